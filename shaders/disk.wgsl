@@ -1,0 +1,28 @@
+// The points x of a plane with (u·x + u₀)² + (v·x + v₀)² <= 1.
+//
+// That is a disk, an ellipse or, with u = v = 0, the whole plane.
+
+struct Disk {
+    normal: vec3f,
+    offset: f32,
+    u: vec3f,
+    u_offset: f32,
+    v: vec3f,
+    v_offset: f32,
+}
+
+fn disk_hit(disk: Disk, ray: LocalRay, t_max: f32) -> Crossing {
+    let crossing = plane_hit(Plane(disk.normal, disk.offset), ray, t_max);
+    if crossing.count == 0u {
+        return MISS;
+    }
+    let point = point_at(ray, crossing.t);
+    let uv = vec2f(dot(disk.u, point) + disk.u_offset, dot(disk.v, point) + disk.v_offset);
+    // The rim is widened by its error, so that a cap leaves no crack against its cylinder.
+    let error = point_error(ray, crossing.t) + crossing.slack;
+    let rim = 1.0 + ROUNDING + error * element_sum(abs(disk.u) + abs(disk.v));
+    if dot(uv, uv) > rim * rim {
+        return MISS;
+    }
+    return crossing;
+}

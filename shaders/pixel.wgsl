@@ -1,0 +1,49 @@
+// One sample of one pixel.
+
+fn trace_sample(pixel: vec2u) -> vec3f {
+    // Rays start on a plane just before the scene, and reach back to the eye with a negative t_min.
+    let screen = (2.0 * (vec2f(pixel) + frame.sample_position) - frame.size) / frame.size.y;
+    let lateral = screen.x * frame.right - screen.y * frame.up;
+    let direction = frame.forward + frame.divergence * lateral;
+    let stretch = length(direction);
+    let offset = frame.residual + frame.half_height * lateral;
+    let ray = Ray(frame.anchor, offset, direction / stretch, frame.t_min * stretch);
+    count(COUNT_EYE, 1u);
+
+    if SHADES {
+        let light = radiance(ray, random_direction(pixel, frame.sample_index));
+        let cost = counts[COUNT_BOX] + counts[COUNT_POLYGON] + counts[COUNT_QUADRIC];
+        return select(light, vec3f(f32(cost)), COUNTS && frame.show == SHOW_COST);
+    }
+    let hit = first_hit(ray);
+    if hit.link == NO_LINK {
+        return vec3f(select(0.0, -1.0, frame.show == SHOW_ID));
+    }
+    count(COUNT_EYE_HIT, 1u);
+    if frame.show == SHOW_NORMAL {
+        return new_site(ray, hit, load_header(link_address(hit.link))).normal;
+    }
+    if frame.show == SHOW_DEPTH {
+        return vec3f((frame.start * stretch + hit.t) * frame.unit);
+    }
+    return vec3f(f32(hit.rank & ~TRANSPARENT));
+}
+
+// A point of the unit sphere. A pixel's samples follow Roberts's R2 sequence from a start of the
+// pixel's own, in integers, so that both back ends draw the same ones.
+fn random_direction(pixel: vec2u, sample: u32) -> vec3f {
+    let first = hash(pixel.x | (pixel.y << 16u));
+    let steps = vec2u(0xc13fa9a9u, 0x91e10da5u) * sample;
+    let square = vec2f((vec2u(first, hash(first)) + steps) >> vec2u(8u)) / 16777216.0;
+    let z = 1.0 - 2.0 * square.x;
+    let angle = 6.2831855 * (square.y - 0.5);
+    let radius = sqrt(max(1.0 - z * z, 0.0));
+    return vec3f(radius * cos(angle), radius * sin(angle), z);
+}
+
+// One step of O'Neill's PCG generator.
+fn hash(seed: u32) -> u32 {
+    let state = seed * 747796405u + 2891336453u;
+    let word = ((state >> ((state >> 28u) + 4u)) ^ state) * 277803737u;
+    return (word >> 22u) ^ word;
+}

@@ -1,0 +1,38 @@
+// The plane n·x + D = 0, with |n| = 1.
+//
+// Putting the ray p + t d into it gives t = -(n·p + D) / (n·d).
+
+struct Plane {
+    normal: vec3f,
+    offset: f32,
+}
+
+fn plane_height(plane: Plane, point: vec3f) -> f32 {
+    return dot(plane.normal, point) + plane.offset;
+}
+
+fn plane_height_error(plane: Plane, magnitude: vec3f) -> f32 {
+    return ROUNDING * (dot(abs(plane.normal), magnitude) + abs(plane.offset));
+}
+
+fn plane_hit(plane: Plane, ray: LocalRay, t_max: f32) -> Crossing {
+    let approach = dot(plane.normal, ray.direction);
+    let approach_error = ROUNDING * dot(abs(plane.normal), abs(ray.direction));
+    if abs(approach) <= max(approach_error, TINY) {
+        return MISS;
+    }
+    // A ray that starts on the plane, as far as we can tell, crosses it at t = 0 exactly.
+    let error = plane_height_error(plane, ray.magnitude);
+    let t = -flush(plane_height(plane, ray.origin), error) / approach;
+    let slack = root_slack(ray, t, error + abs(t) * approach_error, abs(approach));
+    if !in_range(ray, t, slack, t_max) {
+        return MISS;
+    }
+    return Crossing(t, slack, 1u);
+}
+
+fn plane_surface(plane: Plane, near_point: vec3f, residual: vec3f) -> Surface {
+    let point = near_point - plane_height(plane, near_point) * plane.normal;
+    let clearance = 2.0 * plane_height_error(plane, start_magnitude(point, residual));
+    return Surface(point, plane.normal, clearance);
+}

@@ -1,0 +1,113 @@
+// A planar polygon: the ray meets its plane, and an inside test takes that point.
+//
+// Two neighbours round their plane hits differently, and a grazing ray magnifies the difference.
+// So a hit near an edge is settled along the ray instead: the outline is projected in the ray's
+// direction, where the error is the vertices' own, and anything within that error is a hit.
+
+// The header's `size` is the reach: the greatest distance of a vertex from the anchor.
+// After this record come the vertices, then the edges if the test needs them, then any normals.
+struct Polygon {
+    normal: vec3f,
+    offset: f32,
+    // The greatest distance of a vertex from the plane.
+    warp: f32,
+    vertex_count: u32,
+    // The coordinate that the projection drops.
+    axis: u32,
+    // One of TEST_PLANES, TEST_EDGES, TEST_CROSSINGS and TEST_ANGLE, and perhaps WITH_NORMALS.
+    flags: u32,
+}
+
+struct VertexNormal {
+    normal: vec3f,
+}
+
+fn polygon_vertices(polygon: Polygon, at: u32) -> Span {
+    return Span(at + POLYGON_WORDS, at + POLYGON_WORDS + polygon.vertex_count);
+}
+
+fn polygon_edges(polygon: Polygon, at: u32) -> Span {
+    let start = polygon_vertices(polygon, at).end;
+    let has_edges = (polygon.flags & (TEST_PLANES | TEST_EDGES)) != 0u;
+    return Span(start, start + select(0u, polygon.vertex_count - 1u, has_edges));
+}
+
+// Constantly false for a flag that no polygon of the scene has, so that its code is dropped.
+fn polygon_has(polygon: Polygon, flag: u32) -> bool {
+    return (POLYGON_FLAGS & flag) != 0u && (polygon.flags & flag) != 0u;
+}
+
+fn polygon_hit(at: u32, reach: f32, ray: LocalRay, t_max: f32) -> Crossing {
+    let polygon = load_polygon(at);
+    let crossing = plane_hit(Plane(polygon.normal, polygon.offset), ray, t_max);
+    if crossing.count == 0u {
+        return MISS;
+    }
+    let point = point_at(ray, crossing.t);
+    let error = point_error(ray, reach);
+    // An error across the ray is 1/cos as large in the plane. The 4 covers the square that
+    // `near_edge` uses, so that no test answers for a ray that `settle` might see otherwise.
+    let margin = 4.0 * (error + polygon.warp) / abs(dot(polygon.normal, ray.direction));
+    let u = vec3f(vec3u(2u, 0u, 1u) == vec3u(polygon.axis));
+    let projection = Projection(point, u, u.zxy);
+    let vertices = polygon_vertices(polygon, at);
+
+    var side = OUTSIDE;
+    if polygon_has(polygon, TEST_PLANES) {
+        side = inside_planes(polygon_edges(polygon, at), point, margin);
+    } else if polygon_has(polygon, TEST_EDGES) {
+        side = inside_edges(polygon_edges(polygon, at), vec2f(dot(point, u), dot(point, u.zxy)), margin);
+    } else if polygon_has(polygon, TEST_ANGLE) {
+        side = inside_angle(vertices, projection, margin);
+    } else if polygon_has(polygon, TEST_CROSSINGS) {
+        side = inside_crossings(vertices, projection, margin);
+    }
+    if side == OUTSIDE || (side == NEAR && !settle(vertices, ray, error)) {
+        return MISS;
+    }
+    return crossing;
+}
+
+// Whether the ray passes through the outline, or within `error` of it.
+fn settle(vertices: Span, ray: LocalRay, error: f32) -> bool {
+    // Two unit vectors square to the ray (Duff and others, 2017).
+    let d = ray.direction;
+    let sign = select(-1.0, 1.0, d.z >= 0.0);
+    let a = -1.0 / (sign + d.z);
+    let b = d.x * d.y * a;
+    let u = vec3f(1.0 + sign * d.x * d.x * a, sign * b, -sign * d.x);
+    let v = vec3f(b, sign + d.y * d.y * a, -d.y);
+    return inside_crossings(vertices, Projection(ray.origin, u, v), error) != OUTSIDE;
+}
+
+// The vertex normals blended by mean value coordinates (Hormann and Floater, 2006), which
+// suit any outline and are barycentric in a triangle. An edge that subtends the angle α
+// gives each of its ends the weight tan(α/2) / distance.
+fn blend_normals(polygon: Polygon, at: u32, reach: f32, point: vec3f) -> vec3f {
+    let vertices = polygon_vertices(polygon, at).start;
+    let normals = polygon_edges(polygon, at).end;
+    var sum = vec3f();
+    var a = vec3f();
+    var a_normal = vec3f();
+    for (var i = 0u; i < polygon.vertex_count; i++) {
+        let vertex = load_vertex(vertices + i);
+        let b_normal = load_vertex_normal(normals + i).normal;
+        let b = (vertex.position - point) / reach;
+        if vertex.starts_ring == 0u {
+            let a_length = length(a);
+            let b_length = length(b);
+            let lengths = a_length * b_length;
+            let sine = dot(cross(a, b), polygon.normal);
+            let cosine = dot(a, b);
+            let blend = a_normal * b_length + b_normal * a_length;
+            if lengths <= ROUNDING * ROUNDING || (cosine < 0.0 && abs(sine) <= ROUNDING * lengths) {
+                return blend; // The point is on this edge.
+            }
+            let tangent = select(sine, lengths - cosine, cosine < 0.0) / select(lengths + cosine, sine, cosine < 0.0);
+            sum += tangent / lengths * blend;
+        }
+        a = b;
+        a_normal = b_normal;
+    }
+    return sum;
+}

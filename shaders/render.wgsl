@@ -1,0 +1,115 @@
+// The entry point: a workgroup adds one sample to each pixel of an 8x8 block.
+
+// Lengths are in the hierarchy's space.
+struct Frame {
+    // Rays start on the plane through anchor + residual, which is `start` from the eye.
+    anchor: vec3f,
+    start: f32,
+    residual: vec3f,
+    // Half the picture's height in that plane.
+    half_height: f32,
+    forward: vec3f,
+    divergence: f32,
+    right: vec3f,
+    t_min: f32,
+    up: vec3f,
+    // The space's unit, in the scene's own.
+    unit: f32,
+    background: vec3f,
+    occlusion_reach: f32,
+    sky: vec3f,
+    depth: u32,
+    ambient: vec3f,
+    light_count: u32,
+    zenith: vec3f,
+    show: u32,
+    size: vec2f,
+    sample_position: vec2f,
+    // The pixels that count: from region_start up to region_end.
+    region_start: vec2u,
+    region_end: vec2u,
+    sample_index: u32,
+    sample_weight: f32,
+    // Blocks are numbered row by row over those that touch the region.
+    first_block: u32,
+    blocks_across: u32,
+    // Where in `sums` the first block goes, in blocks.
+    first_slot: u32,
+    // Always 2, but the compiler must not know it.
+    two: u32,
+}
+
+struct PixelSum {
+    value: vec3f,
+    // Falls behind the sample index, for good, if the driver cuts a sample short.
+    samples_done: u32,
+}
+
+@group(0) @binding(0) var<uniform> frame: Frame;
+@group(0) @binding(1) var<storage, read> lights: array<Light>;
+@group(0) @binding(2) var<storage, read_write> sums: array<PixelSum>;
+// Each total is a low word, then a high word.
+@group(0) @binding(3) var<storage, read_write> totals: array<atomic<u32>, 2 * COUNTERS>;
+
+var<private> counts: array<u32, COUNTERS>;
+
+fn count(counter: u32, amount: u32) {
+    if COUNTS {
+        counts[counter] += amount;
+    }
+}
+
+// Lavapipe allows an invocation 65,535 turns of all its loops together, and then silently leaves
+// every loop after one turn. This loop of two turns shows whether that has happened.
+fn loops_still_run() -> bool {
+    var state = 1u;
+    var turns = 0u;
+    loop {
+        state = state * 3u + turns;
+        turns++;
+        continuing {
+            break if state > frame.two * 2u;
+        }
+    }
+    return turns == 2u;
+}
+
+fn add_counts_to_totals() {
+    for (var i = 0u; i < COUNTERS; i++) {
+        let before = atomicAdd(&totals[2u * i], counts[i]);
+        if before + counts[i] < before {
+            atomicAdd(&totals[2u * i + 1u], 1u);
+        }
+    }
+}
+
+@compute @workgroup_size(BLOCK_SIDE, BLOCK_SIDE)
+fn render(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    if frame.blocks_across == 0u {
+        return; // A warm-up.
+    }
+    // Neighbouring lanes share their branches best if they form a square: lanes go in Z order.
+    let within = vec2u(
+        (lane & 1u) | ((lane >> 1u) & 2u) | ((lane >> 2u) & 4u),
+        ((lane >> 1u) & 1u) | ((lane >> 2u) & 2u) | ((lane >> 3u) & 4u),
+    );
+    // Blocks lie on the whole picture's grid and are traced whole, so a pixel has the same
+    // neighbours, and the same share of the loop limit, in any region.
+    let block = frame.first_block + group.x;
+    let first = frame.region_start / BLOCK_SIDE;
+    let pixel = (first + vec2u(block % frame.blocks_across, block / frame.blocks_across)) * BLOCK_SIDE + within;
+    let slot = ((frame.first_slot + group.x) * BLOCK_SIDE + within.y) * BLOCK_SIDE + within.x;
+
+    var sum = PixelSum();
+    if frame.sample_index > 0u {
+        sum = sums[slot];
+    }
+    let value = trace_sample(pixel);
+    if sum.samples_done == frame.sample_index && loops_still_run() {
+        sum = PixelSum(sum.value + frame.sample_weight * value, sum.samples_done + 1u);
+        if COUNTS && all(pixel >= frame.region_start) && all(pixel < frame.region_end) {
+            add_counts_to_totals();
+        }
+    }
+    sums[slot] = sum;
+}

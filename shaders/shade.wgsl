@@ -1,0 +1,211 @@
+// Whitted's shading: ambient, Lambert and Phong terms, shadows, reflection and refraction.
+
+// Glass doubles the rays at each level. Down to this depth every one is traced.
+const FULL_TREE_DEPTH: u32 = 8u;
+
+// Deeper than that, glass ends a branch with less than this share of its pixel.
+const MIN_SHARE: f32 = 1.0 / 1024.0;
+
+struct Material {
+    color: vec3f,
+    transmit: f32,
+    diffuse: f32,
+    highlight: f32,
+    shininess: f32,
+    metallic: f32,
+    reflect: f32,
+    ior: f32,
+}
+
+struct Light {
+    // The light is at anchor + residual or, if it is distant, infinitely far along anchor.
+    anchor: vec3f,
+    is_distant: u32,
+    residual: vec3f,
+    // The sine of the light's angular radius.
+    spread: f32,
+    color: vec3f,
+}
+
+// A ray of the tree.
+struct Branch {
+    ray: Ray,
+    // What the light along the ray is multiplied by on its way to the pixel.
+    weight: vec3f,
+    // The same without colour, scaled so that the shares of one level add up to 1 at most.
+    share: f32,
+    // 0 if there is no such ray.
+    depth: u32,
+}
+
+struct Scattered {
+    reflected: Branch,
+    refracted: Branch,
+}
+
+// A hit, as the ray sees it: both normals face the ray. It lies at base + offset.
+struct Site {
+    base: vec3f,
+    offset: vec3f,
+    normal: vec3f,
+    shading_normal: vec3f,
+    clearance: f32,
+    is_entering: bool,
+}
+
+fn new_site(ray: Ray, hit: Hit, header: Header) -> Site {
+    let surface = shape_surface(hit.link, header, ray, hit.t);
+    let is_entering = dot(surface.normal, ray.direction) < 0.0;
+    let normal = select(-surface.normal, surface.normal, is_entering);
+    let smoothed = shape_shading_normal(hit.link, header, surface);
+    let shading_normal = select(smoothed, -smoothed, dot(smoothed, normal) < 0.0);
+    return Site(header.anchor, header.residual + surface.point, normal, shading_normal, surface.clearance, is_entering);
+}
+
+// A ray from just off the surface, on the side to which it goes.
+fn spawn(site: Site, direction: vec3f) -> Ray {
+    let clearance = select(site.clearance, -site.clearance, dot(direction, site.normal) < 0.0);
+    return Ray(site.base, site.offset + clearance * site.normal, direction, 0.0);
+}
+
+// Vertex normals can send a ray to the wrong side of the true surface. This mirrors it back.
+fn keep_on_side(site: Site, direction: vec3f, side: f32) -> vec3f {
+    let height = dot(direction, site.normal);
+    return normalize(select(direction, direction - 2.0 * height * site.normal, height * side < 0.0));
+}
+
+// The light that comes back along an eye ray. `random` is a unit vector, for soft shadows and occlusion.
+fn radiance(eye_ray: Ray, random: vec3f) -> vec3f {
+    var light = vec3f();
+    var waiting: array<Branch, MAX_WAITING>;
+    var waiting_count = 0u;
+    var branch = Branch(eye_ray, vec3f(1.0), 1.0, 1u);
+    loop {
+        var next = Branch();
+        let hit = first_hit(branch.ray);
+        if hit.link == NO_LINK {
+            light += branch.weight * background(branch.ray.direction);
+        } else {
+            count(COUNT_EYE_HIT, u32(branch.depth == 1u));
+            let header = load_header(link_address(hit.link));
+            let site = new_site(branch.ray, hit, header);
+            let material = load_material(header.material);
+            light += branch.weight * direct_light(site, material, branch.ray.direction, random);
+
+            if branch.depth < frame.depth && scatters(material, branch) {
+                let scattered = scatter(site, material, branch);
+                count(COUNT_REFLECT, 1u);
+                if HAS_GLASS && scattered.refracted.depth != 0u {
+                    count(COUNT_REFRACT, 1u);
+                    waiting[waiting_count] = scattered.refracted;
+                    waiting_count++;
+                }
+                next = scattered.reflected;
+            }
+        }
+        if HAS_GLASS && next.depth == 0u && waiting_count > 0u {
+            waiting_count--;
+            next = waiting[waiting_count];
+        }
+        branch = next;
+        continuing {
+            break if branch.depth == 0u;
+        }
+    }
+    return light;
+}
+
+fn background(direction: vec3f) -> vec3f {
+    return mix(frame.background, frame.sky, max(dot(direction, frame.zenith), 0.0));
+}
+
+fn specular_tint(material: Material) -> vec3f {
+    return mix(vec3f(1.0), material.color, material.metallic);
+}
+
+// The occlusion ray is the loop's last turn, so that the kernel holds one shadow walk and not two.
+fn direct_light(site: Site, material: Material, direction: vec3f, random: vec3f) -> vec3f {
+    let n = site.shading_normal;
+    let mirror = reflect(direction, n);
+    let diffuse = material.diffuse * material.color;
+    let is_occludable = frame.occlusion_reach > 0.0 && material.diffuse > 0.0;
+
+    var sum = select(diffuse * frame.ambient, vec3f(), is_occludable);
+    var i = 0u;
+    loop {
+        let light = lights[min(i, frame.light_count - 1u)];
+        let to_light = max(light.anchor - site.base, vec3f(-FAR)) + (light.residual - site.offset);
+        let center = select(normalize_or(to_light, -n), light.anchor, light.is_distant != 0u);
+        var distance = select(length(to_light) - site.clearance, FAR, light.is_distant != 0u);
+        var l = normalize(center + light.spread * random);
+        var unblocked = light.color * (diffuse * dot(n, l) + phong(material, dot(mirror, l)) * specular_tint(material));
+        var is_needed = dot(n, l) > 0.0;
+        if i == frame.light_count {
+            // A unit sphere that rests on the surface is hit with density cos θ.
+            l = normalize_or(site.normal + random, n);
+            distance = frame.occlusion_reach;
+            unblocked = diffuse * frame.ambient;
+            is_needed = true;
+        }
+        if is_needed {
+            count(COUNT_SHADOW, u32(i < frame.light_count));
+            count(COUNT_OCCLUSION, u32(i == frame.light_count));
+            sum += unblocked * transmission(spawn(site, l), distance);
+        }
+        continuing {
+            i++;
+            break if i >= frame.light_count + u32(is_occludable);
+        }
+    }
+    return sum;
+}
+
+fn phong(material: Material, cosine: f32) -> f32 {
+    return select(0.0, material.highlight * pow(clamp(cosine, TINY, 1.0), material.shininess), cosine > 0.0);
+}
+
+fn scatters(material: Material, branch: Branch) -> bool {
+    if HAS_GLASS && material.transmit > 0.0 {
+        return branch.depth <= FULL_TREE_DEPTH || branch.share >= MIN_SHARE;
+    }
+    return material.reflect > 0.0;
+}
+
+fn child_branch(site: Site, material: Material, branch: Branch, direction: vec3f, side: f32, tint: vec3f, share: f32) -> Branch {
+    return Branch(
+        spawn(site, keep_on_side(site, direction, side)),
+        branch.weight * tint,
+        branch.share * share / max(material.reflect + material.transmit, 1.0),
+        branch.depth + 1u,
+    );
+}
+
+// The reflected ray, and the refracted one if there is one.
+fn scatter(site: Site, material: Material, branch: Branch) -> Scattered {
+    let d = branch.ray.direction;
+    let n = select(site.normal, site.shading_normal, dot(site.shading_normal, d) < 0.0);
+
+    // Snell's law: sin θt = η sin θi. Without a solution, reflection is total.
+    let eta = select(material.ior, 1.0 / material.ior, site.is_entering);
+    let cos_in = -dot(d, n);
+    let cos_out_squared = 1.0 - eta * eta * (1.0 - cos_in * cos_in);
+    var mirrored = material.transmit;
+    var refracted = Branch();
+    if HAS_GLASS && material.transmit > 0.0 && cos_out_squared > 0.0 {
+        let cos_out = sqrt(cos_out_squared);
+        mirrored *= fresnel(eta, cos_in, cos_out);
+        let passed = material.transmit - mirrored;
+        let bent = eta * d + (eta * cos_in - cos_out) * n;
+        refracted = child_branch(site, material, branch, bent, -1.0, passed * material.color, passed);
+    }
+    let tint = material.reflect * specular_tint(material) + mirrored;
+    let reflected = child_branch(site, material, branch, reflect(d, n), 1.0, tint, material.reflect + mirrored);
+    return Scattered(reflected, refracted);
+}
+
+// The share of unpolarised light that a dielectric reflects.
+fn fresnel(eta: f32, cos_in: f32, cos_out: f32) -> f32 {
+    let across = (eta * cos_in - cos_out) / (eta * cos_in + cos_out);
+    let along = (cos_in - eta * cos_out) / (cos_in + eta * cos_out);
+    return 0.5 * (across * across + along * along);
+}

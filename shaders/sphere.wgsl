@@ -1,0 +1,43 @@
+// The sphere x·x = r², measured from its centre.
+//
+// For the ray p + t d: a = 1, b = p·d, c = p·p - r², and b² - ac = r² - |p × d|².
+
+struct Sphere {
+    radius: f32,
+    // Rays pass in unhindered, and hit on their way out.
+    inside_only: bool,
+}
+
+fn sphere_value_error(sphere: Sphere, point: vec3f, magnitude: vec3f) -> f32 {
+    return ROUNDING * (dot(abs(point), magnitude) + sphere.radius * sphere.radius);
+}
+
+fn sphere_hit(sphere: Sphere, ray: LocalRay, t_max: f32) -> Crossing {
+    let p = ray.origin;
+    let d = ray.direction;
+    let r = sphere.radius;
+    let discriminant = r * r - length_squared(cross(p, d));
+    if discriminant < 0.0 {
+        return MISS;
+    }
+    let rate = sqrt(discriminant);
+    let c = flush(dot(p, p) - r * r, sphere_value_error(sphere, p, ray.magnitude));
+    let roots = solve_quadratic(1.0, dot(p, d), c, rate);
+    let slack = root_slack(ray, r, point_error(ray, r) * r, rate);
+
+    var crossing = MISS;
+    if !sphere.inside_only && in_range(ray, roots.x, slack, t_max) {
+        crossing = add_crossing(crossing, roots.x, slack);
+    }
+    if in_range(ray, roots.y, slack, t_max) {
+        crossing = add_crossing(crossing, roots.y, slack);
+    }
+    return crossing;
+}
+
+fn sphere_surface(sphere: Sphere, near_point: vec3f, direction: vec3f, residual: vec3f) -> Surface {
+    let normal = normalize_or(near_point, -direction);
+    let point = sphere.radius * normal;
+    let clearance = sphere_value_error(sphere, point, start_magnitude(point, residual)) / sphere.radius;
+    return Surface(point, normal, clearance);
+}

@@ -1,0 +1,185 @@
+// Walks the hierarchy: for a ray's first hit, or for the light that gets along it.
+
+// Covers the error of a box test that grows with t: in the origin, the direction and the arithmetic.
+const BOX_ROUNDING: f32 = 4.7683716e-7;
+
+// Stands in for a direction's zero component.
+const MIN_COMPONENT: f32 = 1e-20;
+
+// Four boxes on a grid of 256 steps a side. `low` and `high` hold one byte per child for each axis.
+struct Node {
+    corner: vec3f,
+    step_x: f32,
+    low: vec3u,
+    step_y: f32,
+    high: vec3u,
+    step_z: f32,
+    children: vec4u,
+}
+
+struct Hit {
+    t: f32,
+    slack: f32,
+    rank: u32,
+    // NO_LINK for a miss.
+    link: u32,
+}
+
+struct BoxRay {
+    origin: vec3f,
+    inverse: vec3f,
+    t_min: f32,
+}
+
+// Links still to visit. The host sizes it for the tree, so it cannot overflow.
+var<private> stack: array<u32, STACK_SIZE>;
+var<private> stack_top: u32;
+
+fn first_hit(ray: Ray) -> Hit {
+    var best = Hit(FAR, 0.0, 0u, NO_LINK);
+    let box_ray = start_walk(ray);
+    var link = ROOT_LINK;
+    loop {
+        link = descend(link, box_ray, best.t + best.slack, true);
+        if link == NO_LINK {
+            break;
+        }
+        let header = load_header(link_address(link));
+        let crossing = test_shape(link, header, ray, best.t + best.slack);
+        // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
+        let is_tie = abs(crossing.t - best.t) <= max(crossing.slack, best.slack) && header.rank != best.rank;
+        if crossing.count > 0u && select(crossing.t < best.t, header.rank < best.rank, is_tie) {
+            best = Hit(crossing.t, crossing.slack, header.rank, link);
+        }
+        link = pop();
+    }
+    return best;
+}
+
+// The share of light that gets from `distance` along the ray to its origin. Glass tints it at
+// each crossing, but does not bend it.
+fn transmission(ray: Ray, distance: f32) -> vec3f {
+    var passed = vec3f(1.0);
+    let box_ray = start_walk(ray);
+    var link = ROOT_LINK;
+    loop {
+        link = descend(link, box_ray, distance, false);
+        if link == NO_LINK {
+            break;
+        }
+        let header = load_header(link_address(link));
+        let crossing = test_shape(link, header, ray, distance);
+        // A surface that the light itself lies on casts no shadow.
+        if crossing.count > 0u && crossing.t + crossing.slack < distance {
+            if !HAS_GLASS || (header.rank & TRANSPARENT) == 0u {
+                passed = vec3f();
+                break;
+            }
+            let material = load_material(header.material);
+            let tint = material.transmit * material.color;
+            passed *= select(tint, tint * tint, crossing.count == 2u);
+        }
+        link = pop();
+    }
+    return passed;
+}
+
+fn test_shape(link: u32, header: Header, ray: Ray, t_max: f32) -> Crossing {
+    count(COUNT_POLYGON, u32(shape_is_flat(link)));
+    count(COUNT_QUADRIC, u32(!shape_is_flat(link)));
+    return shape_hit(link, header, ray, t_max);
+}
+
+fn start_walk(ray: Ray) -> BoxRay {
+    stack_top = 0u;
+    let size = max(abs(ray.direction), vec3f(MIN_COMPONENT));
+    return BoxRay(ray.base + ray.offset, 1.0 / select(size, -size, ray.direction < vec3f()), ray.t_min);
+}
+
+fn push(link: u32) {
+    if link != NO_LINK {
+        stack[stack_top] = link;
+        stack_top++;
+    }
+}
+
+fn pop() -> u32 {
+    if stack_top == 0u {
+        return NO_LINK;
+    }
+    stack_top--;
+    return stack[stack_top];
+}
+
+// Goes on from `start` to the next shape whose box the ray meets before `limit`, if there is one.
+fn descend(start: u32, ray: BoxRay, limit: f32, nearest_first: bool) -> u32 {
+    var link = start;
+    if (link & 7u) == KIND_NODE {
+        loop {
+            link = visit_node(load_node(link_address(link)), ray, limit, nearest_first);
+            continuing {
+                break if (link & 7u) != KIND_NODE;
+            }
+        }
+    }
+    return link;
+}
+
+fn unpack_bytes(word: u32) -> vec4f {
+    return vec4f(bitcast<vec4i>((vec4u(word) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u)));
+}
+
+// The slab test on four boxes at once. Returns the link to follow, and leaves the others on the stack.
+fn visit_node(node: Node, ray: BoxRay, limit: f32, nearest_first: bool) -> u32 {
+    let is_filled = node.children != vec4u(NO_LINK);
+    count(COUNT_BOX, dot(vec4u(is_filled), vec4u(1u)));
+    let t_corner = (node.corner - ray.origin) * ray.inverse;
+    let t_step = vec3f(node.step_x, node.step_y, node.step_z) * ray.inverse;
+    let front = select(node.low, node.high, ray.inverse < vec3f());
+    let back = select(node.high, node.low, ray.inverse < vec3f());
+    let near = max(
+        max(t_corner.x + t_step.x * unpack_bytes(front.x), t_corner.y + t_step.y * unpack_bytes(front.y)),
+        max(t_corner.z + t_step.z * unpack_bytes(front.z), vec4f(ray.t_min)),
+    );
+    let far = min(
+        min(t_corner.x + t_step.x * unpack_bytes(back.x), t_corner.y + t_step.y * unpack_bytes(back.y)),
+        min(t_corner.z + t_step.z * unpack_bytes(back.z), vec4f(limit)),
+    );
+    let is_hit = is_filled & (near - far <= BOX_ROUNDING * (abs(near) + abs(far)));
+    var slots = Slots(select(vec4f(3e38), near, is_hit), select(vec4u(NO_LINK), node.children, is_hit));
+    if nearest_first {
+        slots = sort_slots(slots);
+    }
+
+    var next = slots.links.w;
+    next = prefer(slots.links.z, next);
+    next = prefer(slots.links.y, next);
+    next = prefer(slots.links.x, next);
+    if next == NO_LINK {
+        next = pop();
+    }
+    return next;
+}
+
+// `link` if there is one, and then `other` waits its turn.
+fn prefer(link: u32, other: u32) -> u32 {
+    push(select(other, NO_LINK, link == NO_LINK));
+    return select(link, other, link == NO_LINK);
+}
+
+struct Slots {
+    entries: vec4f,
+    links: vec4u,
+}
+
+// The sorting network for four: pairs 01 and 23, then 02 and 13, then 12.
+fn sort_slots(unsorted: Slots) -> Slots {
+    var s = unsorted;
+    s = exchange(s, Slots(s.entries.yxwz, s.links.yxwz), (s.entries.xz > s.entries.yw).xxyy);
+    s = exchange(s, Slots(s.entries.zwxy, s.links.zwxy), (s.entries.xy > s.entries.zw).xyxy);
+    return exchange(s, Slots(s.entries.xzyw, s.links.xzyw), vec4<bool>(s.entries.y > s.entries.z));
+}
+
+fn exchange(slots: Slots, swapped: Slots, mask: vec4<bool>) -> Slots {
+    return Slots(select(slots.entries, swapped.entries, mask), select(slots.links, swapped.links, mask));
+}

@@ -1,0 +1,35 @@
+//! The frame in which f32 numbers describe the scene.
+
+use glam::DVec3;
+
+use crate::geometry::Bounds;
+
+/// A point's coordinates here are (world - origin) / unit. So no scene is too far away, too large
+/// or too small for f32.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Space {
+    pub origin: DVec3,
+    /// A power of two, so that dividing by it is exact.
+    pub unit: f64,
+}
+
+impl Space {
+    pub fn fitted(shapes: &[Bounds], framing: Bounds) -> Self {
+        let mut centers: Vec<DVec3> =
+            shapes.iter().filter(|bounds| bounds.is_finite()).map(|bounds| bounds.center()).collect();
+        // The median lies among the shapes, however far a ground plane or a stray one reaches.
+        let mut origin = framing.center();
+        if !centers.is_empty() {
+            let middle = centers.len() / 2;
+            for axis in 0..3 {
+                origin[axis] =
+                    centers.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis])).1[axis];
+            }
+        }
+        Self { origin, unit: 2f64.powi(framing.size().max_element().log2().ceil() as i32) }
+    }
+
+    pub fn point(&self, world: DVec3) -> DVec3 {
+        (world - self.origin) / self.unit
+    }
+}

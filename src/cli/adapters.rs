@@ -1,0 +1,18 @@
+//! `quadray adapters`
+
+use super::output::Output;
+use super::report;
+use crate::error::Result;
+use crate::gpu;
+
+pub fn run() -> Result<()> {
+    let line = |adapter: &wgpu::Adapter| {
+        let info = adapter.get_info();
+        format!("{}: {}\n", info.name, gpu::describe_adapter(&info))
+    };
+    let lines: String = gpu::adapters().iter().map(line).collect();
+    if lines.is_empty() {
+        report("note", "no GPU adapter was found; quadray will render on the CPU");
+    }
+    Output::Stdout.write(lines.as_bytes())
+}

@@ -1,0 +1,146 @@
+//! `quadray info`
+
+use std::collections::BTreeMap;
+
+use clap::Args;
+use glam::DVec3;
+
+use super::flags::SceneArgument;
+use super::output::Output;
+use crate::bvh::Bvh;
+use crate::error::Result;
+use crate::format::printable;
+use crate::geometry::{QuadricType, Shape};
+use crate::gpu::Packed;
+use crate::job::Job;
+use crate::scene::Lens;
+use crate::{InsideTest, RenderOptions, Scene};
+
+/// More materials than this are counted, not named.
+const MOST_NAMES: usize = 20;
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    scene: SceneArgument,
+}
+
+/// A label and its value.
+type Row = (String, String);
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let scene = arguments.scene.load()?;
+    let job = Job::new(&scene, &RenderOptions::default())?;
+    let bvh = Bvh::new(&scene);
+    let bytes = Packed::new(&scene, &bvh, InsideTest::Auto, &job.view).bytes() as f64;
+    let bounds = scene.bounds();
+
+    let mut rows = vec![row("objects", scene.object_count)];
+    rows.extend(shape_rows(&scene));
+    rows.extend([
+        row("materials", materials(&scene)),
+        row(
+            "lights",
+            if scene.lights.is_empty() { "automatic".into() } else { scene.lights.len().to_string() },
+        ),
+        row(
+            "bounds",
+            if bounds.is_empty() {
+                "none".into()
+            } else {
+                format!("{} to {}", point(bounds.min), point(bounds.max))
+            },
+        ),
+        row("camera", camera(&scene, &job)),
+        row("hierarchy nodes", bvh.nodes.len()),
+        row(
+            "GPU memory",
+            if bytes < 1048576.0 {
+                format!("{:.1} KiB", bytes / 1024.0)
+            } else {
+                format!("{:.1} MiB", bytes / 1048576.0)
+            },
+        ),
+    ]);
+    let width = rows.iter().map(|(label, _)| label.len()).max().unwrap_or(0);
+    let text: String = rows.iter().map(|(label, value)| format!("{label:width$}  {value}\n")).collect();
+    Output::Stdout.write(text.as_bytes())
+}
+
+fn row(label: &str, value: impl ToString) -> Row {
+    (label.into(), value.to_string())
+}
+
+fn shape_rows(scene: &Scene) -> Vec<Row> {
+    let (mut polygons, mut convex, mut most_vertices, mut disks) = (0, 0, 0, 0);
+    let mut quadrics: BTreeMap<(QuadricType, Option<&str>), usize> = BTreeMap::new();
+    let mut add_quadric = |kind, compact_name| *quadrics.entry((kind, compact_name)).or_default() += 1;
+    for primitive in scene.primitives.iter() {
+        match &primitive.shape {
+            Shape::Polygon(polygon) => {
+                polygons += 1;
+                convex += usize::from(polygon.is_convex());
+                most_vertices =
+                    most_vertices.max(polygon.vertices.iter().filter(|vertex| !vertex.starts_ring).count());
+            }
+            Shape::Disk(disk) if disk.bounds().is_finite() => disks += 1,
+            Shape::Disk(_) => add_quadric(QuadricType::Plane, None),
+            Shape::Sphere(_) => add_quadric(QuadricType::Ellipsoid, Some("sphere")),
+            Shape::Cone(cone) if cone.slope == 0.0 => {
+                add_quadric(QuadricType::EllipticCylinder, Some("cylinder"))
+            }
+            Shape::Cone(_) => add_quadric(QuadricType::Cone, Some("cone")),
+            Shape::Quadric(quadric) => add_quadric(quadric.kind, None),
+        }
+    }
+    scene.undrawn_quadrics.iter().for_each(|&kind| add_quadric(kind, None));
+
+    let mut rows = vec![row("polygons", polygons)];
+    if polygons > 0 {
+        rows.extend([
+            row("  convex", convex),
+            row("  concave or with holes", polygons - convex),
+            row("  most vertices", most_vertices),
+        ]);
+    }
+    rows.extend([row("disks", disks), row("quadrics", quadrics.values().sum::<usize>())]);
+    rows.extend(quadrics.into_iter().map(|((kind, compact_name), count)| {
+        row(&format!("  {}", compact_name.map_or_else(|| kind.to_string(), str::to_owned)), count)
+    }));
+    rows
+}
+
+/// The file's own materials: the first of the scene's is the default.
+fn materials(scene: &Scene) -> String {
+    let count = scene.materials.len() - 1;
+    let names: Vec<String> =
+        scene.materials.iter().filter_map(|material| material.name.as_deref()).map(printable).collect();
+    if names.is_empty() || names.len() > MOST_NAMES {
+        count.to_string()
+    } else {
+        format!("{count} ({})", names.join(", "))
+    }
+}
+
+fn camera(scene: &Scene, job: &Job) -> String {
+    let lens = match scene.camera.lens {
+        Some(Lens::Orthographic { height }) => format!("ortho {}", number(height)),
+        _ => format!("fov {}", number(2.0 * job.view.divergence.atan().to_degrees())),
+    };
+    let origin = if scene.camera.eye.is_none() { " (automatic)" } else { "" };
+    format!("eye {}, looking at {}, {lens}{origin}", point(job.view.eye), point(job.view.look_at))
+}
+
+fn point(point: DVec3) -> String {
+    format!("[{}]", point.to_array().map(number).join(", "))
+}
+
+/// To nine significant digits, which hides the margins that bounds are given.
+fn number(value: f64) -> String {
+    let rounded = format!("{value:.8e}").parse().unwrap_or(value) + 0.0;
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}

@@ -1,0 +1,157 @@
+//! `quadray render`
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
+
+use super::flags::{self, CameraFlags, SceneArgument, TracerFlags};
+use super::output::Output;
+use super::report;
+use crate::error::{Error, Result};
+use crate::format::printable;
+use crate::job::{Counts, Job};
+use crate::renderer::{Seconds, Stats, timed};
+use crate::{Picture, Region, RenderOptions, Renderer, Show};
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    scene: SceneArgument,
+    /// The picture: .png (sRGB), .exr (linear floats), or - for a PNG on standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// The picture's size [default: the scene's, or 1280x720]
+    #[arg(long, value_name = "WxH", value_parser = flags::size)]
+    size: Option<[u32; 2]>,
+    /// Rays per pixel; 1 goes through its centre [default: the scene's, or 1]
+    #[arg(long, value_name = "N")]
+    samples: Option<u32>,
+    /// The depth of the ray tree; 1 is eye rays and their shadow rays [default: the scene's, or 5]
+    #[arg(long, value_name = "N")]
+    depth: Option<u32>,
+    /// Let nearby surfaces block ambient light; needs 16 samples or so
+    #[arg(long, overrides_with = "no_occlusion")]
+    occlusion: bool,
+    /// Turn off the ambient occlusion that a scene asks for
+    #[arg(long)]
+    no_occlusion: bool,
+    /// What a pixel shows
+    #[arg(long, value_enum, default_value_t, value_name = "MODE")]
+    show: Show,
+    /// Only this part of the picture, counted from its top left corner
+    #[arg(long, value_name = "X,Y,W,H", value_parser = region, allow_hyphen_values = true)]
+    region: Option<Region>,
+    /// Write the back end and the times as JSON; - is standard output
+    #[arg(long, value_name = "FILE")]
+    stats: Option<PathBuf>,
+    /// Count rays and tests, for the stats
+    #[arg(long)]
+    count: bool,
+    #[command(flatten)]
+    camera: CameraFlags,
+    #[command(flatten)]
+    tracer: TracerFlags,
+}
+
+fn region(text: &str) -> Result<Region, &'static str> {
+    let [x, y, width, height] =
+        flags::numbers(text, &[',']).ok_or("expected four whole numbers, such as 0,0,640,360")?;
+    Ok(Region { x, y, width, height })
+}
+
+#[derive(Serialize)]
+struct StatsFile<'a> {
+    backend: &'a str,
+    adapter: &'a str,
+    seconds: Seconds,
+    cpu_finished_pixels: usize,
+    #[serde(flatten)]
+    counts: Option<Counts>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let encode = encoder(&arguments.output)?;
+    let mut load_seconds = 0.0;
+    let scene = timed(&mut load_seconds, || arguments.scene.load())?;
+    let job = Job { count: arguments.count, ..Job::new(&scene, &arguments.options())? };
+
+    let output = Output::checked(&arguments.output)?;
+    let stats_output = arguments.stats.as_deref().map(Output::checked).transpose()?;
+    if stats_output.as_ref() == Some(&output) && !matches!(output, Output::Stream(_)) {
+        return Err(Error::Input("the picture and the stats cannot go to the same place".into()));
+    }
+    if matches!(stats_output, Some(Output::File(_)))
+        && stats_output == Output::checked(&arguments.scene.scene).ok()
+    {
+        return Err(Error::Input("the stats would overwrite the scene".into()));
+    }
+
+    let mut renderer = Renderer::new(&scene, &arguments.tracer.options())?;
+    renderer.take_notes().iter().for_each(|note| report("note", note));
+    let (picture, mut stats) = render_with_progress(&mut renderer, &job)?;
+    renderer.take_notes().iter().for_each(|note| report("note", note));
+    output.write(&encode(&picture)?)?;
+
+    stats.seconds.load = load_seconds;
+    let json = stats_json(&renderer, &stats, arguments.count)?;
+    match stats_output {
+        Some(output) => output.write(json.as_bytes())?,
+        None if arguments.count => report("stats", json.trim_end()),
+        None => (),
+    }
+    Ok(())
+}
+
+impl Arguments {
+    fn options(&self) -> RenderOptions {
+        let Self { size, samples, depth, show, region, .. } = *self;
+        let occlusion = (self.occlusion || self.no_occlusion).then_some(self.occlusion);
+        RenderOptions { size, samples, depth, occlusion, show, region, ..self.camera.options() }
+    }
+}
+
+fn encoder(path: &Path) -> Result<fn(&Picture) -> Result<Vec<u8>>> {
+    let is_stream = path == Path::new("-") || path.metadata().is_ok_and(|found| !found.is_file());
+    match path.extension().map(|extension| extension.to_ascii_lowercase()) {
+        Some(extension) if extension == "exr" => Ok(Picture::to_exr),
+        Some(extension) if extension == "png" => Ok(Picture::to_png),
+        None if is_stream => Ok(Picture::to_png),
+        _ => Err(Error::Input(format!(
+            "{}: a picture's name must end in .png or .exr",
+            printable(&path.to_string_lossy())
+        ))),
+    }
+}
+
+/// The bar is drawn only on a terminal, and only once the render has proved to be a long one.
+fn render_with_progress(renderer: &mut Renderer, job: &Job) -> Result<(Picture, Stats)> {
+    const PATIENCE: std::time::Duration = std::time::Duration::from_millis(500);
+    let style = ProgressStyle::with_template("rendering {wide_bar} {percent:>3}%, {eta} left");
+    let bar = ProgressBar::hidden().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    bar.set_length((job.pixel_count() * job.samples.len()) as u64);
+    let reveal = std::sync::Once::new();
+    let result = renderer.run(job, &|samples| {
+        if bar.elapsed() > PATIENCE {
+            reveal.call_once(|| bar.set_draw_target(indicatif::ProgressDrawTarget::stderr()));
+        }
+        bar.inc(samples);
+    });
+    bar.finish_and_clear();
+    result
+}
+
+fn stats_json(renderer: &Renderer, stats: &Stats, with_counts: bool) -> Result<String> {
+    let cpu = format!("CPU, {} threads", rayon::current_num_threads());
+    let file = StatsFile {
+        backend: if renderer.adapter().is_some() { "gpu" } else { "cpu" },
+        adapter: renderer.adapter().unwrap_or(&cpu),
+        seconds: stats.seconds,
+        cpu_finished_pixels: stats.cpu_finished_pixels,
+        counts: with_counts.then_some(stats.counts),
+    };
+    let json = serde_json::to_string_pretty(&file)
+        .map_err(|error| Error::Output(format!("cannot encode the stats: {error}")))?;
+    Ok(json + "\n")
+}

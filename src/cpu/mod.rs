@@ -1,0 +1,81 @@
+//! The oracle, which is also the renderer where there is no GPU.
+//!
+//! It works in f64 from the `Scene`, never from the GPU's buffers, so the two share no packing
+//! mistakes. Each file here has a twin of the same name in `shaders/`.
+
+mod pixel;
+mod shade;
+mod walk;
+
+use glam::{DVec3, UVec2};
+use rayon::prelude::*;
+
+use crate::bvh::Bvh;
+use crate::geometry::InsideTest;
+use crate::job::{Counts, Job};
+use crate::scene::Scene;
+use pixel::trace_sample;
+pub use walk::Walker;
+
+/// Pixels to a task: enough to hide the cost of starting one, few enough to share work evenly.
+const TASK_PIXELS: usize = 512;
+
+#[derive(Clone, Copy)]
+pub struct Oracle<'a> {
+    pub scene: &'a Scene,
+    pub bvh: &'a Bvh,
+    pub inside_test: InsideTest,
+}
+
+/// A pixel that has the mean's share of its first `samples_done` samples, and lacks the rest.
+#[derive(Clone, Copy, Debug)]
+pub struct Unfinished {
+    /// Into the region's pixels.
+    pub index: usize,
+    pub samples_done: usize,
+}
+
+impl Oracle<'_> {
+    /// Fills the job's region, on every core. `progress` hears how many samples were just traced.
+    pub fn render(&self, job: &Job, pixels: &mut [[f32; 3]], progress: &(dyn Fn(u64) + Sync)) -> Counts {
+        let tasks = pixels.par_chunks_mut(TASK_PIXELS).enumerate().with_max_len(1);
+        total(tasks.map(|(task, pixels)| {
+            let mut walker = Walker::new(*self);
+            for (pixel, index) in pixels.iter_mut().zip(task * TASK_PIXELS..) {
+                let sum = trace_samples(&mut walker, job, Unfinished { index, samples_done: 0 });
+                *pixel = sum.as_vec3().into();
+            }
+            progress((pixels.len() * job.samples.len()) as u64);
+            walker.counts
+        }))
+    }
+
+    /// Adds the missing samples to some pixels.
+    pub fn finish(&self, job: &Job, unfinished: &[Unfinished], pixels: &mut [[f32; 3]]) -> Counts {
+        let trace = |&pixel: &Unfinished| {
+            let mut walker = Walker::new(*self);
+            (trace_samples(&mut walker, job, pixel), walker.counts)
+        };
+        let results: Vec<(DVec3, Counts)> = unfinished.par_iter().map(trace).collect();
+        for (pixel, (rest, _)) in unfinished.iter().zip(&results) {
+            pixels[pixel.index] = (glam::Vec3::from(pixels[pixel.index]) + rest.as_vec3()).into();
+        }
+        total(results.into_par_iter().map(|(_, counts)| counts))
+    }
+}
+
+fn trace_samples(walker: &mut Walker<'_>, job: &Job, pixel: Unfinished) -> DVec3 {
+    let width = job.region.width as usize;
+    let position =
+        UVec2::new(job.region.x + (pixel.index % width) as u32, job.region.y + (pixel.index / width) as u32);
+    let samples = pixel.samples_done..job.samples.len();
+    samples.map(|sample| trace_sample(walker, job, position, sample)).sum::<DVec3>()
+        / job.samples.len() as f64
+}
+
+fn total(parts: impl ParallelIterator<Item = Counts>) -> Counts {
+    parts.reduce(Counts::default, |mut sum, part| {
+        sum += part;
+        sum
+    })
+}

@@ -1,0 +1,46 @@
+//! One sample of one pixel.
+
+use glam::{DVec3, UVec2};
+
+use super::shade::{Site, radiance};
+use super::walk::Walker;
+use crate::job::{Job, Show};
+
+pub fn trace_sample(walker: &mut Walker<'_>, job: &Job, pixel: UVec2, sample: usize) -> DVec3 {
+    let (ray, distance_to_origin) = job.view.ray(pixel.as_dvec2() + job.samples[sample]);
+    walker.counts.rays.eye += 1;
+    if matches!(job.show, Show::Shaded | Show::Cost) {
+        let tests_before = walker.counts.tests.total();
+        let light = radiance(walker, job, &ray, random_direction(pixel, sample as u32));
+        let cost = (walker.counts.tests.total() - tests_before) as f64;
+        return if job.show == Show::Cost { DVec3::splat(cost) } else { light };
+    }
+    let Some(hit) = walker.first_hit(&ray) else {
+        return if job.show == Show::Id { DVec3::NEG_ONE } else { DVec3::ZERO };
+    };
+    walker.counts.rays.eye_hit += 1;
+    match job.show {
+        Show::Normal => Site::new(&ray, &hit).normal,
+        Show::Depth => DVec3::splat(distance_to_origin + hit.t),
+        _ => DVec3::splat(hit.primitive.object.into()),
+    }
+}
+
+/// A point of the unit sphere. A pixel's samples follow Roberts's R2 sequence from a start of the
+/// pixel's own, in integers, so that both back ends draw the same ones.
+fn random_direction(pixel: UVec2, sample: u32) -> DVec3 {
+    let first = hash(pixel.x | pixel.y << 16);
+    let steps = UVec2::new(0xc13f_a9a9, 0x91e1_0da5).wrapping_mul(UVec2::splat(sample));
+    let square = (UVec2::new(first, hash(first)).wrapping_add(steps) >> 8u32).as_dvec2() / 16_777_216.0;
+    let z = 1.0 - 2.0 * square.x;
+    let (sin, cos) = (std::f64::consts::TAU * (square.y - 0.5)).sin_cos();
+    let radius = (1.0 - z * z).sqrt();
+    DVec3::new(radius * cos, radius * sin, z)
+}
+
+/// One step of O'Neill's PCG generator.
+fn hash(seed: u32) -> u32 {
+    let state = seed.wrapping_mul(747_796_405).wrapping_add(2_891_336_453);
+    let word = ((state >> ((state >> 28) + 4)) ^ state).wrapping_mul(277_803_737);
+    (word >> 22) ^ word
+}

@@ -1,0 +1,184 @@
+//! Whitted's shading: ambient, Lambert and Phong terms, shadows, reflection and refraction.
+
+use glam::DVec3;
+
+use super::walk::{Hit, Walker};
+use crate::geometry::Ray;
+use crate::job::Job;
+use crate::scene::{Material, Source};
+
+/// Glass doubles the rays at each level. Down to this depth every one is traced.
+const FULL_TREE_DEPTH: u32 = 8;
+
+/// Deeper than that, glass ends a branch with less than this share of its pixel.
+const MIN_SHARE: f64 = 1.0 / 1024.0;
+
+/// A ray of the tree.
+#[derive(Clone, Copy)]
+struct Branch {
+    ray: Ray,
+    /// What the light along the ray is multiplied by on its way to the pixel.
+    weight: DVec3,
+    /// The same without colour, scaled so that the shares of one level add up to 1 at most.
+    share: f64,
+    depth: u32,
+}
+
+/// A hit, as the ray sees it: both normals face the ray.
+pub struct Site {
+    point: DVec3,
+    pub normal: DVec3,
+    shading_normal: DVec3,
+    clearance: f64,
+    is_entering: bool,
+}
+
+impl Site {
+    pub fn new(ray: &Ray, hit: &Hit<'_>) -> Self {
+        let shape = &hit.primitive.shape;
+        let surface = shape.surface(ray, hit.t);
+        let is_entering = surface.normal.dot(ray.direction) < 0.0;
+        let normal = if is_entering { surface.normal } else { -surface.normal };
+        let smooth = shape.shading_normal(&surface);
+        let shading_normal = if smooth.dot(normal) < 0.0 { -smooth } else { smooth };
+        Self {
+            point: shape.anchor() + surface.point,
+            normal,
+            shading_normal,
+            clearance: surface.clearance,
+            is_entering,
+        }
+    }
+
+    /// A ray from just off the surface, on the side to which it goes.
+    fn spawn(&self, direction: DVec3) -> Ray {
+        let clearance = if direction.dot(self.normal) < 0.0 { -self.clearance } else { self.clearance };
+        Ray::new(self.point + clearance * self.normal, direction)
+    }
+
+    /// Vertex normals can send a ray to the wrong side of the true surface. This mirrors it back.
+    fn keep_on_side(&self, direction: DVec3, side: f64) -> DVec3 {
+        let height = direction.dot(self.normal);
+        (if height * side < 0.0 { direction - 2.0 * height * self.normal } else { direction }).normalize()
+    }
+}
+
+/// The light that comes back along an eye ray. `random` is a unit vector, for soft shadows and occlusion.
+pub fn radiance(walker: &mut Walker<'_>, job: &Job, eye_ray: &Ray, random: DVec3) -> DVec3 {
+    let mut light = DVec3::ZERO;
+    let mut waiting: Vec<Branch> = Vec::new();
+    let mut next = Some(Branch { ray: *eye_ray, weight: DVec3::ONE, share: 1.0, depth: 1 });
+    while let Some(branch) = next.take().or_else(|| waiting.pop()) {
+        let Some(hit) = walker.first_hit(&branch.ray) else {
+            light += branch.weight * background(job, branch.ray.direction);
+            continue;
+        };
+        walker.counts.rays.eye_hit += u64::from(branch.depth == 1);
+        let site = Site::new(&branch.ray, &hit);
+        let material = walker.oracle.scene.material(hit.primitive);
+        light += branch.weight * direct_light(walker, job, &site, material, branch.ray.direction, random);
+
+        if branch.depth < job.depth && scatters(material, &branch) {
+            let (reflected, refracted) = scatter(&site, material, &branch);
+            walker.counts.rays.reflect += 1;
+            walker.counts.rays.refract += u64::from(refracted.is_some());
+            waiting.extend(refracted);
+            next = Some(reflected);
+        }
+    }
+    light
+}
+
+fn background(job: &Job, direction: DVec3) -> DVec3 {
+    job.environment.background.lerp(job.environment.sky, direction.dot(job.zenith).max(0.0))
+}
+
+fn specular_tint(material: &Material) -> DVec3 {
+    DVec3::ONE.lerp(material.color, material.metallic)
+}
+
+fn direct_light(
+    walker: &mut Walker<'_>,
+    job: &Job,
+    site: &Site,
+    material: &Material,
+    direction: DVec3,
+    random: DVec3,
+) -> DVec3 {
+    let n = site.shading_normal;
+    let mirror = direction.reflect(n);
+    let diffuse = material.diffuse * material.color;
+
+    let mut sum = diffuse * job.environment.ambient;
+    if job.occlusion_reach > 0.0 && material.diffuse > 0.0 {
+        // A unit sphere that rests on the surface is hit with density cos θ.
+        walker.counts.rays.occlusion += 1;
+        sum *= walker.transmission(&site.spawn((site.normal + random).normalize_or(n)), job.occlusion_reach);
+    }
+    for light in &job.lights {
+        let (center, distance) = match light.source {
+            Source::Position(position) => (position - site.point).normalize_and_length(),
+            Source::Toward(direction) => (direction, f64::INFINITY),
+        };
+        let l = (center + light.spread * random).normalize();
+        if distance > 0.0 && n.dot(l) > 0.0 {
+            walker.counts.rays.shadow += 1;
+            let passed = walker.transmission(&site.spawn(l), distance - site.clearance);
+            if passed != DVec3::ZERO {
+                let highlight = phong(material, mirror.dot(l)) * specular_tint(material);
+                sum += passed * light.color * (diffuse * n.dot(l) + highlight);
+            }
+        }
+    }
+    sum
+}
+
+fn phong(material: &Material, cosine: f64) -> f64 {
+    if cosine > 0.0 && material.highlight > 0.0 {
+        material.highlight * cosine.powf(material.shininess)
+    } else {
+        0.0
+    }
+}
+
+fn scatters(material: &Material, branch: &Branch) -> bool {
+    if material.is_transparent() {
+        return branch.depth <= FULL_TREE_DEPTH || branch.share >= MIN_SHARE;
+    }
+    material.reflect > 0.0
+}
+
+/// The reflected ray, and the refracted one if there is one.
+fn scatter(site: &Site, material: &Material, branch: &Branch) -> (Branch, Option<Branch>) {
+    let d = branch.ray.direction;
+    let n = if site.shading_normal.dot(d) < 0.0 { site.shading_normal } else { site.normal };
+    let child = |direction: DVec3, side: f64, tint: DVec3, share: f64| Branch {
+        ray: site.spawn(site.keep_on_side(direction, side)),
+        weight: branch.weight * tint,
+        share: branch.share * share / (material.reflect + material.transmit).max(1.0),
+        depth: branch.depth + 1,
+    };
+
+    // Snell's law: sin θt = η sin θi. Without a solution, reflection is total.
+    let eta = if site.is_entering { material.ior.recip() } else { material.ior };
+    let cos_in = -d.dot(n);
+    let cos_out_squared = 1.0 - eta * eta * (1.0 - cos_in * cos_in);
+    let mut mirrored = material.transmit;
+    let mut refracted = None;
+    if material.is_transparent() && cos_out_squared > 0.0 {
+        let cos_out = cos_out_squared.sqrt();
+        mirrored *= fresnel(eta, cos_in, cos_out);
+        let passed = material.transmit - mirrored;
+        refracted =
+            Some(child(eta * d + (eta * cos_in - cos_out) * n, -1.0, passed * material.color, passed));
+    }
+    let tint = material.reflect * specular_tint(material) + mirrored;
+    (child(d.reflect(n), 1.0, tint, material.reflect + mirrored), refracted)
+}
+
+/// The share of unpolarised light that a dielectric reflects.
+fn fresnel(eta: f64, cos_in: f64, cos_out: f64) -> f64 {
+    let across = (eta * cos_in - cos_out) / (eta * cos_in + cos_out);
+    let along = (cos_in - eta * cos_out) / (cos_in + eta * cos_out);
+    0.5 * (across * across + along * along)
+}

@@ -1,0 +1,157 @@
+//! Walks the hierarchy: for a ray's first hit, or for the light that gets along it.
+
+use glam::{DVec3, Vec3A, Vec4};
+
+use super::Oracle;
+use crate::bvh::{Child, Node};
+use crate::geometry::{Crossing, Ray};
+use crate::job::Counts;
+use crate::scene::Primitive;
+
+/// Covers the error of a box test that grows with t: in the origin, the direction and the arithmetic.
+const BOX_ROUNDING: f32 = 4.0 * f32::EPSILON;
+
+/// Stands in for a direction's zero component.
+const MIN_COMPONENT: f32 = 1e-20;
+
+/// Keeps a box test's products finite, however far away the ray starts.
+const MAX_ORIGIN: f32 = 1e17;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Hit<'a> {
+    pub t: f64,
+    slack: f64,
+    pub primitive: &'a Primitive,
+}
+
+/// A ray in the hierarchy's space, each number four times over.
+struct BoxRay {
+    origin: [Vec4; 3],
+    inverse: [Vec4; 3],
+    backward: [bool; 3],
+    t_min: Vec4,
+}
+
+/// One thread's way into the scene.
+pub struct Walker<'a> {
+    pub oracle: Oracle<'a>,
+    pub counts: Counts,
+    /// Children still to visit, each with the t at which the ray enters its box.
+    stack: Vec<(Child, f32)>,
+}
+
+impl<'a> Walker<'a> {
+    pub fn new(oracle: Oracle<'a>) -> Self {
+        Self { oracle, counts: Counts::default(), stack: Vec::with_capacity(oracle.bvh.stack_size + 1) }
+    }
+
+    pub fn first_hit(&mut self, ray: &Ray) -> Option<Hit<'a>> {
+        let scene = self.oracle.scene;
+        let mut best: Option<Hit<'a>> = None;
+        self.walk::<true>(ray, f64::INFINITY, |primitive, Crossing { t, slack, .. }| {
+            let wins = best.is_none_or(|best| {
+                // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
+                if (t - best.t).abs() <= slack.max(best.slack) && primitive.object != best.primitive.object {
+                    scene.rank(primitive) < scene.rank(best.primitive)
+                } else {
+                    t < best.t
+                }
+            });
+            if wins {
+                best = Some(Hit { t, slack, primitive });
+            }
+            best.map(|best| best.t + best.slack)
+        });
+        best
+    }
+
+    /// The share of light that gets from `distance` along the ray to its origin. Glass tints it at
+    /// each crossing, but does not bend it.
+    pub fn transmission(&mut self, ray: &Ray, distance: f64) -> DVec3 {
+        let scene = self.oracle.scene;
+        let mut passed = DVec3::ONE;
+        self.walk::<false>(ray, distance, |primitive, crossing| {
+            // A surface that the light itself lies on casts no shadow.
+            if crossing.t + crossing.slack < distance {
+                let material = scene.material(primitive);
+                let tint = material.transmit * material.color;
+                passed *= if crossing.count == 2 { tint * tint } else { tint };
+            }
+            (passed != DVec3::ZERO).then_some(distance)
+        });
+        passed
+    }
+
+    /// Calls `on_crossing` for shapes that the ray crosses before `t_max`. That answers with the
+    /// new `t_max`, or None to end the walk.
+    fn walk<const NEAREST_FIRST: bool>(
+        &mut self,
+        ray: &Ray,
+        mut t_max: f64,
+        mut on_crossing: impl FnMut(&'a Primitive, Crossing) -> Option<f64>,
+    ) {
+        let Oracle { scene, bvh, inside_test } = self.oracle;
+        let box_ray = self.box_ray(ray);
+        let in_space = |t: f64| (t / bvh.space.unit) as f32;
+        let mut limit = in_space(t_max);
+        self.stack.clear();
+        self.stack.push((Child::node(0), f32::NEG_INFINITY));
+        while let Some((child, entry)) = self.stack.pop() {
+            if NEAREST_FIRST && entry - limit > BOX_ROUNDING * (entry.abs() + limit.abs()) {
+                continue;
+            }
+            if child.is_node() {
+                self.push_children::<NEAREST_FIRST>(&bvh.nodes[child.index()], &box_ray, limit);
+                continue;
+            }
+            let primitive = &scene.primitives[child.index()];
+            let tests = &mut self.counts.tests;
+            *(if primitive.shape.is_flat() { &mut tests.polygon } else { &mut tests.quadric }) += 1;
+            let crossing = primitive.shape.hit(ray, t_max, inside_test);
+            if crossing.count > 0 {
+                let Some(new_t_max) = on_crossing(primitive, crossing) else { return };
+                (t_max, limit) = (new_t_max, in_space(new_t_max));
+            }
+        }
+    }
+
+    fn box_ray(&self, ray: &Ray) -> BoxRay {
+        let space = &self.oracle.bvh.space;
+        let origin =
+            space.point(ray.origin).as_vec3a().clamp(Vec3A::splat(-MAX_ORIGIN), Vec3A::splat(MAX_ORIGIN));
+        let direction = ray.direction.as_vec3a();
+        let inverse = direction.abs().max(Vec3A::splat(MIN_COMPONENT)).copysign(direction).recip();
+        BoxRay {
+            origin: origin.to_array().map(Vec4::splat),
+            inverse: inverse.to_array().map(Vec4::splat),
+            backward: inverse.to_array().map(|component| component < 0.0),
+            t_min: Vec4::splat((ray.t_min / space.unit) as f32),
+        }
+    }
+
+    /// The slab test on four boxes at once.
+    fn push_children<const NEAREST_FIRST: bool>(&mut self, node: &Node, ray: &BoxRay, limit: f32) {
+        self.counts.tests.boxes += u64::from(node.count);
+        let (mut near, mut far) = (ray.t_min, Vec4::splat(limit));
+        for axis in 0..3 {
+            let (front, back) =
+                if ray.backward[axis] { (&node.max, &node.min) } else { (&node.min, &node.max) };
+            near = near.max((front[axis] - ray.origin[axis]) * ray.inverse[axis]);
+            far = far.min((back[axis] - ray.origin[axis]) * ray.inverse[axis]);
+        }
+        let is_hit = (near - far).cmple(BOX_ROUNDING * (near.abs() + far.abs()));
+        let mut slots = is_hit.bitmask() & ((1 << node.count) - 1);
+
+        let (near, first) = (near.to_array(), self.stack.len());
+        while slots != 0 {
+            let slot = slots.trailing_zeros() as usize % 4;
+            slots &= slots - 1;
+            let mut at = self.stack.len();
+            self.stack.push((node.children[slot], near[slot]));
+            while NEAREST_FIRST && at > first && self.stack[at - 1].1 < near[slot] {
+                self.stack.swap(at - 1, at);
+                at -= 1;
+            }
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Collects what a reader finds, and warns once about each kind of thing that it cannot draw as written.
+
+use super::Source;
+use crate::error::Result;
+use crate::geometry::{Faces, Outline, Quadric, QuadricType, Shape};
+use crate::scene::{Material, Primitive, Scene};
+
+/// Objects' numbers stay exact in a picture's floats.
+const MAX_OBJECTS: u32 = 1 << 24;
+
+/// Every hit sends a ray to every light.
+pub const MAX_LIGHTS: usize = 1024;
+
+/// Bounds every colour and coefficient of a material or a light, so that their products fit in f32.
+pub const MAX_BRIGHTNESS: f64 = 1e6;
+
+/// Shapes must lie within this distance of the origin and be no smaller than its reciprocal, so
+/// that every distance is an ordinary f32 number.
+const MAX_EXTENT: f64 = 1e30;
+
+struct Warning {
+    text: String,
+    first_at: usize,
+    count: usize,
+}
+
+pub struct Builder<'a> {
+    source: &'a Source,
+    primitives: Vec<Primitive>,
+    materials: Vec<Material>,
+    warnings: Vec<Warning>,
+    undrawn_quadrics: Vec<QuadricType>,
+    object_count: u32,
+    /// The place and the material of the object being read.
+    current: (usize, u32),
+}
+
+impl<'a> Builder<'a> {
+    /// Material 0 is the default one.
+    pub fn new(source: &'a Source) -> Self {
+        let materials = vec![Material::DEFAULT];
+        Self {
+            source,
+            primitives: Vec::new(),
+            materials,
+            warnings: Vec::new(),
+            undrawn_quadrics: Vec::new(),
+            object_count: 0,
+            current: (0, 0),
+        }
+    }
+
+    pub fn add_material(&mut self, material: Material) -> u32 {
+        self.materials.push(material);
+        self.materials.len() as u32 - 1
+    }
+
+    /// The shapes and warnings that follow belong to a new object. It has its number even if it is skipped.
+    pub fn start_object(&mut self, at: usize, material: u32) -> Result<()> {
+        if self.object_count == MAX_OBJECTS {
+            return Err(self.source.error(at, format!("a scene can have at most {MAX_OBJECTS} objects")));
+        }
+        self.object_count += 1;
+        self.current = (at, material);
+        Ok(())
+    }
+
+    pub fn add_shape(&mut self, shape: Shape) -> Result<()> {
+        let (at, material) = self.current;
+        let bounds = shape.bounds();
+        let corners =
+            [bounds.min, bounds.max].map(|corner| corner.map(|x| if x.is_infinite() { 0.0 } else { x }));
+        let is_near = |point: glam::DVec3| point.abs().cmple(glam::DVec3::splat(MAX_EXTENT)).all();
+        if !shape.is_well_formed() || !is_near(shape.anchor()) || !corners.into_iter().all(is_near) {
+            return Err(self.source.error(
+                at,
+                format!("this object reaches beyond {MAX_EXTENT:e}, or is too thin to compute with"),
+            ));
+        }
+        if bounds.size().max_element() < MAX_EXTENT.recip() {
+            self.warn("skipped a shape too small for its coordinates to resolve");
+        } else {
+            self.primitives.push(Primitive { shape, object: self.object_count - 1, material });
+        }
+        Ok(())
+    }
+
+    pub fn add_quadric(&mut self, quadric: Quadric) -> Result<()> {
+        let shape = Shape::Quadric(Box::new(quadric));
+        if let Some(why) = quadric.kind.why_invisible() {
+            self.warn(&format!("skipped a quadric that {why} ({})", quadric.kind));
+        } else if shape.is_well_formed() && shape.bounds().is_empty() {
+            self.warn("skipped a quadric that has no points within its bounds");
+        } else {
+            return self.add_shape(shape);
+        }
+        self.undrawn_quadrics.push(quadric.kind);
+        Ok(())
+    }
+
+    pub fn add_outline(&mut self, outline: &Outline) -> Result<()> {
+        match outline.faces() {
+            Faces::Planar(polygon) => self.add_shape(Shape::Polygon(Box::new(polygon)))?,
+            Faces::Split(triangles) => {
+                self.warn("split a polygon that is not planar into triangles");
+                for triangle in triangles {
+                    self.add_shape(Shape::Polygon(Box::new(triangle)))?;
+                }
+            }
+            Faces::Degenerate => self.warn("skipped a polygon whose vertices are all in line"),
+        }
+        Ok(())
+    }
+
+    pub fn warn(&mut self, text: &str) {
+        match self.warnings.iter_mut().find(|warning| warning.text == text) {
+            Some(warning) => warning.count += 1,
+            None => self.warnings.push(Warning { text: text.into(), first_at: self.current.0, count: 1 }),
+        }
+    }
+
+    pub fn finish(self) -> Result<Scene> {
+        if self.object_count == 0 {
+            return Err(self.source.error(self.source.text.len(), "the scene has no objects"));
+        }
+        let line = |Warning { text, first_at, count }: &Warning| {
+            let place = self.source.place(*first_at);
+            if *count == 1 {
+                format!("{place}: {text}")
+            } else {
+                format!("{place}: {text} (the first of {count})")
+            }
+        };
+        let warnings = self.warnings.iter().map(line).collect();
+        Ok(Scene {
+            warnings,
+            undrawn_quadrics: self.undrawn_quadrics,
+            ..Scene::new(self.primitives, self.object_count, self.materials)
+        })
+    }
+}

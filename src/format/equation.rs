@@ -1,0 +1,240 @@
+//! Quadrics typed as ordinary equations.
+//!
+//! ```text
+//! equation = sum [ "=" sum ]
+//! sum      = product { ("+" | "-") product }
+//! product  = signed { ("*" | "/") signed | power }      2x and x(y + 1) are products
+//! signed   = { "+" | "-" } power
+//! power    = atom [ "^" signed | "²" ]
+//! atom     = number | x | y | z | pi | "sqrt" "(" sum ")" | "(" sum ")"
+//! ```
+
+use glam::DVec3;
+
+use super::printable;
+use crate::geometry::{NormalForm, Polynomial};
+
+/// Keeps the parser's recursion well inside a thread's stack.
+const MAX_NESTING: u32 = 64;
+
+/// A byte offset in the equation, and what is wrong there.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Mistake {
+    pub at: usize,
+    pub cause: String,
+}
+
+type Parsed = Result<Polynomial, Mistake>;
+
+pub fn parse(text: &str) -> Result<NormalForm, Mistake> {
+    let expand = |origin: DVec3| Parser { text, at: 0, origin, nesting: 0 }.equation();
+    if expand(DVec3::ZERO)?.degree() == 0 {
+        return Err(Mistake { at: 0, cause: "the equation does not depend on x, y or z".into() });
+    }
+    NormalForm::of(|origin| expand(origin).unwrap_or(Polynomial::constant(f64::NAN)))
+        .ok_or(Mistake { at: 0, cause: "the equation's coefficients differ too much in size".into() })
+}
+
+/// Evaluates as it reads, with x, y and z measured from `origin`.
+struct Parser<'a> {
+    text: &'a str,
+    at: usize,
+    origin: DVec3,
+    nesting: u32,
+}
+
+impl Parser<'_> {
+    /// What is left, after any white space.
+    fn rest(&mut self) -> &str {
+        self.at = self.text.len() - self.text[self.at..].trim_start().len();
+        &self.text[self.at..]
+    }
+
+    fn take(&mut self, spellings: &[&str]) -> bool {
+        let rest = self.rest();
+        let starts =
+            |word: &str| rest.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+        let length = spellings.iter().find(|word| starts(word)).map(|word| word.len());
+        self.at += length.unwrap_or(0);
+        length.is_some()
+    }
+
+    fn take_minus(&mut self) -> bool {
+        self.take(&["-", "−", "–"])
+    }
+
+    fn mistake<T>(at: usize, cause: impl Into<String>) -> Result<T, Mistake> {
+        Err(Mistake { at, cause: cause.into() })
+    }
+
+    fn unexpected<T>(&mut self, expected: &str) -> Result<T, Mistake> {
+        let rest = self.rest();
+        let word: String = rest.chars().take_while(|letter| letter.is_alphabetic()).collect();
+        let cause = match rest.chars().next() {
+            None => format!("the equation ends where {expected} should follow"),
+            Some(_) if !word.is_empty() => {
+                format!("unknown name `{}`; an equation has x, y, z, pi and sqrt", printable(&word))
+            }
+            Some('0'..='9') => "an operator is missing before this number; a square is written x^2".into(),
+            Some('<' | '>' | '≤' | '≥') => {
+                "a quadric is a surface, so it needs `=`, not an inequality".into()
+            }
+            Some(',') => "unexpected `,`; decimals are written with a point".into(),
+            Some(other) => format!("expected {expected}, found `{}`", printable(&other.to_string())),
+        };
+        Self::mistake(self.at, cause)
+    }
+
+    fn equation(mut self) -> Parsed {
+        let mut left = self.sum()?;
+        if self.take(&["==", "="]) {
+            left = left + -self.sum()?;
+        }
+        if !self.rest().is_empty() {
+            return self.unexpected("an operator");
+        }
+        if !left.is_finite() {
+            return Self::mistake(0, "the equation's coefficients are too large");
+        }
+        Ok(left)
+    }
+
+    fn sum(&mut self) -> Parsed {
+        let mut sum = self.product()?;
+        loop {
+            if self.take(&["+"]) {
+                sum = sum + self.product()?;
+            } else if self.take_minus() {
+                sum = sum + -self.product()?;
+            } else {
+                return Ok(sum);
+            }
+        }
+    }
+
+    fn product(&mut self) -> Parsed {
+        let mut product = self.signed()?;
+        loop {
+            let is_juxtaposed =
+                self.rest().starts_with(|letter: char| letter == '(' || letter.is_alphabetic());
+            let at = self.at;
+            let factor = if self.take(&["/", "÷"]) {
+                match self.signed()?.as_constant() {
+                    None => {
+                        return Self::mistake(at, "only a constant can divide; multiply the equation through");
+                    }
+                    Some(0.0) => return Self::mistake(at, "division by zero"),
+                    Some(divisor) => Polynomial::constant(divisor.recip()),
+                }
+            } else if is_juxtaposed || self.take(&["*", "·", "×"]) {
+                self.signed()?
+            } else {
+                return Ok(product);
+            };
+            check_degree(at, (product.degree() + factor.degree()) as f64)?;
+            product = product.times(factor);
+        }
+    }
+
+    fn signed(&mut self) -> Parsed {
+        if self.nesting == MAX_NESTING {
+            return Self::mistake(self.at, format!("the equation nests more than {MAX_NESTING} deep"));
+        }
+        self.nesting += 1;
+        let value = if self.take_minus() {
+            -self.signed()?
+        } else if self.take(&["+"]) {
+            self.signed()?
+        } else {
+            self.power()?
+        };
+        self.nesting -= 1;
+        Ok(value)
+    }
+
+    fn power(&mut self) -> Parsed {
+        let base = self.atom()?;
+        let at = self.at;
+        let exponent = if self.take(&["²"]) {
+            Some(2.0)
+        } else if self.take(&["³"]) {
+            Some(3.0)
+        } else if self.take(&["^", "**"]) {
+            self.signed()?.as_constant()
+        } else {
+            return Ok(base);
+        };
+        match (base.as_constant(), exponent) {
+            (Some(base), Some(exponent)) if base.powf(exponent).is_finite() => {
+                Ok(Polynomial::constant(base.powf(exponent)))
+            }
+            (Some(_), Some(_)) => Self::mistake(at, "this power is not a finite real number"),
+            (None, Some(exponent)) if exponent >= 0.0 && exponent.fract() == 0.0 => {
+                check_degree(at, base.degree() as f64 * exponent)?;
+                Ok((0..exponent as u32).fold(Polynomial::constant(1.0), |power, _| power.times(base)))
+            }
+            _ => Self::mistake(
+                at,
+                "the power of a variable must be 0, 1 or 2, and no power may hold a variable",
+            ),
+        }
+    }
+
+    fn atom(&mut self) -> Parsed {
+        if let Some(axis) = ["x", "y", "z"].iter().position(|name| self.take(&[name])) {
+            return Ok(Polynomial::coordinate(axis, self.origin));
+        }
+        let at = self.at;
+        if self.take(&["pi", "π"]) {
+            Ok(Polynomial::constant(std::f64::consts::PI))
+        } else if self.take(&["sqrt"]) {
+            match self.parenthesis()?.as_constant() {
+                Some(square @ 0.0..) => Ok(Polynomial::constant(square.sqrt())),
+                _ => {
+                    Self::mistake(at, "sqrt needs a constant that is not negative; square both sides instead")
+                }
+            }
+        } else if self.rest().starts_with(|letter: char| letter.is_ascii_digit() || letter == '.') {
+            self.number()
+        } else if self.rest().starts_with('(') {
+            self.parenthesis()
+        } else {
+            self.unexpected("a number, a variable or `(`")
+        }
+    }
+
+    fn parenthesis(&mut self) -> Parsed {
+        if !self.take(&["("]) {
+            return self.unexpected("`(`");
+        }
+        let inside = self.sum()?;
+        if self.take(&[")"]) { Ok(inside) } else { self.unexpected("`)`") }
+    }
+
+    fn number(&mut self) -> Parsed {
+        let (at, rest) = (self.at, &self.text[self.at..]);
+        let mut after = rest.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == '.');
+        if let Some(exponent) = after.strip_prefix(['e', 'E']) {
+            after = exponent
+                .strip_prefix(['+', '-'])
+                .unwrap_or(exponent)
+                .trim_start_matches(|letter: char| letter.is_ascii_digit());
+        }
+        let digits = &rest[..rest.len() - after.len()];
+        self.at += digits.len();
+        match digits.parse::<f64>() {
+            Ok(value) if value.is_finite() => Ok(Polynomial::constant(value)),
+            _ => Self::mistake(at, format!("`{}` is not a finite number", printable(digits))),
+        }
+    }
+}
+
+fn check_degree(at: usize, degree: f64) -> Result<(), Mistake> {
+    if degree <= 2.0 {
+        return Ok(());
+    }
+    Parser::mistake(
+        at,
+        format!("this makes a term of degree {}; a quadric has degree 2 at most", degree as u32),
+    )
+}

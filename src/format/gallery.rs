@@ -1,0 +1,18 @@
+//! The scenes of `scenes/`, built into the binary.
+
+use super::Source;
+
+macro_rules! scenes {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../scenes/", $name, ".toml")))),*] };
+}
+
+/// Each scene's name and text. The first is the default.
+pub const SCENES: [(&str, &str); 4] = scenes!["showpiece", "quadrics", "polygons", "glass"];
+
+pub fn source(name: &str) -> Option<Source> {
+    SCENES.iter().find(|scene| scene.0 == name).map(|(name, text)| Source::new(name, text))
+}
+
+pub fn names() -> String {
+    SCENES.map(|(name, _)| name).join(", ")
+}

@@ -1,0 +1,127 @@
+//! The text of a file, however it was saved, and messages that point into it.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result};
+
+const MAX_FILE_BYTES: u64 = 1 << 30;
+
+/// No number in a file may be larger, so that products of four stay inside f64's range.
+pub const MAX_MAGNITUDE: f64 = 1e60;
+
+/// The most characters of the input that a message repeats on either side of the mistake.
+const CONTEXT: usize = 50;
+
+/// Decoded text, with `\n` line ends and no byte-order mark.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+impl Source {
+    pub fn new(name: &str, text: &str) -> Self {
+        Self::from_string(name, text.to_owned())
+    }
+
+    fn from_string(name: &str, mut text: String) -> Self {
+        if text.contains(['\r', '\u{feff}']) {
+            text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        }
+        // DOS programs end a file with Ctrl-Z.
+        text.truncate(text.trim_end_matches('\u{1a}').len());
+        Self { name: escape_controls(name), text }
+    }
+
+    pub fn from_file(path: &Path) -> Result<Self> {
+        let name = path.to_string_lossy();
+        Self::from_reader(&name, File::open(path).map_err(|error| unreadable(&name, error))?)
+    }
+
+    pub fn from_reader(name: &str, reader: impl Read) -> Result<Self> {
+        let mut bytes = Vec::new();
+        reader.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(|error| unreadable(name, error))?;
+        if bytes.len() as u64 > MAX_FILE_BYTES {
+            return Err(unreadable(name, "it is larger than 1 GiB"));
+        }
+        let source = Self::from_string(name, decode(bytes));
+        match source.text.find('\0') {
+            Some(at) => Err(Error::Input(format!("{}: this is binary data, not text", source.place(at)))),
+            None => Ok(source),
+        }
+    }
+
+    /// The text of a byte offset's line, before it and from it on.
+    fn line_around(&self, at: usize) -> (&str, &str) {
+        let (before, after) = self.text.split_at(self.text.floor_char_boundary(at));
+        (before.rsplit('\n').next().unwrap_or_default(), after.split('\n').next().unwrap_or_default())
+    }
+
+    /// `name:line:column` of a byte offset.
+    pub fn place(&self, at: usize) -> String {
+        let line = self.text.bytes().take(at).filter(|&byte| byte == b'\n').count() + 1;
+        format!("{}:{line}:{}", self.name, self.line_around(at).0.chars().count() + 1)
+    }
+
+    /// The place and the cause, above the line itself with a mark under the place.
+    pub fn error(&self, at: usize, cause: impl Display) -> Error {
+        let (before, after) = self.line_around(at);
+        let start = before.char_indices().rev().nth(CONTEXT - 1).map_or(0, |(index, _)| index);
+        let before = escape_controls(&before[start..]);
+        let after = escape_controls(&after.chars().take(CONTEXT).collect::<String>());
+        let message = format!("{}: {cause}", self.place(at));
+        if before.trim().is_empty() && after.trim().is_empty() {
+            return Error::Input(message);
+        }
+        Error::Input(format!("{message}\n  | {before}{after}\n  | {}^", " ".repeat(before.chars().count())))
+    }
+
+    /// `value`, if it is finite and not absurdly large.
+    pub fn checked_number(&self, at: usize, value: f64) -> Result<f64> {
+        if value.abs() <= MAX_MAGNITUDE {
+            return Ok(value);
+        }
+        Err(self.error(at, format!("a number must be finite and no larger than {MAX_MAGNITUDE:e}")))
+    }
+}
+
+fn unreadable(name: &str, cause: impl Display) -> Error {
+    Error::Input(format!("{}: cannot be read: {cause}", escape_controls(name)))
+}
+
+/// By the byte-order mark; else UTF-16 if the first characters look so; else UTF-8 if it is
+/// valid; else Windows-1252.
+fn decode(bytes: Vec<u8>) -> String {
+    let encoding = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(match bytes[..] {
+        [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+        _ => None,
+    });
+    match encoding {
+        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
+        None => String::from_utf8(bytes)
+            .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+    }
+}
+
+fn escape_controls(text: &str) -> String {
+    let shown = |letter: char| match letter {
+        '\t' => ' ',
+        _ if letter.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => letter,
+    };
+    text.chars().map(shown).collect()
+}
+
+/// A word from a file, made short and safe to print on a terminal.
+pub fn printable(word: &str) -> String {
+    match word.char_indices().nth(4 * CONTEXT) {
+        Some((end, _)) => escape_controls(&word[..end]) + "…",
+        None => escape_controls(word),
+    }
+}

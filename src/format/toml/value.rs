@@ -1,0 +1,231 @@
+//! Typed access to parsed TOML, with errors that point at the value and name its key.
+
+use std::fmt::Display;
+
+use glam::DVec3;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::error::{Error, Result};
+use crate::format::{Source, printable, suggestion};
+use crate::geometry::unit_vector;
+
+#[derive(Clone, Copy)]
+pub struct Value<'a> {
+    source: &'a Source,
+    key: &'a str,
+    value: &'a Spanned<DeValue<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Table<'a> {
+    whole: Value<'a>,
+    entries: &'a DeTable<'a>,
+}
+
+impl<'a> Value<'a> {
+    pub fn new(source: &'a Source, key: &'a str, value: &'a Spanned<DeValue<'a>>) -> Self {
+        Self { source, key, value }
+    }
+
+    pub fn error(self, cause: impl Display) -> Error {
+        self.source.error(self.value.span().start, cause)
+    }
+
+    /// Points at a byte of a string, or at its start if escapes have moved it.
+    pub fn error_in_string(self, offset: usize, cause: impl Display) -> Error {
+        let span = self.value.span();
+        let start = self.string().ok().and_then(|text| self.source.text[span.clone()].find(text));
+        self.source.error(span.start + start.map_or(0, |start| start + offset), cause)
+    }
+
+    fn needs(self, what: impl Display) -> Error {
+        self.error(format!("`{}` needs {what}", printable(self.key)))
+    }
+
+    fn wrong_type(self, what: &str) -> Error {
+        let found = match self.value.get_ref() {
+            DeValue::String(_) => "text",
+            DeValue::Integer(_) | DeValue::Float(_) => "a number",
+            DeValue::Boolean(_) => "true or false",
+            DeValue::Datetime(_) => "a date",
+            DeValue::Array(_) => "a list",
+            DeValue::Table(_) => "a table",
+        };
+        self.needs(format!("{what} here, not {found}"))
+    }
+
+    pub fn is_table(self) -> bool {
+        self.value.get_ref().is_table()
+    }
+
+    pub fn table(self) -> Result<Table<'a>> {
+        let entries = self.value.get_ref().as_table().ok_or_else(|| self.wrong_type("a table"))?;
+        Ok(Table { whole: self, entries })
+    }
+
+    pub fn list<T>(self, what: &str, read: impl Fn(Self) -> Result<T>) -> Result<Vec<T>> {
+        let items = self.value.get_ref().as_array().ok_or_else(|| self.wrong_type(what))?;
+        items.iter().map(|value| read(Self { value, ..self })).collect()
+    }
+
+    pub fn array<T, const N: usize>(self, what: &str, read: impl Fn(Self) -> Result<T>) -> Result<[T; N]> {
+        self.list(what, read)?
+            .try_into()
+            .map_err(|items: Vec<T>| self.needs(format!("{what} here, not {}", items.len())))
+    }
+
+    pub fn string(self) -> Result<&'a str> {
+        self.value.get_ref().as_str().ok_or_else(|| self.wrong_type("text in quotes"))
+    }
+
+    /// A string that names one of the `known` things of some `kind`.
+    pub fn one_of<'k>(self, kind: &str, known: impl Iterator<Item = &'k str> + Clone) -> Result<&'a str> {
+        let name = self.string()?;
+        if known.clone().any(|candidate| candidate == name) {
+            return Ok(name);
+        }
+        Err(self.error(format!("unknown {kind} `{}`; {}", printable(name), suggestion(name, known))))
+    }
+
+    pub fn boolean(self) -> Result<bool> {
+        self.value.get_ref().as_bool().ok_or_else(|| self.wrong_type("true or false"))
+    }
+
+    /// A number that may be `inf` or `-inf`.
+    pub fn limit(self) -> Result<f64> {
+        let number = match self.value.get_ref() {
+            DeValue::Float(float) => float.as_str().parse().ok(),
+            DeValue::Integer(integer) if integer.radix() == 10 => integer.as_str().parse().ok(),
+            DeValue::Integer(integer) => {
+                u64::from_str_radix(integer.as_str(), integer.radix()).ok().map(|n| n as f64)
+            }
+            _ => return Err(self.wrong_type("a number")),
+        };
+        match number.unwrap_or(f64::NAN) {
+            infinite if infinite.is_infinite() => Ok(infinite),
+            other => self.source.checked_number(self.value.span().start, other),
+        }
+    }
+
+    pub fn number(self) -> Result<f64> {
+        self.source.checked_number(self.value.span().start, self.limit()?)
+    }
+
+    pub fn within(self, least: f64, most: f64) -> Result<f64> {
+        let number = self.number()?;
+        if (least..=most).contains(&number) {
+            Ok(number)
+        } else {
+            Err(self.needs(format!("a number from {least} to {most}")))
+        }
+    }
+
+    pub fn positive(self) -> Result<f64> {
+        Some(self.number()?).filter(|&number| number > 0.0).ok_or_else(|| self.needs("a number above 0"))
+    }
+
+    pub fn not_negative(self) -> Result<f64> {
+        Some(self.number()?)
+            .filter(|&number| number >= 0.0)
+            .ok_or_else(|| self.needs("a number that is not negative"))
+    }
+
+    pub fn whole(self, least: u32, most: u32) -> Result<u32> {
+        let number = self.within(least.into(), most.into())?;
+        if number.fract() == 0.0 { Ok(number as u32) } else { Err(self.needs("a whole number")) }
+    }
+
+    pub fn vector_of(self, read: impl Fn(Self) -> Result<f64>) -> Result<DVec3> {
+        self.array("a list of 3 numbers", read).map(DVec3::from_array)
+    }
+
+    pub fn vector(self) -> Result<DVec3> {
+        self.vector_of(Self::number)
+    }
+
+    /// Three numbers, or one that stands for all three.
+    pub fn vector_or_number(self, read: impl Fn(Self) -> Result<f64>) -> Result<DVec3> {
+        match self.value.get_ref() {
+            DeValue::Integer(_) | DeValue::Float(_) => read(self).map(DVec3::splat),
+            _ => self.vector_of(read),
+        }
+    }
+
+    /// At unit length.
+    pub fn direction(self) -> Result<DVec3> {
+        unit_vector(self.vector()?).ok_or_else(|| self.needs("a direction, and [0, 0, 0] is none"))
+    }
+
+    pub fn color(self, brightest: f64) -> Result<DVec3> {
+        self.vector_or_number(|channel| channel.within(0.0, brightest))
+    }
+}
+
+impl<'a> Table<'a> {
+    pub fn at(&self) -> usize {
+        self.whole.value.span().start
+    }
+
+    pub fn error(&self, cause: impl Display) -> Error {
+        self.whole.error(cause)
+    }
+
+    /// Refuses the first key, in file order, that is not one of `keys`.
+    pub fn allow(&self, keys: &[&str]) -> Result<()> {
+        let unknown = self.entries.keys().filter(|key| !keys.contains(&key.get_ref().as_ref()));
+        let Some(key) = unknown.min_by_key(|key| key.span().start) else { return Ok(()) };
+        let cause = format!(
+            "unknown key `{}`; {}",
+            printable(key.get_ref()),
+            suggestion(key.get_ref(), keys.iter().copied())
+        );
+        Err(self.whole.source.error(key.span().start, cause))
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (&'a str, Value<'a>)> + use<'a> {
+        let source = self.whole.source;
+        self.entries
+            .iter()
+            .map(move |(key, value)| (key.get_ref().as_ref(), Value::new(source, key.get_ref(), value)))
+    }
+
+    pub fn get(&self, key: &'static str) -> Option<Value<'a>> {
+        self.entries.get(key).map(|value| Value::new(self.whole.source, key, value))
+    }
+
+    pub fn optional<T>(
+        &self,
+        key: &'static str,
+        read: impl FnOnce(Value<'a>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.get(key).map(read).transpose()
+    }
+
+    pub fn required<T>(&self, key: &'static str, read: impl FnOnce(Value<'a>) -> Result<T>) -> Result<T> {
+        self.optional(key, read)?.ok_or_else(|| self.whole.needs(format!("the key `{key}`")))
+    }
+
+    /// A number from 0 to `most`.
+    pub fn amount(&self, key: &'static str, default: f64, most: f64) -> Result<f64> {
+        Ok(self.optional(key, |value| value.within(0.0, most))?.unwrap_or(default))
+    }
+
+    /// The `[[key]]` tables.
+    pub fn tables(&self, key: &'static str) -> Result<Vec<Self>> {
+        let what = format!("double brackets, [[{key}]],");
+        Ok(self.optional(key, |value| value.list(&what, Value::table))?.unwrap_or_default())
+    }
+
+    pub fn at_most_one_of(&self, [a, b]: [&'static str; 2]) -> Result<Option<(&'static str, Value<'a>)>> {
+        match (self.get(a), self.get(b)) {
+            (Some(_), Some(second)) => Err(second.error(format!("give `{a}` or `{b}`, not both"))),
+            (first, second) => Ok(first.map(|value| (a, value)).or(second.map(|value| (b, value)))),
+        }
+    }
+
+    pub fn exactly_one_of(&self, keys: [&'static str; 2]) -> Result<(&'static str, Value<'a>)> {
+        self.at_most_one_of(keys)?
+            .ok_or_else(|| self.whole.needs(format!("the key `{}` or `{}`", keys[0], keys[1])))
+    }
+}

@@ -1,0 +1,68 @@
+//! Axis-aligned boxes, which may be empty or reach to infinity.
+
+use glam::{DMat3, DVec3};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub min: DVec3,
+    pub max: DVec3,
+}
+
+impl Bounds {
+    pub const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
+    pub const ALL: Self = Self { min: DVec3::NEG_INFINITY, max: DVec3::INFINITY };
+
+    pub fn around(center: DVec3, half_size: DVec3) -> Self {
+        Self { min: center - half_size, max: center + half_size }
+    }
+
+    pub fn of_points(points: impl IntoIterator<Item = DVec3>) -> Self {
+        points.into_iter().fold(Self::EMPTY, |all, p| all.union(Self { min: p, max: p }))
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    pub fn intersection(self, other: Self) -> Self {
+        Self { min: self.min.max(other.min), max: self.max.min(other.max) }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.min.cmpgt(self.max).any()
+    }
+
+    pub fn is_finite(self) -> bool {
+        self.min.is_finite() && self.max.is_finite()
+    }
+
+    pub fn center(self) -> DVec3 {
+        0.5 * (self.min + self.max)
+    }
+
+    pub fn size(self) -> DVec3 {
+        self.max - self.min
+    }
+
+    pub fn nearest_point(self, point: DVec3) -> DVec3 {
+        point.max(self.min).min(self.max)
+    }
+
+    pub fn translated(self, offset: DVec3) -> Self {
+        Self { min: self.min + offset, max: self.max + offset }
+    }
+
+    /// The least and greatest value of `weights`·x over the box.
+    pub fn range_along(self, weights: DVec3) -> (f64, f64) {
+        // A zero weight ignores its axis, even an infinite one.
+        let term = |x: DVec3| DVec3::select(weights.cmpeq(DVec3::ZERO), DVec3::ZERO, weights * x);
+        let (a, b) = (term(self.min), term(self.max));
+        (a.min(b).element_sum(), a.max(b).element_sum())
+    }
+
+    /// A box around this one's image under `matrix`.
+    pub fn mapped(self, matrix: DMat3) -> Self {
+        let ranges = [0, 1, 2].map(|row| self.range_along(matrix.row(row)));
+        Self { min: ranges.map(|r| r.0).into(), max: ranges.map(|r| r.1).into() }
+    }
+}

@@ -1,0 +1,159 @@
+//! The four point-in-polygon tests.
+//!
+//! Each is given a `margin`, the error in the point, and answers `Near` rather than guess when an
+//! edge may be that close. Holes and self-crossing outlines follow the even-odd rule.
+
+use glam::{DVec2, DVec3};
+
+/// How a hit on a polygon's plane is tested against its outline. All draw the same picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum InsideTest {
+    /// Chooses for each polygon
+    #[default]
+    Auto,
+    /// One 3-D plane per edge; concave polygons take `crossings`
+    Planes,
+    /// One projected 2-D equation per edge; concave polygons take `crossings`
+    Edges,
+    /// Haines's count of the edges that a half-line crosses
+    Crossings,
+    /// Weiler's incremental angle
+    Angle,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Outside,
+    Near,
+    Inside,
+}
+
+/// A corner of an outline. Each ring ends by repeating its first corner.
+#[derive(Clone, Copy, Debug)]
+pub struct Vertex {
+    pub position: DVec3,
+    /// No edge leads here from the vertex before.
+    pub starts_ring: bool,
+}
+
+/// An edge of a convex polygon, as two distance functions that are negative inside.
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    /// e·x + `offset`, with e = (vᵢ₊₁ - vᵢ) × n at unit length.
+    pub normal: DVec3,
+    pub offset: f64,
+    /// a u + b v + c, in the projection.
+    pub equation: DVec3,
+}
+
+/// Maps 3-D points to a 2-D frame whose origin is the point under test.
+#[derive(Clone, Copy, Debug)]
+pub struct Projection {
+    pub origin: DVec3,
+    pub u: DVec3,
+    pub v: DVec3,
+}
+
+impl Projection {
+    fn project(&self, position: DVec3) -> DVec2 {
+        let offset = position - self.origin;
+        DVec2::new(offset.dot(self.u), offset.dot(self.v))
+    }
+}
+
+/// Method 1: inside a convex polygon is behind the plane through each edge.
+pub fn inside_planes(edges: &[Edge], point: DVec3, margin: f64) -> Side {
+    let mut farthest = f64::NEG_INFINITY;
+    for edge in edges {
+        farthest = farthest.max(edge.normal.dot(point) + edge.offset);
+        if farthest > margin {
+            break;
+        }
+    }
+    side_of_distance(farthest, margin)
+}
+
+/// Method 2: the same in 2-D, after dropping the normal's largest coordinate.
+pub fn inside_edges(edges: &[Edge], point: DVec2, margin: f64) -> Side {
+    let mut farthest = f64::NEG_INFINITY;
+    for edge in edges {
+        farthest = farthest.max(edge.equation.dot(point.extend(1.0)));
+        if farthest > margin {
+            break;
+        }
+    }
+    side_of_distance(farthest, margin)
+}
+
+/// Haines: a half-line from an inside point crosses an odd number of edges. Ours runs along +u.
+pub fn inside_crossings(vertices: &[Vertex], projection: &Projection, margin: f64) -> Side {
+    let mut inside = false;
+    let mut a = DVec2::ZERO;
+    for vertex in vertices {
+        let b = projection.project(vertex.position);
+        if !vertex.starts_ring {
+            if near_edge(a, b, margin) {
+                return Side::Near;
+            }
+            // A vertex level with the point counts as above it, so it is crossed only once.
+            let rises = b.y >= 0.0;
+            inside ^= (a.y >= 0.0) != rises && (turn(a, b) > 0.0) == rises;
+        }
+        a = b;
+    }
+    if inside { Side::Inside } else { Side::Outside }
+}
+
+/// Weiler: the quadrants that the outline turns through add up to 4 times the winding number.
+pub fn inside_angle(vertices: &[Vertex], projection: &Projection, margin: f64) -> Side {
+    let mut quadrants = 0;
+    let mut a = DVec2::ZERO;
+    for vertex in vertices {
+        let b = projection.project(vertex.position);
+        if !vertex.starts_ring {
+            if near_edge(a, b, margin) {
+                return Side::Near;
+            }
+            quadrants += match (quadrant(b) - quadrant(a)) & 3 {
+                3 => -1,
+                // To the opposite quadrant: the side on which the edge passes gives the sign.
+                2 if turn(a, b) < 0.0 => -2,
+                step => step,
+            };
+        }
+        a = b;
+    }
+    if quadrants & 4 != 0 { Side::Inside } else { Side::Outside }
+}
+
+fn side_of_distance(distance: f64, margin: f64) -> Side {
+    if distance > margin {
+        Side::Outside
+    } else if distance < -margin {
+        Side::Inside
+    } else {
+        Side::Near
+    }
+}
+
+/// a × b, positive if the edge passes the origin counterclockwise. Taken as a × (b - a), so that
+/// its error shrinks with the edge.
+fn turn(a: DVec2, b: DVec2) -> f64 {
+    a.perp_dot(b - a)
+}
+
+/// Whether the edge from a to b meets the square of half-width `margin` around the origin.
+fn near_edge(a: DVec2, b: DVec2, margin: f64) -> bool {
+    a.min(b).max(-a.max(b)).max_element() <= margin
+        && turn(a, b).abs() <= margin * (b - a).abs().element_sum()
+}
+
+fn quadrant(point: DVec2) -> i32 {
+    match (point.x >= 0.0, point.y >= 0.0) {
+        (true, true) => 0,
+        (false, true) => 1,
+        (false, false) => 2,
+        (true, false) => 3,
+    }
+}

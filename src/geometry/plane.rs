@@ -1,0 +1,45 @@
+//! The plane n·x + D = 0, with |n| = 1.
+//!
+//! Putting the ray p + t d into it gives t = -(n·p + D) / (n·d).
+
+use glam::DVec3;
+
+use super::ray::{Crossing, LocalRay, ROUNDING, Surface, TINY, flush, start_magnitude};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Plane {
+    pub normal: DVec3,
+    pub offset: f64,
+}
+
+impl Plane {
+    pub fn height(&self, point: DVec3) -> f64 {
+        self.normal.dot(point) + self.offset
+    }
+
+    fn height_error(&self, magnitude: DVec3) -> f64 {
+        ROUNDING * (self.normal.abs().dot(magnitude) + self.offset.abs())
+    }
+
+    pub fn hit(&self, ray: &LocalRay, t_max: f64) -> Crossing {
+        let approach = self.normal.dot(ray.direction);
+        let approach_error = ROUNDING * self.normal.abs().dot(ray.direction.abs());
+        if approach.abs() <= approach_error.max(TINY) {
+            return Crossing::MISS;
+        }
+        // A ray that starts on the plane, as far as we can tell, crosses it at t = 0 exactly.
+        let error = self.height_error(ray.magnitude);
+        let t = -flush(self.height(ray.origin), error) / approach;
+        let slack = ray.root_slack(t, error + t.abs() * approach_error, approach.abs());
+        if !ray.in_range(t, slack, t_max) {
+            return Crossing::MISS;
+        }
+        Crossing { t, slack, count: 1 }
+    }
+
+    pub fn surface(&self, near_point: DVec3, anchor: DVec3) -> Surface {
+        let point = near_point - self.height(near_point) * self.normal;
+        let clearance = 2.0 * self.height_error(start_magnitude(point, anchor));
+        Surface { point, normal: self.normal, clearance }
+    }
+}

@@ -1,0 +1,117 @@
+//! A planar polygon: the ray meets its plane, and an inside test takes that point.
+//!
+//! Two neighbours round their plane hits differently, and a grazing ray magnifies the difference.
+//! So a hit near an edge is settled along the ray instead: the outline is projected in the ray's
+//! direction, where the error is the vertices' own, and anything within that error is a hit.
+
+use glam::{DVec2, DVec3};
+
+use super::inside::{
+    Edge, InsideTest, Projection, Side, Vertex, inside_angle, inside_crossings, inside_edges, inside_planes,
+};
+use super::ray::{Crossing, LocalRay, ROUNDING};
+use super::{Bounds, Plane};
+
+/// All positions are measured from `anchor`.
+#[derive(Clone, Debug)]
+pub struct Polygon {
+    pub anchor: DVec3,
+    pub plane: Plane,
+    /// The coordinate that the projection drops.
+    pub axis: usize,
+    /// The greatest distance of a vertex from the anchor.
+    pub reach: f64,
+    /// The greatest distance of a vertex from the plane.
+    pub warp: f64,
+    pub vertices: Box<[Vertex]>,
+    /// Empty unless the polygon is convex.
+    pub edges: Box<[Edge]>,
+    /// Empty, or one for each of `vertices`.
+    pub normals: Box<[DVec3]>,
+}
+
+/// The two coordinates that are left when `axis` is dropped: yz, zx or xy.
+pub fn drop_axis(point: DVec3, axis: usize) -> DVec2 {
+    DVec2::new(point[(axis + 1) % 3], point[(axis + 2) % 3])
+}
+
+impl Polygon {
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of_points(self.vertices.iter().map(|vertex| vertex.position)).translated(self.anchor)
+    }
+
+    pub fn projected(&self, point: DVec3) -> DVec2 {
+        drop_axis(point, self.axis)
+    }
+
+    pub fn is_convex(&self) -> bool {
+        !self.edges.is_empty()
+    }
+
+    /// The test that this polygon takes when the user asks for `wanted`. Never `Auto`.
+    pub fn inside_test(&self, wanted: InsideTest) -> InsideTest {
+        match wanted {
+            InsideTest::Crossings | InsideTest::Angle => wanted,
+            _ if !self.is_convex() => InsideTest::Crossings,
+            InsideTest::Planes => InsideTest::Planes,
+            InsideTest::Auto | InsideTest::Edges => InsideTest::Edges,
+        }
+    }
+
+    pub fn hit(&self, ray: &LocalRay, t_max: f64, wanted: InsideTest) -> Crossing {
+        let crossing = self.plane.hit(ray, t_max);
+        if crossing.count == 0 {
+            return Crossing::MISS;
+        }
+        let point = ray.point_at(crossing.t);
+        let error = ray.point_error(self.reach);
+        // An error across the ray is 1/cos as large in the plane. The 4 covers the square that
+        // `near_edge` uses, so that no test answers for a ray that `settle` might see otherwise.
+        let margin = 4.0 * (error + self.warp) / self.plane.normal.dot(ray.direction).abs();
+        let (u, v) = (DVec3::AXES[(self.axis + 1) % 3], DVec3::AXES[(self.axis + 2) % 3]);
+        let projection = Projection { origin: point, u, v };
+
+        let side = match self.inside_test(wanted) {
+            InsideTest::Planes => inside_planes(&self.edges, point, margin),
+            InsideTest::Edges => inside_edges(&self.edges, self.projected(point), margin),
+            InsideTest::Angle => inside_angle(&self.vertices, &projection, margin),
+            _ => inside_crossings(&self.vertices, &projection, margin),
+        };
+        if side == Side::Outside || (side == Side::Near && !self.settle(ray, error)) {
+            return Crossing::MISS;
+        }
+        crossing
+    }
+
+    /// Whether the ray passes through the outline, or within `error` of it.
+    fn settle(&self, ray: &LocalRay, error: f64) -> bool {
+        let (u, v) = ray.direction.any_orthonormal_pair();
+        let along_ray = Projection { origin: ray.origin, u, v };
+        inside_crossings(&self.vertices, &along_ray, error) != Side::Outside
+    }
+
+    /// The vertex normals blended by mean value coordinates (Hormann and Floater, 2006), which
+    /// suit any outline and are barycentric in a triangle. An edge that subtends the angle α
+    /// gives each of its ends the weight tan(α/2) / distance.
+    pub fn blend_normals(&self, point: DVec3) -> DVec3 {
+        let mut sum = DVec3::ZERO;
+        let (mut a, mut a_normal) = (DVec3::ZERO, DVec3::ZERO);
+        for (vertex, &b_normal) in self.vertices.iter().zip(&self.normals) {
+            let b = (vertex.position - point) / self.reach;
+            if !vertex.starts_ring {
+                let (a_length, b_length) = (a.length(), b.length());
+                let lengths = a_length * b_length;
+                let (sine, cosine) = (a.cross(b).dot(self.plane.normal), a.dot(b));
+                let blend = a_normal * b_length + b_normal * a_length;
+                if lengths <= ROUNDING * ROUNDING || (cosine < 0.0 && sine.abs() <= ROUNDING * lengths) {
+                    return blend; // The point is on this edge.
+                }
+                let tangent =
+                    if cosine < 0.0 { (lengths - cosine) / sine } else { sine / (lengths + cosine) };
+                sum += tangent / lengths * blend;
+            }
+            (a, a_normal) = (b, b_normal);
+        }
+        sum
+    }
+}

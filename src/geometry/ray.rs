@@ -1,0 +1,105 @@
+//! Rays, and what a shape reports about one.
+
+use glam::DVec3;
+
+/// Bounds the relative error of eight roundings in a row: 8u, with u = 2^-53.
+pub const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
+/// Slack stops growing below this cosine, or a grazing hit would tie with everything near it.
+const MIN_COSINE: f64 = 1e-3;
+
+/// Stands in for a divisor of zero.
+pub const TINY: f64 = 1e-300;
+
+/// The points origin + t direction for t > t_min. The direction has unit length.
+#[derive(Clone, Copy, Debug)]
+pub struct Ray {
+    pub origin: DVec3,
+    pub direction: DVec3,
+    pub t_min: f64,
+}
+
+/// A ray measured from a shape's anchor.
+#[derive(Clone, Copy, Debug)]
+pub struct LocalRay {
+    pub origin: DVec3,
+    pub direction: DVec3,
+    pub t_min: f64,
+    /// The size of the numbers that `origin` was made from, which its error is relative to.
+    pub magnitude: DVec3,
+}
+
+/// Where a ray first crosses one shape.
+#[derive(Clone, Copy, Debug)]
+pub struct Crossing {
+    pub t: f64,
+    /// How far rounding may have moved `t`.
+    pub slack: f64,
+    /// How many times the ray crosses the shape: 0 is a miss.
+    pub count: u32,
+}
+
+/// The surface at a hit, measured from the shape's anchor. Built once, for the nearest hit.
+#[derive(Clone, Copy, Debug)]
+pub struct Surface {
+    pub point: DVec3,
+    /// The geometric normal: of unit length, pointing out of the shape.
+    pub normal: DVec3,
+    /// A point this far along the normal is off the surface, whatever the rounding.
+    pub clearance: f64,
+}
+
+impl Ray {
+    pub fn new(origin: DVec3, direction: DVec3) -> Self {
+        Self { origin, direction, t_min: 0.0 }
+    }
+
+    pub fn localize(&self, anchor: DVec3) -> LocalRay {
+        LocalRay {
+            origin: self.origin - anchor,
+            direction: self.direction,
+            t_min: self.t_min,
+            magnitude: self.origin.abs() + anchor.abs(),
+        }
+    }
+}
+
+impl LocalRay {
+    pub fn point_at(&self, t: f64) -> DVec3 {
+        self.origin + t * self.direction
+    }
+
+    /// How far rounding may have moved the point at `t`.
+    pub fn point_error(&self, t: f64) -> f64 {
+        ROUNDING * (self.magnitude.element_sum() + t.abs())
+    }
+
+    /// The error in a root `t` of a function known to within `error`, whose slope there is `rate`.
+    pub fn root_slack(&self, t: f64, error: f64, rate: f64) -> f64 {
+        (error / rate.max(TINY)).min(self.point_error(t) / MIN_COSINE)
+    }
+
+    pub fn in_range(&self, t: f64, slack: f64, t_max: f64) -> bool {
+        t > self.t_min && t - slack <= t_max && t < f64::INFINITY
+    }
+}
+
+impl Crossing {
+    pub const MISS: Self = Self { t: f64::INFINITY, slack: 0.0, count: 0 };
+
+    /// Counts one more crossing, and keeps the nearer.
+    pub fn add(self, t: f64, slack: f64) -> Self {
+        let count = self.count + 1;
+        if t < self.t { Self { t, slack, count } } else { Self { count, ..self } }
+    }
+}
+
+/// The `magnitude` that a ray starting at `point` will have.
+pub fn start_magnitude(point: DVec3, anchor: DVec3) -> DVec3 {
+    point.abs() + 2.0 * anchor.abs()
+}
+
+/// `value`, or 0 if rounding alone could have made it.
+pub fn flush(value: f64, error: f64) -> f64 {
+    if value.abs() <= error { 0.0 } else { value }
+}

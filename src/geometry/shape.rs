@@ -1,0 +1,110 @@
+//! Any one shape: what a leaf of the hierarchy holds.
+
+use glam::DVec3;
+
+use super::{Bounds, Cone, Crossing, Disk, InsideTest, Polygon, Quadric, Ray, Sphere, Surface, Transform};
+
+#[derive(Clone, Debug)]
+pub enum Shape {
+    Polygon(Box<Polygon>),
+    Disk(Box<Disk>),
+    Sphere(Sphere),
+    Cone(Box<Cone>),
+    Quadric(Box<Quadric>),
+}
+
+impl Shape {
+    /// A sphere keeps its compact form unless the transform stretches it.
+    pub fn sphere(sphere: Sphere, transform: &Transform) -> Self {
+        match transform.uniform_scale() {
+            Some(scale) => Self::Sphere(Sphere {
+                center: transform.point(sphere.center),
+                radius: sphere.radius * scale,
+                ..sphere
+            }),
+            None => Self::Quadric(Box::new(Quadric::from_sphere(&sphere).transformed(transform))),
+        }
+    }
+
+    /// A cone keeps its compact form unless the transform stretches it.
+    pub fn cone(cone: Cone, transform: &Transform) -> Self {
+        match transform.uniform_scale() {
+            Some(scale) => Self::Cone(Box::new(Cone {
+                center: transform.point(cone.center),
+                axis: (transform.vector(cone.axis) / scale).normalize(),
+                half_height: cone.half_height * scale,
+                radius: cone.radius * scale,
+                ..cone
+            })),
+            None => Self::Quadric(Box::new(Quadric::from_cone(&cone).transformed(transform))),
+        }
+    }
+
+    pub fn anchor(&self) -> DVec3 {
+        match self {
+            Self::Polygon(polygon) => polygon.anchor,
+            Self::Disk(disk) => disk.center,
+            Self::Sphere(sphere) => sphere.center,
+            Self::Cone(cone) => cone.center,
+            Self::Quadric(quadric) => quadric.anchor,
+        }
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        match self {
+            Self::Polygon(polygon) => polygon.bounds(),
+            Self::Disk(disk) => disk.bounds(),
+            Self::Sphere(sphere) => sphere.bounds(),
+            Self::Cone(cone) => cone.bounds(),
+            Self::Quadric(quadric) => quadric.bounds(),
+        }
+    }
+
+    /// False if preparing the shape overflowed.
+    pub fn is_well_formed(&self) -> bool {
+        match self {
+            Self::Polygon(polygon) => polygon.reach.is_finite() && polygon.plane.normal.is_finite(),
+            Self::Disk(disk) => disk.u.is_finite() && disk.v.is_finite(),
+            Self::Sphere(sphere) => sphere.radius.is_finite(),
+            Self::Cone(cone) => cone.axis.is_finite() && (cone.slope as f32).powi(2).is_finite(),
+            Self::Quadric(quadric) => {
+                quadric.local_from_world.is_finite() && quadric.value(DVec3::ONE).is_finite()
+            }
+        }
+    }
+
+    pub fn is_flat(&self) -> bool {
+        matches!(self, Self::Polygon(_) | Self::Disk(_))
+    }
+
+    pub fn hit(&self, ray: &Ray, t_max: f64, inside_test: InsideTest) -> Crossing {
+        match self {
+            Self::Polygon(polygon) => polygon.hit(&ray.localize(polygon.anchor), t_max, inside_test),
+            Self::Disk(disk) => disk.hit(&ray.localize(disk.center), t_max),
+            Self::Sphere(sphere) => sphere.hit(&ray.localize(sphere.center), t_max),
+            Self::Cone(cone) => cone.hit(&ray.localize(cone.center), t_max),
+            Self::Quadric(quadric) => quadric.hit(&ray.localize(quadric.anchor), t_max),
+        }
+    }
+
+    pub fn surface(&self, ray: &Ray, t: f64) -> Surface {
+        let point = ray.localize(self.anchor()).point_at(t);
+        match self {
+            Self::Polygon(polygon) => polygon.plane.surface(point, polygon.anchor),
+            Self::Disk(disk) => disk.plane.surface(point, disk.center),
+            Self::Sphere(sphere) => sphere.surface(point, ray.direction),
+            Self::Cone(cone) => cone.surface(point, ray.direction),
+            Self::Quadric(quadric) => quadric.surface(point, ray.direction),
+        }
+    }
+
+    /// The unit normal to shade with, of either sign.
+    pub fn shading_normal(&self, surface: &Surface) -> DVec3 {
+        match self {
+            Self::Polygon(polygon) if !polygon.normals.is_empty() => {
+                polygon.blend_normals(surface.point).normalize_or(surface.normal)
+            }
+            _ => surface.normal,
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! Finds an adapter and opens it, and turns wgpu's panics and callbacks into errors.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::error::{Error, Result};
+
+/// An open device.
+#[derive(Clone)]
+pub struct Gpu {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    pub info: wgpu::AdapterInfo,
+    /// The first thing that went wrong. Later errors only follow from it.
+    failure: Arc<OnceLock<String>>,
+}
+
+pub fn is_software(info: &wgpu::AdapterInfo) -> bool {
+    info.device_type == wgpu::DeviceType::Cpu
+}
+
+/// The kind of adapter, its API and its driver.
+pub fn describe_adapter(info: &wgpu::AdapterInfo) -> String {
+    let kind = match info.device_type {
+        wgpu::DeviceType::DiscreteGpu => "discrete GPU",
+        wgpu::DeviceType::IntegratedGpu => "integrated GPU",
+        wgpu::DeviceType::VirtualGpu => "virtual GPU",
+        wgpu::DeviceType::Cpu => "software",
+        wgpu::DeviceType::Other => "GPU",
+    };
+    let driver = format!("{} {}", info.driver, info.driver_info);
+    format!("{kind}, {}, {}", info.backend, driver.trim()).trim_end_matches([',', ' ']).to_owned()
+}
+
+/// Every adapter that can run compute shaders, the likely fastest first. Honours `WGPU_BACKEND`.
+pub fn adapters() -> Vec<wgpu::Adapter> {
+    // Some drivers do not survive being loaded and unloaded from several threads.
+    static INSTANCE: OnceLock<wgpu::Instance> = OnceLock::new();
+    let instance = INSTANCE.get_or_init(|| {
+        let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+        descriptor.flags = wgpu::InstanceFlags::empty();
+        wgpu::Instance::new(descriptor.with_env())
+    });
+    let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    adapters.retain(|adapter| {
+        adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+    });
+    adapters.sort_by_key(|adapter| match adapter.get_info().device_type {
+        wgpu::DeviceType::DiscreteGpu => 0,
+        wgpu::DeviceType::IntegratedGpu => 1,
+        wgpu::DeviceType::VirtualGpu | wgpu::DeviceType::Other => 2,
+        wgpu::DeviceType::Cpu => 3,
+    });
+    adapters
+}
+
+/// The first of `adapters` whose name contains `name`, in any case.
+pub fn choose_adapter(adapters: Vec<wgpu::Adapter>, name: Option<&str>) -> Result<wgpu::Adapter> {
+    let names: Vec<String> = adapters.iter().map(|adapter| adapter.get_info().name).collect();
+    let wanted = name.unwrap_or_default().to_lowercase();
+    let found = adapters.into_iter().zip(&names).find(|(_, name)| name.to_lowercase().contains(&wanted));
+    found.map(|(adapter, _)| adapter).ok_or_else(|| {
+        Error::Device(match name {
+            Some(name) if !names.is_empty() => {
+                format!("no adapter's name contains `{name}`; the adapters are: {}", names.join(", "))
+            }
+            _ => "no GPU adapter was found; install a Vulkan, Metal or Direct3D 12 driver".into(),
+        })
+    })
+}
+
+impl Gpu {
+    pub fn open(adapter: &wgpu::Adapter) -> Result<Self> {
+        // The default limits, but with all the room for a scene that the adapter has.
+        let most = adapter.limits();
+        let limits = wgpu::Limits {
+            max_buffer_size: most.max_buffer_size,
+            max_storage_buffer_binding_size: most.max_storage_buffer_binding_size,
+            max_texture_dimension_2d: most.max_texture_dimension_2d,
+            ..wgpu::Limits::default().or_worse_values_from(&most)
+        };
+        Self::open_with_limits(adapter, limits)
+    }
+
+    pub fn open_with_limits(adapter: &wgpu::Adapter, required_limits: wgpu::Limits) -> Result<Self> {
+        let info = adapter.get_info();
+        let descriptor =
+            wgpu::DeviceDescriptor { label: Some("quadray"), required_limits, ..Default::default() };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
+            .map_err(|error| Error::Device(format!("cannot open {}: {error}", info.name)))?;
+
+        let failure = Arc::new(OnceLock::new());
+        let (on_error, on_loss) = (Arc::clone(&failure), Arc::clone(&failure));
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+            on_error.get_or_init(|| error.to_string());
+        }));
+        device.set_device_lost_callback(move |_, message| {
+            on_loss.get_or_init(|| format!("the device was lost: {message}"));
+        });
+        Ok(Self { device, queue, info, failure })
+    }
+
+    pub fn error(&self, cause: impl std::fmt::Display) -> Error {
+        let cause = self.failure.get().cloned().unwrap_or_else(|| cause.to_string());
+        Error::Device(format!("{} failed: {}", self.info.name, cause.trim()))
+    }
+
+    /// Fails if anything has gone wrong on the device so far.
+    pub fn check(&self) -> Result<()> {
+        self.failure.get().map_or(Ok(()), |cause| Err(self.error(cause)))
+    }
+
+    /// Waits for one submission or, given None, for all.
+    pub fn wait(&self, submission_index: Option<wgpu::SubmissionIndex>) -> Result<()> {
+        self.check()?;
+        self.device
+            .poll(wgpu::PollType::Wait { submission_index, timeout: None })
+            .map_err(|error| self.error(error))?;
+        self.check()
+    }
+
+    pub fn buffer(&self, label: &str, bytes: usize, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        let descriptor = wgpu::BufferDescriptor {
+            label: Some(label),
+            size: bytes as u64,
+            usage,
+            mapped_at_creation: false,
+        };
+        self.device.create_buffer(&descriptor)
+    }
+
+    /// A storage buffer that holds `contents`.
+    pub fn storage(&self, label: &str, contents: &[u8]) -> wgpu::Buffer {
+        let buffer =
+            self.buffer(label, contents.len(), wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_DST);
+        self.queue.write_buffer(&buffer, 0, contents);
+        buffer
+    }
+
+    /// The first `count` items of `source`, once all work so far is done.
+    pub fn read<T: bytemuck::Pod>(&self, source: &wgpu::Buffer, count: usize) -> Result<Vec<T>> {
+        let bytes = count * size_of::<T>();
+        let staging =
+            self.buffer("read-back", bytes, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        encoder.copy_buffer_to_buffer(source, 0, &staging, 0, bytes as u64);
+        self.queue.submit([encoder.finish()]);
+
+        let (sender, receiver) = std::sync::mpsc::channel();
+        staging.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
+        self.wait(None)?;
+        receiver.recv().map_err(|error| self.error(error))?.map_err(|error| self.error(error))?;
+        let view = staging.get_mapped_range(..).map_err(|error| self.error(error))?;
+        Ok(bytemuck::pod_collect_to_vec(&view))
+    }
+}

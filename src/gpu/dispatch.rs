@@ -1,0 +1,157 @@
+//! Runs the kernel over a picture, a tile at a time and one sample to a dispatch.
+//!
+//! Tiles are sized by measured time: Windows resets a GPU whose submission runs for 2 s.
+
+use std::time::{Duration, Instant};
+
+use super::device::Gpu;
+use super::frame::{Blocks, frame_record, light_record};
+use super::layout::{BLOCK_PIXELS, Frame, PixelSum};
+use super::memory::{buffer_binding, group, group_layout, storage_binding};
+use crate::bvh::Space;
+use crate::cpu::Unfinished;
+use crate::error::Result;
+use crate::job::{Counts, Job};
+
+/// A tile may turn out 40 times as costly as the one before it, and still be safe.
+const DISPATCH_TIME: Duration = Duration::from_millis(50);
+
+const FIRST_TILE_BLOCKS: u32 = 64;
+
+/// A million pixels: 16 MiB of sums, and a quarter of the default limit on workgroups.
+const MAX_TILE_BLOCKS: u32 = 16_384;
+
+/// A compiled variant, with the scene that it reads.
+#[derive(Clone)]
+pub struct Kernel {
+    pub gpu: Gpu,
+    pub pipeline: wgpu::ComputePipeline,
+    pub scene: wgpu::BindGroup,
+    pub space: Space,
+}
+
+/// The buffers of group 0, for one job.
+pub struct Bindings {
+    frame: wgpu::Buffer,
+    pub sums: wgpu::Buffer,
+    totals: wgpu::Buffer,
+    group: wgpu::BindGroup,
+}
+
+impl Bindings {
+    pub fn layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
+        let uniform = buffer_binding(wgpu::BufferBindingType::Uniform);
+        group_layout(gpu, [uniform, storage_binding(true), storage_binding(false), storage_binding(false)])
+    }
+
+    /// With room for the sums of `blocks` blocks.
+    pub fn new(kernel: &Kernel, job: &Job, blocks: u32) -> Self {
+        use wgpu::BufferUsages as Usage;
+        let gpu = &kernel.gpu;
+        let lights: Vec<_> = job.lights.iter().map(|light| light_record(light, &kernel.space)).collect();
+        let lights = gpu.storage("lights", bytemuck::cast_slice(&lights));
+        let frame = gpu.buffer("frame", size_of::<Frame>(), Usage::UNIFORM | Usage::COPY_DST);
+        let sum_bytes = blocks as usize * BLOCK_PIXELS * size_of::<PixelSum>();
+        let sums = gpu.buffer("sums", sum_bytes, Usage::STORAGE | Usage::COPY_SRC);
+        let totals =
+            gpu.buffer("totals", Counts::NAMES.len() * size_of::<u64>(), Usage::STORAGE | Usage::COPY_SRC);
+        let resources = [&frame, &lights, &sums, &totals].map(wgpu::Buffer::as_entire_binding);
+        let group = group(gpu, &kernel.pipeline.get_bind_group_layout(0), resources);
+        Self { frame, sums, totals, group }
+    }
+
+    pub fn counts(&self, gpu: &Gpu) -> Result<Counts> {
+        let mut counts = Counts::default();
+        let totals: Vec<[u32; 2]> = gpu.read(&self.totals, Counts::NAMES.len())?;
+        for (counter, [low, high]) in counts.counters().into_iter().zip(totals) {
+            *counter = u64::from(high) << 32 | u64::from(low);
+        }
+        Ok(counts)
+    }
+}
+
+impl Kernel {
+    pub fn submit(&self, bindings: &Bindings, frame: &Frame, blocks: u32) -> wgpu::SubmissionIndex {
+        self.gpu.queue.write_buffer(&bindings.frame, 0, bytemuck::bytes_of(frame));
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        pass.set_pipeline(&self.pipeline);
+        pass.set_bind_group(0, &bindings.group, &[]);
+        pass.set_bind_group(1, &self.scene, &[]);
+        pass.dispatch_workgroups(blocks, 1, 1);
+        drop(pass);
+        self.gpu.queue.submit([encoder.finish()])
+    }
+
+    /// Some drivers compile at the first dispatch. This one traces no pixel.
+    pub fn warm_up(&self, job: &Job) -> Result<()> {
+        self.gpu.check()?;
+        self.gpu.wait(Some(self.submit(&Bindings::new(self, job, 1), &Frame::default(), 1)))
+    }
+
+    /// Fills the job's region. `progress` hears how many samples were just traced.
+    /// Returns the counts, and the pixels that the driver cut short.
+    pub fn render(
+        &self,
+        job: &Job,
+        pixels: &mut [[f32; 3]],
+        progress: &dyn Fn(u64),
+    ) -> Result<(Counts, Vec<Unfinished>)> {
+        let blocks = Blocks::of(job.region);
+        let bindings = Bindings::new(self, job, blocks.count.min(MAX_TILE_BLOCKS));
+        let samples_before =
+            |block: u32| job.pixel_count() as u64 * u64::from(block) / u64::from(blocks.count);
+        let mut unfinished = Vec::new();
+        let (mut first, mut tile_blocks) = (0, FIRST_TILE_BLOCKS);
+        while first < blocks.count {
+            let count = tile_blocks.min(blocks.count - first);
+            let started = Instant::now();
+            let mut running = None;
+            for sample in 0..job.samples.len() {
+                // The next sample is queued before the wait, so that the device is never idle.
+                let submission =
+                    self.submit(&bindings, &frame_record(job, &self.space, sample, first), count);
+                if let Some(previous) = running.replace(submission) {
+                    self.gpu.wait(Some(previous))?;
+                }
+                progress(samples_before(first + count) - samples_before(first));
+            }
+            let sums: Vec<PixelSum> = self.gpu.read(&bindings.sums, count as usize * BLOCK_PIXELS)?;
+            tile_blocks = next_tile_blocks(count, started.elapsed() / job.samples.len() as u32);
+            for (block, sums) in (first..).zip(sums.chunks(BLOCK_PIXELS)) {
+                store_block(
+                    job,
+                    (0..).map(|index| blocks.pixel(block, index)).zip(sums),
+                    pixels,
+                    &mut unfinished,
+                );
+            }
+            first += count;
+        }
+        Ok((bindings.counts(&self.gpu)?, unfinished))
+    }
+}
+
+fn next_tile_blocks(blocks: u32, dispatch_time: Duration) -> u32 {
+    let growth = DISPATCH_TIME.div_duration_f64(dispatch_time).min(2.0);
+    ((f64::from(blocks) * growth) as u32).clamp(FIRST_TILE_BLOCKS, MAX_TILE_BLOCKS)
+}
+
+fn store_block<'a>(
+    job: &Job,
+    sums: impl Iterator<Item = (glam::UVec2, &'a PixelSum)>,
+    pixels: &mut [[f32; 3]],
+    unfinished: &mut Vec<Unfinished>,
+) {
+    let region = job.region;
+    for (pixel, sum) in sums {
+        let (x, y) = (pixel.x.wrapping_sub(region.x), pixel.y.wrapping_sub(region.y));
+        if x < region.width && y < region.height {
+            let index = y as usize * region.width as usize + x as usize;
+            pixels[index] = sum.value.into();
+            if (sum.samples_done as usize) < job.samples.len() {
+                unfinished.push(Unfinished { index, samples_done: sum.samples_done as usize });
+            }
+        }
+    }
+}

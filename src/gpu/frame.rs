@@ -1,0 +1,84 @@
+//! A job as the kernel sees it: the `Frame` uniform, the lights, and the grid of blocks.
+
+use glam::{UVec2, Vec2};
+
+use super::layout::{self, BLOCK_SIDE, FAR, Frame, split};
+use crate::bvh::Space;
+use crate::job::{Job, Region};
+use crate::scene::{Light, Source};
+
+/// Beyond this distance, in the space's units, a light's rays are parallel in f32.
+const DISTANT_LIGHT: f64 = 1e12;
+
+/// The blocks that touch a region, numbered row by row.
+#[derive(Clone, Copy, Debug)]
+pub struct Blocks {
+    first: UVec2,
+    across: u32,
+    pub count: u32,
+}
+
+impl Blocks {
+    pub fn of(region: Region) -> Self {
+        let first = UVec2::new(region.x, region.y) / BLOCK_SIDE;
+        let end =
+            UVec2::new(region.x + region.width, region.y + region.height).map(|x| x.div_ceil(BLOCK_SIDE));
+        Self { first, across: end.x - first.x, count: (end - first).element_product() }
+    }
+
+    /// The picture's pixel that a block has at `index`, counted row by row.
+    pub fn pixel(&self, block: u32, index: u32) -> UVec2 {
+        let corner = (self.first + UVec2::new(block % self.across, block / self.across)) * BLOCK_SIDE;
+        corner + UVec2::new(index % BLOCK_SIDE, index / BLOCK_SIDE)
+    }
+}
+
+/// The frame for one sample of the blocks from `first_block` on.
+pub fn frame_record(job: &Job, space: &Space, sample: usize, first_block: u32) -> Frame {
+    let (view, region) = (&job.view, job.region);
+    let length = |world: f64| (world / space.unit).clamp(-FAR, FAR) as f32;
+    let (anchor, residual) = split(space.point(view.start_point()).map(|x| x.clamp(-FAR, FAR)));
+    Frame {
+        anchor,
+        start: (view.start / space.unit) as f32,
+        residual,
+        half_height: length(view.half_height_at(view.start)),
+        forward: view.forward.as_vec3(),
+        divergence: view.divergence as f32,
+        right: view.right.as_vec3(),
+        t_min: length(view.hither - view.start),
+        up: view.up.as_vec3(),
+        unit: space.unit as f32,
+        background: job.environment.background.as_vec3(),
+        occlusion_reach: length(job.occlusion_reach),
+        sky: job.environment.sky.as_vec3(),
+        depth: job.depth,
+        ambient: job.environment.ambient.as_vec3(),
+        light_count: job.lights.len() as u32,
+        zenith: job.zenith.as_vec3(),
+        show: job.show as u32,
+        size: Vec2::from(view.size.map(|side| side as f32)),
+        sample_position: job.samples[sample].as_vec2(),
+        region_start: UVec2::new(region.x, region.y),
+        region_end: UVec2::new(region.x + region.width, region.y + region.height),
+        sample_index: sample as u32,
+        sample_weight: (job.samples.len() as f32).recip(),
+        first_block,
+        blocks_across: Blocks::of(region).across,
+        first_slot: 0,
+        two: 2,
+        padding: [0; 2],
+    }
+}
+
+pub fn light_record(light: &Light, space: &Space) -> layout::Light {
+    let ((anchor, residual), is_distant) = match light.source {
+        Source::Position(position) if space.point(position).length() < DISTANT_LIGHT => {
+            (split(space.point(position)), false)
+        }
+        Source::Position(position) => (split((position - space.origin).normalize()), true),
+        Source::Toward(direction) => (split(direction), true),
+    };
+    let (spread, color) = (light.spread as f32, light.color.as_vec3());
+    layout::Light { anchor, is_distant: is_distant.into(), residual, spread, color, padding: [0] }
+}

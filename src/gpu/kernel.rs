@@ -1,0 +1,121 @@
+//! Assembles the kernel: a generated prelude, then the files of `shaders/`.
+//!
+//! A variant is only a set of constants, so no shader is copied and the compiler drops what a
+//! variant does not use.
+
+use super::layout::{self, Kind, Record, SCENE_RECORDS, WORD_BYTES};
+use super::memory::Arrangement;
+use super::pack::Contents;
+use crate::job::{Counts, Job, Show};
+use crate::scene::TRANSPARENT;
+
+macro_rules! shaders {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../shaders/", $name, ".wgsl")))),*] };
+}
+
+const SHADERS: [(&str, &str); 14] = shaders![
+    "ray", "plane", "disk", "inside", "polygon", "roots", "sphere", "cone", "quadric", "shape", "walk",
+    "shade", "pixel", "render"
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Variant {
+    pub contents: Contents,
+    pub arrangement: Arrangement,
+    /// Whether it follows the ray tree, or stops at the first hit.
+    pub shades: bool,
+    pub counts: bool,
+    /// Room for refracted rays that wait their turn.
+    pub max_waiting: u32,
+}
+
+impl Variant {
+    pub fn new(contents: Contents, arrangement: Arrangement, job: &Job) -> Self {
+        let shades = matches!(job.show, Show::Shaded | Show::Cost);
+        // Sizes are rounded up, so that small changes need no new kernel.
+        let max_waiting =
+            if shades && contents.has_glass { (job.depth - 1).max(4).next_power_of_two() } else { 1 };
+        Self {
+            contents: Contents { stack_size: contents.stack_size.next_multiple_of(8), ..contents },
+            arrangement,
+            shades,
+            counts: job.count || job.show == Show::Cost,
+            max_waiting,
+        }
+    }
+
+    pub fn source(&self) -> String {
+        let mut parts = vec![self.constants(), self.arrangement.wgsl()];
+        parts.extend(SCENE_RECORDS.iter().map(loader));
+        parts.extend(SHADERS.map(|(name, text)| format!("// {name}.wgsl\n{text}")));
+        parts.join("\n")
+    }
+
+    fn constants(&self) -> String {
+        let numbers = [
+            ("KINDS", self.contents.kinds),
+            ("POLYGON_FLAGS", self.contents.polygon_flags),
+            ("STACK_SIZE", self.contents.stack_size as u32),
+            ("MAX_WAITING", self.max_waiting),
+            ("ROOT_LINK", Kind::Node.link(0)),
+            ("NO_LINK", layout::NO_LINK),
+            ("TEST_PLANES", layout::TEST_PLANES),
+            ("TEST_EDGES", layout::TEST_EDGES),
+            ("TEST_CROSSINGS", layout::TEST_CROSSINGS),
+            ("TEST_ANGLE", layout::TEST_ANGLE),
+            ("WITH_NORMALS", layout::WITH_NORMALS),
+            ("BLOCK_SIDE", layout::BLOCK_SIDE),
+            ("TRANSPARENT", TRANSPARENT),
+            ("COUNTERS", Counts::NAMES.len() as u32),
+        ];
+        let switches =
+            [("HAS_GLASS", self.contents.has_glass), ("SHADES", self.shades), ("COUNTS", self.counts)];
+
+        let number = |name: &str, value: u32| format!("const {}: u32 = {value}u;\n", name.to_uppercase());
+        let mut text = String::new();
+        text.extend(numbers.map(|(name, value)| number(name, value)));
+        text.extend(switches.map(|(name, value)| format!("const {name}: bool = {value};\n")));
+        text.extend(Kind::ALL.map(|kind| number(&format!("kind_{kind:?}"), kind as u32)));
+        text.extend(
+            <Show as clap::ValueEnum>::value_variants()
+                .iter()
+                .map(|&show| number(&format!("show_{show:?}"), show as u32)),
+        );
+        text.extend(
+            Counts::NAMES.iter().zip(0..).map(|(name, index)| number(&format!("count_{name}"), index)),
+        );
+        text
+    }
+}
+
+/// `NAME_WORDS` and `load_name` for a record. The compiler drops the fetch of a word that goes unused.
+fn loader(record: &Record) -> String {
+    let name = record.name;
+    let snake: String = name
+        .char_indices()
+        .flat_map(|(index, letter)| {
+            [(index > 0 && letter.is_uppercase()).then_some('_'), Some(letter.to_ascii_lowercase())]
+        })
+        .flatten()
+        .collect();
+    let words = record.size / WORD_BYTES;
+    let fetches: String =
+        (0..words).map(|word| format!("    let word_{word} = fetch(at + {word}u);\n")).collect();
+    let fields: String = record
+        .fields
+        .iter()
+        .map(|field| {
+            let (word, lanes) =
+                (field.offset / WORD_BYTES, &"xyzw"[field.offset % WORD_BYTES / 4..][..field.size / 4]);
+            format!("    record.{} = bitcast<{}>(word_{word}.{lanes});\n", field.name, field.wgsl_type)
+        })
+        .collect();
+    format!(
+        "const {}_WORDS: u32 = {words}u;\n\
+         fn load_{snake}(at: u32) -> {name} {{\n{fetches}    var record: {name};\n{fields}    return record;\n}}\n",
+        snake.to_uppercase()
+    )
+}
+
+#[cfg(test)]
+mod tests;

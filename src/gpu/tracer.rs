@@ -1,0 +1,85 @@
+//! Keeps a scene on the device, and the kernels that have been compiled for it.
+
+use std::collections::HashMap;
+
+use super::anchor::Focus;
+use super::device::Gpu;
+use super::dispatch::{Bindings, Kernel};
+use super::kernel::Variant;
+use super::memory::{Fetch, SceneMemory};
+use super::pack::{Contents, Packed};
+use crate::bvh::Space;
+use crate::cpu::Oracle;
+use crate::error::Result;
+use crate::job::Job;
+
+/// A scene on the device.
+#[derive(Clone)]
+pub struct Uploaded {
+    memory: SceneMemory,
+    contents: Contents,
+    focus: Focus,
+    space: Space,
+}
+
+pub struct GpuTracer {
+    pub gpu: Gpu,
+    fetch: Fetch,
+    uploaded: Option<Uploaded>,
+    pipelines: HashMap<Variant, wgpu::ComputePipeline>,
+}
+
+impl GpuTracer {
+    pub fn new(gpu: Gpu, fetch: Fetch) -> Self {
+        Self { gpu, fetch, uploaded: None, pipelines: HashMap::new() }
+    }
+
+    /// Packs the scene about the job's view, unless it already is.
+    pub fn upload(&mut self, oracle: Oracle<'_>, job: &Job) -> Result<Uploaded> {
+        if let Some(uploaded) = self.uploaded.take().filter(|uploaded| uploaded.focus == Focus::of(&job.view))
+        {
+            return Ok(self.uploaded.insert(uploaded).clone());
+        }
+        let Packed { words, contents, focus } =
+            Packed::new(oracle.scene, oracle.bvh, oracle.inside_test, &job.view);
+        let memory = SceneMemory::upload(&self.gpu, self.fetch, words)?;
+        Ok(self.uploaded.insert(Uploaded { memory, contents, focus, space: oracle.bvh.space }).clone())
+    }
+
+    /// The kernel for a job, compiled now if it has not been before.
+    pub fn kernel(&mut self, scene: &Uploaded, job: &Job) -> Result<Kernel> {
+        let variant = Variant::new(scene.contents, scene.memory.arrangement, job);
+        let is_new = !self.pipelines.contains_key(&variant);
+        let pipeline =
+            self.pipelines.entry(variant).or_insert_with(|| compile(&self.gpu, &variant, &scene.memory));
+        let kernel = Kernel {
+            gpu: self.gpu.clone(),
+            pipeline: pipeline.clone(),
+            scene: scene.memory.bind_group.clone(),
+            space: scene.space,
+        };
+        if is_new {
+            kernel.warm_up(job)?;
+        }
+        Ok(kernel)
+    }
+}
+
+fn compile(gpu: &Gpu, variant: &Variant, memory: &SceneMemory) -> wgpu::ComputePipeline {
+    let label = Some("render");
+    let source = wgpu::ShaderSource::Wgsl(variant.source().into());
+    let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
+    let layout = gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+        label,
+        bind_group_layouts: &[Some(&Bindings::layout(gpu)), Some(&memory.layout)],
+        immediate_size: 0,
+    });
+    gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+        label,
+        layout: Some(&layout),
+        module: &module,
+        entry_point: Some("render"),
+        compilation_options: Default::default(),
+        cache: None,
+    })
+}

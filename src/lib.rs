@@ -1,0 +1,56 @@
+//! A GPU ray tracer that draws polygons and quadrics exactly, with no tessellation.
+//!
+//! ```
+//! use quadray::{Backend, RenderOptions, Renderer, RendererOptions, Scene, Show};
+//!
+//! let scene = Scene::from_toml(
+//!     r#"
+//!     camera = { eye = [0, -5, 0], look_at = [0, 0, 0] }
+//!     object = [{ type = "quadric", equation = "x^2 + y^2 + z^2 = 1" }]
+//!     "#,
+//! )?;
+//! let mut on_the_cpu = RendererOptions::default();
+//! on_the_cpu.backend = Backend::Cpu;
+//! let mut options = RenderOptions::default();
+//! options.size = Some([3, 3]);
+//! options.show = Show::Depth;
+//!
+//! let picture = Renderer::new(&scene, &on_the_cpu)?.render(&options)?;
+//! assert_eq!(picture.pixel(1, 1), [4.0; 3]);
+//! # Ok::<(), quadray::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+// Each module imports only from those above it.
+mod error;
+
+mod geometry;
+
+mod scene;
+
+mod format;
+
+mod job;
+
+mod picture;
+
+mod bvh;
+
+mod cpu;
+
+mod gpu;
+
+mod renderer;
+
+mod cli;
+
+#[doc(hidden)]
+pub use cli::run as run_command_line;
+pub use error::Error;
+pub use geometry::InsideTest;
+pub use gpu::Fetch;
+pub use job::{Region, RenderOptions, Show};
+pub use picture::Picture;
+pub use renderer::{Backend, Renderer, RendererOptions};
+pub use scene::Scene;

@@ -1,0 +1,176 @@
+//! Renders a scene on the back end that suits the machine.
+
+use std::time::Instant;
+
+use serde::Serialize;
+
+use crate::bvh::Bvh;
+use crate::cpu::Oracle;
+use crate::error::{Error, Result};
+use crate::geometry::InsideTest;
+use crate::gpu::{self, Fetch, Gpu, GpuTracer};
+use crate::job::{Counts, Job, RenderOptions};
+use crate::picture::Picture;
+use crate::scene::Scene;
+
+/// What traces the rays.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Backend {
+    /// A hardware GPU if there is one, and otherwise the CPU
+    #[default]
+    Auto,
+    /// The WGSL kernel, in f32, on any adapter: a software one too
+    Gpu,
+    /// The oracle, in f64, on every core
+    Cpu,
+}
+
+/// How to trace. None of these changes what is drawn, beyond rounding.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RendererOptions {
+    /// What traces the rays.
+    pub backend: Backend,
+    /// Part of an adapter's name, in any case. Under `Backend::Auto` it may name a software adapter.
+    pub adapter: Option<String>,
+    /// The point-in-polygon test.
+    pub inside_test: InsideTest,
+    /// Where the kernel reads the scene from.
+    pub fetch: Fetch,
+}
+
+/// A scene with its hierarchy built and its back end chosen.
+pub struct Renderer {
+    scene: Scene,
+    bvh: Bvh,
+    inside_test: InsideTest,
+    gpu: Option<GpuTracer>,
+    /// Whether the CPU may take over from a device that fails.
+    may_fall_back: bool,
+    stats: Stats,
+    notes: Vec<String>,
+}
+
+/// What the last render took.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Stats {
+    pub seconds: Seconds,
+    pub counts: Counts,
+    /// Pixels that the driver cut short, and the CPU finished.
+    pub cpu_finished_pixels: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub(crate) struct Seconds {
+    pub load: f64,
+    pub build: f64,
+    pub compile: f64,
+    pub trace: f64,
+}
+
+/// Runs `work`, and adds its wall time to `seconds`.
+pub(crate) fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
+    let started = Instant::now();
+    let result = work();
+    *seconds += started.elapsed().as_secs_f64();
+    result
+}
+
+impl Renderer {
+    /// Opens the device and builds the hierarchy.
+    ///
+    /// # Errors
+    /// [`Error::Device`] if the options ask for an adapter and there is none.
+    pub fn new(scene: &Scene, options: &RendererOptions) -> Result<Self, Error> {
+        let may_fall_back = options.backend == Backend::Auto && options.adapter.is_none();
+        let mut notes = Vec::new();
+        let gpu = match options.backend {
+            Backend::Cpu => None,
+            _ if may_fall_back => {
+                open_hardware().map_err(|why| notes.push(format!("{why}; rendering on the CPU"))).ok()
+            }
+            _ => Some(Gpu::open(&gpu::choose_adapter(gpu::adapters(), options.adapter.as_deref())?)?),
+        };
+        Ok(Self { may_fall_back, notes, ..Self::on_device(scene, gpu, options) })
+    }
+
+    /// On `gpu`, or else on the CPU.
+    pub(crate) fn on_device(scene: &Scene, gpu: Option<Gpu>, options: &RendererOptions) -> Self {
+        let mut stats = Stats::default();
+        Self {
+            scene: scene.clone(),
+            bvh: timed(&mut stats.seconds.build, || Bvh::new(scene)),
+            inside_test: options.inside_test,
+            gpu: gpu.map(|gpu| GpuTracer::new(gpu, options.fetch)),
+            may_fall_back: false,
+            stats,
+            notes: Vec::new(),
+        }
+    }
+
+    /// The adapter's name, or None on the CPU.
+    pub fn adapter(&self) -> Option<&str> {
+        self.gpu.as_ref().map(|tracer| tracer.gpu.info.name.as_str())
+    }
+
+    /// Takes the notes on work that went to the CPU instead of a GPU, and why.
+    pub fn take_notes(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.notes)
+    }
+
+    /// Draws one picture. The same options give the same pixels.
+    ///
+    /// # Errors
+    /// [`Error::Input`] for options that make no sense, and [`Error::Device`] if the device fails.
+    pub fn render(&mut self, options: &RenderOptions) -> Result<Picture, Error> {
+        Ok(self.run(&Job::new(&self.scene, options)?, &|_| ())?.0)
+    }
+
+    /// `progress` hears how many samples were just traced.
+    pub(crate) fn run(&mut self, job: &Job, progress: &(dyn Fn(u64) + Sync)) -> Result<(Picture, Stats)> {
+        let mut picture = Picture::blank(job)?;
+        let mut stats = std::mem::take(&mut self.stats);
+        let oracle = Oracle { scene: &self.scene, bvh: &self.bvh, inside_test: self.inside_test };
+        if let Some(tracer) = &mut self.gpu {
+            match run_on_gpu(tracer, oracle, job, &mut picture, &mut stats, progress) {
+                Ok(()) => {
+                    if let count @ 1.. = stats.cpu_finished_pixels {
+                        self.notes
+                            .push(format!("the driver cut {count} pixels short; the CPU finished them"));
+                    }
+                    return Ok((picture, stats));
+                }
+                Err(error) if self.may_fall_back => self.notes.push(format!("{error}; rendering on the CPU")),
+                Err(error) => return Err(error),
+            }
+            self.gpu = None;
+        }
+        stats.counts = timed(&mut stats.seconds.trace, || oracle.render(job, picture.pixels_mut(), progress));
+        Ok((picture, stats))
+    }
+}
+
+fn open_hardware() -> Result<Gpu> {
+    let hardware = gpu::adapters().into_iter().find(|adapter| !gpu::is_software(&adapter.get_info()));
+    Gpu::open(&hardware.ok_or_else(|| Error::Device("no hardware GPU was found".into()))?)
+}
+
+fn run_on_gpu(
+    tracer: &mut GpuTracer,
+    oracle: Oracle<'_>,
+    job: &Job,
+    picture: &mut Picture,
+    stats: &mut Stats,
+    progress: &dyn Fn(u64),
+) -> Result<()> {
+    let uploaded = timed(&mut stats.seconds.build, || tracer.upload(oracle, job))?;
+    let kernel = timed(&mut stats.seconds.compile, || tracer.kernel(&uploaded, job))?;
+    timed(&mut stats.seconds.trace, || {
+        let (counts, unfinished) = kernel.render(job, picture.pixels_mut(), progress)?;
+        stats.counts = counts;
+        stats.counts += oracle.finish(job, &unfinished, picture.pixels_mut());
+        stats.cpu_finished_pixels = unfinished.len();
+        Ok(())
+    })
+}

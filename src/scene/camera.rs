@@ -1,0 +1,201 @@
+//! The camera as a file or a user states it, and the view that follows from it.
+
+use glam::{DVec2, DVec3};
+
+use crate::geometry::{Bounds, Ray, unit_vector};
+
+const DEFAULT_FOV: f64 = 40.0;
+
+/// Directions with a smaller sine between them count as parallel.
+const PARALLEL_SINE: f64 = 1e-12;
+
+/// An automatic camera leaves this much room around the scene.
+const FRAMING_MARGIN: f64 = 1.08;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Lens {
+    /// Degrees from the picture's top edge to its bottom edge.
+    Perspective {
+        fov: f64,
+    },
+    /// Degrees from the centre of the first pixel row to the centre of the last, as NFF has it.
+    RowToRow {
+        angle: f64,
+    },
+    Orthographic {
+        height: f64,
+    },
+}
+
+impl Lens {
+    /// Says what is wrong with the lens, if anything.
+    pub fn checked(self) -> Result<Self, String> {
+        match self {
+            Self::Perspective { fov: angle } | Self::RowToRow { angle }
+                if !(angle > 0.0 && angle < 180.0) =>
+            {
+                Err(format!("the angle of view must lie between 0 and 180 degrees, not {angle}"))
+            }
+            Self::Orthographic { height } if !(height > 0.0 && height.is_finite()) => {
+                Err(format!("the height of an orthographic view must be above 0, not {height}"))
+            }
+            _ => Ok(self),
+        }
+    }
+
+    /// The tangent of half the vertical angle: 0 for parallel rays.
+    fn divergence(self, rows: u32) -> f64 {
+        let tangent = |degrees: f64| (0.5 * degrees).to_radians().tan();
+        match self {
+            Self::Perspective { fov } => tangent(fov),
+            Self::RowToRow { angle } => tangent(angle) * f64::from(rows) / f64::from(rows.max(2) - 1),
+            Self::Orthographic { .. } => 0.0,
+        }
+    }
+}
+
+/// What is left out is chosen so as to frame the scene.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Camera {
+    pub eye: Option<DVec3>,
+    pub look_at: Option<DVec3>,
+    /// Of unit length.
+    pub up: Option<DVec3>,
+    pub lens: Option<Lens>,
+    /// Nothing nearer to the eye's plane than this is drawn.
+    pub hither: f64,
+}
+
+/// A camera with nothing left open, for a picture of a given size.
+///
+/// Rays start not at the eye but on a plane just before the scene, and reach back to the eye with a
+/// negative `t_min`. So a distant eye costs no precision.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct View {
+    pub eye: DVec3,
+    pub look_at: DVec3,
+    pub forward: DVec3,
+    pub right: DVec3,
+    pub up: DVec3,
+    pub size: [u32; 2],
+    /// The tangent of half the vertical angle: 0 for parallel rays.
+    pub divergence: f64,
+    /// Half the picture's height in the eye's plane: 0 for a perspective view.
+    pub aperture: f64,
+    /// The distance from the eye to the plane on which rays start.
+    pub start: f64,
+    pub hither: f64,
+}
+
+impl Camera {
+    /// Says what is wrong with the stated parts of the camera, if anything.
+    pub fn check(&self) -> Result<(), String> {
+        let (Some(eye), Some(look_at)) = (self.eye, self.look_at) else { return Ok(()) };
+        let forward = view_direction(eye, look_at)?;
+        if self.up.is_some_and(|up| is_parallel(up, forward)) {
+            return Err("`up` is parallel to the line from the eye to the point it looks at".into());
+        }
+        Ok(())
+    }
+
+    pub fn view(&self, framing: Bounds, size: [u32; 2]) -> Result<View, String> {
+        let lens = self.lens.unwrap_or(Lens::Perspective { fov: DEFAULT_FOV });
+        let divergence = lens.divergence(size[1]);
+        let look_at = self.look_at.unwrap_or(framing.center());
+        let zenith = self.up.unwrap_or(DVec3::Z);
+        let eye = self.eye.unwrap_or_else(|| {
+            let aspect = f64::from(size[0]) / f64::from(size[1]);
+            let forward = three_quarter_view(framing, zenith);
+            look_at - forward * framing_distance(framing, look_at, [forward, zenith], divergence, aspect)
+        });
+        let forward = view_direction(eye, look_at)?;
+        let (right, up) = screen_axes(forward, zenith);
+
+        let (near, far) = framing.translated(-eye).range_along(forward);
+        let (aperture, start) = match lens {
+            Lens::Orthographic { height } => (0.5 * height, eye.distance(look_at).max(near).min(far)),
+            _ => (0.0, near),
+        };
+        let (start, hither) = (start.max(0.0), self.hither);
+        Ok(View { eye, look_at, forward, right, up, size, divergence, aperture, start, hither })
+    }
+}
+
+impl View {
+    pub fn half_height_at(&self, distance: f64) -> f64 {
+        self.aperture + self.divergence * distance
+    }
+
+    /// The middle of the plane on which rays start.
+    pub fn start_point(&self) -> DVec3 {
+        self.eye + self.start * self.forward
+    }
+
+    /// The size of what the camera is looking at.
+    pub fn scale(&self) -> f64 {
+        self.half_height_at(self.eye.distance(self.look_at))
+    }
+
+    /// The ray through a point given in pixels from the top left corner, and the distance from
+    /// the eye to its origin.
+    pub fn ray(&self, pixel: DVec2) -> (Ray, f64) {
+        let size = DVec2::from(self.size.map(f64::from));
+        let screen = (2.0 * pixel - size) / size.y;
+        let lateral = screen.x * self.right - screen.y * self.up;
+        let direction = self.forward + self.divergence * lateral;
+        let length = direction.length();
+        let ray = Ray {
+            origin: self.start_point() + self.half_height_at(self.start) * lateral,
+            direction: direction / length,
+            t_min: (self.hither - self.start) * length,
+        };
+        (ray, self.start * length)
+    }
+}
+
+fn view_direction(eye: DVec3, look_at: DVec3) -> Result<DVec3, String> {
+    unit_vector(look_at - eye).ok_or_else(|| "the eye is at the point that it looks at".into())
+}
+
+fn is_parallel(a: DVec3, b: DVec3) -> bool {
+    a.cross(b).length() < PARALLEL_SINE
+}
+
+/// Right and up. Looking straight along `zenith`, y is up, or failing that z.
+fn screen_axes(forward: DVec3, zenith: DVec3) -> (DVec3, DVec3) {
+    let up = [zenith, DVec3::Y].into_iter().find(|&up| !is_parallel(up, forward)).unwrap_or(DVec3::Z);
+    let right = forward.cross(up).normalize();
+    (right, right.cross(forward))
+}
+
+/// From the front, the right and above; for a flat scene, more nearly face on.
+fn three_quarter_view(framing: Bounds, zenith: DVec3) -> DVec3 {
+    let side = if zenith.x.abs() < 0.9 { DVec3::X } else { DVec3::Y }.reject_from(zenith).normalize();
+    let mut to_eye = (0.6 * side + side.cross(zenith) + 0.6 * zenith).normalize();
+    let size = framing.size();
+    if size.min_element() < 1e-3 * size.max_element() {
+        let thinnest = size.min_position();
+        to_eye[thinnest] += to_eye[thinnest].signum();
+    }
+    -to_eye.normalize()
+}
+
+/// How far from `look_at` the eye must be for all of `framing` to be in the picture.
+fn framing_distance(
+    framing: Bounds,
+    look_at: DVec3,
+    [forward, zenith]: [DVec3; 2],
+    divergence: f64,
+    aspect: f64,
+) -> f64 {
+    let framing = framing.translated(-look_at);
+    if divergence == 0.0 {
+        return framing.size().length() - framing.range_along(forward).0;
+    }
+    // A point x fits if ±x·side / tangent <= distance + x·forward, for each side of the picture.
+    let (right, up) = screen_axes(forward, zenith);
+    [up, -up, right / aspect, -right / aspect]
+        .map(|side| framing.range_along(side * FRAMING_MARGIN / divergence - forward).1)
+        .into_iter()
+        .fold(0.0, f64::max)
+}

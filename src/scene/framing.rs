@@ -1,0 +1,33 @@
+//! Finds the part of space worth looking at, also when the shapes have no end.
+
+use glam::DVec3;
+
+use super::Primitive;
+use crate::geometry::{Bounds, Shape};
+
+/// An endless quadric is shown out to this many times its feature size.
+const FEATURES_SHOWN: f64 = 3.0;
+
+pub fn region_of_interest(primitives: &[Primitive]) -> Bounds {
+    let (mut sized, mut endless) = (Bounds::EMPTY, Bounds::EMPTY);
+    for Primitive { shape, .. } in primitives {
+        let bounds = shape.bounds();
+        if bounds.is_finite() {
+            sized = sized.union(bounds);
+            continue;
+        }
+        let center = bounds.nearest_point(shape.anchor());
+        let size = if let Shape::Quadric(quadric) = shape { quadric.feature_size() } else { 0.0 };
+        if size > 0.0 {
+            let features = Bounds::around(center, DVec3::splat(FEATURES_SHOWN * size));
+            sized = sized.union(features.intersection(bounds));
+        } else {
+            endless = endless.union(Bounds::around(center, DVec3::ONE));
+        }
+    }
+    // Planes and cones have no size of their own, so they count only when there is nothing else.
+    [sized, endless]
+        .into_iter()
+        .find(|bounds| !bounds.is_empty() && bounds.size().max_element() > 0.0)
+        .unwrap_or(Bounds::around(DVec3::ZERO, DVec3::ONE))
+}

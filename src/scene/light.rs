@@ -1,0 +1,51 @@
+//! Lights, and what lies beyond the scene.
+
+use glam::DVec3;
+
+use super::View;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Source {
+    Position(DVec3),
+    /// The unit vector toward a light that is infinitely far away.
+    Toward(DVec3),
+}
+
+/// A light that does not fade with distance.
+#[derive(Clone, Copy, Debug)]
+pub struct Light {
+    pub source: Source,
+    pub color: DVec3,
+    /// The sine of the light's angular radius, which softens its shadows.
+    pub spread: f64,
+}
+
+impl Light {
+    /// For a scene that has no lights: a key over the viewer's left shoulder, a fill from the
+    /// right, and a weak one beside the eye that reaches into holes.
+    pub fn automatic(view: &View) -> Vec<Self> {
+        let light = |right: f64, up: f64, back: f64, intensity: f64| Self {
+            source: Source::Toward((right * view.right + up * view.up - back * view.forward).normalize()),
+            color: DVec3::splat(intensity),
+            spread: 0.05,
+        };
+        vec![light(-0.6, 0.7, 0.6, 0.6), light(0.9, 0.1, 0.5, 0.2), light(0.0, 0.0, 1.0, 0.2)]
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Environment {
+    /// What a ray that hits nothing sees, at the horizon and below it.
+    pub background: DVec3,
+    /// What it sees straight up.
+    pub sky: DVec3,
+    pub ambient: DVec3,
+}
+
+impl Environment {
+    pub const DEFAULT: Self = Self {
+        background: DVec3::new(0.045, 0.052, 0.066),
+        sky: DVec3::new(0.22, 0.27, 0.36),
+        ambient: DVec3::splat(0.14),
+    };
+}

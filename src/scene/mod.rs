@@ -1,0 +1,105 @@
+//! What is to be drawn: shapes, materials, lights and a camera.
+
+mod camera;
+mod framing;
+mod light;
+mod material;
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+pub use camera::{Camera, Lens, View};
+pub use light::{Environment, Light, Source};
+pub use material::Material;
+
+use crate::geometry::{Bounds, QuadricType, Shape};
+
+/// Shapes, materials, lights and a camera, ready to be rendered. Cloning one is cheap.
+#[derive(Clone, Debug)]
+pub struct Scene {
+    pub(crate) primitives: Arc<Vec<Primitive>>,
+    pub(crate) object_count: u32,
+    pub(crate) materials: Arc<Vec<Material>>,
+    pub(crate) lights: Vec<Light>,
+    pub(crate) environment: Environment,
+    pub(crate) camera: Camera,
+    pub(crate) settings: Settings,
+    /// The box that an automatic camera looks at. Always finite.
+    pub(crate) framing: Bounds,
+    pub(crate) warnings: Vec<String>,
+    /// Quadrics that the file has, but that have no surface to draw.
+    pub(crate) undrawn_quadrics: Vec<QuadricType>,
+}
+
+/// One shape of an object. A box has six, and a closed cylinder three.
+#[derive(Clone, Debug)]
+pub struct Primitive {
+    pub shape: Shape,
+    /// Counts from 0 in file order.
+    pub object: u32,
+    pub material: u32,
+}
+
+/// How the scene asks to be rendered, unless the user says otherwise.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub size: [u32; 2],
+    pub samples: u32,
+    pub depth: u32,
+    pub occlusion: bool,
+}
+
+impl Settings {
+    pub const DEFAULT: Self = Self { size: [1280, 720], samples: 1, depth: 5, occlusion: false };
+    /// Up to here a pixel's coordinate keeps 9 bits of fraction in f32.
+    pub const MAX_SIDE: u32 = 32_768;
+    pub const MAX_SAMPLES: u32 = 65_536;
+    pub const MAX_DEPTH: u32 = 64;
+}
+
+/// The bit of a rank that puts transparent surfaces after opaque ones.
+pub const TRANSPARENT: u32 = 1 << 31;
+
+impl Scene {
+    /// A scene with no lights, and default surroundings, camera and settings.
+    pub(crate) fn new(primitives: Vec<Primitive>, object_count: u32, materials: Vec<Material>) -> Self {
+        Self {
+            framing: framing::region_of_interest(&primitives),
+            primitives: Arc::new(primitives),
+            object_count,
+            materials: Arc::new(materials),
+            lights: Vec::new(),
+            environment: Environment::DEFAULT,
+            camera: Camera::default(),
+            settings: Settings::DEFAULT,
+            warnings: Vec::new(),
+            undrawn_quadrics: Vec::new(),
+        }
+    }
+
+    /// What the reader skipped or changed, each with its place in the file.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    pub(crate) fn material(&self, primitive: &Primitive) -> &Material {
+        &self.materials[primitive.material as usize]
+    }
+
+    /// Where surfaces coincide, the lowest rank is seen: a floor before the glass that stands on
+    /// it, and otherwise the first in the file.
+    pub(crate) fn rank(&self, primitive: &Primitive) -> u32 {
+        primitive.object | if self.material(primitive).is_transparent() { TRANSPARENT } else { 0 }
+    }
+
+    /// The box around every shape, which may be infinite or empty.
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.primitives.iter().map(|primitive| primitive.shape.bounds()).fold(Bounds::EMPTY, Bounds::union)
+    }
+
+    /// The direction in which the sky lies.
+    pub(crate) fn zenith(&self) -> DVec3 {
+        self.camera.up.unwrap_or(DVec3::Z)
+    }
+}
