@@ -13,11 +13,19 @@ struct Span {
     end: u32,
 }
 
-// A corner of an outline. Each ring ends by repeating its first corner.
+// One step of a walk round an outline. Each ring ends with an edge back to its start.
 struct Vertex {
     position: vec3f,
-    // No edge leads here from the vertex before.
-    starts_ring: u32,
+    // STEP_START or STEP_EDGE. Anything larger makes the word a Shortcut.
+    step: u32,
+}
+
+// A point outside this box may skip to the last vertex of the run of edges that follows.
+struct Shortcut {
+    // How far the box reaches above and below the vertex before: the high halves of two f32s.
+    reach: vec3u,
+    // The number of steps to skip.
+    step: u32,
 }
 
 // An edge of a convex polygon, as the distance e·x + offset, which is negative inside.
@@ -41,6 +49,17 @@ struct Projection {
 fn project(projection: Projection, position: vec3f) -> vec2f {
     let offset = position - projection.origin;
     return vec2f(dot(offset, projection.u), dot(offset, projection.v));
+}
+
+// Whether the origin is well outside the box of a shortcut that starts at `a`.
+fn is_clear_of(projection: Projection, shortcut: Shortcut, a: vec2f, margin: f32) -> bool {
+    let below = bitcast<vec3f>(shortcut.reach << vec3u(16u));
+    let above = bitcast<vec3f>(shortcut.reach & vec3u(0xffff0000u));
+    let middle = 0.5 * (above - below);
+    let half_size = 0.5 * (above + below);
+    let gap = abs(a + vec2f(dot(middle, projection.u), dot(middle, projection.v)))
+        - vec2f(dot(half_size, abs(projection.u)), dot(half_size, abs(projection.v)));
+    return max(gap.x, gap.y) > 2.0 * margin;
 }
 
 // Method 1: inside a convex polygon is behind the plane through each edge.
@@ -73,51 +92,53 @@ fn inside_edges(edges: Span, point: vec2f, margin: f32) -> u32 {
 }
 
 // Haines: a half-line from an inside point crosses an odd number of edges. Ours runs along +u.
-fn inside_crossings(vertices: Span, projection: Projection, margin: f32) -> u32 {
-    var inside = false;
-    var near = false;
-    var a = vec2f();
-    var at = vertices.start;
-    loop {
-        let vertex = load_vertex(at);
-        let b = project(projection, vertex.position);
-        if vertex.starts_ring == 0u {
-            near = near_edge(a, b, margin);
-            // A vertex level with the point counts as above it, so it is crossed only once.
-            let rises = b.y >= 0.0;
-            inside = inside != ((a.y >= 0.0) != rises && (turn(a, b) > 0.0) == rises);
-        }
-        a = b;
-        continuing {
-            at++;
-            break if at == vertices.end || near;
-        }
-    }
-    return select(select(OUTSIDE, INSIDE, inside), NEAR, near);
+fn inside_crossings(steps: Span, projection: Projection, margin: f32) -> u32 {
+    return walk_outline(steps, projection, margin, 1);
 }
 
 // Weiler: the quadrants that the outline turns through add up to 4 times the winding number.
-fn inside_angle(vertices: Span, projection: Projection, margin: f32) -> u32 {
-    var quadrants = 0;
+fn inside_angle(steps: Span, projection: Projection, margin: f32) -> u32 {
+    return walk_outline(steps, projection, margin, 4);
+}
+
+fn half_line_crossings(a: vec2f, b: vec2f) -> i32 {
+    // A vertex level with the point counts as above it, so it is crossed only once.
+    let rises = b.y >= 0.0;
+    return i32((a.y >= 0.0) != rises && (turn(a, b) > 0.0) == rises);
+}
+
+fn quadrants_turned(a: vec2f, b: vec2f) -> i32 {
+    // To the opposite quadrant, the side on which the edge passes gives the sign.
+    let step = (quadrant(b) - quadrant(a)) & 3;
+    return select(step, step - 4, step == 3 || (step == 2 && turn(a, b) < 0.0));
+}
+
+// Adds up crossings (`unit` 1) or quadrants (`unit` 4) over the edges. The point is inside if the
+// sum is an odd multiple of `unit`.
+fn walk_outline(steps: Span, projection: Projection, margin: f32, unit: i32) -> u32 {
+    var sum = 0;
     var near = false;
     var a = vec2f();
-    var at = vertices.start;
+    var at = steps.start;
     loop {
         let vertex = load_vertex(at);
-        let b = project(projection, vertex.position);
-        if vertex.starts_ring == 0u {
-            near = near_edge(a, b, margin);
-            // To the opposite quadrant, the side on which the edge passes gives the sign.
-            let step = (quadrant(b) - quadrant(a)) & 3;
-            quadrants += select(step, step - 4, step == 3 || (step == 2 && turn(a, b) < 0.0));
+        let shortcut = load_shortcut(at);
+        at++;
+        if (POLYGON_FLAGS & WITH_SHORTCUTS) != 0u && vertex.step > STEP_EDGE {
+            at += select(0u, shortcut.step, is_clear_of(projection, shortcut, a, margin));
+        } else {
+            let b = project(projection, vertex.position);
+            if vertex.step == STEP_EDGE {
+                near = near_edge(a, b, margin);
+                sum += select(quadrants_turned(a, b), half_line_crossings(a, b), unit == 1);
+            }
+            a = b;
         }
-        a = b;
         continuing {
-            at++;
-            break if at == vertices.end || near;
+            break if at == steps.end || near;
         }
     }
-    return select(select(OUTSIDE, INSIDE, (quadrants & 4) != 0), NEAR, near);
+    return select(select(OUTSIDE, INSIDE, (sum & unit) != 0), NEAR, near);
 }
 
 fn side_of_distance(distance: f32, margin: f32) -> u32 {

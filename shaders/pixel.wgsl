@@ -29,21 +29,13 @@ fn trace_sample(pixel: vec2u) -> vec3f {
     return vec3f(f32(hit.rank & ~TRANSPARENT));
 }
 
-// A point of the unit sphere. A pixel's samples follow Roberts's R2 sequence from a start of the
-// pixel's own, in integers, so that both back ends draw the same ones.
+// A point of the unit sphere. A pixel's samples follow Roberts's R2 sequence, and neighbouring
+// pixels start far apart in it, which keeps the noise fine. Integers make both back ends agree.
 fn random_direction(pixel: vec2u, sample: u32) -> vec3f {
-    let first = hash(pixel.x | (pixel.y << 16u));
-    let steps = vec2u(0xc13fa9a9u, 0x91e10da5u) * sample;
-    let square = vec2f((vec2u(first, hash(first)) + steps) >> vec2u(8u)) / 16777216.0;
+    let start = vec2u(0x8e42ae20u, 0xc13fa9a9u) * pixel.x + vec2u(0x4f2bf5c0u, 0x91e10da5u) * pixel.y;
+    let square = vec2f((start + vec2u(0xc13fa9a9u, 0x91e10da5u) * sample) >> vec2u(8u)) / 16777216.0;
     let z = 1.0 - 2.0 * square.x;
     let angle = 6.2831855 * (square.y - 0.5);
     let radius = sqrt(max(1.0 - z * z, 0.0));
     return vec3f(radius * cos(angle), radius * sin(angle), z);
-}
-
-// One step of O'Neill's PCG generator.
-fn hash(seed: u32) -> u32 {
-    let state = seed * 747796405u + 2891336453u;
-    let word = ((state >> ((state >> 28u) + 4u)) ^ state) * 277803737u;
-    return (word >> 22u) ^ word;
 }

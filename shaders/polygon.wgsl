@@ -5,16 +5,16 @@
 // direction, where the error is the vertices' own, and anything within that error is a hit.
 
 // The header's `size` is the reach: the greatest distance of a vertex from the anchor.
-// After this record come the vertices, then the edges if the test needs them, then any normals.
+// After this record come the steps, then the edges if the test needs them, then any normals.
 struct Polygon {
     normal: vec3f,
     offset: f32,
     // The greatest distance of a vertex from the plane.
     warp: f32,
-    vertex_count: u32,
-    // The coordinate that the projection drops.
-    axis: u32,
-    // One of TEST_PLANES, TEST_EDGES, TEST_CROSSINGS and TEST_ANGLE, and perhaps WITH_NORMALS.
+    step_count: u32,
+    edge_count: u32,
+    // The TEST_ to use; DROPS_X shifted left by the axis that the projection drops; and perhaps
+    // WITH_NORMALS and WITH_SHORTCUTS.
     flags: u32,
 }
 
@@ -22,14 +22,13 @@ struct VertexNormal {
     normal: vec3f,
 }
 
-fn polygon_vertices(polygon: Polygon, at: u32) -> Span {
-    return Span(at + POLYGON_WORDS, at + POLYGON_WORDS + polygon.vertex_count);
+fn polygon_steps(polygon: Polygon, at: u32) -> Span {
+    return Span(at + POLYGON_WORDS, at + POLYGON_WORDS + polygon.step_count);
 }
 
 fn polygon_edges(polygon: Polygon, at: u32) -> Span {
-    let start = polygon_vertices(polygon, at).end;
-    let has_edges = (polygon.flags & (TEST_PLANES | TEST_EDGES)) != 0u;
-    return Span(start, start + select(0u, polygon.vertex_count - 1u, has_edges));
+    let start = polygon_steps(polygon, at).end;
+    return Span(start, start + polygon.edge_count);
 }
 
 // Constantly false for a flag that no polygon of the scene has, so that its code is dropped.
@@ -48,9 +47,9 @@ fn polygon_hit(at: u32, reach: f32, ray: LocalRay, t_max: f32) -> Crossing {
     // An error across the ray is 1/cos as large in the plane. The 4 covers the square that
     // `near_edge` uses, so that no test answers for a ray that `settle` might see otherwise.
     let margin = 4.0 * (error + polygon.warp) / abs(dot(polygon.normal, ray.direction));
-    let u = vec3f(vec3u(2u, 0u, 1u) == vec3u(polygon.axis));
+    let u = vec3f((vec3u(polygon.flags) & (vec3u(4u, 1u, 2u) * DROPS_X)) != vec3u());
     let projection = Projection(point, u, u.zxy);
-    let vertices = polygon_vertices(polygon, at);
+    let steps = polygon_steps(polygon, at);
 
     var side = OUTSIDE;
     if polygon_has(polygon, TEST_PLANES) {
@@ -58,18 +57,18 @@ fn polygon_hit(at: u32, reach: f32, ray: LocalRay, t_max: f32) -> Crossing {
     } else if polygon_has(polygon, TEST_EDGES) {
         side = inside_edges(polygon_edges(polygon, at), vec2f(dot(point, u), dot(point, u.zxy)), margin);
     } else if polygon_has(polygon, TEST_ANGLE) {
-        side = inside_angle(vertices, projection, margin);
+        side = inside_angle(steps, projection, margin);
     } else if polygon_has(polygon, TEST_CROSSINGS) {
-        side = inside_crossings(vertices, projection, margin);
+        side = inside_crossings(steps, projection, margin);
     }
-    if side == OUTSIDE || (side == NEAR && !settle(vertices, ray, error)) {
+    if side == OUTSIDE || (side == NEAR && !settle(steps, ray, error)) {
         return MISS;
     }
     return crossing;
 }
 
 // Whether the ray passes through the outline, or within `error` of it.
-fn settle(vertices: Span, ray: LocalRay, error: f32) -> bool {
+fn settle(steps: Span, ray: LocalRay, error: f32) -> bool {
     // Two unit vectors square to the ray (Duff and others, 2017).
     let d = ray.direction;
     let sign = select(-1.0, 1.0, d.z >= 0.0);
@@ -77,23 +76,27 @@ fn settle(vertices: Span, ray: LocalRay, error: f32) -> bool {
     let b = d.x * d.y * a;
     let u = vec3f(1.0 + sign * d.x * d.x * a, sign * b, -sign * d.x);
     let v = vec3f(b, sign + d.y * d.y * a, -d.y);
-    return inside_crossings(vertices, Projection(ray.origin, u, v), error) != OUTSIDE;
+    return inside_crossings(steps, Projection(ray.origin, u, v), error) != OUTSIDE;
 }
 
 // The vertex normals blended by mean value coordinates (Hormann and Floater, 2006), which
 // suit any outline and are barycentric in a triangle. An edge that subtends the angle α
 // gives each of its ends the weight tan(α/2) / distance.
 fn blend_normals(polygon: Polygon, at: u32, reach: f32, point: vec3f) -> vec3f {
-    let vertices = polygon_vertices(polygon, at).start;
-    let normals = polygon_edges(polygon, at).end;
+    let steps = polygon_steps(polygon, at);
+    var normal_at = polygon_edges(polygon, at).end;
     var sum = vec3f();
     var a = vec3f();
     var a_normal = vec3f();
-    for (var i = 0u; i < polygon.vertex_count; i++) {
-        let vertex = load_vertex(vertices + i);
-        let b_normal = load_vertex_normal(normals + i).normal;
+    for (var step_at = steps.start; step_at < steps.end; step_at++) {
+        let vertex = load_vertex(step_at);
+        if vertex.step > STEP_EDGE {
+            continue;
+        }
+        let b_normal = load_vertex_normal(normal_at).normal;
+        normal_at++;
         let b = (vertex.position - point) / reach;
-        if vertex.starts_ring == 0u {
+        if vertex.step == STEP_EDGE {
             let a_length = length(a);
             let b_length = length(b);
             let lengths = a_length * b_length;

@@ -45,7 +45,8 @@ struct PixelSum {
     samples_done: u32,
 }
 
-@group(0) @binding(0) var<uniform> frame: Frame;
+// Not a uniform: lavapipe compiles the kernel anew at every dispatch if a branch depends on one.
+@group(0) @binding(0) var<storage, read> frame: Frame;
 @group(0) @binding(1) var<storage, read> lights: array<Light>;
 @group(0) @binding(2) var<storage, read_write> sums: array<PixelSum>;
 // Each total is a low word, then a high word.

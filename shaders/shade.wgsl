@@ -116,7 +116,9 @@ fn radiance(eye_ray: Ray, random: vec3f) -> vec3f {
 }
 
 fn background(direction: vec3f) -> vec3f {
-    return mix(frame.background, frame.sky, max(dot(direction, frame.zenith), 0.0));
+    let lowness = 1.0 - max(dot(direction, frame.zenith), 0.0);
+    let haze = (lowness * lowness) * (lowness * lowness);
+    return mix(frame.sky, frame.background, haze);
 }
 
 fn specular_tint(material: Material) -> vec3f {

@@ -174,3 +174,6 @@ fn run_on_gpu(
         Ok(())
     })
 }
+
+#[cfg(test)]
+mod tests;

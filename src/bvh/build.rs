@@ -164,9 +164,10 @@ fn add_subtree(group: Group<'_>, level: u32, nodes: &mut Vec<Node>) -> Child {
     let subtrees: Vec<(Child, Vec<Node>)> = groups.into_par_iter().map(build_apart).collect();
     for (slot, (root, subtree)) in subtrees.into_iter().enumerate() {
         let start = nodes.len();
-        let moved = |child: Child| if child.is_node() { Child::node(child.index() + start) } else { child };
-        nodes[index].children[slot] = moved(root);
-        nodes.extend(subtree.into_iter().map(|node| Node { children: node.children.map(moved), ..node }));
+        nodes[index].children[slot] = root.moved_by(start);
+        for node in subtree {
+            nodes.push(Node { children: node.children.map(|child| child.moved_by(start)), ..node });
+        }
     }
     Child::node(index)
 }

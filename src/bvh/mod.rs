@@ -33,6 +33,11 @@ impl Child {
         Self(primitive | Self::LEAF)
     }
 
+    /// After `nodes` more nodes were put at the start of the list.
+    fn moved_by(self, nodes: usize) -> Self {
+        if self.is_node() { Self::node(self.index() + nodes) } else { self }
+    }
+
     pub fn is_node(self) -> bool {
         self.0 & Self::LEAF == 0
     }

@@ -10,7 +10,7 @@ use super::output::Output;
 use crate::bvh::Bvh;
 use crate::error::Result;
 use crate::format::printable;
-use crate::geometry::{QuadricType, Shape};
+use crate::geometry::{QuadricType, Shape, Step};
 use crate::gpu::Packed;
 use crate::job::Job;
 use crate::scene::Lens;
@@ -80,8 +80,8 @@ fn shape_rows(scene: &Scene) -> Vec<Row> {
             Shape::Polygon(polygon) => {
                 polygons += 1;
                 convex += usize::from(polygon.is_convex());
-                most_vertices =
-                    most_vertices.max(polygon.vertices.iter().filter(|vertex| !vertex.starts_ring).count());
+                most_vertices = most_vertices
+                    .max(polygon.steps.iter().filter(|step| matches!(step, Step::Edge(_))).count());
             }
             Shape::Disk(disk) if disk.bounds().is_finite() => disks += 1,
             Shape::Disk(_) => add_quadric(QuadricType::Plane, None),

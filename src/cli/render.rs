@@ -112,7 +112,9 @@ impl Arguments {
     }
 }
 
-fn encoder(path: &Path) -> Result<fn(&Picture) -> Result<Vec<u8>>> {
+type Encoder = fn(&Picture) -> Result<Vec<u8>>;
+
+fn encoder(path: &Path) -> Result<Encoder> {
     let is_stream = path == Path::new("-") || path.metadata().is_ok_and(|found| !found.is_file());
     match path.extension().map(|extension| extension.to_ascii_lowercase()) {
         Some(extension) if extension == "exr" => Ok(Picture::to_exr),

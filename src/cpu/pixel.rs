@@ -26,21 +26,16 @@ pub fn trace_sample(walker: &mut Walker<'_>, job: &Job, pixel: UVec2, sample: us
     }
 }
 
-/// A point of the unit sphere. A pixel's samples follow Roberts's R2 sequence from a start of the
-/// pixel's own, in integers, so that both back ends draw the same ones.
+/// A point of the unit sphere. A pixel's samples follow Roberts's R2 sequence, and neighbouring
+/// pixels start far apart in it, which keeps the noise fine. Integers make both back ends agree.
 fn random_direction(pixel: UVec2, sample: u32) -> DVec3 {
-    let first = hash(pixel.x | pixel.y << 16);
-    let steps = UVec2::new(0xc13f_a9a9, 0x91e1_0da5).wrapping_mul(UVec2::splat(sample));
-    let square = (UVec2::new(first, hash(first)).wrapping_add(steps) >> 8u32).as_dvec2() / 16_777_216.0;
+    let steps = |step: [u32; 2], count: u32| UVec2::from(step).wrapping_mul(UVec2::splat(count));
+    let start =
+        steps([0x8e42_ae20, 0xc13f_a9a9], pixel.x).wrapping_add(steps([0x4f2b_f5c0, 0x91e1_0da5], pixel.y));
+    let square =
+        (start.wrapping_add(steps([0xc13f_a9a9, 0x91e1_0da5], sample)) >> 8u32).as_dvec2() / 16_777_216.0;
     let z = 1.0 - 2.0 * square.x;
     let (sin, cos) = (std::f64::consts::TAU * (square.y - 0.5)).sin_cos();
     let radius = (1.0 - z * z).sqrt();
     DVec3::new(radius * cos, radius * sin, z)
-}
-
-/// One step of O'Neill's PCG generator.
-fn hash(seed: u32) -> u32 {
-    let state = seed.wrapping_mul(747_796_405).wrapping_add(2_891_336_453);
-    let word = ((state >> ((state >> 28) + 4)) ^ state).wrapping_mul(277_803_737);
-    (word >> 22) ^ word
 }

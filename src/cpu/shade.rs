@@ -90,7 +90,8 @@ pub fn radiance(walker: &mut Walker<'_>, job: &Job, eye_ray: &Ray, random: DVec3
 }
 
 fn background(job: &Job, direction: DVec3) -> DVec3 {
-    job.environment.background.lerp(job.environment.sky, direction.dot(job.zenith).max(0.0))
+    let haze = (1.0 - direction.dot(job.zenith).max(0.0)).powi(4);
+    job.environment.sky.lerp(job.environment.background, haze)
 }
 
 fn specular_tint(material: &Material) -> DVec3 {

@@ -121,7 +121,10 @@ impl Parser<'_> {
             let factor = if self.take(&["/", "÷"]) {
                 match self.signed()?.as_constant() {
                     None => {
-                        return Self::mistake(at, "only a constant can divide; multiply the equation through");
+                        return Self::mistake(
+                            at,
+                            "only a constant can divide; multiply the equation through",
+                        );
                     }
                     Some(0.0) => return Self::mistake(at, "division by zero"),
                     Some(divisor) => Polynomial::constant(divisor.recip()),

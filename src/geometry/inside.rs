@@ -3,7 +3,7 @@
 //! Each is given a `margin`, the error in the point, and answers `Near` rather than guess when an
 //! edge may be that close. Holes and self-crossing outlines follow the even-odd rule.
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec3};
 
 /// How a hit on a polygon's plane is tested against its outline. All draw the same picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -29,12 +29,30 @@ pub enum Side {
     Inside,
 }
 
-/// A corner of an outline. Each ring ends by repeating its first corner.
+/// One step of a walk round an outline. Each ring ends with an edge back to its start.
 #[derive(Clone, Copy, Debug)]
-pub struct Vertex {
-    pub position: DVec3,
-    /// No edge leads here from the vertex before.
-    pub starts_ring: bool,
+pub enum Step {
+    Start(DVec3),
+    Edge(DVec3),
+    Shortcut(Shortcut),
+}
+
+/// A point outside this box may skip to the last vertex of the run of edges that follows.
+#[derive(Clone, Copy, Debug)]
+pub struct Shortcut {
+    /// How far the box reaches on either side of the vertex before.
+    pub below: Vec3,
+    pub above: Vec3,
+    pub skip: u32,
+}
+
+impl Step {
+    pub fn position(&self) -> Option<DVec3> {
+        match *self {
+            Self::Start(position) | Self::Edge(position) => Some(position),
+            Self::Shortcut(_) => None,
+        }
+    }
 }
 
 /// An edge of a convex polygon, as two distance functions that are negative inside.
@@ -59,6 +77,14 @@ impl Projection {
     fn project(&self, position: DVec3) -> DVec2 {
         let offset = position - self.origin;
         DVec2::new(offset.dot(self.u), offset.dot(self.v))
+    }
+
+    /// Whether the origin is well outside the box of a shortcut that starts at `a`.
+    fn is_clear_of(&self, shortcut: &Shortcut, a: DVec2, margin: f64) -> bool {
+        let (below, above) = (shortcut.below.as_dvec3(), shortcut.above.as_dvec3());
+        let (middle, half_size) = (0.5 * (above - below), 0.5 * (above + below));
+        let gap = |a: f64, axis: DVec3| (a + middle.dot(axis)).abs() - half_size.dot(axis.abs());
+        gap(a.x, self.u).max(gap(a.y, self.v)) > 2.0 * margin
     }
 }
 
@@ -87,44 +113,55 @@ pub fn inside_edges(edges: &[Edge], point: DVec2, margin: f64) -> Side {
 }
 
 /// Haines: a half-line from an inside point crosses an odd number of edges. Ours runs along +u.
-pub fn inside_crossings(vertices: &[Vertex], projection: &Projection, margin: f64) -> Side {
-    let mut inside = false;
-    let mut a = DVec2::ZERO;
-    for vertex in vertices {
-        let b = projection.project(vertex.position);
-        if !vertex.starts_ring {
-            if near_edge(a, b, margin) {
-                return Side::Near;
-            }
-            // A vertex level with the point counts as above it, so it is crossed only once.
-            let rises = b.y >= 0.0;
-            inside ^= (a.y >= 0.0) != rises && (turn(a, b) > 0.0) == rises;
-        }
-        a = b;
-    }
-    if inside { Side::Inside } else { Side::Outside }
+pub fn inside_crossings(steps: &[Step], projection: &Projection, margin: f64) -> Side {
+    walk_outline(steps, projection, margin, half_line_crossings, 1)
 }
 
 /// Weiler: the quadrants that the outline turns through add up to 4 times the winding number.
-pub fn inside_angle(vertices: &[Vertex], projection: &Projection, margin: f64) -> Side {
-    let mut quadrants = 0;
-    let mut a = DVec2::ZERO;
-    for vertex in vertices {
-        let b = projection.project(vertex.position);
-        if !vertex.starts_ring {
-            if near_edge(a, b, margin) {
-                return Side::Near;
+pub fn inside_angle(steps: &[Step], projection: &Projection, margin: f64) -> Side {
+    walk_outline(steps, projection, margin, quadrants_turned, 4)
+}
+
+fn half_line_crossings(a: DVec2, b: DVec2) -> i32 {
+    // A vertex level with the point counts as above it, so it is crossed only once.
+    let rises = b.y >= 0.0;
+    i32::from((a.y >= 0.0) != rises && (turn(a, b) > 0.0) == rises)
+}
+
+fn quadrants_turned(a: DVec2, b: DVec2) -> i32 {
+    // To the opposite quadrant, the side on which the edge passes gives the sign.
+    let step = (quadrant(b) - quadrant(a)) & 3;
+    if step == 3 || (step == 2 && turn(a, b) < 0.0) { step - 4 } else { step }
+}
+
+/// Adds up `tally` over the edges. The point is inside if the sum is an odd multiple of `unit`.
+fn walk_outline(
+    steps: &[Step],
+    projection: &Projection,
+    margin: f64,
+    tally: impl Fn(DVec2, DVec2) -> i32,
+    unit: i32,
+) -> Side {
+    let (mut sum, mut a, mut at) = (0, DVec2::ZERO, 0);
+    while let Some(step) = steps.get(at) {
+        at += 1;
+        match step {
+            Step::Start(position) => a = projection.project(*position),
+            Step::Edge(position) => {
+                let b = projection.project(*position);
+                if near_edge(a, b, margin) {
+                    return Side::Near;
+                }
+                sum += tally(a, b);
+                a = b;
             }
-            quadrants += match (quadrant(b) - quadrant(a)) & 3 {
-                3 => -1,
-                // To the opposite quadrant: the side on which the edge passes gives the sign.
-                2 if turn(a, b) < 0.0 => -2,
-                step => step,
-            };
+            Step::Shortcut(shortcut) if projection.is_clear_of(shortcut, a, margin) => {
+                at += shortcut.skip as usize
+            }
+            Step::Shortcut(_) => (),
         }
-        a = b;
     }
-    if quadrants & 4 != 0 { Side::Inside } else { Side::Outside }
+    if sum & unit != 0 { Side::Inside } else { Side::Outside }
 }
 
 fn side_of_distance(distance: f64, margin: f64) -> Side {

@@ -17,13 +17,14 @@ mod quadric_frame;
 mod ray;
 mod roots;
 mod shape;
+mod shortcuts;
 mod sphere;
 mod transform;
 
 pub use bounds::Bounds;
 pub use cone::Cone;
 pub use disk::Disk;
-pub use inside::InsideTest;
+pub use inside::{InsideTest, Shortcut, Step};
 pub use normal_form::{NormalForm, QuadricType};
 pub use outline::{Faces, Outline};
 pub use plane::Plane;

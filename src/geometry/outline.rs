@@ -2,9 +2,10 @@
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
-use super::inside::{Edge, Vertex};
+use super::inside::{Edge, Step};
 use super::polygon::drop_axis;
 use super::ray::ROUNDING;
+use super::shortcuts::add_ring;
 use super::{Plane, Polygon, Transform, unit_vector};
 
 /// A vertex may leave the plane by this share of the outline's reach, as printing it with few
@@ -79,12 +80,14 @@ impl Outline {
         let normal = plane_normal(&outer, anchor)?;
         let axis = normal.abs().max_position();
 
-        let closed = || self.rings.iter().flat_map(|ring| ring.iter().chain(&ring[..1]).enumerate());
-        let vertices: Box<[Vertex]> = closed()
-            .map(|(i, corner)| Vertex { position: corner.position - anchor, starts_ring: i == 0 })
-            .collect();
+        let (mut steps, mut normals) = (Vec::with_capacity(outer.len() + 1), Vec::new());
+        for ring in &self.rings {
+            let closed = ring.iter().chain(&ring[..1]);
+            add_ring(&mut steps, &closed.clone().map(|corner| corner.position - anchor).collect::<Vec<_>>());
+            normals.extend(closed.filter(|_| self.has_normals).map(|corner| corner.normal));
+        }
         let greatest = |measure: &dyn Fn(DVec3) -> f64| {
-            vertices.iter().map(|vertex| measure(vertex.position)).fold(0.0, f64::max)
+            steps.iter().filter_map(Step::position).map(measure).fold(0.0, f64::max)
         };
         let (above, below) = (greatest(&|p| normal.dot(p)), greatest(&|p| -normal.dot(p)));
         let plane = Plane { normal, offset: 0.5 * (below - above) };
@@ -96,8 +99,8 @@ impl Outline {
             reach: greatest(&DVec3::length),
             warp: 0.5 * (above + below),
             edges: if is_convex { edges(&outer, &plane, axis) } else { Box::default() },
-            normals: closed().filter(|_| self.has_normals).map(|(_, corner)| corner.normal).collect(),
-            vertices,
+            normals: normals.into(),
+            steps: steps.into(),
         })
     }
 

@@ -7,10 +7,15 @@
 use glam::{DVec2, DVec3};
 
 use super::inside::{
-    Edge, InsideTest, Projection, Side, Vertex, inside_angle, inside_crossings, inside_edges, inside_planes,
+    Edge, InsideTest, Projection, Side, Step, inside_angle, inside_crossings, inside_edges, inside_planes,
 };
 use super::ray::{Crossing, LocalRay, ROUNDING};
 use super::{Bounds, Plane};
+
+/// Methods 1 and 2 visit every edge, where the other two take shortcuts. `auto` leaves them for
+/// polygons with more edges than the first of these, and even a user's choice at the second.
+const MAX_AUTO_EDGES: usize = 32;
+const MAX_CONVEX_TEST_EDGES: usize = 1024;
 
 /// All positions are measured from `anchor`.
 #[derive(Clone, Debug)]
@@ -23,10 +28,10 @@ pub struct Polygon {
     pub reach: f64,
     /// The greatest distance of a vertex from the plane.
     pub warp: f64,
-    pub vertices: Box<[Vertex]>,
+    pub steps: Box<[Step]>,
     /// Empty unless the polygon is convex.
     pub edges: Box<[Edge]>,
-    /// Empty, or one for each of `vertices`.
+    /// Empty, or one for each step that has a position.
     pub normals: Box<[DVec3]>,
 }
 
@@ -37,7 +42,7 @@ pub fn drop_axis(point: DVec3, axis: usize) -> DVec2 {
 
 impl Polygon {
     pub fn bounds(&self) -> Bounds {
-        Bounds::of_points(self.vertices.iter().map(|vertex| vertex.position)).translated(self.anchor)
+        Bounds::of_points(self.steps.iter().filter_map(Step::position)).translated(self.anchor)
     }
 
     pub fn projected(&self, point: DVec3) -> DVec2 {
@@ -52,7 +57,8 @@ impl Polygon {
     pub fn inside_test(&self, wanted: InsideTest) -> InsideTest {
         match wanted {
             InsideTest::Crossings | InsideTest::Angle => wanted,
-            _ if !self.is_convex() => InsideTest::Crossings,
+            _ if !self.is_convex() || self.edges.len() > MAX_CONVEX_TEST_EDGES => InsideTest::Crossings,
+            InsideTest::Auto if self.edges.len() > MAX_AUTO_EDGES => InsideTest::Crossings,
             InsideTest::Planes => InsideTest::Planes,
             InsideTest::Auto | InsideTest::Edges => InsideTest::Edges,
         }
@@ -74,8 +80,8 @@ impl Polygon {
         let side = match self.inside_test(wanted) {
             InsideTest::Planes => inside_planes(&self.edges, point, margin),
             InsideTest::Edges => inside_edges(&self.edges, self.projected(point), margin),
-            InsideTest::Angle => inside_angle(&self.vertices, &projection, margin),
-            _ => inside_crossings(&self.vertices, &projection, margin),
+            InsideTest::Angle => inside_angle(&self.steps, &projection, margin),
+            _ => inside_crossings(&self.steps, &projection, margin),
         };
         if side == Side::Outside || (side == Side::Near && !self.settle(ray, error)) {
             return Crossing::MISS;
@@ -87,7 +93,7 @@ impl Polygon {
     fn settle(&self, ray: &LocalRay, error: f64) -> bool {
         let (u, v) = ray.direction.any_orthonormal_pair();
         let along_ray = Projection { origin: ray.origin, u, v };
-        inside_crossings(&self.vertices, &along_ray, error) != Side::Outside
+        inside_crossings(&self.steps, &along_ray, error) != Side::Outside
     }
 
     /// The vertex normals blended by mean value coordinates (Hormann and Floater, 2006), which
@@ -96,9 +102,10 @@ impl Polygon {
     pub fn blend_normals(&self, point: DVec3) -> DVec3 {
         let mut sum = DVec3::ZERO;
         let (mut a, mut a_normal) = (DVec3::ZERO, DVec3::ZERO);
-        for (vertex, &b_normal) in self.vertices.iter().zip(&self.normals) {
-            let b = (vertex.position - point) / self.reach;
-            if !vertex.starts_ring {
+        let vertices = self.steps.iter().filter_map(|step| Some((step, step.position()?)));
+        for ((step, position), &b_normal) in vertices.zip(&self.normals) {
+            let b = (position - point) / self.reach;
+            if let Step::Edge(_) = step {
                 let (a_length, b_length) = (a.length(), b.length());
                 let lengths = a_length * b_length;
                 let (sine, cosine) = (a.cross(b).dot(self.plane.normal), a.dot(b));

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::device::Gpu;
 use super::frame::{Blocks, frame_record, light_record};
 use super::layout::{BLOCK_PIXELS, Frame, PixelSum};
-use super::memory::{buffer_binding, group, group_layout, storage_binding};
+use super::memory::{group, group_layout, storage_binding};
 use crate::bvh::Space;
 use crate::cpu::Unfinished;
 use crate::error::Result;
@@ -40,8 +40,7 @@ pub struct Bindings {
 
 impl Bindings {
     pub fn layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
-        let uniform = buffer_binding(wgpu::BufferBindingType::Uniform);
-        group_layout(gpu, [uniform, storage_binding(true), storage_binding(false), storage_binding(false)])
+        group_layout(gpu, [true, true, false, false].map(storage_binding))
     }
 
     /// With room for the sums of `blocks` blocks.
@@ -50,7 +49,7 @@ impl Bindings {
         let gpu = &kernel.gpu;
         let lights: Vec<_> = job.lights.iter().map(|light| light_record(light, &kernel.space)).collect();
         let lights = gpu.storage("lights", bytemuck::cast_slice(&lights));
-        let frame = gpu.buffer("frame", size_of::<Frame>(), Usage::UNIFORM | Usage::COPY_DST);
+        let frame = gpu.buffer("frame", size_of::<Frame>(), Usage::STORAGE | Usage::COPY_DST);
         let sum_bytes = blocks as usize * BLOCK_PIXELS * size_of::<PixelSum>();
         let sums = gpu.buffer("sums", sum_bytes, Usage::STORAGE | Usage::COPY_SRC);
         let totals =

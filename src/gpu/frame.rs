@@ -1,4 +1,4 @@
-//! A job as the kernel sees it: the `Frame` uniform, the lights, and the grid of blocks.
+//! A job as the kernel sees it: the `Frame` record, the lights, and the grid of blocks.
 
 use glam::{UVec2, Vec2};
 

@@ -40,6 +40,12 @@ pub const TEST_EDGES: u32 = 2;
 pub const TEST_CROSSINGS: u32 = 4;
 pub const TEST_ANGLE: u32 = 8;
 pub const WITH_NORMALS: u32 = 16;
+pub const WITH_SHORTCUTS: u32 = 32;
+pub const DROPS_X: u32 = 64;
+
+/// `Vertex::step`. A shortcut has in its place the number of steps that it skips, which is larger.
+pub const STEP_START: u32 = 0;
+pub const STEP_EDGE: u32 = 1;
 
 /// A workgroup is a square of pixels with this side.
 pub const BLOCK_SIDE: u32 = 8;
@@ -103,8 +109,9 @@ records! { SCENE_RECORDS:
     Node { corner: Vec3, step_x: f32, low: UVec3, step_y: f32, high: UVec3, step_z: f32, children: UVec4 }
     Header { anchor: Vec3, rank: u32, residual: Vec3, size: f32, material: u32 } + 3
     Plane { normal: Vec3, offset: f32 }
-    Polygon { normal: Vec3, offset: f32, warp: f32, vertex_count: u32, axis: u32, flags: u32 }
-    Vertex { position: Vec3, starts_ring: u32 }
+    Polygon { normal: Vec3, offset: f32, warp: f32, step_count: u32, edge_count: u32, flags: u32 }
+    Vertex { position: Vec3, step: u32 }
+    Shortcut { reach: UVec3, step: u32 }
     EdgePlane { normal: Vec3, offset: f32 }
     EdgeEquation { equation: Vec3 } + 1
     VertexNormal { normal: Vec3 } + 1

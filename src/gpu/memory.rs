@@ -6,8 +6,8 @@ use super::device::{Gpu, is_software};
 use super::layout::{MAX_WORDS, WORD_BYTES, Word};
 use crate::error::{Error, Result};
 
-/// The default limit is 8 storage buffers, and the kernel has 3 of its own.
-pub const MAX_BANKS: usize = 5;
+/// The default limit is 8 storage buffers, and the kernel has 4 of its own.
+pub const MAX_BANKS: usize = 4;
 
 /// A texture row has 2^12 words.
 const ROW_BITS: u32 = 12;
@@ -145,12 +145,9 @@ fn upload_texture(gpu: &Gpu, words: &[Word]) -> wgpu::TextureView {
     texture.create_view(&Default::default())
 }
 
-pub fn buffer_binding(ty: wgpu::BufferBindingType) -> wgpu::BindingType {
-    wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }
-}
-
 pub fn storage_binding(read_only: bool) -> wgpu::BindingType {
-    buffer_binding(wgpu::BufferBindingType::Storage { read_only })
+    let ty = wgpu::BufferBindingType::Storage { read_only };
+    wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }
 }
 
 /// The layout of a compute shader's group whose bindings count up from 0.

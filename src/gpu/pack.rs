@@ -6,7 +6,7 @@ use glam::{DVec3, UVec3, UVec4, Vec3};
 use super::anchor::Focus;
 use super::layout::{self, FAR, Kind, NO_LINK, WORD_BYTES, Word, split};
 use crate::bvh::{Bvh, Child, Node, Space};
-use crate::geometry::{Cone, Disk, InsideTest, Polygon, Quadric, Shape};
+use crate::geometry::{Cone, Disk, InsideTest, Polygon, Quadric, Shape, Shortcut, Step};
 use crate::scene::{Material, Primitive, Scene, View};
 
 const NODE_WORDS: usize = size_of::<layout::Node>() / WORD_BYTES;
@@ -139,23 +139,30 @@ impl Packer<'_> {
             InsideTest::Angle => layout::TEST_ANGLE,
             InsideTest::Crossings | InsideTest::Auto => layout::TEST_CROSSINGS,
         };
-        let flags = test | if polygon.normals.is_empty() { 0 } else { layout::WITH_NORMALS };
+        let has_shortcuts = polygon.steps.iter().any(|step| step.position().is_none());
+        let flags = test
+            | if polygon.normals.is_empty() { 0 } else { layout::WITH_NORMALS }
+            | if has_shortcuts { layout::WITH_SHORTCUTS } else { 0 };
         self.packed.contents.polygon_flags |= flags;
+        let uses_edges = test == layout::TEST_PLANES || test == layout::TEST_EDGES;
         self.push(layout::Polygon {
             normal: polygon.plane.normal.as_vec3(),
             offset: self.length(polygon.plane.height(shift)),
             warp: self.length(polygon.warp),
-            vertex_count: polygon.vertices.len() as u32,
-            axis: polygon.axis as u32,
-            flags,
+            step_count: polygon.steps.len() as u32,
+            edge_count: if uses_edges { polygon.edges.len() as u32 } else { 0 },
+            flags: flags | layout::DROPS_X << polygon.axis,
         });
 
-        let mut reach: f64 = 0.0;
-        for vertex in &polygon.vertices {
-            let position = vertex.position - shift;
-            reach = reach.max(position.length());
-            let position = (position / self.space.unit).as_vec3();
-            self.push(layout::Vertex { position, starts_ring: vertex.starts_ring.into() });
+        let unit = self.space.unit;
+        let vertex =
+            |position: DVec3, step| layout::Vertex { position: ((position - shift) / unit).as_vec3(), step };
+        for step in &polygon.steps {
+            match *step {
+                Step::Start(position) => self.push(vertex(position, layout::STEP_START)),
+                Step::Edge(position) => self.push(vertex(position, layout::STEP_EDGE)),
+                Step::Shortcut(shortcut) => self.push(shortcut_record(&shortcut, unit)),
+            }
         }
         for edge in &polygon.edges {
             if test == layout::TEST_PLANES {
@@ -169,6 +176,12 @@ impl Packer<'_> {
         for normal in &polygon.normals {
             self.push(layout::VertexNormal { normal: normal.as_vec3(), padding: [0] });
         }
+        let reach = polygon
+            .steps
+            .iter()
+            .filter_map(Step::position)
+            .map(|position| position.distance(shift))
+            .fold(0.0, f64::max);
         Placement { kind: Kind::Polygon, anchor, size: reach }
     }
 
@@ -222,6 +235,17 @@ impl Packer<'_> {
             inside_only: quadric.inside_only.into(),
         });
         Placement { kind: Kind::Quadric, anchor: quadric.anchor, size: 0.0 }
+    }
+}
+
+/// Each reach is rounded up to the high 16 bits of an f32.
+fn shortcut_record(shortcut: &Shortcut, unit: f64) -> layout::Shortcut {
+    let high_bits = |reach: Vec3| {
+        UVec3::from((reach.as_dvec3() / unit).as_vec3().to_array().map(|x| (x.to_bits() >> 16) + 1))
+    };
+    layout::Shortcut {
+        reach: high_bits(shortcut.above) << 16 | high_bits(shortcut.below),
+        step: shortcut.skip,
     }
 }
 

@@ -1,1 +1,87 @@
+//! Checks the shaders with naga alone, so that no GPU is needed.
 
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+
+use super::*;
+use crate::gpu::layout::BOUND_RECORDS;
+use crate::gpu::memory::MAX_BANKS;
+
+/// Every combination of the switches and arrangements, for a scene with everything; then each
+/// kind of shape and each polygon flag alone, and none.
+fn variants() -> Vec<Variant> {
+    let all =
+        Contents { kinds: 0b11_1110, polygon_flags: layout::DROPS_X - 1, has_glass: true, stack_size: 32 };
+    let arrangements = [
+        Arrangement::Texture,
+        Arrangement::Banks { count: 1, bits: 29 },
+        Arrangement::Banks { count: MAX_BANKS, bits: 23 },
+    ];
+    let mut contents = vec![all, Contents { stack_size: 8, ..Contents::default() }];
+    contents.extend(Kind::ALL[1..].iter().map(|&kind| Contents { kinds: 1 << kind as u32, ..all }));
+    contents.extend((0..layout::DROPS_X.ilog2()).map(|bit| Contents { polygon_flags: 1 << bit, ..all }));
+
+    let mut variants = Vec::new();
+    for (contents, arrangement) in
+        contents.into_iter().flat_map(|contents| arrangements.map(|each| (contents, each)))
+    {
+        for [has_glass, shades, counts] in (0..8).map(|bits| [1, 2, 4].map(|bit| bits & bit != 0)) {
+            let max_waiting = if has_glass && shades { 64 } else { 1 };
+            variants.push(Variant {
+                contents: Contents { has_glass, ..contents },
+                arrangement,
+                shades,
+                counts,
+                max_waiting,
+            });
+        }
+    }
+    variants
+}
+
+fn check_layout(module: &naga::Module, record: &Record) {
+    let found = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(record.name));
+    let Some((_, naga::Type { inner: naga::TypeInner::Struct { members, span }, .. })) = found else {
+        panic!("no shader declares the struct {}", record.name);
+    };
+    let describe = |member: &naga::StructMember| {
+        let inner = &module.types[member.ty].inner;
+        let letter = if inner.scalar_kind() == Some(naga::ScalarKind::Float) { 'f' } else { 'u' };
+        let wgsl_type = match inner {
+            naga::TypeInner::Vector { size, .. } => format!("vec{}{letter}", *size as u8),
+            _ => format!("{letter}32"),
+        };
+        (member.name.clone().unwrap(), member.offset as usize, wgsl_type)
+    };
+    let in_rust =
+        record.fields.iter().map(|field| (field.name.to_owned(), field.offset, field.wgsl_type.to_owned()));
+    assert_eq!(
+        members.iter().map(describe).collect::<Vec<_>>(),
+        in_rust.collect::<Vec<_>>(),
+        "{}",
+        record.name
+    );
+    assert_eq!((*span as usize, record.size % WORD_BYTES), (record.size, 0), "the size of {}", record.name);
+}
+
+#[test]
+fn every_shader_variant_is_valid_and_lays_out_each_field_as_rust_does() {
+    for variant in variants() {
+        let source = variant.source();
+        let module = naga::front::wgsl::parse_str(&source)
+            .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)));
+        if let Err(error) = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module) {
+            panic!("{variant:?}: {}", error.emit_to_string(&source));
+        }
+        for record in SCENE_RECORDS.iter().chain(BOUND_RECORDS) {
+            check_layout(&module, record);
+        }
+    }
+}
+
+#[test]
+fn every_shader_file_is_part_of_the_kernel() {
+    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders")).unwrap() {
+        let path = file.unwrap().path();
+        assert!(SHADERS.iter().any(|(name, _)| path.file_stem().unwrap() == *name), "{path:?}");
+    }
+}

@@ -1,0 +1,55 @@
+//! Renders on devices opened with tighter limits than the adapter has.
+
+use super::*;
+use crate::Show;
+
+fn limited(scene: &Scene, limits: wgpu::Limits) -> Renderer {
+    let gpu = Gpu::open_with_limits(&gpu::choose_adapter(gpu::adapters(), None).unwrap(), limits).unwrap();
+    Renderer::on_device(scene, Some(gpu), &RendererOptions { fetch: Fetch::Buffer, ..Default::default() })
+}
+
+#[test]
+fn an_8k_picture_renders_within_default_limits() {
+    let scene = Scene::from_toml(
+        "camera = { eye = [0, 0, 5], look_at = [0, 0, 0], up = [0, 1, 0], ortho = 4320 }
+         object = [{ type = 'disk', center = [900, -100, 0], radius = 2000 }]",
+    );
+    let options = RenderOptions { size: Some([7680, 4320]), show: Show::Id, ..Default::default() };
+    let picture = limited(&scene.unwrap(), wgpu::Limits::default()).render(&options).unwrap();
+    for (pixel, index) in picture.pixels().iter().zip(0..) {
+        let radius = (f64::from(index % 7680) - 4739.5).hypot(f64::from(index / 7680) - 2259.5);
+        assert!((pixel[0] == 0.0) == (radius < 2000.0) || (radius - 2000.0).abs() < 0.01, "pixel {index}");
+    }
+}
+
+#[test]
+fn a_scene_is_split_over_bindings_until_there_are_none_left() {
+    // With its share of the nodes, a sphere takes 70 to 112 bytes.
+    let row = |count: u32| {
+        let sphere = |i| format!("[[object]]\ntype = 'sphere'\nradius = 0.4\ncenter = [{i}, 0, 0]\n");
+        Scene::from_toml(&(0..count).map(sphere).collect::<String>()).unwrap()
+    };
+    let limits = wgpu::Limits { max_storage_buffer_binding_size: 1 << 18, ..Default::default() };
+    let options = RenderOptions {
+        size: Some([9001, 1]),
+        eye: Some([4500.0, -5.0, 0.0]),
+        look_at: Some([4500.0, 0.0, 0.0]),
+        ortho: Some(1.0),
+        region: Some(crate::Region { x: 7000, y: 0, width: 2001, height: 1 }),
+        show: Show::Id,
+        ..Default::default()
+    };
+    for x in [0, 2000, 4000, 6000, 7000] {
+        let region = options.region.map(|region| crate::Region { x, ..region });
+        let picture =
+            limited(&row(9001), limits.clone()).render(&RenderOptions { region, ..options.clone() }).unwrap();
+        assert!(picture.pixels().iter().zip(x..).all(|(pixel, id)| pixel[0] == id as f32));
+    }
+
+    let mut too_large = limited(&row(20_000), limits);
+    let error = too_large.render(&options).unwrap_err();
+    assert!(matches!(&error, Error::Device(message) if message.ends_with("has room for 1.0 MiB")), "{error}");
+    too_large.may_fall_back = true;
+    assert_eq!(too_large.render(&options).unwrap().pixel(0, 0)[0], 7000.0);
+    assert!(too_large.adapter().is_none() && too_large.take_notes()[0].ends_with("rendering on the CPU"));
+}

@@ -1,0 +1,102 @@
+//! The kernel against the oracle, and the hierarchy against brute force.
+
+use glam::DVec3;
+use quadray::{Backend, Fetch, InsideTest, Renderer, RendererOptions, Scene, Show};
+
+use crate::support::*;
+
+const SIZE: [u32; 2] = [160, 90];
+
+/// f32 puts a ray on the other side of an edge now and then. A wrong formula changes whole objects.
+const EDGE_PIXELS: f64 = 0.001;
+
+/// A quarter of a step of 8-bit colour.
+const SHADE_ERROR: f64 = 0.001;
+
+#[test]
+fn the_kernel_matches_the_oracle_on_the_gallery_under_every_inside_test() {
+    for name in gallery() {
+        let scene = Scene::gallery(&name).unwrap();
+        assert_eq!(scene.warnings(), [""; 0]);
+        for (show, tolerance) in
+            [(Show::Shaded, SHADE_ERROR), (Show::Id, 0.0), (Show::Depth, 1e-4), (Show::Normal, 1e-3)]
+        {
+            let options = options(SIZE, show);
+            let expected = render(&scene, Backend::Cpu, &options);
+            assert!(
+                expected.pixels().iter().any(|pixel| *pixel != expected.pixel(0, 0)) || show == Show::Normal
+            );
+            for test in INSIDE_TESTS {
+                assert!(
+                    draw(&mut renderer(&scene, Backend::Cpu, test), &options) == expected,
+                    "{name} {show:?} {test:?}"
+                );
+                let picture = draw(&mut renderer(&scene, Backend::Gpu, test), &options);
+                let share = share_differing(&expected, &picture, tolerance);
+                assert!(share <= EDGE_PIXELS, "{name} {show:?} {test:?}: {share} of the pixels differ");
+            }
+        }
+    }
+}
+
+#[test]
+fn soft_shadows_occlusion_and_antialiasing_match_too() {
+    let scene = Scene::gallery("showpiece").unwrap();
+    let mut options = options(SIZE, Show::Shaded);
+    options.samples = Some(4);
+    let [cpu, gpu] = BACKENDS.map(|backend| render(&scene, backend, &options));
+    assert!(share_differing(&cpu, &gpu, SHADE_ERROR) <= 4.0 * EDGE_PIXELS);
+}
+
+#[test]
+fn buffers_and_the_texture_give_the_same_picture() {
+    for name in gallery() {
+        let scene = Scene::gallery(&name).unwrap();
+        let [buffer, texture] = [Fetch::Buffer, Fetch::Texture].map(|fetch| {
+            let mut tracer = RendererOptions::default();
+            (tracer.backend, tracer.fetch) = (Backend::Gpu, fetch);
+            draw(&mut Renderer::new(&scene, &tracer).unwrap(), &options(SIZE, Show::Shaded))
+        });
+        assert!(share_differing(&buffer, &texture, SHADE_ERROR) <= EDGE_PIXELS, "{name}");
+    }
+}
+
+#[test]
+fn the_hierarchy_finds_what_brute_force_does() {
+    let mut random = Random(1);
+    let spheres: Vec<(DVec3, f64)> =
+        (0..6000).map(|_| (4.0 * random.vector(), 0.2 * 10f64.powf(random.number() - 1.0))).collect();
+    let scene =
+        nff(&spheres.iter().map(|(c, r)| format!("s {} {} {} {r}\n", c.x, c.y, c.z)).collect::<String>());
+    for backend in BACKENDS {
+        for (x, y, id) in pixels(&render(&scene, backend, &from_above([64, 64], [0.0, 0.0], 8.0, Show::Id))) {
+            let (x, y) = ((f64::from(x) + 0.5) / 8.0 - 4.0, 4.0 - (f64::from(y) + 0.5) / 8.0);
+            let tops =
+                spheres.iter().map(|(c, r)| c.z + (r * r - (x - c.x).powi(2) - (y - c.y).powi(2)).sqrt());
+            let highest = tops.zip(0..).filter(|(top, _)| !top.is_nan()).max_by(|a, b| a.0.total_cmp(&b.0));
+            assert_eq!(id.x, highest.map_or(-1.0, |(_, index)| f64::from(index)), "{backend:?} at {x},{y}");
+        }
+    }
+}
+
+#[test]
+fn a_ray_tests_few_of_many_shapes() {
+    let scene = nff(&(0..40_000).map(|i| format!("s {} {} 0 0.4\n", i % 200, i / 200)).collect::<String>());
+    for backend in BACKENDS {
+        let cost = render(&scene, backend, &from_above([32, 32], [100.0, 100.0], 190.0, Show::Cost));
+        // A balanced tree has 8 levels of 4 boxes, for the eye ray and each of three shadow rays.
+        assert!(cost.pixels().iter().all(|pixel| (4.0..400.0).contains(&pixel[0])), "{backend:?}");
+    }
+}
+
+/// No tree can separate these, so every ray tests them all, which is past lavapipe's limit on loops.
+#[test]
+fn a_walk_that_the_driver_cuts_short_is_still_right() {
+    let count = 70_000;
+    let scene = nff(&(0..count)
+        .map(|i| format!("s 0 0 0 {}\n", if i == 12_345 { 1.001 } else { 1.0 }))
+        .collect::<String>());
+    let options = from_above([2, 2], [0.0, 0.0], 1.0, Show::Id);
+    let picture = renderer(&scene, Backend::Gpu, InsideTest::Auto).render(&options).unwrap();
+    assert_eq!(picture.pixels(), [[12_345.0; 3]; 4]);
+}
