@@ -37,6 +37,7 @@ struct Frame {
     first_slot: u32,
     // Always 2, but the compiler must not know it.
     two: u32,
+    detail: u32,
 }
 
 struct PixelSum {
@@ -49,8 +50,8 @@ struct PixelSum {
 @group(0) @binding(0) var<storage, read> frame: Frame;
 @group(0) @binding(1) var<storage, read> lights: array<Light>;
 @group(0) @binding(2) var<storage, read_write> sums: array<PixelSum>;
-// Each total is a low word, then a high word.
-@group(0) @binding(3) var<storage, read_write> totals: array<atomic<u32>, 2 * COUNTERS>;
+// Each total is a low word, then a high word. The last word is set if a sample is cut short.
+@group(0) @binding(3) var<storage, read_write> totals: array<atomic<u32>, 2 * COUNTERS + 1>;
 
 var<private> counts: array<u32, COUNTERS>;
 
@@ -111,6 +112,8 @@ fn render(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
         if COUNTS && all(pixel >= frame.region_start) && all(pixel < frame.region_end) {
             add_counts_to_totals();
         }
+    } else {
+        atomicStore(&totals[2u * COUNTERS], 1u);
     }
     sums[slot] = sum;
 }

@@ -101,6 +101,9 @@ fn radiance(eye_ray: Ray, random: vec3f) -> vec3f {
                     waiting_count++;
                 }
                 next = scattered.reflected;
+            } else if frame.detail != DETAIL_FULL {
+                let tint = material.reflect * specular_tint(material) + material.transmit * material.color;
+                light += branch.weight * tint * background(reflect(branch.ray.direction, site.shading_normal));
             }
         }
         if HAS_GLASS && next.depth == 0u && waiting_count > 0u {
@@ -149,7 +152,9 @@ fn direct_light(site: Site, material: Material, direction: vec3f, random: vec3f)
             unblocked = diffuse * frame.ambient;
             is_needed = true;
         }
-        if is_needed {
+        if is_needed && frame.detail == DETAIL_UNSHADOWED {
+            sum += unblocked;
+        } else if is_needed {
             count(COUNT_SHADOW, u32(i < frame.light_count));
             count(COUNT_OCCLUSION, u32(i == frame.light_count));
             sum += unblocked * transmission(spawn(site, l), distance);

@@ -49,7 +49,7 @@ pub struct Region {
 }
 
 /// What to draw. Whatever is `None` comes from the scene.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct RenderOptions {
     /// The whole picture's width and height.
@@ -76,6 +76,16 @@ pub struct RenderOptions {
     pub region: Option<Region>,
 }
 
+/// What a picture may leave out for speed, while the viewer's camera moves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    Full,
+    /// Mirrors and glass at the depth limit show the background, not black.
+    Draft,
+    /// A draft with no shadow rays.
+    Unshadowed,
+}
+
 /// Everything that a back end needs besides the shapes.
 #[derive(Clone, Debug)]
 pub struct Job {
@@ -90,6 +100,7 @@ pub struct Job {
     /// 0 turns ambient occlusion off.
     pub occlusion_reach: f64,
     pub show: Show,
+    pub detail: Detail,
     /// The distances from the eye that the depth picture's shades span.
     pub depth_range: (f64, f64),
     /// Whether to count rays and tests.
@@ -132,6 +143,7 @@ impl Job {
             depth,
             occlusion_reach: if occlusion { OCCLUSION_REACH * view.scale() } else { 0.0 },
             show: options.show,
+            detail: Detail::Full,
             depth_range: depth_range(scene, &view),
             count: false,
         })
@@ -188,7 +200,7 @@ fn region(wanted: Option<Region>, [width, height]: [u32; 2]) -> Result<Region, S
     Ok(region)
 }
 
-fn depth_range(scene: &Scene, view: &View) -> (f64, f64) {
+pub fn depth_range(scene: &Scene, view: &View) -> (f64, f64) {
     let framing = scene.framing.translated(-view.eye);
     let (near, far) = if view.divergence == 0.0 {
         framing.range_along(view.forward)
@@ -207,7 +219,10 @@ fn sample_positions(count: u32) -> Vec<DVec2> {
     let mut columns: Vec<u32> = (0..count).collect();
     columns.sort_by(|&a, &b| golden(a).total_cmp(&golden(b)));
     let cell = |(column, row): (u32, u32)| (DVec2::new(column.into(), row.into()) + 0.5) / f64::from(count);
-    columns.into_iter().zip(0..).map(cell).collect()
+    let mut cells: Vec<(u32, u32)> = columns.into_iter().zip(0..).collect();
+    // In this order the first few are already spread out, for a picture that is shown as it refines.
+    cells.sort_by_key(|&(_, row)| ((row + count / 2) % count).reverse_bits());
+    cells.into_iter().map(cell).collect()
 }
 
 /// The work that a render took.

@@ -21,6 +21,8 @@
 //! ```
 
 #![warn(missing_docs)]
+// The build with the viewer is the one that finds unused code.
+#![cfg_attr(not(feature = "viewer"), allow(dead_code, unused_imports))]
 
 // Each module imports only from those above it.
 mod error;
@@ -30,6 +32,8 @@ mod geometry;
 mod scene;
 
 mod format;
+
+mod output;
 
 mod job;
 
@@ -42,6 +46,9 @@ mod cpu;
 mod gpu;
 
 mod renderer;
+
+#[cfg(feature = "viewer")]
+mod viewer;
 
 mod cli;
 

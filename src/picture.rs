@@ -1,6 +1,7 @@
 //! A rendered picture, and its PNG and EXR forms.
 
 use std::io::Cursor;
+use std::path::Path;
 
 use glam::Vec3;
 use image::codecs::openexr::OpenExrEncoder;
@@ -9,6 +10,7 @@ use image::{ExtendedColorType, ImageEncoder};
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
+use crate::format::printable;
 use crate::job::{Job, Show};
 
 /// The heat map's colours, in sRGB, for 1, 4, 16, 64, 256, 1024 and 4096 tests.
@@ -21,6 +23,8 @@ pub const HEAT: [[f32; 3]; 7] = [
     [0.99, 0.80, 0.25],
     [1.00, 1.00, 0.90],
 ];
+
+type Encoder = fn(&Picture) -> Result<Vec<u8>>;
 
 /// Three floats for each pixel, row by row from the top left.
 ///
@@ -49,6 +53,20 @@ impl Picture {
         })?;
         pixels.resize(job.pixel_count(), [0.0; 3]);
         Ok(Self { width, height, pixels, show: job.show, depth_range: job.depth_range })
+    }
+
+    /// The format that a file of this name should have.
+    pub(crate) fn encoder(path: &Path) -> Result<Encoder> {
+        let is_stream = path == Path::new("-") || path.metadata().is_ok_and(|found| !found.is_file());
+        match path.extension().map(|extension| extension.to_ascii_lowercase()) {
+            Some(extension) if extension == "exr" => Ok(Picture::to_exr),
+            Some(extension) if extension == "png" => Ok(Picture::to_png),
+            None if is_stream => Ok(Picture::to_png),
+            _ => Err(Error::Input(format!(
+                "{}: a picture's name must end in .png or .exr",
+                printable(&path.to_string_lossy())
+            ))),
+        }
     }
 
     pub(crate) fn pixels_mut(&mut self) -> &mut [[f32; 3]] {
@@ -143,7 +161,7 @@ fn id_color(object: u32) -> Vec3 {
     (1.0 - 0.35 * shade) * (0.62 + 0.36 * wave)
 }
 
-fn heat_color(tests: f32) -> Vec3 {
+pub fn heat_color(tests: f32) -> Vec3 {
     let position = (0.5 * tests.max(1.0).log2()).min(HEAT.len() as f32 - 1.0);
     let below = (position as usize).min(HEAT.len() - 2);
     Vec3::from(HEAT[below]).lerp(HEAT[below + 1].into(), position - below as f32)

@@ -1,9 +1,9 @@
 //! `quadray adapters`
 
-use super::output::Output;
-use super::report;
 use crate::error::Result;
 use crate::gpu;
+use crate::output::Output;
+use crate::output::report;
 
 pub fn run() -> Result<()> {
     let line = |adapter: &wgpu::Adapter| {

@@ -1,14 +1,14 @@
 //! The arguments that commands share, so that one flag means the same everywhere.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::Args;
 
-use super::report;
-use crate::error::{Error, Result};
-use crate::format::{Source, gallery, printable};
-use crate::{Backend, Fetch, InsideTest, RenderOptions, RendererOptions, Scene};
+use crate::error::Result;
+use crate::format::{Origin, gallery};
+use crate::output::report;
+use crate::{Backend, Fetch, InsideTest, RenderOptions, RendererOptions, Scene, Show};
 
 #[derive(Args)]
 pub struct SceneArgument {
@@ -20,24 +20,43 @@ pub struct SceneArgument {
 }
 
 impl SceneArgument {
-    /// Reads the scene, and reports its warnings. A file comes before a built-in scene of the same name.
+    /// Reads the scene, and reports its warnings.
     pub fn load(&self) -> Result<Scene> {
-        let (path, name) = (self.scene.as_path(), self.scene.to_string_lossy());
-        let is_bare_name = path.extension().is_none() && path.parent() == Some(Path::new(""));
-        let scene = if name == "-" {
-            Scene::from_source(&Source::from_reader("<stdin>", std::io::stdin().lock())?)
-        } else if gallery::source(&name).is_some() && !path.is_file() {
-            Scene::gallery(&name)
-        } else if is_bare_name && !path.exists() {
-            let (name, names) = (printable(&name), gallery::names());
-            Err(Error::Input(format!("{name}: there is no such file, and the built-in scenes are: {names}")))
-        } else {
-            Scene::load(path)
-        }?;
+        let scene = Origin::named(&self.scene)?.read()?.scene;
         for warning in scene.warnings() {
             report("warning", warning);
         }
         Ok(scene)
+    }
+}
+
+#[derive(Args)]
+pub struct PictureFlags {
+    /// Rays per pixel; 1 goes through its centre [default: the scene's, or 1; in the viewer 64, or 8 with no hardware GPU]
+    #[arg(long, value_name = "N")]
+    samples: Option<u32>,
+    /// The depth of the ray tree; 1 is eye rays and their shadow rays [default: the scene's, or 5]
+    #[arg(long, value_name = "N")]
+    depth: Option<u32>,
+    /// Let nearby surfaces block ambient light; needs 16 samples or so
+    #[arg(long, overrides_with = "no_occlusion")]
+    occlusion: bool,
+    /// Turn off ambient occlusion, which the viewer and some scenes ask for
+    #[arg(long)]
+    no_occlusion: bool,
+    /// What a pixel shows
+    #[arg(long, value_enum, default_value_t, value_name = "MODE")]
+    show: Show,
+    #[command(flatten)]
+    camera: CameraFlags,
+}
+
+impl PictureFlags {
+    pub fn options(&self) -> RenderOptions {
+        let Self { samples, depth, show, .. } = *self;
+        let CameraFlags { eye, look_at, up, fov, ortho } = self.camera;
+        let occlusion = (self.occlusion || self.no_occlusion).then_some(self.occlusion);
+        RenderOptions { samples, depth, occlusion, show, eye, look_at, up, fov, ortho, ..Default::default() }
     }
 }
 
@@ -67,7 +86,7 @@ impl TracerFlags {
 
 #[derive(Args)]
 #[command(next_help_heading = "Camera (each overrides the scene's)")]
-pub struct CameraFlags {
+struct CameraFlags {
     /// Where the camera is
     #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
     eye: Option<[f64; 3]>,
@@ -83,13 +102,6 @@ pub struct CameraFlags {
     /// An orthographic view of this height
     #[arg(long, value_name = "HEIGHT", conflicts_with = "fov", allow_hyphen_values = true)]
     ortho: Option<f64>,
-}
-
-impl CameraFlags {
-    pub fn options(&self) -> RenderOptions {
-        let Self { eye, look_at, up, fov, ortho } = *self;
-        RenderOptions { eye, look_at, up, fov, ortho, ..RenderOptions::default() }
-    }
 }
 
 /// Exactly N numbers between `separators`.

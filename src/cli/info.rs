@@ -6,15 +6,18 @@ use clap::Args;
 use glam::DVec3;
 
 use super::flags::SceneArgument;
-use super::output::Output;
 use crate::bvh::Bvh;
 use crate::error::Result;
-use crate::format::printable;
+use crate::format::{number, printable};
 use crate::geometry::{QuadricType, Shape, Step};
 use crate::gpu::Packed;
 use crate::job::Job;
+use crate::output::Output;
 use crate::scene::Lens;
 use crate::{InsideTest, RenderOptions, Scene};
+
+/// Few enough to hide the margins that bounds are given.
+const DIGITS: i32 = 9;
 
 /// More materials than this are counted, not named.
 const MOST_NAMES: usize = 20;
@@ -124,23 +127,13 @@ fn materials(scene: &Scene) -> String {
 
 fn camera(scene: &Scene, job: &Job) -> String {
     let lens = match scene.camera.lens {
-        Some(Lens::Orthographic { height }) => format!("ortho {}", number(height)),
-        _ => format!("fov {}", number(2.0 * job.view.divergence.atan().to_degrees())),
+        Some(Lens::Orthographic { height }) => format!("ortho {}", number::short(height, DIGITS)),
+        _ => format!("fov {}", number::short(2.0 * job.view.divergence.atan().to_degrees(), DIGITS)),
     };
     let origin = if scene.camera.eye.is_none() { " (automatic)" } else { "" };
     format!("eye {}, looking at {}, {lens}{origin}", point(job.view.eye), point(job.view.look_at))
 }
 
 fn point(point: DVec3) -> String {
-    format!("[{}]", point.to_array().map(number).join(", "))
-}
-
-/// To nine significant digits, which hides the margins that bounds are given.
-fn number(value: f64) -> String {
-    let rounded = format!("{value:.8e}").parse().unwrap_or(value) + 0.0;
-    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
+    number::vector(point, DIGITS)
 }

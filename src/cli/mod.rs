@@ -3,19 +3,21 @@
 mod adapters;
 mod flags;
 mod info;
-mod output;
 mod render;
 mod scan;
+#[cfg(feature = "viewer")]
+mod view;
 
-use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::Error;
+use crate::error::{Error, Result};
+use crate::output::{Output, report};
 
 const EXAMPLES: &str = "\
 Examples:
+  quadray view quadrics
   quadray render -o showpiece.png
   quadray render quadrics --show normal -o normals.exr
   quadray info scene.toml
@@ -27,11 +29,14 @@ Exit status: 0 success, 2 unusable input or arguments, 3 the device or an output
 #[command(name = "quadray", version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
 }
 
 #[derive(Subcommand)]
 enum Command {
+    /// Explore a scene in a window (the default where there is a display)
+    #[cfg(feature = "viewer")]
+    View(Box<view::Arguments>),
     /// Render a scene to a PNG or EXR file
     Render(Box<render::Arguments>),
     /// Say what a scene contains
@@ -45,10 +50,13 @@ enum Command {
 /// Runs the `quadray` program.
 pub fn run() -> ExitCode {
     let result = match Cli::parse().command {
-        Command::Render(arguments) => render::run(&arguments),
-        Command::Info(arguments) => info::run(&arguments),
-        Command::Adapters => adapters::run(),
-        Command::Scan(arguments) => scan::run(&arguments),
+        None => run_without_command(),
+        #[cfg(feature = "viewer")]
+        Some(Command::View(arguments)) => view::run(&arguments),
+        Some(Command::Render(arguments)) => render::run(&arguments),
+        Some(Command::Info(arguments)) => info::run(&arguments),
+        Some(Command::Adapters) => adapters::run(),
+        Some(Command::Scan(arguments)) => scan::run(&arguments),
     };
     let Err(error) = result else { return ExitCode::SUCCESS };
     report("error", &error.to_string());
@@ -58,7 +66,10 @@ pub fn run() -> ExitCode {
     })
 }
 
-/// Writes to standard error. Unlike `eprintln!`, it does not panic if that is closed.
-fn report(level: &str, message: &str) {
-    let _ = writeln!(std::io::stderr(), "{level}: {message}");
+fn run_without_command() -> Result<()> {
+    #[cfg(feature = "viewer")]
+    if let Ok(desktop) = crate::viewer::Desktop::connect() {
+        return desktop.view(crate::viewer::Options::default());
+    }
+    Output::Stdout.write(Cli::command().render_help().to_string().as_bytes())
 }

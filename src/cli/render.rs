@@ -1,19 +1,18 @@
 //! `quadray render`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
-use super::flags::{self, CameraFlags, SceneArgument, TracerFlags};
-use super::output::Output;
-use super::report;
+use super::flags::{self, PictureFlags, SceneArgument, TracerFlags};
 use crate::error::{Error, Result};
-use crate::format::printable;
 use crate::job::{Counts, Job};
+use crate::output::Output;
+use crate::output::report;
 use crate::renderer::{Seconds, Stats, timed};
-use crate::{Picture, Region, RenderOptions, Renderer, Show};
+use crate::{Picture, Region, RenderOptions, Renderer};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -25,21 +24,6 @@ pub struct Arguments {
     /// The picture's size [default: the scene's, or 1280x720]
     #[arg(long, value_name = "WxH", value_parser = flags::size)]
     size: Option<[u32; 2]>,
-    /// Rays per pixel; 1 goes through its centre [default: the scene's, or 1]
-    #[arg(long, value_name = "N")]
-    samples: Option<u32>,
-    /// The depth of the ray tree; 1 is eye rays and their shadow rays [default: the scene's, or 5]
-    #[arg(long, value_name = "N")]
-    depth: Option<u32>,
-    /// Let nearby surfaces block ambient light; needs 16 samples or so
-    #[arg(long, overrides_with = "no_occlusion")]
-    occlusion: bool,
-    /// Turn off the ambient occlusion that a scene asks for
-    #[arg(long)]
-    no_occlusion: bool,
-    /// What a pixel shows
-    #[arg(long, value_enum, default_value_t, value_name = "MODE")]
-    show: Show,
     /// Only this part of the picture, counted from its top left corner
     #[arg(long, value_name = "X,Y,W,H", value_parser = region, allow_hyphen_values = true)]
     region: Option<Region>,
@@ -50,7 +34,7 @@ pub struct Arguments {
     #[arg(long)]
     count: bool,
     #[command(flatten)]
-    camera: CameraFlags,
+    picture: PictureFlags,
     #[command(flatten)]
     tracer: TracerFlags,
 }
@@ -72,7 +56,7 @@ struct StatsFile<'a> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let encode = encoder(&arguments.output)?;
+    let encode = Picture::encoder(&arguments.output)?;
     let mut load_seconds = 0.0;
     let scene = timed(&mut load_seconds, || arguments.scene.load())?;
     let job = Job { count: arguments.count, ..Job::new(&scene, &arguments.options())? };
@@ -106,24 +90,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
 impl Arguments {
     fn options(&self) -> RenderOptions {
-        let Self { size, samples, depth, show, region, .. } = *self;
-        let occlusion = (self.occlusion || self.no_occlusion).then_some(self.occlusion);
-        RenderOptions { size, samples, depth, occlusion, show, region, ..self.camera.options() }
-    }
-}
-
-type Encoder = fn(&Picture) -> Result<Vec<u8>>;
-
-fn encoder(path: &Path) -> Result<Encoder> {
-    let is_stream = path == Path::new("-") || path.metadata().is_ok_and(|found| !found.is_file());
-    match path.extension().map(|extension| extension.to_ascii_lowercase()) {
-        Some(extension) if extension == "exr" => Ok(Picture::to_exr),
-        Some(extension) if extension == "png" => Ok(Picture::to_png),
-        None if is_stream => Ok(Picture::to_png),
-        _ => Err(Error::Input(format!(
-            "{}: a picture's name must end in .png or .exr",
-            printable(&path.to_string_lossy())
-        ))),
+        RenderOptions { size: self.size, region: self.region, ..self.picture.options() }
     }
 }
 

@@ -3,12 +3,12 @@
 use clap::Args;
 use glam::DVec3;
 
-use super::output::Output;
-use super::report;
 use crate::InsideTest;
 use crate::error::Result;
 use crate::format::{Source, printable};
 use crate::geometry::{Faces, Outline, Ray};
+use crate::output::Output;
+use crate::output::report;
 
 const SIDE: u32 = 20;
 

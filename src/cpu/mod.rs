@@ -14,7 +14,8 @@ use crate::bvh::Bvh;
 use crate::geometry::InsideTest;
 use crate::job::{Counts, Job};
 use crate::scene::Scene;
-use pixel::trace_sample;
+pub use pixel::trace_sample;
+pub use shade::Site;
 pub use walk::Walker;
 
 /// Pixels to a task: enough to hide the cost of starting one, few enough to share work evenly.

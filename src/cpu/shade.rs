@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::walk::{Hit, Walker};
 use crate::geometry::Ray;
-use crate::job::Job;
+use crate::job::{Detail, Job};
 use crate::scene::{Material, Source};
 
 /// Glass doubles the rays at each level. Down to this depth every one is traced.
@@ -26,7 +26,7 @@ struct Branch {
 
 /// A hit, as the ray sees it: both normals face the ray.
 pub struct Site {
-    point: DVec3,
+    pub point: DVec3,
     pub normal: DVec3,
     shading_normal: DVec3,
     clearance: f64,
@@ -84,6 +84,10 @@ pub fn radiance(walker: &mut Walker<'_>, job: &Job, eye_ray: &Ray, random: DVec3
             walker.counts.rays.refract += u64::from(refracted.is_some());
             waiting.extend(refracted);
             next = Some(reflected);
+        } else if job.detail != Detail::Full {
+            let tint = material.reflect * specular_tint(material) + material.transmit * material.color;
+            light +=
+                branch.weight * tint * background(job, branch.ray.direction.reflect(site.shading_normal));
         }
     }
     light
@@ -123,8 +127,11 @@ fn direct_light(
         };
         let l = (center + light.spread * random).normalize();
         if distance > 0.0 && n.dot(l) > 0.0 {
-            walker.counts.rays.shadow += 1;
-            let passed = walker.transmission(&site.spawn(l), distance - site.clearance);
+            let mut passed = DVec3::ONE;
+            if job.detail != Detail::Unshadowed {
+                walker.counts.rays.shadow += 1;
+                passed = walker.transmission(&site.spawn(l), distance - site.clearance);
+            }
             if passed != DVec3::ZERO {
                 let highlight = phong(material, mirror.dot(l)) * specular_tint(material);
                 sum += passed * light.color * (diffuse * n.dot(l) + highlight);

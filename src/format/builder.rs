@@ -1,9 +1,11 @@
 //! Collects what a reader finds, and warns once about each kind of thing that it cannot draw as written.
 
+use std::collections::BTreeMap;
+
 use super::Source;
 use crate::error::Result;
-use crate::geometry::{Faces, Outline, Quadric, QuadricType, Shape};
-use crate::scene::{Material, Primitive, Scene};
+use crate::geometry::{Faces, MAX_EXTENT, Outline, Quadric, QuadricType, Shape};
+use crate::scene::{Definition, Material, Primitive, Scene};
 
 /// Objects' numbers stay exact in a picture's floats.
 const MAX_OBJECTS: u32 = 1 << 24;
@@ -13,10 +15,6 @@ pub const MAX_LIGHTS: usize = 1024;
 
 /// Bounds every colour and coefficient of a material or a light, so that their products fit in f32.
 pub const MAX_BRIGHTNESS: f64 = 1e6;
-
-/// Shapes must lie within this distance of the origin and be no smaller than its reciprocal, so
-/// that every distance is an ordinary f32 number.
-const MAX_EXTENT: f64 = 1e30;
 
 struct Warning {
     text: String,
@@ -30,6 +28,7 @@ pub struct Builder<'a> {
     materials: Vec<Material>,
     warnings: Vec<Warning>,
     undrawn_quadrics: Vec<QuadricType>,
+    definitions: BTreeMap<u32, Definition>,
     object_count: u32,
     /// The place and the material of the object being read.
     current: (usize, u32),
@@ -45,6 +44,7 @@ impl<'a> Builder<'a> {
             materials,
             warnings: Vec::new(),
             undrawn_quadrics: Vec::new(),
+            definitions: BTreeMap::new(),
             object_count: 0,
             current: (0, 0),
         }
@@ -67,17 +67,13 @@ impl<'a> Builder<'a> {
 
     pub fn add_shape(&mut self, shape: Shape) -> Result<()> {
         let (at, material) = self.current;
-        let bounds = shape.bounds();
-        let corners =
-            [bounds.min, bounds.max].map(|corner| corner.map(|x| if x.is_infinite() { 0.0 } else { x }));
-        let is_near = |point: glam::DVec3| point.abs().cmple(glam::DVec3::splat(MAX_EXTENT)).all();
-        if !shape.is_well_formed() || !is_near(shape.anchor()) || !corners.into_iter().all(is_near) {
+        if !shape.is_in_range() {
             return Err(self.source.error(
                 at,
                 format!("this object reaches beyond {MAX_EXTENT:e}, or is too thin to compute with"),
             ));
         }
-        if bounds.size().max_element() < MAX_EXTENT.recip() {
+        if shape.bounds().size().max_element() < MAX_EXTENT.recip() {
             self.warn("skipped a shape too small for its coordinates to resolve");
         } else {
             self.primitives.push(Primitive { shape, object: self.object_count - 1, material });
@@ -89,13 +85,17 @@ impl<'a> Builder<'a> {
         let shape = Shape::Quadric(Box::new(quadric));
         if let Some(why) = quadric.kind.why_invisible() {
             self.warn(&format!("skipped a quadric that {why} ({})", quadric.kind));
-        } else if shape.is_well_formed() && shape.bounds().is_empty() {
+        } else if shape.is_in_range() && shape.bounds().is_empty() {
             self.warn("skipped a quadric that has no points within its bounds");
         } else {
             return self.add_shape(shape);
         }
         self.undrawn_quadrics.push(quadric.kind);
         Ok(())
+    }
+
+    pub fn define(&mut self, definition: Definition) {
+        self.definitions.insert(self.object_count - 1, definition);
     }
 
     pub fn add_outline(&mut self, outline: &Outline) -> Result<()> {
@@ -135,6 +135,7 @@ impl<'a> Builder<'a> {
         Ok(Scene {
             warnings,
             undrawn_quadrics: self.undrawn_quadrics,
+            definitions: self.definitions.into(),
             ..Scene::new(self.primitives, self.object_count, self.materials)
         })
     }

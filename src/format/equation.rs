@@ -9,9 +9,9 @@
 //! atom     = number | x | y | z | pi | "sqrt" "(" sum ")" | "(" sum ")"
 //! ```
 
-use glam::DVec3;
+use glam::{DMat4, DVec3};
 
-use super::printable;
+use super::{number, printable};
 use crate::geometry::{NormalForm, Polynomial};
 
 /// Keeps the parser's recursion well inside a thread's stack.
@@ -33,6 +33,47 @@ pub fn parse(text: &str) -> Result<NormalForm, Mistake> {
     }
     NormalForm::of(|origin| expand(origin).unwrap_or(Polynomial::constant(f64::NAN)))
         .ok_or(Mistake { at: 0, cause: "the equation's coefficients differ too much in size".into() })
+}
+
+/// The terms of a quadric: each one's name, and the row and column of its entry in Q.
+pub const TERMS: [(&str, usize, usize); 10] = [
+    ("x^2", 0, 0),
+    ("y^2", 1, 1),
+    ("z^2", 2, 2),
+    ("xy", 0, 1),
+    ("yz", 1, 2),
+    ("xz", 0, 2),
+    ("x", 0, 3),
+    ("y", 1, 3),
+    ("z", 2, 3),
+    ("", 3, 3),
+];
+
+/// The coefficient of each of `TERMS`, with everything on the left of the equation.
+pub fn coefficients(text: &str) -> Result<[f64; 10], Mistake> {
+    let polynomial = Parser { text, at: 0, origin: DVec3::ZERO, nesting: 0 }.equation()?;
+    Ok(TERMS.map(|(_, row, column)| polynomial.coefficient(row, column)))
+}
+
+pub fn coefficients_of_matrix(q: DMat4) -> [f64; 10] {
+    let polynomial = Polynomial::from_matrix(q, DVec3::ZERO);
+    TERMS.map(|(_, row, column)| polynomial.coefficient(row, column))
+}
+
+/// An equation that `parse` reads back as exactly these coefficients.
+pub fn write(coefficients: [f64; 10]) -> String {
+    let mut text = String::new();
+    for ((name, ..), value) in TERMS[..9].iter().zip(coefficients).filter(|term| term.1 != 0.0) {
+        let sign = match (text.is_empty(), value < 0.0) {
+            (true, false) => "",
+            (true, true) => "-",
+            (false, false) => " + ",
+            (false, true) => " - ",
+        };
+        let factor = if value.abs() == 1.0 { String::new() } else { number::exact(value.abs()) + " " };
+        text += &format!("{sign}{factor}{name}");
+    }
+    format!("{} = {}", if text.is_empty() { "0" } else { &text }, number::exact(-coefficients[9]))
 }
 
 /// Evaluates as it reads, with x, y and z measured from `origin`.

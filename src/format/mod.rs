@@ -1,14 +1,17 @@
 //! Readers: one for each format, over one text decoder and one way to report a mistake.
 
 mod builder;
-mod equation;
+pub mod equation;
 pub mod gallery;
 mod nff;
+pub mod number;
+mod origin;
 mod source;
-mod toml;
+pub mod toml;
 
 use std::path::Path;
 
+pub use origin::{Document, Origin};
 pub use source::{Source, printable};
 
 use crate::error::{Error, Result};
@@ -52,16 +55,7 @@ impl Scene {
     /// # Errors
     /// [`Error::Input`] if the file cannot be read or has a mistake in it.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let format = Format::of_path(path);
-        if format.is_none() && path.extension().is_some() && path.is_file() {
-            let name = printable(&path.to_string_lossy());
-            return Err(Error::Input(format!(
-                "{name}: unknown format; a scene's name ends in .toml or .nff"
-            )));
-        }
-        let source = Source::from_file(path)?;
-        format.unwrap_or_else(|| Format::of_text(&source.text)).read(&source)
+        Ok(Origin::File(path.as_ref().into()).read()?.scene)
     }
 
     /// Reads a scene from TOML text.
@@ -77,18 +71,7 @@ impl Scene {
     /// # Errors
     /// [`Error::Input`], which lists the names, if there is no such scene.
     pub fn gallery(name: &str) -> Result<Self, Error> {
-        let source = gallery::source(name).ok_or_else(|| {
-            Error::Input(format!(
-                "the gallery has no scene `{}`; it has {}",
-                printable(name),
-                gallery::names()
-            ))
-        })?;
-        Format::Toml.read(&source)
-    }
-
-    pub(crate) fn from_source(source: &Source) -> Result<Self> {
-        Format::of_text(&source.text).read(source)
+        Ok(Origin::Gallery(name.into()).read()?.scene)
     }
 }
 

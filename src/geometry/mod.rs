@@ -32,6 +32,6 @@ pub use polygon::Polygon;
 pub use polynomial::Polynomial;
 pub use quadric::Quadric;
 pub use ray::{Crossing, Ray, Surface};
-pub use shape::Shape;
+pub use shape::{MAX_EXTENT, Shape};
 pub use sphere::Sphere;
 pub use transform::{Transform, unit_vector};

@@ -102,6 +102,11 @@ impl Polynomial {
         present.map(|(i, j, _)| usize::from(i < 3) + usize::from(j < 3)).max().unwrap_or(0)
     }
 
+    /// Of xᵢxⱼ, for i <= j.
+    pub fn coefficient(&self, i: usize, j: usize) -> f64 {
+        self.terms[i][j].value
+    }
+
     pub fn as_constant(&self) -> Option<f64> {
         (self.degree() == 0).then_some(self.terms[3][3].value)
     }

@@ -1,6 +1,6 @@
 //! Making, placing and bounding a general quadric: all that is done to it before tracing.
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DMat4, DVec3};
 
 use super::ray::ROUNDING;
 use super::{Bounds, Cone, NormalForm, Quadric, QuadricType, Sphere, Transform};
@@ -103,6 +103,16 @@ impl Quadric {
             clip: self.clip.translated(-(self.clip_from_world * offset)),
             ..*self
         }
+    }
+
+    /// Q in world coordinates.
+    pub fn matrix(&self) -> DMat4 {
+        let mut q = DMat4::from_diagonal(self.diagonal.extend(0.0));
+        q.w_axis = self.linear.extend(self.constant);
+        (q.x_axis.w, q.y_axis.w, q.z_axis.w) = self.linear.into();
+        let local_from_world =
+            DMat4::from_mat3(self.local_from_world) * DMat4::from_translation(-self.anchor);
+        local_from_world.transpose() * q * local_from_world
     }
 
     /// Empty if nothing of the surface lies within the clip.

@@ -4,6 +4,10 @@ use glam::DVec3;
 
 use super::{Bounds, Cone, Crossing, Disk, InsideTest, Polygon, Quadric, Ray, Sphere, Surface, Transform};
 
+/// Shapes must lie within this distance of the origin and be no smaller than its reciprocal, so
+/// that every distance is an ordinary f32 number.
+pub const MAX_EXTENT: f64 = 1e30;
+
 #[derive(Clone, Debug)]
 pub enum Shape {
     Polygon(Box<Polygon>),
@@ -60,8 +64,16 @@ impl Shape {
         }
     }
 
+    /// Whether the shape's numbers are ones that both back ends can compute with.
+    pub fn is_in_range(&self) -> bool {
+        let is_near = |point: DVec3| point.abs().cmple(DVec3::splat(MAX_EXTENT)).all();
+        let ends_near = |corner: DVec3| is_near(corner.map(|x| if x.is_infinite() { 0.0 } else { x }));
+        let bounds = self.bounds();
+        self.is_well_formed() && is_near(self.anchor()) && ends_near(bounds.min) && ends_near(bounds.max)
+    }
+
     /// False if preparing the shape overflowed.
-    pub fn is_well_formed(&self) -> bool {
+    fn is_well_formed(&self) -> bool {
         match self {
             Self::Polygon(polygon) => polygon.reach.is_finite() && polygon.plane.normal.is_finite(),
             Self::Disk(disk) => disk.u.is_finite() && disk.v.is_finite(),
@@ -70,6 +82,16 @@ impl Shape {
             Self::Quadric(quadric) => {
                 quadric.local_from_world.is_finite() && quadric.value(DVec3::ONE).is_finite()
             }
+        }
+    }
+
+    /// The general form of any shape that is not flat.
+    pub fn as_quadric(&self) -> Option<Quadric> {
+        match self {
+            Self::Polygon(_) | Self::Disk(_) => None,
+            Self::Sphere(sphere) => Some(Quadric::from_sphere(sphere)),
+            Self::Cone(cone) => Some(Quadric::from_cone(cone)),
+            Self::Quadric(quadric) => Some(**quadric),
         }
     }
 

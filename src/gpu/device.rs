@@ -1,6 +1,7 @@
 //! Finds an adapter and opens it, and turns wgpu's panics and callbacks into errors.
 
-use std::sync::{Arc, OnceLock};
+use std::ops::Range;
+use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::error::{Error, Result};
 
@@ -12,6 +13,8 @@ pub struct Gpu {
     pub info: wgpu::AdapterInfo,
     /// The first thing that went wrong. Later errors only follow from it.
     failure: Arc<OnceLock<String>>,
+    /// Held to submit, and to keep others from it.
+    gate: Arc<Mutex<()>>,
 }
 
 pub fn is_software(info: &wgpu::AdapterInfo) -> bool {
@@ -31,16 +34,20 @@ pub fn describe_adapter(info: &wgpu::AdapterInfo) -> String {
     format!("{kind}, {}, {}", info.backend, driver.trim()).trim_end_matches([',', ' ']).to_owned()
 }
 
-/// Every adapter that can run compute shaders, the likely fastest first. Honours `WGPU_BACKEND`.
-pub fn adapters() -> Vec<wgpu::Adapter> {
+/// Honours `WGPU_BACKEND`.
+pub fn instance() -> &'static wgpu::Instance {
     // Some drivers do not survive being loaded and unloaded from several threads.
     static INSTANCE: OnceLock<wgpu::Instance> = OnceLock::new();
-    let instance = INSTANCE.get_or_init(|| {
+    INSTANCE.get_or_init(|| {
         let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
         descriptor.flags = wgpu::InstanceFlags::empty();
         wgpu::Instance::new(descriptor.with_env())
-    });
-    let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    })
+}
+
+/// Every adapter that can run compute shaders, the likely fastest first.
+pub fn adapters() -> Vec<wgpu::Adapter> {
+    let mut adapters = pollster::block_on(instance().enumerate_adapters(wgpu::Backends::all()));
     adapters.retain(|adapter| {
         adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
     });
@@ -96,7 +103,11 @@ impl Gpu {
         device.set_device_lost_callback(move |_, message| {
             on_loss.get_or_init(|| format!("the device was lost: {message}"));
         });
-        Ok(Self { device, queue, info, failure })
+        Ok(Self { device, queue, info, failure, gate: Arc::default() })
+    }
+
+    pub fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.failure, &other.failure)
     }
 
     pub fn error(&self, cause: impl std::fmt::Display) -> Error {
@@ -109,11 +120,63 @@ impl Gpu {
         self.failure.get().map_or(Ok(()), |cause| Err(self.error(cause)))
     }
 
-    /// Waits for one submission or, given None, for all.
-    pub fn wait(&self, submission_index: Option<wgpu::SubmissionIndex>) -> Result<()> {
+    /// Runs `work` while no other thread submits. wgpu needs that to configure a surface.
+    pub fn exclusively<T>(&self, work: impl FnOnce() -> T) -> T {
+        let _held = self.gate.lock();
+        work()
+    }
+
+    pub fn submit(&self, commands: impl IntoIterator<Item = wgpu::CommandBuffer>) -> wgpu::SubmissionIndex {
+        self.exclusively(|| self.queue.submit(commands))
+    }
+
+    /// Submits a row of workgroups.
+    pub fn dispatch(
+        &self,
+        pipeline: &wgpu::ComputePipeline,
+        groups: &[&wgpu::BindGroup],
+        workgroups: u32,
+    ) -> wgpu::SubmissionIndex {
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        pass.set_pipeline(pipeline);
+        for (&group, index) in groups.iter().zip(0..) {
+            pass.set_bind_group(index, group, &[]);
+        }
+        pass.dispatch_workgroups(workgroups, 1, 1);
+        drop(pass);
+        self.submit([encoder.finish()])
+    }
+
+    /// Compiles a compute shader that has one entry point.
+    pub fn pipeline(
+        &self,
+        label: &str,
+        source: &str,
+        layouts: &[&wgpu::BindGroupLayout],
+    ) -> wgpu::ComputePipeline {
+        let label = Some(label);
+        let source = wgpu::ShaderSource::Wgsl(source.into());
+        let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
+        let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label,
+            bind_group_layouts: &layouts.iter().copied().map(Some).collect::<Vec<_>>(),
+            immediate_size: 0,
+        });
+        self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label,
+            layout: Some(&layout),
+            module: &module,
+            entry_point: None,
+            compilation_options: Default::default(),
+            cache: None,
+        })
+    }
+
+    pub fn wait(&self, submission: wgpu::SubmissionIndex) -> Result<()> {
         self.check()?;
         self.device
-            .poll(wgpu::PollType::Wait { submission_index, timeout: None })
+            .poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None })
             .map_err(|error| self.error(error))?;
         self.check()
     }
@@ -128,6 +191,25 @@ impl Gpu {
         self.device.create_buffer(&descriptor)
     }
 
+    pub fn texture(
+        &self,
+        label: &str,
+        [width, height]: [u32; 2],
+        format: wgpu::TextureFormat,
+        usage: wgpu::TextureUsages,
+    ) -> wgpu::Texture {
+        self.device.create_texture(&wgpu::TextureDescriptor {
+            label: Some(label),
+            size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format,
+            usage,
+            view_formats: &[],
+        })
+    }
+
     /// A storage buffer that holds `contents`.
     pub fn storage(&self, label: &str, contents: &[u8]) -> wgpu::Buffer {
         let buffer =
@@ -136,18 +218,24 @@ impl Gpu {
         buffer
     }
 
-    /// The first `count` items of `source`, once all work so far is done.
-    pub fn read<T: bytemuck::Pod>(&self, source: &wgpu::Buffer, count: usize) -> Result<Vec<T>> {
-        let bytes = count * size_of::<T>();
+    /// Some items of `source`, once all work so far is done.
+    pub fn read<T: bytemuck::Pod>(&self, source: &wgpu::Buffer, items: Range<usize>) -> Result<Vec<T>> {
+        let bytes = items.len() * size_of::<T>();
         let staging =
             self.buffer("read-back", bytes, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
         let mut encoder = self.device.create_command_encoder(&Default::default());
-        encoder.copy_buffer_to_buffer(source, 0, &staging, 0, bytes as u64);
-        self.queue.submit([encoder.finish()]);
+        encoder.copy_buffer_to_buffer(
+            source,
+            (items.start * size_of::<T>()) as u64,
+            &staging,
+            0,
+            bytes as u64,
+        );
+        let submission = self.submit([encoder.finish()]);
 
         let (sender, receiver) = std::sync::mpsc::channel();
         staging.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
-        self.wait(None)?;
+        self.wait(submission)?;
         receiver.recv().map_err(|error| self.error(error))?.map_err(|error| self.error(error))?;
         let view = staging.get_mapped_range(..).map_err(|error| self.error(error))?;
         Ok(bytemuck::pod_collect_to_vec(&view))

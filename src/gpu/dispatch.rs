@@ -19,7 +19,10 @@ const DISPATCH_TIME: Duration = Duration::from_millis(50);
 const FIRST_TILE_BLOCKS: u32 = 64;
 
 /// A million pixels: 16 MiB of sums, and a quarter of the default limit on workgroups.
-const MAX_TILE_BLOCKS: u32 = 16_384;
+pub const MAX_TILE_BLOCKS: u32 = 16_384;
+
+/// Where the kernel's flag follows the totals.
+const CUT_SHORT_WORD: usize = 2 * Counts::NAMES.len();
 
 /// A compiled variant, with the scene that it reads.
 #[derive(Clone)]
@@ -33,9 +36,16 @@ pub struct Kernel {
 /// The buffers of group 0, for one job.
 pub struct Bindings {
     frame: wgpu::Buffer,
-    pub sums: wgpu::Buffer,
+    sums: wgpu::Buffer,
     totals: wgpu::Buffer,
     group: wgpu::BindGroup,
+}
+
+/// Zeros, with room for the sums of `blocks` blocks.
+pub fn sums_buffer(gpu: &Gpu, blocks: u32) -> wgpu::Buffer {
+    use wgpu::BufferUsages as Usage;
+    let bytes = blocks as usize * BLOCK_PIXELS * size_of::<PixelSum>();
+    gpu.buffer("sums", bytes, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST)
 }
 
 impl Bindings {
@@ -43,25 +53,31 @@ impl Bindings {
         group_layout(gpu, [true, true, false, false].map(storage_binding))
     }
 
-    /// With room for the sums of `blocks` blocks.
-    pub fn new(kernel: &Kernel, job: &Job, blocks: u32) -> Self {
+    pub fn new(kernel: &Kernel, job: &Job, sums: wgpu::Buffer) -> Self {
         use wgpu::BufferUsages as Usage;
         let gpu = &kernel.gpu;
         let lights: Vec<_> = job.lights.iter().map(|light| light_record(light, &kernel.space)).collect();
         let lights = gpu.storage("lights", bytemuck::cast_slice(&lights));
         let frame = gpu.buffer("frame", size_of::<Frame>(), Usage::STORAGE | Usage::COPY_DST);
-        let sum_bytes = blocks as usize * BLOCK_PIXELS * size_of::<PixelSum>();
-        let sums = gpu.buffer("sums", sum_bytes, Usage::STORAGE | Usage::COPY_SRC);
-        let totals =
-            gpu.buffer("totals", Counts::NAMES.len() * size_of::<u64>(), Usage::STORAGE | Usage::COPY_SRC);
+        let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
+        let totals = gpu.buffer("totals", (CUT_SHORT_WORD + 1) * size_of::<u32>(), usage);
         let resources = [&frame, &lights, &sums, &totals].map(wgpu::Buffer::as_entire_binding);
         let group = group(gpu, &kernel.pipeline.get_bind_group_layout(0), resources);
         Self { frame, sums, totals, group }
     }
 
+    /// Whether the driver has cut a sample short since this was last asked.
+    pub fn take_cut_short(&self, gpu: &Gpu) -> Result<bool> {
+        let is_set = gpu.read::<u32>(&self.totals, CUT_SHORT_WORD..CUT_SHORT_WORD + 1)?[0] != 0;
+        if is_set {
+            gpu.queue.write_buffer(&self.totals, (CUT_SHORT_WORD * size_of::<u32>()) as u64, &[0; 4]);
+        }
+        Ok(is_set)
+    }
+
     pub fn counts(&self, gpu: &Gpu) -> Result<Counts> {
         let mut counts = Counts::default();
-        let totals: Vec<[u32; 2]> = gpu.read(&self.totals, Counts::NAMES.len())?;
+        let totals: Vec<[u32; 2]> = gpu.read(&self.totals, 0..Counts::NAMES.len())?;
         for (counter, [low, high]) in counts.counters().into_iter().zip(totals) {
             *counter = u64::from(high) << 32 | u64::from(low);
         }
@@ -72,20 +88,13 @@ impl Bindings {
 impl Kernel {
     pub fn submit(&self, bindings: &Bindings, frame: &Frame, blocks: u32) -> wgpu::SubmissionIndex {
         self.gpu.queue.write_buffer(&bindings.frame, 0, bytemuck::bytes_of(frame));
-        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-        let mut pass = encoder.begin_compute_pass(&Default::default());
-        pass.set_pipeline(&self.pipeline);
-        pass.set_bind_group(0, &bindings.group, &[]);
-        pass.set_bind_group(1, &self.scene, &[]);
-        pass.dispatch_workgroups(blocks, 1, 1);
-        drop(pass);
-        self.gpu.queue.submit([encoder.finish()])
+        self.gpu.dispatch(&self.pipeline, &[&bindings.group, &self.scene], blocks)
     }
 
     /// Some drivers compile at the first dispatch. This one traces no pixel.
     pub fn warm_up(&self, job: &Job) -> Result<()> {
         self.gpu.check()?;
-        self.gpu.wait(Some(self.submit(&Bindings::new(self, job, 1), &Frame::default(), 1)))
+        self.gpu.wait(self.submit(&Bindings::new(self, job, sums_buffer(&self.gpu, 1)), &Frame::default(), 1))
     }
 
     /// Fills the job's region. `progress` hears how many samples were just traced.
@@ -97,7 +106,7 @@ impl Kernel {
         progress: &dyn Fn(u64),
     ) -> Result<(Counts, Vec<Unfinished>)> {
         let blocks = Blocks::of(job.region);
-        let bindings = Bindings::new(self, job, blocks.count.min(MAX_TILE_BLOCKS));
+        let bindings = Bindings::new(self, job, sums_buffer(&self.gpu, blocks.count.min(MAX_TILE_BLOCKS)));
         let samples_before =
             |block: u32| job.pixel_count() as u64 * u64::from(block) / u64::from(blocks.count);
         let mut unfinished = Vec::new();
@@ -111,11 +120,11 @@ impl Kernel {
                 let submission =
                     self.submit(&bindings, &frame_record(job, &self.space, sample, first), count);
                 if let Some(previous) = running.replace(submission) {
-                    self.gpu.wait(Some(previous))?;
+                    self.gpu.wait(previous)?;
                 }
                 progress(samples_before(first + count) - samples_before(first));
             }
-            let sums: Vec<PixelSum> = self.gpu.read(&bindings.sums, count as usize * BLOCK_PIXELS)?;
+            let sums: Vec<PixelSum> = self.gpu.read(&bindings.sums, 0..count as usize * BLOCK_PIXELS)?;
             tile_blocks = next_tile_blocks(count, started.elapsed() / job.samples.len() as u32);
             for (block, sums) in (first..).zip(sums.chunks(BLOCK_PIXELS)) {
                 store_block(

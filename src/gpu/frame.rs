@@ -14,7 +14,7 @@ const DISTANT_LIGHT: f64 = 1e12;
 #[derive(Clone, Copy, Debug)]
 pub struct Blocks {
     first: UVec2,
-    across: u32,
+    pub across: u32,
     pub count: u32,
 }
 
@@ -67,7 +67,8 @@ pub fn frame_record(job: &Job, space: &Space, sample: usize, first_block: u32) -
         blocks_across: Blocks::of(region).across,
         first_slot: 0,
         two: 2,
-        padding: [0; 2],
+        detail: job.detail as u32,
+        padding: [0],
     }
 }
 

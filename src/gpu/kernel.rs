@@ -6,7 +6,8 @@
 use super::layout::{self, Kind, Record, SCENE_RECORDS, WORD_BYTES};
 use super::memory::Arrangement;
 use super::pack::Contents;
-use crate::job::{Counts, Job, Show};
+use crate::job::{Counts, Detail, Job, Show};
+use crate::picture::HEAT;
 use crate::scene::TRANSPARENT;
 
 macro_rules! shaders {
@@ -68,28 +69,40 @@ impl Variant {
             ("DROPS_X", layout::DROPS_X),
             ("STEP_START", layout::STEP_START),
             ("STEP_EDGE", layout::STEP_EDGE),
-            ("BLOCK_SIDE", layout::BLOCK_SIDE),
             ("TRANSPARENT", TRANSPARENT),
+            ("DETAIL_FULL", Detail::Full as u32),
+            ("DETAIL_UNSHADOWED", Detail::Unshadowed as u32),
             ("COUNTERS", Counts::NAMES.len() as u32),
         ];
         let switches =
             [("HAS_GLASS", self.contents.has_glass), ("SHADES", self.shades), ("COUNTS", self.counts)];
 
-        let number = |name: &str, value: u32| format!("const {}: u32 = {value}u;\n", name.to_uppercase());
-        let mut text = String::new();
+        let mut text = shared_constants();
         text.extend(numbers.map(|(name, value)| number(name, value)));
         text.extend(switches.map(|(name, value)| format!("const {name}: bool = {value};\n")));
         text.extend(Kind::ALL.map(|kind| number(&format!("kind_{kind:?}"), kind as u32)));
-        text.extend(
-            <Show as clap::ValueEnum>::value_variants()
-                .iter()
-                .map(|&show| number(&format!("show_{show:?}"), show as u32)),
-        );
         text.extend(
             Counts::NAMES.iter().zip(0..).map(|(name, index)| number(&format!("count_{name}"), index)),
         );
         text
     }
+}
+
+fn number(name: &str, value: u32) -> String {
+    format!("const {}: u32 = {value}u;\n", name.to_uppercase())
+}
+
+fn shared_constants() -> String {
+    let modes = <Show as clap::ValueEnum>::value_variants().iter();
+    let modes: String = modes.map(|&show| number(&format!("show_{show:?}"), show as u32)).collect();
+    modes + &number("BLOCK_SIDE", layout::BLOCK_SIDE)
+}
+
+/// The shader that turns sums into colours for the screen.
+pub fn display_source() -> String {
+    let heat = HEAT.map(|[red, green, blue]| format!("vec3f({red:?}, {green:?}, {blue:?})")).join(", ");
+    let (steps, text) = (HEAT.len() - 1, include_str!("../../shaders/display.wgsl"));
+    format!("{}const HEAT = array({heat});\nconst HEAT_STEPS: f32 = {steps}.0;\n{text}", shared_constants())
 }
 
 /// `NAME_WORDS` and `load_name` for a record. The compiler drops the fetch of a word that goes unused.

@@ -134,6 +134,11 @@ records! { SCENE_RECORDS:
     } + 2
 }
 
+// The record of `display.wgsl`.
+records! { #[cfg(test)] DISPLAY_RECORDS:
+    Conversion { first_block: u32, blocks_across: u32, samples: f32, show: u32, near: f32, far: f32 }
+}
+
 // These have bindings of their own.
 records! { #[cfg(test)] BOUND_RECORDS:
     Light { anchor: Vec3, is_distant: u32, residual: Vec3, spread: f32, color: Vec3 } + 1
@@ -151,8 +156,8 @@ records! { #[cfg(test)] BOUND_RECORDS:
         size: Vec2, sample_position: Vec2,
         region_start: UVec2, region_end: UVec2,
         sample_index: u32, sample_weight: f32, first_block: u32, blocks_across: u32,
-        first_slot: u32, two: u32
-    } + 2
+        first_slot: u32, two: u32, detail: u32
+    } + 1
 }
 
 /// Splits a point into the nearest f32 point and what is left over.

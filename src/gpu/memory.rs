@@ -116,32 +116,20 @@ impl SceneMemory {
             }
         };
         drop(words);
-        gpu.wait(Some(gpu.queue.submit([])))?;
+        gpu.wait(gpu.submit([]))?;
         Ok(Self { arrangement, layout, bind_group })
     }
 }
 
 fn upload_texture(gpu: &Gpu, words: &[Word]) -> wgpu::TextureView {
-    let size = wgpu::Extent3d {
-        width: 1 << ROW_BITS,
-        height: (words.len() >> ROW_BITS) as u32,
-        depth_or_array_layers: 1,
-    };
-    let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
-        label: Some("scene"),
-        size,
-        mip_level_count: 1,
-        sample_count: 1,
-        dimension: wgpu::TextureDimension::D2,
-        format: wgpu::TextureFormat::Rgba32Uint,
-        usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
-        view_formats: &[],
-    });
+    let size = [1 << ROW_BITS, (words.len() >> ROW_BITS) as u32];
+    let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
+    let texture = gpu.texture("scene", size, wgpu::TextureFormat::Rgba32Uint, usage);
     let rows = wgpu::TexelCopyBufferLayout {
         bytes_per_row: Some((WORD_BYTES as u32) << ROW_BITS),
         ..Default::default()
     };
-    gpu.queue.write_texture(texture.as_image_copy(), bytemuck::cast_slice(words), rows, size);
+    gpu.queue.write_texture(texture.as_image_copy(), bytemuck::cast_slice(words), rows, texture.size());
     texture.create_view(&Default::default())
 }
 

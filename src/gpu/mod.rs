@@ -1,6 +1,7 @@
 //! The WGSL kernel's host: device, memory layout, kernel assembly and dispatch.
 
 mod anchor;
+mod canvas;
 mod device;
 mod dispatch;
 mod frame;
@@ -10,7 +11,9 @@ mod memory;
 mod pack;
 mod tracer;
 
-pub use device::{Gpu, adapters, choose_adapter, describe_adapter, is_software};
-pub use memory::Fetch;
+pub use canvas::{Canvas, Converter};
+pub use device::{Gpu, adapters, choose_adapter, describe_adapter, instance, is_software};
+pub use dispatch::MAX_TILE_BLOCKS;
+pub use memory::{Fetch, group};
 pub use pack::Packed;
-pub use tracer::GpuTracer;
+pub use tracer::{GpuTracer, Uploaded};

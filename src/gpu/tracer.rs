@@ -22,6 +22,14 @@ pub struct Uploaded {
     space: Space,
 }
 
+impl Uploaded {
+    /// Whether the anchors, chosen for another view, lose less than a factor of `loss` in precision for this one.
+    pub fn serves(&self, job: &Job, loss: f64) -> bool {
+        let wanted = Focus::of(&job.view);
+        self.focus.point.distance(wanted.point) + self.focus.radius <= loss * wanted.radius
+    }
+}
+
 pub struct GpuTracer {
     pub gpu: Gpu,
     fetch: Fetch,
@@ -46,12 +54,26 @@ impl GpuTracer {
         Ok(self.uploaded.insert(Uploaded { memory, contents, focus, space: oracle.bvh.space }).clone())
     }
 
+    /// Makes the next `upload` pack anew, as it must for another scene.
+    pub fn forget_scene(&mut self) {
+        self.uploaded = None;
+    }
+
+    pub fn is_compiled(&self, scene: &Uploaded, job: &Job) -> bool {
+        self.pipelines.contains_key(&Variant::new(scene.contents, scene.memory.arrangement, job))
+    }
+
     /// The kernel for a job, compiled now if it has not been before.
     pub fn kernel(&mut self, scene: &Uploaded, job: &Job) -> Result<Kernel> {
         let variant = Variant::new(scene.contents, scene.memory.arrangement, job);
         let is_new = !self.pipelines.contains_key(&variant);
-        let pipeline =
-            self.pipelines.entry(variant).or_insert_with(|| compile(&self.gpu, &variant, &scene.memory));
+        let pipeline = self.pipelines.entry(variant).or_insert_with(|| {
+            self.gpu.pipeline(
+                "render",
+                &variant.source(),
+                &[&Bindings::layout(&self.gpu), &scene.memory.layout],
+            )
+        });
         let kernel = Kernel {
             gpu: self.gpu.clone(),
             pipeline: pipeline.clone(),
@@ -63,23 +85,4 @@ impl GpuTracer {
         }
         Ok(kernel)
     }
-}
-
-fn compile(gpu: &Gpu, variant: &Variant, memory: &SceneMemory) -> wgpu::ComputePipeline {
-    let label = Some("render");
-    let source = wgpu::ShaderSource::Wgsl(variant.source().into());
-    let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
-    let layout = gpu.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-        label,
-        bind_group_layouts: &[Some(&Bindings::layout(gpu)), Some(&memory.layout)],
-        immediate_size: 0,
-    });
-    gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-        label,
-        layout: Some(&layout),
-        module: &module,
-        entry_point: Some("render"),
-        compilation_options: Default::default(),
-        cache: None,
-    })
 }

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 
 use crate::geometry::{Bounds, Ray, unit_vector};
 
-const DEFAULT_FOV: f64 = 40.0;
+pub const DEFAULT_FOV: f64 = 40.0;
 
 /// Directions with a smaller sine between them count as parallel.
 const PARALLEL_SINE: f64 = 1e-12;
@@ -43,8 +43,22 @@ impl Lens {
         }
     }
 
+    /// How far back from the origin the eye must be for all of `framing` to be in the picture.
+    pub fn framing_distance(self, framing: Bounds, [forward, zenith]: [DVec3; 2], size: [u32; 2]) -> f64 {
+        let (divergence, aspect) = (self.divergence(size[1]), f64::from(size[0]) / f64::from(size[1]));
+        if divergence == 0.0 {
+            return framing.size().length() - framing.range_along(forward).0;
+        }
+        // A point x fits if ±x·side / tangent <= distance + x·forward, for each side of the picture.
+        let (right, up) = screen_axes(forward, zenith);
+        [up, -up, right / aspect, -right / aspect]
+            .map(|side| framing.range_along(side * FRAMING_MARGIN / divergence - forward).1)
+            .into_iter()
+            .fold(0.0, f64::max)
+    }
+
     /// The tangent of half the vertical angle: 0 for parallel rays.
-    fn divergence(self, rows: u32) -> f64 {
+    pub fn divergence(self, rows: u32) -> f64 {
         let tangent = |degrees: f64| (0.5 * degrees).to_radians().tan();
         match self {
             Self::Perspective { fov } => tangent(fov),
@@ -104,9 +118,8 @@ impl Camera {
         let look_at = self.look_at.unwrap_or(framing.center());
         let zenith = self.up.unwrap_or(DVec3::Z);
         let eye = self.eye.unwrap_or_else(|| {
-            let aspect = f64::from(size[0]) / f64::from(size[1]);
             let forward = three_quarter_view(framing, zenith);
-            look_at - forward * framing_distance(framing, look_at, [forward, zenith], divergence, aspect)
+            look_at - forward * lens.framing_distance(framing.translated(-look_at), [forward, zenith], size)
         });
         let forward = view_direction(eye, look_at)?;
         let (right, up) = screen_axes(forward, zenith);
@@ -134,6 +147,14 @@ impl View {
     /// The size of what the camera is looking at.
     pub fn scale(&self) -> f64 {
         self.half_height_at(self.eye.distance(self.look_at))
+    }
+
+    /// Where `point` appears, in pixels from the top left corner, unless it is behind the eye.
+    pub fn pixel_of(&self, point: DVec3) -> Option<DVec2> {
+        let (offset, size) = (point - self.eye, DVec2::from(self.size.map(f64::from)));
+        let depth = offset.dot(self.forward);
+        let screen = DVec2::new(offset.dot(self.right), -offset.dot(self.up)) / self.half_height_at(depth);
+        (depth > 0.0).then(|| 0.5 * (screen * size.y + size))
     }
 
     /// The ray through a point given in pixels from the top left corner, and the distance from
@@ -178,24 +199,4 @@ fn three_quarter_view(framing: Bounds, zenith: DVec3) -> DVec3 {
         to_eye[thinnest] += to_eye[thinnest].signum();
     }
     -to_eye.normalize()
-}
-
-/// How far from `look_at` the eye must be for all of `framing` to be in the picture.
-fn framing_distance(
-    framing: Bounds,
-    look_at: DVec3,
-    [forward, zenith]: [DVec3; 2],
-    divergence: f64,
-    aspect: f64,
-) -> f64 {
-    let framing = framing.translated(-look_at);
-    if divergence == 0.0 {
-        return framing.size().length() - framing.range_along(forward).0;
-    }
-    // A point x fits if ±x·side / tangent <= distance + x·forward, for each side of the picture.
-    let (right, up) = screen_axes(forward, zenith);
-    [up, -up, right / aspect, -right / aspect]
-        .map(|side| framing.range_along(side * FRAMING_MARGIN / divergence - forward).1)
-        .into_iter()
-        .fold(0.0, f64::max)
 }

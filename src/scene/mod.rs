@@ -1,15 +1,18 @@
 //! What is to be drawn: shapes, materials, lights and a camera.
 
 mod camera;
+mod definition;
 mod framing;
 mod light;
 mod material;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::DVec3;
 
-pub use camera::{Camera, Lens, View};
+pub use camera::{Camera, DEFAULT_FOV, Lens, View};
+pub use definition::{Definition, Formula};
 pub use light::{Environment, Light, Source};
 pub use material::Material;
 
@@ -30,6 +33,8 @@ pub struct Scene {
     pub(crate) warnings: Vec<String>,
     /// Quadrics that the file has, but that have no surface to draw.
     pub(crate) undrawn_quadrics: Vec<QuadricType>,
+    /// By object, for those of the type `quadric`.
+    pub(crate) definitions: Arc<BTreeMap<u32, Definition>>,
 }
 
 /// One shape of an object. A box has six, and a closed cylinder three.
@@ -75,6 +80,16 @@ impl Scene {
             settings: Settings::DEFAULT,
             warnings: Vec::new(),
             undrawn_quadrics: Vec::new(),
+            definitions: Arc::default(),
+        }
+    }
+
+    /// The same scene with other shapes.
+    pub(crate) fn with_primitives(&self, primitives: Vec<Primitive>) -> Self {
+        Self {
+            framing: framing::region_of_interest(&primitives),
+            primitives: Arc::new(primitives),
+            ..self.clone()
         }
     }
 

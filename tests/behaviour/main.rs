@@ -10,3 +10,5 @@ mod polygons;
 mod quadrics;
 mod shading;
 mod support;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod viewer;

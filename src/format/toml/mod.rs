@@ -2,6 +2,8 @@
 
 mod object;
 mod value;
+#[cfg(feature = "viewer")]
+pub mod write;
 
 use std::collections::BTreeMap;
 
@@ -63,7 +65,7 @@ pub fn read(source: &Source) -> Result<Scene> {
 
 fn read_camera(value: Value<'_>) -> Result<Camera> {
     let table = value.table()?;
-    table.allow(&["eye", "look_at", "up", "fov", "ortho"])?;
+    table.allow(&["eye", "look_at", "up", "fov", "ortho", "hither"])?;
     let lens = |(key, value): (&str, Value<'_>)| {
         let number = value.number()?;
         let lens = if key == "fov" {
@@ -78,7 +80,7 @@ fn read_camera(value: Value<'_>) -> Result<Camera> {
         look_at: table.optional("look_at", Value::vector)?,
         up: table.optional("up", Value::direction)?,
         lens: table.at_most_one_of(["fov", "ortho"])?.map(lens).transpose()?,
-        hither: 0.0,
+        hither: table.optional("hither", Value::not_negative)?.unwrap_or(0.0),
     };
     camera.check().map_err(|cause| table.error(cause))?;
     Ok(camera)

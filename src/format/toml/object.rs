@@ -9,6 +9,7 @@ use crate::format::equation;
 use crate::geometry::{
     Bounds, Cone, Disk, NormalForm, Outline, Polynomial, Quadric, Shape, Sphere, Transform,
 };
+use crate::scene::{Definition, Formula};
 
 type Reader = fn(&Table<'_>, &Transform, &mut Builder<'_>) -> Result<()>;
 
@@ -18,10 +19,10 @@ const COMMON_KEYS: [&str; 5] = ["type", "material", "scale", "rotate", "translat
 const TYPES: [(&str, &[&str], Reader); 9] = [
     ("polygon", &["vertices", "holes", "normals"], read_polygon),
     ("quadric", &["equation", "matrix", "bounds"], read_quadric),
-    ("sphere", &["center", "radius"], read_sphere),
+    ("sphere", &["center", "radius", "inside_only"], read_sphere),
     ("ellipsoid", &["center", "radii"], read_ellipsoid),
-    ("cylinder", &["base", "top", "radius", "open"], read_cylinder),
-    ("cone", &["base", "top", "radius", "top_radius", "open"], read_cone),
+    ("cylinder", &["base", "top", "radius", "open", "inside_only"], read_cylinder),
+    ("cone", &["base", "top", "radius", "top_radius", "open", "inside_only"], read_cone),
     ("disk", &["center", "normal", "radius"], read_disk),
     ("plane", &["point", "normal"], read_plane),
     ("box", &["min", "max"], read_box),
@@ -39,21 +40,27 @@ pub fn read(table: &Table<'_>, builder: &mut Builder<'_>) -> Result<()> {
     let name = table.required("type", |value| value.one_of("type", TYPES.iter().map(|kind| kind.0)))?;
     TYPES.iter().filter(|kind| kind.0 == name).try_for_each(|(_, keys, reader)| {
         table.allow(&[keys, &COMMON_KEYS[..]].concat())?;
-        reader(table, &read_transform(table)?, builder)
+        let [scale, rotate, translate] = read_placement(table)?;
+        reader(table, &Transform::new(scale, rotate, translate), builder)
     })
 }
 
-fn read_transform(table: &Table<'_>) -> Result<Transform> {
+/// `scale`, `rotate` and `translate`.
+fn read_placement(table: &Table<'_>) -> Result<[DVec3; 3]> {
     let factor = |value: Value<'_>| match value.number()? {
         0.0 => Err(value.error("a scale of 0 leaves nothing to draw")),
         factor => Ok(factor),
     };
     let scale = table.optional("scale", |value| value.vector_or_number(factor))?.unwrap_or(DVec3::ONE);
-    Ok(Transform::new(scale, point_or_origin(table, "rotate")?, point_or_origin(table, "translate")?))
+    Ok([scale, point_or_origin(table, "rotate")?, point_or_origin(table, "translate")?])
 }
 
 fn point_or_origin(table: &Table<'_>, key: &'static str) -> Result<DVec3> {
     Ok(table.optional(key, Value::vector)?.unwrap_or(DVec3::ZERO))
+}
+
+fn flag(table: &Table<'_>, key: &'static str) -> Result<bool> {
+    Ok(table.optional(key, Value::boolean)?.unwrap_or(false))
 }
 
 fn read_ring(value: Value<'_>) -> Result<Vec<DVec3>> {
@@ -102,22 +109,28 @@ fn read_corners(table: &Table<'_>, open: bool) -> Result<Bounds> {
     Ok(bounds)
 }
 
-fn read_matrix(value: Value<'_>, builder: &mut Builder<'_>) -> Result<NormalForm> {
+fn read_matrix(value: Value<'_>, builder: &mut Builder<'_>) -> Result<(NormalForm, Formula)> {
     let rows = value.array("4 rows", |row| row.array("4 numbers in each row", Value::number))?;
     let q = DMat4::from_cols_array_2d(&rows);
     let is_lopsided = |(a, b): (f64, f64)| (a - b).abs() > SYMMETRY_TOLERANCE * (a.abs() + b.abs());
     if q.to_cols_array().into_iter().zip(q.transpose().to_cols_array()).any(is_lopsided) {
         builder.warn("the matrix is not symmetric; drew xᵀQx = 0 as it stands");
     }
-    NormalForm::of(|origin| Polynomial::from_matrix(q, origin)).ok_or_else(|| {
-        value.error("the matrix does not depend on x, y or z, or its entries differ too much in size")
-    })
+    NormalForm::of(|origin| Polynomial::from_matrix(q, origin))
+        .map(|form| (form, Formula::Matrix(Box::new(q))))
+        .ok_or_else(|| {
+            value.error("the matrix does not depend on x, y or z, or its entries differ too much in size")
+        })
 }
 
 fn read_quadric(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
-    let form = match table.exactly_one_of(["equation", "matrix"])? {
-        ("equation", value) => equation::parse(value.string()?)
-            .map_err(|mistake| value.error_in_string(mistake.at, mistake.cause))?,
+    let (form, formula) = match table.exactly_one_of(["equation", "matrix"])? {
+        ("equation", value) => {
+            let text = value.string()?;
+            let form =
+                equation::parse(text).map_err(|mistake| value.error_in_string(mistake.at, mistake.cause))?;
+            (form, Formula::Equation(text.into()))
+        }
         (_, value) => read_matrix(value, builder)?,
     };
     let clip = table.optional("bounds", |value| {
@@ -125,12 +138,17 @@ fn read_quadric(table: &Table<'_>, transform: &Transform, builder: &mut Builder<
         table.allow(&["min", "max"])?;
         read_corners(&table, true)
     })?;
-    builder.add_quadric(Quadric::new(&form, clip.unwrap_or(Bounds::ALL)).transformed(transform))
+    let (clip, [scale, rotate, translate]) = (clip.unwrap_or(Bounds::ALL), read_placement(table)?);
+    builder.define(Definition { formula, clip, scale, rotate, translate });
+    builder.add_quadric(Quadric::new(&form, clip).transformed(transform))
 }
 
 fn read_sphere(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
     let (center, radius) = (point_or_origin(table, "center")?, table.required("radius", Value::positive)?);
-    builder.add_shape(Shape::sphere(Sphere { center, radius, inside_only: false }, transform))
+    builder.add_shape(Shape::sphere(
+        Sphere { center, radius, inside_only: flag(table, "inside_only")? },
+        transform,
+    ))
 }
 
 fn read_ellipsoid(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
@@ -162,8 +180,8 @@ fn add_frustum(
     let (base, top) = (point_or_origin(table, "base")?, table.required("top", Value::vector)?);
     let cone = Cone::between(base, radii[0], top, radii[1])
         .ok_or_else(|| table.error("`base` and `top` are the same point"))?;
-    builder.add_shape(Shape::cone(cone, transform))?;
-    let is_open = table.optional("open", Value::boolean)?.unwrap_or(false);
+    builder.add_shape(Shape::cone(Cone { inside_only: flag(table, "inside_only")?, ..cone }, transform))?;
+    let is_open = flag(table, "open")?;
     for (center, normal, radius) in [(base, -cone.axis, radii[0]), (top, cone.axis, radii[1])] {
         if !is_open && radius > 0.0 {
             builder.add_shape(Shape::Disk(Box::new(Disk::new(center, normal, radius, transform))))?;

@@ -3,8 +3,10 @@
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use super::*;
-use crate::gpu::layout::BOUND_RECORDS;
+use crate::gpu::layout::{BOUND_RECORDS, DISPLAY_RECORDS};
 use crate::gpu::memory::MAX_BANKS;
+
+const BACKDROP: &str = include_str!("../../../shaders/backdrop.wgsl");
 
 /// Every combination of the switches and arrangements, for a scene with everything; then each
 /// kind of shape and each polygon flag alone, and none.
@@ -38,6 +40,15 @@ fn variants() -> Vec<Variant> {
     variants
 }
 
+fn validated(source: &str) -> naga::Module {
+    let module = naga::front::wgsl::parse_str(source)
+        .unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
+    if let Err(error) = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module) {
+        panic!("{}", error.emit_to_string(source));
+    }
+    module
+}
+
 fn check_layout(module: &naga::Module, record: &Record) {
     let found = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(record.name));
     let Some((_, naga::Type { inner: naga::TypeInner::Struct { members, span }, .. })) = found else {
@@ -60,18 +71,14 @@ fn check_layout(module: &naga::Module, record: &Record) {
         "{}",
         record.name
     );
-    assert_eq!((*span as usize, record.size % WORD_BYTES), (record.size, 0), "the size of {}", record.name);
+    assert_eq!(*span as usize, record.size, "the size of {}", record.name);
 }
 
 #[test]
 fn every_shader_variant_is_valid_and_lays_out_each_field_as_rust_does() {
     for variant in variants() {
-        let source = variant.source();
-        let module = naga::front::wgsl::parse_str(&source)
-            .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)));
-        if let Err(error) = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module) {
-            panic!("{variant:?}: {}", error.emit_to_string(&source));
-        }
+        let module = validated(&variant.source());
+        assert!(SCENE_RECORDS.iter().all(|record| record.size % WORD_BYTES == 0));
         for record in SCENE_RECORDS.iter().chain(BOUND_RECORDS) {
             check_layout(&module, record);
         }
@@ -79,9 +86,26 @@ fn every_shader_variant_is_valid_and_lays_out_each_field_as_rust_does() {
 }
 
 #[test]
-fn every_shader_file_is_part_of_the_kernel() {
+fn so_are_the_viewer_s_shaders() {
+    validated(BACKDROP);
+    let module = validated(&display_source());
+    for record in
+        DISPLAY_RECORDS.iter().chain(BOUND_RECORDS.iter().filter(|record| record.name == "PixelSum"))
+    {
+        check_layout(&module, record);
+    }
+}
+
+#[test]
+fn no_shader_file_goes_unchecked() {
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders")).unwrap() {
         let path = file.unwrap().path();
-        assert!(SHADERS.iter().any(|(name, _)| path.file_stem().unwrap() == *name), "{path:?}");
+        let text = std::fs::read_to_string(&path).unwrap();
+        assert!(
+            [&variants()[0].source(), &display_source(), BACKDROP]
+                .iter()
+                .any(|source| source.contains(&text)),
+            "{path:?}"
+        );
     }
 }

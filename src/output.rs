@@ -51,6 +51,11 @@ impl Output {
     }
 }
 
+/// Writes to standard error. Unlike `eprintln!`, it does not panic if that is closed.
+pub fn report(level: &str, message: &str) {
+    let _ = writeln!(io::stderr(), "{level}: {message}");
+}
+
 fn unwritable(path: &Path, error: &io::Error) -> Error {
     Error::Output(format!("{}: cannot be written: {error}", printable(&path.to_string_lossy())))
 }

@@ -1,0 +1,72 @@
+// Turns the kernel's sums into sRGB colours for the screen. The twin of `Picture::display`.
+
+struct Conversion {
+    first_block: u32,
+    blocks_across: u32,
+    // The sums are shares of a mean over this many samples.
+    samples: f32,
+    show: u32,
+    // The distances that the depth picture's shades span.
+    near: f32,
+    far: f32,
+}
+
+struct PixelSum {
+    value: vec3f,
+    samples_done: u32,
+}
+
+@group(0) @binding(0) var<storage, read> conversion: Conversion;
+@group(0) @binding(1) var<storage, read> sums: array<PixelSum>;
+@group(0) @binding(2) var picture: texture_storage_2d<rgba8unorm, write>;
+
+@compute @workgroup_size(BLOCK_SIDE, BLOCK_SIDE)
+fn convert(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) within: vec3u) {
+    let block = conversion.first_block + group.x;
+    let pixel = vec2u(block % conversion.blocks_across, block / conversion.blocks_across) * BLOCK_SIDE + within.xy;
+    let sum = sums[(block * BLOCK_SIDE + within.y) * BLOCK_SIDE + within.x];
+    let mean = sum.value * (conversion.samples / f32(max(sum.samples_done, 1u)));
+    if all(pixel < textureDimensions(picture)) {
+        textureStore(picture, pixel, vec4f(display(mean), 1.0));
+    }
+}
+
+fn display(pixel: vec3f) -> vec3f {
+    var color = vec3f();
+    if conversion.show == SHOW_SHADED {
+        color = srgb_from_linear(pixel);
+    } else if conversion.show == SHOW_NORMAL && any(pixel != vec3f()) {
+        color = 0.5 + 0.5 * pixel;
+    } else if conversion.show == SHOW_DEPTH && pixel.x > 0.0 {
+        color = vec3f(depth_shade((pixel.x - conversion.near) / (conversion.far - conversion.near)));
+    } else if conversion.show == SHOW_ID && pixel.x >= 0.0 {
+        color = id_color(u32(pixel.x));
+    } else if conversion.show == SHOW_COST {
+        color = heat_color(pixel.x);
+    }
+    return color;
+}
+
+fn srgb_from_linear(linear: vec3f) -> vec3f {
+    let curve = 1.055 * pow(max(linear, vec3f(1e-6)), vec3f(1.0 / 2.4)) - 0.055;
+    return select(curve, 12.92 * linear, linear <= vec3f(0.0031308));
+}
+
+// White at the scene's nearest point and dark grey at its farthest. Endless surfaces fade on from there.
+fn depth_shade(share: f32) -> f32 {
+    let distance = 1.0 + 2.0 * clamp(share, 0.0, 1e6);
+    return 0.1 + 0.9 / (distance * distance);
+}
+
+// Successive objects are a golden angle apart in hue.
+fn id_color(object: u32) -> vec3f {
+    let fractions = vec2f((object * vec2u(0x9e3779b9u, 0x6a09e667u)) >> vec2u(8u)) / 16777216.0;
+    let wave = cos(6.2831855 * (fractions.x + vec3f(0.0, -1.0, 1.0) / 3.0));
+    return (1.0 - 0.35 * fractions.y) * (0.62 + 0.36 * wave);
+}
+
+fn heat_color(tests: f32) -> vec3f {
+    let position = min(0.5 * log2(max(tests, 1.0)), HEAT_STEPS);
+    let below = min(floor(position), HEAT_STEPS - 1.0);
+    return mix(HEAT[u32(below)], HEAT[u32(below) + 1u], position - below);
+}

@@ -1,0 +1,35 @@
+//! `quadray view`
+
+use clap::Args;
+
+use super::flags::{self, PictureFlags, SceneArgument, TracerFlags};
+use crate::error::Result;
+use crate::format::Origin;
+use crate::viewer::{Desktop, Options};
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    scene: SceneArgument,
+    /// The window's size in pixels [default: 1280x720, times the display's scale]
+    #[arg(long, value_name = "WxH", value_parser = flags::size)]
+    size: Option<[u32; 2]>,
+    /// Report each load and each frame shown on standard error
+    #[arg(long)]
+    verbose: bool,
+    #[command(flatten)]
+    picture: PictureFlags,
+    #[command(flatten)]
+    tracer: TracerFlags,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let options = Options {
+        origin: Origin::named(&arguments.scene.scene)?,
+        picture: crate::RenderOptions { size: arguments.size, ..arguments.picture.options() },
+        tracer: arguments.tracer.options(),
+        verbose: arguments.verbose,
+    };
+    options.check()?;
+    Desktop::connect()?.view(options)
+}

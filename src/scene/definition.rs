@@ -1,0 +1,51 @@
+//! A quadric as its author states it, which is what the viewer lets them change.
+
+use glam::{DMat3, DMat4, DVec3, EulerRot};
+
+use crate::geometry::{Bounds, Quadric, Shape, Transform};
+
+/// A shape that becomes a general quadric may grow to this many times its size before it is clipped.
+const ROOM_TO_GROW: f64 = 2.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Formula {
+    Equation(String),
+    Matrix(Box<DMat4>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Definition {
+    pub formula: Formula,
+    pub clip: Bounds,
+    pub scale: DVec3,
+    pub rotate: DVec3,
+    pub translate: DVec3,
+}
+
+impl Definition {
+    pub fn transform(&self) -> Transform {
+        Transform::new(self.scale, self.rotate, self.translate)
+    }
+
+    /// A sphere, ellipsoid, cylinder or cone about its own centre, with its axis along z.
+    pub fn of_shape(shape: &Shape) -> Option<Self> {
+        let quadric = shape.as_quadric()?;
+        let z = quadric.clip_from_world.row(2).normalize();
+        let x = quadric.local_from_world.row(0).reject_from(z).normalize();
+        let frame = DMat3::from_cols(x, z.cross(x), z);
+        let (about_z, about_y, about_x) = frame.to_euler(EulerRot::ZYX);
+
+        let local_from_world = quadric.local_from_world * frame;
+        let q = Quadric { anchor: DVec3::ZERO, local_from_world, ..quadric }.matrix();
+        let around = quadric.bounds().translated(-quadric.anchor);
+        let reach = ROOM_TO_GROW * around.min.abs().max(around.max.abs()).max_element();
+        let room = Bounds::around(DVec3::ZERO, DVec3::splat(reach));
+        Some(Self {
+            formula: Formula::Matrix(Box::new(q)),
+            clip: quadric.clip.intersection(room),
+            scale: DVec3::ONE,
+            rotate: DVec3::new(about_x, about_y, about_z).map(f64::to_degrees),
+            translate: quadric.anchor,
+        })
+    }
+}

@@ -1,0 +1,273 @@
+//! The event loop: it passes input to the interface, requests to the tracer and pictures to the window.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use winit::application::ApplicationHandler;
+use winit::dpi::{LogicalSize, PhysicalSize, Size};
+use winit::event::{StartCause, WindowEvent};
+use winit::event_loop::{ActiveEventLoop, ControlFlow};
+use winit::window::{Window, WindowId};
+
+use super::display::{Display, Painting};
+use super::loader::News;
+use super::state::State;
+use super::tracer::Request;
+use super::ui::Interface;
+use super::{Event, Messenger, Options};
+use crate::error::{Error, Result};
+use crate::gpu;
+use crate::job::Region;
+use crate::output::report;
+use crate::renderer::Backend;
+
+/// A device that is lost this often within this time is not opened again.
+const MAX_LOSSES: usize = 4;
+const LOSS_WINDOW: Duration = Duration::from_secs(20);
+
+/// While the camera moves, the window waits this long at most for a new picture before it draws anyway.
+const PICTURE_PATIENCE: Duration = Duration::from_millis(120);
+
+pub struct App {
+    pub outcome: Result<()>,
+    state: State,
+    interface: Interface,
+    messenger: Messenger,
+    display: Option<Display>,
+    window: Option<Arc<Window>>,
+    /// The last request sent to the tracer.
+    requested: Option<Request>,
+    /// News that must wait until the picture's size is known.
+    early_news: Option<Vec<News>>,
+    has_new_picture: bool,
+    last_shown: Instant,
+    losses: Vec<Instant>,
+    title: String,
+}
+
+impl App {
+    pub fn new(options: Options, messenger: Messenger) -> Self {
+        Self {
+            outcome: Ok(()),
+            state: State::new(options, messenger.clone()),
+            interface: Interface::default(),
+            messenger,
+            display: None,
+            window: None,
+            requested: None,
+            early_news: Some(Vec::new()),
+            has_new_picture: false,
+            last_shown: Instant::now(),
+            losses: Vec::new(),
+            title: String::new(),
+        }
+    }
+
+    fn end_on_error(&mut self, event_loop: &ActiveEventLoop, result: Result<()>) {
+        if result.is_err() && self.outcome.is_ok() {
+            self.outcome = result;
+            event_loop.exit();
+        }
+    }
+
+    fn open_window(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
+        let size: Size = match self.state.options.picture.size {
+            Some([width, height]) => PhysicalSize::new(width, height).into(),
+            None => LogicalSize::new(1280, 720).into(),
+        };
+        let attributes = Window::default_attributes().with_title(self.state.title()).with_inner_size(size);
+        let window = event_loop
+            .create_window(attributes)
+            .map_err(|error| Error::Device(format!("cannot open a window: {error}")))?;
+        let window = self.window.insert(Arc::new(window));
+        let tracer = &self.state.options.tracer;
+        let display = Display::new(window, tracer, self.messenger.clone())?;
+        if gpu::is_software(&display.gpu.info) && tracer.backend == Backend::Auto && tracer.adapter.is_none()
+        {
+            report("note", &format!("no hardware GPU was found; tracing on {}", display.gpu.info.name));
+        }
+        self.state.is_on_hardware = !gpu::is_software(&display.gpu.info) && tracer.backend != Backend::Cpu;
+        self.display = Some(display);
+        Ok(())
+    }
+
+    /// Replaces a device that has failed, unless they keep failing.
+    fn recover(&mut self, error: Error) -> Result<()> {
+        self.losses.retain(|time| time.elapsed() < LOSS_WINDOW);
+        self.losses.push(Instant::now());
+        let Some(window) = self.window.as_ref().filter(|_| self.losses.len() < MAX_LOSSES) else {
+            return Err(error);
+        };
+        report("warning", &format!("{error}; opening it again"));
+        // A window can have only one surface at a time.
+        (self.display, self.requested) = (None, None);
+        self.display = Some(Display::new(window, &self.state.options.tracer, self.messenger.clone())?);
+        window.request_redraw();
+        Ok(())
+    }
+
+    fn redraw(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
+        let (Some(window), Some(display)) = (&self.window, &mut self.display) else { return Ok(()) };
+        let size = window.inner_size();
+        if size.width == 0 || size.height == 0 {
+            return Ok(());
+        }
+        let context = display.input.egui_ctx().clone();
+        let input = display.input.take_egui_input(window);
+        let orbit_before = self.state.open.as_ref().map(|open| open.orbit);
+        let output = context.run_ui(input, |ui| self.interface.show(ui, &mut self.state, display));
+        display.input.handle_platform_output(window, output.platform_output);
+        if self.interface.wants_to_quit {
+            event_loop.exit();
+        }
+        if self.title != self.state.title() {
+            self.title = self.state.title();
+            window.set_title(&self.title);
+        }
+        if let Some(request) =
+            self.state.request().filter(|new| !self.requested.as_ref().is_some_and(|old| old.is_same(new)))
+        {
+            display.tracer.request(self.requested.insert(request).clone());
+        }
+
+        // Drawing the old picture again for every move of the mouse would only slow the next one.
+        let has_moved =
+            self.interface.is_steering || orbit_before != self.state.open.as_ref().map(|open| open.orbit);
+        let is_waiting = has_moved && !self.has_new_picture && self.last_shown.elapsed() < PICTURE_PATIENCE;
+        let [x, y] = self.interface.picture_corner;
+        let picture = Region { x, y, width: self.state.size[0], height: self.state.size[1] };
+        let painting = Painting { shapes: output.shapes, pixels_per_point: output.pixels_per_point, picture };
+        let painted = display.paint(
+            output.textures_delta,
+            (!is_waiting && !display.tracer.is_compiling()).then_some(painting),
+        );
+
+        let delay = output
+            .viewport_output
+            .get(&egui::ViewportId::ROOT)
+            .map_or(Duration::MAX, |root| root.repaint_delay);
+        let delay = if is_waiting {
+            PICTURE_PATIENCE
+        } else if display.tracer.is_compiling() {
+            delay.max(PICTURE_PATIENCE)
+        } else {
+            delay
+        };
+        event_loop.set_control_flow(
+            Instant::now().checked_add(delay).map_or(ControlFlow::Wait, ControlFlow::WaitUntil),
+        );
+        match painted {
+            Ok(true) => self.note_shown(),
+            Ok(false) => (),
+            Err(error) => self.recover(error)?,
+        }
+        for news in self.early_news.take().unwrap_or_default() {
+            self.messenger.send(Event::Loader(news));
+        }
+        Ok(())
+    }
+
+    fn note_shown(&mut self) {
+        let interval = std::mem::replace(&mut self.last_shown, Instant::now()).elapsed();
+        let Some(progress) = self.display.as_ref().and_then(|display| display.backdrop.latest()) else {
+            return;
+        };
+        if std::mem::take(&mut self.has_new_picture) {
+            let ([width, height], [done, wanted]) = (progress.size, progress.samples);
+            let stage = match (progress.is_draft(), progress.is_refined()) {
+                (true, _) => "draft",
+                (_, true) => "refined picture",
+                _ => "refining picture",
+            };
+            let (depth, traced) = (progress.depth, progress.pass_time.as_secs_f64() * 1e3);
+            let [x, y] = self.interface.picture_corner;
+            let after = interval.as_secs_f64() * 1e3;
+            self.state.log(|| {
+                format!("Showed a {stage}: {width}x{height} at {x},{y}, depth {depth}, sample {done} of {wanted}, {traced:.1} ms a sample, {after:.1} ms after the last frame")
+            });
+        }
+    }
+
+    fn hear(&mut self, event: Event) -> Result<()> {
+        match event {
+            Event::Loader(news) => match &mut self.early_news {
+                Some(early) => early.push(news),
+                None => self.state.hear(news)?,
+            },
+            // What a lost device traced is of no use to its successor.
+            Event::Traced(progress) => {
+                if let Some(display) =
+                    self.display.as_mut().filter(|display| display.gpu.is_same(&progress.gpu))
+                {
+                    display.backdrop.show(progress);
+                    self.has_new_picture = true;
+                }
+            }
+            // The next frame finds a failed device, and replaces it.
+            Event::TracerFailed(gpu, _) if gpu.check().is_err() => (),
+            Event::TracerFailed(_, error) => self.state.fail(&error),
+            Event::ScreenshotDone(result) => {
+                self.state.screenshot = None;
+                match result {
+                    Ok(name) => self.state.notify(format!("Saved {name}")),
+                    Err(error) => self.state.fail(&error),
+                }
+            }
+            Event::Wake => (),
+        }
+        self.window.iter().for_each(|window| window.request_redraw());
+        Ok(())
+    }
+}
+
+impl ApplicationHandler<Event> for App {
+    fn new_events(&mut self, event_loop: &ActiveEventLoop, cause: StartCause) {
+        if let (StartCause::ResumeTimeReached { .. }, Some(window)) = (cause, &self.window) {
+            event_loop.set_control_flow(ControlFlow::Wait);
+            window.request_redraw();
+        }
+    }
+
+    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
+        if self.window.is_none() {
+            let result = self.open_window(event_loop);
+            self.end_on_error(event_loop, result);
+        }
+    }
+
+    fn user_event(&mut self, event_loop: &ActiveEventLoop, event: Event) {
+        let result = self.hear(event);
+        self.end_on_error(event_loop, result);
+    }
+
+    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        match (&event, &self.window, &mut self.display) {
+            (WindowEvent::CloseRequested | WindowEvent::Destroyed, ..) => event_loop.exit(),
+            (WindowEvent::RedrawRequested, ..) if !event_loop.exiting() => {
+                let result = self.redraw(event_loop);
+                self.end_on_error(event_loop, result);
+            }
+            (WindowEvent::DroppedFile(path), Some(window), _) => {
+                self.interface.ask_to_open(&mut self.state, crate::format::Origin::File(path.clone()));
+                let _ = self
+                    .display
+                    .as_mut()
+                    .map(|display| display.input.on_window_event(window, &WindowEvent::HoveredFileCancelled));
+                window.request_redraw();
+            }
+            (_, Some(window), Some(display)) => {
+                let response = display.input.on_window_event(window, &event);
+                response.repaint.then(|| window.request_redraw());
+            }
+            _ => (),
+        }
+    }
+
+    /// The surface must go before the connection to the display does.
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        self.window.iter().for_each(|window| window.set_visible(false));
+        self.display = None;
+        self.state.close();
+        self.window = None;
+    }
+}

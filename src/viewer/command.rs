@@ -1,0 +1,56 @@
+//! The `quadray render` command line that draws what the window shows.
+
+use clap::ValueEnum;
+
+use crate::format::{Origin, number};
+use crate::geometry::InsideTest;
+use crate::job::{RenderOptions, Show};
+
+/// The word that stands for `value` on the command line.
+pub fn flag_value(value: &impl ValueEnum) -> String {
+    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+pub fn render_command(
+    origin: &Origin,
+    options: &RenderOptions,
+    inside_test: InsideTest,
+    output: &str,
+) -> String {
+    let scene = match origin {
+        Origin::File(path) => {
+            std::path::absolute(path).unwrap_or(path.clone()).to_string_lossy().into_owned()
+        }
+        Origin::Gallery(name) => name.clone(),
+        Origin::Stdin => "-".into(),
+    };
+    let point = |point: [f64; 3]| point.map(number::exact).join(",");
+    let is_shaded = options.show == Show::Shaded;
+    let flags = [
+        ("size", options.size.map(|[width, height]| format!("{width}x{height}"))),
+        ("eye", options.eye.map(point)),
+        ("look-at", options.look_at.map(point)),
+        ("up", options.up.map(point)),
+        ("fov", options.fov.map(number::exact)),
+        ("ortho", options.ortho.map(number::exact)),
+        ("depth", options.depth.map(|depth| depth.to_string())),
+        ("samples", options.samples.filter(|_| is_shaded).map(|samples| samples.to_string())),
+        ("show", (!is_shaded).then(|| flag_value(&options.show))),
+        ("inside-test", (inside_test != InsideTest::Auto).then(|| flag_value(&inside_test))),
+    ];
+    let flags: String =
+        flags.into_iter().filter_map(|(name, value)| Some(format!(" --{name} {}", value?))).collect();
+    let occlusion = if options.occlusion == Some(true) { "occlusion" } else { "no-occlusion" };
+    format!("quadray render {} -o {}{flags} --{occlusion}", quoted(&scene), quoted(output))
+}
+
+/// One word for the platform's shell, whatever it holds.
+fn quoted(word: &str) -> String {
+    if word.chars().all(|letter| letter.is_alphanumeric() || "/._-+".contains(letter)) {
+        word.into()
+    } else if cfg!(windows) {
+        format!("\"{word}\"")
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}

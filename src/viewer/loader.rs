@@ -1,0 +1,186 @@
+//! The thread that reads, rebuilds and saves scenes, and watches the open file.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::thread::JoinHandle;
+use std::time::{Duration, SystemTime};
+
+use super::edit::Edits;
+use super::{Event, Messenger};
+use crate::bvh::Bvh;
+use crate::cpu::Oracle;
+use crate::error::Error;
+use crate::format::{Document, Origin, toml};
+use crate::geometry::InsideTest;
+use crate::output::Output;
+use crate::scene::{Camera, Scene};
+
+/// The file is looked up by name this often. Unlike a subscription to its changes, that survives an
+/// editor that saves by renaming, and works on network drives.
+const WATCH_INTERVAL: Duration = Duration::from_millis(120);
+
+/// A scene that is ready to trace.
+pub struct World {
+    pub scene: Scene,
+    bvh: Bvh,
+}
+
+impl World {
+    fn new(scene: Scene) -> Arc<Self> {
+        Arc::new(Self { bvh: Bvh::new(&scene), scene })
+    }
+
+    pub fn oracle(&self, inside_test: InsideTest) -> Oracle<'_> {
+        Oracle { scene: &self.scene, bvh: &self.bvh, inside_test }
+    }
+}
+
+#[derive(Clone)]
+pub struct Loaded {
+    pub document: Arc<Document>,
+    pub world: Arc<World>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    Opened,
+    ChangedOnDisk,
+    Saved,
+}
+
+pub enum News {
+    Loading(String),
+    Loaded(Loaded, Reason),
+    /// The world is the document's with the edits made.
+    Edited(Loaded),
+    Failed(Error),
+}
+
+enum Task {
+    Open(Origin, Reason),
+    Edit(Arc<Document>, Edits),
+}
+
+pub struct Loader {
+    tasks: Sender<Task>,
+    messenger: Messenger,
+    saving: Option<JoinHandle<()>>,
+}
+
+impl Loader {
+    pub fn start(messenger: Messenger) -> Self {
+        let (tasks, receiver) = channel();
+        let worker = Worker { messenger: messenger.clone(), watched: None };
+        std::thread::spawn(move || worker.run(&receiver));
+        Self { tasks, messenger, saving: None }
+    }
+
+    pub fn open(&self, origin: Origin) {
+        let _ = self.tasks.send(Task::Open(origin, Reason::Opened));
+    }
+
+    pub fn edit(&self, document: &Arc<Document>, edits: &Edits) {
+        let _ = self.tasks.send(Task::Edit(Arc::clone(document), edits.clone()));
+    }
+
+    /// Writes the edited document to `path`, and then opens that.
+    pub fn save(&mut self, document: &Arc<Document>, edits: &Edits, camera: Option<Camera>, path: PathBuf) {
+        self.finish_saving();
+        let (document, definitions) = (Arc::clone(document), edits.definitions());
+        let (tasks, messenger) = (self.tasks.clone(), self.messenger.clone());
+        let write = move |path: &Path| {
+            Output::checked(path)?.write(toml::write::write(&document, &definitions, camera)?.as_bytes())
+        };
+        self.saving = Some(std::thread::spawn(move || match write(&path) {
+            Ok(()) => drop(tasks.send(Task::Open(Origin::File(path), Reason::Saved))),
+            Err(error) => messenger.send(Event::Loader(News::Failed(error))),
+        }));
+    }
+
+    pub fn finish_saving(&mut self) {
+        let _ = self.saving.take().map(JoinHandle::join);
+    }
+}
+
+/// Changes whenever the file does. None if there is no such file.
+type Stamp = Option<(Option<SystemTime>, Option<SystemTime>, u64)>;
+
+fn stamp(path: &Path) -> Stamp {
+    let metadata = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
+    Some((metadata.modified().ok(), metadata.created().ok(), metadata.len()))
+}
+
+struct Watched {
+    path: PathBuf,
+    when_read: Stamp,
+    last_seen: Stamp,
+}
+
+struct Worker {
+    messenger: Messenger,
+    watched: Option<Watched>,
+}
+
+impl Worker {
+    fn run(mut self, tasks: &Receiver<Task>) {
+        loop {
+            let first =
+                match tasks.recv_timeout(if self.watched.is_some() { WATCH_INTERVAL } else { Duration::MAX })
+                {
+                    Ok(task) => task,
+                    Err(RecvTimeoutError::Disconnected) => return,
+                    Err(RecvTimeoutError::Timeout) => {
+                        self.watch();
+                        continue;
+                    }
+                };
+            let mut waiting = std::iter::once(first).chain(tasks.try_iter()).peekable();
+            while let Some(task) = waiting.next() {
+                match task {
+                    Task::Open(origin, reason) => self.open(&origin, reason),
+                    // A drag sends edits faster than a large scene is rebuilt.
+                    Task::Edit(..) if matches!(waiting.peek(), Some(Task::Edit(..))) => (),
+                    Task::Edit(document, edits) => {
+                        let world = World::new(edits.applied_to(&document.scene));
+                        self.tell(News::Edited(Loaded { document, world }));
+                    }
+                }
+            }
+        }
+    }
+
+    fn tell(&self, news: News) {
+        self.messenger.send(Event::Loader(news));
+    }
+
+    fn watch(&mut self) {
+        let Some(watched) = &mut self.watched else { return };
+        let now = stamp(&watched.path);
+        // A file that is still being written differs from one look to the next.
+        let is_settled = std::mem::replace(&mut watched.last_seen, now) == now;
+        if is_settled && now != watched.when_read {
+            watched.when_read = now;
+            let origin = Origin::File(watched.path.clone());
+            self.open(&origin, Reason::ChangedOnDisk);
+        }
+    }
+
+    fn open(&mut self, origin: &Origin, reason: Reason) {
+        self.tell(News::Loading(origin.short_name()));
+        let watched = match origin {
+            Origin::File(path) => {
+                Some(Watched { path: path.clone(), when_read: stamp(path), last_seen: None })
+            }
+            _ => None,
+        };
+        self.tell(match origin.read() {
+            Ok(document) => News::Loaded(
+                Loaded { world: World::new(document.scene.clone()), document: Arc::new(document) },
+                reason,
+            ),
+            Err(error) => return self.tell(News::Failed(error)),
+        });
+        self.watched = watched;
+    }
+}

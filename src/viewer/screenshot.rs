@@ -1,0 +1,59 @@
+//! Renders the view to a file at any size, on a thread of its own.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::thread::JoinHandle;
+
+use super::tracer::Request;
+use super::{Event, Messenger};
+use crate::error::Result;
+use crate::format::printable;
+use crate::gpu::Gpu;
+use crate::job::Job;
+use crate::output::Output;
+use crate::picture::Picture;
+use crate::renderer::{Backend, Renderer, RendererOptions};
+
+pub struct Screenshot {
+    thread: JoinHandle<()>,
+    samples_done: Arc<AtomicU64>,
+    samples: u64,
+}
+
+impl Screenshot {
+    /// Fails at once if the size or the path will not do.
+    pub fn start(
+        request: &Request,
+        path: PathBuf,
+        gpu: &Gpu,
+        tracer: &RendererOptions,
+        messenger: Messenger,
+    ) -> Result<Self> {
+        let scene = request.world.scene.clone();
+        let (job, encode, output) =
+            (Job::new(&scene, &request.options)?, Picture::encoder(&path)?, Output::checked(&path)?);
+        let gpu = (tracer.backend != Backend::Cpu).then(|| gpu.clone());
+        let tracer = RendererOptions { inside_test: request.inside_test, ..tracer.clone() };
+        let (samples, samples_done) =
+            ((job.pixel_count() * job.samples.len()) as u64, Arc::new(AtomicU64::new(0)));
+        let counter = Arc::clone(&samples_done);
+        let work = move || {
+            let progress = |samples: u64| _ = counter.fetch_add(samples, Ordering::Relaxed);
+            let (picture, _) = Renderer::on_device(&scene, gpu, &tracer).run(&job, &progress)?;
+            output.write(&encode(&picture)?)?;
+            Ok(printable(&path.to_string_lossy()))
+        };
+        let thread = std::thread::spawn(move || messenger.send(Event::ScreenshotDone(work())));
+        Ok(Self { thread, samples_done, samples })
+    }
+
+    /// From 0 to 1.
+    pub fn progress(&self) -> f32 {
+        self.samples_done.load(Ordering::Relaxed) as f32 / self.samples as f32
+    }
+
+    pub fn finish(self) {
+        let _ = self.thread.join();
+    }
+}

@@ -1,0 +1,307 @@
+//! What the viewer knows and can do, apart from how it looks and the device that draws it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Instant;
+
+use glam::DVec2;
+
+use super::command::render_command;
+use super::edit::{Editor, Edits};
+use super::loader::{Loaded, Loader, News, Reason};
+use super::orbit::Orbit;
+use super::pick::Pick;
+use super::screenshot::Screenshot;
+use super::tracer::Request;
+use super::{Messenger, Options};
+use crate::error::{Error, Result};
+use crate::format::{Origin, printable};
+use crate::geometry::InsideTest;
+use crate::gpu::Gpu;
+use crate::job::{Job, RenderOptions, Show};
+use crate::output::{Output, report};
+use crate::scene::{Formula, View};
+
+/// Samples at rest. A software adapter takes seconds over each, so it stops while occlusion is still grainy.
+const HARDWARE_SAMPLES: u32 = 64;
+const SOFTWARE_SAMPLES: u32 = 8;
+
+/// What belongs to the open scene.
+pub struct Open {
+    /// The world has the edits made.
+    pub loaded: Loaded,
+    pub orbit: Orbit,
+    pub depth: u32,
+    pub edits: Edits,
+    pub pick: Option<Pick>,
+    pub editor: Option<Editor>,
+    /// The file's new version, held back because it would replace unsaved edits.
+    pub held_back: Option<Loaded>,
+}
+
+pub struct State {
+    pub options: Options,
+    messenger: Messenger,
+    loader: Loader,
+    pub open: Option<Open>,
+    /// The name of the file being read.
+    pub loading: Option<String>,
+    /// The size of the picture in the window.
+    pub size: [u32; 2],
+    pub is_on_hardware: bool,
+    pub show: Show,
+    pub inside_test: InsideTest,
+    pub occlusion: bool,
+    /// Shown until it is dismissed or put right.
+    pub error: Option<String>,
+    /// Shown for a moment.
+    pub notice: Option<(String, Instant)>,
+    pub screenshot: Option<Screenshot>,
+}
+
+impl State {
+    pub fn new(options: Options, messenger: Messenger) -> Self {
+        let loader = Loader::start(messenger.clone());
+        loader.open(options.origin.clone());
+        Self {
+            messenger,
+            loader,
+            open: None,
+            loading: None,
+            size: [4, 3],
+            is_on_hardware: false,
+            show: options.picture.show,
+            inside_test: options.tracer.inside_test,
+            occlusion: options.picture.occlusion.unwrap_or(options.picture.samples != Some(1)),
+            error: None,
+            notice: None,
+            screenshot: None,
+            options,
+        }
+    }
+
+    pub fn log(&self, message: impl FnOnce() -> String) {
+        if self.options.verbose {
+            report("viewer", &message());
+        }
+    }
+
+    pub fn notify(&mut self, message: String) {
+        self.log(|| message.clone());
+        self.notice = Some((message, Instant::now()));
+    }
+
+    pub fn fail(&mut self, error: &Error) {
+        let message = error.to_string();
+        if self.error.as_ref() != Some(&message) {
+            report("error", &message);
+        }
+        self.error = Some(message);
+    }
+
+    /// Fails only if there is no scene to fall back on.
+    pub fn hear(&mut self, news: News) -> Result<()> {
+        if !matches!(news, News::Edited(_)) {
+            self.loading = None;
+        }
+        match (news, &mut self.open) {
+            (News::Loading(name), _) => self.loading = Some(name),
+            (News::Failed(error), None) => return Err(error),
+            (News::Failed(error), _) => self.fail(&error),
+            (News::Edited(edited), Some(open)) if Arc::ptr_eq(&edited.document, &open.loaded.document) => {
+                open.loaded = edited
+            }
+            (News::Edited(_), _) => (),
+            (News::Loaded(loaded, Reason::ChangedOnDisk), Some(open)) if !open.edits.is_empty() => {
+                (open.held_back, self.error) = (Some(loaded), None);
+            }
+            (News::Loaded(loaded, reason), _) => self.adopt(loaded, reason)?,
+        }
+        Ok(())
+    }
+
+    pub fn adopt(&mut self, loaded: Loaded, reason: Reason) -> Result<()> {
+        let (scene, name) = (&loaded.world.scene, loaded.document.origin.short_name());
+        scene.warnings().iter().for_each(|warning| report("warning", warning));
+        let flags = &self.options.picture;
+        let depth = flags.depth.unwrap_or(scene.settings.depth);
+        let (orbit, depth) = match &self.open {
+            // The camera flags are for the scene that they were given with.
+            None => (self.scene_orbit(&loaded, flags)?, depth),
+            Some(_) if reason == Reason::Opened => {
+                (self.scene_orbit(&loaded, &RenderOptions::default())?, depth)
+            }
+            Some(open) => {
+                let is_same_depth = open.loaded.document.scene.settings.depth == scene.settings.depth;
+                (open.orbit, if is_same_depth { open.depth } else { depth })
+            }
+        };
+        if reason != Reason::Saved {
+            self.report_unsaved_edits();
+        }
+        let edits = Edits::default();
+        self.open = Some(Open { loaded, orbit, depth, edits, pick: None, editor: None, held_back: None });
+        self.error = None;
+        match reason {
+            Reason::Opened => self.log(|| format!("Opened {name}")),
+            Reason::ChangedOnDisk => self.notify(format!("Reloaded {name}")),
+            Reason::Saved => self.notify(format!("Saved {name}")),
+        }
+        Ok(())
+    }
+
+    fn scene_orbit(&self, loaded: &Loaded, flags: &RenderOptions) -> Result<Orbit> {
+        let scene = &loaded.world.scene;
+        let job = Job::new(scene, &RenderOptions { size: Some(self.size), ..flags.clone() })?;
+        Ok(Orbit::from_view(
+            &job.view,
+            flags.up.and_then(|up| glam::DVec3::from(up).try_normalize()).unwrap_or(scene.zenith()),
+        ))
+    }
+
+    pub fn reset_camera(&mut self) {
+        let orbit = self
+            .open
+            .as_ref()
+            .and_then(|open| self.scene_orbit(&open.loaded, &RenderOptions::default()).ok());
+        if let (Some(open), Some(orbit)) = (&mut self.open, orbit) {
+            open.orbit = orbit;
+        }
+    }
+
+    pub fn open_scene(&self, origin: Origin) {
+        self.loader.open(origin);
+    }
+
+    pub fn has_edits(&self) -> bool {
+        self.open.as_ref().is_some_and(|open| !open.edits.is_empty())
+    }
+
+    pub fn title(&self) -> String {
+        let name =
+            self.open.as_ref().map_or(&self.options.origin, |open| &open.loaded.document.origin).short_name();
+        format!("quadray - {name}{}", if self.has_edits() { " (edited)" } else { "" })
+    }
+
+    /// What the window should be showing.
+    pub fn request(&self) -> Option<Request> {
+        let open = self.open.as_ref()?;
+        let samples = if self.is_on_hardware { HARDWARE_SAMPLES } else { SOFTWARE_SAMPLES };
+        let options = RenderOptions {
+            size: Some(self.size),
+            samples: Some(self.options.picture.samples.unwrap_or(samples)),
+            depth: Some(open.depth),
+            occlusion: Some(self.occlusion && self.show == Show::Shaded),
+            show: self.show,
+            ..RenderOptions::default()
+        };
+        Some(Request {
+            world: Arc::clone(&open.loaded.world),
+            options: open.orbit.applied_to(options),
+            inside_test: self.inside_test,
+        })
+    }
+
+    pub fn view(&self) -> Option<View> {
+        let open = self.open.as_ref()?;
+        let options = RenderOptions { size: Some(self.size), samples: Some(1), ..RenderOptions::default() };
+        Some(Job::new(&open.loaded.world.scene, &open.orbit.applied_to(options)).ok()?.view)
+    }
+
+    pub fn under(&self, pixel: DVec2) -> Option<Pick> {
+        Pick::at(&self.open.as_ref()?.loaded.world, &self.view()?, pixel)
+    }
+
+    pub fn pick(&mut self, pixel: DVec2) {
+        let pick = self.under(pixel);
+        self.log(|| {
+            let rows = pick.iter().flat_map(Pick::rows).map(|(label, value)| format!("{label} {value}"));
+            format!("Picked {}", rows.reduce(|all, row| format!("{all}; {row}")).unwrap_or("nothing".into()))
+        });
+        let Some(open) = &mut self.open else { return };
+        let curved = pick.as_ref().filter(|pick| !pick.shape.is_flat());
+        open.editor =
+            curved.and_then(|pick| Editor::open(&open.loaded.document.scene, &open.edits, pick.object));
+        open.pick = pick;
+    }
+
+    /// Call after changing the edits.
+    pub fn rebuild(&self) {
+        self.open.iter().for_each(|open| self.loader.edit(&open.loaded.document, &open.edits));
+    }
+
+    /// A name for a new file in the current folder.
+    pub fn unused_name(&self, extension: &str) -> String {
+        let origin = self.open.as_ref().map_or(&self.options.origin, |open| &open.loaded.document.origin);
+        let stem = match origin {
+            Origin::File(path) => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            Origin::Gallery(name) => name.clone(),
+            Origin::Stdin => "scene".into(),
+        };
+        let name = |number: u32| {
+            if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}-{number}.{extension}") }
+        };
+        (1..).map(name).find(|name| std::fs::symlink_metadata(name).is_err()).unwrap_or_default()
+    }
+
+    /// Also prints it, since a clipboard does not always outlive the window.
+    pub fn copy_command(&mut self) -> Option<String> {
+        let (request, origin) = (self.request()?, &self.open.as_ref()?.loaded.document.origin);
+        let output = format!("./{}", self.unused_name("png"));
+        let command = render_command(origin, &request.options, self.inside_test, &output);
+        let _ = Output::Stdout.write(format!("{command}\n").as_bytes());
+        self.notify(if self.has_edits() {
+            "Copied the render command. It draws the saved scene, so save your edits first".into()
+        } else {
+            "Copied the render command".into()
+        });
+        Some(command)
+    }
+
+    pub fn save_scene(&mut self, path: PathBuf, with_camera: bool) -> Result<()> {
+        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
+            return Err(Error::Input("a scene's name must end in .toml".into()));
+        }
+        Output::checked(&path)?;
+        if let Some(open) = &self.open {
+            self.loader.save(
+                &open.loaded.document,
+                &open.edits,
+                with_camera.then(|| open.orbit.camera()),
+                path,
+            );
+        }
+        Ok(())
+    }
+
+    pub fn save_screenshot(&mut self, path: PathBuf, size: [u32; 2], gpu: &Gpu) -> Result<()> {
+        if self.screenshot.is_some() {
+            return Err(Error::Input("the last screenshot is still being rendered".into()));
+        }
+        if let Some(mut request) = self.request() {
+            request.options.size = Some(size);
+            self.screenshot =
+                Some(Screenshot::start(&request, path, gpu, &self.options.tracer, self.messenger.clone())?);
+        }
+        Ok(())
+    }
+
+    /// So that quitting, which never asks, loses nothing.
+    fn report_unsaved_edits(&self) {
+        for (object, definition) in self.open.iter().flat_map(|open| open.edits.definitions()) {
+            if let Formula::Equation(text) = definition.formula {
+                report("note", &format!("object {object} had the unsaved equation {}", printable(&text)));
+            }
+        }
+    }
+
+    /// Lets files that are being written be finished.
+    pub fn close(&mut self) {
+        self.report_unsaved_edits();
+        self.loader.finish_saving();
+        if let Some(screenshot) = self.screenshot.take() {
+            report("note", "finishing the screenshot");
+            screenshot.finish();
+        }
+    }
+}

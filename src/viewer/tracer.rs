@@ -1,0 +1,350 @@
+//! The thread that traces. For each request it makes a quick draft and then, if no newer request
+//! comes, refines the picture sample by sample. After that it sleeps.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use glam::UVec2;
+
+use super::loader::World;
+use super::quality::{Ladder, shrunk};
+use super::{Event, Messenger};
+use crate::cpu::{Oracle, Walker, trace_sample};
+use crate::error::Result;
+use crate::geometry::InsideTest;
+use crate::gpu::{Canvas, Converter, Gpu, GpuTracer, MAX_TILE_BLOCKS, Uploaded};
+use crate::job::{Detail, Job, RenderOptions, Show};
+use crate::renderer::{Backend, RendererOptions};
+
+/// The camera is at rest once no request has come for this long.
+const REST: Duration = Duration::from_millis(150);
+
+/// The window draws on the same queue, between tiles.
+const TILE_TIME: Duration = Duration::from_millis(25);
+const MIN_TILE_BLOCKS: u32 = 4;
+
+/// A draft that takes longer is given up for a cheaper one.
+const DRAFT_PATIENCE: Duration = Duration::from_millis(400);
+
+/// How often the window hears of a picture that is refining.
+const REPORT_INTERVAL: Duration = Duration::from_millis(200);
+
+/// The scene is packed anew once the view has strayed so far from its anchors as to lose this
+/// factor in precision. A draft puts up with more, so as not to stutter.
+const REFINED_LOSS: f64 = 64.0;
+const DRAFT_LOSS: f64 = 4096.0;
+
+#[derive(Clone)]
+pub struct Request {
+    pub world: Arc<World>,
+    pub options: RenderOptions,
+    pub inside_test: InsideTest,
+}
+
+impl Request {
+    pub fn oracle(&self) -> Oracle<'_> {
+        self.world.oracle(self.inside_test)
+    }
+
+    fn has_same_shapes(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.world, &other.world) && self.inside_test == other.inside_test
+    }
+
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.has_same_shapes(other) && self.options == other.options
+    }
+}
+
+/// A picture to show, and what it took.
+#[derive(Clone)]
+pub struct Progress {
+    pub gpu: Gpu,
+    pub texture: wgpu::TextureView,
+    pub size: [u32; 2],
+    /// Below these rows the texture is still empty.
+    pub rows: u32,
+    pub depth: u32,
+    pub detail: Detail,
+    /// Samples done, and wanted.
+    pub samples: [usize; 2],
+    /// The time for one sample of every pixel.
+    pub pass_time: Duration,
+    pub rays_per_second: f64,
+}
+
+impl Progress {
+    pub fn is_draft(&self) -> bool {
+        self.detail != Detail::Full
+    }
+
+    pub fn is_refined(&self) -> bool {
+        !self.is_draft() && self.samples[0] == self.samples[1]
+    }
+}
+
+/// Lets the window and the tracer use the device in turn, so that a tile's time is its own.
+#[derive(Default)]
+pub struct Turns {
+    /// Whoever waits holds this, so the one whose turn ends cannot take the next as well.
+    next: Mutex<()>,
+    current: Mutex<()>,
+}
+
+impl Turns {
+    pub fn take(&self) -> MutexGuard<'_, ()> {
+        let _waiting = self.next.lock();
+        self.current.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// The main thread's end.
+pub struct Tracer {
+    pub turns: Arc<Turns>,
+    /// Both None only while it is dropped.
+    requests: Option<Sender<Request>>,
+    thread: Option<JoinHandle<()>>,
+    is_compiling: Arc<AtomicBool>,
+}
+
+impl Tracer {
+    pub fn start(gpu: &Gpu, options: &RendererOptions, messenger: Messenger) -> Self {
+        let (sender, requests) = channel();
+        let is_compiling = Arc::new(AtomicBool::new(false));
+        let (gpu, flag) = (gpu.clone(), Arc::clone(&is_compiling));
+        let kernels = (options.backend != Backend::Cpu).then(|| GpuTracer::new(gpu.clone(), options.fetch));
+        let turns = Arc::new(Turns::default());
+        let its_turns = Arc::clone(&turns);
+        let thread = std::thread::spawn(move || {
+            let ladder = Ladder::new([1, 1]);
+            let worker = Worker {
+                requests,
+                messenger,
+                kernels,
+                uploaded: None,
+                is_compiling: flag,
+                ladder,
+                tile_blocks: 64,
+                turns: its_turns,
+            };
+            worker.run(&Converter::new(&gpu));
+        });
+        Self { turns, requests: Some(sender), thread: Some(thread), is_compiling }
+    }
+
+    pub fn request(&self, request: Request) {
+        self.requests.iter().for_each(|requests| drop(requests.send(request.clone())));
+    }
+
+    /// Some drivers compile on the queue, so that a frame drawn now would wait for them.
+    pub fn is_compiling(&self) -> bool {
+        self.is_compiling.load(Ordering::Relaxed)
+    }
+}
+
+impl Drop for Tracer {
+    /// Drivers crash if the process ends while a thread is inside them.
+    fn drop(&mut self) {
+        self.requests = None;
+        let _ = self.thread.take().map(JoinHandle::join);
+    }
+}
+
+/// Why work on a request ended.
+enum Next {
+    Request(Request),
+    Sleep,
+    Quit,
+}
+
+struct Worker {
+    requests: Receiver<Request>,
+    messenger: Messenger,
+    /// None if the oracle traces.
+    kernels: Option<GpuTracer>,
+    /// What is on the device, and the request that it was packed for.
+    uploaded: Option<(Uploaded, Request)>,
+    is_compiling: Arc<AtomicBool>,
+    ladder: Ladder,
+    tile_blocks: u32,
+    turns: Arc<Turns>,
+}
+
+impl Worker {
+    fn run(mut self, converter: &Converter) {
+        let mut next = Next::Sleep;
+        loop {
+            next = match next {
+                Next::Quit => return,
+                Next::Sleep => self.newer(Duration::MAX).unwrap_or(Next::Quit),
+                Next::Request(request) => self.serve(converter, &request).unwrap_or_else(|error| {
+                    self.messenger.send(Event::TracerFailed(converter.gpu.clone(), error));
+                    Next::Sleep
+                }),
+            };
+        }
+    }
+
+    /// The newest request, if one comes within `patience`.
+    fn newer(&self, patience: Duration) -> Option<Next> {
+        match self.requests.recv_timeout(patience) {
+            Ok(request) => Some(Next::Request(self.requests.try_iter().last().unwrap_or(request))),
+            Err(RecvTimeoutError::Timeout) => None,
+            Err(RecvTimeoutError::Disconnected) => Some(Next::Quit),
+        }
+    }
+
+    fn serve(&mut self, converter: &Converter, request: &Request) -> Result<Next> {
+        let size = shrunk(request.options.size.unwrap_or([1, 1]), converter.max_pixels());
+        if self.ladder.size != size {
+            self.ladder = Ladder::new(size);
+        }
+        self.draft(converter, request)?;
+        if let Some(next) = self.newer(REST) {
+            return Ok(next);
+        }
+        let job =
+            Job::new(&request.world.scene, &RenderOptions { size: Some(size), ..request.options.clone() })?;
+        self.refine(converter, request, &job)
+    }
+
+    fn draft(&mut self, converter: &Converter, request: &Request) -> Result<()> {
+        let draft = self.ladder.draft();
+        let options = RenderOptions {
+            size: Some(draft.size),
+            samples: Some(1),
+            occlusion: Some(false),
+            ..request.options.clone()
+        };
+        let mut job = Job::new(&request.world.scene, &options)?;
+        // The heat map is of the whole ray tree, so it can only lose resolution.
+        (job.depth, job.detail) = match job.show {
+            Show::Cost => (job.depth, Detail::Draft),
+            _ => (job.depth.min(draft.max_depth), draft.detail),
+        };
+        let canvas = self.canvas(converter, request, &job, DRAFT_LOSS)?;
+        let (mut block, mut spent) = (0, Duration::ZERO);
+        while block < canvas.block_count() && spent < DRAFT_PATIENCE {
+            spent += self.trace_tile(&canvas, request, &mut block, 0)?;
+        }
+        let pass_time = spent.mul_f64(f64::from(canvas.block_count()) / f64::from(block.max(1)));
+        self.ladder.record(pass_time);
+        if block == canvas.block_count() {
+            self.report(&canvas, &job, rays_per_pass(request, &job), (1, 0), pass_time);
+        }
+        Ok(())
+    }
+
+    fn refine(&mut self, converter: &Converter, request: &Request, job: &Job) -> Result<Next> {
+        let canvas = self.canvas(converter, request, job, REFINED_LOSS)?;
+        let rays = rays_per_pass(request, job);
+        // A refined sample costs many times a draft's.
+        self.tile_blocks = (self.tile_blocks / 8).max(MIN_TILE_BLOCKS);
+        let (mut spent, mut reported) = (Duration::ZERO, Instant::now());
+        let (mut sample, mut block) = (0, 0);
+        while sample < job.samples.len() {
+            spent += self.trace_tile(&canvas, request, &mut block, sample)?;
+            if block == canvas.block_count() {
+                (sample, block) = (sample + 1, 0);
+            }
+            if let Some(next) = self.newer(Duration::ZERO) {
+                return Ok(next);
+            }
+            if sample == job.samples.len()
+                || (sample, block) == (1, 0)
+                || reported.elapsed() > REPORT_INTERVAL
+            {
+                let passes = sample as f64 + f64::from(block) / f64::from(canvas.block_count());
+                self.report(&canvas, job, rays, (sample, block), spent.div_f64(passes));
+                reported = Instant::now();
+            }
+        }
+        Ok(Next::Sleep)
+    }
+
+    /// Traces from `block` on, moves that past the tile, and returns the time taken.
+    fn trace_tile(
+        &mut self,
+        canvas: &Canvas<'_>,
+        request: &Request,
+        block: &mut u32,
+        sample: usize,
+    ) -> Result<Duration> {
+        let count = self.tile_blocks.min(canvas.block_count() - *block);
+        let _turn = self.turns.take();
+        canvas.gpu().wait(canvas.gpu().submit([]))?;
+        let started = Instant::now();
+        canvas.trace(request.oracle(), *block..*block + count, sample)?;
+        let time = started.elapsed();
+        // A picture's last tile may be too small to go by.
+        if count == self.tile_blocks || time > TILE_TIME {
+            let fitting = f64::from(count) * TILE_TIME.div_duration_f64(time).min(4.0);
+            self.tile_blocks = (fitting as u32).clamp(MIN_TILE_BLOCKS, MAX_TILE_BLOCKS);
+        }
+        *block += count;
+        Ok(time)
+    }
+
+    fn canvas<'a>(
+        &mut self,
+        converter: &'a Converter,
+        request: &Request,
+        job: &'a Job,
+        loss: f64,
+    ) -> Result<Canvas<'a>> {
+        let Some(kernels) = &mut self.kernels else { return Ok(Canvas::new(converter, None, job)) };
+        let kept = self
+            .uploaded
+            .take()
+            .filter(|(uploaded, last)| last.has_same_shapes(request) && uploaded.serves(job, loss));
+        let uploaded = match kept {
+            Some((uploaded, _)) => uploaded,
+            None => {
+                kernels.forget_scene();
+                kernels.upload(request.oracle(), job)?
+            }
+        };
+        self.is_compiling.store(!kernels.is_compiled(&uploaded, job), Ordering::Relaxed);
+        let kernel = kernels.kernel(&uploaded, job);
+        if self.is_compiling.swap(false, Ordering::Relaxed) {
+            self.messenger.send(Event::Wake);
+        }
+        self.uploaded = Some((uploaded, request.clone()));
+        Ok(Canvas::new(converter, Some(kernel?), job))
+    }
+
+    fn report(
+        &self,
+        canvas: &Canvas<'_>,
+        job: &Job,
+        rays: f64,
+        (sample, block): (usize, u32),
+        pass_time: Duration,
+    ) {
+        self.messenger.send(Event::Traced(Progress {
+            gpu: canvas.gpu().clone(),
+            texture: canvas.texture.clone(),
+            size: job.view.size,
+            rows: if sample > 0 { job.view.size[1] } else { canvas.rows_before(block) },
+            depth: job.depth,
+            detail: job.detail,
+            samples: [sample, job.samples.len()],
+            pass_time,
+            rays_per_second: rays / pass_time.as_secs_f64(),
+        }));
+    }
+}
+
+/// Estimated by the oracle from a coarse grid of pixels, so that the kernel carries no counters.
+fn rays_per_pass(request: &Request, job: &Job) -> f64 {
+    const GRID: u32 = 12;
+    let mut walker = Walker::new(request.oracle());
+    for cell in (0..GRID * GRID).map(|index| UVec2::new(index % GRID, index / GRID)) {
+        trace_sample(&mut walker, job, (2 * cell + 1) * UVec2::from(job.view.size) / (2 * GRID), 0);
+    }
+    let rays = walker.counts.rays;
+    (rays.eye + rays.reflect + rays.refract + rays.shadow + rays.occlusion) as f64 / rays.eye as f64
+        * job.pixel_count() as f64
+}

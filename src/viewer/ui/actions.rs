@@ -1,0 +1,180 @@
+//! Everything that a key or a menu can do. One table drives the keys, the menus and the help.
+
+use egui::{Key, KeyboardShortcut, Modifiers};
+use glam::DVec3;
+
+use super::Interface;
+use super::dialog::Dialog;
+use crate::format::{Origin, gallery};
+use crate::job::Show;
+use crate::viewer::display::Display;
+use crate::viewer::state::State;
+
+#[derive(Clone, Copy)]
+pub enum Action {
+    Open,
+    SaveScene,
+    Screenshot,
+    CopyCommand,
+    Quit,
+    Frame,
+    Reset,
+    LookAlong(DVec3),
+    ToggleProjection,
+    ToggleUp,
+    Show(Show),
+    ToggleOcclusion,
+    TogglePanel,
+    Help,
+}
+
+pub type Binding = (&'static str, KeyboardShortcut, Action);
+
+const fn plain(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::NONE, key)
+}
+
+const fn shift(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::SHIFT, key)
+}
+
+const fn command(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND, key)
+}
+
+pub const MENUS: [(&str, &[Binding]); 3] = [
+    (
+        "File",
+        &[
+            ("Open a file…", command(Key::O), Action::Open),
+            ("Save the scene as TOML…", command(Key::S), Action::SaveScene),
+            ("Save a screenshot…", plain(Key::S), Action::Screenshot),
+            ("Copy the render command", plain(Key::C), Action::CopyCommand),
+            ("Quit", plain(Key::Escape), Action::Quit),
+        ],
+    ),
+    (
+        "Camera",
+        &[
+            ("Frame the scene", plain(Key::F), Action::Frame),
+            ("Back to the scene's camera", plain(Key::R), Action::Reset),
+            ("Look from +x", plain(Key::X), Action::LookAlong(DVec3::NEG_X)),
+            ("Look from -x", shift(Key::X), Action::LookAlong(DVec3::X)),
+            ("Look from +y", plain(Key::Y), Action::LookAlong(DVec3::NEG_Y)),
+            ("Look from -y", shift(Key::Y), Action::LookAlong(DVec3::Y)),
+            ("Look from +z", plain(Key::Z), Action::LookAlong(DVec3::NEG_Z)),
+            ("Look from -z", shift(Key::Z), Action::LookAlong(DVec3::Z)),
+            ("Perspective or orthographic", plain(Key::P), Action::ToggleProjection),
+            ("y or z up", plain(Key::U), Action::ToggleUp),
+        ],
+    ),
+    (
+        "Show",
+        &[
+            ("Shaded", plain(Key::Num1), Action::Show(Show::Shaded)),
+            ("Normals", plain(Key::Num2), Action::Show(Show::Normal)),
+            ("Depth", plain(Key::Num3), Action::Show(Show::Depth)),
+            ("Object ids", plain(Key::Num4), Action::Show(Show::Id)),
+            ("Cost", plain(Key::Num5), Action::Show(Show::Cost)),
+            ("Ambient occlusion on or off", plain(Key::A), Action::ToggleOcclusion),
+            ("Panel on or off", plain(Key::T), Action::TogglePanel),
+            ("These controls", plain(Key::H), Action::Help),
+        ],
+    ),
+];
+
+pub const MOUSE: [(&str, &str); 6] = [
+    ("Orbit", "Left drag"),
+    ("Pan", "Right or middle drag"),
+    ("Zoom toward the cursor", "Wheel or pinch"),
+    ("Pick, and edit a quadric", "Click"),
+    ("Set the pivot", "Double click"),
+    ("Open a file", "Drop it here"),
+];
+
+impl Interface {
+    pub(super) fn read_keys(&mut self, ui: &egui::Ui, state: &mut State, display: &Display) {
+        let bindings = || MENUS.iter().flat_map(|menu| menu.1);
+        for event in ui.input(|input| input.events.clone()) {
+            let egui::Event::Key { key, modifiers, pressed: true, repeat: false, .. } = event else {
+                continue;
+            };
+            // Lets the tests lose a real device.
+            if cfg!(debug_assertions) && key == Key::F12 {
+                display.gpu.device.destroy();
+            }
+            let key = match key {
+                Key::F1 | Key::Questionmark => Key::H,
+                Key::Home => Key::F,
+                other => other,
+            };
+            // Some keyboards need Shift for digits, so it counts only where a binding asks for it.
+            let exact = bindings()
+                .find(|(_, keys, _)| keys.logical_key == key && modifiers.matches_exact(keys.modifiers));
+            let loose = || {
+                bindings().find(|(_, keys, _)| {
+                    keys.logical_key == key && modifiers.matches_logically(keys.modifiers)
+                })
+            };
+            if let Some(&(.., action)) = exact.or_else(loose) {
+                self.act(action, ui, state);
+            }
+        }
+        // The letter that opened a dialog must not be typed into it.
+        if self.dialog.is_some() {
+            ui.input_mut(|input| input.events.retain(|event| !matches!(event, egui::Event::Text(_))));
+        }
+    }
+
+    pub(super) fn menu_bar(&mut self, ui: &mut egui::Ui, state: &mut State) {
+        egui::MenuBar::new().ui(ui, |ui| {
+            for (title, bindings) in MENUS {
+                ui.menu_button(title, |ui| {
+                    for (label, keys, action) in bindings {
+                        if ui.add(egui::Button::new(*label).shortcut_text(ui.format_shortcut(keys))).clicked()
+                        {
+                            self.act(*action, ui, state);
+                        }
+                    }
+                });
+            }
+            ui.menu_button("Gallery", |ui| {
+                for (name, text) in gallery::SCENES {
+                    let summary = text.lines().next().unwrap_or_default().trim_start_matches("# ");
+                    if ui.button(name).on_hover_text(summary).clicked() {
+                        self.ask_to_open(state, Origin::Gallery(name.into()));
+                    }
+                }
+            });
+            if ui.button("Help").clicked() {
+                self.act(Action::Help, ui, state);
+            }
+        });
+    }
+
+    fn act(&mut self, action: Action, context: &egui::Context, state: &mut State) {
+        match (action, &mut state.open) {
+            (Action::Quit, _) => self.wants_to_quit = true,
+            (Action::Open, _) => self.dialog = Some(Dialog::open()),
+            (Action::Help, _) => self.dialog = Some(Dialog::Help),
+            (Action::TogglePanel, _) => self.shows_panel = Some(!self.is_panel_shown(context)),
+            (Action::Show(show), _) => state.show = show,
+            (Action::ToggleOcclusion, _) => state.occlusion = !state.occlusion,
+            (_, None) => (),
+            (Action::SaveScene, _) => self.dialog = Some(Dialog::save_scene(state)),
+            (Action::Screenshot, _) => self.dialog = Some(Dialog::screenshot(state)),
+            (Action::CopyCommand, _) => {
+                state.copy_command().into_iter().for_each(|command| context.copy_text(command))
+            }
+            (Action::Reset, _) => state.reset_camera(),
+            (Action::Frame, Some(open)) => open.orbit.frame(open.loaded.world.scene.framing, state.size),
+            (Action::LookAlong(direction), Some(open)) => open.orbit.look_along(direction),
+            (Action::ToggleProjection, Some(open)) => {
+                open.orbit.toggle_projection(open.loaded.world.scene.framing)
+            }
+            (Action::ToggleUp, Some(open)) => {
+                open.orbit.set_zenith(if open.orbit.zenith == DVec3::Z { DVec3::Y } else { DVec3::Z });
+            }
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! The boxes that ask for a file's name or a yes, and the help.
+
+use std::path::{Path, PathBuf};
+
+use egui::{Key, Ui};
+
+use super::actions::{MENUS, MOUSE};
+use super::panel::row;
+use crate::error::Result;
+use crate::format::{Origin, printable};
+use crate::gpu::Gpu;
+use crate::scene::Settings;
+use crate::viewer::state::State;
+
+const WIDTH: f32 = 420.0;
+
+pub enum Dialog {
+    Help,
+    File(FileDialog),
+    DropEditsToOpen(Origin),
+}
+
+#[derive(Clone, Copy)]
+enum Purpose {
+    Open,
+    SaveScene { with_camera: bool },
+    Screenshot { size: [u32; 2] },
+}
+
+pub struct FileDialog {
+    purpose: Purpose,
+    name: String,
+    is_new: bool,
+    /// The file exists, and the user is being asked whether to replace it.
+    is_asking: bool,
+    error: Option<String>,
+}
+
+impl Dialog {
+    fn file(purpose: Purpose, name: String) -> Self {
+        Self::File(FileDialog { purpose, name, is_new: true, is_asking: false, error: None })
+    }
+
+    pub fn open() -> Self {
+        Self::file(Purpose::Open, String::new())
+    }
+
+    pub fn save_scene(state: &State) -> Self {
+        let name = match state.open.as_ref().map(|open| &*open.loaded.document) {
+            Some(crate::format::Document { origin: Origin::File(path), toml: Some(_), .. }) => {
+                path.to_string_lossy().into_owned()
+            }
+            _ => state.unused_name("toml"),
+        };
+        Self::file(Purpose::SaveScene { with_camera: false }, name)
+    }
+
+    pub fn screenshot(state: &State) -> Self {
+        Self::file(Purpose::Screenshot { size: state.size }, state.unused_name("png"))
+    }
+
+    /// Opens `origin` at once, unless that would drop edits.
+    pub fn before_opening(state: &State, origin: Origin) -> Option<Self> {
+        if state.has_edits() {
+            return Some(Self::DropEditsToOpen(origin));
+        }
+        state.open_scene(origin);
+        None
+    }
+
+    /// Returns the dialog to show next.
+    pub fn show(self, ui: &Ui, state: &mut State, gpu: &Gpu) -> Option<Self> {
+        let room = ui.content_rect().size() - egui::vec2(40.0, 40.0);
+        let modal =
+            egui::Modal::new(egui::Id::unique(("dialog", std::mem::discriminant(&self)))).show(ui, |ui| {
+                let contents = |ui: &mut Ui| match self {
+                    Self::Help => (!help(ui, room.x)).then_some(Self::Help),
+                    Self::File(dialog) => {
+                        ui.set_width(WIDTH.min(room.x));
+                        dialog.show(ui, state, gpu)
+                    }
+                    Self::DropEditsToOpen(origin) => {
+                        ui.label(format!("Open {} and drop your unsaved edits?", origin.short_name()));
+                        let answer = buttons(ui, "Open");
+                        if answer == Some(true) {
+                            state.open_scene(origin.clone());
+                        }
+                        answer.is_none().then_some(Self::DropEditsToOpen(origin))
+                    }
+                };
+                egui::ScrollArea::vertical()
+                    .max_height(room.y)
+                    .min_scrolled_height(room.y)
+                    .show(ui, contents)
+                    .inner
+            });
+        if modal.should_close() { None } else { modal.inner }
+    }
+}
+
+/// Some(true) for `yes`, and Some(false) for Cancel.
+fn buttons(ui: &mut Ui, yes: &str) -> Option<bool> {
+    let (yes, no) = ui.horizontal(|ui| (ui.button(yes).clicked(), ui.button("Cancel").clicked())).inner;
+    (yes || no).then_some(yes)
+}
+
+impl FileDialog {
+    fn show(mut self, ui: &mut Ui, state: &mut State, gpu: &Gpu) -> Option<Dialog> {
+        let (title, verb) = match self.purpose {
+            Purpose::Open => ("Open a .toml or .nff file", "Open"),
+            Purpose::SaveScene { .. } => ("Save the scene as TOML", "Save"),
+            Purpose::Screenshot { .. } => ("Save a screenshot, as .png or .exr", "Save"),
+        };
+        ui.heading(title);
+        let is_entered = self.fields(ui);
+        let path = std::path::absolute(with_home(self.name.trim())).unwrap_or_default();
+        ui.add(egui::Label::new(egui::RichText::new(printable(&path.to_string_lossy())).weak()).wrap());
+        if let Some(error) = &self.error {
+            ui.colored_label(ui.visuals().error_fg_color, error);
+        }
+        if self.is_asking {
+            ui.colored_label(ui.visuals().warn_fg_color, "That file exists. Replace it?");
+        }
+        // Enter never replaces a file: that takes the button.
+        let answer = buttons(ui, if self.is_asking { "Replace" } else { verb })
+            .or((is_entered && !self.is_asking).then_some(true));
+        match answer {
+            Some(false) => return None,
+            Some(true)
+                if !self.is_asking
+                    && !matches!(self.purpose, Purpose::Open)
+                    && path.symlink_metadata().is_ok() =>
+            {
+                self.is_asking = true;
+                ui.request_repaint();
+            }
+            Some(true) => match self.accept(path, state, gpu) {
+                Ok(next) => return next,
+                Err(error) => (self.error, self.is_asking) = (Some(error.to_string()), false),
+            },
+            None => (),
+        }
+        Some(Dialog::File(self))
+    }
+
+    /// Returns whether Enter was pressed in the name.
+    fn fields(&mut self, ui: &mut Ui) -> bool {
+        let name = row(ui, "file", |ui| {
+            ui.add(egui::TextEdit::singleline(&mut self.name).desired_width(f32::INFINITY))
+        });
+        let is_entered = name.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        if (self.is_new && !ui.is_sizing_pass()) || is_entered {
+            self.is_new = false;
+            name.request_focus();
+        }
+        if name.changed() {
+            (self.is_asking, self.error) = (false, None);
+        }
+        match &mut self.purpose {
+            Purpose::Open => (),
+            Purpose::SaveScene { with_camera } => {
+                _ = row(ui, "camera", |ui| ui.checkbox(with_camera, "save the current view as the scene's"))
+            }
+            Purpose::Screenshot { size } => row(ui, "size", |ui| {
+                for (side, after) in size.iter_mut().zip(["×", "pixels"]) {
+                    ui.add(egui::DragValue::new(side).range(1..=Settings::MAX_SIDE));
+                    ui.label(after);
+                }
+            }),
+        }
+        is_entered
+    }
+
+    fn accept(&self, path: PathBuf, state: &mut State, gpu: &Gpu) -> Result<Option<Dialog>> {
+        match self.purpose {
+            Purpose::Open if !path.is_file() => {
+                return Err(crate::Error::Input("there is no such file".into()));
+            }
+            Purpose::Open => return Ok(Dialog::before_opening(state, Origin::File(path))),
+            Purpose::SaveScene { with_camera } => state.save_scene(path, with_camera)?,
+            Purpose::Screenshot { size } => state.save_screenshot(path, size, gpu)?,
+        }
+        Ok(None)
+    }
+}
+
+/// A leading `~/` is the home folder, as in a shell.
+fn with_home(name: &str) -> PathBuf {
+    match (name.strip_prefix("~/"), std::env::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest),
+        _ => Path::new(name).into(),
+    }
+}
+
+/// Returns whether to close it.
+fn help(ui: &mut Ui, room: f32) -> bool {
+    const COLUMN_WIDTH: f32 = 300.0;
+    let mouse = ("Mouse", MOUSE.map(|(label, how)| (label, how.to_owned())).to_vec());
+    let keys = MENUS.map(|(title, bindings)| {
+        (title, bindings.iter().map(|(label, keys, _)| (*label, ui.format_shortcut(keys))).collect())
+    });
+    let sections: Vec<(&str, Vec<(&str, String)>)> = [mouse].into_iter().chain(keys).collect();
+    let columns = if room >= 2.0 * COLUMN_WIDTH + 20.0 { 2 } else { 1 };
+    ui.set_width((columns as f32 * COLUMN_WIDTH).min(room));
+    ui.heading("Controls");
+    ui.columns(columns, |uis| {
+        for (index, (title, rows)) in sections.into_iter().enumerate() {
+            let ui = &mut uis[[0, 0, 1, 1][index] % columns];
+            ui.add_space(4.0);
+            ui.strong(title);
+            egui::Grid::new(title).min_row_height(0.0).min_col_width(120.0).show(ui, |ui| {
+                for (label, how) in rows {
+                    ui.weak(how);
+                    ui.label(label);
+                    ui.end_row();
+                }
+            });
+        }
+    });
+    ui.add_space(4.0);
+    ui.button("Close").clicked()
+}

@@ -1,0 +1,83 @@
+//! What the window shows, and what its input does.
+
+mod actions;
+mod dialog;
+mod inspector;
+mod legend;
+mod messages;
+mod panel;
+mod viewport;
+
+use glam::DVec3;
+
+use super::display::Display;
+use super::state::State;
+use crate::format::Origin;
+use dialog::Dialog;
+
+const PANEL_WIDTH: f32 = 312.0;
+
+/// In a narrower window the panel would leave no room for the picture.
+const MIN_WIDTH_FOR_PANEL: f32 = 560.0;
+
+#[derive(Default)]
+pub struct Interface {
+    pub wants_to_quit: bool,
+    /// Whether a drag is moving the camera.
+    pub is_steering: bool,
+    /// The picture's top left corner in the window, in pixels.
+    pub picture_corner: [u32; 2],
+    /// None leaves it to the window's width.
+    shows_panel: Option<bool>,
+    dialog: Option<Dialog>,
+    /// The point that a pan has hold of.
+    held: Option<DVec3>,
+    /// Whether the keyboard was in a text field or a menu when the last frame ended. egui takes
+    /// it out of them before we see the Escape that did so.
+    was_keyboard_taken: bool,
+}
+
+pub fn set_style(context: &egui::Context) {
+    context.set_theme(egui::Theme::Dark);
+    context.all_styles_mut(|style| {
+        // Every frame of an animation costs a software adapter a draft.
+        style.animation_time = 0.0;
+        style.visuals.text_cursor.blink = false;
+        style.visuals.widgets.noninteractive.fg_stroke.color = egui::Color32::from_gray(200);
+        style.visuals.panel_fill = egui::Color32::TRANSPARENT;
+        style.spacing.item_spacing.y = 5.0;
+        style.spacing.scroll = egui::style::ScrollStyle::solid();
+    });
+}
+
+impl Interface {
+    pub fn show(&mut self, ui: &mut egui::Ui, state: &mut State, display: &Display) {
+        if self.dialog.is_none() && !self.was_keyboard_taken {
+            self.read_keys(ui, state, display);
+        }
+        egui::Panel::top("menus").show(ui, |ui| self.menu_bar(ui, state));
+        if self.is_panel_shown(ui) {
+            let panel = egui::Panel::right("panel").resizable(false).exact_size(PANEL_WIDTH);
+            panel.show(ui, |ui| {
+                egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| panel::show(ui, state, display))
+            });
+        }
+        let picture = egui::CentralPanel::no_frame().show(ui, |ui| self.viewport(ui, state)).inner;
+        messages::show(ui, picture, state);
+        if let Some(dialog) = self.dialog.take() {
+            self.dialog = dialog.show(ui, state, &display.gpu);
+            if self.dialog.is_none() {
+                ui.request_repaint();
+            }
+        }
+        self.was_keyboard_taken = ui.egui_wants_keyboard_input() || egui::Popup::is_any_open(ui);
+    }
+
+    fn is_panel_shown(&self, context: &egui::Context) -> bool {
+        self.shows_panel.unwrap_or(context.content_rect().width() >= MIN_WIDTH_FOR_PANEL)
+    }
+
+    pub fn ask_to_open(&mut self, state: &mut State, origin: Origin) {
+        self.dialog = Dialog::before_opening(state, origin);
+    }
+}

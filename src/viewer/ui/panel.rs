@@ -1,0 +1,105 @@
+//! The side panel: speed, what is shown, and what is picked.
+
+use clap::ValueEnum;
+use egui::Ui;
+
+use super::{inspector, legend};
+use crate::geometry::InsideTest;
+use crate::job::{Detail, Show, depth_range};
+use crate::renderer::Backend;
+use crate::scene::Settings;
+use crate::viewer::command::flag_value;
+use crate::viewer::display::Display;
+use crate::viewer::state::State;
+use crate::viewer::tracer::Progress;
+
+const LABEL_WIDTH: f32 = 74.0;
+
+pub fn show(ui: &mut Ui, state: &mut State, display: &Display) {
+    ui.add_space(2.0);
+    let adapter = if state.options.tracer.backend == Backend::Cpu { "CPU" } else { &display.gpu.info.name };
+    text_row(ui, "adapter", adapter);
+    speed_rows(ui, display.backdrop.latest());
+    ui.separator();
+    settings(ui, state);
+    ui.separator();
+    inspector::show(ui, state);
+}
+
+pub fn row<T>(ui: &mut Ui, label: &str, contents: impl FnOnce(&mut Ui) -> T) -> T {
+    let row = ui.horizontal(|ui| {
+        let start = ui.cursor().left();
+        ui.weak(label);
+        ui.add_space((start + LABEL_WIDTH - ui.cursor().left()).max(0.0));
+        contents(ui)
+    });
+    row.inner
+}
+
+pub fn text_row(ui: &mut Ui, label: &str, text: &str) -> egui::Response {
+    ui.scope(|ui| {
+        ui.spacing_mut().interact_size.y = 0.0;
+        row(ui, label, |ui| ui.add(egui::Label::new(text).wrap()))
+    })
+    .inner
+}
+
+fn speed_rows(ui: &mut Ui, progress: Option<&Progress>) {
+    let [picture, time] = progress.map_or(["starting".into(), String::new()], |progress| {
+        let ([width, height], [done, wanted]) = (progress.size, progress.samples);
+        let stage = match progress.detail {
+            Detail::Unshadowed => "draft, no shadows".into(),
+            Detail::Draft => format!("draft, depth {}", progress.depth),
+            Detail::Full if done < wanted => format!("refining, sample {} of {wanted}", done + 1),
+            Detail::Full => "finished".into(),
+        };
+        let (milliseconds, millions) =
+            (progress.pass_time.as_secs_f64() * 1e3, progress.rays_per_second / 1e6);
+        [format!("{width}×{height}, {stage}"), format!("{milliseconds:.1} ms, {millions:.1} million rays/s")]
+    });
+    text_row(ui, "picture", &picture);
+    text_row(ui, "frame time", &time).on_hover_text(
+        "The time to trace one sample of every pixel. The rays are estimated from a coarse grid of pixels.",
+    );
+}
+
+/// One button for each of a flag's values, explained by its help text.
+fn choices<T: ValueEnum + PartialEq>(ui: &mut Ui, current: &mut T) {
+    ui.spacing_mut().item_spacing.x = 1.0;
+    ui.spacing_mut().button_padding.x = 3.0;
+    for value in T::value_variants() {
+        let help = value.to_possible_value().and_then(|value| Some(value.get_help()?.to_string()));
+        ui.selectable_value(current, value.clone(), flag_value(value))
+            .on_hover_text(help.unwrap_or_default());
+    }
+}
+
+fn settings(ui: &mut Ui, state: &mut State) {
+    row(ui, "show", |ui| choices::<Show>(ui, &mut state.show));
+    match (state.show, &state.open, state.view()) {
+        (Show::Cost, ..) => legend::cost(ui),
+        (Show::Depth, Some(open), Some(view)) => {
+            legend::depth(ui, depth_range(&open.loaded.world.scene, &view))
+        }
+        _ => (),
+    }
+    row(ui, "inside test", |ui| choices::<InsideTest>(ui, &mut state.inside_test));
+    let Some(open) = &mut state.open else { return };
+    row(ui, "ray depth", |ui| {
+        let depth = egui::DragValue::new(&mut open.depth).range(1..=Settings::MAX_DEPTH).speed(0.05);
+        ui.add(depth).on_hover_text("1 is eye rays and their shadows. Each step adds a reflection or refraction. Drag, or click to type.");
+        ui.checkbox(&mut state.occlusion, "ambient occlusion")
+            .on_hover_text("At rest, nearby surfaces block ambient light.");
+    });
+    let projection = if open.orbit.is_orthographic() { "orthographic" } else { "perspective" };
+    let zenith = open.orbit.zenith;
+    let up = ["x", "y", "z"]
+        .into_iter()
+        .zip(zenith.to_array())
+        .find(|axis| axis.1 == 1.0)
+        .map_or("the scene's", |axis| axis.0);
+    text_row(ui, "camera", &format!("{projection}, {up} up"));
+    for warning in open.loaded.document.scene.warnings() {
+        ui.colored_label(ui.visuals().warn_fg_color, warning);
+    }
+}

@@ -1,0 +1,139 @@
+//! The picture, the mouse on it, and the marks drawn over it.
+
+use egui::{Color32, PointerButton, Pos2, Rect, Sense, Stroke, vec2};
+use glam::{DVec2, DVec3};
+
+use super::Interface;
+use crate::scene::View;
+use crate::viewer::state::State;
+
+/// A drag over the picture's height turns the scene this far.
+const RADIANS_PER_HEIGHT: f64 = 3.5;
+
+/// One notch of the wheel zooms by this factor. A touchpad's points count as parts of a notch.
+const ZOOM_PER_NOTCH: f64 = 1.2;
+const POINTS_PER_NOTCH: f64 = 40.0;
+
+const MARK: Color32 = Color32::from_rgb(255, 214, 64);
+
+/// The picture's place in the window, on whole pixels.
+#[derive(Clone, Copy)]
+struct Placement {
+    rect: Rect,
+    pixels_per_point: f32,
+}
+
+impl Placement {
+    fn pixels(self, points: egui::Vec2) -> DVec2 {
+        DVec2::new(points.x.into(), points.y.into()) * f64::from(self.pixels_per_point)
+    }
+
+    fn pixel(self, position: Pos2) -> DVec2 {
+        self.pixels(position - self.rect.min)
+    }
+
+    fn position(self, pixel: DVec2) -> Pos2 {
+        self.rect.min + vec2(pixel.x as f32, pixel.y as f32) / self.pixels_per_point
+    }
+}
+
+impl Interface {
+    /// Returns where the picture is.
+    pub(super) fn viewport(&mut self, ui: &mut egui::Ui, state: &mut State) -> Rect {
+        let pixels_per_point = ui.pixels_per_point();
+        let rect =
+            egui::emath::GuiRounding::round_to_pixels(ui.available_rect_before_wrap(), pixels_per_point);
+        let placement = Placement { rect, pixels_per_point };
+        let whole = |pixels: DVec2| pixels.round().as_uvec2();
+        state.size = whole(placement.pixels(rect.size())).max(glam::UVec2::ONE).into();
+        self.picture_corner = whole(placement.pixels(rect.min.to_vec2())).into();
+
+        let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
+        self.steer(ui, &response, placement, state);
+
+        let painter = ui.painter_at(rect);
+        if let (Some(open), Some(view)) = (&state.open, state.view()) {
+            let at = |point: DVec3| view.pixel_of(point).map(|pixel| placement.position(pixel));
+            let picked = open.pick.as_ref().filter(|pick| !open.edits.contains(pick.object));
+            if let Some((pick, foot)) = picked.and_then(|pick| Some((pick, at(pick.point)?))) {
+                let length = 0.12 * view.half_height_at((pick.point - view.eye).dot(view.forward));
+                painter.line_segment(
+                    [foot, at(pick.point + length * pick.normal).unwrap_or(foot)],
+                    Stroke::new(2.0, MARK),
+                );
+                painter.circle(foot, 3.5, MARK, Stroke::new(1.0, Color32::BLACK));
+            }
+            if self.is_steering {
+                painter.circle(rect.center(), 3.0, Color32::WHITE, Stroke::new(1.0, Color32::BLACK));
+            }
+        }
+        rect
+    }
+
+    fn steer(&mut self, ui: &egui::Ui, response: &egui::Response, placement: Placement, state: &mut State) {
+        self.is_steering = response.dragged();
+        let Some(view) = state.view() else { return };
+        let cursor = response
+            .interact_pointer_pos()
+            .or(response.hover_pos())
+            .map(|position| placement.pixel(position));
+        let Some(cursor) = cursor else { return };
+        let (zoom, is_shifted) = ui.input(|input| (zoom_factor(input), input.modifiers.shift));
+
+        let mut pivot = None;
+        if response.double_clicked() {
+            pivot = state.under(cursor).map(|pick| pick.point);
+        } else if response.clicked() {
+            state.pick(cursor);
+            ui.request_repaint();
+        }
+        // Counted from the press, so that none of a quick drag is lost before egui calls it one.
+        let mut shift = placement.pixels(response.drag_delta());
+        if response.drag_started() {
+            let pressed = ui
+                .input(|input| input.pointer.press_origin())
+                .map_or(cursor, |position| placement.pixel(position));
+            (shift, self.held) = (cursor - pressed, Some(grasp(state, &view, pressed)));
+        }
+        let shift = shift / f64::from(view.size[1]);
+        let target = (zoom != 1.0 && response.hovered()).then(|| grasp(state, &view, cursor));
+
+        let Some(open) = &mut state.open else { return };
+        pivot.into_iter().for_each(|pivot| open.orbit.set_pivot(pivot));
+        target.into_iter().for_each(|target| open.orbit.zoom(zoom, target, open.loaded.world.scene.framing));
+        if shift != DVec2::ZERO && response.dragged_by(PointerButton::Primary) && !is_shifted {
+            open.orbit.turn(RADIANS_PER_HEIGHT * shift);
+        } else if shift != DVec2::ZERO {
+            open.orbit.pan(shift, self.held.unwrap_or(open.orbit.pivot));
+        }
+    }
+}
+
+/// Below 1 to go nearer. The wheel is read raw, since smoothing it would keep the camera moving.
+fn zoom_factor(input: &egui::InputState) -> f64 {
+    let factor = |event: &egui::Event| match *event {
+        egui::Event::MouseWheel { unit: egui::MouseWheelUnit::Point, delta, .. } => {
+            ZOOM_PER_NOTCH.powf(-f64::from(delta.y) / POINTS_PER_NOTCH)
+        }
+        egui::Event::MouseWheel { delta, .. } => ZOOM_PER_NOTCH.powf(-f64::from(delta.y)),
+        egui::Event::Zoom(growth) => f64::from(growth).recip(),
+        _ => 1.0,
+    };
+    input.events.iter().map(factor).product::<f64>().clamp(1e-3, 1e3)
+}
+
+/// The surface under a pixel or, where there is none nearby, the point as deep as the pivot.
+fn grasp(state: &State, view: &View, pixel: DVec2) -> DVec3 {
+    // A floor near the horizon would fling the camera out of the scene.
+    const FARTHEST: f64 = 8.0;
+    let depth = view.eye.distance(view.look_at);
+    let reach = state.open.as_ref().map_or(0.0, |open| open.loaded.world.scene.framing.size().length());
+    let near_hit = state.under(pixel).filter(|pick| pick.distance < FARTHEST * depth + reach);
+    near_hit.map_or_else(
+        || {
+            let (ray, _) = view.ray(pixel);
+            ray.origin + (depth - view.start) / ray.direction.dot(view.forward) * ray.direction
+        },
+        |pick| pick.point,
+    )
+}
