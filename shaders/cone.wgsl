@@ -37,8 +37,11 @@ fn cone_hit(cone: Cone, radius: f32, ray: LocalRay, t_max: f32) -> Crossing {
 
     var crossing = MISS;
     for (var i = 0u; i < 2u; i++) {
-        let t = roots[i];
-        let slack = root_slack(ray, t, error * abs(rho + t * sigma), rate);
+        let root = roots[i];
+        let there = abs(rho + root * sigma);
+        let value = flush(length_squared(p + root * d) - there * there, 0.5 * error * there);
+        let t = polish_root(root, i, value, rate);
+        let slack = root_slack(ray, t, error * there, rate);
         let end = cone.half_height + point_error(ray, t) + slack * abs(d_along);
         if i >= cone.inside_only && in_range(ray, t, slack, t_max) && abs(p_along + t * d_along) <= end {
             crossing = add_crossing(crossing, t, slack);

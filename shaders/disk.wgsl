@@ -12,7 +12,7 @@ struct Disk {
 }
 
 fn disk_hit(disk: Disk, ray: LocalRay, t_max: f32) -> Crossing {
-    let crossing = plane_hit(Plane(disk.normal, disk.offset), ray, t_max);
+    let crossing = plane_hit(Plane(disk.normal, disk.offset), ray, t_max, 0.0);
     if crossing.count == 0u {
         return MISS;
     }

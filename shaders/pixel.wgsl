@@ -1,7 +1,7 @@
 // One sample of one pixel.
 
 fn trace_sample(pixel: vec2u) -> vec3f {
-    // Rays start on a plane just before the scene, and reach back to the eye with a negative t_min.
+    // A distant eye's rays start near what it sees, and reach back to it with a negative t_min.
     let screen = (2.0 * (vec2f(pixel) + frame.sample_position) - frame.size) / frame.size.y;
     let lateral = screen.x * frame.right - screen.y * frame.up;
     let direction = frame.forward + frame.divergence * lateral;

@@ -15,7 +15,8 @@ fn plane_height_error(plane: Plane, magnitude: vec3f) -> f32 {
     return ROUNDING * (dot(abs(plane.normal), magnitude) + abs(plane.offset));
 }
 
-fn plane_hit(plane: Plane, ray: LocalRay, t_max: f32) -> Crossing {
+// The surface that the plane stands for lies within `warp` of it.
+fn plane_hit(plane: Plane, ray: LocalRay, t_max: f32, warp: f32) -> Crossing {
     let approach = dot(plane.normal, ray.direction);
     let approach_error = ROUNDING * dot(abs(plane.normal), abs(ray.direction));
     if abs(approach) <= max(approach_error, TINY) {
@@ -24,15 +25,16 @@ fn plane_hit(plane: Plane, ray: LocalRay, t_max: f32) -> Crossing {
     // A ray that starts on the plane, as far as we can tell, crosses it at t = 0 exactly.
     let error = plane_height_error(plane, ray.magnitude);
     let t = -flush(plane_height(plane, ray.origin), error) / approach;
-    let slack = root_slack(ray, t, error + abs(t) * approach_error, abs(approach));
+    let slack = root_slack(ray, t, error + abs(t) * approach_error, abs(approach))
+        + 2.0 * warp / max(abs(approach), MIN_COSINE);
     if !in_range(ray, t, slack, t_max) {
         return MISS;
     }
     return Crossing(t, slack, 1u);
 }
 
-fn plane_surface(plane: Plane, near_point: vec3f, residual: vec3f) -> Surface {
+fn plane_surface(plane: Plane, near_point: vec3f, residual: vec3f, warp: f32) -> Surface {
     let point = near_point - plane_height(plane, near_point) * plane.normal;
-    let clearance = 2.0 * plane_height_error(plane, start_magnitude(point, residual));
+    let clearance = 2.0 * (plane_height_error(plane, start_magnitude(point, residual)) + warp);
     return Surface(point, plane.normal, clearance);
 }

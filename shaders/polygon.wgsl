@@ -38,7 +38,7 @@ fn polygon_has(polygon: Polygon, flag: u32) -> bool {
 
 fn polygon_hit(at: u32, reach: f32, ray: LocalRay, t_max: f32) -> Crossing {
     let polygon = load_polygon(at);
-    let crossing = plane_hit(Plane(polygon.normal, polygon.offset), ray, t_max);
+    let crossing = plane_hit(Plane(polygon.normal, polygon.offset), ray, t_max, polygon.warp);
     if crossing.count == 0u {
         return MISS;
     }

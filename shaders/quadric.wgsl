@@ -94,8 +94,9 @@ fn quadric_hit(quadric: Quadric, ray: LocalRay, t_max: f32) -> Crossing {
 
     var crossing = MISS;
     for (var i = 0u; i < 2u; i++) {
-        let t = roots[i];
-        let error = quadric_value_error(quadric, p + t * d, p_magnitude + abs(t) * d_magnitude);
+        let root = roots[i];
+        let error = quadric_value_error(quadric, p + root * d, p_magnitude + abs(root) * d_magnitude);
+        let t = polish_root(root, i, flush(quadric_value(quadric, p + root * d), 0.25 * error), rate);
         let slack = root_slack(ray, t, error, 2.0 * rate);
         if i >= quadric.inside_only && in_range(ray, t, slack, t_max) && quadric_within_clip(quadric, ray, t, slack) {
             crossing = add_crossing(crossing, t, slack);

@@ -74,7 +74,8 @@ fn root_slack(ray: LocalRay, t: f32, error: f32, rate: f32) -> f32 {
 }
 
 fn in_range(ray: LocalRay, t: f32, slack: f32, t_max: f32) -> bool {
-    return t > ray.t_min && t - slack <= t_max && t < FAR;
+    // A root at the origin is exactly 0. One at any other t_min is only known to within its slack.
+    return t > ray.t_min + select(2.0 * slack, 0.0, ray.t_min == 0.0) && t - slack <= t_max && t < FAR;
 }
 
 // Counts one more crossing, and keeps the nearer.

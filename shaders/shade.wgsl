@@ -6,6 +6,10 @@ const FULL_TREE_DEPTH: u32 = 8u;
 // Deeper than that, glass ends a branch with less than this share of its pixel.
 const MIN_SHARE: f32 = 1.0 / 1024.0;
 
+// A highlight fades out as the sine of its light's elevation falls below this. Otherwise rounding
+// would switch it on and off where the light lies in the surface.
+const HIGHLIGHT_FADE: f32 = 1.0 / 32.0;
+
 struct Material {
     color: vec3f,
     transmit: f32,
@@ -143,7 +147,8 @@ fn direct_light(site: Site, material: Material, direction: vec3f, random: vec3f)
         let center = select(normalize_or(to_light, -n), light.anchor, light.is_distant != 0u);
         var distance = select(length(to_light) - site.clearance, FAR, light.is_distant != 0u);
         var l = normalize(center + light.spread * random);
-        var unblocked = light.color * (diffuse * dot(n, l) + phong(material, dot(mirror, l)) * specular_tint(material));
+        let highlight = phong(material, dot(mirror, l), dot(n, l)) * specular_tint(material);
+        var unblocked = light.color * (diffuse * dot(n, l) + highlight);
         var is_needed = dot(n, l) > 0.0;
         if i == frame.light_count {
             // A unit sphere that rests on the surface is hit with density cos θ.
@@ -167,8 +172,9 @@ fn direct_light(site: Site, material: Material, direction: vec3f, random: vec3f)
     return sum;
 }
 
-fn phong(material: Material, cosine: f32) -> f32 {
-    return select(0.0, material.highlight * pow(clamp(cosine, TINY, 1.0), material.shininess), cosine > 0.0);
+fn phong(material: Material, cosine: f32, elevation: f32) -> f32 {
+    let strength = material.highlight * min(elevation / HIGHLIGHT_FADE, 1.0);
+    return select(0.0, strength * pow(clamp(cosine, TINY, 1.0), material.shininess), cosine > 0.0);
 }
 
 fn scatters(material: Material, branch: Branch) -> bool {

@@ -52,7 +52,8 @@ fn shape_surface(link: u32, header: Header, ray: Ray, t: f32) -> Surface {
     var surface: Surface;
     if shape_is_flat(link) {
         // Both kinds of record begin with their plane.
-        surface = plane_surface(load_plane(body), point, header.residual);
+        let warp = select(0.0, load_polygon(body).warp, is_kind(link, KIND_POLYGON));
+        surface = plane_surface(load_plane(body), point, header.residual, warp);
     } else if is_kind(link, KIND_SPHERE) {
         surface = sphere_surface(Sphere(abs(header.size), false), point, ray.direction, header.residual);
     } else if is_kind(link, KIND_CONE) {

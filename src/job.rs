@@ -118,7 +118,7 @@ impl Job {
             _ => Err(format!("{name} must be from 1 to {most}, not {value}")),
         };
         let settings = &scene.settings;
-        let size = options.size.unwrap_or(settings.size);
+        let size = options.size.unwrap_or(settings.size());
         within("the width", size[0], Settings::MAX_SIDE)?;
         within("the height", size[1], Settings::MAX_SIDE)?;
         let samples = within("samples", options.samples.unwrap_or(settings.samples), Settings::MAX_SAMPLES)?;

@@ -8,7 +8,7 @@ use crate::bvh::Bvh;
 use crate::cpu::Oracle;
 use crate::error::{Error, Result};
 use crate::geometry::InsideTest;
-use crate::gpu::{self, Fetch, Gpu, GpuTracer};
+use crate::gpu::{self, Fetch, Focus, Gpu, GpuTracer};
 use crate::job::{Counts, Job, RenderOptions};
 use crate::picture::Picture;
 use crate::scene::Scene;
@@ -164,7 +164,8 @@ fn run_on_gpu(
     stats: &mut Stats,
     progress: &dyn Fn(u64),
 ) -> Result<()> {
-    let uploaded = timed(&mut stats.seconds.build, || tracer.upload(oracle, job))?;
+    let uploaded =
+        timed(&mut stats.seconds.build, || tracer.upload(oracle, Focus::of(oracle, &job.view), 0.0))?;
     let kernel = timed(&mut stats.seconds.compile, || tracer.kernel(&uploaded, job))?;
     timed(&mut stats.seconds.trace, || {
         let (counts, unfinished) = kernel.render(job, picture.pixels_mut(), progress)?;

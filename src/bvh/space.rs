@@ -26,7 +26,9 @@ impl Space {
                     centers.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis])).1[axis];
             }
         }
-        Self { origin, unit: 2f64.powi(framing.size().max_element().log2().ceil() as i32) }
+        let whole =
+            shapes.iter().filter(|bounds| bounds.is_finite()).fold(framing, |all, &bounds| all.union(bounds));
+        Self { origin, unit: 2f64.powi(whole.size().max_element().log2().ceil() as i32) }
     }
 
     pub fn point(&self, world: DVec3) -> DVec3 {

@@ -7,10 +7,11 @@ use glam::DVec3;
 
 use super::flags::SceneArgument;
 use crate::bvh::Bvh;
+use crate::cpu::Oracle;
 use crate::error::Result;
 use crate::format::{number, printable};
 use crate::geometry::{QuadricType, Shape, Step};
-use crate::gpu::Packed;
+use crate::gpu::{Focus, Packed};
 use crate::job::Job;
 use crate::output::Output;
 use crate::scene::Lens;
@@ -35,7 +36,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let scene = arguments.scene.load()?;
     let job = Job::new(&scene, &RenderOptions::default())?;
     let bvh = Bvh::new(&scene);
-    let bytes = Packed::new(&scene, &bvh, InsideTest::Auto, &job.view).bytes() as f64;
+    let oracle = Oracle { scene: &scene, bvh: &bvh, inside_test: InsideTest::Auto };
+    let bytes = Packed::new(oracle, Focus::of(oracle, &job.view)).bytes() as f64;
     let bounds = scene.bounds();
 
     let mut rows = vec![row("objects", scene.object_count)];

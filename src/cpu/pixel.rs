@@ -7,7 +7,7 @@ use super::walk::Walker;
 use crate::job::{Job, Show};
 
 pub fn trace_sample(walker: &mut Walker<'_>, job: &Job, pixel: UVec2, sample: usize) -> DVec3 {
-    let (ray, distance_to_origin) = job.view.ray(pixel.as_dvec2() + job.samples[sample]);
+    let ray = job.view.ray(pixel.as_dvec2() + job.samples[sample]);
     walker.counts.rays.eye += 1;
     if matches!(job.show, Show::Shaded | Show::Cost) {
         let tests_before = walker.counts.tests.total();
@@ -21,7 +21,7 @@ pub fn trace_sample(walker: &mut Walker<'_>, job: &Job, pixel: UVec2, sample: us
     walker.counts.rays.eye_hit += 1;
     match job.show {
         Show::Normal => Site::new(&ray, &hit).normal,
-        Show::Depth => DVec3::splat(distance_to_origin + hit.t),
+        Show::Depth => DVec3::splat(hit.t),
         _ => DVec3::splat(hit.primitive.object.into()),
     }
 }

@@ -13,6 +13,10 @@ const FULL_TREE_DEPTH: u32 = 8;
 /// Deeper than that, glass ends a branch with less than this share of its pixel.
 const MIN_SHARE: f64 = 1.0 / 1024.0;
 
+/// A highlight fades out as the sine of its light's elevation falls below this. Otherwise rounding
+/// would switch it on and off where the light lies in the surface.
+const HIGHLIGHT_FADE: f64 = 1.0 / 32.0;
+
 /// A ray of the tree.
 #[derive(Clone, Copy)]
 struct Branch {
@@ -133,7 +137,7 @@ fn direct_light(
                 passed = walker.transmission(&site.spawn(l), distance - site.clearance);
             }
             if passed != DVec3::ZERO {
-                let highlight = phong(material, mirror.dot(l)) * specular_tint(material);
+                let highlight = phong(material, mirror.dot(l), n.dot(l)) * specular_tint(material);
                 sum += passed * light.color * (diffuse * n.dot(l) + highlight);
             }
         }
@@ -141,9 +145,9 @@ fn direct_light(
     sum
 }
 
-fn phong(material: &Material, cosine: f64) -> f64 {
+fn phong(material: &Material, cosine: f64, elevation: f64) -> f64 {
     if cosine > 0.0 && material.highlight > 0.0 {
-        material.highlight * cosine.powf(material.shininess)
+        material.highlight * cosine.powf(material.shininess) * (elevation / HIGHLIGHT_FADE).min(1.0)
     } else {
         0.0
     }

@@ -107,6 +107,10 @@ impl<'a> Builder<'a> {
                     self.add_shape(Shape::Polygon(Box::new(triangle)))?;
                 }
             }
+            Faces::Flattened(polygon) => {
+                self.warn("flattened a polygon that crosses itself and is not planar");
+                self.add_shape(Shape::Polygon(Box::new(polygon)))?;
+            }
             Faces::Degenerate => self.warn("skipped a polygon whose vertices are all in line"),
         }
         Ok(())

@@ -279,6 +279,6 @@ fn check_degree(at: usize, degree: f64) -> Result<(), Mistake> {
     }
     Parser::mistake(
         at,
-        format!("this makes a term of degree {}; a quadric has degree 2 at most", degree as u32),
+        format!("this makes a term of degree {}; a quadric has degree 2 at most", number::exact(degree)),
     )
 }

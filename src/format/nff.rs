@@ -81,7 +81,10 @@ fn read_view(words: &mut Words<'_>, settings: &mut Settings) -> Result<Camera> {
                 camera.lens = Some(lens.map_err(|cause| source.error(at, cause))?);
             }
             "hither" => camera.hither = words.number()?.max(0.0),
-            _ => settings.size = [words.count(1, Settings::MAX_SIDE)?, words.count(1, Settings::MAX_SIDE)?],
+            _ => {
+                settings.size =
+                    Some([words.count(1, Settings::MAX_SIDE)?, words.count(1, Settings::MAX_SIDE)?])
+            }
         }
     }
     if camera.eye.is_none() || camera.look_at.is_none() {

@@ -11,7 +11,7 @@ use glam::DVec3;
 
 use super::Bounds;
 use super::ray::{Crossing, LocalRay, ROUNDING, Surface, flush, start_magnitude};
-use super::roots::solve_quadratic;
+use super::roots::{polish_root, solve_quadratic};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Cone {
@@ -66,8 +66,11 @@ impl Cone {
         let roots = solve_quadratic(d.dot(d) - sigma * sigma, p.dot(d) - rho * sigma, c, rate);
 
         let mut crossing = Crossing::MISS;
-        for t in roots.into_iter().skip(self.inside_only.into()) {
-            let slack = ray.root_slack(t, error * (rho + t * sigma).abs(), rate);
+        for (i, root) in roots.into_iter().enumerate().skip(self.inside_only.into()) {
+            let there = (rho + root * sigma).abs();
+            let value = flush((p + root * d).length_squared() - there * there, 0.5 * error * there);
+            let t = polish_root(root, i, value, rate);
+            let slack = ray.root_slack(t, error * there, rate);
             let end = self.half_height + ray.point_error(t) + slack * d_along.abs();
             if ray.in_range(t, slack, t_max) && (p_along + t * d_along).abs() <= end {
                 crossing = crossing.add(t, slack);

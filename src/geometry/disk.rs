@@ -40,7 +40,7 @@ impl Disk {
     }
 
     pub fn hit(&self, ray: &LocalRay, t_max: f64) -> Crossing {
-        let crossing = self.plane.hit(ray, t_max);
+        let crossing = self.plane.hit(ray, t_max, 0.0);
         if crossing.count == 0 {
             return Crossing::MISS;
         }

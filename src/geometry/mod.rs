@@ -19,6 +19,7 @@ mod roots;
 mod shape;
 mod shortcuts;
 mod sphere;
+mod split;
 mod transform;
 
 pub use bounds::Bounds;

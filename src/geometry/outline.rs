@@ -8,25 +8,28 @@ use super::ray::ROUNDING;
 use super::shortcuts::add_ring;
 use super::{Plane, Polygon, Transform, unit_vector};
 
-/// A vertex may leave the plane by this share of the outline's reach, as printing it with few
-/// digits makes it do. Beyond that the outline is not planar, and is split.
-const MAX_WARP: f64 = 1e-3;
+/// An outline is planar if it leaves its plane by no more than this share of its reach.
+const MAX_WARP: f64 = 1e-4;
+
+/// A small one far from the origin may leave it by as much as printing six digits does, up to this share.
+const PRINTING_ERROR: f64 = 1e-5;
+const MAX_PRINTED_WARP: f64 = 1e-3;
 
 /// Projected areas that add up to less than this share of the largest triangle's have cancelled,
 /// as a bow tie's do, and give no reliable direction.
 const MIN_AREA_SHARE: f64 = 0.25;
 
 #[derive(Clone, Copy, Debug)]
-struct Corner {
-    position: DVec3,
-    normal: DVec3,
+pub(super) struct Corner {
+    pub position: DVec3,
+    pub normal: DVec3,
 }
 
 /// An outer ring of corners, then any holes.
 #[derive(Clone, Debug)]
 pub struct Outline {
-    rings: Vec<Vec<Corner>>,
-    has_normals: bool,
+    pub(super) rings: Vec<Vec<Corner>>,
+    pub(super) has_normals: bool,
 }
 
 /// What an outline turned out to be.
@@ -35,6 +38,8 @@ pub enum Faces {
     Planar(Polygon),
     /// The outline is not planar. These triangles have its edges, so a closed mesh stays closed.
     Split(Vec<Polygon>),
+    /// The outline is not quite planar, and crosses itself, so it has no triangles. This is its projection.
+    Flattened(Polygon),
     /// The vertices are all in line.
     Degenerate,
 }
@@ -67,14 +72,15 @@ impl Outline {
     }
 
     pub fn faces(&self) -> Faces {
-        match self.polygon() {
-            None => Faces::Degenerate,
-            Some(polygon) if polygon.warp <= MAX_WARP * polygon.reach => Faces::Planar(polygon),
-            Some(polygon) => Faces::Split(self.triangles(&polygon)),
+        let Some(polygon) = self.polygon() else { return Faces::Degenerate };
+        let printed = (PRINTING_ERROR * polygon.anchor.length()).min(MAX_PRINTED_WARP * polygon.reach);
+        if polygon.warp <= printed.max(MAX_WARP * polygon.reach) {
+            return Faces::Planar(polygon);
         }
+        self.made_planar(&polygon)
     }
 
-    fn polygon(&self) -> Option<Polygon> {
+    pub(super) fn polygon(&self) -> Option<Polygon> {
         let anchor = self.rings[0].first()?.position;
         let outer: Vec<DVec3> = self.rings[0].iter().map(|corner| corner.position - anchor).collect();
         let normal = plane_normal(&outer, anchor)?;
@@ -102,55 +108,6 @@ impl Outline {
             normals: normals.into(),
             steps: steps.into(),
         })
-    }
-
-    fn triangles(&self, whole: &Polygon) -> Vec<Polygon> {
-        let corners = self.rings.concat();
-        let (u, v) = whole.plane.normal.any_orthonormal_pair();
-        let flat: Vec<DVec2> = corners
-            .iter()
-            .map(|corner| (corner.position - whole.anchor) / whole.reach)
-            .map(|offset| DVec2::new(offset.dot(u), offset.dot(v)))
-            .collect();
-        let mut hole_starts = Vec::new();
-        for ring in &self.rings[..self.rings.len() - 1] {
-            hole_starts.push(hole_starts.last().unwrap_or(&0) + ring.len());
-        }
-        let mut indices: Vec<usize> = Vec::new();
-        earcut::Earcut::new().earcut(flat.iter().map(DVec2::to_array), &hole_starts, &mut indices);
-        self.restore_dropped_corners(&mut indices);
-        let triangle = |ends: &[usize]| {
-            let mut ring: Vec<Corner> = ends.iter().map(|&i| corners[i]).collect();
-            if (flat[ends[1]] - flat[ends[0]]).perp_dot(flat[ends[2]] - flat[ends[0]]) < 0.0 {
-                ring.reverse();
-            }
-            Self { rings: vec![ring], has_normals: self.has_normals }.polygon()
-        };
-        indices.chunks(3).filter_map(triangle).collect()
-    }
-
-    /// Ear clipping drops a corner that looks straight in the projection, which would open a
-    /// crack. Each gets a triangle of its own.
-    fn restore_dropped_corners(&self, indices: &mut Vec<usize>) {
-        let mut is_used = vec![false; self.rings.iter().map(Vec::len).sum()];
-        for &index in indices.iter() {
-            is_used[index] = true;
-        }
-        let mut start = 0;
-        for ring in &self.rings {
-            let corner = |step: usize| start + step % ring.len();
-            if let Some(first) = (0..ring.len()).find(|&step| is_used[corner(step)]) {
-                let mut last_used = corner(first);
-                for step in first + 1..first + ring.len() {
-                    if is_used[corner(step)] {
-                        last_used = corner(step);
-                    } else {
-                        indices.extend([last_used, corner(step), corner(step + 1)]);
-                    }
-                }
-            }
-            start += ring.len();
-        }
     }
 }
 

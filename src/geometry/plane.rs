@@ -4,7 +4,7 @@
 
 use glam::DVec3;
 
-use super::ray::{Crossing, LocalRay, ROUNDING, Surface, TINY, flush, start_magnitude};
+use super::ray::{Crossing, LocalRay, MIN_COSINE, ROUNDING, Surface, TINY, flush, start_magnitude};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Plane {
@@ -21,7 +21,8 @@ impl Plane {
         ROUNDING * (self.normal.abs().dot(magnitude) + self.offset.abs())
     }
 
-    pub fn hit(&self, ray: &LocalRay, t_max: f64) -> Crossing {
+    /// The surface that the plane stands for lies within `warp` of it.
+    pub fn hit(&self, ray: &LocalRay, t_max: f64, warp: f64) -> Crossing {
         let approach = self.normal.dot(ray.direction);
         let approach_error = ROUNDING * self.normal.abs().dot(ray.direction.abs());
         if approach.abs() <= approach_error.max(TINY) {
@@ -30,16 +31,17 @@ impl Plane {
         // A ray that starts on the plane, as far as we can tell, crosses it at t = 0 exactly.
         let error = self.height_error(ray.magnitude);
         let t = -flush(self.height(ray.origin), error) / approach;
-        let slack = ray.root_slack(t, error + t.abs() * approach_error, approach.abs());
+        let slack = ray.root_slack(t, error + t.abs() * approach_error, approach.abs())
+            + 2.0 * warp / approach.abs().max(MIN_COSINE);
         if !ray.in_range(t, slack, t_max) {
             return Crossing::MISS;
         }
         Crossing { t, slack, count: 1 }
     }
 
-    pub fn surface(&self, near_point: DVec3, anchor: DVec3) -> Surface {
+    pub fn surface(&self, near_point: DVec3, anchor: DVec3, warp: f64) -> Surface {
         let point = near_point - self.height(near_point) * self.normal;
-        let clearance = 2.0 * self.height_error(start_magnitude(point, anchor));
+        let clearance = 2.0 * (self.height_error(start_magnitude(point, anchor)) + warp);
         Surface { point, normal: self.normal, clearance }
     }
 }

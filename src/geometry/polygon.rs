@@ -65,7 +65,7 @@ impl Polygon {
     }
 
     pub fn hit(&self, ray: &LocalRay, t_max: f64, wanted: InsideTest) -> Crossing {
-        let crossing = self.plane.hit(ray, t_max);
+        let crossing = self.plane.hit(ray, t_max, self.warp);
         if crossing.count == 0 {
             return Crossing::MISS;
         }

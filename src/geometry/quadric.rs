@@ -19,7 +19,7 @@
 use glam::{DMat3, DVec3, Vec3Swizzles};
 
 use super::ray::{Crossing, LocalRay, ROUNDING, Surface, TINY, flush, start_magnitude};
-use super::roots::solve_quadratic;
+use super::roots::{polish_root, solve_quadratic};
 use super::{Bounds, QuadricType};
 
 /// Caps the clearance, as a share of the point's magnitude, where the gradient vanishes.
@@ -80,8 +80,10 @@ impl Quadric {
         let rate = discriminant.sqrt();
 
         let mut crossing = Crossing::MISS;
-        for t in solve_quadratic(a, b, c, rate).into_iter().skip(self.inside_only.into()) {
-            let error = self.value_error(p + t * d, p_magnitude + t.abs() * d_magnitude);
+        for (i, root) in solve_quadratic(a, b, c, rate).into_iter().enumerate().skip(self.inside_only.into())
+        {
+            let error = self.value_error(p + root * d, p_magnitude + root.abs() * d_magnitude);
+            let t = polish_root(root, i, flush(self.value(p + root * d), 0.25 * error), rate);
             let slack = ray.root_slack(t, error, 2.0 * rate);
             if ray.in_range(t, slack, t_max) && self.within_clip(ray, t, slack) {
                 crossing = crossing.add(t, slack);
@@ -90,14 +92,15 @@ impl Quadric {
         crossing
     }
 
-    fn within_clip(&self, ray: &LocalRay, t: f64, slack: f64) -> bool {
+    pub fn within_clip(&self, ray: &LocalRay, t: f64, slack: f64) -> bool {
         let x = self.clip_from_world * ray.point_at(t);
         let error = ROUNDING * ray.magnitude + (ROUNDING * t.abs() + slack) * ray.direction.abs();
         let margin = self.clip_from_world.abs() * error;
         (x + margin).cmpge(self.clip.min).all() && (x - margin).cmple(self.clip.max).all()
     }
 
-    fn gradient(&self, point: DVec3) -> DVec3 {
+    /// Half the gradient of f, at an offset from the anchor.
+    pub fn gradient(&self, point: DVec3) -> DVec3 {
         self.local_from_world.transpose() * self.q_times(self.local_from_world * point)
     }
 

@@ -6,7 +6,7 @@ use glam::DVec3;
 pub const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// Slack stops growing below this cosine, or a grazing hit would tie with everything near it.
-const MIN_COSINE: f64 = 1e-3;
+pub const MIN_COSINE: f64 = 1e-3;
 
 /// Stands in for a divisor of zero.
 pub const TINY: f64 = 1e-300;
@@ -80,7 +80,10 @@ impl LocalRay {
     }
 
     pub fn in_range(&self, t: f64, slack: f64, t_max: f64) -> bool {
-        t > self.t_min && t - slack <= t_max && t < f64::INFINITY
+        // A root at the origin is exactly 0. One at any other t_min is only known to within its slack.
+        t > self.t_min + if self.t_min == 0.0 { 0.0 } else { 2.0 * slack }
+            && t - slack <= t_max
+            && t < f64::INFINITY
     }
 }
 

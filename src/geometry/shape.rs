@@ -112,8 +112,8 @@ impl Shape {
     pub fn surface(&self, ray: &Ray, t: f64) -> Surface {
         let point = ray.localize(self.anchor()).point_at(t);
         match self {
-            Self::Polygon(polygon) => polygon.plane.surface(point, polygon.anchor),
-            Self::Disk(disk) => disk.plane.surface(point, disk.center),
+            Self::Polygon(polygon) => polygon.plane.surface(point, polygon.anchor, polygon.warp),
+            Self::Disk(disk) => disk.plane.surface(point, disk.center, 0.0),
             Self::Sphere(sphere) => sphere.surface(point, ray.direction),
             Self::Cone(cone) => cone.surface(point, ray.direction),
             Self::Quadric(quadric) => quadric.surface(point, ray.direction),

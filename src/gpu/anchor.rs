@@ -3,13 +3,21 @@
 //! f32 errors grow with the distance from that point. A shape's centre serves, unless the shape is
 //! far larger than the view, like a ground sphere: then it is expanded, in f64, about a point near the view.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
+use crate::cpu::{Oracle, Walker};
 use crate::geometry::{Bounds, Cone, Quadric, Sphere};
 use crate::scene::View;
 
 /// A shape is large once its centre is this many times farther from the view than its surface is.
 const LARGE: f64 = 16.0;
+
+/// An eye is distant once what it sees is this many times farther away than it is high. Rays from
+/// there would be wrong by a noticeable part of a pixel.
+const DISTANT: f64 = 64.0;
+
+/// The oracle looks for what is in view along this many rays each way.
+const PROBES: u32 = 5;
 
 /// The neighbourhood in which precision matters most.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,8 +27,32 @@ pub struct Focus {
 }
 
 impl Focus {
-    pub fn of(view: &View) -> Self {
-        Self { point: view.start_point(), radius: view.scale() }
+    /// On the view's axis, at the eye or else at the depth of what a distant eye sees. Rays start there.
+    pub fn of(oracle: Oracle<'_>, view: &View) -> Self {
+        let mut walker = Walker::new(oracle);
+        let depth_at = |index: u32| {
+            let share =
+                (DVec2::new((index % PROBES).into(), (index / PROBES).into()) + 0.5) / f64::from(PROBES);
+            let ray = view.ray(share * DVec2::from(view.size.map(f64::from)));
+            Some(walker.first_hit(&ray)?.t * ray.direction.dot(view.forward))
+        };
+        let mut depths: Vec<f64> = (0..PROBES * PROBES).filter_map(depth_at).collect();
+        depths.sort_by(f64::total_cmp);
+        let depth = depths.get(depths.len() / 4).copied().unwrap_or_else(|| {
+            let (near, far) = oracle.scene.framing.translated(-view.eye).range_along(view.forward);
+            let aimed = view.eye.distance(view.look_at);
+            if far > 0.0 { aimed.max(near).min(far) } else { aimed }
+        });
+        let radius = view.half_height_at(depth);
+        if depth > DISTANT * radius {
+            return Self { point: view.eye + depth * view.forward, radius };
+        }
+        Self { point: view.eye, radius: radius.max(depth) }
+    }
+
+    /// Whether anchors chosen for `self` lose less than a factor of `loss` in precision for `other`.
+    pub fn serves(&self, other: &Self, loss: f64) -> bool {
+        self == other || self.point.distance(other.point) + self.radius <= loss * other.radius
     }
 
     /// For flat shapes, any point will do.

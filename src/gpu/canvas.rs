@@ -94,8 +94,10 @@ impl<'a> Canvas<'a> {
     pub fn trace(&self, oracle: Oracle<'_>, tile: Range<u32>, sample: usize) -> Result<()> {
         let gpu = &self.converter.gpu;
         if let Some((kernel, bindings)) = &self.kernel {
-            let frame =
-                Frame { first_slot: tile.start, ..frame_record(self.job, &kernel.space, sample, tile.start) };
+            let frame = Frame {
+                first_slot: tile.start,
+                ..frame_record(self.job, &kernel.space, kernel.start, sample, tile.start)
+            };
             kernel.submit(bindings, &frame, tile.len() as u32);
             self.convert(&tile);
             if !bindings.take_cut_short(gpu)? {

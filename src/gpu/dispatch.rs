@@ -31,6 +31,8 @@ pub struct Kernel {
     pub pipeline: wgpu::ComputePipeline,
     pub scene: wgpu::BindGroup,
     pub space: Space,
+    /// How far before the eye rays start.
+    pub start: f64,
 }
 
 /// The buffers of group 0, for one job.
@@ -118,7 +120,7 @@ impl Kernel {
             for sample in 0..job.samples.len() {
                 // The next sample is queued before the wait, so that the device is never idle.
                 let submission =
-                    self.submit(&bindings, &frame_record(job, &self.space, sample, first), count);
+                    self.submit(&bindings, &frame_record(job, &self.space, self.start, sample, first), count);
                 if let Some(previous) = running.replace(submission) {
                     self.gpu.wait(previous)?;
                 }

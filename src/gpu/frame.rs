@@ -34,19 +34,19 @@ impl Blocks {
 }
 
 /// The frame for one sample of the blocks from `first_block` on.
-pub fn frame_record(job: &Job, space: &Space, sample: usize, first_block: u32) -> Frame {
+pub fn frame_record(job: &Job, space: &Space, start: f64, sample: usize, first_block: u32) -> Frame {
     let (view, region) = (&job.view, job.region);
     let length = |world: f64| (world / space.unit).clamp(-FAR, FAR) as f32;
-    let (anchor, residual) = split(space.point(view.start_point()).map(|x| x.clamp(-FAR, FAR)));
+    let (anchor, residual) = split(space.point(view.eye + start * view.forward).map(|x| x.clamp(-FAR, FAR)));
     Frame {
         anchor,
-        start: (view.start / space.unit) as f32,
+        start: (start / space.unit) as f32,
         residual,
-        half_height: length(view.half_height_at(view.start)),
+        half_height: length(view.half_height_at(start)),
         forward: view.forward.as_vec3(),
         divergence: view.divergence as f32,
         right: view.right.as_vec3(),
-        t_min: length(view.hither - view.start),
+        t_min: length(view.hither - start),
         up: view.up.as_vec3(),
         unit: space.unit as f32,
         background: job.environment.background.as_vec3(),

@@ -11,9 +11,10 @@ mod memory;
 mod pack;
 mod tracer;
 
+pub use anchor::Focus;
 pub use canvas::{Canvas, Converter};
 pub use device::{Gpu, adapters, choose_adapter, describe_adapter, instance, is_software};
 pub use dispatch::MAX_TILE_BLOCKS;
 pub use memory::{Fetch, group};
 pub use pack::Packed;
-pub use tracer::{GpuTracer, Uploaded};
+pub use tracer::GpuTracer;

@@ -5,9 +5,10 @@ use glam::{DVec3, UVec3, UVec4, Vec3};
 
 use super::anchor::Focus;
 use super::layout::{self, FAR, Kind, NO_LINK, WORD_BYTES, Word, split};
-use crate::bvh::{Bvh, Child, Node, Space};
+use crate::bvh::{Child, Node, Space};
+use crate::cpu::Oracle;
 use crate::geometry::{Cone, Disk, InsideTest, Polygon, Quadric, Shape, Shortcut, Step};
-use crate::scene::{Material, Primitive, Scene, View};
+use crate::scene::{Material, Primitive, Scene};
 
 const NODE_WORDS: usize = size_of::<layout::Node>() / WORD_BYTES;
 const MATERIAL_WORDS: usize = size_of::<layout::Material>() / WORD_BYTES;
@@ -30,12 +31,12 @@ pub struct Packed {
 }
 
 impl Packed {
-    pub fn new(scene: &Scene, bvh: &Bvh, inside_test: InsideTest, view: &View) -> Self {
+    pub fn new(Oracle { scene, bvh, inside_test }: Oracle<'_>, focus: Focus) -> Self {
         let mut packer = Packer {
             packed: Self {
                 words: vec![Word::default(); bvh.nodes.len() * NODE_WORDS],
                 contents: Contents { stack_size: bvh.stack_size, ..Contents::default() },
-                focus: Focus::of(view),
+                focus,
             },
             scene,
             space: bvh.space,

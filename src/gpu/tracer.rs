@@ -22,14 +22,6 @@ pub struct Uploaded {
     space: Space,
 }
 
-impl Uploaded {
-    /// Whether the anchors, chosen for another view, lose less than a factor of `loss` in precision for this one.
-    pub fn serves(&self, job: &Job, loss: f64) -> bool {
-        let wanted = Focus::of(&job.view);
-        self.focus.point.distance(wanted.point) + self.focus.radius <= loss * wanted.radius
-    }
-}
-
 pub struct GpuTracer {
     pub gpu: Gpu,
     fetch: Fetch,
@@ -42,14 +34,13 @@ impl GpuTracer {
         Self { gpu, fetch, uploaded: None, pipelines: HashMap::new() }
     }
 
-    /// Packs the scene about the job's view, unless it already is.
-    pub fn upload(&mut self, oracle: Oracle<'_>, job: &Job) -> Result<Uploaded> {
-        if let Some(uploaded) = self.uploaded.take().filter(|uploaded| uploaded.focus == Focus::of(&job.view))
-        {
-            return Ok(self.uploaded.insert(uploaded).clone());
+    /// Packs the scene about `wanted`, unless what is on the device loses less than a factor of
+    /// `loss` in precision there.
+    pub fn upload(&mut self, oracle: Oracle<'_>, wanted: Focus, loss: f64) -> Result<Uploaded> {
+        if let Some(uploaded) = self.uploaded.take().filter(|uploaded| uploaded.focus.serves(&wanted, loss)) {
+            return Ok(Uploaded { focus: wanted, ..self.uploaded.insert(uploaded).clone() });
         }
-        let Packed { words, contents, focus } =
-            Packed::new(oracle.scene, oracle.bvh, oracle.inside_test, &job.view);
+        let Packed { words, contents, focus } = Packed::new(oracle, wanted);
         let memory = SceneMemory::upload(&self.gpu, self.fetch, words)?;
         Ok(self.uploaded.insert(Uploaded { memory, contents, focus, space: oracle.bvh.space }).clone())
     }
@@ -79,6 +70,7 @@ impl GpuTracer {
             pipeline: pipeline.clone(),
             scene: scene.memory.bind_group.clone(),
             space: scene.space,
+            start: (scene.focus.point - job.view.eye).dot(job.view.forward),
         };
         if is_new {
             kernel.warm_up(job)?;

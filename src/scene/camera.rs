@@ -46,8 +46,9 @@ impl Lens {
     /// How far back from the origin the eye must be for all of `framing` to be in the picture.
     pub fn framing_distance(self, framing: Bounds, [forward, zenith]: [DVec3; 2], size: [u32; 2]) -> f64 {
         let (divergence, aspect) = (self.divergence(size[1]), f64::from(size[0]) / f64::from(size[1]));
-        if divergence == 0.0 {
-            return framing.size().length() - framing.range_along(forward).0;
+        if let Self::Orthographic { height } = self {
+            // Far enough for no ray to start under an endless floor.
+            return framing.size().length() + 2.0 * height - framing.range_along(forward).0;
         }
         // A point x fits if ±x·side / tangent <= distance + x·forward, for each side of the picture.
         let (right, up) = screen_axes(forward, zenith);
@@ -81,9 +82,6 @@ pub struct Camera {
 }
 
 /// A camera with nothing left open, for a picture of a given size.
-///
-/// Rays start not at the eye but on a plane just before the scene, and reach back to the eye with a
-/// negative `t_min`. So a distant eye costs no precision.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct View {
     pub eye: DVec3,
@@ -96,8 +94,6 @@ pub struct View {
     pub divergence: f64,
     /// Half the picture's height in the eye's plane: 0 for a perspective view.
     pub aperture: f64,
-    /// The distance from the eye to the plane on which rays start.
-    pub start: f64,
     pub hither: f64,
 }
 
@@ -124,24 +120,14 @@ impl Camera {
         let forward = view_direction(eye, look_at)?;
         let (right, up) = screen_axes(forward, zenith);
 
-        let (near, far) = framing.translated(-eye).range_along(forward);
-        let (aperture, start) = match lens {
-            Lens::Orthographic { height } => (0.5 * height, eye.distance(look_at).max(near).min(far)),
-            _ => (0.0, near),
-        };
-        let (start, hither) = (start.max(0.0), self.hither);
-        Ok(View { eye, look_at, forward, right, up, size, divergence, aperture, start, hither })
+        let aperture = if let Lens::Orthographic { height } = lens { 0.5 * height } else { 0.0 };
+        Ok(View { eye, look_at, forward, right, up, size, divergence, aperture, hither: self.hither })
     }
 }
 
 impl View {
     pub fn half_height_at(&self, distance: f64) -> f64 {
         self.aperture + self.divergence * distance
-    }
-
-    /// The middle of the plane on which rays start.
-    pub fn start_point(&self) -> DVec3 {
-        self.eye + self.start * self.forward
     }
 
     /// The size of what the camera is looking at.
@@ -157,20 +143,18 @@ impl View {
         (depth > 0.0).then(|| 0.5 * (screen * size.y + size))
     }
 
-    /// The ray through a point given in pixels from the top left corner, and the distance from
-    /// the eye to its origin.
-    pub fn ray(&self, pixel: DVec2) -> (Ray, f64) {
+    /// The ray through a point given in pixels from the top left corner.
+    pub fn ray(&self, pixel: DVec2) -> Ray {
         let size = DVec2::from(self.size.map(f64::from));
         let screen = (2.0 * pixel - size) / size.y;
         let lateral = screen.x * self.right - screen.y * self.up;
         let direction = self.forward + self.divergence * lateral;
         let length = direction.length();
-        let ray = Ray {
-            origin: self.start_point() + self.half_height_at(self.start) * lateral,
+        Ray {
+            origin: self.eye + self.aperture * lateral,
             direction: direction / length,
-            t_min: (self.hither - self.start) * length,
-        };
-        (ray, self.start * length)
+            t_min: self.hither * length,
+        }
     }
 }
 

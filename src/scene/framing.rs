@@ -8,12 +8,22 @@ use crate::geometry::{Bounds, Shape};
 /// An endless quadric is shown out to this many times its feature size.
 const FEATURES_SHOWN: f64 = 3.0;
 
+/// One shape this many times as large as all the others together is the ground that they stand on.
+const GROUND_RATIO: f64 = 200.0;
+
 pub fn region_of_interest(primitives: &[Primitive]) -> Bounds {
     let (mut sized, mut endless) = (Bounds::EMPTY, Bounds::EMPTY);
+    let mut largest = Bounds::EMPTY;
+    let size_of = |bounds: Bounds| bounds.size().max_element();
     for Primitive { shape, .. } in primitives {
         let bounds = shape.bounds();
         if bounds.is_finite() {
-            sized = sized.union(bounds);
+            let smaller = if size_of(bounds) > size_of(largest) {
+                std::mem::replace(&mut largest, bounds)
+            } else {
+                bounds
+            };
+            sized = sized.union(smaller);
             continue;
         }
         let center = bounds.nearest_point(shape.anchor());
@@ -24,6 +34,9 @@ pub fn region_of_interest(primitives: &[Primitive]) -> Bounds {
         } else {
             endless = endless.union(Bounds::around(center, DVec3::ONE));
         }
+    }
+    if sized.is_empty() || size_of(largest) < GROUND_RATIO * size_of(sized) {
+        sized = sized.union(largest);
     }
     // Planes and cones have no size of their own, so they count only when there is nothing else.
     [sized, endless]

@@ -49,14 +49,19 @@ pub struct Primitive {
 /// How the scene asks to be rendered, unless the user says otherwise.
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
-    pub size: [u32; 2],
+    pub size: Option<[u32; 2]>,
     pub samples: u32,
     pub depth: u32,
     pub occlusion: bool,
 }
 
 impl Settings {
-    pub const DEFAULT: Self = Self { size: [1280, 720], samples: 1, depth: 5, occlusion: false };
+    pub const DEFAULT: Self = Self { size: None, samples: 1, depth: 5, occlusion: false };
+
+    pub fn size(&self) -> [u32; 2] {
+        self.size.unwrap_or([1280, 720])
+    }
+
     /// Up to here a pixel's coordinate keeps 9 bits of fraction in f32.
     pub const MAX_SIDE: u32 = 32_768;
     pub const MAX_SAMPLES: u32 = 65_536;

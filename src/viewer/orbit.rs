@@ -41,6 +41,18 @@ impl Orbit {
         }
     }
 
+    /// Takes in `factor` times as much, if that is more, from the same place.
+    pub fn widened(self, factor: f64) -> Self {
+        if factor <= 1.0 {
+            return self;
+        }
+        Self {
+            fov: 2.0 * (factor * self.tangent()).atan().to_degrees(),
+            ortho: self.ortho.map(|height| factor * height),
+            ..self
+        }
+    }
+
     fn eye(&self) -> DVec3 {
         self.pivot - self.distance * self.forward
     }

@@ -23,7 +23,7 @@ pub struct Pick {
 
 impl Pick {
     pub fn at(world: &World, view: &View, pixel: DVec2) -> Option<Self> {
-        let (ray, distance_to_origin) = view.ray(pixel);
+        let ray = view.ray(pixel);
         let hit = Walker::new(world.oracle(InsideTest::Auto)).first_hit(&ray)?;
         let site = Site::new(&ray, &hit);
         let material = match (&world.scene.material(hit.primitive).name, hit.primitive.material) {
@@ -32,14 +32,7 @@ impl Pick {
             (None, _) => "unnamed".into(),
         };
         let (object, shape) = (hit.primitive.object, hit.primitive.shape.clone());
-        Some(Self {
-            object,
-            shape,
-            material,
-            point: site.point,
-            normal: site.normal,
-            distance: distance_to_origin + hit.t,
-        })
+        Some(Self { object, shape, material, point: site.point, normal: site.normal, distance: hit.t })
     }
 
     pub fn kind(&self) -> String {

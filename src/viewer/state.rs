@@ -153,10 +153,13 @@ impl State {
     fn scene_orbit(&self, loaded: &Loaded, flags: &RenderOptions) -> Result<Orbit> {
         let scene = &loaded.world.scene;
         let job = Job::new(scene, &RenderOptions { size: Some(self.size), ..flags.clone() })?;
-        Ok(Orbit::from_view(
-            &job.view,
-            flags.up.and_then(|up| glam::DVec3::from(up).try_normalize()).unwrap_or(scene.zenith()),
-        ))
+        let zenith = flags.up.and_then(|up| glam::DVec3::from(up).try_normalize()).unwrap_or(scene.zenith());
+        // All of the picture that the scene's author composed stays in sight in a narrower window.
+        let aspect = |[width, height]: [u32; 2]| f64::from(width) / f64::from(height);
+        let composed =
+            scene.settings.size.filter(|_| scene.camera.eye.is_some() && flags.fov.or(flags.ortho).is_none());
+        Ok(Orbit::from_view(&job.view, zenith)
+            .widened(composed.map_or(1.0, |size| aspect(size) / aspect(self.size))))
     }
 
     pub fn reset_camera(&mut self) {

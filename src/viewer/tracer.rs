@@ -15,7 +15,7 @@ use super::{Event, Messenger};
 use crate::cpu::{Oracle, Walker, trace_sample};
 use crate::error::Result;
 use crate::geometry::InsideTest;
-use crate::gpu::{Canvas, Converter, Gpu, GpuTracer, MAX_TILE_BLOCKS, Uploaded};
+use crate::gpu::{Canvas, Converter, Focus, Gpu, GpuTracer, MAX_TILE_BLOCKS};
 use crate::job::{Detail, Job, RenderOptions, Show};
 use crate::renderer::{Backend, RendererOptions};
 
@@ -123,7 +123,7 @@ impl Tracer {
                 requests,
                 messenger,
                 kernels,
-                uploaded: None,
+                packed: None,
                 is_compiling: flag,
                 ladder,
                 tile_blocks: 64,
@@ -164,8 +164,8 @@ struct Worker {
     messenger: Messenger,
     /// None if the oracle traces.
     kernels: Option<GpuTracer>,
-    /// What is on the device, and the request that it was packed for.
-    uploaded: Option<(Uploaded, Request)>,
+    /// A request whose shapes are on the device.
+    packed: Option<Request>,
     is_compiling: Arc<AtomicBool>,
     ladder: Ladder,
     tile_blocks: u32,
@@ -295,23 +295,15 @@ impl Worker {
         loss: f64,
     ) -> Result<Canvas<'a>> {
         let Some(kernels) = &mut self.kernels else { return Ok(Canvas::new(converter, None, job)) };
-        let kept = self
-            .uploaded
-            .take()
-            .filter(|(uploaded, last)| last.has_same_shapes(request) && uploaded.serves(job, loss));
-        let uploaded = match kept {
-            Some((uploaded, _)) => uploaded,
-            None => {
-                kernels.forget_scene();
-                kernels.upload(request.oracle(), job)?
-            }
-        };
+        if !self.packed.replace(request.clone()).is_some_and(|packed| packed.has_same_shapes(request)) {
+            kernels.forget_scene();
+        }
+        let uploaded = kernels.upload(request.oracle(), Focus::of(request.oracle(), &job.view), loss)?;
         self.is_compiling.store(!kernels.is_compiled(&uploaded, job), Ordering::Relaxed);
         let kernel = kernels.kernel(&uploaded, job);
         if self.is_compiling.swap(false, Ordering::Relaxed) {
             self.messenger.send(Event::Wake);
         }
-        self.uploaded = Some((uploaded, request.clone()));
         Ok(Canvas::new(converter, Some(kernel?), job))
     }
 

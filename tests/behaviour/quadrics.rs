@@ -39,8 +39,8 @@ fn object_from_world() -> DMat4 {
 }
 const PLACED: &str = "scale = [1.2, 0.8, 1]\nrotate = [25, -40, 70]\ntranslate = [0.1, -0.2, 0.3]";
 
-/// Rays start up to 10 from their hits, where an f32 step is 1e-6, and some of them graze.
-const DEPTH_ERROR: f64 = 5e-5;
+/// How far a hit may lie off its surface: ten f32 steps at the eye's distance. In t that is 1/cos as much.
+const SURFACE_ERROR: f64 = 1e-5;
 
 /// Checks a view down the z axis against the schoolbook roots of xᵀQx, where `keep` allows them.
 fn check_against(scene: &Scene, q: DMat4, keep: impl Fn(DVec3) -> bool, label: &str) {
@@ -67,12 +67,12 @@ fn check_against(scene: &Scene, q: DMat4, keep: impl Fn(DVec3) -> bool, label: &
                 continue;
             };
             hits += 1;
+            let normal = (q * (p + t * d)).truncate().normalize();
             assert!(
-                (found.x - t).abs() < DEPTH_ERROR,
+                (found.x - t).abs() * normal.z.abs() < SURFACE_ERROR,
                 "{label} on {backend:?} at {x},{y}: t = {}, not {t}",
                 found.x
             );
-            let normal = (q * (p + t * d)).truncate().normalize();
             let found = vector(normals.pixel(x, y));
             assert!(
                 found.abs_diff_eq(normal * normal.z.signum(), 1e-3),

@@ -20,8 +20,9 @@ use value::{Table, Value};
 const VERSION: u32 = 1;
 
 pub fn read(source: &Source) -> Result<Scene> {
-    let document = DeTable::parse(&source.text)
-        .map_err(|error| source.error(error.span().map_or(0, |span| span.start), error.message()))?;
+    let document = DeTable::parse(&source.text).map_err(|error| {
+        source.error(error.span().map_or(0, |span| span.start), plain_words(error.message()))
+    })?;
     let document = toml::Spanned::new(0..0, DeValue::Table(document.into_inner()));
     let root = Value::new(source, "the scene", &document).table()?;
     // The version comes first: a newer file's unknown keys are no mistake of its author's.
@@ -63,6 +64,14 @@ pub fn read(source: &Source) -> Result<Scene> {
     Ok(Scene { lights, environment, camera, settings, ..builder.finish()? })
 }
 
+fn plain_words(message: &str) -> &str {
+    if message.starts_with("invalid mantissa") {
+        "a number needs a digit before its point, as in 0.7"
+    } else {
+        message
+    }
+}
+
 fn read_camera(value: Value<'_>) -> Result<Camera> {
     let table = value.table()?;
     table.allow(&["eye", "look_at", "up", "fov", "ortho", "hither"])?;
@@ -93,7 +102,7 @@ fn read_settings(value: Value<'_>) -> Result<Settings> {
         |value: Value<'_>| value.array("a width and a height", |side| side.whole(1, Settings::MAX_SIDE));
     let default = Settings::DEFAULT;
     Ok(Settings {
-        size: table.optional("size", size)?.unwrap_or(default.size),
+        size: table.optional("size", size)?,
         samples: table
             .optional("samples", |value| value.whole(1, Settings::MAX_SAMPLES))?
             .unwrap_or(default.samples),

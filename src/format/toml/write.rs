@@ -51,7 +51,7 @@ fn edit_in_place(
     }
     if let Some(camera) = camera {
         let table = document.entry("camera").or_insert(toml_edit::table()).as_table_like_mut()?;
-        replace_keys(table, |_| true, camera_entries(&camera, scene.settings.size[1]))?;
+        replace_keys(table, |_| true, camera_entries(&camera, scene.settings.size()[1]))?;
     }
     Some(document.to_string())
 }
@@ -203,8 +203,8 @@ fn write_anew(scene: &Scene, edits: &BTreeMap<u32, Definition>, camera: Camera) 
         text.extend(entries.into_iter().map(|(key, value)| format!("{key} = {value}\n")));
     };
     let (settings, environment) = (&scene.settings, &scene.environment);
-    add("[camera]", camera_entries(&camera, settings.size[1]));
-    add("[render]", vec![("size", format!("{:?}", settings.size))]);
+    add("[camera]", camera_entries(&camera, settings.size()[1]));
+    add("[render]", vec![("size", format!("{:?}", settings.size()))]);
     let colors =
         [("background", environment.background), ("sky", environment.sky), ("ambient", environment.ambient)];
     add("[environment]", colors.map(|(key, color)| (key, vector(color))).into());

@@ -15,7 +15,7 @@ use super::state::State;
 use crate::format::Origin;
 use dialog::Dialog;
 
-const PANEL_WIDTH: f32 = 312.0;
+const PANEL_WIDTH: f32 = 328.0;
 
 /// In a narrower window the panel would leave no room for the picture.
 const MIN_WIDTH_FOR_PANEL: f32 = 560.0;

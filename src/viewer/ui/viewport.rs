@@ -131,8 +131,8 @@ fn grasp(state: &State, view: &View, pixel: DVec2) -> DVec3 {
     let near_hit = state.under(pixel).filter(|pick| pick.distance < FARTHEST * depth + reach);
     near_hit.map_or_else(
         || {
-            let (ray, _) = view.ray(pixel);
-            ray.origin + (depth - view.start) / ray.direction.dot(view.forward) * ray.direction
+            let ray = view.ray(pixel);
+            ray.origin + depth / ray.direction.dot(view.forward) * ray.direction
         },
         |pick| pick.point,
     )

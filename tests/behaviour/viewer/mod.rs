@@ -103,7 +103,7 @@ fn the_wheel_zooms_toward_the_cursor() {
     let viewer = Viewer::open(BALLS, &format!("{SMALL} --ortho 6"));
     viewer.send(&format!("{} click 4", viewer.move_to(pixel(&viewer, 1.5, 1.0))));
     viewer.picture_when("the green ball to grow in place", |picture| {
-        // xdotool's click is a press and a release, and some X servers report a notch for each.
+        // winit may count a notch for both the press and the release that xdotool sends.
         [0.6, 0.72].iter().any(|&radius| has_disk(picture, GREEN, [1.5, 1.0], radius))
     });
     viewer.send("click 5");
@@ -209,7 +209,7 @@ fn wait_for_dialog(viewer: &Viewer, is_open: bool) {
 
 #[test]
 fn a_retyped_equation_changes_the_surface_and_is_saved_without_overwriting() {
-    let viewer = Viewer::open(BALLS, "--size 712x525 --samples 2 --no-occlusion");
+    let viewer = Viewer::open(BALLS, "--size 728x525 --samples 2 --no-occlusion");
     viewer.send(&format!("{} click 1", viewer.move_to(pixel(&viewer, 1.5, 1.0))));
     // The equation's field is the only black in the panel.
     let panel = [viewer.place[2] + 12, 0, 1, 500];
@@ -234,7 +234,7 @@ fn a_retyped_equation_changes_the_surface_and_is_saved_without_overwriting() {
     viewer.send("key ctrl+s");
     wait_for_dialog(&viewer, true);
     viewer.send("key Return");
-    viewer.area_when([0, 0, 712, 525], "the question", |window| {
+    viewer.area_when([0, 0, 728, 525], "the question", |window| {
         window.pixels().any(|pixel| pixel[0] > 200 && pixel[1] > 100 && pixel[2] < 20)
     });
     viewer.send("key ctrl+a");

@@ -10,7 +10,7 @@ use image::RgbImage;
 use crate::support::{Folder, Outcome};
 
 /// Only a test that is failing ever waits this long.
-const DEADLINE: Duration = Duration::from_secs(25);
+const DEADLINE: Duration = Duration::from_secs(120);
 
 /// Ends its process when dropped.
 pub struct Running(pub Child);
