@@ -20,7 +20,7 @@ struct Vertex {
     step: u32,
 }
 
-// A point outside this box may skip to the last vertex of the run of edges that follows.
+// A point outside this box may skip to the last vertex of a run of edges, or past a group of rings.
 struct Shortcut {
     // How far the box reaches above and below the vertex before: the high halves of two f32s.
     reach: vec3u,

@@ -63,14 +63,14 @@ fn count(counter: u32, amount: u32) {
 
 // Lavapipe allows an invocation 65,535 turns of all its loops together, and then silently leaves
 // every loop after one turn. This loop of two turns shows whether that has happened.
-fn loops_still_run() -> bool {
+fn loops_still_run(two: u32) -> bool {
     var state = 1u;
     var turns = 0u;
     loop {
         state = state * 3u + turns;
         turns++;
         continuing {
-            break if state > frame.two * 2u;
+            break if state > two * 2u;
         }
     }
     return turns == 2u;
@@ -107,7 +107,7 @@ fn render(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
         sum = sums[slot];
     }
     let value = trace_sample(pixel);
-    if sum.samples_done == frame.sample_index && loops_still_run() {
+    if sum.samples_done == frame.sample_index && loops_still_run(frame.two) {
         sum = PixelSum(sum.value + frame.sample_weight * value, sum.samples_done + 1u);
         if COUNTS && all(pixel >= frame.region_start) && all(pixel < frame.region_end) {
             add_counts_to_totals();

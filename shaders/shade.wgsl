@@ -58,7 +58,7 @@ struct Site {
 }
 
 fn new_site(ray: Ray, hit: Hit, header: Header) -> Site {
-    let surface = shape_surface(hit.link, header, ray, hit.t);
+    let surface = shape_surface(hit.link, header, approach_shape(ray, header).ray, hit.t);
     let is_entering = dot(surface.normal, ray.direction) < 0.0;
     let normal = select(-surface.normal, surface.normal, is_entering);
     let smoothed = shape_shading_normal(hit.link, header, surface);

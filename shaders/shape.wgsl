@@ -9,7 +9,8 @@ struct Header {
     // Where surfaces coincide, the lowest rank is seen. It is the object's index, plus TRANSPARENT.
     rank: u32,
     residual: vec3f,
-    // A radius or a polygon's reach. A sphere's is negative if only its inside is seen.
+    // A radius, or how far the shape reaches from the anchor.
+    // A sphere's is negative if only its inside is seen.
     size: f32,
     // The address of the material.
     material: u32,
@@ -28,8 +29,7 @@ fn shape_is_flat(link: u32) -> bool {
     return is_kind(link, KIND_POLYGON) || is_kind(link, KIND_DISK);
 }
 
-fn shape_hit(link: u32, header: Header, world_ray: Ray, t_max: f32) -> Crossing {
-    let ray = localize(world_ray, header.anchor, header.residual);
+fn shape_hit(link: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
     let body = link_address(link) + HEADER_WORDS;
     var crossing = MISS;
     if is_kind(link, KIND_POLYGON) {
@@ -46,8 +46,8 @@ fn shape_hit(link: u32, header: Header, world_ray: Ray, t_max: f32) -> Crossing 
     return crossing;
 }
 
-fn shape_surface(link: u32, header: Header, ray: Ray, t: f32) -> Surface {
-    let point = point_at(localize(ray, header.anchor, header.residual), t);
+fn shape_surface(link: u32, header: Header, ray: LocalRay, t: f32) -> Surface {
+    let point = point_at(ray, t);
     let body = link_address(link) + HEADER_WORDS;
     var surface: Surface;
     if shape_is_flat(link) {

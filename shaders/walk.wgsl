@@ -18,6 +18,8 @@ struct Node {
 }
 
 struct Hit {
+    // The distance is slide + t. Only a cast ray has a slide.
+    slide: f32,
     t: f32,
     slack: f32,
     rank: u32,
@@ -36,20 +38,30 @@ var<private> stack: array<u32, STACK_SIZE>;
 var<private> stack_top: u32;
 
 fn first_hit(ray: Ray) -> Hit {
-    var best = Hit(FAR, 0.0, 0u, NO_LINK);
+    var best = Hit(0.0, FAR, 0.0, 0u, NO_LINK);
+    // No hit that is certainly behind some other may win, whatever it ties with. Measured like best.t.
+    var ceiling = FAR;
     let box_ray = start_walk(ray);
     var link = ROOT_LINK;
     loop {
-        link = descend(link, box_ray, best.t + best.slack, true);
+        link = descend(link, box_ray, best.slide + ceiling, true);
         if link == NO_LINK {
             break;
         }
         let header = load_header(link_address(link));
-        let crossing = test_shape(link, header, ray, best.t + best.slack);
-        // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
-        let is_tie = abs(crossing.t - best.t) <= max(crossing.slack, best.slack) && header.rank != best.rank;
-        if crossing.count > 0u && select(crossing.t < best.t, header.rank < best.rank, is_tie) {
-            best = Hit(crossing.t, crossing.slack, header.rank, link);
+        let approach = approach_shape(ray, header);
+        let shift = select(0.0, sealed(vec3f(best.slide - approach.slide)).x, CASTS);
+        let crossing = test_shape(link, header, approach.ray, ceiling + shift);
+        if crossing.count > 0u {
+            // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
+            let behind = crossing.t - (best.t + shift);
+            let is_tie = abs(behind) <= max(crossing.slack, best.slack) && header.rank != best.rank;
+            ceiling = min(ceiling + shift, crossing.t + crossing.slack);
+            if select(behind < 0.0, header.rank < best.rank, is_tie) {
+                best = Hit(approach.slide, crossing.t, crossing.slack, header.rank, link);
+            } else {
+                ceiling -= shift;
+            }
         }
         link = pop();
     }
@@ -68,7 +80,7 @@ fn transmission(ray: Ray, distance: f32) -> vec3f {
             break;
         }
         let header = load_header(link_address(link));
-        let crossing = test_shape(link, header, ray, distance);
+        let crossing = test_shape(link, header, localize(ray, header.anchor, header.residual), distance);
         // A surface that the light itself lies on casts no shadow.
         if crossing.count > 0u && crossing.t + crossing.slack < distance {
             if !HAS_GLASS || (header.rank & TRANSPARENT) == 0u {
@@ -84,7 +96,7 @@ fn transmission(ray: Ray, distance: f32) -> vec3f {
     return passed;
 }
 
-fn test_shape(link: u32, header: Header, ray: Ray, t_max: f32) -> Crossing {
+fn test_shape(link: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
     count(COUNT_POLYGON, u32(shape_is_flat(link)));
     count(COUNT_QUADRIC, u32(!shape_is_flat(link)));
     return shape_hit(link, header, ray, t_max);

@@ -39,6 +39,8 @@ mod job;
 
 mod picture;
 
+mod cast;
+
 mod bvh;
 
 mod cpu;
@@ -47,11 +49,14 @@ mod gpu;
 
 mod renderer;
 
+mod lab;
+
 #[cfg(feature = "viewer")]
 mod viewer;
 
 mod cli;
 
+pub use cast::{Hit, Ray};
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use error::Error;

@@ -39,6 +39,20 @@ impl Output {
         check().map_err(|error| unwritable(path, &error))
     }
 
+    /// Fails if this is one of the files that the command reads.
+    pub fn refuse_to_replace(&self, inputs: &[&Path]) -> Result<()> {
+        let Self::File(path) = self else { return Ok(()) };
+        match inputs.iter().find(|input| {
+            input.canonicalize().is_ok_and(|input| path.canonicalize().is_ok_and(|path| path == input))
+        }) {
+            Some(input) => Err(Error::Input(format!(
+                "{}: the output would overwrite this input",
+                printable(&input.to_string_lossy())
+            ))),
+            None => Ok(()),
+        }
+    }
+
     pub fn write(&self, bytes: &[u8]) -> Result<()> {
         let (path, result) = match self {
             Self::Stdout => (Path::new("standard output"), write_stream(io::stdout().lock(), bytes)),

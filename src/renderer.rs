@@ -5,10 +5,11 @@ use std::time::Instant;
 use serde::Serialize;
 
 use crate::bvh::Bvh;
+use crate::cast::{Hit, Ray};
 use crate::cpu::Oracle;
 use crate::error::{Error, Result};
-use crate::geometry::InsideTest;
-use crate::gpu::{self, Fetch, Focus, Gpu, GpuTracer};
+use crate::geometry::{self, InsideTest};
+use crate::gpu::{self, Fetch, Focus, Gpu, GpuTracer, Shaders};
 use crate::job::{Counts, Job, RenderOptions};
 use crate::picture::Picture;
 use crate::scene::Scene;
@@ -88,7 +89,7 @@ impl Renderer {
         let gpu = match options.backend {
             Backend::Cpu => None,
             _ if may_fall_back => {
-                open_hardware().map_err(|why| notes.push(format!("{why}; rendering on the CPU"))).ok()
+                open_hardware().map_err(|why| notes.push(format!("{why}; tracing on the CPU"))).ok()
             }
             _ => Some(Gpu::open(&gpu::choose_adapter(gpu::adapters(), options.adapter.as_deref())?)?),
         };
@@ -127,27 +128,69 @@ impl Renderer {
         Ok(self.run(&Job::new(&self.scene, options)?, &|_| ())?.0)
     }
 
+    /// The first hit of each ray, in order. The rays keep their f64 precision on either back end.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if one of them is no ray, and [`Error::Device`] if the device fails.
+    pub fn cast(&mut self, rays: &[Ray]) -> Result<Vec<Option<Hit>>, Error> {
+        let normalized = |(index, ray): (usize, &Ray)| {
+            ray.normalized().map_err(|cause| Error::Input(format!("ray {index}: {cause}")))
+        };
+        self.cast_normalized(&rays.iter().enumerate().map(normalized).collect::<Result<Vec<_>>>()?)
+    }
+
+    pub(crate) fn cast_normalized(&mut self, rays: &[geometry::Ray]) -> Result<Vec<Option<Hit>>> {
+        let on_gpu = self.try_gpu("rays", |tracer, oracle| {
+            let uploaded = tracer.upload(oracle, Focus::of_rays(oracle, rays), 0.0)?;
+            tracer.casting_kernel(&uploaded)?.cast(oracle, rays)
+        })?;
+        Ok(on_gpu.unwrap_or_else(|| self.oracle().cast(rays)))
+    }
+
     /// `progress` hears how many samples were just traced.
     pub(crate) fn run(&mut self, job: &Job, progress: &(dyn Fn(u64) + Sync)) -> Result<(Picture, Stats)> {
         let mut picture = Picture::blank(job)?;
         let mut stats = std::mem::take(&mut self.stats);
-        let oracle = Oracle { scene: &self.scene, bvh: &self.bvh, inside_test: self.inside_test };
-        if let Some(tracer) = &mut self.gpu {
-            match run_on_gpu(tracer, oracle, job, &mut picture, &mut stats, progress) {
-                Ok(()) => {
-                    if let count @ 1.. = stats.cpu_finished_pixels {
-                        self.notes
-                            .push(format!("the driver cut {count} pixels short; the CPU finished them"));
-                    }
-                    return Ok((picture, stats));
-                }
-                Err(error) if self.may_fall_back => self.notes.push(format!("{error}; rendering on the CPU")),
-                Err(error) => return Err(error),
-            }
-            self.gpu = None;
+        let on_gpu = self.try_gpu("pixels", |tracer, oracle| {
+            run_on_gpu(tracer, oracle, job, &mut picture, &mut stats, progress)
+                .map(|()| ((), stats.cpu_finished_pixels))
+        })?;
+        if on_gpu.is_none() {
+            stats.counts =
+                timed(&mut stats.seconds.trace, || self.oracle().render(job, picture.pixels_mut(), progress));
         }
-        stats.counts = timed(&mut stats.seconds.trace, || oracle.render(job, picture.pixels_mut(), progress));
         Ok((picture, stats))
+    }
+
+    pub(crate) fn oracle(&self) -> Oracle<'_> {
+        Oracle { scene: &self.scene, bvh: &self.bvh, inside_test: self.inside_test }
+    }
+
+    pub(crate) fn with_shaders(mut self, shaders: Shaders) -> Self {
+        if let Some(tracer) = &mut self.gpu {
+            tracer.shaders = shaders;
+        }
+        self
+    }
+
+    /// None if the work is the CPU's to do. `work` also says how many `items` the driver cut short.
+    fn try_gpu<T>(
+        &mut self,
+        items: &str,
+        work: impl FnOnce(&mut GpuTracer, Oracle<'_>) -> Result<(T, usize)>,
+    ) -> Result<Option<T>> {
+        let Some(tracer) = &mut self.gpu else { return Ok(None) };
+        match work(tracer, Oracle { scene: &self.scene, bvh: &self.bvh, inside_test: self.inside_test }) {
+            Ok((result, 0)) => return Ok(Some(result)),
+            Ok((result, count)) => {
+                self.notes.push(format!("the driver cut {count} {items} short; the CPU finished them"));
+                return Ok(Some(result));
+            }
+            Err(error) if self.may_fall_back => self.notes.push(format!("{error}; tracing on the CPU")),
+            Err(error) => return Err(error),
+        }
+        self.gpu = None;
+        Ok(None)
     }
 }
 

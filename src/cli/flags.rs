@@ -1,6 +1,6 @@
 //! The arguments that commands share, so that one flag means the same everywhere.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use clap::Args;
@@ -8,7 +8,7 @@ use clap::Args;
 use crate::error::Result;
 use crate::format::{Origin, gallery};
 use crate::output::report;
-use crate::{Backend, Fetch, InsideTest, RenderOptions, RendererOptions, Scene, Show};
+use crate::{Backend, Fetch, InsideTest, RenderOptions, Renderer, RendererOptions, Scene, Show};
 
 #[derive(Args)]
 pub struct SceneArgument {
@@ -19,15 +19,15 @@ pub struct SceneArgument {
     pub scene: PathBuf,
 }
 
-impl SceneArgument {
-    /// Reads the scene, and reports its warnings.
-    pub fn load(&self) -> Result<Scene> {
-        let scene = Origin::named(&self.scene)?.read()?.scene;
-        for warning in scene.warnings() {
-            report("warning", warning);
-        }
-        Ok(scene)
-    }
+/// Reads the scene, and reports its warnings.
+pub fn load_scene(path: &Path) -> Result<Scene> {
+    let scene = Origin::named(path)?.read()?.scene;
+    scene.warnings().iter().for_each(|warning| report("warning", warning));
+    Ok(scene)
+}
+
+pub fn report_notes(renderer: &mut Renderer) {
+    renderer.take_notes().iter().for_each(|note| report("note", note));
 }
 
 #[derive(Args)]
@@ -54,9 +54,8 @@ pub struct PictureFlags {
 impl PictureFlags {
     pub fn options(&self) -> RenderOptions {
         let Self { samples, depth, show, .. } = *self;
-        let CameraFlags { eye, look_at, up, fov, ortho } = self.camera;
         let occlusion = (self.occlusion || self.no_occlusion).then_some(self.occlusion);
-        RenderOptions { samples, depth, occlusion, show, eye, look_at, up, fov, ortho, ..Default::default() }
+        RenderOptions { samples, depth, occlusion, show, ..self.camera.options() }
     }
 }
 
@@ -86,7 +85,7 @@ impl TracerFlags {
 
 #[derive(Args)]
 #[command(next_help_heading = "Camera (each overrides the scene's)")]
-struct CameraFlags {
+pub struct CameraFlags {
     /// Where the camera is
     #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
     eye: Option<[f64; 3]>,
@@ -102,6 +101,13 @@ struct CameraFlags {
     /// An orthographic view of this height
     #[arg(long, value_name = "HEIGHT", conflicts_with = "fov", allow_hyphen_values = true)]
     ortho: Option<f64>,
+}
+
+impl CameraFlags {
+    pub fn options(&self) -> RenderOptions {
+        let Self { eye, look_at, up, fov, ortho } = *self;
+        RenderOptions { eye, look_at, up, fov, ortho, ..RenderOptions::default() }
+    }
 }
 
 /// Exactly N numbers between `separators`.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use clap::Args;
 use glam::DVec3;
 
-use super::flags::SceneArgument;
+use super::flags::{SceneArgument, load_scene};
 use crate::bvh::Bvh;
 use crate::cpu::Oracle;
 use crate::error::Result;
@@ -33,7 +33,7 @@ pub struct Arguments {
 type Row = (String, String);
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let scene = arguments.scene.load()?;
+    let scene = load_scene(&arguments.scene.scene)?;
     let job = Job::new(&scene, &RenderOptions::default())?;
     let bvh = Bvh::new(&scene);
     let oracle = Oracle { scene: &scene, bvh: &bvh, inside_test: InsideTest::Auto };

@@ -1,10 +1,12 @@
 //! The command line: one file for each command.
 
 mod adapters;
+mod cast;
 mod flags;
 mod info;
 mod render;
 mod scan;
+mod verify;
 #[cfg(feature = "viewer")]
 mod view;
 
@@ -20,9 +22,12 @@ Examples:
   quadray view quadrics
   quadray render -o showpiece.png
   quadray render quadrics --show normal -o normals.exr
+  quadray cast scene.toml rays.csv
+  quadray verify
   quadray info scene.toml
 
-Exit status: 0 success, 2 unusable input or arguments, 3 the device or an output file failed.";
+Exit status: 0 success, 1 verify found a fault, 2 unusable input or arguments,
+3 the device or an output file failed.";
 
 /// A GPU ray tracer that draws polygons and quadrics exactly
 #[derive(Parser)]
@@ -39,6 +44,10 @@ enum Command {
     View(Box<view::Arguments>),
     /// Render a scene to a PNG or EXR file
     Render(Box<render::Arguments>),
+    /// Find the first hit of each ray in a CSV file
+    Cast(cast::Arguments),
+    /// Check the GPU against the CPU oracle
+    Verify(Box<verify::Arguments>),
     /// Say what a scene contains
     Info(info::Arguments),
     /// List the GPUs that wgpu finds
@@ -47,23 +56,37 @@ enum Command {
     Scan(scan::Arguments),
 }
 
+/// How a command that could do its job ended.
+enum Outcome {
+    Success,
+    FoundFault,
+}
+
 /// Runs the `quadray` program.
 pub fn run() -> ExitCode {
-    let result = match Cli::parse().command {
-        None => run_without_command(),
-        #[cfg(feature = "viewer")]
-        Some(Command::View(arguments)) => view::run(&arguments),
-        Some(Command::Render(arguments)) => render::run(&arguments),
-        Some(Command::Info(arguments)) => info::run(&arguments),
-        Some(Command::Adapters) => adapters::run(),
-        Some(Command::Scan(arguments)) => scan::run(&arguments),
-    };
-    let Err(error) = result else { return ExitCode::SUCCESS };
-    report("error", &error.to_string());
-    ExitCode::from(match error {
-        Error::Input(_) => 2,
-        Error::Device(_) | Error::Output(_) => 3,
+    ExitCode::from(match run_command(Cli::parse().command) {
+        Ok(Outcome::Success) => 0,
+        Ok(Outcome::FoundFault) => 1,
+        Err(error) => {
+            report("error", &error.to_string());
+            if let Error::Input(_) = error { 2 } else { 3 }
+        }
     })
+}
+
+fn run_command(command: Option<Command>) -> Result<Outcome> {
+    match command {
+        None => run_without_command()?,
+        #[cfg(feature = "viewer")]
+        Some(Command::View(arguments)) => view::run(&arguments)?,
+        Some(Command::Render(arguments)) => render::run(&arguments)?,
+        Some(Command::Cast(arguments)) => cast::run(&arguments)?,
+        Some(Command::Verify(arguments)) => return verify::run(&arguments),
+        Some(Command::Info(arguments)) => info::run(&arguments)?,
+        Some(Command::Adapters) => adapters::run()?,
+        Some(Command::Scan(arguments)) => scan::run(&arguments)?,
+    }
+    Ok(Outcome::Success)
 }
 
 fn run_without_command() -> Result<()> {

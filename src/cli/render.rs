@@ -6,7 +6,7 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
-use super::flags::{self, PictureFlags, SceneArgument, TracerFlags};
+use super::flags::{self, PictureFlags, SceneArgument, TracerFlags, load_scene, report_notes};
 use crate::error::{Error, Result};
 use crate::job::{Counts, Job};
 use crate::output::Output;
@@ -58,7 +58,7 @@ struct StatsFile<'a> {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let encode = Picture::encoder(&arguments.output)?;
     let mut load_seconds = 0.0;
-    let scene = timed(&mut load_seconds, || arguments.scene.load())?;
+    let scene = timed(&mut load_seconds, || load_scene(&arguments.scene.scene))?;
     let job = Job { count: arguments.count, ..Job::new(&scene, &arguments.options())? };
 
     let output = Output::checked(&arguments.output)?;
@@ -66,16 +66,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if stats_output.as_ref() == Some(&output) && !matches!(output, Output::Stream(_)) {
         return Err(Error::Input("the picture and the stats cannot go to the same place".into()));
     }
-    if matches!(stats_output, Some(Output::File(_)))
-        && stats_output == Output::checked(&arguments.scene.scene).ok()
-    {
-        return Err(Error::Input("the stats would overwrite the scene".into()));
-    }
+    stats_output.iter().try_for_each(|stats| stats.refuse_to_replace(&[&arguments.scene.scene]))?;
 
     let mut renderer = Renderer::new(&scene, &arguments.tracer.options())?;
-    renderer.take_notes().iter().for_each(|note| report("note", note));
+    report_notes(&mut renderer);
     let (picture, mut stats) = render_with_progress(&mut renderer, &job)?;
-    renderer.take_notes().iter().for_each(|note| report("note", note));
+    report_notes(&mut renderer);
     output.write(&encode(&picture)?)?;
 
     stats.seconds.load = load_seconds;

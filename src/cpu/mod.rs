@@ -11,7 +11,8 @@ use glam::{DVec3, UVec2};
 use rayon::prelude::*;
 
 use crate::bvh::Bvh;
-use crate::geometry::InsideTest;
+use crate::cast::Hit;
+use crate::geometry::{InsideTest, Ray};
 use crate::job::{Counts, Job};
 use crate::scene::Scene;
 pub use pixel::trace_sample;
@@ -51,6 +52,10 @@ impl Oracle<'_> {
         }))
     }
 
+    pub fn cast(&self, rays: &[Ray]) -> Vec<Option<Hit>> {
+        rays.par_iter().map_init(|| Walker::new(*self), |walker, ray| walker.cast(ray)).collect()
+    }
+
     /// Adds the missing samples to some pixels.
     pub fn finish(&self, job: &Job, unfinished: &[Unfinished], pixels: &mut [[f32; 3]]) -> Counts {
         let trace = |&pixel: &Unfinished| {
@@ -62,6 +67,13 @@ impl Oracle<'_> {
             pixels[pixel.index] = (glam::Vec3::from(pixels[pixel.index]) + rest.as_vec3()).into();
         }
         total(results.into_par_iter().map(|(_, counts)| counts))
+    }
+}
+
+impl Walker<'_> {
+    pub fn cast(&mut self, ray: &Ray) -> Option<Hit> {
+        let hit = self.first_hit(ray)?;
+        Some(Hit { t: hit.t, object: hit.primitive.object, normal: Site::new(ray, &hit).normal.into() })
     }
 }
 

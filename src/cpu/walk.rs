@@ -48,6 +48,8 @@ impl<'a> Walker<'a> {
     pub fn first_hit(&mut self, ray: &Ray) -> Option<Hit<'a>> {
         let scene = self.oracle.scene;
         let mut best: Option<Hit<'a>> = None;
+        // No hit that is certainly behind some other may win, whatever it ties with.
+        let mut ceiling = f64::INFINITY;
         self.walk::<true>(ray, f64::INFINITY, |primitive, Crossing { t, slack, .. }| {
             let wins = best.is_none_or(|best| {
                 // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
@@ -60,7 +62,8 @@ impl<'a> Walker<'a> {
             if wins {
                 best = Some(Hit { t, slack, primitive });
             }
-            best.map(|best| best.t + best.slack)
+            ceiling = ceiling.min(t + slack);
+            Some(ceiling)
         });
         best
     }

@@ -1,6 +1,7 @@
 //! Readers: one for each format, over one text decoder and one way to report a mistake.
 
 mod builder;
+pub mod csv;
 pub mod equation;
 pub mod gallery;
 mod nff;

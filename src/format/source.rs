@@ -109,7 +109,7 @@ fn decode(bytes: Vec<u8>) -> String {
     }
 }
 
-fn escape_controls(text: &str) -> String {
+pub fn escape_controls(text: &str) -> String {
     let shown = |letter: char| match letter {
         '\t' => ' ',
         _ if letter.is_control() => char::REPLACEMENT_CHARACTER,

@@ -37,7 +37,7 @@ pub enum Step {
     Shortcut(Shortcut),
 }
 
-/// A point outside this box may skip to the last vertex of the run of edges that follows.
+/// A point outside this box may skip to the last vertex of a run of edges, or past a group of rings.
 #[derive(Clone, Copy, Debug)]
 pub struct Shortcut {
     /// How far the box reaches on either side of the vertex before.
@@ -192,5 +192,36 @@ fn quadrant(point: DVec2) -> i32 {
         (false, true) => 1,
         (false, false) => 2,
         (true, false) => 3,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use super::*;
+    use crate::geometry::{Faces, Outline};
+
+    #[test]
+    fn no_point_visits_more_than_a_few_of_very_many_edges() {
+        let shore = |i: u32| {
+            let angle = std::f64::consts::TAU * f64::from(i) / 1e5;
+            let radius: f64 =
+                (1..9).map(|octave| 0.45f64.powi(octave) * (3f64.powi(octave) * angle).sin()).sum();
+            ((2.0 + radius) * DVec2::from_angle(angle)).extend(0.0)
+        };
+        let mut outline = Outline::new(&(0..100_000).map(shore).collect::<Vec<_>>(), &[]);
+        for lake in (0..10_000).map(|i| {
+            DVec3::new(f64::from(i % 100), f64::from(i / 100), 0.0) / 100.0 - 0.5 * DVec3::ONE.with_z(0.0)
+        }) {
+            outline.add_hole(&[lake, lake + 0.008 * DVec3::X, lake + 0.008 * DVec3::Y]);
+        }
+        let Faces::Planar(polygon) = outline.faces() else { panic!("it is planar") };
+        for point in (0..2000).flat_map(|i| [1.0001, 0.9, 0.2].map(|share| share * shore(50 * i))) {
+            let visits = Cell::new(0);
+            let projection = Projection { origin: point - polygon.anchor, u: DVec3::X, v: DVec3::Y };
+            walk_outline(&polygon.steps, &projection, 0.0, |_, _| visits.replace(visits.get() + 1), 1);
+            assert!(visits.get() < 300, "{} edges for {point}", visits.get());
+        }
     }
 }

@@ -32,7 +32,7 @@ pub use plane::Plane;
 pub use polygon::Polygon;
 pub use polynomial::Polynomial;
 pub use quadric::Quadric;
-pub use ray::{Crossing, Ray, Surface};
+pub use ray::{Crossing, LocalRay, MIN_COSINE, ROUNDING, Ray, Surface};
 pub use shape::{MAX_EXTENT, Shape};
 pub use sphere::Sphere;
 pub use transform::{Transform, unit_vector};

@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use super::inside::{Edge, Step};
 use super::polygon::drop_axis;
 use super::ray::ROUNDING;
-use super::shortcuts::add_ring;
+use super::shortcuts::add_rings;
 use super::{Plane, Polygon, Transform, unit_vector};
 
 /// An outline is planar if it leaves its plane by no more than this share of its reach.
@@ -50,6 +50,7 @@ impl Outline {
         Self { rings: vec![ring(positions, normals)], has_normals: !normals.is_empty() }
     }
 
+    /// Only for an outline without normals.
     pub fn add_hole(&mut self, positions: &[DVec3]) {
         let hole = ring(positions, &[]);
         if hole.len() >= 3 {
@@ -86,12 +87,12 @@ impl Outline {
         let normal = plane_normal(&outer, anchor)?;
         let axis = normal.abs().max_position();
 
-        let (mut steps, mut normals) = (Vec::with_capacity(outer.len() + 1), Vec::new());
-        for ring in &self.rings {
-            let closed = ring.iter().chain(&ring[..1]);
-            add_ring(&mut steps, &closed.clone().map(|corner| corner.position - anchor).collect::<Vec<_>>());
-            normals.extend(closed.filter(|_| self.has_normals).map(|corner| corner.normal));
-        }
+        let closed =
+            |ring: &[Corner]| ring.iter().chain(&ring[..1]).map(|corner| corner.position - anchor).collect();
+        let mut steps = Vec::with_capacity(outer.len() + 1);
+        add_rings(&mut steps, &mut self.rings.iter().map(|ring| closed(ring)).collect::<Vec<_>>());
+        let corners = self.rings[0].iter().chain(&self.rings[0][..1]);
+        let normals = corners.filter(|_| self.has_normals).map(|corner| corner.normal).collect();
         let greatest = |measure: &dyn Fn(DVec3) -> f64| {
             steps.iter().filter_map(Step::position).map(measure).fold(0.0, f64::max)
         };
@@ -105,7 +106,7 @@ impl Outline {
             reach: greatest(&DVec3::length),
             warp: 0.5 * (above + below),
             edges: if is_convex { edges(&outer, &plane, axis) } else { Box::default() },
-            normals: normals.into(),
+            normals,
             steps: steps.into(),
         })
     }

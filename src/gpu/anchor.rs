@@ -6,11 +6,11 @@
 use glam::{DVec2, DVec3};
 
 use crate::cpu::{Oracle, Walker};
-use crate::geometry::{Bounds, Cone, Quadric, Sphere};
+use crate::geometry::{Bounds, Cone, Quadric, Ray, Sphere};
 use crate::scene::View;
 
 /// A shape is large once its centre is this many times farther from the view than its surface is.
-const LARGE: f64 = 16.0;
+pub const LARGE: f64 = 16.0;
 
 /// An eye is distant once what it sees is this many times farther away than it is high. Rays from
 /// there would be wrong by a noticeable part of a pixel.
@@ -18,6 +18,9 @@ const DISTANT: f64 = 64.0;
 
 /// The oracle looks for what is in view along this many rays each way.
 const PROBES: u32 = 5;
+
+/// And it traces about this many of a batch of rays.
+const SAMPLED_RAYS: usize = 64;
 
 /// The neighbourhood in which precision matters most.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,6 +51,26 @@ impl Focus {
             return Self { point: view.eye + depth * view.forward, radius };
         }
         Self { point: view.eye, radius: radius.max(depth) }
+    }
+
+    /// The scene's middle or, if it has a ground or endless shapes, where a sample of the rays lands.
+    pub fn of_rays(oracle: Oracle<'_>, rays: &[Ray]) -> Self {
+        let (framing, bounds) = (oracle.scene.framing, oracle.scene.bounds());
+        let middle = Self { point: framing.center(), radius: 0.5 * framing.size().length() };
+        if bounds.size().length() <= 2.0 * framing.size().length() {
+            return middle;
+        }
+        let mut walker = Walker::new(oracle);
+        // An odd stride, so that rays which take turns between two places are sampled at both.
+        let sample = rays.iter().step_by((rays.len() / SAMPLED_RAYS) | 1);
+        let hits: Vec<DVec3> =
+            sample.filter_map(|ray| Some(ray.origin + walker.first_hit(ray)?.t * ray.direction)).collect();
+        let spread = |point: DVec3| {
+            let mut distances: Vec<f64> = hits.iter().map(|hit| hit.distance(point)).collect();
+            *distances.select_nth_unstable_by(hits.len() / 3, f64::total_cmp).1
+        };
+        let candidates = hits.iter().map(|&point| Self { point, radius: spread(point) });
+        candidates.min_by(|a, b| a.radius.total_cmp(&b.radius)).unwrap_or(middle)
     }
 
     /// Whether anchors chosen for `self` lose less than a factor of `loss` in precision for `other`.
@@ -84,6 +107,12 @@ impl Focus {
         let is_free = is_flat & (quadric.linear.cmpeq(DVec3::ZERO) | glam::BVec3::splat(is_flat.all()));
         let is_far =
             x.abs().cmpgt(DVec3::select(is_free, DVec3::splat(LARGE * self.radius), DVec3::splat(reach)));
-        is_far.any().then(|| quadric.moved_by(DVec3::select(is_far, x, DVec3::ZERO)))
+        let mut shift = DVec3::select(is_far, x, DVec3::ZERO);
+        // About the new point f cancels where the surface is narrowest. At an apex nothing would be left of it.
+        let narrowest = quadric.feature_size() * quadric.diagonal.abs().max_element();
+        if quadric.diagonal.abs().dot(shift * shift) > 4.0 * narrowest * shift.length() {
+            shift = DVec3::select(is_free, shift, DVec3::ZERO);
+        }
+        (shift != DVec3::ZERO).then(|| quadric.moved_by(shift))
     }
 }

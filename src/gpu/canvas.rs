@@ -31,7 +31,7 @@ impl Converter {
             view_dimension: wgpu::TextureViewDimension::D2,
         };
         let layout = group_layout(gpu, [storage_binding(true), storage_binding(true), picture]);
-        Self { gpu: gpu.clone(), pipeline: gpu.pipeline("display", &display_source(), &[&layout]) }
+        Self { gpu: gpu.clone(), pipeline: gpu.pipeline("convert", &display_source(), &[&layout]) }
     }
 
     /// The most pixels that a canvas can have, with room to spare for partly filled blocks.

@@ -148,14 +148,14 @@ impl Gpu {
         self.submit([encoder.finish()])
     }
 
-    /// Compiles a compute shader that has one entry point.
+    /// Compiles a compute shader.
     pub fn pipeline(
         &self,
-        label: &str,
+        entry_point: &str,
         source: &str,
         layouts: &[&wgpu::BindGroupLayout],
     ) -> wgpu::ComputePipeline {
-        let label = Some(label);
+        let label = Some(entry_point);
         let source = wgpu::ShaderSource::Wgsl(source.into());
         let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
         let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
@@ -167,7 +167,7 @@ impl Gpu {
             label,
             layout: Some(&layout),
             module: &module,
-            entry_point: None,
+            entry_point: label,
             compilation_options: Default::default(),
             cache: None,
         })

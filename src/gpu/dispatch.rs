@@ -16,7 +16,7 @@ use crate::job::{Counts, Job};
 /// A tile may turn out 40 times as costly as the one before it, and still be safe.
 const DISPATCH_TIME: Duration = Duration::from_millis(50);
 
-const FIRST_TILE_BLOCKS: u32 = 64;
+pub const FIRST_TILE_BLOCKS: u32 = 64;
 
 /// A million pixels: 16 MiB of sums, and a quarter of the default limit on workgroups.
 pub const MAX_TILE_BLOCKS: u32 = 16_384;
@@ -142,7 +142,7 @@ impl Kernel {
     }
 }
 
-fn next_tile_blocks(blocks: u32, dispatch_time: Duration) -> u32 {
+pub fn next_tile_blocks(blocks: u32, dispatch_time: Duration) -> u32 {
     let growth = DISPATCH_TIME.div_duration_f64(dispatch_time).min(2.0);
     ((f64::from(blocks) * growth) as u32).clamp(FIRST_TILE_BLOCKS, MAX_TILE_BLOCKS)
 }

@@ -3,9 +3,14 @@
 //! A variant is only a set of constants, so no shader is copied and the compiler drops what a
 //! variant does not use.
 
+use std::collections::BTreeMap;
+use std::path::Path;
+
 use super::layout::{self, Kind, Record, SCENE_RECORDS, WORD_BYTES};
 use super::memory::Arrangement;
 use super::pack::Contents;
+use crate::error::{Error, Result};
+use crate::format::{Source, printable};
 use crate::job::{Counts, Detail, Job, Show};
 use crate::picture::HEAT;
 use crate::scene::TRANSPARENT;
@@ -14,10 +19,35 @@ macro_rules! shaders {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../shaders/", $name, ".wgsl")))),*] };
 }
 
-const SHADERS: [(&str, &str); 14] = shaders![
-    "ray", "plane", "disk", "inside", "polygon", "roots", "sphere", "cone", "quadric", "shape", "walk",
-    "shade", "pixel", "render"
+const SHADERS: [(&str, &str); 16] = shaders![
+    "ray", "plane", "disk", "inside", "polygon", "roots", "sphere", "cone", "quadric", "shape", "slide",
+    "walk", "shade", "pixel", "render", "cast"
 ];
+
+/// The kernel's source files: the built-in ones, unless the user has replaced some.
+#[derive(Clone, Debug, Default)]
+pub struct Shaders {
+    replaced: BTreeMap<&'static str, String>,
+}
+
+impl Shaders {
+    pub fn with_folder(folder: &Path) -> Result<Self> {
+        let files = SHADERS
+            .iter()
+            .map(|(name, _)| (*name, folder.join(format!("{name}.wgsl"))))
+            .filter(|file| file.1.exists());
+        let replaced: BTreeMap<_, _> =
+            files.map(|(name, path)| Ok((name, Source::from_file(&path)?.text))).collect::<Result<_>>()?;
+        if replaced.is_empty() {
+            let (folder, names) =
+                (printable(&folder.to_string_lossy()), SHADERS.map(|(name, _)| name).join(", "));
+            return Err(Error::Input(format!(
+                "{folder}: holds no .wgsl file with one of the kernel's names: {names}"
+            )));
+        }
+        Ok(Self { replaced })
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Variant {
@@ -26,6 +56,8 @@ pub struct Variant {
     /// Whether it follows the ray tree, or stops at the first hit.
     pub shades: bool,
     pub counts: bool,
+    /// Whether it takes a list of rays, and not a camera.
+    pub casts: bool,
     /// Room for refracted rays that wait their turn.
     pub max_waiting: u32,
 }
@@ -37,18 +69,32 @@ impl Variant {
         let max_waiting =
             if shades && contents.has_glass { (job.depth - 1).max(4).next_power_of_two() } else { 1 };
         Self {
-            contents: Contents { stack_size: contents.stack_size.next_multiple_of(8), ..contents },
+            contents: with_stack_rounded(contents),
             arrangement,
             shades,
             counts: job.count || job.show == Show::Cost,
+            casts: false,
             max_waiting,
         }
     }
 
-    pub fn source(&self) -> String {
+    pub fn for_casting(contents: Contents, arrangement: Arrangement) -> Self {
+        Self {
+            contents: with_stack_rounded(contents),
+            arrangement,
+            shades: false,
+            counts: false,
+            casts: true,
+            max_waiting: 1,
+        }
+    }
+
+    pub fn source(&self, shaders: &Shaders) -> String {
         let mut parts = vec![self.constants(), self.arrangement.wgsl()];
         parts.extend(SCENE_RECORDS.iter().map(loader));
-        parts.extend(SHADERS.map(|(name, text)| format!("// {name}.wgsl\n{text}")));
+        parts.extend(SHADERS.map(|(name, text)| {
+            format!("// {name}.wgsl\n{}", shaders.replaced.get(name).map_or(text, String::as_str))
+        }));
         parts.join("\n")
     }
 
@@ -69,13 +115,19 @@ impl Variant {
             ("DROPS_X", layout::DROPS_X),
             ("STEP_START", layout::STEP_START),
             ("STEP_EDGE", layout::STEP_EDGE),
+            ("MISSED", layout::MISSED),
+            ("CUT_SHORT", layout::CUT_SHORT),
             ("TRANSPARENT", TRANSPARENT),
             ("DETAIL_FULL", Detail::Full as u32),
             ("DETAIL_UNSHADOWED", Detail::Unshadowed as u32),
             ("COUNTERS", Counts::NAMES.len() as u32),
         ];
-        let switches =
-            [("HAS_GLASS", self.contents.has_glass), ("SHADES", self.shades), ("COUNTS", self.counts)];
+        let switches = [
+            ("HAS_GLASS", self.contents.has_glass),
+            ("SHADES", self.shades),
+            ("COUNTS", self.counts),
+            ("CASTS", self.casts),
+        ];
 
         let mut text = shared_constants();
         text.extend(numbers.map(|(name, value)| number(name, value)));
@@ -86,6 +138,10 @@ impl Variant {
         );
         text
     }
+}
+
+fn with_stack_rounded(contents: Contents) -> Contents {
+    Contents { stack_size: contents.stack_size.next_multiple_of(8), ..contents }
 }
 
 fn number(name: &str, value: u32) -> String {

@@ -47,6 +47,10 @@ pub const DROPS_X: u32 = 64;
 pub const STEP_START: u32 = 0;
 pub const STEP_EDGE: u32 = 1;
 
+/// `CastHit::object` when there is none.
+pub const MISSED: u32 = u32::MAX;
+pub const CUT_SHORT: u32 = u32::MAX - 1;
+
 /// A workgroup is a square of pixels with this side.
 pub const BLOCK_SIDE: u32 = 8;
 pub const BLOCK_PIXELS: usize = (BLOCK_SIDE * BLOCK_SIDE) as usize;
@@ -142,6 +146,8 @@ records! { #[cfg(test)] DISPLAY_RECORDS:
 // These have bindings of their own.
 records! { #[cfg(test)] BOUND_RECORDS:
     Light { anchor: Vec3, is_distant: u32, residual: Vec3, spread: f32, color: Vec3 } + 1
+    CastRay { base: Vec3, two: u32, offset: Vec3, gap_1: u32, direction: Vec3, gap_2: u32, direction_residual: Vec3 } + 1
+    CastHit { normal: Vec3, object: u32, slide: f32, t: f32 } + 2
     PixelSum { value: Vec3, samples_done: u32 }
     Frame {
         anchor: Vec3, start: f32,

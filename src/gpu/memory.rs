@@ -140,13 +140,21 @@ pub fn storage_binding(read_only: bool) -> wgpu::BindingType {
 
 /// The layout of a compute shader's group whose bindings count up from 0.
 pub fn group_layout(gpu: &Gpu, types: impl IntoIterator<Item = wgpu::BindingType>) -> wgpu::BindGroupLayout {
+    group_layout_from(gpu, 0, types)
+}
+
+pub fn group_layout_from(
+    gpu: &Gpu,
+    first: u32,
+    types: impl IntoIterator<Item = wgpu::BindingType>,
+) -> wgpu::BindGroupLayout {
     let entry = |(ty, binding)| wgpu::BindGroupLayoutEntry {
         binding,
         visibility: wgpu::ShaderStages::COMPUTE,
         ty,
         count: None,
     };
-    let entries: Vec<_> = types.into_iter().zip(0..).map(entry).collect();
+    let entries: Vec<_> = types.into_iter().zip(first..).map(entry).collect();
     gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
 }
 
@@ -155,9 +163,18 @@ pub fn group<'a>(
     layout: &wgpu::BindGroupLayout,
     resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
 ) -> wgpu::BindGroup {
+    group_from(gpu, layout, 0, resources)
+}
+
+pub fn group_from<'a>(
+    gpu: &Gpu,
+    layout: &wgpu::BindGroupLayout,
+    first: u32,
+    resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
+) -> wgpu::BindGroup {
     let entries: Vec<_> = resources
         .into_iter()
-        .zip(0..)
+        .zip(first..)
         .map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource })
         .collect();
     gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })

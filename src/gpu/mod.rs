@@ -2,6 +2,7 @@
 
 mod anchor;
 mod canvas;
+mod cast;
 mod device;
 mod dispatch;
 mod frame;
@@ -11,10 +12,11 @@ mod memory;
 mod pack;
 mod tracer;
 
-pub use anchor::Focus;
+pub use anchor::{Focus, LARGE};
 pub use canvas::{Canvas, Converter};
 pub use device::{Gpu, adapters, choose_adapter, describe_adapter, instance, is_software};
 pub use dispatch::MAX_TILE_BLOCKS;
+pub use kernel::Shaders;
 pub use memory::{Fetch, group};
 pub use pack::Packed;
 pub use tracer::GpuTracer;

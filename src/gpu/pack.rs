@@ -101,7 +101,7 @@ impl Packer<'_> {
             anchor,
             rank: self.scene.rank(primitive),
             residual,
-            size: self.length(size),
+            size: self.length(size).min(FAR as f32),
             material: (self.first_material + primitive.material as usize * MATERIAL_WORDS) as u32,
             padding: [0; 3],
         }];
@@ -197,7 +197,7 @@ impl Packer<'_> {
             v: (disk.v * self.space.unit).as_vec3(),
             v_offset: disk.v.dot(shift) as f32,
         });
-        Placement { kind: Kind::Disk, anchor: disk.center + shift, size: 0.0 }
+        Placement { kind: Kind::Disk, anchor: disk.center + shift, size: disk.bounds().size().length() }
     }
 
     fn push_cone(&mut self, cone: &Cone) -> Placement {
@@ -235,7 +235,10 @@ impl Packer<'_> {
             clip_max,
             inside_only: quadric.inside_only.into(),
         });
-        Placement { kind: Kind::Quadric, anchor: quadric.anchor, size: 0.0 }
+        let size = Some(quadric.bounds().size().length())
+            .filter(|size| size.is_finite())
+            .unwrap_or(quadric.feature_size());
+        Placement { kind: Kind::Quadric, anchor: quadric.anchor, size }
     }
 }
 

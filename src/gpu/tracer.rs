@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::anchor::Focus;
 use super::device::Gpu;
 use super::dispatch::{Bindings, Kernel};
-use super::kernel::Variant;
+use super::kernel::{Shaders, Variant};
 use super::memory::{Fetch, SceneMemory};
 use super::pack::{Contents, Packed};
 use crate::bvh::Space;
@@ -24,6 +24,7 @@ pub struct Uploaded {
 
 pub struct GpuTracer {
     pub gpu: Gpu,
+    pub shaders: Shaders,
     fetch: Fetch,
     uploaded: Option<Uploaded>,
     pipelines: HashMap<Variant, wgpu::ComputePipeline>,
@@ -31,7 +32,7 @@ pub struct GpuTracer {
 
 impl GpuTracer {
     pub fn new(gpu: Gpu, fetch: Fetch) -> Self {
-        Self { gpu, fetch, uploaded: None, pipelines: HashMap::new() }
+        Self { gpu, shaders: Shaders::default(), fetch, uploaded: None, pipelines: HashMap::new() }
     }
 
     /// Packs the scene about `wanted`, unless what is on the device loses less than a factor of
@@ -56,25 +57,39 @@ impl GpuTracer {
 
     /// The kernel for a job, compiled now if it has not been before.
     pub fn kernel(&mut self, scene: &Uploaded, job: &Job) -> Result<Kernel> {
-        let variant = Variant::new(scene.contents, scene.memory.arrangement, job);
-        let is_new = !self.pipelines.contains_key(&variant);
-        let pipeline = self.pipelines.entry(variant).or_insert_with(|| {
-            self.gpu.pipeline(
-                "render",
-                &variant.source(),
-                &[&Bindings::layout(&self.gpu), &scene.memory.layout],
-            )
-        });
+        let is_new = !self.is_compiled(scene, job);
+        let start = (scene.focus.point - job.view.eye).dot(job.view.forward);
         let kernel = Kernel {
-            gpu: self.gpu.clone(),
-            pipeline: pipeline.clone(),
-            scene: scene.memory.bind_group.clone(),
-            space: scene.space,
-            start: (scene.focus.point - job.view.eye).dot(job.view.forward),
+            start,
+            ..self.compiled(scene, Variant::new(scene.contents, scene.memory.arrangement, job))?
         };
         if is_new {
             kernel.warm_up(job)?;
         }
         Ok(kernel)
+    }
+
+    pub fn casting_kernel(&mut self, scene: &Uploaded) -> Result<Kernel> {
+        self.compiled(scene, Variant::for_casting(scene.contents, scene.memory.arrangement))
+    }
+
+    fn compiled(&mut self, scene: &Uploaded, variant: Variant) -> Result<Kernel> {
+        let gpu = &self.gpu;
+        let pipeline = self.pipelines.entry(variant).or_insert_with(|| {
+            let (entry_point, layout) = if variant.casts {
+                ("find_hits", super::cast::layout(gpu))
+            } else {
+                ("render", Bindings::layout(gpu))
+            };
+            gpu.pipeline(entry_point, &variant.source(&self.shaders), &[&layout, &scene.memory.layout])
+        });
+        gpu.check()?;
+        Ok(Kernel {
+            gpu: gpu.clone(),
+            pipeline: pipeline.clone(),
+            scene: scene.memory.bind_group.clone(),
+            space: scene.space,
+            start: 0.0,
+        })
     }
 }

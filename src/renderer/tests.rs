@@ -51,5 +51,5 @@ fn a_scene_is_split_over_bindings_until_there_are_none_left() {
     assert!(matches!(&error, Error::Device(message) if message.ends_with("has room for 1.0 MiB")), "{error}");
     too_large.may_fall_back = true;
     assert_eq!(too_large.render(&options).unwrap().pixel(0, 0)[0], 7000.0);
-    assert!(too_large.adapter().is_none() && too_large.take_notes()[0].ends_with("rendering on the CPU"));
+    assert!(too_large.adapter().is_none() && too_large.take_notes()[0].ends_with("tracing on the CPU"));
 }

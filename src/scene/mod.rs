@@ -21,6 +21,7 @@ use crate::geometry::{Bounds, QuadricType, Shape};
 /// Shapes, materials, lights and a camera, ready to be rendered. Cloning one is cheap.
 #[derive(Clone, Debug)]
 pub struct Scene {
+    /// In the order of their objects.
     pub(crate) primitives: Arc<Vec<Primitive>>,
     pub(crate) object_count: u32,
     pub(crate) materials: Arc<Vec<Material>>,
@@ -90,7 +91,8 @@ impl Scene {
     }
 
     /// The same scene with other shapes.
-    pub(crate) fn with_primitives(&self, primitives: Vec<Primitive>) -> Self {
+    pub(crate) fn with_primitives(&self, mut primitives: Vec<Primitive>) -> Self {
+        primitives.sort_by_key(|primitive| primitive.object);
         Self {
             framing: framing::region_of_interest(&primitives),
             primitives: Arc::new(primitives),
@@ -105,6 +107,11 @@ impl Scene {
 
     pub(crate) fn material(&self, primitive: &Primitive) -> &Material {
         &self.materials[primitive.material as usize]
+    }
+
+    pub(crate) fn primitives_of(&self, object: u32) -> &[Primitive] {
+        let end = |object: u32| self.primitives.partition_point(|primitive| primitive.object < object);
+        &self.primitives[end(object)..end(object.saturating_add(1))]
     }
 
     /// Where surfaces coincide, the lowest rank is seen: a floor before the glass that stands on

@@ -133,7 +133,6 @@ fn mistakes_in_arguments() {
 #[test]
 fn damaged_scenes_never_panic() {
     let mut random = Random(3);
-    let mut below = |limit: usize| (random.number().abs() * limit as f64) as usize % limit;
     let spare = ["0", "-0", "1e-300", "1e59", "-1e29", "1e-29", "1e15", "inf", "[]", "-1", "x", "\n"];
     let mut drawn = 0;
     for name in gallery() {
@@ -142,11 +141,11 @@ fn damaged_scenes_never_panic() {
         let digits: Vec<usize> =
             text.match_indices(|letter: char| letter.is_ascii_digit()).map(|found| found.0).collect();
         for _ in 0..400 {
-            let at = digits[below(digits.len())];
+            let at = digits[random.below(digits.len())];
             let is_number = |letter: char| letter.is_ascii_digit() || letter == '.';
             let damaged = [
                 text[..at].trim_end_matches(is_number),
-                spare[below(spare.len())],
+                spare[random.below(spare.len())],
                 text[at..].trim_start_matches(is_number),
             ]
             .concat();

@@ -148,7 +148,7 @@ fn with_no_adapter_auto_takes_the_cpu_and_gpu_fails() {
     let folder = Folder::new();
     let outcome = without_adapter(&folder, "render -o a.png --size 16x9 --stats -");
     assert_eq!(outcome.json()["backend"], "cpu");
-    assert_eq!(outcome.stderr, "note: no hardware GPU was found; rendering on the CPU\n");
+    assert_eq!(outcome.stderr, "note: no hardware GPU was found; tracing on the CPU\n");
     let picture = folder.read("a.png");
     without_adapter(&folder, "render -o a.png --backend gpu").fails(3, "no GPU adapter was found");
     assert_eq!(folder.read("a.png"), picture);
@@ -175,7 +175,7 @@ fn an_unwritable_output_is_status_3() {
     folder
         .run("render ball.toml -o a.png --stats nowhere/a.json")
         .fails(3, "nowhere/a.json: cannot be written");
-    folder.run("render ball.toml -o a.png --stats ball.toml").fails(2, "would overwrite the scene");
+    folder.run("render ball.toml -o a.png --stats ball.toml").fails(2, "would overwrite this input");
     assert!(!folder.path("a.png").exists());
 }
 

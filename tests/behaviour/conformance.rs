@@ -81,3 +81,13 @@ macro_rules! spd_tests {
 }
 
 spd_tests!(balls, gears, mount, rings, teapot, tetra, tree);
+
+#[test]
+#[ignore = "needs QUADRAY_CORPUS"]
+fn verify_passes_on_every_scene() {
+    let mut command = Folder::new().command("verify --size 513x513");
+    command.current_dir(corpus("spd")).args(
+        ["balls", "gears", "mount", "rings", "teapot", "tetra", "tree"].map(|name| format!("{name}.nff")),
+    );
+    assert!(Outcome::of(command, b"").text().ends_with("# Passed\n"));
+}

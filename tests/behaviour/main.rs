@@ -2,13 +2,20 @@
 
 mod bad_input;
 mod camera;
+mod cast;
 mod commands;
 mod conformance;
+mod exact_arithmetic;
 mod formats;
+mod hard_polygons;
+mod hard_quadrics;
+mod invariance;
 mod oracle;
 mod polygons;
 mod quadrics;
 mod shading;
 mod support;
+mod verify;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod viewer;
+mod watertight;

@@ -89,6 +89,21 @@ fn a_ray_tests_few_of_many_shapes() {
     }
 }
 
+/// Each sphere is twice as far out as the last, which drives the surface area heuristic to a chain.
+#[test]
+fn a_lopsided_hierarchy_does_not_outgrow_the_stack() {
+    let places = || {
+        (0..90).flat_map(|step| DVec3::AXES.map(|axis| (2f64.powi(step - 45) * axis, 2f64.powi(step - 48))))
+    };
+    let scene = nff(&places().map(|(c, r)| format!("s {} {} {} {r}\n", c.x, c.y, c.z)).collect::<String>());
+    let rays: Vec<_> = places().map(|(center, radius)| ray(center + 2.0 * radius, -DVec3::ONE)).collect();
+    let [cpu, gpu] = BACKENDS.map(|backend| cast(&scene, backend, InsideTest::Auto, &rays));
+    let is_own = |(hit, index): (&Option<quadray::Hit>, u32)| hit.is_some_and(|hit| hit.object == index);
+    assert!(cpu.iter().zip(0..).all(is_own));
+    // The kernel resolves shapes down to 1e-12 of the scene's size.
+    assert!(gpu.iter().zip(0..).skip(3 * 53).all(is_own));
+}
+
 /// No tree can separate these, so every ray tests them all, which is past lavapipe's limit on loops.
 #[test]
 fn a_walk_that_the_driver_cuts_short_is_still_right() {
@@ -99,4 +114,8 @@ fn a_walk_that_the_driver_cuts_short_is_still_right() {
     let options = from_above([2, 2], [0.0, 0.0], 1.0, Show::Id);
     let picture = renderer(&scene, Backend::Gpu, InsideTest::Auto).render(&options).unwrap();
     assert_eq!(picture.pixels(), [[12_345.0; 3]; 4]);
+    let hits = renderer(&scene, Backend::Gpu, InsideTest::Auto)
+        .cast(&[ray([0.0, 0.0, 2.0], [0.0, 0.0, -1.0])])
+        .unwrap();
+    assert_eq!(hits[0].unwrap().object, 12_345);
 }

@@ -44,6 +44,14 @@ fn outlines() -> Vec<Vec<Ring>> {
         vec![vec![[20, 39], [8, 2], [39, 25], [1, 25], [32, 2]]],
         vec![vec![[2, 2], [38, 38], [38, 2], [2, 38]]],
         vec![comb],
+        [vec![[0, 0], [40, 0], [40, 40], [0, 40]]]
+            .into_iter()
+            .chain(
+                (0..36).map(|i| {
+                    [[2, 2], [6, 3], [3, 6]].map(|[x, y]| [x + 6 * (i % 6), y + 6 * (i / 6)]).into()
+                }),
+            )
+            .collect(),
         vec![scribble(9)],
         vec![scribble(60)],
     ]
@@ -82,9 +90,7 @@ fn every_test_follows_the_even_odd_rule_with_the_boundary_inside() {
         for point in [&mut view.eye, &mut view.look_at, &mut view.up] {
             *point = point.map(|point| (turn * DVec3::from(point)).into());
         }
-        for (backend, test) in
-            BACKENDS.into_iter().flat_map(|backend| INSIDE_TESTS.map(|test| (backend, test)))
-        {
+        for (backend, test) in tracers() {
             for (x, y, id) in pixels(&draw(&mut renderer(&scene(&text), backend, test), &view)) {
                 let (column, point) = (x / 41, [i64::from(x % 41), i64::from(40 - y)]);
                 let expected =
@@ -132,9 +138,7 @@ fn a_regular_polygon_of_many_sides_lies_between_its_two_circles() {
         let vertices: Vec<[f64; 3]> =
             (0..sides).map(|i| f64::from(i) * step).map(|angle| [angle.cos(), angle.sin(), 0.0]).collect();
         let scene = scene(&format!("[[object]]\ntype = 'polygon'\nvertices = {vertices:?}"));
-        for (backend, test) in
-            BACKENDS.into_iter().flat_map(|backend| INSIDE_TESTS.map(|test| (backend, test)))
-        {
+        for (backend, test) in tracers() {
             for (x, y, id) in pixels(&draw(
                 &mut renderer(&scene, backend, test),
                 &from_above([44, 44], [0.0, 0.0], 2.2, Show::Id),

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use glam::DVec3;
-use quadray::{Backend, InsideTest, Picture, RenderOptions, Renderer, RendererOptions, Scene, Show};
+use quadray::{
+    Backend, Hit, InsideTest, Picture, Ray, RenderOptions, Renderer, RendererOptions, Scene, Show,
+};
 
 pub const BACKENDS: [Backend; 2] = [Backend::Cpu, Backend::Gpu];
 pub const INSIDE_TESTS: [InsideTest; 5] =
@@ -42,6 +44,28 @@ pub fn draw(renderer: &mut Renderer, options: &RenderOptions) -> Picture {
 
 pub fn render(scene: &Scene, backend: Backend, options: &RenderOptions) -> Picture {
     draw(&mut renderer(scene, backend, InsideTest::Auto), options)
+}
+
+pub fn ray(origin: impl Into<[f64; 3]>, direction: impl Into<[f64; 3]>) -> Ray {
+    Ray { origin: origin.into(), direction: direction.into() }
+}
+
+/// Every back end with every inside test.
+pub fn tracers() -> impl Iterator<Item = (Backend, InsideTest)> {
+    BACKENDS.into_iter().flat_map(|backend| INSIDE_TESTS.map(|test| (backend, test)))
+}
+
+/// Fails if the CPU had to finish any of a GPU's work.
+pub fn cast(scene: &Scene, backend: Backend, inside_test: InsideTest, rays: &[Ray]) -> Vec<Option<Hit>> {
+    let mut renderer = renderer(scene, backend, inside_test);
+    let hits = renderer.cast(rays).unwrap_or_else(|error| panic!("{error}"));
+    assert_eq!((renderer.take_notes().len(), hits.len()), (0, rays.len()));
+    hits
+}
+
+pub fn polygon(vertices: &[DVec3]) -> String {
+    let vertices: Vec<[f64; 3]> = vertices.iter().map(DVec3::to_array).collect();
+    format!("[[object]]\ntype = 'polygon'\nvertices = {vertices:?}\n")
 }
 
 pub fn options(size: [u32; 2], show: Show) -> RenderOptions {
@@ -94,6 +118,18 @@ impl Random {
         let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
         (mixed ^ mixed >> 31) as i64 as f64 / 2f64.powi(63)
+    }
+
+    pub fn below(&mut self, limit: usize) -> usize {
+        (self.number().abs() * limit as f64) as usize % limit
+    }
+
+    pub fn direction(&mut self) -> DVec3 {
+        self.vector().normalize()
+    }
+
+    pub fn rotation(&mut self) -> glam::DMat3 {
+        glam::DMat3::from_axis_angle(self.direction(), 3.0 * self.number())
     }
 
     pub fn vector(&mut self) -> DVec3 {

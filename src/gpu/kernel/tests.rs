@@ -26,6 +26,7 @@ fn variants() -> Vec<Variant> {
     for (contents, arrangement) in
         contents.into_iter().flat_map(|contents| arrangements.map(|each| (contents, each)))
     {
+        variants.push(Variant::for_casting(contents, arrangement));
         for [has_glass, shades, counts] in (0..8).map(|bits| [1, 2, 4].map(|bit| bits & bit != 0)) {
             let max_waiting = if has_glass && shades { 64 } else { 1 };
             variants.push(Variant {
@@ -33,6 +34,7 @@ fn variants() -> Vec<Variant> {
                 arrangement,
                 shades,
                 counts,
+                casts: false,
                 max_waiting,
             });
         }
@@ -77,7 +79,7 @@ fn check_layout(module: &naga::Module, record: &Record) {
 #[test]
 fn every_shader_variant_is_valid_and_lays_out_each_field_as_rust_does() {
     for variant in variants() {
-        let module = validated(&variant.source());
+        let module = validated(&variant.source(&Shaders::default()));
         assert!(SCENE_RECORDS.iter().all(|record| record.size % WORD_BYTES == 0));
         for record in SCENE_RECORDS.iter().chain(BOUND_RECORDS) {
             check_layout(&module, record);
@@ -102,7 +104,7 @@ fn no_shader_file_goes_unchecked() {
         let path = file.unwrap().path();
         let text = std::fs::read_to_string(&path).unwrap();
         assert!(
-            [&variants()[0].source(), &display_source(), BACKDROP]
+            [&variants()[0].source(&Shaders::default()), &display_source(), BACKDROP]
                 .iter()
                 .any(|source| source.contains(&text)),
             "{path:?}"

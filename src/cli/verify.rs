@@ -1,0 +1,122 @@
+//! `quadray verify`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::Outcome;
+use super::cast::RAY_COLUMNS;
+use super::flags::{self, CameraFlags, TracerFlags, load_scene, report_notes};
+use crate::error::{Error, Result};
+use crate::format::{csv, gallery, number, printable};
+use crate::gpu::Shaders;
+use crate::lab::{Finding, Plan, Report, Tally, Verdict, verify};
+use crate::output::Output;
+use crate::{Backend, Hit, Picture, RenderOptions, Renderer, RendererOptions};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// .toml or .nff files, or built-in scenes [default: all of those]
+    #[arg(value_name = "SCENE")]
+    scenes: Vec<PathBuf>,
+    /// The size of the picture whose pixels are compared
+    #[arg(long, value_name = "WxH", value_parser = flags::size, default_value = "480x270")]
+    size: [u32; 2],
+    /// How many rays to aim at edges, corners and silhouettes
+    #[arg(long, value_name = "N", default_value_t = 100_000)]
+    rays: u64,
+    /// Chooses those rays
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// How many of each scene's worst rays to print
+    #[arg(long, value_name = "N", default_value_t = 3)]
+    worst: usize,
+    /// Write a difference picture: yellow is within the bound of an edge, and red a fault
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Test a kernel whose shaders are replaced by those of the same names in this folder
+    #[arg(long, value_name = "FOLDER")]
+    shaders: Option<PathBuf>,
+    #[command(flatten)]
+    camera: CameraFlags,
+    #[command(flatten)]
+    tracer: TracerFlags,
+}
+
+/// Everything but the rays is printed as a comment, so that `cast` can read the whole output.
+pub fn run(arguments: &Arguments) -> Result<Outcome> {
+    let built_in = gallery::SCENES.map(|(name, _)| PathBuf::from(name));
+    let scenes = if arguments.scenes.is_empty() { &built_in[..] } else { &arguments.scenes };
+    let difference = match &arguments.output {
+        Some(_) if scenes.len() > 1 => {
+            return Err(Error::Input("a difference picture is of one scene; name just that".into()));
+        }
+        Some(path) if path.as_os_str() == "-" => {
+            return Err(Error::Input("standard output has the report; name a file for the picture".into()));
+        }
+        Some(path) => Some((Picture::encoder(path)?, Output::checked(path)?)),
+        None => None,
+    };
+    let shaders = arguments.shaders.as_deref().map(Shaders::with_folder).transpose()?.unwrap_or_default();
+    let tracer = arguments.tracer.options();
+    let tracer = RendererOptions {
+        backend: if tracer.backend == Backend::Auto { Backend::Gpu } else { tracer.backend },
+        ..tracer
+    };
+    let picture = RenderOptions { size: Some(arguments.size), ..arguments.camera.options() };
+    let plan = Plan { picture, rays: arguments.rays, seed: arguments.seed, worst: arguments.worst };
+
+    let mut faults = 0;
+    for (index, path) in scenes.iter().enumerate() {
+        let mut renderer = Renderer::new(&load_scene(path)?, &tracer)?.with_shaders(shaders.clone());
+        let report = verify(&mut renderer, &plan)?;
+        report_notes(&mut renderer);
+        if index == 0 {
+            let subject = renderer.adapter().unwrap_or("the CPU, which is the oracle itself");
+            let columns = "scene,pixel_x,pixel_y,verdict,error,object,t,oracle_object,oracle_t";
+            Output::Stdout
+                .write(format!("# Testing {subject}\n{},{columns}\n", RAY_COLUMNS.join(",")).as_bytes())?;
+        }
+        Output::Stdout.write(describe(&printable(&path.to_string_lossy()), &report).as_bytes())?;
+        if let Some((encode, output)) = &difference {
+            output.write(&encode(&report.difference)?)?;
+        }
+        faults += report.pixels.faults + report.rays.faults;
+    }
+    let last = if faults == 0 {
+        "# Passed\n".into()
+    } else {
+        format!("# FAILED: {faults} rays are outside the error bound\n")
+    };
+    Output::Stdout.write(last.as_bytes())?;
+    Ok(if faults == 0 { Outcome::Success } else { Outcome::FoundFault })
+}
+
+fn describe(name: &str, report: &Report) -> String {
+    let line = |what: &str, Tally { agreeing, borderline, faults, error }: Tally| {
+        let error = number::short(error, 2);
+        format!(
+            "# {name}, {what}: {agreeing} agree, {borderline} within the bound of an edge, {faults} faults; largest error {error} of the bound\n"
+        )
+    };
+    let rows: String = report.worst.iter().map(|finding| row(name, finding)).collect();
+    line("pixels", report.pixels) + &line("aimed rays", report.rays) + &rows
+}
+
+fn row(name: &str, finding: &Finding) -> String {
+    let [origin, direction] = [finding.ray.origin, finding.ray.direction]
+        .map(|vector| vector.to_array().map(number::exact).join(","));
+    let pixel = finding.pixel.map_or(",".into(), |[x, y]| format!("{x},{y}"));
+    let verdict = match finding.verdict {
+        Verdict::Agrees => "agrees",
+        Verdict::Borderline => "within the bound of an edge",
+        Verdict::Fault(fault) => fault,
+    };
+    let [found, expected] = [finding.found, finding.expected]
+        .map(|hit| hit.map_or(",".into(), |Hit { object, t, .. }| format!("{object},{}", number::exact(t))));
+    format!(
+        "{origin},{direction},{},{pixel},{verdict},{},{found},{expected}\n",
+        csv::text_field(name),
+        number::short(finding.error, 2)
+    )
+}

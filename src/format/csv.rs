@@ -1,0 +1,185 @@
+//! Tables of numbers with named columns, as scripts and spreadsheets write them.
+
+use csv::{ReaderBuilder, StringRecord, Trim};
+
+use super::{Source, printable};
+use crate::error::{Error, Result};
+
+const DELIMITERS: [u8; 4] = *b",;\t|";
+
+/// A title and notes may take this many lines above the header.
+const MAX_LINES_ABOVE_HEADER: usize = 1000;
+
+struct Header<const N: usize> {
+    /// The byte offset of its line.
+    at: usize,
+    delimiter: u8,
+    /// Where each wanted column is.
+    columns: [usize; N],
+    width: usize,
+}
+
+/// Calls `take` with each row's numbers, in the order of `names`. It may refuse a row, and say why.
+///
+/// Other columns, empty rows, lines that start with `#` and repeats of the header are passed over.
+pub fn read_rows<const N: usize, T>(
+    source: &Source,
+    names: [&str; N],
+    take: impl Fn([f64; N]) -> Result<T, String>,
+) -> Result<Vec<T>> {
+    let header = find_header(source, names)?;
+    let body = &source.text[header.at..];
+    let mut reader = reader(body, header.delimiter);
+    let mut numbers = Numbers { delimiter: header.delimiter, mark: None };
+    let (mut rows, mut record) = (Vec::new(), StringRecord::new());
+    loop {
+        let start = reader.position().byte() as usize;
+        // The reader's position is before any lines that it skips.
+        let error = |cause: String| {
+            let skipped =
+                body[start..].split_inclusive('\n').take_while(|line| *line == "\n" || line.starts_with('#'));
+            source.error(header.at + start + skipped.map(str::len).sum::<usize>(), cause)
+        };
+        if !reader.read_record(&mut record).map_err(|cause| error(cause.to_string()))? {
+            return Ok(rows);
+        }
+        let field = |index: usize| record.get(header.columns[index]).unwrap_or_default().trim();
+        if record.iter().all(|field| field.trim().is_empty())
+            || (0..N).all(|index| is_named(field(index), names[index]))
+        {
+            continue;
+        }
+        if record.iter().any(|field| field.contains('\n')) && record.len() < header.width {
+            return Err(error("a quote in this row is never closed".into()));
+        }
+        if record.iter().skip(header.width).any(|field| !field.is_empty()) {
+            return Err(error(format!(
+                "this row has {} fields, and the header only {}",
+                record.len(),
+                header.width
+            )));
+        }
+        let mut values = [0.0; N];
+        for (index, value) in values.iter_mut().enumerate() {
+            *value =
+                numbers.read(field(index)).map_err(|cause| error(format!("`{}` {cause}", names[index])))?;
+        }
+        rows.push(take(values).map_err(error)?);
+    }
+}
+
+fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
+    let mut builder = ReaderBuilder::new();
+    builder.has_headers(false).flexible(true).delimiter(delimiter).comment(Some(b'#')).trim(Trim::None);
+    builder.from_reader(text.as_bytes())
+}
+
+/// After a space, the reader leaves a field's quotes on.
+fn unquoted(field: &str) -> &str {
+    field.trim().trim_matches('"').trim()
+}
+
+fn is_named(field: &str, name: &str) -> bool {
+    unquoted(field).eq_ignore_ascii_case(name)
+}
+
+fn find_header<const N: usize>(source: &Source, names: [&str; N]) -> Result<Header<N>> {
+    // The line with the most of the names, if none has them all.
+    let mut nearest = (0, names.to_vec());
+    let mut at = 0;
+    for line in source.text.split_inclusive('\n').take(MAX_LINES_ABOVE_HEADER) {
+        for delimiter in DELIMITERS {
+            // NumPy writes its header as a comment.
+            let Some(Ok(fields)) = reader(line.trim_start_matches('#'), delimiter).into_records().next()
+            else {
+                continue;
+            };
+            let places = names.map(|name| {
+                (0..fields.len()).filter(|&index| is_named(&fields[index], name)).collect::<Vec<_>>()
+            });
+            let missing: Vec<&str> =
+                names.iter().zip(&places).filter(|found| found.1.is_empty()).map(|found| *found.0).collect();
+            if missing.is_empty() {
+                return match places.iter().position(|found| found.len() > 1) {
+                    Some(twice) => {
+                        Err(source.error(at, format!("there are two columns named `{}`", names[twice])))
+                    }
+                    None => Ok(Header {
+                        at,
+                        delimiter,
+                        columns: places.map(|found| found[0]),
+                        width: fields.len(),
+                    }),
+                };
+            }
+            if missing.len() < nearest.1.len() {
+                nearest = (at, missing);
+            }
+        }
+        at += line.len();
+    }
+    Err(missing_header(source, nearest.0, &names, &nearest.1))
+}
+
+fn missing_header(source: &Source, at: usize, names: &[&str], missing: &[&str]) -> Error {
+    if missing.len() == names.len() {
+        return source.error(at, format!("there is no header; the first row should be {}", names.join(",")));
+    }
+    source.error(at, format!("the header lacks {}; it needs {}", missing.join(", "), names.join(",")))
+}
+
+/// Reads numbers with a decimal point or a decimal comma, and refuses those in which either might
+/// be separating thousands.
+struct Numbers {
+    delimiter: u8,
+    /// The decimal mark that the file has used so far.
+    mark: Option<char>,
+}
+
+impl Numbers {
+    fn read(&mut self, field: &str) -> Result<f64, String> {
+        let text = unquoted(field);
+        let shown = || printable(text);
+        if text.is_empty() {
+            return Err("is empty".into());
+        }
+        let mark = text.chars().find(|&letter| letter == '.' || letter == ',');
+        let parsed = if text.contains([',', '−']) {
+            text.replace(',', ".").replace('−', "-").parse::<f64>()
+        } else {
+            text.parse()
+        };
+        let value = parsed
+            .ok()
+            .filter(|value| value.is_finite())
+            .ok_or_else(|| format!("needs a finite number, not `{}`", shown()))?;
+        if mark == Some(',') && self.delimiter != b';' && self.mark.is_none() && is_grouped(text) {
+            return Err(format!(
+                "is `{}`, whose comma may separate thousands or decimals; write it with a point",
+                shown()
+            ));
+        }
+        if mark.is_some() && mark != Some(*self.mark.get_or_insert(mark.unwrap_or_default())) {
+            return Err(format!(
+                "is `{}`, but an earlier number has the other decimal mark; use points or commas, not both",
+                shown()
+            ));
+        }
+        Ok(value)
+    }
+}
+
+/// Such as 12,345.
+fn is_grouped(text: &str) -> bool {
+    let digits = text.trim_start_matches(['-', '+', '−']);
+    digits.split_once(',').is_some_and(|(before, after)| {
+        (1..=3).contains(&before.len()) && !before.starts_with('0') && after.len() == 3
+    })
+}
+
+/// A name as one field of one line, which no spreadsheet will run as a formula.
+pub fn text_field(name: &str) -> String {
+    let guard = if name.starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    let text = format!("{guard}{}", super::source::escape_controls(name));
+    if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+}

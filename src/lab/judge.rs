@@ -1,0 +1,191 @@
+//! Decides whether the kernel's answer for a ray is within the error bound of `docs/exactness.md`.
+//!
+//! Two things must hold. The kernel's hit must lie within the bound δ of the shape that it names.
+//! And any hit that the oracle finds before it must be one that an error of δ can take away.
+
+use glam::DVec3;
+
+use crate::cast::Hit;
+use crate::cpu::{Oracle, Site, Walker};
+use crate::geometry::{InsideTest, LocalRay, MIN_COSINE, Quadric, ROUNDING, Ray, Shape};
+use crate::gpu::{Focus, LARGE};
+
+/// δ as a share of the lengths that a test works with.
+const RELATIVE_BOUND: f64 = 1e-5;
+
+/// A cast ray is slid up to each shape, so only this share of its length counts.
+const SLID_SHARE: f64 = 1e-3;
+
+/// Two f32s hold a position to about 1e-14 of its distance from the scene's middle.
+const POSITION_BOUND: f64 = 1e-13;
+
+/// Below this cosine f32 cannot tell a ray from one parallel to a plane.
+const PARALLEL_COSINE: f64 = 2e-6;
+
+/// How many hits in a row the kernel may pass over for being marginal.
+const MAX_MARGINAL_HITS: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    Agrees,
+    /// The answers differ, but the ray is within the bound of an edge, a silhouette or a second surface.
+    Borderline,
+    Fault(&'static str),
+}
+
+pub struct Judge<'a> {
+    walker: Walker<'a>,
+    focus: Focus,
+    /// Whether the rays went through `cast`, and not through a picture.
+    is_cast: bool,
+}
+
+/// A point of a ray, and how it lies to a shape.
+struct Contact {
+    /// The distance to the surface, to first order.
+    gap: f64,
+    /// Between the ray and the normal.
+    cosine: f64,
+    normal: DVec3,
+    /// How fast the normal turns, per unit of length.
+    curvature: f64,
+}
+
+impl Contact {
+    fn new(shape: &Shape, ray: &Ray, t: f64) -> Self {
+        let point = ray.localize(shape.anchor()).point_at(t);
+        let (gap, normal, curvature) = match (shape, shape.as_quadric()) {
+            (Shape::Polygon(polygon), _) => (polygon.plane.height(point).abs(), polygon.plane.normal, 0.0),
+            (Shape::Disk(disk), _) => (disk.plane.height(point).abs(), disk.plane.normal, 0.0),
+            (_, quadric) => quadric.map_or((0.0, DVec3::Z, 0.0), |quadric| {
+                let point = ray.localize(quadric.anchor).point_at(t);
+                let (value, gradient) =
+                    (quadric.value(quadric.local_from_world * point).abs(), quadric.gradient(point));
+                let (slope, bend) = (gradient.length(), quadric.diagonal.abs().max_element());
+                // The root of bend·gap² + 2·slope·gap = value, which also holds at an apex.
+                let gap =
+                    if value > 0.0 { value / (slope + (slope * slope + bend * value).sqrt()) } else { 0.0 };
+                (gap, gradient.normalize_or_zero(), bend / slope)
+            }),
+        };
+        Self { gap, cosine: normal.dot(ray.direction).abs(), normal, curvature }
+    }
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(oracle: Oracle<'a>, focus: Focus, is_cast: bool) -> Self {
+        Self { walker: Walker::new(oracle), focus, is_cast }
+    }
+
+    /// δ for a hit on `shape` at `t`.
+    fn bound(&self, shape: &Shape, ray: &Ray, t: f64) -> f64 {
+        let from_focus = LARGE * self.focus.radius + ray.origin.distance(self.focus.point) + t;
+        let size = shape.bounds().size().length().min(from_focus);
+        let along = if self.is_cast { SLID_SHARE * t } else { t + ray.origin.distance(self.focus.point) };
+        let position = ray.origin.length() + t + self.walker.oracle.bvh.space.origin.length();
+        RELATIVE_BOUND * (size + along) + POSITION_BOUND * position
+    }
+
+    /// The verdict, the kernel's distance from its surface in units of δ, and the oracle's own answer.
+    /// A `found` normal of zero is not checked.
+    pub fn judge(&mut self, ray: &Ray, found: Option<Hit>) -> (Verdict, f64, Option<Hit>) {
+        let expected = self.walker.cast(ray);
+        let (mut error, mut t_error) = (0.0, 0.0);
+        if let Some(found) = found {
+            match self.check_hit(ray, &found) {
+                Ok(errors) => (error, t_error) = errors,
+                Err((fault, error)) => return (Verdict::Fault(fault), error, expected),
+            }
+        }
+        let verdict = match self.check_passage(ray, found.map_or(f64::INFINITY, |found| found.t - t_error)) {
+            Verdict::Agrees if found.map(|hit| hit.object) != expected.map(|hit| hit.object) => {
+                Verdict::Borderline
+            }
+            verdict => verdict,
+        };
+        (verdict, error, expected)
+    }
+
+    /// The gap in units of δ, and what δ comes to along the ray.
+    fn check_hit(&self, ray: &Ray, found: &Hit) -> Result<(f64, f64), (&'static str, f64)> {
+        let mut worst = Err(("the hit is off its surface", f64::INFINITY));
+        for shape in
+            self.walker.oracle.scene.primitives_of(found.object).iter().map(|primitive| &primitive.shape)
+        {
+            let (bound, contact) = (self.bound(shape, ray, found.t.abs()), Contact::new(shape, ray, found.t));
+            let error = contact.gap / bound;
+            let normal = DVec3::from(found.normal);
+            let normal_bound = RELATIVE_BOUND + 4.0 * contact.curvature * bound;
+            let is_facing = normal.dot(ray.direction) <= normal_bound;
+            let fault = if !(error <= 1.0 && found.t > 0.0) {
+                "the hit is off its surface"
+            } else if !is_within_edges(shape, ray, found.t, bound, contact.cosine) {
+                "the hit is beyond its shape's edge"
+            } else if normal != DVec3::ZERO
+                && !(is_facing && normal.cross(contact.normal).length() <= normal_bound)
+            {
+                "the normal is wrong"
+            } else {
+                return Ok((error, bound / contact.cosine));
+            };
+            if worst.is_err_and(|(_, least)| error < least) {
+                worst = Err((fault, error));
+            }
+        }
+        worst
+    }
+
+    /// Whether the ray could have got as far as `reached`.
+    fn check_passage(&mut self, ray: &Ray, reached: f64) -> Verdict {
+        let (mut rest, mut verdict) = (*ray, Verdict::Agrees);
+        for _ in 0..MAX_MARGINAL_HITS {
+            let Some(hit) = self.walker.first_hit(&rest) else { return verdict };
+            let (shape, t) = (&hit.primitive.shape, hit.t);
+            let (bound, cosine) =
+                (self.bound(shape, ray, t), Site::new(ray, &hit).normal.dot(ray.direction).abs());
+            let warp = if let Shape::Polygon(polygon) = shape { polygon.warp } else { 0.0 };
+            if t + (bound + 2.0 * warp) / cosine >= reached && reached.is_finite() {
+                return verdict;
+            }
+            // Edges are widened, so a ray never slips past one. It can start on a surface, or graze it.
+            let starts_on_it =
+                Contact::new(shape, ray, ray.t_min).gap <= bound && (t - ray.t_min) * cosine <= 4.0 * bound;
+            let grazes = shape.as_quadric().map_or(cosine <= PARALLEL_COSINE, |quadric| {
+                cosine <= MIN_COSINE || Contact::new(shape, ray, deepest(&quadric, ray)).gap <= bound
+            });
+            if !starts_on_it && !grazes {
+                return Verdict::Fault("a surface was missed");
+            }
+            (rest.t_min, verdict) = (t, Verdict::Borderline);
+        }
+        verdict
+    }
+}
+
+/// The t halfway between the two roots.
+fn deepest(quadric: &Quadric, ray: &Ray) -> f64 {
+    let (p, d) =
+        (quadric.local_from_world * (ray.origin - quadric.anchor), quadric.local_from_world * ray.direction);
+    let t = -quadric.q_times(p).dot(d) / (quadric.diagonal * d).dot(d);
+    if t.is_finite() { t } else { 0.0 }
+}
+
+/// Asks the oracle's own tests, with their error raised to `bound`, about the ray from the hit on.
+fn is_within_edges(shape: &Shape, ray: &Ray, t: f64, bound: f64, cosine: f64) -> bool {
+    let from = |anchor: DVec3| LocalRay {
+        origin: ray.localize(anchor).point_at(t),
+        direction: ray.direction,
+        t_min: 0.0,
+        magnitude: DVec3::splat(bound / ROUNDING),
+    };
+    let line = |anchor: DVec3| LocalRay { t_min: f64::NEG_INFINITY, ..from(anchor) };
+    match shape {
+        Shape::Polygon(polygon) => {
+            polygon.hit(&line(polygon.anchor), f64::INFINITY, InsideTest::Crossings).count > 0
+        }
+        Shape::Disk(disk) => disk.hit(&line(disk.center), f64::INFINITY).count > 0,
+        _ => shape.as_quadric().is_some_and(|quadric| {
+            quadric.within_clip(&from(quadric.anchor), 0.0, bound / cosine.max(MIN_COSINE))
+        }),
+    }
+}

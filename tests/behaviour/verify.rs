@@ -1,0 +1,120 @@
+//! `quadray verify` passes a sound kernel and fails a faulty one.
+
+use crate::support::*;
+
+const QUICK: &str = "--size 96x54 --rays 5000";
+
+/// Runs `verify` on a kernel in one of whose shaders `old` has become `new`.
+fn with_fault(folder: &Folder, scene: &str, shader: &str, [old, new]: [&str; 2]) -> Outcome {
+    let text =
+        std::fs::read_to_string(format!("{}/shaders/{shader}.wgsl", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    assert!(text.contains(old));
+    folder.write(&format!("{shader}.wgsl"), text.replace(old, new));
+    folder.run(&format!("verify {scene} {QUICK} --shaders . -o difference.png"))
+}
+
+#[test]
+fn it_passes_on_the_gallery_under_every_inside_test() {
+    for test in ["auto", "planes", "crossings", "angle"] {
+        let text =
+            Folder::new().run(&format!("verify --size 160x90 --rays 30000 --inside-test {test}")).text();
+        assert!(
+            gallery().iter().all(|name| text.contains(&format!("# {name}, aimed rays")))
+                && text.ends_with("# Passed\n")
+        );
+    }
+}
+
+/// Every type, at random sizes and angles, near the origin and far from it.
+#[test]
+fn it_passes_on_random_scenes() {
+    let objects = [
+        "type = 'sphere'\nradius = 1",
+        "type = 'box'\nmin = [0, 0, 0]\nmax = [1, 2, 0.01]",
+        "type = 'cone'\ntop = [0.3, 0.2, 2]\nradius = 0.7",
+        "type = 'cylinder'\ntop = [3, 0, 9]\nradius = 0.05",
+        "type = 'polygon'\nvertices = [[0, 0, 0], [2, 0, 0], [0.3, 0.4, 0], [0, 2, 0]]",
+        "type = 'quadric'\nequation = 'z = x^2 - 3y^2'\nbounds = { min = [-1, -1, -1], max = [1, 1, 1] }",
+        "type = 'quadric'\nequation = 'x^2 + xy + y^2 = z^2'\nbounds = { min = [-1, -1, -1], max = [1, 1, 2] }",
+        "type = 'quadric'\nequation = 'x^2 + y^2 - z^2 = 0.01'",
+        "type = 'plane'",
+    ];
+    let mut random = Random(15);
+    for (distance, count) in [(0.0, 7), (3e4, 7), (0.0, 9), (1e6, 9)] {
+        let place = distance * random.direction();
+        let object = |index: usize| {
+            let scale =
+                (1.0 + f64::from(index as u8 % 2) * 0.5 * random.vector()) * 10f64.powf(random.number());
+            let [scale, rotate, translate] = [scale, 180.0 * random.vector(), place + 8.0 * random.vector()]
+                .map(|vector| vector.to_array());
+            format!(
+                "[[object]]\n{}\nscale = {scale:?}\nrotate = {rotate:?}\ntranslate = {translate:?}\n",
+                objects[index % count]
+            )
+        };
+        let text: String = (0..4 * count).map(object).collect();
+        let outcome =
+            Outcome::of(Folder::new().command("verify - --size 200x150 --rays 60000"), text.as_bytes());
+        assert_eq!(outcome.status, 0, "{}", String::from_utf8_lossy(&outcome.stdout));
+    }
+}
+
+#[test]
+fn it_fails_on_hits_that_are_off_by_a_thousandth() {
+    for (scene, shader, change) in [
+        ("polygons", "plane", ["error) / approach;", "error) / approach * 1.001;"]),
+        ("polygons", "plane", ["error) / approach;", "error) / approach * 0.999;"]),
+        ("glass", "sphere", ["let roots = solve", "let roots = 1.001 * solve"]),
+        ("quadrics", "quadric", ["add_crossing(crossing, t,", "add_crossing(crossing, 1.001 * t,"]),
+    ] {
+        let folder = Folder::new();
+        let outcome = with_fault(&folder, scene, shader, change);
+        let report = String::from_utf8(outcome.stdout).unwrap();
+        assert!(
+            outcome.status == 1
+                && report.contains("# FAILED")
+                && report.contains("the hit is off its surface"),
+            "{report}"
+        );
+        assert!(folder.image("difference.png").into_rgb8().pixels().any(|pixel| pixel.0 == [255, 0, 0]));
+
+        // `cast` reads the report as it is, and gives the oracle's answers that stand in it.
+        let hits =
+            Outcome::of(folder.command(&format!("cast {scene} - --backend cpu")), report.as_bytes()).text();
+        let column = |text: &str, index: usize| -> Vec<f64> {
+            text.lines()
+                .filter(|line| !line.starts_with('#'))
+                .skip(1)
+                .map(|line| line.split(',').nth(index).unwrap().parse().unwrap_or(0.0))
+                .collect()
+        };
+        assert_eq!(column(&hits, 1).len(), 3);
+        assert!(column(&hits, 1).iter().zip(column(&report, 14)).all(|(a, b)| (a - b).abs() < 1e-6));
+    }
+}
+
+#[test]
+fn it_fails_on_cracks_fat_edges_and_wrong_normals() {
+    for (shader, change, fault) in [
+        ("polygon", ["(side == NEAR && !settle(steps, ray, error))", "side == NEAR"], "a surface was missed"),
+        (
+            "polygon",
+            ["point_error(ray, reach);", "point_error(ray, reach) + 1e-3 * reach;"],
+            "beyond its shape's edge",
+        ),
+        (
+            "plane",
+            ["Surface(point, plane.normal,", "Surface(point, normalize(plane.normal + 1e-3),"],
+            "the normal is wrong",
+        ),
+    ] {
+        let outcome = with_fault(&Folder::new(), "polygons", shader, change);
+        assert!(outcome.status == 1 && String::from_utf8(outcome.stdout).unwrap().contains(fault), "{fault}");
+    }
+}
+
+#[test]
+fn shaders_that_are_missing_or_broken_are_errors() {
+    Folder::new().run("verify --shaders .").fails(2, "holds no .wgsl file");
+    with_fault(&Folder::new(), "glass", "plane", ["let t =", "let t"]).fails(3, "let t");
+}
