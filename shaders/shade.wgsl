@@ -157,7 +157,7 @@ fn direct_light(site: Site, material: Material, direction: vec3f, random: vec3f)
             unblocked = diffuse * frame.ambient;
             is_needed = true;
         }
-        if is_needed && frame.detail == DETAIL_UNSHADOWED {
+        if is_needed && !SHADOWS {
             sum += unblocked;
         } else if is_needed {
             count(COUNT_SHADOW, u32(i < frame.light_count));

@@ -21,7 +21,7 @@ struct Header<const N: usize> {
 
 /// Calls `take` with each row's numbers, in the order of `names`. It may refuse a row, and say why.
 ///
-/// Other columns, empty rows, lines that start with `#` and repeats of the header are passed over.
+/// Other columns, empty rows, lines that start with `# ` and repeats of the header are passed over.
 pub fn read_rows<const N: usize, T>(
     source: &Source,
     names: [&str; N],
@@ -29,6 +29,15 @@ pub fn read_rows<const N: usize, T>(
 ) -> Result<Vec<T>> {
     let header = find_header(source, names)?;
     let body = &source.text[header.at..];
+    // A spreadsheet's #DIV/0! in the first column must not pass for a comment, and drop its row.
+    let is_glued = |&(at, _): &(usize, &str)| {
+        body[at + 2..].starts_with(|next: char| !next.is_whitespace() && next != '#')
+    };
+    if let Some((at, _)) = body.match_indices("\n#").find(is_glued) {
+        return Err(
+            source.error(header.at + at + 1, "this is no number; a comment needs a space after its `#`")
+        );
+    }
     let mut reader = reader(body, header.delimiter);
     let mut numbers = Numbers { delimiter: header.delimiter, mark: None };
     let (mut rows, mut record) = (Vec::new(), StringRecord::new());

@@ -55,6 +55,7 @@ pub struct Variant {
     pub arrangement: Arrangement,
     /// Whether it follows the ray tree, or stops at the first hit.
     pub shades: bool,
+    pub shadows: bool,
     pub counts: bool,
     /// Whether it takes a list of rays, and not a camera.
     pub casts: bool,
@@ -66,13 +67,17 @@ impl Variant {
     pub fn new(contents: Contents, arrangement: Arrangement, job: &Job) -> Self {
         let shades = matches!(job.show, Show::Shaded | Show::Cost);
         // Sizes are rounded up, so that small changes need no new kernel.
-        let max_waiting =
-            if shades && contents.has_glass { (job.depth - 1).max(4).next_power_of_two() } else { 1 };
+        let max_waiting = if shades && contents.has_glass && job.depth > 1 {
+            (job.depth - 1).max(4).next_power_of_two()
+        } else {
+            1
+        };
         Self {
             contents: with_stack_rounded(contents),
             arrangement,
             shades,
             counts: job.count || job.show == Show::Cost,
+            shadows: job.detail != Detail::Unshadowed,
             casts: false,
             max_waiting,
         }
@@ -83,6 +88,7 @@ impl Variant {
             contents: with_stack_rounded(contents),
             arrangement,
             shades: false,
+            shadows: false,
             counts: false,
             casts: true,
             max_waiting: 1,
@@ -119,7 +125,6 @@ impl Variant {
             ("CUT_SHORT", layout::CUT_SHORT),
             ("TRANSPARENT", TRANSPARENT),
             ("DETAIL_FULL", Detail::Full as u32),
-            ("DETAIL_UNSHADOWED", Detail::Unshadowed as u32),
             ("COUNTERS", Counts::NAMES.len() as u32),
         ];
         let switches = [
@@ -127,6 +132,7 @@ impl Variant {
             ("SHADES", self.shades),
             ("COUNTS", self.counts),
             ("CASTS", self.casts),
+            ("SHADOWS", self.shadows),
         ];
 
         let mut text = shared_constants();

@@ -8,7 +8,7 @@ use crate::job::Detail;
 const BUDGET: Duration = Duration::from_millis(22);
 
 /// Smaller than this, a draft is hard to read. It is kept as long as it comes `SLOWEST` or faster.
-const READABLE_PIXELS: f64 = 256.0 * 144.0;
+const READABLE: [f64; 2] = [256.0, 144.0];
 const SLOWEST: Duration = Duration::from_millis(100);
 
 /// The ratio of one rung's pixels to the next's.
@@ -36,17 +36,18 @@ pub struct Ladder {
     current: usize,
 }
 
-/// `size`, shrunk to have no fewer than `pixels` pixels.
+/// `size`, shrunk to about `pixels` pixels.
 pub fn shrunk(size: [u32; 2], pixels: f64) -> [u32; 2] {
     let scale = (pixels / (f64::from(size[0]) * f64::from(size[1]))).sqrt().min(1.0);
-    size.map(|side| (f64::from(side) * scale).ceil() as u32)
+    size.map(|side| ((f64::from(side) * scale).round() as u32).max(1))
 }
 
 impl Ladder {
     /// Starts at the cheapest readable draft: a fast adapter climbs from there within a few frames.
     pub fn new(size: [u32; 2]) -> Self {
         let mut pixels = f64::from(size[0]) * f64::from(size[1]);
-        let readable = READABLE_PIXELS.min(pixels);
+        let scale = (READABLE[0] / f64::from(size[0])).max(READABLE[1] / f64::from(size[1]));
+        let readable = pixels * scale.min(1.0).powi(2);
         // Each kind of draft loses resolution down to its floor, and then the next kind takes over.
         let kinds = [
             (u32::MAX, Detail::Draft, (pixels / 4.0).max(readable)),
@@ -86,14 +87,16 @@ impl Ladder {
         for rung in &mut self.rungs {
             rung.last_time = rung.last_time.mul_f64(FORGETTING);
         }
-        self.rungs[self.current].last_time = time;
-        let mut expected = time;
+        let before = std::mem::replace(&mut self.rungs[self.current].last_time, time);
+        // One slow draft may be a hiccup, so it takes two to leave a rung that has served.
+        let mut expected = if before.is_zero() { time } else { time.min(before) };
+        let start = self.current;
         while self.current + 1 < self.rungs.len() && expected > self.allowance(self.current).mul_f64(1.2) {
             (self.current, expected) = (self.current + 1, expected.div_f64(STEP));
         }
-        if expected == time && self.current > 0 {
+        if self.current == start && self.current > 0 {
             let above = self.current - 1;
-            if time.mul_f64(STEP).max(self.rungs[above].last_time) < self.allowance(above) {
+            if time.mul_f64(STEP).max(self.rungs[above].last_time) < self.allowance(above).mul_f64(1.1) {
                 self.current = above;
             }
         }
@@ -118,6 +121,15 @@ mod tests {
         }
         assert!(drafts[40..].iter().all(|draft| *draft == ladder.draft()), "it flickers at {seconds}");
         (ladder.draft(), time(ladder.draft()))
+    }
+
+    #[test]
+    fn one_slow_draft_changes_nothing() {
+        let mut ladder = Ladder::new([952, 695]);
+        for milliseconds in [60, 300, 60] {
+            ladder.record(Duration::from_millis(milliseconds));
+            assert_eq!(ladder.draft().size, [256, 187]);
+        }
     }
 
     #[test]

@@ -50,6 +50,7 @@ fn rays_are_read_as_spreadsheets_and_scripts_write_them() {
 fn a_row_that_is_no_ray_is_refused_with_its_line() {
     for (row, message) in [
         ("1,2,3,0,0,0", "the direction must be finite, and not 0,0,0"),
+        ("#DIV/0!,2,3,0,0,1", "this is no number"),
         ("1,2,3,0,1", "`dz` is empty"),
         ("1,2,nan,0,0,1", "`oz` needs a finite number, not `nan`"),
         ("1,2,1e31,0,0,1", "the origin must be finite, and within 1e30"),

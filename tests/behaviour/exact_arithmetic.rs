@@ -89,7 +89,8 @@ fn check(
         .repeat(2);
     let scene = scene(&format!("[[object]]\n{object}\n{specks}"));
     let aimed = |count: usize| {
-        let origin = if count % 2 == 0 { center + 4.0 * random.vector() } else { 10.0 * random.vector() };
+        let origin =
+            if count.is_multiple_of(2) { center + 4.0 * random.vector() } else { 10.0 * random.vector() };
         ray(origin, (center + random.vector() - origin) * 10f64.powf(3.0 * random.number()))
     };
     let rays: Vec<Ray> = (0..60).map(aimed).collect();

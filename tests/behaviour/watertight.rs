@@ -21,7 +21,7 @@ fn prism(ring: &[DVec2], twist: f64) -> Solid {
 }
 
 fn star(corners: u32, inner_radius: f64) -> Vec<DVec2> {
-    let radius = |corner: u32| if corner % 2 == 0 { 1.0 } else { inner_radius };
+    let radius = |corner: u32| if corner.is_multiple_of(2) { 1.0 } else { inner_radius };
     (0..corners)
         .map(|corner| {
             radius(corner) * DVec2::from_angle(std::f64::consts::TAU * f64::from(corner) / f64::from(corners))
@@ -80,7 +80,7 @@ fn no_ray_leaks_from_a_closed_mesh() {
                 let target = face[corner].lerp(face[(corner + 1) % face.len()], random.number().max(0.0));
                 // Some start within a hair of the face, and so graze it.
                 let inner = place + 0.2 * random.vector();
-                let origin = if count % 4 == 0 {
+                let origin = if count.is_multiple_of(4) {
                     face[0].midpoint(face[1]).lerp(inner, 1e-3).lerp(place, 1e-2)
                 } else {
                     inner

@@ -27,13 +27,16 @@ fn variants() -> Vec<Variant> {
         contents.into_iter().flat_map(|contents| arrangements.map(|each| (contents, each)))
     {
         variants.push(Variant::for_casting(contents, arrangement));
-        for [has_glass, shades, counts] in (0..8).map(|bits| [1, 2, 4].map(|bit| bits & bit != 0)) {
+        for [has_glass, shades, shadows, counts] in
+            (0..16).map(|bits| [1, 2, 4, 8].map(|bit| bits & bit != 0))
+        {
             let max_waiting = if has_glass && shades { 64 } else { 1 };
             variants.push(Variant {
                 contents: Contents { has_glass, ..contents },
                 arrangement,
                 shades,
                 counts,
+                shadows,
                 casts: false,
                 max_waiting,
             });
