@@ -1,4 +1,4 @@
-// The entry point that finds the first hit of each ray in a list.
+// The entry points that work through a list: for the first hit of each ray, or the cell at each point.
 
 // Each vector is an f32 and what the f64 has beyond it.
 struct CastRay {
@@ -6,10 +6,16 @@ struct CastRay {
     // Always 2, but the compiler must not know it.
     two: u32,
     offset: vec3f,
-    gap_1: u32,
+    enter_slack: f32,
     direction: vec3f,
-    gap_2: u32,
+    leave_slack: f32,
     direction_residual: vec3f,
+    gap: u32,
+    // What the cuts keep of it.
+    enter_normal: vec3f,
+    enter: f32,
+    leave_normal: vec3f,
+    leave: f32,
 }
 
 struct CastHit {
@@ -19,6 +25,7 @@ struct CastHit {
     // The distance is their sum, which the host takes in f64.
     slide: f32,
     t: f32,
+    substance: u32,
 }
 
 @group(0) @binding(4) var<storage, read> cast_rays: array<CastRay>;
@@ -29,15 +36,39 @@ fn find_hits(@builtin(global_invocation_id) id: vec3u) {
     let given = cast_rays[id.x];
     direction_residual = given.direction_residual;
     let ray = Ray(given.base, given.offset, given.direction, 0.0);
-    let hit = first_hit(ray);
+    var kept = ALL_KEPT;
+    if CUTS {
+        kept.enter = CutEnd(given.enter, given.enter_slack, given.enter_normal);
+        kept.leave = CutEnd(given.leave, given.leave_slack, given.leave_normal);
+    }
+    let hit = first_hit(ray, kept);
 
-    var result = CastHit(vec3f(), MISSED, 0.0, 0.0);
+    var result = CastHit(vec3f(), MISSED, 0.0, 0.0, 0u);
     if hit.link != NO_LINK {
         let normal = new_site(ray, hit, load_header(link_address(hit.link))).normal;
-        result = CastHit(normal, hit.rank & ~TRANSPARENT, hit.slide, hit.t);
+        let look = hit_look(hit, Header());
+        result = CastHit(normal, look.object, hit.slide, hit.t, look.substance);
     }
     if !loops_still_run(given.two) {
         result.object = CUT_SHORT;
     }
     cast_hits[id.x] = result;
+}
+
+// The scene is one solid, and a point is a ray with no direction.
+@compute @workgroup_size(BLOCK_SIDE * BLOCK_SIDE)
+fn find_cells(@builtin(global_invocation_id) id: vec3u) {
+    let given = cast_rays[id.x];
+    let at = link_address(load_node(link_address(ROOT_LINK)).children.x);
+    let header = load_header(at);
+    let solid = load_solid(at + HEADER_WORDS);
+    let point = localize(Ray(given.base, given.offset, vec3f(), 0.0), header.anchor, header.residual);
+    begin_solid(point);
+    let link = descend_steps(solid, point, restart(solid, 0.0));
+
+    var look = Look(MISSED, 0u, 0u);
+    if link != EMPTY {
+        look = load_look(link_address(link));
+    }
+    cast_hits[id.x] = CastHit(vec3f(), select(CUT_SHORT, look.object, loops_still_run(given.two)), 0.0, 0.0, look.substance);
 }

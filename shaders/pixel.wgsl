@@ -15,7 +15,7 @@ fn trace_sample(pixel: vec2u) -> vec3f {
         let cost = counts[COUNT_BOX] + counts[COUNT_POLYGON] + counts[COUNT_QUADRIC];
         return select(light, vec3f(f32(cost)), COUNTS && frame.show == SHOW_COST);
     }
-    let hit = first_hit(ray);
+    let hit = first_hit(ray, kept_of(ray));
     if hit.link == NO_LINK {
         return vec3f(select(0.0, -1.0, frame.show == SHOW_ID));
     }
@@ -26,7 +26,7 @@ fn trace_sample(pixel: vec2u) -> vec3f {
     if frame.show == SHOW_DEPTH {
         return vec3f((frame.start * stretch + hit.t) * frame.unit);
     }
-    return vec3f(f32(hit.rank & ~TRANSPARENT));
+    return vec3f(f32(hit_look(hit, Header()).object));
 }
 
 // A point of the unit sphere. A pixel's samples follow Roberts's R2 sequence, and neighbouring

@@ -29,6 +29,8 @@ struct LocalRay {
     t_min: f32,
     // The size of the numbers that `origin` was made from, which its error is relative to.
     magnitude: vec3f,
+    // What rounding took from `origin`. A solid needs it, to see a small part of itself close up.
+    lost: vec3f,
 }
 
 // Where a ray first crosses one shape.
@@ -51,12 +53,18 @@ struct Surface {
     clearance: f32,
 }
 
+// Changes nothing, but a fast-maths compiler cannot regroup a sum across it.
+fn sealed(v: vec3f) -> vec3f {
+    return max(v, vec3f(-FAR));
+}
+
 // The ray measured from the point anchor + residual.
 fn localize(ray: Ray, anchor: vec3f, residual: vec3f) -> LocalRay {
-    // The max changes nothing, but stops a fast-maths compiler from adding base to offset first.
-    let coarse = max(ray.base - anchor, vec3f(-FAR));
+    let coarse = sealed(ray.base - anchor);
     let magnitude = abs(coarse) + abs(ray.offset) + abs(residual);
-    return LocalRay(coarse + (ray.offset - residual), ray.direction, ray.t_min, magnitude);
+    let fine = ray.offset - residual;
+    let origin = coarse + fine;
+    return LocalRay(origin, ray.direction, ray.t_min, magnitude, sealed(coarse - sealed(origin)) + fine);
 }
 
 fn point_at(ray: LocalRay, t: f32) -> vec3f {

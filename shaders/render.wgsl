@@ -38,6 +38,9 @@ struct Frame {
     // Always 2, but the compiler must not know it.
     two: u32,
     detail: u32,
+    cut_count: u32,
+    // Each removes the points x with xyz·x + w > 0.
+    cuts: array<vec4f, MAX_CUTS>,
 }
 
 struct PixelSum {

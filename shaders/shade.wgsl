@@ -29,6 +29,7 @@ struct Light {
     // The sine of the light's angular radius.
     spread: f32,
     color: vec3f,
+    casts_shadows: u32,
 }
 
 // A ray of the tree.
@@ -58,7 +59,7 @@ struct Site {
 }
 
 fn new_site(ray: Ray, hit: Hit, header: Header) -> Site {
-    let surface = shape_surface(hit.link, header, approach_shape(ray, header).ray, hit.t);
+    let surface = shape_surface(hit.link, header, approach_shape(ray, header).ray, hit.t, hit.face);
     let is_entering = dot(surface.normal, ray.direction) < 0.0;
     let normal = select(-surface.normal, surface.normal, is_entering);
     let smoothed = shape_shading_normal(hit.link, header, surface);
@@ -86,14 +87,14 @@ fn radiance(eye_ray: Ray, random: vec3f) -> vec3f {
     var branch = Branch(eye_ray, vec3f(1.0), 1.0, 1u);
     loop {
         var next = Branch();
-        let hit = first_hit(branch.ray);
+        let hit = first_hit(branch.ray, kept_of(branch.ray));
         if hit.link == NO_LINK {
             light += branch.weight * background(branch.ray.direction);
         } else {
             count(COUNT_EYE_HIT, u32(branch.depth == 1u));
             let header = load_header(link_address(hit.link));
             let site = new_site(branch.ray, hit, header);
-            let material = load_material(header.material);
+            let material = load_material(hit_look(hit, header).material);
             light += branch.weight * direct_light(site, material, branch.ray.direction, random);
 
             if branch.depth < frame.depth && scatters(material, branch) {
@@ -157,7 +158,7 @@ fn direct_light(site: Site, material: Material, direction: vec3f, random: vec3f)
             unblocked = diffuse * frame.ambient;
             is_needed = true;
         }
-        if is_needed && !SHADOWS {
+        if is_needed && !(SHADOWS && (light.casts_shadows != 0u || i == frame.light_count)) {
             sum += unblocked;
         } else if is_needed {
             count(COUNT_SHADOW, u32(i < frame.light_count));

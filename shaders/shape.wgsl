@@ -29,7 +29,8 @@ fn shape_is_flat(link: u32) -> bool {
     return is_kind(link, KIND_POLYGON) || is_kind(link, KIND_DISK);
 }
 
-fn shape_hit(link: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
+fn shape_hit(link: u32, header: Header, whole_ray: LocalRay, kept: Kept, t_max: f32) -> Crossing {
+    let ray = shortened(kept, whole_ray);
     let body = link_address(link) + HEADER_WORDS;
     var crossing = MISS;
     if is_kind(link, KIND_POLYGON) {
@@ -42,11 +43,13 @@ fn shape_hit(link: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
         crossing = cone_hit(load_cone(body), header.size, ray, t_max);
     } else if is_kind(link, KIND_QUADRIC) {
         crossing = quadric_hit(load_quadric(body), ray, t_max);
+    } else if is_kind(link, KIND_SOLID) {
+        crossing = solid_hit(load_solid(body), whole_ray, kept, t_max);
     }
     return crossing;
 }
 
-fn shape_surface(link: u32, header: Header, ray: LocalRay, t: f32) -> Surface {
+fn shape_surface(link: u32, header: Header, ray: LocalRay, t: f32, hit_face: Face) -> Surface {
     let point = point_at(ray, t);
     let body = link_address(link) + HEADER_WORDS;
     var surface: Surface;
@@ -60,6 +63,8 @@ fn shape_surface(link: u32, header: Header, ray: LocalRay, t: f32) -> Surface {
         surface = cone_surface(load_cone(body), header.size, point, ray.direction, header.residual);
     } else if is_kind(link, KIND_QUADRIC) {
         surface = quadric_surface(load_quadric(body), point, ray.direction, header.residual);
+    } else if is_kind(link, KIND_SOLID) {
+        surface = Surface(point, hit_face.normal, hit_face.clearance);
     }
     return surface;
 }

@@ -19,11 +19,6 @@ struct Approach {
     slide: f32,
 }
 
-// Changes nothing, but a fast-maths compiler cannot regroup a sum across it.
-fn sealed(v: vec3f) -> vec3f {
-    return max(v, vec3f(-FAR));
-}
-
 fn high_half(v: vec3f) -> vec3f {
     return bitcast<vec3f>(bitcast<vec3u>(v) & vec3u(0xfffff000u));
 }
@@ -51,5 +46,5 @@ fn approach_shape(ray: Ray, header: Header) -> Approach {
     let magnitude = abs(origin) + SLIDE_REMAINDER * slide * abs(ray.direction) + abs(ray.offset) + abs(header.residual);
     // The true origin is known in this frame only as well as f32 knows the slide.
     let t_min = ray.t_min - slide * (1.0 - ROUNDING);
-    return Approach(LocalRay(origin, ray.direction, t_min, magnitude), slide);
+    return Approach(LocalRay(origin, ray.direction, t_min, magnitude, vec3f()), slide);
 }

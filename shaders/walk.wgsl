@@ -25,6 +25,8 @@ struct Hit {
     rank: u32,
     // NO_LINK for a miss.
     link: u32,
+    // If the shape is a solid.
+    face: Face,
 }
 
 struct BoxRay {
@@ -37,11 +39,20 @@ struct BoxRay {
 var<private> stack: array<u32, STACK_SIZE>;
 var<private> stack_top: u32;
 
-fn first_hit(ray: Ray) -> Hit {
-    var best = Hit(0.0, FAR, 0.0, 0u, NO_LINK);
+// What a hit shows.
+fn hit_look(hit: Hit, header: Header) -> Look {
+    var look = Look(hit.rank & ~TRANSPARENT, header.material, 0u);
+    if is_kind(hit.link, KIND_SOLID) {
+        look = load_look(link_address(hit.face.look));
+    }
+    return look;
+}
+
+fn first_hit(ray: Ray, kept: Kept) -> Hit {
+    var best = Hit(0.0, FAR, 0.0, 0u, NO_LINK, Face());
     // No hit that is certainly behind some other may win, whatever it ties with. Measured like best.t.
-    var ceiling = FAR;
-    let box_ray = start_walk(ray);
+    var ceiling = kept.leave.t + kept.leave.slack;
+    let box_ray = start_walk(ray, kept);
     var link = ROOT_LINK;
     loop {
         link = descend(link, box_ray, best.slide + ceiling, true);
@@ -51,14 +62,14 @@ fn first_hit(ray: Ray) -> Hit {
         let header = load_header(link_address(link));
         let approach = approach_shape(ray, header);
         let shift = select(0.0, sealed(vec3f(best.slide - approach.slide)).x, CASTS);
-        let crossing = test_shape(link, header, approach.ray, ceiling + shift);
+        let crossing = test_shape(link, header, approach.ray, slid(kept, approach.slide), ceiling + shift);
         if crossing.count > 0u {
             // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
             let behind = crossing.t - (best.t + shift);
             let is_tie = abs(behind) <= max(crossing.slack, best.slack) && header.rank != best.rank;
             ceiling = min(ceiling + shift, crossing.t + crossing.slack);
             if select(behind < 0.0, header.rank < best.rank, is_tie) {
-                best = Hit(approach.slide, crossing.t, crossing.slack, header.rank, link);
+                best = Hit(approach.slide, crossing.t, crossing.slack, header.rank, link, face);
             } else {
                 ceiling -= shift;
             }
@@ -72,18 +83,25 @@ fn first_hit(ray: Ray) -> Hit {
 // each crossing, but does not bend it.
 fn transmission(ray: Ray, distance: f32) -> vec3f {
     var passed = vec3f(1.0);
-    let box_ray = start_walk(ray);
+    let kept = kept_of(ray);
+    let t_max = min(distance, kept.leave.t + kept.leave.slack);
+    let box_ray = start_walk(ray, kept);
     var link = ROOT_LINK;
+    var rest = ray;
     loop {
-        link = descend(link, box_ray, distance, false);
+        link = descend(link, box_ray, t_max, false);
         if link == NO_LINK {
             break;
         }
         let header = load_header(link_address(link));
-        let crossing = test_shape(link, header, localize(ray, header.anchor, header.residual), distance);
-        // A surface that the light itself lies on casts no shadow.
-        if crossing.count > 0u && crossing.t + crossing.slack < distance {
-            if !HAS_GLASS || (header.rank & TRANSPARENT) == 0u {
+        let crossing = test_shape(link, header, localize(rest, header.anchor, header.residual), kept, t_max);
+        let is_opaque = !HAS_GLASS || (header.rank & TRANSPARENT) == 0u;
+        // A surface that the light itself lies on casts no shadow. Nor does an opaque solid on what
+        // is seen from inside it.
+        let is_around = is_kind(link, KIND_SOLID) && face.starts_inside && is_opaque;
+        let is_crossed = crossing.count > 0u && crossing.t + crossing.slack < distance && !is_around;
+        if is_crossed {
+            if is_opaque {
                 passed = vec3f();
                 break;
             }
@@ -91,21 +109,27 @@ fn transmission(ray: Ray, distance: f32) -> vec3f {
             let tint = material.transmit * material.color;
             passed *= select(tint, tint * tint, crossing.count == 2u);
         }
-        link = pop();
+        // Light is tinted at every face of a solid, however many the ray meets.
+        let has_more = HAS_GLASS && is_crossed && is_kind(link, KIND_SOLID);
+        rest.t_min = select(ray.t_min, crossing.t, has_more);
+        if !has_more {
+            link = pop();
+        }
     }
     return passed;
 }
 
-fn test_shape(link: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
+fn test_shape(link: u32, header: Header, ray: LocalRay, kept: Kept, t_max: f32) -> Crossing {
     count(COUNT_POLYGON, u32(shape_is_flat(link)));
-    count(COUNT_QUADRIC, u32(!shape_is_flat(link)));
-    return shape_hit(link, header, ray, t_max);
+    count(COUNT_QUADRIC, u32(!shape_is_flat(link) && !is_kind(link, KIND_SOLID)));
+    return shape_hit(link, header, ray, kept, t_max);
 }
 
-fn start_walk(ray: Ray) -> BoxRay {
+fn start_walk(ray: Ray, kept: Kept) -> BoxRay {
     stack_top = 0u;
     let size = max(abs(ray.direction), vec3f(MIN_COMPONENT));
-    return BoxRay(ray.base + ray.offset, 1.0 / select(size, -size, ray.direction < vec3f()), ray.t_min);
+    let t_min = select(ray.t_min, max(ray.t_min, kept.enter.t - kept.enter.slack), CUTS);
+    return BoxRay(ray.base + ray.offset, 1.0 / select(size, -size, ray.direction < vec3f()), t_min);
 }
 
 fn push(link: u32) {

@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use crate::geometry::{self, MAX_EXTENT, unit_vector};
+use crate::scene::Scene;
 
 /// A half-line, in the scene's coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,20 +20,48 @@ pub struct Ray {
 pub struct Hit {
     /// The distance from the ray's origin.
     pub t: f64,
-    /// Counts from 0 in file order.
+    /// Counts from 0 in file order. In an OpenMC model, the objects are the cells.
     pub object: u32,
     /// The geometric normal: of unit length, facing the ray.
     pub normal: [f64; 3],
+    /// The cell that was hit, in an OpenMC model.
+    pub location: Option<Location>,
+}
+
+/// A place in an OpenMC model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Location {
+    /// The innermost cell's id.
+    pub cell: u32,
+    /// Its material's id, or None for void.
+    pub material: Option<u32>,
+}
+
+impl Scene {
+    /// From the indices of a look.
+    pub(crate) fn location(&self, object: u32, substance: u32) -> Option<Location> {
+        let model = self.model.as_ref()?;
+        Some(Location {
+            cell: model.cells.get(object as usize)?.id,
+            material: model.substance(substance).map(|substance| substance.id),
+        })
+    }
+}
+
+/// `point`, or else why nothing can be computed there. `what` names it.
+pub fn checked_point(what: &str, point: [f64; 3]) -> Result<DVec3, String> {
+    Some(DVec3::from(point))
+        .filter(|point| point.abs().cmple(DVec3::splat(MAX_EXTENT)).all())
+        .ok_or_else(|| format!("{what} must be finite, and within {MAX_EXTENT:e} of 0,0,0"))
 }
 
 impl Ray {
     /// With a unit direction, or else why it is no ray.
     pub(crate) fn normalized(&self) -> Result<geometry::Ray, String> {
-        let (origin, direction) = (DVec3::from(self.origin), DVec3::from(self.direction));
-        if !origin.abs().cmple(DVec3::splat(MAX_EXTENT)).all() {
-            return Err(format!("the origin must be finite, and within {MAX_EXTENT:e} of 0,0,0"));
-        }
-        let direction = unit_vector(direction).ok_or("the direction must be finite, and not 0,0,0")?;
+        let origin = checked_point("the origin", self.origin)?;
+        let direction =
+            unit_vector(self.direction.into()).ok_or("the direction must be finite, and not 0,0,0")?;
         Ok(geometry::Ray::new(origin, direction))
     }
 }

@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3};
 use serde::Serialize;
 
 use crate::error::{Error, Result};
-use crate::geometry::unit_vector;
+use crate::geometry::{Plane, unit_vector};
 use crate::scene::{Camera, Environment, Lens, Light, Scene, Settings, View};
 
 /// A picture this large takes 3 GiB as floats.
@@ -76,6 +76,12 @@ pub struct RenderOptions {
     pub region: Option<Region>,
 }
 
+impl RenderOptions {
+    pub(crate) fn moves_camera(&self) -> bool {
+        self.eye.or(self.look_at).or(self.up).is_some() || self.fov.or(self.ortho).is_some()
+    }
+}
+
 /// What a picture may leave out for speed, while the viewer's camera moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detail {
@@ -91,6 +97,7 @@ pub enum Detail {
 pub struct Job {
     pub view: View,
     pub lights: Vec<Light>,
+    pub cuts: Vec<Plane>,
     pub environment: Environment,
     pub zenith: DVec3,
     pub region: Region,
@@ -128,7 +135,11 @@ impl Job {
         // One random ray per pixel is only noise, so a single sample has hard shadows and no
         // occlusion, unless the user insists on the latter.
         let samples = if options.show == Show::Shaded { samples } else { 1 };
-        let mut lights = if scene.lights.is_empty() { Light::automatic(&view) } else { scene.lights.clone() };
+        let mut lights = match (&scene.lights[..], &scene.model) {
+            ([], None) => Light::automatic(&view),
+            ([], Some(_)) => Light::for_model(&view),
+            (lights, _) => lights.to_vec(),
+        };
         if samples == 1 {
             lights.iter_mut().for_each(|light| light.spread = 0.0);
         }
@@ -136,6 +147,7 @@ impl Job {
         Ok(Self {
             view,
             lights,
+            cuts: scene.cuts.clone(),
             environment: scene.environment,
             zenith: scene.zenith(),
             region: region(options.region, size)?,
@@ -176,6 +188,7 @@ fn camera(scene: &Scene, options: &RenderOptions) -> Result<Camera, String> {
         up,
         lens,
         hither: if eye.is_some() { 0.0 } else { scene.camera.hither },
+        facing: scene.camera.facing,
     };
     // Only an `up` given with the new view must suit it. The scene's gives way.
     camera.check()?;

@@ -27,7 +27,13 @@
 // Each module imports only from those above it.
 mod error;
 
+mod text;
+
+mod number;
+
 mod geometry;
+
+mod model;
 
 mod scene;
 
@@ -45,6 +51,8 @@ mod bvh;
 
 mod cpu;
 
+mod reveal;
+
 mod gpu;
 
 mod renderer;
@@ -56,7 +64,7 @@ mod viewer;
 
 mod cli;
 
-pub use cast::{Hit, Ray};
+pub use cast::{Hit, Location, Ray};
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use error::Error;
@@ -65,4 +73,4 @@ pub use gpu::Fetch;
 pub use job::{Region, RenderOptions, Show};
 pub use picture::Picture;
 pub use renderer::{Backend, Renderer, RendererOptions};
-pub use scene::Scene;
+pub use scene::{ColorBy, Faults, Hidden, Scene, Visibility};

@@ -5,7 +5,7 @@ use std::time::Instant;
 use serde::Serialize;
 
 use crate::bvh::Bvh;
-use crate::cast::{Hit, Ray};
+use crate::cast::{Hit, Location, Ray, checked_point};
 use crate::cpu::Oracle;
 use crate::error::{Error, Result};
 use crate::geometry::{self, InsideTest};
@@ -51,6 +51,8 @@ pub struct Renderer {
     may_fall_back: bool,
     stats: Stats,
     notes: Vec<String>,
+    /// For a model with nothing hidden, once a point has been located.
+    census: Option<Box<Renderer>>,
 }
 
 /// What the last render took.
@@ -107,6 +109,7 @@ impl Renderer {
             may_fall_back: false,
             stats,
             notes: Vec::new(),
+            census: None,
         }
     }
 
@@ -142,9 +145,38 @@ impl Renderer {
     pub(crate) fn cast_normalized(&mut self, rays: &[geometry::Ray]) -> Result<Vec<Option<Hit>>> {
         let on_gpu = self.try_gpu("rays", |tracer, oracle| {
             let uploaded = tracer.upload(oracle, Focus::of_rays(oracle, rays), 0.0)?;
-            tracer.casting_kernel(&uploaded)?.cast(oracle, rays)
+            tracer.casting_kernel(&uploaded, !oracle.scene.cuts.is_empty())?.cast(oracle, rays)
         })?;
         Ok(on_gpu.unwrap_or_else(|| self.oracle().cast(rays)))
+    }
+
+    /// The cell and material at each point of an OpenMC model, whatever is hidden or cut away.
+    /// None where no cell is defined, which in any other scene is everywhere.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if a point is not finite, and [`Error::Device`] if the device fails.
+    pub fn locate(&mut self, points: &[[f64; 3]]) -> Result<Vec<Option<Location>>, Error> {
+        let checked = |(index, &point): (usize, &[f64; 3])| {
+            checked_point("it", point).map_err(|cause| Error::Input(format!("point {index}: {cause}")))
+        };
+        let points: Vec<_> = points.iter().enumerate().map(checked).collect::<Result<_>>()?;
+        let census = self.census.take().or_else(|| {
+            let scene = self.scene.census().filter(|scene| scene.solid().is_some())?;
+            let gpu = self.gpu.as_ref().map(GpuTracer::for_another_scene);
+            Some(Box::new(Self {
+                gpu,
+                may_fall_back: self.may_fall_back,
+                ..Self::on_device(&scene, None, &RendererOptions::default())
+            }))
+        });
+        let Some(census) = census else { return Ok(vec![None; points.len()]) };
+        let census = self.census.insert(census);
+        let on_gpu = census.try_gpu("points", |tracer, oracle| {
+            let uploaded = tracer.upload(oracle, Focus::of_rays(oracle, &[]), 0.0)?;
+            tracer.locating_kernel(&uploaded)?.locate(oracle, &points)
+        })?;
+        self.notes.append(&mut census.notes);
+        Ok(on_gpu.unwrap_or_else(|| census.oracle().locate(&points)))
     }
 
     /// `progress` hears how many samples were just traced.

@@ -61,6 +61,8 @@ pub struct Node {
 #[derive(Debug)]
 pub struct Bvh {
     pub space: Space,
+    /// Around every shape: perhaps infinite, or empty.
+    pub bounds: Bounds,
     /// The root comes first, and a node before its descendants.
     pub nodes: Vec<Node>,
     /// The most children that a walk can have waiting.
@@ -86,7 +88,12 @@ impl Bvh {
                 node.children.iter().filter(|child| child.is_node()).map(|child| waiting[child.index()]);
             waiting[index] = below.max().unwrap_or(0) + node.count.saturating_sub(1) as usize;
         }
-        Self { space, nodes, stack_size: waiting[0].max(1) }
+        Self {
+            space,
+            bounds: bounds.into_iter().fold(Bounds::EMPTY, Bounds::union),
+            nodes,
+            stack_size: waiting[0].max(1),
+        }
     }
 }
 

@@ -5,16 +5,22 @@ use std::str::FromStr;
 
 use clap::Args;
 
-use crate::error::Result;
-use crate::format::{Origin, gallery};
-use crate::output::report;
-use crate::{Backend, Fetch, InsideTest, RenderOptions, Renderer, RendererOptions, Scene, Show};
+use crate::error::{Error, Result};
+use crate::format::{Origin, Source, gallery};
+use crate::output::{Output, report};
+use crate::{
+    Backend, ColorBy, Faults, Fetch, Hidden, InsideTest, RenderOptions, Renderer, RendererOptions, Scene,
+    Show, Visibility,
+};
+
+pub const SCENE_HELP: &str =
+    "A .toml, .nff or OpenMC .xml file, a model's folder, - for standard input, or a built-in scene";
 
 #[derive(Args)]
 pub struct SceneArgument {
     #[arg(
         default_value = gallery::SCENES[0].0,
-        help = format!("A .toml or .nff file, - for standard input, or a built-in scene: {}", gallery::names()),
+        help = format!("{SCENE_HELP}: {}", gallery::names()),
     )]
     pub scene: PathBuf,
 }
@@ -24,6 +30,31 @@ pub fn load_scene(path: &Path) -> Result<Scene> {
     let scene = Origin::named(path)?.read()?.scene;
     scene.warnings().iter().for_each(|warning| report("warning", warning));
     Ok(scene)
+}
+
+/// A scene, and the table of `what` to look up in it. Either may be standard input.
+pub fn load_with_table(scene: &Path, table: &Path, what: &str) -> Result<(Scene, Source)> {
+    let is_piped = |path: &Path| path == Path::new("-");
+    if is_piped(scene) && is_piped(table) {
+        return Err(Error::Input(format!("the scene and the {what} cannot both come from standard input")));
+    }
+    let scene = load_scene(scene)?;
+    let source = if is_piped(table) {
+        Source::from_reader("<stdin>", std::io::stdin().lock())
+    } else {
+        Source::from_file(table)
+    };
+    Ok((scene, source?))
+}
+
+/// Where results go. It must be none of the files that the scene at `scene` or `others` are read from.
+pub fn output_apart(path: &Path, scene: &Path, others: &[&Path]) -> Result<Output> {
+    let output = Output::checked(path)?;
+    let files = Origin::named(scene).map(|origin| origin.files()).unwrap_or_default();
+    output.refuse_to_replace(
+        &files.iter().map(PathBuf::as_path).chain(others.iter().copied()).collect::<Vec<_>>(),
+    )?;
+    Ok(output)
 }
 
 pub fn report_notes(renderer: &mut Renderer) {
@@ -56,6 +87,41 @@ impl PictureFlags {
         let Self { samples, depth, show, .. } = *self;
         let occlusion = (self.occlusion || self.no_occlusion).then_some(self.occlusion);
         RenderOptions { samples, depth, occlusion, show, ..self.camera.options() }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "What is shown")]
+pub struct HidingFlags {
+    /// Let rays through material:ID, material:NAME or cell:ID; repeats. Void is always hidden
+    #[arg(long, value_name = "WHAT")]
+    hide: Vec<Hidden>,
+    /// Remove everything where Ax + By + Cz + D > 0, and cap the solids; repeats
+    #[arg(long, value_name = "A,B,C,D", value_parser = plane, allow_hyphen_values = true)]
+    cut: Vec<[f64; 4]>,
+}
+
+impl HidingFlags {
+    pub fn visibility(&self) -> Visibility {
+        Visibility { hidden: self.hide.clone(), cuts: self.cut.clone(), ..Visibility::default() }
+    }
+}
+
+#[derive(Args)]
+pub struct ShowingFlags {
+    #[command(flatten)]
+    hiding: HidingFlags,
+    /// What decides a surface's colour
+    #[arg(long, value_enum, default_value_t, value_name = "WHAT")]
+    color_by: ColorBy,
+    /// Highlight what `quadray check` finds; --faults alone is --faults=marked
+    #[arg(long, value_enum, default_value_t, value_name = "HOW", num_args = 0..=1, require_equals = true, default_missing_value = "marked")]
+    faults: Faults,
+}
+
+impl ShowingFlags {
+    pub fn visibility(&self) -> Visibility {
+        Visibility { color_by: self.color_by, faults: self.faults, ..self.hiding.visibility() }
     }
 }
 
@@ -118,6 +184,10 @@ pub fn numbers<T: FromStr, const N: usize>(text: &str, separators: &[char]) -> O
 
 fn point(text: &str) -> Result<[f64; 3], &'static str> {
     numbers(text, &[',']).ok_or("expected three numbers with commas between them, such as -3,0,1.5")
+}
+
+fn plane(text: &str) -> Result<[f64; 4], &'static str> {
+    numbers(text, &[',']).ok_or("expected four numbers with commas between them, such as 0,0,1,-2.5")
 }
 
 pub fn size(text: &str) -> Result<[u32; 2], &'static str> {

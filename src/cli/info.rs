@@ -13,6 +13,7 @@ use crate::format::{number, printable};
 use crate::geometry::{QuadricType, Shape, Step};
 use crate::gpu::{Focus, Packed};
 use crate::job::Job;
+use crate::model::{Model, Substance};
 use crate::output::Output;
 use crate::scene::Lens;
 use crate::{InsideTest, RenderOptions, Scene};
@@ -21,7 +22,7 @@ use crate::{InsideTest, RenderOptions, Scene};
 const DIGITS: i32 = 9;
 
 /// More materials than this are counted, not named.
-const MOST_NAMES: usize = 20;
+const MOST_NAMES: usize = 40;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -38,12 +39,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let bvh = Bvh::new(&scene);
     let oracle = Oracle { scene: &scene, bvh: &bvh, inside_test: InsideTest::Auto };
     let bytes = Packed::new(oracle, Focus::of(oracle, &job.view)).bytes() as f64;
-    let bounds = scene.bounds();
+    let bounds = scene.model.as_ref().map_or(bvh.bounds, |model| model.bounds());
 
-    let mut rows = vec![row("objects", scene.object_count)];
-    rows.extend(shape_rows(&scene));
+    let mut rows = scene.model.as_deref().map_or_else(|| object_rows(&scene), model_rows);
     rows.extend([
-        row("materials", materials(&scene)),
         row(
             "lights",
             if scene.lights.is_empty() { "automatic".into() } else { scene.lights.len().to_string() },
@@ -76,7 +75,52 @@ fn row(label: &str, value: impl ToString) -> Row {
     (label.into(), value.to_string())
 }
 
-fn shape_rows(scene: &Scene) -> Vec<Row> {
+fn model_rows(model: &Model) -> Vec<Row> {
+    let mut kinds: BTreeMap<QuadricType, usize> = BTreeMap::new();
+    model.surfaces.iter().for_each(|surface| *kinds.entry(surface.kind()).or_default() += 1);
+    let mut rows = vec![row("surfaces", model.surfaces.len())];
+    rows.extend(kinds.into_iter().map(|(kind, count)| row(&format!("  {kind}"), count)));
+
+    let leaves = model.cells.iter().filter(|cell| cell.placement().is_none());
+    let instances =
+        leaves.fold(0u64, |sum, cell| sum.saturating_add(model.universes[cell.universe as usize].instances));
+    rows.extend([
+        row(
+            "universes",
+            format!("{}; the root is {}", model.universes.len(), model.universes[model.root as usize].id),
+        ),
+        row("lattices", model.lattices.len()),
+        row("cells", model.cells.len()),
+        row("  ids", id_ranges(model.cells.iter().map(|cell| cell.id).collect())),
+        row("  instances", format!("{instances} that hold a material or void")),
+        row("materials", model.substances.len()),
+    ]);
+    if model.substances.len() > MOST_NAMES {
+        rows.push(row("  ids", id_ranges(model.substances.iter().map(|substance| substance.id).collect())));
+    } else {
+        let name = |substance: &Substance| substance.name.as_deref().map_or("(no name)".into(), printable);
+        rows.extend(
+            model.substances.iter().map(|substance| row(&format!("  {}", substance.id), name(substance))),
+        );
+    }
+    rows
+}
+
+/// Such as `1-5, 8, 11-12`.
+fn id_ranges(mut ids: Vec<u32>) -> String {
+    ids.sort_unstable();
+    let range = |run: &[u32]| {
+        if let [first, .., last] = run { format!("{first}-{last}") } else { run[0].to_string() }
+    };
+    let mut ranges: Vec<String> = ids.chunk_by(|a, b| a + 1 == *b).map(range).collect();
+    if ranges.len() > MOST_NAMES {
+        ranges.splice(MOST_NAMES - 1..ranges.len() - 1, ["…".into()]);
+    }
+    ranges.join(", ")
+}
+
+fn object_rows(scene: &Scene) -> Vec<Row> {
+    let mut solids = 0;
     let (mut polygons, mut convex, mut most_vertices, mut disks) = (0, 0, 0, 0);
     let mut quadrics: BTreeMap<(QuadricType, Option<&str>), usize> = BTreeMap::new();
     let mut add_quadric = |kind, compact_name| *quadrics.entry((kind, compact_name)).or_default() += 1;
@@ -96,11 +140,12 @@ fn shape_rows(scene: &Scene) -> Vec<Row> {
             }
             Shape::Cone(_) => add_quadric(QuadricType::Cone, Some("cone")),
             Shape::Quadric(quadric) => add_quadric(quadric.kind, None),
+            Shape::Solid(_) => solids += 1,
         }
     }
     scene.undrawn_quadrics.iter().for_each(|&kind| add_quadric(kind, None));
 
-    let mut rows = vec![row("polygons", polygons)];
+    let mut rows = vec![row("objects", scene.object_count), row("polygons", polygons)];
     if polygons > 0 {
         rows.extend([
             row("  convex", convex),
@@ -112,6 +157,7 @@ fn shape_rows(scene: &Scene) -> Vec<Row> {
     rows.extend(quadrics.into_iter().map(|((kind, compact_name), count)| {
         row(&format!("  {}", compact_name.map_or_else(|| kind.to_string(), str::to_owned)), count)
     }));
+    rows.extend([row("solids", solids), row("materials", materials(scene))]);
     rows
 }
 

@@ -2,8 +2,10 @@
 
 mod adapters;
 mod cast;
+mod check;
 mod flags;
 mod info;
+mod locate;
 mod render;
 mod scan;
 mod verify;
@@ -23,10 +25,12 @@ Examples:
   quadray render -o showpiece.png
   quadray render quadrics --show normal -o normals.exr
   quadray cast scene.toml rays.csv
+  quadray view geometry.xml --hide material:water
+  quadray check geometry.xml
   quadray verify
   quadray info scene.toml
 
-Exit status: 0 success, 1 verify found a fault, 2 unusable input or arguments,
+Exit status: 0 success, 1 verify or check found a fault, 2 unusable input or arguments,
 3 the device or an output file failed.";
 
 /// A GPU ray tracer that draws polygons and quadrics exactly
@@ -46,6 +50,10 @@ enum Command {
     Render(Box<render::Arguments>),
     /// Find the first hit of each ray in a CSV file
     Cast(cast::Arguments),
+    /// Find the cell and material at each point in a CSV file
+    Locate(locate::Arguments),
+    /// Find overlapping cells and undefined gaps in an OpenMC model
+    Check(check::Arguments),
     /// Check the GPU against the CPU oracle
     Verify(Box<verify::Arguments>),
     /// Say what a scene contains
@@ -81,6 +89,8 @@ fn run_command(command: Option<Command>) -> Result<Outcome> {
         Some(Command::View(arguments)) => view::run(&arguments)?,
         Some(Command::Render(arguments)) => render::run(&arguments)?,
         Some(Command::Cast(arguments)) => cast::run(&arguments)?,
+        Some(Command::Locate(arguments)) => locate::run(&arguments)?,
+        Some(Command::Check(arguments)) => return check::run(&arguments),
         Some(Command::Verify(arguments)) => return verify::run(&arguments),
         Some(Command::Info(arguments)) => info::run(&arguments)?,
         Some(Command::Adapters) => adapters::run()?,

@@ -6,12 +6,15 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
-use super::flags::{self, PictureFlags, SceneArgument, TracerFlags, load_scene, report_notes};
+use super::flags::{
+    self, PictureFlags, SceneArgument, ShowingFlags, TracerFlags, load_scene, output_apart, report_notes,
+};
 use crate::error::{Error, Result};
 use crate::job::{Counts, Job};
 use crate::output::Output;
 use crate::output::report;
 use crate::renderer::{Seconds, Stats, timed};
+use crate::reveal::first_view;
 use crate::{Picture, Region, RenderOptions, Renderer};
 
 #[derive(Args)]
@@ -36,6 +39,8 @@ pub struct Arguments {
     #[command(flatten)]
     picture: PictureFlags,
     #[command(flatten)]
+    showing: ShowingFlags,
+    #[command(flatten)]
     tracer: TracerFlags,
 }
 
@@ -59,14 +64,19 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let encode = Picture::encoder(&arguments.output)?;
     let mut load_seconds = 0.0;
     let scene = timed(&mut load_seconds, || load_scene(&arguments.scene.scene))?;
+    let mut build_seconds = 0.0;
+    let (scene, notes) = timed(&mut build_seconds, || {
+        first_view(&scene, &arguments.showing.visibility(), &arguments.options())
+    })?;
+    notes.iter().for_each(|note| report("note", note));
     let job = Job { count: arguments.count, ..Job::new(&scene, &arguments.options())? };
 
     let output = Output::checked(&arguments.output)?;
-    let stats_output = arguments.stats.as_deref().map(Output::checked).transpose()?;
+    let stats_output =
+        arguments.stats.as_deref().map(|path| output_apart(path, &arguments.scene.scene, &[])).transpose()?;
     if stats_output.as_ref() == Some(&output) && !matches!(output, Output::Stream(_)) {
         return Err(Error::Input("the picture and the stats cannot go to the same place".into()));
     }
-    stats_output.iter().try_for_each(|stats| stats.refuse_to_replace(&[&arguments.scene.scene]))?;
 
     let mut renderer = Renderer::new(&scene, &arguments.tracer.options())?;
     report_notes(&mut renderer);
@@ -75,6 +85,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     output.write(&encode(&picture)?)?;
 
     stats.seconds.load = load_seconds;
+    stats.seconds.build += build_seconds;
     let json = stats_json(&renderer, &stats, arguments.count)?;
     match stats_output {
         Some(output) => output.write(json.as_bytes())?,

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::Outcome;
 use super::cast::RAY_COLUMNS;
-use super::flags::{self, CameraFlags, TracerFlags, load_scene, report_notes};
+use super::flags::{self, CameraFlags, HidingFlags, TracerFlags, load_scene, report_notes};
 use crate::error::{Error, Result};
 use crate::format::{csv, gallery, number, printable};
 use crate::gpu::Shaders;
@@ -16,7 +16,7 @@ use crate::{Backend, Hit, Picture, RenderOptions, Renderer, RendererOptions};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// .toml or .nff files, or built-in scenes [default: all of those]
+    /// Scene files, models' folders, or built-in scenes [default: all of those]
     #[arg(value_name = "SCENE")]
     scenes: Vec<PathBuf>,
     /// The size of the picture whose pixels are compared
@@ -39,6 +39,8 @@ pub struct Arguments {
     shaders: Option<PathBuf>,
     #[command(flatten)]
     camera: CameraFlags,
+    #[command(flatten)]
+    hiding: HidingFlags,
     #[command(flatten)]
     tracer: TracerFlags,
 }
@@ -68,7 +70,8 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
 
     let mut faults = 0;
     for (index, path) in scenes.iter().enumerate() {
-        let mut renderer = Renderer::new(&load_scene(path)?, &tracer)?.with_shaders(shaders.clone());
+        let scene = load_scene(path)?.showing(&arguments.hiding.visibility())?;
+        let mut renderer = Renderer::new(&scene, &tracer)?.with_shaders(shaders.clone());
         let report = verify(&mut renderer, &plan)?;
         report_notes(&mut renderer);
         if index == 0 {

@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::flags::{self, PictureFlags, SceneArgument, TracerFlags};
+use super::flags::{self, PictureFlags, SceneArgument, ShowingFlags, TracerFlags};
 use crate::error::Result;
 use crate::format::Origin;
 use crate::viewer::{Desktop, Options};
@@ -20,6 +20,8 @@ pub struct Arguments {
     #[command(flatten)]
     picture: PictureFlags,
     #[command(flatten)]
+    showing: ShowingFlags,
+    #[command(flatten)]
     tracer: TracerFlags,
 }
 
@@ -27,6 +29,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let options = Options {
         origin: Origin::named(&arguments.scene.scene)?,
         picture: crate::RenderOptions { size: arguments.size, ..arguments.picture.options() },
+        visibility: arguments.showing.visibility(),
         tracer: arguments.tracer.options(),
         verbose: arguments.verbose,
     };

@@ -11,8 +11,8 @@ use glam::{DVec3, UVec2};
 use rayon::prelude::*;
 
 use crate::bvh::Bvh;
-use crate::cast::Hit;
-use crate::geometry::{InsideTest, Ray};
+use crate::cast::{Hit, Location};
+use crate::geometry::{InsideTest, Ray, Trail};
 use crate::job::{Counts, Job};
 use crate::scene::Scene;
 pub use pixel::trace_sample;
@@ -56,6 +56,15 @@ impl Oracle<'_> {
         rays.par_iter().map_init(|| Walker::new(*self), |walker, ray| walker.cast(ray)).collect()
     }
 
+    /// For a model's census.
+    pub fn locate(&self, points: &[DVec3]) -> Vec<Option<Location>> {
+        let locate = |trail: &mut Trail, &point: &DVec3| {
+            let look = self.scene.solid()?.look_at(trail, point)?;
+            self.scene.location(look.object, look.substance)
+        };
+        points.par_iter().map_init(Trail::default, locate).collect()
+    }
+
     /// Adds the missing samples to some pixels.
     pub fn finish(&self, job: &Job, unfinished: &[Unfinished], pixels: &mut [[f32; 3]]) -> Counts {
         let trace = |&pixel: &Unfinished| {
@@ -73,7 +82,9 @@ impl Oracle<'_> {
 impl Walker<'_> {
     pub fn cast(&mut self, ray: &Ray) -> Option<Hit> {
         let hit = self.first_hit(ray)?;
-        Some(Hit { t: hit.t, object: hit.primitive.object, normal: Site::new(ray, &hit).normal.into() })
+        let location =
+            hit.face.and_then(|face| self.oracle.scene.location(face.look.object, face.look.substance));
+        Some(Hit { t: hit.t, object: hit.object(), normal: Site::new(ray, &hit).normal.into(), location })
     }
 }
 

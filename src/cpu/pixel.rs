@@ -22,7 +22,7 @@ pub fn trace_sample(walker: &mut Walker<'_>, job: &Job, pixel: UVec2, sample: us
     match job.show {
         Show::Normal => Site::new(&ray, &hit).normal,
         Show::Depth => DVec3::splat(hit.t),
-        _ => DVec3::splat(hit.primitive.object.into()),
+        _ => DVec3::splat(hit.object().into()),
     }
 }
 

@@ -40,7 +40,10 @@ pub struct Site {
 impl Site {
     pub fn new(ray: &Ray, hit: &Hit<'_>) -> Self {
         let shape = &hit.primitive.shape;
-        let surface = shape.surface(ray, hit.t);
+        let mut surface = shape.surface(ray, hit.t);
+        if let Some(face) = hit.face {
+            (surface.normal, surface.clearance) = (face.normal, face.clearance);
+        }
         let is_entering = surface.normal.dot(ray.direction) < 0.0;
         let normal = if is_entering { surface.normal } else { -surface.normal };
         let smooth = shape.shading_normal(&surface);
@@ -79,7 +82,7 @@ pub fn radiance(walker: &mut Walker<'_>, job: &Job, eye_ray: &Ray, random: DVec3
         };
         walker.counts.rays.eye_hit += u64::from(branch.depth == 1);
         let site = Site::new(&branch.ray, &hit);
-        let material = walker.oracle.scene.material(hit.primitive);
+        let material = &walker.oracle.scene.materials[hit.material()];
         light += branch.weight * direct_light(walker, job, &site, material, branch.ray.direction, random);
 
         if branch.depth < job.depth && scatters(material, &branch) {
@@ -132,7 +135,7 @@ fn direct_light(
         let l = (center + light.spread * random).normalize();
         if distance > 0.0 && n.dot(l) > 0.0 {
             let mut passed = DVec3::ONE;
-            if job.detail != Detail::Unshadowed {
+            if light.casts_shadows && job.detail != Detail::Unshadowed {
                 walker.counts.rays.shadow += 1;
                 passed = walker.transmission(&site.spawn(l), distance - site.clearance);
             }

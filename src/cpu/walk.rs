@@ -4,7 +4,7 @@ use glam::{DVec3, Vec3A, Vec4};
 
 use super::Oracle;
 use crate::bvh::{Child, Node};
-use crate::geometry::{Crossing, Ray};
+use crate::geometry::{Crossing, Face, Kept, Ray, Shape, Solid, StepKind, Trail};
 use crate::job::Counts;
 use crate::scene::Primitive;
 
@@ -22,6 +22,18 @@ pub struct Hit<'a> {
     pub t: f64,
     slack: f64,
     pub primitive: &'a Primitive,
+    /// If that is a solid.
+    pub face: Option<Face>,
+}
+
+impl Hit<'_> {
+    pub fn object(&self) -> u32 {
+        self.face.map_or(self.primitive.object, |face| face.look.object)
+    }
+
+    pub fn material(&self) -> usize {
+        self.face.map_or(self.primitive.material, |face| face.look.material) as usize
+    }
 }
 
 /// A ray in the hierarchy's space, each number four times over.
@@ -38,11 +50,17 @@ pub struct Walker<'a> {
     pub counts: Counts,
     /// Children still to visit, each with the t at which the ray enters its box.
     stack: Vec<(Child, f32)>,
+    trail: Trail,
 }
 
 impl<'a> Walker<'a> {
     pub fn new(oracle: Oracle<'a>) -> Self {
-        Self { oracle, counts: Counts::default(), stack: Vec::with_capacity(oracle.bvh.stack_size + 1) }
+        Self {
+            oracle,
+            counts: Counts::default(),
+            stack: Vec::with_capacity(oracle.bvh.stack_size + 1),
+            trail: Trail::default(),
+        }
     }
 
     pub fn first_hit(&mut self, ray: &Ray) -> Option<Hit<'a>> {
@@ -50,7 +68,7 @@ impl<'a> Walker<'a> {
         let mut best: Option<Hit<'a>> = None;
         // No hit that is certainly behind some other may win, whatever it ties with.
         let mut ceiling = f64::INFINITY;
-        self.walk::<true>(ray, f64::INFINITY, |primitive, Crossing { t, slack, .. }| {
+        self.walk::<true>(ray, f64::INFINITY, |primitive, Crossing { t, slack, .. }, face| {
             let wins = best.is_none_or(|best| {
                 // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
                 if (t - best.t).abs() <= slack.max(best.slack) && primitive.object != best.primitive.object {
@@ -60,7 +78,7 @@ impl<'a> Walker<'a> {
                 }
             });
             if wins {
-                best = Some(Hit { t, slack, primitive });
+                best = Some(Hit { t, slack, primitive, face });
             }
             ceiling = ceiling.min(t + slack);
             Some(ceiling)
@@ -73,10 +91,12 @@ impl<'a> Walker<'a> {
     pub fn transmission(&mut self, ray: &Ray, distance: f64) -> DVec3 {
         let scene = self.oracle.scene;
         let mut passed = DVec3::ONE;
-        self.walk::<false>(ray, distance, |primitive, crossing| {
+        self.walk::<false>(ray, distance, |primitive, crossing, face| {
             // A surface that the light itself lies on casts no shadow.
-            if crossing.t + crossing.slack < distance {
-                let material = scene.material(primitive);
+            let material = scene.material(primitive);
+            // Nor does an opaque solid on what is seen from inside it.
+            let is_around = face.is_some_and(|face| face.starts_inside) && !material.is_transparent();
+            if crossing.t + crossing.slack < distance && !is_around {
                 let tint = material.transmit * material.color;
                 passed *= if crossing.count == 2 { tint * tint } else { tint };
             }
@@ -91,10 +111,18 @@ impl<'a> Walker<'a> {
         &mut self,
         ray: &Ray,
         mut t_max: f64,
-        mut on_crossing: impl FnMut(&'a Primitive, Crossing) -> Option<f64>,
+        mut on_crossing: impl FnMut(&'a Primitive, Crossing, Option<Face>) -> Option<f64>,
     ) {
         let Oracle { scene, bvh, inside_test } = self.oracle;
-        let box_ray = self.box_ray(ray);
+        let kept = (!scene.cuts.is_empty()).then(|| Kept::of(ray, &scene.cuts));
+        let mut t_min = ray.t_min;
+        if let Some(Kept { enter, leave }) = kept {
+            (t_min, t_max) = (t_min.max(enter.t - enter.slack), t_max.min(leave.t + leave.slack));
+            if t_min > t_max {
+                return;
+            }
+        }
+        let box_ray = self.box_ray(&Ray { t_min, ..*ray });
         let in_space = |t: f64| (t / bvh.space.unit) as f32;
         let mut limit = in_space(t_max);
         self.stack.clear();
@@ -108,14 +136,44 @@ impl<'a> Walker<'a> {
                 continue;
             }
             let primitive = &scene.primitives[child.index()];
+            if let Shape::Solid(solid) = &primitive.shape {
+                // Light is tinted at every face of a solid, however many the ray meets.
+                let mut rest = *ray;
+                while let Some((crossing, face)) = self.solid_hit(solid, &rest, kept.as_ref(), t_max) {
+                    let Some(new_t_max) = on_crossing(primitive, crossing, Some(face)) else { return };
+                    t_max = t_max.min(new_t_max);
+                    (limit, rest.t_min) = (in_space(t_max), crossing.t);
+                    if NEAREST_FIRST || !scene.material(primitive).is_transparent() {
+                        break;
+                    }
+                }
+                continue;
+            }
             let tests = &mut self.counts.tests;
             *(if primitive.shape.is_flat() { &mut tests.polygon } else { &mut tests.quadric }) += 1;
-            let crossing = primitive.shape.hit(ray, t_max, inside_test);
+            let crossing = primitive.shape.hit(ray, kept.as_ref(), t_max, inside_test);
             if crossing.count > 0 {
-                let Some(new_t_max) = on_crossing(primitive, crossing) else { return };
-                (t_max, limit) = (new_t_max, in_space(new_t_max));
+                let Some(new_t_max) = on_crossing(primitive, crossing, None) else { return };
+                t_max = t_max.min(new_t_max);
+                limit = in_space(t_max);
             }
         }
+    }
+
+    #[inline(never)]
+    fn solid_hit(
+        &mut self,
+        solid: &Solid,
+        ray: &Ray,
+        kept: Option<&Kept>,
+        t_max: f64,
+    ) -> Option<(Crossing, Face)> {
+        let hit = solid.hit(&mut self.trail, &ray.localize(solid.anchor), kept.unwrap_or(&Kept::ALL), t_max);
+        let (steps, tests) = (std::mem::take(&mut self.trail.steps), &mut self.counts.tests);
+        tests.boxes += steps[StepKind::Split as usize] + steps[StepKind::Lattice as usize];
+        tests.polygon += steps[StepKind::Plane as usize];
+        tests.quadric += steps[StepKind::Quadric as usize] + steps[StepKind::Tilted as usize];
+        hit
     }
 
     fn box_ray(&self, ray: &Ray) -> BoxRay {

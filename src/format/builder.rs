@@ -1,14 +1,16 @@
 //! Collects what a reader finds, and warns once about each kind of thing that it cannot draw as written.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::Source;
+use super::warnings::Warnings;
 use crate::error::Result;
-use crate::geometry::{Faces, MAX_EXTENT, Outline, Quadric, QuadricType, Shape};
-use crate::scene::{Definition, Material, Primitive, Scene};
-
-/// Objects' numbers stay exact in a picture's floats.
-const MAX_OBJECTS: u32 = 1 << 24;
+use crate::geometry::{
+    Faces, Implicit, Link, Look, MAX_EXTENT, Outline, Quadric, QuadricType, Region, Shape, StepKind,
+};
+use crate::model::{Model, VOID, compile};
+use crate::scene::{Definition, MAX_OBJECTS, Material, Primitive, Scene};
 
 /// Every hit sends a ray to every light.
 pub const MAX_LIGHTS: usize = 1024;
@@ -16,17 +18,11 @@ pub const MAX_LIGHTS: usize = 1024;
 /// Bounds every colour and coefficient of a material or a light, so that their products fit in f32.
 pub const MAX_BRIGHTNESS: f64 = 1e6;
 
-struct Warning {
-    text: String,
-    first_at: usize,
-    count: usize,
-}
-
 pub struct Builder<'a> {
     source: &'a Source,
     primitives: Vec<Primitive>,
     materials: Vec<Material>,
-    warnings: Vec<Warning>,
+    warnings: Warnings,
     undrawn_quadrics: Vec<QuadricType>,
     definitions: BTreeMap<u32, Definition>,
     object_count: u32,
@@ -42,7 +38,7 @@ impl<'a> Builder<'a> {
             source,
             primitives: Vec::new(),
             materials,
-            warnings: Vec::new(),
+            warnings: Warnings::default(),
             undrawn_quadrics: Vec::new(),
             definitions: BTreeMap::new(),
             object_count: 0,
@@ -94,6 +90,22 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
+    pub fn add_solid(&mut self, region: Region, surfaces: Vec<Implicit>) -> Result<()> {
+        let solid = compile(
+            &Model::of_region(surfaces, region),
+            &Look { object: self.object_count - 1, material: self.current.1, substance: VOID },
+        );
+        if solid.root.kind() == StepKind::Look {
+            self.warn(if solid.root == Link::EMPTY {
+                "skipped a solid that has no volume"
+            } else {
+                "skipped a solid that is all of space"
+            });
+            return Ok(());
+        }
+        self.add_shape(Shape::Solid(Arc::new(solid)))
+    }
+
     pub fn define(&mut self, definition: Definition) {
         self.definitions.insert(self.object_count - 1, definition);
     }
@@ -117,27 +129,15 @@ impl<'a> Builder<'a> {
     }
 
     pub fn warn(&mut self, text: &str) {
-        match self.warnings.iter_mut().find(|warning| warning.text == text) {
-            Some(warning) => warning.count += 1,
-            None => self.warnings.push(Warning { text: text.into(), first_at: self.current.0, count: 1 }),
-        }
+        self.warnings.add(self.current.0, text);
     }
 
     pub fn finish(self) -> Result<Scene> {
         if self.object_count == 0 {
             return Err(self.source.error(self.source.text.len(), "the scene has no objects"));
         }
-        let line = |Warning { text, first_at, count }: &Warning| {
-            let place = self.source.place(*first_at);
-            if *count == 1 {
-                format!("{place}: {text}")
-            } else {
-                format!("{place}: {text} (the first of {count})")
-            }
-        };
-        let warnings = self.warnings.iter().map(line).collect();
         Ok(Scene {
-            warnings,
+            warnings: self.warnings.lines(self.source),
             undrawn_quadrics: self.undrawn_quadrics,
             definitions: self.definitions.into(),
             ..Scene::new(self.primitives, self.object_count, self.materials)

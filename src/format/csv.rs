@@ -189,6 +189,6 @@ fn is_grouped(text: &str) -> bool {
 /// A name as one field of one line, which no spreadsheet will run as a formula.
 pub fn text_field(name: &str) -> String {
     let guard = if name.starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    let text = format!("{guard}{}", super::source::escape_controls(name));
+    let text = format!("{guard}{}", crate::text::escape_controls(name));
     if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }

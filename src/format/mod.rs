@@ -4,16 +4,22 @@ mod builder;
 pub mod csv;
 pub mod equation;
 pub mod gallery;
+mod inequality;
+mod logic;
 mod nff;
-pub mod number;
+mod openmc;
 mod origin;
 mod source;
 pub mod toml;
+mod warnings;
 
 use std::path::Path;
 
 pub use origin::{Document, Origin};
-pub use source::{Source, printable};
+pub use source::Source;
+
+pub(crate) use crate::number;
+pub use crate::text::{printable, suggestion};
 
 use crate::error::{Error, Result};
 use crate::scene::Scene;
@@ -22,6 +28,7 @@ use crate::scene::Scene;
 enum Format {
     Toml,
     Nff,
+    OpenMc,
 }
 
 impl Format {
@@ -29,29 +36,33 @@ impl Format {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "toml" => Some(Self::Toml),
             "nff" => Some(Self::Nff),
+            "xml" => Some(Self::OpenMc),
             _ => None,
         }
     }
 
-    /// For text with no file name. TOML opens with a table or a key, and NFF with a short keyword.
+    /// For text with no file name. XML opens with a tag, TOML with a table or a key, and NFF with a short keyword.
     fn of_text(text: &str) -> Self {
         let mut lines = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
         match lines.find(|line| !line.is_empty()) {
+            Some(line) if line.starts_with('<') => Self::OpenMc,
             Some(line) if !line.contains(['[', '=']) => Self::Nff,
             _ => Self::Toml,
         }
     }
 
-    fn read(self, source: &Source) -> Result<Scene> {
+    /// `folder` is where the files that it refers to are.
+    fn read(self, source: &Source, folder: Option<&Path>) -> Result<Scene> {
         match self {
             Self::Toml => toml::read(source),
             Self::Nff => nff::read(source),
+            Self::OpenMc => openmc::read(source, folder),
         }
     }
 }
 
 impl Scene {
-    /// Reads a `.toml` or `.nff` file.
+    /// Reads a `.toml` or `.nff` file, or an OpenMC model: its `.xml` file or its folder.
     ///
     /// # Errors
     /// [`Error::Input`] if the file cannot be read or has a mistake in it.
@@ -64,7 +75,7 @@ impl Scene {
     /// # Errors
     /// [`Error::Input`] if the text has a mistake in it.
     pub fn from_toml(text: &str) -> Result<Self, Error> {
-        Format::Toml.read(&Source::new("<text>", text))
+        Format::Toml.read(&Source::new("<text>", text), None)
     }
 
     /// A scene of the built-in gallery, such as `"quadrics"`.
@@ -73,23 +84,5 @@ impl Scene {
     /// [`Error::Input`], which lists the names, if there is no such scene.
     pub fn gallery(name: &str) -> Result<Self, Error> {
         Ok(Origin::Gallery(name.into()).read()?.scene)
-    }
-}
-
-/// What to say after an unknown `word`: the nearest of `known`, or else all of them.
-pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    const MOST_LISTED: usize = 16;
-    let known: Vec<&str> = known.into_iter().collect();
-    let word: String = word.to_lowercase().chars().take(64).collect();
-    let likeness = |name: &&str| strsim::jaro_winkler(&word, &name.to_lowercase());
-    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(nearest) if likeness(nearest) > 0.75 || known.len() > MOST_LISTED => {
-            format!("did you mean `{}`?", printable(nearest))
-        }
-        Some(_) => format!(
-            "expected one of: {}",
-            known.iter().map(|name| printable(name)).collect::<Vec<_>>().join(", ")
-        ),
-        None => "none is defined".into(),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Format, Source, gallery, printable};
+use super::{Format, Source, gallery, openmc, printable};
 use crate::error::{Error, Result};
 use crate::scene::Scene;
 
@@ -34,6 +34,8 @@ impl Origin {
         let is_bare_name = path.extension().is_none() && path.parent() == Some(Path::new(""));
         if name == "-" {
             Ok(Self::Stdin)
+        } else if let Some(Ok(model)) = path.is_dir().then(|| openmc::model_in(path)) {
+            Ok(Self::File(model))
         } else if gallery::source(&name).is_some() && !path.is_file() {
             Ok(Self::Gallery(name.into()))
         } else if is_bare_name && !path.exists() {
@@ -53,14 +55,25 @@ impl Origin {
         }
     }
 
+    /// Those that reading it may open.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let Self::File(path) = self else { return Vec::new() };
+        let is_model = Format::of_path(path) == Some(Format::OpenMc);
+        [path.clone()]
+            .into_iter()
+            .chain(path.parent().filter(|_| is_model).and_then(openmc::materials_in))
+            .collect()
+    }
+
     pub fn read(&self) -> Result<Document> {
         let (source, format) = match self {
+            Self::File(path) if path.is_dir() => return Self::File(openmc::model_in(path)?).read(),
             Self::File(path) => {
                 let format = Format::of_path(path);
                 if format.is_none() && path.extension().is_some() && path.is_file() {
                     let name = printable(&path.to_string_lossy());
                     return Err(Error::Input(format!(
-                        "{name}: unknown format; a scene's name ends in .toml or .nff"
+                        "{name}: unknown format; a scene's name ends in .toml, .nff or .xml"
                     )));
                 }
                 (Source::from_file(path)?, format)
@@ -68,12 +81,13 @@ impl Origin {
             Self::Gallery(name) => {
                 let unknown =
                     || format!("the gallery has no scene `{}`; it has {}", printable(name), gallery::names());
-                (gallery::source(name).ok_or_else(|| Error::Input(unknown()))?, Some(Format::Toml))
+                (gallery::source(name).ok_or_else(|| Error::Input(unknown()))?, None)
             }
             Self::Stdin => (Source::from_reader("<stdin>", std::io::stdin().lock())?, None),
         };
         let format = format.unwrap_or_else(|| Format::of_text(&source.text));
-        let scene = format.read(&source)?;
+        let folder = if let Self::File(path) = self { path.parent() } else { None };
+        let scene = format.read(&source, folder)?;
         Ok(Document { origin: self.clone(), scene, toml: (format == Format::Toml).then_some(source.text) })
     }
 }

@@ -8,6 +8,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
+use crate::text::escape_controls;
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 
@@ -106,22 +107,5 @@ fn decode(bytes: Vec<u8>) -> String {
         Some(encoding) => encoding.decode(&bytes).0.into_owned(),
         None => String::from_utf8(bytes)
             .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
-    }
-}
-
-pub fn escape_controls(text: &str) -> String {
-    let shown = |letter: char| match letter {
-        '\t' => ' ',
-        _ if letter.is_control() => char::REPLACEMENT_CHARACTER,
-        _ => letter,
-    };
-    text.chars().map(shown).collect()
-}
-
-/// A word from a file, made short and safe to print on a terminal.
-pub fn printable(word: &str) -> String {
-    match word.char_indices().nth(4 * CONTEXT) {
-        Some((end, _)) => escape_controls(&word[..end]) + "…",
-        None => escape_controls(word),
     }
 }

@@ -2,6 +2,8 @@
 
 use glam::{DMat3, DVec3};
 
+use super::COINCIDENT;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
     pub min: DVec3,
@@ -30,6 +32,22 @@ impl Bounds {
 
     pub fn is_empty(self) -> bool {
         self.min.cmpgt(self.max).any()
+    }
+
+    /// Without what only rounding put into it.
+    pub fn interior(self) -> Self {
+        let margin =
+            |corner: DVec3| DVec3::select(corner.is_finite_mask(), COINCIDENT * corner.abs(), DVec3::ZERO);
+        Self { min: self.min + margin(self.min), max: self.max - margin(self.max) }
+    }
+
+    pub fn has_volume(self) -> bool {
+        let interior = self.interior();
+        interior.min.cmplt(interior.max).all()
+    }
+
+    pub fn grown(self, margin: DVec3) -> Self {
+        Self { min: self.min - margin, max: self.max + margin }
     }
 
     pub fn is_finite(self) -> bool {
@@ -62,6 +80,9 @@ impl Bounds {
 
     /// A box around this one's image under `matrix`.
     pub fn mapped(self, matrix: DMat3) -> Self {
+        if self.is_empty() {
+            return Self::EMPTY;
+        }
         let ranges = [0, 1, 2].map(|row| self.range_along(matrix.row(row)));
         Self { min: ranges.map(|r| r.0).into(), max: ranges.map(|r| r.1).into() }
     }

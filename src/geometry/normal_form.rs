@@ -54,7 +54,7 @@ impl QuadricType {
 
     /// From the signs of Λ (no fewer positive than negative), whether an axis has a linear term
     /// alone, and f at the centre.
-    fn classify(diagonal: DVec3, is_parabolic: bool, at_center: f64) -> Self {
+    pub(super) fn classify(diagonal: DVec3, is_parabolic: bool, at_center: f64) -> Self {
         let by_sign = |negative, zero, positive| match at_center {
             ..0.0 => negative,
             0.0 => zero,
@@ -116,6 +116,8 @@ pub struct NormalForm {
     pub diagonal: DVec3,
     pub linear: DVec3,
     pub constant: f64,
+    /// Whether that factor is negative.
+    pub is_negated: bool,
 }
 
 impl NormalForm {
@@ -139,6 +141,7 @@ impl NormalForm {
             diagonal: diagonal * factor,
             linear: DVec3::ZERO,
             constant: 0.0,
+            is_negated: sign < 0.0,
         };
         for pass in 0..3 {
             let (q, error) = expand(form.origin).blocks();

@@ -30,6 +30,7 @@ impl Quadric {
             diagonal: (radius / radii).powf(2.0),
             linear: DVec3::ZERO,
             constant: -radius * radius,
+            is_negated: false,
         };
         Self::new(&form, Bounds::ALL)
     }

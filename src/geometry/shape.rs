@@ -1,8 +1,12 @@
 //! Any one shape: what a leaf of the hierarchy holds.
 
+use std::sync::Arc;
+
 use glam::DVec3;
 
-use super::{Bounds, Cone, Crossing, Disk, InsideTest, Polygon, Quadric, Ray, Sphere, Surface, Transform};
+use super::{
+    Bounds, Cone, Crossing, Disk, InsideTest, Kept, Polygon, Quadric, Ray, Solid, Sphere, Surface, Transform,
+};
 
 /// Shapes must lie within this distance of the origin and be no smaller than its reciprocal, so
 /// that every distance is an ordinary f32 number.
@@ -15,6 +19,8 @@ pub enum Shape {
     Sphere(Sphere),
     Cone(Box<Cone>),
     Quadric(Box<Quadric>),
+    /// A hit on one has more to say, so the walk asks it directly, and never through `hit` or `surface`.
+    Solid(Arc<Solid>),
 }
 
 impl Shape {
@@ -51,6 +57,7 @@ impl Shape {
             Self::Sphere(sphere) => sphere.center,
             Self::Cone(cone) => cone.center,
             Self::Quadric(quadric) => quadric.anchor,
+            Self::Solid(solid) => solid.anchor,
         }
     }
 
@@ -61,6 +68,7 @@ impl Shape {
             Self::Sphere(sphere) => sphere.bounds(),
             Self::Cone(cone) => cone.bounds(),
             Self::Quadric(quadric) => quadric.bounds(),
+            Self::Solid(solid) => solid.bounds,
         }
     }
 
@@ -82,13 +90,17 @@ impl Shape {
             Self::Quadric(quadric) => {
                 quadric.local_from_world.is_finite() && quadric.value(DVec3::ONE).is_finite()
             }
+            Self::Solid(solid) => {
+                solid.framing.size().length() < 8.0 * MAX_EXTENT
+                    && solid.surfaces.iter().all(|surface| surface.value(DVec3::ONE).is_finite())
+            }
         }
     }
 
-    /// The general form of any shape that is not flat.
+    /// The general form of any shape that is one curved surface.
     pub fn as_quadric(&self) -> Option<Quadric> {
         match self {
-            Self::Polygon(_) | Self::Disk(_) => None,
+            Self::Polygon(_) | Self::Disk(_) | Self::Solid(_) => None,
             Self::Sphere(sphere) => Some(Quadric::from_sphere(sphere)),
             Self::Cone(cone) => Some(Quadric::from_cone(cone)),
             Self::Quadric(quadric) => Some(**quadric),
@@ -99,13 +111,17 @@ impl Shape {
         matches!(self, Self::Polygon(_) | Self::Disk(_))
     }
 
-    pub fn hit(&self, ray: &Ray, t_max: f64, inside_test: InsideTest) -> Crossing {
+    #[inline]
+    pub fn hit(&self, ray: &Ray, kept: Option<&Kept>, t_max: f64, inside_test: InsideTest) -> Crossing {
+        let from =
+            |anchor: DVec3| kept.map_or(ray.localize(anchor), |kept| kept.shortened(ray.localize(anchor)));
         match self {
-            Self::Polygon(polygon) => polygon.hit(&ray.localize(polygon.anchor), t_max, inside_test),
-            Self::Disk(disk) => disk.hit(&ray.localize(disk.center), t_max),
-            Self::Sphere(sphere) => sphere.hit(&ray.localize(sphere.center), t_max),
-            Self::Cone(cone) => cone.hit(&ray.localize(cone.center), t_max),
-            Self::Quadric(quadric) => quadric.hit(&ray.localize(quadric.anchor), t_max),
+            Self::Polygon(polygon) => polygon.hit(&from(polygon.anchor), t_max, inside_test),
+            Self::Disk(disk) => disk.hit(&from(disk.center), t_max),
+            Self::Sphere(sphere) => sphere.hit(&from(sphere.center), t_max),
+            Self::Cone(cone) => cone.hit(&from(cone.center), t_max),
+            Self::Quadric(quadric) => quadric.hit(&from(quadric.anchor), t_max),
+            Self::Solid(_) => Crossing::MISS,
         }
     }
 
@@ -117,6 +133,7 @@ impl Shape {
             Self::Sphere(sphere) => sphere.surface(point, ray.direction),
             Self::Cone(cone) => cone.surface(point, ray.direction),
             Self::Quadric(quadric) => quadric.surface(point, ray.direction),
+            Self::Solid(_) => Surface { point, normal: -ray.direction, clearance: 0.0 },
         }
     }
 

@@ -55,7 +55,7 @@ impl Focus {
 
     /// The scene's middle or, if it has a ground or endless shapes, where a sample of the rays lands.
     pub fn of_rays(oracle: Oracle<'_>, rays: &[Ray]) -> Self {
-        let (framing, bounds) = (oracle.scene.framing, oracle.scene.bounds());
+        let (framing, bounds) = (oracle.scene.framing, oracle.bvh.bounds);
         let middle = Self { point: framing.center(), radius: 0.5 * framing.size().length() };
         if bounds.size().length() <= 2.0 * framing.size().length() {
             return middle;

@@ -1,4 +1,4 @@
-//! Runs the kernel over a list of rays, in batches sized by measured time.
+//! Runs the kernel over a list of rays or points, in batches sized by measured time.
 
 use std::time::Instant;
 
@@ -10,13 +10,16 @@ use super::dispatch::{FIRST_TILE_BLOCKS, Kernel, next_tile_blocks};
 use super::layout::{BLOCK_PIXELS, CUT_SHORT, CastHit, CastRay, FAR, MISSED, split};
 use super::memory::{group_from, group_layout_from, storage_binding};
 use crate::bvh::Space;
-use crate::cast::Hit;
+use crate::cast::{Hit, Location};
 use crate::cpu::{Oracle, Walker};
 use crate::error::Result;
-use crate::geometry::{Bounds, Ray};
+use crate::geometry::{Bounds, Kept, Plane, Ray};
 
 /// The bindings of `cast.wgsl` follow those of `render.wgsl`.
 const FIRST_BINDING: u32 = 4;
+
+/// Of the way to a cut. The rest is left, so that the cap is still ahead of the ray.
+const SKIPPED_SHARE: f64 = 0.99;
 
 pub fn layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
     group_layout_from(gpu, FIRST_BINDING, [true, false].map(storage_binding))
@@ -25,32 +28,49 @@ pub fn layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
 impl Kernel {
     /// Each ray's first hit, and the number of rays that the driver cut short and the oracle finished.
     pub fn cast(&self, oracle: Oracle<'_>, rays: &[Ray]) -> Result<(Vec<Option<Hit>>, usize)> {
-        let bounds = oracle.scene.bounds();
-        let (mut hits, mut cut_short) = (Vec::with_capacity(rays.len()), 0);
-        let mut walker = Walker::new(oracle);
-        let mut blocks = FIRST_TILE_BLOCKS;
-        while hits.len() < rays.len() {
-            let batch = &rays[hits.len()..rays.len().min(hits.len() + blocks as usize * BLOCK_PIXELS)];
-            let skips: Vec<f64> = batch.iter().map(|ray| empty_stretch(ray, bounds)).collect();
-            let records = batch.iter().zip(&skips).map(|(ray, &skip)| ray_record(ray, skip, &self.space));
-            let started = Instant::now();
-            let found = self.cast_records(records.collect())?;
-            blocks = next_tile_blocks(blocks, started.elapsed());
+        let (scene, mut walker) = (oracle.scene, Walker::new(oracle));
+        let skip = |ray: &Ray| empty_stretch(ray, oracle.bvh.bounds, &scene.cuts);
+        let record = |ray: &Ray| ray_record(ray, skip(ray), &scene.cuts, &self.space);
+        self.work_through(rays, record, |ray, found| match found.object {
+            MISSED => None,
+            CUT_SHORT => walker.cast(ray),
+            object => Some(Hit {
+                t: skip(ray) + (f64::from(found.slide) + f64::from(found.t)) * self.space.unit,
+                object,
+                normal: found.normal.as_dvec3().normalize_or(-ray.direction).into(),
+                location: scene.location(object, found.substance),
+            }),
+        })
+    }
 
-            for ((ray, skip), found) in batch.iter().zip(skips).zip(found) {
-                cut_short += usize::from(found.object == CUT_SHORT);
-                hits.push(match found.object {
-                    MISSED => None,
-                    CUT_SHORT => walker.cast(ray),
-                    object => Some(Hit {
-                        t: skip + (f64::from(found.slide) + f64::from(found.t)) * self.space.unit,
-                        object,
-                        normal: found.normal.as_dvec3().normalize_or(-ray.direction).into(),
-                    }),
-                });
-            }
+    /// The same for the cell at each point, in a model's census.
+    pub fn locate(&self, oracle: Oracle<'_>, points: &[DVec3]) -> Result<(Vec<Option<Location>>, usize)> {
+        let record = |&point: &DVec3| ray_record(&Ray::new(point, DVec3::ZERO), 0.0, &[], &self.space);
+        self.work_through(points, record, |&point, found| match found.object {
+            MISSED => None,
+            CUT_SHORT => oracle.locate(&[point])[0],
+            object => oracle.scene.location(object, found.substance),
+        })
+    }
+
+    fn work_through<T, U>(
+        &self,
+        items: &[T],
+        record: impl Fn(&T) -> CastRay,
+        mut answer: impl FnMut(&T, CastHit) -> U,
+    ) -> Result<(Vec<U>, usize)> {
+        let (mut answers, mut cut_short) = (Vec::with_capacity(items.len()), 0);
+        let mut blocks = FIRST_TILE_BLOCKS;
+        while answers.len() < items.len() {
+            let batch =
+                &items[answers.len()..items.len().min(answers.len() + blocks as usize * BLOCK_PIXELS)];
+            let (records, started) = (batch.iter().map(&record).collect(), Instant::now());
+            let found = self.cast_records(records)?;
+            blocks = next_tile_blocks(blocks, started.elapsed());
+            cut_short += found.iter().filter(|found| found.object == CUT_SHORT).count();
+            answers.extend(batch.iter().zip(found).map(|(item, found)| answer(item, found)));
         }
-        Ok((hits, cut_short))
+        Ok((answers, cut_short))
     }
 
     fn cast_records(&self, mut records: Vec<CastRay>) -> Result<Vec<CastHit>> {
@@ -71,17 +91,37 @@ impl Kernel {
 }
 
 /// How far a ray goes before it can meet anything. The host skips that in f64.
-fn empty_stretch(ray: &Ray, scene: Bounds) -> f64 {
-    if !scene.is_finite() {
-        return 0.0;
-    }
-    ((scene.center() - ray.origin).dot(ray.direction) - scene.size().length()).max(0.0)
+fn empty_stretch(ray: &Ray, scene: Bounds, cuts: &[Plane]) -> f64 {
+    let to_scene = if scene.is_finite() {
+        (scene.center() - ray.origin).dot(ray.direction) - scene.size().length()
+    } else {
+        0.0
+    };
+    to_scene.max(SKIPPED_SHARE * Kept::of(ray, cuts).enter.t).max(0.0)
 }
 
-fn ray_record(ray: &Ray, skip: f64, space: &Space) -> CastRay {
+fn ray_record(ray: &Ray, skip: f64, cuts: &[Plane], space: &Space) -> CastRay {
     let origin = space.point(ray.origin + skip * ray.direction);
     // Beyond the horizon no shape is left, and f32 would overflow.
     let (base, offset) = split(origin.clamp(DVec3::splat(-0.1 * FAR), DVec3::splat(0.1 * FAR)));
     let (direction, direction_residual) = split(ray.direction);
-    CastRay { base, two: 2, offset, direction, direction_residual, ..CastRay::zeroed() }
+    let Kept { enter, leave } = Kept::of(ray, cuts);
+    let length = |world: f64| (world / space.unit).clamp(-FAR, FAR) as f32;
+    let [enter_slack, leave_slack] = [enter, leave].map(|end| {
+        length(end.slack) + if end.t.is_finite() { f32::EPSILON * length(end.t - skip).abs() } else { 0.0 }
+    });
+    CastRay {
+        base,
+        two: 2,
+        offset,
+        enter_slack,
+        direction,
+        leave_slack,
+        direction_residual,
+        gap: 0,
+        enter_normal: enter.normal.as_vec3(),
+        enter: length(enter.t - skip),
+        leave_normal: leave.normal.as_vec3(),
+        leave: length(leave.t - skip),
+    }
 }

@@ -1,6 +1,6 @@
 //! A job as the kernel sees it: the `Frame` record, the lights, and the grid of blocks.
 
-use glam::{UVec2, Vec2};
+use glam::{UVec2, Vec2, Vec4};
 
 use super::layout::{self, BLOCK_SIDE, FAR, Frame, split};
 use crate::bvh::Space;
@@ -68,7 +68,12 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, sample: usize, first_b
         first_slot: 0,
         two: 2,
         detail: job.detail as u32,
-        padding: [0],
+        cut_count: job.cuts.len() as u32,
+        cuts: std::array::from_fn(|index| {
+            job.cuts
+                .get(index)
+                .map_or(Vec4::ZERO, |cut| cut.normal.as_vec3().extend(length(cut.height(space.origin))))
+        }),
     }
 }
 
@@ -81,5 +86,12 @@ pub fn light_record(light: &Light, space: &Space) -> layout::Light {
         Source::Toward(direction) => (split(direction), true),
     };
     let (spread, color) = (light.spread as f32, light.color.as_vec3());
-    layout::Light { anchor, is_distant: is_distant.into(), residual, spread, color, padding: [0] }
+    layout::Light {
+        anchor,
+        is_distant: is_distant.into(),
+        residual,
+        spread,
+        color,
+        casts_shadows: light.casts_shadows.into(),
+    }
 }

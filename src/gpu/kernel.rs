@@ -11,17 +11,18 @@ use super::memory::Arrangement;
 use super::pack::Contents;
 use crate::error::{Error, Result};
 use crate::format::{Source, printable};
+use crate::geometry::StepKind;
 use crate::job::{Counts, Detail, Job, Show};
 use crate::picture::HEAT;
-use crate::scene::TRANSPARENT;
+use crate::scene::{MAX_CUTS, TRANSPARENT};
 
 macro_rules! shaders {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../shaders/", $name, ".wgsl")))),*] };
 }
 
-const SHADERS: [(&str, &str); 16] = shaders![
-    "ray", "plane", "disk", "inside", "polygon", "roots", "sphere", "cone", "quadric", "shape", "slide",
-    "walk", "shade", "pixel", "render", "cast"
+const SHADERS: [(&str, &str); 20] = shaders![
+    "ray", "plane", "disk", "inside", "polygon", "roots", "sphere", "cone", "quadric", "implicit", "lattice",
+    "cut", "solid", "shape", "slide", "walk", "shade", "pixel", "render", "cast"
 ];
 
 /// The kernel's source files: the built-in ones, unless the user has replaced some.
@@ -49,6 +50,14 @@ impl Shaders {
     }
 }
 
+/// What a kernel works through.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Task {
+    Pixels,
+    Rays,
+    Points,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Variant {
     pub contents: Contents,
@@ -57,8 +66,8 @@ pub struct Variant {
     pub shades: bool,
     pub shadows: bool,
     pub counts: bool,
-    /// Whether it takes a list of rays, and not a camera.
-    pub casts: bool,
+    pub cuts: bool,
+    pub task: Task,
     /// Room for refracted rays that wait their turn.
     pub max_waiting: u32,
 }
@@ -78,19 +87,21 @@ impl Variant {
             shades,
             counts: job.count || job.show == Show::Cost,
             shadows: job.detail != Detail::Unshadowed,
-            casts: false,
+            cuts: !job.cuts.is_empty(),
+            task: Task::Pixels,
             max_waiting,
         }
     }
 
-    pub fn for_casting(contents: Contents, arrangement: Arrangement) -> Self {
+    pub fn for_list(contents: Contents, arrangement: Arrangement, task: Task, cuts: bool) -> Self {
         Self {
             contents: with_stack_rounded(contents),
             arrangement,
             shades: false,
             shadows: false,
             counts: false,
-            casts: true,
+            cuts,
+            task,
             max_waiting: 1,
         }
     }
@@ -109,6 +120,9 @@ impl Variant {
             ("KINDS", self.contents.kinds),
             ("POLYGON_FLAGS", self.contents.polygon_flags),
             ("STACK_SIZE", self.contents.stack_size as u32),
+            ("STEP_KINDS", self.contents.solids.step_kinds),
+            ("LEVELS", self.contents.solids.levels.max(1) as u32),
+            ("MAX_CUTS", MAX_CUTS as u32),
             ("MAX_WAITING", self.max_waiting),
             ("ROOT_LINK", Kind::Node.link(0)),
             ("NO_LINK", layout::NO_LINK),
@@ -131,13 +145,17 @@ impl Variant {
             ("HAS_GLASS", self.contents.has_glass),
             ("SHADES", self.shades),
             ("COUNTS", self.counts),
-            ("CASTS", self.casts),
+            ("CASTS", self.task == Task::Rays),
+            ("CUTS", self.cuts),
+            ("HAS_ROTATIONS", self.contents.solids.has_rotations),
+            ("HAS_HEXAGONS", self.contents.solids.has_hexagons),
             ("SHADOWS", self.shadows),
         ];
 
         let mut text = shared_constants();
         text.extend(numbers.map(|(name, value)| number(name, value)));
         text.extend(switches.map(|(name, value)| format!("const {name}: bool = {value};\n")));
+        text.extend(StepKind::ALL.map(|kind| number(&format!("step_{kind:?}"), kind as u32)));
         text.extend(Kind::ALL.map(|kind| number(&format!("kind_{kind:?}"), kind as u32)));
         text.extend(
             Counts::NAMES.iter().zip(0..).map(|(name, index)| number(&format!("count_{name}"), index)),

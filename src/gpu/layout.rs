@@ -4,7 +4,9 @@
 //! The scene is one array of 16-byte words. A record is a whole number of them.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{UVec2, UVec3, UVec4, Vec2, Vec3};
+use glam::{UVec2, UVec3, UVec4, Vec2, Vec3, Vec4};
+
+use crate::scene::MAX_CUTS;
 
 pub type Word = [u32; 4];
 pub const WORD_BYTES: usize = size_of::<Word>();
@@ -18,11 +20,12 @@ pub enum Kind {
     Sphere,
     Cone,
     Quadric,
+    Solid,
 }
 
 impl Kind {
-    pub const ALL: [Self; 6] =
-        [Self::Node, Self::Polygon, Self::Disk, Self::Sphere, Self::Cone, Self::Quadric];
+    pub const ALL: [Self; 7] =
+        [Self::Node, Self::Polygon, Self::Disk, Self::Sphere, Self::Cone, Self::Quadric, Self::Solid];
 
     pub fn link(self, address: usize) -> u32 {
         (address as u32) << 3 | self as u32
@@ -81,7 +84,7 @@ macro_rules! field_types {
     };
 }
 
-field_types!(f32 => "f32", u32 => "u32", Vec2 => "vec2f", Vec3 => "vec3f", UVec2 => "vec2u", UVec3 => "vec3u", UVec4 => "vec4u");
+field_types!(f32 => "f32", u32 => "u32", Vec2 => "vec2f", Vec3 => "vec3f", UVec2 => "vec2u", UVec3 => "vec3u", UVec4 => "vec4u", [Vec4; MAX_CUTS] => "array");
 
 /// Declares the structs, and a list that describes them. `+ n` pads a struct with n 32-bit zeros.
 macro_rules! records {
@@ -131,6 +134,18 @@ records! { SCENE_RECORDS:
         clip_z: Vec3, clip_min_z: f32,
         clip_max: Vec3, inside_only: u32
     }
+    Solid { root: u32, slots: u32 } + 2
+    Implicit { anchor: Vec3, constant: f32, diagonal: Vec3, negative: u32, linear: Vec3, positive: u32 }
+    Axes { x: Vec3, gap_1: u32, y: Vec3, gap_2: u32, z: Vec3 } + 1
+    Fill { translation: Vec3, next: u32, slot: u32 } + 3
+    Lattice {
+        origin: Vec3, height: f32,
+        across: Vec2, up: Vec2,
+        counts: Vec3, is_hexagonal: u32,
+        low: Vec3, table: u32,
+        high: Vec3, outer: u32
+    }
+    Look { object: u32, material: u32, substance: u32 } + 1
     Material {
         color: Vec3, transmit: f32,
         diffuse: f32, highlight: f32, shininess: f32, metallic: f32,
@@ -145,9 +160,16 @@ records! { #[cfg(test)] DISPLAY_RECORDS:
 
 // These have bindings of their own.
 records! { #[cfg(test)] BOUND_RECORDS:
-    Light { anchor: Vec3, is_distant: u32, residual: Vec3, spread: f32, color: Vec3 } + 1
-    CastRay { base: Vec3, two: u32, offset: Vec3, gap_1: u32, direction: Vec3, gap_2: u32, direction_residual: Vec3 } + 1
-    CastHit { normal: Vec3, object: u32, slide: f32, t: f32 } + 2
+    Light { anchor: Vec3, is_distant: u32, residual: Vec3, spread: f32, color: Vec3, casts_shadows: u32 }
+    CastRay {
+        base: Vec3, two: u32,
+        offset: Vec3, enter_slack: f32,
+        direction: Vec3, leave_slack: f32,
+        direction_residual: Vec3, gap: u32,
+        enter_normal: Vec3, enter: f32,
+        leave_normal: Vec3, leave: f32
+    }
+    CastHit { normal: Vec3, object: u32, slide: f32, t: f32, substance: u32 } + 1
     PixelSum { value: Vec3, samples_done: u32 }
     Frame {
         anchor: Vec3, start: f32,
@@ -162,8 +184,9 @@ records! { #[cfg(test)] BOUND_RECORDS:
         size: Vec2, sample_position: Vec2,
         region_start: UVec2, region_end: UVec2,
         sample_index: u32, sample_weight: f32, first_block: u32, blocks_across: u32,
-        first_slot: u32, two: u32, detail: u32
-    } + 1
+        first_slot: u32, two: u32, detail: u32, cut_count: u32,
+        cuts: [Vec4; MAX_CUTS]
+    }
 }
 
 /// Splits a point into the nearest f32 point and what is left over.

@@ -10,6 +10,7 @@ mod kernel;
 mod layout;
 mod memory;
 mod pack;
+mod pack_solid;
 mod tracer;
 
 pub use anchor::{Focus, LARGE};

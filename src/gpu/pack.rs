@@ -5,13 +5,14 @@ use glam::{DVec3, UVec3, UVec4, Vec3};
 
 use super::anchor::Focus;
 use super::layout::{self, FAR, Kind, NO_LINK, WORD_BYTES, Word, split};
+use super::pack_solid::{SolidContents, pack_solid};
 use crate::bvh::{Child, Node, Space};
 use crate::cpu::Oracle;
 use crate::geometry::{Cone, Disk, InsideTest, Polygon, Quadric, Shape, Shortcut, Step};
 use crate::scene::{Material, Primitive, Scene};
 
 const NODE_WORDS: usize = size_of::<layout::Node>() / WORD_BYTES;
-const MATERIAL_WORDS: usize = size_of::<layout::Material>() / WORD_BYTES;
+pub const MATERIAL_WORDS: usize = size_of::<layout::Material>() / WORD_BYTES;
 
 /// What a scene contains, so that the kernel can leave out the code for the rest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -22,6 +23,7 @@ pub struct Contents {
     pub polygon_flags: u32,
     pub has_glass: bool,
     pub stack_size: usize,
+    pub solids: SolidContents,
 }
 
 pub struct Packed {
@@ -128,6 +130,16 @@ impl Packer<'_> {
                 None => self.push_cone(cone),
             },
             Shape::Quadric(quadric) => self.push_quadric(&focus.moved_near(quadric).unwrap_or(**quadric)),
+            Shape::Solid(solid) => {
+                let Packed { words, contents, .. } = &mut self.packed;
+                pack_solid(solid, self.space.unit, self.first_material, words, &mut contents.solids);
+                let corners = solid.bounds.translated(-solid.anchor);
+                Placement {
+                    kind: Kind::Solid,
+                    anchor: solid.anchor,
+                    size: corners.min.abs().max(corners.max.abs()).length(),
+                }
+            }
         }
     }
 

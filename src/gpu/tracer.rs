@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::anchor::Focus;
 use super::device::Gpu;
 use super::dispatch::{Bindings, Kernel};
-use super::kernel::{Shaders, Variant};
+use super::kernel::{Shaders, Task, Variant};
 use super::memory::{Fetch, SceneMemory};
 use super::pack::{Contents, Packed};
 use crate::bvh::Space;
@@ -33,6 +33,10 @@ pub struct GpuTracer {
 impl GpuTracer {
     pub fn new(gpu: Gpu, fetch: Fetch) -> Self {
         Self { gpu, shaders: Shaders::default(), fetch, uploaded: None, pipelines: HashMap::new() }
+    }
+
+    pub fn for_another_scene(&self) -> Self {
+        Self { shaders: self.shaders.clone(), ..Self::new(self.gpu.clone(), self.fetch) }
     }
 
     /// Packs the scene about `wanted`, unless what is on the device loses less than a factor of
@@ -69,17 +73,21 @@ impl GpuTracer {
         Ok(kernel)
     }
 
-    pub fn casting_kernel(&mut self, scene: &Uploaded) -> Result<Kernel> {
-        self.compiled(scene, Variant::for_casting(scene.contents, scene.memory.arrangement))
+    pub fn casting_kernel(&mut self, scene: &Uploaded, cuts: bool) -> Result<Kernel> {
+        self.compiled(scene, Variant::for_list(scene.contents, scene.memory.arrangement, Task::Rays, cuts))
+    }
+
+    pub fn locating_kernel(&mut self, scene: &Uploaded) -> Result<Kernel> {
+        self.compiled(scene, Variant::for_list(scene.contents, scene.memory.arrangement, Task::Points, false))
     }
 
     fn compiled(&mut self, scene: &Uploaded, variant: Variant) -> Result<Kernel> {
         let gpu = &self.gpu;
         let pipeline = self.pipelines.entry(variant).or_insert_with(|| {
-            let (entry_point, layout) = if variant.casts {
-                ("find_hits", super::cast::layout(gpu))
-            } else {
-                ("render", Bindings::layout(gpu))
+            let (entry_point, layout) = match variant.task {
+                Task::Pixels => ("render", Bindings::layout(gpu)),
+                Task::Rays => ("find_hits", super::cast::layout(gpu)),
+                Task::Points => ("find_cells", super::cast::layout(gpu)),
             };
             gpu.pipeline(entry_point, &variant.source(&self.shaders), &[&layout, &scene.memory.layout])
         });

@@ -3,11 +3,16 @@
 use fastrand::Rng;
 use glam::DVec3;
 
-use crate::geometry::{Bounds, InsideTest, Polygon, Ray, Shape, Step};
+use crate::geometry::{
+    Bounds, InsideTest, Kept, Polygon, Ray, Shape, Solid, Step, Trail, random_direction, random_point,
+};
 use crate::scene::Scene;
 
 /// Enough halvings to pin a silhouette far more finely than f32 can.
 const BISECTIONS: u32 = 44;
+
+/// A ray through a model costs far more, and f32 knows less of it.
+const SOLID_BISECTIONS: u32 = 24;
 
 const ATTEMPTS: u32 = 12;
 
@@ -15,34 +20,35 @@ const ATTEMPTS: u32 = 12;
 pub fn aimed_ray(scene: &Scene, seed: u64, index: u64) -> Option<Ray> {
     let mut random = Rng::with_seed(Rng::with_seed(seed).u64(..) ^ Rng::with_seed(index).u64(..));
     let shape = &random.choice(scene.primitives.iter())?.shape;
-    let bounds = Some(shape.bounds()).filter(|bounds| bounds.is_finite()).unwrap_or(scene.framing);
+    let bounds = match shape {
+        Shape::Solid(solid) if scene.model.is_none() => solid.framing,
+        Shape::Solid(_) => scene.framing,
+        _ => Some(shape.bounds()).filter(|bounds| bounds.is_finite()).unwrap_or(scene.framing),
+    };
     let size = bounds.size().length();
     // Half start close by, so that little hides their target.
     let distance = size * 10f64.powf(if random.bool() { -random.f64() } else { 3.0 * random.f64() });
-    let back = distance * direction(&mut random);
+    let back = distance * random_direction(&mut random);
 
     let (origin, target) = match shape {
         Shape::Polygon(polygon) => {
             let target = point_on_outline(polygon, &mut random);
             (target + back, target)
         }
+        Shape::Solid(solid) => {
+            // Some start inside, since nothing else sees the cells of a closed model.
+            let origin =
+                random_point(bounds, &mut random) + if random.u8(..4) == 0 { DVec3::ZERO } else { back };
+            (origin, point_on_edge(scene, solid, bounds, origin, &mut random))
+        }
         _ => {
-            let origin = point_within(bounds, &mut random) + back;
+            let origin = random_point(bounds, &mut random) + back;
             (origin, point_on_silhouette(shape, bounds, origin, &mut random))
         }
     };
     // Half are dead on, and the rest off by anything from far below the error bound to above it.
     let miss = if random.bool() { 0.0 } else { size * 10f64.powf(-3.0 - 6.0 * random.f64()) };
-    Some(Ray::new(origin, (target + miss * direction(&mut random) - origin).normalize_or(DVec3::X)))
-}
-
-fn direction(random: &mut Rng) -> DVec3 {
-    let (z, angle) = (2.0 * random.f64() - 1.0, std::f64::consts::TAU * random.f64());
-    (glam::DVec2::from_angle(angle) * (1.0 - z * z).sqrt()).extend(z)
-}
-
-fn point_within(bounds: Bounds, random: &mut Rng) -> DVec3 {
-    bounds.min + bounds.size() * DVec3::new(random.f64(), random.f64(), random.f64())
+    Some(Ray::new(origin, (target + miss * random_direction(&mut random) - origin).normalize_or(DVec3::X)))
 }
 
 /// A corner one time in three, and otherwise a point of an edge.
@@ -61,17 +67,48 @@ fn point_on_outline(polygon: &Polygon, random: &mut Rng) -> DVec3 {
 fn point_on_silhouette(shape: &Shape, bounds: Bounds, origin: DVec3, random: &mut Rng) -> DVec3 {
     let hits = |target: DVec3| {
         shape
-            .hit(&Ray::new(origin, (target - origin).normalize_or(DVec3::X)), f64::INFINITY, InsideTest::Auto)
+            .hit(
+                &Ray::new(origin, (target - origin).normalize_or(DVec3::X)),
+                None,
+                f64::INFINITY,
+                InsideTest::Auto,
+            )
             .count
             > 0
     };
     let around = Bounds::around(bounds.center(), DVec3::splat(bounds.size().length()));
-    let hit = (0..ATTEMPTS).map(|_| point_within(bounds, random)).find(|&target| hits(target));
-    let miss = (0..ATTEMPTS).map(|_| point_within(around, random)).find(|&target| !hits(target));
-    let (Some(mut hit), Some(mut miss)) = (hit, miss) else { return hit.unwrap_or(bounds.center()) };
-    for _ in 0..BISECTIONS {
-        let middle = hit.midpoint(miss);
-        *(if hits(middle) { &mut hit } else { &mut miss }) = middle;
+    let hit = (0..ATTEMPTS).map(|_| random_point(bounds, random)).find(|&target| hits(target));
+    let miss = (0..ATTEMPTS).map(|_| random_point(around, random)).find(|&target| !hits(target));
+    let (Some(hit), Some(miss)) = (hit, miss) else { return hit.unwrap_or(bounds.center()) };
+    bisect(hit, miss, BISECTIONS, hits)
+}
+
+/// Where one face of a solid ends as seen from `origin`: at its outline, or at another face.
+fn point_on_edge(scene: &Scene, solid: &Solid, bounds: Bounds, origin: DVec3, random: &mut Rng) -> DVec3 {
+    let mut trail = Trail::default();
+    let mut face = |target: DVec3| {
+        let ray = Ray::new(origin, (target - origin).normalize_or(DVec3::X));
+        Some(
+            solid
+                .hit(&mut trail, &ray.localize(solid.anchor), &Kept::of(&ray, &scene.cuts), f64::INFINITY)?
+                .1,
+        )
+    };
+    let start = random_point(bounds, random);
+    let first = face(start);
+    let mut is_alike = |target: DVec3| match (first, face(target)) {
+        (Some(a), Some(b)) => a.look == b.look && a.normal.dot(b.normal) > 0.5,
+        (a, b) => a.is_some() == b.is_some(),
+    };
+    let other = (0..3).map(|_| random_point(bounds, random)).find(|&target| !is_alike(target));
+    other.map_or(start, |other| bisect(start, other, SOLID_BISECTIONS, is_alike))
+}
+
+/// The last point from `good` toward `bad` that `is_good`.
+fn bisect(mut good: DVec3, mut bad: DVec3, halvings: u32, mut is_good: impl FnMut(DVec3) -> bool) -> DVec3 {
+    for _ in 0..halvings {
+        let middle = good.midpoint(bad);
+        *(if is_good(middle) { &mut good } else { &mut bad }) = middle;
     }
-    hit
+    good
 }

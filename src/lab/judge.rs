@@ -5,13 +5,17 @@
 
 use glam::DVec3;
 
+use super::near::Near;
 use crate::cast::Hit;
 use crate::cpu::{Oracle, Site, Walker};
-use crate::geometry::{InsideTest, LocalRay, MIN_COSINE, Quadric, ROUNDING, Ray, Shape};
+use crate::geometry::{InsideTest, LocalRay, MIN_COSINE, Quadric, ROUNDING, Ray, Shape, Solid};
 use crate::gpu::{Focus, LARGE};
 
 /// δ as a share of the lengths that a test works with.
 const RELATIVE_BOUND: f64 = 1e-5;
+
+/// The same for a solid, which has no edges to widen.
+const SOLID_BOUND: f64 = 4e-6;
 
 /// A cast ray is slid up to each shape, so only this share of its length counts.
 const SLID_SHARE: f64 = 1e-3;
@@ -79,10 +83,20 @@ impl<'a> Judge<'a> {
 
     /// δ for a hit on `shape` at `t`.
     fn bound(&self, shape: &Shape, ray: &Ray, t: f64) -> f64 {
+        let position = ray.origin.length() + t + self.walker.oracle.bvh.space.origin.length();
+        if let Shape::Solid(solid) = shape {
+            // A solid is measured from its own anchor, however large it is.
+            let size =
+                solid.framing.size().length() + (ray.origin + t * ray.direction).distance(solid.anchor);
+            let along = match self.is_cast {
+                true => t.min(8.0 * solid.bounds.size().length() + SLID_SHARE * t),
+                false => t + ray.origin.distance(self.focus.point),
+            };
+            return SOLID_BOUND * (size + along) + POSITION_BOUND * position;
+        }
         let from_focus = LARGE * self.focus.radius + ray.origin.distance(self.focus.point) + t;
         let size = shape.bounds().size().length().min(from_focus);
         let along = if self.is_cast { SLID_SHARE * t } else { t + ray.origin.distance(self.focus.point) };
-        let position = ray.origin.length() + t + self.walker.oracle.bvh.space.origin.length();
         RELATIVE_BOUND * (size + along) + POSITION_BOUND * position
     }
 
@@ -112,6 +126,9 @@ impl<'a> Judge<'a> {
         for shape in
             self.walker.oracle.scene.primitives_of(found.object).iter().map(|primitive| &primitive.shape)
         {
+            if let Shape::Solid(solid) = shape {
+                return self.check_solid_hit(solid, self.bound(shape, ray, found.t.abs()), ray, found);
+            }
             let (bound, contact) = (self.bound(shape, ray, found.t.abs()), Contact::new(shape, ray, found.t));
             let error = contact.gap / bound;
             let normal = DVec3::from(found.normal);
@@ -121,6 +138,8 @@ impl<'a> Judge<'a> {
                 "the hit is off its surface"
             } else if !is_within_edges(shape, ray, found.t, bound, contact.cosine) {
                 "the hit is beyond its shape's edge"
+            } else if self.height_above_cuts(ray, found.t) > self.cut_bound(bound) {
+                "the hit is in what is cut away"
             } else if normal != DVec3::ZERO
                 && !(is_facing && normal.cross(contact.normal).length() <= normal_bound)
             {
@@ -135,6 +154,62 @@ impl<'a> Judge<'a> {
         worst
     }
 
+    fn check_solid_hit(
+        &self,
+        solid: &Solid,
+        bound: f64,
+        ray: &Ray,
+        found: &Hit,
+    ) -> Result<(f64, f64), (&'static str, f64)> {
+        let scene = self.walker.oracle.scene;
+        let near = Near::new(solid, &scene.cuts, ray.origin + found.t * ray.direction, bound);
+        let mut looks = near.looks.iter().filter_map(|&link| solid.look(link));
+        if near.looks.len() < 2 || found.t <= 0.0 {
+            return Err(("the hit is off its surface", f64::INFINITY));
+        }
+        if !looks.any(|look| {
+            look.object == found.object
+                && (found.location.is_none() || found.location == scene.location(look.object, look.substance))
+        }) {
+            return Err(("the cell or material is wrong", f64::INFINITY));
+        }
+        let normal = DVec3::from(found.normal);
+        let fitting = near.surfaces.iter().filter(|surface| {
+            let normal_bound = RELATIVE_BOUND + 4.0 * surface.curvature * bound;
+            normal.dot(ray.direction) <= normal_bound && normal.cross(surface.normal).length() <= normal_bound
+        });
+        let gap = fitting
+            .map(|surface| surface.gap)
+            .min_by(f64::total_cmp)
+            .ok_or(("the normal is wrong", f64::INFINITY))?;
+        Ok((gap / bound, bound / normal.dot(ray.direction).abs()))
+    }
+
+    /// Negative if the point at `t` is kept.
+    fn height_above_cuts(&self, ray: &Ray, t: f64) -> f64 {
+        let heights =
+            self.walker.oracle.scene.cuts.iter().map(|cut| cut.height(ray.origin + t * ray.direction));
+        heights.fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// A cut is measured from the scene's middle, not from a shape.
+    fn cut_bound(&self, bound: f64) -> f64 {
+        bound + RELATIVE_BOUND * self.walker.oracle.bvh.space.unit
+    }
+
+    /// Whether an error of δ can take away all that the oracle finds in a solid from `t` to `reached`
+    /// or its next surface, by making it look like the place where the ray starts.
+    fn is_marginal_in(&mut self, shape: &Shape, solid: &Solid, ray: &Ray, [t, reached]: [f64; 2]) -> bool {
+        let cuts = &self.walker.oracle.scene.cuts;
+        let next = self.walker.first_hit(&Ray { t_min: t, ..*ray }).map_or(f64::INFINITY, |hit| hit.t);
+        let end = next.min(reached).min(t + solid.framing.size().length());
+        let looks = |t: f64| {
+            Near::new(solid, cuts, ray.origin + t * ray.direction, self.bound(shape, ray, t.abs())).looks
+        };
+        let at_start = looks(ray.t_min);
+        [0.1, 0.5, 0.9].into_iter().all(|share| !looks(t + share * (end - t)).is_disjoint(&at_start))
+    }
+
     /// Whether the ray could have got as far as `reached`.
     fn check_passage(&mut self, ray: &Ray, reached: f64) -> Verdict {
         let (mut rest, mut verdict) = (*ray, Verdict::Agrees);
@@ -147,13 +222,20 @@ impl<'a> Judge<'a> {
             if t + (bound + 2.0 * warp) / cosine >= reached && reached.is_finite() {
                 return verdict;
             }
+            if let Shape::Solid(solid) = shape {
+                if !self.is_marginal_in(shape, solid, ray, [t, reached]) {
+                    return Verdict::Fault("a surface was missed");
+                }
+                (rest.t_min, verdict) = (t, Verdict::Borderline);
+                continue;
+            }
             // Edges are widened, so a ray never slips past one. It can start on a surface, or graze it.
             let starts_on_it =
                 Contact::new(shape, ray, ray.t_min).gap <= bound && (t - ray.t_min) * cosine <= 4.0 * bound;
             let grazes = shape.as_quadric().map_or(cosine <= PARALLEL_COSINE, |quadric| {
                 cosine <= MIN_COSINE || Contact::new(shape, ray, deepest(&quadric, ray)).gap <= bound
             });
-            if !starts_on_it && !grazes {
+            if !starts_on_it && !grazes && self.height_above_cuts(ray, t) < -self.cut_bound(bound) {
                 return Verdict::Fault("a surface was missed");
             }
             (rest.t_min, verdict) = (t, Verdict::Borderline);

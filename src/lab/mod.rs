@@ -2,6 +2,7 @@
 
 mod aim;
 mod judge;
+mod near;
 mod verify;
 
 pub use judge::Verdict;

@@ -98,7 +98,7 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
             finding(
                 judge,
                 ray,
-                (object >= 0.0).then_some(Hit { t, object: object as u32, normal }),
+                (object >= 0.0).then_some(Hit { t, object: object as u32, normal, location: None }),
                 Some([x, y]),
             )
         };

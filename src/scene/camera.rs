@@ -79,6 +79,8 @@ pub struct Camera {
     pub lens: Option<Lens>,
     /// Nothing nearer to the eye's plane than this is drawn.
     pub hither: f64,
+    /// The normal of a cut, which an automatic eye is to be in front of.
+    pub facing: Option<DVec3>,
 }
 
 /// A camera with nothing left open, for a picture of a given size.
@@ -115,6 +117,10 @@ impl Camera {
         let zenith = self.up.unwrap_or(DVec3::Z);
         let eye = self.eye.unwrap_or_else(|| {
             let forward = three_quarter_view(framing, zenith);
+            let forward = self
+                .facing
+                .filter(|&normal| normal.dot(forward) > -0.2)
+                .map_or(forward, |normal| (forward.reject_from(normal) - 0.6 * normal).normalize());
             look_at - forward * lens.framing_distance(framing.translated(-look_at), [forward, zenith], size)
         });
         let forward = view_direction(eye, look_at)?;

@@ -16,7 +16,7 @@ pub fn region_of_interest(primitives: &[Primitive]) -> Bounds {
     let mut largest = Bounds::EMPTY;
     let size_of = |bounds: Bounds| bounds.size().max_element();
     for Primitive { shape, .. } in primitives {
-        let bounds = shape.bounds();
+        let bounds = if let Shape::Solid(solid) = shape { solid.framing } else { shape.bounds() };
         if bounds.is_finite() {
             let smaller = if size_of(bounds) > size_of(largest) {
                 std::mem::replace(&mut largest, bounds)

@@ -4,6 +4,9 @@ use glam::DVec3;
 
 use super::View;
 
+/// To the right, up and back from the view.
+const KEY: [f64; 3] = [-0.6, 0.7, 0.6];
+
 #[derive(Clone, Copy, Debug)]
 pub enum Source {
     Position(DVec3),
@@ -18,18 +21,35 @@ pub struct Light {
     pub color: DVec3,
     /// The sine of the light's angular radius, which softens its shadows.
     pub spread: f64,
+    pub casts_shadows: bool,
 }
 
 impl Light {
     /// For a scene that has no lights: a key over the viewer's left shoulder, a fill from the
     /// right, and a weak one beside the eye that reaches into holes.
     pub fn automatic(view: &View) -> Vec<Self> {
-        let light = |right: f64, up: f64, back: f64, intensity: f64| Self {
+        vec![
+            Self::beside(view, KEY, 0.6),
+            Self::beside(view, [0.9, 0.1, 0.5], 0.2),
+            Self::beside(view, [0.0, 0.0, 1.0], 0.2),
+        ]
+    }
+
+    /// For a model, in which no lane between pins may be too dark to read.
+    pub fn for_model(view: &View) -> Vec<Self> {
+        vec![
+            Self::beside(view, KEY, 0.55),
+            Self { casts_shadows: false, ..Self::beside(view, [0.0, 0.0, 1.0], 0.45) },
+        ]
+    }
+
+    fn beside(view: &View, [right, up, back]: [f64; 3], intensity: f64) -> Self {
+        Self {
             source: Source::Toward((right * view.right + up * view.up - back * view.forward).normalize()),
             color: DVec3::splat(intensity),
             spread: 0.05,
-        };
-        vec![light(-0.6, 0.7, 0.6, 0.6), light(0.9, 0.1, 0.5, 0.2), light(0.0, 0.0, 1.0, 0.2)]
+            casts_shadows: true,
+        }
     }
 }
 

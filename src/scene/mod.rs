@@ -5,6 +5,8 @@ mod definition;
 mod framing;
 mod light;
 mod material;
+mod paint;
+mod visibility;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -15,8 +17,14 @@ pub use camera::{Camera, DEFAULT_FOV, Lens, View};
 pub use definition::{Definition, Formula};
 pub use light::{Environment, Light, Source};
 pub use material::Material;
+pub use paint::{FAULT_COLORS, Veil, colors};
+pub use visibility::{ColorBy, Faults, Hidden, MAX_CUTS, Visibility};
 
-use crate::geometry::{Bounds, QuadricType, Shape};
+use crate::geometry::{Bounds, Plane, QuadricType, Shape};
+use crate::model::Model;
+
+/// Objects' numbers stay exact in a picture's floats.
+pub const MAX_OBJECTS: u32 = 1 << 24;
 
 /// Shapes, materials, lights and a camera, ready to be rendered. Cloning one is cheap.
 #[derive(Clone, Debug)]
@@ -36,6 +44,13 @@ pub struct Scene {
     pub(crate) undrawn_quadrics: Vec<QuadricType>,
     /// By object, for those of the type `quadric`.
     pub(crate) definitions: Arc<BTreeMap<u32, Definition>>,
+    /// If the scene is an OpenMC model. Its cells are the objects, and one solid draws them all.
+    pub(crate) model: Option<Arc<Model>>,
+    pub(crate) visibility: Visibility,
+    /// Those of `visibility`, with unit normals.
+    pub(crate) cuts: Vec<Plane>,
+    /// The scene that this one shows a part of.
+    pub(crate) whole: Option<Arc<Scene>>,
 }
 
 /// One shape of an object. A box has six, and a closed cylinder three.
@@ -87,6 +102,10 @@ impl Scene {
             warnings: Vec::new(),
             undrawn_quadrics: Vec::new(),
             definitions: Arc::default(),
+            model: None,
+            visibility: Visibility::default(),
+            cuts: Vec::new(),
+            whole: None,
         }
     }
 
@@ -110,6 +129,9 @@ impl Scene {
     }
 
     pub(crate) fn primitives_of(&self, object: u32) -> &[Primitive] {
+        if self.model.is_some() {
+            return &self.primitives;
+        }
         let end = |object: u32| self.primitives.partition_point(|primitive| primitive.object < object);
         &self.primitives[end(object)..end(object.saturating_add(1))]
     }

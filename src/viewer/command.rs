@@ -5,6 +5,8 @@ use clap::ValueEnum;
 use crate::format::{Origin, number};
 use crate::geometry::InsideTest;
 use crate::job::{RenderOptions, Show};
+use crate::reveal;
+use crate::scene::{ColorBy, Faults, Visibility};
 
 /// The word that stands for `value` on the command line.
 pub fn flag_value(value: &impl ValueEnum) -> String {
@@ -14,6 +16,7 @@ pub fn flag_value(value: &impl ValueEnum) -> String {
 pub fn render_command(
     origin: &Origin,
     options: &RenderOptions,
+    visibility: &Visibility,
     inside_test: InsideTest,
     output: &str,
 ) -> String {
@@ -36,17 +39,22 @@ pub fn render_command(
         ("depth", options.depth.map(|depth| depth.to_string())),
         ("samples", options.samples.filter(|_| is_shaded).map(|samples| samples.to_string())),
         ("show", (!is_shaded).then(|| flag_value(&options.show))),
+        ("color-by", (visibility.color_by != ColorBy::Material).then(|| flag_value(&visibility.color_by))),
         ("inside-test", (inside_test != InsideTest::Auto).then(|| flag_value(&inside_test))),
     ];
-    let flags: String =
+    let mut flags: String =
         flags.into_iter().filter_map(|(name, value)| Some(format!(" --{name} {}", value?))).collect();
+    flags.extend(reveal::flags(visibility).iter().map(|word| format!(" {}", quoted(word))));
+    if visibility.faults != Faults::Off {
+        flags += &format!(" --faults={}", flag_value(&visibility.faults));
+    }
     let occlusion = if options.occlusion == Some(true) { "occlusion" } else { "no-occlusion" };
     format!("quadray render {} -o {}{flags} --{occlusion}", quoted(&scene), quoted(output))
 }
 
 /// One word for the platform's shell, whatever it holds.
 fn quoted(word: &str) -> String {
-    if word.chars().all(|letter| letter.is_alphanumeric() || "/._-+".contains(letter)) {
+    if word.chars().all(|letter| letter.is_alphanumeric() || "/._-+:,".contains(letter)) {
         word.into()
     } else if cfg!(windows) {
         format!("\"{word}\"")

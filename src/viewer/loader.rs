@@ -10,11 +10,13 @@ use super::edit::Edits;
 use super::{Event, Messenger};
 use crate::bvh::Bvh;
 use crate::cpu::Oracle;
-use crate::error::Error;
+use crate::error::{Error, Result};
 use crate::format::{Document, Origin, toml};
 use crate::geometry::InsideTest;
+use crate::job::RenderOptions;
 use crate::output::Output;
-use crate::scene::{Camera, Scene};
+use crate::reveal::first_view;
+use crate::scene::{Camera, Scene, Visibility};
 
 /// The file is looked up by name this often. Unlike a subscription to its changes, that survives an
 /// editor that saves by renaming, and works on network drives.
@@ -23,12 +25,23 @@ const WATCH_INTERVAL: Duration = Duration::from_millis(120);
 /// A scene that is ready to trace.
 pub struct World {
     pub scene: Scene,
-    bvh: Bvh,
+    bvh: Arc<Bvh>,
 }
 
 impl World {
     fn new(scene: Scene) -> Arc<Self> {
-        Arc::new(Self { bvh: Bvh::new(&scene), scene })
+        Arc::new(Self { bvh: Arc::new(Bvh::new(&scene)), scene })
+    }
+
+    pub fn with_cuts(&self, cuts: &[[f64; 4]]) -> Result<Self> {
+        let scene =
+            self.scene.showing(&Visibility { cuts: cuts.to_vec(), ..self.scene.visibility.clone() })?;
+        Ok(Self { scene, bvh: Arc::clone(&self.bvh) })
+    }
+
+    /// Whether the two differ in their cuts at most.
+    pub fn has_same_shapes(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.bvh, &other.bvh)
     }
 
     pub fn oracle(&self, inside_test: InsideTest) -> Oracle<'_> {
@@ -40,6 +53,8 @@ impl World {
 pub struct Loaded {
     pub document: Arc<Document>,
     pub world: Arc<World>,
+    /// On what was hidden or cut without being asked for.
+    pub notes: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,7 +74,7 @@ pub enum News {
 
 enum Task {
     Open(Origin, Reason),
-    Edit(Arc<Document>, Edits),
+    Edit(Arc<Document>, Edits, Visibility),
 }
 
 pub struct Loader {
@@ -69,9 +84,11 @@ pub struct Loader {
 }
 
 impl Loader {
-    pub fn start(messenger: Messenger) -> Self {
+    /// The flags are for the first scene.
+    pub fn start(messenger: Messenger, flags: (Visibility, RenderOptions)) -> Self {
         let (tasks, receiver) = channel();
-        let worker = Worker { messenger: messenger.clone(), watched: None };
+        let worker =
+            Worker { messenger: messenger.clone(), watched: None, flags, visibility: Visibility::default() };
         std::thread::spawn(move || worker.run(&receiver));
         Self { tasks, messenger, saving: None }
     }
@@ -80,8 +97,8 @@ impl Loader {
         let _ = self.tasks.send(Task::Open(origin, Reason::Opened));
     }
 
-    pub fn edit(&self, document: &Arc<Document>, edits: &Edits) {
-        let _ = self.tasks.send(Task::Edit(Arc::clone(document), edits.clone()));
+    pub fn edit(&self, document: &Arc<Document>, edits: &Edits, visibility: &Visibility) {
+        let _ = self.tasks.send(Task::Edit(Arc::clone(document), edits.clone(), visibility.clone()));
     }
 
     /// Writes the edited document to `path`, and then opens that.
@@ -120,6 +137,9 @@ struct Watched {
 struct Worker {
     messenger: Messenger,
     watched: Option<Watched>,
+    flags: (Visibility, RenderOptions),
+    /// The open scene's, which it keeps when it is read again.
+    visibility: Visibility,
 }
 
 impl Worker {
@@ -141,9 +161,19 @@ impl Worker {
                     Task::Open(origin, reason) => self.open(&origin, reason),
                     // A drag sends edits faster than a large scene is rebuilt.
                     Task::Edit(..) if matches!(waiting.peek(), Some(Task::Edit(..))) => (),
-                    Task::Edit(document, edits) => {
-                        let world = World::new(edits.applied_to(&document.scene));
-                        self.tell(News::Edited(Loaded { document, world }));
+                    Task::Edit(document, edits, visibility) => {
+                        let edited = if edits.is_empty() {
+                            document.scene.clone()
+                        } else {
+                            edits.applied_to(&document.scene)
+                        };
+                        self.tell(match edited.showing(&visibility) {
+                            Ok(scene) => {
+                                News::Edited(Loaded { document, world: World::new(scene), notes: Vec::new() })
+                            }
+                            Err(error) => News::Failed(error),
+                        });
+                        self.visibility = visibility;
                     }
                 }
             }
@@ -174,13 +204,23 @@ impl Worker {
             }
             _ => None,
         };
-        self.tell(match origin.read() {
-            Ok(document) => News::Loaded(
-                Loaded { world: World::new(document.scene.clone()), document: Arc::new(document) },
-                reason,
-            ),
+        match self.load(origin, reason) {
+            Ok(loaded) => self.tell(News::Loaded(loaded, reason)),
             Err(error) => return self.tell(News::Failed(error)),
-        });
+        }
         self.watched = watched;
+    }
+
+    fn load(&mut self, origin: &Origin, reason: Reason) -> Result<Loaded> {
+        let document = origin.read()?;
+        let (scene, notes) = if reason == Reason::Opened {
+            let (visibility, options) = std::mem::take(&mut self.flags);
+            first_view(&document.scene, &visibility, &options)?
+        } else {
+            self.visibility.hidden.retain(|hidden| document.scene.has(hidden));
+            (document.scene.showing(&self.visibility)?, Vec::new())
+        };
+        self.visibility = scene.visibility.clone();
+        Ok(Loaded { world: World::new(scene), document: Arc::new(document), notes })
     }
 }

@@ -5,7 +5,9 @@
 
 mod app;
 mod backdrop;
+mod catalog;
 mod command;
+mod cutting;
 mod display;
 mod edit;
 mod loader;
@@ -26,13 +28,14 @@ use crate::format::Origin;
 use crate::gpu::Gpu;
 use crate::job::{Job, RenderOptions};
 use crate::renderer::RendererOptions;
-use crate::scene::Scene;
+use crate::scene::{Scene, Visibility};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub origin: Origin,
     /// Its size is the window's.
     pub picture: RenderOptions,
+    pub visibility: Visibility,
     pub tracer: RendererOptions,
     pub verbose: bool,
 }
@@ -40,6 +43,7 @@ pub struct Options {
 impl Options {
     /// Finds the mistakes that do not depend on the scene, before any window opens.
     pub fn check(&self) -> Result<()> {
+        self.visibility.planes()?;
         let RenderOptions { eye, look_at, .. } = self.picture;
         let is_whole_camera = eye.is_some() && look_at.is_some();
         let picture = RenderOptions { eye: eye.filter(|_| is_whole_camera), ..self.picture.clone() };

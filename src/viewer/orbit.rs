@@ -57,6 +57,10 @@ impl Orbit {
         self.pivot - self.distance * self.forward
     }
 
+    pub fn forward(&self) -> DVec3 {
+        self.forward
+    }
+
     fn right(&self) -> DVec3 {
         self.forward.cross(self.up)
     }
@@ -86,6 +90,7 @@ impl Orbit {
     pub fn camera(&self) -> Camera {
         let is_level = self.right().dot(self.zenith).abs() < 1e-9 && self.up.dot(self.zenith) > 1e-6;
         Camera {
+            facing: None,
             eye: Some(self.eye()),
             look_at: Some(self.pivot),
             up: Some(if is_level { self.zenith } else { self.up }),

@@ -2,11 +2,13 @@
 
 use glam::{DVec2, DVec3};
 
+use super::catalog::id_and_name;
 use super::loader::World;
+use crate::cast::Location;
 use crate::cpu::{Site, Walker};
 use crate::format::{equation, number, printable};
 use crate::geometry::{InsideTest, Plane, Shape, Step};
-use crate::scene::View;
+use crate::scene::{Hidden, View};
 
 const DIGITS: i32 = 6;
 
@@ -19,6 +21,19 @@ pub struct Pick {
     /// Facing the eye.
     pub normal: DVec3,
     pub distance: f64,
+    /// What would hide the material, if it has a name or an id.
+    pub hidden: Option<Hidden>,
+    /// In a model.
+    pub cell: Option<PickedCell>,
+}
+
+#[derive(Clone, Debug)]
+pub struct PickedCell {
+    pub location: Location,
+    name: String,
+    /// From the root down to the cell.
+    path: Vec<String>,
+    pub fault: Option<&'static str>,
 }
 
 impl Pick {
@@ -26,13 +41,41 @@ impl Pick {
         let ray = view.ray(pixel);
         let hit = Walker::new(world.oracle(InsideTest::Auto)).first_hit(&ray)?;
         let site = Site::new(&ray, &hit);
-        let material = match (&world.scene.material(hit.primitive).name, hit.primitive.material) {
+        let scene = &world.scene;
+        let mut material = match (&scene.materials[hit.material()].name, hit.material()) {
             (Some(name), _) => printable(name),
             (None, 0) => "default".into(),
             (None, _) => "unnamed".into(),
         };
-        let (object, shape) = (hit.primitive.object, hit.primitive.shape.clone());
-        Some(Self { object, shape, material, point: site.point, normal: site.normal, distance: hit.t })
+        let cell = scene.model.as_ref().zip(hit.face).and_then(|(model, face)| {
+            let path = model.path_to(ray.origin + face.within * ray.direction);
+            let is_fault = scene.is_fault(&face.look);
+            let (index, substance) =
+                path.end.filter(|_| is_fault).unwrap_or((face.look.object, face.look.substance));
+            material = model
+                .substance(substance)
+                .map_or("void".into(), |substance| id_and_name(substance.id, substance.name.as_deref()));
+            let cell = &model.cells[index as usize];
+            Some(PickedCell {
+                location: scene.location(index, substance)?,
+                name: id_and_name(cell.id, cell.name.as_deref()),
+                path: path.stages.iter().map(|stage| model.describe(stage)).collect(),
+                fault: is_fault.then_some(if path.end.is_some() { "overlap" } else { "gap" }),
+            })
+        });
+        let id = cell.as_ref().and_then(|cell| cell.location.material).map(|id| id.to_string());
+        let hidden = id.or(scene.materials[hit.material()].name.clone()).map(Hidden::Material);
+        let (object, shape) = (hit.object(), hit.primitive.shape.clone());
+        Some(Self {
+            object,
+            shape,
+            material,
+            point: site.point,
+            normal: site.normal,
+            distance: hit.t,
+            hidden,
+            cell,
+        })
     }
 
     pub fn kind(&self) -> String {
@@ -48,15 +91,21 @@ impl Pick {
             Shape::Sphere(_) => "sphere".into(),
             Shape::Cone(cone) => if cone.slope == 0.0 { "cylinder" } else { "cone" }.into(),
             Shape::Quadric(quadric) => quadric.kind.to_string(),
+            Shape::Solid(_) => "solid".into(),
         }
     }
 
     /// Labels and values.
     pub fn rows(&self) -> Vec<(&'static str, String)> {
-        let mut rows = vec![
-            ("object", self.object.to_string()),
-            ("kind", self.kind()),
-            ("material", self.material.clone()),
+        let material = ("material", self.material.clone());
+        let mut rows = match &self.cell {
+            None => vec![("object", self.object.to_string()), ("kind", self.kind()), material],
+            Some(PickedCell { fault: Some(fault), path, .. }) => {
+                vec![("fault", fault.to_string()), ("path", path.join("\n"))]
+            }
+            Some(cell) => vec![("cell", cell.name.clone()), material, ("path", cell.path.join("\n"))],
+        };
+        rows.extend([
             (
                 "point",
                 number::vector(
@@ -66,7 +115,7 @@ impl Pick {
             ),
             ("normal", number::vector(self.normal, DIGITS - 2)),
             ("distance", number::short(self.distance, DIGITS)),
-        ];
+        ]);
         rows.extend(match &self.shape {
             Shape::Polygon(polygon) => Some(("plane", plane_equation(&polygon.plane, polygon.anchor))),
             Shape::Disk(disk) => Some(("plane", plane_equation(&disk.plane, disk.center))),

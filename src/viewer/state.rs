@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use glam::DVec2;
 
+use super::catalog::Catalog;
 use super::command::render_command;
 use super::edit::{Editor, Edits};
 use super::loader::{Loaded, Loader, News, Reason};
@@ -20,7 +21,7 @@ use crate::geometry::InsideTest;
 use crate::gpu::Gpu;
 use crate::job::{Job, RenderOptions, Show};
 use crate::output::{Output, report};
-use crate::scene::{Formula, View};
+use crate::scene::{Formula, Hidden, View, Visibility};
 
 /// Samples at rest. A software adapter takes seconds over each, so it stops while occlusion is still grainy.
 const HARDWARE_SAMPLES: u32 = 64;
@@ -33,6 +34,9 @@ pub struct Open {
     pub orbit: Orbit,
     pub depth: u32,
     pub edits: Edits,
+    /// As the user wants it. The world catches up with all but the cuts a moment later.
+    pub visibility: Visibility,
+    pub catalog: Catalog,
     pub pick: Option<Pick>,
     pub editor: Option<Editor>,
     /// The file's new version, held back because it would replace unsaved edits.
@@ -52,6 +56,9 @@ pub struct State {
     pub show: Show,
     pub inside_test: InsideTest,
     pub occlusion: bool,
+    /// What the list of materials and cells is searched for.
+    pub search: String,
+    pub wants_search: bool,
     /// Shown until it is dismissed or put right.
     pub error: Option<String>,
     /// Shown for a moment.
@@ -61,7 +68,7 @@ pub struct State {
 
 impl State {
     pub fn new(options: Options, messenger: Messenger) -> Self {
-        let loader = Loader::start(messenger.clone());
+        let loader = Loader::start(messenger.clone(), (options.visibility.clone(), options.picture.clone()));
         loader.open(options.origin.clone());
         Self {
             messenger,
@@ -73,6 +80,8 @@ impl State {
             show: options.picture.show,
             inside_test: options.tracer.inside_test,
             occlusion: options.picture.occlusion.unwrap_or(options.picture.samples != Some(1)),
+            search: String::new(),
+            wants_search: false,
             error: None,
             notice: None,
             screenshot: None,
@@ -109,7 +118,8 @@ impl State {
             (News::Failed(error), None) => return Err(error),
             (News::Failed(error), _) => self.fail(&error),
             (News::Edited(edited), Some(open)) if Arc::ptr_eq(&edited.document, &open.loaded.document) => {
-                open.loaded = edited
+                open.loaded = edited;
+                open.apply_cuts();
             }
             (News::Edited(_), _) => (),
             (News::Loaded(loaded, Reason::ChangedOnDisk), Some(open)) if !open.edits.is_empty() => {
@@ -139,8 +149,29 @@ impl State {
         if reason != Reason::Saved {
             self.report_unsaved_edits();
         }
+        let (catalog, notes) = (Catalog::new(scene), loaded.notes.clone());
+        let mut visibility = Visibility { hidden: catalog.hidden(), ..scene.visibility.clone() };
+        if let Some(open) = self.open.as_ref().filter(|_| reason != Reason::Opened) {
+            visibility.cuts.clone_from(&open.visibility.cuts);
+        }
         let edits = Edits::default();
-        self.open = Some(Open { loaded, orbit, depth, edits, pick: None, editor: None, held_back: None });
+        self.open
+            .insert(Open {
+                loaded,
+                orbit,
+                depth,
+                edits,
+                visibility,
+                catalog,
+                pick: None,
+                editor: None,
+                held_back: None,
+            })
+            .apply_cuts();
+        for note in notes {
+            report("note", &note);
+            self.notice = Some((note, Instant::now()));
+        }
         self.error = None;
         match reason {
             Reason::Opened => self.log(|| format!("Opened {name}")),
@@ -218,11 +249,14 @@ impl State {
     pub fn pick(&mut self, pixel: DVec2) {
         let pick = self.under(pixel);
         self.log(|| {
-            let rows = pick.iter().flat_map(Pick::rows).map(|(label, value)| format!("{label} {value}"));
+            let rows = pick
+                .iter()
+                .flat_map(Pick::rows)
+                .map(|(label, value)| format!("{label} {}", value.replace('\n', " > ")));
             format!("Picked {}", rows.reduce(|all, row| format!("{all}; {row}")).unwrap_or("nothing".into()))
         });
         let Some(open) = &mut self.open else { return };
-        let curved = pick.as_ref().filter(|pick| !pick.shape.is_flat());
+        let curved = pick.as_ref().filter(|pick| pick.shape.as_quadric().is_some());
         open.editor =
             curved.and_then(|pick| Editor::open(&open.loaded.document.scene, &open.edits, pick.object));
         open.pick = pick;
@@ -230,7 +264,17 @@ impl State {
 
     /// Call after changing the edits.
     pub fn rebuild(&self) {
-        self.open.iter().for_each(|open| self.loader.edit(&open.loaded.document, &open.edits));
+        self.open
+            .iter()
+            .for_each(|open| self.loader.edit(&open.loaded.document, &open.edits, &open.visibility));
+    }
+
+    pub fn hide(&mut self, what: &Hidden) {
+        if let Some(open) = &mut self.open {
+            open.catalog.hide(what);
+            (open.visibility.hidden, open.pick) = (open.catalog.hidden(), None);
+        }
+        self.rebuild();
     }
 
     /// A name for a new file in the current folder.
@@ -249,9 +293,15 @@ impl State {
 
     /// Also prints it, since a clipboard does not always outlive the window.
     pub fn copy_command(&mut self) -> Option<String> {
-        let (request, origin) = (self.request()?, &self.open.as_ref()?.loaded.document.origin);
+        let (request, open) = (self.request()?, self.open.as_ref()?);
         let output = format!("./{}", self.unused_name("png"));
-        let command = render_command(origin, &request.options, self.inside_test, &output);
+        let command = render_command(
+            &open.loaded.document.origin,
+            &request.options,
+            &open.visibility,
+            self.inside_test,
+            &output,
+        );
         let _ = Output::Stdout.write(format!("{command}\n").as_bytes());
         self.notify(if self.has_edits() {
             "Copied the render command. It draws the saved scene, so save your edits first".into()

@@ -50,11 +50,11 @@ impl Request {
     }
 
     fn has_same_shapes(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.world, &other.world) && self.inside_test == other.inside_test
+        self.world.has_same_shapes(&other.world) && self.inside_test == other.inside_test
     }
 
     pub fn is_same(&self, other: &Self) -> bool {
-        self.has_same_shapes(other) && self.options == other.options
+        self.has_same_shapes(other) && Arc::ptr_eq(&self.world, &other.world) && self.options == other.options
     }
 }
 

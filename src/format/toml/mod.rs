@@ -90,6 +90,7 @@ fn read_camera(value: Value<'_>) -> Result<Camera> {
         up: table.optional("up", Value::direction)?,
         lens: table.at_most_one_of(["fov", "ortho"])?.map(lens).transpose()?,
         hither: table.optional("hither", Value::not_negative)?.unwrap_or(0.0),
+        facing: None,
     };
     camera.check().map_err(|cause| table.error(cause))?;
     Ok(camera)
@@ -135,6 +136,7 @@ fn read_light(table: &Table<'_>) -> Result<Light> {
         source,
         color: intensity * color,
         spread: table.amount("spread", 0.0, 60.0)?.to_radians().sin(),
+        casts_shadows: true,
     })
 }
 

@@ -5,7 +5,7 @@ use glam::{DMat4, DVec3};
 use super::value::{Table, Value};
 use crate::error::Result;
 use crate::format::builder::Builder;
-use crate::format::equation;
+use crate::format::{equation, inequality};
 use crate::geometry::{
     Bounds, Cone, Disk, NormalForm, Outline, Polynomial, Quadric, Shape, Sphere, Transform,
 };
@@ -16,7 +16,7 @@ type Reader = fn(&Table<'_>, &Transform, &mut Builder<'_>) -> Result<()>;
 const COMMON_KEYS: [&str; 5] = ["type", "material", "scale", "rotate", "translate"];
 
 /// Each type's name, its own keys and its reader.
-const TYPES: [(&str, &[&str], Reader); 9] = [
+const TYPES: [(&str, &[&str], Reader); 10] = [
     ("polygon", &["vertices", "holes", "normals"], read_polygon),
     ("quadric", &["equation", "matrix", "bounds"], read_quadric),
     ("sphere", &["center", "radius", "inside_only"], read_sphere),
@@ -26,6 +26,7 @@ const TYPES: [(&str, &[&str], Reader); 9] = [
     ("disk", &["center", "normal", "radius"], read_disk),
     ("plane", &["point", "normal"], read_plane),
     ("box", &["min", "max"], read_box),
+    ("solid", &["region"], read_solid),
 ];
 
 /// Entries of Q that differ from their mirror image by more than this share are likely a slip.
@@ -141,6 +142,14 @@ fn read_quadric(table: &Table<'_>, transform: &Transform, builder: &mut Builder<
     let (clip, [scale, rotate, translate]) = (clip.unwrap_or(Bounds::ALL), read_placement(table)?);
     builder.define(Definition { formula, clip, scale, rotate, translate });
     builder.add_quadric(Quadric::new(&form, clip).transformed(transform))
+}
+
+fn read_solid(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
+    let (region, surfaces) = table.required("region", |value| {
+        inequality::parse(value.string()?, transform)
+            .map_err(|mistake| value.error_in_string(mistake.at, mistake.cause))
+    })?;
+    builder.add_solid(region, surfaces)
 }
 
 fn read_sphere(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {

@@ -23,6 +23,11 @@ pub fn write(
     edits: &BTreeMap<u32, Definition>,
     camera: Option<Camera>,
 ) -> Result<String> {
+    if document.scene.model.is_some() {
+        return Err(Error::Input(
+            "an OpenMC model has no TOML form; copy the render command to keep this view".into(),
+        ));
+    }
     let text = match &document.toml {
         Some(original) => edit_in_place(original, &document.scene, edits, camera)
             .ok_or_else(|| Error::Output("cannot edit the scene's text".into()))?,
@@ -190,7 +195,7 @@ fn shape_entries(shape: &Shape) -> Entries {
             (keys.into_iter().zip(values).collect(), cone.inside_only)
         }
         // Only TOML has these, and it is edited in place. An empty table fails the check in `write`.
-        Shape::Disk(_) | Shape::Quadric(_) => return Vec::new(),
+        Shape::Disk(_) | Shape::Quadric(_) | Shape::Solid(_) => return Vec::new(),
     };
     entries.extend(inside_only.then(|| ("inside_only", "true".into())));
     entries

@@ -5,14 +5,20 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 use super::*;
 use crate::gpu::layout::{BOUND_RECORDS, DISPLAY_RECORDS};
 use crate::gpu::memory::MAX_BANKS;
+use crate::gpu::pack_solid::SolidContents;
 
 const BACKDROP: &str = include_str!("../../../shaders/backdrop.wgsl");
 
 /// Every combination of the switches and arrangements, for a scene with everything; then each
 /// kind of shape and each polygon flag alone, and none.
 fn variants() -> Vec<Variant> {
-    let all =
-        Contents { kinds: 0b11_1110, polygon_flags: layout::DROPS_X - 1, has_glass: true, stack_size: 32 };
+    let all = Contents {
+        kinds: 0b111_1110,
+        polygon_flags: layout::DROPS_X - 1,
+        has_glass: true,
+        stack_size: 32,
+        solids: SolidContents { step_kinds: 0xff, levels: 5, has_rotations: true, has_hexagons: true },
+    };
     let arrangements = [
         Arrangement::Texture,
         Arrangement::Banks { count: 1, bits: 29 },
@@ -26,7 +32,10 @@ fn variants() -> Vec<Variant> {
     for (contents, arrangement) in
         contents.into_iter().flat_map(|contents| arrangements.map(|each| (contents, each)))
     {
-        variants.push(Variant::for_casting(contents, arrangement));
+        variants.extend(
+            [(Task::Rays, false), (Task::Rays, true), (Task::Points, false)]
+                .map(|(task, cuts)| Variant::for_list(contents, arrangement, task, cuts)),
+        );
         for [has_glass, shades, shadows, counts] in
             (0..16).map(|bits| [1, 2, 4, 8].map(|bit| bits & bit != 0))
         {
@@ -37,7 +46,8 @@ fn variants() -> Vec<Variant> {
                 shades,
                 counts,
                 shadows,
-                casts: false,
+                cuts: counts != shadows,
+                task: Task::Pixels,
                 max_waiting,
             });
         }
@@ -64,6 +74,7 @@ fn check_layout(module: &naga::Module, record: &Record) {
         let letter = if inner.scalar_kind() == Some(naga::ScalarKind::Float) { 'f' } else { 'u' };
         let wgsl_type = match inner {
             naga::TypeInner::Vector { size, .. } => format!("vec{}{letter}", *size as u8),
+            naga::TypeInner::Array { .. } => "array".into(),
             _ => format!("{letter}32"),
         };
         (member.name.clone().unwrap(), member.offset as usize, wgsl_type)

@@ -7,6 +7,7 @@ use super::Interface;
 use super::dialog::Dialog;
 use crate::format::{Origin, gallery};
 use crate::job::Show;
+use crate::scene::{ColorBy, Faults};
 use crate::viewer::display::Display;
 use crate::viewer::state::State;
 
@@ -24,6 +25,13 @@ pub enum Action {
     ToggleUp,
     Show(Show),
     ToggleOcclusion,
+    AddCut,
+    RemoveCuts,
+    FaceCut,
+    HidePicked,
+    Search,
+    ToggleColors,
+    ToggleFaults,
     TogglePanel,
     Help,
 }
@@ -42,7 +50,7 @@ const fn command(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::COMMAND, key)
 }
 
-pub const MENUS: [(&str, &[Binding]); 3] = [
+pub const MENUS: [(&str, &[Binding]); 4] = [
     (
         "File",
         &[
@@ -81,13 +89,26 @@ pub const MENUS: [(&str, &[Binding]); 3] = [
             ("These controls", plain(Key::H), Action::Help),
         ],
     ),
+    (
+        "Inside",
+        &[
+            ("Add a cut", plain(Key::K), Action::AddCut),
+            ("Remove the cuts", shift(Key::K), Action::RemoveCuts),
+            ("Look at the cut as a slice", plain(Key::L), Action::FaceCut),
+            ("Hide the picked material", plain(Key::Delete), Action::HidePicked),
+            ("Search materials and cells", command(Key::F), Action::Search),
+            ("Colour by material or cell", plain(Key::B), Action::ToggleColors),
+            ("Overlaps and gaps on or off", plain(Key::G), Action::ToggleFaults),
+        ],
+    ),
 ];
 
-pub const MOUSE: [(&str, &str); 6] = [
+pub const MOUSE: [(&str, &str); 7] = [
     ("Orbit", "Left drag"),
     ("Pan", "Right or middle drag"),
     ("Zoom toward the cursor", "Wheel or pinch"),
     ("Pick, and edit a quadric", "Click"),
+    ("Move a cut", "Drag its blue handle"),
     ("Set the pivot", "Double click"),
     ("Open a file", "Drop it here"),
 ];
@@ -165,6 +186,28 @@ impl Interface {
             (Action::Screenshot, _) => self.dialog = Some(Dialog::screenshot(state)),
             (Action::CopyCommand, _) => {
                 state.copy_command().into_iter().for_each(|command| context.copy_text(command))
+            }
+            (Action::AddCut, _) => state.add_cut(),
+            (Action::RemoveCuts, _) => state.remove_cuts(),
+            (Action::FaceCut, Some(open)) => {
+                open.loaded.world.scene.cuts.first().copied().into_iter().for_each(|cut| state.face_cut(cut))
+            }
+            (Action::HidePicked, Some(open)) => open
+                .pick
+                .as_ref()
+                .and_then(|pick| pick.hidden.clone())
+                .iter()
+                .for_each(|material| state.hide(material)),
+            (Action::Search, _) => (self.shows_panel, state.wants_search) = (Some(true), true),
+            (Action::ToggleColors, Some(open)) => {
+                let color_by = &mut open.visibility.color_by;
+                *color_by = if *color_by == ColorBy::Cell { ColorBy::Material } else { ColorBy::Cell };
+                state.rebuild();
+            }
+            (Action::ToggleFaults, Some(open)) => {
+                open.visibility.faults =
+                    if open.visibility.faults == Faults::Off { Faults::Marked } else { Faults::Off };
+                state.rebuild();
             }
             (Action::Reset, _) => state.reset_camera(),
             (Action::Frame, Some(open)) => open.orbit.frame(open.loaded.world.scene.framing, state.size),

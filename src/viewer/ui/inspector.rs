@@ -5,6 +5,7 @@ use egui::{RichText, Ui};
 use super::panel::text_row;
 use crate::format::{equation, number};
 use crate::geometry::Quadric;
+use crate::scene::Hidden;
 use crate::viewer::edit::{Editor, Edits, why_invisible};
 use crate::viewer::state::{Open, State};
 
@@ -15,7 +16,10 @@ const TERM_LABELS: [&str; 10] = ["x²", "y²", "z²", "xy", "yz", "xz", "x", "y"
 
 pub fn show(ui: &mut Ui, state: &mut State) {
     let Some(Open { pick: Some(pick), editor, edits, loaded, .. }) = &mut state.open else {
-        ui.label("Click a surface to inspect it. Click a curved one to change its equation.");
+        ui.label(match state.open.as_ref().is_some_and(|open| open.loaded.world.scene.model.is_some()) {
+            true => "Click a cell for its material and its path.",
+            false => "Click a surface to inspect it. Click a curved one to change its equation.",
+        });
         ui.weak("Drag to orbit, right drag to pan, and turn the wheel to zoom. H lists all the controls.");
         return;
     };
@@ -29,6 +33,18 @@ pub fn show(ui: &mut Ui, state: &mut State) {
             _ => value,
         };
         text_row(ui, label, &value);
+    }
+    if let Some(location) = pick.cell.as_ref().filter(|cell| cell.fault.is_none()).map(|cell| cell.location) {
+        let material = pick.hidden.clone().map(|hidden| ("Hide the material", hidden));
+        ui.horizontal(|ui| {
+            for (label, what) in [("Hide the cell", Hidden::Cell(location.cell))].into_iter().chain(material)
+            {
+                if ui.button(label).clicked() {
+                    state.hide(&what);
+                }
+            }
+        });
+        return;
     }
     let Some(editor) = editor else { return };
     ui.separator();

@@ -1,6 +1,8 @@
 //! What the window shows, and what its input does.
 
 mod actions;
+mod contents;
+mod cuts;
 mod dialog;
 mod inspector;
 mod legend;

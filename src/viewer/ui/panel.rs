@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use egui::Ui;
 
-use super::{inspector, legend};
+use super::{contents, cuts, inspector, legend};
 use crate::geometry::InsideTest;
 use crate::job::{Detail, Show, depth_range};
 use crate::renderer::Backend;
@@ -23,7 +23,18 @@ pub fn show(ui: &mut Ui, state: &mut State, display: &Display) {
     ui.separator();
     settings(ui, state);
     ui.separator();
-    inspector::show(ui, state);
+    // A model is explored through its list, and any other scene through what is picked.
+    let is_model = state.open.as_ref().is_some_and(|open| open.loaded.world.scene.model.is_some());
+    if !is_model {
+        inspector::show(ui, state);
+        ui.separator();
+    }
+    cuts::show(ui, state);
+    contents::show(ui, state);
+    if is_model {
+        ui.separator();
+        inspector::show(ui, state);
+    }
 }
 
 pub fn row<T>(ui: &mut Ui, label: &str, contents: impl FnOnce(&mut Ui) -> T) -> T {
@@ -64,7 +75,7 @@ fn speed_rows(ui: &mut Ui, progress: Option<&Progress>) {
 }
 
 /// One button for each of a flag's values, explained by its help text.
-fn choices<T: ValueEnum + PartialEq>(ui: &mut Ui, current: &mut T) {
+pub fn choices<T: ValueEnum + PartialEq>(ui: &mut Ui, current: &mut T) {
     ui.spacing_mut().item_spacing.x = 1.0;
     ui.spacing_mut().button_padding.x = 3.0;
     for value in T::value_variants() {

@@ -3,7 +3,7 @@
 use egui::{Color32, PointerButton, Pos2, Rect, Sense, Stroke, vec2};
 use glam::{DVec2, DVec3};
 
-use super::Interface;
+use super::{Interface, cuts};
 use crate::scene::View;
 use crate::viewer::state::State;
 
@@ -18,13 +18,13 @@ const MARK: Color32 = Color32::from_rgb(255, 214, 64);
 
 /// The picture's place in the window, on whole pixels.
 #[derive(Clone, Copy)]
-struct Placement {
-    rect: Rect,
+pub struct Placement {
+    pub rect: Rect,
     pixels_per_point: f32,
 }
 
 impl Placement {
-    fn pixels(self, points: egui::Vec2) -> DVec2 {
+    pub fn pixels(self, points: egui::Vec2) -> DVec2 {
         DVec2::new(points.x.into(), points.y.into()) * f64::from(self.pixels_per_point)
     }
 
@@ -32,7 +32,7 @@ impl Placement {
         self.pixels(position - self.rect.min)
     }
 
-    fn position(self, pixel: DVec2) -> Pos2 {
+    pub fn position(self, pixel: DVec2) -> Pos2 {
         self.rect.min + vec2(pixel.x as f32, pixel.y as f32) / self.pixels_per_point
     }
 }
@@ -50,6 +50,8 @@ impl Interface {
 
         let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
         self.steer(ui, &response, placement, state);
+
+        cuts::handles(ui, state, placement);
 
         let painter = ui.painter_at(rect);
         if let (Some(open), Some(view)) = (&state.open, state.view()) {

@@ -1,0 +1,62 @@
+// A plane or quadric f = 0 as the border between two half-spaces.
+//
+// f(x) = xᵀΛx + 2 g·x + j on the principal axes, and its roots along a ray are those of `quadric`.
+// The side that a ray is on at t follows from t and those roots alone, never from f at a rounded
+// point. So a ray that has crossed a surface stays across it.
+
+// Below this, the leading coefficient may have underflowed in the discriminant.
+const MIN_LEADING: f32 = 1e-16;
+
+// A surface, and the links to follow on its two sides. A tilted one's `Axes` come after it.
+struct Implicit {
+    anchor: vec3f,
+    constant: f32,
+    diagonal: vec3f,
+    negative: u32,
+    linear: vec3f,
+    positive: u32,
+}
+
+// The columns of a matrix.
+struct Axes {
+    x: vec3f,
+    gap_1: u32,
+    y: vec3f,
+    gap_2: u32,
+    z: vec3f,
+}
+
+// The half-space that a ray is in, and the t at which it leaves.
+struct Side {
+    is_positive: bool,
+    until: f32,
+}
+
+fn load_matrix(at: u32) -> mat3x3f {
+    let axes = load_axes(at);
+    return mat3x3f(axes.x, axes.y, axes.z);
+}
+
+// Just after `t`, for the ray p + t d on the principal axes. With a direction of zero, at p.
+fn side_at(surface: Implicit, p: vec3f, d: vec3f, t: f32) -> Side {
+    let qp = surface.diagonal * p + surface.linear;
+    let qd = surface.diagonal * d;
+    let a = dot(qd, d);
+    let b = dot(qp, d);
+    let c = dot(qp + surface.linear, p) + surface.constant;
+    let m = cross(p, d);
+    let gd = dot(surface.linear, d);
+    let adjugate = surface.diagonal.yzx * surface.diagonal.zxy;
+    let discriminant = gd * gd - a * surface.constant + dot(2.0 * cross(qd, surface.linear) - adjugate * m, m);
+
+    let roots = solve_quadratic(a, b, c, sqrt(max(discriminant, 0.0)));
+    if discriminant <= 0.0 || all(roots >= vec2f(FAR)) {
+        return Side(select(c, a, discriminant <= 0.0 && abs(a) > MIN_LEADING) >= 0.0, FAR);
+    }
+    // Roots that nearly meet may come out in the wrong order, so a decides where it can.
+    let is_negative_between = select((roots.x < roots.y), (a > 0.0), all(roots < vec2f(FAR)));
+    let is_passed = roots <= vec2f(t);
+    let is_negative = select(is_passed.x || !is_passed.y, is_passed.x && !is_passed.y, is_negative_between);
+    let ahead = select(roots, vec2f(FAR), is_passed);
+    return Side(!is_negative, min(ahead.x, ahead.y));
+}

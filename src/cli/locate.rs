@@ -1,0 +1,49 @@
+//! `quadray locate`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use rayon::prelude::*;
+
+use super::flags::{SCENE_HELP, TracerFlags, load_with_table, output_apart, report_notes};
+use crate::cast::checked_point;
+use crate::error::Result;
+use crate::format::csv;
+use crate::output::report;
+use crate::{Location, Renderer};
+
+#[derive(Args)]
+pub struct Arguments {
+    #[arg(help = SCENE_HELP)]
+    scene: PathBuf,
+    /// A CSV file with the columns x,y,z, or - for standard input
+    points: PathBuf,
+    /// Where the answers go, as the columns cell,material
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+    #[command(flatten)]
+    tracer: TracerFlags,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let (scene, source) = load_with_table(&arguments.scene, &arguments.points, "points")?;
+    let points =
+        csv::read_rows(&source, ["x", "y", "z"], |point| checked_point("a point", point).map(|_| point))?;
+    drop(source);
+    let output = output_apart(&arguments.output, &arguments.scene, &[&arguments.points])?;
+    if scene.model.is_none() {
+        report("warning", "only an OpenMC model has cells, so no point is in one");
+    }
+
+    let mut renderer = Renderer::new(&scene, &arguments.tracer.options())?;
+    let locations = renderer.locate(&points);
+    report_notes(&mut renderer);
+    let rows: String =
+        locations?.par_iter().map(|location| location.map_or(",".into(), location_fields) + "\n").collect();
+    output.write(format!("cell,material\n{rows}").as_bytes())
+}
+
+/// The columns `cell,material`.
+pub fn location_fields(Location { cell, material }: Location) -> String {
+    material.map_or_else(|| format!("{cell},void"), |material| format!("{cell},{material}"))
+}

@@ -1,0 +1,131 @@
+//! `<surface>`
+
+use glam::{DMat4, DVec3};
+
+use super::xml::{Element, Field};
+use crate::error::Result;
+use crate::format::{printable, suggestion};
+use crate::geometry::{Bounds, Implicit, MAX_EXTENT, NormalForm, Polynomial, Quadric};
+
+const TYPES: [&str; 12] = [
+    "x-plane",
+    "y-plane",
+    "z-plane",
+    "plane",
+    "x-cylinder",
+    "y-cylinder",
+    "z-cylinder",
+    "sphere",
+    "x-cone",
+    "y-cone",
+    "z-cone",
+    "quadric",
+];
+
+const BOUNDARIES: [&str; 6] = ["transmission", "transmit", "vacuum", "reflective", "periodic", "white"];
+
+pub enum Surface {
+    Divides(Implicit),
+    /// Its function never changes sign.
+    Everywhere {
+        is_positive: bool,
+    },
+}
+
+pub fn is_boundary(element: Element<'_>) -> Result<bool> {
+    let Some(field) = element.get("boundary").filter(|field| !field.text.is_empty()) else {
+        return Ok(false);
+    };
+    let word = field.text.to_lowercase();
+    if !BOUNDARIES.contains(&word.as_str()) && word != "reflect" && word != "reflecting" {
+        return Err(field.error(format!(
+            "unknown boundary `{}`; {}",
+            printable(field.text),
+            suggestion(&word, BOUNDARIES)
+        )));
+    }
+    Ok(!word.starts_with("transmi"))
+}
+
+pub fn read(element: Element<'_>, id: u32) -> Result<Surface> {
+    let field = element.required("type")?;
+    let kind = field.text.to_lowercase();
+    if kind.ends_with("torus") {
+        let name = printable(&kind);
+        return Err(field.error(format!(
+            "surface {id} is a torus ({name}), of degree 4; quadray draws planes and quadrics only"
+        )));
+    }
+    if !TYPES.contains(&kind.as_str()) {
+        return Err(field.error(format!(
+            "unknown surface type `{}`; {}",
+            printable(field.text),
+            suggestion(&kind, TYPES)
+        )));
+    }
+    let (axis, form) = match kind.split_once('-') {
+        Some((letter, form)) => ("xyz".find(letter), form),
+        None => (None, kind.as_str()),
+    };
+    let coefficients = element.required("coeffs")?;
+    let lengths = |count: usize| coefficients.list(&[count], Field::length);
+    let round = |anchor: DVec3, diagonal: DVec3, constant: f64| {
+        let largest = diagonal.abs().max_element();
+        let (diagonal, constant) = (diagonal / largest, constant / largest);
+        match constant < 0.0 || diagonal.min_element() < 0.0 {
+            true => Surface::Divides(Implicit {
+                anchor,
+                diagonal,
+                linear: DVec3::ZERO,
+                constant,
+                local_from_world: None,
+            }),
+            false => Surface::Everywhere { is_positive: true },
+        }
+    };
+    let surface = match (form, axis) {
+        ("plane", Some(axis)) => Surface::Divides(Implicit::plane(DVec3::AXES[axis], lengths(1)?[0])),
+        ("plane", None) => {
+            let c = coefficients.list(&[4], Field::number)?;
+            if c[..3] == [0.0; 3] {
+                return Err(coefficients.error(format!("surface {id} is no plane: A, B and C are all 0")));
+            }
+            Surface::Divides(Implicit::plane(DVec3::from_slice(&c), c[3]))
+        }
+        ("cylinder", Some(axis)) => {
+            let mut c = lengths(3)?;
+            c.insert(axis, 0.0);
+            round(DVec3::from_slice(&c), DVec3::ONE - DVec3::AXES[axis], -c[3] * c[3])
+        }
+        ("cone", Some(axis)) => {
+            let c = lengths(4)?;
+            round(DVec3::from_slice(&c), DVec3::ONE - DVec3::AXES[axis] - c[3] * DVec3::AXES[axis], 0.0)
+        }
+        ("sphere", _) => lengths(4).map(|c| round(DVec3::from_slice(&c), DVec3::ONE, -c[3] * c[3]))?,
+        _ => read_quadric(coefficients, id)?,
+    };
+    match surface {
+        Surface::Divides(implicit)
+            if !(implicit.anchor.length() + implicit.feature_size() <= 4.0 * MAX_EXTENT) =>
+        {
+            Err(coefficients.error(format!("surface {id} reaches beyond {MAX_EXTENT:e}")))
+        }
+        _ => Ok(surface),
+    }
+}
+
+fn read_quadric(field: Field<'_>, id: u32) -> Result<Surface> {
+    let mut numbers = field.list(&[10], Field::number)?;
+    numbers[3..9].iter_mut().for_each(|number| *number *= 0.5);
+    let q =
+        DMat4::from_cols_array(&[0, 3, 5, 6, 3, 1, 4, 7, 5, 4, 2, 8, 6, 7, 8, 9].map(|index| numbers[index]));
+    let form = NormalForm::of(|origin| Polynomial::from_matrix(q, origin)).ok_or_else(|| {
+        field.error(format!(
+            "surface {id} does not depend on x, y or z, or its coefficients differ too much in size"
+        ))
+    })?;
+    Ok(match Implicit::of(&Quadric::new(&form, Bounds::ALL)) {
+        Some(implicit) => Surface::Divides(if form.is_negated { implicit.negated() } else { implicit }),
+        None => Surface::Everywhere { is_positive: !form.is_negated },
+    })
+}

@@ -1,0 +1,214 @@
+//! XML as OpenMC reads it: any field may be an attribute or a child element.
+
+use std::fmt::Display;
+
+use roxmltree::{Document, Node, ParsingOptions};
+
+use crate::error::{Error, Result};
+use crate::format::{Source, printable};
+
+/// A model needs five. The parser's recursion must stay inside a thread's stack.
+const MAX_NESTING: usize = 64;
+
+/// The text with its comments and declaration blanked, and every byte still in its place.
+/// OpenMC's parser lets comments hold `--`, and lets them and blank lines precede the declaration.
+pub fn without_comments(source: &Source) -> Result<String> {
+    let text = &source.text;
+    let (mut plain, mut depth) = (String::with_capacity(text.len()), 0usize);
+    while let Some(offset) = text[plain.len()..].find('<') {
+        plain.push_str(&text[plain.len()..][..offset]);
+        let (at, rest) = (plain.len(), &text[plain.len()..]);
+        let length = |end: &str, what: &str| {
+            let found = rest[2..].find(end).map(|offset| 2 + offset + end.len());
+            found.ok_or_else(|| source.error(at, format!("this {what} is never closed")))
+        };
+        if rest.starts_with("<!--") || rest.starts_with("<?") {
+            let length =
+                if rest.starts_with("<?") { length("?>", "declaration")? } else { length("-->", "comment")? };
+            plain.extend(rest[..length].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
+        } else if rest.starts_with("<![CDATA[") {
+            plain.push_str(&rest[..length("]]>", "section")?]);
+        } else {
+            if rest.starts_with("</") {
+                depth = depth.saturating_sub(1);
+            } else if !rest.starts_with("<!") && !closes_itself(rest) {
+                depth += 1;
+            }
+            if depth > MAX_NESTING {
+                return Err(source.error(at, format!("elements can be nested at most {MAX_NESTING} deep")));
+            }
+            plain.push('<');
+        }
+    }
+    plain.push_str(&text[plain.len()..]);
+    Ok(plain)
+}
+
+/// Whether the tag at the start of `text` ends in `/>`.
+fn closes_itself(text: &str) -> bool {
+    let (mut quote, mut last) = (None, b'<');
+    for byte in text.bytes().skip(1) {
+        match (byte, quote) {
+            (b'<', _) | (b'>', None) => return byte == b'>' && last == b'/',
+            (b'"' | b'\'', None) => quote = Some(byte),
+            _ if quote == Some(byte) => quote = None,
+            _ => (),
+        }
+        last = byte;
+    }
+    false
+}
+
+/// `plain` is from `without_comments`.
+pub fn parse<'a>(source: &Source, plain: &'a str) -> Result<Document<'a>> {
+    Document::parse_with_options(plain, ParsingOptions { allow_dtd: true, ..Default::default() }).map_err(
+        |error| {
+            use roxmltree::Error::{NoRootNode, UnclosedRootNode, UnexpectedEndOfStream};
+            let (row, column) = (error.pos().row as usize, error.pos().col as usize);
+            let line: usize = plain.split_inclusive('\n').take(row - 1).map(str::len).sum();
+            let at = line + plain[line..].char_indices().nth(column - 1).map_or(0, |found| found.0);
+            match error {
+                NoRootNode => source.error(0, "there is no XML element here; expected <geometry> or <model>"),
+                UnclosedRootNode | UnexpectedEndOfStream => {
+                    source.error(plain.trim_end().len(), "the file ends before its XML does")
+                }
+                _ => {
+                    let cause = error.to_string().replace(&format!(" at {}", error.pos()), "");
+                    source.error(at, format!("this is not well-formed XML: {}", printable(&cause)))
+                }
+            }
+        },
+    )
+}
+
+#[derive(Clone, Copy)]
+pub struct Element<'a> {
+    pub source: &'a Source,
+    pub node: Node<'a, 'a>,
+}
+
+/// A field's text, or one word of it.
+#[derive(Clone, Copy)]
+pub struct Field<'a> {
+    source: &'a Source,
+    name: &'a str,
+    pub text: &'a str,
+    pub at: usize,
+}
+
+impl<'a> Element<'a> {
+    pub fn name(&self) -> &'a str {
+        self.node.tag_name().name()
+    }
+
+    pub fn at(&self) -> usize {
+        self.node.range().start
+    }
+
+    pub fn error(&self, cause: impl Display) -> Error {
+        self.source.error(self.at(), cause)
+    }
+
+    pub fn children(self) -> impl Iterator<Item = Self> {
+        self.node.children().filter(Node::is_element).map(move |node| Self { node, ..self })
+    }
+
+    pub fn named(self, name: &str) -> impl Iterator<Item = Self> {
+        self.children().filter(move |child| child.name() == name)
+    }
+
+    /// The name and place of every attribute and child.
+    pub fn field_names(self) -> impl Iterator<Item = (&'a str, usize)> {
+        let attributes = self.node.attributes().map(|attribute| (attribute.name(), attribute.range().start));
+        attributes.chain(self.children().map(|child| (child.name(), child.at())))
+    }
+
+    pub fn get(self, name: &'a str) -> Option<Field<'a>> {
+        let (text, at) = match self.node.attribute_node(name) {
+            Some(attribute) => (attribute.value(), attribute.range_value().start),
+            None => {
+                let child = self.named(name).next()?;
+                (
+                    child.node.text().unwrap_or_default(),
+                    child.node.first_child().map_or(child.at(), |text| text.range().start),
+                )
+            }
+        };
+        let start = text.len() - text.trim_start().len();
+        Some(Field { source: self.source, name, text: text.trim(), at: at + start })
+    }
+
+    pub fn required(self, name: &'a str) -> Result<Field<'a>> {
+        self.get(name).ok_or_else(|| self.error(format!("this <{}> needs `{name}`", self.name())))
+    }
+
+    pub fn label(self) -> Option<String> {
+        self.get("name").map(|name| name.text.to_owned()).filter(|name| !name.is_empty())
+    }
+}
+
+impl<'a> Field<'a> {
+    pub fn error(&self, cause: impl Display) -> Error {
+        self.error_at(0, cause)
+    }
+
+    pub fn error_at(&self, offset: usize, cause: impl Display) -> Error {
+        self.source.error(self.at + offset, cause)
+    }
+
+    fn needs(&self, what: &str) -> Error {
+        let found =
+            if self.text.is_empty() { "nothing".into() } else { format!("`{}`", printable(self.text)) };
+        self.error(format!("`{}` needs {what}, not {found}", self.name))
+    }
+
+    pub fn words(self) -> impl Iterator<Item = Self> + Clone {
+        let offset = move |word: &str| word.as_ptr() as usize - self.text.as_ptr() as usize;
+        self.text.split_whitespace().map(move |text| Self { text, at: self.at + offset(text), ..self })
+    }
+
+    /// Decimal, also with zeros before it.
+    pub fn id(self) -> Result<u32> {
+        self.text
+            .parse()
+            .ok()
+            .filter(|&id| id <= i32::MAX as u32)
+            .ok_or_else(|| self.needs("a whole number from 0 to 2147483647"))
+    }
+
+    pub fn count(self) -> Result<u32> {
+        self.id().ok().filter(|&count| count > 0).ok_or_else(|| self.needs("a whole number above 0"))
+    }
+
+    pub fn number(self) -> Result<f64> {
+        self.source.checked_number(self.at, self.text.parse().map_err(|_| self.needs("a number"))?)
+    }
+
+    /// A coordinate, which both back ends must be able to compute with.
+    pub fn length(self) -> Result<f64> {
+        const MOST: f64 = crate::geometry::MAX_EXTENT;
+        Some(self.number()?)
+            .filter(|length| length.abs() <= MOST)
+            .ok_or_else(|| self.needs(&format!("a number within {MOST:e} of 0")))
+    }
+
+    pub fn pitch(self) -> Result<f64> {
+        Some(self.length()?).filter(|&pitch| pitch >= 1e-30).ok_or_else(|| self.needs("a number above 0"))
+    }
+
+    /// Its words, of which there must be one of the given `counts`.
+    pub fn list<T>(self, counts: &[usize], read: impl Fn(Self) -> Result<T>) -> Result<Vec<T>> {
+        let items: Vec<T> = self.words().take(64).map(read).collect::<Result<_>>()?;
+        if counts.contains(&items.len()) {
+            return Ok(items);
+        }
+        let wanted: Vec<String> = counts.iter().map(usize::to_string).collect();
+        let noun = if counts == [1] { "number" } else { "numbers" };
+        Err(self.error(format!(
+            "`{}` needs {} {noun} here, not {}",
+            self.name,
+            wanted.join(" or "),
+            self.words().count()
+        )))
+    }
+}

@@ -1,0 +1,42 @@
+//! One warning for each kind of thing that cannot be drawn as written, however often it occurs.
+
+use super::Source;
+
+/// A file that is wrong in more ways than this has made its point.
+const MOST_KINDS: usize = 20;
+
+struct Warning {
+    text: String,
+    first_at: usize,
+    count: usize,
+}
+
+#[derive(Default)]
+pub struct Warnings(Vec<Warning>);
+
+impl Warnings {
+    /// `at` is a byte offset.
+    pub fn add(&mut self, at: usize, text: &str) {
+        let text = if self.0.len() >= MOST_KINDS && self.0.iter().all(|known| known.text != text) {
+            "and more warnings"
+        } else {
+            text
+        };
+        match self.0.iter_mut().find(|warning| warning.text == text) {
+            Some(warning) => warning.count += 1,
+            None => self.0.push(Warning { text: text.into(), first_at: at, count: 1 }),
+        }
+    }
+
+    pub fn lines(&self, source: &Source) -> Vec<String> {
+        let line = |Warning { text, first_at, count }: &Warning| {
+            let place = source.place(*first_at);
+            if *count == 1 {
+                format!("{place}: {text}")
+            } else {
+                format!("{place}: {text} (the first of {count})")
+            }
+        };
+        self.0.iter().map(line).collect()
+    }
+}

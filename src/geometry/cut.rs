@@ -1,0 +1,59 @@
+//! Cuts. Each removes one side of a plane, so what is kept of a ray is one stretch of it.
+
+use glam::DVec3;
+
+use super::Plane;
+use super::ray::{LocalRay, MIN_COSINE, ROUNDING, Ray};
+
+/// Where a ray crosses a cut.
+#[derive(Clone, Copy, Debug)]
+pub struct CutEnd {
+    pub t: f64,
+    pub slack: f64,
+    /// Points to the side that is removed.
+    pub normal: DVec3,
+}
+
+/// The stretch of a ray that the cuts leave. Nothing is left if it ends before it begins.
+#[derive(Clone, Copy, Debug)]
+pub struct Kept {
+    pub enter: CutEnd,
+    pub leave: CutEnd,
+}
+
+impl Kept {
+    pub const ALL: Self = Self {
+        enter: CutEnd { t: f64::NEG_INFINITY, slack: 0.0, normal: DVec3::ZERO },
+        leave: CutEnd { t: f64::INFINITY, slack: 0.0, normal: DVec3::ZERO },
+    };
+
+    #[inline]
+    pub fn of(ray: &Ray, cuts: &[Plane]) -> Self {
+        let mut kept = Self::ALL;
+        for cut in cuts {
+            let (height, approach) = (cut.height(ray.origin), cut.normal.dot(ray.direction));
+            let error = ROUNDING * (cut.normal.abs().dot(ray.origin.abs()) + cut.offset.abs());
+            if approach.abs() <= ROUNDING {
+                if height > error {
+                    kept.leave.t = f64::NEG_INFINITY;
+                }
+                continue;
+            }
+            let t = -height / approach;
+            let slack = (error + ROUNDING * t.abs()) / approach.abs().max(MIN_COSINE);
+            if approach < 0.0 && t > kept.enter.t {
+                kept.enter = CutEnd { t, slack, normal: cut.normal };
+            } else if approach > 0.0 && t < kept.leave.t {
+                kept.leave = CutEnd { t, slack, normal: cut.normal };
+            }
+        }
+        kept
+    }
+
+    /// The ray for a shape that is a surface. One that lies in the cut's plane stays.
+    pub fn shortened(&self, ray: LocalRay) -> LocalRay {
+        let cosine = self.enter.normal.dot(ray.direction).abs().max(MIN_COSINE);
+        let margin = self.enter.slack + 8.0 * ray.point_error(self.enter.t) / cosine;
+        LocalRay { t_min: ray.t_min.max(self.enter.t - margin), ..ray }
+    }
+}

@@ -1,0 +1,377 @@
+//! A solid, or a whole model of cells, as a graph of steps that leads from a point to what is there.
+//!
+//! A step tests the side of a surface, moves into a fill's frame, or picks a lattice's tile. Along a
+//! ray, each step's answer holds until some t, and the least of those ends a *piece* of the ray.
+//! The walk then takes up that step again, so nothing above it is repeated. A hit is where a piece
+//! has another look than the one that the ray started in.
+
+use glam::{DMat3, DVec3};
+
+use super::ray::{Crossing, LocalRay, MIN_COSINE};
+use super::{Bounds, COINCIDENT, Grid, Implicit, Kept};
+
+/// The low three bits of a link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StepKind {
+    Plane,
+    /// A plane of our own, which only narrows the search.
+    Split,
+    Quadric,
+    /// A quadric whose axes are not its frame's.
+    Tilted,
+    Fill,
+    Lattice,
+    /// The look depends on the instance: the index is added to the frame's slot.
+    Listed,
+    Look,
+}
+
+impl StepKind {
+    pub const ALL: [Self; 8] = [
+        Self::Plane,
+        Self::Split,
+        Self::Quadric,
+        Self::Tilted,
+        Self::Fill,
+        Self::Lattice,
+        Self::Listed,
+        Self::Look,
+    ];
+}
+
+/// A step's kind, and its index among those of that kind. The four kinds of test share a list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Link(u32);
+
+impl Link {
+    /// The look of nothing.
+    pub const EMPTY: Self = Self(u32::MAX);
+
+    pub fn new(kind: StepKind, index: usize) -> Self {
+        Self((index as u32) << 3 | kind as u32)
+    }
+
+    pub fn kind(self) -> StepKind {
+        StepKind::ALL[self.0 as usize % 8]
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize >> 3
+    }
+
+    pub fn is_test(self) -> bool {
+        self.0 % 8 <= StepKind::Tilted as u32
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct TestStep {
+    /// For the negative side and the positive.
+    pub next: [Link; 2],
+    /// Into `Solid::surfaces`.
+    pub surface: u32,
+}
+
+/// local = rotation (point - translation).
+#[derive(Clone, Debug)]
+pub struct FillStep {
+    pub translation: DVec3,
+    pub rotation: Option<DMat3>,
+    pub slot: u32,
+    pub next: Link,
+}
+
+#[derive(Clone, Debug)]
+pub struct LatticeStep {
+    pub grid: Grid,
+    /// The least and greatest band of each family that a ray can be in.
+    pub range: Bounds,
+    /// Into `Solid::tables`.
+    pub table: usize,
+    pub outer: Link,
+}
+
+/// What each tile of a lattice holds, and adds to the slot if any look below is listed.
+#[derive(Clone, Debug)]
+pub struct TileTable {
+    pub links: Vec<Link>,
+    pub slots: Vec<u32>,
+}
+
+/// What is in a place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Look {
+    pub object: u32,
+    /// Of the scene's, to shade with.
+    pub material: u32,
+    /// Of a model's, which its file names.
+    pub substance: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Solid {
+    /// The origin of the root's frame.
+    pub anchor: DVec3,
+    pub bounds: Bounds,
+    /// The part worth looking at. Always finite.
+    pub framing: Bounds,
+    pub root: Link,
+    /// How many frames can be nested, the root's among them.
+    pub levels: usize,
+    pub surfaces: Vec<Implicit>,
+    pub tests: Vec<TestStep>,
+    pub fills: Vec<FillStep>,
+    pub lattices: Vec<LatticeStep>,
+    pub tables: Vec<TileTable>,
+    pub slots: Vec<Link>,
+    pub looks: Vec<Look>,
+}
+
+/// The ray in a fill or a tile.
+#[derive(Clone, Copy, Debug)]
+struct Level {
+    origin: DVec3,
+    direction: DVec3,
+    slot: u32,
+    /// The fill or lattice that led here.
+    step: Link,
+}
+
+/// A step on the way to the present piece, and the t until which its answer holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Mark {
+    pub until: f64,
+    pub link: Link,
+    level: u32,
+}
+
+impl Mark {
+    /// Stands for a cut, or for no end at all.
+    const fn cut(until: f64) -> Self {
+        Self { until, link: Link::EMPTY, level: 0 }
+    }
+
+    /// Two surfaces of one kind in one frame would have been merged if they were meant to coincide.
+    fn is_distinct_from(self, other: Self) -> bool {
+        let kind = self.link.kind();
+        self.link.is_test()
+            && kind != StepKind::Split
+            && kind == other.link.kind()
+            && self.level == other.level
+    }
+}
+
+/// A walk's memory, kept from ray to ray.
+#[derive(Debug, Default)]
+pub struct Trail {
+    /// Each ends sooner than the one before it.
+    marks: Vec<Mark>,
+    levels: Vec<Level>,
+    /// How many steps of each kind were taken.
+    pub steps: [u64; 8],
+}
+
+impl Trail {
+    /// Where the present piece ends.
+    pub fn nearest(&self) -> Mark {
+        self.marks.last().copied().unwrap_or(Mark::cut(f64::INFINITY))
+    }
+}
+
+/// What a hit on a solid knows besides its t.
+#[derive(Clone, Copy, Debug)]
+pub struct Face {
+    /// Of unit length, pointing out of what was hit.
+    pub normal: DVec3,
+    pub look: Look,
+    pub clearance: f64,
+    pub starts_inside: bool,
+    /// A t that is well within what was hit.
+    pub within: f64,
+}
+
+impl Solid {
+    pub fn empty() -> Self {
+        Self {
+            anchor: DVec3::ZERO,
+            bounds: Bounds::EMPTY,
+            framing: Bounds::EMPTY,
+            root: Link::EMPTY,
+            levels: 1,
+            surfaces: Vec::new(),
+            tests: Vec::new(),
+            fills: Vec::new(),
+            lattices: Vec::new(),
+            tables: Vec::new(),
+            slots: Vec::new(),
+            looks: Vec::new(),
+        }
+    }
+
+    /// Starts a walk at `t`, in the root's frame, and returns the look there.
+    pub fn start(&self, trail: &mut Trail, origin: DVec3, direction: DVec3, t: f64) -> Link {
+        let root = Level { origin, direction, slot: 0, step: Link::EMPTY };
+        trail.marks.clear();
+        if trail.levels.len() < self.levels {
+            trail.levels.resize(self.levels, root);
+        }
+        trail.levels[0] = root;
+        self.descend(trail, self.root, 0, t)
+    }
+
+    /// Goes on to the next piece, which there must be, and returns its look.
+    pub fn advance(&self, trail: &mut Trail) -> Link {
+        trail.marks.pop().map_or(Link::EMPTY, |mark| self.descend(trail, mark.link, mark.level, mark.until))
+    }
+
+    fn descend(&self, trail: &mut Trail, mut link: Link, mut level: u32, t: f64) -> Link {
+        let Level { mut origin, mut direction, mut slot, .. } = trail.levels[level as usize];
+        let mut nearest = trail.nearest().until;
+        loop {
+            let (step, step_level, kind) = (link, level, link.kind());
+            let mut until = f64::INFINITY;
+            match kind {
+                StepKind::Look => return link,
+                StepKind::Listed => return self.slots[slot as usize + link.index()],
+                StepKind::Fill => {
+                    let fill = &self.fills[link.index()];
+                    origin -= fill.translation;
+                    if let Some(rotation) = fill.rotation {
+                        (origin, direction) = (rotation * origin, rotation * direction);
+                    }
+                    (link, slot, level) = (fill.next, slot + fill.slot, level + 1);
+                }
+                StepKind::Lattice => {
+                    let LatticeStep { grid, range, table, outer } = &self.lattices[link.index()];
+                    let tile;
+                    (tile, until) = grid.tile_at(origin, direction, t, range);
+                    let (table, place) = (&self.tables[*table], grid.place(tile));
+                    link = place.map_or(*outer, |place| table.links[place]);
+                    slot += place.and_then(|place| table.slots.get(place)).unwrap_or(&0);
+                    (origin, level) = (origin - grid.center(tile), level + 1);
+                }
+                _ => {
+                    let test = &self.tests[link.index()];
+                    let surface = &self.surfaces[test.surface as usize];
+                    let side = match kind {
+                        StepKind::Plane | StepKind::Split => surface.flat_side_at(origin, direction, t),
+                        _ => surface.side_at(origin, direction, t),
+                    };
+                    (link, until) = (test.next[usize::from(side.is_positive)], side.until);
+                }
+            }
+            trail.steps[kind as usize] += 1;
+            if level != step_level {
+                trail.levels[level as usize] = Level { origin, direction, slot, step };
+            }
+            if until < nearest {
+                nearest = until;
+                trail.marks.push(Mark { until, link: step, level: step_level });
+            }
+        }
+    }
+
+    /// The unit normal, of either sign, where the walk has just crossed `mark`; and the size of the
+    /// numbers that placed that surface.
+    pub fn crossed_normal(&self, trail: &Trail, mark: Mark) -> (DVec3, f64) {
+        let Level { origin, direction, .. } = trail.levels[mark.level as usize];
+        let point = origin + mark.until * direction;
+        let (mut normal, magnitude) = if mark.link.is_test() {
+            let surface = &self.surfaces[self.tests[mark.link.index()].surface as usize];
+            let gradient = surface.gradient(point);
+            (
+                gradient,
+                if surface.is_flat() { 0.0 } else { gradient.length().min(surface.constant.abs().sqrt()) },
+            )
+        } else {
+            let grid = &self.lattices[mark.link.index()].grid;
+            (grid.crossed_wall_normal(point, direction), (point - grid.origin).length())
+        };
+        for level in trail.levels[1..=mark.level as usize].iter().rev() {
+            if level.step.kind() == StepKind::Fill {
+                normal = self.fills[level.step.index()]
+                    .rotation
+                    .map_or(normal, |rotation| rotation.transpose() * normal);
+            }
+        }
+        // The gradient vanishes at a cone's apex.
+        (normal.normalize_or(trail.levels[0].direction), magnitude)
+    }
+
+    pub fn hit(
+        &self,
+        trail: &mut Trail,
+        ray: &LocalRay,
+        kept: &Kept,
+        t_max: f64,
+    ) -> Option<(Crossing, Face)> {
+        let look_at = |trail: &mut Trail, t: f64| {
+            if t < kept.leave.t { self.start(trail, ray.origin, ray.direction, t) } else { Link::EMPTY }
+        };
+        let end_of_piece = |trail: &Trail, t: f64| match trail.nearest() {
+            _ if t >= kept.leave.t => Mark::cut(f64::INFINITY),
+            mark if mark.until < kept.leave.t => mark,
+            _ => Mark::cut(kept.leave.t),
+        };
+        let mut t = ray.t_min.max(kept.enter.t);
+        let mut crossed = Mark::cut(t);
+        let mut look = look_at(trail, t);
+        let mut medium = if t > ray.t_min { Link::EMPTY } else { look };
+        loop {
+            while look == medium {
+                crossed = end_of_piece(trail, t);
+                t = crossed.until;
+                if t == f64::INFINITY || t - ray.point_error(t) / MIN_COSINE > t_max {
+                    return None;
+                }
+                look = if crossed.link == Link::EMPTY { Link::EMPTY } else { self.advance(trail) };
+            }
+
+            let cut = if t < kept.leave.t { kept.enter } else { kept.leave };
+            let (normal, magnitude) = if crossed.link == Link::EMPTY {
+                (cut.normal, 0.0)
+            } else {
+                self.crossed_normal(trail, crossed)
+            };
+            let cosine = normal.dot(ray.direction);
+            let error = ray.point_error(t.abs() + magnitude);
+            let mut slack = error / cosine.abs().max(MIN_COSINE);
+            if crossed.link == Link::EMPTY {
+                slack += cut.slack;
+            }
+            // What is thinner than this lies between surfaces that were meant to coincide.
+            let thinnest = slack
+                + 0.1 * COINCIDENT * (ray.point_at(t).length() + magnitude) / cosine.abs().max(MIN_COSINE);
+            let (crossing, end) = (Crossing { t, slack, count: 1 }, end_of_piece(trail, t));
+            if end.until <= t + thinnest && !crossed.is_distinct_from(end) {
+                t += thinnest;
+                look = look_at(trail, t);
+            }
+            if crossing.t <= ray.t_min + slack {
+                medium = look;
+            } else if look != medium {
+                let is_leaving = look == Link::EMPTY;
+                let face = Face {
+                    normal: if (cosine > 0.0) == is_leaving { normal } else { -normal },
+                    look: self.looks[if is_leaving { medium } else { look }.index()],
+                    clearance: 2.0 * error,
+                    starts_inside: medium != Link::EMPTY,
+                    within: match is_leaving {
+                        true => crossing.t - 2.0 * thinnest,
+                        false => t.midpoint(end_of_piece(trail, t).until.min(t + 1e3 * thinnest)),
+                    },
+                };
+                return (crossing.t - slack <= t_max).then_some((crossing, face));
+            }
+        }
+    }
+
+    /// The look at a point of the world.
+    pub fn look_at(&self, trail: &mut Trail, point: DVec3) -> Option<Look> {
+        self.look(self.start(trail, point - self.anchor, DVec3::ZERO, 0.0))
+    }
+
+    pub fn look(&self, link: Link) -> Option<Look> {
+        self.looks.get(link.index()).copied()
+    }
+}

@@ -1,0 +1,371 @@
+//! Finds overlaps and gaps by following rays from surface to surface.
+//!
+//! The model is compiled with one look for all that is sound, so rays stop only where something may
+//! be wrong. What they find is then confirmed and named from the cells themselves, with `path_to`.
+
+use std::collections::BTreeMap;
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::compile::{Painter, Steps, compile_steps};
+use super::search::{Probe, Targets};
+use super::{Fill, Model, Path};
+use crate::geometry::{COINCIDENT, Link, Look, Mark, Plane, Region, Trail};
+use crate::number;
+
+/// Each target gets at least this many rays, however many targets there are.
+const MIN_RAYS_EACH: u64 = 24;
+
+/// Of the stretches between the same two surfaces, this many are looked into.
+const SAMPLES: usize = 9;
+
+/// And this many in all. A model with more than that is wrong throughout.
+const MAX_SAMPLES: usize = 30_000;
+
+/// Rays to a task.
+const BATCH: u64 = 4096;
+
+const SOUND: Look = Look { object: 0, material: 0, substance: 0 };
+const OVERLAP: u32 = 1;
+const GAP: u32 = 2;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Search {
+    pub rays: u64,
+    pub seed: u64,
+    /// What is thinner than this lies between coincident surfaces.
+    pub tolerance: f64,
+}
+
+impl Search {
+    /// The tolerance is the distance by which OpenMC moves a particle off a surface.
+    pub const DEFAULT: Self = Self { rays: 400_000, seed: 1, tolerance: 1e-8 };
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum FaultKind {
+    Overlap,
+    Gap,
+}
+
+impl FaultKind {
+    pub fn name(self) -> &'static str {
+        if self == Self::Overlap { "overlap" } else { "gap" }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub kind: FaultKind,
+    /// The universe whose cells overlap, or the universe or lattice that has the gap.
+    pub fill: Fill,
+    /// Those that overlap, or those beside the gap.
+    pub cells: Vec<u32>,
+    /// The ids of those on either side of `point`. A tile's wall has none.
+    pub surfaces: Vec<u32>,
+    pub point: DVec3,
+    /// Across the fault at `point`. Infinite for a gap that nothing closes.
+    pub thickness: f64,
+    /// To `point`, as far as `fill`.
+    pub path: Path,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Findings {
+    pub faults: Vec<Fault>,
+    pub rays: u64,
+    pub targets: usize,
+    /// Of all the rays together.
+    pub length: f64,
+    /// Whether there was more than could be looked into.
+    pub is_partial: bool,
+}
+
+struct FaultPainter;
+
+impl Painter for FaultPainter {
+    fn cell(&self, _: u32, _: u32) -> Option<Look> {
+        Some(SOUND)
+    }
+
+    fn overlap(&self, universe: u32, first: Option<u32>) -> Option<Look> {
+        Some(Look { object: first.unwrap_or(u32::MAX), material: OVERLAP, substance: universe })
+    }
+
+    fn gap(&self, fill: Fill) -> Option<(Look, Region)> {
+        let (object, substance) = match fill {
+            Fill::Universe(index) => (0, index),
+            Fill::Lattice(index) => (1, index),
+        };
+        Some((Look { object, material: GAP, substance }, Region::EVERYTHING))
+    }
+}
+
+/// Where a stretch of a ray begins or ends.
+#[derive(Clone, Copy)]
+struct End {
+    t: f64,
+    /// Zero where the ray itself ends.
+    normal: DVec3,
+    /// The model's surface there.
+    surface: Option<u32>,
+}
+
+/// A part of a ray that has one look, and not the sound one.
+#[derive(Clone, Copy)]
+struct Stretch {
+    origin: DVec3,
+    direction: DVec3,
+    look: Link,
+    ends: [End; 2],
+}
+
+impl Stretch {
+    fn point(&self, t: f64) -> DVec3 {
+        self.origin + t * self.direction
+    }
+}
+
+type Samples = BTreeMap<(Link, [Option<u32>; 2]), Vec<Stretch>>;
+
+struct Checker<'a> {
+    model: &'a Model,
+    steps: Steps,
+    tolerance: f64,
+}
+
+impl Model {
+    /// Within what `cuts` leave.
+    pub fn check(&self, search: Search, cuts: &[Plane]) -> Findings {
+        let checker =
+            Checker { model: self, steps: compile_steps(self, &FaultPainter), tolerance: search.tolerance };
+        let targets = Targets::new(self, &checker.steps.suspects);
+        let rays = search.rays.max(MIN_RAYS_EACH * targets.count() as u64);
+        let batch = |number: u64| {
+            let (mut trail, mut samples, mut length) = (Trail::default(), Samples::new(), 0.0);
+            for probe in (number * BATCH..rays.min((number + 1) * BATCH))
+                .map(|index| targets.probe(search.seed, index))
+            {
+                let Some(probe) = probe.within(cuts) else { continue };
+                length += 2.0 * probe.reach;
+                checker.follow(&mut trail, &probe, |stretch| checker.keep(stretch, &mut samples));
+            }
+            (samples, length)
+        };
+        let (samples, length) =
+            (0..rays.div_ceil(BATCH)).into_par_iter().map(batch).reduce(Default::default, |mut all, part| {
+                part.0.into_values().flatten().for_each(|stretch| checker.keep(stretch, &mut all.0));
+                (all.0, all.1 + part.1)
+            });
+
+        let each = (MAX_SAMPLES / samples.len().max(1)).clamp(1, SAMPLES);
+        let chosen: Vec<&Stretch> =
+            samples.values().flat_map(|stretches| stretches.iter().take(each)).take(MAX_SAMPLES).collect();
+        let mut found: Vec<Fault> =
+            chosen.into_par_iter().filter_map(|stretch| checker.confirm(stretch)).collect();
+        let name = |fault: &Fault| (fault.kind, fault.fill, fault.cells.clone());
+        found.sort_by(|a, b| name(a).cmp(&name(b)).then(a.thickness.total_cmp(&b.thickness)));
+        let faults =
+            found.chunk_by(|a, b| name(a) == name(b)).map(|same| same[same.len() / 2].clone()).collect();
+        Findings { faults, rays, targets: targets.count(), length, is_partial: samples.len() > MAX_SAMPLES }
+    }
+
+    /// Such as `overlap of cells 2 and 3 in universe 0, 0.5 thick`.
+    pub fn fault_title(&self, fault: &Fault) -> String {
+        let ids: Vec<String> =
+            fault.cells.iter().map(|&cell| self.cells[cell as usize].id.to_string()).collect();
+        let cells = match ids.split_last() {
+            Some((last, others @ [_, ..])) => format!("cells {} and {last}", others.join(", ")),
+            _ => format!("cell {}", ids.concat()),
+        };
+        let relation = match (fault.kind, ids.len()) {
+            (FaultKind::Overlap, _) => "of",
+            (FaultKind::Gap, 1) => "beside",
+            (FaultKind::Gap, _) => "between",
+        };
+        let thickness = match (fault.thickness.is_finite(), fault.kind) {
+            (true, _) => format!("{} thick", number::short(fault.thickness, 4)),
+            (false, FaultKind::Overlap) => "with no end".into(),
+            (false, FaultKind::Gap) => "with no end: a cell or a boundary condition is missing".into(),
+        };
+        format!("{} {relation} {cells} in {}, {thickness}", fault.kind.name(), self.fill_name(fault.fill))
+    }
+
+    pub fn usual_findings(&self) -> &Findings {
+        self.findings.get_or_init(|| self.check(Search::DEFAULT, &[]))
+    }
+}
+
+impl Checker<'_> {
+    /// Calls `found` with each stretch of the probe that is not sound.
+    fn follow(&self, trail: &mut Trail, probe: &Probe, mut found: impl FnMut(Stretch)) {
+        let (solid, &Probe { origin, direction, reach }) = (&self.steps.solid, probe);
+        let loose_end = |t: f64| End { t, normal: DVec3::ZERO, surface: None };
+        let mut finish = |look: Link, ends: [End; 2]| {
+            if solid.look(look).is_some_and(|look| look != SOUND) {
+                found(Stretch { origin, direction, look, ends });
+            }
+        };
+        let (mut look, mut start) =
+            (solid.start(trail, origin - solid.anchor, direction, -reach), loose_end(-reach));
+        while let mark @ Mark { until, link, .. } = trail.nearest()
+            && until < reach
+        {
+            let next = solid.advance(trail);
+            if next != look {
+                let surface = link
+                    .is_test()
+                    .then(|| self.steps.sources[solid.tests[link.index()].surface as usize])
+                    .flatten();
+                let end = End { t: until, normal: solid.crossed_normal(trail, mark).0, surface };
+                finish(look, [start, end]);
+                (look, start) = (next, end);
+            }
+        }
+        finish(look, [start, loose_end(reach)]);
+    }
+
+    fn is_gap(&self, stretch: &Stretch) -> bool {
+        self.steps.solid.looks[stretch.look.index()].material == GAP
+    }
+
+    /// Whether a particle could cross here, as far as the surface that the walk crossed tells.
+    fn is_open(&self, end: &End) -> bool {
+        end.normal != DVec3::ZERO
+            && !end.surface.is_some_and(|surface| self.model.labels[surface as usize].is_boundary)
+    }
+
+    fn least_thickness(&self, point: DVec3) -> f64 {
+        self.tolerance.max(10.0 * COINCIDENT * point.length())
+    }
+
+    fn keep(&self, stretch: Stretch, samples: &mut Samples) {
+        let [start, end] = stretch.ends;
+        let cosine =
+            |end: End| if end.normal == DVec3::ZERO { 1.0 } else { end.normal.dot(stretch.direction).abs() };
+        let depth = (end.t - start.t) * cosine(start).min(cosine(end));
+        let is_outside = self.is_gap(&stretch) && !stretch.ends.iter().any(|end| self.is_open(end));
+        if depth > self.least_thickness(stretch.point(start.t.abs().min(end.t.abs()))) && !is_outside {
+            let kept = samples
+                .entry((stretch.look, [start.surface.min(end.surface), start.surface.max(end.surface)]))
+                .or_default();
+            if kept.len() < SAMPLES {
+                kept.push(stretch);
+            }
+        }
+    }
+
+    fn confirm(&self, stretch: &Stretch) -> Option<Fault> {
+        let [start, end] = stretch.ends;
+        // A stretch that runs on to the ray's end is looked at near its other one.
+        let near = 0.01 * self.steps.solid.framing.size().length().min(end.t - start.t);
+        let t = match (start.normal != DVec3::ZERO, end.normal != DVec3::ZERO) {
+            (true, false) => start.t + near,
+            (false, true) => end.t - near,
+            _ => start.t.midpoint(end.t),
+        };
+        let across = self.shortest_chord(stretch, stretch.point(t));
+        let [start, end] = across.ends;
+        let is_closed = across.ends.iter().all(|end| end.normal != DVec3::ZERO);
+        let thickness = if is_closed { end.t - start.t } else { f64::INFINITY };
+        let point = if is_closed { across.point(start.t.midpoint(end.t)) } else { stretch.point(t) };
+        if thickness <= self.least_thickness(point) {
+            return None;
+        }
+
+        let mut path = self.model.path_to(point);
+        let overlapping = path.stages.iter().position(|stage| stage.cells.len() > 1);
+        path.stages.truncate(overlapping.map_or(usize::MAX, |index| index + 1));
+        let (depth, last) = (path.stages.len() - 1, path.stages.last()?);
+        let (kind, cells) = if overlapping.is_some() {
+            (FaultKind::Overlap, last.cells.clone())
+        } else {
+            let is_lost = |side: usize| {
+                self.is_open(&stretch.ends[side])
+                    && self.beside(stretch, side).is_some_and(|beside| !beside.1)
+            };
+            if path.end.is_some() || !(is_lost(0) || is_lost(1)) {
+                return None;
+            }
+            // The cell beside it at the gap's own depth, or else the innermost.
+            let neighbour = |(beside, _): (Path, bool)| {
+                let level = beside
+                    .stages
+                    .get(depth)
+                    .filter(|stage| stage.fill == last.fill)
+                    .and_then(|stage| stage.cells.first());
+                level.copied().or(beside.end.map(|end| end.0))
+            };
+            let neighbours = |chord: &Stretch| -> Vec<u32> {
+                (0..2).filter_map(|side| neighbour(self.beside(chord, side)?)).collect()
+            };
+            let mut cells = Some(neighbours(&across))
+                .filter(|cells| !cells.is_empty())
+                .unwrap_or_else(|| neighbours(stretch));
+            cells.sort_unstable();
+            cells.dedup();
+            (FaultKind::Gap, cells)
+        };
+        let mut surfaces: Vec<u32> =
+            across.ends.iter().filter_map(|end| Some(self.model.labels[end.surface? as usize].id)).collect();
+        surfaces.sort_unstable();
+        surfaces.dedup();
+        Some(Fault { kind, fill: last.fill, cells, surfaces, point, thickness, path })
+    }
+
+    /// Through `point`, along the normals of the surfaces that bound the fault.
+    fn shortest_chord(&self, stretch: &Stretch, point: DVec3) -> Stretch {
+        const REFINEMENTS: usize = 6;
+        let (mut trail, reach) = (Trail::default(), 2.0 * self.steps.solid.framing.size().length());
+        let mut chord = |direction: DVec3| {
+            let mut through = None;
+            self.follow(&mut trail, &Probe { origin: point, direction, reach }, |found| {
+                let [start, end] = found.ends;
+                // Parts of one overlap may have looks of their own.
+                if (start.t..=end.t).contains(&0.0) {
+                    through = Some(found);
+                }
+            });
+            through
+        };
+        let length = |chord: &Stretch| {
+            let is_closed = chord.ends.iter().all(|end| end.normal != DVec3::ZERO);
+            chord.ends[1].t - chord.ends[0].t + if is_closed { 0.0 } else { 2.0 * reach }
+        };
+        let mut directions = [&DVec3::AXES[..], &stretch.ends.map(|end| end.normal)].concat();
+        let mut best = *stretch;
+        for _ in 0..REFINEMENTS {
+            let chords = directions
+                .iter()
+                .filter(|&&direction| direction != DVec3::ZERO)
+                .filter_map(|&direction| chord(direction));
+            best = chords.fold(best, |best, other| if length(&other) < length(&best) { other } else { best });
+            // On a curved shell, the normal at the point itself lies between those at the ends.
+            let [a, b] = best.ends.map(|end| end.normal * end.normal.dot(best.direction).signum());
+            let [start, end] = best.ends.map(|end| best.point(end.t).distance(point));
+            directions = vec![a, b, (a * end + b * start).normalize_or_zero()];
+        }
+        best
+    }
+
+    /// The path to the cell just beyond one end of a stretch, and whether the model ends there.
+    fn beside(&self, stretch: &Stretch, side: usize) -> Option<(Path, bool)> {
+        let end = Some(stretch.ends[side]).filter(|end| end.normal != DVec3::ZERO)?;
+        let outward =
+            end.normal * end.normal.dot(stretch.direction).signum() * if side == 0 { -1.0 } else { 1.0 };
+        let step = self.least_thickness(stretch.point(end.t));
+        let path = self.model.path_to(stretch.point(end.t) + step * outward);
+        let mut ends_model = false;
+        for stage in &path.stages {
+            for &cell in stage.cells.iter().take(1) {
+                self.model.cells[cell as usize].region.for_each_half(&mut |surface, _| {
+                    let is_here =
+                        || self.model.surfaces[surface as usize].distance(stage.point) <= 2.0 * step;
+                    ends_model |= self.model.labels[surface as usize].is_boundary && is_here();
+                });
+            }
+        }
+        path.end.is_some().then_some((path, ends_model))
+    }
+}

@@ -1,0 +1,215 @@
+//! The first view of a model: hides what only wraps it, and cuts it open, where that shows more.
+
+use std::collections::HashMap;
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+
+use crate::error::Result;
+use crate::number;
+
+use crate::geometry::{Bounds, Kept, Look, Trail};
+use crate::job::RenderOptions;
+use crate::model::{Fault, Model};
+use crate::scene::{Faults, Hidden, Scene, Visibility};
+
+/// A view is judged by this many rays each way.
+const PROBES: u32 = 48;
+
+/// A material that is this share of what is seen may be a wrapper.
+const WRAPPER_SHARE: f64 = 0.9;
+
+/// It is one if what it holds takes less than this share of the volume, or a cut through it still
+/// shows little else.
+const CONTENTS_SHARE: f64 = 0.1;
+const MOST_WRAPPERS: usize = 3;
+
+/// A cut must add this much, in bits, to what a pixel tells.
+const WORTH_A_CUT: f64 = 0.3;
+
+/// A fault is framed so as to be at least this share of the picture, if the whole model is not.
+const FAULT_SHARE: f64 = 1.0 / 120.0;
+
+/// `scene` as `wanted`, and what to tell the user. A model is opened up unless they have chosen
+/// what to hide, where to cut or where to look from.
+pub fn first_view(
+    scene: &Scene,
+    wanted: &Visibility,
+    options: &RenderOptions,
+) -> Result<(Scene, Vec<String>)> {
+    let mut shown = scene.showing(wanted)?;
+    let mut notes = Vec::new();
+    let Some(model) = &scene.model else {
+        notes.extend(
+            (wanted.faults != Faults::Off).then(|| "only an OpenMC model has cells, and so faults".into()),
+        );
+        return Ok((shown, notes));
+    };
+    let faults = if wanted.faults == Faults::Off { &[][..] } else { &model.usual_findings().faults };
+    if wanted.faults != Faults::Off {
+        notes.push(match faults.len() {
+            0 => "the check found no fault to highlight".into(),
+            count => format!("the check found {count} faults; overlaps are red and gaps yellow"),
+        });
+    }
+    if wanted.hidden.is_empty() && wanted.cuts.is_empty() && !options.moves_camera() {
+        shown = match faults.first() {
+            Some(fault) if wanted.faults == Faults::Marked => {
+                shown.showing(&Visibility { cuts: fault_cuts(&shown, fault)?, ..wanted.clone() })?
+            }
+            _ if wanted.faults == Faults::Alone => closed(&shown, None)?,
+            _ => opened(shown, model)?,
+        };
+        let flags = flags(&shown.visibility).join(" ");
+        if !flags.is_empty() {
+            notes.push(format!(
+                "to show the inside, applied {flags}; any --hide, --cut or camera flag turns this off"
+            ));
+        }
+    }
+    notes.extend(
+        shown.primitives.is_empty().then(|| "there is nothing to see: every cell is void or hidden".into()),
+    );
+    Ok((shown, notes))
+}
+
+/// The `--hide` and `--cut` flags that give `visibility`, word by word.
+pub fn flags(visibility: &Visibility) -> Vec<String> {
+    let hidden = visibility.hidden.iter().map(|hidden| ["--hide".into(), hidden.to_string()]);
+    let cuts = visibility.cuts.iter().map(|cut| ["--cut".into(), cut.map(number::exact).join(",")]);
+    hidden.chain(cuts).flatten().collect()
+}
+
+fn opened(mut scene: Scene, model: &Model) -> Result<Scene> {
+    let mut best = best_cut(&scene)?;
+    for _ in 0..MOST_WRAPPERS.min(model.substances.len().saturating_sub(1)) {
+        let Some((wrapper, _)) =
+            commonest(&seen(&closed(&scene, None)?)).filter(|found| found.1 >= WRAPPER_SHARE)
+        else {
+            break;
+        };
+        let mut visibility = scene.visibility.clone();
+        visibility
+            .hidden
+            .extend(model.substance(wrapper).map(|substance| Hidden::Material(substance.id.to_string())));
+        let inner = scene.showing(&visibility)?;
+        let is_small = (inner.framing.size() / scene.framing.size()).element_product() < CONTENTS_SHARE;
+        // Only once: the coats of a particle are sparse too, and are what there is to see.
+let is_sparse = scene.visibility.hidden.is_empty() && commonest(&seen(&best)).is_some_and(|found| found.1 >= WRAPPER_SHARE);
+        if inner.primitives.is_empty() || !(is_small || is_sparse) {
+            break;
+        }
+        let unwrapped = best_cut(&inner)?;
+        if seen(&unwrapped).is_empty() {
+            break;
+        }
+        (best, scene) = (unwrapped, inner);
+    }
+    Ok(best)
+}
+
+/// Tries no cut, and one through the middle on each axis.
+fn best_cut(scene: &Scene) -> Result<Scene> {
+    let whole = closed(scene, None)?;
+    let mut best = (information(&seen(&whole)) + WORTH_A_CUT, whole);
+    for normal in [DVec3::NEG_Y, DVec3::Z, DVec3::X] {
+        let cut = closed(scene, Some(cut_through(scene.framing.center(), normal, scene.framing)))?;
+        let bits = information(&seen(&cut));
+        if bits > best.0 {
+            best = (bits + 0.5 * WORTH_A_CUT, cut);
+        }
+    }
+    Ok(best.1)
+}
+
+/// The part of `framing` in which a fault is thick enough to see.
+pub fn fault_neighbourhood(fault: &Fault, framing: Bounds) -> Bounds {
+    let near = Bounds::around(fault.point, DVec3::splat(0.5 * fault.thickness / FAULT_SHARE));
+    near.intersection(framing.union(Bounds::of_points([fault.point])))
+}
+
+/// A cut through the fault, then those that leave only its neighbourhood.
+pub fn fault_cuts(scene: &Scene, fault: &Fault) -> Result<Vec<[f64; 4]>> {
+    let part = fault_neighbourhood(fault, scene.solid().map_or(scene.framing, |solid| solid.framing));
+    let mut best = (0, Vec::new());
+    for normal in [DVec3::Z, DVec3::NEG_Y, DVec3::X] {
+        let depth = Bounds::around(fault.point, DVec3::splat(fault.thickness.min(part.size().length())));
+        let cuts = with_faces(Some(cut_through(fault.point, normal, depth)), part, scene.bounds());
+        let cut = scene.showing(&Visibility { cuts, ..scene.visibility.clone() })?;
+        // A cut along a flat fault would show only that.
+        let looks = seen(&cut);
+        let faulty = looks.iter().filter(|look| scene.is_fault(look)).count();
+        let score = 1 + faulty.min(looks.len() - faulty);
+        if score > 2 * best.0 {
+            best = (score, cut.visibility.cuts);
+        }
+    }
+    Ok(best.1)
+}
+
+/// With `cut`, and with more wherever the model has no end.
+fn closed(scene: &Scene, cut: Option<[f64; 4]>) -> Result<Scene> {
+    scene.showing(&Visibility {
+        cuts: with_faces(cut, scene.framing, scene.bounds()),
+        ..scene.visibility.clone()
+    })
+}
+
+/// `cut`, and then the cuts that leave `part` of `whole`, those that the camera faces first.
+fn with_faces(cut: Option<[f64; 4]>, part: Bounds, whole: Bounds) -> Vec<[f64; 4]> {
+    let normals = [DVec3::Z, DVec3::NEG_Y, DVec3::X, DVec3::NEG_Z, DVec3::Y, DVec3::NEG_X];
+    let is_needed = |&normal: &DVec3| {
+        whole.range_along(normal).1 > part.range_along(normal).1
+            && cut.is_none_or(|cut| DVec3::from_slice(&cut) != normal)
+    };
+    let faces = normals
+        .into_iter()
+        .filter(is_needed)
+        .map(|normal| cut_through(part.range_along(normal).1 * normal, normal, part));
+    cut.into_iter().chain(faces).collect()
+}
+
+/// With few digits, as someone would type it.
+pub fn cut_through(point: DVec3, normal: DVec3, part: Bounds) -> [f64; 4] {
+    let (offset, size) = (-normal.dot(point), part.size().dot(normal.abs()));
+    let step = 10f64.powf(size.log10().floor() - 2.0);
+    normal.extend(number::rounded((offset / step).round() * step, 0.0, 12)).into()
+}
+
+/// What a coarse picture from the automatic camera hits.
+fn seen(scene: &Scene) -> Vec<Look> {
+    let (Some(solid), Ok(view)) = (scene.solid(), scene.camera.view(scene.framing, [PROBES; 2])) else {
+        return Vec::new();
+    };
+    let probe = |trail: &mut Trail, index: u32| {
+        let ray = view.ray(DVec2::new((index % PROBES).into(), (index / PROBES).into()) + 0.5);
+        Some(
+            solid
+                .hit(trail, &ray.localize(solid.anchor), &Kept::of(&ray, &scene.cuts), f64::INFINITY)?
+                .1
+                .look,
+        )
+    };
+    (0..PROBES * PROBES).into_par_iter().map_init(Trail::default, probe).flatten().collect()
+}
+
+/// Each substance with its share, in order.
+fn shares(looks: &[Look]) -> Vec<(u32, f64)> {
+    let mut counts: HashMap<u32, u32> = HashMap::new();
+    looks.iter().for_each(|look| *counts.entry(look.substance).or_default() += 1);
+    let mut shares: Vec<(u32, f64)> = counts
+        .into_iter()
+        .map(|(substance, count)| (substance, f64::from(count) / looks.len() as f64))
+        .collect();
+    shares.sort_by_key(|share| share.0);
+    shares
+}
+
+fn commonest(looks: &[Look]) -> Option<(u32, f64)> {
+    shares(looks).into_iter().max_by(|a, b| a.1.total_cmp(&b.1))
+}
+
+/// Rényi's entropy of order 1/2, which gives a rare material more credit than Shannon's does.
+fn information(looks: &[Look]) -> f64 {
+    2.0 * shares(looks).iter().map(|share| share.1.sqrt()).sum::<f64>().log2()
+}

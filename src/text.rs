@@ -1,0 +1,36 @@
+//! Words from a file, as messages repeat them.
+
+pub fn escape_controls(text: &str) -> String {
+    let shown = |letter: char| match letter {
+        '\t' => ' ',
+        _ if letter.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => letter,
+    };
+    text.chars().map(shown).collect()
+}
+
+/// A word from a file, made short and safe to print on a terminal.
+pub fn printable(word: &str) -> String {
+    match word.char_indices().nth(200) {
+        Some((end, _)) => escape_controls(&word[..end]) + "…",
+        None => escape_controls(word),
+    }
+}
+
+/// What to say after an unknown `word`: the nearest of `known`, or else all of them.
+pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    const MOST_LISTED: usize = 16;
+    let known: Vec<&str> = known.into_iter().collect();
+    let word: String = word.to_lowercase().chars().take(64).collect();
+    let likeness = |name: &&str| strsim::jaro_winkler(&word, &name.to_lowercase());
+    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(nearest) if likeness(nearest) > 0.75 || known.len() > MOST_LISTED => {
+            format!("did you mean `{}`?", printable(nearest))
+        }
+        Some(_) => format!(
+            "expected one of: {}",
+            known.iter().map(|name| printable(name)).collect::<Vec<_>>().join(", ")
+        ),
+        None => "none is defined".into(),
+    }
+}

@@ -1,0 +1,108 @@
+//! The list of a scene's materials and cells: what each is called, its colour, and whether it is hidden.
+
+use glam::DVec3;
+
+use crate::format::printable;
+use crate::model::{Content, Model};
+use crate::scene::{ColorBy, Hidden, Scene, Veil, colors};
+
+pub struct Entry {
+    pub what: Hidden,
+    pub label: String,
+    /// When colouring by material, and by cell.
+    pub colors: [Option<DVec3>; 2],
+    pub is_shown: bool,
+}
+
+/// Materials come first.
+pub struct Catalog {
+    pub entries: Vec<Entry>,
+    /// The indices of the entries that the last search found, and its text.
+    found: (Vec<usize>, Option<String>),
+}
+
+/// Such as `4, Moderator`.
+pub fn id_and_name(id: u32, name: Option<&str>) -> String {
+    name.map_or(id.to_string(), |name| format!("{id}, {}", printable(name)))
+}
+
+impl Catalog {
+    pub fn new(scene: &Scene) -> Self {
+        let entries =
+            scene.model.as_ref().map_or_else(|| named_materials(scene), |model| model_entries(scene, model));
+        Self { entries, found: (Vec::new(), None) }
+    }
+
+    pub fn hidden(&self) -> Vec<Hidden> {
+        self.entries.iter().filter(|entry| !entry.is_shown).map(|entry| entry.what.clone()).collect()
+    }
+
+    pub fn hide(&mut self, what: &Hidden) {
+        self.entries.iter_mut().filter(|entry| entry.what == *what).for_each(|entry| entry.is_shown = false);
+    }
+
+    /// The entries whose label holds every word of `text`, in any case.
+    pub fn search(&mut self, text: &str) -> (&[usize], &mut [Entry]) {
+        if self.found.1.as_deref() != Some(text) {
+            let words = text.to_lowercase();
+            let is_match = |&index: &usize| {
+                let label = self.entries[index].label.to_lowercase();
+                words.split_whitespace().all(|word| label.contains(word))
+            };
+            self.found = ((0..self.entries.len()).filter(is_match).collect(), Some(text.into()));
+        }
+        (&self.found.0, &mut self.entries)
+    }
+}
+
+fn named_materials(scene: &Scene) -> Vec<Entry> {
+    let materials = &scene.whole.as_deref().unwrap_or(scene).materials;
+    let is_hidden = |name: &str| {
+        let names_it = |hidden: &Hidden| matches!(hidden, Hidden::Material(other) if other.to_lowercase() == name.to_lowercase());
+        scene.visibility.hidden.iter().any(names_it)
+    };
+    let entry = |(name, color): (&String, DVec3)| Entry {
+        what: Hidden::Material(name.clone()),
+        label: format!("material {}", printable(name)),
+        colors: [Some(color), None],
+        is_shown: !is_hidden(name),
+    };
+    materials
+        .iter()
+        .filter_map(|material| Some((material.name.as_ref()?, material.color)))
+        .map(entry)
+        .collect()
+}
+
+fn model_entries(scene: &Scene, model: &Model) -> Vec<Entry> {
+    let veil = Veil::new(model, &scene.visibility.hidden).ok();
+    let [substance_colors, cell_colors] =
+        [ColorBy::Material, ColorBy::Cell].map(|color_by| colors(model, color_by));
+    let substances = model.substances.iter().zip(0..).map(|(substance, index)| Entry {
+        what: Hidden::Material(substance.id.to_string()),
+        label: format!("material {}", id_and_name(substance.id, substance.name.as_deref())),
+        colors: [Some(substance_colors[index as usize]), None],
+        is_shown: !veil.as_ref().is_some_and(|veil| veil.hides_substance(index)),
+    });
+    let cells = model.cells.iter().enumerate().map(|(index, cell)| {
+        let own = Some(cell_colors[index]);
+        let (content, colors) = match &cell.content {
+            &Content::Substance(index) => {
+                model.substance(index).map_or(("void".into(), [None; 2]), |substance| {
+                    let name =
+                        substance.name.as_deref().map_or(format!("material {}", substance.id), printable);
+                    (name, [Some(substance_colors[index as usize]), own])
+                })
+            }
+            Content::Listed(_) => ("a material for each instance".into(), [None, own]),
+            Content::Filled(placement) => (model.fill_name(placement.fill), [None; 2]),
+        };
+        Entry {
+            what: Hidden::Cell(cell.id),
+            label: format!("cell {} ({content})", id_and_name(cell.id, cell.name.as_deref())),
+            colors,
+            is_shown: !veil.as_ref().is_some_and(|veil| veil.cells[index]),
+        }
+    });
+    substances.chain(cells).collect()
+}

@@ -1,0 +1,124 @@
+//! Cut planes: their rows in the panel, and their handles in the picture.
+
+use egui::{Color32, Pos2, Rect, Sense, Stroke, Ui, vec2};
+use glam::{DVec2, DVec3};
+
+use super::panel::row;
+use super::viewport::Placement;
+use crate::format::number;
+use crate::geometry::{Bounds, Plane};
+use crate::scene::{MAX_CUTS, View};
+use crate::viewer::state::State;
+
+const HANDLE: Color32 = Color32::from_rgb(90, 200, 255);
+const HANDLE_RADIUS: f32 = 7.0;
+
+/// As a share of half the picture's height.
+const ARROW_LENGTH: f64 = 0.2;
+
+/// Seen more nearly face on than this sine, a cut moves with the mouse's up and down.
+const MIN_SLANT: f64 = 0.15;
+
+pub fn show(ui: &mut Ui, state: &mut State) {
+    let Some(open) = &state.open else { return };
+    let (mut cuts, range) = (open.loaded.world.scene.cuts.clone(), open.uncut_framing());
+    let (mut removed, mut faced) = (None, None);
+    for (index, cut) in cuts.iter_mut().enumerate() {
+        row(ui, "cut", |ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            ui.spacing_mut().button_padding.x = 3.0;
+            let through = |normal: DVec3| Plane { normal, offset: -normal.dot(range.center()) + 0.0 };
+            for (name, axis) in ["x", "y", "z"].into_iter().zip(DVec3::AXES) {
+                if ui.selectable_label(cut.normal.abs() == axis, name).clicked() && cut.normal.abs() != axis {
+                    *cut = through(if open.orbit.forward().dot(axis) > 0.0 { -axis } else { axis });
+                }
+            }
+            let sign = cut.normal.element_sum().signum();
+            if ui
+                .button(if sign > 0.0 { ">" } else { "<" })
+                .on_hover_text("The side that is removed. Click for the other.")
+                .clicked()
+            {
+                *cut = Plane { normal: -cut.normal, offset: -cut.offset };
+                return;
+            }
+            let (mut place, speed) = (-sign * cut.offset + 0.0, range.size().dot(cut.normal.abs()) / 400.0);
+            let drag = egui::DragValue::new(&mut place)
+                .speed(speed)
+                .custom_formatter(|value, _| number::short(value, 7));
+            if ui.add_sized([84.0, 18.0], drag).on_hover_text("Drag, or click to type.").changed()
+                && place.is_finite()
+            {
+                cut.offset = -sign * place;
+            }
+            faced = faced.or(ui
+                .button("slice")
+                .on_hover_text("Look straight at it, orthographically")
+                .clicked()
+                .then_some(*cut));
+            removed = removed.or(ui.button("×").on_hover_text("Remove this cut").clicked().then_some(index));
+        });
+    }
+    removed.into_iter().for_each(|index| _ = cuts.remove(index));
+    let has_room = cuts.len() < MAX_CUTS;
+    state.set_cuts(&cuts);
+    faced.into_iter().for_each(|cut| state.face_cut(cut));
+    if has_room
+        && row(ui, if cuts.is_empty() { "cut" } else { "" }, |ui| ui.small_button("Add a cut").clicked())
+    {
+        state.add_cut();
+    }
+}
+
+/// Draws each cut's handle, and moves the cut with it.
+pub fn handles(ui: &mut Ui, state: &mut State, placement: Placement) {
+    let (Some(open), Some(view)) = (&state.open, state.view()) else { return };
+    let (mut cuts, range) = (open.loaded.world.scene.cuts.clone(), open.uncut_framing());
+    let painter = ui.painter_at(placement.rect);
+    for (index, cut) in cuts.iter_mut().enumerate() {
+        let foot = view.look_at - cut.height(view.look_at) * cut.normal;
+        let length = ARROW_LENGTH * view.half_height_at((foot - view.eye).dot(view.forward));
+        let (Some(start), Some(tip)) = (view.pixel_of(foot), view.pixel_of(foot + length * cut.normal))
+        else {
+            continue;
+        };
+        let [from, to] = [start, tip].map(|pixel| placement.position(pixel));
+        let area = Rect::from_center_size(to, vec2(3.0, 3.0) * HANDLE_RADIUS).intersect(placement.rect);
+        if !area.is_positive() {
+            continue;
+        }
+        let response = ui
+            .interact(area, ui.scope_id().with(("cut", index)), Sense::DRAG)
+            .on_hover_cursor(egui::CursorIcon::Grab);
+        if response.hovered() || response.dragged() {
+            painter.extend(
+                outline(cut, range, &view, placement)
+                    .map(|edge| egui::Shape::line_segment(edge, Stroke::new(1.0, HANDLE))),
+            );
+        }
+        painter.line_segment([from, to], Stroke::new(2.0, HANDLE));
+        painter.circle(
+            to,
+            HANDLE_RADIUS,
+            if response.hovered() { Color32::WHITE } else { HANDLE },
+            Stroke::new(1.0, Color32::BLACK),
+        );
+
+        let upright = DVec2::new(0.0, -0.5 * ARROW_LENGTH * f64::from(view.size[1]));
+        let arrow = Some(tip - start)
+            .filter(|arrow| arrow.length() > MIN_SLANT * upright.length())
+            .unwrap_or(upright);
+        cut.offset -= length * placement.pixels(response.drag_delta()).dot(arrow) / arrow.length_squared();
+    }
+    state.set_cuts(&cuts);
+}
+
+/// A square in the cut's plane, about as large as `range`.
+fn outline(cut: &Plane, range: Bounds, view: &View, placement: Placement) -> impl Iterator<Item = [Pos2; 2]> {
+    let center = range.center() - cut.height(range.center()) * cut.normal;
+    let (u, v) = cut.normal.any_orthonormal_pair();
+    let [u, v] = [u, v].map(|axis| 0.55 * range.size().dot(axis.abs()) * axis);
+    let corners = [u + v, u - v, -u - v, v - u]
+        .map(|offset| view.pixel_of(center + offset).map(|pixel| placement.position(pixel)));
+    (0..4).filter_map(move |index| Some([corners[index]?, corners[(index + 1) % 4]?]))
+}
