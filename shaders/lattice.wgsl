@@ -64,6 +64,12 @@ fn tile_at(lattice: Lattice, offset: vec3f, direction: vec3f, t: f32) -> Tile {
     let is_passed = (is_rising | is_falling) & ((band + ahead - start) * inverse <= vec4f(t));
     band = clamp(select(band, band + 2.0 * ahead - 1.0, is_passed), low, high);
 
+    // Rounding can give bands that share no triangle, but only at a corner. The ray is then past it.
+    if is_hexagonal(lattice) && abs(band.y - band.x - band.w - 0.5) > 1.0 {
+        let past = round(start + t * rate) + ahead - 1.0;
+        band = vec4f(past.xy, band.z, past.w);
+    }
+
     var tile = band.xyz;
     var wall = band + ahead;
     if is_hexagonal(lattice) {
@@ -81,11 +87,13 @@ fn tile_at(lattice: Lattice, offset: vec3f, direction: vec3f, t: f32) -> Tile {
     return Tile(tile, select(t + 0.5 * ROUNDING * abs(t) + TINY, until, until > t));
 }
 
-// Of the wall that a ray crosses at `offset` from the lattice's origin.
-fn crossed_wall_normal(lattice: Lattice, offset: vec3f, direction: vec3f) -> vec3f {
-    let position = band_position(lattice, offset);
-    let rate = abs(bands(lattice, direction));
-    let distances = select(vec4f(FAR), abs(position - round(position)) / max(rate, vec4f(TINY)), rate > vec4f(TINY));
+// Of the wall that a ray crosses at `t`.
+fn crossed_wall_normal(lattice: Lattice, offset: vec3f, direction: vec3f, t: f32) -> vec3f {
+    let start = band_position(lattice, offset);
+    let rate = bands(lattice, direction);
+    let is_moving = abs(rate) > vec4f(TINY);
+    let walls = (round(start + t * rate) - start) * (1.0 / select(vec4f(1.0), rate, is_moving));
+    let distances = select(vec4f(FAR), abs(walls - t), is_moving);
     let least = min(min(distances.x, distances.y), min(distances.z, distances.w));
     var normal = vec3f(lattice.up - lattice.across, 0.0);
     normal = select(normal, vec3f(0.0, 0.0, 1.0), distances.z == least);

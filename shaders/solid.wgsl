@@ -218,9 +218,9 @@ fn crossed_normal(ray: LocalRay, mark: Mark) -> vec4f {
     var magnitude = 0.0;
     if is_step(mark.link, STEP_LATTICE) {
         let lattice = load_lattice(link_address(mark.link));
-        let offset = sealed(level.base - lattice.origin) + along;
-        normal = crossed_wall_normal(lattice, offset, level.direction);
-        magnitude = length(offset);
+        let base = sealed(level.base - lattice.origin);
+        normal = crossed_wall_normal(lattice, base + level.offset, level.direction, mark.until);
+        magnitude = length(base + along);
     } else {
         let surface = load_implicit(link_address(mark.link));
         var local_from_world = mat3x3f(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0);

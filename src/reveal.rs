@@ -49,6 +49,7 @@ pub fn first_view(
     if wanted.faults != Faults::Off {
         notes.push(match faults.len() {
             0 => "the check found no fault to highlight".into(),
+            1 => "the check found 1 fault; overlaps are red and gaps yellow".into(),
             count => format!("the check found {count} faults; overlaps are red and gaps yellow"),
         });
     }
@@ -95,7 +96,8 @@ fn opened(mut scene: Scene, model: &Model) -> Result<Scene> {
         let inner = scene.showing(&visibility)?;
         let is_small = (inner.framing.size() / scene.framing.size()).element_product() < CONTENTS_SHARE;
         // Only once: the coats of a particle are sparse too, and are what there is to see.
-let is_sparse = scene.visibility.hidden.is_empty() && commonest(&seen(&best)).is_some_and(|found| found.1 >= WRAPPER_SHARE);
+        let is_sparse = scene.visibility.hidden.is_empty()
+            && commonest(&seen(&best)).is_some_and(|found| found.1 >= WRAPPER_SHARE);
         if inner.primitives.is_empty() || !(is_small || is_sparse) {
             break;
         }

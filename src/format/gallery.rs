@@ -3,11 +3,11 @@
 use super::Source;
 
 macro_rules! scenes {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../scenes/", $name, ".toml")))),*] };
+    ($($name:literal $extension:literal),*) => { [$(($name, include_str!(concat!("../../scenes/", $name, $extension)))),*] };
 }
 
 /// Each scene's name and text. The first is the default.
-pub const SCENES: [(&str, &str); 4] = scenes!["showpiece", "quadrics", "polygons", "glass"];
+pub const SCENES: [(&str, &str); 6] = scenes!["showpiece" ".toml", "quadrics" ".toml", "polygons" ".toml", "glass" ".toml", "solids" ".toml", "reactor" ".xml"];
 
 pub fn source(name: &str) -> Option<Source> {
     SCENES.iter().find(|scene| scene.0 == name).map(|(name, text)| Source::new(name, text))

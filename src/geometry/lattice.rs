@@ -64,6 +64,11 @@ impl Grid {
         let is_passed = (is_rising | is_falling) & ((band + ahead - start) * inverse).cmple(DVec4::splat(t));
         band = DVec4::select(is_passed, band + 2.0 * ahead - 1.0, band).max(low).min(high);
 
+        // Rounding can give bands that share no triangle, but only at a corner. The ray is then past it.
+        if self.is_hexagonal && !(0.0..=1.0).contains(&(band.y - band.x - band.w)) {
+            band = ((start + t * rate).round() + ahead - 1.0).with_z(band.z);
+        }
+
         let (mut tile, mut wall) = (band.truncate(), band + ahead);
         if self.is_hexagonal {
             let (i, j) = (((band.x - band.w + 1.5) / 3.0).floor(), ((band.y + band.w + 2.5) / 3.0).floor());
@@ -82,15 +87,13 @@ impl Grid {
         DVec3::AXES.map(|axis| self.bands(axis)[family]).into()
     }
 
-    /// Of the wall that a ray crosses at `point`.
-    pub fn crossed_wall_normal(&self, point: DVec3, direction: DVec3) -> DVec3 {
-        let (position, rate) = (self.position(point), self.bands(direction).abs());
-        let distances = DVec4::select(
-            rate.cmpgt(DVec4::ZERO),
-            (position - position.round()).abs() / rate,
-            DVec4::INFINITY,
-        );
-        self.wall_normal(distances.min_position())
+    /// Of the wall that a ray crosses at `t`.
+    pub fn crossed_wall_normal(&self, origin: DVec3, direction: DVec3, t: f64) -> DVec3 {
+        let (start, rate) = (self.position(origin), self.bands(direction));
+        let walls = ((start + t * rate).round() - start) * rate.recip();
+        self.wall_normal(
+            DVec4::select(rate.cmpne(DVec4::ZERO), (walls - t).abs(), DVec4::INFINITY).min_position(),
+        )
     }
 
     pub fn center(&self, tile: DVec3) -> DVec3 {

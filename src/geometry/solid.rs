@@ -285,7 +285,7 @@ impl Solid {
             )
         } else {
             let grid = &self.lattices[mark.link.index()].grid;
-            (grid.crossed_wall_normal(point, direction), (point - grid.origin).length())
+            (grid.crossed_wall_normal(origin, direction, mark.until), (point - grid.origin).length())
         };
         for level in trail.levels[1..=mark.level as usize].iter().rev() {
             if level.step.kind() == StepKind::Fill {

@@ -8,7 +8,7 @@ use glam::DVec3;
 use super::near::Near;
 use crate::cast::Hit;
 use crate::cpu::{Oracle, Site, Walker};
-use crate::geometry::{InsideTest, LocalRay, MIN_COSINE, Quadric, ROUNDING, Ray, Shape, Solid};
+use crate::geometry::{InsideTest, LocalRay, Look, MIN_COSINE, Quadric, ROUNDING, Ray, Shape, Solid};
 use crate::gpu::{Focus, LARGE};
 
 /// δ as a share of the lengths that a test works with.
@@ -163,17 +163,35 @@ impl<'a> Judge<'a> {
     ) -> Result<(f64, f64), (&'static str, f64)> {
         let scene = self.walker.oracle.scene;
         let near = Near::new(solid, &scene.cuts, ray.origin + found.t * ray.direction, bound);
-        let mut looks = near.looks.iter().filter_map(|&link| solid.look(link));
         if near.looks.len() < 2 || found.t <= 0.0 {
             return Err(("the hit is off its surface", f64::INFINITY));
         }
-        if !looks.any(|look| {
+        // The kernel names the cell that is behind the hit by the error of t.
+        let normal = DVec3::from(found.normal);
+        let steps = normal.dot(ray.direction).abs().max(MIN_COSINE).recip() as u32;
+        let behind = |step: u32| {
+            Near::new(
+                solid,
+                &scene.cuts,
+                ray.origin + (found.t + f64::from(step) * bound) * ray.direction,
+                bound,
+            )
+            .looks
+        };
+        let is_found = |look: Look| {
             look.object == found.object
                 && (found.location.is_none() || found.location == scene.location(look.object, look.substance))
-        }) {
+        };
+        if !near
+            .looks
+            .iter()
+            .copied()
+            .chain((1..=steps).flat_map(behind))
+            .filter_map(|link| solid.look(link))
+            .any(is_found)
+        {
             return Err(("the cell or material is wrong", f64::INFINITY));
         }
-        let normal = DVec3::from(found.normal);
         let fitting = near.surfaces.iter().filter(|surface| {
             let normal_bound = RELATIVE_BOUND + 4.0 * surface.curvature * bound;
             normal.dot(ray.direction) <= normal_bound && normal.cross(surface.normal).length() <= normal_bound

@@ -3,7 +3,7 @@
 //! The model is compiled with one look for all that is sound, so rays stop only where something may
 //! be wrong. What they find is then confirmed and named from the cells themselves, with `path_to`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use glam::DVec3;
 use rayon::prelude::*;
@@ -125,6 +125,15 @@ impl Stretch {
     fn point(&self, t: f64) -> DVec3 {
         self.origin + t * self.direction
     }
+
+    fn is_closed(&self) -> bool {
+        self.ends.iter().all(|end| end.normal != DVec3::ZERO)
+    }
+
+    /// Whether it goes straight from one face to the opposite one, and not across a corner.
+    fn is_square(&self) -> bool {
+        self.ends.iter().all(|end| end.normal.dot(self.direction).abs() > 0.9)
+    }
 }
 
 type Samples = BTreeMap<(Link, [Option<u32>; 2]), Vec<Stretch>>;
@@ -162,12 +171,8 @@ impl Model {
         let each = (MAX_SAMPLES / samples.len().max(1)).clamp(1, SAMPLES);
         let chosen: Vec<&Stretch> =
             samples.values().flat_map(|stretches| stretches.iter().take(each)).take(MAX_SAMPLES).collect();
-        let mut found: Vec<Fault> =
-            chosen.into_par_iter().filter_map(|stretch| checker.confirm(stretch)).collect();
-        let name = |fault: &Fault| (fault.kind, fault.fill, fault.cells.clone());
-        found.sort_by(|a, b| name(a).cmp(&name(b)).then(a.thickness.total_cmp(&b.thickness)));
         let faults =
-            found.chunk_by(|a, b| name(a) == name(b)).map(|same| same[same.len() / 2].clone()).collect();
+            one_of_each(chosen.into_par_iter().filter_map(|stretch| checker.confirm(stretch)).collect());
         Findings { faults, rays, targets: targets.count(), length, is_partial: samples.len() > MAX_SAMPLES }
     }
 
@@ -195,6 +200,32 @@ impl Model {
     pub fn usual_findings(&self) -> &Findings {
         self.findings.get_or_init(|| self.check(Search::DEFAULT, &[]))
     }
+}
+
+/// The sample of middling thickness for each set of cells. One that was measured across a corner
+/// gives way to a square one that has a cell and a surface in common with it.
+fn one_of_each(mut samples: Vec<(Fault, bool)>) -> Vec<Fault> {
+    let marks = |fault: &Fault| {
+        let pairs =
+            fault.cells.iter().flat_map(|&cell| fault.surfaces.iter().map(move |&surface| (cell, surface)));
+        pairs.map(|pair| (fault.fill, pair)).collect::<Vec<_>>()
+    };
+    let gaps = samples.iter().filter(|(fault, is_square)| *is_square && fault.kind == FaultKind::Gap);
+    let measured: BTreeSet<_> = gaps.flat_map(|sample| marks(&sample.0)).collect();
+    samples.retain(|(fault, is_square)| {
+        *is_square
+            || fault.kind == FaultKind::Overlap
+            || !marks(fault).iter().any(|mark| measured.contains(mark))
+    });
+
+    let name = |fault: &Fault| (fault.kind, fault.fill, fault.cells.clone());
+    samples.sort_by(|a, b| {
+        name(&a.0).cmp(&name(&b.0)).then(b.1.cmp(&a.1)).then(a.0.thickness.total_cmp(&b.0.thickness))
+    });
+    let middling = |same: &[(Fault, bool)]| {
+        same[(same.partition_point(|sample| sample.1 == same[0].1) - 1) / 2].0.clone()
+    };
+    samples.chunk_by(|a, b| name(&a.0) == name(&b.0)).map(middling).collect()
 }
 
 impl Checker<'_> {
@@ -256,7 +287,8 @@ impl Checker<'_> {
         }
     }
 
-    fn confirm(&self, stretch: &Stretch) -> Option<Fault> {
+    /// The fault, and whether its thickness was measured square to its faces.
+    fn confirm(&self, stretch: &Stretch) -> Option<(Fault, bool)> {
         let [start, end] = stretch.ends;
         // A stretch that runs on to the ray's end is looked at near its other one.
         let near = 0.01 * self.steps.solid.framing.size().length().min(end.t - start.t);
@@ -267,7 +299,7 @@ impl Checker<'_> {
         };
         let across = self.shortest_chord(stretch, stretch.point(t));
         let [start, end] = across.ends;
-        let is_closed = across.ends.iter().all(|end| end.normal != DVec3::ZERO);
+        let is_closed = across.is_closed();
         let thickness = if is_closed { end.t - start.t } else { f64::INFINITY };
         let point = if is_closed { across.point(start.t.midpoint(end.t)) } else { stretch.point(t) };
         if thickness <= self.least_thickness(point) {
@@ -311,7 +343,7 @@ impl Checker<'_> {
             across.ends.iter().filter_map(|end| Some(self.model.labels[end.surface? as usize].id)).collect();
         surfaces.sort_unstable();
         surfaces.dedup();
-        Some(Fault { kind, fill: last.fill, cells, surfaces, point, thickness, path })
+        Some((Fault { kind, fill: last.fill, cells, surfaces, point, thickness, path }, across.is_square()))
     }
 
     /// Through `point`, along the normals of the surfaces that bound the fault.
@@ -322,17 +354,14 @@ impl Checker<'_> {
             let mut through = None;
             self.follow(&mut trail, &Probe { origin: point, direction, reach }, |found| {
                 let [start, end] = found.ends;
-                // Parts of one overlap may have looks of their own.
                 if (start.t..=end.t).contains(&0.0) {
                     through = Some(found);
                 }
             });
             through
         };
-        let length = |chord: &Stretch| {
-            let is_closed = chord.ends.iter().all(|end| end.normal != DVec3::ZERO);
-            chord.ends[1].t - chord.ends[0].t + if is_closed { 0.0 } else { 2.0 * reach }
-        };
+        let rank =
+            |chord: &Stretch| (!chord.is_closed(), !chord.is_square(), chord.ends[1].t - chord.ends[0].t);
         let mut directions = [&DVec3::AXES[..], &stretch.ends.map(|end| end.normal)].concat();
         let mut best = *stretch;
         for _ in 0..REFINEMENTS {
@@ -340,7 +369,7 @@ impl Checker<'_> {
                 .iter()
                 .filter(|&&direction| direction != DVec3::ZERO)
                 .filter_map(|&direction| chord(direction));
-            best = chords.fold(best, |best, other| if length(&other) < length(&best) { other } else { best });
+            best = chords.fold(best, |best, other| if rank(&other) < rank(&best) { other } else { best });
             // On a curved shell, the normal at the point itself lies between those at the ends.
             let [a, b] = best.ends.map(|end| end.normal * end.normal.dot(best.direction).signum());
             let [start, end] = best.ends.map(|end| best.point(end.t).distance(point));

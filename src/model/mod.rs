@@ -228,6 +228,3 @@ impl Model {
         self.substances.get(index as usize)
     }
 }
-
-#[cfg(test)]
-mod tests;

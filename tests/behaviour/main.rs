@@ -10,10 +10,12 @@ mod formats;
 mod hard_polygons;
 mod hard_quadrics;
 mod invariance;
+mod openmc;
 mod oracle;
 mod polygons;
 mod quadrics;
 mod shading;
+mod solids;
 mod support;
 mod verify;
 #[cfg(all(feature = "viewer", target_os = "linux"))]

@@ -161,7 +161,8 @@ impl Interface {
             }
             ui.menu_button("Gallery", |ui| {
                 for (name, text) in gallery::SCENES {
-                    let summary = text.lines().next().unwrap_or_default().trim_start_matches("# ");
+                    let summary =
+                        text.lines().next().unwrap_or_default().trim_matches(['#', '<', '!', '-', '>', ' ']);
                     if ui.button(name).on_hover_text(summary).clicked() {
                         self.ask_to_open(state, Origin::Gallery(name.into()));
                     }

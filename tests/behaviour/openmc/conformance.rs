@@ -1,0 +1,194 @@
+//! Public models against OpenMC's recorded answers, and random ones against OpenMC itself.
+//!
+//! These need other people's data and program: see `tests/install-openmc`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use glam::DVec3;
+use quadray::{InsideTest, Ray, Scene};
+
+use super::check::{faults, only, point};
+use super::{fields, generate, locate};
+use crate::conformance::corpus;
+use crate::solids::showing;
+use crate::support::*;
+
+/// All but `torus`.
+fn models() -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(corpus("openmc")).unwrap().map(|entry| entry.unwrap().path());
+    let models: Vec<PathBuf> = entries.filter(|path| path.is_dir() && !path.ends_with("torus")).collect();
+    assert!(models.len() >= 15);
+    models
+}
+
+fn run_on(model: &Path, arguments: &str) -> Outcome {
+    let folder = Folder::new();
+    let mut command = folder.command(arguments);
+    command.arg(model);
+    Outcome::of(command, b"")
+}
+
+/// OpenMC's `cell,material` for each point.
+fn ask_openmc(geometry: &Path, points: &[DVec3]) -> Vec<String> {
+    let python = std::env::var_os("QUADRAY_OPENMC_PYTHON")
+        .expect("QUADRAY_OPENMC_PYTHON must name a Python that has OpenMC");
+    let mut input = tempfile::NamedTempFile::new().unwrap();
+    input
+        .write_all(
+            points
+                .iter()
+                .map(|point| format!("{},{},{}\n", point.x, point.y, point.z))
+                .collect::<String>()
+                .as_bytes(),
+        )
+        .unwrap();
+    let folder = Folder::new();
+    let mut command = Command::new(python);
+    command.arg(corpus("openmc/oracle.py")).arg("locate").arg(geometry).env("TMPDIR", folder.path(""));
+    let output = command.stdin(input.reopen().unwrap()).output().unwrap();
+    let is_answer = |line: &&str| {
+        line.split_once(',').is_some_and(|(cell, _)| cell.bytes().all(|byte| byte.is_ascii_digit()))
+    };
+    let answers: Vec<String> =
+        String::from_utf8_lossy(&output.stdout).lines().filter(is_answer).map(str::to_owned).collect();
+    assert_eq!(answers.len(), points.len(), "{}", String::from_utf8_lossy(&output.stderr));
+    answers
+}
+
+#[test]
+#[ignore = "needs QUADRAY_CORPUS"]
+fn locate_agrees_with_every_recorded_point() {
+    let mut rows = 0;
+    for model in models().iter().filter(|model| model.join("points.csv").exists()) {
+        let table = std::fs::read_to_string(model.join("points.csv")).unwrap();
+        let expected: Vec<&str> = table.lines().map(|line| line.splitn(4, ',').last().unwrap()).collect();
+        for backend in ["cpu", "gpu"] {
+            let mut command = Folder::new().command(&format!("locate . points.csv --backend {backend}"));
+            command.current_dir(model);
+            let outcome = Outcome::of(command, b"");
+            assert!(
+                outcome.text().lines().eq(expected.iter().copied()) && outcome.stderr.is_empty(),
+                "{model:?} on {backend}"
+            );
+        }
+        rows += expected.len() - 1;
+    }
+    assert!(rows >= 14_000);
+}
+
+#[test]
+#[ignore = "needs QUADRAY_CORPUS"]
+fn verify_passes_on_every_model_and_the_torus_is_refused() {
+    for model in models() {
+        run_on(&model, "verify --rays 50000").text();
+    }
+    run_on(&corpus("openmc/torus"), "verify").fails(2, "is a torus");
+}
+
+#[test]
+#[ignore = "needs QUADRAY_CORPUS"]
+fn the_views_on_which_openmc_aborts_render_alike_on_both_back_ends() {
+    for (name, hidden) in [("opr", &["material:1"][..]), ("pnl-35", &["material:4", "material:6"])] {
+        let model = corpus(&format!("openmc/{name}"));
+        let scene = showing(&Scene::load(&model).unwrap(), hidden, &[]);
+        let [on_cpu, on_gpu] =
+            BACKENDS.map(|backend| render(&scene, backend, &options([320, 240], quadray::Show::Shaded)));
+        assert!(share_differing(&on_cpu, &on_gpu, 0.01) < 0.002, "{name}");
+        run_on(&model, &format!("verify --rays 50000 --hide {}", hidden.join(" --hide "))).text();
+    }
+}
+
+#[test]
+#[ignore = "needs QUADRAY_CORPUS"]
+fn check_finds_the_one_known_overlap_and_nothing_else() {
+    for model in models() {
+        let faults = faults(&run_on(&model, "check --json"));
+        if model.ends_with("plot_overlaps") {
+            assert!((5.0..5.5).contains(&only(&faults, "overlap", &[2, 3], 0.5).truncate().length()));
+        } else {
+            assert!(faults.is_empty(), "{model:?}: {faults:?}");
+        }
+    }
+}
+
+/// Steps along a ray at which OpenMC must find nothing visible.
+const STEPS: u32 = 40;
+
+#[test]
+#[ignore = "needs QUADRAY_CORPUS and OpenMC"]
+fn openmc_agrees_with_locate_cast_and_check_on_random_models() {
+    let seeds = std::env::var("QUADRAY_MODELS").map_or(12, |count| count.parse().unwrap());
+    let (mut hits, mut misses, mut gaps) = (0, 0, 0);
+    for seed in 0..seeds {
+        let (folder, mut random) = (Folder::new(), Random(seed));
+        let path = folder.write("geometry.xml", generate::random_model(seed));
+        let scene = Scene::load(&path).unwrap_or_else(|error| panic!("{error}"));
+        let mut points: Vec<DVec3> = (0..3000).map(|_| 0.7 * generate::RADIUS * random.vector()).collect();
+        let located = BACKENDS.map(|backend| locate(&scene, backend, &points));
+
+        // Each question is some points, of which one must have the answer given, or none be visible.
+        let mut questions: Vec<(std::ops::Range<usize>, Option<String>, String)> = Vec::new();
+        let mut ask = |more: Vec<DVec3>, answer: Option<String>, about: String| {
+            questions.push((points.len()..points.len() + more.len(), answer, about));
+            points.extend(more);
+        };
+        let aim = |_| (15.0 * random.direction(), 9.0 * random.vector());
+        let rays: Vec<Ray> = (0..150).map(aim).map(|(from, to)| ray(from, (to - from).normalize())).collect();
+        let info = folder.run("info .").text();
+        let hidden: Vec<String> = (2..=8)
+            .filter(|id| info.contains(&format!("\n  {id} ")))
+            .map(|id| format!("material:{id}"))
+            .collect();
+        let hidden: Vec<&str> = hidden.iter().map(String::as_str).collect();
+        let is_visible = |answer: &String| {
+            answer.split(',').nth(1).is_some_and(|id| {
+                !id.is_empty() && id != "void" && !hidden.contains(&&*format!("material:{id}"))
+            })
+        };
+        for backend in BACKENDS {
+            for (ray, hit) in
+                rays.iter().zip(cast(&showing(&scene, &hidden, &[]), backend, InsideTest::Auto, &rays))
+            {
+                let at = |t: f64| DVec3::from(ray.origin) + t * DVec3::from(ray.direction);
+                let end = hit.map_or(30.0, |hit| hit.t - 1e-3);
+                ask(
+                    (1..=STEPS).map(|step| at(end * f64::from(step) / f64::from(STEPS))).collect(),
+                    None,
+                    format!("{backend:?} {ray:?} {hit:?}"),
+                );
+                if let Some(hit) = hit {
+                    let behind = [1e-7, 1e-5, 3e-5, 1e-4, 3e-4, 1e-3].map(|depth| at(hit.t + depth));
+                    ask(behind.to_vec(), Some(fields(hit.location)), format!("{backend:?} {ray:?} {hit:?}"));
+                }
+                *(if hit.is_some() { &mut hits } else { &mut misses }) += 1;
+            }
+        }
+        for fault in
+            faults(&folder.run("check . --json --rays 2000")).iter().filter(|fault| fault["kind"] == "gap")
+        {
+            ask(vec![point(fault)], Some(",".into()), fault.to_string());
+            gaps += 1;
+        }
+
+        let answers = ask_openmc(&path, &points);
+        for (found, backend) in located.iter().zip(BACKENDS) {
+            let wrong: Vec<_> = found
+                .iter()
+                .zip(&answers)
+                .zip(&points)
+                .filter(|((found, answer), _)| found != answer)
+                .collect();
+            assert!(wrong.is_empty(), "seed {seed} on {backend:?}: {} such as {:?}", wrong.len(), wrong[0]);
+        }
+        for (range, answer, about) in questions {
+            let is_right = answer.map_or(!answers[range.clone()].iter().any(is_visible), |answer| {
+                answers[range.clone()].contains(&answer)
+            });
+            assert!(is_right, "seed {seed}, {about}: {:?}", &answers[range]);
+        }
+    }
+    println!("{hits} hits, {misses} misses and {gaps} gaps");
+    assert!(hits > 500 && misses > 500 && gaps > 0);
+}
