@@ -14,7 +14,7 @@ const EMPTY: u32 = NO_LINK;
 const MAX_MARKS: u32 = 12u;
 
 struct Solid {
-    root: u32,
+    @align(16) root: u32,
     // The address of the listed looks' links, four to a word.
     slots: u32,
 }
@@ -28,7 +28,7 @@ struct Fill {
 
 // What is in a place.
 struct Look {
-    object: u32,
+    @align(16) object: u32,
     // The address of the material to shade with.
     material: u32,
     // Of a model's, which its file names.

@@ -120,6 +120,7 @@ impl State {
             (News::Edited(edited), Some(open)) if Arc::ptr_eq(&edited.document, &open.loaded.document) => {
                 open.loaded = edited;
                 open.apply_cuts();
+                self.log(|| "Rebuilt the scene".into());
             }
             (News::Edited(_), _) => (),
             (News::Loaded(loaded, Reason::ChangedOnDisk), Some(open)) if !open.edits.is_empty() => {

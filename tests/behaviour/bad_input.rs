@@ -136,8 +136,7 @@ fn damaged_scenes_never_panic() {
     let spare = ["0", "-0", "1e-300", "1e59", "-1e29", "1e-29", "1e15", "inf", "[]", "-1", "x", "\n"];
     let mut drawn = 0;
     for name in gallery() {
-        let text =
-            std::fs::read_to_string(format!("{}/scenes/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let ((file, text), folder) = (gallery_file(&name), Folder::new());
         let digits: Vec<usize> =
             text.match_indices(|letter: char| letter.is_ascii_digit()).map(|found| found.0).collect();
         for _ in 0..400 {
@@ -149,7 +148,7 @@ fn damaged_scenes_never_panic() {
                 text[at..].trim_start_matches(is_number),
             ]
             .concat();
-            let Ok(scene) = Scene::from_toml(&damaged) else { continue };
+            let Ok(scene) = Scene::load(folder.write(&file, &damaged)) else { continue };
             let Ok(picture) =
                 renderer(&scene, Backend::Cpu, Default::default()).render(&options([8, 8], Show::Shaded))
             else {

@@ -28,9 +28,9 @@ fn check(name: &str, changed: impl Fn(f64, DVec3) -> String) {
 
 #[test]
 fn the_gallery_through_scale_and_translate() {
-    for name in gallery() {
-        let text =
-            std::fs::read_to_string(format!("{}/scenes/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    for (name, text) in
+        gallery().iter().map(|name| gallery_file(name)).filter(|file| file.0.ends_with(".toml"))
+    {
         check(&name, |scale, shift| {
             let moved = |point: &str| {
                 (scale * DVec3::from_array(serde_json::from_str(point).unwrap()) + shift).to_array()

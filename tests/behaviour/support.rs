@@ -22,6 +22,17 @@ pub fn gallery() -> Vec<String> {
     names
 }
 
+/// A gallery scene's file name and text.
+pub fn gallery_file(name: &str) -> (String, String) {
+    let read = |file: String| {
+        Some((
+            file.clone(),
+            std::fs::read_to_string(format!("{}/scenes/{file}", env!("CARGO_MANIFEST_DIR"))).ok()?,
+        ))
+    };
+    read(format!("{name}.toml")).or_else(|| read(format!("{name}.xml"))).unwrap()
+}
+
 pub fn scene(text: &str) -> Scene {
     Scene::from_toml(text).unwrap_or_else(|error| panic!("{error}"))
 }

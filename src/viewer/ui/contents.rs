@@ -10,6 +10,8 @@ use crate::viewer::state::State;
 /// A list scrolls once it has more rows than this.
 const MOST_ROWS: f32 = 7.5;
 
+const BUTTONS_WIDTH: f32 = 148.0;
+
 pub fn show(ui: &mut Ui, state: &mut State) {
     let Some(open) = &mut state.open else { return };
     let before = (open.visibility.color_by, open.visibility.faults);
@@ -59,10 +61,11 @@ fn list(ui: &mut Ui, state: &mut State) -> bool {
     ui.horizontal(|ui| {
         let field = egui::TextEdit::singleline(&mut state.search)
             .hint_text("Search materials and cells")
-            .desired_width(176.0);
+            .desired_width(ui.available_width() - BUTTONS_WIDTH);
         let response = ui.add(field);
         if std::mem::take(&mut state.wants_search) {
             response.request_focus();
+            ui.request_repaint();
         }
         for (label, is_shown) in [("Show all", true), ("Hide all", false)] {
             if ui.small_button(label).on_hover_text("All that the search finds").clicked() {

@@ -1,6 +1,6 @@
 //! Cut planes: their rows in the panel, and their handles in the picture.
 
-use egui::{Color32, Pos2, Rect, Sense, Stroke, Ui, vec2};
+use egui::{Color32, Pos2, Stroke, Ui};
 use glam::{DVec2, DVec3};
 
 use super::panel::row;
@@ -70,8 +70,15 @@ pub fn show(ui: &mut Ui, state: &mut State) {
     }
 }
 
-/// Draws each cut's handle, and moves the cut with it.
-pub fn handles(ui: &mut Ui, state: &mut State, placement: Placement) {
+/// Draws each cut's handle, and moves the cut that is `held` by a drag of the picture.
+pub fn handles(
+    ui: &Ui,
+    state: &mut State,
+    placement: Placement,
+    picture: &egui::Response,
+    held: &mut Option<usize>,
+) {
+    *held = held.filter(|_| picture.dragged());
     let (Some(open), Some(view)) = (&state.open, state.view()) else { return };
     let (mut cuts, range) = (open.loaded.world.scene.cuts.clone(), open.uncut_framing());
     let painter = ui.painter_at(placement.rect);
@@ -83,14 +90,17 @@ pub fn handles(ui: &mut Ui, state: &mut State, placement: Placement) {
             continue;
         };
         let [from, to] = [start, tip].map(|pixel| placement.position(pixel));
-        let area = Rect::from_center_size(to, vec2(3.0, 3.0) * HANDLE_RADIUS).intersect(placement.rect);
-        if !area.is_positive() {
-            continue;
+        let is_on_it = |position: Option<Pos2>| {
+            position.is_some_and(|position| position.distance(to) < 1.6 * HANDLE_RADIUS)
+        };
+        if picture.drag_started_by(egui::PointerButton::Primary)
+            && is_on_it(ui.input(|input| input.pointer.press_origin()))
+        {
+            held.get_or_insert(index);
         }
-        let response = ui
-            .interact(area, ui.scope_id().with(("cut", index)), Sense::DRAG)
-            .on_hover_cursor(egui::CursorIcon::Grab);
-        if response.hovered() || response.dragged() {
+        let is_active = *held == Some(index) || (!picture.dragged() && is_on_it(picture.hover_pos()));
+        if is_active {
+            ui.set_cursor_icon(egui::CursorIcon::Grab);
             painter.extend(
                 outline(cut, range, &view, placement)
                     .map(|edge| egui::Shape::line_segment(edge, Stroke::new(1.0, HANDLE))),
@@ -100,15 +110,17 @@ pub fn handles(ui: &mut Ui, state: &mut State, placement: Placement) {
         painter.circle(
             to,
             HANDLE_RADIUS,
-            if response.hovered() { Color32::WHITE } else { HANDLE },
+            if is_active { Color32::WHITE } else { HANDLE },
             Stroke::new(1.0, Color32::BLACK),
         );
 
-        let upright = DVec2::new(0.0, -0.5 * ARROW_LENGTH * f64::from(view.size[1]));
-        let arrow = Some(tip - start)
-            .filter(|arrow| arrow.length() > MIN_SLANT * upright.length())
-            .unwrap_or(upright);
-        cut.offset -= length * placement.pixels(response.drag_delta()).dot(arrow) / arrow.length_squared();
+        if *held == Some(index) {
+            let upright = DVec2::new(0.0, -0.5 * ARROW_LENGTH * f64::from(view.size[1]));
+            let arrow = Some(tip - start)
+                .filter(|arrow| arrow.length() > MIN_SLANT * upright.length())
+                .unwrap_or(upright);
+            cut.offset -= length * placement.dragged(ui, picture).dot(arrow) / arrow.length_squared();
+        }
     }
     state.set_cuts(&cuts);
 }

@@ -107,7 +107,7 @@ fn buttons(ui: &mut Ui, yes: &str) -> Option<bool> {
 impl FileDialog {
     fn show(mut self, ui: &mut Ui, state: &mut State, gpu: &Gpu) -> Option<Dialog> {
         let (title, verb) = match self.purpose {
-            Purpose::Open => ("Open a .toml or .nff file", "Open"),
+            Purpose::Open => ("Open a scene file, or the folder of an OpenMC model", "Open"),
             Purpose::SaveScene { .. } => ("Save the scene as TOML", "Save"),
             Purpose::Screenshot { .. } => ("Save a screenshot, as .png or .exr", "Save"),
         };
@@ -203,9 +203,10 @@ fn help(ui: &mut Ui, room: f32) -> bool {
     let columns = if room >= 2.0 * COLUMN_WIDTH + 20.0 { 2 } else { 1 };
     ui.set_width((columns as f32 * COLUMN_WIDTH).min(room));
     ui.heading("Controls");
+    let count = sections.len();
     ui.columns(columns, |uis| {
         for (index, (title, rows)) in sections.into_iter().enumerate() {
-            let ui = &mut uis[[0, 0, 1, 1][index] % columns];
+            let ui = &mut uis[usize::from(2 * index >= count) % columns];
             ui.add_space(4.0);
             ui.strong(title);
             egui::Grid::new(title).min_row_height(0.0).min_col_width(120.0).show(ui, |ui| {

@@ -34,6 +34,8 @@ pub struct Interface {
     dialog: Option<Dialog>,
     /// The point that a pan has hold of.
     held: Option<DVec3>,
+    /// The cut whose handle is being dragged.
+    held_cut: Option<usize>,
     /// Whether the keyboard was in a text field or a menu when the last frame ended. egui takes
     /// it out of them before we see the Escape that did so.
     was_keyboard_taken: bool,

@@ -24,12 +24,23 @@ pub struct Placement {
 }
 
 impl Placement {
-    pub fn pixels(self, points: egui::Vec2) -> DVec2 {
+    fn pixels(self, points: egui::Vec2) -> DVec2 {
         DVec2::new(points.x.into(), points.y.into()) * f64::from(self.pixels_per_point)
     }
 
     fn pixel(self, position: Pos2) -> DVec2 {
         self.pixels(position - self.rect.min)
+    }
+
+    /// In this frame. A drag counts from the press: no more, and none of it lost before egui calls it one.
+    pub fn dragged(self, ui: &egui::Ui, response: &egui::Response) -> DVec2 {
+        let since_press =
+            ui.input(|input| Some(input.pointer.interact_pos()? - input.pointer.press_origin()?));
+        self.pixels(if response.drag_started() {
+            since_press.unwrap_or_default()
+        } else {
+            response.drag_delta()
+        })
     }
 
     pub fn position(self, pixel: DVec2) -> Pos2 {
@@ -49,9 +60,10 @@ impl Interface {
         self.picture_corner = whole(placement.pixels(rect.min.to_vec2())).into();
 
         let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
-        self.steer(ui, &response, placement, state);
-
-        cuts::handles(ui, state, placement);
+        cuts::handles(ui, state, placement, &response, &mut self.held_cut);
+        if self.held_cut.is_none() {
+            self.steer(ui, &response, placement, state);
+        }
 
         let painter = ui.painter_at(rect);
         if let (Some(open), Some(view)) = (&state.open, state.view()) {
@@ -89,13 +101,9 @@ impl Interface {
             state.pick(cursor);
             ui.request_repaint();
         }
-        // Counted from the press, so that none of a quick drag is lost before egui calls it one.
-        let mut shift = placement.pixels(response.drag_delta());
+        let shift = placement.dragged(ui, response);
         if response.drag_started() {
-            let pressed = ui
-                .input(|input| input.pointer.press_origin())
-                .map_or(cursor, |position| placement.pixel(position));
-            (shift, self.held) = (cursor - pressed, Some(grasp(state, &view, pressed)));
+            self.held = Some(grasp(state, &view, cursor - shift));
         }
         let shift = shift / f64::from(view.size[1]);
         let target = (zoom != 1.0 && response.hovered()).then(|| grasp(state, &view, cursor));

@@ -1,5 +1,6 @@
 //! The viewer, in a real window.
 
+mod models;
 mod window;
 
 use std::process::Command;
@@ -150,23 +151,23 @@ fn an_edited_file_reloads_and_a_broken_one_keeps_the_picture() {
     viewer.send("key y");
     let from_behind = |radius: f64| move |picture: &RgbImage| has_disk(picture, RED, [1.5, 0.0], radius);
     viewer.picture_when("the view from behind", from_behind(1.0));
-    viewer.folder.write("scene.toml", BALLS.replace("radius = 1", "radius = 0.7"));
-    viewer.picture_when("a smaller ball, from the same side", from_behind(0.7));
+    viewer.folder.write("scene.toml", BALLS.replace("radius = 1", "radius = 0.35"));
+    viewer.picture_when("a smaller ball, from the same side", from_behind(0.35));
 
     viewer.folder.write("scene.toml", BALLS.replace("radius = 1", "raduis = 1"));
     viewer.wait_for_line("scene.toml:9:1: unknown key `raduis`");
     let has_message = |picture: &RgbImage| picture[(14, 14)].0 != [0, 0, 255];
     viewer.picture_when("the error over the old picture", |picture| {
-        has_message(picture) && from_behind(0.7)(picture)
+        has_message(picture) && from_behind(0.35)(picture)
     });
 
     // As editors save: by renaming a new file over the old.
     std::fs::rename(
-        viewer.folder.write("new", BALLS.replace("radius = 1", "radius = 0.4")),
+        viewer.folder.write("new", BALLS.replace("radius = 1", "radius = 0.6")),
         viewer.folder.path("scene.toml"),
     )
     .unwrap();
-    viewer.picture_when("the error to go", |picture| !has_message(picture) && from_behind(0.4)(picture));
+    viewer.picture_when("the error to go", |picture| !has_message(picture) && from_behind(0.6)(picture));
     assert_eq!(viewer.quit().0, Some(0));
 }
 

@@ -124,10 +124,18 @@ impl Viewer {
         Self::open_with(scene, flags, |_| ())
     }
 
+    pub fn open_file(name: &str, scene: &str, flags: &str) -> Self {
+        Self::start(name, scene, flags, |_| ())
+    }
+
     pub fn open_with(scene: &str, flags: &str, adjust: impl FnOnce(&mut Command)) -> Self {
+        Self::start("scene.toml", scene, flags, adjust)
+    }
+
+    fn start(name: &str, scene: &str, flags: &str, adjust: impl FnOnce(&mut Command)) -> Self {
         let (screen, folder) = (Screen::new(), Folder::new());
-        folder.write("scene.toml", scene);
-        let mut command = screen.attach(folder.command(&format!("view scene.toml --verbose {flags}")));
+        folder.write(name, scene);
+        let mut command = screen.attach(folder.command(&format!("view {name} --verbose {flags}")));
         adjust(&mut command);
         let mut process = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let (output, log) = (lines(process.stdout.take().unwrap()), lines(process.stderr.take().unwrap()));
@@ -199,6 +207,18 @@ impl Viewer {
 
     #[track_caller]
     pub fn area_when(&self, area: [u32; 4], what: &str, check: impl Fn(&RgbImage) -> bool) -> RgbImage {
+        /// Keeps the last picture of a test that fails, to be looked at.
+        struct Evidence<'a>(&'a Viewer, [u32; 4], &'a str);
+        impl Drop for Evidence<'_> {
+            fn drop(&mut self) {
+                if std::thread::panicking() {
+                    let path = format!("{}/{}.png", env!("CARGO_TARGET_TMPDIR"), self.2);
+                    println!("{path}: {:?}", self.0.screen.pixels(self.1).save(&path));
+                    self.0.log.try_iter().for_each(|line| println!("{line}"));
+                }
+            }
+        }
+        let _evidence = Evidence(self, area, what);
         until(what, || Some(self.screen.pixels(area)).filter(&check))
     }
 

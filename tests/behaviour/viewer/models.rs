@@ -1,0 +1,68 @@
+//! The viewer on an OpenMC model.
+
+use super::window::Viewer;
+use super::{SMALL, pixel};
+
+/// A row of two pins of radius 1, at x = ±1.5. Their water reaches 0.2 into them.
+const PINS: &str = "<model><materials><material id='1' name='fuel'/><material id='2' name='water'/></materials><geometry>
+<surface id='1' type='z-cylinder' coeffs='0 0 1'/><surface id='2' type='z-cylinder' coeffs='0 0 0.8'/>
+<surface id='3' type='sphere' coeffs='0 0 0 2.9' boundary='vacuum'/>
+<cell id='11' universe='1' material='1' region='-1'/><cell id='12' universe='1' material='2' region='2'/>
+<lattice id='5' dimension='2 1' lower_left='-3 -3' pitch='3 6' universes='1 1'/><cell id='1' fill='5' region='-3'/>
+</geometry></model>";
+
+const FROM_THE_FRONT: &str = "--eye 0,-30,0 --look-at 0,0,0 --ortho 6";
+
+fn pick(viewer: &Viewer, x: f64, z: f64) -> String {
+    viewer.send(&format!("{} click 1", viewer.move_to(pixel(viewer, x, z))));
+    viewer.wait_for_line("Picked")
+}
+
+#[test]
+fn a_pick_shows_the_path_and_the_list_hides_by_name() {
+    let viewer =
+        Viewer::open_file("model.xml", PINS, &format!("--size 800x500 --samples 1 {FROM_THE_FRONT}"));
+    assert!(pick(&viewer, 1.5, 0.0).contains(
+        "cell 12; material 2, water; path universe 0, cell 1 > lattice 5, tile (1, 0) > universe 1, cell 12"
+    ));
+    viewer.send("key ctrl+f sleep 0.5");
+    viewer.type_text("WATER");
+    viewer.send("key Return");
+    viewer.wait_for_line("Rebuilt");
+    assert!(
+        pick(&viewer, -1.5, 0.0)
+            .contains("cell 11; material 1, fuel; path universe 0, cell 1 > lattice 5, tile (0, 0)")
+    );
+    assert!(viewer.copied_command().contains(" --hide material:2 "));
+
+    // What is hidden stays so when the file changes.
+    viewer.folder.write("model.xml", PINS.replace("name='fuel'", "name='oxide'"));
+    viewer.wait_for_line("Reloaded");
+    assert!(pick(&viewer, 1.5, 1.0).contains("material 1, oxide"));
+    viewer.send("key Delete");
+    viewer.picture_when("nothing", |picture| picture.pixels().all(|pixel| pixel[2] < 90));
+    viewer.send("key h sleep 0.5 key Escape sleep 0.5");
+    assert_eq!(viewer.quit().0, Some(0));
+}
+
+#[test]
+fn a_cut_is_added_dragged_by_its_handle_and_shows_faults() {
+    let viewer = Viewer::open_file("model.xml", PINS, &format!("{SMALL} {FROM_THE_FRONT} --cut 1,0,0,-1"));
+    assert!(pick(&viewer, 2.0, 1.0).contains("nothing"));
+    // The handle is a tenth of the picture's height along the normal.
+    viewer.drag(1, pixel(&viewer, 1.6, 0.0), pixel(&viewer, 2.8, 0.5));
+    let command = viewer.copied_command();
+    let offset: f64 =
+        command.split("--cut 1,0,0,").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
+    assert!((offset + 2.2).abs() < 0.05 && command.contains("--eye 0,-30,0 "), "{command}");
+
+    viewer.send("key shift+k key k key g");
+    viewer.picture_when("the overlap", |picture| {
+        let [x, y] = pixel(&viewer, 2.4, 0.0);
+        picture[(x, y)][0] > 200 && picture[(x, y)][1] < 80
+    });
+    assert!(pick(&viewer, 0.6, 1.0).contains(
+        "fault overlap; path universe 0, cell 1 > lattice 5, tile (1, 0) > universe 1, cell 11 and 12"
+    ));
+    assert!(viewer.copied_command().contains(" --cut 0,-1,0,0 --faults=marked"));
+}
