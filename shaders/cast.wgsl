@@ -59,7 +59,7 @@ fn find_hits(@builtin(global_invocation_id) id: vec3u) {
 @compute @workgroup_size(BLOCK_SIDE * BLOCK_SIDE)
 fn find_cells(@builtin(global_invocation_id) id: vec3u) {
     let given = cast_rays[id.x];
-    let at = link_address(load_node(link_address(ROOT_LINK)).children.x);
+    let at = link_address(node_children(link_address(ROOT_LINK)).x);
     let header = load_header(at);
     let solid = load_solid(at + HEADER_WORDS);
     let point = localize(Ray(given.base, given.offset, vec3f(), 0.0), header.anchor, header.residual);

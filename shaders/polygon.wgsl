@@ -52,7 +52,9 @@ fn polygon_hit(at: u32, reach: f32, ray: LocalRay, t_max: f32) -> Crossing {
     let steps = polygon_steps(polygon, at);
 
     var side = OUTSIDE;
-    if polygon_has(polygon, TEST_PLANES) {
+    if PLANES_ON_THE_FLY && polygon_has(polygon, TEST_PLANES) {
+        side = inside_planes_on_the_fly(steps, polygon.normal, point, margin);
+    } else if polygon_has(polygon, TEST_PLANES) {
         side = inside_planes(polygon_edges(polygon, at), point, margin);
     } else if polygon_has(polygon, TEST_EDGES) {
         side = inside_edges(polygon_edges(polygon, at), vec2f(dot(point, u), dot(point, u.zxy)), margin);

@@ -1,4 +1,4 @@
-// The entry point: a workgroup adds one sample to each pixel of an 8x8 block.
+// The entry point: adds one sample to each pixel of some 8x8 blocks.
 
 // Lengths are in the hierarchy's space.
 struct Frame {
@@ -39,6 +39,12 @@ struct Frame {
     two: u32,
     detail: u32,
     cut_count: u32,
+    block_count: u32,
+    // How many threads a software driver has, or else 1.
+    threads: u32,
+    // The strength of a light from straight behind the camera, which casts no shadows.
+    headlight: f32,
+    gap: u32,
     // Each removes the points x with xyz·x + w > 0.
     cuts: array<vec4f, MAX_CUTS>,
 }
@@ -88,10 +94,16 @@ fn add_counts_to_totals() {
     }
 }
 
-@compute @workgroup_size(BLOCK_SIDE, BLOCK_SIDE)
-fn render(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    if frame.blocks_across == 0u {
-        return; // A warm-up.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn render(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) index: u32) {
+    // Lavapipe gives each thread one run of workgroups. Dealing the blocks out evens their work.
+    let run = groups.x / frame.threads;
+    let invocation = (group.x % run * frame.threads + group.x / run) * WORKGROUP_SIZE + index;
+    let place = invocation / (BLOCK_SIDE * BLOCK_SIDE);
+    let lane = invocation % (BLOCK_SIDE * BLOCK_SIDE);
+    // A warm-up has no blocks across.
+    if frame.blocks_across == 0u || place >= frame.block_count {
+        return;
     }
     // Neighbouring lanes share their branches best if they form a square: lanes go in Z order.
     let within = vec2u(
@@ -100,10 +112,10 @@ fn render(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
     );
     // Blocks lie on the whole picture's grid and are traced whole, so a pixel has the same
     // neighbours, and the same share of the loop limit, in any region.
-    let block = frame.first_block + group.x;
+    let block = frame.first_block + place;
     let first = frame.region_start / BLOCK_SIDE;
     let pixel = (first + vec2u(block % frame.blocks_across, block / frame.blocks_across)) * BLOCK_SIDE + within;
-    let slot = ((frame.first_slot + group.x) * BLOCK_SIDE + within.y) * BLOCK_SIDE + within.x;
+    let slot = ((frame.first_slot + place) * BLOCK_SIDE + within.y) * BLOCK_SIDE + within.x;
 
     var sum = PixelSum();
     if frame.sample_index > 0u {

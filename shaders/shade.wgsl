@@ -29,7 +29,6 @@ struct Light {
     // The sine of the light's angular radius.
     spread: f32,
     color: vec3f,
-    casts_shadows: u32,
 }
 
 // A ray of the tree.
@@ -97,7 +96,7 @@ fn radiance(eye_ray: Ray, random: vec3f) -> vec3f {
             let material = load_material(hit_look(hit, header).material);
             light += branch.weight * direct_light(site, material, branch.ray.direction, random);
 
-            if branch.depth < frame.depth && scatters(material, branch) {
+            if SCATTERS && branch.depth < frame.depth && scatters(material, branch) {
                 let scattered = scatter(site, material, branch);
                 count(COUNT_REFLECT, 1u);
                 if HAS_GLASS && scattered.refracted.depth != 0u {
@@ -106,7 +105,7 @@ fn radiance(eye_ray: Ray, random: vec3f) -> vec3f {
                     waiting_count++;
                 }
                 next = scattered.reflected;
-            } else if frame.detail != DETAIL_FULL {
+            } else if SCATTERS && frame.detail != DETAIL_FULL {
                 let tint = material.reflect * specular_tint(material) + material.transmit * material.color;
                 light += branch.weight * tint * background(reflect(branch.ray.direction, site.shading_normal));
             }
@@ -117,7 +116,7 @@ fn radiance(eye_ray: Ray, random: vec3f) -> vec3f {
         }
         branch = next;
         continuing {
-            break if branch.depth == 0u;
+            break if !SCATTERS || branch.depth == 0u;
         }
     }
     return light;
@@ -141,6 +140,7 @@ fn direct_light(site: Site, material: Material, direction: vec3f, random: vec3f)
     let is_occludable = frame.occlusion_reach > 0.0 && material.diffuse > 0.0;
 
     var sum = select(diffuse * frame.ambient, vec3f(), is_occludable);
+    sum += diffuse * frame.headlight * max(-dot(n, frame.forward), 0.0);
     var i = 0u;
     loop {
         let light = lights[min(i, frame.light_count - 1u)];
@@ -158,7 +158,7 @@ fn direct_light(site: Site, material: Material, direction: vec3f, random: vec3f)
             unblocked = diffuse * frame.ambient;
             is_needed = true;
         }
-        if is_needed && !(SHADOWS && (light.casts_shadows != 0u || i == frame.light_count)) {
+        if is_needed && !SHADOWS {
             sum += unblocked;
         } else if is_needed {
             count(COUNT_SHADOW, u32(i < frame.light_count));

@@ -17,6 +17,23 @@ struct Node {
     children: vec4u,
 }
 
+// The same boxes as f32s.
+struct PlainNode {
+    min_x: vec4f,
+    min_y: vec4f,
+    min_z: vec4f,
+    max_x: vec4f,
+    max_y: vec4f,
+    max_z: vec4f,
+    children: vec4u,
+}
+
+// Where a ray enters and leaves each child's slab, on each axis.
+struct Slabs {
+    near: array<vec4f, 3>,
+    far: array<vec4f, 3>,
+}
+
 struct Hit {
     // The distance is slide + t. Only a cast ray has a slide.
     slide: f32,
@@ -132,11 +149,10 @@ fn start_walk(ray: Ray, kept: Kept) -> BoxRay {
     return BoxRay(ray.base + ray.offset, 1.0 / select(size, -size, ray.direction < vec3f()), t_min);
 }
 
+// Storing in any case spares a branch that lanes seldom agree on.
 fn push(link: u32) {
-    if link != NO_LINK {
-        stack[stack_top] = link;
-        stack_top++;
-    }
+    stack[stack_top] = link;
+    stack_top += u32(link != NO_LINK);
 }
 
 fn pop() -> u32 {
@@ -152,7 +168,7 @@ fn descend(start: u32, ray: BoxRay, limit: f32, nearest_first: bool) -> u32 {
     var link = start;
     if (link & 7u) == KIND_NODE {
         loop {
-            link = visit_node(load_node(link_address(link)), ray, limit, nearest_first);
+            link = visit_node(link_address(link), ray, limit, nearest_first);
             continuing {
                 break if (link & 7u) != KIND_NODE;
             }
@@ -165,25 +181,45 @@ fn unpack_bytes(word: u32) -> vec4f {
     return vec4f(bitcast<vec4i>((vec4u(word) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u)));
 }
 
-// The slab test on four boxes at once. Returns the link to follow, and leaves the others on the stack.
-fn visit_node(node: Node, ray: BoxRay, limit: f32, nearest_first: bool) -> u32 {
-    let is_filled = node.children != vec4u(NO_LINK);
-    count(COUNT_BOX, dot(vec4u(is_filled), vec4u(1u)));
-    let t_corner = (node.corner - ray.origin) * ray.inverse;
-    let t_step = vec3f(node.step_x, node.step_y, node.step_z) * ray.inverse;
+fn node_children(at: u32) -> vec4u {
+    return select(load_node(at).children, load_plain_node(at).children, PLAIN_NODES);
+}
+
+fn node_slabs(node: Node, ray: BoxRay) -> Slabs {
+    let corner = (node.corner - ray.origin) * ray.inverse;
+    let step = vec3f(node.step_x, node.step_y, node.step_z) * ray.inverse;
     let front = select(node.low, node.high, ray.inverse < vec3f());
     let back = select(node.high, node.low, ray.inverse < vec3f());
-    let near = max(
-        max(t_corner.x + t_step.x * unpack_bytes(front.x), t_corner.y + t_step.y * unpack_bytes(front.y)),
-        max(t_corner.z + t_step.z * unpack_bytes(front.z), vec4f(ray.t_min)),
+    return Slabs(
+        array(corner.x + step.x * unpack_bytes(front.x), corner.y + step.y * unpack_bytes(front.y), corner.z + step.z * unpack_bytes(front.z)),
+        array(corner.x + step.x * unpack_bytes(back.x), corner.y + step.y * unpack_bytes(back.y), corner.z + step.z * unpack_bytes(back.z)),
     );
-    let far = min(
-        min(t_corner.x + t_step.x * unpack_bytes(back.x), t_corner.y + t_step.y * unpack_bytes(back.y)),
-        min(t_corner.z + t_step.z * unpack_bytes(back.z), vec4f(limit)),
+}
+
+fn plain_node_slabs(node: PlainNode, ray: BoxRay) -> Slabs {
+    let low = array((node.min_x - ray.origin.x) * ray.inverse.x, (node.min_y - ray.origin.y) * ray.inverse.y, (node.min_z - ray.origin.z) * ray.inverse.z);
+    let high = array((node.max_x - ray.origin.x) * ray.inverse.x, (node.max_y - ray.origin.y) * ray.inverse.y, (node.max_z - ray.origin.z) * ray.inverse.z);
+    let is_backward = ray.inverse < vec3f();
+    return Slabs(
+        array(select(low[0], high[0], is_backward.x), select(low[1], high[1], is_backward.y), select(low[2], high[2], is_backward.z)),
+        array(select(high[0], low[0], is_backward.x), select(high[1], low[1], is_backward.y), select(high[2], low[2], is_backward.z)),
     );
+}
+
+// The slab test on four boxes at once. Returns the link to follow, and leaves the others on the stack.
+fn visit_node(at: u32, ray: BoxRay, limit: f32, nearest_first: bool) -> u32 {
+    let children = node_children(at);
+    let is_filled = children != vec4u(NO_LINK);
+    count(COUNT_BOX, dot(vec4u(is_filled), vec4u(1u)));
+    var slabs = node_slabs(load_node(at), ray);
+    if PLAIN_NODES {
+        slabs = plain_node_slabs(load_plain_node(at), ray);
+    }
+    let near = max(max(slabs.near[0], slabs.near[1]), max(slabs.near[2], vec4f(ray.t_min)));
+    let far = min(min(slabs.far[0], slabs.far[1]), min(slabs.far[2], vec4f(limit)));
     let is_hit = is_filled & (near - far <= BOX_ROUNDING * (abs(near) + abs(far)));
-    var slots = Slots(select(vec4f(3e38), near, is_hit), select(vec4u(NO_LINK), node.children, is_hit));
-    if nearest_first {
+    var slots = Slots(select(vec4f(3e38), near, is_hit), select(vec4u(NO_LINK), children, is_hit));
+    if ORDERED && nearest_first {
         slots = sort_slots(slots);
     }
 

@@ -18,6 +18,9 @@ const MAX_COORDINATE: f64 = 1e60;
 /// Ambient light is blocked by what lies within this many times the view's scale.
 const OCCLUSION_REACH: f64 = 0.6;
 
+/// In a model, no lane between pins may be too dark to read.
+const MODEL_HEADLIGHT: f64 = 0.45;
+
 /// What a pixel shows. All but `Shaded` are measured at the pixel's centre, with one sample.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
@@ -97,6 +100,8 @@ pub enum Detail {
 pub struct Job {
     pub view: View,
     pub lights: Vec<Light>,
+    /// The strength of a light from straight behind the camera, which casts no shadows.
+    pub headlight: f64,
     pub cuts: Vec<Plane>,
     pub environment: Environment,
     pub zenith: DVec3,
@@ -137,7 +142,7 @@ impl Job {
         let samples = if options.show == Show::Shaded { samples } else { 1 };
         let mut lights = match (&scene.lights[..], &scene.model) {
             ([], None) => Light::automatic(&view),
-            ([], Some(_)) => Light::for_model(&view),
+            ([], Some(_)) => vec![Light::key_for_model(&view)],
             (lights, _) => lights.to_vec(),
         };
         if samples == 1 {
@@ -147,6 +152,7 @@ impl Job {
         Ok(Self {
             view,
             lights,
+            headlight: if scene.model.is_some() { MODEL_HEADLIGHT } else { 0.0 },
             cuts: scene.cuts.clone(),
             environment: scene.environment,
             zenith: scene.zenith(),
@@ -261,6 +267,12 @@ pub struct TestCounts {
     pub boxes: u64,
     pub polygon: u64,
     pub quadric: u64,
+}
+
+impl RayCounts {
+    pub fn total(&self) -> u64 {
+        self.eye + self.reflect + self.refract + self.shadow + self.occlusion
+    }
 }
 
 impl TestCounts {

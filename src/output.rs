@@ -53,6 +53,14 @@ impl Output {
         }
     }
 
+    pub fn exists(&self) -> bool {
+        matches!(self, Self::File(path) if path.exists())
+    }
+
+    pub fn write_json(&self, value: &impl serde::Serialize) -> Result<()> {
+        self.write(json(value)?.as_bytes())
+    }
+
     pub fn write(&self, bytes: &[u8]) -> Result<()> {
         let (path, result) = match self {
             Self::Stdout => (Path::new("standard output"), write_stream(io::stdout().lock(), bytes)),
@@ -63,6 +71,12 @@ impl Output {
         };
         result.map_err(|error| unwritable(path, &error))
     }
+}
+
+pub fn json(value: &impl serde::Serialize) -> Result<String> {
+    let text = serde_json::to_string_pretty(value)
+        .map_err(|error| Error::Output(format!("cannot encode the JSON: {error}")))?;
+    Ok(text + "\n")
 }
 
 /// Writes to standard error. Unlike `eprintln!`, it does not panic if that is closed.

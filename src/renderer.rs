@@ -1,5 +1,6 @@
 //! Renders a scene on the back end that suits the machine.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use serde::Serialize;
@@ -9,7 +10,7 @@ use crate::cast::{Hit, Location, Ray, checked_point};
 use crate::cpu::Oracle;
 use crate::error::{Error, Result};
 use crate::geometry::{self, InsideTest};
-use crate::gpu::{self, Fetch, Focus, Gpu, GpuTracer, Shaders};
+use crate::gpu::{self, Fetch, Focus, Gpu, GpuTracer, Shaders, Stopwatch, Tuning};
 use crate::job::{Counts, Job, RenderOptions};
 use crate::picture::Picture;
 use crate::scene::Scene;
@@ -44,7 +45,7 @@ pub struct RendererOptions {
 /// A scene with its hierarchy built and its back end chosen.
 pub struct Renderer {
     scene: Scene,
-    bvh: Bvh,
+    bvh: Arc<Bvh>,
     inside_test: InsideTest,
     gpu: Option<GpuTracer>,
     /// Whether the CPU may take over from a device that fails.
@@ -62,6 +63,8 @@ pub(crate) struct Stats {
     pub counts: Counts,
     /// Pixels that the driver cut short, and the CPU finished.
     pub cpu_finished_pixels: usize,
+    /// By the device's own clock, if that was asked for and works.
+    pub device_seconds: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -101,13 +104,23 @@ impl Renderer {
     /// On `gpu`, or else on the CPU.
     pub(crate) fn on_device(scene: &Scene, gpu: Option<Gpu>, options: &RendererOptions) -> Self {
         let mut stats = Stats::default();
+        let bvh = timed(&mut stats.seconds.build, || Arc::new(Bvh::new(scene)));
+        Self { stats, ..Self::with_hierarchy(scene, bvh, gpu, options) }
+    }
+
+    /// Another for the same scene, which shares its hierarchy.
+    pub(crate) fn sibling(&self, gpu: Option<Gpu>, options: &RendererOptions) -> Self {
+        Self::with_hierarchy(&self.scene, Arc::clone(&self.bvh), gpu, options)
+    }
+
+    fn with_hierarchy(scene: &Scene, bvh: Arc<Bvh>, gpu: Option<Gpu>, options: &RendererOptions) -> Self {
         Self {
             scene: scene.clone(),
-            bvh: timed(&mut stats.seconds.build, || Bvh::new(scene)),
+            bvh,
             inside_test: options.inside_test,
             gpu: gpu.map(|gpu| GpuTracer::new(gpu, options.fetch)),
             may_fall_back: false,
-            stats,
+            stats: Stats::default(),
             notes: Vec::new(),
             census: None,
         }
@@ -205,6 +218,13 @@ impl Renderer {
         self
     }
 
+    pub(crate) fn for_timing(mut self, tuning: Tuning) -> Self {
+        if let Some(tracer) = &mut self.gpu {
+            (tracer.tuning, tracer.stopwatch) = (tuning, Stopwatch::new(&tracer.gpu));
+        }
+        self
+    }
+
     /// None if the work is the CPU's to do. `work` also says how many `items` the driver cut short.
     fn try_gpu<T>(
         &mut self,
@@ -243,12 +263,16 @@ fn run_on_gpu(
         timed(&mut stats.seconds.build, || tracer.upload(oracle, Focus::of(oracle, &job.view), 0.0))?;
     let kernel = timed(&mut stats.seconds.compile, || tracer.kernel(&uploaded, job))?;
     timed(&mut stats.seconds.trace, || {
-        let (counts, unfinished) = kernel.render(job, picture.pixels_mut(), progress)?;
+        let (counts, unfinished) =
+            kernel.render(job, picture.pixels_mut(), progress, tracer.stopwatch.as_mut())?;
         stats.counts = counts;
         stats.counts += oracle.finish(job, &unfinished, picture.pixels_mut());
         stats.cpu_finished_pixels = unfinished.len();
-        Ok(())
-    })
+        Ok::<(), Error>(())
+    })?;
+    stats.device_seconds =
+        tracer.stopwatch.as_mut().map(|stopwatch| stopwatch.take(&tracer.gpu)).transpose()?.flatten();
+    Ok(())
 }
 
 #[cfg(test)]

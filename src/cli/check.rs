@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::Outcome;
 use super::flags::{HidingFlags, SCENE_HELP, TracerFlags, load_scene, output_apart};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::format::number;
 use crate::model::{Fault, FaultKind, Fill, Findings, Model, Search};
 use crate::output::report;
@@ -185,7 +185,5 @@ fn json(model: &Model, findings: &Findings, Search { seed, tolerance, .. }: Sear
     let searched = Searched { rays, length, targets, tolerance, seed, complete: !is_partial };
     let report =
         Report { version: JSON_VERSION, searched, faults: findings.faults.iter().map(entry).collect() };
-    let json = serde_json::to_string_pretty(&report)
-        .map_err(|error| Error::Output(format!("cannot encode the report: {error}")))?;
-    Ok(json + "\n")
+    crate::output::json(&report)
 }

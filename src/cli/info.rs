@@ -38,7 +38,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let job = Job::new(&scene, &RenderOptions::default())?;
     let bvh = Bvh::new(&scene);
     let oracle = Oracle { scene: &scene, bvh: &bvh, inside_test: InsideTest::Auto };
-    let bytes = Packed::new(oracle, Focus::of(oracle, &job.view)).bytes() as f64;
+    let bytes = Packed::new(oracle, Focus::of(oracle, &job.view), Default::default()).bytes() as f64;
     let bounds = scene.model.as_ref().map_or(bvh.bounds, |model| model.bounds());
 
     let mut rows = scene.model.as_deref().map_or_else(|| object_rows(&scene), model_rows);

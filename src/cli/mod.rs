@@ -1,6 +1,7 @@
 //! The command line: one file for each command.
 
 mod adapters;
+mod bench;
 mod cast;
 mod check;
 mod flags;
@@ -30,7 +31,7 @@ Examples:
   quadray verify
   quadray info scene.toml
 
-Exit status: 0 success, 1 verify or check found a fault, 2 unusable input or arguments,
+Exit status: 0 success, 1 verify, check or bench found a fault, 2 unusable input or arguments,
 3 the device or an output file failed.";
 
 /// A GPU ray tracer that draws polygons and quadrics exactly
@@ -56,6 +57,8 @@ enum Command {
     Check(check::Arguments),
     /// Check the GPU against the CPU oracle
     Verify(Box<verify::Arguments>),
+    /// Time kernel variants side by side
+    Bench(Box<bench::Arguments>),
     /// Say what a scene contains
     Info(info::Arguments),
     /// List the GPUs that wgpu finds
@@ -92,6 +95,7 @@ fn run_command(command: Option<Command>) -> Result<Outcome> {
         Some(Command::Locate(arguments)) => locate::run(&arguments)?,
         Some(Command::Check(arguments)) => return check::run(&arguments),
         Some(Command::Verify(arguments)) => return verify::run(&arguments),
+        Some(Command::Bench(arguments)) => return bench::run(&arguments),
         Some(Command::Info(arguments)) => info::run(&arguments)?,
         Some(Command::Adapters) => adapters::run()?,
         Some(Command::Scan(arguments)) => scan::run(&arguments)?,

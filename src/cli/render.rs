@@ -127,7 +127,5 @@ fn stats_json(renderer: &Renderer, stats: &Stats, with_counts: bool) -> Result<S
         cpu_finished_pixels: stats.cpu_finished_pixels,
         counts: with_counts.then_some(stats.counts),
     };
-    let json = serde_json::to_string_pretty(&file)
-        .map_err(|error| Error::Output(format!("cannot encode the stats: {error}")))?;
-    Ok(json + "\n")
+    crate::output::json(&file)
 }

@@ -127,6 +127,7 @@ fn direct_light(
         walker.counts.rays.occlusion += 1;
         sum *= walker.transmission(&site.spawn((site.normal + random).normalize_or(n)), job.occlusion_reach);
     }
+    sum += diffuse * job.headlight * (-n.dot(job.view.forward)).max(0.0);
     for light in &job.lights {
         let (center, distance) = match light.source {
             Source::Position(position) => (position - site.point).normalize_and_length(),
@@ -135,7 +136,7 @@ fn direct_light(
         let l = (center + light.spread * random).normalize();
         if distance > 0.0 && n.dot(l) > 0.0 {
             let mut passed = DVec3::ONE;
-            if light.casts_shadows && job.detail != Detail::Unshadowed {
+            if job.detail != Detail::Unshadowed {
                 walker.counts.rays.shadow += 1;
                 passed = walker.transmission(&site.spawn(l), distance - site.clearance);
             }

@@ -49,7 +49,6 @@ pub fn read(source: &Source) -> Result<Scene> {
     let share = DVec3::splat(0.5 / (lights.len() as f64).sqrt());
     let ambient = if lights.is_empty() { Environment::DEFAULT.ambient } else { share };
     let light = |(position, color): (DVec3, Option<DVec3>)| Light {
-        casts_shadows: true,
         source: scene::Source::Position(position),
         color: color.unwrap_or(share),
         spread: 0.0,

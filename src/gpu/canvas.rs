@@ -98,7 +98,7 @@ impl<'a> Canvas<'a> {
                 first_slot: tile.start,
                 ..frame_record(self.job, &kernel.space, kernel.start, sample, tile.start)
             };
-            kernel.submit(bindings, &frame, tile.len() as u32);
+            kernel.submit(bindings, frame, tile.len() as u32, None);
             self.convert(&tile);
             if !bindings.take_cut_short(gpu)? {
                 return Ok(());
@@ -145,6 +145,6 @@ impl<'a> Canvas<'a> {
         };
         let gpu = &self.converter.gpu;
         gpu.queue.write_buffer(&self.conversion, 0, bytemuck::bytes_of(&conversion));
-        gpu.dispatch(&self.converter.pipeline, &[&self.group], tile.len() as u32)
+        gpu.dispatch(&self.converter.pipeline, &[&self.group], tile.len() as u32, None)
     }
 }

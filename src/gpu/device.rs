@@ -90,8 +90,12 @@ impl Gpu {
 
     pub fn open_with_limits(adapter: &wgpu::Adapter, required_limits: wgpu::Limits) -> Result<Self> {
         let info = adapter.get_info();
-        let descriptor =
-            wgpu::DeviceDescriptor { label: Some("quadray"), required_limits, ..Default::default() };
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("quadray"),
+            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+            required_limits,
+            ..Default::default()
+        };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
             .map_err(|error| Error::Device(format!("cannot open {}: {error}", info.name)))?;
 
@@ -136,9 +140,11 @@ impl Gpu {
         pipeline: &wgpu::ComputePipeline,
         groups: &[&wgpu::BindGroup],
         workgroups: u32,
+        timestamp_writes: Option<wgpu::ComputePassTimestampWrites<'_>>,
     ) -> wgpu::SubmissionIndex {
         let mut encoder = self.device.create_command_encoder(&Default::default());
-        let mut pass = encoder.begin_compute_pass(&Default::default());
+        let mut pass =
+            encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
         pass.set_pipeline(pipeline);
         for (&group, index) in groups.iter().zip(0..) {
             pass.set_bind_group(index, group, &[]);

@@ -2,12 +2,14 @@
 //!
 //! Tiles are sized by measured time: Windows resets a GPU whose submission runs for 2 s.
 
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
-use super::device::Gpu;
+use super::device::{Gpu, is_software};
 use super::frame::{Blocks, frame_record, light_record};
-use super::layout::{BLOCK_PIXELS, Frame, PixelSum};
+use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, Frame, PixelSum};
 use super::memory::{group, group_layout, storage_binding};
+use super::stopwatch::Stopwatch;
 use crate::bvh::Space;
 use crate::cpu::Unfinished;
 use crate::error::Result;
@@ -21,6 +23,10 @@ pub const FIRST_TILE_BLOCKS: u32 = 64;
 /// A million pixels: 16 MiB of sums, and a quarter of the default limit on workgroups.
 pub const MAX_TILE_BLOCKS: u32 = 16_384;
 
+/// A software driver has a thread for each core.
+static SOFTWARE_THREADS: LazyLock<u32> =
+    LazyLock::new(|| std::thread::available_parallelism().map_or(1, |cores| cores.get().min(32) as u32));
+
 /// Where the kernel's flag follows the totals.
 const CUT_SHORT_WORD: usize = 2 * Counts::NAMES.len();
 
@@ -33,6 +39,7 @@ pub struct Kernel {
     pub space: Space,
     /// How far before the eye rays start.
     pub start: f64,
+    pub workgroup_size: u32,
 }
 
 /// The buffers of group 0, for one job.
@@ -88,15 +95,33 @@ impl Bindings {
 }
 
 impl Kernel {
-    pub fn submit(&self, bindings: &Bindings, frame: &Frame, blocks: u32) -> wgpu::SubmissionIndex {
-        self.gpu.queue.write_buffer(&bindings.frame, 0, bytemuck::bytes_of(frame));
-        self.gpu.dispatch(&self.pipeline, &[&bindings.group, &self.scene], blocks)
+    pub fn submit(
+        &self,
+        bindings: &Bindings,
+        frame: Frame,
+        block_count: u32,
+        lap: Option<wgpu::ComputePassTimestampWrites<'_>>,
+    ) -> wgpu::SubmissionIndex {
+        let threads = if is_software(&self.gpu.info) { *SOFTWARE_THREADS } else { 1 };
+        self.gpu.queue.write_buffer(
+            &bindings.frame,
+            0,
+            bytemuck::bytes_of(&Frame { block_count, threads, ..frame }),
+        );
+        let workgroups =
+            (block_count * BLOCK_PIXELS as u32).div_ceil(self.workgroup_size).next_multiple_of(threads);
+        self.gpu.dispatch(&self.pipeline, &[&bindings.group, &self.scene], workgroups, lap)
     }
 
     /// Some drivers compile at the first dispatch. This one traces no pixel.
     pub fn warm_up(&self, job: &Job) -> Result<()> {
         self.gpu.check()?;
-        self.gpu.wait(self.submit(&Bindings::new(self, job, sums_buffer(&self.gpu, 1)), &Frame::default(), 1))
+        self.gpu.wait(self.submit(
+            &Bindings::new(self, job, sums_buffer(&self.gpu, 1)),
+            Frame::default(),
+            1,
+            None,
+        ))
     }
 
     /// Fills the job's region. `progress` hears how many samples were just traced.
@@ -106,44 +131,52 @@ impl Kernel {
         job: &Job,
         pixels: &mut [[f32; 3]],
         progress: &dyn Fn(u64),
+        mut stopwatch: Option<&mut Stopwatch>,
     ) -> Result<(Counts, Vec<Unfinished>)> {
         let blocks = Blocks::of(job.region);
         let bindings = Bindings::new(self, job, sums_buffer(&self.gpu, blocks.count.min(MAX_TILE_BLOCKS)));
         let samples_before =
             |block: u32| job.pixel_count() as u64 * u64::from(block) / u64::from(blocks.count);
-        let mut unfinished = Vec::new();
-        let (mut first, mut tile_blocks) = (0, FIRST_TILE_BLOCKS);
-        while first < blocks.count {
-            let count = tile_blocks.min(blocks.count - first);
-            let started = Instant::now();
-            let mut running = None;
-            for sample in 0..job.samples.len() {
-                // The next sample is queued before the wait, so that the device is never idle.
-                let submission =
-                    self.submit(&bindings, &frame_record(job, &self.space, self.start, sample, first), count);
-                if let Some(previous) = running.replace(submission) {
-                    self.gpu.wait(previous)?;
+        let (mut unfinished, mut tile_blocks) = (Vec::new(), FIRST_TILE_BLOCKS);
+        // Pixels are read back only when the buffer of sums is full.
+        for start in (0..blocks.count).step_by(MAX_TILE_BLOCKS as usize) {
+            let (mut first, end) = (start, blocks.count.min(start + MAX_TILE_BLOCKS));
+            let (mut running, mut since) = (None, Instant::now());
+            while first < end {
+                let count = tile_blocks.min(end - first);
+                for sample in 0..job.samples.len() {
+                    let frame = Frame {
+                        first_slot: first - start,
+                        ..frame_record(job, &self.space, self.start, sample, first)
+                    };
+                    let lap =
+                        stopwatch.as_deref_mut().map(|stopwatch| stopwatch.lap(&self.gpu)).transpose()?;
+                    // The next dispatch is queued before the wait, so that the device is never idle.
+                    if let Some((previous, blocks)) =
+                        running.replace((self.submit(&bindings, frame, count, lap), count))
+                    {
+                        self.gpu.wait(previous)?;
+                        tile_blocks =
+                            next_tile_blocks(blocks, std::mem::replace(&mut since, Instant::now()).elapsed());
+                    }
+                    progress(samples_before(first + count) - samples_before(first));
                 }
-                progress(samples_before(first + count) - samples_before(first));
+                first += count;
             }
-            let sums: Vec<PixelSum> = self.gpu.read(&bindings.sums, 0..count as usize * BLOCK_PIXELS)?;
-            tile_blocks = next_tile_blocks(count, started.elapsed() / job.samples.len() as u32);
-            for (block, sums) in (first..).zip(sums.chunks(BLOCK_PIXELS)) {
-                store_block(
-                    job,
-                    (0..).map(|index| blocks.pixel(block, index)).zip(sums),
-                    pixels,
-                    &mut unfinished,
-                );
+            let sums: Vec<PixelSum> =
+                self.gpu.read(&bindings.sums, 0..(end - start) as usize * BLOCK_PIXELS)?;
+            for (block, sums) in (start..).zip(sums.chunks(BLOCK_PIXELS)) {
+                let corner = blocks.pixel(block, 0);
+                let pixel = |index: u32| corner + glam::UVec2::new(index % BLOCK_SIDE, index / BLOCK_SIDE);
+                store_block(job, (0..).map(pixel).zip(sums), pixels, &mut unfinished);
             }
-            first += count;
         }
-        Ok((bindings.counts(&self.gpu)?, unfinished))
+        Ok((if job.count { bindings.counts(&self.gpu)? } else { Counts::default() }, unfinished))
     }
 }
 
 pub fn next_tile_blocks(blocks: u32, dispatch_time: Duration) -> u32 {
-    let growth = DISPATCH_TIME.div_duration_f64(dispatch_time).min(2.0);
+    let growth = DISPATCH_TIME.div_duration_f64(dispatch_time).min(4.0);
     ((f64::from(blocks) * growth) as u32).clamp(FIRST_TILE_BLOCKS, MAX_TILE_BLOCKS)
 }
 

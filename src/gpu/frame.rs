@@ -68,6 +68,10 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, sample: usize, first_b
         first_slot: 0,
         two: 2,
         detail: job.detail as u32,
+        block_count: 0,
+        threads: 1,
+        headlight: job.headlight as f32,
+        gap: 0,
         cut_count: job.cuts.len() as u32,
         cuts: std::array::from_fn(|index| {
             job.cuts
@@ -86,12 +90,5 @@ pub fn light_record(light: &Light, space: &Space) -> layout::Light {
         Source::Toward(direction) => (split(direction), true),
     };
     let (spread, color) = (light.spread as f32, light.color.as_vec3());
-    layout::Light {
-        anchor,
-        is_distant: is_distant.into(),
-        residual,
-        spread,
-        color,
-        casts_shadows: light.casts_shadows.into(),
-    }
+    layout::Light { anchor, is_distant: is_distant.into(), residual, spread, color, padding: [0] }
 }

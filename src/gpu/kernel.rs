@@ -88,6 +88,7 @@ impl Variant {
             counts: job.count || job.show == Show::Cost,
             shadows: job.detail != Detail::Unshadowed,
             cuts: !job.cuts.is_empty(),
+
             task: Task::Pixels,
             max_waiting,
         }
@@ -101,13 +102,14 @@ impl Variant {
             shadows: false,
             counts: false,
             cuts,
+
             task,
             max_waiting: 1,
         }
     }
 
     pub fn source(&self, shaders: &Shaders) -> String {
-        let mut parts = vec![self.constants(), self.arrangement.wgsl()];
+        let mut parts = vec![self.constants(), self.contents.tuning.wgsl(), self.arrangement.wgsl()];
         parts.extend(SCENE_RECORDS.iter().map(loader));
         parts.extend(SHADERS.map(|(name, text)| {
             format!("// {name}.wgsl\n{}", shaders.replaced.get(name).map_or(text, String::as_str))
@@ -147,6 +149,7 @@ impl Variant {
             ("COUNTS", self.counts),
             ("CASTS", self.task == Task::Rays),
             ("CUTS", self.cuts),
+            ("SCATTERS", self.contents.has_glass || self.contents.has_mirrors),
             ("HAS_ROTATIONS", self.contents.solids.has_rotations),
             ("HAS_HEXAGONS", self.contents.solids.has_hexagons),
             ("SHADOWS", self.shadows),
@@ -165,7 +168,7 @@ impl Variant {
 }
 
 fn with_stack_rounded(contents: Contents) -> Contents {
-    Contents { stack_size: contents.stack_size.next_multiple_of(8), ..contents }
+    Contents { stack_size: (contents.stack_size + 1).next_multiple_of(8), ..contents }
 }
 
 fn number(name: &str, value: u32) -> String {

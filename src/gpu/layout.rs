@@ -54,7 +54,7 @@ pub const STEP_EDGE: u32 = 1;
 pub const MISSED: u32 = u32::MAX;
 pub const CUT_SHORT: u32 = u32::MAX - 1;
 
-/// A workgroup is a square of pixels with this side.
+/// Pixels are traced in square blocks with this side.
 pub const BLOCK_SIDE: u32 = 8;
 pub const BLOCK_PIXELS: usize = (BLOCK_SIDE * BLOCK_SIDE) as usize;
 
@@ -84,7 +84,7 @@ macro_rules! field_types {
     };
 }
 
-field_types!(f32 => "f32", u32 => "u32", Vec2 => "vec2f", Vec3 => "vec3f", UVec2 => "vec2u", UVec3 => "vec3u", UVec4 => "vec4u", [Vec4; MAX_CUTS] => "array");
+field_types!(f32 => "f32", u32 => "u32", Vec2 => "vec2f", Vec3 => "vec3f", UVec2 => "vec2u", UVec3 => "vec3u", UVec4 => "vec4u", Vec4 => "vec4f", [Vec4; MAX_CUTS] => "array");
 
 /// Declares the structs, and a list that describes them. `+ n` pads a struct with n 32-bit zeros.
 macro_rules! records {
@@ -114,6 +114,7 @@ macro_rules! records {
 // The kernel reads these from the scene's words, through generated `load_` functions.
 records! { SCENE_RECORDS:
     Node { corner: Vec3, step_x: f32, low: UVec3, step_y: f32, high: UVec3, step_z: f32, children: UVec4 }
+    PlainNode { min_x: Vec4, min_y: Vec4, min_z: Vec4, max_x: Vec4, max_y: Vec4, max_z: Vec4, children: UVec4 }
     Header { anchor: Vec3, rank: u32, residual: Vec3, size: f32, material: u32 } + 3
     Plane { normal: Vec3, offset: f32 }
     Polygon { normal: Vec3, offset: f32, warp: f32, step_count: u32, edge_count: u32, flags: u32 }
@@ -160,7 +161,7 @@ records! { #[cfg(test)] DISPLAY_RECORDS:
 
 // These have bindings of their own.
 records! { #[cfg(test)] BOUND_RECORDS:
-    Light { anchor: Vec3, is_distant: u32, residual: Vec3, spread: f32, color: Vec3, casts_shadows: u32 }
+    Light { anchor: Vec3, is_distant: u32, residual: Vec3, spread: f32, color: Vec3 } + 1
     CastRay {
         base: Vec3, two: u32,
         offset: Vec3, enter_slack: f32,
@@ -185,6 +186,7 @@ records! { #[cfg(test)] BOUND_RECORDS:
         region_start: UVec2, region_end: UVec2,
         sample_index: u32, sample_weight: f32, first_block: u32, blocks_across: u32,
         first_slot: u32, two: u32, detail: u32, cut_count: u32,
+        block_count: u32, threads: u32, headlight: f32, gap: u32,
         cuts: [Vec4; MAX_CUTS]
     }
 }

@@ -65,8 +65,8 @@ impl Arrangement {
     pub fn wgsl(self) -> String {
         let Self::Banks { count, bits } = self else {
             return format!(
-                "@group(1) @binding(0) var scene: texture_2d<u32>;\n\
-                 fn fetch(at: u32) -> vec4u {{ return textureLoad(scene, vec2u(at & {}u, at >> {ROW_BITS}u), 0); }}\n",
+                "@group(1) @binding(0) var scene: texture_storage_2d<rgba32uint, read>;\n\
+                 fn fetch(at: u32) -> vec4u {{ return textureLoad(scene, vec2u(at & {}u, at >> {ROW_BITS}u)); }}\n",
                 (1 << ROW_BITS) - 1
             );
         };
@@ -107,10 +107,10 @@ impl SceneMemory {
             }
             Arrangement::Texture => {
                 words.resize(words.len().next_multiple_of(1 << ROW_BITS), Word::default());
-                let binding = wgpu::BindingType::Texture {
-                    sample_type: wgpu::TextureSampleType::Uint,
+                let binding = wgpu::BindingType::StorageTexture {
+                    access: wgpu::StorageTextureAccess::ReadOnly,
+                    format: wgpu::TextureFormat::Rgba32Uint,
                     view_dimension: wgpu::TextureViewDimension::D2,
-                    multisampled: false,
                 };
                 bind(gpu, vec![(binding, wgpu::BindingResource::TextureView(&upload_texture(gpu, &words)))])
             }
@@ -123,7 +123,7 @@ impl SceneMemory {
 
 fn upload_texture(gpu: &Gpu, words: &[Word]) -> wgpu::TextureView {
     let size = [1 << ROW_BITS, (words.len() >> ROW_BITS) as u32];
-    let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
+    let usage = wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::COPY_DST;
     let texture = gpu.texture("scene", size, wgpu::TextureFormat::Rgba32Uint, usage);
     let rows = wgpu::TexelCopyBufferLayout {
         bytes_per_row: Some((WORD_BYTES as u32) << ROW_BITS),

@@ -11,7 +11,9 @@ mod layout;
 mod memory;
 mod pack;
 mod pack_solid;
+mod stopwatch;
 mod tracer;
+mod tuning;
 
 pub use anchor::{Focus, LARGE};
 pub use canvas::{Canvas, Converter};
@@ -20,4 +22,6 @@ pub use dispatch::MAX_TILE_BLOCKS;
 pub use kernel::Shaders;
 pub use memory::{Fetch, group};
 pub use pack::Packed;
+pub use stopwatch::Stopwatch;
 pub use tracer::GpuTracer;
+pub use tuning::Tuning;

@@ -6,12 +6,12 @@ use glam::{DVec3, UVec3, UVec4, Vec3};
 use super::anchor::Focus;
 use super::layout::{self, FAR, Kind, NO_LINK, WORD_BYTES, Word, split};
 use super::pack_solid::{SolidContents, pack_solid};
+use super::tuning::Tuning;
 use crate::bvh::{Child, Node, Space};
 use crate::cpu::Oracle;
 use crate::geometry::{Cone, Disk, InsideTest, Polygon, Quadric, Shape, Shortcut, Step};
 use crate::scene::{Material, Primitive, Scene};
 
-const NODE_WORDS: usize = size_of::<layout::Node>() / WORD_BYTES;
 pub const MATERIAL_WORDS: usize = size_of::<layout::Material>() / WORD_BYTES;
 
 /// What a scene contains, so that the kernel can leave out the code for the rest.
@@ -22,8 +22,10 @@ pub struct Contents {
     /// The union of every polygon's flags.
     pub polygon_flags: u32,
     pub has_glass: bool,
+    pub has_mirrors: bool,
     pub stack_size: usize,
     pub solids: SolidContents,
+    pub tuning: Tuning,
 }
 
 pub struct Packed {
@@ -33,17 +35,20 @@ pub struct Packed {
 }
 
 impl Packed {
-    pub fn new(Oracle { scene, bvh, inside_test }: Oracle<'_>, focus: Focus) -> Self {
+    pub fn new(Oracle { scene, bvh, inside_test }: Oracle<'_>, focus: Focus, tuning: Tuning) -> Self {
+        let node_words =
+            if tuning.plain_nodes { size_of::<layout::PlainNode>() } else { size_of::<layout::Node>() }
+                / WORD_BYTES;
         let mut packer = Packer {
             packed: Self {
-                words: vec![Word::default(); bvh.nodes.len() * NODE_WORDS],
-                contents: Contents { stack_size: bvh.stack_size, ..Contents::default() },
+                words: vec![Word::default(); bvh.nodes.len() * node_words],
+                contents: Contents { stack_size: bvh.stack_size, tuning, ..Contents::default() },
                 focus,
             },
             scene,
             space: bvh.space,
             inside_test,
-            first_material: bvh.nodes.len() * NODE_WORDS,
+            first_material: bvh.nodes.len() * node_words,
         };
         for material in scene.materials.iter() {
             packer.push(material_record(material));
@@ -52,12 +57,15 @@ impl Packed {
         for (index, node) in bvh.nodes.iter().enumerate() {
             let links = node.children.map(|child| match child {
                 Child::NONE => NO_LINK,
-                _ if child.is_node() => Kind::Node.link(child.index() * NODE_WORDS),
+                _ if child.is_node() => Kind::Node.link(child.index() * node_words),
                 _ => packer.push_primitive(&scene.primitives[child.index()]),
             });
-            let record = [node_record(node, links)];
-            packer.packed.words[index * NODE_WORDS..][..NODE_WORDS]
-                .copy_from_slice(bytemuck::cast_slice(&record));
+            let place: &mut [u8] =
+                bytemuck::cast_slice_mut(&mut packer.packed.words[index * node_words..][..node_words]);
+            match tuning.plain_nodes {
+                true => place.copy_from_slice(bytemuck::bytes_of(&plain_node_record(node, links))),
+                false => place.copy_from_slice(bytemuck::bytes_of(&node_record(node, links))),
+            }
         }
         packer.packed
     }
@@ -110,11 +118,17 @@ impl Packer<'_> {
         self.packed.words[address..body].copy_from_slice(bytemuck::cast_slice(&header));
         self.packed.contents.kinds |= 1 << kind as u32;
         self.packed.contents.has_glass |= self.scene.material(primitive).is_transparent();
+        self.packed.contents.has_mirrors |= self.scene.material(primitive).reflect > 0.0;
         kind.link(address)
     }
 
     fn push_shape(&mut self, shape: &Shape) -> Placement {
         let focus = self.packed.focus;
+        if let Some(quadric) =
+            self.packed.contents.tuning.general_quadrics.then(|| shape.as_quadric()).flatten()
+        {
+            return self.push_quadric(&focus.moved_near(&quadric).unwrap_or(quadric));
+        }
         match shape {
             Shape::Polygon(polygon) => self.push_polygon(polygon),
             Shape::Disk(disk) => self.push_disk(disk),
@@ -157,7 +171,8 @@ impl Packer<'_> {
             | if polygon.normals.is_empty() { 0 } else { layout::WITH_NORMALS }
             | if has_shortcuts { layout::WITH_SHORTCUTS } else { 0 };
         self.packed.contents.polygon_flags |= flags;
-        let uses_edges = test == layout::TEST_PLANES || test == layout::TEST_EDGES;
+        let uses_edges = test == layout::TEST_EDGES
+            || (test == layout::TEST_PLANES && !self.packed.contents.tuning.planes_on_the_fly);
         self.push(layout::Polygon {
             normal: polygon.plane.normal.as_vec3(),
             offset: self.length(polygon.plane.height(shift)),
@@ -177,11 +192,11 @@ impl Packer<'_> {
                 Step::Shortcut(shortcut) => self.push(shortcut_record(&shortcut, unit)),
             }
         }
-        for edge in &polygon.edges {
+        for edge in polygon.edges.iter().filter(|_| uses_edges) {
             if test == layout::TEST_PLANES {
                 let offset = self.length(edge.normal.dot(shift) + edge.offset);
                 self.push(layout::EdgePlane { normal: edge.normal.as_vec3(), offset });
-            } else if test == layout::TEST_EDGES {
+            } else {
                 let c = self.length(edge.equation.dot(polygon.projected(shift).extend(1.0)));
                 self.push(layout::EdgeEquation { equation: edge.equation.as_vec3().with_z(c), padding: [0] });
             }
@@ -279,6 +294,11 @@ fn material_record(material: &Material) -> layout::Material {
         ior: material.ior as f32,
         padding: [0; 2],
     }
+}
+
+fn plain_node_record(node: &Node, links: [u32; 4]) -> layout::PlainNode {
+    let ([min_x, min_y, min_z], [max_x, max_y, max_z]) = (node.min, node.max);
+    layout::PlainNode { min_x, min_y, min_z, max_x, max_y, max_z, children: links.into() }
 }
 
 /// Rounds the children's boxes outward to a grid of 256 steps over the node.

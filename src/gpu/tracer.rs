@@ -8,6 +8,8 @@ use super::dispatch::{Bindings, Kernel};
 use super::kernel::{Shaders, Task, Variant};
 use super::memory::{Fetch, SceneMemory};
 use super::pack::{Contents, Packed};
+use super::stopwatch::Stopwatch;
+use super::tuning::Tuning;
 use crate::bvh::Space;
 use crate::cpu::Oracle;
 use crate::error::Result;
@@ -25,6 +27,9 @@ pub struct Uploaded {
 pub struct GpuTracer {
     pub gpu: Gpu,
     pub shaders: Shaders,
+    pub tuning: Tuning,
+    /// Only a benchmark has one.
+    pub stopwatch: Option<Stopwatch>,
     fetch: Fetch,
     uploaded: Option<Uploaded>,
     pipelines: HashMap<Variant, wgpu::ComputePipeline>,
@@ -32,7 +37,15 @@ pub struct GpuTracer {
 
 impl GpuTracer {
     pub fn new(gpu: Gpu, fetch: Fetch) -> Self {
-        Self { gpu, shaders: Shaders::default(), fetch, uploaded: None, pipelines: HashMap::new() }
+        Self {
+            gpu,
+            shaders: Shaders::default(),
+            tuning: Tuning::default(),
+            stopwatch: None,
+            fetch,
+            uploaded: None,
+            pipelines: HashMap::new(),
+        }
     }
 
     pub fn for_another_scene(&self) -> Self {
@@ -45,7 +58,7 @@ impl GpuTracer {
         if let Some(uploaded) = self.uploaded.take().filter(|uploaded| uploaded.focus.serves(&wanted, loss)) {
             return Ok(Uploaded { focus: wanted, ..self.uploaded.insert(uploaded).clone() });
         }
-        let Packed { words, contents, focus } = Packed::new(oracle, wanted);
+        let Packed { words, contents, focus } = Packed::new(oracle, wanted, self.tuning);
         let memory = SceneMemory::upload(&self.gpu, self.fetch, words)?;
         Ok(self.uploaded.insert(Uploaded { memory, contents, focus, space: oracle.bvh.space }).clone())
     }
@@ -98,6 +111,7 @@ impl GpuTracer {
             scene: scene.memory.bind_group.clone(),
             space: scene.space,
             start: 0.0,
+            workgroup_size: self.tuning.workgroup_size,
         })
     }
 }

@@ -1,6 +1,7 @@
-//! Holds the kernel to the oracle.
+//! Holds the kernel to the oracle, and times its variants.
 
 mod aim;
+pub mod bench;
 mod judge;
 mod near;
 mod verify;

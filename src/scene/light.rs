@@ -21,7 +21,6 @@ pub struct Light {
     pub color: DVec3,
     /// The sine of the light's angular radius, which softens its shadows.
     pub spread: f64,
-    pub casts_shadows: bool,
 }
 
 impl Light {
@@ -35,12 +34,8 @@ impl Light {
         ]
     }
 
-    /// For a model, in which no lane between pins may be too dark to read.
-    pub fn for_model(view: &View) -> Vec<Self> {
-        vec![
-            Self::beside(view, KEY, 0.55),
-            Self { casts_shadows: false, ..Self::beside(view, [0.0, 0.0, 1.0], 0.45) },
-        ]
+    pub fn key_for_model(view: &View) -> Self {
+        Self::beside(view, KEY, 0.55)
     }
 
     fn beside(view: &View, [right, up, back]: [f64; 3], intensity: f64) -> Self {
@@ -48,7 +43,6 @@ impl Light {
             source: Source::Toward((right * view.right + up * view.up - back * view.forward).normalize()),
             color: DVec3::splat(intensity),
             spread: 0.05,
-            casts_shadows: true,
         }
     }
 }

@@ -337,6 +337,5 @@ fn rays_per_pass(request: &Request, job: &Job) -> f64 {
         trace_sample(&mut walker, job, (2 * cell + 1) * UVec2::from(job.view.size) / (2 * GRID), 0);
     }
     let rays = walker.counts.rays;
-    (rays.eye + rays.reflect + rays.refract + rays.shadow + rays.occlusion) as f64 / rays.eye as f64
-        * job.pixel_count() as f64
+    rays.total() as f64 / rays.eye as f64 * job.pixel_count() as f64
 }

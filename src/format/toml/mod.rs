@@ -136,7 +136,6 @@ fn read_light(table: &Table<'_>) -> Result<Light> {
         source,
         color: intensity * color,
         spread: table.amount("spread", 0.0, 60.0)?.to_radians().sin(),
-        casts_shadows: true,
     })
 }
 

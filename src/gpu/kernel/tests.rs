@@ -3,6 +3,7 @@
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use super::*;
+use crate::gpu::Tuning;
 use crate::gpu::layout::{BOUND_RECORDS, DISPLAY_RECORDS};
 use crate::gpu::memory::MAX_BANKS;
 use crate::gpu::pack_solid::SolidContents;
@@ -16,6 +17,8 @@ fn variants() -> Vec<Variant> {
         kinds: 0b111_1110,
         polygon_flags: layout::DROPS_X - 1,
         has_glass: true,
+        has_mirrors: true,
+        tuning: Tuning::default(),
         stack_size: 32,
         solids: SolidContents { step_kinds: 0xff, levels: 5, has_rotations: true, has_hexagons: true },
     };
@@ -27,6 +30,15 @@ fn variants() -> Vec<Variant> {
     let mut contents = vec![all, Contents { stack_size: 8, ..Contents::default() }];
     contents.extend(Kind::ALL[1..].iter().map(|&kind| Contents { kinds: 1 << kind as u32, ..all }));
     contents.extend((0..layout::DROPS_X.ilog2()).map(|bit| Contents { polygon_flags: 1 << bit, ..all }));
+
+    let tuning = Tuning {
+        planes_on_the_fly: true,
+        general_quadrics: true,
+        ordered: false,
+        plain_nodes: true,
+        workgroup_size: 256,
+    };
+    contents.push(Contents { tuning, ..all });
 
     let mut variants = Vec::new();
     for (contents, arrangement) in

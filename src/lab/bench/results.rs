@@ -1,0 +1,175 @@
+//! What `bench` measured, in the form that it is stored in, and what can be concluded from it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Result;
+use crate::format::Source;
+
+/// Later versions add fields only with a default, or else migrate in `Results::read`.
+pub const VERSION: u32 = 1;
+
+/// A difference counts if chance would give it less than once in 100 times,
+const SIGNIFICANT_Z: f64 = 2.576;
+/// and it is larger than this share.
+const NEGLIGIBLE: f64 = 0.02;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Results {
+    pub version: u32,
+    /// The program's own version.
+    pub quadray: String,
+    /// None if only the CPU ran.
+    pub adapter: Option<String>,
+    pub driver: Option<String>,
+    pub cpu_threads: usize,
+    pub scenes: Vec<SceneResults>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SceneResults {
+    pub name: String,
+    pub sweep: Option<SweepPoint>,
+    pub size: [u32; 2],
+    pub samples: usize,
+    pub depth: u32,
+    /// The first is what the others are compared with.
+    pub variants: Vec<Measurement>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SweepPoint {
+    pub over: String,
+    pub value: u32,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Measurement {
+    pub name: String,
+    /// Why it was not timed, if it was not.
+    pub fault: Option<String>,
+    /// `timestamps` or `wall`.
+    pub clock: String,
+    /// Each run's, in order.
+    pub seconds: Vec<f64>,
+    pub median: f64,
+    /// The interquartile range, as a share of the median.
+    pub spread: f64,
+    /// The median by the wall clock, which includes reading the picture back.
+    pub wall_median: f64,
+    pub rays: u64,
+    pub rays_per_second: f64,
+    pub tests_per_ray: TestsPerRay,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct TestsPerRay {
+    #[serde(rename = "box")]
+    pub boxes: f64,
+    pub polygon: f64,
+    pub quadric: f64,
+}
+
+/// How much faster one measurement is than another.
+#[derive(Clone, Copy, Debug)]
+pub struct Comparison {
+    pub speed: f64,
+    pub is_noise: bool,
+}
+
+impl Results {
+    pub fn read(source: &Source) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u32,
+        }
+        let error = |error: serde_json::Error| {
+            let line: usize =
+                source.text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+            let cause =
+                crate::text::printable(error.to_string().split(" at line ").next().unwrap_or_default());
+            source.error(
+                line + error.column().saturating_sub(1),
+                format!("this is no result of `quadray bench`: {cause}"),
+            )
+        };
+        if serde_json::from_str::<Versioned>(&source.text).map_err(error)?.version > VERSION {
+            return Err(source
+                .error(0, format!("these results need a newer quadray; this one reads version {VERSION}")));
+        }
+        serde_json::from_str(&source.text).map_err(error)
+    }
+
+    /// The same scene, drawn in the same way.
+    pub fn counterpart(&self, other: &SceneResults) -> Option<&SceneResults> {
+        let file_name =
+            |scene: &SceneResults| std::path::Path::new(&scene.name).file_name().map(ToOwned::to_owned);
+        let alike = self.scenes.iter().filter(|scene| {
+            (scene.size, scene.samples, scene.depth) == (other.size, other.samples, other.depth)
+        });
+        alike
+            .clone()
+            .find(|scene| scene.name == other.name)
+            .or_else(|| alike.clone().find(|scene| file_name(scene) == file_name(other)))
+    }
+}
+
+impl Measurement {
+    pub fn is_timed(&self) -> bool {
+        self.median > 0.0 && !self.seconds.is_empty()
+    }
+
+    /// By Mann and Whitney's rank test, which no single slow run can sway.
+    pub fn compared_with(&self, other: &Self) -> Option<Comparison> {
+        if !self.is_timed() || !other.is_timed() {
+            return None;
+        }
+        let (m, n) = (self.seconds.len() as f64, other.seconds.len() as f64);
+        let score =
+            |a: f64| other.seconds.iter().map(|&b| f64::from(i8::from(a < b) - i8::from(a > b))).sum::<f64>();
+        let z =
+            0.5 * self.seconds.iter().map(|&a| score(a)).sum::<f64>() / (m * n * (m + n + 1.0) / 12.0).sqrt();
+        let speed = if self.clock == other.clock {
+            other.median / self.median
+        } else {
+            other.wall_median / self.wall_median
+        };
+        Some(Comparison {
+            speed,
+            is_noise: z.abs() < SIGNIFICANT_Z
+                || (speed - 1.0).abs() < NEGLIGIBLE
+                || (z > 0.0) != (speed > 1.0),
+        })
+    }
+}
+
+/// The first quartile, the median and the third, of at least one value.
+pub fn quartiles(values: &[f64]) -> [f64; 3] {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    [0.25, 0.5, 0.75].map(|share| {
+        let place = share * (sorted.len() - 1) as f64;
+        let (below, above) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
+        below + place.fract() * (above - below)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn measured(seconds: &[f64]) -> Measurement {
+        Measurement { seconds: seconds.to_vec(), median: quartiles(seconds)[1], ..Measurement::default() }
+    }
+
+    #[test]
+    fn only_runs_that_stand_apart_are_a_difference() {
+        assert_eq!(quartiles(&[4.0, 1.0, 3.0, 2.0]), [1.75, 2.5, 3.25]);
+        let base = measured(&[1.0, 1.02, 0.98, 1.01, 0.99, 1.03, 0.97]);
+        let compare = |seconds: &[f64]| {
+            measured(seconds).compared_with(&base).map(|found| (found.speed, found.is_noise))
+        };
+        assert_eq!(compare(&[0.5, 0.51, 0.49, 0.5, 0.52, 0.48, 0.5]), Some((2.0, false)));
+        assert_eq!(compare(&[0.5, 1.5, 0.49, 1.4, 0.4, 1.6, 0.5]), Some((2.0, true)));
+        assert_eq!(compare(&[0.5]), Some((2.0, true)));
+    }
+}

@@ -1,0 +1,97 @@
+//! What `bench` can compare. A new variant is a row here, and perhaps a field of `Tuning`.
+
+use crate::geometry::{InsideTest, Shape};
+use crate::gpu::{Fetch, Shaders, Tuning};
+use crate::renderer::{Backend, RendererOptions};
+use crate::scene::Scene;
+
+/// All that a renderer is made from, besides the scene.
+#[derive(Clone, Default)]
+pub struct Setup {
+    pub options: RendererOptions,
+    pub tuning: Tuning,
+    pub shaders: Shaders,
+}
+
+pub struct Variant {
+    pub name: &'static str,
+    pub about: &'static str,
+    /// A scene must have such a shape for the variant to differ.
+    needs: fn(&Shape) -> bool,
+    pub change: fn(&mut Setup),
+}
+
+pub const DEFAULT: &str = "default";
+pub const EDITED: &str = "edited";
+pub const CPU: &str = "cpu";
+
+const fn variant(
+    name: &'static str,
+    about: &'static str,
+    needs: fn(&Shape) -> bool,
+    change: fn(&mut Setup),
+) -> Variant {
+    Variant { name, about, needs, change }
+}
+
+pub const VARIANTS: &[Variant] = &[
+    variant(DEFAULT, "The kernel as shipped, with the flags given", any, |_| ()),
+    variant(EDITED, "The same with the shaders of --shaders", any, |_| ()),
+    variant("planes", "Method 1: 3-D edge planes, precomputed", convex, |setup| {
+        setup.options.inside_test = InsideTest::Planes
+    }),
+    variant("planes-on-the-fly", "Method 1, with the planes made from the vertices", convex, |setup| {
+        (setup.options.inside_test, setup.tuning.planes_on_the_fly) = (InsideTest::Planes, true)
+    }),
+    variant("edges", "Method 2: projected 2-D edge equations", convex, |setup| {
+        setup.options.inside_test = InsideTest::Edges
+    }),
+    variant("crossings", "Haines's crossings test", polygon, |setup| {
+        setup.options.inside_test = InsideTest::Crossings
+    }),
+    variant("angle", "Weiler's incremental angle test", polygon, |setup| {
+        setup.options.inside_test = InsideTest::Angle
+    }),
+    variant("general-quadrics", "Spheres, cylinders and cones as general quadrics", compact, |setup| {
+        setup.tuning.general_quadrics = true
+    }),
+    variant("unordered", "Children in stored order, not nearest first", not_solid, |setup| {
+        setup.tuning.ordered = false
+    }),
+    variant("plain-nodes", "Boxes as f32s, not bytes", not_solid, |setup| setup.tuning.plain_nodes = true),
+    variant("workgroup-32", "32 invocations to a workgroup, not 64", any, |setup| {
+        setup.tuning.workgroup_size = 32
+    }),
+    variant("workgroup-256", "256 invocations to a workgroup", any, |setup| {
+        setup.tuning.workgroup_size = 256
+    }),
+    variant("buffer", "The scene in storage buffers", any, |setup| setup.options.fetch = Fetch::Buffer),
+    variant("texture", "The scene in a storage texture", any, |setup| setup.options.fetch = Fetch::Texture),
+    variant(CPU, "The f64 oracle, on every core", any, |setup| setup.options.backend = Backend::Cpu),
+];
+
+impl Variant {
+    pub fn matters_to(&self, scene: &Scene) -> bool {
+        self.name == DEFAULT || scene.primitives.iter().any(|primitive| (self.needs)(&primitive.shape))
+    }
+}
+
+fn any(_: &Shape) -> bool {
+    true
+}
+
+fn not_solid(shape: &Shape) -> bool {
+    !matches!(shape, Shape::Solid(_))
+}
+
+fn polygon(shape: &Shape) -> bool {
+    matches!(shape, Shape::Polygon(_))
+}
+
+fn convex(shape: &Shape) -> bool {
+    matches!(shape, Shape::Polygon(polygon) if polygon.is_convex())
+}
+
+fn compact(shape: &Shape) -> bool {
+    matches!(shape, Shape::Sphere(_) | Shape::Cone(_))
+}
