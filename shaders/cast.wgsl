@@ -35,7 +35,7 @@ struct CastHit {
 fn find_hits(@builtin(global_invocation_id) id: vec3u) {
     let given = cast_rays[id.x];
     direction_residual = given.direction_residual;
-    let ray = Ray(given.base, given.offset, given.direction, 0.0);
+    let ray = Ray(given.base, given.offset, given.direction, 0.0, NO_LINK);
     var kept = ALL_KEPT;
     if CUTS {
         kept.enter = CutEnd(given.enter, given.enter_slack, given.enter_normal);
@@ -62,7 +62,7 @@ fn find_cells(@builtin(global_invocation_id) id: vec3u) {
     let at = link_address(node_children(link_address(ROOT_LINK)).x);
     let header = load_header(at);
     let solid = load_solid(at + HEADER_WORDS);
-    let point = localize(Ray(given.base, given.offset, vec3f(), 0.0), header.anchor, header.residual);
+    let point = localize(Ray(given.base, given.offset, vec3f(), 0.0, NO_LINK), header.anchor, header.residual);
     begin_solid(point);
     let link = descend_steps(solid, point, restart(solid, 0.0));
 

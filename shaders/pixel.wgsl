@@ -7,7 +7,7 @@ fn trace_sample(pixel: vec2u) -> vec3f {
     let direction = frame.forward + frame.divergence * lateral;
     let stretch = length(direction);
     let offset = frame.residual + frame.half_height * lateral;
-    let ray = Ray(frame.anchor, offset, direction / stretch, frame.t_min * stretch);
+    let ray = Ray(frame.anchor, offset, direction / stretch, frame.t_min * stretch, NO_LINK);
     count(COUNT_EYE, 1u);
 
     if SHADES {

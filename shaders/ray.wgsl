@@ -20,6 +20,8 @@ struct Ray {
     offset: vec3f,
     direction: vec3f,
     t_min: f32,
+    // The link to a shape that the ray starts on and cannot meet again, or NO_LINK.
+    left: u32,
 }
 
 // A ray measured from a shape's anchor.

@@ -40,11 +40,9 @@ struct Frame {
     detail: u32,
     cut_count: u32,
     block_count: u32,
-    // How many threads a software driver has, or else 1.
-    threads: u32,
     // The strength of a light from straight behind the camera, which casts no shadows.
     headlight: f32,
-    gap: u32,
+    gap: vec2u,
     // Each removes the points x with xyz·x + w > 0.
     cuts: array<vec4f, MAX_CUTS>,
 }
@@ -96,9 +94,8 @@ fn add_counts_to_totals() {
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn render(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) index: u32) {
-    // Lavapipe gives each thread one run of workgroups. Dealing the blocks out evens their work.
-    let run = groups.x / frame.threads;
-    let invocation = (group.x % run * frame.threads + group.x / run) * WORKGROUP_SIZE + index;
+    // Lavapipe gives each thread one row of workgroups. Dealing the blocks out evens their work.
+    let invocation = (group.x * groups.y + group.y) * WORKGROUP_SIZE + index;
     let place = invocation / (BLOCK_SIDE * BLOCK_SIDE);
     let lane = invocation % (BLOCK_SIDE * BLOCK_SIDE);
     // A warm-up has no blocks across.
@@ -114,7 +111,8 @@ fn render(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: 
     // neighbours, and the same share of the loop limit, in any region.
     let block = frame.first_block + place;
     let first = frame.region_start / BLOCK_SIDE;
-    let pixel = (first + vec2u(block % frame.blocks_across, block / frame.blocks_across)) * BLOCK_SIDE + within;
+    let row = block / frame.blocks_across;
+    let pixel = (first + vec2u(block - row * frame.blocks_across, row)) * BLOCK_SIDE + within;
     let slot = ((frame.first_slot + place) * BLOCK_SIDE + within.y) * BLOCK_SIDE + within.x;
 
     var sum = PixelSum();

@@ -55,6 +55,7 @@ struct Site {
     shading_normal: vec3f,
     clearance: f32,
     is_entering: bool,
+    link: u32,
 }
 
 fn new_site(ray: Ray, hit: Hit, header: Header) -> Site {
@@ -63,13 +64,16 @@ fn new_site(ray: Ray, hit: Hit, header: Header) -> Site {
     let normal = select(-surface.normal, surface.normal, is_entering);
     let smoothed = shape_shading_normal(hit.link, header, surface);
     let shading_normal = select(smoothed, -smoothed, dot(smoothed, normal) < 0.0);
-    return Site(header.anchor, header.residual + surface.point, normal, shading_normal, surface.clearance, is_entering);
+    return Site(header.anchor, header.residual + surface.point, normal, shading_normal, surface.clearance, is_entering, hit.link);
 }
 
 // A ray from just off the surface, on the side to which it goes.
 fn spawn(site: Site, direction: vec3f) -> Ray {
-    let clearance = select(site.clearance, -site.clearance, dot(direction, site.normal) < 0.0);
-    return Ray(site.base, site.offset + clearance * site.normal, direction, 0.0);
+    let is_through = dot(direction, site.normal) < 0.0;
+    let is_convex = is_kind(site.link, KIND_SPHERE) || is_kind(site.link, KIND_CONE);
+    let is_clear = shape_is_flat(site.link) || (is_convex && site.is_entering != is_through);
+    let offset = site.offset + select(site.clearance, -site.clearance, is_through) * site.normal;
+    return Ray(site.base, offset, direction, 0.0, select(NO_LINK, site.link, is_clear));
 }
 
 // Vertex normals can send a ray to the wrong side of the true surface. This mirrors it back.
@@ -137,7 +141,7 @@ fn direct_light(site: Site, material: Material, direction: vec3f, random: vec3f)
     let n = site.shading_normal;
     let mirror = reflect(direction, n);
     let diffuse = material.diffuse * material.color;
-    let is_occludable = frame.occlusion_reach > 0.0 && material.diffuse > 0.0;
+    let is_occludable = RANDOM && frame.occlusion_reach > 0.0 && material.diffuse > 0.0;
 
     var sum = select(diffuse * frame.ambient, vec3f(), is_occludable);
     sum += diffuse * frame.headlight * max(-dot(n, frame.forward), 0.0);
@@ -147,11 +151,11 @@ fn direct_light(site: Site, material: Material, direction: vec3f, random: vec3f)
         let to_light = max(light.anchor - site.base, vec3f(-FAR)) + (light.residual - site.offset);
         let center = select(normalize_or(to_light, -n), light.anchor, light.is_distant != 0u);
         var distance = select(length(to_light) - site.clearance, FAR, light.is_distant != 0u);
-        var l = normalize(center + light.spread * random);
+        var l = select(center, normalize(center + light.spread * random), RANDOM);
         let highlight = phong(material, dot(mirror, l), dot(n, l)) * specular_tint(material);
         var unblocked = light.color * (diffuse * dot(n, l) + highlight);
         var is_needed = dot(n, l) > 0.0;
-        if i == frame.light_count {
+        if RANDOM && i == frame.light_count {
             // A unit sphere that rests on the surface is hit with density cos θ.
             l = normalize_or(site.normal + random, n);
             distance = frame.occlusion_reach;

@@ -50,6 +50,7 @@ struct BoxRay {
     origin: vec3f,
     inverse: vec3f,
     t_min: f32,
+    left: u32,
 }
 
 // Links still to visit. The host sizes it for the tree, so it cannot overflow.
@@ -92,6 +93,9 @@ fn first_hit(ray: Ray, kept: Kept) -> Hit {
             }
         }
         link = pop();
+        continuing {
+            break if link == NO_LINK;
+        }
     }
     return best;
 }
@@ -132,6 +136,9 @@ fn transmission(ray: Ray, distance: f32) -> vec3f {
         if !has_more {
             link = pop();
         }
+        continuing {
+            break if link == NO_LINK;
+        }
     }
     return passed;
 }
@@ -146,7 +153,7 @@ fn start_walk(ray: Ray, kept: Kept) -> BoxRay {
     stack_top = 0u;
     let size = max(abs(ray.direction), vec3f(MIN_COMPONENT));
     let t_min = select(ray.t_min, max(ray.t_min, kept.enter.t - kept.enter.slack), CUTS);
-    return BoxRay(ray.base + ray.offset, 1.0 / select(size, -size, ray.direction < vec3f()), t_min);
+    return BoxRay(ray.base + ray.offset, 1.0 / select(size, -size, ray.direction < vec3f()), t_min, ray.left);
 }
 
 // Storing in any case spares a branch that lanes seldom agree on.
@@ -177,8 +184,9 @@ fn descend(start: u32, ray: BoxRay, limit: f32, nearest_first: bool) -> u32 {
     return link;
 }
 
-fn unpack_bytes(word: u32) -> vec4f {
-    return vec4f(bitcast<vec4i>((vec4u(word) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u)));
+// start + step × each byte of `word`.
+fn steps_from(start: f32, step: f32, word: u32) -> vec4f {
+    return start + step * vec4f(bitcast<vec4i>((vec4u(word) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u)));
 }
 
 fn node_children(at: u32) -> vec4u {
@@ -191,8 +199,8 @@ fn node_slabs(node: Node, ray: BoxRay) -> Slabs {
     let front = select(node.low, node.high, ray.inverse < vec3f());
     let back = select(node.high, node.low, ray.inverse < vec3f());
     return Slabs(
-        array(corner.x + step.x * unpack_bytes(front.x), corner.y + step.y * unpack_bytes(front.y), corner.z + step.z * unpack_bytes(front.z)),
-        array(corner.x + step.x * unpack_bytes(back.x), corner.y + step.y * unpack_bytes(back.y), corner.z + step.z * unpack_bytes(back.z)),
+        array(steps_from(corner.x, step.x, front.x), steps_from(corner.y, step.y, front.y), steps_from(corner.z, step.z, front.z)),
+        array(steps_from(corner.x, step.x, back.x), steps_from(corner.y, step.y, back.y), steps_from(corner.z, step.z, back.z)),
     );
 }
 
@@ -209,15 +217,14 @@ fn plain_node_slabs(node: PlainNode, ray: BoxRay) -> Slabs {
 // The slab test on four boxes at once. Returns the link to follow, and leaves the others on the stack.
 fn visit_node(at: u32, ray: BoxRay, limit: f32, nearest_first: bool) -> u32 {
     let children = node_children(at);
-    let is_filled = children != vec4u(NO_LINK);
-    count(COUNT_BOX, dot(vec4u(is_filled), vec4u(1u)));
+    count(COUNT_BOX, dot(vec4u(children != vec4u(NO_LINK)), vec4u(1u)));
     var slabs = node_slabs(load_node(at), ray);
     if PLAIN_NODES {
         slabs = plain_node_slabs(load_plain_node(at), ray);
     }
     let near = max(max(slabs.near[0], slabs.near[1]), max(slabs.near[2], vec4f(ray.t_min)));
     let far = min(min(slabs.far[0], slabs.far[1]), min(slabs.far[2], vec4f(limit)));
-    let is_hit = is_filled & (near - far <= BOX_ROUNDING * (abs(near) + abs(far)));
+    let is_hit = (children != vec4u(ray.left)) & (near - far <= BOX_ROUNDING * (abs(near) + abs(far)));
     var slots = Slots(select(vec4f(3e38), near, is_hit), select(vec4u(NO_LINK), children, is_hit));
     if ORDERED && nearest_first {
         slots = sort_slots(slots);

@@ -167,6 +167,11 @@ impl Job {
         })
     }
 
+    /// Whether any ray takes a random direction.
+    pub fn is_random(&self) -> bool {
+        self.occlusion_reach > 0.0 || self.lights.iter().any(|light| light.spread > 0.0)
+    }
+
     pub fn pixel_count(&self) -> usize {
         self.region.width as usize * self.region.height as usize
     }

@@ -11,7 +11,8 @@ pub fn trace_sample(walker: &mut Walker<'_>, job: &Job, pixel: UVec2, sample: us
     walker.counts.rays.eye += 1;
     if matches!(job.show, Show::Shaded | Show::Cost) {
         let tests_before = walker.counts.tests.total();
-        let light = radiance(walker, job, &ray, random_direction(pixel, sample as u32));
+        let random = if job.is_random() { random_direction(pixel, sample as u32) } else { DVec3::ZERO };
+        let light = radiance(walker, job, &ray, random);
         let cost = (walker.counts.tests.total() - tests_before) as f64;
         return if job.show == Show::Cost { DVec3::splat(cost) } else { light };
     }

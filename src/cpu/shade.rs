@@ -2,8 +2,9 @@
 
 use glam::DVec3;
 
-use super::walk::{Hit, Walker};
-use crate::geometry::Ray;
+use super::walk::{Hit, Spawned, Walker};
+use crate::bvh::Child;
+use crate::geometry::{Ray, Shape};
 use crate::job::{Detail, Job};
 use crate::scene::{Material, Source};
 
@@ -20,7 +21,7 @@ const HIGHLIGHT_FADE: f64 = 1.0 / 32.0;
 /// A ray of the tree.
 #[derive(Clone, Copy)]
 struct Branch {
-    ray: Ray,
+    ray: Spawned,
     /// What the light along the ray is multiplied by on its way to the pixel.
     weight: DVec3,
     /// The same without colour, scaled so that the shares of one level add up to 1 at most.
@@ -35,6 +36,8 @@ pub struct Site {
     shading_normal: DVec3,
     clearance: f64,
     is_entering: bool,
+    /// The shape, if no ray can meet it again on the side that was hit, and on the other.
+    left: [Child; 2],
 }
 
 impl Site {
@@ -48,7 +51,12 @@ impl Site {
         let normal = if is_entering { surface.normal } else { -surface.normal };
         let smooth = shape.shading_normal(&surface);
         let shading_normal = if smooth.dot(normal) < 0.0 { -smooth } else { smooth };
+        let is_convex = matches!(shape, Shape::Sphere(_) | Shape::Cone(_));
+        let left = [is_entering, !is_entering].map(|is_outside| {
+            if shape.is_flat() || (is_convex && is_outside) { hit.leaf } else { Child::NONE }
+        });
         Self {
+            left,
             point: shape.anchor() + surface.point,
             normal,
             shading_normal,
@@ -58,9 +66,13 @@ impl Site {
     }
 
     /// A ray from just off the surface, on the side to which it goes.
-    fn spawn(&self, direction: DVec3) -> Ray {
-        let clearance = if direction.dot(self.normal) < 0.0 { -self.clearance } else { self.clearance };
-        Ray::new(self.point + clearance * self.normal, direction)
+    fn spawn(&self, direction: DVec3) -> Spawned {
+        let is_through = direction.dot(self.normal) < 0.0;
+        let clearance = if is_through { -self.clearance } else { self.clearance };
+        Spawned {
+            ray: Ray::new(self.point + clearance * self.normal, direction),
+            left: self.left[usize::from(is_through)],
+        }
     }
 
     /// Vertex normals can send a ray to the wrong side of the true surface. This mirrors it back.
@@ -74,16 +86,22 @@ impl Site {
 pub fn radiance(walker: &mut Walker<'_>, job: &Job, eye_ray: &Ray, random: DVec3) -> DVec3 {
     let mut light = DVec3::ZERO;
     let mut waiting: Vec<Branch> = Vec::new();
-    let mut next = Some(Branch { ray: *eye_ray, weight: DVec3::ONE, share: 1.0, depth: 1 });
+    let mut next = Some(Branch {
+        ray: Spawned { ray: *eye_ray, left: Child::NONE },
+        weight: DVec3::ONE,
+        share: 1.0,
+        depth: 1,
+    });
     while let Some(branch) = next.take().or_else(|| waiting.pop()) {
-        let Some(hit) = walker.first_hit(&branch.ray) else {
-            light += branch.weight * background(job, branch.ray.direction);
+        let ray = &branch.ray.ray;
+        let Some(hit) = walker.next_hit(&branch.ray) else {
+            light += branch.weight * background(job, ray.direction);
             continue;
         };
         walker.counts.rays.eye_hit += u64::from(branch.depth == 1);
-        let site = Site::new(&branch.ray, &hit);
+        let site = Site::new(ray, &hit);
         let material = &walker.oracle.scene.materials[hit.material()];
-        light += branch.weight * direct_light(walker, job, &site, material, branch.ray.direction, random);
+        light += branch.weight * direct_light(walker, job, &site, material, ray.direction, random);
 
         if branch.depth < job.depth && scatters(material, &branch) {
             let (reflected, refracted) = scatter(&site, material, &branch);
@@ -93,8 +111,7 @@ pub fn radiance(walker: &mut Walker<'_>, job: &Job, eye_ray: &Ray, random: DVec3
             next = Some(reflected);
         } else if job.detail != Detail::Full {
             let tint = material.reflect * specular_tint(material) + material.transmit * material.color;
-            light +=
-                branch.weight * tint * background(job, branch.ray.direction.reflect(site.shading_normal));
+            light += branch.weight * tint * background(job, ray.direction.reflect(site.shading_normal));
         }
     }
     light
@@ -133,7 +150,7 @@ fn direct_light(
             Source::Position(position) => (position - site.point).normalize_and_length(),
             Source::Toward(direction) => (direction, f64::INFINITY),
         };
-        let l = (center + light.spread * random).normalize();
+        let l = if light.spread > 0.0 { (center + light.spread * random).normalize() } else { center };
         if distance > 0.0 && n.dot(l) > 0.0 {
             let mut passed = DVec3::ONE;
             if job.detail != Detail::Unshadowed {
@@ -166,7 +183,7 @@ fn scatters(material: &Material, branch: &Branch) -> bool {
 
 /// The reflected ray, and the refracted one if there is one.
 fn scatter(site: &Site, material: &Material, branch: &Branch) -> (Branch, Option<Branch>) {
-    let d = branch.ray.direction;
+    let d = branch.ray.ray.direction;
     let n = if site.shading_normal.dot(d) < 0.0 { site.shading_normal } else { site.normal };
     let child = |direction: DVec3, side: f64, tint: DVec3, share: f64| Branch {
         ray: site.spawn(site.keep_on_side(direction, side)),

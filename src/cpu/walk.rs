@@ -22,6 +22,7 @@ pub struct Hit<'a> {
     pub t: f64,
     slack: f64,
     pub primitive: &'a Primitive,
+    pub leaf: Child,
     /// If that is a solid.
     pub face: Option<Face>,
 }
@@ -34,6 +35,14 @@ impl Hit<'_> {
     pub fn material(&self) -> usize {
         self.face.map_or(self.primitive.material, |face| face.look.material) as usize
     }
+}
+
+/// A ray from a surface.
+#[derive(Clone, Copy)]
+pub struct Spawned {
+    pub ray: Ray,
+    /// The shape that it starts on, if it cannot meet that again.
+    pub left: Child,
 }
 
 /// A ray in the hierarchy's space, each number four times over.
@@ -64,11 +73,16 @@ impl<'a> Walker<'a> {
     }
 
     pub fn first_hit(&mut self, ray: &Ray) -> Option<Hit<'a>> {
+        self.next_hit(&Spawned { ray: *ray, left: Child::NONE })
+    }
+
+    pub fn next_hit(&mut self, ray: &Spawned) -> Option<Hit<'a>> {
         let scene = self.oracle.scene;
         let mut best: Option<Hit<'a>> = None;
         // No hit that is certainly behind some other may win, whatever it ties with.
         let mut ceiling = f64::INFINITY;
-        self.walk::<true>(ray, f64::INFINITY, |primitive, Crossing { t, slack, .. }, face| {
+        self.walk::<true>(ray, f64::INFINITY, |leaf, Crossing { t, slack, .. }, face| {
+            let primitive = &scene.primitives[leaf.index()];
             let wins = best.is_none_or(|best| {
                 // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
                 if (t - best.t).abs() <= slack.max(best.slack) && primitive.object != best.primitive.object {
@@ -78,7 +92,7 @@ impl<'a> Walker<'a> {
                 }
             });
             if wins {
-                best = Some(Hit { t, slack, primitive, face });
+                best = Some(Hit { t, slack, primitive, leaf, face });
             }
             ceiling = ceiling.min(t + slack);
             Some(ceiling)
@@ -88,12 +102,12 @@ impl<'a> Walker<'a> {
 
     /// The share of light that gets from `distance` along the ray to its origin. Glass tints it at
     /// each crossing, but does not bend it.
-    pub fn transmission(&mut self, ray: &Ray, distance: f64) -> DVec3 {
+    pub fn transmission(&mut self, ray: &Spawned, distance: f64) -> DVec3 {
         let scene = self.oracle.scene;
         let mut passed = DVec3::ONE;
-        self.walk::<false>(ray, distance, |primitive, crossing, face| {
+        self.walk::<false>(ray, distance, |leaf, crossing, face| {
             // A surface that the light itself lies on casts no shadow.
-            let material = scene.material(primitive);
+            let material = scene.material(&scene.primitives[leaf.index()]);
             // Nor does an opaque solid on what is seen from inside it.
             let is_around = face.is_some_and(|face| face.starts_inside) && !material.is_transparent();
             if crossing.t + crossing.slack < distance && !is_around {
@@ -109,9 +123,9 @@ impl<'a> Walker<'a> {
     /// new `t_max`, or None to end the walk.
     fn walk<const NEAREST_FIRST: bool>(
         &mut self,
-        ray: &Ray,
+        Spawned { ray, left }: &Spawned,
         mut t_max: f64,
-        mut on_crossing: impl FnMut(&'a Primitive, Crossing, Option<Face>) -> Option<f64>,
+        mut on_crossing: impl FnMut(Child, Crossing, Option<Face>) -> Option<f64>,
     ) {
         let Oracle { scene, bvh, inside_test } = self.oracle;
         let kept = (!scene.cuts.is_empty()).then(|| Kept::of(ray, &scene.cuts));
@@ -135,12 +149,15 @@ impl<'a> Walker<'a> {
                 self.push_children::<NEAREST_FIRST>(&bvh.nodes[child.index()], &box_ray, limit);
                 continue;
             }
+            if child == *left {
+                continue;
+            }
             let primitive = &scene.primitives[child.index()];
             if let Shape::Solid(solid) = &primitive.shape {
                 // Light is tinted at every face of a solid, however many the ray meets.
                 let mut rest = *ray;
                 while let Some((crossing, face)) = self.solid_hit(solid, &rest, kept.as_ref(), t_max) {
-                    let Some(new_t_max) = on_crossing(primitive, crossing, Some(face)) else { return };
+                    let Some(new_t_max) = on_crossing(child, crossing, Some(face)) else { return };
                     t_max = t_max.min(new_t_max);
                     (limit, rest.t_min) = (in_space(t_max), crossing.t);
                     if NEAREST_FIRST || !scene.material(primitive).is_transparent() {
@@ -153,7 +170,7 @@ impl<'a> Walker<'a> {
             *(if primitive.shape.is_flat() { &mut tests.polygon } else { &mut tests.quadric }) += 1;
             let crossing = primitive.shape.hit(ray, kept.as_ref(), t_max, inside_test);
             if crossing.count > 0 {
-                let Some(new_t_max) = on_crossing(primitive, crossing, None) else { return };
+                let Some(new_t_max) = on_crossing(child, crossing, None) else { return };
                 t_max = t_max.min(new_t_max);
                 limit = in_space(t_max);
             }

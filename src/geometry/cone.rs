@@ -51,6 +51,7 @@ impl Cone {
         ROUNDING * (magnitude.element_sum() * (1.0 + self.slope.abs()) + self.radius)
     }
 
+    #[inline(always)]
     pub fn hit(&self, ray: &LocalRay, t_max: f64) -> Crossing {
         let (p_along, d_along) = (ray.origin.dot(self.axis), ray.direction.dot(self.axis));
         let p = ray.origin - p_along * self.axis;

@@ -39,6 +39,7 @@ impl Disk {
         Bounds::around(self.center, self.reach)
     }
 
+    #[inline(always)]
     pub fn hit(&self, ray: &LocalRay, t_max: f64) -> Crossing {
         let crossing = self.plane.hit(ray, t_max, 0.0);
         if crossing.count == 0 {

@@ -22,6 +22,7 @@ impl Plane {
     }
 
     /// The surface that the plane stands for lies within `warp` of it.
+    #[inline(always)]
     pub fn hit(&self, ray: &LocalRay, t_max: f64, warp: f64) -> Crossing {
         let approach = self.normal.dot(ray.direction);
         let approach_error = ROUNDING * self.normal.abs().dot(ray.direction.abs());

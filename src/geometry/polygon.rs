@@ -64,6 +64,7 @@ impl Polygon {
         }
     }
 
+    #[inline(always)]
     pub fn hit(&self, ray: &LocalRay, t_max: f64, wanted: InsideTest) -> Crossing {
         let crossing = self.plane.hit(ray, t_max, self.warp);
         if crossing.count == 0 {

@@ -111,7 +111,7 @@ impl Shape {
         matches!(self, Self::Polygon(_) | Self::Disk(_))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn hit(&self, ray: &Ray, kept: Option<&Kept>, t_max: f64, inside_test: InsideTest) -> Crossing {
         let from =
             |anchor: DVec3| kept.map_or(ray.localize(anchor), |kept| kept.shortened(ray.localize(anchor)));

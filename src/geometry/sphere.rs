@@ -25,6 +25,7 @@ impl Sphere {
         ROUNDING * (point.abs().dot(magnitude) + self.radius * self.radius)
     }
 
+    #[inline(always)]
     pub fn hit(&self, ray: &LocalRay, t_max: f64) -> Crossing {
         let (p, d, r) = (ray.origin, ray.direction, self.radius);
         let discriminant = r * r - p.cross(d).length_squared();

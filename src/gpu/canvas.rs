@@ -145,6 +145,6 @@ impl<'a> Canvas<'a> {
         };
         let gpu = &self.converter.gpu;
         gpu.queue.write_buffer(&self.conversion, 0, bytemuck::bytes_of(&conversion));
-        gpu.dispatch(&self.converter.pipeline, &[&self.group], tile.len() as u32, None)
+        gpu.dispatch(&self.converter.pipeline, &[&self.group], [tile.len() as u32, 1], None)
     }
 }

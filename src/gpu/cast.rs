@@ -85,7 +85,12 @@ impl Kernel {
         let hits = gpu.buffer("hits", records.len() * size_of::<CastHit>(), usage);
         let resources = [rays.as_entire_binding(), hits.as_entire_binding()];
         let group = group_from(gpu, &self.pipeline.get_bind_group_layout(0), FIRST_BINDING, resources);
-        gpu.dispatch(&self.pipeline, &[&group, &self.scene], (records.len() / BLOCK_PIXELS) as u32, None);
+        gpu.dispatch(
+            &self.pipeline,
+            &[&group, &self.scene],
+            [(records.len() / BLOCK_PIXELS) as u32, 1],
+            None,
+        );
         gpu.read(&hits, 0..count)
     }
 }

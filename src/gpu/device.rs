@@ -134,12 +134,12 @@ impl Gpu {
         self.exclusively(|| self.queue.submit(commands))
     }
 
-    /// Submits a row of workgroups.
+    /// Submits some rows of workgroups.
     pub fn dispatch(
         &self,
         pipeline: &wgpu::ComputePipeline,
         groups: &[&wgpu::BindGroup],
-        workgroups: u32,
+        [across, rows]: [u32; 2],
         timestamp_writes: Option<wgpu::ComputePassTimestampWrites<'_>>,
     ) -> wgpu::SubmissionIndex {
         let mut encoder = self.device.create_command_encoder(&Default::default());
@@ -149,7 +149,7 @@ impl Gpu {
         for (&group, index) in groups.iter().zip(0..) {
             pass.set_bind_group(index, group, &[]);
         }
-        pass.dispatch_workgroups(workgroups, 1, 1);
+        pass.dispatch_workgroups(across, rows, 1);
         drop(pass);
         self.submit([encoder.finish()])
     }

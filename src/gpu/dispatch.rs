@@ -103,14 +103,14 @@ impl Kernel {
         lap: Option<wgpu::ComputePassTimestampWrites<'_>>,
     ) -> wgpu::SubmissionIndex {
         let threads = if is_software(&self.gpu.info) { *SOFTWARE_THREADS } else { 1 };
-        self.gpu.queue.write_buffer(
-            &bindings.frame,
-            0,
-            bytemuck::bytes_of(&Frame { block_count, threads, ..frame }),
-        );
-        let workgroups =
-            (block_count * BLOCK_PIXELS as u32).div_ceil(self.workgroup_size).next_multiple_of(threads);
-        self.gpu.dispatch(&self.pipeline, &[&bindings.group, &self.scene], workgroups, lap)
+        self.gpu.queue.write_buffer(&bindings.frame, 0, bytemuck::bytes_of(&Frame { block_count, ..frame }));
+        let workgroups = (block_count * BLOCK_PIXELS as u32).div_ceil(self.workgroup_size);
+        self.gpu.dispatch(
+            &self.pipeline,
+            &[&bindings.group, &self.scene],
+            [workgroups.div_ceil(threads), threads],
+            lap,
+        )
     }
 
     /// Some drivers compile at the first dispatch. This one traces no pixel.

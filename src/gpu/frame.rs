@@ -69,9 +69,9 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, sample: usize, first_b
         two: 2,
         detail: job.detail as u32,
         block_count: 0,
-        threads: 1,
+
         headlight: job.headlight as f32,
-        gap: 0,
+        gap: UVec2::ZERO,
         cut_count: job.cuts.len() as u32,
         cuts: std::array::from_fn(|index| {
             job.cuts

@@ -67,6 +67,8 @@ pub struct Variant {
     pub shadows: bool,
     pub counts: bool,
     pub cuts: bool,
+    /// Whether it has soft shadows or occlusion.
+    pub random: bool,
     pub task: Task,
     /// Room for refracted rays that wait their turn.
     pub max_waiting: u32,
@@ -88,6 +90,7 @@ impl Variant {
             counts: job.count || job.show == Show::Cost,
             shadows: job.detail != Detail::Unshadowed,
             cuts: !job.cuts.is_empty(),
+            random: shades && job.is_random(),
 
             task: Task::Pixels,
             max_waiting,
@@ -102,6 +105,7 @@ impl Variant {
             shadows: false,
             counts: false,
             cuts,
+            random: false,
 
             task,
             max_waiting: 1,
@@ -149,6 +153,7 @@ impl Variant {
             ("COUNTS", self.counts),
             ("CASTS", self.task == Task::Rays),
             ("CUTS", self.cuts),
+            ("RANDOM", self.random),
             ("SCATTERS", self.contents.has_glass || self.contents.has_mirrors),
             ("HAS_ROTATIONS", self.contents.solids.has_rotations),
             ("HAS_HEXAGONS", self.contents.solids.has_hexagons),

@@ -186,7 +186,7 @@ records! { #[cfg(test)] BOUND_RECORDS:
         region_start: UVec2, region_end: UVec2,
         sample_index: u32, sample_weight: f32, first_block: u32, blocks_across: u32,
         first_slot: u32, two: u32, detail: u32, cut_count: u32,
-        block_count: u32, threads: u32, headlight: f32, gap: u32,
+        block_count: u32, headlight: f32, gap: UVec2,
         cuts: [Vec4; MAX_CUTS]
     }
 }

@@ -59,6 +59,7 @@ fn variants() -> Vec<Variant> {
                 counts,
                 shadows,
                 cuts: counts != shadows,
+                random: counts != has_glass,
                 task: Task::Pixels,
                 max_waiting,
             });
