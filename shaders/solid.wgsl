@@ -14,7 +14,10 @@ const EMPTY: u32 = NO_LINK;
 const MAX_MARKS: u32 = 12u;
 
 struct Solid {
-    @align(16) root: u32,
+    // The corners of a box whose faces are clear of the solid's.
+    low: vec3f,
+    root: u32,
+    high: vec3f,
     // The address of the listed looks' links, four to a word.
     slots: u32,
 }
@@ -249,14 +252,27 @@ fn are_distinct(a: Mark, b: Mark) -> bool {
     return is_test(a.link) && kind != STEP_SPLIT && kind == (b.link & 7u) && a.level == b.level;
 }
 
+// Outside the box, every plane that the ray crosses would be a piece for nothing.
+fn stretch_in_box(solid: Solid, ray: LocalRay) -> vec2f {
+    let margin = 4.0 * point_error(ray, 0.0);
+    let size = max(abs(ray.direction), vec3f(TINY));
+    let inverse = 1.0 / select(size, -size, ray.direction < vec3f());
+    let a = (solid.low - margin - ray.origin) * inverse;
+    let b = (solid.high + margin - ray.origin) * inverse;
+    return vec2f(min(max_element(min(a, b)), FAR), -max_element(-max(a, b)));
+}
+
 // Also sets `face`. Unlike its twin it looks up every piece in one place, so that the kernel holds
 // one copy of the descent.
 fn solid_hit(solid: Solid, ray: LocalRay, kept: Kept, t_max: f32) -> Crossing {
     begin_solid(ray);
-    var next = restart(solid, max(ray.t_min, kept.enter.t));
+    let stretch = stretch_in_box(solid, ray);
+    let t_start = max(ray.t_min, stretch.x);
+    let t_end = min(t_max, stretch.y);
+    var next = restart(solid, max(t_start, kept.enter.t));
     var crossed = Mark(next.until, EMPTY, 0u);
     var medium = EMPTY;
-    var is_first = next.until == ray.t_min;
+    var is_first = next.until == t_start;
     // A crossing that waits to be confirmed by a look just beyond it.
     var pending = MISS;
     var look: u32;
@@ -271,7 +287,7 @@ fn solid_hit(solid: Solid, ray: LocalRay, kept: Kept, t_max: f32) -> Crossing {
             }
             medium = select(medium, look, is_first);
             is_first = false;
-            let is_over = look != medium || end.until >= FAR || end.until - point_error(ray, end.until) / MIN_COSINE > t_max;
+            let is_over = look != medium || end.until >= FAR || end.until - point_error(ray, end.until) / MIN_COSINE > t_end;
             if !is_over {
                 pending.count = 0u;
                 crossed = end;

@@ -5,6 +5,7 @@
 
 mod build;
 mod space;
+mod widen;
 
 use glam::{Vec3A, Vec4};
 use rayon::prelude::*;
@@ -29,13 +30,8 @@ impl Child {
         Self(index as u32)
     }
 
-    fn leaf(primitive: u32) -> Self {
+    const fn leaf(primitive: u32) -> Self {
         Self(primitive | Self::LEAF)
-    }
-
-    /// After `nodes` more nodes were put at the start of the list.
-    fn moved_by(self, nodes: usize) -> Self {
-        if self.is_node() { Self::node(self.index() + nodes) } else { self }
     }
 
     pub fn is_node(self) -> bool {
@@ -73,6 +69,19 @@ pub struct Bvh {
 struct Aabb {
     min: Vec3A,
     max: Vec3A,
+}
+
+impl Aabb {
+    const EMPTY: Self = Self { min: Vec3A::INFINITY, max: Vec3A::NEG_INFINITY };
+
+    fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    fn half_area(self) -> f32 {
+        let size = (self.max - self.min).max(Vec3A::ZERO);
+        size.x * size.y + size.y * size.z + size.z * size.x
+    }
 }
 
 impl Bvh {

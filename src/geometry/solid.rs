@@ -10,6 +10,9 @@ use glam::{DMat3, DVec3};
 use super::ray::{Crossing, LocalRay, MIN_COSINE};
 use super::{Bounds, COINCIDENT, Grid, Implicit, Kept};
 
+/// As a share of the solid's size.
+const BOX_MARGIN: f64 = 1e-3;
+
 /// The low three bits of a link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StepKind {
@@ -298,6 +301,21 @@ impl Solid {
         (normal.normalize_or(trail.levels[0].direction), magnitude)
     }
 
+    /// `bounds` from the anchor, and so much larger that its faces are clear of the solid's.
+    pub fn roomy_box(&self) -> Bounds {
+        self.bounds
+            .translated(-self.anchor)
+            .grown(DVec3::splat(BOX_MARGIN * self.framing.size().element_sum()))
+    }
+
+    /// Outside the box, every plane that the ray crosses would be a piece for nothing.
+    fn stretch_in_box(&self, ray: &LocalRay) -> (f64, f64) {
+        let Bounds { min, max } = self.roomy_box().grown(DVec3::splat(4.0 * ray.point_error(0.0)));
+        let inverse = ray.direction.abs().max(DVec3::splat(1e-100)).copysign(ray.direction).recip();
+        let (a, b) = ((min - ray.origin) * inverse, (max - ray.origin) * inverse);
+        (a.min(b).max_element(), a.max(b).min_element())
+    }
+
     pub fn hit(
         &self,
         trail: &mut Trail,
@@ -313,15 +331,19 @@ impl Solid {
             mark if mark.until < kept.leave.t => mark,
             _ => Mark::cut(kept.leave.t),
         };
-        let mut t = ray.t_min.max(kept.enter.t);
+        let (near, far) = self.stretch_in_box(ray);
+        let (mut t, t_end) = (ray.t_min.max(near).max(kept.enter.t), t_max.min(far));
+        if near > far.min(t_max) {
+            return None;
+        }
         let mut crossed = Mark::cut(t);
         let mut look = look_at(trail, t);
-        let mut medium = if t > ray.t_min { Link::EMPTY } else { look };
+        let mut medium = if kept.enter.t > ray.t_min.max(near) { Link::EMPTY } else { look };
         loop {
             while look == medium {
                 crossed = end_of_piece(trail, t);
                 t = crossed.until;
-                if t == f64::INFINITY || t - ray.point_error(t) / MIN_COSINE > t_max {
+                if t == f64::INFINITY || t - ray.point_error(t) / MIN_COSINE > t_end {
                     return None;
                 }
                 look = if crossed.link == Link::EMPTY { Link::EMPTY } else { self.advance(trail) };

@@ -135,7 +135,7 @@ records! { SCENE_RECORDS:
         clip_z: Vec3, clip_min_z: f32,
         clip_max: Vec3, inside_only: u32
     }
-    Solid { root: u32, slots: u32 } + 2
+    Solid { low: Vec3, root: u32, high: Vec3, slots: u32 }
     Implicit { anchor: Vec3, constant: f32, diagonal: Vec3, negative: u32, linear: Vec3, positive: u32 }
     Axes { x: Vec3, gap_1: u32, y: Vec3, gap_2: u32, z: Vec3 } + 1
     Fill { translation: Vec3, next: u32, slot: u32 } + 3

@@ -5,7 +5,7 @@ use glam::{DMat3, DVec3};
 
 use super::layout::{self, FAR, NO_LINK, WORD_BYTES, Word};
 use super::pack::MATERIAL_WORDS;
-use crate::geometry::{Implicit, LatticeStep, Link, Solid, StepKind};
+use crate::geometry::{Bounds, Implicit, LatticeStep, Link, Solid, StepKind};
 
 /// What a scene's solids contain, so that the kernel can leave out the code for the rest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -89,7 +89,9 @@ pub fn pack_solid(
         addresses.link(link)
     };
 
-    push(words, layout::Solid { root: link(solid.root), slots: addresses.slots as u32, padding: [0; 2] });
+    let Bounds { min, max } = solid.roomy_box();
+    let [low, high] = [min, max].map(|corner| (corner / unit).map(|x| x.clamp(-FAR, FAR)).as_vec3());
+    push(words, layout::Solid { low, root: link(solid.root), high, slots: addresses.slots as u32 });
     for look in &solid.looks {
         let material = (first_material + look.material as usize * MATERIAL_WORDS) as u32;
         push(words, layout::Look { object: look.object, material, substance: look.substance, padding: [0] });

@@ -1,0 +1,82 @@
+//! Makes nodes of four children from a binary tree, with the least area in all (Ylitie and others, 2017).
+//!
+//! Visiting a node costs the same however many children it has, so this fills the nodes.
+
+use glam::Vec4;
+
+use super::{Aabb, Child, Node};
+
+/// A subtree of n leaves takes 2n - 1 places: its root, then its first part, then its second.
+#[derive(Clone, Copy)]
+pub struct Branch {
+    aabb: Aabb,
+    /// The least area of all its nodes, if it is given 1, 2 or 3 slots of its parent.
+    costs: [f32; 3],
+    /// The places that the first part takes, or else the primitive.
+    first: Child,
+}
+
+impl Branch {
+    pub const BLANK: Self = Self::leaf(Aabb::EMPTY, 0);
+
+    pub const fn leaf(aabb: Aabb, primitive: u32) -> Self {
+        Self { aabb, costs: [0.0; 3], first: Child::leaf(primitive) }
+    }
+
+    pub fn fork(first: &[Self], second: &[Self]) -> Self {
+        let aabb = first[0].aabb.union(second[0].aabb);
+        let shared = |slots: usize| share(&first[0], &second[0], slots).0;
+        let alone = aabb.half_area() + shared(4);
+        let in_two = alone.min(shared(2));
+        Self { aabb, costs: [alone, in_two, in_two.min(shared(3))], first: Child::node(first.len()) }
+    }
+}
+
+/// The least cost of two subtrees in `slots` slots, and how many of those the first gets.
+fn share(first: &Branch, second: &Branch, slots: usize) -> (f32, usize) {
+    let options = (1..slots).map(|own| (first.costs[own - 1] + second.costs[slots - own - 1], own));
+    options.fold((f32::INFINITY, 1), |best, option| if option.0 < best.0 { option } else { best })
+}
+
+/// The root comes first, and a node before its descendants.
+pub fn widen(tree: &[Branch]) -> Vec<Node> {
+    let mut nodes = Vec::with_capacity(tree.len() / 4 + 1);
+    add_node(tree, &mut nodes);
+    nodes
+}
+
+fn add_node(tree: &[Branch], nodes: &mut Vec<Node>) -> Child {
+    let (mut parts, mut count) = ([tree; 4], 0);
+    if !tree.is_empty() {
+        spread(tree, 4, &mut |part| (parts[count], count) = (part, count + 1));
+    }
+    let index = nodes.len();
+    nodes.push(Node {
+        min: [Vec4::ZERO; 3],
+        max: [Vec4::ZERO; 3],
+        children: [Child::NONE; 4],
+        count: count as u32,
+    });
+    for (slot, part) in parts[..count].iter().enumerate() {
+        let Branch { aabb, first, .. } = part[0];
+        nodes[index].children[slot] = if first.is_node() { add_node(part, nodes) } else { first };
+        for axis in 0..3 {
+            (nodes[index].min[axis][slot], nodes[index].max[axis][slot]) = (aabb.min[axis], aabb.max[axis]);
+        }
+    }
+    Child::node(index)
+}
+
+/// Calls `take` with the subtrees that are to fill up to `slots` slots.
+fn spread<'a>(tree: &'a [Branch], slots: usize, take: &mut impl FnMut(&'a [Branch])) {
+    if slots == 1 || !tree[0].first.is_node() {
+        return take(tree);
+    }
+    let (first, second) = tree[1..].split_at(tree[0].first.index());
+    let (cost, own) = share(&first[0], &second[0], slots);
+    if slots < 4 && tree[0].costs[0] < cost {
+        return take(tree);
+    }
+    spread(first, own, take);
+    spread(second, slots - own, take);
+}
