@@ -26,6 +26,8 @@ struct CastHit {
     slide: f32,
     t: f32,
     substance: u32,
+    // An address.
+    material: u32,
 }
 
 @group(0) @binding(4) var<storage, read> cast_rays: array<CastRay>;
@@ -43,11 +45,12 @@ fn find_hits(@builtin(global_invocation_id) id: vec3u) {
     }
     let hit = first_hit(ray, kept);
 
-    var result = CastHit(vec3f(), MISSED, 0.0, 0.0, 0u);
+    var result = CastHit(vec3f(), MISSED, 0.0, 0.0, 0u, 0u);
     if hit.link != NO_LINK {
-        let normal = new_site(ray, hit, load_header(link_address(hit.link))).normal;
-        let look = hit_look(hit, Header());
-        result = CastHit(normal, look.object, hit.slide, hit.t, look.substance);
+        let header = load_header(link_address(hit.link));
+        let normal = new_site(ray, hit, header).normal;
+        let look = hit_look(hit, header);
+        result = CastHit(normal, look.object, hit.slide, hit.t, look.substance, look.material);
     }
     if !loops_still_run(given.two) {
         result.object = CUT_SHORT;
@@ -70,5 +73,5 @@ fn find_cells(@builtin(global_invocation_id) id: vec3u) {
     if link != EMPTY {
         look = load_look(link_address(link));
     }
-    cast_hits[id.x] = CastHit(vec3f(), select(CUT_SHORT, look.object, loops_still_run(given.two)), 0.0, 0.0, look.substance);
+    cast_hits[id.x] = CastHit(vec3f(), select(CUT_SHORT, look.object, loops_still_run(given.two)), 0.0, 0.0, look.substance, 0u);
 }

@@ -26,7 +26,7 @@ fn trace_sample(pixel: vec2u) -> vec3f {
     if frame.show == SHOW_DEPTH {
         return vec3f((frame.start * stretch + hit.t) * frame.unit);
     }
-    return vec3f(f32(hit_look(hit, Header()).object));
+    return vec3f(f32(hit_look(hit, load_header(link_address(hit.link))).object));
 }
 
 // A point of the unit sphere. A pixel's samples follow Roberts's R2 sequence, and neighbouring

@@ -5,7 +5,7 @@
 // direction, where the error is the vertices' own, and anything within that error is a hit.
 
 // The header's `size` is the reach: the greatest distance of a vertex from the anchor.
-// After this record come the steps, then the edges if the test needs them, then any normals.
+// After this record come the steps, then the edges if the test needs them, then any normals and colours.
 struct Polygon {
     normal: vec3f,
     offset: f32,
@@ -14,12 +14,13 @@ struct Polygon {
     step_count: u32,
     edge_count: u32,
     // The TEST_ to use; DROPS_X shifted left by the axis that the projection drops; and perhaps
-    // WITH_NORMALS and WITH_SHORTCUTS.
+    // WITH_NORMALS, WITH_COLORS and WITH_SHORTCUTS.
     flags: u32,
 }
 
-struct VertexNormal {
-    normal: vec3f,
+// A normal or a colour. There is one for each step that has a position.
+struct VertexValue {
+    value: vec3f,
 }
 
 fn polygon_steps(polygon: Polygon, at: u32) -> Span {
@@ -81,22 +82,24 @@ fn settle(steps: Span, ray: LocalRay, error: f32) -> bool {
     return inside_crossings(steps, Projection(ray.origin, u, v), error) != OUTSIDE;
 }
 
-// The vertex normals blended by mean value coordinates (Hormann and Floater, 2006), which
+// The vertices' normals or colours, blended by mean value coordinates (Hormann and Floater, 2006), which
 // suit any outline and are barycentric in a triangle. An edge that subtends the angle α
-// gives each of its ends the weight tan(α/2) / distance.
-fn blend_normals(polygon: Polygon, at: u32, reach: f32, point: vec3f) -> vec3f {
+// gives each of its ends the weight tan(α/2) / distance. A sum's w is its weight.
+fn blend_at_vertices(polygon: Polygon, at: u32, of_colors: bool, reach: f32, point: vec3f) -> vec3f {
     let steps = polygon_steps(polygon, at);
-    var normal_at = polygon_edges(polygon, at).end;
-    var sum = vec3f();
+    // A vertex with both has its normal and then its colour.
+    let has_both = polygon_has(polygon, WITH_NORMALS) && polygon_has(polygon, WITH_COLORS);
+    var value_at = polygon_edges(polygon, at).end + u32(has_both && of_colors);
+    var sum = vec4f();
     var a = vec3f();
-    var a_normal = vec3f();
+    var a_value = vec4f();
     for (var step_at = steps.start; step_at < steps.end; step_at++) {
         let vertex = load_vertex(step_at);
         if vertex.step > STEP_EDGE {
             continue;
         }
-        let b_normal = load_vertex_normal(normal_at).normal;
-        normal_at++;
+        let b_value = vec4f(load_vertex_value(value_at).value, 1.0);
+        value_at += 1u + u32(has_both);
         let b = (vertex.position - point) / reach;
         if vertex.step == STEP_EDGE {
             let a_length = length(a);
@@ -104,15 +107,16 @@ fn blend_normals(polygon: Polygon, at: u32, reach: f32, point: vec3f) -> vec3f {
             let lengths = a_length * b_length;
             let sine = dot(cross(a, b), polygon.normal);
             let cosine = dot(a, b);
-            let blend = a_normal * b_length + b_normal * a_length;
+            let blend = a_value * b_length + b_value * a_length;
             if lengths <= ROUNDING * ROUNDING || (cosine < 0.0 && abs(sine) <= ROUNDING * lengths) {
-                return blend; // The point is on this edge.
+                sum = blend; // The point is on this edge.
+                break;
             }
             let tangent = select(sine, lengths - cosine, cosine < 0.0) / select(lengths + cosine, sine, cosine < 0.0);
             sum += tangent / lengths * blend;
         }
         a = b;
-        a_normal = b_normal;
+        a_value = b_value;
     }
-    return sum;
+    return sum.xyz / select(sum.w, 1.0, abs(sum.w) < TINY);
 }

@@ -56,6 +56,7 @@ struct Site {
     clearance: f32,
     is_entering: bool,
     link: u32,
+    tint: vec3f,
 }
 
 fn new_site(ray: Ray, hit: Hit, header: Header) -> Site {
@@ -64,7 +65,7 @@ fn new_site(ray: Ray, hit: Hit, header: Header) -> Site {
     let normal = select(-surface.normal, surface.normal, is_entering);
     let smoothed = shape_shading_normal(hit.link, header, surface);
     let shading_normal = select(smoothed, -smoothed, dot(smoothed, normal) < 0.0);
-    return Site(header.anchor, header.residual + surface.point, normal, shading_normal, surface.clearance, is_entering, hit.link);
+    return Site(header.anchor, header.residual + surface.point, normal, shading_normal, surface.clearance, is_entering, hit.link, shape_tint(hit.link, header, surface));
 }
 
 // A ray from just off the surface, on the side to which it goes.
@@ -97,7 +98,8 @@ fn radiance(eye_ray: Ray, random: vec3f) -> vec3f {
             count(COUNT_EYE_HIT, u32(branch.depth == 1u));
             let header = load_header(link_address(hit.link));
             let site = new_site(branch.ray, hit, header);
-            let material = load_material(hit_look(hit, header).material);
+            var material = load_material(hit_look(hit, header).material);
+            material.color *= site.tint;
             light += branch.weight * direct_light(site, material, branch.ray.direction, random);
 
             if SCATTERS && branch.depth < frame.depth && scatters(material, branch) {

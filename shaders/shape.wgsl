@@ -6,7 +6,7 @@
 struct Header {
     // The shape is measured from anchor + residual, a point known to about 48 bits.
     anchor: vec3f,
-    // Where surfaces coincide, the lowest rank is seen. It is the object's index, plus TRANSPARENT.
+    // Where surfaces coincide, the lowest rank is seen. It is the place in the file, plus TRANSPARENT.
     rank: u32,
     residual: vec3f,
     // A radius, or how far the shape reaches from the anchor.
@@ -14,6 +14,7 @@ struct Header {
     size: f32,
     // The address of the material.
     material: u32,
+    object: u32,
 }
 
 fn link_address(link: u32) -> u32 {
@@ -75,8 +76,20 @@ fn shape_shading_normal(link: u32, header: Header, surface: Surface) -> vec3f {
         let body = link_address(link) + HEADER_WORDS;
         let polygon = load_polygon(body);
         if polygon_has(polygon, WITH_NORMALS) {
-            return normalize_or(blend_normals(polygon, body, header.size, surface.point), surface.normal);
+            return normalize_or(blend_at_vertices(polygon, body, false, header.size, surface.point), surface.normal);
         }
     }
     return surface.normal;
+}
+
+// What the material's colour is multiplied by.
+fn shape_tint(link: u32, header: Header, surface: Surface) -> vec3f {
+    if (POLYGON_FLAGS & WITH_COLORS) != 0u && is_kind(link, KIND_POLYGON) {
+        let body = link_address(link) + HEADER_WORDS;
+        let polygon = load_polygon(body);
+        if polygon_has(polygon, WITH_COLORS) {
+            return saturate(blend_at_vertices(polygon, body, true, header.size, surface.point));
+        }
+    }
+    return vec3f(1.0);
 }

@@ -59,7 +59,7 @@ var<private> stack_top: u32;
 
 // What a hit shows.
 fn hit_look(hit: Hit, header: Header) -> Look {
-    var look = Look(hit.rank & ~TRANSPARENT, header.material, 0u);
+    var look = Look(header.object, header.material, 0u);
     if is_kind(hit.link, KIND_SOLID) {
         look = load_look(link_address(hit.face.look));
     }

@@ -26,6 +26,8 @@ pub struct Hit {
     pub normal: [f64; 3],
     /// The cell that was hit, in an OpenMC model.
     pub location: Option<Location>,
+    /// Of the scene's.
+    pub(crate) material: u32,
 }
 
 /// A place in an OpenMC model.

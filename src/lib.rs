@@ -64,13 +64,20 @@ mod viewer;
 
 mod cli;
 
+#[cfg(any(test, fuzzing))]
+#[path = "../tests/fuzz/targets.rs"]
+mod fuzz;
+
 pub use cast::{Hit, Location, Ray};
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use error::Error;
+pub use format::{Material, SceneBuilder};
 pub use geometry::InsideTest;
 pub use gpu::Fetch;
 pub use job::{Region, RenderOptions, Show};
 pub use picture::Picture;
 pub use renderer::{Backend, Renderer, RendererOptions};
 pub use scene::{ColorBy, Faults, Hidden, Scene, Visibility};
+/// The version of wgpu whose device [`Renderer::with_device`] takes.
+pub use wgpu;

@@ -1,4 +1,10 @@
+mod allocator;
+
+#[global_allocator]
+static ALLOCATOR: allocator::Allocator = allocator::Allocator;
+
 fn main() -> std::process::ExitCode {
+    allocator::remember_command();
     // Outside a desktop session, Mesa's device-select layer prints errors about Wayland. All that it
     // would do is reorder the adapters, which quadray sorts for itself.
     let is_unset = |name: &str| std::env::var_os(name).is_none();

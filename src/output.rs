@@ -40,7 +40,7 @@ impl Output {
     }
 
     /// Fails if this is one of the files that the command reads.
-    pub fn refuse_to_replace(&self, inputs: &[&Path]) -> Result<()> {
+    pub fn refuse_to_replace(&self, inputs: &[PathBuf]) -> Result<()> {
         let Self::File(path) = self else { return Ok(()) };
         match inputs.iter().find(|input| {
             input.canonicalize().is_ok_and(|input| path.canonicalize().is_ok_and(|path| path == input))

@@ -101,6 +101,17 @@ impl Renderer {
         Ok(Self { may_fall_back, notes, ..Self::on_device(scene, gpu, options) })
     }
 
+    /// Traces on the caller's own device, whatever `options` says of back ends and adapters.
+    /// wgpu's default limits are enough, and the device keeps its error handlers.
+    pub fn with_device(
+        scene: &Scene,
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        options: &RendererOptions,
+    ) -> Self {
+        Self::on_device(scene, Some(Gpu::borrowed(device, queue)), options)
+    }
+
     /// On `gpu`, or else on the CPU.
     pub(crate) fn on_device(scene: &Scene, gpu: Option<Gpu>, options: &RendererOptions) -> Self {
         let mut stats = Stats::default();
@@ -232,7 +243,8 @@ impl Renderer {
         work: impl FnOnce(&mut GpuTracer, Oracle<'_>) -> Result<(T, usize)>,
     ) -> Result<Option<T>> {
         let Some(tracer) = &mut self.gpu else { return Ok(None) };
-        match work(tracer, Oracle { scene: &self.scene, bvh: &self.bvh, inside_test: self.inside_test }) {
+        let oracle = Oracle { scene: &self.scene, bvh: &self.bvh, inside_test: self.inside_test };
+        match tracer.gpu.clone().guarded(|| work(tracer, oracle)) {
             Ok((result, 0)) => return Ok(Some(result)),
             Ok((result, count)) => {
                 self.notes.push(format!("the driver cut {count} {items} short; the CPU finished them"));

@@ -7,7 +7,7 @@ mod build;
 mod space;
 mod widen;
 
-use glam::{Vec3A, Vec4};
+use glam::{DVec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 pub use space::Space;
@@ -103,6 +103,24 @@ impl Bvh {
             nodes,
             stack_size: waiting[0].max(1),
         }
+    }
+
+    /// The indices of those whose boxes come within `reach` of `point` on every axis.
+    pub fn primitives_near(&self, point: DVec3, reach: f64) -> impl Iterator<Item = usize> {
+        let around = enclosing_box(&self.space, Bounds::around(point, DVec3::splat(reach)));
+        let mut waiting = vec![Child::node(0)];
+        std::iter::from_fn(move || {
+            while let Some(child) = waiting.pop_if(|child| child.is_node()) {
+                let node = &self.nodes[child.index()];
+                let is_near = |&slot: &usize| {
+                    (0..3).all(|axis| {
+                        node.min[axis][slot] <= around.max[axis] && node.max[axis][slot] >= around.min[axis]
+                    })
+                };
+                waiting.extend((0..node.count as usize).filter(is_near).map(|slot| node.children[slot]));
+            }
+            waiting.pop().map(Child::index)
+        })
     }
 }
 

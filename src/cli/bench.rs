@@ -1,15 +1,15 @@
 //! `quadray bench`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Outcome;
-use super::flags::{self, CameraFlags, HidingFlags, TracerFlags, load_scene};
+use super::flags::{self, CameraFlags, HidingFlags, TracerFlags, files_of, load_scene, output_apart};
 use crate::error::{Error, Result};
-use crate::format::{Origin, Source, printable};
+use crate::format::{Source, printable};
 use crate::gpu::{self, Gpu, Shaders};
 use crate::lab::bench::{
     Bench, CPU, DEFAULT, EDITED, Results, SceneResults, Setup, Sweep, SweepPoint, VARIANTS, VERSION, Variant,
@@ -79,13 +79,15 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     } else {
         &arguments.scenes
     };
-    let [json, svg] = arguments.outputs(paths)?;
     let earlier =
         arguments.compare.as_deref().map(|path| Results::read(&Source::from_file(path)?)).transpose()?;
     // Every mistake in the input is found before the long work starts.
     let visibility = arguments.hiding.visibility();
     let scenes: Vec<Scene> =
         paths.iter().map(|path| load_scene(path)?.showing(&visibility)).collect::<Result<_>>()?;
+    let inputs: Vec<PathBuf> =
+        paths.iter().zip(&scenes).flat_map(|(path, scene)| files_of(path, scene)).collect();
+    let [json, svg] = arguments.outputs(&inputs)?;
     let bench = arguments.bench()?;
 
     let mut results = Results {
@@ -142,18 +144,14 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
 }
 
 impl Arguments {
-    fn outputs(&self, scenes: &[PathBuf]) -> Result<[Option<Output>; 2]> {
-        let inputs: Vec<PathBuf> = scenes
-            .iter()
-            .filter_map(|path| Origin::named(path).ok())
-            .flat_map(|origin| origin.files())
-            .collect();
-        let open = |path: &Option<PathBuf>, others: Option<&Path>| {
-            let output = path.as_deref().map(Output::checked).transpose()?;
-            let inputs: Vec<&Path> = inputs.iter().map(PathBuf::as_path).chain(others).collect();
-            output.iter().try_for_each(|output| output.refuse_to_replace(&inputs)).map(|()| output)
-        };
-        let [json, svg] = [open(&self.json, None)?, open(&self.svg, self.compare.as_deref())?];
+    /// The JSON may replace the one that it is compared with, which has been read by then.
+    fn outputs(&self, inputs: &[PathBuf]) -> Result<[Option<Output>; 2]> {
+        let json = self.json.as_deref().map(|path| output_apart(path, inputs.to_vec())).transpose()?;
+        let svg = self
+            .svg
+            .as_deref()
+            .map(|path| output_apart(path, inputs.iter().chain(&self.compare).cloned()))
+            .transpose()?;
         if json.is_some() && json == svg {
             return Err(Error::Input("the JSON and the plot cannot go to the same place".into()));
         }

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 use rayon::prelude::*;
 
-use super::flags::{HidingFlags, SCENE_HELP, TracerFlags, load_with_table, output_apart, report_notes};
+use super::flags::{
+    HidingFlags, SCENE_HELP, TracerFlags, files_of, load_with_table, output_apart, report_notes,
+};
 use super::locate::location_fields;
 use crate::error::Result;
 use crate::format::{csv, number};
@@ -35,7 +37,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Ray { origin: [ox, oy, oz], direction: [dx, dy, dz] }.normalized()
     })?;
     drop(source);
-    let output = output_apart(&arguments.output, &arguments.scene, &[&arguments.rays])?;
+    let output = output_apart(
+        &arguments.output,
+        files_of(&arguments.scene, &scene).into_iter().chain([arguments.rays.clone()]),
+    )?;
 
     let mut renderer = Renderer::new(&scene, &arguments.tracer.options())?;
     let hits = renderer.cast_normalized(&rays);
@@ -45,12 +50,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 fn row(scene: &Scene, hit: Option<&Hit>) -> String {
-    let Some(&Hit { t, object, normal, location }) = hit else { return "0,,,,,,,\n".into() };
+    let Some(&Hit { t, object, normal, location, material }) = hit else { return "0,,,,,,,\n".into() };
     let place = location.map(location_fields).unwrap_or_else(|| {
-        let name = scene
-            .primitives_of(object)
-            .first()
-            .and_then(|primitive| scene.material(primitive).name.as_deref());
+        let name = scene.materials.get(material as usize).and_then(|material| material.name.as_deref());
         format!(",{}", csv::text_field(name.unwrap_or_default()))
     });
     let [t, x, y, z] = [t, normal[0], normal[1], normal[2]].map(number::exact);

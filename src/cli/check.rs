@@ -6,7 +6,7 @@ use clap::Args;
 use serde::Serialize;
 
 use super::Outcome;
-use super::flags::{HidingFlags, SCENE_HELP, TracerFlags, load_scene, output_apart};
+use super::flags::{HidingFlags, SCENE_HELP, TracerFlags, files_of, load_scene, output_apart};
 use crate::error::Result;
 use crate::format::number;
 use crate::model::{Fault, FaultKind, Fill, Findings, Model, Search};
@@ -82,7 +82,7 @@ struct Entry {
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let scene = load_scene(&arguments.scene)?;
-    let output = output_apart(&arguments.output, &arguments.scene, &[])?;
+    let output = output_apart(&arguments.output, files_of(&arguments.scene, &scene))?;
     let options = arguments.tracer.options();
     if options.backend == Backend::Gpu || options.adapter.is_some() {
         report("note", "check follows its rays on the CPU, since f32 would lose the thinnest faults");

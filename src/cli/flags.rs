@@ -14,7 +14,7 @@ use crate::{
 };
 
 pub const SCENE_HELP: &str =
-    "A .toml, .nff or OpenMC .xml file, a model's folder, - for standard input, or a built-in scene";
+    "A .toml, .nff, .obj or OpenMC .xml file, a model's folder, - for standard input, or a built-in scene";
 
 #[derive(Args)]
 pub struct SceneArgument {
@@ -47,13 +47,16 @@ pub fn load_with_table(scene: &Path, table: &Path, what: &str) -> Result<(Scene,
     Ok((scene, source?))
 }
 
-/// Where results go. It must be none of the files that the scene at `scene` or `others` are read from.
-pub fn output_apart(path: &Path, scene: &Path, others: &[&Path]) -> Result<Output> {
+/// The files that `scene` was read from, when it was named as `path`.
+pub fn files_of(path: &Path, scene: &Scene) -> Vec<PathBuf> {
+    let own = if let Ok(Origin::File(own)) = Origin::named(path) { Some(own) } else { None };
+    own.into_iter().chain(scene.other_files.iter().cloned()).collect()
+}
+
+/// Where results go, which must be none of the `inputs`.
+pub fn output_apart(path: &Path, inputs: impl IntoIterator<Item = PathBuf>) -> Result<Output> {
     let output = Output::checked(path)?;
-    let files = Origin::named(scene).map(|origin| origin.files()).unwrap_or_default();
-    output.refuse_to_replace(
-        &files.iter().map(PathBuf::as_path).chain(others.iter().copied()).collect::<Vec<_>>(),
-    )?;
+    output.refuse_to_replace(&inputs.into_iter().collect::<Vec<_>>())?;
     Ok(output)
 }
 

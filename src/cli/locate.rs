@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use rayon::prelude::*;
 
-use super::flags::{SCENE_HELP, TracerFlags, load_with_table, output_apart, report_notes};
+use super::flags::{SCENE_HELP, TracerFlags, files_of, load_with_table, output_apart, report_notes};
 use crate::cast::checked_point;
 use crate::error::Result;
 use crate::format::csv;
@@ -30,7 +30,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let points =
         csv::read_rows(&source, ["x", "y", "z"], |point| checked_point("a point", point).map(|_| point))?;
     drop(source);
-    let output = output_apart(&arguments.output, &arguments.scene, &[&arguments.points])?;
+    let output = output_apart(
+        &arguments.output,
+        files_of(&arguments.scene, &scene).into_iter().chain([arguments.points.clone()]),
+    )?;
     if scene.model.is_none() {
         report("warning", "only an OpenMC model has cells, so no point is in one");
     }

@@ -4,11 +4,12 @@ mod adapters;
 mod bench;
 mod cast;
 mod check;
+mod completions;
 mod flags;
 mod info;
 mod locate;
 mod render;
-mod scan;
+pub mod scan;
 mod verify;
 #[cfg(feature = "viewer")]
 mod view;
@@ -46,25 +47,41 @@ struct Cli {
 enum Command {
     /// Explore a scene in a window (the default where there is a display)
     #[cfg(feature = "viewer")]
+    #[command(after_help = examples(&["view quadrics", "view geometry.xml --hide material:water"]))]
     View(Box<view::Arguments>),
     /// Render a scene to a PNG or EXR file
+    #[command(after_help = examples(&["render -o showpiece.png", "render model.obj -o model.png --size 1920x1080 --samples 16", "render reactor -o slice.png --cut 0,0,1,0 --eye 0,0,200 --look-at 0,0,0 --ortho 140"]))]
     Render(Box<render::Arguments>),
     /// Find the first hit of each ray in a CSV file
+    #[command(after_help = examples(&["cast scene.toml rays.csv -o hits.csv"]))]
     Cast(cast::Arguments),
     /// Find the cell and material at each point in a CSV file
+    #[command(after_help = examples(&["locate geometry.xml points.csv"]))]
     Locate(locate::Arguments),
     /// Find overlapping cells and undefined gaps in an OpenMC model
+    #[command(after_help = examples(&["check geometry.xml", "check model.xml --json --tolerance 1e-6"]))]
     Check(check::Arguments),
     /// Check the GPU against the CPU oracle
+    #[command(after_help = examples(&["verify", "verify scene.toml -o difference.png"]))]
     Verify(Box<verify::Arguments>),
     /// Time kernel variants side by side
+    #[command(after_help = examples(&["bench polygons --variants planes,edges", "bench --sweep vertices --svg vertices.svg", "bench scene.toml --shaders edited --json new.json --compare old.json"]))]
     Bench(Box<bench::Arguments>),
     /// Say what a scene contains
+    #[command(after_help = examples(&["info reactor"]))]
     Info(info::Arguments),
     /// List the GPUs that wgpu finds
     Adapters,
     /// Print a 2-D polygon as a 20x20 picture, to try an inside test
+    #[command(after_help = examples(&["scan 2 2 18 4 10 10 16 18 3 15 --inside-test angle"]))]
     Scan(scan::Arguments),
+    /// Print the script that completes commands and flags in a shell
+    #[command(after_help = examples(&["completions bash > ~/.local/share/bash-completion/completions/quadray"]))]
+    Completions(completions::Arguments),
+}
+
+fn examples(commands: &[&str]) -> String {
+    commands.iter().fold("Examples:".into(), |text, command| format!("{text}\n  quadray {command}"))
 }
 
 /// How a command that could do its job ended.
@@ -98,6 +115,7 @@ fn run_command(command: Option<Command>) -> Result<Outcome> {
         Some(Command::Bench(arguments)) => return bench::run(&arguments),
         Some(Command::Info(arguments)) => info::run(&arguments)?,
         Some(Command::Adapters) => adapters::run()?,
+        Some(Command::Completions(arguments)) => completions::run(&arguments, Cli::command())?,
         Some(Command::Scan(arguments)) => scan::run(&arguments)?,
     }
     Ok(Outcome::Success)

@@ -7,7 +7,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
 use super::flags::{
-    self, PictureFlags, SceneArgument, ShowingFlags, TracerFlags, load_scene, output_apart, report_notes,
+    self, PictureFlags, SceneArgument, ShowingFlags, TracerFlags, files_of, load_scene, output_apart,
+    report_notes,
 };
 use crate::error::{Error, Result};
 use crate::job::{Counts, Job};
@@ -72,8 +73,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let job = Job { count: arguments.count, ..Job::new(&scene, &arguments.options())? };
 
     let output = Output::checked(&arguments.output)?;
-    let stats_output =
-        arguments.stats.as_deref().map(|path| output_apart(path, &arguments.scene.scene, &[])).transpose()?;
+    let stats_output = arguments
+        .stats
+        .as_deref()
+        .map(|path| output_apart(path, files_of(&arguments.scene.scene, &scene)))
+        .transpose()?;
     if stats_output.as_ref() == Some(&output) && !matches!(output, Output::Stream(_)) {
         return Err(Error::Input("the picture and the stats cannot go to the same place".into()));
     }

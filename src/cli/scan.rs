@@ -45,7 +45,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 /// Numbers with white space or commas between them. `#` starts a comment.
-fn read_vertices(source: &Source) -> Result<Vec<DVec3>> {
+pub fn read_vertices(source: &Source) -> Result<Vec<DVec3>> {
     let text = source.text.as_str();
     let lines = text.lines().map(|line| line.split('#').next().unwrap_or_default());
     let words = lines.flat_map(|line| line.split(|letter: char| letter.is_whitespace() || letter == ','));

@@ -7,6 +7,8 @@ mod pixel;
 mod shade;
 mod walk;
 
+use std::ops::Range;
+
 use glam::{DVec3, UVec2};
 use rayon::prelude::*;
 
@@ -19,8 +21,9 @@ pub use pixel::trace_sample;
 pub use shade::Site;
 pub use walk::Walker;
 
-/// Pixels to a task: enough to hide the cost of starting one, few enough to share work evenly.
-const TASK_PIXELS: usize = 512;
+/// A task is a tile: large enough to hide the cost of starting one, small enough to share work evenly.
+const TILE_ROWS: usize = 8;
+const TILE_COLUMNS: usize = 64;
 
 #[derive(Clone, Copy)]
 pub struct Oracle<'a> {
@@ -40,15 +43,29 @@ pub struct Unfinished {
 impl Oracle<'_> {
     /// Fills the job's region, on every core. `progress` hears how many samples were just traced.
     pub fn render(&self, job: &Job, pixels: &mut [[f32; 3]], progress: &(dyn Fn(u64) + Sync)) -> Counts {
-        let tasks = pixels.par_chunks_mut(TASK_PIXELS).enumerate().with_max_len(1);
-        total(tasks.map(|(task, pixels)| {
+        let width = job.region.width as usize;
+        let trace_tile = |first_row: usize, rows: usize, columns: Range<usize>| {
             let mut walker = Walker::new(*self);
-            for (pixel, index) in pixels.iter_mut().zip(task * TASK_PIXELS..) {
-                let sum = trace_samples(&mut walker, job, Unfinished { index, samples_done: 0 });
-                *pixel = sum.as_vec3().into();
+            // Column by column, so that one ray finds the cache as its neighbour left it.
+            let indices =
+                columns.flat_map(|column| (first_row..first_row + rows).map(move |row| row * width + column));
+            let trace = |index: usize| {
+                trace_samples(&mut walker, job, Unfinished { index, samples_done: 0 }).as_vec3().into()
+            };
+            let tile: Vec<[f32; 3]> = indices.map(trace).collect();
+            progress((tile.len() * job.samples.len()) as u64);
+            (tile, walker.counts)
+        };
+        let bands = pixels.par_chunks_mut(TILE_ROWS * width).enumerate().with_max_len(1);
+        total(bands.map(|(band, pixels)| {
+            let (rows, starts) = (pixels.len() / width, (0..width).into_par_iter().step_by(TILE_COLUMNS));
+            let (tiles, counts): (Vec<_>, Vec<_>) = starts
+                .map(|start| trace_tile(band * TILE_ROWS, rows, start..width.min(start + TILE_COLUMNS)))
+                .unzip();
+            for (column, values) in tiles.iter().flat_map(|tile| tile.chunks(rows)).enumerate() {
+                values.iter().enumerate().for_each(|(row, &value)| pixels[row * width + column] = value);
             }
-            progress((pixels.len() * job.samples.len()) as u64);
-            walker.counts
+            total(counts.into_par_iter())
         }))
     }
 
@@ -84,7 +101,13 @@ impl Walker<'_> {
         let hit = self.first_hit(ray)?;
         let location =
             hit.face.and_then(|face| self.oracle.scene.location(face.look.object, face.look.substance));
-        Some(Hit { t: hit.t, object: hit.object(), normal: Site::new(ray, &hit).normal.into(), location })
+        Some(Hit {
+            t: hit.t,
+            object: hit.object(),
+            normal: Site::new(ray, &hit).normal.into(),
+            location,
+            material: hit.material() as u32,
+        })
     }
 }
 

@@ -36,6 +36,7 @@ pub struct Site {
     shading_normal: DVec3,
     clearance: f64,
     is_entering: bool,
+    tint: Option<DVec3>,
     /// The shape, if no ray can meet it again on the side that was hit, and on the other.
     left: [Child; 2],
 }
@@ -62,6 +63,7 @@ impl Site {
             shading_normal,
             clearance: surface.clearance,
             is_entering,
+            tint: shape.tint(&surface),
         }
     }
 
@@ -101,6 +103,8 @@ pub fn radiance(walker: &mut Walker<'_>, job: &Job, eye_ray: &Ray, random: DVec3
         walker.counts.rays.eye_hit += u64::from(branch.depth == 1);
         let site = Site::new(ray, &hit);
         let material = &walker.oracle.scene.materials[hit.material()];
+        let tinted = site.tint.map(|tint| Material { name: None, color: tint * material.color, ..*material });
+        let material = tinted.as_ref().unwrap_or(material);
         light += branch.weight * direct_light(walker, job, &site, material, ray.direction, random);
 
         if branch.depth < job.depth && scatters(material, &branch) {

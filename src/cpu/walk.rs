@@ -85,7 +85,7 @@ impl<'a> Walker<'a> {
             let primitive = &scene.primitives[leaf.index()];
             let wins = best.is_none_or(|best| {
                 // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
-                if (t - best.t).abs() <= slack.max(best.slack) && primitive.object != best.primitive.object {
+                if (t - best.t).abs() <= slack.max(best.slack) && primitive.order != best.primitive.order {
                     scene.rank(primitive) < scene.rank(best.primitive)
                 } else {
                     t < best.t

@@ -1,11 +1,15 @@
 //! Collects what a reader finds, and warns once about each kind of thing that it cannot draw as written.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::path::PathBuf;
 use std::sync::Arc;
+
+use rayon::prelude::*;
 
 use super::Source;
 use super::warnings::Warnings;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::geometry::{
     Faces, Implicit, Link, Look, MAX_EXTENT, Outline, Quadric, QuadricType, Region, Shape, StepKind,
 };
@@ -18,31 +22,86 @@ pub const MAX_LIGHTS: usize = 1024;
 /// Bounds every colour and coefficient of a material or a light, so that their products fit in f32.
 pub const MAX_BRIGHTNESS: f64 = 1e6;
 
+/// Shapes are prepared this many at a time, on every core.
+const BATCH: usize = 8192;
+
+/// What the `at` of an object means.
+#[derive(Clone, Copy)]
+pub enum Places<'a> {
+    /// A byte offset.
+    Text(&'a Source),
+    /// Its number.
+    Objects,
+}
+
+impl Places<'_> {
+    pub fn place(&self, at: usize) -> String {
+        match self {
+            Self::Text(source) => source.place(at),
+            Self::Objects => format!("object {at}"),
+        }
+    }
+
+    pub fn error(&self, at: usize, cause: impl Display) -> Error {
+        match self {
+            Self::Text(source) => source.error(at, cause),
+            Self::Objects => Error::Input(format!("{}: {cause}", self.place(at))),
+        }
+    }
+}
+
+/// What the shapes being read belong to.
+#[derive(Clone, Copy, Default)]
+struct Owner {
+    at: usize,
+    object: u32,
+    order: u32,
+    material: u32,
+}
+
+enum Unprepared {
+    Shape(Shape),
+    Outline(Outline),
+}
+
+/// What one of those came to.
+#[derive(Default)]
+struct Prepared {
+    first: Option<Shape>,
+    more: Vec<Shape>,
+    warning: Option<&'static str>,
+    is_out_of_range: bool,
+}
+
 pub struct Builder<'a> {
-    source: &'a Source,
+    places: Places<'a>,
+    waiting: Vec<(Owner, Unprepared)>,
     primitives: Vec<Primitive>,
     materials: Vec<Material>,
     warnings: Warnings,
+    other_warnings: Vec<String>,
+    other_files: Vec<PathBuf>,
     undrawn_quadrics: Vec<QuadricType>,
     definitions: BTreeMap<u32, Definition>,
     object_count: u32,
-    /// The place and the material of the object being read.
-    current: (usize, u32),
+    current: Owner,
 }
 
 impl<'a> Builder<'a> {
     /// Material 0 is the default one.
-    pub fn new(source: &'a Source) -> Self {
-        let materials = vec![Material::DEFAULT];
+    pub fn new(places: Places<'a>) -> Self {
         Self {
-            source,
+            places,
+            waiting: Vec::new(),
             primitives: Vec::new(),
-            materials,
+            materials: vec![Material::DEFAULT],
             warnings: Warnings::default(),
+            other_warnings: Vec::new(),
+            other_files: Vec::new(),
             undrawn_quadrics: Vec::new(),
             definitions: BTreeMap::new(),
             object_count: 0,
-            current: (0, 0),
+            current: Owner::default(),
         }
     }
 
@@ -54,25 +113,62 @@ impl<'a> Builder<'a> {
     /// The shapes and warnings that follow belong to a new object. It has its number even if it is skipped.
     pub fn start_object(&mut self, at: usize, material: u32) -> Result<()> {
         if self.object_count == MAX_OBJECTS {
-            return Err(self.source.error(at, format!("a scene can have at most {MAX_OBJECTS} objects")));
+            return Err(self.places.error(at, format!("a scene can have at most {MAX_OBJECTS} objects")));
         }
+        self.current = Owner { at, object: self.object_count, order: self.current.order + 1, material };
         self.object_count += 1;
-        self.current = (at, material);
         Ok(())
     }
 
-    pub fn add_shape(&mut self, shape: Shape) -> Result<()> {
-        let (at, material) = self.current;
-        if !shape.is_in_range() {
-            return Err(self.source.error(
-                at,
-                format!("this object reaches beyond {MAX_EXTENT:e}, or is too thin to compute with"),
+    /// Fails if a mesh of so many faces would be too many.
+    pub fn reserve_faces(&self, count: usize) -> Result<()> {
+        if (self.current.order - self.object_count) as usize + count > MAX_OBJECTS as usize {
+            return Err(self.places.error(
+                self.current.at,
+                format!("a scene's meshes can have at most {MAX_OBJECTS} faces in all"),
             ));
         }
-        if shape.bounds().size().max_element() < MAX_EXTENT.recip() {
-            self.warn("skipped a shape too small for its coordinates to resolve");
-        } else {
-            self.primitives.push(Primitive { shape, object: self.object_count - 1, material });
+        Ok(())
+    }
+
+    /// What follows is the same object, but loses a tie to its earlier faces.
+    pub fn start_face(&mut self, material: u32) {
+        self.current = Owner { order: self.current.order + 1, material, ..self.current };
+    }
+
+    pub fn add_shape(&mut self, shape: Shape) -> Result<()> {
+        self.add(Unprepared::Shape(shape))
+    }
+
+    pub fn add_outline(&mut self, outline: Outline) -> Result<()> {
+        self.add(Unprepared::Outline(outline))
+    }
+
+    fn add(&mut self, item: Unprepared) -> Result<()> {
+        self.waiting.push((self.current, item));
+        if self.waiting.len() < BATCH { Ok(()) } else { self.prepare_waiting() }
+    }
+
+    fn prepare_waiting(&mut self) -> Result<()> {
+        let waiting = self.waiting.par_drain(..).with_min_len(256);
+        let prepared: Vec<(Owner, Prepared)> =
+            waiting.map(|(owner, item)| (owner, item.prepared())).collect();
+        for (Owner { at, object, order, material }, Prepared { first, more, warning, is_out_of_range }) in
+            prepared
+        {
+            if is_out_of_range {
+                return Err(self.places.error(
+                    at,
+                    format!("this object reaches beyond {MAX_EXTENT:e}, or is too thin to compute with"),
+                ));
+            }
+            warning.into_iter().for_each(|text| self.warnings.add(at, text));
+            self.primitives.extend(first.into_iter().chain(more).map(|shape| Primitive {
+                shape,
+                object,
+                order,
+                material,
+            }));
         }
         Ok(())
     }
@@ -91,56 +187,85 @@ impl<'a> Builder<'a> {
     }
 
     pub fn add_solid(&mut self, region: Region, surfaces: Vec<Implicit>) -> Result<()> {
-        let solid = compile(
-            &Model::of_region(surfaces, region),
-            &Look { object: self.object_count - 1, material: self.current.1, substance: VOID },
-        );
-        if solid.root.kind() == StepKind::Look {
-            self.warn(if solid.root == Link::EMPTY {
-                "skipped a solid that has no volume"
-            } else {
-                "skipped a solid that is all of space"
-            });
-            return Ok(());
+        if !surfaces.iter().all(Implicit::is_in_range) {
+            return Err(self
+                .places
+                .error(self.current.at, format!("a surface of this solid reaches beyond {MAX_EXTENT:e}")));
         }
-        self.add_shape(Shape::Solid(Arc::new(solid)))
-    }
-
-    pub fn define(&mut self, definition: Definition) {
-        self.definitions.insert(self.object_count - 1, definition);
-    }
-
-    pub fn add_outline(&mut self, outline: &Outline) -> Result<()> {
-        match outline.faces() {
-            Faces::Planar(polygon) => self.add_shape(Shape::Polygon(Box::new(polygon)))?,
-            Faces::Split(triangles) => {
-                self.warn("split a polygon that is not planar into triangles");
-                for triangle in triangles {
-                    self.add_shape(Shape::Polygon(Box::new(triangle)))?;
-                }
-            }
-            Faces::Flattened(polygon) => {
-                self.warn("flattened a polygon that crosses itself and is not planar");
-                self.add_shape(Shape::Polygon(Box::new(polygon)))?;
-            }
-            Faces::Degenerate => self.warn("skipped a polygon whose vertices are all in line"),
+        let look = Look { object: self.current.object, material: self.current.material, substance: VOID };
+        let solid = compile(&Model::of_region(surfaces, region), &look);
+        match solid.root {
+            Link::EMPTY => self.warn("skipped a solid that has no volume"),
+            root if root.kind() == StepKind::Look => self.warn("skipped a solid that is all of space"),
+            _ => self.add_shape(Shape::Solid(Arc::new(solid)))?,
         }
         Ok(())
     }
 
-    pub fn warn(&mut self, text: &str) {
-        self.warnings.add(self.current.0, text);
+    pub fn define(&mut self, definition: Definition) {
+        self.definitions.insert(self.current.object, definition);
     }
 
-    pub fn finish(self) -> Result<Scene> {
+    pub fn warn(&mut self, text: &str) {
+        self.warnings.add(self.current.at, text);
+    }
+
+    /// Whole warnings about another file, and the files that were read for it.
+    pub fn add_other_file(&mut self, warnings: &[String], files: &[PathBuf]) {
+        self.other_warnings.extend_from_slice(warnings);
+        self.other_files.extend_from_slice(files);
+    }
+
+    pub fn finish(mut self) -> Result<Scene> {
+        self.prepare_waiting()?;
         if self.object_count == 0 {
-            return Err(self.source.error(self.source.text.len(), "the scene has no objects"));
+            let end = if let Places::Text(source) = self.places { source.text.len() } else { 0 };
+            return Err(self.places.error(end, "the scene has no objects"));
         }
         Ok(Scene {
-            warnings: self.warnings.lines(self.source),
+            warnings: [self.other_warnings, self.warnings.lines(&self.places)].concat(),
+            other_files: self.other_files,
             undrawn_quadrics: self.undrawn_quadrics,
             definitions: self.definitions.into(),
             ..Scene::new(self.primitives, self.object_count, self.materials)
         })
+    }
+}
+
+impl Unprepared {
+    fn prepared(self) -> Prepared {
+        let mut prepared = Prepared::default();
+        let polygon = |polygon| Shape::Polygon(Box::new(polygon));
+        match self {
+            Self::Shape(shape) => prepared.add(shape),
+            Self::Outline(outline) => match outline.faces() {
+                Faces::Planar(whole) => prepared.add(polygon(whole)),
+                Faces::Split(triangles) => {
+                    triangles.into_iter().for_each(|triangle| prepared.add(polygon(triangle)));
+                    prepared.warning = Some("split a polygon that is not planar into triangles");
+                }
+                Faces::Flattened(flat) => {
+                    prepared.add(polygon(flat));
+                    prepared.warning = Some("flattened a polygon that crosses itself and is not planar");
+                }
+                Faces::Degenerate => {
+                    prepared.warning = Some("skipped a polygon whose vertices are all in line")
+                }
+            },
+        }
+        prepared
+    }
+}
+
+impl Prepared {
+    fn add(&mut self, shape: Shape) {
+        self.is_out_of_range |= !shape.is_in_range();
+        if shape.bounds().size().max_element() < MAX_EXTENT.recip() {
+            self.warning = Some("skipped a shape too small for its coordinates to resolve");
+        } else if self.first.is_none() {
+            self.first = Some(shape);
+        } else {
+            self.more.push(shape);
+        }
     }
 }

@@ -1,12 +1,14 @@
 //! Readers: one for each format, over one text decoder and one way to report a mistake.
 
 mod builder;
+mod code;
 pub mod csv;
 pub mod equation;
 pub mod gallery;
 mod inequality;
 mod logic;
 mod nff;
+pub mod obj;
 mod openmc;
 mod origin;
 mod source;
@@ -15,6 +17,7 @@ mod warnings;
 
 use std::path::Path;
 
+pub use code::{Material, SceneBuilder};
 pub use origin::{Document, Origin};
 pub use source::Source;
 
@@ -25,9 +28,10 @@ use crate::error::{Error, Result};
 use crate::scene::Scene;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Format {
+pub enum Format {
     Toml,
     Nff,
+    Obj,
     OpenMc,
 }
 
@@ -36,25 +40,32 @@ impl Format {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "toml" => Some(Self::Toml),
             "nff" => Some(Self::Nff),
+            "obj" => Some(Self::Obj),
             "xml" => Some(Self::OpenMc),
             _ => None,
         }
     }
 
-    /// For text with no file name. XML opens with a tag, TOML with a table or a key, and NFF with a short keyword.
+    /// For text with no file name. XML opens with a tag, and TOML with a table or a key.
+    /// Both others may open with `v`, but only OBJ has a number after it.
     fn of_text(text: &str) -> Self {
         let mut lines = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
-        match lines.find(|line| !line.is_empty()) {
-            Some(line) if line.starts_with('<') => Self::OpenMc,
-            Some(line) if !line.contains(['[', '=']) => Self::Nff,
-            _ => Self::Toml,
+        let Some(line) = lines.find(|line| !line.is_empty()) else { return Self::Toml };
+        let mut words = line.split_whitespace();
+        match (words.next().unwrap_or_default(), words.next().unwrap_or_default()) {
+            _ if line.starts_with('<') => Self::OpenMc,
+            ("mtllib" | "usemtl" | "o" | "g" | "vn" | "vt", _) | ("s", "off") => Self::Obj,
+            ("v", word) if word.parse::<f64>().is_ok() => Self::Obj,
+            _ if line.contains(['[', '=']) => Self::Toml,
+            _ => Self::Nff,
         }
     }
 
     /// `folder` is where the files that it refers to are.
-    fn read(self, source: &Source, folder: Option<&Path>) -> Result<Scene> {
+    pub fn read(self, source: &Source, folder: Option<&Path>) -> Result<Scene> {
         match self {
-            Self::Toml => toml::read(source),
+            Self::Toml => toml::read(source, folder),
+            Self::Obj => obj::read(source, folder),
             Self::Nff => nff::read(source),
             Self::OpenMc => openmc::read(source, folder),
         }
@@ -62,7 +73,7 @@ impl Format {
 }
 
 impl Scene {
-    /// Reads a `.toml` or `.nff` file, or an OpenMC model: its `.xml` file or its folder.
+    /// Reads a `.toml`, `.nff` or `.obj` file, or an OpenMC model: its `.xml` file or its folder.
     ///
     /// # Errors
     /// [`Error::Input`] if the file cannot be read or has a mistake in it.
@@ -70,12 +81,12 @@ impl Scene {
         Ok(Origin::File(path.as_ref().into()).read()?.scene)
     }
 
-    /// Reads a scene from TOML text.
+    /// Reads a scene from TOML text. The files that it names are looked for from the current folder.
     ///
     /// # Errors
     /// [`Error::Input`] if the text has a mistake in it.
     pub fn from_toml(text: &str) -> Result<Self, Error> {
-        Format::Toml.read(&Source::new("<text>", text), None)
+        Format::Toml.read(&Source::new("<text>", text), Some(Path::new("")))
     }
 
     /// A scene of the built-in gallery, such as `"quadrics"`.

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::builder::{Builder, MAX_BRIGHTNESS, MAX_LIGHTS};
+use super::builder::{Builder, MAX_BRIGHTNESS, MAX_LIGHTS, Places};
 use super::{Source, printable};
 use crate::error::{Error, Result};
 use crate::geometry::{Cone, Outline, Shape, Sphere, unit_vector};
@@ -10,7 +10,7 @@ use crate::scene::{self, Camera, Environment, Lens, Light, Material, Scene, Sett
 
 pub fn read(source: &Source) -> Result<Scene> {
     let mut words = Words { source, at: 0, entry: (0, "") };
-    let mut builder = Builder::new(source);
+    let mut builder = Builder::new(Places::Text(source));
     let (mut camera, mut settings) = (Camera::default(), Settings::DEFAULT);
     let mut background = DVec3::ZERO;
     let mut lights: Vec<(DVec3, Option<DVec3>)> = Vec::new();
@@ -31,7 +31,7 @@ pub fn read(source: &Source) -> Result<Scene> {
                 match keyword {
                     "s" => read_sphere(&mut words, &mut builder)?,
                     "c" => read_cone(&mut words, &mut builder)?,
-                    _ => builder.add_outline(&read_outline(&mut words, keyword == "pp")?)?,
+                    _ => builder.add_outline(read_outline(&mut words, keyword == "pp")?)?,
                 }
             }
             _ if keyword.parse::<f64>().is_ok() => {

@@ -19,6 +19,22 @@ pub struct Document {
     pub scene: Scene,
     /// The text, if it was TOML.
     pub toml: Option<String>,
+    pub is_mesh: bool,
+}
+
+/// The regular file of that name, in any case, though the exact one comes first.
+pub fn beside(folder: &Path, name: &str) -> Option<PathBuf> {
+    let path = folder.join(name);
+    let in_any_case = || {
+        let (parent, wanted) = (path.parent()?, path.file_name()?);
+        let files = parent.join(".").read_dir().ok()?.filter_map(|file| Some(file.ok()?.file_name()));
+        files
+            .filter(|file| file.eq_ignore_ascii_case(wanted))
+            .map(|file| parent.join(file))
+            .filter(|file| file.is_file())
+            .min()
+    };
+    Some(path.clone()).filter(|path| path.is_file()).or_else(in_any_case)
 }
 
 impl Default for Origin {
@@ -55,16 +71,6 @@ impl Origin {
         }
     }
 
-    /// Those that reading it may open.
-    pub fn files(&self) -> Vec<PathBuf> {
-        let Self::File(path) = self else { return Vec::new() };
-        let is_model = Format::of_path(path) == Some(Format::OpenMc);
-        [path.clone()]
-            .into_iter()
-            .chain(path.parent().filter(|_| is_model).and_then(openmc::materials_in))
-            .collect()
-    }
-
     pub fn read(&self) -> Result<Document> {
         let (source, format) = match self {
             Self::File(path) if path.is_dir() => return Self::File(openmc::model_in(path)?).read(),
@@ -73,7 +79,7 @@ impl Origin {
                 if format.is_none() && path.extension().is_some() && path.is_file() {
                     let name = printable(&path.to_string_lossy());
                     return Err(Error::Input(format!(
-                        "{name}: unknown format; a scene's name ends in .toml, .nff or .xml"
+                        "{name}: unknown format; a scene's name ends in .toml, .nff, .obj or .xml"
                     )));
                 }
                 (Source::from_file(path)?, format)
@@ -86,8 +92,17 @@ impl Origin {
             Self::Stdin => (Source::from_reader("<stdin>", std::io::stdin().lock())?, None),
         };
         let format = format.unwrap_or_else(|| Format::of_text(&source.text));
-        let folder = if let Self::File(path) = self { path.parent() } else { None };
+        let folder = match self {
+            Self::File(path) => path.parent(),
+            Self::Stdin if format != Format::OpenMc => Some(Path::new("")),
+            _ => None,
+        };
         let scene = format.read(&source, folder)?;
-        Ok(Document { origin: self.clone(), scene, toml: (format == Format::Toml).then_some(source.text) })
+        Ok(Document {
+            origin: self.clone(),
+            scene,
+            toml: (format == Format::Toml).then_some(source.text),
+            is_mesh: format == Format::Obj,
+        })
     }
 }

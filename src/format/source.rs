@@ -12,6 +12,9 @@ use crate::text::escape_controls;
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 
+const TOO_LARGE: &str = "it is larger than 1 GiB";
+const READ_STEP: u64 = 1 << 24;
+
 /// No number in a file may be larger, so that products of four stay inside f64's range.
 pub const MAX_MAGNITUDE: f64 = 1e60;
 
@@ -41,14 +44,30 @@ impl Source {
 
     pub fn from_file(path: &Path) -> Result<Self> {
         let name = path.to_string_lossy();
-        Self::from_reader(&name, File::open(path).map_err(|error| unreadable(&name, error))?)
+        let file = File::open(path).map_err(|error| unreadable(&name, error))?;
+        if file.metadata().is_ok_and(|found| found.len() > MAX_FILE_BYTES) {
+            return Err(unreadable(&name, TOO_LARGE));
+        }
+        Self::from_reader(&name, file)
     }
 
     pub fn from_reader(name: &str, reader: impl Read) -> Result<Self> {
-        let mut bytes = Vec::new();
-        reader.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(|error| unreadable(name, error))?;
+        let (mut bytes, mut reader) = (Vec::new(), reader.take(MAX_FILE_BYTES + 1));
+        // In steps, so that memory is never asked for far beyond the limit, and binary data ends it early.
+        while reader
+            .by_ref()
+            .take(READ_STEP)
+            .read_to_end(&mut bytes)
+            .map_err(|error| unreadable(name, error))? as u64
+            == READ_STEP
+            && !bytes[bytes.len() - 4096..].windows(4).any(|four| four == [0; 4])
+        {
+            if bytes.capacity() - bytes.len() <= READ_STEP as usize {
+                bytes.reserve_exact(bytes.len() / 4 + READ_STEP as usize + 1);
+            }
+        }
         if bytes.len() as u64 > MAX_FILE_BYTES {
-            return Err(unreadable(name, "it is larger than 1 GiB"));
+            return Err(unreadable(name, TOO_LARGE));
         }
         let source = Self::from_string(name, decode(bytes));
         match source.text.find('\0') {

@@ -1,6 +1,6 @@
 //! One warning for each kind of thing that cannot be drawn as written, however often it occurs.
 
-use super::Source;
+use super::builder::Places;
 
 /// A file that is wrong in more ways than this has made its point.
 const MOST_KINDS: usize = 20;
@@ -15,7 +15,6 @@ struct Warning {
 pub struct Warnings(Vec<Warning>);
 
 impl Warnings {
-    /// `at` is a byte offset.
     pub fn add(&mut self, at: usize, text: &str) {
         let text = if self.0.len() >= MOST_KINDS && self.0.iter().all(|known| known.text != text) {
             "and more warnings"
@@ -28,15 +27,17 @@ impl Warnings {
         }
     }
 
-    pub fn lines(&self, source: &Source) -> Vec<String> {
+    pub fn lines(&self, places: &Places<'_>) -> Vec<String> {
         let line = |Warning { text, first_at, count }: &Warning| {
-            let place = source.place(*first_at);
+            let place = places.place(*first_at);
             if *count == 1 {
                 format!("{place}: {text}")
             } else {
                 format!("{place}: {text} (the first of {count})")
             }
         };
-        self.0.iter().map(line).collect()
+        let mut warnings: Vec<&Warning> = self.0.iter().collect();
+        warnings.sort_by_key(|warning| warning.first_at);
+        warnings.into_iter().map(line).collect()
     }
 }

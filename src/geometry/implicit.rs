@@ -73,9 +73,12 @@ impl Implicit {
         let (p, d) = (self.local(origin - self.anchor), self.local(direction));
         let (qp, qd) = (self.diagonal * p + self.linear, self.diagonal * d);
         let (a, b, c) = (qd.dot(d), qp.dot(d), (qp + self.linear).dot(p) + self.constant);
-        let (m, gd) = (p.cross(d), self.linear.dot(d));
+        let m = p.cross(d);
         let adjugate = self.diagonal.yzx() * self.diagonal.zxy();
-        let discriminant = gd * gd - a * self.constant + (2.0 * qd.cross(self.linear) - adjugate * m).dot(m);
+        let mut discriminant = -a * self.constant - (adjugate * m).dot(m);
+        if self.linear != DVec3::ZERO {
+            discriminant += self.linear.dot(d).powi(2) + 2.0 * qd.cross(self.linear).dot(m);
+        }
         if discriminant <= 0.0 {
             return Side {
                 is_positive: (if a.abs() > MIN_LEADING { a } else { c }) >= 0.0,

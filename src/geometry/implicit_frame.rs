@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DVec3};
 
-use super::{Bounds, Implicit, Quadric, QuadricType};
+use super::{Bounds, Implicit, MAX_EXTENT, Quadric, QuadricType};
 
 /// Lengths that differ by less than this share were meant to be equal. It covers the arithmetic of
 /// the program that wrote them, and is far below anything that is built.
@@ -53,6 +53,14 @@ impl Implicit {
         }
         let diagonal = DVec3::new(square.x_axis.x, square.y_axis.y, square.z_axis.z);
         Some(Self { diagonal, linear: world_from_local * linear, local_from_world: None, ..tilted })
+    }
+
+    /// Whether its numbers are ones that both back ends can compute with.
+    pub fn is_in_range(&self) -> bool {
+        let axes = self.local_from_world.unwrap_or_default().inverse();
+        self.anchor.length() + self.feature_size() <= 4.0 * MAX_EXTENT
+            && axes.is_finite()
+            && self.value(DVec3::ONE).is_finite()
     }
 
     pub fn kind(&self) -> QuadricType {

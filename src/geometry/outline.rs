@@ -1,6 +1,6 @@
 //! Turns an outline as its author wrote it into a polygon: plane, projection axis and edge data.
 
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 
 use super::inside::{Edge, Step};
 use super::polygon::drop_axis;
@@ -23,6 +23,7 @@ const MIN_AREA_SHARE: f64 = 0.25;
 pub(super) struct Corner {
     pub position: DVec3,
     pub normal: DVec3,
+    pub color: Vec3,
 }
 
 /// An outer ring of corners, then any holes.
@@ -30,6 +31,7 @@ pub(super) struct Corner {
 pub struct Outline {
     pub(super) rings: Vec<Vec<Corner>>,
     pub(super) has_normals: bool,
+    pub(super) has_colors: bool,
 }
 
 /// What an outline turned out to be.
@@ -47,12 +49,21 @@ pub enum Faces {
 impl Outline {
     /// `normals` is empty, or has one entry for each of `positions`.
     pub fn new(positions: &[DVec3], normals: &[DVec3]) -> Self {
-        Self { rings: vec![ring(positions, normals)], has_normals: !normals.is_empty() }
+        Self::colored(positions, normals, &[])
     }
 
-    /// Only for an outline without normals.
+    /// The same goes for `colors`.
+    pub fn colored(positions: &[DVec3], normals: &[DVec3], colors: &[Vec3]) -> Self {
+        Self {
+            rings: vec![ring(positions, normals, colors)],
+            has_normals: !normals.is_empty(),
+            has_colors: !colors.is_empty(),
+        }
+    }
+
+    /// Only for an outline without normals or colours.
     pub fn add_hole(&mut self, positions: &[DVec3]) {
-        let hole = ring(positions, &[]);
+        let hole = ring(positions, &[], &[]);
         if hole.len() >= 3 {
             self.rings.push(hole);
         }
@@ -92,6 +103,8 @@ impl Outline {
         let mut steps = Vec::with_capacity(outer.len() + 1);
         add_rings(&mut steps, &mut self.rings.iter().map(|ring| closed(ring)).collect::<Vec<_>>());
         let corners = self.rings[0].iter().chain(&self.rings[0][..1]);
+        let colors =
+            corners.clone().filter(|_| self.has_colors).map(|corner| corner.color.as_dvec3()).collect();
         let normals = corners.filter(|_| self.has_normals).map(|corner| corner.normal).collect();
         let greatest = |measure: &dyn Fn(DVec3) -> f64| {
             steps.iter().filter_map(Step::position).map(measure).fold(0.0, f64::max)
@@ -107,16 +120,24 @@ impl Outline {
             warp: 0.5 * (above + below),
             edges: if is_convex { edges(&outer, &plane, axis) } else { Box::default() },
             normals,
+            colors,
             steps: steps.into(),
         })
     }
 }
 
 /// The corners of one ring, without repeats.
-fn ring(positions: &[DVec3], normals: &[DVec3]) -> Vec<Corner> {
+fn ring(positions: &[DVec3], normals: &[DVec3], colors: &[Vec3]) -> Vec<Corner> {
     let normal = |i: usize| normals.get(i).copied().and_then(unit_vector).unwrap_or_default();
-    let mut ring: Vec<Corner> =
-        positions.iter().enumerate().map(|(i, &position)| Corner { position, normal: normal(i) }).collect();
+    let mut ring: Vec<Corner> = positions
+        .iter()
+        .enumerate()
+        .map(|(i, &position)| Corner {
+            position,
+            normal: normal(i),
+            color: colors.get(i).copied().unwrap_or_default(),
+        })
+        .collect();
     ring.dedup_by_key(|corner| corner.position);
     if ring.len() > 1 && ring[0].position == ring[ring.len() - 1].position {
         ring.pop();

@@ -4,7 +4,7 @@
 //! So a hit near an edge is settled along the ray instead: the outline is projected in the ray's
 //! direction, where the error is the vertices' own, and anything within that error is a hit.
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, DVec4};
 
 use super::inside::{
     Edge, InsideTest, Projection, Side, Step, inside_angle, inside_crossings, inside_edges, inside_planes,
@@ -33,6 +33,8 @@ pub struct Polygon {
     pub edges: Box<[Edge]>,
     /// Empty, or one for each step that has a position.
     pub normals: Box<[DVec3]>,
+    /// The same.
+    pub colors: Box<[DVec3]>,
 }
 
 /// The two coordinates that are left when `axis` is dropped: yz, zx or xy.
@@ -97,29 +99,30 @@ impl Polygon {
         inside_crossings(&self.steps, &along_ray, error) != Side::Outside
     }
 
-    /// The vertex normals blended by mean value coordinates (Hormann and Floater, 2006), which
+    /// The vertices' normals or colours, blended by mean value coordinates (Hormann and Floater, 2006), which
     /// suit any outline and are barycentric in a triangle. An edge that subtends the angle α
-    /// gives each of its ends the weight tan(α/2) / distance.
-    pub fn blend_normals(&self, point: DVec3) -> DVec3 {
-        let mut sum = DVec3::ZERO;
-        let (mut a, mut a_normal) = (DVec3::ZERO, DVec3::ZERO);
+    /// gives each of its ends the weight tan(α/2) / distance. A sum's w is its weight.
+    pub fn blend_at_vertices(&self, values: &[DVec3], point: DVec3) -> DVec3 {
+        let mut sum = DVec4::ZERO;
+        let (mut a, mut a_value) = (DVec3::ZERO, DVec4::ZERO);
         let vertices = self.steps.iter().filter_map(|step| Some((step, step.position()?)));
-        for ((step, position), &b_normal) in vertices.zip(&self.normals) {
+        for ((step, position), b_value) in vertices.zip(values.iter().map(|value| value.extend(1.0))) {
             let b = (position - point) / self.reach;
             if let Step::Edge(_) = step {
                 let (a_length, b_length) = (a.length(), b.length());
                 let lengths = a_length * b_length;
                 let (sine, cosine) = (a.cross(b).dot(self.plane.normal), a.dot(b));
-                let blend = a_normal * b_length + b_normal * a_length;
+                let blend = a_value * b_length + b_value * a_length;
                 if lengths <= ROUNDING * ROUNDING || (cosine < 0.0 && sine.abs() <= ROUNDING * lengths) {
-                    return blend; // The point is on this edge.
+                    sum = blend; // The point is on this edge.
+                    break;
                 }
                 let tangent =
                     if cosine < 0.0 { (lengths - cosine) / sine } else { sine / (lengths + cosine) };
                 sum += tangent / lengths * blend;
             }
-            (a, a_normal) = (b, b_normal);
+            (a, a_value) = (b, b_value);
         }
-        sum
+        sum.truncate() / if sum.w == 0.0 { 1.0 } else { sum.w }
     }
 }

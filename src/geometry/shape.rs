@@ -90,10 +90,7 @@ impl Shape {
             Self::Quadric(quadric) => {
                 quadric.local_from_world.is_finite() && quadric.value(DVec3::ONE).is_finite()
             }
-            Self::Solid(solid) => {
-                solid.framing.size().length() < 8.0 * MAX_EXTENT
-                    && solid.surfaces.iter().all(|surface| surface.value(DVec3::ONE).is_finite())
-            }
+            Self::Solid(solid) => solid.framing.is_finite(),
         }
     }
 
@@ -137,11 +134,19 @@ impl Shape {
         }
     }
 
+    /// What the material's colour is multiplied by, if anything.
+    pub fn tint(&self, surface: &Surface) -> Option<DVec3> {
+        let Self::Polygon(polygon) = self else { return None };
+        (!polygon.colors.is_empty()).then(|| {
+            polygon.blend_at_vertices(&polygon.colors, surface.point).max(DVec3::ZERO).min(DVec3::ONE)
+        })
+    }
+
     /// The unit normal to shade with, of either sign.
     pub fn shading_normal(&self, surface: &Surface) -> DVec3 {
         match self {
             Self::Polygon(polygon) if !polygon.normals.is_empty() => {
-                polygon.blend_normals(surface.point).normalize_or(surface.normal)
+                polygon.blend_at_vertices(&polygon.normals, surface.point).normalize_or(surface.normal)
             }
             _ => surface.normal,
         }

@@ -58,11 +58,7 @@ impl Outline {
             return self.flattened(whole);
         }
         let triangle = |ends: &[usize]| {
-            Self {
-                rings: vec![ends.iter().map(|&end| corners[end]).collect()],
-                has_normals: self.has_normals,
-            }
-            .polygon()
+            Self { rings: vec![ends.iter().map(|&end| corners[end]).collect()], ..*self }.polygon()
         };
         Faces::Split(indices.chunks(3).filter_map(triangle).collect())
     }

@@ -9,6 +9,7 @@ use super::device::Gpu;
 use super::dispatch::{FIRST_TILE_BLOCKS, Kernel, next_tile_blocks};
 use super::layout::{BLOCK_PIXELS, CUT_SHORT, CastHit, CastRay, FAR, MISSED, split};
 use super::memory::{group_from, group_layout_from, storage_binding};
+use super::pack::MATERIAL_WORDS;
 use crate::bvh::Space;
 use crate::cast::{Hit, Location};
 use crate::cpu::{Oracle, Walker};
@@ -39,6 +40,7 @@ impl Kernel {
                 object,
                 normal: found.normal.as_dvec3().normalize_or(-ray.direction).into(),
                 location: scene.location(object, found.substance),
+                material: (found.material - self.first_material) / MATERIAL_WORDS as u32,
             }),
         })
     }

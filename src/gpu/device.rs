@@ -110,6 +110,28 @@ impl Gpu {
         Ok(Self { device, queue, info, failure, gate: Arc::default() })
     }
 
+    /// Someone else's device. Its error handlers stay theirs, so work on it must be `guarded`.
+    pub fn borrowed(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        Self {
+            device: device.clone(),
+            queue: queue.clone(),
+            info: device.adapter_info(),
+            failure: Arc::default(),
+            gate: Arc::default(),
+        }
+    }
+
+    /// Runs `work`, and catches what wgpu finds wrong with it on this thread.
+    pub fn guarded<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+        let scopes = [Validation, OutOfMemory, Internal].map(|filter| self.device.push_error_scope(filter));
+        let result = work();
+        for error in scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())) {
+            self.failure.get_or_init(|| error.to_string());
+        }
+        self.check().and(result)
+    }
+
     pub fn is_same(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.failure, &other.failure)
     }

@@ -40,6 +40,8 @@ pub struct Kernel {
     /// How far before the eye rays start.
     pub start: f64,
     pub workgroup_size: u32,
+    /// The address of material 0.
+    pub first_material: u32,
 }
 
 /// The buffers of group 0, for one job.

@@ -138,6 +138,7 @@ impl Variant {
             ("TEST_ANGLE", layout::TEST_ANGLE),
             ("WITH_NORMALS", layout::WITH_NORMALS),
             ("WITH_SHORTCUTS", layout::WITH_SHORTCUTS),
+            ("WITH_COLORS", layout::WITH_COLORS),
             ("DROPS_X", layout::DROPS_X),
             ("STEP_START", layout::STEP_START),
             ("STEP_EDGE", layout::STEP_EDGE),

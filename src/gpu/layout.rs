@@ -44,7 +44,8 @@ pub const TEST_CROSSINGS: u32 = 4;
 pub const TEST_ANGLE: u32 = 8;
 pub const WITH_NORMALS: u32 = 16;
 pub const WITH_SHORTCUTS: u32 = 32;
-pub const DROPS_X: u32 = 64;
+pub const WITH_COLORS: u32 = 64;
+pub const DROPS_X: u32 = 128;
 
 /// `Vertex::step`. A shortcut has in its place the number of steps that it skips, which is larger.
 pub const STEP_START: u32 = 0;
@@ -115,14 +116,14 @@ macro_rules! records {
 records! { SCENE_RECORDS:
     Node { corner: Vec3, step_x: f32, low: UVec3, step_y: f32, high: UVec3, step_z: f32, children: UVec4 }
     PlainNode { min_x: Vec4, min_y: Vec4, min_z: Vec4, max_x: Vec4, max_y: Vec4, max_z: Vec4, children: UVec4 }
-    Header { anchor: Vec3, rank: u32, residual: Vec3, size: f32, material: u32 } + 3
+    Header { anchor: Vec3, rank: u32, residual: Vec3, size: f32, material: u32, object: u32 } + 2
     Plane { normal: Vec3, offset: f32 }
     Polygon { normal: Vec3, offset: f32, warp: f32, step_count: u32, edge_count: u32, flags: u32 }
     Vertex { position: Vec3, step: u32 }
     Shortcut { reach: UVec3, step: u32 }
     EdgePlane { normal: Vec3, offset: f32 }
     EdgeEquation { equation: Vec3 } + 1
-    VertexNormal { normal: Vec3 } + 1
+    VertexValue { value: Vec3 } + 1
     Disk { normal: Vec3, offset: f32, u: Vec3, u_offset: f32, v: Vec3, v_offset: f32 }
     Cone { axis: Vec3, half_height: f32, slope: f32, inside_only: u32 } + 2
     Quadric {
@@ -170,7 +171,7 @@ records! { #[cfg(test)] BOUND_RECORDS:
         enter_normal: Vec3, enter: f32,
         leave_normal: Vec3, leave: f32
     }
-    CastHit { normal: Vec3, object: u32, slide: f32, t: f32, substance: u32 } + 1
+    CastHit { normal: Vec3, object: u32, slide: f32, t: f32, substance: u32, material: u32 }
     PixelSum { value: Vec3, samples_done: u32 }
     Frame {
         anchor: Vec3, start: f32,

@@ -32,6 +32,8 @@ pub struct Packed {
     pub words: Vec<Word>,
     pub contents: Contents,
     pub focus: Focus,
+    /// The address of material 0.
+    pub first_material: usize,
 }
 
 impl Packed {
@@ -44,11 +46,11 @@ impl Packed {
                 words: vec![Word::default(); bvh.nodes.len() * node_words],
                 contents: Contents { stack_size: bvh.stack_size, tuning, ..Contents::default() },
                 focus,
+                first_material: bvh.nodes.len() * node_words,
             },
             scene,
             space: bvh.space,
             inside_test,
-            first_material: bvh.nodes.len() * node_words,
         };
         for material in scene.materials.iter() {
             packer.push(material_record(material));
@@ -87,7 +89,6 @@ struct Packer<'a> {
     scene: &'a Scene,
     space: Space,
     inside_test: InsideTest,
-    first_material: usize,
 }
 
 impl Packer<'_> {
@@ -112,8 +113,9 @@ impl Packer<'_> {
             rank: self.scene.rank(primitive),
             residual,
             size: self.length(size).min(FAR as f32),
-            material: (self.first_material + primitive.material as usize * MATERIAL_WORDS) as u32,
-            padding: [0; 3],
+            material: (self.packed.first_material + primitive.material as usize * MATERIAL_WORDS) as u32,
+            object: primitive.object,
+            padding: [0; 2],
         }];
         self.packed.words[address..body].copy_from_slice(bytemuck::cast_slice(&header));
         self.packed.contents.kinds |= 1 << kind as u32;
@@ -145,8 +147,8 @@ impl Packer<'_> {
             },
             Shape::Quadric(quadric) => self.push_quadric(&focus.moved_near(quadric).unwrap_or(**quadric)),
             Shape::Solid(solid) => {
-                let Packed { words, contents, .. } = &mut self.packed;
-                pack_solid(solid, self.space.unit, self.first_material, words, &mut contents.solids);
+                let Packed { words, contents, first_material, .. } = &mut self.packed;
+                pack_solid(solid, self.space.unit, *first_material, words, &mut contents.solids);
                 let corners = solid.bounds.translated(-solid.anchor);
                 Placement {
                     kind: Kind::Solid,
@@ -169,6 +171,7 @@ impl Packer<'_> {
         let has_shortcuts = polygon.steps.iter().any(|step| step.position().is_none());
         let flags = test
             | if polygon.normals.is_empty() { 0 } else { layout::WITH_NORMALS }
+            | if polygon.colors.is_empty() { 0 } else { layout::WITH_COLORS }
             | if has_shortcuts { layout::WITH_SHORTCUTS } else { 0 };
         self.packed.contents.polygon_flags |= flags;
         let uses_edges = test == layout::TEST_EDGES
@@ -201,8 +204,10 @@ impl Packer<'_> {
                 self.push(layout::EdgeEquation { equation: edge.equation.as_vec3().with_z(c), padding: [0] });
             }
         }
-        for normal in &polygon.normals {
-            self.push(layout::VertexNormal { normal: normal.as_vec3(), padding: [0] });
+        let values =
+            |vertex: usize| polygon.normals.get(vertex).into_iter().chain(polygon.colors.get(vertex));
+        for value in (0..polygon.normals.len().max(polygon.colors.len())).flat_map(values) {
+            self.push(layout::VertexValue { value: value.as_vec3(), padding: [0] });
         }
         let reach = polygon
             .steps

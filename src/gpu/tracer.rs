@@ -22,6 +22,7 @@ pub struct Uploaded {
     contents: Contents,
     focus: Focus,
     space: Space,
+    first_material: u32,
 }
 
 pub struct GpuTracer {
@@ -58,9 +59,18 @@ impl GpuTracer {
         if let Some(uploaded) = self.uploaded.take().filter(|uploaded| uploaded.focus.serves(&wanted, loss)) {
             return Ok(Uploaded { focus: wanted, ..self.uploaded.insert(uploaded).clone() });
         }
-        let Packed { words, contents, focus } = Packed::new(oracle, wanted, self.tuning);
+        let Packed { words, contents, focus, first_material } = Packed::new(oracle, wanted, self.tuning);
         let memory = SceneMemory::upload(&self.gpu, self.fetch, words)?;
-        Ok(self.uploaded.insert(Uploaded { memory, contents, focus, space: oracle.bvh.space }).clone())
+        Ok(self
+            .uploaded
+            .insert(Uploaded {
+                memory,
+                contents,
+                focus,
+                space: oracle.bvh.space,
+                first_material: first_material as u32,
+            })
+            .clone())
     }
 
     /// Makes the next `upload` pack anew, as it must for another scene.
@@ -111,6 +121,7 @@ impl GpuTracer {
             scene: scene.memory.bind_group.clone(),
             space: scene.space,
             start: 0.0,
+            first_material: scene.first_material,
             workgroup_size: self.tuning.workgroup_size,
         })
     }

@@ -120,12 +120,25 @@ impl<'a> Judge<'a> {
         (verdict, error, expected)
     }
 
+    /// Those of the hit's object. For a mesh, only those near the hit.
+    fn shapes_of(&self, ray: &Ray, found: &Hit) -> Vec<&'a Shape> {
+        const FEW: usize = 16;
+        let Oracle { scene, bvh, .. } = self.walker.oracle;
+        let all = scene.primitives_of(found.object);
+        if all.len() <= FEW {
+            return all.iter().map(|primitive| &primitive.shape).collect();
+        }
+        let reach = RELATIVE_BOUND * (bvh.space.unit + found.t.abs() + ray.origin.distance(self.focus.point));
+        let near = bvh
+            .primitives_near(ray.origin + found.t * ray.direction, 4.0 * reach)
+            .map(|index| &scene.primitives[index]);
+        near.filter(|primitive| primitive.object == found.object).map(|primitive| &primitive.shape).collect()
+    }
+
     /// The gap in units of δ, and what δ comes to along the ray.
     fn check_hit(&self, ray: &Ray, found: &Hit) -> Result<(f64, f64), (&'static str, f64)> {
         let mut worst = Err(("the hit is off its surface", f64::INFINITY));
-        for shape in
-            self.walker.oracle.scene.primitives_of(found.object).iter().map(|primitive| &primitive.shape)
-        {
+        for shape in self.shapes_of(ray, found) {
             if let Shape::Solid(solid) = shape {
                 return self.check_solid_hit(solid, self.bound(shape, ray, found.t.abs()), ray, found);
             }

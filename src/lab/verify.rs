@@ -98,7 +98,13 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
             finding(
                 judge,
                 ray,
-                (object >= 0.0).then_some(Hit { t, object: object as u32, normal, location: None }),
+                (object >= 0.0).then_some(Hit {
+                    t,
+                    object: object as u32,
+                    normal,
+                    location: None,
+                    material: 0,
+                }),
                 Some([x, y]),
             )
         };

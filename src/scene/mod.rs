@@ -9,6 +9,7 @@ mod paint;
 mod visibility;
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::DVec3;
@@ -40,6 +41,8 @@ pub struct Scene {
     /// The box that an automatic camera looks at. Always finite.
     pub(crate) framing: Bounds,
     pub(crate) warnings: Vec<String>,
+    /// Those that were read for it, besides its own.
+    pub(crate) other_files: Vec<PathBuf>,
     /// Quadrics that the file has, but that have no surface to draw.
     pub(crate) undrawn_quadrics: Vec<QuadricType>,
     /// By object, for those of the type `quadric`.
@@ -59,6 +62,8 @@ pub struct Primitive {
     pub shape: Shape,
     /// Counts from 0 in file order.
     pub object: u32,
+    /// Rises with the objects, and with the faces of a mesh, which is one object.
+    pub order: u32,
     pub material: u32,
 }
 
@@ -100,6 +105,7 @@ impl Scene {
             camera: Camera::default(),
             settings: Settings::DEFAULT,
             warnings: Vec::new(),
+            other_files: Vec::new(),
             undrawn_quadrics: Vec::new(),
             definitions: Arc::default(),
             model: None,
@@ -136,10 +142,17 @@ impl Scene {
         &self.primitives[end(object)..end(object.saturating_add(1))]
     }
 
+    /// For an object that may have been skipped, that of the one before it.
+    pub(crate) fn order_of(&self, object: u32) -> u32 {
+        self.primitives[..self.primitives.partition_point(|primitive| primitive.object <= object)]
+            .last()
+            .map_or(0, |primitive| primitive.order)
+    }
+
     /// Where surfaces coincide, the lowest rank is seen: a floor before the glass that stands on
     /// it, and otherwise the first in the file.
     pub(crate) fn rank(&self, primitive: &Primitive) -> u32 {
-        primitive.object | if self.material(primitive).is_transparent() { TRANSPARENT } else { 0 }
+        primitive.order | if self.material(primitive).is_transparent() { TRANSPARENT } else { 0 }
     }
 
     /// The box around every shape, which may be infinite or empty.

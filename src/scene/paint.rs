@@ -170,6 +170,7 @@ fn with_solid(scene: &Scene, model: &Model, painter: &impl Painter, materials: V
     let primitive = (!solid.bounds.is_empty()).then(|| Primitive {
         shape: Shape::Solid(Arc::new(solid)),
         object: 0,
+        order: 0,
         material: 0,
     });
     Scene {

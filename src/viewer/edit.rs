@@ -44,6 +44,7 @@ impl Edits {
         let edited = drawn.map(|(&object, edit)| Primitive {
             shape: Shape::Quadric(Box::new(edit.quadric)),
             object,
+            order: scene.order_of(object),
             material: edit.material,
         });
         scene.with_primitives(kept.chain(edited).collect())

@@ -107,7 +107,10 @@ impl Loader {
         let (document, definitions) = (Arc::clone(document), edits.definitions());
         let (tasks, messenger) = (self.tasks.clone(), self.messenger.clone());
         let write = move |path: &Path| {
-            Output::checked(path)?.write(toml::write::write(&document, &definitions, camera)?.as_bytes())
+            Output::checked(path)?.write(
+                toml::write::write(&document, &definitions, camera, path.parent().unwrap_or(path))?
+                    .as_bytes(),
+            )
         };
         self.saving = Some(std::thread::spawn(move || match write(&path) {
             Ok(()) => drop(tasks.send(Task::Open(Origin::File(path), Reason::Saved))),

@@ -9,8 +9,10 @@ use std::path::{Path, PathBuf};
 
 use glam::{DMat3, DVec3};
 
+use super::builder::Places;
 use super::equation::Mistake;
 use super::logic::{self, Token};
+use super::origin::beside;
 use super::warnings::Warnings;
 use super::{Source, printable, suggestion};
 use crate::error::{Error, Result};
@@ -56,17 +58,8 @@ pub fn model_in(folder: &Path) -> Result<PathBuf> {
     })
 }
 
-pub fn materials_in(folder: &Path) -> Option<PathBuf> {
+fn materials_in(folder: &Path) -> Option<PathBuf> {
     beside(folder, "materials.xml")
-}
-
-/// The file of that name in any case, though the exact one comes first.
-fn beside(folder: &Path, name: &str) -> Option<PathBuf> {
-    let in_any_case = || {
-        let files = folder.join(".").read_dir().ok()?.filter_map(|file| Some(file.ok()?.file_name()));
-        files.filter(|file| file.eq_ignore_ascii_case(name)).min().map(|file| folder.join(file))
-    };
-    Some(folder.join(name)).filter(|path| path.is_file()).or_else(in_any_case)
 }
 
 /// `folder` is where a `materials.xml` may be.
@@ -88,7 +81,7 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
     check_names(geometry, &mut warnings)?;
     let mut model = read_model(geometry, &mut warnings)?;
 
-    let mut warnings = warnings.lines(source);
+    let mut warnings = warnings.lines(&Places::Text(source));
     let mut names = match (root.named("materials").next(), folder.and_then(materials_in)) {
         (Some(materials), _) => material_names(materials),
         (None, Some(path)) => material_names_in(&path).unwrap_or_else(|error| {
@@ -100,7 +93,11 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
         (None, None) => HashMap::new(),
     };
     model.substances.iter_mut().for_each(|substance| substance.name = names.remove(&substance.id));
-    Ok(Scene { warnings, ..Scene::of_model(model) })
+    Ok(Scene {
+        warnings,
+        other_files: folder.and_then(materials_in).into_iter().collect(),
+        ..Scene::of_model(model)
+    })
 }
 
 fn material_names(materials: Element<'_>) -> HashMap<u32, String> {

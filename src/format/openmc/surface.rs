@@ -105,9 +105,7 @@ pub fn read(element: Element<'_>, id: u32) -> Result<Surface> {
         _ => read_quadric(coefficients, id)?,
     };
     match surface {
-        Surface::Divides(implicit)
-            if !(implicit.anchor.length() + implicit.feature_size() <= 4.0 * MAX_EXTENT) =>
-        {
+        Surface::Divides(implicit) if !implicit.is_in_range() => {
             Err(coefficients.error(format!("surface {id} reaches beyond {MAX_EXTENT:e}")))
         }
         _ => Ok(surface),

@@ -1,25 +1,29 @@
 //! quadray's own scene format. This file reads everything but the objects.
 
+mod mesh;
 mod object;
 mod value;
 #[cfg(feature = "viewer")]
 pub mod write;
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use glam::DVec3;
 use toml::de::{DeTable, DeValue};
 
 use super::Source;
-use super::builder::{Builder, MAX_BRIGHTNESS, MAX_LIGHTS};
+use super::builder::{Builder, MAX_BRIGHTNESS, MAX_LIGHTS, Places};
 use crate::error::Result;
 use crate::scene::{self, Camera, Environment, Lens, Light, Material, Scene, Settings};
+use mesh::Meshes;
 use value::{Table, Value};
 
 /// The newest version of the format. A file that states none is version 1.
 const VERSION: u32 = 1;
 
-pub fn read(source: &Source) -> Result<Scene> {
+/// `folder` is where the files that it names are.
+pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
     let document = DeTable::parse(&source.text).map_err(|error| {
         source.error(error.span().map_or(0, |span| span.start), plain_words(error.message()))
     })?;
@@ -44,7 +48,8 @@ pub fn read(source: &Source) -> Result<Scene> {
     }
     let lights = lights.iter().map(read_light).collect::<Result<_>>()?;
 
-    let mut builder = Builder::new(source);
+    let mut builder = Builder::new(Places::Text(source));
+    let mut meshes = Meshes::new(folder);
     let mut materials = BTreeMap::new();
     for (name, value) in root.optional("material", Value::table)?.iter().flat_map(Table::entries) {
         materials.insert(
@@ -59,7 +64,7 @@ pub fn read(source: &Source) -> Result<Scene> {
             Some(value) => materials[value.one_of("material", materials.keys().copied())?],
         };
         builder.start_object(table.at(), material)?;
-        object::read(&table, &mut builder)?;
+        object::read(&table, material, &mut meshes, &mut builder)?;
     }
     Ok(Scene { lights, environment, camera, settings, ..builder.finish()? })
 }

@@ -2,6 +2,7 @@
 
 use glam::{DMat4, DVec3};
 
+use super::mesh::Meshes;
 use super::value::{Table, Value};
 use crate::error::Result;
 use crate::format::builder::Builder;
@@ -13,10 +14,12 @@ use crate::scene::{Definition, Formula};
 
 type Reader = fn(&Table<'_>, &Transform, &mut Builder<'_>) -> Result<()>;
 
+const MESH: &str = "mesh";
+
 const COMMON_KEYS: [&str; 5] = ["type", "material", "scale", "rotate", "translate"];
 
 /// Each type's name, its own keys and its reader.
-const TYPES: [(&str, &[&str], Reader); 10] = [
+const TYPES: [(&str, &[&str], Reader); 11] = [
     ("polygon", &["vertices", "holes", "normals"], read_polygon),
     ("quadric", &["equation", "matrix", "bounds"], read_quadric),
     ("sphere", &["center", "radius", "inside_only"], read_sphere),
@@ -27,12 +30,19 @@ const TYPES: [(&str, &[&str], Reader); 10] = [
     ("plane", &["point", "normal"], read_plane),
     ("box", &["min", "max"], read_box),
     ("solid", &["region"], read_solid),
+    // Its reader needs more than the others do.
+    (MESH, &["file"], |_, _, _| Ok(())),
 ];
 
 /// Entries of Q that differ from their mirror image by more than this share are likely a slip.
 const SYMMETRY_TOLERANCE: f64 = 1e-9;
 
-pub fn read(table: &Table<'_>, builder: &mut Builder<'_>) -> Result<()> {
+pub fn read(
+    table: &Table<'_>,
+    material: u32,
+    meshes: &mut Meshes<'_>,
+    builder: &mut Builder<'_>,
+) -> Result<()> {
     if table.get("type").is_none() {
         // Perhaps it is there, misspelt.
         table
@@ -42,7 +52,12 @@ pub fn read(table: &Table<'_>, builder: &mut Builder<'_>) -> Result<()> {
     TYPES.iter().filter(|kind| kind.0 == name).try_for_each(|(_, keys, reader)| {
         table.allow(&[keys, &COMMON_KEYS[..]].concat())?;
         let [scale, rotate, translate] = read_placement(table)?;
-        reader(table, &Transform::new(scale, rotate, translate), builder)
+        let transform = Transform::new(scale, rotate, translate);
+        if name == MESH {
+            meshes.place(table, &transform, material, builder)
+        } else {
+            reader(table, &transform, builder)
+        }
     })
 }
 
@@ -94,7 +109,7 @@ fn read_polygon(table: &Table<'_>, transform: &Transform, builder: &mut Builder<
     for hole in &holes {
         outline.add_hole(hole);
     }
-    builder.add_outline(&outline.transformed(transform))
+    builder.add_outline(outline.transformed(transform))
 }
 
 /// `min` and `max`. If the box may be `open`, either can be left out or hold infinities.
@@ -238,7 +253,7 @@ fn read_box(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>)
                 (corner[u], corner[v]) = (along_u[u], along_v[v]);
                 corner
             });
-            builder.add_outline(&Outline::new(&face, &[]).transformed(transform))?;
+            builder.add_outline(Outline::new(&face, &[]).transformed(transform))?;
         }
     }
     Ok(())

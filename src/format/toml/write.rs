@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use std::path::Path;
+
 use glam::DVec3;
 use toml_edit::{DocumentMut, Item, TableLike, Value};
 
 use super::VERSION;
 use crate::error::{Error, Result};
-use crate::format::{Document, equation, number};
+use crate::format::{Document, Origin, equation, number};
 use crate::geometry::{Polygon, Shape, Step};
 use crate::scene::{Camera, Definition, Formula, Lens, Material, Scene, Source};
 
@@ -18,34 +20,74 @@ const DIGITS: i32 = 14;
 type Entries = Vec<(&'static str, String)>;
 
 /// The document, with some objects replaced by the quadrics in `edits` and perhaps another camera.
+/// It is to be saved in `folder`.
 pub fn write(
     document: &Document,
     edits: &BTreeMap<u32, Definition>,
     camera: Option<Camera>,
+    folder: &Path,
 ) -> Result<String> {
     if document.scene.model.is_some() {
         return Err(Error::Input(
             "an OpenMC model has no TOML form; copy the render command to keep this view".into(),
         ));
     }
+    let source = if let Origin::File(path) = &document.origin { Some(path.as_path()) } else { None };
+    let home = source.and_then(Path::parent).unwrap_or(Path::new(""));
     let text = match &document.toml {
-        Some(original) => edit_in_place(original, &document.scene, edits, camera)
+        Some(original) => edit_in_place(original, &document.scene, edits, camera, [home, folder])
             .ok_or_else(|| Error::Output("cannot edit the scene's text".into()))?,
+        None if document.is_mesh => {
+            let file = source
+                .and_then(|path| name_from(folder, path))
+                .ok_or_else(|| Error::Input("a scene can place only an OBJ file that has a name".into()))?;
+            let placed = format!("version = {VERSION}\n\n[[object]]\ntype = \"mesh\"\nfile = {file}\n");
+            edit_in_place(
+                &placed,
+                &document.scene,
+                edits,
+                camera.or(Some(document.scene.camera)),
+                [folder; 2],
+            )
+            .unwrap_or(placed)
+        }
         None => write_anew(&document.scene, edits, camera.unwrap_or(document.scene.camera)),
     };
     // A file that would not open again is worse than none.
-    Scene::from_toml(&text)
+    super::read(&crate::format::Source::new("<text>", &text), Some(folder))
         .map_err(|error| Error::Output(format!("the scene cannot be saved as TOML: {error}")))?;
     Ok(text)
 }
 
+fn is_same_folder(a: &Path, b: &Path) -> bool {
+    a.join(".").canonicalize().ok() == b.join(".").canonicalize().ok()
+}
+
+/// How a scene in `folder` names `file`, as TOML text.
+fn name_from(folder: &Path, file: &Path) -> Option<String> {
+    let name = if is_same_folder(folder, file.parent()?) {
+        file.file_name()?.into()
+    } else {
+        std::path::absolute(file).ok()?
+    };
+    Some(Value::from(name.to_str()?).to_string())
+}
+
+/// The scene came from the folder `home`, and goes to `folder`.
 fn edit_in_place(
     original: &str,
     scene: &Scene,
     edits: &BTreeMap<u32, Definition>,
     camera: Option<Camera>,
+    [home, folder]: [&Path; 2],
 ) -> Option<String> {
     let mut document: DocumentMut = original.parse().ok()?;
+    for object in (0..scene.object_count as usize).filter(|_| !is_same_folder(home, folder)) {
+        let table = document.get_mut("object")?.get_mut(object)?.as_table_like_mut()?;
+        if let Some(file) = table.get("file").and_then(Item::as_str).map(|file| home.join(file)) {
+            replace_keys(table, |_| false, vec![("file", name_from(folder, &file)?)])?;
+        }
+    }
     for (&object, definition) in edits {
         let table = document.get_mut("object")?.get_mut(object as usize)?.as_table_like_mut()?;
         if scene.definitions.contains_key(&object) {

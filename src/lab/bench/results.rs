@@ -96,7 +96,11 @@ impl Results {
             return Err(source
                 .error(0, format!("these results need a newer quadray; this one reads version {VERSION}")));
         }
-        serde_json::from_str(&source.text).map_err(error)
+        let results: Self = serde_json::from_str(&source.text).map_err(error)?;
+        if results.scenes.iter().any(|scene| scene.variants.is_empty()) {
+            return Err(source.error(0, "this is no result of `quadray bench`: a scene has no variants"));
+        }
+        Ok(results)
     }
 
     /// The same scene, drawn in the same way.

@@ -55,7 +55,7 @@ impl Sweep {
             }
         };
         let primitives = (0..count)
-            .filter_map(|object| Some(Primitive { shape: shape()?, object, material: 0 }))
+            .filter_map(|object| Some(Primitive { shape: shape()?, object, order: object, material: 0 }))
             .collect();
         let camera = Camera {
             eye: Some(DVec3::new(1.5, -3.5, 1.2)),

@@ -56,7 +56,7 @@ fn any_curved_shape_keeps_its_surface_when_it_becomes_an_equation() {
         assert_alike(&document.scene, &edits.applied_to(&document.scene), Show::Depth);
         assert_alike(
             &document.scene,
-            &Scene::from_toml(&write(&document, &edits.definitions(), None).unwrap()).unwrap(),
+            &Scene::from_toml(&write(&document, &edits.definitions(), None, "".as_ref()).unwrap()).unwrap(),
             Show::Depth,
         );
     }
@@ -84,7 +84,8 @@ fn a_mistake_leaves_the_surface_and_an_imaginary_one_is_not_drawn() {
 fn saving_changes_only_the_equation() {
     let text = "# Title\n\n[[object]] # first\ntype  = 'quadric'\n# above\nequation = 'x^2 + y^2 = 1'   # beside\nrotate = [ 0,0,30 ]\n# end\n";
     let document = document("a.toml", text);
-    let saved = write(&document, &edited(&document, &[(0, "z = xy")]).definitions(), None).unwrap();
+    let saved =
+        write(&document, &edited(&document, &[(0, "z = xy")]).definitions(), None, "".as_ref()).unwrap();
     assert_eq!(saved, text.replace("'x^2 + y^2 = 1'", "\"z = xy\""));
 }
 
@@ -99,7 +100,7 @@ fn saving_keeps_the_comments_of_keys_that_go() {
         lens: Some(crate::scene::Lens::Perspective { fov: 30.0 }),
         ..document.scene.camera
     };
-    let saved = write(&document, &edits.definitions(), Some(camera)).unwrap();
+    let saved = write(&document, &edits.definitions(), Some(camera), "".as_ref()).unwrap();
     assert!((0..12).all(|index| saved.matches(&format!("# c{index}\n")).count() == 1), "{saved}");
     let expected = Scene { camera, ..edits.applied_to(&document.scene) };
     assert_alike(&expected, &Scene::from_toml(&saved).unwrap(), Show::Shaded);
@@ -114,7 +115,7 @@ fn an_nff_scene_is_saved_whole() {
          f 0.9 1 0.9 0.1 0.1 90 0.8 1.3 s 1 -2 1 0.8 pp 3 -4 -4 0 0 0 1  4 -4 0 1 0 3  0 4 0 0 1 2",
     );
     let edits = edited(&document, &[(1, "x^2 + y^2 = z")]);
-    let saved = write(&document, &edits.definitions(), None).unwrap();
+    let saved = write(&document, &edits.definitions(), None, "".as_ref()).unwrap();
     assert!(
         saved.contains("top = [2.1, 0.2, 2]\nradius = 0.7\ntop_radius = 0\n")
             && saved.contains("hither = 0.1"),

@@ -1,0 +1,62 @@
+//! Runs programs, and takes medians.
+
+use std::error::Error;
+use std::path::Path;
+use std::process::Command;
+
+pub type Outcome<T> = Result<T, Box<dyn Error>>;
+
+pub const BACKENDS: [&str; 2] = ["--backend cpu", "--backend gpu"];
+pub const ROUNDS: usize = 5;
+
+/// Seconds, from `--stats`.
+pub struct Render {
+    pub adapter: String,
+    pub load: f64,
+    pub build: f64,
+    pub trace: f64,
+    pub peak_mebibytes: f64,
+}
+
+/// Standard output and standard error.
+pub fn output_of(mut command: Command) -> Outcome<[String; 2]> {
+    let output = command.output().map_err(|error| format!("cannot run {command:?}: {error}"))?;
+    let [text, log] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    if output.status.success() { Ok([text, log]) } else { Err(format!("{command:?} failed:\n{log}").into()) }
+}
+
+pub fn render(scene: &Path, flags: &str) -> Outcome<Render> {
+    let program = std::env::var_os("QUADRAY")
+        .unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/target/release/quadray").into());
+    let mut command = Command::new("time");
+    command.args(["-f", "%M"]).arg(program).arg("render").arg(scene).args([
+        "-o",
+        "/dev/null",
+        "--stats",
+        "-",
+    ]);
+    command.args(flags.split_whitespace());
+    let [text, log] = output_of(command)?;
+    let stats: serde_json::Value = serde_json::from_str(&text)?;
+    let seconds = |name: &str| stats["seconds"][name].as_f64().ok_or("the stats lack a time");
+    Ok(Render {
+        adapter: stats["adapter"].as_str().unwrap_or_default().into(),
+        load: seconds("load")?,
+        build: seconds("build")?,
+        trace: seconds("trace")?,
+        peak_mebibytes: log.lines().last().unwrap_or_default().parse::<f64>()? / 1024.0,
+    })
+}
+
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+/// The median of each of `count` measurements. Taking turns spreads the machine's changes of pace over them.
+pub fn in_turns(count: usize, measure: impl Fn(usize) -> Outcome<f64>) -> Outcome<Vec<f64>> {
+    let values: Vec<f64> = (0..ROUNDS * count).map(|turn| measure(turn % count)).collect::<Outcome<_>>()?;
+    Ok((0..count).map(|index| median(values.iter().skip(index).step_by(count).copied())).collect())
+}

@@ -1,0 +1,20 @@
+//! Locates points in an OpenMC model, and casts a ray through its vessel and coolant.
+
+use quadray::{Ray, Renderer, RendererOptions, Scene, Visibility};
+
+fn main() -> Result<(), quadray::Error> {
+    let mut visibility = Visibility::default();
+    visibility.hidden = vec!["material:steel".parse()?, "material:coolant".parse()?];
+    let scene = Scene::gallery("reactor")?.showing(&visibility)?;
+    let mut renderer = Renderer::new(&scene, &RendererOptions::default())?;
+
+    let points = [[0.0, 0.0, 0.0], [0.0, 0.0, 100.0], [0.0, 0.0, 500.0]];
+    for (point, location) in points.iter().zip(renderer.locate(&points)?) {
+        println!("{point:?} is in {location:?}");
+    }
+    let down_the_axis = Ray { origin: [0.0, 0.0, 200.0], direction: [0.0, 0.0, -1.0] };
+    for hit in renderer.cast(&[down_the_axis])?.into_iter().flatten() {
+        println!("The first thing on the axis is {} away, in {:?}", hit.t, hit.location);
+    }
+    Ok(())
+}

@@ -1,0 +1,90 @@
+//! What the fuzzer runs: each parser, and then whatever its result is used for. None may panic or hang.
+//!
+//! This is a module of the library, since most parsers are private. `tests/fuzz/run` builds it with libFuzzer.
+
+use std::path::Path;
+
+use crate::format::{Format, Source, csv, obj};
+use crate::gpu::{Focus, Packed};
+use crate::job::{Job, RenderOptions};
+use crate::lab::bench::{Results, plot, table};
+use crate::model::Search;
+use crate::renderer::{Renderer, RendererOptions};
+use crate::{Visibility, reveal};
+
+fn draw(format: Format, source: &Source) {
+    let Ok(scene) = format.read(source, Some(Path::new("no such folder"))) else { return };
+    let options =
+        RenderOptions { size: Some([4, 3]), samples: Some(1), depth: Some(3), ..RenderOptions::default() };
+    let cut = Visibility { cuts: vec![[0.0, -1.0, 0.0, 0.0]], ..Visibility::default() };
+    let Ok((scene, _)) = reveal::first_view(&scene, &cut, &options) else { return };
+    let Ok(job) = Job::new(&scene, &options) else { return };
+    let mut renderer = Renderer::on_device(&scene, None, &RendererOptions::default());
+    let picture = renderer.render(&options).expect("the job was sound");
+    assert!(picture.pixels().as_flattened().iter().all(|channel| !channel.is_nan()));
+    Packed::new(renderer.oracle(), Focus::of(renderer.oracle(), &job.view), Default::default());
+    renderer.locate(&[[0.1, 0.2, 0.3]]).expect("the point is finite");
+    scene.model.iter().for_each(|model| _ = model.check(Search { rays: 0, ..Search::DEFAULT }, &[]));
+}
+
+/// `bytes` are a file for the parser that `target` names.
+pub fn run(target: &str, bytes: &[u8]) {
+    let Ok(source) = Source::from_reader("input", bytes) else { return };
+    let within_toml =
+        |keys: &str| Source::new("input", &format!("[[object]]\n{keys} = '''{}'''", source.text));
+    match target {
+        "toml" => draw(Format::Toml, &source),
+        "nff" => draw(Format::Nff, &source),
+        "obj" => draw(Format::Obj, &source),
+        "openmc" => draw(Format::OpenMc, &source),
+        "mtl" => _ = obj::mtl::read(&source),
+        // A region is made of equations.
+        "equation" => {
+            draw(Format::Toml, &within_toml("type = 'quadric'\nequation"));
+            draw(Format::Toml, &within_toml("type = 'solid'\nregion"));
+        }
+        "tables" => {
+            _ = csv::read_rows(&source, ["x", "y", "z"], Ok);
+            _ = crate::cli::scan::read_vertices(&source);
+        }
+        "results" => {
+            let Ok(results) = Results::read(&source) else { return };
+            plot::svg(&results);
+            results.scenes.iter().for_each(|scene| _ = table::table(scene, Some(&results)));
+        }
+        _ => panic!("there is no target `{target}`"),
+    }
+}
+
+/// # Safety
+/// `data` points to `size` bytes.
+#[cfg(fuzzing)]
+#[unsafe(export_name = "LLVMFuzzerTestOneInput")]
+pub unsafe extern "C" fn test_one_input(data: *const u8, size: usize) -> i32 {
+    static TARGET: std::sync::LazyLock<String> = std::sync::LazyLock::new(|| {
+        // On this thread alone, so that an input always takes the same path.
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(1)
+            .use_current_thread()
+            .build_global()
+            .expect("it is the first");
+        std::env::var("QUADRAY_FUZZ_TARGET").expect("QUADRAY_FUZZ_TARGET names the target")
+    });
+    run(&TARGET, unsafe { std::slice::from_raw_parts(data, size) });
+    0
+}
+
+/// Each folder of `inputs` is named for its target, and holds its seeds and all that the fuzzer has found.
+#[test]
+fn every_seed_and_finding_passes() {
+    let mut count = 0;
+    for folder in Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fuzz/inputs")).read_dir().unwrap() {
+        let folder = folder.unwrap();
+        for file in folder.path().read_dir().unwrap().map(|file| file.unwrap().path()) {
+            println!("{}", file.display());
+            run(folder.file_name().to_str().unwrap(), &std::fs::read(file).unwrap());
+            count += 1;
+        }
+    }
+    assert!(count >= 8);
+}
