@@ -98,8 +98,7 @@ fn render(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: 
     let invocation = (group.x * groups.y + group.y) * WORKGROUP_SIZE + index;
     let place = invocation / (BLOCK_SIDE * BLOCK_SIDE);
     let lane = invocation % (BLOCK_SIDE * BLOCK_SIDE);
-    // A warm-up has no blocks across.
-    if frame.blocks_across == 0u || place >= frame.block_count {
+    if place >= frame.block_count {
         return;
     }
     // Neighbouring lanes share their branches best if they form a square: lanes go in Z order.

@@ -214,6 +214,10 @@ fn plain_node_slabs(node: PlainNode, ray: BoxRay) -> Slabs {
     );
 }
 
+fn bits(v: vec4f) -> vec4i {
+    return bitcast<vec4i>(v);
+}
+
 // The slab test on four boxes at once. Returns the link to follow, and leaves the others on the stack.
 fn visit_node(at: u32, ray: BoxRay, limit: f32, nearest_first: bool) -> u32 {
     let children = node_children(at);
@@ -222,9 +226,16 @@ fn visit_node(at: u32, ray: BoxRay, limit: f32, nearest_first: bool) -> u32 {
     if PLAIN_NODES {
         slabs = plain_node_slabs(load_plain_node(at), ray);
     }
-    let near = max(max(slabs.near[0], slabs.near[1]), max(slabs.near[2], vec4f(ray.t_min)));
+    var near = max(max(slabs.near[0], slabs.near[1]), max(slabs.near[2], vec4f(ray.t_min)));
     let far = min(min(slabs.far[0], slabs.far[1]), min(slabs.far[2], vec4f(limit)));
-    let is_hit = (children != vec4u(ray.left)) & (near - far <= BOX_ROUNDING * (abs(near) + abs(far)));
+    var is_hit = near - far <= BOX_ROUNDING * (abs(near) + abs(far));
+    if !nearest_first {
+        // A shadow ray's t_min is not negative. Floats then compare as their bits do, which spares the care for NaN.
+        near = bitcast<vec4f>(max(max(bits(slabs.near[0]), bits(slabs.near[1])), max(bits(slabs.near[2]), bits(vec4f(ray.t_min)))));
+        let least = min(min(bits(slabs.far[0]), bits(slabs.far[1])), min(bits(slabs.far[2]), bits(vec4f(limit))));
+        is_hit = near <= (1.0 + 2.0 * BOX_ROUNDING) * bitcast<vec4f>(least);
+    }
+    is_hit &= children != vec4u(ray.left);
     var slots = Slots(select(vec4f(3e38), near, is_hit), select(vec4u(NO_LINK), children, is_hit));
     if ORDERED && nearest_first {
         slots = sort_slots(slots);

@@ -60,7 +60,7 @@ impl Grid {
         let (ahead, inverse) = (DVec4::select(is_rising, DVec4::ONE, DVec4::ZERO), rate.recip());
 
         // The wall's own t decides whether it is passed, as it does for any surface.
-        let mut band = (start + t * rate).floor();
+        let mut band = floor(start + t * rate);
         let is_passed = (is_rising | is_falling) & ((band + ahead - start) * inverse).cmple(DVec4::splat(t));
         band = DVec4::select(is_passed, band + 2.0 * ahead - 1.0, band).max(low).min(high);
 
@@ -125,4 +125,12 @@ impl Grid {
             half.extend(if self.height > 0.0 { 0.5 * self.height } else { f64::INFINITY }),
         )
     }
+}
+
+/// `DVec4::floor`, without a call for each lane where the processor has no instruction for it.
+fn floor(x: DVec4) -> DVec4 {
+    // A sum this large has no fraction.
+    const SHIFT: f64 = 1.5 * (1u64 << 52) as f64;
+    let nearest = (x + SHIFT) - SHIFT;
+    DVec4::select(nearest.cmpgt(x), nearest - 1.0, nearest)
 }

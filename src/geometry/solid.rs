@@ -260,7 +260,11 @@ impl Solid {
                         StepKind::Plane | StepKind::Split => surface.flat_side_at(origin, direction, t),
                         _ => surface.side_at(origin, direction, t),
                     };
-                    (link, until) = (test.next[usize::from(side.is_positive)], side.until);
+                    // A real branch lets the processor guess the next step, and not wait for this one's root.
+                    (link, until) = (
+                        if side.is_positive { std::hint::black_box(test.next[1]) } else { test.next[0] },
+                        side.until,
+                    );
                 }
             }
             trail.steps[kind as usize] += 1;

@@ -248,6 +248,16 @@ impl Gpu {
 
     /// Some items of `source`, once all work so far is done.
     pub fn read<T: bytemuck::Pod>(&self, source: &wgpu::Buffer, items: Range<usize>) -> Result<Vec<T>> {
+        self.read_with(source, items, <[T]>::to_vec)
+    }
+
+    /// The same without a copy. wgpu aligns them to 8 bytes.
+    pub fn read_with<T: bytemuck::Pod, U>(
+        &self,
+        source: &wgpu::Buffer,
+        items: Range<usize>,
+        take: impl FnOnce(&[T]) -> U,
+    ) -> Result<U> {
         let bytes = items.len() * size_of::<T>();
         let staging =
             self.buffer("read-back", bytes, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
@@ -266,6 +276,6 @@ impl Gpu {
         self.wait(submission)?;
         receiver.recv().map_err(|error| self.error(error))?.map_err(|error| self.error(error))?;
         let view = staging.get_mapped_range(..).map_err(|error| self.error(error))?;
-        Ok(bytemuck::pod_collect_to_vec(&view))
+        Ok(take(bytemuck::try_cast_slice(&view).map_err(|error| self.error(error))?))
     }
 }

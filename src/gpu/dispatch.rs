@@ -110,7 +110,7 @@ impl Kernel {
         self.gpu.dispatch(
             &self.pipeline,
             &[&bindings.group, &self.scene],
-            [workgroups.div_ceil(threads), threads],
+            [workgroups.div_ceil(threads).max(1), threads],
             lap,
         )
     }
@@ -120,8 +120,8 @@ impl Kernel {
         self.gpu.check()?;
         self.gpu.wait(self.submit(
             &Bindings::new(self, job, sums_buffer(&self.gpu, 1)),
-            Frame::default(),
-            1,
+            Frame { blocks_across: 1, ..Frame::default() },
+            0,
             None,
         ))
     }
@@ -165,13 +165,18 @@ impl Kernel {
                 }
                 first += count;
             }
-            let sums: Vec<PixelSum> =
-                self.gpu.read(&bindings.sums, 0..(end - start) as usize * BLOCK_PIXELS)?;
-            for (block, sums) in (start..).zip(sums.chunks(BLOCK_PIXELS)) {
-                let corner = blocks.pixel(block, 0);
-                let pixel = |index: u32| corner + glam::UVec2::new(index % BLOCK_SIDE, index / BLOCK_SIDE);
-                store_block(job, (0..).map(pixel).zip(sums), pixels, &mut unfinished);
-            }
+            self.gpu.read_with(
+                &bindings.sums,
+                0..(end - start) as usize * BLOCK_PIXELS,
+                |sums: &[PixelSum]| {
+                    for (block, sums) in (start..).zip(sums.chunks(BLOCK_PIXELS)) {
+                        let corner = blocks.pixel(block, 0);
+                        let pixel =
+                            |index: u32| corner + glam::UVec2::new(index % BLOCK_SIDE, index / BLOCK_SIDE);
+                        store_block(job, (0..).map(pixel).zip(sums), pixels, &mut unfinished);
+                    }
+                },
+            )?;
         }
         Ok((if job.count { bindings.counts(&self.gpu)? } else { Counts::default() }, unfinished))
     }
