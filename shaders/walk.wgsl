@@ -204,14 +204,20 @@ fn node_slabs(node: Node, ray: BoxRay) -> Slabs {
     );
 }
 
-fn plain_node_slabs(node: PlainNode, ray: BoxRay) -> Slabs {
-    let low = array((node.min_x - ray.origin.x) * ray.inverse.x, (node.min_y - ray.origin.y) * ray.inverse.y, (node.min_z - ray.origin.z) * ray.inverse.z);
-    let high = array((node.max_x - ray.origin.x) * ray.inverse.x, (node.max_y - ray.origin.y) * ray.inverse.y, (node.max_z - ray.origin.z) * ray.inverse.z);
-    let is_backward = ray.inverse < vec3f();
+// Which of a slab's two faces comes first is settled by the address, before anything is fetched.
+fn plain_node_slabs(at: u32, ray: BoxRay) -> Slabs {
+    let front = vec3u(0u, 1u, 2u) + select(vec3u(), vec3u(3u), ray.inverse < vec3f());
+    let back = vec3u(3u, 5u, 7u) - front;
+    let o = ray.origin;
+    let i = ray.inverse;
     return Slabs(
-        array(select(low[0], high[0], is_backward.x), select(low[1], high[1], is_backward.y), select(low[2], high[2], is_backward.z)),
-        array(select(high[0], low[0], is_backward.x), select(high[1], low[1], is_backward.y), select(high[2], low[2], is_backward.z)),
+        array(face_ts(at + front.x, o.x, i.x), face_ts(at + front.y, o.y, i.y), face_ts(at + front.z, o.z, i.z)),
+        array(face_ts(at + back.x, o.x, i.x), face_ts(at + back.y, o.y, i.y), face_ts(at + back.z, o.z, i.z)),
     );
+}
+
+fn face_ts(at: u32, origin: f32, inverse: f32) -> vec4f {
+    return (bitcast<vec4f>(fetch(at)) - origin) * inverse;
 }
 
 fn bits(v: vec4f) -> vec4i {
@@ -224,7 +230,7 @@ fn visit_node(at: u32, ray: BoxRay, limit: f32, nearest_first: bool) -> u32 {
     count(COUNT_BOX, dot(vec4u(children != vec4u(NO_LINK)), vec4u(1u)));
     var slabs = node_slabs(load_node(at), ray);
     if PLAIN_NODES {
-        slabs = plain_node_slabs(load_plain_node(at), ray);
+        slabs = plain_node_slabs(at, ray);
     }
     var near = max(max(slabs.near[0], slabs.near[1]), max(slabs.near[2], vec4f(ray.t_min)));
     let far = min(min(slabs.far[0], slabs.far[1]), min(slabs.far[2], vec4f(limit)));

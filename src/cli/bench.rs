@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::format::{Source, printable};
 use crate::gpu::{self, Gpu, Shaders};
 use crate::lab::bench::{
-    Bench, CPU, DEFAULT, EDITED, Results, SceneResults, Setup, Sweep, SweepPoint, VARIANTS, VERSION, Variant,
+    Bench, DEFAULT, EDITED, Results, SceneResults, Setup, Sweep, SweepPoint, VARIANTS, VERSION, Variant,
     plot, table,
 };
 use crate::output::{Output, report};
@@ -174,21 +174,14 @@ impl Arguments {
             depth: self.depth,
             ..self.camera.options()
         };
+
         Ok(Bench { gpu, base: Setup { options, ..Setup::default() }, edited, picture, runs: self.runs })
     }
 
     fn is_chosen(&self, bench: &Bench, variant: &Variant, scene: &Scene, sweep: Option<Sweep>) -> bool {
-        let mut setup = bench.base.clone();
-        (variant.change)(&mut setup);
-        let is_for_kernel =
-            setup.tuning != bench.base.tuning || setup.options.fetch != bench.base.options.fetch;
         match variant.name {
             DEFAULT => true,
-            _ if bench.gpu.is_none()
-                && (is_for_kernel || [CPU, EDITED, "buffer", "texture"].contains(&variant.name)) =>
-            {
-                false
-            }
+            _ if bench.gpu.is_none() && !variant.is_for_both_back_ends() => false,
             EDITED => self.shaders.is_some(),
             name if !self.variants.is_empty() => self.variants.iter().any(|wanted| wanted == name),
             _ if self.shaders.is_some() => false,

@@ -120,17 +120,6 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    /// Fails if a mesh of so many faces would be too many.
-    pub fn reserve_faces(&self, count: usize) -> Result<()> {
-        if (self.current.order - self.object_count) as usize + count > MAX_OBJECTS as usize {
-            return Err(self.places.error(
-                self.current.at,
-                format!("a scene's meshes can have at most {MAX_OBJECTS} faces in all"),
-            ));
-        }
-        Ok(())
-    }
-
     /// What follows is the same object, but loses a tie to its earlier faces.
     pub fn start_face(&mut self, material: u32) {
         self.current = Owner { order: self.current.order + 1, material, ..self.current };

@@ -120,19 +120,20 @@ impl<'a> Judge<'a> {
         (verdict, error, expected)
     }
 
-    /// Those of the hit's object. For a mesh, only those near the hit.
-    fn shapes_of(&self, ray: &Ray, found: &Hit) -> Vec<&'a Shape> {
+    /// Those of the hit's object. For a mesh, only those near the hit, the nearest first.
+    fn shapes_of(&self, ray: &Ray, found: &Hit) -> impl Iterator<Item = &'a Shape> {
         const FEW: usize = 16;
         let Oracle { scene, bvh, .. } = self.walker.oracle;
-        let all = scene.primitives_of(found.object);
-        if all.len() <= FEW {
-            return all.iter().map(|primitive| &primitive.shape).collect();
-        }
+        let (object, point) = (found.object, ray.origin + found.t * ray.direction);
+        let all = scene.primitives_of(object);
         let reach = RELATIVE_BOUND * (bvh.space.unit + found.t.abs() + ray.origin.distance(self.focus.point));
-        let near = bvh
-            .primitives_near(ray.origin + found.t * ray.direction, 4.0 * reach)
+        // A grazing ray meets a warped face's mean plane up to warp / cos θ outside its box.
+        let reaches = [4.0 * reach, reach / MIN_COSINE].into_iter().filter(|_| all.len() > FEW);
+        let near = reaches
+            .flat_map(move |reach| bvh.primitives_near(point, reach))
             .map(|index| &scene.primitives[index]);
-        near.filter(|primitive| primitive.object == found.object).map(|primitive| &primitive.shape).collect()
+        let few = all.iter().take(if all.len() > FEW { 0 } else { FEW });
+        few.chain(near.filter(move |primitive| primitive.object == object)).map(|primitive| &primitive.shape)
     }
 
     /// The gap in units of δ, and what δ comes to along the ray.
@@ -158,7 +159,7 @@ impl<'a> Judge<'a> {
             {
                 "the normal is wrong"
             } else {
-                return Ok((error, bound / contact.cosine));
+                return Ok((error, along_ray(shape, bound, contact.cosine)));
             };
             if worst.is_err_and(|(_, least)| error < least) {
                 worst = Err((fault, error));
@@ -213,7 +214,7 @@ impl<'a> Judge<'a> {
             .map(|surface| surface.gap)
             .min_by(f64::total_cmp)
             .ok_or(("the normal is wrong", f64::INFINITY))?;
-        Ok((gap / bound, bound / normal.dot(ray.direction).abs()))
+        Ok((gap / bound, bound / normal.dot(ray.direction).abs().max(PARALLEL_COSINE)))
     }
 
     /// Negative if the point at `t` is kept.
@@ -249,8 +250,7 @@ impl<'a> Judge<'a> {
             let (shape, t) = (&hit.primitive.shape, hit.t);
             let (bound, cosine) =
                 (self.bound(shape, ray, t), Site::new(ray, &hit).normal.dot(ray.direction).abs());
-            let warp = if let Shape::Polygon(polygon) = shape { polygon.warp } else { 0.0 };
-            if t + (bound + 2.0 * warp) / cosine >= reached && reached.is_finite() {
+            if t + along_ray(shape, bound, cosine) >= reached {
                 return verdict;
             }
             if let Shape::Solid(solid) = shape {
@@ -273,6 +273,12 @@ impl<'a> Judge<'a> {
         }
         verdict
     }
+}
+
+/// How far an error of `bound`, and a polygon's warp, can move a hit along its ray.
+fn along_ray(shape: &Shape, bound: f64, cosine: f64) -> f64 {
+    let warp = if let Shape::Polygon(polygon) = shape { polygon.warp } else { 0.0 };
+    (bound + 2.0 * warp) / cosine.max(PARALLEL_COSINE)
 }
 
 /// The t halfway between the two roots.

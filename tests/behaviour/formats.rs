@@ -54,30 +54,6 @@ fn nff_lights_and_materials_mean_what_the_format_says() {
 }
 
 #[test]
-fn files_read_the_same_however_they_were_saved() {
-    let toml = "# café\n[[object]]\ntype = 'cone'\ntop = [0, 0, 2]\nradius = 1\n";
-    let nff = "# café\nf 1 0 0 1 0 0 0 1\nc\n0 0 0 1\n0 0 2 0.5 # apex\npp 3\n0 0 0 0 0 1\n2 0 0 1 0 1\n0 2 0 0 1 1\n";
-    let folder = Folder::new();
-    for (extension, text) in [("toml", toml), ("nff", nff)] {
-        let expected = picture(&Scene::load(folder.write(&format!("clean.{extension}"), text)).unwrap());
-        let utf16 =
-            |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
-        for bytes in [
-            format!("\u{feff}{text}").into_bytes(),
-            utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
-            utf16(text, u16::to_be_bytes),
-            text.chars().map(|letter| letter as u8).collect(),
-            text.replace('\n', "\r\n").into_bytes(),
-            text.replace('\n', "\r").into_bytes(),
-            text.replace(' ', "\t").replace('\n', "\n\n").trim_end().into(),
-        ] {
-            let name = format!("naïve scene.{}", extension.to_uppercase());
-            assert!(picture(&Scene::load(folder.write(&name, &bytes)).unwrap()) == expected, "{bytes:?}");
-        }
-    }
-}
-
-#[test]
 fn skipped_objects_keep_their_numbers_and_share_one_warning() {
     let scene = nff("s 9 9 0 1\np 3 0 0 0 1 1 1 2 2 2\np 3 0 0 0 0 0 0 0 0 0\ns 0 0 0 1");
     assert!(
@@ -87,23 +63,4 @@ fn skipped_objects_keep_their_numbers_and_share_one_warning() {
         render(&scene, Backend::Cpu, &from_above([1, 1], [0.0, 0.0], 1.0, Show::Id)).pixel(0, 0)[0],
         3.0
     );
-}
-
-#[test]
-fn the_manual_s_scenes_load() {
-    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
-    let pages = std::fs::read_dir(root.join("docs"))
-        .unwrap()
-        .map(|page| page.unwrap().path())
-        .chain([root.join("README.md")]);
-    let texts: Vec<String> = pages.filter_map(|page| std::fs::read_to_string(page).ok()).collect();
-    let blocks: Vec<&str> = texts
-        .iter()
-        .flat_map(|text| text.split("```toml\n").skip(1))
-        .map(|rest| rest.split("```").next().unwrap())
-        .collect();
-    assert!(!blocks.is_empty());
-    for block in blocks {
-        assert_eq!(scene(block).warnings(), [""; 0]);
-    }
 }

@@ -1,6 +1,7 @@
 //! quadray as its users meet it: through the library and the program. One binary, to link once.
 
 mod bad_input;
+mod bench;
 mod camera;
 mod cast;
 mod commands;
@@ -10,10 +11,15 @@ mod formats;
 mod hard_polygons;
 mod hard_quadrics;
 mod invariance;
+mod library;
+mod limits;
+mod manual;
+mod obj;
 mod openmc;
 mod oracle;
 mod polygons;
 mod quadrics;
+mod saved_forms;
 mod shading;
 mod solids;
 mod support;

@@ -175,8 +175,9 @@ impl Outcome {
     /// Standard output, of a run that must have succeeded.
     #[track_caller]
     pub fn text(&self) -> String {
-        assert_eq!(self.status, 0, "{}", self.stderr);
-        String::from_utf8_lossy(&self.stdout).into_owned()
+        let text = String::from_utf8_lossy(&self.stdout).into_owned();
+        assert_eq!(self.status, 0, "{}{text}", self.stderr);
+        text
     }
 
     #[track_caller]

@@ -71,7 +71,6 @@ impl Mesh {
         material: Option<u32>,
         builder: &mut Builder<'_>,
     ) -> Result<()> {
-        builder.reserve_faces(self.faces.len())?;
         let materials = material.is_none().then(|| self.add_materials(builder));
         for face in &self.faces {
             let (outline, is_colored) = self.outline(face, material.is_none());
@@ -81,6 +80,10 @@ impl Mesh {
             builder.add_outline(outline.transformed(transform))?;
         }
         Ok(())
+    }
+
+    pub fn face_count(&self) -> usize {
+        self.faces.len()
     }
 
     fn add_materials(&self, builder: &mut Builder<'_>) -> MaterialIndices {

@@ -11,6 +11,9 @@ use crate::format::obj::Mesh;
 use crate::format::origin::beside;
 use crate::format::{Source, printable};
 use crate::geometry::Transform;
+use crate::scene::MAX_OBJECTS;
+
+pub const MESH: &str = "mesh";
 
 pub struct Meshes<'a> {
     folder: Option<&'a Path>,
@@ -22,6 +25,24 @@ impl<'a> Meshes<'a> {
         Self { folder, read: HashMap::new() }
     }
 
+    /// Reads every file, and counts the faces before any takes memory.
+    pub fn read_all(&mut self, objects: &[Table<'_>], builder: &mut Builder<'_>) -> Result<()> {
+        let mut faces = 0;
+        let is_mesh = |table: &&Table<'_>| {
+            table.get("type").and_then(|value| value.string().ok()) == Some(MESH)
+                && table.get("file").is_some()
+        };
+        for table in objects.iter().filter(is_mesh) {
+            faces += self.mesh(table, builder)?.face_count();
+            if faces > MAX_OBJECTS as usize {
+                return Err(
+                    table.error(format!("a scene's meshes can have at most {MAX_OBJECTS} faces in all"))
+                );
+            }
+        }
+        Ok(())
+    }
+
     /// `material` is the table's, which counts only if it names one.
     pub fn place(
         &mut self,
@@ -30,6 +51,10 @@ impl<'a> Meshes<'a> {
         material: u32,
         builder: &mut Builder<'_>,
     ) -> Result<()> {
+        self.mesh(table, builder)?.place(transform, table.get("material").map(|_| material), builder)
+    }
+
+    fn mesh(&mut self, table: &Table<'_>, builder: &mut Builder<'_>) -> Result<&Mesh> {
         let path = table.required("file", |value| {
             let (name, folder) = (value.string()?, self.folder.unwrap_or(Path::new("")));
             let missing = || {
@@ -37,7 +62,7 @@ impl<'a> Meshes<'a> {
             };
             beside(folder, name).or_else(|| beside(folder, &name.replace('\\', "/"))).ok_or_else(missing)
         })?;
-        let mesh = match self.read.entry(path) {
+        Ok(match self.read.entry(path) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let mesh = Mesh::read(&Source::from_file(new.key())?, new.key().parent())?;
@@ -47,7 +72,6 @@ impl<'a> Meshes<'a> {
                 );
                 new.insert(mesh)
             }
-        };
-        mesh.place(transform, table.get("material").map(|_| material), builder)
+        })
     }
 }

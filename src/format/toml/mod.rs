@@ -57,7 +57,9 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
             builder.add_material(Material { name: Some(name.into()), ..read_material(value)? }),
         );
     }
-    for table in root.tables("object")? {
+    let objects = root.tables("object")?;
+    meshes.read_all(&objects, &mut builder)?;
+    for table in objects {
         let material = match table.get("material") {
             None => 0,
             Some(value) if value.is_table() => builder.add_material(read_material(value)?),

@@ -2,7 +2,7 @@
 
 use glam::{DMat4, DVec3};
 
-use super::mesh::Meshes;
+use super::mesh::{MESH, Meshes};
 use super::value::{Table, Value};
 use crate::error::Result;
 use crate::format::builder::Builder;
@@ -13,8 +13,6 @@ use crate::geometry::{
 use crate::scene::{Definition, Formula};
 
 type Reader = fn(&Table<'_>, &Transform, &mut Builder<'_>) -> Result<()>;
-
-const MESH: &str = "mesh";
 
 const COMMON_KEYS: [&str; 5] = ["type", "material", "scale", "rotate", "translate"];
 

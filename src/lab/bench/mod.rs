@@ -8,7 +8,7 @@ mod variant;
 
 pub use results::{Results, SceneResults, SweepPoint, VERSION};
 pub use sweep::Sweep;
-pub use variant::{CPU, DEFAULT, EDITED, Setup, VARIANTS, Variant};
+pub use variant::{DEFAULT, EDITED, Setup, VARIANTS, Variant};
 
 use super::{Plan, Verdict, verify};
 use crate::error::Result;

@@ -8,8 +8,8 @@ use crate::format::Source;
 /// Later versions add fields only with a default, or else migrate in `Results::read`.
 pub const VERSION: u32 = 1;
 
-/// A difference counts if chance would give it less than once in 100 times,
-const SIGNIFICANT_Z: f64 = 2.576;
+/// A difference counts if chance would give it less than once in 50 times,
+const SIGNIFICANT_Z: f64 = 2.326;
 /// and it is larger than this share.
 const NEGLIGIBLE: f64 = 0.02;
 
@@ -122,6 +122,25 @@ impl Measurement {
         self.median > 0.0 && !self.seconds.is_empty()
     }
 
+    /// With one that took turns with it. Each round gives a ratio, so a machine that changes its pace
+    /// does not matter, and Wilcoxon's signed-rank test judges those.
+    pub fn compared_in_turns(&self, other: &Self) -> Option<Comparison> {
+        let apart = self.compared_with(other)?;
+        if self.clock != other.clock || self.seconds.len() != other.seconds.len() {
+            return Some(apart);
+        }
+        let mut gains: Vec<f64> =
+            self.seconds.iter().zip(&other.seconds).map(|(own, other)| (other / own).ln()).collect();
+        gains.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
+        let (n, speed) = (gains.len() as f64, quartiles(&gains)[1].exp());
+        let ranks: f64 = gains.iter().zip(1..).map(|(gain, rank)| f64::from(rank).copysign(*gain)).sum();
+        let z = ranks / (n * (n + 1.0) * (2.0 * n + 1.0) / 6.0).sqrt();
+        Some(Comparison {
+            speed,
+            is_noise: (apart.is_noise && z.abs() < SIGNIFICANT_Z) || (speed - 1.0).abs() < NEGLIGIBLE,
+        })
+    }
+
     /// By Mann and Whitney's rank test, which no single slow run can sway.
     pub fn compared_with(&self, other: &Self) -> Option<Comparison> {
         if !self.is_timed() || !other.is_timed() {
@@ -175,5 +194,14 @@ mod tests {
         assert_eq!(compare(&[0.5, 0.51, 0.49, 0.5, 0.52, 0.48, 0.5]), Some((2.0, false)));
         assert_eq!(compare(&[0.5, 1.5, 0.49, 1.4, 0.4, 1.6, 0.5]), Some((2.0, true)));
         assert_eq!(compare(&[0.5]), Some((2.0, true)));
+
+        let drifting = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+        let (slower, faster) = (measured(&drifting.map(|seconds| 1.1 * seconds)), measured(&drifting));
+        let in_turns = faster.compared_in_turns(&slower).unwrap();
+        assert!(
+            faster.compared_with(&slower).unwrap().is_noise
+                && !in_turns.is_noise
+                && (in_turns.speed - 1.1).abs() < 1e-12
+        );
     }
 }

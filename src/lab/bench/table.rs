@@ -44,7 +44,7 @@ pub fn table(scene: &SceneResults, earlier: Option<&Results>) -> String {
             continue;
         }
         let mut row = cells(variant);
-        row.push(speed(variant.compared_with(first).filter(|_| index > 0)));
+        row.push(speed(variant.compared_in_turns(first).filter(|_| index > 0)));
         let old = before.and_then(|before| before.variants.iter().find(|old| old.name == variant.name));
         row.extend(earlier.map(|_| old.map_or("not run".into(), |old| speed(variant.compared_with(old)))));
         rows.push(row);

@@ -23,7 +23,6 @@ pub struct Variant {
 
 pub const DEFAULT: &str = "default";
 pub const EDITED: &str = "edited";
-pub const CPU: &str = "cpu";
 
 const fn variant(
     name: &'static str,
@@ -67,10 +66,17 @@ pub const VARIANTS: &[Variant] = &[
     }),
     variant("buffer", "The scene in storage buffers", any, |setup| setup.options.fetch = Fetch::Buffer),
     variant("texture", "The scene in a storage texture", any, |setup| setup.options.fetch = Fetch::Texture),
-    variant(CPU, "The f64 oracle, on every core", any, |setup| setup.options.backend = Backend::Cpu),
+    variant("cpu", "The f64 oracle, on every core", any, |setup| setup.options.backend = Backend::Cpu),
 ];
 
 impl Variant {
+    /// Whether it changes the inside test and nothing else.
+    pub fn is_for_both_back_ends(&self) -> bool {
+        let mut setup = Setup::default();
+        (self.change)(&mut setup);
+        setup.options.inside_test != InsideTest::Auto && setup.tuning == Tuning::default()
+    }
+
     pub fn matters_to(&self, scene: &Scene) -> bool {
         self.name == DEFAULT || scene.primitives.iter().any(|primitive| (self.needs)(&primitive.shape))
     }
