@@ -26,7 +26,7 @@ impl Item {
     /// What groups are split by: the centre's x, y and z, and the size. The last takes a floor
     /// away from the small things on it, which no plane does.
     fn key(&self) -> Vec4 {
-        (self.aabb.min + self.aabb.max).extend((self.aabb.max - self.aabb.min).max_element())
+        (self.aabb.min + self.aabb.max).extend(self.aabb.size())
     }
 }
 

@@ -78,6 +78,11 @@ impl Aabb {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
+    /// The longest side.
+    fn size(self) -> f32 {
+        (self.max - self.min).max_element()
+    }
+
     fn half_area(self) -> f32 {
         let size = (self.max - self.min).max(Vec3A::ZERO);
         size.x * size.y + size.y * size.z + size.z * size.x

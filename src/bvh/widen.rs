@@ -6,6 +6,10 @@ use glam::Vec4;
 
 use super::{Aabb, Child, Node};
 
+/// The kernel's boxes lie on a grid of 256 steps across their node. A subtree under this share of
+/// a node, such as all that stands on an endless floor, stays whole there: its parts would look alike.
+const LEAST_SPREAD: f32 = 1.0 / 128.0;
+
 /// A subtree of n leaves takes 2n - 1 places: its root, then its first part, then its second.
 #[derive(Clone, Copy)]
 pub struct Branch {
@@ -47,8 +51,10 @@ pub fn widen(tree: &[Branch]) -> Vec<Node> {
 
 fn add_node(tree: &[Branch], nodes: &mut Vec<Node>) -> Child {
     let (mut parts, mut count) = ([tree; 4], 0);
-    if !tree.is_empty() {
-        spread(tree, 4, &mut |part| (parts[count], count) = (part, count + 1));
+    if let Some(root) = tree.first() {
+        spread(tree, 4, LEAST_SPREAD * root.aabb.size(), &mut |part| {
+            (parts[count], count) = (part, count + 1)
+        });
     }
     let index = nodes.len();
     nodes.push(Node {
@@ -68,8 +74,8 @@ fn add_node(tree: &[Branch], nodes: &mut Vec<Node>) -> Child {
 }
 
 /// Calls `take` with the subtrees that are to fill up to `slots` slots.
-fn spread<'a>(tree: &'a [Branch], slots: usize, take: &mut impl FnMut(&'a [Branch])) {
-    if slots == 1 || !tree[0].first.is_node() {
+fn spread<'a>(tree: &'a [Branch], slots: usize, least_size: f32, take: &mut impl FnMut(&'a [Branch])) {
+    if slots == 1 || !tree[0].first.is_node() || tree[0].aabb.size() < least_size {
         return take(tree);
     }
     let (first, second) = tree[1..].split_at(tree[0].first.index());
@@ -77,6 +83,6 @@ fn spread<'a>(tree: &'a [Branch], slots: usize, take: &mut impl FnMut(&'a [Branc
     if slots < 4 && tree[0].costs[0] < cost {
         return take(tree);
     }
-    spread(first, own, take);
-    spread(second, slots - own, take);
+    spread(first, own, least_size, take);
+    spread(second, slots - own, least_size, take);
 }
