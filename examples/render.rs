@@ -12,7 +12,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let mut options = RenderOptions::default();
     options.size = Some([640, 360]);
-    options.samples = Some(4);
+    options.samples = Some(16);
     let picture = Renderer::new(&scene, &RendererOptions::default())?.render(&options)?;
     std::fs::write("picture.png", picture.to_png()?)?;
     println!("Wrote picture.png");

@@ -39,7 +39,8 @@ pub fn read_rows<const N: usize, T>(
         );
     }
     let mut reader = reader(body, header.delimiter);
-    let mut numbers = Numbers { delimiter: header.delimiter, mark: None };
+    let mut numbers = Numbers { delimiter: header.delimiter, mark: None, is_decimal: false };
+    let mut doubt = None;
     let (mut rows, mut record) = (Vec::new(), StringRecord::new());
     loop {
         let start = reader.position().byte() as usize;
@@ -50,7 +51,7 @@ pub fn read_rows<const N: usize, T>(
             source.error(header.at + start + skipped.map(str::len).sum::<usize>(), cause)
         };
         if !reader.read_record(&mut record).map_err(|cause| error(cause.to_string()))? {
-            return Ok(rows);
+            return doubt.filter(|_| !numbers.is_decimal).map_or(Ok(rows), Err);
         }
         let field = |index: usize| record.get(header.columns[index]).unwrap_or_default().trim();
         if record.iter().all(|field| field.trim().is_empty())
@@ -70,8 +71,9 @@ pub fn read_rows<const N: usize, T>(
         }
         let mut values = [0.0; N];
         for (index, value) in values.iter_mut().enumerate() {
-            *value =
-                numbers.read(field(index)).map_err(|cause| error(format!("`{}` {cause}", names[index])))?;
+            let in_column = |cause: String| error(format!("`{}` {cause}", names[index]));
+            *value = numbers.read(field(index)).map_err(in_column)?;
+            doubt = doubt.or_else(|| numbers.doubt(field(index)).map(in_column));
         }
         rows.push(take(values).map_err(error)?);
     }
@@ -137,12 +139,13 @@ fn missing_header(source: &Source, at: usize, names: &[&str], missing: &[&str]) 
     source.error(at, format!("the header lacks {}; it needs {}", missing.join(", "), names.join(",")))
 }
 
-/// Reads numbers with a decimal point or a decimal comma, and refuses those in which either might
-/// be separating thousands.
+/// Reads numbers with a decimal point or a decimal comma.
 struct Numbers {
     delimiter: u8,
-    /// The decimal mark that the file has used so far.
+    /// The mark that the file has used so far.
     mark: Option<char>,
+    /// Whether some number has shown that it does not separate thousands.
+    is_decimal: bool,
 }
 
 impl Numbers {
@@ -152,37 +155,48 @@ impl Numbers {
         if text.is_empty() {
             return Err("is empty".into());
         }
-        let mark = text.chars().find(|&letter| letter == '.' || letter == ',');
         let parsed = if text.contains([',', '−']) {
             text.replace(',', ".").replace('−', "-").parse::<f64>()
         } else {
             text.parse()
         };
-        let value = parsed
-            .ok()
-            .filter(|value| value.is_finite())
-            .ok_or_else(|| format!("needs a finite number, not `{}`", shown()))?;
-        if mark == Some(',') && self.delimiter != b';' && self.mark.is_none() && is_grouped(text) {
-            return Err(format!(
-                "is `{}`, whose comma may separate thousands or decimals; write it with a point",
-                shown()
-            ));
-        }
-        if mark.is_some() && mark != Some(*self.mark.get_or_insert(mark.unwrap_or_default())) {
-            return Err(format!(
-                "is `{}`, but an earlier number has the other decimal mark; use points or commas, not both",
-                shown()
-            ));
+        let Some(value) = parsed.ok().filter(|value| value.is_finite()) else {
+            let digits = text.replace(['.', ',', '\'', '−', ' ', '\u{a0}', '\u{202f}'], "");
+            let hint =
+                if digits.parse::<i128>().is_ok() { "; leave out any separators of thousands" } else { "" };
+            return Err(format!("needs a finite number, not `{}`{hint}", shown()));
+        };
+        if let Some(mark) = text.chars().find(|&letter| letter == '.' || letter == ',') {
+            if mark != *self.mark.get_or_insert(mark) {
+                return Err(format!(
+                    "is `{}`, but an earlier number has the other decimal mark; use points or commas, not both",
+                    shown()
+                ));
+            }
+            // Semicolons go with decimal commas, and the other delimiters with points.
+            self.is_decimal |= (mark == ',') == (self.delimiter == b';') || !is_grouped(text, mark);
         }
         Ok(value)
+    }
+
+    /// What to say of a field that was read, if no number settles what its mark means.
+    fn doubt(&self, field: &str) -> Option<String> {
+        let (mark, text) = (self.mark.filter(|_| !self.is_decimal)?, printable(unquoted(field)));
+        Some(format!(
+            "is `{text}`, whose `{mark}` may separate thousands or decimals; write `{}` or `{text}0`",
+            text.replace(mark, "")
+        ))
     }
 }
 
 /// Such as 12,345.
-fn is_grouped(text: &str) -> bool {
+fn is_grouped(text: &str, mark: char) -> bool {
     let digits = text.trim_start_matches(['-', '+', '−']);
-    digits.split_once(',').is_some_and(|(before, after)| {
-        (1..=3).contains(&before.len()) && !before.starts_with('0') && after.len() == 3
+    digits.split_once(mark).is_some_and(|(before, after)| {
+        (1..=3).contains(&before.len())
+            && !before.starts_with('0')
+            && after.len() == 3
+            && after.bytes().all(|digit| digit.is_ascii_digit())
     })
 }
 

@@ -1,4 +1,4 @@
-//! The thread that reads, rebuilds and saves scenes, and watches the open file.
+//! The thread that reads, rebuilds and saves scenes, and watches the open one's files.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -131,10 +131,19 @@ fn stamp(path: &Path) -> Stamp {
     Some((metadata.modified().ok(), metadata.created().ok(), metadata.len()))
 }
 
+#[derive(Default)]
 struct Watched {
-    path: PathBuf,
-    when_read: Stamp,
-    last_seen: Stamp,
+    /// The scene's own file, and then those that it draws on.
+    files: Vec<PathBuf>,
+    when_read: Vec<Stamp>,
+    last_seen: Vec<Stamp>,
+}
+
+impl Watched {
+    fn add(&mut self, path: &Path) {
+        self.files.push(path.into());
+        self.when_read.push(stamp(path));
+    }
 }
 
 struct Worker {
@@ -189,29 +198,29 @@ impl Worker {
 
     fn watch(&mut self) {
         let Some(watched) = &mut self.watched else { return };
-        let now = stamp(&watched.path);
+        let now: Vec<Stamp> = watched.files.iter().map(|path| stamp(path)).collect();
         // A file that is still being written differs from one look to the next.
-        let is_settled = std::mem::replace(&mut watched.last_seen, now) == now;
+        let is_settled = std::mem::replace(&mut watched.last_seen, now.clone()) == now;
         if is_settled && now != watched.when_read {
             watched.when_read = now;
-            let origin = Origin::File(watched.path.clone());
+            let origin = Origin::File(watched.files[0].clone());
             self.open(&origin, Reason::ChangedOnDisk);
         }
     }
 
     fn open(&mut self, origin: &Origin, reason: Reason) {
         self.tell(News::Loading(origin.short_name()));
-        let watched = match origin {
-            Origin::File(path) => {
-                Some(Watched { path: path.clone(), when_read: stamp(path), last_seen: None })
-            }
-            _ => None,
-        };
-        match self.load(origin, reason) {
-            Ok(loaded) => self.tell(News::Loaded(loaded, reason)),
-            Err(error) => return self.tell(News::Failed(error)),
+        let mut watched = Watched::default();
+        if let Origin::File(path) = origin {
+            watched.add(path);
         }
-        self.watched = watched;
+        let loaded = match self.load(origin, reason) {
+            Ok(loaded) => loaded,
+            Err(error) => return self.tell(News::Failed(error)),
+        };
+        loaded.document.scene.other_files.iter().for_each(|path| watched.add(path));
+        self.watched = matches!(origin, Origin::File(_)).then_some(watched);
+        self.tell(News::Loaded(loaded, reason));
     }
 
     fn load(&mut self, origin: &Origin, reason: Reason) -> Result<Loaded> {

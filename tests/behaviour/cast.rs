@@ -55,7 +55,7 @@ fn a_row_that_is_no_ray_is_refused_with_its_line() {
         ("1,2,nan,0,0,1", "`oz` needs a finite number, not `nan`"),
         ("1,2,1e31,0,0,1", "the origin must be finite, and within 1e30"),
         ("1,5,2,3,0,0,1", "this row has 7 fields, and the header only 6"),
-        ("\"1,234\",2,3,0,0,1", "`ox` is `1,234`, whose comma may separate thousands or decimals"),
+        ("\"1,234\",2,3,0,0,1", "`ox` is `1,234`, whose `,` may separate thousands or decimals"),
         ("1.5,\"2,5\",3,0,0,1", "`oy` is `2,5`, but an earlier number has the other decimal mark"),
         ("1,\"2,3,0,0,1\n1,2,3,0,0,1", "a quote in this row is never closed"),
     ] {

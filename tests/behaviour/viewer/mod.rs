@@ -168,6 +168,16 @@ fn an_edited_file_reloads_and_a_broken_one_keeps_the_picture() {
     )
     .unwrap();
     viewer.picture_when("the error to go", |picture| !has_message(picture) && from_behind(0.6)(picture));
+
+    // The files that it draws on are watched too.
+    viewer
+        .folder
+        .write("wall.obj", "mtllib wall.mtl\nv -99 9 -99\nv 99 9 -99\nv 0 9 99\nusemtl a\nf 1 2 3\n");
+    viewer.folder.write("wall.mtl", "newmtl a\nKd 1 0 0\n");
+    viewer.folder.write("scene.toml", format!("{BALLS}[[object]]\ntype = 'mesh'\nfile = 'wall.obj'\n"));
+    viewer.picture_when("a red wall", |picture| picture[(200, 250)].0 == RED);
+    viewer.folder.write("wall.mtl", "newmtl a\nKd 0 1 0\n");
+    viewer.picture_when("a green wall", |picture| picture[(200, 250)].0 == GREEN);
     assert_eq!(viewer.quit().0, Some(0));
 }
 
