@@ -227,6 +227,7 @@ impl Unprepared {
         let polygon = |polygon| Shape::Polygon(Box::new(polygon));
         match self {
             Self::Shape(shape) => prepared.add(shape),
+            Self::Outline(outline) if !outline.is_in_range() => prepared.is_out_of_range = true,
             Self::Outline(outline) => match outline.faces() {
                 Faces::Planar(whole) => prepared.add(polygon(whole)),
                 Faces::Split(triangles) => {
@@ -235,7 +236,9 @@ impl Unprepared {
                 }
                 Faces::Flattened(flat) => {
                     prepared.add(polygon(flat));
-                    prepared.warning = Some("flattened a polygon that crosses itself and is not planar");
+                    prepared.warning = Some(
+                        "flattened a polygon that is not planar, and crosses itself or has too many vertices to split",
+                    );
                 }
                 Faces::Degenerate => {
                     prepared.warning = Some("skipped a polygon whose vertices are all in line")

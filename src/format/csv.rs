@@ -45,11 +45,13 @@ pub fn read_rows<const N: usize, T>(
     loop {
         let start = reader.position().byte() as usize;
         // The reader's position is before any lines that it skips.
-        let error = |cause: String| {
+        let error_in = |column: usize, cause: String| {
             let skipped =
                 body[start..].split_inclusive('\n').take_while(|line| *line == "\n" || line.starts_with('#'));
-            source.error(header.at + start + skipped.map(str::len).sum::<usize>(), cause)
+            let row = header.at + start + skipped.map(str::len).sum::<usize>();
+            source.error(row + field_offset(&source.text[row..], header.delimiter, column), cause)
         };
+        let error = |cause: String| error_in(0, cause);
         if !reader.read_record(&mut record).map_err(|cause| error(cause.to_string()))? {
             return doubt.filter(|_| !numbers.is_decimal).map_or(Ok(rows), Err);
         }
@@ -59,8 +61,14 @@ pub fn read_rows<const N: usize, T>(
         {
             continue;
         }
-        if record.iter().any(|field| field.contains('\n')) && record.len() < header.width {
-            return Err(error("a quote in this row is never closed".into()));
+        // A note may run over lines, but an open quote must not swallow rows.
+        let is_row = |line: &str| {
+            let is_number = |field: &&str| unquoted(field).replace(',', ".").parse::<f64>().is_ok();
+            record.len() < header.width
+                || line.split(char::from(header.delimiter)).filter(is_number).count() >= N
+        };
+        if let Some(column) = record.iter().position(|field| field.split('\n').skip(1).any(is_row)) {
+            return Err(error_in(column, "a quote in this row is never closed".into()));
         }
         if record.iter().skip(header.width).any(|field| !field.is_empty()) {
             return Err(error(format!(
@@ -71,7 +79,8 @@ pub fn read_rows<const N: usize, T>(
         }
         let mut values = [0.0; N];
         for (index, value) in values.iter_mut().enumerate() {
-            let in_column = |cause: String| error(format!("`{}` {cause}", names[index]));
+            let in_column =
+                |cause: String| error_in(header.columns[index], format!("`{}` {cause}", names[index]));
             *value = numbers.read(field(index)).map_err(in_column)?;
             doubt = doubt.or_else(|| numbers.doubt(field(index)).map(in_column));
         }
@@ -83,6 +92,18 @@ fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
     let mut builder = ReaderBuilder::new();
     builder.has_headers(false).flexible(true).delimiter(delimiter).comment(Some(b'#')).trim(Trim::None);
     builder.from_reader(text.as_bytes())
+}
+
+/// Where a field of the text's first row starts, or else where that row ends.
+fn field_offset(text: &str, delimiter: u8, column: usize) -> usize {
+    let (mut passed, mut is_quoted) = (0, false);
+    let is_there = |byte: u8| {
+        let has_arrived = passed == column || (byte == b'\n' && !is_quoted);
+        is_quoted ^= byte == b'"';
+        passed += usize::from(byte == delimiter && !is_quoted);
+        has_arrived
+    };
+    text.bytes().position(is_there).unwrap_or(text.len())
 }
 
 /// After a space, the reader leaves a field's quotes on.
@@ -126,6 +147,11 @@ fn find_header<const N: usize>(source: &Source, names: [&str; N]) -> Result<Head
             if missing.len() < nearest.1.len() {
                 nearest = (at, missing);
             }
+        }
+        if names.iter().all(|name| line.split_whitespace().any(|word| is_named(word, name))) {
+            return Err(
+                source.error(at, "separate the columns by commas, semicolons, tabs or bars, not by spaces")
+            );
         }
         at += line.len();
     }

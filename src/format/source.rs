@@ -35,7 +35,8 @@ impl Source {
 
     fn from_string(name: &str, mut text: String) -> Self {
         if text.contains(['\r', '\u{feff}']) {
-            text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+            // Files that were joined have a mark at the start of each.
+            text = text.replace('\u{feff}', "").replace("\r\n", "\n").replace('\r', "\n");
         }
         // DOS programs end a file with Ctrl-Z.
         text.truncate(text.trim_end_matches('\u{1a}').len());

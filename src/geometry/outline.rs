@@ -6,7 +6,7 @@ use super::inside::{Edge, Step};
 use super::polygon::drop_axis;
 use super::ray::ROUNDING;
 use super::shortcuts::add_rings;
-use super::{Plane, Polygon, Transform, unit_vector};
+use super::{MAX_EXTENT, Plane, Polygon, Transform, unit_vector};
 
 /// An outline is planar if it leaves its plane by no more than this share of its reach.
 const MAX_WARP: f64 = 1e-4;
@@ -40,7 +40,7 @@ pub enum Faces {
     Planar(Polygon),
     /// The outline is not planar. These triangles have its edges, so a closed mesh stays closed.
     Split(Vec<Polygon>),
-    /// The outline is not quite planar, and crosses itself, so it has no triangles. This is its projection.
+    /// The outline is not planar, and crosses itself or is too long to split. This is its projection.
     Flattened(Polygon),
     /// The vertices are all in line.
     Degenerate,
@@ -81,6 +81,10 @@ impl Outline {
             }
         }
         self
+    }
+
+    pub fn is_in_range(&self) -> bool {
+        self.rings.iter().flatten().all(|corner| corner.position.abs().max_element() <= MAX_EXTENT)
     }
 
     pub fn faces(&self) -> Faces {

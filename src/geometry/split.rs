@@ -13,10 +13,16 @@ const MAX_FLATTENED_WARP: f64 = 0.05;
 /// Triangles whose areas add up to the outline's within this share have covered it.
 const AREA_TOLERANCE: f64 = 1e-9;
 
+/// Ear clipping takes quadratic time at worst: seconds for this many vertices.
+const MAX_SPLIT_VERTICES: usize = 32_768;
+
 impl Outline {
     /// `whole` is the outline taken as it is, on its mean plane.
     pub(super) fn made_planar(&self, whole: &Polygon) -> Faces {
         let corners = self.rings.concat();
+        if corners.len() > MAX_SPLIT_VERTICES {
+            return self.flattened(whole);
+        }
         let (u, v) = whole.plane.normal.any_orthonormal_pair();
         let offsets: Vec<DVec3> = corners.iter().map(|corner| corner.position - whole.anchor).collect();
         let flat: Vec<DVec2> =

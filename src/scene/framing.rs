@@ -18,6 +18,13 @@ pub fn region_of_interest(primitives: &[Primitive]) -> Bounds {
     for Primitive { shape, .. } in primitives {
         let bounds = if let Shape::Solid(solid) = shape { solid.framing } else { shape.bounds() };
         if bounds.is_finite() {
+            // A floor's second triangle is part of the same ground.
+            let tolerance = 1e-6 * size_of(bounds);
+            if bounds.min.abs_diff_eq(largest.min, tolerance)
+                && bounds.max.abs_diff_eq(largest.max, tolerance)
+            {
+                continue;
+            }
             let smaller = if size_of(bounds) > size_of(largest) {
                 std::mem::replace(&mut largest, bounds)
             } else {

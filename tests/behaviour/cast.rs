@@ -49,21 +49,26 @@ fn rays_are_read_as_spreadsheets_and_scripts_write_them() {
 #[test]
 fn a_row_that_is_no_ray_is_refused_with_its_line() {
     for (row, message) in [
-        ("1,2,3,0,0,0", "the direction must be finite, and not 0,0,0"),
-        ("#DIV/0!,2,3,0,0,1", "this is no number"),
-        ("1,2,3,0,1", "`dz` is empty"),
-        ("1,2,nan,0,0,1", "`oz` needs a finite number, not `nan`"),
-        ("1,2,1e31,0,0,1", "the origin must be finite, and within 1e30"),
-        ("1,5,2,3,0,0,1", "this row has 7 fields, and the header only 6"),
-        ("\"1,234\",2,3,0,0,1", "`ox` is `1,234`, whose `,` may separate thousands or decimals"),
-        ("1.5,\"2,5\",3,0,0,1", "`oy` is `2,5`, but an earlier number has the other decimal mark"),
-        ("1,\"2,3,0,0,1\n1,2,3,0,0,1", "a quote in this row is never closed"),
+        ("1,2,3,0,0,0", "1: the direction must be finite, and not 0,0,0"),
+        ("#DIV/0!,2,3,0,0,1", "1: this is no number"),
+        ("1,2,3,0,1", "10: `dz` is empty"),
+        ("1,2,nan,0,0,1", "5: `oz` needs a finite number, not `nan`"),
+        ("1,2,1e31,0,0,1", "1: the origin must be finite, and within 1e30"),
+        ("1,5,2,3,0,0,1", "1: this row has 7 fields, and the header only 6"),
+        ("\"1,234\",2,3,0,0,1", "1: `ox` is `1,234`, whose `,` may separate thousands or decimals"),
+        ("\"1,5\",2.5,3,0,0,1", "7: `oy` is `2.5`, but an earlier number has the other decimal mark"),
+        ("1,\"2,3,0,0,1\n1,2,3,0,0,1", "3: a quote in this row is never closed"),
     ] {
         let outcome = run(format!("ox,oy,oz,dx,dy,dz\n1,2,3,0,0,1\n\n{row}\n"), "cpu");
-        outcome.fails(2, &format!("rays.csv:4:1: {message}"));
+        outcome.fails(2, &format!("rays.csv:4:{message}"));
         assert!(outcome.stdout.is_empty());
     }
     run("1,2,3,0,0,1", "cpu").fails(2, "rays.csv:1:1: there is no header");
+    run("ox oy oz dx dy dz", "cpu").fails(2, "not by spaces");
+    let noted = |note: &str| run(format!("ox,oy,oz,dx,dy,dz,note\n1,2,3,0,0,1,\"a\n{note}\n"), "cpu");
+    assert_eq!(noted("second line, 2\"").text().lines().count(), 2);
+    noted("1,2,3,0,0,1,b").fails(2, "2:13: a quote in this row is never closed");
+    noted("1,2,3,0,0,1,b\"").fails(2, "2:13: a quote in this row is never closed");
     run("ox,oy,oz,dx,dy", "cpu").fails(2, "the header lacks dz");
     run("ox,oy,oz,dx,dy,dz,OX", "cpu").fails(2, "two columns named `ox`");
     let error = renderer(&scene(SCENE), quadray::Backend::Cpu, Default::default())

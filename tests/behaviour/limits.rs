@@ -43,6 +43,10 @@ fn every_kind_of_bad_scene_is_status_2_with_its_file_place_and_cause() {
         ("a.obj", "v 0,5 1 0".into(), "a.obj:1:3", "expected a number for `v`, found `0,5`"),
         ("a.obj", format!("mtllib nan.mtl\n{triangle}f 1 2 3"), "nan.mtl:2:4", "must be finite"),
         ("a.xml", sphere("inf'/></geometry>"), "a.xml:1:55", "must be finite"),
+        ("a.obj", "vn -1.#IND00 0 0".into(), "a.obj:1:4", "found `-1.#IND00`"),
+        ("a.obj", format!("v0 0 0\n{triangle}f 1 2 3"), "a.obj:1:1", "found `v0`"),
+        ("a.obj", format!("{triangle}v 1e40 0 1\nf 1 2 4"), "a.obj:5:1", "reaches beyond 1e30"),
+        ("a.toml", object("type = 'mesh'\nfile = \"C:\\Users\\a.obj\""), "a.toml:3:", "single quotes"),
         // Cut short.
         ("a.toml", object("type = 'polygon'\nvertices = [[0, 0, 0], [1,"), "a.toml:3:", "unclosed array"),
         ("a.nff", "p 3\n0 0 0\n1 0 0\n0 1".into(), "a.nff:1:1", "the file ends"),
@@ -110,7 +114,7 @@ fn binary_endless_and_oversized_files_are_refused_unread() {
         [("0,0,nan,0,0,1", "finite number"), ("0,0,inf,0,0,1", "finite number"), ("0,0,1,0", "`dy` is empty")]
     {
         folder.write("a.csv", format!("ox,oy,oz,dx,dy,dz\n{row}"));
-        refuses(&folder, "cast polygons a.csv", ["a.csv:2:1", cause]);
+        refuses(&folder, "cast polygons a.csv", ["a.csv:2:", cause]);
     }
 }
 

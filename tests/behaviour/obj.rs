@@ -61,6 +61,8 @@ fn every_way_to_write_a_face_is_the_same_face() {
     let extras = "vt 0 0\nvt 1 1 0\nvn 0 0 1\n";
     for text in [
         format!("{SQUARE}f -4 -3 -2 -1\nv 9 9 9\n"),
+        format!("g C:\\parts\\\n{SQUARE}f 1 2 3 4"),
+        format!("\u{feff}v 9 9 9\n\u{feff}{SQUARE}f 2 3 4 5"),
         format!("{SQUARE}{extras}f 1/1 2/2 3/1 4/-1"),
         format!("{SQUARE}{extras}f 1//1 2//1 3//-1 4//1"),
         format!("{SQUARE}{extras}f 1/1/1 2/2/1 3/1/1 4/2/1 # a comment \\\n"),
@@ -93,6 +95,8 @@ fn vertex_normals_shade_and_vertex_colours_blend() {
     // Colours are sRGB, in which 0.5 is 0.21404 of the light.
     folder.write("mesh.obj", format!("{}f 1 2 3 4", SQUARE.replace(" 0\n", " 0 0.5 1 0\n")));
     expect_color(&in_flat_light(&folder, ""), [0.9, -0.3], [0.21404, 1.0, 0.0]);
+    folder.write("mesh.obj", format!("{SQUARE}#MRGB ffff0000ff00ff00\n#MRGB ff0000ffff000000\nf 1 2 3"));
+    expect_color(&in_flat_light(&folder, ""), [0.0, -0.6], [0.5, 0.3, 0.2]);
 
     folder.write("mesh.obj", format!("{SQUARE}vn 3 0 4\nf 1//1 2//1 3//1 4//1"));
     let text = "environment = { ambient = 0 }\nlight = [{ direction = [0, 0, -1] }]\n\
@@ -143,10 +147,25 @@ fn materials_come_from_libraries_whose_names_have_spaces_or_backslashes() {
 fn transparency_and_highlights_come_from_the_library() {
     let folder = Folder::new();
     folder.write("mesh.obj", format!("mtllib a.mtl\n{SQUARE}usemtl a\nf 1 2 3 4\n"));
-    for opacity in ["d 0.25", "Tr 0.75", "Tr 0.1\nd 0.25", "d 0.25\nNi 1.45\nillum 2"] {
+    for opacity in
+        ["d 0.25", "Tr 0.75", "Tr 0.1\nd 0.25", "d 0.25\nNi 1.45\nillum 2", "illum 4\nTf .25 .25 .25"]
+    {
         folder.write("a.mtl", format!("newmtl a\nKd 1 1 1\n{opacity}\n"));
         expect_color(&in_flat_light(&folder, ""), [0.0, 0.0], [0.25, 0.25, 1.0]);
     }
+    for (opaque, expected) in [
+        ("Kd 1 1 0\nTr 1\nillum 2", [1.0, 1.0, 0.0]),
+        ("Kd 1 1 0\nillum 4\nTf 1 1 1", [1.0, 1.0, 0.0]),
+        ("Kd 255 51 0", [1.0, 0.2, 0.0]),
+    ] {
+        folder.write("a.mtl", format!("newmtl a\n{opaque}\n"));
+        expect_color(&in_flat_light(&folder, ""), [0.0, 0.0], expected);
+    }
+    let [textured, plain] = ["Kd 0 0 0\nmap_Kd a.png", ""].map(|lines| {
+        folder.write("a.mtl", format!("newmtl a\n{lines}\n"));
+        render(&in_flat_light(&folder, ""), Backend::Cpu, &at(0.0, 0.0, Show::Shaded))
+    });
+    assert!(textured == plain && plain.pixel(0, 0)[0] > 0.5);
     let lit = "environment = { ambient = 0 }\nlight = [{ direction = [-0.6, 0, -0.8] }]\nobject = [{ type = 'mesh', file = 'mesh.obj' }]";
     for (model, expected) in [(2, 0.5 * 0.8f64.powi(3)), (1, 0.0)] {
         folder.write("a.mtl", format!("newmtl a\nKd 0 0 0\nKs 0.5 0.5 0.5\nNs 3\nillum {model}\n"));
@@ -196,6 +215,34 @@ fn a_scene_places_a_mesh_as_one_object_whose_first_face_wins_a_tie() {
             .object,
         1
     );
+}
+
+#[test]
+fn a_warped_face_too_long_to_split_is_flattened_with_a_warning() {
+    let mut random = Random(4);
+    let vertex = |index: u32| {
+        let flat = (1.2 + 0.1 * random.number()) * glam::DVec2::from_angle(f64::from(index) * 6.28e-5);
+        format!("v {} {} {}\n", flat.x, flat.y, 0.02 * random.number())
+    };
+    let corners: String = (1..=100_000).map(|index| format!(" {index}")).collect();
+    let scene = obj(&format!("{}f{corners}", (0..100_000).map(vertex).collect::<String>()));
+    assert!(scene.warnings()[0].contains("too many vertices to split"));
+    assert!((render(&scene, Backend::Cpu, &at(0.0, 0.0, Show::Depth)).pixel(0, 0)[0] - 10.0).abs() < 0.02);
+}
+
+#[test]
+fn a_huge_floor_is_left_out_of_the_framing_as_a_quad_or_as_two_triangles() {
+    let [quad, triangles] = ["f 5 6 7 8", "f 5 6 7\nf 5 7 8"].map(|floor| {
+        let corners = "v -999 -1 -999\nv 999 -1 -999\nv 999 -1 999\nv -999 -1 999";
+        render(
+            &obj(&format!("{SQUARE}f 1 2 3 4\n{corners}\n{floor}")),
+            Backend::Cpu,
+            &options([40, 40], Show::Id),
+        )
+    });
+    for picture in [quad, triangles] {
+        assert!(picture.pixels().iter().filter(|pixel| pixel[0] == 0.0).count() > 200);
+    }
 }
 
 /// A closed surface of `2 × rings²` triangles or `rings²` warped quads about the origin.

@@ -109,7 +109,7 @@ fn points_are_read_as_spreadsheets_write_them() {
         assert_eq!(locate(table).text(), "cell,material\n1,4\n,\n", "{table}");
     }
     locate("x,y,z\n\"1,500\",0,0\n").fails(2, "may separate thousands or decimals");
-    locate("x;y;z\n0;0;0\n0;1.500;0\n").fails(2, "3:1: `y` is `1.500`, whose `.` may separate thousands");
+    locate("x;y;z\n0;0;0\n0;1.500;0\n").fails(2, "3:3: `y` is `1.500`, whose `.` may separate thousands");
     locate("x;y;z\n1.500,5;0;0\n").fails(2, "leave out any separators of thousands");
     for settled in ["x;y;z\n1.500;0.250;0\n", "x\ty\tz\n1,500\t0,250\t0\n"] {
         assert_eq!(locate(settled).text(), "cell,material\n,\n");

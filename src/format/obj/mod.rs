@@ -123,6 +123,7 @@ impl Mesh {
                 "the file has no faces (`f`); lines, points and curves are not drawn",
             ));
         }
+        reader.take_painted_colors(source);
         reader.decode_colors();
         reader.read_materials(folder)?;
         let Reader { mut mesh, warnings, .. } = reader;
@@ -133,6 +134,12 @@ impl Mesh {
 
 /// What an index refers to.
 const KINDS: [&str; 3] = ["vertex", "texture coordinate", "normal"];
+
+/// Whether an unknown keyword is what is left of a vertex or a face. To skip that would shift every index.
+fn is_damaged(keyword: &str) -> bool {
+    let rest = keyword.trim_start_matches(['v', 'V', 'n', 'N', 'f', 'F']);
+    rest.is_empty() || rest.starts_with(|letter: char| letter.is_ascii_digit() || "+-.,".contains(letter))
+}
 
 #[derive(Default)]
 struct Reader {
@@ -179,11 +186,7 @@ impl Reader {
                 skip("free-form curves and surfaces")
             }
             "maplib" | "usemap" => skip("textures"),
-            other
-                if other.starts_with(|letter: char| letter.is_ascii_digit() || letter == '-')
-                    || other.eq_ignore_ascii_case("v")
-                    || other == "F" =>
-            {
+            other if is_damaged(other) => {
                 return Err(statement
                     .error(format!("expected a keyword such as `v` or `f`, found `{}`", printable(other))));
             }
@@ -249,6 +252,18 @@ impl Reader {
             }
         }
         Ok(())
+    }
+
+    /// ZBrush lists its vertices' colours in comments, each as a mask and RGB in hexadecimal.
+    fn take_painted_colors(&mut self, source: &Source) {
+        let lines = source.text.split("\n#MRGB ").skip(1).filter_map(|rest| rest.split_whitespace().next());
+        let color = |digits: &[u8]| {
+            let [_, rgb @ ..] = u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()?.to_be_bytes();
+            Some(Vec3::from(rgb.map(f32::from)) / 255.0)
+        };
+        if self.mesh.colors.is_empty() {
+            self.mesh.colors.extend(lines.flat_map(|line| line.as_bytes().chunks_exact(8)).map(color));
+        }
     }
 
     /// They are sRGB, from 0 to 1 or else to 255.

@@ -31,6 +31,7 @@ struct Entry {
     transparency: Option<f64>,
     ior: Option<f64>,
     illumination: Option<f64>,
+    has_color_texture: bool,
 }
 
 /// The files that a `mtllib` names: one whose name has spaces, or else several. None stands for one that is missing.
@@ -66,7 +67,7 @@ pub fn read(source: &Source) -> Result<Library> {
         let number = || Ok(Some(statement.numbers(&[1])?.0[0]));
         let mut undrawn = None;
         match (keyword.as_str(), statement.words().next().unwrap_or_default()) {
-            (_, "spectral" | "xyz" | "-halo") => undrawn = Some("spectral colours and halos"),
+            (_, "spectral" | "xyz" | "-halo") => undrawn = Some("spectral and XYZ colours and halos"),
             ("kd", _) => entry.diffuse = Some(color(&statement)?),
             ("ks", _) => entry.specular = Some(color(&statement)?),
             ("tf", _) => entry.filter = Some(color(&statement)?),
@@ -79,6 +80,7 @@ pub fn read(source: &Source) -> Result<Library> {
             ("bump" | "disp" | "decal" | "refl" | "norm", _) => undrawn = Some("textures"),
             (keyword, _) => undrawn = keyword.starts_with("map_").then_some("textures"),
         }
+        entry.has_color_texture |= keyword == "map_kd";
         if let Some(what) = undrawn.filter(|&what| library.undrawn.iter().all(|known| known.1 != what)) {
             library.undrawn.push((source.place(statement.at()), what));
         }
@@ -87,26 +89,35 @@ pub fn read(source: &Source) -> Result<Library> {
     Ok(library)
 }
 
-/// One number is a grey.
+/// One number is a grey. Numbers well above 1 count to 255.
 fn color(statement: &Statement<'_>) -> Result<DVec3> {
     let (numbers, count) = statement.numbers(&[1, 3, 4])?;
     let color = if count == 1 { DVec3::splat(numbers[0]) } else { DVec3::from_slice(&numbers) };
     if color.min_element() < 0.0 || color.max_element() > MAX_BRIGHTNESS {
         return Err(statement.error(format!("a colour must be from 0 to {MAX_BRIGHTNESS:e}")));
     }
-    Ok(color)
+    Ok(if color.max_element() > 2.0 { color / 255.0 } else { color }.min(DVec3::ONE))
 }
 
 impl Entry {
+    /// Some programs write `Tr 1` or `Tf 0 0 0` for what is opaque, and none means by them that nothing is there.
+    fn transmit(&self) -> f64 {
+        // Maya gives the opacity as `Tf`, under model 4.
+        let by_filter =
+            self.filter.filter(|_| self.illumination == Some(4.0)).map(|filter| 1.0 - filter.max_element());
+        let implied = self.transparency.or(by_filter).filter(|&share| share < 1.0);
+        self.opacity.map(|opacity| 1.0 - opacity).or(implied).unwrap_or(0.0).clamp(0.0, 1.0)
+    }
+
     fn material(self) -> Material {
         let model = self.illumination.map(|model| model as u32);
-        let specular = self.specular.unwrap_or_default().max_element().min(1.0);
-        let mut color = self.diffuse.unwrap_or(Material::DEFAULT.color);
-        let mut transmit =
-            self.opacity.map(|opacity| 1.0 - opacity).or(self.transparency).unwrap_or(0.0).clamp(0.0, 1.0);
+        let specular = self.specular.unwrap_or_default().max_element();
+        // Maya writes black where a texture gives the colour.
+        let diffuse = self.diffuse.filter(|&color| color != DVec3::ZERO || !self.has_color_texture);
+        let (mut color, mut transmit) = (diffuse.unwrap_or(Material::DEFAULT.color), self.transmit());
         // Models 6 and 7 are glass, whatever `d` says.
         if matches!(model, Some(6 | 7)) && transmit == 0.0 {
-            (transmit, color) = (1.0, self.filter.unwrap_or(DVec3::ONE).min(DVec3::ONE));
+            (transmit, color) = (1.0, self.filter.unwrap_or(DVec3::ONE));
         }
         // Light that passes takes on the colour, and black would pass none.
         let is_clear = transmit > 0.0 && color == DVec3::ZERO;

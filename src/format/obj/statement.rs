@@ -11,6 +11,10 @@ pub struct Statement<'a> {
     rest: &'a str,
 }
 
+/// A line that starts with one of these continues nothing, though the name before it ends in a backslash.
+const KEYWORDS: [&str; 13] =
+    ["v", "vn", "vt", "f", "g", "o", "s", "usemtl", "mtllib", "newmtl", "Ka", "Kd", "Ks"];
+
 pub fn statements(source: &Source) -> impl Iterator<Item = Statement<'_>> {
     let mut text = source.text.as_str();
     std::iter::from_fn(move || {
@@ -21,7 +25,9 @@ pub fn statements(source: &Source) -> impl Iterator<Item = Statement<'_>> {
         let mut length = 0;
         for line in text.split_inclusive('\n') {
             length += line.len();
-            if !line.trim_end().ends_with('\\') || line.contains('#') {
+            let starts_anew =
+                || text[length..].split_whitespace().next().is_some_and(|word| KEYWORDS.contains(&word));
+            if !line.trim_end().ends_with('\\') || line.contains('#') || starts_anew() {
                 break;
             }
         }
@@ -53,7 +59,9 @@ impl<'a> Statement<'a> {
 
     /// Up to any comment.
     pub fn words(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        let text = self.rest.split('#').next().unwrap_or_default();
+        // Windows programs print NaN as 1.#QNAN.
+        let comment = self.rest.match_indices('#').find(|&(at, _)| !self.rest[..at].ends_with("1."));
+        let text = &self.rest[..comment.map_or(self.rest.len(), |(at, _)| at)];
         text.split_ascii_whitespace().map(|word| word.trim_end_matches('\\')).filter(|word| !word.is_empty())
     }
 

@@ -74,6 +74,8 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
 fn plain_words(message: &str) -> &str {
     if message.starts_with("invalid mantissa") {
         "a number needs a digit before its point, as in 0.7"
+    } else if message.contains("unicode") || message.contains("escape") {
+        "a backslash starts an escape here; write a path with `/`, or in single quotes"
     } else {
         message
     }
