@@ -50,6 +50,20 @@ fn slid(kept: Kept, slide: f32) -> Kept {
     return moved;
 }
 
+// For a solid. Two opposite cuts are a slice, which must not be lost for being thinner than rounding.
+fn thickened(kept: Kept, ray: LocalRay) -> Kept {
+    var thick = kept;
+    if CUTS {
+        let enter = kept.enter;
+        let leave = kept.leave;
+        let is_slab = all(enter.normal == -leave.normal) && enter.t > ray.t_min && leave.t >= enter.t - enter.slack - leave.slack;
+        let cosine = max(abs(dot(enter.normal, ray.direction)), MIN_COSINE);
+        let least = enter.t + 2.0 * (enter.slack + point_error(ray, enter.t) / cosine);
+        thick.leave.t = select(leave.t, max(leave.t, least), is_slab);
+    }
+    return thick;
+}
+
 // The ray for a shape that is a surface. One that lies in the cut's plane stays.
 fn shortened(kept: Kept, ray: LocalRay) -> LocalRay {
     var short = ray;

@@ -264,7 +264,8 @@ fn stretch_in_box(solid: Solid, ray: LocalRay) -> vec2f {
 
 // Also sets `face`. Unlike its twin it looks up every piece in one place, so that the kernel holds
 // one copy of the descent.
-fn solid_hit(solid: Solid, ray: LocalRay, kept: Kept, t_max: f32) -> Crossing {
+fn solid_hit(solid: Solid, ray: LocalRay, cut: Kept, t_max: f32) -> Crossing {
+    let kept = thickened(cut, ray);
     begin_solid(ray);
     let stretch = stretch_in_box(solid, ray);
     let t_start = max(ray.t_min, stretch.x);

@@ -61,7 +61,7 @@ pub struct Renderer {
 pub(crate) struct Stats {
     pub seconds: Seconds,
     pub counts: Counts,
-    /// Pixels that the driver cut short, and the CPU finished.
+    /// Pixels that the CPU drew for the kernel: those that the driver cut short, or a whole close-up.
     pub cpu_finished_pixels: usize,
     /// By the device's own clock, if that was asked for and works.
     pub device_seconds: Option<f64>,
@@ -207,15 +207,30 @@ impl Renderer {
     pub(crate) fn run(&mut self, job: &Job, progress: &(dyn Fn(u64) + Sync)) -> Result<(Picture, Stats)> {
         let mut picture = Picture::blank(job)?;
         let mut stats = std::mem::take(&mut self.stats);
-        let on_gpu = self.try_gpu("pixels", |tracer, oracle| {
-            run_on_gpu(tracer, oracle, job, &mut picture, &mut stats, progress)
-                .map(|()| ((), stats.cpu_finished_pixels))
-        })?;
+        let on_gpu = match self.focus_on_gpu(job) {
+            None => None,
+            Some(focus) => self.try_gpu("pixels", |tracer, oracle| {
+                run_on_gpu(tracer, oracle, (job, focus), &mut picture, &mut stats, progress)
+                    .map(|()| ((), stats.cpu_finished_pixels))
+            })?,
+        };
         if on_gpu.is_none() {
+            stats.cpu_finished_pixels = self.gpu.as_ref().map_or(0, |_| job.pixel_count() as usize);
             stats.counts =
                 timed(&mut stats.seconds.trace, || self.oracle().render(job, picture.pixels_mut(), progress));
         }
         Ok((picture, stats))
+    }
+
+    /// None if this picture is the CPU's to draw.
+    fn focus_on_gpu(&mut self, job: &Job) -> Option<Focus> {
+        let focus = self.gpu.as_ref().map(|_| Focus::of(self.oracle(), &job.view))?;
+        if !focus.is_too_close_in(&self.scene) {
+            return Some(focus);
+        }
+        let remedy = if self.may_fall_back { "tracing it on the CPU" } else { "the CPU back end can" };
+        self.notes.push(format!("this view of the model is closer than a GPU's f32 can draw; {remedy}"));
+        Some(focus).filter(|_| !self.may_fall_back)
     }
 
     pub(crate) fn oracle(&self) -> Oracle<'_> {
@@ -266,13 +281,12 @@ fn open_hardware() -> Result<Gpu> {
 fn run_on_gpu(
     tracer: &mut GpuTracer,
     oracle: Oracle<'_>,
-    job: &Job,
+    (job, focus): (&Job, Focus),
     picture: &mut Picture,
     stats: &mut Stats,
     progress: &dyn Fn(u64),
 ) -> Result<()> {
-    let uploaded =
-        timed(&mut stats.seconds.build, || tracer.upload(oracle, Focus::of(oracle, &job.view), 0.0))?;
+    let uploaded = timed(&mut stats.seconds.build, || tracer.upload(oracle, focus, 0.0))?;
     let kernel = timed(&mut stats.seconds.compile, || tracer.kernel(&uploaded, job))?;
     timed(&mut stats.seconds.trace, || {
         let (counts, unfinished) =

@@ -16,19 +16,26 @@ use crate::scene::{Faults, Hidden, Scene, Visibility};
 /// A view is judged by this many rays each way.
 const PROBES: u32 = 48;
 
-/// A material that is this share of what is seen may be a wrapper.
+/// A material that is this share of what is seen may be a wrapper. So may two, such as soil and air.
 const WRAPPER_SHARE: f64 = 0.9;
 
 /// It is one if what it holds takes less than this share of the volume, or a cut through it still
 /// shows little else.
 const CONTENTS_SHARE: f64 = 0.1;
+
+/// Two materials are more likely the model itself.
+const CONTENTS_SHARE_IN_TWO: f64 = 1e-3;
+
 const MOST_WRAPPERS: usize = 3;
+
+/// A model this many times as long as it is wide would be a mere line.
+const SLENDER: f64 = 12.0;
 
 /// A cut must add this much, in bits, to what a pixel tells.
 const WORTH_A_CUT: f64 = 0.3;
 
 /// A fault is framed so as to be at least this share of the picture, if the whole model is not.
-const FAULT_SHARE: f64 = 1.0 / 120.0;
+const FAULT_SHARE: f64 = 1.0 / 60.0;
 
 /// `scene` as `wanted`, and what to tell the user. A model is opened up unless they have chosen
 /// what to hide, where to cut or where to look from.
@@ -59,7 +66,7 @@ pub fn first_view(
                 shown.showing(&Visibility { cuts: fault_cuts(&shown, fault)?, ..wanted.clone() })?
             }
             _ if wanted.faults == Faults::Alone => closed(&shown, None)?,
-            _ => opened(shown, model)?,
+            _ => opened(shortened(shown)?, model)?,
         };
         let flags = flags(&shown.visibility).join(" ");
         if !flags.is_empty() {
@@ -68,9 +75,11 @@ pub fn first_view(
             ));
         }
     }
-    notes.extend(
-        shown.primitives.is_empty().then(|| "there is nothing to see: every cell is void or hidden".into()),
-    );
+    if shown.primitives.is_empty() {
+        notes.push("there is nothing to see: every cell is void or hidden".into());
+    } else if !options.moves_camera() && seen(&shown).is_empty() {
+        notes.push("there is little or nothing to see: the cells are empty, cut away or mere specks".into());
+    }
     Ok((shown, notes))
 }
 
@@ -81,22 +90,44 @@ pub fn flags(visibility: &Visibility) -> Vec<String> {
     hidden.chain(cuts).flatten().collect()
 }
 
+/// A piece from the middle of a slender model, if a piece to one side holds the same.
+fn shortened(scene: Scene) -> Result<Scene> {
+    let (framing, size) = (scene.framing, scene.framing.size());
+    let axis = DVec3::AXES[size.max_position()];
+    let width = (size * (1.0 - axis)).max_element();
+    if size.max_element() < SLENDER * width {
+        return Ok(scene);
+    }
+    let piece = |shift: f64| {
+        let part =
+            Bounds::around(framing.center() + shift * size * axis, 0.5 * size.min(DVec3::splat(width)));
+        scene.showing(&Visibility { cuts: with_faces(None, part, framing), ..scene.visibility.clone() })
+    };
+    let substances =
+        |piece: &Scene| shares(&seen(piece)).into_iter().map(|share| share.0).collect::<Vec<_>>();
+    let [before, middle, after] = [piece(-0.2)?, piece(0.0)?, piece(0.2)?];
+    let held = substances(&middle);
+    let is_typical = held.len() > 1 && [before, after].iter().any(|other| substances(other) == held);
+    Ok(if is_typical { middle } else { scene })
+}
+
 fn opened(mut scene: Scene, model: &Model) -> Result<Scene> {
     let mut best = best_cut(&scene)?;
     for _ in 0..MOST_WRAPPERS.min(model.substances.len().saturating_sub(1)) {
-        let Some((wrapper, _)) =
-            commonest(&seen(&closed(&scene, None)?)).filter(|found| found.1 >= WRAPPER_SHARE)
-        else {
-            break;
-        };
+        let mut common = shares(&seen(&closed(&scene, None)?));
+        common.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let is_enough =
+            |&count: &usize| common.iter().take(count).map(|share| share.1).sum::<f64>() >= WRAPPER_SHARE;
+        let Some(count) = (1..=2).find(is_enough) else { break };
+        let wrappers = common.iter().take(count).filter_map(|share| model.substance(share.0));
         let mut visibility = scene.visibility.clone();
-        visibility
-            .hidden
-            .extend(model.substance(wrapper).map(|substance| Hidden::Material(substance.id.to_string())));
+        visibility.hidden.extend(wrappers.map(|substance| Hidden::Material(substance.id.to_string())));
         let inner = scene.showing(&visibility)?;
-        let is_small = (inner.framing.size() / scene.framing.size()).element_product() < CONTENTS_SHARE;
+        let most = if count == 1 { CONTENTS_SHARE } else { CONTENTS_SHARE_IN_TWO };
+        let is_small = (inner.framing.size() / scene.framing.size()).element_product() < most;
         // Only once: the coats of a particle are sparse too, and are what there is to see.
         let is_sparse = scene.visibility.hidden.is_empty()
+            && count == 1
             && commonest(&seen(&best)).is_some_and(|found| found.1 >= WRAPPER_SHARE);
         if inner.primitives.is_empty() || !(is_small || is_sparse) {
             break;
@@ -106,6 +137,10 @@ fn opened(mut scene: Scene, model: &Model) -> Result<Scene> {
             break;
         }
         (best, scene) = (unwrapped, inner);
+        // What stands between soil and air is the building, and no wrapper.
+        if count == 2 {
+            break;
+        }
     }
     Ok(best)
 }

@@ -9,7 +9,7 @@ use super::Outcome;
 use super::flags::{HidingFlags, SCENE_HELP, TracerFlags, files_of, load_scene, output_apart};
 use crate::error::Result;
 use crate::format::number;
-use crate::model::{Fault, FaultKind, Fill, Findings, Model, Search};
+use crate::model::{Fault, FaultKind, Fill, Findings, Model, RELATIVE_TOLERANCE, Search};
 use crate::output::report;
 use crate::scene::Veil;
 use crate::{Backend, Scene};
@@ -64,6 +64,7 @@ struct Searched {
     length: f64,
     targets: usize,
     tolerance: f64,
+    relative_tolerance: f64,
     seed: u64,
     complete: bool,
 }
@@ -140,7 +141,7 @@ fn prose(model: &Model, findings: &Findings, search: Search) -> String {
         count => format!("{count} {}s", kind.name()),
     };
     text + &format!(
-        "Found {} and {} thicker than {}{}.\nFollowed {} rays for a length of {}, aimed at {} cells, tiles and suspect places.\n",
+        "Found {} and {} thicker than {} and than {RELATIVE_TOLERANCE:e} of their distance from the origin{}.\nFollowed {} rays for a length of {}, aimed at {} cells, tiles and suspect places.\n",
         count(FaultKind::Overlap),
         count(FaultKind::Gap),
         number::exact(search.tolerance),
@@ -182,7 +183,15 @@ fn json(model: &Model, findings: &Findings, Search { seed, tolerance, .. }: Sear
         path: holders(model, fault),
     };
     let &Findings { rays, length, targets, is_partial, .. } = findings;
-    let searched = Searched { rays, length, targets, tolerance, seed, complete: !is_partial };
+    let searched = Searched {
+        rays,
+        length,
+        targets,
+        tolerance,
+        relative_tolerance: RELATIVE_TOLERANCE,
+        seed,
+        complete: !is_partial,
+    };
     let report =
         Report { version: JSON_VERSION, searched, faults: findings.faults.iter().map(entry).collect() };
     crate::output::json(&report)

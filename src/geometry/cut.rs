@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
-use super::Plane;
 use super::ray::{LocalRay, MIN_COSINE, ROUNDING, Ray};
+use super::{COINCIDENT, Plane};
 
 /// Where a ray crosses a cut.
 #[derive(Clone, Copy, Debug)]
@@ -48,6 +48,22 @@ impl Kept {
             }
         }
         kept
+    }
+
+    /// For a solid. Two opposite cuts are a slice, which must not be lost for being thinner than rounding.
+    #[inline]
+    pub fn thickened(&self, ray: &LocalRay) -> Self {
+        let Self { enter, mut leave } = *self;
+        let is_slab = enter.normal == -leave.normal
+            && enter.t > ray.t_min
+            && leave.t >= enter.t - enter.slack - leave.slack;
+        if is_slab {
+            let cosine = enter.normal.dot(ray.direction).abs().max(MIN_COSINE);
+            // Surfaces that lie in the cut are passed over to about this depth.
+            let error = ray.point_error(enter.t) + 0.1 * COINCIDENT * ray.point_at(enter.t).length();
+            leave.t = leave.t.max(enter.t + 2.0 * (enter.slack + error / cosine));
+        }
+        Self { enter, leave }
     }
 
     /// The ray for a shape that is a surface. One that lies in the cut's plane stays.

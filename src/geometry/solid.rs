@@ -327,6 +327,7 @@ impl Solid {
         kept: &Kept,
         t_max: f64,
     ) -> Option<(Crossing, Face)> {
+        let kept = kept.thickened(ray);
         let look_at = |trail: &mut Trail, t: f64| {
             if t < kept.leave.t { self.start(trail, ray.origin, ray.direction, t) } else { Link::EMPTY }
         };

@@ -6,8 +6,8 @@
 use glam::{DVec2, DVec3};
 
 use crate::cpu::{Oracle, Walker};
-use crate::geometry::{Bounds, Cone, Quadric, Ray, Sphere};
-use crate::scene::View;
+use crate::geometry::{Bounds, Cone, Grid, Quadric, Ray, Sphere};
+use crate::scene::{Scene, View};
 
 /// A shape is large once its centre is this many times farther from the view than its surface is.
 pub const LARGE: f64 = 16.0;
@@ -21,6 +21,10 @@ const PROBES: u32 = 5;
 
 /// And it traces about this many of a batch of rays.
 const SAMPLED_RAYS: usize = 64;
+
+/// A model is measured from its anchor and its lattices' corners. In a view under this share of the
+/// distance from those, rounding is more than a pixel.
+const CLOSEST_VIEW: f64 = 2e-4;
 
 /// The neighbourhood in which precision matters most.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,6 +55,14 @@ impl Focus {
             return Self { point: view.eye + depth * view.forward, radius };
         }
         Self { point: view.eye, radius: radius.max(depth) }
+    }
+
+    /// Whether this is too small a part of a model for the kernel to draw.
+    pub fn is_too_close_in(&self, scene: &Scene) -> bool {
+        let (Some(model), Some(solid)) = (&scene.model, scene.solid()) else { return false };
+        let span = |grid: Grid| grid.center(grid.counts.as_dvec3()).distance(grid.origin);
+        let lattices = model.lattices.iter().map(|lattice| span(lattice.grid)).fold(0.0, f64::max);
+        2.0 * self.radius < CLOSEST_VIEW * lattices.max(self.point.distance(solid.anchor))
     }
 
     /// The scene's middle or, if it has a ground or endless shapes, where a sample of the rays lands.

@@ -81,6 +81,10 @@ impl<'a> Canvas<'a> {
         &self.converter.gpu
     }
 
+    pub fn is_on_cpu(&self) -> bool {
+        self.kernel.is_none()
+    }
+
     pub fn block_count(&self) -> u32 {
         self.blocks.count
     }

@@ -9,9 +9,10 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::compile::{Painter, Steps, compile_steps};
-use super::search::{Probe, Targets};
-use super::{Fill, Model, Path};
-use crate::geometry::{COINCIDENT, Link, Look, Mark, Plane, Region, Trail};
+use super::search::Targets;
+use super::stretch::{End, SOUND, Stretch};
+use super::{Fill, Model, Path, SurfaceLabel};
+use crate::geometry::{Link, Look, Plane, Region, Trail};
 use crate::number;
 
 /// Each target gets at least this many rays, however many targets there are.
@@ -26,7 +27,9 @@ const MAX_SAMPLES: usize = 30_000;
 /// Rays to a task.
 const BATCH: u64 = 4096;
 
-const SOUND: Look = Look { object: 0, material: 0, substance: 0 };
+/// A fault must also be thicker than this share of its distance from the origin: ten times `COINCIDENT`.
+pub const RELATIVE_TOLERANCE: f64 = 1e-10;
+
 const OVERLAP: u32 = 1;
 const GAP: u32 = 2;
 
@@ -102,53 +105,26 @@ impl Painter for FaultPainter {
     }
 }
 
-/// Where a stretch of a ray begins or ends.
-#[derive(Clone, Copy)]
-struct End {
-    t: f64,
-    /// Zero where the ray itself ends.
-    normal: DVec3,
-    /// The model's surface there.
-    surface: Option<u32>,
-}
-
-/// A part of a ray that has one look, and not the sound one.
-#[derive(Clone, Copy)]
-struct Stretch {
-    origin: DVec3,
-    direction: DVec3,
-    look: Link,
-    ends: [End; 2],
-}
-
-impl Stretch {
-    fn point(&self, t: f64) -> DVec3 {
-        self.origin + t * self.direction
-    }
-
-    fn is_closed(&self) -> bool {
-        self.ends.iter().all(|end| end.normal != DVec3::ZERO)
-    }
-
-    /// Whether it goes straight from one face to the opposite one, and not across a corner.
-    fn is_square(&self) -> bool {
-        self.ends.iter().all(|end| end.normal.dot(self.direction).abs() > 0.9)
-    }
-}
-
-type Samples = BTreeMap<(Link, [Option<u32>; 2]), Vec<Stretch>>;
+/// By look, by the surfaces at the ends, and by a cell beside it that may lack a boundary.
+type Samples = BTreeMap<(Link, [Option<u32>; 2], Option<u32>), Vec<Stretch>>;
 
 struct Checker<'a> {
     model: &'a Model,
     steps: Steps,
     tolerance: f64,
+    /// For each boundary that some cell writes as a plain surface, the root's cells that do so.
+    doubtful: BTreeMap<u32, Vec<u32>>,
 }
 
 impl Model {
     /// Within what `cuts` leave.
     pub fn check(&self, search: Search, cuts: &[Plane]) -> Findings {
-        let checker =
-            Checker { model: self, steps: compile_steps(self, &FaultPainter), tolerance: search.tolerance };
+        let checker = Checker {
+            model: self,
+            steps: compile_steps(self, &FaultPainter),
+            tolerance: search.tolerance,
+            doubtful: self.doubtful_boundaries(),
+        };
         let targets = Targets::new(self, &checker.steps.suspects);
         let rays = search.rays.max(MIN_RAYS_EACH * targets.count() as u64);
         let batch = |number: u64| {
@@ -158,7 +134,7 @@ impl Model {
             {
                 let Some(probe) = probe.within(cuts) else { continue };
                 length += 2.0 * probe.reach;
-                checker.follow(&mut trail, &probe, |stretch| checker.keep(stretch, &mut samples));
+                checker.steps.follow(&mut trail, &probe, |stretch| checker.keep(stretch, &mut samples));
             }
             (samples, length)
         };
@@ -174,6 +150,19 @@ impl Model {
         let faults =
             one_of_each(chosen.into_par_iter().filter_map(|stretch| checker.confirm(stretch)).collect());
         Findings { faults, rays, targets: targets.count(), length, is_partial: samples.len() > MAX_SAMPLES }
+    }
+
+    fn doubtful_boundaries(&self) -> BTreeMap<u32, Vec<u32>> {
+        let mut doubtful: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+        for (cell, index) in self.cells.iter().zip(0..) {
+            let is_lost = |&&(surface, own): &&(u32, SurfaceLabel)| {
+                self.labels[surface as usize].is_boundary && !own.is_boundary
+            };
+            for &(surface, _) in cell.own_labels.iter().filter(is_lost) {
+                doubtful.entry(surface).or_default().extend((cell.universe == self.root).then_some(index));
+            }
+        }
+        doubtful
     }
 
     /// Such as `overlap of cells 2 and 3 in universe 0, 0.5 thick`.
@@ -229,46 +218,30 @@ fn one_of_each(mut samples: Vec<(Fault, bool)>) -> Vec<Fault> {
 }
 
 impl Checker<'_> {
-    /// Calls `found` with each stretch of the probe that is not sound.
-    fn follow(&self, trail: &mut Trail, probe: &Probe, mut found: impl FnMut(Stretch)) {
-        let (solid, &Probe { origin, direction, reach }) = (&self.steps.solid, probe);
-        let loose_end = |t: f64| End { t, normal: DVec3::ZERO, surface: None };
-        let mut finish = |look: Link, ends: [End; 2]| {
-            if solid.look(look).is_some_and(|look| look != SOUND) {
-                found(Stretch { origin, direction, look, ends });
-            }
-        };
-        let (mut look, mut start) =
-            (solid.start(trail, origin - solid.anchor, direction, -reach), loose_end(-reach));
-        while let mark @ Mark { until, link, .. } = trail.nearest()
-            && until < reach
-        {
-            let next = solid.advance(trail);
-            if next != look {
-                let surface = link
-                    .is_test()
-                    .then(|| self.steps.sources[solid.tests[link.index()].surface as usize])
-                    .flatten();
-                let end = End { t: until, normal: solid.crossed_normal(trail, mark).0, surface };
-                finish(look, [start, end]);
-                (look, start) = (next, end);
-            }
-        }
-        finish(look, [start, loose_end(reach)]);
-    }
-
     fn is_gap(&self, stretch: &Stretch) -> bool {
         self.steps.solid.looks[stretch.look.index()].material == GAP
     }
 
     /// Whether a particle could cross here, as far as the surface that the walk crossed tells.
     fn is_open(&self, end: &End) -> bool {
-        end.normal != DVec3::ZERO
-            && !end.surface.is_some_and(|surface| self.model.labels[surface as usize].is_boundary)
+        let is_shut = |surface: u32| {
+            self.model.labels[surface as usize].is_boundary && !self.doubtful.contains_key(&surface)
+        };
+        end.normal != DVec3::ZERO && !end.surface.is_some_and(is_shut)
+    }
+
+    /// Such a cell gets samples of its own, or those beside its sound neighbours would crowd them out.
+    fn doubtful_neighbour(&self, stretch: &Stretch, side: usize) -> Option<u32> {
+        let cells = self.doubtful.get(&stretch.ends[side].surface?)?;
+        let point = stretch.beyond(side, self.least_thickness(stretch.point(stretch.ends[side].t)));
+        cells.iter().copied().find(|&index| {
+            let cell = &self.model.cells[index as usize];
+            cell.bounds.nearest_point(point) == point && cell.region.contains(&self.model.surfaces, point)
+        })
     }
 
     fn least_thickness(&self, point: DVec3) -> f64 {
-        self.tolerance.max(10.0 * COINCIDENT * point.length())
+        self.tolerance.max(RELATIVE_TOLERANCE * point.length())
     }
 
     fn keep(&self, stretch: Stretch, samples: &mut Samples) {
@@ -278,9 +251,9 @@ impl Checker<'_> {
         let depth = (end.t - start.t) * cosine(start).min(cosine(end));
         let is_outside = self.is_gap(&stretch) && !stretch.ends.iter().any(|end| self.is_open(end));
         if depth > self.least_thickness(stretch.point(start.t.abs().min(end.t.abs()))) && !is_outside {
-            let kept = samples
-                .entry((stretch.look, [start.surface.min(end.surface), start.surface.max(end.surface)]))
-                .or_default();
+            let surfaces = [start.surface.min(end.surface), start.surface.max(end.surface)];
+            let neighbour = (0..2).find_map(|side| self.doubtful_neighbour(&stretch, side));
+            let kept = samples.entry((stretch.look, surfaces, neighbour)).or_default();
             if kept.len() < SAMPLES {
                 kept.push(stretch);
             }
@@ -297,11 +270,12 @@ impl Checker<'_> {
             (false, true) => end.t - near,
             _ => start.t.midpoint(end.t),
         };
-        let across = self.shortest_chord(stretch, stretch.point(t));
-        let [start, end] = across.ends;
-        let is_closed = across.is_closed();
-        let thickness = if is_closed { end.t - start.t } else { f64::INFINITY };
-        let point = if is_closed { across.point(start.t.midpoint(end.t)) } else { stretch.point(t) };
+        let across = self.steps.shortest_chord(stretch, stretch.point(t));
+        let (thickness, point) = if across.is_closed() {
+            (across.length(), across.middle())
+        } else {
+            (f64::INFINITY, stretch.point(t))
+        };
         if thickness <= self.least_thickness(point) {
             return None;
         }
@@ -340,58 +314,25 @@ impl Checker<'_> {
             (FaultKind::Gap, cells)
         };
         let mut surfaces: Vec<u32> =
-            across.ends.iter().filter_map(|end| Some(self.model.labels[end.surface? as usize].id)).collect();
+            across.ends.iter().filter_map(|end| Some(self.model.label_in(&cells, end.surface?).id)).collect();
         surfaces.sort_unstable();
         surfaces.dedup();
         Some((Fault { kind, fill: last.fill, cells, surfaces, point, thickness, path }, across.is_square()))
     }
 
-    /// Through `point`, along the normals of the surfaces that bound the fault.
-    fn shortest_chord(&self, stretch: &Stretch, point: DVec3) -> Stretch {
-        const REFINEMENTS: usize = 6;
-        let (mut trail, reach) = (Trail::default(), 2.0 * self.steps.solid.framing.size().length());
-        let mut chord = |direction: DVec3| {
-            let mut through = None;
-            self.follow(&mut trail, &Probe { origin: point, direction, reach }, |found| {
-                let [start, end] = found.ends;
-                if (start.t..=end.t).contains(&0.0) {
-                    through = Some(found);
-                }
-            });
-            through
-        };
-        let rank =
-            |chord: &Stretch| (!chord.is_closed(), !chord.is_square(), chord.ends[1].t - chord.ends[0].t);
-        let mut directions = [&DVec3::AXES[..], &stretch.ends.map(|end| end.normal)].concat();
-        let mut best = *stretch;
-        for _ in 0..REFINEMENTS {
-            let chords = directions
-                .iter()
-                .filter(|&&direction| direction != DVec3::ZERO)
-                .filter_map(|&direction| chord(direction));
-            best = chords.fold(best, |best, other| if rank(&other) < rank(&best) { other } else { best });
-            // On a curved shell, the normal at the point itself lies between those at the ends.
-            let [a, b] = best.ends.map(|end| end.normal * end.normal.dot(best.direction).signum());
-            let [start, end] = best.ends.map(|end| best.point(end.t).distance(point));
-            directions = vec![a, b, (a * end + b * start).normalize_or_zero()];
-        }
-        best
-    }
-
     /// The path to the cell just beyond one end of a stretch, and whether the model ends there.
     fn beside(&self, stretch: &Stretch, side: usize) -> Option<(Path, bool)> {
         let end = Some(stretch.ends[side]).filter(|end| end.normal != DVec3::ZERO)?;
-        let outward =
-            end.normal * end.normal.dot(stretch.direction).signum() * if side == 0 { -1.0 } else { 1.0 };
+
         let step = self.least_thickness(stretch.point(end.t));
-        let path = self.model.path_to(stretch.point(end.t) + step * outward);
+        let path = self.model.path_to(stretch.beyond(side, step));
         let mut ends_model = false;
         for stage in &path.stages {
             for &cell in stage.cells.iter().take(1) {
                 self.model.cells[cell as usize].region.for_each_half(&mut |surface, _| {
                     let is_here =
                         || self.model.surfaces[surface as usize].distance(stage.point) <= 2.0 * step;
-                    ends_model |= self.model.labels[surface as usize].is_boundary && is_here();
+                    ends_model |= self.model.label_in(&[cell], surface).is_boundary && is_here();
                 });
             }
         }

@@ -8,12 +8,13 @@ mod palette;
 mod path;
 mod search;
 mod split;
+mod stretch;
 
 use std::sync::OnceLock;
 
 use glam::{DMat3, DVec3};
 
-pub use check::{Fault, FaultKind, Findings, Search};
+pub use check::{Fault, FaultKind, Findings, RELATIVE_TOLERANCE, Search};
 pub use compile::{Painter, compile};
 pub use extent::kept_by;
 pub use nesting::Flaw;
@@ -68,6 +69,8 @@ pub struct Cell {
     pub name: Option<String>,
     pub universe: u32,
     pub region: Region,
+    /// For each surface of `region` that was merged with others, the label that this cell gave it. In order.
+    pub own_labels: Vec<(u32, SurfaceLabel)>,
     pub content: Content,
     pub bounds: Bounds,
     pub slot: u32,
@@ -118,7 +121,7 @@ pub struct Lattice {
 
 impl Cell {
     pub fn new(id: u32, name: Option<String>, universe: u32, region: Region, content: Content) -> Self {
-        Self { id, name, universe, region, content, bounds: Bounds::ALL, slot: 0 }
+        Self { id, name, universe, region, own_labels: Vec::new(), content, bounds: Bounds::ALL, slot: 0 }
     }
 
     /// With repeats.
@@ -196,19 +199,38 @@ impl Model {
         Ok(unused)
     }
 
+    /// A merged surface is a boundary if any of its parts is, but only for the cells that name that part.
     fn merge_surfaces(&mut self) {
-        let representatives = representatives(&self.surfaces);
-        for (surface, &(representative, _)) in representatives.iter().enumerate() {
-            if self.labels[surface].is_boundary {
-                self.labels[representative as usize] = self.labels[surface];
+        let (representatives, written) = (representatives(&self.surfaces), self.labels.clone());
+        let mut parts = vec![0u32; written.len()];
+        for (&(representative, _), &label) in representatives.iter().zip(&written) {
+            parts[representative as usize] += 1;
+            if label.is_boundary {
+                self.labels[representative as usize] = label;
             }
         }
         for cell in &mut self.cells {
+            cell.region.for_each_half(&mut |surface, _| {
+                let merged = representatives[surface as usize].0;
+                cell.own_labels
+                    .extend((parts[merged as usize] > 1).then_some((merged, written[surface as usize])));
+            });
+            cell.own_labels.sort_by_key(|(surface, label)| (*surface, !label.is_boundary));
+            cell.own_labels.dedup_by_key(|own| own.0);
             cell.region = cell.region.mapped(&|surface, is_positive| {
                 let (surface, is_negated) = representatives[surface as usize];
                 Region::Half { surface, is_positive: is_positive != is_negated }
             });
         }
+    }
+
+    /// As the first of `cells` that uses the surface wrote it.
+    pub fn label_in(&self, cells: &[u32], surface: u32) -> SurfaceLabel {
+        let own = |&cell: &u32| {
+            let labels = &self.cells[cell as usize].own_labels;
+            labels.binary_search_by_key(&surface, |own| own.0).ok().map(|index| labels[index].1)
+        };
+        cells.iter().find_map(own).unwrap_or(self.labels[surface as usize])
     }
 
     pub fn cells_of(&self, universe: u32) -> impl Iterator<Item = (u32, &Cell)> + Clone {

@@ -53,3 +53,26 @@ fn a_scene_is_split_over_bindings_until_there_are_none_left() {
     assert_eq!(too_large.render(&options).unwrap().pixel(0, 0)[0], 7000.0);
     assert!(too_large.adapter().is_none() && too_large.take_notes()[0].ends_with("tracing on the CPU"));
 }
+
+#[test]
+fn a_close_up_that_f32_cannot_draw_goes_to_the_cpu_or_gets_a_note() {
+    let text = "<geometry><surface id='1' type='sphere' coeffs='0 0 0 100'/><cell id='1' material='1' region='-1'/></geometry>";
+    let scene = crate::format::Format::OpenMc.read(&crate::format::Source::new("ball", text), None).unwrap();
+    let rim = |height: f64| RenderOptions {
+        size: Some([8, 1]),
+        eye: Some([100.0, 0.0, 200.0]),
+        look_at: Some([100.0, 0.0, 0.0]),
+        up: Some([0.0, 1.0, 0.0]),
+        ortho: Some(height),
+        show: Show::Id,
+        ..Default::default()
+    };
+    let mut renderer = limited(&scene, wgpu::Limits::default());
+    renderer.render(&rim(1.0)).unwrap();
+    assert!(renderer.take_notes().is_empty());
+    renderer.render(&rim(1e-7)).unwrap();
+    assert!(renderer.take_notes()[0].contains("closer than"));
+    renderer.may_fall_back = true;
+    let ids: Vec<f32> = renderer.render(&rim(1e-7)).unwrap().pixels().iter().map(|pixel| pixel[0]).collect();
+    assert!(ids == [0.0, 0.0, 0.0, 0.0, -1.0, -1.0, -1.0, -1.0] && renderer.adapter().is_some());
+}

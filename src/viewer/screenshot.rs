@@ -9,7 +9,7 @@ use super::tracer::Request;
 use super::{Event, Messenger};
 use crate::error::Result;
 use crate::format::printable;
-use crate::gpu::Gpu;
+use crate::gpu::{Focus, Gpu};
 use crate::job::Job;
 use crate::output::Output;
 use crate::picture::Picture;
@@ -33,7 +33,8 @@ impl Screenshot {
         let scene = request.world.scene.clone();
         let (job, encode, output) =
             (Job::new(&scene, &request.options)?, Picture::encoder(&path)?, Output::checked(&path)?);
-        let gpu = (tracer.backend != Backend::Cpu).then(|| gpu.clone());
+        let is_too_close = Focus::of(request.oracle(), &job.view).is_too_close_in(&scene);
+        let gpu = (tracer.backend != Backend::Cpu && !is_too_close).then(|| gpu.clone());
         let tracer = RendererOptions { inside_test: request.inside_test, ..tracer.clone() };
         let (samples, samples_done) =
             ((job.pixel_count() * job.samples.len()) as u64, Arc::new(AtomicU64::new(0)));

@@ -62,6 +62,7 @@ impl Request {
 #[derive(Clone)]
 pub struct Progress {
     pub gpu: Gpu,
+    pub is_from_cpu: bool,
     pub texture: wgpu::TextureView,
     pub size: [u32; 2],
     /// Below these rows the texture is still empty.
@@ -294,11 +295,15 @@ impl Worker {
         job: &'a Job,
         loss: f64,
     ) -> Result<Canvas<'a>> {
-        let Some(kernels) = &mut self.kernels else { return Ok(Canvas::new(converter, None, job)) };
+        let focus = Focus::of(request.oracle(), &job.view);
+        let Some(kernels) = self.kernels.as_mut().filter(|_| !focus.is_too_close_in(&request.world.scene))
+        else {
+            return Ok(Canvas::new(converter, None, job));
+        };
         if !self.packed.replace(request.clone()).is_some_and(|packed| packed.has_same_shapes(request)) {
             kernels.forget_scene();
         }
-        let uploaded = kernels.upload(request.oracle(), Focus::of(request.oracle(), &job.view), loss)?;
+        let uploaded = kernels.upload(request.oracle(), focus, loss)?;
         self.is_compiling.store(!kernels.is_compiled(&uploaded, job), Ordering::Relaxed);
         let kernel = kernels.kernel(&uploaded, job);
         if self.is_compiling.swap(false, Ordering::Relaxed) {
@@ -317,6 +322,7 @@ impl Worker {
     ) {
         self.messenger.send(Event::Traced(Progress {
             gpu: canvas.gpu().clone(),
+            is_from_cpu: canvas.is_on_cpu(),
             texture: canvas.texture.clone(),
             size: job.view.size,
             rows: if sample > 0 { job.view.size[1] } else { canvas.rows_before(block) },

@@ -17,7 +17,11 @@ const LABEL_WIDTH: f32 = 74.0;
 
 pub fn show(ui: &mut Ui, state: &mut State, display: &Display) {
     ui.add_space(2.0);
-    let adapter = if state.options.tracer.backend == Backend::Cpu { "CPU" } else { &display.gpu.info.name };
+    let adapter = match display.backdrop.latest() {
+        _ if state.options.tracer.backend == Backend::Cpu => "CPU",
+        Some(progress) if progress.is_from_cpu => "CPU, since f32 cannot draw so close a view",
+        _ => &display.gpu.info.name,
+    };
     text_row(ui, "adapter", adapter);
     speed_rows(ui, display.backdrop.latest());
     ui.separator();

@@ -118,6 +118,41 @@ fn only_a_boundary_ends_the_model() {
 }
 
 #[test]
+fn a_plain_copy_of_a_boundary_is_no_boundary_for_the_cell_that_uses_it() {
+    let copy =
+        "<surface id='7' type='z-plane' coeffs='5'/><surface id='8' type='z-cylinder' coeffs='1 2 0.01'/>";
+    let model = |cells: String| format!("<geometry>{}{copy}{cells}</geometry>", walls([5.0; 3]));
+    let pin = |top: &str| {
+        model(format!(
+            "<cell id='1' material='1' region='{WITHIN_WALLS} 8'/><cell id='2' material='2' region='-8 5 {top}'/>"
+        ))
+    };
+    let faults = check(&pin("-7"), "");
+    assert!(
+        faults.len() == 1 && faults[0]["cells"] == json!([2]) && faults[0]["surfaces"] == json!([7]),
+        "{faults:?}"
+    );
+    assert!(check(&pin("-6"), "").is_empty());
+    // Within a fill, the boundary of the cell that holds it still counts.
+    let filled = format!(
+        "<cell id='1' fill='3' region='{WITHIN_WALLS}'/><cell id='2' universe='3' material='2' region='-7'/>"
+    );
+    assert!(check(&model(filled), "").is_empty());
+}
+
+#[test]
+fn a_sliver_down_a_tile_s_corner_is_measured_across_and_not_along() {
+    let text = format!(
+        "<geometry>{}<surface id='7' type='z-cylinder' coeffs='0 0 0.707'/><cell id='2' universe='1' material='1' region='-7'/>
+         <lattice id='5' dimension='3 3' lower_left='-1.5 -1.5' pitch='1 1' universes='1 1 1 1 1 1 1 1 1'/>
+         <cell id='1' fill='5' region='{WITHIN_WALLS}'/></geometry>",
+        walls([1.5, 1.5, 180.0])
+    );
+    // Four tiles' corners make a square of this side.
+    only(&check(&text, ""), "gap", &[2], 2.0 * (0.5f64.sqrt() - 0.707));
+}
+
+#[test]
 fn a_lattice_too_small_for_its_cell_has_a_gap_and_what_a_cell_clips_away_is_no_fault() {
     let lattice = |half: f64| {
         format!(

@@ -307,6 +307,27 @@ fn an_orthographic_view_of_a_cut_is_the_slice_plot_even_on_a_layer_s_wall() {
 }
 
 #[test]
+fn a_slice_between_two_cuts_is_drawn_however_thin_it_is() {
+    let scene = model(
+        "<geometry><surface id='1' type='sphere' coeffs='0 0 0 40000'/><surface id='2' type='z-plane' coeffs='0'/>
+         <surface id='3' type='sphere' coeffs='0 0 0 20000'/><cell id='1' material='1' region='-1 3 -2'/><cell id='2' material='2' region='-1 2'/></geometry>",
+    );
+    let mut view = from_above([45, 45], [0.0, 0.0], 90_000.0, Show::Id);
+    view.eye = Some([0.0, 0.0, 50_000.0]);
+    for (backend, thickness) in BACKENDS.into_iter().flat_map(|backend| [(backend, 0.01), (backend, 0.0)]) {
+        let slice = showing(&scene, &[], &[[0.0, 0.0, 1.0, 0.0], [0.0, 0.0, -1.0, -thickness]]);
+        for (column, row, id) in pixels(&render(&slice, backend, &view)) {
+            let radius = (f64::from(column) - 22.0).hypot(f64::from(row) - 22.0);
+            let expected = if (10.0..20.0).contains(&radius) { 0.0 } else { -1.0 };
+            assert!(
+                id.x == expected || radius == 10.0 || radius == 20.0,
+                "{backend:?} {thickness} {column} {row}"
+            );
+        }
+    }
+}
+
+#[test]
 fn a_model_far_from_the_origin_is_as_exact_as_one_near_it() {
     let scene = model(
         "<geometry><surface id='1' type='sphere' coeffs='3000000 0 0 5'/><surface id='2' type='z-cylinder' coeffs='0 0 0.25'/>
@@ -412,16 +433,30 @@ fn the_first_view_opens_a_wrapped_or_endless_model_unless_told_otherwise() {
         let picture = folder.image("a.exr").into_rgb32f();
         ([0.0, 1.0].map(|id| picture.pixels().filter(|pixel| pixel[0] == id).count()), outcome.stderr)
     };
-    for name in ["wrapped.xml", "endless.xml"] {
+    let soil_and_air = "<surface id='9' type='z-plane' coeffs='0'/><cell id='3' material='3' region='8 9 WALLS'/><cell id='4' material='4' region='8 -9 WALLS'/>";
+    folder.write(
+        "buried.xml",
+        format!(
+            "<geometry>{balls}{}{}</geometry>",
+            walls([500.0; 3]),
+            soil_and_air.replace("WALLS", WITHIN_WALLS)
+        ),
+    );
+    let pin = balls
+        .replace("'sphere' coeffs='0 ", "'z-cylinder' coeffs='")
+        .replace("region='", &format!("region='{WITHIN_WALLS} "));
+    folder.write("slender.xml", format!("<geometry>{pin}{}</geometry>", walls([2.0, 2.0, 500.0])));
+    for name in ["wrapped.xml", "endless.xml", "buried.xml", "slender.xml"] {
         let (counts, notes) = ids(name);
         assert!(counts.iter().all(|&count| count > 150), "{name}: {counts:?} {notes}");
         // What is announced gives the same picture when it is typed.
         let flags = notes.split("applied ").nth(1).unwrap().split(';').next().unwrap();
         assert_eq!(ids(&format!("{name} {flags}")), (counts, String::new()));
         for flag in ["--fov 40", "--hide cell:1", "--cut 0,0,1,-400"] {
-            assert_eq!(ids(&format!("{name} {flag}")).1, "");
+            assert!(!ids(&format!("{name} {flag}")).1.contains("applied"));
         }
     }
+    assert!(ids("wrapped.xml --cut 0,0,1,600").1.contains("nothing to see"));
     folder.write("rays.csv", "ox,oy,oz,dx,dy,dz\n0,-600,0,0,1,0\n");
     assert!(folder.run("cast wrapped.xml rays.csv").text().ends_with("\n1,100,2,0,-1,0,3,3\n"));
     assert!(
