@@ -215,7 +215,7 @@ impl Renderer {
             })?,
         };
         if on_gpu.is_none() {
-            stats.cpu_finished_pixels = self.gpu.as_ref().map_or(0, |_| job.pixel_count() as usize);
+            stats.cpu_finished_pixels = self.gpu.as_ref().map_or(0, |_| job.pixel_count());
             stats.counts =
                 timed(&mut stats.seconds.trace, || self.oracle().render(job, picture.pixels_mut(), progress));
         }
