@@ -133,8 +133,8 @@ impl Model {
                 .map(|index| targets.probe(search.seed, index))
             {
                 let Some(probe) = probe.within(cuts) else { continue };
-                length += 2.0 * probe.reach;
-                checker.steps.follow(&mut trail, &probe, |stretch| checker.keep(stretch, &mut samples));
+                length +=
+                    checker.steps.follow(&mut trail, &probe, |stretch| checker.keep(stretch, &mut samples));
             }
             (samples, length)
         };

@@ -8,6 +8,9 @@ use crate::geometry::{Link, Look, Mark, Trail};
 
 pub const SOUND: Look = Look { object: 0, material: 0, substance: 0 };
 
+/// A walk ends after this many pieces, or a ray through a lattice's outer tiles would take seconds.
+const MAX_PIECES: usize = 512;
+
 /// A chord this many times as long as the fault is wide runs along it, and not across.
 const LENGTHWISE: f64 = 8.0;
 
@@ -61,20 +64,33 @@ impl Stretch {
 }
 
 impl Steps {
-    /// Calls `found` with each stretch of the probe that is not sound.
-    pub fn follow(&self, trail: &mut Trail, probe: &Probe, mut found: impl FnMut(Stretch)) {
+    /// Calls `found` with each stretch of the probe that is not sound. Returns the length followed.
+    pub fn follow(&self, trail: &mut Trail, probe: &Probe, mut found: impl FnMut(Stretch)) -> f64 {
+        let mut take = |stretch: Stretch| {
+            if self.is_faulty(&stretch) {
+                found(stretch);
+            }
+            true
+        };
+        let reached = self.walk(trail, probe, -probe.reach, &mut take);
+        // Its origin is where it was aimed.
+        probe.reach + reached + if reached < 0.0 { self.walk(trail, probe, 0.0, &mut take) } else { 0.0 }
+    }
+
+    fn is_faulty(&self, stretch: &Stretch) -> bool {
+        self.solid.look(stretch.look).is_some_and(|look| look != SOUND)
+    }
+
+    /// Gives `take` each stretch from `t` on, for as long as it answers true. Returns the t reached.
+    fn walk(&self, trail: &mut Trail, probe: &Probe, t: f64, take: &mut impl FnMut(Stretch) -> bool) -> f64 {
         let (solid, &Probe { origin, direction, reach }) = (&self.solid, probe);
         let loose_end = |t: f64| End { t, normal: DVec3::ZERO, surface: None };
-        let mut finish = |look: Link, ends: [End; 2]| {
-            if solid.look(look).is_some_and(|look| look != SOUND) {
-                found(Stretch { origin, direction, look, ends });
+        let (mut look, mut start) = (solid.start(trail, origin - solid.anchor, direction, t), loose_end(t));
+        for _ in 0..MAX_PIECES {
+            let mark @ Mark { until, link, .. } = trail.nearest();
+            if until >= reach {
+                break;
             }
-        };
-        let (mut look, mut start) =
-            (solid.start(trail, origin - solid.anchor, direction, -reach), loose_end(-reach));
-        while let mark @ Mark { until, link, .. } = trail.nearest()
-            && until < reach
-        {
             let next = solid.advance(trail);
             if next != look {
                 let surface = link
@@ -82,23 +98,30 @@ impl Steps {
                     .then(|| self.sources[solid.tests[link.index()].surface as usize])
                     .flatten();
                 let end = End { t: until, normal: solid.crossed_normal(trail, mark).0, surface };
-                finish(look, [start, end]);
+                if !take(Stretch { origin, direction, look, ends: [start, end] }) {
+                    return until;
+                }
                 (look, start) = (next, end);
             }
         }
-        finish(look, [start, loose_end(reach)]);
+        let reached = trail.nearest().until.min(reach);
+        take(Stretch { origin, direction, look, ends: [start, loose_end(reached)] });
+        reached
     }
 
-    /// The stretch that holds `point`.
+    /// The stretch that holds `point`, unless that is sound.
     fn chord(&self, point: DVec3, direction: DVec3) -> Option<Stretch> {
-        let probe = Probe { origin: point, direction, reach: 2.0 * self.solid.framing.size().length() };
-        let mut through = None;
-        self.follow(&mut Trail::default(), &probe, |found| {
-            if (found.ends[0].t..=found.ends[1].t).contains(&0.0) {
-                through = Some(found);
-            }
-        });
-        through
+        let half = |direction: DVec3| {
+            let probe = Probe { origin: point, direction, reach: 2.0 * self.solid.framing.size().length() };
+            let mut first = None;
+            self.walk(&mut Trail::default(), &probe, 0.0, &mut |stretch| {
+                first = Some(stretch);
+                false
+            });
+            first.filter(|stretch| self.is_faulty(stretch))
+        };
+        let (ahead, [_, behind]) = (half(direction)?, half(-direction)?.ends);
+        Some(Stretch { ends: [End { t: -behind.t, ..behind }, ahead.ends[1]], ..ahead })
     }
 
     /// Through `point` or near it, along the normals of the surfaces that bound the fault.

@@ -153,6 +153,15 @@ fn a_sliver_down_a_tile_s_corner_is_measured_across_and_not_along() {
 }
 
 #[test]
+fn a_fault_in_the_outer_tiles_of_a_vast_cell_is_found_without_stepping_through_them_all() {
+    let text = "<geometry><surface id='1' type='sphere' coeffs='0 0 0 5e5' boundary='vacuum'/>
+        <surface id='7' type='z-cylinder' coeffs='0 0 0.3'/><surface id='8' type='z-cylinder' coeffs='0 0 0.4'/>
+        <cell id='2' universe='1' material='1' region='-8'/><cell id='3' universe='1' material='2' region='7'/><cell id='4' universe='2' material='1'/>
+        <lattice id='5' dimension='1 1' lower_left='0 0' pitch='1 1' outer='1' universes='2'/><cell id='1' fill='5' region='-1'/></geometry>";
+    only(&check(text, "--rays 20000"), "overlap", &[2, 3], 0.1);
+}
+
+#[test]
 fn a_lattice_too_small_for_its_cell_has_a_gap_and_what_a_cell_clips_away_is_no_fault() {
     let lattice = |half: f64| {
         format!(
