@@ -103,7 +103,7 @@ fn radiance(eye_ray: Ray, random: vec3f) -> vec3f {
             light += branch.weight * direct_light(site, material, branch.ray.direction, random);
 
             if SCATTERS && branch.depth < frame.depth && scatters(material, branch) {
-                let scattered = scatter(site, material, branch);
+                let scattered = scatter(site, material, hit.neighbour, branch);
                 count(COUNT_REFLECT, 1u);
                 if HAS_GLASS && scattered.refracted.depth != 0u {
                     count(COUNT_REFRACT, 1u);
@@ -200,13 +200,20 @@ fn child_branch(site: Site, material: Material, branch: Branch, direction: vec3f
     );
 }
 
-// The reflected ray, and the refracted one if there is one.
-fn scatter(site: Site, material: Material, branch: Branch) -> Scattered {
+// The reflected ray, and the refracted one if there is one. `neighbour` links to the glass outside, if that is not air.
+fn scatter(site: Site, material: Material, neighbour: u32, branch: Branch) -> Scattered {
     let d = branch.ray.direction;
     let n = select(site.normal, site.shading_normal, dot(site.shading_normal, d) < 0.0);
 
     // Snell's law: sin θt = η sin θi. Without a solution, reflection is total.
-    let eta = select(material.ior, 1.0 / material.ior, site.is_entering);
+    var outer_ior = 1.0;
+    var outer_tint = vec3f(1.0);
+    if HAS_GLASS && is_kind(neighbour, KIND_SOLID) {
+        let outer = load_material(load_header(link_address(neighbour)).material);
+        outer_ior = outer.ior;
+        outer_tint = outer.transmit * outer.color;
+    }
+    let eta = select(material.ior / outer_ior, outer_ior / material.ior, site.is_entering);
     let cos_in = -dot(d, n);
     let cos_out_squared = 1.0 - eta * eta * (1.0 - cos_in * cos_in);
     var mirrored = material.transmit;
@@ -216,7 +223,7 @@ fn scatter(site: Site, material: Material, branch: Branch) -> Scattered {
         mirrored *= fresnel(eta, cos_in, cos_out);
         let passed = material.transmit - mirrored;
         let bent = eta * d + (eta * cos_in - cos_out) * n;
-        refracted = child_branch(site, material, branch, bent, -1.0, passed * material.color, passed);
+        refracted = child_branch(site, material, branch, bent, -1.0, passed * material.color * outer_tint, passed);
     }
     let tint = material.reflect * specular_tint(material) + mirrored;
     let reflected = child_branch(site, material, branch, reflect(d, n), 1.0, tint, material.reflect + mirrored);

@@ -44,6 +44,8 @@ struct Hit {
     link: u32,
     // If the shape is a solid.
     face: Face,
+    // For a glass solid, the link to another that touches it here, or NO_LINK.
+    neighbour: u32,
 }
 
 struct BoxRay {
@@ -67,7 +69,7 @@ fn hit_look(hit: Hit, header: Header) -> Look {
 }
 
 fn first_hit(ray: Ray, kept: Kept) -> Hit {
-    var best = Hit(0.0, FAR, 0.0, 0u, NO_LINK, Face());
+    var best = Hit(0.0, FAR, 0.0, 0u, NO_LINK, Face(), NO_LINK);
     // No hit that is certainly behind some other may win, whatever it ties with. Measured like best.t.
     var ceiling = kept.leave.t + kept.leave.slack;
     let box_ray = start_walk(ray, kept);
@@ -86,9 +88,12 @@ fn first_hit(ray: Ray, kept: Kept) -> Hit {
             let behind = crossing.t - (best.t + shift);
             let is_tie = abs(behind) <= max(crossing.slack, best.slack) && header.rank != best.rank;
             ceiling = min(ceiling + shift, crossing.t + crossing.slack);
+            let touches = HAS_GLASS && is_kind(link, KIND_SOLID) && is_kind(best.link, KIND_SOLID) && is_tie
+                && face.starts_inside != best.face.starts_inside && (header.rank & best.rank & TRANSPARENT) != 0u;
             if select(behind < 0.0, header.rank < best.rank, is_tie) {
-                best = Hit(approach.slide, crossing.t, crossing.slack, header.rank, link, face);
+                best = Hit(approach.slide, crossing.t, crossing.slack, header.rank, link, face, select(NO_LINK, best.link, touches));
             } else {
+                best.neighbour = select(best.neighbour, link, touches);
                 ceiling -= shift;
             }
         }

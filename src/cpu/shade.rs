@@ -108,7 +108,8 @@ pub fn radiance(walker: &mut Walker<'_>, job: &Job, eye_ray: &Ray, random: DVec3
         light += branch.weight * direct_light(walker, job, &site, material, ray.direction, random);
 
         if branch.depth < job.depth && scatters(material, &branch) {
-            let (reflected, refracted) = scatter(&site, material, &branch);
+            let neighbour = hit.neighbour.map(|index| &walker.oracle.scene.materials[index as usize]);
+            let (reflected, refracted) = scatter(&site, material, neighbour, &branch);
             walker.counts.rays.reflect += 1;
             walker.counts.rays.refract += u64::from(refracted.is_some());
             waiting.extend(refracted);
@@ -185,8 +186,13 @@ fn scatters(material: &Material, branch: &Branch) -> bool {
     material.reflect > 0.0
 }
 
-/// The reflected ray, and the refracted one if there is one.
-fn scatter(site: &Site, material: &Material, branch: &Branch) -> (Branch, Option<Branch>) {
+/// The reflected ray, and the refracted one if there is one. `neighbour` is the glass outside, if that is not air.
+fn scatter(
+    site: &Site,
+    material: &Material,
+    neighbour: Option<&Material>,
+    branch: &Branch,
+) -> (Branch, Option<Branch>) {
     let d = branch.ray.ray.direction;
     let n = if site.shading_normal.dot(d) < 0.0 { site.shading_normal } else { site.normal };
     let child = |direction: DVec3, side: f64, tint: DVec3, share: f64| Branch {
@@ -197,7 +203,9 @@ fn scatter(site: &Site, material: &Material, branch: &Branch) -> (Branch, Option
     };
 
     // Snell's law: sin θt = η sin θi. Without a solution, reflection is total.
-    let eta = if site.is_entering { material.ior.recip() } else { material.ior };
+    let (outer_ior, outer_tint) =
+        neighbour.map_or((1.0, DVec3::ONE), |outer| (outer.ior, outer.transmit * outer.color));
+    let eta = if site.is_entering { outer_ior / material.ior } else { material.ior / outer_ior };
     let cos_in = -d.dot(n);
     let cos_out_squared = 1.0 - eta * eta * (1.0 - cos_in * cos_in);
     let mut mirrored = material.transmit;
@@ -206,8 +214,12 @@ fn scatter(site: &Site, material: &Material, branch: &Branch) -> (Branch, Option
         let cos_out = cos_out_squared.sqrt();
         mirrored *= fresnel(eta, cos_in, cos_out);
         let passed = material.transmit - mirrored;
-        refracted =
-            Some(child(eta * d + (eta * cos_in - cos_out) * n, -1.0, passed * material.color, passed));
+        refracted = Some(child(
+            eta * d + (eta * cos_in - cos_out) * n,
+            -1.0,
+            passed * material.color * outer_tint,
+            passed,
+        ));
     }
     let tint = material.reflect * specular_tint(material) + mirrored;
     (child(d.reflect(n), 1.0, tint, material.reflect + mirrored), refracted)

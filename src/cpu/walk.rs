@@ -6,7 +6,7 @@ use super::Oracle;
 use crate::bvh::{Child, Node};
 use crate::geometry::{Crossing, Face, Kept, Ray, Shape, Solid, StepKind, Trail};
 use crate::job::Counts;
-use crate::scene::Primitive;
+use crate::scene::{Primitive, Scene};
 
 /// Covers the error of a box test that grows with t: in the origin, the direction and the arithmetic.
 const BOX_ROUNDING: f32 = 4.0 * f32::EPSILON;
@@ -25,9 +25,17 @@ pub struct Hit<'a> {
     pub leaf: Child,
     /// If that is a solid.
     pub face: Option<Face>,
+    /// For a glass solid, the material of another that touches it here.
+    pub neighbour: Option<u32>,
 }
 
 impl Hit<'_> {
+    /// Whether the ray leaves one glass solid at the one hit, and enters another at the other.
+    fn touches(&self, other: &Self, scene: &Scene) -> bool {
+        self.face.zip(other.face).is_some_and(|(a, b)| a.starts_inside != b.starts_inside)
+            && [self, other].iter().all(|hit| scene.material(hit.primitive).is_transparent())
+    }
+
     pub fn object(&self) -> u32 {
         self.face.map_or(self.primitive.object, |face| face.look.object)
     }
@@ -83,16 +91,24 @@ impl<'a> Walker<'a> {
         let mut ceiling = f64::INFINITY;
         self.walk::<true>(ray, f64::INFINITY, |leaf, Crossing { t, slack, .. }, face| {
             let primitive = &scene.primitives[leaf.index()];
-            let wins = best.is_none_or(|best| {
+            let hit = Hit { t, slack, primitive, leaf, face, neighbour: None };
+            match &mut best {
                 // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
-                if (t - best.t).abs() <= slack.max(best.slack) && primitive.order != best.primitive.order {
-                    scene.rank(primitive) < scene.rank(best.primitive)
-                } else {
-                    t < best.t
+                Some(best)
+                    if (t - best.t).abs() <= slack.max(best.slack)
+                        && primitive.order != best.primitive.order =>
+                {
+                    let loser = if scene.rank(primitive) < scene.rank(best.primitive) {
+                        std::mem::replace(best, hit)
+                    } else {
+                        hit
+                    };
+                    if best.touches(&loser, scene) {
+                        best.neighbour = Some(loser.primitive.material);
+                    }
                 }
-            });
-            if wins {
-                best = Some(Hit { t, slack, primitive, leaf, face });
+                Some(best) if t >= best.t => (),
+                _ => best = Some(hit),
             }
             ceiling = ceiling.min(t + slack);
             Some(ceiling)

@@ -175,6 +175,32 @@ fn light_is_tinted_at_every_face_of_a_glass_solid() {
 }
 
 #[test]
+fn glass_solids_that_touch_refract_from_one_index_to_the_other() {
+    let layer = |region: &str, ior: f64| {
+        solid(region) + &format!("material = {{ transmit = 1, ior = {ior}, highlight = 0 }}\n")
+    };
+    let layers = [layer("1 < z < 2", 1.5), layer("0 < z < 1", 2.0)];
+    // Snell's law carries a ray from 45° this far sideways, down to a spot at z = -1.
+    let sideways = 2.0 + [1.5f64, 2.0].map(|ior| (0.5f64.sqrt() / ior).asin().tan()).iter().sum::<f64>();
+    let spot = format!(
+        "environment = {{ background = 0, ambient = 1 }}\nlight = [{{ direction = [0, 0, -1], color = 0 }}]\nrender.depth = 4\n\
+         [[object]]\ntype = 'disk'\ncenter = [{sideways}, 0, -1]\nradius = 0.001\nmaterial.color = 1\n"
+    );
+    for (backend, [first, second]) in
+        BACKENDS.into_iter().flat_map(|backend| [(backend, [0, 1]), (backend, [1, 0])])
+    {
+        let scene = scene(&format!("{spot}{}{}", layers[first], layers[second]));
+        let seen = |origin, direction| {
+            f64::from(render(&scene, backend, &along(origin, direction, Show::Shaded)).pixel(0, 0)[0])
+        };
+        // Head on, an interface reflects ((a - b) / (a + b))².
+        let passed = (1.0 - 0.04) * (1.0 - 1.0 / 49.0) * (1.0 - 1.0 / 9.0);
+        assert!((seen([sideways, 0.0, 3.0], [0.0, 0.0, -1.0]) - passed).abs() < 1e-5, "{backend:?} {first}");
+        assert!(seen([0.0, 0.0, 3.0], [1.0, 0.0, -1.0]) > 0.7, "{backend:?} {first}");
+    }
+}
+
+#[test]
 fn a_cut_caps_solids_opens_surfaces_and_keeps_what_lies_in_its_plane() {
     let text = solid("(x + 1)^2 + y^2 + z^2 < 0.64")
         + "[[object]]\ntype = 'sphere'\ncenter = [1, 0, 0]\nradius = 0.8\n\
