@@ -90,6 +90,19 @@ pub fn flags(visibility: &Visibility) -> Vec<String> {
     hidden.chain(cuts).flatten().collect()
 }
 
+/// The same for the camera of `options`.
+pub fn camera_flags(options: &RenderOptions) -> Vec<String> {
+    let point = |point: [f64; 3]| point.map(number::exact).join(",");
+    let flags = [
+        ("--eye", options.eye.map(point)),
+        ("--look-at", options.look_at.map(point)),
+        ("--up", options.up.map(point)),
+        ("--fov", options.fov.map(number::exact)),
+        ("--ortho", options.ortho.map(number::exact)),
+    ];
+    flags.into_iter().filter_map(|(name, value)| Some([name.into(), value?])).flatten().collect()
+}
+
 /// A piece from the middle of a slender model, if a piece to one side holds the same.
 fn shortened(scene: Scene) -> Result<Scene> {
     let (framing, size) = (scene.framing, scene.framing.size());

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::{Args, ValueEnum};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Outcome;
@@ -114,7 +114,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         for (path, scene) in paths.iter().zip(scenes) {
             add(arguments.measure(&bench, &path.to_string_lossy(), &scene, None)?)?;
         }
-        for &sweep in &arguments.sweep {
+        for &sweep in Sweep::value_variants().iter().filter(|sweep| arguments.sweep.contains(sweep)) {
             for &value in sweep
                 .values()
                 .iter()
@@ -162,6 +162,18 @@ impl Arguments {
         let options = self.tracer.options();
         if self.shaders.is_none() && self.variants.iter().any(|name| name == EDITED) {
             return Err(Error::Input("the variant `edited` needs --shaders FOLDER".into()));
+        }
+        let needs_kernel = |variant: &&Variant| match variant.name {
+            DEFAULT | "cpu" => false,
+            EDITED => self.shaders.is_some(),
+            name => self.variants.iter().any(|wanted| wanted == name) && !variant.is_for_both_back_ends(),
+        };
+        if let Some(variant) = VARIANTS.iter().find(needs_kernel).filter(|_| options.backend == Backend::Cpu)
+        {
+            return Err(Error::Input(format!(
+                "the variant `{}` is of the kernel, so it cannot run with --backend cpu",
+                variant.name
+            )));
         }
         let edited = self.shaders.as_deref().map(Shaders::with_folder).transpose()?.unwrap_or_default();
         let gpu = match options.backend {

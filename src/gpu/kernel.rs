@@ -3,52 +3,14 @@
 //! A variant is only a set of constants, so no shader is copied and the compiler drops what a
 //! variant does not use.
 
-use std::collections::BTreeMap;
-use std::path::Path;
-
 use super::layout::{self, Kind, Record, SCENE_RECORDS, WORD_BYTES};
 use super::memory::Arrangement;
 use super::pack::Contents;
-use crate::error::{Error, Result};
-use crate::format::{Source, printable};
+use super::shaders::Shaders;
 use crate::geometry::StepKind;
 use crate::job::{Counts, Detail, Job, Show};
 use crate::picture::HEAT;
 use crate::scene::{MAX_CUTS, TRANSPARENT};
-
-macro_rules! shaders {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../shaders/", $name, ".wgsl")))),*] };
-}
-
-const SHADERS: [(&str, &str); 20] = shaders![
-    "ray", "plane", "disk", "inside", "polygon", "roots", "sphere", "cone", "quadric", "implicit", "lattice",
-    "cut", "solid", "shape", "slide", "walk", "shade", "pixel", "render", "cast"
-];
-
-/// The kernel's source files: the built-in ones, unless the user has replaced some.
-#[derive(Clone, Debug, Default)]
-pub struct Shaders {
-    replaced: BTreeMap<&'static str, String>,
-}
-
-impl Shaders {
-    pub fn with_folder(folder: &Path) -> Result<Self> {
-        let files = SHADERS
-            .iter()
-            .map(|(name, _)| (*name, folder.join(format!("{name}.wgsl"))))
-            .filter(|file| file.1.exists());
-        let replaced: BTreeMap<_, _> =
-            files.map(|(name, path)| Ok((name, Source::from_file(&path)?.text))).collect::<Result<_>>()?;
-        if replaced.is_empty() {
-            let (folder, names) =
-                (printable(&folder.to_string_lossy()), SHADERS.map(|(name, _)| name).join(", "));
-            return Err(Error::Input(format!(
-                "{folder}: holds no .wgsl file with one of the kernel's names: {names}"
-            )));
-        }
-        Ok(Self { replaced })
-    }
-}
 
 /// What a kernel works through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -115,9 +77,7 @@ impl Variant {
     pub fn source(&self, shaders: &Shaders) -> String {
         let mut parts = vec![self.constants(), self.contents.tuning.wgsl(), self.arrangement.wgsl()];
         parts.extend(SCENE_RECORDS.iter().map(loader));
-        parts.extend(SHADERS.map(|(name, text)| {
-            format!("// {name}.wgsl\n{}", shaders.replaced.get(name).map_or(text, String::as_str))
-        }));
+        parts.extend(shaders.texts());
         parts.join("\n")
     }
 

@@ -2,7 +2,7 @@
 
 use clap::ValueEnum;
 
-use crate::format::{Origin, number};
+use crate::format::Origin;
 use crate::geometry::InsideTest;
 use crate::job::{RenderOptions, Show};
 use crate::reveal;
@@ -27,15 +27,9 @@ pub fn render_command(
         Origin::Gallery(name) => name.clone(),
         Origin::Stdin => "-".into(),
     };
-    let point = |point: [f64; 3]| point.map(number::exact).join(",");
     let is_shaded = options.show == Show::Shaded;
     let flags = [
         ("size", options.size.map(|[width, height]| format!("{width}x{height}"))),
-        ("eye", options.eye.map(point)),
-        ("look-at", options.look_at.map(point)),
-        ("up", options.up.map(point)),
-        ("fov", options.fov.map(number::exact)),
-        ("ortho", options.ortho.map(number::exact)),
         ("depth", options.depth.map(|depth| depth.to_string())),
         ("samples", options.samples.filter(|_| is_shaded).map(|samples| samples.to_string())),
         ("show", (!is_shaded).then(|| flag_value(&options.show))),
@@ -44,7 +38,12 @@ pub fn render_command(
     ];
     let mut flags: String =
         flags.into_iter().filter_map(|(name, value)| Some(format!(" --{name} {}", value?))).collect();
-    flags.extend(reveal::flags(visibility).iter().map(|word| format!(" {}", quoted(word))));
+    flags.extend(
+        [reveal::camera_flags(options), reveal::flags(visibility)]
+            .iter()
+            .flatten()
+            .map(|word| format!(" {}", quoted(word))),
+    );
     if visibility.faults != Faults::Off {
         flags += &format!(" --faults={}", flag_value(&visibility.faults));
     }

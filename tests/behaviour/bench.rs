@@ -83,7 +83,8 @@ fn edited_shaders_are_timed_only_if_they_draw_the_same() {
             "{edited}"
         );
     }
-    with_edit("sphere", "let r =", "let r := ").fails(3, "expected");
+    with_edit("sphere", "let r =", "let r := ").fails(2, "sphere.wgsl:");
+    folder.run("bench a.nff --backend cpu --variants buffer").fails(2, "cannot run with --backend cpu");
 }
 
 #[test]
@@ -140,6 +141,9 @@ fn earlier_results_are_compared() {
             && last_of("edges") == "not run"
     );
     assert!(outcome.stderr.contains("the earlier results are from Another GPU"));
+    let elsewhere =
+        "bench a.nff --size 64x48 --runs 1 --backend cpu --variants edges --compare old.json --fov 20";
+    assert_eq!(folder.run(elsewhere).text().matches("not run").count(), 2);
     compare(&STORED.replace("\"version\": 1", "\"version\": 2")).fails(2, "need a newer quadray");
     compare(&STORED[..200]).fails(2, "old.json:2:");
 }

@@ -116,5 +116,10 @@ fn it_fails_on_cracks_fat_edges_and_wrong_normals() {
 #[test]
 fn shaders_that_are_missing_or_broken_are_errors() {
     Folder::new().run("verify --shaders .").fails(2, "holds no .wgsl file");
-    with_fault(&Folder::new(), "glass", "plane", ["let t =", "let t"]).fails(3, "let t");
+    with_fault(&Folder::new(), "glass", "plane", ["let t =", "let t"]).fails(2, "plane.wgsl:27:11: expected");
+    with_fault(&Folder::new(), "glass", "plane", ["return Crossing(t, slack, 1u);", "return t;"])
+        .fails(2, "plane.wgsl:");
+    let folder = Folder::new();
+    folder.write("spheres.wgsl", "");
+    folder.run("verify --shaders .").fails(2, "did you mean `sphere`?");
 }

@@ -16,6 +16,7 @@ use crate::gpu::{Gpu, Shaders};
 use crate::job::{Counts, Job, RenderOptions};
 use crate::picture::Picture;
 use crate::renderer::{Backend, Renderer};
+use crate::reveal;
 use crate::scene::Scene;
 use results::{Measurement, TestsPerRay, quartiles};
 
@@ -104,6 +105,7 @@ impl Bench {
             size: job.view.size,
             samples: job.samples.len(),
             depth: job.depth,
+            view: [reveal::camera_flags(&self.picture), reveal::flags(&scene.visibility)].concat(),
             variants,
         })
     }

@@ -32,6 +32,9 @@ pub struct SceneResults {
     pub size: [u32; 2],
     pub samples: usize,
     pub depth: u32,
+    /// The flags that moved the camera, hid or cut.
+    #[serde(default)]
+    pub view: Vec<String>,
     /// The first is what the others are compared with.
     pub variants: Vec<Measurement>,
 }
@@ -108,7 +111,8 @@ impl Results {
         let file_name =
             |scene: &SceneResults| std::path::Path::new(&scene.name).file_name().map(ToOwned::to_owned);
         let alike = self.scenes.iter().filter(|scene| {
-            (scene.size, scene.samples, scene.depth) == (other.size, other.samples, other.depth)
+            (scene.size, scene.samples, scene.depth, &scene.view)
+                == (other.size, other.samples, other.depth, &other.view)
         });
         alike
             .clone()

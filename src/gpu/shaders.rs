@@ -1,0 +1,108 @@
+//! The kernel's source files, and a user's replacements for them.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use super::kernel::{Task, Variant};
+use super::memory::Arrangement;
+use super::pack::Contents;
+use crate::error::{Error, Result};
+use crate::format::{Source, printable, suggestion};
+
+macro_rules! shaders {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../shaders/", $name, ".wgsl")))),*] };
+}
+
+const SHADERS: [(&str, &str); 20] = shaders![
+    "ray", "plane", "disk", "inside", "polygon", "roots", "sphere", "cone", "quadric", "implicit", "lattice",
+    "cut", "solid", "shape", "slide", "walk", "shade", "pixel", "render", "cast"
+];
+
+/// The other files of `shaders/`, which a copy of that folder has too.
+const VIEWER_SHADERS: [&str; 2] = ["backdrop", "display"];
+
+/// The built-in ones, unless the user has replaced some.
+#[derive(Clone, Debug, Default)]
+pub struct Shaders {
+    replaced: BTreeMap<&'static str, Source>,
+}
+
+impl Shaders {
+    /// Refuses a shader that the kernel has no place for, or that does not compile.
+    pub fn with_folder(folder: &Path) -> Result<Self> {
+        let shown = |path: &Path| printable(&path.to_string_lossy());
+        let files = folder
+            .read_dir()
+            .map_err(|error| Error::Input(format!("{}: cannot be read: {error}", shown(folder))))?;
+        let paths = files.flatten().map(|file| file.path());
+        let (mut replaced, names) = (BTreeMap::new(), SHADERS.map(|(name, _)| name));
+        for path in paths
+            .filter(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wgsl")))
+        {
+            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+            if let Some(name) = names.into_iter().find(|name| name.eq_ignore_ascii_case(&stem)) {
+                replaced.insert(name, Source::from_file(&path)?);
+            } else if !VIEWER_SHADERS.contains(&&*stem) {
+                return Err(Error::Input(format!(
+                    "{}: the kernel has no shader of this name; {}",
+                    shown(&path),
+                    suggestion(&stem, names)
+                )));
+            }
+        }
+        if replaced.is_empty() {
+            return Err(Error::Input(format!(
+                "{}: holds no .wgsl file with one of the kernel's names: {}",
+                shown(folder),
+                names.join(", ")
+            )));
+        }
+        let shaders = Self { replaced };
+        shaders.compile(&shown(folder)).map(|()| shaders)
+    }
+
+    pub fn texts(&self) -> impl Iterator<Item = String> {
+        SHADERS
+            .into_iter()
+            .map(|(name, text)| heading(name) + self.replaced.get(name).map_or(text, |source| &source.text))
+    }
+
+    /// A mistake is placed in the user's file, and not in the assembled text that a device would quote.
+    fn compile(&self, folder: &str) -> Result<()> {
+        use wgpu::naga::valid::{Capabilities, ValidationFlags, Validator};
+        let text =
+            Variant::for_list(Contents::default(), Arrangement::Texture, Task::Rays, false).source(self);
+        let (cause, spans): (String, Vec<_>) = match wgpu::naga::front::wgsl::parse_str(&text) {
+            Err(error) => (error.message().into(), error.labels().map(|label| label.0).collect()),
+            Ok(module) => match Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&module)
+            {
+                Ok(_) => return Ok(()),
+                Err(error) => {
+                    let causes =
+                        std::iter::successors(Some(error.as_inner() as &dyn std::error::Error), |cause| {
+                            cause.source()
+                        });
+                    let spans: Vec<_> = error.spans().map(|span| span.0).collect();
+                    (
+                        causes.map(ToString::to_string).collect::<Vec<_>>().join(": "),
+                        spans.into_iter().rev().collect(),
+                    )
+                }
+            },
+        };
+        let in_their_file = |at: usize| {
+            self.replaced.iter().find_map(|(name, source)| {
+                let offset = at.checked_sub(text.find(&heading(name))? + heading(name).len())?;
+                (offset <= source.text.len()).then(|| source.error(offset, printable(&cause)))
+            })
+        };
+        let placed = spans.iter().find_map(|span| in_their_file(span.to_range()?.start));
+        Err(placed.unwrap_or_else(|| {
+            Error::Input(format!("{folder}: these shaders do not fit the others: {}", printable(&cause)))
+        }))
+    }
+}
+
+fn heading(name: &str) -> String {
+    format!("// {name}.wgsl\n")
+}
