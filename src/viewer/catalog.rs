@@ -41,7 +41,7 @@ impl Catalog {
         self.entries.iter_mut().filter(|entry| entry.what == *what).for_each(|entry| entry.is_shown = false);
     }
 
-    /// The entries whose label holds every word of `text`, in any case.
+    /// The entries whose label holds every word of `text`, in any case. Those whose own id or name is that come first.
     pub fn search(&mut self, text: &str) -> (&[usize], &mut [Entry]) {
         if self.found.1.as_deref() != Some(text) {
             let words = text.to_lowercase();
@@ -49,7 +49,14 @@ impl Catalog {
                 let label = self.entries[index].label.to_lowercase();
                 words.split_whitespace().all(|word| label.contains(word))
             };
-            self.found = ((0..self.entries.len()).filter(is_match).collect(), Some(text.into()));
+            let spaced = |text: &str| format!(" {} ", text.to_lowercase().replace(',', "").trim());
+            let is_not_named = |&index: &usize| {
+                !spaced(self.entries[index].label.split(" (").next().unwrap_or_default())
+                    .contains(&spaced(text))
+            };
+            let mut found: Vec<usize> = (0..self.entries.len()).filter(is_match).collect();
+            found.sort_by_cached_key(is_not_named);
+            self.found = (found, Some(text.into()));
         }
         (&self.found.0, &mut self.entries)
     }
@@ -105,4 +112,18 @@ fn model_entries(scene: &Scene, model: &Model) -> Vec<Entry> {
         }
     });
     substances.chain(cells).collect()
+}
+
+#[test]
+fn an_exact_id_or_name_is_the_first_match() {
+    let text = "<geometry><cell id='1' material='4'/><cell id='41' name='drum 21' material='2'/>
+        <cell id='4' material='2'/><cell id='7' name='Drum 2' material='2'/></geometry>";
+    let scene = crate::format::Format::OpenMc.read(&crate::format::Source::new("text", text), None).unwrap();
+    let mut catalog = Catalog::new(&scene);
+    for (text, expected) in
+        [("cell 4", "cell:4"), ("drum 2", "cell:7"), ("4", "material:4"), ("dru", "cell:41")]
+    {
+        let (found, entries) = catalog.search(text);
+        assert_eq!(entries[found[0]].what.to_string(), expected);
+    }
 }

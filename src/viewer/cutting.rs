@@ -52,8 +52,9 @@ impl State {
             let is_new =
                 |normal: &DVec3| open.loaded.world.scene.cuts.iter().all(|cut| cut.normal != *normal);
             let normals = DVec3::AXES.into_iter().flat_map(|axis| [axis, DVec3::ZERO - axis]).filter(is_new);
-            let normal = normals.max_by(|a, b| a.dot(to_eye).total_cmp(&b.dot(to_eye))).unwrap_or(to_eye);
-            open.visibility.cuts.push(cut_through(open.orbit.pivot, normal, open.uncut_framing()));
+            let normal = normals.max_by(|a, b| a.dot(to_eye).total_cmp(&b.dot(to_eye)));
+            let cut = normal.map(|normal| cut_through(open.orbit.pivot, normal, open.uncut_framing()));
+            open.visibility.cuts.extend(cut);
         });
     }
 

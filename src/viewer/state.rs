@@ -175,7 +175,10 @@ impl State {
         }
         self.error = None;
         match reason {
-            Reason::Opened => self.log(|| format!("Opened {name}")),
+            Reason::Opened => {
+                self.search.clear();
+                self.log(|| format!("Opened {name}"));
+            }
             Reason::ChangedOnDisk => self.notify(format!("Reloaded {name}")),
             Reason::Saved => self.notify(format!("Saved {name}")),
         }

@@ -17,6 +17,9 @@ use crate::scene::{Camera, Definition, Formula, Lens, Material, Scene, Source};
 const DIGITS: i32 = 14;
 
 /// Keys with their values as TOML text.
+pub const NO_FORM_FOR_MODELS: &str =
+    "an OpenMC model has no TOML form; copy the render command to keep this view";
+
 type Entries = Vec<(&'static str, String)>;
 
 /// The document, with some objects replaced by the quadrics in `edits` and perhaps another camera.
@@ -28,9 +31,7 @@ pub fn write(
     folder: &Path,
 ) -> Result<String> {
     if document.scene.model.is_some() {
-        return Err(Error::Input(
-            "an OpenMC model has no TOML form; copy the render command to keep this view".into(),
-        ));
+        return Err(Error::Input(NO_FORM_FOR_MODELS.into()));
     }
     let source = if let Origin::File(path) = &document.origin { Some(path.as_path()) } else { None };
     let home = source.and_then(Path::parent).unwrap_or(Path::new(""));
@@ -63,14 +64,15 @@ fn is_same_folder(a: &Path, b: &Path) -> bool {
     a.join(".").canonicalize().ok() == b.join(".").canonicalize().ok()
 }
 
-/// How a scene in `folder` names `file`, as TOML text.
+/// How a scene in `folder` names `file`, as TOML text. The way is relative, so that the two can move together.
 fn name_from(folder: &Path, file: &Path) -> Option<String> {
-    let name = if is_same_folder(folder, file.parent()?) {
-        file.file_name()?.into()
-    } else {
-        std::path::absolute(file).ok()?
+    let folder = folder.join(".").canonicalize().ok()?;
+    let file = file.parent()?.join(".").canonicalize().ok()?.join(file.file_name()?);
+    let from = |(ups, shared): (usize, &Path)| {
+        Some(Path::new(&"../".repeat(ups)).join(file.strip_prefix(shared).ok()?))
     };
-    Some(Value::from(name.to_str()?).to_string())
+    let name = folder.ancestors().filter(|shared| shared.parent().is_some()).enumerate().find_map(from);
+    Some(Value::from(name.as_ref().unwrap_or(&file).to_str()?).to_string())
 }
 
 /// The scene came from the folder `home`, and goes to `folder`.
@@ -273,4 +275,13 @@ fn write_anew(scene: &Scene, edits: &BTreeMap<u32, Definition>, camera: Camera) 
         add("[[object]]", entries);
     }
     text
+}
+
+#[test]
+fn a_file_is_named_by_the_way_from_the_scene_s_folder() {
+    let root = tempfile::tempdir().unwrap();
+    let inner = root.path().join("inner");
+    std::fs::create_dir(&inner).unwrap();
+    assert_eq!(name_from(&inner, &root.path().join("a.obj")).unwrap(), r#""../a.obj""#);
+    assert_eq!(name_from(&inner, &inner.join("a.obj")).unwrap(), r#""a.obj""#);
 }

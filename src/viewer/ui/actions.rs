@@ -5,6 +5,7 @@ use glam::DVec3;
 
 use super::Interface;
 use super::dialog::Dialog;
+use crate::format::toml::write::NO_FORM_FOR_MODELS;
 use crate::format::{Origin, gallery};
 use crate::job::Show;
 use crate::scene::{ColorBy, Faults};
@@ -137,7 +138,9 @@ impl Interface {
                     keys.logical_key == key && modifiers.matches_logically(keys.modifiers)
                 })
             };
-            if let Some(&(.., action)) = exact.or_else(loose) {
+            if key == Key::Escape && !state.search.is_empty() && self.is_panel_shown(ui) {
+                state.search.clear();
+            } else if let Some(&(.., action)) = exact.or_else(loose) {
                 self.act(action, ui, state);
             }
         }
@@ -183,6 +186,9 @@ impl Interface {
             (Action::Show(show), _) => state.show = show,
             (Action::ToggleOcclusion, _) => state.occlusion = !state.occlusion,
             (_, None) => (),
+            (Action::SaveScene, Some(open)) if open.loaded.world.scene.model.is_some() => {
+                state.notify(NO_FORM_FOR_MODELS.into())
+            }
             (Action::SaveScene, _) => self.dialog = Some(Dialog::save_scene(state)),
             (Action::Screenshot, _) => self.dialog = Some(Dialog::screenshot(state)),
             (Action::CopyCommand, _) => {

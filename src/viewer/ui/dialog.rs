@@ -173,10 +173,10 @@ impl FileDialog {
 
     fn accept(&self, path: PathBuf, state: &mut State, gpu: &Gpu) -> Result<Option<Dialog>> {
         match self.purpose {
-            Purpose::Open if !path.is_file() => {
+            Purpose::Open if !path.exists() => {
                 return Err(crate::Error::Input("there is no such file".into()));
             }
-            Purpose::Open => return Ok(Dialog::before_opening(state, Origin::File(path))),
+            Purpose::Open => return Ok(Dialog::before_opening(state, Origin::named(&path)?)),
             Purpose::SaveScene { with_camera } => state.save_scene(path, with_camera)?,
             Purpose::Screenshot { size } => state.save_screenshot(path, size, gpu)?,
         }

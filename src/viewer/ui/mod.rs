@@ -71,6 +71,8 @@ impl Interface {
         if let Some(dialog) = self.dialog.take() {
             self.dialog = dialog.show(ui, state, &display.gpu);
             if self.dialog.is_none() {
+                // Its field would keep the keyboard for two more frames, and swallow the next key.
+                ui.memory_mut(egui::Memory::stop_text_input);
                 ui.request_repaint();
             }
         }

@@ -41,7 +41,14 @@ fn a_pick_shows_the_path_and_the_list_hides_by_name() {
     assert!(pick(&viewer, 1.5, 1.0).contains("material 1, oxide"));
     viewer.send("key Delete");
     viewer.picture_when("nothing", |picture| picture.pixels().all(|pixel| pixel[2] < 90));
-    viewer.send("key h sleep 0.5 key Escape sleep 0.5");
+    // One Escape closes the help, and one clears the search.
+    viewer.send("key h sleep 0.5 key Escape sleep 0.5 key Escape sleep 0.5");
+    std::fs::create_dir(viewer.folder.path("other")).unwrap();
+    viewer.folder.write("other/geometry.xml", PINS);
+    viewer.send("key ctrl+o sleep 0.5");
+    viewer.type_text("other");
+    viewer.send("key Return");
+    viewer.wait_for_line("Opened geometry.xml");
     assert_eq!(viewer.quit().0, Some(0));
 }
 
