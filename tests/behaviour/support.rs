@@ -222,6 +222,8 @@ impl Folder {
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_quadray"));
         command.current_dir(self.0.path()).args(arguments.split_whitespace());
+        // The program must keep Mesa quiet without the help of `tests/run`.
+        command.env_remove("NODEVICE_SELECT");
         command
     }
 
