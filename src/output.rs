@@ -57,10 +57,6 @@ impl Output {
         matches!(self, Self::File(path) if path.exists())
     }
 
-    pub fn write_json(&self, value: &impl serde::Serialize) -> Result<()> {
-        self.write(json(value)?.as_bytes())
-    }
-
     pub fn write(&self, bytes: &[u8]) -> Result<()> {
         let (path, result) = match self {
             Self::Stdout => (Path::new("standard output"), write_stream(io::stdout().lock(), bytes)),

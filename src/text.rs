@@ -34,3 +34,8 @@ pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> S
         None => "none is defined".into(),
     }
 }
+
+/// The byte offset of `part`, which must be a slice of `text`.
+pub fn offset_in(text: &str, part: &str) -> usize {
+    part.as_ptr().addr() - text.as_ptr().addr()
+}

@@ -15,7 +15,7 @@ use crate::lab::bench::{
     Bench, DEFAULT, EDITED, Results, SceneResults, Setup, Sweep, SweepPoint, VARIANTS, VERSION, Variant,
     plot, table,
 };
-use crate::output::{Output, report};
+use crate::output::{self, Output, report};
 use crate::{Backend, RenderOptions, Scene};
 
 const BUILT_IN: [&str; 2] = ["polygons", "quadrics"];
@@ -133,7 +133,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     // What was measured before a device failed is kept, unless it would replace something.
     let is_wanted = |output: &Output| measured.is_ok() || (!results.scenes.is_empty() && !output.exists());
     if let Some(output) = json.filter(is_wanted) {
-        output.write_json(&results)?;
+        output.write(output::json(&results)?.as_bytes())?;
     }
     if let Some(output) = svg.filter(is_wanted) {
         output.write(plot::svg(&results).as_bytes())?;
@@ -158,15 +158,19 @@ impl Arguments {
         Ok([json, svg])
     }
 
+    fn names(&self, variant: &str) -> bool {
+        self.variants.iter().any(|wanted| wanted == variant)
+    }
+
     fn bench(&self) -> Result<Bench> {
         let options = self.tracer.options();
-        if self.shaders.is_none() && self.variants.iter().any(|name| name == EDITED) {
+        if self.shaders.is_none() && self.names(EDITED) {
             return Err(Error::Input("the variant `edited` needs --shaders FOLDER".into()));
         }
         let needs_kernel = |variant: &&Variant| match variant.name {
             DEFAULT | "cpu" => false,
             EDITED => self.shaders.is_some(),
-            name => self.variants.iter().any(|wanted| wanted == name) && !variant.is_for_both_back_ends(),
+            name => self.names(name) && !variant.is_for_both_back_ends(),
         };
         if let Some(variant) = VARIANTS.iter().find(needs_kernel).filter(|_| options.backend == Backend::Cpu)
         {
@@ -195,7 +199,7 @@ impl Arguments {
             DEFAULT => true,
             _ if bench.gpu.is_none() && !variant.is_for_both_back_ends() => false,
             EDITED => self.shaders.is_some(),
-            name if !self.variants.is_empty() => self.variants.iter().any(|wanted| wanted == name),
+            name if !self.variants.is_empty() => self.names(name),
             _ if self.shaders.is_some() => false,
             name => sweep.map_or_else(|| variant.matters_to(scene), |sweep| sweep.variants().contains(&name)),
         }

@@ -9,6 +9,7 @@ use crate::format::{Source, printable};
 use crate::geometry::{Faces, Outline, Ray};
 use crate::output::Output;
 use crate::output::report;
+use crate::text::offset_in;
 
 const SIDE: u32 = 20;
 
@@ -52,7 +53,7 @@ pub fn read_vertices(source: &Source) -> Result<Vec<DVec3>> {
     let mut numbers = Vec::new();
     let mut at = 0;
     for word in words.filter(|word| !word.is_empty()) {
-        at = word.as_ptr().addr() - text.as_ptr().addr();
+        at = offset_in(text, word);
         let number = word
             .parse()
             .map_err(|_| source.error(at, format!("expected a number, found `{}`", printable(word))))?;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::{UVec2, Vec3};
+use glam::Vec3;
 use rayon::prelude::*;
 
 use super::device::Gpu;
@@ -119,10 +119,11 @@ impl<'a> Canvas<'a> {
         let mut sums: Vec<PixelSum> = gpu.read(&self.sums, pixels.clone())?;
         sums.par_chunks_mut(BLOCK_PIXELS).zip(tile.clone()).for_each(|(sums, block)| {
             let mut walker = Walker::new(oracle);
-            for (sum, index) in
-                sums.iter_mut().zip(0..).filter(|(sum, _)| sum.samples_done as usize == sample)
+            for (sum, pixel) in sums
+                .iter_mut()
+                .zip(self.blocks.pixels(block))
+                .filter(|(sum, _)| sum.samples_done as usize == sample)
             {
-                let pixel: UVec2 = self.blocks.pixel(block, index);
                 let value: Vec3 = trace_sample(&mut walker, job, pixel, sample).as_vec3();
                 *sum = PixelSum {
                     value: sum.value + value / job.samples.len() as f32,

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::device::{Gpu, is_software};
 use super::frame::{Blocks, frame_record, light_record};
-use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, Frame, PixelSum};
+use super::layout::{BLOCK_PIXELS, Frame, PixelSum};
 use super::memory::{group, group_layout, storage_binding};
 use super::stopwatch::Stopwatch;
 use crate::bvh::Space;
@@ -165,18 +165,12 @@ impl Kernel {
                 }
                 first += count;
             }
-            self.gpu.read_with(
-                &bindings.sums,
-                0..(end - start) as usize * BLOCK_PIXELS,
-                |sums: &[PixelSum]| {
-                    for (block, sums) in (start..).zip(sums.chunks(BLOCK_PIXELS)) {
-                        let corner = blocks.pixel(block, 0);
-                        let pixel =
-                            |index: u32| corner + glam::UVec2::new(index % BLOCK_SIDE, index / BLOCK_SIDE);
-                        store_block(job, (0..).map(pixel).zip(sums), pixels, &mut unfinished);
-                    }
-                },
-            )?;
+            let store = |sums: &[PixelSum]| {
+                for (block, sums) in (start..).zip(sums.chunks(BLOCK_PIXELS)) {
+                    store_block(job, blocks.pixels(block).zip(sums), pixels, &mut unfinished);
+                }
+            };
+            self.gpu.read_with(&bindings.sums, 0..(end - start) as usize * BLOCK_PIXELS, store)?;
         }
         Ok((if job.count { bindings.counts(&self.gpu)? } else { Counts::default() }, unfinished))
     }

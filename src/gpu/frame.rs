@@ -2,7 +2,7 @@
 
 use glam::{UVec2, Vec2, Vec4};
 
-use super::layout::{self, BLOCK_SIDE, FAR, Frame, split};
+use super::layout::{self, BLOCK_PIXELS, BLOCK_SIDE, FAR, Frame, split};
 use crate::bvh::Space;
 use crate::job::{Job, Region};
 use crate::scene::{Light, Source};
@@ -26,10 +26,10 @@ impl Blocks {
         Self { first, across: end.x - first.x, count: (end - first).element_product() }
     }
 
-    /// The picture's pixel that a block has at `index`, counted row by row.
-    pub fn pixel(&self, block: u32, index: u32) -> UVec2 {
+    /// The picture's pixels that a block has, row by row.
+    pub fn pixels(&self, block: u32) -> impl Iterator<Item = UVec2> {
         let corner = (self.first + UVec2::new(block % self.across, block / self.across)) * BLOCK_SIDE;
-        corner + UVec2::new(index % BLOCK_SIDE, index / BLOCK_SIDE)
+        (0..BLOCK_PIXELS as u32).map(move |index| corner + UVec2::new(index % BLOCK_SIDE, index / BLOCK_SIDE))
     }
 }
 
@@ -69,7 +69,6 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, sample: usize, first_b
         two: 2,
         detail: job.detail as u32,
         block_count: 0,
-
         headlight: job.headlight as f32,
         gap: UVec2::ZERO,
         cut_count: job.cuts.len() as u32,

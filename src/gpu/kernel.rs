@@ -53,7 +53,6 @@ impl Variant {
             shadows: job.detail != Detail::Unshadowed,
             cuts: !job.cuts.is_empty(),
             random: shades && job.is_random(),
-
             task: Task::Pixels,
             max_waiting,
         }
@@ -68,14 +67,13 @@ impl Variant {
             counts: false,
             cuts,
             random: false,
-
             task,
             max_waiting: 1,
         }
     }
 
     pub fn source(&self, shaders: &Shaders) -> String {
-        let mut parts = vec![self.constants(), self.contents.tuning.wgsl(), self.arrangement.wgsl()];
+        let mut parts = vec![self.constants(), self.arrangement.wgsl()];
         parts.extend(SCENE_RECORDS.iter().map(loader));
         parts.extend(shaders.texts());
         parts.join("\n")
@@ -90,6 +88,7 @@ impl Variant {
             ("LEVELS", self.contents.solids.levels.max(1) as u32),
             ("MAX_CUTS", MAX_CUTS as u32),
             ("MAX_WAITING", self.max_waiting),
+            ("WORKGROUP_SIZE", self.contents.tuning.workgroup_size),
             ("ROOT_LINK", Kind::Node.link(0)),
             ("NO_LINK", layout::NO_LINK),
             ("TEST_PLANES", layout::TEST_PLANES),
@@ -123,6 +122,7 @@ impl Variant {
 
         let mut text = shared_constants();
         text.extend(numbers.map(|(name, value)| number(name, value)));
+        let switches = switches.into_iter().chain(self.contents.tuning.switches());
         text.extend(switches.map(|(name, value)| format!("const {name}: bool = {value};\n")));
         text.extend(StepKind::ALL.map(|kind| number(&format!("step_{kind:?}"), kind as u32)));
         text.extend(Kind::ALL.map(|kind| number(&format!("kind_{kind:?}"), kind as u32)));

@@ -30,13 +30,13 @@ impl Default for Tuning {
 }
 
 impl Tuning {
-    pub fn wgsl(&self) -> String {
-        let switches = [
+    /// Those that the shaders branch on, by their names there.
+    pub fn switches(&self) -> impl Iterator<Item = (&'static str, bool)> {
+        [
             ("PLANES_ON_THE_FLY", self.planes_on_the_fly),
             ("ORDERED", self.ordered),
             ("PLAIN_NODES", self.plain_nodes),
-        ];
-        switches.map(|(name, value)| format!("const {name}: bool = {value};\n")).concat()
-            + &format!("const WORKGROUP_SIZE: u32 = {}u;\n", self.workgroup_size)
+        ]
+        .into_iter()
     }
 }

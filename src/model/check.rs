@@ -323,7 +323,6 @@ impl Checker<'_> {
     /// The path to the cell just beyond one end of a stretch, and whether the model ends there.
     fn beside(&self, stretch: &Stretch, side: usize) -> Option<(Path, bool)> {
         let end = Some(stretch.ends[side]).filter(|end| end.normal != DVec3::ZERO)?;
-
         let step = self.least_thickness(stretch.point(end.t));
         let path = self.model.path_to(stretch.beyond(side, step));
         let mut ends_model = false;

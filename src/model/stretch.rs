@@ -148,9 +148,12 @@ impl Steps {
     /// sideways, after moving to its middle so as not to clip a mere edge.
     fn width_around(&self, chord: &Stretch) -> Option<Stretch> {
         const CENTRINGS: usize = 6;
+        if !chord.is_closed() {
+            return None;
+        }
         let sideways = <[DVec3; 2]>::from(chord.direction.any_orthonormal_pair());
         let (mut point, mut widths) = (chord.middle(), [None; 2]);
-        for turn in (0..2).cycle().take(2 * CENTRINGS).filter(|_| chord.is_closed()) {
+        for turn in (0..2).cycle().take(2 * CENTRINGS) {
             widths[turn] = self.chord(point, sideways[turn]).filter(Stretch::is_closed);
             point = widths[turn].map_or(point, |width| width.middle());
         }

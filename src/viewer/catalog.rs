@@ -50,9 +50,9 @@ impl Catalog {
                 words.split_whitespace().all(|word| label.contains(word))
             };
             let spaced = |text: &str| format!(" {} ", text.to_lowercase().replace(',', "").trim());
+            let wanted = spaced(text);
             let is_not_named = |&index: &usize| {
-                !spaced(self.entries[index].label.split(" (").next().unwrap_or_default())
-                    .contains(&spaced(text))
+                !spaced(self.entries[index].label.split(" (").next().unwrap_or_default()).contains(&wanted)
             };
             let mut found: Vec<usize> = (0..self.entries.len()).filter(is_match).collect();
             found.sort_by_cached_key(is_not_named);

@@ -33,8 +33,8 @@ impl Screenshot {
         let scene = request.world.scene.clone();
         let (job, encode, output) =
             (Job::new(&scene, &request.options)?, Picture::encoder(&path)?, Output::checked(&path)?);
-        let is_too_close = Focus::of(request.oracle(), &job.view).is_too_close_in(&scene);
-        let gpu = (tracer.backend != Backend::Cpu && !is_too_close).then(|| gpu.clone());
+        let is_too_close = || Focus::of(request.oracle(), &job.view).is_too_close_in(&scene);
+        let gpu = (tracer.backend != Backend::Cpu && !is_too_close()).then(|| gpu.clone());
         let tracer = RendererOptions { inside_test: request.inside_test, ..tracer.clone() };
         let (samples, samples_done) =
             ((job.pixel_count() * job.samples.len()) as u64, Arc::new(AtomicU64::new(0)));

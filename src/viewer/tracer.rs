@@ -295,11 +295,11 @@ impl Worker {
         job: &'a Job,
         loss: f64,
     ) -> Result<Canvas<'a>> {
+        let Some(kernels) = &mut self.kernels else { return Ok(Canvas::new(converter, None, job)) };
         let focus = Focus::of(request.oracle(), &job.view);
-        let Some(kernels) = self.kernels.as_mut().filter(|_| !focus.is_too_close_in(&request.world.scene))
-        else {
+        if focus.is_too_close_in(&request.world.scene) {
             return Ok(Canvas::new(converter, None, job));
-        };
+        }
         if !self.packed.replace(request.clone()).is_some_and(|packed| packed.has_same_shapes(request)) {
             kernels.forget_scene();
         }

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::format::{Source, printable};
+use crate::text::offset_in;
 
 #[derive(Clone, Copy)]
 pub struct Statement<'a> {
@@ -42,7 +43,7 @@ pub fn statements(source: &Source) -> impl Iterator<Item = Statement<'_>> {
 impl<'a> Statement<'a> {
     /// The byte offset of a part of the source.
     pub fn offset(&self, word: &str) -> usize {
-        word.as_ptr().addr() - self.source.text.as_ptr().addr()
+        offset_in(&self.source.text, word)
     }
 
     pub fn at(&self) -> usize {

@@ -58,10 +58,6 @@ pub fn model_in(folder: &Path) -> Result<PathBuf> {
     })
 }
 
-fn materials_in(folder: &Path) -> Option<PathBuf> {
-    beside(folder, "materials.xml")
-}
-
 /// `folder` is where a `materials.xml` may be.
 pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
     let plain = xml::without_comments(source)?;
@@ -82,9 +78,10 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
     let mut model = read_model(geometry, &mut warnings)?;
 
     let mut warnings = warnings.lines(&Places::Text(source));
-    let mut names = match (root.named("materials").next(), folder.and_then(materials_in)) {
+    let materials_file = folder.and_then(|folder| beside(folder, "materials.xml"));
+    let mut names = match (root.named("materials").next(), &materials_file) {
         (Some(materials), _) => material_names(materials),
-        (None, Some(path)) => material_names_in(&path).unwrap_or_else(|error| {
+        (None, Some(path)) => material_names_in(path).unwrap_or_else(|error| {
             let cause = error.to_string();
             warnings
                 .push(format!("{}; the materials have no names", cause.lines().next().unwrap_or_default()));
@@ -93,11 +90,7 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
         (None, None) => HashMap::new(),
     };
     model.substances.iter_mut().for_each(|substance| substance.name = names.remove(&substance.id));
-    Ok(Scene {
-        warnings,
-        other_files: folder.and_then(materials_in).into_iter().collect(),
-        ..Scene::of_model(model)
-    })
+    Ok(Scene { warnings, other_files: materials_file.into_iter().collect(), ..Scene::of_model(model) })
 }
 
 fn material_names(materials: Element<'_>) -> HashMap<u32, String> {

@@ -6,6 +6,7 @@ use roxmltree::{Document, Node, ParsingOptions};
 
 use crate::error::{Error, Result};
 use crate::format::{Source, printable};
+use crate::text::offset_in;
 
 /// A model needs five. The parser's recursion must stay inside a thread's stack.
 const MAX_NESTING: usize = 64;
@@ -163,8 +164,11 @@ impl<'a> Field<'a> {
     }
 
     pub fn words(self) -> impl Iterator<Item = Self> + Clone {
-        let offset = move |word: &str| word.as_ptr() as usize - self.text.as_ptr() as usize;
-        self.text.split_whitespace().map(move |text| Self { text, at: self.at + offset(text), ..self })
+        self.text.split_whitespace().map(move |text| Self {
+            text,
+            at: self.at + offset_in(self.text, text),
+            ..self
+        })
     }
 
     /// Decimal, also with zeros before it.

@@ -1,7 +1,6 @@
 //! Writes scenes as TOML: a TOML original with changes made in place, or any other scene anew.
 
 use std::collections::BTreeMap;
-
 use std::path::Path;
 
 use glam::DVec3;
@@ -16,10 +15,10 @@ use crate::scene::{Camera, Definition, Formula, Lens, Material, Scene, Source};
 /// Preparing a shape rounds its numbers in the last digit or two. This many give back what was typed.
 const DIGITS: i32 = 14;
 
-/// Keys with their values as TOML text.
 pub const NO_FORM_FOR_MODELS: &str =
     "an OpenMC model has no TOML form; copy the render command to keep this view";
 
+/// Keys with their values as TOML text.
 type Entries = Vec<(&'static str, String)>;
 
 /// The document, with some objects replaced by the quadrics in `edits` and perhaps another camera.
@@ -84,10 +83,12 @@ fn edit_in_place(
     [home, folder]: [&Path; 2],
 ) -> Option<String> {
     let mut document: DocumentMut = original.parse().ok()?;
-    for object in (0..scene.object_count as usize).filter(|_| !is_same_folder(home, folder)) {
-        let table = document.get_mut("object")?.get_mut(object)?.as_table_like_mut()?;
-        if let Some(file) = table.get("file").and_then(Item::as_str).map(|file| home.join(file)) {
-            replace_keys(table, |_| false, vec![("file", name_from(folder, &file)?)])?;
+    if !is_same_folder(home, folder) {
+        for object in 0..scene.object_count as usize {
+            let table = document.get_mut("object")?.get_mut(object)?.as_table_like_mut()?;
+            if let Some(file) = table.get("file").and_then(Item::as_str).map(|file| home.join(file)) {
+                replace_keys(table, |_| false, vec![("file", name_from(folder, &file)?)])?;
+            }
         }
     }
     for (&object, definition) in edits {

@@ -78,7 +78,7 @@ impl Variant {
     }
 
     pub fn matters_to(&self, scene: &Scene) -> bool {
-        self.name == DEFAULT || scene.primitives.iter().any(|primitive| (self.needs)(&primitive.shape))
+        scene.primitives.iter().any(|primitive| (self.needs)(&primitive.shape))
     }
 }
 
