@@ -67,7 +67,7 @@ pub struct RenderOptions {
     pub eye: Option<[f64; 3]>,
     /// The point in the middle of the picture.
     pub look_at: Option<[f64; 3]>,
-    /// The direction that is up in the picture.
+    /// The direction that is up in the picture, and in which the sky lies.
     pub up: Option<[f64; 3]>,
     /// A perspective view with this vertical angle, in degrees.
     pub fov: Option<f64>,
@@ -155,7 +155,7 @@ impl Job {
             headlight: if scene.model.is_some() { MODEL_HEADLIGHT } else { 0.0 },
             cuts: scene.cuts.clone(),
             environment: scene.environment,
-            zenith: scene.zenith(),
+            zenith: view.zenith(scene.zenith(), options.up.and_then(|up| unit_vector(up.into()))),
             region: region(options.region, size)?,
             samples: sample_positions(samples),
             depth,

@@ -9,6 +9,9 @@ pub const DEFAULT_FOV: f64 = 40.0;
 /// Directions with a smaller sine between them count as parallel.
 const PARALLEL_SINE: f64 = 1e-12;
 
+/// A camera whose axes are out by less than this sine counts as level.
+const LEVEL_SINE: f64 = 1e-6;
+
 /// An automatic camera leaves this much room around the scene.
 const FRAMING_MARGIN: f64 = 1.08;
 
@@ -139,6 +142,15 @@ impl View {
     /// The size of what the camera is looking at.
     pub fn scale(&self) -> f64 {
         self.half_height_at(self.eye.distance(self.look_at))
+    }
+
+    /// Where the sky lies: along the `up` that the user gave, or else along the scene's `own` zenith.
+    ///
+    /// An `up` that is just the upright axis of a level camera, like +y in a view from above, says nothing
+    /// about the sky. But +z always does, since that is how one says that a file does not have y up.
+    pub fn zenith(&self, own: DVec3, up: Option<DVec3>) -> DVec3 {
+        let is_level = self.right.dot(own).abs() < LEVEL_SINE && self.up.dot(own) > -LEVEL_SINE;
+        up.filter(|&up| up == DVec3::Z || !(is_level && up.abs_diff_eq(self.up, LEVEL_SINE))).unwrap_or(own)
     }
 
     /// Where `point` appears, in pixels from the top left corner, unless it is behind the eye.

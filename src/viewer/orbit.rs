@@ -75,7 +75,7 @@ impl Orbit {
 
     /// `options`, as seen from here.
     pub fn applied_to(&self, options: RenderOptions) -> RenderOptions {
-        let [eye, look_at, up] = [self.eye(), self.pivot, self.up].map(|vector| Some(vector.into()));
+        let [eye, look_at, up] = [self.eye(), self.pivot, self.stated_up()].map(|vector| Some(vector.into()));
         RenderOptions {
             eye,
             look_at,
@@ -86,14 +86,19 @@ impl Orbit {
         }
     }
 
-    /// For a scene file, where `up` also says where the sky is.
-    pub fn camera(&self) -> Camera {
+    /// The zenith where that gives the same view, since `up` also says where the sky is.
+    fn stated_up(&self) -> DVec3 {
         let is_level = self.right().dot(self.zenith).abs() < 1e-9 && self.up.dot(self.zenith) > 1e-6;
+        if is_level { self.zenith } else { self.up }
+    }
+
+    /// For a scene file.
+    pub fn camera(&self) -> Camera {
         Camera {
             facing: None,
             eye: Some(self.eye()),
             look_at: Some(self.pivot),
-            up: Some(if is_level { self.zenith } else { self.up }),
+            up: Some(self.stated_up()),
             lens: Some(
                 self.ortho
                     .map_or(Lens::Perspective { fov: self.fov }, |height| Lens::Orthographic { height }),
