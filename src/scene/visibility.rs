@@ -10,7 +10,7 @@ use super::{Material, Primitive, Scene, paint};
 use crate::error::Error;
 use crate::geometry::{MAX_EXTENT, Plane};
 use crate::model::{self, kept_by};
-use crate::text::{printable, suggestion};
+use crate::text::{escape_controls, printable, suggestion};
 
 /// The kernel has room for this many.
 pub const MAX_CUTS: usize = 16;
@@ -190,7 +190,7 @@ impl Scene {
     }
 }
 
-/// The places of the materials called `wanted`: exactly so, or else in any case.
+/// The places of the materials called `wanted`: exactly so, in any case, or as messages show them.
 pub(super) fn find_names<'a>(
     wanted: &str,
     names: impl Iterator<Item = Option<&'a str>> + Clone,
@@ -206,6 +206,7 @@ pub(super) fn find_names<'a>(
     };
     find(&|name| name == wanted)
         .or_else(|| find(&|name| name.to_lowercase() == wanted.to_lowercase()))
+        .or_else(|| find(&|name| escape_controls(name) == wanted))
         .ok_or_else(|| {
             let hint = if names.clone().flatten().next().is_none() {
                 "none has a name".into()

@@ -7,6 +7,7 @@ use crate::geometry::InsideTest;
 use crate::job::{RenderOptions, Show};
 use crate::reveal;
 use crate::scene::{ColorBy, Faults, Visibility};
+use crate::text::escape_controls;
 
 /// The word that stands for `value` on the command line.
 pub fn flag_value(value: &impl ValueEnum) -> String {
@@ -51,13 +52,25 @@ pub fn render_command(
     format!("quadray render {} -o {}{flags} --{occlusion}", quoted(&scene), quoted(output))
 }
 
-/// One word for the platform's shell, whatever it holds.
+/// One word for the platform's shell, whatever it holds, with no character that a terminal would act on.
 fn quoted(word: &str) -> String {
     if word.chars().all(|letter| letter.is_alphanumeric() || "/._-+:,".contains(letter)) {
         word.into()
     } else if cfg!(windows) {
-        format!("\"{word}\"")
+        format!("\"{}\"", escape_controls(word))
+    } else if word.contains(char::is_control) && !word.contains('\0') && !word.ends_with('\n') {
+        format!("\"$(printf '{}')\"", octal_escaped(word))
     } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
+        // No shell passes on a NUL, or a last newline from `printf`. `--hide` also takes a name as it is shown.
+        format!("'{}'", escape_controls(word).replace('\'', r"'\''"))
     }
+}
+
+/// A format for `printf` that prints `word`, and in which the shell finds nothing to expand.
+fn octal_escaped(word: &str) -> String {
+    let escaped = |byte: u8| match byte.is_ascii_alphanumeric() || b" /._:,".contains(&byte) {
+        true => char::from(byte).to_string(),
+        false => format!("\\{byte:03o}"),
+    };
+    word.bytes().map(escaped).collect()
 }

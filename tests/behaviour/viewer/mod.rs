@@ -213,6 +213,33 @@ fn the_refined_picture_is_what_the_copied_command_draws() {
     }
 }
 
+#[test]
+fn the_copied_command_is_plain_text_and_hides_a_material_of_any_name() {
+    // The red ball's name differs only in a control character, so the command must tell the two apart.
+    let names = [r"a\u001b[31m it's $(b) 100% \\n!\n\u0007é", r"a\u0000b\n"];
+    for (green, red) in [(names[0], names[0].replace("0007", "0008")), (names[1], "red".into())] {
+        let scene = BALLS
+            .replace("{ color = [1, 0, 0] }", &format!("\"{red}\""))
+            .replace("{ color = [0, 1, 0] }", &format!("\"{green}\""));
+        let materials = format!("[material]\n\"{red}\".color = [1, 0, 0]\n\"{green}\".color = [0, 1, 0]\n");
+        let viewer = Viewer::open(&(scene + &materials), SMALL);
+        viewer.picture_when("the balls", shows_both_balls);
+        viewer.send(&format!("{} click 1", viewer.move_to(pixel(&viewer, 1.5, 1.0))));
+        assert!(!viewer.wait_for_line("Picked").contains(char::is_control));
+        viewer.send("key Delete");
+        viewer.picture_when("no green ball", |picture| picture.pixels().all(|pixel| pixel.0 != GREEN));
+
+        let command = viewer.copied_command();
+        assert!(!command.contains(char::is_control), "{command:?}");
+        let mut shell = Command::new("sh");
+        shell.current_dir(viewer.folder.path(""));
+        shell.args(["-c", &command.replacen("quadray", "\"$0\"", 1), env!("CARGO_BIN_EXE_quadray")]);
+        Outcome::of(shell, b"").text();
+        let drawn = viewer.folder.image("scene.png").into_rgb8();
+        assert!(has_disk(&drawn, RED, [-1.5, 0.0], 1.0) && drawn.pixels().all(|pixel| pixel.0 != GREEN));
+    }
+}
+
 /// Waits for a dialog, which dims the picture.
 fn wait_for_dialog(viewer: &Viewer, is_open: bool) {
     viewer.picture_when("a dialog", |picture| (picture[(2, 2)].0 != [0, 0, 255]) == is_open);
