@@ -14,7 +14,7 @@ struct Polygon {
     step_count: u32,
     edge_count: u32,
     // The TEST_ to use; DROPS_X shifted left by the axis that the projection drops; and perhaps
-    // WITH_NORMALS, WITH_COLORS and WITH_SHORTCUTS.
+    // WITH_NORMALS, WITH_COLORS, WITH_SHORTCUTS, and FRONT_ONLY or BACK_ONLY.
     flags: u32,
 }
 
@@ -40,7 +40,7 @@ fn polygon_has(polygon: Polygon, flag: u32) -> bool {
 fn polygon_hit(at: u32, reach: f32, ray: LocalRay, t_max: f32) -> Crossing {
     let polygon = load_polygon(at);
     let crossing = plane_hit(Plane(polygon.normal, polygon.offset), ray, t_max, polygon.warp);
-    if crossing.count == 0u {
+    if crossing.count == 0u || is_turned_away(polygon, ray.direction) {
         return MISS;
     }
     let point = point_at(ray, crossing.t);
@@ -68,6 +68,11 @@ fn polygon_hit(at: u32, reach: f32, ray: LocalRay, t_max: f32) -> Crossing {
         return MISS;
     }
     return crossing;
+}
+
+fn is_turned_away(polygon: Polygon, direction: vec3f) -> bool {
+    let approach = dot(polygon.normal, direction);
+    return (polygon_has(polygon, FRONT_ONLY) && approach > 0.0) || (polygon_has(polygon, BACK_ONLY) && approach < 0.0);
 }
 
 // Whether the ray passes through the outline, or within `error` of it.

@@ -1,10 +1,15 @@
-// Whitted's shading: ambient, Lambert and Phong terms, shadows, reflection and refraction.
+// Whitted's shading: ambient, Lambert and Phong terms, shadows, reflection, refraction and dissolve.
 
 // Glass doubles the rays at each level. Down to this depth every one is traced.
 const FULL_TREE_DEPTH: u32 = 8u;
 
-// Deeper than that, glass ends a branch with less than this share of its pixel.
+// Deeper than that, glass ends a branch with less than this share of its pixel. A dissolved face does
+// so at any depth.
 const MIN_SHARE: f32 = 1.0 / 1024.0;
+
+// A dissolved face passes no more of a ray's share than this, so that the ray ends after about 1,400
+// faces even if they cover nothing.
+const MAX_PASSED_SHARE: f32 = 0.995;
 
 // A highlight fades out as the sine of its light's elevation falls below this. Otherwise rounding
 // would switch it on and off where the light lies in the surface.
@@ -19,6 +24,7 @@ struct Material {
     metallic: f32,
     reflect: f32,
     ior: f32,
+    coverage: f32,
 }
 
 struct Light {
@@ -95,19 +101,31 @@ fn radiance(eye_ray: Ray, random: vec3f) -> vec3f {
         if hit.link == NO_LINK {
             light += branch.weight * background(branch.ray.direction);
         } else {
-            count(COUNT_EYE_HIT, u32(branch.depth == 1u));
+            count(COUNT_EYE_HIT, u32(branch.depth == 1u && (!DISSOLVES || branch.share == 1.0)));
             let header = load_header(link_address(hit.link));
             let site = new_site(branch.ray, hit, header);
             var material = load_material(hit_look(hit, header).material);
             material.color *= site.tint;
-            light += branch.weight * direct_light(site, material, branch.ray.direction, random);
+            let surface_light = direct_light(site, material, branch.ray.direction, random);
+            if DISSOLVES {
+                next = pass_through(site, material, branch);
+                if next.depth != 0u {
+                    count(COUNT_REFRACT, 1u);
+                    branch.weight *= material.coverage;
+                    branch.share *= material.coverage;
+                }
+            }
+            light += branch.weight * surface_light;
 
             if SCATTERS && branch.depth < frame.depth && scatters(material, branch) {
                 let scattered = scatter(site, material, hit.neighbour, branch);
                 count(COUNT_REFLECT, 1u);
                 if HAS_GLASS && scattered.refracted.depth != 0u {
                     count(COUNT_REFRACT, 1u);
-                    waiting[waiting_count] = scattered.refracted;
+                    next = scattered.refracted;
+                }
+                if FORKS && next.depth != 0u {
+                    waiting[waiting_count] = next;
                     waiting_count++;
                 }
                 next = scattered.reflected;
@@ -116,13 +134,13 @@ fn radiance(eye_ray: Ray, random: vec3f) -> vec3f {
                 light += branch.weight * tint * background(reflect(branch.ray.direction, site.shading_normal));
             }
         }
-        if HAS_GLASS && next.depth == 0u && waiting_count > 0u {
+        if FORKS && next.depth == 0u && waiting_count > 0u {
             waiting_count--;
             next = waiting[waiting_count];
         }
         branch = next;
         continuing {
-            break if !SCATTERS || branch.depth == 0u;
+            break if !(SCATTERS || DISSOLVES) || branch.depth == 0u;
         }
     }
     return light;
@@ -184,11 +202,20 @@ fn phong(material: Material, cosine: f32, elevation: f32) -> f32 {
     return select(0.0, strength * pow(clamp(cosine, TINY, 1.0), material.shininess), cosine > 0.0);
 }
 
+// The part of a ray that a dissolved face does not cover. It keeps its depth, since it does not bounce.
+// Where that part is too small to follow, the face covers all.
+fn pass_through(site: Site, material: Material, branch: Branch) -> Branch {
+    let uncovered = 1.0 - material.coverage;
+    let share = branch.share * min(uncovered, MAX_PASSED_SHARE);
+    let depth = select(0u, branch.depth, share >= MIN_SHARE);
+    return Branch(spawn(site, branch.ray.direction), branch.weight * uncovered, share, depth);
+}
+
 fn scatters(material: Material, branch: Branch) -> bool {
     if HAS_GLASS && material.transmit > 0.0 {
         return branch.depth <= FULL_TREE_DEPTH || branch.share >= MIN_SHARE;
     }
-    return material.reflect > 0.0;
+    return material.reflect > 0.0 && (!DISSOLVES || material.coverage == 1.0 || branch.share >= MIN_SHARE);
 }
 
 fn child_branch(site: Site, material: Material, branch: Branch, direction: vec3f, side: f32, tint: vec3f, share: f32) -> Branch {

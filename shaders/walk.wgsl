@@ -106,7 +106,7 @@ fn first_hit(ray: Ray, kept: Kept) -> Hit {
 }
 
 // The share of light that gets from `distance` along the ray to its origin. Glass tints it at
-// each crossing, but does not bend it.
+// each crossing, but does not bend it. A dissolved face only dims it.
 fn transmission(ray: Ray, distance: f32) -> vec3f {
     var passed = vec3f(1.0);
     let kept = kept_of(ray);
@@ -121,7 +121,7 @@ fn transmission(ray: Ray, distance: f32) -> vec3f {
         }
         let header = load_header(link_address(link));
         let crossing = test_shape(link, header, localize(rest, header.anchor, header.residual), kept, t_max);
-        let is_opaque = !HAS_GLASS || (header.rank & TRANSPARENT) == 0u;
+        let is_opaque = !(HAS_GLASS || DISSOLVES) || (header.rank & TRANSPARENT) == 0u;
         // A surface that the light itself lies on casts no shadow. Nor does an opaque solid on what
         // is seen from inside it.
         let is_around = is_kind(link, KIND_SOLID) && face.starts_inside && is_opaque;
@@ -132,7 +132,10 @@ fn transmission(ray: Ray, distance: f32) -> vec3f {
                 break;
             }
             let material = load_material(header.material);
-            let tint = material.transmit * material.color;
+            var tint = material.transmit * material.color;
+            if DISSOLVES {
+                tint += 1.0 - material.coverage;
+            }
             passed *= select(tint, tint * tint, crossing.count == 2u);
         }
         // Light is tinted at every face of a solid, however many the ray meets.

@@ -1,4 +1,4 @@
-//! Whitted's shading: ambient, Lambert and Phong terms, shadows, reflection and refraction.
+//! Whitted's shading: ambient, Lambert and Phong terms, shadows, reflection, refraction and dissolve.
 
 use glam::DVec3;
 
@@ -11,8 +11,13 @@ use crate::scene::{Material, Source};
 /// Glass doubles the rays at each level. Down to this depth every one is traced.
 const FULL_TREE_DEPTH: u32 = 8;
 
-/// Deeper than that, glass ends a branch with less than this share of its pixel.
+/// Deeper than that, glass ends a branch with less than this share of its pixel. A dissolved face does
+/// so at any depth.
 const MIN_SHARE: f64 = 1.0 / 1024.0;
+
+/// A dissolved face passes no more of a ray's share than this, so that the ray ends after about 1,400
+/// faces even if they cover nothing.
+const MAX_PASSED_SHARE: f64 = 0.995;
 
 /// A highlight fades out as the sine of its light's elevation falls below this. Otherwise rounding
 /// would switch it on and off where the light lies in the surface.
@@ -94,17 +99,23 @@ pub fn radiance(walker: &mut Walker<'_>, job: &Job, eye_ray: &Ray, random: DVec3
         share: 1.0,
         depth: 1,
     });
-    while let Some(branch) = next.take().or_else(|| waiting.pop()) {
-        let ray = &branch.ray.ray;
+    while let Some(mut branch) = next.take().or_else(|| waiting.pop()) {
+        let ray = branch.ray.ray;
         let Some(hit) = walker.next_hit(&branch.ray) else {
             light += branch.weight * background(job, ray.direction);
             continue;
         };
-        walker.counts.rays.eye_hit += u64::from(branch.depth == 1);
-        let site = Site::new(ray, &hit);
+        walker.counts.rays.eye_hit += u64::from(branch.depth == 1 && branch.share == 1.0);
+        let site = Site::new(&ray, &hit);
         let material = &walker.oracle.scene.materials[hit.material()];
         let tinted = site.tint.map(|tint| Material { name: None, color: tint * material.color, ..*material });
         let material = tinted.as_ref().unwrap_or(material);
+        if let Some(passed) = pass_through(&site, material, &branch) {
+            walker.counts.rays.refract += 1;
+            waiting.push(passed);
+            branch.weight *= material.coverage;
+            branch.share *= material.coverage;
+        }
         light += branch.weight * direct_light(walker, job, &site, material, ray.direction, random);
 
         if branch.depth < job.depth && scatters(material, &branch) {
@@ -179,11 +190,24 @@ fn phong(material: &Material, cosine: f64, elevation: f64) -> f64 {
     }
 }
 
+/// The part of a ray that a dissolved face does not cover. It keeps its depth, since it does not bounce.
+/// Where that part is too small to follow, the face covers all.
+fn pass_through(site: &Site, material: &Material, branch: &Branch) -> Option<Branch> {
+    let uncovered = 1.0 - material.coverage;
+    let share = branch.share * uncovered.min(MAX_PASSED_SHARE);
+    (share >= MIN_SHARE).then(|| Branch {
+        ray: site.spawn(branch.ray.ray.direction),
+        weight: branch.weight * uncovered,
+        share,
+        depth: branch.depth,
+    })
+}
+
 fn scatters(material: &Material, branch: &Branch) -> bool {
     if material.is_transparent() {
         return branch.depth <= FULL_TREE_DEPTH || branch.share >= MIN_SHARE;
     }
-    material.reflect > 0.0
+    material.reflect > 0.0 && (!material.is_dissolved() || branch.share >= MIN_SHARE)
 }
 
 /// The reflected ray, and the refracted one if there is one. `neighbour` is the glass outside, if that is not air.

@@ -117,7 +117,7 @@ impl<'a> Walker<'a> {
     }
 
     /// The share of light that gets from `distance` along the ray to its origin. Glass tints it at
-    /// each crossing, but does not bend it.
+    /// each crossing, but does not bend it. A dissolved face only dims it.
     pub fn transmission(&mut self, ray: &Spawned, distance: f64) -> DVec3 {
         let scene = self.oracle.scene;
         let mut passed = DVec3::ONE;
@@ -127,7 +127,7 @@ impl<'a> Walker<'a> {
             // Nor does an opaque solid on what is seen from inside it.
             let is_around = face.is_some_and(|face| face.starts_inside) && !material.is_transparent();
             if crossing.t + crossing.slack < distance && !is_around {
-                let tint = material.transmit * material.color;
+                let tint = material.transmit * material.color + (1.0 - material.coverage);
                 passed *= if crossing.count == 2 { tint * tint } else { tint };
             }
             (passed != DVec3::ZERO).then_some(distance)

@@ -15,6 +15,9 @@ const MAX_FILE_BYTES: u64 = 1 << 30;
 const TOO_LARGE: &str = "it is larger than 1 GiB";
 const READ_STEP: u64 = 1 << 24;
 
+/// More NULs than fill a disk's block stand where the rest of a file was lost.
+const MAX_PADDING: usize = 4096;
+
 /// No number in a file may be larger, so that products of four stay inside f64's range.
 pub const MAX_MAGNITUDE: f64 = 1e60;
 
@@ -38,8 +41,7 @@ impl Source {
             // Files that were joined have a mark at the start of each.
             text = text.replace('\u{feff}', "").replace("\r\n", "\n").replace('\r', "\n");
         }
-        // DOS programs end a file with Ctrl-Z.
-        text.truncate(text.trim_end_matches('\u{1a}').len());
+        text.truncate(without_end_marks(&text).len());
         Self { name: escape_controls(name), text }
     }
 
@@ -109,6 +111,15 @@ impl Source {
         }
         Err(self.error(at, format!("a number must be finite and no larger than {MAX_MAGNITUDE:e}")))
     }
+}
+
+/// DOS programs end a file with Ctrl-Z, and ZBrush with a NUL. Others pad it with NULs after its last line.
+fn without_end_marks(text: &str) -> &str {
+    let text = text.trim_end_matches('\u{1a}');
+    let tail = &text[text.trim_end_matches(['\0', '\n', ' ', '\t']).len()..];
+    let Some(first) = tail.find('\0') else { return text };
+    let most = if tail[..first].contains('\n') { MAX_PADDING } else { 1 };
+    if tail.matches('\0').count() <= most { &text[..text.len() - tail.len() + first] } else { text }
 }
 
 fn unreadable(name: &str, cause: impl Display) -> Error {

@@ -43,7 +43,7 @@ pub use lattice::Grid;
 pub use normal_form::{NormalForm, QuadricType};
 pub use outline::{Faces, Outline};
 pub use plane::Plane;
-pub use polygon::Polygon;
+pub use polygon::{Polygon, SeenFrom};
 pub use polynomial::Polynomial;
 pub use quadric::Quadric;
 pub use random::{random_direction, random_point};

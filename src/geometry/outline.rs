@@ -6,7 +6,7 @@ use super::inside::{Edge, Step};
 use super::polygon::drop_axis;
 use super::ray::ROUNDING;
 use super::shortcuts::add_rings;
-use super::{MAX_EXTENT, Plane, Polygon, Transform, unit_vector};
+use super::{MAX_EXTENT, Plane, Polygon, SeenFrom, Transform, unit_vector};
 
 /// An outline is planar if it leaves its plane by no more than this share of its reach.
 const MAX_WARP: f64 = 1e-4;
@@ -32,6 +32,7 @@ pub struct Outline {
     pub(super) rings: Vec<Vec<Corner>>,
     pub(super) has_normals: bool,
     pub(super) has_colors: bool,
+    pub(super) seen_from: SeenFrom,
 }
 
 /// What an outline turned out to be.
@@ -58,7 +59,12 @@ impl Outline {
             rings: vec![ring(positions, normals, colors)],
             has_normals: !normals.is_empty(),
             has_colors: !colors.is_empty(),
+            seen_from: SeenFrom::Both,
         }
+    }
+
+    pub fn seen_from(self, seen_from: SeenFrom) -> Self {
+        Self { seen_from, ..self }
     }
 
     /// Only for an outline without normals or colours.
@@ -125,6 +131,7 @@ impl Outline {
             edges: if is_convex { edges(&outer, &plane, axis) } else { Box::default() },
             normals,
             colors,
+            seen_from: self.seen_from,
             steps: steps.into(),
         })
     }

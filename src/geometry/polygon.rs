@@ -17,6 +17,15 @@ use super::{Bounds, Plane};
 const MAX_AUTO_EDGES: usize = 32;
 const MAX_CONVEX_TEST_EDGES: usize = 1024;
 
+/// The side from which rays can hit a polygon. Its front is where its normal points.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum SeenFrom {
+    #[default]
+    Both,
+    Front,
+    Back,
+}
+
 /// All positions are measured from `anchor`.
 #[derive(Clone, Debug)]
 pub struct Polygon {
@@ -35,6 +44,7 @@ pub struct Polygon {
     pub normals: Box<[DVec3]>,
     /// The same.
     pub colors: Box<[DVec3]>,
+    pub seen_from: SeenFrom,
 }
 
 /// The two coordinates that are left when `axis` is dropped: yz, zx or xy.
@@ -69,7 +79,7 @@ impl Polygon {
     #[inline(always)]
     pub fn hit(&self, ray: &LocalRay, t_max: f64, wanted: InsideTest) -> Crossing {
         let crossing = self.plane.hit(ray, t_max, self.warp);
-        if crossing.count == 0 {
+        if crossing.count == 0 || self.is_turned_away(ray.direction) {
             return Crossing::MISS;
         }
         let point = ray.point_at(crossing.t);
@@ -90,6 +100,14 @@ impl Polygon {
             return Crossing::MISS;
         }
         crossing
+    }
+
+    fn is_turned_away(&self, direction: DVec3) -> bool {
+        match self.seen_from {
+            SeenFrom::Both => false,
+            SeenFrom::Front => self.plane.normal.dot(direction) > 0.0,
+            SeenFrom::Back => self.plane.normal.dot(direction) < 0.0,
+        }
     }
 
     /// Whether the ray passes through the outline, or within `error` of it.

@@ -32,7 +32,7 @@ pub struct Variant {
     /// Whether it has soft shadows or occlusion.
     pub random: bool,
     pub task: Task,
-    /// Room for refracted rays that wait their turn.
+    /// Room for the rays that wait their turn.
     pub max_waiting: u32,
 }
 
@@ -40,7 +40,7 @@ impl Variant {
     pub fn new(contents: Contents, arrangement: Arrangement, job: &Job) -> Self {
         let shades = matches!(job.show, Show::Shaded | Show::Cost);
         // Sizes are rounded up, so that small changes need no new kernel.
-        let max_waiting = if shades && contents.has_glass && job.depth > 1 {
+        let max_waiting = if shades && contents.has_forks && job.depth > 1 {
             (job.depth - 1).max(4).next_power_of_two()
         } else {
             1
@@ -98,6 +98,8 @@ impl Variant {
             ("WITH_NORMALS", layout::WITH_NORMALS),
             ("WITH_SHORTCUTS", layout::WITH_SHORTCUTS),
             ("WITH_COLORS", layout::WITH_COLORS),
+            ("FRONT_ONLY", layout::FRONT_ONLY),
+            ("BACK_ONLY", layout::BACK_ONLY),
             ("DROPS_X", layout::DROPS_X),
             ("STEP_START", layout::STEP_START),
             ("STEP_EDGE", layout::STEP_EDGE),
@@ -109,6 +111,8 @@ impl Variant {
         ];
         let switches = [
             ("HAS_GLASS", self.contents.has_glass),
+            ("DISSOLVES", self.contents.has_dissolve),
+            ("FORKS", self.contents.has_forks),
             ("SHADES", self.shades),
             ("COUNTS", self.counts),
             ("CASTS", self.task == Task::Rays),

@@ -45,7 +45,9 @@ pub const TEST_ANGLE: u32 = 8;
 pub const WITH_NORMALS: u32 = 16;
 pub const WITH_SHORTCUTS: u32 = 32;
 pub const WITH_COLORS: u32 = 64;
-pub const DROPS_X: u32 = 128;
+pub const FRONT_ONLY: u32 = 128;
+pub const BACK_ONLY: u32 = 256;
+pub const DROPS_X: u32 = 512;
 
 /// `Vertex::step`. A shortcut has in its place the number of steps that it skips, which is larger.
 pub const STEP_START: u32 = 0;
@@ -151,8 +153,8 @@ records! { SCENE_RECORDS:
     Material {
         color: Vec3, transmit: f32,
         diffuse: f32, highlight: f32, shininess: f32, metallic: f32,
-        reflect: f32, ior: f32
-    } + 2
+        reflect: f32, ior: f32, coverage: f32
+    } + 1
 }
 
 // The record of `display.wgsl`.

@@ -9,7 +9,7 @@ use super::pack_solid::{SolidContents, pack_solid};
 use super::tuning::Tuning;
 use crate::bvh::{Child, Node, Space};
 use crate::cpu::Oracle;
-use crate::geometry::{Cone, Disk, InsideTest, Polygon, Quadric, Shape, Shortcut, Step};
+use crate::geometry::{Cone, Disk, InsideTest, Polygon, Quadric, SeenFrom, Shape, Shortcut, Step};
 use crate::scene::{Material, Primitive, Scene};
 
 pub const MATERIAL_WORDS: usize = size_of::<layout::Material>() / WORD_BYTES;
@@ -23,6 +23,9 @@ pub struct Contents {
     pub polygon_flags: u32,
     pub has_glass: bool,
     pub has_mirrors: bool,
+    pub has_dissolve: bool,
+    /// Whether a hit can split a ray in two, so that one has to wait.
+    pub has_forks: bool,
     pub stack_size: usize,
     pub solids: SolidContents,
     pub tuning: Tuning,
@@ -118,9 +121,13 @@ impl Packer<'_> {
             padding: [0; 2],
         }];
         self.packed.words[address..body].copy_from_slice(bytemuck::cast_slice(&header));
-        self.packed.contents.kinds |= 1 << kind as u32;
-        self.packed.contents.has_glass |= self.scene.material(primitive).is_transparent();
-        self.packed.contents.has_mirrors |= self.scene.material(primitive).reflect > 0.0;
+        let (contents, material) = (&mut self.packed.contents, self.scene.material(primitive));
+        contents.kinds |= 1 << kind as u32;
+        contents.has_glass |= material.is_transparent();
+        contents.has_mirrors |= material.reflect > 0.0;
+        contents.has_dissolve |= material.is_dissolved();
+        contents.has_forks |=
+            material.is_transparent() || (material.is_dissolved() && material.reflect > 0.0);
         kind.link(address)
     }
 
@@ -169,7 +176,13 @@ impl Packer<'_> {
             InsideTest::Crossings | InsideTest::Auto => layout::TEST_CROSSINGS,
         };
         let has_shortcuts = polygon.steps.iter().any(|step| step.position().is_none());
+        let seen_from = match polygon.seen_from {
+            SeenFrom::Both => 0,
+            SeenFrom::Front => layout::FRONT_ONLY,
+            SeenFrom::Back => layout::BACK_ONLY,
+        };
         let flags = test
+            | seen_from
             | if polygon.normals.is_empty() { 0 } else { layout::WITH_NORMALS }
             | if polygon.colors.is_empty() { 0 } else { layout::WITH_COLORS }
             | if has_shortcuts { layout::WITH_SHORTCUTS } else { 0 };
@@ -297,7 +310,8 @@ fn material_record(material: &Material) -> layout::Material {
         metallic: material.metallic as f32,
         reflect: keep_positive(material.reflect),
         ior: material.ior as f32,
-        padding: [0; 2],
+        coverage: material.coverage as f32,
+        padding: [0],
     }
 }
 

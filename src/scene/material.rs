@@ -15,6 +15,9 @@ pub struct Material {
     pub ior: f64,
     /// How far highlights and reflections take on `color`, from 0 to 1.
     pub metallic: f64,
+    /// The share of a ray that the surface stops. The rest goes straight on, untinted. Glass has 1, so
+    /// that no hit splits a ray in more than two.
+    pub coverage: f64,
 }
 
 impl Material {
@@ -28,9 +31,18 @@ impl Material {
         transmit: 0.0,
         ior: 1.5,
         metallic: 0.0,
+        coverage: 1.0,
     };
 
     pub fn is_transparent(&self) -> bool {
         self.transmit > 0.0
+    }
+
+    pub fn is_dissolved(&self) -> bool {
+        self.coverage < 1.0
+    }
+
+    pub fn is_opaque(&self) -> bool {
+        !self.is_transparent() && !self.is_dissolved()
     }
 }

@@ -89,7 +89,7 @@ impl Settings {
     pub const MAX_DEPTH: u32 = 64;
 }
 
-/// The bit of a rank that puts transparent surfaces after opaque ones.
+/// The bit of a rank that puts glass and dissolved surfaces after opaque ones.
 pub const TRANSPARENT: u32 = 1 << 31;
 
 impl Scene {
@@ -152,7 +152,7 @@ impl Scene {
     /// Where surfaces coincide, the lowest rank is seen: a floor before the glass that stands on
     /// it, and otherwise the first in the file.
     pub(crate) fn rank(&self, primitive: &Primitive) -> u32 {
-        primitive.order | if self.material(primitive).is_transparent() { TRANSPARENT } else { 0 }
+        primitive.order | if self.material(primitive).is_opaque() { 0 } else { TRANSPARENT }
     }
 
     /// The box around every shape, which may be infinite or empty.

@@ -31,19 +31,16 @@ fn every_kind_of_bad_scene_is_status_2_with_its_file_place_and_cause() {
     let sphere = |rest: &str| format!("<geometry><surface id='1' type='sphere' coeffs='0 0 0 {rest}");
     let object = |keys: &str| format!("[[object]]\n{keys}");
     let folder = Folder::new();
-    folder.write("nan.mtl", "newmtl a\nKd nan 0 0\n");
     for (name, text, place, cause) in [
         // Not numbers.
         ("a.toml", object("type = 'sphere'\nradius = nan"), "a.toml:3:10", "must be finite"),
         ("a.toml", object("type = 'sphere'\nradius = inf"), "a.toml:3:10", "must be finite"),
         ("a.nff", "s 0 NaN 0 1".into(), "a.nff:1:5", "must be finite"),
         ("a.nff", "s 0 0 0 1e999".into(), "a.nff:1:9", "must be finite"),
-        ("a.obj", format!("{triangle}v nan 0 0\nf 1 2 3"), "a.obj:4:3", "must be finite"),
-        ("a.obj", format!("{triangle}vn 0 -inf 0\nf 1 2 3"), "a.obj:4:6", "must be finite"),
+        ("a.obj", format!("{triangle}v nan 0 0\nf 1 2 4"), "a.obj:4:3", "must be finite"),
         ("a.obj", "v 0,5 1 0".into(), "a.obj:1:3", "expected a number for `v`, found `0,5`"),
-        ("a.obj", format!("mtllib nan.mtl\n{triangle}f 1 2 3"), "nan.mtl:2:4", "must be finite"),
-        ("a.xml", sphere("inf'/></geometry>"), "a.xml:1:55", "must be finite"),
-        ("a.obj", "vn -1.#IND00 0 0".into(), "a.obj:1:4", "found `-1.#IND00`"),
+        ("a.xml", sphere("nan'/></geometry>"), "a.xml:1:55", "must be finite"),
+        ("a.obj", "v -1.#IND00 0 0".into(), "a.obj:1:3", "found `-1.#IND00`"),
         ("a.obj", format!("v0 0 0\n{triangle}f 1 2 3"), "a.obj:1:1", "found `v0`"),
         ("a.obj", format!("{triangle}v 1e40 0 1\nf 1 2 4"), "a.obj:5:1", "reaches beyond 1e30"),
         ("a.toml", object("type = 'mesh'\nfile = \"C:\\Users\\a.obj\""), "a.toml:3:", "single quotes"),
@@ -69,7 +66,7 @@ fn every_kind_of_bad_scene_is_status_2_with_its_file_place_and_cause() {
         ("a.obj", format!("{triangle}f 1 2 4294967299"), "a.obj:4:7", "there is no vertex 4294967299"),
         ("a.obj", format!("{triangle}f 0 1 2"), "a.obj:4:3", "they count from 1"),
         ("a.obj", format!("{triangle}f 1 2 -4"), "a.obj:4:7", "there is no vertex -4"),
-        ("a.obj", format!("{triangle}f 1//1 2//1 3//1"), "a.obj:4:3", "there is no normal 1"),
+        ("a.obj", format!("v 0 0 1 v 0 0 2\n{triangle}f 1 2 3"), "a.obj:1:1", "a second `v`"),
         // Degree, nesting and size.
         ("a.toml", object("type = 'quadric'\nequation = 'x^3 = y'"), "a.toml:3:14", "degree 3"),
         ("a.toml", object("type = 'solid'\nregion = 'xyz < 1'"), "a.toml:3:", "degree 3"),

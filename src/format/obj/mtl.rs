@@ -1,21 +1,29 @@
-//! MTL, the materials of an OBJ file.
+//! MTL, the materials of an OBJ file. A line that cannot be read costs that line, and a warning.
 
-use std::path::{Path, PathBuf};
+use std::collections::HashMap;
 
 use glam::DVec3;
 
-use super::statement::{Statement, statements};
-use crate::error::Result;
+use super::statement::{Statement, numbers, statements};
 use crate::format::Source;
-use crate::format::builder::MAX_BRIGHTNESS;
-use crate::format::origin::beside;
+use crate::format::builder::{MAX_BRIGHTNESS, Places};
+use crate::format::warnings::Warnings;
 use crate::scene::Material;
+
+/// A mirror whose `Kd` is at least this bright is wholly a metal. A darker one is more nearly a plain mirror.
+const METAL_BRIGHTNESS: f64 = 0.5;
+
+/// The weight that a metal keeps for diffuse light. An OBJ file has no surroundings for it to reflect, so
+/// as a pure mirror it would be nearly black.
+const METAL_DIFFUSE: f64 = 0.5;
 
 #[derive(Default)]
 pub struct Library {
-    pub materials: Vec<Material>,
+    /// By name. Of two with one name, the first counts.
+    pub materials: HashMap<String, Material>,
     /// Where it first asks for each thing that is not drawn, and what that is.
     pub undrawn: Vec<(String, &'static str)>,
+    pub warnings: Vec<String>,
 }
 
 /// One material's statements.
@@ -30,113 +38,122 @@ struct Entry {
     opacity: Option<f64>,
     transparency: Option<f64>,
     ior: Option<f64>,
-    illumination: Option<f64>,
+    illumination: Option<u32>,
     has_color_texture: bool,
 }
 
-/// The files that a `mtllib` names: one whose name has spaces, or else several. None stands for one that is missing.
-pub fn find(names: &str, folder: Option<&Path>) -> Vec<(String, Option<PathBuf>)> {
-    let find_one = |name: &str| {
-        let (folder, name) = (folder?, name.trim().trim_matches('"').replace('\\', "/"));
-        // A path from another machine often ends in a file that has come along.
-        beside(folder, &name).or_else(|| beside(folder, name.rsplit('/').next()?))
-    };
-    if let Some(path) = find_one(names) {
-        return vec![(names.into(), Some(path))];
-    }
-    let words: Vec<&str> = names.split(' ').collect();
-    let ends_a_name = |word: &&str| word.trim_end_matches('"').to_lowercase().ends_with(".mtl");
-    words
-        .split_inclusive(ends_a_name)
-        .map(|words| words.join(" "))
-        .map(|name| (name.clone(), find_one(&name)))
-        .collect()
-}
-
-pub fn read(source: &Source) -> Result<Library> {
-    let (mut entries, mut library): (Vec<Entry>, _) = (Vec::new(), Library::default());
+pub fn read(source: &Source) -> Library {
+    let (mut entries, mut library, mut warnings) = (Vec::new(), Library::default(), Warnings::default());
     for statement in statements(source) {
         let keyword = statement.keyword.to_ascii_lowercase();
         if keyword == "newmtl" {
             entries.push(Entry { name: statement.name(), ..Entry::default() });
             continue;
         }
-        let entry = entries
-            .last_mut()
-            .ok_or_else(|| statement.error("expected `newmtl` first; this is no MTL file"))?;
-        let number = || Ok(Some(statement.numbers(&[1])?.0[0]));
-        let mut undrawn = None;
-        match (keyword.as_str(), statement.words().next().unwrap_or_default()) {
-            (_, "spectral" | "xyz" | "-halo") => undrawn = Some("spectral and XYZ colours and halos"),
-            ("kd", _) => entry.diffuse = Some(color(&statement)?),
-            ("ks", _) => entry.specular = Some(color(&statement)?),
-            ("tf", _) => entry.filter = Some(color(&statement)?),
-            ("ke", _) => undrawn = (color(&statement)? != DVec3::ZERO).then_some("glowing materials"),
-            ("ns", _) => entry.shininess = number()?,
-            ("d", _) => entry.opacity = number()?,
-            ("tr", _) => entry.transparency = Some(color(&statement)?.x),
-            ("ni", _) => entry.ior = number()?,
-            ("illum", _) => entry.illumination = number()?,
-            ("bump" | "disp" | "decal" | "refl" | "norm", _) => undrawn = Some("textures"),
-            (keyword, _) => undrawn = keyword.starts_with("map_").then_some("textures"),
-        }
-        entry.has_color_texture |= keyword == "map_kd";
-        if let Some(what) = undrawn.filter(|&what| library.undrawn.iter().all(|known| known.1 != what)) {
-            library.undrawn.push((source.place(statement.at()), what));
+        match entries.last_mut().map(|entry| entry.take(&keyword, &statement)) {
+            None => warnings.add(statement.at(), "skipped a line that comes before any `newmtl`"),
+            Some(Err(needs)) => {
+                warnings
+                    .add(statement.at(), &format!("skipped `{}`, which needs {needs}", statement.keyword));
+            }
+            Some(Ok(Some(what))) if library.undrawn.iter().all(|known| known.1 != what) => {
+                library.undrawn.push((source.place(statement.at()), what));
+            }
+            Some(Ok(_)) => (),
         }
     }
-    library.materials = entries.into_iter().map(Entry::material).collect();
-    Ok(library)
+    library.materials = entries.iter().rev().map(|entry| (entry.name.clone(), entry.material())).collect();
+    Library { warnings: warnings.lines(&Places::Text(source)), ..library }
 }
 
 /// One number is a grey. Numbers well above 1 count to 255.
-fn color(statement: &Statement<'_>) -> Result<DVec3> {
-    let (numbers, count) = statement.numbers(&[1, 3, 4])?;
+fn color(statement: &Statement<'_>) -> Option<DVec3> {
+    let (numbers, count) = numbers(statement.words(), &[1, 3, 4])?;
     let color = if count == 1 { DVec3::splat(numbers[0]) } else { DVec3::from_slice(&numbers) };
-    if color.min_element() < 0.0 || color.max_element() > MAX_BRIGHTNESS {
-        return Err(statement.error(format!("a colour must be from 0 to {MAX_BRIGHTNESS:e}")));
-    }
-    Ok(if color.max_element() > 2.0 { color / 255.0 } else { color }.min(DVec3::ONE))
+    (color.min_element() >= 0.0 && color.max_element() <= MAX_BRIGHTNESS)
+        .then(|| if color.max_element() > 2.0 { color / 255.0 } else { color }.min(DVec3::ONE))
 }
 
 impl Entry {
-    /// Some programs write `Tr 1` or `Tf 0 0 0` for what is opaque, and none means by them that nothing is there.
-    fn transmit(&self) -> f64 {
-        // Maya gives the opacity as `Tf`, under model 4.
-        let by_filter =
-            self.filter.filter(|_| self.illumination == Some(4.0)).map(|filter| 1.0 - filter.max_element());
-        let implied = self.transparency.or(by_filter).filter(|&share| share < 1.0);
-        self.opacity.map(|opacity| 1.0 - opacity).or(implied).unwrap_or(0.0).clamp(0.0, 1.0)
+    /// Returns what the statement asks for that is not drawn. Fails with what its value should have been.
+    fn take(
+        &mut self,
+        keyword: &str,
+        statement: &Statement<'_>,
+    ) -> Result<Option<&'static str>, &'static str> {
+        let color = || color(statement).ok_or("one number or three, from 0 to 1 or to 255");
+        let number = || {
+            let number = numbers(statement.words(), &[1]).map(|found| found.0[0]);
+            number.filter(|&number| number >= 0.0).ok_or("one number that is not negative")
+        };
+        self.has_color_texture |= keyword == "map_kd";
+        match (keyword, statement.words().next().unwrap_or_default()) {
+            (_, "spectral" | "xyz" | "-halo") => return Ok(Some("spectral and XYZ colours and halos")),
+            ("kd", _) => self.diffuse = Some(color()?),
+            ("ks", _) => self.specular = Some(color()?),
+            ("tf", _) => self.filter = Some(color()?),
+            ("ke", _) => return Ok((color()? != DVec3::ZERO).then_some("glowing materials")),
+            ("ns", _) => self.shininess = Some(number()?),
+            ("d", _) => self.opacity = Some(number()?),
+            ("tr", _) => self.transparency = Some(color()?.x),
+            ("ni", _) => self.ior = Some(number()?),
+            ("illum", _) => self.illumination = Some(number()? as u32),
+            ("bump" | "disp" | "decal" | "refl" | "norm", _) => return Ok(Some("textures")),
+            _ => return Ok(keyword.starts_with("map_").then_some("textures")),
+        }
+        Ok(None)
     }
 
-    fn material(self) -> Material {
-        let model = self.illumination.map(|model| model as u32);
+    /// Some programs write `Tr 1` or `Tf 0 0 0` for what is opaque, and none means by them that nothing is there.
+    fn coverage(&self) -> f64 {
+        // Maya gives the opacity as `Tf`, under model 4.
+        let by_filter = self.filter.filter(|_| self.illumination == Some(4)).map(DVec3::max_element);
+        let implied = self.transparency.map(|share| 1.0 - share).or(by_filter).filter(|&share| share > 0.0);
+        self.opacity.or(implied).unwrap_or(1.0).min(1.0)
+    }
+
+    /// The weight and the colour of its glass. Only models 6 and 7 refract. Cinema 4D writes 7 on
+    /// everything, so there must be a second sign of glass.
+    fn glass(&self, ior: f64) -> Option<(f64, DVec3)> {
+        let (bends, paint) = (ior != 1.0, self.diffuse.filter(|&color| color != DVec3::ZERO));
+        match self.filter {
+            _ if !matches!(self.illumination, Some(6 | 7)) => None,
+            _ if self.coverage() < 1.0 => bends.then(|| (1.0 - self.coverage(), paint.unwrap_or(DVec3::ONE))),
+            Some(DVec3::ZERO) => None,
+            Some(filter) => (bends || filter != DVec3::ONE).then_some((1.0, filter)),
+            None => (bends && paint.is_none() && !self.has_color_texture).then_some((1.0, DVec3::ONE)),
+        }
+    }
+
+    fn material(&self) -> Material {
         let specular = self.specular.unwrap_or_default().max_element();
+        let shininess = self.shininess.unwrap_or(Material::DEFAULT.shininess).min(MAX_BRIGHTNESS);
         // Maya writes black where a texture gives the colour.
         let diffuse = self.diffuse.filter(|&color| color != DVec3::ZERO || !self.has_color_texture);
-        let (mut color, mut transmit) = (diffuse.unwrap_or(Material::DEFAULT.color), self.transmit());
-        // Models 6 and 7 are glass, whatever `d` says.
-        if matches!(model, Some(6 | 7)) && transmit == 0.0 {
-            (transmit, color) = (1.0, self.filter.unwrap_or(DVec3::ONE));
-        }
-        // Light that passes takes on the colour, and black would pass none.
-        let is_clear = transmit > 0.0 && color == DVec3::ZERO;
-        let reflect = if matches!(model, Some(3 | 5 | 8)) { specular * (1.0 - transmit) } else { 0.0 };
-        let shininess = self.shininess.unwrap_or(Material::DEFAULT.shininess).clamp(0.0, MAX_BRIGHTNESS);
-        Material {
-            name: Some(self.name),
-            color: if is_clear { DVec3::ONE } else { color },
-            diffuse: if is_clear { 0.0 } else { 1.0 - transmit - reflect },
-            highlight: if matches!(model, Some(0 | 1)) || shininess == 0.0 { 0.0 } else { specular },
+        let plain = Material {
+            name: Some(self.name.clone()),
+            color: diffuse.unwrap_or(Material::DEFAULT.color),
+            highlight: if matches!(self.illumination, Some(0 | 1)) || shininess == 0.0 {
+                0.0
+            } else {
+                specular
+            },
             shininess,
-            reflect,
-            transmit,
-            ior: self
-                .ior
-                .filter(|&ior| ior >= 0.01 && !matches!(model, Some(0..=3 | 9)))
-                .unwrap_or(1.0)
-                .min(100.0),
-            metallic: 0.0,
+            ior: self.ior.filter(|&ior| ior >= 0.01).unwrap_or(1.0).min(100.0),
+            coverage: self.coverage(),
+            ..Material::DEFAULT
+        };
+        if let Some((transmit, color)) = self.glass(plain.ior) {
+            // Black would pass no light, so it stands for clear glass with no diffuse part.
+            let diffuse = if plain.color == DVec3::ZERO { 0.0 } else { 1.0 - transmit };
+            return Material { color, diffuse, transmit, coverage: 1.0, ..plain };
         }
+        if matches!(self.illumination, Some(3 | 5 | 8)) && specular > 0.0 {
+            // Blender writes a metal as a mirror, with its colour in `Kd`.
+            let metallic = (diffuse.unwrap_or_default().max_element() / METAL_BRIGHTNESS).min(1.0);
+            let reflect = specular.min(1.0 - metallic * METAL_DIFFUSE);
+            return Material { diffuse: 1.0 - reflect, reflect, metallic, ..plain };
+        }
+        plain
     }
 }

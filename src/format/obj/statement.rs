@@ -1,7 +1,8 @@
 //! The statements that OBJ and MTL files are made of: a keyword, and the rest of its line.
 
-use crate::error::{Error, Result};
-use crate::format::{Source, printable};
+use crate::error::Error;
+use crate::format::Source;
+use crate::format::source::MAX_MAGNITUDE;
 use crate::text::offset_in;
 
 #[derive(Clone, Copy)]
@@ -54,8 +55,9 @@ impl<'a> Statement<'a> {
         self.source.error(self.at(), cause)
     }
 
-    pub fn is_last(&self) -> bool {
-        self.source.text[self.offset(self.rest) + self.rest.len()..].trim_start().is_empty()
+    /// Whether the file ends within its line.
+    pub fn is_unfinished(&self) -> bool {
+        !self.rest.ends_with('\n')
     }
 
     /// Up to any comment.
@@ -74,25 +76,19 @@ impl<'a> Statement<'a> {
         let lines = text.trim().lines().map(|line| line.trim_end().trim_end_matches('\\'));
         lines.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
     }
+}
 
-    /// Its numbers, of which there must be one of the given `counts`, and how many there are.
-    pub fn numbers(&self, counts: &[usize]) -> Result<([f64; 8], usize)> {
-        let (mut numbers, mut count) = ([0.0; 8], 0);
-        for word in self.words() {
-            let at = self.offset(word);
-            let not_a_number = |_| {
-                self.source.error(
-                    at,
-                    format!("expected a number for `{}`, found `{}`", self.keyword, printable(word)),
-                )
-            };
-            numbers[count.min(7)] = self.source.checked_number(at, word.parse().map_err(not_a_number)?)?;
-            count += 1;
-        }
-        if counts.contains(&count) {
-            return Ok((numbers, count));
-        }
-        let wanted: Vec<String> = counts.iter().map(usize::to_string).collect();
-        Err(self.error(format!("`{}` needs {} numbers, not {count}", self.keyword, wanted.join(" or "))))
+/// The `words` as numbers, and how many there are, if that is one of `counts`.
+pub fn numbers<'a>(words: impl Iterator<Item = &'a str>, counts: &[usize]) -> Option<([f64; 4], usize)> {
+    let (mut numbers, mut count) = ([0.0; 4], 0);
+    for word in words {
+        *numbers.get_mut(count)? = number(word)?;
+        count += 1;
     }
+    counts.contains(&count).then_some((numbers, count))
+}
+
+/// None also for one that is not finite, or absurdly large.
+pub fn number(word: &str) -> Option<f64> {
+    word.parse().ok().filter(|number: &f64| number.abs() <= MAX_MAGNITUDE)
 }

@@ -156,7 +156,6 @@ fn read_material(value: Value<'_>) -> Result<Material> {
     // Glass is clear unless it says otherwise.
     let plain = if transmit > 0.0 { DVec3::ONE } else { default.color };
     Ok(Material {
-        name: None,
         color: table.optional("color", |value| value.color(1.0))?.unwrap_or(plain),
         diffuse: table.amount("diffuse", (1.0 - reflect - transmit).max(0.0), MAX_BRIGHTNESS)?,
         highlight: table.amount("highlight", default.highlight, MAX_BRIGHTNESS)?,
@@ -165,5 +164,6 @@ fn read_material(value: Value<'_>) -> Result<Material> {
         transmit,
         ior: table.optional("ior", |value| value.within(0.01, 100.0))?.unwrap_or(default.ior),
         metallic: table.amount("metallic", 0.0, 1.0)?,
+        ..default
     })
 }

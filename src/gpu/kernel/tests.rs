@@ -18,6 +18,8 @@ fn variants() -> Vec<Variant> {
         polygon_flags: layout::DROPS_X - 1,
         has_glass: true,
         has_mirrors: true,
+        has_dissolve: true,
+        has_forks: true,
         tuning: Tuning::default(),
         stack_size: 32,
         solids: SolidContents { step_kinds: 0xff, levels: 5, has_rotations: true, has_hexagons: true },

@@ -1,5 +1,9 @@
 //! OBJ and MTL files.
 
+mod bad_values;
+mod materials;
+mod sides;
+
 use glam::DVec3;
 use quadray::{Backend, InsideTest, RenderOptions, Scene, Show};
 
@@ -23,6 +27,11 @@ fn in_flat_light(folder: &Folder, keys: &str) -> Scene {
          [[object]]\ntype = 'mesh'\nfile = 'mesh.obj'\n{keys}"
     );
     load(folder, "scene.toml", &text)
+}
+
+#[track_caller]
+fn expect_warning(scene: &Scene, expected: &str) {
+    assert!(matches!(scene.warnings(), [only] if only.contains(expected)), "{:?}", scene.warnings());
 }
 
 fn at(x: f64, y: f64, show: Show) -> RenderOptions {
@@ -144,32 +153,50 @@ fn materials_come_from_libraries_whose_names_have_spaces_or_backslashes() {
 }
 
 #[test]
-fn transparency_and_highlights_come_from_the_library() {
+fn a_library_with_the_file_s_own_name_stands_in_for_a_missing_one() {
     let folder = Folder::new();
-    folder.write("mesh.obj", format!("mtllib a.mtl\n{SQUARE}usemtl a\nf 1 2 3 4\n"));
-    for opacity in
-        ["d 0.25", "Tr 0.75", "Tr 0.1\nd 0.25", "d 0.25\nNi 1.45\nillum 2", "illum 4\nTf .25 .25 .25"]
-    {
-        folder.write("a.mtl", format!("newmtl a\nKd 1 1 1\n{opacity}\n"));
-        expect_color(&in_flat_light(&folder, ""), [0.0, 0.0], [0.25, 0.25, 1.0]);
-    }
-    for (opaque, expected) in [
-        ("Kd 1 1 0\nTr 1\nillum 2", [1.0, 1.0, 0.0]),
-        ("Kd 1 1 0\nillum 4\nTf 1 1 1", [1.0, 1.0, 0.0]),
-        ("Kd 255 51 0", [1.0, 0.2, 0.0]),
+    folder.write("MESH.mtl", "newmtl paint\nKd 0.8 0.1 0.1\n");
+    folder.write("named.mtl", "newmtl paint\nKd 0 1 0\n");
+    let with = |lines: &str| {
+        folder.write("mesh.obj", format!("{lines}\n{SQUARE}f 1 2 3 4\n"));
+        in_flat_light(&folder, "")
+    };
+    for (lines, warning) in [
+        (
+            "mtllib old.mtl\nusemtl paint",
+            "mesh.obj:1:1: cannot find `old.mtl`; took the materials from `MESH.mtl`",
+        ),
+        ("usemtl paint", "took the materials from `MESH.mtl`, which no `mtllib` names"),
     ] {
-        folder.write("a.mtl", format!("newmtl a\n{opaque}\n"));
-        expect_color(&in_flat_light(&folder, ""), [0.0, 0.0], expected);
+        expect_warning(&with(lines), warning);
+        expect_color(&with(lines), [0.0, 0.0], [0.8, 0.1, 0.1]);
     }
-    let [textured, plain] = ["Kd 0 0 0\nmap_Kd a.png", ""].map(|lines| {
-        folder.write("a.mtl", format!("newmtl a\n{lines}\n"));
-        render(&in_flat_light(&folder, ""), Backend::Cpu, &at(0.0, 0.0, Show::Shaded))
-    });
-    assert!(textured == plain && plain.pixel(0, 0)[0] > 0.5);
-    let lit = "environment = { ambient = 0 }\nlight = [{ direction = [-0.6, 0, -0.8] }]\nobject = [{ type = 'mesh', file = 'mesh.obj' }]";
-    for (model, expected) in [(2, 0.5 * 0.8f64.powi(3)), (1, 0.0)] {
-        folder.write("a.mtl", format!("newmtl a\nKd 0 0 0\nKs 0.5 0.5 0.5\nNs 3\nillum {model}\n"));
-        expect_color(&load(&folder, "lit.toml", lit), [0.0, 0.0], [expected; 3]);
+    expect_color(&with("mtllib named.mtl\nusemtl paint"), [0.0, 0.0], [0.0, 1.0, 0.0]);
+    expect_warning(&with("mtllib old.mtl\nusemtl other"), "cannot find `old.mtl`, so its materials are grey");
+}
+
+#[test]
+fn the_sky_lies_where_the_up_flag_points() {
+    let speck = obj("v 0 0 0\nv 1e-3 0 0\nv 0 1e-3 0\nf 1 2 3\n");
+    let sky = |eye: [f64; 3], up: Option<[f64; 3]>, backend| {
+        let mut options = options([8, 8], Show::Shaded);
+        (options.eye, options.look_at, options.up) = (Some(eye), Some([0.0; 3]), up);
+        render(&speck, backend, &options)
+    };
+    for backend in BACKENDS {
+        // A quarter turn about x takes a view with y up to one with z up.
+        for [x, y, z] in [[0.0, 0.0, 9.0], [0.0, 0.0, -9.0], [0.0, 1.0, 9.0], [5.0, -2.0, 7.0]] {
+            let (upright, turned) =
+                (sky([x, y, z], None, backend), sky([x, -z, y], Some([0.0, 0.0, 1.0]), backend));
+            assert!(upright.pixel(4, 0)[2] > 1.5 * upright.pixel(4, 7)[2]);
+            assert_eq!(share_differing(&upright, &turned, 1e-5), 0.0, "{backend:?} from {x}, {y}, {z}");
+        }
+        // The upright axis of a level camera leaves the sky where it is.
+        let eye = [0.0, -3.0, 4.0];
+        assert_eq!(
+            share_differing(&sky(eye, None, backend), &sky(eye, Some([0.0, 0.8, 0.6]), backend), 1e-5),
+            0.0
+        );
     }
 }
 
@@ -187,8 +214,7 @@ fn what_is_missing_or_not_drawn_gets_one_warning() {
         ("l 1 2\np 1\nl 2 3", "skipped lines and points, which have no area (the first of 3)"),
         ("cstype bezier\ndeg 3\ncurv 0 1 1 2 3 4\nend", "skipped free-form curves"),
     ] {
-        let scene = load(&folder, "mesh.obj", &format!("{SQUARE}{lines}\nf 1 2 3\n"));
-        assert!(matches!(scene.warnings(), [only] if only.contains(expected)), "{:?}", scene.warnings());
+        expect_warning(&load(&folder, "mesh.obj", &format!("{SQUARE}{lines}\nf 1 2 3\n")), expected);
     }
 }
 
