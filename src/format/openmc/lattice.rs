@@ -2,6 +2,7 @@
 
 use glam::{DVec2, DVec3, UVec3};
 
+use super::endless;
 use super::xml::{Element, Field};
 use crate::error::Result;
 use crate::format::printable;
@@ -65,8 +66,11 @@ fn reading_order(grid: &Grid) -> Vec<usize> {
 
 fn rectangular_grid(element: Element<'_>) -> Result<Grid> {
     let mut counts = element.required("dimension")?.list(&[2, 3], Field::count)?;
-    let mut corner = element.required("lower_left")?.list(&[counts.len()], Field::length)?;
-    let mut pitch = element.required("pitch")?.list(&[counts.len()], Field::pitch)?;
+    let corner = element.required("lower_left")?.list(&[counts.len()], Ok)?;
+    let is_one_layer = counts.get(2) == Some(&1) && endless::is_centered(element);
+    let mut pitch = endless::pitches(element.required("pitch")?, counts.len(), is_one_layer)?;
+    let start = |(word, &pitch): (Field<'_>, &f64)| if pitch > 0.0 { word.length() } else { Ok(0.0) };
+    let mut corner: Vec<f64> = corner.into_iter().zip(&pitch).map(start).collect::<Result<_>>()?;
     counts.push(1);
     corner.push(0.0);
     pitch.push(0.0);
@@ -85,7 +89,7 @@ fn hexagonal_grid(element: Element<'_>) -> Result<Grid> {
     let layers = element.get("n_axial").map(Field::count).transpose()?;
     let extra = usize::from(layers.is_some());
     let mut center = element.required("center")?.list(&[2 + extra], Field::length)?;
-    let mut pitch = element.required("pitch")?.list(&[1 + extra], Field::pitch)?;
+    let mut pitch = endless::pitches(element.required("pitch")?, 1 + extra, layers == Some(1))?;
     center.push(0.0);
     pitch.push(0.0);
 

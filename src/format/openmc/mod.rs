@@ -1,24 +1,26 @@
-//! OpenMC's `geometry.xml` and `model.xml`. This file reads the whole and its cells.
+//! OpenMC's `geometry.xml` and `model.xml`. This file reads the whole, and joins its parts by their ids.
 
+mod content;
+mod endless;
 mod lattice;
+mod region;
 mod surface;
+mod tidy;
 mod xml;
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use glam::{DMat3, DVec3};
-
 use super::builder::Places;
-use super::equation::Mistake;
-use super::logic::{self, Token};
 use super::origin::beside;
 use super::warnings::Warnings;
 use super::{Source, printable, suggestion};
 use crate::error::{Error, Result};
-use crate::geometry::{Region, Transform};
-use crate::model::{Cell, Content, Fill, Model, Placement, Substance, SurfaceLabel, Universe, VOID};
+use crate::geometry::Region;
+use crate::model::{Cell, Model, Substance, SurfaceLabel, Universe};
 use crate::scene::{MAX_OBJECTS, Scene};
+use content::{Fillings, material_id};
+use region::Surfaces;
 use surface::Surface;
 use xml::{Element, Field};
 
@@ -60,7 +62,7 @@ pub fn model_in(folder: &Path) -> Result<PathBuf> {
 
 /// `folder` is where a `materials.xml` may be.
 pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
-    let plain = xml::without_comments(source)?;
+    let plain = tidy::tidied(source)?;
     let document = xml::parse(source, &plain)?;
     let root = Element { source, node: document.root_element() };
     let geometry = match root.name() {
@@ -102,7 +104,7 @@ fn material_names(materials: Element<'_>) -> HashMap<u32, String> {
 
 fn material_names_in(path: &Path) -> Result<HashMap<u32, String>> {
     let source = Source::from_file(path)?;
-    let plain = xml::without_comments(&source)?;
+    let plain = tidy::tidied(&source)?;
     Ok(material_names(Element { source: &source, node: xml::parse(&source, &plain)?.root_element() }))
 }
 
@@ -148,11 +150,22 @@ fn with_ids<'a>(elements: impl Iterator<Item = Element<'a>>, kind: &str) -> Resu
     elements.map(identify).collect()
 }
 
-fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<Model> {
-    let mut model = Model::default();
-    let mut reader = CellReader::default();
+fn read_surfaces<'a>(
+    geometry: Element<'a>,
+    model: &mut Model,
+    warnings: &mut Warnings,
+) -> Result<Surfaces<'a>> {
+    let mut surfaces = Surfaces::default();
     for (id, element) in with_ids(geometry.named("surface"), "surface")? {
         let is_boundary = surface::is_boundary(element)?;
+        if let Some(kind) = element.get("type").filter(|kind| kind.text.to_lowercase().ends_with("torus")) {
+            surfaces.tori.insert(id, kind);
+            continue;
+        }
+        if let Some(is_positive) = endless::side_of_surface(element) {
+            surfaces.positive_sides.insert(id, Region::constant(is_positive));
+            continue;
+        }
         let positive = match surface::read(element, id)? {
             Surface::Divides(implicit) => {
                 model.surfaces.push(implicit);
@@ -167,8 +180,14 @@ fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<Model> {
                 Region::constant(is_positive)
             }
         };
-        reader.positive_sides.insert(id, positive);
+        surfaces.positive_sides.insert(id, positive);
     }
+    Ok(surfaces)
+}
+
+fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<Model> {
+    let (mut model, mut fillings) = (Model::default(), Fillings::default());
+    let surfaces = read_surfaces(geometry, &mut model, warnings)?;
 
     let cells = with_ids(geometry.named("cell"), "cell")?;
     if cells.is_empty() || cells.len() > MAX_OBJECTS as usize {
@@ -178,7 +197,7 @@ fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<Model> {
     let (mut substances, mut universes) = (BTreeSet::new(), Vec::new());
     for (&(_, element), index) in cells.iter().zip(0..) {
         let id = element.get("universe").map_or(Ok(0), Field::id)?;
-        let universe = *reader.universes.entry(id).or_insert_with(|| {
+        let universe = *fillings.universes.entry(id).or_insert_with(|| {
             model.universes.push(Universe::new(id));
             model.universes.len() as u32 - 1
         });
@@ -189,7 +208,7 @@ fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<Model> {
         }
     }
     model.substances = substances.iter().map(|&id| Substance { id, name: None }).collect();
-    reader.substances = substances.into_iter().zip(0..).collect();
+    fillings.substances = substances.into_iter().zip(0..).collect();
 
     for (id, element) in with_ids(
         geometry.children().filter(|child| matches!(child.name(), "lattice" | "hex_lattice")),
@@ -202,15 +221,16 @@ fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<Model> {
                     field.text
                 ))
             };
-            reader.universes.get(&field.id()?).copied().ok_or_else(missing)
+            fillings.universes.get(&field.id()?).copied().ok_or_else(missing)
         };
         model.lattices.push(lattice::read(element, id, &universe)?);
-        reader.lattices.insert(id, model.lattices.len() as u32 - 1);
+        fillings.lattices.insert(id, model.lattices.len() as u32 - 1);
     }
     for (&(id, element), universe) in cells.iter().zip(universes) {
-        let region =
-            element.get("region").map_or(Ok(Region::EVERYTHING), |field| reader.region(field, id))?;
-        model.cells.push(Cell::new(id, element.label(), universe, region, reader.content(element, id)?));
+        let region = element
+            .get("region")
+            .map_or(Ok(Region::EVERYTHING), |field| surfaces.region(field, id, warnings))?;
+        model.cells.push(Cell::new(id, element.label(), universe, region, fillings.content(element, id)?));
     }
 
     let unused = model.prepare().map_err(|flaw| cells[flaw.cell as usize].1.error(flaw.cause))?;
@@ -222,125 +242,4 @@ fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<Model> {
         );
     }
     Ok(model)
-}
-
-/// None for void.
-fn material_id(word: Field<'_>) -> Result<Option<u32>> {
-    if word.text.eq_ignore_ascii_case("void") { Ok(None) } else { word.id().map(Some) }
-}
-
-/// What the ids in a cell stand for.
-#[derive(Default)]
-struct CellReader {
-    positive_sides: HashMap<u32, Region>,
-    universes: HashMap<u32, u32>,
-    lattices: HashMap<u32, u32>,
-    substances: BTreeMap<u32, u32>,
-}
-
-impl CellReader {
-    fn region(&self, field: Field<'_>, cell: u32) -> Result<Region> {
-        let (text, mut tokens, mut at) = (field.text, Vec::new(), 0);
-        while let Some(letter) = text[at..].chars().next() {
-            let mut length = letter.len_utf8();
-            let token = match letter {
-                '(' => Some(Token::Open),
-                ')' => Some(Token::Close),
-                '|' => Some(Token::Or),
-                '~' => Some(Token::Not),
-                '+' | '-' | '0'..='9' => {
-                    length += text[at + 1..].bytes().take_while(u8::is_ascii_digit).count();
-                    let digits = text[at..at + length].trim_start_matches(['+', '-']);
-                    let positive = digits
-                        .parse()
-                        .ok()
-                        .and_then(|id| self.positive_sides.get(&id))
-                        .ok_or_else(|| match digits {
-                            "" => field.error_at(at, format!("a surface's id must follow this `{letter}`")),
-                            _ => field.error_at(
-                                at,
-                                format!(
-                                    "cell {cell} uses surface {}, which is not defined",
-                                    printable(digits)
-                                ),
-                            ),
-                        })?;
-                    Some(Token::Operand(if letter == '-' {
-                        positive.clone().complement()
-                    } else {
-                        positive.clone()
-                    }))
-                }
-                _ if letter.is_whitespace() => None,
-                _ => {
-                    let letter = printable(&letter.to_string());
-                    return Err(field.error_at(
-                        at,
-                        format!("a region holds surface ids, `|`, `~` and parentheses, not `{letter}`"),
-                    ));
-                }
-            };
-            tokens.extend(token.map(|token| (at, token)));
-            at += length;
-        }
-        if tokens.is_empty() {
-            return Ok(Region::EVERYTHING);
-        }
-        logic::parse(tokens, text.len(), true).map_err(|Mistake { at, cause }| field.error_at(at, cause))
-    }
-
-    fn content(&self, element: Element<'_>, cell: u32) -> Result<Content> {
-        let [material, fill, translation, rotation] = ["material", "fill", "translation", "rotation"]
-            .map(|name| element.get(name).filter(|field| !field.text.is_empty()));
-        match (material, fill, translation.or(rotation)) {
-            (None, None, _) => Err(element.error(format!("cell {cell} needs `material` or `fill`"))),
-            (Some(_), Some(fill), _) => {
-                Err(fill.error(format!("cell {cell} has both `material` and `fill`")))
-            }
-            (Some(_), None, Some(moved)) => Err(moved
-                .error(format!("cell {cell} has a material; only a `fill` can be translated or rotated"))),
-            (Some(material), None, None) => {
-                let index = |word: Field<'_>| Ok(material_id(word)?.map_or(VOID, |id| self.substances[&id]));
-                let list: Vec<u32> = material.words().map(index).collect::<Result<_>>()?;
-                Ok(if let [only] = list[..] { Content::Substance(only) } else { Content::Listed(list) })
-            }
-            (None, Some(field), _) => {
-                let id = field.id()?;
-                let fill = self
-                    .universes
-                    .get(&id)
-                    .map(|&index| Fill::Universe(index))
-                    .or(self.lattices.get(&id).map(|&index| Fill::Lattice(index)));
-                Ok(Content::Filled(Placement {
-                    fill: fill.ok_or_else(|| {
-                        field.error(format!(
-                            "cell {cell} is filled with {id}, but there is no such universe or lattice"
-                        ))
-                    })?,
-                    translation: translation.map_or(Ok(DVec3::ZERO), |field| {
-                        field.list(&[3], Field::length).map(|xyz| DVec3::from_slice(&xyz))
-                    })?,
-                    rotation: rotation.map_or(Ok(DMat3::IDENTITY), read_rotation)?,
-                }))
-            }
-        }
-    }
-}
-
-/// Three angles in degrees, or a matrix by rows.
-fn read_rotation(field: Field<'_>) -> Result<DMat3> {
-    let numbers = field.list(&[3, 9], Field::number)?;
-    if numbers.len() == 3 {
-        // Rz(-ψ) Ry(-θ) Rx(-φ)
-        return Ok(Transform::new(DVec3::ONE, -DVec3::from_slice(&numbers), DVec3::ZERO)
-            .object_from_world()
-            .transpose());
-    }
-    let matrix = DMat3::from_cols_slice(&numbers).transpose();
-    if !(matrix * matrix.transpose()).abs_diff_eq(DMat3::IDENTITY, 0.02) {
-        return Err(field.error(
-            "these nine numbers are no rotation: the rows must have unit length and be square to each other",
-        ));
-    }
-    Ok(matrix)
 }

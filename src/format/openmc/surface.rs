@@ -50,12 +50,6 @@ pub fn is_boundary(element: Element<'_>) -> Result<bool> {
 pub fn read(element: Element<'_>, id: u32) -> Result<Surface> {
     let field = element.required("type")?;
     let kind = field.text.to_lowercase();
-    if kind.ends_with("torus") {
-        let name = printable(&kind);
-        return Err(field.error(format!(
-            "surface {id} is a torus ({name}), of degree 4; quadray draws planes and quadrics only"
-        )));
-    }
     if !TYPES.contains(&kind.as_str()) {
         return Err(field.error(format!(
             "unknown surface type `{}`; {}",

@@ -4,63 +4,12 @@ use std::fmt::Display;
 
 use roxmltree::{Document, Node, ParsingOptions};
 
+use super::tidy;
 use crate::error::{Error, Result};
 use crate::format::{Source, printable};
 use crate::text::offset_in;
 
-/// A model needs five. The parser's recursion must stay inside a thread's stack.
-const MAX_NESTING: usize = 64;
-
-/// The text with its comments and declaration blanked, and every byte still in its place.
-/// OpenMC's parser lets comments hold `--`, and lets them and blank lines precede the declaration.
-pub fn without_comments(source: &Source) -> Result<String> {
-    let text = &source.text;
-    let (mut plain, mut depth) = (String::with_capacity(text.len()), 0usize);
-    while let Some(offset) = text[plain.len()..].find('<') {
-        plain.push_str(&text[plain.len()..][..offset]);
-        let (at, rest) = (plain.len(), &text[plain.len()..]);
-        let length = |end: &str, what: &str| {
-            let found = rest[2..].find(end).map(|offset| 2 + offset + end.len());
-            found.ok_or_else(|| source.error(at, format!("this {what} is never closed")))
-        };
-        if rest.starts_with("<!--") || rest.starts_with("<?") {
-            let length =
-                if rest.starts_with("<?") { length("?>", "declaration")? } else { length("-->", "comment")? };
-            plain.extend(rest[..length].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
-        } else if rest.starts_with("<![CDATA[") {
-            plain.push_str(&rest[..length("]]>", "section")?]);
-        } else {
-            if rest.starts_with("</") {
-                depth = depth.saturating_sub(1);
-            } else if !rest.starts_with("<!") && !closes_itself(rest) {
-                depth += 1;
-            }
-            if depth > MAX_NESTING {
-                return Err(source.error(at, format!("elements can be nested at most {MAX_NESTING} deep")));
-            }
-            plain.push('<');
-        }
-    }
-    plain.push_str(&text[plain.len()..]);
-    Ok(plain)
-}
-
-/// Whether the tag at the start of `text` ends in `/>`.
-fn closes_itself(text: &str) -> bool {
-    let (mut quote, mut last) = (None, b'<');
-    for byte in text.bytes().skip(1) {
-        match (byte, quote) {
-            (b'<', _) | (b'>', None) => return byte == b'>' && last == b'/',
-            (b'"' | b'\'', None) => quote = Some(byte),
-            _ if quote == Some(byte) => quote = None,
-            _ => (),
-        }
-        last = byte;
-    }
-    false
-}
-
-/// `plain` is from `without_comments`.
+/// `plain` is the source as `tidied` made it.
 pub fn parse<'a>(source: &Source, plain: &'a str) -> Result<Document<'a>> {
     Document::parse_with_options(plain, ParsingOptions { allow_dtd: true, ..Default::default() }).map_err(
         |error| {
@@ -92,6 +41,8 @@ pub struct Element<'a> {
 #[derive(Clone, Copy)]
 pub struct Field<'a> {
     source: &'a Source,
+    /// All the text that was parsed.
+    plain: &'a str,
     name: &'a str,
     pub text: &'a str,
     pub at: usize,
@@ -136,7 +87,8 @@ impl<'a> Element<'a> {
             }
         };
         let start = text.len() - text.trim_start().len();
-        Some(Field { source: self.source, name, text: text.trim(), at: at + start })
+        let plain = self.node.document().input_text();
+        Some(Field { source: self.source, plain, name, text: text.trim(), at: at + start })
     }
 
     pub fn required(self, name: &'a str) -> Result<Field<'a>> {
@@ -144,7 +96,7 @@ impl<'a> Element<'a> {
     }
 
     pub fn label(self) -> Option<String> {
-        self.get("name").map(|name| name.text.to_owned()).filter(|name| !name.is_empty())
+        self.get("name").map(Field::as_written).filter(|name| !name.is_empty())
     }
 }
 
@@ -157,26 +109,42 @@ impl<'a> Field<'a> {
         self.source.error(self.at + offset, cause)
     }
 
+    pub fn as_written(self) -> String {
+        let at = self.plain.floor_char_boundary(self.at);
+        tidy::restored(self.text, &self.plain[at..], &self.source.text.as_bytes()[at..])
+    }
+
     fn needs(&self, what: &str) -> Error {
-        let found =
-            if self.text.is_empty() { "nothing".into() } else { format!("`{}`", printable(self.text)) };
+        let found = if self.text.is_empty() {
+            "nothing".into()
+        } else {
+            format!("`{}`", printable(&self.as_written()))
+        };
         self.error(format!("`{}` needs {what}, not {found}", self.name))
     }
 
+    /// Commas may part them too. But in a list with spaces, one between digits may be a decimal comma, so it
+    /// stays and is refused.
     pub fn words(self) -> impl Iterator<Item = Self> + Clone {
-        self.text.split_whitespace().map(move |text| Self {
+        let has_spaces = self.text.contains(char::is_whitespace);
+        let words =
+            self.text.split(move |letter: char| letter.is_whitespace() || (letter == ',' && !has_spaces));
+        words.map(|word| word.trim_matches(',')).filter(|word| !word.is_empty()).map(move |text| Self {
             text,
             at: self.at + offset_in(self.text, text),
             ..self
         })
     }
 
-    /// Decimal, also with zeros before it.
+    /// Decimal, also with zeros before it. OpenMC reads up to any point, so `2.0` is 2, but `1.2e1` is not 12.
     pub fn id(self) -> Result<u32> {
-        self.text
+        let digits = self.text.split_once('.').map_or(self.text, |parts| parts.0);
+        digits
             .parse()
             .ok()
-            .filter(|&id| id <= i32::MAX as u32)
+            .filter(|&id| {
+                id <= i32::MAX as u32 && (digits == self.text || self.text.parse() == Ok(f64::from(id)))
+            })
             .ok_or_else(|| self.needs("a whole number from 0 to 2147483647"))
     }
 
@@ -186,6 +154,11 @@ impl<'a> Field<'a> {
 
     pub fn number(self) -> Result<f64> {
         self.source.checked_number(self.at, self.text.parse().map_err(|_| self.needs("a number"))?)
+    }
+
+    /// For a number that may stand for "endless", and so be of any size.
+    pub fn unbounded(self) -> Result<f64> {
+        self.text.parse().ok().filter(|number: &f64| !number.is_nan()).ok_or_else(|| self.needs("a number"))
     }
 
     /// A coordinate, which both back ends must be able to compute with.

@@ -1,5 +1,6 @@
 //! What the reader takes, and what it refuses.
 
+use super::{expect_locations, model, plain_universes};
 use crate::support::*;
 
 const BALL: &str = "<surface id='1' type='sphere' coeffs='0 0 0 1'/>";
@@ -46,7 +47,8 @@ fn a_mistake_is_refused_with_its_place_and_cause() {
     let folder = Folder::new();
     for (body, message) in [
         (
-            "<surface id='2' type='y-torus' coeffs='0 0 0 3 1 1'/>".into(),
+            "<surface id='2' type='y-torus' coeffs='0 0 0 3 1 1'/><cell id='1' material='1' region='-2'/>"
+                .into(),
             "2:23: surface 2 is a torus (y-torus)",
         ),
         ("<dagmc_universe id='9' filename='a.h5m'/>".into(), "2:1: this is DAGMC geometry"),
@@ -98,6 +100,15 @@ fn a_mistake_is_refused_with_its_place_and_cause() {
         ),
         ("<cell id='1' material='1' region='(-1'/>".into(), "this `(` is never closed"),
         ("<cell id='1' material='1' region='-1 : 1'/>".into(), "not `:`"),
+        (
+            "<cell id='1' material='1' region='-1 & 1'/>".into(),
+            "2:38: a region holds surface ids, `|`, `~` and parentheses, not `&`",
+        ),
+        ("<cell id='1.5' material='1'/>".into(), "needs a whole number"),
+        ("<cell id='1.2e1' material='1'/>".into(), "needs a whole number"),
+        ("<cell id='1' name='a/>\n<cell id='2' material='1'/>".into(), "not well-formed XML"),
+        ("<surface id='2' type='sphere' coeffs='0 0 2,5'/>".into(), "needs a number, not `2,5`"),
+        ("<surface id='2' type='sphere' coeffs='1e50 0 0 1e50'/>".into(), "within 1e30 of 0"),
         ("<cell id='1' material='1' surfaces='-1'/>".into(), "rename it `region`"),
         ("<surface id='2' type='sphere' coeffs='0 0 0'/>".into(), "needs 4 numbers here, not 3"),
         ("<surface id='2' type='sphere' coeffs='0 0 nan 1'/>".into(), "must be finite"),
@@ -114,4 +125,110 @@ fn a_mistake_is_refused_with_its_place_and_cause() {
     folder
         .write("geometry.xml", format!("<geometry>{BALL}<cell id='1' material='1' regoin='-1'/></geometry>"));
     assert!(folder.run("info .").stderr.contains("unknown field `regoin`; did you mean `region`?"));
+}
+
+#[test]
+fn a_name_may_hold_what_xml_forbids() {
+    let folder = Folder::new();
+    for (written, meant) in [
+        ("name='fuel & clad'/>", "fuel & clad"),
+        ("name='T < 600 &amp; p > 1 <b> & é &#176;C'/>", "T < 600 & p > 1 <b> & é °C"),
+        ("name=\"R&D's &nbsp; <!-- \"/><!-- -->", "R&D's &nbsp; <!--"),
+        ("><name>a & b < c</name></material>", "a & b < c"),
+    ] {
+        let geometry =
+            format!("<geometry>{BALL}<cell id='1' name='a&b<\u{1}' material='7' region='-1'/></geometry>");
+        folder.write(
+            "model.xml",
+            format!("<model><materials><material id='7' {written}</materials>{geometry}</model> end"),
+        );
+        let outcome = folder.run("info .");
+        assert!(outcome.text().contains(meant) && outcome.stderr.is_empty(), "{}", outcome.text());
+    }
+}
+
+#[test]
+fn lists_may_have_commas_and_whole_numbers_a_point() {
+    for fields in [
+        "dimension='2 2' lower_left='-10 -10' pitch='10, 10' universes='1, 2,\n2, 1,'",
+        "dimension='2,2' lower_left='-10 , -10' pitch='10,10' universes='1,2,2,1'",
+        "dimension='2.0 2.' lower_left='-10 -10' pitch='10 10' universes='1.0 2.0 2.000e+00 1'",
+        "dimension='2 2 1' lower_left='-10 -10 -1e50' pitch='10 10 2e50' universes='1 2 2 1'",
+    ] {
+        let cells = plain_universes(2);
+        let scene = model(&format!(
+            "<geometry>{cells}<cell id='9.0' fill='5.0'/><lattice id='5' {fields}/></geometry>"
+        ));
+        assert_eq!(scene.warnings(), [""; 0]);
+        expect_locations(
+            &scene,
+            &[([-1.0, 1.0, 0.0], "1,1"), ([9.0, 1.0, 99.0], "2,2"), ([1.0, -1.0, 0.0], "1,1")],
+        );
+    }
+}
+
+#[test]
+fn a_layer_of_1e50_is_endless_and_keeps_its_centre() {
+    let scene = model(&format!(
+        "<geometry>{BALL}<cell id='1' universe='1' material='1' region='-1'/><cell id='2' universe='1' material='2' region='1'/>\
+        <cell id='3' fill='5'/><hex_lattice id='5' n_rings='1' n_axial='1' center='0 0 7' pitch='9 1e50' universes='1'/></geometry>"
+    ));
+    expect_locations(&scene, &[([0.0, 0.0, 7.0], "1,1"), ([0.0; 3], "2,2"), ([0.0, 0.0, -1e4], "2,2")]);
+}
+
+#[test]
+fn a_surface_at_1e50_bounds_nothing_and_an_unused_torus_does_no_harm() {
+    for (kind, coefficients, side) in [
+        ("z-plane", "1e50", "-2"),
+        ("x-plane", "-1.7976931348623157e308", "2"),
+        ("plane", "1 1 0 -1e100", "2"),
+        ("z-cylinder", "3 0 1e50", "-2"),
+        ("sphere", "0 0 0 1e99", "-2"),
+        ("sphere", "1e50 0 0 1", "2"),
+    ] {
+        let scene = model(&format!(
+            "<geometry>{BALL}<surface id='2' type='{kind}' coeffs='{coefficients}' boundary='vacuum'/>\
+            <surface id='3' type='z-torus' coeffs='0 0 0 5 1 1'/>\
+            <cell id='1' material='1' region='~{side}'/><cell id='2' material='2' region='-1 {side}'/></geometry>"
+        ));
+        assert_eq!(scene.warnings(), [""; 0]);
+        expect_locations(&scene, &[([0.0; 3], "2,2"), ([2.0, 0.0, 0.0], ",")]);
+    }
+}
+
+#[test]
+fn a_region_that_openmc_misreads_follows_the_rules_with_a_warning() {
+    type Rule = fn([bool; 3]) -> bool;
+    let cases: [(&str, Rule, Option<&str>); 11] = [
+        ("~(1 2 | 3)", |[x, y, z]| !(x && y || z), Some(":2:35: read this complement by the rules")),
+        ("1 ~(2 (3 | 1 -3))", |[x, y, _]| x && !y, Some(":2:37: read this complement by the rules")),
+        ("~~1", |[x, ..]| x, Some(":2:35: read `~~` as no complement")),
+        ("(1 | 2) 3 | -1 -2", |[x, y, z]| z || !x && !y, Some(":2:35: read this by the rules")),
+        ("-1 | ~(1 2) 3", |[x, y, z]| !x || !y && z, Some(":2:41: read this by the rules")),
+        ("((1 | 2) 3) | -1 -2", |[x, y, z]| z || !x && !y, None),
+        ("3 (1 | 2) | -1 -2", |[x, y, z]| z || !x && !y, None),
+        ("~((1 2) | 3)", |[x, y, z]| !(x && y || z), None),
+        ("~(~(1 2 | 3))", |[x, y, z]| x && y || z, None),
+        ("~(1 2) | 3 1", |[x, y, z]| !x || !y || z, None),
+        ("~(~1)", |[x, ..]| x, None),
+    ];
+    let planes: String = ["x", "y", "z"]
+        .iter()
+        .zip(1..)
+        .map(|(axis, id)| format!("<surface id='{id}' type='{axis}-plane' coeffs='0'/>"))
+        .collect();
+    for (region, rule, warning) in cases {
+        let scene =
+            model(&format!("<geometry>{planes}\n<cell id='1' material='1' region='{region}'/></geometry>"));
+        match (scene.warnings(), warning) {
+            ([], None) => (),
+            ([only], Some(warning)) if only.contains(warning) => (),
+            (found, _) => panic!("{region}: {found:?}"),
+        }
+        let octant = |bits: u8| {
+            let sides = [1, 2, 4].map(|bit| bits & bit != 0);
+            (sides.map(|side| if side { 1.0 } else { -1.0 }), if rule(sides) { "1,1" } else { "," })
+        };
+        expect_locations(&scene, &(0..8).map(octant).collect::<Vec<_>>());
+    }
 }
