@@ -40,7 +40,10 @@ fn polygon_has(polygon: Polygon, flag: u32) -> bool {
 fn polygon_hit(at: u32, reach: f32, ray: LocalRay, t_max: f32) -> Crossing {
     let polygon = load_polygon(at);
     let crossing = plane_hit(Plane(polygon.normal, polygon.offset), ray, t_max, polygon.warp);
-    if crossing.count == 0u || is_turned_away(polygon, ray.direction) {
+    if crossing.count == 0u {
+        return MISS;
+    }
+    if is_turned_away(polygon, ray.direction) {
         return MISS;
     }
     let point = point_at(ray, crossing.t);

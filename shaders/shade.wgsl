@@ -122,9 +122,10 @@ fn radiance(eye_ray: Ray, random: vec3f) -> vec3f {
                 count(COUNT_REFLECT, 1u);
                 if HAS_GLASS && scattered.refracted.depth != 0u {
                     count(COUNT_REFRACT, 1u);
-                    next = scattered.refracted;
+                    waiting[waiting_count] = scattered.refracted;
+                    waiting_count++;
                 }
-                if FORKS && next.depth != 0u {
+                if DISSOLVES && FORKS && next.depth != 0u {
                     waiting[waiting_count] = next;
                     waiting_count++;
                 }

@@ -79,7 +79,10 @@ impl Polygon {
     #[inline(always)]
     pub fn hit(&self, ray: &LocalRay, t_max: f64, wanted: InsideTest) -> Crossing {
         let crossing = self.plane.hit(ray, t_max, self.warp);
-        if crossing.count == 0 || self.is_turned_away(ray.direction) {
+        if crossing.count == 0 {
+            return Crossing::MISS;
+        }
+        if self.is_turned_away(ray.direction) {
             return Crossing::MISS;
         }
         let point = ray.point_at(crossing.t);
