@@ -20,8 +20,8 @@ struct CastRay {
 
 struct CastHit {
     normal: vec3f,
-    // MISSED or CUT_SHORT, or else the object's number.
-    object: u32,
+    // MISSED, or FIRST_OBJECT plus the object's number. It stays 0 unless the answer is whole.
+    outcome: u32,
     // The distance is their sum, which the host takes in f64.
     slide: f32,
     t: f32,
@@ -50,12 +50,11 @@ fn find_hits(@builtin(global_invocation_id) id: vec3u) {
         let header = load_header(link_address(hit.link));
         let normal = new_site(ray, hit, header).normal;
         let look = hit_look(hit, header);
-        result = CastHit(normal, look.object, hit.slide, hit.t, look.substance, look.material);
+        result = CastHit(normal, FIRST_OBJECT + look.object, hit.slide, hit.t, look.substance, look.material);
     }
-    if !loops_still_run(given.two) {
-        result.object = CUT_SHORT;
+    if loops_still_run(given.two) {
+        cast_hits[id.x] = result;
     }
-    cast_hits[id.x] = result;
 }
 
 // The scene is one solid, and a point is a ray with no direction.
@@ -69,9 +68,12 @@ fn find_cells(@builtin(global_invocation_id) id: vec3u) {
     begin_solid(point);
     let link = descend_steps(solid, point, restart(solid, 0.0));
 
-    var look = Look(MISSED, 0u, 0u);
+    var result = CastHit(vec3f(), MISSED, 0.0, 0.0, 0u, 0u);
     if link != EMPTY {
-        look = load_look(link_address(link));
+        let look = load_look(link_address(link));
+        result = CastHit(vec3f(), FIRST_OBJECT + look.object, 0.0, 0.0, look.substance, 0u);
     }
-    cast_hits[id.x] = CastHit(vec3f(), select(CUT_SHORT, look.object, loops_still_run(given.two)), 0.0, 0.0, look.substance, 0u);
+    if loops_still_run(given.two) {
+        cast_hits[id.x] = result;
+    }
 }

@@ -1,8 +1,12 @@
 // Turns the kernel's sums into sRGB colours for the screen. The twin of `Picture::display`.
 
 struct Conversion {
-    first_block: u32,
-    blocks_across: u32,
+    // The blocks are a run of the scattered order.
+    grid: vec2u,
+    scatter_steps: vec2u,
+    first_place: u32,
+    // How many samples each of their pixels should have by now.
+    samples_done: u32,
     // The sums are shares of a mean over this many samples.
     samples: f32,
     show: u32,
@@ -19,16 +23,22 @@ struct PixelSum {
 @group(0) @binding(0) var<storage, read> conversion: Conversion;
 @group(0) @binding(1) var<storage, read> sums: array<PixelSum>;
 @group(0) @binding(2) var picture: texture_storage_2d<rgba8unorm, write>;
+// For each block, the number of its pixels that were shown with all their samples.
+@group(0) @binding(3) var<storage, read_write> pixels_shown: array<atomic<u32>>;
 
 @compute @workgroup_size(BLOCK_SIDE, BLOCK_SIDE)
 fn convert(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) within: vec3u) {
-    let block = conversion.first_block + group.x;
-    let pixel = vec2u(block % conversion.blocks_across, block / conversion.blocks_across) * BLOCK_SIDE + within.xy;
-    let sum = sums[(block * BLOCK_SIDE + within.y) * BLOCK_SIDE + within.x];
-    let mean = sum.value * (conversion.samples / f32(max(sum.samples_done, 1u)));
+    let place = conversion.first_place + group.x;
+    let pixel = scattered_block(place, conversion.grid, conversion.scatter_steps) * BLOCK_SIDE + within.xy;
+    let sum = sums[(place * BLOCK_SIDE + within.y) * BLOCK_SIDE + within.x];
+    if sum.samples_done != conversion.samples_done {
+        return;
+    }
     if all(pixel < textureDimensions(picture)) {
+        let mean = sum.value * (conversion.samples / f32(sum.samples_done));
         textureStore(picture, pixel, vec4f(display(mean), 1.0));
     }
+    atomicAdd(&pixels_shown[group.x], 1u);
 }
 
 fn display(pixel: vec3f) -> vec3f {

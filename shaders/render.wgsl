@@ -30,26 +30,29 @@ struct Frame {
     region_end: vec2u,
     sample_index: u32,
     sample_weight: f32,
-    // Blocks are numbered row by row over those that touch the region.
-    first_block: u32,
-    blocks_across: u32,
+    // The tile: a run of the scattered order of the blocks that touch the region.
+    first_place: u32,
+    block_count: u32,
     // Where in `sums` the first block goes, in blocks.
     first_slot: u32,
     // Always 2, but the compiler must not know it.
     two: u32,
     detail: u32,
     cut_count: u32,
-    block_count: u32,
+    // The numbers of columns and rows of blocks.
+    grid: vec2u,
+    scatter_steps: vec2u,
     // The strength of a light from straight behind the camera, which casts no shadows.
     headlight: f32,
-    gap: vec2u,
+    gap_1: u32,
+    gap_2: vec2u,
     // Each removes the points x with xyz·x + w > 0.
     cuts: array<vec4f, MAX_CUTS>,
 }
 
 struct PixelSum {
     value: vec3f,
-    // Falls behind the sample index, for good, if the driver cuts a sample short.
+    // Falls behind the sample index, for good, if the driver skips a sample or cuts it short.
     samples_done: u32,
 }
 
@@ -57,8 +60,8 @@ struct PixelSum {
 @group(0) @binding(0) var<storage, read> frame: Frame;
 @group(0) @binding(1) var<storage, read> lights: array<Light>;
 @group(0) @binding(2) var<storage, read_write> sums: array<PixelSum>;
-// Each total is a low word, then a high word. The last word is set if a sample is cut short.
-@group(0) @binding(3) var<storage, read_write> totals: array<atomic<u32>, 2 * COUNTERS + 1>;
+// Each total is a low word, then a high word.
+@group(0) @binding(3) var<storage, read_write> totals: array<atomic<u32>, 2 * COUNTERS>;
 
 var<private> counts: array<u32, COUNTERS>;
 
@@ -93,12 +96,10 @@ fn add_counts_to_totals() {
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
-fn render(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) index: u32) {
-    // Lavapipe gives each thread one row of workgroups. Dealing the blocks out evens their work.
-    let invocation = (group.x * groups.y + group.y) * WORKGROUP_SIZE + index;
-    let place = invocation / (BLOCK_SIDE * BLOCK_SIDE);
-    let lane = invocation % (BLOCK_SIDE * BLOCK_SIDE);
-    if place >= frame.block_count {
+fn render(@builtin(global_invocation_id) id: vec3u) {
+    let block = id.x / (BLOCK_SIDE * BLOCK_SIDE);
+    let lane = id.x % (BLOCK_SIDE * BLOCK_SIDE);
+    if block >= frame.block_count {
         return;
     }
     // Neighbouring lanes share their branches best if they form a square: lanes go in Z order.
@@ -108,24 +109,16 @@ fn render(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: 
     );
     // Blocks lie on the whole picture's grid and are traced whole, so a pixel has the same
     // neighbours, and the same share of the loop limit, in any region.
-    let block = frame.first_block + place;
     let first = frame.region_start / BLOCK_SIDE;
-    let row = block / frame.blocks_across;
-    let pixel = (first + vec2u(block - row * frame.blocks_across, row)) * BLOCK_SIDE + within;
-    let slot = ((frame.first_slot + place) * BLOCK_SIDE + within.y) * BLOCK_SIDE + within.x;
-
-    var sum = PixelSum();
-    if frame.sample_index > 0u {
-        sum = sums[slot];
-    }
+    let pixel = (first + scattered_block(frame.first_place + block, frame.grid, frame.scatter_steps)) * BLOCK_SIDE + within;
     let value = trace_sample(pixel);
+
+    let slot = ((frame.first_slot + block) * BLOCK_SIDE + within.y) * BLOCK_SIDE + within.x;
+    let sum = sums[slot];
     if sum.samples_done == frame.sample_index && loops_still_run(frame.two) {
-        sum = PixelSum(sum.value + frame.sample_weight * value, sum.samples_done + 1u);
+        sums[slot] = PixelSum(sum.value + frame.sample_weight * value, sum.samples_done + 1u);
         if COUNTS && all(pixel >= frame.region_start) && all(pixel < frame.region_end) {
             add_counts_to_totals();
         }
-    } else {
-        atomicStore(&totals[2u * COUNTERS], 1u);
     }
-    sums[slot] = sum;
 }

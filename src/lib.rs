@@ -27,6 +27,8 @@
 // Each module imports only from those above it.
 mod error;
 
+mod panics;
+
 mod text;
 
 mod number;

@@ -42,6 +42,13 @@ pub struct RendererOptions {
     pub fetch: Fetch,
 }
 
+impl RendererOptions {
+    /// Whether the CPU may take over from a device that fails.
+    pub(crate) fn may_fall_back(&self) -> bool {
+        self.backend == Backend::Auto && self.adapter.is_none()
+    }
+}
+
 /// A scene with its hierarchy built and its back end chosen.
 pub struct Renderer {
     scene: Scene,
@@ -61,7 +68,7 @@ pub struct Renderer {
 pub(crate) struct Stats {
     pub seconds: Seconds,
     pub counts: Counts,
-    /// Pixels that the CPU drew for the kernel: those that the driver cut short, or a whole close-up.
+    /// Pixels that the CPU drew for the kernel: those that the driver skipped or cut short, or a whole close-up.
     pub cpu_finished_pixels: usize,
     /// By the device's own clock, if that was asked for and works.
     pub device_seconds: Option<f64>,
@@ -89,7 +96,7 @@ impl Renderer {
     /// # Errors
     /// [`Error::Device`] if the options ask for an adapter and there is none.
     pub fn new(scene: &Scene, options: &RendererOptions) -> Result<Self, Error> {
-        let may_fall_back = options.backend == Backend::Auto && options.adapter.is_none();
+        let may_fall_back = options.may_fall_back();
         let mut notes = Vec::new();
         let gpu = match options.backend {
             Backend::Cpu => None,
@@ -237,6 +244,10 @@ impl Renderer {
         Oracle { scene: &self.scene, bvh: &self.bvh, inside_test: self.inside_test }
     }
 
+    pub(crate) fn falling_back(self, may_fall_back: bool) -> Self {
+        Self { may_fall_back, ..self }
+    }
+
     pub(crate) fn with_shaders(mut self, shaders: Shaders) -> Self {
         if let Some(tracer) = &mut self.gpu {
             tracer.shaders = shaders;
@@ -251,7 +262,7 @@ impl Renderer {
         self
     }
 
-    /// None if the work is the CPU's to do. `work` also says how many `items` the driver cut short.
+    /// None if the work is the CPU's to do. `work` also says how many `items` the kernel did not mark done.
     fn try_gpu<T>(
         &mut self,
         items: &str,

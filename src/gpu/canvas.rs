@@ -11,11 +11,15 @@ use super::frame::{Blocks, frame_record};
 use super::kernel::display_source;
 use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, Conversion, Frame, PixelSum};
 use super::memory::{group, group_layout, storage_binding};
+use super::pace::MAX_TILE_BLOCKS;
 use crate::cpu::{Oracle, Walker, trace_sample};
 use crate::error::Result;
 use crate::job::Job;
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+
+/// A device that skips the same work this often is given up.
+const MAX_ATTEMPTS: usize = 3;
 
 /// The compiled `display.wgsl`.
 pub struct Converter {
@@ -30,7 +34,10 @@ impl Converter {
             format: FORMAT,
             view_dimension: wgpu::TextureViewDimension::D2,
         };
-        let layout = group_layout(gpu, [storage_binding(true), storage_binding(true), picture]);
+        let layout = group_layout(
+            gpu,
+            [storage_binding(true), storage_binding(true), picture, storage_binding(false)],
+        );
         Self { gpu: gpu.clone(), pipeline: gpu.pipeline("convert", &display_source(), &[&layout]) }
     }
 
@@ -43,6 +50,7 @@ impl Converter {
     }
 }
 
+/// It is traced in passes, each of which adds one sample to every block, in the scattered order.
 pub struct Canvas<'a> {
     converter: &'a Converter,
     job: &'a Job,
@@ -50,9 +58,11 @@ pub struct Canvas<'a> {
     /// None if the oracle does all the tracing.
     kernel: Option<(Kernel, Bindings)>,
     sums: wgpu::Buffer,
-    conversion: wgpu::Buffer,
-    group: wgpu::BindGroup,
-    /// sRGB values, in a format that does not decode them.
+    /// The sample that this pass adds.
+    sample: usize,
+    /// The places of the blocks that have that sample, and do not show it yet.
+    waiting: Range<u32>,
+    /// sRGB values, in a format that does not decode them. It is transparent where nothing is traced yet.
     pub texture: wgpu::TextureView,
 }
 
@@ -60,21 +70,14 @@ impl<'a> Canvas<'a> {
     pub fn new(converter: &'a Converter, kernel: Option<Kernel>, job: &'a Job) -> Self {
         let gpu = &converter.gpu;
         let blocks = Blocks::of(job.region);
-        let sums = sums_buffer(gpu, blocks.count);
-        let conversion = gpu.storage("conversion", bytemuck::bytes_of(&Conversion::default()));
+        let sums = sums_buffer(gpu, blocks.order.count());
         let usage = wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::TEXTURE_BINDING;
         let texture = gpu.texture("canvas", job.view.size, FORMAT, usage).create_view(&Default::default());
-        let resources = [
-            conversion.as_entire_binding(),
-            sums.as_entire_binding(),
-            wgpu::BindingResource::TextureView(&texture),
-        ];
-        let group = group(gpu, &converter.pipeline.get_bind_group_layout(0), resources);
         let kernel = kernel.map(|kernel| {
             let bindings = Bindings::new(&kernel, job, sums.clone());
             (kernel, bindings)
         });
-        Self { converter, job, blocks, kernel, sums, conversion, group, texture }
+        Self { converter, job, blocks, kernel, sums, sample: 0, waiting: 0..0, texture }
     }
 
     pub fn gpu(&self) -> &Gpu {
@@ -85,43 +88,62 @@ impl<'a> Canvas<'a> {
         self.kernel.is_none()
     }
 
-    pub fn block_count(&self) -> u32 {
-        self.blocks.count
+    /// How many samples of every pixel the texture shows.
+    pub fn samples_shown(&self) -> usize {
+        self.sample
     }
 
-    /// How many whole rows of pixels the blocks before `block` cover.
-    pub fn rows_before(&self, block: u32) -> u32 {
-        (block / self.blocks.across * BLOCK_SIDE).min(self.job.view.size[1])
+    /// How many passes have been traced, with the share of this one.
+    pub fn passes(&self) -> f64 {
+        self.sample as f64 + f64::from(self.waiting.end) / f64::from(self.blocks.order.count())
     }
 
-    /// Adds one sample to a tile, and waits until the texture shows it.
-    pub fn trace(&self, oracle: Oracle<'_>, tile: Range<u32>, sample: usize) -> Result<()> {
-        let gpu = &self.converter.gpu;
-        if let Some((kernel, bindings)) = &self.kernel {
-            let frame = Frame {
-                first_slot: tile.start,
-                ..frame_record(self.job, &kernel.space, kernel.start, sample, tile.start)
-            };
-            kernel.submit(bindings, frame, tile.len() as u32, None);
-            self.convert(&tile);
-            if !bindings.take_cut_short(gpu)? {
+    /// The places of the blocks that this pass has yet to trace. Once there are none, `show` begins the next.
+    pub fn rest_of_pass(&self) -> Range<u32> {
+        self.waiting.end..self.blocks.order.count()
+    }
+
+    /// Traces a tile from the start of `rest_of_pass`, and waits for it.
+    pub fn trace(&mut self, oracle: Oracle<'_>, tile: &Range<u32>) -> Result<()> {
+        self.waiting.end = tile.end;
+        let Some((kernel, bindings)) = &self.kernel else { return self.catch_up(oracle, tile) };
+        let frame = frame_record(self.job, &kernel.space, kernel.start, self.sample);
+        self.gpu().wait(kernel.submit(bindings, Frame { first_slot: tile.start, ..frame }, tile, None))
+    }
+
+    /// Makes the texture show all that has been traced.
+    pub fn show(&mut self, oracle: Oracle<'_>) -> Result<()> {
+        while !self.waiting.is_empty() {
+            let tile = self.waiting.start..self.waiting.end.min(self.waiting.start + MAX_TILE_BLOCKS);
+            self.show_tile(oracle, &tile)?;
+            self.waiting.start = tile.end;
+        }
+        if self.rest_of_pass().is_empty() {
+            (self.sample, self.waiting) = (self.sample + 1, 0..0);
+        }
+        Ok(())
+    }
+
+    fn show_tile(&self, oracle: Oracle<'_>, tile: &Range<u32>) -> Result<()> {
+        for _ in 0..MAX_ATTEMPTS {
+            if self.convert(tile)? {
                 return Ok(());
             }
+            self.catch_up(oracle, tile)?;
         }
-        self.catch_up(oracle, &tile, sample)?;
-        gpu.wait(self.convert(&tile))
+        Err(self.gpu().fail("it keeps skipping work"))
     }
 
-    /// Has the oracle trace `sample` for the pixels that lack it.
-    fn catch_up(&self, oracle: Oracle<'_>, tile: &Range<u32>, sample: usize) -> Result<()> {
-        let (gpu, job) = (&self.converter.gpu, self.job);
+    /// Has the oracle trace this pass's sample for the pixels that lack it.
+    fn catch_up(&self, oracle: Oracle<'_>, tile: &Range<u32>) -> Result<()> {
+        let (gpu, job, sample) = (&self.converter.gpu, self.job, self.sample);
         let pixels = tile.start as usize * BLOCK_PIXELS..tile.end as usize * BLOCK_PIXELS;
         let mut sums: Vec<PixelSum> = gpu.read(&self.sums, pixels.clone())?;
-        sums.par_chunks_mut(BLOCK_PIXELS).zip(tile.clone()).for_each(|(sums, block)| {
+        sums.par_chunks_mut(BLOCK_PIXELS).zip(tile.clone()).for_each(|(sums, place)| {
             let mut walker = Walker::new(oracle);
             for (sum, pixel) in sums
                 .iter_mut()
-                .zip(self.blocks.pixels(block))
+                .zip(self.blocks.pixels(place))
                 .filter(|(sum, _)| sum.samples_done as usize == sample)
             {
                 let value: Vec3 = trace_sample(&mut walker, job, pixel, sample).as_vec3();
@@ -139,17 +161,31 @@ impl<'a> Canvas<'a> {
         Ok(())
     }
 
-    fn convert(&self, tile: &Range<u32>) -> wgpu::SubmissionIndex {
+    /// Whether every pixel of the tile had this pass's sample, and now shows it.
+    fn convert(&self, tile: &Range<u32>) -> Result<bool> {
         let conversion = Conversion {
-            first_block: tile.start,
-            blocks_across: self.blocks.across,
+            scatter_steps: self.blocks.order.steps,
+            first_place: tile.start,
+            grid: self.blocks.order.grid,
+            samples_done: self.sample as u32 + 1,
             samples: self.job.samples.len() as f32,
             show: self.job.show as u32,
             near: self.job.depth_range.0 as f32,
             far: self.job.depth_range.1 as f32,
         };
-        let gpu = &self.converter.gpu;
-        gpu.queue.write_buffer(&self.conversion, 0, bytemuck::bytes_of(&conversion));
-        gpu.dispatch(&self.converter.pipeline, &[&self.group], [tile.len() as u32, 1], None)
+        let Converter { gpu, pipeline } = self.converter;
+        let conversion = gpu.storage("conversion", bytemuck::bytes_of(&conversion));
+        let pixels_shown = gpu.results("pixels shown", tile.len() * size_of::<u32>());
+        let resources = [
+            conversion.as_entire_binding(),
+            self.sums.as_entire_binding(),
+            wgpu::BindingResource::TextureView(&self.texture),
+            pixels_shown.as_entire_binding(),
+        ];
+        let group = group(gpu, &pipeline.get_bind_group_layout(0), resources);
+        gpu.dispatch(pipeline, &[&group], tile.len() as u32, None);
+        gpu.read_with(&pixels_shown, 0..tile.len(), |counts: &[u32]| {
+            counts.iter().all(|&count| count as usize == BLOCK_PIXELS)
+        })
     }
 }

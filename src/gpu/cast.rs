@@ -1,18 +1,20 @@
-//! Runs the kernel over a list of rays or points, in batches sized by measured time.
+//! Runs the kernel over a list of rays or points, a tile of blocks at a time.
 
 use std::time::Instant;
 
 use bytemuck::Zeroable;
-use glam::DVec3;
+use glam::{DVec3, UVec2};
 
 use super::device::Gpu;
-use super::dispatch::{FIRST_TILE_BLOCKS, Kernel, next_tile_blocks};
-use super::layout::{BLOCK_PIXELS, CUT_SHORT, CastHit, CastRay, FAR, MISSED, split};
+use super::dispatch::Kernel;
+use super::layout::{BLOCK_PIXELS, CastHit, CastRay, FAR, FIRST_OBJECT, MISSED, NOT_DONE, split};
 use super::memory::{group_from, group_layout_from, storage_binding};
+use super::pace::Pace;
 use super::pack::MATERIAL_WORDS;
+use super::scatter::Scatter;
 use crate::bvh::Space;
 use crate::cast::{Hit, Location};
-use crate::cpu::{Oracle, Walker};
+use crate::cpu::Oracle;
 use crate::error::Result;
 use crate::geometry::{Bounds, Kept, Plane, Ray};
 
@@ -27,52 +29,64 @@ pub fn layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
 }
 
 impl Kernel {
-    /// Each ray's first hit, and the number of rays that the driver cut short and the oracle finished.
+    /// Each ray's first hit, and the number of rays that the kernel left for the oracle to finish.
     pub fn cast(&self, oracle: Oracle<'_>, rays: &[Ray]) -> Result<(Vec<Option<Hit>>, usize)> {
-        let (scene, mut walker) = (oracle.scene, Walker::new(oracle));
+        let scene = oracle.scene;
         let skip = |ray: &Ray| empty_stretch(ray, oracle.bvh.bounds, &scene.cuts);
         let record = |ray: &Ray| ray_record(ray, skip(ray), &scene.cuts, &self.space);
-        self.work_through(rays, record, |ray, found| match found.object {
-            MISSED => None,
-            CUT_SHORT => walker.cast(ray),
-            object => Some(Hit {
+        let answer = |ray: &Ray, object: u32, found: CastHit| {
+            Some(Hit {
                 t: skip(ray) + (f64::from(found.slide) + f64::from(found.t)) * self.space.unit,
                 object,
                 normal: found.normal.as_dvec3().normalize_or(-ray.direction).into(),
                 location: scene.location(object, found.substance),
                 material: (found.material - self.first_material) / MATERIAL_WORDS as u32,
-            }),
-        })
+            })
+        };
+        self.work_through(rays, record, answer, |rays| oracle.cast(rays))
     }
 
     /// The same for the cell at each point, in a model's census.
     pub fn locate(&self, oracle: Oracle<'_>, points: &[DVec3]) -> Result<(Vec<Option<Location>>, usize)> {
         let record = |&point: &DVec3| ray_record(&Ray::new(point, DVec3::ZERO), 0.0, &[], &self.space);
-        self.work_through(points, record, |&point, found| match found.object {
-            MISSED => None,
-            CUT_SHORT => oracle.locate(&[point])[0],
-            object => oracle.scene.location(object, found.substance),
-        })
+        let answer = |_: &DVec3, object: u32, found: CastHit| oracle.scene.location(object, found.substance);
+        self.work_through(points, record, answer, |points| oracle.locate(points))
     }
 
-    fn work_through<T, U>(
+    /// `answer` gets each item for which the kernel found an object, and `finish` all that it did not mark done.
+    fn work_through<T: Copy, U: Copy>(
         &self,
         items: &[T],
         record: impl Fn(&T) -> CastRay,
-        mut answer: impl FnMut(&T, CastHit) -> U,
-    ) -> Result<(Vec<U>, usize)> {
-        let (mut answers, mut cut_short) = (Vec::with_capacity(items.len()), 0);
-        let mut blocks = FIRST_TILE_BLOCKS;
-        while answers.len() < items.len() {
-            let batch =
-                &items[answers.len()..items.len().min(answers.len() + blocks as usize * BLOCK_PIXELS)];
-            let (records, started) = (batch.iter().map(&record).collect(), Instant::now());
+        answer: impl Fn(&T, u32, CastHit) -> Option<U>,
+        finish: impl FnOnce(&[T]) -> Vec<Option<U>>,
+    ) -> Result<(Vec<Option<U>>, usize)> {
+        let order = Scatter::new(UVec2::new(items.len().div_ceil(BLOCK_PIXELS) as u32, 1));
+        let indices_in_block = |place: u32| {
+            let first = order.scattered_block(place).x as usize * BLOCK_PIXELS;
+            first..items.len().min(first + BLOCK_PIXELS)
+        };
+        let (mut answers, mut unfinished) = (vec![None; items.len()], Vec::new());
+        let (mut pace, mut first) = (Pace::HEADLESS, 0);
+        while first < order.count() {
+            let tile = pace.next_tile(first..order.count());
+            let indices: Vec<usize> = tile.clone().flat_map(indices_in_block).collect();
+            let (records, started) =
+                (indices.iter().map(|&index| record(&items[index])).collect(), Instant::now());
             let found = self.cast_records(records)?;
-            blocks = next_tile_blocks(blocks, started.elapsed());
-            cut_short += found.iter().filter(|found| found.object == CUT_SHORT).count();
-            answers.extend(batch.iter().zip(found).map(|(item, found)| answer(item, found)));
+            pace.record(&tile, started.elapsed());
+            for (index, found) in indices.into_iter().zip(found) {
+                match found.outcome {
+                    NOT_DONE => unfinished.push(index),
+                    MISSED => (),
+                    outcome => answers[index] = answer(&items[index], outcome - FIRST_OBJECT, found),
+                }
+            }
+            first = tile.end;
         }
-        Ok((answers, cut_short))
+        let finished = finish(&unfinished.iter().map(|&index| items[index]).collect::<Vec<_>>());
+        unfinished.iter().zip(finished).for_each(|(&index, answer)| answers[index] = answer);
+        Ok((answers, unfinished.len()))
     }
 
     fn cast_records(&self, mut records: Vec<CastRay>) -> Result<Vec<CastHit>> {
@@ -83,16 +97,10 @@ impl Kernel {
             records.last().copied().unwrap_or(CastRay::zeroed()),
         );
         let rays = gpu.storage("rays", bytemuck::cast_slice(&records));
-        let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC;
-        let hits = gpu.buffer("hits", records.len() * size_of::<CastHit>(), usage);
+        let hits = gpu.results("hits", records.len() * size_of::<CastHit>());
         let resources = [rays.as_entire_binding(), hits.as_entire_binding()];
         let group = group_from(gpu, &self.pipeline.get_bind_group_layout(0), FIRST_BINDING, resources);
-        gpu.dispatch(
-            &self.pipeline,
-            &[&group, &self.scene],
-            [(records.len() / BLOCK_PIXELS) as u32, 1],
-            None,
-        );
+        gpu.dispatch(&self.pipeline, &[&group, &self.scene], (records.len() / BLOCK_PIXELS) as u32, None);
         gpu.read(&hits, 0..count)
     }
 }

@@ -4,6 +4,19 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::error::{Error, Result};
+use crate::panics::quietly;
+
+/// What to do where no adapter will serve.
+pub const DRIVER_ADVICE: &str = if cfg!(target_os = "macos") {
+    "quadray needs Metal, which comes with macOS but which a virtual machine may lack"
+} else if cfg!(windows) {
+    "install your GPU maker's driver for Vulkan or Direct3D 12"
+} else {
+    "install a Vulkan driver, such as Mesa's, which needs no GPU: on Debian and Ubuntu, the packages \
+     mesa-vulkan-drivers and libvulkan1"
+};
+
+const LOST: &str = "the device was lost";
 
 /// An open device.
 #[derive(Clone)]
@@ -70,7 +83,7 @@ pub fn choose_adapter(adapters: Vec<wgpu::Adapter>, name: Option<&str>) -> Resul
             Some(name) if !names.is_empty() => {
                 format!("no adapter's name contains `{name}`; the adapters are: {}", names.join(", "))
             }
-            _ => "no GPU adapter was found; install a Vulkan, Metal or Direct3D 12 driver".into(),
+            _ => format!("no GPU adapter was found; {DRIVER_ADVICE}"),
         })
     })
 }
@@ -105,7 +118,7 @@ impl Gpu {
             on_error.get_or_init(|| error.to_string());
         }));
         device.set_device_lost_callback(move |_, message| {
-            on_loss.get_or_init(|| format!("the device was lost: {message}"));
+            on_loss.get_or_init(|| format!("{LOST}: {message}").trim_end_matches([':', ' ']).into());
         });
         Ok(Self { device, queue, info, failure, gate: Arc::default() })
     }
@@ -141,6 +154,17 @@ impl Gpu {
         Error::Device(format!("{} failed: {}", self.info.name, cause.trim()))
     }
 
+    /// Gives the device up: every `check` fails from now on.
+    pub fn fail(&self, cause: impl std::fmt::Display) -> Error {
+        self.error(self.failure.get_or_init(|| cause.to_string()))
+    }
+
+    /// For the calls of wgpu and egui that panic once the device is lost.
+    pub fn surviving_loss<T>(&self, work: impl FnOnce() -> T) -> Result<T> {
+        // wgpu's message ends with its first cause.
+        quietly(work).map_err(|message| self.fail(message.trim().lines().last().unwrap_or_default()))
+    }
+
     /// Fails if anything has gone wrong on the device so far.
     pub fn check(&self) -> Result<()> {
         self.failure.get().map_or(Ok(()), |cause| Err(self.error(cause)))
@@ -156,12 +180,12 @@ impl Gpu {
         self.exclusively(|| self.queue.submit(commands))
     }
 
-    /// Submits some rows of workgroups.
+    /// Submits one row of workgroups.
     pub fn dispatch(
         &self,
         pipeline: &wgpu::ComputePipeline,
         groups: &[&wgpu::BindGroup],
-        [across, rows]: [u32; 2],
+        workgroups: u32,
         timestamp_writes: Option<wgpu::ComputePassTimestampWrites<'_>>,
     ) -> wgpu::SubmissionIndex {
         let mut encoder = self.device.create_command_encoder(&Default::default());
@@ -171,7 +195,7 @@ impl Gpu {
         for (&group, index) in groups.iter().zip(0..) {
             pass.set_bind_group(index, group, &[]);
         }
-        pass.dispatch_workgroups(across, rows, 1);
+        pass.dispatch_workgroups(workgroups, 1, 1);
         drop(pass);
         self.submit([encoder.finish()])
     }
@@ -203,10 +227,20 @@ impl Gpu {
 
     pub fn wait(&self, submission: wgpu::SubmissionIndex) -> Result<()> {
         self.check()?;
-        self.device
-            .poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None })
-            .map_err(|error| self.error(error))?;
-        self.check()
+        let until_done = wgpu::PollType::Wait { submission_index: Some(submission), timeout: None };
+        match self.surviving_loss(|| self.device.poll(until_done))? {
+            Ok(_) => self.check(),
+            // This is the only sign that someone else's device is lost, since its callback is theirs.
+            Err(wgpu::PollError::WrongSubmissionIndex(..)) => Err(self.error(LOST)),
+            Err(error) => Err(self.fail(error)),
+        }
+    }
+
+    /// Zeros, for a shader to write its results over. No such buffer may be used for a second set of
+    /// results: a dispatch that the driver skipped would then pass for done.
+    pub fn results(&self, label: &str, bytes: usize) -> wgpu::Buffer {
+        use wgpu::BufferUsages as Usage;
+        self.buffer(label, bytes, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST)
     }
 
     pub fn buffer(&self, label: &str, bytes: usize, usage: wgpu::BufferUsages) -> wgpu::Buffer {

@@ -3,6 +3,7 @@
 use glam::{UVec2, Vec2, Vec4};
 
 use super::layout::{self, BLOCK_PIXELS, BLOCK_SIDE, FAR, Frame, split};
+use super::scatter::Scatter;
 use crate::bvh::Space;
 use crate::job::{Job, Region};
 use crate::scene::{Light, Source};
@@ -10,12 +11,11 @@ use crate::scene::{Light, Source};
 /// Beyond this distance, in the space's units, a light's rays are parallel in f32.
 const DISTANT_LIGHT: f64 = 1e12;
 
-/// The blocks that touch a region, numbered row by row.
+/// The blocks that touch a region.
 #[derive(Clone, Copy, Debug)]
 pub struct Blocks {
     first: UVec2,
-    pub across: u32,
-    pub count: u32,
+    pub order: Scatter,
 }
 
 impl Blocks {
@@ -23,19 +23,20 @@ impl Blocks {
         let first = UVec2::new(region.x, region.y) / BLOCK_SIDE;
         let end =
             UVec2::new(region.x + region.width, region.y + region.height).map(|x| x.div_ceil(BLOCK_SIDE));
-        Self { first, across: end.x - first.x, count: (end - first).element_product() }
+        Self { first, order: Scatter::new(end - first) }
     }
 
-    /// The picture's pixels that a block has, row by row.
-    pub fn pixels(&self, block: u32) -> impl Iterator<Item = UVec2> {
-        let corner = (self.first + UVec2::new(block % self.across, block / self.across)) * BLOCK_SIDE;
+    /// The picture's pixels, row by row, in the block that has this place in the order.
+    pub fn pixels(&self, place: u32) -> impl Iterator<Item = UVec2> {
+        let corner = (self.first + self.order.scattered_block(place)) * BLOCK_SIDE;
         (0..BLOCK_PIXELS as u32).map(move |index| corner + UVec2::new(index % BLOCK_SIDE, index / BLOCK_SIDE))
     }
 }
 
-/// The frame for one sample of the blocks from `first_block` on.
-pub fn frame_record(job: &Job, space: &Space, start: f64, sample: usize, first_block: u32) -> Frame {
+/// The frame for one sample of no blocks. Each dispatch fills in its tile.
+pub fn frame_record(job: &Job, space: &Space, start: f64, sample: usize) -> Frame {
     let (view, region) = (&job.view, job.region);
+    let Scatter { grid, steps } = Blocks::of(region).order;
     let length = |world: f64| (world / space.unit).clamp(-FAR, FAR) as f32;
     let (anchor, residual) = split(space.point(view.eye + start * view.forward).map(|x| x.clamp(-FAR, FAR)));
     Frame {
@@ -63,14 +64,16 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, sample: usize, first_b
         region_end: UVec2::new(region.x + region.width, region.y + region.height),
         sample_index: sample as u32,
         sample_weight: (job.samples.len() as f32).recip(),
-        first_block,
-        blocks_across: Blocks::of(region).across,
+        first_place: 0,
+        scatter_steps: steps,
+        grid,
         first_slot: 0,
         two: 2,
         detail: job.detail as u32,
         block_count: 0,
         headlight: job.headlight as f32,
-        gap: UVec2::ZERO,
+        gap_1: 0,
+        gap_2: UVec2::ZERO,
         cut_count: job.cuts.len() as u32,
         cuts: std::array::from_fn(|index| {
             job.cuts

@@ -104,7 +104,7 @@ impl Variant {
             ("STEP_START", layout::STEP_START),
             ("STEP_EDGE", layout::STEP_EDGE),
             ("MISSED", layout::MISSED),
-            ("CUT_SHORT", layout::CUT_SHORT),
+            ("FIRST_OBJECT", layout::FIRST_OBJECT),
             ("TRANSPARENT", TRANSPARENT),
             ("DETAIL_FULL", Detail::Full as u32),
             ("COUNTERS", Counts::NAMES.len() as u32),
@@ -154,7 +154,9 @@ fn shared_constants() -> String {
 /// The shader that turns sums into colours for the screen.
 pub fn display_source() -> String {
     let heat = HEAT.map(|[red, green, blue]| format!("vec3f({red:?}, {green:?}, {blue:?})")).join(", ");
-    let (steps, text) = (HEAT.len() - 1, include_str!("../../shaders/display.wgsl"));
+    let steps = HEAT.len() - 1;
+    let text =
+        concat!(include_str!("../../shaders/scatter.wgsl"), include_str!("../../shaders/display.wgsl"));
     format!("{}const HEAT = array({heat});\nconst HEAT_STEPS: f32 = {steps}.0;\n{text}", shared_constants())
 }
 

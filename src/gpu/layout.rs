@@ -53,9 +53,10 @@ pub const DROPS_X: u32 = 512;
 pub const STEP_START: u32 = 0;
 pub const STEP_EDGE: u32 = 1;
 
-/// `CastHit::object` when there is none.
-pub const MISSED: u32 = u32::MAX;
-pub const CUT_SHORT: u32 = u32::MAX - 1;
+/// `CastHit::outcome`. A new buffer holds zeros, so what the kernel never wrote counts as not done.
+pub const NOT_DONE: u32 = 0;
+pub const MISSED: u32 = 1;
+pub const FIRST_OBJECT: u32 = 2;
 
 /// Pixels are traced in square blocks with this side.
 pub const BLOCK_SIDE: u32 = 8;
@@ -159,7 +160,11 @@ records! { SCENE_RECORDS:
 
 // The record of `display.wgsl`.
 records! { #[cfg(test)] DISPLAY_RECORDS:
-    Conversion { first_block: u32, blocks_across: u32, samples: f32, show: u32, near: f32, far: f32 }
+    Conversion {
+        grid: UVec2, scatter_steps: UVec2,
+        first_place: u32, samples_done: u32, samples: f32, show: u32,
+        near: f32, far: f32
+    }
 }
 
 // These have bindings of their own.
@@ -173,7 +178,7 @@ records! { #[cfg(test)] BOUND_RECORDS:
         enter_normal: Vec3, enter: f32,
         leave_normal: Vec3, leave: f32
     }
-    CastHit { normal: Vec3, object: u32, slide: f32, t: f32, substance: u32, material: u32 }
+    CastHit { normal: Vec3, outcome: u32, slide: f32, t: f32, substance: u32, material: u32 }
     PixelSum { value: Vec3, samples_done: u32 }
     Frame {
         anchor: Vec3, start: f32,
@@ -187,9 +192,10 @@ records! { #[cfg(test)] BOUND_RECORDS:
         zenith: Vec3, show: u32,
         size: Vec2, sample_position: Vec2,
         region_start: UVec2, region_end: UVec2,
-        sample_index: u32, sample_weight: f32, first_block: u32, blocks_across: u32,
+        sample_index: u32, sample_weight: f32, first_place: u32, block_count: u32,
         first_slot: u32, two: u32, detail: u32, cut_count: u32,
-        block_count: u32, headlight: f32, gap: UVec2,
+        grid: UVec2, scatter_steps: UVec2,
+        headlight: f32, gap_1: u32, gap_2: UVec2,
         cuts: [Vec4; MAX_CUTS]
     }
 }

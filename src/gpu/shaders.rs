@@ -13,9 +13,9 @@ macro_rules! shaders {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../shaders/", $name, ".wgsl")))),*] };
 }
 
-const SHADERS: [(&str, &str); 20] = shaders![
+const SHADERS: [(&str, &str); 21] = shaders![
     "ray", "plane", "disk", "inside", "polygon", "roots", "sphere", "cone", "quadric", "implicit", "lattice",
-    "cut", "solid", "shape", "slide", "walk", "shade", "pixel", "render", "cast"
+    "cut", "solid", "shape", "slide", "walk", "shade", "pixel", "scatter", "render", "cast"
 ];
 
 /// The other files of `shaders/`, which a copy of that folder has too.

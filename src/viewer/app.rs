@@ -82,8 +82,7 @@ impl App {
         let window = self.window.insert(Arc::new(window));
         let tracer = &self.state.options.tracer;
         let display = Display::new(window, tracer, self.messenger.clone())?;
-        if gpu::is_software(&display.gpu.info) && tracer.backend == Backend::Auto && tracer.adapter.is_none()
-        {
+        if gpu::is_software(&display.gpu.info) && tracer.may_fall_back() {
             report("note", &format!("no hardware GPU was found; tracing on {}", display.gpu.info.name));
         }
         self.state.is_on_hardware = !gpu::is_software(&display.gpu.info) && tracer.backend != Backend::Cpu;
@@ -99,6 +98,11 @@ impl App {
             return Err(error);
         };
         report("warning", &format!("{error}; opening it again"));
+        // A device that cannot bear the kernel may still draw the window.
+        if self.losses.len() == MAX_LOSSES - 1 && self.state.options.tracer.may_fall_back() {
+            report("note", "the device keeps failing; tracing on the CPU");
+            (self.state.options.tracer.backend, self.state.is_on_hardware) = (Backend::Cpu, false);
+        }
         // A window can have only one surface at a time.
         (self.display, self.requested) = (None, None);
         self.display = Some(Display::new(window, &self.state.options.tracer, self.messenger.clone())?);

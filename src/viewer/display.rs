@@ -9,12 +9,15 @@ use super::Messenger;
 use super::backdrop::Backdrop;
 use super::tracer::Tracer;
 use crate::error::{Error, Result};
-use crate::gpu::{self, Gpu};
+use crate::gpu::{self, DRIVER_ADVICE, Gpu};
 use crate::job::Region;
+use crate::panics::quietly;
 use crate::renderer::RendererOptions;
 
 /// The window is cleared to the panel's colour, which costs far less than painting it.
 const PANEL_COLOR: wgpu::Color = wgpu::Color { r: 0.106, g: 0.106, b: 0.106, a: 1.0 };
+
+const NO_SURFACE: &str = "no GPU adapter can draw in the window";
 
 /// What the interface wants drawn.
 pub struct Painting {
@@ -36,18 +39,28 @@ pub struct Display {
     renderer: egui_wgpu::Renderer,
 }
 
+/// Even the CPU back end needs an adapter to draw the window.
+fn without_driver(cause: &str) -> Error {
+    Error::Device(format!(
+        "{cause}; {DRIVER_ADVICE}\nThe viewer needs a driver, and `quadray render` needs none"
+    ))
+}
+
 fn create_surface(window: &Arc<Window>) -> Result<wgpu::Surface<'static>> {
-    let unusable = |error| Error::Device(format!("no GPU adapter can draw in the window: {error}"));
+    let unusable = |error| without_driver(&format!("{NO_SURFACE}: {error}"));
     gpu::instance().create_surface(Arc::clone(window)).map_err(unusable)
 }
 
 impl Display {
     pub fn new(window: &Arc<Window>, options: &RendererOptions, messenger: Messenger) -> Result<Self> {
         let mut adapters = gpu::adapters();
+        if adapters.is_empty() {
+            return Err(without_driver("no GPU adapter was found"));
+        }
         gpu::choose_adapter(adapters.clone(), options.adapter.as_deref())?;
         let surface = create_surface(window)?;
         adapters.retain(|adapter| adapter.is_surface_supported(&surface));
-        let unusable = || Error::Device("no GPU adapter can draw in the window".into());
+        let unusable = || without_driver(NO_SURFACE);
         let adapter = gpu::choose_adapter(adapters, options.adapter.as_deref()).map_err(|_| unusable())?;
         let gpu = Gpu::open(&adapter)?;
 
@@ -93,7 +106,8 @@ impl Display {
                 .iter()
                 .for_each(|delta| self.renderer.update_texture(&self.gpu.device, &self.gpu.queue, id, delta));
         }
-        let is_shown = painting.map_or(Ok(false), |painting| self.draw(painting));
+        let gpu = self.gpu.clone();
+        let is_shown = painting.map_or(Ok(false), |painting| gpu.surviving_loss(|| self.draw(painting))?);
         textures.free.drain().for_each(|id| self.renderer.free_texture(&id));
         self.gpu.check().and(is_shown)
     }
@@ -169,5 +183,14 @@ impl Display {
         self.window.pre_present_notify();
         self.gpu.exclusively(|| self.gpu.queue.present(frame));
         Ok(true)
+    }
+}
+
+impl Drop for Display {
+    fn drop(&mut self) {
+        // The surface must go while no other thread submits. wgpu panics over it if the device was
+        // lost in the middle of a frame.
+        let surface = self.surface.take();
+        let _ = self.gpu.exclusively(|| quietly(|| drop(surface)));
     }
 }

@@ -19,14 +19,13 @@ mod state;
 mod tracer;
 mod ui;
 
-use std::panic;
-
 use winit::event_loop::{EventLoop, EventLoopProxy};
 
 use crate::error::{Error, Result};
 use crate::format::Origin;
 use crate::gpu::Gpu;
 use crate::job::{Job, RenderOptions};
+use crate::panics::quietly;
 use crate::renderer::RendererOptions;
 use crate::scene::{Scene, Visibility};
 
@@ -78,17 +77,11 @@ pub struct Desktop(EventLoop<Event>);
 impl Desktop {
     pub fn connect() -> Result<Self> {
         // winit panics if a library that it loads, such as libxkbcommon-x11, is missing.
-        let hook = panic::take_hook();
-        panic::set_hook(Box::new(|_| ()));
-        let result = panic::catch_unwind(|| EventLoop::with_user_event().build());
-        panic::set_hook(hook);
-        let cause = match result {
+        let cause = match quietly(|| EventLoop::with_user_event().build()) {
             Ok(Ok(event_loop)) => return Ok(Self(event_loop)),
             // Before its cause, winit's message names a line of its own source.
             Ok(Err(error)) => error.to_string().splitn(2, ": ").last().unwrap_or_default().to_owned(),
-            Err(panic) => {
-                panic.downcast_ref::<String>().cloned().unwrap_or("a system library is missing".into())
-            }
+            Err(message) => message,
         };
         Err(Error::Device(format!(
             "there is no display to open a window on: {cause}\n`quadray render` needs none"

@@ -41,7 +41,8 @@ impl Screenshot {
         let counter = Arc::clone(&samples_done);
         let work = move || {
             let progress = |samples: u64| _ = counter.fetch_add(samples, Ordering::Relaxed);
-            let (picture, _) = Renderer::on_device(&scene, gpu, &tracer).run(&job, &progress)?;
+            let mut renderer = Renderer::on_device(&scene, gpu, &tracer).falling_back(tracer.may_fall_back());
+            let (picture, _) = renderer.run(&job, &progress)?;
             output.write(&encode(&picture)?)?;
             Ok(printable(&path.to_string_lossy()))
         };

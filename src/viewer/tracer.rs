@@ -15,16 +15,12 @@ use super::{Event, Messenger};
 use crate::cpu::{Oracle, Walker, trace_sample};
 use crate::error::Result;
 use crate::geometry::InsideTest;
-use crate::gpu::{Canvas, Converter, Focus, Gpu, GpuTracer, MAX_TILE_BLOCKS};
+use crate::gpu::{Canvas, Converter, Focus, Gpu, GpuTracer, Pace};
 use crate::job::{Detail, Job, RenderOptions, Show};
 use crate::renderer::{Backend, RendererOptions};
 
 /// The camera is at rest once no request has come for this long.
 const REST: Duration = Duration::from_millis(150);
-
-/// The window draws on the same queue, between tiles.
-const TILE_TIME: Duration = Duration::from_millis(25);
-const MIN_TILE_BLOCKS: u32 = 4;
 
 /// A draft that takes longer is given up for a cheaper one.
 const DRAFT_PATIENCE: Duration = Duration::from_millis(400);
@@ -65,8 +61,6 @@ pub struct Progress {
     pub is_from_cpu: bool,
     pub texture: wgpu::TextureView,
     pub size: [u32; 2],
-    /// Below these rows the texture is still empty.
-    pub rows: u32,
     pub depth: u32,
     pub detail: Detail,
     /// Samples done, and wanted.
@@ -79,6 +73,11 @@ pub struct Progress {
 impl Progress {
     pub fn is_draft(&self) -> bool {
         self.detail != Detail::Full
+    }
+
+    /// Until then, parts of the texture are transparent.
+    pub fn is_whole(&self) -> bool {
+        self.samples[0] > 0
     }
 
     pub fn is_refined(&self) -> bool {
@@ -127,7 +126,6 @@ impl Tracer {
                 packed: None,
                 is_compiling: flag,
                 ladder,
-                tile_blocks: 64,
                 turns: its_turns,
             };
             worker.run(&Converter::new(&gpu));
@@ -169,7 +167,6 @@ struct Worker {
     packed: Option<Request>,
     is_compiling: Arc<AtomicBool>,
     ladder: Ladder,
-    tile_blocks: u32,
     turns: Arc<Turns>,
 }
 
@@ -225,67 +222,55 @@ impl Worker {
             Show::Cost => (job.depth, Detail::Draft),
             _ => (job.depth.min(draft.max_depth), draft.detail),
         };
-        let canvas = self.canvas(converter, request, &job, DRAFT_LOSS)?;
-        let (mut block, mut spent) = (0, Duration::ZERO);
-        while block < canvas.block_count() && spent < DRAFT_PATIENCE {
-            spent += self.trace_tile(&canvas, request, &mut block, 0)?;
+        let mut canvas = self.canvas(converter, request, &job, DRAFT_LOSS)?;
+        let (mut pace, mut spent) = (Pace::INTERACTIVE, Duration::ZERO);
+        while !canvas.rest_of_pass().is_empty() && spent < DRAFT_PATIENCE {
+            spent += self.trace_tile(&mut canvas, request, &mut pace)?;
         }
-        let pass_time = spent.mul_f64(f64::from(canvas.block_count()) / f64::from(block.max(1)));
-        self.ladder.record(pass_time);
-        if block == canvas.block_count() {
-            self.report(&canvas, &job, rays_per_pass(request, &job), (1, 0), pass_time);
+        if canvas.rest_of_pass().is_empty() {
+            spent += self.in_turn(&converter.gpu, || canvas.show(request.oracle()))?;
+            self.report(&canvas, &job, rays_per_pass(request, &job), spent);
         }
+        self.ladder.record(spent.div_f64(canvas.passes()));
         Ok(())
     }
 
     fn refine(&mut self, converter: &Converter, request: &Request, job: &Job) -> Result<Next> {
-        let canvas = self.canvas(converter, request, job, REFINED_LOSS)?;
+        let mut canvas = self.canvas(converter, request, job, REFINED_LOSS)?;
         let rays = rays_per_pass(request, job);
-        // A refined sample costs many times a draft's.
-        self.tile_blocks = (self.tile_blocks / 8).max(MIN_TILE_BLOCKS);
-        let (mut spent, mut reported) = (Duration::ZERO, Instant::now());
-        let (mut sample, mut block) = (0, 0);
-        while sample < job.samples.len() {
-            spent += self.trace_tile(&canvas, request, &mut block, sample)?;
-            if block == canvas.block_count() {
-                (sample, block) = (sample + 1, 0);
-            }
+        let (mut pace, mut spent, mut reported) = (Pace::INTERACTIVE, Duration::ZERO, Instant::now());
+        while canvas.samples_shown() < job.samples.len() {
+            spent += self.trace_tile(&mut canvas, request, &mut pace)?;
             if let Some(next) = self.newer(Duration::ZERO) {
                 return Ok(next);
             }
-            if sample == job.samples.len()
-                || (sample, block) == (1, 0)
-                || reported.elapsed() > REPORT_INTERVAL
-            {
-                let passes = sample as f64 + f64::from(block) / f64::from(canvas.block_count());
-                self.report(&canvas, job, rays, (sample, block), spent.div_f64(passes));
+            let (ends_pass, is_due) =
+                (canvas.rest_of_pass().is_empty(), reported.elapsed() > REPORT_INTERVAL);
+            if ends_pass || is_due {
+                spent += self.in_turn(&converter.gpu, || canvas.show(request.oracle()))?;
+            }
+            if is_due || (ends_pass && [1, job.samples.len()].contains(&canvas.samples_shown())) {
+                self.report(&canvas, job, rays, spent.div_f64(canvas.passes()));
                 reported = Instant::now();
             }
         }
         Ok(Next::Sleep)
     }
 
-    /// Traces from `block` on, moves that past the tile, and returns the time taken.
-    fn trace_tile(
-        &mut self,
-        canvas: &Canvas<'_>,
-        request: &Request,
-        block: &mut u32,
-        sample: usize,
-    ) -> Result<Duration> {
-        let count = self.tile_blocks.min(canvas.block_count() - *block);
-        let _turn = self.turns.take();
-        canvas.gpu().wait(canvas.gpu().submit([]))?;
-        let started = Instant::now();
-        canvas.trace(request.oracle(), *block..*block + count, sample)?;
-        let time = started.elapsed();
-        // A picture's last tile may be too small to go by.
-        if count == self.tile_blocks || time > TILE_TIME {
-            let fitting = f64::from(count) * TILE_TIME.div_duration_f64(time).min(4.0);
-            self.tile_blocks = (fitting as u32).clamp(MIN_TILE_BLOCKS, MAX_TILE_BLOCKS);
-        }
-        *block += count;
+    /// Traces the next tile, and returns the time taken.
+    fn trace_tile(&self, canvas: &mut Canvas<'_>, request: &Request, pace: &mut Pace) -> Result<Duration> {
+        let tile = pace.next_tile(canvas.rest_of_pass());
+        let time = self.in_turn(&canvas.gpu().clone(), || canvas.trace(request.oracle(), &tile))?;
+        pace.record(&tile, time);
         Ok(time)
+    }
+
+    /// The time that `work` takes, once the window has finished with the device.
+    fn in_turn(&self, gpu: &Gpu, work: impl FnOnce() -> Result<()>) -> Result<Duration> {
+        let _turn = self.turns.take();
+        gpu.wait(gpu.submit([]))?;
+        let started = Instant::now();
+        work().map(|()| started.elapsed())
     }
 
     fn canvas<'a>(
@@ -312,23 +297,15 @@ impl Worker {
         Ok(Canvas::new(converter, Some(kernel?), job))
     }
 
-    fn report(
-        &self,
-        canvas: &Canvas<'_>,
-        job: &Job,
-        rays: f64,
-        (sample, block): (usize, u32),
-        pass_time: Duration,
-    ) {
+    fn report(&self, canvas: &Canvas<'_>, job: &Job, rays: f64, pass_time: Duration) {
         self.messenger.send(Event::Traced(Progress {
             gpu: canvas.gpu().clone(),
             is_from_cpu: canvas.is_on_cpu(),
             texture: canvas.texture.clone(),
             size: job.view.size,
-            rows: if sample > 0 { job.view.size[1] } else { canvas.rows_before(block) },
             depth: job.depth,
             detail: job.detail,
-            samples: [sample, job.samples.len()],
+            samples: [canvas.samples_shown(), job.samples.len()],
             pass_time,
             rays_per_second: rays / pass_time.as_secs_f64(),
         }));

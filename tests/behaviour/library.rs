@@ -58,13 +58,8 @@ fn a_builder_keeps_its_first_mistake() {
 
 #[test]
 fn a_caller_s_device_traces_and_keeps_its_error_handler() {
-    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
-    let open = |required_limits: wgpu::Limits| {
-        let adapter = pollster::block_on(instance.request_adapter(&Default::default())).unwrap();
-        let (device, queue) = pollster::block_on(
-            adapter.request_device(&wgpu::DeviceDescriptor { required_limits, ..Default::default() }),
-        )
-        .unwrap();
+    let open = |limits: wgpu::Limits| {
+        let (device, queue) = open_device(limits);
         let heard = Arc::new(AtomicU32::new(0));
         let counter = Arc::clone(&heard);
         device.on_uncaptured_error(Arc::new(move |_| _ = counter.fetch_add(1, Ordering::Relaxed)));

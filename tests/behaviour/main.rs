@@ -7,6 +7,7 @@ mod cast;
 mod commands;
 mod conformance;
 mod exact_arithmetic;
+mod faults;
 mod formats;
 mod hard_polygons;
 mod hard_quadrics;

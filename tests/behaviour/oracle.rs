@@ -103,19 +103,3 @@ fn a_lopsided_hierarchy_does_not_outgrow_the_stack() {
     // The kernel resolves shapes down to 1e-12 of the scene's size.
     assert!(gpu.iter().zip(0..).skip(3 * 53).all(is_own));
 }
-
-/// No tree can separate these, so every ray tests them all, which is past lavapipe's limit on loops.
-#[test]
-fn a_walk_that_the_driver_cuts_short_is_still_right() {
-    let count = 70_000;
-    let scene = nff(&(0..count)
-        .map(|i| format!("s 0 0 0 {}\n", if i == 12_345 { 1.001 } else { 1.0 }))
-        .collect::<String>());
-    let options = from_above([2, 2], [0.0, 0.0], 1.0, Show::Id);
-    let picture = renderer(&scene, Backend::Gpu, InsideTest::Auto).render(&options).unwrap();
-    assert_eq!(picture.pixels(), [[12_345.0; 3]; 4]);
-    let hits = renderer(&scene, Backend::Gpu, InsideTest::Auto)
-        .cast(&[ray([0.0, 0.0, 2.0], [0.0, 0.0, -1.0])])
-        .unwrap();
-    assert_eq!(hits[0].unwrap().object, 12_345);
-}

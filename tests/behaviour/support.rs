@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 
 use glam::DVec3;
 use quadray::{
-    Backend, Hit, InsideTest, Picture, Ray, RenderOptions, Renderer, RendererOptions, Scene, Show,
+    Backend, Hit, InsideTest, Picture, Ray, RenderOptions, Renderer, RendererOptions, Scene, Show, wgpu,
 };
 
 pub const BACKENDS: [Backend; 2] = [Backend::Cpu, Backend::Gpu];
@@ -44,6 +44,17 @@ pub fn renderer(scene: &Scene, backend: Backend, inside_test: InsideTest) -> Ren
     let renderer = Renderer::new(scene, &options).unwrap_or_else(|error| panic!("{error}"));
     assert_eq!(renderer.adapter().is_some(), backend == Backend::Gpu);
     renderer
+}
+
+/// A device such as a program opens for itself.
+pub fn open_device(required_limits: wgpu::Limits) -> (wgpu::Device, wgpu::Queue) {
+    // Some drivers do not survive being loaded and unloaded from several threads.
+    static INSTANCE: std::sync::LazyLock<wgpu::Instance> = std::sync::LazyLock::new(|| {
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle())
+    });
+    let adapter = pollster::block_on(INSTANCE.request_adapter(&Default::default())).unwrap();
+    let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
+    pollster::block_on(adapter.request_device(&descriptor)).unwrap()
 }
 
 /// Fails if the CPU had to finish any of a GPU's work.

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::gpu::{Gpu, Shaders};
 use crate::job::{Counts, Job, RenderOptions};
 use crate::picture::Picture;
-use crate::renderer::{Backend, Renderer};
+use crate::renderer::{Backend, Renderer, Stats};
 use crate::reveal;
 use crate::scene::Scene;
 use results::{Measurement, TestsPerRay, quartiles};
@@ -47,6 +47,8 @@ struct Contender {
     counts: Counts,
     /// By the wall clock, and by the device's.
     times: Vec<(f64, Option<f64>)>,
+    /// Why one of those times is not the kernel's own.
+    fault: Option<String>,
 }
 
 impl Bench {
@@ -74,7 +76,7 @@ impl Bench {
                         allowed = 2.0 * share + MORE_DIFFERING;
                     }
                     let counts = renderer.run(&Job { count: true, ..job.clone() }, &|_| ())?.1.counts;
-                    Ok(Contender { renderer, counts, times: Vec::new() })
+                    Ok(Contender { renderer, counts, times: Vec::new(), fault: None })
                 }
             });
         }
@@ -85,6 +87,7 @@ impl Bench {
             progress(format!("{name}: run {round} of {}", self.runs));
             for contender in &mut timed {
                 let stats = contender.renderer.run(&job, &|_| ())?.1;
+                contender.fault = contender.fault.take().or(cut_short(&stats).filter(|_| round > 0));
                 contender.times.extend((round > 0).then_some((stats.seconds.trace, stats.device_seconds)));
             }
             let turn = timed.len().min(1);
@@ -93,10 +96,9 @@ impl Bench {
 
         let measure = |(variant, contender): (&&Variant, Result<Contender, String>)| Measurement {
             name: variant.name.into(),
-            ..contender.map_or_else(
-                |fault| Measurement { fault: Some(fault), ..Measurement::default() },
-                |timed| timed.measurement(),
-            )
+            ..contender
+                .and_then(|timed| timed.measurement())
+                .unwrap_or_else(|fault| Measurement { fault: Some(fault), ..Measurement::default() })
         };
         let variants = variants.iter().zip(contenders).map(measure).collect();
         Ok(SceneResults {
@@ -129,8 +131,8 @@ impl Bench {
         allowed: f64,
     ) -> Result<Result<f64, String>> {
         let (picture, stats) = renderer.run(job, &|_| ())?;
-        if stats.cpu_finished_pixels > 0 {
-            return Ok(Err(format!("the driver cut {} pixels short", stats.cpu_finished_pixels)));
+        if let Some(fault) = cut_short(&stats) {
+            return Ok(Err(fault));
         }
         let is_alike =
             |(a, b): &(&[f32; 3], &[f32; 3])| glam::Vec3::from(**a).abs_diff_eq((**b).into(), VISIBLE);
@@ -152,8 +154,14 @@ impl Bench {
     }
 }
 
+fn cut_short(stats: &Stats) -> Option<String> {
+    (stats.cpu_finished_pixels > 0)
+        .then(|| format!("the driver cut {} pixels short", stats.cpu_finished_pixels))
+}
+
 impl Contender {
-    fn measurement(&self) -> Measurement {
+    fn measurement(&self) -> Result<Measurement, String> {
+        self.fault.clone().map_or(Ok(()), Err)?;
         let wall: Vec<f64> = self.times.iter().map(|times| times.0).collect();
         let device: Option<Vec<f64>> = self.times.iter().map(|times| times.1).collect();
         let (wall_median, clock) =
@@ -163,7 +171,7 @@ impl Contender {
         let (rays, tests) = (self.counts.rays.total(), self.counts.tests);
         let [boxes, polygon, quadric] =
             [tests.boxes, tests.polygon, tests.quadric].map(|count| count as f64 / rays as f64);
-        Measurement {
+        Ok(Measurement {
             clock: clock.into(),
             seconds,
             median,
@@ -173,6 +181,6 @@ impl Contender {
             rays_per_second: rays as f64 / median,
             tests_per_ray: TestsPerRay { boxes, polygon, quadric },
             ..Measurement::default()
-        }
+        })
     }
 }

@@ -1,5 +1,6 @@
 //! The viewer, in a real window.
 
+mod faults;
 mod models;
 mod window;
 
@@ -345,7 +346,10 @@ fn no_adapter_is_status_3_and_a_bad_first_scene_status_2() {
     let (screen, folder) = (Screen::new(), Folder::new());
     let mut command = screen.attach(folder.command("view"));
     command.env("WGPU_BACKEND", "gl");
-    Outcome::of(command, b"").fails(3, "no GPU adapter was found");
+    let outcome = Outcome::of(command, b"");
+    for words in ["no GPU adapter was found", "mesa-vulkan-drivers", "`quadray render` needs none"] {
+        outcome.fails(3, words);
+    }
     folder.write("bad.toml", "[[objects]]");
     Outcome::of(screen.attach(folder.command("view bad.toml")), b"").fails(2, "bad.toml:1:3: unknown key");
     folder.run("view --fov 200").fails(2, "between 0 and 180");

@@ -1,5 +1,6 @@
 //! The real viewer on an X server of its own, driven with xdotool.
 
+use std::cell::RefCell;
 use std::io::{BufRead, BufReader, Read};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
@@ -113,6 +114,8 @@ pub struct Viewer {
     pub folder: Folder,
     window: String,
     log: Receiver<String>,
+    /// The lines that have been taken from `log`.
+    seen: RefCell<String>,
     output: Receiver<String>,
     /// Where the last refined picture was: left, top, width and height.
     pub place: [u32; 4],
@@ -145,6 +148,7 @@ impl Viewer {
             screen,
             folder,
             log,
+            seen: RefCell::default(),
             output,
             place: [0; 4],
         };
@@ -179,14 +183,14 @@ impl Viewer {
     /// The next line of the log that contains `text`.
     #[track_caller]
     pub fn wait_for_line(&self, text: &str) -> String {
-        let mut seen = String::new();
+        let mut seen = self.seen.borrow_mut();
         loop {
             let line =
                 self.log.recv_timeout(DEADLINE).unwrap_or_else(|_| panic!("no `{text}` came after:\n{seen}"));
+            seen.extend([&line, "\n"]);
             if line.contains(text) {
                 return line;
             }
-            seen += &(line + "\n");
         }
     }
 
@@ -227,10 +231,10 @@ impl Viewer {
         self.output.recv_timeout(DEADLINE).expect("no command was printed")
     }
 
-    /// Presses Escape, and returns the exit status and the rest of the log.
+    /// Presses Escape, and returns the exit status and the whole log.
     pub fn quit(mut self) -> (Option<i32>, String) {
         self.send("key Escape");
         let status = until("the viewer to end", || self.process.0.try_wait().unwrap());
-        (status.code(), self.log.iter().collect::<Vec<_>>().join("\n"))
+        (status.code(), self.seen.take() + &self.log.iter().collect::<Vec<_>>().join("\n"))
     }
 }
