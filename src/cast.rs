@@ -58,13 +58,20 @@ pub fn checked_point(what: &str, point: [f64; 3]) -> Result<DVec3, String> {
         .ok_or_else(|| format!("{what} must be finite, and within {MAX_EXTENT:e} of 0,0,0"))
 }
 
+/// `distance`, or else why no ray can start there.
+pub fn checked_min_distance(distance: f64) -> Result<f64, String> {
+    Some(distance)
+        .filter(|distance| (0.0..=MAX_EXTENT).contains(distance))
+        .ok_or_else(|| format!("the minimum distance must be from 0 to {MAX_EXTENT:e}"))
+}
+
 impl Ray {
     /// With a unit direction, or else why it is no ray.
-    pub(crate) fn normalized(&self) -> Result<geometry::Ray, String> {
+    pub(crate) fn normalized(&self, min_distance: f64) -> Result<geometry::Ray, String> {
         let origin = checked_point("the origin", self.origin)?;
         let direction =
             unit_vector(self.direction.into()).ok_or("the direction must be finite, and not 0,0,0")?;
-        Ok(geometry::Ray::new(origin, direction))
+        Ok(geometry::Ray { origin, direction, t_min: min_distance })
     }
 }
 

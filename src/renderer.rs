@@ -6,7 +6,7 @@ use std::time::Instant;
 use serde::Serialize;
 
 use crate::bvh::Bvh;
-use crate::cast::{Hit, Location, Ray, checked_point};
+use crate::cast::{Hit, Location, Ray, checked_min_distance, checked_point};
 use crate::cpu::Oracle;
 use crate::error::{Error, Result};
 use crate::geometry::{self, InsideTest};
@@ -167,8 +167,18 @@ impl Renderer {
     /// # Errors
     /// [`Error::Input`] if one of them is no ray, and [`Error::Device`] if the device fails.
     pub fn cast(&mut self, rays: &[Ray]) -> Result<Vec<Option<Hit>>, Error> {
+        self.cast_beyond(rays, 0.0)
+    }
+
+    /// The same, passing over all that is no farther than `min_distance`. Distances are still measured
+    /// from each ray's origin. This suits rays that start on a surface, give or take rounding.
+    ///
+    /// # Errors
+    /// Those of [`cast`](Self::cast), and [`Error::Input`] if the distance is negative or not finite.
+    pub fn cast_beyond(&mut self, rays: &[Ray], min_distance: f64) -> Result<Vec<Option<Hit>>, Error> {
+        let min_distance = checked_min_distance(min_distance).map_err(Error::Input)?;
         let normalized = |(index, ray): (usize, &Ray)| {
-            ray.normalized().map_err(|cause| Error::Input(format!("ray {index}: {cause}")))
+            ray.normalized(min_distance).map_err(|cause| Error::Input(format!("ray {index}: {cause}")))
         };
         self.cast_normalized(&rays.iter().enumerate().map(normalized).collect::<Result<Vec<_>>>()?)
     }

@@ -9,6 +9,7 @@ use super::flags::{
     HidingFlags, SCENE_HELP, TracerFlags, files_of, load_with_table, output_apart, report_notes,
 };
 use super::locate::location_fields;
+use crate::cast::checked_min_distance;
 use crate::error::Result;
 use crate::format::{csv, number};
 use crate::{Hit, Ray, Renderer, Scene};
@@ -24,17 +25,24 @@ pub struct Arguments {
     /// Where the hits go, as the columns hit,t,object,nx,ny,nz,cell,material
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
+    /// Pass over hits that are no farther than this; t is still measured from the origin
+    #[arg(long, value_name = "T", default_value_t = 0.0, value_parser = min_distance, allow_hyphen_values = true)]
+    min_distance: f64,
     #[command(flatten)]
     hiding: HidingFlags,
     #[command(flatten)]
     tracer: TracerFlags,
 }
 
+fn min_distance(text: &str) -> Result<f64, String> {
+    checked_min_distance(text.parse().map_err(|_| "expected a length, such as 1e-5")?)
+}
+
 pub fn run(arguments: &Arguments) -> Result<()> {
     let (scene, source) = load_with_table(&arguments.scene, &arguments.rays, "rays")?;
     let scene = scene.showing(&arguments.hiding.visibility())?;
     let rays = csv::read_rows(&source, RAY_COLUMNS, |[ox, oy, oz, dx, dy, dz]| {
-        Ray { origin: [ox, oy, oz], direction: [dx, dy, dz] }.normalized()
+        Ray { origin: [ox, oy, oz], direction: [dx, dy, dz] }.normalized(arguments.min_distance)
     })?;
     drop(source);
     let output = output_apart(

@@ -53,7 +53,7 @@ enum Command {
     #[command(after_help = examples(&["render -o showpiece.png", "render model.obj -o model.png --size 1920x1080 --samples 16", "render reactor -o slice.png --cut 0,0,1,0 --eye 0,0,200 --look-at 0,0,0 --ortho 140"]))]
     Render(Box<render::Arguments>),
     /// Find the first hit of each ray in a CSV file
-    #[command(after_help = examples(&["cast scene.toml rays.csv -o hits.csv"]))]
+    #[command(after_help = examples(&["cast scene.toml rays.csv -o hits.csv", "cast model.obj rays.csv --min-distance 1e-5"]))]
     Cast(cast::Arguments),
     /// Find the cell and material at each point in a CSV file
     #[command(after_help = examples(&["locate geometry.xml points.csv"]))]

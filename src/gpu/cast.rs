@@ -105,14 +105,14 @@ impl Kernel {
     }
 }
 
-/// How far a ray goes before it can meet anything. The host skips that in f64.
+/// How far a ray goes before it can meet anything that counts. The host skips that in f64.
 fn empty_stretch(ray: &Ray, scene: Bounds, cuts: &[Plane]) -> f64 {
     let to_scene = if scene.is_finite() {
         (scene.center() - ray.origin).dot(ray.direction) - scene.size().length()
     } else {
         0.0
     };
-    to_scene.max(SKIPPED_SHARE * Kept::of(ray, cuts).enter.t).max(0.0)
+    to_scene.max(SKIPPED_SHARE * Kept::of(ray, cuts).enter.t).max(ray.t_min)
 }
 
 fn ray_record(ray: &Ray, skip: f64, cuts: &[Plane], space: &Space) -> CastRay {

@@ -88,3 +88,63 @@ fn a_million_rays_come_back_in_order() {
         );
     }
 }
+
+#[test]
+fn a_min_distance_passes_over_nearer_hits_on_shapes_solids_and_cells() {
+    let shapes = scene(
+        "object = [{ type = 'sphere', radius = 1 }, { type = 'box', min = [2, -1, -1], max = [3, 1, 1] },
+        { type = 'solid', region = '4 < x < 5 & y^2 + z^2 < 1' }, { type = 'quadric', equation = 'x - 6 = y^2 + z^2' },
+        { type = 'cylinder', base = [8, 0, -1], top = [8, 0, 1], radius = 1 }, { type = 'plane', point = [10, 0, 0], normal = [1, 0, 0] }]",
+    );
+    let shells = "<geometry><surface id='1' type='sphere' coeffs='0 0 0 1'/><surface id='2' type='sphere' coeffs='0 0 0 2'/>
+        <cell id='7' material='3' region='-1'/><cell id='8' material='4' region='1 -2'/></geometry>";
+    let model = quadray::Scene::load(Folder::new().write("shells.xml", shells)).unwrap();
+    let mut halved = quadray::Visibility::default();
+    halved.cuts = vec![[-1.0, 0.0, 0.0, 0.0]];
+    // The x and the object of each crossing of the x axis.
+    let through_shapes = [(-1, 0), (1, 0), (2, 1), (3, 1), (4, 2), (5, 2), (6, 3), (7, 4), (9, 4), (10, 5)];
+    for (scene, crossings) in [
+        (&shapes, &through_shapes[..]),
+        (&model, &[(-2, 1), (-1, 0), (1, 1), (2, 1)]),
+        (&model.showing(&halved).unwrap(), &[(0, 0), (1, 1), (2, 1)]),
+    ] {
+        for (backend, start) in BACKENDS.into_iter().flat_map(|backend| [(backend, -3.0), (backend, -3e4)]) {
+            let mut renderer = renderer(scene, backend, Default::default());
+            // Every other distance is exactly that of a crossing, which is then passed over too.
+            for reach in (-5..=22).map(|halves| 0.5 * f64::from(halves)) {
+                let hits =
+                    renderer.cast_beyond(&[ray([start, 0.0, 0.0], [2.0, 0.0, 0.0])], reach - start).unwrap();
+                let found = hits[0].map(|hit| (((hit.t + start) * 1e4).round() / 1e4, hit.object));
+                let mut expected = crossings.iter().map(|&(x, object)| (f64::from(x), object));
+                assert_eq!(
+                    found,
+                    expected.find(|&(x, _)| x > reach),
+                    "{backend:?} from {start}, beyond {reach}"
+                );
+            }
+            assert_eq!(renderer.take_notes(), [""; 0]);
+        }
+    }
+}
+
+#[test]
+fn a_min_distance_frees_rays_that_start_on_a_rounded_surface() {
+    let folder = Folder::new();
+    folder.write("a.obj", include_str!("cast/rays-from-rounded-surface.obj"));
+    folder.write("a.csv", include_str!("cast/rays-from-rounded-surface.csv"));
+    for backend in ["cpu", "gpu"] {
+        let distances = |flag: &str| -> Vec<f64> {
+            let hits = folder.run(&format!("cast a.obj a.csv --backend {backend} {flag}")).text();
+            assert_eq!(hits.lines().count(), 101);
+            hits.lines().filter_map(|row| row.split(',').nth(1)?.parse().ok()).collect()
+        };
+        assert!(backend == "gpu" || distances("").iter().filter(|&&t| t < 1e-5).count() > 30);
+        assert_eq!(distances("--min-distance 1e-5"), [0.0; 0]);
+    }
+    for distance in ["-1e-5", "nan", "inf", "near"] {
+        folder.run(&format!("cast a.obj a.csv --min-distance {distance}")).fails(2, "--min-distance");
+    }
+    assert!(
+        renderer(&scene(SCENE), quadray::Backend::Cpu, Default::default()).cast_beyond(&[], -1.0).is_err()
+    );
+}
