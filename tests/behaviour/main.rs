@@ -20,6 +20,8 @@ mod openmc;
 mod oracle;
 mod polygons;
 mod quadrics;
+#[path = "../released/mod.rs"]
+mod released;
 mod saved_forms;
 mod shading;
 mod solids;
