@@ -165,10 +165,8 @@ impl App {
             Ok(false) => (),
             Err(error) => self.recover(error)?,
         }
-        for news in self.early_news.take().unwrap_or_default() {
-            self.messenger.send(Event::Loader(news));
-        }
-        Ok(())
+        // Sent again, these would come after any newer news that is already in the queue.
+        self.early_news.take().into_iter().flatten().try_for_each(|news| self.hear(Event::Loader(news)))
     }
 
     fn note_shown(&mut self) {
