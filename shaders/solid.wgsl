@@ -262,6 +262,14 @@ fn stretch_in_box(solid: Solid, ray: LocalRay) -> vec2f {
     return vec2f(min(max_element(min(a, b)), FAR), -max_element(-max(a, b)));
 }
 
+// Whether a surface at `end` may be the `border` over again, if both ts are known to within `slack`.
+fn may_coincide(border: Mark, end: Mark, slack: f32) -> bool {
+    return end.until - border.until <= slack && !are_distinct(border, end);
+}
+
+// Borders that may coincide count as one. Each must be that uncertain itself: a grazed surface has
+// a long slack, within which the ray may plainly cross another.
+//
 // Also sets `face`. Unlike its twin it looks up every piece in one place, so that the kernel holds
 // one copy of the descent.
 fn solid_hit(solid: Solid, ray: LocalRay, cut: Kept, t_max: f32) -> Crossing {
@@ -272,10 +280,12 @@ fn solid_hit(solid: Solid, ray: LocalRay, cut: Kept, t_max: f32) -> Crossing {
     let t_end = min(t_max, stretch.y);
     var next = restart(solid, max(t_start, kept.enter.t));
     var crossed = Mark(next.until, EMPTY, 0u);
-    var medium = EMPTY;
     var is_first = next.until == t_start;
-    // A crossing that waits to be confirmed by a look just beyond it.
-    var pending = MISS;
+    // The look that the ray starts in, and the one beyond the `pending` border.
+    var medium = EMPTY;
+    var beyond = EMPTY;
+    var pending = Mark(-FAR, EMPTY, 0u);
+    var pending_slack = 0.0;
     var look: u32;
     loop {
         var end: Mark;
@@ -287,10 +297,11 @@ fn solid_hit(solid: Solid, ray: LocalRay, cut: Kept, t_max: f32) -> Crossing {
                 end = Mark(select(kept.leave.t, FAR, is_cut_off), EMPTY, 0u);
             }
             medium = select(medium, look, is_first);
+            beyond = select(beyond, look, is_first);
             is_first = false;
-            let is_over = look != medium || end.until >= FAR || end.until - point_error(ray, end.until) / MIN_COSINE > t_end;
+            let is_past = end.until >= FAR || end.until - point_error(ray, end.until) / MIN_COSINE > t_end;
+            let is_over = look != beyond || select(end.until > pending.until + pending_slack, is_past, beyond == medium);
             if !is_over {
-                pending.count = 0u;
                 crossed = end;
                 next = end;
                 if last_mark == MAX_MARKS - 1u {
@@ -305,7 +316,7 @@ fn solid_hit(solid: Solid, ray: LocalRay, cut: Kept, t_max: f32) -> Crossing {
             }
         }
 
-        var is_done = look == medium || pending.count > 0u;
+        var is_done = look == beyond;
         if !is_done {
             let t = crossed.until;
             var found = crossed_normal(ray, Mark(t, select(crossed.link, 0u, crossed.link == EMPTY), crossed.level));
@@ -316,24 +327,31 @@ fn solid_hit(solid: Solid, ray: LocalRay, cut: Kept, t_max: f32) -> Crossing {
             }
             let error = point_error(ray, abs(t) + found.w);
             slack += error / max(abs(dot(found.xyz, ray.direction)), MIN_COSINE) + TINY;
-            face.normal = found.xyz;
-            face.clearance = 2.0 * error;
-            // What is thinner than the slack lies between surfaces that were meant to coincide.
-            is_first = t <= ray.t_min + slack;
-            is_done = !is_first && (end.until > t + slack || are_distinct(crossed, end));
-            pending = Crossing(t, slack, u32(!is_first));
-            next = restart(solid, t + slack);
+            let is_new = !may_coincide(pending, crossed, min(slack, pending_slack));
+            is_done = is_new && beyond != medium;
+            if !is_done {
+                if is_new {
+                    pending = crossed;
+                    pending_slack = slack;
+                    face.normal = found.xyz;
+                    face.clearance = 2.0 * error;
+                }
+                beyond = look;
+                medium = select(medium, look, pending.until <= ray.t_min + pending_slack);
+                is_done = beyond != medium && !may_coincide(pending, end, pending_slack);
+                next = restart(solid, t);
+            }
         }
         continuing {
             break if is_done;
         }
     }
-    if look == medium || pending.t - pending.slack > t_max {
+    if beyond == medium || pending.until - pending_slack > t_max {
         return MISS;
     }
-    let is_leaving = look == EMPTY;
+    let is_leaving = beyond == EMPTY;
     face.normal = select(-face.normal, face.normal, (dot(face.normal, ray.direction) > 0.0) == is_leaving);
-    face.look = select(look, medium, is_leaving);
+    face.look = select(beyond, medium, is_leaving);
     face.starts_inside = medium != EMPTY;
-    return pending;
+    return Crossing(pending.until, pending_slack, 1u);
 }

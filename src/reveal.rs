@@ -184,7 +184,7 @@ pub fn fault_cuts(scene: &Scene, fault: &Fault) -> Result<Vec<[f64; 4]>> {
     let mut best = (0, Vec::new());
     for normal in [DVec3::Z, DVec3::NEG_Y, DVec3::X] {
         let depth = Bounds::around(fault.point, DVec3::splat(fault.thickness.min(part.size().length())));
-        let cuts = with_faces(Some(cut_through(fault.point, normal, depth)), part, scene.bounds());
+        let cuts = with_faces(Some(cut_through(fault.point, normal, depth)), part, scene.bounding_box());
         let cut = scene.showing(&Visibility { cuts, ..scene.visibility.clone() })?;
         // A cut along a flat fault would show only that.
         let looks = seen(&cut);
@@ -200,7 +200,7 @@ pub fn fault_cuts(scene: &Scene, fault: &Fault) -> Result<Vec<[f64; 4]>> {
 /// With `cut`, and with more wherever the model has no end.
 fn closed(scene: &Scene, cut: Option<[f64; 4]>) -> Result<Scene> {
     scene.showing(&Visibility {
-        cuts: with_faces(cut, scene.framing, scene.bounds()),
+        cuts: with_faces(cut, scene.framing, scene.bounding_box()),
         ..scene.visibility.clone()
     })
 }

@@ -77,7 +77,7 @@ fn row(label: &str, value: impl ToString) -> Row {
 
 fn model_rows(model: &Model) -> Vec<Row> {
     let mut kinds: BTreeMap<QuadricType, usize> = BTreeMap::new();
-    model.surfaces.iter().for_each(|surface| *kinds.entry(surface.kind()).or_default() += 1);
+    model.surfaces.iter().for_each(|surface| *kinds.entry(surface.kind).or_default() += 1);
     let mut rows = vec![row("surfaces", model.surfaces.len())];
     rows.extend(kinds.into_iter().map(|(kind, count)| row(&format!("  {kind}"), count)));
 

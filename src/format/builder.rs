@@ -11,10 +11,11 @@ use super::Source;
 use super::warnings::Warnings;
 use crate::error::{Error, Result};
 use crate::geometry::{
-    Faces, Implicit, Link, Look, MAX_EXTENT, Outline, Quadric, QuadricType, Region, Shape, StepKind,
+    Bounds, Equation, Faces, Implicit, Link, Look, MAX_EXTENT, Outline, Quadric, QuadricType, Region, Shape,
+    StepKind,
 };
 use crate::model::{Model, VOID, compile};
-use crate::scene::{Definition, MAX_OBJECTS, Material, Primitive, Scene};
+use crate::scene::{Definition, MAX_OBJECTS, Material, Primitive, Scene, WrittenQuadric};
 
 /// Every hit sends a ray to every light.
 pub const MAX_LIGHTS: usize = 1024;
@@ -83,6 +84,7 @@ pub struct Builder<'a> {
     other_files: Vec<PathBuf>,
     undrawn_quadrics: Vec<QuadricType>,
     definitions: BTreeMap<u32, Definition>,
+    equations: Vec<WrittenQuadric>,
     object_count: u32,
     current: Owner,
 }
@@ -100,6 +102,7 @@ impl<'a> Builder<'a> {
             other_files: Vec::new(),
             undrawn_quadrics: Vec::new(),
             definitions: BTreeMap::new(),
+            equations: Vec::new(),
             object_count: 0,
             current: Owner::default(),
         }
@@ -175,14 +178,15 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    pub fn add_solid(&mut self, region: Region, surfaces: Vec<Implicit>) -> Result<()> {
-        if !surfaces.iter().all(Implicit::is_in_range) {
+    /// `surfaces` is a model that has those of the region, and nothing else yet.
+    pub fn add_solid(&mut self, region: Region, surfaces: Model) -> Result<()> {
+        if !surfaces.surfaces.iter().all(Implicit::is_in_range) {
             return Err(self
                 .places
                 .error(self.current.at, format!("a surface of this solid reaches beyond {MAX_EXTENT:e}")));
         }
         let look = Look { object: self.current.object, material: self.current.material, substance: VOID };
-        let solid = compile(&Model::of_region(surfaces, region), &look);
+        let solid = compile(&surfaces.with_region(region), &look);
         match solid.root {
             Link::EMPTY => self.warn("skipped a solid that has no volume"),
             root if root.kind() == StepKind::Look => self.warn("skipped a solid that is all of space"),
@@ -193,6 +197,11 @@ impl<'a> Builder<'a> {
 
     pub fn define(&mut self, definition: Definition) {
         self.definitions.insert(self.current.object, definition);
+    }
+
+    /// The current object's, with the box in the equation's coordinates that it is clipped to.
+    pub fn add_equation(&mut self, equation: Equation, clip: Bounds) {
+        self.equations.push(WrittenQuadric { object: self.current.object, equation, clip });
     }
 
     pub fn warn(&mut self, text: &str) {
@@ -216,6 +225,7 @@ impl<'a> Builder<'a> {
             other_files: self.other_files,
             undrawn_quadrics: self.undrawn_quadrics,
             definitions: self.definitions.into(),
+            equations: self.equations.into(),
             ..Scene::new(self.primitives, self.object_count, self.materials)
         })
     }

@@ -150,7 +150,7 @@ impl SceneBuilder {
             if !clip.size().cmpge(DVec3::ZERO).all() {
                 return Err("`min` must not be above `max` on any axis".into());
             }
-            Ok(builder.add_quadric(Quadric::new(&equation::parse(equation).map_err(in_words)?, clip)))
+            Ok(builder.add_quadric(Quadric::new(&equation::parse(equation).map_err(in_words)?.form, clip)))
         })
     }
 

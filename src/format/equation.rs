@@ -12,7 +12,7 @@
 use glam::{DMat4, DVec3};
 
 use super::{number, printable};
-use crate::geometry::{NormalForm, Polynomial};
+use crate::geometry::{Coefficient, Polynomial, Reduced};
 
 /// Keeps the parser's recursion well inside a thread's stack.
 const MAX_NESTING: u32 = 64;
@@ -26,12 +26,12 @@ pub struct Mistake {
 
 type Parsed = Result<Polynomial, Mistake>;
 
-pub fn parse(text: &str) -> Result<NormalForm, Mistake> {
+pub fn parse(text: &str) -> Result<Reduced, Mistake> {
     let expand = |origin: DVec3| Parser { text, at: 0, origin, nesting: 0 }.equation();
     if expand(DVec3::ZERO)?.degree() == 0 {
         return Err(Mistake { at: 0, cause: "the equation does not depend on x, y or z".into() });
     }
-    NormalForm::of(|origin| expand(origin).unwrap_or(Polynomial::constant(f64::NAN)))
+    Reduced::new(|origin| expand(origin).unwrap_or(Polynomial::constant(Coefficient::exact(f64::NAN))))
         .ok_or(Mistake { at: 0, cause: "the equation's coefficients differ too much in size".into() })
 }
 
@@ -51,13 +51,11 @@ pub const TERMS: [(&str, usize, usize); 10] = [
 
 /// The coefficient of each of `TERMS`, with everything on the left of the equation.
 pub fn coefficients(text: &str) -> Result<[f64; 10], Mistake> {
-    let polynomial = Parser { text, at: 0, origin: DVec3::ZERO, nesting: 0 }.equation()?;
-    Ok(TERMS.map(|(_, row, column)| polynomial.coefficient(row, column)))
+    Ok(Parser { text, at: 0, origin: DVec3::ZERO, nesting: 0 }.equation()?.values())
 }
 
 pub fn coefficients_of_matrix(q: DMat4) -> [f64; 10] {
-    let polynomial = Polynomial::from_matrix(q, DVec3::ZERO);
-    TERMS.map(|(_, row, column)| polynomial.coefficient(row, column))
+    Polynomial::from_matrix(q.to_cols_array_2d().map(|column| column.map(Coefficient::exact))).values()
 }
 
 /// An equation that `parse` reads back as exactly these coefficients.
@@ -167,8 +165,8 @@ impl Parser<'_> {
                             "only a constant can divide; multiply the equation through",
                         );
                     }
-                    Some(0.0) => return Self::mistake(at, "division by zero"),
-                    Some(divisor) => Polynomial::constant(divisor.recip()),
+                    Some(zero) if zero.vanishes() => return Self::mistake(at, "division by zero"),
+                    Some(divisor) => Polynomial::constant(divisor.pow(-1.0)),
                 }
             } else if is_juxtaposed || self.take(&["*", "·", "×"]) {
                 self.signed()?
@@ -204,18 +202,19 @@ impl Parser<'_> {
         } else if self.take(&["³"]) {
             Some(3.0)
         } else if self.take(&["^", "**"]) {
-            self.signed()?.as_constant()
+            self.signed()?.as_constant().map(Coefficient::value)
         } else {
             return Ok(base);
         };
         match (base.as_constant(), exponent) {
-            (Some(base), Some(exponent)) if base.powf(exponent).is_finite() => {
-                Ok(Polynomial::constant(base.powf(exponent)))
+            (Some(base), Some(exponent)) if base.pow(exponent).is_finite() => {
+                Ok(Polynomial::constant(base.pow(exponent)))
             }
             (Some(_), Some(_)) => Self::mistake(at, "this power is not a finite real number"),
             (None, Some(exponent)) if exponent >= 0.0 && exponent.fract() == 0.0 => {
                 check_degree(at, base.degree() as f64 * exponent)?;
-                Ok((0..exponent as u32).fold(Polynomial::constant(1.0), |power, _| power.times(base)))
+                Ok((0..exponent as u32)
+                    .fold(Polynomial::constant(Coefficient::exact(1.0)), |power, _| power.times(base)))
             }
             _ => Self::mistake(
                 at,
@@ -230,10 +229,10 @@ impl Parser<'_> {
         }
         let at = self.at;
         if self.take(&["pi", "π"]) {
-            Ok(Polynomial::constant(std::f64::consts::PI))
+            Ok(Polynomial::constant(Coefficient::pi()))
         } else if self.take(&["sqrt"]) {
             match self.parenthesis()?.as_constant() {
-                Some(square @ 0.0..) => Ok(Polynomial::constant(square.sqrt())),
+                Some(square) if square.value() >= 0.0 => Ok(Polynomial::constant(square.pow(0.5))),
                 _ => {
                     Self::mistake(at, "sqrt needs a constant that is not negative; square both sides instead")
                 }
@@ -267,7 +266,7 @@ impl Parser<'_> {
         let digits = &rest[..rest.len() - after.len()];
         self.at += digits.len();
         match digits.parse::<f64>() {
-            Ok(value) if value.is_finite() => Ok(Polynomial::constant(value)),
+            Ok(value) if value.is_finite() => Ok(Polynomial::constant(Coefficient::written(value, digits))),
             _ => Self::mistake(at, format!("`{}` is not a finite number", printable(digits))),
         }
     }

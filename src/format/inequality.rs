@@ -2,14 +2,15 @@
 
 use super::equation::{self, Mistake};
 use super::logic::{self, Token};
-use crate::geometry::{Bounds, Implicit, Quadric, QuadricType, Region, Transform};
+use crate::geometry::{Bounds, Implicit, Quadric, QuadricType, Reduced, Region, Transform};
+use crate::model::{Model, SurfaceLabel};
 
 const COMPARISONS: [char; 4] = ['<', '>', '≤', '≥'];
 
-/// The region, and the surfaces that it refers to, placed by `transform`.
-pub fn parse(text: &str, transform: &Transform) -> Result<(Region, Vec<Implicit>), Mistake> {
+/// The region, and a model of the surfaces that it refers to, placed by `transform`.
+pub fn parse(text: &str, transform: &Transform) -> Result<(Region, Model), Mistake> {
     let logical = logical_parentheses(text);
-    let (mut tokens, mut surfaces, mut start, mut at) = (Vec::new(), Vec::new(), 0, 0);
+    let (mut tokens, mut surfaces, mut start, mut at) = (Vec::new(), Model::default(), 0, 0);
     loop {
         let rest = &text[at..];
         let is_word = |word: &str| {
@@ -66,7 +67,7 @@ fn logical_parentheses(text: &str) -> Vec<bool> {
 }
 
 /// `a < b`, or a chain such as `a < b < c`. The boundary itself has no volume, so `<=` is `<`.
-fn comparisons(text: &str, transform: &Transform, surfaces: &mut Vec<Implicit>) -> Result<Region, Mistake> {
+fn comparisons(text: &str, transform: &Transform, surfaces: &mut Model) -> Result<Region, Mistake> {
     let signs: Vec<(usize, &str)> = text.match_indices(COMPARISONS).collect();
     if signs.is_empty() {
         let cause = "a solid is bounded by inequalities; this needs `<` or `>`, as in x^2 + y^2 < 1";
@@ -80,11 +81,11 @@ fn comparisons(text: &str, transform: &Transform, surfaces: &mut Vec<Implicit>) 
         let end = signs.get(index + 1).map_or(text.len(), |next| next.0);
         // As an equation of the same length, so that a mistake keeps its place.
         let width = after(sign) - sign.0;
-        let form =
+        let reduced =
             equation::parse(&format!("{}{:width$}{}", &text[start..sign.0], "=", &text[after(sign)..end]))
                 .map_err(|mistake| Mistake { at: start + mistake.at, ..mistake })?;
-        let negative = negative_side(&Quadric::new(&form, Bounds::ALL), transform, surfaces);
-        parts.push(if matches!(sign.1, "<" | "≤") != form.is_negated {
+        let negative = negative_side(&reduced, transform, surfaces);
+        parts.push(if matches!(sign.1, "<" | "≤") != reduced.form.is_negated {
             negative
         } else {
             negative.complement()
@@ -93,14 +94,23 @@ fn comparisons(text: &str, transform: &Transform, surfaces: &mut Vec<Implicit>) 
     Ok(Region::intersection(parts))
 }
 
-fn negative_side(quadric: &Quadric, transform: &Transform, surfaces: &mut Vec<Implicit>) -> Region {
+fn negative_side(
+    Reduced { form, equation }: &Reduced,
+    transform: &Transform,
+    surfaces: &mut Model,
+) -> Region {
     let mut half = |quadric: Quadric| {
         Implicit::of(&quadric.transformed(transform)).map_or(Region::NOTHING, |surface| {
-            surfaces.push(surface);
-            Region::Half { surface: surfaces.len() as u32 - 1, is_positive: false }
+            let equation = equation.as_ref().map(|equation| equation.transformed(transform));
+            Region::Half {
+                surface: surfaces.add_surface(surface, SurfaceLabel::default(), equation),
+                is_positive: false,
+            }
         })
     };
-    if quadric.kind != QuadricType::ParallelPlanes {
+    let quadric = &Quadric::new(form, Bounds::ALL);
+    // The name would also fit a rounded pair, which is not quite flat.
+    if QuadricType::of(form.diagonal, form.linear, form.constant) != QuadricType::ParallelPlanes {
         return half(*quadric);
     }
     // As two planes, x² < 1 is known to share a face with x < 1.

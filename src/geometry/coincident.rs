@@ -1,62 +1,102 @@
 //! Finds the surfaces that are one and the same, however they were written.
 //!
 //! They become one surface, which a ray crosses at one t. So nothing can lie between them.
+//! Their polynomials are compared, and not their centres, which rounding may put anywhere.
+
+use glam::{DMat3, DVec3};
 
 use super::{COINCIDENT, Implicit};
 
 /// Arithmetic leaves this share of a typical length where there should be 0.
 const NOISE: f64 = 1e-14;
 
-/// Numbers with no simple ratio, so that different surfaces have different sums.
-const WEIGHTS: [f64; 13] =
-    [1.0, 0.837, 0.691, 0.577, 0.463, 0.379, 0.941, 0.773, 0.617, 0.887, 0.719, 0.541, 0.997];
+/// Longer lengths than this may stand for "endless", and are not typical however many there are.
+const MAX_TYPICAL_LENGTH: f64 = 1e4;
 
-/// What is the same for every way of writing a surface, each number with its tolerance.
-struct Signature {
-    numbers: [(f64, f64); 13],
-    is_negated: bool,
+/// However far from the origin two surfaces are, their radii must agree to this share.
+const MAX_RADIUS_ERROR: f64 = 1e-6;
+
+/// Numbers with no simple ratio, so that different surfaces have different sums.
+const SQUARE_WEIGHTS: [f64; 9] = [1.0, 0.577, 0.379, 0.0, 0.837, 0.463, 0.0, 0.0, 0.691];
+const LINEAR_WEIGHTS: DVec3 = DVec3::new(0.941, 0.773, 0.617);
+
+/// A surface whose f has the scale and sign that it would have however it was written.
+struct Scaled<'a> {
+    surface: &'a Implicit,
+    factor: f64,
+    /// Lengths that differ by less than this were meant to be equal.
+    tolerance: f64,
 }
 
-impl Signature {
-    fn new(surface: &Implicit, floor: f64) -> Self {
-        let (square, slope) = (surface.square(), surface.gradient(surface.anchor));
-        let form = [
-            square.x_axis.x,
-            square.y_axis.y,
-            square.z_axis.z,
-            square.x_axis.y,
-            square.y_axis.z,
-            square.x_axis.z,
-        ];
-        let leading = if surface.is_flat() { &slope.to_array()[..] } else { &form[..] };
-        let is_negated = leading.iter().zip(WEIGHTS).map(|(x, weight)| x * weight).sum::<f64>() < 0.0;
-        let sign = if is_negated { -1.0 } else { 1.0 };
-
-        let (distance, size) = (surface.anchor.length(), surface.feature_size());
-        let length_tolerance = COINCIDENT * size + 0.1 * COINCIDENT * distance + floor;
-        // The constant of an expanded equation cancels against the square of the distance.
-        let radius = surface.constant.abs().sqrt().copysign(sign * surface.constant);
-        let radius_tolerance = length_tolerance + (NOISE * distance * distance / size).min(1e-6 * size);
-        let mut numbers = [(radius, radius_tolerance); 13];
-        for (number, x) in numbers.iter_mut().zip(form) {
-            *number = (sign * x, COINCIDENT);
-        }
-        for axis in 0..3 {
-            numbers[6 + axis] = (sign * slope[axis], COINCIDENT * slope.length());
-            numbers[9 + axis] = (surface.anchor[axis], length_tolerance);
-        }
-        Self { numbers, is_negated }
+impl<'a> Scaled<'a> {
+    fn new(surface: &'a Implicit, floor: f64) -> Self {
+        let square = surface.square();
+        let factor = match surface.is_flat() {
+            true => surface.linear.dot(LINEAR_WEIGHTS).signum(),
+            false => {
+                weighted_sum(square).signum()
+                    / square.to_cols_array().map(|x| x * x).iter().sum::<f64>().sqrt()
+            }
+        };
+        let tolerance = COINCIDENT * (surface.feature_size() + 0.1 * surface.anchor.length()) + floor;
+        Self { surface, factor, tolerance }
     }
 
-    /// The weighted sum of the numbers, and of their tolerances.
+    /// The A, g and j of f(`point` + x) = xᵀAx + 2 g·x + j.
+    fn about(&self, point: DVec3) -> (DMat3, DVec3, f64) {
+        let Self { surface, factor, .. } = *self;
+        (surface.square() * factor, 0.5 * factor * surface.gradient(point), factor * surface.value(point))
+    }
+
+    /// A number to sort by, and how far that of a surface which matches can be from it.
     fn key(&self) -> (f64, f64) {
-        let terms = self.numbers.iter().zip(WEIGHTS);
-        terms.fold((0.0, 0.0), |sum, (number, weight)| (sum.0 + weight * number.0, sum.1 + number.1))
+        const SPREAD: f64 = 64.0;
+        let (square, linear, constant) = self.about(DVec3::ZERO);
+        let sum = weighted_sum(square) + linear.dot(LINEAR_WEIGHTS);
+        if self.surface.is_flat() {
+            return (sum + constant, SPREAD * (COINCIDENT + self.tolerance));
+        }
+        let reach = self.surface.anchor.length() + self.surface.feature_size() + self.surface.linear.length();
+        let of_linear = SPREAD * (COINCIDENT * reach + self.tolerance);
+        let of_constant = of_linear * (reach + self.tolerance);
+        let of_root = 2.0 * of_constant / (constant.abs() + of_constant).sqrt().max(f64::MIN_POSITIVE);
+        (sum + constant.abs().sqrt().copysign(constant), SPREAD * COINCIDENT + of_linear + of_root)
     }
 
+    /// Whether the difference of the two polynomials moves this surface by no more than the tolerance.
     fn matches(&self, other: &Self) -> bool {
-        self.numbers.iter().zip(&other.numbers).all(|(a, b)| (a.0 - b.0).abs() <= a.1.min(b.1))
+        let Self { surface, .. } = *self;
+        let ((square, linear, constant), others) = (self.about(surface.anchor), other.about(surface.anchor));
+        let (size, length) = (surface.feature_size(), self.tolerance.min(other.tolerance));
+        let distance = if surface.is_flat() { 0.0 } else { surface.anchor.length() };
+
+        // A little more curvature along a weak axis moves the surface far, so there only noise may differ.
+        let axes = surface.local_from_world.unwrap_or(DMat3::IDENTITY).inverse();
+        let axes = axes.to_cols_array_2d().map(|axis| DVec3::from(axis).normalize());
+        let agrees_along = |&axis: &DVec3| {
+            let curvature = axis.dot(square * axis).abs();
+            let is_as_curved = |&across: &DVec3| {
+                let greater = curvature.max(across.dot(square * across).abs());
+                across.dot((square - others.0) * axis).abs() <= COINCIDENT * greater + NOISE
+            };
+            let of_slope = COINCIDENT * (linear.length() + size) + curvature * length + NOISE * distance;
+            axes.iter().all(is_as_curved) && (linear - others.1).dot(axis).abs() <= of_slope
+        };
+
+        // The constant of an expanded equation cancels against the square of the distance.
+        let mut cancelled = 2.0 * NOISE * distance * distance;
+        if !(surface.kind.is_conical() && other.surface.kind.is_conical()) {
+            cancelled = cancelled.min(2.0 * MAX_RADIUS_ERROR * size * size);
+        }
+        let bend = if surface.is_flat() { 0.0 } else { 2.0 * size + length };
+        surface.is_flat() == other.surface.is_flat()
+            && (constant - others.2).abs() <= (2.0 * linear.length() + bend) * length + cancelled
+            && axes.iter().all(agrees_along)
     }
+}
+
+fn weighted_sum(square: DMat3) -> f64 {
+    square.to_cols_array().iter().zip(SQUARE_WEIGHTS).map(|(entry, weight)| entry * weight).sum()
 }
 
 /// For each surface, the one that stands for it, and whether that has its sides exchanged.
@@ -67,24 +107,26 @@ pub fn representatives(surfaces: &[Implicit]) -> Vec<(u32, bool)> {
         surfaces.iter().map(|surface| surface.anchor.length() + surface.feature_size()).collect();
     lengths.retain(|&length| length > 0.0);
     lengths.sort_by(f64::total_cmp);
-    let floor = NOISE * lengths.get(lengths.len().saturating_sub(1) / 2).unwrap_or(&0.0);
+    let typical = lengths.get(lengths.len().saturating_sub(1) / 2).unwrap_or(&0.0).min(MAX_TYPICAL_LENGTH);
 
-    let signatures: Vec<Signature> = surfaces.iter().map(|surface| Signature::new(surface, floor)).collect();
-    let keys: Vec<(f64, f64)> = signatures.iter().map(Signature::key).collect();
+    let scaled: Vec<Scaled<'_>> =
+        surfaces.iter().map(|surface| Scaled::new(surface, NOISE * typical)).collect();
+    let keys: Vec<(f64, f64)> = scaled.iter().map(Scaled::key).collect();
     let mut order: Vec<usize> = (0..surfaces.len()).collect();
     order.sort_by(|&a, &b| keys[a].0.total_cmp(&keys[b].0));
 
     let mut found = vec![(0, false); surfaces.len()];
     let mut distinct: Vec<usize> = Vec::new();
     for index in order {
-        let (signature, (key, tolerance)) = (&signatures[index], keys[index]);
+        let (surface, (key, tolerance)) = (&scaled[index], keys[index]);
         let near =
             distinct.iter().rev().take(MOST_COMPARED).take_while(|&&other| key - keys[other].0 <= tolerance);
-        let twin = near.copied().find(|&other| signature.matches(&signatures[other])).unwrap_or(index);
+        let is_twin = |&other: &usize| surface.matches(&scaled[other]) && scaled[other].matches(surface);
+        let twin = near.copied().find(is_twin).unwrap_or(index);
         if twin == index {
             distinct.push(index);
         }
-        found[index] = (twin as u32, signature.is_negated != signatures[twin].is_negated);
+        found[index] = (twin as u32, surface.factor * scaled[twin].factor < 0.0);
     }
     found
 }

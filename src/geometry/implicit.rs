@@ -4,8 +4,9 @@
 //! The side that a ray is on at t follows from t and those roots alone, never from f at a rounded
 //! point. So a ray that has crossed a surface stays across it.
 
-use glam::{DMat3, DVec3, Vec3Swizzles};
+use glam::{BVec3, DMat3, DVec3, Vec3Swizzles};
 
+use super::QuadricType;
 use super::ray::TINY;
 use super::roots::solve_quadratic;
 
@@ -21,6 +22,9 @@ pub struct Implicit {
     pub constant: f64,
     /// Takes an offset from the anchor to the principal axes, unless they are the world's.
     pub local_from_world: Option<DMat3>,
+    /// As in `NormalForm`.
+    pub open_axes: BVec3,
+    pub kind: QuadricType,
 }
 
 /// The half-space that a ray is in, and the t at which it leaves.

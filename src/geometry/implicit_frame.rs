@@ -1,7 +1,8 @@
 //! Making and placing the surfaces of solids, and what can be said of their sides before tracing.
 
-use glam::{DMat3, DVec3};
+use glam::{BVec3, DMat3, DVec3};
 
+use super::axis_terms::AxisTerms;
 use super::{Bounds, Implicit, MAX_EXTENT, Quadric, QuadricType};
 
 /// Lengths that differ by less than this share were meant to be equal. It covers the arithmetic of
@@ -25,6 +26,22 @@ impl Implicit {
             linear: 0.5 * normal,
             constant: 0.0,
             local_from_world: None,
+            open_axes: BVec3::FALSE,
+            kind: QuadricType::Plane,
+        }
+    }
+
+    /// xᵀ diag(`diagonal`) x + `constant`, for the offset x from `anchor`. At most one square is negative.
+    pub fn centered(anchor: DVec3, diagonal: DVec3, constant: f64) -> Self {
+        let largest = diagonal.abs().max_element();
+        Self {
+            anchor,
+            diagonal: diagonal / largest,
+            linear: DVec3::ZERO,
+            constant: constant / largest,
+            local_from_world: None,
+            open_axes: BVec3::FALSE,
+            kind: QuadricType::of(diagonal, DVec3::ZERO, constant),
         }
     }
 
@@ -46,13 +63,22 @@ impl Implicit {
             linear,
             constant: quadric.constant / largest,
             local_from_world: Some(quadric.local_from_world),
+            open_axes: quadric.open_axes,
+            kind: quadric.kind,
         };
         let square = tilted.square();
         if [square.x_axis.y, square.x_axis.z, square.y_axis.z] != [0.0; 3] {
             return Some(tilted);
         }
         let diagonal = DVec3::new(square.x_axis.x, square.y_axis.y, square.z_axis.z);
-        Some(Self { diagonal, linear: world_from_local * linear, local_from_world: None, ..tilted })
+        let open_axes = (world_from_local.abs() * DVec3::from(quadric.open_axes)).cmpgt(DVec3::splat(0.5));
+        Some(Self {
+            diagonal,
+            linear: world_from_local * linear,
+            local_from_world: None,
+            open_axes,
+            ..tilted
+        })
     }
 
     /// Whether its numbers are ones that both back ends can compute with.
@@ -63,10 +89,9 @@ impl Implicit {
             && self.value(DVec3::ONE).is_finite()
     }
 
-    pub fn kind(&self) -> QuadricType {
-        let sum = self.diagonal.map(|x| if x == 0.0 { 0.0 } else { x.signum() }).element_sum();
-        let Self { diagonal, linear, constant, .. } = if sum < 0.0 { self.negated() } else { *self };
-        QuadricType::classify(diagonal, linear != DVec3::ZERO, constant)
+    pub fn terms(&self) -> AxisTerms {
+        let Self { diagonal, linear, constant, open_axes, kind, .. } = *self;
+        AxisTerms { diagonal, linear, constant, open_axes, is_conical: kind.is_conical() }
     }
 
     /// The part of degree 2, on the world's axes.
@@ -80,9 +105,8 @@ impl Implicit {
         Self { diagonal: -self.diagonal, linear: -self.linear, constant: -self.constant, ..*self }
     }
 
-    /// The length at which a curved surface shows its form.
     pub fn feature_size(&self) -> f64 {
-        if self.is_flat() { 0.0 } else { self.constant.abs().sqrt().max(2.0 * self.linear.length()) }
+        self.terms().feature_size()
     }
 
     /// Measured from `origin`, and in a form that f32 can hold within `part` of space.
@@ -109,54 +133,17 @@ impl Implicit {
         self.local_from_world.map_or(offsets, |axes| offsets.mapped(axes))
     }
 
-    /// The least and greatest value of λx² + 2gx along one principal axis of `local`.
-    fn term_range(&self, local: &Bounds, axis: usize) -> (f64, f64) {
-        let (lambda, g) = (self.diagonal[axis], self.linear[axis]);
-        let (low, high) = (local.min[axis], local.max[axis]);
-        let [a, b, c] = match (lambda, g) {
-            (0.0, 0.0) => return (0.0, 0.0),
-            (0.0, _) => [low, high, low].map(|x| 2.0 * g * x),
-            _ => [low, high, (-g / lambda).max(low).min(high)].map(|x| (lambda * x + 2.0 * g) * x),
-        };
-        (a.min(b).min(c), a.max(b).max(c))
-    }
-
     /// Whether all of `bounds` is on the positive side, or all on the negative. A surface that lies
     /// in one of its faces does not cut it.
     pub fn side_of(&self, bounds: Bounds) -> Option<bool> {
         let local = self.local_box(bounds);
-        let [x, y, z] = [0, 1, 2].map(|axis| self.term_range(&local, axis));
-        if self.constant + x.0 + y.0 + z.0 >= 0.0 {
+        let is_never_negative = |terms: AxisTerms| {
+            (0..3).fold(terms.constant, |sum, axis| sum + terms.least(&local, axis)) >= 0.0
+        };
+        if is_never_negative(self.terms()) {
             return Some(true);
         }
-        (self.constant + x.1 + y.1 + z.1 <= 0.0).then_some(false)
-    }
-
-    /// What is left of a box on the principal axes, where f is negative.
-    pub fn narrowed_local(&self, mut local: Bounds) -> Bounds {
-        for axis in 0..3 {
-            let least = |step: usize| self.term_range(&local, (axis + step) % 3).0;
-            // λx² + 2gx must stay below this.
-            let most = -(self.constant + least(1) + least(2));
-            let (lambda, g) = (self.diagonal[axis], self.linear[axis]);
-            let (low, high) = if lambda > 0.0 {
-                let center = -g / lambda;
-                let square = center * center + most / lambda;
-                let radius = square.max(0.0).sqrt() + 4.0 * f64::EPSILON * center.abs();
-                (center - radius, center + radius)
-            } else if lambda < 0.0 || g == 0.0 {
-                continue;
-            } else if g > 0.0 {
-                (f64::NEG_INFINITY, 0.5 * most / g)
-            } else {
-                (0.5 * most / g, f64::INFINITY)
-            };
-            (local.min[axis], local.max[axis]) = (local.min[axis].max(low), local.max[axis].min(high));
-            if local.is_empty() {
-                return Bounds::EMPTY;
-            }
-        }
-        local
+        is_never_negative(self.terms().negated()).then_some(false)
     }
 
     /// A box around the part of `bounds` that is on one side.
@@ -165,7 +152,7 @@ impl Implicit {
             return Bounds::EMPTY;
         }
         let before = self.local_box(bounds);
-        let local = if is_positive { self.negated() } else { *self }.narrowed_local(before);
+        let local = if is_positive { self.terms().negated() } else { self.terms() }.narrowed(before);
         if local == before || local.is_empty() {
             return if local == before { bounds } else { Bounds::EMPTY };
         }

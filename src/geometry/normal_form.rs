@@ -1,163 +1,163 @@
-//! Reduces a quadric to its principal axes and its centre or vertex, and names its type.
+//! Expands a quadric on its principal axes, about a point that keeps its digits, and names its type.
+//!
+//! That changes the coordinates and not the surface: no term is dropped for being small. A tilted
+//! cylinder printed with 13 digits really is a needle of an ellipsoid, or a hyperboloid, whose centre
+//! may lie anywhere along its axis. Two rules keep such a surface where it was written:
+//!
+//! - The origin moves to a centre or vertex only if that is not much farther than the surface is.
+//! - What may be rounding decides the name, and how the surface is framed, but never a hit or a bound.
 
-use std::fmt;
+use glam::{BVec3, DMat3, DVec3};
 
-use glam::{DMat3, DVec3};
-
-use super::polynomial::{Blocks, Polynomial};
+use super::coefficient::{Coefficient, Rounding};
+use super::polynomial::Polynomial;
+use super::quadric_type::sign_counts;
 use super::ray::{ROUNDING, flush};
-use super::unit_vector;
+use super::{Equation, QuadricType, unit_vector};
 
-/// A matrix that another program worked out is off by several roundings, not one. Without this
-/// factor a tilted cylinder would become an enormously long ellipsoid.
-const FOREIGN_ROUNDINGS: f64 = 16.0;
+/// A number that was worked out is off by several roundings, not one.
+const ROUNDINGS: f64 = 16.0;
 
-/// An axis with less than this share of the greatest curvature may have its centre too far away
-/// to expand about.
+/// An axis with less than this share of the greatest curvature may have its centre far away.
 const WEAK_CURVATURE: f64 = 1e-6;
 
-/// The 17 normal forms, and the plane, whose equation has degree 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum QuadricType {
-    Ellipsoid,
-    ImaginaryEllipsoid,
-    HyperboloidOfOneSheet,
-    HyperboloidOfTwoSheets,
-    Cone,
-    ImaginaryCone,
-    EllipticParaboloid,
-    HyperbolicParaboloid,
-    EllipticCylinder,
-    ImaginaryEllipticCylinder,
-    HyperbolicCylinder,
-    ParabolicCylinder,
-    IntersectingPlanes,
-    ImaginaryIntersectingPlanes,
-    ParallelPlanes,
-    ImaginaryParallelPlanes,
-    CoincidentPlanes,
-    Plane,
-}
+/// A curvature may be only rounding if its terms cancel to this share, as they do with six digits,
+const CANCELLED: f64 = 1e-5;
+/// or if it is no more beside the greatest than a rotation in f64 leaves.
+const NOISE: f64 = 1e-14;
 
-impl QuadricType {
-    /// Why there is no surface to draw, if there is none.
-    pub fn why_invisible(self) -> Option<&'static str> {
-        match self {
-            Self::ImaginaryEllipsoid | Self::ImaginaryEllipticCylinder | Self::ImaginaryParallelPlanes => {
-                Some("has no real points")
-            }
-            Self::ImaginaryCone => Some("is a single point"),
-            Self::ImaginaryIntersectingPlanes => Some("is a single line"),
-            _ => None,
-        }
-    }
+/// Along a weak axis the origin goes at most this many times as far as the surface is from it,
+const MAX_SHIFT_IN_GAPS: f64 = 1e3;
+/// plus this many times as far as it has come. Hits then lose few digits to the origin's distance.
+const MAX_SHIFT_IN_DISTANCES: f64 = 4.0;
 
-    /// From the signs of Λ (no fewer positive than negative), whether an axis has a linear term
-    /// alone, and f at the centre.
-    pub(super) fn classify(diagonal: DVec3, is_parabolic: bool, at_center: f64) -> Self {
-        let by_sign = |negative, zero, positive| match at_center {
-            ..0.0 => negative,
-            0.0 => zero,
-            _ => positive,
-        };
-        match (sign_counts(diagonal), is_parabolic) {
-            ((3, _), _) => by_sign(Self::Ellipsoid, Self::ImaginaryCone, Self::ImaginaryEllipsoid),
-            ((2, 1), _) => by_sign(Self::HyperboloidOfOneSheet, Self::Cone, Self::HyperboloidOfTwoSheets),
-            ((2, _), true) => Self::EllipticParaboloid,
-            ((2, _), false) => by_sign(
-                Self::EllipticCylinder,
-                Self::ImaginaryIntersectingPlanes,
-                Self::ImaginaryEllipticCylinder,
-            ),
-            ((1, 1), true) => Self::HyperbolicParaboloid,
-            ((1, 1), false) => {
-                by_sign(Self::HyperbolicCylinder, Self::IntersectingPlanes, Self::HyperbolicCylinder)
-            }
-            ((1, _), true) => Self::ParabolicCylinder,
-            ((1, _), false) => {
-                by_sign(Self::ParallelPlanes, Self::CoincidentPlanes, Self::ImaginaryParallelPlanes)
-            }
-            _ => Self::Plane,
-        }
-    }
-}
+/// A surface that begins farther away than this many times √j is a rounded one with no real points
+/// near by. Its vertex or centre is no place to measure from.
+const MAX_SHIFT_IN_RADII: f64 = 1e7;
 
-impl fmt::Display for QuadricType {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(match self {
-            Self::Ellipsoid => "ellipsoid",
-            Self::ImaginaryEllipsoid => "imaginary ellipsoid",
-            Self::HyperboloidOfOneSheet => "hyperboloid of one sheet",
-            Self::HyperboloidOfTwoSheets => "hyperboloid of two sheets",
-            Self::Cone => "elliptic cone",
-            Self::ImaginaryCone => "imaginary cone",
-            Self::EllipticParaboloid => "elliptic paraboloid",
-            Self::HyperbolicParaboloid => "hyperbolic paraboloid",
-            Self::EllipticCylinder => "elliptic cylinder",
-            Self::ImaginaryEllipticCylinder => "imaginary elliptic cylinder",
-            Self::HyperbolicCylinder => "hyperbolic cylinder",
-            Self::ParabolicCylinder => "parabolic cylinder",
-            Self::IntersectingPlanes => "intersecting planes",
-            Self::ImaginaryIntersectingPlanes => "imaginary intersecting planes",
-            Self::ParallelPlanes => "parallel planes",
-            Self::ImaginaryParallelPlanes => "imaginary parallel planes",
-            Self::CoincidentPlanes => "coincident planes",
-            Self::Plane => "plane",
-        })
-    }
-}
+/// Curvature beyond this radius is like that of a plane with noise in its squares.
+const PLANE_LIKE_RADIUS: f64 = 1e8;
+
+/// The first moves along the strong axes, the second along the weak, and the others mend their rounding.
+const PASSES: usize = 4;
 
 /// f(`origin` + `axes` x) = xᵀ diag(`diagonal`) x + 2 `linear`·x + `constant`, up to a factor.
 #[derive(Clone, Copy, Debug)]
 pub struct NormalForm {
+    /// What it is within the rounding of its digits. One that has a surface never gets the name of
+    /// one that has none, nor the other way round.
     pub kind: QuadricType,
     pub origin: DVec3,
     pub axes: DMat3,
     pub diagonal: DVec3,
     pub linear: DVec3,
     pub constant: f64,
+    /// Along these the surface may only end because of rounding, so far ends are not worth framing.
+    pub open_axes: BVec3,
     /// Whether that factor is negative.
     pub is_negated: bool,
 }
 
-impl NormalForm {
-    /// `expand` gives the quadric as a polynomial in the offset from a point. Asking again at the
-    /// centre keeps the digits that an expansion about a distant origin loses.
+/// A quadric that has been read: what is traced, and what `verify` holds that to.
+#[derive(Clone, Debug)]
+pub struct Reduced {
+    pub form: NormalForm,
+    /// None for a double plane, which is drawn as a plane.
+    pub equation: Option<Equation>,
+}
+
+impl Reduced {
+    /// `expand` gives the quadric as a polynomial in the offset from a point. An equation in
+    /// factors, expanded anew about its centre, has far smaller errors than about a distant origin.
     ///
     /// None if the polynomial is a constant, or its centre is out of f64's range.
-    pub fn of(expand: impl Fn(DVec3) -> Polynomial) -> Option<Self> {
-        let (q, error) = expand(DVec3::ZERO).blocks();
-        let (axes, diagonal) = principal_axes(q.square, error.square);
+    pub fn new(expand: impl Fn(DVec3) -> Polynomial) -> Option<Self> {
+        let written = expand(DVec3::ZERO);
+        let principal = PrincipalAxes::of(&written);
+        let within = |rounding| NormalForm::within(rounding, &written, &principal, &expand);
+        let mut form = within(Rounding::Ours)?;
+        let meant = within(Rounding::Printed).map_or(form.kind, |printed| printed.kind);
+        let is_double_plane = |form: &NormalForm| form.kind == QuadricType::CoincidentPlanes;
+        if meant == QuadricType::CoincidentPlanes {
+            // Rounding in f64 leaves only patches of a double plane, so that one alone is restored.
+            form = within(Rounding::Computed).filter(is_double_plane).unwrap_or(form);
+        } else if meant.why_invisible().is_some() == form.kind.why_invisible().is_some()
+            && !is_double_plane(&form)
+        {
+            form.kind = meant;
+        }
+        if !is_double_plane(&form) {
+            return Some(Self { form, equation: Some(Equation::new(&written)) });
+        }
+        // x² = 0 has a double root and no gradient. x = 0 is the same plane, with neither trouble.
+        Some(Self {
+            form: NormalForm { linear: form.diagonal, diagonal: DVec3::ZERO, ..form },
+            equation: None,
+        })
+    }
+}
+
+impl NormalForm {
+    /// With every term set to 0 that `rounding` can account for.
+    fn within(
+        rounding: Rounding,
+        written: &Polynomial,
+        principal: &PrincipalAxes,
+        expand: impl Fn(DVec3) -> Polynomial,
+    ) -> Option<Self> {
+        let error = |term: Coefficient| term.error(rounding);
+        let noise = ROUNDINGS * principal.weighted(written.blocks(error).square)
+            + (ROUNDINGS * ROUNDING).powi(2) * principal.term_sizes;
+        let diagonal = DVec3::select(principal.values.abs().cmple(noise), DVec3::ZERO, principal.values);
         // The sign makes f negative inside, whichever way round the equation was written.
         let (positive, negative) = sign_counts(diagonal);
-        let sign = if negative > positive { -1.0 } else { 1.0 };
-        let largest = if diagonal == DVec3::ZERO { q.linear } else { diagonal }.abs().max_element();
-        let factor = sign / largest;
+        let is_negated = negative > positive;
+        let leading =
+            if diagonal == DVec3::ZERO { written.blocks(Coefficient::value).linear } else { diagonal };
+        let largest = leading.abs().max_element();
+        let factor = if is_negated { -1.0 } else { 1.0 } / largest;
+        let doubtful = CANCELLED * principal.term_sizes + NOISE * largest;
 
         let mut form = Self {
             kind: QuadricType::Plane,
             origin: DVec3::ZERO,
-            axes,
+            axes: principal.axes,
             diagonal: diagonal * factor,
             linear: DVec3::ZERO,
             constant: 0.0,
-            is_negated: sign < 0.0,
+            open_axes: diagonal.cmpne(DVec3::ZERO) & diagonal.abs().cmple(doubtful),
+            is_negated,
         };
-        for pass in 0..3 {
-            let (q, error) = expand(form.origin).blocks();
-            form.set_linear_part(&q, &error, factor);
+        let mut is_weak = form.open_axes | form.diagonal.abs().cmplt(DVec3::splat(WEAK_CURVATURE));
+        for pass in 0..PASSES {
+            let about = if form.origin == DVec3::ZERO { *written } else { expand(form.origin) };
+            let (q, errors, before) = (about.blocks(Coefficient::value), about.blocks(error), form.origin);
+            form.constant = q.constant * factor;
+            form.set_linear(q.linear * factor, ROUNDINGS * (errors.linear * factor).length());
+            if pass == 0 && form.is_plane_like(is_weak) {
+                (is_weak, form.open_axes) = (BVec3::TRUE, BVec3::TRUE);
+            }
+            let cancelling = form.constant.abs() + form.complete_squares(!is_weak);
             // Far from the centre line, the linear term of a weak axis is mostly rounding.
-            form.move_origin(pass > 0);
-            form.constant = flush(form.constant, 2.0 * error.constant / largest);
+            if pass > 0 {
+                form.move_along(is_weak);
+            }
+            form.constant =
+                flush(form.constant, 2.0 * errors.constant / largest + ROUNDINGS * ROUNDING * cancelling);
+            if pass > 0 && form.origin == before {
+                break;
+            }
         }
-        let is_finite = form.origin.is_finite() && form.linear.is_finite() && form.constant.is_finite();
-        is_finite.then(|| form.named())
+        let is_paraboloid_at_vertex = form.diagonal.cmpeq(DVec3::ZERO) & BVec3::splat(form.constant == 0.0);
+        form.open_axes |= form.linear.cmpne(DVec3::ZERO) & !is_paraboloid_at_vertex;
+        form.kind = QuadricType::of(form.diagonal, form.linear, form.constant);
+        (form.origin.is_finite() && form.linear.is_finite() && form.constant.is_finite()).then_some(form)
     }
 
-    fn set_linear_part(&mut self, q: &Blocks, error: &Blocks, factor: f64) {
-        self.constant = q.constant * factor;
-        self.linear = self.axes.transpose() * (q.linear * factor);
-        let noise = FOREIGN_ROUNDINGS * (error.linear * factor).length() + ROUNDING * self.linear.length();
+    /// From the linear term on the world's axes, which is known to within `error`.
+    fn set_linear(&mut self, in_world: DVec3, error: f64) {
+        self.linear = self.axes.transpose() * in_world;
+        let noise = error + ROUNDINGS * ROUNDING * self.linear.length();
 
         // Turn the flat axes among themselves, so that one of them carries all their linear term.
         let flat: Vec<usize> = (0..3).filter(|&axis| self.diagonal[axis] == 0.0).collect();
@@ -175,45 +175,90 @@ impl NormalForm {
         }
     }
 
-    /// Completes the square along each axis. Along a weak one, goes to the vertex if that is nearer.
-    fn move_origin(&mut self, weak_axes_too: bool) {
+    /// Whether the surface passes close by, and even its strong axes have their centre far away.
+    /// An apex there still draws the origin to it, because f cancels at an apex about any other point.
+    fn is_plane_like(&self, is_weak: BVec3) -> bool {
+        let center = DVec3::select(is_weak, DVec3::ZERO, -self.linear / self.diagonal);
+        let terms = self.linear * center;
+        let is_apex = (self.constant + terms.element_sum()).abs() < CANCELLED * terms.abs().element_sum();
+        center.length() > PLANE_LIKE_RADIUS.max(MAX_SHIFT_IN_GAPS * self.gap()) && !is_apex
+    }
+
+    /// Moves the origin to the centre along some axes. Returns the square of how far that was.
+    fn complete_squares(&mut self, along: BVec3) -> f64 {
+        let shift = DVec3::select(along, -self.linear / self.diagonal, DVec3::ZERO);
+        self.origin += self.axes * shift;
+        self.constant += self.linear.dot(shift);
+        self.linear = DVec3::select(along, DVec3::ZERO, self.linear);
+        shift.length_squared()
+    }
+
+    /// Along each weak axis, goes to the centre or to a much nearer vertex, unless that is far away.
+    fn move_along(&mut self, is_weak: BVec3) {
         let mut order = [0, 1, 2];
         order.sort_by(|&a, &b| self.diagonal[b].abs().total_cmp(&self.diagonal[a].abs()));
-        for axis in order {
+        for axis in order.into_iter().filter(|&axis| is_weak.test(axis)) {
             let (lambda, g) = (self.diagonal[axis], self.linear[axis]);
-            let is_weak = lambda.abs() < WEAK_CURVATURE;
-            if g == 0.0 || (is_weak && !weak_axes_too) {
+            if g == 0.0 {
                 continue;
             }
-            let shift = if is_weak && (lambda * self.constant).abs() < 0.1 * g * g {
-                let root = (g * g - lambda * self.constant).sqrt().copysign(g);
-                let vertex = -self.constant / (g + root);
-                (self.linear[axis], self.constant) = (root, 0.0);
-                vertex
-            } else {
-                (self.linear[axis], self.constant) = (0.0, self.constant - g * g / lambda);
-                -g / lambda
+            let (shift, linear, constant) = match self.nearest_root(axis) {
+                Some(vertex) if (lambda * vertex).abs() < 0.05 * g.abs() => {
+                    (vertex, g + lambda * vertex, 0.0)
+                }
+                _ => {
+                    let square = g * (g / lambda);
+                    (-g / lambda, 0.0, flush(self.constant - square, ROUNDINGS * ROUNDING * square.abs()))
+                }
             };
-            self.origin += shift * self.axes.col(axis);
+            let radius =
+                if self.diagonal == DVec3::ZERO { f64::INFINITY } else { self.constant.abs().sqrt() };
+            let near = (MAX_SHIFT_IN_GAPS * self.gap()).min(MAX_SHIFT_IN_RADII * radius);
+            if shift.abs() <= near + MAX_SHIFT_IN_DISTANCES * self.origin.length() {
+                self.origin += shift * self.axes.col(axis);
+                (self.linear[axis], self.constant) = (linear, constant);
+            }
         }
     }
 
-    fn named(mut self) -> Self {
-        let is_flat = self.diagonal.cmpeq(DVec3::ZERO);
-        let is_parabolic = (is_flat & self.linear.cmpne(DVec3::ZERO)).any();
-        let squares = DVec3::select(is_flat, DVec3::ZERO, self.linear * self.linear / self.diagonal);
-        self.kind = QuadricType::classify(self.diagonal, is_parabolic, self.constant - squares.element_sum());
-        // x² = 0 has a double root and no gradient. x = 0 is the same plane, with neither trouble.
-        if self.kind == QuadricType::CoincidentPlanes {
-            (self.linear, self.diagonal) = (self.diagonal, DVec3::ZERO);
-        }
-        self
+    /// Where f vanishes on one axis, if it does.
+    fn nearest_root(&self, axis: usize) -> Option<f64> {
+        let (lambda, g) = (self.diagonal[axis], self.linear[axis]);
+        let root = if lambda == 0.0 { g } else { (g * g - lambda * self.constant).sqrt().copysign(g) };
+        Some(if self.constant == 0.0 { 0.0 } else { -self.constant / (g + root) }).filter(|x| x.is_finite())
+    }
+
+    /// The surface comes at least this near to the origin. Infinite if it meets none of the axes.
+    fn gap(&self) -> f64 {
+        (0..3).filter_map(|axis| self.nearest_root(axis)).map(f64::abs).fold(f64::INFINITY, f64::min)
     }
 }
 
-fn sign_counts(values: DVec3) -> (u32, u32) {
-    let count = |mask: glam::BVec3| mask.bitmask().count_ones();
-    (count(values.cmpgt(DVec3::ZERO)), count(values.cmplt(DVec3::ZERO)))
+/// The eigenvectors and eigenvalues of a quadric's part of degree 2.
+struct PrincipalAxes {
+    axes: DMat3,
+    values: DVec3,
+    /// For each eigenvalue, the size of the terms that add up to it.
+    term_sizes: DVec3,
+}
+
+impl PrincipalAxes {
+    fn of(polynomial: &Polynomial) -> Self {
+        let square = polynomial.blocks(Coefficient::value).square;
+        // The first round leaves errors of the size of the greatest eigenvalue's rounding. The second
+        // starts from a nearly diagonal matrix, of which Jacobi's method keeps every entry's digits.
+        let rough = eigenvectors(square);
+        let axes = rough * eigenvectors(polynomial.square_on(rough));
+        let turned = polynomial.square_on(axes);
+        let principal =
+            Self { axes, values: [0, 1, 2].map(|i| turned.col(i)[i]).into(), term_sizes: DVec3::ZERO };
+        Self { term_sizes: principal.weighted(square.abs()), ..principal }
+    }
+
+    /// How much each eigenvalue can change, if the matrix's entries change by `sizes`.
+    fn weighted(&self, sizes: DMat3) -> DVec3 {
+        self.axes.abs().to_cols_array_2d().map(DVec3::from).map(|axis| axis.dot(sizes * axis)).into()
+    }
 }
 
 /// Turns axis `p` toward axis `q`.
@@ -224,26 +269,20 @@ fn plane_rotation(p: usize, q: usize, cos: f64, sin: f64) -> DMat3 {
     rotation
 }
 
-/// The eigenvectors and eigenvalues of a symmetric matrix, by Jacobi's method. An eigenvalue
-/// within its error becomes 0.
-fn principal_axes(matrix: DMat3, error: DMat3) -> (DMat3, DVec3) {
+/// Of a symmetric matrix, by Jacobi's method.
+fn eigenvectors(mut matrix: DMat3) -> DMat3 {
     // Convergence is quadratic: a 3x3 matrix needs five sweeps or so.
     const SWEEPS: usize = 10;
-    let (mut axes, mut turned) = (DMat3::IDENTITY, matrix);
-    for (p, q) in [(0, 1), (0, 2), (1, 2)].repeat(SWEEPS) {
-        let mixed = turned.col(p)[q];
+    let mut axes = DMat3::IDENTITY;
+    for (p, q) in [(0, 1), (0, 2), (1, 2)].into_iter().cycle().take(3 * SWEEPS) {
+        let mixed = matrix.col(p)[q];
         if mixed != 0.0 {
-            let angle = 0.5 * (2.0 * mixed / (turned.col(p)[p] - turned.col(q)[q])).atan();
+            let angle = 0.5 * (2.0 * mixed / (matrix.col(p)[p] - matrix.col(q)[q])).atan();
             let rotation = plane_rotation(p, q, angle.cos(), angle.sin());
             axes *= rotation;
-            turned = rotation.transpose() * turned * rotation;
-            (turned.col_mut(p)[q], turned.col_mut(q)[p]) = (0.0, 0.0);
+            matrix = rotation.transpose() * matrix * rotation;
+            (matrix.col_mut(p)[q], matrix.col_mut(q)[p]) = (0.0, 0.0);
         }
     }
-    let noise = error * FOREIGN_ROUNDINGS + matrix.abs() * ROUNDING;
-    let values = [0, 1, 2].map(|axis| {
-        let v = axes.col(axis);
-        flush(v.dot(matrix * v), v.abs().dot(noise * (v.abs() + ROUNDING)))
-    });
-    (axes, values.into())
+    axes
 }

@@ -2,57 +2,22 @@
 //!
 //! The errors let `normal_form` tell a coefficient that is small from one that is only rounding.
 
-use std::ops::{Add, Mul, Neg};
+use std::ops::{Add, Neg};
 
-use glam::{DMat3, DMat4, DVec3};
+use glam::{DMat3, DVec3};
 
-/// A number, and a bound on its distance from the number that was meant.
+use super::coefficient::Coefficient;
+
+/// The i and j of each term xᵢxⱼ, where x₃ = 1: x², y², z², xy, yz, xz, x, y, z and the constant.
+pub const MONOMIALS: [(usize, usize); 10] =
+    [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3), (3, 3)];
+
+/// The place of xᵢxⱼ in `MONOMIALS`.
+pub const PLACES: [[usize; 4]; 4] = [[0, 3, 5, 6], [3, 1, 4, 7], [5, 4, 2, 8], [6, 7, 8, 9]];
+
+/// The coefficient of each of `MONOMIALS`.
 #[derive(Clone, Copy, Debug, Default)]
-struct Inexact {
-    value: f64,
-    error: f64,
-}
-
-impl Inexact {
-    fn exact(value: f64) -> Self {
-        Self { value, error: 0.0 }
-    }
-
-    /// A number read from decimal digits. Whole numbers and short binary fractions lose nothing.
-    fn typed(value: f64) -> Self {
-        let is_exact = (value * 1024.0).fract() == 0.0 && value.abs() < 1e15;
-        Self { value, error: if is_exact { 0.0 } else { 0.5 * f64::EPSILON * value.abs() } }
-    }
-}
-
-impl Add for Inexact {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        // Knuth's two-sum gives exactly what the addition rounded away.
-        let value = self.value + other.value;
-        let part = value - self.value;
-        let lost = (self.value - (value - part)) + (other.value - part);
-        Self { value, error: self.error + other.error + lost.abs() }
-    }
-}
-
-impl Mul for Inexact {
-    type Output = Self;
-
-    fn mul(self, other: Self) -> Self {
-        let value = self.value * other.value;
-        let lost = self.value.mul_add(other.value, -value);
-        let carried = self.error * (other.value.abs() + other.error) + other.error * self.value.abs();
-        Self { value, error: carried + lost.abs() }
-    }
-}
-
-/// `terms[i][j]`, for i <= j, is the coefficient of xᵢxⱼ, where x₃ = 1.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Polynomial {
-    terms: [[Inexact; 4]; 4],
-}
+pub struct Polynomial(pub [Coefficient; 10]);
 
 /// The blocks of Q: f(x) = xᵀ`square`x + 2 `linear`·x + `constant`.
 #[derive(Clone, Copy, Debug)]
@@ -63,67 +28,87 @@ pub struct Blocks {
 }
 
 impl Polynomial {
-    pub fn constant(value: f64) -> Self {
-        Self::of_degree_zero(Inexact::typed(value))
-    }
-
-    fn of_degree_zero(number: Inexact) -> Self {
+    pub fn constant(number: Coefficient) -> Self {
         let mut constant = Self::default();
-        constant.terms[3][3] = number;
+        constant.0[PLACES[3][3]] = number;
         constant
     }
 
     /// The coordinate `axis`, as a polynomial in the offset from `origin`.
     pub fn coordinate(axis: usize, origin: DVec3) -> Self {
-        let mut coordinate = Self::of_degree_zero(Inexact::exact(origin[axis]));
-        coordinate.terms[axis][3] = Inexact::exact(1.0);
+        let mut coordinate = Self::constant(Coefficient::exact(origin[axis]));
+        coordinate.0[PLACES[axis][3]] = Coefficient::exact(1.0);
         coordinate
     }
 
-    /// xᵀQx, as a polynomial in the offset from `origin`.
-    pub fn from_matrix(q: DMat4, origin: DVec3) -> Self {
-        let x = |i: usize| if i < 3 { Self::coordinate(i, origin) } else { Self::constant(1.0) };
-        // x·(Qx): near the centre the rows of Qx cancel before anything large is squared.
-        (0..4).fold(Self::default(), |sum, i| {
-            let row = (0..4).fold(Self::default(), |row, j| row + Self::constant(q.col(j)[i]).times(x(j)));
-            sum + row.times(x(i))
-        })
+    /// xᵀQx.
+    pub fn from_matrix(q: [[Coefficient; 4]; 4]) -> Self {
+        Self(MONOMIALS.map(|(i, j)| if i == j { q[i][i] } else { q[i][j] + q[j][i] }))
     }
 
-    fn monomials(&self) -> impl Iterator<Item = (usize, usize, Inexact)> {
-        (0..4)
-            .flat_map(|i| (i..4).map(move |j| (i, j)))
-            .map(|(i, j)| (i, j, self.terms[i][j]))
-            .filter(|(_, _, term)| term.value != 0.0 || term.error != 0.0)
+    /// An entry of the symmetric Q, where two of them share each mixed term.
+    fn entry(&self, i: usize, j: usize) -> Coefficient {
+        if i == j { self.0[PLACES[i][i]] } else { self.0[PLACES[i][j]] * Coefficient::exact(0.5) }
+    }
+
+    /// Row `i` of Q times `x`.
+    fn row_times(&self, i: usize, x: [f64; 4]) -> Coefficient {
+        (0..4).fold(Coefficient::default(), |sum, j| sum + self.entry(i, j) * Coefficient::exact(x[j]))
+    }
+
+    /// The same function, as a polynomial in the offset from `origin`.
+    pub fn about(mut self, origin: DVec3) -> Self {
+        let x = origin.extend(1.0).to_array();
+        let qx = [0, 1, 2, 3].map(|i| self.row_times(i, x));
+        for axis in 0..3 {
+            self.0[PLACES[axis][3]] = qx[axis] + qx[axis];
+        }
+        self.0[PLACES[3][3]] = (0..3).fold(qx[3], |sum, i| sum + qx[i] * Coefficient::exact(x[i]));
+        self
+    }
+
+    /// The part of degree 2, on other `axes`. Small entries keep their digits beside large ones.
+    pub fn square_on(&self, axes: DMat3) -> DMat3 {
+        DMat3::from_cols_array_2d(&axes.to_cols_array_2d().map(|[x, y, z]| {
+            let turned = [0, 1, 2].map(|i| self.row_times(i, [x, y, z, 0.0]));
+            let along = |axis: [f64; 3]| {
+                (0..3).fold(Coefficient::default(), |sum, i| sum + turned[i] * Coefficient::exact(axis[i]))
+            };
+            axes.to_cols_array_2d().map(|axis| along(axis).value())
+        }))
+    }
+
+    fn terms(&self) -> impl Iterator<Item = ((usize, usize), Coefficient)> {
+        MONOMIALS.into_iter().zip(self.0).filter(|(_, term)| !term.vanishes())
     }
 
     pub fn degree(&self) -> usize {
-        let present = self.monomials().filter(|(_, _, term)| term.value.abs() > term.error);
-        present.map(|(i, j, _)| usize::from(i < 3) + usize::from(j < 3)).max().unwrap_or(0)
+        self.terms().map(|((i, j), _)| usize::from(i < 3) + usize::from(j < 3)).max().unwrap_or(0)
     }
 
-    /// Of xᵢxⱼ, for i <= j.
-    pub fn coefficient(&self, i: usize, j: usize) -> f64 {
-        self.terms[i][j].value
+    /// The nearest f64 to each coefficient.
+    pub fn values(&self) -> [f64; 10] {
+        self.0.map(|term| if term.vanishes() { 0.0 } else { term.value() })
     }
 
-    pub fn as_constant(&self) -> Option<f64> {
-        (self.degree() == 0).then_some(self.terms[3][3].value)
+    pub fn as_constant(&self) -> Option<Coefficient> {
+        let constant = self.0[PLACES[3][3]];
+        (self.degree() == 0).then_some(if constant.vanishes() { Coefficient::default() } else { constant })
     }
 
     pub fn is_finite(&self) -> bool {
-        self.monomials().all(|(_, _, term)| term.value.is_finite() && term.error.is_finite())
+        self.0.iter().all(|term| term.is_finite())
     }
 
     /// The product, without its terms above degree 2.
     pub fn times(self, other: Self) -> Self {
         let mut product = Self::default();
-        for (i, j, left) in self.monomials() {
-            for (k, l, right) in other.monomials() {
+        for ((i, j), left) in self.uncertain_terms() {
+            for ((k, l), right) in other.uncertain_terms() {
                 let mut factors = [i, j, k, l];
                 factors.sort_unstable();
                 if factors[2] == 3 {
-                    let term = &mut product.terms[factors[0]][factors[1]];
+                    let term = &mut product.0[PLACES[factors[0]][factors[1]]];
                     *term = *term + left * right;
                 }
             }
@@ -131,31 +116,28 @@ impl Polynomial {
         product
     }
 
-    /// Q's blocks, and the error in each entry.
-    pub fn blocks(&self) -> (Blocks, Blocks) {
-        let blocks = |part: fn(Inexact) -> f64| {
-            // A mixed term is shared between two entries of Q.
-            let entry =
-                |i: usize, j: usize| part(self.terms[i.min(j)][i.max(j)]) * if i == j { 1.0 } else { 0.5 };
-            let column = |j: usize| [0, 1, 2].map(|i| entry(i, j));
-            Blocks {
-                square: DMat3::from_cols_array_2d(&[0, 1, 2].map(column)),
-                linear: column(3).into(),
-                constant: entry(3, 3),
-            }
-        };
-        (blocks(|term| term.value), blocks(|term| term.error))
+    /// All but those that are exactly 0.
+    fn uncertain_terms(&self) -> impl Iterator<Item = ((usize, usize), Coefficient)> {
+        MONOMIALS.into_iter().zip(self.0).filter(|(_, term)| !term.is_exactly_zero())
+    }
+
+    /// Q's blocks, made of one `part` of each coefficient: its value, or its error.
+    pub fn blocks(&self, part: impl Fn(Coefficient) -> f64) -> Blocks {
+        let entry = |i: usize, j: usize| part(self.0[PLACES[i][j]]) * if i == j { 1.0 } else { 0.5 };
+        let column = |j: usize| [0, 1, 2].map(|i| entry(i, j));
+        Blocks {
+            square: DMat3::from_cols_array_2d(&[0, 1, 2].map(column)),
+            linear: column(3).into(),
+            constant: entry(3, 3),
+        }
     }
 }
 
 impl Add for Polynomial {
     type Output = Self;
 
-    fn add(mut self, other: Self) -> Self {
-        for (i, j, term) in other.monomials() {
-            self.terms[i][j] = self.terms[i][j] + term;
-        }
-        self
+    fn add(self, other: Self) -> Self {
+        Self(std::array::from_fn(|place| self.0[place] + other.0[place]))
     }
 }
 
@@ -163,6 +145,6 @@ impl Neg for Polynomial {
     type Output = Self;
 
     fn neg(self) -> Self {
-        self.times(Self::constant(-1.0))
+        Self(self.0.map(Coefficient::neg))
     }
 }

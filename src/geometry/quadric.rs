@@ -16,7 +16,7 @@
 //! m is the same for every origin on the line, so this form is as exact as if the origin had been
 //! slid to its closest approach.
 
-use glam::{DMat3, DVec3, Vec3Swizzles};
+use glam::{BVec3, DMat3, DVec3, Vec3Swizzles};
 
 use super::ray::{Crossing, LocalRay, ROUNDING, Surface, TINY, flush, start_magnitude};
 use super::roots::{polish_root, solve_quadratic};
@@ -34,6 +34,8 @@ pub struct Quadric {
     pub diagonal: DVec3,
     pub linear: DVec3,
     pub constant: f64,
+    /// As in `NormalForm`.
+    pub open_axes: BVec3,
     /// Takes an offset from the anchor to the axes of `clip`.
     pub clip_from_world: DMat3,
     pub clip: Bounds,

@@ -1,7 +1,8 @@
 //! Making, placing and bounding a general quadric: all that is done to it before tracing.
 
-use glam::{DMat3, DMat4, DVec3};
+use glam::{BVec3, DMat3, DMat4, DVec3};
 
+use super::axis_terms::AxisTerms;
 use super::ray::ROUNDING;
 use super::{Bounds, Cone, NormalForm, Quadric, QuadricType, Sphere, Transform};
 
@@ -15,6 +16,7 @@ impl Quadric {
             diagonal: form.diagonal,
             linear: form.linear,
             constant: form.constant,
+            open_axes: form.open_axes,
             clip_from_world: DMat3::IDENTITY,
             clip: clip.translated(-form.origin),
             inside_only: false,
@@ -30,6 +32,7 @@ impl Quadric {
             diagonal: (radius / radii).powf(2.0),
             linear: DVec3::ZERO,
             constant: -radius * radius,
+            open_axes: BVec3::FALSE,
             is_negated: false,
         };
         Self::new(&form, Bounds::ALL)
@@ -52,6 +55,7 @@ impl Quadric {
             diagonal: DVec3::new(1.0, 1.0, -s * s),
             linear: DVec3::new(0.0, 0.0, -r * s),
             constant: -r * r,
+            open_axes: BVec3::FALSE,
             clip_from_world: local_from_world,
             clip: Bounds::around(DVec3::ZERO, reach),
             inside_only: cone.inside_only,
@@ -125,14 +129,15 @@ impl Quadric {
         } else {
             self.clip.mapped(self.local_from_world * world_from_clip)
         };
-        for axis in [0, 1, 2, 0, 1] {
-            local = local.intersection(self.slab_holding_surface(local, axis));
+        // The surface lies where f is neither positive nor negative.
+        for terms in [self.terms(), self.terms().negated(), self.terms(), self.terms().negated()] {
+            local = terms.narrowed(local);
             if local.is_empty() {
                 return Bounds::EMPTY;
             }
         }
         let mut world = local.mapped(world_from_local).intersection(self.clip.mapped(world_from_clip));
-        if self.kind == QuadricType::Ellipsoid && self.linear == DVec3::ZERO {
+        if self.diagonal.min_element() > 0.0 && self.linear == DVec3::ZERO && !self.open_axes.any() {
             let radii = (-self.constant / self.diagonal).map(f64::sqrt);
             let reach = [0, 1, 2].map(|row| (world_from_local.row(row) * radii).length());
             world = world.intersection(Bounds::around(DVec3::ZERO, reach.into()));
@@ -143,51 +148,13 @@ impl Quadric {
             .translated(self.anchor)
     }
 
-    /// The range of λx² + 2gx along one principal axis of `local`.
-    fn term_range(&self, local: Bounds, axis: usize) -> (f64, f64) {
-        let (lambda, g) = (self.diagonal[axis], self.linear[axis]);
-        if lambda == 0.0 {
-            return local.range_along(2.0 * g * DVec3::AXES[axis]);
-        }
-        let (low, high) = (local.min[axis], local.max[axis]);
-        let values = [low, high, (-g / lambda).max(low).min(high)].map(|x| (lambda * x + 2.0 * g) * x);
-        (values[0].min(values[1]).min(values[2]), values[0].max(values[1]).max(values[2]))
+    pub fn terms(&self) -> AxisTerms {
+        let Self { diagonal, linear, constant, open_axes, kind, .. } = *self;
+        AxisTerms { diagonal, linear, constant, open_axes, is_conical: kind.is_conical() }
     }
 
-    /// Where along `axis` f can vanish, given that the other two coordinates lie in `local`.
-    fn slab_holding_surface(&self, local: Bounds, axis: usize) -> Bounds {
-        let (u, v) = (self.term_range(local, (axis + 1) % 3), self.term_range(local, (axis + 2) % 3));
-        let margin = |a: f64, b: f64| ROUNDING * (a.abs() + b.abs() + self.constant.abs());
-        // λx² + 2gx must lie between these two.
-        let least = -(self.constant + u.1 + v.1) - margin(u.1, v.1);
-        let most = -(self.constant + u.0 + v.0) + margin(u.0, v.0);
-
-        let (lambda, g) = (self.diagonal[axis], self.linear[axis]);
-        let (a, b) = if lambda != 0.0 {
-            let center = -g / lambda;
-            let square = center * center * (1.0 + ROUNDING) + (least / lambda).max(most / lambda);
-            if square < 0.0 {
-                return Bounds::EMPTY;
-            }
-            (center - square.sqrt(), center + square.sqrt())
-        } else if g != 0.0 {
-            (0.5 * least / g, 0.5 * most / g)
-        } else {
-            return if least <= 0.0 && most >= 0.0 { Bounds::ALL } else { Bounds::EMPTY };
-        };
-        let mut slab = Bounds::ALL;
-        (slab.min[axis], slab.max[axis]) = (a.min(b), a.max(b));
-        slab
-    }
-
-    /// The length at which the surface shows its form: its waist, gap or focal width. 0 for cones
-    /// and planes, which look alike at every scale.
     pub fn feature_size(&self) -> f64 {
-        let curvature = self.diagonal.abs().max_element();
-        if curvature == 0.0 {
-            return 0.0;
-        }
-        (self.constant.abs() / curvature).sqrt().max(2.0 * self.linear.length() / curvature)
+        self.terms().feature_size()
     }
 }
 

@@ -64,15 +64,39 @@ fn solved_together(insides: impl Iterator<Item = Implicit>, mut bounds: Bounds) 
             let moved = |row: &Inequality| {
                 (to_local * row.truncate()).extend(row.w - row.truncate().dot(surface.anchor))
             };
-            let local = extent(system.iter().map(moved).collect());
+            let local = extent_inside(surface, system.iter().map(moved).collect());
             if !local.is_empty() {
-                slabs.extend(faces(surface.narrowed_local(local), *axes, surface.anchor));
+                slabs.extend(faces(surface.terms().narrowed(local), *axes, surface.anchor));
             }
         }
         system.extend(slabs);
         bounds = bounds.intersection(extent(system));
     }
     bounds
+}
+
+/// The box around the solutions of a `system` on the principal axes of `surface` that are inside it.
+///
+/// A rounded cylinder flares along its open axis z, so it bounds nothing alone. But it stays within
+/// √λ |x| <= r + slope |z|, which is linear for each sign of z, and slanted planes then close it.
+fn extent_inside(surface: &Implicit, system: Vec<Inequality>) -> Bounds {
+    let Implicit { diagonal, linear, constant, open_axes, .. } = *surface;
+    let is_round = diagonal.cmpgt(DVec3::ZERO) & !open_axes;
+    let is_bounding = diagonal.cmpge(DVec3::ZERO) & linear.cmpeq(DVec3::ZERO);
+    let radius = constant.abs().sqrt().max(surface.feature_size());
+    if !open_axes.any() || !(open_axes | is_bounding).all() || radius == 0.0 {
+        return extent(system);
+    }
+    let flare = (-diagonal).max(DVec3::ZERO).map(f64::sqrt).max(linear.abs() / radius);
+    let octants = (0..8).filter(|octant| octant & !open_axes.bitmask() == 0);
+    let extents = octants.map(|octant| {
+        let slope = flare * DVec3::from([1, 2, 4].map(|bit| if octant & bit == 0 { 1.0 } else { -1.0 }));
+        let walls = (0..3).filter(|&axis| is_round.test(axis)).flat_map(|axis| {
+            [1.0, -1.0].map(|sign| (sign * diagonal[axis].sqrt() * DVec3::AXES[axis] - slope).extend(radius))
+        });
+        extent(system.iter().copied().chain(walls).collect())
+    });
+    extents.filter(|bounds| !bounds.is_empty()).fold(Bounds::EMPTY, Bounds::union)
 }
 
 /// Says that axes (x - origin) lies in `local`.

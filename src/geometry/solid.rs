@@ -5,10 +5,12 @@
 //! The walk then takes up that step again, so nothing above it is repeated. A hit is where a piece
 //! has another look than the one that the ray started in.
 
+use std::collections::BTreeMap;
+
 use glam::{DMat3, DVec3};
 
 use super::ray::{Crossing, LocalRay, MIN_COSINE};
-use super::{Bounds, COINCIDENT, Grid, Implicit, Kept};
+use super::{Bounds, COINCIDENT, Equation, Grid, Implicit, Kept};
 
 /// As a share of the solid's size.
 const BOX_MARGIN: f64 = 1e-3;
@@ -122,6 +124,8 @@ pub struct Solid {
     /// How many frames can be nested, the root's among them.
     pub levels: usize,
     pub surfaces: Vec<Implicit>,
+    /// By surface, for those that were written as equations.
+    pub equations: BTreeMap<u32, Equation>,
     pub tests: Vec<TestStep>,
     pub fills: Vec<FillStep>,
     pub lattices: Vec<LatticeStep>,
@@ -193,6 +197,26 @@ pub struct Face {
     pub within: f64,
 }
 
+/// Where the look changes along a ray.
+#[derive(Clone, Copy)]
+struct Border {
+    mark: Mark,
+    /// Of unit length, and of either sign.
+    normal: DVec3,
+    /// How far rounding may have moved the point, and its t.
+    error: f64,
+    slack: f64,
+    /// What is thinner than this, along the ray, lies between surfaces that were meant to coincide.
+    thinnest: f64,
+}
+
+impl Border {
+    /// Whether a surface at `end` may be this one over again, if its own t is known to within `thinnest`.
+    fn may_coincide_with(&self, end: Mark, thinnest: f64) -> bool {
+        end.until - self.mark.until <= self.thinnest.min(thinnest) && !self.mark.is_distinct_from(end)
+    }
+}
+
 impl Solid {
     pub fn empty() -> Self {
         Self {
@@ -202,6 +226,7 @@ impl Solid {
             root: Link::EMPTY,
             levels: 1,
             surfaces: Vec::new(),
+            equations: BTreeMap::new(),
             tests: Vec::new(),
             fills: Vec::new(),
             lattices: Vec::new(),
@@ -320,6 +345,22 @@ impl Solid {
         (a.min(b).max_element(), a.max(b).min_element())
     }
 
+    fn border(&self, trail: &Trail, ray: &LocalRay, kept: &Kept, mark: Mark) -> Border {
+        let t = mark.until;
+        let cut = if t < kept.leave.t { kept.enter } else { kept.leave };
+        let ((normal, magnitude), cut_slack) = match mark.link {
+            Link::EMPTY => ((cut.normal, 0.0), cut.slack),
+            _ => (self.crossed_normal(trail, mark), 0.0),
+        };
+        let cosine = normal.dot(ray.direction).abs().max(MIN_COSINE);
+        let error = ray.point_error(t.abs() + magnitude);
+        let slack = error / cosine + cut_slack;
+        let thinnest = slack + 0.1 * COINCIDENT * (ray.point_at(t).length() + magnitude) / cosine;
+        Border { mark, normal, error, slack, thinnest }
+    }
+
+    /// Borders that may coincide count as one. Each must be that uncertain itself: a grazed surface has
+    /// a long slack, within which the ray may plainly cross another.
     pub fn hit(
         &self,
         trail: &mut Trail,
@@ -328,9 +369,6 @@ impl Solid {
         t_max: f64,
     ) -> Option<(Crossing, Face)> {
         let kept = kept.thickened(ray);
-        let look_at = |trail: &mut Trail, t: f64| {
-            if t < kept.leave.t { self.start(trail, ray.origin, ray.direction, t) } else { Link::EMPTY }
-        };
         let end_of_piece = |trail: &Trail, t: f64| match trail.nearest() {
             _ if t >= kept.leave.t => Mark::cut(f64::INFINITY),
             mark if mark.until < kept.leave.t => mark,
@@ -342,55 +380,52 @@ impl Solid {
             return None;
         }
         let mut crossed = Mark::cut(t);
-        let mut look = look_at(trail, t);
+        let mut look =
+            if t < kept.leave.t { self.start(trail, ray.origin, ray.direction, t) } else { Link::EMPTY };
+        // The look that the ray starts in, and the one beyond the `pending` border, from `since` on.
         let mut medium = if kept.enter.t > ray.t_min.max(near) { Link::EMPTY } else { look };
-        loop {
-            while look == medium {
+        let (mut beyond, mut since, mut pending) = (medium, t, None::<Border>);
+        let border = 'walk: loop {
+            while look == beyond {
                 crossed = end_of_piece(trail, t);
                 t = crossed.until;
-                if t == f64::INFINITY || t - ray.point_error(t) / MIN_COSINE > t_end {
-                    return None;
+                if beyond == medium {
+                    if t == f64::INFINITY || t - ray.point_error(t) / MIN_COSINE > t_end {
+                        return None;
+                    }
+                } else if let Some(border) =
+                    pending.filter(|border| !border.may_coincide_with(crossed, f64::INFINITY))
+                {
+                    break 'walk border;
                 }
                 look = if crossed.link == Link::EMPTY { Link::EMPTY } else { self.advance(trail) };
             }
-
-            let cut = if t < kept.leave.t { kept.enter } else { kept.leave };
-            let (normal, magnitude) = if crossed.link == Link::EMPTY {
-                (cut.normal, 0.0)
-            } else {
-                self.crossed_normal(trail, crossed)
+            let next = self.border(trail, ray, &kept, crossed);
+            let border = match pending {
+                Some(border) if border.may_coincide_with(crossed, next.thinnest) => border,
+                Some(border) if beyond != medium => break border,
+                _ => next,
             };
-            let cosine = normal.dot(ray.direction);
-            let error = ray.point_error(t.abs() + magnitude);
-            let mut slack = error / cosine.abs().max(MIN_COSINE);
-            if crossed.link == Link::EMPTY {
-                slack += cut.slack;
-            }
-            // What is thinner than this lies between surfaces that were meant to coincide.
-            let thinnest = slack
-                + 0.1 * COINCIDENT * (ray.point_at(t).length() + magnitude) / cosine.abs().max(MIN_COSINE);
-            let (crossing, end) = (Crossing { t, slack, count: 1 }, end_of_piece(trail, t));
-            if end.until <= t + thinnest && !crossed.is_distinct_from(end) {
-                t += thinnest;
-                look = look_at(trail, t);
-            }
-            if crossing.t <= ray.t_min + slack {
+            (beyond, since, pending) = (look, t, Some(border));
+            if border.mark.until <= ray.t_min + border.slack {
                 medium = look;
-            } else if look != medium {
-                let is_leaving = look == Link::EMPTY;
-                let face = Face {
-                    normal: if (cosine > 0.0) == is_leaving { normal } else { -normal },
-                    look: self.looks[if is_leaving { medium } else { look }.index()],
-                    clearance: 2.0 * error,
-                    starts_inside: medium != Link::EMPTY,
-                    within: match is_leaving {
-                        true => crossing.t - 2.0 * thinnest,
-                        false => t.midpoint(end_of_piece(trail, t).until.min(t + 1e3 * thinnest)),
-                    },
-                };
-                return (crossing.t - slack <= t_max).then_some((crossing, face));
             }
-        }
+        };
+
+        let Border { mark, normal, error, slack, thinnest } = border;
+        let is_leaving = beyond == Link::EMPTY;
+        let face = Face {
+            normal: if (normal.dot(ray.direction) > 0.0) == is_leaving { normal } else { -normal },
+            look: self.looks[if is_leaving { medium } else { beyond }.index()],
+            clearance: 2.0 * error,
+            starts_inside: medium != Link::EMPTY,
+            within: if is_leaving {
+                mark.until - 2.0 * thinnest
+            } else {
+                since.midpoint(t.min(since + 1e3 * thinnest))
+            },
+        };
+        (mark.until - slack <= t_max).then_some((Crossing { t: mark.until, slack, count: 1 }, face))
     }
 
     /// The look at a point of the world.

@@ -116,7 +116,8 @@ impl Focus {
         let reach = LARGE * self.radius.max(to_surface + point.distance(self.point));
         // Nothing is lost by moving along a straight line of the surface, or off a plane.
         let is_flat = quadric.diagonal.cmpeq(DVec3::ZERO);
-        let is_free = is_flat & (quadric.linear.cmpeq(DVec3::ZERO) | glam::BVec3::splat(is_flat.all()));
+        let is_straight = is_flat & (quadric.linear.cmpeq(DVec3::ZERO) | glam::BVec3::splat(is_flat.all()));
+        let is_free = is_straight | quadric.open_axes;
         let is_far =
             x.abs().cmpgt(DVec3::select(is_free, DVec3::splat(LARGE * self.radius), DVec3::splat(reach)));
         let mut shift = DVec3::select(is_far, x, DVec3::ZERO);

@@ -6,9 +6,6 @@ use rayon::prelude::*;
 use super::{Cell, Fill, Model};
 use crate::geometry::{Bounds, Implicit, Plane, Region};
 
-/// An endless curved surface is shown out to this many times its feature size.
-const FEATURES_SHOWN: f64 = 3.0;
-
 /// What has no end is shown this share of the details' size beyond them.
 const OVERHANG: f64 = 0.1;
 
@@ -94,7 +91,7 @@ fn finite_ends(bounds: Bounds) -> Bounds {
 
 fn surface_details(surface: &Implicit) -> Bounds {
     let inside = surface.narrowed(false, Bounds::ALL);
-    let near = Bounds::around(surface.anchor, DVec3::splat(FEATURES_SHOWN * surface.feature_size()));
+    let near = Bounds::around(surface.anchor, DVec3::splat(surface.terms().reach_shown(surface.anchor)));
     let changes = match surface.is_flat() {
         true => surface.linear.cmpne(DVec3::ZERO),
         false => {

@@ -10,6 +10,7 @@ mod search;
 mod split;
 mod stretch;
 
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use glam::{DMat3, DVec3};
@@ -21,7 +22,7 @@ pub use nesting::Flaw;
 pub use palette::colors;
 pub use path::Path;
 
-use crate::geometry::{Bounds, Grid, Implicit, Region, representatives};
+use crate::geometry::{Bounds, Equation, Grid, Implicit, Region, representatives};
 
 /// Stands for void where an index into `Model::substances` is expected.
 pub const VOID: u32 = u32::MAX;
@@ -34,6 +35,8 @@ pub const NO_TILE: u32 = u32::MAX;
 pub struct Model {
     pub surfaces: Vec<Implicit>,
     pub labels: Vec<SurfaceLabel>,
+    /// By surface, for those that were written as equations.
+    pub equations: BTreeMap<u32, Equation>,
     /// In file order, as a universe's are.
     pub cells: Vec<Cell>,
     pub universes: Vec<Universe>,
@@ -173,18 +176,22 @@ impl Lattice {
 }
 
 impl Model {
-    /// One cell and nothing else.
-    pub fn of_region(surfaces: Vec<Implicit>, region: Region) -> Self {
-        let mut model = Self {
-            labels: vec![SurfaceLabel::default(); surfaces.len()],
-            surfaces,
-            cells: vec![Cell::new(0, None, 0, region, Content::Substance(VOID))],
-            universes: vec![Universe { cells: vec![0], ..Universe::new(0) }],
-            ..Self::default()
-        };
-        model.merge_surfaces();
-        model.measure(&[Fill::Universe(0)]);
-        model
+    /// Returns its index.
+    pub fn add_surface(&mut self, surface: Implicit, label: SurfaceLabel, equation: Option<Equation>) -> u32 {
+        let index = self.surfaces.len() as u32;
+        self.surfaces.push(surface);
+        self.labels.push(label);
+        self.equations.extend(equation.map(|equation| (index, equation)));
+        index
+    }
+
+    /// One cell and nothing else, made of the surfaces so far.
+    pub fn with_region(mut self, region: Region) -> Self {
+        self.cells = vec![Cell::new(0, None, 0, region, Content::Substance(VOID))];
+        self.universes = vec![Universe { cells: vec![0], ..Universe::new(0) }];
+        self.merge_surfaces();
+        self.measure(&[Fill::Universe(0)]);
+        self
     }
 
     /// Checks how the parts nest, and works out what follows from them. Returns the other

@@ -289,7 +289,11 @@ impl<'a> Splitter<'a> {
     fn test(&mut self, surface: u32, next: [Link; 2]) -> Link {
         let place = || {
             let implicit = self.model.surfaces[surface as usize].placed(self.frame.0, self.frame.1);
-            self.steps.add_surface(implicit, Some(surface))
+            let placed = self.steps.add_surface(implicit, Some(surface));
+            if let Some(equation) = self.model.equations.get(&surface) {
+                self.steps.solid.equations.insert(placed, equation.measured_from(self.frame.0));
+            }
+            placed
         };
         let placed = *self.placed.entry(surface).or_insert_with(place);
         self.steps.test(placed, next)

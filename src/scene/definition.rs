@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DMat4, DVec3, EulerRot};
 
-use crate::geometry::{Bounds, Quadric, Shape, Transform};
+use crate::geometry::{Bounds, Equation, Quadric, Shape, Transform};
 
 /// A shape that becomes a general quadric may grow to this many times its size before it is clipped.
 const ROOM_TO_GROW: f64 = 2.0;
@@ -20,6 +20,15 @@ pub struct Definition {
     pub scale: DVec3,
     pub rotate: DVec3,
     pub translate: DVec3,
+}
+
+/// What `verify` holds the hits on an object of the type `quadric` to.
+#[derive(Clone, Debug)]
+pub struct WrittenQuadric {
+    pub object: u32,
+    pub equation: Equation,
+    /// In the equation's coordinates.
+    pub clip: Bounds,
 }
 
 impl Definition {

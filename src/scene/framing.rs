@@ -5,9 +5,6 @@ use glam::DVec3;
 use super::Primitive;
 use crate::geometry::{Bounds, Shape};
 
-/// An endless quadric is shown out to this many times its feature size.
-const FEATURES_SHOWN: f64 = 3.0;
-
 /// One shape this many times as large as all the others together is the ground that they stand on.
 const GROUND_RATIO: f64 = 200.0;
 
@@ -34,9 +31,13 @@ pub fn region_of_interest(primitives: &[Primitive]) -> Bounds {
             continue;
         }
         let center = bounds.nearest_point(shape.anchor());
-        let size = if let Shape::Quadric(quadric) = shape { quadric.feature_size() } else { 0.0 };
-        if size > 0.0 {
-            let features = Bounds::around(center, DVec3::splat(FEATURES_SHOWN * size));
+        let reach = if let Shape::Quadric(quadric) = shape {
+            quadric.terms().reach_shown(quadric.anchor)
+        } else {
+            0.0
+        };
+        if reach > 0.0 {
+            let features = Bounds::around(center, DVec3::splat(reach));
             sized = sized.union(features.intersection(bounds));
         } else {
             endless = endless.union(Bounds::around(center, DVec3::ONE));

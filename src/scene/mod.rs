@@ -15,7 +15,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 pub use camera::{Camera, DEFAULT_FOV, Lens, View};
-pub use definition::{Definition, Formula};
+pub use definition::{Definition, Formula, WrittenQuadric};
 pub use light::{Environment, Light, Source};
 pub use material::Material;
 pub use paint::{FAULT_COLORS, Veil, colors};
@@ -47,6 +47,8 @@ pub struct Scene {
     pub(crate) undrawn_quadrics: Vec<QuadricType>,
     /// By object, for those of the type `quadric`.
     pub(crate) definitions: Arc<BTreeMap<u32, Definition>>,
+    /// In the order of their objects, drawn or not.
+    pub(crate) equations: Arc<Vec<WrittenQuadric>>,
     /// If the scene is an OpenMC model. Its cells are the objects, and one solid draws them all.
     pub(crate) model: Option<Arc<Model>>,
     pub(crate) visibility: Visibility,
@@ -108,6 +110,7 @@ impl Scene {
             other_files: Vec::new(),
             undrawn_quadrics: Vec::new(),
             definitions: Arc::default(),
+            equations: Arc::default(),
             model: None,
             visibility: Visibility::default(),
             cuts: Vec::new(),
@@ -155,8 +158,15 @@ impl Scene {
         primitive.order | if self.material(primitive).is_opaque() { 0 } else { TRANSPARENT }
     }
 
+    /// The least and the greatest corner of a box around all that is drawn, before any cut. They are
+    /// infinite where a shape has no end. None if nothing is drawn.
+    pub fn bounds(&self) -> Option<[[f64; 3]; 2]> {
+        let bounds = self.bounding_box();
+        (!bounds.is_empty()).then(|| [bounds.min.into(), bounds.max.into()])
+    }
+
     /// The box around every shape, which may be infinite or empty.
-    pub(crate) fn bounds(&self) -> Bounds {
+    pub(crate) fn bounding_box(&self) -> Bounds {
         self.primitives.iter().map(|primitive| primitive.shape.bounds()).fold(Bounds::EMPTY, Bounds::union)
     }
 

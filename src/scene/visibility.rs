@@ -8,7 +8,7 @@ use glam::DVec3;
 
 use super::{Material, Primitive, Scene, paint};
 use crate::error::Error;
-use crate::geometry::{MAX_EXTENT, Plane};
+use crate::geometry::{MAX_EXTENT, Plane, Shape};
 use crate::model::{self, kept_by};
 use crate::text::{escape_controls, printable, suggestion};
 
@@ -133,7 +133,7 @@ impl Scene {
             None => whole.with_objects_shown(visibility)?,
         };
         if let Some(model) = &scene.model {
-            let kept = kept_by(&cuts, scene.bounds());
+            let kept = kept_by(&cuts, scene.bounding_box());
             scene.framing = model.finite(if kept.is_empty() { model.bounds() } else { kept });
         }
         scene.camera.facing = cuts.first().map(|cut| cut.normal);
@@ -184,6 +184,10 @@ impl Scene {
                     });
                     materials.len() as u32 - 1
                 });
+                // A solid's looks name its material too.
+                if let Shape::Solid(solid) = &mut primitive.shape {
+                    Arc::make_mut(solid).looks.iter_mut().for_each(|look| look.material = primitive.material);
+                }
             }
         }
         Ok(Self { primitives: Arc::new(primitives), materials: Arc::new(materials), ..self.clone() })

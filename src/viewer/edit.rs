@@ -130,7 +130,7 @@ impl Editor {
     }
 
     fn parse(&mut self) -> Result<(), Mistake> {
-        let quadric = Quadric::new(&equation::parse(&self.text)?, self.definition.clip)
+        let quadric = Quadric::new(&equation::parse(&self.text)?.form, self.definition.clip)
             .transformed(&self.definition.transform());
         if !Shape::Quadric(Box::new(quadric)).is_in_range() {
             return Err(Mistake {

@@ -10,11 +10,23 @@ use crate::support::*;
 /// Below this cosine a hit counts as grazing.
 const GRAZING: f64 = 0.1;
 
+/// The most that t may be off, on the oracle and the kernel. `docs/exactness.md` publishes what is reached.
+const TOLERANCES: [(Backend, f64); 2] = [(Backend::Cpu, 2e-10), (Backend::Gpu, 2e-5)];
+
 /// What a ray should meet: its distance and the cosine there. The cosine of a miss says how clear it is.
 type Truth = (Option<f64>, f64);
 
 fn exact(vector: impl IntoIterator<Item = f64>) -> Vec<Exact> {
     vector.into_iter().map(|x| Exact::from_float(x).unwrap()).collect()
+}
+
+/// The decimal number that a scene file gets for `number`.
+fn as_printed(number: f64) -> Exact {
+    let text = format!("{number:e}");
+    let (mantissa, exponent) = text.split_once('e').unwrap();
+    let decimals = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
+    let digits: Exact = mantissa.replace('.', "").parse().unwrap();
+    digits * Exact::from_integer(10.into()).pow(exponent.parse::<i32>().unwrap() - decimals)
 }
 
 fn dot(a: &[Exact], b: &[Exact]) -> Exact {
@@ -105,7 +117,7 @@ fn check(
         .map(|(ray, (t, _))| (ray, t))
         .collect();
 
-    let worst = [(Backend::Cpu, 1e-4), (Backend::Gpu, 1e-3)].map(|(backend, tolerance)| {
+    let worst = TOLERANCES.map(|(backend, tolerance)| {
         let hits =
             cast(&scene, backend, Default::default(), &clear.iter().map(|pair| pair.0).collect::<Vec<_>>());
         let error = |(hit, (ray, t)): (Option<quadray::Hit>, &(Ray, Option<f64>))| {
@@ -150,7 +162,7 @@ fn world_space_matrices_with_and_without_a_centre() {
         let local_from_world = DMat4::from_mat3(random.rotation()) * DMat4::from_translation(-center);
         let q = local_from_world.transpose() * q * local_from_world;
         let rows = (q + q.transpose()).to_cols_array_2d();
-        let exact_rows = rows.map(exact);
+        let exact_rows = rows.map(|row| row.map(as_printed).to_vec());
         check(&format!("type = 'quadric'\nmatrix = {rows:?}"), center, &mut random, |ray| {
             on_quadric(&exact_rows, ray)
         })

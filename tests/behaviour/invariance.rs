@@ -11,6 +11,9 @@ const CHANGES: [(f64, DVec3); 3] =
 /// One step of 8-bit colour, near white.
 const VISIBLE: f64 = 0.008;
 
+/// The share of pixels that `docs/exactness.md` publishes: one of 320x180.
+const PUBLISHED: f64 = 0.002 / 100.0;
+
 fn check(name: &str, changed: impl Fn(f64, DVec3) -> String) {
     for backend in BACKENDS {
         let picture = |(scale, shift)| {
@@ -21,7 +24,7 @@ fn check(name: &str, changed: impl Fn(f64, DVec3) -> String) {
         for change in CHANGES {
             let share = share_differing(&expected, &picture(change), VISIBLE);
             println!("{name} {backend:?} {change:?}: {:.4}% of the pixels differ", 100.0 * share);
-            assert!(share <= 0.001, "{name} on {backend:?}, {change:?}: {share}");
+            assert!(share <= PUBLISHED, "{name} on {backend:?}, {change:?}: {share}");
         }
     }
 }

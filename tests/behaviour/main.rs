@@ -22,6 +22,7 @@ mod polygons;
 mod quadrics;
 #[path = "../released/mod.rs"]
 mod released;
+mod rounded_quadrics;
 mod saved_forms;
 mod shading;
 mod solids;

@@ -244,6 +244,30 @@ fn what_is_cut_away_or_hidden_casts_no_shadow() {
 }
 
 #[test]
+fn a_solid_coloured_by_cell_looks_like_any_other_object_in_its_place() {
+    let mut by_cell = quadray::Visibility::default();
+    by_cell.color_by = quadray::ColorBy::Cell;
+    let picture = |object: &dyn Fn(u32) -> String, backend| {
+        let objects = ["{ color = [1, 0, 0] }", "{ transmit = 0.9 }", "{ reflect = 0.9 }"].iter().zip(0..);
+        let text: String = objects
+            .map(|(material, index)| format!("[[object]]\n{}\nmaterial = {material}\n", object(3 * index)))
+            .collect();
+        render(
+            &scene(&text).showing(&by_cell).unwrap(),
+            backend,
+            &from_above([90, 30], [3.0, 0.0], 3.0, Show::Shaded),
+        )
+    };
+    let spheres =
+        picture(&|x| format!("type = 'sphere'\nradius = 1\ncenter = [{x}, 0, 0]"), quadray::Backend::Cpu);
+    assert!(spheres.pixel(15, 15) != spheres.pixel(45, 15) && spheres.pixel(45, 15) != spheres.pixel(75, 15));
+    for backend in BACKENDS {
+        let solids = picture(&|x| format!("type = 'solid'\nregion = '(x - {x})^2 + y^2 + z^2 < 1'"), backend);
+        assert_eq!(share_differing(&spheres, &solids, 1e-3), 0.0, "{backend:?}");
+    }
+}
+
+#[test]
 fn words_chains_and_any_sign_of_the_equation_say_the_same() {
     for region in [
         "x^2 + y^2 + z^2 <= 1 and not (z > 0.5 or z < -0.5)",

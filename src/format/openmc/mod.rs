@@ -167,10 +167,13 @@ fn read_surfaces<'a>(
             continue;
         }
         let positive = match surface::read(element, id)? {
-            Surface::Divides(implicit) => {
-                model.surfaces.push(implicit);
-                model.labels.push(SurfaceLabel { id, is_boundary });
-                Region::Half { surface: model.surfaces.len() as u32 - 1, is_positive: true }
+            Surface::Divides(implicit, equation) => {
+                let surface = model.add_surface(
+                    implicit,
+                    SurfaceLabel { id, is_boundary },
+                    equation.map(|boxed| *boxed),
+                );
+                Region::Half { surface, is_positive: true }
             }
             Surface::Everywhere { is_positive } => {
                 warnings.add(

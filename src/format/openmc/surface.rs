@@ -1,11 +1,11 @@
 //! `<surface>`
 
-use glam::{DMat4, DVec3};
+use glam::DVec3;
 
 use super::xml::{Element, Field};
 use crate::error::Result;
 use crate::format::{printable, suggestion};
-use crate::geometry::{Bounds, Implicit, MAX_EXTENT, NormalForm, Polynomial, Quadric};
+use crate::geometry::{Bounds, Coefficient, Equation, Implicit, MAX_EXTENT, Polynomial, Quadric, Reduced};
 
 const TYPES: [&str; 12] = [
     "x-plane",
@@ -25,11 +25,10 @@ const TYPES: [&str; 12] = [
 const BOUNDARIES: [&str; 6] = ["transmission", "transmit", "vacuum", "reflective", "periodic", "white"];
 
 pub enum Surface {
-    Divides(Implicit),
+    /// With its equation, if it was written as a general quadric.
+    Divides(Implicit, Option<Box<Equation>>),
     /// Its function never changes sign.
-    Everywhere {
-        is_positive: bool,
-    },
+    Everywhere { is_positive: bool },
 }
 
 pub fn is_boundary(element: Element<'_>) -> Result<bool> {
@@ -63,28 +62,20 @@ pub fn read(element: Element<'_>, id: u32) -> Result<Surface> {
     };
     let coefficients = element.required("coeffs")?;
     let lengths = |count: usize| coefficients.list(&[count], Field::length);
-    let round = |anchor: DVec3, diagonal: DVec3, constant: f64| {
-        let largest = diagonal.abs().max_element();
-        let (diagonal, constant) = (diagonal / largest, constant / largest);
-        match constant < 0.0 || diagonal.min_element() < 0.0 {
-            true => Surface::Divides(Implicit {
-                anchor,
-                diagonal,
-                linear: DVec3::ZERO,
-                constant,
-                local_from_world: None,
-            }),
-            false => Surface::Everywhere { is_positive: true },
-        }
+    let round = |anchor: DVec3, diagonal: DVec3, constant: f64| match constant < 0.0
+        || diagonal.min_element() < 0.0
+    {
+        true => Surface::Divides(Implicit::centered(anchor, diagonal, constant), None),
+        false => Surface::Everywhere { is_positive: true },
     };
     let surface = match (form, axis) {
-        ("plane", Some(axis)) => Surface::Divides(Implicit::plane(DVec3::AXES[axis], lengths(1)?[0])),
+        ("plane", Some(axis)) => Surface::Divides(Implicit::plane(DVec3::AXES[axis], lengths(1)?[0]), None),
         ("plane", None) => {
             let c = coefficients.list(&[4], Field::number)?;
             if c[..3] == [0.0; 3] {
                 return Err(coefficients.error(format!("surface {id} is no plane: A, B and C are all 0")));
             }
-            Surface::Divides(Implicit::plane(DVec3::from_slice(&c), c[3]))
+            Surface::Divides(Implicit::plane(DVec3::from_slice(&c), c[3]), None)
         }
         ("cylinder", Some(axis)) => {
             let mut c = lengths(3)?;
@@ -99,7 +90,7 @@ pub fn read(element: Element<'_>, id: u32) -> Result<Surface> {
         _ => read_quadric(coefficients, id)?,
     };
     match surface {
-        Surface::Divides(implicit) if !implicit.is_in_range() => {
+        Surface::Divides(implicit, _) if !implicit.is_in_range() => {
             Err(coefficients.error(format!("surface {id} reaches beyond {MAX_EXTENT:e}")))
         }
         _ => Ok(surface),
@@ -107,17 +98,18 @@ pub fn read(element: Element<'_>, id: u32) -> Result<Surface> {
 }
 
 fn read_quadric(field: Field<'_>, id: u32) -> Result<Surface> {
-    let mut numbers = field.list(&[10], Field::number)?;
-    numbers[3..9].iter_mut().for_each(|number| *number *= 0.5);
-    let q =
-        DMat4::from_cols_array(&[0, 3, 5, 6, 3, 1, 4, 7, 5, 4, 2, 8, 6, 7, 8, 9].map(|index| numbers[index]));
-    let form = NormalForm::of(|origin| Polynomial::from_matrix(q, origin)).ok_or_else(|| {
+    let numbers = field.list(&[10], |word| Ok(Coefficient::written(word.number()?, word.text)))?;
+    let polynomial = Polynomial(std::array::from_fn(|place| numbers[place]));
+    let Reduced { form, equation } = Reduced::new(|origin| polynomial.about(origin)).ok_or_else(|| {
         field.error(format!(
             "surface {id} does not depend on x, y or z, or its coefficients differ too much in size"
         ))
     })?;
     Ok(match Implicit::of(&Quadric::new(&form, Bounds::ALL)) {
-        Some(implicit) => Surface::Divides(if form.is_negated { implicit.negated() } else { implicit }),
+        Some(implicit) => Surface::Divides(
+            if form.is_negated { implicit.negated() } else { implicit },
+            equation.map(Box::new),
+        ),
         None => Surface::Everywhere { is_positive: !form.is_negated },
     })
 }

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::format::builder::Builder;
 use crate::format::{equation, inequality};
 use crate::geometry::{
-    Bounds, Cone, Disk, NormalForm, Outline, Polynomial, Quadric, Shape, Sphere, Transform,
+    Bounds, Coefficient, Cone, Disk, Outline, Polynomial, Quadric, Reduced, Shape, Sphere, Transform,
 };
 use crate::scene::{Definition, Formula};
 
@@ -123,27 +123,28 @@ fn read_corners(table: &Table<'_>, open: bool) -> Result<Bounds> {
     Ok(bounds)
 }
 
-fn read_matrix(value: Value<'_>, builder: &mut Builder<'_>) -> Result<(NormalForm, Formula)> {
-    let rows = value.array("4 rows", |row| row.array("4 numbers in each row", Value::number))?;
-    let q = DMat4::from_cols_array_2d(&rows);
+fn read_matrix(value: Value<'_>, builder: &mut Builder<'_>) -> Result<(Reduced, Formula)> {
+    let rows = value.array("4 rows", |row| row.array("4 numbers in each row", Value::coefficient))?;
+    let q = DMat4::from_cols_array_2d(&rows.map(|row| row.map(Coefficient::value)));
     let is_lopsided = |(a, b): (f64, f64)| (a - b).abs() > SYMMETRY_TOLERANCE * (a.abs() + b.abs());
     if q.to_cols_array().into_iter().zip(q.transpose().to_cols_array()).any(is_lopsided) {
         builder.warn("the matrix is not symmetric; drew xᵀQx = 0 as it stands");
     }
-    NormalForm::of(|origin| Polynomial::from_matrix(q, origin))
-        .map(|form| (form, Formula::Matrix(Box::new(q))))
+    let polynomial = Polynomial::from_matrix(rows);
+    Reduced::new(|origin| polynomial.about(origin))
+        .map(|reduced| (reduced, Formula::Matrix(Box::new(q))))
         .ok_or_else(|| {
             value.error("the matrix does not depend on x, y or z, or its entries differ too much in size")
         })
 }
 
 fn read_quadric(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
-    let (form, formula) = match table.exactly_one_of(["equation", "matrix"])? {
+    let (Reduced { form, equation }, formula) = match table.exactly_one_of(["equation", "matrix"])? {
         ("equation", value) => {
             let text = value.string()?;
-            let form =
+            let reduced =
                 equation::parse(text).map_err(|mistake| value.error_in_string(mistake.at, mistake.cause))?;
-            (form, Formula::Equation(text.into()))
+            (reduced, Formula::Equation(text.into()))
         }
         (_, value) => read_matrix(value, builder)?,
     };
@@ -154,6 +155,9 @@ fn read_quadric(table: &Table<'_>, transform: &Transform, builder: &mut Builder<
     })?;
     let (clip, [scale, rotate, translate]) = (clip.unwrap_or(Bounds::ALL), read_placement(table)?);
     builder.define(Definition { formula, clip, scale, rotate, translate });
+    if let Some(equation) = equation {
+        builder.add_equation(equation.transformed(transform), clip);
+    }
     builder.add_quadric(Quadric::new(&form, clip).transformed(transform))
 }
 

@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::error::{Error, Result};
 use crate::format::{Source, printable, suggestion};
-use crate::geometry::unit_vector;
+use crate::geometry::{Coefficient, unit_vector};
 
 #[derive(Clone, Copy)]
 pub struct Value<'a> {
@@ -110,6 +110,11 @@ impl<'a> Value<'a> {
 
     pub fn number(self) -> Result<f64> {
         self.source.checked_number(self.value.span().start, self.limit()?)
+    }
+
+    /// A number with all the digits that it was written with.
+    pub fn coefficient(self) -> Result<Coefficient> {
+        Ok(Coefficient::written(self.number()?, &self.source.text[self.value.span()]))
     }
 
     pub fn within(self, least: f64, most: f64) -> Result<f64> {

@@ -103,6 +103,26 @@ fn a_wall_on_a_tile_s_edge_leaves_no_seam_and_every_walk_ends() {
     }
 }
 
+/// A grazing crossing's t is known only roughly, and the wall lies within that much of it.
+#[test]
+fn a_grazed_surface_does_not_hide_a_wall_just_beyond_it() {
+    let scene = model(
+        "<geometry><surface id='1' type='z-cylinder' coeffs='300 0 0.4'/><surface id='2' type='x-plane' coeffs='300.1'/>
+         <surface id='3' type='sphere' coeffs='0 0 0 400'/><surface id='4' type='plane' coeffs='0.0004 0 1 1.12002'/>
+         <cell id='1' material='1' region='-1 -2 -3 -4'/><cell id='2' material='2' region='1 -2 -3 -4'/>
+         <cell id='3' material='3' region='-2 -3 4'/><cell id='4' material='4' region='2 -3'/></geometry>",
+    );
+    // They touch the cylinder after 0.1, or start within the kernel's error of the slanted plane.
+    let touching = (0..200).map(|step| ray([299.9, 0.4 - 1e-8 * f64::from(step), 0.0], [1.0, 0.0, 0.0]));
+    let sliding = (0..200).map(|step| ray([299.9, 1.0, 1.0 + 1e-7 * f64::from(step)], [1.0, 0.0, 0.0]));
+    let rays: Vec<_> = touching.chain(sliding).collect();
+    for backend in BACKENDS {
+        for hit in cast(&scene, backend, Default::default(), &rays) {
+            assert!(hit.is_some_and(|hit| hit.t < 0.201), "{backend:?}: {hit:?}");
+        }
+    }
+}
+
 #[test]
 fn a_ray_down_a_lane_ends_even_in_an_endless_lattice() {
     for lattice in [

@@ -1,0 +1,139 @@
+//! A number as it was written, with how far it may be from the number that was meant.
+
+use std::ops::{Add, Mul, Neg};
+
+use glam::DVec3;
+
+use super::wide::{WIDE_ROUNDING, Wide};
+
+/// Half the step from one f64 to the next, as a share of the number.
+const HALF_STEP: f64 = 0.5 * f64::EPSILON;
+
+/// A number with this many digits is taken to be a program's f64,
+const F64_DIGITS: usize = 15;
+/// and one with this many to have been rounded for printing.
+const PRINTED_DIGITS: usize = 10;
+
+/// More would not fit a u128, and add nothing to a `Wide`.
+const MAX_DIGITS: usize = 36;
+
+/// Which roundings a small result may be put down to. Each takes in those before it.
+#[derive(Clone, Copy, Debug)]
+pub enum Rounding {
+    /// Those of our own arithmetic, in the 32nd digit.
+    Ours,
+    /// Those of the program that worked the numbers out in f64.
+    Computed,
+    /// Those of printing them.
+    Printed,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Coefficient {
+    pub wide: Wide,
+    /// A bound for each kind of `Rounding`.
+    errors: DVec3,
+}
+
+impl Coefficient {
+    pub fn exact(wide: impl Into<Wide>) -> Self {
+        Self { wide: wide.into(), errors: DVec3::ZERO }
+    }
+
+    /// The decimal number `text`, which reads as `value` in f64.
+    pub fn written(value: f64, text: &str) -> Self {
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let count_digits = |part: &str| part.bytes().filter(u8::is_ascii_digit).count();
+        let decimals = mantissa.split_once('.').map_or(0, |(_, fraction)| count_digits(fraction));
+        let significant = mantissa.bytes().filter(u8::is_ascii_digit).skip_while(|&digit| digit == b'0');
+        let count = significant.clone().count();
+        let digits = significant.take(MAX_DIGITS).fold(0, |sum, digit| 10 * sum + u128::from(digit - b'0'));
+        let exponent = exponent.parse::<i16>().map_or(0, i64::from) - decimals as i64;
+        let kept_exponent = (exponent + count.saturating_sub(MAX_DIGITS) as i64).clamp(-999, 999) as i32;
+        let wide = Wide::decimal(value, digits, kept_exponent);
+
+        // Whole numbers and short binary fractions are nobody's rounding.
+        if wide == value.into() && (value * 1024.0).fract() == 0.0 && value.abs() < 1e15 {
+            return Self::exact(wide);
+        }
+        let computed = if count >= F64_DIGITS { HALF_STEP * value.abs() } else { 0.0 };
+        let printed = if count >= PRINTED_DIGITS { 0.5 * 10f64.powi(kept_exponent) } else { 0.0 };
+        Self::rounded(wide, DVec3::new(0.0, computed, printed.max(HALF_STEP * value.abs())))
+    }
+
+    /// A program's number, as it would print it.
+    pub fn of_f64(value: f64) -> Self {
+        Self::written(value, &format!("{value:e}"))
+    }
+
+    pub fn pi() -> Self {
+        Self::rounded(Wide::PI, DVec3::ZERO)
+    }
+
+    /// The result of an operation, with the errors that its operands `carried` into it.
+    fn rounded(wide: Wide, carried: DVec3) -> Self {
+        Self { wide, errors: carried + WIDE_ROUNDING * wide.value.abs() }
+    }
+
+    pub fn value(self) -> f64 {
+        self.wide.value
+    }
+
+    pub fn error(self, rounding: Rounding) -> f64 {
+        self.errors[rounding as usize]
+    }
+
+    /// Whether it is 0, as far as our own arithmetic can tell.
+    pub fn vanishes(self) -> bool {
+        self.value().abs() <= self.error(Rounding::Ours)
+    }
+
+    pub fn is_exactly_zero(self) -> bool {
+        self.value() == 0.0 && self.errors == DVec3::ZERO
+    }
+
+    pub fn is_finite(self) -> bool {
+        self.value().is_finite() && self.errors.is_finite()
+    }
+
+    /// Not a number, or infinite, where f64's power is.
+    pub fn pow(self, exponent: f64) -> Self {
+        let plain = self.value().powf(exponent);
+        let wide = match exponent {
+            0.5 => self.wide.sqrt(),
+            _ if exponent.fract() == 0.0 && exponent.abs() < 1e3 => self.wide.powi(exponent as i32),
+            _ => return Self::of_f64(plain),
+        };
+        if plain == 0.0 || !wide.value.is_finite() {
+            return Self::exact(plain);
+        }
+        let relative = self.errors / self.value().abs().max(f64::MIN_POSITIVE) + WIDE_ROUNDING;
+        Self::rounded(wide, relative * (exponent * plain).abs())
+    }
+}
+
+impl Add for Coefficient {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let lost = WIDE_ROUNDING * self.value().abs().min(other.value().abs());
+        Self::rounded(self.wide + other.wide, self.errors + other.errors + lost)
+    }
+}
+
+impl Neg for Coefficient {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { wide: -self.wide, ..self }
+    }
+}
+
+impl Mul for Coefficient {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        let carried = self.errors * (other.errors + other.value().abs()) + other.errors * self.value().abs();
+        Self::rounded(self.wide * other.wide, carried)
+    }
+}
