@@ -65,8 +65,8 @@ pub fn report_notes(renderer: &mut Renderer) {
 }
 
 #[derive(Args)]
-pub struct PictureFlags {
-    /// Rays per pixel; 1 goes through its centre [default: the scene's, or 1; in the viewer 64, or 8 with no hardware GPU]
+pub struct ShadingFlags {
+    /// Rays per pixel; 1 goes through its centre [default: the scene's, or 1; in the viewer 64, or 8 with no hardware GPU; in verify 2 at most]
     #[arg(long, value_name = "N")]
     samples: Option<u32>,
     /// The depth of the ray tree; 1 is eye rays and their shadow rays [default: the scene's, or 5]
@@ -78,6 +78,19 @@ pub struct PictureFlags {
     /// Turn off ambient occlusion, which the viewer and some scenes ask for
     #[arg(long)]
     no_occlusion: bool,
+}
+
+impl ShadingFlags {
+    pub fn applied_to(&self, options: RenderOptions) -> RenderOptions {
+        let occlusion = (self.occlusion || self.no_occlusion).then_some(self.occlusion);
+        RenderOptions { samples: self.samples, depth: self.depth, occlusion, ..options }
+    }
+}
+
+#[derive(Args)]
+pub struct PictureFlags {
+    #[command(flatten)]
+    shading: ShadingFlags,
     /// What a pixel shows
     #[arg(long, value_enum, default_value_t, value_name = "MODE")]
     show: Show,
@@ -87,9 +100,7 @@ pub struct PictureFlags {
 
 impl PictureFlags {
     pub fn options(&self) -> RenderOptions {
-        let Self { samples, depth, show, .. } = *self;
-        let occlusion = (self.occlusion || self.no_occlusion).then_some(self.occlusion);
-        RenderOptions { samples, depth, occlusion, show, ..self.camera.options() }
+        RenderOptions { show: self.show, ..self.shading.applied_to(self.camera.options()) }
     }
 }
 

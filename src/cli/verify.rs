@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::Outcome;
 use super::cast::RAY_COLUMNS;
-use super::flags::{self, CameraFlags, HidingFlags, TracerFlags, load_scene, report_notes};
+use super::flags::{self, CameraFlags, ShadingFlags, ShowingFlags, TracerFlags, load_scene, report_notes};
 use crate::error::{Error, Result};
 use crate::format::{csv, gallery, number, printable};
 use crate::gpu::Shaders;
@@ -38,9 +38,11 @@ pub struct Arguments {
     #[arg(long, value_name = "FOLDER")]
     shaders: Option<PathBuf>,
     #[command(flatten)]
+    shading: ShadingFlags,
+    #[command(flatten)]
     camera: CameraFlags,
     #[command(flatten)]
-    hiding: HidingFlags,
+    showing: ShowingFlags,
     #[command(flatten)]
     tracer: TracerFlags,
 }
@@ -65,12 +67,15 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         backend: if tracer.backend == Backend::Auto { Backend::Gpu } else { tracer.backend },
         ..tracer
     };
-    let picture = RenderOptions { size: Some(arguments.size), ..arguments.camera.options() };
+    let picture = RenderOptions {
+        size: Some(arguments.size),
+        ..arguments.shading.applied_to(arguments.camera.options())
+    };
     let plan = Plan { picture, rays: arguments.rays, seed: arguments.seed, worst: arguments.worst };
 
     let mut faults = 0;
     for (index, path) in scenes.iter().enumerate() {
-        let scene = load_scene(path)?.showing(&arguments.hiding.visibility())?;
+        let scene = load_scene(path)?.showing(&arguments.showing.visibility())?;
         let mut renderer = Renderer::new(&scene, &tracer)?.with_shaders(shaders.clone());
         let report = verify(&mut renderer, &plan)?;
         report_notes(&mut renderer);
@@ -84,7 +89,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         if let Some((encode, output)) = &difference {
             output.write(&encode(&report.difference)?)?;
         }
-        faults += report.pixels.faults + report.rays.faults;
+        faults += report.faults();
     }
     let last = if faults == 0 {
         "# Passed\n".into()
@@ -96,14 +101,20 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
 }
 
 fn describe(name: &str, report: &Report) -> String {
-    let line = |what: &str, Tally { agreeing, borderline, faults, error }: Tally| {
-        let error = number::short(error, 2);
+    let counts = |what: &str, Tally { agreeing, borderline, faults, .. }: Tally| {
         format!(
-            "# {name}, {what}: {agreeing} agree, {borderline} within the bound of an edge, {faults} faults; largest error {error} of the bound\n"
+            "# {name}, {what}: {agreeing} agree, {borderline} within the bound of an edge, {faults} faults"
         )
     };
+    let line = |what: &str, tally: Tally| {
+        format!("{}; largest error {} of the bound\n", counts(what, tally), number::short(tally.error, 2))
+    };
     let rows: String = report.worst.iter().map(|finding| row(name, finding)).collect();
-    line("pixels", report.pixels) + &line("aimed rays", report.rays) + &rows
+    line("pixels", report.pixels)
+        + &line("aimed rays", report.rays)
+        + &counts("shading", report.shading)
+        + "\n"
+        + &rows
 }
 
 fn row(name: &str, finding: &Finding) -> String {

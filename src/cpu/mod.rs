@@ -17,7 +17,7 @@ use crate::cast::{Hit, Location};
 use crate::geometry::{InsideTest, Ray, Trail};
 use crate::job::{Counts, Job};
 use crate::scene::Scene;
-pub use pixel::trace_sample;
+pub use pixel::{shade_sample, trace_sample};
 pub use shade::Site;
 pub use walk::Walker;
 

@@ -7,15 +7,14 @@ use super::walk::Walker;
 use crate::job::{Job, Show};
 
 pub fn trace_sample(walker: &mut Walker<'_>, job: &Job, pixel: UVec2, sample: usize) -> DVec3 {
-    let ray = job.view.ray(pixel.as_dvec2() + job.samples[sample]);
     walker.counts.rays.eye += 1;
     if matches!(job.show, Show::Shaded | Show::Cost) {
         let tests_before = walker.counts.tests.total();
-        let random = if job.is_random() { random_direction(pixel, sample as u32) } else { DVec3::ZERO };
-        let light = radiance(walker, job, &ray, random);
+        let light = shade_sample(walker, job, pixel, sample, |_, _| ());
         let cost = (walker.counts.tests.total() - tests_before) as f64;
         return if job.show == Show::Cost { DVec3::splat(cost) } else { light };
     }
+    let ray = job.view.ray(pixel.as_dvec2() + job.samples[sample]);
     let Some(hit) = walker.first_hit(&ray) else {
         return if job.show == Show::Id { DVec3::NEG_ONE } else { DVec3::ZERO };
     };
@@ -25,6 +24,18 @@ pub fn trace_sample(walker: &mut Walker<'_>, job: &Job, pixel: UVec2, sample: us
         Show::Depth => DVec3::splat(hit.t),
         _ => DVec3::splat(hit.object().into()),
     }
+}
+
+/// `on_hit` is as in `radiance`.
+pub fn shade_sample(
+    walker: &mut Walker<'_>,
+    job: &Job,
+    pixel: UVec2,
+    sample: usize,
+    on_hit: impl FnMut(u32, &Site),
+) -> DVec3 {
+    let random = if job.is_random() { random_direction(pixel, sample as u32) } else { DVec3::ZERO };
+    radiance(walker, job, &job.view.ray(pixel.as_dvec2() + job.samples[sample]), random, on_hit)
 }
 
 /// A point of the unit sphere. A pixel's samples follow Roberts's R2 sequence, and neighbouring

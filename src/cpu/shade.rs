@@ -90,7 +90,14 @@ impl Site {
 }
 
 /// The light that comes back along an eye ray. `random` is a unit vector, for soft shadows and occlusion.
-pub fn radiance(walker: &mut Walker<'_>, job: &Job, eye_ray: &Ray, random: DVec3) -> DVec3 {
+/// `on_hit` hears of each hit of the ray tree, with its object.
+pub fn radiance(
+    walker: &mut Walker<'_>,
+    job: &Job,
+    eye_ray: &Ray,
+    random: DVec3,
+    mut on_hit: impl FnMut(u32, &Site),
+) -> DVec3 {
     let mut light = DVec3::ZERO;
     let mut waiting: Vec<Branch> = Vec::new();
     let mut next = Some(Branch {
@@ -107,6 +114,7 @@ pub fn radiance(walker: &mut Walker<'_>, job: &Job, eye_ray: &Ray, random: DVec3
         };
         walker.counts.rays.eye_hit += u64::from(branch.depth == 1 && branch.share == 1.0);
         let site = Site::new(&ray, &hit);
+        on_hit(hit.object(), &site);
         let material = &walker.oracle.scene.materials[hit.material()];
         let tinted = site.tint.map(|tint| Material { name: None, color: tint * material.color, ..*material });
         let material = tinted.as_ref().unwrap_or(material);

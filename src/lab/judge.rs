@@ -2,6 +2,7 @@
 //!
 //! Two things must hold. The kernel's hit must lie within the bound δ of the shape that it names.
 //! And any hit that the oracle finds before it must be one that an error of δ can take away.
+//! Both back ends trace the same prepared shapes, so both things are also asked of the equations as written.
 
 use glam::DVec3;
 
@@ -10,6 +11,7 @@ use crate::cast::Hit;
 use crate::cpu::{Oracle, Site, Walker};
 use crate::geometry::{InsideTest, LocalRay, Look, MIN_COSINE, Quadric, ROUNDING, Ray, Shape, Solid};
 use crate::gpu::{Focus, LARGE};
+use crate::scene::WrittenQuadric;
 
 /// δ as a share of the lengths that a test works with.
 const RELATIVE_BOUND: f64 = 1e-5;
@@ -28,6 +30,11 @@ const PARALLEL_COSINE: f64 = 2e-6;
 
 /// How many hits in a row the kernel may pass over for being marginal.
 const MAX_MARGINAL_HITS: usize = 64;
+
+/// A crossing is clear if the ray is well off the surface this many δ before it, and as many after.
+const CLEAR_STRETCH: f64 = 16.0;
+
+const OFF_EQUATION: &str = "the hit is off the equation as written";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verdict {
@@ -81,6 +88,26 @@ impl<'a> Judge<'a> {
         Self { walker: Walker::new(oracle), focus, is_cast }
     }
 
+    pub fn oracle(&self) -> Oracle<'a> {
+        self.walker.oracle
+    }
+
+    /// The t of the ray's first hit, and δ there. A ray that hits nothing is taken as far as the focus reaches.
+    pub fn first_bound(&mut self, ray: &Ray) -> (f64, f64) {
+        match self.walker.first_hit(ray) {
+            Some(hit) => (hit.t, self.bound(&hit.primitive.shape, ray, hit.t)),
+            None => {
+                let t = ray.origin.distance(self.focus.point) + self.focus.radius;
+                (t, self.loosest_bound(ray, t))
+            }
+        }
+    }
+
+    /// δ for a shape of any size, leaving out the term in P.
+    fn loosest_bound(&self, ray: &Ray, t: f64) -> f64 {
+        RELATIVE_BOUND * (LARGE * self.focus.radius + 2.0 * (ray.origin.distance(self.focus.point) + t))
+    }
+
     /// δ for a hit on `shape` at `t`.
     fn bound(&self, shape: &Shape, ray: &Ray, t: f64) -> f64 {
         let position = ray.origin.length() + t + self.walker.oracle.bvh.space.origin.length();
@@ -111,7 +138,11 @@ impl<'a> Judge<'a> {
                 Err((fault, error)) => return (Verdict::Fault(fault), error, expected),
             }
         }
-        let verdict = match self.check_passage(ray, found.map_or(f64::INFINITY, |found| found.t - t_error)) {
+        let reached = found.map_or(f64::INFINITY, |found| found.t - t_error);
+        let verdict = match self.check_passage(ray, reached) {
+            Verdict::Agrees if self.passes_an_equation(ray, reached) => {
+                Verdict::Fault("an equation as written was missed")
+            }
             Verdict::Agrees if found.map(|hit| hit.object) != expected.map(|hit| hit.object) => {
                 Verdict::Borderline
             }
@@ -144,12 +175,17 @@ impl<'a> Judge<'a> {
                 return self.check_solid_hit(solid, self.bound(shape, ray, found.t.abs()), ray, found);
             }
             let (bound, contact) = (self.bound(shape, ray, found.t.abs()), Contact::new(shape, ray, found.t));
-            let error = contact.gap / bound;
+            let written_gap = self
+                .written(found.object)
+                .map_or(0.0, |written| written.equation.distance(ray.origin + found.t * ray.direction));
+            let error = contact.gap.max(written_gap) / bound;
             let normal = DVec3::from(found.normal);
             let normal_bound = RELATIVE_BOUND + 4.0 * contact.curvature * bound;
             let is_facing = normal.dot(ray.direction) <= normal_bound;
-            let fault = if !(error <= 1.0 && found.t > 0.0) {
+            let fault = if !(contact.gap <= bound && found.t > 0.0) {
                 "the hit is off its surface"
+            } else if written_gap > bound {
+                OFF_EQUATION
             } else if !is_within_edges(shape, ray, found.t, bound, contact.cosine) {
                 "the hit is beyond its shape's edge"
             } else if self.height_above_cuts(ray, found.t) > self.cut_bound(bound) {
@@ -211,10 +247,42 @@ impl<'a> Judge<'a> {
             normal.dot(ray.direction) <= normal_bound && normal.cross(surface.normal).length() <= normal_bound
         });
         let gap = fitting
-            .map(|surface| surface.gap)
+            .map(|surface| surface.gap.max(surface.written_gap))
             .min_by(f64::total_cmp)
             .ok_or(("the normal is wrong", f64::INFINITY))?;
+        if gap > bound {
+            return Err((OFF_EQUATION, gap / bound));
+        }
         Ok((gap / bound, bound / normal.dot(ray.direction).abs().max(PARALLEL_COSINE)))
+    }
+
+    fn written(&self, object: u32) -> Option<&'a WrittenQuadric> {
+        let equations = &self.oracle().scene.equations;
+        equations.binary_search_by_key(&object, |written| written.object).ok().map(|index| &equations[index])
+    }
+
+    /// Whether the ray clearly crosses an equation before `reached`. That finds one which is not drawn
+    /// at all. Each ray tries one equation, so that the cost does not grow with their number.
+    fn passes_an_equation(&self, ray: &Ray, reached: f64) -> bool {
+        let Oracle { scene, bvh, .. } = self.oracle();
+        let mut random = fastrand::Rng::with_seed((ray.origin + ray.direction).element_sum().to_bits());
+        let chosen = random.choice(scene.equations.iter()).filter(|_| scene.visibility.hidden.is_empty());
+        let Some(WrittenQuadric { equation, clip, .. }) = chosen else { return false };
+        equation.roots(ray.origin, ray.direction).into_iter().flatten().any(|root| {
+            let bound = self.loosest_bound(ray, root.abs()) + POSITION_BOUND * ray.origin.length();
+            let ends = [root - CLEAR_STRETCH * bound, root + CLEAR_STRETCH * bound];
+            let [before, after] = ends.map(|t| ray.origin + t * ray.direction);
+            let is_clear = |point: DVec3| {
+                let x = equation.coordinates(point);
+                clip.nearest_point(x) == x && equation.distance(point) > 2.0 * bound
+            };
+            ends[0] > ray.t_min
+                && ends[1] < reached.min(bvh.space.unit / RELATIVE_BOUND)
+                && ends.iter().all(|&t| self.height_above_cuts(ray, t) < -self.cut_bound(bound))
+                && is_clear(before)
+                && is_clear(after)
+                && equation.is_positive_at(before) != equation.is_positive_at(after)
+        })
     }
 
     /// Negative if the point at `t` is kept.

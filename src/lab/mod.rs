@@ -4,6 +4,7 @@ mod aim;
 pub mod bench;
 mod judge;
 mod near;
+mod shading;
 mod verify;
 
 pub use judge::Verdict;

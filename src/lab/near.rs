@@ -10,6 +10,8 @@ use crate::geometry::{Link, Plane, Solid, StepKind};
 
 pub struct NearSurface {
     pub gap: f64,
+    /// The same from the equation as written, or 0 if it has none.
+    pub written_gap: f64,
     pub normal: DVec3,
     /// How fast the normal turns, per unit of length.
     pub curvature: f64,
@@ -36,6 +38,7 @@ impl Near {
             near.looks.insert(Link::EMPTY);
             near.surfaces.push(NearSurface {
                 gap: cut.height(point).abs(),
+                written_gap: 0.0,
                 normal: cut.normal,
                 curvature: 0.0,
             });
@@ -79,6 +82,10 @@ impl Near {
                             (place.world_from_local * surface.gradient(place.point)).normalize_and_length();
                         self.surfaces.push(NearSurface {
                             gap,
+                            written_gap: solid
+                                .equations
+                                .get(&test.surface)
+                                .map_or(0.0, |equation| equation.distance(place.point)),
                             normal,
                             curvature: 2.0 * surface.diagonal.abs().max_element() / slope,
                         });
@@ -100,6 +107,7 @@ impl Near {
             if gap <= reach {
                 self.surfaces.push(NearSurface {
                     gap,
+                    written_gap: 0.0,
                     normal: place.world_from_local * normal,
                     curvature: 0.0,
                 });

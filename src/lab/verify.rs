@@ -1,10 +1,11 @@
-//! Compares the kernel's first hits with the oracle's, on a picture's pixels and on aimed rays.
+//! Compares the kernel with the oracle: the first hits and colours of a picture's pixels, and aimed rays.
 
-use glam::DVec2;
+use glam::{DVec2, UVec2, Vec3};
 use rayon::prelude::*;
 
 use super::aim::aimed_ray;
 use super::judge::{Judge, Verdict};
+use super::shading::judge_shading;
 use crate::cast::Hit;
 use crate::error::Result;
 use crate::geometry::Ray;
@@ -15,6 +16,9 @@ use crate::renderer::Renderer;
 
 /// Aimed rays are made and judged this many at a time, to keep memory small.
 const BATCH: u64 = 1 << 18;
+
+/// Unless more are asked for. Two are enough to bring in soft shadows, occlusion and the sum of samples.
+const SAMPLES: u32 = 2;
 
 pub struct Plan {
     pub picture: RenderOptions,
@@ -47,6 +51,7 @@ pub struct Tally {
 
 pub struct Report {
     pub pixels: Tally,
+    pub shading: Tally,
     pub rays: Tally,
     /// Faults first, then by error.
     pub worst: Vec<Finding>,
@@ -54,20 +59,35 @@ pub struct Report {
     pub difference: Picture,
 }
 
+impl Finding {
+    fn is_fault(&self) -> bool {
+        matches!(self.verdict, Verdict::Fault(_))
+    }
+
+    fn add_to(&self, tally: &mut Tally) {
+        tally.add(self.verdict);
+        tally.error = tally.error.max(self.error);
+    }
+}
+
+impl Tally {
+    fn add(&mut self, verdict: Verdict) {
+        *match verdict {
+            Verdict::Agrees => &mut self.agreeing,
+            Verdict::Borderline => &mut self.borderline,
+            Verdict::Fault(_) => &mut self.faults,
+        } += 1;
+    }
+}
+
 impl Report {
-    fn add(&mut self, findings: Vec<Finding>, keep: usize) {
-        for finding in &findings {
-            let tally = if finding.pixel.is_some() { &mut self.pixels } else { &mut self.rays };
-            *match finding.verdict {
-                Verdict::Agrees => &mut tally.agreeing,
-                Verdict::Borderline => &mut tally.borderline,
-                Verdict::Fault(_) => &mut tally.faults,
-            } += 1;
-            tally.error = tally.error.max(finding.error);
-        }
+    pub fn faults(&self) -> u64 {
+        self.pixels.faults + self.shading.faults + self.rays.faults
+    }
+
+    fn keep_worst(&mut self, findings: Vec<Finding>, keep: usize) {
         self.worst.extend(findings);
-        let is_fault = |finding: &Finding| matches!(finding.verdict, Verdict::Fault(_));
-        self.worst.par_sort_by(|a, b| is_fault(b).cmp(&is_fault(a)).then(b.error.total_cmp(&a.error)));
+        self.worst.par_sort_by(|a, b| b.is_fault().cmp(&a.is_fault()).then(b.error.total_cmp(&a.error)));
         self.worst.truncate(keep);
     }
 }
@@ -75,9 +95,12 @@ impl Report {
 /// `renderer` is the one under test.
 pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
     let scene = renderer.oracle().scene.clone();
-    let job = Job::new(&scene, &RenderOptions { show: Show::Shaded, ..plan.picture.clone() })?;
+    let samples = plan.picture.samples.or(Some(scene.settings.samples.min(SAMPLES)));
+    let shaded = RenderOptions { show: Show::Shaded, samples, ..plan.picture.clone() };
+    let job = Job::new(&scene, &shaded)?;
     let mut report = Report {
         pixels: Tally::default(),
+        shading: Tally::default(),
         rays: Tally::default(),
         worst: Vec::new(),
         difference: Picture::blank(&job)?,
@@ -85,7 +108,7 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
 
     let [depths, ids, normals] = [Show::Depth, Show::Id, Show::Normal]
         .map(|show| renderer.render(&RenderOptions { show, ..plan.picture.clone() }));
-    let (depths, ids, normals) = (depths?, ids?, normals?);
+    let (depths, ids, normals, colors) = (depths?, ids?, normals?, renderer.render(&shaded)?);
     let (oracle, width) = (renderer.oracle(), depths.width());
     let focus = Focus::of(oracle, &job.view);
     let pixel_count = job.pixel_count() as u32;
@@ -95,26 +118,27 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
             let ray = job.view.ray(DVec2::new(x.into(), y.into()) + 0.5);
             let (object, t, normal) =
                 (ids.pixel(x, y)[0], depths.pixel(x, y)[0].into(), normals.pixel(x, y).map(f64::from));
-            finding(
-                judge,
-                ray,
-                (object >= 0.0).then_some(Hit {
-                    t,
-                    object: object as u32,
-                    normal,
-                    location: None,
-                    material: 0,
-                }),
-                Some([x, y]),
+            let found = Hit { t, object: object as u32, normal, location: None, material: 0 };
+            let color = Vec3::from(colors.pixel(x, y)).as_dvec3();
+            (
+                finding(judge, ray, (object >= 0.0).then_some(found), Some([x, y])),
+                judge_shading(judge, &job, UVec2::new(x, y), color),
             )
         };
         let indices = (first..pixel_count.min(first + BATCH as u32)).into_par_iter();
-        let findings: Vec<Finding> =
-            indices.map_init(|| Judge::new(oracle, focus, false), judge_pixel).collect();
-        for (pixel, finding) in report.difference.pixels_mut()[first as usize..].iter_mut().zip(&findings) {
+        let (mut findings, shadings): (Vec<Finding>, Vec<Verdict>) =
+            indices.map_init(|| Judge::new(oracle, focus, false), judge_pixel).unzip();
+        let pixels = &mut report.difference.pixels_mut()[first as usize..];
+        for ((pixel, finding), shading) in pixels.iter_mut().zip(&mut findings).zip(shadings) {
+            finding.add_to(&mut report.pixels);
+            report.shading.add(shading);
+            // A wrong hit says more than the wrong colour that follows from it.
+            if !finding.is_fault() {
+                finding.verdict = finding.verdict.max(shading);
+            }
             *pixel = color(finding);
         }
-        report.add(findings, plan.worst);
+        report.keep_worst(findings, plan.worst);
     }
 
     for first in (0..plan.rays).step_by(BATCH as usize) {
@@ -127,7 +151,9 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
             || Judge::new(oracle, focus, true),
             |judge, (&ray, found)| finding(judge, ray, found, None),
         );
-        report.add(judged.collect(), plan.worst);
+        let findings: Vec<Finding> = judged.collect();
+        findings.iter().for_each(|finding| finding.add_to(&mut report.rays));
+        report.keep_worst(findings, plan.worst);
     }
     Ok(report)
 }
@@ -146,3 +172,6 @@ fn color(finding: &Finding) -> [f32; 3] {
         Verdict::Fault(_) => [1.0, 0.0, 0.0],
     }
 }
+
+#[cfg(test)]
+mod tests;

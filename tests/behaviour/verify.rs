@@ -1,5 +1,7 @@
 //! `quadray verify` passes a sound kernel and fails a faulty one.
 
+use glam::DVec3;
+
 use crate::support::*;
 
 const QUICK: &str = "--size 96x54 --rays 5000";
@@ -110,6 +112,68 @@ fn it_fails_on_cracks_fat_edges_and_wrong_normals() {
     ] {
         let outcome = with_fault(&Folder::new(), "polygons", shader, change);
         assert!(outcome.status == 1 && String::from_utf8(outcome.stdout).unwrap().contains(fault), "{fault}");
+    }
+}
+
+#[test]
+fn it_fails_on_wrong_shading() {
+    for (scene, shader, change) in [
+        ("polygons", "shade", ["diffuse * dot(n, l) + highlight", "diffuse * dot(n, l) * 1.01 + highlight"]),
+        ("glass", "shade", ["0.5 * (across * across + along * along)", "across * across"]),
+        ("glass", "walk", ["select(tint, tint * tint, crossing.count == 2u)", "tint"]),
+        ("quadrics", "shade", ["1.0), material.shininess)", "1.0), 1.1 * material.shininess)"]),
+        (
+            "showpiece",
+            "shade",
+            ["distance = frame.occlusion_reach", "distance = 0.5 * frame.occlusion_reach"],
+        ),
+    ] {
+        let folder = Folder::new();
+        let outcome = with_fault(&folder, scene, shader, change);
+        let report = String::from_utf8(outcome.stdout).unwrap();
+        assert!(outcome.status == 1 && report.contains("the shading is wrong"), "{change:?}\n{report}");
+        assert_eq!(report.matches(" 0 faults").count(), 2, "the first hits are sound\n{report}");
+        assert!(folder.image("difference.png").into_rgb8().pixels().any(|pixel| pixel.0 == [255, 0, 0]));
+    }
+}
+
+/// Each kernel is assembled for its scene and flags, so a mistake may hide in one mix of them.
+#[test]
+fn the_back_ends_agree_on_random_mixes_of_scenes_and_flags() {
+    let count = std::env::var("QUADRAY_MIXES").map_or(18, |count| count.parse().unwrap());
+    let mut names = gallery();
+    names.sort();
+    for (seed, name) in (0..count).zip(names.iter().cycle()) {
+        let mut random = Random(seed);
+        let DVec3 { x, y, z } = random.direction();
+        let (cut, eye) = (
+            format!("--cut {x},{y},{z},-1"),
+            random.direction() * DVec3::new(1.0, 1.0, 0.5) + 0.5 * DVec3::Z,
+        );
+        let (text, size) = (gallery_file(name).1, if name == "reactor" { 300.0 } else { 12.0 });
+        let materials: Vec<&str> =
+            text.lines().filter_map(|line| line.strip_prefix("[material.")?.strip_suffix(']')).collect();
+        let hidden =
+            materials.get(random.below(materials.len().max(1))).or((name == "reactor").then_some(&"coolant"));
+        let hide = hidden.map_or(String::new(), |name| format!("--hide material:{name}"));
+        let camera = format!("--eye {},{},{} --look-at 0,0,1", size * eye.x, size * eye.y, size * eye.z);
+        let (parallel, wide) = (format!("{camera} --ortho {}", 0.6 * size), format!("{camera} --fov 80"));
+        let choices: [&[&str]; 10] = [
+            &["", "--color-by cell"],
+            &["", &cut],
+            &["", &hide],
+            &["", "", "--faults"],
+            &["--samples 1", "--samples 3"],
+            &["", "--depth 1", "--depth 2", "--depth 10"],
+            &["", "--occlusion", "--no-occlusion"],
+            &["", &parallel, &wide],
+            &["", "--inside-test planes", "--inside-test crossings", "--inside-test angle"],
+            &["--fetch buffer", "--fetch texture"],
+        ];
+        let flags = choices.map(|choice| choice[random.below(choice.len())]).join(" ");
+        let outcome = Folder::new().run(&format!("verify {name} --size 80x45 --rays 2000 {flags}"));
+        let report = String::from_utf8_lossy(&outcome.stdout);
+        assert_eq!(outcome.status, 0, "{name} {flags}\n{report}{}", outcome.stderr);
     }
 }
 

@@ -89,6 +89,15 @@ fn verify_passes_on_every_model_and_the_torus_is_refused() {
 
 #[test]
 #[ignore = "needs QUADRAY_CORPUS"]
+fn verify_passes_on_a_full_core_for_ten_seeds() {
+    run_on(&corpus("models/beavrs"), "verify --hide material:16 --cut 0,0,1,-230").text();
+    for seed in 1..=10 {
+        run_on(&corpus("models/beavrs"), &format!("verify --seed {seed}")).text();
+    }
+}
+
+#[test]
+#[ignore = "needs QUADRAY_CORPUS"]
 fn the_views_on_which_openmc_aborts_render_alike_on_both_back_ends() {
     for (name, hidden) in [("opr", &["material:1"][..]), ("pnl-35", &["material:4", "material:6"])] {
         let model = corpus(&format!("openmc/{name}"));
