@@ -25,35 +25,23 @@
 #![cfg_attr(not(feature = "viewer"), allow(dead_code, unused_imports))]
 
 // Each module imports only from those above it.
-mod error;
-
-mod panics;
-
-mod text;
-
-mod number;
+mod support;
 
 mod geometry;
 
-mod model;
+mod bvh;
+
+mod shapes;
+
+mod solids;
 
 mod scene;
 
 mod format;
 
-mod output;
-
-mod job;
-
-mod picture;
-
-mod cast;
-
-mod bvh;
+mod request;
 
 mod cpu;
-
-mod reveal;
 
 mod gpu;
 
@@ -70,16 +58,17 @@ mod cli;
 #[path = "../tests/fuzz/targets.rs"]
 mod fuzz;
 
-pub use cast::{Hit, Location, Ray};
 #[doc(hidden)]
 pub use cli::run as run_command_line;
-pub use error::Error;
 pub use format::{Material, SceneBuilder};
-pub use geometry::InsideTest;
+pub use geometry::Transform;
 pub use gpu::Fetch;
-pub use job::{Region, RenderOptions, Show};
-pub use picture::Picture;
 pub use renderer::{Backend, Renderer, RendererOptions};
+pub use request::Picture;
+pub use request::{Hit, Location, Ray};
+pub use request::{Region, RenderOptions, Show};
 pub use scene::{ColorBy, Faults, Hidden, Scene, Visibility};
+pub use shapes::InsideTest;
+pub use support::error::Error;
 /// The version of wgpu whose device [`Renderer::with_device`] takes.
 pub use wgpu;

@@ -1,3 +1,4 @@
+#[path = "support/allocator.rs"]
 mod allocator;
 
 #[global_allocator]

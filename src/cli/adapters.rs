@@ -1,9 +1,8 @@
 //! `quadray adapters`
 
-use crate::error::Result;
 use crate::gpu;
-use crate::output::Output;
-use crate::output::report;
+use crate::support::error::Result;
+use crate::support::output::{Output, report};
 
 pub fn run() -> Result<()> {
     let line = |adapter: &wgpu::Adapter| {

@@ -9,9 +9,10 @@ use super::flags::{
     HidingFlags, SCENE_HELP, TracerFlags, files_of, load_with_table, output_apart, report_notes,
 };
 use super::locate::location_fields;
-use crate::cast::checked_min_distance;
-use crate::error::Result;
-use crate::format::{csv, number};
+use crate::format::csv;
+use crate::request::checked_min_distance;
+use crate::support::error::Result;
+use crate::support::number;
 use crate::{Hit, Ray, Renderer, Scene};
 
 pub const RAY_COLUMNS: [&str; 6] = ["ox", "oy", "oz", "dx", "dy", "dz"];

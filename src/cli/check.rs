@@ -7,11 +7,11 @@ use serde::Serialize;
 
 use super::Outcome;
 use super::flags::{HidingFlags, SCENE_HELP, TracerFlags, files_of, load_scene, output_apart};
-use crate::error::Result;
-use crate::format::number;
-use crate::model::{Fault, FaultKind, Fill, Findings, Model, RELATIVE_TOLERANCE, Search};
-use crate::output::report;
-use crate::scene::Veil;
+use crate::scene::HiddenCells;
+use crate::solids::{Fault, FaultKind, Fill, Findings, Model, RELATIVE_TOLERANCE, Search};
+use crate::support::error::Result;
+use crate::support::number;
+use crate::support::output::report;
 use crate::{Backend, Scene};
 
 /// The rest are counted, and the JSON has them all.
@@ -105,11 +105,12 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
 /// Leaves out what is cut away, what lies in a hidden cell, and faults among hidden cells alone.
 fn check(scene: &Scene, model: &Model, search: Search, hiding: &HidingFlags) -> Result<Findings> {
     let scene = scene.showing(&hiding.visibility())?;
-    let veil = Veil::new(model, &scene.visibility.hidden)?;
+    let hidden_cells = HiddenCells::new(model, &scene.visibility.hidden)?;
     let is_hidden = |&cell: &u32| {
         let substances = model.cells[cell as usize].substances();
-        veil.cells[cell as usize]
-            || (!substances.is_empty() && substances.iter().all(|&substance| veil.hides_substance(substance)))
+        hidden_cells.cells[cell as usize]
+            || (!substances.is_empty()
+                && substances.iter().all(|&substance| hidden_cells.hides_substance(substance)))
     };
     let mut findings = model.check(search, &scene.cuts);
     findings.faults.retain(|fault| {
@@ -194,5 +195,5 @@ fn json(model: &Model, findings: &Findings, Search { seed, tolerance, .. }: Sear
     };
     let report =
         Report { version: JSON_VERSION, searched, faults: findings.faults.iter().map(entry).collect() };
-    crate::output::json(&report)
+    crate::support::output::json(&report)
 }

@@ -3,8 +3,8 @@
 use clap::Args;
 use clap_complete::Shell;
 
-use crate::error::Result;
-use crate::output::Output;
+use crate::support::error::Result;
+use crate::support::output::Output;
 
 #[derive(Args)]
 pub struct Arguments {

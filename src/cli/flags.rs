@@ -5,9 +5,9 @@ use std::str::FromStr;
 
 use clap::Args;
 
-use crate::error::{Error, Result};
 use crate::format::{Origin, Source, gallery};
-use crate::output::{Output, report};
+use crate::support::error::{Error, Result};
+use crate::support::output::{Output, report};
 use crate::{
     Backend, ColorBy, Faults, Fetch, Hidden, InsideTest, RenderOptions, Renderer, RendererOptions, Scene,
     Show, Visibility,

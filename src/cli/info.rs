@@ -8,14 +8,15 @@ use glam::DVec3;
 use super::flags::{SceneArgument, load_scene};
 use crate::bvh::Bvh;
 use crate::cpu::Oracle;
-use crate::error::Result;
-use crate::format::{number, printable};
-use crate::geometry::{QuadricType, Shape, Step};
 use crate::gpu::{Focus, Packed};
-use crate::job::Job;
-use crate::model::{Model, Substance};
-use crate::output::Output;
+use crate::request::Job;
 use crate::scene::Lens;
+use crate::shapes::{QuadricType, Shape, Step};
+use crate::solids::{Model, Substance};
+use crate::support::error::Result;
+use crate::support::number;
+use crate::support::output::Output;
+use crate::support::text::printable;
 use crate::{InsideTest, RenderOptions, Scene};
 
 /// Few enough to hide the margins that bounds are given.

@@ -6,10 +6,10 @@ use clap::Args;
 use rayon::prelude::*;
 
 use super::flags::{SCENE_HELP, TracerFlags, files_of, load_with_table, output_apart, report_notes};
-use crate::cast::checked_point;
-use crate::error::Result;
 use crate::format::csv;
-use crate::output::report;
+use crate::request::checked_point;
+use crate::support::error::Result;
+use crate::support::output::report;
 use crate::{Location, Renderer};
 
 #[derive(Args)]

@@ -18,8 +18,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::{Error, Result};
-use crate::output::{Output, report};
+use crate::support::error::{Error, Result};
+use crate::support::output::{Output, report};
 
 const EXAMPLES: &str = "\
 Examples:

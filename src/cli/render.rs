@@ -10,12 +10,11 @@ use super::flags::{
     self, PictureFlags, SceneArgument, ShowingFlags, TracerFlags, files_of, load_scene, output_apart,
     report_notes,
 };
-use crate::error::{Error, Result};
-use crate::job::{Counts, Job};
-use crate::output::Output;
-use crate::output::report;
+use crate::renderer::first_view::first_view;
 use crate::renderer::{Seconds, Stats, timed};
-use crate::reveal::first_view;
+use crate::request::{Counts, Job};
+use crate::support::error::{Error, Result};
+use crate::support::output::{Output, report};
 use crate::{Picture, Region, RenderOptions, Renderer};
 
 #[derive(Args)]
@@ -131,5 +130,5 @@ fn stats_json(renderer: &Renderer, stats: &Stats, with_counts: bool) -> Result<S
         cpu_finished_pixels: stats.cpu_finished_pixels,
         counts: with_counts.then_some(stats.counts),
     };
-    crate::output::json(&file)
+    crate::support::output::json(&file)
 }

@@ -4,12 +4,12 @@ use clap::Args;
 use glam::DVec3;
 
 use crate::InsideTest;
-use crate::error::Result;
-use crate::format::{Source, printable};
-use crate::geometry::{Faces, Outline, Ray};
-use crate::output::Output;
-use crate::output::report;
-use crate::text::offset_in;
+use crate::format::Source;
+use crate::geometry::WorldRay;
+use crate::shapes::{Faces, Outline};
+use crate::support::error::Result;
+use crate::support::output::{Output, report};
+use crate::support::text::{offset_in, printable};
 
 const SIDE: u32 = 20;
 
@@ -36,7 +36,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         report("warning", "the vertices are all in line, so nothing is inside");
     }
     let is_inside = |x: u32, y: u32| {
-        let ray = Ray::new(DVec3::new(f64::from(x) + 0.5, f64::from(y) + 0.5, 1.0), DVec3::NEG_Z);
+        let ray = WorldRay::new(DVec3::new(f64::from(x) + 0.5, f64::from(y) + 0.5, 1.0), DVec3::NEG_Z);
         polygon.iter().any(|polygon| {
             polygon.hit(&ray.localize(polygon.anchor), f64::INFINITY, arguments.inside_test).count > 0
         })

@@ -3,8 +3,8 @@
 use clap::Args;
 
 use super::flags::{self, PictureFlags, SceneArgument, ShowingFlags, TracerFlags};
-use crate::error::Result;
 use crate::format::Origin;
+use crate::support::error::Result;
 use crate::viewer::{Desktop, Options};
 
 #[derive(Args)]

@@ -4,8 +4,8 @@
 //! mistakes. Each file here has a twin of the same name in `shaders/`.
 
 mod pixel;
-mod shade;
 mod walk;
+mod whitted;
 
 use std::ops::Range;
 
@@ -13,13 +13,13 @@ use glam::{DVec3, UVec2};
 use rayon::prelude::*;
 
 use crate::bvh::Bvh;
-use crate::cast::{Hit, Location};
-use crate::geometry::{InsideTest, Ray, Trail};
-use crate::job::{Counts, Job};
+use crate::geometry::WorldRay;
+use crate::request::{Counts, Hit, Job, Location};
 use crate::scene::Scene;
+use crate::shapes::{InsideTest, Trail};
 pub use pixel::{shade_sample, trace_sample};
-pub use shade::Site;
 pub use walk::Walker;
+pub use whitted::Site;
 
 /// A task is a tile: large enough to hide the cost of starting one, small enough to share work evenly.
 const TILE_ROWS: usize = 8;
@@ -69,15 +69,15 @@ impl Oracle<'_> {
         }))
     }
 
-    pub fn cast(&self, rays: &[Ray]) -> Vec<Option<Hit>> {
+    pub fn cast(&self, rays: &[WorldRay]) -> Vec<Option<Hit>> {
         rays.par_iter().map_init(|| Walker::new(*self), |walker, ray| walker.cast(ray)).collect()
     }
 
     /// For a model's census.
     pub fn locate(&self, points: &[DVec3]) -> Vec<Option<Location>> {
         let locate = |trail: &mut Trail, &point: &DVec3| {
-            let look = self.scene.solid()?.look_at(trail, point)?;
-            self.scene.location(look.object, look.substance)
+            let interior = self.scene.solid()?.interior_at(trail, point)?;
+            self.scene.location(interior.object, interior.substance)
         };
         points.par_iter().map_init(Trail::default, locate).collect()
     }
@@ -97,10 +97,11 @@ impl Oracle<'_> {
 }
 
 impl Walker<'_> {
-    pub fn cast(&mut self, ray: &Ray) -> Option<Hit> {
+    pub fn cast(&mut self, ray: &WorldRay) -> Option<Hit> {
         let hit = self.first_hit(ray)?;
-        let location =
-            hit.face.and_then(|face| self.oracle.scene.location(face.look.object, face.look.substance));
+        let location = hit
+            .face
+            .and_then(|face| self.oracle.scene.location(face.interior.object, face.interior.substance));
         Some(Hit {
             t: hit.t,
             object: hit.object(),

@@ -2,9 +2,9 @@
 
 use glam::{DVec3, UVec2};
 
-use super::shade::{Site, radiance};
 use super::walk::Walker;
-use crate::job::{Job, Show};
+use super::whitted::{Site, radiance};
+use crate::request::{Job, Show};
 
 pub fn trace_sample(walker: &mut Walker<'_>, job: &Job, pixel: UVec2, sample: usize) -> DVec3 {
     walker.counts.rays.eye += 1;

@@ -4,9 +4,10 @@ use glam::{DVec3, Vec3A, Vec4};
 
 use super::Oracle;
 use crate::bvh::{Child, Node};
-use crate::geometry::{Crossing, Face, Kept, Ray, Shape, Solid, StepKind, Trail};
-use crate::job::Counts;
+use crate::geometry::{Crossing, Kept, WorldRay};
+use crate::request::Counts;
 use crate::scene::{Primitive, Scene};
+use crate::shapes::{Shape, Solid, SolidHit, StepKind, Trail};
 
 /// Covers the error of a box test that grows with t: in the origin, the direction and the arithmetic.
 const BOX_ROUNDING: f32 = 4.0 * f32::EPSILON;
@@ -18,18 +19,18 @@ const MIN_COMPONENT: f32 = 1e-20;
 const MAX_ORIGIN: f32 = 1e17;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Hit<'a> {
+pub struct Intersection<'a> {
     pub t: f64,
     slack: f64,
     pub primitive: &'a Primitive,
     pub leaf: Child,
     /// If that is a solid.
-    pub face: Option<Face>,
+    pub face: Option<SolidHit>,
     /// For a glass solid, the material of another that touches it here.
     pub neighbour: Option<u32>,
 }
 
-impl Hit<'_> {
+impl Intersection<'_> {
     /// Whether the ray leaves one glass solid at the one hit, and enters another at the other.
     fn touches(&self, other: &Self, scene: &Scene) -> bool {
         self.face.zip(other.face).is_some_and(|(a, b)| a.starts_inside != b.starts_inside)
@@ -37,18 +38,18 @@ impl Hit<'_> {
     }
 
     pub fn object(&self) -> u32 {
-        self.face.map_or(self.primitive.object, |face| face.look.object)
+        self.face.map_or(self.primitive.object, |face| face.interior.object)
     }
 
     pub fn material(&self) -> usize {
-        self.face.map_or(self.primitive.material, |face| face.look.material) as usize
+        self.face.map_or(self.primitive.material, |face| face.interior.material) as usize
     }
 }
 
 /// A ray from a surface.
 #[derive(Clone, Copy)]
 pub struct Spawned {
-    pub ray: Ray,
+    pub ray: WorldRay,
     /// The shape that it starts on, if it cannot meet that again.
     pub left: Child,
 }
@@ -80,18 +81,18 @@ impl<'a> Walker<'a> {
         }
     }
 
-    pub fn first_hit(&mut self, ray: &Ray) -> Option<Hit<'a>> {
+    pub fn first_hit(&mut self, ray: &WorldRay) -> Option<Intersection<'a>> {
         self.next_hit(&Spawned { ray: *ray, left: Child::NONE })
     }
 
-    pub fn next_hit(&mut self, ray: &Spawned) -> Option<Hit<'a>> {
+    pub fn next_hit(&mut self, ray: &Spawned) -> Option<Intersection<'a>> {
         let scene = self.oracle.scene;
-        let mut best: Option<Hit<'a>> = None;
+        let mut best: Option<Intersection<'a>> = None;
         // No hit that is certainly behind some other may win, whatever it ties with.
         let mut ceiling = f64::INFINITY;
         self.walk::<true>(ray, f64::INFINITY, |leaf, Crossing { t, slack, .. }, face| {
             let primitive = &scene.primitives[leaf.index()];
-            let hit = Hit { t, slack, primitive, leaf, face, neighbour: None };
+            let hit = Intersection { t, slack, primitive, leaf, face, neighbour: None };
             match &mut best {
                 // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
                 Some(best)
@@ -141,7 +142,7 @@ impl<'a> Walker<'a> {
         &mut self,
         Spawned { ray, left }: &Spawned,
         mut t_max: f64,
-        mut on_crossing: impl FnMut(Child, Crossing, Option<Face>) -> Option<f64>,
+        mut on_crossing: impl FnMut(Child, Crossing, Option<SolidHit>) -> Option<f64>,
     ) {
         let Oracle { scene, bvh, inside_test } = self.oracle;
         let kept = (!scene.cuts.is_empty()).then(|| Kept::of(ray, &scene.cuts));
@@ -152,7 +153,7 @@ impl<'a> Walker<'a> {
                 return;
             }
         }
-        let box_ray = self.box_ray(&Ray { t_min, ..*ray });
+        let box_ray = self.box_ray(&WorldRay { t_min, ..*ray });
         let in_space = |t: f64| (t / bvh.space.unit) as f32;
         let mut limit = in_space(t_max);
         self.stack.clear();
@@ -197,10 +198,10 @@ impl<'a> Walker<'a> {
     fn solid_hit(
         &mut self,
         solid: &Solid,
-        ray: &Ray,
+        ray: &WorldRay,
         kept: Option<&Kept>,
         t_max: f64,
-    ) -> Option<(Crossing, Face)> {
+    ) -> Option<(Crossing, SolidHit)> {
         let hit = solid.hit(&mut self.trail, &ray.localize(solid.anchor), kept.unwrap_or(&Kept::ALL), t_max);
         let (steps, tests) = (std::mem::take(&mut self.trail.steps), &mut self.counts.tests);
         tests.boxes += steps[StepKind::Split as usize] + steps[StepKind::Lattice as usize];
@@ -209,7 +210,7 @@ impl<'a> Walker<'a> {
         hit
     }
 
-    fn box_ray(&self, ray: &Ray) -> BoxRay {
+    fn box_ray(&self, ray: &WorldRay) -> BoxRay {
         let space = &self.oracle.bvh.space;
         let origin =
             space.point(ray.origin).as_vec3a().clamp(Vec3A::splat(-MAX_ORIGIN), Vec3A::splat(MAX_ORIGIN));

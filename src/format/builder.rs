@@ -9,13 +9,13 @@ use rayon::prelude::*;
 
 use super::Source;
 use super::warnings::Warnings;
-use crate::error::{Error, Result};
-use crate::geometry::{
-    Bounds, Equation, Faces, Implicit, Link, Look, MAX_EXTENT, Outline, Quadric, QuadricType, Region, Shape,
-    StepKind,
+use crate::geometry::{Bounds, MAX_EXTENT};
+use crate::scene::{Definition, MAX_OBJECTS, Primitive, Scene, SceneMaterial, WrittenQuadric};
+use crate::shapes::{
+    Equation, Faces, Implicit, Interior, Link, Outline, Quadric, QuadricType, Shape, StepKind,
 };
-use crate::model::{Model, VOID, compile};
-use crate::scene::{Definition, MAX_OBJECTS, Material, Primitive, Scene, WrittenQuadric};
+use crate::solids::{Csg, Model, VOID, compile};
+use crate::support::error::{Error, Result};
 
 /// Every hit sends a ray to every light.
 pub const MAX_LIGHTS: usize = 1024;
@@ -78,7 +78,7 @@ pub struct Builder<'a> {
     places: Places<'a>,
     waiting: Vec<(Owner, Unprepared)>,
     primitives: Vec<Primitive>,
-    materials: Vec<Material>,
+    materials: Vec<SceneMaterial>,
     warnings: Warnings,
     other_warnings: Vec<String>,
     other_files: Vec<PathBuf>,
@@ -90,13 +90,13 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    /// Material 0 is the default one.
+    /// SceneMaterial 0 is the default one.
     pub fn new(places: Places<'a>) -> Self {
         Self {
             places,
             waiting: Vec::new(),
             primitives: Vec::new(),
-            materials: vec![Material::DEFAULT],
+            materials: vec![SceneMaterial::DEFAULT],
             warnings: Warnings::default(),
             other_warnings: Vec::new(),
             other_files: Vec::new(),
@@ -108,7 +108,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn add_material(&mut self, material: Material) -> u32 {
+    pub fn add_material(&mut self, material: SceneMaterial) -> u32 {
         self.materials.push(material);
         self.materials.len() as u32 - 1
     }
@@ -179,17 +179,18 @@ impl<'a> Builder<'a> {
     }
 
     /// `surfaces` is a model that has those of the region, and nothing else yet.
-    pub fn add_solid(&mut self, region: Region, surfaces: Model) -> Result<()> {
+    pub fn add_solid(&mut self, region: Csg, surfaces: Model) -> Result<()> {
         if !surfaces.surfaces.iter().all(Implicit::is_in_range) {
             return Err(self
                 .places
                 .error(self.current.at, format!("a surface of this solid reaches beyond {MAX_EXTENT:e}")));
         }
-        let look = Look { object: self.current.object, material: self.current.material, substance: VOID };
-        let solid = compile(&surfaces.with_region(region), &look);
+        let interior =
+            Interior { object: self.current.object, material: self.current.material, substance: VOID };
+        let solid = compile(&surfaces.with_region(region), &interior);
         match solid.root {
             Link::EMPTY => self.warn("skipped a solid that has no volume"),
-            root if root.kind() == StepKind::Look => self.warn("skipped a solid that is all of space"),
+            root if root.kind() == StepKind::Interior => self.warn("skipped a solid that is all of space"),
             _ => self.add_shape(Shape::Solid(Arc::new(solid)))?,
         }
         Ok(())

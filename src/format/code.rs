@@ -5,10 +5,11 @@ use glam::DVec3;
 use super::builder::{Builder, MAX_BRIGHTNESS, MAX_LIGHTS, Places};
 use super::equation::{self, Mistake};
 use super::inequality;
-use crate::cast::checked_point;
-use crate::error::{Error, Result};
-use crate::geometry::{Bounds, Outline, Quadric, Shape, Sphere, Transform};
+use crate::geometry::{Bounds, Transform};
+use crate::request::checked_point;
 use crate::scene::{self, Light, Scene};
+use crate::shapes::{Outline, Quadric, Shape, Sphere};
+use crate::support::error::{Error, Result};
 
 /// What a surface does with light. The fields are the keys of a scene file's `[material]`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,8 +32,8 @@ pub struct Material {
 impl Default for Material {
     /// A matte light grey.
     fn default() -> Self {
-        let scene::Material { color, highlight, shininess, reflect, transmit, ior, .. } =
-            scene::Material::DEFAULT;
+        let scene::SceneMaterial { color, highlight, shininess, reflect, transmit, ior, .. } =
+            scene::SceneMaterial::DEFAULT;
         Self { color: color.into(), highlight, shininess, reflect, transmit, ior }
     }
 }
@@ -88,7 +89,7 @@ impl SceneBuilder {
             ));
         }
         let diffuse = (1.0 - reflect - transmit).max(0.0);
-        let material = scene::Material {
+        let material = scene::SceneMaterial {
             color: color.into(),
             diffuse,
             highlight,
@@ -96,7 +97,7 @@ impl SceneBuilder {
             reflect,
             transmit,
             ior,
-            ..scene::Material::DEFAULT
+            ..scene::SceneMaterial::DEFAULT
         };
         self.material = self.builder.add_material(material);
         self
@@ -113,7 +114,7 @@ impl SceneBuilder {
                 return self.fail(format!("a light's colour must be from 0 to {MAX_BRIGHTNESS:e}"));
             }
             Ok(position) => self.lights.push(Light {
-                source: scene::Source::Position(position),
+                source: scene::LightSource::Position(position),
                 color: color.into(),
                 spread: 0.0,
             }),
@@ -157,9 +158,7 @@ impl SceneBuilder {
     /// A region such as `"x^2 + y^2 + z^2 < 4 & ~(x^2 + y^2 < 1)"`.
     pub fn solid(&mut self, region: &str) -> &mut Self {
         self.object(|builder| {
-            let (region, surfaces) =
-                inequality::parse(region, &Transform::new(DVec3::ONE, DVec3::ZERO, DVec3::ZERO))
-                    .map_err(in_words)?;
+            let (region, surfaces) = inequality::parse(region, &Transform::default()).map_err(in_words)?;
             Ok(builder.add_solid(region, surfaces))
         })
     }

@@ -2,8 +2,9 @@
 
 use csv::{ReaderBuilder, StringRecord, Trim};
 
-use super::{Source, printable};
-use crate::error::{Error, Result};
+use super::Source;
+use crate::support::error::{Error, Result};
+use crate::support::text::printable;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 
@@ -229,6 +230,6 @@ fn is_grouped(text: &str, mark: char) -> bool {
 /// A name as one field of one line, which no spreadsheet will run as a formula.
 pub fn text_field(name: &str) -> String {
     let guard = if name.starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    let text = format!("{guard}{}", crate::text::escape_controls(name));
+    let text = format!("{guard}{}", crate::support::text::escape_controls(name));
     if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }

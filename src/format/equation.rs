@@ -11,8 +11,9 @@
 
 use glam::{DMat4, DVec3};
 
-use super::{number, printable};
-use crate::geometry::{Coefficient, Polynomial, Reduced};
+use crate::shapes::{Coefficient, Polynomial, Reduced};
+use crate::support::number;
+use crate::support::text::printable;
 
 /// Keeps the parser's recursion well inside a thread's stack.
 const MAX_NESTING: u32 = 64;

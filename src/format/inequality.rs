@@ -2,13 +2,14 @@
 
 use super::equation::{self, Mistake};
 use super::logic::{self, Token};
-use crate::geometry::{Bounds, Implicit, Quadric, QuadricType, Reduced, Region, Transform};
-use crate::model::{Model, SurfaceLabel};
+use crate::geometry::{Bounds, Transform};
+use crate::shapes::{Implicit, Quadric, QuadricType, Reduced};
+use crate::solids::{Csg, Model, SurfaceLabel};
 
 const COMPARISONS: [char; 4] = ['<', '>', '≤', '≥'];
 
 /// The region, and a model of the surfaces that it refers to, placed by `transform`.
-pub fn parse(text: &str, transform: &Transform) -> Result<(Region, Model), Mistake> {
+pub fn parse(text: &str, transform: &Transform) -> Result<(Csg, Model), Mistake> {
     let logical = logical_parentheses(text);
     let (mut tokens, mut surfaces, mut start, mut at) = (Vec::new(), Model::default(), 0, 0);
     loop {
@@ -67,7 +68,7 @@ fn logical_parentheses(text: &str) -> Vec<bool> {
 }
 
 /// `a < b`, or a chain such as `a < b < c`. The boundary itself has no volume, so `<=` is `<`.
-fn comparisons(text: &str, transform: &Transform, surfaces: &mut Model) -> Result<Region, Mistake> {
+fn comparisons(text: &str, transform: &Transform, surfaces: &mut Model) -> Result<Csg, Mistake> {
     let signs: Vec<(usize, &str)> = text.match_indices(COMPARISONS).collect();
     if signs.is_empty() {
         let cause = "a solid is bounded by inequalities; this needs `<` or `>`, as in x^2 + y^2 < 1";
@@ -91,18 +92,14 @@ fn comparisons(text: &str, transform: &Transform, surfaces: &mut Model) -> Resul
             negative.complement()
         });
     }
-    Ok(Region::intersection(parts))
+    Ok(Csg::intersection(parts))
 }
 
-fn negative_side(
-    Reduced { form, equation }: &Reduced,
-    transform: &Transform,
-    surfaces: &mut Model,
-) -> Region {
+fn negative_side(Reduced { form, equation }: &Reduced, transform: &Transform, surfaces: &mut Model) -> Csg {
     let mut half = |quadric: Quadric| {
-        Implicit::of(&quadric.transformed(transform)).map_or(Region::NOTHING, |surface| {
+        Implicit::of(&quadric.transformed(transform)).map_or(Csg::NOTHING, |surface| {
             let equation = equation.as_ref().map(|equation| equation.transformed(transform));
-            Region::Half {
+            Csg::Half {
                 surface: surfaces.add_surface(surface, SurfaceLabel::default(), equation),
                 is_positive: false,
             }
@@ -123,5 +120,5 @@ fn negative_side(
         constant,
         ..*quadric
     };
-    Region::intersection([half(plane(1.0)), half(plane(-1.0))])
+    Csg::intersection([half(plane(1.0)), half(plane(-1.0))])
 }

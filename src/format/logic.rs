@@ -7,7 +7,7 @@
 //! ```
 
 use super::equation::Mistake;
-use crate::geometry::Region;
+use crate::solids::Csg;
 
 /// Keeps every recursion over a region well inside a thread's stack.
 const MAX_NESTING: u32 = 256;
@@ -18,11 +18,11 @@ pub enum Token {
     Not,
     And,
     Or,
-    Operand(Region),
+    Operand(Csg),
 }
 
 /// Each token has its byte offset. Where `is_and_implied`, two factors in a row are intersected.
-pub fn parse(tokens: Vec<(usize, Token)>, end: usize, is_and_implied: bool) -> Result<Region, Mistake> {
+pub fn parse(tokens: Vec<(usize, Token)>, end: usize, is_and_implied: bool) -> Result<Csg, Mistake> {
     let mut parser = Parser { tokens: tokens.into_iter().peekable(), end, is_and_implied };
     let region = parser.union(0)?;
     match parser.tokens.next() {
@@ -43,15 +43,15 @@ impl Parser {
         self.tokens.next_if(|token| wanted(&token.1)).is_some()
     }
 
-    fn union(&mut self, nesting: u32) -> Result<Region, Mistake> {
+    fn union(&mut self, nesting: u32) -> Result<Csg, Mistake> {
         let mut parts = vec![self.intersection(nesting)?];
         while self.take(|token| matches!(token, Token::Or)) {
             parts.push(self.intersection(nesting)?);
         }
-        Ok(Region::union(parts))
+        Ok(Csg::union(parts))
     }
 
-    fn intersection(&mut self, nesting: u32) -> Result<Region, Mistake> {
+    fn intersection(&mut self, nesting: u32) -> Result<Csg, Mistake> {
         let mut parts = vec![self.factor(nesting)?];
         while self.take(|token| matches!(token, Token::And))
             || self.is_and_implied
@@ -59,10 +59,10 @@ impl Parser {
         {
             parts.push(self.factor(nesting)?);
         }
-        Ok(Region::intersection(parts))
+        Ok(Csg::intersection(parts))
     }
 
-    fn factor(&mut self, nesting: u32) -> Result<Region, Mistake> {
+    fn factor(&mut self, nesting: u32) -> Result<Csg, Mistake> {
         let mistake = |at: usize, cause: &str| Err(Mistake { at, cause: cause.into() });
         match self.tokens.next() {
             Some((at, _)) if nesting > MAX_NESTING => {

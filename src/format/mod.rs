@@ -21,11 +21,8 @@ pub use code::{Material, SceneBuilder};
 pub use origin::{Document, Origin};
 pub use source::Source;
 
-pub(crate) use crate::number;
-pub use crate::text::{printable, suggestion};
-
-use crate::error::{Error, Result};
 use crate::scene::Scene;
+use crate::support::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {

@@ -2,11 +2,13 @@
 
 use glam::DVec3;
 
+use super::Source;
 use super::builder::{Builder, MAX_BRIGHTNESS, MAX_LIGHTS, Places};
-use super::{Source, printable};
-use crate::error::{Error, Result};
-use crate::geometry::{Cone, Outline, Shape, Sphere, unit_vector};
-use crate::scene::{self, Camera, Environment, Lens, Light, Material, Scene, Settings};
+use crate::geometry::unit_vector;
+use crate::scene::{self, Camera, Environment, Lens, Light, Scene, SceneMaterial, Settings};
+use crate::shapes::{Cone, Outline, Shape, Sphere};
+use crate::support::error::{Error, Result};
+use crate::support::text::printable;
 
 pub fn read(source: &Source) -> Result<Scene> {
     let mut words = Words { source, at: 0, entry: (0, "") };
@@ -49,7 +51,7 @@ pub fn read(source: &Source) -> Result<Scene> {
     let share = DVec3::splat(0.5 / (lights.len() as f64).sqrt());
     let ambient = if lights.is_empty() { Environment::DEFAULT.ambient } else { share };
     let light = |(position, color): (DVec3, Option<DVec3>)| Light {
-        source: scene::Source::Position(position),
+        source: scene::LightSource::Position(position),
         color: color.unwrap_or(share),
         spread: 0.0,
     };
@@ -94,7 +96,7 @@ fn read_view(words: &mut Words<'_>, settings: &mut Settings) -> Result<Camera> {
     Ok(camera)
 }
 
-fn read_material(words: &mut Words<'_>) -> Result<Material> {
+fn read_material(words: &mut Words<'_>) -> Result<SceneMaterial> {
     let color = words.color()?;
     let (diffuse, specular) = (words.amount("Kd", MAX_BRIGHTNESS)?, words.amount("Ks", MAX_BRIGHTNESS)?);
     let shininess = words.amount("the shine", 1e30)?;
@@ -102,7 +104,7 @@ fn read_material(words: &mut Words<'_>) -> Result<Material> {
         (words.amount("T", MAX_BRIGHTNESS)?, words.amount("the index of refraction", MAX_BRIGHTNESS)?);
     // An index of 0 stands for none.
     let ior = if ior < MAX_BRIGHTNESS.recip() { 1.0 } else { ior };
-    Ok(Material {
+    Ok(SceneMaterial {
         color,
         diffuse,
         highlight: specular,
@@ -110,7 +112,7 @@ fn read_material(words: &mut Words<'_>) -> Result<Material> {
         reflect: specular,
         transmit,
         ior,
-        ..Material::DEFAULT
+        ..SceneMaterial::DEFAULT
     })
 }
 

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Format, Source, gallery, openmc, printable};
-use crate::error::{Error, Result};
+use super::{Format, Source, gallery, openmc};
 use crate::scene::Scene;
+use crate::support::error::{Error, Result};
+use crate::support::text::printable;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Origin {

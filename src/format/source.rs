@@ -7,8 +7,8 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{Error, Result};
-use crate::text::escape_controls;
+use crate::support::error::{Error, Result};
+use crate::support::text::escape_controls;
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::ray::{LocalRay, MIN_COSINE, ROUNDING, Ray};
+use super::ray::{LocalRay, MIN_COSINE, ROUNDING, WorldRay};
 use super::{COINCIDENT, Plane};
 
 /// Where a ray crosses a cut.
@@ -28,7 +28,7 @@ impl Kept {
     };
 
     #[inline]
-    pub fn of(ray: &Ray, cuts: &[Plane]) -> Self {
+    pub fn of(ray: &WorldRay, cuts: &[Plane]) -> Self {
         let mut kept = Self::ALL;
         for cut in cuts {
             let (height, approach) = (cut.height(ray.origin), cut.normal.dot(ray.direction));

@@ -11,9 +11,17 @@ pub const MIN_COSINE: f64 = 1e-3;
 /// Stands in for a divisor of zero.
 pub const TINY: f64 = 1e-300;
 
+/// Lengths that differ by less than this share were meant to be equal. It covers the arithmetic of
+/// the program that wrote them, and is far below anything that is built.
+pub const COINCIDENT: f64 = 1e-11;
+
+/// Shapes must lie within this distance of the origin and be no smaller than its reciprocal, so
+/// that every distance is an ordinary f32 number.
+pub const MAX_EXTENT: f64 = 1e30;
+
 /// The points origin + t direction for t > t_min. The direction has unit length.
 #[derive(Clone, Copy, Debug)]
-pub struct Ray {
+pub struct WorldRay {
     pub origin: DVec3,
     pub direction: DVec3,
     pub t_min: f64,
@@ -49,7 +57,7 @@ pub struct Surface {
     pub clearance: f64,
 }
 
-impl Ray {
+impl WorldRay {
     pub fn new(origin: DVec3, direction: DVec3) -> Self {
         Self { origin, direction, t_min: 0.0 }
     }

@@ -1,46 +1,97 @@
-//! The placing of an object: scaled, rotated about x, y and z in turn, then translated.
+//! The placing of an object in the world.
 
 use glam::{DMat3, DVec3};
 
-#[derive(Clone, Copy, Debug)]
+/// Lengths that a matrix changes by factors this close are all changed alike.
+const UNIFORM: f64 = 4.0 * f64::EPSILON;
+
+/// An affine map from an object's own coordinates to the scene's.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Transform {
-    scale: DVec3,
-    rotation: DMat3,
+    world_from_object: DMat3,
+    object_from_world: DMat3,
     translation: DVec3,
+    uniform_scale: Option<f64>,
+}
+
+impl Default for Transform {
+    /// Leaves the object where it is.
+    fn default() -> Self {
+        Self::placing(DVec3::ONE, DVec3::ZERO, DVec3::ZERO)
+    }
 }
 
 impl Transform {
-    pub fn new(scale: DVec3, degrees: DVec3, translation: DVec3) -> Self {
-        let rotation =
-            rotation_about(2, degrees.z) * rotation_about(1, degrees.y) * rotation_about(0, degrees.x);
-        Self { scale, rotation, translation }
+    /// Scales, then turns by `degrees` about x, y and z in turn, then translates, as a scene file's
+    /// `scale`, `rotate` and `translate` do. A negative factor mirrors.
+    pub fn new(scale: [f64; 3], degrees: [f64; 3], translation: [f64; 3]) -> Self {
+        Self::placing(scale.into(), degrees.into(), translation.into())
     }
 
-    pub fn point(&self, point: DVec3) -> DVec3 {
+    /// The first three rows of a 4x4 matrix that multiplies the column (x, y, z, 1). It may shear.
+    pub fn from_rows(rows: [[f64; 4]; 3]) -> Self {
+        let [x, y, z, translation] = [0, 1, 2, 3].map(|column| DVec3::from(rows.map(|row| row[column])));
+        let (matrix, scale) = (DMat3::from_cols(x, y, z), x.length());
+        let is_uniform =
+            (matrix.transpose() * matrix / (scale * scale)).abs_diff_eq(DMat3::IDENTITY, UNIFORM);
+        let inverse = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y)).transpose() / matrix.determinant();
+        Self {
+            world_from_object: matrix,
+            object_from_world: inverse,
+            translation,
+            uniform_scale: is_uniform.then_some(scale),
+        }
+    }
+
+    pub(crate) fn placing(scale: DVec3, degrees: DVec3, translation: DVec3) -> Self {
+        let rotation =
+            rotation_about(2, degrees.z) * rotation_about(1, degrees.y) * rotation_about(0, degrees.x);
+        let size = scale.abs();
+        Self {
+            world_from_object: rotation * DMat3::from_diagonal(scale),
+            object_from_world: DMat3::from_diagonal(scale.recip()) * rotation.transpose(),
+            translation,
+            uniform_scale: (size.min_element() == size.max_element()).then_some(size.x),
+        }
+    }
+
+    /// Whether its numbers are finite, and it flattens nothing.
+    pub(crate) fn is_invertible(&self) -> bool {
+        self.world_from_object.is_finite()
+            && self.object_from_world.is_finite()
+            && self.translation.is_finite()
+    }
+
+    pub(crate) fn point(&self, point: DVec3) -> DVec3 {
         self.vector(point) + self.translation
     }
 
-    pub fn vector(&self, vector: DVec3) -> DVec3 {
-        self.rotation * (self.scale * vector)
+    pub(crate) fn vector(&self, vector: DVec3) -> DVec3 {
+        self.world_from_object * vector
     }
 
     /// Maps a gradient, such as a normal, by the inverse transpose.
-    pub fn gradient(&self, gradient: DVec3) -> DVec3 {
-        self.rotation * (gradient / self.scale)
+    pub(crate) fn gradient(&self, gradient: DVec3) -> DVec3 {
+        self.object_from_world.transpose() * gradient
     }
 
-    pub fn object_from_world(&self) -> DMat3 {
-        DMat3::from_diagonal(self.scale.recip()) * self.rotation.transpose()
+    pub(crate) fn world_from_object(&self) -> DMat3 {
+        self.world_from_object
+    }
+
+    pub(crate) fn object_from_world(&self) -> DMat3 {
+        self.object_from_world
     }
 
     /// The factor by which every length grows, if there is one.
-    pub fn uniform_scale(&self) -> Option<f64> {
-        let scale = self.scale.abs();
-        (scale.min_element() == scale.max_element()).then_some(scale.x)
+    pub(crate) fn uniform_scale(&self) -> Option<f64> {
+        self.uniform_scale
     }
 
-    pub fn mirrors(&self) -> bool {
-        self.scale.signum().element_product() < 0.0
+    pub(crate) fn mirrors(&self) -> bool {
+        let [x, y, z] =
+            [0, 1, 2].map(|axis| unit_vector(self.world_from_object.col(axis)).unwrap_or_default());
+        x.cross(y).dot(z) < 0.0
     }
 }
 

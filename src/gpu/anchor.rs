@@ -6,8 +6,9 @@
 use glam::{DVec2, DVec3};
 
 use crate::cpu::{Oracle, Walker};
-use crate::geometry::{Bounds, Cone, Grid, Quadric, Ray, Sphere};
+use crate::geometry::{Bounds, WorldRay};
 use crate::scene::{Scene, View};
+use crate::shapes::{Cone, Grid, Quadric, Sphere};
 
 /// A shape is large once its centre is this many times farther from the view than its surface is.
 pub const LARGE: f64 = 16.0;
@@ -66,7 +67,7 @@ impl Focus {
     }
 
     /// The scene's middle or, if it has a ground or endless shapes, where a sample of the rays lands.
-    pub fn of_rays(oracle: Oracle<'_>, rays: &[Ray]) -> Self {
+    pub fn of_rays(oracle: Oracle<'_>, rays: &[WorldRay]) -> Self {
         let (framing, bounds) = (oracle.scene.framing, oracle.bvh.bounds);
         let middle = Self { point: framing.center(), radius: 0.5 * framing.size().length() };
         if bounds.size().length() <= 2.0 * framing.size().length() {

@@ -13,8 +13,8 @@ use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, Conversion, Frame, PixelSum};
 use super::memory::{group, group_layout, storage_binding};
 use super::pace::MAX_TILE_BLOCKS;
 use crate::cpu::{Oracle, Walker, trace_sample};
-use crate::error::Result;
-use crate::job::Job;
+use crate::request::Job;
+use crate::support::error::Result;
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 

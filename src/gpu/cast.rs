@@ -13,10 +13,10 @@ use super::pace::Pace;
 use super::pack::MATERIAL_WORDS;
 use super::scatter::Scatter;
 use crate::bvh::Space;
-use crate::cast::{Hit, Location};
 use crate::cpu::Oracle;
-use crate::error::Result;
-use crate::geometry::{Bounds, Kept, Plane, Ray};
+use crate::geometry::{Bounds, Kept, Plane, WorldRay};
+use crate::request::{Hit, Location};
+use crate::support::error::Result;
 
 /// The bindings of `cast.wgsl` follow those of `render.wgsl`.
 const FIRST_BINDING: u32 = 4;
@@ -30,11 +30,11 @@ pub fn layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
 
 impl Kernel {
     /// Each ray's first hit, and the number of rays that the kernel left for the oracle to finish.
-    pub fn cast(&self, oracle: Oracle<'_>, rays: &[Ray]) -> Result<(Vec<Option<Hit>>, usize)> {
+    pub fn cast(&self, oracle: Oracle<'_>, rays: &[WorldRay]) -> Result<(Vec<Option<Hit>>, usize)> {
         let scene = oracle.scene;
-        let skip = |ray: &Ray| empty_stretch(ray, oracle.bvh.bounds, &scene.cuts);
-        let record = |ray: &Ray| ray_record(ray, skip(ray), &scene.cuts, &self.space);
-        let answer = |ray: &Ray, object: u32, found: CastHit| {
+        let skip = |ray: &WorldRay| empty_stretch(ray, oracle.bvh.bounds, &scene.cuts);
+        let record = |ray: &WorldRay| ray_record(ray, skip(ray), &scene.cuts, &self.space);
+        let answer = |ray: &WorldRay, object: u32, found: CastHit| {
             Some(Hit {
                 t: skip(ray) + (f64::from(found.slide) + f64::from(found.t)) * self.space.unit,
                 object,
@@ -48,7 +48,7 @@ impl Kernel {
 
     /// The same for the cell at each point, in a model's census.
     pub fn locate(&self, oracle: Oracle<'_>, points: &[DVec3]) -> Result<(Vec<Option<Location>>, usize)> {
-        let record = |&point: &DVec3| ray_record(&Ray::new(point, DVec3::ZERO), 0.0, &[], &self.space);
+        let record = |&point: &DVec3| ray_record(&WorldRay::new(point, DVec3::ZERO), 0.0, &[], &self.space);
         let answer = |_: &DVec3, object: u32, found: CastHit| oracle.scene.location(object, found.substance);
         self.work_through(points, record, answer, |points| oracle.locate(points))
     }
@@ -106,7 +106,7 @@ impl Kernel {
 }
 
 /// How far a ray goes before it can meet anything that counts. The host skips that in f64.
-fn empty_stretch(ray: &Ray, scene: Bounds, cuts: &[Plane]) -> f64 {
+fn empty_stretch(ray: &WorldRay, scene: Bounds, cuts: &[Plane]) -> f64 {
     let to_scene = if scene.is_finite() {
         (scene.center() - ray.origin).dot(ray.direction) - scene.size().length()
     } else {
@@ -115,7 +115,7 @@ fn empty_stretch(ray: &Ray, scene: Bounds, cuts: &[Plane]) -> f64 {
     to_scene.max(SKIPPED_SHARE * Kept::of(ray, cuts).enter.t).max(ray.t_min)
 }
 
-fn ray_record(ray: &Ray, skip: f64, cuts: &[Plane], space: &Space) -> CastRay {
+fn ray_record(ray: &WorldRay, skip: f64, cuts: &[Plane], space: &Space) -> CastRay {
     let origin = space.point(ray.origin + skip * ray.direction);
     // Beyond the horizon no shape is left, and f32 would overflow.
     let (base, offset) = split(origin.clamp(DVec3::splat(-0.1 * FAR), DVec3::splat(0.1 * FAR)));

@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use crate::error::{Error, Result};
-use crate::panics::quietly;
+use crate::support::error::{Error, Result};
+use crate::support::panics::quietly;
 
 /// What to do where no adapter will serve.
 pub const DRIVER_ADVICE: &str = if cfg!(target_os = "macos") {

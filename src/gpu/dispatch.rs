@@ -11,8 +11,8 @@ use super::pace::{MAX_TILE_BLOCKS, Pace};
 use super::stopwatch::Stopwatch;
 use crate::bvh::Space;
 use crate::cpu::Unfinished;
-use crate::error::Result;
-use crate::job::{Counts, Job};
+use crate::request::{Counts, Job};
+use crate::support::error::Result;
 
 /// A compiled variant, with the scene that it reads.
 #[derive(Clone)]

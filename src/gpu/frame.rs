@@ -5,8 +5,8 @@ use glam::{UVec2, Vec2, Vec4};
 use super::layout::{self, BLOCK_PIXELS, BLOCK_SIDE, FAR, Frame, split};
 use super::scatter::Scatter;
 use crate::bvh::Space;
-use crate::job::{Job, Region};
-use crate::scene::{Light, Source};
+use crate::request::{Job, Region};
+use crate::scene::{Light, LightSource};
 
 /// Beyond this distance, in the space's units, a light's rays are parallel in f32.
 const DISTANT_LIGHT: f64 = 1e12;
@@ -85,11 +85,11 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, sample: usize) -> Fram
 
 pub fn light_record(light: &Light, space: &Space) -> layout::Light {
     let ((anchor, residual), is_distant) = match light.source {
-        Source::Position(position) if space.point(position).length() < DISTANT_LIGHT => {
+        LightSource::Position(position) if space.point(position).length() < DISTANT_LIGHT => {
             (split(space.point(position)), false)
         }
-        Source::Position(position) => (split((position - space.origin).normalize()), true),
-        Source::Toward(direction) => (split(direction), true),
+        LightSource::Position(position) => (split((position - space.origin).normalize()), true),
+        LightSource::Toward(direction) => (split(direction), true),
     };
     let (spread, color) = (light.spread as f32, light.color.as_vec3());
     layout::Light { anchor, is_distant: is_distant.into(), residual, spread, color, padding: [0] }

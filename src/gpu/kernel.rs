@@ -7,10 +7,9 @@ use super::layout::{self, Kind, Record, SCENE_RECORDS, WORD_BYTES};
 use super::memory::Arrangement;
 use super::pack::Contents;
 use super::shaders::Shaders;
-use crate::geometry::StepKind;
-use crate::job::{Counts, Detail, Job, Show};
-use crate::picture::HEAT;
+use crate::request::{Counts, Detail, HEAT, Job, Show};
 use crate::scene::{MAX_CUTS, TRANSPARENT};
+use crate::shapes::StepKind;
 
 /// What a kernel works through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -155,8 +154,10 @@ fn shared_constants() -> String {
 pub fn display_source() -> String {
     let heat = HEAT.map(|[red, green, blue]| format!("vec3f({red:?}, {green:?}, {blue:?})")).join(", ");
     let steps = HEAT.len() - 1;
-    let text =
-        concat!(include_str!("../../shaders/scatter.wgsl"), include_str!("../../shaders/display.wgsl"));
+    let text = concat!(
+        include_str!("../../shaders/gpu/scatter.wgsl"),
+        include_str!("../../shaders/gpu/display.wgsl")
+    );
     format!("{}const HEAT = array({heat});\nconst HEAT_STEPS: f32 = {steps}.0;\n{text}", shared_constants())
 }
 

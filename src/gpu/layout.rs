@@ -150,7 +150,7 @@ records! { SCENE_RECORDS:
         low: Vec3, table: u32,
         high: Vec3, outer: u32
     }
-    Look { object: u32, material: u32, substance: u32 } + 1
+    Interior { object: u32, material: u32, substance: u32 } + 1
     Material {
         color: Vec3, transmit: f32,
         diffuse: f32, highlight: f32, shininess: f32, metallic: f32,

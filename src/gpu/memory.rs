@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::device::{Gpu, is_software};
 use super::layout::{MAX_WORDS, WORD_BYTES, Word};
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// The default limit is 8 storage buffers, and the kernel has 4 of its own.
 pub const MAX_BANKS: usize = 4;

@@ -9,8 +9,8 @@ use super::pack_solid::{SolidContents, pack_solid};
 use super::tuning::Tuning;
 use crate::bvh::{Child, Node, Space};
 use crate::cpu::Oracle;
-use crate::geometry::{Cone, Disk, InsideTest, Polygon, Quadric, SeenFrom, Shape, Shortcut, Step};
-use crate::scene::{Material, Primitive, Scene};
+use crate::scene::{Primitive, Scene, SceneMaterial};
+use crate::shapes::{Cone, Disk, InsideTest, Polygon, Quadric, SeenFrom, Shape, Shortcut, Step};
 
 pub const MATERIAL_WORDS: usize = size_of::<layout::Material>() / WORD_BYTES;
 
@@ -298,7 +298,7 @@ fn shortcut_record(shortcut: &Shortcut, unit: f64) -> layout::Shortcut {
     }
 }
 
-fn material_record(material: &Material) -> layout::Material {
+fn material_record(material: &SceneMaterial) -> layout::Material {
     // Whether a surface spawns rays must not change with the rounding.
     let keep_positive = |x: f64| if x > 0.0 { (x as f32).max(f32::MIN_POSITIVE) } else { 0.0 };
     layout::Material {

@@ -1,11 +1,12 @@
-//! Writes a solid's steps as words: its own record, then looks, tests, fills, lattices and tables.
+//! Writes a solid's steps as words: its own record, then interiors, tests, fills, lattices and tables.
 
 use bytemuck::Pod;
 use glam::{DMat3, DVec3};
 
 use super::layout::{self, FAR, NO_LINK, WORD_BYTES, Word};
 use super::pack::MATERIAL_WORDS;
-use crate::geometry::{Bounds, Implicit, LatticeStep, Link, Solid, StepKind};
+use crate::geometry::Bounds;
+use crate::shapes::{Implicit, LatticeStep, Link, Solid, StepKind};
 
 /// What a scene's solids contain, so that the kernel can leave out the code for the rest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -25,7 +26,7 @@ const FILL_WORDS: usize = words_of::<layout::Fill>() + words_of::<layout::Axes>(
 
 /// Where each step will be.
 struct Addresses {
-    looks: usize,
+    interiors: usize,
     tests: Vec<usize>,
     fills: usize,
     lattices: usize,
@@ -46,7 +47,7 @@ impl Addresses {
         let per_tile = if solid.slots.is_empty() { 1 } else { 2 };
         take(words_of::<layout::Solid>());
         Self {
-            looks: take(solid.looks.len() * words_of::<layout::Look>()),
+            interiors: take(solid.interiors.len() * words_of::<layout::Interior>()),
             tests: solid.tests.iter().map(|test| take(test_words(test.surface))).collect(),
             fills: take(solid.fills.len() * FILL_WORDS),
             lattices: take(solid.lattices.len() * words_of::<layout::Lattice>()),
@@ -62,7 +63,7 @@ impl Addresses {
     fn link(&self, link: Link) -> u32 {
         let address = match link.kind() {
             _ if link == Link::EMPTY => return NO_LINK,
-            StepKind::Look => self.looks + link.index() * words_of::<layout::Look>(),
+            StepKind::Interior => self.interiors + link.index() * words_of::<layout::Interior>(),
             StepKind::Listed => link.index(),
             StepKind::Fill => self.fills + link.index() * FILL_WORDS,
             StepKind::Lattice => self.lattices + link.index() * words_of::<layout::Lattice>(),
@@ -92,9 +93,17 @@ pub fn pack_solid(
     let Bounds { min, max } = solid.roomy_box();
     let [low, high] = [min, max].map(|corner| (corner / unit).map(|x| x.clamp(-FAR, FAR)).as_vec3());
     push(words, layout::Solid { low, root: link(solid.root), high, slots: addresses.slots as u32 });
-    for look in &solid.looks {
-        let material = (first_material + look.material as usize * MATERIAL_WORDS) as u32;
-        push(words, layout::Look { object: look.object, material, substance: look.substance, padding: [0] });
+    for interior in &solid.interiors {
+        let material = (first_material + interior.material as usize * MATERIAL_WORDS) as u32;
+        push(
+            words,
+            layout::Interior {
+                object: interior.object,
+                material,
+                substance: interior.substance,
+                padding: [0],
+            },
+        );
     }
     for test in &solid.tests {
         let surface = &solid.surfaces[test.surface as usize];

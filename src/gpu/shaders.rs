@@ -1,22 +1,46 @@
 //! The kernel's source files, and a user's replacements for them.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::kernel::{Task, Variant};
 use super::memory::Arrangement;
 use super::pack::Contents;
-use crate::error::{Error, Result};
-use crate::format::{Source, printable, suggestion};
+use crate::format::Source;
+use crate::support::error::{Error, Result};
+use crate::support::text::{printable, suggestion};
 
 macro_rules! shaders {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../shaders/", $name, ".wgsl")))),*] };
 }
 
+/// Each with its path in `shaders/`. No two have the same file name.
 const SHADERS: [(&str, &str); 21] = shaders![
-    "ray", "plane", "disk", "inside", "polygon", "roots", "sphere", "cone", "quadric", "implicit", "lattice",
-    "cut", "solid", "shape", "slide", "walk", "shade", "pixel", "scatter", "render", "cast"
+    "geometry/ray",
+    "geometry/plane",
+    "geometry/quadratic",
+    "geometry/cut",
+    "shapes/disk",
+    "shapes/polygon/inside",
+    "shapes/polygon/polygon",
+    "shapes/sphere",
+    "shapes/cone",
+    "shapes/quadric/quadric",
+    "shapes/solid/implicit",
+    "shapes/solid/lattice",
+    "shapes/solid/solid",
+    "shapes/shape",
+    "cpu/walk",
+    "cpu/whitted",
+    "cpu/pixel",
+    "gpu/slide",
+    "gpu/scatter",
+    "gpu/render",
+    "gpu/cast"
 ];
+
+/// A copy of `shaders/` has its files at most this many folders deep.
+const MAX_DEPTH: u32 = 2;
 
 /// The other files of `shaders/`, which a copy of that folder has too.
 const VIEWER_SHADERS: [&str; 2] = ["backdrop", "display"];
@@ -31,17 +55,22 @@ impl Shaders {
     /// Refuses a shader that the kernel has no place for, or that does not compile.
     pub fn with_folder(folder: &Path) -> Result<Self> {
         let shown = |path: &Path| printable(&path.to_string_lossy());
-        let files = folder
-            .read_dir()
+        let paths = files_in(folder, MAX_DEPTH)
             .map_err(|error| Error::Input(format!("{}: cannot be read: {error}", shown(folder))))?;
-        let paths = files.flatten().map(|file| file.path());
-        let (mut replaced, names) = (BTreeMap::new(), SHADERS.map(|(name, _)| name));
+        let (mut replaced, names) = (BTreeMap::new(), SHADERS.map(|(path, _)| file_name(path)));
         for path in paths
+            .into_iter()
             .filter(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wgsl")))
         {
             let stem = path.file_stem().unwrap_or_default().to_string_lossy();
             if let Some(name) = names.into_iter().find(|name| name.eq_ignore_ascii_case(&stem)) {
-                replaced.insert(name, Source::from_file(&path)?);
+                if let Some(first) = replaced.insert(name, Source::from_file(&path)?) {
+                    return Err(Error::Input(format!(
+                        "{}: {} replaces this shader too",
+                        shown(&path),
+                        first.name
+                    )));
+                }
             } else if !VIEWER_SHADERS.contains(&&*stem) {
                 return Err(Error::Input(format!(
                     "{}: the kernel has no shader of this name; {}",
@@ -64,6 +93,7 @@ impl Shaders {
     pub fn texts(&self) -> impl Iterator<Item = String> {
         SHADERS
             .into_iter()
+            .map(|(path, text)| (file_name(path), text))
             .map(|(name, text)| heading(name) + self.replaced.get(name).map_or(text, |source| &source.text))
     }
 
@@ -101,6 +131,25 @@ impl Shaders {
             Error::Input(format!("{folder}: these shaders do not fit the others: {}", printable(&cause)))
         }))
     }
+}
+
+fn file_name(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or(path)
+}
+
+/// Also those in its folders, down to `depth`. A folder that `shaders/` does not have is left alone.
+fn files_in(folder: &Path, depth: u32) -> std::io::Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in folder.read_dir()?.flatten() {
+        let is_ours = SHADERS.iter().any(|(path, _)| path.split('/').any(|part| entry.file_name() == part));
+        match entry.path() {
+            path if !path.is_dir() => files.push(path),
+            path if depth > 0 && is_ours => files.extend(files_in(&path, depth - 1)?),
+            _ => (),
+        }
+    }
+    files.sort();
+    Ok(files)
 }
 
 fn heading(name: &str) -> String {

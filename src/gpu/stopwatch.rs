@@ -1,7 +1,7 @@
 //! Adds up the device's own time for dispatches, by timestamp queries.
 
 use super::device::Gpu;
-use crate::error::Result;
+use crate::support::error::Result;
 
 const QUERIES: u32 = 1024;
 

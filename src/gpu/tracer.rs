@@ -13,8 +13,8 @@ use super::stopwatch::Stopwatch;
 use super::tuning::Tuning;
 use crate::bvh::Space;
 use crate::cpu::Oracle;
-use crate::error::Result;
-use crate::job::Job;
+use crate::request::Job;
+use crate::support::error::Result;
 
 /// A scene on the device.
 #[derive(Clone)]

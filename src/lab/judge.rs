@@ -6,12 +6,13 @@
 
 use glam::DVec3;
 
-use super::near::Near;
-use crate::cast::Hit;
+use super::neighbourhood::Neighbourhood;
 use crate::cpu::{Oracle, Site, Walker};
-use crate::geometry::{InsideTest, LocalRay, Look, MIN_COSINE, Quadric, ROUNDING, Ray, Shape, Solid};
+use crate::geometry::{LocalRay, MIN_COSINE, ROUNDING, WorldRay};
 use crate::gpu::{Focus, LARGE};
+use crate::request::Hit;
 use crate::scene::WrittenQuadric;
+use crate::shapes::{InsideTest, Interior, Quadric, Shape, Solid};
 
 /// δ as a share of the lengths that a test works with.
 const RELATIVE_BOUND: f64 = 1e-5;
@@ -63,7 +64,7 @@ struct Contact {
 }
 
 impl Contact {
-    fn new(shape: &Shape, ray: &Ray, t: f64) -> Self {
+    fn new(shape: &Shape, ray: &WorldRay, t: f64) -> Self {
         let point = ray.localize(shape.anchor()).point_at(t);
         let (gap, normal, curvature) = match (shape, shape.as_quadric()) {
             (Shape::Polygon(polygon), _) => (polygon.plane.height(point).abs(), polygon.plane.normal, 0.0),
@@ -93,7 +94,7 @@ impl<'a> Judge<'a> {
     }
 
     /// The t of the ray's first hit, and δ there. A ray that hits nothing is taken as far as the focus reaches.
-    pub fn first_bound(&mut self, ray: &Ray) -> (f64, f64) {
+    pub fn first_bound(&mut self, ray: &WorldRay) -> (f64, f64) {
         match self.walker.first_hit(ray) {
             Some(hit) => (hit.t, self.bound(&hit.primitive.shape, ray, hit.t)),
             None => {
@@ -104,12 +105,12 @@ impl<'a> Judge<'a> {
     }
 
     /// δ for a shape of any size, leaving out the term in P.
-    fn loosest_bound(&self, ray: &Ray, t: f64) -> f64 {
+    fn loosest_bound(&self, ray: &WorldRay, t: f64) -> f64 {
         RELATIVE_BOUND * (LARGE * self.focus.radius + 2.0 * (ray.origin.distance(self.focus.point) + t))
     }
 
     /// δ for a hit on `shape` at `t`.
-    fn bound(&self, shape: &Shape, ray: &Ray, t: f64) -> f64 {
+    fn bound(&self, shape: &Shape, ray: &WorldRay, t: f64) -> f64 {
         let position = ray.origin.length() + t + self.walker.oracle.bvh.space.origin.length();
         if let Shape::Solid(solid) = shape {
             // A solid is measured from its own anchor, however large it is.
@@ -129,7 +130,7 @@ impl<'a> Judge<'a> {
 
     /// The verdict, the kernel's distance from its surface in units of δ, and the oracle's own answer.
     /// A `found` normal of zero is not checked.
-    pub fn judge(&mut self, ray: &Ray, found: Option<Hit>) -> (Verdict, f64, Option<Hit>) {
+    pub fn judge(&mut self, ray: &WorldRay, found: Option<Hit>) -> (Verdict, f64, Option<Hit>) {
         let expected = self.walker.cast(ray);
         let (mut error, mut t_error) = (0.0, 0.0);
         if let Some(found) = found {
@@ -152,7 +153,7 @@ impl<'a> Judge<'a> {
     }
 
     /// Those of the hit's object. For a mesh, only those near the hit, the nearest first.
-    fn shapes_of(&self, ray: &Ray, found: &Hit) -> impl Iterator<Item = &'a Shape> {
+    fn shapes_of(&self, ray: &WorldRay, found: &Hit) -> impl Iterator<Item = &'a Shape> {
         const FEW: usize = 16;
         let Oracle { scene, bvh, .. } = self.walker.oracle;
         let (object, point) = (found.object, ray.origin + found.t * ray.direction);
@@ -168,7 +169,7 @@ impl<'a> Judge<'a> {
     }
 
     /// The gap in units of δ, and what δ comes to along the ray.
-    fn check_hit(&self, ray: &Ray, found: &Hit) -> Result<(f64, f64), (&'static str, f64)> {
+    fn check_hit(&self, ray: &WorldRay, found: &Hit) -> Result<(f64, f64), (&'static str, f64)> {
         let mut worst = Err(("the hit is off its surface", f64::INFINITY));
         for shape in self.shapes_of(ray, found) {
             if let Shape::Solid(solid) = shape {
@@ -208,36 +209,37 @@ impl<'a> Judge<'a> {
         &self,
         solid: &Solid,
         bound: f64,
-        ray: &Ray,
+        ray: &WorldRay,
         found: &Hit,
     ) -> Result<(f64, f64), (&'static str, f64)> {
         let scene = self.walker.oracle.scene;
-        let near = Near::new(solid, &scene.cuts, ray.origin + found.t * ray.direction, bound);
-        if near.looks.len() < 2 || found.t <= 0.0 {
+        let near = Neighbourhood::new(solid, &scene.cuts, ray.origin + found.t * ray.direction, bound);
+        if near.interiors.len() < 2 || found.t <= 0.0 {
             return Err(("the hit is off its surface", f64::INFINITY));
         }
         // The kernel names the cell that is behind the hit by the error of t.
         let normal = DVec3::from(found.normal);
         let steps = normal.dot(ray.direction).abs().max(MIN_COSINE).recip() as u32;
         let behind = |step: u32| {
-            Near::new(
+            Neighbourhood::new(
                 solid,
                 &scene.cuts,
                 ray.origin + (found.t + f64::from(step) * bound) * ray.direction,
                 bound,
             )
-            .looks
+            .interiors
         };
-        let is_found = |look: Look| {
-            look.object == found.object
-                && (found.location.is_none() || found.location == scene.location(look.object, look.substance))
+        let is_found = |interior: Interior| {
+            interior.object == found.object
+                && (found.location.is_none()
+                    || found.location == scene.location(interior.object, interior.substance))
         };
         if !near
-            .looks
+            .interiors
             .iter()
             .copied()
             .chain((1..=steps).flat_map(behind))
-            .filter_map(|link| solid.look(link))
+            .filter_map(|link| solid.interior(link))
             .any(is_found)
         {
             return Err(("the cell or material is wrong", f64::INFINITY));
@@ -263,7 +265,7 @@ impl<'a> Judge<'a> {
 
     /// Whether the ray clearly crosses an equation before `reached`. That finds one which is not drawn
     /// at all. Each ray tries one equation, so that the cost does not grow with their number.
-    fn passes_an_equation(&self, ray: &Ray, reached: f64) -> bool {
+    fn passes_an_equation(&self, ray: &WorldRay, reached: f64) -> bool {
         let Oracle { scene, bvh, .. } = self.oracle();
         let mut random = fastrand::Rng::with_seed((ray.origin + ray.direction).element_sum().to_bits());
         let chosen = random.choice(scene.equations.iter()).filter(|_| scene.visibility.hidden.is_empty());
@@ -286,7 +288,7 @@ impl<'a> Judge<'a> {
     }
 
     /// Negative if the point at `t` is kept.
-    fn height_above_cuts(&self, ray: &Ray, t: f64) -> f64 {
+    fn height_above_cuts(&self, ray: &WorldRay, t: f64) -> f64 {
         let heights =
             self.walker.oracle.scene.cuts.iter().map(|cut| cut.height(ray.origin + t * ray.direction));
         heights.fold(f64::NEG_INFINITY, f64::max)
@@ -299,19 +301,26 @@ impl<'a> Judge<'a> {
 
     /// Whether an error of δ can take away all that the oracle finds in a solid from `t` to `reached`
     /// or its next surface, by making it look like the place where the ray starts.
-    fn is_marginal_in(&mut self, shape: &Shape, solid: &Solid, ray: &Ray, [t, reached]: [f64; 2]) -> bool {
+    fn is_marginal_in(
+        &mut self,
+        shape: &Shape,
+        solid: &Solid,
+        ray: &WorldRay,
+        [t, reached]: [f64; 2],
+    ) -> bool {
         let cuts = &self.walker.oracle.scene.cuts;
-        let next = self.walker.first_hit(&Ray { t_min: t, ..*ray }).map_or(f64::INFINITY, |hit| hit.t);
+        let next = self.walker.first_hit(&WorldRay { t_min: t, ..*ray }).map_or(f64::INFINITY, |hit| hit.t);
         let end = next.min(reached).min(t + solid.framing.size().length());
-        let looks = |t: f64| {
-            Near::new(solid, cuts, ray.origin + t * ray.direction, self.bound(shape, ray, t.abs())).looks
+        let interiors = |t: f64| {
+            Neighbourhood::new(solid, cuts, ray.origin + t * ray.direction, self.bound(shape, ray, t.abs()))
+                .interiors
         };
-        let at_start = looks(ray.t_min);
-        [0.1, 0.5, 0.9].into_iter().all(|share| !looks(t + share * (end - t)).is_disjoint(&at_start))
+        let at_start = interiors(ray.t_min);
+        [0.1, 0.5, 0.9].into_iter().all(|share| !interiors(t + share * (end - t)).is_disjoint(&at_start))
     }
 
     /// Whether the ray could have got as far as `reached`.
-    fn check_passage(&mut self, ray: &Ray, reached: f64) -> Verdict {
+    fn check_passage(&mut self, ray: &WorldRay, reached: f64) -> Verdict {
         let (mut rest, mut verdict) = (*ray, Verdict::Agrees);
         for _ in 0..MAX_MARGINAL_HITS {
             let Some(hit) = self.walker.first_hit(&rest) else { return verdict };
@@ -350,7 +359,7 @@ fn along_ray(shape: &Shape, bound: f64, cosine: f64) -> f64 {
 }
 
 /// The t halfway between the two roots.
-fn deepest(quadric: &Quadric, ray: &Ray) -> f64 {
+fn deepest(quadric: &Quadric, ray: &WorldRay) -> f64 {
     let (p, d) =
         (quadric.local_from_world * (ray.origin - quadric.anchor), quadric.local_from_world * ray.direction);
     let t = -quadric.q_times(p).dot(d) / (quadric.diagonal * d).dot(d);
@@ -358,7 +367,7 @@ fn deepest(quadric: &Quadric, ray: &Ray) -> f64 {
 }
 
 /// Asks the oracle's own tests, with their error raised to `bound`, about the ray from the hit on.
-fn is_within_edges(shape: &Shape, ray: &Ray, t: f64, bound: f64, cosine: f64) -> bool {
+fn is_within_edges(shape: &Shape, ray: &WorldRay, t: f64, bound: f64, cosine: f64) -> bool {
     let from = |anchor: DVec3| LocalRay {
         origin: ray.localize(anchor).point_at(t),
         direction: ray.direction,

@@ -1,9 +1,9 @@
 //! Holds the kernel to the oracle, and times its variants.
 
-mod aim;
 pub mod bench;
+mod edge_rays;
 mod judge;
-mod near;
+mod neighbourhood;
 mod shading;
 mod verify;
 

@@ -8,7 +8,7 @@ use glam::{DVec2, DVec3, UVec2};
 
 use super::judge::{Judge, Verdict};
 use crate::cpu::{Walker, shade_sample};
-use crate::job::Job;
+use crate::request::Job;
 
 /// Colours agree to this share of their value, plus the second number. Both are under half an 8-bit step.
 const RELATIVE_TOLERANCE: f64 = 2e-3;

@@ -3,16 +3,14 @@
 use glam::{DVec2, UVec2, Vec3};
 use rayon::prelude::*;
 
-use super::aim::aimed_ray;
+use super::edge_rays::edge_ray;
 use super::judge::{Judge, Verdict};
 use super::shading::judge_shading;
-use crate::cast::Hit;
-use crate::error::Result;
-use crate::geometry::Ray;
+use crate::geometry::WorldRay;
 use crate::gpu::Focus;
-use crate::job::{Job, RenderOptions, Show};
-use crate::picture::Picture;
 use crate::renderer::Renderer;
+use crate::request::{Hit, Job, Picture, RenderOptions, Show};
+use crate::support::error::Result;
 
 /// Aimed rays are made and judged this many at a time, to keep memory small.
 const BATCH: u64 = 1 << 18;
@@ -30,7 +28,7 @@ pub struct Plan {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Finding {
-    pub ray: Ray,
+    pub ray: WorldRay,
     pub verdict: Verdict,
     /// The distance of the kernel's hit from its surface, in units of the bound.
     pub error: f64,
@@ -143,7 +141,7 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
 
     for first in (0..plan.rays).step_by(BATCH as usize) {
         let indices = (first..plan.rays.min(first + BATCH)).into_par_iter();
-        let rays: Vec<Ray> = indices.filter_map(|index| aimed_ray(&scene, plan.seed, index)).collect();
+        let rays: Vec<WorldRay> = indices.filter_map(|index| edge_ray(&scene, plan.seed, index)).collect();
         let hits = renderer.cast_normalized(&rays)?;
         let oracle = renderer.oracle();
         let focus = Focus::of_rays(oracle, &rays);
@@ -158,7 +156,7 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
     Ok(report)
 }
 
-fn finding(judge: &mut Judge<'_>, ray: Ray, found: Option<Hit>, pixel: Option<[u32; 2]>) -> Finding {
+fn finding(judge: &mut Judge<'_>, ray: WorldRay, found: Option<Hit>, pixel: Option<[u32; 2]>) -> Finding {
     let (verdict, error, expected) = judge.judge(&ray, found);
     Finding { ray, verdict, error, found, expected, pixel }
 }

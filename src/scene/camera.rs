@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::geometry::{Bounds, Ray, unit_vector};
+use crate::geometry::{Bounds, WorldRay, unit_vector};
 
 pub const DEFAULT_FOV: f64 = 40.0;
 
@@ -162,13 +162,13 @@ impl View {
     }
 
     /// The ray through a point given in pixels from the top left corner.
-    pub fn ray(&self, pixel: DVec2) -> Ray {
+    pub fn ray(&self, pixel: DVec2) -> WorldRay {
         let size = DVec2::from(self.size.map(f64::from));
         let screen = (2.0 * pixel - size) / size.y;
         let lateral = screen.x * self.right - screen.y * self.up;
         let direction = self.forward + self.divergence * lateral;
         let length = direction.length();
-        Ray {
+        WorldRay {
             origin: self.eye + self.aperture * lateral,
             direction: direction / length,
             t_min: self.hither * length,

@@ -2,7 +2,8 @@
 
 use glam::{DMat3, DMat4, DVec3, EulerRot};
 
-use crate::geometry::{Bounds, Equation, Quadric, Shape, Transform};
+use crate::geometry::{Bounds, Transform};
+use crate::shapes::{Equation, Quadric, Shape};
 
 /// A shape that becomes a general quadric may grow to this many times its size before it is clipped.
 const ROOM_TO_GROW: f64 = 2.0;
@@ -33,7 +34,7 @@ pub struct WrittenQuadric {
 
 impl Definition {
     pub fn transform(&self) -> Transform {
-        Transform::new(self.scale, self.rotate, self.translate)
+        Transform::placing(self.scale, self.rotate, self.translate)
     }
 
     /// A sphere, ellipsoid, cylinder or cone about its own centre, with its axis along z.

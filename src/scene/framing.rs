@@ -3,7 +3,8 @@
 use glam::DVec3;
 
 use super::Primitive;
-use crate::geometry::{Bounds, Shape};
+use crate::geometry::Bounds;
+use crate::shapes::Shape;
 
 /// One shape this many times as large as all the others together is the ground that they stand on.
 const GROUND_RATIO: f64 = 200.0;

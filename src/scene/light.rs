@@ -8,7 +8,7 @@ use super::View;
 const KEY: [f64; 3] = [-0.6, 0.7, 0.6];
 
 #[derive(Clone, Copy, Debug)]
-pub enum Source {
+pub enum LightSource {
     Position(DVec3),
     /// The unit vector toward a light that is infinitely far away.
     Toward(DVec3),
@@ -17,7 +17,7 @@ pub enum Source {
 /// A light that does not fade with distance.
 #[derive(Clone, Copy, Debug)]
 pub struct Light {
-    pub source: Source,
+    pub source: LightSource,
     pub color: DVec3,
     /// The sine of the light's angular radius, which softens its shadows.
     pub spread: f64,
@@ -40,7 +40,9 @@ impl Light {
 
     fn beside(view: &View, [right, up, back]: [f64; 3], intensity: f64) -> Self {
         Self {
-            source: Source::Toward((right * view.right + up * view.up - back * view.forward).normalize()),
+            source: LightSource::Toward(
+                (right * view.right + up * view.up - back * view.forward).normalize(),
+            ),
             color: DVec3::splat(intensity),
             spread: 0.05,
         }

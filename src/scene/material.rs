@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Material {
+pub struct SceneMaterial {
     pub name: Option<String>,
     pub color: DVec3,
     pub diffuse: f64,
@@ -20,7 +20,7 @@ pub struct Material {
     pub coverage: f64,
 }
 
-impl Material {
+impl SceneMaterial {
     pub const DEFAULT: Self = Self {
         name: None,
         color: DVec3::new(0.72, 0.70, 0.66),

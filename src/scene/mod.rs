@@ -1,11 +1,11 @@
 //! What is to be drawn: shapes, materials, lights and a camera.
 
 mod camera;
+mod cells;
 mod definition;
 mod framing;
 mod light;
 mod material;
-mod paint;
 mod visibility;
 
 use std::collections::BTreeMap;
@@ -15,14 +15,15 @@ use std::sync::Arc;
 use glam::DVec3;
 
 pub use camera::{Camera, DEFAULT_FOV, Lens, View};
+pub use cells::{FAULT_COLORS, HiddenCells, colors};
 pub use definition::{Definition, Formula, WrittenQuadric};
-pub use light::{Environment, Light, Source};
-pub use material::Material;
-pub use paint::{FAULT_COLORS, Veil, colors};
+pub use light::{Environment, Light, LightSource};
+pub use material::SceneMaterial;
 pub use visibility::{ColorBy, Faults, Hidden, MAX_CUTS, Visibility};
 
-use crate::geometry::{Bounds, Plane, QuadricType, Shape};
-use crate::model::Model;
+use crate::geometry::{Bounds, Plane};
+use crate::shapes::{QuadricType, Shape};
+use crate::solids::Model;
 
 /// Objects' numbers stay exact in a picture's floats.
 pub const MAX_OBJECTS: u32 = 1 << 24;
@@ -33,7 +34,7 @@ pub struct Scene {
     /// In the order of their objects.
     pub(crate) primitives: Arc<Vec<Primitive>>,
     pub(crate) object_count: u32,
-    pub(crate) materials: Arc<Vec<Material>>,
+    pub(crate) materials: Arc<Vec<SceneMaterial>>,
     pub(crate) lights: Vec<Light>,
     pub(crate) environment: Environment,
     pub(crate) camera: Camera,
@@ -96,7 +97,7 @@ pub const TRANSPARENT: u32 = 1 << 31;
 
 impl Scene {
     /// A scene with no lights, and default surroundings, camera and settings.
-    pub(crate) fn new(primitives: Vec<Primitive>, object_count: u32, materials: Vec<Material>) -> Self {
+    pub(crate) fn new(primitives: Vec<Primitive>, object_count: u32, materials: Vec<SceneMaterial>) -> Self {
         Self {
             framing: framing::region_of_interest(&primitives),
             primitives: Arc::new(primitives),
@@ -133,7 +134,7 @@ impl Scene {
         &self.warnings
     }
 
-    pub(crate) fn material(&self, primitive: &Primitive) -> &Material {
+    pub(crate) fn material(&self, primitive: &Primitive) -> &SceneMaterial {
         &self.materials[primitive.material as usize]
     }
 

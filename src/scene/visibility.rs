@@ -6,11 +6,12 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{Material, Primitive, Scene, paint};
-use crate::error::Error;
-use crate::geometry::{MAX_EXTENT, Plane, Shape};
-use crate::model::{self, kept_by};
-use crate::text::{escape_controls, printable, suggestion};
+use super::{Primitive, Scene, SceneMaterial, cells};
+use crate::geometry::{MAX_EXTENT, Plane};
+use crate::shapes::Shape;
+use crate::solids::{self, kept_by};
+use crate::support::error::Error;
+use crate::support::text::{escape_controls, printable, suggestion};
 
 /// The kernel has room for this many.
 pub const MAX_CUTS: usize = 16;
@@ -129,7 +130,7 @@ impl Scene {
         let mut scene = match &self.model {
             _ if visibility.has_same_shapes(&self.visibility) => self.clone(),
             _ if visibility.has_same_shapes(&whole.visibility) => (*whole).clone(),
-            Some(model) => paint::painted(&whole, model, visibility)?,
+            Some(model) => cells::with_cells_shown(&whole, model, visibility)?,
             None => whole.with_objects_shown(visibility)?,
         };
         if let Some(model) = &scene.model {
@@ -142,7 +143,7 @@ impl Scene {
 
     pub(crate) fn has(&self, hidden: &Hidden) -> bool {
         match (&self.model, hidden) {
-            (Some(model), _) => paint::Veil::new(model, std::slice::from_ref(hidden)).is_ok(),
+            (Some(model), _) => cells::HiddenCells::new(model, std::slice::from_ref(hidden)).is_ok(),
             (None, Hidden::Material(name)) => {
                 find_names(name, self.materials.iter().map(|material| material.name.as_deref())).is_ok()
             }
@@ -171,22 +172,25 @@ impl Scene {
         let mut materials = self.materials.to_vec();
         if visibility.color_by == ColorBy::Cell {
             let ids: Vec<u32> = (1..=OBJECT_COLORS.min(self.object_count)).collect();
-            let colors = model::colors(&ids);
+            let colors = solids::colors(&ids);
             // Each keeps its material's name, which `cast` reports.
             let mut made = std::collections::HashMap::new();
             for primitive in &mut primitives {
                 let (old, turn) = (primitive.material as usize, primitive.object % OBJECT_COLORS);
                 primitive.material = *made.entry((old, turn)).or_insert_with(|| {
-                    materials.push(Material {
+                    materials.push(SceneMaterial {
                         name: self.materials[old].name.clone(),
                         color: colors[turn as usize],
-                        ..Material::DEFAULT
+                        ..SceneMaterial::DEFAULT
                     });
                     materials.len() as u32 - 1
                 });
-                // A solid's looks name its material too.
+                // A solid's interiors name its material too.
                 if let Shape::Solid(solid) = &mut primitive.shape {
-                    Arc::make_mut(solid).looks.iter_mut().for_each(|look| look.material = primitive.material);
+                    Arc::make_mut(solid)
+                        .interiors
+                        .iter_mut()
+                        .for_each(|interior| interior.material = primitive.material);
                 }
             }
         }

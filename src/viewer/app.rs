@@ -15,11 +15,11 @@ use super::state::State;
 use super::tracer::Request;
 use super::ui::Interface;
 use super::{Event, Messenger, Options};
-use crate::error::{Error, Result};
 use crate::gpu;
-use crate::job::Region;
-use crate::output::report;
 use crate::renderer::Backend;
+use crate::request::Region;
+use crate::support::error::{Error, Result};
+use crate::support::output::report;
 
 /// A device that is lost this often within this time is not opened again.
 const MAX_LOSSES: usize = 4;

@@ -3,7 +3,7 @@
 
 use super::tracer::Progress;
 use crate::gpu::{self, Gpu};
-use crate::job::Region;
+use crate::request::Region;
 
 struct Layer {
     group: wgpu::BindGroup,
@@ -20,7 +20,8 @@ pub struct Backdrop {
 
 impl Backdrop {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
-        let module = &gpu.device.create_shader_module(wgpu::include_wgsl!("../../shaders/backdrop.wgsl"));
+        let module =
+            &gpu.device.create_shader_module(wgpu::include_wgsl!("../../shaders/viewer/backdrop.wgsl"));
         let compilation_options = wgpu::PipelineCompilationOptions::default;
         let pipeline = |blend| {
             gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {

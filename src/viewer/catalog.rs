@@ -2,9 +2,9 @@
 
 use glam::DVec3;
 
-use crate::format::printable;
-use crate::model::{Content, Model};
-use crate::scene::{ColorBy, Hidden, Scene, Veil, colors};
+use crate::scene::{ColorBy, Hidden, HiddenCells, Scene, colors};
+use crate::solids::{Content, Model};
+use crate::support::text::printable;
 
 pub struct Entry {
     pub what: Hidden,
@@ -82,14 +82,14 @@ fn named_materials(scene: &Scene) -> Vec<Entry> {
 }
 
 fn model_entries(scene: &Scene, model: &Model) -> Vec<Entry> {
-    let veil = Veil::new(model, &scene.visibility.hidden).ok();
+    let hidden = HiddenCells::new(model, &scene.visibility.hidden).ok();
     let [substance_colors, cell_colors] =
         [ColorBy::Material, ColorBy::Cell].map(|color_by| colors(model, color_by));
     let substances = model.substances.iter().zip(0..).map(|(substance, index)| Entry {
         what: Hidden::Material(substance.id.to_string()),
         label: format!("material {}", id_and_name(substance.id, substance.name.as_deref())),
         colors: [Some(substance_colors[index as usize]), None],
-        is_shown: !veil.as_ref().is_some_and(|veil| veil.hides_substance(index)),
+        is_shown: !hidden.as_ref().is_some_and(|hidden| hidden.hides_substance(index)),
     });
     let cells = model.cells.iter().enumerate().map(|(index, cell)| {
         let own = Some(cell_colors[index]);
@@ -108,7 +108,7 @@ fn model_entries(scene: &Scene, model: &Model) -> Vec<Entry> {
             what: Hidden::Cell(cell.id),
             label: format!("cell {} ({content})", id_and_name(cell.id, cell.name.as_deref())),
             colors,
-            is_shown: !veil.as_ref().is_some_and(|veil| veil.cells[index]),
+            is_shown: !hidden.as_ref().is_some_and(|hidden| hidden.cells[index]),
         }
     });
     substances.chain(cells).collect()

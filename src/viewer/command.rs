@@ -3,11 +3,11 @@
 use clap::ValueEnum;
 
 use crate::format::Origin;
-use crate::geometry::InsideTest;
-use crate::job::{RenderOptions, Show};
-use crate::reveal;
+use crate::renderer::first_view;
+use crate::request::{RenderOptions, Show};
 use crate::scene::{ColorBy, Faults, Visibility};
-use crate::text::escape_controls;
+use crate::shapes::InsideTest;
+use crate::support::text::escape_controls;
 
 /// The word that stands for `value` on the command line.
 pub fn flag_value(value: &impl ValueEnum) -> String {
@@ -40,7 +40,7 @@ pub fn render_command(
     let mut flags: String =
         flags.into_iter().filter_map(|(name, value)| Some(format!(" --{name} {}", value?))).collect();
     flags.extend(
-        [reveal::camera_flags(options), reveal::flags(visibility)]
+        [first_view::camera_flags(options), first_view::flags(visibility)]
             .iter()
             .flatten()
             .map(|word| format!(" {}", quoted(word))),

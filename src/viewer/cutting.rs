@@ -6,8 +6,8 @@ use glam::DVec3;
 
 use super::state::{Open, State};
 use crate::geometry::{Bounds, Plane};
-use crate::model::Fault;
-use crate::reveal::{cut_through, fault_cuts, fault_neighbourhood};
+use crate::renderer::first_view::{cut_through, fault_cuts, fault_neighbourhood};
+use crate::solids::Fault;
 
 impl Open {
     pub fn uncut_framing(&self) -> Bounds {

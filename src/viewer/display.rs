@@ -8,11 +8,11 @@ use winit::window::Window;
 use super::Messenger;
 use super::backdrop::Backdrop;
 use super::tracer::Tracer;
-use crate::error::{Error, Result};
 use crate::gpu::{self, DRIVER_ADVICE, Gpu};
-use crate::job::Region;
-use crate::panics::quietly;
 use crate::renderer::RendererOptions;
+use crate::request::Region;
+use crate::support::error::{Error, Result};
+use crate::support::panics::quietly;
 
 /// The window is cleared to the panel's colour, which costs far less than painting it.
 const PANEL_COLOR: wgpu::Color = wgpu::Color { r: 0.106, g: 0.106, b: 0.106, a: 1.0 };

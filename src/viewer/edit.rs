@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use crate::format::equation::{self, Mistake};
-use crate::format::number;
-use crate::geometry::{Quadric, Shape};
 use crate::scene::{Definition, Formula, Primitive, Scene};
+use crate::shapes::{Quadric, Shape};
+use crate::support::number;
 
 /// Coefficients worked out from another shape are shown with this many digits.
 const DIGITS: i32 = 12;

@@ -10,13 +10,13 @@ use super::edit::Edits;
 use super::{Event, Messenger};
 use crate::bvh::Bvh;
 use crate::cpu::Oracle;
-use crate::error::{Error, Result};
 use crate::format::{Document, Origin, toml};
-use crate::geometry::InsideTest;
-use crate::job::RenderOptions;
-use crate::output::Output;
-use crate::reveal::first_view;
+use crate::renderer::first_view::first_view;
+use crate::request::RenderOptions;
 use crate::scene::{Camera, Scene, Visibility};
+use crate::shapes::InsideTest;
+use crate::support::error::{Error, Result};
+use crate::support::output::Output;
 
 /// The file is looked up by name this often. Unlike a subscription to its changes, that survives an
 /// editor that saves by renaming, and works on network drives.

@@ -21,13 +21,13 @@ mod ui;
 
 use winit::event_loop::{EventLoop, EventLoopProxy};
 
-use crate::error::{Error, Result};
 use crate::format::Origin;
 use crate::gpu::Gpu;
-use crate::job::{Job, RenderOptions};
-use crate::panics::quietly;
 use crate::renderer::RendererOptions;
+use crate::request::{Job, RenderOptions};
 use crate::scene::{Scene, Visibility};
+use crate::support::error::{Error, Result};
+use crate::support::panics::quietly;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {

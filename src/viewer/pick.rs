@@ -4,11 +4,14 @@ use glam::{DVec2, DVec3};
 
 use super::catalog::id_and_name;
 use super::loader::World;
-use crate::cast::Location;
 use crate::cpu::{Site, Walker};
-use crate::format::{equation, number, printable};
-use crate::geometry::{InsideTest, Plane, Shape, Step};
+use crate::format::equation;
+use crate::geometry::Plane;
+use crate::request::Location;
 use crate::scene::{Hidden, View};
+use crate::shapes::{InsideTest, Shape, Step};
+use crate::support::number;
+use crate::support::text::printable;
 
 const DIGITS: i32 = 6;
 
@@ -49,9 +52,9 @@ impl Pick {
         };
         let cell = scene.model.as_ref().zip(hit.face).and_then(|(model, face)| {
             let path = model.path_to(ray.origin + face.within * ray.direction);
-            let is_fault = scene.is_fault(&face.look);
+            let is_fault = scene.is_fault(&face.interior);
             let (index, substance) =
-                path.end.filter(|_| is_fault).unwrap_or((face.look.object, face.look.substance));
+                path.end.filter(|_| is_fault).unwrap_or((face.interior.object, face.interior.substance));
             material = model
                 .substance(substance)
                 .map_or("void".into(), |substance| id_and_name(substance.id, substance.name.as_deref()));

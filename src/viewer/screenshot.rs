@@ -7,13 +7,12 @@ use std::thread::JoinHandle;
 
 use super::tracer::Request;
 use super::{Event, Messenger};
-use crate::error::Result;
-use crate::format::printable;
 use crate::gpu::{Focus, Gpu};
-use crate::job::Job;
-use crate::output::Output;
-use crate::picture::Picture;
 use crate::renderer::{Backend, Renderer, RendererOptions};
+use crate::request::{Job, Picture};
+use crate::support::error::Result;
+use crate::support::output::Output;
+use crate::support::text::printable;
 
 pub struct Screenshot {
     thread: JoinHandle<()>,

@@ -15,13 +15,14 @@ use super::pick::Pick;
 use super::screenshot::Screenshot;
 use super::tracer::Request;
 use super::{Messenger, Options};
-use crate::error::{Error, Result};
-use crate::format::{Origin, printable};
-use crate::geometry::InsideTest;
+use crate::format::Origin;
 use crate::gpu::Gpu;
-use crate::job::{Job, RenderOptions, Show};
-use crate::output::{Output, report};
+use crate::request::{Job, RenderOptions, Show};
 use crate::scene::{Formula, Hidden, View, Visibility};
+use crate::shapes::InsideTest;
+use crate::support::error::{Error, Result};
+use crate::support::output::{Output, report};
+use crate::support::text::printable;
 
 /// Samples at rest. A software adapter takes seconds over each, so it stops while occlusion is still grainy.
 const HARDWARE_SAMPLES: u32 = 64;

@@ -13,11 +13,11 @@ use super::loader::World;
 use super::quality::{Ladder, shrunk};
 use super::{Event, Messenger};
 use crate::cpu::{Oracle, Walker, trace_sample};
-use crate::error::Result;
-use crate::geometry::InsideTest;
 use crate::gpu::{Canvas, Converter, Focus, Gpu, GpuTracer, Pace};
-use crate::job::{Detail, Job, RenderOptions, Show};
 use crate::renderer::{Backend, RendererOptions};
+use crate::request::{Detail, Job, RenderOptions, Show};
+use crate::shapes::InsideTest;
+use crate::support::error::Result;
 
 /// The camera is at rest once no request has come for this long.
 const REST: Duration = Duration::from_millis(150);

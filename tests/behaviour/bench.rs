@@ -56,8 +56,7 @@ fn edited_shaders_are_timed_only_if_they_draw_the_same() {
     let folder = Folder::new();
     folder.write("a.nff", SCENE);
     let with_edit = |shader: &str, old: &str, new: &str| {
-        let text =
-            std::fs::read_to_string(format!("{}/shaders/{shader}.wgsl", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let text = shader_text(shader);
         assert!(text.contains(old));
         let edited = Folder::new();
         edited.write(&format!("{shader}.wgsl"), text.replace(old, new));
@@ -70,7 +69,7 @@ fn edited_shaders_are_timed_only_if_they_draw_the_same() {
         ["default", "edited"]
     );
     for (shader, old, new, fault) in [
-        ("shade", "diffuse * dot(n, l)", "0.5 * diffuse * dot(n, l)", "pixels differ"),
+        ("whitted", "diffuse * dot(n, l)", "0.5 * diffuse * dot(n, l)", "pixels differ"),
         ("sphere", "let r = sphere.radius;", "let r = 1.001 * sphere.radius;", "fail verify"),
     ] {
         let outcome = with_edit(shader, old, new);

@@ -33,6 +33,25 @@ pub fn gallery_file(name: &str) -> (String, String) {
     read(format!("{name}.toml")).or_else(|| read(format!("{name}.xml"))).unwrap()
 }
 
+/// The files in a folder of the project, and in its folders.
+pub fn files_under(folder: &str) -> Vec<PathBuf> {
+    let (mut files, mut waiting) = (Vec::new(), vec![PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(folder)]);
+    while let Some(path) = waiting.pop() {
+        match path.read_dir() {
+            Ok(entries) => waiting.extend(entries.map(|entry| entry.unwrap().path())),
+            Err(_) => files.push(path),
+        }
+    }
+    files.sort();
+    files
+}
+
+/// The text of a shader, by its file name.
+pub fn shader_text(name: &str) -> String {
+    let path = files_under("shaders").into_iter().find(|path| path.file_stem().unwrap() == name);
+    std::fs::read_to_string(path.unwrap()).unwrap()
+}
+
 pub fn scene(text: &str) -> Scene {
     Scene::from_toml(text).unwrap_or_else(|error| panic!("{error}"))
 }

@@ -8,8 +8,7 @@ const QUICK: &str = "--size 96x54 --rays 5000";
 
 /// Runs `verify` on a kernel in one of whose shaders `old` has become `new`.
 fn with_fault(folder: &Folder, scene: &str, shader: &str, [old, new]: [&str; 2]) -> Outcome {
-    let text =
-        std::fs::read_to_string(format!("{}/shaders/{shader}.wgsl", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let text = shader_text(shader);
     assert!(text.contains(old));
     folder.write(&format!("{shader}.wgsl"), text.replace(old, new));
     folder.run(&format!("verify {scene} {QUICK} --shaders . -o difference.png"))
@@ -118,13 +117,17 @@ fn it_fails_on_cracks_fat_edges_and_wrong_normals() {
 #[test]
 fn it_fails_on_wrong_shading() {
     for (scene, shader, change) in [
-        ("polygons", "shade", ["diffuse * dot(n, l) + highlight", "diffuse * dot(n, l) * 1.01 + highlight"]),
-        ("glass", "shade", ["0.5 * (across * across + along * along)", "across * across"]),
+        (
+            "polygons",
+            "whitted",
+            ["diffuse * dot(n, l) + highlight", "diffuse * dot(n, l) * 1.01 + highlight"],
+        ),
+        ("glass", "whitted", ["0.5 * (across * across + along * along)", "across * across"]),
         ("glass", "walk", ["select(tint, tint * tint, crossing.count == 2u)", "tint"]),
-        ("quadrics", "shade", ["1.0), material.shininess)", "1.0), 1.1 * material.shininess)"]),
+        ("quadrics", "whitted", ["1.0), material.shininess)", "1.0), 1.1 * material.shininess)"]),
         (
             "showpiece",
-            "shade",
+            "whitted",
             ["distance = frame.occlusion_reach", "distance = 0.5 * frame.occlusion_reach"],
         ),
     ] {

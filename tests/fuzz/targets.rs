@@ -4,20 +4,21 @@
 
 use std::path::Path;
 
+use crate::Visibility;
 use crate::format::{Format, Source, csv, obj};
 use crate::gpu::{Focus, Packed};
-use crate::job::{Job, RenderOptions};
 use crate::lab::bench::{Results, plot, table};
-use crate::model::Search;
+use crate::renderer::first_view;
 use crate::renderer::{Renderer, RendererOptions};
-use crate::{Visibility, reveal};
+use crate::request::{Job, RenderOptions};
+use crate::solids::Search;
 
 fn draw(format: Format, source: &Source) {
     let Ok(scene) = format.read(source, Some(Path::new("no such folder"))) else { return };
     let options =
         RenderOptions { size: Some([4, 3]), samples: Some(1), depth: Some(3), ..RenderOptions::default() };
     let cut = Visibility { cuts: vec![[0.0, -1.0, 0.0, 0.0]], ..Visibility::default() };
-    let Ok((scene, _)) = reveal::first_view(&scene, &cut, &options) else { return };
+    let Ok((scene, _)) = first_view::first_view(&scene, &cut, &options) else { return };
     let Ok(job) = Job::new(&scene, &options) else { return };
     let mut renderer = Renderer::on_device(&scene, None, &RendererOptions::default());
     let picture = renderer.render(&options).expect("the job was sound");

@@ -4,10 +4,11 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use super::mtl;
+use crate::format::Source;
 use crate::format::origin::beside;
 use crate::format::warnings::Warnings;
-use crate::format::{Source, printable};
-use crate::scene::Material;
+use crate::scene::SceneMaterial;
+use crate::support::text::printable;
 
 /// What an OBJ file asks for.
 #[derive(Default)]
@@ -21,11 +22,11 @@ pub struct Wanted {
 #[derive(Default)]
 pub struct Found {
     /// By the numbers that `add_material` gave.
-    pub materials: Vec<Material>,
+    pub materials: Vec<SceneMaterial>,
     pub files: Vec<PathBuf>,
     /// Those about the MTL files.
     pub warnings: Vec<String>,
-    defined: HashMap<String, Material>,
+    defined: HashMap<String, SceneMaterial>,
     undrawn: BTreeSet<&'static str>,
     has_unreadable_file: bool,
 }
@@ -117,10 +118,12 @@ impl Found {
     fn take_materials(&mut self, names: Vec<(u32, String, usize)>, warnings: &mut Warnings) {
         // Some programs write `d 0` for what is opaque. No material of theirs then has `d 1`.
         let is_zero_opaque =
-            !names.iter().filter_map(|name| self.defined.get(&name.1)).any(Material::is_opaque);
+            !names.iter().filter_map(|name| self.defined.get(&name.1)).any(SceneMaterial::is_opaque);
         for (_, name, at) in names {
-            let mut material =
-                self.defined.remove(&name).unwrap_or(Material { name: Some(name), ..Material::DEFAULT });
+            let mut material = self
+                .defined
+                .remove(&name)
+                .unwrap_or(SceneMaterial { name: Some(name), ..SceneMaterial::DEFAULT });
             if material.coverage == 0.0 && is_zero_opaque {
                 material.coverage = 1.0;
                 warnings.add(

@@ -13,9 +13,10 @@ use glam::{DVec3, Vec3};
 
 use super::Source;
 use super::builder::{Builder, Places};
-use crate::error::Result;
-use crate::geometry::{Outline, SeenFrom, Transform};
-use crate::scene::{Camera, Material, Scene};
+use crate::geometry::Transform;
+use crate::scene::{Camera, Scene, SceneMaterial};
+use crate::shapes::{Outline, SeenFrom};
+use crate::support::error::Result;
 
 const NO_NORMAL: u32 = u32::MAX;
 
@@ -28,7 +29,7 @@ pub struct Mesh {
     /// A position's index and a normal's.
     corners: Vec<[u32; 2]>,
     faces: Vec<Face>,
-    materials: Vec<Material>,
+    materials: Vec<SceneMaterial>,
     pub warnings: Vec<String>,
     /// The MTL files that were read.
     pub files: Vec<PathBuf>,
@@ -106,7 +107,8 @@ impl Mesh {
         let mut indices = Vec::new();
         for material in [None].into_iter().chain(self.materials.iter().map(Some)) {
             let plain = material.map_or(0, |material| builder.add_material(material.clone()));
-            let white = Material { color: DVec3::ONE, ..material.cloned().unwrap_or(Material::DEFAULT) };
+            let white =
+                SceneMaterial { color: DVec3::ONE, ..material.cloned().unwrap_or(SceneMaterial::DEFAULT) };
             indices.push([plain, if self.colors.is_empty() { plain } else { builder.add_material(white) }]);
         }
         MaterialIndices(indices)

@@ -8,7 +8,7 @@ use super::statement::{Statement, numbers, statements};
 use crate::format::Source;
 use crate::format::builder::{MAX_BRIGHTNESS, Places};
 use crate::format::warnings::Warnings;
-use crate::scene::Material;
+use crate::scene::SceneMaterial;
 
 /// A mirror whose `Kd` is at least this bright is wholly a metal. A darker one is more nearly a plain mirror.
 const METAL_BRIGHTNESS: f64 = 0.5;
@@ -20,7 +20,7 @@ const METAL_DIFFUSE: f64 = 0.5;
 #[derive(Default)]
 pub struct Library {
     /// By name. Of two with one name, the first counts.
-    pub materials: HashMap<String, Material>,
+    pub materials: HashMap<String, SceneMaterial>,
     /// Where it first asks for each thing that is not drawn, and what that is.
     pub undrawn: Vec<(String, &'static str)>,
     pub warnings: Vec<String>,
@@ -125,14 +125,14 @@ impl Entry {
         }
     }
 
-    fn material(&self) -> Material {
+    fn material(&self) -> SceneMaterial {
         let specular = self.specular.unwrap_or_default().max_element();
-        let shininess = self.shininess.unwrap_or(Material::DEFAULT.shininess).min(MAX_BRIGHTNESS);
+        let shininess = self.shininess.unwrap_or(SceneMaterial::DEFAULT.shininess).min(MAX_BRIGHTNESS);
         // Maya writes black where a texture gives the colour.
         let diffuse = self.diffuse.filter(|&color| color != DVec3::ZERO || !self.has_color_texture);
-        let plain = Material {
+        let plain = SceneMaterial {
             name: Some(self.name.clone()),
-            color: diffuse.unwrap_or(Material::DEFAULT.color),
+            color: diffuse.unwrap_or(SceneMaterial::DEFAULT.color),
             highlight: if matches!(self.illumination, Some(0 | 1)) || shininess == 0.0 {
                 0.0
             } else {
@@ -141,18 +141,18 @@ impl Entry {
             shininess,
             ior: self.ior.filter(|&ior| ior >= 0.01).unwrap_or(1.0).min(100.0),
             coverage: self.coverage(),
-            ..Material::DEFAULT
+            ..SceneMaterial::DEFAULT
         };
         if let Some((transmit, color)) = self.glass(plain.ior) {
             // Black would pass no light, so it stands for clear glass with no diffuse part.
             let diffuse = if plain.color == DVec3::ZERO { 0.0 } else { 1.0 - transmit };
-            return Material { color, diffuse, transmit, coverage: 1.0, ..plain };
+            return SceneMaterial { color, diffuse, transmit, coverage: 1.0, ..plain };
         }
         if matches!(self.illumination, Some(3 | 5 | 8)) && specular > 0.0 {
             // Blender writes a metal as a mirror, with its colour in `Kd`.
             let metallic = (diffuse.unwrap_or_default().max_element() / METAL_BRIGHTNESS).min(1.0);
             let reflect = specular.min(1.0 - metallic * METAL_DIFFUSE);
-            return Material { diffuse: 1.0 - reflect, reflect, metallic, ..plain };
+            return SceneMaterial { diffuse: 1.0 - reflect, reflect, metallic, ..plain };
         }
         plain
     }

@@ -9,13 +9,14 @@ use glam::{DVec3, Vec3};
 use super::libraries::Wanted;
 use super::statement::{Statement, number, numbers, statements};
 use super::{Face, Mesh, NO_NORMAL};
-use crate::error::{Error, Result};
+use crate::format::Source;
 use crate::format::builder::Places;
 use crate::format::source::MAX_MAGNITUDE;
 use crate::format::warnings::Warnings;
-use crate::format::{Source, printable};
-use crate::geometry::SeenFrom;
 use crate::scene::MAX_OBJECTS;
+use crate::shapes::SeenFrom;
+use crate::support::error::{Error, Result};
+use crate::support::text::printable;
 
 const BAD_TEXTURE_INDEX: &str = "faces refer to texture coordinates that the file does not have";
 const BAD_NORMAL_INDEX: &str = "faces refer to normals that the file does not have, and are shaded flat";

@@ -8,7 +8,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use rayon::prelude::*;
 
 use super::{Face, Mesh};
-use crate::geometry::SeenFrom;
+use crate::shapes::SeenFrom;
 
 /// A position's bits, since an exporter may give the reverse face vertices of its own.
 type Point = [u64; 3];

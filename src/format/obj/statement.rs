@@ -1,9 +1,9 @@
 //! The statements that OBJ and MTL files are made of: a keyword, and the rest of its line.
 
-use crate::error::Error;
 use crate::format::Source;
 use crate::format::source::MAX_MAGNITUDE;
-use crate::text::offset_in;
+use crate::support::error::Error;
+use crate::support::text::offset_in;
 
 #[derive(Clone, Copy)]
 pub struct Statement<'a> {

@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, HashMap};
 use glam::{DMat3, DVec3};
 
 use super::xml::{Element, Field};
-use crate::error::Result;
 use crate::geometry::Transform;
-use crate::model::{Content, Fill, Placement, VOID};
+use crate::solids::{Content, Fill, Placement, VOID};
+use crate::support::error::Result;
 
 /// None for void.
 pub fn material_id(word: Field<'_>) -> Result<Option<u32>> {
@@ -66,7 +66,7 @@ fn read_rotation(field: Field<'_>) -> Result<DMat3> {
     let numbers = field.list(&[3, 9], Field::number)?;
     if numbers.len() == 3 {
         // Rz(-ψ) Ry(-θ) Rx(-φ)
-        return Ok(Transform::new(DVec3::ONE, -DVec3::from_slice(&numbers), DVec3::ZERO)
+        return Ok(Transform::placing(DVec3::ONE, -DVec3::from_slice(&numbers), DVec3::ZERO)
             .object_from_world()
             .transpose());
     }

@@ -3,8 +3,8 @@
 use glam::DVec3;
 
 use super::xml::{Element, Field};
-use crate::error::Result;
 use crate::geometry::MAX_EXTENT;
+use crate::support::error::Result;
 
 fn numbers(element: Element<'_>, name: &'static str, count: usize) -> Option<Vec<f64>> {
     element

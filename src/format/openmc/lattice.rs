@@ -4,10 +4,10 @@ use glam::{DVec2, DVec3, UVec3};
 
 use super::endless;
 use super::xml::{Element, Field};
-use crate::error::Result;
-use crate::format::printable;
-use crate::geometry::Grid;
-use crate::model::{Lattice, NO_TILE};
+use crate::shapes::Grid;
+use crate::solids::{Lattice, NO_TILE};
+use crate::support::error::Result;
+use crate::support::text::printable;
 
 /// `universe` turns an id into an index.
 pub fn read(element: Element<'_>, id: u32, universe: &impl Fn(Field<'_>) -> Result<u32>) -> Result<Lattice> {

@@ -11,14 +11,14 @@ mod xml;
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
+use super::Source;
 use super::builder::Places;
 use super::origin::beside;
 use super::warnings::Warnings;
-use super::{Source, printable, suggestion};
-use crate::error::{Error, Result};
-use crate::geometry::Region;
-use crate::model::{Cell, Model, Substance, SurfaceLabel, Universe};
 use crate::scene::{MAX_OBJECTS, Scene};
+use crate::solids::{Cell, Csg, Model, Substance, SurfaceLabel, Universe};
+use crate::support::error::{Error, Result};
+use crate::support::text::{printable, suggestion};
 use content::{Fillings, material_id};
 use region::Surfaces;
 use surface::Surface;
@@ -163,7 +163,7 @@ fn read_surfaces<'a>(
             continue;
         }
         if let Some(is_positive) = endless::side_of_surface(element) {
-            surfaces.positive_sides.insert(id, Region::constant(is_positive));
+            surfaces.positive_sides.insert(id, Csg::constant(is_positive));
             continue;
         }
         let positive = match surface::read(element, id)? {
@@ -173,14 +173,14 @@ fn read_surfaces<'a>(
                     SurfaceLabel { id, is_boundary },
                     equation.map(|boxed| *boxed),
                 );
-                Region::Half { surface, is_positive: true }
+                Csg::Half { surface, is_positive: true }
             }
             Surface::Everywhere { is_positive } => {
                 warnings.add(
                     element.at(),
                     "this surface encloses no volume, so all of space is on one side of it",
                 );
-                Region::constant(is_positive)
+                Csg::constant(is_positive)
             }
         };
         surfaces.positive_sides.insert(id, positive);
@@ -232,7 +232,7 @@ fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<Model> {
     for (&(id, element), universe) in cells.iter().zip(universes) {
         let region = element
             .get("region")
-            .map_or(Ok(Region::EVERYTHING), |field| surfaces.region(field, id, warnings))?;
+            .map_or(Ok(Csg::EVERYTHING), |field| surfaces.region(field, id, warnings))?;
         model.cells.push(Cell::new(id, element.label(), universe, region, fillings.content(element, id)?));
     }
 

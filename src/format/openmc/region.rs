@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use super::xml::Field;
-use crate::error::Result;
 use crate::format::equation::Mistake;
 use crate::format::logic::{self, Token};
-use crate::format::printable;
 use crate::format::warnings::Warnings;
-use crate::geometry::Region;
+use crate::solids::Csg;
+use crate::support::error::Result;
+use crate::support::text::printable;
 
 const DOUBLE_COMPLEMENT: &str =
     "read `~~` as no complement, but OpenMC 0.16 reads it as one; remove it, so that both agree";
@@ -20,16 +20,16 @@ const LEADING_UNION: &str = "read this by the rules, but OpenMC 0.16 reads `(1 |
 /// What the ids in a region stand for.
 #[derive(Default)]
 pub struct Surfaces<'a> {
-    pub positive_sides: HashMap<u32, Region>,
+    pub positive_sides: HashMap<u32, Csg>,
     /// Each one's `type`. A torus does no harm until a cell uses it.
     pub tori: HashMap<u32, Field<'a>>,
 }
 
 impl Surfaces<'_> {
-    pub fn region(&self, field: Field<'_>, cell: u32, warnings: &mut Warnings) -> Result<Region> {
+    pub fn region(&self, field: Field<'_>, cell: u32, warnings: &mut Warnings) -> Result<Csg> {
         let tokens = self.tokens(field, cell)?;
         if tokens.is_empty() {
-            return Ok(Region::EVERYTHING);
+            return Ok(Csg::EVERYTHING);
         }
         if let Some((at, warning)) = misread_by_openmc(&tokens) {
             warnings.add(field.at + at, warning);
@@ -67,7 +67,7 @@ impl Surfaces<'_> {
     }
 
     /// `word` is an id with or without a sign, `at` bytes into the `field`.
-    fn half_space(&self, word: &str, field: Field<'_>, at: usize, cell: u32) -> Result<Region> {
+    fn half_space(&self, word: &str, field: Field<'_>, at: usize, cell: u32) -> Result<Csg> {
         let digits = word.trim_start_matches(['+', '-']);
         let id: Option<u32> = digits.parse().ok();
         if let Some(positive) = id.and_then(|id| self.positive_sides.get(&id)).cloned() {

@@ -3,9 +3,10 @@
 use glam::DVec3;
 
 use super::xml::{Element, Field};
-use crate::error::Result;
-use crate::format::{printable, suggestion};
-use crate::geometry::{Bounds, Coefficient, Equation, Implicit, MAX_EXTENT, Polynomial, Quadric, Reduced};
+use crate::geometry::{Bounds, MAX_EXTENT};
+use crate::shapes::{Coefficient, Equation, Implicit, Polynomial, Quadric, Reduced};
+use crate::support::error::Result;
+use crate::support::text::{printable, suggestion};
 
 const TYPES: [&str; 12] = [
     "x-plane",

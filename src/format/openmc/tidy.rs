@@ -5,8 +5,8 @@
 
 use std::collections::HashSet;
 
-use crate::error::Result;
 use crate::format::Source;
+use crate::support::error::Result;
 
 /// A model needs five. The parser's recursion must stay inside a thread's stack.
 const MAX_NESTING: usize = 64;

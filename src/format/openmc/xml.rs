@@ -5,9 +5,9 @@ use std::fmt::Display;
 use roxmltree::{Document, Node, ParsingOptions};
 
 use super::tidy;
-use crate::error::{Error, Result};
-use crate::format::{Source, printable};
-use crate::text::offset_in;
+use crate::format::Source;
+use crate::support::error::{Error, Result};
+use crate::support::text::{offset_in, printable};
 
 /// `plain` is the source as `tidied` made it.
 pub fn parse<'a>(source: &Source, plain: &'a str) -> Result<Document<'a>> {

@@ -5,13 +5,14 @@ use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
 
 use super::value::Table;
-use crate::error::Result;
+use crate::format::Source;
 use crate::format::builder::Builder;
 use crate::format::obj::Mesh;
 use crate::format::origin::beside;
-use crate::format::{Source, printable};
 use crate::geometry::Transform;
 use crate::scene::MAX_OBJECTS;
+use crate::support::error::Result;
+use crate::support::text::printable;
 
 pub const MESH: &str = "mesh";
 

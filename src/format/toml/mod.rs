@@ -14,8 +14,8 @@ use toml::de::{DeTable, DeValue};
 
 use super::Source;
 use super::builder::{Builder, MAX_BRIGHTNESS, MAX_LIGHTS, Places};
-use crate::error::Result;
-use crate::scene::{self, Camera, Environment, Lens, Light, Material, Scene, Settings};
+use crate::scene::{self, Camera, Environment, Lens, Light, Scene, SceneMaterial, Settings};
+use crate::support::error::Result;
 use mesh::Meshes;
 use value::{Table, Value};
 
@@ -54,7 +54,7 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
     for (name, value) in root.optional("material", Value::table)?.iter().flat_map(Table::entries) {
         materials.insert(
             name,
-            builder.add_material(Material { name: Some(name.into()), ..read_material(value)? }),
+            builder.add_material(SceneMaterial { name: Some(name.into()), ..read_material(value)? }),
         );
     }
     let objects = root.tables("object")?;
@@ -136,8 +136,8 @@ fn read_environment(value: Value<'_>) -> Result<Environment> {
 fn read_light(table: &Table<'_>) -> Result<Light> {
     table.allow(&["position", "direction", "color", "intensity", "spread"])?;
     let source = match table.exactly_one_of(["position", "direction"])? {
-        ("position", value) => scene::Source::Position(value.vector()?),
-        (_, value) => scene::Source::Toward(-value.direction()?),
+        ("position", value) => scene::LightSource::Position(value.vector()?),
+        (_, value) => scene::LightSource::Toward(-value.direction()?),
     };
     let color = table.optional("color", |value| value.color(MAX_BRIGHTNESS))?.unwrap_or(DVec3::ONE);
     let intensity = table.amount("intensity", 1.0, MAX_BRIGHTNESS)?;
@@ -148,14 +148,14 @@ fn read_light(table: &Table<'_>) -> Result<Light> {
     })
 }
 
-fn read_material(value: Value<'_>) -> Result<Material> {
+fn read_material(value: Value<'_>) -> Result<SceneMaterial> {
     let table = value.table()?;
     table.allow(&["color", "diffuse", "highlight", "shininess", "reflect", "transmit", "ior", "metallic"])?;
-    let default = Material::DEFAULT;
+    let default = SceneMaterial::DEFAULT;
     let (reflect, transmit) = (table.amount("reflect", 0.0, 1.0)?, table.amount("transmit", 0.0, 1.0)?);
     // Glass is clear unless it says otherwise.
     let plain = if transmit > 0.0 { DVec3::ONE } else { default.color };
-    Ok(Material {
+    Ok(SceneMaterial {
         color: table.optional("color", |value| value.color(1.0))?.unwrap_or(plain),
         diffuse: table.amount("diffuse", (1.0 - reflect - transmit).max(0.0), MAX_BRIGHTNESS)?,
         highlight: table.amount("highlight", default.highlight, MAX_BRIGHTNESS)?,

@@ -4,13 +4,12 @@ use glam::{DMat4, DVec3};
 
 use super::mesh::{MESH, Meshes};
 use super::value::{Table, Value};
-use crate::error::Result;
 use crate::format::builder::Builder;
 use crate::format::{equation, inequality};
-use crate::geometry::{
-    Bounds, Coefficient, Cone, Disk, Outline, Polynomial, Quadric, Reduced, Shape, Sphere, Transform,
-};
+use crate::geometry::{Bounds, Transform};
 use crate::scene::{Definition, Formula};
+use crate::shapes::{Coefficient, Cone, Disk, Outline, Polynomial, Quadric, Reduced, Shape, Sphere};
+use crate::support::error::Result;
 
 type Reader = fn(&Table<'_>, &Transform, &mut Builder<'_>) -> Result<()>;
 
@@ -50,7 +49,7 @@ pub fn read(
     TYPES.iter().filter(|kind| kind.0 == name).try_for_each(|(_, keys, reader)| {
         table.allow(&[keys, &COMMON_KEYS[..]].concat())?;
         let [scale, rotate, translate] = read_placement(table)?;
-        let transform = Transform::new(scale, rotate, translate);
+        let transform = Transform::placing(scale, rotate, translate);
         if name == MESH {
             meshes.place(table, &transform, material, builder)
         } else {

@@ -6,9 +6,11 @@ use glam::DVec3;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::error::{Error, Result};
-use crate::format::{Source, printable, suggestion};
-use crate::geometry::{Coefficient, unit_vector};
+use crate::format::Source;
+use crate::geometry::unit_vector;
+use crate::shapes::Coefficient;
+use crate::support::error::{Error, Result};
+use crate::support::text::{printable, suggestion};
 
 #[derive(Clone, Copy)]
 pub struct Value<'a> {

@@ -7,10 +7,11 @@ use glam::DVec3;
 use toml_edit::{DocumentMut, Item, TableLike, Value};
 
 use super::VERSION;
-use crate::error::{Error, Result};
-use crate::format::{Document, Origin, equation, number};
-use crate::geometry::{Polygon, Shape, Step};
-use crate::scene::{Camera, Definition, Formula, Lens, Material, Scene, Source};
+use crate::format::{Document, Origin, equation};
+use crate::scene::{Camera, Definition, Formula, Lens, LightSource, Scene, SceneMaterial};
+use crate::shapes::{Polygon, Shape, Step};
+use crate::support::error::{Error, Result};
+use crate::support::number;
 
 /// Preparing a shape rounds its numbers in the last digit or two. This many give back what was typed.
 const DIGITS: i32 = 14;
@@ -178,7 +179,7 @@ fn camera_entries(camera: &Camera, rows: u32) -> Entries {
     entries
 }
 
-fn material_entries(material: &Material) -> Entries {
+fn material_entries(material: &SceneMaterial) -> Entries {
     // A colour brighter than white moves its excess into the diffuse weight.
     let excess = material.color.max_element().max(1.0);
     let numbers = [
@@ -260,8 +261,8 @@ fn write_anew(scene: &Scene, edits: &BTreeMap<u32, Definition>, camera: Camera) 
     add("[environment]", colors.map(|(key, color)| (key, vector(color))).into());
     for light in &scene.lights {
         let source = match light.source {
-            Source::Position(position) => ("position", vector(position)),
-            Source::Toward(direction) => ("direction", vector(-direction)),
+            LightSource::Position(position) => ("position", vector(position)),
+            LightSource::Toward(direction) => ("direction", vector(-direction)),
         };
         add("[[light]]", vec![source, ("color", vector(light.color))]);
     }

@@ -8,7 +8,7 @@ use crate::gpu::layout::{BOUND_RECORDS, DISPLAY_RECORDS};
 use crate::gpu::memory::MAX_BANKS;
 use crate::gpu::pack_solid::SolidContents;
 
-const BACKDROP: &str = include_str!("../../../shaders/backdrop.wgsl");
+const BACKDROP: &str = include_str!("../../../shaders/viewer/backdrop.wgsl");
 
 /// Every combination of the switches and arrangements, for a scene with everything; then each
 /// kind of shape and each polygon flag alone, and none.
@@ -129,8 +129,12 @@ fn so_are_the_viewer_s_shaders() {
 
 #[test]
 fn no_shader_file_goes_unchecked() {
-    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders")).unwrap() {
-        let path = file.unwrap().path();
+    let mut waiting = vec![std::path::PathBuf::from(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders"))];
+    while let Some(path) = waiting.pop() {
+        if path.is_dir() {
+            waiting.extend(path.read_dir().unwrap().map(|file| file.unwrap().path()));
+            continue;
+        }
         let text = std::fs::read_to_string(&path).unwrap();
         assert!(
             [&variants()[0].source(&Shaders::default()), &display_source(), BACKDROP]

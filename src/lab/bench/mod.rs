@@ -11,13 +11,12 @@ pub use sweep::Sweep;
 pub use variant::{DEFAULT, EDITED, Setup, VARIANTS, Variant};
 
 use super::{Plan, Verdict, verify};
-use crate::error::Result;
 use crate::gpu::{Gpu, Shaders};
-use crate::job::{Counts, Job, RenderOptions};
-use crate::picture::Picture;
+use crate::renderer::first_view;
 use crate::renderer::{Backend, Renderer, Stats};
-use crate::reveal;
+use crate::request::{Counts, Job, Picture, RenderOptions};
 use crate::scene::Scene;
+use crate::support::error::Result;
 use results::{Measurement, TestsPerRay, quartiles};
 
 /// First hits are verified on a picture of this size, and on this many aimed rays.
@@ -107,7 +106,7 @@ impl Bench {
             size: job.view.size,
             samples: job.samples.len(),
             depth: job.depth,
-            view: [reveal::camera_flags(&self.picture), reveal::flags(&scene.visibility)].concat(),
+            view: [first_view::camera_flags(&self.picture), first_view::flags(&scene.visibility)].concat(),
             variants,
         })
     }

@@ -2,8 +2,8 @@
 
 use super::results::{Measurement, Results, SceneResults};
 use super::table::machine;
-use crate::number;
-use crate::text::printable;
+use crate::support::number;
+use crate::support::text::printable;
 
 const WIDTH: f64 = 760.0;
 const BAR_HEIGHT: f64 = 20.0;

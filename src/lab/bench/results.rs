@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::Result;
 use crate::format::Source;
+use crate::support::error::Result;
 
 /// Later versions add fields only with a default, or else migrate in `Results::read`.
 pub const VERSION: u32 = 1;
@@ -88,8 +88,9 @@ impl Results {
         let error = |error: serde_json::Error| {
             let line: usize =
                 source.text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-            let cause =
-                crate::text::printable(error.to_string().split(" at line ").next().unwrap_or_default());
+            let cause = crate::support::text::printable(
+                error.to_string().split(" at line ").next().unwrap_or_default(),
+            );
             source.error(
                 line + error.column().saturating_sub(1),
                 format!("this is no result of `quadray bench`: {cause}"),

@@ -3,8 +3,9 @@
 use fastrand::Rng;
 use glam::{DVec2, DVec3};
 
-use crate::geometry::{Bounds, Faces, Outline, Shape, Sphere, random_direction, random_point};
-use crate::scene::{Camera, Lens, Material, Primitive, Scene};
+use crate::geometry::{Bounds, random_direction, random_point};
+use crate::scene::{Camera, Lens, Primitive, Scene, SceneMaterial};
+use crate::shapes::{Faces, Outline, Shape, Sphere};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Sweep {
@@ -63,6 +64,6 @@ impl Sweep {
             lens: Some(Lens::Perspective { fov: 32.0 }),
             ..Camera::default()
         };
-        Scene { camera, ..Scene::new(primitives, count, vec![Material::DEFAULT]) }
+        Scene { camera, ..Scene::new(primitives, count, vec![SceneMaterial::DEFAULT]) }
     }
 }

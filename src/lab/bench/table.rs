@@ -1,8 +1,8 @@
 //! Results as text for a terminal.
 
 use super::results::{Comparison, Measurement, Results, SceneResults};
-use crate::number;
-use crate::text::printable;
+use crate::support::number;
+use crate::support::text::printable;
 
 pub const LEGEND: &str =
     "\nspread is the interquartile range. ~ marks a difference that is within the noise.\n";

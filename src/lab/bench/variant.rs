@@ -1,9 +1,9 @@
 //! What `bench` can compare. A new variant is a row here, and perhaps a field of `Tuning`.
 
-use crate::geometry::{InsideTest, Shape};
 use crate::gpu::{Fetch, Shaders, Tuning};
 use crate::renderer::{Backend, RendererOptions};
 use crate::scene::Scene;
+use crate::shapes::{InsideTest, Shape};
 
 /// All that a renderer is made from, besides the scene.
 #[derive(Clone, Default)]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::*;
 use crate::format::{Format, Source};
-use crate::geometry::Shape;
+use crate::shapes::Shape;
 use crate::{Backend, RendererOptions, Scene};
 
 const BALL: &str = "object = [{ type = 'quadric', equation = 'x^2 + 2y^2 + z^2 = 1', rotate = [10, 20, 30], translate = [4, 0, 1] }]";

@@ -7,7 +7,7 @@ use super::Interface;
 use super::dialog::Dialog;
 use crate::format::toml::write::NO_FORM_FOR_MODELS;
 use crate::format::{Origin, gallery};
-use crate::job::Show;
+use crate::request::Show;
 use crate::scene::{ColorBy, Faults};
 use crate::viewer::display::Display;
 use crate::viewer::state::State;

@@ -5,9 +5,9 @@ use glam::{DVec2, DVec3};
 
 use super::panel::row;
 use super::viewport::Placement;
-use crate::format::number;
 use crate::geometry::{Bounds, Plane};
 use crate::scene::{MAX_CUTS, View};
+use crate::support::number;
 use crate::viewer::state::State;
 
 const HANDLE: Color32 = Color32::from_rgb(90, 200, 255);

@@ -6,10 +6,11 @@ use egui::{Key, Ui};
 
 use super::actions::{MENUS, MOUSE};
 use super::panel::row;
-use crate::error::Result;
-use crate::format::{Origin, printable};
+use crate::format::Origin;
 use crate::gpu::Gpu;
 use crate::scene::Settings;
+use crate::support::error::Result;
+use crate::support::text::printable;
 use crate::viewer::state::State;
 
 const WIDTH: f32 = 420.0;

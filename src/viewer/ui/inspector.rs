@@ -3,9 +3,10 @@
 use egui::{RichText, Ui};
 
 use super::panel::text_row;
-use crate::format::{equation, number};
-use crate::geometry::Quadric;
+use crate::format::equation;
 use crate::scene::Hidden;
+use crate::shapes::Quadric;
+use crate::support::number;
 use crate::viewer::edit::{Editor, Edits, why_invisible};
 use crate::viewer::state::{Open, State};
 

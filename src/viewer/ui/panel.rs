@@ -4,10 +4,10 @@ use clap::ValueEnum;
 use egui::Ui;
 
 use super::{contents, cuts, inspector, legend};
-use crate::geometry::InsideTest;
-use crate::job::{Detail, Show, depth_range};
 use crate::renderer::Backend;
+use crate::request::{Detail, Show, depth_range};
 use crate::scene::Settings;
+use crate::shapes::InsideTest;
 use crate::viewer::command::flag_value;
 use crate::viewer::display::Display;
 use crate::viewer::state::State;

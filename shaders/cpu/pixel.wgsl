@@ -1,0 +1,41 @@
+// One sample of one pixel.
+
+fn trace_sample(pixel: vec2u) -> vec3f {
+    // A distant eye's rays start near what it sees, and reach back to it with a negative t_min.
+    let screen = (2.0 * (vec2f(pixel) + frame.sample_position) - frame.size) / frame.size.y;
+    let lateral = screen.x * frame.right - screen.y * frame.up;
+    let direction = frame.forward + frame.divergence * lateral;
+    let stretch = length(direction);
+    let offset = frame.residual + frame.half_height * lateral;
+    let ray = WorldRay(frame.anchor, offset, direction / stretch, frame.t_min * stretch, NO_LINK);
+    count(COUNT_EYE, 1u);
+
+    if SHADES {
+        let light = radiance(ray, random_direction(pixel, frame.sample_index));
+        let cost = counts[COUNT_BOX] + counts[COUNT_POLYGON] + counts[COUNT_QUADRIC];
+        return select(light, vec3f(f32(cost)), COUNTS && frame.show == SHOW_COST);
+    }
+    let hit = first_hit(ray, kept_of(ray));
+    if hit.link == NO_LINK {
+        return vec3f(select(0.0, -1.0, frame.show == SHOW_ID));
+    }
+    count(COUNT_EYE_HIT, 1u);
+    if frame.show == SHOW_NORMAL {
+        return new_site(ray, hit, load_header(link_address(hit.link))).normal;
+    }
+    if frame.show == SHOW_DEPTH {
+        return vec3f((frame.start * stretch + hit.t) * frame.unit);
+    }
+    return vec3f(f32(hit_interior(hit, load_header(link_address(hit.link))).object));
+}
+
+// A point of the unit sphere. A pixel's samples follow Roberts's R2 sequence, and neighbouring
+// pixels start far apart in it, which keeps the noise fine. Integers make both back ends agree.
+fn random_direction(pixel: vec2u, sample: u32) -> vec3f {
+    let start = vec2u(0x8e42ae20u, 0xc13fa9a9u) * pixel.x + vec2u(0x4f2bf5c0u, 0x91e10da5u) * pixel.y;
+    let square = vec2f((start + vec2u(0xc13fa9a9u, 0x91e10da5u) * sample) >> vec2u(8u)) / 16777216.0;
+    let z = 1.0 - 2.0 * square.x;
+    let angle = 6.2831855 * (square.y - 0.5);
+    let radius = sqrt(max(1.0 - z * z, 0.0));
+    return vec3f(radius * cos(angle), radius * sin(angle), z);
+}

@@ -1,0 +1,266 @@
+// Whitted's shading: ambient, Lambert and Phong terms, shadows, reflection, refraction and dissolve.
+
+// Glass doubles the rays at each level. Down to this depth every one is traced.
+const FULL_TREE_DEPTH: u32 = 8u;
+
+// Deeper than that, glass ends a branch with less than this share of its pixel. A dissolved face does
+// so at any depth.
+const MIN_SHARE: f32 = 1.0 / 1024.0;
+
+// A dissolved face passes no more of a ray's share than this, so that the ray ends after about 1,400
+// faces even if they cover nothing.
+const MAX_PASSED_SHARE: f32 = 0.995;
+
+// A highlight fades out as the sine of its light's elevation falls below this. Otherwise rounding
+// would switch it on and off where the light lies in the surface.
+const HIGHLIGHT_FADE: f32 = 1.0 / 32.0;
+
+struct Material {
+    color: vec3f,
+    transmit: f32,
+    diffuse: f32,
+    highlight: f32,
+    shininess: f32,
+    metallic: f32,
+    reflect: f32,
+    ior: f32,
+    coverage: f32,
+}
+
+struct Light {
+    // The light is at anchor + residual or, if it is distant, infinitely far along anchor.
+    anchor: vec3f,
+    is_distant: u32,
+    residual: vec3f,
+    // The sine of the light's angular radius.
+    spread: f32,
+    color: vec3f,
+}
+
+// A ray of the tree.
+struct Branch {
+    ray: WorldRay,
+    // What the light along the ray is multiplied by on its way to the pixel.
+    weight: vec3f,
+    // The same without colour, scaled so that the shares of one level add up to 1 at most.
+    share: f32,
+    // 0 if there is no such ray.
+    depth: u32,
+}
+
+struct Scattered {
+    reflected: Branch,
+    refracted: Branch,
+}
+
+// A hit, as the ray sees it: both normals face the ray. It lies at base + offset.
+struct Site {
+    base: vec3f,
+    offset: vec3f,
+    normal: vec3f,
+    shading_normal: vec3f,
+    clearance: f32,
+    is_entering: bool,
+    link: u32,
+    tint: vec3f,
+}
+
+fn new_site(ray: WorldRay, hit: Intersection, header: Header) -> Site {
+    let surface = shape_surface(hit.link, header, approach_shape(ray, header).ray, hit.t, hit.face);
+    let is_entering = dot(surface.normal, ray.direction) < 0.0;
+    let normal = select(-surface.normal, surface.normal, is_entering);
+    let smoothed = shape_shading_normal(hit.link, header, surface);
+    let shading_normal = select(smoothed, -smoothed, dot(smoothed, normal) < 0.0);
+    return Site(header.anchor, header.residual + surface.point, normal, shading_normal, surface.clearance, is_entering, hit.link, shape_tint(hit.link, header, surface));
+}
+
+// A ray from just off the surface, on the side to which it goes.
+fn spawn(site: Site, direction: vec3f) -> WorldRay {
+    let is_through = dot(direction, site.normal) < 0.0;
+    let is_convex = is_kind(site.link, KIND_SPHERE) || is_kind(site.link, KIND_CONE);
+    let is_clear = shape_is_flat(site.link) || (is_convex && site.is_entering != is_through);
+    let offset = site.offset + select(site.clearance, -site.clearance, is_through) * site.normal;
+    return WorldRay(site.base, offset, direction, 0.0, select(NO_LINK, site.link, is_clear));
+}
+
+// Vertex normals can send a ray to the wrong side of the true surface. This mirrors it back.
+fn keep_on_side(site: Site, direction: vec3f, side: f32) -> vec3f {
+    let height = dot(direction, site.normal);
+    return normalize(select(direction, direction - 2.0 * height * site.normal, height * side < 0.0));
+}
+
+// The light that comes back along an eye ray. `random` is a unit vector, for soft shadows and occlusion.
+fn radiance(eye_ray: WorldRay, random: vec3f) -> vec3f {
+    var light = vec3f();
+    var waiting: array<Branch, MAX_WAITING>;
+    var waiting_count = 0u;
+    var branch = Branch(eye_ray, vec3f(1.0), 1.0, 1u);
+    loop {
+        var next = Branch();
+        let hit = first_hit(branch.ray, kept_of(branch.ray));
+        if hit.link == NO_LINK {
+            light += branch.weight * background(branch.ray.direction);
+        } else {
+            count(COUNT_EYE_HIT, u32(branch.depth == 1u && (!DISSOLVES || branch.share == 1.0)));
+            let header = load_header(link_address(hit.link));
+            let site = new_site(branch.ray, hit, header);
+            var material = load_material(hit_interior(hit, header).material);
+            material.color *= site.tint;
+            let surface_light = direct_light(site, material, branch.ray.direction, random);
+            if DISSOLVES {
+                next = pass_through(site, material, branch);
+                if next.depth != 0u {
+                    count(COUNT_REFRACT, 1u);
+                    branch.weight *= material.coverage;
+                    branch.share *= material.coverage;
+                }
+            }
+            light += branch.weight * surface_light;
+
+            if SCATTERS && branch.depth < frame.depth && scatters(material, branch) {
+                let scattered = scatter(site, material, hit.neighbour, branch);
+                count(COUNT_REFLECT, 1u);
+                if HAS_GLASS && scattered.refracted.depth != 0u {
+                    count(COUNT_REFRACT, 1u);
+                    waiting[waiting_count] = scattered.refracted;
+                    waiting_count++;
+                }
+                if DISSOLVES && FORKS && next.depth != 0u {
+                    waiting[waiting_count] = next;
+                    waiting_count++;
+                }
+                next = scattered.reflected;
+            } else if SCATTERS && frame.detail != DETAIL_FULL {
+                let tint = material.reflect * specular_tint(material) + material.transmit * material.color;
+                light += branch.weight * tint * background(reflect(branch.ray.direction, site.shading_normal));
+            }
+        }
+        if FORKS && next.depth == 0u && waiting_count > 0u {
+            waiting_count--;
+            next = waiting[waiting_count];
+        }
+        branch = next;
+        continuing {
+            break if !(SCATTERS || DISSOLVES) || branch.depth == 0u;
+        }
+    }
+    return light;
+}
+
+fn background(direction: vec3f) -> vec3f {
+    let lowness = 1.0 - max(dot(direction, frame.zenith), 0.0);
+    let haze = (lowness * lowness) * (lowness * lowness);
+    return mix(frame.sky, frame.background, haze);
+}
+
+fn specular_tint(material: Material) -> vec3f {
+    return mix(vec3f(1.0), material.color, material.metallic);
+}
+
+// The occlusion ray is the loop's last turn, so that the kernel holds one shadow walk and not two.
+fn direct_light(site: Site, material: Material, direction: vec3f, random: vec3f) -> vec3f {
+    let n = site.shading_normal;
+    let mirror = reflect(direction, n);
+    let diffuse = material.diffuse * material.color;
+    let is_occludable = RANDOM && frame.occlusion_reach > 0.0 && material.diffuse > 0.0;
+
+    var sum = select(diffuse * frame.ambient, vec3f(), is_occludable);
+    sum += diffuse * frame.headlight * max(-dot(n, frame.forward), 0.0);
+    var i = 0u;
+    loop {
+        let light = lights[min(i, frame.light_count - 1u)];
+        let to_light = max(light.anchor - site.base, vec3f(-FAR)) + (light.residual - site.offset);
+        let center = select(normalize_or(to_light, -n), light.anchor, light.is_distant != 0u);
+        var distance = select(length(to_light) - site.clearance, FAR, light.is_distant != 0u);
+        var l = select(center, normalize(center + light.spread * random), RANDOM);
+        let highlight = phong(material, dot(mirror, l), dot(n, l)) * specular_tint(material);
+        var unblocked = light.color * (diffuse * dot(n, l) + highlight);
+        var is_needed = dot(n, l) > 0.0;
+        if RANDOM && i == frame.light_count {
+            // A unit sphere that rests on the surface is hit with density cos θ.
+            l = normalize_or(site.normal + random, n);
+            distance = frame.occlusion_reach;
+            unblocked = diffuse * frame.ambient;
+            is_needed = true;
+        }
+        if is_needed && !SHADOWS {
+            sum += unblocked;
+        } else if is_needed {
+            count(COUNT_SHADOW, u32(i < frame.light_count));
+            count(COUNT_OCCLUSION, u32(i == frame.light_count));
+            sum += unblocked * transmission(spawn(site, l), distance);
+        }
+        continuing {
+            i++;
+            break if i >= frame.light_count + u32(is_occludable);
+        }
+    }
+    return sum;
+}
+
+fn phong(material: Material, cosine: f32, elevation: f32) -> f32 {
+    let strength = material.highlight * min(elevation / HIGHLIGHT_FADE, 1.0);
+    return select(0.0, strength * pow(clamp(cosine, TINY, 1.0), material.shininess), cosine > 0.0);
+}
+
+// The part of a ray that a dissolved face does not cover. It keeps its depth, since it does not bounce.
+// Where that part is too small to follow, the face covers all.
+fn pass_through(site: Site, material: Material, branch: Branch) -> Branch {
+    let uncovered = 1.0 - material.coverage;
+    let share = branch.share * min(uncovered, MAX_PASSED_SHARE);
+    let depth = select(0u, branch.depth, share >= MIN_SHARE);
+    return Branch(spawn(site, branch.ray.direction), branch.weight * uncovered, share, depth);
+}
+
+fn scatters(material: Material, branch: Branch) -> bool {
+    if HAS_GLASS && material.transmit > 0.0 {
+        return branch.depth <= FULL_TREE_DEPTH || branch.share >= MIN_SHARE;
+    }
+    return material.reflect > 0.0 && (!DISSOLVES || material.coverage == 1.0 || branch.share >= MIN_SHARE);
+}
+
+fn child_branch(site: Site, material: Material, branch: Branch, direction: vec3f, side: f32, tint: vec3f, share: f32) -> Branch {
+    return Branch(
+        spawn(site, keep_on_side(site, direction, side)),
+        branch.weight * tint,
+        branch.share * share / max(material.reflect + material.transmit, 1.0),
+        branch.depth + 1u,
+    );
+}
+
+// The reflected ray, and the refracted one if there is one. `neighbour` links to the glass outside, if that is not air.
+fn scatter(site: Site, material: Material, neighbour: u32, branch: Branch) -> Scattered {
+    let d = branch.ray.direction;
+    let n = select(site.normal, site.shading_normal, dot(site.shading_normal, d) < 0.0);
+
+    // Snell's law: sin θt = η sin θi. Without a solution, reflection is total.
+    var outer_ior = 1.0;
+    var outer_tint = vec3f(1.0);
+    if HAS_GLASS && is_kind(neighbour, KIND_SOLID) {
+        let outer = load_material(load_header(link_address(neighbour)).material);
+        outer_ior = outer.ior;
+        outer_tint = outer.transmit * outer.color;
+    }
+    let eta = select(material.ior / outer_ior, outer_ior / material.ior, site.is_entering);
+    let cos_in = -dot(d, n);
+    let cos_out_squared = 1.0 - eta * eta * (1.0 - cos_in * cos_in);
+    var mirrored = material.transmit;
+    var refracted = Branch();
+    if HAS_GLASS && material.transmit > 0.0 && cos_out_squared > 0.0 {
+        let cos_out = sqrt(cos_out_squared);
+        mirrored *= fresnel(eta, cos_in, cos_out);
+        let passed = material.transmit - mirrored;
+        let bent = eta * d + (eta * cos_in - cos_out) * n;
+        refracted = child_branch(site, material, branch, bent, -1.0, passed * material.color * outer_tint, passed);
+    }
+    let tint = material.reflect * specular_tint(material) + mirrored;
+    let reflected = child_branch(site, material, branch, reflect(d, n), 1.0, tint, material.reflect + mirrored);
+    return Scattered(reflected, refracted);
+}
+
+// The share of unpolarised light that a dielectric reflects.
+fn fresnel(eta: f32, cos_in: f32, cos_out: f32) -> f32 {
+    let across = (eta * cos_in - cos_out) / (eta * cos_in + cos_out);
+    let along = (cos_in - eta * cos_out) / (cos_in + eta * cos_out);
+    return 0.5 * (across * across + along * along);
+}

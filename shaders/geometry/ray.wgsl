@@ -1,0 +1,130 @@
+// Rays, and what a shape reports about one.
+
+// Bounds the relative error of eight roundings in a row: 8u, with u = 2^-24.
+const ROUNDING: f32 = 4.7683716e-7;
+
+// Slack stops growing below this cosine, or a grazing hit would tie with everything near it.
+const MIN_COSINE: f32 = 1e-3;
+
+// Stands in for a divisor of zero.
+const TINY: f32 = 1e-20;
+
+// Stands in for infinity, which WGSL does not promise. Its square is still finite.
+const FAR: f32 = 1e15;
+
+// The points (base + offset) + t direction for t > t_min. The direction has unit length.
+// The origin's two parts are never added where it matters: `base` is the anchor of the shape that
+// the ray leaves, so `offset` is as exact as that shape is small, however far away it lies.
+struct WorldRay {
+    base: vec3f,
+    offset: vec3f,
+    direction: vec3f,
+    t_min: f32,
+    // The link to a shape that the ray starts on and cannot meet again, or NO_LINK.
+    left: u32,
+}
+
+// A ray measured from a shape's anchor.
+struct LocalRay {
+    origin: vec3f,
+    direction: vec3f,
+    t_min: f32,
+    // The size of the numbers that `origin` was made from, which its error is relative to.
+    magnitude: vec3f,
+    // What rounding took from `origin`. A solid needs it, to see a small part of itself close up.
+    lost: vec3f,
+}
+
+// Where a ray first crosses one shape.
+struct Crossing {
+    t: f32,
+    // How far rounding may have moved `t`.
+    slack: f32,
+    // How many times the ray crosses the shape: 0 is a miss.
+    count: u32,
+}
+
+const MISS = Crossing(FAR, 0.0, 0u);
+
+// The surface at a hit, measured from the shape's anchor. Built once, for the nearest hit.
+struct Surface {
+    point: vec3f,
+    // The geometric normal: of unit length, pointing out of the shape.
+    normal: vec3f,
+    // A point this far along the normal is off the surface, whatever the rounding.
+    clearance: f32,
+}
+
+// Changes nothing, but a fast-maths compiler cannot regroup a sum across it.
+fn sealed(v: vec3f) -> vec3f {
+    return max(v, vec3f(-FAR));
+}
+
+// The ray measured from the point anchor + residual.
+fn localize(ray: WorldRay, anchor: vec3f, residual: vec3f) -> LocalRay {
+    let coarse = sealed(ray.base - anchor);
+    let magnitude = abs(coarse) + abs(ray.offset) + abs(residual);
+    let fine = ray.offset - residual;
+    let origin = coarse + fine;
+    return LocalRay(origin, ray.direction, ray.t_min, magnitude, sealed(coarse - sealed(origin)) + fine);
+}
+
+fn point_at(ray: LocalRay, t: f32) -> vec3f {
+    return ray.origin + t * ray.direction;
+}
+
+// How far rounding may have moved the point at `t`.
+fn point_error(ray: LocalRay, t: f32) -> f32 {
+    return ROUNDING * (element_sum(ray.magnitude) + abs(t));
+}
+
+// The error in a root `t` of a function known to within `error`, whose slope there is `rate`.
+fn root_slack(ray: LocalRay, t: f32, error: f32, rate: f32) -> f32 {
+    return min(quotient(error, rate), point_error(ray, t) / MIN_COSINE);
+}
+
+fn in_range(ray: LocalRay, t: f32, slack: f32, t_max: f32) -> bool {
+    // A root at the origin is exactly 0. One at any other t_min is only known to within its slack.
+    return t > ray.t_min + select(2.0 * slack, 0.0, ray.t_min == 0.0) && t - slack <= t_max && t < FAR;
+}
+
+// Counts one more crossing, and keeps the nearer.
+fn add_crossing(crossing: Crossing, t: f32, slack: f32) -> Crossing {
+    return Crossing(min(t, crossing.t), select(crossing.slack, slack, t < crossing.t), crossing.count + 1u);
+}
+
+// The `magnitude` that a ray starting at `point` will have.
+fn start_magnitude(point: vec3f, residual: vec3f) -> vec3f {
+    return abs(point) + 2.0 * abs(residual);
+}
+
+// `value`, or 0 if rounding alone could have made it.
+fn flush(value: f32, error: f32) -> f32 {
+    return select(value, 0.0, abs(value) <= error);
+}
+
+// numerator / denominator, or FAR where that would be larger or undefined.
+fn quotient(numerator: f32, denominator: f32) -> f32 {
+    let is_finite = abs(numerator) < FAR * abs(denominator);
+    return select(FAR, numerator / select(1.0, denominator, is_finite), is_finite);
+}
+
+fn element_sum(v: vec3f) -> f32 {
+    return v.x + v.y + v.z;
+}
+
+fn max_element(v: vec3f) -> f32 {
+    return max(v.x, max(v.y, v.z));
+}
+
+fn length_squared(v: vec3f) -> f32 {
+    return dot(v, v);
+}
+
+fn normalize_or(v: vec3f, fallback: vec3f) -> vec3f {
+    let largest = max_element(abs(v));
+    if largest < 1e-30 {
+        return fallback;
+    }
+    return normalize(v / largest);
+}

@@ -1,0 +1,79 @@
+// The entry points that work through a list: for the first hit of each ray, or the cell at each point.
+
+// Each vector is an f32 and what the f64 has beyond it.
+struct CastRay {
+    base: vec3f,
+    // Always 2, but the compiler must not know it.
+    two: u32,
+    offset: vec3f,
+    enter_slack: f32,
+    direction: vec3f,
+    leave_slack: f32,
+    direction_residual: vec3f,
+    gap: u32,
+    // What the cuts keep of it.
+    enter_normal: vec3f,
+    enter: f32,
+    leave_normal: vec3f,
+    leave: f32,
+}
+
+struct CastHit {
+    normal: vec3f,
+    // MISSED, or FIRST_OBJECT plus the object's number. It stays 0 unless the answer is whole.
+    outcome: u32,
+    // The distance is their sum, which the host takes in f64.
+    slide: f32,
+    t: f32,
+    substance: u32,
+    // An address.
+    material: u32,
+}
+
+@group(0) @binding(4) var<storage, read> cast_rays: array<CastRay>;
+@group(0) @binding(5) var<storage, read_write> cast_hits: array<CastHit>;
+
+@compute @workgroup_size(BLOCK_SIDE * BLOCK_SIDE)
+fn find_hits(@builtin(global_invocation_id) id: vec3u) {
+    let given = cast_rays[id.x];
+    direction_residual = given.direction_residual;
+    let ray = WorldRay(given.base, given.offset, given.direction, 0.0, NO_LINK);
+    var kept = ALL_KEPT;
+    if CUTS {
+        kept.enter = CutEnd(given.enter, given.enter_slack, given.enter_normal);
+        kept.leave = CutEnd(given.leave, given.leave_slack, given.leave_normal);
+    }
+    let hit = first_hit(ray, kept);
+
+    var result = CastHit(vec3f(), MISSED, 0.0, 0.0, 0u, 0u);
+    if hit.link != NO_LINK {
+        let header = load_header(link_address(hit.link));
+        let normal = new_site(ray, hit, header).normal;
+        let interior = hit_interior(hit, header);
+        result = CastHit(normal, FIRST_OBJECT + interior.object, hit.slide, hit.t, interior.substance, interior.material);
+    }
+    if loops_still_run(given.two) {
+        cast_hits[id.x] = result;
+    }
+}
+
+// The scene is one solid, and a point is a ray with no direction.
+@compute @workgroup_size(BLOCK_SIDE * BLOCK_SIDE)
+fn find_cells(@builtin(global_invocation_id) id: vec3u) {
+    let given = cast_rays[id.x];
+    let at = link_address(node_children(link_address(ROOT_LINK)).x);
+    let header = load_header(at);
+    let solid = load_solid(at + HEADER_WORDS);
+    let point = localize(WorldRay(given.base, given.offset, vec3f(), 0.0, NO_LINK), header.anchor, header.residual);
+    begin_solid(point);
+    let link = descend_steps(solid, point, restart(solid, 0.0));
+
+    var result = CastHit(vec3f(), MISSED, 0.0, 0.0, 0u, 0u);
+    if link != EMPTY {
+        let interior = load_interior(link_address(link));
+        result = CastHit(vec3f(), FIRST_OBJECT + interior.object, 0.0, 0.0, interior.substance, 0u);
+    }
+    if loops_still_run(given.two) {
+        cast_hits[id.x] = result;
+    }
+}

@@ -1,0 +1,357 @@
+// A solid, or a whole model of cells, as a graph of steps that leads from a point to what is there.
+//
+// A step tests the side of a surface, moves into a fill's frame, or picks a lattice's tile. Along a
+// ray, each step's answer holds until some t, and the least of those ends a *piece* of the ray.
+// The walk then takes up that step again, so nothing above it is repeated. A hit is where a piece
+// has another interior than the one that the ray started in.
+//
+// A link here is a word's address times 8, plus a STEP_ kind.
+
+// The interior of nothing.
+const EMPTY: u32 = NO_LINK;
+
+// A walk that has more marks than this starts again from the root.
+const MAX_MARKS: u32 = 12u;
+
+struct Solid {
+    // The corners of a box whose faces are clear of the solid's.
+    low: vec3f,
+    root: u32,
+    high: vec3f,
+    // The address of the listed interiors' links, four to a word.
+    slots: u32,
+}
+
+// local = rotation (point - translation). If any fill is rotated, its `Axes` come after it.
+struct Fill {
+    translation: vec3f,
+    next: u32,
+    slot: u32,
+}
+
+// What is in a place.
+struct Interior {
+    @align(16) object: u32,
+    // The address of the material to shade with.
+    material: u32,
+    // Of a model's, which its file names.
+    substance: u32,
+}
+
+// A step on the way to the present piece, and the t until which its answer holds.
+// A link of EMPTY stands for a cut, or for no end at all.
+struct Mark {
+    until: f32,
+    link: u32,
+    level: u32,
+}
+
+// What a hit on a solid knows besides its t.
+struct SolidHit {
+    // Of unit length, pointing out of what was hit.
+    normal: vec3f,
+    interior: u32,
+    clearance: f32,
+    starts_inside: bool,
+}
+
+// Each ends sooner than the one before it. The first has no end, and `nearest` is the last.
+var<private> marks: array<Mark, MAX_MARKS>;
+var<private> last_mark: u32;
+var<private> nearest: Mark;
+
+// The ray in each fill or tile: (base + offset) + t direction. Arrays that a scene has no use for stay unwritten.
+var<private> level_bases: array<vec3f, LEVELS>;
+var<private> level_offsets: array<vec3f, LEVELS>;
+var<private> level_directions: array<vec3f, LEVELS>;
+var<private> level_slots: array<u32, LEVELS>;
+// The fill or lattice that led there.
+var<private> level_steps: array<u32, LEVELS>;
+
+// Of the last solid that was hit.
+var<private> face: SolidHit;
+
+struct Level {
+    base: vec3f,
+    offset: vec3f,
+    direction: vec3f,
+    slot: u32,
+}
+
+// Constantly false for a kind that the scene lacks, so that its code is dropped.
+fn is_step(link: u32, kind: u32) -> bool {
+    return has_step(kind) && (link & 7u) == kind;
+}
+
+fn has_step(kind: u32) -> bool {
+    return (STEP_KINDS & (1u << kind)) != 0u;
+}
+
+fn is_test(link: u32) -> bool {
+    return (link & 7u) <= STEP_TILTED;
+}
+
+fn store_level(index: u32, level: Level, step: u32) {
+    if LEVELS > 1u {
+        level_bases[index] = level.base;
+    }
+    if HAS_ROTATIONS {
+        level_offsets[index] = level.offset;
+        level_directions[index] = level.direction;
+        level_steps[index] = step;
+    }
+    if has_step(STEP_LISTED) {
+        level_slots[index] = level.slot;
+    }
+}
+
+fn load_level(index: u32, ray: LocalRay) -> Level {
+    var level = Level(ray.origin, ray.lost, ray.direction, 0u);
+    if LEVELS > 1u {
+        level.base = level_bases[index];
+    }
+    if HAS_ROTATIONS {
+        level.offset = level_offsets[index];
+        level.direction = level_directions[index];
+    }
+    if has_step(STEP_LISTED) {
+        level.slot = level_slots[index];
+    }
+    return level;
+}
+
+fn add_mark(mark: Mark) {
+    if mark.until < nearest.until {
+        nearest = mark;
+        last_mark = min(last_mark + 1u, MAX_MARKS - 1u);
+        marks[last_mark] = mark;
+    }
+}
+
+// Makes ready for a walk at `t`, and returns where to start it.
+fn restart(solid: Solid, t: f32) -> Mark {
+    last_mark = 0u;
+    nearest = Mark(FAR, EMPTY, 0u);
+    return Mark(t, solid.root, 0u);
+}
+
+fn begin_solid(ray: LocalRay) {
+    marks[0] = Mark(FAR, EMPTY, 0u);
+    store_level(0u, Level(ray.origin, ray.lost, ray.direction, 0u), EMPTY);
+}
+
+// The interior at start.until, found from that step on.
+fn descend_steps(solid: Solid, ray: LocalRay, start: Mark) -> u32 {
+    let t = start.until;
+    var link = start.link;
+    var index = start.level;
+    var level = load_level(index, ray);
+    loop {
+        // Fills and lattices come first, since a walk most often goes on from a tile's wall.
+        let step = link;
+        if is_step(step, STEP_FILL) {
+            let fill = load_fill(link_address(step));
+            level.base -= fill.translation;
+            if HAS_ROTATIONS {
+                let rotation = load_matrix(link_address(step) + FILL_WORDS);
+                level = Level(rotation * level.base, rotation * level.offset, rotation * level.direction, level.slot);
+            }
+            level.slot += fill.slot;
+            link = fill.next;
+        } else if is_step(step, STEP_LATTICE) {
+            count(COUNT_BOX, 1u);
+            let lattice = load_lattice(link_address(step));
+            let base = sealed(level.base - lattice.origin);
+            let tile = tile_at(lattice, base + level.offset, level.direction, t);
+            add_mark(Mark(tile.until, step, index));
+            level.base = base - tile_center(lattice, tile.indices);
+            link = lattice.outer;
+            if all(tile.indices >= vec3f()) && all(tile.indices < lattice.counts) {
+                let counts = vec3u(lattice.counts);
+                let indices = vec3u(tile.indices);
+                let place = indices.x + counts.x * (indices.y + counts.y * indices.z);
+                link = table_entry(lattice.table, place);
+                if has_step(STEP_LISTED) {
+                    level.slot += table_entry(lattice.table, place + counts.x * counts.y * counts.z);
+                }
+            }
+        }
+        if is_step(step, STEP_FILL) || is_step(step, STEP_LATTICE) {
+            index++;
+            store_level(index, level, step);
+        }
+
+        if is_test(link) {
+            loop {
+                count(COUNT_POLYGON, u32((link & 7u) == STEP_PLANE));
+                count(COUNT_BOX, u32((link & 7u) == STEP_SPLIT));
+                count(COUNT_QUADRIC, u32((link & 7u) >= STEP_QUADRIC));
+                let surface = load_implicit(link_address(link));
+                var p = sealed(level.base - surface.anchor) + level.offset;
+                var d = level.direction;
+                if is_step(link, STEP_TILTED) {
+                    let local_from_world = load_matrix(link_address(link) + IMPLICIT_WORDS);
+                    p = local_from_world * p;
+                    d = local_from_world * d;
+                }
+                let side = side_at(surface, p, d, t);
+                add_mark(Mark(side.until, link, index));
+                link = select(surface.negative, surface.positive, side.is_positive);
+                continuing {
+                    break if !is_test(link);
+                }
+            }
+        }
+        continuing {
+            break if (link & 7u) >= STEP_LISTED;
+        }
+    }
+    if is_step(link, STEP_LISTED) {
+        link = table_entry(solid.slots, level.slot + link_address(link));
+    }
+    return link;
+}
+
+// The unit normal, of either sign, where the walk has just crossed `mark`; and in w the size of the
+// numbers that placed that surface.
+fn crossed_normal(ray: LocalRay, mark: Mark) -> vec4f {
+    let level = load_level(mark.level, ray);
+    let along = level.offset + mark.until * level.direction;
+    var normal: vec3f;
+    var magnitude = 0.0;
+    if is_step(mark.link, STEP_LATTICE) {
+        let lattice = load_lattice(link_address(mark.link));
+        let base = sealed(level.base - lattice.origin);
+        normal = crossed_wall_normal(lattice, base + level.offset, level.direction, mark.until);
+        magnitude = length(base + along);
+    } else {
+        let surface = load_implicit(link_address(mark.link));
+        var local_from_world = mat3x3f(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0);
+        if is_step(mark.link, STEP_TILTED) {
+            local_from_world = load_matrix(link_address(mark.link) + IMPLICIT_WORDS);
+        }
+        let x = local_from_world * (sealed(level.base - surface.anchor) + along);
+        normal = 2.0 * (surface.diagonal * x + surface.linear) * local_from_world;
+        magnitude = min(length(normal), sqrt(abs(surface.constant)));
+    }
+    if HAS_ROTATIONS {
+        for (var index = mark.level; index > 0u; index--) {
+            let step = level_steps[index];
+            if is_step(step, STEP_FILL) {
+                normal = normal * load_matrix(link_address(step) + FILL_WORDS);
+            }
+        }
+    }
+    // The gradient vanishes at a cone's apex.
+    return vec4f(normalize_or(normal, ray.direction), magnitude);
+}
+
+// Two surfaces of one kind in one frame would have been merged if they were meant to coincide.
+fn are_distinct(a: Mark, b: Mark) -> bool {
+    let kind = a.link & 7u;
+    return is_test(a.link) && kind != STEP_SPLIT && kind == (b.link & 7u) && a.level == b.level;
+}
+
+// Outside the box, every plane that the ray crosses would be a piece for nothing.
+fn stretch_in_box(solid: Solid, ray: LocalRay) -> vec2f {
+    let margin = 4.0 * point_error(ray, 0.0);
+    let size = max(abs(ray.direction), vec3f(TINY));
+    let inverse = 1.0 / select(size, -size, ray.direction < vec3f());
+    let a = (solid.low - margin - ray.origin) * inverse;
+    let b = (solid.high + margin - ray.origin) * inverse;
+    return vec2f(min(max_element(min(a, b)), FAR), -max_element(-max(a, b)));
+}
+
+// Whether a surface at `end` may be the `border` over again, if both ts are known to within `slack`.
+fn may_coincide(border: Mark, end: Mark, slack: f32) -> bool {
+    return end.until - border.until <= slack && !are_distinct(border, end);
+}
+
+// Borders that may coincide count as one. Each must be that uncertain itself: a grazed surface has
+// a long slack, within which the ray may plainly cross another.
+//
+// Also sets `face`. Unlike its twin it looks up every piece in one place, so that the kernel holds
+// one copy of the descent.
+fn solid_hit(solid: Solid, ray: LocalRay, cut: Kept, t_max: f32) -> Crossing {
+    let kept = thickened(cut, ray);
+    begin_solid(ray);
+    let stretch = stretch_in_box(solid, ray);
+    let t_start = max(ray.t_min, stretch.x);
+    let t_end = min(t_max, stretch.y);
+    var next = restart(solid, max(t_start, kept.enter.t));
+    var crossed = Mark(next.until, EMPTY, 0u);
+    var is_first = next.until == t_start;
+    // The interior that the ray starts in, and the one beyond the `pending` border.
+    var medium = EMPTY;
+    var beyond = EMPTY;
+    var pending = Mark(-FAR, EMPTY, 0u);
+    var pending_slack = 0.0;
+    var interior: u32;
+    loop {
+        var end: Mark;
+        loop {
+            let is_cut_off = CUTS && next.until >= kept.leave.t;
+            interior = descend_steps(solid, ray, Mark(next.until, select(next.link, EMPTY, is_cut_off), next.level));
+            end = nearest;
+            if CUTS && (is_cut_off || end.until >= kept.leave.t) {
+                end = Mark(select(kept.leave.t, FAR, is_cut_off), EMPTY, 0u);
+            }
+            medium = select(medium, interior, is_first);
+            beyond = select(beyond, interior, is_first);
+            is_first = false;
+            let is_past = end.until >= FAR || end.until - point_error(ray, end.until) / MIN_COSINE > t_end;
+            let is_over = interior != beyond || select(end.until > pending.until + pending_slack, is_past, beyond == medium);
+            if !is_over {
+                crossed = end;
+                next = end;
+                if last_mark == MAX_MARKS - 1u {
+                    next = restart(solid, end.until);
+                } else {
+                    last_mark = max(last_mark, 1u) - 1u;
+                    nearest = marks[last_mark];
+                }
+            }
+            continuing {
+                break if is_over;
+            }
+        }
+
+        var is_done = interior == beyond;
+        if !is_done {
+            let t = crossed.until;
+            var found = crossed_normal(ray, Mark(t, select(crossed.link, 0u, crossed.link == EMPTY), crossed.level));
+            var slack = 0.0;
+            if CUTS && crossed.link == EMPTY {
+                found = vec4f(select(kept.leave.normal, kept.enter.normal, t < kept.leave.t), 0.0);
+                slack = select(kept.leave.slack, kept.enter.slack, t < kept.leave.t);
+            }
+            let error = point_error(ray, abs(t) + found.w);
+            slack += error / max(abs(dot(found.xyz, ray.direction)), MIN_COSINE) + TINY;
+            let is_new = !may_coincide(pending, crossed, min(slack, pending_slack));
+            is_done = is_new && beyond != medium;
+            if !is_done {
+                if is_new {
+                    pending = crossed;
+                    pending_slack = slack;
+                    face.normal = found.xyz;
+                    face.clearance = 2.0 * error;
+                }
+                beyond = interior;
+                medium = select(medium, interior, pending.until <= ray.t_min + pending_slack);
+                is_done = beyond != medium && !may_coincide(pending, end, pending_slack);
+                next = restart(solid, t);
+            }
+        }
+        continuing {
+            break if is_done;
+        }
+    }
+    if beyond == medium || pending.until - pending_slack > t_max {
+        return MISS;
+    }
+    let is_leaving = beyond == EMPTY;
+    face.normal = select(-face.normal, face.normal, (dot(face.normal, ray.direction) > 0.0) == is_leaving);
+    face.interior = select(beyond, medium, is_leaving);
+    face.starts_inside = medium != EMPTY;
+    return Crossing(pending.until, pending_slack, 1u);
+}

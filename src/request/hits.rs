@@ -1,0 +1,82 @@
+//! Rays in, first hits out.
+
+use glam::DVec3;
+
+use crate::geometry::{MAX_EXTENT, WorldRay, unit_vector};
+use crate::scene::Scene;
+
+/// A half-line, in the scene's coordinates.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Ray {
+    /// Where it starts. A surface through this very point is not hit there.
+    pub origin: [f64; 3],
+    /// Of any length but zero.
+    pub direction: [f64; 3],
+}
+
+/// Where a ray first meets a surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Hit {
+    /// The distance from the ray's origin.
+    pub t: f64,
+    /// Counts from 0 in file order. In an OpenMC model, the objects are the cells.
+    pub object: u32,
+    /// The geometric normal: of unit length, facing the ray.
+    pub normal: [f64; 3],
+    /// The cell that was hit, in an OpenMC model.
+    pub location: Option<Location>,
+    /// Of the scene's.
+    pub(crate) material: u32,
+}
+
+/// A place in an OpenMC model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Location {
+    /// The innermost cell's id.
+    pub cell: u32,
+    /// Its material's id, or None for void.
+    pub material: Option<u32>,
+}
+
+impl Scene {
+    /// From the indices of a interior.
+    pub(crate) fn location(&self, object: u32, substance: u32) -> Option<Location> {
+        let model = self.model.as_ref()?;
+        Some(Location {
+            cell: model.cells.get(object as usize)?.id,
+            material: model.substance(substance).map(|substance| substance.id),
+        })
+    }
+}
+
+/// `point`, or else why nothing can be computed there. `what` names it.
+pub fn checked_point(what: &str, point: [f64; 3]) -> Result<DVec3, String> {
+    Some(DVec3::from(point))
+        .filter(|point| point.abs().cmple(DVec3::splat(MAX_EXTENT)).all())
+        .ok_or_else(|| format!("{what} must be finite, and within {MAX_EXTENT:e} of 0,0,0"))
+}
+
+/// `distance`, or else why no ray can start there.
+pub fn checked_min_distance(distance: f64) -> Result<f64, String> {
+    Some(distance)
+        .filter(|distance| (0.0..=MAX_EXTENT).contains(distance))
+        .ok_or_else(|| format!("the minimum distance must be from 0 to {MAX_EXTENT:e}"))
+}
+
+impl Ray {
+    /// With a unit direction, or else why it is no ray.
+    pub(crate) fn normalized(&self, min_distance: f64) -> Result<WorldRay, String> {
+        let origin = checked_point("the origin", self.origin)?;
+        let direction =
+            unit_vector(self.direction.into()).ok_or("the direction must be finite, and not 0,0,0")?;
+        Ok(WorldRay { origin, direction, t_min: min_distance })
+    }
+}
+
+impl From<WorldRay> for Ray {
+    fn from(ray: WorldRay) -> Self {
+        Self { origin: ray.origin.into(), direction: ray.direction.into() }
+    }
+}

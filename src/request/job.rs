@@ -1,0 +1,307 @@
+//! What to render: the user's options, and the job that they and the scene add up to.
+
+use std::ops::AddAssign;
+
+use glam::{DVec2, DVec3};
+use serde::Serialize;
+
+use crate::geometry::{Plane, unit_vector};
+use crate::scene::{Camera, Environment, Lens, Light, Scene, Settings, View};
+use crate::support::error::{Error, Result};
+
+/// A picture this large takes 3 GiB as floats.
+const MAX_PIXELS: u64 = 1 << 28;
+
+/// Keeps squared distances far inside f64's range.
+const MAX_COORDINATE: f64 = 1e60;
+
+/// Ambient light is blocked by what lies within this many times the view's scale.
+const OCCLUSION_REACH: f64 = 0.6;
+
+/// In a model, no lane between pins may be too dark to read.
+const MODEL_HEADLIGHT: f64 = 0.45;
+
+/// What a pixel shows. All but `Shaded` are measured at the pixel's centre, with one sample.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Show {
+    /// The lit scene
+    #[default]
+    Shaded,
+    /// The geometric normal, facing the ray
+    Normal,
+    /// The distance from the eye
+    Depth,
+    /// The object's number, from 0 in file order
+    Id,
+    /// The box and shape tests that the pixel took
+    Cost,
+}
+
+/// A rectangle of pixels, counted from the picture's top left corner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Region {
+    /// The first column.
+    pub x: u32,
+    /// The first row.
+    pub y: u32,
+    /// The number of columns.
+    pub width: u32,
+    /// The number of rows.
+    pub height: u32,
+}
+
+/// What to draw. Whatever is `None` comes from the scene.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct RenderOptions {
+    /// The whole picture's width and height.
+    pub size: Option<[u32; 2]>,
+    /// Rays per pixel. One sample goes through the pixel's centre.
+    pub samples: Option<u32>,
+    /// The depth of the ray tree. 1 is eye rays and their shadow rays.
+    pub depth: Option<u32>,
+    /// Whether nearby surfaces block ambient light. Needs many samples.
+    pub occlusion: Option<bool>,
+    /// Where the camera is.
+    pub eye: Option<[f64; 3]>,
+    /// The point in the middle of the picture.
+    pub look_at: Option<[f64; 3]>,
+    /// The direction that is up in the picture, and in which the sky lies.
+    pub up: Option<[f64; 3]>,
+    /// A perspective view with this vertical angle, in degrees.
+    pub fov: Option<f64>,
+    /// An orthographic view of this height.
+    pub ortho: Option<f64>,
+    /// What a pixel shows.
+    pub show: Show,
+    /// Only this part of the picture, with the same values as in the whole.
+    pub region: Option<Region>,
+}
+
+impl RenderOptions {
+    pub(crate) fn moves_camera(&self) -> bool {
+        self.eye.or(self.look_at).or(self.up).is_some() || self.fov.or(self.ortho).is_some()
+    }
+}
+
+/// What a picture may leave out for speed, while the viewer's camera moves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    Full,
+    /// Mirrors and glass at the depth limit show the background, not black.
+    Draft,
+    /// A draft with no shadow rays.
+    Unshadowed,
+}
+
+/// Everything that a back end needs besides the shapes.
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub view: View,
+    pub lights: Vec<Light>,
+    /// The strength of a light from straight behind the camera, which casts no shadows.
+    pub headlight: f64,
+    pub cuts: Vec<Plane>,
+    pub environment: Environment,
+    pub zenith: DVec3,
+    pub region: Region,
+    /// Where in the pixel each sample lies, from 0 to 1.
+    pub samples: Vec<DVec2>,
+    pub depth: u32,
+    /// 0 turns ambient occlusion off.
+    pub occlusion_reach: f64,
+    pub show: Show,
+    pub detail: Detail,
+    /// The distances from the eye that the depth picture's shades span.
+    pub depth_range: (f64, f64),
+    /// Whether to count rays and tests.
+    pub count: bool,
+}
+
+impl Job {
+    pub fn new(scene: &Scene, options: &RenderOptions) -> Result<Self> {
+        Self::resolve(scene, options).map_err(Error::Input)
+    }
+
+    fn resolve(scene: &Scene, options: &RenderOptions) -> Result<Self, String> {
+        let within = |name: &str, value: u32, most: u32| match value {
+            1.. if value <= most => Ok(value),
+            _ => Err(format!("{name} must be from 1 to {most}, not {value}")),
+        };
+        let settings = &scene.settings;
+        let size = options.size.unwrap_or(settings.size());
+        within("the width", size[0], Settings::MAX_SIDE)?;
+        within("the height", size[1], Settings::MAX_SIDE)?;
+        let samples = within("samples", options.samples.unwrap_or(settings.samples), Settings::MAX_SAMPLES)?;
+        let depth = within("depth", options.depth.unwrap_or(settings.depth), Settings::MAX_DEPTH)?;
+        let view = camera(scene, options)?.view(scene.framing, size)?;
+
+        // One random ray per pixel is only noise, so a single sample has hard shadows and no
+        // occlusion, unless the user insists on the latter.
+        let samples = if options.show == Show::Shaded { samples } else { 1 };
+        let mut lights = match (&scene.lights[..], &scene.model) {
+            ([], None) => Light::automatic(&view),
+            ([], Some(_)) => vec![Light::key_for_model(&view)],
+            (lights, _) => lights.to_vec(),
+        };
+        if samples == 1 {
+            lights.iter_mut().for_each(|light| light.spread = 0.0);
+        }
+        let occlusion = options.occlusion.unwrap_or(settings.occlusion && samples > 1);
+        Ok(Self {
+            view,
+            lights,
+            headlight: if scene.model.is_some() { MODEL_HEADLIGHT } else { 0.0 },
+            cuts: scene.cuts.clone(),
+            environment: scene.environment,
+            zenith: view.zenith(scene.zenith(), options.up.and_then(|up| unit_vector(up.into()))),
+            region: region(options.region, size)?,
+            samples: sample_positions(samples),
+            depth,
+            occlusion_reach: if occlusion { OCCLUSION_REACH * view.scale() } else { 0.0 },
+            show: options.show,
+            detail: Detail::Full,
+            depth_range: depth_range(scene, &view),
+            count: false,
+        })
+    }
+
+    /// Whether any ray takes a random direction.
+    pub fn is_random(&self) -> bool {
+        self.occlusion_reach > 0.0 || self.lights.iter().any(|light| light.spread > 0.0)
+    }
+
+    pub fn pixel_count(&self) -> usize {
+        self.region.width as usize * self.region.height as usize
+    }
+}
+
+/// The scene's camera, overridden by the options.
+fn camera(scene: &Scene, options: &RenderOptions) -> Result<Camera, String> {
+    let point = |name: &str, given: Option<[f64; 3]>| match given.map(DVec3::from) {
+        Some(point) if !point.abs().cmple(DVec3::splat(MAX_COORDINATE)).all() => {
+            Err(format!("{name} must be three finite numbers, no larger than {MAX_COORDINATE:e}"))
+        }
+        point => Ok(point),
+    };
+    let up = point("up", options.up)?.map(|up| unit_vector(up).ok_or("up must not be 0,0,0")).transpose()?;
+    let lens = match (options.fov, options.ortho) {
+        (Some(_), Some(_)) => return Err("a view has either `fov` or `ortho`, not both".into()),
+        (Some(fov), None) => Some(Lens::Perspective { fov }.checked()?),
+        (None, Some(height)) => Some(Lens::Orthographic { height }.checked()?),
+        (None, None) => scene.camera.lens,
+    };
+    let eye = point("the eye", options.eye)?;
+    let camera = Camera {
+        eye: eye.or(scene.camera.eye),
+        look_at: point("the point looked at", options.look_at)?.or(scene.camera.look_at),
+        up,
+        lens,
+        hither: if eye.is_some() { 0.0 } else { scene.camera.hither },
+        facing: scene.camera.facing,
+    };
+    // Only an `up` given with the new view must suit it. The scene's gives way.
+    camera.check()?;
+    Ok(Camera { up: up.or(scene.camera.up), ..camera })
+}
+
+fn region(wanted: Option<Region>, [width, height]: [u32; 2]) -> Result<Region, String> {
+    let region = wanted.unwrap_or(Region { x: 0, y: 0, width, height });
+    let fits = |start: u32, length: u32, side: u32| length > 0 && start.saturating_add(length) <= side;
+    if !fits(region.x, region.width, width) || !fits(region.y, region.height, height) {
+        let Region { x, y, width: w, height: h } = region;
+        return Err(format!(
+            "the region {x},{y},{w},{h} is empty or reaches outside the {width}x{height} picture"
+        ));
+    }
+    if u64::from(region.width) * u64::from(region.height) > MAX_PIXELS {
+        return Err(format!(
+            "{}x{} is more than the {MAX_PIXELS} pixels that one render can hold; render it in regions",
+            region.width, region.height
+        ));
+    }
+    Ok(region)
+}
+
+pub fn depth_range(scene: &Scene, view: &View) -> (f64, f64) {
+    let framing = scene.framing.translated(-view.eye);
+    let (near, far) = if view.divergence == 0.0 {
+        framing.range_along(view.forward)
+    } else {
+        (framing.nearest_point(DVec3::ZERO).length(), framing.min.abs().max(framing.max.abs()).length())
+    };
+    let near = near.max(0.0);
+    (near, far.max(near + 0.01 * framing.size().length()))
+}
+
+/// One sample in each of `count` columns and rows, the rows in golden-ratio order. That is the
+/// centre for one sample and the rotated grid for four, and always has its mean at the centre.
+fn sample_positions(count: u32) -> Vec<DVec2> {
+    let golden =
+        |i: u32| (0.5 + (f64::from(i) - 0.5 * f64::from(count - 1)) * 0.618_033_988_749_895).rem_euclid(1.0);
+    let mut columns: Vec<u32> = (0..count).collect();
+    columns.sort_by(|&a, &b| golden(a).total_cmp(&golden(b)));
+    let cell = |(column, row): (u32, u32)| (DVec2::new(column.into(), row.into()) + 0.5) / f64::from(count);
+    let mut cells: Vec<(u32, u32)> = columns.into_iter().zip(0..).collect();
+    // In this order the first few are already spread out, for a picture that is shown as it refines.
+    cells.sort_by_key(|&(_, row)| ((row + count / 2) % count).reverse_bits());
+    cells.into_iter().map(cell).collect()
+}
+
+/// The work that a render took.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Counts {
+    pub rays: RayCounts,
+    pub tests: TestCounts,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct RayCounts {
+    pub eye: u64,
+    pub eye_hit: u64,
+    pub reflect: u64,
+    pub refract: u64,
+    pub shadow: u64,
+    pub occlusion: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct TestCounts {
+    #[serde(rename = "box")]
+    pub boxes: u64,
+    pub polygon: u64,
+    pub quadric: u64,
+}
+
+impl RayCounts {
+    pub fn total(&self) -> u64 {
+        self.eye + self.reflect + self.refract + self.shadow + self.occlusion
+    }
+}
+
+impl TestCounts {
+    pub fn total(&self) -> u64 {
+        self.boxes + self.polygon + self.quadric
+    }
+}
+
+impl Counts {
+    /// The counters' names in the kernel, in the order of `counters`.
+    pub const NAMES: [&str; 9] =
+        ["EYE", "EYE_HIT", "REFLECT", "REFRACT", "SHADOW", "OCCLUSION", "BOX", "POLYGON", "QUADRIC"];
+
+    pub fn counters(&mut self) -> [&mut u64; 9] {
+        let RayCounts { eye, eye_hit, reflect, refract, shadow, occlusion } = &mut self.rays;
+        let TestCounts { boxes, polygon, quadric } = &mut self.tests;
+        [eye, eye_hit, reflect, refract, shadow, occlusion, boxes, polygon, quadric]
+    }
+}
+
+impl AddAssign for Counts {
+    fn add_assign(&mut self, mut other: Self) {
+        for (total, part) in self.counters().into_iter().zip(other.counters()) {
+            *total += *part;
+        }
+    }
+}

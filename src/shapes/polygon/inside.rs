@@ -1,0 +1,227 @@
+//! The four point-in-polygon tests.
+//!
+//! Each is given a `margin`, the error in the point, and answers `Near` rather than guess when an
+//! edge may be that close. Holes and self-crossing outlines follow the even-odd rule.
+
+use glam::{DVec2, DVec3, Vec3};
+
+/// How a hit on a polygon's plane is tested against its outline. All draw the same picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum InsideTest {
+    /// Chooses for each polygon
+    #[default]
+    Auto,
+    /// One 3-D plane per edge; concave polygons take `crossings`
+    Planes,
+    /// One projected 2-D equation per edge; concave polygons take `crossings`
+    Edges,
+    /// Haines's count of the edges that a half-line crosses
+    Crossings,
+    /// Weiler's incremental angle
+    Angle,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Containment {
+    Outside,
+    Near,
+    Inside,
+}
+
+/// One step of a walk round an outline. Each ring ends with an edge back to its start.
+#[derive(Clone, Copy, Debug)]
+pub enum Step {
+    Start(DVec3),
+    Edge(DVec3),
+    Shortcut(Shortcut),
+}
+
+/// A point outside this box may skip to the last vertex of a run of edges, or past a group of rings.
+#[derive(Clone, Copy, Debug)]
+pub struct Shortcut {
+    /// How far the box reaches on either side of the vertex before.
+    pub below: Vec3,
+    pub above: Vec3,
+    pub skip: u32,
+}
+
+impl Step {
+    pub fn position(&self) -> Option<DVec3> {
+        match *self {
+            Self::Start(position) | Self::Edge(position) => Some(position),
+            Self::Shortcut(_) => None,
+        }
+    }
+}
+
+/// An edge of a convex polygon, as two distance functions that are negative inside.
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    /// e·x + `offset`, with e = (vᵢ₊₁ - vᵢ) × n at unit length.
+    pub normal: DVec3,
+    pub offset: f64,
+    /// a u + b v + c, in the projection.
+    pub equation: DVec3,
+}
+
+/// Maps 3-D points to a 2-D frame whose origin is the point under test.
+#[derive(Clone, Copy, Debug)]
+pub struct Projection {
+    pub origin: DVec3,
+    pub u: DVec3,
+    pub v: DVec3,
+}
+
+impl Projection {
+    fn project(&self, position: DVec3) -> DVec2 {
+        let offset = position - self.origin;
+        DVec2::new(offset.dot(self.u), offset.dot(self.v))
+    }
+
+    /// Whether the origin is well outside the box of a shortcut that starts at `a`.
+    fn is_clear_of(&self, shortcut: &Shortcut, a: DVec2, margin: f64) -> bool {
+        let (below, above) = (shortcut.below.as_dvec3(), shortcut.above.as_dvec3());
+        let (middle, half_size) = (0.5 * (above - below), 0.5 * (above + below));
+        let gap = |a: f64, axis: DVec3| (a + middle.dot(axis)).abs() - half_size.dot(axis.abs());
+        gap(a.x, self.u).max(gap(a.y, self.v)) > 2.0 * margin
+    }
+}
+
+/// Method 1: inside a convex polygon is behind the plane through each edge.
+pub fn inside_planes(edges: &[Edge], point: DVec3, margin: f64) -> Containment {
+    let mut farthest = f64::NEG_INFINITY;
+    for edge in edges {
+        farthest = farthest.max(edge.normal.dot(point) + edge.offset);
+        if farthest > margin {
+            break;
+        }
+    }
+    side_of_distance(farthest, margin)
+}
+
+/// Method 2: the same in 2-D, after dropping the normal's largest coordinate.
+pub fn inside_edges(edges: &[Edge], point: DVec2, margin: f64) -> Containment {
+    let mut farthest = f64::NEG_INFINITY;
+    for edge in edges {
+        farthest = farthest.max(edge.equation.dot(point.extend(1.0)));
+        if farthest > margin {
+            break;
+        }
+    }
+    side_of_distance(farthest, margin)
+}
+
+/// Haines: a half-line from an inside point crosses an odd number of edges. Ours runs along +u.
+pub fn inside_crossings(steps: &[Step], projection: &Projection, margin: f64) -> Containment {
+    walk_outline(steps, projection, margin, half_line_crossings, 1)
+}
+
+/// Weiler: the quadrants that the outline turns through add up to 4 times the winding number.
+pub fn inside_angle(steps: &[Step], projection: &Projection, margin: f64) -> Containment {
+    walk_outline(steps, projection, margin, quadrants_turned, 4)
+}
+
+fn half_line_crossings(a: DVec2, b: DVec2) -> i32 {
+    // A vertex level with the point counts as above it, so it is crossed only once.
+    let rises = b.y >= 0.0;
+    i32::from((a.y >= 0.0) != rises && (turn(a, b) > 0.0) == rises)
+}
+
+fn quadrants_turned(a: DVec2, b: DVec2) -> i32 {
+    // To the opposite quadrant, the side on which the edge passes gives the sign.
+    let step = (quadrant(b) - quadrant(a)) & 3;
+    if step == 3 || (step == 2 && turn(a, b) < 0.0) { step - 4 } else { step }
+}
+
+/// Adds up `tally` over the edges. The point is inside if the sum is an odd multiple of `unit`.
+fn walk_outline(
+    steps: &[Step],
+    projection: &Projection,
+    margin: f64,
+    tally: impl Fn(DVec2, DVec2) -> i32,
+    unit: i32,
+) -> Containment {
+    let (mut sum, mut a, mut at) = (0, DVec2::ZERO, 0);
+    while let Some(step) = steps.get(at) {
+        at += 1;
+        match step {
+            Step::Start(position) => a = projection.project(*position),
+            Step::Edge(position) => {
+                let b = projection.project(*position);
+                if near_edge(a, b, margin) {
+                    return Containment::Near;
+                }
+                sum += tally(a, b);
+                a = b;
+            }
+            Step::Shortcut(shortcut) if projection.is_clear_of(shortcut, a, margin) => {
+                at += shortcut.skip as usize
+            }
+            Step::Shortcut(_) => (),
+        }
+    }
+    if sum & unit != 0 { Containment::Inside } else { Containment::Outside }
+}
+
+fn side_of_distance(distance: f64, margin: f64) -> Containment {
+    if distance > margin {
+        Containment::Outside
+    } else if distance < -margin {
+        Containment::Inside
+    } else {
+        Containment::Near
+    }
+}
+
+/// a × b, positive if the edge passes the origin counterclockwise. Taken as a × (b - a), so that
+/// its error shrinks with the edge.
+fn turn(a: DVec2, b: DVec2) -> f64 {
+    a.perp_dot(b - a)
+}
+
+/// Whether the edge from a to b meets the square of half-width `margin` around the origin.
+fn near_edge(a: DVec2, b: DVec2, margin: f64) -> bool {
+    a.min(b).max(-a.max(b)).max_element() <= margin
+        && turn(a, b).abs() <= margin * (b - a).abs().element_sum()
+}
+
+fn quadrant(point: DVec2) -> i32 {
+    match (point.x >= 0.0, point.y >= 0.0) {
+        (true, true) => 0,
+        (false, true) => 1,
+        (false, false) => 2,
+        (true, false) => 3,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use super::*;
+    use crate::shapes::{Faces, Outline};
+
+    #[test]
+    fn no_point_visits_more_than_a_few_of_very_many_edges() {
+        let shore = |i: u32| {
+            let angle = std::f64::consts::TAU * f64::from(i) / 1e5;
+            let radius: f64 =
+                (1..9).map(|octave| 0.45f64.powi(octave) * (3f64.powi(octave) * angle).sin()).sum();
+            ((2.0 + radius) * DVec2::from_angle(angle)).extend(0.0)
+        };
+        let mut outline = Outline::new(&(0..100_000).map(shore).collect::<Vec<_>>(), &[]);
+        for lake in (0..10_000).map(|i| {
+            DVec3::new(f64::from(i % 100), f64::from(i / 100), 0.0) / 100.0 - 0.5 * DVec3::ONE.with_z(0.0)
+        }) {
+            outline.add_hole(&[lake, lake + 0.008 * DVec3::X, lake + 0.008 * DVec3::Y]);
+        }
+        let Faces::Planar(polygon) = outline.faces() else { panic!("it is planar") };
+        for point in (0..2000).flat_map(|i| [1.0001, 0.9, 0.2].map(|share| share * shore(50 * i))) {
+            let visits = Cell::new(0);
+            let projection = Projection { origin: point - polygon.anchor, u: DVec3::X, v: DVec3::Y };
+            walk_outline(&polygon.steps, &projection, 0.0, |_, _| visits.replace(visits.get() + 1), 1);
+            assert!(visits.get() < 300, "{} edges for {point}", visits.get());
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! Turns an outline as its author wrote it into a polygon: plane, projection axis and edge data.
+
+use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
+
+use super::inside::{Edge, Step};
+use super::shortcuts::add_rings;
+use super::{Polygon, SeenFrom, drop_axis};
+use crate::geometry::{MAX_EXTENT, Plane, ROUNDING, Transform, unit_vector};
+
+/// An outline is planar if it leaves its plane by no more than this share of its reach.
+const MAX_WARP: f64 = 1e-4;
+
+/// A small one far from the origin may leave it by as much as printing six digits does, up to this share.
+const PRINTING_ERROR: f64 = 1e-5;
+const MAX_PRINTED_WARP: f64 = 1e-3;
+
+/// Projected areas that add up to less than this share of the largest triangle's have cancelled,
+/// as a bow tie's do, and give no reliable direction.
+const MIN_AREA_SHARE: f64 = 0.25;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Corner {
+    pub position: DVec3,
+    pub normal: DVec3,
+    pub color: Vec3,
+}
+
+/// An outer ring of corners, then any holes.
+#[derive(Clone, Debug)]
+pub struct Outline {
+    pub(super) rings: Vec<Vec<Corner>>,
+    pub(super) has_normals: bool,
+    pub(super) has_colors: bool,
+    pub(super) seen_from: SeenFrom,
+}
+
+/// What an outline turned out to be.
+#[derive(Debug)]
+pub enum Faces {
+    Planar(Polygon),
+    /// The outline is not planar. These triangles have its edges, so a closed mesh stays closed.
+    Split(Vec<Polygon>),
+    /// The outline is not planar, and crosses itself or is too long to split. This is its projection.
+    Flattened(Polygon),
+    /// The vertices are all in line.
+    Degenerate,
+}
+
+impl Outline {
+    /// `normals` is empty, or has one entry for each of `positions`.
+    pub fn new(positions: &[DVec3], normals: &[DVec3]) -> Self {
+        Self::colored(positions, normals, &[])
+    }
+
+    /// The same goes for `colors`.
+    pub fn colored(positions: &[DVec3], normals: &[DVec3], colors: &[Vec3]) -> Self {
+        Self {
+            rings: vec![ring(positions, normals, colors)],
+            has_normals: !normals.is_empty(),
+            has_colors: !colors.is_empty(),
+            seen_from: SeenFrom::Both,
+        }
+    }
+
+    pub fn seen_from(self, seen_from: SeenFrom) -> Self {
+        Self { seen_from, ..self }
+    }
+
+    /// Only for an outline without normals or colours.
+    pub fn add_hole(&mut self, positions: &[DVec3]) {
+        let hole = ring(positions, &[], &[]);
+        if hole.len() >= 3 {
+            self.rings.push(hole);
+        }
+    }
+
+    pub fn transformed(mut self, transform: &Transform) -> Self {
+        for ring in &mut self.rings {
+            for corner in ring.iter_mut() {
+                corner.position = transform.point(corner.position);
+                corner.normal = unit_vector(transform.gradient(corner.normal)).unwrap_or_default();
+            }
+            // A mirror image winds the other way, which would turn a solid inside out.
+            if transform.mirrors() {
+                ring.reverse();
+            }
+        }
+        self
+    }
+
+    pub fn is_in_range(&self) -> bool {
+        self.rings.iter().flatten().all(|corner| corner.position.abs().max_element() <= MAX_EXTENT)
+    }
+
+    pub fn faces(&self) -> Faces {
+        let Some(polygon) = self.polygon() else { return Faces::Degenerate };
+        let printed = (PRINTING_ERROR * polygon.anchor.length()).min(MAX_PRINTED_WARP * polygon.reach);
+        if polygon.warp <= printed.max(MAX_WARP * polygon.reach) {
+            return Faces::Planar(polygon);
+        }
+        self.made_planar(&polygon)
+    }
+
+    pub(super) fn polygon(&self) -> Option<Polygon> {
+        let anchor = self.rings[0].first()?.position;
+        let outer: Vec<DVec3> = self.rings[0].iter().map(|corner| corner.position - anchor).collect();
+        let normal = plane_normal(&outer, anchor)?;
+        let axis = normal.abs().max_position();
+
+        let closed =
+            |ring: &[Corner]| ring.iter().chain(&ring[..1]).map(|corner| corner.position - anchor).collect();
+        let mut steps = Vec::with_capacity(outer.len() + 1);
+        add_rings(&mut steps, &mut self.rings.iter().map(|ring| closed(ring)).collect::<Vec<_>>());
+        let corners = self.rings[0].iter().chain(&self.rings[0][..1]);
+        let colors =
+            corners.clone().filter(|_| self.has_colors).map(|corner| corner.color.as_dvec3()).collect();
+        let normals = corners.filter(|_| self.has_normals).map(|corner| corner.normal).collect();
+        let greatest = |measure: &dyn Fn(DVec3) -> f64| {
+            steps.iter().filter_map(Step::position).map(measure).fold(0.0, f64::max)
+        };
+        let (above, below) = (greatest(&|p| normal.dot(p)), greatest(&|p| -normal.dot(p)));
+        let plane = Plane { normal, offset: 0.5 * (below - above) };
+        let is_convex = self.rings.len() == 1 && is_convex(&outer, axis);
+        Some(Polygon {
+            anchor,
+            plane,
+            axis,
+            reach: greatest(&DVec3::length),
+            warp: 0.5 * (above + below),
+            edges: if is_convex { edges(&outer, &plane, axis) } else { Box::default() },
+            normals,
+            colors,
+            seen_from: self.seen_from,
+            steps: steps.into(),
+        })
+    }
+}
+
+/// The corners of one ring, without repeats.
+fn ring(positions: &[DVec3], normals: &[DVec3], colors: &[Vec3]) -> Vec<Corner> {
+    let normal = |i: usize| normals.get(i).copied().and_then(unit_vector).unwrap_or_default();
+    let mut ring: Vec<Corner> = positions
+        .iter()
+        .enumerate()
+        .map(|(i, &position)| Corner {
+            position,
+            normal: normal(i),
+            color: colors.get(i).copied().unwrap_or_default(),
+        })
+        .collect();
+    ring.dedup_by_key(|corner| corner.position);
+    if ring.len() > 1 && ring[0].position == ring[ring.len() - 1].position {
+        ring.pop();
+    }
+    ring
+}
+
+fn cyclic_pairs<T: Copy>(items: &[T]) -> impl Iterator<Item = (T, T)> {
+    items.iter().copied().zip(items.iter().copied().cycle().skip(1))
+}
+
+/// The unit normal of a ring whose first point is 0, or None if its points are in line.
+///
+/// (A, B, C) are twice the areas of the projections onto yz, zx and xy:
+/// A = Σ (yᵢ - yᵢ₊₁)(zᵢ + zᵢ₊₁), and so on in cyclic order.
+fn plane_normal(points: &[DVec3], anchor: DVec3) -> Option<DVec3> {
+    let areas: DVec3 = cyclic_pairs(points).map(|(a, b)| (a - b).yzx() * (a + b).zxy()).sum();
+
+    let longer = |a: DVec3, b: DVec3| if b.length_squared() > a.length_squared() { b } else { a };
+    let farthest = points.iter().copied().fold(DVec3::ZERO, longer);
+    let triangle = points.iter().map(|&point| farthest.cross(point)).fold(DVec3::ZERO, longer);
+    let width_error = ROUNDING * (farthest.length() + anchor.length());
+    if triangle.length() <= width_error * farthest.length() {
+        return None;
+    }
+    if areas.length() >= MIN_AREA_SHARE * triangle.length() {
+        return unit_vector(areas);
+    }
+    unit_vector(if triangle.dot(areas) < 0.0 { -triangle } else { triangle })
+}
+
+/// Convex: every turn goes the same way, and the outline goes round once. A star does the first only.
+fn is_convex(points: &[DVec3], axis: usize) -> bool {
+    let flat: Vec<DVec2> = points.iter().map(|&point| drop_axis(point, axis)).collect();
+    let coord = |p: DVec2| robust::Coord { x: p.x, y: p.y };
+    let (mut turns_left, mut turns_right, mut reversals) = (false, false, 0);
+    for (i, (a, b)) in cyclic_pairs(&flat).enumerate() {
+        let c = flat[(i + 2) % flat.len()];
+        let turn = robust::orient2d(coord(a), coord(b), coord(c));
+        if turn == 0.0 && (b - a).dot(c - b) <= 0.0 {
+            return false;
+        }
+        turns_left |= turn > 0.0;
+        turns_right |= turn < 0.0;
+        reversals += usize::from((a.to_array() < b.to_array()) != (b.to_array() < c.to_array()));
+    }
+    turns_left != turns_right && reversals == 2
+}
+
+fn edges(points: &[DVec3], plane: &Plane, axis: usize) -> Box<[Edge]> {
+    // Seen along +axis, the outline runs clockwise if the normal points the other way.
+    let winding = plane.normal[axis].signum();
+    // Sliding along the dropped axis into the plane keeps the outline exactly as convex as its projection.
+    let slide = DVec3::AXES[axis] / plane.normal[axis];
+    let edge = |(a, b): (DVec3, DVec3)| {
+        let along = (b - a) - plane.normal.dot(b - a) * slide;
+        let normal = along.cross(plane.normal).normalize_or_zero();
+        let outward = -winding * drop_axis(b - a, axis).perp().normalize_or_zero();
+        Edge {
+            normal,
+            offset: -normal.dot(a - plane.height(a) * slide),
+            equation: outward.extend(-outward.dot(drop_axis(a, axis))),
+        }
+    };
+    cyclic_pairs(points).map(edge).collect()
+}

@@ -1,0 +1,82 @@
+//! A quadric's equation as it was written, which `verify` holds the hits to.
+//!
+//! It shares nothing with the normal form that both back ends trace.
+
+use glam::{DMat3, DVec3};
+
+use super::polynomial::{MONOMIALS, PLACES, Polynomial};
+use super::wide::Wide;
+use crate::geometry::Transform;
+
+/// f(x) = 0, for x = `object_from_world` (point - `origin`).
+#[derive(Clone, Debug)]
+pub struct Equation {
+    coefficients: [Wide; 10],
+    object_from_world: DMat3,
+    origin: DVec3,
+}
+
+impl Equation {
+    pub fn new(polynomial: &Polynomial) -> Self {
+        let coefficients = polynomial.0.map(|term| term.wide);
+        Self { coefficients, object_from_world: DMat3::IDENTITY, origin: DVec3::ZERO }
+    }
+
+    pub fn transformed(&self, transform: &Transform) -> Self {
+        Self {
+            object_from_world: self.object_from_world * transform.object_from_world(),
+            origin: transform.point(self.origin),
+            ..*self
+        }
+    }
+
+    /// For points that are given as offsets from `origin`.
+    pub fn measured_from(&self, origin: DVec3) -> Self {
+        Self { origin: self.origin - origin, ..*self }
+    }
+
+    /// The x, y and z of the equation.
+    pub fn coordinates(&self, point: DVec3) -> DVec3 {
+        self.object_from_world * (point - self.origin)
+    }
+
+    /// The A, g and j of f(`point` + y) = yᵀAy + 2 g·y + j, scaled so that the largest is about 1.
+    fn about(&self, point: DVec3) -> (DMat3, DVec3, f64) {
+        let x = self.coordinates(point).extend(1.0).to_array().map(Wide::from);
+        let (mut value, mut gradient) = (Wide::default(), [Wide::default(); 4]);
+        for (&term, (i, j)) in self.coefficients.iter().zip(MONOMIALS) {
+            value = value + term * x[i] * x[j];
+            gradient[i] = gradient[i] + term * x[j];
+            gradient[j] = gradient[j] + term * x[i];
+        }
+        let scale = self.coefficients[..9].iter().map(|term| term.value.abs()).fold(0.0, f64::max);
+        let entry = |i: usize, j: usize| {
+            self.coefficients[PLACES[i][j]].value / if i == j { scale } else { 2.0 * scale }
+        };
+        let square = DMat3::from_cols_array_2d(&[0, 1, 2].map(|j| [0, 1, 2].map(|i| entry(i, j))));
+        let linear = DVec3::from([0, 1, 2].map(|i| 0.5 * gradient[i].value / scale));
+        let turn = self.object_from_world;
+        (turn.transpose() * square * turn, turn.transpose() * linear, value.value / scale)
+    }
+
+    /// No point of the surface is nearer than this. Close to the surface it is the distance itself.
+    pub fn distance(&self, point: DVec3) -> f64 {
+        let (square, linear, value) = self.about(point);
+        let bend = square.to_cols_array().iter().map(|entry| entry * entry).sum::<f64>().sqrt();
+        // The root of bend·distance² + 2·slope·distance = |value|, which also holds at an apex.
+        let (slope, value) = (linear.length(), value.abs());
+        if value > 0.0 { value / (slope + (slope * slope + bend * value).sqrt()) } else { 0.0 }
+    }
+
+    /// The t, if any, at which `origin` + t `direction` changes sides. Either may be infinite.
+    pub fn roots(&self, origin: DVec3, direction: DVec3) -> Option<[f64; 2]> {
+        let (square, linear, c) = self.about(origin);
+        let (a, b) = (direction.dot(square * direction), linear.dot(direction));
+        let discriminant = b * b - a * c;
+        (discriminant > 0.0).then(|| crate::geometry::solve_quadratic(a, b, c, discriminant.sqrt()))
+    }
+
+    pub fn is_positive_at(&self, point: DVec3) -> bool {
+        self.about(point).2 > 0.0
+    }
+}

@@ -1,0 +1,99 @@
+//! A plane or quadric f = 0 as the border between two half-spaces.
+//!
+//! f(x) = xᵀΛx + 2 g·x + j on the principal axes, and its roots along a ray are those of `quadric`.
+//! The side that a ray is on at t follows from t and those roots alone, never from f at a rounded
+//! point. So a ray that has crossed a surface stays across it.
+
+use glam::{BVec3, DMat3, DVec3, Vec3Swizzles};
+
+use crate::geometry::{TINY, solve_quadratic};
+use crate::shapes::QuadricType;
+
+/// Below this, the leading coefficient may have underflowed in the discriminant.
+const MIN_LEADING: f64 = 1e-60;
+
+/// The largest entry of `diagonal` is ±1. A plane has none, and its f is the signed distance.
+#[derive(Clone, Copy, Debug)]
+pub struct Implicit {
+    pub anchor: DVec3,
+    pub diagonal: DVec3,
+    pub linear: DVec3,
+    pub constant: f64,
+    /// Takes an offset from the anchor to the principal axes, unless they are the world's.
+    pub local_from_world: Option<DMat3>,
+    /// As in `NormalForm`.
+    pub open_axes: BVec3,
+    pub kind: QuadricType,
+}
+
+/// The half-space that a ray is in, and the t at which it leaves.
+#[derive(Clone, Copy, Debug)]
+pub struct Side {
+    pub is_positive: bool,
+    pub until: f64,
+}
+
+impl Implicit {
+    pub fn is_flat(&self) -> bool {
+        self.diagonal == DVec3::ZERO
+    }
+
+    pub fn local(&self, offset: DVec3) -> DVec3 {
+        self.local_from_world.map_or(offset, |matrix| matrix * offset)
+    }
+
+    pub fn value(&self, point: DVec3) -> f64 {
+        let x = self.local(point - self.anchor);
+        (self.diagonal * x + 2.0 * self.linear).dot(x) + self.constant
+    }
+
+    pub fn gradient(&self, point: DVec3) -> DVec3 {
+        let gradient = 2.0 * (self.diagonal * self.local(point - self.anchor) + self.linear);
+        self.local_from_world.map_or(gradient, |matrix| matrix.transpose() * gradient)
+    }
+
+    /// To the surface, to second order, and never more than the truth by much.
+    pub fn distance(&self, point: DVec3) -> f64 {
+        let (value, slope) = (self.value(point).abs(), 0.5 * self.gradient(point).length());
+        let bend = self.diagonal.abs().max_element();
+        value / (slope + (slope * slope + bend * value).sqrt()).max(TINY)
+    }
+
+    /// `side_at` for a plane.
+    #[inline]
+    pub fn flat_side_at(&self, origin: DVec3, direction: DVec3, t: f64) -> Side {
+        let (b, c) = (self.linear.dot(direction), self.linear.dot(origin - self.anchor));
+        if b == 0.0 {
+            return Side { is_positive: c >= 0.0, until: f64::INFINITY };
+        }
+        let root = -c / b;
+        Side { is_positive: (t >= root) == (b > 0.0), until: if root > t { root } else { f64::INFINITY } }
+    }
+
+    /// Just after `t`. With a direction of zero, at the origin.
+    #[inline]
+    pub fn side_at(&self, origin: DVec3, direction: DVec3, t: f64) -> Side {
+        let (p, d) = (self.local(origin - self.anchor), self.local(direction));
+        let (qp, qd) = (self.diagonal * p + self.linear, self.diagonal * d);
+        let (a, b, c) = (qd.dot(d), qp.dot(d), (qp + self.linear).dot(p) + self.constant);
+        let m = p.cross(d);
+        let adjugate = self.diagonal.yzx() * self.diagonal.zxy();
+        let mut discriminant = -a * self.constant - (adjugate * m).dot(m);
+        if self.linear != DVec3::ZERO {
+            discriminant += self.linear.dot(d).powi(2) + 2.0 * qd.cross(self.linear).dot(m);
+        }
+        if discriminant <= 0.0 {
+            return Side {
+                is_positive: (if a.abs() > MIN_LEADING { a } else { c }) >= 0.0,
+                until: f64::INFINITY,
+            };
+        }
+
+        let [enter, leave] = solve_quadratic(a, b, c, discriminant.sqrt());
+        // Roots that nearly meet may come out in the wrong order, so a decides where it can.
+        let is_negative_between = if enter.max(leave) < f64::INFINITY { a > 0.0 } else { enter < leave };
+        let is_negative = if is_negative_between { t >= enter && t < leave } else { t >= enter || t < leave };
+        let ahead = |root: f64| if root > t { root } else { f64::INFINITY };
+        Side { is_positive: !is_negative, until: ahead(enter).min(ahead(leave)) }
+    }
+}

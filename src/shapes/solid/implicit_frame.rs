@@ -1,0 +1,197 @@
+//! Making and placing the surfaces of solids, and what can be said of their sides before tracing.
+
+use glam::{BVec3, DMat3, DVec3};
+
+use super::implicit::Implicit;
+use crate::geometry::{Bounds, COINCIDENT, MAX_EXTENT};
+use crate::shapes::{AxisTerms, Quadric, QuadricType};
+
+/// A surface is expanded about a part of space once its centre is this many of that part's sizes away.
+const DISTANT: f64 = 16.0;
+
+/// Along an axis with less curvature than this, the centre says nothing about where the surface matters.
+const WEAK_CURVATURE: f64 = 1e-4;
+
+impl Implicit {
+    /// normal·x = offset, for a `normal` that is not zero.
+    pub fn plane(normal: DVec3, offset: f64) -> Self {
+        let largest = normal.abs().max_element();
+        let (normal, length) = (normal / largest).normalize_and_length();
+        Self {
+            anchor: normal * (offset / largest / length),
+            diagonal: DVec3::ZERO,
+            linear: 0.5 * normal,
+            constant: 0.0,
+            local_from_world: None,
+            open_axes: BVec3::FALSE,
+            kind: QuadricType::Plane,
+        }
+    }
+
+    /// xᵀ diag(`diagonal`) x + `constant`, for the offset x from `anchor`. At most one square is negative.
+    pub fn centered(anchor: DVec3, diagonal: DVec3, constant: f64) -> Self {
+        let largest = diagonal.abs().max_element();
+        Self {
+            anchor,
+            diagonal: diagonal / largest,
+            linear: DVec3::ZERO,
+            constant: constant / largest,
+            local_from_world: None,
+            open_axes: BVec3::FALSE,
+            kind: QuadricType::of(diagonal, DVec3::ZERO, constant),
+        }
+    }
+
+    /// The same sides as `quadric` has. Fails if f never changes sign, and so is never negative.
+    pub fn of(quadric: &Quadric) -> Option<Self> {
+        if quadric.kind.why_invisible().is_some() || quadric.kind == QuadricType::CoincidentPlanes {
+            return None;
+        }
+        let world_from_local = quadric.local_from_world.transpose();
+        if quadric.diagonal == DVec3::ZERO {
+            let normal = 2.0 * (world_from_local * quadric.linear);
+            return Some(Self::plane(normal, normal.dot(quadric.anchor) - quadric.constant));
+        }
+        let largest = quadric.diagonal.abs().max_element();
+        let (diagonal, linear) = (quadric.diagonal / largest, quadric.linear / largest);
+        let tilted = Self {
+            anchor: quadric.anchor,
+            diagonal,
+            linear,
+            constant: quadric.constant / largest,
+            local_from_world: Some(quadric.local_from_world),
+            open_axes: quadric.open_axes,
+            kind: quadric.kind,
+        };
+        let square = tilted.square();
+        if [square.x_axis.y, square.x_axis.z, square.y_axis.z] != [0.0; 3] {
+            return Some(tilted);
+        }
+        let diagonal = DVec3::new(square.x_axis.x, square.y_axis.y, square.z_axis.z);
+        let open_axes = (world_from_local.abs() * DVec3::from(quadric.open_axes)).cmpgt(DVec3::splat(0.5));
+        Some(Self {
+            diagonal,
+            linear: world_from_local * linear,
+            local_from_world: None,
+            open_axes,
+            ..tilted
+        })
+    }
+
+    /// Whether its numbers are ones that both back ends can compute with.
+    pub fn is_in_range(&self) -> bool {
+        let axes = self.local_from_world.unwrap_or_default().inverse();
+        self.anchor.length() + self.feature_size() <= 4.0 * MAX_EXTENT
+            && axes.is_finite()
+            && self.value(DVec3::ONE).is_finite()
+    }
+
+    pub fn terms(&self) -> AxisTerms {
+        let Self { diagonal, linear, constant, open_axes, kind, .. } = *self;
+        AxisTerms { diagonal, linear, constant, open_axes, is_conical: kind.is_conical() }
+    }
+
+    /// The part of degree 2, on the world's axes.
+    pub fn square(&self) -> DMat3 {
+        let axes = self.local_from_world.unwrap_or(DMat3::IDENTITY);
+        axes.transpose() * DMat3::from_diagonal(self.diagonal) * axes
+    }
+
+    /// With its sides exchanged.
+    pub fn negated(&self) -> Self {
+        Self { diagonal: -self.diagonal, linear: -self.linear, constant: -self.constant, ..*self }
+    }
+
+    pub fn feature_size(&self) -> f64 {
+        self.terms().feature_size()
+    }
+
+    /// Measured from `origin`, and in a form that f32 can hold within `part` of space.
+    pub fn placed(&self, origin: DVec3, part: Bounds) -> Self {
+        if self.is_flat() {
+            let normal = 2.0 * self.linear;
+            return Self { anchor: normal * normal.dot(self.anchor - origin), ..*self };
+        }
+        let x = self.local(part.center() - self.anchor);
+        let reach = DVec3::splat(part.size().length());
+        let is_weak = self.diagonal.abs().cmplt(DVec3::splat(WEAK_CURVATURE));
+        let shift =
+            DVec3::select(x.abs().cmpgt(DVec3::select(is_weak, reach, DISTANT * reach)), x, DVec3::ZERO);
+        Self {
+            anchor: self.anchor - origin + self.local_from_world.map_or(shift, |axes| axes.inverse() * shift),
+            linear: self.diagonal * shift + self.linear,
+            constant: (self.diagonal * shift + 2.0 * self.linear).dot(shift) + self.constant,
+            ..*self
+        }
+    }
+
+    fn local_box(&self, bounds: Bounds) -> Bounds {
+        let offsets = bounds.translated(-self.anchor);
+        self.local_from_world.map_or(offsets, |axes| offsets.mapped(axes))
+    }
+
+    /// Whether all of `bounds` is on the positive side, or all on the negative. A surface that lies
+    /// in one of its faces does not cut it.
+    pub fn side_of(&self, bounds: Bounds) -> Option<bool> {
+        let local = self.local_box(bounds);
+        let is_never_negative = |terms: AxisTerms| {
+            (0..3).fold(terms.constant, |sum, axis| sum + terms.least(&local, axis)) >= 0.0
+        };
+        if is_never_negative(self.terms()) {
+            return Some(true);
+        }
+        is_never_negative(self.terms().negated()).then_some(false)
+    }
+
+    /// A box around the part of `bounds` that is on one side.
+    pub fn narrowed(&self, is_positive: bool, bounds: Bounds) -> Bounds {
+        if bounds.is_empty() {
+            return Bounds::EMPTY;
+        }
+        let before = self.local_box(bounds);
+        let local = if is_positive { self.terms().negated() } else { self.terms() }.narrowed(before);
+        if local == before || local.is_empty() {
+            return if local == before { bounds } else { Bounds::EMPTY };
+        }
+        let Some(axes) = self.local_from_world else {
+            // A face that did not move keeps its exact place.
+            let world = local.translated(self.anchor);
+            return bounds.intersection(Bounds {
+                min: DVec3::select(local.min.cmpeq(before.min), bounds.min, world.min),
+                max: DVec3::select(local.max.cmpeq(before.max), bounds.max, world.max),
+            });
+        };
+        bounds.intersection(local.mapped(axes.inverse()).translated(self.anchor))
+    }
+
+    /// The side of this surface that a whole side of `other` lies on, if it plainly lies on one:
+    /// for parallel planes, and for spheres or parallel cylinders that are nested or apart.
+    pub fn side_given(&self, other: &Self, is_positive: bool) -> Option<bool> {
+        if self.diagonal != other.diagonal || self.local_from_world != other.local_from_world {
+            return None;
+        }
+        let apart = self.local(other.anchor - self.anchor);
+        if self.is_flat() {
+            if self.linear.cross(other.linear).length() > COINCIDENT {
+                return None;
+            }
+            let is_upward = is_positive == (self.linear.dot(other.linear) > 0.0);
+            let height = 2.0 * self.linear.dot(apart);
+            let tolerance = COINCIDENT * self.anchor.length();
+            return ((if is_upward { height } else { -height }) >= -tolerance).then_some(is_upward);
+        }
+        if self.linear != DVec3::ZERO || other.linear != DVec3::ZERO || self.diagonal.min_element() < 0.0 {
+            return None;
+        }
+        let [radius, other_radius] = [self, other].map(|round| (-round.constant).sqrt());
+        let distance = (self.diagonal * apart).dot(apart).sqrt();
+        let tolerance = COINCIDENT * (radius + other_radius);
+        if is_positive {
+            (distance + radius <= other_radius + tolerance).then_some(true)
+        } else if distance + other_radius <= radius + tolerance {
+            Some(false)
+        } else {
+            (distance + tolerance >= radius + other_radius).then_some(true)
+        }
+    }
+}

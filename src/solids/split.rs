@@ -1,0 +1,310 @@
+//! Builds the tests that tell a universe's cells apart.
+//!
+//! Space is split again and again, by one of the cells' own surfaces or by a plane between them. On
+//! each side, the surfaces that do not reach it drop out of the regions, and cells with them. So a
+//! point is tested against about log n surfaces, also in a cell that is all of space less n spheres.
+//! Where splitting would copy too much, the remaining regions are tested one after another.
+
+use std::collections::HashMap;
+
+use glam::DVec3;
+
+use super::compile::{Domain, Steps};
+use super::{Csg, Model};
+use crate::geometry::Bounds;
+use crate::shapes::{Implicit, Interior, Link};
+
+/// A universe gets at most this many tests for each half-space that its file has.
+const GROWTH: usize = 24;
+
+/// A split of many half-spaces may leave this many times as many on its two sides together.
+const SPLIT_GROWTH: f64 = 1.75;
+const FEW_HALVES: usize = 24;
+
+/// Every surface is tried as the split while surfaces times half-spaces is below this.
+const THOROUGH: usize = 3000;
+
+/// Testing this many surfaces in turn is quicker than crossing planes between them.
+const FEW_SURFACES: usize = 8;
+
+/// Keeps the recursion well inside a thread's stack.
+const MAX_DEPTH: u32 = 96;
+
+/// A cell, or what stands for the lack of one, and where it leads.
+pub struct Choice<'a> {
+    pub cell: Option<u32>,
+    pub region: &'a Csg,
+    pub bounds: Bounds,
+    pub outcome: Link,
+}
+
+/// A choice that is still possible, and what is left of its region.
+struct Open {
+    choice: usize,
+    region: Csg,
+}
+
+/// A part of space.
+struct Part {
+    bounds: Bounds,
+    open: Vec<Open>,
+    halves: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Divider {
+    Surface(u32),
+    Between { axis: usize, offset: f64 },
+}
+
+pub struct Splitter<'a> {
+    model: &'a Model,
+    universe: u32,
+    choices: &'a [Choice<'a>],
+    overlap: &'a dyn Fn(Option<u32>) -> Option<Interior>,
+    finds_overlaps: bool,
+    /// The frame's origin, and the finite part of it that matters.
+    frame: (DVec3, Bounds),
+    steps: &'a mut Steps,
+    /// The solid's index for each of the model's surfaces.
+    placed: HashMap<u32, u32>,
+}
+
+impl<'a> Splitter<'a> {
+    pub fn new(
+        model: &'a Model,
+        universe: u32,
+        choices: &'a [Choice<'a>],
+        overlap: &'a dyn Fn(Option<u32>) -> Option<Interior>,
+        frame: (DVec3, Bounds),
+        steps: &'a mut Steps,
+    ) -> Self {
+        Self {
+            model,
+            universe,
+            choices,
+            overlap,
+            finds_overlaps: overlap(None).is_some(),
+            frame,
+            steps,
+            placed: HashMap::new(),
+        }
+    }
+
+    pub fn run(mut self, domain: &Domain) -> Link {
+        let open = self.choices.iter().enumerate().map(|(choice, each)| (choice, each.region));
+        let part = self.part(
+            open,
+            domain.bounds,
+            &domain.walls.iter().map(|wall| (wall, false)).collect::<Vec<_>>(),
+        );
+        let budget = GROWTH * (part.halves + 4);
+        self.build(part, budget, 0)
+    }
+
+    /// What is left of some regions within `bounds`, on the `known` sides of some surfaces.
+    fn part<'r>(
+        &self,
+        open: impl Iterator<Item = (usize, &'r Csg)>,
+        bounds: Bounds,
+        known: &[(&Implicit, bool)],
+    ) -> Part {
+        let interior = bounds.interior();
+        let side_of = |index: u32| {
+            let surface = &self.model.surfaces[index as usize];
+            let given = |&(other, side): &(&Implicit, bool)| {
+                if std::ptr::eq(surface, other) { Some(side) } else { surface.side_given(other, side) }
+            };
+            known.iter().find_map(given).or_else(|| surface.side_of(interior))
+        };
+        let mut left: Vec<Open> = Vec::new();
+        let mut certain = 0;
+        for (choice, region) in
+            open.filter(|open| self.choices[open.0].bounds.intersection(bounds).has_volume())
+        {
+            // Nothing after a cell that is certain can win, though a second cell can overlap it.
+            if certain > usize::from(self.finds_overlaps && self.choices[choice].cell.is_some()) {
+                break;
+            }
+            let region = region.given(&side_of);
+            certain += usize::from(region.is_everything());
+            if !region.is_nothing() {
+                left.push(Open { choice, region });
+            }
+        }
+        if certain > 1 {
+            left.retain(|open| open.region.is_everything());
+        }
+        while !self.finds_overlaps
+            && left.pop_if(|last| self.choices[last.choice].outcome == Link::EMPTY).is_some()
+        {}
+        Part { bounds, halves: left.iter().map(|open| open.region.half_count()).sum(), open: left }
+    }
+
+    fn build(&mut self, part: Part, budget: usize, depth: u32) -> Link {
+        let best = if depth < MAX_DEPTH { self.best_split(&part, budget) } else { None };
+        let Some((divider, sides)) = best else { return self.in_turn(&part) };
+        drop(part);
+        let total = (sides[0].halves + sides[1].halves).max(1) as f64;
+        let next = sides.map(|side| {
+            let share = ((budget - 1) as f64 * side.halves as f64 / total) as usize;
+            self.build(side, share, depth + 1)
+        });
+        match divider {
+            Divider::Surface(surface) => self.test(surface, next),
+            Divider::Between { axis, offset } => self.steps.split(axis, offset - self.frame.0[axis], next),
+        }
+    }
+
+    fn best_split(&self, part: &Part, budget: usize) -> Option<(Divider, [Part; 2])> {
+        let most =
+            if part.halves <= FEW_HALVES { usize::MAX } else { (SPLIT_GROWTH * part.halves as f64) as usize };
+        let mut best = (f64::INFINITY, None);
+        for divider in self.candidates(part) {
+            let between;
+            let surface = match divider {
+                Divider::Surface(surface) => &self.model.surfaces[surface as usize],
+                Divider::Between { axis, offset } => {
+                    between = Implicit::plane(DVec3::AXES[axis], offset);
+                    &between
+                }
+            };
+            let sides = [false, true].map(|side| {
+                let open = part.open.iter().map(|open| (open.choice, &open.region));
+                self.part(open, surface.narrowed(side, part.bounds), &[(surface, side)])
+            });
+            let halves = [sides[0].halves, sides[1].halves];
+            if halves[0] + halves[1] >= budget.min(most) || halves[0].max(halves[1]) >= part.halves {
+                continue;
+            }
+            // A side costs memory in any case, and time as often as rays are there.
+            let shares = [0, 1].map(|side| volume_share(sides[side].bounds, part.bounds));
+            let weight = |side: usize| 0.25 + (shares[side] + 1e-9) / (shares[0] + shares[1] + 2e-9);
+            let crossing = if matches!(divider, Divider::Between { .. }) { 1.0 } else { 0.0 };
+            let cost = weight(0) * halves[0] as f64 + weight(1) * halves[1] as f64 + crossing;
+            if cost < best.0 {
+                best = (cost, Some((divider, sides)));
+            }
+        }
+        best.1
+    }
+
+    fn candidates(&self, part: &Part) -> Vec<Divider> {
+        let mut uses: Vec<(u32, usize)> = Vec::with_capacity(part.halves);
+        for open in &part.open {
+            open.region.for_each_half(&mut |surface, _| uses.push((surface, open.choice)));
+        }
+        let mut candidates = Vec::new();
+        uses.sort_unstable();
+        let surfaces: Vec<&[(u32, usize)]> = uses.chunk_by(|a, b| a.0 == b.0).collect();
+        if surfaces.len() * part.halves <= THOROUGH {
+            candidates.extend(surfaces.iter().map(|uses| Divider::Surface(uses[0].0)));
+        } else {
+            let most_used = surfaces.iter().max_by_key(|uses| uses.len());
+            let spread = [0, surfaces.len() / 2, surfaces.len() - 1].map(|index| &surfaces[index]);
+            candidates.extend(most_used.into_iter().chain(spread).map(|uses| Divider::Surface(uses[0].0)));
+        }
+        if surfaces.len() > FEW_SURFACES {
+            for divider in self.medians(&surfaces, part.bounds) {
+                if !candidates.contains(&divider) {
+                    candidates.push(divider);
+                }
+            }
+        }
+        candidates
+    }
+
+    /// On each axis, a plane that has about half of the surfaces on each side. It lies just before
+    /// one of them, so that it passes between the rows of a regular array.
+    fn medians(&self, surfaces: &[&[(u32, usize)]], within: Bounds) -> Vec<Divider> {
+        const SAMPLES: usize = 200;
+        let reach = |uses: &&[(u32, usize)]| {
+            let (surface, bounds) =
+                (&self.model.surfaces[uses[0].0 as usize], self.choices[uses[0].1].bounds);
+            (uses[0].0, surface.narrowed(true, surface.narrowed(false, bounds.intersection(within))))
+        };
+        // An odd stride, so as not to see only one side of a row of boxes.
+        let reaches: Vec<(u32, Bounds)> =
+            surfaces.iter().step_by((surfaces.len() / SAMPLES) | 1).map(reach).collect();
+        let median = |axis: usize| {
+            let is_inside = |(_, reach): &&(u32, Bounds)| {
+                reach.min[axis] > within.min[axis] && reach.min[axis] < within.max[axis]
+            };
+            let mut starts: Vec<&(u32, Bounds)> = reaches.iter().filter(is_inside).collect();
+            starts.sort_by(|a, b| a.1.min[axis].total_cmp(&b.1.min[axis]));
+            let &&(surface, reach) = starts.get(starts.len() / 2)?;
+            let width = reach.size()[axis];
+            Some(match width {
+                0.0 => Divider::Surface(surface),
+                _ => Divider::Between {
+                    axis,
+                    offset: reach.min[axis] - if width.is_finite() { 1e-3 * width } else { 0.0 },
+                },
+            })
+        };
+        (0..3).filter_map(median).collect()
+    }
+
+    /// Tests the regions one after another.
+    fn in_turn(&mut self, part: &Part) -> Link {
+        let choices = self.choices;
+        let mut link = Link::EMPTY;
+        for open in part.open.iter().rev() {
+            link = self.threaded(&open.region, [link, choices[open.choice].outcome]);
+        }
+        let cells: Vec<&Open> = part.open.iter().filter(|open| choices[open.choice].cell.is_some()).collect();
+        if cells.len() < part.open.len() || (self.finds_overlaps && cells.len() > 1) {
+            self.steps.suspects.push((self.universe, part.bounds));
+        }
+        if !self.finds_overlaps || cells.len() < 2 {
+            return link;
+        }
+        let first = choices[cells[0].choice].cell.filter(|_| cells[0].region.is_everything());
+        let overlap = self.steps.interior((self.overlap)(first));
+        // Where to go on from, having found no cell so far, or one.
+        let (mut after_none, mut after_one) = (link, link);
+        for open in cells.iter().rev() {
+            after_none = self.threaded(&open.region, [after_none, after_one]);
+            after_one = self.threaded(&open.region, [after_one, overlap]);
+        }
+        after_none
+    }
+
+    /// Steps that lead to `next[1]` inside the region and to `next[0]` outside.
+    fn threaded(&mut self, region: &Csg, next: [Link; 2]) -> Link {
+        let [outside, inside] = next;
+        match region {
+            _ if outside == inside => inside,
+            &Csg::Half { surface, is_positive } => {
+                self.test(surface, if is_positive { next } else { [inside, outside] })
+            }
+            Csg::All(parts) => {
+                parts.iter().rev().fold(inside, |rest, part| self.threaded(part, [outside, rest]))
+            }
+            Csg::Any(parts) => {
+                parts.iter().rev().fold(outside, |rest, part| self.threaded(part, [rest, inside]))
+            }
+        }
+    }
+
+    fn test(&mut self, surface: u32, next: [Link; 2]) -> Link {
+        let place = || {
+            let implicit = self.model.surfaces[surface as usize].placed(self.frame.0, self.frame.1);
+            let placed = self.steps.add_surface(implicit, Some(surface));
+            if let Some(equation) = self.model.equations.get(&surface) {
+                self.steps.solid.equations.insert(placed, equation.measured_from(self.frame.0));
+            }
+            placed
+        };
+        let placed = *self.placed.entry(surface).or_insert_with(place);
+        self.steps.test(placed, next)
+    }
+}
+
+/// Of `whole`, from 0 to 1. Two endless lengths count as equal.
+fn volume_share(part: Bounds, whole: Bounds) -> f64 {
+    if part.is_empty() {
+        return 0.0;
+    }
+    (part.size() / whole.size()).map(|share| if share.is_nan() { 1.0 } else { share }).element_product()
+}

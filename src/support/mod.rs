@@ -1,0 +1,7 @@
+//! Errors, numbers and names as text, and files that are replaced in one step.
+
+pub mod error;
+pub mod number;
+pub mod output;
+pub mod panics;
+pub mod text;
