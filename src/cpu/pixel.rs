@@ -4,11 +4,11 @@ use glam::{DVec3, UVec2};
 
 use super::walk::Walker;
 use super::whitted::{Site, radiance};
-use crate::request::{Job, Show};
+use crate::request::{Integrator, Job, Show};
 
 pub fn trace_sample(walker: &mut Walker<'_>, job: &Job, pixel: UVec2, sample: usize) -> DVec3 {
     walker.counts.rays.eye += 1;
-    if matches!(job.show, Show::Shaded | Show::Cost) {
+    if job.integrator == Integrator::Whitted {
         let tests_before = walker.counts.tests.total();
         let light = shade_sample(walker, job, pixel, sample, |_, _| ());
         let cost = (walker.counts.tests.total() - tests_before) as f64;

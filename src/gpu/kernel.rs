@@ -7,7 +7,7 @@ use super::layout::{self, Kind, Record, SCENE_RECORDS, WORD_BYTES};
 use super::memory::Arrangement;
 use super::pack::Contents;
 use super::shaders::Shaders;
-use crate::request::{Counts, Detail, HEAT, Job, Show};
+use crate::request::{Counts, Detail, HEAT, Integrator, Job, Show};
 use crate::scene::{MAX_CUTS, TRANSPARENT};
 use crate::shapes::StepKind;
 
@@ -37,7 +37,7 @@ pub struct Variant {
 
 impl Variant {
     pub fn new(contents: Contents, arrangement: Arrangement, job: &Job) -> Self {
-        let shades = matches!(job.show, Show::Shaded | Show::Cost);
+        let shades = job.integrator == Integrator::Whitted;
         // Sizes are rounded up, so that small changes need no new kernel.
         let max_waiting = if shades && contents.has_forks && job.depth > 1 {
             (job.depth - 1).max(4).next_power_of_two()

@@ -1,10 +1,8 @@
-//! What to render: the user's options, and the job that they and the scene add up to.
-
-use std::ops::AddAssign;
+//! The job that the user's options and the scene add up to.
 
 use glam::{DVec2, DVec3};
-use serde::Serialize;
 
+use super::options::{Region, RenderOptions, Show};
 use crate::geometry::{Plane, unit_vector};
 use crate::scene::{Camera, Environment, Lens, Light, Scene, Settings, View};
 use crate::support::error::{Error, Result};
@@ -21,67 +19,22 @@ const OCCLUSION_REACH: f64 = 0.6;
 /// In a model, no lane between pins may be too dark to read.
 const MODEL_HEADLIGHT: f64 = 0.45;
 
-/// What a pixel shows. All but `Shaded` are measured at the pixel's centre, with one sample.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Show {
-    /// The lit scene
-    #[default]
-    Shaded,
-    /// The geometric normal, facing the ray
-    Normal,
-    /// The distance from the eye
-    Depth,
-    /// The object's number, from 0 in file order
-    Id,
-    /// The box and shape tests that the pixel took
-    Cost,
+/// What is traced for each sample. `Show` says what a pixel keeps of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Integrator {
+    /// The eye ray alone, as far as its first hit.
+    FirstHit,
+    /// Whitted's tree of reflected, refracted and shadow rays.
+    Whitted,
 }
 
-/// A rectangle of pixels, counted from the picture's top left corner.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Region {
-    /// The first column.
-    pub x: u32,
-    /// The first row.
-    pub y: u32,
-    /// The number of columns.
-    pub width: u32,
-    /// The number of rows.
-    pub height: u32,
-}
-
-/// What to draw. Whatever is `None` comes from the scene.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct RenderOptions {
-    /// The whole picture's width and height.
-    pub size: Option<[u32; 2]>,
-    /// Rays per pixel. One sample goes through the pixel's centre.
-    pub samples: Option<u32>,
-    /// The depth of the ray tree. 1 is eye rays and their shadow rays.
-    pub depth: Option<u32>,
-    /// Whether nearby surfaces block ambient light. Needs many samples.
-    pub occlusion: Option<bool>,
-    /// Where the camera is.
-    pub eye: Option<[f64; 3]>,
-    /// The point in the middle of the picture.
-    pub look_at: Option<[f64; 3]>,
-    /// The direction that is up in the picture, and in which the sky lies.
-    pub up: Option<[f64; 3]>,
-    /// A perspective view with this vertical angle, in degrees.
-    pub fov: Option<f64>,
-    /// An orthographic view of this height.
-    pub ortho: Option<f64>,
-    /// What a pixel shows.
-    pub show: Show,
-    /// Only this part of the picture, with the same values as in the whole.
-    pub region: Option<Region>,
-}
-
-impl RenderOptions {
-    pub(crate) fn moves_camera(&self) -> bool {
-        self.eye.or(self.look_at).or(self.up).is_some() || self.fov.or(self.ortho).is_some()
+impl Integrator {
+    fn needed_for(show: Show) -> Self {
+        match show {
+            Show::Normal | Show::Depth | Show::Id => Self::FirstHit,
+            // The cost is that of the shaded picture.
+            Show::Shaded | Show::Cost => Self::Whitted,
+        }
     }
 }
 
@@ -111,6 +64,7 @@ pub struct Job {
     pub depth: u32,
     /// 0 turns ambient occlusion off.
     pub occlusion_reach: f64,
+    pub integrator: Integrator,
     pub show: Show,
     pub detail: Detail,
     /// The distances from the eye that the depth picture's shades span.
@@ -160,6 +114,7 @@ impl Job {
             samples: sample_positions(samples),
             depth,
             occlusion_reach: if occlusion { OCCLUSION_REACH * view.scale() } else { 0.0 },
+            integrator: Integrator::needed_for(options.show),
             show: options.show,
             detail: Detail::Full,
             depth_range: depth_range(scene, &view),
@@ -247,61 +202,4 @@ fn sample_positions(count: u32) -> Vec<DVec2> {
     // In this order the first few are already spread out, for a picture that is shown as it refines.
     cells.sort_by_key(|&(_, row)| ((row + count / 2) % count).reverse_bits());
     cells.into_iter().map(cell).collect()
-}
-
-/// The work that a render took.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
-pub struct Counts {
-    pub rays: RayCounts,
-    pub tests: TestCounts,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
-pub struct RayCounts {
-    pub eye: u64,
-    pub eye_hit: u64,
-    pub reflect: u64,
-    pub refract: u64,
-    pub shadow: u64,
-    pub occlusion: u64,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
-pub struct TestCounts {
-    #[serde(rename = "box")]
-    pub boxes: u64,
-    pub polygon: u64,
-    pub quadric: u64,
-}
-
-impl RayCounts {
-    pub fn total(&self) -> u64 {
-        self.eye + self.reflect + self.refract + self.shadow + self.occlusion
-    }
-}
-
-impl TestCounts {
-    pub fn total(&self) -> u64 {
-        self.boxes + self.polygon + self.quadric
-    }
-}
-
-impl Counts {
-    /// The counters' names in the kernel, in the order of `counters`.
-    pub const NAMES: [&str; 9] =
-        ["EYE", "EYE_HIT", "REFLECT", "REFRACT", "SHADOW", "OCCLUSION", "BOX", "POLYGON", "QUADRIC"];
-
-    pub fn counters(&mut self) -> [&mut u64; 9] {
-        let RayCounts { eye, eye_hit, reflect, refract, shadow, occlusion } = &mut self.rays;
-        let TestCounts { boxes, polygon, quadric } = &mut self.tests;
-        [eye, eye_hit, reflect, refract, shadow, occlusion, boxes, polygon, quadric]
-    }
-}
-
-impl AddAssign for Counts {
-    fn add_assign(&mut self, mut other: Self) {
-        for (total, part) in self.counters().into_iter().zip(other.counters()) {
-            *total += *part;
-        }
-    }
 }

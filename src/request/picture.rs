@@ -9,7 +9,8 @@ use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder};
 use rayon::prelude::*;
 
-use super::job::{Job, Show};
+use super::job::Job;
+use super::options::Show;
 use crate::support::error::{Error, Result};
 use crate::support::text::printable;
 

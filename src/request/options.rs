@@ -1,0 +1,65 @@
+//! What the user asks to be drawn.
+
+/// What a pixel shows. All but `Shaded` are measured at the pixel's centre, with one sample.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Show {
+    /// The lit scene
+    #[default]
+    Shaded,
+    /// The geometric normal, facing the ray
+    Normal,
+    /// The distance from the eye
+    Depth,
+    /// The object's number, from 0 in file order
+    Id,
+    /// The box and shape tests that the pixel took
+    Cost,
+}
+
+/// A rectangle of pixels, counted from the picture's top left corner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Region {
+    /// The first column.
+    pub x: u32,
+    /// The first row.
+    pub y: u32,
+    /// The number of columns.
+    pub width: u32,
+    /// The number of rows.
+    pub height: u32,
+}
+
+/// What to draw. Whatever is `None` comes from the scene.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct RenderOptions {
+    /// The whole picture's width and height.
+    pub size: Option<[u32; 2]>,
+    /// Rays per pixel. One sample goes through the pixel's centre.
+    pub samples: Option<u32>,
+    /// The depth of the ray tree. 1 is eye rays and their shadow rays.
+    pub depth: Option<u32>,
+    /// Whether nearby surfaces block ambient light. Needs many samples.
+    pub occlusion: Option<bool>,
+    /// Where the camera is.
+    pub eye: Option<[f64; 3]>,
+    /// The point in the middle of the picture.
+    pub look_at: Option<[f64; 3]>,
+    /// The direction that is up in the picture, and in which the sky lies.
+    pub up: Option<[f64; 3]>,
+    /// A perspective view with this vertical angle, in degrees.
+    pub fov: Option<f64>,
+    /// An orthographic view of this height.
+    pub ortho: Option<f64>,
+    /// What a pixel shows.
+    pub show: Show,
+    /// Only this part of the picture, with the same values as in the whole.
+    pub region: Option<Region>,
+}
+
+impl RenderOptions {
+    pub(crate) fn moves_camera(&self) -> bool {
+        self.eye.or(self.look_at).or(self.up).is_some() || self.fov.or(self.ortho).is_some()
+    }
+}
