@@ -6,18 +6,20 @@ use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, ValueEnum};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::Outcome;
 use super::flags::{self, CameraFlags, HidingFlags, TracerFlags, files_of, load_scene, output_apart};
+use super::outcome::Outcome;
 use crate::format::Source;
 use crate::gpu::{self, Gpu, Shaders};
 use crate::lab::bench::{
     Bench, DEFAULT, EDITED, Results, SceneResults, Setup, Sweep, SweepPoint, VARIANTS, VERSION, Variant,
     plot, table,
 };
+use crate::renderer::Backend;
+use crate::request::RenderOptions;
+use crate::scene::Scene;
 use crate::support::error::{Error, Result};
 use crate::support::output::{self, Output, report};
 use crate::support::text::printable;
-use crate::{Backend, RenderOptions, Scene};
 
 const BUILT_IN: [&str; 2] = ["polygons", "quadrics"];
 

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use clap::Args;
 use serde::Serialize;
 
-use super::Outcome;
 use super::flags::{HidingFlags, SCENE_HELP, TracerFlags, files_of, load_scene, output_apart};
-use crate::scene::HiddenCells;
+use super::outcome::Outcome;
+use crate::renderer::Backend;
+use crate::scene::{HiddenCells, Scene};
 use crate::solids::{Fault, FaultKind, Fill, Findings, Model, RELATIVE_TOLERANCE, Search};
 use crate::support::error::Result;
 use crate::support::number;
 use crate::support::output::report;
-use crate::{Backend, Scene};
 
 /// The rest are counted, and the JSON has them all.
 const MOST_LISTED: usize = 50;

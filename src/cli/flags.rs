@@ -6,12 +6,13 @@ use std::str::FromStr;
 use clap::Args;
 
 use crate::format::{Origin, Source, gallery};
+use crate::gpu::Fetch;
+use crate::renderer::{Backend, Renderer, RendererOptions};
+use crate::request::{RenderOptions, Show};
+use crate::scene::{ColorBy, Faults, Hidden, Scene, Visibility};
+use crate::shapes::InsideTest;
 use crate::support::error::{Error, Result};
 use crate::support::output::{Output, report};
-use crate::{
-    Backend, ColorBy, Faults, Fetch, Hidden, InsideTest, RenderOptions, Renderer, RendererOptions, Scene,
-    Show, Visibility,
-};
 
 pub const SCENE_HELP: &str =
     "A .toml, .nff, .obj or OpenMC .xml file, a model's folder, - for standard input, or a built-in scene";

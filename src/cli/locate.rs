@@ -7,10 +7,10 @@ use rayon::prelude::*;
 
 use super::flags::{SCENE_HELP, TracerFlags, files_of, load_with_table, output_apart, report_notes};
 use crate::format::csv;
-use crate::request::checked_point;
+use crate::renderer::Renderer;
+use crate::request::{Location, checked_point};
 use crate::support::error::Result;
 use crate::support::output::report;
-use crate::{Location, Renderer};
 
 #[derive(Args)]
 pub struct Arguments {

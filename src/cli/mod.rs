@@ -8,6 +8,7 @@ mod completions;
 mod flags;
 mod info;
 mod locate;
+mod outcome;
 mod render;
 pub mod scan;
 mod verify;
@@ -20,6 +21,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::support::error::{Error, Result};
 use crate::support::output::{Output, report};
+use outcome::Outcome;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -82,12 +84,6 @@ enum Command {
 
 fn examples(commands: &[&str]) -> String {
     commands.iter().fold("Examples:".into(), |text, command| format!("{text}\n  quadray {command}"))
-}
-
-/// How a command that could do its job ended.
-enum Outcome {
-    Success,
-    FoundFault,
 }
 
 /// Runs the `quadray` program.

@@ -11,11 +11,10 @@ use super::flags::{
     report_notes,
 };
 use crate::renderer::first_view::first_view;
-use crate::renderer::{Seconds, Stats, timed};
-use crate::request::{Counts, Job};
+use crate::renderer::{Renderer, Seconds, Stats, timed};
+use crate::request::{Counts, Job, Picture, Region, RenderOptions};
 use crate::support::error::{Error, Result};
 use crate::support::output::{Output, report};
-use crate::{Picture, Region, RenderOptions, Renderer};
 
 #[derive(Args)]
 pub struct Arguments {

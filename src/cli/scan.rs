@@ -3,10 +3,9 @@
 use clap::Args;
 use glam::DVec3;
 
-use crate::InsideTest;
 use crate::format::Source;
 use crate::geometry::WorldRay;
-use crate::shapes::{Faces, Outline};
+use crate::shapes::{Faces, InsideTest, Outline};
 use crate::support::error::Result;
 use crate::support::output::{Output, report};
 use crate::support::text::{offset_in, printable};

@@ -4,17 +4,18 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::Outcome;
 use super::cast::RAY_COLUMNS;
 use super::flags::{self, CameraFlags, ShadingFlags, ShowingFlags, TracerFlags, load_scene, report_notes};
+use super::outcome::Outcome;
 use crate::format::{csv, gallery};
 use crate::gpu::Shaders;
 use crate::lab::{Finding, Plan, Report, Tally, Verdict, verify};
+use crate::renderer::{Backend, Renderer, RendererOptions};
+use crate::request::{Hit, Picture, RenderOptions};
 use crate::support::error::{Error, Result};
 use crate::support::number;
 use crate::support::output::Output;
 use crate::support::text::printable;
-use crate::{Backend, Hit, Picture, RenderOptions, Renderer, RendererOptions};
 
 #[derive(Args)]
 pub struct Arguments {

@@ -28,7 +28,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let options = Options {
         origin: Origin::named(&arguments.scene.scene)?,
-        picture: crate::RenderOptions { size: arguments.size, ..arguments.picture.options() },
+        picture: crate::request::RenderOptions { size: arguments.size, ..arguments.picture.options() },
         visibility: arguments.showing.visibility(),
         tracer: arguments.tracer.options(),
         verbose: arguments.verbose,

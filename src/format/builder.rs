@@ -1,13 +1,12 @@
 //! Collects what a reader finds, and warns once about each kind of thing that it cannot draw as written.
 
 use std::collections::BTreeMap;
-use std::fmt::Display;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Source;
+use super::Places;
 use super::warnings::Warnings;
 use crate::geometry::{Bounds, MAX_EXTENT};
 use crate::scene::{Definition, MAX_OBJECTS, Primitive, Scene, SceneMaterial, WrittenQuadric};
@@ -15,7 +14,7 @@ use crate::shapes::{
     Equation, Faces, Implicit, Interior, Link, Outline, Quadric, QuadricType, Shape, StepKind,
 };
 use crate::solids::{Csg, Model, VOID, compile};
-use crate::support::error::{Error, Result};
+use crate::support::error::Result;
 
 /// Every hit sends a ray to every light.
 pub const MAX_LIGHTS: usize = 1024;
@@ -25,31 +24,6 @@ pub const MAX_BRIGHTNESS: f64 = 1e6;
 
 /// Shapes are prepared this many at a time, on every core.
 const BATCH: usize = 8192;
-
-/// What the `at` of an object means.
-#[derive(Clone, Copy)]
-pub enum Places<'a> {
-    /// A byte offset.
-    Text(&'a Source),
-    /// Its number.
-    Objects,
-}
-
-impl Places<'_> {
-    pub fn place(&self, at: usize) -> String {
-        match self {
-            Self::Text(source) => source.place(at),
-            Self::Objects => format!("object {at}"),
-        }
-    }
-
-    pub fn error(&self, at: usize, cause: impl Display) -> Error {
-        match self {
-            Self::Text(source) => source.error(at, cause),
-            Self::Objects => Error::Input(format!("{}: {cause}", self.place(at))),
-        }
-    }
-}
 
 /// What the shapes being read belong to.
 #[derive(Clone, Copy, Default)]

@@ -2,7 +2,8 @@
 
 use glam::DVec3;
 
-use super::builder::{Builder, MAX_BRIGHTNESS, MAX_LIGHTS, Places};
+use super::Places;
+use super::builder::{Builder, MAX_BRIGHTNESS, MAX_LIGHTS};
 use super::equation::{self, Mistake};
 use super::inequality;
 use crate::geometry::{Bounds, Transform};

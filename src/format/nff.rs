@@ -2,8 +2,9 @@
 
 use glam::DVec3;
 
+use super::Places;
 use super::Source;
-use super::builder::{Builder, MAX_BRIGHTNESS, MAX_LIGHTS, Places};
+use super::builder::{Builder, MAX_BRIGHTNESS, MAX_LIGHTS};
 use crate::geometry::unit_vector;
 use crate::scene::{self, Camera, Environment, Lens, Light, Scene, SceneMaterial, Settings};
 use crate::shapes::{Cone, Outline, Shape, Sphere};

@@ -23,21 +23,6 @@ pub struct Document {
     pub is_mesh: bool,
 }
 
-/// The regular file of that name, in any case, though the exact one comes first.
-pub fn beside(folder: &Path, name: &str) -> Option<PathBuf> {
-    let path = folder.join(name);
-    let in_any_case = || {
-        let (parent, wanted) = (path.parent()?, path.file_name()?);
-        let files = parent.join(".").read_dir().ok()?.filter_map(|file| Some(file.ok()?.file_name()));
-        files
-            .filter(|file| file.eq_ignore_ascii_case(wanted))
-            .map(|file| parent.join(file))
-            .filter(|file| file.is_file())
-            .min()
-    };
-    Some(path.clone()).filter(|path| path.is_file()).or_else(in_any_case)
-}
-
 impl Default for Origin {
     fn default() -> Self {
         Self::Gallery(gallery::SCENES[0].0.into())

@@ -1,6 +1,6 @@
 //! One warning for each kind of thing that cannot be drawn as written, however often it occurs.
 
-use super::builder::Places;
+use super::Places;
 
 /// A file that is wrong in more ways than this has made its point.
 const MOST_KINDS: usize = 20;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::device::Gpu;
 use super::dispatch::{Bindings, Kernel, sums_buffer};
-use super::frame::{Blocks, frame_record};
+use super::frame::{BlockGrid, frame_record};
 use super::kernel::display_source;
 use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, Conversion, Frame, PixelSum};
 use super::memory::{group, group_layout, storage_binding};
@@ -54,7 +54,7 @@ impl Converter {
 pub struct Canvas<'a> {
     converter: &'a Converter,
     job: &'a Job,
-    blocks: Blocks,
+    blocks: BlockGrid,
     /// None if the oracle does all the tracing.
     kernel: Option<(Kernel, Bindings)>,
     sums: wgpu::Buffer,
@@ -69,7 +69,7 @@ pub struct Canvas<'a> {
 impl<'a> Canvas<'a> {
     pub fn new(converter: &'a Converter, kernel: Option<Kernel>, job: &'a Job) -> Self {
         let gpu = &converter.gpu;
-        let blocks = Blocks::of(job.region);
+        let blocks = BlockGrid::of(job.region);
         let sums = sums_buffer(gpu, blocks.order.count());
         let usage = wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::TEXTURE_BINDING;
         let texture = gpu.texture("canvas", job.view.size, FORMAT, usage).create_view(&Default::default());

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::time::Instant;
 
 use super::device::Gpu;
-use super::frame::{Blocks, frame_record, light_record};
+use super::frame::{BlockGrid, frame_record, light_record};
 use super::layout::{BLOCK_PIXELS, Frame, PixelSum};
 use super::memory::{group, group_layout, storage_binding};
 use super::pace::{MAX_TILE_BLOCKS, Pace};
@@ -98,7 +98,7 @@ impl Kernel {
         progress: &dyn Fn(u64),
         mut stopwatch: Option<&mut Stopwatch>,
     ) -> Result<(Counts, Vec<Unfinished>)> {
-        let blocks = Blocks::of(job.region);
+        let blocks = BlockGrid::of(job.region);
         let block_count = blocks.order.count();
         let samples_before =
             |place: u32| job.pixel_count() as u64 * u64::from(place) / u64::from(block_count);

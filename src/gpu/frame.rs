@@ -13,12 +13,12 @@ const DISTANT_LIGHT: f64 = 1e12;
 
 /// The blocks that touch a region.
 #[derive(Clone, Copy, Debug)]
-pub struct Blocks {
+pub struct BlockGrid {
     first: UVec2,
     pub order: Scatter,
 }
 
-impl Blocks {
+impl BlockGrid {
     pub fn of(region: Region) -> Self {
         let first = UVec2::new(region.x, region.y) / BLOCK_SIDE;
         let end =
@@ -36,7 +36,7 @@ impl Blocks {
 /// The frame for one sample of no blocks. Each dispatch fills in its tile.
 pub fn frame_record(job: &Job, space: &Space, start: f64, sample: usize) -> Frame {
     let (view, region) = (&job.view, job.region);
-    let Scatter { grid, steps } = Blocks::of(region).order;
+    let Scatter { grid, steps } = BlockGrid::of(region).order;
     let length = |world: f64| (world / space.unit).clamp(-FAR, FAR) as f32;
     let (anchor, residual) = split(space.point(view.eye + start * view.forward).map(|x| x.clamp(-FAR, FAR)));
     Frame {

@@ -8,10 +8,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::compile::{CellFilter, Steps, compile_steps};
+use super::compile::{CellFilter, compile_steps};
 use super::search::Targets;
 use super::segment::{End, SOUND, Segment};
-use super::{Csg, Fill, Model, Path, SurfaceLabel};
+use super::steps::Steps;
+use super::{Csg, Fault, FaultKind, Fill, Findings, Model, Path, SurfaceLabel};
 use crate::geometry::Plane;
 use crate::shapes::{Interior, Link, Trail};
 use crate::support::number;
@@ -45,45 +46,6 @@ pub struct Search {
 impl Search {
     /// The tolerance is the distance by which OpenMC moves a particle off a surface.
     pub const DEFAULT: Self = Self { rays: 400_000, seed: 1, tolerance: 1e-8 };
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum FaultKind {
-    Overlap,
-    Gap,
-}
-
-impl FaultKind {
-    pub fn name(self) -> &'static str {
-        if self == Self::Overlap { "overlap" } else { "gap" }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Fault {
-    pub kind: FaultKind,
-    /// The universe whose cells overlap, or the universe or lattice that has the gap.
-    pub fill: Fill,
-    /// Those that overlap, or those beside the gap.
-    pub cells: Vec<u32>,
-    /// The ids of those on either side of `point`. A tile's wall has none.
-    pub surfaces: Vec<u32>,
-    pub point: DVec3,
-    /// Across the fault at `point`. Infinite for a gap that nothing closes.
-    pub thickness: f64,
-    /// To `point`, as far as `fill`.
-    pub path: Path,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Findings {
-    pub faults: Vec<Fault>,
-    pub rays: u64,
-    pub targets: usize,
-    /// Of all the rays together.
-    pub length: f64,
-    /// Whether there was more than could be looked into.
-    pub is_partial: bool,
 }
 
 struct FaultPainter;

@@ -7,13 +7,13 @@ use std::collections::HashMap;
 
 use glam::{DMat3, DVec3};
 
+use super::domain::Domain;
 use super::extent::finite_part;
 use super::split::{Choice, Splitter};
+use super::steps::Steps;
 use super::{Cell, Content, Csg, Fill, Model, NO_TILE, Placement};
 use crate::geometry::{Bounds, COINCIDENT};
-use crate::shapes::{
-    FillStep, Grid, Implicit, Interior, LatticeStep, Link, Solid, StepKind, TestStep, TileTable,
-};
+use crate::shapes::{FillStep, Grid, Interior, LatticeStep, Link, Solid, StepKind, TileTable};
 
 /// A universe is compiled for a few different domains, until the copies add up to this many
 /// half-spaces. After that it is compiled once more, for all of space.
@@ -56,36 +56,6 @@ impl CellFilter for Interior {
     }
 }
 
-/// The part of a frame that a ray can be in.
-#[derive(Clone, Debug)]
-pub struct Domain {
-    pub bounds: Bounds,
-    /// A hexagonal tile's, each negative inside.
-    pub walls: Vec<Implicit>,
-}
-
-impl Domain {
-    fn of(bounds: Bounds) -> Self {
-        Self { bounds, walls: Vec::new() }
-    }
-
-    fn of_tile(grid: &Grid) -> Self {
-        let walls =
-            [0, 1, 3].into_iter().filter(|_| grid.is_hexagonal).map(|family| grid.wall_normal(family));
-        let walls = walls.flat_map(|normal| [normal, -normal]).map(|normal| Implicit::plane(normal, 1.0));
-        Self { bounds: grid.tile_bounds(), walls: walls.collect() }
-    }
-
-    fn is_like(&self, other: &Self) -> bool {
-        let holds = |a: Bounds, b: Bounds| a.union(b.interior()) == a;
-        let is_same_wall = |(a, b): (&Implicit, &Implicit)| a.anchor == b.anchor;
-        holds(self.bounds, other.bounds)
-            && holds(other.bounds, self.bounds)
-            && self.walls.len() == other.walls.len()
-            && self.walls.iter().zip(&other.walls).all(is_same_wall)
-    }
-}
-
 /// The steps for a universe or lattice.
 #[derive(Clone, Copy)]
 struct Compiled {
@@ -108,69 +78,6 @@ struct Tiles {
     levels: usize,
 }
 
-/// Collects steps, and gives equal ones the same link.
-pub struct Steps {
-    pub solid: Solid,
-    /// For each of the solid's surfaces, the model's that it stands for.
-    pub sources: Vec<Option<u32>>,
-    /// Boxes in which a universe may have an overlap or a gap.
-    pub suspects: Vec<(u32, Bounds)>,
-    interiors: HashMap<Interior, Link>,
-    tests: HashMap<(u32, [Link; 2]), Link>,
-}
-
-impl Steps {
-    pub fn interior(&mut self, interior: Option<Interior>) -> Link {
-        let Some(interior) = interior else { return Link::EMPTY };
-        *self.interiors.entry(interior).or_insert_with(|| {
-            self.solid.interiors.push(interior);
-            Link::new(StepKind::Interior, self.solid.interiors.len() - 1)
-        })
-    }
-
-    pub fn add_surface(&mut self, surface: Implicit, source: Option<u32>) -> u32 {
-        self.solid.surfaces.push(surface);
-        self.sources.push(source);
-        self.sources.len() as u32 - 1
-    }
-
-    /// `next` is for the negative side and the positive.
-    pub fn test(&mut self, surface: u32, next: [Link; 2]) -> Link {
-        if next[0] == next[1] {
-            return next[0];
-        }
-        let implicit = &self.solid.surfaces[surface as usize];
-        let kind = match (self.sources[surface as usize], implicit.is_flat(), implicit.local_from_world) {
-            (None, ..) => StepKind::Split,
-            (_, true, _) => StepKind::Plane,
-            (_, _, None) => StepKind::Quadric,
-            _ => StepKind::Tilted,
-        };
-        *self.tests.entry((surface, next)).or_insert_with(|| {
-            self.solid.tests.push(TestStep { next, surface });
-            Link::new(kind, self.solid.tests.len() - 1)
-        })
-    }
-
-    /// A test of one coordinate against `offset`.
-    pub fn split(&mut self, axis: usize, offset: f64, next: [Link; 2]) -> Link {
-        if next[0] == next[1] {
-            return next[0];
-        }
-        let surface = self.add_surface(Implicit::plane(DVec3::AXES[axis], offset), None);
-        self.test(surface, next)
-    }
-
-    fn fill(&mut self, fill: FillStep) -> Link {
-        let does_nothing = fill.translation == DVec3::ZERO && fill.rotation.is_none() && fill.slot == 0;
-        if does_nothing || fill.next.kind() == StepKind::Interior {
-            return fill.next;
-        }
-        self.solid.fills.push(fill);
-        Link::new(StepKind::Fill, self.solid.fills.len() - 1)
-    }
-}
-
 struct Compiler<'a, P> {
     model: &'a Model,
     filter: &'a P,
@@ -184,17 +91,10 @@ pub fn compile(model: &Model, filter: &impl CellFilter) -> Solid {
 }
 
 pub fn compile_steps(model: &Model, filter: &impl CellFilter) -> Steps {
-    let steps = Steps {
-        solid: Solid::empty(),
-        sources: Vec::new(),
-        suspects: Vec::new(),
-        interiors: HashMap::new(),
-        tests: HashMap::new(),
-    };
     let mut compiler = Compiler {
         model,
         filter,
-        steps,
+        steps: Steps::empty(),
         universes: vec![Vec::new(); model.universes.len()],
         tiles: vec![None; model.lattices.len()],
     };

@@ -18,6 +18,18 @@ pub struct Flaw {
 }
 
 impl Model {
+    /// Checks how the parts nest, and works out what follows from them. Returns the other
+    /// universes that nothing uses, if it had to choose a root.
+    pub fn prepare(&mut self) -> Result<Vec<u32>, Flaw> {
+        let order = self.outermost_first()?;
+        let unused = self.choose_root()?;
+        self.count_instances(&order)?;
+        self.number_slots(&order)?;
+        self.merge_surfaces();
+        self.measure(&order);
+        Ok(unused)
+    }
+
     /// What a universe or lattice holds directly, each once.
     pub(super) fn children(&self, fill: Fill) -> BTreeSet<Fill> {
         let mut children = BTreeSet::new();

@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
-use super::compile::Steps;
 use super::search::Probe;
+use super::steps::Steps;
 use crate::shapes::{Interior, Link, Mark, Trail};
 
 pub const SOUND: Interior = Interior { object: 0, material: 0, substance: 0 };

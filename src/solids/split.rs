@@ -9,7 +9,8 @@ use std::collections::HashMap;
 
 use glam::DVec3;
 
-use super::compile::{Domain, Steps};
+use super::domain::Domain;
+use super::steps::Steps;
 use super::{Csg, Model};
 use crate::geometry::Bounds;
 use crate::shapes::{Implicit, Interior, Link};

@@ -10,11 +10,11 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow};
 use winit::window::{Window, WindowId};
 
 use super::display::{Display, Painting};
-use super::loader::News;
+use super::event::{Event, Messenger, News};
+use super::options::Options;
 use super::state::State;
 use super::tracer::Request;
 use super::ui::Interface;
-use super::{Event, Messenger, Options};
 use crate::gpu;
 use crate::renderer::Backend;
 use crate::request::Region;

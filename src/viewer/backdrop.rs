@@ -1,13 +1,13 @@
 //! Draws the traced picture under the interface. egui could, but its shader takes a software
 //! adapter several times as long as tracing a draft does.
 
-use super::tracer::Progress;
+use super::event::TracedPicture;
 use crate::gpu::{self, Gpu};
 use crate::request::Region;
 
 struct Layer {
     group: wgpu::BindGroup,
-    progress: Progress,
+    progress: TracedPicture,
 }
 
 pub struct Backdrop {
@@ -50,15 +50,15 @@ impl Backdrop {
         Self { opaque: pipeline(None), blended, layers: Vec::new() }
     }
 
-    fn pipeline(&self, progress: &Progress) -> &wgpu::RenderPipeline {
+    fn pipeline(&self, progress: &TracedPicture) -> &wgpu::RenderPipeline {
         if progress.is_whole() { &self.opaque } else { &self.blended }
     }
 
-    pub fn latest(&self) -> Option<&Progress> {
+    pub fn latest(&self) -> Option<&TracedPicture> {
         self.layers.last().map(|layer| &layer.progress)
     }
 
-    pub fn show(&mut self, progress: Progress) {
+    pub fn show(&mut self, progress: TracedPicture) {
         self.layers.retain(|layer| !progress.is_whole() && layer.progress.is_whole());
         let filter = if progress.is_draft() { wgpu::FilterMode::Linear } else { wgpu::FilterMode::Nearest };
         let descriptor =

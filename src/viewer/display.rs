@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use winit::window::Window;
 
-use super::Messenger;
 use super::backdrop::Backdrop;
+use super::event::Messenger;
 use super::tracer::Tracer;
 use crate::gpu::{self, DRIVER_ADVICE, Gpu};
 use crate::renderer::RendererOptions;
@@ -84,7 +84,7 @@ impl Display {
             None,
             Some(largest),
         );
-        super::ui::set_style(input.egui_ctx());
+        super::style::set_style(input.egui_ctx());
         Ok(Self {
             tracer: Tracer::start(&gpu, options, messenger),
             backdrop: Backdrop::new(&gpu, format),

@@ -7,70 +7,18 @@ use std::thread::JoinHandle;
 use std::time::{Duration, SystemTime};
 
 use super::edit::Edits;
-use super::{Event, Messenger};
-use crate::bvh::Bvh;
-use crate::cpu::Oracle;
+use super::event::{Event, Messenger, News, Reason};
+use super::world::{Loaded, World};
 use crate::format::{Document, Origin, toml};
 use crate::renderer::first_view::first_view;
 use crate::request::RenderOptions;
-use crate::scene::{Camera, Scene, Visibility};
-use crate::shapes::InsideTest;
-use crate::support::error::{Error, Result};
+use crate::scene::{Camera, Visibility};
+use crate::support::error::Result;
 use crate::support::output::Output;
 
 /// The file is looked up by name this often. Unlike a subscription to its changes, that survives an
 /// editor that saves by renaming, and works on network drives.
 const WATCH_INTERVAL: Duration = Duration::from_millis(120);
-
-/// A scene that is ready to trace.
-pub struct World {
-    pub scene: Scene,
-    bvh: Arc<Bvh>,
-}
-
-impl World {
-    fn new(scene: Scene) -> Arc<Self> {
-        Arc::new(Self { bvh: Arc::new(Bvh::new(&scene)), scene })
-    }
-
-    pub fn with_cuts(&self, cuts: &[[f64; 4]]) -> Result<Self> {
-        let scene =
-            self.scene.showing(&Visibility { cuts: cuts.to_vec(), ..self.scene.visibility.clone() })?;
-        Ok(Self { scene, bvh: Arc::clone(&self.bvh) })
-    }
-
-    /// Whether the two differ in their cuts at most.
-    pub fn has_same_shapes(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.bvh, &other.bvh)
-    }
-
-    pub fn oracle(&self, inside_test: InsideTest) -> Oracle<'_> {
-        Oracle { scene: &self.scene, bvh: &self.bvh, inside_test }
-    }
-}
-
-#[derive(Clone)]
-pub struct Loaded {
-    pub document: Arc<Document>,
-    pub world: Arc<World>,
-    /// On what was hidden or cut without being asked for.
-    pub notes: Vec<String>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reason {
-    Opened,
-    ChangedOnDisk,
-    Saved,
-}
-
-pub enum News {
-    Loading(String),
-    Loaded(Loaded, Reason),
-    /// The world is the document's with the edits made.
-    Edited(Loaded),
-    Failed(Error),
-}
 
 enum Task {
     Open(Origin, Reason),

@@ -10,66 +10,25 @@ mod command;
 mod cutting;
 mod display;
 mod edit;
+mod event;
 mod loader;
+mod options;
 mod orbit;
 mod pick;
 mod quality;
 mod screenshot;
 mod state;
+mod style;
 mod tracer;
 mod ui;
+mod world;
 
-use winit::event_loop::{EventLoop, EventLoopProxy};
+use winit::event_loop::EventLoop;
 
-use crate::format::Origin;
-use crate::gpu::Gpu;
-use crate::renderer::RendererOptions;
-use crate::request::{Job, RenderOptions};
-use crate::scene::{Scene, Visibility};
 use crate::support::error::{Error, Result};
 use crate::support::panics::quietly;
-
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    pub origin: Origin,
-    /// Its size is the window's.
-    pub picture: RenderOptions,
-    pub visibility: Visibility,
-    pub tracer: RendererOptions,
-    pub verbose: bool,
-}
-
-impl Options {
-    /// Finds the mistakes that do not depend on the scene, before any window opens.
-    pub fn check(&self) -> Result<()> {
-        self.visibility.planes()?;
-        let RenderOptions { eye, look_at, .. } = self.picture;
-        let is_whole_camera = eye.is_some() && look_at.is_some();
-        let picture = RenderOptions { eye: eye.filter(|_| is_whole_camera), ..self.picture.clone() };
-        Job::new(&Scene::new(Vec::new(), 0, Vec::new()), &picture).map(drop)
-    }
-}
-
-/// What the other threads tell the main one.
-enum Event {
-    Loader(loader::News),
-    Traced(tracer::Progress),
-    /// The tracer cannot go on with this scene, or this device.
-    TracerFailed(Gpu, Error),
-    ScreenshotDone(Result<String>),
-    /// Only asks for the window to be drawn again.
-    Wake,
-}
-
-#[derive(Clone)]
-struct Messenger(EventLoopProxy<Event>);
-
-impl Messenger {
-    /// Once the window has closed there is nobody to tell.
-    fn send(&self, event: Event) {
-        let _ = self.0.send_event(event);
-    }
-}
+use event::{Event, Messenger};
+pub use options::Options;
 
 /// A connection to the windowing system.
 pub struct Desktop(EventLoop<Event>);

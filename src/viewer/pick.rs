@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::catalog::id_and_name;
-use super::loader::World;
+use super::world::World;
 use crate::cpu::{Site, Walker};
 use crate::format::equation;
 use crate::geometry::Plane;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread::JoinHandle;
 
+use super::event::{Event, Messenger};
 use super::tracer::Request;
-use super::{Event, Messenger};
 use crate::gpu::{Focus, Gpu};
 use crate::renderer::{Backend, Renderer, RendererOptions};
 use crate::request::{Job, Picture};

@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 
 use glam::UVec2;
 
-use super::loader::World;
+use super::event::{Event, Messenger, TracedPicture};
 use super::quality::{Ladder, shrunk};
-use super::{Event, Messenger};
+use super::world::World;
 use crate::cpu::{Oracle, Walker, trace_sample};
 use crate::gpu::{Canvas, Converter, Focus, Gpu, GpuTracer, Pace};
 use crate::renderer::{Backend, RendererOptions};
@@ -51,37 +51,6 @@ impl Request {
 
     pub fn is_same(&self, other: &Self) -> bool {
         self.has_same_shapes(other) && Arc::ptr_eq(&self.world, &other.world) && self.options == other.options
-    }
-}
-
-/// A picture to show, and what it took.
-#[derive(Clone)]
-pub struct Progress {
-    pub gpu: Gpu,
-    pub is_from_cpu: bool,
-    pub texture: wgpu::TextureView,
-    pub size: [u32; 2],
-    pub depth: u32,
-    pub detail: Detail,
-    /// Samples done, and wanted.
-    pub samples: [usize; 2],
-    /// The time for one sample of every pixel.
-    pub pass_time: Duration,
-    pub rays_per_second: f64,
-}
-
-impl Progress {
-    pub fn is_draft(&self) -> bool {
-        self.detail != Detail::Full
-    }
-
-    /// Until then, parts of the texture are transparent.
-    pub fn is_whole(&self) -> bool {
-        self.samples[0] > 0
-    }
-
-    pub fn is_refined(&self) -> bool {
-        !self.is_draft() && self.samples[0] == self.samples[1]
     }
 }
 
@@ -298,7 +267,7 @@ impl Worker {
     }
 
     fn report(&self, canvas: &Canvas<'_>, job: &Job, rays: f64, pass_time: Duration) {
-        self.messenger.send(Event::Traced(Progress {
+        self.messenger.send(Event::Traced(TracedPicture {
             gpu: canvas.gpu().clone(),
             is_from_cpu: canvas.is_on_cpu(),
             texture: canvas.texture.clone(),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::mtl;
 use crate::format::Source;
-use crate::format::origin::beside;
+use crate::format::lookup::beside;
 use crate::format::warnings::Warnings;
 use crate::scene::SceneMaterial;
 use crate::support::text::printable;

@@ -11,8 +11,9 @@ use std::path::{Path, PathBuf};
 
 use glam::{DVec3, Vec3};
 
+use super::Places;
 use super::Source;
-use super::builder::{Builder, Places};
+use super::builder::Builder;
 use crate::geometry::Transform;
 use crate::scene::{Camera, Scene, SceneMaterial};
 use crate::shapes::{Outline, SeenFrom};

@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use glam::DVec3;
 
 use super::statement::{Statement, numbers, statements};
+use crate::format::Places;
 use crate::format::Source;
-use crate::format::builder::{MAX_BRIGHTNESS, Places};
+use crate::format::builder::MAX_BRIGHTNESS;
 use crate::format::warnings::Warnings;
 use crate::scene::SceneMaterial;
 

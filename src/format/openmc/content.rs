@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, HashMap};
 
 use glam::{DMat3, DVec3};
 
-use super::xml::{Element, Field};
+use super::xml::{Element, XmlField};
 use crate::geometry::Transform;
 use crate::solids::{Content, Fill, Placement, VOID};
 use crate::support::error::Result;
 
 /// None for void.
-pub fn material_id(word: Field<'_>) -> Result<Option<u32>> {
+pub fn material_id(word: XmlField<'_>) -> Result<Option<u32>> {
     if word.text.eq_ignore_ascii_case("void") { Ok(None) } else { word.id().map(Some) }
 }
 
@@ -34,7 +34,8 @@ impl Fillings {
             (Some(_), None, Some(moved)) => Err(moved
                 .error(format!("cell {cell} has a material; only a `fill` can be translated or rotated"))),
             (Some(material), None, None) => {
-                let index = |word: Field<'_>| Ok(material_id(word)?.map_or(VOID, |id| self.substances[&id]));
+                let index =
+                    |word: XmlField<'_>| Ok(material_id(word)?.map_or(VOID, |id| self.substances[&id]));
                 let list: Vec<u32> = material.words().map(index).collect::<Result<_>>()?;
                 Ok(if let [only] = list[..] { Content::Substance(only) } else { Content::Listed(list) })
             }
@@ -52,7 +53,7 @@ impl Fillings {
                         ))
                     })?,
                     translation: translation.map_or(Ok(DVec3::ZERO), |field| {
-                        field.list(&[3], Field::length).map(|xyz| DVec3::from_slice(&xyz))
+                        field.list(&[3], XmlField::length).map(|xyz| DVec3::from_slice(&xyz))
                     })?,
                     rotation: rotation.map_or(Ok(DMat3::IDENTITY), read_rotation)?,
                 }))
@@ -62,8 +63,8 @@ impl Fillings {
 }
 
 /// Three angles in degrees, or a matrix by rows.
-fn read_rotation(field: Field<'_>) -> Result<DMat3> {
-    let numbers = field.list(&[3, 9], Field::number)?;
+fn read_rotation(field: XmlField<'_>) -> Result<DMat3> {
+    let numbers = field.list(&[3, 9], XmlField::number)?;
     if numbers.len() == 3 {
         // Rz(-ψ) Ry(-θ) Rx(-φ)
         return Ok(Transform::placing(DVec3::ONE, -DVec3::from_slice(&numbers), DVec3::ZERO)

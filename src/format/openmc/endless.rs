@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::xml::{Element, Field};
+use super::xml::{Element, XmlField};
 use crate::geometry::MAX_EXTENT;
 use crate::support::error::Result;
 
@@ -36,9 +36,9 @@ pub fn side_of_surface(element: Element<'_>) -> Option<bool> {
 }
 
 /// Reads a lattice's pitches. The last is 0, as in a lattice of two dimensions, if it `is_one_layer` with no end.
-pub fn pitches(field: Field<'_>, count: usize, is_one_layer: bool) -> Result<Vec<f64>> {
+pub fn pitches(field: XmlField<'_>, count: usize, is_one_layer: bool) -> Result<Vec<f64>> {
     let words = field.list(&[count], Ok)?;
-    let pitch = |(word, number): (Field<'_>, usize)| match word.unbounded()? {
+    let pitch = |(word, number): (XmlField<'_>, usize)| match word.unbounded()? {
         height if height > MAX_EXTENT && number == count && is_one_layer => Ok(0.0),
         _ => word.pitch(),
     };

@@ -3,14 +3,18 @@
 use glam::{DVec2, DVec3, UVec3};
 
 use super::endless;
-use super::xml::{Element, Field};
+use super::xml::{Element, XmlField};
 use crate::shapes::Grid;
 use crate::solids::{Lattice, NO_TILE};
 use crate::support::error::Result;
 use crate::support::text::printable;
 
 /// `universe` turns an id into an index.
-pub fn read(element: Element<'_>, id: u32, universe: &impl Fn(Field<'_>) -> Result<u32>) -> Result<Lattice> {
+pub fn read(
+    element: Element<'_>,
+    id: u32,
+    universe: &impl Fn(XmlField<'_>) -> Result<u32>,
+) -> Result<Lattice> {
     let is_hexagonal = element.name() == "hex_lattice";
     let grid = if is_hexagonal { hexagonal_grid(element)? } else { rectangular_grid(element)? };
     let [across, rows, layers] = grid.counts.to_array().map(u128::from);
@@ -65,11 +69,11 @@ fn reading_order(grid: &Grid) -> Vec<usize> {
 }
 
 fn rectangular_grid(element: Element<'_>) -> Result<Grid> {
-    let mut counts = element.required("dimension")?.list(&[2, 3], Field::count)?;
+    let mut counts = element.required("dimension")?.list(&[2, 3], XmlField::count)?;
     let corner = element.required("lower_left")?.list(&[counts.len()], Ok)?;
     let is_one_layer = counts.get(2) == Some(&1) && endless::is_centered(element);
     let mut pitch = endless::pitches(element.required("pitch")?, counts.len(), is_one_layer)?;
-    let start = |(word, &pitch): (Field<'_>, &f64)| if pitch > 0.0 { word.length() } else { Ok(0.0) };
+    let start = |(word, &pitch): (XmlField<'_>, &f64)| if pitch > 0.0 { word.length() } else { Ok(0.0) };
     let mut corner: Vec<f64> = corner.into_iter().zip(&pitch).map(start).collect::<Result<_>>()?;
     counts.push(1);
     corner.push(0.0);
@@ -86,9 +90,9 @@ fn rectangular_grid(element: Element<'_>) -> Result<Grid> {
 
 fn hexagonal_grid(element: Element<'_>) -> Result<Grid> {
     let rings = element.required("n_rings")?.count()?;
-    let layers = element.get("n_axial").map(Field::count).transpose()?;
+    let layers = element.get("n_axial").map(XmlField::count).transpose()?;
     let extra = usize::from(layers.is_some());
-    let mut center = element.required("center")?.list(&[2 + extra], Field::length)?;
+    let mut center = element.required("center")?.list(&[2 + extra], XmlField::length)?;
     let mut pitch = endless::pitches(element.required("pitch")?, 1 + extra, layers == Some(1))?;
     center.push(0.0);
     pitch.push(0.0);

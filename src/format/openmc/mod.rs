@@ -11,9 +11,9 @@ mod xml;
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
+use super::Places;
 use super::Source;
-use super::builder::Places;
-use super::origin::beside;
+use super::lookup::beside;
 use super::warnings::Warnings;
 use crate::scene::{MAX_OBJECTS, Scene};
 use crate::solids::{Cell, Csg, Model, Substance, SurfaceLabel, Universe};
@@ -21,8 +21,8 @@ use crate::support::error::{Error, Result};
 use crate::support::text::{printable, suggestion};
 use content::{Fillings, material_id};
 use region::Surfaces;
-use surface::Surface;
-use xml::{Element, Field};
+use surface::Partition;
+use xml::{Element, XmlField};
 
 /// The elements of a geometry, with the fields that OpenMC knows for each.
 const ELEMENTS: [(&str, &[&str]); 4] = [
@@ -167,7 +167,7 @@ fn read_surfaces<'a>(
             continue;
         }
         let positive = match surface::read(element, id)? {
-            Surface::Divides(implicit, equation) => {
+            Partition::Divides(implicit, equation) => {
                 let surface = model.add_surface(
                     implicit,
                     SurfaceLabel { id, is_boundary },
@@ -175,7 +175,7 @@ fn read_surfaces<'a>(
                 );
                 Csg::Half { surface, is_positive: true }
             }
-            Surface::Everywhere { is_positive } => {
+            Partition::Everywhere { is_positive } => {
                 warnings.add(
                     element.at(),
                     "this surface encloses no volume, so all of space is on one side of it",
@@ -199,14 +199,14 @@ fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<Model> {
     }
     let (mut substances, mut universes) = (BTreeSet::new(), Vec::new());
     for (&(_, element), index) in cells.iter().zip(0..) {
-        let id = element.get("universe").map_or(Ok(0), Field::id)?;
+        let id = element.get("universe").map_or(Ok(0), XmlField::id)?;
         let universe = *fillings.universes.entry(id).or_insert_with(|| {
             model.universes.push(Universe::new(id));
             model.universes.len() as u32 - 1
         });
         model.universes[universe as usize].cells.push(index);
         universes.push(universe);
-        for word in element.get("material").into_iter().flat_map(Field::words) {
+        for word in element.get("material").into_iter().flat_map(XmlField::words) {
             substances.extend(material_id(word)?);
         }
     }
@@ -217,7 +217,7 @@ fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<Model> {
         geometry.children().filter(|child| matches!(child.name(), "lattice" | "hex_lattice")),
         "lattice",
     )? {
-        let universe = |field: Field<'_>| {
+        let universe = |field: XmlField<'_>| {
             let missing = || {
                 field.error(format!(
                     "lattice {id} holds universe {}, but no cell is in that universe",

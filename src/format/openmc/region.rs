@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::xml::Field;
+use super::xml::XmlField;
 use crate::format::equation::Mistake;
 use crate::format::logic::{self, Token};
 use crate::format::warnings::Warnings;
@@ -22,11 +22,11 @@ const LEADING_UNION: &str = "read this by the rules, but OpenMC 0.16 reads `(1 |
 pub struct Surfaces<'a> {
     pub positive_sides: HashMap<u32, Csg>,
     /// Each one's `type`. A torus does no harm until a cell uses it.
-    pub tori: HashMap<u32, Field<'a>>,
+    pub tori: HashMap<u32, XmlField<'a>>,
 }
 
 impl Surfaces<'_> {
-    pub fn region(&self, field: Field<'_>, cell: u32, warnings: &mut Warnings) -> Result<Csg> {
+    pub fn region(&self, field: XmlField<'_>, cell: u32, warnings: &mut Warnings) -> Result<Csg> {
         let tokens = self.tokens(field, cell)?;
         if tokens.is_empty() {
             return Ok(Csg::EVERYTHING);
@@ -38,7 +38,7 @@ impl Surfaces<'_> {
             .map_err(|Mistake { at, cause }| field.error_at(at, cause))
     }
 
-    fn tokens(&self, field: Field<'_>, cell: u32) -> Result<Vec<(usize, Token)>> {
+    fn tokens(&self, field: XmlField<'_>, cell: u32) -> Result<Vec<(usize, Token)>> {
         let (text, mut tokens, mut at) = (field.as_written(), Vec::new(), 0);
         while let Some(letter) = text[at..].chars().next() {
             let mut length = letter.len_utf8();
@@ -67,7 +67,7 @@ impl Surfaces<'_> {
     }
 
     /// `word` is an id with or without a sign, `at` bytes into the `field`.
-    fn half_space(&self, word: &str, field: Field<'_>, at: usize, cell: u32) -> Result<Csg> {
+    fn half_space(&self, word: &str, field: XmlField<'_>, at: usize, cell: u32) -> Result<Csg> {
         let digits = word.trim_start_matches(['+', '-']);
         let id: Option<u32> = digits.parse().ok();
         if let Some(positive) = id.and_then(|id| self.positive_sides.get(&id)).cloned() {

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::xml::{Element, Field};
+use super::xml::{Element, XmlField};
 use crate::geometry::{Bounds, MAX_EXTENT};
 use crate::shapes::{Coefficient, Equation, Implicit, Polynomial, Quadric, Reduced};
 use crate::support::error::Result;
@@ -25,7 +25,7 @@ const TYPES: [&str; 12] = [
 
 const BOUNDARIES: [&str; 6] = ["transmission", "transmit", "vacuum", "reflective", "periodic", "white"];
 
-pub enum Surface {
+pub enum Partition {
     /// With its equation, if it was written as a general quadric.
     Divides(Implicit, Option<Box<Equation>>),
     /// Its function never changes sign.
@@ -47,7 +47,7 @@ pub fn is_boundary(element: Element<'_>) -> Result<bool> {
     Ok(!word.starts_with("transmi"))
 }
 
-pub fn read(element: Element<'_>, id: u32) -> Result<Surface> {
+pub fn read(element: Element<'_>, id: u32) -> Result<Partition> {
     let field = element.required("type")?;
     let kind = field.text.to_lowercase();
     if !TYPES.contains(&kind.as_str()) {
@@ -62,21 +62,21 @@ pub fn read(element: Element<'_>, id: u32) -> Result<Surface> {
         None => (None, kind.as_str()),
     };
     let coefficients = element.required("coeffs")?;
-    let lengths = |count: usize| coefficients.list(&[count], Field::length);
+    let lengths = |count: usize| coefficients.list(&[count], XmlField::length);
     let round = |anchor: DVec3, diagonal: DVec3, constant: f64| match constant < 0.0
         || diagonal.min_element() < 0.0
     {
-        true => Surface::Divides(Implicit::centered(anchor, diagonal, constant), None),
-        false => Surface::Everywhere { is_positive: true },
+        true => Partition::Divides(Implicit::centered(anchor, diagonal, constant), None),
+        false => Partition::Everywhere { is_positive: true },
     };
     let surface = match (form, axis) {
-        ("plane", Some(axis)) => Surface::Divides(Implicit::plane(DVec3::AXES[axis], lengths(1)?[0]), None),
+        ("plane", Some(axis)) => Partition::Divides(Implicit::plane(DVec3::AXES[axis], lengths(1)?[0]), None),
         ("plane", None) => {
-            let c = coefficients.list(&[4], Field::number)?;
+            let c = coefficients.list(&[4], XmlField::number)?;
             if c[..3] == [0.0; 3] {
                 return Err(coefficients.error(format!("surface {id} is no plane: A, B and C are all 0")));
             }
-            Surface::Divides(Implicit::plane(DVec3::from_slice(&c), c[3]), None)
+            Partition::Divides(Implicit::plane(DVec3::from_slice(&c), c[3]), None)
         }
         ("cylinder", Some(axis)) => {
             let mut c = lengths(3)?;
@@ -91,14 +91,14 @@ pub fn read(element: Element<'_>, id: u32) -> Result<Surface> {
         _ => read_quadric(coefficients, id)?,
     };
     match surface {
-        Surface::Divides(implicit, _) if !implicit.is_in_range() => {
+        Partition::Divides(implicit, _) if !implicit.is_in_range() => {
             Err(coefficients.error(format!("surface {id} reaches beyond {MAX_EXTENT:e}")))
         }
         _ => Ok(surface),
     }
 }
 
-fn read_quadric(field: Field<'_>, id: u32) -> Result<Surface> {
+fn read_quadric(field: XmlField<'_>, id: u32) -> Result<Partition> {
     let numbers = field.list(&[10], |word| Ok(Coefficient::written(word.number()?, word.text)))?;
     let polynomial = Polynomial(std::array::from_fn(|place| numbers[place]));
     let Reduced { form, equation } = Reduced::new(|origin| polynomial.about(origin)).ok_or_else(|| {
@@ -107,10 +107,10 @@ fn read_quadric(field: Field<'_>, id: u32) -> Result<Surface> {
         ))
     })?;
     Ok(match Implicit::of(&Quadric::new(&form, Bounds::ALL)) {
-        Some(implicit) => Surface::Divides(
+        Some(implicit) => Partition::Divides(
             if form.is_negated { implicit.negated() } else { implicit },
             equation.map(Box::new),
         ),
-        None => Surface::Everywhere { is_positive: !form.is_negated },
+        None => Partition::Everywhere { is_positive: !form.is_negated },
     })
 }

@@ -39,7 +39,7 @@ pub struct Element<'a> {
 
 /// A field's text, or one word of it.
 #[derive(Clone, Copy)]
-pub struct Field<'a> {
+pub struct XmlField<'a> {
     source: &'a Source,
     /// All the text that was parsed.
     plain: &'a str,
@@ -75,7 +75,7 @@ impl<'a> Element<'a> {
         attributes.chain(self.children().map(|child| (child.name(), child.at())))
     }
 
-    pub fn get(self, name: &'a str) -> Option<Field<'a>> {
+    pub fn get(self, name: &'a str) -> Option<XmlField<'a>> {
         let (text, at) = match self.node.attribute_node(name) {
             Some(attribute) => (attribute.value(), attribute.range_value().start),
             None => {
@@ -88,19 +88,19 @@ impl<'a> Element<'a> {
         };
         let start = text.len() - text.trim_start().len();
         let plain = self.node.document().input_text();
-        Some(Field { source: self.source, plain, name, text: text.trim(), at: at + start })
+        Some(XmlField { source: self.source, plain, name, text: text.trim(), at: at + start })
     }
 
-    pub fn required(self, name: &'a str) -> Result<Field<'a>> {
+    pub fn required(self, name: &'a str) -> Result<XmlField<'a>> {
         self.get(name).ok_or_else(|| self.error(format!("this <{}> needs `{name}`", self.name())))
     }
 
     pub fn label(self) -> Option<String> {
-        self.get("name").map(Field::as_written).filter(|name| !name.is_empty())
+        self.get("name").map(XmlField::as_written).filter(|name| !name.is_empty())
     }
 }
 
-impl<'a> Field<'a> {
+impl<'a> XmlField<'a> {
     pub fn error(&self, cause: impl Display) -> Error {
         self.error_at(0, cause)
     }

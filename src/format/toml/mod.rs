@@ -12,8 +12,9 @@ use std::path::Path;
 use glam::DVec3;
 use toml::de::{DeTable, DeValue};
 
+use super::Places;
 use super::Source;
-use super::builder::{Builder, MAX_BRIGHTNESS, MAX_LIGHTS, Places};
+use super::builder::{Builder, MAX_BRIGHTNESS, MAX_LIGHTS};
 use crate::scene::{self, Camera, Environment, Lens, Light, Scene, SceneMaterial, Settings};
 use crate::support::error::Result;
 use mesh::Meshes;

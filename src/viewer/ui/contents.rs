@@ -3,7 +3,7 @@
 use egui::{Color32, Rgba, Sense, Ui, vec2};
 use glam::DVec3;
 
-use super::panel::{choices, row};
+use super::widgets::{choices, row};
 use crate::scene::{ColorBy, FAULT_COLORS, Faults};
 use crate::viewer::state::State;
 
@@ -84,7 +84,7 @@ fn list(ui: &mut Ui, state: &mut State) -> bool {
     for (&index, is_shown) in
         all.into_iter().flat_map(|is_shown| found.iter().map(move |index| (index, is_shown)))
     {
-        if !(spares_cells && matches!(entries[index].what, crate::Hidden::Cell(_))) {
+        if !(spares_cells && matches!(entries[index].what, crate::scene::Hidden::Cell(_))) {
             entries[index].is_shown = is_shown;
         }
     }

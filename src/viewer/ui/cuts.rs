@@ -3,8 +3,8 @@
 use egui::{Color32, Pos2, Stroke, Ui};
 use glam::{DVec2, DVec3};
 
-use super::panel::row;
-use super::viewport::Placement;
+use super::picture_area::PictureArea;
+use super::widgets::row;
 use crate::geometry::{Bounds, Plane};
 use crate::scene::{MAX_CUTS, View};
 use crate::support::number;
@@ -74,14 +74,14 @@ pub fn show(ui: &mut Ui, state: &mut State) {
 pub fn handles(
     ui: &Ui,
     state: &mut State,
-    placement: Placement,
+    area: PictureArea,
     picture: &egui::Response,
     held: &mut Option<usize>,
 ) {
     *held = held.filter(|_| picture.dragged());
     let (Some(open), Some(view)) = (&state.open, state.view()) else { return };
     let (mut cuts, range) = (open.loaded.world.scene.cuts.clone(), open.uncut_framing());
-    let painter = ui.painter_at(placement.rect);
+    let painter = ui.painter_at(area.rect);
     for (index, cut) in cuts.iter_mut().enumerate() {
         let foot = view.look_at - cut.height(view.look_at) * cut.normal;
         let length = ARROW_LENGTH * view.half_height_at((foot - view.eye).dot(view.forward));
@@ -89,7 +89,7 @@ pub fn handles(
         else {
             continue;
         };
-        let [from, to] = [start, tip].map(|pixel| placement.position(pixel));
+        let [from, to] = [start, tip].map(|pixel| area.position(pixel));
         let is_on_it = |position: Option<Pos2>| {
             position.is_some_and(|position| position.distance(to) < 1.6 * HANDLE_RADIUS)
         };
@@ -102,7 +102,7 @@ pub fn handles(
         if is_active {
             ui.set_cursor_icon(egui::CursorIcon::Grab);
             painter.extend(
-                outline(cut, range, &view, placement)
+                outline(cut, range, &view, area)
                     .map(|edge| egui::Shape::line_segment(edge, Stroke::new(1.0, HANDLE))),
             );
         }
@@ -119,18 +119,18 @@ pub fn handles(
             let arrow = Some(tip - start)
                 .filter(|arrow| arrow.length() > MIN_SLANT * upright.length())
                 .unwrap_or(upright);
-            cut.offset -= length * placement.dragged(ui, picture).dot(arrow) / arrow.length_squared();
+            cut.offset -= length * area.dragged(ui, picture).dot(arrow) / arrow.length_squared();
         }
     }
     state.set_cuts(&cuts);
 }
 
 /// A square in the cut's plane, about as large as `range`.
-fn outline(cut: &Plane, range: Bounds, view: &View, placement: Placement) -> impl Iterator<Item = [Pos2; 2]> {
+fn outline(cut: &Plane, range: Bounds, view: &View, area: PictureArea) -> impl Iterator<Item = [Pos2; 2]> {
     let center = range.center() - cut.height(range.center()) * cut.normal;
     let (u, v) = cut.normal.any_orthonormal_pair();
     let [u, v] = [u, v].map(|axis| 0.55 * range.size().dot(axis.abs()) * axis);
     let corners = [u + v, u - v, -u - v, v - u]
-        .map(|offset| view.pixel_of(center + offset).map(|pixel| placement.position(pixel)));
+        .map(|offset| view.pixel_of(center + offset).map(|pixel| area.position(pixel)));
     (0..4).filter_map(move |index| Some([corners[index]?, corners[(index + 1) % 4]?]))
 }

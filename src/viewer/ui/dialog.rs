@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use egui::{Key, Ui};
 
-use super::actions::{MENUS, MOUSE};
-use super::panel::row;
+use super::bindings::{MENUS, MOUSE};
+use super::widgets::row;
 use crate::format::Origin;
 use crate::gpu::Gpu;
 use crate::scene::Settings;
@@ -175,7 +175,7 @@ impl FileDialog {
     fn accept(&self, path: PathBuf, state: &mut State, gpu: &Gpu) -> Result<Option<Dialog>> {
         match self.purpose {
             Purpose::Open if !path.exists() => {
-                return Err(crate::Error::Input("there is no such file".into()));
+                return Err(crate::support::error::Error::Input("there is no such file".into()));
             }
             Purpose::Open => return Ok(Dialog::before_opening(state, Origin::named(&path)?)),
             Purpose::SaveScene { with_camera } => state.save_scene(path, with_camera)?,

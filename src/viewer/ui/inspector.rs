@@ -2,7 +2,7 @@
 
 use egui::{RichText, Ui};
 
-use super::panel::text_row;
+use super::widgets::text_row;
 use crate::format::equation;
 use crate::scene::Hidden;
 use crate::shapes::Quadric;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use egui::{Align2, Rect, RichText, Ui, vec2};
 
-use crate::viewer::loader::Reason;
+use crate::viewer::event::Reason;
 use crate::viewer::state::State;
 
 const NOTICE_TIME: Duration = Duration::from_secs(3);

@@ -1,6 +1,7 @@
 //! What the window shows, and what its input does.
 
 mod actions;
+mod bindings;
 mod contents;
 mod cuts;
 mod dialog;
@@ -8,7 +9,9 @@ mod inspector;
 mod legend;
 mod messages;
 mod panel;
+mod picture_area;
 mod viewport;
+mod widgets;
 
 use glam::DVec3;
 
@@ -39,19 +42,6 @@ pub struct Interface {
     /// Whether the keyboard was in a text field or a menu when the last frame ended. egui takes
     /// it out of them before we see the Escape that did so.
     was_keyboard_taken: bool,
-}
-
-pub fn set_style(context: &egui::Context) {
-    context.set_theme(egui::Theme::Dark);
-    context.all_styles_mut(|style| {
-        // Every frame of an animation costs a software adapter a draft.
-        style.animation_time = 0.0;
-        style.visuals.text_cursor.blink = false;
-        style.visuals.widgets.noninteractive.fg_stroke.color = egui::Color32::from_gray(200);
-        style.visuals.panel_fill = egui::Color32::TRANSPARENT;
-        style.spacing.item_spacing.y = 5.0;
-        style.spacing.scroll = egui::style::ScrollStyle::solid();
-    });
 }
 
 impl Interface {

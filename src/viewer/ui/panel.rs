@@ -1,19 +1,16 @@
 //! The side panel: speed, what is shown, and what is picked.
 
-use clap::ValueEnum;
 use egui::Ui;
 
+use super::widgets::{choices, row, text_row};
 use super::{contents, cuts, inspector, legend};
 use crate::renderer::Backend;
 use crate::request::{Detail, Show, depth_range};
 use crate::scene::Settings;
 use crate::shapes::InsideTest;
-use crate::viewer::command::flag_value;
 use crate::viewer::display::Display;
+use crate::viewer::event::TracedPicture;
 use crate::viewer::state::State;
-use crate::viewer::tracer::Progress;
-
-const LABEL_WIDTH: f32 = 74.0;
 
 pub fn show(ui: &mut Ui, state: &mut State, display: &Display) {
     ui.add_space(2.0);
@@ -41,25 +38,7 @@ pub fn show(ui: &mut Ui, state: &mut State, display: &Display) {
     }
 }
 
-pub fn row<T>(ui: &mut Ui, label: &str, contents: impl FnOnce(&mut Ui) -> T) -> T {
-    let row = ui.horizontal(|ui| {
-        let start = ui.cursor().left();
-        ui.weak(label);
-        ui.add_space((start + LABEL_WIDTH - ui.cursor().left()).max(0.0));
-        contents(ui)
-    });
-    row.inner
-}
-
-pub fn text_row(ui: &mut Ui, label: &str, text: &str) -> egui::Response {
-    ui.scope(|ui| {
-        ui.spacing_mut().interact_size.y = 0.0;
-        row(ui, label, |ui| ui.add(egui::Label::new(text).wrap()))
-    })
-    .inner
-}
-
-fn speed_rows(ui: &mut Ui, progress: Option<&Progress>) {
+fn speed_rows(ui: &mut Ui, progress: Option<&TracedPicture>) {
     let [picture, time] = progress.map_or(["starting".into(), String::new()], |progress| {
         let ([width, height], [done, wanted]) = (progress.size, progress.samples);
         let stage = match progress.detail {
@@ -76,17 +55,6 @@ fn speed_rows(ui: &mut Ui, progress: Option<&Progress>) {
     text_row(ui, "frame time", &time).on_hover_text(
         "The time to trace one sample of every pixel. The rays are estimated from a coarse grid of pixels.",
     );
-}
-
-/// One button for each of a flag's values, explained by its help text.
-pub fn choices<T: ValueEnum + PartialEq>(ui: &mut Ui, current: &mut T) {
-    ui.spacing_mut().item_spacing.x = 1.0;
-    ui.spacing_mut().button_padding.x = 3.0;
-    for value in T::value_variants() {
-        let help = value.to_possible_value().and_then(|value| Some(value.get_help()?.to_string()));
-        ui.selectable_value(current, value.clone(), flag_value(value))
-            .on_hover_text(help.unwrap_or_default());
-    }
 }
 
 fn settings(ui: &mut Ui, state: &mut State) {

@@ -1,8 +1,9 @@
 //! The picture, the mouse on it, and the marks drawn over it.
 
-use egui::{Color32, PointerButton, Pos2, Rect, Sense, Stroke, vec2};
+use egui::{Color32, PointerButton, Rect, Sense, Stroke};
 use glam::{DVec2, DVec3};
 
+use super::picture_area::PictureArea;
 use super::{Interface, cuts};
 use crate::scene::View;
 use crate::viewer::state::State;
@@ -16,58 +17,26 @@ const POINTS_PER_NOTCH: f64 = 40.0;
 
 const MARK: Color32 = Color32::from_rgb(255, 214, 64);
 
-/// The picture's place in the window, on whole pixels.
-#[derive(Clone, Copy)]
-pub struct Placement {
-    pub rect: Rect,
-    pixels_per_point: f32,
-}
-
-impl Placement {
-    fn pixels(self, points: egui::Vec2) -> DVec2 {
-        DVec2::new(points.x.into(), points.y.into()) * f64::from(self.pixels_per_point)
-    }
-
-    fn pixel(self, position: Pos2) -> DVec2 {
-        self.pixels(position - self.rect.min)
-    }
-
-    /// In this frame. A drag counts from the press: no more, and none of it lost before egui calls it one.
-    pub fn dragged(self, ui: &egui::Ui, response: &egui::Response) -> DVec2 {
-        let since_press =
-            ui.input(|input| Some(input.pointer.interact_pos()? - input.pointer.press_origin()?));
-        self.pixels(if response.drag_started() {
-            since_press.unwrap_or_default()
-        } else {
-            response.drag_delta()
-        })
-    }
-
-    pub fn position(self, pixel: DVec2) -> Pos2 {
-        self.rect.min + vec2(pixel.x as f32, pixel.y as f32) / self.pixels_per_point
-    }
-}
-
 impl Interface {
     /// Returns where the picture is.
     pub(super) fn viewport(&mut self, ui: &mut egui::Ui, state: &mut State) -> Rect {
         let pixels_per_point = ui.pixels_per_point();
         let rect =
             egui::emath::GuiRounding::round_to_pixels(ui.available_rect_before_wrap(), pixels_per_point);
-        let placement = Placement { rect, pixels_per_point };
+        let area = PictureArea { rect, pixels_per_point };
         let whole = |pixels: DVec2| pixels.round().as_uvec2();
-        state.size = whole(placement.pixels(rect.size())).max(glam::UVec2::ONE).into();
-        self.picture_corner = whole(placement.pixels(rect.min.to_vec2())).into();
+        state.size = whole(area.pixels(rect.size())).max(glam::UVec2::ONE).into();
+        self.picture_corner = whole(area.pixels(rect.min.to_vec2())).into();
 
         let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
-        cuts::handles(ui, state, placement, &response, &mut self.held_cut);
+        cuts::handles(ui, state, area, &response, &mut self.held_cut);
         if self.held_cut.is_none() {
-            self.steer(ui, &response, placement, state);
+            self.steer(ui, &response, area, state);
         }
 
         let painter = ui.painter_at(rect);
         if let (Some(open), Some(view)) = (&state.open, state.view()) {
-            let at = |point: DVec3| view.pixel_of(point).map(|pixel| placement.position(pixel));
+            let at = |point: DVec3| view.pixel_of(point).map(|pixel| area.position(pixel));
             let picked = open.pick.as_ref().filter(|pick| !open.edits.contains(pick.object));
             if let Some((pick, foot)) = picked.and_then(|pick| Some((pick, at(pick.point)?))) {
                 let length = 0.12 * view.half_height_at((pick.point - view.eye).dot(view.forward));
@@ -84,13 +53,11 @@ impl Interface {
         rect
     }
 
-    fn steer(&mut self, ui: &egui::Ui, response: &egui::Response, placement: Placement, state: &mut State) {
+    fn steer(&mut self, ui: &egui::Ui, response: &egui::Response, area: PictureArea, state: &mut State) {
         self.is_steering = response.dragged();
         let Some(view) = state.view() else { return };
-        let cursor = response
-            .interact_pointer_pos()
-            .or(response.hover_pos())
-            .map(|position| placement.pixel(position));
+        let cursor =
+            response.interact_pointer_pos().or(response.hover_pos()).map(|position| area.pixel(position));
         let Some(cursor) = cursor else { return };
         let (zoom, is_shifted) = ui.input(|input| (zoom_factor(input), input.modifiers.shift));
 
@@ -101,7 +68,7 @@ impl Interface {
             state.pick(cursor);
             ui.request_repaint();
         }
-        let shift = placement.dragged(ui, response);
+        let shift = area.dragged(ui, response);
         if response.drag_started() {
             self.held = Some(grasp(state, &view, cursor - shift));
         }

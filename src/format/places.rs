@@ -1,0 +1,31 @@
+//! Where an object is, for a message about it: in a file, or among a program's calls.
+
+use std::fmt::Display;
+
+use super::Source;
+use crate::support::error::Error;
+
+/// What the `at` of an object means.
+#[derive(Clone, Copy)]
+pub enum Places<'a> {
+    /// A byte offset.
+    Text(&'a Source),
+    /// Its number.
+    Objects,
+}
+
+impl Places<'_> {
+    pub fn place(&self, at: usize) -> String {
+        match self {
+            Self::Text(source) => source.place(at),
+            Self::Objects => format!("object {at}"),
+        }
+    }
+
+    pub fn error(&self, at: usize, cause: impl Display) -> Error {
+        match self {
+            Self::Text(source) => source.error(at, cause),
+            Self::Objects => Error::Input(format!("{}: {cause}", self.place(at))),
+        }
+    }
+}

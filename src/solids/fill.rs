@@ -1,0 +1,33 @@
+//! What fills a cell, and how it is placed there.
+
+use glam::{DMat3, DVec3};
+
+use crate::geometry::Bounds;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Fill {
+    Universe(u32),
+    Lattice(u32),
+}
+
+/// local = rotation (point - translation).
+#[derive(Clone, Copy, Debug)]
+pub struct Placement {
+    pub fill: Fill,
+    pub translation: DVec3,
+    pub rotation: DMat3,
+}
+
+impl Placement {
+    pub fn local(&self, point: DVec3) -> DVec3 {
+        self.rotation * (point - self.translation)
+    }
+
+    pub fn local_box(&self, bounds: Bounds) -> Bounds {
+        bounds.translated(-self.translation).mapped(self.rotation)
+    }
+
+    pub fn outer_box(&self, local: Bounds) -> Bounds {
+        local.mapped(self.rotation.inverse()).translated(self.translation)
+    }
+}

@@ -1,0 +1,44 @@
+//! The overlaps and gaps that a check has found.
+
+use glam::DVec3;
+
+use super::{Fill, Path};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum FaultKind {
+    Overlap,
+    Gap,
+}
+
+impl FaultKind {
+    pub fn name(self) -> &'static str {
+        if self == Self::Overlap { "overlap" } else { "gap" }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub kind: FaultKind,
+    /// The universe whose cells overlap, or the universe or lattice that has the gap.
+    pub fill: Fill,
+    /// Those that overlap, or those beside the gap.
+    pub cells: Vec<u32>,
+    /// The ids of those on either side of `point`. A tile's wall has none.
+    pub surfaces: Vec<u32>,
+    pub point: DVec3,
+    /// Across the fault at `point`. Infinite for a gap that nothing closes.
+    pub thickness: f64,
+    /// To `point`, as far as `fill`.
+    pub path: Path,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Findings {
+    pub faults: Vec<Fault>,
+    pub rays: u64,
+    pub targets: usize,
+    /// Of all the rays together.
+    pub length: f64,
+    /// Whether there was more than could be looked into.
+    pub is_partial: bool,
+}

@@ -1,0 +1,77 @@
+//! The messages from the viewer's other threads to the main one.
+
+use std::time::Duration;
+
+use winit::event_loop::EventLoopProxy;
+
+use super::world::Loaded;
+use crate::gpu::Gpu;
+use crate::request::Detail;
+use crate::support::error::{Error, Result};
+
+/// What the other threads tell the main one.
+pub enum Event {
+    Loader(News),
+    Traced(TracedPicture),
+    /// The tracer cannot go on with this scene, or this device.
+    TracerFailed(Gpu, Error),
+    ScreenshotDone(Result<String>),
+    /// Only asks for the window to be drawn again.
+    Wake,
+}
+
+#[derive(Clone)]
+pub struct Messenger(pub EventLoopProxy<Event>);
+
+impl Messenger {
+    /// Once the window has closed there is nobody to tell.
+    pub fn send(&self, event: Event) {
+        let _ = self.0.send_event(event);
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    Opened,
+    ChangedOnDisk,
+    Saved,
+}
+
+pub enum News {
+    Loading(String),
+    Loaded(Loaded, Reason),
+    /// The world is the document's with the edits made.
+    Edited(Loaded),
+    Failed(Error),
+}
+
+/// A picture to show, and what it took.
+#[derive(Clone)]
+pub struct TracedPicture {
+    pub gpu: Gpu,
+    pub is_from_cpu: bool,
+    pub texture: wgpu::TextureView,
+    pub size: [u32; 2],
+    pub depth: u32,
+    pub detail: Detail,
+    /// Samples done, and wanted.
+    pub samples: [usize; 2],
+    /// The time for one sample of every pixel.
+    pub pass_time: Duration,
+    pub rays_per_second: f64,
+}
+
+impl TracedPicture {
+    pub fn is_draft(&self) -> bool {
+        self.detail != Detail::Full
+    }
+
+    /// Until then, parts of the texture are transparent.
+    pub fn is_whole(&self) -> bool {
+        self.samples[0] > 0
+    }
+
+    pub fn is_refined(&self) -> bool {
+        !self.is_draft() && self.samples[0] == self.samples[1]
+    }
+}

@@ -1,0 +1,28 @@
+//! What the viewer starts with.
+
+use crate::format::Origin;
+use crate::renderer::RendererOptions;
+use crate::request::{Job, RenderOptions};
+use crate::scene::{Scene, Visibility};
+use crate::support::error::Result;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub origin: Origin,
+    /// Its size is the window's.
+    pub picture: RenderOptions,
+    pub visibility: Visibility,
+    pub tracer: RendererOptions,
+    pub verbose: bool,
+}
+
+impl Options {
+    /// Finds the mistakes that do not depend on the scene, before any window opens.
+    pub fn check(&self) -> Result<()> {
+        self.visibility.planes()?;
+        let RenderOptions { eye, look_at, .. } = self.picture;
+        let is_whole_camera = eye.is_some() && look_at.is_some();
+        let picture = RenderOptions { eye: eye.filter(|_| is_whole_camera), ..self.picture.clone() };
+        Job::new(&Scene::new(Vec::new(), 0, Vec::new()), &picture).map(drop)
+    }
+}

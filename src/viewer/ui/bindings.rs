@@ -1,0 +1,108 @@
+//! Everything that a key or a menu can do. One table drives the keys, the menus and the help.
+
+use egui::{Key, KeyboardShortcut, Modifiers};
+use glam::DVec3;
+
+use crate::request::Show;
+
+#[derive(Clone, Copy)]
+pub enum Action {
+    Open,
+    SaveScene,
+    Screenshot,
+    CopyCommand,
+    Quit,
+    Frame,
+    Reset,
+    LookAlong(DVec3),
+    ToggleProjection,
+    ToggleUp,
+    Show(Show),
+    ToggleOcclusion,
+    AddCut,
+    RemoveCuts,
+    FaceCut,
+    HidePicked,
+    Search,
+    ToggleColors,
+    ToggleFaults,
+    TogglePanel,
+    Help,
+}
+
+pub type Binding = (&'static str, KeyboardShortcut, Action);
+
+const fn plain(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::NONE, key)
+}
+
+const fn shift(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::SHIFT, key)
+}
+
+const fn command(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND, key)
+}
+
+pub const MENUS: [(&str, &[Binding]); 4] = [
+    (
+        "File",
+        &[
+            ("Open a file…", command(Key::O), Action::Open),
+            ("Save the scene as TOML…", command(Key::S), Action::SaveScene),
+            ("Save a screenshot…", plain(Key::S), Action::Screenshot),
+            ("Copy the render command", plain(Key::C), Action::CopyCommand),
+            ("Quit", plain(Key::Escape), Action::Quit),
+        ],
+    ),
+    (
+        "Camera",
+        &[
+            ("Frame the scene", plain(Key::F), Action::Frame),
+            ("Back to the scene's camera", plain(Key::R), Action::Reset),
+            ("Look from +x", plain(Key::X), Action::LookAlong(DVec3::NEG_X)),
+            ("Look from -x", shift(Key::X), Action::LookAlong(DVec3::X)),
+            ("Look from +y", plain(Key::Y), Action::LookAlong(DVec3::NEG_Y)),
+            ("Look from -y", shift(Key::Y), Action::LookAlong(DVec3::Y)),
+            ("Look from +z", plain(Key::Z), Action::LookAlong(DVec3::NEG_Z)),
+            ("Look from -z", shift(Key::Z), Action::LookAlong(DVec3::Z)),
+            ("Perspective or orthographic", plain(Key::P), Action::ToggleProjection),
+            ("y or z up", plain(Key::U), Action::ToggleUp),
+        ],
+    ),
+    (
+        "Show",
+        &[
+            ("Shaded", plain(Key::Num1), Action::Show(Show::Shaded)),
+            ("Normals", plain(Key::Num2), Action::Show(Show::Normal)),
+            ("Depth", plain(Key::Num3), Action::Show(Show::Depth)),
+            ("Object ids", plain(Key::Num4), Action::Show(Show::Id)),
+            ("Cost", plain(Key::Num5), Action::Show(Show::Cost)),
+            ("Ambient occlusion on or off", plain(Key::A), Action::ToggleOcclusion),
+            ("Panel on or off", plain(Key::T), Action::TogglePanel),
+            ("These controls", plain(Key::H), Action::Help),
+        ],
+    ),
+    (
+        "Inside",
+        &[
+            ("Add a cut", plain(Key::K), Action::AddCut),
+            ("Remove the cuts", shift(Key::K), Action::RemoveCuts),
+            ("Look at the cut as a slice", plain(Key::L), Action::FaceCut),
+            ("Hide the picked material", plain(Key::Delete), Action::HidePicked),
+            ("Search materials and cells", command(Key::F), Action::Search),
+            ("Colour by material or cell", plain(Key::B), Action::ToggleColors),
+            ("Overlaps and gaps on or off", plain(Key::G), Action::ToggleFaults),
+        ],
+    ),
+];
+
+pub const MOUSE: [(&str, &str); 7] = [
+    ("Orbit", "Left drag"),
+    ("Pan", "Right or middle drag"),
+    ("Zoom toward the cursor", "Wheel or pinch"),
+    ("Pick, and edit a quadric", "Click"),
+    ("Move a cut", "Drag its blue handle"),
+    ("Set the pivot", "Double click"),
+    ("Open a file", "Drop it here"),
+];
