@@ -12,6 +12,7 @@ mod formats;
 mod hard_polygons;
 mod hard_quadrics;
 mod invariance;
+mod layout;
 mod library;
 mod limits;
 mod manual;
