@@ -1,11 +1,15 @@
-//! Locates points in an OpenMC model, and casts a ray through its vessel and coolant.
+//! Checks an OpenMC model, locates points in it, and casts a ray through its vessel and coolant.
 
-use quadray::{Ray, Renderer, RendererOptions, Scene, Visibility};
+use quadray::{CheckOptions, Ray, Renderer, RendererOptions, Scene, Visibility};
 
 fn main() -> Result<(), quadray::Error> {
+    let model = Scene::gallery("reactor")?;
+    let faults = model.check(&CheckOptions::default())?.faults;
+    println!("{} cells, {} materials, {} faults", model.cells().len(), model.materials().len(), faults.len());
+
     let mut visibility = Visibility::default();
     visibility.hidden = vec!["material:steel".parse()?, "material:coolant".parse()?];
-    let scene = Scene::gallery("reactor")?.showing(&visibility)?;
+    let scene = model.showing(&visibility)?;
     let mut renderer = Renderer::new(&scene, &RendererOptions::default())?;
 
     let points = [[0.0, 0.0, 0.0], [0.0, 0.0, 100.0], [0.0, 0.0, 500.0]];

@@ -60,15 +60,18 @@ mod fuzz;
 
 #[doc(hidden)]
 pub use cli::run as run_command_line;
-pub use format::{Material, SceneBuilder};
+pub use format::{CameraSettings, EnvironmentSettings, Material, RenderSettings, SceneBuilder};
 pub use geometry::Transform;
 pub use gpu::Fetch;
 pub use renderer::{Backend, Renderer, RendererOptions};
-pub use request::Picture;
+pub use request::{CellInfo, CheckReport, MaterialInfo, ModelFault};
 pub use request::{Hit, Location, Ray};
-pub use request::{Region, RenderOptions, Show};
+pub use request::{Picture, Region, RenderOptions, Show};
 pub use scene::{ColorBy, Faults, Hidden, Scene, Visibility};
 pub use shapes::InsideTest;
+pub use solids::{CheckOptions, FaultKind};
 pub use support::error::Error;
+pub use support::position::FilePosition;
+pub use support::progress::Progress;
 /// The version of wgpu whose device [`Renderer::with_device`] takes.
 pub use wgpu;

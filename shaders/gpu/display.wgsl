@@ -4,6 +4,8 @@ struct Conversion {
     // The blocks are a run of the scattered order.
     grid: vec2u,
     scatter_steps: vec2u,
+    // Where the grid's corner is in the texture. Above or left of the texture, it wraps around.
+    first_texel: vec2u,
     first_place: u32,
     // How many samples each of their pixels should have by now.
     samples_done: u32,
@@ -29,14 +31,15 @@ struct PixelSum {
 @compute @workgroup_size(BLOCK_SIDE, BLOCK_SIDE)
 fn convert(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) within: vec3u) {
     let place = conversion.first_place + group.x;
-    let pixel = scattered_block(place, conversion.grid, conversion.scatter_steps) * BLOCK_SIDE + within.xy;
+    let block = scattered_block(place, conversion.grid, conversion.scatter_steps);
+    let texel = conversion.first_texel + block * BLOCK_SIDE + within.xy;
     let sum = sums[(place * BLOCK_SIDE + within.y) * BLOCK_SIDE + within.x];
     if sum.samples_done != conversion.samples_done {
         return;
     }
-    if all(pixel < textureDimensions(picture)) {
+    if all(texel < textureDimensions(picture)) {
         let mean = sum.value * (conversion.samples / f32(sum.samples_done));
-        textureStore(picture, pixel, vec4f(display(mean), 1.0));
+        textureStore(picture, texel, vec4f(display(mean), 1.0));
     }
     atomicAdd(&pixels_shown[group.x], 1u);
 }

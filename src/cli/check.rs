@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use glam::DVec3;
 use serde::Serialize;
 
 use super::flags::{HidingFlags, SCENE_HELP, TracerFlags, files_of, load_scene, output_apart};
 use super::outcome::Outcome;
 use crate::renderer::Backend;
-use crate::scene::{HiddenCells, Scene};
-use crate::solids::{Fault, FaultKind, Fill, Findings, Model, RELATIVE_TOLERANCE, Search};
+use crate::request::{CheckReport, ModelFault};
+use crate::solids::{CheckOptions, FaultKind, RELATIVE_TOLERANCE};
 use crate::support::error::Result;
 use crate::support::number;
 use crate::support::output::report;
@@ -30,10 +31,10 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
     /// How many rays to follow; a model with many cells gets more
-    #[arg(long, value_name = "N", default_value_t = Search::DEFAULT.rays, value_parser = clap::value_parser!(u64).range(..=1 << 40))]
+    #[arg(long, value_name = "N", default_value_t = CheckOptions::default().rays, value_parser = clap::value_parser!(u64).range(..=CheckOptions::MAX_RAYS))]
     rays: u64,
     /// Chooses those rays
-    #[arg(long, value_name = "N", default_value_t = Search::DEFAULT.seed)]
+    #[arg(long, value_name = "N", default_value_t = CheckOptions::default().seed)]
     seed: u64,
     /// What is thinner than this counts as coincident surfaces
     #[arg(long, value_name = "LENGTH", default_value = "1e-8", value_parser = length)]
@@ -88,39 +89,21 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     if options.backend == Backend::Gpu || options.adapter.is_some() {
         report("note", "check follows its rays on the CPU, since f32 would lose the thinnest faults");
     }
-    let search = Search { rays: arguments.rays, seed: arguments.seed, tolerance: arguments.tolerance };
-    let blank = Model::default();
-    let (model, findings) = match &scene.model {
-        Some(model) => (&**model, check(&scene, model, search, &arguments.hiding)?),
-        None => {
-            report("warning", "only an OpenMC model has cells, so there is nothing to check");
-            (&blank, Findings::default())
-        }
+    let scene = if scene.model.is_some() {
+        scene.showing(&arguments.hiding.visibility())?
+    } else {
+        report("warning", "only an OpenMC model has cells, so there is nothing to check");
+        scene
     };
-    let text = if arguments.json { json(model, &findings, search)? } else { prose(model, &findings, search) };
+    let &Arguments { rays, seed, tolerance, .. } = arguments;
+    let search = CheckOptions { rays, seed, tolerance, progress: None };
+    let findings = scene.check(&search)?;
+    let text = if arguments.json { json(&findings, &search)? } else { prose(&findings, &search) };
     output.write(text.as_bytes())?;
     Ok(if findings.faults.is_empty() { Outcome::Success } else { Outcome::FoundFault })
 }
 
-/// Leaves out what is cut away, what lies in a hidden cell, and faults among hidden cells alone.
-fn check(scene: &Scene, model: &Model, search: Search, hiding: &HidingFlags) -> Result<Findings> {
-    let scene = scene.showing(&hiding.visibility())?;
-    let hidden_cells = HiddenCells::new(model, &scene.visibility.hidden)?;
-    let is_hidden = |&cell: &u32| {
-        let substances = model.cells[cell as usize].substances();
-        hidden_cells.cells[cell as usize]
-            || (!substances.is_empty()
-                && substances.iter().all(|&substance| hidden_cells.hides_substance(substance)))
-    };
-    let mut findings = model.check(search, &scene.cuts);
-    findings.faults.retain(|fault| {
-        let mut holders = fault.path.stages.iter().rev().skip(1).filter_map(|stage| stage.cells.first());
-        !holders.any(is_hidden) && !fault.cells.iter().all(is_hidden)
-    });
-    Ok(findings)
-}
-
-fn prose(model: &Model, findings: &Findings, search: Search) -> String {
+fn prose(findings: &CheckReport, search: &CheckOptions) -> String {
     let mut text = String::new();
     for fault in findings.faults.iter().take(MOST_LISTED) {
         let surfaces = match fault.surfaces[..] {
@@ -128,9 +111,9 @@ fn prose(model: &Model, findings: &Findings, search: Search) -> String {
             [only] => format!(", by surface {only}"),
             _ => String::new(),
         };
-        text += &format!("{}\n  at {}{surfaces}\n", model.fault_title(fault), point(fault));
-        if fault.path.stages.len() > 1 {
-            text += &format!("  in {}\n", holders(model, fault).join(" > "));
+        text += &format!("{fault}\n  at {}{surfaces}\n", point(fault));
+        if !fault.path.is_empty() {
+            text += &format!("  in {}\n", fault.path.join(" > "));
         }
     }
     if findings.faults.len() > MOST_LISTED {
@@ -146,7 +129,7 @@ fn prose(model: &Model, findings: &Findings, search: Search) -> String {
         count(FaultKind::Overlap),
         count(FaultKind::Gap),
         number::exact(search.tolerance),
-        if findings.is_partial { ", and more than could be looked into" } else { "" },
+        if findings.is_complete { "" } else { ", and more than could be looked into" },
         findings.rays,
         number::short(findings.length, 3),
         findings.targets,
@@ -154,36 +137,24 @@ fn prose(model: &Model, findings: &Findings, search: Search) -> String {
 }
 
 /// With enough digits to lie within the fault.
-fn point(fault: &Fault) -> String {
-    let digits = (fault.point.length() / fault.thickness).log10().clamp(2.0, 13.0) as i32 + 4;
-    number::vector(fault.point, digits)
+fn point(fault: &ModelFault) -> String {
+    let point = DVec3::from(fault.point);
+    let digits = (point.length() / fault.thickness).log10().clamp(2.0, 13.0) as i32 + 4;
+    number::vector(point, digits)
 }
 
-fn holders(model: &Model, fault: &Fault) -> Vec<String> {
-    let stages = &fault.path.stages;
-    stages[..stages.len() - 1].iter().map(|stage| model.describe(stage)).collect()
-}
-
-fn json(model: &Model, findings: &Findings, Search { seed, tolerance, .. }: Search) -> Result<String> {
-    let entry = |fault: &Fault| Entry {
+fn json(findings: &CheckReport, &CheckOptions { seed, tolerance, .. }: &CheckOptions) -> Result<String> {
+    let entry = |fault: &ModelFault| Entry {
         kind: fault.kind.name(),
-        cells: fault.cells.iter().map(|&cell| model.cells[cell as usize].id).collect(),
+        cells: fault.cells.clone(),
         surfaces: fault.surfaces.clone(),
-        universe: if let Fill::Universe(index) = fault.fill {
-            Some(model.universes[index as usize].id)
-        } else {
-            None
-        },
-        lattice: if let Fill::Lattice(index) = fault.fill {
-            Some(model.lattices[index as usize].id)
-        } else {
-            None
-        },
-        point: fault.point.into(),
+        universe: fault.universe,
+        lattice: fault.lattice,
+        point: fault.point,
         thickness: Some(fault.thickness).filter(|thickness| thickness.is_finite()),
-        path: holders(model, fault),
+        path: fault.path.clone(),
     };
-    let &Findings { rays, length, targets, is_partial, .. } = findings;
+    let &CheckReport { rays, length, targets, is_complete, .. } = findings;
     let searched = Searched {
         rays,
         length,
@@ -191,7 +162,7 @@ fn json(model: &Model, findings: &Findings, Search { seed, tolerance, .. }: Sear
         tolerance,
         relative_tolerance: RELATIVE_TOLERANCE,
         seed,
-        complete: !is_partial,
+        complete: is_complete,
     };
     let report =
         Report { version: JSON_VERSION, searched, faults: findings.faults.iter().map(entry).collect() };

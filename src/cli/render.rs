@@ -1,6 +1,9 @@
 //! `quadray render`
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::time::Duration;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -15,6 +18,7 @@ use crate::renderer::{Renderer, Seconds, Stats, timed};
 use crate::request::{Counts, Job, Picture, Region, RenderOptions};
 use crate::support::error::{Error, Result};
 use crate::support::output::{Output, report};
+use crate::support::progress::Progress;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -103,21 +107,37 @@ impl Arguments {
     }
 }
 
-/// The bar is drawn only on a terminal, and only once the render has proved to be a long one.
 fn render_with_progress(renderer: &mut Renderer, job: &Job) -> Result<(Picture, Stats)> {
-    const PATIENCE: std::time::Duration = std::time::Duration::from_millis(500);
+    if !std::io::stderr().is_terminal() {
+        return renderer.run(job);
+    }
+    std::thread::scope(|scope| {
+        // The sender is dropped when the render ends, in whatever way.
+        let (_rendering, ended) = channel();
+        scope.spawn(move || draw_bar(&job.progress, &ended));
+        renderer.run(job)
+    })
+}
+
+/// The bar is drawn only once the render has proved to be a long one.
+fn draw_bar(progress: &Progress, ended: &Receiver<()>) {
+    const PATIENCE: Duration = Duration::from_millis(500);
+    const INTERVAL: Duration = Duration::from_millis(100);
+    const STEPS: u64 = 1_000_000;
+    let is_running_after = |pause| ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout);
+    if !is_running_after(PATIENCE) {
+        return;
+    }
     let style = ProgressStyle::with_template("rendering {wide_bar} {percent:>3}%, {eta} left");
-    let bar = ProgressBar::hidden().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-    bar.set_length((job.pixel_count() * job.samples.len()) as u64);
-    let reveal = std::sync::Once::new();
-    let result = renderer.run(job, &|samples| {
-        if bar.elapsed() > PATIENCE {
-            reveal.call_once(|| bar.set_draw_target(indicatif::ProgressDrawTarget::stderr()));
-        }
-        bar.inc(samples);
-    });
+    let position = || (progress.fraction() * STEPS as f64) as u64;
+    let bar = ProgressBar::new(STEPS).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    // The time left is judged by the pace from here on.
+    bar.set_position(position());
+    bar.reset_eta();
+    while is_running_after(INTERVAL) {
+        bar.set_position(position());
+    }
     bar.finish_and_clear();
-    result
 }
 
 fn stats_json(renderer: &Renderer, stats: &Stats, with_counts: bool) -> Result<String> {

@@ -25,6 +25,9 @@ pub use whitted::Site;
 const TILE_ROWS: usize = 8;
 const TILE_COLUMNS: usize = 64;
 
+/// All cores add to one count of progress, so each does so seldom.
+const SAMPLES_PER_REPORT: u64 = 512;
+
 #[derive(Clone, Copy)]
 pub struct Oracle<'a> {
     pub scene: &'a Scene,
@@ -41,23 +44,30 @@ pub struct Unfinished {
 }
 
 impl Oracle<'_> {
-    /// Fills the job's region, on every core. `progress` hears how many samples were just traced.
-    pub fn render(&self, job: &Job, pixels: &mut [[f32; 3]], progress: &(dyn Fn(u64) + Sync)) -> Counts {
+    /// Fills the job's region, on every core. If the job is cancelled, the pixels are of no use.
+    pub fn render(&self, job: &Job, pixels: &mut [[f32; 3]]) -> Counts {
+        job.progress.start(job.sample_count());
         let width = job.region.width as usize;
         let trace_tile = |first_row: usize, rows: usize, columns: Range<usize>| {
             let mut walker = Walker::new(*self);
             // Column by column, so that one ray finds the cache as its neighbour left it.
             let indices =
                 columns.flat_map(|column| (first_row..first_row + rows).map(move |row| row * width + column));
+            let mut unreported = 0;
             let trace = |index: usize| {
-                trace_samples(&mut walker, job, Unfinished { index, samples_done: 0 }).as_vec3().into()
+                let value = trace_samples(&mut walker, job, Unfinished { index, samples_done: 0 });
+                unreported += if job.progress.is_cancelled() { 0 } else { job.samples.len() as u64 };
+                if unreported >= SAMPLES_PER_REPORT {
+                    job.progress.advance(std::mem::take(&mut unreported));
+                }
+                value.as_vec3().into()
             };
             let tile: Vec<[f32; 3]> = indices.map(trace).collect();
-            progress((tile.len() * job.samples.len()) as u64);
+            job.progress.advance(unreported);
             (tile, walker.counts)
         };
         let bands = pixels.par_chunks_mut(TILE_ROWS * width).enumerate().with_max_len(1);
-        total(bands.map(|(band, pixels)| {
+        total(bands.filter(|_| !job.progress.is_cancelled()).map(|(band, pixels)| {
             let (rows, starts) = (pixels.len() / width, (0..width).into_par_iter().step_by(TILE_COLUMNS));
             let (tiles, counts): (Vec<_>, Vec<_>) = starts
                 .map(|start| trace_tile(band * TILE_ROWS, rows, start..width.min(start + TILE_COLUMNS)))
@@ -116,7 +126,7 @@ fn trace_samples(walker: &mut Walker<'_>, job: &Job, pixel: Unfinished) -> DVec3
     let width = job.region.width as usize;
     let position =
         UVec2::new(job.region.x + (pixel.index % width) as u32, job.region.y + (pixel.index / width) as u32);
-    let samples = pixel.samples_done..job.samples.len();
+    let samples = (pixel.samples_done..job.samples.len()).take_while(|_| !job.progress.is_cancelled());
     samples.map(|sample| trace_sample(walker, job, position, sample)).sum::<DVec3>()
         / job.samples.len() as f64
 }

@@ -20,7 +20,7 @@ mod warnings;
 
 use std::path::Path;
 
-pub use code::{Material, SceneBuilder};
+pub use code::{CameraSettings, EnvironmentSettings, Material, RenderSettings, SceneBuilder};
 pub use origin::{Document, Origin};
 use places::Places;
 pub use recognition::Format;

@@ -8,6 +8,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::support::error::{Error, Result};
+use crate::support::position::{EXCERPT, FilePosition};
 use crate::support::text::escape_controls;
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
@@ -27,6 +28,7 @@ const CONTEXT: usize = 50;
 /// Decoded text, with `\n` line ends and no byte-order mark.
 #[derive(Clone, Debug)]
 pub struct Source {
+    /// As it was given, so it is not safe to print.
     pub name: String,
     pub text: String,
 }
@@ -42,7 +44,7 @@ impl Source {
             text = text.replace('\u{feff}', "").replace("\r\n", "\n").replace('\r', "\n");
         }
         text.truncate(without_end_marks(&text).len());
-        Self { name: escape_controls(name), text }
+        Self { name: name.into(), text }
     }
 
     pub fn from_file(path: &Path) -> Result<Self> {
@@ -74,7 +76,7 @@ impl Source {
         }
         let source = Self::from_string(name, decode(bytes));
         match source.text.find('\0') {
-            Some(at) => Err(Error::Input(format!("{}: this is binary data, not text", source.place(at)))),
+            Some(at) => Err(source.error_above(at, "this is binary data, not text", "(a NUL byte)")),
             None => Ok(source),
         }
     }
@@ -88,7 +90,8 @@ impl Source {
     /// `name:line:column` of a byte offset.
     pub fn place(&self, at: usize) -> String {
         let line = self.text.bytes().take(at).filter(|&byte| byte == b'\n').count() + 1;
-        format!("{}:{line}:{}", self.name, self.line_around(at).0.chars().count() + 1)
+        let column = self.line_around(at).0.chars().count() + 1;
+        FilePosition { file: self.name.as_str().into(), line, column }.to_string()
     }
 
     /// The place and the cause, above the line itself with a mark under the place.
@@ -97,11 +100,17 @@ impl Source {
         let start = before.char_indices().rev().nth(CONTEXT - 1).map_or(0, |(index, _)| index);
         let before = escape_controls(&before[start..]);
         let after = escape_controls(&after.chars().take(CONTEXT).collect::<String>());
-        let message = format!("{}: {cause}", self.place(at));
-        if before.trim().is_empty() && after.trim().is_empty() {
-            return Error::Input(message);
-        }
-        Error::Input(format!("{message}\n  | {before}{after}\n  | {}^", " ".repeat(before.chars().count())))
+        let excerpt = match before.trim().is_empty() && after.trim().is_empty() {
+            true if at >= self.text.len() => "(the end of the file)".into(),
+            true => "(a blank line)".into(),
+            false => format!("{before}{after}{EXCERPT}{}^", " ".repeat(before.chars().count())),
+        };
+        self.error_above(at, cause, &excerpt)
+    }
+
+    /// `Error::position` knows a mistake in a file by its excerpt, so there is always one.
+    fn error_above(&self, at: usize, cause: impl Display, excerpt: &str) -> Error {
+        Error::Input(format!("{}: {cause}{EXCERPT}{excerpt}", self.place(at)))
     }
 
     /// `value`, if it is finite and not absurdly large.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::Vec3;
+use glam::{UVec2, Vec3};
 use rayon::prelude::*;
 
 use super::device::Gpu;
@@ -16,7 +16,14 @@ use crate::cpu::{Oracle, Walker, trace_sample};
 use crate::request::Job;
 use crate::support::error::Result;
 
-const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+pub const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+
+/// How the converter is given its texture.
+pub const PICTURE_BINDING: wgpu::BindingType = wgpu::BindingType::StorageTexture {
+    access: wgpu::StorageTextureAccess::WriteOnly,
+    format: FORMAT,
+    view_dimension: wgpu::TextureViewDimension::D2,
+};
 
 /// A device that skips the same work this often is given up.
 const MAX_ATTEMPTS: usize = 3;
@@ -29,14 +36,9 @@ pub struct Converter {
 
 impl Converter {
     pub fn new(gpu: &Gpu) -> Self {
-        let picture = wgpu::BindingType::StorageTexture {
-            access: wgpu::StorageTextureAccess::WriteOnly,
-            format: FORMAT,
-            view_dimension: wgpu::TextureViewDimension::D2,
-        };
         let layout = group_layout(
             gpu,
-            [storage_binding(true), storage_binding(true), picture, storage_binding(false)],
+            [storage_binding(true), storage_binding(true), PICTURE_BINDING, storage_binding(false)],
         );
         Self { gpu: gpu.clone(), pipeline: gpu.pipeline("convert", &display_source(), &[&layout]) }
     }
@@ -64,20 +66,45 @@ pub struct Canvas<'a> {
     waiting: Range<u32>,
     /// sRGB values, in a format that does not decode them. It is transparent where nothing is traced yet.
     pub texture: wgpu::TextureView,
+    /// The picture's pixel that the texture has at its top left.
+    corner: UVec2,
+    /// How many samples the oracle has traced.
+    pub cpu_samples: usize,
 }
 
 impl<'a> Canvas<'a> {
     pub fn new(converter: &'a Converter, kernel: Option<Kernel>, job: &'a Job) -> Self {
-        let gpu = &converter.gpu;
-        let blocks = BlockGrid::of(job.region);
-        let sums = sums_buffer(gpu, blocks.order.count());
         let usage = wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::TEXTURE_BINDING;
-        let texture = gpu.texture("canvas", job.view.size, FORMAT, usage).create_view(&Default::default());
+        let texture = converter.gpu.texture("canvas", job.view.size, FORMAT, usage);
+        Self::onto(converter, kernel, job, texture.create_view(&Default::default()), UVec2::ZERO)
+    }
+
+    /// Draws the blocks that touch the job's region, as far as `texture` reaches.
+    pub fn onto(
+        converter: &'a Converter,
+        kernel: Option<Kernel>,
+        job: &'a Job,
+        texture: wgpu::TextureView,
+        corner: UVec2,
+    ) -> Self {
+        let blocks = BlockGrid::of(job.region);
+        let sums = sums_buffer(&converter.gpu, blocks.order.count());
         let kernel = kernel.map(|kernel| {
             let bindings = Bindings::new(&kernel, job, sums.clone());
             (kernel, bindings)
         });
-        Self { converter, job, blocks, kernel, sums, sample: 0, waiting: 0..0, texture }
+        Self {
+            converter,
+            job,
+            blocks,
+            kernel,
+            sums,
+            sample: 0,
+            waiting: 0..0,
+            texture,
+            corner,
+            cpu_samples: 0,
+        }
     }
 
     pub fn gpu(&self) -> &Gpu {
@@ -124,7 +151,7 @@ impl<'a> Canvas<'a> {
         Ok(())
     }
 
-    fn show_tile(&self, oracle: Oracle<'_>, tile: &Range<u32>) -> Result<()> {
+    fn show_tile(&mut self, oracle: Oracle<'_>, tile: &Range<u32>) -> Result<()> {
         for _ in 0..MAX_ATTEMPTS {
             if self.convert(tile)? {
                 return Ok(());
@@ -135,10 +162,11 @@ impl<'a> Canvas<'a> {
     }
 
     /// Has the oracle trace this pass's sample for the pixels that lack it.
-    fn catch_up(&self, oracle: Oracle<'_>, tile: &Range<u32>) -> Result<()> {
+    fn catch_up(&mut self, oracle: Oracle<'_>, tile: &Range<u32>) -> Result<()> {
         let (gpu, job, sample) = (&self.converter.gpu, self.job, self.sample);
         let pixels = tile.start as usize * BLOCK_PIXELS..tile.end as usize * BLOCK_PIXELS;
         let mut sums: Vec<PixelSum> = gpu.read(&self.sums, pixels.clone())?;
+        self.cpu_samples += sums.iter().filter(|sum| sum.samples_done as usize == sample).count();
         sums.par_chunks_mut(BLOCK_PIXELS).zip(tile.clone()).for_each(|(sums, place)| {
             let mut walker = Walker::new(oracle);
             for (sum, pixel) in sums
@@ -165,6 +193,7 @@ impl<'a> Canvas<'a> {
     fn convert(&self, tile: &Range<u32>) -> Result<bool> {
         let conversion = Conversion {
             scatter_steps: self.blocks.order.steps,
+            first_texel: self.blocks.corner().wrapping_sub(self.corner),
             first_place: tile.start,
             grid: self.blocks.order.grid,
             samples_done: self.sample as u32 + 1,

@@ -24,6 +24,8 @@ pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub info: wgpu::AdapterInfo,
+    /// Whether the caller opened it, and so can have textures on it.
+    pub is_borrowed: bool,
     /// The first thing that went wrong. Later errors only follow from it.
     failure: Arc<OnceLock<String>>,
     /// Held to submit, and to keep others from it.
@@ -120,7 +122,7 @@ impl Gpu {
         device.set_device_lost_callback(move |_, message| {
             on_loss.get_or_init(|| format!("{LOST}: {message}").trim_end_matches([':', ' ']).into());
         });
-        Ok(Self { device, queue, info, failure, gate: Arc::default() })
+        Ok(Self { device, queue, info, is_borrowed: false, failure, gate: Arc::default() })
     }
 
     /// Someone else's device. Its error handlers stay theirs, so work on it must be `guarded`.
@@ -129,6 +131,7 @@ impl Gpu {
             device: device.clone(),
             queue: queue.clone(),
             info: device.adapter_info(),
+            is_borrowed: true,
             failure: Arc::default(),
             gate: Arc::default(),
         }

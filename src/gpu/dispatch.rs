@@ -12,7 +12,7 @@ use super::stopwatch::Stopwatch;
 use crate::bvh::Space;
 use crate::cpu::Unfinished;
 use crate::request::{Counts, Job};
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 
 /// A compiled variant, with the scene that it reads.
 #[derive(Clone)]
@@ -89,13 +89,12 @@ impl Kernel {
         self.gpu.wait(self.submit(&bindings, Frame::default(), &(0..0), None))
     }
 
-    /// Fills the job's region. `progress` hears how many samples were just traced.
+    /// Fills the job's region.
     /// Returns the counts, and the pixels that the kernel did not mark done.
     pub fn render(
         &self,
         job: &Job,
         pixels: &mut [[f32; 3]],
-        progress: &dyn Fn(u64),
         mut stopwatch: Option<&mut Stopwatch>,
     ) -> Result<(Counts, Vec<Unfinished>)> {
         let blocks = BlockGrid::of(job.region);
@@ -103,6 +102,7 @@ impl Kernel {
         let samples_before =
             |place: u32| job.pixel_count() as u64 * u64::from(place) / u64::from(block_count);
         let (mut counts, mut unfinished, mut pace) = (Counts::default(), Vec::new(), Pace::HEADLESS);
+        job.progress.start(job.sample_count());
         // Pixels are read back only when a buffer of sums is full.
         for start in (0..block_count).step_by(MAX_TILE_BLOCKS as usize) {
             let end = block_count.min(start + MAX_TILE_BLOCKS);
@@ -111,12 +111,17 @@ impl Kernel {
             for sample in 0..job.samples.len() {
                 let (frame, mut first) = (frame_record(job, &self.space, self.start, sample), start);
                 while first < end {
+                    if job.progress.is_cancelled() {
+                        // The device is left idle, since some drivers crash if the process ends while they work.
+                        running.map_or(Ok(()), |(submission, _)| self.gpu.wait(submission))?;
+                        return Err(Error::Cancelled);
+                    }
                     let tile = pace.next_tile(first..end);
                     let lap =
                         stopwatch.as_deref_mut().map(|stopwatch| stopwatch.lap(&self.gpu)).transpose()?;
                     let submission =
                         self.submit(&bindings, Frame { first_slot: first - start, ..frame }, &tile, lap);
-                    progress(samples_before(tile.end) - samples_before(first));
+                    job.progress.advance(samples_before(tile.end) - samples_before(first));
                     first = tile.end;
                     // The next dispatch is queued before the wait, so that the device is never idle.
                     if let Some((submission, tile)) = running.replace((submission, tile)) {

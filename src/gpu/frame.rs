@@ -26,6 +26,11 @@ impl BlockGrid {
         Self { first, order: Scatter::new(end - first) }
     }
 
+    /// The picture's pixel at the top left of the first block.
+    pub fn corner(&self) -> UVec2 {
+        self.first * BLOCK_SIDE
+    }
+
     /// The picture's pixels, row by row, in the block that has this place in the order.
     pub fn pixels(&self, place: u32) -> impl Iterator<Item = UVec2> {
         let corner = (self.first + self.order.scattered_block(place)) * BLOCK_SIDE;

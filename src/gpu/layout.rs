@@ -161,7 +161,7 @@ records! { SCENE_RECORDS:
 // The record of `display.wgsl`.
 records! { #[cfg(test)] DISPLAY_RECORDS:
     Conversion {
-        grid: UVec2, scatter_steps: UVec2,
+        grid: UVec2, scatter_steps: UVec2, first_texel: UVec2,
         first_place: u32, samples_done: u32, samples: f32, show: u32,
         near: f32, far: f32
     }

@@ -15,6 +15,7 @@ mod pack_solid;
 mod scatter;
 mod shaders;
 mod stopwatch;
+mod target;
 mod tracer;
 mod tuning;
 
@@ -26,5 +27,6 @@ pub use pace::Pace;
 pub use pack::Packed;
 pub use shaders::Shaders;
 pub use stopwatch::Stopwatch;
+pub use target::Target;
 pub use tracer::GpuTracer;
 pub use tuning::Tuning;

@@ -1,6 +1,7 @@
 //! Renders a scene on the back end that suits the machine.
 
 pub mod first_view;
+mod texture;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -10,7 +11,7 @@ use serde::Serialize;
 use crate::bvh::Bvh;
 use crate::cpu::Oracle;
 use crate::geometry::WorldRay;
-use crate::gpu::{self, Fetch, Focus, Gpu, GpuTracer, Shaders, Stopwatch, Tuning};
+use crate::gpu::{self, Converter, Fetch, Focus, Gpu, GpuTracer, Shaders, Stopwatch, Tuning};
 use crate::request::{
     Counts, Hit, Job, Location, Picture, Ray, RenderOptions, checked_min_distance, checked_point,
 };
@@ -64,6 +65,8 @@ pub struct Renderer {
     notes: Vec<String>,
     /// For a model with nothing hidden, once a point has been located.
     census: Option<Box<Renderer>>,
+    /// Once a picture has been drawn into a texture.
+    converter: Option<Converter>,
 }
 
 /// What the last render took.
@@ -144,6 +147,7 @@ impl Renderer {
             stats: Stats::default(),
             notes: Vec::new(),
             census: None,
+            converter: None,
         }
     }
 
@@ -160,9 +164,10 @@ impl Renderer {
     /// Draws one picture. The same options give the same pixels.
     ///
     /// # Errors
-    /// [`Error::Input`] for options that make no sense, and [`Error::Device`] if the device fails.
+    /// [`Error::Input`] for options that make no sense, [`Error::Device`] if the device fails, and
+    /// [`Error::Cancelled`] if `options.progress` is cancelled.
     pub fn render(&mut self, options: &RenderOptions) -> Result<Picture, Error> {
-        Ok(self.run(&Job::new(&self.scene, options)?, &|_| ())?.0)
+        Ok(self.run(&Job::new(&self.scene, options)?)?.0)
     }
 
     /// The first hit of each ray, in order. The rays keep their f64 precision on either back end.
@@ -223,34 +228,40 @@ impl Renderer {
         Ok(on_gpu.unwrap_or_else(|| census.oracle().locate(&points)))
     }
 
-    /// `progress` hears how many samples were just traced.
-    pub(crate) fn run(&mut self, job: &Job, progress: &(dyn Fn(u64) + Sync)) -> Result<(Picture, Stats)> {
+    pub(crate) fn run(&mut self, job: &Job) -> Result<(Picture, Stats)> {
+        job.progress.fail_if_cancelled()?;
         let mut picture = Picture::blank(job)?;
         let mut stats = std::mem::take(&mut self.stats);
         let on_gpu = match self.focus_on_gpu(job) {
             None => None,
             Some(focus) => self.try_gpu("pixels", |tracer, oracle| {
-                run_on_gpu(tracer, oracle, (job, focus), &mut picture, &mut stats, progress)
+                run_on_gpu(tracer, oracle, (job, focus), &mut picture, &mut stats)
                     .map(|()| ((), stats.cpu_finished_pixels))
             })?,
         };
         if on_gpu.is_none() {
             stats.cpu_finished_pixels = self.gpu.as_ref().map_or(0, |_| job.pixel_count());
             stats.counts =
-                timed(&mut stats.seconds.trace, || self.oracle().render(job, picture.pixels_mut(), progress));
+                timed(&mut stats.seconds.trace, || self.oracle().render(job, picture.pixels_mut()));
         }
+        job.progress.fail_if_cancelled()?;
         Ok((picture, stats))
     }
 
     /// None if this picture is the CPU's to draw.
     fn focus_on_gpu(&mut self, job: &Job) -> Option<Focus> {
-        let focus = self.gpu.as_ref().map(|_| Focus::of(self.oracle(), &job.view))?;
-        if !focus.is_too_close_in(&self.scene) {
-            return Some(focus);
+        let focus = self.gpu.is_some().then(|| self.focus_for(job))?;
+        Some(focus).filter(|focus| !(self.may_fall_back && focus.is_too_close_in(&self.scene)))
+    }
+
+    /// Leaves a note if the view is too close for a GPU.
+    fn focus_for(&mut self, job: &Job) -> Focus {
+        let focus = Focus::of(self.oracle(), &job.view);
+        if focus.is_too_close_in(&self.scene) {
+            let remedy = if self.may_fall_back { "tracing it on the CPU" } else { "the CPU back end can" };
+            self.notes.push(format!("this view of the model is closer than a GPU's f32 can draw; {remedy}"));
         }
-        let remedy = if self.may_fall_back { "tracing it on the CPU" } else { "the CPU back end can" };
-        self.notes.push(format!("this view of the model is closer than a GPU's f32 can draw; {remedy}"));
-        Some(focus).filter(|_| !self.may_fall_back)
+        focus
     }
 
     pub(crate) fn oracle(&self) -> Oracle<'_> {
@@ -289,6 +300,7 @@ impl Renderer {
                 self.notes.push(format!("the driver cut {count} {items} short; the CPU finished them"));
                 return Ok(Some(result));
             }
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
             Err(error) if self.may_fall_back => self.notes.push(format!("{error}; tracing on the CPU")),
             Err(error) => return Err(error),
         }
@@ -308,13 +320,11 @@ fn run_on_gpu(
     (job, focus): (&Job, Focus),
     picture: &mut Picture,
     stats: &mut Stats,
-    progress: &dyn Fn(u64),
 ) -> Result<()> {
     let uploaded = timed(&mut stats.seconds.build, || tracer.upload(oracle, focus, 0.0))?;
     let kernel = timed(&mut stats.seconds.compile, || tracer.kernel(&uploaded, job))?;
     timed(&mut stats.seconds.trace, || {
-        let (counts, unfinished) =
-            kernel.render(job, picture.pixels_mut(), progress, tracer.stopwatch.as_mut())?;
+        let (counts, unfinished) = kernel.render(job, picture.pixels_mut(), tracer.stopwatch.as_mut())?;
         stats.counts = counts;
         stats.counts += oracle.finish(job, &unfinished, picture.pixels_mut());
         stats.cpu_finished_pixels = unfinished.len();

@@ -6,6 +6,7 @@ use super::options::{Region, RenderOptions, Show};
 use crate::geometry::{Plane, unit_vector};
 use crate::scene::{Camera, Environment, Lens, Light, Scene, Settings, View};
 use crate::support::error::{Error, Result};
+use crate::support::progress::Progress;
 
 /// A picture this large takes 3 GiB as floats.
 const MAX_PIXELS: u64 = 1 << 28;
@@ -71,6 +72,7 @@ pub struct Job {
     pub depth_range: (f64, f64),
     /// Whether to count rays and tests.
     pub count: bool,
+    pub progress: Progress,
 }
 
 impl Job {
@@ -119,6 +121,7 @@ impl Job {
             detail: Detail::Full,
             depth_range: depth_range(scene, &view),
             count: false,
+            progress: options.progress.clone().unwrap_or_default(),
         })
     }
 
@@ -129,6 +132,11 @@ impl Job {
 
     pub fn pixel_count(&self) -> usize {
         self.region.width as usize * self.region.height as usize
+    }
+
+    /// The samples of all the pixels together.
+    pub fn sample_count(&self) -> u64 {
+        self.pixel_count() as u64 * self.samples.len() as u64
     }
 }
 

@@ -1,5 +1,7 @@
 //! What the user asks to be drawn.
 
+use crate::support::progress::Progress;
+
 /// What a pixel shows. All but `Shaded` are measured at the pixel's centre, with one sample.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
@@ -56,6 +58,8 @@ pub struct RenderOptions {
     pub show: Show,
     /// Only this part of the picture, with the same values as in the whole.
     pub region: Option<Region>,
+    /// Lets another thread watch the render, and cancel it.
+    pub progress: Option<Progress>,
 }
 
 impl RenderOptions {

@@ -16,6 +16,7 @@ use super::{Csg, Fault, FaultKind, Fill, Findings, Model, Path, SurfaceLabel};
 use crate::geometry::Plane;
 use crate::shapes::{Interior, Link, Trail};
 use crate::support::number;
+use crate::support::progress::Progress;
 
 /// Each target gets at least this many rays, however many targets there are.
 const MIN_RAYS_EACH: u64 = 24;
@@ -35,17 +36,29 @@ pub const RELATIVE_TOLERANCE: f64 = 1e-10;
 const OVERLAP: u32 = 1;
 const GAP: u32 = 2;
 
-#[derive(Clone, Copy, Debug)]
-pub struct Search {
+/// How hard [`Scene::check`](crate::Scene::check) looks. The defaults are those of `quadray check`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CheckOptions {
+    /// How many rays to follow. A model with many cells gets more.
     pub rays: u64,
+    /// Chooses those rays.
     pub seed: u64,
-    /// What is thinner than this lies between coincident surfaces.
+    /// What is thinner than this counts as coincident surfaces.
     pub tolerance: f64,
+    /// Lets another thread watch the check, and cancel it.
+    pub progress: Option<Progress>,
 }
 
-impl Search {
+impl CheckOptions {
+    pub(crate) const MAX_RAYS: u64 = 1 << 40;
+}
+
+impl Default for CheckOptions {
     /// The tolerance is the distance by which OpenMC moves a particle off a surface.
-    pub const DEFAULT: Self = Self { rays: 400_000, seed: 1, tolerance: 1e-8 };
+    fn default() -> Self {
+        Self { rays: 400_000, seed: 1, tolerance: 1e-8, progress: None }
+    }
 }
 
 struct FaultPainter;
@@ -80,8 +93,8 @@ struct Checker<'a> {
 }
 
 impl Model {
-    /// Within what `cuts` leave.
-    pub fn check(&self, search: Search, cuts: &[Plane]) -> Findings {
+    /// Within what `cuts` leave. If it is cancelled, the findings are incomplete.
+    pub fn check(&self, search: &CheckOptions, cuts: &[Plane]) -> Findings {
         let checker = Checker {
             model: self,
             steps: compile_steps(self, &FaultPainter),
@@ -90,6 +103,8 @@ impl Model {
         };
         let targets = Targets::new(self, &checker.steps.suspects);
         let rays = search.rays.max(MIN_RAYS_EACH * targets.count() as u64);
+        let progress = search.progress.clone().unwrap_or_default();
+        progress.start(rays.div_ceil(BATCH));
         let batch = |number: u64| {
             let (mut trail, mut samples, mut length) = (Trail::default(), Samples::new(), 0.0);
             for probe in (number * BATCH..rays.min((number + 1) * BATCH))
@@ -99,10 +114,14 @@ impl Model {
                 length +=
                     checker.steps.follow(&mut trail, &probe, |segment| checker.keep(segment, &mut samples));
             }
+            progress.advance(1);
             (samples, length)
         };
-        let (samples, length) =
-            (0..rays.div_ceil(BATCH)).into_par_iter().map(batch).reduce(Default::default, |mut all, part| {
+        let (samples, length) = (0..rays.div_ceil(BATCH))
+            .into_par_iter()
+            .map(|number| (!progress.is_cancelled()).then(|| batch(number)))
+            .while_some()
+            .reduce(Default::default, |mut all, part| {
                 part.0.into_values().flatten().for_each(|segment| checker.keep(segment, &mut all.0));
                 (all.0, all.1 + part.1)
             });
@@ -110,8 +129,13 @@ impl Model {
         let each = (MAX_SAMPLES / samples.len().max(1)).clamp(1, SAMPLES);
         let chosen: Vec<&Segment> =
             samples.values().flat_map(|segments| segments.iter().take(each)).take(MAX_SAMPLES).collect();
-        let faults =
-            one_of_each(chosen.into_par_iter().filter_map(|segment| checker.confirm(segment)).collect());
+        let faults = one_of_each(
+            chosen
+                .into_par_iter()
+                .filter(|_| !progress.is_cancelled())
+                .filter_map(|segment| checker.confirm(segment))
+                .collect(),
+        );
         Findings { faults, rays, targets: targets.count(), length, is_partial: samples.len() > MAX_SAMPLES }
     }
 
@@ -150,7 +174,7 @@ impl Model {
     }
 
     pub fn usual_findings(&self) -> &Findings {
-        self.findings.get_or_init(|| self.check(Search::DEFAULT, &[]))
+        self.findings.get_or_init(|| self.check(&CheckOptions::default(), &[]))
     }
 }
 

@@ -4,13 +4,18 @@ use glam::DVec3;
 
 use super::{Fill, Path};
 
+/// What is wrong at a place in a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum FaultKind {
+    /// Two or more cells of one universe claim it.
     Overlap,
+    /// No cell claims it, though a particle can get there.
     Gap,
 }
 
 impl FaultKind {
+    /// `overlap` or `gap`.
     pub fn name(self) -> &'static str {
         if self == Self::Overlap { "overlap" } else { "gap" }
     }

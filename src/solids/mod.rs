@@ -19,7 +19,7 @@ mod segment;
 mod split;
 mod steps;
 
-pub use check::{RELATIVE_TOLERANCE, Search};
+pub use check::{CheckOptions, RELATIVE_TOLERANCE};
 pub use compile::{CellFilter, compile};
 pub use csg::Csg;
 pub use extent::kept_by;

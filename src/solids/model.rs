@@ -188,6 +188,14 @@ impl Model {
         self.universes[universe as usize].cells.iter().map(|&index| (index, &self.cells[index as usize]))
     }
 
+    /// The id of the universe, or else that of the lattice.
+    pub fn fill_ids(&self, fill: Fill) -> (Option<u32>, Option<u32>) {
+        match fill {
+            Fill::Universe(index) => (Some(self.universes[index as usize].id), None),
+            Fill::Lattice(index) => (None, Some(self.lattices[index as usize].id)),
+        }
+    }
+
     /// Such as `universe 3` or `lattice 20`.
     pub fn fill_name(&self, fill: Fill) -> String {
         match fill {

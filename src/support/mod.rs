@@ -1,7 +1,9 @@
-//! Errors, numbers and names as text, and files that are replaced in one step.
+//! Errors, progress, numbers and names as text, and files that are replaced in one step.
 
 pub mod error;
 pub mod number;
 pub mod output;
 pub mod panics;
+pub mod position;
+pub mod progress;
 pub mod text;

@@ -1,8 +1,6 @@
 //! Renders the view to a file at any size, on a thread of its own.
 
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread::JoinHandle;
 
 use super::event::{Event, Messenger};
@@ -12,12 +10,12 @@ use crate::renderer::{Backend, Renderer, RendererOptions};
 use crate::request::{Job, Picture};
 use crate::support::error::Result;
 use crate::support::output::Output;
+use crate::support::progress::Progress;
 use crate::support::text::printable;
 
 pub struct Screenshot {
     thread: JoinHandle<()>,
-    samples_done: Arc<AtomicU64>,
-    samples: u64,
+    progress: Progress,
 }
 
 impl Screenshot {
@@ -35,23 +33,20 @@ impl Screenshot {
         let is_too_close = || Focus::of(request.oracle(), &job.view).is_too_close_in(&scene);
         let gpu = (tracer.backend != Backend::Cpu && !is_too_close()).then(|| gpu.clone());
         let tracer = RendererOptions { inside_test: request.inside_test, ..tracer.clone() };
-        let (samples, samples_done) =
-            ((job.pixel_count() * job.samples.len()) as u64, Arc::new(AtomicU64::new(0)));
-        let counter = Arc::clone(&samples_done);
+        let progress = job.progress.clone();
         let work = move || {
-            let progress = |samples: u64| _ = counter.fetch_add(samples, Ordering::Relaxed);
             let mut renderer = Renderer::on_device(&scene, gpu, &tracer).falling_back(tracer.may_fall_back());
-            let (picture, _) = renderer.run(&job, &progress)?;
+            let (picture, _) = renderer.run(&job)?;
             output.write(&encode(&picture)?)?;
             Ok(printable(&path.to_string_lossy()))
         };
         let thread = std::thread::spawn(move || messenger.send(Event::ScreenshotDone(work())));
-        Ok(Self { thread, samples_done, samples })
+        Ok(Self { thread, progress })
     }
 
     /// From 0 to 1.
     pub fn progress(&self) -> f32 {
-        self.samples_done.load(Ordering::Relaxed) as f32 / self.samples as f32
+        self.progress.fraction() as f32
     }
 
     pub fn finish(self) {

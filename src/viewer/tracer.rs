@@ -122,7 +122,7 @@ impl Drop for Tracer {
 
 /// Why work on a request ended.
 enum Next {
-    Request(Request),
+    Request(Box<Request>),
     Sleep,
     Quit,
 }
@@ -157,7 +157,7 @@ impl Worker {
     /// The newest request, if one comes within `patience`.
     fn newer(&self, patience: Duration) -> Option<Next> {
         match self.requests.recv_timeout(patience) {
-            Ok(request) => Some(Next::Request(self.requests.try_iter().last().unwrap_or(request))),
+            Ok(request) => Some(Next::Request(Box::new(self.requests.try_iter().last().unwrap_or(request)))),
             Err(RecvTimeoutError::Timeout) => None,
             Err(RecvTimeoutError::Disconnected) => Some(Next::Quit),
         }

@@ -11,7 +11,7 @@ use crate::lab::bench::{Results, plot, table};
 use crate::renderer::first_view;
 use crate::renderer::{Renderer, RendererOptions};
 use crate::request::{Job, RenderOptions};
-use crate::solids::Search;
+use crate::solids::CheckOptions;
 
 fn draw(format: Format, source: &Source) {
     let Ok(scene) = format.read(source, Some(Path::new("no such folder"))) else { return };
@@ -25,7 +25,10 @@ fn draw(format: Format, source: &Source) {
     assert!(picture.pixels().as_flattened().iter().all(|channel| !channel.is_nan()));
     Packed::new(renderer.oracle(), Focus::of(renderer.oracle(), &job.view), Default::default());
     renderer.locate(&[[0.1, 0.2, 0.3]]).expect("the point is finite");
-    scene.model.iter().for_each(|model| _ = model.check(Search { rays: 0, ..Search::DEFAULT }, &[]));
+    scene
+        .model
+        .iter()
+        .for_each(|model| _ = model.check(&CheckOptions { rays: 0, ..Default::default() }, &[]));
 }
 
 /// `bytes` are a file for the parser that `target` names.

@@ -98,7 +98,7 @@ impl Found {
             return;
         }
         let library = Source::from_file(&path).map(|source| mtl::read(&source)).unwrap_or_else(|error| {
-            self.warnings.push(format!("{error}, so its materials are grey"));
+            self.warnings.push(format!("{}, so its materials are grey", error.first_line()));
             self.has_unreadable_file = true;
             mtl::Library::default()
         });

@@ -84,9 +84,7 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
     let mut names = match (root.named("materials").next(), &materials_file) {
         (Some(materials), _) => material_names(materials),
         (None, Some(path)) => material_names_in(path).unwrap_or_else(|error| {
-            let cause = error.to_string();
-            warnings
-                .push(format!("{}; the materials have no names", cause.lines().next().unwrap_or_default()));
+            warnings.push(format!("{}; the materials have no names", error.first_line()));
             HashMap::new()
         }),
         (None, None) => HashMap::new(),

@@ -11,7 +11,7 @@ use crate::scene::{Definition, Formula};
 use crate::shapes::{Coefficient, Cone, Disk, Outline, Polynomial, Quadric, Reduced, Shape, Sphere};
 use crate::support::error::Result;
 
-type Reader = fn(&Table<'_>, &Transform, &mut Builder<'_>) -> Result<()>;
+pub type Reader = fn(&Table<'_>, &Transform, &mut Builder<'_>) -> Result<()>;
 
 const COMMON_KEYS: [&str; 5] = ["type", "material", "scale", "rotate", "translate"];
 
@@ -85,7 +85,7 @@ fn read_ring(value: Value<'_>) -> Result<Vec<DVec3>> {
     }
 }
 
-fn read_polygon(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
+pub fn read_polygon(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
     let vertices = table.required("vertices", read_ring)?;
     let (mut normals, mut holes) = (Vec::new(), Vec::new());
     match table.at_most_one_of(["holes", "normals"])? {
@@ -137,7 +137,7 @@ fn read_matrix(value: Value<'_>, builder: &mut Builder<'_>) -> Result<(Reduced, 
         })
 }
 
-fn read_quadric(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
+pub fn read_quadric(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
     let (Reduced { form, equation }, formula) = match table.exactly_one_of(["equation", "matrix"])? {
         ("equation", value) => {
             let text = value.string()?;
@@ -152,15 +152,19 @@ fn read_quadric(table: &Table<'_>, transform: &Transform, builder: &mut Builder<
         table.allow(&["min", "max"])?;
         read_corners(&table, true)
     })?;
-    let (clip, [scale, rotate, translate]) = (clip.unwrap_or(Bounds::ALL), read_placement(table)?);
-    builder.define(Definition { formula, clip, scale, rotate, translate });
+    let clip = clip.unwrap_or(Bounds::ALL);
+    // A program's transform may be a shear, which a definition cannot state.
+    if table.is_written() {
+        let [scale, rotate, translate] = read_placement(table)?;
+        builder.define(Definition { formula, clip, scale, rotate, translate });
+    }
     if let Some(equation) = equation {
         builder.add_equation(equation.transformed(transform), clip);
     }
     builder.add_quadric(Quadric::new(&form, clip).transformed(transform))
 }
 
-fn read_solid(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
+pub fn read_solid(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
     let (region, surfaces) = table.required("region", |value| {
         inequality::parse(value.string()?, transform)
             .map_err(|mistake| value.error_in_string(mistake.at, mistake.cause))
@@ -168,7 +172,7 @@ fn read_solid(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_
     builder.add_solid(region, surfaces)
 }
 
-fn read_sphere(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
+pub fn read_sphere(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
     let (center, radius) = (point_or_origin(table, "center")?, table.required("radius", Value::positive)?);
     builder.add_shape(Shape::sphere(
         Sphere { center, radius, inside_only: flag(table, "inside_only")? },
@@ -176,16 +180,16 @@ fn read_sphere(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'
     ))
 }
 
-fn read_ellipsoid(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
+pub fn read_ellipsoid(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
     let radii = table.required("radii", |value| value.vector_of(Value::positive))?;
     builder.add_quadric(Quadric::ellipsoid(point_or_origin(table, "center")?, radii).transformed(transform))
 }
 
-fn read_cylinder(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
+pub fn read_cylinder(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
     add_frustum(table, [table.required("radius", Value::positive)?; 2], transform, builder)
 }
 
-fn read_cone(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
+pub fn read_cone(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
     let radii = [
         table.required("radius", Value::not_negative)?,
         table.optional("top_radius", Value::not_negative)?.unwrap_or(0.0),
@@ -226,7 +230,7 @@ fn add_disk(
     builder.add_shape(Shape::Disk(Box::new(Disk::new(center, normal, radius, transform))))
 }
 
-fn read_disk(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
+pub fn read_disk(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
     add_disk(
         table,
         point_or_origin(table, "center")?,
@@ -236,11 +240,11 @@ fn read_disk(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>
     )
 }
 
-fn read_plane(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
+pub fn read_plane(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
     add_disk(table, point_or_origin(table, "point")?, f64::INFINITY, transform, builder)
 }
 
-fn read_box(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
+pub fn read_box(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
     let Bounds { min, max } = read_corners(table, false)?;
     for axis in 0..3 {
         let (u, v) = ((axis + 1) % 3, (axis + 2) % 3);

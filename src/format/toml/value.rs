@@ -1,12 +1,15 @@
-//! Typed access to parsed TOML, with errors that point at the value and name its key.
+//! Typed access to parsed TOML, or to a program's values in its place, with errors that point at the
+//! value and name its key.
 
-use std::fmt::Display;
+use std::fmt::{Arguments, Display};
 
 use glam::DVec3;
 use toml::Spanned;
-use toml::de::{DeTable, DeValue};
+use toml::de::DeValue;
 
+use super::given::{Given, Keys};
 use crate::format::Source;
+use crate::format::source::MAX_MAGNITUDE;
 use crate::geometry::unit_vector;
 use crate::shapes::Coefficient;
 use crate::support::error::{Error, Result};
@@ -14,31 +17,47 @@ use crate::support::text::{printable, suggestion};
 
 #[derive(Clone, Copy)]
 pub struct Value<'a> {
-    source: &'a Source,
     key: &'a str,
-    value: &'a Spanned<DeValue<'a>>,
+    data: Data<'a>,
 }
 
 #[derive(Clone, Copy)]
+enum Data<'a> {
+    Written(&'a Source, &'a Spanned<DeValue<'a>>),
+    /// It has no place in a file, so its errors open with what it belongs to, such as `object 3`.
+    Given(Arguments<'a>, Given<'a>),
+}
+
+/// A value that is known to be a table.
+#[derive(Clone, Copy)]
 pub struct Table<'a> {
     whole: Value<'a>,
-    entries: &'a DeTable<'a>,
 }
 
 impl<'a> Value<'a> {
     pub fn new(source: &'a Source, key: &'a str, value: &'a Spanned<DeValue<'a>>) -> Self {
-        Self { source, key, value }
+        Self { key, data: Data::Written(source, value) }
+    }
+
+    fn written(self) -> Option<&'a DeValue<'a>> {
+        if let Data::Written(_, value) = self.data { Some(value.get_ref()) } else { None }
     }
 
     pub fn error(self, cause: impl Display) -> Error {
-        self.source.error(self.value.span().start, cause)
+        match self.data {
+            Data::Written(source, value) => source.error(value.span().start, cause),
+            Data::Given(owner, _) => Error::Input(format!("{owner}: {cause}")),
+        }
     }
 
     /// Points at a byte of a string, or at its start if escapes have moved it.
     pub fn error_in_string(self, offset: usize, cause: impl Display) -> Error {
-        let span = self.value.span();
-        let start = self.string().ok().and_then(|text| self.source.text[span.clone()].find(text));
-        self.source.error(span.start + start.map_or(0, |start| start + offset), cause)
+        let Data::Written(source, value) = self.data else {
+            return self.error(format!("{cause}, at byte {offset}"));
+        };
+        let span = value.span();
+        let start = self.string().ok().and_then(|text| source.text[span.clone()].find(text));
+        source.error(span.start + start.map_or(0, |start| start + offset), cause)
     }
 
     fn needs(self, what: impl Display) -> Error {
@@ -46,7 +65,8 @@ impl<'a> Value<'a> {
     }
 
     fn wrong_type(self, what: &str) -> Error {
-        let found = match self.value.get_ref() {
+        let Some(written) = self.written() else { return self.needs(what) };
+        let found = match written {
             DeValue::String(_) => "text",
             DeValue::Integer(_) | DeValue::Float(_) => "a number",
             DeValue::Boolean(_) => "true or false",
@@ -58,17 +78,23 @@ impl<'a> Value<'a> {
     }
 
     pub fn is_table(self) -> bool {
-        self.value.get_ref().is_table()
+        matches!(self.data, Data::Given(_, Given::Table(_))) || self.written().is_some_and(DeValue::is_table)
     }
 
     pub fn table(self) -> Result<Table<'a>> {
-        let entries = self.value.get_ref().as_table().ok_or_else(|| self.wrong_type("a table"))?;
-        Ok(Table { whole: self, entries })
+        if self.is_table() { Ok(Table { whole: self }) } else { Err(self.wrong_type("a table")) }
     }
 
     pub fn list<T>(self, what: &str, read: impl Fn(Self) -> Result<T>) -> Result<Vec<T>> {
-        let items = self.value.get_ref().as_array().ok_or_else(|| self.wrong_type(what))?;
-        items.iter().map(|value| read(Self { value, ..self })).collect()
+        let read = |data| read(Self { data, ..self });
+        let items = match self.data {
+            Data::Written(source, value) => value
+                .get_ref()
+                .as_array()
+                .map(|items| items.iter().map(|item| read(Data::Written(source, item))).collect()),
+            Data::Given(owner, given) => given.map_items(|item| read(Data::Given(owner, item))),
+        };
+        items.unwrap_or_else(|| Err(self.wrong_type(what)))
     }
 
     pub fn array<T, const N: usize>(self, what: &str, read: impl Fn(Self) -> Result<T>) -> Result<[T; N]> {
@@ -78,7 +104,10 @@ impl<'a> Value<'a> {
     }
 
     pub fn string(self) -> Result<&'a str> {
-        self.value.get_ref().as_str().ok_or_else(|| self.wrong_type("text in quotes"))
+        match self.data {
+            Data::Given(_, Given::Text(text)) => Ok(text),
+            _ => self.written().and_then(DeValue::as_str).ok_or_else(|| self.wrong_type("text in quotes")),
+        }
     }
 
     /// A string that names one of the `known` things of some `kind`.
@@ -91,32 +120,49 @@ impl<'a> Value<'a> {
     }
 
     pub fn boolean(self) -> Result<bool> {
-        self.value.get_ref().as_bool().ok_or_else(|| self.wrong_type("true or false"))
+        match self.data {
+            Data::Given(_, Given::Flag(flag)) => Ok(flag),
+            _ => self.written().and_then(DeValue::as_bool).ok_or_else(|| self.wrong_type("true or false")),
+        }
     }
 
     /// A number that may be `inf` or `-inf`.
     pub fn limit(self) -> Result<f64> {
-        let number = match self.value.get_ref() {
-            DeValue::Float(float) => float.as_str().parse().ok(),
-            DeValue::Integer(integer) if integer.radix() == 10 => integer.as_str().parse().ok(),
-            DeValue::Integer(integer) => {
+        let number = match (self.data, self.written()) {
+            (Data::Given(_, Given::Number(number)), _) => Some(number),
+            (_, Some(DeValue::Float(float))) => float.as_str().parse().ok(),
+            (_, Some(DeValue::Integer(integer))) if integer.radix() == 10 => integer.as_str().parse().ok(),
+            (_, Some(DeValue::Integer(integer))) => {
                 u64::from_str_radix(integer.as_str(), integer.radix()).ok().map(|n| n as f64)
             }
             _ => return Err(self.wrong_type("a number")),
         };
         match number.unwrap_or(f64::NAN) {
             infinite if infinite.is_infinite() => Ok(infinite),
-            other => self.source.checked_number(self.value.span().start, other),
+            other => self.checked(other),
         }
     }
 
     pub fn number(self) -> Result<f64> {
-        self.source.checked_number(self.value.span().start, self.limit()?)
+        self.checked(self.limit()?)
+    }
+
+    fn checked(self, number: f64) -> Result<f64> {
+        match self.data {
+            Data::Written(source, value) => source.checked_number(value.span().start, number),
+            Data::Given(..) if number.abs() <= MAX_MAGNITUDE => Ok(number),
+            Data::Given(..) => {
+                Err(self.needs(format!("a finite number no larger than {MAX_MAGNITUDE:e}, not {number:e}")))
+            }
+        }
     }
 
     /// A number with all the digits that it was written with.
     pub fn coefficient(self) -> Result<Coefficient> {
-        Ok(Coefficient::written(self.number()?, &self.source.text[self.value.span()]))
+        Ok(match self.data {
+            Data::Written(source, value) => Coefficient::written(self.number()?, &source.text[value.span()]),
+            Data::Given(..) => Coefficient::of_f64(self.number()?),
+        })
     }
 
     pub fn within(self, least: f64, most: f64) -> Result<f64> {
@@ -153,8 +199,8 @@ impl<'a> Value<'a> {
 
     /// Three numbers, or one that stands for all three.
     pub fn vector_or_number(self, read: impl Fn(Self) -> Result<f64>) -> Result<DVec3> {
-        match self.value.get_ref() {
-            DeValue::Integer(_) | DeValue::Float(_) => read(self).map(DVec3::splat),
+        match self.written() {
+            Some(DeValue::Integer(_) | DeValue::Float(_)) => read(self).map(DVec3::splat),
             _ => self.vector_of(read),
         }
     }
@@ -170,35 +216,68 @@ impl<'a> Value<'a> {
 }
 
 impl<'a> Table<'a> {
+    /// A program's values, which belong to `owner`.
+    pub fn given(owner: Arguments<'a>, keys: &'a Keys<'a>) -> Self {
+        Self { whole: Value { key: "it", data: Data::Given(owner, Given::Table(keys)) } }
+    }
+
+    pub fn is_written(&self) -> bool {
+        self.whole.written().is_some()
+    }
+
+    /// Its byte offset in its file, if it is written.
     pub fn at(&self) -> usize {
-        self.whole.value.span().start
+        if let Data::Written(_, value) = self.whole.data { value.span().start } else { 0 }
     }
 
     pub fn error(&self, cause: impl Display) -> Error {
         self.whole.error(cause)
     }
 
+    /// A program's keys are not among these, since the compiler has checked its calls.
+    fn written_entries(
+        &self,
+    ) -> impl Iterator<Item = (&'a Source, Spanned<&'a str>, &'a Spanned<DeValue<'a>>)> + use<'a> {
+        let table = match self.whole.data {
+            Data::Written(source, value) => value.get_ref().as_table().map(|table| (source, table)),
+            Data::Given(..) => None,
+        };
+        table.into_iter().flat_map(|(source, table)| {
+            table
+                .iter()
+                .map(move |(key, value)| (source, Spanned::new(key.span(), key.get_ref().as_ref()), value))
+        })
+    }
+
     /// Refuses the first key, in file order, that is not one of `keys`.
     pub fn allow(&self, keys: &[&str]) -> Result<()> {
-        let unknown = self.entries.keys().filter(|key| !keys.contains(&key.get_ref().as_ref()));
-        let Some(key) = unknown.min_by_key(|key| key.span().start) else { return Ok(()) };
+        let unknown = self.written_entries().filter(|(_, key, _)| !keys.contains(key.get_ref()));
+        let Some((source, key, _)) = unknown.min_by_key(|(_, key, _)| key.span().start) else {
+            return Ok(());
+        };
         let cause = format!(
             "unknown key `{}`; {}",
             printable(key.get_ref()),
             suggestion(key.get_ref(), keys.iter().copied())
         );
-        Err(self.whole.source.error(key.span().start, cause))
+        Err(source.error(key.span().start, cause))
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (&'a str, Value<'a>)> + use<'a> {
-        let source = self.whole.source;
-        self.entries
-            .iter()
-            .map(move |(key, value)| (key.get_ref().as_ref(), Value::new(source, key.get_ref(), value)))
+        self.written_entries()
+            .map(|(source, key, value)| (*key.get_ref(), Value::new(source, key.get_ref(), value)))
     }
 
     pub fn get(&self, key: &'static str) -> Option<Value<'a>> {
-        self.entries.get(key).map(|value| Value::new(self.whole.source, key, value))
+        let data = match self.whole.data {
+            Data::Written(source, value) => Data::Written(source, value.get_ref().as_table()?.get(key)?),
+            Data::Given(owner, Given::Table(keys)) => match keys.iter().find(|entry| entry.0 == key)?.1 {
+                Given::Absent => return None,
+                given => Data::Given(owner, given),
+            },
+            Data::Given(..) => return None,
+        };
+        Some(Value { key, data })
     }
 
     pub fn optional<T>(

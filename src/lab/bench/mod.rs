@@ -61,7 +61,7 @@ impl Bench {
     ) -> Result<SceneResults> {
         let job = Job::new(scene, &self.picture)?;
         let mut oracle = Renderer::on_device(scene, None, &self.base.options);
-        let expected = oracle.run(&job, &|_| ())?.0;
+        let expected = oracle.run(&job)?.0;
 
         let mut allowed = MOST_DIFFERING;
         let mut contenders: Vec<Result<Contender, String>> = Vec::new();
@@ -74,7 +74,7 @@ impl Bench {
                     if variant.name == DEFAULT {
                         allowed = 2.0 * share + MORE_DIFFERING;
                     }
-                    let counts = renderer.run(&Job { count: true, ..job.clone() }, &|_| ())?.1.counts;
+                    let counts = renderer.run(&Job { count: true, ..job.clone() })?.1.counts;
                     Ok(Contender { renderer, counts, times: Vec::new(), fault: None })
                 }
             });
@@ -85,7 +85,7 @@ impl Bench {
         for round in 0..=self.runs {
             progress(format!("{name}: run {round} of {}", self.runs));
             for contender in &mut timed {
-                let stats = contender.renderer.run(&job, &|_| ())?.1;
+                let stats = contender.renderer.run(&job)?.1;
                 contender.fault = contender.fault.take().or(cut_short(&stats).filter(|_| round > 0));
                 contender.times.extend((round > 0).then_some((stats.seconds.trace, stats.device_seconds)));
             }
@@ -129,7 +129,7 @@ impl Bench {
         expected: &Picture,
         allowed: f64,
     ) -> Result<Result<f64, String>> {
-        let (picture, stats) = renderer.run(job, &|_| ())?;
+        let (picture, stats) = renderer.run(job)?;
         if let Some(fault) = cut_short(&stats) {
             return Ok(Err(fault));
         }

@@ -1,0 +1,43 @@
+//! Pictures that stay on the caller's device.
+
+use super::Renderer;
+use crate::gpu::{Converter, Target};
+use crate::request::{Job, RenderOptions};
+use crate::support::error::Error;
+
+impl Renderer {
+    /// Draws into a texture on the device that was given to [`with_device`](Self::with_device), and returns
+    /// once it is drawn. No pixels are read back, unless the driver skips work that the CPU must finish.
+    ///
+    /// The texture needs the format `Rgba8Unorm` and the usage `STORAGE_BINDING`. Its first mip level and
+    /// layer get the colours of [`Picture::to_srgb8`](crate::Picture::to_srgb8), with an alpha of 1. It must
+    /// have the size of `options.region`, or else of `options.size`. With neither, the picture takes its size.
+    ///
+    /// # Errors
+    /// Those of [`render`](Self::render), after which the texture may be partly drawn. [`Error::Input`] if
+    /// the texture does not suit, or the renderer is not on the caller's device.
+    pub fn render_to_texture(
+        &mut self,
+        options: &RenderOptions,
+        texture: &wgpu::Texture,
+    ) -> Result<(), Error> {
+        let Some(tracer) = self.gpu.as_ref().filter(|tracer| tracer.gpu.is_borrowed) else {
+            return Err(Error::Input("only a renderer made by `with_device` can draw into a texture".into()));
+        };
+        let own_size = options.region.is_none().then(|| [texture.width(), texture.height()]);
+        let job =
+            Job::new(&self.scene, &RenderOptions { size: options.size.or(own_size), ..options.clone() })?;
+        let target = Target::new(&tracer.gpu, texture, job.region)?;
+        job.progress.fail_if_cancelled()?;
+
+        let (focus, mut converter) = (self.focus_for(&job), self.converter.take());
+        let drawn = self.try_gpu("samples", |tracer, oracle| {
+            let uploaded = tracer.upload(oracle, focus, 0.0)?;
+            let kernel = tracer.kernel(&uploaded, &job)?;
+            let converter = converter.get_or_insert_with(|| Converter::new(&tracer.gpu));
+            Ok(((), target.draw(converter, &kernel, oracle, &job)?))
+        });
+        self.converter = converter;
+        drawn.map(drop)
+    }
+}
