@@ -60,7 +60,7 @@ mod fuzz;
 
 #[doc(hidden)]
 pub use cli::run as run_command_line;
-pub use format::{CameraSettings, EnvironmentSettings, Material, RenderSettings, SceneBuilder};
+pub use format::{CameraSettings, EnvironmentSettings, Material, Mesh, RenderSettings, SceneBuilder};
 pub use geometry::Transform;
 pub use gpu::Fetch;
 pub use renderer::{Backend, Renderer, RendererOptions};

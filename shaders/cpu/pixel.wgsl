@@ -21,12 +21,12 @@ fn trace_sample(pixel: vec2u) -> vec3f {
     }
     count(COUNT_EYE_HIT, 1u);
     if frame.show == SHOW_NORMAL {
-        return new_site(ray, hit, load_header(link_address(hit.link))).normal;
+        return new_site(ray, hit, load_hit_header(hit)).normal;
     }
     if frame.show == SHOW_DEPTH {
         return vec3f((frame.start * stretch + hit.t) * frame.unit);
     }
-    return vec3f(f32(hit_interior(hit, load_header(link_address(hit.link))).object));
+    return vec3f(f32(load_hit_interior(hit, load_hit_header(hit)).object));
 }
 
 // A point of the unit sphere. A pixel's samples follow Roberts's R2 sequence, and neighbouring

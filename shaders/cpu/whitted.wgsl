@@ -53,42 +53,6 @@ struct Scattered {
     refracted: Branch,
 }
 
-// A hit, as the ray sees it: both normals face the ray. It lies at base + offset.
-struct Site {
-    base: vec3f,
-    offset: vec3f,
-    normal: vec3f,
-    shading_normal: vec3f,
-    clearance: f32,
-    is_entering: bool,
-    link: u32,
-    tint: vec3f,
-}
-
-fn new_site(ray: WorldRay, hit: Intersection, header: Header) -> Site {
-    let surface = shape_surface(hit.link, header, approach_shape(ray, header).ray, hit.t, hit.face);
-    let is_entering = dot(surface.normal, ray.direction) < 0.0;
-    let normal = select(-surface.normal, surface.normal, is_entering);
-    let smoothed = shape_shading_normal(hit.link, header, surface);
-    let shading_normal = select(smoothed, -smoothed, dot(smoothed, normal) < 0.0);
-    return Site(header.anchor, header.residual + surface.point, normal, shading_normal, surface.clearance, is_entering, hit.link, shape_tint(hit.link, header, surface));
-}
-
-// A ray from just off the surface, on the side to which it goes.
-fn spawn(site: Site, direction: vec3f) -> WorldRay {
-    let is_through = dot(direction, site.normal) < 0.0;
-    let is_convex = is_kind(site.link, KIND_SPHERE) || is_kind(site.link, KIND_CONE);
-    let is_clear = shape_is_flat(site.link) || (is_convex && site.is_entering != is_through);
-    let offset = site.offset + select(site.clearance, -site.clearance, is_through) * site.normal;
-    return WorldRay(site.base, offset, direction, 0.0, select(NO_LINK, site.link, is_clear));
-}
-
-// Vertex normals can send a ray to the wrong side of the true surface. This mirrors it back.
-fn keep_on_side(site: Site, direction: vec3f, side: f32) -> vec3f {
-    let height = dot(direction, site.normal);
-    return normalize(select(direction, direction - 2.0 * height * site.normal, height * side < 0.0));
-}
-
 // The light that comes back along an eye ray. `random` is a unit vector, for soft shadows and occlusion.
 fn radiance(eye_ray: WorldRay, random: vec3f) -> vec3f {
     var light = vec3f();
@@ -102,9 +66,9 @@ fn radiance(eye_ray: WorldRay, random: vec3f) -> vec3f {
             light += branch.weight * background(branch.ray.direction);
         } else {
             count(COUNT_EYE_HIT, u32(branch.depth == 1u && (!DISSOLVES || branch.share == 1.0)));
-            let header = load_header(link_address(hit.link));
+            let header = load_hit_header(hit);
             let site = new_site(branch.ray, hit, header);
-            var material = load_material(hit_interior(hit, header).material);
+            var material = load_material(load_hit_interior(hit, header).material);
             material.color *= site.tint;
             let surface_light = direct_light(site, material, branch.ray.direction, random);
             if DISSOLVES {

@@ -26,7 +26,7 @@ fn kept_of(ray: WorldRay) -> Kept {
             let approach = dot(normal, ray.direction);
             let error = ROUNDING * (dot(abs(normal), abs(ray.base) + abs(ray.offset)) + abs(offset));
             let is_parallel = abs(approach) <= ROUNDING;
-            let t = clamp(-height / select(approach, 1.0, is_parallel), -FAR, FAR);
+            let t = clamp(plane_root(height, select(approach, 1.0, is_parallel)), -FAR, FAR);
             let end = CutEnd(t, (error + ROUNDING * abs(t)) / max(abs(approach), MIN_COSINE), normal);
             if is_parallel {
                 kept.leave.t = select(kept.leave.t, -FAR, height > error);
@@ -38,16 +38,6 @@ fn kept_of(ray: WorldRay) -> Kept {
         }
     }
     return kept;
-}
-
-// For a ray whose t is less by `slide`.
-fn slid(kept: Kept, slide: f32) -> Kept {
-    var moved = kept;
-    if CUTS && CASTS {
-        moved.enter.t -= slide;
-        moved.leave.t -= slide;
-    }
-    return moved;
 }
 
 // For a solid. Two opposite cuts are a slice, which must not be lost for being thinner than rounding.

@@ -7,6 +7,11 @@ struct Plane {
     offset: f32,
 }
 
+// The t at which a ray meets a plane, from n·p + D and n·d.
+fn plane_root(height: f32, approach: f32) -> f32 {
+    return -height / approach;
+}
+
 fn plane_height(plane: Plane, point: vec3f) -> f32 {
     return dot(plane.normal, point) + plane.offset;
 }
@@ -24,7 +29,7 @@ fn plane_hit(plane: Plane, ray: LocalRay, t_max: f32, warp: f32) -> Crossing {
     }
     // A ray that starts on the plane, as far as we can tell, crosses it at t = 0 exactly.
     let error = plane_height_error(plane, ray.magnitude);
-    let t = -flush(plane_height(plane, ray.origin), error) / approach;
+    let t = plane_root(flush(plane_height(plane, ray.origin), error), approach);
     let slack = root_slack(ray, t, error + abs(t) * approach_error, abs(approach))
         + 2.0 * warp / max(abs(approach), MIN_COSINE);
     if !in_range(ray, t, slack, t_max) {

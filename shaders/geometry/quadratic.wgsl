@@ -1,11 +1,38 @@
-// The roots of a t² + 2 b t + c = 0.
+// A quadric along a ray is the quadratic a t² + 2 b t + c. This file forms it and finds its roots.
 //
-// With q = -(b + sign(b) sqrt(b² - ac)) they are q/a and c/q. Neither subtracts like numbers,
+// On its principal axes a quadric is f(x) = xᵀQx = xᵀΛx + 2 g·x + j, with Λ diagonal. For the ray p + t d:
+// a = dᵀQd, b = dᵀQp and c = pᵀQp. By Lagrange's identity, with m = p × d,
+//
+//     b² - ac = (g·d)² - a j + 2 (Λd × g)·m - mᵀ adj(Λ) m
+//
+// m is the same for every origin on the line, so this form is as exact as if the origin had been
+// slid to its closest approach. The sphere and the cone have shorter forms of the same kind.
+//
+// With q = -(b + sign(b) sqrt(b² - ac)) the roots are q/a and c/q. Neither subtracts like numbers,
 // and c/q stays right as a goes to 0: a plane, a paraboloid's axis, a cone's generator.
-// Each shape supplies b² - ac in a form that does not cancel for a distant origin.
 
 // As a share of t.
 const MAX_STEP: f32 = 1.0 / 64.0;
+
+struct Quadratic {
+    a: f32,
+    b: f32,
+    c: f32,
+    // b² - ac.
+    discriminant: f32,
+}
+
+// `diagonal`, `linear` and `constant` are Λ, g and j.
+fn quadratic_along(diagonal: vec3f, linear: vec3f, constant: f32, p: vec3f, d: vec3f) -> Quadratic {
+    let qp = diagonal * p + linear;
+    let qd = diagonal * d;
+    let a = dot(qd, d);
+    let m = cross(p, d);
+    let gd = dot(linear, d);
+    let adjugate = diagonal.yzx * diagonal.zxy;
+    let discriminant = gd * gd - a * constant + dot(2.0 * cross(qd, linear) - adjugate * m, m);
+    return Quadratic(a, dot(qp, d), dot(qp + linear, p) + constant, discriminant);
+}
 
 // The t at which the function falls through zero and the t at which it rises: where the ray
 // enters the shape and where it leaves. A root that does not exist is FAR.

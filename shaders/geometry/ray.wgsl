@@ -55,11 +55,6 @@ struct Surface {
     clearance: f32,
 }
 
-// Changes nothing, but a fast-maths compiler cannot regroup a sum across it.
-fn sealed(v: vec3f) -> vec3f {
-    return max(v, vec3f(-FAR));
-}
-
 // The ray measured from the point anchor + residual.
 fn localize(ray: WorldRay, anchor: vec3f, residual: vec3f) -> LocalRay {
     let coarse = sealed(ray.base - anchor);
@@ -101,30 +96,4 @@ fn start_magnitude(point: vec3f, residual: vec3f) -> vec3f {
 // `value`, or 0 if rounding alone could have made it.
 fn flush(value: f32, error: f32) -> f32 {
     return select(value, 0.0, abs(value) <= error);
-}
-
-// numerator / denominator, or FAR where that would be larger or undefined.
-fn quotient(numerator: f32, denominator: f32) -> f32 {
-    let is_finite = abs(numerator) < FAR * abs(denominator);
-    return select(FAR, numerator / select(1.0, denominator, is_finite), is_finite);
-}
-
-fn element_sum(v: vec3f) -> f32 {
-    return v.x + v.y + v.z;
-}
-
-fn max_element(v: vec3f) -> f32 {
-    return max(v.x, max(v.y, v.z));
-}
-
-fn length_squared(v: vec3f) -> f32 {
-    return dot(v, v);
-}
-
-fn normalize_or(v: vec3f, fallback: vec3f) -> vec3f {
-    let largest = max_element(abs(v));
-    if largest < 1e-30 {
-        return fallback;
-    }
-    return normalize(v / largest);
 }

@@ -25,7 +25,8 @@ struct CastHit {
     // The distance is their sum, which the host takes in f64.
     slide: f32,
     t: f32,
-    substance: u32,
+    // In a model, the substance. In any other scene, the number of a mesh's face, or NO_LINK.
+    part: u32,
     // An address.
     material: u32,
 }
@@ -47,10 +48,11 @@ fn find_hits(@builtin(global_invocation_id) id: vec3u) {
 
     var result = CastHit(vec3f(), MISSED, 0.0, 0.0, 0u, 0u);
     if hit.link != NO_LINK {
-        let header = load_header(link_address(hit.link));
+        let header = load_hit_header(hit);
         let normal = new_site(ray, hit, header).normal;
-        let interior = hit_interior(hit, header);
-        result = CastHit(normal, FIRST_OBJECT + interior.object, hit.slide, hit.t, interior.substance, interior.material);
+        let interior = load_hit_interior(hit, header);
+        let part = select(select(NO_LINK, hit.face, is_kind(hit.link, KIND_PIECE)), interior.substance, is_kind(hit.link, KIND_SOLID));
+        result = CastHit(normal, FIRST_OBJECT + interior.object, hit.slide, hit.t, part, interior.material);
     }
     if loops_still_run(given.two) {
         cast_hits[id.x] = result;
@@ -61,12 +63,12 @@ fn find_hits(@builtin(global_invocation_id) id: vec3u) {
 @compute @workgroup_size(BLOCK_SIDE * BLOCK_SIDE)
 fn find_cells(@builtin(global_invocation_id) id: vec3u) {
     let given = cast_rays[id.x];
-    let at = link_address(node_children(link_address(ROOT_LINK)).x);
+    let at = link_address(load_children(link_address(ROOT_LINK)).x);
     let header = load_header(at);
     let solid = load_solid(at + HEADER_WORDS);
     let point = localize(WorldRay(given.base, given.offset, vec3f(), 0.0, NO_LINK), header.anchor, header.residual);
-    begin_solid(point);
-    let link = descend_steps(solid, point, restart(solid, 0.0));
+    solid_start(point);
+    let link = solid_descend(solid, point, restart(solid, 0.0));
 
     var result = CastHit(vec3f(), MISSED, 0.0, 0.0, 0u, 0u);
     if link != EMPTY {

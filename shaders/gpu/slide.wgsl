@@ -29,10 +29,9 @@ fn approach_shape(ray: WorldRay, header: Header) -> Approach {
     if !CASTS || slide <= SLIDE_SIZES * abs(header.size) {
         return Approach(near, 0.0);
     }
-    // Knuth's two-sum: base - anchor = coarse + lost, exactly.
-    let coarse = sealed(ray.base - header.anchor);
-    let part = sealed(coarse - ray.base);
-    let lost = sealed(ray.base - sealed(coarse - part)) - sealed(header.anchor + part);
+    let difference = exact_sum(ray.base, -header.anchor);
+    let coarse = difference.high;
+    let lost = difference.low;
 
     let s_high = high_half(vec3f(slide));
     let s_low = sealed(slide - s_high);
@@ -47,4 +46,14 @@ fn approach_shape(ray: WorldRay, header: Header) -> Approach {
     // The true origin is known in this frame only as well as f32 knows the slide.
     let t_min = ray.t_min - slide * (1.0 - ROUNDING);
     return Approach(LocalRay(origin, ray.direction, t_min, magnitude, vec3f()), slide);
+}
+
+// For a ray whose t is less by `slide`.
+fn slid(kept: Kept, slide: f32) -> Kept {
+    var moved = kept;
+    if CUTS && CASTS {
+        moved.enter.t -= slide;
+        moved.leave.t -= slide;
+    }
+    return moved;
 }

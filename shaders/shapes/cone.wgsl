@@ -19,7 +19,9 @@ fn cone_radial_error(cone: Cone, radius: f32, magnitude: vec3f) -> f32 {
     return ROUNDING * (element_sum(magnitude) * (1.0 + abs(cone.slope)) + radius);
 }
 
-fn cone_hit(cone: Cone, radius: f32, ray: LocalRay, t_max: f32) -> Crossing {
+fn cone_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
+    let cone = load_cone(at);
+    let radius = header.size;
     let p_along = dot(ray.origin, cone.axis);
     let d_along = dot(ray.direction, cone.axis);
     let p = ray.origin - p_along * cone.axis;
@@ -50,7 +52,9 @@ fn cone_hit(cone: Cone, radius: f32, ray: LocalRay, t_max: f32) -> Crossing {
     return crossing;
 }
 
-fn cone_surface(cone: Cone, radius: f32, near_point: vec3f, direction: vec3f, residual: vec3f) -> Surface {
+fn cone_surface(at: u32, header: Header, near_point: vec3f, direction: vec3f) -> Surface {
+    let cone = load_cone(at);
+    let radius = header.size;
     let along = dot(near_point, cone.axis);
     let across = near_point - along * cone.axis;
     let cosine = inverseSqrt(1.0 + cone.slope * cone.slope);
@@ -58,6 +62,6 @@ fn cone_surface(cone: Cone, radius: f32, near_point: vec3f, direction: vec3f, re
     let normal = normalize_or(normalize_or(across, vec3f()) - cone.slope * cone.axis, -direction);
     let height = (length(across) - (radius + cone.slope * along)) * cosine;
     let point = near_point - height * normal;
-    let clearance = 2.0 * cosine * cone_radial_error(cone, radius, start_magnitude(point, residual));
+    let clearance = 2.0 * cosine * cone_radial_error(cone, radius, start_magnitude(point, header.residual));
     return Surface(point, normal, clearance);
 }

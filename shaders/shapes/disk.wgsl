@@ -11,7 +11,8 @@ struct Disk {
     v_offset: f32,
 }
 
-fn disk_hit(disk: Disk, ray: LocalRay, t_max: f32) -> Crossing {
+fn disk_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
+    let disk = load_disk(at);
     let crossing = plane_hit(Plane(disk.normal, disk.offset), ray, t_max, 0.0);
     if crossing.count == 0u {
         return MISS;
@@ -25,4 +26,9 @@ fn disk_hit(disk: Disk, ray: LocalRay, t_max: f32) -> Crossing {
         return MISS;
     }
     return crossing;
+}
+
+fn disk_surface(at: u32, header: Header, near_point: vec3f, direction: vec3f) -> Surface {
+    let disk = load_disk(at);
+    return plane_surface(Plane(disk.normal, disk.offset), near_point, header.residual, 0.0);
 }

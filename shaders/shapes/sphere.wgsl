@@ -8,11 +8,17 @@ struct Sphere {
     inside_only: bool,
 }
 
+// The header's `size` is the radius, and negative if only the inside is seen.
+fn load_sphere(header: Header) -> Sphere {
+    return Sphere(abs(header.size), header.size < 0.0);
+}
+
 fn sphere_value_error(sphere: Sphere, point: vec3f, magnitude: vec3f) -> f32 {
     return ROUNDING * (dot(abs(point), magnitude) + sphere.radius * sphere.radius);
 }
 
-fn sphere_hit(sphere: Sphere, ray: LocalRay, t_max: f32) -> Crossing {
+fn sphere_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
+    let sphere = load_sphere(header);
     let p = ray.origin;
     let d = ray.direction;
     let r = sphere.radius;
@@ -35,9 +41,10 @@ fn sphere_hit(sphere: Sphere, ray: LocalRay, t_max: f32) -> Crossing {
     return crossing;
 }
 
-fn sphere_surface(sphere: Sphere, near_point: vec3f, direction: vec3f, residual: vec3f) -> Surface {
+fn sphere_surface(at: u32, header: Header, near_point: vec3f, direction: vec3f) -> Surface {
+    let sphere = load_sphere(header);
     let normal = normalize_or(near_point, -direction);
     let point = sphere.radius * normal;
-    let clearance = sphere_value_error(sphere, point, start_magnitude(point, residual)) / sphere.radius;
+    let clearance = sphere_value_error(sphere, point, start_magnitude(point, header.residual)) / sphere.radius;
     return Surface(point, normal, clearance);
 }

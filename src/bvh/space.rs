@@ -4,6 +4,9 @@ use glam::DVec3;
 
 use crate::geometry::Bounds;
 
+/// The origin is the median of about this many items' centres.
+const SAMPLED_ITEMS: usize = 4096;
+
 /// A point's coordinates here are (world - origin) / unit. So no scene is too far away, too large
 /// or too small for f32.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,11 +17,14 @@ pub struct Space {
 }
 
 impl Space {
-    pub fn fitted(shapes: &[Bounds], framing: Bounds) -> Self {
+    /// `whole` is a finite box around all that has an end.
+    pub fn fitted(count: usize, bounds_of: impl Fn(usize) -> Bounds, whole: Bounds) -> Self {
+        // An odd stride, so that items which take turns between two places are sampled at both.
+        let sample = (0..count).step_by((count / SAMPLED_ITEMS) | 1).map(bounds_of);
         let mut centers: Vec<DVec3> =
-            shapes.iter().filter(|bounds| bounds.is_finite()).map(|bounds| bounds.center()).collect();
+            sample.filter(|bounds| bounds.is_finite()).map(Bounds::center).collect();
         // The median lies among the shapes, however far a ground plane or a stray one reaches.
-        let mut origin = framing.center();
+        let mut origin = whole.center();
         if !centers.is_empty() {
             let middle = centers.len() / 2;
             for axis in 0..3 {
@@ -26,8 +32,6 @@ impl Space {
                     centers.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis])).1[axis];
             }
         }
-        let whole =
-            shapes.iter().filter(|bounds| bounds.is_finite()).fold(framing, |all, &bounds| all.union(bounds));
         Self { origin, unit: 2f64.powi(whole.size().max_element().log2().ceil() as i32) }
     }
 

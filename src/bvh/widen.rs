@@ -4,7 +4,8 @@
 
 use glam::Vec4;
 
-use super::{Aabb, Child, Node};
+use super::aabb::Aabb;
+use super::node::{Child, Node};
 
 /// The kernel's boxes lie on a grid of 256 steps across their node. A subtree under this share of
 /// a node, such as all that stands on an endless floor, stays whole there: its parts would look alike.
@@ -12,19 +13,19 @@ const LEAST_SPREAD: f32 = 1.0 / 128.0;
 
 /// A subtree of n leaves takes 2n - 1 places: its root, then its first part, then its second.
 #[derive(Clone, Copy)]
-pub struct Branch {
-    aabb: Aabb,
+pub struct Subtree {
+    pub aabb: Aabb,
     /// The least area of all its nodes, if it is given 1, 2 or 3 slots of its parent.
     costs: [f32; 3],
-    /// The places that the first part takes, or else the primitive.
+    /// The places that the first part takes, or else the item.
     first: Child,
 }
 
-impl Branch {
+impl Subtree {
     pub const BLANK: Self = Self::leaf(Aabb::EMPTY, 0);
 
-    pub const fn leaf(aabb: Aabb, primitive: u32) -> Self {
-        Self { aabb, costs: [0.0; 3], first: Child::leaf(primitive) }
+    pub const fn leaf(aabb: Aabb, item: u32) -> Self {
+        Self { aabb, costs: [0.0; 3], first: Child::leaf(item) }
     }
 
     pub fn fork(first: &[Self], second: &[Self]) -> Self {
@@ -37,19 +38,19 @@ impl Branch {
 }
 
 /// The least cost of two subtrees in `slots` slots, and how many of those the first gets.
-fn share(first: &Branch, second: &Branch, slots: usize) -> (f32, usize) {
+fn share(first: &Subtree, second: &Subtree, slots: usize) -> (f32, usize) {
     let options = (1..slots).map(|own| (first.costs[own - 1] + second.costs[slots - own - 1], own));
     options.fold((f32::INFINITY, 1), |best, option| if option.0 < best.0 { option } else { best })
 }
 
 /// The root comes first, and a node before its descendants.
-pub fn widen(tree: &[Branch]) -> Vec<Node> {
+pub fn widen(tree: &[Subtree]) -> Vec<Node> {
     let mut nodes = Vec::with_capacity(tree.len() / 4 + 1);
     add_node(tree, &mut nodes);
     nodes
 }
 
-fn add_node(tree: &[Branch], nodes: &mut Vec<Node>) -> Child {
+fn add_node(tree: &[Subtree], nodes: &mut Vec<Node>) -> Child {
     let (mut parts, mut count) = ([tree; 4], 0);
     if let Some(root) = tree.first() {
         spread(tree, 4, LEAST_SPREAD * root.aabb.size(), &mut |part| {
@@ -64,7 +65,7 @@ fn add_node(tree: &[Branch], nodes: &mut Vec<Node>) -> Child {
         count: count as u32,
     });
     for (slot, part) in parts[..count].iter().enumerate() {
-        let Branch { aabb, first, .. } = part[0];
+        let Subtree { aabb, first, .. } = part[0];
         nodes[index].children[slot] = if first.is_node() { add_node(part, nodes) } else { first };
         for axis in 0..3 {
             (nodes[index].min[axis][slot], nodes[index].max[axis][slot]) = (aabb.min[axis], aabb.max[axis]);
@@ -74,7 +75,7 @@ fn add_node(tree: &[Branch], nodes: &mut Vec<Node>) -> Child {
 }
 
 /// Calls `take` with the subtrees that are to fill up to `slots` slots.
-fn spread<'a>(tree: &'a [Branch], slots: usize, least_size: f32, take: &mut impl FnMut(&'a [Branch])) {
+fn spread<'a>(tree: &'a [Subtree], slots: usize, least_size: f32, take: &mut impl FnMut(&'a [Subtree])) {
     if slots == 1 || !tree[0].first.is_node() || tree[0].aabb.size() < least_size {
         return take(tree);
     }

@@ -10,10 +10,11 @@ use super::flags::{
 };
 use super::locate::location_fields;
 use crate::format::csv;
-use crate::request::checked_min_distance;
+use crate::renderer::Renderer;
+use crate::request::{Hit, Ray, checked_min_distance};
+use crate::scene::Scene;
 use crate::support::error::Result;
 use crate::support::number;
-use crate::{Hit, Ray, Renderer, Scene};
 
 pub const RAY_COLUMNS: [&str; 6] = ["ox", "oy", "oz", "dx", "dy", "dz"];
 
@@ -29,6 +30,9 @@ pub struct Arguments {
     /// Pass over hits that are no farther than this; t is still measured from the origin
     #[arg(long, value_name = "T", default_value_t = 0.0, value_parser = min_distance, allow_hyphen_values = true)]
     min_distance: f64,
+    /// Add the column face: the number of the face that was hit in a mesh, counted from 0
+    #[arg(long)]
+    face: bool,
     #[command(flatten)]
     hiding: HidingFlags,
     #[command(flatten)]
@@ -54,16 +58,24 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut renderer = Renderer::new(&scene, &arguments.tracer.options())?;
     let hits = renderer.cast_normalized(&rays);
     report_notes(&mut renderer);
-    let rows: String = hits?.par_iter().map(|hit| row(&scene, hit.as_ref())).collect();
-    output.write(format!("hit,t,object,nx,ny,nz,cell,material\n{rows}").as_bytes())
+    let line = |hit: &Option<Hit>| match (row(&scene, hit.as_ref()), arguments.face) {
+        (row, true) => format!(
+            "{row},{}\n",
+            hit.and_then(|hit| hit.face).map(|face| face.to_string()).unwrap_or_default()
+        ),
+        (row, false) => row + "\n",
+    };
+    let (rows, face): (String, _) =
+        (hits?.par_iter().map(line).collect(), if arguments.face { ",face" } else { "" });
+    output.write(format!("hit,t,object,nx,ny,nz,cell,material{face}\n{rows}").as_bytes())
 }
 
 fn row(scene: &Scene, hit: Option<&Hit>) -> String {
-    let Some(&Hit { t, object, normal, location, material }) = hit else { return "0,,,,,,,\n".into() };
+    let Some(&Hit { t, object, normal, location, material, .. }) = hit else { return "0,,,,,,,".into() };
     let place = location.map(location_fields).unwrap_or_else(|| {
         let name = scene.materials.get(material as usize).and_then(|material| material.name.as_deref());
         format!(",{}", csv::text_field(name.unwrap_or_default()))
     });
     let [t, x, y, z] = [t, normal[0], normal[1], normal[2]].map(number::exact);
-    format!("1,{t},{object},{x},{y},{z},{place}\n")
+    format!("1,{t},{object},{x},{y},{z},{place}")
 }

@@ -51,7 +51,7 @@ pub fn load_with_table(scene: &Path, table: &Path, what: &str) -> Result<(Scene,
 /// The files that `scene` was read from, when it was named as `path`.
 pub fn files_of(path: &Path, scene: &Scene) -> Vec<PathBuf> {
     let own = if let Ok(Origin::File(own)) = Origin::named(path) { Some(own) } else { None };
-    own.into_iter().chain(scene.other_files.iter().cloned()).collect()
+    own.into_iter().chain(scene.provenance.other_files.iter().cloned()).collect()
 }
 
 /// Where results go, which must be none of the `inputs`.

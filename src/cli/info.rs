@@ -1,23 +1,23 @@
 //! `quadray info`
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
 use clap::Args;
 use glam::DVec3;
 
 use super::flags::{SceneArgument, load_scene};
-use crate::bvh::Bvh;
 use crate::cpu::Oracle;
-use crate::gpu::{Focus, Packed};
-use crate::request::Job;
-use crate::scene::Lens;
-use crate::shapes::{QuadricType, Shape, Step};
+use crate::geometry::Word;
+use crate::gpu::packed_words;
+use crate::request::{Job, RenderOptions};
+use crate::scene::{Geometry, Lens, Scene};
+use crate::shapes::{InsideTest, MeshData, Polygon, QuadricType};
 use crate::solids::{Model, Substance};
 use crate::support::error::Result;
 use crate::support::number;
 use crate::support::output::Output;
 use crate::support::text::printable;
-use crate::{InsideTest, RenderOptions, Scene};
 
 /// Few enough to hide the margins that bounds are given.
 const DIGITS: i32 = 9;
@@ -37,9 +37,9 @@ type Row = (String, String);
 pub fn run(arguments: &Arguments) -> Result<()> {
     let scene = load_scene(&arguments.scene.scene)?;
     let job = Job::new(&scene, &RenderOptions::default())?;
-    let bvh = Bvh::new(&scene);
+    let bvh = scene.hierarchy();
     let oracle = Oracle { scene: &scene, bvh: &bvh, inside_test: InsideTest::Auto };
-    let bytes = Packed::new(oracle, Focus::of(oracle, &job.view), Default::default()).bytes() as f64;
+    let bytes = (packed_words(oracle) * size_of::<Word>()) as f64;
     let bounds = scene.model.as_ref().map_or(bvh.bounds, |model| model.bounds());
 
     let mut rows = scene.model.as_deref().map_or_else(|| object_rows(&scene), model_rows);
@@ -57,7 +57,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             },
         ),
         row("camera", camera(&scene, &job)),
-        row("hierarchy nodes", bvh.nodes.len()),
+        row(
+            "hierarchy nodes",
+            bvh.nodes.len() + meshes(&scene).map(|(mesh, _)| mesh.hierarchy().nodes.len()).sum::<usize>(),
+        ),
         row(
             "GPU memory",
             if bytes < 1048576.0 {
@@ -120,31 +123,45 @@ fn id_ranges(mut ids: Vec<u32>) -> String {
     ranges.join(", ")
 }
 
+/// Each once, with the number of its instances.
+fn meshes(scene: &Scene) -> impl Iterator<Item = (&MeshData, usize)> {
+    let mut meshes = HashMap::new();
+    for instance in scene.instances() {
+        meshes.entry(Arc::as_ptr(&instance.mesh)).or_insert((&*instance.mesh, 0)).1 += 1;
+    }
+    meshes.into_values()
+}
+
 fn object_rows(scene: &Scene) -> Vec<Row> {
-    let mut solids = 0;
-    let (mut polygons, mut convex, mut most_vertices, mut disks) = (0, 0, 0, 0);
-    let mut quadrics: BTreeMap<(QuadricType, Option<&str>), usize> = BTreeMap::new();
-    let mut add_quadric = |kind, compact_name| *quadrics.entry((kind, compact_name)).or_default() += 1;
-    for primitive in scene.primitives.iter() {
-        match &primitive.shape {
-            Shape::Polygon(polygon) => {
-                polygons += 1;
-                convex += usize::from(polygon.is_convex());
-                most_vertices = most_vertices
-                    .max(polygon.steps.iter().filter(|step| matches!(step, Step::Edge(_))).count());
-            }
-            Shape::Disk(disk) if disk.bounds().is_finite() => disks += 1,
-            Shape::Disk(_) => add_quadric(QuadricType::Plane, None),
-            Shape::Sphere(_) => add_quadric(QuadricType::Ellipsoid, Some("sphere")),
-            Shape::Cone(cone) if cone.slope == 0.0 => {
-                add_quadric(QuadricType::EllipticCylinder, Some("cylinder"))
-            }
-            Shape::Cone(_) => add_quadric(QuadricType::Cone, Some("cone")),
-            Shape::Quadric(quadric) => add_quadric(quadric.kind, None),
-            Shape::Solid(_) => solids += 1,
+    let (mut polygons, mut convex, mut most_vertices) = (0, 0, 0);
+    let mut add_polygons = |count: usize, (is_convex, vertices): (bool, usize)| {
+        polygons += count;
+        convex += count * usize::from(is_convex);
+        most_vertices = most_vertices.max(vertices);
+    };
+    let form = |polygon: &Polygon| (polygon.is_convex(), polygon.vertex_count());
+    for (mesh, instances) in meshes(scene) {
+        for piece in 0..mesh.pieces.len() {
+            add_polygons(
+                instances,
+                mesh.polygon(piece).map_or((true, 3 + usize::from(mesh.is_quad(piece))), form),
+            );
         }
     }
-    scene.undrawn_quadrics.iter().for_each(|&kind| add_quadric(kind, None));
+    let mut families = BTreeMap::from([("disks", BTreeMap::new()), ("quadrics", BTreeMap::new())]);
+    let mut solids = 0;
+    let drawn = scene.primitives.iter().filter_map(|primitive| {
+        solids += usize::from(matches!(primitive.geometry, Geometry::Solid(_)));
+        let shape = primitive.geometry.as_shape()?;
+        shape.as_polygon().map(|polygon| add_polygons(1, form(polygon))).is_none().then(|| shape.describe())
+    });
+    for description in drawn.chain(scene.provenance.undrawn_quadrics.iter().map(|kind| kind.describe(None))) {
+        *families
+            .entry(description.family)
+            .or_default()
+            .entry((description.order, description.name))
+            .or_insert(0) += 1;
+    }
 
     let mut rows = vec![row("objects", scene.object_count), row("polygons", polygons)];
     if polygons > 0 {
@@ -154,11 +171,16 @@ fn object_rows(scene: &Scene) -> Vec<Row> {
             row("  most vertices", most_vertices),
         ]);
     }
-    rows.extend([row("disks", disks), row("quadrics", quadrics.values().sum::<usize>())]);
-    rows.extend(quadrics.into_iter().map(|((kind, compact_name), count)| {
-        row(&format!("  {}", compact_name.map_or_else(|| kind.to_string(), str::to_owned)), count)
-    }));
-    rows.extend([row("solids", solids), row("materials", materials(scene))]);
+    for (family, names) in families {
+        rows.push(row(family, names.values().sum::<usize>()));
+        let kinds = names.into_iter().filter(|((_, name), _)| !family.starts_with(name));
+        rows.extend(kinds.map(|((_, name), count)| row(&format!("  {name}"), count)));
+    }
+    rows.push(row("solids", solids));
+    if scene.instances().next().is_some() {
+        rows.extend([row("meshes", meshes(scene).count()), row("  instances", scene.instances().count())]);
+    }
+    rows.push(row("materials", materials(scene)));
     rows
 }
 

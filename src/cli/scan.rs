@@ -5,7 +5,7 @@ use glam::DVec3;
 
 use crate::format::Source;
 use crate::geometry::WorldRay;
-use crate::shapes::{Faces, InsideTest, Outline};
+use crate::shapes::{Faces, InsideTest, Outline, ShapeKind};
 use crate::support::error::Result;
 use crate::support::output::{Output, report};
 use crate::support::text::{offset_in, printable};

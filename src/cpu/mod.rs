@@ -3,7 +3,9 @@
 //! It works in f64 from the `Scene`, never from the GPU's buffers, so the two share no packing
 //! mistakes. Each file here has a twin of the same name in `shaders/`.
 
+mod oracle;
 mod pixel;
+mod site;
 mod walk;
 mod whitted;
 
@@ -12,14 +14,13 @@ use std::ops::Range;
 use glam::{DVec3, UVec2};
 use rayon::prelude::*;
 
-use crate::bvh::Bvh;
 use crate::geometry::WorldRay;
 use crate::request::{Counts, Hit, Job, Location};
-use crate::scene::Scene;
-use crate::shapes::{InsideTest, Trail};
+use crate::shapes::Trail;
+pub use oracle::Oracle;
 pub use pixel::{shade_sample, trace_sample};
-pub use walk::Walker;
-pub use whitted::Site;
+pub use site::Site;
+pub use walk::{Intersection, Leaf, Walker};
 
 /// A task is a tile: large enough to hide the cost of starting one, small enough to share work evenly.
 const TILE_ROWS: usize = 8;
@@ -27,13 +28,6 @@ const TILE_COLUMNS: usize = 64;
 
 /// All cores add to one count of progress, so each does so seldom.
 const SAMPLES_PER_REPORT: u64 = 512;
-
-#[derive(Clone, Copy)]
-pub struct Oracle<'a> {
-    pub scene: &'a Scene,
-    pub bvh: &'a Bvh,
-    pub inside_test: InsideTest,
-}
 
 /// A pixel that has the mean's share of its first `samples_done` samples, and lacks the rest.
 #[derive(Clone, Copy, Debug)]
@@ -110,13 +104,14 @@ impl Walker<'_> {
     pub fn cast(&mut self, ray: &WorldRay) -> Option<Hit> {
         let hit = self.first_hit(ray)?;
         let location = hit
-            .face
-            .and_then(|face| self.oracle.scene.location(face.interior.object, face.interior.substance));
+            .solid
+            .and_then(|solid| self.oracle.scene.location(solid.interior.object, solid.interior.substance));
         Some(Hit {
             t: hit.t,
             object: hit.object(),
             normal: Site::new(ray, &hit).normal.into(),
             location,
+            face: hit.face(),
             material: hit.material() as u32,
         })
     }

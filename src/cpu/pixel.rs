@@ -2,8 +2,9 @@
 
 use glam::{DVec3, UVec2};
 
-use super::walk::Walker;
-use super::whitted::{Site, radiance};
+use super::site::Site;
+use super::walk::{Intersection, Walker};
+use super::whitted::radiance;
 use crate::request::{Integrator, Job, Show};
 
 pub fn trace_sample(walker: &mut Walker<'_>, job: &Job, pixel: UVec2, sample: usize) -> DVec3 {
@@ -32,7 +33,7 @@ pub fn shade_sample(
     job: &Job,
     pixel: UVec2,
     sample: usize,
-    on_hit: impl FnMut(u32, &Site),
+    on_hit: impl FnMut(&Intersection<'_>, &Site),
 ) -> DVec3 {
     let random = if job.is_random() { random_direction(pixel, sample as u32) } else { DVec3::ZERO };
     radiance(walker, job, &job.view.ray(pixel.as_dvec2() + job.samples[sample]), random, on_hit)

@@ -1,48 +1,75 @@
-//! Walks the hierarchy: for a ray's first hit, or for the light that gets along it.
+//! Walks the hierarchies: for a ray's first hit, or for the light that gets along it.
+//!
+//! A walk goes straight down to the nearest child, and stacks the others. At an instance it goes on
+//! in the mesh's own hierarchy, on top of the same stack.
 
-use glam::{DVec3, Vec3A, Vec4};
+use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::Oracle;
-use crate::bvh::{Child, Node};
+use glam::DVec3;
+
+use super::oracle::Oracle;
+use crate::bvh::{BOX_ROUNDING, BoxRay, Child, Node, box_ray, test_boxes};
 use crate::geometry::{Crossing, Kept, WorldRay};
 use crate::request::Counts;
-use crate::scene::{Primitive, Scene};
-use crate::shapes::{Shape, Solid, SolidHit, StepKind, Trail};
+use crate::scene::{Geometry, Primitive, Scene};
+use crate::shapes::{Form, HIDDEN, Instance, Solid, SolidHit, StepKind, Trail};
 
-/// Covers the error of a box test that grows with t: in the origin, the direction and the arithmetic.
-const BOX_ROUNDING: f32 = 4.0 * f32::EPSILON;
+/// One surface of the scene: a primitive, and the piece of it if it is a mesh.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Leaf {
+    pub primitive: u32,
+    pub piece: u32,
+}
 
-/// Stands in for a direction's zero component.
-const MIN_COMPONENT: f32 = 1e-20;
-
-/// Keeps a box test's products finite, however far away the ray starts.
-const MAX_ORIGIN: f32 = 1e17;
+impl Leaf {
+    pub const NONE: Self = Self { primitive: u32::MAX, piece: 0 };
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Intersection<'a> {
     pub t: f64,
     slack: f64,
     pub primitive: &'a Primitive,
-    pub leaf: Child,
+    pub leaf: Leaf,
     /// If that is a solid.
-    pub face: Option<SolidHit>,
+    pub solid: Option<SolidHit>,
     /// For a glass solid, the material of another that touches it here.
     pub neighbour: Option<u32>,
 }
 
 impl Intersection<'_> {
-    /// Whether the ray leaves one glass solid at the one hit, and enters another at the other.
-    fn touches(&self, other: &Self, scene: &Scene) -> bool {
-        self.face.zip(other.face).is_some_and(|(a, b)| a.starts_inside != b.starts_inside)
-            && [self, other].iter().all(|hit| scene.material(hit.primitive).is_transparent())
+    /// The face's number, in a mesh.
+    pub fn face(&self) -> Option<u32> {
+        Some(self.primitive.geometry.as_instance()?.mesh.face(self.leaf.piece as usize))
     }
 
     pub fn object(&self) -> u32 {
-        self.face.map_or(self.primitive.object, |face| face.interior.object)
+        match (&self.primitive.geometry, self.solid) {
+            (Geometry::Mesh(instance), _) if instance.faces_are_objects => {
+                self.primitive.object + self.face().unwrap_or(0)
+            }
+            (_, Some(solid)) => solid.interior.object,
+            _ => self.primitive.object,
+        }
     }
 
     pub fn material(&self) -> usize {
-        self.face.map_or(self.primitive.material, |face| face.interior.material) as usize
+        (match (&self.primitive.geometry, self.solid) {
+            (Geometry::Mesh(instance), _) => instance.material(self.face().unwrap_or(0)),
+            (_, Some(solid)) => solid.interior.material,
+            _ => self.primitive.material,
+        }) as usize
+    }
+
+    /// Where surfaces coincide, the lowest is seen.
+    fn rank(&self, scene: &Scene) -> (u32, Option<u32>) {
+        (scene.rank(self.primitive.order, self.material() as u32), self.face())
+    }
+
+    /// Whether the ray leaves one glass solid at the one hit, and enters another at the other.
+    fn touches(&self, other: &Self, scene: &Scene) -> bool {
+        self.solid.zip(other.solid).is_some_and(|(a, b)| a.starts_inside != b.starts_inside)
+            && [self, other].iter().all(|hit| scene.materials[hit.material()].is_transparent())
     }
 }
 
@@ -50,22 +77,26 @@ impl Intersection<'_> {
 #[derive(Clone, Copy)]
 pub struct Spawned {
     pub ray: WorldRay,
-    /// The shape that it starts on, if it cannot meet that again.
-    pub left: Child,
+    /// The surface that it starts on, if it cannot meet that again.
+    pub left: Leaf,
 }
 
-/// A ray in the hierarchy's space, each number four times over.
-struct BoxRay {
-    origin: [Vec4; 3],
-    inverse: [Vec4; 3],
-    backward: [bool; 3],
-    t_min: Vec4,
+/// What stays the same while a ray walks, and how far it still looks.
+struct Search<'r> {
+    ray: &'r WorldRay,
+    left: Leaf,
+    kept: Option<Kept>,
+    /// Where the cuts let it begin.
+    t_min: f64,
+    t_max: f64,
 }
 
 /// One thread's way into the scene.
 pub struct Walker<'a> {
     pub oracle: Oracle<'a>,
     pub counts: Counts,
+    /// If there is this list, shadow rays add to it what they cross.
+    pub crossed: Option<Vec<Leaf>>,
     /// Children still to visit, each with the t at which the ray enters its box.
     stack: Vec<(Child, f32)>,
     trail: Trail,
@@ -73,37 +104,27 @@ pub struct Walker<'a> {
 
 impl<'a> Walker<'a> {
     pub fn new(oracle: Oracle<'a>) -> Self {
-        Self {
-            oracle,
-            counts: Counts::default(),
-            stack: Vec::with_capacity(oracle.bvh.stack_size + 1),
-            trail: Trail::default(),
-        }
+        let stack = Vec::with_capacity(oracle.bvh.stack_size + 1);
+        Self { oracle, counts: Counts::default(), crossed: None, stack, trail: Trail::default() }
     }
 
     pub fn first_hit(&mut self, ray: &WorldRay) -> Option<Intersection<'a>> {
-        self.next_hit(&Spawned { ray: *ray, left: Child::NONE })
+        self.next_hit(&Spawned { ray: *ray, left: Leaf::NONE })
     }
 
     pub fn next_hit(&mut self, ray: &Spawned) -> Option<Intersection<'a>> {
         let scene = self.oracle.scene;
         let mut best: Option<Intersection<'a>> = None;
-        // No hit that is certainly behind some other may win, whatever it ties with.
-        let mut ceiling = f64::INFINITY;
-        self.walk::<true>(ray, f64::INFINITY, |leaf, Crossing { t, slack, .. }, face| {
-            let primitive = &scene.primitives[leaf.index()];
-            let hit = Intersection { t, slack, primitive, leaf, face, neighbour: None };
+        let _ = self.walk::<true>(ray, f64::INFINITY, |leaf, Crossing { t, slack, .. }, solid| {
+            let primitive = &scene.primitives[leaf.primitive as usize];
+            let hit = Intersection { t, slack, primitive, leaf, solid, neighbour: None };
             match &mut best {
                 // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
                 Some(best)
-                    if (t - best.t).abs() <= slack.max(best.slack)
-                        && primitive.order != best.primitive.order =>
+                    if (t - best.t).abs() <= slack.max(best.slack) && hit.rank(scene) != best.rank(scene) =>
                 {
-                    let loser = if scene.rank(primitive) < scene.rank(best.primitive) {
-                        std::mem::replace(best, hit)
-                    } else {
-                        hit
-                    };
+                    let loser =
+                        if hit.rank(scene) < best.rank(scene) { std::mem::replace(best, hit) } else { hit };
                     if best.touches(&loser, scene) {
                         best.neighbour = Some(loser.primitive.material);
                     }
@@ -111,8 +132,8 @@ impl<'a> Walker<'a> {
                 Some(best) if t >= best.t => (),
                 _ => best = Some(hit),
             }
-            ceiling = ceiling.min(t + slack);
-            Some(ceiling)
+            // No hit that is certainly behind some other may win, whatever it ties with.
+            Continue(t + slack)
         });
         best
     }
@@ -120,133 +141,205 @@ impl<'a> Walker<'a> {
     /// The share of light that gets from `distance` along the ray to its origin. Glass tints it at
     /// each crossing, but does not bend it. A dissolved face only dims it.
     pub fn transmission(&mut self, ray: &Spawned, distance: f64) -> DVec3 {
-        let scene = self.oracle.scene;
-        let mut passed = DVec3::ONE;
-        self.walk::<false>(ray, distance, |leaf, crossing, face| {
-            // A surface that the light itself lies on casts no shadow.
-            let material = scene.material(&scene.primitives[leaf.index()]);
-            // Nor does an opaque solid on what is seen from inside it.
-            let is_around = face.is_some_and(|face| face.starts_inside) && !material.is_transparent();
-            if crossing.t + crossing.slack < distance && !is_around {
+        let (scene, mut crossed, mut passed) = (self.oracle.scene, self.crossed.take(), DVec3::ONE);
+        let _ = self.walk::<false>(ray, distance, |leaf, Crossing { t, slack, count }, solid| {
+            let primitive = &scene.primitives[leaf.primitive as usize];
+            let material = &scene.materials
+                [Intersection { t, slack, primitive, leaf, solid, neighbour: None }.material()];
+            // A surface that the light itself lies on casts no shadow. Nor does an opaque solid on what
+            // is seen from inside it.
+            let is_around = solid.is_some_and(|solid| solid.starts_inside) && !material.is_transparent();
+            if t + slack < distance && !is_around {
                 let tint = material.transmit * material.color + (1.0 - material.coverage);
-                passed *= if crossing.count == 2 { tint * tint } else { tint };
+                passed *= if count == 2 { tint * tint } else { tint };
+                crossed.iter_mut().for_each(|crossed| crossed.push(leaf));
             }
-            (passed != DVec3::ZERO).then_some(distance)
+            if passed == DVec3::ZERO { Break(()) } else { Continue(distance) }
         });
+        self.crossed = crossed;
         passed
     }
 
-    /// Calls `on_crossing` for shapes that the ray crosses before `t_max`. That answers with the
-    /// new `t_max`, or None to end the walk.
+    /// Calls `on_crossing` for the surfaces that the ray crosses before `t_max`. That answers with
+    /// a new limit, or ends the walk.
     fn walk<const NEAREST_FIRST: bool>(
         &mut self,
-        Spawned { ray, left }: &Spawned,
-        mut t_max: f64,
-        mut on_crossing: impl FnMut(Child, Crossing, Option<SolidHit>) -> Option<f64>,
-    ) {
+        ray: &Spawned,
+        t_max: f64,
+        mut on_crossing: impl FnMut(Leaf, Crossing, Option<SolidHit>) -> ControlFlow<(), f64>,
+    ) -> ControlFlow<()> {
         let Oracle { scene, bvh, inside_test } = self.oracle;
-        let kept = (!scene.cuts.is_empty()).then(|| Kept::of(ray, &scene.cuts));
-        let mut t_min = ray.t_min;
-        if let Some(Kept { enter, leave }) = kept {
-            (t_min, t_max) = (t_min.max(enter.t - enter.slack), t_max.min(leave.t + leave.slack));
-            if t_min > t_max {
-                return;
-            }
-        }
-        let box_ray = self.box_ray(&WorldRay { t_min, ..*ray });
-        let in_space = |t: f64| (t / bvh.space.unit) as f32;
-        let mut limit = in_space(t_max);
-        self.stack.clear();
-        self.stack.push((Child::node(0), f32::NEG_INFINITY));
-        while let Some((child, entry)) = self.stack.pop() {
-            if NEAREST_FIRST && entry - limit > BOX_ROUNDING * (entry.abs() + limit.abs()) {
-                continue;
-            }
-            if child.is_node() {
-                self.push_children::<NEAREST_FIRST>(&bvh.nodes[child.index()], &box_ray, limit);
-                continue;
-            }
-            if child == *left {
-                continue;
-            }
-            let primitive = &scene.primitives[child.index()];
-            if let Shape::Solid(solid) = &primitive.shape {
-                // Light is tinted at every face of a solid, however many the ray meets.
-                let mut rest = *ray;
-                while let Some((crossing, face)) = self.solid_hit(solid, &rest, kept.as_ref(), t_max) {
-                    let Some(new_t_max) = on_crossing(child, crossing, Some(face)) else { return };
-                    t_max = t_max.min(new_t_max);
-                    (limit, rest.t_min) = (in_space(t_max), crossing.t);
-                    if NEAREST_FIRST || !scene.material(primitive).is_transparent() {
-                        break;
+        let (mut search, in_space) = self.start_walk(ray, t_max)?;
+        let (mut next, factor) = (Child::ROOT, bvh.space.unit.recip());
+        while let Some(index) =
+            self.descend::<NEAREST_FIRST>(&bvh.nodes, next, &in_space, search.t_max * factor, 0)
+        {
+            next = Child::NONE;
+            let (primitive, leaf) = (&scene.primitives[index], Leaf { primitive: index as u32, piece: 0 });
+            match &primitive.geometry {
+                Geometry::Shape(_) if leaf == search.left => (),
+                Geometry::Shape(shape) => {
+                    let tests = &mut self.counts.tests;
+                    *(if shape.form() == Form::Flat { &mut tests.polygon } else { &mut tests.quadric }) += 1;
+                    let crossing = shape.hit(search.ray, search.kept.as_ref(), search.t_max, inside_test);
+                    if crossing.count > 0 {
+                        search.t_max = search.t_max.min(on_crossing(leaf, crossing, None)?);
                     }
                 }
-                continue;
-            }
-            let tests = &mut self.counts.tests;
-            *(if primitive.shape.is_flat() { &mut tests.polygon } else { &mut tests.quadric }) += 1;
-            let crossing = primitive.shape.hit(ray, kept.as_ref(), t_max, inside_test);
-            if crossing.count > 0 {
-                let Some(new_t_max) = on_crossing(child, crossing, None) else { return };
-                t_max = t_max.min(new_t_max);
-                limit = in_space(t_max);
+                Geometry::Mesh(instance) => {
+                    self.enter_instance::<NEAREST_FIRST>(instance, leaf, &mut search, &mut on_crossing)?
+                }
+                Geometry::Solid(solid) => {
+                    // Light is tinted at every face of a solid, however many the ray meets.
+                    let mut rest = *search.ray;
+                    while let Some((crossing, hit)) = self.test_solid(solid, &rest, &search) {
+                        search.t_max = search.t_max.min(on_crossing(leaf, crossing, Some(hit))?);
+                        rest.t_min = crossing.t;
+                        if NEAREST_FIRST || !scene.materials[primitive.material as usize].is_transparent() {
+                            break;
+                        }
+                    }
+                }
             }
         }
+        Continue(())
+    }
+
+    /// Breaks if the cuts leave nothing of the ray.
+    #[inline(always)]
+    fn start_walk<'r>(
+        &mut self,
+        Spawned { ray, left }: &'r Spawned,
+        t_max: f64,
+    ) -> ControlFlow<(), (Search<'r>, BoxRay)> {
+        let Oracle { scene, bvh, .. } = self.oracle;
+        let kept = (!scene.cuts.is_empty()).then(|| Kept::of(ray, &scene.cuts));
+        let mut search = Search { ray, left: *left, kept, t_min: ray.t_min, t_max };
+        if let Some(Kept { enter, leave }) = kept {
+            (search.t_min, search.t_max) =
+                (ray.t_min.max(enter.t - enter.slack), t_max.min(leave.t + leave.slack));
+            if search.t_min > search.t_max {
+                return Break(());
+            }
+        }
+        self.stack.clear();
+        let t_min = (search.t_min / bvh.space.unit) as f32;
+        Continue((search, box_ray(bvh.space.point(ray.origin), ray.direction, t_min, DVec3::ZERO)))
     }
 
     #[inline(never)]
-    fn solid_hit(
+    fn enter_instance<const NEAREST_FIRST: bool>(
+        &mut self,
+        instance: &Instance,
+        Leaf { primitive, .. }: Leaf,
+        search: &mut Search<'_>,
+        on_crossing: &mut impl FnMut(Leaf, Crossing, Option<SolidHit>) -> ControlFlow<(), f64>,
+    ) -> ControlFlow<()> {
+        let (in_space, factor) = instance.box_ray(&WorldRay { t_min: search.t_min, ..*search.ray });
+        let (nodes, floor, mut next) = (&instance.mesh.hierarchy().nodes, self.stack.len(), Child::ROOT);
+        while let Some(piece) =
+            self.descend::<NEAREST_FIRST>(nodes, next, &in_space, search.t_max * factor, floor)
+        {
+            next = Child::NONE;
+            let leaf = Leaf { primitive, piece: piece as u32 };
+            if leaf == search.left {
+                continue;
+            }
+            self.counts.tests.polygon += 1;
+            let crossing =
+                instance.hit(piece, search.ray, search.kept.as_ref(), search.t_max, self.oracle.inside_test);
+            if crossing.count > 0 && instance.named_material(instance.mesh.face(piece)) != HIDDEN {
+                search.t_max = search.t_max.min(on_crossing(leaf, crossing, None)?);
+            }
+        }
+        Continue(())
+    }
+
+    #[inline(never)]
+    fn test_solid(
         &mut self,
         solid: &Solid,
         ray: &WorldRay,
-        kept: Option<&Kept>,
-        t_max: f64,
+        search: &Search<'_>,
     ) -> Option<(Crossing, SolidHit)> {
-        let hit = solid.hit(&mut self.trail, &ray.localize(solid.anchor), kept.unwrap_or(&Kept::ALL), t_max);
+        let kept = search.kept.as_ref().unwrap_or(&Kept::ALL);
+        let hit = solid.hit(&mut self.trail, &ray.localize(solid.anchor), kept, search.t_max);
         let (steps, tests) = (std::mem::take(&mut self.trail.steps), &mut self.counts.tests);
-        tests.boxes += steps[StepKind::Split as usize] + steps[StepKind::Lattice as usize];
-        tests.polygon += steps[StepKind::Plane as usize];
-        tests.quadric += steps[StepKind::Quadric as usize] + steps[StepKind::Tilted as usize];
+        let taken = |kind: StepKind| u64::from(steps[kind as usize]);
+        tests.boxes += taken(StepKind::Split) + taken(StepKind::Lattice);
+        tests.polygon += taken(StepKind::Plane);
+        tests.quadric += taken(StepKind::Quadric) + taken(StepKind::Tilted);
         hit
     }
 
-    fn box_ray(&self, ray: &WorldRay) -> BoxRay {
-        let space = &self.oracle.bvh.space;
-        let origin =
-            space.point(ray.origin).as_vec3a().clamp(Vec3A::splat(-MAX_ORIGIN), Vec3A::splat(MAX_ORIGIN));
-        let direction = ray.direction.as_vec3a();
-        let inverse = direction.abs().max(Vec3A::splat(MIN_COMPONENT)).copysign(direction).recip();
-        BoxRay {
-            origin: origin.to_array().map(Vec4::splat),
-            inverse: inverse.to_array().map(Vec4::splat),
-            backward: inverse.to_array().map(|component| component < 0.0),
-            t_min: Vec4::splat((ray.t_min / space.unit) as f32),
+    /// Goes on from `start`, or else from the stack above `floor`, to the next item whose box the ray
+    /// meets before `limit`.
+    #[inline(always)]
+    fn descend<const NEAREST_FIRST: bool>(
+        &mut self,
+        nodes: &[Node],
+        start: Child,
+        ray: &BoxRay,
+        limit: f64,
+        floor: usize,
+    ) -> Option<usize> {
+        let (mut child, limit) = (start, limit as f32);
+        loop {
+            if child == Child::NONE {
+                child = self.pop::<NEAREST_FIRST>(limit, floor)?;
+            }
+            if !child.is_node() {
+                return Some(child.index());
+            }
+            child = self.visit_node::<NEAREST_FIRST>(&nodes[child.index()], ray, limit);
         }
     }
 
-    /// The slab test on four boxes at once.
-    fn push_children<const NEAREST_FIRST: bool>(&mut self, node: &Node, ray: &BoxRay, limit: f32) {
+    /// Returns the child to follow, if the ray meets any, and leaves the others on the stack.
+    #[inline(always)]
+    fn visit_node<const NEAREST_FIRST: bool>(&mut self, node: &Node, ray: &BoxRay, limit: f32) -> Child {
         self.counts.tests.boxes += u64::from(node.count);
-        let (mut near, mut far) = (ray.t_min, Vec4::splat(limit));
-        for axis in 0..3 {
-            let (front, back) =
-                if ray.backward[axis] { (&node.max, &node.min) } else { (&node.min, &node.max) };
-            near = near.max((front[axis] - ray.origin[axis]) * ray.inverse[axis]);
-            far = far.min((back[axis] - ray.origin[axis]) * ray.inverse[axis]);
+        let (entries, mut slots) = test_boxes(node, ray, limit);
+        if slots == 0 {
+            return Child::NONE;
         }
-        let is_hit = (near - far).cmple(BOX_ROUNDING * (near.abs() + far.abs()));
-        let mut slots = is_hit.bitmask() & ((1 << node.count) - 1);
-
-        let (near, first) = (near.to_array(), self.stack.len());
-        while slots != 0 {
+        let (entries, first) = (entries.to_array(), self.stack.len());
+        let take = |slots: &mut u32| {
             let slot = slots.trailing_zeros() as usize % 4;
-            slots &= slots - 1;
-            let mut at = self.stack.len();
-            self.stack.push((node.children[slot], near[slot]));
-            while NEAREST_FIRST && at > first && self.stack[at - 1].1 < near[slot] {
-                self.stack.swap(at - 1, at);
-                at -= 1;
+            *slots &= *slots - 1;
+            (node.children[slot], entries[slot])
+        };
+        let mut nearest = take(&mut slots);
+        while slots != 0 {
+            let mut other = take(&mut slots);
+            if !NEAREST_FIRST || other.1 <= nearest.1 {
+                std::mem::swap(&mut other, &mut nearest);
+            }
+            self.push::<NEAREST_FIRST>(other, first);
+        }
+        nearest.0
+    }
+
+    /// Keeps the entries from `first` on in order, the nearest on top.
+    #[inline(always)]
+    fn push<const NEAREST_FIRST: bool>(&mut self, entry: (Child, f32), first: usize) {
+        let mut at = self.stack.len();
+        self.stack.push(entry);
+        while NEAREST_FIRST && at > first && self.stack[at - 1].1 < entry.1 {
+            self.stack.swap(at - 1, at);
+            at -= 1;
+        }
+    }
+
+    /// Passes over the children that a hit has since come to lie before.
+    #[inline(always)]
+    fn pop<const NEAREST_FIRST: bool>(&mut self, limit: f32, floor: usize) -> Option<Child> {
+        while self.stack.len() > floor {
+            let (child, entry) = self.stack.pop()?;
+            if !(NEAREST_FIRST && entry - limit > BOX_ROUNDING * (entry.abs() + limit.abs())) {
+                return Some(child);
             }
         }
+        None
     }
 }

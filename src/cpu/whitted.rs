@@ -2,12 +2,11 @@
 
 use glam::DVec3;
 
-use super::walk::{Intersection, Spawned, Walker};
-use crate::bvh::Child;
+use super::site::Site;
+use super::walk::{Intersection, Leaf, Spawned, Walker};
 use crate::geometry::WorldRay;
 use crate::request::{Detail, Job};
 use crate::scene::{LightSource, SceneMaterial};
-use crate::shapes::Shape;
 
 /// Glass doubles the rays at each level. Down to this depth every one is traced.
 const FULL_TREE_DEPTH: u32 = 8;
@@ -35,74 +34,19 @@ struct Branch {
     depth: u32,
 }
 
-/// A hit, as the ray sees it: both normals face the ray.
-pub struct Site {
-    pub point: DVec3,
-    pub normal: DVec3,
-    shading_normal: DVec3,
-    clearance: f64,
-    is_entering: bool,
-    tint: Option<DVec3>,
-    /// The shape, if no ray can meet it again on the side that was hit, and on the other.
-    left: [Child; 2],
-}
-
-impl Site {
-    pub fn new(ray: &WorldRay, hit: &Intersection<'_>) -> Self {
-        let shape = &hit.primitive.shape;
-        let mut surface = shape.surface(ray, hit.t);
-        if let Some(face) = hit.face {
-            (surface.normal, surface.clearance) = (face.normal, face.clearance);
-        }
-        let is_entering = surface.normal.dot(ray.direction) < 0.0;
-        let normal = if is_entering { surface.normal } else { -surface.normal };
-        let smooth = shape.shading_normal(&surface);
-        let shading_normal = if smooth.dot(normal) < 0.0 { -smooth } else { smooth };
-        let is_convex = matches!(shape, Shape::Sphere(_) | Shape::Cone(_));
-        let left = [is_entering, !is_entering].map(|is_outside| {
-            if shape.is_flat() || (is_convex && is_outside) { hit.leaf } else { Child::NONE }
-        });
-        Self {
-            left,
-            point: shape.anchor() + surface.point,
-            normal,
-            shading_normal,
-            clearance: surface.clearance,
-            is_entering,
-            tint: shape.tint(&surface),
-        }
-    }
-
-    /// A ray from just off the surface, on the side to which it goes.
-    fn spawn(&self, direction: DVec3) -> Spawned {
-        let is_through = direction.dot(self.normal) < 0.0;
-        let clearance = if is_through { -self.clearance } else { self.clearance };
-        Spawned {
-            ray: WorldRay::new(self.point + clearance * self.normal, direction),
-            left: self.left[usize::from(is_through)],
-        }
-    }
-
-    /// Vertex normals can send a ray to the wrong side of the true surface. This mirrors it back.
-    fn keep_on_side(&self, direction: DVec3, side: f64) -> DVec3 {
-        let height = direction.dot(self.normal);
-        (if height * side < 0.0 { direction - 2.0 * height * self.normal } else { direction }).normalize()
-    }
-}
-
 /// The light that comes back along an eye ray. `random` is a unit vector, for soft shadows and occlusion.
-/// `on_hit` hears of each hit of the ray tree, with its object.
+/// `on_hit` hears of each hit of the ray tree.
 pub fn radiance(
     walker: &mut Walker<'_>,
     job: &Job,
     eye_ray: &WorldRay,
     random: DVec3,
-    mut on_hit: impl FnMut(u32, &Site),
+    mut on_hit: impl FnMut(&Intersection<'_>, &Site),
 ) -> DVec3 {
     let mut light = DVec3::ZERO;
     let mut waiting: Vec<Branch> = Vec::new();
     let mut next = Some(Branch {
-        ray: Spawned { ray: *eye_ray, left: Child::NONE },
+        ray: Spawned { ray: *eye_ray, left: Leaf::NONE },
         weight: DVec3::ONE,
         share: 1.0,
         depth: 1,
@@ -115,7 +59,7 @@ pub fn radiance(
         };
         walker.counts.rays.eye_hit += u64::from(branch.depth == 1 && branch.share == 1.0);
         let site = Site::new(&ray, &hit);
-        on_hit(hit.object(), &site);
+        on_hit(&hit, &site);
         let material = &walker.oracle.scene.materials[hit.material()];
         let tinted =
             site.tint.map(|tint| SceneMaterial { name: None, color: tint * material.color, ..*material });
@@ -220,6 +164,23 @@ fn scatters(material: &SceneMaterial, branch: &Branch) -> bool {
     material.reflect > 0.0 && (!material.is_dissolved() || branch.share >= MIN_SHARE)
 }
 
+/// `side` is 1 for a ray that stays on the side that was hit, and -1 for one that goes through.
+fn child_branch(
+    site: &Site,
+    material: &SceneMaterial,
+    branch: &Branch,
+    (direction, side): (DVec3, f64),
+    tint: DVec3,
+    share: f64,
+) -> Branch {
+    Branch {
+        ray: site.spawn(site.keep_on_side(direction, side)),
+        weight: branch.weight * tint,
+        share: branch.share * share / (material.reflect + material.transmit).max(1.0),
+        depth: branch.depth + 1,
+    }
+}
+
 /// The reflected ray, and the refracted one if there is one. `neighbour` is the glass outside, if that is not air.
 fn scatter(
     site: &Site,
@@ -229,12 +190,8 @@ fn scatter(
 ) -> (Branch, Option<Branch>) {
     let d = branch.ray.ray.direction;
     let n = if site.shading_normal.dot(d) < 0.0 { site.shading_normal } else { site.normal };
-    let child = |direction: DVec3, side: f64, tint: DVec3, share: f64| Branch {
-        ray: site.spawn(site.keep_on_side(direction, side)),
-        weight: branch.weight * tint,
-        share: branch.share * share / (material.reflect + material.transmit).max(1.0),
-        depth: branch.depth + 1,
-    };
+    let child =
+        |direction, side, tint, share| child_branch(site, material, branch, (direction, side), tint, share);
 
     // Snell's law: sin θt = η sin θi. Without a solution, reflection is total.
     let (outer_ior, outer_tint) =

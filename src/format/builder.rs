@@ -1,20 +1,21 @@
 //! Collects what a reader finds, and warns once about each kind of thing that it cannot draw as written.
 
-use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::collections::HashMap;
 use std::sync::Arc;
 
+use glam::DVec3;
 use rayon::prelude::*;
 
 use super::Places;
+use super::mesh::Mesh;
 use super::warnings::Warnings;
-use crate::geometry::{Bounds, MAX_EXTENT};
-use crate::scene::{Definition, MAX_OBJECTS, Primitive, Scene, SceneMaterial, WrittenQuadric};
-use crate::shapes::{
-    Equation, Faces, Implicit, Interior, Link, Outline, Quadric, QuadricType, Shape, StepKind,
+use crate::geometry::{Bounds, MAX_EXTENT, Transform};
+use crate::scene::{
+    Definition, Geometry, MAX_OBJECTS, Primitive, Provenance, Scene, SceneMaterial, WrittenQuadric,
 };
+use crate::shapes::{Equation, Faces, Implicit, Instance, Interior, Link, Outline, Quadric, Shape, StepKind};
 use crate::solids::{Csg, Model, VOID, compile};
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 
 /// Every hit sends a ray to every light.
 pub const MAX_LIGHTS: usize = 1024;
@@ -54,17 +55,16 @@ pub struct Builder<'a> {
     primitives: Vec<Primitive>,
     materials: Vec<SceneMaterial>,
     warnings: Warnings,
-    other_warnings: Vec<String>,
-    other_files: Vec<PathBuf>,
-    undrawn_quadrics: Vec<QuadricType>,
-    definitions: BTreeMap<u32, Definition>,
-    equations: Vec<WrittenQuadric>,
+    provenance: Provenance,
+    /// By each mesh's key. The mesh is kept, so that no other takes that key.
+    meshes: HashMap<usize, (Mesh, Option<Arc<[u32]>>)>,
+    face_count: usize,
     object_count: u32,
     current: Owner,
 }
 
 impl<'a> Builder<'a> {
-    /// SceneMaterial 0 is the default one.
+    /// Material 0 is the default one.
     pub fn new(places: Places<'a>) -> Self {
         Self {
             places,
@@ -72,11 +72,9 @@ impl<'a> Builder<'a> {
             primitives: Vec::new(),
             materials: vec![SceneMaterial::DEFAULT],
             warnings: Warnings::default(),
-            other_warnings: Vec::new(),
-            other_files: Vec::new(),
-            undrawn_quadrics: Vec::new(),
-            definitions: BTreeMap::new(),
-            equations: Vec::new(),
+            provenance: Provenance::default(),
+            meshes: HashMap::new(),
+            face_count: 0,
             object_count: 0,
             current: Owner::default(),
         }
@@ -95,11 +93,6 @@ impl<'a> Builder<'a> {
         self.current = Owner { at, object: self.object_count, order: self.current.order + 1, material };
         self.object_count += 1;
         Ok(())
-    }
-
-    /// What follows is the same object, but loses a tie to its earlier faces.
-    pub fn start_face(&mut self, material: u32) {
-        self.current = Owner { order: self.current.order + 1, material, ..self.current };
     }
 
     pub fn add_shape(&mut self, shape: Shape) -> Result<()> {
@@ -123,20 +116,83 @@ impl<'a> Builder<'a> {
             prepared
         {
             if is_out_of_range {
-                return Err(self.places.error(
-                    at,
-                    format!("this object reaches beyond {MAX_EXTENT:e}, or is too thin to compute with"),
-                ));
+                return Err(out_of_range(&self.places, at));
             }
             warning.into_iter().for_each(|text| self.warnings.add(at, text));
             self.primitives.extend(first.into_iter().chain(more).map(|shape| Primitive {
-                shape,
+                geometry: Geometry::Shape(shape),
                 object,
                 order,
                 material,
             }));
         }
         Ok(())
+    }
+
+    /// Keeps the primitives in the order of their objects.
+    fn add_geometry(&mut self, geometry: Geometry) -> Result<()> {
+        self.prepare_waiting()?;
+        let (Owner { at, object, order, material }, bounds) = (self.current, geometry.bounds());
+        let is_near = |x: f64| x.abs() <= MAX_EXTENT || (x.is_infinite() && geometry.as_solid().is_some());
+        if !bounds.min.to_array().into_iter().chain(bounds.max.to_array()).all(is_near) {
+            return Err(out_of_range(&self.places, at));
+        }
+        if is_too_small(bounds) {
+            self.warn(TOO_SMALL);
+        } else {
+            self.primitives.push(Primitive { geometry, object, order, material });
+        }
+        Ok(())
+    }
+
+    /// Places a mesh as the present object. It has that object's material unless `has_own_materials`.
+    pub fn add_mesh(&mut self, mesh: &Mesh, transform: &Transform, has_own_materials: bool) -> Result<()> {
+        for warning in &mesh.data.warnings {
+            self.warnings.add_many(self.current.at, warning.text, warning.count);
+        }
+        let instance = self.instance(mesh, transform, has_own_materials)?;
+        instance.map_or(Ok(()), |instance| self.add_geometry(Geometry::Mesh(Box::new(instance))))
+    }
+
+    /// Makes each face of a mesh an object. `places` says where each is.
+    pub fn add_faces(&mut self, mesh: &Mesh, places: &[u32]) -> Result<()> {
+        let data = &mesh.data;
+        for warning in &data.warnings {
+            self.warnings.add_many(places[warning.first_face] as usize, warning.text, warning.count);
+        }
+        let is_far = |bounds: Bounds| bounds.min.abs().max(bounds.max.abs()).max_element() > MAX_EXTENT;
+        let suspects = 0..if is_far(data.bounds) { data.pieces.len() } else { 0 };
+        let first_far = suspects.into_iter().find(|&piece| is_far(data.piece_bounds(piece)));
+        self.start_object(places[first_far.map_or(0, |piece| data.face(piece) as usize)] as usize, 0)?;
+        self.object_count = data.face_count as u32;
+        let Some(mut instance) = self.instance(mesh, &Transform::default(), true)? else { return Ok(()) };
+        instance.faces_are_objects = true;
+        self.add_geometry(Geometry::Mesh(Box::new(instance)))
+    }
+
+    /// None if the mesh has nothing to draw. Its faces, warnings and materials count the first time only.
+    fn instance(
+        &mut self,
+        mesh: &Mesh,
+        transform: &Transform,
+        has_own_materials: bool,
+    ) -> Result<Option<Instance>> {
+        let (_, table) = self.meshes.entry(Arc::as_ptr(&mesh.data).addr()).or_insert_with(|| {
+            self.face_count += mesh.data.face_count;
+            self.provenance.warnings.extend_from_slice(&mesh.warnings);
+            self.provenance.other_files.extend_from_slice(&mesh.files);
+            (mesh.clone(), None)
+        });
+        if self.face_count > MAX_OBJECTS as usize {
+            let cause = format!("a scene's meshes can have at most {MAX_OBJECTS} faces in all");
+            return Err(self.places.error(self.current.at, cause));
+        }
+        let table = match has_own_materials {
+            true => Arc::clone(table.get_or_insert_with(|| material_table(mesh, &mut self.materials))),
+            false => Arc::from([self.current.material]),
+        };
+        let place = || Instance::new(Arc::clone(&mesh.data), *transform, table, has_own_materials);
+        Ok((!mesh.data.pieces.is_empty()).then(place))
     }
 
     pub fn add_quadric(&mut self, quadric: Quadric) -> Result<()> {
@@ -148,7 +204,7 @@ impl<'a> Builder<'a> {
         } else {
             return self.add_shape(shape);
         }
-        self.undrawn_quadrics.push(quadric.kind);
+        self.provenance.undrawn_quadrics.push(quadric.kind);
         Ok(())
     }
 
@@ -165,28 +221,22 @@ impl<'a> Builder<'a> {
         match solid.root {
             Link::EMPTY => self.warn("skipped a solid that has no volume"),
             root if root.kind() == StepKind::Interior => self.warn("skipped a solid that is all of space"),
-            _ => self.add_shape(Shape::Solid(Arc::new(solid)))?,
+            _ => self.add_geometry(Geometry::Solid(Arc::new(solid)))?,
         }
         Ok(())
     }
 
     pub fn define(&mut self, definition: Definition) {
-        self.definitions.insert(self.current.object, definition);
+        self.provenance.definitions.insert(self.current.object, definition);
     }
 
     /// The current object's, with the box in the equation's coordinates that it is clipped to.
     pub fn add_equation(&mut self, equation: Equation, clip: Bounds) {
-        self.equations.push(WrittenQuadric { object: self.current.object, equation, clip });
+        self.provenance.equations.push(WrittenQuadric { object: self.current.object, equation, clip });
     }
 
     pub fn warn(&mut self, text: &str) {
         self.warnings.add(self.current.at, text);
-    }
-
-    /// Whole warnings about another file, and the files that were read for it.
-    pub fn add_other_file(&mut self, warnings: &[String], files: &[PathBuf]) {
-        self.other_warnings.extend_from_slice(warnings);
-        self.other_files.extend_from_slice(files);
     }
 
     pub fn finish(mut self) -> Result<Scene> {
@@ -195,15 +245,38 @@ impl<'a> Builder<'a> {
             let end = if let Places::Text(source) = self.places { source.text.len() } else { 0 };
             return Err(self.places.error(end, "the scene has no objects"));
         }
+        self.provenance.warnings.extend(self.warnings.lines(&self.places));
         Ok(Scene {
-            warnings: [self.other_warnings, self.warnings.lines(&self.places)].concat(),
-            other_files: self.other_files,
-            undrawn_quadrics: self.undrawn_quadrics,
-            definitions: self.definitions.into(),
-            equations: self.equations.into(),
+            provenance: Arc::new(self.provenance),
             ..Scene::new(self.primitives, self.object_count, self.materials)
         })
     }
+}
+
+const TOO_SMALL: &str = "skipped a shape too small for its coordinates to resolve";
+
+fn is_too_small(bounds: Bounds) -> bool {
+    bounds.size().max_element() < MAX_EXTENT.recip()
+}
+
+fn out_of_range(places: &Places<'_>, at: usize) -> Error {
+    places.error(at, format!("this object reaches beyond {MAX_EXTENT:e}, or is too thin to compute with"))
+}
+
+/// Adds a mesh's materials to the scene's, and returns the index for each slot: the material itself, and
+/// then a white one that takes the vertices' colours.
+fn material_table(mesh: &Mesh, materials: &mut Vec<SceneMaterial>) -> Arc<[u32]> {
+    let mut add = |material: SceneMaterial| {
+        materials.push(material);
+        materials.len() as u32 - 1
+    };
+    let slots = [None].into_iter().chain(mesh.materials.iter().map(Some)).flat_map(|material| {
+        let plain = material.map_or(0, |material| add(material.clone()));
+        let white =
+            || SceneMaterial { color: DVec3::ONE, ..material.cloned().unwrap_or(SceneMaterial::DEFAULT) };
+        [plain, if mesh.data.colors.is_empty() { plain } else { add(white()) }]
+    });
+    slots.collect()
 }
 
 impl Unprepared {
@@ -213,22 +286,18 @@ impl Unprepared {
         match self {
             Self::Shape(shape) => prepared.add(shape),
             Self::Outline(outline) if !outline.is_in_range() => prepared.is_out_of_range = true,
-            Self::Outline(outline) => match outline.faces() {
-                Faces::Planar(whole) => prepared.add(polygon(whole)),
-                Faces::Split(triangles) => {
-                    triangles.into_iter().for_each(|triangle| prepared.add(polygon(triangle)));
-                    prepared.warning = Some("split a polygon that is not planar into triangles");
+            Self::Outline(outline) => {
+                let faces = outline.faces();
+                prepared.warning = faces.warning();
+                match faces {
+                    Faces::Planar(whole) | Faces::Flattened(whole) => prepared.add(polygon(whole)),
+                    Faces::Split(triangles) => triangles
+                        .into_iter()
+                        .filter_map(|corners| outline.triangle(corners))
+                        .for_each(|triangle| prepared.add(polygon(triangle))),
+                    Faces::Degenerate => (),
                 }
-                Faces::Flattened(flat) => {
-                    prepared.add(polygon(flat));
-                    prepared.warning = Some(
-                        "flattened a polygon that is not planar, and crosses itself or has too many vertices to split",
-                    );
-                }
-                Faces::Degenerate => {
-                    prepared.warning = Some("skipped a polygon whose vertices are all in line")
-                }
-            },
+            }
         }
         prepared
     }
@@ -237,8 +306,8 @@ impl Unprepared {
 impl Prepared {
     fn add(&mut self, shape: Shape) {
         self.is_out_of_range |= !shape.is_in_range();
-        if shape.bounds().size().max_element() < MAX_EXTENT.recip() {
-            self.warning = Some("skipped a shape too small for its coordinates to resolve");
+        if is_too_small(shape.bounds()) {
+            self.warning = Some(TOO_SMALL);
         } else if self.first.is_none() {
             self.first = Some(shape);
         } else {

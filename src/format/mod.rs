@@ -8,6 +8,7 @@ pub mod gallery;
 mod inequality;
 mod logic;
 mod lookup;
+mod mesh;
 mod nff;
 pub mod obj;
 mod openmc;
@@ -21,6 +22,7 @@ mod warnings;
 use std::path::Path;
 
 pub use code::{CameraSettings, EnvironmentSettings, Material, RenderSettings, SceneBuilder};
+pub use mesh::Mesh;
 pub use origin::{Document, Origin};
 use places::Places;
 pub use recognition::Format;

@@ -39,7 +39,7 @@ impl Source {
     }
 
     fn from_string(name: &str, mut text: String) -> Self {
-        if text.contains(['\r', '\u{feff}']) {
+        if text.contains('\r') || text.contains('\u{feff}') {
             // Files that were joined have a mark at the start of each.
             text = text.replace('\u{feff}', "").replace("\r\n", "\n").replace('\r', "\n");
         }

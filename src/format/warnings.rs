@@ -16,14 +16,23 @@ pub struct Warnings(Vec<Warning>);
 
 impl Warnings {
     pub fn add(&mut self, at: usize, text: &str) {
+        self.add_many(at, text, 1);
+    }
+
+    /// Those of a later part of the same file.
+    pub fn append(&mut self, later: Self) {
+        later.0.iter().for_each(|warning| self.add_many(warning.first_at, &warning.text, warning.count));
+    }
+
+    pub fn add_many(&mut self, at: usize, text: &str, count: usize) {
         let text = if self.0.len() >= MOST_KINDS && self.0.iter().all(|known| known.text != text) {
             "and more warnings"
         } else {
             text
         };
         match self.0.iter_mut().find(|warning| warning.text == text) {
-            Some(warning) => warning.count += 1,
-            None => self.0.push(Warning { text: text.into(), first_at: at, count: 1 }),
+            Some(warning) => warning.count += count,
+            None => self.0.push(Warning { text: text.into(), first_at: at, count }),
         }
     }
 

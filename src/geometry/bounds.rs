@@ -30,6 +30,12 @@ impl Bounds {
         Self { min: self.min.max(other.min), max: self.max.min(other.max) }
     }
 
+    /// Whether the corners agree to six digits of `other`'s size, as those of a floor's two triangles do.
+    pub fn is_nearly(self, other: Self) -> bool {
+        let tolerance = 1e-6 * other.size().max_element();
+        self.min.abs_diff_eq(other.min, tolerance) && self.max.abs_diff_eq(other.max, tolerance)
+    }
+
     pub fn is_empty(self) -> bool {
         self.min.cmpgt(self.max).any()
     }

@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::plane::plane_root;
 use super::ray::{LocalRay, MIN_COSINE, ROUNDING, WorldRay};
 use super::{COINCIDENT, Plane};
 
@@ -39,7 +40,7 @@ impl Kept {
                 }
                 continue;
             }
-            let t = -height / approach;
+            let t = plane_root(height, approach);
             let slack = (error + ROUNDING * t.abs()) / approach.abs().max(MIN_COSINE);
             if approach < 0.0 && t > kept.enter.t {
                 kept.enter = CutEnd { t, slack, normal: cut.normal };

@@ -2,19 +2,27 @@
 
 mod bounds;
 mod cut;
+mod focus;
 mod plane;
 mod quadratic;
 mod random;
 mod ray;
+mod record;
 mod transform;
 
 pub use bounds::Bounds;
 pub use cut::Kept;
-pub use plane::Plane;
-pub use quadratic::{polish_root, solve_quadratic};
+pub use focus::{Focus, LARGE};
+pub use plane::{Plane, plane_root};
+pub use quadratic::{Quadratic, polish_root, quadratic_along, solve_quadratic};
 pub use random::{random_direction, random_point};
 pub use ray::{
     COINCIDENT, Crossing, LocalRay, MAX_EXTENT, MIN_COSINE, ROUNDING, Surface, TINY, WorldRay, flush,
     start_magnitude,
 };
+pub use record::{
+    AxesRecord, FAR, FieldLayout, FieldType, GEOMETRY_PART, KernelPart, MAX_WORDS, NO_LINK, RecordLayout,
+    RecordWriter, TAG_BITS, WORD_BYTES, Word, link, split, words_of,
+};
+pub(crate) use record::{records, shaders};
 pub use transform::{Transform, unit_vector};

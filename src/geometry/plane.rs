@@ -12,6 +12,12 @@ pub struct Plane {
     pub offset: f64,
 }
 
+/// The t at which a ray meets a plane, from n·p + D and n·d.
+#[inline(always)]
+pub fn plane_root(height: f64, approach: f64) -> f64 {
+    -height / approach
+}
+
 impl Plane {
     pub fn height(&self, point: DVec3) -> f64 {
         self.normal.dot(point) + self.offset
@@ -31,7 +37,7 @@ impl Plane {
         }
         // A ray that starts on the plane, as far as we can tell, crosses it at t = 0 exactly.
         let error = self.height_error(ray.magnitude);
-        let t = -flush(self.height(ray.origin), error) / approach;
+        let t = plane_root(flush(self.height(ray.origin), error), approach);
         let slack = ray.root_slack(t, error + t.abs() * approach_error, approach.abs())
             + 2.0 * warp / approach.abs().max(MIN_COSINE);
         if !ray.in_range(t, slack, t_max) {
@@ -40,6 +46,7 @@ impl Plane {
         Crossing { t, slack, count: 1 }
     }
 
+    /// `anchor` gives only the size of the numbers that the point is measured from.
     pub fn surface(&self, near_point: DVec3, anchor: DVec3, warp: f64) -> Surface {
         let point = near_point - self.height(near_point) * self.normal;
         let clearance = 2.0 * (self.height_error(start_magnitude(point, anchor)) + warp);

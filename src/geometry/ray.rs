@@ -70,6 +70,16 @@ impl WorldRay {
             magnitude: self.origin.abs() + anchor.abs(),
         }
     }
+
+    /// The whole line, from the point at `t`, for a test that is to allow an error of `bound`.
+    pub fn widened_from(&self, anchor: DVec3, t: f64, bound: f64) -> LocalRay {
+        LocalRay {
+            origin: self.localize(anchor).point_at(t),
+            direction: self.direction,
+            t_min: f64::NEG_INFINITY,
+            magnitude: DVec3::splat(bound / ROUNDING),
+        }
+    }
 }
 
 impl LocalRay {
@@ -99,7 +109,7 @@ impl Crossing {
     pub const MISS: Self = Self { t: f64::INFINITY, slack: 0.0, count: 0 };
 
     /// Counts one more crossing, and keeps the nearer.
-    pub fn add(self, t: f64, slack: f64) -> Self {
+    pub fn add_crossing(self, t: f64, slack: f64) -> Self {
         let count = self.count + 1;
         if t < self.t { Self { t, slack, count } } else { Self { count, ..self } }
     }

@@ -75,6 +75,10 @@ impl Transform {
         self.object_from_world.transpose() * gradient
     }
 
+    pub(crate) fn translation(&self) -> DVec3 {
+        self.translation
+    }
+
     pub(crate) fn world_from_object(&self) -> DMat3 {
         self.world_from_object
     }

@@ -7,14 +7,14 @@ use glam::{DVec3, UVec2};
 
 use super::device::Gpu;
 use super::dispatch::Kernel;
-use super::layout::{BLOCK_PIXELS, CastHit, CastRay, FAR, FIRST_OBJECT, MISSED, NOT_DONE, split};
+use super::layout::{BLOCK_PIXELS, CastHit, CastRay, FIRST_OBJECT, MISSED, NOT_DONE};
 use super::memory::{group_from, group_layout_from, storage_binding};
 use super::pace::Pace;
 use super::pack::MATERIAL_WORDS;
 use super::scatter::Scatter;
 use crate::bvh::Space;
 use crate::cpu::Oracle;
-use crate::geometry::{Bounds, Kept, Plane, WorldRay};
+use crate::geometry::{Bounds, FAR, Kept, NO_LINK, Plane, WorldRay, split};
 use crate::request::{Hit, Location};
 use crate::support::error::Result;
 
@@ -39,7 +39,8 @@ impl Kernel {
                 t: skip(ray) + (f64::from(found.slide) + f64::from(found.t)) * self.space.unit,
                 object,
                 normal: found.normal.as_dvec3().normalize_or(-ray.direction).into(),
-                location: scene.location(object, found.substance),
+                location: scene.location(object, found.part),
+                face: Some(found.part).filter(|&face| face != NO_LINK && scene.model.is_none()),
                 material: (found.material - self.first_material) / MATERIAL_WORDS as u32,
             })
         };
@@ -49,7 +50,7 @@ impl Kernel {
     /// The same for the cell at each point, in a model's census.
     pub fn locate(&self, oracle: Oracle<'_>, points: &[DVec3]) -> Result<(Vec<Option<Location>>, usize)> {
         let record = |&point: &DVec3| ray_record(&WorldRay::new(point, DVec3::ZERO), 0.0, &[], &self.space);
-        let answer = |_: &DVec3, object: u32, found: CastHit| oracle.scene.location(object, found.substance);
+        let answer = |_: &DVec3, object: u32, found: CastHit| oracle.scene.location(object, found.part);
         self.work_through(points, record, answer, |points| oracle.locate(points))
     }
 

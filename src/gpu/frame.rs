@@ -2,9 +2,10 @@
 
 use glam::{UVec2, Vec2, Vec4};
 
-use super::layout::{self, BLOCK_PIXELS, BLOCK_SIDE, FAR, Frame, split};
+use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, Frame, LightRecord};
 use super::scatter::Scatter;
 use crate::bvh::Space;
+use crate::geometry::{FAR, split};
 use crate::request::{Job, Region};
 use crate::scene::{Light, LightSource};
 
@@ -88,7 +89,7 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, sample: usize) -> Fram
     }
 }
 
-pub fn light_record(light: &Light, space: &Space) -> layout::Light {
+pub fn light_record(light: &Light, space: &Space) -> LightRecord {
     let ((anchor, residual), is_distant) = match light.source {
         LightSource::Position(position) if space.point(position).length() < DISTANT_LIGHT => {
             (split(space.point(position)), false)
@@ -97,5 +98,5 @@ pub fn light_record(light: &Light, space: &Space) -> layout::Light {
         LightSource::Toward(direction) => (split(direction), true),
     };
     let (spread, color) = (light.spread as f32, light.color.as_vec3());
-    layout::Light { anchor, is_distant: is_distant.into(), residual, spread, color, padding: [0] }
+    LightRecord { anchor, is_distant: is_distant.into(), residual, spread, color, padding: [0] }
 }

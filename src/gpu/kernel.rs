@@ -3,13 +3,13 @@
 //! A variant is only a set of constants, so no shader is copied and the compiler drops what a
 //! variant does not use.
 
-use super::layout::{self, Kind, Record, SCENE_RECORDS, WORD_BYTES};
+use super::layout::{self, FIRST_SHAPE_TAG, PIECE_TAG};
 use super::memory::Arrangement;
 use super::pack::Contents;
-use super::shaders::Shaders;
+use super::parts::parts;
+use crate::geometry::{RecordLayout, WORD_BYTES};
 use crate::request::{Counts, Detail, HEAT, Integrator, Job, Show};
-use crate::scene::{MAX_CUTS, TRANSPARENT};
-use crate::shapes::StepKind;
+use crate::shapes::{Form, KINDS, StepKind};
 
 /// What a kernel works through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,7 +20,7 @@ pub enum Task {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Variant {
+pub struct KernelKey {
     pub contents: Contents,
     pub arrangement: Arrangement,
     /// Whether it follows the ray tree, or stops at the first hit.
@@ -35,7 +35,7 @@ pub struct Variant {
     pub max_waiting: u32,
 }
 
-impl Variant {
+impl KernelKey {
     pub fn new(contents: Contents, arrangement: Arrangement, job: &Job) -> Self {
         let shades = job.integrator == Integrator::Whitted;
         // Sizes are rounded up, so that small changes need no new kernel.
@@ -71,44 +71,39 @@ impl Variant {
         }
     }
 
-    pub fn source(&self, shaders: &Shaders) -> String {
-        let mut parts = vec![self.constants(), self.arrangement.wgsl()];
-        parts.extend(SCENE_RECORDS.iter().map(loader));
-        parts.extend(shaders.texts());
-        parts.join("\n")
+    pub fn source(&self, shaders: impl Iterator<Item = String>) -> String {
+        let generated = [self.constants(), self.arrangement.wgsl(), shape_functions()];
+        let loaders = parts().flat_map(|part| part.records).map(loader);
+        generated.into_iter().chain(loaders).chain(shaders).collect::<Vec<_>>().join("\n")
     }
 
     fn constants(&self) -> String {
+        let tags_of = |form: Form| {
+            KINDS
+                .iter()
+                .zip(FIRST_SHAPE_TAG..)
+                .filter(|(kind, _)| kind.form == form)
+                .map(|(_, tag)| 1 << tag)
+                .sum::<u32>()
+        };
         let numbers = [
             ("KINDS", self.contents.kinds),
-            ("POLYGON_FLAGS", self.contents.polygon_flags),
+            ("FLAT_KINDS", tags_of(Form::Flat) | 1 << PIECE_TAG),
+            ("CONVEX_KINDS", tags_of(Form::Convex)),
+            ("PIECE_FLAGS", self.contents.piece_flags),
+            ("FACE_TEST", self.contents.face_test),
             ("STACK_SIZE", self.contents.stack_size as u32),
             ("STEP_KINDS", self.contents.solids.step_kinds),
             ("LEVELS", self.contents.solids.levels.max(1) as u32),
-            ("MAX_CUTS", MAX_CUTS as u32),
             ("MAX_WAITING", self.max_waiting),
             ("WORKGROUP_SIZE", self.contents.tuning.workgroup_size),
-            ("ROOT_LINK", Kind::Node.link(0)),
-            ("NO_LINK", layout::NO_LINK),
-            ("TEST_PLANES", layout::TEST_PLANES),
-            ("TEST_EDGES", layout::TEST_EDGES),
-            ("TEST_CROSSINGS", layout::TEST_CROSSINGS),
-            ("TEST_ANGLE", layout::TEST_ANGLE),
-            ("WITH_NORMALS", layout::WITH_NORMALS),
-            ("WITH_SHORTCUTS", layout::WITH_SHORTCUTS),
-            ("WITH_COLORS", layout::WITH_COLORS),
-            ("FRONT_ONLY", layout::FRONT_ONLY),
-            ("BACK_ONLY", layout::BACK_ONLY),
-            ("DROPS_X", layout::DROPS_X),
-            ("STEP_START", layout::STEP_START),
-            ("STEP_EDGE", layout::STEP_EDGE),
-            ("MISSED", layout::MISSED),
-            ("FIRST_OBJECT", layout::FIRST_OBJECT),
-            ("TRANSPARENT", TRANSPARENT),
+            ("ROOT_LINK", self.contents.root_link),
             ("DETAIL_FULL", Detail::Full as u32),
             ("COUNTERS", Counts::NAMES.len() as u32),
         ];
         let switches = [
+            ("MESHES", self.contents.kinds & 1 << PIECE_TAG != 0),
+            ("TURNS", self.contents.has_turns),
             ("HAS_GLASS", self.contents.has_glass),
             ("DISSOLVES", self.contents.has_dissolve),
             ("FORKS", self.contents.has_forks),
@@ -128,12 +123,37 @@ impl Variant {
         let switches = switches.into_iter().chain(self.contents.tuning.switches());
         text.extend(switches.map(|(name, value)| format!("const {name}: bool = {value};\n")));
         text.extend(StepKind::ALL.map(|kind| number(&format!("step_{kind:?}"), kind as u32)));
-        text.extend(Kind::ALL.map(|kind| number(&format!("kind_{kind:?}"), kind as u32)));
+        text.extend(parts().flat_map(|part| part.constants).map(|&(name, value)| number(name, value)));
+        for ((kind, flags), tag) in KINDS.iter().zip(self.contents.shape_flags).zip(FIRST_SHAPE_TAG..) {
+            text.extend([
+                number(&format!("kind_{}", kind.name), tag),
+                number(&format!("{}_flags", kind.name), flags),
+            ]);
+        }
         text.extend(
             Counts::NAMES.iter().zip(0..).map(|(name, index)| number(&format!("count_{name}"), index)),
         );
         text
     }
+}
+
+/// `shape_hit` and `shape_surface`, which pass a call on to the link's kind.
+fn shape_functions() -> String {
+    let function = |name: &str, parameters: &str, arguments: &str, result: &str, default: &str| {
+        let branch = |kind: &str| {
+            format!(
+                "if is_kind(link, KIND_{}) {{\n        result = {kind}_{name}(at, header, {arguments});\n    }}",
+                kind.to_uppercase()
+            )
+        };
+        let branches = KINDS.iter().map(|kind| branch(kind.name)).collect::<Vec<_>>().join(" else ");
+        format!(
+            "fn shape_{name}(link: u32, header: Header, {parameters}) -> {result} {{\n    \
+             let at = link_address(link) + HEADER_WORDS;\n    var result = {default};\n    {branches}\n    return result;\n}}\n"
+        )
+    };
+    function("hit", "ray: LocalRay, t_max: f32", "ray, t_max", "Crossing", "MISS")
+        + &function("surface", "point: vec3f, direction: vec3f", "point, direction", "Surface", "Surface()")
 }
 
 fn with_stack_rounded(contents: Contents) -> Contents {
@@ -162,8 +182,8 @@ pub fn display_source() -> String {
 }
 
 /// `NAME_WORDS` and `load_name` for a record. The compiler drops the fetch of a word that goes unused.
-fn loader(record: &Record) -> String {
-    let name = record.name;
+fn loader(record: &RecordLayout) -> String {
+    let name = record.wgsl_name();
     let snake: String = name
         .char_indices()
         .flat_map(|(index, letter)| {

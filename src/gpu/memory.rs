@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::device::{Gpu, is_software};
-use super::layout::{MAX_WORDS, WORD_BYTES, Word};
+use crate::geometry::{MAX_WORDS, WORD_BYTES, Word};
 use crate::support::error::{Error, Result};
 
 /// The default limit is 8 storage buffers, and the kernel has 4 of its own.
@@ -11,6 +11,9 @@ pub const MAX_BANKS: usize = 4;
 
 /// A texture row has 2^12 words.
 const ROW_BITS: u32 = 12;
+
+/// 16 MiB.
+const UPLOAD_WORDS: usize = 1 << 20;
 
 /// Where the kernel reads the scene from. The picture is the same either way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -85,52 +88,113 @@ impl Arrangement {
     }
 }
 
-/// The scene on the device.
+#[derive(Clone)]
+enum Storage {
+    Banks(Vec<wgpu::Buffer>),
+    Texture(wgpu::Texture),
+}
+
+/// Room for a scene's words on the device.
 #[derive(Clone)]
 pub struct SceneMemory {
     pub arrangement: Arrangement,
     pub layout: wgpu::BindGroupLayout,
     pub bind_group: wgpu::BindGroup,
+    /// In words.
+    pub capacity: usize,
+    /// How many words have been written in all.
+    pub written: usize,
+    storage: Storage,
 }
 
 impl SceneMemory {
-    pub fn upload(gpu: &Gpu, fetch: Fetch, mut words: Vec<Word>) -> Result<Self> {
-        let arrangement = Arrangement::choose(gpu, fetch, words.len())?;
-        let (layout, bind_group) = match arrangement {
-            Arrangement::Banks { bits, .. } => {
-                let banks: Vec<_> = words
-                    .chunks(1 << bits)
-                    .map(|bank| gpu.storage("scene", bytemuck::cast_slice(bank)))
-                    .collect();
-                let resources = banks.iter().map(|bank| (storage_binding(true), bank.as_entire_binding()));
-                bind(gpu, resources.collect())
+    /// With room for `words`, and for `spare` more if the device has it.
+    pub fn new(gpu: &Gpu, fetch: Fetch, words: usize, spare: usize) -> Result<Self> {
+        let with_room = |capacity: usize| Ok((Arrangement::choose(gpu, fetch, capacity)?, capacity));
+        let (arrangement, capacity) = with_room(words + spare).or_else(|_: Error| with_room(words))?;
+        let (storage, (layout, bind_group)) = match arrangement {
+            Arrangement::Banks { count, bits } => {
+                let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_DST;
+                let bank = |index: usize| {
+                    gpu.buffer("scene", (capacity - (index << bits)).min(1 << bits) * WORD_BYTES, usage)
+                };
+                let banks: Vec<_> = (0..count).map(bank).collect();
+                let bound = bind(
+                    gpu,
+                    banks.iter().map(|bank| (storage_binding(true), bank.as_entire_binding())).collect(),
+                );
+                (Storage::Banks(banks), bound)
             }
             Arrangement::Texture => {
-                words.resize(words.len().next_multiple_of(1 << ROW_BITS), Word::default());
+                let format = wgpu::TextureFormat::Rgba32Uint;
+                let usage = wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::COPY_DST;
+                let texture = gpu.texture(
+                    "scene",
+                    [1 << ROW_BITS, capacity.div_ceil(1 << ROW_BITS) as u32],
+                    format,
+                    usage,
+                );
                 let binding = wgpu::BindingType::StorageTexture {
                     access: wgpu::StorageTextureAccess::ReadOnly,
-                    format: wgpu::TextureFormat::Rgba32Uint,
+                    format,
                     view_dimension: wgpu::TextureViewDimension::D2,
                 };
-                bind(gpu, vec![(binding, wgpu::BindingResource::TextureView(&upload_texture(gpu, &words)))])
+                let view = texture.create_view(&Default::default());
+                (
+                    Storage::Texture(texture),
+                    bind(gpu, vec![(binding, wgpu::BindingResource::TextureView(&view))]),
+                )
             }
         };
-        drop(words);
-        gpu.wait(gpu.submit([]))?;
-        Ok(Self { arrangement, layout, bind_group })
+        gpu.check()?;
+        Ok(Self { arrangement, layout, bind_group, capacity, written: 0, storage })
     }
-}
 
-fn upload_texture(gpu: &Gpu, words: &[Word]) -> wgpu::TextureView {
-    let size = [1 << ROW_BITS, (words.len() >> ROW_BITS) as u32];
-    let usage = wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::COPY_DST;
-    let texture = gpu.texture("scene", size, wgpu::TextureFormat::Rgba32Uint, usage);
-    let rows = wgpu::TexelCopyBufferLayout {
-        bytes_per_row: Some((WORD_BYTES as u32) << ROW_BITS),
-        ..Default::default()
-    };
-    gpu.queue.write_texture(texture.as_image_copy(), bytemuck::cast_slice(words), rows, texture.size());
-    texture.create_view(&Default::default())
+    /// Writes many words, a part at a time, so that the driver never holds a second copy of them all.
+    pub fn upload(&mut self, gpu: &Gpu, address: usize, words: Vec<Word>) -> Result<()> {
+        for (part, address) in words.chunks(UPLOAD_WORDS).zip((address..).step_by(UPLOAD_WORDS)) {
+            self.write(gpu, address, part);
+            gpu.wait(gpu.submit([]))?;
+        }
+        Ok(())
+    }
+
+    /// The words reach the device with its next submission.
+    pub fn write(&mut self, gpu: &Gpu, mut address: usize, mut words: &[Word]) {
+        self.written += words.len();
+        let bits = if let Arrangement::Banks { bits, .. } = self.arrangement { bits } else { ROW_BITS };
+        while !words.is_empty() {
+            // Into one bank, or else into one row or some whole ones.
+            let (row, column) = (address >> bits, address % (1 << bits));
+            let width = words.len().min((1 << bits) - column);
+            let rows = if matches!(self.storage, Storage::Texture(_)) && column == 0 {
+                words.len() / width
+            } else {
+                1
+            };
+            let (part, rest) = words.split_at(rows * width);
+            match &self.storage {
+                Storage::Banks(banks) => gpu.queue.write_buffer(
+                    &banks[row],
+                    (column * WORD_BYTES) as u64,
+                    bytemuck::cast_slice(part),
+                ),
+                Storage::Texture(texture) => gpu.queue.write_texture(
+                    wgpu::TexelCopyTextureInfo {
+                        origin: wgpu::Origin3d { x: column as u32, y: row as u32, z: 0 },
+                        ..texture.as_image_copy()
+                    },
+                    bytemuck::cast_slice(part),
+                    wgpu::TexelCopyBufferLayout {
+                        bytes_per_row: Some((width * WORD_BYTES) as u32),
+                        ..Default::default()
+                    },
+                    wgpu::Extent3d { width: width as u32, height: rows as u32, depth_or_array_layers: 1 },
+                ),
+            }
+            (address, words) = (address + part.len(), rest);
+        }
+    }
 }
 
 pub fn storage_binding(read_only: bool) -> wgpu::BindingType {

@@ -1,17 +1,18 @@
 //! The WGSL kernel's host: device, memory layout, kernel assembly and dispatch.
 
-mod anchor;
 mod canvas;
 mod cast;
 mod device;
 mod dispatch;
+mod focus;
 mod frame;
 mod kernel;
 mod layout;
 mod memory;
 mod pace;
 mod pack;
-mod pack_solid;
+mod parts;
+mod resident;
 mod scatter;
 mod shaders;
 mod stopwatch;
@@ -19,12 +20,12 @@ mod target;
 mod tracer;
 mod tuning;
 
-pub use anchor::{Focus, LARGE};
+pub use crate::geometry::Focus;
 pub use canvas::{Canvas, Converter};
 pub use device::{DRIVER_ADVICE, Gpu, adapters, choose_adapter, describe_adapter, instance, is_software};
 pub use memory::{Fetch, group};
 pub use pace::Pace;
-pub use pack::Packed;
+pub use pack::packed_words;
 pub use shaders::Shaders;
 pub use stopwatch::Stopwatch;
 pub use target::Target;

@@ -1,307 +1,333 @@
-//! Writes a scene as the array of words that the kernel reads: nodes, materials, then shapes.
+//! Writes a scene as the words that the kernel reads: first its meshes, and then the *top level*, which is
+//! the scene's own hierarchy, its materials and its primitives. The top level can be replaced alone.
 
-use bytemuck::Pod;
-use glam::{DVec3, UVec3, UVec4, Vec3};
+use std::borrow::Cow;
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
 
-use super::anchor::Focus;
-use super::layout::{self, FAR, Kind, NO_LINK, WORD_BYTES, Word, split};
-use super::pack_solid::{SolidContents, pack_solid};
+use super::layout::{FIRST_SHAPE_TAG, HeaderRecord, INSTANCE_TAG, MaterialRecord, PIECE_TAG, SOLID_TAG};
 use super::tuning::Tuning;
-use crate::bvh::{Child, Node, Space};
+use crate::bvh::{NODE_TAG, pack_nodes};
 use crate::cpu::Oracle;
-use crate::scene::{Primitive, Scene, SceneMaterial};
-use crate::shapes::{Cone, Disk, InsideTest, Polygon, Quadric, SeenFrom, Shape, Shortcut, Step};
+use crate::geometry::{FAR, Focus, LARGE, NO_LINK, RecordWriter, Word, link, split, words_of};
+use crate::scene::{Geometry, Scene, SceneMaterial, TRANSPARENT};
+use crate::shapes::{
+    HIDDEN, InsideTest, Instance, KIND_COUNT, MeshData, PALETTE_SIZE, POLYGON_KIND, PackChoices, PackedMesh,
+    Packing, Shape, SolidContents, pack_solid, test_flag,
+};
 
-pub const MATERIAL_WORDS: usize = size_of::<layout::Material>() / WORD_BYTES;
+pub const MATERIAL_WORDS: usize = words_of::<MaterialRecord>();
 
 /// What a scene contains, so that the kernel can leave out the code for the rest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Contents {
-    /// A bit for each `Kind`.
+    /// A bit for each tag of a link.
     pub kinds: u32,
-    /// The union of every polygon's flags.
-    pub polygon_flags: u32,
+    /// For each of `KINDS`, the union of its shapes' flags.
+    pub shape_flags: [u32; KIND_COUNT],
+    /// The union of the flags of the meshes' pieces.
+    pub piece_flags: u32,
+    /// The inside test of triangles and quads.
+    pub face_test: u32,
+    /// Whether any instance's transform does more than translate.
+    pub has_turns: bool,
     pub has_glass: bool,
     pub has_mirrors: bool,
     pub has_dissolve: bool,
-    /// Whether a hit can split a ray in two, so that one has to wait.
+    /// Whether any surface sends a ray both back and on, so that one of the two must wait.
     pub has_forks: bool,
+    pub root_link: u32,
     pub stack_size: usize,
     pub solids: SolidContents,
     pub tuning: Tuning,
 }
 
-pub struct Packed {
-    pub words: Vec<Word>,
-    pub contents: Contents,
+impl Contents {
+    fn add_material(&mut self, material: &SceneMaterial) {
+        self.has_glass |= material.transmit > 0.0;
+        self.has_mirrors |= material.reflect > 0.0;
+        self.has_dissolve |= material.is_dissolved();
+        self.has_forks |= material.transmit > 0.0 || (material.is_dissolved() && material.reflect > 0.0);
+    }
+}
+
+pub fn pack_choices(inside_test: InsideTest, tuning: Tuning, focus: Option<Focus>) -> PackChoices {
+    PackChoices { focus, inside_test, planes_on_the_fly: tuning.planes_on_the_fly }
+}
+
+/// Identifies a mesh, for as long as something holds it.
+pub fn mesh_key(mesh: &Arc<MeshData>) -> usize {
+    Arc::as_ptr(mesh).addr()
+}
+
+/// Each mesh once, from address 0.
+#[derive(Default)]
+pub struct PackedMeshes {
+    pub by_key: HashMap<usize, (Arc<MeshData>, PackedMesh)>,
+    /// The first address after them.
+    pub end: usize,
+}
+
+impl PackedMeshes {
+    pub fn new(oracle: Oracle<'_>, tuning: Tuning) -> (Self, Vec<Word>) {
+        let (mut writer, mut by_key) = (RecordWriter::new(0, 1.0), HashMap::new());
+        let choices = pack_choices(oracle.inside_test, tuning, None);
+        for Instance { mesh, .. } in oracle.scene.instances() {
+            by_key.entry(mesh_key(mesh)).or_insert_with(|| {
+                (
+                    Arc::clone(mesh),
+                    PackedMesh::new(mesh, &mut writer, &choices, tuning.plain_nodes, PIECE_TAG),
+                )
+            });
+        }
+        (Self { by_key, end: writer.address() }, writer.words)
+    }
+
+    pub fn holds_those_of(&self, scene: &Scene) -> bool {
+        scene.instances().all(|instance| self.by_key.contains_key(&mesh_key(&instance.mesh)))
+    }
+}
+
+/// The shapes that are measured from near a focus, because they dwarf it.
+pub struct Anchoring {
     pub focus: Focus,
+    /// By their place among the primitives.
+    pub large: BTreeSet<usize>,
+}
+
+impl Anchoring {
+    pub fn new(oracle: Oracle<'_>, focus: Focus) -> Self {
+        Self { focus, large: oracle.bvh.items_where(|bounds| focus.is_dwarfed_by(bounds)).collect() }
+    }
+
+    /// A sphere or cone that is too large for its compact form takes the general one.
+    pub fn general_form(&self, primitive: usize, shape: &Shape) -> Option<Shape> {
+        let size = match shape {
+            Shape::Sphere(sphere) => sphere.radius,
+            Shape::Cone(cone) => cone.radius.max(cone.half_height),
+            _ => return None,
+        };
+        let is_large = size > LARGE * self.focus.radius && self.large.contains(&primitive);
+        let quadric = is_large
+            .then(|| shape.as_quadric())?
+            .filter(|quadric| quadric.shift_toward(&self.focus) != glam::DVec3::ZERO)?;
+        Some(Shape::Quadric(Box::new(quadric)))
+    }
+}
+
+/// Where the top level's records are, and what they contain.
+pub struct TopLevel {
+    pub contents: Contents,
     /// The address of material 0.
     pub first_material: usize,
+    /// That of each primitive.
+    pub addresses: Vec<u32>,
 }
 
-impl Packed {
-    pub fn new(Oracle { scene, bvh, inside_test }: Oracle<'_>, focus: Focus, tuning: Tuning) -> Self {
-        let node_words =
-            if tuning.plain_nodes { size_of::<layout::PlainNode>() } else { size_of::<layout::Node>() }
-                / WORD_BYTES;
-        let mut packer = Packer {
-            packed: Self {
-                words: vec![Word::default(); bvh.nodes.len() * node_words],
-                contents: Contents { stack_size: bvh.stack_size, tuning, ..Contents::default() },
-                focus,
-                first_material: bvh.nodes.len() * node_words,
+impl TopLevel {
+    pub fn new(
+        oracle: Oracle<'_>,
+        meshes: &PackedMeshes,
+        anchoring: &Anchoring,
+        tuning: Tuning,
+    ) -> (Self, Vec<Word>) {
+        let Oracle { scene, bvh, inside_test } = oracle;
+        let mut writer = RecordWriter::new(meshes.end, bvh.space.unit);
+        let node_words = crate::bvh::node_words(tuning.plain_nodes);
+        let mut top = Self {
+            contents: Contents {
+                root_link: link(NODE_TAG, meshes.end),
+                stack_size: bvh.stack_size,
+                tuning,
+                ..Contents::default()
             },
-            scene,
-            space: bvh.space,
-            inside_test,
+            first_material: meshes.end + bvh.nodes.len() * node_words,
+            addresses: vec![0; scene.primitives.len()],
         };
-        for material in scene.materials.iter() {
-            packer.push(material_record(material));
-        }
-        // Shapes go in the order of their nodes, so that neighbours in space are neighbours in memory.
-        for (index, node) in bvh.nodes.iter().enumerate() {
-            let links = node.children.map(|child| match child {
-                Child::NONE => NO_LINK,
-                _ if child.is_node() => Kind::Node.link(child.index() * node_words),
-                _ => packer.push_primitive(&scene.primitives[child.index()]),
-            });
-            let place: &mut [u8] =
-                bytemuck::cast_slice_mut(&mut packer.packed.words[index * node_words..][..node_words]);
-            match tuning.plain_nodes {
-                true => place.copy_from_slice(bytemuck::bytes_of(&plain_node_record(node, links))),
-                false => place.copy_from_slice(bytemuck::bytes_of(&node_record(node, links))),
-            }
-        }
-        packer.packed
+        let mut instances = InstanceTables::default();
+        scene
+            .instances()
+            .for_each(|instance| *instances.counts.entry(mesh_key(&instance.mesh)).or_default() += 1);
+        let mut materials = Some(scene.materials.iter().map(material_record));
+        pack_nodes(&mut writer, bvh, tuning.plain_nodes, |writer, index| {
+            materials.take().into_iter().flatten().for_each(|record| writer.push(record));
+            let geometry = &scene.primitives[index].geometry;
+            let table = geometry
+                .as_instance()
+                .map(|instance| top.material_table(scene, instance, writer, &mut instances));
+            top.addresses[index] = writer.address() as u32;
+            top.pack_with_header(oracle, index, table, writer, |top, writer| match geometry {
+                Geometry::Shape(shape) => top.pack_shape(shape, index, anchoring, inside_test, writer),
+                Geometry::Solid(solid) => {
+                    let first = top.first_material;
+                    pack_solid(
+                        solid,
+                        writer,
+                        |material| material_address(first, material),
+                        &mut top.contents.solids,
+                    );
+                    let corners = solid.bounds.translated(-solid.anchor);
+                    (
+                        SOLID_TAG,
+                        Packing {
+                            anchor: solid.anchor,
+                            size: corners.min.abs().max(corners.max.abs()).length(),
+                            flags: 0,
+                        },
+                    )
+                }
+                Geometry::Mesh(instance) => {
+                    let key = mesh_key(&instance.mesh);
+                    let (mesh, palette) = (
+                        &meshes.by_key[&key].1,
+                        instance.palette.map(|first| material_address(top.first_material, first)),
+                    );
+                    top.add_mesh(oracle, instance, mesh);
+                    (
+                        INSTANCE_TAG,
+                        instance.pack(mesh, writer, &bvh.space, palette, instances.counts[&key] == 1),
+                    )
+                }
+            })
+        });
+        (top, writer.words)
     }
 
-    pub fn bytes(&self) -> usize {
-        self.words.len() * WORD_BYTES
-    }
-}
-
-/// What a shape puts in its header.
-struct Placement {
-    kind: Kind,
-    anchor: DVec3,
-    size: f64,
-}
-
-struct Packer<'a> {
-    packed: Packed,
-    scene: &'a Scene,
-    space: Space,
-    inside_test: InsideTest,
-}
-
-impl Packer<'_> {
-    fn push(&mut self, record: impl Pod) {
-        self.packed.words.extend_from_slice(bytemuck::cast_slice(&[record]));
+    /// The records of a shape that is packed already, for another anchoring that leaves it of the same kind.
+    pub fn repack(
+        &mut self,
+        oracle: Oracle<'_>,
+        index: usize,
+        shape: &Shape,
+        anchoring: &Anchoring,
+    ) -> RecordWriter {
+        let mut writer = RecordWriter::new(self.addresses[index] as usize, oracle.bvh.space.unit);
+        self.pack_with_header(oracle, index, None, &mut writer, |top, writer| {
+            top.pack_shape(shape, index, anchoring, oracle.inside_test, writer)
+        });
+        writer
     }
 
-    fn length(&self, world: f64) -> f32 {
-        (world / self.space.unit) as f32
-    }
-
-    /// Returns the link to the shape.
-    fn push_primitive(&mut self, primitive: &Primitive) -> u32 {
-        let address = self.packed.words.len();
-        self.push(layout::Header::default());
-        let body = self.packed.words.len();
-        let Placement { kind, anchor, size } = self.push_shape(&primitive.shape);
-
-        let (anchor, residual) = split(self.space.point(anchor));
-        let header = [layout::Header {
+    /// `pack_body` returns the primitive's tag. A mesh has its `table` in place of a material. Returns the link.
+    fn pack_with_header(
+        &mut self,
+        Oracle { scene, bvh, .. }: Oracle<'_>,
+        index: usize,
+        table: Option<u32>,
+        writer: &mut RecordWriter,
+        pack_body: impl FnOnce(&mut Self, &mut RecordWriter) -> (u32, Packing),
+    ) -> u32 {
+        let (primitive, address) = (&scene.primitives[index], writer.address());
+        writer.push(HeaderRecord::default());
+        let (tag, Packing { anchor, size, .. }) = pack_body(self, writer);
+        let (anchor, residual) = split(bvh.space.point(anchor));
+        let header = HeaderRecord {
             anchor,
-            rank: self.scene.rank(primitive),
-            residual,
-            size: self.length(size).min(FAR as f32),
-            material: (self.packed.first_material + primitive.material as usize * MATERIAL_WORDS) as u32,
-            object: primitive.object,
-            padding: [0; 2],
-        }];
-        self.packed.words[address..body].copy_from_slice(bytemuck::cast_slice(&header));
-        let (contents, material) = (&mut self.packed.contents, self.scene.material(primitive));
-        contents.kinds |= 1 << kind as u32;
-        contents.has_glass |= material.is_transparent();
-        contents.has_mirrors |= material.reflect > 0.0;
-        contents.has_dissolve |= material.is_dissolved();
-        contents.has_forks |=
-            material.is_transparent() || (material.is_dissolved() && material.reflect > 0.0);
-        kind.link(address)
-    }
-
-    fn push_shape(&mut self, shape: &Shape) -> Placement {
-        let focus = self.packed.focus;
-        if let Some(quadric) =
-            self.packed.contents.tuning.general_quadrics.then(|| shape.as_quadric()).flatten()
-        {
-            return self.push_quadric(&focus.moved_near(&quadric).unwrap_or(quadric));
-        }
-        match shape {
-            Shape::Polygon(polygon) => self.push_polygon(polygon),
-            Shape::Disk(disk) => self.push_disk(disk),
-            Shape::Sphere(sphere) => match focus.large_sphere(sphere) {
-                Some(quadric) => self.push_quadric(&quadric),
-                None => {
-                    let size = if sphere.inside_only { -sphere.radius } else { sphere.radius };
-                    Placement { kind: Kind::Sphere, anchor: sphere.center, size }
-                }
-            },
-            Shape::Cone(cone) => match focus.large_cone(cone) {
-                Some(quadric) => self.push_quadric(&quadric),
-                None => self.push_cone(cone),
-            },
-            Shape::Quadric(quadric) => self.push_quadric(&focus.moved_near(quadric).unwrap_or(**quadric)),
-            Shape::Solid(solid) => {
-                let Packed { words, contents, first_material, .. } = &mut self.packed;
-                pack_solid(solid, self.space.unit, *first_material, words, &mut contents.solids);
-                let corners = solid.bounds.translated(-solid.anchor);
-                Placement {
-                    kind: Kind::Solid,
-                    anchor: solid.anchor,
-                    size: corners.min.abs().max(corners.max.abs()).length(),
-                }
-            }
-        }
-    }
-
-    fn push_polygon(&mut self, polygon: &Polygon) -> Placement {
-        let anchor = self.packed.focus.anchor_within(polygon.bounds());
-        let shift = anchor - polygon.anchor;
-        let test = match polygon.inside_test(self.inside_test) {
-            InsideTest::Planes => layout::TEST_PLANES,
-            InsideTest::Edges => layout::TEST_EDGES,
-            InsideTest::Angle => layout::TEST_ANGLE,
-            InsideTest::Crossings | InsideTest::Auto => layout::TEST_CROSSINGS,
-        };
-        let has_shortcuts = polygon.steps.iter().any(|step| step.position().is_none());
-        let seen_from = match polygon.seen_from {
-            SeenFrom::Both => 0,
-            SeenFrom::Front => layout::FRONT_ONLY,
-            SeenFrom::Back => layout::BACK_ONLY,
-        };
-        let flags = test
-            | seen_from
-            | if polygon.normals.is_empty() { 0 } else { layout::WITH_NORMALS }
-            | if polygon.colors.is_empty() { 0 } else { layout::WITH_COLORS }
-            | if has_shortcuts { layout::WITH_SHORTCUTS } else { 0 };
-        self.packed.contents.polygon_flags |= flags;
-        let uses_edges = test == layout::TEST_EDGES
-            || (test == layout::TEST_PLANES && !self.packed.contents.tuning.planes_on_the_fly);
-        self.push(layout::Polygon {
-            normal: polygon.plane.normal.as_vec3(),
-            offset: self.length(polygon.plane.height(shift)),
-            warp: self.length(polygon.warp),
-            step_count: polygon.steps.len() as u32,
-            edge_count: if uses_edges { polygon.edges.len() as u32 } else { 0 },
-            flags: flags | layout::DROPS_X << polygon.axis,
-        });
-
-        let unit = self.space.unit;
-        let vertex =
-            |position: DVec3, step| layout::Vertex { position: ((position - shift) / unit).as_vec3(), step };
-        for step in &polygon.steps {
-            match *step {
-                Step::Start(position) => self.push(vertex(position, layout::STEP_START)),
-                Step::Edge(position) => self.push(vertex(position, layout::STEP_EDGE)),
-                Step::Shortcut(shortcut) => self.push(shortcut_record(&shortcut, unit)),
-            }
-        }
-        for edge in polygon.edges.iter().filter(|_| uses_edges) {
-            if test == layout::TEST_PLANES {
-                let offset = self.length(edge.normal.dot(shift) + edge.offset);
-                self.push(layout::EdgePlane { normal: edge.normal.as_vec3(), offset });
+            rank: if table.is_some() {
+                primitive.order
             } else {
-                let c = self.length(edge.equation.dot(polygon.projected(shift).extend(1.0)));
-                self.push(layout::EdgeEquation { equation: edge.equation.as_vec3().with_z(c), padding: [0] });
-            }
+                scene.rank(primitive.order, primitive.material)
+            },
+            residual,
+            size: writer.length(size).min(FAR as f32),
+            material: table.unwrap_or(material_address(self.first_material, primitive.material)),
+            object: primitive.object,
+            face: 0,
+            instance: 0,
+        };
+        writer.put(address, header);
+        self.contents.kinds |= 1 << tag;
+        if table.is_none() {
+            self.contents.add_material(&scene.materials[primitive.material as usize]);
         }
-        let values =
-            |vertex: usize| polygon.normals.get(vertex).into_iter().chain(polygon.colors.get(vertex));
-        for value in (0..polygon.normals.len().max(polygon.colors.len())).flat_map(values) {
-            self.push(layout::VertexValue { value: value.as_vec3(), padding: [0] });
-        }
-        let reach = polygon
-            .steps
-            .iter()
-            .filter_map(Step::position)
-            .map(|position| position.distance(shift))
-            .fold(0.0, f64::max);
-        Placement { kind: Kind::Polygon, anchor, size: reach }
+        link(tag, address)
     }
 
-    fn push_disk(&mut self, disk: &Disk) -> Placement {
-        let near = self.packed.focus.anchor_within(disk.bounds()) - disk.center;
-        let shift = near - disk.plane.height(near) * disk.plane.normal;
-        self.push(layout::Disk {
-            normal: disk.plane.normal.as_vec3(),
-            offset: self.length(disk.plane.height(shift)),
-            u: (disk.u * self.space.unit).as_vec3(),
-            u_offset: disk.u.dot(shift) as f32,
-            v: (disk.v * self.space.unit).as_vec3(),
-            v_offset: disk.v.dot(shift) as f32,
-        });
-        Placement { kind: Kind::Disk, anchor: disk.center + shift, size: disk.bounds().size().length() }
+    fn pack_shape(
+        &mut self,
+        shape: &Shape,
+        index: usize,
+        anchoring: &Anchoring,
+        inside_test: InsideTest,
+        writer: &mut RecordWriter,
+    ) -> (u32, Packing) {
+        let tuning = self.contents.tuning;
+        let general = match tuning.general_quadrics {
+            true => shape.as_quadric().map(|quadric| Shape::Quadric(Box::new(quadric))),
+            false => anchoring.general_form(index, shape),
+        };
+        let shape = general.map_or(Cow::Borrowed(shape), Cow::Owned);
+        let focus = anchoring.large.contains(&index).then_some(anchoring.focus);
+        let packing = shape.pack(writer, &pack_choices(inside_test, tuning, focus));
+        self.contents.shape_flags[shape.kind()] |= packing.flags;
+        (FIRST_SHAPE_TAG + shape.kind() as u32, packing)
     }
 
-    fn push_cone(&mut self, cone: &Cone) -> Placement {
-        self.push(layout::Cone {
-            axis: cone.axis.as_vec3(),
-            half_height: self.length(cone.half_height),
-            slope: cone.slope as f32,
-            inside_only: cone.inside_only.into(),
-            padding: [0; 2],
-        });
-        Placement { kind: Kind::Cone, anchor: cone.center, size: cone.radius }
+    fn add_mesh(&mut self, oracle: Oracle<'_>, instance: &Instance, mesh: &PackedMesh) {
+        let contents = &mut self.contents;
+        contents.kinds |= 1 << PIECE_TAG;
+        contents.piece_flags |= mesh.piece_flags;
+        contents.shape_flags[POLYGON_KIND] |= mesh.polygon_flags;
+        contents.face_test = test_flag(oracle.inside_test);
+        contents.has_turns |= instance.is_turned;
+        // Between the two hierarchies' children lies the mark that ends the mesh's.
+        contents.stack_size =
+            contents.stack_size.max(oracle.bvh.stack_size + 1 + instance.mesh.hierarchy().stack_size);
     }
 
-    fn push_quadric(&mut self, quadric: &Quadric) -> Placement {
-        let scaled = quadric.in_units_of(self.space.unit);
-        let (local, clip) = (scaled.local_from_world.as_mat3(), scaled.clip_from_world.as_mat3());
-        let diagonal = scaled.diagonal.as_vec3();
-        let [clip_min, clip_max] =
-            [scaled.clip.min, scaled.clip.max].map(|corner| corner.map(|x| x.clamp(-FAR, FAR)).as_vec3());
-        self.push(layout::Quadric {
-            local_x: local.x_axis,
-            diagonal_x: diagonal.x,
-            local_y: local.y_axis,
-            diagonal_y: diagonal.y,
-            local_z: local.z_axis,
-            diagonal_z: diagonal.z,
-            linear: scaled.linear.as_vec3(),
-            constant: scaled.constant as f32,
-            clip_x: clip.x_axis,
-            clip_min_x: clip_min.x,
-            clip_y: clip.y_axis,
-            clip_min_y: clip_min.y,
-            clip_z: clip.z_axis,
-            clip_min_z: clip_min.z,
-            clip_max,
-            inside_only: quadric.inside_only.into(),
-        });
-        let size = Some(quadric.bounds().size().length())
-            .filter(|size| size.is_finite())
-            .unwrap_or(quadric.feature_size());
-        Placement { kind: Kind::Quadric, anchor: quadric.anchor, size }
+    /// Returns its address. Each entry is a material's, with the bit `TRANSPARENT`, or `NO_LINK` if hidden.
+    fn material_table(
+        &mut self,
+        scene: &Scene,
+        instance: &Instance,
+        writer: &mut RecordWriter,
+        known: &mut InstanceTables,
+    ) -> u32 {
+        *known.addresses.entry(Arc::as_ptr(&instance.materials).addr()).or_insert_with(|| {
+            let address = writer.address() as u32;
+            let shown = instance.materials.iter().filter(|&&material| material != HIDDEN);
+            let shaded = instance.palette.map_or_else(
+                || shown.copied().collect(),
+                |first| Vec::from_iter(first..first + PALETTE_SIZE),
+            );
+            shaded
+                .iter()
+                .for_each(|&material| self.contents.add_material(&scene.materials[material as usize]));
+            let entry = |&material: &u32| match material {
+                HIDDEN => NO_LINK,
+                _ => {
+                    material_address(self.first_material, material) | (scene.rank(0, material) & TRANSPARENT)
+                }
+            };
+            writer.push_table(instance.materials.iter().map(entry));
+            address
+        })
     }
 }
 
-/// Each reach is rounded up to the high 16 bits of an f32.
-fn shortcut_record(shortcut: &Shortcut, unit: f64) -> layout::Shortcut {
-    let high_bits = |reach: Vec3| {
-        UVec3::from((reach.as_dvec3() / unit).as_vec3().to_array().map(|x| (x.to_bits() >> 16) + 1))
-    };
-    layout::Shortcut {
-        reach: high_bits(shortcut.above) << 16 | high_bits(shortcut.below),
-        step: shortcut.skip,
-    }
+#[derive(Default)]
+struct InstanceTables {
+    /// How many instances each mesh has.
+    counts: HashMap<usize, usize>,
+    /// Where each table of materials is, since instances share them.
+    addresses: HashMap<usize, u32>,
 }
 
-fn material_record(material: &SceneMaterial) -> layout::Material {
+fn material_address(first_material: usize, material: u32) -> u32 {
+    (first_material + material as usize * MATERIAL_WORDS) as u32
+}
+
+/// How many words a scene takes on a device.
+pub fn packed_words(oracle: Oracle<'_>) -> usize {
+    let (meshes, _) = PackedMeshes::new(oracle, Tuning::default());
+    let anchoring = Anchoring::new(oracle, Focus::home(oracle.scene.framing));
+    meshes.end + TopLevel::new(oracle, &meshes, &anchoring, Tuning::default()).1.len()
+}
+
+fn material_record(material: &SceneMaterial) -> MaterialRecord {
     // Whether a surface spawns rays must not change with the rounding.
     let keep_positive = |x: f64| if x > 0.0 { (x as f32).max(f32::MIN_POSITIVE) } else { 0.0 };
-    layout::Material {
+    MaterialRecord {
         color: material.color.as_vec3(),
         transmit: keep_positive(material.transmit),
         diffuse: material.diffuse as f32,
@@ -312,40 +338,5 @@ fn material_record(material: &SceneMaterial) -> layout::Material {
         ior: material.ior as f32,
         coverage: material.coverage as f32,
         padding: [0],
-    }
-}
-
-fn plain_node_record(node: &Node, links: [u32; 4]) -> layout::PlainNode {
-    let ([min_x, min_y, min_z], [max_x, max_y, max_z]) = (node.min, node.max);
-    layout::PlainNode { min_x, min_y, min_z, max_x, max_y, max_z, children: links.into() }
-}
-
-/// Rounds the children's boxes outward to a grid of 256 steps over the node.
-fn node_record(node: &Node, links: [u32; 4]) -> layout::Node {
-    let (mut corner, mut step, mut low, mut high) = (Vec3::ZERO, Vec3::ZERO, UVec3::ZERO, UVec3::ZERO);
-    let slots = 0..node.count as usize;
-    for axis in (0..3).filter(|_| node.count > 0) {
-        let least = slots.clone().map(|slot| node.min[axis][slot]).fold(f32::INFINITY, f32::min);
-        let most = slots.clone().map(|slot| node.max[axis][slot]).fold(f32::NEG_INFINITY, f32::max);
-        // The kernel's sum t_corner + t_step × byte has an error in proportion to the node's size.
-        let margin = 4.0 * f32::EPSILON * (most - least);
-        corner[axis] = (least - margin).next_down();
-        step[axis] = (((most + margin).next_up() - corner[axis]) / 255.0).next_up().next_up();
-        let steps_to = |x: f32, margin: f32| {
-            (f64::from(x) + f64::from(margin) - f64::from(corner[axis])) / f64::from(step[axis])
-        };
-        for slot in slots.clone() {
-            low[axis] |= u32::from(steps_to(node.min[axis][slot], -margin).floor() as u8) << (8 * slot);
-            high[axis] |= u32::from(steps_to(node.max[axis][slot], margin).ceil() as u8) << (8 * slot);
-        }
-    }
-    layout::Node {
-        corner,
-        step_x: step.x,
-        low,
-        step_y: step.y,
-        high,
-        step_z: step.z,
-        children: UVec4::from(links),
     }
 }

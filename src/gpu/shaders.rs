@@ -3,41 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::kernel::{Task, Variant};
+use super::kernel::{KernelKey, Task};
 use super::memory::Arrangement;
 use super::pack::Contents;
+use super::parts::built_in_shaders;
 use crate::format::Source;
 use crate::support::error::{Error, Result};
 use crate::support::text::{printable, suggestion};
-
-macro_rules! shaders {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../shaders/", $name, ".wgsl")))),*] };
-}
-
-/// Each with its path in `shaders/`. No two have the same file name.
-const SHADERS: [(&str, &str); 21] = shaders![
-    "geometry/ray",
-    "geometry/plane",
-    "geometry/quadratic",
-    "geometry/cut",
-    "shapes/disk",
-    "shapes/polygon/inside",
-    "shapes/polygon/polygon",
-    "shapes/sphere",
-    "shapes/cone",
-    "shapes/quadric/quadric",
-    "shapes/solid/implicit",
-    "shapes/solid/lattice",
-    "shapes/solid/solid",
-    "shapes/shape",
-    "cpu/walk",
-    "cpu/whitted",
-    "cpu/pixel",
-    "gpu/slide",
-    "gpu/scatter",
-    "gpu/render",
-    "gpu/cast"
-];
 
 /// A copy of `shaders/` has its files at most this many folders deep.
 const MAX_DEPTH: u32 = 2;
@@ -57,13 +29,13 @@ impl Shaders {
         let shown = |path: &Path| printable(&path.to_string_lossy());
         let paths = files_in(folder, MAX_DEPTH)
             .map_err(|error| Error::Input(format!("{}: cannot be read: {error}", shown(folder))))?;
-        let (mut replaced, names) = (BTreeMap::new(), SHADERS.map(|(path, _)| file_name(path)));
+        let (mut replaced, names) = (BTreeMap::new(), built_in_shaders().map(|(path, _)| file_name(path)));
         for path in paths
             .into_iter()
             .filter(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wgsl")))
         {
             let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-            if let Some(name) = names.into_iter().find(|name| name.eq_ignore_ascii_case(&stem)) {
+            if let Some(name) = names.clone().find(|name| name.eq_ignore_ascii_case(&stem)) {
                 if let Some(first) = replaced.insert(name, Source::from_file(&path)?) {
                     return Err(Error::Input(format!(
                         "{}: {} replaces this shader too",
@@ -75,7 +47,7 @@ impl Shaders {
                 return Err(Error::Input(format!(
                     "{}: the kernel has no shader of this name; {}",
                     shown(&path),
-                    suggestion(&stem, names)
+                    suggestion(&stem, names.clone())
                 )));
             }
         }
@@ -83,7 +55,7 @@ impl Shaders {
             return Err(Error::Input(format!(
                 "{}: holds no .wgsl file with one of the kernel's names: {}",
                 shown(folder),
-                names.join(", ")
+                names.collect::<Vec<_>>().join(", ")
             )));
         }
         let shaders = Self { replaced };
@@ -91,8 +63,7 @@ impl Shaders {
     }
 
     pub fn texts(&self) -> impl Iterator<Item = String> {
-        SHADERS
-            .into_iter()
+        built_in_shaders()
             .map(|(path, text)| (file_name(path), text))
             .map(|(name, text)| heading(name) + self.replaced.get(name).map_or(text, |source| &source.text))
     }
@@ -100,8 +71,8 @@ impl Shaders {
     /// A mistake is placed in the user's file, and not in the assembled text that a device would quote.
     fn compile(&self, folder: &str) -> Result<()> {
         use wgpu::naga::valid::{Capabilities, ValidationFlags, Validator};
-        let text =
-            Variant::for_list(Contents::default(), Arrangement::Texture, Task::Rays, false).source(self);
+        let text = KernelKey::for_list(Contents::default(), Arrangement::Texture, Task::Rays, false)
+            .source(self.texts());
         let (cause, spans): (String, Vec<_>) = match wgpu::naga::front::wgsl::parse_str(&text) {
             Err(error) => (error.message().into(), error.labels().map(|label| label.0).collect()),
             Ok(module) => match Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&module)
@@ -141,7 +112,8 @@ fn file_name(path: &str) -> &str {
 fn files_in(folder: &Path, depth: u32) -> std::io::Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for entry in folder.read_dir()?.flatten() {
-        let is_ours = SHADERS.iter().any(|(path, _)| path.split('/').any(|part| entry.file_name() == part));
+        let is_ours =
+            built_in_shaders().any(|(path, _)| path.split('/').any(|part| entry.file_name() == part));
         match entry.path() {
             path if !path.is_dir() => files.push(path),
             path if depth > 0 && is_ours => files.extend(files_in(&path, depth - 1)?),

@@ -2,17 +2,18 @@
 
 use std::collections::HashMap;
 
-use super::anchor::Focus;
 use super::device::Gpu;
 use super::dispatch::{Bindings, Kernel};
-use super::kernel::{Task, Variant};
+use super::kernel::{KernelKey, Task};
 use super::memory::{Fetch, SceneMemory};
-use super::pack::{Contents, Packed};
+use super::pack::Contents;
+use super::resident::Resident;
 use super::shaders::Shaders;
 use super::stopwatch::Stopwatch;
 use super::tuning::Tuning;
 use crate::bvh::Space;
 use crate::cpu::Oracle;
+use crate::geometry::Focus;
 use crate::request::Job;
 use crate::support::error::Result;
 
@@ -33,8 +34,8 @@ pub struct GpuTracer {
     /// Only a benchmark has one.
     pub stopwatch: Option<Stopwatch>,
     fetch: Fetch,
-    uploaded: Option<Uploaded>,
-    pipelines: HashMap<Variant, wgpu::ComputePipeline>,
+    resident: Option<Resident>,
+    pipelines: HashMap<KernelKey, wgpu::ComputePipeline>,
 }
 
 impl GpuTracer {
@@ -45,7 +46,7 @@ impl GpuTracer {
             tuning: Tuning::default(),
             stopwatch: None,
             fetch,
-            uploaded: None,
+            resident: None,
             pipelines: HashMap::new(),
         }
     }
@@ -54,33 +55,39 @@ impl GpuTracer {
         Self { shaders: self.shaders.clone(), ..Self::new(self.gpu.clone(), self.fetch) }
     }
 
-    /// Packs the scene about `wanted`, unless what is on the device loses less than a factor of
-    /// `loss` in precision there.
+    /// Makes the device hold the scene, anchored for `wanted`. What it holds already stays, if that loses
+    /// less than a factor of `loss` in precision there.
     pub fn upload(&mut self, oracle: Oracle<'_>, wanted: Focus, loss: f64) -> Result<Uploaded> {
-        if let Some(uploaded) = self.uploaded.take().filter(|uploaded| uploaded.focus.serves(&wanted, loss)) {
-            return Ok(Uploaded { focus: wanted, ..self.uploaded.insert(uploaded).clone() });
+        let focus = wanted.or_home(oracle.scene.framing);
+        let mut kept = self.resident.take();
+        if let Some(resident) = &mut kept {
+            let anchored = resident.anchoring.focus;
+            let is_ready =
+                resident.holds(oracle) && (anchored == focus || anchored.serves(&wanted, loss) && loss > 0.0);
+            if !is_ready && !resident.update(&self.gpu, oracle, focus)? {
+                kept = None;
+            }
         }
-        let Packed { words, contents, focus, first_material } = Packed::new(oracle, wanted, self.tuning);
-        let memory = SceneMemory::upload(&self.gpu, self.fetch, words)?;
-        Ok(self
-            .uploaded
-            .insert(Uploaded {
-                memory,
-                contents,
-                focus,
-                space: oracle.bvh.space,
-                first_material: first_material as u32,
-            })
-            .clone())
+        let resident =
+            kept.map_or_else(|| Resident::new(&self.gpu, self.fetch, oracle, focus, self.tuning), Ok)?;
+        let Resident { memory, top, .. } = self.resident.insert(resident);
+        Ok(Uploaded {
+            memory: memory.clone(),
+            contents: top.contents,
+            focus: wanted,
+            space: oracle.bvh.space,
+            first_material: top.first_material as u32,
+        })
     }
 
-    /// Makes the next `upload` pack anew, as it must for another scene.
-    pub fn forget_scene(&mut self) {
-        self.uploaded = None;
+    /// The bind group that the scene is read through, and how many words have been written to it.
+    #[cfg(test)]
+    pub fn written(&self) -> Option<(wgpu::BindGroup, usize)> {
+        self.resident.as_ref().map(|resident| (resident.memory.bind_group.clone(), resident.memory.written))
     }
 
     pub fn is_compiled(&self, scene: &Uploaded, job: &Job) -> bool {
-        self.pipelines.contains_key(&Variant::new(scene.contents, scene.memory.arrangement, job))
+        self.pipelines.contains_key(&KernelKey::new(scene.contents, scene.memory.arrangement, job))
     }
 
     /// The kernel for a job, compiled now if it has not been before.
@@ -89,7 +96,7 @@ impl GpuTracer {
         let start = (scene.focus.point - job.view.eye).dot(job.view.forward);
         let kernel = Kernel {
             start,
-            ..self.compiled(scene, Variant::new(scene.contents, scene.memory.arrangement, job))?
+            ..self.compiled(scene, KernelKey::new(scene.contents, scene.memory.arrangement, job))?
         };
         if is_new {
             kernel.warm_up(job)?;
@@ -98,14 +105,17 @@ impl GpuTracer {
     }
 
     pub fn casting_kernel(&mut self, scene: &Uploaded, cuts: bool) -> Result<Kernel> {
-        self.compiled(scene, Variant::for_list(scene.contents, scene.memory.arrangement, Task::Rays, cuts))
+        self.compiled(scene, KernelKey::for_list(scene.contents, scene.memory.arrangement, Task::Rays, cuts))
     }
 
     pub fn locating_kernel(&mut self, scene: &Uploaded) -> Result<Kernel> {
-        self.compiled(scene, Variant::for_list(scene.contents, scene.memory.arrangement, Task::Points, false))
+        self.compiled(
+            scene,
+            KernelKey::for_list(scene.contents, scene.memory.arrangement, Task::Points, false),
+        )
     }
 
-    fn compiled(&mut self, scene: &Uploaded, variant: Variant) -> Result<Kernel> {
+    fn compiled(&mut self, scene: &Uploaded, variant: KernelKey) -> Result<Kernel> {
         let gpu = &self.gpu;
         let pipeline = self.pipelines.entry(variant).or_insert_with(|| {
             let (entry_point, layout) = match variant.task {
@@ -113,7 +123,7 @@ impl GpuTracer {
                 Task::Rays => ("find_hits", super::cast::layout(gpu)),
                 Task::Points => ("find_cells", super::cast::layout(gpu)),
             };
-            gpu.pipeline(entry_point, &variant.source(&self.shaders), &[&layout, &scene.memory.layout])
+            gpu.pipeline(entry_point, &variant.source(self.shaders.texts()), &[&layout, &scene.memory.layout])
         });
         gpu.check()?;
         Ok(Kernel {

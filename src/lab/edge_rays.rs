@@ -15,34 +15,38 @@ const SOLID_BISECTIONS: u32 = 24;
 
 const ATTEMPTS: u32 = 12;
 
-/// WorldRay number `index`, which does not depend on the others. None for a scene with no shapes.
+/// Ray number `index`, which does not depend on the others. None for a scene with no shapes.
 pub fn edge_ray(scene: &Scene, seed: u64, index: u64) -> Option<WorldRay> {
     let mut random = Rng::with_seed(Rng::with_seed(seed).u64(..) ^ Rng::with_seed(index).u64(..));
-    let shape = &random.choice(scene.primitives.iter())?.shape;
-    let bounds = match shape {
-        Shape::Solid(solid) if scene.model.is_none() => solid.framing,
-        Shape::Solid(_) => scene.framing,
-        _ => Some(shape.bounds()).filter(|bounds| bounds.is_finite()).unwrap_or(scene.framing),
+    let geometry = &random.choice(scene.primitives.iter())?.geometry;
+    let shape = geometry
+        .shape_of(geometry.as_instance().map_or(0, |instance| random.usize(..instance.mesh.pieces.len())));
+    let bounds = match (geometry.as_solid(), &shape) {
+        (Some(solid), _) if scene.model.is_none() => solid.framing,
+        (Some(_), _) => scene.framing,
+        (None, shape) => {
+            Some(shape.as_ref()?.bounds()).filter(|bounds| bounds.is_finite()).unwrap_or(scene.framing)
+        }
     };
     let size = bounds.size().length();
     // Half start close by, so that little hides their target.
     let distance = size * 10f64.powf(if random.bool() { -random.f64() } else { 3.0 * random.f64() });
     let back = distance * random_direction(&mut random);
 
-    let (origin, target) = match shape {
-        Shape::Polygon(polygon) => {
+    let (origin, target) = match (geometry.as_solid(), shape.as_deref()) {
+        (_, Some(Shape::Polygon(polygon))) => {
             let target = point_on_outline(polygon, &mut random);
             (target + back, target)
         }
-        Shape::Solid(solid) => {
+        (Some(solid), _) => {
             // Some start inside, since nothing else sees the cells of a closed model.
             let origin =
                 random_point(bounds, &mut random) + if random.u8(..4) == 0 { DVec3::ZERO } else { back };
             (origin, point_on_edge(scene, solid, bounds, origin, &mut random))
         }
-        _ => {
+        (_, shape) => {
             let origin = random_point(bounds, &mut random) + back;
-            (origin, point_on_silhouette(shape, bounds, origin, &mut random))
+            (origin, point_on_silhouette(shape?, bounds, origin, &mut random))
         }
     };
     // Half are dead on, and the rest off by anything from far below the error bound to above it.

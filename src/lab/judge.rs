@@ -4,15 +4,16 @@
 //! And any hit that the oracle finds before it must be one that an error of δ can take away.
 //! Both back ends trace the same prepared shapes, so both things are also asked of the equations as written.
 
+use std::borrow::Cow;
+
 use glam::DVec3;
 
 use super::neighbourhood::Neighbourhood;
-use crate::cpu::{Oracle, Site, Walker};
-use crate::geometry::{LocalRay, MIN_COSINE, ROUNDING, WorldRay};
-use crate::gpu::{Focus, LARGE};
+use crate::cpu::{Intersection, Oracle, Site, Walker};
+use crate::geometry::{Focus, LARGE, MIN_COSINE, WorldRay};
 use crate::request::Hit;
-use crate::scene::WrittenQuadric;
-use crate::shapes::{InsideTest, Interior, Quadric, Shape, Solid};
+use crate::scene::{Primitive, WrittenQuadric};
+use crate::shapes::{Interior, PARALLEL_COSINE, Shape, Solid};
 
 /// δ as a share of the lengths that a test works with.
 const RELATIVE_BOUND: f64 = 1e-5;
@@ -25,9 +26,6 @@ const SLID_SHARE: f64 = 1e-3;
 
 /// Two f32s hold a position to about 1e-14 of its distance from the scene's middle.
 const POSITION_BOUND: f64 = 1e-13;
-
-/// Below this cosine f32 cannot tell a ray from one parallel to a plane.
-const PARALLEL_COSINE: f64 = 2e-6;
 
 /// How many hits in a row the kernel may pass over for being marginal.
 const MAX_MARGINAL_HITS: usize = 64;
@@ -52,35 +50,30 @@ pub struct Judge<'a> {
     is_cast: bool,
 }
 
-/// A point of a ray, and how it lies to a shape.
-struct Contact {
-    /// The distance to the surface, to first order.
-    gap: f64,
-    /// Between the ray and the normal.
-    cosine: f64,
-    normal: DVec3,
-    /// How fast the normal turns, per unit of length.
-    curvature: f64,
+/// What a hit is judged against. A piece of a mesh is made into a polygon of its own.
+enum Target<'a> {
+    Shape(Cow<'a, Shape>),
+    Solid(&'a Solid),
 }
 
-impl Contact {
-    fn new(shape: &Shape, ray: &WorldRay, t: f64) -> Self {
-        let point = ray.localize(shape.anchor()).point_at(t);
-        let (gap, normal, curvature) = match (shape, shape.as_quadric()) {
-            (Shape::Polygon(polygon), _) => (polygon.plane.height(point).abs(), polygon.plane.normal, 0.0),
-            (Shape::Disk(disk), _) => (disk.plane.height(point).abs(), disk.plane.normal, 0.0),
-            (_, quadric) => quadric.map_or((0.0, DVec3::Z, 0.0), |quadric| {
-                let point = ray.localize(quadric.anchor).point_at(t);
-                let (value, gradient) =
-                    (quadric.value(quadric.local_from_world * point).abs(), quadric.gradient(point));
-                let (slope, bend) = (gradient.length(), quadric.diagonal.abs().max_element());
-                // The root of bend·gap² + 2·slope·gap = value, which also holds at an apex.
-                let gap =
-                    if value > 0.0 { value / (slope + (slope * slope + bend * value).sqrt()) } else { 0.0 };
-                (gap, gradient.normalize_or_zero(), bend / slope)
-            }),
-        };
-        Self { gap, cosine: normal.dot(ray.direction).abs(), normal, curvature }
+impl<'a> Target<'a> {
+    /// None for a piece that its transform leaves with no area.
+    fn new(primitive: &'a Primitive, piece: usize) -> Option<Self> {
+        primitive
+            .geometry
+            .as_solid()
+            .map(Self::Solid)
+            .or_else(|| primitive.geometry.shape_of(piece).map(Self::Shape))
+    }
+
+    fn of(hit: &Intersection<'a>) -> Option<Self> {
+        Self::new(hit.primitive, hit.leaf.piece as usize)
+    }
+
+    /// How far an error of `bound`, and a polygon's warp, can move a hit along its ray.
+    fn along_ray(&self, bound: f64, cosine: f64) -> f64 {
+        let polygon = if let Self::Shape(shape) = self { shape.as_polygon() } else { None };
+        (bound + 2.0 * polygon.map_or(0.0, |polygon| polygon.warp)) / cosine.max(PARALLEL_COSINE)
     }
 }
 
@@ -95,8 +88,8 @@ impl<'a> Judge<'a> {
 
     /// The t of the ray's first hit, and δ there. A ray that hits nothing is taken as far as the focus reaches.
     pub fn first_bound(&mut self, ray: &WorldRay) -> (f64, f64) {
-        match self.walker.first_hit(ray) {
-            Some(hit) => (hit.t, self.bound(&hit.primitive.shape, ray, hit.t)),
+        match self.walker.first_hit(ray).and_then(|hit| Some((hit.t, Target::of(&hit)?))) {
+            Some((t, target)) => (t, self.bound(&target, ray, t)),
             None => {
                 let t = ray.origin.distance(self.focus.point) + self.focus.radius;
                 (t, self.loosest_bound(ray, t))
@@ -109,23 +102,28 @@ impl<'a> Judge<'a> {
         RELATIVE_BOUND * (LARGE * self.focus.radius + 2.0 * (ray.origin.distance(self.focus.point) + t))
     }
 
-    /// δ for a hit on `shape` at `t`.
-    fn bound(&self, shape: &Shape, ray: &WorldRay, t: f64) -> f64 {
-        let position = ray.origin.length() + t + self.walker.oracle.bvh.space.origin.length();
-        if let Shape::Solid(solid) = shape {
+    /// δ for a hit on `target` at `t`.
+    fn bound(&self, target: &Target<'_>, ray: &WorldRay, t: f64) -> f64 {
+        let position =
+            POSITION_BOUND * (ray.origin.length() + t + self.walker.oracle.bvh.space.origin.length());
+        let from_focus = t + ray.origin.distance(self.focus.point);
+        match target {
             // A solid is measured from its own anchor, however large it is.
-            let size =
-                solid.framing.size().length() + (ray.origin + t * ray.direction).distance(solid.anchor);
-            let along = match self.is_cast {
-                true => t.min(8.0 * solid.bounds.size().length() + SLID_SHARE * t),
-                false => t + ray.origin.distance(self.focus.point),
-            };
-            return SOLID_BOUND * (size + along) + POSITION_BOUND * position;
+            Target::Solid(solid) => {
+                let size =
+                    solid.framing.size().length() + (ray.origin + t * ray.direction).distance(solid.anchor);
+                let along = if self.is_cast {
+                    t.min(8.0 * solid.bounds.size().length() + SLID_SHARE * t)
+                } else {
+                    from_focus
+                };
+                SOLID_BOUND * (size + along) + position
+            }
+            Target::Shape(shape) => {
+                let size = shape.bounds().size().length().min(LARGE * self.focus.radius + from_focus);
+                RELATIVE_BOUND * (size + if self.is_cast { SLID_SHARE * t } else { from_focus }) + position
+            }
         }
-        let from_focus = LARGE * self.focus.radius + ray.origin.distance(self.focus.point) + t;
-        let size = shape.bounds().size().length().min(from_focus);
-        let along = if self.is_cast { SLID_SHARE * t } else { t + ray.origin.distance(self.focus.point) };
-        RELATIVE_BOUND * (size + along) + POSITION_BOUND * position
     }
 
     /// The verdict, the kernel's distance from its surface in units of δ, and the oracle's own answer.
@@ -152,30 +150,39 @@ impl<'a> Judge<'a> {
         (verdict, error, expected)
     }
 
-    /// Those of the hit's object. For a mesh, only those near the hit, the nearest first.
-    fn shapes_of(&self, ray: &WorldRay, found: &Hit) -> impl Iterator<Item = &'a Shape> {
-        const FEW: usize = 16;
+    /// Those of the hit's object. For a mesh, only the pieces near the hit, and of its face if it names one.
+    fn targets(&self, ray: &WorldRay, found: &Hit) -> impl Iterator<Item = Target<'a>> {
         let Oracle { scene, bvh, .. } = self.walker.oracle;
-        let (object, point) = (found.object, ray.origin + found.t * ray.direction);
-        let all = scene.primitives_of(object);
+        let (Hit { object, face, .. }, point) = (*found, ray.origin + found.t * ray.direction);
         let reach = RELATIVE_BOUND * (bvh.space.unit + found.t.abs() + ray.origin.distance(self.focus.point));
-        // A grazing ray meets a warped face's mean plane up to warp / cos θ outside its box.
-        let reaches = [4.0 * reach, reach / MIN_COSINE].into_iter().filter(|_| all.len() > FEW);
-        let near = reaches
-            .flat_map(move |reach| bvh.primitives_near(point, reach))
-            .map(|index| &scene.primitives[index]);
-        let few = all.iter().take(if all.len() > FEW { 0 } else { FEW });
-        few.chain(near.filter(move |primitive| primitive.object == object)).map(|primitive| &primitive.shape)
+        scene.primitives_of(object).iter().flat_map(move |primitive| {
+            let instance = primitive.geometry.as_instance();
+            let pieces = instance.into_iter().flat_map(move |instance| {
+                let faces = [face, instance.faces_are_objects.then(|| object - primitive.object)];
+                // A grazing ray meets a warped face's mean plane up to warp / cos θ outside its box.
+                let near = [4.0 * reach, reach / MIN_COSINE]
+                    .into_iter()
+                    .flat_map(move |reach| instance.pieces_near(point, reach));
+                near.filter(move |&piece| {
+                    faces.iter().flatten().all(|&face| face == instance.mesh.face(piece))
+                })
+            });
+            pieces
+                .chain(instance.is_none().then_some(0))
+                .filter_map(move |piece| Target::new(primitive, piece))
+        })
     }
 
     /// The gap in units of δ, and what δ comes to along the ray.
     fn check_hit(&self, ray: &WorldRay, found: &Hit) -> Result<(f64, f64), (&'static str, f64)> {
         let mut worst = Err(("the hit is off its surface", f64::INFINITY));
-        for shape in self.shapes_of(ray, found) {
-            if let Shape::Solid(solid) = shape {
-                return self.check_solid_hit(solid, self.bound(shape, ray, found.t.abs()), ray, found);
-            }
-            let (bound, contact) = (self.bound(shape, ray, found.t.abs()), Contact::new(shape, ray, found.t));
+        for target in self.targets(ray, found) {
+            let bound = self.bound(&target, ray, found.t.abs());
+            let shape = match &target {
+                Target::Solid(solid) => return self.check_solid_hit(solid, bound, ray, found),
+                Target::Shape(shape) => shape,
+            };
+            let contact = shape.contact(ray, found.t);
             let written_gap = self
                 .written(found.object)
                 .map_or(0.0, |written| written.equation.distance(ray.origin + found.t * ray.direction));
@@ -187,7 +194,7 @@ impl<'a> Judge<'a> {
                 "the hit is off its surface"
             } else if written_gap > bound {
                 OFF_EQUATION
-            } else if !is_within_edges(shape, ray, found.t, bound, contact.cosine) {
+            } else if !shape.is_within_edges(ray, found.t, bound) {
                 "the hit is beyond its shape's edge"
             } else if self.height_above_cuts(ray, found.t) > self.cut_bound(bound) {
                 "the hit is in what is cut away"
@@ -196,7 +203,7 @@ impl<'a> Judge<'a> {
             {
                 "the normal is wrong"
             } else {
-                return Ok((error, along_ray(shape, bound, contact.cosine)));
+                return Ok((error, target.along_ray(bound, contact.normal.dot(ray.direction).abs())));
             };
             if worst.is_err_and(|(_, least)| error < least) {
                 worst = Err((fault, error));
@@ -259,7 +266,7 @@ impl<'a> Judge<'a> {
     }
 
     fn written(&self, object: u32) -> Option<&'a WrittenQuadric> {
-        let equations = &self.oracle().scene.equations;
+        let equations = &self.oracle().scene.provenance.equations;
         equations.binary_search_by_key(&object, |written| written.object).ok().map(|index| &equations[index])
     }
 
@@ -268,7 +275,8 @@ impl<'a> Judge<'a> {
     fn passes_an_equation(&self, ray: &WorldRay, reached: f64) -> bool {
         let Oracle { scene, bvh, .. } = self.oracle();
         let mut random = fastrand::Rng::with_seed((ray.origin + ray.direction).element_sum().to_bits());
-        let chosen = random.choice(scene.equations.iter()).filter(|_| scene.visibility.hidden.is_empty());
+        let chosen =
+            random.choice(scene.provenance.equations.iter()).filter(|_| scene.visibility.hidden.is_empty());
         let Some(WrittenQuadric { equation, clip, .. }) = chosen else { return false };
         equation.roots(ray.origin, ray.direction).into_iter().flatten().any(|root| {
             let bound = self.loosest_bound(ray, root.abs()) + POSITION_BOUND * ray.origin.length();
@@ -301,19 +309,18 @@ impl<'a> Judge<'a> {
 
     /// Whether an error of δ can take away all that the oracle finds in a solid from `t` to `reached`
     /// or its next surface, by making it look like the place where the ray starts.
-    fn is_marginal_in(
-        &mut self,
-        shape: &Shape,
-        solid: &Solid,
-        ray: &WorldRay,
-        [t, reached]: [f64; 2],
-    ) -> bool {
+    fn is_marginal_in(&mut self, solid: &Solid, ray: &WorldRay, [t, reached]: [f64; 2]) -> bool {
         let cuts = &self.walker.oracle.scene.cuts;
         let next = self.walker.first_hit(&WorldRay { t_min: t, ..*ray }).map_or(f64::INFINITY, |hit| hit.t);
         let end = next.min(reached).min(t + solid.framing.size().length());
         let interiors = |t: f64| {
-            Neighbourhood::new(solid, cuts, ray.origin + t * ray.direction, self.bound(shape, ray, t.abs()))
-                .interiors
+            Neighbourhood::new(
+                solid,
+                cuts,
+                ray.origin + t * ray.direction,
+                self.bound(&Target::Solid(solid), ray, t.abs()),
+            )
+            .interiors
         };
         let at_start = interiors(ray.t_min);
         [0.1, 0.5, 0.9].into_iter().all(|share| !interiors(t + share * (end - t)).is_disjoint(&at_start))
@@ -324,64 +331,28 @@ impl<'a> Judge<'a> {
         let (mut rest, mut verdict) = (*ray, Verdict::Agrees);
         for _ in 0..MAX_MARGINAL_HITS {
             let Some(hit) = self.walker.first_hit(&rest) else { return verdict };
-            let (shape, t) = (&hit.primitive.shape, hit.t);
-            let (bound, cosine) =
-                (self.bound(shape, ray, t), Site::new(ray, &hit).normal.dot(ray.direction).abs());
-            if t + along_ray(shape, bound, cosine) >= reached {
-                return verdict;
-            }
-            if let Shape::Solid(solid) = shape {
-                if !self.is_marginal_in(shape, solid, ray, [t, reached]) {
+            let (t, cosine) = (hit.t, Site::new(ray, &hit).normal.dot(ray.direction).abs());
+            if let Some(target) = Target::of(&hit) {
+                let bound = self.bound(&target, ray, t);
+                if t + target.along_ray(bound, cosine) >= reached {
+                    return verdict;
+                }
+                let is_marginal = match target {
+                    Target::Solid(solid) => self.is_marginal_in(solid, ray, [t, reached]),
+                    // Edges are widened, so a ray never slips past one. It can start on a surface, or graze it.
+                    Target::Shape(shape) => {
+                        (shape.contact(ray, ray.t_min).gap <= bound
+                            && (t - ray.t_min) * cosine <= 4.0 * bound)
+                            || shape.is_grazed(ray, t, bound)
+                            || self.height_above_cuts(ray, t) >= -self.cut_bound(bound)
+                    }
+                };
+                if !is_marginal {
                     return Verdict::Fault("a surface was missed");
                 }
-                (rest.t_min, verdict) = (t, Verdict::Borderline);
-                continue;
-            }
-            // Edges are widened, so a ray never slips past one. It can start on a surface, or graze it.
-            let starts_on_it =
-                Contact::new(shape, ray, ray.t_min).gap <= bound && (t - ray.t_min) * cosine <= 4.0 * bound;
-            let grazes = shape.as_quadric().map_or(cosine <= PARALLEL_COSINE, |quadric| {
-                cosine <= MIN_COSINE || Contact::new(shape, ray, deepest(&quadric, ray)).gap <= bound
-            });
-            if !starts_on_it && !grazes && self.height_above_cuts(ray, t) < -self.cut_bound(bound) {
-                return Verdict::Fault("a surface was missed");
             }
             (rest.t_min, verdict) = (t, Verdict::Borderline);
         }
         verdict
-    }
-}
-
-/// How far an error of `bound`, and a polygon's warp, can move a hit along its ray.
-fn along_ray(shape: &Shape, bound: f64, cosine: f64) -> f64 {
-    let warp = if let Shape::Polygon(polygon) = shape { polygon.warp } else { 0.0 };
-    (bound + 2.0 * warp) / cosine.max(PARALLEL_COSINE)
-}
-
-/// The t halfway between the two roots.
-fn deepest(quadric: &Quadric, ray: &WorldRay) -> f64 {
-    let (p, d) =
-        (quadric.local_from_world * (ray.origin - quadric.anchor), quadric.local_from_world * ray.direction);
-    let t = -quadric.q_times(p).dot(d) / (quadric.diagonal * d).dot(d);
-    if t.is_finite() { t } else { 0.0 }
-}
-
-/// Asks the oracle's own tests, with their error raised to `bound`, about the ray from the hit on.
-fn is_within_edges(shape: &Shape, ray: &WorldRay, t: f64, bound: f64, cosine: f64) -> bool {
-    let from = |anchor: DVec3| LocalRay {
-        origin: ray.localize(anchor).point_at(t),
-        direction: ray.direction,
-        t_min: 0.0,
-        magnitude: DVec3::splat(bound / ROUNDING),
-    };
-    let line = |anchor: DVec3| LocalRay { t_min: f64::NEG_INFINITY, ..from(anchor) };
-    match shape {
-        Shape::Polygon(polygon) => {
-            polygon.hit(&line(polygon.anchor), f64::INFINITY, InsideTest::Crossings).count > 0
-        }
-        Shape::Disk(disk) => disk.hit(&line(disk.center), f64::INFINITY).count > 0,
-        _ => shape.as_quadric().is_some_and(|quadric| {
-            quadric.within_clip(&from(quadric.anchor), 0.0, bound / cosine.max(MIN_COSINE))
-        }),
     }
 }

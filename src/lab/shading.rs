@@ -3,12 +3,15 @@
 //! Shading jumps at the edges of shadows, and mirrors and lenses magnify every error. So a colour that
 //! differs is no fault if rays close to the pixel's own span it on the oracle. Nor is it if they meet
 //! other faces, because a ray from within δ of an inner corner may pass through the other face.
+//! The lights are moved a little too, since a shadow ray may graze a face or pass through a seam.
 
 use glam::{DVec2, DVec3, UVec2};
 
 use super::judge::{Judge, Verdict};
-use crate::cpu::{Walker, shade_sample};
+use crate::cpu::{Leaf, Walker, shade_sample};
+use crate::geometry::random_direction;
 use crate::request::Job;
+use crate::scene::LightSource;
 
 /// Colours agree to this share of their value, plus the second number. Both are under half an 8-bit step.
 const RELATIVE_TOLERANCE: f64 = 2e-3;
@@ -19,6 +22,9 @@ const REACH: f64 = 16.0;
 /// and down to this share of that, since a magnified image may be much smaller than δ.
 const LEAST_SHARE: f64 = 1e-4;
 const CLOSE_RAYS: u32 = 256;
+
+/// In radians. A light is moved by up to `REACH` times this, as seen from the first hit.
+const DIRECTION_ERROR: f64 = 2e-5;
 
 /// The normals of close rays are further apart than this only across an edge.
 const CREASE_COSINE: f64 = 0.99;
@@ -32,18 +38,24 @@ struct Sample {
     most: DVec3,
     /// The object and normal at each hit of its own ray tree.
     hits: Vec<(u32, DVec3)>,
+    /// What its shadow rays cross.
+    crossed: Option<Vec<Leaf>>,
 }
 
 impl Sample {
     fn trace(walker: &mut Walker<'_>, job: &Job, pixel: UVec2, index: usize) -> Self {
         let mut hits = Vec::new();
-        let color = shade_sample(walker, job, pixel, index, |object, site| hits.push((object, site.normal)));
-        Self { least: color, most: color, hits }
+        walker.crossed = Some(Vec::new());
+        let color =
+            shade_sample(walker, job, pixel, index, |hit, site| hits.push((hit.object(), site.normal)));
+        Self { least: color, most: color, hits, crossed: walker.crossed.take() }
     }
 
     fn meets_the_same_faces(&self, other: &Self) -> bool {
         let is_same = |(a, b): (&(u32, DVec3), &(u32, DVec3))| a.0 == b.0 && a.1.dot(b.1) > CREASE_COSINE;
-        self.hits.len() == other.hits.len() && self.hits.iter().zip(&other.hits).all(is_same)
+        self.crossed == other.crossed
+            && self.hits.len() == other.hits.len()
+            && self.hits.iter().zip(&other.hits).all(is_same)
     }
 }
 
@@ -69,9 +81,20 @@ pub fn judge_shading(judge: &mut Judge<'_>, job: &Job, pixel: UVec2, found: DVec
         REACH * bound * f64::from(job.view.size[1]) / (2.0 * half_height)
     };
     let reaches: Vec<f64> = job.samples.iter().map(in_pixels).collect();
-    let mut moved = job.clone();
+    let ray = job.view.ray(pixel.as_dvec2() + 0.5);
+    let seen = ray.origin + judge.first_bound(&ray).0 * ray.direction;
+    let (mut moved, mut random) = (job.clone(), fastrand::Rng::with_seed(0));
     for turn in (0..CLOSE_RAYS).map(f64::from) {
         let offset = LEAST_SHARE.powf(turn / f64::from(CLOSE_RAYS)) * DVec2::from_angle(GOLDEN_ANGLE * turn);
+        for (moved, light) in moved.lights.iter_mut().zip(&job.lights) {
+            let step = REACH * DIRECTION_ERROR * offset.length() * random_direction(&mut random);
+            moved.source = match light.source {
+                LightSource::Position(position) => {
+                    LightSource::Position(position + position.distance(seen) * step)
+                }
+                LightSource::Toward(direction) => LightSource::Toward((direction + step).normalize()),
+            };
+        }
         for (index, sample) in samples.iter_mut().enumerate() {
             moved.samples[index] = job.samples[index] + reaches[index] * offset;
             let close = Sample::trace(&mut walker, &moved, pixel, index);

@@ -116,7 +116,7 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
             let ray = job.view.ray(DVec2::new(x.into(), y.into()) + 0.5);
             let (object, t, normal) =
                 (ids.pixel(x, y)[0], depths.pixel(x, y)[0].into(), normals.pixel(x, y).map(f64::from));
-            let found = Hit { t, object: object as u32, normal, location: None, material: 0 };
+            let found = Hit { t, object: object as u32, normal, location: None, face: None, material: 0 };
             let color = Vec3::from(colors.pixel(x, y)).as_dvec3();
             (
                 finding(judge, ray, (object >= 0.0).then_some(found), Some([x, y])),

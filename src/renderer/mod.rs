@@ -128,7 +128,7 @@ impl Renderer {
     /// On `gpu`, or else on the CPU.
     pub(crate) fn on_device(scene: &Scene, gpu: Option<Gpu>, options: &RendererOptions) -> Self {
         let mut stats = Stats::default();
-        let bvh = timed(&mut stats.seconds.build, || Arc::new(Bvh::new(scene)));
+        let bvh = timed(&mut stats.seconds.build, || Arc::new(scene.hierarchy()));
         Self { stats, ..Self::with_hierarchy(scene, bvh, gpu, options) }
     }
 
@@ -149,6 +149,13 @@ impl Renderer {
             census: None,
             converter: None,
         }
+    }
+
+    /// Goes on with another scene, on the same device. The meshes that it shares with the last one are
+    /// neither built nor uploaded again, so moving or recolouring an object is quick.
+    pub fn set_scene(&mut self, scene: &Scene) {
+        self.bvh = timed(&mut self.stats.seconds.build, || Arc::new(scene.hierarchy()));
+        (self.scene, self.census) = (scene.clone(), None);
     }
 
     /// The adapter's name, or None on the CPU.

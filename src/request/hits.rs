@@ -26,7 +26,9 @@ pub struct Hit {
     pub normal: [f64; 3],
     /// The cell that was hit, in an OpenMC model.
     pub location: Option<Location>,
-    /// Of the scene's.
+    /// In a mesh, the face that was hit. Faces count from 0 in the order that the mesh lists them.
+    pub face: Option<u32>,
+    /// The index into the scene's materials.
     pub(crate) material: u32,
 }
 
@@ -41,7 +43,7 @@ pub struct Location {
 }
 
 impl Scene {
-    /// From the indices of a interior.
+    /// From the indices of an interior.
     pub(crate) fn location(&self, object: u32, substance: u32) -> Option<Location> {
         let model = self.model.as_ref()?;
         Some(Location {

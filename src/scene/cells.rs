@@ -7,9 +7,9 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::visibility::find_names;
-use super::{ColorBy, Faults, Hidden, Primitive, Scene, SceneMaterial, Visibility};
+use super::{ColorBy, Faults, Geometry, Hidden, Primitive, Scene, SceneMaterial, Visibility};
 use crate::geometry::Bounds;
-use crate::shapes::{Interior, Shape, Solid};
+use crate::shapes::{Interior, Solid};
 use crate::solids::{self, CellFilter, Csg, FaultKind, Fill, Model, VOID};
 use crate::support::error::{Error, Result};
 
@@ -182,7 +182,7 @@ fn with_solid(
     let solid = solids::compile(model, filter);
     let framing = if solid.bounds.is_empty() { model.finite(model.bounds()) } else { solid.framing };
     let primitive = (!solid.bounds.is_empty()).then(|| Primitive {
-        shape: Shape::Solid(Arc::new(solid)),
+        geometry: Geometry::Solid(Arc::new(solid)),
         object: 0,
         order: 0,
         material: 0,
@@ -208,10 +208,7 @@ impl Scene {
 
     /// A model's one solid, unless all of it is hidden.
     pub(crate) fn solid(&self) -> Option<&Solid> {
-        match &self.primitives.first()?.shape {
-            Shape::Solid(solid) if self.model.is_some() => Some(solid),
-            _ => None,
-        }
+        self.primitives.first()?.geometry.as_solid().filter(|_| self.model.is_some())
     }
 
     pub(crate) fn is_fault(&self, interior: &Interior) -> bool {

@@ -3,7 +3,7 @@
 use glam::{DMat3, DMat4, DVec3, EulerRot};
 
 use crate::geometry::{Bounds, Transform};
-use crate::shapes::{Equation, Quadric, Shape};
+use crate::shapes::{Equation, Quadric, Shape, ShapeKind};
 
 /// A shape that becomes a general quadric may grow to this many times its size before it is clipped.
 const ROOM_TO_GROW: f64 = 2.0;

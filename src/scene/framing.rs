@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::Primitive;
+use super::primitive::{Geometry, Primitive};
 use crate::geometry::Bounds;
 use crate::shapes::Shape;
 
@@ -13,14 +13,25 @@ pub fn region_of_interest(primitives: &[Primitive]) -> Bounds {
     let (mut sized, mut endless) = (Bounds::EMPTY, Bounds::EMPTY);
     let mut largest = Bounds::EMPTY;
     let size_of = |bounds: Bounds| bounds.size().max_element();
-    for Primitive { shape, .. } in primitives {
-        let bounds = if let Shape::Solid(solid) = shape { solid.framing } else { shape.bounds() };
+    for Primitive { geometry, .. } in primitives {
+        let bounds = match geometry {
+            Geometry::Shape(shape) => shape.bounds(),
+            Geometry::Solid(solid) => solid.framing,
+            Geometry::Mesh(instance) => {
+                // Of a mesh, only its largest face can be the ground.
+                let (matrix, translation) =
+                    (instance.transform.world_from_object(), instance.transform.translation());
+                let [largest, rest] = instance
+                    .mesh
+                    .parts
+                    .map(|part| part.mapped(matrix).translated(translation).intersection(instance.bounds));
+                sized = sized.union(rest);
+                largest
+            }
+        };
         if bounds.is_finite() {
             // A floor's second triangle is part of the same ground.
-            let tolerance = 1e-6 * size_of(bounds);
-            if bounds.min.abs_diff_eq(largest.min, tolerance)
-                && bounds.max.abs_diff_eq(largest.max, tolerance)
-            {
+            if bounds.is_nearly(largest) {
                 continue;
             }
             let smaller = if size_of(bounds) > size_of(largest) {
@@ -31,6 +42,7 @@ pub fn region_of_interest(primitives: &[Primitive]) -> Bounds {
             sized = sized.union(smaller);
             continue;
         }
+        let Geometry::Shape(shape) = geometry else { continue };
         let center = bounds.nearest_point(shape.anchor());
         let reach = if let Shape::Quadric(quadric) = shape {
             quadric.terms().reach_shown(quadric.anchor)

@@ -2,22 +2,15 @@
 
 use std::fmt;
 use std::str::FromStr;
-use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{Primitive, Scene, SceneMaterial, cells};
 use crate::geometry::{MAX_EXTENT, Plane};
-use crate::shapes::Shape;
-use crate::solids::{self, kept_by};
 use crate::support::error::Error;
 use crate::support::text::{escape_controls, printable, suggestion};
 
 /// The kernel has room for this many.
 pub const MAX_CUTS: usize = 16;
-
-/// Objects take turns with this many colours.
-const OBJECT_COLORS: u32 = 256;
 
 /// Something to leave out. It parses from, and prints as, `material:ID` or `cell:ID`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -116,85 +109,6 @@ impl Visibility {
             )))
         };
         self.cuts.iter().map(plane).collect()
-    }
-}
-
-impl Scene {
-    /// The whole scene as `visibility` shows it, whatever this one hides.
-    ///
-    /// # Errors
-    /// [`Error::Input`] if it hides something that the scene does not have, or a cut is no plane.
-    pub fn showing(&self, visibility: &Visibility) -> Result<Self, Error> {
-        let cuts = visibility.planes()?;
-        let whole = self.whole.clone().unwrap_or_else(|| Arc::new(self.clone()));
-        let mut scene = match &self.model {
-            _ if visibility.has_same_shapes(&self.visibility) => self.clone(),
-            _ if visibility.has_same_shapes(&whole.visibility) => (*whole).clone(),
-            Some(model) => cells::with_cells_shown(&whole, model, visibility)?,
-            None => whole.with_objects_shown(visibility)?,
-        };
-        if let Some(model) = &scene.model {
-            let kept = kept_by(&cuts, scene.bounding_box());
-            scene.framing = model.finite(if kept.is_empty() { model.bounds() } else { kept });
-        }
-        scene.camera.facing = cuts.first().map(|cut| cut.normal);
-        Ok(Self { cuts, visibility: visibility.clone(), whole: Some(whole), ..scene })
-    }
-
-    pub(crate) fn has(&self, hidden: &Hidden) -> bool {
-        match (&self.model, hidden) {
-            (Some(model), _) => cells::HiddenCells::new(model, std::slice::from_ref(hidden)).is_ok(),
-            (None, Hidden::Material(name)) => {
-                find_names(name, self.materials.iter().map(|material| material.name.as_deref())).is_ok()
-            }
-            (None, Hidden::Cell(_)) => false,
-        }
-    }
-
-    /// For a scene that is no model. The framing stays, as it does for one with a camera.
-    fn with_objects_shown(&self, visibility: &Visibility) -> Result<Self, Error> {
-        let mut is_hidden = vec![false; self.materials.len()];
-        for hidden in &visibility.hidden {
-            let Hidden::Material(name) = hidden else {
-                return Err(Error::Input(format!("cannot hide {hidden}: only OpenMC models have cells")));
-            };
-            let names = self.materials.iter().map(|material| material.name.as_deref());
-            for index in find_names(name, names)? {
-                is_hidden[index] = true;
-            }
-        }
-        let mut primitives: Vec<Primitive> = self
-            .primitives
-            .iter()
-            .filter(|primitive| !is_hidden[primitive.material as usize])
-            .cloned()
-            .collect();
-        let mut materials = self.materials.to_vec();
-        if visibility.color_by == ColorBy::Cell {
-            let ids: Vec<u32> = (1..=OBJECT_COLORS.min(self.object_count)).collect();
-            let colors = solids::colors(&ids);
-            // Each keeps its material's name, which `cast` reports.
-            let mut made = std::collections::HashMap::new();
-            for primitive in &mut primitives {
-                let (old, turn) = (primitive.material as usize, primitive.object % OBJECT_COLORS);
-                primitive.material = *made.entry((old, turn)).or_insert_with(|| {
-                    materials.push(SceneMaterial {
-                        name: self.materials[old].name.clone(),
-                        color: colors[turn as usize],
-                        ..SceneMaterial::DEFAULT
-                    });
-                    materials.len() as u32 - 1
-                });
-                // A solid's interiors name its material too.
-                if let Shape::Solid(solid) = &mut primitive.shape {
-                    Arc::make_mut(solid)
-                        .interiors
-                        .iter_mut()
-                        .for_each(|interior| interior.material = primitive.material);
-                }
-            }
-        }
-        Ok(Self { primitives: Arc::new(primitives), materials: Arc::new(materials), ..self.clone() })
     }
 }
 

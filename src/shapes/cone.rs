@@ -7,11 +7,20 @@
 //! a = d⊥·d⊥ - σ²    b = p⊥·d⊥ - ρσ    c = p⊥·p⊥ - ρ²    b² - ac = |σ p⊥ - ρ d⊥|² - |p⊥ × d⊥|²
 //! ```
 
-use glam::DVec3;
+use glam::{BVec3, DMat3, DVec3, Vec3};
 
+use super::kind::{Contact, Description, Form, PackChoices, Packing, ShapeKind};
+use super::polygon::inside::InsideTest;
+use super::quadric::Quadric;
+use super::quadric::types::QuadricType;
 use crate::geometry::{
-    Bounds, Crossing, LocalRay, ROUNDING, Surface, flush, polish_root, solve_quadratic, start_magnitude,
+    Bounds, Crossing, KernelPart, LocalRay, ROUNDING, RecordWriter, Surface, WorldRay, flush, polish_root,
+    records, shaders, solve_quadratic, start_magnitude,
 };
+
+records! { RECORDS:
+    ConeRecord { axis: Vec3, half_height: f32, slope: f32, inside_only: u32 } + 2
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Cone {
@@ -38,7 +47,48 @@ impl Cone {
         })
     }
 
-    pub fn bounds(&self) -> Bounds {
+    pub fn general_form(&self) -> Quadric {
+        let (u, v) = self.axis.any_orthonormal_pair();
+        let local_from_world = DMat3::from_cols(u, v, self.axis).transpose();
+        let (r, s) = (self.radius, self.slope);
+        let reach = DVec3::new(f64::INFINITY, f64::INFINITY, self.half_height);
+        let quadric = Quadric {
+            kind: if s == 0.0 { QuadricType::EllipticCylinder } else { QuadricType::Cone },
+            anchor: self.center,
+            local_from_world,
+            diagonal: DVec3::new(1.0, 1.0, -s * s),
+            linear: DVec3::new(0.0, 0.0, -r * s),
+            constant: -r * r,
+            open_axes: BVec3::FALSE,
+            clip_from_world: local_from_world,
+            clip: Bounds::around(DVec3::ZERO, reach),
+            inside_only: self.inside_only,
+        };
+        // About any other point, f cancels near the apex.
+        if r < 2.0 * s.abs() * self.half_height {
+            let at_apex = quadric.moved_by(DVec3::new(0.0, 0.0, -r / s));
+            return Quadric { linear: DVec3::ZERO, constant: 0.0, ..at_apex };
+        }
+        quadric
+    }
+
+    /// The error in |x⊥| - (r + s h).
+    fn radial_error(&self, magnitude: DVec3) -> f64 {
+        ROUNDING * (magnitude.element_sum() * (1.0 + self.slope.abs()) + self.radius)
+    }
+}
+
+impl ShapeKind for Cone {
+    const NAME: &'static str = "cone";
+    const FORM: Form = Form::Convex;
+    const KERNEL: KernelPart =
+        KernelPart { shaders: shaders!["shapes/cone"], records: RECORDS, constants: &[] };
+
+    fn anchor(&self) -> DVec3 {
+        self.center
+    }
+
+    fn bounds(&self) -> Bounds {
         // A unit circle about the axis reaches sqrt(1 - w_x²) = sqrt(w_y² + w_z²) along x.
         let w = self.axis;
         let circle = DVec3::new(w.y.hypot(w.z), w.z.hypot(w.x), w.x.hypot(w.y));
@@ -46,13 +96,12 @@ impl Cone {
         end(-self.half_height).union(end(self.half_height)).translated(self.center)
     }
 
-    /// The error in |x⊥| - (r + s h).
-    fn radial_error(&self, magnitude: DVec3) -> f64 {
-        ROUNDING * (magnitude.element_sum() * (1.0 + self.slope.abs()) + self.radius)
+    fn is_well_formed(&self) -> bool {
+        self.axis.is_finite() && (self.slope as f32).powi(2).is_finite()
     }
 
     #[inline(always)]
-    pub fn hit(&self, ray: &LocalRay, t_max: f64) -> Crossing {
+    fn hit(&self, ray: &LocalRay, t_max: f64, _: InsideTest) -> Crossing {
         let (p_along, d_along) = (ray.origin.dot(self.axis), ray.direction.dot(self.axis));
         let p = ray.origin - p_along * self.axis;
         let d = ray.direction - d_along * self.axis;
@@ -74,13 +123,13 @@ impl Cone {
             let slack = ray.root_slack(t, error * there, rate);
             let end = self.half_height + ray.point_error(t) + slack * d_along.abs();
             if ray.in_range(t, slack, t_max) && (p_along + t * d_along).abs() <= end {
-                crossing = crossing.add(t, slack);
+                crossing = crossing.add_crossing(t, slack);
             }
         }
         crossing
     }
 
-    pub fn surface(&self, near_point: DVec3, direction: DVec3) -> Surface {
+    fn surface(&self, near_point: DVec3, direction: DVec3) -> Surface {
         let along = near_point.dot(self.axis);
         let across = near_point - along * self.axis;
         let cosine = (1.0 + self.slope * self.slope).sqrt().recip();
@@ -90,5 +139,35 @@ impl Cone {
         let point = near_point - height * normal;
         let clearance = 2.0 * cosine * self.radial_error(start_magnitude(point, self.center));
         Surface { point, normal, clearance }
+    }
+
+    fn pack(&self, writer: &mut RecordWriter, _: &PackChoices) -> Packing {
+        writer.push(ConeRecord {
+            axis: self.axis.as_vec3(),
+            half_height: writer.length(self.half_height),
+            slope: self.slope as f32,
+            inside_only: self.inside_only.into(),
+            padding: [0; 2],
+        });
+        Packing { anchor: self.center, size: self.radius, flags: 0 }
+    }
+
+    fn contact(&self, ray: &WorldRay, t: f64) -> Contact {
+        self.general_form().contact(ray, t)
+    }
+
+    fn is_within_edges(&self, ray: &WorldRay, t: f64, bound: f64) -> bool {
+        self.general_form().is_within_edges(ray, t, bound)
+    }
+
+    fn is_grazed(&self, ray: &WorldRay, t: f64, bound: f64) -> bool {
+        self.general_form().is_grazed(ray, t, bound)
+    }
+
+    fn describe(&self) -> Description {
+        match self.slope {
+            0.0 => QuadricType::EllipticCylinder.describe(Some("cylinder")),
+            _ => QuadricType::Cone.describe(Some("cone")),
+        }
     }
 }

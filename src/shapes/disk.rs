@@ -2,9 +2,19 @@
 //!
 //! That is a disk, an ellipse or, with u = v = 0, the whole plane.
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec3};
 
-use crate::geometry::{Bounds, Crossing, LocalRay, Plane, Transform, unit_vector};
+use super::kind::{Contact, Description, Form, PARALLEL_COSINE, PackChoices, Packing, ShapeKind};
+use super::polygon::inside::InsideTest;
+use super::quadric::types::QuadricType;
+use crate::geometry::{
+    Bounds, Crossing, KernelPart, LocalRay, Plane, RecordWriter, Surface, Transform, WorldRay, records,
+    shaders, unit_vector,
+};
+
+records! { RECORDS:
+    DiskRecord { normal: Vec3, offset: f32, u: Vec3, u_offset: f32, v: Vec3, v_offset: f32 }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Disk {
@@ -33,13 +43,28 @@ impl Disk {
             reach,
         }
     }
+}
 
-    pub fn bounds(&self) -> Bounds {
+impl ShapeKind for Disk {
+    const NAME: &'static str = "disk";
+    const FORM: Form = Form::Flat;
+    const KERNEL: KernelPart =
+        KernelPart { shaders: shaders!["shapes/disk"], records: RECORDS, constants: &[] };
+
+    fn anchor(&self) -> DVec3 {
+        self.center
+    }
+
+    fn is_well_formed(&self) -> bool {
+        self.u.is_finite() && self.v.is_finite()
+    }
+
+    fn bounds(&self) -> Bounds {
         Bounds::around(self.center, self.reach)
     }
 
     #[inline(always)]
-    pub fn hit(&self, ray: &LocalRay, t_max: f64) -> Crossing {
+    fn hit(&self, ray: &LocalRay, t_max: f64, _: InsideTest) -> Crossing {
         let crossing = self.plane.hit(ray, t_max, 0.0);
         if crossing.count == 0 {
             return Crossing::MISS;
@@ -53,5 +78,43 @@ impl Disk {
             return Crossing::MISS;
         }
         crossing
+    }
+
+    fn surface(&self, near_point: DVec3, _: DVec3) -> Surface {
+        self.plane.surface(near_point, self.center, 0.0)
+    }
+
+    fn pack(&self, writer: &mut RecordWriter, choices: &PackChoices) -> Packing {
+        let near =
+            choices.focus.map_or(DVec3::ZERO, |focus| focus.anchor_within(self.bounds()) - self.center);
+        let shift = near - self.plane.height(near) * self.plane.normal;
+        writer.push(DiskRecord {
+            normal: self.plane.normal.as_vec3(),
+            offset: writer.length(self.plane.height(shift)),
+            u: (self.u * writer.unit).as_vec3(),
+            u_offset: self.u.dot(shift) as f32,
+            v: (self.v * writer.unit).as_vec3(),
+            v_offset: self.v.dot(shift) as f32,
+        });
+        Packing { anchor: self.center + shift, size: self.bounds().size().length(), flags: 0 }
+    }
+
+    fn contact(&self, ray: &WorldRay, t: f64) -> Contact {
+        Contact::with_plane(&self.plane, ray.localize(self.center).point_at(t))
+    }
+
+    fn is_within_edges(&self, ray: &WorldRay, t: f64, bound: f64) -> bool {
+        self.hit(&ray.widened_from(self.center, t, bound), f64::INFINITY, InsideTest::Auto).count > 0
+    }
+
+    fn is_grazed(&self, ray: &WorldRay, _: f64, _: f64) -> bool {
+        self.plane.normal.dot(ray.direction).abs() <= PARALLEL_COSINE
+    }
+
+    fn describe(&self) -> Description {
+        match self.reach.is_finite() {
+            true => Description { family: "disks", name: "disk".into(), order: 0 },
+            false => QuadricType::Plane.describe(None),
+        }
     }
 }

@@ -2,6 +2,8 @@
 
 mod cone;
 mod disk;
+mod kind;
+mod mesh;
 mod polygon;
 mod quadric;
 mod shape;
@@ -10,9 +12,15 @@ mod sphere;
 
 pub use cone::Cone;
 pub use disk::Disk;
-pub use polygon::inside::{InsideTest, Shortcut, Step};
+pub use kind::{Form, PARALLEL_COSINE, PackChoices, Packing, ShapeKind};
+pub use mesh::data::MeshData;
+pub use mesh::instance::{HIDDEN, Instance, PALETTE_SIZE};
+pub use mesh::pack::{FACE_BITS, MESH_PART, PackedMesh};
+pub use mesh::source::{ABSENT, MeshSource, Sides};
+pub use polygon::Polygon;
+pub use polygon::inside::{InsideTest, Step};
 pub use polygon::outline::{Faces, Outline};
-pub use polygon::{Polygon, SeenFrom};
+pub use polygon::records::test_flag;
 pub use quadric::Quadric;
 pub use quadric::axis_terms::AxisTerms;
 pub use quadric::coefficient::Coefficient;
@@ -20,9 +28,10 @@ pub use quadric::equation::Equation;
 pub use quadric::normal_form::Reduced;
 pub use quadric::polynomial::Polynomial;
 pub use quadric::types::QuadricType;
-pub use shape::Shape;
+pub use shape::{KIND_COUNT, KINDS, POLYGON_KIND, Shape};
 pub use solid::implicit::Implicit;
 pub use solid::lattice::Grid;
+pub use solid::pack::{SOLID_PART, SolidContents, pack_solid};
 pub use solid::{
     FillStep, Interior, LatticeStep, Link, Mark, Solid, SolidHit, StepKind, TestStep, TileTable, Trail,
 };

@@ -1,21 +1,96 @@
-//! Any one shape: what a leaf of the hierarchy holds.
-
-use std::sync::Arc;
+//! The list of the kinds of shape, and `Shape`, which is any one of them.
 
 use glam::DVec3;
 
-use super::{Cone, Disk, InsideTest, Polygon, Quadric, Solid, Sphere};
-use crate::geometry::{Bounds, Crossing, Kept, MAX_EXTENT, Surface, Transform, WorldRay};
+use super::cone::Cone;
+use super::disk::Disk;
+use super::kind::{Contact, Description, Form, PackChoices, Packing, ShapeKind};
+use super::polygon::Polygon;
+use super::polygon::inside::InsideTest;
+use super::quadric::Quadric;
+use super::sphere::Sphere;
+use crate::geometry::{
+    Bounds, Crossing, Kept, KernelPart, MAX_EXTENT, RecordWriter, Surface, Transform, WorldRay,
+};
 
-#[derive(Clone, Debug)]
-pub enum Shape {
+/// What the kernel is told of a kind.
+pub struct KindEntry {
+    pub name: &'static str,
+    pub form: Form,
+    pub kernel: KernelPart,
+}
+
+/// Declares `Shape`, with each method passed on to the kind. A large kind is held in a `Box`.
+macro_rules! kinds {
+    ($($kind:ident($held:ty),)*) => {
+        #[derive(Clone, Debug)]
+        pub enum Shape {
+            $($kind($held),)*
+        }
+
+        enum Place { $($kind,)* }
+
+        pub const KINDS: &[KindEntry] = &[$(KindEntry { name: $kind::NAME, form: $kind::FORM, kernel: $kind::KERNEL },)*];
+
+        $(const _: () = assert!(
+            defines(&$kind::KERNEL, $kind::NAME, "_hit(") && defines(&$kind::KERNEL, $kind::NAME, "_surface("),
+            concat!("the WGSL of ", stringify!($kind), " lacks NAME_hit or NAME_surface"),
+        );)*
+
+        macro_rules! with_kind {
+            ($any:expr, $shape:ident => $body:expr) => {
+                match $any {
+                    $(Shape::$kind($shape) => $body,)*
+                }
+            };
+        }
+
+        impl Shape {
+            /// Its kind's place in `KINDS`.
+            #[inline(always)]
+            pub fn kind(&self) -> usize {
+                match self {
+                    $(Self::$kind(_) => Place::$kind as usize,)*
+                }
+            }
+        }
+    };
+}
+
+kinds! {
     Polygon(Box<Polygon>),
     Disk(Box<Disk>),
     Sphere(Sphere),
     Cone(Box<Cone>),
     Quadric(Box<Quadric>),
-    /// A hit on one has more to say, so the walk asks it directly, and never through `hit` or `surface`.
-    Solid(Arc<Solid>),
+}
+
+pub const KIND_COUNT: usize = KINDS.len();
+
+/// A mesh's whole polygons are traced by this kind's code too.
+pub const POLYGON_KIND: usize = Place::Polygon as usize;
+
+/// Whether the first of a part's shaders has a function whose name and bracket are `name` and `ending`.
+const fn defines(part: &KernelPart, name: &str, ending: &str) -> bool {
+    const fn has_at(text: &[u8], at: usize, word: &str) -> bool {
+        let mut matched = 0;
+        while matched < word.len()
+            && at + matched < text.len()
+            && text[at + matched] == word.as_bytes()[matched]
+        {
+            matched += 1;
+        }
+        matched == word.len()
+    }
+    let (text, mut at) = (part.shaders[0].1.as_bytes(), 0);
+    while at < text.len() {
+        if has_at(text, at, "fn ") && has_at(text, at + 3, name) && has_at(text, at + 3 + name.len(), ending)
+        {
+            return true;
+        }
+        at += 1;
+    }
+    false
 }
 
 impl Shape {
@@ -27,7 +102,7 @@ impl Shape {
                 radius: sphere.radius * scale,
                 ..sphere
             }),
-            None => Self::Quadric(Box::new(Quadric::from_sphere(&sphere).transformed(transform))),
+            None => Self::Quadric(Box::new(sphere.general_form().transformed(transform))),
         }
     }
 
@@ -41,30 +116,35 @@ impl Shape {
                 radius: cone.radius * scale,
                 ..cone
             })),
-            None => Self::Quadric(Box::new(Quadric::from_cone(&cone).transformed(transform))),
+            None => Self::Quadric(Box::new(cone.general_form().transformed(transform))),
         }
+    }
+
+    /// None if it is no curved quadric.
+    pub fn as_quadric(&self) -> Option<Quadric> {
+        match self {
+            Self::Sphere(sphere) => Some(sphere.general_form()),
+            Self::Cone(cone) => Some(cone.general_form()),
+            Self::Quadric(quadric) => Some(**quadric),
+            _ => None,
+        }
+    }
+
+    pub fn as_polygon(&self) -> Option<&Polygon> {
+        if let Self::Polygon(polygon) = self { Some(polygon) } else { None }
+    }
+
+    #[inline(always)]
+    pub fn form(&self) -> Form {
+        KINDS[self.kind()].form
     }
 
     pub fn anchor(&self) -> DVec3 {
-        match self {
-            Self::Polygon(polygon) => polygon.anchor,
-            Self::Disk(disk) => disk.center,
-            Self::Sphere(sphere) => sphere.center,
-            Self::Cone(cone) => cone.center,
-            Self::Quadric(quadric) => quadric.anchor,
-            Self::Solid(solid) => solid.anchor,
-        }
+        with_kind!(self, shape => shape.anchor())
     }
 
     pub fn bounds(&self) -> Bounds {
-        match self {
-            Self::Polygon(polygon) => polygon.bounds(),
-            Self::Disk(disk) => disk.bounds(),
-            Self::Sphere(sphere) => sphere.bounds(),
-            Self::Cone(cone) => cone.bounds(),
-            Self::Quadric(quadric) => quadric.bounds(),
-            Self::Solid(solid) => solid.bounds,
-        }
+        with_kind!(self, shape => shape.bounds())
     }
 
     /// Whether the shape's numbers are ones that both back ends can compute with.
@@ -72,78 +152,47 @@ impl Shape {
         let is_near = |point: DVec3| point.abs().cmple(DVec3::splat(MAX_EXTENT)).all();
         let ends_near = |corner: DVec3| is_near(corner.map(|x| if x.is_infinite() { 0.0 } else { x }));
         let bounds = self.bounds();
-        self.is_well_formed() && is_near(self.anchor()) && ends_near(bounds.min) && ends_near(bounds.max)
-    }
-
-    /// False if preparing the shape overflowed.
-    fn is_well_formed(&self) -> bool {
-        match self {
-            Self::Polygon(polygon) => polygon.reach.is_finite() && polygon.plane.normal.is_finite(),
-            Self::Disk(disk) => disk.u.is_finite() && disk.v.is_finite(),
-            Self::Sphere(sphere) => sphere.radius.is_finite(),
-            Self::Cone(cone) => cone.axis.is_finite() && (cone.slope as f32).powi(2).is_finite(),
-            Self::Quadric(quadric) => {
-                quadric.local_from_world.is_finite() && quadric.value(DVec3::ONE).is_finite()
-            }
-            Self::Solid(solid) => solid.framing.is_finite(),
-        }
-    }
-
-    /// The general form of any shape that is one curved surface.
-    pub fn as_quadric(&self) -> Option<Quadric> {
-        match self {
-            Self::Polygon(_) | Self::Disk(_) | Self::Solid(_) => None,
-            Self::Sphere(sphere) => Some(Quadric::from_sphere(sphere)),
-            Self::Cone(cone) => Some(Quadric::from_cone(cone)),
-            Self::Quadric(quadric) => Some(**quadric),
-        }
-    }
-
-    pub fn is_flat(&self) -> bool {
-        matches!(self, Self::Polygon(_) | Self::Disk(_))
+        with_kind!(self, shape => shape.is_well_formed())
+            && is_near(self.anchor())
+            && ends_near(bounds.min)
+            && ends_near(bounds.max)
     }
 
     #[inline(always)]
     pub fn hit(&self, ray: &WorldRay, kept: Option<&Kept>, t_max: f64, inside_test: InsideTest) -> Crossing {
-        let from =
-            |anchor: DVec3| kept.map_or(ray.localize(anchor), |kept| kept.shortened(ray.localize(anchor)));
-        match self {
-            Self::Polygon(polygon) => polygon.hit(&from(polygon.anchor), t_max, inside_test),
-            Self::Disk(disk) => disk.hit(&from(disk.center), t_max),
-            Self::Sphere(sphere) => sphere.hit(&from(sphere.center), t_max),
-            Self::Cone(cone) => cone.hit(&from(cone.center), t_max),
-            Self::Quadric(quadric) => quadric.hit(&from(quadric.anchor), t_max),
-            Self::Solid(_) => Crossing::MISS,
-        }
-    }
-
-    pub fn surface(&self, ray: &WorldRay, t: f64) -> Surface {
-        let point = ray.localize(self.anchor()).point_at(t);
-        match self {
-            Self::Polygon(polygon) => polygon.plane.surface(point, polygon.anchor, polygon.warp),
-            Self::Disk(disk) => disk.plane.surface(point, disk.center, 0.0),
-            Self::Sphere(sphere) => sphere.surface(point, ray.direction),
-            Self::Cone(cone) => cone.surface(point, ray.direction),
-            Self::Quadric(quadric) => quadric.surface(point, ray.direction),
-            Self::Solid(_) => Surface { point, normal: -ray.direction, clearance: 0.0 },
-        }
-    }
-
-    /// What the material's colour is multiplied by, if anything.
-    pub fn tint(&self, surface: &Surface) -> Option<DVec3> {
-        let Self::Polygon(polygon) = self else { return None };
-        (!polygon.colors.is_empty()).then(|| {
-            polygon.blend_at_vertices(&polygon.colors, surface.point).max(DVec3::ZERO).min(DVec3::ONE)
+        with_kind!(self, shape => {
+            let local = ray.localize(shape.anchor());
+            shape.hit(&kept.map_or(local, |kept| kept.shortened(local)), t_max, inside_test)
         })
+    }
+
+    /// Its point is measured from the anchor.
+    pub fn surface(&self, ray: &WorldRay, t: f64) -> Surface {
+        with_kind!(self, shape => shape.surface(ray.localize(shape.anchor()).point_at(t), ray.direction))
     }
 
     /// The unit normal to shade with, of either sign.
     pub fn shading_normal(&self, surface: &Surface) -> DVec3 {
-        match self {
-            Self::Polygon(polygon) if !polygon.normals.is_empty() => {
-                polygon.blend_at_vertices(&polygon.normals, surface.point).normalize_or(surface.normal)
-            }
-            _ => surface.normal,
-        }
+        self.as_polygon().map_or(surface.normal, |polygon| polygon.shading_normal(surface))
+    }
+
+    pub fn pack(&self, writer: &mut RecordWriter, choices: &PackChoices) -> Packing {
+        with_kind!(self, shape => shape.pack(writer, choices))
+    }
+
+    pub fn contact(&self, ray: &WorldRay, t: f64) -> Contact {
+        with_kind!(self, shape => shape.contact(ray, t))
+    }
+
+    pub fn is_within_edges(&self, ray: &WorldRay, t: f64, bound: f64) -> bool {
+        with_kind!(self, shape => shape.is_within_edges(ray, t, bound))
+    }
+
+    pub fn is_grazed(&self, ray: &WorldRay, t: f64, bound: f64) -> bool {
+        with_kind!(self, shape => shape.is_grazed(ray, t, bound))
+    }
+
+    pub fn describe(&self) -> Description {
+        with_kind!(self, shape => shape.describe())
     }
 }

@@ -4,8 +4,13 @@
 
 use glam::DVec3;
 
+use super::kind::{Contact, Description, Form, PackChoices, Packing, ShapeKind};
+use super::polygon::inside::InsideTest;
+use super::quadric::Quadric;
+use super::quadric::types::QuadricType;
 use crate::geometry::{
-    Bounds, Crossing, LocalRay, ROUNDING, Surface, flush, solve_quadratic, start_magnitude,
+    Bounds, Crossing, KernelPart, LocalRay, ROUNDING, RecordWriter, Surface, WorldRay, flush, shaders,
+    solve_quadratic, start_magnitude,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -17,16 +22,38 @@ pub struct Sphere {
 }
 
 impl Sphere {
-    pub fn bounds(&self) -> Bounds {
-        Bounds::around(self.center, DVec3::splat(self.radius))
+    pub fn general_form(&self) -> Quadric {
+        Quadric {
+            inside_only: self.inside_only,
+            ..Quadric::ellipsoid(self.center, DVec3::splat(self.radius))
+        }
     }
 
     fn value_error(&self, point: DVec3, magnitude: DVec3) -> f64 {
         ROUNDING * (point.abs().dot(magnitude) + self.radius * self.radius)
     }
+}
+
+impl ShapeKind for Sphere {
+    const NAME: &'static str = "sphere";
+    const FORM: Form = Form::Convex;
+    const KERNEL: KernelPart =
+        KernelPart { shaders: shaders!["shapes/sphere"], records: &[], constants: &[] };
+
+    fn anchor(&self) -> DVec3 {
+        self.center
+    }
+
+    fn bounds(&self) -> Bounds {
+        Bounds::around(self.center, DVec3::splat(self.radius))
+    }
+
+    fn is_well_formed(&self) -> bool {
+        self.radius.is_finite()
+    }
 
     #[inline(always)]
-    pub fn hit(&self, ray: &LocalRay, t_max: f64) -> Crossing {
+    fn hit(&self, ray: &LocalRay, t_max: f64, _: InsideTest) -> Crossing {
         let (p, d, r) = (ray.origin, ray.direction, self.radius);
         let discriminant = r * r - p.cross(d).length_squared();
         if discriminant < 0.0 {
@@ -39,18 +66,43 @@ impl Sphere {
 
         let mut crossing = Crossing::MISS;
         if !self.inside_only && ray.in_range(enter, slack, t_max) {
-            crossing = crossing.add(enter, slack);
+            crossing = crossing.add_crossing(enter, slack);
         }
         if ray.in_range(leave, slack, t_max) {
-            crossing = crossing.add(leave, slack);
+            crossing = crossing.add_crossing(leave, slack);
         }
         crossing
     }
 
-    pub fn surface(&self, near_point: DVec3, direction: DVec3) -> Surface {
+    fn surface(&self, near_point: DVec3, direction: DVec3) -> Surface {
         let normal = near_point.normalize_or(-direction);
         let point = self.radius * normal;
         let clearance = self.value_error(point, start_magnitude(point, self.center)) / self.radius;
         Surface { point, normal, clearance }
+    }
+
+    /// The header holds all of it.
+    fn pack(&self, _: &mut RecordWriter, _: &PackChoices) -> Packing {
+        Packing {
+            anchor: self.center,
+            size: if self.inside_only { -self.radius } else { self.radius },
+            flags: 0,
+        }
+    }
+
+    fn contact(&self, ray: &WorldRay, t: f64) -> Contact {
+        self.general_form().contact(ray, t)
+    }
+
+    fn is_within_edges(&self, ray: &WorldRay, t: f64, bound: f64) -> bool {
+        self.general_form().is_within_edges(ray, t, bound)
+    }
+
+    fn is_grazed(&self, ray: &WorldRay, t: f64, bound: f64) -> bool {
+        self.general_form().is_grazed(ray, t, bound)
+    }
+
+    fn describe(&self) -> Description {
+        QuadricType::Ellipsoid.describe(Some("sphere"))
     }
 }

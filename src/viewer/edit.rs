@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::format::equation::{self, Mistake};
-use crate::scene::{Definition, Formula, Primitive, Scene};
-use crate::shapes::{Quadric, Shape};
+use crate::scene::{Definition, Formula, Geometry, Primitive, Scene};
+use crate::shapes::{Quadric, Shape, ShapeKind};
 use crate::support::number;
 
 /// Coefficients worked out from another shape are shown with this many digits.
@@ -42,7 +42,7 @@ impl Edits {
         let kept = scene.primitives.iter().filter(|primitive| !self.contains(primitive.object)).cloned();
         let drawn = self.0.iter().filter(|(_, edit)| why_invisible(&edit.quadric).is_none());
         let edited = drawn.map(|(&object, edit)| Primitive {
-            shape: Shape::Quadric(Box::new(edit.quadric)),
+            geometry: Geometry::Shape(Shape::Quadric(Box::new(edit.quadric))),
             object,
             order: scene.order_of(object),
             material: edit.material,
@@ -75,16 +75,13 @@ pub struct Editor {
 impl Editor {
     /// None for a flat shape. `scene` is the document's, without edits.
     pub fn open(scene: &Scene, edits: &Edits, object: u32) -> Option<Self> {
-        let primitive = scene
-            .primitives
-            .iter()
-            .find(|primitive| primitive.object == object && !primitive.shape.is_flat())?;
-        let (stated, edit) = (scene.definitions.get(&object), edits.0.get(&object));
-        let definition = edit
-            .map(|edit| &edit.definition)
-            .or(stated)
-            .cloned()
-            .or_else(|| Definition::of_shape(&primitive.shape))?;
+        let mut own = scene.primitives_of(object).iter();
+        let (primitive, shape) = own.find_map(|primitive| {
+            Some((primitive, primitive.geometry.as_shape().filter(|shape| shape.as_quadric().is_some())?))
+        })?;
+        let (stated, edit) = (scene.provenance.definitions.get(&object), edits.0.get(&object));
+        let definition =
+            edit.map(|edit| &edit.definition).or(stated).cloned().or_else(|| Definition::of_shape(shape))?;
         let text = match &definition.formula {
             Formula::Equation(text) => text.clone(),
             Formula::Matrix(q) if stated.is_some() => equation::write(equation::coefficients_of_matrix(**q)),
@@ -95,7 +92,7 @@ impl Editor {
             material: primitive.material,
             is_conversion: stated.is_none(),
             coefficients: equation::coefficients(&text).ok()?,
-            quadric: edit.map(|edit| edit.quadric).or(primitive.shape.as_quadric())?,
+            quadric: edit.map(|edit| edit.quadric).or(shape.as_quadric())?,
             definition,
             text,
             mistake: None,

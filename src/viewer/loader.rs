@@ -166,7 +166,7 @@ impl Worker {
             Ok(loaded) => loaded,
             Err(error) => return self.tell(News::Failed(error)),
         };
-        loaded.document.scene.other_files.iter().for_each(|path| watched.add(path));
+        loaded.document.scene.provenance.other_files.iter().for_each(|path| watched.add(path));
         self.watched = matches!(origin, Origin::File(_)).then_some(watched);
         self.tell(News::Loaded(loaded, reason));
     }

@@ -1,5 +1,7 @@
 //! What lies under the cursor, according to the oracle.
 
+use std::borrow::Cow;
+
 use glam::{DVec2, DVec3};
 
 use super::catalog::id_and_name;
@@ -9,7 +11,7 @@ use crate::format::equation;
 use crate::geometry::Plane;
 use crate::request::Location;
 use crate::scene::{Hidden, View};
-use crate::shapes::{InsideTest, Shape, Step};
+use crate::shapes::{InsideTest, Quadric, Shape};
 use crate::support::number;
 use crate::support::text::printable;
 
@@ -18,7 +20,10 @@ const DIGITS: i32 = 6;
 #[derive(Clone, Debug)]
 pub struct Pick {
     pub object: u32,
-    pub shape: Shape,
+    /// In a mesh whose faces are not objects themselves.
+    face: Option<u32>,
+    /// None for a solid.
+    pub shape: Option<Shape>,
     pub material: String,
     pub point: DVec3,
     /// Facing the eye.
@@ -45,12 +50,17 @@ impl Pick {
         let hit = Walker::new(world.oracle(InsideTest::Auto)).first_hit(&ray)?;
         let site = Site::new(&ray, &hit);
         let scene = &world.scene;
-        let mut material = match (&scene.materials[hit.material()].name, hit.material()) {
+        let geometry = &hit.primitive.geometry;
+        let named = geometry
+            .as_instance()
+            .zip(hit.face())
+            .map_or(hit.material(), |(instance, face)| instance.named_material(face) as usize);
+        let mut material = match (&scene.materials[named].name, named) {
             (Some(name), _) => printable(name),
             (None, 0) => "default".into(),
             (None, _) => "unnamed".into(),
         };
-        let cell = scene.model.as_ref().zip(hit.face).and_then(|(model, face)| {
+        let cell = scene.model.as_ref().zip(hit.solid).and_then(|(model, face)| {
             let path = model.path_to(ray.origin + face.within * ray.direction);
             let is_fault = scene.is_fault(&face.interior);
             let (index, substance) =
@@ -67,11 +77,13 @@ impl Pick {
             })
         });
         let id = cell.as_ref().and_then(|cell| cell.location.material).map(|id| id.to_string());
-        let hidden = id.or(scene.materials[hit.material()].name.clone()).map(Hidden::Material);
-        let (object, shape) = (hit.object(), hit.primitive.shape.clone());
+        let hidden = id.or(scene.materials[named].name.clone()).map(Hidden::Material);
         Some(Self {
-            object,
-            shape,
+            object: hit.object(),
+            face: hit
+                .face()
+                .filter(|_| geometry.as_instance().is_some_and(|instance| !instance.faces_are_objects)),
+            shape: geometry.shape_of(hit.leaf.piece as usize).map(Cow::into_owned),
             material,
             point: site.point,
             normal: site.normal,
@@ -81,21 +93,12 @@ impl Pick {
         })
     }
 
+    pub fn quadric(&self) -> Option<Quadric> {
+        self.shape.as_ref()?.as_quadric()
+    }
+
     pub fn kind(&self) -> String {
-        match &self.shape {
-            Shape::Polygon(polygon) => {
-                let vertices = polygon.steps.iter().filter(|step| matches!(step, Step::Edge(_))).count();
-                format!(
-                    "{} polygon, {vertices} vertices",
-                    if polygon.is_convex() { "convex" } else { "concave" }
-                )
-            }
-            Shape::Disk(disk) => if disk.bounds().is_finite() { "disk" } else { "plane" }.into(),
-            Shape::Sphere(_) => "sphere".into(),
-            Shape::Cone(cone) => if cone.slope == 0.0 { "cylinder" } else { "cone" }.into(),
-            Shape::Quadric(quadric) => quadric.kind.to_string(),
-            Shape::Solid(_) => "solid".into(),
-        }
+        self.shape.as_ref().map_or("solid".into(), |shape| shape.describe().name)
     }
 
     /// Labels and values.
@@ -108,6 +111,7 @@ impl Pick {
             }
             Some(cell) => vec![("cell", cell.name.clone()), material, ("path", cell.path.join("\n"))],
         };
+        rows.extend(self.face.map(|face| ("face", face.to_string())));
         rows.extend([
             (
                 "point",
@@ -120,8 +124,8 @@ impl Pick {
             ("distance", number::short(self.distance, DIGITS)),
         ]);
         rows.extend(match &self.shape {
-            Shape::Polygon(polygon) => Some(("plane", plane_equation(&polygon.plane, polygon.anchor))),
-            Shape::Disk(disk) => Some(("plane", plane_equation(&disk.plane, disk.center))),
+            Some(Shape::Polygon(polygon)) => Some(("plane", plane_equation(&polygon.plane, polygon.anchor))),
+            Some(Shape::Disk(disk)) => Some(("plane", plane_equation(&disk.plane, disk.center))),
             _ => None,
         });
         rows

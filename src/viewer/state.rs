@@ -263,7 +263,7 @@ impl State {
             format!("Picked {}", rows.reduce(|all, row| format!("{all}; {row}")).unwrap_or("nothing".into()))
         });
         let Some(open) = &mut self.open else { return };
-        let curved = pick.as_ref().filter(|pick| pick.shape.as_quadric().is_some());
+        let curved = pick.as_ref().filter(|pick| pick.quadric().is_some());
         open.editor =
             curved.and_then(|pick| Editor::open(&open.loaded.document.scene, &open.edits, pick.object));
         open.pick = pick;

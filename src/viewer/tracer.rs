@@ -45,12 +45,10 @@ impl Request {
         self.world.oracle(self.inside_test)
     }
 
-    fn has_same_shapes(&self, other: &Self) -> bool {
-        self.world.has_same_shapes(&other.world) && self.inside_test == other.inside_test
-    }
-
     pub fn is_same(&self, other: &Self) -> bool {
-        self.has_same_shapes(other) && Arc::ptr_eq(&self.world, &other.world) && self.options == other.options
+        self.inside_test == other.inside_test
+            && Arc::ptr_eq(&self.world, &other.world)
+            && self.options == other.options
     }
 }
 
@@ -88,15 +86,8 @@ impl Tracer {
         let its_turns = Arc::clone(&turns);
         let thread = std::thread::spawn(move || {
             let ladder = Ladder::new([1, 1]);
-            let worker = Worker {
-                requests,
-                messenger,
-                kernels,
-                packed: None,
-                is_compiling: flag,
-                ladder,
-                turns: its_turns,
-            };
+            let worker =
+                Worker { requests, messenger, kernels, is_compiling: flag, ladder, turns: its_turns };
             worker.run(&Converter::new(&gpu));
         });
         Self { turns, requests: Some(sender), thread: Some(thread), is_compiling }
@@ -132,8 +123,6 @@ struct Worker {
     messenger: Messenger,
     /// None if the oracle traces.
     kernels: Option<GpuTracer>,
-    /// A request whose shapes are on the device.
-    packed: Option<Request>,
     is_compiling: Arc<AtomicBool>,
     ladder: Ladder,
     turns: Arc<Turns>,
@@ -253,9 +242,6 @@ impl Worker {
         let focus = Focus::of(request.oracle(), &job.view);
         if focus.is_too_close_in(&request.world.scene) {
             return Ok(Canvas::new(converter, None, job));
-        }
-        if !self.packed.replace(request.clone()).is_some_and(|packed| packed.has_same_shapes(request)) {
-            kernels.forget_scene();
         }
         let uploaded = kernels.upload(request.oracle(), focus, loss)?;
         self.is_compiling.store(!kernels.is_compiled(&uploaded, job), Ordering::Relaxed);

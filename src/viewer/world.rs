@@ -17,18 +17,13 @@ pub struct World {
 
 impl World {
     pub fn new(scene: Scene) -> Arc<Self> {
-        Arc::new(Self { bvh: Arc::new(Bvh::new(&scene)), scene })
+        Arc::new(Self { bvh: Arc::new(scene.hierarchy()), scene })
     }
 
     pub fn with_cuts(&self, cuts: &[[f64; 4]]) -> Result<Self> {
         let scene =
             self.scene.showing(&Visibility { cuts: cuts.to_vec(), ..self.scene.visibility.clone() })?;
         Ok(Self { scene, bvh: Arc::clone(&self.bvh) })
-    }
-
-    /// Whether the two differ in their cuts at most.
-    pub fn has_same_shapes(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.bvh, &other.bvh)
     }
 
     pub fn oracle(&self, inside_test: InsideTest) -> Oracle<'_> {

@@ -40,19 +40,16 @@ fn every_file_is_in_a_documented_module() {
 }
 
 #[test]
-#[ignore = "the core still has such imports"]
 fn a_module_imports_only_from_those_above_it() {
     assert_none(&sources().order_faults(&documented_order()));
 }
 
 #[test]
-#[ignore = "the core still has rings"]
 fn no_files_import_each_other_in_a_ring() {
     assert_none(&sources().rings());
 }
 
 #[test]
-#[ignore = "the core still has such names"]
 fn no_name_stands_for_two_types() {
     assert_none(&sources().names_defined_twice());
 }

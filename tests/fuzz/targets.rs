@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::Visibility;
 use crate::format::{Format, Source, csv, obj};
-use crate::gpu::{Focus, Packed};
+use crate::gpu::packed_words;
 use crate::lab::bench::{Results, plot, table};
 use crate::renderer::first_view;
 use crate::renderer::{Renderer, RendererOptions};
@@ -19,11 +19,11 @@ fn draw(format: Format, source: &Source) {
         RenderOptions { size: Some([4, 3]), samples: Some(1), depth: Some(3), ..RenderOptions::default() };
     let cut = Visibility { cuts: vec![[0.0, -1.0, 0.0, 0.0]], ..Visibility::default() };
     let Ok((scene, _)) = first_view::first_view(&scene, &cut, &options) else { return };
-    let Ok(job) = Job::new(&scene, &options) else { return };
+    let Ok(_) = Job::new(&scene, &options) else { return };
     let mut renderer = Renderer::on_device(&scene, None, &RendererOptions::default());
     let picture = renderer.render(&options).expect("the job was sound");
     assert!(picture.pixels().as_flattened().iter().all(|channel| !channel.is_nan()));
-    Packed::new(renderer.oracle(), Focus::of(renderer.oracle(), &job.view), Default::default());
+    packed_words(renderer.oracle());
     renderer.locate(&[[0.1, 0.2, 0.3]]).expect("the point is finite");
     scene
         .model

@@ -46,6 +46,20 @@ struct Projection {
     v: vec3f,
 }
 
+// The projection about `point` that drops one coordinate, and keeps yz, zx or xy. `axis` is that of the one dropped.
+fn dropping(axis: vec3f, point: vec3f) -> Projection {
+    return Projection(point, axis.zxy, axis.yzx);
+}
+
+// The projection in which the whole ray is the origin. Its axes are those of Duff and others (2017).
+fn along_ray(ray: LocalRay) -> Projection {
+    let d = ray.direction;
+    let sign = select(-1.0, 1.0, d.z >= 0.0);
+    let a = -1.0 / (sign + d.z);
+    let b = d.x * d.y * a;
+    return Projection(ray.origin, vec3f(1.0 + sign * d.x * d.x * a, sign * b, -sign * d.x), vec3f(b, sign + d.y * d.y * a, -d.y));
+}
+
 fn project(projection: Projection, position: vec3f) -> vec2f {
     let offset = position - projection.origin;
     return vec2f(dot(offset, projection.u), dot(offset, projection.v));
@@ -72,26 +86,6 @@ fn inside_planes(edges: Span, point: vec3f, margin: f32) -> u32 {
         continuing {
             at++;
             break if at == edges.end || farthest > margin;
-        }
-    }
-    return side_of_distance(farthest, margin);
-}
-
-// Method 1 with nothing stored: an edge's plane holds the edge and the polygon's normal.
-fn inside_planes_on_the_fly(steps: Span, normal: vec3f, point: vec3f, margin: f32) -> u32 {
-    var farthest = -FAR;
-    var a = load_vertex(steps.start).position;
-    var at = steps.start + 1u;
-    loop {
-        let vertex = load_vertex(at);
-        if vertex.step == STEP_EDGE {
-            let outward = cross(vertex.position - a, normal);
-            farthest = max(farthest, dot(outward, point - a) * inverseSqrt(max(length_squared(outward), 1e-36)));
-            a = vertex.position;
-        }
-        continuing {
-            at++;
-            break if at == steps.end || farthest > margin;
         }
     }
     return side_of_distance(farthest, margin);

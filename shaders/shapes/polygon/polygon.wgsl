@@ -14,7 +14,7 @@ struct Polygon {
     step_count: u32,
     edge_count: u32,
     // The TEST_ to use; DROPS_X shifted left by the axis that the projection drops; and perhaps
-    // WITH_NORMALS, WITH_COLORS, WITH_SHORTCUTS, and FRONT_ONLY or BACK_ONLY.
+    // WITH_NORMALS, WITH_COLORS and WITH_SHORTCUTS.
     flags: u32,
 }
 
@@ -23,81 +23,106 @@ struct VertexValue {
     value: vec3f,
 }
 
-fn polygon_steps(polygon: Polygon, at: u32) -> Span {
+fn load_steps(polygon: Polygon, at: u32) -> Span {
     return Span(at + POLYGON_WORDS, at + POLYGON_WORDS + polygon.step_count);
 }
 
-fn polygon_edges(polygon: Polygon, at: u32) -> Span {
-    let start = polygon_steps(polygon, at).end;
+fn load_edges(polygon: Polygon, at: u32) -> Span {
+    let start = load_steps(polygon, at).end;
     return Span(start, start + polygon.edge_count);
 }
 
 // Constantly false for a flag that no polygon of the scene has, so that its code is dropped.
-fn polygon_has(polygon: Polygon, flag: u32) -> bool {
+fn uses_flag(polygon: Polygon, flag: u32) -> bool {
     return (POLYGON_FLAGS & flag) != 0u && (polygon.flags & flag) != 0u;
 }
 
-fn polygon_hit(at: u32, reach: f32, ray: LocalRay, t_max: f32) -> Crossing {
+// The inside test, for a point of the plane that is known to within `margin`.
+fn polygon_containment(at: u32, point: vec3f, margin: f32) -> u32 {
+    let polygon = load_polygon(at);
+    let projection = dropping(vec3f((vec3u(polygon.flags) & (vec3u(1u, 2u, 4u) * DROPS_X)) != vec3u()), point);
+    let steps = load_steps(polygon, at);
+    var containment = OUTSIDE;
+    if PLANES_ON_THE_FLY && uses_flag(polygon, TEST_PLANES) {
+        containment = inside_planes_on_the_fly(steps, polygon.normal, point, margin);
+    } else if uses_flag(polygon, TEST_PLANES) {
+        containment = inside_planes(load_edges(polygon, at), point, margin);
+    } else if uses_flag(polygon, TEST_EDGES) {
+        containment = inside_edges(load_edges(polygon, at), vec2f(dot(point, projection.u), dot(point, projection.v)), margin);
+    } else if uses_flag(polygon, TEST_ANGLE) {
+        containment = inside_angle(steps, projection, margin);
+    } else if uses_flag(polygon, TEST_CROSSINGS) {
+        containment = inside_crossings(steps, projection, margin);
+    }
+    return containment;
+}
+
+// Whether a ray passes through the outline, or within `error` of it, given the projection along it.
+fn polygon_settle(at: u32, projection: Projection, error: f32) -> bool {
+    return inside_crossings(load_steps(load_polygon(at), at), projection, error) != OUTSIDE;
+}
+
+// The error in the plane that goes with an `error` across the ray: 1/cos as large. The 4 covers the square
+// that `near_edge` uses, so that no test answers for a ray that `settle` might see otherwise.
+fn margin_in_plane(normal: vec3f, direction: vec3f, error: f32) -> f32 {
+    return 4.0 * error / abs(dot(normal, direction));
+}
+
+fn polygon_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
     let polygon = load_polygon(at);
     let crossing = plane_hit(Plane(polygon.normal, polygon.offset), ray, t_max, polygon.warp);
     if crossing.count == 0u {
         return MISS;
     }
-    if is_turned_away(polygon, ray.direction) {
-        return MISS;
-    }
-    let point = point_at(ray, crossing.t);
-    let error = point_error(ray, reach);
-    // An error across the ray is 1/cos as large in the plane. The 4 covers the square that
-    // `near_edge` uses, so that no test answers for a ray that `settle` might see otherwise.
-    let margin = 4.0 * (error + polygon.warp) / abs(dot(polygon.normal, ray.direction));
-    let u = vec3f((vec3u(polygon.flags) & (vec3u(4u, 1u, 2u) * DROPS_X)) != vec3u());
-    let projection = Projection(point, u, u.zxy);
-    let steps = polygon_steps(polygon, at);
-
-    var side = OUTSIDE;
-    if PLANES_ON_THE_FLY && polygon_has(polygon, TEST_PLANES) {
-        side = inside_planes_on_the_fly(steps, polygon.normal, point, margin);
-    } else if polygon_has(polygon, TEST_PLANES) {
-        side = inside_planes(polygon_edges(polygon, at), point, margin);
-    } else if polygon_has(polygon, TEST_EDGES) {
-        side = inside_edges(polygon_edges(polygon, at), vec2f(dot(point, u), dot(point, u.zxy)), margin);
-    } else if polygon_has(polygon, TEST_ANGLE) {
-        side = inside_angle(steps, projection, margin);
-    } else if polygon_has(polygon, TEST_CROSSINGS) {
-        side = inside_crossings(steps, projection, margin);
-    }
-    if side == OUTSIDE || (side == NEAR && !settle(steps, ray, error)) {
+    let error = point_error(ray, header.size);
+    let margin = margin_in_plane(polygon.normal, ray.direction, error + polygon.warp);
+    let containment = polygon_containment(at, point_at(ray, crossing.t), margin);
+    if containment == OUTSIDE || (containment == NEAR && !polygon_settle(at, along_ray(ray), error)) {
         return MISS;
     }
     return crossing;
 }
 
-fn is_turned_away(polygon: Polygon, direction: vec3f) -> bool {
-    let approach = dot(polygon.normal, direction);
-    return (polygon_has(polygon, FRONT_ONLY) && approach > 0.0) || (polygon_has(polygon, BACK_ONLY) && approach < 0.0);
+fn polygon_surface(at: u32, header: Header, near_point: vec3f, direction: vec3f) -> Surface {
+    let polygon = load_polygon(at);
+    return plane_surface(Plane(polygon.normal, polygon.offset), near_point, header.residual, polygon.warp);
 }
 
-// Whether the ray passes through the outline, or within `error` of it.
-fn settle(steps: Span, ray: LocalRay, error: f32) -> bool {
-    // Two unit vectors square to the ray (Duff and others, 2017).
-    let d = ray.direction;
-    let sign = select(-1.0, 1.0, d.z >= 0.0);
-    let a = -1.0 / (sign + d.z);
-    let b = d.x * d.y * a;
-    let u = vec3f(1.0 + sign * d.x * d.x * a, sign * b, -sign * d.x);
-    let v = vec3f(b, sign + d.y * d.y * a, -d.y);
-    return inside_crossings(steps, Projection(ray.origin, u, v), error) != OUTSIDE;
+// The unit normal to shade with, of either sign.
+fn polygon_shading_normal(at: u32, header: Header, surface: Surface) -> vec3f {
+    if uses_flag(load_polygon(at), WITH_NORMALS) {
+        return normalize_or(blend_at_vertices(at, false, header.size, surface.point), surface.normal);
+    }
+    return surface.normal;
 }
 
-// The vertices' normals or colours, blended by mean value coordinates (Hormann and Floater, 2006), which
-// suit any outline and are barycentric in a triangle. An edge that subtends the angle α
-// gives each of its ends the weight tan(α/2) / distance. A sum's w is its weight.
-fn blend_at_vertices(polygon: Polygon, at: u32, of_colors: bool, reach: f32, point: vec3f) -> vec3f {
-    let steps = polygon_steps(polygon, at);
+struct MeanValueWeights {
+    weights: vec2f,
+    is_on_edge: bool,
+}
+
+// What an edge adds to the mean value coordinates of its ends (Hormann and Floater, 2006), which suit any
+// outline and are barycentric in a triangle. `a` and `b` are measured from the point. An edge that subtends
+// the angle α gives each end tan(α/2) / distance. If the point is on the edge, no other edge counts.
+fn mean_value_weights(a: vec3f, b: vec3f, normal: vec3f) -> MeanValueWeights {
+    let opposite = vec2f(length(b), length(a));
+    let lengths = opposite.x * opposite.y;
+    let sine = dot(cross(a, b), normal);
+    let cosine = dot(a, b);
+    if lengths <= ROUNDING * ROUNDING || (cosine < 0.0 && abs(sine) <= ROUNDING * lengths) {
+        return MeanValueWeights(opposite, true);
+    }
+    let tangent = select(sine, lengths - cosine, cosine < 0.0) / select(lengths + cosine, sine, cosine < 0.0);
+    return MeanValueWeights(tangent / lengths * opposite, false);
+}
+
+// The vertices' normals or colours, blended by mean value coordinates. A sum's w is its weight.
+fn blend_at_vertices(at: u32, of_colors: bool, reach: f32, point: vec3f) -> vec3f {
+    let polygon = load_polygon(at);
+    let steps = load_steps(polygon, at);
     // A vertex with both has its normal and then its colour.
-    let has_both = polygon_has(polygon, WITH_NORMALS) && polygon_has(polygon, WITH_COLORS);
-    var value_at = polygon_edges(polygon, at).end + u32(has_both && of_colors);
+    let has_both = uses_flag(polygon, WITH_NORMALS) && uses_flag(polygon, WITH_COLORS);
+    var value_at = load_edges(polygon, at).end + u32(has_both && of_colors);
     var sum = vec4f();
     var a = vec3f();
     var a_value = vec4f();
@@ -110,18 +135,11 @@ fn blend_at_vertices(polygon: Polygon, at: u32, of_colors: bool, reach: f32, poi
         value_at += 1u + u32(has_both);
         let b = (vertex.position - point) / reach;
         if vertex.step == STEP_EDGE {
-            let a_length = length(a);
-            let b_length = length(b);
-            let lengths = a_length * b_length;
-            let sine = dot(cross(a, b), polygon.normal);
-            let cosine = dot(a, b);
-            let blend = a_value * b_length + b_value * a_length;
-            if lengths <= ROUNDING * ROUNDING || (cosine < 0.0 && abs(sine) <= ROUNDING * lengths) {
-                sum = blend; // The point is on this edge.
+            let edge = mean_value_weights(a, b, polygon.normal);
+            sum = edge.weights.x * a_value + edge.weights.y * b_value + select(sum, vec4f(), edge.is_on_edge);
+            if edge.is_on_edge {
                 break;
             }
-            let tangent = select(sine, lengths - cosine, cosine < 0.0) / select(lengths + cosine, sine, cosine < 0.0);
-            sum += tangent / lengths * blend;
         }
         a = b;
         a_value = b_value;

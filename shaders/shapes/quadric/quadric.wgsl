@@ -5,12 +5,7 @@
 //     Q = | Λ  g |        f(x) = xᵀΛx + 2 g·x + j
 //         | gᵀ j |
 //
-// For the ray p + t d: a = dᵀQd, b = dᵀQp and c = pᵀQp. By Lagrange's identity, with m = p × d,
-//
-//     b² - ac = (g·d)² - a j + 2 (Λd × g)·m - mᵀ adj(Λ) m
-//
-// m is the same for every origin on the line, so this form is as exact as if the origin had been
-// slid to its closest approach.
+// `geometry/quadratic` puts the ray into it.
 
 // Caps the clearance, as a share of the point's magnitude, where the gradient vanishes.
 const MAX_CLEARANCE: f32 = 1e-3;
@@ -38,21 +33,17 @@ struct Quadric {
     inside_only: u32,
 }
 
-fn quadric_diagonal(quadric: Quadric) -> vec3f {
+fn load_diagonal(quadric: Quadric) -> vec3f {
     return vec3f(quadric.diagonal_x, quadric.diagonal_y, quadric.diagonal_z);
 }
 
-fn quadric_local_from_world(quadric: Quadric) -> mat3x3f {
+fn load_local_from_world(quadric: Quadric) -> mat3x3f {
     return mat3x3f(quadric.local_x, quadric.local_y, quadric.local_z);
-}
-
-fn abs_matrix(m: mat3x3f) -> mat3x3f {
-    return mat3x3f(abs(m[0]), abs(m[1]), abs(m[2]));
 }
 
 // The first three components of Qx: half the gradient of f.
 fn quadric_q_times(quadric: Quadric, x: vec3f) -> vec3f {
-    return quadric_diagonal(quadric) * x + quadric.linear;
+    return load_diagonal(quadric) * x + quadric.linear;
 }
 
 fn quadric_value(quadric: Quadric, x: vec3f) -> f32 {
@@ -60,13 +51,14 @@ fn quadric_value(quadric: Quadric, x: vec3f) -> f32 {
 }
 
 fn quadric_value_error(quadric: Quadric, x: vec3f, magnitude: vec3f) -> f32 {
-    let terms = dot(abs(quadric_diagonal(quadric) * x) + 2.0 * abs(quadric.linear), abs(x));
+    let terms = dot(abs(load_diagonal(quadric) * x) + 2.0 * abs(quadric.linear), abs(x));
     return ROUNDING * (2.0 * dot(abs(quadric_q_times(quadric, x)), magnitude) + terms + abs(quadric.constant));
 }
 
-fn quadric_hit(quadric: Quadric, ray: LocalRay, t_max: f32) -> Crossing {
-    let local_from_world = quadric_local_from_world(quadric);
-    let diagonal = quadric_diagonal(quadric);
+fn quadric_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
+    let quadric = load_quadric(at);
+    let local_from_world = load_local_from_world(quadric);
+    let diagonal = load_diagonal(quadric);
     let p = local_from_world * ray.origin;
     let d = local_from_world * ray.direction;
     let p_magnitude = abs_matrix(local_from_world) * ray.magnitude;
@@ -74,16 +66,11 @@ fn quadric_hit(quadric: Quadric, ray: LocalRay, t_max: f32) -> Crossing {
     let qp = quadric_q_times(quadric, p);
     let qd = diagonal * d;
 
-    let a = flush(dot(qd, d), ROUNDING * dot(abs(qd), d_magnitude));
-    let b = dot(qp, d);
-    let c = flush(quadric_value(quadric, p), quadric_value_error(quadric, p, p_magnitude));
-    let m = cross(p, d);
-    let gd = dot(quadric.linear, d);
-    let adjugate = diagonal.yzx * diagonal.zxy;
-    var discriminant = b * b;
-    if a != 0.0 {
-        discriminant = gd * gd - a * quadric.constant + dot(2.0 * cross(qd, quadric.linear) - adjugate * m, m);
-    }
+    let quadratic = quadratic_along(diagonal, quadric.linear, quadric.constant, p, d);
+    let a = flush(quadratic.a, ROUNDING * dot(abs(qd), d_magnitude));
+    let b = quadratic.b;
+    let c = flush(quadratic.c, quadric_value_error(quadric, p, p_magnitude));
+    let discriminant = select(quadratic.discriminant, b * b, a == 0.0);
     // With a = b = 0 the ray runs beside the surface, or in it.
     let b_error = ROUNDING * (dot(abs(qp), d_magnitude) + dot(abs(qd), p_magnitude));
     if discriminant < 0.0 || (a == 0.0 && abs(b) <= b_error) {
@@ -115,24 +102,25 @@ fn quadric_within_clip(quadric: Quadric, ray: LocalRay, t: f32, slack: f32) -> b
 }
 
 fn quadric_gradient(quadric: Quadric, point: vec3f) -> vec3f {
-    let local_from_world = quadric_local_from_world(quadric);
+    let local_from_world = load_local_from_world(quadric);
     return quadric_q_times(quadric, local_from_world * point) * local_from_world;
 }
 
 // One step of Newton's method toward the surface.
 fn quadric_refine(quadric: Quadric, point: vec3f) -> vec3f {
-    let x = quadric_local_from_world(quadric) * point;
+    let x = load_local_from_world(quadric) * point;
     let gradient = quadric_gradient(quadric, point);
     // A value within its own error says nothing, and near an apex would throw the point far.
     let value = flush(quadric_value(quadric, x), 0.25 * quadric_value_error(quadric, x, vec3f()));
     return point - 0.5 * value / max(length_squared(gradient), 1e-36) * gradient;
 }
 
-fn quadric_surface(quadric: Quadric, near_point: vec3f, direction: vec3f, residual: vec3f) -> Surface {
-    let local_from_world = quadric_local_from_world(quadric);
+fn quadric_surface(at: u32, header: Header, near_point: vec3f, direction: vec3f) -> Surface {
+    let quadric = load_quadric(at);
+    let local_from_world = load_local_from_world(quadric);
     let point = quadric_refine(quadric, quadric_refine(quadric, near_point));
     let gradient = quadric_gradient(quadric, point);
-    let magnitude = abs_matrix(local_from_world) * start_magnitude(point, residual);
+    let magnitude = abs_matrix(local_from_world) * start_magnitude(point, header.residual);
     let error = quadric_value_error(quadric, local_from_world * point, magnitude);
     let limit = MAX_CLEARANCE * element_sum(magnitude);
     let clearance = min(quotient(error, length(gradient)), limit);

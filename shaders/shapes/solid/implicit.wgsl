@@ -17,39 +17,19 @@ struct Implicit {
     positive: u32,
 }
 
-// The columns of a matrix.
-struct Axes {
-    x: vec3f,
-    gap_1: u32,
-    y: vec3f,
-    gap_2: u32,
-    z: vec3f,
-}
-
 // The half-space that a ray is in, and the t at which it leaves.
 struct Side {
     is_positive: bool,
     until: f32,
 }
 
-fn load_matrix(at: u32) -> mat3x3f {
-    let axes = load_axes(at);
-    return mat3x3f(axes.x, axes.y, axes.z);
-}
-
 // Just after `t`, for the ray p + t d on the principal axes. With a direction of zero, at p.
 fn side_at(surface: Implicit, p: vec3f, d: vec3f, t: f32) -> Side {
-    let qp = surface.diagonal * p + surface.linear;
-    let qd = surface.diagonal * d;
-    let a = dot(qd, d);
-    let b = dot(qp, d);
-    let c = dot(qp + surface.linear, p) + surface.constant;
-    let m = cross(p, d);
-    let gd = dot(surface.linear, d);
-    let adjugate = surface.diagonal.yzx * surface.diagonal.zxy;
-    let discriminant = gd * gd - a * surface.constant + dot(2.0 * cross(qd, surface.linear) - adjugate * m, m);
-
-    let roots = solve_quadratic(a, b, c, sqrt(max(discriminant, 0.0)));
+    let quadratic = quadratic_along(surface.diagonal, surface.linear, surface.constant, p, d);
+    let a = quadratic.a;
+    let c = quadratic.c;
+    let discriminant = quadratic.discriminant;
+    let roots = solve_quadratic(a, quadratic.b, c, sqrt(max(discriminant, 0.0)));
     if discriminant <= 0.0 || all(roots >= vec2f(FAR)) {
         return Side(select(c, a, discriminant <= 0.0 && abs(a) > MIN_LEADING) >= 0.0, FAR);
     }

@@ -27,14 +27,14 @@ struct Tile {
     until: f32,
 }
 
-fn is_hexagonal(lattice: Lattice) -> bool {
+fn uses_hexagons(lattice: Lattice) -> bool {
     return HAS_HEXAGONS && lattice.is_hexagonal != 0u;
 }
 
 // How far an offset goes through each family. The layers' is z.
 fn bands(lattice: Lattice, offset: vec3f) -> vec4f {
     let gamma = select(0.0, offset.z / max(lattice.height, TINY), lattice.height > 0.0);
-    if is_hexagonal(lattice) {
+    if uses_hexagons(lattice) {
         // A step is square to one family, and crosses two of its bands.
         let a = 2.0 * dot(offset.xy, lattice.across) / dot(lattice.across, lattice.across);
         let b = 2.0 * dot(offset.xy, lattice.up) / dot(lattice.across, lattice.across);
@@ -44,13 +44,13 @@ fn bands(lattice: Lattice, offset: vec3f) -> vec4f {
 }
 
 // Band n of each family is where this is from n to n + 1. `offset` is from the lattice's origin.
-fn band_position(lattice: Lattice, offset: vec3f) -> vec4f {
-    return bands(lattice, offset) + select(vec4f(0.5), vec4f(0.0, 0.0, 0.5, 0.0), is_hexagonal(lattice));
+fn lattice_position(lattice: Lattice, offset: vec3f) -> vec4f {
+    return bands(lattice, offset) + select(vec4f(0.5), vec4f(0.0, 0.0, 0.5, 0.0), uses_hexagons(lattice));
 }
 
 // The tile just after `t`.
 fn tile_at(lattice: Lattice, offset: vec3f, direction: vec3f, t: f32) -> Tile {
-    let start = band_position(lattice, offset);
+    let start = lattice_position(lattice, offset);
     let rate = bands(lattice, direction);
     let low = vec4f(lattice.low, -FAR);
     let high = vec4f(lattice.high, FAR);
@@ -65,14 +65,14 @@ fn tile_at(lattice: Lattice, offset: vec3f, direction: vec3f, t: f32) -> Tile {
     band = clamp(select(band, band + 2.0 * ahead - 1.0, is_passed), low, high);
 
     // Rounding can give bands that share no triangle, but only at a corner. The ray is then past it.
-    if is_hexagonal(lattice) && abs(band.y - band.x - band.w - 0.5) > 1.0 {
+    if uses_hexagons(lattice) && abs(band.y - band.x - band.w - 0.5) > 1.0 {
         let past = round(start + t * rate) + ahead - 1.0;
         band = vec4f(past.xy, band.z, past.w);
     }
 
     var tile = band.xyz;
     var wall = band + ahead;
-    if is_hexagonal(lattice) {
+    if uses_hexagons(lattice) {
         let i = floor((band.x - band.w + 1.5) / 3.0);
         let j = floor((band.y + band.w + 2.5) / 3.0);
         let side = vec4f(2.0 * i + j, i + 2.0 * j, 0.0, j - i) + 2.0 * ahead - 1.0;
@@ -89,7 +89,7 @@ fn tile_at(lattice: Lattice, offset: vec3f, direction: vec3f, t: f32) -> Tile {
 
 // Of the wall that a ray crosses at `t`.
 fn crossed_wall_normal(lattice: Lattice, offset: vec3f, direction: vec3f, t: f32) -> vec3f {
-    let start = band_position(lattice, offset);
+    let start = lattice_position(lattice, offset);
     let rate = bands(lattice, direction);
     let is_moving = abs(rate) > vec4f(TINY);
     let walls = (round(start + t * rate) - start) * (1.0 / select(vec4f(1.0), rate, is_moving));
@@ -102,13 +102,6 @@ fn crossed_wall_normal(lattice: Lattice, offset: vec3f, direction: vec3f, t: f32
 }
 
 // From the lattice's origin.
-fn tile_center(lattice: Lattice, tile: vec3f) -> vec3f {
+fn lattice_center(lattice: Lattice, tile: vec3f) -> vec3f {
     return vec3f(tile.x * lattice.across + tile.y * lattice.up, tile.z * lattice.height);
-}
-
-// One of the numbers that lie four to a word from `table` on.
-fn table_entry(table: u32, index: u32) -> u32 {
-    let word = fetch(table + index / 4u);
-    let pair = select(word.xy, word.zw, (index & 2u) != 0u);
-    return select(pair.x, pair.y, (index & 1u) != 0u);
 }

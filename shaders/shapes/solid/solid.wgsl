@@ -5,7 +5,7 @@
 // The walk then takes up that step again, so nothing above it is repeated. A hit is where a piece
 // has another interior than the one that the ray started in.
 //
-// A link here is a word's address times 8, plus a STEP_ kind.
+// A link's tag here is a STEP_ kind.
 
 // The interior of nothing.
 const EMPTY: u32 = NO_LINK;
@@ -69,7 +69,7 @@ var<private> level_slots: array<u32, LEVELS>;
 var<private> level_steps: array<u32, LEVELS>;
 
 // Of the last solid that was hit.
-var<private> face: SolidHit;
+var<private> last_solid_hit: SolidHit;
 
 struct Level {
     base: vec3f,
@@ -79,16 +79,16 @@ struct Level {
 }
 
 // Constantly false for a kind that the scene lacks, so that its code is dropped.
-fn is_step(link: u32, kind: u32) -> bool {
-    return has_step(kind) && (link & 7u) == kind;
+fn uses_step(link: u32, kind: u32) -> bool {
+    return uses_steps(kind) && link_tag(link) == kind;
 }
 
-fn has_step(kind: u32) -> bool {
+fn uses_steps(kind: u32) -> bool {
     return (STEP_KINDS & (1u << kind)) != 0u;
 }
 
 fn is_test(link: u32) -> bool {
-    return (link & 7u) <= STEP_TILTED;
+    return link_tag(link) < STEP_FILL;
 }
 
 fn store_level(index: u32, level: Level, step: u32) {
@@ -100,7 +100,7 @@ fn store_level(index: u32, level: Level, step: u32) {
         level_directions[index] = level.direction;
         level_steps[index] = step;
     }
-    if has_step(STEP_LISTED) {
+    if uses_steps(STEP_LISTED) {
         level_slots[index] = level.slot;
     }
 }
@@ -114,7 +114,7 @@ fn load_level(index: u32, ray: LocalRay) -> Level {
         level.offset = level_offsets[index];
         level.direction = level_directions[index];
     }
-    if has_step(STEP_LISTED) {
+    if uses_steps(STEP_LISTED) {
         level.slot = level_slots[index];
     }
     return level;
@@ -135,13 +135,13 @@ fn restart(solid: Solid, t: f32) -> Mark {
     return Mark(t, solid.root, 0u);
 }
 
-fn begin_solid(ray: LocalRay) {
+fn solid_start(ray: LocalRay) {
     marks[0] = Mark(FAR, EMPTY, 0u);
     store_level(0u, Level(ray.origin, ray.lost, ray.direction, 0u), EMPTY);
 }
 
 // The interior at start.until, found from that step on.
-fn descend_steps(solid: Solid, ray: LocalRay, start: Mark) -> u32 {
+fn solid_descend(solid: Solid, ray: LocalRay, start: Mark) -> u32 {
     let t = start.until;
     var link = start.link;
     var index = start.level;
@@ -149,7 +149,7 @@ fn descend_steps(solid: Solid, ray: LocalRay, start: Mark) -> u32 {
     loop {
         // Fills and lattices come first, since a walk most often goes on from a tile's wall.
         let step = link;
-        if is_step(step, STEP_FILL) {
+        if uses_step(step, STEP_FILL) {
             let fill = load_fill(link_address(step));
             level.base -= fill.translation;
             if HAS_ROTATIONS {
@@ -158,38 +158,38 @@ fn descend_steps(solid: Solid, ray: LocalRay, start: Mark) -> u32 {
             }
             level.slot += fill.slot;
             link = fill.next;
-        } else if is_step(step, STEP_LATTICE) {
+        } else if uses_step(step, STEP_LATTICE) {
             count(COUNT_BOX, 1u);
             let lattice = load_lattice(link_address(step));
             let base = sealed(level.base - lattice.origin);
             let tile = tile_at(lattice, base + level.offset, level.direction, t);
             add_mark(Mark(tile.until, step, index));
-            level.base = base - tile_center(lattice, tile.indices);
+            level.base = base - lattice_center(lattice, tile.indices);
             link = lattice.outer;
             if all(tile.indices >= vec3f()) && all(tile.indices < lattice.counts) {
                 let counts = vec3u(lattice.counts);
                 let indices = vec3u(tile.indices);
                 let place = indices.x + counts.x * (indices.y + counts.y * indices.z);
-                link = table_entry(lattice.table, place);
-                if has_step(STEP_LISTED) {
-                    level.slot += table_entry(lattice.table, place + counts.x * counts.y * counts.z);
+                link = load_entry(lattice.table, place);
+                if uses_steps(STEP_LISTED) {
+                    level.slot += load_entry(lattice.table, place + counts.x * counts.y * counts.z);
                 }
             }
         }
-        if is_step(step, STEP_FILL) || is_step(step, STEP_LATTICE) {
+        if uses_step(step, STEP_FILL) || uses_step(step, STEP_LATTICE) {
             index++;
             store_level(index, level, step);
         }
 
         if is_test(link) {
             loop {
-                count(COUNT_POLYGON, u32((link & 7u) == STEP_PLANE));
-                count(COUNT_BOX, u32((link & 7u) == STEP_SPLIT));
-                count(COUNT_QUADRIC, u32((link & 7u) >= STEP_QUADRIC));
+                count(COUNT_POLYGON, u32(link_tag(link) == STEP_PLANE));
+                count(COUNT_BOX, u32(link_tag(link) == STEP_SPLIT));
+                count(COUNT_QUADRIC, u32(link_tag(link) >= STEP_QUADRIC));
                 let surface = load_implicit(link_address(link));
                 var p = sealed(level.base - surface.anchor) + level.offset;
                 var d = level.direction;
-                if is_step(link, STEP_TILTED) {
+                if uses_step(link, STEP_TILTED) {
                     let local_from_world = load_matrix(link_address(link) + IMPLICIT_WORDS);
                     p = local_from_world * p;
                     d = local_from_world * d;
@@ -203,11 +203,11 @@ fn descend_steps(solid: Solid, ray: LocalRay, start: Mark) -> u32 {
             }
         }
         continuing {
-            break if (link & 7u) >= STEP_LISTED;
+            break if link_tag(link) >= STEP_LISTED;
         }
     }
-    if is_step(link, STEP_LISTED) {
-        link = table_entry(solid.slots, level.slot + link_address(link));
+    if uses_step(link, STEP_LISTED) {
+        link = load_entry(solid.slots, level.slot + link_address(link));
     }
     return link;
 }
@@ -219,7 +219,7 @@ fn crossed_normal(ray: LocalRay, mark: Mark) -> vec4f {
     let along = level.offset + mark.until * level.direction;
     var normal: vec3f;
     var magnitude = 0.0;
-    if is_step(mark.link, STEP_LATTICE) {
+    if uses_step(mark.link, STEP_LATTICE) {
         let lattice = load_lattice(link_address(mark.link));
         let base = sealed(level.base - lattice.origin);
         normal = crossed_wall_normal(lattice, base + level.offset, level.direction, mark.until);
@@ -227,7 +227,7 @@ fn crossed_normal(ray: LocalRay, mark: Mark) -> vec4f {
     } else {
         let surface = load_implicit(link_address(mark.link));
         var local_from_world = mat3x3f(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0);
-        if is_step(mark.link, STEP_TILTED) {
+        if uses_step(mark.link, STEP_TILTED) {
             local_from_world = load_matrix(link_address(mark.link) + IMPLICIT_WORDS);
         }
         let x = local_from_world * (sealed(level.base - surface.anchor) + along);
@@ -237,7 +237,7 @@ fn crossed_normal(ray: LocalRay, mark: Mark) -> vec4f {
     if HAS_ROTATIONS {
         for (var index = mark.level; index > 0u; index--) {
             let step = level_steps[index];
-            if is_step(step, STEP_FILL) {
+            if uses_step(step, STEP_FILL) {
                 normal = normal * load_matrix(link_address(step) + FILL_WORDS);
             }
         }
@@ -247,13 +247,13 @@ fn crossed_normal(ray: LocalRay, mark: Mark) -> vec4f {
 }
 
 // Two surfaces of one kind in one frame would have been merged if they were meant to coincide.
-fn are_distinct(a: Mark, b: Mark) -> bool {
-    let kind = a.link & 7u;
-    return is_test(a.link) && kind != STEP_SPLIT && kind == (b.link & 7u) && a.level == b.level;
+fn is_distinct_from(a: Mark, b: Mark) -> bool {
+    let kind = link_tag(a.link);
+    return is_test(a.link) && kind != STEP_SPLIT && kind == link_tag(b.link) && a.level == b.level;
 }
 
 // Outside the box, every plane that the ray crosses would be a piece for nothing.
-fn stretch_in_box(solid: Solid, ray: LocalRay) -> vec2f {
+fn span_in_box(solid: Solid, ray: LocalRay) -> vec2f {
     let margin = 4.0 * point_error(ray, 0.0);
     let size = max(abs(ray.direction), vec3f(TINY));
     let inverse = 1.0 / select(size, -size, ray.direction < vec3f());
@@ -263,21 +263,21 @@ fn stretch_in_box(solid: Solid, ray: LocalRay) -> vec2f {
 }
 
 // Whether a surface at `end` may be the `border` over again, if both ts are known to within `slack`.
-fn may_coincide(border: Mark, end: Mark, slack: f32) -> bool {
-    return end.until - border.until <= slack && !are_distinct(border, end);
+fn may_coincide_with(border: Mark, end: Mark, slack: f32) -> bool {
+    return end.until - border.until <= slack && !is_distinct_from(border, end);
 }
 
 // Borders that may coincide count as one. Each must be that uncertain itself: a grazed surface has
 // a long slack, within which the ray may plainly cross another.
 //
-// Also sets `face`. Unlike its twin it looks up every piece in one place, so that the kernel holds
+// Also sets `last_solid_hit`. Unlike its twin it looks up every piece in one place, so that the kernel holds
 // one copy of the descent.
 fn solid_hit(solid: Solid, ray: LocalRay, cut: Kept, t_max: f32) -> Crossing {
     let kept = thickened(cut, ray);
-    begin_solid(ray);
-    let stretch = stretch_in_box(solid, ray);
-    let t_start = max(ray.t_min, stretch.x);
-    let t_end = min(t_max, stretch.y);
+    solid_start(ray);
+    let span = span_in_box(solid, ray);
+    let t_start = max(ray.t_min, span.x);
+    let t_end = min(t_max, span.y);
     var next = restart(solid, max(t_start, kept.enter.t));
     var crossed = Mark(next.until, EMPTY, 0u);
     var is_first = next.until == t_start;
@@ -291,7 +291,7 @@ fn solid_hit(solid: Solid, ray: LocalRay, cut: Kept, t_max: f32) -> Crossing {
         var end: Mark;
         loop {
             let is_cut_off = CUTS && next.until >= kept.leave.t;
-            interior = descend_steps(solid, ray, Mark(next.until, select(next.link, EMPTY, is_cut_off), next.level));
+            interior = solid_descend(solid, ray, Mark(next.until, select(next.link, EMPTY, is_cut_off), next.level));
             end = nearest;
             if CUTS && (is_cut_off || end.until >= kept.leave.t) {
                 end = Mark(select(kept.leave.t, FAR, is_cut_off), EMPTY, 0u);
@@ -327,18 +327,18 @@ fn solid_hit(solid: Solid, ray: LocalRay, cut: Kept, t_max: f32) -> Crossing {
             }
             let error = point_error(ray, abs(t) + found.w);
             slack += error / max(abs(dot(found.xyz, ray.direction)), MIN_COSINE) + TINY;
-            let is_new = !may_coincide(pending, crossed, min(slack, pending_slack));
+            let is_new = !may_coincide_with(pending, crossed, min(slack, pending_slack));
             is_done = is_new && beyond != medium;
             if !is_done {
                 if is_new {
                     pending = crossed;
                     pending_slack = slack;
-                    face.normal = found.xyz;
-                    face.clearance = 2.0 * error;
+                    last_solid_hit.normal = found.xyz;
+                    last_solid_hit.clearance = 2.0 * error;
                 }
                 beyond = interior;
                 medium = select(medium, interior, pending.until <= ray.t_min + pending_slack);
-                is_done = beyond != medium && !may_coincide(pending, end, pending_slack);
+                is_done = beyond != medium && !may_coincide_with(pending, end, pending_slack);
                 next = restart(solid, t);
             }
         }
@@ -350,8 +350,8 @@ fn solid_hit(solid: Solid, ray: LocalRay, cut: Kept, t_max: f32) -> Crossing {
         return MISS;
     }
     let is_leaving = beyond == EMPTY;
-    face.normal = select(-face.normal, face.normal, (dot(face.normal, ray.direction) > 0.0) == is_leaving);
-    face.interior = select(beyond, medium, is_leaving);
-    face.starts_inside = medium != EMPTY;
+    last_solid_hit.normal = select(-last_solid_hit.normal, last_solid_hit.normal, (dot(last_solid_hit.normal, ray.direction) > 0.0) == is_leaving);
+    last_solid_hit.interior = select(beyond, medium, is_leaving);
+    last_solid_hit.starts_inside = medium != EMPTY;
     return Crossing(pending.until, pending_slack, 1u);
 }

@@ -45,8 +45,8 @@ pub struct SceneBuilder {
     mistake: Option<Error>,
 
     // The rest are for the objects or lights that follow.
-    pub(super) material: u32,
-    pub(super) transform: Transform,
+    material: u32,
+    transform: Transform,
     is_inside_only: bool,
     is_open: bool,
     light_spread: f64,
@@ -199,7 +199,7 @@ impl SceneBuilder {
     }
 
     /// Starts an object for `add` to give shapes to. The errors of its table name that object.
-    pub(super) fn object(
+    fn object(
         &mut self,
         keys: &Keys<'_>,
         add: impl FnOnce(&Table<'_>, &Transform, &mut Builder<'_>) -> Result<()>,

@@ -1,6 +1,7 @@
 //! One call for each type of object that a scene file has.
 
 use super::SceneBuilder;
+use crate::format::Mesh;
 use crate::format::source::MAX_MAGNITUDE;
 use crate::format::toml::given::Given::{self, Flag, List, Number, Numbers, Points, Text};
 use crate::format::toml::object;
@@ -115,6 +116,16 @@ impl SceneBuilder {
         let [min, max] = corners.map(|corner| corner.map(limit));
         let bounds = [("min", Numbers(&min)), ("max", Numbers(&max))];
         self.object(&[formula, ("bounds", Given::Table(&bounds))], object::read_quadric)
+    }
+
+    /// One object, which is an *instance* of the mesh: it shares the geometry, and has its own transform and material.
+    pub fn mesh(&mut self, mesh: &Mesh) -> &mut Self {
+        self.object(&[], |_, transform, builder| builder.add_mesh(mesh, transform, false))
+    }
+
+    /// The same, with the materials and vertex colours of the OBJ file that the mesh was loaded from.
+    pub fn mesh_with_own_materials(&mut self, mesh: &Mesh) -> &mut Self {
+        self.object(&[], |_, transform, builder| builder.add_mesh(mesh, transform, true))
     }
 
     /// A region such as `"x^2 + y^2 + z^2 < 4 & ~(x^2 + y^2 < 1)"`.

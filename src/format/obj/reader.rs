@@ -1,191 +1,120 @@
-//! Reads an OBJ file's statements into a mesh.
-//!
-//! Only a face's vertices are needed to draw it. Any other bad value costs that value, and one warning.
+//! Reads a whole OBJ file on every core, and checks what its parts say of each other.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use glam::{DVec3, Vec3};
+use glam::Vec3;
+use rayon::prelude::*;
 
+use super::chunk::{BAD_NORMAL_INDEX, BAD_TEXTURE_INDEX, Chunk, Counts, Referred};
 use super::libraries::Wanted;
-use super::statement::{Statement, number, numbers, statements};
-use super::{Face, Mesh, NO_NORMAL};
-use crate::format::Places;
-use crate::format::Source;
+use super::sides::pair_faces;
+use super::statement::{Statement, number, runs_of_statements};
+use crate::format::mesh::Mesh;
 use crate::format::source::MAX_MAGNITUDE;
-use crate::format::warnings::Warnings;
-use crate::scene::MAX_OBJECTS;
-use crate::shapes::SeenFrom;
+use crate::format::{Places, Source};
+use crate::scene::{MAX_OBJECTS, SceneMaterial};
+use crate::shapes::MeshSource;
 use crate::support::error::{Error, Result};
 use crate::support::text::printable;
 
-const BAD_TEXTURE_INDEX: &str = "faces refer to texture coordinates that the file does not have";
-const BAD_NORMAL_INDEX: &str = "faces refer to normals that the file does not have, and are shaded flat";
+const CHUNK_BYTES: usize = 1 << 18;
 
-pub fn read(source: &Source, folder: Option<&Path>) -> Result<Mesh> {
-    let mut reader = Reader::default();
-    for statement in statements(source) {
-        reader.take(statement)?;
+/// Each core reads this many chunks before they are joined, so that little of the mesh is held twice.
+const CHUNKS_PER_THREAD: usize = 16;
+
+pub struct ObjFile {
+    mesh: MeshSource,
+    materials: Vec<SceneMaterial>,
+    warnings: Vec<String>,
+    /// Each face's byte offset.
+    pub face_places: Vec<u32>,
+    /// The MTL files that were read.
+    pub files: Vec<PathBuf>,
+}
+
+impl ObjFile {
+    pub fn into_mesh(self) -> Mesh {
+        let Self { mut mesh, materials, warnings, files, .. } = self;
+        pair_faces(&mut mesh, |slot| {
+            (slot as usize / 2).checked_sub(1).is_some_and(|index| materials[index].is_transparent())
+        });
+        Mesh { materials: materials.into(), warnings: warnings.into(), files: files.into(), ..Mesh::of(mesh) }
     }
-    reader.check_indices(source)?;
-    reader.check_bad_vertices()?;
-    if reader.mesh.faces.is_empty() {
+}
+
+/// `folder` is where the MTL files are.
+pub fn read(source: &Source, folder: Option<&Path>) -> Result<ObjFile> {
+    read_in_chunks(source, folder, CHUNK_BYTES)
+}
+
+fn read_in_chunks(source: &Source, folder: Option<&Path>, chunk_bytes: usize) -> Result<ObjFile> {
+    let (mut whole, counts) = joined_chunks(source, chunk_bytes)?;
+    whole.check_indices(source, counts)?;
+    whole.check_bad_vertices()?;
+    if counts.faces == 0 {
         return Err(source.error(
             source.text.len(),
             "the file has no faces (`f`); lines, points and curves are not drawn",
         ));
     }
-    reader.take_painted_colors(source);
-    reader.decode_colors();
-    let Reader { mut mesh, mut warnings, wanted, .. } = reader;
-    let found = wanted.find(source, folder, &mut warnings);
-    mesh.warnings = [warnings.lines(&Places::Text(source)), found.warnings].concat();
-    Ok(Mesh { materials: found.materials, files: found.files, ..mesh })
+    whole.take_painted_colors(source);
+    whole.decode_colors();
+    let found = whole.fill_slots().find(source, folder, &mut whole.warnings);
+    Ok(ObjFile {
+        warnings: [whole.warnings.lines(&Places::Text(source)), found.warnings].concat(),
+        mesh: whole.mesh,
+        materials: found.materials,
+        face_places: whole.face_places,
+        files: found.files,
+    })
 }
 
-/// Whether an unknown keyword is what is left of a vertex or a face. To skip that would shift every index.
-fn is_damaged(keyword: &str) -> bool {
-    let rest = keyword.trim_start_matches(['v', 'V', 'n', 'N', 'f', 'F']);
-    rest.is_empty() || rest.starts_with(|letter: char| letter.is_ascii_digit() || "+-.,".contains(letter))
-}
-
-/// The list that one of a corner's three indices points into. A face may come before what it refers to.
-#[derive(Default)]
-struct Referred {
-    /// The greatest index so far, counted from 1.
-    greatest: usize,
-    at: usize,
-}
-
-impl Referred {
-    /// An index counted from 0, for one that counts from 1, or back from the `count` so far.
-    fn resolve(&mut self, digits: &str, count: usize, at: usize) -> Option<u32> {
-        let index: i64 = digits.parse().ok()?;
-        let index = u32::try_from(if index < 0 { count as i64 + index } else { index - 1 }).ok()?;
-        if index as usize >= self.greatest {
-            *self = Self { greatest: index as usize + 1, at };
-        }
-        Some(index)
-    }
-}
-
-#[derive(Default)]
-struct Reader<'a> {
-    mesh: Mesh,
-    warnings: Warnings,
-    texture_count: usize,
-    vertices: Referred,
-    textures: Referred,
-    normals: Referred,
-    /// Those with no position, by index. Each keeps its place in the count.
-    bad_vertices: Vec<(u32, Statement<'a>)>,
-    wanted: Wanted,
-    material: Option<u32>,
-}
-
-impl<'a> Reader<'a> {
-    fn take(&mut self, statement: Statement<'a>) -> Result<()> {
-        let mut skip = |what: &str| self.warnings.add(statement.at(), &format!("skipped {what}"));
-        match statement.keyword {
-            "v" => self.take_vertex(statement)?,
-            "vn" => {
-                let normal = numbers(statement.words(), &[3]).map(|found| DVec3::from_slice(&found.0));
-                if normal.is_none() {
-                    skip("a normal that is not three finite numbers, so its faces are shaded flat");
-                }
-                self.mesh.normals.push(normal.unwrap_or_default());
-            }
-            "vt" => self.texture_count += 1,
-            "f" | "fo" => self.take_face(&statement)?,
-            "usemtl" => self.material = self.wanted.add_material(statement.name(), statement.at()),
-            "mtllib" => self.wanted.add_libraries(statement.name(), statement.at()),
-            "g" | "o" | "s" | "mg" | "lod" | "bevel" | "c_interp" | "d_interp" => (),
-            "l" | "p" => skip("lines and points, which have no area"),
-            "vp" | "cstype" | "deg" | "bmat" | "step" | "curv" | "curv2" | "surf" | "parm" | "trim"
-            | "hole" | "scrv" | "sp" | "end" | "con" | "ctech" | "stech" => {
-                skip("free-form curves and surfaces")
-            }
-            "maplib" | "usemap" => skip("textures"),
-            other if is_damaged(other) => {
-                return Err(statement
-                    .error(format!("expected a keyword such as `v` or `f`, found `{}`", printable(other))));
-            }
-            other => skip(&format!("the unknown statement `{}`", printable(other))),
-        }
-        Ok(())
-    }
-
-    fn take_vertex(&mut self, statement: Statement<'a>) -> Result<()> {
-        let (index, mut words) = (self.mesh.positions.len(), statement.words());
-        let position = numbers(words.by_ref().take(3), &[3]).map(|found| DVec3::from_slice(&found.0));
-        // A fourth number alone is a weight, which only curves use.
-        match position.map(|_| numbers(words, &[0, 1, 3, 4])) {
-            Some(Some((_, 0 | 1))) => (),
-            Some(Some((color, _))) if DVec3::from_slice(&color).max_element() <= 255.0 => {
-                self.mesh.colors.resize(index, None);
-                self.mesh.colors.push(Some(DVec3::from_slice(&color).as_vec3()));
-            }
-            // To skip a second vertex on the line would shift every index.
-            _ if statement.words().any(|word| word.ends_with('v')) => {
-                return Err(statement.error("this line holds a second `v`; each needs a line of its own"));
-            }
-            Some(_) => self.warnings.add(
-                statement.at(),
-                "skipped a vertex's colour, which needs three numbers from 0 to 1 or to 255",
-            ),
-            None => self.bad_vertices.push((index as u32, statement)),
-        }
-        self.mesh.positions.push(position.unwrap_or_default());
-        Ok(())
-    }
-
-    fn take_face(&mut self, statement: &Statement<'_>) -> Result<()> {
-        if statement.is_unfinished() && !is_whole_face(statement) {
-            return Err(statement.error("the last face is not whole; the file may have been cut short"));
-        }
-        if self.mesh.faces.len() == MAX_OBJECTS as usize {
-            return Err(statement.error(format!("a file can have at most {MAX_OBJECTS} faces")));
-        }
-        let start = self.mesh.corners.len() as u32;
-        // A point or a line needs no vertices, since it is skipped. It keeps its number among the faces.
-        if statement.words().nth(2).is_some() {
-            statement.words().try_for_each(|word| self.take_corner(statement, word))?;
-        }
-        self.mesh.faces.push(Face {
-            at: statement.at(),
-            corners: start..self.mesh.corners.len() as u32,
-            material: self.material,
-            seen_from: SeenFrom::Both,
+fn joined_chunks(source: &Source, chunk_bytes: usize) -> Result<(Chunk<'_>, Counts)> {
+    let (mut whole, mut so_far) = (Chunk::default(), Counts::default());
+    let texts: Vec<&str> = runs_of_statements(&source.text, chunk_bytes).collect();
+    for texts in texts.chunks(CHUNKS_PER_THREAD * rayon::current_num_threads()) {
+        let ahead: Vec<_> = texts.par_iter().map(|text| Chunk::read_ahead(source, text)).collect();
+        let placed = ahead.into_iter().zip(texts).map(|((counts, chunk), text)| {
+            let before = so_far;
+            so_far = before.plus(counts);
+            (chunk.filter(|_| so_far.faces <= MAX_OBJECTS as usize), text, before)
         });
-        Ok(())
+        let chunks: Vec<Result<Chunk<'_>>> = Vec::from_iter(placed)
+            .into_par_iter()
+            .map(|(chunk, text, before)| chunk.map_or_else(|| Chunk::read(source, text, before), Ok))
+            .collect();
+        for chunk in chunks {
+            whole.append(chunk?);
+        }
     }
+    Ok((whole, so_far))
+}
 
-    fn take_corner(&mut self, statement: &Statement<'_>, word: &str) -> Result<()> {
-        let (at, count, mut parts) = (statement.offset(word), self.mesh.positions.len(), word.splitn(3, '/'));
-        let digits = parts.next().unwrap_or_default();
-        let vertex = self.vertices.resolve(digits, count, at).ok_or_else(|| {
-            let cause = match digits.parse::<i64>() {
-                Ok(index) => {
-                    format!("there is no vertex {index}: they count from 1, and there are {count} so far")
-                }
-                Err(_) => format!("expected v, v/vt, v//vn or v/vt/vn, found `{}`", printable(word)),
-            };
-            statement.source.error(at, cause)
-        })?;
-        let mut optional = |list: &mut Referred, count: usize, warning: &str| {
-            let index = list.resolve(parts.next().filter(|digits| !digits.is_empty())?, count, at);
-            if index.is_none() {
-                self.warnings.add(at, warning);
+impl Chunk<'_> {
+    /// Gives each face the slot of its material, and returns the names that those stand for.
+    fn fill_slots(&mut self) -> Wanted {
+        let (mut wanted, mut slots, mut slot) = (Wanted::default(), Vec::new(), 0);
+        for (faces, statement) in &self.material_statements {
+            if statement.keyword == "mtllib" {
+                wanted.add_libraries(statement.name(), statement.at());
+                continue;
             }
-            index
-        };
-        optional(&mut self.textures, self.texture_count, BAD_TEXTURE_INDEX);
-        let normal = optional(&mut self.normals, self.mesh.normals.len(), BAD_NORMAL_INDEX);
-        self.mesh.corners.push([vertex, normal.unwrap_or(NO_NORMAL)]);
-        Ok(())
+            slots.resize(*faces, slot);
+            slot = wanted.add_material(statement.name(), statement.at()).map_or(0, |index| 2 * index + 2);
+        }
+        if slot != 0 || !self.mesh.colors.is_empty() {
+            slots.resize(self.face_places.len(), slot);
+            slots
+                .par_iter_mut()
+                .enumerate()
+                .for_each(|(face, slot)| *slot += u32::from(self.mesh.is_colored(face)));
+        }
+        self.mesh.slots = slots;
+        wanted
     }
 
-    fn check_indices(&mut self, source: &Source) -> Result<()> {
-        if self.textures.greatest > self.texture_count {
+    fn check_indices(&mut self, source: &Source, counts: Counts) -> Result<()> {
+        if self.textures.greatest > counts.textures {
             self.warnings.add(self.textures.at, BAD_TEXTURE_INDEX);
         }
         if self.normals.greatest > self.mesh.normals.len() {
@@ -199,10 +128,14 @@ impl<'a> Reader<'a> {
     }
 
     fn check_bad_vertices(&mut self) -> Result<()> {
-        let bad = |corner: &[u32; 2]| self.bad_vertices.binary_search_by_key(&corner[0], |bad| bad.0).ok();
+        let bad =
+            |&corner: &u32| self.bad_vertices.binary_search_by_key(&(corner as usize), |bad| bad.0).ok();
         // With no faces there is no mesh to save, and a bad vertex says more about why.
-        let first =
-            if self.mesh.faces.is_empty() { Some(0) } else { self.mesh.corners.iter().filter_map(bad).min() };
+        let first = if self.face_places.is_empty() {
+            Some(0)
+        } else {
+            self.mesh.corners.iter().filter_map(bad).min()
+        };
         if let Some((_, statement)) = first.and_then(|first| self.bad_vertices.get(first)) {
             return Err(vertex_error(statement));
         }
@@ -222,7 +155,8 @@ impl<'a> Reader<'a> {
             let [_, rgb @ ..] = u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()?.to_be_bytes();
             Some(Vec3::from(rgb.map(f32::from)) / 255.0)
         };
-        if self.mesh.colors.is_empty() {
+        // The search for one character is many times faster.
+        if self.mesh.colors.is_empty() && source.text.contains('M') {
             self.mesh.colors.extend(lines.flat_map(|line| line.as_bytes().chunks_exact(8)).map(color));
         }
     }
@@ -238,13 +172,6 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Whether it has three corners or more, all written in the same form.
-fn is_whole_face(statement: &Statement<'_>) -> bool {
-    let form = |word: &str| word.split('/').map(str::is_empty).collect::<Vec<_>>();
-    let forms: Vec<_> = statement.words().map(|word| form(word.trim_end_matches('/'))).collect();
-    forms.len() >= 3 && forms.iter().all(|form| *form == forms[0])
-}
-
 /// Says why a `v` gives no position.
 fn vertex_error(statement: &Statement<'_>) -> Error {
     let Some(word) = statement.words().take(3).find(|word| number(word).is_none()) else {
@@ -255,4 +182,39 @@ fn vertex_error(statement: &Statement<'_>) -> Error {
         Err(_) => format!("expected a number for `v`, found `{}`", printable(word)),
     };
     statement.source.error(statement.offset(word), cause)
+}
+
+#[test]
+fn a_file_reads_the_same_wherever_it_is_divided() {
+    let mut text = String::from("f 1 2 3\nv 9 9 9\nl 1 2\n");
+    for step in 0..40 {
+        text += &format!(
+            "v {step} 0 0\nv {step} 1 0 1 0 0\n# c \\\nv {step} 0 \\\n1\nvn 0 0 {step}\nv x\nl 1 2\n"
+        );
+        text += ["f -2//-1 -3//-1 \\\n -4//-1\n", "usemtl a\nf 1//1 2//1 3//1\n", "f 4 3 2\nusemtl b\n"]
+            [step % 3];
+    }
+    for ending in ["", "f 1 2 -999\n", "f 1 2 999\n", "f 1 2 5\n"] {
+        let source = Source::new("a.obj", &format!("{text}{ending}"));
+        let read = |bytes: usize| {
+            read_in_chunks(&source, None, bytes).map_err(|error| error.to_string()).map(
+                |ObjFile { mesh, warnings, face_places, .. }| {
+                    (
+                        mesh.positions,
+                        mesh.colors,
+                        mesh.normals,
+                        mesh.corners,
+                        mesh.corner_normals,
+                        mesh.face_ends,
+                        mesh.slots,
+                        warnings,
+                        face_places,
+                    )
+                },
+            )
+        };
+        let whole = read(usize::MAX);
+        assert_eq!(whole.is_ok(), ending.is_empty());
+        (1..200).for_each(|bytes| assert_eq!(read(bytes), whole));
+    }
 }

@@ -3,12 +3,9 @@
 //! Both are drawn from the same corners in the same order, one for rays from the front and one for rays from
 //! the back. So they are split and rounded alike, and a ray that meets either meets exactly one.
 
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-
 use rayon::prelude::*;
 
-use super::{Face, Mesh};
-use crate::shapes::SeenFrom;
+use crate::shapes::{ABSENT, FACE_BITS, MeshSource, Sides};
 
 /// A position's bits, since an exporter may give the reverse face vertices of its own.
 type Point = [u64; 3];
@@ -22,32 +19,34 @@ struct Ring {
     is_reversed: bool,
 }
 
-pub fn pair_faces(mesh: &mut Mesh) {
+/// `is_glass` is asked about a slot.
+pub fn pair_faces(mesh: &mut MeshSource, is_glass: impl Fn(u32) -> bool) {
     // Sorting by a digest first spares nearly every face the making of its ring.
-    let hasher = BuildHasherDefault::<DefaultHasher>::new();
+    let scramble = |digest: u64, bits: u64| fastrand::Rng::with_seed(digest ^ bits).u64(..);
     let digests: Vec<u64> = (0..mesh.positions.len())
         .into_par_iter()
-        .map(|vertex| hasher.hash_one(point(mesh, vertex)))
+        .map(|vertex| point(mesh, vertex).into_iter().fold(0, scramble))
         .collect();
-    let digest = |face: &Face| {
-        mesh.corners[face.corners()]
+    let digest = |face: usize| {
+        mesh.corners[mesh.corners_of(face)]
             .iter()
-            .map(|corner| digests[corner[0] as usize])
+            .map(|&vertex| digests[vertex as usize])
             .fold(0, u64::wrapping_add)
     };
-    let mut faces: Vec<(u64, usize)> = mesh.faces.iter().map(digest).zip(0..).collect();
+    // The face's number takes the place of its digest's last bits.
+    let mut faces: Vec<u64> = (0..mesh.face_ends.len())
+        .into_par_iter()
+        .map(|face| digest(face) << FACE_BITS | face as u64)
+        .collect();
     faces.par_sort_unstable();
 
-    for alike in faces.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
-        let mut rings: Vec<Ring> = alike.iter().filter_map(|&(_, face)| Ring::of(mesh, face)).collect();
+    for alike in faces.chunk_by(|a, b| a >> FACE_BITS == b >> FACE_BITS).filter(|alike| alike.len() > 1) {
+        let mut rings: Vec<Ring> =
+            alike.iter().filter_map(|face| Ring::of(mesh, (face % (1 << FACE_BITS)) as usize)).collect();
         rings.sort_by(|a, b| a.points.cmp(&b.points));
         for same in rings.chunk_by(|a, b| a.points == b.points) {
             // Glass tells by the winding whether a ray enters it, and every ray would enter a pair.
-            let is_glass = |ring: &Ring| {
-                mesh.faces[ring.face]
-                    .material
-                    .is_some_and(|index| mesh.materials[index as usize].is_transparent())
-            };
+            let is_glass = |ring: &Ring| mesh.slots.get(ring.face).is_some_and(|&slot| is_glass(slot));
             if same.iter().any(|ring| ring.is_reversed != same[0].is_reversed) && !same.iter().any(is_glass) {
                 same.iter().for_each(|ring| ring.make_one_sided(mesh));
             }
@@ -55,18 +54,18 @@ pub fn pair_faces(mesh: &mut Mesh) {
     }
 }
 
-fn point(mesh: &Mesh, vertex: usize) -> Point {
+fn point(mesh: &MeshSource, vertex: usize) -> Point {
     // Adding 0 turns -0 into 0.
     (mesh.positions[vertex] + 0.0).to_array().map(f64::to_bits)
 }
 
 impl Ring {
     /// It begins with the least run of three corners, taken either way. None for a face with no corners.
-    fn of(mesh: &Mesh, face: usize) -> Option<Self> {
-        let corners = &mesh.corners[mesh.faces[face].corners()];
+    fn of(mesh: &MeshSource, face: usize) -> Option<Self> {
+        let corners = &mesh.corners[mesh.corners_of(face)];
         let from = |start: usize, is_reversed: bool| {
             let corner = move |step| if is_reversed { start + corners.len() - step } else { start + step };
-            (0..corners.len()).map(move |step| point(mesh, corners[corner(step) % corners.len()][0] as usize))
+            (0..corners.len()).map(move |step| point(mesh, corners[corner(step) % corners.len()] as usize))
         };
         let (start, is_reversed) = (0..corners.len())
             .flat_map(|start| [(start, false), (start, true)])
@@ -74,9 +73,21 @@ impl Ring {
         Some(Self { points: from(start, is_reversed).collect(), face, start, is_reversed })
     }
 
-    fn make_one_sided(&self, mesh: &mut Mesh) {
-        let face = &mut mesh.faces[self.face];
-        face.seen_from = if self.is_reversed { SeenFrom::Back } else { SeenFrom::Front };
-        mesh.corners[face.corners()].rotate_left(self.start + usize::from(self.is_reversed));
+    fn make_one_sided(&self, mesh: &mut MeshSource) {
+        let corners = mesh.corners_of(self.face);
+        mesh.sides.resize(mesh.face_ends.len(), Sides::Both);
+        mesh.sides[self.face] = if self.is_reversed { Sides::Reversed } else { Sides::Front };
+        if !mesh.corner_normals.is_empty() {
+            mesh.corner_normals.resize(mesh.corners.len(), ABSENT);
+        }
+        for list in [&mut mesh.corners, &mut mesh.corner_normals]
+            .into_iter()
+            .filter_map(|list| list.get_mut(corners.clone()))
+        {
+            list.rotate_left(self.start + usize::from(self.is_reversed));
+            if self.is_reversed {
+                list.reverse();
+            }
+        }
     }
 }

@@ -18,7 +18,22 @@ const KEYWORDS: [&str; 13] =
     ["v", "vn", "vt", "f", "g", "o", "s", "usemtl", "mtllib", "newmtl", "Ka", "Kd", "Ks"];
 
 pub fn statements(source: &Source) -> impl Iterator<Item = Statement<'_>> {
-    let mut text = source.text.as_str();
+    statements_in(source, &source.text)
+}
+
+/// Divides a text after about every `bytes`, but never within a statement.
+pub fn runs_of_statements(mut text: &str, bytes: usize) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let start = text[..text.floor_char_boundary(bytes)].rfind('\n').map_or(0, |at| at + 1);
+        let last = text[start..].split_inclusive('\n').find(|line| !line.trim_end().ends_with('\\'));
+        let run;
+        (run, text) = text.split_at(last.map_or(text.len(), |line| offset_in(text, line) + line.len()));
+        (!run.is_empty()).then_some(run)
+    })
+}
+
+/// `text` is a part of the source.
+pub fn statements_in<'a>(source: &'a Source, mut text: &'a str) -> impl Iterator<Item = Statement<'a>> {
     std::iter::from_fn(move || {
         text = text.trim_start();
         while text.starts_with('#') {

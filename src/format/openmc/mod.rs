@@ -15,7 +15,7 @@ use super::Places;
 use super::Source;
 use super::lookup::beside;
 use super::warnings::Warnings;
-use crate::scene::{MAX_OBJECTS, Scene};
+use crate::scene::{MAX_OBJECTS, Provenance, Scene};
 use crate::solids::{Cell, Csg, Model, Substance, SurfaceLabel, Universe};
 use crate::support::error::{Error, Result};
 use crate::support::text::{printable, suggestion};
@@ -90,7 +90,9 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
         (None, None) => HashMap::new(),
     };
     model.substances.iter_mut().for_each(|substance| substance.name = names.remove(&substance.id));
-    Ok(Scene { warnings, other_files: materials_file.into_iter().collect(), ..Scene::of_model(model) })
+    let provenance =
+        Provenance { warnings, other_files: materials_file.into_iter().collect(), ..Provenance::default() };
+    Ok(Scene { provenance: provenance.into(), ..Scene::of_model(model) })
 }
 
 fn material_names(materials: Element<'_>) -> HashMap<u32, String> {

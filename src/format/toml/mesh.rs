@@ -5,12 +5,10 @@ use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
 
 use super::value::Table;
-use crate::format::Source;
+use crate::format::Mesh;
 use crate::format::builder::Builder;
 use crate::format::lookup::beside;
-use crate::format::obj::Mesh;
 use crate::geometry::Transform;
-use crate::scene::MAX_OBJECTS;
 use crate::support::error::Result;
 use crate::support::text::printable;
 
@@ -26,36 +24,17 @@ impl<'a> Meshes<'a> {
         Self { folder, read: HashMap::new() }
     }
 
-    /// Reads every file, and counts the faces before any takes memory.
-    pub fn read_all(&mut self, objects: &[Table<'_>], builder: &mut Builder<'_>) -> Result<()> {
-        let mut faces = 0;
-        let is_mesh = |table: &&Table<'_>| {
-            table.get("type").and_then(|value| value.string().ok()) == Some(MESH)
-                && table.get("file").is_some()
-        };
-        for table in objects.iter().filter(is_mesh) {
-            faces += self.mesh(table, builder)?.face_count();
-            if faces > MAX_OBJECTS as usize {
-                return Err(
-                    table.error(format!("a scene's meshes can have at most {MAX_OBJECTS} faces in all"))
-                );
-            }
-        }
-        Ok(())
-    }
-
-    /// `material` is the table's, which counts only if it names one.
+    /// The mesh keeps its own materials, unless the table names one.
     pub fn place(
         &mut self,
         table: &Table<'_>,
         transform: &Transform,
-        material: u32,
         builder: &mut Builder<'_>,
     ) -> Result<()> {
-        self.mesh(table, builder)?.place(transform, table.get("material").map(|_| material), builder)
+        builder.add_mesh(self.mesh(table)?, transform, table.get("material").is_none())
     }
 
-    fn mesh(&mut self, table: &Table<'_>, builder: &mut Builder<'_>) -> Result<&Mesh> {
+    fn mesh(&mut self, table: &Table<'_>) -> Result<&Mesh> {
         let path = table.required("file", |value| {
             let (name, folder) = (value.string()?, self.folder.unwrap_or(Path::new("")));
             let missing = || {
@@ -63,16 +42,10 @@ impl<'a> Meshes<'a> {
             };
             beside(folder, name).or_else(|| beside(folder, &name.replace('\\', "/"))).ok_or_else(missing)
         })?;
-        Ok(match self.read.entry(path) {
+        // Two names of one file give one mesh.
+        Ok(match self.read.entry(path.canonicalize().unwrap_or_else(|_| path.clone())) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                let mesh = Mesh::read(&Source::from_file(new.key())?, new.key().parent())?;
-                builder.add_other_file(
-                    &mesh.warnings,
-                    &[&mesh.files[..], std::slice::from_ref(new.key())].concat(),
-                );
-                new.insert(mesh)
-            }
+            Entry::Vacant(new) => new.insert(Mesh::load(&path)?),
         })
     }
 }

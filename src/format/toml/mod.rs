@@ -62,16 +62,14 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
                 .add_material(SceneMaterial { name: Some(name.into()), ..read_material(&value.table()?)? }),
         );
     }
-    let objects = root.tables("object")?;
-    meshes.read_all(&objects, &mut builder)?;
-    for table in objects {
+    for table in root.tables("object")? {
         let material = match table.get("material") {
             None => 0,
             Some(value) if value.is_table() => builder.add_material(read_material(&value.table()?)?),
             Some(value) => materials[value.one_of("material", materials.keys().copied())?],
         };
         builder.start_object(table.at(), material)?;
-        object::read(&table, material, &mut meshes, &mut builder)?;
+        object::read(&table, &mut meshes, &mut builder)?;
     }
     Ok(Scene { lights, environment, camera, settings, ..builder.finish()? })
 }

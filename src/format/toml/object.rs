@@ -34,12 +34,7 @@ const TYPES: [(&str, &[&str], Reader); 11] = [
 /// Entries of Q that differ from their mirror image by more than this share are likely a slip.
 const SYMMETRY_TOLERANCE: f64 = 1e-9;
 
-pub fn read(
-    table: &Table<'_>,
-    material: u32,
-    meshes: &mut Meshes<'_>,
-    builder: &mut Builder<'_>,
-) -> Result<()> {
+pub fn read(table: &Table<'_>, meshes: &mut Meshes<'_>, builder: &mut Builder<'_>) -> Result<()> {
     if table.get("type").is_none() {
         // Perhaps it is there, misspelt.
         table
@@ -51,7 +46,7 @@ pub fn read(
         let [scale, rotate, translate] = read_placement(table)?;
         let transform = Transform::placing(scale, rotate, translate);
         if name == MESH {
-            meshes.place(table, &transform, material, builder)
+            meshes.place(table, &transform, builder)
         } else {
             reader(table, &transform, builder)
         }

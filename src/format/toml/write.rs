@@ -94,7 +94,7 @@ fn edit_in_place(
     }
     for (&object, definition) in edits {
         let table = document.get_mut("object")?.get_mut(object as usize)?.as_table_like_mut()?;
-        if scene.definitions.contains_key(&object) {
+        if scene.provenance.definitions.contains_key(&object) {
             replace_keys(table, |key| key == "matrix", vec![equation_entry(definition)])?;
         } else {
             replace_keys(table, |key| key != "material", quadric_entries(definition))?;
@@ -240,8 +240,8 @@ fn shape_entries(shape: &Shape) -> Entries {
             let values = ["\"cone\"".into(), end(-1.0), end(1.0), radius(-1.0), radius(1.0), "true".into()];
             (keys.into_iter().zip(values).collect(), cone.inside_only)
         }
-        // Only TOML has these, and it is edited in place. An empty table fails the check in `write`.
-        Shape::Disk(_) | Shape::Quadric(_) | Shape::Solid(_) => return Vec::new(),
+        // Only TOML has the others, and it is edited in place. An empty table fails the check in `write`.
+        _ => return Vec::new(),
     };
     entries.extend(inside_only.then(|| ("inside_only", "true".into())));
     entries
@@ -270,8 +270,10 @@ fn write_anew(scene: &Scene, edits: &BTreeMap<u32, Definition>, camera: Camera) 
         add(&format!("[material.m{index}]"), material_entries(material));
     }
     for primitive in scene.primitives.iter() {
-        let mut entries =
-            edits.get(&primitive.object).map_or_else(|| shape_entries(&primitive.shape), quadric_entries);
+        let mut entries = edits.get(&primitive.object).map_or_else(
+            || primitive.geometry.as_shape().map_or_else(Vec::new, shape_entries),
+            quadric_entries,
+        );
         entries
             .extend((primitive.material > 0).then(|| ("material", format!("\"m{}\"", primitive.material))));
         add("[[object]]", entries);

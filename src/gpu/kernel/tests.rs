@@ -3,35 +3,49 @@
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use super::*;
-use crate::gpu::Tuning;
 use crate::gpu::layout::{BOUND_RECORDS, DISPLAY_RECORDS};
 use crate::gpu::memory::MAX_BANKS;
-use crate::gpu::pack_solid::SolidContents;
+use crate::gpu::{Shaders, Tuning};
+use crate::shapes::{KIND_COUNT, SolidContents};
 
 const BACKDROP: &str = include_str!("../../../shaders/viewer/backdrop.wgsl");
 
 /// Every combination of the switches and arrangements, for a scene with everything; then each
-/// kind of shape and each polygon flag alone, and none.
-fn variants() -> Vec<Variant> {
+/// kind of shape and each flag alone, and none.
+fn variants() -> Vec<KernelKey> {
     let all = Contents {
-        kinds: 0b111_1110,
-        polygon_flags: layout::DROPS_X - 1,
+        kinds: 0x7fff,
+        shape_flags: [u32::MAX; KIND_COUNT],
+        piece_flags: u32::MAX,
+        face_test: 2,
+        has_turns: true,
+        root_link: 0,
         has_glass: true,
         has_mirrors: true,
         has_dissolve: true,
         has_forks: true,
         tuning: Tuning::default(),
         stack_size: 32,
-        solids: SolidContents { step_kinds: 0xff, levels: 5, has_rotations: true, has_hexagons: true },
+        solids: SolidContents { step_kinds: 0xffff, levels: 5, has_rotations: true, has_hexagons: true },
     };
     let arrangements = [
         Arrangement::Texture,
-        Arrangement::Banks { count: 1, bits: 29 },
+        Arrangement::Banks { count: 1, bits: 28 },
         Arrangement::Banks { count: MAX_BANKS, bits: 23 },
     ];
     let mut contents = vec![all, Contents { stack_size: 8, ..Contents::default() }];
-    contents.extend(Kind::ALL[1..].iter().map(|&kind| Contents { kinds: 1 << kind as u32, ..all }));
-    contents.extend((0..layout::DROPS_X.ilog2()).map(|bit| Contents { polygon_flags: 1 << bit, ..all }));
+    for tag in 1..FIRST_SHAPE_TAG + KIND_COUNT as u32 {
+        contents.push(Contents { kinds: 1 << tag, ..all });
+    }
+    for (bit, flags) in (0..7).map(|bit| (bit, 1 << bit)) {
+        contents.push(Contents {
+            shape_flags: [flags; KIND_COUNT],
+            piece_flags: flags,
+            face_test: flags,
+            has_turns: bit % 2 == 0,
+            ..all
+        });
+    }
 
     let tuning = Tuning {
         planes_on_the_fly: true,
@@ -48,13 +62,13 @@ fn variants() -> Vec<Variant> {
     {
         variants.extend(
             [(Task::Rays, false), (Task::Rays, true), (Task::Points, false)]
-                .map(|(task, cuts)| Variant::for_list(contents, arrangement, task, cuts)),
+                .map(|(task, cuts)| KernelKey::for_list(contents, arrangement, task, cuts)),
         );
         for [has_glass, shades, shadows, counts] in
             (0..16).map(|bits| [1, 2, 4, 8].map(|bit| bits & bit != 0))
         {
             let max_waiting = if has_glass && shades { 64 } else { 1 };
-            variants.push(Variant {
+            variants.push(KernelKey {
                 contents: Contents { has_glass, ..contents },
                 arrangement,
                 shades,
@@ -79,10 +93,10 @@ fn validated(source: &str) -> naga::Module {
     module
 }
 
-fn check_layout(module: &naga::Module, record: &Record) {
-    let found = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(record.name));
+fn check_layout(module: &naga::Module, record: &RecordLayout) {
+    let found = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(record.wgsl_name()));
     let Some((_, naga::Type { inner: naga::TypeInner::Struct { members, span }, .. })) = found else {
-        panic!("no shader declares the struct {}", record.name);
+        panic!("no shader declares the struct {}", record.wgsl_name());
     };
     let describe = |member: &naga::StructMember| {
         let inner = &module.types[member.ty].inner;
@@ -100,17 +114,17 @@ fn check_layout(module: &naga::Module, record: &Record) {
         members.iter().map(describe).collect::<Vec<_>>(),
         in_rust.collect::<Vec<_>>(),
         "{}",
-        record.name
+        record.wgsl_name()
     );
-    assert_eq!(*span as usize, record.size, "the size of {}", record.name);
+    assert_eq!(*span as usize, record.size, "the size of {}", record.wgsl_name());
 }
 
 #[test]
 fn every_shader_variant_is_valid_and_lays_out_each_field_as_rust_does() {
     for variant in variants() {
-        let module = validated(&variant.source(&Shaders::default()));
-        assert!(SCENE_RECORDS.iter().all(|record| record.size % WORD_BYTES == 0));
-        for record in SCENE_RECORDS.iter().chain(BOUND_RECORDS) {
+        let module = validated(&variant.source(Shaders::default().texts()));
+        assert!(parts().flat_map(|part| part.records).all(|record| record.size % WORD_BYTES == 0));
+        for record in parts().flat_map(|part| part.records).chain(BOUND_RECORDS) {
             check_layout(&module, record);
         }
     }
@@ -121,7 +135,7 @@ fn so_are_the_viewer_s_shaders() {
     validated(BACKDROP);
     let module = validated(&display_source());
     for record in
-        DISPLAY_RECORDS.iter().chain(BOUND_RECORDS.iter().filter(|record| record.name == "PixelSum"))
+        DISPLAY_RECORDS.iter().chain(BOUND_RECORDS.iter().filter(|record| record.wgsl_name() == "PixelSum"))
     {
         check_layout(&module, record);
     }
@@ -137,7 +151,7 @@ fn no_shader_file_goes_unchecked() {
         }
         let text = std::fs::read_to_string(&path).unwrap();
         assert!(
-            [&variants()[0].source(&Shaders::default()), &display_source(), BACKDROP]
+            [&variants()[0].source(Shaders::default().texts()), &display_source(), BACKDROP]
                 .iter()
                 .any(|source| source.contains(&text)),
             "{path:?}"

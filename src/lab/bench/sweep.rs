@@ -4,7 +4,7 @@ use fastrand::Rng;
 use glam::{DVec2, DVec3};
 
 use crate::geometry::{Bounds, random_direction, random_point};
-use crate::scene::{Camera, Lens, Primitive, Scene, SceneMaterial};
+use crate::scene::{Camera, Geometry, Lens, Primitive, Scene, SceneMaterial};
 use crate::shapes::{Faces, Outline, Shape, Sphere};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -56,7 +56,9 @@ impl Sweep {
             }
         };
         let primitives = (0..count)
-            .filter_map(|object| Some(Primitive { shape: shape()?, object, order: object, material: 0 }))
+            .filter_map(|object| {
+                Some(Primitive { geometry: Geometry::Shape(shape()?), object, order: object, material: 0 })
+            })
             .collect();
         let camera = Camera {
             eye: Some(DVec3::new(1.5, -3.5, 1.2)),

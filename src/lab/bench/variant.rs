@@ -2,8 +2,8 @@
 
 use crate::gpu::{Fetch, Shaders, Tuning};
 use crate::renderer::{Backend, RendererOptions};
-use crate::scene::Scene;
-use crate::shapes::{InsideTest, Shape};
+use crate::scene::{Geometry, Scene};
+use crate::shapes::{InsideTest, MeshData, Polygon, Shape};
 
 /// All that a renderer is made from, besides the scene.
 #[derive(Clone, Default)]
@@ -17,7 +17,7 @@ pub struct Variant {
     pub name: &'static str,
     pub about: &'static str,
     /// A scene must have such a shape for the variant to differ.
-    needs: fn(&Shape) -> bool,
+    needs: fn(&Geometry) -> bool,
     pub change: fn(&mut Setup),
 }
 
@@ -27,7 +27,7 @@ pub const EDITED: &str = "edited";
 const fn variant(
     name: &'static str,
     about: &'static str,
-    needs: fn(&Shape) -> bool,
+    needs: fn(&Geometry) -> bool,
     change: fn(&mut Setup),
 ) -> Variant {
     Variant { name, about, needs, change }
@@ -78,26 +78,30 @@ impl Variant {
     }
 
     pub fn matters_to(&self, scene: &Scene) -> bool {
-        scene.primitives.iter().any(|primitive| (self.needs)(&primitive.shape))
+        scene.primitives.iter().any(|primitive| (self.needs)(&primitive.geometry))
     }
 }
 
-fn any(_: &Shape) -> bool {
+fn any(_: &Geometry) -> bool {
     true
 }
 
-fn not_solid(shape: &Shape) -> bool {
-    !matches!(shape, Shape::Solid(_))
+fn not_solid(geometry: &Geometry) -> bool {
+    geometry.as_solid().is_none()
 }
 
-fn polygon(shape: &Shape) -> bool {
-    matches!(shape, Shape::Polygon(_))
+fn polygon(geometry: &Geometry) -> bool {
+    matches!(geometry, Geometry::Shape(Shape::Polygon(_)) | Geometry::Mesh(_))
 }
 
-fn convex(shape: &Shape) -> bool {
-    matches!(shape, Shape::Polygon(polygon) if polygon.is_convex())
+fn convex(geometry: &Geometry) -> bool {
+    let is_convex = |mesh: &MeshData| {
+        (0..mesh.pieces.len()).any(|piece| mesh.polygon(piece).is_none_or(Polygon::is_convex))
+    };
+    geometry.as_instance().is_some_and(|instance| is_convex(&instance.mesh))
+        || geometry.as_shape().and_then(Shape::as_polygon).is_some_and(Polygon::is_convex)
 }
 
-fn compact(shape: &Shape) -> bool {
-    matches!(shape, Shape::Sphere(_) | Shape::Cone(_))
+fn compact(geometry: &Geometry) -> bool {
+    matches!(geometry, Geometry::Shape(Shape::Sphere(_) | Shape::Cone(_)))
 }

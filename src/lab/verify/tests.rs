@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::*;
 use crate::format::{Format, Source};
+use crate::scene::Geometry;
 use crate::shapes::Shape;
 use crate::{Backend, RendererOptions, Scene};
 
@@ -23,9 +24,9 @@ fn faults(scene: &Scene) -> Vec<Verdict> {
 }
 
 fn shrunk(mut scene: Scene) -> Scene {
-    match &mut Arc::make_mut(&mut scene.primitives)[0].shape {
-        Shape::Quadric(quadric) => quadric.constant *= 0.998,
-        Shape::Solid(solid) => Arc::make_mut(solid).surfaces[0].constant *= 0.998,
+    match &mut Arc::make_mut(&mut scene.primitives)[0].geometry {
+        Geometry::Shape(Shape::Quadric(quadric)) => quadric.constant *= 0.998,
+        Geometry::Solid(solid) => Arc::make_mut(solid).surfaces[0].constant *= 0.998,
         _ => unreachable!(),
     }
     scene

@@ -5,6 +5,8 @@
 
 use glam::{DVec2, DVec3, Vec3};
 
+use crate::geometry::LocalRay;
+
 /// How a hit on a polygon's plane is tested against its outline. All draw the same picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
@@ -73,8 +75,19 @@ pub struct Projection {
     pub v: DVec3,
 }
 
+/// The projection about `point` that drops one coordinate, and keeps yz, zx or xy.
+pub fn dropping(axis: usize, point: DVec3) -> Projection {
+    Projection { origin: point, u: DVec3::AXES[(axis + 1) % 3], v: DVec3::AXES[(axis + 2) % 3] }
+}
+
+/// The projection in which the whole ray is the origin.
+pub fn along_ray(ray: &LocalRay) -> Projection {
+    let (u, v) = ray.direction.any_orthonormal_pair();
+    Projection { origin: ray.origin, u, v }
+}
+
 impl Projection {
-    fn project(&self, position: DVec3) -> DVec2 {
+    pub fn project(&self, position: DVec3) -> DVec2 {
         let offset = position - self.origin;
         DVec2::new(offset.dot(self.u), offset.dot(self.v))
     }
@@ -122,13 +135,13 @@ pub fn inside_angle(steps: &[Step], projection: &Projection, margin: f64) -> Con
     walk_outline(steps, projection, margin, quadrants_turned, 4)
 }
 
-fn half_line_crossings(a: DVec2, b: DVec2) -> i32 {
+pub fn half_line_crossings(a: DVec2, b: DVec2) -> i32 {
     // A vertex level with the point counts as above it, so it is crossed only once.
     let rises = b.y >= 0.0;
     i32::from((a.y >= 0.0) != rises && (turn(a, b) > 0.0) == rises)
 }
 
-fn quadrants_turned(a: DVec2, b: DVec2) -> i32 {
+pub fn quadrants_turned(a: DVec2, b: DVec2) -> i32 {
     // To the opposite quadrant, the side on which the edge passes gives the sign.
     let step = (quadrant(b) - quadrant(a)) & 3;
     if step == 3 || (step == 2 && turn(a, b) < 0.0) { step - 4 } else { step }
@@ -176,12 +189,12 @@ fn side_of_distance(distance: f64, margin: f64) -> Containment {
 
 /// a × b, positive if the edge passes the origin counterclockwise. Taken as a × (b - a), so that
 /// its error shrinks with the edge.
-fn turn(a: DVec2, b: DVec2) -> f64 {
+pub fn turn(a: DVec2, b: DVec2) -> f64 {
     a.perp_dot(b - a)
 }
 
 /// Whether the edge from a to b meets the square of half-width `margin` around the origin.
-fn near_edge(a: DVec2, b: DVec2, margin: f64) -> bool {
+pub fn near_edge(a: DVec2, b: DVec2, margin: f64) -> bool {
     a.min(b).max(-a.max(b)).max_element() <= margin
         && turn(a, b).abs() <= margin * (b - a).abs().element_sum()
 }

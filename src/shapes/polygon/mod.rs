@@ -6,30 +6,27 @@
 
 pub mod inside;
 pub mod outline;
+mod pack;
+pub mod records;
 pub mod shortcuts;
 pub mod split;
 
 use glam::{DVec2, DVec3, DVec4};
 
-use crate::geometry::{Bounds, Crossing, LocalRay, Plane, ROUNDING};
-use inside::{
-    Containment, Edge, InsideTest, Projection, Step, inside_angle, inside_crossings, inside_edges,
-    inside_planes,
+use super::kind::{Contact, Description, Form, PARALLEL_COSINE, PackChoices, Packing, ShapeKind};
+use crate::geometry::{
+    Bounds, Crossing, KernelPart, LocalRay, Plane, ROUNDING, RecordWriter, Surface, WorldRay, shaders,
 };
+use inside::{
+    Containment, Edge, InsideTest, Projection, Step, along_ray, dropping, inside_angle, inside_crossings,
+    inside_edges, inside_planes,
+};
+use records::{CONSTANTS, RECORDS};
 
 /// Methods 1 and 2 visit every edge, where the other two take shortcuts. `auto` leaves them for
 /// polygons with more edges than the first of these, and even a user's choice at the second.
 const MAX_AUTO_EDGES: usize = 32;
 const MAX_CONVEX_TEST_EDGES: usize = 1024;
-
-/// The side from which rays can hit a polygon. Its front is where its normal points.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum SeenFrom {
-    #[default]
-    Both,
-    Front,
-    Back,
-}
 
 /// All positions are measured from `anchor`.
 #[derive(Clone, Debug)]
@@ -40,6 +37,8 @@ pub struct Polygon {
     pub axis: usize,
     /// The greatest distance of a vertex from the anchor.
     pub reach: f64,
+    /// The same along each axis.
+    pub extent: DVec3,
     /// The greatest distance of a vertex from the plane.
     pub warp: f64,
     pub steps: Box<[Step]>,
@@ -47,9 +46,8 @@ pub struct Polygon {
     pub edges: Box<[Edge]>,
     /// Empty, or one for each step that has a position.
     pub normals: Box<[DVec3]>,
-    /// The same.
+    /// The same. Only a mesh's polygons have colours.
     pub colors: Box<[DVec3]>,
-    pub seen_from: SeenFrom,
 }
 
 /// The two coordinates that are left when `axis` is dropped: yz, zx or xy.
@@ -58,8 +56,13 @@ pub fn drop_axis(point: DVec3, axis: usize) -> DVec2 {
 }
 
 impl Polygon {
-    pub fn bounds(&self) -> Bounds {
-        Bounds::of_points(self.steps.iter().filter_map(Step::position)).translated(self.anchor)
+    /// Those of every ring, each of whose last repeats its first.
+    pub fn positions(&self) -> impl Iterator<Item = DVec3> {
+        self.steps.iter().filter_map(Step::position)
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.steps.iter().filter(|step| matches!(step, Step::Edge(_))).count()
     }
 
     pub fn projected(&self, point: DVec3) -> DVec2 {
@@ -81,74 +84,132 @@ impl Polygon {
         }
     }
 
+    /// The inside test, for a point of the plane that is known to within `margin`.
     #[inline(always)]
-    pub fn hit(&self, ray: &LocalRay, t_max: f64, wanted: InsideTest) -> Crossing {
-        let crossing = self.plane.hit(ray, t_max, self.warp);
-        if crossing.count == 0 {
-            return Crossing::MISS;
-        }
-        if self.is_turned_away(ray.direction) {
-            return Crossing::MISS;
-        }
-        let point = ray.point_at(crossing.t);
-        let error = ray.point_error(self.reach);
-        // An error across the ray is 1/cos as large in the plane. The 4 covers the square that
-        // `near_edge` uses, so that no test answers for a ray that `settle` might see otherwise.
-        let margin = 4.0 * (error + self.warp) / self.plane.normal.dot(ray.direction).abs();
-        let (u, v) = (DVec3::AXES[(self.axis + 1) % 3], DVec3::AXES[(self.axis + 2) % 3]);
-        let projection = Projection { origin: point, u, v };
-
-        let side = match self.inside_test(wanted) {
+    pub fn containment(&self, point: DVec3, margin: f64, wanted: InsideTest) -> Containment {
+        match self.inside_test(wanted) {
             InsideTest::Planes => inside_planes(&self.edges, point, margin),
             InsideTest::Edges => inside_edges(&self.edges, self.projected(point), margin),
-            InsideTest::Angle => inside_angle(&self.steps, &projection, margin),
-            _ => inside_crossings(&self.steps, &projection, margin),
-        };
-        if side == Containment::Outside || (side == Containment::Near && !self.settle(ray, error)) {
-            return Crossing::MISS;
-        }
-        crossing
-    }
-
-    fn is_turned_away(&self, direction: DVec3) -> bool {
-        match self.seen_from {
-            SeenFrom::Both => false,
-            SeenFrom::Front => self.plane.normal.dot(direction) > 0.0,
-            SeenFrom::Back => self.plane.normal.dot(direction) < 0.0,
+            InsideTest::Angle => inside_angle(&self.steps, &dropping(self.axis, point), margin),
+            _ => inside_crossings(&self.steps, &dropping(self.axis, point), margin),
         }
     }
 
-    /// Whether the ray passes through the outline, or within `error` of it.
-    fn settle(&self, ray: &LocalRay, error: f64) -> bool {
-        let (u, v) = ray.direction.any_orthonormal_pair();
-        let along_ray = Projection { origin: ray.origin, u, v };
-        inside_crossings(&self.steps, &along_ray, error) != Containment::Outside
+    /// Whether a ray passes through the outline, or within `error` of it, given the projection along it.
+    pub fn settle(&self, projection: &Projection, error: f64) -> bool {
+        inside_crossings(&self.steps, projection, error) != Containment::Outside
     }
 
-    /// The vertices' normals or colours, blended by mean value coordinates (Hormann and Floater, 2006), which
-    /// suit any outline and are barycentric in a triangle. An edge that subtends the angle α
-    /// gives each of its ends the weight tan(α/2) / distance. A sum's w is its weight.
+    /// The unit normal to shade with, of either sign.
+    pub fn shading_normal(&self, surface: &Surface) -> DVec3 {
+        if self.normals.is_empty() {
+            return surface.normal;
+        }
+        self.blend_at_vertices(&self.normals, surface.point).normalize_or(surface.normal)
+    }
+
+    /// The vertices' normals or colours, blended by mean value coordinates.
     pub fn blend_at_vertices(&self, values: &[DVec3], point: DVec3) -> DVec3 {
-        let mut sum = DVec4::ZERO;
-        let (mut a, mut a_value) = (DVec3::ZERO, DVec4::ZERO);
+        let (mut sum, mut a, mut a_value) = (DVec4::ZERO, DVec3::ZERO, DVec4::ZERO);
         let vertices = self.steps.iter().filter_map(|step| Some((step, step.position()?)));
         for ((step, position), b_value) in vertices.zip(values.iter().map(|value| value.extend(1.0))) {
             let b = (position - point) / self.reach;
             if let Step::Edge(_) = step {
-                let (a_length, b_length) = (a.length(), b.length());
-                let lengths = a_length * b_length;
-                let (sine, cosine) = (a.cross(b).dot(self.plane.normal), a.dot(b));
-                let blend = a_value * b_length + b_value * a_length;
-                if lengths <= ROUNDING * ROUNDING || (cosine < 0.0 && sine.abs() <= ROUNDING * lengths) {
-                    sum = blend; // The point is on this edge.
+                let (weights, is_on_edge) = mean_value_weights(a, b, self.plane.normal);
+                sum = weights.x * a_value + weights.y * b_value + if is_on_edge { DVec4::ZERO } else { sum };
+                if is_on_edge {
                     break;
                 }
-                let tangent =
-                    if cosine < 0.0 { (lengths - cosine) / sine } else { sine / (lengths + cosine) };
-                sum += tangent / lengths * blend;
             }
             (a, a_value) = (b, b_value);
         }
         sum.truncate() / if sum.w == 0.0 { 1.0 } else { sum.w }
+    }
+}
+
+/// The error in the plane that goes with an `error` across the ray: 1/cos as large. The 4 covers the square
+/// that `near_edge` uses, so that no test answers for a ray that `settle` might see otherwise.
+#[inline(always)]
+pub fn margin_in_plane(normal: DVec3, direction: DVec3, error: f64) -> f64 {
+    4.0 * error / normal.dot(direction).abs()
+}
+
+/// What an edge adds to the mean value coordinates of its ends (Hormann and Floater, 2006), which suit any
+/// outline and are barycentric in a triangle. `a` and `b` are measured from the point. An edge that subtends
+/// the angle α gives each end tan(α/2) / distance. If the point is on the edge, no other edge counts.
+pub fn mean_value_weights(a: DVec3, b: DVec3, normal: DVec3) -> (DVec2, bool) {
+    let opposite = DVec2::new(b.length(), a.length());
+    let (lengths, sine, cosine) = (opposite.x * opposite.y, a.cross(b).dot(normal), a.dot(b));
+    if lengths <= ROUNDING * ROUNDING || (cosine < 0.0 && sine.abs() <= ROUNDING * lengths) {
+        return (opposite, true);
+    }
+    let tangent = if cosine < 0.0 { (lengths - cosine) / sine } else { sine / (lengths + cosine) };
+    (tangent / lengths * opposite, false)
+}
+
+impl ShapeKind for Polygon {
+    const NAME: &'static str = "polygon";
+    const FORM: Form = Form::Flat;
+    const KERNEL: KernelPart = KernelPart {
+        shaders: shaders!["shapes/polygon/polygon", "shapes/polygon/inside"],
+        records: RECORDS,
+        constants: CONSTANTS,
+    };
+
+    fn anchor(&self) -> DVec3 {
+        self.anchor
+    }
+
+    fn bounds(&self) -> Bounds {
+        Bounds::of_points(self.positions()).translated(self.anchor)
+    }
+
+    fn is_well_formed(&self) -> bool {
+        self.reach.is_finite() && self.plane.normal.is_finite()
+    }
+
+    #[inline(always)]
+    fn hit(&self, ray: &LocalRay, t_max: f64, wanted: InsideTest) -> Crossing {
+        let crossing = self.plane.hit(ray, t_max, self.warp);
+        if crossing.count == 0 {
+            return Crossing::MISS;
+        }
+        let error = ray.point_error(self.reach);
+        let margin = margin_in_plane(self.plane.normal, ray.direction, error + self.warp);
+        match self.containment(ray.point_at(crossing.t), margin, wanted) {
+            Containment::Outside => Crossing::MISS,
+            Containment::Near if !self.settle(&along_ray(ray), error) => Crossing::MISS,
+            _ => crossing,
+        }
+    }
+
+    fn surface(&self, near_point: DVec3, _: DVec3) -> Surface {
+        self.plane.surface(near_point, self.anchor, self.warp)
+    }
+
+    fn pack(&self, writer: &mut RecordWriter, choices: &PackChoices) -> Packing {
+        let anchor = choices.focus.map_or(self.anchor, |focus| focus.anchor_within(self.bounds()));
+        self.pack_about(anchor - self.anchor, writer, choices)
+    }
+
+    fn contact(&self, ray: &WorldRay, t: f64) -> Contact {
+        Contact::with_plane(&self.plane, ray.localize(self.anchor).point_at(t))
+    }
+
+    fn is_within_edges(&self, ray: &WorldRay, t: f64, bound: f64) -> bool {
+        self.hit(&ray.widened_from(self.anchor, t, bound), f64::INFINITY, InsideTest::Crossings).count > 0
+    }
+
+    fn is_grazed(&self, ray: &WorldRay, _: f64, _: f64) -> bool {
+        self.plane.normal.dot(ray.direction).abs() <= PARALLEL_COSINE
+    }
+
+    fn describe(&self) -> Description {
+        let form = if self.is_convex() { "convex" } else { "concave" };
+        Description {
+            family: "polygons",
+            name: format!("{form} polygon, {} vertices", self.vertex_count()),
+            order: 0,
+        }
     }
 }

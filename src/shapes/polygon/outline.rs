@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 
 use super::inside::{Edge, Step};
 use super::shortcuts::add_rings;
-use super::{Polygon, SeenFrom, drop_axis};
+use super::{Polygon, drop_axis};
 use crate::geometry::{MAX_EXTENT, Plane, ROUNDING, Transform, unit_vector};
 
 /// An outline is planar if it leaves its plane by no more than this share of its reach.
@@ -19,10 +19,12 @@ const MAX_PRINTED_WARP: f64 = 1e-3;
 const MIN_AREA_SHARE: f64 = 0.25;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Corner {
+pub struct Corner {
     pub position: DVec3,
     pub normal: DVec3,
     pub color: Vec3,
+    /// Its place among the positions that its ring was made of.
+    pub index: usize,
 }
 
 /// An outer ring of corners, then any holes.
@@ -31,7 +33,6 @@ pub struct Outline {
     pub(super) rings: Vec<Vec<Corner>>,
     pub(super) has_normals: bool,
     pub(super) has_colors: bool,
-    pub(super) seen_from: SeenFrom,
 }
 
 /// What an outline turned out to be.
@@ -39,7 +40,7 @@ pub struct Outline {
 pub enum Faces {
     Planar(Polygon),
     /// The outline is not planar. These triangles have its edges, so a closed mesh stays closed.
-    Split(Vec<Polygon>),
+    Split(Vec<[Corner; 3]>),
     /// The outline is not planar, and crosses itself or is too long to split. This is its projection.
     Flattened(Polygon),
     /// The vertices are all in line.
@@ -58,12 +59,7 @@ impl Outline {
             rings: vec![ring(positions, normals, colors)],
             has_normals: !normals.is_empty(),
             has_colors: !colors.is_empty(),
-            seen_from: SeenFrom::Both,
         }
-    }
-
-    pub fn seen_from(self, seen_from: SeenFrom) -> Self {
-        Self { seen_from, ..self }
     }
 
     /// Only for an outline without normals or colours.
@@ -94,14 +90,19 @@ impl Outline {
 
     pub fn faces(&self) -> Faces {
         let Some(polygon) = self.polygon() else { return Faces::Degenerate };
-        let printed = (PRINTING_ERROR * polygon.anchor.length()).min(MAX_PRINTED_WARP * polygon.reach);
-        if polygon.warp <= printed.max(MAX_WARP * polygon.reach) {
+        if is_planar(polygon.warp, polygon.reach, polygon.anchor) {
             return Faces::Planar(polygon);
         }
         self.made_planar(&polygon)
     }
 
-    pub(super) fn polygon(&self) -> Option<Polygon> {
+    /// One of the triangles that it was split into. None if that has no area.
+    pub fn triangle(&self, corners: [Corner; 3]) -> Option<Polygon> {
+        Self { rings: vec![corners.into()], ..*self }.polygon()
+    }
+
+    /// The outline on its mean plane, however warped it is. None if its vertices are in line.
+    pub fn polygon(&self) -> Option<Polygon> {
         let anchor = self.rings[0].first()?.position;
         let outer: Vec<DVec3> = self.rings[0].iter().map(|corner| corner.position - anchor).collect();
         let normal = plane_normal(&outer, anchor)?;
@@ -125,15 +126,36 @@ impl Outline {
             anchor,
             plane,
             axis,
+            extent: steps.iter().filter_map(Step::position).map(DVec3::abs).fold(DVec3::ZERO, DVec3::max),
             reach: greatest(&DVec3::length),
             warp: 0.5 * (above + below),
             edges: if is_convex { edges(&outer, &plane, axis) } else { Box::default() },
             normals,
             colors,
-            seen_from: self.seen_from,
             steps: steps.into(),
         })
     }
+}
+
+impl Faces {
+    /// What the author is told, unless the outline is drawn as written.
+    pub fn warning(&self) -> Option<&'static str> {
+        match self {
+            Self::Planar(_) => None,
+            Self::Split(_) => Some(SPLIT_WARNING),
+            Self::Flattened(_) => Some(
+                "flattened a polygon that is not planar, and crosses itself or has too many vertices to split",
+            ),
+            Self::Degenerate => Some("skipped a polygon whose vertices are all in line"),
+        }
+    }
+}
+
+pub const SPLIT_WARNING: &str = "split a polygon that is not planar into triangles";
+
+pub fn is_planar(warp: f64, reach: f64, anchor: DVec3) -> bool {
+    let printed = (PRINTING_ERROR * anchor.length()).min(MAX_PRINTED_WARP * reach);
+    warp <= printed.max(MAX_WARP * reach)
 }
 
 /// The corners of one ring, without repeats.
@@ -146,6 +168,7 @@ fn ring(positions: &[DVec3], normals: &[DVec3], colors: &[Vec3]) -> Vec<Corner> 
             position,
             normal: normal(i),
             color: colors.get(i).copied().unwrap_or_default(),
+            index: i,
         })
         .collect();
     ring.dedup_by_key(|corner| corner.position);
@@ -163,7 +186,7 @@ fn cyclic_pairs<T: Copy>(items: &[T]) -> impl Iterator<Item = (T, T)> {
 ///
 /// (A, B, C) are twice the areas of the projections onto yz, zx and xy:
 /// A = Σ (yᵢ - yᵢ₊₁)(zᵢ + zᵢ₊₁), and so on in cyclic order.
-fn plane_normal(points: &[DVec3], anchor: DVec3) -> Option<DVec3> {
+pub fn plane_normal(points: &[DVec3], anchor: DVec3) -> Option<DVec3> {
     let areas: DVec3 = cyclic_pairs(points).map(|(a, b)| (a - b).yzx() * (a + b).zxy()).sum();
 
     let longer = |a: DVec3, b: DVec3| if b.length_squared() > a.length_squared() { b } else { a };

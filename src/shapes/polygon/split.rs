@@ -63,10 +63,7 @@ impl Outline {
         } else {
             return self.flattened(whole);
         }
-        let triangle = |ends: &[usize]| {
-            Self { rings: vec![ends.iter().map(|&end| corners[end]).collect()], ..*self }.polygon()
-        };
-        Faces::Split(indices.chunks(3).filter_map(triangle).collect())
+        Faces::Split(indices.as_chunks::<3>().0.iter().map(|ends| ends.map(|end| corners[end])).collect())
     }
 
     fn flattened(&self, whole: &Polygon) -> Faces {

@@ -6,8 +6,8 @@ use super::Quadric;
 use super::axis_terms::AxisTerms;
 use super::normal_form::NormalForm;
 use super::types::QuadricType;
-use crate::geometry::{Bounds, ROUNDING, Transform};
-use crate::shapes::{Cone, Sphere};
+use crate::geometry::{Bounds, Focus, LARGE, ROUNDING, Transform};
+use crate::shapes::kind::ShapeKind;
 
 impl Quadric {
     /// The part of `form` that lies within `clip`.
@@ -39,36 +39,6 @@ impl Quadric {
             is_negated: false,
         };
         Self::new(&form, Bounds::ALL)
-    }
-
-    pub fn from_sphere(sphere: &Sphere) -> Self {
-        let ellipsoid = Self::ellipsoid(sphere.center, DVec3::splat(sphere.radius));
-        Self { inside_only: sphere.inside_only, ..ellipsoid }
-    }
-
-    pub fn from_cone(cone: &Cone) -> Self {
-        let (u, v) = cone.axis.any_orthonormal_pair();
-        let local_from_world = DMat3::from_cols(u, v, cone.axis).transpose();
-        let (r, s) = (cone.radius, cone.slope);
-        let reach = DVec3::new(f64::INFINITY, f64::INFINITY, cone.half_height);
-        let quadric = Self {
-            kind: if s == 0.0 { QuadricType::EllipticCylinder } else { QuadricType::Cone },
-            anchor: cone.center,
-            local_from_world,
-            diagonal: DVec3::new(1.0, 1.0, -s * s),
-            linear: DVec3::new(0.0, 0.0, -r * s),
-            constant: -r * r,
-            open_axes: BVec3::FALSE,
-            clip_from_world: local_from_world,
-            clip: Bounds::around(DVec3::ZERO, reach),
-            inside_only: cone.inside_only,
-        };
-        // About any other point, f cancels near the apex.
-        if r < 2.0 * s.abs() * cone.half_height {
-            let at_apex = quadric.moved_by(DVec3::new(0.0, 0.0, -r / s));
-            return Self { linear: DVec3::ZERO, constant: 0.0, ..at_apex };
-        }
-        quadric
     }
 
     pub fn transformed(&self, transform: &Transform) -> Self {
@@ -113,6 +83,41 @@ impl Quadric {
         }
     }
 
+    /// Expanded about the point that suits f32 best: near the focus, or in its own box. A small piece of a
+    /// surface may lie far from its centre. No term of f grows by a move along an axis whose 0 is well outside the box.
+    pub fn anchored(&self, focus: Option<Focus>) -> Self {
+        let (bounds, mut shift) =
+            (self.bounds(), focus.map_or(DVec3::ZERO, |focus| self.shift_toward(&focus)));
+        if bounds.is_finite() {
+            let local = bounds.translated(-self.anchor).mapped(self.local_from_world);
+            let point = focus.map_or(bounds.center(), |focus| focus.anchor_within(bounds));
+            let is_aside = local.center().abs().cmpgt(local.size());
+            shift = DVec3::select(is_aside, self.local_from_world * (point - self.anchor), shift);
+        }
+        if shift == DVec3::ZERO { *self } else { self.moved_by(shift) }
+    }
+
+    /// To the focus, on each axis along which the surface dwarfs it.
+    pub fn shift_toward(&self, focus: &Focus) -> DVec3 {
+        let point = focus.anchor_within(self.bounds());
+        let x = self.local_from_world * (point - self.anchor);
+        let to_surface = 0.5 * self.value(x).abs() / self.q_times(x).length().max(f64::MIN_POSITIVE);
+        let reach = LARGE * focus.radius.max(to_surface + point.distance(focus.point));
+        // Nothing is lost by moving along a straight line of the surface, or off a plane.
+        let is_flat = self.diagonal.cmpeq(DVec3::ZERO);
+        let is_straight = is_flat & (self.linear.cmpeq(DVec3::ZERO) | BVec3::splat(is_flat.all()));
+        let is_free = is_straight | self.open_axes;
+        let is_far =
+            x.abs().cmpgt(DVec3::select(is_free, DVec3::splat(LARGE * focus.radius), DVec3::splat(reach)));
+        let mut shift = DVec3::select(is_far, x, DVec3::ZERO);
+        // About the new point f cancels where the surface is narrowest. At an apex nothing would be left of it.
+        let narrowest = self.feature_size() * self.diagonal.abs().max_element();
+        if self.diagonal.abs().dot(shift * shift) > 4.0 * narrowest * shift.length() {
+            shift = DVec3::select(is_free, shift, DVec3::ZERO);
+        }
+        shift
+    }
+
     /// Q in world coordinates.
     pub fn matrix(&self) -> DMat4 {
         let mut q = DMat4::from_diagonal(self.diagonal.extend(0.0));
@@ -124,7 +129,7 @@ impl Quadric {
     }
 
     /// Empty if nothing of the surface lies within the clip.
-    pub fn bounds(&self) -> Bounds {
+    pub(super) fn clipped_bounds(&self) -> Bounds {
         let world_from_local = self.local_from_world.inverse();
         let world_from_clip = self.clip_from_world.inverse();
         let mut local = if self.clip_from_world == self.local_from_world {

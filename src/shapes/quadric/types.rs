@@ -4,6 +4,8 @@ use std::fmt;
 
 use glam::{BVec3, DVec3};
 
+use crate::shapes::kind::Description;
+
 /// The 17 normal forms, and the plane, whose equation has degree 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum QuadricType {
@@ -38,6 +40,12 @@ impl QuadricType {
             Self::ImaginaryIntersectingPlanes => Some("is a single line"),
             _ => None,
         }
+    }
+
+    /// A compact form is listed under its `own_name`, after the general one.
+    pub fn describe(self, own_name: Option<&str>) -> Description {
+        let name = own_name.map_or_else(|| self.to_string(), str::to_owned);
+        Description { family: "quadrics", name, order: 2 * self as u32 + u32::from(own_name.is_some()) }
     }
 
     /// Whether the surface looks alike at every scale.

@@ -4,9 +4,9 @@
 //! The side that a ray is on at t follows from t and those roots alone, never from f at a rounded
 //! point. So a ray that has crossed a surface stays across it.
 
-use glam::{BVec3, DMat3, DVec3, Vec3Swizzles};
+use glam::{BVec3, DMat3, DVec3};
 
-use crate::geometry::{TINY, solve_quadratic};
+use crate::geometry::{Quadratic, TINY, plane_root, quadratic_along, solve_quadratic};
 use crate::shapes::QuadricType;
 
 /// Below this, the leading coefficient may have underflowed in the discriminant.
@@ -66,7 +66,7 @@ impl Implicit {
         if b == 0.0 {
             return Side { is_positive: c >= 0.0, until: f64::INFINITY };
         }
-        let root = -c / b;
+        let root = plane_root(c, b);
         Side { is_positive: (t >= root) == (b > 0.0), until: if root > t { root } else { f64::INFINITY } }
     }
 
@@ -74,14 +74,8 @@ impl Implicit {
     #[inline]
     pub fn side_at(&self, origin: DVec3, direction: DVec3, t: f64) -> Side {
         let (p, d) = (self.local(origin - self.anchor), self.local(direction));
-        let (qp, qd) = (self.diagonal * p + self.linear, self.diagonal * d);
-        let (a, b, c) = (qd.dot(d), qp.dot(d), (qp + self.linear).dot(p) + self.constant);
-        let m = p.cross(d);
-        let adjugate = self.diagonal.yzx() * self.diagonal.zxy();
-        let mut discriminant = -a * self.constant - (adjugate * m).dot(m);
-        if self.linear != DVec3::ZERO {
-            discriminant += self.linear.dot(d).powi(2) + 2.0 * qd.cross(self.linear).dot(m);
-        }
+        let Quadratic { a, b, c, discriminant } =
+            quadratic_along(self.diagonal, self.linear, self.constant, p, d);
         if discriminant <= 0.0 {
             return Side {
                 is_positive: (if a.abs() > MIN_LEADING { a } else { c }) >= 0.0,

@@ -8,20 +8,23 @@
 pub mod implicit;
 pub mod implicit_frame;
 pub mod lattice;
+pub mod pack;
 
 use std::collections::BTreeMap;
 
 use glam::{DMat3, DVec3};
 
 use super::Equation;
-use crate::geometry::{Bounds, COINCIDENT, Crossing, Kept, LocalRay, MIN_COSINE};
+use crate::geometry::{Bounds, COINCIDENT, Crossing, Kept, LocalRay, MIN_COSINE, TAG_BITS, link};
 use implicit::Implicit;
 use lattice::Grid;
 
 /// As a share of the solid's size.
 const BOX_MARGIN: f64 = 1e-3;
 
-/// The low three bits of a link.
+const TAGS: usize = 1 << TAG_BITS;
+
+/// The tag of a link. The tests of a surface come first, with room for more kinds of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StepKind {
     Plane,
@@ -30,7 +33,7 @@ pub enum StepKind {
     Quadric,
     /// A quadric whose axes are not its frame's.
     Tilted,
-    Fill,
+    Fill = 12,
     Lattice,
     /// The interior depends on the instance: the index is added to the frame's slot.
     Listed,
@@ -48,6 +51,15 @@ impl StepKind {
         Self::Listed,
         Self::Interior,
     ];
+
+    const BY_TAG: [Self; TAGS] = {
+        let (mut kinds, mut index) = ([Self::Interior; TAGS], 0);
+        while index < Self::ALL.len() {
+            kinds[Self::ALL[index] as usize] = Self::ALL[index];
+            index += 1;
+        }
+        kinds
+    };
 }
 
 /// A step's kind, and its index among those of that kind. The four kinds of test share a list.
@@ -59,19 +71,19 @@ impl Link {
     pub const EMPTY: Self = Self(u32::MAX);
 
     pub fn new(kind: StepKind, index: usize) -> Self {
-        Self((index as u32) << 3 | kind as u32)
+        Self(link(kind as u32, index))
     }
 
     pub fn kind(self) -> StepKind {
-        StepKind::ALL[self.0 as usize % 8]
+        StepKind::BY_TAG[self.0 as usize % TAGS]
     }
 
     pub fn index(self) -> usize {
-        self.0 as usize >> 3
+        self.0 as usize >> TAG_BITS
     }
 
     pub fn is_test(self) -> bool {
-        self.0 % 8 <= StepKind::Tilted as u32
+        self.0 as usize % TAGS < StepKind::Fill as usize
     }
 }
 
@@ -180,11 +192,26 @@ pub struct Trail {
     /// Each ends sooner than the one before it.
     marks: Vec<Mark>,
     levels: Vec<Level>,
-    /// How many steps of each kind were taken.
-    pub steps: [u64; 8],
+    /// How many steps of each kind were taken, by tag.
+    pub steps: [u32; TAGS],
 }
 
 impl Trail {
+    /// Forgets the pieces so far.
+    fn restart(&mut self) {
+        self.marks.clear();
+    }
+
+    /// Keeps it if it ends the present piece before `nearest` does. Returns where the piece now ends.
+    #[inline(always)]
+    fn add_mark(&mut self, mark: Mark, nearest: f64) -> f64 {
+        if mark.until < nearest {
+            self.marks.push(mark);
+            return mark.until;
+        }
+        nearest
+    }
+
     /// Where the present piece ends.
     pub fn nearest(&self) -> Mark {
         self.marks.last().copied().unwrap_or(Mark::cut(f64::INFINITY))
@@ -245,7 +272,7 @@ impl Solid {
     /// Starts a walk at `t`, in the root's frame, and returns the interior there.
     pub fn start(&self, trail: &mut Trail, origin: DVec3, direction: DVec3, t: f64) -> Link {
         let root = Level { origin, direction, slot: 0, step: Link::EMPTY };
-        trail.marks.clear();
+        trail.restart();
         if trail.levels.len() < self.levels {
             trail.levels.resize(self.levels, root);
         }
@@ -298,14 +325,11 @@ impl Solid {
                     );
                 }
             }
-            trail.steps[kind as usize] += 1;
+            trail.steps[kind as usize] = trail.steps[kind as usize].wrapping_add(1);
             if level != step_level {
                 trail.levels[level as usize] = Level { origin, direction, slot, step };
             }
-            if until < nearest {
-                nearest = until;
-                trail.marks.push(Mark { until, link: step, level: step_level });
-            }
+            nearest = trail.add_mark(Mark { until, link: step, level: step_level }, nearest);
         }
     }
 
@@ -344,7 +368,7 @@ impl Solid {
     }
 
     /// Outside the box, every plane that the ray crosses would be a piece for nothing.
-    fn stretch_in_box(&self, ray: &LocalRay) -> (f64, f64) {
+    fn span_in_box(&self, ray: &LocalRay) -> (f64, f64) {
         let Bounds { min, max } = self.roomy_box().grown(DVec3::splat(4.0 * ray.point_error(0.0)));
         let inverse = ray.direction.abs().max(DVec3::splat(1e-100)).copysign(ray.direction).recip();
         let (a, b) = ((min - ray.origin) * inverse, (max - ray.origin) * inverse);
@@ -380,7 +404,7 @@ impl Solid {
             mark if mark.until < kept.leave.t => mark,
             _ => Mark::cut(kept.leave.t),
         };
-        let (near, far) = self.stretch_in_box(ray);
+        let (near, far) = self.span_in_box(ray);
         let (mut t, t_end) = (ray.t_min.max(near).max(kept.enter.t), t_max.min(far));
         if near > far.min(t_max) {
             return None;

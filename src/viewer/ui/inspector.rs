@@ -26,7 +26,7 @@ pub fn show(ui: &mut Ui, state: &mut State) {
     };
     // Where the ray hit says nothing about a surface that has since been changed.
     let is_stale = edits.contains(pick.object)
-        && pick.shape.as_quadric().map(|old| old.matrix()) != editor.as_ref().map(|new| new.quadric.matrix());
+        && pick.quadric().map(|old| old.matrix()) != editor.as_ref().map(|new| new.quadric.matrix());
     for (label, value) in pick.rows() {
         let value = match (label, &editor) {
             ("kind", Some(editor)) if is_stale => editor.quadric.kind.to_string(),

@@ -1,17 +1,11 @@
-//! Chooses the point that each shape is measured from on the GPU.
-//!
-//! f32 errors grow with the distance from that point. A shape's centre serves, unless the shape is
-//! far larger than the view, like a ground sphere: then it is expanded, in f64, about a point near the view.
+//! Finds the focus of a view or of a batch of rays, by asking the oracle about a few of the rays.
 
 use glam::{DVec2, DVec3};
 
 use crate::cpu::{Oracle, Walker};
-use crate::geometry::{Bounds, WorldRay};
+use crate::geometry::{Focus, WorldRay};
 use crate::scene::{Scene, View};
-use crate::shapes::{Cone, Grid, Quadric, Sphere};
-
-/// A shape is large once its centre is this many times farther from the view than its surface is.
-pub const LARGE: f64 = 16.0;
+use crate::shapes::Grid;
 
 /// An eye is distant once what it sees is this many times farther away than it is high. Rays from
 /// there would be wrong by a noticeable part of a pixel.
@@ -26,13 +20,6 @@ const SAMPLED_RAYS: usize = 64;
 /// A model is measured from its anchor and its lattices' corners. In a view under this share of the
 /// distance from those, rounding is more than a pixel.
 const CLOSEST_VIEW: f64 = 2e-4;
-
-/// The neighbourhood in which precision matters most.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Focus {
-    pub point: DVec3,
-    pub radius: f64,
-}
 
 impl Focus {
     /// On the view's axis, at the eye or else at the depth of what a distant eye sees. Rays start there.
@@ -69,7 +56,7 @@ impl Focus {
     /// The scene's middle or, if it has a ground or endless shapes, where a sample of the rays lands.
     pub fn of_rays(oracle: Oracle<'_>, rays: &[WorldRay]) -> Self {
         let (framing, bounds) = (oracle.scene.framing, oracle.bvh.bounds);
-        let middle = Self { point: framing.center(), radius: 0.5 * framing.size().length() };
+        let middle = Self::around(framing);
         if bounds.size().length() <= 2.0 * framing.size().length() {
             return middle;
         }
@@ -84,49 +71,5 @@ impl Focus {
         };
         let candidates = hits.iter().map(|&point| Self { point, radius: spread(point) });
         candidates.min_by(|a, b| a.radius.total_cmp(&b.radius)).unwrap_or(middle)
-    }
-
-    /// Whether anchors chosen for `self` lose less than a factor of `loss` in precision for `other`.
-    pub fn serves(&self, other: &Self, loss: f64) -> bool {
-        self == other || self.point.distance(other.point) + self.radius <= loss * other.radius
-    }
-
-    /// For flat shapes, any point will do.
-    pub fn anchor_within(&self, bounds: Bounds) -> DVec3 {
-        bounds.nearest_point(self.point)
-    }
-
-    /// The general form of a sphere too large for the compact one.
-    pub fn large_sphere(&self, sphere: &Sphere) -> Option<Quadric> {
-        (sphere.radius > LARGE * self.radius)
-            .then(|| self.moved_near(&Quadric::from_sphere(sphere)))
-            .flatten()
-    }
-
-    /// The general form of a cone too large for the compact one.
-    pub fn large_cone(&self, cone: &Cone) -> Option<Quadric> {
-        let size = cone.radius.max(cone.half_height);
-        (size > LARGE * self.radius).then(|| self.moved_near(&Quadric::from_cone(cone))).flatten()
-    }
-
-    /// The quadric expanded about the view on each axis along which it is large, if there is one.
-    pub fn moved_near(&self, quadric: &Quadric) -> Option<Quadric> {
-        let point = self.anchor_within(quadric.bounds());
-        let x = quadric.local_from_world * (point - quadric.anchor);
-        let to_surface = 0.5 * quadric.value(x).abs() / quadric.q_times(x).length().max(f64::MIN_POSITIVE);
-        let reach = LARGE * self.radius.max(to_surface + point.distance(self.point));
-        // Nothing is lost by moving along a straight line of the surface, or off a plane.
-        let is_flat = quadric.diagonal.cmpeq(DVec3::ZERO);
-        let is_straight = is_flat & (quadric.linear.cmpeq(DVec3::ZERO) | glam::BVec3::splat(is_flat.all()));
-        let is_free = is_straight | quadric.open_axes;
-        let is_far =
-            x.abs().cmpgt(DVec3::select(is_free, DVec3::splat(LARGE * self.radius), DVec3::splat(reach)));
-        let mut shift = DVec3::select(is_far, x, DVec3::ZERO);
-        // About the new point f cancels where the surface is narrowest. At an apex nothing would be left of it.
-        let narrowest = quadric.feature_size() * quadric.diagonal.abs().max_element();
-        if quadric.diagonal.abs().dot(shift * shift) > 4.0 * narrowest * shift.length() {
-            shift = DVec3::select(is_free, shift, DVec3::ZERO);
-        }
-        (shift != DVec3::ZERO).then(|| quadric.moved_by(shift))
     }
 }

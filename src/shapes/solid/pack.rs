@@ -1,12 +1,32 @@
 //! Writes a solid's steps as words: its own record, then interiors, tests, fills, lattices and tables.
 
-use bytemuck::Pod;
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec3, Vec2, Vec3};
 
-use super::layout::{self, FAR, NO_LINK, WORD_BYTES, Word};
-use super::pack::MATERIAL_WORDS;
-use crate::geometry::Bounds;
-use crate::shapes::{Implicit, LatticeStep, Link, Solid, StepKind};
+use super::implicit::Implicit;
+use super::{LatticeStep, Link, Solid, StepKind};
+use crate::geometry::{
+    AxesRecord, Bounds, FAR, KernelPart, NO_LINK, RecordWriter, records, shaders, words_of,
+};
+
+records! { RECORDS:
+    SolidRecord { low: Vec3, root: u32, high: Vec3, slots: u32 }
+    ImplicitRecord { anchor: Vec3, constant: f32, diagonal: Vec3, negative: u32, linear: Vec3, positive: u32 }
+    FillRecord { translation: Vec3, next: u32, slot: u32 } + 3
+    LatticeRecord {
+        origin: Vec3, height: f32,
+        across: Vec2, up: Vec2,
+        counts: Vec3, is_hexagonal: u32,
+        low: Vec3, table: u32,
+        high: Vec3, outer: u32
+    }
+    InteriorRecord { object: u32, material: u32, substance: u32 } + 1
+}
+
+pub const SOLID_PART: KernelPart = KernelPart {
+    shaders: shaders!["shapes/solid/solid", "shapes/solid/implicit", "shapes/solid/lattice"],
+    records: RECORDS,
+    constants: &[],
+};
 
 /// What a scene's solids contain, so that the kernel can leave out the code for the rest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -18,11 +38,7 @@ pub struct SolidContents {
     pub has_hexagons: bool,
 }
 
-const fn words_of<T>() -> usize {
-    size_of::<T>() / WORD_BYTES
-}
-
-const FILL_WORDS: usize = words_of::<layout::Fill>() + words_of::<layout::Axes>();
+const FILL_WORDS: usize = words_of::<FillRecord>() + words_of::<AxesRecord>();
 
 /// Where each step will be.
 struct Addresses {
@@ -42,15 +58,15 @@ impl Addresses {
         };
         let test_words = |surface: u32| {
             let is_tilted = solid.surfaces[surface as usize].local_from_world.is_some();
-            words_of::<layout::Implicit>() + if is_tilted { words_of::<layout::Axes>() } else { 0 }
+            words_of::<ImplicitRecord>() + if is_tilted { words_of::<AxesRecord>() } else { 0 }
         };
         let per_tile = if solid.slots.is_empty() { 1 } else { 2 };
-        take(words_of::<layout::Solid>());
+        take(words_of::<SolidRecord>());
         Self {
-            interiors: take(solid.interiors.len() * words_of::<layout::Interior>()),
+            interiors: take(solid.interiors.len() * words_of::<InteriorRecord>()),
             tests: solid.tests.iter().map(|test| take(test_words(test.surface))).collect(),
             fills: take(solid.fills.len() * FILL_WORDS),
-            lattices: take(solid.lattices.len() * words_of::<layout::Lattice>()),
+            lattices: take(solid.lattices.len() * words_of::<LatticeRecord>()),
             tables: solid
                 .tables
                 .iter()
@@ -63,25 +79,24 @@ impl Addresses {
     fn link(&self, link: Link) -> u32 {
         let address = match link.kind() {
             _ if link == Link::EMPTY => return NO_LINK,
-            StepKind::Interior => self.interiors + link.index() * words_of::<layout::Interior>(),
+            StepKind::Interior => self.interiors + link.index() * words_of::<InteriorRecord>(),
             StepKind::Listed => link.index(),
             StepKind::Fill => self.fills + link.index() * FILL_WORDS,
-            StepKind::Lattice => self.lattices + link.index() * words_of::<layout::Lattice>(),
+            StepKind::Lattice => self.lattices + link.index() * words_of::<LatticeRecord>(),
             _ => self.tests[link.index()],
         };
-        (address as u32) << 3 | link.kind() as u32
+        crate::geometry::link(link.kind() as u32, address)
     }
 }
 
-/// Lengths are divided by `unit`.
+/// `material_address` gives that of one of the scene's materials.
 pub fn pack_solid(
     solid: &Solid,
-    unit: f64,
-    first_material: usize,
-    words: &mut Vec<Word>,
+    writer: &mut RecordWriter,
+    material_address: impl Fn(u32) -> u32,
     contents: &mut SolidContents,
 ) {
-    let addresses = Addresses::new(solid, words.len());
+    let (addresses, unit) = (Addresses::new(solid, writer.address()), writer.unit);
     contents.levels = contents.levels.max(solid.levels);
     contents.has_rotations |= solid.fills.iter().any(|fill| fill.rotation.is_some());
     contents.has_hexagons |= solid.lattices.iter().any(|lattice| lattice.grid.is_hexagonal);
@@ -92,62 +107,46 @@ pub fn pack_solid(
 
     let Bounds { min, max } = solid.roomy_box();
     let [low, high] = [min, max].map(|corner| (corner / unit).map(|x| x.clamp(-FAR, FAR)).as_vec3());
-    push(words, layout::Solid { low, root: link(solid.root), high, slots: addresses.slots as u32 });
+    writer.push(SolidRecord { low, root: link(solid.root), high, slots: addresses.slots as u32 });
     for interior in &solid.interiors {
-        let material = (first_material + interior.material as usize * MATERIAL_WORDS) as u32;
-        push(
-            words,
-            layout::Interior {
-                object: interior.object,
-                material,
-                substance: interior.substance,
-                padding: [0],
-            },
-        );
+        let material = material_address(interior.material);
+        writer.push(InteriorRecord {
+            object: interior.object,
+            material,
+            substance: interior.substance,
+            padding: [0],
+        });
     }
     for test in &solid.tests {
         let surface = &solid.surfaces[test.surface as usize];
-        push(words, implicit_record(surface, unit, test.next.map(&mut link)));
-        surface.local_from_world.into_iter().for_each(|axes| push(words, axes_record(axes)));
+        writer.push(implicit_record(surface, unit, test.next.map(&mut link)));
+        surface.local_from_world.into_iter().for_each(|axes| writer.push_matrix(axes));
     }
     for fill in &solid.fills {
         let translation = offset(fill.translation, unit);
-        push(words, layout::Fill { translation, next: link(fill.next), slot: fill.slot, padding: [0; 3] });
-        push(words, axes_record(fill.rotation.unwrap_or(DMat3::IDENTITY)));
+        writer.push(FillRecord { translation, next: link(fill.next), slot: fill.slot, padding: [0; 3] });
+        writer.push_matrix(fill.rotation.unwrap_or(DMat3::IDENTITY));
     }
     for lattice in &solid.lattices {
-        push(words, lattice_record(lattice, unit, addresses.tables[lattice.table], link(lattice.outer)));
+        writer.push(lattice_record(lattice, unit, addresses.tables[lattice.table], link(lattice.outer)));
     }
     for table in &solid.tables {
         let slots = table.slots.iter().copied().chain(std::iter::repeat(0));
         let slots = slots.take(if solid.slots.is_empty() { 0 } else { table.links.len() });
-        push_numbers(words, table.links.iter().map(|&each| link(each)).chain(slots));
+        writer.push_table(table.links.iter().map(|&each| link(each)).chain(slots));
     }
-    push_numbers(words, solid.slots.iter().map(|&each| link(each)));
-}
-
-fn push(words: &mut Vec<Word>, record: impl Pod) {
-    words.extend_from_slice(bytemuck::cast_slice(&[record]));
-}
-
-/// Four to a word.
-fn push_numbers(words: &mut Vec<Word>, numbers: impl Iterator<Item = u32>) {
-    let start = words.len();
-    for (index, number) in numbers.enumerate() {
-        words.resize(start + index / 4 + 1, Word::default());
-        words[start + index / 4][index % 4] = number;
-    }
+    writer.push_table(solid.slots.iter().map(|&each| link(each)));
 }
 
 /// What lies beyond the horizon is brought in to it.
-fn offset(world: DVec3, unit: f64) -> glam::Vec3 {
+fn offset(world: DVec3, unit: f64) -> Vec3 {
     (world / unit).clamp_length_max(0.1 * FAR).as_vec3()
 }
 
-fn implicit_record(surface: &Implicit, unit: f64, [negative, positive]: [u32; 2]) -> layout::Implicit {
+fn implicit_record(surface: &Implicit, unit: f64, [negative, positive]: [u32; 2]) -> ImplicitRecord {
     let diagonal = surface.diagonal * unit;
     let largest = diagonal.abs().max(surface.linear.abs()).max_element();
-    layout::Implicit {
+    ImplicitRecord {
         anchor: offset(surface.anchor, unit),
         constant: (surface.constant / unit / largest).clamp(-FAR * FAR, FAR * FAR) as f32,
         diagonal: (diagonal / largest).as_vec3(),
@@ -157,19 +156,14 @@ fn implicit_record(surface: &Implicit, unit: f64, [negative, positive]: [u32; 2]
     }
 }
 
-fn axes_record(matrix: DMat3) -> layout::Axes {
-    let matrix = matrix.as_mat3();
-    layout::Axes { x: matrix.x_axis, y: matrix.y_axis, z: matrix.z_axis, ..Default::default() }
-}
-
 fn lattice_record(
     LatticeStep { grid, range, .. }: &LatticeStep,
     unit: f64,
     table: usize,
     outer: u32,
-) -> layout::Lattice {
+) -> LatticeRecord {
     let [low, high] = [range.min, range.max].map(|bands| bands.map(|band| band.clamp(-FAR, FAR)).as_vec3());
-    layout::Lattice {
+    LatticeRecord {
         origin: offset(grid.origin, unit),
         height: (grid.height / unit) as f32,
         across: (grid.steps.x_axis / unit).as_vec2(),

@@ -1,0 +1,93 @@
+// What Rust gets from glam and from f64, and WGSL lacks. This file has no twin.
+
+// Changes nothing, but a fast-maths compiler cannot regroup a sum across it.
+fn sealed(v: vec3f) -> vec3f {
+    return max(v, vec3f(-FAR));
+}
+
+// numerator / denominator, or FAR where that would be larger or undefined.
+fn quotient(numerator: f32, denominator: f32) -> f32 {
+    let is_finite = abs(numerator) < FAR * abs(denominator);
+    return select(FAR, numerator / select(1.0, denominator, is_finite), is_finite);
+}
+
+fn element_sum(v: vec3f) -> f32 {
+    return v.x + v.y + v.z;
+}
+
+fn max_element(v: vec3f) -> f32 {
+    return max(v.x, max(v.y, v.z));
+}
+
+fn length_squared(v: vec3f) -> f32 {
+    return dot(v, v);
+}
+
+fn normalize_or(v: vec3f, fallback: vec3f) -> vec3f {
+    let largest = max_element(abs(v));
+    if largest < 1e-30 {
+        return fallback;
+    }
+    return normalize(v / largest);
+}
+
+fn abs_matrix(m: mat3x3f) -> mat3x3f {
+    return mat3x3f(abs(m[0]), abs(m[1]), abs(m[2]));
+}
+
+// A point known to about 48 bits.
+struct WidePoint {
+    high: vec3f,
+    low: vec3f,
+}
+
+// a + b exactly, by Knuth's two-sum.
+fn exact_sum(a: vec3f, b: vec3f) -> WidePoint {
+    let high = sealed(a + b);
+    let part = sealed(high - a);
+    return WidePoint(high, sealed(a - sealed(high - part)) + sealed(b - part));
+}
+
+// The leading 12 bits, rounded to nearest. What is left has 12 bits too.
+fn leading_half(v: vec3f) -> vec3f {
+    return bitcast<vec3f>((bitcast<vec3u>(v) + 0x800u) & vec3u(0xfffff000u));
+}
+
+// a b exactly, by Dekker's method. The halves' products are exact, so fusing them changes nothing.
+fn exact_product(a: vec3f, b: f32) -> WidePoint {
+    let high = sealed(a * b);
+    let a_high = leading_half(a);
+    let b_high = leading_half(vec3f(b));
+    let a_low = sealed(a - a_high);
+    let b_low = sealed(b - b_high);
+    let lost = sealed(sealed(sealed(a_high * b_high - high) + a_high * b_low) + a_low * b_high);
+    return WidePoint(high, lost + a_low * b_low);
+}
+
+fn add_product(sum: WidePoint, a: vec3f, b: f32) -> WidePoint {
+    let product = exact_product(a, b);
+    let high = exact_sum(sum.high, product.high);
+    return WidePoint(high.high, sum.low + high.low + product.low);
+}
+
+fn bits(v: vec4f) -> vec4i {
+    return bitcast<vec4i>(v);
+}
+
+// Four links, each with the key that it is sorted by.
+struct Slots {
+    entries: vec4f,
+    links: vec4u,
+}
+
+// The sorting network for four: pairs 01 and 23, then 02 and 13, then 12.
+fn sort_slots(unsorted: Slots) -> Slots {
+    var s = unsorted;
+    s = exchange(s, Slots(s.entries.yxwz, s.links.yxwz), (s.entries.xz > s.entries.yw).xxyy);
+    s = exchange(s, Slots(s.entries.zwxy, s.links.zwxy), (s.entries.xy > s.entries.zw).xyxy);
+    return exchange(s, Slots(s.entries.xzyw, s.links.xzyw), vec4<bool>(s.entries.y > s.entries.z));
+}
+
+fn exchange(slots: Slots, swapped: Slots, mask: vec4<bool>) -> Slots {
+    return Slots(select(slots.entries, swapped.entries, mask), select(slots.links, swapped.links, mask));
+}

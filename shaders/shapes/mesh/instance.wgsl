@@ -1,0 +1,249 @@
+// A shared mesh and a transform.
+//
+// The ray is taken into the mesh's coordinates only to walk its hierarchy. Each piece that it may hit is
+// brought out into the world and tested there, so its edges, ties and clearance are those of any polygon.
+
+// The header's anchor is the origin of the mesh's space, and its `material` the address of the table of
+// materials. Three `Axes` follow this record: the matrix into the world, what f32 leaves of that, and its inverse.
+struct Instance {
+    // The matrix is this power of two, unless the scene has an instance that is turned.
+    scale: f32,
+    // The size that the error in a piece's anchor is relative to.
+    blur: f32,
+    // The link to the root of the mesh's hierarchy.
+    root: u32,
+    // OWN_MATERIALS, FACES_ARE_OBJECTS and ONLY_INSTANCE.
+    flags: u32,
+    // The address of the first of PALETTE_SIZE materials that its faces are shaded with, or NO_LINK.
+    palette: u32,
+    // How much a shear magnifies rounding.
+    skew: f32,
+    // No length grows by more than this on its way into the mesh's coordinates.
+    shrinking: f32,
+    // How far the mesh reaches from the anchor, if it is turned.
+    reach: f32,
+}
+
+// In the mesh's space. A quad or a whole polygon has a `PieceCorner` next. Then come a polygon's own records,
+// or else `PieceValues` for any normals and for any colours.
+struct Piece {
+    anchor: vec3f,
+    // The face's number, and above FACE_BITS the PIECE_ flags.
+    number: u32,
+    residual: vec3f,
+    // The place in the instance's table of materials.
+    slot: u32,
+    // For a whole polygon, how far it reaches along each axis.
+    first: vec3f,
+    normal_x: f32,
+    second: vec3f,
+    normal_y: f32,
+    third: vec3f,
+    normal_z: f32,
+}
+
+struct PieceCorner {
+    fourth: vec3f,
+    warp: f32,
+}
+
+// The address of each corner's `VertexValue`.
+struct PieceValues {
+    addresses: vec4u,
+}
+
+// Constantly false for a flag that no piece of the scene has, so that its code is dropped.
+fn uses_piece_flag(at: u32, flag: u32) -> bool {
+    return (PIECE_FLAGS & flag) != 0u && ((load_piece(at).number >> FACE_BITS) & flag) != 0u;
+}
+
+fn uses_instance_flag(instance: u32, flag: u32) -> bool {
+    return (load_instance_record(instance).flags & flag) != 0u;
+}
+
+fn load_instance_record(instance: u32) -> Instance {
+    return load_instance(instance + HEADER_WORDS);
+}
+
+fn load_instance_matrix(instance: u32, index: u32) -> mat3x3f {
+    return load_matrix(instance + HEADER_WORDS + INSTANCE_WORDS + index * AXES_WORDS);
+}
+
+// The address of what follows a piece's corners.
+fn load_piece_end(at: u32) -> u32 {
+    return at + PIECE_WORDS + u32(uses_piece_flag(at, PIECE_QUAD | PIECE_WHOLE));
+}
+
+fn instance_vector(instance: u32, own: vec3f) -> vec3f {
+    if TURNS {
+        return load_instance_matrix(instance, 0u) * own;
+    }
+    return load_instance_record(instance).scale * own;
+}
+
+fn instance_own_vector(instance: u32, world: vec3f) -> vec3f {
+    if TURNS {
+        return load_instance_matrix(instance, 2u) * world;
+    }
+    return world / load_instance_record(instance).scale;
+}
+
+// The ray in the space of the mesh's hierarchy, with the same t.
+fn instance_box_ray(instance: u32, ray: WorldRay, t_min: f32) -> BoxRay {
+    let header = load_header(instance);
+    let local = localize(ray, header.anchor, header.residual);
+    var magnitude = instance_own_vector(instance, local.magnitude);
+    if TURNS {
+        // The direction's error moves the ray by as much again, up to the far side of the mesh.
+        magnitude = abs_matrix(load_instance_matrix(instance, 2u)) * (2.0 * local.magnitude + load_instance_record(instance).reach);
+    }
+    return box_ray(instance_own_vector(instance, local.origin), instance_own_vector(instance, ray.direction), t_min, ROUNDING * magnitude);
+}
+
+// A piece's header, without its material. Its anchor is placed to 48 bits, so a small face of a large mesh
+// is as exact as it would be alone.
+fn instance_place(instance: u32, at: u32) -> Header {
+    let piece = load_piece(at);
+    var header = load_header(instance);
+    var anchor = exact_sum(header.anchor, instance_vector(instance, piece.anchor));
+    if TURNS {
+        let matrix = load_instance_matrix(instance, 0u);
+        anchor = WidePoint(header.anchor, load_instance_matrix(instance, 1u) * piece.anchor);
+        anchor = add_product(add_product(add_product(anchor, matrix[0], piece.anchor.x), matrix[1], piece.anchor.y), matrix[2], piece.anchor.z);
+    }
+    header.anchor = anchor.high;
+    header.residual += anchor.low + instance_vector(instance, piece.residual);
+    header.size = face_reach(instance_face(instance, at));
+    header.face = piece.number & ((1u << FACE_BITS) - 1u);
+    header.instance = instance;
+    return header;
+}
+
+fn instance_face(instance: u32, at: u32) -> Face {
+    let piece = load_piece(at);
+    let normal = vec3f(piece.normal_x, piece.normal_y, piece.normal_z);
+    var last = PieceCorner(piece.third, 0.0);
+    if uses_piece_flag(at, PIECE_QUAD | PIECE_WHOLE) {
+        last = load_piece_corner(at + PIECE_WORDS);
+    }
+    var face = Face(
+        array(instance_vector(instance, piece.first), instance_vector(instance, piece.second), instance_vector(instance, piece.third), instance_vector(instance, last.fourth)),
+        uses_piece_flag(at, PIECE_QUAD),
+        normal,
+        last.warp * load_instance_record(instance).scale,
+    );
+    if TURNS {
+        let gradient = normal * load_instance_matrix(instance, 2u);
+        face.normal = normalize_or(gradient, normal);
+        face.warp = last.warp / dot(gradient, face.normal);
+        if uses_piece_flag(at, PIECE_WHOLE) {
+            face.corners[0] = abs_matrix(load_instance_matrix(instance, 0u)) * piece.first;
+        }
+    }
+    return face;
+}
+
+// A turned normal has its error in every component, however small that is. So must the heights along it.
+fn instance_plane_magnitude(magnitude: vec3f) -> vec3f {
+    return magnitude + select(0.0, 0.5 * max_element(magnitude), TURNS);
+}
+
+// `shape_hit` for one piece.
+fn instance_hit(at: u32, header: Header, anchored: LocalRay, t_max: f32) -> Crossing {
+    let instance = load_instance_record(header.instance);
+    let face = instance_face(header.instance, at);
+    var ray = anchored;
+    ray.magnitude += instance.blur;
+    var to_plane = ray;
+    to_plane.magnitude = instance_plane_magnitude(ray.magnitude);
+    let crossing = plane_hit(Plane(face.normal, 0.0), to_plane, t_max, face.warp);
+    let is_one_sided = uses_piece_flag(at, PIECE_ONE_SIDED) && uses_instance_flag(header.instance, OWN_MATERIALS);
+    if crossing.count == 0u || (is_one_sided && dot(face.normal, ray.direction) > 0.0) {
+        return MISS;
+    }
+    let point = point_at(ray, crossing.t);
+    let error = point_error(ray, header.size * select(1.0, instance.skew, TURNS));
+    let margin = margin_in_plane(face.normal, ray.direction, error + face.warp);
+    var is_inside = false;
+    if uses_piece_flag(at, PIECE_WHOLE) {
+        is_inside = instance_is_inside_polygon(header.instance, load_piece_end(at), ray, point, margin, error);
+    } else {
+        let containment = face_containment(face, point, margin);
+        is_inside = containment == INSIDE || (containment == NEAR && face_settle(face, along_ray(ray), error));
+    }
+    return Crossing(crossing.t, crossing.slack, u32(is_inside));
+}
+
+// A whole polygon stays in the mesh's coordinates. Since (M x)·u = x·(Mᵀu), the projection along the
+// ray can be taken there, and still measure the world's lengths.
+fn instance_is_inside_polygon(instance: u32, at: u32, ray: LocalRay, point: vec3f, margin: f32, error: f32) -> bool {
+    let containment = polygon_containment(at, instance_own_vector(instance, point), margin * load_instance_record(instance).shrinking);
+    if containment != NEAR {
+        return containment == INSIDE;
+    }
+    let along = along_ray(ray);
+    let matrix = load_instance_matrix(instance, 0u);
+    let closest = instance_own_vector(instance, ray.origin - dot(ray.origin, ray.direction) * ray.direction);
+    return polygon_settle(at, Projection(closest, along.u * matrix, along.v * matrix), error);
+}
+
+fn instance_surface(at: u32, header: Header, near_point: vec3f) -> Surface {
+    let face = instance_face(header.instance, at);
+    let magnitude = abs(near_point) + 2.0 * abs(header.residual) + load_instance_record(header.instance).blur;
+    return plane_surface(Plane(face.normal, 0.0), near_point, 0.5 * (instance_plane_magnitude(magnitude) - abs(near_point)), face.warp);
+}
+
+// The unit normal to shade with, of either sign.
+fn instance_shading_normal(at: u32, header: Header, surface: Surface) -> vec3f {
+    if !uses_piece_flag(at, PIECE_NORMALS) {
+        return surface.normal;
+    }
+    return normalize_or(instance_blend(at, header, false, surface.point), surface.normal);
+}
+
+// What the material's colour is multiplied by.
+fn instance_tint(at: u32, header: Header, surface: Surface) -> vec3f {
+    if !uses_piece_flag(at, PIECE_COLORS) || !uses_instance_flag(header.instance, OWN_MATERIALS) {
+        return vec3f(1.0);
+    }
+    return saturate(instance_blend(at, header, true, surface.point));
+}
+
+// A normal is taken to the world, and to unit length there.
+fn load_value(instance: u32, own: vec3f, is_color: bool) -> vec3f {
+    if TURNS && !is_color {
+        return normalize_or(own * load_instance_matrix(instance, 2u), vec3f());
+    }
+    return own;
+}
+
+fn instance_blend(at: u32, header: Header, of_colors: bool, point: vec3f) -> vec3f {
+    let instance = header.instance;
+    if uses_piece_flag(at, PIECE_WHOLE) {
+        let blended = blend_at_vertices(load_piece_end(at), of_colors, length(load_piece(at).first), instance_own_vector(instance, point));
+        return load_value(instance, blended, of_colors);
+    }
+    let values = load_piece_values(load_piece_end(at) + u32(of_colors && uses_piece_flag(at, PIECE_NORMALS))).addresses;
+    return mat4x3f(
+        load_value(instance, load_vertex_value(values.x).value, of_colors),
+        load_value(instance, load_vertex_value(values.y).value, of_colors),
+        load_value(instance, load_vertex_value(values.z).value, of_colors),
+        load_value(instance, load_vertex_value(values.w).value, of_colors),
+    ) * face_weights(instance_face(instance, at), point);
+}
+
+// The header of a piece that was hit, with its face's material, rank and object. A hidden one's material is NO_LINK.
+fn instance_material(at: u32, placed: Header) -> Header {
+    let instance = load_instance_record(placed.instance);
+    let entry = load_entry(placed.material, select(0u, load_piece(at).slot, (instance.flags & OWN_MATERIALS) != 0u));
+    var header = placed;
+    header.material = entry & ~TRANSPARENT;
+    header.rank |= entry & TRANSPARENT;
+    if instance.palette != NO_LINK {
+        header.material = instance.palette + placed.face % PALETTE_SIZE * MATERIAL_WORDS;
+        header.rank = placed.rank;
+    }
+    header.material = select(header.material, NO_LINK, entry == NO_LINK);
+    header.object += select(0u, placed.face, (instance.flags & FACES_ARE_OBJECTS) != 0u);
+    return header;
+}

@@ -1,0 +1,80 @@
+//! The surface at the nearest hit, and the rays that leave it.
+
+use glam::DVec3;
+
+use super::walk::{Intersection, Leaf, Spawned};
+use crate::geometry::{Surface, WorldRay};
+use crate::scene::Geometry;
+use crate::shapes::Form;
+
+/// A hit, as the ray sees it: both normals face the ray.
+pub struct Site {
+    pub point: DVec3,
+    pub normal: DVec3,
+    pub shading_normal: DVec3,
+    pub clearance: f64,
+    pub is_entering: bool,
+    /// What the material's colour is multiplied by, if anything.
+    pub tint: Option<DVec3>,
+    leaf: Leaf,
+    form: Form,
+}
+
+impl Site {
+    pub fn new(ray: &WorldRay, hit: &Intersection<'_>) -> Self {
+        let piece = hit.leaf.piece as usize;
+        let (anchor, surface, smooth, tint, form) = match &hit.primitive.geometry {
+            Geometry::Shape(shape) => {
+                let surface = shape.surface(ray, hit.t);
+                (shape.anchor(), surface, shape.shading_normal(&surface), None, shape.form())
+            }
+            Geometry::Mesh(instance) => {
+                let (anchor, surface) = instance.surface(piece, ray, hit.t);
+                (
+                    anchor,
+                    surface,
+                    instance.shading_normal(piece, &surface),
+                    instance.tint(piece, &surface),
+                    Form::Flat,
+                )
+            }
+            Geometry::Solid(solid) => {
+                let (normal, clearance) =
+                    hit.solid.map_or((-ray.direction, 0.0), |hit| (hit.normal, hit.clearance));
+                let point = ray.localize(solid.anchor).point_at(hit.t);
+                (solid.anchor, Surface { point, normal, clearance }, normal, None, Form::General)
+            }
+        };
+        let is_entering = surface.normal.dot(ray.direction) < 0.0;
+        let normal = if is_entering { surface.normal } else { -surface.normal };
+        let shading_normal = if smooth.dot(normal) < 0.0 { -smooth } else { smooth };
+        Self {
+            point: anchor + surface.point,
+            normal,
+            shading_normal,
+            clearance: surface.clearance,
+            is_entering,
+            tint,
+            leaf: hit.leaf,
+            form,
+        }
+    }
+
+    /// A ray from just off the surface, on the side to which it goes.
+    pub fn spawn(&self, direction: DVec3) -> Spawned {
+        let is_through = direction.dot(self.normal) < 0.0;
+        let is_clear =
+            self.form == Form::Flat || (self.form == Form::Convex && self.is_entering != is_through);
+        let clearance = if is_through { -self.clearance } else { self.clearance };
+        Spawned {
+            ray: WorldRay::new(self.point + clearance * self.normal, direction),
+            left: if is_clear { self.leaf } else { Leaf::NONE },
+        }
+    }
+
+    /// Vertex normals can send a ray to the wrong side of the true surface. This mirrors it back.
+    pub fn keep_on_side(&self, direction: DVec3, side: f64) -> DVec3 {
+        let height = direction.dot(self.normal);
+        (if height * side < 0.0 { direction - 2.0 * height * self.normal } else { direction }).normalize()
+    }
+}

@@ -1,0 +1,46 @@
+//! Everything that the kernel's source is made of.
+
+use super::layout::{FIRST_OBJECT, INSTANCE_TAG, LEAVE_TAG, MISSED, PIECE_TAG, SCENE_RECORDS, SOLID_TAG};
+use crate::bvh::BVH_PART;
+use crate::geometry::{GEOMETRY_PART, KernelPart, shaders};
+use crate::scene::{MAX_CUTS, TRANSPARENT};
+use crate::shapes::{KINDS, MESH_PART, SOLID_PART};
+
+const TRACER_PART: KernelPart = KernelPart {
+    shaders: shaders![
+        "cpu/walk",
+        "cpu/site",
+        "cpu/whitted",
+        "cpu/pixel",
+        "gpu/leaf",
+        "gpu/slide",
+        "gpu/experiments",
+        "gpu/scatter",
+        "gpu/render",
+        "gpu/cast"
+    ],
+    records: SCENE_RECORDS,
+    constants: &[
+        ("KIND_SOLID", SOLID_TAG),
+        ("KIND_INSTANCE", INSTANCE_TAG),
+        ("KIND_PIECE", PIECE_TAG),
+        ("KIND_LEAVE", LEAVE_TAG),
+        ("MAX_CUTS", MAX_CUTS as u32),
+        ("MISSED", MISSED),
+        ("FIRST_OBJECT", FIRST_OBJECT),
+        ("TRANSPARENT", TRANSPARENT),
+    ],
+};
+
+pub fn parts() -> impl Iterator<Item = KernelPart> + Clone {
+    [GEOMETRY_PART, BVH_PART].into_iter().chain(KINDS.iter().map(|kind| kind.kernel)).chain([
+        MESH_PART,
+        SOLID_PART,
+        TRACER_PART,
+    ])
+}
+
+/// Each shader's path in `shaders/`, and its text. No two have the same file name.
+pub fn built_in_shaders() -> impl Iterator<Item = (&'static str, &'static str)> + Clone {
+    parts().flat_map(|part| part.shaders.iter().copied())
+}

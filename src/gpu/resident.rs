@@ -1,0 +1,154 @@
+//! Keeps a scene on the device, and writes as little as it can when the scene or the view changes.
+//!
+//! | What changes | What is written |
+//! |---|---|
+//! | The camera, while it sees a good part of the scene | Nothing |
+//! | A close-up | The records of the few shapes and faces that dwarf it |
+//! | An object, a material, or what is hidden | The top level |
+//! | A mesh | Everything |
+//!
+//! The words depend on the scene and the focus alone, so a picture never depends on the one before it.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::device::Gpu;
+use super::memory::{Fetch, SceneMemory};
+use super::pack::{Anchoring, PackedMeshes, TopLevel, mesh_key, pack_choices};
+use super::tuning::Tuning;
+use crate::bvh::Space;
+use crate::cpu::Oracle;
+use crate::geometry::{Focus, RecordWriter};
+use crate::scene::{Primitive, SceneMaterial};
+use crate::shapes::InsideTest;
+use crate::support::error::Result;
+
+/// Beside meshes, the top level has room to grow by its own size and this many words.
+const SPARE_WORDS: usize = 4096;
+
+pub struct Resident {
+    pub memory: SceneMemory,
+    pub top: TopLevel,
+    pub anchoring: Anchoring,
+    meshes: PackedMeshes,
+    /// The pieces that are measured from near the focus, each by its mesh's key and its own index.
+    large_pieces: BTreeMap<(usize, usize), Focus>,
+    /// What was packed.
+    primitives: Arc<Vec<Primitive>>,
+    materials: Arc<Vec<SceneMaterial>>,
+    space: Space,
+    inside_test: InsideTest,
+}
+
+impl Resident {
+    pub fn new(gpu: &Gpu, fetch: Fetch, oracle: Oracle<'_>, focus: Focus, tuning: Tuning) -> Result<Self> {
+        let (meshes, mesh_words) = PackedMeshes::new(oracle, tuning);
+        let anchoring = Anchoring::new(oracle, focus);
+        let (top, top_words) = TopLevel::new(oracle, &meshes, &anchoring, tuning);
+        let spare = if meshes.end > 0 { top_words.len() + SPARE_WORDS } else { 0 };
+        let mut memory = SceneMemory::new(gpu, fetch, meshes.end + top_words.len(), spare)?;
+        memory.upload(gpu, 0, mesh_words)?;
+        memory.upload(gpu, meshes.end, top_words)?;
+        let mut resident = Self {
+            memory,
+            top,
+            anchoring,
+            meshes,
+            large_pieces: BTreeMap::new(),
+            primitives: Arc::clone(&oracle.scene.primitives),
+            materials: Arc::clone(&oracle.scene.materials),
+            space: oracle.bvh.space,
+            inside_test: oracle.inside_test,
+        };
+        resident.anchor_pieces(gpu, oracle);
+        Ok(resident)
+    }
+
+    pub fn holds(&self, Oracle { scene, bvh, inside_test }: Oracle<'_>) -> bool {
+        Arc::ptr_eq(&self.primitives, &scene.primitives)
+            && Arc::ptr_eq(&self.materials, &scene.materials)
+            && (self.space, self.inside_test) == (bvh.space, inside_test)
+    }
+
+    /// Makes it hold a scene, anchored at a focus. Returns false if that takes a new one.
+    pub fn update(&mut self, gpu: &Gpu, oracle: Oracle<'_>, focus: Focus) -> Result<bool> {
+        if self.inside_test != oracle.inside_test
+            || (!self.holds(oracle) && !self.meshes.holds_those_of(oracle.scene))
+        {
+            return Ok(false);
+        }
+        let anchoring = Anchoring::new(oracle, focus);
+        if !(self.holds(oracle) && self.anchor_shapes(gpu, oracle, &anchoring)) {
+            let (top, words) = TopLevel::new(oracle, &self.meshes, &anchoring, self.top.contents.tuning);
+            // A scene with no mesh is all top level, and should not keep the last one's meshes alive.
+            if self.meshes.end + words.len() > self.memory.capacity
+                || oracle.scene.instances().next().is_none()
+            {
+                return Ok(false);
+            }
+            self.memory.upload(gpu, self.meshes.end, words)?;
+            self.space = oracle.bvh.space;
+            (self.top, self.primitives, self.materials) =
+                (top, Arc::clone(&oracle.scene.primitives), Arc::clone(&oracle.scene.materials));
+        }
+        self.anchoring = anchoring;
+        self.anchor_pieces(gpu, oracle);
+        Ok(true)
+    }
+
+    /// Returns false, and writes nothing, if a shape would change its form and so the size of its records.
+    fn anchor_shapes(&mut self, gpu: &Gpu, oracle: Oracle<'_>, new: &Anchoring) -> bool {
+        let old = &self.anchoring;
+        let shape = |&index: &usize| Some((index, oracle.scene.primitives[index].geometry.as_shape()?));
+        let changed = old.large.union(&new.large).filter_map(shape);
+        if changed.clone().any(|(index, shape)| {
+            old.general_form(index, shape).is_some() != new.general_form(index, shape).is_some()
+        }) {
+            return false;
+        }
+        for (index, shape) in changed {
+            let RecordWriter { words, start, .. } = self.top.repack(oracle, index, shape, new);
+            self.memory.write(gpu, start, &words);
+        }
+        true
+    }
+
+    /// A piece that dwarfs the focus in several instances is measured from the focus in the nearest.
+    fn anchor_pieces(&mut self, gpu: &Gpu, oracle: Oracle<'_>) {
+        let Anchoring { focus, large } = &self.anchoring;
+        let mut nearest: BTreeMap<(usize, usize), (f64, Focus)> = BTreeMap::new();
+        for instance in
+            large.iter().filter_map(|&index| oracle.scene.primitives[index].geometry.as_instance())
+        {
+            let own = instance.own_focus(focus);
+            for piece in instance.mesh.hierarchy().items_where(|bounds| own.is_dwarfed_by(bounds)) {
+                let distance = instance
+                    .transform
+                    .point(own.anchor_within(instance.mesh.piece_bounds(piece)))
+                    .distance(focus.point);
+                let best = nearest.entry((mesh_key(&instance.mesh), piece)).or_insert((distance, own));
+                if distance < best.0 {
+                    *best = (distance, own);
+                }
+            }
+        }
+        let new: BTreeMap<_, _> = nearest.into_iter().map(|(piece, (_, focus))| (piece, focus)).collect();
+        let old = std::mem::replace(&mut self.large_pieces, new);
+        let new = &self.large_pieces;
+        for key in old
+            .keys()
+            .filter(|key| !new.contains_key(key))
+            .chain(new.keys().filter(|key| old.get(key) != new.get(key)))
+        {
+            let ((mesh, packed), piece) = (&self.meshes.by_key[&key.0], key.1);
+            let mut writer = RecordWriter::new(packed.addresses[piece] as usize, 1.0);
+            packed.pack_piece(
+                mesh,
+                piece,
+                &mut writer,
+                &pack_choices(self.inside_test, self.top.contents.tuning, new.get(key).copied()),
+            );
+            self.memory.write(gpu, writer.start, &writer.words);
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! The scene itself.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::camera::Camera;
+use super::framing::region_of_interest;
+use super::light::{Environment, Light};
+use super::material::SceneMaterial;
+use super::primitive::Primitive;
+use super::provenance::Provenance;
+use super::visibility::Visibility;
+use crate::bvh::Bvh;
+use crate::geometry::{Bounds, Plane};
+use crate::shapes::{FACE_BITS, Instance};
+use crate::solids::Model;
+
+/// It bounds a mesh's faces too. Objects' numbers so stay exact in a picture's floats.
+pub const MAX_OBJECTS: u32 = 1 << FACE_BITS;
+
+/// Shapes, materials, lights and a camera, ready to be rendered. Cloning one is cheap.
+#[derive(Clone, Debug)]
+pub struct Scene {
+    /// In the order of their objects.
+    pub(crate) primitives: Arc<Vec<Primitive>>,
+    pub(crate) object_count: u32,
+    pub(crate) materials: Arc<Vec<SceneMaterial>>,
+    pub(crate) lights: Vec<Light>,
+    pub(crate) environment: Environment,
+    pub(crate) camera: Camera,
+    pub(crate) settings: Settings,
+    /// The box that an automatic camera looks at. Always finite.
+    pub(crate) framing: Bounds,
+    pub(crate) provenance: Arc<Provenance>,
+    /// If the scene is an OpenMC model. Its cells are the objects, and one solid draws them all.
+    pub(crate) model: Option<Arc<Model>>,
+    pub(crate) visibility: Visibility,
+    /// Those of `visibility`, with unit normals.
+    pub(crate) cuts: Vec<Plane>,
+    /// The scene that this one shows a part of.
+    pub(crate) whole: Option<Arc<Scene>>,
+}
+
+/// How the scene asks to be rendered, unless the user says otherwise.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub size: Option<[u32; 2]>,
+    pub samples: u32,
+    pub depth: u32,
+    pub occlusion: bool,
+}
+
+impl Settings {
+    pub const DEFAULT: Self = Self { size: None, samples: 1, depth: 5, occlusion: false };
+
+    pub fn size(&self) -> [u32; 2] {
+        self.size.unwrap_or([1280, 720])
+    }
+
+    /// Up to here a pixel's coordinate keeps 9 bits of fraction in f32.
+    pub const MAX_SIDE: u32 = 32_768;
+    pub const MAX_SAMPLES: u32 = 65_536;
+    pub const MAX_DEPTH: u32 = 64;
+}
+
+/// The bit of a rank that puts glass and dissolved surfaces after opaque ones.
+pub const TRANSPARENT: u32 = 1 << 31;
+
+impl Scene {
+    /// A scene with no lights, and default surroundings, camera and settings.
+    pub(crate) fn new(primitives: Vec<Primitive>, object_count: u32, materials: Vec<SceneMaterial>) -> Self {
+        Self {
+            framing: region_of_interest(&primitives),
+            primitives: Arc::new(primitives),
+            object_count,
+            materials: Arc::new(materials),
+            lights: Vec::new(),
+            environment: Environment::DEFAULT,
+            camera: Camera::default(),
+            settings: Settings::DEFAULT,
+            provenance: Arc::default(),
+            model: None,
+            visibility: Visibility::default(),
+            cuts: Vec::new(),
+            whole: None,
+        }
+    }
+
+    /// The same scene with other shapes.
+    pub(crate) fn with_primitives(&self, mut primitives: Vec<Primitive>) -> Self {
+        primitives.sort_by_key(|primitive| primitive.object);
+        Self { framing: region_of_interest(&primitives), primitives: Arc::new(primitives), ..self.clone() }
+    }
+
+    /// What the reader skipped or changed, each with its place in the file.
+    pub fn warnings(&self) -> &[String] {
+        &self.provenance.warnings
+    }
+
+    /// The top level: a hierarchy over the primitives. Each mesh's own is built only once.
+    pub(crate) fn hierarchy(&self) -> Bvh {
+        self.instances().for_each(|instance| _ = instance.mesh.hierarchy());
+        Bvh::new(self.primitives.len(), |index| self.primitives[index].geometry.bounds(), self.framing)
+    }
+
+    pub(crate) fn instances(&self) -> impl Iterator<Item = &Instance> {
+        self.primitives.iter().filter_map(|primitive| primitive.geometry.as_instance())
+    }
+
+    /// Those that draw an object. One of them may draw many objects, as a model's solid does.
+    pub(crate) fn primitives_of(&self, object: u32) -> &[Primitive] {
+        let end = self.primitives.partition_point(|primitive| primitive.object <= object);
+        let Some(last) = self.primitives[..end].last() else { return &[] };
+        let is_shared = self.model.is_some()
+            || last.geometry.as_instance().is_some_and(|instance| instance.faces_are_objects);
+        let first = if is_shared { last.object } else { object };
+        &self.primitives[self.primitives.partition_point(|primitive| primitive.object < first)..end]
+    }
+
+    /// For an object that may have been skipped, that of the one before it.
+    pub(crate) fn order_of(&self, object: u32) -> u32 {
+        self.primitives[..self.primitives.partition_point(|primitive| primitive.object <= object)]
+            .last()
+            .map_or(0, |primitive| primitive.order)
+    }
+
+    /// Where surfaces coincide, the lowest rank is seen: a floor before the glass that stands on
+    /// it, and otherwise the first in the file.
+    pub(crate) fn rank(&self, order: u32, material: u32) -> u32 {
+        order | if self.materials[material as usize].is_transparent() { TRANSPARENT } else { 0 }
+    }
+
+    /// The least and the greatest corner of a box around all that is drawn, before any cut. They are
+    /// infinite where a shape has no end. None if nothing is drawn.
+    pub fn bounds(&self) -> Option<[[f64; 3]; 2]> {
+        let bounds = self.bounding_box();
+        (!bounds.is_empty()).then(|| [bounds.min.into(), bounds.max.into()])
+    }
+
+    /// The box around every shape, which may be infinite or empty.
+    pub(crate) fn bounding_box(&self) -> Bounds {
+        self.primitives.iter().map(|primitive| primitive.geometry.bounds()).fold(Bounds::EMPTY, Bounds::union)
+    }
+
+    /// The direction in which the sky lies.
+    pub(crate) fn zenith(&self) -> DVec3 {
+        self.camera.up.unwrap_or(DVec3::Z)
+    }
+}

@@ -1,0 +1,55 @@
+//! What a leaf of a scene's hierarchy holds.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use crate::geometry::Bounds;
+use crate::shapes::{Instance, Shape, Solid};
+
+/// One part of an object. A box has six, and a closed cylinder three.
+#[derive(Clone, Debug)]
+pub struct Primitive {
+    pub geometry: Geometry,
+    /// Counts from 0 in file order. For a mesh whose faces are objects, that of the first.
+    pub object: u32,
+    /// Rises with the objects. Where surfaces coincide, the lower is seen.
+    pub order: u32,
+    /// The index into the scene's materials. A mesh and a model have more of their own.
+    pub material: u32,
+}
+
+/// A solid and a mesh have many surfaces, so a walk goes on inside them.
+#[derive(Clone, Debug)]
+pub enum Geometry {
+    Shape(Shape),
+    Solid(Arc<Solid>),
+    Mesh(Box<Instance>),
+}
+
+impl Geometry {
+    pub fn bounds(&self) -> Bounds {
+        match self {
+            Self::Shape(shape) => shape.bounds(),
+            Self::Solid(solid) => solid.bounds,
+            Self::Mesh(instance) => instance.bounds,
+        }
+    }
+
+    pub fn as_shape(&self) -> Option<&Shape> {
+        if let Self::Shape(shape) = self { Some(shape) } else { None }
+    }
+
+    pub fn as_instance(&self) -> Option<&Instance> {
+        if let Self::Mesh(instance) = self { Some(instance) } else { None }
+    }
+
+    pub fn as_solid(&self) -> Option<&Solid> {
+        if let Self::Solid(solid) = self { Some(solid) } else { None }
+    }
+
+    /// The shape itself, or that `piece` of a mesh as a polygon in the world. None for a solid.
+    pub fn shape_of(&self, piece: usize) -> Option<Cow<'_, Shape>> {
+        let of_mesh = || Some(Cow::Owned(Shape::Polygon(Box::new(self.as_instance()?.polygon(piece)?))));
+        self.as_shape().map(Cow::Borrowed).or_else(of_mesh)
+    }
+}

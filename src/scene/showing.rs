@@ -1,0 +1,132 @@
+//! Makes the scene that a `Visibility` shows of another. No mesh is copied for that.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::cells;
+use super::contents::Scene;
+use super::material::SceneMaterial;
+use super::primitive::{Geometry, Primitive};
+use super::visibility::{ColorBy, Hidden, Visibility, find_names};
+use crate::shapes::{HIDDEN, PALETTE_SIZE};
+use crate::solids::{self, kept_by};
+use crate::support::error::Error;
+
+impl Scene {
+    /// The whole scene as `visibility` shows it, whatever this one hides.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if it hides something that the scene does not have, or a cut is no plane.
+    pub fn showing(&self, visibility: &Visibility) -> Result<Self, Error> {
+        let cuts = visibility.planes()?;
+        let whole = self.whole.clone().unwrap_or_else(|| Arc::new(self.clone()));
+        let mut scene = match &self.model {
+            _ if visibility.has_same_shapes(&self.visibility) => self.clone(),
+            _ if visibility.has_same_shapes(&whole.visibility) => (*whole).clone(),
+            Some(model) => cells::with_cells_shown(&whole, model, visibility)?,
+            None => whole.with_objects_shown(visibility)?,
+        };
+        if let Some(model) = &scene.model {
+            let kept = kept_by(&cuts, scene.bounding_box());
+            scene.framing = model.finite(if kept.is_empty() { model.bounds() } else { kept });
+        }
+        scene.camera.facing = cuts.first().map(|cut| cut.normal);
+        Ok(Self { cuts, visibility: visibility.clone(), whole: Some(whole), ..scene })
+    }
+
+    pub(crate) fn has(&self, hidden: &Hidden) -> bool {
+        match (&self.model, hidden) {
+            (Some(model), _) => cells::HiddenCells::new(model, std::slice::from_ref(hidden)).is_ok(),
+            (None, Hidden::Material(name)) => {
+                find_names(name, self.materials.iter().map(|material| material.name.as_deref())).is_ok()
+            }
+            (None, Hidden::Cell(_)) => false,
+        }
+    }
+
+    /// For a scene that is no model. The framing stays, as it does for one with a camera.
+    fn with_objects_shown(&self, visibility: &Visibility) -> Result<Self, Error> {
+        let mut is_hidden = vec![false; self.materials.len()];
+        for hidden in &visibility.hidden {
+            let Hidden::Material(name) = hidden else {
+                return Err(Error::Input(format!("cannot hide {hidden}: only OpenMC models have cells")));
+            };
+            let names = self.materials.iter().map(|material| material.name.as_deref());
+            for index in find_names(name, names)? {
+                is_hidden[index] = true;
+            }
+        }
+        let mut primitives = self.primitives.to_vec();
+        replace_materials(
+            &mut primitives,
+            |_| 0,
+            |material, _| if is_hidden[material as usize] { HIDDEN } else { material },
+        );
+        primitives.retain(|primitive| match &primitive.geometry {
+            Geometry::Mesh(instance) => instance.materials.iter().any(|&material| material != HIDDEN),
+            _ => primitive.material != HIDDEN,
+        });
+        let mut materials = self.materials.to_vec();
+        if visibility.color_by == ColorBy::Cell {
+            color_by_object(&mut primitives, &mut materials, self.object_count);
+        }
+        Ok(Self { primitives: Arc::new(primitives), materials: Arc::new(materials), ..self.clone() })
+    }
+}
+
+/// `replace` gets each material that is in use, with its primitive's `class`. Instances of one class
+/// that shared a table of materials still do.
+fn replace_materials(
+    primitives: &mut [Primitive],
+    class: impl Fn(&Primitive) -> u32,
+    mut replace: impl FnMut(u32, u32) -> u32,
+) {
+    // Each old table is kept too, so that no new one takes its address.
+    let mut tables: HashMap<(usize, u32), [Arc<[u32]>; 2]> = HashMap::new();
+    for primitive in primitives {
+        let class = class(primitive);
+        let mut replace = |material: u32| if material == HIDDEN { HIDDEN } else { replace(material, class) };
+        if let Geometry::Mesh(instance) = &mut primitive.geometry {
+            let old = &instance.materials;
+            let both = || [Arc::clone(old), old.iter().map(|&material| replace(material)).collect()];
+            instance.materials =
+                Arc::clone(&tables.entry((Arc::as_ptr(old).addr(), class)).or_insert_with(both)[1]);
+            continue;
+        }
+        let (old, new) = (primitive.material, replace(primitive.material));
+        primitive.material = new;
+        // A solid's interiors name its material too.
+        if let Geometry::Solid(solid) = &mut primitive.geometry
+            && new != old
+            && new != HIDDEN
+        {
+            Arc::make_mut(solid).interiors.iter_mut().for_each(|interior| interior.material = new);
+        }
+    }
+}
+
+/// Objects take turns with `PALETTE_SIZE` colours. Each keeps its material's name, which `cast` reports.
+fn color_by_object(primitives: &mut [Primitive], materials: &mut Vec<SceneMaterial>, object_count: u32) {
+    let colors = solids::colors(&Vec::from_iter(1..=PALETTE_SIZE.min(object_count)));
+    let colored =
+        |turn: u32| SceneMaterial { color: colors[turn as usize % colors.len()], ..SceneMaterial::DEFAULT };
+    let mut made = HashMap::new();
+    replace_materials(
+        primitives,
+        |primitive| primitive.object % PALETTE_SIZE,
+        |old, turn| {
+            *made.entry((old, turn)).or_insert_with(|| {
+                materials.push(SceneMaterial { name: materials[old as usize].name.clone(), ..colored(turn) });
+                materials.len() as u32 - 1
+            })
+        },
+    );
+    for primitive in primitives {
+        if let Geometry::Mesh(instance) = &mut primitive.geometry
+            && instance.faces_are_objects
+        {
+            instance.palette = Some(materials.len() as u32);
+            materials.extend((0..PALETTE_SIZE).map(colored));
+        }
+    }
+}

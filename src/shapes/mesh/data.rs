@@ -1,0 +1,146 @@
+//! A mesh that is ready to trace: shared vertices, the pieces that index them, and a hierarchy over those.
+
+use std::sync::OnceLock;
+
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
+
+use super::source::{ABSENT, FaceWarning, MeshSource, Piece, Pieces, Sides};
+use crate::bvh::Bvh;
+use crate::geometry::Bounds;
+use crate::shapes::kind::ShapeKind;
+use crate::shapes::polygon::Polygon;
+
+/// In its own coordinates. The lists that a `MeshSource` has too mean the same here.
+pub struct MeshData {
+    pub positions: Vec<DVec3>,
+    pub colors: Vec<Option<Vec3>>,
+    pub normals: Vec<DVec3>,
+    pub pieces: Vec<Piece>,
+    pub polygons: Vec<Polygon>,
+    pub face_count: usize,
+    pub bounds: Bounds,
+    /// The box of its largest piece, which may be a ground, and that of all the others.
+    pub parts: [Bounds; 2],
+    pub warnings: Vec<FaceWarning>,
+    /// Empty if each face is one piece.
+    faces: Vec<u32>,
+    piece_normals: Vec<Piece>,
+    slots: Vec<u32>,
+    sides: Vec<Sides>,
+    hierarchy: OnceLock<Bvh>,
+}
+
+impl std::fmt::Debug for MeshData {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "a mesh of {} vertices and {} faces", self.positions.len(), self.face_count)
+    }
+}
+
+impl MeshData {
+    /// Every corner must index a finite position.
+    pub fn new(source: MeshSource) -> Self {
+        let Pieces { pieces, faces, normals: piece_normals, polygons, warnings } = source.pieces();
+        let MeshSource { positions, colors, normals, slots, sides, face_ends, .. } = source;
+        let mut mesh = Self {
+            positions,
+            colors,
+            normals,
+            pieces,
+            polygons,
+            face_count: face_ends.len(),
+            bounds: Bounds::EMPTY,
+            parts: [Bounds::EMPTY; 2],
+            warnings,
+            faces: if faces.iter().zip(0..).all(|(&face, piece)| face == piece) { Vec::new() } else { faces },
+            piece_normals,
+            slots,
+            sides,
+            hierarchy: OnceLock::new(),
+        };
+        let boxes = || (0..mesh.pieces.len()).into_par_iter().map(|piece| mesh.piece_bounds(piece));
+        let larger =
+            |a: Bounds, b: Bounds| if b.size().max_element() > a.size().max_element() { b } else { a };
+        let (bounds, largest) = boxes()
+            .map(|one| (one, one))
+            .reduce(|| (Bounds::EMPTY, Bounds::EMPTY), |a, b| (a.0.union(b.0), larger(a.1, b.1)));
+        let rest =
+            boxes().filter(|bounds| !bounds.is_nearly(largest)).reduce(|| Bounds::EMPTY, Bounds::union);
+        (mesh.bounds, mesh.parts) = (bounds, [largest, rest]);
+        mesh
+    }
+
+    /// It is built when it is first asked for, and then shared by every instance.
+    pub fn hierarchy(&self) -> &Bvh {
+        self.hierarchy.get().unwrap_or_else(|| {
+            // A thread that waited for another's parallel build could be holding up a part of it.
+            let built = Bvh::new(self.pieces.len(), |piece| self.piece_bounds(piece), self.bounds);
+            self.hierarchy.get_or_init(|| built)
+        })
+    }
+
+    /// A triangle's last is its third again.
+    #[inline(always)]
+    pub fn corners(&self, piece: Piece) -> [DVec3; 4] {
+        let [a, b, c, d] = four_corners(piece);
+        [self.positions[a], self.positions[b], self.positions[c], self.positions[d]]
+    }
+
+    /// None for a compact piece.
+    #[inline(always)]
+    pub fn polygon(&self, piece: usize) -> Option<&Polygon> {
+        let [index, second, ..] = self.pieces[piece];
+        (second == ABSENT).then(|| &self.polygons[index as usize])
+    }
+
+    pub fn is_quad(&self, piece: usize) -> bool {
+        self.pieces[piece][3] != ABSENT
+    }
+
+    pub fn piece_bounds(&self, piece: usize) -> Bounds {
+        self.polygon(piece)
+            .map_or_else(|| Bounds::of_points(self.corners(self.pieces[piece])), Polygon::bounds)
+    }
+
+    /// The greatest `direction`·x over the mesh.
+    pub fn farthest_along(&self, direction: DVec3) -> f64 {
+        self.hierarchy().farthest_along(direction, |piece| match self.polygon(piece) {
+            Some(polygon) => {
+                polygon.positions().map(|x| direction.dot(polygon.anchor + x)).fold(f64::MIN, f64::max)
+            }
+            None => self
+                .corners(self.pieces[piece])
+                .map(|x| direction.dot(x))
+                .into_iter()
+                .fold(f64::MIN, f64::max),
+        })
+    }
+
+    pub fn face(&self, piece: usize) -> u32 {
+        self.faces.get(piece).copied().unwrap_or(piece as u32)
+    }
+
+    pub fn slot(&self, face: u32) -> u32 {
+        self.slots.get(face as usize).copied().unwrap_or(0)
+    }
+
+    pub fn has_colors(&self, face: u32) -> bool {
+        self.slot(face) % 2 == 1
+    }
+
+    #[inline(always)]
+    pub fn sides(&self, piece: usize) -> Sides {
+        if self.sides.is_empty() { Sides::Both } else { self.sides[self.face(piece) as usize] }
+    }
+
+    /// The indices of a compact piece's normals, unless it is shaded flat.
+    pub fn normal_indices(&self, piece: usize) -> Option<Piece> {
+        self.piece_normals.get(piece).copied().filter(|indices| indices[0] != ABSENT)
+    }
+}
+
+/// The indices of four corners, of which a triangle's last is its third again.
+#[inline(always)]
+pub fn four_corners([a, b, c, d]: Piece) -> [usize; 4] {
+    [a as usize, b as usize, c as usize, if d == ABSENT { c } else { d } as usize]
+}

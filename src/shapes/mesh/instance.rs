@@ -1,0 +1,272 @@
+//! A shared mesh and a transform.
+//!
+//! The ray is taken into the mesh's coordinates only to walk its hierarchy. Each piece that it may hit is
+//! brought out into the world and tested there, so its edges, ties and clearance are those of any polygon.
+
+use std::sync::Arc;
+
+use glam::{DMat3, DVec3, DVec4};
+
+use super::data::{MeshData, four_corners};
+use super::face::Face;
+use super::source::Sides;
+use crate::bvh::{BoxRay, box_ray};
+use crate::geometry::{
+    Bounds, Crossing, Kept, LocalRay, Plane, ROUNDING, Surface, Transform, WorldRay, unit_vector,
+};
+use crate::shapes::polygon::inside::{Containment, InsideTest, Projection, along_ray};
+use crate::shapes::polygon::outline::Outline;
+use crate::shapes::polygon::{Polygon, margin_in_plane};
+
+/// In a table of materials, it leaves out the faces of that slot.
+pub const HIDDEN: u32 = u32::MAX;
+
+/// Faces that are coloured by their number take turns with this many materials.
+pub const PALETTE_SIZE: u32 = 256;
+
+#[derive(Clone, Debug)]
+pub struct Instance {
+    pub mesh: Arc<MeshData>,
+    pub transform: Transform,
+    pub bounds: Bounds,
+    /// The index into the scene's materials for each slot, or `HIDDEN`.
+    pub materials: Arc<[u32]>,
+    /// If not, every face takes slot 0, is seen from both sides, and has no colours of its own.
+    pub has_own_materials: bool,
+    /// Whether each face is an object, as in an OBJ file that is opened by itself.
+    pub faces_are_objects: bool,
+    /// The first of `PALETTE_SIZE` materials that its faces are shaded with instead.
+    pub palette: Option<u32>,
+    /// Whether the transform does more than translate.
+    pub is_turned: bool,
+    is_mirrored: bool,
+}
+
+/// A piece in the world.
+struct Placed {
+    anchor: DVec3,
+    /// The size of the numbers that the anchor and corners were made from.
+    magnitude: DVec3,
+    face: Face,
+}
+
+impl Instance {
+    /// The mesh must have a piece.
+    pub fn new(
+        mesh: Arc<MeshData>,
+        transform: Transform,
+        materials: Arc<[u32]>,
+        has_own_materials: bool,
+    ) -> Self {
+        let (matrix, own_bounds) = (transform.world_from_object(), mesh.bounds);
+        let is_turned = matrix != DMat3::IDENTITY;
+        let reach =
+            |sign: f64| DVec3::from([0, 1, 2].map(|row| sign * mesh.farthest_along(sign * matrix.row(row))));
+        let around = if is_turned { Bounds { min: reach(-1.0), max: reach(1.0) } } else { own_bounds };
+        let margin = if is_turned {
+            ROUNDING * (matrix.abs() * own_bounds.min.abs().max(own_bounds.max.abs()))
+        } else {
+            DVec3::ZERO
+        };
+        Self {
+            bounds: around.grown(margin).translated(transform.translation()),
+            mesh,
+            transform,
+            materials,
+            has_own_materials,
+            faces_are_objects: false,
+            palette: None,
+            is_turned,
+            is_mirrored: transform.mirrors(),
+        }
+    }
+
+    /// How much a shear magnifies rounding. It is 1 for any scale and rotation.
+    pub fn skew(&self) -> f64 {
+        let sums = self.transform.world_from_object().abs()
+            * (self.transform.object_from_world().abs() * DVec3::ONE);
+        (sums.max_element() / 3.0).max(1.0)
+    }
+
+    /// No length grows by more than this on its way into the mesh's coordinates.
+    pub fn shrinking(&self) -> f64 {
+        self.transform
+            .object_from_world()
+            .to_cols_array()
+            .map(|entry| entry * entry)
+            .iter()
+            .sum::<f64>()
+            .sqrt()
+    }
+
+    /// The ray in the space of the mesh's hierarchy, and the factor that takes a t there.
+    pub fn box_ray(&self, ray: &WorldRay) -> (BoxRay, f64) {
+        let (space, matrix) = (&self.mesh.hierarchy().space, self.transform.object_from_world());
+        let translation = self.transform.translation();
+        let (direction, stretch) = (matrix * ray.direction).normalize_and_length();
+        let magnitude =
+            ray.origin.abs() + translation.abs() + self.bounds.min.abs().max(self.bounds.max.abs());
+        let (origin, error) =
+            (space.point(matrix * (ray.origin - translation)), 2.0 * ROUNDING * (matrix.abs() * magnitude));
+        let factor = stretch / space.unit;
+        (box_ray(origin, direction, (ray.t_min * factor) as f32, error / space.unit), factor)
+    }
+
+    #[inline(always)]
+    fn vector(&self, own: DVec3) -> DVec3 {
+        if self.is_turned { self.transform.vector(own) } else { own }
+    }
+
+    fn own_vector(&self, world: DVec3) -> DVec3 {
+        self.transform.object_from_world() * world
+    }
+
+    #[inline(always)]
+    fn place(&self, piece: usize) -> Placed {
+        let is_reversed = self.mesh.sides(piece) == Sides::Reversed;
+        let (first, face) = match self.mesh.polygon(piece) {
+            Some(polygon) => (polygon.anchor, self.whole_face(polygon, is_reversed)),
+            None => {
+                let [a, b, c, d] = self.mesh.corners(self.mesh.pieces[piece]);
+                let corners = [DVec3::ZERO, self.vector(b - a), self.vector(c - a), self.vector(d - a)];
+                (a, Face::new(corners, self.mesh.is_quad(piece), is_reversed != self.is_mirrored))
+            }
+        };
+        let translation = self.transform.translation();
+        let magnitude = match self.is_turned {
+            true => self.transform.world_from_object().abs() * first.abs() + face.reach() * self.skew(),
+            false => first.abs(),
+        };
+        Placed { anchor: self.vector(first) + translation, magnitude: magnitude + translation.abs(), face }
+    }
+
+    /// Its plane, and in place of the corners how far it can reach.
+    #[inline(never)]
+    fn whole_face(&self, polygon: &Polygon, is_reversed: bool) -> Face {
+        let (normal, length) = self.transform.gradient(polygon.plane.normal).normalize_and_length();
+        let sign = if is_reversed { -1.0 } else { 1.0 };
+        Face {
+            corners: [self.transform.world_from_object().abs() * polygon.extent; 4],
+            is_quad: false,
+            plane: Plane { normal: sign * normal, offset: sign * polygon.plane.offset / length },
+            warp: polygon.warp / length,
+        }
+    }
+
+    /// `Shape::hit` for one piece.
+    #[inline(always)]
+    pub fn hit(
+        &self,
+        piece: usize,
+        ray: &WorldRay,
+        kept: Option<&Kept>,
+        t_max: f64,
+        test: InsideTest,
+    ) -> Crossing {
+        let Placed { anchor, magnitude, face } = self.place(piece);
+        let local = LocalRay { magnitude: ray.origin.abs() + magnitude, ..ray.localize(anchor) };
+        let ray = &kept.map_or(local, |kept| kept.shortened(local));
+        let crossing = face.plane.hit(ray, t_max, face.warp);
+        let is_one_sided = self.has_own_materials && self.mesh.sides(piece) != Sides::Both;
+        if crossing.count == 0 || (is_one_sided && face.plane.normal.dot(ray.direction) > 0.0) {
+            return Crossing::MISS;
+        }
+        let (point, error) = (ray.point_at(crossing.t), ray.point_error(face.reach()));
+        let margin = margin_in_plane(face.plane.normal, ray.direction, error + face.warp);
+        let is_inside = match self.mesh.polygon(piece) {
+            Some(polygon) => self.is_inside_polygon(polygon, ray, point, [margin, error], test),
+            None => match face.containment(point, margin, test) {
+                Containment::Near => face.settle(&along_ray(ray), error),
+                certain => certain == Containment::Inside,
+            },
+        };
+        if is_inside { crossing } else { Crossing::MISS }
+    }
+
+    /// A whole polygon stays in the mesh's coordinates. Since (M x)·u = x·(Mᵀu), the projection along the
+    /// ray can be taken there, and still measure the world's lengths.
+    #[inline(never)]
+    fn is_inside_polygon(
+        &self,
+        polygon: &Polygon,
+        ray: &LocalRay,
+        point: DVec3,
+        [margin, error]: [f64; 2],
+        test: InsideTest,
+    ) -> bool {
+        match polygon.containment(self.own_vector(point), margin * self.shrinking(), test) {
+            Containment::Near => {
+                let (Projection { origin, u, v }, transposed) =
+                    (along_ray(ray), self.transform.world_from_object().transpose());
+                let closest = self.own_vector(origin - origin.dot(ray.direction) * ray.direction);
+                polygon.settle(&Projection { origin: closest, u: transposed * u, v: transposed * v }, error)
+            }
+            certain => certain == Containment::Inside,
+        }
+    }
+
+    /// The piece's anchor, and the surface at `t`, measured from that.
+    pub fn surface(&self, piece: usize, ray: &WorldRay, t: f64) -> (DVec3, Surface) {
+        let Placed { anchor, magnitude, face } = self.place(piece);
+        (anchor, face.plane.surface(ray.localize(anchor).point_at(t), magnitude, face.warp))
+    }
+
+    /// The unit normal to shade with, of either sign.
+    pub fn shading_normal(&self, piece: usize, surface: &Surface) -> DVec3 {
+        let in_world = |normal: DVec3| unit_vector(self.transform.gradient(normal)).unwrap_or_default();
+        let blended = match (self.mesh.polygon(piece), self.mesh.normal_indices(piece)) {
+            (Some(polygon), _) if !polygon.normals.is_empty() => {
+                in_world(polygon.blend_at_vertices(&polygon.normals, self.own_vector(surface.point)))
+            }
+            (_, Some(indices)) => {
+                self.blend(piece, four_corners(indices).map(|at| in_world(self.mesh.normals[at])), surface)
+            }
+            _ => return surface.normal,
+        };
+        blended.normalize_or(surface.normal)
+    }
+
+    /// What the material's colour is multiplied by, if anything.
+    pub fn tint(&self, piece: usize, surface: &Surface) -> Option<DVec3> {
+        let color = |vertex: usize| self.mesh.colors[vertex].unwrap_or_default().as_dvec3();
+        (self.has_own_materials && self.mesh.has_colors(self.mesh.face(piece))).then(|| {
+            let blended = match self.mesh.polygon(piece) {
+                Some(polygon) => polygon.blend_at_vertices(&polygon.colors, self.own_vector(surface.point)),
+                None => self.blend(piece, four_corners(self.mesh.pieces[piece]).map(color), surface),
+            };
+            blended.max(DVec3::ZERO).min(DVec3::ONE)
+        })
+    }
+
+    fn blend(&self, piece: usize, [a, b, c, d]: [DVec3; 4], surface: &Surface) -> DVec3 {
+        let DVec4 { x, y, z, w } = self.place(piece).face.weights(surface.point);
+        x * a + y * b + z * c + w * d
+    }
+
+    /// The material that the file gives a face, or `HIDDEN`.
+    pub fn named_material(&self, face: u32) -> u32 {
+        self.materials[if self.has_own_materials { self.mesh.slot(face) as usize } else { 0 }]
+    }
+
+    /// The material that a face is shaded with, or `HIDDEN`.
+    pub fn material(&self, face: u32) -> u32 {
+        let named = self.named_material(face);
+        self.palette.filter(|_| named != HIDDEN).map_or(named, |first| first + face % PALETTE_SIZE)
+    }
+
+    /// A piece as a polygon of its own in the world, for `verify` and the viewer. It shares no code with `hit`.
+    pub fn polygon(&self, piece: usize) -> Option<Polygon> {
+        let corners: Vec<DVec3> = match self.mesh.polygon(piece) {
+            Some(polygon) => polygon.positions().map(|offset| polygon.anchor + offset).collect(),
+            None => self.mesh.corners(self.mesh.pieces[piece]).into(),
+        };
+        Outline::new(&corners, &[]).transformed(&self.transform).polygon()
+    }
+
+    /// The pieces whose boxes come within `reach` of a point on every axis, and perhaps a few more.
+    pub fn pieces_near(&self, point: DVec3, reach: f64) -> impl Iterator<Item = usize> {
+        let around = Bounds::around(point - self.transform.translation(), DVec3::splat(reach))
+            .mapped(self.transform.object_from_world());
+        self.mesh.hierarchy().items_where(move |bounds| !bounds.intersection(around).is_empty())
+    }
+}

@@ -1,0 +1,217 @@
+//! Writes a mesh for the kernel once, in the space of its hierarchy, and each instance as a record that links to it.
+
+use glam::{DVec3, UVec4, Vec3};
+
+use super::data::{MeshData, four_corners};
+use super::face::Face;
+use super::instance::{Instance, PALETTE_SIZE};
+use super::source::Sides;
+use crate::bvh::{NODE_TAG, Space, pack_nodes};
+use crate::geometry::{Focus, KernelPart, NO_LINK, RecordWriter, link, records, shaders, split, unit_vector};
+use crate::shapes::kind::{PackChoices, Packing};
+use crate::shapes::polygon::Polygon;
+use crate::shapes::polygon::records::VertexValueRecord;
+
+records! { RECORDS:
+    InstanceRecord { scale: f32, blur: f32, root: u32, flags: u32, palette: u32, skew: f32, shrinking: f32, reach: f32 }
+    PieceRecord {
+        anchor: Vec3, number: u32,
+        residual: Vec3, slot: u32,
+        first: Vec3, normal_x: f32,
+        second: Vec3, normal_y: f32,
+        third: Vec3, normal_z: f32
+    }
+    PieceCornerRecord { fourth: Vec3, warp: f32 }
+    PieceValuesRecord { addresses: UVec4 }
+}
+
+/// A face's number takes this many bits, which bounds the faces of a mesh.
+pub const FACE_BITS: u32 = 24;
+
+const PIECE_QUAD: u32 = 1;
+const PIECE_WHOLE: u32 = 2;
+const PIECE_NORMALS: u32 = 4;
+const PIECE_COLORS: u32 = 8;
+const PIECE_ONE_SIDED: u32 = 16;
+
+const OWN_MATERIALS: u32 = 1;
+const FACES_ARE_OBJECTS: u32 = 2;
+/// No other instance has its mesh, so the link to a piece names one surface of the scene.
+const ONLY_INSTANCE: u32 = 4;
+
+/// Placing an anchor in two f32s leaves an error of this share of the sum's size, in units of the kernel's `ROUNDING`.
+const ANCHOR_BLUR: f64 = f32::EPSILON as f64;
+
+pub const MESH_PART: KernelPart = KernelPart {
+    shaders: shaders!["shapes/mesh/instance", "shapes/mesh/face"],
+    records: RECORDS,
+    constants: &[
+        ("FACE_BITS", FACE_BITS),
+        ("PIECE_QUAD", PIECE_QUAD),
+        ("PIECE_WHOLE", PIECE_WHOLE),
+        ("PIECE_NORMALS", PIECE_NORMALS),
+        ("PIECE_COLORS", PIECE_COLORS),
+        ("PIECE_ONE_SIDED", PIECE_ONE_SIDED),
+        ("OWN_MATERIALS", OWN_MATERIALS),
+        ("FACES_ARE_OBJECTS", FACES_ARE_OBJECTS),
+        ("ONLY_INSTANCE", ONLY_INSTANCE),
+        ("PALETTE_SIZE", PALETTE_SIZE),
+    ],
+};
+
+/// Where a mesh's records are, and what they contain.
+#[derive(Default)]
+pub struct PackedMesh {
+    root: u32,
+    /// That of each piece.
+    pub addresses: Vec<u32>,
+    /// The addresses of the first normal and the first colour.
+    values: [usize; 2],
+    pub piece_flags: u32,
+    pub polygon_flags: u32,
+}
+
+impl PackedMesh {
+    /// `tag` is that of the links to pieces.
+    pub fn new(
+        mesh: &MeshData,
+        writer: &mut RecordWriter,
+        choices: &PackChoices,
+        plain_nodes: bool,
+        tag: u32,
+    ) -> Self {
+        let mut packed = Self { addresses: vec![0; mesh.pieces.len()], ..Self::default() };
+        packed.values = [writer.address(), writer.address() + mesh.normals.len()];
+        let normals = mesh.normals.iter().map(|&normal| unit_vector(normal).unwrap_or_default().as_vec3());
+        for value in normals.chain(mesh.colors.iter().map(|color| color.unwrap_or_default())) {
+            writer.push(VertexValueRecord { value, padding: [0] });
+        }
+        packed.root = link(NODE_TAG, writer.address());
+        pack_nodes(writer, mesh.hierarchy(), plain_nodes, |writer, piece| {
+            let address = writer.address();
+            let [piece_flags, polygon_flags] = packed.pack_piece(mesh, piece, writer, choices);
+            packed.addresses[piece] = address as u32;
+            packed.piece_flags |= piece_flags;
+            packed.polygon_flags |= polygon_flags;
+            link(tag, address)
+        });
+        packed
+    }
+
+    /// A focus in `choices` is in the mesh's coordinates, and changes neither the size of the records nor the
+    /// flags that are returned: the piece's own, and its polygon's.
+    pub fn pack_piece(
+        &self,
+        mesh: &MeshData,
+        piece: usize,
+        writer: &mut RecordWriter,
+        choices: &PackChoices,
+    ) -> [u32; 2] {
+        let (space, polygon, number) = (mesh.hierarchy().space, mesh.polygon(piece), mesh.face(piece));
+        let (start, face) = match polygon {
+            Some(polygon) => (
+                polygon.anchor,
+                Face { corners: [DVec3::ZERO; 4], is_quad: false, plane: polygon.plane, warp: polygon.warp },
+            ),
+            None => {
+                let corners = mesh.corners(mesh.pieces[piece]);
+                (corners[0], Face::new(corners.map(|corner| corner - corners[0]), mesh.is_quad(piece), false))
+            }
+        };
+        let near =
+            choices.focus.map_or(DVec3::ZERO, |focus| focus.anchor_within(mesh.piece_bounds(piece)) - start);
+        let shift = near - face.plane.height(near) * face.plane.normal;
+        let extent =
+            |polygon: &Polygon| polygon.positions().map(|x| (x - shift).abs()).fold(DVec3::ZERO, DVec3::max);
+        writer.unit = space.unit;
+        let corners = polygon.map_or(face.corners.map(|corner| corner - shift), |polygon| {
+            [extent(polygon), DVec3::ZERO, DVec3::ZERO, DVec3::ZERO]
+        });
+        let [first, second, third, fourth] = corners.map(|corner| writer.offset(corner));
+
+        let normals = mesh.normal_indices(piece);
+        let flag = |is_set: bool, flag: u32| if is_set { flag } else { 0 };
+        let flags = flag(face.is_quad, PIECE_QUAD)
+            | flag(polygon.is_some(), PIECE_WHOLE)
+            | flag(
+                normals.is_some() || polygon.is_some_and(|polygon| !polygon.normals.is_empty()),
+                PIECE_NORMALS,
+            )
+            | flag(mesh.has_colors(number), PIECE_COLORS)
+            | flag(mesh.sides(piece) != Sides::Both, PIECE_ONE_SIDED);
+        let normal =
+            face.plane.normal.as_vec3() * if mesh.sides(piece) == Sides::Reversed { -1.0 } else { 1.0 };
+        let (anchor, residual) = split(space.point(start) + shift / space.unit);
+        writer.push(PieceRecord {
+            anchor,
+            number: number | flags << FACE_BITS,
+            residual,
+            slot: mesh.slot(number),
+            first,
+            normal_x: normal.x,
+            second,
+            normal_y: normal.y,
+            third,
+            normal_z: normal.z,
+        });
+        if flags & (PIECE_QUAD | PIECE_WHOLE) != 0 {
+            writer.push(PieceCornerRecord { fourth, warp: writer.length(face.warp) });
+        }
+        if let Some(polygon) = polygon {
+            return [flags, polygon.pack_about(shift, writer, choices).flags];
+        }
+        let colors = mesh.has_colors(number).then_some(mesh.pieces[piece]);
+        for (indices, first) in [normals, colors].into_iter().zip(self.values) {
+            let addresses = |indices| four_corners(indices).map(|index| (first + index) as u32).into();
+            indices
+                .into_iter()
+                .for_each(|indices| writer.push(PieceValuesRecord { addresses: addresses(indices) }));
+        }
+        [flags, 0]
+    }
+}
+
+impl Instance {
+    /// Writes the records that follow its header. `palette` is the address of that material, if it has one.
+    pub fn pack(
+        &self,
+        mesh: &PackedMesh,
+        writer: &mut RecordWriter,
+        space: &Space,
+        palette: Option<u32>,
+        is_only: bool,
+    ) -> Packing {
+        let own = self.mesh.hierarchy().space;
+        let (scale, anchor) = (own.unit / space.unit, self.transform.point(own.origin));
+        let offsets = self.bounds.translated(-anchor);
+        let reach = offsets.min.abs().max(offsets.max.abs()).length();
+        let flag = |is_set: bool, flag: u32| if is_set { flag } else { 0 };
+        writer.push(InstanceRecord {
+            scale: scale as f32,
+            blur: writer.length(ANCHOR_BLUR * (anchor.distance(space.origin) + self.skew() * reach)),
+            root: mesh.root,
+            flags: flag(self.has_own_materials, OWN_MATERIALS)
+                | flag(self.faces_are_objects, FACES_ARE_OBJECTS)
+                | flag(is_only, ONLY_INSTANCE),
+            palette: palette.unwrap_or(NO_LINK),
+            skew: self.skew() as f32,
+            shrinking: (self.shrinking() / scale) as f32,
+            reach: if self.is_turned { writer.length(reach) } else { 0.0 },
+        });
+        let matrix = self.transform.world_from_object() * scale;
+        writer.push_matrix(matrix);
+        writer.push_matrix(matrix - matrix.as_mat3().as_dmat3());
+        writer.push_matrix(self.transform.object_from_world() / scale);
+        Packing { anchor, size: reach, flags: 0 }
+    }
+
+    /// The same neighbourhood in the mesh's coordinates, or a smaller one.
+    pub fn own_focus(&self, focus: &Focus) -> Focus {
+        let stretch =
+            self.transform.world_from_object().to_cols_array_2d().map(|axis| DVec3::from(axis).length());
+        Focus {
+            point: self.transform.object_from_world() * (focus.point - self.transform.translation()),
+            radius: focus.radius / DVec3::from(stretch).max_element(),
+        }
+    }
+}
