@@ -1,13 +1,15 @@
-//! Times the `quadray` program beside POV-Ray and OpenMC, and prints Markdown tables.
+//! Times the `quadray` program beside POV-Ray, OpenMC and Embree, and prints Markdown tables.
 //!
 //! ```text
 //! cargo build --release
-//! cargo run --example peers -- CORPUS [povray] [openmc] [scaling]
+//! cargo run --example peers -- CORPUS [povray] [openmc] [embree] [scaling]
 //! ```
 //!
 //! CORPUS is the conformance tests' folder. `povray` and GNU `time` must be on the path, and
 //! `QUADRAY_OPENMC_PYTHON` set as for those tests. `QUADRAY` names another build of the program.
+//! The Embree part needs `g++`, Embree 3, and `QUADRAY_MESH` set to an OBJ file of triangles.
 
+mod embree;
 mod run;
 mod scaling;
 
@@ -35,6 +37,9 @@ fn main() -> Outcome<()> {
     }
     if is_wanted("openmc") {
         against_openmc(&corpus.join("openmc"))?;
+    }
+    if is_wanted("embree") {
+        embree::print(&corpus.join("peers"))?;
     }
     if is_wanted("scaling") {
         scaling::print()?;

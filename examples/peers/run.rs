@@ -1,6 +1,7 @@
 //! Runs programs, and takes medians.
 
 use std::error::Error;
+use std::ffi::OsStr;
 use std::path::Path;
 use std::process::Command;
 
@@ -26,18 +27,24 @@ pub fn output_of(mut command: Command) -> Outcome<[String; 2]> {
     if output.status.success() { Ok([text, log]) } else { Err(format!("{command:?} failed:\n{log}").into()) }
 }
 
+/// A program's standard output, and its peak memory in MiB.
+pub fn measured<'a>(
+    program: &OsStr,
+    arguments: impl IntoIterator<Item = &'a OsStr>,
+) -> Outcome<(String, f64)> {
+    let mut command = Command::new("time");
+    command.args(["-f", "%M"]).arg(program).args(arguments);
+    let [text, log] = output_of(command)?;
+    Ok((text, log.lines().last().unwrap_or_default().parse::<f64>()? / 1024.0))
+}
+
 pub fn render(scene: &Path, flags: &str) -> Outcome<Render> {
     let program = std::env::var_os("QUADRAY")
         .unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/target/release/quadray").into());
-    let mut command = Command::new("time");
-    command.args(["-f", "%M"]).arg(program).arg("render").arg(scene).args([
-        "-o",
-        "/dev/null",
-        "--stats",
-        "-",
-    ]);
-    command.args(flags.split_whitespace());
-    let [text, log] = output_of(command)?;
+    let flags =
+        ["-o", "/dev/null", "--stats", "-"].into_iter().chain(flags.split_whitespace()).map(OsStr::new);
+    let (text, peak_mebibytes) =
+        measured(&program, [OsStr::new("render"), scene.as_os_str()].into_iter().chain(flags))?;
     let stats: serde_json::Value = serde_json::from_str(&text)?;
     let seconds = |name: &str| stats["seconds"][name].as_f64().ok_or("the stats lack a time");
     Ok(Render {
@@ -45,7 +52,7 @@ pub fn render(scene: &Path, flags: &str) -> Outcome<Render> {
         load: seconds("load")?,
         build: seconds("build")?,
         trace: seconds("trace")?,
-        peak_mebibytes: log.lines().last().unwrap_or_default().parse::<f64>()? / 1024.0,
+        peak_mebibytes,
     })
 }
 

@@ -21,7 +21,7 @@ fn trace_sample(pixel: vec2u) -> vec3f {
     }
     count(COUNT_EYE_HIT, 1u);
     if frame.show == SHOW_NORMAL {
-        return new_site(ray, hit, load_hit_header(hit)).normal;
+        return site_new(ray, hit, load_hit_header(hit)).normal;
     }
     if frame.show == SHOW_DEPTH {
         return vec3f((frame.start * stretch + hit.t) * frame.unit);

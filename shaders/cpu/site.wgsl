@@ -14,7 +14,7 @@ struct Site {
     tint: vec3f,
 }
 
-fn new_site(ray: WorldRay, hit: Intersection, header: Header) -> Site {
+fn site_new(ray: WorldRay, hit: Intersection, header: Header) -> Site {
     let at = link_address(hit.link);
     let point = point_at(approach_shape(ray, header).ray, hit.t);
     var surface = shape_surface(hit.link, header, point, ray.direction);

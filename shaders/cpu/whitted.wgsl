@@ -67,7 +67,7 @@ fn radiance(eye_ray: WorldRay, random: vec3f) -> vec3f {
         } else {
             count(COUNT_EYE_HIT, u32(branch.depth == 1u && (!DISSOLVES || branch.share == 1.0)));
             let header = load_hit_header(hit);
-            let site = new_site(branch.ray, hit, header);
+            let site = site_new(branch.ray, hit, header);
             var material = load_material(load_hit_interior(hit, header).material);
             material.color *= site.tint;
             let surface_light = direct_light(site, material, branch.ray.direction, random);

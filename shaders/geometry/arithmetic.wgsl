@@ -91,3 +91,8 @@ fn sort_slots(unsorted: Slots) -> Slots {
 fn exchange(slots: Slots, swapped: Slots, mask: vec4<bool>) -> Slots {
     return Slots(select(slots.entries, swapped.entries, mask), select(slots.links, swapped.links, mask));
 }
+
+// A normal that an instance has turned has its error in every component, however small that is. So must the heights along it.
+fn with_turning_error(magnitude: vec3f) -> vec3f {
+    return magnitude + select(0.0, 0.5 * max_element(magnitude), TURNS);
+}

@@ -49,7 +49,7 @@ fn find_hits(@builtin(global_invocation_id) id: vec3u) {
     var result = CastHit(vec3f(), MISSED, 0.0, 0.0, 0u, 0u);
     if hit.link != NO_LINK {
         let header = load_hit_header(hit);
-        let normal = new_site(ray, hit, header).normal;
+        let normal = site_new(ray, hit, header).normal;
         let interior = load_hit_interior(hit, header);
         let part = select(select(NO_LINK, hit.face, is_kind(hit.link, KIND_PIECE)), interior.substance, is_kind(hit.link, KIND_SOLID));
         result = CastHit(normal, FIRST_OBJECT + interior.object, hit.slide, hit.t, part, interior.material);

@@ -1,7 +1,6 @@
 //! `quadray info`
 
 use std::collections::{BTreeMap, HashMap};
-use std::sync::Arc;
 
 use clap::Args;
 use glam::DVec3;
@@ -127,7 +126,7 @@ fn id_ranges(mut ids: Vec<u32>) -> String {
 fn meshes(scene: &Scene) -> impl Iterator<Item = (&MeshData, usize)> {
     let mut meshes = HashMap::new();
     for instance in scene.instances() {
-        meshes.entry(Arc::as_ptr(&instance.mesh)).or_insert((&*instance.mesh, 0)).1 += 1;
+        meshes.entry(instance.mesh.key()).or_insert((&*instance.mesh, 0)).1 += 1;
     }
     meshes.into_values()
 }

@@ -1,7 +1,7 @@
 //! The oracle, which is also the renderer where there is no GPU.
 //!
 //! It works in f64 from the `Scene`, never from the GPU's buffers, so the two share no packing
-//! mistakes. Each file here has a twin of the same name in `shaders/`.
+//! mistakes. The files that trace have twins in `shaders/cpu/`.
 
 mod oracle;
 mod pixel;

@@ -147,7 +147,7 @@ impl<'a> Builder<'a> {
 
     /// Places a mesh as the present object. It has that object's material unless `has_own_materials`.
     pub fn add_mesh(&mut self, mesh: &Mesh, transform: &Transform, has_own_materials: bool) -> Result<()> {
-        for warning in &mesh.data.warnings {
+        for warning in &mesh.data.fit_for(transform).warnings {
             self.warnings.add_many(self.current.at, warning.text, warning.count);
         }
         let instance = self.instance(mesh, transform, has_own_materials)?;
@@ -170,14 +170,14 @@ impl<'a> Builder<'a> {
         self.add_geometry(Geometry::Mesh(Box::new(instance)))
     }
 
-    /// None if the mesh has nothing to draw. Its faces, warnings and materials count the first time only.
+    /// None if the mesh has nothing to draw. Its faces, files and materials count the first time only.
     fn instance(
         &mut self,
         mesh: &Mesh,
         transform: &Transform,
         has_own_materials: bool,
     ) -> Result<Option<Instance>> {
-        let (_, table) = self.meshes.entry(Arc::as_ptr(&mesh.data).addr()).or_insert_with(|| {
+        let (_, table) = self.meshes.entry(mesh.data.key()).or_insert_with(|| {
             self.face_count += mesh.data.face_count;
             self.provenance.warnings.extend_from_slice(&mesh.warnings);
             self.provenance.other_files.extend_from_slice(&mesh.files);
@@ -191,7 +191,7 @@ impl<'a> Builder<'a> {
             true => Arc::clone(table.get_or_insert_with(|| material_table(mesh, &mut self.materials))),
             false => Arc::from([self.current.material]),
         };
-        let place = || Instance::new(Arc::clone(&mesh.data), *transform, table, has_own_materials);
+        let place = || Instance::new(mesh.data.fit_for(transform), *transform, table, has_own_materials);
         Ok((!mesh.data.pieces.is_empty()).then(place))
     }
 

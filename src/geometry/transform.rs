@@ -62,6 +62,13 @@ impl Transform {
             && self.translation.is_finite()
     }
 
+    /// Between half and one and a half times the ratio of its greatest stretch to its least.
+    pub(crate) fn distortion(&self) -> f64 {
+        let norm =
+            |matrix: DMat3| matrix.to_cols_array().iter().map(|entry| entry * entry).sum::<f64>().sqrt();
+        0.5 * norm(self.world_from_object) * norm(self.object_from_world)
+    }
+
     pub(crate) fn point(&self, point: DVec3) -> DVec3 {
         self.vector(point) + self.translation
     }

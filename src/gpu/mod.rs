@@ -1,5 +1,6 @@
 //! The WGSL kernel's host: device, memory layout, kernel assembly and dispatch.
 
+mod anchoring;
 mod canvas;
 mod cast;
 mod device;

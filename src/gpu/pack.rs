@@ -2,14 +2,15 @@
 //! the scene's own hierarchy, its materials and its primitives. The top level can be replaced alone.
 
 use std::borrow::Cow;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::anchoring::Anchoring;
 use super::layout::{FIRST_SHAPE_TAG, HeaderRecord, INSTANCE_TAG, MaterialRecord, PIECE_TAG, SOLID_TAG};
 use super::tuning::Tuning;
 use crate::bvh::{NODE_TAG, pack_nodes};
 use crate::cpu::Oracle;
-use crate::geometry::{FAR, Focus, LARGE, NO_LINK, RecordWriter, Word, link, split, words_of};
+use crate::geometry::{FAR, Focus, NO_LINK, RecordWriter, Word, link, split, words_of};
 use crate::scene::{Geometry, Scene, SceneMaterial, TRANSPARENT};
 use crate::shapes::{
     HIDDEN, InsideTest, Instance, KIND_COUNT, MeshData, PALETTE_SIZE, POLYGON_KIND, PackChoices, PackedMesh,
@@ -55,11 +56,6 @@ pub fn pack_choices(inside_test: InsideTest, tuning: Tuning, focus: Option<Focus
     PackChoices { focus, inside_test, planes_on_the_fly: tuning.planes_on_the_fly }
 }
 
-/// Identifies a mesh, for as long as something holds it.
-pub fn mesh_key(mesh: &Arc<MeshData>) -> usize {
-    Arc::as_ptr(mesh).addr()
-}
-
 /// Each mesh once, from address 0.
 #[derive(Default)]
 pub struct PackedMeshes {
@@ -73,7 +69,7 @@ impl PackedMeshes {
         let (mut writer, mut by_key) = (RecordWriter::new(0, 1.0), HashMap::new());
         let choices = pack_choices(oracle.inside_test, tuning, None);
         for Instance { mesh, .. } in oracle.scene.instances() {
-            by_key.entry(mesh_key(mesh)).or_insert_with(|| {
+            by_key.entry(mesh.key()).or_insert_with(|| {
                 (
                     Arc::clone(mesh),
                     PackedMesh::new(mesh, &mut writer, &choices, tuning.plain_nodes, PIECE_TAG),
@@ -84,34 +80,7 @@ impl PackedMeshes {
     }
 
     pub fn holds_those_of(&self, scene: &Scene) -> bool {
-        scene.instances().all(|instance| self.by_key.contains_key(&mesh_key(&instance.mesh)))
-    }
-}
-
-/// The shapes that are measured from near a focus, because they dwarf it.
-pub struct Anchoring {
-    pub focus: Focus,
-    /// By their place among the primitives.
-    pub large: BTreeSet<usize>,
-}
-
-impl Anchoring {
-    pub fn new(oracle: Oracle<'_>, focus: Focus) -> Self {
-        Self { focus, large: oracle.bvh.items_where(|bounds| focus.is_dwarfed_by(bounds)).collect() }
-    }
-
-    /// A sphere or cone that is too large for its compact form takes the general one.
-    pub fn general_form(&self, primitive: usize, shape: &Shape) -> Option<Shape> {
-        let size = match shape {
-            Shape::Sphere(sphere) => sphere.radius,
-            Shape::Cone(cone) => cone.radius.max(cone.half_height),
-            _ => return None,
-        };
-        let is_large = size > LARGE * self.focus.radius && self.large.contains(&primitive);
-        let quadric = is_large
-            .then(|| shape.as_quadric())?
-            .filter(|quadric| quadric.shift_toward(&self.focus) != glam::DVec3::ZERO)?;
-        Some(Shape::Quadric(Box::new(quadric)))
+        scene.instances().all(|instance| self.by_key.contains_key(&instance.mesh.key()))
     }
 }
 
@@ -145,9 +114,7 @@ impl TopLevel {
             addresses: vec![0; scene.primitives.len()],
         };
         let mut instances = InstanceTables::default();
-        scene
-            .instances()
-            .for_each(|instance| *instances.counts.entry(mesh_key(&instance.mesh)).or_default() += 1);
+        scene.instances().for_each(|instance| *instances.counts.entry(instance.mesh.key()).or_default() += 1);
         let mut materials = Some(scene.materials.iter().map(material_record));
         pack_nodes(&mut writer, bvh, tuning.plain_nodes, |writer, index| {
             materials.take().into_iter().flatten().for_each(|record| writer.push(record));
@@ -155,6 +122,11 @@ impl TopLevel {
             let table = geometry
                 .as_instance()
                 .map(|instance| top.material_table(scene, instance, writer, &mut instances));
+            let copy = geometry.as_instance().zip(anchoring.copies.get(&index)).map(|(instance, &focus)| {
+                let choices = pack_choices(inside_test, tuning, Some(focus));
+                PackedMesh::new(&instance.mesh, writer, &choices, tuning.plain_nodes, PIECE_TAG)
+            });
+            writer.unit = bvh.space.unit;
             top.addresses[index] = writer.address() as u32;
             top.pack_with_header(oracle, index, table, writer, |top, writer| match geometry {
                 Geometry::Shape(shape) => top.pack_shape(shape, index, anchoring, inside_test, writer),
@@ -177,9 +149,9 @@ impl TopLevel {
                     )
                 }
                 Geometry::Mesh(instance) => {
-                    let key = mesh_key(&instance.mesh);
+                    let key = instance.mesh.key();
                     let (mesh, palette) = (
-                        &meshes.by_key[&key].1,
+                        copy.as_ref().unwrap_or(&meshes.by_key[&key].1),
                         instance.palette.map(|first| material_address(top.first_material, first)),
                     );
                     top.add_mesh(oracle, instance, mesh);

@@ -3,18 +3,19 @@
 //! | What changes | What is written |
 //! |---|---|
 //! | The camera, while it sees a good part of the scene | Nothing |
-//! | A close-up | The records of the few shapes and faces that dwarf it |
+//! | A close-up | The records of the few shapes and faces that dwarf it, or at most the top level |
 //! | An object, a material, or what is hidden | The top level |
-//! | A mesh | Everything |
+//! | A mesh, or a top level that outgrows its room | Everything |
 //!
 //! The words depend on the scene and the focus alone, so a picture never depends on the one before it.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::anchoring::Anchoring;
 use super::device::Gpu;
 use super::memory::{Fetch, SceneMemory};
-use super::pack::{Anchoring, PackedMeshes, TopLevel, mesh_key, pack_choices};
+use super::pack::{PackedMeshes, TopLevel, pack_choices};
 use super::tuning::Tuning;
 use crate::bvh::Space;
 use crate::cpu::Oracle;
@@ -31,8 +32,6 @@ pub struct Resident {
     pub top: TopLevel,
     pub anchoring: Anchoring,
     meshes: PackedMeshes,
-    /// The pieces that are measured from near the focus, each by its mesh's key and its own index.
-    large_pieces: BTreeMap<(usize, usize), Focus>,
     /// What was packed.
     primitives: Arc<Vec<Primitive>>,
     materials: Arc<Vec<SceneMaterial>>,
@@ -54,13 +53,12 @@ impl Resident {
             top,
             anchoring,
             meshes,
-            large_pieces: BTreeMap::new(),
             primitives: Arc::clone(&oracle.scene.primitives),
             materials: Arc::clone(&oracle.scene.materials),
             space: oracle.bvh.space,
             inside_test: oracle.inside_test,
         };
-        resident.anchor_pieces(gpu, oracle);
+        resident.anchor_pieces(gpu, &BTreeMap::new());
         Ok(resident)
     }
 
@@ -91,19 +89,21 @@ impl Resident {
             (self.top, self.primitives, self.materials) =
                 (top, Arc::clone(&oracle.scene.primitives), Arc::clone(&oracle.scene.materials));
         }
-        self.anchoring = anchoring;
-        self.anchor_pieces(gpu, oracle);
+        let old = std::mem::replace(&mut self.anchoring, anchoring);
+        self.anchor_pieces(gpu, &old.pieces);
         Ok(true)
     }
 
-    /// Returns false, and writes nothing, if a shape would change its form and so the size of its records.
+    /// Returns false, and writes nothing, if a shape would change its form or a mesh's copy would change.
     fn anchor_shapes(&mut self, gpu: &Gpu, oracle: Oracle<'_>, new: &Anchoring) -> bool {
         let old = &self.anchoring;
         let shape = |&index: &usize| Some((index, oracle.scene.primitives[index].geometry.as_shape()?));
         let changed = old.large.union(&new.large).filter_map(shape);
-        if changed.clone().any(|(index, shape)| {
-            old.general_form(index, shape).is_some() != new.general_form(index, shape).is_some()
-        }) {
+        if old.copies != new.copies
+            || changed.clone().any(|(index, shape)| {
+                old.general_form(index, shape).is_some() != new.general_form(index, shape).is_some()
+            })
+        {
             return false;
         }
         for (index, shape) in changed {
@@ -113,28 +113,9 @@ impl Resident {
         true
     }
 
-    /// A piece that dwarfs the focus in several instances is measured from the focus in the nearest.
-    fn anchor_pieces(&mut self, gpu: &Gpu, oracle: Oracle<'_>) {
-        let Anchoring { focus, large } = &self.anchoring;
-        let mut nearest: BTreeMap<(usize, usize), (f64, Focus)> = BTreeMap::new();
-        for instance in
-            large.iter().filter_map(|&index| oracle.scene.primitives[index].geometry.as_instance())
-        {
-            let own = instance.own_focus(focus);
-            for piece in instance.mesh.hierarchy().items_where(|bounds| own.is_dwarfed_by(bounds)) {
-                let distance = instance
-                    .transform
-                    .point(own.anchor_within(instance.mesh.piece_bounds(piece)))
-                    .distance(focus.point);
-                let best = nearest.entry((mesh_key(&instance.mesh), piece)).or_insert((distance, own));
-                if distance < best.0 {
-                    *best = (distance, own);
-                }
-            }
-        }
-        let new: BTreeMap<_, _> = nearest.into_iter().map(|(piece, (_, focus))| (piece, focus)).collect();
-        let old = std::mem::replace(&mut self.large_pieces, new);
-        let new = &self.large_pieces;
+    /// `old` are the pieces that were anchored until now.
+    fn anchor_pieces(&mut self, gpu: &Gpu, old: &BTreeMap<(usize, usize), Focus>) {
+        let new = &self.anchoring.pieces;
         for key in old
             .keys()
             .filter(|key| !new.contains_key(key))

@@ -151,8 +151,8 @@ impl Renderer {
         }
     }
 
-    /// Goes on with another scene, on the same device. The meshes that it shares with the last one are
-    /// neither built nor uploaded again, so moving or recolouring an object is quick.
+    /// Goes on with another scene, on the same device. No mesh is built again. None is uploaded again either,
+    /// unless the scene has a new mesh or twice the objects, so moving or recolouring an object is quick.
     pub fn set_scene(&mut self, scene: &Scene) {
         self.bvh = timed(&mut self.stats.seconds.build, || Arc::new(scene.hierarchy()));
         (self.scene, self.census) = (scene.clone(), None);

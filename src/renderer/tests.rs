@@ -1,7 +1,7 @@
-//! Renders on devices opened with tighter limits than the adapter has.
+//! What is written to a device, and renders on one with tighter limits than the adapter has.
 
 use super::*;
-use crate::Show;
+use crate::{Mesh, SceneBuilder, Show, Transform};
 
 fn limited(scene: &Scene, limits: wgpu::Limits) -> Renderer {
     let gpu = Gpu::open_with_limits(&gpu::choose_adapter(gpu::adapters(), None).unwrap(), limits).unwrap();
@@ -75,4 +75,37 @@ fn a_close_up_that_f32_cannot_draw_goes_to_the_cpu_or_gets_a_note() {
     renderer.may_fall_back = true;
     let ids: Vec<f32> = renderer.render(&rim(1e-7)).unwrap().pixels().iter().map(|pixel| pixel[0]).collect();
     assert!(ids == [0.0, 0.0, 0.0, 0.0, -1.0, -1.0, -1.0, -1.0] && renderer.adapter().is_some());
+}
+
+#[test]
+fn the_camera_uploads_nothing_and_an_object_only_the_top_level() {
+    let vertices: Vec<[f64; 3]> =
+        (0..5002).map(|at| [f64::from(at) / 5000.0, f64::from(at % 2), 0.0]).collect();
+    let mesh = Mesh::new(&vertices, &Vec::from_iter((0..5000).map(|at| [at, at + 1, at + 2]))).unwrap();
+    let with_height = |height: f64| {
+        let mut builder = SceneBuilder::new();
+        builder.plane([0.0, 0.0, -1.0], [0.0, 0.0, 1.0]).mesh(&mesh).sphere([2.0, 0.0, 0.0], 0.5);
+        builder.transform(Transform::new([1.0; 3], [0.0; 3], [0.0, 0.0, height])).mesh(&mesh);
+        builder.build().unwrap()
+    };
+    let mut renderer = limited(&with_height(1.0), wgpu::Limits::default());
+    let depth_from = |renderer: &mut Renderer, eye: [f64; 3]| {
+        let view = RenderOptions {
+            size: Some([9, 9]),
+            eye: Some(eye),
+            look_at: Some([0.5; 3]),
+            up: Some([0.0, 1.0, 0.0]),
+            show: Show::Depth,
+            ..Default::default()
+        };
+        (renderer.render(&view).unwrap().pixel(4, 4)[0], renderer.gpu.as_ref().unwrap().written().unwrap())
+    };
+    let (depth, first) = depth_from(&mut renderer, [0.5, 0.5, 5.0]);
+    assert!((depth - 4.0).abs() < 1e-5 && first.1 > 25_000);
+    for eye in [[4.0, 0.0, 2.0], [-3.0, 2.0, 1.0], [90.0, 40.0, 70.0]] {
+        assert_eq!(depth_from(&mut renderer, eye).1, first);
+    }
+    renderer.set_scene(&with_height(2.0));
+    let (depth, moved) = depth_from(&mut renderer, [0.5, 0.5, 5.0]);
+    assert!((depth - 3.0).abs() < 1e-5 && moved.0 == first.0 && moved.1 - first.1 < 100, "{moved:?}");
 }

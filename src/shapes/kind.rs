@@ -34,7 +34,7 @@ pub trait ShapeKind {
     /// The surface next to a hit's point, which is worked out for the nearest hit alone.
     fn surface(&self, near_point: DVec3, direction: DVec3) -> Surface;
 
-    /// Writes the records that follow its header.
+    /// Writes the records that follow its header. They are rewritten in place, so no focus may change their length.
     fn pack(&self, writer: &mut RecordWriter, choices: &PackChoices) -> Packing;
 
     /// How the point at `t` lies to it. `verify` asks this and the next two.
@@ -73,7 +73,7 @@ pub struct PackChoices {
 pub struct Packing {
     /// The point that its records measure from.
     pub anchor: DVec3,
-    /// A radius, or how far it reaches from that point.
+    /// A radius, or how far it reaches from that point. A kind may keep a flag in its sign.
     pub size: f64,
     /// The union of these, over the scene's shapes of this kind, is the kernel's constant `NAME_FLAGS`.
     pub flags: u32,

@@ -2,6 +2,7 @@
 
 mod source;
 mod tree;
+mod twins;
 
 use std::path::Path;
 

@@ -126,9 +126,6 @@ fn what_would_not_fit_in_memory_is_refused() {
         ["polygons --size 16000x16000", "not enough memory"],
     );
     // Small files that ask for very much.
-    folder.write("a.obj", format!("v 0 0 0\nv 1 0 0\nv 0 1 0\n{}", "f 1 2 3\n".repeat(20_000)));
-    folder.write("a.toml", "[[object]]\ntype = 'mesh'\nfile = 'a.obj'\n".repeat(1000));
-    refuses(&folder, "render a.toml", ["a.toml:2515:1", "at most 16777216 faces"]);
     let entities: String = (1..30)
         .map(|level| format!("<!ENTITY a{level} '{}'>", format!("&a{};", level - 1).repeat(10)))
         .collect();

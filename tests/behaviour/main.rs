@@ -11,6 +11,7 @@ mod faults;
 mod formats;
 mod hard_polygons;
 mod hard_quadrics;
+mod instances;
 mod invariance;
 mod layout;
 mod library;

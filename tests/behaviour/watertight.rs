@@ -2,7 +2,8 @@
 //!
 //! `QUADRAY_LEAK_RAYS` sets the number of rays for each place, back end and inside test.
 
-use glam::{DVec2, DVec3};
+use glam::{DMat3, DVec2, DVec3};
+use quadray::{Mesh, SceneBuilder, Transform};
 
 use crate::support::*;
 
@@ -58,16 +59,25 @@ fn ray_count() -> usize {
     std::env::var("QUADRAY_LEAK_RAYS").map_or(36_000, |count| count.parse().unwrap())
 }
 
+/// An origin near `place`, and a point of an edge or a corner.
+fn to_an_edge(faces: &Solid, place: DVec3, count: usize, random: &mut Random) -> (DVec3, DVec3) {
+    let face = &faces[random.below(faces.len())];
+    let corner = random.below(face.len());
+    let target = face[corner].lerp(face[(corner + 1) % face.len()], random.number().max(0.0));
+    // Some start within a hair of the face, and so graze it.
+    let inner = place + 0.2 * random.vector();
+    let grazing = face[0].midpoint(face[1]).lerp(inner, 1e-3).lerp(place, 1e-2);
+    (if count.is_multiple_of(4) { grazing } else { inner }, target)
+}
+
 #[test]
 fn no_ray_leaks_from_a_closed_mesh() {
     let mut random = Random(11);
     let solids = solids();
     for distance in [0.0, 200_000.0] {
         for (index, solid) in solids.iter().enumerate() {
-            let (turn, place) = (
-                if index == 1 { glam::DMat3::IDENTITY } else { random.rotation() },
-                distance * random.direction(),
-            );
+            let (turn, place) =
+                (if index == 1 { DMat3::IDENTITY } else { random.rotation() }, distance * random.direction());
             let faces: Solid =
                 solid.iter().map(|face| face.iter().map(|&corner| turn * corner + place).collect()).collect();
             // Specks at the origin pull the scene's own middle there, away from the solid.
@@ -75,16 +85,7 @@ fn no_ray_leaks_from_a_closed_mesh() {
                 "[[object]]\ntype = 'sphere'\nradius = 1e-3\ncenter = [9, 9, 9]\n".repeat(4 * faces.len());
             let scene = scene(&(faces.iter().map(|face| polygon(face)).collect::<String>() + &specks));
             let aimed = |count: usize| {
-                let face = &faces[random.below(faces.len())];
-                let corner = random.below(face.len());
-                let target = face[corner].lerp(face[(corner + 1) % face.len()], random.number().max(0.0));
-                // Some start within a hair of the face, and so graze it.
-                let inner = place + 0.2 * random.vector();
-                let origin = if count.is_multiple_of(4) {
-                    face[0].midpoint(face[1]).lerp(inner, 1e-3).lerp(place, 1e-2)
-                } else {
-                    inner
-                };
+                let (origin, target) = to_an_edge(&faces, place, count, &mut random);
                 ray(origin, target - origin)
             };
             let rays: Vec<_> = (0..ray_count().div_ceil(solids.len())).map(aimed).collect();
@@ -94,6 +95,45 @@ fn no_ray_leaks_from_a_closed_mesh() {
                 assert_eq!(leaks, 0, "solid {index}, {distance} away, {backend:?} {test:?}");
             }
         }
+    }
+}
+
+/// Each solid is placed mirrored and stretched up to 1 to 30, and again sheared too, 200,000 from the origin.
+#[test]
+fn nor_from_its_stretched_and_mirrored_instances() {
+    let (mut random, mut builder, mut rays) = (Random(13), SceneBuilder::new(), Vec::new());
+    let (solids, mut objects) = (solids(), 0..);
+    for (index, solid) in solids.iter().enumerate() {
+        // Some meshes lie far from their own origin too.
+        let own = [0.0, 3000.0][index % 2] * random.direction();
+        let vertices: Vec<[f64; 3]> = solid.iter().flatten().map(|&corner| (own + corner).into()).collect();
+        let mut indices = 0..;
+        let faces: Vec<Vec<u32>> =
+            solid.iter().map(|face| indices.by_ref().take(face.len()).collect()).collect();
+        let mesh = Mesh::new(&vertices, &faces).unwrap();
+        for (before, object) in [DMat3::IDENTITY, random.rotation()].into_iter().zip(&mut objects) {
+            let stretch = DMat3::from_diagonal(DVec3::new(-3.0, 0.1, 1.0 + random.number().abs()));
+            let (matrix, place) = (random.rotation() * stretch * before, 200_000.0 * random.direction());
+            let translation = place - matrix * own;
+            builder.transform(Transform::from_rows(
+                [0, 1, 2].map(|row| matrix.row(row).extend(translation[row]).into()),
+            ));
+            builder.mesh(&mesh);
+            rays.extend((0..ray_count().div_ceil(2 * solids.len())).map(|count| {
+                let (origin, target) = to_an_edge(solid, DVec3::ZERO, count, &mut random);
+                (ray(place + matrix * origin, matrix * (target - origin)), object)
+            }));
+        }
+    }
+    let (scene, (rays, objects)) =
+        (builder.build().unwrap(), rays.into_iter().unzip::<_, u32, Vec<_>, Vec<_>>());
+    for (backend, test) in tracers() {
+        let hits = cast(&scene, backend, test, &rays).into_iter().zip(&objects);
+        let leaks: Vec<_> = hits
+            .filter(|&(hit, &object)| hit.map(|hit| hit.object) != Some(object))
+            .map(|leak| leak.1)
+            .collect();
+        assert!(leaks.is_empty(), "{backend:?} {test:?}: {leaks:?}");
     }
 }
 

@@ -113,13 +113,13 @@ fn instance_place(instance: u32, at: u32) -> Header {
     }
     header.anchor = anchor.high;
     header.residual += anchor.low + instance_vector(instance, piece.residual);
-    header.size = face_reach(instance_face(instance, at));
+    header.size = face_reach(load_face(instance, at));
     header.face = piece.number & ((1u << FACE_BITS) - 1u);
     header.instance = instance;
     return header;
 }
 
-fn instance_face(instance: u32, at: u32) -> Face {
+fn load_face(instance: u32, at: u32) -> Face {
     let piece = load_piece(at);
     let normal = vec3f(piece.normal_x, piece.normal_y, piece.normal_z);
     var last = PieceCorner(piece.third, 0.0);
@@ -143,19 +143,14 @@ fn instance_face(instance: u32, at: u32) -> Face {
     return face;
 }
 
-// A turned normal has its error in every component, however small that is. So must the heights along it.
-fn instance_plane_magnitude(magnitude: vec3f) -> vec3f {
-    return magnitude + select(0.0, 0.5 * max_element(magnitude), TURNS);
-}
-
 // `shape_hit` for one piece.
 fn instance_hit(at: u32, header: Header, anchored: LocalRay, t_max: f32) -> Crossing {
     let instance = load_instance_record(header.instance);
-    let face = instance_face(header.instance, at);
+    let face = load_face(header.instance, at);
     var ray = anchored;
     ray.magnitude += instance.blur;
     var to_plane = ray;
-    to_plane.magnitude = instance_plane_magnitude(ray.magnitude);
+    to_plane.magnitude = with_turning_error(ray.magnitude);
     let crossing = plane_hit(Plane(face.normal, 0.0), to_plane, t_max, face.warp);
     let is_one_sided = uses_piece_flag(at, PIECE_ONE_SIDED) && uses_instance_flag(header.instance, OWN_MATERIALS);
     if crossing.count == 0u || (is_one_sided && dot(face.normal, ray.direction) > 0.0) {
@@ -188,9 +183,9 @@ fn instance_is_inside_polygon(instance: u32, at: u32, ray: LocalRay, point: vec3
 }
 
 fn instance_surface(at: u32, header: Header, near_point: vec3f) -> Surface {
-    let face = instance_face(header.instance, at);
+    let face = load_face(header.instance, at);
     let magnitude = abs(near_point) + 2.0 * abs(header.residual) + load_instance_record(header.instance).blur;
-    return plane_surface(Plane(face.normal, 0.0), near_point, 0.5 * (instance_plane_magnitude(magnitude) - abs(near_point)), face.warp);
+    return plane_surface(Plane(face.normal, 0.0), near_point, 0.5 * (with_turning_error(magnitude) - abs(near_point)), face.warp);
 }
 
 // The unit normal to shade with, of either sign.
@@ -229,7 +224,7 @@ fn instance_blend(at: u32, header: Header, of_colors: bool, point: vec3f) -> vec
         load_value(instance, load_vertex_value(values.y).value, of_colors),
         load_value(instance, load_vertex_value(values.z).value, of_colors),
         load_value(instance, load_vertex_value(values.w).value, of_colors),
-    ) * face_weights(instance_face(instance, at), point);
+    ) * face_weights(load_face(instance, at), point);
 }
 
 // The header of a piece that was hit, with its face's material, rank and object. A hidden one's material is NO_LINK.

@@ -1,15 +1,22 @@
 //! A mesh that is ready to trace: shared vertices, the pieces that index them, and a hierarchy over those.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
+use super::face::Face;
 use super::source::{ABSENT, FaceWarning, MeshSource, Piece, Pieces, Sides};
 use crate::bvh::Bvh;
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, Transform};
 use crate::shapes::kind::ShapeKind;
 use crate::shapes::polygon::Polygon;
+
+/// A transform may magnify a face's warp up to this share of its reach, which is twice what printing may leave.
+const MAX_STRETCHED_WARP: f64 = 2e-3;
+
+/// A warp below this share of a face's reach is rounding.
+const NO_WARP: f64 = 1e-11;
 
 /// In its own coordinates. The lists that a `MeshSource` has too mean the same here.
 pub struct MeshData {
@@ -29,6 +36,12 @@ pub struct MeshData {
     slots: Vec<u32>,
     sides: Vec<Sides>,
     hierarchy: OnceLock<Bvh>,
+    /// The greatest warp of a piece, as a share of its reach.
+    warp: f64,
+    /// If there is any warp, the faces' corners, from which `split` can be made.
+    corners: MeshSource,
+    /// The same mesh with every warped face split.
+    split: OnceLock<Arc<MeshData>>,
 }
 
 impl std::fmt::Debug for MeshData {
@@ -41,7 +54,9 @@ impl MeshData {
     /// Every corner must index a finite position.
     pub fn new(source: MeshSource) -> Self {
         let Pieces { pieces, faces, normals: piece_normals, polygons, warnings } = source.pieces();
-        let MeshSource { positions, colors, normals, slots, sides, face_ends, .. } = source;
+        let MeshSource {
+            positions, colors, normals, slots, sides, corners, corner_normals, face_ends, ..
+        } = source;
         let mut mesh = Self {
             positions,
             colors,
@@ -57,6 +72,9 @@ impl MeshData {
             slots,
             sides,
             hierarchy: OnceLock::new(),
+            warp: 0.0,
+            corners: MeshSource::default(),
+            split: OnceLock::new(),
         };
         let boxes = || (0..mesh.pieces.len()).into_par_iter().map(|piece| mesh.piece_bounds(piece));
         let larger =
@@ -67,7 +85,51 @@ impl MeshData {
         let rest =
             boxes().filter(|bounds| !bounds.is_nearly(largest)).reduce(|| Bounds::EMPTY, Bounds::union);
         (mesh.bounds, mesh.parts) = (bounds, [largest, rest]);
+        mesh.warp =
+            (0..mesh.pieces.len()).into_par_iter().map(|piece| mesh.warp_of(piece)).reduce(|| 0.0, f64::max);
+        if mesh.warp > NO_WARP {
+            mesh.corners = MeshSource { corners, corner_normals, face_ends, ..MeshSource::default() };
+        }
         mesh
+    }
+
+    /// Identifies it, for as long as something holds it.
+    pub fn key(self: &Arc<Self>) -> usize {
+        Arc::as_ptr(self).addr()
+    }
+
+    fn warp_of(&self, piece: usize) -> f64 {
+        match self.polygon(piece) {
+            Some(polygon) => polygon.warp / polygon.reach,
+            None if self.is_quad(piece) => {
+                let corners = self.corners(self.pieces[piece]);
+                let face = Face::new(corners.map(|corner| corner - corners[0]), true, false);
+                face.warp / face.reach()
+            }
+            None => 0.0,
+        }
+    }
+
+    /// The mesh to place with a transform: itself, unless that would stretch a nearly flat face well out of its plane.
+    pub fn fit_for(self: &Arc<Self>, transform: &Transform) -> Arc<Self> {
+        if self.warp <= NO_WARP
+            || self.warp * transform.distortion() <= MAX_STRETCHED_WARP
+            || transform.uniform_scale().is_some()
+        {
+            return Arc::clone(self);
+        }
+        let split = self.split.get().cloned().unwrap_or_else(|| {
+            Arc::new(Self::new(MeshSource {
+                positions: self.positions.clone(),
+                colors: self.colors.clone(),
+                normals: self.normals.clone(),
+                slots: self.slots.clone(),
+                sides: self.sides.clone(),
+                max_warp: Some(NO_WARP),
+                ..self.corners.clone()
+            }))
+        });
+        Arc::clone(self.split.get_or_init(|| split))
     }
 
     /// It is built when it is first asked for, and then shared by every instance.

@@ -118,8 +118,8 @@ impl PackedMesh {
                 (corners[0], Face::new(corners.map(|corner| corner - corners[0]), mesh.is_quad(piece), false))
             }
         };
-        let near =
-            choices.focus.map_or(DVec3::ZERO, |focus| focus.anchor_within(mesh.piece_bounds(piece)) - start);
+        let focus = choices.focus.filter(|focus| focus.is_dwarfed_by(mesh.piece_bounds(piece)));
+        let near = focus.map_or(DVec3::ZERO, |focus| focus.anchor_within(mesh.piece_bounds(piece)) - start);
         let shift = near - face.plane.height(near) * face.plane.normal;
         let extent =
             |polygon: &Polygon| polygon.positions().map(|x| (x - shift).abs()).fold(DVec3::ZERO, DVec3::max);

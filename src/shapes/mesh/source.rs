@@ -26,7 +26,7 @@ pub enum Sides {
 }
 
 /// A list that would hold only defaults may be empty, or end early.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct MeshSource {
     pub positions: Vec<DVec3>,
     /// Linear, by position.
@@ -42,6 +42,8 @@ pub struct MeshSource {
     /// For each face, its place in an instance's table of materials. An odd one takes the vertices' colours.
     pub slots: Vec<u32>,
     pub sides: Vec<Sides>,
+    /// If given, a face is split once its warp is this share of its reach, and not by the usual rule.
+    pub max_warp: Option<f64>,
 }
 
 /// Four indices into the positions, of which a triangle's last is `ABSENT`. A whole polygon has its own
@@ -154,7 +156,7 @@ impl MeshSource {
         }
 
         let outline = self.outline(face, is_smooth);
-        let faces = outline.faces();
+        let faces = outline.faces_by(|warp, reach, anchor| self.is_flat(warp, reach, anchor));
         let warning = faces.warning();
         match faces {
             Faces::Split(triangles) => {
@@ -187,7 +189,11 @@ impl MeshSource {
             (points[(at + 1) % 4] - points[at]).cross(points[(at + 2) % 4] - points[(at + 1) % 4])
         };
         let is_convex = (0..4).all(|at| turn(at).dot(normal) > MIN_TURN * reach * reach);
-        is_convex.then(|| is_planar(0.5 * normal.dot(points[1]).abs(), reach, anchor))
+        is_convex.then(|| self.is_flat(0.5 * normal.dot(points[1]).abs(), reach, anchor))
+    }
+
+    fn is_flat(&self, warp: f64, reach: f64, anchor: DVec3) -> bool {
+        self.max_warp.map_or_else(|| is_planar(warp, reach, anchor), |share| warp <= share * reach)
     }
 
     fn outline(&self, face: usize, is_smooth: bool) -> Outline {

@@ -89,6 +89,10 @@ impl Outline {
     }
 
     pub fn faces(&self) -> Faces {
+        self.faces_by(is_planar)
+    }
+
+    pub fn faces_by(&self, is_planar: impl Fn(f64, f64, DVec3) -> bool) -> Faces {
         let Some(polygon) = self.polygon() else { return Faces::Degenerate };
         if is_planar(polygon.warp, polygon.reach, polygon.anchor) {
             return Faces::Planar(polygon);

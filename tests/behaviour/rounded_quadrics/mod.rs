@@ -261,6 +261,31 @@ fn hits_cells_and_bounds_are_those_of_the_printed_digits() {
     assert!(tally.hits > 5 * count && tally.points > 10 * count && tally.bounded > 3 * count, "{tally:?}");
 }
 
+#[test]
+fn a_small_piece_far_from_its_surface_s_centre_is_as_exact_as_its_size() {
+    let (mut tally, mut random) = (Tally::default(), Random(5));
+    for (numbers, center) in [
+        (
+            "8.43206600e-1 3.11757968e-3 1.53675820e-1 1.02542942e-1 4.37765515e-2 7.19945737e-1 7.45168681e1 9.72491763e0 2.87817210e1 -1.98542014e3",
+            DVec3::new(-255.5, 912.0, 364.8),
+        ),
+        (
+            "-5.36364692e-16 4.98338879e-16 1.07142950e-16 -2.12298249e-16 6.23750568e-16 1.12845781e-16 9.10745882e0 4.77166906e0 1.16756080e1 -1.58421641e4",
+            DVec3::new(741.5, 392.4, 618.1),
+        ),
+    ] {
+        let quadric = Printed::of(Vec::from_iter(numbers.split(' ').map(String::from)).try_into().unwrap());
+        let [min, max] = [-REACH, REACH].map(|reach| (center + reach).to_array());
+        let scene = scene(&format!(
+            "object = [{{ type = 'quadric', equation = '{}', bounds = {{ min = {min:?}, max = {max:?} }} }}]",
+            quadric.polynomial()
+        ));
+        let probes: Vec<Probe> = (0..100).flat_map(|_| probes(center, &mut random)).collect();
+        tally.check_casts(&scene, &[(&quadric, &probes)], (Backend::Gpu, 2.0 * REACH), "a clipped quadric");
+    }
+    assert!(tally.wrong.is_empty() && tally.hits > 300, "{tally:?}");
+}
+
 /// Cylinders as CAD converters print them. Each t is that of exact arithmetic, from the ball's centre along x.
 #[test]
 fn cylinders_that_once_vanished_or_swallowed_their_surroundings() {

@@ -96,7 +96,7 @@ impl Printed {
         Self { center, axis: rotation.row(2), is_restored, ..Self::of(numbers) }
     }
 
-    fn of(numbers: [String; 10]) -> Self {
+    pub fn of(numbers: [String; 10]) -> Self {
         let parts = numbers.each_ref().map(|number| {
             let (mantissa, exponent) = number.split_once('e').unwrap();
             let decimals = mantissa.split_once('.').unwrap().1.len() as i32;
