@@ -9,7 +9,7 @@ use std::path::Path;
 use crate::support::files_under;
 use tree::Tree;
 
-const MANUAL: &str = include_str!("../../docs/method.md");
+const MANUAL: &str = include_str!("../../docs/architecture.md");
 
 const NONE: [&str; 0] = [];
 
