@@ -160,10 +160,7 @@ impl<'a> Builder<'a> {
         for warning in &data.warnings {
             self.warnings.add_many(places[warning.first_face] as usize, warning.text, warning.count);
         }
-        let is_far = |bounds: Bounds| bounds.min.abs().max(bounds.max.abs()).max_element() > MAX_EXTENT;
-        let suspects = 0..if is_far(data.bounds) { data.pieces.len() } else { 0 };
-        let first_far = suspects.into_iter().find(|&piece| is_far(data.piece_bounds(piece)));
-        self.start_object(places[first_far.map_or(0, |piece| data.face(piece) as usize)] as usize, 0)?;
+        self.start_object(places[0] as usize, 0)?;
         self.object_count = data.face_count as u32;
         let Some(mut instance) = self.instance(mesh, &Transform::default(), true)? else { return Ok(()) };
         instance.faces_are_objects = true;
@@ -259,7 +256,7 @@ fn is_too_small(bounds: Bounds) -> bool {
     bounds.size().max_element() < MAX_EXTENT.recip()
 }
 
-fn out_of_range(places: &Places<'_>, at: usize) -> Error {
+pub fn out_of_range(places: &Places<'_>, at: usize) -> Error {
     places.error(at, format!("this object reaches beyond {MAX_EXTENT:e}, or is too thin to compute with"))
 }
 

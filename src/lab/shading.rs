@@ -36,8 +36,8 @@ const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
 struct Sample {
     least: DVec3,
     most: DVec3,
-    /// The object and normal at each hit of its own ray tree.
-    hits: Vec<(u32, DVec3)>,
+    /// The leaf, object and normal at each hit of its own ray tree.
+    hits: Vec<((Leaf, u32), DVec3)>,
     /// What its shadow rays cross.
     crossed: Option<Vec<Leaf>>,
 }
@@ -46,13 +46,14 @@ impl Sample {
     fn trace(walker: &mut Walker<'_>, job: &Job, pixel: UVec2, index: usize) -> Self {
         let mut hits = Vec::new();
         walker.crossed = Some(Vec::new());
-        let color =
-            shade_sample(walker, job, pixel, index, |hit, site| hits.push((hit.object(), site.normal)));
+        let color = shade_sample(walker, job, pixel, index, |hit, site| {
+            hits.push(((hit.leaf, hit.object()), site.normal))
+        });
         Self { least: color, most: color, hits, crossed: walker.crossed.take() }
     }
 
     fn meets_the_same_faces(&self, other: &Self) -> bool {
-        let is_same = |(a, b): (&(u32, DVec3), &(u32, DVec3))| a.0 == b.0 && a.1.dot(b.1) > CREASE_COSINE;
+        let is_same = |(a, b): (&(_, DVec3), &(_, DVec3))| a.0 == b.0 && a.1.dot(b.1) > CREASE_COSINE;
         self.crossed == other.crossed
             && self.hits.len() == other.hits.len()
             && self.hits.iter().zip(&other.hits).all(is_same)

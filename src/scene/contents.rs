@@ -128,7 +128,7 @@ impl Scene {
     /// Where surfaces coincide, the lowest rank is seen: a floor before the glass that stands on
     /// it, and otherwise the first in the file.
     pub(crate) fn rank(&self, order: u32, material: u32) -> u32 {
-        order | if self.materials[material as usize].is_transparent() { TRANSPARENT } else { 0 }
+        order | if self.materials[material as usize].is_opaque() { 0 } else { TRANSPARENT }
     }
 
     /// The least and the greatest corner of a box around all that is drawn, before any cut. They are

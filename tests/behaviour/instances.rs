@@ -89,7 +89,7 @@ fn as_instances(is_smooth: bool) -> Scene {
 #[test]
 fn a_hit_names_the_instance_and_the_face() {
     let mut random = Random(21);
-    let rays: Vec<_> = (0..4000).map(|_| 9.0 * random.direction() + 8.0 * DVec3::Z).collect();
+    let rays: Vec<_> = (0..4000).map(|_| 9.0 * random.direction() + 14.0 * DVec3::Z).collect();
     let rays: Vec<_> = rays.into_iter().map(|origin| ray(origin, 3.0 * random.vector() - origin)).collect();
     let (expected, scene) =
         (cast(&as_polygons(false), Backend::Cpu, InsideTest::Auto, &rays), as_instances(false));
@@ -197,7 +197,7 @@ fn a_file_that_is_placed_a_thousand_times_counts_once() {
         "{info}"
     );
 
-    folder.write("rays.csv", "19998.1,998.1,2,0,0,-1\n0,0,2,0,0,1\n");
+    folder.write("rays.csv", "ox,oy,oz,dx,dy,dz\n19998.1,998.1,2,0,0,-1\n0,0,2,0,0,1\n");
     for backend in ["cpu", "gpu"] {
         let hits = folder.run(&format!("cast a.toml rays.csv --face --backend {backend}")).text();
         assert_eq!(hits, "hit,t,object,nx,ny,nz,cell,material,face\n1,2,998,0,0,1,,,19998\n0,,,,,,,,\n");

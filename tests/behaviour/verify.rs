@@ -63,8 +63,8 @@ fn it_passes_on_random_scenes() {
 #[test]
 fn it_fails_on_hits_that_are_off_by_a_thousandth() {
     for (scene, shader, change) in [
-        ("polygons", "plane", ["error) / approach;", "error) / approach * 1.001;"]),
-        ("polygons", "plane", ["error) / approach;", "error) / approach * 0.999;"]),
+        ("polygons", "plane", ["-height / approach;", "-height / approach * 1.001;"]),
+        ("polygons", "plane", ["-height / approach;", "-height / approach * 0.999;"]),
         ("glass", "sphere", ["let roots = solve", "let roots = 1.001 * solve"]),
         ("quadrics", "quadric", ["add_crossing(crossing, t,", "add_crossing(crossing, 1.001 * t,"]),
     ] {
@@ -97,10 +97,10 @@ fn it_fails_on_hits_that_are_off_by_a_thousandth() {
 #[test]
 fn it_fails_on_cracks_fat_edges_and_wrong_normals() {
     for (shader, change, fault) in [
-        ("polygon", ["(side == NEAR && !settle(steps, ray, error))", "side == NEAR"], "a surface was missed"),
+        ("polygon", ["!polygon_settle(at, along_ray(ray), error)", "true"], "a surface was missed"),
         (
             "polygon",
-            ["point_error(ray, reach);", "point_error(ray, reach) + 1e-3 * reach;"],
+            ["point_error(ray, header.size);", "point_error(ray, header.size) + 1e-3 * header.size;"],
             "beyond its shape's edge",
         ),
         (
@@ -183,7 +183,7 @@ fn the_back_ends_agree_on_random_mixes_of_scenes_and_flags() {
 #[test]
 fn shaders_that_are_missing_or_broken_are_errors() {
     Folder::new().run("verify --shaders .").fails(2, "holds no .wgsl file");
-    with_fault(&Folder::new(), "glass", "plane", ["let t =", "let t"]).fails(2, "plane.wgsl:27:11: expected");
+    with_fault(&Folder::new(), "glass", "plane", ["let t =", "let t"]).fails(2, "plane.wgsl:32:11: expected");
     with_fault(&Folder::new(), "glass", "plane", ["return Crossing(t, slack, 1u);", "return t;"])
         .fails(2, "plane.wgsl:");
     let folder = Folder::new();

@@ -43,14 +43,14 @@ impl Referred {
 
 /// How many there are of each kind of statement that is numbered.
 #[derive(Clone, Copy, Default)]
-pub struct Counts {
+pub struct Numbered {
     pub vertices: usize,
     pub textures: usize,
     pub normals: usize,
     pub faces: usize,
 }
 
-impl Counts {
+impl Numbered {
     fn count(&mut self, keyword: &str) {
         match keyword {
             "v" => self.vertices += 1,
@@ -86,14 +86,14 @@ pub struct Chunk<'a> {
     /// Each `usemtl` and `mtllib`, with the number of faces before it.
     pub material_statements: Vec<(usize, Statement<'a>)>,
     /// From the start of the file, or of the chunk if it is read ahead.
-    so_far: Counts,
+    so_far: Numbered,
     counts_back: bool,
 }
 
 impl<'a> Chunk<'a> {
     /// Reads `text` without knowing what comes before it. That gives only its counts if an index counts
     /// back, or if there is a mistake.
-    pub fn read_ahead(source: &'a Source, text: &'a str) -> (Counts, Option<Self>) {
+    pub fn read_ahead(source: &'a Source, text: &'a str) -> (Numbered, Option<Self>) {
         let (mut chunk, mut is_whole) = (Self::default(), true);
         for statement in statements_in(source, text) {
             is_whole = is_whole && chunk.take(statement).is_ok() && !chunk.counts_back;
@@ -102,7 +102,7 @@ impl<'a> Chunk<'a> {
         (chunk.so_far, is_whole.then_some(chunk))
     }
 
-    pub fn read(source: &'a Source, text: &'a str, before: Counts) -> Result<Self> {
+    pub fn read(source: &'a Source, text: &'a str, before: Numbered) -> Result<Self> {
         let mut chunk = Self { so_far: before, ..Self::default() };
         for statement in statements_in(source, text) {
             chunk.take(statement)?;

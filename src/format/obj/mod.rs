@@ -11,15 +11,19 @@ use std::path::Path;
 
 use glam::DVec3;
 
-use super::builder::Builder;
+use super::builder::{Builder, out_of_range};
 use super::mesh::Mesh;
 use super::{Places, Source};
+use crate::geometry::MAX_EXTENT;
 use crate::scene::{Camera, Scene};
 use crate::support::error::{Error, Result};
 
 /// Each face is an object. `folder` is where the MTL files are.
 pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
     let mut file = reader::read(source, folder)?;
+    if let Some(at) = file.first_beyond(MAX_EXTENT) {
+        return Err(out_of_range(&Places::Text(source), at));
+    }
     let places = std::mem::take(&mut file.face_places);
     let mut builder = Builder::new(Places::Text(source));
     builder.add_faces(&file.into_mesh(), &places)?;

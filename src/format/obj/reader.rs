@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::chunk::{BAD_NORMAL_INDEX, BAD_TEXTURE_INDEX, Chunk, Counts, Referred};
+use super::chunk::{BAD_NORMAL_INDEX, BAD_TEXTURE_INDEX, Chunk, Numbered, Referred};
 use super::libraries::Wanted;
 use super::sides::pair_faces;
 use super::statement::{Statement, number, runs_of_statements};
@@ -33,6 +33,15 @@ pub struct ObjFile {
 }
 
 impl ObjFile {
+    /// The place of the first face with a coordinate beyond `limit`.
+    pub fn first_beyond(&self, limit: f64) -> Option<usize> {
+        let MeshSource { positions, corners, face_ends, .. } = &self.mesh;
+        let corner = corners
+            .par_iter()
+            .position_first(|&vertex| positions[vertex as usize].abs().max_element() > limit)?;
+        Some(self.face_places[face_ends.partition_point(|&end| end as usize <= corner)] as usize)
+    }
+
     pub fn into_mesh(self) -> Mesh {
         let Self { mut mesh, materials, warnings, files, .. } = self;
         pair_faces(&mut mesh, |slot| {
@@ -69,8 +78,8 @@ fn read_in_chunks(source: &Source, folder: Option<&Path>, chunk_bytes: usize) ->
     })
 }
 
-fn joined_chunks(source: &Source, chunk_bytes: usize) -> Result<(Chunk<'_>, Counts)> {
-    let (mut whole, mut so_far) = (Chunk::default(), Counts::default());
+fn joined_chunks(source: &Source, chunk_bytes: usize) -> Result<(Chunk<'_>, Numbered)> {
+    let (mut whole, mut so_far) = (Chunk::default(), Numbered::default());
     let texts: Vec<&str> = runs_of_statements(&source.text, chunk_bytes).collect();
     for texts in texts.chunks(CHUNKS_PER_THREAD * rayon::current_num_threads()) {
         let ahead: Vec<_> = texts.par_iter().map(|text| Chunk::read_ahead(source, text)).collect();
@@ -113,7 +122,7 @@ impl Chunk<'_> {
         wanted
     }
 
-    fn check_indices(&mut self, source: &Source, counts: Counts) -> Result<()> {
+    fn check_indices(&mut self, source: &Source, counts: Numbered) -> Result<()> {
         if self.textures.greatest > counts.textures {
             self.warnings.add(self.textures.at, BAD_TEXTURE_INDEX);
         }
