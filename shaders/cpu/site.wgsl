@@ -16,7 +16,8 @@ struct Site {
 
 fn site_new(ray: WorldRay, hit: Intersection, header: Header) -> Site {
     let at = link_address(hit.link);
-    let point = point_at(approach_shape(ray, header).ray, hit.t);
+    let local = approach_shape(ray, header).ray;
+    let point = point_at(local, hit.t);
     var surface = shape_surface(hit.link, header, point, ray.direction);
     var smoothed = surface.normal;
     var tint = vec3f(1.0);
@@ -24,7 +25,7 @@ fn site_new(ray: WorldRay, hit: Intersection, header: Header) -> Site {
     if is_kind(link, KIND_POLYGON) {
         smoothed = polygon_shading_normal(at + HEADER_WORDS, header, surface);
     } else if is_kind(link, KIND_PIECE) {
-        surface = instance_surface(at, header, point);
+        surface = instance_surface(at, header, local, point);
         smoothed = instance_shading_normal(at, header, surface);
         tint = instance_tint(at, header, surface);
         link = select(NO_LINK, link, uses_instance_flag(header.instance, ONLY_INSTANCE));

@@ -72,7 +72,7 @@ impl KernelKey {
     }
 
     pub fn source(&self, shaders: impl Iterator<Item = String>) -> String {
-        let generated = [self.constants(), self.arrangement.wgsl(), shape_functions()];
+        let generated = [self.constants(), self.arrangement.wgsl(), shape_functions(self.contents.kinds)];
         let loaders = parts().flat_map(|part| part.records).map(loader);
         generated.into_iter().chain(loaders).chain(shaders).collect::<Vec<_>>().join("\n")
     }
@@ -138,7 +138,7 @@ impl KernelKey {
 }
 
 /// `shape_hit` and `shape_surface`, which pass a call on to the link's kind.
-fn shape_functions() -> String {
+fn shape_functions(kinds: u32) -> String {
     let function = |name: &str, parameters: &str, arguments: &str, result: &str, default: &str| {
         let branch = |kind: &str| {
             format!(
@@ -146,7 +146,8 @@ fn shape_functions() -> String {
                 kind.to_uppercase()
             )
         };
-        let branches = KINDS.iter().map(|kind| branch(kind.name)).collect::<Vec<_>>().join(" else ");
+        let present = KINDS.iter().zip(FIRST_SHAPE_TAG..).filter(|(_, tag)| kinds & 1 << tag != 0);
+        let branches = present.map(|(kind, _)| branch(kind.name)).collect::<Vec<_>>().join(" else ");
         format!(
             "fn shape_{name}(link: u32, header: Header, {parameters}) -> {result} {{\n    \
              let at = link_address(link) + HEADER_WORDS;\n    var result = {default};\n    {branches}\n    return result;\n}}\n"

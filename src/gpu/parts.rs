@@ -44,3 +44,11 @@ pub fn parts() -> impl Iterator<Item = KernelPart> + Clone {
 pub fn built_in_shaders() -> impl Iterator<Item = (&'static str, &'static str)> + Clone {
     parts().flat_map(|part| part.shaders.iter().copied())
 }
+
+/// Whether a shader is for meshes or for solids, and a scene with these `kinds` of link has none.
+pub fn is_unused(path: &str, kinds: u32) -> bool {
+    let has_it = |part: &KernelPart| part.shaders.iter().any(|shader| shader.0 == path);
+    [(MESH_PART, PIECE_TAG), (SOLID_PART, SOLID_TAG)]
+        .iter()
+        .any(|(part, tag)| kinds & 1 << tag == 0 && has_it(part))
+}

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::kernel::{KernelKey, Task};
 use super::memory::Arrangement;
 use super::pack::Contents;
-use super::parts::built_in_shaders;
+use super::parts::{built_in_shaders, is_unused};
 use crate::format::Source;
 use crate::support::error::{Error, Result};
 use crate::support::text::{printable, suggestion};
@@ -62,17 +62,24 @@ impl Shaders {
         shaders.compile(&shown(folder)).map(|()| shaders)
     }
 
-    pub fn texts(&self) -> impl Iterator<Item = String> {
-        built_in_shaders()
-            .map(|(path, text)| (file_name(path), text))
-            .map(|(name, text)| heading(name) + self.replaced.get(name).map_or(text, |source| &source.text))
+    /// For a scene with these `kinds` of link.
+    pub fn texts(&self, kinds: u32) -> impl Iterator<Item = String> {
+        built_in_shaders().map(move |(path, text)| {
+            let name = file_name(path);
+            match self.replaced.get(name) {
+                Some(source) => heading(name) + &source.text,
+                None if is_unused(path, kinds) => heading(name) + &without_bodies(text),
+                None => heading(name) + text,
+            }
+        })
     }
 
     /// A mistake is placed in the user's file, and not in the assembled text that a device would quote.
     fn compile(&self, folder: &str) -> Result<()> {
         use wgpu::naga::valid::{Capabilities, ValidationFlags, Validator};
-        let text = KernelKey::for_list(Contents::default(), Arrangement::Texture, Task::Rays, false)
-            .source(self.texts());
+        let every_kind = Contents { kinds: u32::MAX, ..Contents::default() };
+        let text = KernelKey::for_list(every_kind, Arrangement::Texture, Task::Rays, false)
+            .source(self.texts(every_kind.kinds));
         let (cause, spans): (String, Vec<_>) = match wgpu::naga::front::wgsl::parse_str(&text) {
             Err(error) => (error.message().into(), error.labels().map(|label| label.0).collect()),
             Ok(module) => match Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&module)
@@ -102,6 +109,21 @@ impl Shaders {
             Error::Input(format!("{folder}: these shaders do not fit the others: {}", printable(&cause)))
         }))
     }
+}
+
+/// Drivers inline every call before they drop dead branches, so code that never runs still takes long to compile.
+fn without_bodies(text: &str) -> String {
+    let mut is_in_body = false;
+    let line = |line: &str| {
+        let was_in_body = is_in_body;
+        is_in_body = line.starts_with("fn ") || (is_in_body && line != "}");
+        match line.split_once(" -> ").and_then(|(_, result)| result.strip_suffix(" {")) {
+            _ if was_in_body && is_in_body => String::new(),
+            Some(result) if is_in_body => format!("{line} return {result}();\n"),
+            _ => format!("{line}\n"),
+        }
+    };
+    text.lines().map(line).collect()
 }
 
 fn file_name(path: &str) -> &str {

@@ -123,7 +123,11 @@ impl GpuTracer {
                 Task::Rays => ("find_hits", super::cast::layout(gpu)),
                 Task::Points => ("find_cells", super::cast::layout(gpu)),
             };
-            gpu.pipeline(entry_point, &variant.source(self.shaders.texts()), &[&layout, &scene.memory.layout])
+            gpu.pipeline(
+                entry_point,
+                &variant.source(self.shaders.texts(variant.contents.kinds)),
+                &[&layout, &scene.memory.layout],
+            )
         });
         gpu.check()?;
         Ok(Kernel {

@@ -164,6 +164,28 @@ fn a_close_up_of_huge_faces_is_sharp_in_every_instance() {
     }
 }
 
+/// Rolling ground is lit from straight above, so nothing in it is in shadow.
+#[test]
+fn a_fine_mesh_that_is_seen_from_afar_does_not_shadow_itself() {
+    const SIDE: u32 = 300;
+    let vertex = |index: u32| {
+        let [x, y] = [index % SIDE, index / SIDE].map(|step| 2.0 * f64::from(step) / f64::from(SIDE) - 1.0);
+        [x, y, 0.03 * (40.0 * x).sin() * (40.0 * y).sin()]
+    };
+    let corners = (0..SIDE * (SIDE - 1)).filter(|at| at % SIDE + 1 < SIDE);
+    let faces: Vec<_> =
+        corners.flat_map(|at| [[at, at + 1, at + SIDE], [at + 1, at + SIDE + 1, at + SIDE]]).collect();
+    let mut builder = SceneBuilder::new();
+    builder.mesh(&Mesh::new(&Vec::from_iter((0..SIDE * SIDE).map(vertex)), &faces).unwrap());
+    builder.directional_light([0.0, 0.0, -1.0], [1.0; 3]);
+    let (scene, mut view) = (builder.build().unwrap(), options([200, 200], Show::Shaded));
+    (view.eye, view.look_at, view.fov) = (Some([9.0, 7.0, 30.0]), Some([0.0; 3]), Some(2.2));
+    for backend in BACKENDS {
+        let dark = render(&scene, backend, &view).pixels().iter().filter(|pixel| pixel[0] < 0.3).count();
+        assert_eq!(dark, 0, "{backend:?}");
+    }
+}
+
 #[test]
 fn a_face_that_a_stretch_pulls_out_of_its_plane_is_split() {
     let corners = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 5e-5], [0.0, 1.0, 0.0]];

@@ -182,10 +182,17 @@ fn instance_is_inside_polygon(instance: u32, at: u32, ray: LocalRay, point: vec3
     return polygon_settle(at, Projection(closest, along.u * matrix, along.v * matrix), error);
 }
 
-fn instance_surface(at: u32, header: Header, near_point: vec3f) -> Surface {
+// A hit may lie beyond its piece's edge by the ray's error, and so beneath the next piece, which would shadow it.
+// Near an edge the clearance allows for that.
+fn instance_surface(at: u32, header: Header, ray: LocalRay, near_point: vec3f) -> Surface {
     let face = load_face(header.instance, at);
     let magnitude = abs(near_point) + 2.0 * abs(header.residual) + load_instance_record(header.instance).blur;
-    return plane_surface(Plane(face.normal, 0.0), near_point, 0.5 * (with_turning_error(magnitude) - abs(near_point)), face.warp);
+    var surface = plane_surface(Plane(face.normal, 0.0), near_point, 0.5 * (with_turning_error(magnitude) - abs(near_point)), face.warp);
+    let error = point_error(ray, header.size);
+    let margin = margin_in_plane(face.normal, ray.direction, error);
+    let is_near = !uses_piece_flag(at, PIECE_WHOLE) && face_containment(face, near_point, margin) != INSIDE;
+    surface.clearance += select(0.0, min(0.5 * margin, 8.0 * error), is_near);
+    return surface;
 }
 
 // The unit normal to shade with, of either sign.

@@ -122,7 +122,7 @@ fn check_layout(module: &naga::Module, record: &RecordLayout) {
 #[test]
 fn every_shader_variant_is_valid_and_lays_out_each_field_as_rust_does() {
     for variant in variants() {
-        let module = validated(&variant.source(Shaders::default().texts()));
+        let module = validated(&variant.source(Shaders::default().texts(variant.contents.kinds)));
         assert!(parts().flat_map(|part| part.records).all(|record| record.size % WORD_BYTES == 0));
         for record in parts().flat_map(|part| part.records).chain(BOUND_RECORDS) {
             check_layout(&module, record);
@@ -151,7 +151,7 @@ fn no_shader_file_goes_unchecked() {
         }
         let text = std::fs::read_to_string(&path).unwrap();
         assert!(
-            [&variants()[0].source(Shaders::default().texts()), &display_source(), BACKDROP]
+            [&variants()[0].source(Shaders::default().texts(u32::MAX)), &display_source(), BACKDROP]
                 .iter()
                 .any(|source| source.contains(&text)),
             "{path:?}"

@@ -206,9 +206,23 @@ impl Instance {
     }
 
     /// The piece's anchor, and the surface at `t`, measured from that.
+    ///
+    /// A hit may lie beyond its piece's edge by the ray's error, and so beneath the next piece, which would
+    /// shadow it. Near an edge the clearance allows for that.
     pub fn surface(&self, piece: usize, ray: &WorldRay, t: f64) -> (DVec3, Surface) {
         let Placed { anchor, magnitude, face } = self.place(piece);
-        (anchor, face.plane.surface(ray.localize(anchor).point_at(t), magnitude, face.warp))
+        let ray = LocalRay { magnitude: ray.origin.abs() + magnitude, ..ray.localize(anchor) };
+        let (point, error) = (ray.point_at(t), ray.point_error(face.reach()));
+        let (mut surface, margin) = (
+            face.plane.surface(point, magnitude, face.warp),
+            margin_in_plane(face.plane.normal, ray.direction, error),
+        );
+        if self.mesh.polygon(piece).is_none()
+            && face.containment(point, margin, InsideTest::Auto) != Containment::Inside
+        {
+            surface.clearance += (0.5 * margin).min(8.0 * error);
+        }
+        (anchor, surface)
     }
 
     /// The unit normal to shade with, of either sign.

@@ -180,10 +180,14 @@ impl MeshSource {
         let anchor = self.position(corners.start);
         let points: [DVec3; 4] =
             std::array::from_fn(|at| self.position(corners.start + at.min(count - 1)) - anchor);
-        let normal = plane_normal(&points[..count], anchor)?;
         if count == 3 {
-            return Some(true);
+            // Nearly every triangle is far wider than rounding, which spares it the careful test.
+            let sizes = (points[1].length_squared() + points[2].length_squared(), anchor.length_squared());
+            let is_wide = points[1].cross(points[2]).length_squared()
+                > MIN_TURN * MIN_TURN * sizes.0 * (sizes.0 + sizes.1);
+            return (is_wide || plane_normal(&points[..3], anchor).is_some()).then_some(true);
         }
+        let normal = plane_normal(&points, anchor)?;
         let reach = points.iter().map(|point| point.length()).fold(0.0, f64::max);
         let turn = |at: usize| {
             (points[(at + 1) % 4] - points[at]).cross(points[(at + 2) % 4] - points[(at + 1) % 4])
@@ -211,7 +215,7 @@ impl MeshSource {
 const MIN_TURN: f64 = 1e-9;
 
 /// The triangles that `Outline` makes of a convex quad that is not flat.
-const QUAD_HALVES: [[usize; 3]; 2] = [[2, 3, 0], [0, 1, 2]];
+const QUAD_HALVES: [[usize; 3]; 2] = [[2, 3, 0], [2, 0, 1]];
 
 #[cfg(test)]
 mod tests {
