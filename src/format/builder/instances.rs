@@ -41,18 +41,20 @@ impl Builder<'_> {
         transform: &Transform,
         has_own_materials: bool,
     ) -> Result<Option<Instance>> {
-        let (_, table) = self.meshes.entry(mesh.data.key()).or_insert_with(|| {
+        let key = mesh.data.key();
+        if self.meshes.insert(key, mesh.clone()).is_none() {
             self.face_count += mesh.data.face_count;
             self.provenance.warnings.extend_from_slice(&mesh.warnings);
             self.provenance.other_files.extend_from_slice(&mesh.files);
-            (mesh.clone(), None)
-        });
+        }
         if self.face_count > MAX_OBJECTS as usize {
             let cause = format!("a scene's meshes can have at most {MAX_OBJECTS} faces in all");
             return Err(self.places.error(self.current.at, cause));
         }
         let table = match has_own_materials {
-            true => Arc::clone(table.get_or_insert_with(|| material_table(mesh, &mut self.materials))),
+            true => Arc::clone(
+                self.material_tables.entry(key).or_insert_with(|| material_table(mesh, &mut self.materials)),
+            ),
             false => Arc::from([self.current.material]),
         };
         let place = || Instance::new(mesh.data.fit_for(transform), *transform, table, has_own_materials);

@@ -58,7 +58,9 @@ pub struct Builder<'a> {
     warnings: Warnings,
     provenance: Provenance,
     /// By each mesh's key. The mesh is kept, so that no other takes that key.
-    meshes: HashMap<usize, (Mesh, Option<Arc<[u32]>>)>,
+    meshes: HashMap<usize, Mesh>,
+    /// By the same key, for the meshes that keep their own materials.
+    material_tables: HashMap<usize, Arc<[u32]>>,
     face_count: usize,
     object_count: u32,
     current: Owner,
@@ -75,6 +77,7 @@ impl<'a> Builder<'a> {
             warnings: Warnings::default(),
             provenance: Provenance::default(),
             meshes: HashMap::new(),
+            material_tables: HashMap::new(),
             face_count: 0,
             object_count: 0,
             current: Owner::default(),
