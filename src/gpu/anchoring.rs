@@ -11,15 +11,15 @@ use crate::shapes::Shape;
 /// The copies of meshes have at most this many pieces in all. The nearest instances come first.
 const MAX_COPIED_PIECES: usize = 1 << 21;
 
-/// A mesh's focus is in its own coordinates.
+/// A piece's anchor is in its mesh's coordinates.
 pub struct Anchoring {
     pub focus: Focus,
     /// By their place among the primitives.
     pub large: BTreeSet<usize>,
     /// The large pieces of each mesh's nearest instance, by the mesh's key and their own index.
-    pub pieces: BTreeMap<(usize, usize), Focus>,
+    pub pieces: BTreeMap<(usize, usize), DVec3>,
     /// The other instances with large pieces. Each needs other anchors, and so a copy of its mesh.
-    pub copies: BTreeMap<usize, Focus>,
+    pub copies: BTreeMap<usize, BTreeMap<usize, DVec3>>,
 }
 
 impl Anchoring {
@@ -34,17 +34,17 @@ impl Anchoring {
         let mut anchoring = Self { focus, large, pieces: BTreeMap::new(), copies: BTreeMap::new() };
         let (mut taken, mut room) = (BTreeSet::new(), MAX_COPIED_PIECES);
         for (index, instance) in instances {
-            let (own, mesh) = (instance.own_focus(&focus), &instance.mesh);
-            let near = mesh.hierarchy().items_where(|bounds| own.is_dwarfed_by(bounds));
-            let mut pieces = near.filter(|&piece| own.is_dwarfed_by(mesh.piece_bounds(piece))).peekable();
-            if pieces.peek().is_none() {
+            let (pieces, mesh) = (instance.large_pieces(&focus), &instance.mesh);
+            if pieces.is_empty() {
                 continue;
             }
             if taken.insert(mesh.key()) {
-                anchoring.pieces.extend(pieces.map(|piece| ((mesh.key(), piece), own)));
+                anchoring
+                    .pieces
+                    .extend(pieces.into_iter().map(|(piece, anchor)| ((mesh.key(), piece), anchor)));
             } else if let Some(left) = room.checked_sub(mesh.pieces.len()) {
                 room = left;
-                anchoring.copies.insert(index, own);
+                anchoring.copies.insert(index, pieces);
             }
         }
         anchoring

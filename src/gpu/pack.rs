@@ -72,7 +72,14 @@ impl PackedMeshes {
             by_key.entry(mesh.key()).or_insert_with(|| {
                 (
                     Arc::clone(mesh),
-                    PackedMesh::new(mesh, &mut writer, &choices, tuning.plain_nodes, PIECE_TAG),
+                    PackedMesh::new(
+                        mesh,
+                        &mut writer,
+                        &choices,
+                        &Default::default(),
+                        tuning.plain_nodes,
+                        PIECE_TAG,
+                    ),
                 )
             });
         }
@@ -122,9 +129,9 @@ impl TopLevel {
             let table = geometry
                 .as_instance()
                 .map(|instance| top.material_table(scene, instance, writer, &mut instances));
-            let copy = geometry.as_instance().zip(anchoring.copies.get(&index)).map(|(instance, &focus)| {
-                let choices = pack_choices(inside_test, tuning, Some(focus));
-                PackedMesh::new(&instance.mesh, writer, &choices, tuning.plain_nodes, PIECE_TAG)
+            let copy = geometry.as_instance().zip(anchoring.copies.get(&index)).map(|(instance, anchors)| {
+                let choices = pack_choices(inside_test, tuning, None);
+                PackedMesh::new(&instance.mesh, writer, &choices, anchors, tuning.plain_nodes, PIECE_TAG)
             });
             writer.unit = bvh.space.unit;
             top.addresses[index] = writer.address() as u32;

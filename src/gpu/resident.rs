@@ -12,6 +12,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use glam::DVec3;
+
 use super::anchoring::Anchoring;
 use super::device::Gpu;
 use super::memory::{Fetch, SceneMemory};
@@ -114,7 +116,7 @@ impl Resident {
     }
 
     /// `old` are the pieces that were anchored until now.
-    fn anchor_pieces(&mut self, gpu: &Gpu, old: &BTreeMap<(usize, usize), Focus>) {
+    fn anchor_pieces(&mut self, gpu: &Gpu, old: &BTreeMap<(usize, usize), DVec3>) {
         let new = &self.anchoring.pieces;
         for key in old
             .keys()
@@ -126,8 +128,9 @@ impl Resident {
             packed.pack_piece(
                 mesh,
                 piece,
+                new.get(key).copied(),
                 &mut writer,
-                &pack_choices(self.inside_test, self.top.contents.tuning, new.get(key).copied()),
+                &pack_choices(self.inside_test, self.top.contents.tuning, None),
             );
             self.memory.write(gpu, writer.start, &writer.words);
         }

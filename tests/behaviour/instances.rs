@@ -152,9 +152,10 @@ fn a_renderer_follows_its_scene() {
 fn a_close_up_of_huge_faces_is_sharp_in_every_instance() {
     let corners = [[-1e6, -1e6, 0.0], [1e6, -1e6, 0.0], [1e6, 1e6, 0.0], [-1e6, 1e6, 0.0]];
     let (ground, mut builder) = (Mesh::new(&corners, &[[0, 1, 2], [0, 2, 3]]).unwrap(), SceneBuilder::new());
-    // A valley of the planes z = y and z = -y, which is seen from z = 10.
+    // A valley of the planes z = y and z = -y, which is seen from z = 10. In the second one's own
+    // coordinates, the eye is far away.
     builder.transform(Transform::new([1.0, -2.0, 1.0], [45.0, 0.0, 0.0], [0.0; 3])).mesh(&ground);
-    builder.transform(Transform::new([1.0; 3], [-45.0, 0.0, 0.0], [1e5, 3e5, -3e5])).mesh(&ground);
+    builder.transform(Transform::new([1.0, 1.0, 1e-7], [-45.0, 0.0, 0.0], [1e5, 3e5, -3e5])).mesh(&ground);
     let mut renderer = renderer(&builder.build().unwrap(), Backend::Gpu, InsideTest::Auto);
     for x in [3e5, -7e5] {
         let picture = draw(&mut renderer, &from_above([8, 8], [x, 0.0], 8.0, Show::Depth));

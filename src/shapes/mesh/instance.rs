@@ -3,6 +3,7 @@
 //! The ray is taken into the mesh's coordinates only to walk its hierarchy. Each piece that it may hit is
 //! brought out into the world and tested there, so its edges, ties and clearance are those of any polygon.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::{DMat3, DVec3, DVec4};
@@ -12,7 +13,7 @@ use super::face::Face;
 use super::source::Sides;
 use crate::bvh::{BoxRay, box_ray};
 use crate::geometry::{
-    Bounds, Crossing, Kept, LocalRay, Plane, ROUNDING, Surface, Transform, WorldRay, unit_vector,
+    Bounds, Crossing, Focus, Kept, LocalRay, Plane, ROUNDING, Surface, Transform, WorldRay, unit_vector,
 };
 use crate::shapes::polygon::inside::{Containment, InsideTest, Projection, along_ray};
 use crate::shapes::polygon::outline::Outline;
@@ -275,6 +276,28 @@ impl Instance {
             None => self.mesh.corners(self.mesh.pieces[piece]).into(),
         };
         Outline::new(&corners, &[]).transformed(&self.transform).polygon()
+    }
+
+    /// The pieces that dwarf a focus, each with the point of its plane next to that, in the mesh's coordinates.
+    /// Both are judged in the world, since a stretch changes what is large and what is near.
+    pub fn large_pieces(&self, focus: &Focus) -> BTreeMap<usize, DVec3> {
+        let translation = self.transform.translation();
+        let in_world =
+            |bounds: Bounds| bounds.mapped(self.transform.world_from_object()).translated(translation);
+        let anchored = |piece: usize| {
+            let bounds = Some(in_world(self.mesh.piece_bounds(piece)))
+                .filter(|&bounds| focus.is_dwarfed_by(bounds))?;
+            let (Placed { anchor, face, .. }, near) = (self.place(piece), focus.anchor_within(bounds));
+            Some((
+                piece,
+                self.own_vector(near - face.plane.height(near - anchor) * face.plane.normal - translation),
+            ))
+        };
+        self.mesh
+            .hierarchy()
+            .items_where(|bounds| focus.is_dwarfed_by(in_world(bounds)))
+            .filter_map(anchored)
+            .collect()
     }
 
     /// The pieces whose boxes come within `reach` of a point on every axis, and perhaps a few more.

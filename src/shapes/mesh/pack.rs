@@ -1,5 +1,7 @@
 //! Writes a mesh for the kernel once, in the space of its hierarchy, and each instance as a record that links to it.
 
+use std::collections::BTreeMap;
+
 use glam::{DVec3, UVec4, Vec3};
 
 use super::data::{MeshData, four_corners};
@@ -7,7 +9,7 @@ use super::face::Face;
 use super::instance::{Instance, PALETTE_SIZE};
 use super::source::Sides;
 use crate::bvh::{NODE_TAG, Space, pack_nodes};
-use crate::geometry::{Focus, KernelPart, NO_LINK, RecordWriter, link, records, shaders, split, unit_vector};
+use crate::geometry::{KernelPart, NO_LINK, RecordWriter, link, records, shaders, split, unit_vector};
 use crate::shapes::kind::{PackChoices, Packing};
 use crate::shapes::polygon::Polygon;
 use crate::shapes::polygon::records::VertexValueRecord;
@@ -72,11 +74,12 @@ pub struct PackedMesh {
 }
 
 impl PackedMesh {
-    /// `tag` is that of the links to pieces.
+    /// `tag` is that of the links to pieces. `anchors` are as in `pack_piece`.
     pub fn new(
         mesh: &MeshData,
         writer: &mut RecordWriter,
         choices: &PackChoices,
+        anchors: &BTreeMap<usize, DVec3>,
         plain_nodes: bool,
         tag: u32,
     ) -> Self {
@@ -89,7 +92,8 @@ impl PackedMesh {
         packed.root = link(NODE_TAG, writer.address());
         pack_nodes(writer, mesh.hierarchy(), plain_nodes, |writer, piece| {
             let address = writer.address();
-            let [piece_flags, polygon_flags] = packed.pack_piece(mesh, piece, writer, choices);
+            let [piece_flags, polygon_flags] =
+                packed.pack_piece(mesh, piece, anchors.get(&piece).copied(), writer, choices);
             packed.addresses[piece] = address as u32;
             packed.piece_flags |= piece_flags;
             packed.polygon_flags |= polygon_flags;
@@ -98,12 +102,13 @@ impl PackedMesh {
         packed
     }
 
-    /// A focus in `choices` is in the mesh's coordinates, and changes neither the size of the records nor the
-    /// flags that are returned: the piece's own, and its polygon's.
+    /// An `anchor`, in the mesh's coordinates, replaces its first corner. It changes neither the size
+    /// of the records nor the flags that are returned: the piece's own, and its polygon's.
     pub fn pack_piece(
         &self,
         mesh: &MeshData,
         piece: usize,
+        anchor: Option<DVec3>,
         writer: &mut RecordWriter,
         choices: &PackChoices,
     ) -> [u32; 2] {
@@ -118,8 +123,7 @@ impl PackedMesh {
                 (corners[0], Face::new(corners.map(|corner| corner - corners[0]), mesh.is_quad(piece), false))
             }
         };
-        let focus = choices.focus.filter(|focus| focus.is_dwarfed_by(mesh.piece_bounds(piece)));
-        let near = focus.map_or(DVec3::ZERO, |focus| focus.anchor_within(mesh.piece_bounds(piece)) - start);
+        let near = anchor.map_or(DVec3::ZERO, |anchor| anchor - start);
         let shift = near - face.plane.height(near) * face.plane.normal;
         let extent =
             |polygon: &Polygon| polygon.positions().map(|x| (x - shift).abs()).fold(DVec3::ZERO, DVec3::max);
@@ -203,15 +207,5 @@ impl Instance {
         writer.push_matrix(matrix - matrix.as_mat3().as_dmat3());
         writer.push_matrix(self.transform.object_from_world() / scale);
         Packing { anchor, size: reach, flags: 0 }
-    }
-
-    /// The same neighbourhood in the mesh's coordinates, or a smaller one.
-    pub fn own_focus(&self, focus: &Focus) -> Focus {
-        let stretch =
-            self.transform.world_from_object().to_cols_array_2d().map(|axis| DVec3::from(axis).length());
-        Focus {
-            point: self.transform.object_from_world() * (focus.point - self.transform.translation()),
-            radius: focus.radius / DVec3::from(stretch).max_element(),
-        }
     }
 }
