@@ -62,7 +62,6 @@ fn as_polygons(is_smooth: bool) -> Scene {
     village(|builder| {
         for face in FACES {
             let corners: Vec<_> = face.iter().map(|&index| VERTICES[index as usize]).collect();
-            // Only an n-gon's normals are blended in the mesh's own coordinates, and this one's are all alike.
             let normals: Vec<_> = face.iter().map(|&index| normal_at(VERTICES[index as usize])).collect();
             if is_smooth {
                 builder.polygon_with_normals(&corners, &normals)
@@ -74,7 +73,7 @@ fn as_polygons(is_smooth: bool) -> Scene {
 }
 
 fn normal_at([x, y, z]: [f64; 3]) -> [f64; 3] {
-    if z == 0.0 { [0.0, 0.0, -1.0] } else { [x, y, z - 0.5] }
+    [0.5 * x, 0.5 * y, z - 0.6]
 }
 
 fn as_instances(is_smooth: bool) -> Scene {

@@ -222,8 +222,9 @@ fn load_value(instance: u32, own: vec3f, is_color: bool) -> vec3f {
 fn instance_blend(at: u32, header: Header, of_colors: bool, point: vec3f) -> vec3f {
     let instance = header.instance;
     if uses_piece_flag(at, PIECE_WHOLE) {
-        let blended = blend_at_vertices(load_piece_end(at), of_colors, length(load_piece(at).first), instance_own_vector(instance, point));
-        return load_value(instance, blended, of_colors);
+        let stretch = Stretch(TURNS, load_instance_matrix(instance, 0u), load_instance_matrix(instance, 2u));
+        let reach = select(length(load_piece(at).first), header.size, TURNS);
+        return blend_at_vertices(load_piece_end(at), of_colors, reach, instance_own_vector(instance, point), stretch);
     }
     let values = load_piece_values(load_piece_end(at) + u32(of_colors && uses_piece_flag(at, PIECE_NORMALS))).addresses;
     return mat4x3f(

@@ -91,7 +91,7 @@ fn polygon_surface(at: u32, header: Header, near_point: vec3f, direction: vec3f)
 // The unit normal to shade with, of either sign.
 fn polygon_shading_normal(at: u32, header: Header, surface: Surface) -> vec3f {
     if uses_flag(load_polygon(at), WITH_NORMALS) {
-        return normalize_or(blend_at_vertices(at, false, header.size, surface.point), surface.normal);
+        return normalize_or(blend_at_vertices(at, false, header.size, surface.point, Stretch()), surface.normal);
     }
     return surface.normal;
 }
@@ -116,9 +116,17 @@ fn mean_value_weights(a: vec3f, b: vec3f, normal: vec3f) -> MeanValueWeights {
     return MeanValueWeights(tangent / lengths * opposite, false);
 }
 
+// Mean value coordinates change under a stretch, so a polygon of a mesh is blended as its instance shapes it.
+struct Stretch {
+    is_given: bool,
+    matrix: mat3x3f,
+    inverse: mat3x3f,
+}
+
 // The vertices' normals or colours, blended by mean value coordinates. A sum's w is its weight.
-fn blend_at_vertices(at: u32, of_colors: bool, reach: f32, point: vec3f) -> vec3f {
+fn blend_at_vertices(at: u32, of_colors: bool, reach: f32, point: vec3f, stretch: Stretch) -> vec3f {
     let polygon = load_polygon(at);
+    let normal = select(polygon.normal, normalize_or(polygon.normal * stretch.inverse, vec3f()), stretch.is_given);
     let steps = load_steps(polygon, at);
     // A vertex with both has its normal and then its colour.
     let has_both = uses_flag(polygon, WITH_NORMALS) && uses_flag(polygon, WITH_COLORS);
@@ -131,11 +139,12 @@ fn blend_at_vertices(at: u32, of_colors: bool, reach: f32, point: vec3f) -> vec3
         if vertex.step > STEP_EDGE {
             continue;
         }
-        let b_value = vec4f(load_vertex_value(value_at).value, 1.0);
+        let value = load_vertex_value(value_at).value;
+        let b_value = vec4f(select(value, normalize_or(value * stretch.inverse, vec3f()), stretch.is_given && !of_colors), 1.0);
         value_at += 1u + u32(has_both);
-        let b = (vertex.position - point) / reach;
+        let b = select(vertex.position - point, stretch.matrix * (vertex.position - point), stretch.is_given) / reach;
         if vertex.step == STEP_EDGE {
-            let edge = mean_value_weights(a, b, polygon.normal);
+            let edge = mean_value_weights(a, b, normal);
             sum = edge.weights.x * a_value + edge.weights.y * b_value + select(sum, vec4f(), edge.is_on_edge);
             if edge.is_on_edge {
                 break;

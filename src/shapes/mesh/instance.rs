@@ -230,9 +230,11 @@ impl Instance {
     pub fn shading_normal(&self, piece: usize, surface: &Surface) -> DVec3 {
         let in_world = |normal: DVec3| unit_vector(self.transform.gradient(normal)).unwrap_or_default();
         let blended = match (self.mesh.polygon(piece), self.mesh.normal_indices(piece)) {
-            (Some(polygon), _) if !polygon.normals.is_empty() => {
-                in_world(polygon.blend_at_vertices(&polygon.normals, self.own_vector(surface.point)))
-            }
+            (Some(polygon), _) if !polygon.normals.is_empty() => polygon.blend_at_vertices(
+                polygon.normals.iter().copied().map(in_world),
+                self.own_vector(surface.point),
+                Some(&self.transform),
+            ),
             (_, Some(indices)) => {
                 self.blend(piece, four_corners(indices).map(|at| in_world(self.mesh.normals[at])), surface)
             }
@@ -246,7 +248,11 @@ impl Instance {
         let color = |vertex: usize| self.mesh.colors[vertex].unwrap_or_default().as_dvec3();
         (self.has_own_materials && self.mesh.has_colors(self.mesh.face(piece))).then(|| {
             let blended = match self.mesh.polygon(piece) {
-                Some(polygon) => polygon.blend_at_vertices(&polygon.colors, self.own_vector(surface.point)),
+                Some(polygon) => polygon.blend_at_vertices(
+                    polygon.colors.iter().copied(),
+                    self.own_vector(surface.point),
+                    Some(&self.transform),
+                ),
                 None => self.blend(piece, four_corners(self.mesh.pieces[piece]).map(color), surface),
             };
             blended.max(DVec3::ZERO).min(DVec3::ONE)

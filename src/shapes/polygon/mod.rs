@@ -15,7 +15,8 @@ use glam::{DVec2, DVec3, DVec4};
 
 use super::kind::{Contact, Description, Form, PARALLEL_COSINE, PackChoices, Packing, ShapeKind};
 use crate::geometry::{
-    Bounds, Crossing, KernelPart, LocalRay, Plane, ROUNDING, RecordWriter, Surface, WorldRay, shaders,
+    Bounds, Crossing, KernelPart, LocalRay, Plane, ROUNDING, RecordWriter, Surface, Transform, WorldRay,
+    shaders,
 };
 use inside::{
     Containment, Edge, InsideTest, Projection, Step, along_ray, dropping, inside_angle, inside_crossings,
@@ -105,17 +106,30 @@ impl Polygon {
         if self.normals.is_empty() {
             return surface.normal;
         }
-        self.blend_at_vertices(&self.normals, surface.point).normalize_or(surface.normal)
+        self.blend_at_vertices(self.normals.iter().copied(), surface.point, None).normalize_or(surface.normal)
     }
 
-    /// The vertices' normals or colours, blended by mean value coordinates.
-    pub fn blend_at_vertices(&self, values: &[DVec3], point: DVec3) -> DVec3 {
+    /// The vertices' normals or colours, blended by mean value coordinates. Those change under a
+    /// stretch, so a polygon of a mesh is blended as its instance's `transform` shapes it.
+    pub fn blend_at_vertices(
+        &self,
+        values: impl Iterator<Item = DVec3>,
+        point: DVec3,
+        transform: Option<&Transform>,
+    ) -> DVec3 {
+        let (normal, reach) = transform.map_or((self.plane.normal, self.reach), |transform| {
+            (
+                transform.gradient(self.plane.normal).normalize(),
+                (transform.world_from_object().abs() * self.extent).length(),
+            )
+        });
         let (mut sum, mut a, mut a_value) = (DVec4::ZERO, DVec3::ZERO, DVec4::ZERO);
         let vertices = self.steps.iter().filter_map(|step| Some((step, step.position()?)));
-        for ((step, position), b_value) in vertices.zip(values.iter().map(|value| value.extend(1.0))) {
-            let b = (position - point) / self.reach;
+        for ((step, position), b_value) in vertices.zip(values.map(|value| value.extend(1.0))) {
+            let b =
+                transform.map_or(position - point, |transform| transform.vector(position - point)) / reach;
             if let Step::Edge(_) = step {
-                let (weights, is_on_edge) = mean_value_weights(a, b, self.plane.normal);
+                let (weights, is_on_edge) = mean_value_weights(a, b, normal);
                 sum = weights.x * a_value + weights.y * b_value + if is_on_edge { DVec4::ZERO } else { sum };
                 if is_on_edge {
                     break;
