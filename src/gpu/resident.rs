@@ -79,11 +79,12 @@ impl Resident {
         }
         let anchoring = Anchoring::new(oracle, focus);
         if !(self.holds(oracle) && self.anchor_shapes(gpu, oracle, &anchoring)) {
-            let (top, words) = TopLevel::new(oracle, &self.meshes, &anchoring, self.top.contents.tuning);
             // A scene with no mesh is all top level, and should not keep the last one's meshes alive.
-            if self.meshes.end + words.len() > self.memory.capacity
-                || oracle.scene.instances().next().is_none()
-            {
+            if oracle.scene.instances().next().is_none() {
+                return Ok(false);
+            }
+            let (top, words) = TopLevel::new(oracle, &self.meshes, &anchoring, self.top.contents.tuning);
+            if self.meshes.end + words.len() > self.memory.capacity {
                 return Ok(false);
             }
             self.memory.upload(gpu, self.meshes.end, words)?;
