@@ -64,6 +64,11 @@ impl Bounds {
         0.5 * (self.min + self.max)
     }
 
+    /// How far it reaches from 0 on each axis.
+    pub fn magnitude(self) -> DVec3 {
+        self.min.abs().max(self.max.abs())
+    }
+
     pub fn size(self) -> DVec3 {
         self.max - self.min
     }

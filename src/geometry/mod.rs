@@ -25,4 +25,4 @@ pub use record::{
     RecordWriter, TAG_BITS, WORD_BYTES, Word, link, split, words_of,
 };
 pub(crate) use record::{records, shaders};
-pub use transform::{Transform, unit_vector};
+pub use transform::{Transform, frobenius_norm, unit_vector};

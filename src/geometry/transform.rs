@@ -5,6 +5,11 @@ use glam::{DMat3, DVec3};
 /// Lengths that a matrix changes by factors this close are all changed alike.
 const UNIFORM: f64 = 4.0 * f64::EPSILON;
 
+/// The root of the sum of the entries' squares. The matrix makes no length grow by more.
+pub fn frobenius_norm(matrix: DMat3) -> f64 {
+    matrix.to_cols_array().iter().map(|entry| entry * entry).sum::<f64>().sqrt()
+}
+
 /// An affine map from an object's own coordinates to the scene's.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Transform {
@@ -64,9 +69,7 @@ impl Transform {
 
     /// Between half and one and a half times the ratio of its greatest stretch to its least.
     pub(crate) fn distortion(&self) -> f64 {
-        let norm =
-            |matrix: DMat3| matrix.to_cols_array().iter().map(|entry| entry * entry).sum::<f64>().sqrt();
-        0.5 * norm(self.world_from_object) * norm(self.object_from_world)
+        0.5 * frobenius_norm(self.world_from_object) * frobenius_norm(self.object_from_world)
     }
 
     pub(crate) fn point(&self, point: DVec3) -> DVec3 {

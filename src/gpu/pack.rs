@@ -148,11 +148,7 @@ impl TopLevel {
                     let corners = solid.bounds.translated(-solid.anchor);
                     (
                         SOLID_TAG,
-                        Packing {
-                            anchor: solid.anchor,
-                            size: corners.min.abs().max(corners.max.abs()).length(),
-                            flags: 0,
-                        },
+                        Packing { anchor: solid.anchor, size: corners.magnitude().length(), flags: 0 },
                     )
                 }
                 Geometry::Mesh(instance) => {

@@ -192,7 +192,7 @@ pub fn depth_range(scene: &Scene, view: &View) -> (f64, f64) {
     let (near, far) = if view.divergence == 0.0 {
         framing.range_along(view.forward)
     } else {
-        (framing.nearest_point(DVec3::ZERO).length(), framing.min.abs().max(framing.max.abs()).length())
+        (framing.nearest_point(DVec3::ZERO).length(), framing.magnitude().length())
     };
     let near = near.max(0.0);
     (near, far.max(near + 0.01 * framing.size().length()))

@@ -48,7 +48,7 @@ impl Definition {
         let local_from_world = quadric.local_from_world * frame;
         let q = Quadric { anchor: DVec3::ZERO, local_from_world, ..quadric }.matrix();
         let around = quadric.bounds().translated(-quadric.anchor);
-        let reach = ROOM_TO_GROW * around.min.abs().max(around.max.abs()).max_element();
+        let reach = ROOM_TO_GROW * around.magnitude().max_element();
         let room = Bounds::around(DVec3::ZERO, DVec3::splat(reach));
         Some(Self {
             formula: Formula::Matrix(Box::new(q)),

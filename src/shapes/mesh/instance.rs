@@ -13,7 +13,8 @@ use super::face::Face;
 use super::source::Sides;
 use crate::bvh::{BoxRay, box_ray};
 use crate::geometry::{
-    Bounds, Crossing, Focus, Kept, LocalRay, Plane, ROUNDING, Surface, Transform, WorldRay, unit_vector,
+    Bounds, Crossing, Focus, Kept, LocalRay, Plane, ROUNDING, Surface, Transform, WorldRay, frobenius_norm,
+    unit_vector,
 };
 use crate::shapes::polygon::inside::{Containment, InsideTest, Projection, along_ray};
 use crate::shapes::polygon::outline::Outline;
@@ -64,11 +65,7 @@ impl Instance {
         let reach =
             |sign: f64| DVec3::from([0, 1, 2].map(|row| sign * mesh.farthest_along(sign * matrix.row(row))));
         let around = if is_turned { Bounds { min: reach(-1.0), max: reach(1.0) } } else { own_bounds };
-        let margin = if is_turned {
-            ROUNDING * (matrix.abs() * own_bounds.min.abs().max(own_bounds.max.abs()))
-        } else {
-            DVec3::ZERO
-        };
+        let margin = if is_turned { ROUNDING * (matrix.abs() * own_bounds.magnitude()) } else { DVec3::ZERO };
         Self {
             bounds: around.grown(margin).translated(transform.translation()),
             mesh,
@@ -91,13 +88,7 @@ impl Instance {
 
     /// No length grows by more than this on its way into the mesh's coordinates.
     pub fn shrinking(&self) -> f64 {
-        self.transform
-            .object_from_world()
-            .to_cols_array()
-            .map(|entry| entry * entry)
-            .iter()
-            .sum::<f64>()
-            .sqrt()
+        frobenius_norm(self.transform.object_from_world())
     }
 
     /// The ray in the space of the mesh's hierarchy, and the factor that takes a t there.
@@ -105,8 +96,7 @@ impl Instance {
         let (space, matrix) = (&self.mesh.hierarchy().space, self.transform.object_from_world());
         let translation = self.transform.translation();
         let (direction, stretch) = (matrix * ray.direction).normalize_and_length();
-        let magnitude =
-            ray.origin.abs() + translation.abs() + self.bounds.min.abs().max(self.bounds.max.abs());
+        let magnitude = ray.origin.abs() + translation.abs() + self.bounds.magnitude();
         let (origin, error) =
             (space.point(matrix * (ray.origin - translation)), 2.0 * ROUNDING * (matrix.abs() * magnitude));
         let factor = stretch / space.unit;

@@ -134,7 +134,6 @@ impl PackedMesh {
         let [first, second, third, fourth] = corners.map(|corner| writer.offset(corner));
 
         let normals = mesh.normal_indices(piece);
-        let flag = |is_set: bool, flag: u32| if is_set { flag } else { 0 };
         let flags = flag(face.is_quad, PIECE_QUAD)
             | flag(polygon.is_some(), PIECE_WHOLE)
             | flag(
@@ -188,8 +187,7 @@ impl Instance {
         let own = self.mesh.hierarchy().space;
         let (scale, anchor) = (own.unit / space.unit, self.transform.point(own.origin));
         let offsets = self.bounds.translated(-anchor);
-        let reach = offsets.min.abs().max(offsets.max.abs()).length();
-        let flag = |is_set: bool, flag: u32| if is_set { flag } else { 0 };
+        let reach = offsets.magnitude().length();
         writer.push(InstanceRecord {
             scale: scale as f32,
             blur: writer.length(ANCHOR_BLUR * (anchor.distance(space.origin) + self.skew() * reach)),
@@ -208,4 +206,8 @@ impl Instance {
         writer.push_matrix(self.transform.object_from_world() / scale);
         Packing { anchor, size: reach, flags: 0 }
     }
+}
+
+fn flag(is_set: bool, flag: u32) -> u32 {
+    if is_set { flag } else { 0 }
 }

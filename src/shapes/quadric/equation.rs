@@ -6,7 +6,7 @@ use glam::{DMat3, DVec3};
 
 use super::polynomial::{MONOMIALS, PLACES, Polynomial};
 use super::wide::Wide;
-use crate::geometry::Transform;
+use crate::geometry::{Transform, frobenius_norm};
 
 /// f(x) = 0, for x = `object_from_world` (point - `origin`).
 #[derive(Clone, Debug)]
@@ -62,7 +62,7 @@ impl Equation {
     /// No point of the surface is nearer than this. Close to the surface it is the distance itself.
     pub fn distance(&self, point: DVec3) -> f64 {
         let (square, linear, value) = self.about(point);
-        let bend = square.to_cols_array().iter().map(|entry| entry * entry).sum::<f64>().sqrt();
+        let bend = frobenius_norm(square);
         // The root of bend·distance² + 2·slope·distance = |value|, which also holds at an apex.
         let (slope, value) = (linear.length(), value.abs());
         if value > 0.0 { value / (slope + (slope * slope + bend * value).sqrt()) } else { 0.0 }
