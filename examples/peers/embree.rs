@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::run::{BACKENDS, Outcome, ROUNDS, Render, measured, median, output_of, render};
+use crate::run::{Outcome, ROUNDS, Render, Tracer, measured, median, output_of};
 
 /// The view that Embree's program traces.
 const VIEW: &str = "camera = { eye = [0, 0.5, 3.2], look_at = [0, 0, 0], up = [0, 1, 0], fov = 40 }
@@ -11,43 +11,56 @@ render = { size = [512, 512], samples = 4, depth = 1, occlusion = true }
 light = [{ position = [3, 4, 5] }]
 ";
 
-pub fn print(peers: &Path) -> Outcome<()> {
+/// Builds one of the programs that use Embree, in `folder`.
+pub fn compiled(source: &Path, folder: &Path) -> Outcome<PathBuf> {
+    let (program, mut compiler) = (folder.join("embree"), Command::new("g++"));
+    compiler
+        .args(["-std=c++17", "-O3", "-march=native", "-fopenmp", "-o"])
+        .arg(&program)
+        .arg(source)
+        .arg("-lembree3");
+    output_of(compiler).map(|_| program)
+}
+
+pub fn print(corpus: &Path) -> Outcome<()> {
     let mesh = PathBuf::from(
         std::env::var_os("QUADRAY_MESH").ok_or("set QUADRAY_MESH to an OBJ file of triangles")?,
     );
     let folder = tempfile::tempdir()?;
-    let [program, one, many] = ["embree", "one.toml", "many.toml"].map(|name| folder.path().join(name));
-    let mut compiler = Command::new("g++");
-    compiler.args(["-std=c++17", "-O3", "-march=native", "-fopenmp", "-o"]);
-    compiler.arg(&program).arg(peers.join("embree_mesh.cpp")).arg("-lembree3");
-    output_of(compiler)?;
+    let [one, many] = ["one.toml", "many.toml"].map(|name| folder.path().join(name));
+    let (program, tracers) =
+        (compiled(&corpus.join("peers/embree_mesh.cpp"), folder.path())?, Tracer::all(corpus));
     let object = format!("[[object]]\ntype = 'mesh'\nfile = {:?}\n", mesh.canonicalize()?);
     std::fs::write(&one, format!("{VIEW}{object}"))?;
     std::fs::write(&many, (0..1000).map(|index| object.clone() + &placement(index)).collect::<String>())?;
 
-    let mut runs: [Vec<Render>; 5] = Default::default();
+    let mut runs: [Vec<Render>; 6] = Default::default();
     for _ in 0..ROUNDS {
         runs[0].push(embree(&program, &mesh)?);
-        for (index, backend) in BACKENDS.into_iter().enumerate() {
-            runs[1 + index].push(render(&one, backend)?);
-            runs[3 + index].push(render(&many, &format!("--size 512x512 --up 0,1,0 {backend}"))?);
+        for (index, tracer) in tracers.iter().enumerate() {
+            runs[1 + index].push(tracer.render(&one, "")?);
+        }
+        for (index, tracer) in tracers[..2].iter().enumerate() {
+            runs[4 + index].push(tracer.render(&many, "--size 512x512 --up 0,1,0")?);
         }
     }
-    println!("\n| | Load and build | Trace | Peak memory |\n|---|--:|--:|--:|");
-    let names = ["Embree", "CPU", "Kernel", "CPU, 1,000 instances", "Kernel, 1,000 instances"];
-    for (index, name) in names.into_iter().enumerate() {
-        let cell = |unit: &str, digits: usize, value: fn(&Render) -> f64| {
-            let [theirs, ours] = [0, index].map(|row| median(runs[row].iter().map(value)));
-            let ratio =
-                if matches!(index, 1 | 2) { format!(" ({:.2}x)", ours / theirs) } else { String::new() };
-            format!("{ours:.digits$} {unit}{ratio}")
+    println!("\n| | Load and build | Trace | Speed against Embree | Peak memory |\n|---|--:|--:|--:|--:|");
+    let names = ["Embree"]
+        .into_iter()
+        .chain(tracers.iter().map(|tracer| tracer.name))
+        .chain(["CPU, 1,000 instances", "Kernel, 1,000 instances"]);
+    for (index, name) in names.enumerate() {
+        let of_row = |row: usize, value: fn(&Render) -> f64| median(runs[row].iter().map(value));
+        let (start, trace) = (of_row(index, |run| run.load + run.build), of_row(index, |run| run.trace));
+        let speed = if (1..=3).contains(&index) {
+            format!("{:.2}x", of_row(0, |run| run.trace) / trace)
+        } else {
+            String::new()
         };
-        let cells = [
-            cell("s", 2, |run| run.load + run.build),
-            cell("s", 2, |run| run.trace),
-            cell("MiB", 0, |run| run.peak_mebibytes),
-        ];
-        println!("| {name} | {} |", cells.join(" | "));
+        println!(
+            "| {name} | {start:.2} s | {trace:.3} s | {speed} | {:.0} MiB |",
+            of_row(index, |run| run.peak_mebibytes)
+        );
     }
     Ok(())
 }

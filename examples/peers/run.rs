@@ -1,13 +1,12 @@
 //! Runs programs, and takes medians.
 
 use std::error::Error;
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
 use std::process::Command;
 
 pub type Outcome<T> = Result<T, Box<dyn Error>>;
 
-pub const BACKENDS: [&str; 2] = ["--backend cpu", "--backend gpu"];
 pub const ROUNDS: usize = 5;
 
 /// Seconds, from `--stats`.
@@ -38,22 +37,55 @@ pub fn measured<'a>(
     Ok((text, log.lines().last().unwrap_or_default().parse::<f64>()? / 1024.0))
 }
 
-pub fn render(scene: &Path, flags: &str) -> Outcome<Render> {
-    let program = std::env::var_os("QUADRAY")
-        .unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/target/release/quadray").into());
-    let flags =
-        ["-o", "/dev/null", "--stats", "-"].into_iter().chain(flags.split_whitespace()).map(OsStr::new);
-    let (text, peak_mebibytes) =
-        measured(&program, [OsStr::new("render"), scene.as_os_str()].into_iter().chain(flags))?;
-    let stats: serde_json::Value = serde_json::from_str(&text)?;
-    let seconds = |name: &str| stats["seconds"][name].as_f64().ok_or("the stats lack a time");
-    Ok(Render {
-        adapter: stats["adapter"].as_str().unwrap_or_default().into(),
-        load: seconds("load")?,
-        build: seconds("build")?,
-        trace: seconds("trace")?,
-        peak_mebibytes,
-    })
+pub fn program() -> OsString {
+    std::env::var_os("QUADRAY")
+        .unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/target/release/quadray").into())
+}
+
+/// A back end, and the driver that it runs on.
+pub struct Tracer {
+    pub name: &'static str,
+    backend: &'static str,
+    /// The command that runs quadray.
+    command: Vec<OsString>,
+}
+
+impl Tracer {
+    /// The CPU, the kernel on the installed driver, and the kernel on Mesa 25.
+    pub fn all(corpus: &Path) -> [Self; 3] {
+        [
+            Self { name: "CPU", backend: "cpu", command: vec![program()] },
+            Self { name: "Kernel", backend: "gpu", command: vec![program()] },
+            Self {
+                name: "Kernel on Mesa 25",
+                backend: "gpu",
+                command: vec![corpus.join("gpus/on").into(), "new-lavapipe".into(), program()],
+            },
+        ]
+    }
+
+    pub fn render(&self, scene: &Path, flags: &str) -> Outcome<Render> {
+        let flags = ["-o", "/dev/null", "--stats", "-", "--backend", self.backend]
+            .into_iter()
+            .chain(flags.split_whitespace());
+        let words =
+            self.command[1..].iter().map(OsString::as_os_str).chain(["render".as_ref(), scene.as_os_str()]);
+        let (text, peak_mebibytes) = measured(&self.command[0], words.chain(flags.map(OsStr::new)))?;
+        let stats: serde_json::Value = serde_json::from_str(&text)?;
+        let seconds = |name: &str| stats["seconds"][name].as_f64().ok_or("the stats lack a time");
+        Ok(Render {
+            adapter: stats["adapter"].as_str().unwrap_or_default().into(),
+            load: seconds("load")?,
+            build: seconds("build")?,
+            trace: seconds("trace")?,
+            peak_mebibytes,
+        })
+    }
+}
+
+pub fn geometric_mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let logarithms: Vec<f64> = values.into_iter().map(f64::ln).collect();
+    (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp()
 }
 
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {

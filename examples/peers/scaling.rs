@@ -2,11 +2,11 @@
 
 use fastrand::Rng;
 
-use crate::run::{BACKENDS, Outcome, ROUNDS, Render, median, render};
+use crate::run::{Outcome, ROUNDS, Render, Tracer, median};
 
 type Generator = fn(u32) -> String;
 
-/// What is counted, the file's extension, the smaller count, and how many of `BACKENDS` to run.
+/// What is counted, the file's extension, the smaller count, and how many of the tracers to run.
 const FILES: [(&str, &str, Generator, u32, usize); 4] = [
     ("NFF, spheres", "nff", nff, 100_000, 2),
     ("OBJ, triangles", "obj", obj, 100_000, 2),
@@ -14,7 +14,7 @@ const FILES: [(&str, &str, Generator, u32, usize); 4] = [
     ("OpenMC, cells of one universe", "xml", pebbles, 2_000, 1),
 ];
 
-pub fn print() -> Outcome<()> {
+pub fn print(tracers: &[Tracer]) -> Outcome<()> {
     let folder = tempfile::tempdir()?;
     println!(
         "\n| File | Count | Back end | Load | Load and build | Trace | Peak memory |\n|---|--:|---|--:|--:|--:|--:|"
@@ -23,10 +23,10 @@ pub fn print() -> Outcome<()> {
         let paths = ["small", "large"].map(|stem| folder.path().join(format!("{stem}.{extension}")));
         std::fs::write(&paths[0], generate(count))?;
         std::fs::write(&paths[1], generate(10 * count))?;
-        for backend in &BACKENDS[..backends] {
-            let flags = format!("--size 512x512 --eye 2,-3,2 --look-at 0,0,0 --up 0,0,1 {backend}");
+        for tracer in &tracers[..backends] {
+            let flags = "--size 512x512 --eye 2,-3,2 --look-at 0,0,0 --up 0,0,1";
             let runs: Vec<Render> =
-                (0..2 * ROUNDS).map(|turn| render(&paths[turn % 2], &flags)).collect::<Outcome<_>>()?;
+                (0..2 * ROUNDS).map(|turn| tracer.render(&paths[turn % 2], flags)).collect::<Outcome<_>>()?;
             let cell = |unit: &str, digits: usize, value: fn(&Render) -> f64| {
                 let [small, large] = [0, 1].map(|size| median(runs.iter().skip(size).step_by(2).map(value)));
                 format!("{large:.digits$} {unit} ({:.1}x)", large / small)
@@ -37,12 +37,7 @@ pub fn print() -> Outcome<()> {
                 cell("s", 2, |run| run.trace),
                 cell("MiB", 0, |run| run.peak_mebibytes),
             ];
-            println!(
-                "| {name} | {} | {} | {} |",
-                10 * count,
-                &backend["--backend ".len()..],
-                cells.join(" | ")
-            );
+            println!("| {name} | {} | {} | {} |", 10 * count, tracer.name, cells.join(" | "));
         }
     }
 
@@ -51,10 +46,11 @@ pub fn print() -> Outcome<()> {
     println!(
         "\n| 10,015,584 pin segments, coolant hidden | Load and build | Trace | Peak memory |\n|---|--:|--:|--:|"
     );
-    for backend in BACKENDS {
-        let run = render(&path, &format!("--hide material:2 {backend}"))?;
+    for tracer in &tracers[..2] {
+        let run = tracer.render(&path, "--hide material:2")?;
         println!(
-            "| {backend} | {:.3} s | {:.2} s | {:.0} MiB |",
+            "| {} | {:.3} s | {:.2} s | {:.0} MiB |",
+            tracer.name,
             run.load + run.build,
             run.trace,
             run.peak_mebibytes

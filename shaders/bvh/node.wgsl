@@ -3,18 +3,21 @@
 // Covers the error of a box test that grows with t: in the origin, the direction and the arithmetic.
 const BOX_ROUNDING: f32 = 4.7683716e-7;
 
+// Where a ray enters a box that it does not meet.
+const UNMET: f32 = 3e38;
+
 // Stands in for a direction's zero component.
 const MIN_COMPONENT: f32 = 1e-20;
 
 // Four boxes on a grid of 256 steps a side. `low` and `high` hold one byte per child for each axis.
 struct Node {
     corner: vec3f,
-    step_x: f32,
+    children: u32,
     low: vec3u,
-    step_y: f32,
+    // The high halves of two f32s.
+    steps_xy: u32,
     high: vec3u,
     step_z: f32,
-    children: vec4u,
 }
 
 // The same boxes as f32s.
@@ -25,13 +28,13 @@ struct PlainNode {
     max_x: vec4f,
     max_y: vec4f,
     max_z: vec4f,
-    children: vec4u,
+    children: u32,
 }
 
-// Where a ray enters and leaves each child's slab, on each axis.
+// Where a ray enters and leaves a box's slab, on each axis.
 struct Slabs {
-    near: array<vec4f, 3>,
-    far: array<vec4f, 3>,
+    near: vec3f,
+    far: vec3f,
 }
 
 // A ray in a hierarchy's space.
@@ -50,66 +53,75 @@ fn box_ray(origin: vec3f, direction: vec3f, t_min: f32, error: vec3f) -> BoxRay 
     return BoxRay(origin, inverse, t_min, error * abs(inverse));
 }
 
-// start + step × each byte of `word`.
-fn load_steps_from(start: f32, step: f32, word: u32) -> vec4f {
-    return start + step * vec4f(bitcast<vec4i>((vec4u(word) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u)));
+fn is_node(child: u32) -> bool {
+    return (child & ~(child >> 4u) & SLOT_BITS) != 0u;
 }
 
-fn load_children(at: u32) -> vec4u {
-    return select(load_node(at).children, load_plain_node(at).children, PLAIN_NODES);
+fn load_bytes(words: vec3u, slot: u32) -> vec3f {
+    return vec3f(bitcast<vec3i>((words >> vec3u(8u * slot)) & vec3u(255u)));
 }
 
-fn load_slabs(node: Node, ray: BoxRay) -> Slabs {
+// The compiler fetches the node once, and shares what the four slots have in common.
+fn load_slabs(node: Node, slot: u32, ray: BoxRay) -> Slabs {
     let corner = (node.corner - ray.origin) * ray.inverse;
-    let near = select(corner, corner - ray.slack, MESHES);
-    let far = select(corner, corner + ray.slack, MESHES);
-    let step = vec3f(node.step_x, node.step_y, node.step_z) * ray.inverse;
-    let front = select(node.low, node.high, ray.inverse < vec3f());
-    let back = select(node.high, node.low, ray.inverse < vec3f());
+    let step = vec3f(bitcast<vec2f>(vec2u(node.steps_xy & 0xffff0000u, node.steps_xy << 16u)), node.step_z) * ray.inverse;
+    let front = load_bytes(select(node.low, node.high, ray.inverse < vec3f()), slot);
+    let back = load_bytes(select(node.high, node.low, ray.inverse < vec3f()), slot);
+    return Slabs(select(corner, corner - ray.slack, MESHES) + step * front, select(corner, corner + ray.slack, MESHES) + step * back);
+}
+
+fn load_plain_slabs(node: PlainNode, slot: u32, ray: BoxRay) -> Slabs {
+    let low = vec3f(node.min_x[slot], node.min_y[slot], node.min_z[slot]);
+    let high = vec3f(node.max_x[slot], node.max_y[slot], node.max_z[slot]);
+    let slack = select(vec3f(), ray.slack, MESHES);
+    let is_backward = ray.inverse < vec3f();
     return Slabs(
-        array(load_steps_from(near.x, step.x, front.x), load_steps_from(near.y, step.y, front.y), load_steps_from(near.z, step.z, front.z)),
-        array(load_steps_from(far.x, step.x, back.x), load_steps_from(far.y, step.y, back.y), load_steps_from(far.z, step.z, back.z)),
+        (select(low, high, is_backward) - ray.origin) * ray.inverse - slack,
+        (select(high, low, is_backward) - ray.origin) * ray.inverse + slack,
     );
 }
 
-// Which of a slab's two faces comes first is settled by the address, before anything is fetched.
-fn load_plain_slabs(at: u32, ray: BoxRay) -> Slabs {
-    let front = vec3u(0u, 1u, 2u) + select(vec3u(), vec3u(3u), ray.inverse < vec3f());
-    let back = vec3u(3u, 5u, 7u) - front;
-    let o = ray.origin;
-    let i = ray.inverse;
-    let s = select(vec3f(), ray.slack, MESHES);
-    return Slabs(
-        array(load_face_ts(at + front.x, o.x, i.x) - s.x, load_face_ts(at + front.y, o.y, i.y) - s.y, load_face_ts(at + front.z, o.z, i.z) - s.z),
-        array(load_face_ts(at + back.x, o.x, i.x) + s.x, load_face_ts(at + back.y, o.y, i.y) + s.y, load_face_ts(at + back.z, o.z, i.z) + s.z),
-    );
-}
-
-fn load_face_ts(at: u32, origin: f32, inverse: f32) -> vec4f {
-    return (bitcast<vec4f>(fetch(at)) - origin) * inverse;
-}
-
-// The links to the children whose boxes the ray meets before `limit`, and NO_LINK for the others and for `left`.
-fn test_boxes(at: u32, ray: BoxRay, left: u32, limit: f32, nearest_first: bool) -> vec4u {
-    let children = load_children(at);
-    count(COUNT_BOX, dot(vec4u(children != vec4u(NO_LINK)), vec4u(1u)));
-    var slabs = load_slabs(load_node(at), ray);
+// Where the ray enters a box, or UNMET if it does not before `limit`.
+fn test_box(node: Node, plain: PlainNode, slot: u32, ray: BoxRay, limit: f32, nearest_first: bool) -> f32 {
+    var slabs = load_slabs(node, slot, ray);
     if PLAIN_NODES {
-        slabs = load_plain_slabs(at, ray);
+        slabs = load_plain_slabs(plain, slot, ray);
     }
-    var near = max(max(slabs.near[0], slabs.near[1]), max(slabs.near[2], vec4f(ray.t_min)));
-    let far = min(min(slabs.far[0], slabs.far[1]), min(slabs.far[2], vec4f(limit)));
-    var is_hit = near - far <= BOX_ROUNDING * (abs(near) + abs(far));
-    if !nearest_first {
+    if SOFTWARE && !nearest_first {
         // A shadow ray's t_min is not negative. Floats then compare as their bits do, which spares the care for NaN.
-        near = bitcast<vec4f>(max(max(bits(slabs.near[0]), bits(slabs.near[1])), max(bits(slabs.near[2]), bits(vec4f(ray.t_min)))));
-        let least = min(min(bits(slabs.far[0]), bits(slabs.far[1])), min(bits(slabs.far[2]), bits(vec4f(limit))));
-        is_hit = near <= (1.0 + 2.0 * BOX_ROUNDING) * bitcast<vec4f>(least);
+        let nears = bitcast<vec3i>(slabs.near);
+        let fars = bitcast<vec3i>(slabs.far);
+        let near = bitcast<f32>(max(max(nears.x, nears.y), max(nears.z, bitcast<i32>(ray.t_min))));
+        let far = bitcast<f32>(min(min(fars.x, fars.y), min(fars.z, bitcast<i32>(limit))));
+        return select(UNMET, 0.0, near <= (1.0 + 2.0 * BOX_ROUNDING) * far);
     }
-    is_hit &= children != vec4u(left);
-    var slots = Slots(select(vec4f(3e38), near, is_hit), select(vec4u(NO_LINK), children, is_hit));
-    if ORDERED && nearest_first {
-        slots = sort_slots(slots);
-    }
-    return slots.links;
+    let near = max(max(slabs.near.x, slabs.near.y), max(slabs.near.z, ray.t_min));
+    let far = min(min(slabs.far.x, slabs.far.y), min(slabs.far.z, limit));
+    return select(UNMET, select(0.0, near, nearest_first), near - far <= BOX_ROUNDING * (abs(near) + abs(far)));
+}
+
+struct Met {
+    // With the slots whose boxes the ray meets.
+    children: u32,
+    // The slot to follow first, or 0.
+    first: u32,
+}
+
+// The children whose boxes the ray meets before `limit`, but for the child `left`.
+fn test_boxes(at: u32, ray: BoxRay, left: u32, limit: f32, nearest_first: bool) -> Met {
+    let boxes = load_node(at);
+    let plain = load_plain_node(at);
+    let children = select(boxes.children, plain.children, PLAIN_NODES);
+    count(COUNT_BOX, countOneBits(children & SLOT_BITS));
+    let entries = vec4f(
+        test_box(boxes, plain, 0u, ray, limit, nearest_first),
+        test_box(boxes, plain, 1u, ray, limit, nearest_first),
+        test_box(boxes, plain, 2u, ray, limit, nearest_first),
+        test_box(boxes, plain, 3u, ray, limit, nearest_first),
+    );
+    let open = children & ~select(0u, left, (left ^ children) <= SLOT_BITS);
+    let slots = select(SLOTS & vec4u(open), vec4u(), entries == vec4f(UNMET));
+    let all = (slots.x | slots.y) | (slots.z | slots.w);
+    let nearest = of_least(slots, select(entries, vec4f(UNMET), slots == vec4u()));
+    return Met((children & ~SLOT_BITS) | all, select(lowest_bit(all), nearest, ORDERED && nearest_first));
 }

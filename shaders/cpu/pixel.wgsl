@@ -1,17 +1,18 @@
 // One sample of one pixel.
 
-fn trace_sample(pixel: vec2u) -> vec3f {
+// `turn` counts this dispatch's samples.
+fn trace_sample(pixel: vec2u, turn: u32) -> vec3f {
     // A distant eye's rays start near what it sees, and reach back to it with a negative t_min.
-    let screen = (2.0 * (vec2f(pixel) + frame.sample_position) - frame.size) / frame.size.y;
+    let screen = (2.0 * (vec2f(pixel) + frame.sample_positions[turn].xy) - frame.size) / frame.size.y;
     let lateral = screen.x * frame.right - screen.y * frame.up;
     let direction = frame.forward + frame.divergence * lateral;
     let stretch = length(direction);
     let offset = frame.residual + frame.half_height * lateral;
-    let ray = WorldRay(frame.anchor, offset, direction / stretch, frame.t_min * stretch, NO_LINK);
+    let ray = WorldRay(frame.anchor, offset, direction / stretch, frame.t_min * stretch, Leaf());
     count(COUNT_EYE, 1u);
 
     if SHADES {
-        let light = radiance(ray, random_direction(pixel, frame.sample_index));
+        let light = radiance(ray, random_direction(pixel, frame.sample_index + turn));
         let cost = counts[COUNT_BOX] + counts[COUNT_POLYGON] + counts[COUNT_QUADRIC];
         return select(light, vec3f(f32(cost)), COUNTS && frame.show == SHOW_COST);
     }

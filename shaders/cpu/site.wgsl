@@ -8,27 +8,27 @@ struct Site {
     shading_normal: vec3f,
     clearance: f32,
     is_entering: bool,
-    // NO_LINK for a piece that several instances share, since a ray may leave one of them and meet another.
-    link: u32,
+    leaf: Leaf,
+    // Whether a ray cannot meet that again if it stays on the side that was hit, and if it goes through.
+    is_clear: vec2<bool>,
     // What the material's colour is multiplied by.
     tint: vec3f,
 }
 
 fn site_new(ray: WorldRay, hit: Intersection, header: Header) -> Site {
-    let at = link_address(hit.link);
+    let at = load_leaf_address(hit.leaf);
     let local = approach_shape(ray, header).ray;
     let point = point_at(local, hit.t);
-    var surface = shape_surface(hit.link, header, point, ray.direction);
+    var surface = shape_surface(header, point, ray.direction);
     var smoothed = surface.normal;
     var tint = vec3f(1.0);
-    var link = hit.link;
+    let link = hit.link;
     if is_kind(link, KIND_POLYGON) {
-        smoothed = polygon_shading_normal(at + HEADER_WORDS, header, surface);
+        smoothed = polygon_shading_normal(link_address(link), header, surface);
     } else if is_kind(link, KIND_PIECE) {
         surface = instance_surface(at, header, local, point);
         smoothed = instance_shading_normal(at, header, surface);
         tint = instance_tint(at, header, surface);
-        link = select(NO_LINK, link, uses_instance_flag(header.instance, ONLY_INSTANCE));
     } else if is_kind(link, KIND_SOLID) {
         surface = Surface(point, hit.solid.normal, hit.solid.clearance);
         smoothed = surface.normal;
@@ -36,15 +36,16 @@ fn site_new(ray: WorldRay, hit: Intersection, header: Header) -> Site {
     let is_entering = dot(surface.normal, ray.direction) < 0.0;
     let normal = select(-surface.normal, surface.normal, is_entering);
     let shading_normal = select(smoothed, -smoothed, dot(smoothed, normal) < 0.0);
-    return Site(header.anchor, header.residual + surface.point, normal, shading_normal, surface.clearance, is_entering, link, tint);
+    let is_clear = vec2(is_any_kind(link, FLAT_KINDS)) | (vec2(is_any_kind(link, CONVEX_KINDS)) & vec2(is_entering, !is_entering));
+    return Site(header.anchor, header.residual + surface.point, normal, shading_normal, surface.clearance, is_entering, hit.leaf, is_clear, tint);
 }
 
 // A ray from just off the surface, on the side to which it goes.
 fn spawn(site: Site, direction: vec3f) -> WorldRay {
     let is_through = dot(direction, site.normal) < 0.0;
-    let is_clear = is_any_kind(site.link, FLAT_KINDS) || (is_any_kind(site.link, CONVEX_KINDS) && site.is_entering != is_through);
     let offset = site.offset + select(site.clearance, -site.clearance, is_through) * site.normal;
-    return WorldRay(site.base, offset, direction, 0.0, select(NO_LINK, site.link, is_clear));
+    let left = select(NOTHING, site.leaf.child, select(site.is_clear.x, site.is_clear.y, is_through));
+    return WorldRay(site.base, offset, direction, 0.0, Leaf(left, site.leaf.instance));
 }
 
 // Vertex normals can send a ray to the wrong side of the true surface. This mirrors it back.

@@ -1,214 +1,132 @@
 // Walks the hierarchies: for a ray's first hit, or for the light that gets along it.
 //
-// A walk goes straight down to the nearest child, and stacks the others. At an instance it goes on
-// in the mesh's own hierarchy, on top of the same stack.
+// At an instance the walk goes on in the mesh's own hierarchy, on top of the same stack.
 
-// On the stack, it marks the end of a mesh's children.
-const LEAVE: u32 = KIND_LEAVE;
+// On the stack, it marks the end of a mesh's children. It has no slots.
+const LEAVE: u32 = SLOT_BITS + 1u;
 
-struct Intersection {
-    // The distance is slide + t. Only a cast ray has a slide.
-    slide: f32,
-    t: f32,
-    slack: f32,
-    rank: u32,
-    // NO_LINK for a miss.
-    link: u32,
-    // In a mesh, the address of the instance and the face's number.
-    instance: u32,
-    face: u32,
-    // If it is a solid.
-    solid: SolidHit,
-    // For a glass solid, the link to another that touches it here, or NO_LINK.
-    neighbour: u32,
-}
+// The walk then starts in that mesh, and never changes hierarchies.
+const ONE_MESH: bool = ONE_PRIMITIVE && MESHES;
 
 // Where a walk is: in the top level, or in one instance's mesh.
 struct Search {
     box_ray: BoxRay,
-    // The address of that instance, or 0.
-    instance: u32,
-    // The link to follow next.
-    link: u32,
+    // The address of that hierarchy's root.
+    root: u32,
+    // The child to follow next, which is NOTHING when the walk is over.
+    next: Leaf,
 }
 
-// Links still to visit. The host sizes it for the tree, so it cannot overflow.
-var<private> stack: array<u32, STACK_SIZE>;
-var<private> stack_top: u32;
-
-// With its material.
-fn load_hit_header(hit: Intersection) -> Header {
-    return load_with_material(hit.link, load_leaf(hit.link, hit.instance));
-}
-
-// What a hit shows.
-fn load_hit_interior(hit: Intersection, header: Header) -> Interior {
-    var interior = Interior(header.object, header.material, 0u);
-    if is_kind(hit.link, KIND_SOLID) {
-        interior = load_interior(link_address(hit.solid.interior));
-    }
-    return interior;
+// What a shadow ray has found so far.
+struct Passage {
+    passed: vec3f,
+    // Where to go on from, if it `has_more` to cross in the same leaf.
+    t_min: f32,
+    is_blocked: bool,
+    has_more: bool,
 }
 
 fn first_hit(ray: WorldRay, kept: Kept) -> Intersection {
-    var best = Intersection(0.0, FAR, 0.0, 0u, NO_LINK, 0u, 0u, SolidHit(), NO_LINK);
-    // No hit that is certainly behind some other may win, whatever it ties with. Measured like best.t.
-    var ceiling = kept.leave.t + kept.leave.slack;
+    var winner = Nearest(NO_HIT, kept.leave.t + kept.leave.slack);
     var search = start_walk(ray, kept);
     loop {
-        let link = descend(search, ray.left, best.slide + ceiling, true);
-        if link == NO_LINK {
+        let leaf = load_next_leaf(search, ray.left, winner.hit.slide + winner.ceiling, true);
+        if leaf.child == NOTHING {
             break;
         }
-        if is_kind(link, KIND_INSTANCE) || (MESHES && link == LEAVE) {
-            search = enter_instance(link, ray, search.box_ray.t_min);
+        let at = child_address(search.root, leaf.child);
+        if MESHES && !ONE_MESH && (leaf.child == LEAVE || is_kind(load_header(at).link, KIND_INSTANCE)) {
+            search = enter_instance(select(link_address(load_header(at).link), 0u, leaf.child == LEAVE), ray, search.box_ray.t_min);
             continue;
         }
-        var header = load_leaf(link, search.instance);
-        let approach = approach_shape(ray, header);
-        let shift = select(0.0, sealed(vec3f(best.slide - approach.slide)).x, CASTS);
-        let crossing = leaf_hit(link, header, approach.ray, slid(kept, approach.slide), ceiling + shift);
-        if crossing.count > 0u {
-            header = load_with_material(link, header);
-        }
-        if crossing.count > 0u && !(MESHES && header.material == NO_LINK) {
-            // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
-            let face = select(0u, header.face, MESHES);
-            let behind = crossing.t - (best.t + shift);
-            let is_tie = abs(behind) <= max(crossing.slack, best.slack) && (header.rank != best.rank || face != best.face);
-            let outranks = header.rank < best.rank || (header.rank == best.rank && face < best.face);
-            ceiling = min(ceiling + shift, crossing.t + crossing.slack);
-            let touches = HAS_GLASS && is_kind(link, KIND_SOLID) && is_kind(best.link, KIND_SOLID) && is_tie
-                && last_solid_hit.starts_inside != best.solid.starts_inside && (header.rank & best.rank & TRANSPARENT) != 0u;
-            if select(behind < 0.0, outranks, is_tie) {
-                let neighbour = select(NO_LINK, best.link, touches);
-                best = Intersection(approach.slide, crossing.t, crossing.slack, header.rank, link, search.instance, face, last_solid_hit, neighbour);
-            } else {
-                best.neighbour = select(best.neighbour, link, touches);
-                ceiling -= shift;
-            }
-        }
-        search.link = pop();
+        winner = challenge(winner, leaf, at, ray, kept);
+        search.next.child = take_child(Met());
         continuing {
-            break if search.link == NO_LINK;
+            break if (ONE_PRIMITIVE && !MESHES) || search.next.child == NOTHING;
         }
     }
-    return best;
+    return winner.hit;
 }
 
 // The share of light that gets from `distance` along the ray to its origin. Glass tints it at
 // each crossing, but does not bend it. A dissolved face only dims it.
 fn transmission(ray: WorldRay, distance: f32) -> vec3f {
-    var passed = vec3f(1.0);
+    var passage = Passage(vec3f(1.0), ray.t_min, false, false);
     let kept = kept_of(ray);
     let t_max = min(distance, kept.leave.t + kept.leave.slack);
     var search = start_walk(ray, kept);
-    var rest = ray;
     loop {
-        let link = descend(search, ray.left, t_max, false);
-        if link == NO_LINK {
+        let leaf = load_next_leaf(search, ray.left, t_max, false);
+        if leaf.child == NOTHING {
             break;
         }
-        if is_kind(link, KIND_INSTANCE) || (MESHES && link == LEAVE) {
-            search = enter_instance(link, ray, search.box_ray.t_min);
+        let at = child_address(search.root, leaf.child);
+        if MESHES && !ONE_MESH && (leaf.child == LEAVE || is_kind(load_header(at).link, KIND_INSTANCE)) {
+            search = enter_instance(select(link_address(load_header(at).link), 0u, leaf.child == LEAVE), ray, search.box_ray.t_min);
             continue;
         }
-        var header = load_leaf(link, search.instance);
-        var crossing = leaf_hit(link, header, localize(rest, header.anchor, header.residual), kept, t_max);
-        if MESHES && crossing.count > 0u {
-            header = load_with_material(link, header);
-            crossing.count = select(crossing.count, 0u, header.material == NO_LINK);
+        passage = attenuate(passage, leaf, at, ray, kept, distance);
+        if passage.is_blocked {
+            break;
         }
-        let is_opaque = !(HAS_GLASS || DISSOLVES) || (header.rank & TRANSPARENT) == 0u;
-        // A surface that the light itself lies on casts no shadow. Nor does an opaque solid on what
-        // is seen from inside it.
-        let is_around = is_kind(link, KIND_SOLID) && last_solid_hit.starts_inside && is_opaque;
-        let is_crossed = crossing.count > 0u && crossing.t + crossing.slack < distance && !is_around;
-        if is_crossed {
-            if is_opaque {
-                passed = vec3f();
-                break;
-            }
-            let material = load_material(header.material);
-            var tint = material.transmit * material.color;
-            if DISSOLVES {
-                tint += 1.0 - material.coverage;
-            }
-            passed *= select(tint, tint * tint, crossing.count == 2u);
-        }
-        // Light is tinted at every face of a solid, however many the ray meets.
-        let has_more = HAS_GLASS && is_crossed && is_kind(link, KIND_SOLID);
-        rest.t_min = select(ray.t_min, crossing.t, has_more);
-        search.link = link;
-        if !has_more {
-            search.link = pop();
+        search.next.child = leaf.child;
+        if !passage.has_more {
+            search.next.child = take_child(Met());
         }
         continuing {
-            break if search.link == NO_LINK;
+            break if (ONE_PRIMITIVE && !MESHES && !HAS_GLASS) || search.next.child == NOTHING;
         }
     }
-    return passed;
+    return passage.passed;
+}
+
+// Takes in one leaf, whose first record is at `at`.
+fn attenuate(before: Passage, leaf: Leaf, at: u32, ray: WorldRay, kept: Kept, distance: f32) -> Passage {
+    let rest = WorldRay(ray.base, ray.offset, ray.direction, before.t_min, ray.left);
+    let t_max = min(distance, kept.leave.t + kept.leave.slack);
+    var header = load_leaf(at, leaf.instance);
+    var crossing = leaf_hit(at, header, localize(rest, header.anchor, header.residual), kept, t_max);
+    if (MESHES || HAS_GLASS || DISSOLVES) && crossing.count > 0u {
+        header = load_with_material(at, header);
+        crossing.count = select(crossing.count, 0u, MESHES && header.material == NO_LINK);
+    }
+    let is_solid = is_kind(header.link, KIND_SOLID);
+    let is_opaque = !(HAS_GLASS || DISSOLVES) || (header.rank & TRANSPARENT) == 0u;
+    // A surface that the light itself lies on casts no shadow. Nor does an opaque solid on what
+    // is seen from inside it.
+    let is_around = is_solid && last_solid_hit.starts_inside && is_opaque;
+    let is_crossed = crossing.count > 0u && crossing.t + crossing.slack < distance && !is_around;
+    var passed = select(before.passed, vec3f(), is_crossed && is_opaque);
+    if is_crossed && !is_opaque {
+        let material = load_material(header.material);
+        let tint = material.transmit * material.color + select(0.0, 1.0 - material.coverage, DISSOLVES);
+        passed *= select(tint, tint * tint, crossing.count == 2u);
+    }
+    // Light is tinted at every face of a solid, however many the ray meets.
+    let has_more = HAS_GLASS && is_crossed && is_solid;
+    return Passage(passed, select(ray.t_min, crossing.t, has_more), is_crossed && is_opaque, has_more);
 }
 
 fn start_walk(ray: WorldRay, kept: Kept) -> Search {
-    stack_top = 0u;
-    let t_min = select(ray.t_min, max(ray.t_min, kept.enter.t - kept.enter.slack), CUTS);
-    return Search(box_ray(ray.base + ray.offset, ray.direction, t_min, vec3f()), 0u, ROOT_LINK);
-}
-
-// Goes into an instance's mesh or, at LEAVE, back to the top level.
-fn enter_instance(link: u32, ray: WorldRay, t_min: f32) -> Search {
-    if link == LEAVE {
-        return Search(box_ray(ray.base + ray.offset, ray.direction, t_min, vec3f()), 0u, pop());
+    clear_stack();
+    let t_min = start_of(ray, kept);
+    if ONE_MESH {
+        let instance = link_address(load_header(child_address(ROOT, FIRST_CHILD)).link);
+        return Search(instance_box_ray(instance, ray, t_min), load_instance(instance).root, Leaf(ROOT_CHILD, instance));
     }
-    let instance = link_address(link);
-    push(select(NO_LINK, LEAVE, stack_top > 0u));
-    return Search(instance_box_ray(instance, ray, t_min), instance, load_instance_record(instance).root);
+    return Search(box_ray(ray.base + ray.offset, ray.direction, t_min, vec3f()), ROOT, Leaf(ROOT_CHILD, 0u));
 }
 
-// Storing in any case spares a branch that lanes seldom agree on.
-fn push(link: u32) {
-    stack[stack_top] = link;
-    stack_top += u32(link != NO_LINK);
-}
-
-fn pop() -> u32 {
-    if stack_top == 0u {
-        return NO_LINK;
+// Goes into the mesh of the instance at this address or, if that is 0, back to the top level.
+fn enter_instance(instance: u32, ray: WorldRay, t_min: f32) -> Search {
+    if instance == 0u {
+        return Search(box_ray(ray.base + ray.offset, ray.direction, t_min, vec3f()), ROOT, Leaf(take_child(Met()), 0u));
     }
-    stack_top--;
-    return stack[stack_top];
+    push(select(LEAVE, NOTHING, is_stack_empty()));
+    return Search(instance_box_ray(instance, ray, t_min), load_instance(instance).root, Leaf(ROOT_CHILD, instance));
 }
 
-// Goes on to the next link that is no node's, and whose box the ray meets before `limit`, if there is one.
-fn descend(search: Search, left: u32, limit: f32, nearest_first: bool) -> u32 {
-    var link = search.link;
-    if link_tag(link) == KIND_NODE {
-        loop {
-            link = visit_node(link_address(link), search.box_ray, left, limit, nearest_first);
-            continuing {
-                break if link_tag(link) != KIND_NODE;
-            }
-        }
-    }
-    return link;
-}
-
-// Returns the link to follow, and leaves the others on the stack.
-fn visit_node(at: u32, ray: BoxRay, left: u32, limit: f32, nearest_first: bool) -> u32 {
-    let links = test_boxes(at, ray, left, limit, nearest_first);
-    var next = links.w;
-    next = push_other(links.z, next);
-    next = push_other(links.y, next);
-    next = push_other(links.x, next);
-    if next == NO_LINK {
-        next = pop();
-    }
-    return next;
-}
-
-// `link` if there is one, and then `other` waits its turn.
-fn push_other(link: u32, other: u32) -> u32 {
-    push(select(other, NO_LINK, link == NO_LINK));
-    return select(link, other, link == NO_LINK);
+fn load_next_leaf(search: Search, left: Leaf, limit: f32, nearest_first: bool) -> Leaf {
+    let passed_over = select(left.child, NOTHING, MESHES && left.instance != search.next.instance);
+    return Leaf(descend(search.root, search.next.child, search.box_ray, passed_over, limit, nearest_first), search.next.instance);
 }

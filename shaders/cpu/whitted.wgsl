@@ -56,7 +56,7 @@ struct Scattered {
 // The light that comes back along an eye ray. `random` is a unit vector, for soft shadows and occlusion.
 fn radiance(eye_ray: WorldRay, random: vec3f) -> vec3f {
     var light = vec3f();
-    var waiting: array<Branch, MAX_WAITING>;
+    var waiting: array<Branch, max(MAX_WAITING, MAX_REGISTER_BYTES / 64u + 1u)>;
     var waiting_count = 0u;
     var branch = Branch(eye_ray, vec3f(1.0), 1.0, 1u);
     loop {
@@ -68,9 +68,10 @@ fn radiance(eye_ray: WorldRay, random: vec3f) -> vec3f {
             count(COUNT_EYE_HIT, u32(branch.depth == 1u && (!DISSOLVES || branch.share == 1.0)));
             let header = load_hit_header(hit);
             let site = site_new(branch.ray, hit, header);
-            var material = load_material(load_hit_interior(hit, header).material);
-            material.color *= site.tint;
-            let surface_light = direct_light(site, material, branch.ray.direction, random);
+            let material_at = load_hit_interior(hit, header).material;
+            var surface_light = direct_light(site, material_at, branch.ray.direction, random);
+            let material = load_tinted(material_at, site);
+            surface_light += fill_light(site, material);
             if DISSOLVES {
                 next = pass_through(site, material, branch);
                 if next.depth != 0u {
@@ -121,15 +122,27 @@ fn specular_tint(material: Material) -> vec3f {
     return mix(vec3f(1.0), material.color, material.metallic);
 }
 
-// The occlusion ray is the loop's last turn, so that the kernel holds one shadow walk and not two.
-fn direct_light(site: Site, material: Material, direction: vec3f, random: vec3f) -> vec3f {
-    let n = site.shading_normal;
-    let mirror = reflect(direction, n);
-    let diffuse = material.diffuse * material.color;
-    let is_occludable = RANDOM && frame.occlusion_reach > 0.0 && material.diffuse > 0.0;
+fn load_tinted(at: u32, site: Site) -> Material {
+    var material = load_material(at);
+    material.color *= site.tint;
+    return material;
+}
 
-    var sum = select(diffuse * frame.ambient, vec3f(), is_occludable);
-    sum += diffuse * frame.headlight * max(-dot(n, frame.forward), 0.0);
+// The light that nothing can block.
+fn fill_light(site: Site, material: Material) -> vec3f {
+    let ambient = select(frame.ambient, vec3f(), RANDOM && frame.occlusion_reach > 0.0);
+    return material.diffuse * material.color * (ambient + frame.headlight * max(-dot(site.shading_normal, frame.forward), 0.0));
+}
+
+// The occlusion ray is the loop's last turn, so that the kernel holds one shadow walk and not two.
+//
+// What is live across that walk decides how many waves a GPU can run, so there the material is fetched
+// after it. A software driver has no registers to save, and fetches slowly.
+fn direct_light(site: Site, material_at: u32, direction: vec3f, random: vec3f) -> vec3f {
+    let n = site.shading_normal;
+    let fetched = load_tinted(material_at, site);
+    let is_occludable = RANDOM && frame.occlusion_reach > 0.0 && fetched.diffuse > 0.0;
+    var sum = vec3f();
     var i = 0u;
     loop {
         let light = lights[min(i, frame.light_count - 1u)];
@@ -137,22 +150,26 @@ fn direct_light(site: Site, material: Material, direction: vec3f, random: vec3f)
         let center = select(normalize_or(to_light, -n), light.anchor, light.is_distant != 0u);
         var distance = select(length(to_light) - site.clearance, FAR, light.is_distant != 0u);
         var l = select(center, normalize(center + light.spread * random), RANDOM);
-        let highlight = phong(material, dot(mirror, l), dot(n, l)) * specular_tint(material);
-        var unblocked = light.color * (diffuse * dot(n, l) + highlight);
-        var is_needed = dot(n, l) > 0.0;
-        if RANDOM && i == frame.light_count {
+        let is_ambient = RANDOM && i == frame.light_count;
+        if is_ambient {
             // A unit sphere that rests on the surface is hit with density cos θ.
             l = normalize_or(site.normal + random, n);
             distance = frame.occlusion_reach;
-            unblocked = diffuse * frame.ambient;
-            is_needed = true;
         }
-        if is_needed && !SHADOWS {
-            sum += unblocked;
-        } else if is_needed {
-            count(COUNT_SHADOW, u32(i < frame.light_count));
-            count(COUNT_OCCLUSION, u32(i == frame.light_count));
-            sum += unblocked * transmission(spawn(site, l), distance);
+        if is_ambient || dot(n, l) > 0.0 {
+            var passed = vec3f(1.0);
+            if SHADOWS {
+                count(COUNT_SHADOW, u32(!is_ambient));
+                count(COUNT_OCCLUSION, u32(is_ambient));
+                passed = transmission(spawn(site, l), distance);
+            }
+            var material = fetched;
+            if !SOFTWARE {
+                material = load_tinted(material_at, site);
+            }
+            let diffuse = material.diffuse * material.color;
+            let highlight = phong(material, dot(reflect(direction, n), l), dot(n, l)) * specular_tint(material);
+            sum += passed * select(light.color * (diffuse * dot(n, l) + highlight), diffuse * frame.ambient, is_ambient);
         }
         continuing {
             i++;
@@ -192,7 +209,7 @@ fn child_branch(site: Site, material: Material, branch: Branch, direction: vec3f
     );
 }
 
-// The reflected ray, and the refracted one if there is one. `neighbour` links to the glass outside, if that is not air.
+// The reflected ray, and the refracted one if there is one. `neighbour` is the glass outside, if that is not air.
 fn scatter(site: Site, material: Material, neighbour: u32, branch: Branch) -> Scattered {
     let d = branch.ray.direction;
     let n = select(site.normal, site.shading_normal, dot(site.shading_normal, d) < 0.0);
@@ -200,8 +217,8 @@ fn scatter(site: Site, material: Material, neighbour: u32, branch: Branch) -> Sc
     // Snell's law: sin θt = η sin θi. Without a solution, reflection is total.
     var outer_ior = 1.0;
     var outer_tint = vec3f(1.0);
-    if HAS_GLASS && is_kind(neighbour, KIND_SOLID) {
-        let outer = load_material(load_header(link_address(neighbour)).material);
+    if HAS_GLASS && neighbour != NOTHING {
+        let outer = load_material(load_header(child_address(ROOT, neighbour)).material);
         outer_ior = outer.ior;
         outer_tint = outer.transmit * outer.color;
     }

@@ -70,26 +70,16 @@ fn add_product(sum: WidePoint, a: vec3f, b: f32) -> WidePoint {
     return WidePoint(high.high, sum.low + high.low + product.low);
 }
 
-fn bits(v: vec4f) -> vec4i {
-    return bitcast<vec4i>(v);
+fn lowest_bit(set_of_bits: u32) -> u32 {
+    return set_of_bits & (0u - set_of_bits);
 }
 
-// Four links, each with the key that it is sorted by.
-struct Slots {
-    entries: vec4f,
-    links: vec4u,
-}
-
-// The sorting network for four: pairs 01 and 23, then 02 and 13, then 12.
-fn sort_slots(unsorted: Slots) -> Slots {
-    var s = unsorted;
-    s = exchange(s, Slots(s.entries.yxwz, s.links.yxwz), (s.entries.xz > s.entries.yw).xxyy);
-    s = exchange(s, Slots(s.entries.zwxy, s.links.zwxy), (s.entries.xy > s.entries.zw).xyxy);
-    return exchange(s, Slots(s.entries.xzyw, s.links.xzyw), vec4<bool>(s.entries.y > s.entries.z));
-}
-
-fn exchange(slots: Slots, swapped: Slots, mask: vec4<bool>) -> Slots {
-    return Slots(select(slots.entries, swapped.entries, mask), select(slots.links, swapped.links, mask));
+// The value that has the least key.
+fn of_least(values: vec4u, keys: vec4f) -> u32 {
+    let is_second = keys.yw < keys.xz;
+    let pair = select(values.xz, values.yw, is_second);
+    let least = select(keys.xz, keys.yw, is_second);
+    return select(pair.x, pair.y, least.y < least.x);
 }
 
 // A normal that an instance has turned has its error in every component, however small that is. So must the heights along it.

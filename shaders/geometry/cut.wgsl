@@ -40,6 +40,11 @@ fn kept_of(ray: WorldRay) -> Kept {
     return kept;
 }
 
+// The least t at which the cuts may let a ray begin.
+fn start_of(ray: WorldRay, kept: Kept) -> f32 {
+    return select(ray.t_min, max(ray.t_min, kept.enter.t - kept.enter.slack), CUTS);
+}
+
 // For a solid. Two opposite cuts are a slice, which must not be lost for being thinner than rounding.
 fn thickened(kept: Kept, ray: LocalRay) -> Kept {
     var thick = kept;

@@ -20,8 +20,8 @@ struct WorldRay {
     offset: vec3f,
     direction: vec3f,
     t_min: f32,
-    // The link to a shape that the ray starts on and cannot meet again, or NO_LINK.
-    left: u32,
+    // A surface that the ray starts on and cannot meet again, if there is one.
+    left: Leaf,
 }
 
 // A ray measured from a shape's anchor.

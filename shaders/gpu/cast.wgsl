@@ -36,9 +36,10 @@ struct CastHit {
 
 @compute @workgroup_size(BLOCK_SIDE * BLOCK_SIDE)
 fn find_hits(@builtin(global_invocation_id) id: vec3u) {
+    lane = id.x % (BLOCK_SIDE * BLOCK_SIDE);
     let given = cast_rays[id.x];
     direction_residual = given.direction_residual;
-    let ray = WorldRay(given.base, given.offset, given.direction, 0.0, NO_LINK);
+    let ray = WorldRay(given.base, given.offset, given.direction, 0.0, Leaf());
     var kept = ALL_KEPT;
     if CUTS {
         kept.enter = CutEnd(given.enter, given.enter_slack, given.enter_normal);
@@ -62,11 +63,11 @@ fn find_hits(@builtin(global_invocation_id) id: vec3u) {
 // The scene is one solid, and a point is a ray with no direction.
 @compute @workgroup_size(BLOCK_SIDE * BLOCK_SIDE)
 fn find_cells(@builtin(global_invocation_id) id: vec3u) {
+    lane = id.x % (BLOCK_SIDE * BLOCK_SIDE);
     let given = cast_rays[id.x];
-    let at = link_address(load_children(link_address(ROOT_LINK)).x);
-    let header = load_header(at);
-    let solid = load_solid(at + HEADER_WORDS);
-    let point = localize(WorldRay(given.base, given.offset, vec3f(), 0.0, NO_LINK), header.anchor, header.residual);
+    let header = load_header(child_address(ROOT, FIRST_CHILD));
+    let solid = load_solid(link_address(header.link));
+    let point = localize(WorldRay(given.base, given.offset, vec3f(), 0.0, Leaf()), header.anchor, header.residual);
     solid_start(point);
     let link = solid_descend(solid, point, restart(solid, 0.0));
 

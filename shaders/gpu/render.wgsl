@@ -1,4 +1,4 @@
-// The entry point: adds one sample to each pixel of some 8x8 blocks.
+// The entry point: adds one sample, or a few, to each pixel of some 8x8 blocks.
 
 // Lengths are in the hierarchy's space.
 struct Frame {
@@ -24,10 +24,12 @@ struct Frame {
     zenith: vec3f,
     show: u32,
     size: vec2f,
-    sample_position: vec2f,
+    // The numbers of columns and rows of blocks.
+    grid: vec2u,
     // The pixels that count: from region_start up to region_end.
     region_start: vec2u,
     region_end: vec2u,
+    // That of the first sample.
     sample_index: u32,
     sample_weight: f32,
     // The tile: a run of the scattered order of the blocks that touch the region.
@@ -39,13 +41,12 @@ struct Frame {
     two: u32,
     detail: u32,
     cut_count: u32,
-    // The numbers of columns and rows of blocks.
-    grid: vec2u,
     scatter_steps: vec2u,
     // The strength of a light from straight behind the camera, which casts no shadows.
     headlight: f32,
-    gap_1: u32,
-    gap_2: vec2u,
+    // More than 1 only on a software adapter, where a block's later samples find its shapes in the cache.
+    sample_count: u32,
+    sample_positions: array<vec4f, SAMPLES_AT_ONCE>,
     // Each removes the points x with xyz·x + w > 0.
     cuts: array<vec4f, MAX_CUTS>,
 }
@@ -98,25 +99,33 @@ fn add_counts_to_totals() {
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn render(@builtin(global_invocation_id) id: vec3u) {
     let block = id.x / (BLOCK_SIDE * BLOCK_SIDE);
-    let lane = id.x % (BLOCK_SIDE * BLOCK_SIDE);
+    let place = id.x % (BLOCK_SIDE * BLOCK_SIDE);
+    lane = id.x % WORKGROUP_SIZE;
     if block >= frame.block_count {
         return;
     }
     // Neighbouring lanes share their branches best if they form a square: lanes go in Z order.
     let within = vec2u(
-        (lane & 1u) | ((lane >> 1u) & 2u) | ((lane >> 2u) & 4u),
-        ((lane >> 1u) & 1u) | ((lane >> 2u) & 2u) | ((lane >> 3u) & 4u),
+        (place & 1u) | ((place >> 1u) & 2u) | ((place >> 2u) & 4u),
+        ((place >> 1u) & 1u) | ((place >> 2u) & 2u) | ((place >> 3u) & 4u),
     );
     // Blocks lie on the whole picture's grid and are traced whole, so a pixel has the same
     // neighbours, and the same share of the loop limit, in any region.
     let first = frame.region_start / BLOCK_SIDE;
     let pixel = (first + scattered_block(frame.first_place + block, frame.grid, frame.scatter_steps)) * BLOCK_SIDE + within;
-    let value = trace_sample(pixel);
-
     let slot = ((frame.first_slot + block) * BLOCK_SIDE + within.y) * BLOCK_SIDE + within.x;
-    let sum = sums[slot];
-    if sum.samples_done == frame.sample_index && loops_still_run(frame.two) {
-        sums[slot] = PixelSum(sum.value + frame.sample_weight * value, sum.samples_done + 1u);
+    var value = vec3f();
+    var turn = 0u;
+    loop {
+        let sample = trace_sample(pixel, turn);
+        value = select(value, sums[slot].value, turn == 0u) + frame.sample_weight * sample;
+        continuing {
+            turn++;
+            break if !SOFTWARE || turn >= frame.sample_count;
+        }
+    }
+    if sums[slot].samples_done == frame.sample_index && loops_still_run(frame.two) {
+        sums[slot] = PixelSum(value, frame.sample_index + turn);
         if COUNTS && all(pixel >= frame.region_start) && all(pixel < frame.region_end) {
             add_counts_to_totals();
         }

@@ -5,13 +5,16 @@
 
 mod aabb;
 mod build;
+mod descent;
 mod node;
 mod pack;
+mod packet;
 mod space;
 mod tree;
 mod widen;
 
-pub use node::{BOX_ROUNDING, BoxRay, Child, Node, box_ray, test_boxes};
-pub use pack::{BVH_PART, NODE_TAG, node_words, pack_nodes};
+pub use descent::{Descent, Sieve};
+pub use pack::{BVH_PART, PackedLeaf};
+pub use packet::{LANES, Lanes, Packet, load};
 pub use space::Space;
 pub use tree::Bvh;

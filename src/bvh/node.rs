@@ -1,15 +1,17 @@
-//! A node of four boxes, and the slab test on all of them at once.
+//! A node of four boxes, and the slab test: of one box against a packet, or of all four against one ray.
 
-use glam::{DVec3, Vec3A, Vec4};
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, f32x16};
+use glam::Vec4;
+
+use super::packet::{Lanes, Numbers, Packet, load};
+use crate::support::cache::prefetch;
 
 /// Covers the error of a box test that grows with t: in the origin, the direction and the arithmetic.
 pub const BOX_ROUNDING: f32 = 4.0 * f32::EPSILON;
 
 /// Stands in for a direction's zero component.
 const MIN_COMPONENT: f32 = 1e-20;
-
-/// Keeps a box test's products finite, however far away the ray starts.
-const MAX_ORIGIN: f32 = 1e17;
 
 /// What a node's slot holds, in 32 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,9 +40,10 @@ impl Child {
     }
 }
 
-/// `min[axis]` and `max[axis]` hold one value for each child. The first `count` slots are filled.
+/// `min[axis]` and `max[axis]` hold one value for each child. The first `count` slots are filled, and
+/// the boxes of the others are inside out.
 #[derive(Clone, Copy, Debug)]
-#[repr(align(64))]
+#[repr(C, align(64))]
 pub struct Node {
     pub min: [Vec4; 3],
     pub max: [Vec4; 3],
@@ -48,40 +51,75 @@ pub struct Node {
     pub count: u32,
 }
 
-/// A ray in a hierarchy's space, each number four times over.
-pub struct BoxRay {
-    /// The origin, moved by its error toward the far faces of the boxes, and toward the near ones.
-    origins: [[Vec4; 3]; 2],
-    inverse: [Vec4; 3],
-    backward: [bool; 3],
-    t_min: Vec4,
-}
-
-/// The direction need not have unit length. `error` is that of the origin, beyond its rounding to f32.
-#[inline(always)]
-pub fn box_ray(origin: DVec3, direction: DVec3, t_min: f32, error: DVec3) -> BoxRay {
-    let limit = Vec3A::splat(MAX_ORIGIN);
-    let origins =
-        [1.0, -1.0].map(|side| (origin + side * error.copysign(direction)).as_vec3a().clamp(-limit, limit));
-    let direction = direction.as_vec3a();
-    let inverse = direction.abs().max(Vec3A::splat(MIN_COMPONENT)).copysign(direction).recip();
-    BoxRay {
-        origins: origins.map(|origin| origin.to_array().map(Vec4::splat)),
-        inverse: inverse.to_array().map(Vec4::splat),
-        backward: inverse.to_array().map(|component| component < 0.0),
-        t_min: Vec4::splat(t_min),
+impl Node {
+    /// It takes two cache lines.
+    #[inline(always)]
+    pub(super) fn prefetch(&self) {
+        prefetch(&self.min);
+        prefetch(&self.children);
     }
 }
 
-/// Where the ray enters each child's box, and a bit for each box that it meets before `limit`.
+/// Works out what the box tests need, once the rays are set.
 #[inline(always)]
-pub fn test_boxes(node: &Node, ray: &BoxRay, limit: f32) -> (Vec4, u32) {
-    let (mut near, mut far) = (ray.t_min, Vec4::splat(limit));
+pub(super) fn box_rays<S: Simd>(simd: S, rays: &mut Packet) {
     for axis in 0..3 {
-        let (front, back) = if ray.backward[axis] { (&node.max, &node.min) } else { (&node.min, &node.max) };
-        near = near.max((front[axis] - ray.origins[0][axis]) * ray.inverse[axis]);
-        far = far.min((back[axis] - ray.origins[1][axis]) * ray.inverse[axis]);
+        let direction = load(simd, &rays.direction[axis]);
+        let size = direction.abs().max(MIN_COMPONENT).recip();
+        let inverse = size.copysign(direction);
+        let (offset, slack) =
+            (-load(simd, &rays.origin[axis]) * inverse, load(simd, &rays.error[axis]) * size);
+        (rays.rising[axis], rays.falling[axis]) = (inverse.max(0.0).to_array(), inverse.min(0.0).to_array());
+        (rays.offsets[0][axis], rays.offsets[1][axis]) =
+            ((offset - slack).to_array(), (offset + slack).to_array());
     }
-    let is_hit = (near - far).cmple(BOX_ROUNDING * (near.abs() + far.abs()));
-    (near, is_hit.bitmask() & ((1 << node.count) - 1))
+}
+
+/// Where a ray enters a box, and whether it does so before it leaves. The lanes may differ in either.
+///
+/// `faces` are the box's low and high ones on each axis, and `of_ray` loads one of the packet's numbers.
+#[inline(always)]
+fn slab_test<S: Simd, V: SimdFloat<S, Element = f32>>(
+    faces: impl Fn(usize) -> [V; 2],
+    rays: &Packet,
+    of_ray: impl Fn(&Numbers) -> V,
+) -> (V, u32) {
+    let (mut near, mut far) = ([of_ray(&rays.t_min); 3], [of_ray(&rays.limit); 3]);
+    for axis in 0..3 {
+        let ([low, high], rising, falling) =
+            (faces(axis), of_ray(&rays.rising[axis]), of_ray(&rays.falling[axis]));
+        near[axis] = low.mul_add(rising, high.mul_add(falling, of_ray(&rays.offsets[0][axis])));
+        far[axis] = high.mul_add(rising, low.mul_add(falling, of_ray(&rays.offsets[1][axis])));
+    }
+    let near = near[0].max(near[1]).max(near[2].max(of_ray(&rays.t_min)));
+    let far = far[0].min(far[1]).min(far[2].min(of_ray(&rays.limit)));
+    (near, near.simd_le(far.abs().mul_add(2.0 * BOX_ROUNDING, far)).to_bitmask() as u32)
+}
+
+/// Where each ray enters one child's box, and those that meet it before their limits.
+#[inline(always)]
+pub(super) fn test_box<S: Simd>(simd: S, node: &Node, slot: usize, rays: &Packet) -> (f32x16<S>, Lanes) {
+    let (entries, met) = slab_test(
+        #[inline(always)]
+        |axis| [f32x16::splat(simd, node.min[axis][slot]), f32x16::splat(simd, node.max[axis][slot])],
+        rays,
+        #[inline(always)]
+        |numbers| load(simd, numbers),
+    );
+    (entries, Lanes(met))
+}
+
+/// Where one ray enters each child's box, and a bit for each box that it meets before its limit.
+#[inline(always)]
+pub(super) fn test_boxes<S: Simd>(simd: S, node: &Node, rays: &Packet, lane: usize) -> ([f32; 4], u32) {
+    let (entries, slots) = slab_test(
+        #[inline(always)]
+        |axis| {
+            [f32x4::load_array(simd, node.min[axis].into()), f32x4::load_array(simd, node.max[axis].into())]
+        },
+        rays,
+        #[inline(always)]
+        |numbers| f32x4::splat(simd, numbers[lane]),
+    );
+    (entries.to_array(), slots)
 }

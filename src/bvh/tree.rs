@@ -16,7 +16,7 @@ pub struct Bvh {
     pub bounds: Bounds,
     /// The root comes first, and a node before its descendants.
     pub nodes: Vec<Node>,
-    /// The most children that a walk can have waiting.
+    /// The most nodes that can have children waiting during a walk.
     pub stack_size: usize,
 }
 
@@ -36,7 +36,7 @@ impl Bvh {
         for (index, node) in nodes.iter().enumerate().rev() {
             let below =
                 node.children.iter().filter(|child| child.is_node()).map(|child| waiting[child.index()]);
-            waiting[index] = below.max().unwrap_or(0) + node.count.saturating_sub(1);
+            waiting[index] = below.max().unwrap_or(0) + u32::from(node.count > 1);
         }
         Self { space, bounds, nodes, stack_size: waiting[0].max(1) as usize }
     }

@@ -11,6 +11,9 @@ use super::node::{Child, Node};
 /// a node, such as all that stands on an endless floor, stays whole there: its parts would look alike.
 const LEAST_SPREAD: f32 = 1.0 / 128.0;
 
+/// An empty slot's box begins here, and ends as far the other way. That is beyond any origin, and no t overflows.
+const INSIDE_OUT: f32 = 1e18;
+
 /// A subtree of n leaves takes 2n - 1 places: its root, then its first part, then its second.
 #[derive(Clone, Copy)]
 pub struct Subtree {
@@ -59,8 +62,8 @@ fn add_node(tree: &[Subtree], nodes: &mut Vec<Node>) -> Child {
     }
     let index = nodes.len();
     nodes.push(Node {
-        min: [Vec4::ZERO; 3],
-        max: [Vec4::ZERO; 3],
+        min: [Vec4::splat(INSIDE_OUT); 3],
+        max: [Vec4::splat(-INSIDE_OUT); 3],
         children: [Child::NONE; 4],
         count: count as u32,
     });

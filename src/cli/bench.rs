@@ -2,20 +2,21 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, ValueEnum};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::flags::{self, CameraFlags, HidingFlags, TracerFlags, files_of, load_scene, output_apart};
+use super::bench_files::{Folders, fingerprint};
+use super::flags::{
+    self, PictureFlags, ShowingFlags, TracerFlags, files_of, load_scene, output_apart, variant_names,
+};
 use super::outcome::Outcome;
 use crate::format::Source;
 use crate::gpu::{self, Gpu, Shaders};
-use crate::lab::bench::{
-    Bench, DEFAULT, EDITED, Results, SceneResults, Setup, Sweep, SweepPoint, VARIANTS, VERSION, Variant,
-    plot, table,
-};
+use crate::lab::Setup;
+use crate::lab::bench::{Bench, Entrant, Results, SceneResults, Sweep, SweepPoint, VERSION, plot, table};
+use crate::lab::variant::{DEFAULT, EDITED, VARIANTS, Variant};
 use crate::renderer::Backend;
-use crate::request::RenderOptions;
+use crate::request::{Region, RenderOptions};
 use crate::scene::Scene;
 use crate::support::error::{Error, Result};
 use crate::support::output::{self, Output, report};
@@ -29,7 +30,7 @@ pub struct Arguments {
     #[arg(value_name = "SCENE")]
     scenes: Vec<PathBuf>,
     /// What to compare with the default, with commas between [default: all that matter to the scene]
-    #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = variant_names())]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = variant_names(|_| true))]
     variants: Vec<String>,
     /// Also run generated scenes that differ in this; repeats
     #[arg(long, value_enum, value_name = "WHAT")]
@@ -40,9 +41,18 @@ pub struct Arguments {
     /// Timed runs of each variant; under 5, every difference is within the noise
     #[arg(long, value_name = "N", default_value_t = 7, value_parser = clap::value_parser!(u32).range(1..=10_000))]
     runs: u32,
-    /// Add the variant `edited`, whose shaders are replaced by those of the same names in this folder
+    /// Add the variant `edited`, whose shaders are replaced by those of the same names in this folder; repeats
     #[arg(long, value_name = "FOLDER")]
-    shaders: Option<PathBuf>,
+    shaders: Vec<PathBuf>,
+    /// Time a variant even if it fails its check
+    #[arg(long)]
+    time_failed: bool,
+    /// Write the difference picture of each variant that fails its check into this folder
+    #[arg(long, value_name = "FOLDER")]
+    differences: Option<PathBuf>,
+    /// Write each variant's kernel into this folder, as WGSL, SPIR-V, HLSL and MSL
+    #[arg(long, value_name = "FOLDER")]
+    kernels: Option<PathBuf>,
     /// Write the results as JSON; - is standard output, in place of the table
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
@@ -55,24 +65,15 @@ pub struct Arguments {
     /// The picture's size
     #[arg(long, value_name = "WxH", value_parser = flags::size, default_value = "320x240")]
     size: [u32; 2],
-    /// Rays per pixel
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    samples: u32,
-    /// The depth of the ray tree [default: the scene's, or 5]
-    #[arg(long, value_name = "N")]
-    depth: Option<u32>,
+    /// Only this part of the picture, counted from its top left corner
+    #[arg(long, value_name = "X,Y,W,H", value_parser = flags::region, allow_hyphen_values = true)]
+    region: Option<Region>,
     #[command(flatten)]
-    camera: CameraFlags,
+    picture: PictureFlags,
     #[command(flatten)]
-    hiding: HidingFlags,
+    showing: ShowingFlags,
     #[command(flatten)]
     tracer: TracerFlags,
-}
-
-fn variant_names() -> PossibleValuesParser {
-    PossibleValuesParser::new(
-        VARIANTS.iter().map(|variant| PossibleValue::new(variant.name).help(variant.about)),
-    )
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
@@ -85,13 +86,14 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let earlier =
         arguments.compare.as_deref().map(|path| Results::read(&Source::from_file(path)?)).transpose()?;
     // Every mistake in the input is found before the long work starts.
-    let visibility = arguments.hiding.visibility();
+    let visibility = arguments.showing.visibility();
     let scenes: Vec<Scene> =
         paths.iter().map(|path| load_scene(path)?.showing(&visibility)).collect::<Result<_>>()?;
     let inputs: Vec<PathBuf> =
         paths.iter().zip(&scenes).flat_map(|(path, scene)| files_of(path, scene)).collect();
     let [json, svg] = arguments.outputs(&inputs)?;
-    let bench = arguments.bench()?;
+    let (entrants, bench) = (arguments.entrants()?, arguments.bench()?);
+    let mut folders = Folders::new(arguments.differences.clone(), arguments.kernels.clone(), inputs)?;
 
     let mut results = Results {
         version: VERSION,
@@ -110,12 +112,30 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         report("warning", &format!("the earlier results are from {earlier}"));
     }
 
+    let mut measure = |name: &str, scene: &Scene, sweep: Option<Sweep>| {
+        let is_chosen = |entrant: &&Entrant| arguments.is_chosen(&bench, entrant.setup.variant, scene, sweep);
+        let chosen: Vec<Entrant> = entrants.iter().filter(is_chosen).cloned().collect();
+        let style =
+            ProgressStyle::with_template("{wide_msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
+        let status = ProgressBar::new_spinner().with_style(style);
+        let progress = |message: String| status.set_message(printable(&message));
+        let measured = bench.run(name, scene, &chosen, &progress, |evidence| folders.write(name, evidence));
+        status.finish_and_clear();
+        measured
+    };
     let mut add = |scene: SceneResults| {
+        earlier
+            .iter()
+            .filter_map(|earlier| table::warnings(&scene, earlier))
+            .for_each(|warning| report("warning", &warning));
         print(&table::table(&scene, earlier.as_ref())).map(|()| results.scenes.push(scene))
     };
     let measured = (|| {
         for (path, scene) in paths.iter().zip(scenes) {
-            add(arguments.measure(&bench, &path.to_string_lossy(), &scene, None)?)?;
+            add(SceneResults {
+                fingerprint: fingerprint(path, &scene),
+                ..measure(&path.to_string_lossy(), &scene, None)?
+            })?;
         }
         for &sweep in Sweep::value_variants().iter().filter(|sweep| arguments.sweep.contains(sweep)) {
             for &value in sweep
@@ -127,7 +147,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
                     (format!("{value} {}", sweep.name()), SweepPoint { over: sweep.name().into(), value });
                 add(SceneResults {
                     sweep: Some(point),
-                    ..arguments.measure(&bench, &name, &sweep.scene(value), Some(sweep))?
+                    ..measure(&name, &sweep.scene(value), Some(sweep))?
                 })?;
             }
         }
@@ -141,8 +161,10 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     if let Some(output) = svg.filter(is_wanted) {
         output.write(plot::svg(&results).as_bytes())?;
     }
-    let has_fault =
-        results.scenes.iter().flat_map(|scene| &scene.variants).any(|variant| variant.fault.is_some());
+    // The variant `textbook` is there to show what goes wrong, so its faults are no news.
+    let is_exact = |name: &str| VARIANTS.iter().all(|variant| variant.name != name || variant.is_exact());
+    let mut variants = results.scenes.iter().flat_map(|scene| &scene.variants);
+    let has_fault = variants.any(|variant| variant.fault.is_some() && is_exact(&variant.name));
     measured.map(|()| if has_fault { Outcome::FoundFault } else { Outcome::Success })
 }
 
@@ -165,14 +187,15 @@ impl Arguments {
         self.variants.iter().any(|wanted| wanted == variant)
     }
 
-    fn bench(&self) -> Result<Bench> {
+    /// Every variant, with `edited` once for each folder.
+    fn entrants(&self) -> Result<Vec<Entrant>> {
         let options = self.tracer.options();
-        if self.shaders.is_none() && self.names(EDITED) {
+        if self.shaders.is_empty() && self.names(EDITED) {
             return Err(Error::Input("the variant `edited` needs --shaders FOLDER".into()));
         }
         let needs_kernel = |variant: &&Variant| match variant.name {
             DEFAULT | "cpu" => false,
-            EDITED => self.shaders.is_some(),
+            EDITED => !self.shaders.is_empty(),
             name => self.names(name) && !variant.is_for_both_back_ends(),
         };
         if let Some(variant) = VARIANTS.iter().find(needs_kernel).filter(|_| options.backend == Backend::Cpu)
@@ -182,46 +205,67 @@ impl Arguments {
                 variant.name
             )));
         }
-        let edited = self.shaders.as_deref().map(Shaders::with_folder).transpose()?.unwrap_or_default();
+        let mut entrants = Vec::new();
+        for variant in VARIANTS {
+            let entrant = |name: String, shaders: Shaders| Entrant {
+                name,
+                setup: Setup::new(options.clone(), shaders, variant),
+            };
+            match &self.shaders[..] {
+                _ if variant.name != EDITED => {
+                    entrants.push(entrant(variant.name.into(), Shaders::default()))
+                }
+                [only] => entrants.push(entrant(EDITED.into(), Shaders::with_folder(only)?)),
+                folders => {
+                    for folder in folders {
+                        entrants.push(entrant(
+                            format!("{EDITED}:{}", folder.display()),
+                            Shaders::with_folder(folder)?,
+                        ));
+                    }
+                }
+            }
+        }
+        Ok(entrants)
+    }
+
+    fn bench(&self) -> Result<Bench> {
+        let (options, picture) = (self.tracer.options(), self.picture.options());
+        let ray_queries =
+            VARIANTS.iter().any(|variant| self.names(variant.name) && variant.makes_ray_queries());
         let gpu = match options.backend {
+            Backend::Cpu if self.kernels.is_some() => {
+                return Err(Error::Input("--backend cpu has no kernel for --kernels to write".into()));
+            }
             Backend::Cpu => None,
-            _ => Some(Gpu::open(&gpu::choose_adapter(gpu::adapters(), options.adapter.as_deref())?)?),
+            _ => Some(Gpu::open_for(
+                &gpu::choose_adapter(gpu::adapters(), options.adapter.as_deref())?,
+                ray_queries,
+            )?),
         };
         let picture = RenderOptions {
             size: Some(self.size),
-            samples: Some(self.samples),
-            depth: self.depth,
-            ..self.camera.options()
+            region: self.region,
+            samples: picture.samples.or(Some(1)),
+            ..picture
         };
-
-        Ok(Bench { gpu, base: Setup { options, ..Setup::default() }, edited, picture, runs: self.runs })
+        Ok(Bench {
+            gpu,
+            picture,
+            runs: self.runs,
+            times_failures: self.time_failed,
+            shows_sources: self.kernels.is_some(),
+        })
     }
 
     fn is_chosen(&self, bench: &Bench, variant: &Variant, scene: &Scene, sweep: Option<Sweep>) -> bool {
         match variant.name {
             DEFAULT => true,
             _ if bench.gpu.is_none() && !variant.is_for_both_back_ends() => false,
-            EDITED => self.shaders.is_some(),
+            EDITED => !self.shaders.is_empty(),
             name if !self.variants.is_empty() => self.names(name),
-            _ if self.shaders.is_some() => false,
+            _ if !self.shaders.is_empty() => false,
             name => sweep.map_or_else(|| variant.matters_to(scene), |sweep| sweep.variants().contains(&name)),
         }
-    }
-
-    fn measure(
-        &self,
-        bench: &Bench,
-        name: &str,
-        scene: &Scene,
-        sweep: Option<Sweep>,
-    ) -> Result<SceneResults> {
-        let variants: Vec<&Variant> =
-            VARIANTS.iter().filter(|variant| self.is_chosen(bench, variant, scene, sweep)).collect();
-        let style =
-            ProgressStyle::with_template("{wide_msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
-        let status = ProgressBar::new_spinner().with_style(style);
-        let measured = bench.run(name, scene, &variants, &|message| status.set_message(printable(&message)));
-        status.finish_and_clear();
-        measured
     }
 }

@@ -4,11 +4,14 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use crate::format::{Origin, Source, gallery};
-use crate::gpu::Fetch;
+use crate::gpu::{Fetch, Shaders};
+use crate::lab::Setup;
+use crate::lab::variant::{DEFAULT_VARIANT, EDITED, VARIANTS, Variant};
 use crate::renderer::{Backend, Renderer, RendererOptions};
-use crate::request::{RenderOptions, Show};
+use crate::request::{Region, RenderOptions, Show};
 use crate::scene::{ColorBy, Faults, Hidden, Scene, Visibility};
 use crate::shapes::InsideTest;
 use crate::support::error::{Error, Result};
@@ -67,7 +70,7 @@ pub fn report_notes(renderer: &mut Renderer) {
 
 #[derive(Args)]
 pub struct ShadingFlags {
-    /// Rays per pixel; 1 goes through its centre [default: the scene's, or 1; in the viewer 64, or 8 with no hardware GPU; in verify 2 at most]
+    /// Rays per pixel; 1 goes through its centre [default: the scene's, or 1; in the viewer 64, or 8 with no hardware GPU; in verify 2 at most; in bench 1]
     #[arg(long, value_name = "N")]
     samples: Option<u32>,
     /// The depth of the ray tree; 1 is eye rays and their shadow rays [default: the scene's, or 5]
@@ -165,6 +168,44 @@ impl TracerFlags {
 }
 
 #[derive(Args)]
+#[command(next_help_heading = "Experiments")]
+pub struct KernelFlags {
+    /// Use a kernel whose shaders are replaced by those of the same names in this folder
+    #[arg(long, value_name = "FOLDER")]
+    pub shaders: Option<PathBuf>,
+    /// Use a variant of the kernel, as `bench` names them
+    #[arg(long, value_name = "NAME", value_parser = variant_names(|variant| ![EDITED, "cpu"].contains(&variant.name)), hide_possible_values = true)]
+    variant: Option<String>,
+}
+
+pub fn variant_names(is_allowed: fn(&&Variant) -> bool) -> PossibleValuesParser {
+    PossibleValuesParser::new(
+        VARIANTS
+            .iter()
+            .filter(is_allowed)
+            .map(|variant| PossibleValue::new(variant.name).help(variant.about)),
+    )
+}
+
+impl KernelFlags {
+    /// Under `Backend::Auto` either flag means the kernel, on any adapter.
+    pub fn setup(&self, mut options: RendererOptions) -> Result<Setup> {
+        let variant = VARIANTS.iter().find(|variant| Some(variant.name) == self.variant.as_deref());
+        if self.shaders.is_some() || variant.is_some() {
+            match options.backend {
+                Backend::Cpu => report(
+                    "warning",
+                    "--shaders and --variant are of the kernel, which --backend cpu does not run",
+                ),
+                _ => options.backend = Backend::Gpu,
+            }
+        }
+        let shaders = self.shaders.as_deref().map(Shaders::with_folder).transpose()?.unwrap_or_default();
+        Ok(Setup::new(options, shaders, variant.unwrap_or(DEFAULT_VARIANT)))
+    }
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Camera (each overrides the scene's)")]
 pub struct CameraFlags {
     /// Where the camera is
@@ -207,4 +248,10 @@ fn plane(text: &str) -> Result<[f64; 4], &'static str> {
 
 pub fn size(text: &str) -> Result<[u32; 2], &'static str> {
     numbers(text, &['x', 'X', '×']).ok_or("expected a width and a height in pixels, such as 1920x1080")
+}
+
+pub fn region(text: &str) -> Result<Region, &'static str> {
+    let [x, y, width, height] =
+        numbers(text, &[',']).ok_or("expected four whole numbers, such as 0,0,640,360")?;
+    Ok(Region { x, y, width, height })
 }

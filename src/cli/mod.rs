@@ -2,6 +2,7 @@
 
 mod adapters;
 mod bench;
+mod bench_files;
 mod cast;
 mod check;
 mod completions;

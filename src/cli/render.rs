@@ -10,8 +10,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
 use super::flags::{
-    self, PictureFlags, SceneArgument, ShowingFlags, TracerFlags, files_of, load_scene, output_apart,
-    report_notes,
+    self, KernelFlags, PictureFlags, SceneArgument, ShowingFlags, TracerFlags, files_of, load_scene,
+    output_apart, report_notes,
 };
 use crate::renderer::first_view::first_view;
 use crate::renderer::{Renderer, Seconds, Stats, timed};
@@ -31,7 +31,7 @@ pub struct Arguments {
     #[arg(long, value_name = "WxH", value_parser = flags::size)]
     size: Option<[u32; 2]>,
     /// Only this part of the picture, counted from its top left corner
-    #[arg(long, value_name = "X,Y,W,H", value_parser = region, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X,Y,W,H", value_parser = flags::region, allow_hyphen_values = true)]
     region: Option<Region>,
     /// Write the back end and the times as JSON; - is standard output
     #[arg(long, value_name = "FILE")]
@@ -45,12 +45,8 @@ pub struct Arguments {
     showing: ShowingFlags,
     #[command(flatten)]
     tracer: TracerFlags,
-}
-
-fn region(text: &str) -> Result<Region, &'static str> {
-    let [x, y, width, height] =
-        flags::numbers(text, &[',']).ok_or("expected four whole numbers, such as 0,0,640,360")?;
-    Ok(Region { x, y, width, height })
+    #[command(flatten)]
+    kernel: KernelFlags,
 }
 
 #[derive(Serialize)]
@@ -65,6 +61,7 @@ struct StatsFile<'a> {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let encode = Picture::encoder(&arguments.output)?;
+    let setup = arguments.kernel.setup(arguments.tracer.options())?;
     let mut load_seconds = 0.0;
     let scene = timed(&mut load_seconds, || load_scene(&arguments.scene.scene))?;
     let mut build_seconds = 0.0;
@@ -84,7 +81,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         return Err(Error::Input("the picture and the stats cannot go to the same place".into()));
     }
 
-    let mut renderer = Renderer::new(&scene, &arguments.tracer.options())?;
+    let mut renderer = setup.renderer(&scene)?;
     report_notes(&mut renderer);
     let (picture, mut stats) = render_with_progress(&mut renderer, &job)?;
     report_notes(&mut renderer);

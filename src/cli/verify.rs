@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::cast::RAY_COLUMNS;
-use super::flags::{self, CameraFlags, ShadingFlags, ShowingFlags, TracerFlags, load_scene, report_notes};
+use super::flags::{
+    self, CameraFlags, KernelFlags, ShadingFlags, ShowingFlags, TracerFlags, load_scene, report_notes,
+};
 use super::outcome::Outcome;
 use crate::format::{csv, gallery};
-use crate::gpu::Shaders;
 use crate::lab::{Finding, Plan, Report, Tally, Verdict, verify};
-use crate::renderer::{Backend, Renderer, RendererOptions};
+use crate::renderer::{Backend, RendererOptions};
 use crate::request::{Hit, Picture, RenderOptions};
 use crate::support::error::{Error, Result};
 use crate::support::number;
@@ -37,9 +38,6 @@ pub struct Arguments {
     /// Write a difference picture: yellow is within the bound of an edge, and red a fault
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Test a kernel whose shaders are replaced by those of the same names in this folder
-    #[arg(long, value_name = "FOLDER")]
-    shaders: Option<PathBuf>,
     #[command(flatten)]
     shading: ShadingFlags,
     #[command(flatten)]
@@ -48,6 +46,8 @@ pub struct Arguments {
     showing: ShowingFlags,
     #[command(flatten)]
     tracer: TracerFlags,
+    #[command(flatten)]
+    kernel: KernelFlags,
 }
 
 /// Everything but the rays is printed as a comment, so that `cast` can read the whole output.
@@ -64,12 +64,12 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         Some(path) => Some((Picture::encoder(path)?, Output::checked(path)?)),
         None => None,
     };
-    let shaders = arguments.shaders.as_deref().map(Shaders::with_folder).transpose()?.unwrap_or_default();
     let tracer = arguments.tracer.options();
     let tracer = RendererOptions {
         backend: if tracer.backend == Backend::Auto { Backend::Gpu } else { tracer.backend },
         ..tracer
     };
+    let setup = arguments.kernel.setup(tracer)?;
     let picture = RenderOptions {
         size: Some(arguments.size),
         ..arguments.shading.applied_to(arguments.camera.options())
@@ -79,7 +79,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let mut faults = 0;
     for (index, path) in scenes.iter().enumerate() {
         let scene = load_scene(path)?.showing(&arguments.showing.visibility())?;
-        let mut renderer = Renderer::new(&scene, &tracer)?.with_shaders(shaders.clone());
+        let mut renderer = setup.renderer(&scene)?;
         let report = verify(&mut renderer, &plan)?;
         report_notes(&mut renderer);
         if index == 0 {

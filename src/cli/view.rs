@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::flags::{self, PictureFlags, SceneArgument, ShowingFlags, TracerFlags};
+use super::flags::{self, KernelFlags, PictureFlags, SceneArgument, ShowingFlags, TracerFlags};
 use crate::format::Origin;
 use crate::support::error::Result;
 use crate::viewer::{Desktop, Options};
@@ -23,6 +23,8 @@ pub struct Arguments {
     showing: ShowingFlags,
     #[command(flatten)]
     tracer: TracerFlags,
+    #[command(flatten)]
+    kernel: KernelFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -30,7 +32,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         origin: Origin::named(&arguments.scene.scene)?,
         picture: crate::request::RenderOptions { size: arguments.size, ..arguments.picture.options() },
         visibility: arguments.showing.visibility(),
-        tracer: arguments.tracer.options(),
+        setup: arguments.kernel.setup(arguments.tracer.options())?,
+        shaders: arguments.kernel.shaders.clone(),
         verbose: arguments.verbose,
     };
     options.check()?;

@@ -3,24 +3,28 @@
 //! It works in f64 from the `Scene`, never from the GPU's buffers, so the two share no packing
 //! mistakes. The files that trace have twins in `shaders/cpu/`.
 
+mod intersection;
 mod oracle;
 mod pixel;
 mod site;
 mod walk;
 mod whitted;
 
-use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use glam::{DVec3, UVec2};
 use rayon::prelude::*;
 
+use crate::bvh::LANES;
 use crate::geometry::WorldRay;
 use crate::request::{Counts, Hit, Job, Location};
 use crate::shapes::Trail;
+pub use intersection::{Intersection, Leaf};
 pub use oracle::Oracle;
-pub use pixel::{shade_sample, trace_sample};
+pub use pixel::{Sample, Sampler};
 pub use site::Site;
-pub use walk::{Intersection, Leaf, Walker};
+use walk::Spawned;
+pub use walk::Walker;
 
 /// A task is a tile: large enough to hide the cost of starting one, small enough to share work evenly.
 const TILE_ROWS: usize = 8;
@@ -42,39 +46,75 @@ impl Oracle<'_> {
     pub fn render(&self, job: &Job, pixels: &mut [[f32; 3]]) -> Counts {
         job.progress.start(job.sample_count());
         let width = job.region.width as usize;
-        let trace_tile = |first_row: usize, rows: usize, columns: Range<usize>| {
-            let mut walker = Walker::new(*self);
-            // Column by column, so that one ray finds the cache as its neighbour left it.
-            let indices =
-                columns.flat_map(|column| (first_row..first_row + rows).map(move |row| row * width + column));
-            let mut unreported = 0;
-            let trace = |index: usize| {
-                let value = trace_samples(&mut walker, job, Unfinished { index, samples_done: 0 });
-                unreported += if job.progress.is_cancelled() { 0 } else { job.samples.len() as u64 };
-                if unreported >= SAMPLES_PER_REPORT {
+        let trace_tile = |sampler: &mut Sampler<'_>, corner: UVec2| {
+            let (mut sums, mut unreported) = ([DVec3::ZERO; TILE_ROWS * TILE_COLUMNS], 0);
+            let places = (0..sums.len() as u32).map(tile_order);
+            let places = places.filter(|&place| {
+                (corner + place).cmplt(UVec2::new(job.region.width, job.region.height)).all()
+            });
+            let samples = places.flat_map(|place| {
+                let pixel = UVec2::new(job.region.x, job.region.y) + corner + place;
+                (0..job.samples.len()).map(move |index| {
+                    (place.y as usize * TILE_COLUMNS + place.x as usize, Sample { pixel, index })
+                })
+            });
+            sampler.trace(job, samples, |at, value| {
+                (sums[at], unreported) = (sums[at] + value, unreported + 1);
+                if unreported == SAMPLES_PER_REPORT {
                     job.progress.advance(std::mem::take(&mut unreported));
                 }
-                value.as_vec3().into()
-            };
-            let tile: Vec<[f32; 3]> = indices.map(trace).collect();
+            });
             job.progress.advance(unreported);
-            (tile, walker.counts)
+            (sums, std::mem::take(sampler.walker.counts()))
         };
         let bands = pixels.par_chunks_mut(TILE_ROWS * width).enumerate().with_max_len(1);
         total(bands.filter(|_| !job.progress.is_cancelled()).map(|(band, pixels)| {
-            let (rows, starts) = (pixels.len() / width, (0..width).into_par_iter().step_by(TILE_COLUMNS));
-            let (tiles, counts): (Vec<_>, Vec<_>) = starts
-                .map(|start| trace_tile(band * TILE_ROWS, rows, start..width.min(start + TILE_COLUMNS)))
-                .unzip();
-            for (column, values) in tiles.iter().flat_map(|tile| tile.chunks(rows)).enumerate() {
-                values.iter().enumerate().for_each(|(row, &value)| pixels[row * width + column] = value);
-            }
-            total(counts.into_par_iter())
+            let (pixels, starts) = (Mutex::new(pixels), (0..width).into_par_iter().step_by(TILE_COLUMNS));
+            total(starts.map_init(
+                || Sampler::new(*self, job),
+                |sampler, start| {
+                    let (sums, counts) =
+                        trace_tile(sampler, UVec2::new(start as u32, (band * TILE_ROWS) as u32));
+                    let mut pixels = pixels.lock().unwrap_or_else(PoisonError::into_inner);
+                    for (row, sums) in pixels.chunks_mut(width).zip(sums.chunks(TILE_COLUMNS)) {
+                        for (pixel, sum) in row[start..].iter_mut().zip(sums) {
+                            *pixel = (sum / job.samples.len() as f64).as_vec3().into();
+                        }
+                    }
+                    counts
+                },
+            ))
         }))
     }
 
     pub fn cast(&self, rays: &[WorldRay]) -> Vec<Option<Hit>> {
-        rays.par_iter().map_init(|| Walker::new(*self), |walker, ray| walker.cast(ray)).collect()
+        let mut answers = vec![None; rays.len()];
+        let cast_packet = |walker: &mut Walker<'_>, (rays, answers): (&[WorldRay], &mut [Option<Hit>])| {
+            let (packet, mut hits): (Vec<_>, _) =
+                (rays.iter().copied().map(Spawned::from_nowhere).collect(), [None; LANES]);
+            walker.first_hits(&packet, &mut hits);
+            for ((ray, hit), answer) in rays.iter().zip(&hits).zip(answers) {
+                *answer = hit.map(|hit| self.report(ray, &hit));
+            }
+        };
+        rays.par_chunks(LANES)
+            .zip(answers.par_chunks_mut(LANES))
+            .for_each_init(|| Walker::new(*self), cast_packet);
+        answers
+    }
+
+    /// What the user is told of a hit.
+    pub fn report(&self, ray: &WorldRay, hit: &Intersection<'_>) -> Hit {
+        Hit {
+            t: hit.t,
+            object: hit.object(),
+            normal: Site::new(ray, hit).normal.into(),
+            location: hit
+                .solid
+                .and_then(|solid| self.scene.location(solid.interior.object, solid.interior.substance)),
+            face: hit.face(),
+            material: hit.material() as u32,
+        }
     }
 
     /// For a model's census.
@@ -88,11 +128,17 @@ impl Oracle<'_> {
 
     /// Adds the missing samples to some pixels.
     pub fn finish(&self, job: &Job, unfinished: &[Unfinished], pixels: &mut [[f32; 3]]) -> Counts {
-        let trace = |&pixel: &Unfinished| {
-            let mut walker = Walker::new(*self);
-            (trace_samples(&mut walker, job, pixel), walker.counts)
+        let width = job.region.width as usize;
+        let trace = |sampler: &mut Sampler<'_>, &Unfinished { index, samples_done }: &Unfinished| {
+            let pixel =
+                UVec2::new(job.region.x + (index % width) as u32, job.region.y + (index / width) as u32);
+            let mut sum = DVec3::ZERO;
+            let samples = (samples_done..job.samples.len()).map(|index| ((), Sample { pixel, index }));
+            sampler.trace(job, samples, |(), value| sum += value);
+            (sum / job.samples.len() as f64, std::mem::take(sampler.walker.counts()))
         };
-        let results: Vec<(DVec3, Counts)> = unfinished.par_iter().map(trace).collect();
+        let results: Vec<(DVec3, Counts)> =
+            unfinished.par_iter().map_init(|| Sampler::new(*self, job), trace).collect();
         for (pixel, (rest, _)) in unfinished.iter().zip(&results) {
             pixels[pixel.index] = (glam::Vec3::from(pixels[pixel.index]) + rest.as_vec3()).into();
         }
@@ -100,30 +146,10 @@ impl Oracle<'_> {
     }
 }
 
-impl Walker<'_> {
-    pub fn cast(&mut self, ray: &WorldRay) -> Option<Hit> {
-        let hit = self.first_hit(ray)?;
-        let location = hit
-            .solid
-            .and_then(|solid| self.oracle.scene.location(solid.interior.object, solid.interior.substance));
-        Some(Hit {
-            t: hit.t,
-            object: hit.object(),
-            normal: Site::new(ray, &hit).normal.into(),
-            location,
-            face: hit.face(),
-            material: hit.material() as u32,
-        })
-    }
-}
-
-fn trace_samples(walker: &mut Walker<'_>, job: &Job, pixel: Unfinished) -> DVec3 {
-    let width = job.region.width as usize;
-    let position =
-        UVec2::new(job.region.x + (pixel.index % width) as u32, job.region.y + (pixel.index / width) as u32);
-    let samples = (pixel.samples_done..job.samples.len()).take_while(|_| !job.progress.is_cancelled());
-    samples.map(|sample| trace_sample(walker, job, position, sample)).sum::<DVec3>()
-        / job.samples.len() as f64
+/// The pixel that has this place in a tile's order. That is the Z order, in which any 4, 16 or 64 make a square.
+fn tile_order(place: u32) -> UVec2 {
+    let even_bits = |bits: u32| bits & 1 | bits >> 1 & 2 | bits >> 2 & 4;
+    UVec2::new(even_bits(place) + 8 * (place / 64), even_bits(place >> 1))
 }
 
 fn total(parts: impl ParallelIterator<Item = Counts>) -> Counts {

@@ -1,42 +1,112 @@
-//! One sample of one pixel.
+//! Samples of pixels.
 
 use glam::{DVec3, UVec2};
 
+use super::intersection::Intersection;
+use super::oracle::Oracle;
 use super::site::Site;
-use super::walk::{Intersection, Walker};
-use super::whitted::radiance;
+use super::walk::{Spawned, Walker};
+use super::whitted::{RayTrees, radiance};
+use crate::bvh::LANES;
+use crate::geometry::WorldRay;
 use crate::request::{Integrator, Job, Show};
 
-pub fn trace_sample(walker: &mut Walker<'_>, job: &Job, pixel: UVec2, sample: usize) -> DVec3 {
-    walker.counts.rays.eye += 1;
-    if job.integrator == Integrator::Whitted {
-        let tests_before = walker.counts.tests.total();
-        let light = shade_sample(walker, job, pixel, sample, |_, _| ());
-        let cost = (walker.counts.tests.total() - tests_before) as f64;
-        return if job.show == Show::Cost { DVec3::splat(cost) } else { light };
+/// So many samples are traced together: enough to fill the packets of a second bounce, few enough for the cache.
+const BATCH: usize = 128;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Sample {
+    pub pixel: UVec2,
+    /// Into the job's samples.
+    pub index: usize,
+}
+
+/// One thread's means to trace samples.
+pub struct Sampler<'a> {
+    pub walker: Walker<'a>,
+    trees: RayTrees,
+    random: Vec<DVec3>,
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(oracle: Oracle<'a>, job: &Job) -> Self {
+        let walker =
+            if job.count || job.show == Show::Cost { Walker::counting(oracle) } else { Walker::new(oracle) };
+        Self { walker, trees: RayTrees::default(), random: Vec::new() }
     }
-    let ray = job.view.ray(pixel.as_dvec2() + job.samples[sample]);
-    let Some(hit) = walker.first_hit(&ray) else {
-        return if job.show == Show::Id { DVec3::NEG_ONE } else { DVec3::ZERO };
-    };
-    walker.counts.rays.eye_hit += 1;
-    match job.show {
-        Show::Normal => Site::new(&ray, &hit).normal,
-        Show::Depth => DVec3::splat(hit.t),
-        _ => DVec3::splat(hit.object().into()),
+
+    /// Gives `take` each sample's value in turn, with its tag. Neighbours in the picture should follow each other.
+    /// It stops early if the job is cancelled.
+    pub fn trace<T>(
+        &mut self,
+        job: &Job,
+        samples: impl IntoIterator<Item = (T, Sample)>,
+        mut take: impl FnMut(T, DVec3),
+    ) {
+        let (mut samples, size) = (samples.into_iter(), if job.show == Show::Cost { 1 } else { BATCH });
+        let (mut batch, mut values): ((Vec<T>, Vec<Sample>), _) = (Default::default(), [DVec3::ZERO; BATCH]);
+        loop {
+            batch.extend(samples.by_ref().take(size));
+            if batch.1.is_empty() || job.progress.is_cancelled() {
+                return;
+            }
+            self.trace_samples(job, &batch.1, &mut values[..batch.1.len()]);
+            batch.0.drain(..).zip(&values).for_each(|(tag, &value)| take(tag, value));
+            batch.1.clear();
+        }
+    }
+
+    fn trace_samples(&mut self, job: &Job, samples: &[Sample], values: &mut [DVec3]) {
+        self.walker.counts().rays.eye += samples.len() as u64;
+        if job.integrator == Integrator::Whitted {
+            let tests_before = self.walker.counts().tests.total();
+            self.shade(job, samples, values, |_, _| ());
+            if job.show == Show::Cost {
+                values.fill(DVec3::splat((self.walker.counts().tests.total() - tests_before) as f64));
+            }
+            return;
+        }
+        let (rays, width): (Vec<_>, _) = (
+            samples.iter().map(|sample| Spawned::from_nowhere(eye_ray(job, sample))).collect(),
+            self.walker.width(),
+        );
+        let mut hits = [None; LANES];
+        for (rays, values) in rays.chunks(width).zip(values.chunks_mut(width)) {
+            self.walker.first_hits(rays, &mut hits);
+            for ((Spawned { ray, .. }, hit), value) in rays.iter().zip(&hits).zip(values) {
+                self.walker.counts().rays.eye_hit += u64::from(hit.is_some());
+                *value = match (hit, job.show) {
+                    (None, Show::Id) => DVec3::NEG_ONE,
+                    (None, _) => DVec3::ZERO,
+                    (Some(hit), Show::Normal) => Site::new(ray, hit).normal,
+                    (Some(hit), Show::Depth) => DVec3::splat(hit.t),
+                    (Some(hit), _) => DVec3::splat(hit.object().into()),
+                };
+            }
+        }
+    }
+
+    /// `on_hit` is as in `radiance`.
+    pub fn shade(
+        &mut self,
+        job: &Job,
+        samples: &[Sample],
+        light: &mut [DVec3],
+        on_hit: impl FnMut(&Intersection<'_>, &Site),
+    ) {
+        self.random.clear();
+        if job.is_random() {
+            self.random
+                .extend(samples.iter().map(|sample| random_direction(sample.pixel, sample.index as u32)));
+        }
+        let eye_rays = samples.iter().map(|sample| eye_ray(job, sample));
+        radiance(&mut self.walker, &mut self.trees, job, eye_rays, &self.random, light, on_hit);
     }
 }
 
-/// `on_hit` is as in `radiance`.
-pub fn shade_sample(
-    walker: &mut Walker<'_>,
-    job: &Job,
-    pixel: UVec2,
-    sample: usize,
-    on_hit: impl FnMut(&Intersection<'_>, &Site),
-) -> DVec3 {
-    let random = if job.is_random() { random_direction(pixel, sample as u32) } else { DVec3::ZERO };
-    radiance(walker, job, &job.view.ray(pixel.as_dvec2() + job.samples[sample]), random, on_hit)
+#[inline(always)]
+fn eye_ray(job: &Job, sample: &Sample) -> WorldRay {
+    job.view.ray(sample.pixel.as_dvec2() + job.samples[sample.index])
 }
 
 /// A point of the unit sphere. A pixel's samples follow Roberts's R2 sequence, and neighbouring

@@ -2,7 +2,8 @@
 
 use glam::DVec3;
 
-use super::walk::{Intersection, Leaf, Spawned};
+use super::intersection::{Intersection, Leaf};
+use super::walk::Spawned;
 use crate::geometry::{Surface, WorldRay};
 use crate::scene::Geometry;
 use crate::shapes::Form;
@@ -21,6 +22,7 @@ pub struct Site {
 }
 
 impl Site {
+    #[inline(always)]
     pub fn new(ray: &WorldRay, hit: &Intersection<'_>) -> Self {
         let piece = hit.leaf.piece as usize;
         let (anchor, surface, smooth, tint, form) = match &hit.primitive.geometry {
@@ -61,6 +63,7 @@ impl Site {
     }
 
     /// A ray from just off the surface, on the side to which it goes.
+    #[inline(always)]
     pub fn spawn(&self, direction: DVec3) -> Spawned {
         let is_through = direction.dot(self.normal) < 0.0;
         let is_clear =
@@ -73,6 +76,7 @@ impl Site {
     }
 
     /// Vertex normals can send a ray to the wrong side of the true surface. This mirrors it back.
+    #[inline(always)]
     pub fn keep_on_side(&self, direction: DVec3, side: f64) -> DVec3 {
         let height = direction.dot(self.normal);
         (if height * side < 0.0 { direction - 2.0 * height * self.normal } else { direction }).normalize()

@@ -1,9 +1,15 @@
 //! Whitted's shading: ambient, Lambert and Phong terms, shadows, reflection, refraction and dissolve.
+//!
+//! The ray trees of many samples are traced together, a level at a time, so that neighbouring rays fill each packet.
+
+use std::cell::OnceCell;
 
 use glam::DVec3;
 
+use super::intersection::Intersection;
 use super::site::Site;
-use super::walk::{Intersection, Leaf, Spawned, Walker};
+use super::walk::{Spawned, Walker};
+use crate::bvh::LANES;
 use crate::geometry::WorldRay;
 use crate::request::{Detail, Job};
 use crate::scene::{LightSource, SceneMaterial};
@@ -32,59 +38,117 @@ struct Branch {
     /// The same without colour, scaled so that the shares of one level add up to 1 at most.
     share: f64,
     depth: u32,
+    /// The index of its sample.
+    sample: u32,
 }
 
-/// The light that comes back along an eye ray. `random` is a unit vector, for soft shadows and occlusion.
-/// `on_hit` hears of each hit of the ray tree.
+/// What a branch has hit.
+struct Shaded {
+    site: Site,
+    /// The direction of the mirrored ray.
+    mirror: DVec3,
+    /// What the Lambert and Phong terms are multiplied by on their way to the pixel.
+    diffuse: DVec3,
+    highlight: DVec3,
+    shininess: f64,
+    is_diffuse: bool,
+    sample: usize,
+}
+
+/// Room for the rays of some samples, which is kept from one batch to the next.
+#[derive(Default)]
+pub struct RayTrees {
+    level: Vec<Branch>,
+    reflected: Vec<Branch>,
+    refracted: Vec<Branch>,
+    shaded: Vec<Shaded>,
+    packet: Vec<Spawned>,
+}
+
+/// Sets the `light` that comes back along each eye ray. Each has a `random` unit vector, for soft shadows and occlusion.
+/// `on_hit` hears of each hit of the ray trees.
 pub fn radiance(
     walker: &mut Walker<'_>,
+    trees: &mut RayTrees,
     job: &Job,
-    eye_ray: &WorldRay,
-    random: DVec3,
+    eye_rays: impl Iterator<Item = WorldRay>,
+    random: &[DVec3],
+    light: &mut [DVec3],
     mut on_hit: impl FnMut(&Intersection<'_>, &Site),
-) -> DVec3 {
-    let mut light = DVec3::ZERO;
-    let mut waiting: Vec<Branch> = Vec::new();
-    let mut next = Some(Branch {
-        ray: Spawned { ray: *eye_ray, left: Leaf::NONE },
+) {
+    let RayTrees { level, reflected, refracted, shaded, packet } = trees;
+    let (materials, mut hits) = (&walker.oracle.scene.materials, [None; LANES]);
+    let root = |(ray, sample)| Branch {
+        ray: Spawned::from_nowhere(ray),
         weight: DVec3::ONE,
         share: 1.0,
         depth: 1,
-    });
-    while let Some(mut branch) = next.take().or_else(|| waiting.pop()) {
-        let ray = branch.ray.ray;
-        let Some(hit) = walker.next_hit(&branch.ray) else {
-            light += branch.weight * background(job, ray.direction);
-            continue;
-        };
-        walker.counts.rays.eye_hit += u64::from(branch.depth == 1 && branch.share == 1.0);
-        let site = Site::new(&ray, &hit);
-        on_hit(&hit, &site);
-        let material = &walker.oracle.scene.materials[hit.material()];
-        let tinted =
-            site.tint.map(|tint| SceneMaterial { name: None, color: tint * material.color, ..*material });
-        let material = tinted.as_ref().unwrap_or(material);
-        if let Some(passed) = pass_through(&site, material, &branch) {
-            walker.counts.rays.refract += 1;
-            waiting.push(passed);
-            branch.weight *= material.coverage;
-            branch.share *= material.coverage;
-        }
-        light += branch.weight * direct_light(walker, job, &site, material, ray.direction, random);
+        sample,
+    };
+    level.clear();
+    level.extend(eye_rays.zip(0..).map(root));
+    light.fill(DVec3::ZERO);
+    while !level.is_empty() && !job.progress.is_cancelled() {
+        for branches in level.chunks_mut(walker.width()) {
+            packet.clear();
+            packet.extend(branches.iter().map(|branch| branch.ray));
+            walker.first_hits(packet, &mut hits);
+            let rays = &mut walker.counts().rays;
+            for (branch, hit) in branches.iter_mut().zip(&hits) {
+                let (ray, sample) = (branch.ray.ray, branch.sample as usize);
+                let Some(hit) = hit else {
+                    light[sample] += branch.weight * background(job, ray.direction);
+                    continue;
+                };
+                rays.eye_hit += u64::from(branch.depth == 1 && branch.share == 1.0);
+                let site = Site::new(&ray, hit);
+                on_hit(hit, &site);
+                let (mut material, tinted) = (&materials[hit.material()], OnceCell::new());
+                if let Some(tint) = site.tint {
+                    material = tinted.get_or_init(|| SceneMaterial {
+                        name: None,
+                        color: tint * material.color,
+                        ..*material
+                    });
+                }
+                if let Some(passed) = pass_through(&site, material, branch) {
+                    rays.refract += 1;
+                    refracted.push(passed);
+                    branch.weight *= material.coverage;
+                    branch.share *= material.coverage;
+                }
+                light[sample] += branch.weight * fill_light(job, &site, material);
 
-        if branch.depth < job.depth && scatters(material, &branch) {
-            let neighbour = hit.neighbour.map(|index| &walker.oracle.scene.materials[index as usize]);
-            let (reflected, refracted) = scatter(&site, material, neighbour, &branch);
-            walker.counts.rays.reflect += 1;
-            walker.counts.rays.refract += u64::from(refracted.is_some());
-            waiting.extend(refracted);
-            next = Some(reflected);
-        } else if job.detail != Detail::Full {
-            let tint = material.reflect * specular_tint(material) + material.transmit * material.color;
-            light += branch.weight * tint * background(job, ray.direction.reflect(site.shading_normal));
+                let mirror = ray.direction.reflect(site.shading_normal);
+                if branch.depth < job.depth && scatters(material, branch) {
+                    let neighbour = hit.neighbour.map(|index| &materials[index as usize]);
+                    let (back, through) = scatter(&site, material, neighbour, branch);
+                    rays.reflect += 1;
+                    rays.refract += u64::from(through.is_some());
+                    reflected.push(back);
+                    refracted.extend(through);
+                } else if job.detail != Detail::Full {
+                    let tint =
+                        material.reflect * specular_tint(material) + material.transmit * material.color;
+                    light[sample] += branch.weight * tint * background(job, mirror);
+                }
+                shaded.push(Shaded {
+                    site,
+                    mirror,
+                    diffuse: branch.weight * material.diffuse * material.color,
+                    highlight: branch.weight * material.highlight * specular_tint(material),
+                    shininess: material.shininess,
+                    is_diffuse: material.diffuse > 0.0,
+                    sample,
+                });
+            }
         }
+        direct_light(walker, packet, job, shaded, random, light);
+        shaded.clear();
+        level.clear();
+        std::mem::swap(level, reflected);
+        level.append(refracted);
     }
-    light
 }
 
 fn background(job: &Job, direction: DVec3) -> DVec3 {
@@ -96,56 +160,105 @@ fn specular_tint(material: &SceneMaterial) -> DVec3 {
     DVec3::ONE.lerp(material.color, material.metallic)
 }
 
-fn direct_light(
-    walker: &mut Walker<'_>,
-    job: &Job,
-    site: &Site,
-    material: &SceneMaterial,
-    direction: DVec3,
-    random: DVec3,
-) -> DVec3 {
-    let n = site.shading_normal;
-    let mirror = direction.reflect(n);
-    let diffuse = material.diffuse * material.color;
-
-    let mut sum = diffuse * job.environment.ambient;
-    if job.occlusion_reach > 0.0 && material.diffuse > 0.0 {
-        // A unit sphere that rests on the surface is hit with density cos θ.
-        walker.counts.rays.occlusion += 1;
-        sum *= walker.transmission(&site.spawn((site.normal + random).normalize_or(n)), job.occlusion_reach);
-    }
-    sum += diffuse * job.headlight * (-n.dot(job.view.forward)).max(0.0);
-    for light in &job.lights {
-        let (center, distance) = match light.source {
-            LightSource::Position(position) => (position - site.point).normalize_and_length(),
-            LightSource::Toward(direction) => (direction, f64::INFINITY),
-        };
-        let l = if light.spread > 0.0 { (center + light.spread * random).normalize() } else { center };
-        if distance > 0.0 && n.dot(l) > 0.0 {
-            let mut passed = DVec3::ONE;
-            if job.detail != Detail::Unshadowed {
-                walker.counts.rays.shadow += 1;
-                passed = walker.transmission(&site.spawn(l), distance - site.clearance);
-            }
-            if passed != DVec3::ZERO {
-                let highlight = phong(material, mirror.dot(l), n.dot(l)) * specular_tint(material);
-                sum += passed * light.color * (diffuse * n.dot(l) + highlight);
-            }
-        }
-    }
-    sum
+/// The light that nothing can block.
+fn fill_light(job: &Job, site: &Site, material: &SceneMaterial) -> DVec3 {
+    let ambient = if job.occlusion_reach > 0.0 { DVec3::ZERO } else { job.environment.ambient };
+    material.diffuse
+        * material.color
+        * (ambient + job.headlight * (-site.shading_normal.dot(job.view.forward)).max(0.0))
 }
 
-fn phong(material: &SceneMaterial, cosine: f64, elevation: f64) -> f64 {
-    if cosine > 0.0 && material.highlight > 0.0 {
-        material.highlight * cosine.powf(material.shininess) * (elevation / HIGHLIGHT_FADE).min(1.0)
+/// Adds what each surface sends back of the lights, and of the ambient light that may be blocked.
+fn direct_light(
+    walker: &mut Walker<'_>,
+    packet: &mut Vec<Spawned>,
+    job: &Job,
+    shaded: &[Shaded],
+    random: &[DVec3],
+    sums: &mut [DVec3],
+) {
+    if job.occlusion_reach > 0.0 {
+        let aim = |Shaded { site, is_diffuse, sample, .. }: &Shaded| {
+            // A unit sphere that rests on the surface is hit with density cos θ.
+            let direction = (site.normal + random[*sample]).normalize_or(site.shading_normal);
+            is_diffuse.then_some((direction, job.occlusion_reach))
+        };
+        walker.counts().rays.occlusion +=
+            cast_shadows(walker, packet, shaded, aim, |Shaded { diffuse, sample, .. }, _, passed| {
+                sums[*sample] += passed * diffuse * job.environment.ambient;
+            });
+    }
+    for light in &job.lights {
+        let aim = |Shaded { site, sample, .. }: &Shaded| {
+            let (center, distance) = match light.source {
+                LightSource::Position(position) => (position - site.point).normalize_and_length(),
+                LightSource::Toward(direction) => (direction, f64::INFINITY),
+            };
+            let l = if light.spread > 0.0 {
+                (center + light.spread * random[*sample]).normalize()
+            } else {
+                center
+            };
+            (distance > 0.0 && site.shading_normal.dot(l) > 0.0).then_some((l, distance - site.clearance))
+        };
+        let mut add = |one: &Shaded, l: DVec3, passed: DVec3| {
+            let elevation = one.site.shading_normal.dot(l);
+            sums[one.sample] +=
+                passed * light.color * (one.diffuse * elevation + phong(one, one.mirror.dot(l), elevation));
+        };
+        if job.detail == Detail::Unshadowed {
+            shaded
+                .iter()
+                .filter_map(|one| Some((one, aim(one)?)))
+                .for_each(|(one, (l, _))| add(one, l, DVec3::ONE));
+        } else {
+            walker.counts().rays.shadow += cast_shadows(walker, packet, shaded, aim, add);
+        }
+    }
+}
+
+/// Traces a ray from each surface for which `aim` gives a direction and a distance, and returns their number.
+/// `on_light` hears of those along which light passes, with the direction and the share.
+#[inline(always)]
+fn cast_shadows(
+    walker: &mut Walker<'_>,
+    packet: &mut Vec<Spawned>,
+    shaded: &[Shaded],
+    aim: impl Fn(&Shaded) -> Option<(DVec3, f64)>,
+    mut on_light: impl FnMut(&Shaded, DVec3, DVec3),
+) -> u64 {
+    let (mut aimed, mut count) =
+        (shaded.iter().enumerate().filter_map(|(index, one)| Some((index, aim(one)?))), 0);
+    let (mut indices, mut distances) = ([0; LANES], [0.0; LANES]);
+    loop {
+        packet.clear();
+        for (lane, (index, (direction, distance))) in (0..walker.width()).zip(&mut aimed) {
+            (indices[lane], distances[lane]) = (index, distance);
+            packet.push(shaded[index].site.spawn(direction));
+        }
+        if packet.is_empty() {
+            return count;
+        }
+        count += packet.len() as u64;
+        let passed = walker.transmission(packet, &distances);
+        for lane in (0..packet.len()).filter(|&lane| passed[lane] != DVec3::ZERO) {
+            on_light(&shaded[indices[lane]], packet[lane].ray.direction, passed[lane]);
+        }
+    }
+}
+
+#[inline(always)]
+fn phong(shaded: &Shaded, cosine: f64, elevation: f64) -> DVec3 {
+    if cosine > 0.0 && shaded.highlight != DVec3::ZERO {
+        shaded.highlight * (cosine.powf(shaded.shininess) * (elevation / HIGHLIGHT_FADE).min(1.0))
     } else {
-        0.0
+        DVec3::ZERO
     }
 }
 
 /// The part of a ray that a dissolved face does not cover. It keeps its depth, since it does not bounce.
 /// Where that part is too small to follow, the face covers all.
+#[inline(always)]
 fn pass_through(site: &Site, material: &SceneMaterial, branch: &Branch) -> Option<Branch> {
     let uncovered = 1.0 - material.coverage;
     let share = branch.share * uncovered.min(MAX_PASSED_SHARE);
@@ -153,7 +266,7 @@ fn pass_through(site: &Site, material: &SceneMaterial, branch: &Branch) -> Optio
         ray: site.spawn(branch.ray.ray.direction),
         weight: branch.weight * uncovered,
         share,
-        depth: branch.depth,
+        ..*branch
     })
 }
 
@@ -165,6 +278,7 @@ fn scatters(material: &SceneMaterial, branch: &Branch) -> bool {
 }
 
 /// `side` is 1 for a ray that stays on the side that was hit, and -1 for one that goes through.
+#[inline(always)]
 fn child_branch(
     site: &Site,
     material: &SceneMaterial,
@@ -178,10 +292,12 @@ fn child_branch(
         weight: branch.weight * tint,
         share: branch.share * share / (material.reflect + material.transmit).max(1.0),
         depth: branch.depth + 1,
+        sample: branch.sample,
     }
 }
 
 /// The reflected ray, and the refracted one if there is one. `neighbour` is the glass outside, if that is not air.
+#[inline(always)]
 fn scatter(
     site: &Site,
     material: &SceneMaterial,

@@ -51,6 +51,11 @@ impl Kept {
         kept
     }
 
+    /// The least t at which the cuts may let a ray begin.
+    pub fn start_of(&self, ray: &WorldRay) -> f64 {
+        ray.t_min.max(self.enter.t - self.enter.slack)
+    }
+
     /// For a solid. Two opposite cuts are a slice, which must not be lost for being thinner than rounding.
     #[inline]
     pub fn thickened(&self, ray: &LocalRay) -> Self {

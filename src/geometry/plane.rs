@@ -47,6 +47,7 @@ impl Plane {
     }
 
     /// `anchor` gives only the size of the numbers that the point is measured from.
+    #[inline(always)]
     pub fn surface(&self, near_point: DVec3, anchor: DVec3, warp: f64) -> Surface {
         let point = near_point - self.height(near_point) * self.normal;
         let clearance = 2.0 * (self.height_error(start_magnitude(point, anchor)) + warp);

@@ -1,8 +1,9 @@
 //! A whole picture that stays on the device: the kernel's sums, and the texture that shows them.
 
 use std::ops::Range;
+use std::time::Instant;
 
-use glam::{UVec2, Vec3};
+use glam::UVec2;
 use rayon::prelude::*;
 
 use super::device::Gpu;
@@ -11,8 +12,9 @@ use super::frame::{BlockGrid, frame_record};
 use super::kernel::display_source;
 use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, Conversion, Frame, PixelSum};
 use super::memory::{group, group_layout, storage_binding};
-use super::pace::MAX_TILE_BLOCKS;
-use crate::cpu::{Oracle, Walker, trace_sample};
+use super::pace::{MAX_TILE_BLOCKS, Pace};
+use super::reading::Reading;
+use crate::cpu::{Oracle, Sample, Sampler};
 use crate::request::Job;
 use crate::support::error::Result;
 
@@ -54,16 +56,22 @@ impl Converter {
 
 /// It is traced in passes, each of which adds one sample to every block, in the scattered order.
 pub struct Canvas<'a> {
-    converter: &'a Converter,
+    pub converter: &'a Converter,
     job: &'a Job,
     blocks: BlockGrid,
     /// None if the oracle does all the tracing.
     kernel: Option<(Kernel, Bindings)>,
+    /// The kernel's device, which need not be the converter's.
+    gpu: Gpu,
     sums: wgpu::Buffer,
-    /// The sample that this pass adds.
-    sample: usize,
-    /// The places of the blocks that have that sample, and do not show it yet.
-    waiting: Range<u32>,
+    /// Their copy on the converter's device, or else the same buffer.
+    shown_sums: wgpu::Buffer,
+    pace: Pace,
+    /// How many blocks have been given to be traced, over all the passes, and how many of those the texture shows.
+    traced: u64,
+    shown: u64,
+    /// The tile that the device may still be at, and since when.
+    running: Option<(wgpu::SubmissionIndex, Range<u32>, Instant)>,
     /// sRGB values, in a format that does not decode them. It is transparent where nothing is traced yet.
     pub texture: wgpu::TextureView,
     /// The picture's pixel that the texture has at its top left.
@@ -76,7 +84,14 @@ impl<'a> Canvas<'a> {
     pub fn new(converter: &'a Converter, kernel: Option<Kernel>, job: &'a Job) -> Self {
         let usage = wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::TEXTURE_BINDING;
         let texture = converter.gpu.texture("canvas", job.view.size, FORMAT, usage);
-        Self::onto(converter, kernel, job, texture.create_view(&Default::default()), UVec2::ZERO)
+        Self::onto(
+            converter,
+            kernel,
+            job,
+            texture.create_view(&Default::default()),
+            UVec2::ZERO,
+            Pace::INTERACTIVE,
+        )
     }
 
     /// Draws the blocks that touch the job's region, as far as `texture` reaches.
@@ -86,11 +101,18 @@ impl<'a> Canvas<'a> {
         job: &'a Job,
         texture: wgpu::TextureView,
         corner: UVec2,
+        pace: Pace,
     ) -> Self {
         let blocks = BlockGrid::of(job.region);
-        let sums = sums_buffer(&converter.gpu, blocks.order.count());
+        let gpu = kernel.as_ref().map_or(&converter.gpu, |kernel| &kernel.gpu).clone();
+        let sums = sums_buffer(&gpu, blocks.order.count());
+        let shown_sums = if gpu.is_same(&converter.gpu) {
+            sums.clone()
+        } else {
+            sums_buffer(&converter.gpu, blocks.order.count())
+        };
         let kernel = kernel.map(|kernel| {
-            let bindings = Bindings::new(&kernel, job, sums.clone());
+            let bindings = Bindings::new(&kernel, &job.lights, sums.clone());
             (kernel, bindings)
         });
         Self {
@@ -98,105 +120,123 @@ impl<'a> Canvas<'a> {
             job,
             blocks,
             kernel,
+            gpu,
             sums,
-            sample: 0,
-            waiting: 0..0,
+            shown_sums,
+            pace,
+            traced: 0,
+            shown: 0,
+            running: None,
             texture,
             corner,
             cpu_samples: 0,
         }
     }
 
-    pub fn gpu(&self) -> &Gpu {
-        &self.converter.gpu
-    }
-
-    pub fn is_on_cpu(&self) -> bool {
-        self.kernel.is_none()
+    /// Waits for all work on the converter's device, unless that would be to wait for a tile.
+    pub fn wait_for_window(&self) -> Result<()> {
+        let gpu = &self.converter.gpu;
+        if self.running.is_some() && self.gpu.is_same(gpu) { Ok(()) } else { gpu.wait(gpu.submit([])) }
     }
 
     /// How many samples of every pixel the texture shows.
     pub fn samples_shown(&self) -> usize {
-        self.sample
+        self.pass_and_place(self.shown).0
     }
 
     /// How many passes have been traced, with the share of this one.
     pub fn passes(&self) -> f64 {
-        self.sample as f64 + f64::from(self.waiting.end) / f64::from(self.blocks.order.count())
+        self.traced as f64 / f64::from(self.blocks.order.count())
     }
 
-    /// The places of the blocks that this pass has yet to trace. Once there are none, `show` begins the next.
-    pub fn rest_of_pass(&self) -> Range<u32> {
-        self.waiting.end..self.blocks.order.count()
+    fn pass_and_place(&self, blocks: u64) -> (usize, u32) {
+        let count = u64::from(self.blocks.order.count());
+        ((blocks / count) as usize, (blocks % count) as u32)
     }
 
-    /// Traces a tile from the start of `rest_of_pass`, and waits for it.
-    pub fn trace(&mut self, oracle: Oracle<'_>, tile: &Range<u32>) -> Result<()> {
-        self.waiting.end = tile.end;
-        let Some((kernel, bindings)) = &self.kernel else { return self.catch_up(oracle, tile) };
-        let frame = frame_record(self.job, &kernel.space, kernel.start, self.sample);
-        self.gpu().wait(kernel.submit(bindings, Frame { first_slot: tile.start, ..frame }, tile, None))
+    /// Traces the next tile, and returns its number of blocks. It is queued before the wait for the last one, so
+    /// that the device is never idle.
+    pub fn trace(&mut self, oracle: Oracle<'_>) -> Result<usize> {
+        let (sample, place) = self.pass_and_place(self.traced);
+        let (tile, started) = (self.pace.next_tile(place..self.blocks.order.count()), Instant::now());
+        let blocks = tile.len();
+        self.traced += blocks as u64;
+        if let Some((kernel, bindings)) = &self.kernel {
+            let frame = frame_record(self.job, &kernel.space, kernel.start, sample..sample + 1);
+            let submission = kernel.submit(bindings, Frame { first_slot: tile.start, ..frame }, &tile, None);
+            self.finish()?;
+            self.running = Some((submission, tile, Instant::now()));
+        } else {
+            self.catch_up(oracle, &tile, sample + 1)?;
+            self.pace.record(&tile, started.elapsed());
+        }
+        Ok(blocks)
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        let Some((submission, tile, since)) = self.running.take() else { return Ok(()) };
+        self.gpu.wait(submission).map(|()| self.pace.record(&tile, since.elapsed()))
     }
 
     /// Makes the texture show all that has been traced.
     pub fn show(&mut self, oracle: Oracle<'_>) -> Result<()> {
-        while !self.waiting.is_empty() {
-            let tile = self.waiting.start..self.waiting.end.min(self.waiting.start + MAX_TILE_BLOCKS);
-            self.show_tile(oracle, &tile)?;
-            self.waiting.start = tile.end;
-        }
-        if self.rest_of_pass().is_empty() {
-            (self.sample, self.waiting) = (self.sample + 1, 0..0);
+        self.finish()?;
+        let count = self.blocks.order.count();
+        self.shown = self.shown.max(self.traced.saturating_sub(count.into()));
+        while self.shown < self.traced {
+            let (sample, place) = self.pass_and_place(self.shown);
+            let blocks = ((self.traced - self.shown) as u32).min(count - place).min(MAX_TILE_BLOCKS);
+            self.show_tile(oracle, &(place..place + blocks), sample + 1)?;
+            self.shown += u64::from(blocks);
         }
         Ok(())
     }
 
-    fn show_tile(&mut self, oracle: Oracle<'_>, tile: &Range<u32>) -> Result<()> {
+    /// Its pixels are to have this many `samples`.
+    fn show_tile(&mut self, oracle: Oracle<'_>, tile: &Range<u32>, samples: usize) -> Result<()> {
         for _ in 0..MAX_ATTEMPTS {
-            if self.convert(tile)? {
+            if self.shown_sums != self.sums {
+                Reading::of(&self.gpu, &self.sums, slots_of(tile))
+                    .with(|sums| write_sums(&self.converter.gpu, &self.shown_sums, tile, sums))?;
+            }
+            if self.convert(tile, samples)? {
                 return Ok(());
             }
-            self.catch_up(oracle, tile)?;
+            self.catch_up(oracle, tile, samples)?;
         }
-        Err(self.gpu().fail("it keeps skipping work"))
+        Err(self.converter.gpu.fail("it keeps skipping work"))
     }
 
-    /// Has the oracle trace this pass's sample for the pixels that lack it.
-    fn catch_up(&mut self, oracle: Oracle<'_>, tile: &Range<u32>) -> Result<()> {
-        let (gpu, job, sample) = (&self.converter.gpu, self.job, self.sample);
-        let pixels = tile.start as usize * BLOCK_PIXELS..tile.end as usize * BLOCK_PIXELS;
-        let mut sums: Vec<PixelSum> = gpu.read(&self.sums, pixels.clone())?;
-        self.cpu_samples += sums.iter().filter(|sum| sum.samples_done as usize == sample).count();
-        sums.par_chunks_mut(BLOCK_PIXELS).zip(tile.clone()).for_each(|(sums, place)| {
-            let mut walker = Walker::new(oracle);
-            for (sum, pixel) in sums
-                .iter_mut()
-                .zip(self.blocks.pixels(place))
-                .filter(|(sum, _)| sum.samples_done as usize == sample)
-            {
-                let value: Vec3 = trace_sample(&mut walker, job, pixel, sample).as_vec3();
-                *sum = PixelSum {
-                    value: sum.value + value / job.samples.len() as f32,
-                    samples_done: sum.samples_done + 1,
-                };
-            }
-        });
-        gpu.queue.write_buffer(
-            &self.sums,
-            (pixels.start * size_of::<PixelSum>()) as u64,
-            bytemuck::cast_slice(&sums),
+    /// Has the oracle trace whatever the tile's pixels lack of this many `samples`.
+    fn catch_up(&mut self, oracle: Oracle<'_>, tile: &Range<u32>, samples: usize) -> Result<()> {
+        let mut sums: Vec<PixelSum> = Reading::of(&self.gpu, &self.sums, slots_of(tile)).into_vec()?;
+        let (job, lacking) = (self.job, |sum: &PixelSum| sum.samples_done as usize..samples);
+        self.cpu_samples += sums.iter().map(|sum| lacking(sum).len()).sum::<usize>();
+        sums.par_chunks_mut(BLOCK_PIXELS).zip(tile.clone()).for_each_init(
+            || Sampler::new(oracle, job),
+            |sampler, (sums, place)| {
+                let wanted = sums.iter().zip(self.blocks.pixels(place)).enumerate();
+                let wanted = wanted.flat_map(|(at, (sum, pixel))| {
+                    lacking(sum).map(move |index| (at, Sample { pixel, index }))
+                });
+                sampler.trace(job, wanted.collect::<Vec<_>>(), |at, value| {
+                    sums[at].value += value.as_vec3() / job.samples.len() as f32;
+                    sums[at].samples_done += 1;
+                });
+            },
         );
-        Ok(())
+        write_sums(&self.gpu, &self.sums, tile, &sums);
+        job.progress.fail_if_cancelled()
     }
 
-    /// Whether every pixel of the tile had this pass's sample, and now shows it.
-    fn convert(&self, tile: &Range<u32>) -> Result<bool> {
+    /// Whether every pixel of the tile had this many `samples`, and now shows them.
+    fn convert(&self, tile: &Range<u32>, samples: usize) -> Result<bool> {
         let conversion = Conversion {
             scatter_steps: self.blocks.order.steps,
             first_texel: self.blocks.corner().wrapping_sub(self.corner),
             first_place: tile.start,
             grid: self.blocks.order.grid,
-            samples_done: self.sample as u32 + 1,
+            samples_done: samples as u32,
             samples: self.job.samples.len() as f32,
             show: self.job.show as u32,
             near: self.job.depth_range.0 as f32,
@@ -207,14 +247,32 @@ impl<'a> Canvas<'a> {
         let pixels_shown = gpu.results("pixels shown", tile.len() * size_of::<u32>());
         let resources = [
             conversion.as_entire_binding(),
-            self.sums.as_entire_binding(),
+            self.shown_sums.as_entire_binding(),
             wgpu::BindingResource::TextureView(&self.texture),
             pixels_shown.as_entire_binding(),
         ];
         let group = group(gpu, &pipeline.get_bind_group_layout(0), resources);
-        gpu.dispatch(pipeline, &[&group], tile.len() as u32, None);
-        gpu.read_with(&pixels_shown, 0..tile.len(), |counts: &[u32]| {
-            counts.iter().all(|&count| count as usize == BLOCK_PIXELS)
-        })
+        gpu.dispatch(pipeline, [&group], tile.len() as u32, None);
+        Reading::of(gpu, &pixels_shown, 0..tile.len())
+            .with(|counts: &[u32]| counts.iter().all(|&count| count as usize == BLOCK_PIXELS))
     }
+}
+
+impl Drop for Canvas<'_> {
+    /// Some drivers crash if the process ends while they work.
+    fn drop(&mut self) {
+        let _ = self.finish();
+    }
+}
+
+fn slots_of(tile: &Range<u32>) -> Range<usize> {
+    tile.start as usize * BLOCK_PIXELS..tile.end as usize * BLOCK_PIXELS
+}
+
+fn write_sums(gpu: &Gpu, buffer: &wgpu::Buffer, tile: &Range<u32>, sums: &[PixelSum]) {
+    gpu.queue.write_buffer(
+        buffer,
+        (slots_of(tile).start * size_of::<PixelSum>()) as u64,
+        bytemuck::cast_slice(sums),
+    );
 }

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use bytemuck::Zeroable;
 use glam::{DVec3, UVec2};
+use rayon::prelude::*;
 
 use super::device::Gpu;
 use super::dispatch::Kernel;
@@ -11,6 +12,7 @@ use super::layout::{BLOCK_PIXELS, CastHit, CastRay, FIRST_OBJECT, MISSED, NOT_DO
 use super::memory::{group_from, group_layout_from, storage_binding};
 use super::pace::Pace;
 use super::pack::MATERIAL_WORDS;
+use super::reading::Reading;
 use super::scatter::Scatter;
 use crate::bvh::Space;
 use crate::cpu::Oracle;
@@ -55,10 +57,10 @@ impl Kernel {
     }
 
     /// `answer` gets each item for which the kernel found an object, and `finish` all that it did not mark done.
-    fn work_through<T: Copy, U: Copy>(
+    fn work_through<T: Copy + Sync, U: Copy>(
         &self,
         items: &[T],
-        record: impl Fn(&T) -> CastRay,
+        record: impl Fn(&T) -> CastRay + Sync,
         answer: impl Fn(&T, u32, CastHit) -> Option<U>,
         finish: impl FnOnce(&[T]) -> Vec<Option<U>>,
     ) -> Result<(Vec<Option<U>>, usize)> {
@@ -68,29 +70,38 @@ impl Kernel {
             first..items.len().min(first + BLOCK_PIXELS)
         };
         let (mut answers, mut unfinished) = (vec![None; items.len()], Vec::new());
-        let (mut pace, mut first) = (Pace::HEADLESS, 0);
-        while first < order.count() {
-            let tile = pace.next_tile(first..order.count());
+        let (mut pace, mut first, mut since) = (self.pace(), 0, Instant::now());
+        let mut queue_next = |pace: &Pace| {
+            let tile = (first < order.count()).then(|| pace.next_tile(first..order.count()))?;
             let indices: Vec<usize> = tile.clone().flat_map(indices_in_block).collect();
-            let (records, started) =
-                (indices.iter().map(|&index| record(&items[index])).collect(), Instant::now());
-            let found = self.cast_records(records)?;
-            pace.record(&tile, started.elapsed());
-            for (index, found) in indices.into_iter().zip(found) {
-                match found.outcome {
-                    NOT_DONE => unfinished.push(index),
-                    MISSED => (),
-                    outcome => answers[index] = answer(&items[index], outcome - FIRST_OBJECT, found),
-                }
-            }
             first = tile.end;
+            Some((
+                self.submit_records(indices.par_iter().map(|&index| record(&items[index])).collect()),
+                indices,
+                tile,
+            ))
+        };
+        // The next dispatch is queued before the wait, so that the device is never idle.
+        let mut running = queue_next(&pace);
+        while let Some((reading, indices, tile)) = running {
+            running = queue_next(&pace);
+            reading.with(|found| {
+                pace.record(&tile, std::mem::replace(&mut since, Instant::now()).elapsed());
+                for (index, &found) in indices.into_iter().zip(found) {
+                    match found.outcome {
+                        NOT_DONE => unfinished.push(index),
+                        MISSED => (),
+                        outcome => answers[index] = answer(&items[index], outcome - FIRST_OBJECT, found),
+                    }
+                }
+            })?;
         }
         let finished = finish(&unfinished.iter().map(|&index| items[index]).collect::<Vec<_>>());
         unfinished.iter().zip(finished).for_each(|(&index, answer)| answers[index] = answer);
         Ok((answers, unfinished.len()))
     }
 
-    fn cast_records(&self, mut records: Vec<CastRay>) -> Result<Vec<CastHit>> {
+    fn submit_records(&self, mut records: Vec<CastRay>) -> Reading<'_, CastHit> {
         let (gpu, count) = (&self.gpu, records.len());
         // Whole workgroups, so that the kernel needs no check of its own.
         records.resize(
@@ -101,8 +112,13 @@ impl Kernel {
         let hits = gpu.results("hits", records.len() * size_of::<CastHit>());
         let resources = [rays.as_entire_binding(), hits.as_entire_binding()];
         let group = group_from(gpu, &self.pipeline.get_bind_group_layout(0), FIRST_BINDING, resources);
-        gpu.dispatch(&self.pipeline, &[&group, &self.scene], (records.len() / BLOCK_PIXELS) as u32, None);
-        gpu.read(&hits, 0..count)
+        gpu.dispatch(
+            &self.pipeline,
+            std::iter::once(&group).chain(&self.scene),
+            (records.len() / BLOCK_PIXELS) as u32,
+            None,
+        );
+        Reading::of(gpu, &hits, 0..count)
     }
 }
 

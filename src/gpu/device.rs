@@ -1,6 +1,5 @@
 //! Finds an adapter and opens it, and turns wgpu's panics and callbacks into errors.
 
-use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::support::error::{Error, Result};
@@ -15,6 +14,13 @@ pub const DRIVER_ADVICE: &str = if cfg!(target_os = "macos") {
     "install a Vulkan driver, such as Mesa's, which needs no GPU: on Debian and Ubuntu, the packages \
      mesa-vulkan-drivers and libvulkan1"
 };
+
+/// A software adapter has the host's memory, so its results are read where they lie.
+const MAPPABLE: wgpu::Features = wgpu::Features::MAPPABLE_PRIMARY_BUFFERS;
+
+/// wgpu's counter in every loop would be a twentieth of the kernel's instructions.
+const RUNTIME_CHECKS: wgpu::ShaderRuntimeChecks =
+    wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
 
 const LOST: &str = "the device was lost";
 
@@ -92,6 +98,10 @@ pub fn choose_adapter(adapters: Vec<wgpu::Adapter>, name: Option<&str>) -> Resul
 
 impl Gpu {
     pub fn open(adapter: &wgpu::Adapter) -> Result<Self> {
+        Self::open_for(adapter, false)
+    }
+
+    pub fn open_for(adapter: &wgpu::Adapter, ray_queries: bool) -> Result<Self> {
         // The default limits, but with all the room for a scene that the adapter has.
         let most = adapter.limits();
         let limits = wgpu::Limits {
@@ -100,14 +110,35 @@ impl Gpu {
             max_texture_dimension_2d: most.max_texture_dimension_2d,
             ..wgpu::Limits::default().or_worse_values_from(&most)
         };
-        Self::open_with_limits(adapter, limits)
+        if !ray_queries {
+            return Self::open_with_limits(adapter, limits);
+        }
+        if !adapter.features().contains(wgpu::Features::EXPERIMENTAL_RAY_QUERY) {
+            return Err(Error::Device(format!("{} has no ray queries", adapter.get_info().name)));
+        }
+        let max_storage_buffers_per_shader_stage = most.max_storage_buffers_per_shader_stage;
+        Self::open_with_limits(
+            adapter,
+            wgpu::Limits { max_storage_buffers_per_shader_stage, ..limits }
+                .using_acceleration_structure_values(most),
+        )
     }
 
+    /// With ray queries, if the limits have room for them.
     pub fn open_with_limits(adapter: &wgpu::Adapter, required_limits: wgpu::Limits) -> Result<Self> {
         let info = adapter.get_info();
+        let mut wanted = wgpu::Features::TIMESTAMP_QUERY;
+        wanted.set(MAPPABLE, is_software(&info));
+        let mut experimental_features = wgpu::ExperimentalFeatures::disabled();
+        if required_limits.max_acceleration_structures_per_shader_stage > 0 {
+            // SAFETY: wgpu warns that it may yet have mistakes in this. The user has asked for it by name.
+            experimental_features = unsafe { wgpu::ExperimentalFeatures::enabled() };
+            wanted |= wgpu::Features::EXPERIMENTAL_RAY_QUERY;
+        }
         let descriptor = wgpu::DeviceDescriptor {
+            experimental_features,
             label: Some("quadray"),
-            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+            required_features: adapter.features() & wanted,
             required_limits,
             ..Default::default()
         };
@@ -184,10 +215,10 @@ impl Gpu {
     }
 
     /// Submits one row of workgroups.
-    pub fn dispatch(
+    pub fn dispatch<'a>(
         &self,
         pipeline: &wgpu::ComputePipeline,
-        groups: &[&wgpu::BindGroup],
+        groups: impl IntoIterator<Item = &'a wgpu::BindGroup>,
         workgroups: u32,
         timestamp_writes: Option<wgpu::ComputePassTimestampWrites<'_>>,
     ) -> wgpu::SubmissionIndex {
@@ -195,7 +226,7 @@ impl Gpu {
         let mut pass =
             encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
         pass.set_pipeline(pipeline);
-        for (&group, index) in groups.iter().zip(0..) {
+        for (group, index) in groups.into_iter().zip(0..) {
             pass.set_bind_group(index, group, &[]);
         }
         pass.dispatch_workgroups(workgroups, 1, 1);
@@ -211,8 +242,10 @@ impl Gpu {
         layouts: &[&wgpu::BindGroupLayout],
     ) -> wgpu::ComputePipeline {
         let label = Some(entry_point);
-        let source = wgpu::ShaderSource::Wgsl(source.into());
-        let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
+        let module = wgpu::ShaderModuleDescriptor { label, source: wgpu::ShaderSource::Wgsl(source.into()) };
+        // SAFETY: every loop of ours ends, and a shader that a user has edited is their own program. Every
+        // access to memory is still checked.
+        let module = unsafe { self.device.create_shader_module_trusted(module, RUNTIME_CHECKS) };
         let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             label,
             bind_group_layouts: &layouts.iter().copied().map(Some).collect::<Vec<_>>(),
@@ -223,7 +256,11 @@ impl Gpu {
             layout: Some(&layout),
             module: &module,
             entry_point: label,
-            compilation_options: Default::default(),
+            // No shader reads workgroup memory before writing it, and zeroing it can take seconds to compile.
+            compilation_options: wgpu::PipelineCompilationOptions {
+                zero_initialize_workgroup_memory: false,
+                ..Default::default()
+            },
             cache: None,
         })
     }
@@ -243,7 +280,9 @@ impl Gpu {
     /// results: a dispatch that the driver skipped would then pass for done.
     pub fn results(&self, label: &str, bytes: usize) -> wgpu::Buffer {
         use wgpu::BufferUsages as Usage;
-        self.buffer(label, bytes, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST)
+        let is_mappable = self.device.features().contains(MAPPABLE) && is_software(&self.info);
+        let read = if is_mappable { Usage::MAP_READ } else { Usage::COPY_SRC };
+        self.buffer(label, bytes, Usage::STORAGE | Usage::COPY_DST | read)
     }
 
     pub fn buffer(&self, label: &str, bytes: usize, usage: wgpu::BufferUsages) -> wgpu::Buffer {
@@ -281,38 +320,5 @@ impl Gpu {
             self.buffer(label, contents.len(), wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_DST);
         self.queue.write_buffer(&buffer, 0, contents);
         buffer
-    }
-
-    /// Some items of `source`, once all work so far is done.
-    pub fn read<T: bytemuck::Pod>(&self, source: &wgpu::Buffer, items: Range<usize>) -> Result<Vec<T>> {
-        self.read_with(source, items, <[T]>::to_vec)
-    }
-
-    /// The same without a copy. wgpu aligns them to 8 bytes.
-    pub fn read_with<T: bytemuck::Pod, U>(
-        &self,
-        source: &wgpu::Buffer,
-        items: Range<usize>,
-        take: impl FnOnce(&[T]) -> U,
-    ) -> Result<U> {
-        let bytes = items.len() * size_of::<T>();
-        let staging =
-            self.buffer("read-back", bytes, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST);
-        let mut encoder = self.device.create_command_encoder(&Default::default());
-        encoder.copy_buffer_to_buffer(
-            source,
-            (items.start * size_of::<T>()) as u64,
-            &staging,
-            0,
-            bytes as u64,
-        );
-        let submission = self.submit([encoder.finish()]);
-
-        let (sender, receiver) = std::sync::mpsc::channel();
-        staging.map_async(wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
-        self.wait(submission)?;
-        receiver.recv().map_err(|error| self.error(error))?.map_err(|error| self.error(error))?;
-        let view = staging.get_mapped_range(..).map_err(|error| self.error(error))?;
-        Ok(take(bytemuck::try_cast_slice(&view).map_err(|error| self.error(error))?))
     }
 }

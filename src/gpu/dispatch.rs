@@ -1,17 +1,20 @@
-//! Runs the kernel over a picture, a tile at a time and one sample to a dispatch.
+//! Runs the kernel over a picture, a tile and a sample to each dispatch, or a few samples on a software adapter.
 
 use std::ops::Range;
 use std::time::Instant;
 
 use super::device::Gpu;
 use super::frame::{BlockGrid, frame_record, light_record};
-use super::layout::{BLOCK_PIXELS, Frame, PixelSum};
+use super::layout::{BLOCK_PIXELS, Frame, LightRecord, PixelSum, SAMPLES_AT_ONCE};
 use super::memory::{group, group_layout, storage_binding};
 use super::pace::{MAX_TILE_BLOCKS, Pace};
+use super::reading::Reading;
 use super::stopwatch::Stopwatch;
+use super::tuning::Tuning;
 use crate::bvh::Space;
 use crate::cpu::Unfinished;
 use crate::request::{Counts, Job};
+use crate::scene::Light;
 use crate::support::error::{Error, Result};
 
 /// A compiled variant, with the scene that it reads.
@@ -19,11 +22,12 @@ use crate::support::error::{Error, Result};
 pub struct Kernel {
     pub gpu: Gpu,
     pub pipeline: wgpu::ComputePipeline,
-    pub scene: wgpu::BindGroup,
+    /// The groups from 1 on.
+    pub scene: Vec<wgpu::BindGroup>,
     pub space: Space,
     /// How far before the eye rays start.
     pub start: f64,
-    pub workgroup_size: u32,
+    pub tuning: Tuning,
     /// The address of material 0.
     pub first_material: u32,
 }
@@ -46,10 +50,12 @@ impl Bindings {
         group_layout(gpu, [true, true, false, false].map(storage_binding))
     }
 
-    pub fn new(kernel: &Kernel, job: &Job, sums: wgpu::Buffer) -> Self {
+    pub fn new(kernel: &Kernel, lights: &[Light], sums: wgpu::Buffer) -> Self {
         use wgpu::BufferUsages as Usage;
         let gpu = &kernel.gpu;
-        let lights: Vec<_> = job.lights.iter().map(|light| light_record(light, &kernel.space)).collect();
+        let mut lights: Vec<_> = lights.iter().map(|light| light_record(light, &kernel.space)).collect();
+        // A binding cannot be empty.
+        lights.resize(lights.len().max(1), LightRecord::default());
         let lights = gpu.storage("lights", bytemuck::cast_slice(&lights));
         let frame = gpu.buffer("frame", size_of::<Frame>(), Usage::STORAGE | Usage::COPY_DST);
         let totals = gpu.results("totals", Counts::NAMES.len() * size_of::<u64>());
@@ -60,7 +66,7 @@ impl Bindings {
 
     pub fn counts(&self, gpu: &Gpu) -> Result<Counts> {
         let mut counts = Counts::default();
-        let totals: Vec<[u32; 2]> = gpu.read(&self.totals, 0..Counts::NAMES.len())?;
+        let totals: Vec<[u32; 2]> = Reading::of(gpu, &self.totals, 0..Counts::NAMES.len()).into_vec()?;
         for (counter, [low, high]) in counts.counters().into_iter().zip(totals) {
             *counter = u64::from(high) << 32 | u64::from(low);
         }
@@ -69,6 +75,10 @@ impl Bindings {
 }
 
 impl Kernel {
+    pub fn pace(&self) -> Pace {
+        if self.tuning.is_for_software { Pace::SOFTWARE } else { Pace::HEADLESS }
+    }
+
     pub fn submit(
         &self,
         bindings: &Bindings,
@@ -78,14 +88,19 @@ impl Kernel {
     ) -> wgpu::SubmissionIndex {
         let frame = Frame { first_place: tile.start, block_count: tile.end - tile.start, ..frame };
         self.gpu.queue.write_buffer(&bindings.frame, 0, bytemuck::bytes_of(&frame));
-        let workgroups = (frame.block_count * BLOCK_PIXELS as u32).div_ceil(self.workgroup_size);
-        self.gpu.dispatch(&self.pipeline, &[&bindings.group, &self.scene], workgroups.max(1), lap)
+        let workgroups = (frame.block_count * BLOCK_PIXELS as u32).div_ceil(self.tuning.workgroup_size);
+        self.gpu.dispatch(
+            &self.pipeline,
+            std::iter::once(&bindings.group).chain(&self.scene),
+            workgroups.max(1),
+            lap,
+        )
     }
 
     /// Some drivers compile at the first dispatch. This one traces no pixel.
-    pub fn warm_up(&self, job: &Job) -> Result<()> {
+    pub fn warm_up(&self) -> Result<()> {
         self.gpu.check()?;
-        let bindings = Bindings::new(self, job, sums_buffer(&self.gpu, 1));
+        let bindings = Bindings::new(self, &[], sums_buffer(&self.gpu, 1));
         self.gpu.wait(self.submit(&bindings, Frame::default(), &(0..0), None))
     }
 
@@ -97,19 +112,38 @@ impl Kernel {
         pixels: &mut [[f32; 3]],
         mut stopwatch: Option<&mut Stopwatch>,
     ) -> Result<(Counts, Vec<Unfinished>)> {
+        if self.tuning.is_for_software && job.samples.len() > 1 {
+            let (counts, unfinished) =
+                self.render_in_turns(job, pixels, SAMPLES_AT_ONCE, stopwatch.as_deref_mut())?;
+            // Samples that are traced at once share the driver's limit on loops, which each alone may keep within.
+            if unfinished.is_empty() {
+                return Ok((counts, unfinished));
+            }
+        }
+        self.render_in_turns(job, pixels, 1, stopwatch)
+    }
+
+    /// The sums are the same however many samples are traced `at_once`.
+    fn render_in_turns(
+        &self,
+        job: &Job,
+        pixels: &mut [[f32; 3]],
+        at_once: usize,
+        mut stopwatch: Option<&mut Stopwatch>,
+    ) -> Result<(Counts, Vec<Unfinished>)> {
         let blocks = BlockGrid::of(job.region);
         let block_count = blocks.order.count();
-        let samples_before =
-            |place: u32| job.pixel_count() as u64 * u64::from(place) / u64::from(block_count);
-        let (mut counts, mut unfinished, mut pace) = (Counts::default(), Vec::new(), Pace::HEADLESS);
+        let pixels_before = |place: u32| job.pixel_count() as u64 * u64::from(place) / u64::from(block_count);
+        let (mut counts, mut unfinished, mut pace) = (Counts::default(), Vec::new(), self.pace());
         job.progress.start(job.sample_count());
         // Pixels are read back only when a buffer of sums is full.
         for start in (0..block_count).step_by(MAX_TILE_BLOCKS as usize) {
             let end = block_count.min(start + MAX_TILE_BLOCKS);
-            let bindings = Bindings::new(self, job, sums_buffer(&self.gpu, end - start));
+            let bindings = Bindings::new(self, &job.lights, sums_buffer(&self.gpu, end - start));
             let (mut running, mut since) = (None, Instant::now());
-            for sample in 0..job.samples.len() {
-                let (frame, mut first) = (frame_record(job, &self.space, self.start, sample), start);
+            for sample in (0..job.samples.len()).step_by(at_once) {
+                let samples = sample..job.samples.len().min(sample + at_once);
+                let (frame, mut first) = (frame_record(job, &self.space, self.start, samples.clone()), start);
                 while first < end {
                     if job.progress.is_cancelled() {
                         // The device is left idle, since some drivers crash if the process ends while they work.
@@ -121,7 +155,8 @@ impl Kernel {
                         stopwatch.as_deref_mut().map(|stopwatch| stopwatch.lap(&self.gpu)).transpose()?;
                     let submission =
                         self.submit(&bindings, Frame { first_slot: first - start, ..frame }, &tile, lap);
-                    job.progress.advance(samples_before(tile.end) - samples_before(first));
+                    job.progress
+                        .advance((pixels_before(tile.end) - pixels_before(first)) * samples.len() as u64);
                     first = tile.end;
                     // The next dispatch is queued before the wait, so that the device is never idle.
                     if let Some((submission, tile)) = running.replace((submission, tile)) {
@@ -135,7 +170,7 @@ impl Kernel {
                     store_block(job, blocks.pixels(place).zip(sums), pixels, &mut unfinished);
                 }
             };
-            self.gpu.read_with(&bindings.sums, 0..(end - start) as usize * BLOCK_PIXELS, store)?;
+            Reading::of(&self.gpu, &bindings.sums, 0..(end - start) as usize * BLOCK_PIXELS).with(store)?;
             if job.count {
                 counts += bindings.counts(&self.gpu)?;
             }

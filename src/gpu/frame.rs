@@ -1,5 +1,7 @@
 //! A job as the kernel sees it: the `Frame` record, the lights, and the grid of blocks.
 
+use std::ops::Range;
+
 use glam::{UVec2, Vec2, Vec4};
 
 use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, Frame, LightRecord};
@@ -39,8 +41,8 @@ impl BlockGrid {
     }
 }
 
-/// The frame for one sample of no blocks. Each dispatch fills in its tile.
-pub fn frame_record(job: &Job, space: &Space, start: f64, sample: usize) -> Frame {
+/// The frame for some samples of no blocks. Each dispatch fills in its tile.
+pub fn frame_record(job: &Job, space: &Space, start: f64, samples: Range<usize>) -> Frame {
     let (view, region) = (&job.view, job.region);
     let Scatter { grid, steps } = BlockGrid::of(region).order;
     let length = |world: f64| (world / space.unit).clamp(-FAR, FAR) as f32;
@@ -65,10 +67,15 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, sample: usize) -> Fram
         zenith: job.zenith.as_vec3(),
         show: job.show as u32,
         size: Vec2::from(view.size.map(|side| side as f32)),
-        sample_position: job.samples[sample].as_vec2(),
+        sample_count: samples.len() as u32,
+        sample_positions: std::array::from_fn(|turn| {
+            job.samples
+                .get(samples.start + turn)
+                .map_or(Vec4::ZERO, |position| position.as_vec2().extend(0.0).extend(0.0))
+        }),
         region_start: UVec2::new(region.x, region.y),
         region_end: UVec2::new(region.x + region.width, region.y + region.height),
-        sample_index: sample as u32,
+        sample_index: samples.start as u32,
         sample_weight: (job.samples.len() as f32).recip(),
         first_place: 0,
         scatter_steps: steps,
@@ -78,8 +85,6 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, sample: usize) -> Fram
         detail: job.detail as u32,
         block_count: 0,
         headlight: job.headlight as f32,
-        gap_1: 0,
-        gap_2: UVec2::ZERO,
         cut_count: job.cuts.len() as u32,
         cuts: std::array::from_fn(|index| {
             job.cuts

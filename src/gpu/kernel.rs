@@ -3,10 +3,11 @@
 //! A variant is only a set of constants, so no shader is copied and the compiler drops what a
 //! variant does not use.
 
-use super::layout::{self, FIRST_SHAPE_TAG, PIECE_TAG};
+use super::layout::{self, FIRST_SHAPE_TAG, PIECE_TAG, SOLID_TAG};
 use super::memory::Arrangement;
 use super::pack::Contents;
 use super::parts::parts;
+use super::tuning::Stack;
 use crate::geometry::{RecordLayout, WORD_BYTES};
 use crate::request::{Counts, Detail, HEAT, Integrator, Job, Show};
 use crate::shapes::{Form, KINDS, StepKind};
@@ -72,7 +73,13 @@ impl KernelKey {
     }
 
     pub fn source(&self, shaders: impl Iterator<Item = String>) -> String {
-        let generated = [self.constants(), self.arrangement.wgsl(), shape_functions(self.contents.kinds)];
+        let directive = if self.contents.tuning.ray_queries { "enable wgpu_ray_query;" } else { "" };
+        let generated = [
+            directive.into(),
+            self.constants(),
+            self.arrangement.wgsl(),
+            shape_functions(self.contents.kinds),
+        ];
         let loaders = parts().flat_map(|part| part.records).map(loader);
         generated.into_iter().chain(loaders).chain(shaders).collect::<Vec<_>>().join("\n")
     }
@@ -93,16 +100,27 @@ impl KernelKey {
             ("PIECE_FLAGS", self.contents.piece_flags),
             ("FACE_TEST", self.contents.face_test),
             ("STACK_SIZE", self.contents.stack_size as u32),
+            (
+                "STACK",
+                self.contents
+                    .tuning
+                    .stack_of(self.contents.stack_size, self.contents.kinds & 1 << SOLID_TAG != 0)
+                    as u32,
+            ),
+            ("STACK_WORKGROUP", Stack::Workgroup as u32),
+            ("STACK_REGISTERS", Stack::Registers as u32),
+            ("STACK_PRIVATE", Stack::Private as u32),
             ("STEP_KINDS", self.contents.solids.step_kinds),
             ("LEVELS", self.contents.solids.levels.max(1) as u32),
             ("MAX_WAITING", self.max_waiting),
             ("WORKGROUP_SIZE", self.contents.tuning.workgroup_size),
-            ("ROOT_LINK", self.contents.root_link),
+            ("ROOT", self.contents.root),
             ("DETAIL_FULL", Detail::Full as u32),
             ("COUNTERS", Counts::NAMES.len() as u32),
         ];
         let switches = [
             ("MESHES", self.contents.kinds & 1 << PIECE_TAG != 0),
+            ("ONE_PRIMITIVE", self.contents.is_one_primitive),
             ("TURNS", self.contents.has_turns),
             ("HAS_GLASS", self.contents.has_glass),
             ("DISSOLVES", self.contents.has_dissolve),
@@ -142,15 +160,15 @@ fn shape_functions(kinds: u32) -> String {
     let function = |name: &str, parameters: &str, arguments: &str, result: &str, default: &str| {
         let branch = |kind: &str| {
             format!(
-                "if is_kind(link, KIND_{}) {{\n        result = {kind}_{name}(at, header, {arguments});\n    }}",
+                "if is_kind(header.link, KIND_{}) {{\n        result = {kind}_{name}(at, header, {arguments});\n    }}",
                 kind.to_uppercase()
             )
         };
         let present = KINDS.iter().zip(FIRST_SHAPE_TAG..).filter(|(_, tag)| kinds & 1 << tag != 0);
         let branches = present.map(|(kind, _)| branch(kind.name)).collect::<Vec<_>>().join(" else ");
         format!(
-            "fn shape_{name}(link: u32, header: Header, {parameters}) -> {result} {{\n    \
-             let at = link_address(link) + HEADER_WORDS;\n    var result = {default};\n    {branches}\n    return result;\n}}\n"
+            "fn shape_{name}(header: Header, {parameters}) -> {result} {{\n    \
+             let at = link_address(header.link);\n    var result = {default};\n    {branches}\n    return result;\n}}\n"
         )
     };
     function("hit", "ray: LocalRay, t_max: f32", "ray, t_max", "Crossing", "MISS")
@@ -158,7 +176,7 @@ fn shape_functions(kinds: u32) -> String {
 }
 
 fn with_stack_rounded(contents: Contents) -> Contents {
-    Contents { stack_size: (contents.stack_size + 1).next_multiple_of(8), ..contents }
+    Contents { stack_size: contents.stack_size.max(1).next_multiple_of(4), ..contents }
 }
 
 fn number(name: &str, value: u32) -> String {

@@ -1,4 +1,4 @@
-//! The tags of a hierarchy's links, and the records that belong to no one shape.
+//! The tags of the links to primitives, and the records that belong to no one shape.
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
@@ -6,12 +6,11 @@ use crate::geometry::{NO_LINK, TAG_BITS, records};
 use crate::scene::MAX_CUTS;
 use crate::shapes::KINDS;
 
-/// They follow that of a node. Each of `KINDS` then has one, and the last is left to `NO_LINK`.
-pub const SOLID_TAG: u32 = 1;
-pub const INSTANCE_TAG: u32 = 2;
-pub const PIECE_TAG: u32 = 3;
-pub const LEAVE_TAG: u32 = 4;
-pub const FIRST_SHAPE_TAG: u32 = 5;
+/// Each of `KINDS` has one after these, and the last is left to `NO_LINK`.
+pub const SOLID_TAG: u32 = 0;
+pub const INSTANCE_TAG: u32 = 1;
+pub const PIECE_TAG: u32 = 2;
+pub const FIRST_SHAPE_TAG: u32 = 3;
 const _: () = assert!(FIRST_SHAPE_TAG + KINDS.len() as u32 <= NO_LINK % (1 << TAG_BITS), "raise TAG_BITS");
 
 /// `CastHit::outcome`. A new buffer holds zeros, so what the kernel never wrote counts as not done.
@@ -23,9 +22,12 @@ pub const FIRST_OBJECT: u32 = 2;
 pub const BLOCK_SIDE: u32 = 8;
 pub const BLOCK_PIXELS: usize = (BLOCK_SIDE * BLOCK_SIDE) as usize;
 
+/// The most samples of a pixel that one dispatch traces.
+pub const SAMPLES_AT_ONCE: usize = 4;
+
 // The kernel reads these from the scene's words.
 records! { SCENE_RECORDS:
-    HeaderRecord { anchor: Vec3, rank: u32, residual: Vec3, size: f32, material: u32, object: u32, face: u32, instance: u32 }
+    HeaderRecord { anchor: Vec3, link: u32, residual: Vec3, size: f32, material: u32, object: u32, rank: u32, face: u32 }
     MaterialRecord {
         color: Vec3, transmit: f32,
         diffuse: f32, highlight: f32, shininess: f32, metallic: f32,
@@ -65,12 +67,12 @@ records! { #[cfg(test)] BOUND_RECORDS:
         sky: Vec3, depth: u32,
         ambient: Vec3, light_count: u32,
         zenith: Vec3, show: u32,
-        size: Vec2, sample_position: Vec2,
+        size: Vec2, grid: UVec2,
         region_start: UVec2, region_end: UVec2,
         sample_index: u32, sample_weight: f32, first_place: u32, block_count: u32,
         first_slot: u32, two: u32, detail: u32, cut_count: u32,
-        grid: UVec2, scatter_steps: UVec2,
-        headlight: f32, gap_1: u32, gap_2: UVec2,
+        scatter_steps: UVec2, headlight: f32, sample_count: u32,
+        sample_positions: [Vec4; SAMPLES_AT_ONCE],
         cuts: [Vec4; MAX_CUTS]
     }
 }

@@ -244,7 +244,7 @@ pub fn group_from<'a>(
     gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
 }
 
-fn bind(
+pub fn bind(
     gpu: &Gpu,
     resources: Vec<(wgpu::BindingType, wgpu::BindingResource<'_>)>,
 ) -> (wgpu::BindGroupLayout, wgpu::BindGroup) {

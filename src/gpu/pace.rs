@@ -10,8 +10,6 @@ use std::time::Duration;
 /// A million pixels: 16 MiB of sums, and a quarter of the default limit on workgroups.
 pub const MAX_TILE_BLOCKS: u32 = 16_384;
 
-const MAX_GROWTH: f64 = 2.0;
-
 /// Earlier tiles count as this much work at most, so that one stall is soon forgotten.
 const REMEMBERED_SECONDS: f64 = 0.1;
 
@@ -24,18 +22,28 @@ const FEW_BLOCKS_TIME: Duration = Duration::from_millis(150);
 pub struct Pace {
     tile_time: Duration,
     few_blocks: u32,
+    /// A tile has at most this many times the blocks that have been timed.
+    growth: f64,
     /// The sample that the next tile is sized from.
     timed_blocks: f64,
     timed_seconds: f64,
 }
 
 impl Pace {
-    pub const HEADLESS: Self =
-        Self { tile_time: Duration::from_millis(50), few_blocks: 64, timed_blocks: 0.0, timed_seconds: 0.0 };
+    pub const HEADLESS: Self = Self {
+        tile_time: Duration::from_millis(50),
+        few_blocks: 64,
+        growth: 2.0,
+        timed_blocks: 0.0,
+        timed_seconds: 0.0,
+    };
 
-    /// The window draws on the same queue, between tiles.
+    /// Nothing resets a software adapter, and its threads wait for each other at the end of every tile.
+    pub const SOFTWARE: Self = Self { tile_time: Duration::from_millis(200), growth: 6.0, ..Self::HEADLESS };
+
+    /// The window draws on the same queue, behind at most two tiles.
     pub const INTERACTIVE: Self =
-        Self { tile_time: Duration::from_millis(25), few_blocks: 4, ..Self::HEADLESS };
+        Self { tile_time: Duration::from_millis(15), few_blocks: 4, ..Self::HEADLESS };
 
     /// The start of `rest`. That is divided evenly, so that its last tile is not too small to go by.
     pub fn next_tile(&self, rest: Range<u32>) -> Range<u32> {
@@ -51,7 +59,7 @@ impl Pace {
 
     fn tile_blocks(&self) -> u32 {
         let fitting = |allowed: Duration| {
-            (self.timed_blocks * (allowed.as_secs_f64() / self.timed_seconds).min(MAX_GROWTH)).ceil() as u32
+            (self.timed_blocks * (allowed.as_secs_f64() / self.timed_seconds).min(self.growth)).ceil() as u32
         };
         fitting(self.tile_time).max(fitting(FEW_BLOCKS_TIME).min(self.few_blocks)).clamp(1, MAX_TILE_BLOCKS)
     }

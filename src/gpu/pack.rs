@@ -8,13 +8,12 @@ use std::sync::Arc;
 use super::anchoring::Anchoring;
 use super::layout::{FIRST_SHAPE_TAG, HeaderRecord, INSTANCE_TAG, MaterialRecord, PIECE_TAG, SOLID_TAG};
 use super::tuning::Tuning;
-use crate::bvh::{NODE_TAG, pack_nodes};
 use crate::cpu::Oracle;
 use crate::geometry::{FAR, Focus, NO_LINK, RecordWriter, Word, link, split, words_of};
 use crate::scene::{Geometry, Scene, SceneMaterial, TRANSPARENT};
 use crate::shapes::{
     HIDDEN, InsideTest, Instance, KIND_COUNT, MeshData, PALETTE_SIZE, POLYGON_KIND, PackChoices, PackedMesh,
-    Packing, Shape, SolidContents, pack_solid, test_flag,
+    Packing, Shape, Solid, SolidContents, pack_solid, test_flag,
 };
 
 pub const MATERIAL_WORDS: usize = words_of::<MaterialRecord>();
@@ -37,7 +36,9 @@ pub struct Contents {
     pub has_dissolve: bool,
     /// Whether any surface sends a ray both back and on, so that one of the two must wait.
     pub has_forks: bool,
-    pub root_link: u32,
+    pub is_one_primitive: bool,
+    /// The address of the top level's root.
+    pub root: u32,
     pub stack_size: usize,
     pub solids: SolidContents,
     pub tuning: Tuning,
@@ -53,7 +54,12 @@ impl Contents {
 }
 
 pub fn pack_choices(inside_test: InsideTest, tuning: Tuning, focus: Option<Focus>) -> PackChoices {
-    PackChoices { focus, inside_test, planes_on_the_fly: tuning.planes_on_the_fly }
+    PackChoices {
+        focus,
+        inside_test,
+        planes_on_the_fly: tuning.planes_on_the_fly,
+        is_textbook: tuning.textbook,
+    }
 }
 
 /// Each mesh once, from address 0.
@@ -96,8 +102,9 @@ pub struct TopLevel {
     pub contents: Contents,
     /// The address of material 0.
     pub first_material: usize,
-    /// That of each primitive.
-    pub addresses: Vec<u32>,
+    /// That of each primitive's header, and of its own records.
+    headers: Vec<u32>,
+    pub records: Vec<u32>,
 }
 
 impl TopLevel {
@@ -107,138 +114,132 @@ impl TopLevel {
         anchoring: &Anchoring,
         tuning: Tuning,
     ) -> (Self, Vec<Word>) {
-        let Oracle { scene, bvh, inside_test } = oracle;
-        let mut writer = RecordWriter::new(meshes.end, bvh.space.unit);
-        let node_words = crate::bvh::node_words(tuning.plain_nodes);
+        let Oracle { scene, bvh, .. } = oracle;
+        let (mut writer, count) = (RecordWriter::new(meshes.end, bvh.space.unit), scene.primitives.len());
         let mut top = Self {
             contents: Contents {
-                root_link: link(NODE_TAG, meshes.end),
+                is_one_primitive: count == 1,
+                root: meshes.end as u32,
                 stack_size: bvh.stack_size,
                 tuning,
                 ..Contents::default()
             },
-            first_material: meshes.end + bvh.nodes.len() * node_words,
-            addresses: vec![0; scene.primitives.len()],
+            headers: bvh.pack(&mut writer, count, tuning.plain_nodes),
+            first_material: writer.address(),
+            records: vec![0; count],
         };
-        let mut instances = InstanceTables::default();
-        scene.instances().for_each(|instance| *instances.counts.entry(instance.mesh.key()).or_default() += 1);
-        let mut materials = Some(scene.materials.iter().map(material_record));
-        pack_nodes(&mut writer, bvh, tuning.plain_nodes, |writer, index| {
-            materials.take().into_iter().flatten().for_each(|record| writer.push(record));
-            let geometry = &scene.primitives[index].geometry;
-            let table = geometry
-                .as_instance()
-                .map(|instance| top.material_table(scene, instance, writer, &mut instances));
-            let copy = geometry.as_instance().zip(anchoring.copies.get(&index)).map(|(instance, anchors)| {
-                let choices = pack_choices(inside_test, tuning, None);
-                PackedMesh::new(&instance.mesh, writer, &choices, anchors, tuning.plain_nodes, PIECE_TAG)
-            });
-            writer.unit = bvh.space.unit;
-            top.addresses[index] = writer.address() as u32;
-            top.pack_with_header(oracle, index, table, writer, |top, writer| match geometry {
-                Geometry::Shape(shape) => top.pack_shape(shape, index, anchoring, inside_test, writer),
-                Geometry::Solid(solid) => {
-                    let first = top.first_material;
-                    pack_solid(
-                        solid,
-                        writer,
-                        |material| material_address(first, material),
-                        &mut top.contents.solids,
-                    );
-                    let corners = solid.bounds.translated(-solid.anchor);
-                    (
-                        SOLID_TAG,
-                        Packing { anchor: solid.anchor, size: corners.magnitude().length(), flags: 0 },
-                    )
-                }
+        scene.materials.iter().for_each(|material| writer.push(material_record(material)));
+        let mut tables = HashMap::new();
+        for index in bvh.leaves().map(|leaf| leaf.item) {
+            let header = match &scene.primitives[index].geometry {
+                Geometry::Shape(shape) => top.pack_shape(oracle, index, shape, anchoring, &mut writer),
+                Geometry::Solid(solid) => top.pack_solid(oracle, index, solid, &mut writer),
                 Geometry::Mesh(instance) => {
-                    let key = instance.mesh.key();
-                    let (mesh, palette) = (
-                        copy.as_ref().unwrap_or(&meshes.by_key[&key].1),
-                        instance.palette.map(|first| material_address(top.first_material, first)),
-                    );
-                    top.add_mesh(oracle, instance, mesh);
-                    (
-                        INSTANCE_TAG,
-                        instance.pack(mesh, writer, &bvh.space, palette, instances.counts[&key] == 1),
-                    )
+                    let copy = anchoring.copies.get(&index).map(|anchors| {
+                        let choices = pack_choices(oracle.inside_test, tuning, None);
+                        PackedMesh::new(
+                            &instance.mesh,
+                            &mut writer,
+                            &choices,
+                            anchors,
+                            tuning.plain_nodes,
+                            PIECE_TAG,
+                        )
+                    });
+                    let mesh = copy.as_ref().unwrap_or(&meshes.by_key[&instance.mesh.key()].1);
+                    let table = top.material_table(scene, instance, &mut writer, &mut tables);
+                    let header = top.pack_instance(oracle, index, instance, mesh, &mut writer);
+                    HeaderRecord { material: table, rank: scene.primitives[index].order, ..header }
                 }
-            })
-        });
+            };
+            writer.put(top.headers[index] as usize, header);
+        }
         (top, writer.words)
     }
 
-    /// The records of a shape that is packed already, for another anchoring that leaves it of the same kind.
+    /// The words that replace a shape's, for another anchoring that leaves it of the same kind.
     pub fn repack(
         &mut self,
         oracle: Oracle<'_>,
         index: usize,
         shape: &Shape,
         anchoring: &Anchoring,
-    ) -> RecordWriter {
-        let mut writer = RecordWriter::new(self.addresses[index] as usize, oracle.bvh.space.unit);
-        self.pack_with_header(oracle, index, None, &mut writer, |top, writer| {
-            top.pack_shape(shape, index, anchoring, oracle.inside_test, writer)
-        });
-        writer
+    ) -> [RecordWriter; 2] {
+        let [mut header, mut records] = [&self.headers, &self.records]
+            .map(|addresses| RecordWriter::new(addresses[index] as usize, oracle.bvh.space.unit));
+        header.push(self.pack_shape(oracle, index, shape, anchoring, &mut records));
+        [header, records]
     }
 
-    /// `pack_body` returns the primitive's tag. A mesh has its `table` in place of a material. Returns the link.
-    fn pack_with_header(
+    /// For a primitive whose own records have been written from `address` on.
+    fn header(
         &mut self,
         Oracle { scene, bvh, .. }: Oracle<'_>,
         index: usize,
-        table: Option<u32>,
-        writer: &mut RecordWriter,
-        pack_body: impl FnOnce(&mut Self, &mut RecordWriter) -> (u32, Packing),
-    ) -> u32 {
-        let (primitive, address) = (&scene.primitives[index], writer.address());
-        writer.push(HeaderRecord::default());
-        let (tag, Packing { anchor, size, .. }) = pack_body(self, writer);
-        let (anchor, residual) = split(bvh.space.point(anchor));
-        let header = HeaderRecord {
-            anchor,
-            rank: if table.is_some() {
-                primitive.order
-            } else {
-                scene.rank(primitive.order, primitive.material)
-            },
-            residual,
-            size: writer.length(size).min(FAR as f32),
-            material: table.unwrap_or(material_address(self.first_material, primitive.material)),
-            object: primitive.object,
-            face: 0,
-            instance: 0,
-        };
-        writer.put(address, header);
+        (tag, address): (u32, usize),
+        Packing { anchor, size, .. }: Packing,
+    ) -> HeaderRecord {
+        let primitive = &scene.primitives[index];
+        self.records[index] = address as u32;
         self.contents.kinds |= 1 << tag;
-        if table.is_none() {
+        let (anchor, residual) = split(bvh.space.point(anchor));
+        let mut header = HeaderRecord {
+            anchor,
+            link: link(tag, address),
+            residual,
+            size: ((size / bvh.space.unit) as f32).min(FAR as f32),
+            object: primitive.object,
+            ..HeaderRecord::default()
+        };
+        if tag != INSTANCE_TAG {
             self.contents.add_material(&scene.materials[primitive.material as usize]);
+            header.material = material_address(self.first_material, primitive.material);
+            header.rank = scene.rank(primitive.order, primitive.material);
         }
-        link(tag, address)
+        header
+    }
+
+    fn pack_solid(
+        &mut self,
+        oracle: Oracle<'_>,
+        index: usize,
+        solid: &Solid,
+        writer: &mut RecordWriter,
+    ) -> HeaderRecord {
+        let (first, address) = (self.first_material, writer.address());
+        pack_solid(solid, writer, |material| material_address(first, material), &mut self.contents.solids);
+        let size = solid.bounds.translated(-solid.anchor).magnitude().length();
+        self.header(oracle, index, (SOLID_TAG, address), Packing { anchor: solid.anchor, size, flags: 0 })
     }
 
     fn pack_shape(
         &mut self,
-        shape: &Shape,
+        oracle: Oracle<'_>,
         index: usize,
+        shape: &Shape,
         anchoring: &Anchoring,
-        inside_test: InsideTest,
         writer: &mut RecordWriter,
-    ) -> (u32, Packing) {
-        let tuning = self.contents.tuning;
-        let general = match tuning.general_quadrics {
+    ) -> HeaderRecord {
+        let (tuning, address) = (self.contents.tuning, writer.address());
+        let general = match tuning.general_quadrics || tuning.textbook {
             true => shape.as_quadric().map(|quadric| Shape::Quadric(Box::new(quadric))),
             false => anchoring.general_form(index, shape),
         };
         let shape = general.map_or(Cow::Borrowed(shape), Cow::Owned);
         let focus = anchoring.large.contains(&index).then_some(anchoring.focus);
-        let packing = shape.pack(writer, &pack_choices(inside_test, tuning, focus));
+        let packing = shape.pack(writer, &pack_choices(oracle.inside_test, tuning, focus));
         self.contents.shape_flags[shape.kind()] |= packing.flags;
-        (FIRST_SHAPE_TAG + shape.kind() as u32, packing)
+        self.header(oracle, index, (FIRST_SHAPE_TAG + shape.kind() as u32, address), packing)
     }
 
-    fn add_mesh(&mut self, oracle: Oracle<'_>, instance: &Instance, mesh: &PackedMesh) {
+    fn pack_instance(
+        &mut self,
+        oracle: Oracle<'_>,
+        index: usize,
+        instance: &Instance,
+        mesh: &PackedMesh,
+        writer: &mut RecordWriter,
+    ) -> HeaderRecord {
         let contents = &mut self.contents;
         contents.kinds |= 1 << PIECE_TAG;
         contents.piece_flags |= mesh.piece_flags;
@@ -246,19 +247,28 @@ impl TopLevel {
         contents.face_test = test_flag(oracle.inside_test);
         contents.has_turns |= instance.is_turned;
         // Between the two hierarchies' children lies the mark that ends the mesh's.
-        contents.stack_size =
-            contents.stack_size.max(oracle.bvh.stack_size + 1 + instance.mesh.hierarchy().stack_size);
+        contents.stack_size = contents.stack_size.max(
+            if contents.is_one_primitive { 0 } else { oracle.bvh.stack_size + 1 }
+                + instance.mesh.hierarchy().stack_size,
+        );
+
+        let (address, palette) =
+            (writer.address(), instance.palette.map(|first| material_address(self.first_material, first)));
+        writer.unit = oracle.bvh.space.unit;
+        let packing = instance.pack(mesh, writer, &oracle.bvh.space, self.headers[index], palette);
+        self.header(oracle, index, (INSTANCE_TAG, address), packing)
     }
 
     /// Returns its address. Each entry is a material's, with the bit `TRANSPARENT`, or `NO_LINK` if hidden.
+    /// Instances share tables, so `known` has the address of each that is written.
     fn material_table(
         &mut self,
         scene: &Scene,
         instance: &Instance,
         writer: &mut RecordWriter,
-        known: &mut InstanceTables,
+        known: &mut HashMap<usize, u32>,
     ) -> u32 {
-        *known.addresses.entry(Arc::as_ptr(&instance.materials).addr()).or_insert_with(|| {
+        *known.entry(Arc::as_ptr(&instance.materials).addr()).or_insert_with(|| {
             let address = writer.address() as u32;
             let shown = instance.materials.iter().filter(|&&material| material != HIDDEN);
             let shaded = instance.palette.map_or_else(
@@ -278,14 +288,6 @@ impl TopLevel {
             address
         })
     }
-}
-
-#[derive(Default)]
-struct InstanceTables {
-    /// How many instances each mesh has.
-    counts: HashMap<usize, usize>,
-    /// Where each table of materials is, since instances share them.
-    addresses: HashMap<usize, u32>,
 }
 
 fn material_address(first_material: usize, material: u32) -> u32 {

@@ -1,6 +1,9 @@
 //! Everything that the kernel's source is made of.
 
-use super::layout::{FIRST_OBJECT, INSTANCE_TAG, LEAVE_TAG, MISSED, PIECE_TAG, SCENE_RECORDS, SOLID_TAG};
+use super::layout::{
+    FIRST_OBJECT, INSTANCE_TAG, MISSED, PIECE_TAG, SAMPLES_AT_ONCE, SCENE_RECORDS, SOLID_TAG,
+};
+use super::tuning::Tuning;
 use crate::bvh::BVH_PART;
 use crate::geometry::{GEOMETRY_PART, KernelPart, shaders};
 use crate::scene::{MAX_CUTS, TRANSPARENT};
@@ -8,10 +11,12 @@ use crate::shapes::{KINDS, MESH_PART, SOLID_PART};
 
 const TRACER_PART: KernelPart = KernelPart {
     shaders: shaders![
+        "cpu/intersection",
         "cpu/walk",
         "cpu/site",
         "cpu/whitted",
         "cpu/pixel",
+        "gpu/stack",
         "gpu/leaf",
         "gpu/slide",
         "gpu/experiments",
@@ -24,13 +29,23 @@ const TRACER_PART: KernelPart = KernelPart {
         ("KIND_SOLID", SOLID_TAG),
         ("KIND_INSTANCE", INSTANCE_TAG),
         ("KIND_PIECE", PIECE_TAG),
-        ("KIND_LEAVE", LEAVE_TAG),
         ("MAX_CUTS", MAX_CUTS as u32),
+        ("SAMPLES_AT_ONCE", SAMPLES_AT_ONCE as u32),
         ("MISSED", MISSED),
         ("FIRST_OBJECT", FIRST_OBJECT),
         ("TRANSPARENT", TRANSPARENT),
     ],
 };
+
+/// Files whose functions replace their namesakes, each with the choice that brings it in.
+const VARIANT_SHADERS: &[(&str, &str)] = shaders!["variants/textbook", "variants/ray_queries"];
+
+pub fn variant_shaders(tuning: &Tuning) -> impl Iterator<Item = (&'static str, &'static str)> + use<> {
+    VARIANT_SHADERS
+        .iter()
+        .zip([tuning.textbook, tuning.ray_queries])
+        .filter_map(|(&shader, is_on)| is_on.then_some(shader))
+}
 
 pub fn parts() -> impl Iterator<Item = KernelPart> + Clone {
     [GEOMETRY_PART, BVH_PART].into_iter().chain(KINDS.iter().map(|kind| kind.kernel)).chain([
@@ -42,6 +57,11 @@ pub fn parts() -> impl Iterator<Item = KernelPart> + Clone {
 
 /// Each shader's path in `shaders/`, and its text. No two have the same file name.
 pub fn built_in_shaders() -> impl Iterator<Item = (&'static str, &'static str)> + Clone {
+    common_shaders().chain(VARIANT_SHADERS.iter().copied())
+}
+
+/// Those that every kernel has.
+pub fn common_shaders() -> impl Iterator<Item = (&'static str, &'static str)> + Clone {
     parts().flat_map(|part| part.shaders.iter().copied())
 }
 

@@ -21,7 +21,7 @@ use super::pack::{PackedMeshes, TopLevel, pack_choices};
 use super::tuning::Tuning;
 use crate::bvh::Space;
 use crate::cpu::Oracle;
-use crate::geometry::{Focus, RecordWriter};
+use crate::geometry::Focus;
 use crate::scene::{Primitive, SceneMaterial};
 use crate::shapes::InsideTest;
 use crate::support::error::Result;
@@ -110,8 +110,9 @@ impl Resident {
             return false;
         }
         for (index, shape) in changed {
-            let RecordWriter { words, start, .. } = self.top.repack(oracle, index, shape, new);
-            self.memory.write(gpu, start, &words);
+            for part in self.top.repack(oracle, index, shape, new) {
+                self.memory.write(gpu, part.start, &part.words);
+            }
         }
         true
     }
@@ -125,15 +126,10 @@ impl Resident {
             .chain(new.keys().filter(|key| old.get(key) != new.get(key)))
         {
             let ((mesh, packed), piece) = (&self.meshes.by_key[&key.0], key.1);
-            let mut writer = RecordWriter::new(packed.addresses[piece] as usize, 1.0);
-            packed.pack_piece(
-                mesh,
-                piece,
-                new.get(key).copied(),
-                &mut writer,
-                &pack_choices(self.inside_test, self.top.contents.tuning, None),
-            );
-            self.memory.write(gpu, writer.start, &writer.words);
+            let choices = pack_choices(self.inside_test, self.top.contents.tuning, None);
+            for part in packed.repack(mesh, piece, new.get(key).copied(), &choices) {
+                self.memory.write(gpu, part.start, &part.words);
+            }
         }
     }
 }

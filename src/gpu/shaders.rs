@@ -2,11 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::kernel::{KernelKey, Task};
 use super::memory::Arrangement;
+use super::mistakes::{ShaderMistake, checked};
 use super::pack::Contents;
-use super::parts::{built_in_shaders, is_unused};
+use super::parts::{built_in_shaders, common_shaders, is_unused, variant_shaders};
+use super::tuning::Tuning;
 use crate::format::Source;
 use crate::support::error::{Error, Result};
 use crate::support::text::{printable, suggestion};
@@ -20,7 +23,7 @@ const VIEWER_SHADERS: [&str; 2] = ["backdrop", "display"];
 /// The built-in ones, unless the user has replaced some.
 #[derive(Clone, Debug, Default)]
 pub struct Shaders {
-    replaced: BTreeMap<&'static str, Source>,
+    replaced: Arc<BTreeMap<&'static str, Source>>,
 }
 
 impl Shaders {
@@ -30,10 +33,7 @@ impl Shaders {
         let paths = files_in(folder, MAX_DEPTH)
             .map_err(|error| Error::Input(format!("{}: cannot be read: {error}", shown(folder))))?;
         let (mut replaced, names) = (BTreeMap::new(), built_in_shaders().map(|(path, _)| file_name(path)));
-        for path in paths
-            .into_iter()
-            .filter(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wgsl")))
-        {
+        for path in paths.into_iter().filter(|path| is_wgsl(path)) {
             let stem = path.file_stem().unwrap_or_default().to_string_lossy();
             if let Some(name) = names.clone().find(|name| name.eq_ignore_ascii_case(&stem)) {
                 if let Some(first) = replaced.insert(name, Source::from_file(&path)?) {
@@ -58,53 +58,53 @@ impl Shaders {
                 names.collect::<Vec<_>>().join(", ")
             )));
         }
-        let shaders = Self { replaced };
-        shaders.compile(&shown(folder)).map(|()| shaders)
+        let shaders = Self { replaced: Arc::new(replaced) };
+        let has = |name: &str| shaders.replaced.contains_key(name);
+        let variants =
+            Tuning { textbook: has("textbook"), ray_queries: has("ray_queries"), ..Tuning::default() };
+        [Tuning::default(), variants]
+            .iter()
+            .try_for_each(|&tuning| shaders.compile(tuning, &shown(folder)))
+            .map(|()| shaders)
     }
 
-    /// For a scene with these `kinds` of link.
-    pub fn texts(&self, kinds: u32) -> impl Iterator<Item = String> {
-        built_in_shaders().map(move |(path, text)| {
+    /// The files that `with_folder` looks at.
+    pub fn files_of(folder: &Path) -> Vec<PathBuf> {
+        files_in(folder, MAX_DEPTH).unwrap_or_default().into_iter().filter(|path| is_wgsl(path)).collect()
+    }
+
+    /// Whether the one is a clone of the other.
+    pub fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.replaced, &other.replaced)
+    }
+
+    /// The whole text of a kernel.
+    pub(super) fn source(&self, key: &KernelKey) -> String {
+        let text = |(path, built_in): (&str, &str)| {
             let name = file_name(path);
             match self.replaced.get(name) {
                 Some(source) => heading(name) + &source.text,
-                None if is_unused(path, kinds) => heading(name) + &without_bodies(text),
-                None => heading(name) + text,
+                None if is_unused(path, key.contents.kinds) => heading(name) + &without_bodies(built_in),
+                None => heading(name) + built_in,
             }
-        })
+        };
+        let variants: String = variant_shaders(&key.contents.tuning).map(text).collect();
+        let common = common_shaders().map(text).map(|text| without_namesakes(text, &variants));
+        key.source(common.chain([variants.clone()]))
     }
 
     /// A mistake is placed in the user's file, and not in the assembled text that a device would quote.
-    fn compile(&self, folder: &str) -> Result<()> {
-        use wgpu::naga::valid::{Capabilities, ValidationFlags, Validator};
-        let every_kind = Contents { kinds: u32::MAX, ..Contents::default() };
-        let text = KernelKey::for_list(every_kind, Arrangement::Texture, Task::Rays, false)
-            .source(self.texts(every_kind.kinds));
-        let (cause, spans): (String, Vec<_>) = match wgpu::naga::front::wgsl::parse_str(&text) {
-            Err(error) => (error.message().into(), error.labels().map(|label| label.0).collect()),
-            Ok(module) => match Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&module)
-            {
-                Ok(_) => return Ok(()),
-                Err(error) => {
-                    let causes =
-                        std::iter::successors(Some(error.as_inner() as &dyn std::error::Error), |cause| {
-                            cause.source()
-                        });
-                    let spans: Vec<_> = error.spans().map(|span| span.0).collect();
-                    (
-                        causes.map(ToString::to_string).collect::<Vec<_>>().join(": "),
-                        spans.into_iter().rev().collect(),
-                    )
-                }
-            },
-        };
+    fn compile(&self, tuning: Tuning, folder: &str) -> Result<()> {
+        let every_kind = Contents { kinds: u32::MAX, tuning, ..Contents::default() };
+        let text = self.source(&KernelKey::for_list(every_kind, Arrangement::Texture, Task::Rays, false));
+        let Err(ShaderMistake { cause, places }) = checked(&text) else { return Ok(()) };
         let in_their_file = |at: usize| {
             self.replaced.iter().find_map(|(name, source)| {
                 let offset = at.checked_sub(text.find(&heading(name))? + heading(name).len())?;
                 (offset <= source.text.len()).then(|| source.error(offset, printable(&cause)))
             })
         };
-        let placed = spans.iter().find_map(|span| in_their_file(span.to_range()?.start));
+        let placed = places.into_iter().find_map(in_their_file);
         Err(placed.unwrap_or_else(|| {
             Error::Input(format!("{folder}: these shaders do not fit the others: {}", printable(&cause)))
         }))
@@ -124,6 +124,20 @@ fn without_bodies(text: &str) -> String {
         }
     };
     text.lines().map(line).collect()
+}
+
+/// Renames each function that `variants` has too. The text keeps its length, so a mistake keeps its place.
+fn without_namesakes(text: String, variants: &str) -> String {
+    let names = variants.lines().filter_map(|line| Some(line.strip_prefix("fn ")?.split_once('(')?.0));
+    names.fold(text, |text, name| {
+        let renamed: String =
+            name.chars().zip(0..).map(|(letter, at)| if at == 0 { 'X' } else { letter }).collect();
+        text.replace(&format!("fn {name}("), &format!("fn {renamed}("))
+    })
+}
+
+fn is_wgsl(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wgsl"))
 }
 
 fn file_name(path: &str) -> &str {

@@ -1,6 +1,7 @@
 //! Adds up the device's own time for dispatches, by timestamp queries.
 
 use super::device::Gpu;
+use super::reading::Reading;
 use crate::support::error::Result;
 
 const QUERIES: u32 = 1024;
@@ -53,7 +54,7 @@ impl Stopwatch {
             let mut encoder = gpu.device.create_command_encoder(&Default::default());
             encoder.resolve_query_set(&self.queries, 0..used, &resolved, 0);
             gpu.submit([encoder.finish()]);
-            for [start, end] in gpu.read::<[u64; 2]>(&resolved, 0..used as usize / 2)? {
+            for [start, end] in Reading::<[u64; 2]>::of(gpu, &resolved, 0..used as usize / 2).into_vec()? {
                 self.ticks = self
                     .ticks
                     .filter(|_| start > 0)

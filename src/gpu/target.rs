@@ -1,7 +1,5 @@
 //! A texture of the caller's, and the drawing of a picture into it.
 
-use std::time::Instant;
-
 use glam::UVec2;
 
 use super::canvas::{Canvas, Converter, FORMAT, PICTURE_BINDING};
@@ -10,7 +8,7 @@ use super::dispatch::Kernel;
 use super::frame::BlockGrid;
 use super::layout::BLOCK_SIDE;
 use super::memory::{group, group_layout};
-use super::pace::{MAX_TILE_BLOCKS, Pace};
+use super::pace::MAX_TILE_BLOCKS;
 use crate::cpu::Oracle;
 use crate::request::{Job, Region};
 use crate::support::error::{Error, Result};
@@ -69,18 +67,14 @@ impl Target {
         job.progress.start(blocks * job.samples.len() as u64);
         let (corner, mut cpu_samples) = (UVec2::new(job.region.x, job.region.y), 0);
         for region in bands(job.region) {
-            let (band, mut pace) = (Job { region, ..job.clone() }, Pace::HEADLESS);
-            let mut canvas = Canvas::onto(converter, Some(kernel.clone()), &band, self.0.clone(), corner);
-            while canvas.samples_shown() < job.samples.len() {
+            let band = Job { region, ..job.clone() };
+            let mut canvas =
+                Canvas::onto(converter, Some(kernel.clone()), &band, self.0.clone(), corner, kernel.pace());
+            while canvas.passes() < job.samples.len() as f64 {
                 job.progress.fail_if_cancelled()?;
-                let (tile, started) = (pace.next_tile(canvas.rest_of_pass()), Instant::now());
-                canvas.trace(oracle, &tile)?;
-                pace.record(&tile, started.elapsed());
-                if canvas.rest_of_pass().is_empty() {
-                    canvas.show(oracle)?;
-                }
-                job.progress.advance(tile.len() as u64);
+                job.progress.advance(canvas.trace(oracle)? as u64);
             }
+            canvas.show(oracle)?;
             cpu_samples += canvas.cpu_samples;
         }
         Ok(cpu_samples)

@@ -10,17 +10,19 @@ use super::pack::Contents;
 use super::resident::Resident;
 use super::shaders::Shaders;
 use super::stopwatch::Stopwatch;
+use super::structure::Structure;
 use super::tuning::Tuning;
 use crate::bvh::Space;
 use crate::cpu::Oracle;
 use crate::geometry::Focus;
 use crate::request::Job;
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 
 /// A scene on the device.
 #[derive(Clone)]
 pub struct Uploaded {
     memory: SceneMemory,
+    structure: Option<Structure>,
     contents: Contents,
     focus: Focus,
     space: Space,
@@ -35,18 +37,73 @@ pub struct GpuTracer {
     pub stopwatch: Option<Stopwatch>,
     fetch: Fetch,
     resident: Option<Resident>,
+    /// That of the resident scene, if the kernel makes ray queries.
+    structure: Option<Structure>,
     pipelines: HashMap<KernelKey, wgpu::ComputePipeline>,
+}
+
+/// A kernel that is yet to be compiled, which any thread may do.
+pub struct Compilation {
+    gpu: Gpu,
+    key: KernelKey,
+    source: String,
+    scene: Uploaded,
+}
+
+pub struct Compiled(KernelKey, wgpu::ComputePipeline);
+
+impl Uploaded {
+    fn key_for(&self, job: &Job) -> KernelKey {
+        KernelKey::new(self.contents, self.memory.arrangement, job)
+    }
+
+    fn kernel(&self, gpu: &Gpu, pipeline: &wgpu::ComputePipeline) -> Kernel {
+        let structure = self.structure.iter().map(|structure| &structure.bind_group);
+        Kernel {
+            gpu: gpu.clone(),
+            pipeline: pipeline.clone(),
+            scene: std::iter::once(&self.memory.bind_group).chain(structure).cloned().collect(),
+            space: self.space,
+            start: 0.0,
+            first_material: self.first_material,
+            tuning: self.contents.tuning,
+        }
+    }
+}
+
+impl Compilation {
+    /// Source that the device refuses is the user's mistake, and leaves the device fit for other work.
+    pub fn run(self) -> Result<Compiled> {
+        let Self { gpu, key, source, scene } = self;
+        let (entry_point, layout) = match key.task {
+            Task::Pixels => ("render", Bindings::layout(&gpu)),
+            Task::Rays => ("find_hits", super::cast::layout(&gpu)),
+            Task::Points => ("find_cells", super::cast::layout(&gpu)),
+        };
+        let structure = scene.structure.iter().map(|structure| &structure.layout);
+        let layouts: Vec<_> = [&layout, &scene.memory.layout].into_iter().chain(structure).collect();
+        let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let pipeline = gpu.pipeline(entry_point, &source, &layouts);
+        let refusal = pollster::block_on(scope.pop());
+        gpu.check()?;
+        refusal.map_or(Ok(()), |error| Err(gpu.error(error)))?;
+        if key.task == Task::Pixels {
+            scene.kernel(&gpu, &pipeline).warm_up()?;
+        }
+        Ok(Compiled(key, pipeline))
+    }
 }
 
 impl GpuTracer {
     pub fn new(gpu: Gpu, fetch: Fetch) -> Self {
         Self {
+            tuning: Tuning::for_adapter(&gpu.info),
             gpu,
             shaders: Shaders::default(),
-            tuning: Tuning::default(),
             stopwatch: None,
             fetch,
             resident: None,
+            structure: None,
             pipelines: HashMap::new(),
         }
     }
@@ -60,19 +117,28 @@ impl GpuTracer {
     pub fn upload(&mut self, oracle: Oracle<'_>, wanted: Focus, loss: f64) -> Result<Uploaded> {
         let focus = wanted.or_home(oracle.scene.framing);
         let mut kept = self.resident.take();
-        if let Some(resident) = &mut kept {
+        let is_ready = kept.as_ref().is_some_and(|resident| {
             let anchored = resident.anchoring.focus;
-            let is_ready =
-                resident.holds(oracle) && (anchored == focus || anchored.serves(&wanted, loss) && loss > 0.0);
-            if !is_ready && !resident.update(&self.gpu, oracle, focus)? {
+            resident.holds(oracle) && (anchored == focus || anchored.serves(&wanted, loss) && loss > 0.0)
+        });
+        if !is_ready {
+            let meshes = oracle.scene.instances().map(|instance| instance.mesh.hierarchy());
+            if !meshes.chain([oracle.bvh]).all(|hierarchy| hierarchy.is_packable()) {
+                return Err(Error::Device("the kernel has room for about 23 million shapes".into()));
+            }
+            if !kept.as_mut().map_or(Ok(false), |resident| resident.update(&self.gpu, oracle, focus))? {
                 kept = None;
             }
         }
         let resident =
             kept.map_or_else(|| Resident::new(&self.gpu, self.fetch, oracle, focus, self.tuning), Ok)?;
+        if self.tuning.ray_queries && !is_ready {
+            self.structure = Some(Structure::new(&self.gpu, oracle, &resident.top)?);
+        }
         let Resident { memory, top, .. } = self.resident.insert(resident);
         Ok(Uploaded {
             memory: memory.clone(),
+            structure: self.structure.clone(),
             contents: top.contents,
             focus: wanted,
             space: oracle.bvh.space,
@@ -86,22 +152,37 @@ impl GpuTracer {
         self.resident.as_ref().map(|resident| (resident.memory.bind_group.clone(), resident.memory.written))
     }
 
+    /// The whole text of the kernel for a job.
+    pub fn source(&self, scene: &Uploaded, job: &Job) -> String {
+        self.shaders.source(&scene.key_for(job))
+    }
+
     pub fn is_compiled(&self, scene: &Uploaded, job: &Job) -> bool {
-        self.pipelines.contains_key(&KernelKey::new(scene.contents, scene.memory.arrangement, job))
+        self.pipelines.contains_key(&scene.key_for(job))
+    }
+
+    pub fn compilation(&self, scene: &Uploaded, job: &Job) -> Compilation {
+        self.compilation_of(scene, scene.key_for(job))
+    }
+
+    fn compilation_of(&self, scene: &Uploaded, key: KernelKey) -> Compilation {
+        Compilation { gpu: self.gpu.clone(), key, source: self.shaders.source(&key), scene: scene.clone() }
+    }
+
+    pub fn adopt(&mut self, Compiled(key, pipeline): Compiled) {
+        self.pipelines.insert(key, pipeline);
+    }
+
+    /// Forgets the kernels of the old ones.
+    pub fn replace_shaders(&mut self, shaders: Shaders) {
+        self.pipelines.clear();
+        self.shaders = shaders;
     }
 
     /// The kernel for a job, compiled now if it has not been before.
     pub fn kernel(&mut self, scene: &Uploaded, job: &Job) -> Result<Kernel> {
-        let is_new = !self.is_compiled(scene, job);
         let start = (scene.focus.point - job.view.eye).dot(job.view.forward);
-        let kernel = Kernel {
-            start,
-            ..self.compiled(scene, KernelKey::new(scene.contents, scene.memory.arrangement, job))?
-        };
-        if is_new {
-            kernel.warm_up(job)?;
-        }
-        Ok(kernel)
+        Ok(Kernel { start, ..self.compiled(scene, scene.key_for(job))? })
     }
 
     pub fn casting_kernel(&mut self, scene: &Uploaded, cuts: bool) -> Result<Kernel> {
@@ -115,29 +196,11 @@ impl GpuTracer {
         )
     }
 
-    fn compiled(&mut self, scene: &Uploaded, variant: KernelKey) -> Result<Kernel> {
-        let gpu = &self.gpu;
-        let pipeline = self.pipelines.entry(variant).or_insert_with(|| {
-            let (entry_point, layout) = match variant.task {
-                Task::Pixels => ("render", Bindings::layout(gpu)),
-                Task::Rays => ("find_hits", super::cast::layout(gpu)),
-                Task::Points => ("find_cells", super::cast::layout(gpu)),
-            };
-            gpu.pipeline(
-                entry_point,
-                &variant.source(self.shaders.texts(variant.contents.kinds)),
-                &[&layout, &scene.memory.layout],
-            )
-        });
-        gpu.check()?;
-        Ok(Kernel {
-            gpu: gpu.clone(),
-            pipeline: pipeline.clone(),
-            scene: scene.memory.bind_group.clone(),
-            space: scene.space,
-            start: 0.0,
-            first_material: scene.first_material,
-            workgroup_size: self.tuning.workgroup_size,
-        })
+    fn compiled(&mut self, scene: &Uploaded, key: KernelKey) -> Result<Kernel> {
+        if !self.pipelines.contains_key(&key) {
+            self.adopt(self.compilation_of(scene, key).run()?);
+        }
+        self.gpu.check()?;
+        Ok(scene.kernel(&self.gpu, &self.pipelines[&key]))
     }
 }

@@ -129,7 +129,7 @@ impl<'a> Judge<'a> {
     /// The verdict, the kernel's distance from its surface in units of δ, and the oracle's own answer.
     /// A `found` normal of zero is not checked.
     pub fn judge(&mut self, ray: &WorldRay, found: Option<Hit>) -> (Verdict, f64, Option<Hit>) {
-        let expected = self.walker.cast(ray);
+        let expected = self.walker.first_hit(ray).map(|hit| self.walker.oracle.report(ray, &hit));
         let (mut error, mut t_error) = (0.0, 0.0);
         if let Some(found) = found {
             match self.check_hit(ray, &found) {

@@ -8,7 +8,7 @@
 use glam::{DVec2, DVec3, UVec2};
 
 use super::judge::{Judge, Verdict};
-use crate::cpu::{Leaf, Walker, shade_sample};
+use crate::cpu::{Leaf, Sample, Sampler};
 use crate::geometry::random_direction;
 use crate::request::Job;
 use crate::scene::LightSource;
@@ -33,7 +33,7 @@ const CREASE_COSINE: f64 = 0.99;
 const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
 
 /// What the oracle gives for one sample, and for the rays close to it so far.
-struct Sample {
+struct Traced {
     least: DVec3,
     most: DVec3,
     /// The leaf, object and normal at each hit of its own ray tree.
@@ -42,14 +42,14 @@ struct Sample {
     crossed: Option<Vec<Leaf>>,
 }
 
-impl Sample {
-    fn trace(walker: &mut Walker<'_>, job: &Job, pixel: UVec2, index: usize) -> Self {
-        let mut hits = Vec::new();
-        walker.crossed = Some(Vec::new());
-        let color = shade_sample(walker, job, pixel, index, |hit, site| {
+impl Traced {
+    fn trace(sampler: &mut Sampler<'_>, job: &Job, pixel: UVec2, index: usize) -> Self {
+        let (mut hits, mut colors) = (Vec::new(), [DVec3::ZERO]);
+        sampler.walker.crossed = Some(Vec::new());
+        sampler.shade(job, &[Sample { pixel, index }], &mut colors, |hit, site| {
             hits.push(((hit.leaf, hit.object()), site.normal))
         });
-        Self { least: color, most: color, hits, crossed: walker.crossed.take() }
+        Self { least: colors[0], most: colors[0], hits, crossed: sampler.walker.crossed.take() }
     }
 
     fn meets_the_same_faces(&self, other: &Self) -> bool {
@@ -60,17 +60,17 @@ impl Sample {
     }
 }
 
-fn spans(samples: &[Sample], color: DVec3) -> bool {
-    let mean = |end: fn(&Sample) -> DVec3| samples.iter().map(end).sum::<DVec3>() / samples.len() as f64;
+fn spans(samples: &[Traced], color: DVec3) -> bool {
+    let mean = |end: fn(&Traced) -> DVec3| samples.iter().map(end).sum::<DVec3>() / samples.len() as f64;
     let (least, most) = (mean(|sample| sample.least), mean(|sample| sample.most));
     let tolerance = RELATIVE_TOLERANCE * most + ABSOLUTE_TOLERANCE;
     (color.cmpge(least - tolerance) & color.cmple(most + tolerance)).all()
 }
 
 pub fn judge_shading(judge: &mut Judge<'_>, job: &Job, pixel: UVec2, found: DVec3) -> Verdict {
-    let mut walker = Walker::new(judge.oracle());
-    let mut samples: Vec<Sample> =
-        (0..job.samples.len()).map(|index| Sample::trace(&mut walker, job, pixel, index)).collect();
+    let mut sampler = Sampler::new(judge.oracle(), job);
+    let mut samples: Vec<Traced> =
+        (0..job.samples.len()).map(|index| Traced::trace(&mut sampler, job, pixel, index)).collect();
     if spans(&samples, found) {
         return Verdict::Agrees;
     }
@@ -98,7 +98,7 @@ pub fn judge_shading(judge: &mut Judge<'_>, job: &Job, pixel: UVec2, found: DVec
         }
         for (index, sample) in samples.iter_mut().enumerate() {
             moved.samples[index] = job.samples[index] + reaches[index] * offset;
-            let close = Sample::trace(&mut walker, &moved, pixel, index);
+            let close = Traced::trace(&mut sampler, &moved, pixel, index);
             if !sample.meets_the_same_faces(&close) {
                 return Verdict::Borderline;
             }

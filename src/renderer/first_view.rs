@@ -103,6 +103,23 @@ pub fn camera_flags(options: &RenderOptions) -> Vec<String> {
     flags.into_iter().filter_map(|(name, value)| Some([name.into(), value?])).flatten().collect()
 }
 
+/// The same for what else shapes a picture, besides its size, samples and depth. Defaults are left out.
+pub fn picture_flags(options: &RenderOptions, visibility: &Visibility) -> Vec<String> {
+    fn flag<T: clap::ValueEnum + Default + PartialEq>(name: &str, value: T) -> Option<String> {
+        Some(format!("--{name}={}", value.to_possible_value().filter(|_| value != T::default())?.get_name()))
+    }
+    let flags = [
+        flag("show", options.show),
+        flag("color-by", visibility.color_by),
+        flag("faults", visibility.faults),
+        options
+            .region
+            .map(|region| format!("--region={},{},{},{}", region.x, region.y, region.width, region.height)),
+        options.occlusion.map(|is_on| if is_on { "--occlusion" } else { "--no-occlusion" }.into()),
+    ];
+    flags.into_iter().flatten().collect()
+}
+
 /// A piece from the middle of a slender model, if a piece to one side holds the same.
 fn shortened(scene: Scene) -> Result<Scene> {
     let (framing, size) = (scene.framing, scene.framing.size());

@@ -279,18 +279,26 @@ impl Renderer {
         Self { may_fall_back, ..self }
     }
 
-    pub(crate) fn with_shaders(mut self, shaders: Shaders) -> Self {
+    pub(crate) fn with_kernel(mut self, shaders: Shaders, tuning: Tuning) -> Self {
         if let Some(tracer) = &mut self.gpu {
-            tracer.shaders = shaders;
+            (tracer.shaders, tracer.tuning) = (shaders, tuning);
         }
         self
     }
 
-    pub(crate) fn for_timing(mut self, tuning: Tuning) -> Self {
+    pub(crate) fn with_stopwatch(mut self) -> Self {
         if let Some(tracer) = &mut self.gpu {
-            (tracer.tuning, tracer.stopwatch) = (tuning, Stopwatch::new(&tracer.gpu));
+            tracer.stopwatch = Stopwatch::new(&tracer.gpu);
         }
         self
+    }
+
+    /// The WGSL that draws this job, or None on the CPU.
+    pub(crate) fn kernel_source(&mut self, job: &Job) -> Result<Option<String>> {
+        self.try_gpu("pixels", |tracer, oracle| {
+            let uploaded = tracer.upload(oracle, Focus::of(oracle, &job.view), 0.0)?;
+            Ok((tracer.source(&uploaded, job), 0))
+        })
     }
 
     /// None if the work is the CPU's to do. `work` also says how many `items` the kernel did not mark done.

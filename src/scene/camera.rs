@@ -162,6 +162,7 @@ impl View {
     }
 
     /// The ray through a point given in pixels from the top left corner.
+    #[inline(always)]
     pub fn ray(&self, pixel: DVec2) -> WorldRay {
         let size = DVec2::from(self.size.map(f64::from));
         let screen = (2.0 * pixel - size) / size.y;

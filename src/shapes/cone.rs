@@ -129,6 +129,7 @@ impl ShapeKind for Cone {
         crossing
     }
 
+    #[inline(always)]
     fn surface(&self, near_point: DVec3, direction: DVec3) -> Surface {
         let along = near_point.dot(self.axis);
         let across = near_point - along * self.axis;

@@ -67,6 +67,8 @@ pub struct PackChoices {
     pub inside_test: InsideTest,
     /// Whether method 1 makes each edge's plane from its vertices, so that none is stored.
     pub planes_on_the_fly: bool,
+    /// Whether polygons and quadrics are measured from the world's origin, and a quadric has its whole matrix.
+    pub is_textbook: bool,
 }
 
 /// What a shape puts in its header.

@@ -31,7 +31,7 @@ pub use quadric::types::QuadricType;
 pub use shape::{KIND_COUNT, KINDS, POLYGON_KIND, Shape};
 pub use solid::implicit::Implicit;
 pub use solid::lattice::Grid;
-pub use solid::pack::{SOLID_PART, SolidContents, pack_solid};
+pub use solid::pack::{MARKS_BYTES, SOLID_PART, SolidContents, pack_solid};
 pub use solid::{
     FillStep, Interior, LatticeStep, Link, Mark, Solid, SolidHit, StepKind, TestStep, TileTable, Trail,
 };

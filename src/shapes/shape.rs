@@ -139,6 +139,7 @@ impl Shape {
         KINDS[self.kind()].form
     }
 
+    #[inline(always)]
     pub fn anchor(&self) -> DVec3 {
         with_kind!(self, shape => shape.anchor())
     }
@@ -167,11 +168,13 @@ impl Shape {
     }
 
     /// Its point is measured from the anchor.
+    #[inline(always)]
     pub fn surface(&self, ray: &WorldRay, t: f64) -> Surface {
         with_kind!(self, shape => shape.surface(ray.localize(shape.anchor()).point_at(t), ray.direction))
     }
 
     /// The unit normal to shade with, of either sign.
+    #[inline(always)]
     pub fn shading_normal(&self, surface: &Surface) -> DVec3 {
         self.as_polygon().map_or(surface.normal, |polygon| polygon.shading_normal(surface))
     }

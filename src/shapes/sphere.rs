@@ -74,6 +74,7 @@ impl ShapeKind for Sphere {
         crossing
     }
 
+    #[inline(always)]
     fn surface(&self, near_point: DVec3, direction: DVec3) -> Surface {
         let normal = near_point.normalize_or(-direction);
         let point = self.radius * normal;

@@ -1,5 +1,6 @@
 //! Errors, progress, numbers and names as text, and files that are replaced in one step.
 
+pub mod cache;
 pub mod error;
 pub mod number;
 pub mod output;

@@ -80,12 +80,12 @@ impl App {
             .create_window(attributes)
             .map_err(|error| Error::Device(format!("cannot open a window: {error}")))?;
         let window = self.window.insert(Arc::new(window));
-        let tracer = &self.state.options.tracer;
-        let display = Display::new(window, tracer, self.messenger.clone())?;
-        if gpu::is_software(&display.gpu.info) && tracer.may_fall_back() {
-            report("note", &format!("no hardware GPU was found; tracing on {}", display.gpu.info.name));
+        let setup = &self.state.options.setup;
+        let display = Display::new(window, setup, self.messenger.clone())?;
+        if display.tracing.is_none() && setup.options.may_fall_back() {
+            report("note", "no hardware GPU was found; tracing on the CPU");
         }
-        self.state.is_on_hardware = !gpu::is_software(&display.gpu.info) && tracer.backend != Backend::Cpu;
+        self.state.is_on_hardware = display.tracing.as_ref().is_some_and(|gpu| !gpu::is_software(&gpu.info));
         self.display = Some(display);
         Ok(())
     }
@@ -99,13 +99,13 @@ impl App {
         };
         report("warning", &format!("{error}; opening it again"));
         // A device that cannot bear the kernel may still draw the window.
-        if self.losses.len() == MAX_LOSSES - 1 && self.state.options.tracer.may_fall_back() {
+        if self.losses.len() == MAX_LOSSES - 1 && self.state.options.setup.options.may_fall_back() {
             report("note", "the device keeps failing; tracing on the CPU");
-            (self.state.options.tracer.backend, self.state.is_on_hardware) = (Backend::Cpu, false);
+            (self.state.options.setup.options.backend, self.state.is_on_hardware) = (Backend::Cpu, false);
         }
         // A window can have only one surface at a time.
         (self.display, self.requested) = (None, None);
-        self.display = Some(Display::new(window, &self.state.options.tracer, self.messenger.clone())?);
+        self.display = Some(Display::new(window, &self.state.options.setup, self.messenger.clone())?);
         window.request_redraw();
         Ok(())
     }
@@ -141,22 +141,13 @@ impl App {
         let [x, y] = self.interface.picture_corner;
         let picture = Region { x, y, width: self.state.size[0], height: self.state.size[1] };
         let painting = Painting { shapes: output.shapes, pixels_per_point: output.pixels_per_point, picture };
-        let painted = display.paint(
-            output.textures_delta,
-            (!is_waiting && !display.tracer.is_compiling()).then_some(painting),
-        );
+        let painted = display.paint(output.textures_delta, (!is_waiting).then_some(painting));
 
         let delay = output
             .viewport_output
             .get(&egui::ViewportId::ROOT)
             .map_or(Duration::MAX, |root| root.repaint_delay);
-        let delay = if is_waiting {
-            PICTURE_PATIENCE
-        } else if display.tracer.is_compiling() {
-            delay.max(PICTURE_PATIENCE)
-        } else {
-            delay
-        };
+        let delay = if is_waiting { PICTURE_PATIENCE } else { delay };
         event_loop.set_control_flow(
             Instant::now().checked_add(delay).map_or(ControlFlow::Wait, ControlFlow::WaitUntil),
         );
@@ -171,7 +162,9 @@ impl App {
 
     fn note_shown(&mut self) {
         let interval = std::mem::replace(&mut self.last_shown, Instant::now()).elapsed();
-        let Some(progress) = self.display.as_ref().and_then(|display| display.backdrop.latest()) else {
+        let Some((progress, gpu)) =
+            self.display.as_ref().and_then(|display| Some((display.backdrop.latest()?, &display.gpu)))
+        else {
             return;
         };
         if std::mem::take(&mut self.has_new_picture) {
@@ -183,9 +176,10 @@ impl App {
             };
             let (depth, traced) = (progress.depth, progress.pass_time.as_secs_f64() * 1e3);
             let [x, y] = self.interface.picture_corner;
+            let source = progress.source.describe(&gpu.info.name);
             let after = interval.as_secs_f64() * 1e3;
             self.state.log(|| {
-                format!("Showed a {stage}: {width}x{height} at {x},{y}, depth {depth}, sample {done} of {wanted}, {traced:.1} ms a sample, {after:.1} ms after the last frame")
+                format!("Showed a {stage}: {width}x{height} at {x},{y}, depth {depth}, sample {done} of {wanted}, {traced:.1} ms a sample, {after:.1} ms after the last frame, from {source}")
             });
         }
     }
@@ -215,7 +209,7 @@ impl App {
                     Err(error) => self.state.fail(&error),
                 }
             }
-            Event::Wake => (),
+            Event::Shaders(saved) => self.state.take_shaders(saved),
         }
         self.window.iter().for_each(|window| window.request_redraw());
         Ok(())

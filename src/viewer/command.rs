@@ -2,7 +2,9 @@
 
 use clap::ValueEnum;
 
+use super::options::Options;
 use crate::format::Origin;
+use crate::lab::variant::DEFAULT;
 use crate::renderer::first_view;
 use crate::request::{RenderOptions, Show};
 use crate::scene::{ColorBy, Faults, Visibility};
@@ -50,6 +52,13 @@ pub fn render_command(
     }
     let occlusion = if options.occlusion == Some(true) { "occlusion" } else { "no-occlusion" };
     format!("quadray render {} -o {}{flags} --{occlusion}", quoted(&scene), quoted(output))
+}
+
+/// What follows that command if the kernel is not the one that is shipped.
+pub fn kernel_flags(Options { shaders, setup, .. }: &Options) -> String {
+    let folder = shaders.iter().map(|folder| std::path::absolute(folder).unwrap_or(folder.clone()));
+    let variant = (setup.variant.name != DEFAULT).then(|| format!(" --variant {}", setup.variant.name));
+    folder.map(|folder| format!(" --shaders {}", quoted(&folder.to_string_lossy()))).chain(variant).collect()
 }
 
 /// One word for the platform's shell, whatever it holds, with no character that a terminal would act on.

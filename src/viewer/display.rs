@@ -7,9 +7,11 @@ use winit::window::Window;
 
 use super::backdrop::Backdrop;
 use super::event::Messenger;
+use super::kernels::Kernels;
 use super::tracer::Tracer;
 use crate::gpu::{self, DRIVER_ADVICE, Gpu};
-use crate::renderer::RendererOptions;
+use crate::lab::Setup;
+use crate::renderer::Backend;
 use crate::request::Region;
 use crate::support::error::{Error, Result};
 use crate::support::panics::quietly;
@@ -28,7 +30,9 @@ pub struct Painting {
 
 pub struct Display {
     pub tracer: Tracer,
+    /// The window's device, and the kernel's if it has one.
     pub gpu: Gpu,
+    pub tracing: Option<Gpu>,
     pub input: egui_winit::State,
     pub backdrop: Backdrop,
     window: Arc<Window>,
@@ -52,7 +56,8 @@ fn create_surface(window: &Arc<Window>) -> Result<wgpu::Surface<'static>> {
 }
 
 impl Display {
-    pub fn new(window: &Arc<Window>, options: &RendererOptions, messenger: Messenger) -> Result<Self> {
+    pub fn new(window: &Arc<Window>, setup: &Setup, messenger: Messenger) -> Result<Self> {
+        let options = &setup.options;
         let mut adapters = gpu::adapters();
         if adapters.is_empty() {
             return Err(without_driver("no GPU adapter was found"));
@@ -62,7 +67,15 @@ impl Display {
         adapters.retain(|adapter| adapter.is_surface_supported(&surface));
         let unusable = || without_driver(NO_SURFACE);
         let adapter = gpu::choose_adapter(adapters, options.adapter.as_deref()).map_err(|_| unusable())?;
-        let gpu = Gpu::open(&adapter)?;
+        let gpu = setup.open(&adapter)?;
+        let tracing = match gpu::is_software(&gpu.info) {
+            _ if options.backend == Backend::Cpu => None,
+            // The oracle is faster than any software adapter that we have timed.
+            true if options.may_fall_back() => None,
+            // Such a driver compiles on the queue, where the window would wait for it.
+            true => Some(setup.open(&adapter)?),
+            false => Some(gpu.clone()),
+        };
 
         let mut config = surface.get_default_config(&adapter, 1, 1).ok_or_else(unusable)?;
         // The picture is sRGB already. An 8-bit format that does not encode it again keeps every value.
@@ -86,7 +99,8 @@ impl Display {
         );
         super::style::set_style(input.egui_ctx());
         Ok(Self {
-            tracer: Tracer::start(&gpu, options, messenger),
+            tracer: Tracer::start(&gpu, tracing.as_ref().map(|gpu| Kernels::new(gpu, setup)), messenger),
+            tracing,
             backdrop: Backdrop::new(&gpu, format),
             gpu,
             input,

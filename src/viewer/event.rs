@@ -5,19 +5,19 @@ use std::time::Duration;
 use winit::event_loop::EventLoopProxy;
 
 use super::world::Loaded;
-use crate::gpu::Gpu;
+use crate::gpu::{Gpu, Shaders};
 use crate::request::Detail;
 use crate::support::error::{Error, Result};
 
 /// What the other threads tell the main one.
 pub enum Event {
     Loader(News),
+    /// Those of `--shaders` have been saved.
+    Shaders(Result<Shaders>),
     Traced(TracedPicture),
     /// The tracer cannot go on with this scene, or this device.
     TracerFailed(Gpu, Error),
     ScreenshotDone(Result<String>),
-    /// Only asks for the window to be drawn again.
-    Wake,
 }
 
 #[derive(Clone)]
@@ -45,11 +45,32 @@ pub enum News {
     Failed(Error),
 }
 
+/// What traced a picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TracedBy {
+    Kernel,
+    Cpu,
+    CpuWhileCompiling,
+    CpuForCloseUp,
+}
+
+impl TracedBy {
+    /// `adapter` is the kernel's.
+    pub fn describe(self, adapter: &str) -> &str {
+        match self {
+            Self::Kernel => adapter,
+            Self::Cpu => "CPU",
+            Self::CpuWhileCompiling => "CPU, while the kernel compiles",
+            Self::CpuForCloseUp => "CPU, since f32 cannot draw so close a view",
+        }
+    }
+}
+
 /// A picture to show, and what it took.
 #[derive(Clone)]
 pub struct TracedPicture {
     pub gpu: Gpu,
-    pub is_from_cpu: bool,
+    pub source: TracedBy,
     pub texture: wgpu::TextureView,
     pub size: [u32; 2],
     pub depth: u32,

@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread::JoinHandle;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use super::edit::Edits;
 use super::event::{Event, Messenger, News, Reason};
+use super::watch::{WATCH_INTERVAL, Watched};
 use super::world::{Loaded, World};
 use crate::format::{Document, Origin, toml};
 use crate::renderer::first_view::first_view;
@@ -15,10 +16,6 @@ use crate::request::RenderOptions;
 use crate::scene::{Camera, Visibility};
 use crate::support::error::Result;
 use crate::support::output::Output;
-
-/// The file is looked up by name this often. Unlike a subscription to its changes, that survives an
-/// editor that saves by renaming, and works on network drives.
-const WATCH_INTERVAL: Duration = Duration::from_millis(120);
 
 enum Task {
     Open(Origin, Reason),
@@ -71,31 +68,9 @@ impl Loader {
     }
 }
 
-/// Changes whenever the file does. None if there is no such file.
-type Stamp = Option<(Option<SystemTime>, Option<SystemTime>, u64)>;
-
-fn stamp(path: &Path) -> Stamp {
-    let metadata = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
-    Some((metadata.modified().ok(), metadata.created().ok(), metadata.len()))
-}
-
-#[derive(Default)]
-struct Watched {
-    /// The scene's own file, and then those that it draws on.
-    files: Vec<PathBuf>,
-    when_read: Vec<Stamp>,
-    last_seen: Vec<Stamp>,
-}
-
-impl Watched {
-    fn add(&mut self, path: &Path) {
-        self.files.push(path.into());
-        self.when_read.push(stamp(path));
-    }
-}
-
 struct Worker {
     messenger: Messenger,
+    /// The scene's own file, and then those that it draws on.
     watched: Option<Watched>,
     flags: (Visibility, RenderOptions),
     /// The open scene's, which it keeps when it is read again.
@@ -146,11 +121,7 @@ impl Worker {
 
     fn watch(&mut self) {
         let Some(watched) = &mut self.watched else { return };
-        let now: Vec<Stamp> = watched.files.iter().map(|path| stamp(path)).collect();
-        // A file that is still being written differs from one look to the next.
-        let is_settled = std::mem::replace(&mut watched.last_seen, now.clone()) == now;
-        if is_settled && now != watched.when_read {
-            watched.when_read = now;
+        if watched.has_changed() {
             let origin = Origin::File(watched.files[0].clone());
             self.open(&origin, Reason::ChangedOnDisk);
         }

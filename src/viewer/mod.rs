@@ -1,7 +1,7 @@
 //! The real-time window.
 //!
-//! Three threads share the work, so that input never waits: the main one runs the interface
-//! (`app`, `ui`), `loader` reads and watches files, and `tracer` drives the kernel.
+//! Threads share the work, so that input never waits: the main one runs the interface
+//! (`app`, `ui`), `loader` reads and watches files, `tracer` traces, and `kernels` compiles for it.
 
 mod app;
 mod backdrop;
@@ -11,6 +11,7 @@ mod cutting;
 mod display;
 mod edit;
 mod event;
+mod kernels;
 mod loader;
 mod options;
 mod orbit;
@@ -21,6 +22,7 @@ mod state;
 mod style;
 mod tracer;
 mod ui;
+mod watch;
 mod world;
 
 use winit::event_loop::EventLoop;

@@ -1,7 +1,9 @@
 //! What the viewer starts with.
 
+use std::path::PathBuf;
+
 use crate::format::Origin;
-use crate::renderer::RendererOptions;
+use crate::lab::Setup;
 use crate::request::{Job, RenderOptions};
 use crate::scene::{Scene, Visibility};
 use crate::support::error::Result;
@@ -12,7 +14,9 @@ pub struct Options {
     /// Its size is the window's.
     pub picture: RenderOptions,
     pub visibility: Visibility,
-    pub tracer: RendererOptions,
+    pub setup: Setup,
+    /// The folder that its shaders are from.
+    pub shaders: Option<PathBuf>,
     pub verbose: bool,
 }
 

@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 use super::event::{Event, Messenger};
 use super::tracer::Request;
 use crate::gpu::{Focus, Gpu};
-use crate::renderer::{Backend, Renderer, RendererOptions};
+use crate::lab::Setup;
 use crate::request::{Job, Picture};
 use crate::support::error::Result;
 use crate::support::output::Output;
@@ -23,19 +23,19 @@ impl Screenshot {
     pub fn start(
         request: &Request,
         path: PathBuf,
-        gpu: &Gpu,
-        tracer: &RendererOptions,
+        gpu: Option<&Gpu>,
+        setup: &Setup,
         messenger: Messenger,
     ) -> Result<Self> {
         let scene = request.world.scene.clone();
         let (job, encode, output) =
             (Job::new(&scene, &request.options)?, Picture::encoder(&path)?, Output::checked(&path)?);
         let is_too_close = || Focus::of(request.oracle(), &job.view).is_too_close_in(&scene);
-        let gpu = (tracer.backend != Backend::Cpu && !is_too_close()).then(|| gpu.clone());
-        let tracer = RendererOptions { inside_test: request.inside_test, ..tracer.clone() };
+        let (gpu, mut setup) = (gpu.filter(|_| !is_too_close()).cloned(), setup.clone());
+        setup.options.inside_test = request.inside_test;
         let progress = job.progress.clone();
         let work = move || {
-            let mut renderer = Renderer::on_device(&scene, gpu, &tracer).falling_back(tracer.may_fall_back());
+            let mut renderer = setup.renderer_on(&scene, gpu).falling_back(setup.options.may_fall_back());
             let (picture, _) = renderer.run(&job)?;
             output.write(&encode(&picture)?)?;
             Ok(printable(&path.to_string_lossy()))

@@ -7,7 +7,7 @@ use std::time::Instant;
 use glam::DVec2;
 
 use super::catalog::Catalog;
-use super::command::render_command;
+use super::command::{kernel_flags, render_command};
 use super::edit::{Editor, Edits};
 use super::event::{Messenger, News, Reason};
 use super::loader::Loader;
@@ -16,9 +16,10 @@ use super::orbit::Orbit;
 use super::pick::Pick;
 use super::screenshot::Screenshot;
 use super::tracer::Request;
+use super::watch::watch_shaders;
 use super::world::Loaded;
 use crate::format::Origin;
-use crate::gpu::Gpu;
+use crate::gpu::{Gpu, Shaders};
 use crate::request::{Job, RenderOptions, Show};
 use crate::scene::{Formula, Hidden, View, Visibility};
 use crate::shapes::InsideTest;
@@ -73,6 +74,7 @@ impl State {
     pub fn new(options: Options, messenger: Messenger) -> Self {
         let loader = Loader::start(messenger.clone(), (options.visibility.clone(), options.picture.clone()));
         loader.open(options.origin.clone());
+        options.shaders.iter().for_each(|folder| watch_shaders(folder.clone(), messenger.clone()));
         Self {
             messenger,
             loader,
@@ -81,7 +83,7 @@ impl State {
             size: [4, 3],
             is_on_hardware: false,
             show: options.picture.show,
-            inside_test: options.tracer.inside_test,
+            inside_test: options.setup.options.inside_test,
             occlusion: options.picture.occlusion.unwrap_or(options.picture.samples != Some(1)),
             search: String::new(),
             wants_search: false,
@@ -109,6 +111,17 @@ impl State {
             report("error", &message);
         }
         self.error = Some(message);
+    }
+
+    /// If they have a mistake, the last good ones stay.
+    pub fn take_shaders(&mut self, saved: Result<Shaders>) {
+        match saved {
+            Ok(shaders) => {
+                (self.options.setup.shaders, self.error) = (shaders, None);
+                self.notify("Reloaded the shaders".into());
+            }
+            Err(error) => self.fail(&error),
+        }
     }
 
     /// Fails only if there is no scene to fall back on.
@@ -240,6 +253,7 @@ impl State {
             world: Arc::clone(&open.loaded.world),
             options: open.orbit.applied_to(options),
             inside_test: self.inside_test,
+            shaders: self.options.setup.shaders.clone(),
         })
     }
 
@@ -308,7 +322,7 @@ impl State {
             &open.visibility,
             self.inside_test,
             &output,
-        );
+        ) + &kernel_flags(&self.options);
         let _ = Output::Stdout.write(format!("{command}\n").as_bytes());
         self.notify(if self.has_edits() {
             "Copied the render command. It draws the saved scene, so save your edits first".into()
@@ -334,14 +348,14 @@ impl State {
         Ok(())
     }
 
-    pub fn save_screenshot(&mut self, path: PathBuf, size: [u32; 2], gpu: &Gpu) -> Result<()> {
+    pub fn save_screenshot(&mut self, path: PathBuf, size: [u32; 2], gpu: Option<&Gpu>) -> Result<()> {
         if self.screenshot.is_some() {
             return Err(Error::Input("the last screenshot is still being rendered".into()));
         }
         if let Some(mut request) = self.request() {
             request.options.size = Some(size);
             self.screenshot =
-                Some(Screenshot::start(&request, path, gpu, &self.options.tracer, self.messenger.clone())?);
+                Some(Screenshot::start(&request, path, gpu, &self.options.setup, self.messenger.clone())?);
         }
         Ok(())
     }

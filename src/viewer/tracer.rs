@@ -1,20 +1,20 @@
 //! The thread that traces. For each request it makes a quick draft and then, if no newer request
-//! comes, refines the picture sample by sample. After that it sleeps.
+//! comes, refines the picture sample by sample. After that it sleeps. While a kernel compiles, the
+//! CPU makes the drafts.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use glam::UVec2;
 
-use super::event::{Event, Messenger, TracedPicture};
-use super::quality::{Ladder, shrunk};
+use super::event::{Event, Messenger, TracedBy, TracedPicture};
+use super::kernels::{Attempt, Kernels};
+use super::quality::{Draft, Ladder, shrunk};
 use super::world::World;
-use crate::cpu::{Oracle, Walker, trace_sample};
-use crate::gpu::{Canvas, Converter, Focus, Gpu, GpuTracer, Pace};
-use crate::renderer::{Backend, RendererOptions};
+use crate::cpu::{Oracle, Sample, Sampler};
+use crate::gpu::{Canvas, Converter, Focus, Gpu, Kernel, Shaders};
 use crate::request::{Detail, Job, RenderOptions, Show};
 use crate::shapes::InsideTest;
 use crate::support::error::Result;
@@ -38,6 +38,7 @@ pub struct Request {
     pub world: Arc<World>,
     pub options: RenderOptions,
     pub inside_test: InsideTest,
+    pub shaders: Shaders,
 }
 
 impl Request {
@@ -48,6 +49,7 @@ impl Request {
     pub fn is_same(&self, other: &Self) -> bool {
         self.inside_test == other.inside_test
             && Arc::ptr_eq(&self.world, &other.world)
+            && self.shaders.is_same(&other.shaders)
             && self.options == other.options
     }
 }
@@ -67,99 +69,98 @@ impl Turns {
     }
 }
 
+enum Message {
+    Request(Box<Request>),
+    Compiled(Attempt),
+    Quit,
+}
+
 /// The main thread's end.
 pub struct Tracer {
     pub turns: Arc<Turns>,
-    /// Both None only while it is dropped.
-    requests: Option<Sender<Request>>,
+    messages: Sender<Message>,
+    /// None only while it is dropped.
     thread: Option<JoinHandle<()>>,
-    is_compiling: Arc<AtomicBool>,
 }
 
 impl Tracer {
-    pub fn start(gpu: &Gpu, options: &RendererOptions, messenger: Messenger) -> Self {
-        let (sender, requests) = channel();
-        let is_compiling = Arc::new(AtomicBool::new(false));
-        let (gpu, flag) = (gpu.clone(), Arc::clone(&is_compiling));
-        let kernels = (options.backend != Backend::Cpu).then(|| GpuTracer::new(gpu.clone(), options.fetch));
-        let turns = Arc::new(Turns::default());
-        let its_turns = Arc::clone(&turns);
-        let thread = std::thread::spawn(move || {
-            let ladder = Ladder::new([1, 1]);
-            let worker =
-                Worker { requests, messenger, kernels, is_compiling: flag, ladder, turns: its_turns };
-            worker.run(&Converter::new(&gpu));
-        });
-        Self { turns, requests: Some(sender), thread: Some(thread), is_compiling }
+    /// `gpu` is the window's. Without `kernels`, the oracle traces.
+    pub fn start(gpu: &Gpu, kernels: Option<Kernels>, messenger: Messenger) -> Self {
+        let ((sender, messages), gpu, turns) = (channel(), gpu.clone(), Arc::new(Turns::default()));
+        let ladders = [[1, 1]; 2].map(Ladder::new);
+        let worker = Worker {
+            messages,
+            sender: sender.clone(),
+            messenger,
+            kernels,
+            ladders,
+            turns: Arc::clone(&turns),
+        };
+        let thread = std::thread::spawn(move || worker.run(&Converter::new(&gpu)));
+        Self { turns, messages: sender, thread: Some(thread) }
     }
 
     pub fn request(&self, request: Request) {
-        self.requests.iter().for_each(|requests| drop(requests.send(request.clone())));
-    }
-
-    /// Some drivers compile on the queue, so that a frame drawn now would wait for them.
-    pub fn is_compiling(&self) -> bool {
-        self.is_compiling.load(Ordering::Relaxed)
+        let _ = self.messages.send(Message::Request(Box::new(request)));
     }
 }
 
 impl Drop for Tracer {
     /// Drivers crash if the process ends while a thread is inside them.
     fn drop(&mut self) {
-        self.requests = None;
+        let _ = self.messages.send(Message::Quit);
         let _ = self.thread.take().map(JoinHandle::join);
     }
 }
 
-/// Why work on a request ended.
-enum Next {
-    Request(Box<Request>),
-    Sleep,
-    Quit,
-}
-
 struct Worker {
-    requests: Receiver<Request>,
+    messages: Receiver<Message>,
+    sender: Sender<Message>,
     messenger: Messenger,
-    /// None if the oracle traces.
-    kernels: Option<GpuTracer>,
-    is_compiling: Arc<AtomicBool>,
-    ladder: Ladder,
+    kernels: Option<Kernels>,
+    /// The kernel's, and the CPU's.
+    ladders: [Ladder; 2],
     turns: Arc<Turns>,
 }
 
 impl Worker {
     fn run(mut self, converter: &Converter) {
-        let mut next = Next::Sleep;
-        loop {
-            next = match next {
-                Next::Quit => return,
-                Next::Sleep => self.newer(Duration::MAX).unwrap_or(Next::Quit),
-                Next::Request(request) => self.serve(converter, &request).unwrap_or_else(|error| {
-                    self.messenger.send(Event::TracerFailed(converter.gpu.clone(), error));
-                    Next::Sleep
-                }),
-            };
+        let (mut latest, mut interruption) = (None, None);
+        while let Some(first) = interruption.take().or_else(|| self.messages.recv().ok()) {
+            let report = |error| self.messenger.send(Event::TracerFailed(converter.gpu.clone(), error));
+            let mut is_due = false;
+            for message in std::iter::once(first).chain(self.messages.try_iter()) {
+                match (message, &mut self.kernels) {
+                    (Message::Quit, _) => return,
+                    (Message::Request(request), _) => (latest, is_due) = (Some(request), true),
+                    (Message::Compiled(outcome), Some(kernels)) => match kernels.hear(outcome) {
+                        Ok(()) => is_due = true,
+                        Err((error, can_go_on)) => {
+                            is_due |= can_go_on;
+                            report(error);
+                        }
+                    },
+                    (Message::Compiled(_), None) => (),
+                }
+            }
+            match latest.as_ref().filter(|_| is_due).map(|request| self.serve(converter, request)) {
+                Some(Err(error)) => self.messenger.send(Event::TracerFailed(converter.gpu.clone(), error)),
+                Some(Ok(message)) => interruption = message,
+                None => (),
+            }
         }
     }
 
-    /// The newest request, if one comes within `patience`.
-    fn newer(&self, patience: Duration) -> Option<Next> {
-        match self.requests.recv_timeout(patience) {
-            Ok(request) => Some(Next::Request(Box::new(self.requests.try_iter().last().unwrap_or(request)))),
-            Err(RecvTimeoutError::Timeout) => None,
-            Err(RecvTimeoutError::Disconnected) => Some(Next::Quit),
-        }
-    }
-
-    fn serve(&mut self, converter: &Converter, request: &Request) -> Result<Next> {
+    /// Returns the message that cut it short, if any did.
+    fn serve(&mut self, converter: &Converter, request: &Request) -> Result<Option<Message>> {
         let size = shrunk(request.options.size.unwrap_or([1, 1]), converter.max_pixels());
-        if self.ladder.size != size {
-            self.ladder = Ladder::new(size);
+        if self.ladders[0].size != size {
+            self.ladders = [size; 2].map(Ladder::new);
         }
+        self.kernels.iter_mut().for_each(|kernels| kernels.use_shaders(&request.shaders));
         self.draft(converter, request)?;
-        if let Some(next) = self.newer(REST) {
-            return Ok(next);
+        if let Ok(message) = self.messages.recv_timeout(REST) {
+            return Ok(Some(message));
         }
         let job =
             Job::new(&request.world.scene, &RenderOptions { size: Some(size), ..request.options.clone() })?;
@@ -167,95 +168,76 @@ impl Worker {
     }
 
     fn draft(&mut self, converter: &Converter, request: &Request) -> Result<()> {
-        let draft = self.ladder.draft();
-        let options = RenderOptions {
-            size: Some(draft.size),
-            samples: Some(1),
-            occlusion: Some(false),
-            ..request.options.clone()
-        };
-        let mut job = Job::new(&request.world.scene, &options)?;
-        // The heat map is of the whole ray tree, so it can only lose resolution.
-        (job.depth, job.detail) = match job.show {
-            Show::Cost => (job.depth, Detail::Draft),
-            _ => (job.depth.min(draft.max_depth), draft.detail),
-        };
-        let mut canvas = self.canvas(converter, request, &job, DRAFT_LOSS)?;
-        let (mut pace, mut spent) = (Pace::INTERACTIVE, Duration::ZERO);
-        while !canvas.rest_of_pass().is_empty() && spent < DRAFT_PATIENCE {
-            spent += self.trace_tile(&mut canvas, request, &mut pace)?;
+        let mut job = draft_job(request, self.ladders[0].draft())?;
+        let (kernel, source) = self.kernel(request, &job, DRAFT_LOSS)?;
+        let ladder = usize::from(kernel.is_none());
+        if kernel.is_none() {
+            job = draft_job(request, self.ladders[ladder].draft())?;
         }
-        if canvas.rest_of_pass().is_empty() {
-            spent += self.in_turn(&converter.gpu, || canvas.show(request.oracle()))?;
-            self.report(&canvas, &job, rays_per_pass(request, &job), spent);
+        let (mut canvas, mut spent) = (Canvas::new(converter, kernel, &job), Duration::ZERO);
+        while canvas.passes() < 1.0 && spent < DRAFT_PATIENCE {
+            spent += self.in_turn(&mut canvas, |canvas| canvas.trace(request.oracle()).map(drop))?;
         }
-        self.ladder.record(spent.div_f64(canvas.passes()));
+        if canvas.passes() == 1.0 {
+            spent += self.in_turn(&mut canvas, |canvas| canvas.show(request.oracle()))?;
+            self.report(&canvas, &job, source, rays_per_pass(request, &job), spent);
+        }
+        self.ladders[ladder].record(spent.div_f64(canvas.passes()));
         Ok(())
     }
 
-    fn refine(&mut self, converter: &Converter, request: &Request, job: &Job) -> Result<Next> {
-        let mut canvas = self.canvas(converter, request, job, REFINED_LOSS)?;
-        let rays = rays_per_pass(request, job);
-        let (mut pace, mut spent, mut reported) = (Pace::INTERACTIVE, Duration::ZERO, Instant::now());
+    fn refine(&mut self, converter: &Converter, request: &Request, job: &Job) -> Result<Option<Message>> {
+        let (kernel, source) = self.kernel(request, job, REFINED_LOSS)?;
+        if source == TracedBy::CpuWhileCompiling {
+            return Ok(None);
+        }
+        let (mut canvas, rays) = (Canvas::new(converter, kernel, job), rays_per_pass(request, job));
+        let (mut spent, mut reported) = (Duration::ZERO, Instant::now());
         while canvas.samples_shown() < job.samples.len() {
-            spent += self.trace_tile(&mut canvas, request, &mut pace)?;
-            if let Some(next) = self.newer(Duration::ZERO) {
-                return Ok(next);
+            spent += self.in_turn(&mut canvas, |canvas| canvas.trace(request.oracle()).map(drop))?;
+            if let Ok(message) = self.messages.try_recv() {
+                return Ok(Some(message));
             }
-            let (ends_pass, is_due) =
-                (canvas.rest_of_pass().is_empty(), reported.elapsed() > REPORT_INTERVAL);
-            if ends_pass || is_due {
-                spent += self.in_turn(&converter.gpu, || canvas.show(request.oracle()))?;
-            }
-            if is_due || (ends_pass && [1, job.samples.len()].contains(&canvas.samples_shown())) {
-                self.report(&canvas, job, rays, spent.div_f64(canvas.passes()));
+            if reported.elapsed() > REPORT_INTERVAL
+                || [1.0, job.samples.len() as f64].contains(&canvas.passes())
+            {
+                spent += self.in_turn(&mut canvas, |canvas| canvas.show(request.oracle()))?;
+                self.report(&canvas, job, source, rays, spent.div_f64(canvas.passes()));
                 reported = Instant::now();
             }
         }
-        Ok(Next::Sleep)
-    }
-
-    /// Traces the next tile, and returns the time taken.
-    fn trace_tile(&self, canvas: &mut Canvas<'_>, request: &Request, pace: &mut Pace) -> Result<Duration> {
-        let tile = pace.next_tile(canvas.rest_of_pass());
-        let time = self.in_turn(&canvas.gpu().clone(), || canvas.trace(request.oracle(), &tile))?;
-        pace.record(&tile, time);
-        Ok(time)
+        Ok(None)
     }
 
     /// The time that `work` takes, once the window has finished with the device.
-    fn in_turn(&self, gpu: &Gpu, work: impl FnOnce() -> Result<()>) -> Result<Duration> {
+    fn in_turn(
+        &self,
+        canvas: &mut Canvas<'_>,
+        work: impl FnOnce(&mut Canvas<'_>) -> Result<()>,
+    ) -> Result<Duration> {
         let _turn = self.turns.take();
-        gpu.wait(gpu.submit([]))?;
+        canvas.wait_for_window()?;
         let started = Instant::now();
-        work().map(|()| started.elapsed())
+        work(canvas).map(|()| started.elapsed())
     }
 
-    fn canvas<'a>(
-        &mut self,
-        converter: &'a Converter,
-        request: &Request,
-        job: &'a Job,
-        loss: f64,
-    ) -> Result<Canvas<'a>> {
-        let Some(kernels) = &mut self.kernels else { return Ok(Canvas::new(converter, None, job)) };
-        let focus = Focus::of(request.oracle(), &job.view);
+    /// The kernel, unless the CPU is to trace this job.
+    fn kernel(&mut self, request: &Request, job: &Job, loss: f64) -> Result<(Option<Kernel>, TracedBy)> {
+        let Some(kernels) = &mut self.kernels else { return Ok((None, TracedBy::Cpu)) };
+        let (focus, sender) = (Focus::of(request.oracle(), &job.view), self.sender.clone());
         if focus.is_too_close_in(&request.world.scene) {
-            return Ok(Canvas::new(converter, None, job));
+            return Ok((None, TracedBy::CpuForCloseUp));
         }
-        let uploaded = kernels.upload(request.oracle(), focus, loss)?;
-        self.is_compiling.store(!kernels.is_compiled(&uploaded, job), Ordering::Relaxed);
-        let kernel = kernels.kernel(&uploaded, job);
-        if self.is_compiling.swap(false, Ordering::Relaxed) {
-            self.messenger.send(Event::Wake);
-        }
-        Ok(Canvas::new(converter, Some(kernel?), job))
+        let on_end = move |outcome| drop(sender.send(Message::Compiled(outcome)));
+        let kernel = kernels.kernel(request.oracle(), job, (focus, loss), on_end)?;
+        let source = if kernel.is_some() { TracedBy::Kernel } else { TracedBy::CpuWhileCompiling };
+        Ok((kernel, source))
     }
 
-    fn report(&self, canvas: &Canvas<'_>, job: &Job, rays: f64, pass_time: Duration) {
+    fn report(&self, canvas: &Canvas<'_>, job: &Job, source: TracedBy, rays: f64, pass_time: Duration) {
         self.messenger.send(Event::Traced(TracedPicture {
-            gpu: canvas.gpu().clone(),
-            is_from_cpu: canvas.is_on_cpu(),
+            gpu: canvas.converter.gpu.clone(),
+            source,
             texture: canvas.texture.clone(),
             size: job.view.size,
             depth: job.depth,
@@ -267,13 +249,30 @@ impl Worker {
     }
 }
 
+fn draft_job(request: &Request, draft: Draft) -> Result<Job> {
+    let options = RenderOptions {
+        size: Some(draft.size),
+        samples: Some(1),
+        occlusion: Some(false),
+        ..request.options.clone()
+    };
+    let job = Job::new(&request.world.scene, &options)?;
+    // The heat map is of the whole ray tree, so it can only lose resolution.
+    Ok(match job.show {
+        Show::Cost => Job { detail: Detail::Draft, ..job },
+        _ => Job { depth: job.depth.min(draft.max_depth), detail: draft.detail, ..job },
+    })
+}
+
 /// Estimated by the oracle from a coarse grid of pixels, so that the kernel carries no counters.
 fn rays_per_pass(request: &Request, job: &Job) -> f64 {
     const GRID: u32 = 12;
-    let mut walker = Walker::new(request.oracle());
-    for cell in (0..GRID * GRID).map(|index| UVec2::new(index % GRID, index / GRID)) {
-        trace_sample(&mut walker, job, (2 * cell + 1) * UVec2::from(job.view.size) / (2 * GRID), 0);
-    }
-    let rays = walker.counts.rays;
+    let cells = (0..GRID * GRID).map(|index| UVec2::new(index % GRID, index / GRID));
+    let samples = cells.map(|cell| {
+        ((), Sample { pixel: (2 * cell + 1) * UVec2::from(job.view.size) / (2 * GRID), index: 0 })
+    });
+    let mut sampler = Sampler::new(request.oracle(), job);
+    sampler.trace(job, samples, |(), _| ());
+    let rays = sampler.walker.counts().rays;
     rays.total() as f64 / rays.eye as f64 * job.pixel_count() as f64
 }

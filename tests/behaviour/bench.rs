@@ -112,15 +112,19 @@ fn sweeps_are_generated_and_plotted() {
 const STORED: &str = r#"{"version": 1, "quadray": "0.1.0", "adapter": "Another GPU", "driver": "vulkan", "cpu_threads": 64, "scenes": [
     {"name": "elsewhere/a.nff", "sweep": null, "size": [64, 48], "samples": 1, "depth": 5, "variants": [
     {"name": "default", "fault": null, "clock": "wall", "seconds": [1e6, 1e6, 1e6, 1e6, 1e6], "median": 1e6, "spread": 0.0, "wall_median": 1e6,
-     "rays": 5000, "rays_per_second": 0.005, "tests_per_ray": {"box": 4.0, "polygon": 1.0, "quadric": 0.5}}]}]}"#;
+     "rays": RAYS, "rays_per_second": 0.005, "tests_per_ray": {"box": 4.0, "polygon": 1.0, "quadric": 0.5}}]}]}"#;
+
+const ON_CPU: &str = "bench a.nff --size 64x48 --runs 5 --backend cpu --variants edges";
 
 #[test]
 fn earlier_results_are_compared() {
     let folder = Folder::new();
     folder.write("a.nff", SCENE);
+    let rays =
+        folder.run(&format!("{ON_CPU} --json -")).json()["scenes"][0]["variants"][0]["rays"].to_string();
     let compare = |stored: &str| {
-        folder.write("old.json", stored);
-        folder.run("bench a.nff --size 64x48 --runs 5 --backend cpu --variants edges --compare old.json")
+        folder.write("old.json", stored.replace("RAYS", &rays));
+        folder.run(&format!("{ON_CPU} --compare old.json"))
     };
     let outcome = compare(STORED);
     let last_of = |name: &str| {
@@ -145,4 +149,124 @@ fn earlier_results_are_compared() {
     assert_eq!(folder.run(elsewhere).text().matches("not run").count(), 2);
     compare(&STORED.replace("\"version\": 1", "\"version\": 2")).fails(2, "need a newer quadray");
     compare(&STORED[..200]).fails(2, "old.json:2:");
+    // These results have no fingerprint, but another scene has other rays.
+    assert!(compare(&STORED.replace("RAYS", "3072")).text().contains("scene changed"));
+}
+
+#[test]
+fn a_changed_scene_or_a_noisy_run_gets_a_warning_and_no_speed() {
+    let folder = Folder::new();
+    folder.write("a.nff", SCENE);
+    let mut results = folder.run(&format!("{ON_CPU} --json -")).json();
+    let compare = |results: &Value| {
+        folder.write("old.json", results.to_string());
+        let outcome = folder.run(&format!("{ON_CPU} --compare old.json"));
+        (
+            outcome
+                .text()
+                .lines()
+                .filter(|line| line.starts_with("default") || line.starts_with("edges"))
+                .collect::<Vec<_>>()
+                .join("\n"),
+            outcome.stderr,
+        )
+    };
+    // Whatever the new runs take, they are within ten times of one of these.
+    let is_withheld = (-3..3).any(|power| {
+        let mut noisy = results.clone();
+        let seconds = results["scenes"][0]["variants"][0]["median"].as_f64().unwrap() * 10f64.powi(power);
+        let default = &mut noisy["scenes"][0]["variants"][0];
+        (default["spread"], default["median"]) = (0.4.into(), seconds.into());
+        let (rows, log) = compare(&noisy);
+        rows.lines().next().unwrap().ends_with("too noisy") && log.contains("the runs of default")
+    });
+    assert!(is_withheld);
+
+    // The same rays, but another scene.
+    folder.write("a.nff", SCENE.replace("s 0 -1 0.3 0.3", "s 0 -1 0.3 0.30001"));
+    let (rows, log) = compare(&results);
+    assert!(rows.matches("scene changed").count() == 2 && log.contains("a.nff has changed"), "{rows}\n{log}");
+    results["scenes"][0]["fingerprint"] = Value::Null;
+    assert!(!compare(&results).0.contains("scene changed"));
+}
+
+#[test]
+fn several_folders_are_timed_at_once_and_a_failure_leaves_its_evidence() {
+    let folder = Folder::new();
+    folder.write("a.nff", SCENE);
+    for (name, radius) in [("same", "1.0 * sphere.radius"), ("small", "0.5 * sphere.radius")] {
+        std::fs::create_dir(folder.path(name)).unwrap();
+        folder.write(
+            &format!("{name}/sphere.wgsl"),
+            shader_text("sphere").replace("let r = sphere.radius", &format!("let r = {radius}")),
+        );
+    }
+    let outcome = folder.run(&format!(
+        "bench a.nff {QUICK} --shaders same --shaders small --time-failed --differences wrong --json a.json"
+    ));
+    let results: Value = serde_json::from_slice(&folder.read("a.json")).unwrap();
+    let (variants, table) = (&results["scenes"][0]["variants"], String::from_utf8(outcome.stdout).unwrap());
+    assert_eq!(
+        (outcome.status, names(&results["scenes"][0])),
+        (1, vec!["default", "edited:same", "edited:small"])
+    );
+    assert!(
+        variants[1]["fault"].is_null()
+            && variants[2]["fault"].is_string()
+            && variants[2]["median"].as_f64() > Some(0.0)
+    );
+    assert!(table.contains("edited:small (FAILED) ") && table.contains("that of a wrong picture"), "{table}");
+
+    assert_eq!(folder.path("wrong").read_dir().unwrap().count(), 1);
+    let red = folder
+        .image("wrong/a-edited-small.png")
+        .to_rgb8()
+        .pixels()
+        .filter(|pixel| pixel.0 == [255, 0, 0])
+        .count();
+    assert!((50..600).contains(&red), "{red}");
+}
+
+#[test]
+fn every_flag_that_shapes_a_picture_is_taken_and_recorded() {
+    let folder = Folder::new();
+    folder.write("a.nff", SCENE);
+    let run = |flags: &str| {
+        folder.run(&format!("bench a.nff {QUICK} --variants cpu --json - {flags}")).json()["scenes"][0]
+            .clone()
+    };
+    let first_hits = run("--show depth --region 8,8,20,10 --color-by cell");
+    assert_eq!(
+        first_hits["view"],
+        serde_json::json!(["--show=depth", "--color-by=cell", "--region=8,8,20,10"])
+    );
+    assert!(first_hits["variants"].as_array().unwrap().iter().all(|variant| variant["rays"] == 200));
+
+    let occluded = run("--occlusion --samples 3");
+    let counted = folder
+        .run("render a.nff -o a.png --size 64x48 --backend cpu --count --stats - --occlusion --samples 3")
+        .json();
+    let rays: u64 =
+        ["eye", "shadow", "occlusion"].iter().map(|kind| counted["rays"][kind].as_u64().unwrap()).sum();
+    assert!(occluded["variants"][1]["rays"] == rays && occluded["view"][0] == "--occlusion", "{occluded}");
+}
+
+#[test]
+fn kernels_are_written_for_other_tools_and_the_textbook_is_timed_though_it_fails() {
+    let folder = Folder::new();
+    folder.write("a.toml", include_str!("../../docs/textbook.toml"));
+    let table = folder.run(&format!("bench a.toml {QUICK} --variants textbook,cpu --kernels out")).text();
+    assert!(table.contains("textbook (FAILED) "), "{table}");
+    assert_eq!(folder.path("out").read_dir().unwrap().count(), 8);
+    for variant in ["default", "textbook"] {
+        let text = |extension: &str| {
+            String::from_utf8(folder.read(&format!("out/a-{variant}.{extension}"))).unwrap()
+        };
+        assert!(naga::front::wgsl::parse_str(&text("wgsl")).is_ok());
+        assert_eq!(folder.read(&format!("out/a-{variant}.spv"))[..4], 0x0723_0203_u32.to_le_bytes());
+        assert!(
+            text("hlsl").contains("[numthreads(64, 1, 1)]") && text("metal").contains("kernel void render")
+        );
+        assert_eq!(text("hlsl").contains("load_q("), variant == "textbook");
+    }
 }

@@ -7,6 +7,7 @@ mod cast;
 mod commands;
 mod conformance;
 mod exact_arithmetic;
+mod experiments;
 mod faults;
 mod formats;
 mod hard_polygons;
@@ -33,3 +34,4 @@ mod verify;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod viewer;
 mod watertight;
+mod waves;

@@ -103,3 +103,21 @@ fn a_lopsided_hierarchy_does_not_outgrow_the_stack() {
     // The kernel resolves shapes down to 1e-12 of the scene's size.
     assert!(gpu.iter().zip(0..).skip(3 * 53).all(is_own));
 }
+
+/// Rays whose tests are counted walk alone, and no face is ruled out for them in f32.
+#[test]
+fn rays_find_the_same_in_a_packet_as_alone() {
+    let (folder, village) =
+        (Folder::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/tests/meshes/village.toml"));
+    for scene in gallery().into_iter().chain([village.into()]) {
+        let [together, alone] = ["", "--count"].map(|flag| {
+            let mut command = folder.command(&format!(
+                "render -o a.exr --backend cpu --size 101x67 --samples 3 --occlusion {flag}"
+            ));
+            command.arg(&scene);
+            Outcome::of(command, b"").text();
+            folder.image("a.exr")
+        });
+        assert!(together == alone, "{scene}");
+    }
+}

@@ -3,17 +3,22 @@
 // The ray is taken into the mesh's coordinates only to walk its hierarchy. Each piece that it may hit is
 // brought out into the world and tested there, so its edges, ties and clearance are those of any polygon.
 
-// The header's anchor is the origin of the mesh's space, and its `material` the address of the table of
-// materials. Three `Axes` follow this record: the matrix into the world, what f32 leaves of that, and its inverse.
+// Three `Axes` follow this record: the matrix into the world, what f32 leaves of that, and its inverse.
+// Unless the scene has an instance that is turned, the test of a piece reads only the first two words.
 struct Instance {
+    // The origin of the mesh's space is at anchor + residual.
+    anchor: vec3f,
     // The matrix is this power of two, unless the scene has an instance that is turned.
     scale: f32,
+    residual: vec3f,
     // The size that the error in a piece's anchor is relative to.
     blur: f32,
-    // The link to the root of the mesh's hierarchy.
+    // The address of the root of the mesh's hierarchy.
     root: u32,
-    // OWN_MATERIALS, FACES_ARE_OBJECTS and ONLY_INSTANCE.
+    // OWN_MATERIALS, FACES_ARE_OBJECTS and WITH_SLOTS.
     flags: u32,
+    // The address of its header, whose `material` is that of the table of materials.
+    header: u32,
     // The address of the first of PALETTE_SIZE materials that its faces are shaded with, or NO_LINK.
     palette: u32,
     // How much a shear magnifies rounding.
@@ -22,20 +27,26 @@ struct Instance {
     shrinking: f32,
     // How far the mesh reaches from the anchor, if it is turned.
     reach: f32,
+    // The address of each face's place in the table of materials, four to a word.
+    slots: u32,
 }
 
-// In the mesh's space. A quad or a whole polygon has a `PieceCorner` next. Then come a polygon's own records,
-// or else `PieceValues` for any normals and for any colours.
+// A leaf of the mesh's hierarchy, in the mesh's space.
 struct Piece {
     anchor: vec3f,
+    // To its `PieceRest`.
+    link: u32,
+    residual: vec3f,
     // The face's number, and above FACE_BITS the PIECE_ flags.
     number: u32,
-    residual: vec3f,
-    // The place in the instance's table of materials.
-    slot: u32,
     // For a whole polygon, how far it reaches along each axis.
     first: vec3f,
     normal_x: f32,
+}
+
+// A quad or a whole polygon has a `PieceCorner` next. Then come a polygon's own records, or else `PieceValues`
+// for any normals and for any colours.
+struct PieceRest {
     second: vec3f,
     normal_y: f32,
     third: vec3f,
@@ -58,44 +69,39 @@ fn uses_piece_flag(at: u32, flag: u32) -> bool {
 }
 
 fn uses_instance_flag(instance: u32, flag: u32) -> bool {
-    return (load_instance_record(instance).flags & flag) != 0u;
-}
-
-fn load_instance_record(instance: u32) -> Instance {
-    return load_instance(instance + HEADER_WORDS);
+    return (load_instance(instance).flags & flag) != 0u;
 }
 
 fn load_instance_matrix(instance: u32, index: u32) -> mat3x3f {
-    return load_matrix(instance + HEADER_WORDS + INSTANCE_WORDS + index * AXES_WORDS);
+    return load_matrix(instance + INSTANCE_WORDS + index * AXES_WORDS);
 }
 
 // The address of what follows a piece's corners.
 fn load_piece_end(at: u32) -> u32 {
-    return at + PIECE_WORDS + u32(uses_piece_flag(at, PIECE_QUAD | PIECE_WHOLE));
+    return link_address(load_piece(at).link) + PIECE_REST_WORDS + u32(uses_piece_flag(at, PIECE_QUAD | PIECE_WHOLE));
 }
 
 fn instance_vector(instance: u32, own: vec3f) -> vec3f {
     if TURNS {
         return load_instance_matrix(instance, 0u) * own;
     }
-    return load_instance_record(instance).scale * own;
+    return load_instance(instance).scale * own;
 }
 
 fn instance_own_vector(instance: u32, world: vec3f) -> vec3f {
     if TURNS {
         return load_instance_matrix(instance, 2u) * world;
     }
-    return world / load_instance_record(instance).scale;
+    return world / load_instance(instance).scale;
 }
 
 // The ray in the space of the mesh's hierarchy, with the same t.
 fn instance_box_ray(instance: u32, ray: WorldRay, t_min: f32) -> BoxRay {
-    let header = load_header(instance);
-    let local = localize(ray, header.anchor, header.residual);
+    let local = localize(ray, load_instance(instance).anchor, load_instance(instance).residual);
     var magnitude = instance_own_vector(instance, local.magnitude);
     if TURNS {
         // The direction's error moves the ray by as much again, up to the far side of the mesh.
-        magnitude = abs_matrix(load_instance_matrix(instance, 2u)) * (2.0 * local.magnitude + load_instance_record(instance).reach);
+        magnitude = abs_matrix(load_instance_matrix(instance, 2u)) * (2.0 * local.magnitude + load_instance(instance).reach);
     }
     return box_ray(instance_own_vector(instance, local.origin), instance_own_vector(instance, ray.direction), t_min, ROUNDING * magnitude);
 }
@@ -104,33 +110,31 @@ fn instance_box_ray(instance: u32, ray: WorldRay, t_min: f32) -> BoxRay {
 // is as exact as it would be alone.
 fn instance_place(instance: u32, at: u32) -> Header {
     let piece = load_piece(at);
-    var header = load_header(instance);
-    var anchor = exact_sum(header.anchor, instance_vector(instance, piece.anchor));
+    let origin = load_instance(instance);
+    var anchor = exact_sum(origin.anchor, instance_vector(instance, piece.anchor));
     if TURNS {
         let matrix = load_instance_matrix(instance, 0u);
-        anchor = WidePoint(header.anchor, load_instance_matrix(instance, 1u) * piece.anchor);
+        anchor = WidePoint(origin.anchor, load_instance_matrix(instance, 1u) * piece.anchor);
         anchor = add_product(add_product(add_product(anchor, matrix[0], piece.anchor.x), matrix[1], piece.anchor.y), matrix[2], piece.anchor.z);
     }
-    header.anchor = anchor.high;
-    header.residual += anchor.low + instance_vector(instance, piece.residual);
-    header.size = face_reach(load_face(instance, at));
-    header.face = piece.number & ((1u << FACE_BITS) - 1u);
-    header.instance = instance;
-    return header;
+    let residual = origin.residual + (anchor.low + instance_vector(instance, piece.residual));
+    let face = piece.number & ((1u << FACE_BITS) - 1u);
+    return Header(anchor.high, (instance << TAG_BITS) | KIND_PIECE, residual, face_reach(load_face(instance, at)), 0u, 0u, 0u, face);
 }
 
 fn load_face(instance: u32, at: u32) -> Face {
     let piece = load_piece(at);
-    let normal = vec3f(piece.normal_x, piece.normal_y, piece.normal_z);
-    var last = PieceCorner(piece.third, 0.0);
+    let rest = load_piece_rest(link_address(piece.link));
+    let normal = vec3f(piece.normal_x, rest.normal_y, rest.normal_z);
+    var last = PieceCorner(rest.third, 0.0);
     if uses_piece_flag(at, PIECE_QUAD | PIECE_WHOLE) {
-        last = load_piece_corner(at + PIECE_WORDS);
+        last = load_piece_corner(link_address(piece.link) + PIECE_REST_WORDS);
     }
     var face = Face(
-        array(instance_vector(instance, piece.first), instance_vector(instance, piece.second), instance_vector(instance, piece.third), instance_vector(instance, last.fourth)),
+        array(instance_vector(instance, piece.first), instance_vector(instance, rest.second), instance_vector(instance, rest.third), instance_vector(instance, last.fourth)),
         uses_piece_flag(at, PIECE_QUAD),
         normal,
-        last.warp * load_instance_record(instance).scale,
+        last.warp * load_instance(instance).scale,
     );
     if TURNS {
         let gradient = normal * load_instance_matrix(instance, 2u);
@@ -145,14 +149,14 @@ fn load_face(instance: u32, at: u32) -> Face {
 
 // `shape_hit` for one piece.
 fn instance_hit(at: u32, header: Header, anchored: LocalRay, t_max: f32) -> Crossing {
-    let instance = load_instance_record(header.instance);
-    let face = load_face(header.instance, at);
+    let instance = load_instance(link_address(header.link));
+    let face = load_face(link_address(header.link), at);
     var ray = anchored;
     ray.magnitude += instance.blur;
     var to_plane = ray;
     to_plane.magnitude = with_turning_error(ray.magnitude);
     let crossing = plane_hit(Plane(face.normal, 0.0), to_plane, t_max, face.warp);
-    let is_one_sided = uses_piece_flag(at, PIECE_ONE_SIDED) && uses_instance_flag(header.instance, OWN_MATERIALS);
+    let is_one_sided = uses_piece_flag(at, PIECE_ONE_SIDED) && uses_instance_flag(link_address(header.link), OWN_MATERIALS);
     if crossing.count == 0u || (is_one_sided && dot(face.normal, ray.direction) > 0.0) {
         return MISS;
     }
@@ -161,7 +165,7 @@ fn instance_hit(at: u32, header: Header, anchored: LocalRay, t_max: f32) -> Cros
     let margin = margin_in_plane(face.normal, ray.direction, error + face.warp);
     var is_inside = false;
     if uses_piece_flag(at, PIECE_WHOLE) {
-        is_inside = instance_is_inside_polygon(header.instance, load_piece_end(at), ray, point, margin, error);
+        is_inside = instance_is_inside_polygon(link_address(header.link), load_piece_end(at), ray, point, margin, error);
     } else {
         let containment = face_containment(face, point, margin);
         is_inside = containment == INSIDE || (containment == NEAR && face_settle(face, along_ray(ray), error));
@@ -172,7 +176,7 @@ fn instance_hit(at: u32, header: Header, anchored: LocalRay, t_max: f32) -> Cros
 // A whole polygon stays in the mesh's coordinates. Since (M x)·u = x·(Mᵀu), the projection along the
 // ray can be taken there, and still measure the world's lengths.
 fn instance_is_inside_polygon(instance: u32, at: u32, ray: LocalRay, point: vec3f, margin: f32, error: f32) -> bool {
-    let containment = polygon_containment(at, instance_own_vector(instance, point), margin * load_instance_record(instance).shrinking);
+    let containment = polygon_containment(at, instance_own_vector(instance, point), margin * load_instance(instance).shrinking);
     if containment != NEAR {
         return containment == INSIDE;
     }
@@ -185,8 +189,8 @@ fn instance_is_inside_polygon(instance: u32, at: u32, ray: LocalRay, point: vec3
 // A hit may lie beyond its piece's edge by the ray's error, and so beneath the next piece, which would shadow it.
 // Near an edge the clearance allows for that.
 fn instance_surface(at: u32, header: Header, ray: LocalRay, near_point: vec3f) -> Surface {
-    let face = load_face(header.instance, at);
-    let magnitude = abs(near_point) + 2.0 * abs(header.residual) + load_instance_record(header.instance).blur;
+    let face = load_face(link_address(header.link), at);
+    let magnitude = abs(near_point) + 2.0 * abs(header.residual) + load_instance(link_address(header.link)).blur;
     var surface = plane_surface(Plane(face.normal, 0.0), near_point, 0.5 * (with_turning_error(magnitude) - abs(near_point)), face.warp);
     let error = point_error(ray, header.size);
     let margin = margin_in_plane(face.normal, ray.direction, error);
@@ -205,7 +209,7 @@ fn instance_shading_normal(at: u32, header: Header, surface: Surface) -> vec3f {
 
 // What the material's colour is multiplied by.
 fn instance_tint(at: u32, header: Header, surface: Surface) -> vec3f {
-    if !uses_piece_flag(at, PIECE_COLORS) || !uses_instance_flag(header.instance, OWN_MATERIALS) {
+    if !uses_piece_flag(at, PIECE_COLORS) || !uses_instance_flag(link_address(header.link), OWN_MATERIALS) {
         return vec3f(1.0);
     }
     return saturate(instance_blend(at, header, true, surface.point));
@@ -220,7 +224,7 @@ fn load_value(instance: u32, own: vec3f, is_color: bool) -> vec3f {
 }
 
 fn instance_blend(at: u32, header: Header, of_colors: bool, point: vec3f) -> vec3f {
-    let instance = header.instance;
+    let instance = link_address(header.link);
     if uses_piece_flag(at, PIECE_WHOLE) {
         let stretch = Stretch(TURNS, load_instance_matrix(instance, 0u), load_instance_matrix(instance, 2u));
         let reach = select(length(load_piece(at).first), header.size, TURNS);
@@ -236,17 +240,22 @@ fn instance_blend(at: u32, header: Header, of_colors: bool, point: vec3f) -> vec
 }
 
 // The header of a piece that was hit, with its face's material, rank and object. A hidden one's material is NO_LINK.
-fn instance_material(at: u32, placed: Header) -> Header {
-    let instance = load_instance_record(placed.instance);
-    let entry = load_entry(placed.material, select(0u, load_piece(at).slot, (instance.flags & OWN_MATERIALS) != 0u));
+fn instance_material(placed: Header) -> Header {
+    let instance = load_instance(link_address(placed.link));
+    let whole = load_header(instance.header);
+    var slot = 0u;
+    if (PIECE_FLAGS & WITH_SLOTS) != 0u && (instance.flags & WITH_SLOTS) != 0u {
+        slot = load_entry(instance.slots, placed.face);
+    }
+    let entry = load_entry(whole.material, slot);
     var header = placed;
     header.material = entry & ~TRANSPARENT;
-    header.rank |= entry & TRANSPARENT;
+    header.rank = whole.rank | (entry & TRANSPARENT);
     if instance.palette != NO_LINK {
         header.material = instance.palette + placed.face % PALETTE_SIZE * MATERIAL_WORDS;
-        header.rank = placed.rank;
+        header.rank = whole.rank;
     }
     header.material = select(header.material, NO_LINK, entry == NO_LINK);
-    header.object += select(0u, placed.face, (instance.flags & FACES_ARE_OBJECTS) != 0u);
+    header.object = whole.object + select(0u, placed.face, (instance.flags & FACES_ARE_OBJECTS) != 0u);
     return header;
 }

@@ -5,7 +5,7 @@
 // direction, where the error is the vertices' own, and anything within that error is a hit.
 
 // The header's `size` is the reach: the greatest distance of a vertex from the anchor.
-// After this record come the steps, then the edges if the test needs them, then any normals and colours.
+// After this record come any `Annulus`, the steps, then the edges if the test needs them, then any normals and colours.
 struct Polygon {
     normal: vec3f,
     offset: f32,
@@ -14,7 +14,7 @@ struct Polygon {
     step_count: u32,
     edge_count: u32,
     // The TEST_ to use; DROPS_X shifted left by the axis that the projection drops; and perhaps
-    // WITH_NORMALS, WITH_COLORS and WITH_SHORTCUTS.
+    // WITH_NORMALS, WITH_COLORS, WITH_SHORTCUTS and WITH_ANNULUS.
     flags: u32,
 }
 
@@ -24,7 +24,8 @@ struct VertexValue {
 }
 
 fn load_steps(polygon: Polygon, at: u32) -> Span {
-    return Span(at + POLYGON_WORDS, at + POLYGON_WORDS + polygon.step_count);
+    let start = at + POLYGON_WORDS + select(0u, ANNULUS_WORDS, uses_flag(polygon, WITH_ANNULUS));
+    return Span(start, start + polygon.step_count);
 }
 
 fn load_edges(polygon: Polygon, at: u32) -> Span {
@@ -52,7 +53,13 @@ fn polygon_containment(at: u32, point: vec3f, margin: f32) -> u32 {
     } else if uses_flag(polygon, TEST_ANGLE) {
         containment = inside_angle(steps, projection, margin);
     } else if uses_flag(polygon, TEST_CROSSINGS) {
-        containment = inside_crossings(steps, projection, margin);
+        containment = NEAR;
+        if uses_flag(polygon, WITH_ANNULUS) {
+            containment = annulus_containment(load_annulus(at + POLYGON_WORDS), point, margin);
+        }
+        if containment == NEAR {
+            containment = inside_crossings(steps, projection, margin);
+        }
     }
     return containment;
 }

@@ -10,9 +10,6 @@
 // The interior of nothing.
 const EMPTY: u32 = NO_LINK;
 
-// A walk that has more marks than this starts again from the root.
-const MAX_MARKS: u32 = 12u;
-
 struct Solid {
     // The corners of a box whose faces are clear of the solid's.
     low: vec3f,
@@ -38,14 +35,6 @@ struct Interior {
     substance: u32,
 }
 
-// A step on the way to the present piece, and the t until which its answer holds.
-// A link of EMPTY stands for a cut, or for no end at all.
-struct Mark {
-    until: f32,
-    link: u32,
-    level: u32,
-}
-
 // What a hit on a solid knows besides its t.
 struct SolidHit {
     // Of unit length, pointing out of what was hit.
@@ -55,15 +44,9 @@ struct SolidHit {
     starts_inside: bool,
 }
 
-// Each ends sooner than the one before it. The first has no end, and `nearest` is the last.
-var<private> marks: array<Mark, MAX_MARKS>;
-var<private> last_mark: u32;
-var<private> nearest: Mark;
-
-// The ray in each fill or tile: (base + offset) + t direction. Arrays that a scene has no use for stay unwritten.
-var<private> level_bases: array<vec3f, LEVELS>;
-var<private> level_offsets: array<vec3f, LEVELS>;
-var<private> level_directions: array<vec3f, LEVELS>;
+// The ray in each fill or tile is (base + offset) + t direction. The bases come first, then the offsets, and then
+// the directions. What a scene has no use for stays unwritten.
+var<private> level_vectors: array<vec3f, max(select(1u, 3u, HAS_ROTATIONS) * LEVELS, MAX_REGISTER_BYTES / 12u + 1u)>;
 var<private> level_slots: array<u32, LEVELS>;
 // The fill or lattice that led there.
 var<private> level_steps: array<u32, LEVELS>;
@@ -93,11 +76,11 @@ fn is_test(link: u32) -> bool {
 
 fn store_level(index: u32, level: Level, step: u32) {
     if LEVELS > 1u {
-        level_bases[index] = level.base;
+        level_vectors[index] = level.base;
     }
     if HAS_ROTATIONS {
-        level_offsets[index] = level.offset;
-        level_directions[index] = level.direction;
+        level_vectors[LEVELS + index] = level.offset;
+        level_vectors[2u * LEVELS + index] = level.direction;
         level_steps[index] = step;
     }
     if uses_steps(STEP_LISTED) {
@@ -108,11 +91,11 @@ fn store_level(index: u32, level: Level, step: u32) {
 fn load_level(index: u32, ray: LocalRay) -> Level {
     var level = Level(ray.origin, ray.lost, ray.direction, 0u);
     if LEVELS > 1u {
-        level.base = level_bases[index];
+        level.base = level_vectors[index];
     }
     if HAS_ROTATIONS {
-        level.offset = level_offsets[index];
-        level.direction = level_directions[index];
+        level.offset = level_vectors[LEVELS + index];
+        level.direction = level_vectors[2u * LEVELS + index];
     }
     if uses_steps(STEP_LISTED) {
         level.slot = level_slots[index];
@@ -120,23 +103,13 @@ fn load_level(index: u32, ray: LocalRay) -> Level {
     return level;
 }
 
-fn add_mark(mark: Mark) {
-    if mark.until < nearest.until {
-        nearest = mark;
-        last_mark = min(last_mark + 1u, MAX_MARKS - 1u);
-        marks[last_mark] = mark;
-    }
-}
-
 // Makes ready for a walk at `t`, and returns where to start it.
 fn restart(solid: Solid, t: f32) -> Mark {
-    last_mark = 0u;
-    nearest = Mark(FAR, EMPTY, 0u);
+    clear_marks();
     return Mark(t, solid.root, 0u);
 }
 
 fn solid_start(ray: LocalRay) {
-    marks[0] = Mark(FAR, EMPTY, 0u);
     store_level(0u, Level(ray.origin, ray.lost, ray.direction, 0u), EMPTY);
 }
 
@@ -304,11 +277,10 @@ fn solid_hit(solid: Solid, ray: LocalRay, cut: Kept, t_max: f32) -> Crossing {
             if !is_over {
                 crossed = end;
                 next = end;
-                if last_mark == MAX_MARKS - 1u {
+                if mark_count > MAX_MARKS {
                     next = restart(solid, end.until);
                 } else {
-                    last_mark = max(last_mark, 1u) - 1u;
-                    nearest = marks[last_mark];
+                    drop_mark();
                 }
             }
             continuing {

@@ -5,6 +5,7 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 use super::*;
 use crate::gpu::layout::{BOUND_RECORDS, DISPLAY_RECORDS};
 use crate::gpu::memory::MAX_BANKS;
+use crate::gpu::parts::built_in_shaders;
 use crate::gpu::{Shaders, Tuning};
 use crate::shapes::{KIND_COUNT, SolidContents};
 
@@ -19,7 +20,8 @@ fn variants() -> Vec<KernelKey> {
         piece_flags: u32::MAX,
         face_test: 2,
         has_turns: true,
-        root_link: 0,
+        root: 0,
+        is_one_primitive: false,
         has_glass: true,
         has_mirrors: true,
         has_dissolve: true,
@@ -34,10 +36,10 @@ fn variants() -> Vec<KernelKey> {
         Arrangement::Banks { count: MAX_BANKS, bits: 23 },
     ];
     let mut contents = vec![all, Contents { stack_size: 8, ..Contents::default() }];
-    for tag in 1..FIRST_SHAPE_TAG + KIND_COUNT as u32 {
-        contents.push(Contents { kinds: 1 << tag, ..all });
+    for tag in 0..FIRST_SHAPE_TAG + KIND_COUNT as u32 {
+        contents.push(Contents { kinds: 1 << tag, is_one_primitive: tag < FIRST_SHAPE_TAG, ..all });
     }
-    for (bit, flags) in (0..7).map(|bit| (bit, 1 << bit)) {
+    for (bit, flags) in (0..8).map(|bit| (bit, 1 << bit)) {
         contents.push(Contents {
             shape_flags: [flags; KIND_COUNT],
             piece_flags: flags,
@@ -51,9 +53,14 @@ fn variants() -> Vec<KernelKey> {
         planes_on_the_fly: true,
         general_quadrics: true,
         ordered: false,
+        textbook: true,
+        ray_queries: true,
         plain_nodes: true,
         workgroup_size: 256,
+        stack: Stack::Registers,
+        is_for_software: true,
     };
+    contents.push(Contents { tuning, stack_size: 4, ..all });
     contents.push(Contents { tuning, ..all });
 
     let mut variants = Vec::new();
@@ -87,7 +94,7 @@ fn variants() -> Vec<KernelKey> {
 fn validated(source: &str) -> naga::Module {
     let module = naga::front::wgsl::parse_str(source)
         .unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
-    if let Err(error) = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module) {
+    if let Err(error) = Validator::new(ValidationFlags::all(), Capabilities::RAY_QUERY).validate(&module) {
         panic!("{}", error.emit_to_string(source));
     }
     module
@@ -122,7 +129,7 @@ fn check_layout(module: &naga::Module, record: &RecordLayout) {
 #[test]
 fn every_shader_variant_is_valid_and_lays_out_each_field_as_rust_does() {
     for variant in variants() {
-        let module = validated(&variant.source(Shaders::default().texts(variant.contents.kinds)));
+        let module = validated(&Shaders::default().source(&variant));
         assert!(parts().flat_map(|part| part.records).all(|record| record.size % WORD_BYTES == 0));
         for record in parts().flat_map(|part| part.records).chain(BOUND_RECORDS) {
             check_layout(&module, record);
@@ -150,11 +157,7 @@ fn no_shader_file_goes_unchecked() {
             continue;
         }
         let text = std::fs::read_to_string(&path).unwrap();
-        assert!(
-            [&variants()[0].source(Shaders::default().texts(u32::MAX)), &display_source(), BACKDROP]
-                .iter()
-                .any(|source| source.contains(&text)),
-            "{path:?}"
-        );
+        let (display, kernels) = (display_source(), built_in_shaders().map(|(_, text)| text));
+        assert!(kernels.chain([BACKDROP]).any(|known| known == text) || display.contains(&text), "{path:?}");
     }
 }

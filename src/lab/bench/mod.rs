@@ -1,30 +1,22 @@
 //! Kernel variants side by side: each is checked against the oracle, warmed up, and timed in turns.
 
+mod check;
 pub mod plot;
 mod results;
 mod sweep;
 pub mod table;
-mod variant;
 
 pub use results::{Results, SceneResults, SweepPoint, VERSION};
 pub use sweep::Sweep;
-pub use variant::{DEFAULT, EDITED, Setup, VARIANTS, Variant};
 
-use super::{Plan, Verdict, verify};
-use crate::gpu::{Gpu, Shaders};
-use crate::renderer::first_view;
-use crate::renderer::{Backend, Renderer, Stats};
+use super::Setup;
+use crate::gpu::Gpu;
+use crate::renderer::{Backend, Renderer, first_view};
 use crate::request::{Counts, Job, Picture, RenderOptions};
 use crate::scene::Scene;
 use crate::support::error::Result;
+use check::{check, cut_short};
 use results::{Measurement, TestsPerRay, quartiles};
-
-/// First hits are verified on a picture of this size, and on this many aimed rays.
-const VERIFIED_SIZE: [u32; 2] = [128, 128];
-const VERIFIED_RAYS: u64 = 4000;
-
-/// Two pixels differ if a channel is off by this much.
-const VISIBLE: f32 = 0.02;
 
 /// Mirrors magnify rounding, so even the shipped kernel may differ from the oracle in this share of pixels.
 const MOST_DIFFERING: f64 = 0.05;
@@ -35,18 +27,35 @@ const MORE_DIFFERING: f64 = 0.001;
 pub struct Bench {
     /// None if only the CPU runs.
     pub gpu: Option<Gpu>,
-    pub base: Setup,
-    pub edited: Shaders,
     pub picture: RenderOptions,
     pub runs: u32,
+    /// Whether a variant that fails its check is timed all the same.
+    pub times_failures: bool,
+    /// Whether each kernel's source is wanted.
+    pub shows_sources: bool,
+}
+
+/// A variant to measure. The first of a list is the default.
+#[derive(Clone)]
+pub struct Entrant {
+    pub name: String,
+    pub setup: Setup,
+}
+
+/// What there is to look at of one variant.
+pub struct Evidence<'a> {
+    pub name: &'a str,
+    /// If it has failed its check.
+    pub difference: Option<&'a Picture>,
+    pub source: Option<&'a str>,
 }
 
 struct Contender {
-    renderer: Renderer,
+    /// None if it is not to be timed.
+    renderer: Option<Renderer>,
     counts: Counts,
     /// By the wall clock, and by the device's.
     times: Vec<(f64, Option<f64>)>,
-    /// Why one of those times is not the kernel's own.
     fault: Option<String>,
 }
 
@@ -56,111 +65,95 @@ impl Bench {
         &self,
         name: &str,
         scene: &Scene,
-        variants: &[&Variant],
+        entrants: &[Entrant],
         progress: &dyn Fn(String),
+        mut on_evidence: impl FnMut(&Evidence<'_>) -> Result<()>,
     ) -> Result<SceneResults> {
         let job = Job::new(scene, &self.picture)?;
-        let mut oracle = Renderer::on_device(scene, None, &self.base.options);
+        let mut oracle = entrants[0].setup.renderer_on(scene, None);
         let expected = oracle.run(&job)?.0;
 
-        let mut allowed = MOST_DIFFERING;
-        let mut contenders: Vec<Result<Contender, String>> = Vec::new();
-        for variant in variants {
-            progress(format!("{name}: checking {}", variant.name));
-            let mut renderer = self.renderer(&oracle, variant);
-            contenders.push(match self.check(&mut renderer, &job, &expected, allowed)? {
-                Err(fault) => Err(fault),
-                Ok(share) => {
-                    if variant.name == DEFAULT {
-                        allowed = 2.0 * share + MORE_DIFFERING;
-                    }
-                    let counts = renderer.run(&Job { count: true, ..job.clone() })?.1.counts;
-                    Ok(Contender { renderer, counts, times: Vec::new(), fault: None })
-                }
+        let (mut allowed, mut contenders) = (MOST_DIFFERING, Vec::new());
+        for Entrant { name: variant, setup } in entrants {
+            progress(format!("{name}: checking {variant}"));
+            let mut renderer = self.renderer(&oracle, setup);
+            let checked = check(&mut renderer, &job, &self.picture, &expected, allowed)?;
+            if contenders.is_empty() && checked.fault.is_none() {
+                allowed = 2.0 * checked.differing + MORE_DIFFERING;
+            }
+            let source = if self.shows_sources { renderer.kernel_source(&job)? } else { None };
+            let difference = checked.fault.as_ref().map(|_| &checked.difference);
+            on_evidence(&Evidence { name: variant, difference, source: source.as_deref() })?;
+            let is_timed = checked.fault.is_none() || self.times_failures || !setup.variant.is_exact();
+            let counts = if is_timed {
+                renderer.run(&Job { count: true, ..job.clone() })?.1.counts
+            } else {
+                Counts::default()
+            };
+            contenders.push(Contender {
+                renderer: is_timed.then_some(renderer),
+                counts,
+                times: Vec::new(),
+                fault: checked.fault,
             });
         }
 
         // Taking turns spreads the machine's changes of pace over all of them. Round 0 is a warm-up.
-        let mut timed: Vec<&mut Contender> = contenders.iter_mut().flatten().collect();
+        let mut timed: Vec<&mut Contender> = contenders.iter_mut().collect();
         for round in 0..=self.runs {
             progress(format!("{name}: run {round} of {}", self.runs));
             for contender in &mut timed {
-                let stats = contender.renderer.run(&job)?.1;
-                contender.fault = contender.fault.take().or(cut_short(&stats).filter(|_| round > 0));
-                contender.times.extend((round > 0).then_some((stats.seconds.trace, stats.device_seconds)));
+                contender.take_turn(&job, round > 0)?;
             }
             let turn = timed.len().min(1);
             timed.rotate_left(turn);
         }
 
-        let measure = |(variant, contender): (&&Variant, Result<Contender, String>)| Measurement {
-            name: variant.name.into(),
-            ..contender
-                .and_then(|timed| timed.measurement())
-                .unwrap_or_else(|fault| Measurement { fault: Some(fault), ..Measurement::default() })
+        let measure = |(entrant, contender): (&Entrant, Contender)| Measurement {
+            name: entrant.name.clone(),
+            ..contender.measurement()
         };
-        let variants = variants.iter().zip(contenders).map(measure).collect();
         Ok(SceneResults {
             name: name.into(),
+            fingerprint: None,
             sweep: None,
             size: job.view.size,
             samples: job.samples.len(),
             depth: job.depth,
-            view: [first_view::camera_flags(&self.picture), first_view::flags(&scene.visibility)].concat(),
-            variants,
+            view: [
+                first_view::camera_flags(&self.picture),
+                first_view::flags(&scene.visibility),
+                first_view::picture_flags(&self.picture, &scene.visibility),
+            ]
+            .concat(),
+            variants: entrants.iter().zip(contenders).map(measure).collect(),
         })
     }
 
-    fn renderer(&self, oracle: &Renderer, variant: &Variant) -> Renderer {
-        let mut setup = self.base.clone();
-        (variant.change)(&mut setup);
-        if variant.name == EDITED {
-            setup.shaders = self.edited.clone();
-        }
+    fn renderer(&self, oracle: &Renderer, setup: &Setup) -> Renderer {
         let gpu = self.gpu.clone().filter(|_| setup.options.backend != Backend::Cpu);
-        oracle.sibling(gpu, &setup.options).with_shaders(setup.shaders).for_timing(setup.tuning)
+        let tuning = gpu.as_ref().map(|gpu| setup.tuning(gpu)).unwrap_or_default();
+        oracle.sibling(gpu, &setup.options).with_kernel(setup.shaders.clone(), tuning).with_stopwatch()
     }
-
-    /// The share of pixels that differ from the oracle's, or else why the variant is not to be timed.
-    fn check(
-        &self,
-        renderer: &mut Renderer,
-        job: &Job,
-        expected: &Picture,
-        allowed: f64,
-    ) -> Result<Result<f64, String>> {
-        let (picture, stats) = renderer.run(job)?;
-        if let Some(fault) = cut_short(&stats) {
-            return Ok(Err(fault));
-        }
-        let is_alike =
-            |(a, b): &(&[f32; 3], &[f32; 3])| glam::Vec3::from(**a).abs_diff_eq((**b).into(), VISIBLE);
-        let share = 1.0
-            - picture.pixels().iter().zip(expected.pixels()).filter(is_alike).count() as f64
-                / job.pixel_count() as f64;
-        if share > allowed {
-            return Ok(Err(format!("{:.2}% of its pixels differ from the oracle's", 100.0 * share)));
-        }
-        let picture = RenderOptions { size: Some(VERIFIED_SIZE), ..self.picture.clone() };
-        let report = verify(renderer, &Plan { picture, rays: VERIFIED_RAYS, seed: 1, worst: 1 })?;
-        Ok(match report.worst.first().map(|worst| worst.verdict) {
-            Some(Verdict::Fault(fault)) => Err(format!(
-                "{} rays fail verify, such as one where {fault}",
-                report.pixels.faults + report.rays.faults
-            )),
-            _ => Ok(share),
-        })
-    }
-}
-
-fn cut_short(stats: &Stats) -> Option<String> {
-    (stats.cpu_finished_pixels > 0)
-        .then(|| format!("the driver cut {} pixels short", stats.cpu_finished_pixels))
 }
 
 impl Contender {
-    fn measurement(&self) -> Result<Measurement, String> {
-        self.fault.clone().map_or(Ok(()), Err)?;
+    fn take_turn(&mut self, job: &Job, is_timed: bool) -> Result<()> {
+        let Some(renderer) = &mut self.renderer else { return Ok(()) };
+        let stats = renderer.run(job)?.1;
+        match cut_short(&stats) {
+            _ if !is_timed => (),
+            None => self.times.push((stats.seconds.trace, stats.device_seconds)),
+            // That time is not the kernel's own.
+            Some(fault) => (self.renderer, self.times, self.fault) = (None, Vec::new(), Some(fault)),
+        }
+        Ok(())
+    }
+
+    fn measurement(self) -> Measurement {
+        if self.times.is_empty() {
+            return Measurement { fault: self.fault, ..Measurement::default() };
+        }
         let wall: Vec<f64> = self.times.iter().map(|times| times.0).collect();
         let device: Option<Vec<f64>> = self.times.iter().map(|times| times.1).collect();
         let (wall_median, clock) =
@@ -170,7 +163,8 @@ impl Contender {
         let (rays, tests) = (self.counts.rays.total(), self.counts.tests);
         let [boxes, polygon, quadric] =
             [tests.boxes, tests.polygon, tests.quadric].map(|count| count as f64 / rays as f64);
-        Ok(Measurement {
+        Measurement {
+            fault: self.fault,
             clock: clock.into(),
             seconds,
             median,
@@ -180,6 +174,6 @@ impl Contender {
             rays_per_second: rays as f64 / median,
             tests_per_ray: TestsPerRay { boxes, polygon, quadric },
             ..Measurement::default()
-        })
+        }
     }
 }

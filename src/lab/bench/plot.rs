@@ -94,7 +94,11 @@ impl Drawing {
             );
             self.line(&[[x(low), y + 8.0], [x(high), y + 8.0]], r#"stroke="black""#);
             self.text([left - 8.0, y + 12.0], "end", "", &variant.name);
-            let label = if variant.is_timed() { number::short(speed, 3) } else { "failed its check".into() };
+            let label = match (variant.is_timed(), &variant.fault) {
+                (true, None) => number::short(speed, 3),
+                (true, Some(_)) => format!("{}, but failed its check", number::short(speed, 3)),
+                (false, _) => "failed its check".into(),
+            };
             self.text([x(high) + 6.0, y + 12.0], "start", "", &label);
             self.bottom += BAR_HEIGHT;
         }
@@ -132,7 +136,7 @@ impl Drawing {
                 for [speed, low, high] in scene
                     .variants
                     .iter()
-                    .filter(|variant| variant.name == *name && variant.is_timed())
+                    .filter(|variant| variant.name == *name && variant.is_timed() && variant.fault.is_none())
                     .map(speeds)
                 {
                     self.line(&[[x(scene), y(low) + 1.0], [x(scene), y(high) - 1.0]], &style);

@@ -13,6 +13,13 @@ const SIGNIFICANT_Z: f64 = 2.326;
 /// and it is larger than this share.
 const NEGLIGIBLE: f64 = 0.02;
 
+/// Runs that spread by more than this share are noisy. They say nothing of another day's, unless those are this many times as fast or as slow.
+pub const NOISY_SPREAD: f64 = 0.1;
+const BEYOND_ANY_NOISE: f64 = 10.0;
+
+/// The back ends, and releases, count the rays of one picture alike to within this share.
+const SAME_RAYS: f64 = 0.01;
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Results {
     pub version: u32,
@@ -28,11 +35,14 @@ pub struct Results {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SceneResults {
     pub name: String,
+    /// A hash of the files that it was read from.
+    #[serde(default)]
+    pub fingerprint: Option<String>,
     pub sweep: Option<SweepPoint>,
     pub size: [u32; 2],
     pub samples: usize,
     pub depth: u32,
-    /// The flags that moved the camera, hid or cut.
+    /// The other flags that shaped the picture.
     #[serde(default)]
     pub view: Vec<String>,
     /// The first is what the others are compared with.
@@ -48,7 +58,7 @@ pub struct SweepPoint {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Measurement {
     pub name: String,
-    /// Why it was not timed, if it was not.
+    /// Why it failed its check, if it did. It is then timed only on request.
     pub fault: Option<String>,
     /// `timestamps` or `wall`.
     pub clock: String,
@@ -122,7 +132,24 @@ impl Results {
     }
 }
 
+impl SceneResults {
+    /// Whether `other`, which has the same name and flags, was of another scene. Without a fingerprint, the rays may still tell.
+    pub fn has_changed_from(&self, other: &Self) -> bool {
+        let [own, theirs] = [self, other].map(|scene| scene.variants[0].rays as f64);
+        match (&self.fingerprint, &other.fingerprint) {
+            (Some(own), Some(theirs)) => own != theirs,
+            _ => own.min(theirs) > 0.0 && (own / theirs - 1.0).abs() > SAME_RAYS,
+        }
+    }
+}
+
 impl Measurement {
+    /// Whether it or `other`, which was measured at another time, is too noisy for their speeds to be compared.
+    pub fn is_too_noisy_beside(&self, other: &Self) -> bool {
+        let is_near = |found: Comparison| found.speed.max(found.speed.recip()) < BEYOND_ANY_NOISE;
+        self.spread.max(other.spread) > NOISY_SPREAD && self.compared_with(other).is_some_and(is_near)
+    }
+
     pub fn is_timed(&self) -> bool {
         self.median > 0.0 && !self.seconds.is_empty()
     }

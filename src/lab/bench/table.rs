@@ -1,6 +1,6 @@
 //! Results as text for a terminal.
 
-use super::results::{Comparison, Measurement, Results, SceneResults};
+use super::results::{Comparison, Measurement, NOISY_SPREAD, Results, SceneResults};
 use crate::support::number;
 use crate::support::text::printable;
 
@@ -12,6 +12,42 @@ pub fn machine(results: &Results) -> String {
     match (&results.adapter, &results.driver) {
         (Some(adapter), Some(driver)) => format!("{} ({}), and {cpu}", printable(adapter), printable(driver)),
         _ => cpu,
+    }
+}
+
+/// Why the last column of the table lacks some speeds.
+pub fn warnings(scene: &SceneResults, earlier: &Results) -> Option<String> {
+    let (before, name) = (earlier.counterpart(scene)?, printable(&scene.name));
+    if scene.has_changed_from(before) {
+        return Some(format!(
+            "{name} has changed since the earlier results, so its times are not compared with them"
+        ));
+    }
+    let is_noisy = |variant: &&Measurement| {
+        namesake(before, variant).is_some_and(|old| variant.is_too_noisy_beside(old))
+    };
+    let noisy: Vec<String> =
+        scene.variants.iter().filter(is_noisy).map(|variant| printable(&variant.name)).collect();
+    (!noisy.is_empty()).then(|| {
+        format!(
+            "{name}: the runs of {} spread by more than {:.0}%, now or earlier, so they are not compared; try a larger --size, more --runs or a quieter machine",
+            noisy.join(", "),
+            100.0 * NOISY_SPREAD
+        )
+    })
+}
+
+fn namesake<'a>(scene: &'a SceneResults, variant: &Measurement) -> Option<&'a Measurement> {
+    scene.variants.iter().find(|other| other.name == variant.name)
+}
+
+fn against_earlier(scene: &SceneResults, variant: &Measurement, before: Option<&SceneResults>) -> String {
+    match before.and_then(|before| Some((before, namesake(before, variant)?))) {
+        None => "not run".into(),
+        Some((before, _)) if scene.has_changed_from(before) => "scene changed".into(),
+        Some((_, old)) if old.fault.is_some() => "failed then".into(),
+        Some((_, old)) if variant.is_too_noisy_beside(old) => "too noisy".into(),
+        Some((_, old)) => speed(variant.compared_with(old)),
     }
 }
 
@@ -40,18 +76,24 @@ pub fn table(scene: &SceneResults, earlier: Option<&Results>) -> String {
     let mut faults = String::new();
     for (index, variant) in scene.variants.iter().enumerate() {
         if let Some(fault) = &variant.fault {
-            faults += &format!("{} FAILED its check, and was not timed: {fault}\n", variant.name);
+            let timing = if variant.is_timed() {
+                "so its time is that of a wrong picture"
+            } else {
+                "and was not timed"
+            };
+            faults += &format!("{} FAILED its check, {timing}: {fault}\n", printable(&variant.name));
+        }
+        if !variant.is_timed() {
             continue;
         }
         let mut row = cells(variant);
         row.push(speed(variant.compared_in_turns(first).filter(|_| index > 0)));
-        let old = before.and_then(|before| before.variants.iter().find(|old| old.name == variant.name));
-        row.extend(earlier.map(|_| old.map_or("not run".into(), |old| speed(variant.compared_with(old)))));
+        row.extend(earlier.map(|_| against_earlier(scene, variant, before)));
         rows.push(row);
     }
 
     let widths: Vec<usize> = (0..rows[0].len())
-        .map(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0))
+        .map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0))
         .collect();
     let line = |row: &Vec<String>| {
         let rest: String =
@@ -70,7 +112,7 @@ pub fn table(scene: &SceneResults, earlier: Option<&Results>) -> String {
 fn cells(variant: &Measurement) -> Vec<String> {
     let tests = variant.tests_per_ray;
     let mut cells = vec![
-        variant.name.clone(),
+        printable(&variant.name) + if variant.fault.is_some() { " (FAILED)" } else { "" },
         format!("{} ms", number::short(1e3 * variant.median, 4)),
         format!("{:.1}%", 100.0 * variant.spread),
     ];

@@ -23,6 +23,7 @@ pub struct MeshData {
     pub positions: Vec<DVec3>,
     pub colors: Vec<Option<Vec3>>,
     pub normals: Vec<DVec3>,
+    pub slots: Vec<u32>,
     pub pieces: Vec<Piece>,
     pub polygons: Vec<Polygon>,
     pub face_count: usize,
@@ -33,7 +34,6 @@ pub struct MeshData {
     /// Empty if each face is one piece.
     faces: Vec<u32>,
     piece_normals: Vec<Piece>,
-    slots: Vec<u32>,
     sides: Vec<Sides>,
     hierarchy: OnceLock<Bvh>,
     /// The greatest warp of a piece, as a share of its reach.

@@ -11,7 +11,7 @@ use glam::{DMat3, DVec3, DVec4};
 use super::data::{MeshData, four_corners};
 use super::face::Face;
 use super::source::Sides;
-use crate::bvh::{BoxRay, box_ray};
+use crate::bvh::{Packet, Space};
 use crate::geometry::{
     Bounds, Crossing, Focus, Kept, LocalRay, Plane, ROUNDING, Surface, Transform, WorldRay, frobenius_norm,
     unit_vector,
@@ -45,7 +45,8 @@ pub struct Instance {
 }
 
 /// A piece in the world.
-struct Placed {
+pub struct Placed {
+    piece: usize,
     anchor: DVec3,
     /// The size of the numbers that the anchor and corners were made from.
     magnitude: DVec3,
@@ -91,16 +92,20 @@ impl Instance {
         frobenius_norm(self.transform.object_from_world())
     }
 
-    /// The ray in the space of the mesh's hierarchy, and the factor that takes a t there.
-    pub fn box_ray(&self, ray: &WorldRay) -> (BoxRay, f64) {
-        let (space, matrix) = (&self.mesh.hierarchy().space, self.transform.object_from_world());
+    /// Sets a lane to the ray in the `space` of the mesh's hierarchy, and returns the factor that takes a t there.
+    #[inline(always)]
+    pub fn box_ray(&self, ray: &WorldRay, space: &Space, rays: &mut Packet, lane: usize) -> f64 {
         let translation = self.transform.translation();
-        let (direction, stretch) = (matrix * ray.direction).normalize_and_length();
-        let magnitude = ray.origin.abs() + translation.abs() + self.bounds.magnitude();
-        let (origin, error) =
-            (space.point(matrix * (ray.origin - translation)), 2.0 * ROUNDING * (matrix.abs() * magnitude));
-        let factor = stretch / space.unit;
-        (box_ray(origin, direction, (ray.t_min * factor) as f32, error / space.unit), factor)
+        let (mut origin, mut direction, mut stretch) = (ray.origin - translation, ray.direction, 1.0);
+        let mut magnitude = ray.origin.abs() + translation.abs() + self.bounds.magnitude();
+        if self.is_turned {
+            let matrix = self.transform.object_from_world();
+            (origin, magnitude) = (matrix * origin, matrix.abs() * magnitude);
+            (direction, stretch) = (matrix * direction).normalize_and_length();
+        }
+        let scale = space.unit.recip();
+        rays.set(lane, (origin - space.origin) * scale, direction, 2.0 * ROUNDING * scale * magnitude);
+        stretch * scale
     }
 
     #[inline(always)]
@@ -113,7 +118,7 @@ impl Instance {
     }
 
     #[inline(always)]
-    fn place(&self, piece: usize) -> Placed {
+    pub fn place(&self, piece: usize) -> Placed {
         let is_reversed = self.mesh.sides(piece) == Sides::Reversed;
         let (first, face) = match self.mesh.polygon(piece) {
             Some(polygon) => (polygon.anchor, self.whole_face(polygon, is_reversed)),
@@ -128,7 +133,12 @@ impl Instance {
             true => self.transform.world_from_object().abs() * first.abs() + face.reach() * self.skew(),
             false => first.abs(),
         };
-        Placed { anchor: self.vector(first) + translation, magnitude: magnitude + translation.abs(), face }
+        Placed {
+            piece,
+            anchor: self.vector(first) + translation,
+            magnitude: magnitude + translation.abs(),
+            face,
+        }
     }
 
     /// Its plane, and in place of the corners how far it can reach.
@@ -148,13 +158,12 @@ impl Instance {
     #[inline(always)]
     pub fn hit(
         &self,
-        piece: usize,
+        &Placed { piece, anchor, magnitude, ref face }: &Placed,
         ray: &WorldRay,
         kept: Option<&Kept>,
         t_max: f64,
         test: InsideTest,
     ) -> Crossing {
-        let Placed { anchor, magnitude, face } = self.place(piece);
         let local = LocalRay { magnitude: ray.origin.abs() + magnitude, ..ray.localize(anchor) };
         let ray = &kept.map_or(local, |kept| kept.shortened(local));
         let crossing = face.plane.hit(ray, t_max, face.warp);
@@ -200,8 +209,9 @@ impl Instance {
     ///
     /// A hit may lie beyond its piece's edge by the ray's error, and so beneath the next piece, which would
     /// shadow it. Near an edge the clearance allows for that.
+    #[inline(always)]
     pub fn surface(&self, piece: usize, ray: &WorldRay, t: f64) -> (DVec3, Surface) {
-        let Placed { anchor, magnitude, face } = self.place(piece);
+        let Placed { anchor, magnitude, face, .. } = self.place(piece);
         let ray = LocalRay { magnitude: ray.origin.abs() + magnitude, ..ray.localize(anchor) };
         let (point, error) = (ray.point_at(t), ray.point_error(face.reach()));
         let (mut surface, margin) = (

@@ -8,4 +8,5 @@ pub mod data;
 mod face;
 pub mod instance;
 pub mod pack;
+mod sieve;
 pub mod source;

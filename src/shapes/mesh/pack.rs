@@ -8,21 +8,21 @@ use super::data::{MeshData, four_corners};
 use super::face::Face;
 use super::instance::{Instance, PALETTE_SIZE};
 use super::source::Sides;
-use crate::bvh::{NODE_TAG, Space, pack_nodes};
+use crate::bvh::Space;
 use crate::geometry::{KernelPart, NO_LINK, RecordWriter, link, records, shaders, split, unit_vector};
 use crate::shapes::kind::{PackChoices, Packing};
 use crate::shapes::polygon::Polygon;
 use crate::shapes::polygon::records::VertexValueRecord;
 
 records! { RECORDS:
-    InstanceRecord { scale: f32, blur: f32, root: u32, flags: u32, palette: u32, skew: f32, shrinking: f32, reach: f32 }
-    PieceRecord {
-        anchor: Vec3, number: u32,
-        residual: Vec3, slot: u32,
-        first: Vec3, normal_x: f32,
-        second: Vec3, normal_y: f32,
-        third: Vec3, normal_z: f32
+    InstanceRecord {
+        anchor: Vec3, scale: f32,
+        residual: Vec3, blur: f32,
+        root: u32, flags: u32, header: u32, palette: u32,
+        skew: f32, shrinking: f32, reach: f32, slots: u32
     }
+    PieceRecord { anchor: Vec3, link: u32, residual: Vec3, number: u32, first: Vec3, normal_x: f32 }
+    PieceRestRecord { second: Vec3, normal_y: f32, third: Vec3, normal_z: f32 }
     PieceCornerRecord { fourth: Vec3, warp: f32 }
     PieceValuesRecord { addresses: UVec4 }
 }
@@ -38,8 +38,8 @@ const PIECE_ONE_SIDED: u32 = 16;
 
 const OWN_MATERIALS: u32 = 1;
 const FACES_ARE_OBJECTS: u32 = 2;
-/// No other instance has its mesh, so the link to a piece names one surface of the scene.
-const ONLY_INSTANCE: u32 = 4;
+/// Its faces take several places of its table of materials. A mesh for which that can be has this among its pieces' flags.
+const WITH_SLOTS: u32 = 32;
 
 /// Placing an anchor in two f32s leaves an error of this share of the sum's size, in units of the kernel's `ROUNDING`.
 const ANCHOR_BLUR: f64 = f32::EPSILON as f64;
@@ -56,7 +56,7 @@ pub const MESH_PART: KernelPart = KernelPart {
         ("PIECE_ONE_SIDED", PIECE_ONE_SIDED),
         ("OWN_MATERIALS", OWN_MATERIALS),
         ("FACES_ARE_OBJECTS", FACES_ARE_OBJECTS),
-        ("ONLY_INSTANCE", ONLY_INSTANCE),
+        ("WITH_SLOTS", WITH_SLOTS),
         ("PALETTE_SIZE", PALETTE_SIZE),
     ],
 };
@@ -65,8 +65,13 @@ pub const MESH_PART: KernelPart = KernelPart {
 #[derive(Default)]
 pub struct PackedMesh {
     root: u32,
-    /// That of each piece.
-    pub addresses: Vec<u32>,
+    /// The tag of the links to pieces.
+    tag: u32,
+    /// For each piece, the address of its place in the hierarchy, and that of the rest of it.
+    places: Vec<u32>,
+    rests: Vec<u32>,
+    /// The address of the faces' slots.
+    slots: u32,
     /// The addresses of the first normal and the first colour.
     values: [usize; 2],
     pub piece_flags: u32,
@@ -83,35 +88,53 @@ impl PackedMesh {
         plain_nodes: bool,
         tag: u32,
     ) -> Self {
-        let mut packed = Self { addresses: vec![0; mesh.pieces.len()], ..Self::default() };
+        let mut packed = Self { tag, rests: vec![0; mesh.pieces.len()], ..Self::default() };
         packed.values = [writer.address(), writer.address() + mesh.normals.len()];
         let normals = mesh.normals.iter().map(|&normal| unit_vector(normal).unwrap_or_default().as_vec3());
         for value in normals.chain(mesh.colors.iter().map(|color| color.unwrap_or_default())) {
             writer.push(VertexValueRecord { value, padding: [0] });
         }
-        packed.root = link(NODE_TAG, writer.address());
-        pack_nodes(writer, mesh.hierarchy(), plain_nodes, |writer, piece| {
-            let address = writer.address();
-            let [piece_flags, polygon_flags] =
+        if mesh.slots.iter().any(|&slot| slot != 0) {
+            (packed.slots, packed.piece_flags) = (writer.address() as u32, WITH_SLOTS);
+            writer.push_table((0..mesh.face_count as u32).map(|face| mesh.slot(face)));
+        }
+        packed.root = writer.address() as u32;
+        packed.places = mesh.hierarchy().pack(writer, mesh.pieces.len(), plain_nodes);
+        for piece in mesh.hierarchy().leaves().map(|leaf| leaf.item) {
+            packed.rests[piece] = writer.address() as u32;
+            let (record, polygon_flags) =
                 packed.pack_piece(mesh, piece, anchors.get(&piece).copied(), writer, choices);
-            packed.addresses[piece] = address as u32;
-            packed.piece_flags |= piece_flags;
+            writer.put(packed.places[piece] as usize, record);
+            packed.piece_flags |= record.number >> FACE_BITS;
             packed.polygon_flags |= polygon_flags;
-            link(tag, address)
-        });
+        }
         packed
     }
 
-    /// An `anchor`, in the mesh's coordinates, replaces its first corner. It changes neither the size
-    /// of the records nor the flags that are returned: the piece's own, and its polygon's.
-    pub fn pack_piece(
+    /// The words that replace a piece's, to measure it from `anchor`.
+    pub fn repack(
+        &self,
+        mesh: &MeshData,
+        piece: usize,
+        anchor: Option<DVec3>,
+        choices: &PackChoices,
+    ) -> [RecordWriter; 2] {
+        let [mut place, mut rest] =
+            [&self.places, &self.rests].map(|addresses| RecordWriter::new(addresses[piece] as usize, 1.0));
+        place.push(self.pack_piece(mesh, piece, anchor, &mut rest, choices).0);
+        [place, rest]
+    }
+
+    /// Writes all but the piece's first record. Returns that, and its polygon's flags. An `anchor`, in the mesh's
+    /// coordinates, replaces its first corner, and changes neither the size of the records nor any flags.
+    fn pack_piece(
         &self,
         mesh: &MeshData,
         piece: usize,
         anchor: Option<DVec3>,
         writer: &mut RecordWriter,
         choices: &PackChoices,
-    ) -> [u32; 2] {
+    ) -> (PieceRecord, u32) {
         let (space, polygon, number) = (mesh.hierarchy().space, mesh.polygon(piece), mesh.face(piece));
         let (start, face) = match polygon {
             Some(polygon) => (
@@ -145,23 +168,15 @@ impl PackedMesh {
         let normal =
             face.plane.normal.as_vec3() * if mesh.sides(piece) == Sides::Reversed { -1.0 } else { 1.0 };
         let (anchor, residual) = split(space.point(start) + shift / space.unit);
-        writer.push(PieceRecord {
-            anchor,
-            number: number | flags << FACE_BITS,
-            residual,
-            slot: mesh.slot(number),
-            first,
-            normal_x: normal.x,
-            second,
-            normal_y: normal.y,
-            third,
-            normal_z: normal.z,
-        });
+        let (link, number_and_flags) = (link(self.tag, writer.address()), number | flags << FACE_BITS);
+        let record =
+            PieceRecord { anchor, link, residual, number: number_and_flags, first, normal_x: normal.x };
+        writer.push(PieceRestRecord { second, normal_y: normal.y, third, normal_z: normal.z });
         if flags & (PIECE_QUAD | PIECE_WHOLE) != 0 {
             writer.push(PieceCornerRecord { fourth, warp: writer.length(face.warp) });
         }
         if let Some(polygon) = polygon {
-            return [flags, polygon.pack_about(shift, writer, choices).flags];
+            return (record, polygon.pack_about(shift, writer, choices).flags);
         }
         let colors = mesh.has_colors(number).then_some(mesh.pieces[piece]);
         for (indices, first) in [normals, colors].into_iter().zip(self.values) {
@@ -170,31 +185,36 @@ impl PackedMesh {
                 .into_iter()
                 .for_each(|indices| writer.push(PieceValuesRecord { addresses: addresses(indices) }));
         }
-        [flags, 0]
+        (record, 0)
     }
 }
 
 impl Instance {
-    /// Writes the records that follow its header. `palette` is the address of that material, if it has one.
+    /// Writes its own records. `header` and `palette` are the addresses of its header and, if it has one, of that material.
     pub fn pack(
         &self,
         mesh: &PackedMesh,
         writer: &mut RecordWriter,
         space: &Space,
+        header: u32,
         palette: Option<u32>,
-        is_only: bool,
     ) -> Packing {
         let own = self.mesh.hierarchy().space;
         let (scale, anchor) = (own.unit / space.unit, self.transform.point(own.origin));
         let offsets = self.bounds.translated(-anchor);
         let reach = offsets.magnitude().length();
+        let (high, residual) = split(space.point(anchor));
         writer.push(InstanceRecord {
+            anchor: high,
+            residual,
+            header,
+            slots: mesh.slots,
             scale: scale as f32,
             blur: writer.length(ANCHOR_BLUR * (anchor.distance(space.origin) + self.skew() * reach)),
             root: mesh.root,
             flags: flag(self.has_own_materials, OWN_MATERIALS)
                 | flag(self.faces_are_objects, FACES_ARE_OBJECTS)
-                | flag(is_only, ONLY_INSTANCE),
+                | flag(self.has_own_materials, mesh.piece_flags & WITH_SLOTS),
             palette: palette.unwrap_or(NO_LINK),
             skew: self.skew() as f32,
             shrinking: (self.shrinking() / scale) as f32,

@@ -4,6 +4,7 @@
 //! So a hit near an edge is settled along the ray instead: the outline is projected in the ray's
 //! direction, where the error is the vertices' own, and anything within that error is a hit.
 
+mod annulus;
 pub mod inside;
 pub mod outline;
 mod pack;
@@ -18,6 +19,7 @@ use crate::geometry::{
     Bounds, Crossing, KernelPart, LocalRay, Plane, ROUNDING, RecordWriter, Surface, Transform, WorldRay,
     shaders,
 };
+use annulus::Annulus;
 use inside::{
     Containment, Edge, InsideTest, Projection, Step, along_ray, dropping, inside_angle, inside_crossings,
     inside_edges, inside_planes,
@@ -43,6 +45,8 @@ pub struct Polygon {
     /// The greatest distance of a vertex from the plane.
     pub warp: f64,
     pub steps: Box<[Step]>,
+    /// Only a long outline may have one, and only `InsideTest::Auto` uses it.
+    annulus: Option<Box<Annulus>>,
     /// Empty unless the polygon is convex.
     pub edges: Box<[Edge]>,
     /// Empty, or one for each step that has a position.
@@ -85,6 +89,10 @@ impl Polygon {
         }
     }
 
+    fn annulus_for(&self, wanted: InsideTest) -> Option<&Annulus> {
+        self.annulus.as_deref().filter(|_| wanted == InsideTest::Auto)
+    }
+
     /// The inside test, for a point of the plane that is known to within `margin`.
     #[inline(always)]
     pub fn containment(&self, point: DVec3, margin: f64, wanted: InsideTest) -> Containment {
@@ -92,7 +100,12 @@ impl Polygon {
             InsideTest::Planes => inside_planes(&self.edges, point, margin),
             InsideTest::Edges => inside_edges(&self.edges, self.projected(point), margin),
             InsideTest::Angle => inside_angle(&self.steps, &dropping(self.axis, point), margin),
-            _ => inside_crossings(&self.steps, &dropping(self.axis, point), margin),
+            _ => match self.annulus_for(wanted).map(|annulus| annulus.containment(point, margin)) {
+                None | Some(Containment::Near) => {
+                    inside_crossings(&self.steps, &dropping(self.axis, point), margin)
+                }
+                Some(certain) => certain,
+            },
         }
     }
 
@@ -102,6 +115,7 @@ impl Polygon {
     }
 
     /// The unit normal to shade with, of either sign.
+    #[inline(always)]
     pub fn shading_normal(&self, surface: &Surface) -> DVec3 {
         if self.normals.is_empty() {
             return surface.normal;
@@ -165,7 +179,7 @@ impl ShapeKind for Polygon {
     const NAME: &'static str = "polygon";
     const FORM: Form = Form::Flat;
     const KERNEL: KernelPart = KernelPart {
-        shaders: shaders!["shapes/polygon/polygon", "shapes/polygon/inside"],
+        shaders: shaders!["shapes/polygon/polygon", "shapes/polygon/inside", "shapes/polygon/annulus"],
         records: RECORDS,
         constants: CONSTANTS,
     };
@@ -197,12 +211,14 @@ impl ShapeKind for Polygon {
         }
     }
 
+    #[inline(always)]
     fn surface(&self, near_point: DVec3, _: DVec3) -> Surface {
         self.plane.surface(near_point, self.anchor, self.warp)
     }
 
     fn pack(&self, writer: &mut RecordWriter, choices: &PackChoices) -> Packing {
         let anchor = choices.focus.map_or(self.anchor, |focus| focus.anchor_within(self.bounds()));
+        let anchor = if choices.is_textbook { DVec3::ZERO } else { anchor };
         self.pack_about(anchor - self.anchor, writer, choices)
     }
 

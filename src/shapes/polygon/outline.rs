@@ -2,6 +2,8 @@
 
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 
+use super::MAX_AUTO_EDGES;
+use super::annulus::Annulus;
 use super::inside::{Edge, Step};
 use super::shortcuts::add_rings;
 use super::{Polygon, drop_axis};
@@ -134,6 +136,9 @@ impl Outline {
             reach: greatest(&DVec3::length),
             warp: 0.5 * (above + below),
             edges: if is_convex { edges(&outer, &plane, axis) } else { Box::default() },
+            annulus: (outer.len() > MAX_AUTO_EDGES)
+                .then(|| Annulus::of(&steps, &plane, axis).map(Box::new))
+                .flatten(),
             normals,
             colors,
             steps: steps.into(),

@@ -5,9 +5,9 @@ use glam::{DVec3, UVec3, Vec3};
 use super::Polygon;
 use super::inside::{Shortcut, Step};
 use super::records::{
-    DROPS_X, EdgeEquationRecord, EdgePlaneRecord, PolygonRecord, STEP_EDGE, STEP_START, ShortcutRecord,
-    TEST_EDGES, TEST_PLANES, VertexRecord, VertexValueRecord, WITH_COLORS, WITH_NORMALS, WITH_SHORTCUTS,
-    test_flag,
+    AnnulusRecord, DROPS_X, EdgeEquationRecord, EdgePlaneRecord, PolygonRecord, STEP_EDGE, STEP_START,
+    ShortcutRecord, TEST_EDGES, TEST_PLANES, VertexRecord, VertexValueRecord, WITH_ANNULUS, WITH_COLORS,
+    WITH_NORMALS, WITH_SHORTCUTS, test_flag,
 };
 use crate::geometry::RecordWriter;
 use crate::shapes::kind::{PackChoices, Packing};
@@ -17,7 +17,9 @@ impl Polygon {
     pub fn pack_about(&self, shift: DVec3, writer: &mut RecordWriter, choices: &PackChoices) -> Packing {
         let test = test_flag(self.inside_test(choices.inside_test));
         let has_shortcuts = self.steps.iter().any(|step| step.position().is_none());
+        let annulus = self.annulus_for(choices.inside_test).filter(|_| !choices.is_textbook);
         let flags = test
+            | annulus.map_or(0, |_| WITH_ANNULUS)
             | if self.normals.is_empty() { 0 } else { WITH_NORMALS }
             | if self.colors.is_empty() { 0 } else { WITH_COLORS }
             | if has_shortcuts { WITH_SHORTCUTS } else { 0 };
@@ -30,6 +32,15 @@ impl Polygon {
             edge_count: if uses_edges { self.edges.len() as u32 } else { 0 },
             flags: flags | DROPS_X << self.axis,
         });
+        if let Some(annulus) = annulus {
+            let [inner, outer] = [annulus.inner, annulus.outer].map(|radius| writer.length(radius));
+            writer.push(AnnulusRecord {
+                center: writer.offset(annulus.center - shift),
+                inner,
+                outer,
+                padding: [0; 3],
+            });
+        }
 
         let unit = writer.unit;
         let vertex =

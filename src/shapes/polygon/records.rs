@@ -7,6 +7,7 @@ use crate::geometry::records;
 
 records! { RECORDS:
     PolygonRecord { normal: Vec3, offset: f32, warp: f32, step_count: u32, edge_count: u32, flags: u32 }
+    AnnulusRecord { center: Vec3, inner: f32, outer: f32 } + 3
     VertexRecord { position: Vec3, step: u32 }
     ShortcutRecord { reach: UVec3, step: u32 }
     EdgePlaneRecord { normal: Vec3, offset: f32 }
@@ -22,7 +23,8 @@ pub const TEST_ANGLE: u32 = 8;
 pub const WITH_NORMALS: u32 = 16;
 pub const WITH_SHORTCUTS: u32 = 32;
 pub const WITH_COLORS: u32 = 64;
-pub const DROPS_X: u32 = 128;
+pub const WITH_ANNULUS: u32 = 128;
+pub const DROPS_X: u32 = 256;
 
 /// `VertexRecord::step`. A shortcut has in its place the number of steps that it skips, which is larger.
 pub const STEP_START: u32 = 0;
@@ -36,6 +38,7 @@ pub const CONSTANTS: &[(&str, u32)] = &[
     ("WITH_NORMALS", WITH_NORMALS),
     ("WITH_SHORTCUTS", WITH_SHORTCUTS),
     ("WITH_COLORS", WITH_COLORS),
+    ("WITH_ANNULUS", WITH_ANNULUS),
     ("DROPS_X", DROPS_X),
     ("STEP_START", STEP_START),
     ("STEP_EDGE", STEP_EDGE),

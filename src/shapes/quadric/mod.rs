@@ -160,7 +160,10 @@ impl ShapeKind for Quadric {
     }
 
     fn pack(&self, writer: &mut RecordWriter, choices: &PackChoices) -> Packing {
-        let (bounds, moved) = (self.bounds(), self.anchored(choices.focus));
+        let (bounds, moved) = match choices.is_textbook {
+            true => (self.bounds(), self.moved_by(-(self.local_from_world * self.anchor))),
+            false => (self.bounds(), self.anchored(choices.focus)),
+        };
         let scaled = moved.in_units_of(writer.unit);
         let (local, clip) = (scaled.local_from_world.as_mat3(), scaled.clip_from_world.as_mat3());
         let diagonal = scaled.diagonal.as_vec3();
@@ -184,6 +187,9 @@ impl ShapeKind for Quadric {
             clip_max,
             inside_only: self.inside_only.into(),
         });
+        if choices.is_textbook {
+            writer.push(Self { anchor: DVec3::ZERO, ..scaled }.matrix().as_mat4());
+        }
         let size = if bounds.is_finite() { bounds.size().length() } else { moved.feature_size() };
         Packing { anchor: moved.anchor, size, flags: 0 }
     }

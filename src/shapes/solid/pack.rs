@@ -22,10 +22,14 @@ records! { RECORDS:
     InteriorRecord { object: u32, material: u32, substance: u32 } + 1
 }
 
+/// How many marks the kernel keeps, of three numbers each.
+const MAX_MARKS: u32 = 8;
+pub const MARKS_BYTES: usize = 3 * size_of::<u32>() * MAX_MARKS as usize;
+
 pub const SOLID_PART: KernelPart = KernelPart {
-    shaders: shaders!["shapes/solid/solid", "shapes/solid/implicit", "shapes/solid/lattice"],
+    shaders: shaders!["shapes/solid/solid", "shapes/solid/implicit", "shapes/solid/lattice", "gpu/marks"],
     records: RECORDS,
-    constants: &[],
+    constants: &[("MAX_MARKS", MAX_MARKS)],
 };
 
 /// What a scene's solids contain, so that the kernel can leave out the code for the rest.

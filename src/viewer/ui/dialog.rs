@@ -70,7 +70,7 @@ impl Dialog {
     }
 
     /// Returns the dialog to show next.
-    pub fn show(self, ui: &Ui, state: &mut State, gpu: &Gpu) -> Option<Self> {
+    pub fn show(self, ui: &Ui, state: &mut State, gpu: Option<&Gpu>) -> Option<Self> {
         let room = ui.content_rect().size() - egui::vec2(40.0, 40.0);
         let modal =
             egui::Modal::new(egui::Id::unique(("dialog", std::mem::discriminant(&self)))).show(ui, |ui| {
@@ -106,7 +106,7 @@ fn buttons(ui: &mut Ui, yes: &str) -> Option<bool> {
 }
 
 impl FileDialog {
-    fn show(mut self, ui: &mut Ui, state: &mut State, gpu: &Gpu) -> Option<Dialog> {
+    fn show(mut self, ui: &mut Ui, state: &mut State, gpu: Option<&Gpu>) -> Option<Dialog> {
         let (title, verb) = match self.purpose {
             Purpose::Open => ("Open a scene file, or the folder of an OpenMC model", "Open"),
             Purpose::SaveScene { .. } => ("Save the scene as TOML", "Save"),
@@ -172,7 +172,7 @@ impl FileDialog {
         is_entered
     }
 
-    fn accept(&self, path: PathBuf, state: &mut State, gpu: &Gpu) -> Result<Option<Dialog>> {
+    fn accept(&self, path: PathBuf, state: &mut State, gpu: Option<&Gpu>) -> Result<Option<Dialog>> {
         match self.purpose {
             Purpose::Open if !path.exists() => {
                 return Err(crate::support::error::Error::Input("there is no such file".into()));

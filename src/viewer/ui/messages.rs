@@ -57,7 +57,7 @@ fn error(ui: &mut Ui, state: &mut State) {
     let Some(error) = &state.error else { return };
     ui.label(RichText::new(error).monospace().color(egui::Color32::from_rgb(255, 140, 130)));
     let is_dismissed = ui.horizontal_wrapped(|ui| {
-        ui.label("The picture is the last good scene.");
+        ui.label("The picture is the last good one.");
         ui.button("Dismiss").clicked()
     });
     if is_dismissed.inner {

@@ -59,7 +59,7 @@ impl Interface {
         let picture = egui::CentralPanel::no_frame().show(ui, |ui| self.viewport(ui, state)).inner;
         messages::show(ui, picture, state);
         if let Some(dialog) = self.dialog.take() {
-            self.dialog = dialog.show(ui, state, &display.gpu);
+            self.dialog = dialog.show(ui, state, display.tracing.as_ref());
             if self.dialog.is_none() {
                 // Its field would keep the keyboard for two more frames, and swallow the next key.
                 ui.memory_mut(egui::Memory::stop_text_input);

@@ -4,7 +4,6 @@ use egui::Ui;
 
 use super::widgets::{choices, row, text_row};
 use super::{contents, cuts, inspector, legend};
-use crate::renderer::Backend;
 use crate::request::{Detail, Show, depth_range};
 use crate::scene::Settings;
 use crate::shapes::InsideTest;
@@ -14,11 +13,8 @@ use crate::viewer::state::State;
 
 pub fn show(ui: &mut Ui, state: &mut State, display: &Display) {
     ui.add_space(2.0);
-    let adapter = match display.backdrop.latest() {
-        _ if state.options.tracer.backend == Backend::Cpu => "CPU",
-        Some(progress) if progress.is_from_cpu => "CPU, since f32 cannot draw so close a view",
-        _ => &display.gpu.info.name,
-    };
+    let adapter =
+        display.backdrop.latest().map_or("", |picture| picture.source.describe(&display.gpu.info.name));
     text_row(ui, "adapter", adapter);
     speed_rows(ui, display.backdrop.latest());
     ui.separator();

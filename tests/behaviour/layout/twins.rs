@@ -3,7 +3,7 @@
 use crate::support::files_under;
 
 /// These stand for what Rust has in its language, its library and its data structures.
-const WITHOUT_TWINS: [&str; 4] = ["gpu/", "viewer/", "geometry/arithmetic", "geometry/record"];
+const WITHOUT_TWINS: [&str; 5] = ["gpu/", "variants/", "viewer/", "geometry/arithmetic", "geometry/record"];
 
 /// They fetch a record, or ask what the kernel was compiled for.
 const EXEMPT_PREFIXES: [&str; 3] = ["load_", "store_", "uses_"];
@@ -13,12 +13,12 @@ fn functions(text: &str) -> impl Iterator<Item = &str> {
     code.filter_map(|(_, rest)| rest.split(['(', '<']).next())
 }
 
-/// WGSL has no methods, so a name may begin with its type's. `push_other` and the like are forms of one function.
+/// WGSL has no methods, so a name may begin with its type's. The oracle may do for a packet what the kernel
+/// does for one ray, so its name may be the plural.
 fn lacking<'a>(wgsl: &'a str, rust: &str) -> Vec<&'a str> {
     let has_twin = |name: &str| {
         let method = name.split_once('_').map_or(name, |(_, method)| method);
-        functions(rust)
-            .any(|twin| twin == name || twin == method || Some(twin) == name.strip_suffix("_other"))
+        functions(rust).any(|twin| twin == name || twin == method || twin.strip_suffix('s') == Some(name))
     };
     let is_exempt = |name: &str| EXEMPT_PREFIXES.iter().any(|prefix| name.starts_with(prefix));
     functions(wgsl).filter(|name| !is_exempt(name) && !has_twin(name)).collect()

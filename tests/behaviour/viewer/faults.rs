@@ -46,8 +46,10 @@ fn it_makes_up_for_every_skipped_dispatch() {
 /// Only a debug build has the key that destroys the device.
 #[test]
 #[cfg(debug_assertions)]
+#[ignore = "needs QUADRAY_CORPUS"]
 fn a_device_that_keeps_failing_hands_over_to_the_cpu() {
-    let mut viewer = Viewer::open(BALLS, SMALL);
+    let mut viewer =
+        Viewer::open_with(BALLS, &format!("{SMALL} --backend auto"), |command| inject(command, DROP, 0));
     for line in ["opening it again", "opening it again", "tracing on the CPU"] {
         viewer.send("key F12");
         viewer.wait_for_line(line);

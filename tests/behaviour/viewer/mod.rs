@@ -1,6 +1,7 @@
 //! The viewer, in a real window.
 
 mod faults;
+mod kernels;
 mod models;
 mod window;
 

@@ -138,7 +138,9 @@ impl Viewer {
     fn start(name: &str, scene: &str, flags: &str, adjust: impl FnOnce(&mut Command)) -> Self {
         let (screen, folder) = (Screen::new(), Folder::new());
         folder.write(name, scene);
-        let mut command = screen.attach(folder.command(&format!("view {name} --verbose {flags}")));
+        // Left to itself, the viewer would trace on the CPU here.
+        let backend = if flags.contains("--backend") { "" } else { "--backend gpu" };
+        let mut command = screen.attach(folder.command(&format!("view {name} --verbose {backend} {flags}")));
         adjust(&mut command);
         let mut process = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let (output, log) = (lines(process.stdout.take().unwrap()), lines(process.stderr.take().unwrap()));

@@ -1,0 +1,87 @@
+// The surface that a ray meets first.
+
+// One surface of the scene.
+struct Leaf {
+    // Its node's `children`, with its slot alone, or NOTHING.
+    child: u32,
+    // In a mesh, the address of the instance. Otherwise 0.
+    instance: u32,
+}
+
+struct Intersection {
+    // The distance is slide + t. Only a cast ray has a slide.
+    slide: f32,
+    t: f32,
+    slack: f32,
+    rank: u32,
+    leaf: Leaf,
+    // The leaf's, or NO_LINK for a miss.
+    link: u32,
+    // In a mesh, the face's number.
+    face: u32,
+    // If it is a solid.
+    solid: SolidHit,
+    // For a glass solid, the child that is another which touches it here, or NOTHING.
+    neighbour: u32,
+}
+
+const NO_HIT = Intersection(0.0, FAR, 0.0, 0u, Leaf(), NO_LINK, 0u, SolidHit(), NOTHING);
+
+// The winner so far.
+struct Nearest {
+    hit: Intersection,
+    // No hit that is certainly behind some other may win, whatever it ties with. Measured like hit.t.
+    ceiling: f32,
+}
+
+// Tests one leaf, whose first record is at `at`.
+fn challenge(before: Nearest, leaf: Leaf, at: u32, ray: WorldRay, kept: Kept) -> Nearest {
+    var best = before.hit;
+    var ceiling = before.ceiling;
+    var header = load_leaf(at, leaf.instance);
+    let link = header.link;
+    let approach = approach_shape(ray, header);
+    let shift = select(0.0, sealed(vec3f(best.slide - approach.slide)).x, CASTS);
+    let crossing = leaf_hit(at, header, approach.ray, slid(kept, approach.slide), ceiling + shift);
+    if crossing.count > 0u {
+        header = load_with_material(at, header);
+    }
+    if crossing.count > 0u && !(MESHES && header.material == NO_LINK) {
+        // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
+        let face = select(0u, header.face, MESHES);
+        let behind = crossing.t - (best.t + shift);
+        let is_tie = abs(behind) <= max(crossing.slack, best.slack) && (header.rank != best.rank || face != best.face);
+        let outranks = header.rank < best.rank || (header.rank == best.rank && face < best.face);
+        ceiling = min(ceiling + shift, crossing.t + crossing.slack);
+        let touches = HAS_GLASS && is_kind(link, KIND_SOLID) && is_kind(best.link, KIND_SOLID) && is_tie
+            && last_solid_hit.starts_inside != best.solid.starts_inside && (header.rank & best.rank & TRANSPARENT) != 0u;
+        if select(behind < 0.0, outranks, is_tie) {
+            let neighbour = select(NOTHING, best.leaf.child, touches);
+            best = Intersection(approach.slide, crossing.t, crossing.slack, header.rank, leaf, link, face, last_solid_hit, neighbour);
+        } else {
+            best.neighbour = select(best.neighbour, leaf.child, touches);
+            ceiling -= shift;
+        }
+    }
+    return Nearest(best, ceiling);
+}
+
+// The address of a leaf's first record.
+fn load_leaf_address(leaf: Leaf) -> u32 {
+    return child_address(select(ROOT, load_instance(leaf.instance).root, MESHES && leaf.instance != 0u), leaf.child);
+}
+
+// With its material.
+fn load_hit_header(hit: Intersection) -> Header {
+    let at = load_leaf_address(hit.leaf);
+    return load_with_material(at, load_leaf(at, hit.leaf.instance));
+}
+
+// What a hit shows.
+fn load_hit_interior(hit: Intersection, header: Header) -> Interior {
+    var interior = Interior(header.object, header.material, 0u);
+    if is_kind(hit.link, KIND_SOLID) {
+        interior = load_interior(link_address(hit.solid.interior));
+    }
+    return interior;
+}

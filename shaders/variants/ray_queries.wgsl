@@ -1,0 +1,94 @@
+// The variant `ray-queries`: the device walks a hierarchy of its own over padded boxes, and our tests decide
+// each leaf that it finds. The two walks here replace their namesakes.
+
+// Every box that the device has lies within this distance of the origin.
+const STRUCTURE_REACH: f32 = 2.0;
+
+// Covers the error of the device's distances, as a share of them.
+const QUERY_ROUNDING: f32 = 1e-5;
+
+@group(2) @binding(0) var structure: acceleration_structure;
+
+// The number of endless shapes, which the device knows nothing of, and their children. Then come the tables. Each of
+// the device's instances has the address of ours, or 0, and where the children for its boxes begin.
+@group(2) @binding(1) var<storage, read> leaves: array<u32>;
+
+// The ray as the device is given it, which starts at this t of ours.
+struct Query {
+    origin: vec3f,
+    start: f32,
+}
+
+// A query cannot look back, and a distant origin would lose too much to rounding. So it starts next to the boxes.
+fn query_of(ray: WorldRay, kept: Kept) -> Query {
+    let approach = approach_shape(ray, Header(vec3f(), 0u, vec3f(), 1.0, 0u, 0u, 0u, 0u));
+    let t = max(start_of(ray, kept) - approach.slide, -length(approach.ray.origin) - STRUCTURE_REACH);
+    return Query(point_at(approach.ray, t), approach.slide + t);
+}
+
+fn query_limit(t: f32, start: f32) -> f32 {
+    return clamp(t - start + QUERY_ROUNDING * (abs(t) + abs(start)), 0.0, FAR);
+}
+
+fn candidate_leaf(candidate: RayIntersection) -> Leaf {
+    let at = candidate.instance_custom_data;
+    return Leaf(leaves[leaves[at + 1u] + candidate.primitive_index], leaves[at]);
+}
+
+fn is_left(leaf: Leaf, ray: WorldRay) -> bool {
+    return leaf.child == ray.left.child && leaf.instance == ray.left.instance;
+}
+
+fn first_hit(ray: WorldRay, kept: Kept) -> Intersection {
+    var winner = Nearest(NO_HIT, kept.leave.t + kept.leave.slack);
+    let given = query_of(ray, kept);
+    var limit = query_limit(winner.ceiling, given.start);
+    var query: ray_query;
+    rayQueryInitialize(&query, structure, RayDesc(0u, 0xffu, 0.0, limit, given.origin, ray.direction));
+    for (var turn = 1u; ; turn++) {
+        var leaf = Leaf(leaves[min(turn, leaves[0])], 0u);
+        if turn > leaves[0] {
+            if !rayQueryProceed(&query) {
+                break;
+            }
+            leaf = candidate_leaf(rayQueryGetCandidateIntersection(&query));
+        }
+        if !is_left(leaf, ray) {
+            winner = challenge(winner, leaf, load_leaf_address(leaf), ray, kept);
+        }
+        // The device is told of a hit only so that it looks no farther.
+        let reach = query_limit(winner.hit.slide + winner.ceiling, given.start);
+        if turn > leaves[0] && reach < limit {
+            limit = reach;
+            rayQueryGenerateIntersection(&query, reach);
+        }
+    }
+    return winner.hit;
+}
+
+fn transmission(ray: WorldRay, distance: f32) -> vec3f {
+    let kept = kept_of(ray);
+    var passage = Passage(vec3f(1.0), ray.t_min, false, false);
+    let given = query_of(ray, kept);
+    let limit = query_limit(min(distance, kept.leave.t + kept.leave.slack), given.start);
+    var query: ray_query;
+    rayQueryInitialize(&query, structure, RayDesc(0u, 0xffu, 0.0, limit, given.origin, ray.direction));
+    var leaf = Leaf();
+    var turn = 0u;
+    while !passage.is_blocked {
+        if !passage.has_more {
+            turn++;
+            leaf = Leaf(leaves[min(turn, leaves[0])], 0u);
+            if turn > leaves[0] {
+                if !rayQueryProceed(&query) {
+                    break;
+                }
+                leaf = candidate_leaf(rayQueryGetCandidateIntersection(&query));
+            }
+        }
+        if !is_left(leaf, ray) {
+            passage = attenuate(passage, leaf, load_leaf_address(leaf), ray, kept, distance);
+        }
+    }
+    return passage.passed;
+}

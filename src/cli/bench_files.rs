@@ -1,0 +1,85 @@
+//! The files that `quadray bench` reads for a scene's fingerprint, and those that it writes for each variant.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::flags::{files_of, output_apart};
+use crate::format::{Origin, gallery};
+use crate::gpu::translations;
+use crate::lab::bench::Evidence;
+use crate::request::Picture;
+use crate::scene::Scene;
+use crate::support::error::{Error, Result};
+use crate::support::text::printable;
+
+/// The 64-bit FNV-1a hash of all that the scene was read from. None if some of that cannot be read again.
+pub fn fingerprint(path: &Path, scene: &Scene) -> Option<String> {
+    let add = |hash: u64, bytes: &[u8]| {
+        bytes.iter().fold(hash, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+    };
+    let mut hash = 0xcbf2_9ce4_8422_2325;
+    match Origin::named(path).ok()? {
+        Origin::Stdin => return None,
+        Origin::Gallery(name) => hash = add(hash, gallery::source(&name)?.text.as_bytes()),
+        Origin::File(own) if !own.is_file() => return None,
+        Origin::File(_) => (),
+    }
+    // A file of materials that is missing was only warned of.
+    for file in files_of(path, scene).iter().filter(|file| file.is_file()) {
+        hash = add(hash, &std::fs::read(file).ok()?);
+    }
+    Some(format!("{hash:016x}"))
+}
+
+/// The folders for difference pictures and for kernels.
+pub struct Folders {
+    differences: Option<PathBuf>,
+    kernels: Option<PathBuf>,
+    /// What must not be written over.
+    inputs: Vec<PathBuf>,
+    taken: HashSet<String>,
+}
+
+impl Folders {
+    /// Makes them if they are not there.
+    pub fn new(differences: Option<PathBuf>, kernels: Option<PathBuf>, inputs: Vec<PathBuf>) -> Result<Self> {
+        for folder in differences.iter().chain(&kernels) {
+            std::fs::create_dir_all(folder).map_err(|error| {
+                Error::Input(format!(
+                    "{}: cannot be used as a folder: {error}",
+                    printable(&folder.to_string_lossy())
+                ))
+            })?;
+        }
+        Ok(Self { differences, kernels, inputs, taken: HashSet::new() })
+    }
+
+    pub fn write(&mut self, scene: &str, evidence: &Evidence<'_>) -> Result<()> {
+        let stem = self.unused_stem(scene, evidence.name);
+        let write = |folder: &Path, extension: &str, bytes: &[u8]| {
+            output_apart(&folder.join(format!("{stem}.{extension}")), self.inputs.clone())?.write(bytes)
+        };
+        if let Some((folder, picture)) = self.differences.as_deref().zip(evidence.difference) {
+            write(folder, "png", &Picture::to_png(picture)?)?;
+        }
+        if let Some((folder, source)) = self.kernels.as_deref().zip(evidence.source) {
+            translations(source)?
+                .iter()
+                .try_for_each(|(extension, bytes)| write(folder, extension, bytes))?;
+        }
+        Ok(())
+    }
+
+    /// SCENE-VARIANT, in letters that any file's name may have, and with a number if that is taken.
+    fn unused_stem(&mut self, scene: &str, variant: &str) -> String {
+        let scene = Path::new(scene).file_stem().unwrap_or_default().to_string_lossy();
+        let words = format!("{scene} {variant}");
+        let stem = words
+            .split(|letter: char| !letter.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .collect::<Vec<_>>()
+            .join("-");
+        let numbered = |number: u32| if number == 1 { stem.clone() } else { format!("{stem}-{number}") };
+        (1..).map(numbered).find(|stem| self.taken.insert(stem.to_lowercase())).unwrap_or_default()
+    }
+}

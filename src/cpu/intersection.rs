@@ -1,0 +1,95 @@
+//! The surface that a ray meets first.
+
+use crate::geometry::Crossing;
+use crate::scene::{Geometry, Primitive, Scene};
+use crate::shapes::SolidHit;
+
+/// One surface of the scene: a primitive, and the piece of it if it is a mesh.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Leaf {
+    pub primitive: u32,
+    pub piece: u32,
+}
+
+impl Leaf {
+    pub const NONE: Self = Self { primitive: u32::MAX, piece: 0 };
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Intersection<'a> {
+    pub t: f64,
+    slack: f64,
+    pub primitive: &'a Primitive,
+    pub leaf: Leaf,
+    /// If that is a solid.
+    pub solid: Option<SolidHit>,
+    /// For a glass solid, the material of another that touches it here.
+    pub neighbour: Option<u32>,
+}
+
+impl<'a> Intersection<'a> {
+    #[inline(always)]
+    pub(super) fn new(
+        scene: &'a Scene,
+        leaf: Leaf,
+        Crossing { t, slack, .. }: Crossing,
+        solid: Option<SolidHit>,
+    ) -> Self {
+        Self { t, slack, primitive: &scene.primitives[leaf.primitive as usize], leaf, solid, neighbour: None }
+    }
+
+    /// Makes `best` the winner of itself and this hit.
+    #[inline(always)]
+    pub(super) fn challenge(self, best: &mut Option<Self>, scene: &Scene) {
+        match best {
+            // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
+            Some(best)
+                if (self.t - best.t).abs() <= self.slack.max(best.slack)
+                    && self.rank(scene) != best.rank(scene) =>
+            {
+                let loser =
+                    if self.rank(scene) < best.rank(scene) { std::mem::replace(best, self) } else { self };
+                if best.touches(&loser, scene) {
+                    best.neighbour = Some(loser.primitive.material);
+                }
+            }
+            Some(best) if self.t >= best.t => (),
+            _ => *best = Some(self),
+        }
+    }
+
+    /// The face's number, in a mesh.
+    pub fn face(&self) -> Option<u32> {
+        Some(self.primitive.geometry.as_instance()?.mesh.face(self.leaf.piece as usize))
+    }
+
+    pub fn object(&self) -> u32 {
+        match (&self.primitive.geometry, self.solid) {
+            (Geometry::Mesh(instance), _) if instance.faces_are_objects => {
+                self.primitive.object + self.face().unwrap_or(0)
+            }
+            (_, Some(solid)) => solid.interior.object,
+            _ => self.primitive.object,
+        }
+    }
+
+    #[inline(always)]
+    pub fn material(&self) -> usize {
+        (match (&self.primitive.geometry, self.solid) {
+            (Geometry::Mesh(instance), _) => instance.material(self.face().unwrap_or(0)),
+            (_, Some(solid)) => solid.interior.material,
+            _ => self.primitive.material,
+        }) as usize
+    }
+
+    /// Where surfaces coincide, the lowest is seen.
+    fn rank(&self, scene: &Scene) -> (u32, Option<u32>) {
+        (scene.rank(self.primitive.order, self.material() as u32), self.face())
+    }
+
+    /// Whether the ray leaves one glass solid at the one hit, and enters another at the other.
+    fn touches(&self, other: &Self, scene: &Scene) -> bool {
+        self.solid.zip(other.solid).is_some_and(|(a, b)| a.starts_inside != b.starts_inside)
+            && [self, other].iter().all(|hit| scene.materials[hit.material()].is_transparent())
+    }
+}

@@ -1,0 +1,94 @@
+//! Edited shaders and variants of the kernel, outside `bench`.
+
+use std::process::Command;
+
+use crate::conformance::corpus;
+use crate::support::*;
+
+const TEXTBOOK: &str = include_str!("../../docs/textbook.toml");
+
+/// The shares of the pixels that show the red background, and that differ visibly from the oracle's.
+fn cracks_and_differences(folder: &Folder, scene: &str, flags: &str) -> [f64; 2] {
+    folder.write("a.toml", scene);
+    let [found, expected] = [flags, "--backend cpu"].map(|flags| {
+        folder.run(&format!("render a.toml -o a.png {flags}")).text();
+        folder.image("a.png").to_rgb8()
+    });
+    let differs =
+        |(a, b): &(&image::Rgb<u8>, &image::Rgb<u8>)| a.0.iter().zip(b.0).any(|(a, b)| a.abs_diff(b) > 12);
+    let cracks = found.pixels().filter(|pixel| pixel.0 == [255, 0, 0]).count();
+    [cracks, found.pixels().zip(expected.pixels()).filter(differs).count()]
+        .map(|count| count as f64 / 401.0 / 401.0)
+}
+
+#[test]
+fn the_textbook_method_cracks_and_speckles_where_ours_does_not() {
+    let folder = Folder::new();
+    let [cracks, differing] = cracks_and_differences(&folder, TEXTBOOK, "--backend gpu");
+    assert!(cracks == 0.0 && differing < 1e-4, "{cracks} {differing}");
+    let [cracks, differing] = cracks_and_differences(&folder, TEXTBOOK, "--variant textbook");
+    assert!(cracks > 1e-3 && differing > cracks + 5e-3, "{cracks} {differing}");
+
+    // It is the same method, so near the origin and off the edges it draws the same.
+    let shifts = [
+        ("300, 300, 12", "0.31, 0.17, 12"),
+        ("304", "4"),
+        ("296", "-4"),
+        ("298.4", "-1.6"),
+        ("300.9", "0.9"),
+        ("301.4", "1.4"),
+        ("299", "-1"),
+        ("300", "0"),
+    ];
+    let near = shifts.iter().fold(TEXTBOOK.to_owned(), |text, (far, near)| text.replace(far, near));
+    let [_, differing] = cracks_and_differences(&folder, &near, "--variant textbook");
+    assert!(differing < 1e-3, "{differing}");
+}
+
+#[test]
+fn render_takes_edited_shaders_and_names_the_types_in_a_mistake() {
+    let folder = Folder::new();
+    folder.write(
+        "a.toml",
+        "environment = { background = [0, 0, 1] }\nobject = [{ type = 'sphere', radius = 1 }]",
+    );
+    let render = |old: &str, new: &str| {
+        assert!(shader_text("whitted").contains(old));
+        folder.write("whitted.wgsl", shader_text("whitted").replace(old, new));
+        folder.run("render a.toml -o a.png --size 32x16 --shaders .")
+    };
+    render("return mix(frame.sky, frame.background, haze);", "return vec3f(0.0, 1.0, 0.0);").text();
+    assert_eq!(folder.image("a.png").to_rgb8().get_pixel(0, 0).0, [0, 255, 0]);
+
+    let outcome = render("return mix(frame.sky, frame.background, haze);", "return frame.sky + frame.grid;");
+    for part in ["whitted.wgsl:", "`frame.sky` (of type vec3<f32>)", "`frame.grid` (of type vec2<u32>)"] {
+        outcome.fails(2, part);
+    }
+}
+
+#[test]
+fn the_stack_may_be_in_any_of_its_places() {
+    let village = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/meshes/village.toml");
+    for variant in ["workgroup-stack", "private-stack"] {
+        let mut command =
+            Folder::new().command(&format!("verify --size 64x36 --rays 3000 --variant {variant} reactor"));
+        command.arg(village).current_dir(env!("CARGO_TARGET_TMPDIR"));
+        assert!(Outcome::of(command, b"").text().ends_with("# Passed\n"));
+    }
+}
+
+/// Mesa 22 has none. `tests/verify-drivers` holds them to the oracle on a driver that has.
+#[test]
+#[ignore = "needs QUADRAY_CORPUS"]
+fn ray_queries_are_refused_by_a_device_that_has_none() {
+    let mut command = Command::new(corpus("gpus/on"));
+    command.args([
+        "swiftshader",
+        env!("CARGO_BIN_EXE_quadray"),
+        "verify",
+        "glass",
+        "--variant",
+        "ray-queries",
+    ]);
+    Outcome::of(command, b"").fails(3, "has no ray queries");
+}
