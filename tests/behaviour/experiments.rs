@@ -32,6 +32,7 @@ fn the_textbook_method_cracks_and_speckles_where_ours_does_not() {
     // It is the same method, so near the origin and off the edges it draws the same.
     let shifts = [
         ("300, 300, 12", "0.31, 0.17, 12"),
+        ("look_at = [300, 300", "look_at = [0.23, 0.11"),
         ("304", "4"),
         ("296", "-4"),
         ("298.4", "-1.6"),
