@@ -34,9 +34,9 @@ struct CastHit {
 @group(0) @binding(4) var<storage, read> cast_rays: array<CastRay>;
 @group(0) @binding(5) var<storage, read_write> cast_hits: array<CastHit>;
 
-@compute @workgroup_size(BLOCK_SIDE * BLOCK_SIDE)
+@compute @workgroup_size(WORKGROUP_SIZE)
 fn find_hits(@builtin(global_invocation_id) id: vec3u) {
-    lane = id.x % (BLOCK_SIDE * BLOCK_SIDE);
+    lane = id.x % WORKGROUP_SIZE;
     let given = cast_rays[id.x];
     direction_residual = given.direction_residual;
     let ray = WorldRay(given.base, given.offset, given.direction, 0.0, Leaf());
@@ -61,9 +61,9 @@ fn find_hits(@builtin(global_invocation_id) id: vec3u) {
 }
 
 // The scene is one solid, and a point is a ray with no direction.
-@compute @workgroup_size(BLOCK_SIDE * BLOCK_SIDE)
+@compute @workgroup_size(WORKGROUP_SIZE)
 fn find_cells(@builtin(global_invocation_id) id: vec3u) {
-    lane = id.x % (BLOCK_SIDE * BLOCK_SIDE);
+    lane = id.x % WORKGROUP_SIZE;
     let given = cast_rays[id.x];
     let header = load_header(child_address(ROOT, FIRST_CHILD));
     let solid = load_solid(link_address(header.link));

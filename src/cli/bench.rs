@@ -205,6 +205,17 @@ impl Arguments {
                 variant.name
             )));
         }
+        let is_for_kernels = |folder: &&PathBuf| {
+            self.kernels.iter().any(|kernels| {
+                kernels.canonicalize().is_ok_and(|path| folder.canonicalize().is_ok_and(|own| own == path))
+            })
+        };
+        if let Some(folder) = self.shaders.iter().find(is_for_kernels) {
+            return Err(Error::Input(format!(
+                "{}: --kernels needs another folder than --shaders",
+                printable(&folder.to_string_lossy())
+            )));
+        }
         let mut entrants = Vec::new();
         for variant in VARIANTS {
             let entrant = |name: String, shaders: Shaders| Entrant {

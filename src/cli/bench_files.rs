@@ -45,7 +45,7 @@ impl Folders {
     pub fn new(differences: Option<PathBuf>, kernels: Option<PathBuf>, inputs: Vec<PathBuf>) -> Result<Self> {
         for folder in differences.iter().chain(&kernels) {
             std::fs::create_dir_all(folder).map_err(|error| {
-                Error::Input(format!(
+                Error::Output(format!(
                     "{}: cannot be used as a folder: {error}",
                     printable(&folder.to_string_lossy())
                 ))

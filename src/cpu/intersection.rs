@@ -5,7 +5,7 @@ use crate::scene::{Geometry, Primitive, Scene};
 use crate::shapes::SolidHit;
 
 /// One surface of the scene: a primitive, and the piece of it if it is a mesh.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Leaf {
     pub primitive: u32,
     pub piece: u32,
@@ -53,7 +53,8 @@ impl<'a> Intersection<'a> {
                     best.neighbour = Some(loser.primitive.material);
                 }
             }
-            Some(best) if self.t >= best.t => (),
+            // The order in which a ray reaches its leaves depends on the rest of its packet, so that must decide nothing.
+            Some(best) if (self.t, self.leaf) >= (best.t, best.leaf) => (),
             _ => *best = Some(self),
         }
     }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::device::Gpu;
 use super::dispatch::Kernel;
 use super::layout::{BLOCK_PIXELS, CastHit, CastRay, FIRST_OBJECT, MISSED, NOT_DONE};
-use super::memory::{group_from, group_layout_from, storage_binding};
+use super::memory::{binding_of, group_from, group_layout_from};
 use super::pace::Pace;
 use super::pack::MATERIAL_WORDS;
 use super::reading::Reading;
@@ -27,7 +27,7 @@ const FIRST_BINDING: u32 = 4;
 const SKIPPED_SHARE: f64 = 0.99;
 
 pub fn layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
-    group_layout_from(gpu, FIRST_BINDING, [true, false].map(storage_binding))
+    group_layout_from(gpu, FIRST_BINDING, [binding_of::<CastRay>(true), binding_of::<CastHit>(false)])
 }
 
 impl Kernel {

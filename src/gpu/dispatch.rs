@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::device::Gpu;
 use super::frame::{BlockGrid, frame_record, light_record};
 use super::layout::{BLOCK_PIXELS, Frame, LightRecord, PixelSum, SAMPLES_AT_ONCE};
-use super::memory::{group, group_layout, storage_binding};
+use super::memory::{binding_of, group, group_layout};
 use super::pace::{MAX_TILE_BLOCKS, Pace};
 use super::reading::Reading;
 use super::stopwatch::Stopwatch;
@@ -32,6 +32,8 @@ pub struct Kernel {
     pub first_material: u32,
 }
 
+type Totals = [u64; Counts::NAMES.len()];
+
 /// The buffers of group 0, for some blocks of one job.
 pub struct Bindings {
     frame: wgpu::Buffer,
@@ -47,7 +49,15 @@ pub fn sums_buffer(gpu: &Gpu, blocks: u32) -> wgpu::Buffer {
 
 impl Bindings {
     pub fn layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
-        group_layout(gpu, [true, true, false, false].map(storage_binding))
+        group_layout(
+            gpu,
+            [
+                binding_of::<Frame>(true),
+                binding_of::<LightRecord>(true),
+                binding_of::<PixelSum>(false),
+                binding_of::<Totals>(false),
+            ],
+        )
     }
 
     pub fn new(kernel: &Kernel, lights: &[Light], sums: wgpu::Buffer) -> Self {
@@ -58,7 +68,7 @@ impl Bindings {
         lights.resize(lights.len().max(1), LightRecord::default());
         let lights = gpu.storage("lights", bytemuck::cast_slice(&lights));
         let frame = gpu.buffer("frame", size_of::<Frame>(), Usage::STORAGE | Usage::COPY_DST);
-        let totals = gpu.results("totals", Counts::NAMES.len() * size_of::<u64>());
+        let totals = gpu.results("totals", size_of::<Totals>());
         let resources = [&frame, &lights, &sums, &totals].map(wgpu::Buffer::as_entire_binding);
         let group = group(gpu, &kernel.pipeline.get_bind_group_layout(0), resources);
         Self { frame, sums, totals, group }

@@ -7,7 +7,7 @@ use super::layout::{self, FIRST_SHAPE_TAG, PIECE_TAG, SOLID_TAG};
 use super::memory::Arrangement;
 use super::pack::Contents;
 use super::parts::parts;
-use super::tuning::Stack;
+use super::tuning::{Stack, Tuning};
 use crate::geometry::{RecordLayout, WORD_BYTES};
 use crate::request::{Counts, Detail, HEAT, Integrator, Job, Show};
 use crate::shapes::{Form, KINDS, StepKind};
@@ -59,8 +59,10 @@ impl KernelKey {
     }
 
     pub fn for_list(contents: Contents, arrangement: Arrangement, task: Task, cuts: bool) -> Self {
+        // A workgroup of a list is always one block.
+        let tuning = Tuning { workgroup_size: layout::BLOCK_PIXELS as u32, ..contents.tuning };
         Self {
-            contents: with_stack_rounded(contents),
+            contents: with_stack_rounded(Contents { tuning, ..contents }),
             arrangement,
             shades: false,
             shadows: false,

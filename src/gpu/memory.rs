@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use super::device::{Gpu, is_software};
+use super::adapter::is_software;
+use super::device::Gpu;
 use crate::geometry::{MAX_WORDS, WORD_BYTES, Word};
 use crate::support::error::{Error, Result};
 
@@ -198,8 +199,17 @@ impl SceneMemory {
 }
 
 pub fn storage_binding(read_only: bool) -> wgpu::BindingType {
+    binding_of::<()>(read_only)
+}
+
+/// For at least one `T`. A shader that expects more is then refused when it is compiled, and not when it is run.
+pub fn binding_of<T>(read_only: bool) -> wgpu::BindingType {
     let ty = wgpu::BufferBindingType::Storage { read_only };
-    wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }
+    wgpu::BindingType::Buffer {
+        ty,
+        has_dynamic_offset: false,
+        min_binding_size: wgpu::BufferSize::new(size_of::<T>() as u64),
+    }
 }
 
 /// The layout of a compute shader's group whose bindings count up from 0.

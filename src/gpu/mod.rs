@@ -1,5 +1,6 @@
 //! The WGSL kernel's host: device, memory layout, kernel assembly and dispatch.
 
+mod adapter;
 mod anchoring;
 mod canvas;
 mod cast;
@@ -26,8 +27,11 @@ mod translation;
 mod tuning;
 
 pub use crate::geometry::Focus;
+pub use adapter::{
+    DRIVER_ADVICE, adapter_apart, adapters, choose_adapter, describe_adapter, instance, is_software,
+};
 pub use canvas::{Canvas, Converter};
-pub use device::{DRIVER_ADVICE, Gpu, adapters, choose_adapter, describe_adapter, instance, is_software};
+pub use device::Gpu;
 pub use dispatch::Kernel;
 pub use memory::{Fetch, group};
 pub use pack::packed_words;

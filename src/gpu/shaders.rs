@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::kernel::{KernelKey, Task};
 use super::memory::Arrangement;
-use super::mistakes::{ShaderMistake, checked};
+use super::mistakes::checked;
 use super::pack::Contents;
 use super::parts::{built_in_shaders, common_shaders, is_unused, variant_shaders};
 use super::tuning::Tuning;
@@ -24,6 +24,8 @@ const VIEWER_SHADERS: [&str; 2] = ["backdrop", "display"];
 #[derive(Clone, Debug, Default)]
 pub struct Shaders {
     replaced: Arc<BTreeMap<&'static str, Source>>,
+    /// Where those are from, as it is shown.
+    folder: String,
 }
 
 impl Shaders {
@@ -58,14 +60,11 @@ impl Shaders {
                 names.collect::<Vec<_>>().join(", ")
             )));
         }
-        let shaders = Self { replaced: Arc::new(replaced) };
+        let shaders = Self { replaced: Arc::new(replaced), folder: shown(folder) };
         let has = |name: &str| shaders.replaced.contains_key(name);
         let variants =
             Tuning { textbook: has("textbook"), ray_queries: has("ray_queries"), ..Tuning::default() };
-        [Tuning::default(), variants]
-            .iter()
-            .try_for_each(|&tuning| shaders.compile(tuning, &shown(folder)))
-            .map(|()| shaders)
+        [Tuning::default(), variants].iter().try_for_each(|&tuning| shaders.compile(tuning)).map(|()| shaders)
     }
 
     /// The files that `with_folder` looks at.
@@ -76,6 +75,23 @@ impl Shaders {
     /// Whether the one is a clone of the other.
     pub fn is_same(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.replaced, &other.replaced)
+    }
+
+    pub fn are_edited(&self) -> bool {
+        !self.replaced.is_empty()
+    }
+
+    /// The user's mistake, if it is their shaders that a device has refused.
+    pub(super) fn refused(&self, error: &wgpu::Error) -> Option<Error> {
+        let causes: Vec<&str> = match error {
+            wgpu::Error::Validation { description, .. } => {
+                description.lines().map(str::trim).skip(4).filter(|line| !line.is_empty()).collect()
+            }
+            _ => return None,
+        };
+        let cause = || printable(&causes.join(": "));
+        self.are_edited()
+            .then(|| Error::Input(format!("{}: the device refuses these shaders: {}", self.folder, cause())))
     }
 
     /// The whole text of a kernel.
@@ -94,19 +110,31 @@ impl Shaders {
     }
 
     /// A mistake is placed in the user's file, and not in the assembled text that a device would quote.
-    fn compile(&self, tuning: Tuning, folder: &str) -> Result<()> {
+    fn compile(&self, tuning: Tuning) -> Result<()> {
         let every_kind = Contents { kinds: u32::MAX, tuning, ..Contents::default() };
         let text = self.source(&KernelKey::for_list(every_kind, Arrangement::Texture, Task::Rays, false));
-        let Err(ShaderMistake { cause, places }) = checked(&text) else { return Ok(()) };
-        let in_their_file = |at: usize| {
-            self.replaced.iter().find_map(|(name, source)| {
-                let offset = at.checked_sub(text.find(&heading(name))? + heading(name).len())?;
-                (offset <= source.text.len()).then(|| source.error(offset, printable(&cause)))
-            })
+        let Err(mistake) = checked(&text) else { return Ok(()) };
+        let range_of = |name: &str, source: &Source| {
+            let start = text.find(&heading(name))? + heading(name).len();
+            Some(start..start + source.text.len())
         };
-        let placed = places.into_iter().find_map(in_their_file);
+        let files: Vec<_> = self
+            .replaced
+            .iter()
+            .filter_map(|(name, source)| Some((range_of(name, source)?, source)))
+            .collect();
+        let on_line = files.iter().find_map(|(range, _)| mistake.place_within(&text, range.clone()));
+        let (cause, mut places) = (mistake.cause, on_line.into_iter().chain(mistake.places));
+        let placed = places.find_map(|at| {
+            let (range, source) = files.iter().find(|(range, _)| (range.start..=range.end).contains(&at))?;
+            Some(source.error(at - range.start, printable(&cause)))
+        });
         Err(placed.unwrap_or_else(|| {
-            Error::Input(format!("{folder}: these shaders do not fit the others: {}", printable(&cause)))
+            Error::Input(format!(
+                "{}: these shaders do not fit the others: {}",
+                self.folder,
+                printable(&cause)
+            ))
         }))
     }
 }
@@ -136,8 +164,10 @@ fn without_namesakes(text: String, variants: &str) -> String {
     })
 }
 
+/// Editors keep their locks and copies under names that begin with a dot.
 fn is_wgsl(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wgsl"))
+    !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+        && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wgsl"))
 }
 
 fn file_name(path: &str) -> &str {

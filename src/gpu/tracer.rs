@@ -46,7 +46,7 @@ pub struct GpuTracer {
 pub struct Compilation {
     gpu: Gpu,
     key: KernelKey,
-    source: String,
+    shaders: Shaders,
     scene: Uploaded,
 }
 
@@ -74,7 +74,7 @@ impl Uploaded {
 impl Compilation {
     /// Source that the device refuses is the user's mistake, and leaves the device fit for other work.
     pub fn run(self) -> Result<Compiled> {
-        let Self { gpu, key, source, scene } = self;
+        let Self { gpu, key, shaders, scene } = self;
         let (entry_point, layout) = match key.task {
             Task::Pixels => ("render", Bindings::layout(&gpu)),
             Task::Rays => ("find_hits", super::cast::layout(&gpu)),
@@ -83,10 +83,10 @@ impl Compilation {
         let structure = scene.structure.iter().map(|structure| &structure.layout);
         let layouts: Vec<_> = [&layout, &scene.memory.layout].into_iter().chain(structure).collect();
         let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
-        let pipeline = gpu.pipeline(entry_point, &source, &layouts);
+        let pipeline = gpu.pipeline(entry_point, &shaders.source(&key), &layouts);
         let refusal = pollster::block_on(scope.pop());
         gpu.check()?;
-        refusal.map_or(Ok(()), |error| Err(gpu.error(error)))?;
+        refusal.map_or(Ok(()), |error| Err(shaders.refused(&error).unwrap_or_else(|| gpu.error(error))))?;
         if key.task == Task::Pixels {
             scene.kernel(&gpu, &pipeline).warm_up()?;
         }
@@ -166,7 +166,7 @@ impl GpuTracer {
     }
 
     fn compilation_of(&self, scene: &Uploaded, key: KernelKey) -> Compilation {
-        Compilation { gpu: self.gpu.clone(), key, source: self.shaders.source(&key), scene: scene.clone() }
+        Compilation { gpu: self.gpu.clone(), key, shaders: self.shaders.clone(), scene: scene.clone() }
     }
 
     pub fn adopt(&mut self, Compiled(key, pipeline): Compiled) {

@@ -7,8 +7,8 @@ use crate::support::error::{Error, Result};
 
 const ENTRY_POINT: &str = "render";
 
-/// A file's extension and contents for each of WGSL, SPIR-V, HLSL and MSL. As on a device, loops have no counters
-/// and workgroup memory is not zeroed.
+/// A file's extension and contents for each of WGSL, SPIR-V, HLSL and MSL. As on a device,
+/// workgroup memory is not zeroed.
 pub fn translations(source: &str) -> Result<[(&'static str, Vec<u8>); 4]> {
     let failed = |language: &str, cause: &dyn std::fmt::Display| {
         Error::Input(format!("the kernel cannot be written as {language}: {cause}"))
@@ -22,7 +22,6 @@ pub fn translations(source: &str) -> Result<[(&'static str, Vec<u8>); 4]> {
 
     let options = spv::Options {
         lang_version: (1, 4),
-        force_loop_bounding: false,
         zero_initialize_workgroup_memory: spv::ZeroInitializeWorkgroupMemoryMode::None,
         ..Default::default()
     };
@@ -30,7 +29,6 @@ pub fn translations(source: &str) -> Result<[(&'static str, Vec<u8>); 4]> {
 
     let options = hlsl::Options {
         shader_model: hlsl::ShaderModel::V6_5,
-        force_loop_bounding: false,
         zero_initialize_workgroup_memory: false,
         ..Default::default()
     };
@@ -43,7 +41,6 @@ pub fn translations(source: &str) -> Result<[(&'static str, Vec<u8>); 4]> {
         lang_version: (2, 4),
         per_entry_point_map: [(ENTRY_POINT.into(), metal_bindings(&module))].into(),
         fake_missing_bindings: false,
-        force_loop_bounding: false,
         zero_initialize_workgroup_memory: false,
         ..Default::default()
     };

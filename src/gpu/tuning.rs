@@ -1,6 +1,6 @@
 //! Choices that change how fast the kernel is, and but for `textbook` never what it draws. `quadray bench` compares them.
 
-use super::device::is_software;
+use super::adapter::is_software;
 use super::layout::BLOCK_PIXELS;
 use crate::shapes::MARKS_BYTES;
 

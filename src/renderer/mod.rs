@@ -312,7 +312,12 @@ impl Renderer {
         match tracer.gpu.clone().guarded(|| work(tracer, oracle)) {
             Ok((result, 0)) => return Ok(Some(result)),
             Ok((result, count)) => {
-                self.notes.push(format!("the driver cut {count} {items} short; the CPU finished them"));
+                self.notes.push(match tracer.shaders.are_edited() {
+                    true => format!(
+                        "the edited kernel did not finish {count} {items}, so they are the CPU's work"
+                    ),
+                    false => format!("the driver cut {count} {items} short; the CPU finished them"),
+                });
                 return Ok(Some(result));
             }
             Err(Error::Cancelled) => return Err(Error::Cancelled),

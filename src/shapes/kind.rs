@@ -34,7 +34,7 @@ pub trait ShapeKind {
     /// The surface next to a hit's point, which is worked out for the nearest hit alone.
     fn surface(&self, near_point: DVec3, direction: DVec3) -> Surface;
 
-    /// Writes the records that follow its header. They are rewritten in place, so no focus may change their length.
+    /// Writes the records that its header links to. They are rewritten in place, so no focus may change their length.
     fn pack(&self, writer: &mut RecordWriter, choices: &PackChoices) -> Packing;
 
     /// How the point at `t` lies to it. `verify` asks this and the next two.

@@ -72,8 +72,8 @@ impl Display {
             _ if options.backend == Backend::Cpu => None,
             // The oracle is faster than any software adapter that we have timed.
             true if options.may_fall_back() => None,
-            // Such a driver compiles on the queue, where the window would wait for it.
-            true => Some(setup.open(&adapter)?),
+            // Such a driver compiles at the first dispatch, and holds up all its queues meanwhile.
+            true => Some(setup.open(&gpu::adapter_apart(&adapter))?),
             false => Some(gpu.clone()),
         };
 

@@ -49,6 +49,7 @@ pub enum News {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TracedBy {
     Kernel,
+    KernelAndCpu,
     Cpu,
     CpuWhileCompiling,
     CpuForCloseUp,
@@ -59,6 +60,7 @@ impl TracedBy {
     pub fn describe(self, adapter: &str) -> &str {
         match self {
             Self::Kernel => adapter,
+            Self::KernelAndCpu => "CPU, where the kernel did not finish",
             Self::Cpu => "CPU",
             Self::CpuWhileCompiling => "CPU, while the kernel compiles",
             Self::CpuForCloseUp => "CPU, since f32 cannot draw so close a view",

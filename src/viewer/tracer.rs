@@ -237,7 +237,11 @@ impl Worker {
     fn report(&self, canvas: &Canvas<'_>, job: &Job, source: TracedBy, rays: f64, pass_time: Duration) {
         self.messenger.send(Event::Traced(TracedPicture {
             gpu: canvas.converter.gpu.clone(),
-            source,
+            source: if source == TracedBy::Kernel && canvas.cpu_samples > 0 {
+                TracedBy::KernelAndCpu
+            } else {
+                source
+            },
             texture: canvas.texture.clone(),
             size: job.view.size,
             depth: job.depth,

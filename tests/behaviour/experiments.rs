@@ -65,6 +65,16 @@ fn render_takes_edited_shaders_and_names_the_types_in_a_mistake() {
     for part in ["whitted.wgsl:", "`frame.sky` (of type vec3<f32>)", "`frame.grid` (of type vec2<u32>)"] {
         outcome.fails(2, part);
     }
+
+    // These are valid WGSL, which only the device finds fault with.
+    folder.write("whitted.wgsl", shader_text("whitted"));
+    folder.write(".#whitted.wgsl", "an editor's lock");
+    for (old, new) in [("fn render(", "fn draw("), ("    two: u32,", "    two: u32,\n    more: vec4f,")] {
+        folder.write("render.wgsl", shader_text("render").replace(old, new));
+        folder
+            .run("render a.toml -o a.png --size 32x16 --shaders .")
+            .fails(2, ".: the device refuses these shaders: ");
+    }
 }
 
 #[test]

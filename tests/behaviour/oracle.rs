@@ -121,3 +121,23 @@ fn rays_find_the_same_in_a_packet_as_alone() {
         assert!(together == alone, "{scene}");
     }
 }
+
+/// The faces of a box have one rank, and a ray at an edge meets two at the same t.
+#[test]
+fn a_tie_at_an_edge_does_not_depend_on_the_other_rays() {
+    let scene = scene("object = [{ type = 'box', min = [-1, -1, -1], max = [1, 1, 1] }]");
+    let mut renderer = renderer(&scene, quadray::Backend::Cpu, quadray::InsideTest::Auto);
+    let corners =
+        (0..27).map(|index| glam::DVec3::from([1, 3, 9].map(|step| f64::from(index / step % 3 - 1))));
+    let rays: Vec<_> = corners
+        .filter(|&corner| corner != glam::DVec3::ZERO)
+        .map(|corner| ray(3.0 * corner, -corner))
+        .collect();
+    for first in &rays {
+        let alone = renderer.cast(&[*first]).unwrap()[0];
+        assert!(
+            rays.iter().all(|second| renderer.cast(&[*first, *second]).unwrap()[0] == alone),
+            "{first:?}"
+        );
+    }
+}

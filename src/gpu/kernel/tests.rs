@@ -3,10 +3,10 @@
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use super::*;
+use crate::gpu::Shaders;
 use crate::gpu::layout::{BOUND_RECORDS, DISPLAY_RECORDS};
 use crate::gpu::memory::MAX_BANKS;
 use crate::gpu::parts::built_in_shaders;
-use crate::gpu::{Shaders, Tuning};
 use crate::shapes::{KIND_COUNT, SolidContents};
 
 const BACKDROP: &str = include_str!("../../../shaders/viewer/backdrop.wgsl");

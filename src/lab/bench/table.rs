@@ -4,8 +4,7 @@ use super::results::{Comparison, Measurement, NOISY_SPREAD, Results, SceneResult
 use crate::support::number;
 use crate::support::text::printable;
 
-pub const LEGEND: &str =
-    "\nspread is the interquartile range. ~ marks a difference that is within the noise.\n";
+pub const LEGEND: &str = "\nspread is the interquartile range. ~ marks a difference that is within the noise.\nRows with different clocks are compared by the wall clock, which the JSON has for each.\n";
 
 pub fn machine(results: &Results) -> String {
     let cpu = format!("the CPU with {} threads", results.cpu_threads);
@@ -17,7 +16,14 @@ pub fn machine(results: &Results) -> String {
 
 /// Why the last column of the table lacks some speeds.
 pub fn warnings(scene: &SceneResults, earlier: &Results) -> Option<String> {
-    let (before, name) = (earlier.counterpart(scene)?, printable(&scene.name));
+    let name = printable(&scene.name);
+    let Some(before) = earlier.counterpart(scene) else {
+        let other = earlier.scenes.iter().find(|other| other.name == scene.name)?;
+        let ([width, height], flags) = (other.size, printable(&other.view.join(" ")));
+        let picture =
+            format!("--size {width}x{height} --samples {} --depth {} {flags}", other.samples, other.depth);
+        return Some(format!("the earlier results have another picture of {name}: {}", picture.trim_end()));
+    };
     if scene.has_changed_from(before) {
         return Some(format!(
             "{name} has changed since the earlier results, so its times are not compared with them"

@@ -7,6 +7,7 @@ use super::{contents, cuts, inspector, legend};
 use crate::request::{Detail, Show, depth_range};
 use crate::scene::Settings;
 use crate::shapes::InsideTest;
+use crate::viewer::command::kernel_flags;
 use crate::viewer::display::Display;
 use crate::viewer::event::TracedPicture;
 use crate::viewer::state::State;
@@ -16,6 +17,10 @@ pub fn show(ui: &mut Ui, state: &mut State, display: &Display) {
     let adapter =
         display.backdrop.latest().map_or("", |picture| picture.source.describe(&display.gpu.info.name));
     text_row(ui, "adapter", adapter);
+    let experiment = kernel_flags(&state.options);
+    if !experiment.is_empty() {
+        text_row(ui, "kernel", experiment.trim());
+    }
     speed_rows(ui, display.backdrop.latest());
     ui.separator();
     settings(ui, state);

@@ -52,14 +52,14 @@ fn saved_shaders_are_reloaded_and_the_last_good_kernel_stays() {
 
     save_sky("vec2f(1.0)");
     assert!(viewer.wait_for_line("whitted.wgsl:").contains("vec2<f32>"));
-    viewer.send("key Left");
+    viewer.send("key p");
     viewer.wait_until_refined();
     expect_sky(&viewer, [0, 255, 255]);
 
     // Valid WGSL, which only the device refuses.
     shaders.write("render.wgsl", shader_text("render").replace("fn render(", "fn draw("));
     save_sky("vec3f(1.0, 0.0, 1.0)");
-    viewer.wait_for_line("failed");
+    viewer.wait_for_line("the device refuses these shaders");
     viewer.wait_until_refined();
     expect_sky(&viewer, [0, 255, 255]);
     assert_eq!(viewer.quit().0, Some(0));
