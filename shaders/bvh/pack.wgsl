@@ -15,6 +15,7 @@ const CHILD_WORDS: u32 = select(NODE_WORDS, PLAIN_NODE_WORDS, PLAIN_NODES);
 
 // The address of a child's record, in the hierarchy whose root is at `root`.
 fn child_address(root: u32, child: u32) -> u32 {
-    let slot = ((child >> 1u) & 7u) - ((child >> 3u) & 1u);
-    return root + CHILD_WORDS * (2u * (child >> PAIR_SHIFT) + slot);
+    let is_odd = (child & 10u) != 0u;
+    let offset = select(select(0u, CHILD_WORDS, is_odd), select(2u * CHILD_WORDS, 3u * CHILD_WORDS, is_odd), (child & 12u) != 0u);
+    return root + 2u * CHILD_WORDS * (child >> PAIR_SHIFT) + offset;
 }

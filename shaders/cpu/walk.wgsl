@@ -51,6 +51,9 @@ fn first_hit(ray: WorldRay, kept: Kept) -> Intersection {
 // The share of light that gets from `distance` along the ray to its origin. Glass tints it at
 // each crossing, but does not bend it. A dissolved face only dims it.
 fn transmission(ray: WorldRay, distance: f32) -> vec3f {
+    if SOFTWARE && ONE_MESH {
+        return transmission_postponed(ray, distance);
+    }
     var passage = Passage(vec3f(1.0), ray.t_min, false, false);
     let kept = kept_of(ray);
     let t_max = min(distance, kept.leave.t + kept.leave.slack);

@@ -37,7 +37,12 @@ impl Plane {
         }
         // A ray that starts on the plane, as far as we can tell, crosses it at t = 0 exactly.
         let error = self.height_error(ray.magnitude);
-        let t = plane_root(flush(self.height(ray.origin), error), approach);
+        let height = flush(self.height(ray.origin), error);
+        // A plane that lies behind the ray needs no division.
+        if ray.t_min >= 0.0 && (height > 0.0) == (approach > 0.0) {
+            return Crossing::MISS;
+        }
+        let t = plane_root(height, approach);
         let slack = ray.root_slack(t, error + t.abs() * approach_error, approach.abs())
             + 2.0 * warp / approach.abs().max(MIN_COSINE);
         if !ray.in_range(t, slack, t_max) {

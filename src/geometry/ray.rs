@@ -94,7 +94,8 @@ impl LocalRay {
 
     /// The error in a root `t` of a function known to within `error`, whose slope there is `rate`.
     pub fn root_slack(&self, t: f64, error: f64, rate: f64) -> f64 {
-        (error / rate.max(TINY)).min(self.point_error(t) / MIN_COSINE)
+        // The reciprocal does not wait for the root.
+        (error * rate.max(TINY).recip()).min(self.point_error(t) * MIN_COSINE.recip())
     }
 
     pub fn in_range(&self, t: f64, slack: f64, t_max: f64) -> bool {

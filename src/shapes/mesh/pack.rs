@@ -45,7 +45,7 @@ const WITH_SLOTS: u32 = 32;
 const ANCHOR_BLUR: f64 = f32::EPSILON as f64;
 
 pub const MESH_PART: KernelPart = KernelPart {
-    shaders: shaders!["shapes/mesh/instance", "shapes/mesh/face"],
+    shaders: shaders!["shapes/mesh/instance", "shapes/mesh/face", "gpu/postponed"],
     records: RECORDS,
     constants: &[
         ("FACE_BITS", FACE_BITS),

@@ -103,21 +103,21 @@ impl Projection {
 
 /// Method 1: inside a convex polygon is behind the plane through each edge.
 pub fn inside_planes(edges: &[Edge], point: DVec3, margin: f64) -> Containment {
-    let mut farthest = f64::NEG_INFINITY;
-    for edge in edges {
-        farthest = farthest.max(edge.normal.dot(point) + edge.offset);
-        if farthest > margin {
-            break;
-        }
-    }
-    side_of_distance(farthest, margin)
+    side_of_edges(edges, margin, |edge| edge.normal.dot(point) + edge.offset)
 }
 
 /// Method 2: the same in 2-D, after dropping the normal's largest coordinate.
+#[inline(always)]
 pub fn inside_edges(edges: &[Edge], point: DVec2, margin: f64) -> Containment {
+    side_of_edges(edges, margin, |edge| edge.equation.dot(point.extend(1.0)))
+}
+
+/// It looks at four edges at a time, since the processor cannot foretell which one ends the search.
+#[inline(always)]
+fn side_of_edges(edges: &[Edge], margin: f64, distance: impl Fn(&Edge) -> f64) -> Containment {
     let mut farthest = f64::NEG_INFINITY;
-    for edge in edges {
-        farthest = farthest.max(edge.equation.dot(point.extend(1.0)));
+    for edges in edges.chunks(4) {
+        farthest = edges.iter().map(&distance).fold(farthest, |a, b| if b > a { b } else { a });
         if farthest > margin {
             break;
         }

@@ -120,6 +120,15 @@ impl Polygon {
         if self.normals.is_empty() {
             return surface.normal;
         }
+        if let ([Step::Start(a), Step::Edge(b), Step::Edge(c), _], [at_a, at_b, at_c, _]) =
+            (&*self.steps, &*self.normals)
+        {
+            // A triangle's mean value coordinates are the areas opposite its corners.
+            let [a, b, c] = [a, b, c].map(|corner| corner - surface.point);
+            let area = |a: DVec3, b: DVec3| a.cross(b - a).dot(self.plane.normal);
+            let blended = area(b, c) * at_a + area(c, a) * at_b + area(a, b) * at_c;
+            return (blended / area(b - a, c - a)).normalize_or(surface.normal);
+        }
         self.blend_at_vertices(self.normals.iter().copied(), surface.point, None).normalize_or(surface.normal)
     }
 
