@@ -124,9 +124,10 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         measured
     };
     let mut add = |scene: SceneResults| {
-        earlier
-            .iter()
-            .filter_map(|earlier| table::warnings(&scene, earlier))
+        let of_comparison = earlier.as_ref().and_then(|earlier| table::comparison_warning(&scene, earlier));
+        of_comparison
+            .or_else(|| table::noise_warning(&scene))
+            .into_iter()
             .for_each(|warning| report("warning", &warning));
         print(&table::table(&scene, earlier.as_ref())).map(|()| results.scenes.push(scene))
     };

@@ -13,7 +13,7 @@ use super::oracle::Oracle;
 use crate::bvh::{Descent, LANES, Lanes};
 use crate::geometry::{Crossing, Kept, WorldRay};
 use crate::request::Counts;
-use crate::scene::{Geometry, SceneMaterial};
+use crate::scene::{Geometry, Primitive, SceneMaterial};
 use crate::shapes::{Form, HIDDEN, Instance, Solid, SolidHit, StepKind, Trail};
 
 /// A ray from a surface.
@@ -161,7 +161,12 @@ impl<'a> Walker<'a> {
     #[inline(always)]
     fn walk<const NEAREST_FIRST: bool>(&mut self, rays: &[Spawned], mut on_crossing: impl OnCrossing) {
         let Oracle { scene, bvh, inside_test } = self.oracle;
-        self.start_walk(rays);
+        let lanes = self.apply_cuts(rays);
+        if let [Primitive { geometry: Geometry::Mesh(instance), .. }] = &scene.primitives[..] {
+            let leaf = Leaf { primitive: 0, piece: 0 };
+            return self.enter_instance::<NEAREST_FIRST>(instance, leaf, rays, lanes, &mut on_crossing);
+        }
+        self.start_walk(rays, lanes);
         while let Some((index, lanes)) = self.top.descent.next::<NEAREST_FIRST>(&bvh.nodes, &()) {
             let (primitive, leaf) = (&scene.primitives[index], Leaf { primitive: index as u32, piece: 0 });
             match &primitive.geometry {
@@ -207,27 +212,30 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// A ray of which the cuts leave nothing does not walk.
-    fn start_walk(&mut self, rays: &[Spawned]) {
-        let Oracle { scene, bvh, .. } = self.oracle;
-        let (mut lanes, scale) = (Lanes::first(rays.len()), bvh.space.unit.recip());
+    /// Narrows each ray to what the cuts keep of it, and returns those of which anything is left.
+    #[inline(always)]
+    fn apply_cuts(&mut self, rays: &[Spawned]) -> Lanes {
+        let (cuts, mut lanes) = (&self.oracle.scene.cuts, Lanes::first(rays.len()));
         self.kept.clear();
         for (lane, Spawned { ray, .. }) in (0..LANES).zip(rays) {
-            let (mut t_min, t_max) = (ray.t_min, &mut self.t_max[lane]);
-            if !scene.cuts.is_empty() {
-                let kept = Kept::of(ray, &scene.cuts);
-                (t_min, *t_max) = (kept.start_of(ray), t_max.min(kept.leave.t + kept.leave.slack));
-                lanes = if t_min > *t_max { lanes.without(lane) } else { lanes };
+            let (t_min, t_max) = (&mut self.t_min[lane], &mut self.t_max[lane]);
+            *t_min = ray.t_min;
+            if !cuts.is_empty() {
+                let kept = Kept::of(ray, cuts);
+                (*t_min, *t_max) = (kept.start_of(ray), t_max.min(kept.leave.t + kept.leave.slack));
+                lanes = if t_min > t_max { lanes.without(lane) } else { lanes };
                 self.kept.push(kept);
             }
-            self.t_min[lane] = t_min;
-            self.top.descent.rays.set(
-                lane,
-                (ray.origin - bvh.space.origin) * scale,
-                ray.direction,
-                DVec3::ZERO,
-            );
-            self.top.set_range(lane, scale, t_min, *t_max);
+        }
+        lanes
+    }
+
+    fn start_walk(&mut self, rays: &[Spawned], lanes: Lanes) {
+        let space = self.oracle.bvh.space;
+        let scale = space.unit.recip();
+        for (lane, Spawned { ray, .. }) in (0..LANES).zip(rays) {
+            self.top.descent.rays.set(lane, (ray.origin - space.origin) * scale, ray.direction, DVec3::ZERO);
+            self.top.set_range(lane, scale, self.t_min[lane], self.t_max[lane]);
         }
         self.top.descent.start(lanes);
     }

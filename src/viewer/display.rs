@@ -70,7 +70,7 @@ impl Display {
         let gpu = setup.open(&adapter)?;
         let tracing = match gpu::is_software(&gpu.info) {
             _ if options.backend == Backend::Cpu => None,
-            // The oracle is faster than any software adapter that we have timed.
+            // The oracle is mostly faster than a software adapter, never much slower, and needs no compiling.
             true if options.may_fall_back() => None,
             // Such a driver compiles at the first dispatch, and holds up all its queues meanwhile.
             true => Some(setup.open(&gpu::adapter_apart(&adapter))?),

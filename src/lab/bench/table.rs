@@ -6,6 +6,8 @@ use crate::support::text::printable;
 
 pub const LEGEND: &str = "\nspread is the interquartile range. ~ marks a difference that is within the noise.\nRows with different clocks are compared by the wall clock, which the JSON has for each.\n";
 
+const REMEDY: &str = "try a larger --size, more --runs or a quieter machine";
+
 pub fn machine(results: &Results) -> String {
     let cpu = format!("the CPU with {} threads", results.cpu_threads);
     match (&results.adapter, &results.driver) {
@@ -14,8 +16,20 @@ pub fn machine(results: &Results) -> String {
     }
 }
 
+/// A warning if the runs are too uneven for small differences to show.
+pub fn noise_warning(scene: &SceneResults) -> Option<String> {
+    let spread = scene.variants.iter().map(|variant| variant.spread).fold(0.0, f64::max);
+    let name = printable(&scene.name);
+    (spread > NOISY_SPREAD).then(|| {
+        format!(
+            "{name}: the runs spread by up to {:.0}%, so trust only large differences; {REMEDY}",
+            100.0 * spread
+        )
+    })
+}
+
 /// Why the last column of the table lacks some speeds.
-pub fn warnings(scene: &SceneResults, earlier: &Results) -> Option<String> {
+pub fn comparison_warning(scene: &SceneResults, earlier: &Results) -> Option<String> {
     let name = printable(&scene.name);
     let Some(before) = earlier.counterpart(scene) else {
         let other = earlier.scenes.iter().find(|other| other.name == scene.name)?;
@@ -36,7 +50,7 @@ pub fn warnings(scene: &SceneResults, earlier: &Results) -> Option<String> {
         scene.variants.iter().filter(is_noisy).map(|variant| printable(&variant.name)).collect();
     (!noisy.is_empty()).then(|| {
         format!(
-            "{name}: the runs of {} spread by more than {:.0}%, now or earlier, so they are not compared; try a larger --size, more --runs or a quieter machine",
+            "{name}: the runs of {} spread by more than {:.0}%, now or earlier, so they are not compared; {REMEDY}",
             noisy.join(", "),
             100.0 * NOISY_SPREAD
         )
