@@ -9,7 +9,7 @@ const PAGE: &str = include_str!("../../docs/performance.md");
 
 /// From the row `| name | VGPRs | waves | …`.
 fn published_waves(scene: &str) -> u64 {
-    let (_, section) = PAGE.split_once("## AMD's compiler").unwrap();
+    let (_, section) = PAGE.split_once("## Waves on AMD GPUs").unwrap();
     let row = section
         .lines()
         .find(|line| line.starts_with(&format!("| {scene} |")))
