@@ -1,7 +1,7 @@
 //! All that a renderer is made from besides the scene, when the kernel need not be the one that is shipped.
 
 use super::variant::{Choices, DEFAULT_VARIANT, Variant};
-use crate::gpu::{self, Gpu, Shaders, Tuning};
+use crate::gpu::{self, Gpu, GpuTracer, Shaders, Tuning};
 use crate::renderer::{Backend, Renderer, RendererOptions};
 use crate::scene::Scene;
 use crate::support::error::Result;
@@ -23,10 +23,11 @@ impl Setup {
         }
     }
 
-    pub fn tuning(&self, gpu: &Gpu) -> Tuning {
-        self.variant
-            .applied_to(Choices { options: self.options.clone(), tuning: Tuning::for_adapter(&gpu.info) })
-            .tuning
+    /// Gives a new tracer these shaders, and the variant's tuning for its adapter.
+    pub fn equip(&self, tracer: &mut GpuTracer) {
+        let usual = Choices { options: self.options.clone(), tuning: Tuning::for_adapter(&tracer.gpu.info) };
+        tracer.shaders = self.shaders.clone();
+        tracer.tuning = self.variant.applied_to(usual).tuning;
     }
 
     /// With what the variant needs.
@@ -44,8 +45,7 @@ impl Setup {
 
     /// On `gpu`, or else on the CPU.
     pub fn renderer_on(&self, scene: &Scene, gpu: Option<Gpu>) -> Renderer {
-        let tuning = gpu.as_ref().map(|gpu| self.tuning(gpu)).unwrap_or_default();
-        Renderer::on_device(scene, gpu, &self.options).with_kernel(self.shaders.clone(), tuning)
+        Renderer::on_device(scene, gpu, &self.options).with_kernel(|tracer| self.equip(tracer))
     }
 }
 

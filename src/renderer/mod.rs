@@ -11,7 +11,7 @@ use serde::Serialize;
 use crate::bvh::Bvh;
 use crate::cpu::Oracle;
 use crate::geometry::WorldRay;
-use crate::gpu::{self, Converter, Fetch, Focus, Gpu, GpuTracer, Shaders, Stopwatch, Tuning};
+use crate::gpu::{self, Converter, Fetch, Focus, Gpu, GpuTracer, Stopwatch};
 use crate::request::{
     Counts, Hit, Job, Location, Picture, Ray, RenderOptions, checked_min_distance, checked_point,
 };
@@ -279,9 +279,9 @@ impl Renderer {
         Self { may_fall_back, ..self }
     }
 
-    pub(crate) fn with_kernel(mut self, shaders: Shaders, tuning: Tuning) -> Self {
+    pub(crate) fn with_kernel(mut self, equip: impl FnOnce(&mut GpuTracer)) -> Self {
         if let Some(tracer) = &mut self.gpu {
-            (tracer.shaders, tracer.tuning) = (shaders, tuning);
+            equip(tracer);
         }
         self
     }

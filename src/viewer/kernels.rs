@@ -22,7 +22,7 @@ pub struct Kernels {
 impl Kernels {
     pub fn new(gpu: &Gpu, setup: &Setup) -> Self {
         let mut tracer = GpuTracer::new(gpu.clone(), setup.options.fetch);
-        (tracer.shaders, tracer.tuning) = (setup.shaders.clone(), setup.tuning(gpu));
+        setup.equip(&mut tracer);
         Self { tracer, saved: setup.shaders.clone(), good: setup.shaders.clone(), compiler: None }
     }
 

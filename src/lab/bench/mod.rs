@@ -132,8 +132,7 @@ impl Bench {
 
     fn renderer(&self, oracle: &Renderer, setup: &Setup) -> Renderer {
         let gpu = self.gpu.clone().filter(|_| setup.options.backend != Backend::Cpu);
-        let tuning = gpu.as_ref().map(|gpu| setup.tuning(gpu)).unwrap_or_default();
-        oracle.sibling(gpu, &setup.options).with_kernel(setup.shaders.clone(), tuning).with_stopwatch()
+        oracle.sibling(gpu, &setup.options).with_kernel(|tracer| setup.equip(tracer)).with_stopwatch()
     }
 }
 
