@@ -1,49 +1,37 @@
-//! Two ways to check a picture in tests of your own: against arithmetic, and against a stored PNG.
+//! Two ways to check a picture in tests of your own: against arithmetic, and against another picture.
 //!
-//! Both use the CPU, which every machine has. Put the functions under `#[test]`.
+//! Put the functions under `#[test]`. `Picture::assert_golden` holds a picture to a stored PNG in one line.
 
-use std::error::Error;
-use std::path::Path;
+use quadray::{Error, Picture, RenderOptions, Renderer, RendererOptions, Scene, Show};
 
-use quadray::{Backend, Picture, RenderOptions, Renderer, RendererOptions, Scene, Show};
-
-fn render(show: Show) -> Result<Picture, quadray::Error> {
-    let scene = Scene::from_toml(
-        "camera = { eye = [0, -5, 0], look_at = [0, 0, 0] }
-         object = [{ type = 'sphere', radius = 1 }]",
-    )?;
-    let mut tracer = RendererOptions::default();
-    tracer.backend = Backend::Cpu;
+fn render(object: &str, show: Show) -> Result<Picture, Error> {
+    let scene = Scene::from_toml(&format!(
+        "camera = {{ eye = [0, -5, 0], look_at = [0, 0, 0] }}\nobject = [{object}]"
+    ))?;
     let mut options = RenderOptions::default();
     (options.size, options.show) = (Some([101, 101]), show);
-    Renderer::new(&scene, &tracer)?.render(&options)
+    Renderer::new(&scene, &RendererOptions::default())?.render(&options)
 }
 
-fn the_ball_is_four_away() -> Result<(), Box<dyn Error>> {
-    let depth = render(Show::Depth)?;
-    assert!((depth.pixel(50, 50)[0] - 4.0).abs() < 1e-6);
+const BALL: &str = "{ type = 'sphere', radius = 1 }";
+
+fn the_ball_is_four_away() -> Result<(), Error> {
+    let depth = render(BALL, Show::Depth)?;
+    assert!((depth.pixel(50, 50)[0] - 4.0).abs() < 1e-5);
     assert_eq!(depth.pixel(0, 0)[0], 0.0, "a miss has no depth");
     Ok(())
 }
 
-/// The first run stores the picture. Look at it, and keep it with the test.
-fn the_ball_looks_as_it_did(stored: &Path) -> Result<(), Box<dyn Error>> {
-    let picture = render(Show::Shaded)?;
-    if !stored.exists() {
-        println!("Storing {}", stored.display());
-        std::fs::write(stored, picture.to_png()?)?;
-    }
-    // Rounding differs between machines, by a step of colour or a pixel on an edge.
-    let (expected, found) = (image::open(stored)?.into_rgb8(), picture.to_srgb8());
-    let differs = |(a, b): &(&image::Rgb<u8>, &[u8; 3])| a.0.iter().zip(*b).any(|(a, b)| a.abs_diff(*b) > 1);
-    assert_eq!(expected.dimensions(), (picture.width(), picture.height()));
-    assert!(expected.pixels().zip(&found).filter(differs).count() <= found.len() / 1000);
+fn the_ball_looks_like_its_equation() -> Result<(), Error> {
+    let equation = render("{ type = 'quadric', equation = 'x^2 + y^2 + z^2 = 1' }", Show::Shaded)?;
+    let comparison = render(BALL, Show::Shaded)?.compare(&equation);
+    assert!(comparison.passes(), "the score is {}", comparison.score());
     Ok(())
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
+fn main() -> Result<(), Error> {
     the_ball_is_four_away()?;
-    the_ball_looks_as_it_did(Path::new("ball.png"))?;
+    the_ball_looks_like_its_equation()?;
     println!("Both checks passed");
     Ok(())
 }

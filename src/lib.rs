@@ -49,6 +49,8 @@ mod renderer;
 
 mod lab;
 
+mod working;
+
 #[cfg(feature = "viewer")]
 mod viewer;
 
@@ -65,8 +67,8 @@ pub use geometry::Transform;
 pub use gpu::Fetch;
 pub use renderer::{Backend, Renderer, RendererOptions};
 pub use request::{CellInfo, CheckReport, MaterialInfo, ModelFault};
+pub use request::{Comparison, Picture, Region, RenderOptions, Show};
 pub use request::{Hit, Location, Ray};
-pub use request::{Picture, Region, RenderOptions, Show};
 pub use scene::{ColorBy, Faults, Hidden, Scene, Visibility};
 pub use shapes::InsideTest;
 pub use solids::{CheckOptions, FaultKind};

@@ -25,6 +25,10 @@ struct Material {
     reflect: f32,
     ior: f32,
     coverage: f32,
+    // In a graph, such a surface has grid lines, and another colour on its inner side.
+    is_graphed: u32,
+    inner_color: vec3f,
+    ruling: u32,
 }
 
 struct Light {
@@ -35,6 +39,7 @@ struct Light {
     // The sine of the light's angular radius.
     spread: f32,
     color: vec3f,
+    casts_shadows: u32,
 }
 
 // A ray of the tree.
@@ -63,15 +68,28 @@ fn radiance(eye_ray: WorldRay, random: vec3f) -> vec3f {
         var next = Branch();
         let hit = first_hit(branch.ray, kept_of(branch.ray));
         if hit.link == NO_LINK {
-            light += branch.weight * background(branch.ray.direction);
+            var behind = background(branch.ray.direction);
+            if (GRAPH || LAYERS) && branch.depth == 1u {
+                behind = backdrop(branch.ray);
+            }
+            light += branch.weight * behind;
         } else {
             count(COUNT_EYE_HIT, u32(branch.depth == 1u && (!DISSOLVES || branch.share == 1.0)));
             let header = load_hit_header(hit);
-            let site = site_new(branch.ray, hit, header);
+            var site = site_new(branch.ray, hit, header);
             let material_at = load_hit_interior(hit, header).material;
-            var surface_light = direct_light(site, material_at, branch.ray.direction, random);
+            if GRAPH && load_material(material_at).is_graphed != 0u {
+                site.tint = vec3f(surface_tint(load_material(material_at).ruling, site, branch.ray.direction));
+            }
+            let is_matte = LAYERS && frame.layer == LAYER_MATTE;
+            var surface_light = vec3f();
+            if !is_matte {
+                surface_light = direct_light(site, material_at, branch.ray.direction, random);
+            }
             let material = load_tinted(material_at, site);
-            surface_light += fill_light(site, material);
+            if !is_matte {
+                surface_light += fill_light(site, material, branch.ray.direction);
+            }
             if DISSOLVES {
                 next = pass_through(site, material, branch);
                 if next.depth != 0u {
@@ -82,7 +100,7 @@ fn radiance(eye_ray: WorldRay, random: vec3f) -> vec3f {
             }
             light += branch.weight * surface_light;
 
-            if SCATTERS && branch.depth < frame.depth && scatters(material, branch) {
+            if SCATTERS && !is_matte && branch.depth < frame.depth && scatters(material, branch) {
                 let scattered = scatter(site, material, hit.neighbour, branch);
                 count(COUNT_REFLECT, 1u);
                 if HAS_GLASS && scattered.refracted.depth != 0u {
@@ -118,20 +136,35 @@ fn background(direction: vec3f) -> vec3f {
     return mix(frame.sky, frame.background, haze);
 }
 
+// What an eye ray sees behind the scene: the background, or what its layer has instead, behind a graph's walls.
+fn backdrop(ray: WorldRay) -> vec3f {
+    var share = 0.0;
+    if GRAPH {
+        share = wall_ink(ray);
+    }
+    if !LAYERS {
+        return mix(background(ray.direction), vec3f(frame.graph_ink), share);
+    }
+    return select(share * vec3f(frame.graph_ink), vec3f(1.0 - share), frame.layer == LAYER_MATTE);
+}
+
 fn specular_tint(material: Material) -> vec3f {
     return mix(vec3f(1.0), material.color, material.metallic);
 }
 
 fn load_tinted(at: u32, site: Site) -> Material {
     var material = load_material(at);
+    if GRAPH && material.is_graphed != 0u && !site.is_entering {
+        material.color = material.inner_color;
+    }
     material.color *= site.tint;
     return material;
 }
 
 // The light that nothing can block.
-fn fill_light(site: Site, material: Material) -> vec3f {
+fn fill_light(site: Site, material: Material, direction: vec3f) -> vec3f {
     let ambient = select(frame.ambient, vec3f(), RANDOM && frame.occlusion_reach > 0.0);
-    return material.diffuse * material.color * (ambient + frame.headlight * max(-dot(site.shading_normal, frame.forward), 0.0));
+    return material.diffuse * material.color * (ambient + frame.headlight * max(-dot(site.shading_normal, direction), 0.0));
 }
 
 // The occlusion ray is the loop's last turn, so that the kernel holds one shadow walk and not two.
@@ -158,7 +191,7 @@ fn direct_light(site: Site, material_at: u32, direction: vec3f, random: vec3f) -
         }
         if is_ambient || dot(n, l) > 0.0 {
             var passed = vec3f(1.0);
-            if SHADOWS {
+            if SHADOWS && (!FILLS || is_ambient || light.casts_shadows != 0u) {
                 count(COUNT_SHADOW, u32(!is_ambient));
                 count(COUNT_OCCLUSION, u32(is_ambient));
                 passed = transmission(spawn(site, l), distance);

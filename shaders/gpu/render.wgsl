@@ -42,13 +42,20 @@ struct Frame {
     detail: u32,
     cut_count: u32,
     scatter_steps: vec2u,
-    // The strength of a light from straight behind the camera, which casts no shadows.
+    // The strength of a light that shines along each ray, and so casts no shadows.
     headlight: f32,
     // More than 1 only on a software adapter, where a block's later samples find its shapes in the cache.
     sample_count: u32,
     sample_positions: array<vec4f, SAMPLES_AT_ONCE>,
     // Each removes the points x with xyz·x + w > 0.
     cuts: array<vec4f, MAX_CUTS>,
+    graph_center: vec3f,
+    layer: u32,
+    graph_half: vec3f,
+    // The colour of its axes is a grey.
+    graph_ink: f32,
+    // Four for each: its three rows, and then its offset and whether it is polar.
+    rulings: array<vec4f, 4u * MAX_RULINGS>,
 }
 
 struct PixelSum {

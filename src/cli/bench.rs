@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::bench_files::{Folders, fingerprint};
 use super::flags::{
-    self, PictureFlags, ShowingFlags, TracerFlags, files_of, load_scene, output_apart, variant_names,
+    self, ParameterFlags, PictureFlags, ShowingFlags, TracerFlags, files_of, output_apart, variant_names,
 };
 use super::outcome::Outcome;
 use crate::format::Source;
@@ -69,6 +69,8 @@ pub struct Arguments {
     #[arg(long, value_name = "X,Y,W,H", value_parser = flags::region, allow_hyphen_values = true)]
     region: Option<Region>,
     #[command(flatten)]
+    parameters: ParameterFlags,
+    #[command(flatten)]
     picture: PictureFlags,
     #[command(flatten)]
     showing: ShowingFlags,
@@ -86,9 +88,10 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let earlier =
         arguments.compare.as_deref().map(|path| Results::read(&Source::from_file(path)?)).transpose()?;
     // Every mistake in the input is found before the long work starts.
-    let visibility = arguments.showing.visibility();
-    let scenes: Vec<Scene> =
-        paths.iter().map(|path| load_scene(path)?.showing(&visibility)).collect::<Result<_>>()?;
+    let scenes: Vec<Scene> = paths
+        .iter()
+        .map(|path| arguments.showing.applied_to(&arguments.parameters.load(path)?))
+        .collect::<Result<_>>()?;
     let inputs: Vec<PathBuf> =
         paths.iter().zip(&scenes).flat_map(|(path, scene)| files_of(path, scene)).collect();
     let [json, svg] = arguments.outputs(&inputs)?;

@@ -21,12 +21,16 @@ pub fn fingerprint(path: &Path, scene: &Scene) -> Option<String> {
     match Origin::named(path).ok()? {
         Origin::Stdin => return None,
         Origin::Gallery(name) => hash = add(hash, gallery::source(&name)?.text.as_bytes()),
+        Origin::Typed(text) => hash = add(hash, text.as_bytes()),
         Origin::File(own) if !own.is_file() => return None,
         Origin::File(_) => (),
     }
     // A file of materials that is missing was only warned of.
     for file in files_of(path, scene).iter().filter(|file| file.is_file()) {
         hash = add(hash, &std::fs::read(file).ok()?);
+    }
+    for parameter in &scene.provenance.parameters {
+        hash = add(hash, &parameter.value.value().to_le_bytes());
     }
     Some(format!("{hash:016x}"))
 }

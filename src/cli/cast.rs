@@ -6,7 +6,7 @@ use clap::Args;
 use rayon::prelude::*;
 
 use super::flags::{
-    HidingFlags, SCENE_HELP, TracerFlags, files_of, load_with_table, output_apart, report_notes,
+    HidingFlags, ParameterFlags, SCENE_HELP, TracerFlags, files_of, output_apart, report_notes,
 };
 use super::locate::location_fields;
 use crate::format::csv;
@@ -34,6 +34,8 @@ pub struct Arguments {
     #[arg(long)]
     face: bool,
     #[command(flatten)]
+    parameters: ParameterFlags,
+    #[command(flatten)]
     hiding: HidingFlags,
     #[command(flatten)]
     tracer: TracerFlags,
@@ -44,7 +46,7 @@ fn min_distance(text: &str) -> Result<f64, String> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (scene, source) = load_with_table(&arguments.scene, &arguments.rays, "rays")?;
+    let (scene, source) = arguments.parameters.load_with_table(&arguments.scene, &arguments.rays, "rays")?;
     let scene = scene.showing(&arguments.hiding.visibility())?;
     let rays = csv::read_rows(&source, RAY_COLUMNS, |[ox, oy, oz, dx, dy, dz]| {
         Ray { origin: [ox, oy, oz], direction: [dx, dy, dz] }.normalized(arguments.min_distance)

@@ -6,7 +6,7 @@ use clap::Args;
 use glam::DVec3;
 use serde::Serialize;
 
-use super::flags::{HidingFlags, SCENE_HELP, TracerFlags, files_of, load_scene, output_apart};
+use super::flags::{HidingFlags, ParameterFlags, SCENE_HELP, TracerFlags, files_of, output_apart};
 use super::outcome::Outcome;
 use crate::renderer::Backend;
 use crate::request::{CheckReport, ModelFault};
@@ -39,6 +39,8 @@ pub struct Arguments {
     /// What is thinner than this counts as coincident surfaces
     #[arg(long, value_name = "LENGTH", default_value = "1e-8", value_parser = length)]
     tolerance: f64,
+    #[command(flatten)]
+    parameters: ParameterFlags,
     #[command(flatten)]
     hiding: HidingFlags,
     #[command(flatten)]
@@ -83,7 +85,7 @@ struct Entry {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
-    let scene = load_scene(&arguments.scene)?;
+    let scene = arguments.parameters.load(&arguments.scene)?;
     let output = output_apart(&arguments.output, files_of(&arguments.scene, &scene))?;
     let options = arguments.tracer.options();
     if options.backend == Backend::Gpu || options.adapter.is_some() {

@@ -7,18 +7,19 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use crate::format::{Origin, Source, gallery};
+use crate::geometry::{Bounds, MAX_EXTENT};
 use crate::gpu::{Fetch, Shaders};
 use crate::lab::Setup;
 use crate::lab::variant::{DEFAULT_VARIANT, EDITED, VARIANTS, Variant};
+use crate::renderer::first_view::{Graphing, first_view};
 use crate::renderer::{Backend, Renderer, RendererOptions};
 use crate::request::{Region, RenderOptions, Show};
-use crate::scene::{ColorBy, Faults, Hidden, Scene, Visibility};
+use crate::scene::{Assignment, ColorBy, Faults, Hidden, Scene, Visibility};
 use crate::shapes::InsideTest;
 use crate::support::error::{Error, Result};
 use crate::support::output::{Output, report};
 
-pub const SCENE_HELP: &str =
-    "A .toml, .nff, .obj or OpenMC .xml file, a model's folder, - for standard input, or a built-in scene";
+pub const SCENE_HELP: &str = "An equation or a region; a .toml, .nff, .obj or OpenMC .xml file; a model's folder; - for standard input; or a built-in scene";
 
 #[derive(Args)]
 pub struct SceneArgument {
@@ -27,34 +28,53 @@ pub struct SceneArgument {
         help = format!("{SCENE_HELP}: {}", gallery::names()),
     )]
     pub scene: PathBuf,
+    #[command(flatten)]
+    pub parameters: ParameterFlags,
 }
 
-/// Reads the scene, and reports its warnings.
-pub fn load_scene(path: &Path) -> Result<Scene> {
-    let scene = Origin::named(path)?.read()?.scene;
-    scene.warnings().iter().for_each(|warning| report("warning", warning));
-    Ok(scene)
-}
-
-/// A scene, and the table of `what` to look up in it. Either may be standard input.
-pub fn load_with_table(scene: &Path, table: &Path, what: &str) -> Result<(Scene, Source)> {
-    let is_piped = |path: &Path| path == Path::new("-");
-    if is_piped(scene) && is_piped(table) {
-        return Err(Error::Input(format!("the scene and the {what} cannot both come from standard input")));
+impl SceneArgument {
+    pub fn load(&self) -> Result<Scene> {
+        self.parameters.load(&self.scene)
     }
-    let scene = load_scene(scene)?;
-    let source = if is_piped(table) {
-        Source::from_reader("<stdin>", std::io::stdin().lock())
-    } else {
-        Source::from_file(table)
-    };
-    Ok((scene, source?))
+}
+
+#[derive(Args)]
+pub struct ParameterFlags {
+    /// Give a value to one of the scene's [parameters], or to a name in a typed equation; repeats
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<Assignment>,
+}
+
+impl ParameterFlags {
+    /// Reads the scene, and reports its warnings.
+    pub fn load(&self, path: &Path) -> Result<Scene> {
+        let scene = Origin::named(path)?.read(&self.set)?.scene;
+        scene.warnings().iter().for_each(|warning| report("warning", warning));
+        Ok(scene)
+    }
+
+    /// A scene, and the table of `what` to look up in it. Either may be standard input.
+    pub fn load_with_table(&self, scene: &Path, table: &Path, what: &str) -> Result<(Scene, Source)> {
+        let is_piped = |path: &Path| path == Path::new("-");
+        if is_piped(scene) && is_piped(table) {
+            return Err(Error::Input(format!(
+                "the scene and the {what} cannot both come from standard input"
+            )));
+        }
+        let scene = self.load(scene)?;
+        let source = if is_piped(table) {
+            Source::from_reader("<stdin>", std::io::stdin().lock())
+        } else {
+            Source::from_file(table)
+        };
+        Ok((scene, source?))
+    }
 }
 
 /// The files that `scene` was read from, when it was named as `path`.
 pub fn files_of(path: &Path, scene: &Scene) -> Vec<PathBuf> {
     let own = if let Ok(Origin::File(own)) = Origin::named(path) { Some(own) } else { None };
-    own.into_iter().chain(scene.provenance.other_files.iter().cloned()).collect()
+    own.into_iter().chain(scene.provenance.other_files.iter().map(|file| file.path.clone())).collect()
 }
 
 /// Where results go, which must be none of the `inputs`.
@@ -70,7 +90,7 @@ pub fn report_notes(renderer: &mut Renderer) {
 
 #[derive(Args)]
 pub struct ShadingFlags {
-    /// Rays per pixel; 1 goes through its centre [default: the scene's, or 1; in the viewer 64, or 8 with no hardware GPU; in verify 2 at most; in bench 1]
+    /// Rays per pixel; 1 goes through its centre [default: the scene's, or 16 if the camera is automatic and otherwise 1; in the viewer 64, or 8 with no hardware GPU; in verify 2 at most; in bench 1]
     #[arg(long, value_name = "N")]
     samples: Option<u32>,
     /// The depth of the ray tree; 1 is eye rays and their shadow rays [default: the scene's, or 5]
@@ -135,11 +155,38 @@ pub struct ShowingFlags {
     /// Highlight what `quadray check` finds; --faults alone is --faults=marked
     #[arg(long, value_enum, default_value_t, value_name = "HOW", num_args = 0..=1, require_equals = true, default_missing_value = "marked")]
     faults: Faults,
+    /// Draw the scene as a graph, within this box or one that suits it [default: for equations with no camera]
+    #[arg(long, value_name = "X0,X1,Y0,Y1,Z0,Z1", value_parser = graph_box, num_args = 0..=1, require_equals = true, overrides_with = "no_graph")]
+    graph: Option<Option<Bounds>>,
+    /// Draw equations whole and plain, though no camera is given
+    #[arg(long)]
+    no_graph: bool,
 }
 
 impl ShowingFlags {
     pub fn visibility(&self) -> Visibility {
         Visibility { color_by: self.color_by, faults: self.faults, ..self.hiding.visibility() }
+    }
+
+    pub fn graphing(&self) -> Graphing {
+        match self.graph {
+            Some(bounds) => bounds.map_or(Graphing::Fitted, Graphing::Within),
+            None if self.no_graph => Graphing::Never,
+            None => Graphing::Auto,
+        }
+    }
+
+    /// With the automatic choices that `render` makes, which it reports.
+    pub fn first_view(&self, scene: &Scene, options: &RenderOptions) -> Result<Scene> {
+        let (scene, notes) = first_view(scene, &self.visibility(), self.graphing(), options)?;
+        notes.iter().for_each(|note| report("note", note));
+        Ok(scene)
+    }
+
+    /// With no choice but the flags' own.
+    pub fn applied_to(&self, scene: &Scene) -> Result<Scene> {
+        let graphing = if self.graph.is_some() { self.graphing() } else { Graphing::Never };
+        scene.showing(&graphing.applied_to(scene, &self.visibility(), &RenderOptions::default()))
     }
 }
 
@@ -244,6 +291,16 @@ fn point(text: &str) -> Result<[f64; 3], &'static str> {
 
 fn plane(text: &str) -> Result<[f64; 4], &'static str> {
     numbers(text, &[',']).ok_or("expected four numbers with commas between them, such as 0,0,1,-2.5")
+}
+
+fn graph_box(text: &str) -> Result<Bounds, &'static str> {
+    let [x0, x1, y0, y1, z0, z1] = numbers(text, &[','])
+        .ok_or("expected the least and the greatest x, y and z, such as -2,2,-2,2,0,4")?;
+    let bounds = Bounds { min: [x0, y0, z0].into(), max: [x1, y1, z1].into() };
+    let reach = bounds.magnitude().max_element();
+    let least = (1e-12 * reach).max(MAX_EXTENT.recip());
+    let is_sound = reach <= MAX_EXTENT && bounds.size().to_array().iter().all(|&side| side > least);
+    is_sound.then_some(bounds).ok_or("each range must run from a finite number up to a clearly greater one")
 }
 
 pub fn size(text: &str) -> Result<[u32; 2], &'static str> {

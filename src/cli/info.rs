@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use clap::Args;
 use glam::DVec3;
 
-use super::flags::{SceneArgument, load_scene};
+use super::flags::SceneArgument;
 use crate::cpu::Oracle;
 use crate::geometry::Word;
 use crate::gpu::packed_words;
@@ -34,7 +34,7 @@ pub struct Arguments {
 type Row = (String, String);
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let scene = load_scene(&arguments.scene.scene)?;
+    let scene = arguments.scene.load()?;
     let job = Job::new(&scene, &RenderOptions::default())?;
     let bvh = scene.hierarchy();
     let oracle = Oracle { scene: &scene, bvh: &bvh, inside_test: InsideTest::Auto };
@@ -82,7 +82,11 @@ fn model_rows(model: &Model) -> Vec<Row> {
     let mut kinds: BTreeMap<QuadricType, usize> = BTreeMap::new();
     model.surfaces.iter().for_each(|surface| *kinds.entry(surface.kind).or_default() += 1);
     let mut rows = vec![row("surfaces", model.surfaces.len())];
-    rows.extend(kinds.into_iter().map(|(kind, count)| row(&format!("  {kind}"), count)));
+    let spheres = model.surfaces.iter().filter(|surface| surface.kind.is_sphere(surface.square())).count();
+    for (kind, count) in kinds {
+        rows.push(row(&format!("  {kind}"), count));
+        rows.extend((kind == QuadricType::Ellipsoid && spheres > 0).then(|| row("    sphere", spheres)));
+    }
 
     let leaves = model.cells.iter().filter(|cell| cell.placement().is_none());
     let instances =
@@ -180,6 +184,9 @@ fn object_rows(scene: &Scene) -> Vec<Row> {
         rows.extend([row("meshes", meshes(scene).count()), row("  instances", scene.instances().count())]);
     }
     rows.push(row("materials", materials(scene)));
+    let parameters = scene.provenance.parameters.iter();
+    let values = parameters.map(|one| format!("{} = {}", one.name, number::exact(one.value.value())));
+    rows.extend(values.reduce(|all, one| format!("{all}, {one}")).map(|all| row("parameters", all)));
     rows
 }
 

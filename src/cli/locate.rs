@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use rayon::prelude::*;
 
-use super::flags::{SCENE_HELP, TracerFlags, files_of, load_with_table, output_apart, report_notes};
+use super::flags::{ParameterFlags, SCENE_HELP, TracerFlags, files_of, output_apart, report_notes};
 use crate::format::csv;
 use crate::renderer::Renderer;
 use crate::request::{Location, checked_point};
@@ -22,11 +22,14 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
     #[command(flatten)]
+    parameters: ParameterFlags,
+    #[command(flatten)]
     tracer: TracerFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (scene, source) = load_with_table(&arguments.scene, &arguments.points, "points")?;
+    let (scene, source) =
+        arguments.parameters.load_with_table(&arguments.scene, &arguments.points, "points")?;
     let points =
         csv::read_rows(&source, ["x", "y", "z"], |point| checked_point("a point", point).map(|_| point))?;
     drop(source);

@@ -5,27 +5,33 @@ mod bench;
 mod bench_files;
 mod cast;
 mod check;
+mod compare;
 mod completions;
+mod explain;
 mod flags;
 mod info;
 mod locate;
 mod outcome;
 mod render;
 pub mod scan;
+mod series;
 mod verify;
 #[cfg(feature = "viewer")]
 mod view;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::format::typed::looks_typed;
 use crate::support::error::{Error, Result};
 use crate::support::output::{Output, report};
 use outcome::Outcome;
 
 const EXAMPLES: &str = "\
 Examples:
+  quadray view 'z = x*y'
   quadray view quadrics
   quadray render -o showpiece.png
   quadray render quadrics --show normal -o normals.exr
@@ -35,8 +41,8 @@ Examples:
   quadray verify
   quadray info scene.toml
 
-Exit status: 0 success, 1 verify, check or bench found a fault, 2 unusable input or arguments,
-3 the device or an output file failed.";
+Exit status: 0 success, 1 verify, check, bench or compare found a fault or a difference,
+2 unusable input or arguments, 3 the device or an output file failed.";
 
 /// A GPU ray tracer that draws polygons and quadrics exactly
 #[derive(Parser)]
@@ -53,7 +59,7 @@ enum Command {
     #[command(after_help = examples(&["view quadrics", "view geometry.xml --hide material:water"]))]
     View(Box<view::Arguments>),
     /// Render a scene to a PNG or EXR file
-    #[command(after_help = examples(&["render -o showpiece.png", "render model.obj -o model.png --size 1920x1080 --samples 16", "render reactor -o slice.png --cut 0,0,1,0 --eye 0,0,200 --look-at 0,0,0 --ortho 140"]))]
+    #[command(after_help = examples(&["render -o showpiece.png", "render z=a*x*y --set a=2 -o saddle-{frame}.png --turntable 36", "render model.obj -o model.png --size 1920x1080 --samples 16", "render reactor -o slice.png --cut 0,0,1,0 --eye 0,0,200 --look-at 0,0,0 --ortho 140"]))]
     Render(Box<render::Arguments>),
     /// Find the first hit of each ray in a CSV file
     #[command(after_help = examples(&["cast scene.toml rays.csv -o hits.csv", "cast model.obj rays.csv --min-distance 1e-5"]))]
@@ -64,6 +70,12 @@ enum Command {
     /// Find overlapping cells and undefined gaps in an OpenMC model
     #[command(after_help = examples(&["check geometry.xml", "check model.xml --json --tolerance 1e-6"]))]
     Check(check::Arguments),
+    /// Show the working for one ray: the quadratic or the plane, the inside test, and the rays that follow
+    #[command(after_help = examples(&["explain x^2+y^2+z^2=1 --ray 0,0,5,0,0,-1", "explain polygons --pixel 640,400 --inside-test crossings"]))]
+    Explain(Box<explain::Arguments>),
+    /// Say whether two pictures show the same
+    #[command(after_help = examples(&["compare golden.png new.png -o difference.png"]))]
+    Compare(compare::Arguments),
     /// Check the GPU against the CPU oracle
     #[command(after_help = examples(&["verify", "verify scene.toml -o difference.png"]))]
     Verify(Box<verify::Arguments>),
@@ -89,7 +101,7 @@ fn examples(commands: &[&str]) -> String {
 
 /// Runs the `quadray` program.
 pub fn run() -> ExitCode {
-    ExitCode::from(match run_command(Cli::parse().command) {
+    ExitCode::from(match run_command(Cli::parse_from(std::env::args_os().map(shielded)).command) {
         Ok(Outcome::Success) => 0,
         Ok(Outcome::FoundFault) => 1,
         Err(error) => {
@@ -97,6 +109,17 @@ pub fn run() -> ExitCode {
             if let Error::Input(_) = error { 2 } else { 3 }
         }
     })
+}
+
+/// A space in front keeps a region such as `-1 < z < 1` from being taken for a flag.
+fn shielded(argument: OsString) -> OsString {
+    let is_flag = |text: &str| ["--", "-o"].iter().any(|start| text.starts_with(start));
+    match argument.to_str() {
+        Some(text) if text.starts_with('-') && !is_flag(text) && looks_typed(text) => {
+            format!(" {text}").into()
+        }
+        _ => argument,
+    }
 }
 
 fn run_command(command: Option<Command>) -> Result<Outcome> {
@@ -108,6 +131,8 @@ fn run_command(command: Option<Command>) -> Result<Outcome> {
         Some(Command::Cast(arguments)) => cast::run(&arguments)?,
         Some(Command::Locate(arguments)) => locate::run(&arguments)?,
         Some(Command::Check(arguments)) => return check::run(&arguments),
+        Some(Command::Explain(arguments)) => explain::run(&arguments)?,
+        Some(Command::Compare(arguments)) => return compare::run(&arguments),
         Some(Command::Verify(arguments)) => return verify::run(&arguments),
         Some(Command::Bench(arguments)) => return bench::run(&arguments),
         Some(Command::Info(arguments)) => info::run(&arguments)?,

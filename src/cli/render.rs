@@ -10,12 +10,12 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
 use super::flags::{
-    self, KernelFlags, PictureFlags, SceneArgument, ShowingFlags, TracerFlags, files_of, load_scene,
+    self, CameraFlags, KernelFlags, SceneArgument, ShadingFlags, ShowingFlags, TracerFlags, files_of,
     output_apart, report_notes,
 };
-use crate::renderer::first_view::first_view;
+use super::series::{self, Shot};
 use crate::renderer::{Renderer, Seconds, Stats, timed};
-use crate::request::{Counts, Job, Picture, Region, RenderOptions};
+use crate::request::{Counts, Job, Picture, Region, RenderOptions, Show};
 use crate::support::error::{Error, Result};
 use crate::support::output::{Output, report};
 use crate::support::progress::Progress;
@@ -24,7 +24,7 @@ use crate::support::progress::Progress;
 pub struct Arguments {
     #[command(flatten)]
     scene: SceneArgument,
-    /// The picture: .png (sRGB), .exr (linear floats), or - for a PNG on standard output
+    /// The picture: .png (sRGB), .exr (linear floats), or - for a PNG on standard output. {show} and {frame} tell several apart
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// The picture's size [default: the scene's, or 1280x720]
@@ -39,8 +39,19 @@ pub struct Arguments {
     /// Count rays and tests, for the stats
     #[arg(long)]
     count: bool,
+    /// Leave out the background; alpha is the share of the pixel that the scene covers
+    #[arg(long)]
+    transparent: bool,
+    /// Draw N frames of one turn about the up axis; {frame} in the output's name becomes 0 to N - 1
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    turntable: Option<u32>,
+    /// What a pixel shows. With commas between several, {show} in the output's name becomes the mode
+    #[arg(long, value_enum, default_value = "shaded", value_name = "MODE", value_delimiter = ',')]
+    show: Vec<Show>,
     #[command(flatten)]
-    picture: PictureFlags,
+    shading: ShadingFlags,
+    #[command(flatten)]
+    camera: CameraFlags,
     #[command(flatten)]
     showing: ShowingFlags,
     #[command(flatten)]
@@ -60,36 +71,48 @@ struct StatsFile<'a> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let encode = Picture::encoder(&arguments.output)?;
+    let shots = series::shots(&arguments.output, &arguments.show, arguments.turntable)?;
+    let encoders = shots.iter().map(|shot| Picture::encoder(&shot.path)).collect::<Result<Vec<_>>>()?;
     let setup = arguments.kernel.setup(arguments.tracer.options())?;
-    let mut load_seconds = 0.0;
-    let scene = timed(&mut load_seconds, || load_scene(&arguments.scene.scene))?;
-    let mut build_seconds = 0.0;
-    let (scene, notes) = timed(&mut build_seconds, || {
-        first_view(&scene, &arguments.showing.visibility(), &arguments.options())
-    })?;
-    notes.iter().for_each(|note| report("note", note));
-    let job = Job { count: arguments.count, ..Job::new(&scene, &arguments.options())? };
+    let mut total = Stats::default();
+    let scene = timed(&mut total.seconds.load, || arguments.scene.load())?;
+    let mut options = arguments.options();
+    if arguments.count {
+        // Counts are for comparing, so they are of the samples that were asked for.
+        options.samples = options.samples.or(scene.settings.samples).or(Some(1));
+    }
+    let scene = timed(&mut total.seconds.build, || arguments.showing.first_view(&scene, &options))?;
+    let job = |&Shot { show, turn, .. }: &Shot| {
+        let job = Job::new(&scene, &RenderOptions { show, turn, ..options.clone() })?;
+        Ok::<_, Error>(Job { count: arguments.count, ..job })
+    };
+    job(&shots[0])?;
 
-    let output = Output::checked(&arguments.output)?;
+    let outputs = shots.iter().map(|shot| Output::checked(&shot.path)).collect::<Result<Vec<_>>>()?;
     let stats_output = arguments
         .stats
         .as_deref()
         .map(|path| output_apart(path, files_of(&arguments.scene.scene, &scene)))
         .transpose()?;
-    if stats_output.as_ref() == Some(&output) && !matches!(output, Output::Stream(_)) {
+    if stats_output
+        .as_ref()
+        .is_some_and(|stats| outputs.contains(stats) && !matches!(stats, Output::Stream(_)))
+    {
         return Err(Error::Input("the picture and the stats cannot go to the same place".into()));
     }
 
     let mut renderer = setup.renderer(&scene)?;
     report_notes(&mut renderer);
-    let (picture, mut stats) = render_with_progress(&mut renderer, &job)?;
-    report_notes(&mut renderer);
-    output.write(&encode(&picture)?)?;
+    for ((shot, encode), output) in shots.iter().zip(encoders).zip(&outputs) {
+        let (picture, stats) = render_with_progress(&mut renderer, &job(shot)?)?;
+        report_notes(&mut renderer);
+        output.write(&encode(&picture)?)?;
+        total.seconds += stats.seconds;
+        total.counts += stats.counts;
+        total.cpu_finished_pixels += stats.cpu_finished_pixels;
+    }
 
-    stats.seconds.load = load_seconds;
-    stats.seconds.build += build_seconds;
-    let json = stats_json(&renderer, &stats, arguments.count)?;
+    let json = stats_json(&renderer, &total, arguments.count)?;
     match stats_output {
         Some(output) => output.write(json.as_bytes())?,
         None if arguments.count => report("stats", json.trim_end()),
@@ -100,7 +123,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
 impl Arguments {
     fn options(&self) -> RenderOptions {
-        RenderOptions { size: self.size, region: self.region, ..self.picture.options() }
+        let Self { size, region, transparent, .. } = *self;
+        RenderOptions { size, region, transparent, ..self.shading.applied_to(self.camera.options()) }
     }
 }
 

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::cast::RAY_COLUMNS;
 use super::flags::{
-    self, CameraFlags, KernelFlags, ShadingFlags, ShowingFlags, TracerFlags, load_scene, report_notes,
+    self, CameraFlags, KernelFlags, ParameterFlags, ShadingFlags, ShowingFlags, TracerFlags, report_notes,
 };
 use super::outcome::Outcome;
 use crate::format::{csv, gallery};
@@ -38,6 +38,8 @@ pub struct Arguments {
     /// Write a difference picture: yellow is within the bound of an edge, and red a fault
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    parameters: ParameterFlags,
     #[command(flatten)]
     shading: ShadingFlags,
     #[command(flatten)]
@@ -78,7 +80,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
 
     let mut faults = 0;
     for (index, path) in scenes.iter().enumerate() {
-        let scene = load_scene(path)?.showing(&arguments.showing.visibility())?;
+        let scene = arguments.showing.applied_to(&arguments.parameters.load(path)?)?;
         let mut renderer = setup.renderer(&scene)?;
         let report = verify(&mut renderer, &plan)?;
         report_notes(&mut renderer);

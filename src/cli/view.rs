@@ -32,6 +32,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         origin: Origin::named(&arguments.scene.scene)?,
         picture: crate::request::RenderOptions { size: arguments.size, ..arguments.picture.options() },
         visibility: arguments.showing.visibility(),
+        graphing: arguments.showing.graphing(),
+        assignments: arguments.scene.parameters.set.clone(),
         setup: arguments.kernel.setup(arguments.tracer.options())?,
         shaders: arguments.kernel.shaders.clone(),
         verbose: arguments.verbose,

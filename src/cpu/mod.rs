@@ -3,10 +3,12 @@
 //! It works in f64 from the `Scene`, never from the GPU's buffers, so the two share no packing
 //! mistakes. The files that trace have twins in `shaders/cpu/`.
 
+mod graph;
 mod intersection;
 mod oracle;
 mod pixel;
 mod site;
+mod tree;
 mod walk;
 mod whitted;
 
@@ -23,6 +25,7 @@ pub use intersection::{Intersection, Leaf};
 pub use oracle::Oracle;
 pub use pixel::{Sample, Sampler};
 pub use site::Site;
+pub use tree::{RayRole, RayTree, TreeRay};
 use walk::Spawned;
 pub use walk::Walker;
 

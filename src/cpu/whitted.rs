@@ -6,13 +6,14 @@ use std::cell::OnceCell;
 
 use glam::DVec3;
 
+use super::graph::{surface_tint, wall_ink};
 use super::intersection::Intersection;
 use super::site::Site;
 use super::walk::{Spawned, Walker};
 use crate::bvh::LANES;
 use crate::geometry::WorldRay;
-use crate::request::{Detail, Job};
-use crate::scene::{LightSource, SceneMaterial};
+use crate::request::{Detail, Job, Layer};
+use crate::scene::{Light, LightSource, SceneMaterial};
 
 /// Glass doubles the rays at each level. Down to this depth every one is traced.
 const FULL_TREE_DEPTH: u32 = 8;
@@ -31,15 +32,22 @@ const HIGHLIGHT_FADE: f64 = 1.0 / 32.0;
 
 /// A ray of the tree.
 #[derive(Clone, Copy)]
-struct Branch {
-    ray: Spawned,
+pub struct Branch {
+    pub ray: Spawned,
     /// What the light along the ray is multiplied by on its way to the pixel.
     weight: DVec3,
     /// The same without colour, scaled so that the shares of one level add up to 1 at most.
-    share: f64,
-    depth: u32,
+    pub share: f64,
+    pub depth: u32,
     /// The index of its sample.
     sample: u32,
+}
+
+impl Branch {
+    #[inline(always)]
+    pub fn root(ray: WorldRay, sample: u32) -> Self {
+        Self { ray: Spawned::from_nowhere(ray), weight: DVec3::ONE, share: 1.0, depth: 1, sample }
+    }
 }
 
 /// What a branch has hit.
@@ -78,15 +86,8 @@ pub fn radiance(
 ) {
     let RayTrees { level, reflected, refracted, shaded, packet } = trees;
     let (materials, mut hits) = (&walker.oracle.scene.materials, [None; LANES]);
-    let root = |(ray, sample)| Branch {
-        ray: Spawned::from_nowhere(ray),
-        weight: DVec3::ONE,
-        share: 1.0,
-        depth: 1,
-        sample,
-    };
     level.clear();
-    level.extend(eye_rays.zip(0..).map(root));
+    level.extend(eye_rays.zip(0..).map(|(ray, sample)| Branch::root(ray, sample)));
     light.fill(DVec3::ZERO);
     while !level.is_empty() && !job.progress.is_cancelled() {
         for branches in level.chunks_mut(walker.width()) {
@@ -97,27 +98,27 @@ pub fn radiance(
             for (branch, hit) in branches.iter_mut().zip(&hits) {
                 let (ray, sample) = (branch.ray.ray, branch.sample as usize);
                 let Some(hit) = hit else {
-                    light[sample] += branch.weight * background(job, ray.direction);
+                    let is_dressed = branch.depth == 1 && (job.graph.is_some() || job.layer != Layer::Whole);
+                    light[sample] += branch.weight
+                        * if is_dressed { backdrop(job, &ray) } else { background(job, ray.direction) };
                     continue;
                 };
                 rays.eye_hit += u64::from(branch.depth == 1 && branch.share == 1.0);
                 let site = Site::new(&ray, hit);
                 on_hit(hit, &site);
                 let (mut material, tinted) = (&materials[hit.material()], OnceCell::new());
-                if let Some(tint) = site.tint {
-                    material = tinted.get_or_init(|| SceneMaterial {
-                        name: None,
-                        color: tint * material.color,
-                        ..*material
-                    });
+                if site.tint.is_some() || material.graphed.is_some() {
+                    let color = tinted_color(job, &site, material, ray.direction);
+                    material = tinted.get_or_init(|| SceneMaterial { name: None, color, ..*material });
                 }
                 if let Some(passed) = pass_through(&site, material, branch) {
                     rays.refract += 1;
                     refracted.push(passed);
-                    branch.weight *= material.coverage;
-                    branch.share *= material.coverage;
                 }
-                light[sample] += branch.weight * fill_light(job, &site, material);
+                if job.layer == Layer::Matte {
+                    continue;
+                }
+                light[sample] += branch.weight * fill_light(job, &site, material, ray.direction);
 
                 let mirror = ray.direction.reflect(site.shading_normal);
                 if branch.depth < job.depth && scatters(material, branch) {
@@ -156,16 +157,39 @@ fn background(job: &Job, direction: DVec3) -> DVec3 {
     job.environment.sky.lerp(job.environment.background, haze)
 }
 
+/// What an eye ray sees behind the scene: the background, or what its layer has instead, behind a graph's walls.
+fn backdrop(job: &Job, ray: &WorldRay) -> DVec3 {
+    let (ink, share) = job
+        .graph
+        .as_ref()
+        .map_or((DVec3::ZERO, 0.0), |graph| (DVec3::splat(graph.ink), wall_ink(graph, &job.view, ray)));
+    match job.layer {
+        Layer::Whole => background(job, ray.direction).lerp(ink, share),
+        Layer::Foreground => share * ink,
+        Layer::Matte => DVec3::splat(1.0 - share),
+    }
+}
+
+fn tinted_color(job: &Job, site: &Site, material: &SceneMaterial, direction: DVec3) -> DVec3 {
+    match (&job.graph, material.graphed) {
+        (Some(graph), Some(graphed)) => {
+            let side = if site.is_entering { material.color } else { graphed.inner_color };
+            side * surface_tint(graph, &graph.rulings[graphed.ruling], &job.view, site, direction)
+        }
+        _ => site.tint.unwrap_or(DVec3::ONE) * material.color,
+    }
+}
+
 fn specular_tint(material: &SceneMaterial) -> DVec3 {
     DVec3::ONE.lerp(material.color, material.metallic)
 }
 
 /// The light that nothing can block.
-fn fill_light(job: &Job, site: &Site, material: &SceneMaterial) -> DVec3 {
+fn fill_light(job: &Job, site: &Site, material: &SceneMaterial, direction: DVec3) -> DVec3 {
     let ambient = if job.occlusion_reach > 0.0 { DVec3::ZERO } else { job.environment.ambient };
     material.diffuse
         * material.color
-        * (ambient + job.headlight * (-site.shading_normal.dot(job.view.forward)).max(0.0))
+        * (ambient + job.headlight * (-site.shading_normal.dot(direction)).max(0.0))
 }
 
 /// Adds what each surface sends back of the lights, and of the ambient light that may be blocked.
@@ -190,23 +214,20 @@ fn direct_light(
     }
     for light in &job.lights {
         let aim = |Shaded { site, sample, .. }: &Shaded| {
-            let (center, distance) = match light.source {
-                LightSource::Position(position) => (position - site.point).normalize_and_length(),
-                LightSource::Toward(direction) => (direction, f64::INFINITY),
-            };
+            let (center, distance) = toward_light(light, site);
             let l = if light.spread > 0.0 {
                 (center + light.spread * random[*sample]).normalize()
             } else {
                 center
             };
-            (distance > 0.0 && site.shading_normal.dot(l) > 0.0).then_some((l, distance - site.clearance))
+            (distance > 0.0 && site.shading_normal.dot(l) > 0.0).then_some((l, distance))
         };
         let mut add = |one: &Shaded, l: DVec3, passed: DVec3| {
             let elevation = one.site.shading_normal.dot(l);
             sums[one.sample] +=
                 passed * light.color * (one.diffuse * elevation + phong(one, one.mirror.dot(l), elevation));
         };
-        if job.detail == Detail::Unshadowed {
+        if job.detail == Detail::Unshadowed || !light.casts_shadows {
             shaded
                 .iter()
                 .filter_map(|one| Some((one, aim(one)?)))
@@ -214,6 +235,18 @@ fn direct_light(
         } else {
             walker.counts().rays.shadow += cast_shadows(walker, packet, shaded, aim, add);
         }
+    }
+}
+
+/// The direction of a light's centre, and how far a shadow ray has to go.
+#[inline(always)]
+pub fn toward_light(light: &Light, site: &Site) -> (DVec3, f64) {
+    match light.source {
+        LightSource::Position(position) => {
+            let (direction, distance) = (position - site.point).normalize_and_length();
+            (direction, distance - site.clearance)
+        }
+        LightSource::Toward(direction) => (direction, f64::INFINITY),
     }
 }
 
@@ -257,20 +290,25 @@ fn phong(shaded: &Shaded, cosine: f64, elevation: f64) -> DVec3 {
 }
 
 /// The part of a ray that a dissolved face does not cover. It keeps its depth, since it does not bounce.
-/// Where that part is too small to follow, the face covers all.
+/// `branch` is left with the rest. Where that part is too small to follow, the face covers all.
 #[inline(always)]
-fn pass_through(site: &Site, material: &SceneMaterial, branch: &Branch) -> Option<Branch> {
+pub fn pass_through(site: &Site, material: &SceneMaterial, branch: &mut Branch) -> Option<Branch> {
     let uncovered = 1.0 - material.coverage;
     let share = branch.share * uncovered.min(MAX_PASSED_SHARE);
-    (share >= MIN_SHARE).then(|| Branch {
-        ray: site.spawn(branch.ray.ray.direction),
-        weight: branch.weight * uncovered,
-        share,
-        ..*branch
+    (share >= MIN_SHARE).then(|| {
+        let passed = Branch {
+            ray: site.spawn(branch.ray.ray.direction),
+            weight: branch.weight * uncovered,
+            share,
+            ..*branch
+        };
+        branch.weight *= material.coverage;
+        branch.share *= material.coverage;
+        passed
     })
 }
 
-fn scatters(material: &SceneMaterial, branch: &Branch) -> bool {
+pub fn scatters(material: &SceneMaterial, branch: &Branch) -> bool {
     if material.is_transparent() {
         return branch.depth <= FULL_TREE_DEPTH || branch.share >= MIN_SHARE;
     }
@@ -298,7 +336,7 @@ fn child_branch(
 
 /// The reflected ray, and the refracted one if there is one. `neighbour` is the glass outside, if that is not air.
 #[inline(always)]
-fn scatter(
+pub fn scatter(
     site: &Site,
     material: &SceneMaterial,
     neighbour: Option<&SceneMaterial>,

@@ -6,11 +6,12 @@
 //! product  = signed { ("*" | "/") signed | power }      2x and x(y + 1) are products
 //! signed   = { "+" | "-" } power
 //! power    = atom [ "^" signed | "²" ]
-//! atom     = number | x | y | z | pi | "sqrt" "(" sum ")" | "(" sum ")"
+//! atom     = number | x | y | z | pi | parameter | "sqrt" "(" sum ")" | "(" sum ")"
 //! ```
 
 use glam::{DMat4, DVec3};
 
+use crate::scene::{Parameter, is_name_letter};
 use crate::shapes::{Coefficient, Polynomial, Reduced};
 use crate::support::number;
 use crate::support::text::printable;
@@ -18,17 +19,42 @@ use crate::support::text::printable;
 /// Keeps the parser's recursion well inside a thread's stack.
 const MAX_NESTING: u32 = 64;
 
+pub const COMPARISONS: [char; 4] = ['<', '>', '≤', '≥'];
+
+const RANGE_AFTER_EQUATION: &str = "a range cannot follow an equation. Clip the surface with the object's `bounds`, \
+    as in bounds = { min = [-inf, -inf, 0], max = [inf, inf, 2] }, or write a solid such as x^2 + y^2 < 1 & 0 < z < 2";
+
+const INEQUALITY_AS_EQUATION: &str = "a quadric is a surface, so it needs `=`; an inequality is a volume, \
+    which goes in the `region` of an object with type = \"solid\"";
+
 /// A byte offset in the equation, and what is wrong there.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mistake {
     pub at: usize,
     pub cause: String,
 }
 
+const UNKNOWN_NAME: &str = "unknown name";
+
+impl Mistake {
+    /// The name in `text` that lacks a value, if that is the mistake.
+    pub fn missing_parameter<'a>(&self, text: &'a str) -> Option<&'a str> {
+        likely_parameter(text.get(self.at..)?).filter(|_| self.cause.starts_with(UNKNOWN_NAME))
+    }
+}
+
+/// The name at the start of `text`, less the variables that it multiplies. None for a function such as sin(x).
+fn likely_parameter(text: &str) -> Option<&str> {
+    let (word, after) = text.split_at(text.find(|letter| !is_name_letter(letter)).unwrap_or(text.len()));
+    let name = word.trim_end_matches(['x', 'y', 'z']);
+    let is_function = name.chars().count() > 1 && after.trim_start().starts_with('(');
+    (!is_function && Parameter::check_name(name).is_ok()).then_some(name)
+}
+
 type Parsed = Result<Polynomial, Mistake>;
 
-pub fn parse(text: &str) -> Result<Reduced, Mistake> {
-    let expand = |origin: DVec3| Parser { text, at: 0, origin, nesting: 0 }.equation();
+pub fn parse(text: &str, parameters: &[Parameter]) -> Result<Reduced, Mistake> {
+    let expand = |origin: DVec3| Parser { text, parameters, at: 0, origin, nesting: 0 }.equation();
     if expand(DVec3::ZERO)?.degree() == 0 {
         return Err(Mistake { at: 0, cause: "the equation does not depend on x, y or z".into() });
     }
@@ -52,7 +78,7 @@ pub const TERMS: [(&str, usize, usize); 10] = [
 
 /// The coefficient of each of `TERMS`, with everything on the left of the equation.
 pub fn coefficients(text: &str) -> Result<[f64; 10], Mistake> {
-    Ok(Parser { text, at: 0, origin: DVec3::ZERO, nesting: 0 }.equation()?.values())
+    Ok(Parser { text, parameters: &[], at: 0, origin: DVec3::ZERO, nesting: 0 }.equation()?.values())
 }
 
 pub fn coefficients_of_matrix(q: DMat4) -> [f64; 10] {
@@ -78,6 +104,7 @@ pub fn write(coefficients: [f64; 10]) -> String {
 /// Evaluates as it reads, with x, y and z measured from `origin`.
 struct Parser<'a> {
     text: &'a str,
+    parameters: &'a [Parameter],
     at: usize,
     origin: DVec3,
     nesting: u32,
@@ -92,9 +119,7 @@ impl Parser<'_> {
 
     fn take(&mut self, spellings: &[&str]) -> bool {
         let rest = self.rest();
-        let starts =
-            |word: &str| rest.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
-        let length = spellings.iter().find(|word| starts(word)).map(|word| word.len());
+        let length = spellings.iter().find(|word| starts_with_word(rest, word)).map(|word| word.len());
         self.at += length.unwrap_or(0);
         length.is_some()
     }
@@ -112,13 +137,18 @@ impl Parser<'_> {
         let word: String = rest.chars().take_while(|letter| letter.is_alphabetic()).collect();
         let cause = match rest.chars().next() {
             None => format!("the equation ends where {expected} should follow"),
+            Some(_) if ["and", "for", "where"].contains(&word.as_str()) && rest.contains(COMPARISONS) => {
+                RANGE_AFTER_EQUATION.into()
+            }
             Some(_) if !word.is_empty() => {
-                format!("unknown name `{}`; an equation has x, y, z, pi and sqrt", printable(&word))
+                let remedy = likely_parameter(rest).map(printable).map_or(String::new(), |name| {
+                    format!(", and the parameters that `[parameters]` or --set {name}=1 gives a value")
+                });
+                format!("{UNKNOWN_NAME} `{}`; an equation has x, y, z, pi and sqrt{remedy}", printable(&word))
             }
             Some('0'..='9') => "an operator is missing before this number; a square is written x^2".into(),
-            Some('<' | '>' | '≤' | '≥') => {
-                "a quadric is a surface, so it needs `=`, not an inequality".into()
-            }
+            Some(',' | ';' | '&' | '{') if rest.contains(COMPARISONS) => RANGE_AFTER_EQUATION.into(),
+            Some(sign) if COMPARISONS.contains(&sign) => INEQUALITY_AS_EQUATION.into(),
             Some(',') => "unexpected `,`; decimals are written with a point".into(),
             Some(other) => format!("expected {expected}, found `{}`", printable(&other.to_string())),
         };
@@ -224,7 +254,24 @@ impl Parser<'_> {
         }
     }
 
+    /// The longest name wins: `x0` over x, and pi over `p`.
+    fn take_parameter(&mut self) -> Option<Coefficient> {
+        let parameters = self.parameters;
+        let rest = self.rest();
+        let found = parameters.iter().filter(|parameter| rest.starts_with(&parameter.name));
+        let Parameter { name, value, .. } = found.max_by_key(|parameter| parameter.name.len())?;
+        let is_longer = |word: &&str| word.len() > name.len() && starts_with_word(rest, word);
+        if ["pi", "sqrt"].iter().any(is_longer) {
+            return None;
+        }
+        self.at += name.len();
+        Some(*value)
+    }
+
     fn atom(&mut self) -> Parsed {
+        if let Some(value) = self.take_parameter() {
+            return Ok(Polynomial::constant(value));
+        }
         if let Some(axis) = ["x", "y", "z"].iter().position(|name| self.take(&[name])) {
             return Ok(Polynomial::coordinate(axis, self.origin));
         }
@@ -258,11 +305,13 @@ impl Parser<'_> {
     fn number(&mut self) -> Parsed {
         let (at, rest) = (self.at, &self.text[self.at..]);
         let mut after = rest.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == '.');
-        if let Some(exponent) = after.strip_prefix(['e', 'E']) {
-            after = exponent
-                .strip_prefix(['+', '-'])
-                .unwrap_or(exponent)
-                .trim_start_matches(|letter: char| letter.is_ascii_digit());
+        // With no digit after it, an `e` is a parameter.
+        let exponent =
+            after.strip_prefix(['e', 'E']).map(|rest| rest.strip_prefix(['+', '-']).unwrap_or(rest));
+        if let Some(exponent) =
+            exponent.filter(|rest| rest.starts_with(|letter: char| letter.is_ascii_digit()))
+        {
+            after = exponent.trim_start_matches(|letter: char| letter.is_ascii_digit());
         }
         let digits = &rest[..rest.len() - after.len()];
         self.at += digits.len();
@@ -271,6 +320,10 @@ impl Parser<'_> {
             _ => Self::mistake(at, format!("`{}` is not a finite number", printable(digits))),
         }
     }
+}
+
+fn starts_with_word(text: &str, word: &str) -> bool {
+    text.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
 }
 
 fn check_degree(at: usize, degree: f64) -> Result<(), Mistake> {

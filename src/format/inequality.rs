@@ -1,15 +1,14 @@
 //! A solid's region, typed as inequalities: `x^2 + y^2 < 4 & -1 < z < 1 & ~(x > 1 | y > 1)`.
 
-use super::equation::{self, Mistake};
+use super::equation::{self, COMPARISONS, Mistake};
 use super::logic::{self, Token};
 use crate::geometry::{Bounds, Transform};
+use crate::scene::{Parameter, is_name_letter};
 use crate::shapes::{Implicit, Quadric, QuadricType, Reduced};
 use crate::solids::{Csg, Model, SurfaceLabel};
 
-const COMPARISONS: [char; 4] = ['<', '>', '≤', '≥'];
-
 /// The region, and a model of the surfaces that it refers to, placed by `transform`.
-pub fn parse(text: &str, transform: &Transform) -> Result<(Csg, Model), Mistake> {
+pub fn parse(text: &str, parameters: &[Parameter], transform: &Transform) -> Result<(Csg, Model), Mistake> {
     let logical = logical_parentheses(text);
     let (mut tokens, mut surfaces, mut start, mut at) = (Vec::new(), Model::default(), 0, 0);
     loop {
@@ -18,6 +17,15 @@ pub fn parse(text: &str, transform: &Transform) -> Result<(Csg, Model), Mistake>
             rest.strip_prefix(word).is_some_and(|after| !after.starts_with(char::is_alphabetic))
                 && !text[..at].ends_with(char::is_alphabetic)
         };
+        // A parameter such as `r_or` holds no `or`.
+        let is_here =
+            |name: &&String| rest.strip_prefix(*name).is_some_and(|after| !after.starts_with(is_name_letter));
+        if !text[..at].ends_with(char::is_alphabetic)
+            && let Some(name) = parameters.iter().map(|parameter| &parameter.name).find(is_here)
+        {
+            at += name.len();
+            continue;
+        }
         let (length, token) = match rest.chars().next() {
             None => (0, None),
             Some('&') => (if rest.starts_with("&&") { 2 } else { 1 }, Some(Token::And)),
@@ -36,7 +44,7 @@ pub fn parse(text: &str, transform: &Transform) -> Result<(Csg, Model), Mistake>
         let operand = text[start..at].trim_start();
         if !operand.is_empty() {
             let first = at - operand.len();
-            let region = comparisons(operand, transform, &mut surfaces)
+            let region = comparisons(operand, parameters, transform, &mut surfaces)
                 .map_err(|mistake| Mistake { at: first + mistake.at, ..mistake })?;
             tokens.push((first, Token::Operand(region)));
         }
@@ -68,8 +76,22 @@ fn logical_parentheses(text: &str) -> Vec<bool> {
 }
 
 /// `a < b`, or a chain such as `a < b < c`. The boundary itself has no volume, so `<=` is `<`.
-fn comparisons(text: &str, transform: &Transform, surfaces: &mut Model) -> Result<Csg, Mistake> {
+fn comparisons(
+    text: &str,
+    parameters: &[Parameter],
+    transform: &Transform,
+    surfaces: &mut Model,
+) -> Result<Csg, Mistake> {
     let signs: Vec<(usize, &str)> = text.match_indices(COMPARISONS).collect();
+    if let Some(at) =
+        text.find(',').filter(|&at| signs.iter().any(|sign| sign.0 < at) && text[at..].contains(COMPARISONS))
+    {
+        return Err(Mistake {
+            at,
+            cause: "unexpected `,`; inequalities are joined by `&`, and decimals are written with a point"
+                .into(),
+        });
+    }
     if signs.is_empty() {
         let cause = "a solid is bounded by inequalities; this needs `<` or `>`, as in x^2 + y^2 < 1";
         return Err(Mistake { at: text.find('=').unwrap_or(0), cause: cause.into() });
@@ -82,9 +104,11 @@ fn comparisons(text: &str, transform: &Transform, surfaces: &mut Model) -> Resul
         let end = signs.get(index + 1).map_or(text.len(), |next| next.0);
         // As an equation of the same length, so that a mistake keeps its place.
         let width = after(sign) - sign.0;
-        let reduced =
-            equation::parse(&format!("{}{:width$}{}", &text[start..sign.0], "=", &text[after(sign)..end]))
-                .map_err(|mistake| Mistake { at: start + mistake.at, ..mistake })?;
+        let reduced = equation::parse(
+            &format!("{}{:width$}{}", &text[start..sign.0], "=", &text[after(sign)..end]),
+            parameters,
+        )
+        .map_err(|mistake| Mistake { at: start + mistake.at, ..mistake })?;
         let negative = negative_side(&reduced, transform, surfaces);
         parts.push(if matches!(sign.1, "<" | "≤") != reduced.form.is_negated {
             negative

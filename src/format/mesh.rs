@@ -1,6 +1,5 @@
 //! A mesh that a scene can place any number of times.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::DVec3;
@@ -9,6 +8,7 @@ use super::source::MAX_MAGNITUDE;
 use crate::scene::{MAX_OBJECTS, SceneMaterial};
 use crate::shapes::{MeshData, MeshSource};
 use crate::support::error::{Error, Result};
+use crate::support::stamp::StampedFile;
 
 /// Vertices, and the faces that share them. It is stored and built once, however many scenes place it and
 /// however often, and cloning it copies no geometry.
@@ -33,7 +33,7 @@ pub struct Mesh {
     /// About its files.
     pub(super) warnings: Arc<[String]>,
     /// Those that were read for it.
-    pub(super) files: Arc<[PathBuf]>,
+    pub(super) files: Arc<[StampedFile]>,
 }
 
 impl Mesh {

@@ -17,6 +17,7 @@ mod places;
 mod recognition;
 mod source;
 pub mod toml;
+pub mod typed;
 mod warnings;
 
 use std::path::Path;
@@ -37,7 +38,7 @@ impl Scene {
     /// # Errors
     /// [`Error::Input`] if the file cannot be read or has a mistake in it.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(Origin::File(path.as_ref().into()).read()?.scene)
+        Ok(Origin::File(path.as_ref().into()).read(&[])?.scene)
     }
 
     /// Reads a scene from TOML text. The files that it names are looked for from the current folder.
@@ -53,6 +54,6 @@ impl Scene {
     /// # Errors
     /// [`Error::Input`], which lists the names, if there is no such scene.
     pub fn gallery(name: &str) -> Result<Self, Error> {
-        Ok(Origin::Gallery(name.into()).read()?.scene)
+        Ok(Origin::Gallery(name.into()).read(&[])?.scene)
     }
 }

@@ -55,6 +55,7 @@ pub fn read(source: &Source) -> Result<Scene> {
         source: scene::LightSource::Position(position),
         color: color.unwrap_or(share),
         spread: 0.0,
+        casts_shadows: true,
     };
     Ok(Scene {
         lights: lights.into_iter().map(light).collect(),

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Format, Source, gallery, openmc};
-use crate::scene::Scene;
+use super::toml::{self, KnownMeshes};
+use super::{Format, Source, gallery, openmc, typed};
+use crate::scene::{Assignment, Scene};
 use crate::support::error::{Error, Result};
 use crate::support::text::printable;
 
@@ -12,6 +13,8 @@ pub enum Origin {
     File(PathBuf),
     Gallery(String),
     Stdin,
+    /// An equation or a region.
+    Typed(String),
 }
 
 #[derive(Debug)]
@@ -21,6 +24,10 @@ pub struct Document {
     /// The text, if it was TOML.
     pub toml: Option<String>,
     pub is_mesh: bool,
+    /// Those that the scene was read with.
+    pub assignments: Vec<Assignment>,
+    /// Those that the TOML places.
+    pub meshes: KnownMeshes,
 }
 
 impl Default for Origin {
@@ -30,7 +37,7 @@ impl Default for Origin {
 }
 
 impl Origin {
-    /// What a user means by `path`. A file comes before a built-in scene of the same name.
+    /// What a user means by `path`. A file comes before a built-in scene or an equation of the same name.
     pub fn named(path: &Path) -> Result<Self> {
         let name = path.to_string_lossy();
         let is_bare_name = path.extension().is_none() && path.parent() == Some(Path::new(""));
@@ -40,6 +47,8 @@ impl Origin {
             Ok(Self::File(model))
         } else if gallery::source(&name).is_some() && !path.is_file() {
             Ok(Self::Gallery(name.into()))
+        } else if typed::looks_typed(&name) && Format::of_path(path).is_none() && !path.exists() {
+            Ok(Self::Typed(name.trim().into()))
         } else if is_bare_name && !path.exists() {
             let (name, names) = (printable(&name), gallery::names());
             Err(Error::Input(format!("{name}: there is no such file, and the built-in scenes are: {names}")))
@@ -54,12 +63,31 @@ impl Origin {
             Self::File(path) => printable(&path.file_name().unwrap_or_default().to_string_lossy()),
             Self::Gallery(name) => name.clone(),
             Self::Stdin => "standard input".into(),
+            Self::Typed(text) => printable(text),
         }
     }
 
-    pub fn read(&self) -> Result<Document> {
+    /// Where the files that it names are looked for.
+    pub fn folder(&self) -> &Path {
+        if let Self::File(path) = self { path.parent().unwrap_or(path) } else { Path::new("") }
+    }
+
+    pub fn read(&self, assignments: &[Assignment]) -> Result<Document> {
+        let document = |scene| Document {
+            origin: self.clone(),
+            scene,
+            toml: None,
+            is_mesh: false,
+            assignments: assignments.to_vec(),
+            meshes: KnownMeshes::new(),
+        };
         let (source, format) = match self {
-            Self::File(path) if path.is_dir() => return Self::File(openmc::model_in(path)?).read(),
+            Self::File(path) if path.is_dir() => {
+                return Self::File(openmc::model_in(path)?).read(assignments);
+            }
+            Self::Typed(text) => {
+                return typed::read(&Source::new("<equation>", text), assignments).map(document);
+            }
             Self::File(path) => {
                 let format = Format::of_path(path);
                 if format.is_none() && path.extension().is_some() && path.is_file() {
@@ -83,12 +111,18 @@ impl Origin {
             Self::Stdin if format != Format::OpenMc => Some(Path::new("")),
             _ => None,
         };
-        let scene = format.read(&source, folder)?;
-        Ok(Document {
-            origin: self.clone(),
-            scene,
-            toml: (format == Format::Toml).then_some(source.text),
-            is_mesh: format == Format::Obj,
-        })
+        if format == Format::Toml {
+            let mut meshes = KnownMeshes::new();
+            let scene = toml::read(&source, folder, assignments, &mut meshes)?;
+            return Ok(Document { toml: Some(source.text), meshes, ..document(scene) });
+        }
+        if let Some(Assignment { name, .. }) = assignments.first() {
+            return Err(Error::Input(format!(
+                "{}: cannot set `{}`; only TOML scenes and typed equations have parameters",
+                printable(&source.name),
+                printable(name)
+            )));
+        }
+        Ok(Document { is_mesh: format == Format::Obj, ..document(format.read(&source, folder)?) })
     }
 }

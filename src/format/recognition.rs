@@ -43,7 +43,7 @@ impl Format {
     /// `folder` is where the files that it refers to are.
     pub fn read(self, source: &Source, folder: Option<&Path>) -> Result<Scene> {
         match self {
-            Self::Toml => toml::read(source, folder),
+            Self::Toml => toml::read(source, folder, &[], &mut toml::KnownMeshes::new()),
             Self::Obj => obj::read(source, folder),
             Self::Nff => nff::read(source),
             Self::OpenMc => openmc::read(source, folder),

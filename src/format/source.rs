@@ -96,6 +96,7 @@ impl Source {
 
     /// The place and the cause, above the line itself with a mark under the place.
     pub fn error(&self, at: usize, cause: impl Display) -> Error {
+        let cause = format!("{cause}{}", lookalike_in_word(self.line_around(at).1).unwrap_or_default());
         let (before, after) = self.line_around(at);
         let start = before.char_indices().rev().nth(CONTEXT - 1).map_or(0, |(index, _)| index);
         let before = escape_controls(&before[start..]);
@@ -120,6 +121,28 @@ impl Source {
         }
         Err(self.error(at, format!("a number must be finite and no larger than {MAX_MAGNITUDE:e}")))
     }
+}
+
+/// Web pages and word processors put these where a plain character was typed, and an excerpt does not show it.
+fn lookalike_in_word(text: &str) -> Option<String> {
+    let word = text.split([' ', '\t']).next()?.chars().take(CONTEXT);
+    word.enumerate().find_map(|(offset, letter)| {
+        let (name, remedy) = match letter {
+            '\u{a0}' | '\u{2007}' | '\u{202f}' => ("a no-break space", "replace it with an ordinary space"),
+            '\u{2000}'..='\u{200a}' | '\u{3000}' => {
+                ("a typographic space", "replace it with an ordinary space")
+            }
+            '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}'..='\u{2064}' => {
+                ("an invisible character", "delete it")
+            }
+            '‘' | '’' | '“' | '”' if offset == 0 => {
+                ("a curly quote", "replace it with a straight one")
+            }
+            _ => return None,
+        };
+        let place = if offset == 0 { "here".into() } else { format!("{offset} to the right of the mark") };
+        Some(format!("; there is {name} (U+{:04X}) {place}, so {remedy}", u32::from(letter)))
+    })
 }
 
 /// DOS programs end a file with Ctrl-Z, and ZBrush with a NUL. Others pad it with NULs after its last line.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::{UVec2, Vec2, Vec4};
+use glam::{UVec2, Vec2, Vec3, Vec4};
 
 use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, Frame, LightRecord};
 use super::scatter::Scatter;
@@ -47,7 +47,19 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, samples: Range<usize>)
     let Scatter { grid, steps } = BlockGrid::of(region).order;
     let length = |world: f64| (world / space.unit).clamp(-FAR, FAR) as f32;
     let (anchor, residual) = split(space.point(view.eye + start * view.forward).map(|x| x.clamp(-FAR, FAR)));
+    let graph = job.graph.as_ref();
     Frame {
+        graph_center: graph.map_or(Vec3::ZERO, |graph| space.point(graph.bounds.center()).as_vec3()),
+        graph_half: graph.map_or(Vec3::ZERO, |graph| (0.5 * graph.bounds.size() / space.unit).as_vec3()),
+        graph_ink: graph.map_or(0.0, |graph| graph.ink as f32),
+        rulings: std::array::from_fn(|index| {
+            match (graph.and_then(|graph| graph.rulings.get(index / 4)), index % 4) {
+                (Some(ruling), 3) => ruling.offset.as_vec3().extend(ruling.is_polar.into()),
+                (Some(ruling), row) => (ruling.rows.row(row) * space.unit).as_vec3().extend(0.0),
+                (None, _) => Vec4::ZERO,
+            }
+        }),
+        layer: job.layer as u32,
         anchor,
         start: (start / space.unit) as f32,
         residual,
@@ -103,5 +115,12 @@ pub fn light_record(light: &Light, space: &Space) -> LightRecord {
         LightSource::Toward(direction) => (split(direction), true),
     };
     let (spread, color) = (light.spread as f32, light.color.as_vec3());
-    LightRecord { anchor, is_distant: is_distant.into(), residual, spread, color, padding: [0] }
+    LightRecord {
+        anchor,
+        is_distant: is_distant.into(),
+        residual,
+        spread,
+        color,
+        casts_shadows: light.casts_shadows.into(),
+    }
 }

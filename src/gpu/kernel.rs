@@ -9,7 +9,7 @@ use super::pack::Contents;
 use super::parts::parts;
 use super::tuning::{Stack, Tuning};
 use crate::geometry::{RecordLayout, WORD_BYTES};
-use crate::request::{Counts, Detail, HEAT, Integrator, Job, Show};
+use crate::request::{Counts, Detail, HEAT, Integrator, Job, Layer, Show};
 use crate::shapes::{Form, KINDS, StepKind};
 
 /// What a kernel works through.
@@ -31,6 +31,11 @@ pub struct KernelKey {
     pub cuts: bool,
     /// Whether it has soft shadows or occlusion.
     pub random: bool,
+    /// Whether any light casts no shadows.
+    pub fills: bool,
+    pub graph: bool,
+    /// Whether it traces the layers of a transparent picture.
+    pub layers: bool,
     pub task: Task,
     /// Room for the rays that wait their turn.
     pub max_waiting: u32,
@@ -53,6 +58,9 @@ impl KernelKey {
             shadows: job.detail != Detail::Unshadowed,
             cuts: !job.cuts.is_empty(),
             random: shades && job.is_random(),
+            fills: shades && job.lights.iter().any(|light| !light.casts_shadows),
+            graph: shades && job.graph.is_some(),
+            layers: shades && job.layer != Layer::Whole,
             task: Task::Pixels,
             max_waiting,
         }
@@ -69,6 +77,9 @@ impl KernelKey {
             counts: false,
             cuts,
             random: false,
+            fills: false,
+            graph: false,
+            layers: false,
             task,
             max_waiting: 1,
         }
@@ -118,6 +129,7 @@ impl KernelKey {
             ("WORKGROUP_SIZE", self.contents.tuning.workgroup_size),
             ("ROOT", self.contents.root),
             ("DETAIL_FULL", Detail::Full as u32),
+            ("LAYER_MATTE", Layer::Matte as u32),
             ("COUNTERS", Counts::NAMES.len() as u32),
         ];
         let switches = [
@@ -132,6 +144,9 @@ impl KernelKey {
             ("CASTS", self.task == Task::Rays),
             ("CUTS", self.cuts),
             ("RANDOM", self.random),
+            ("FILLS", self.fills),
+            ("GRAPH", self.graph),
+            ("LAYERS", self.layers),
             ("SCATTERS", self.contents.has_glass || self.contents.has_mirrors),
             ("HAS_ROTATIONS", self.contents.solids.has_rotations),
             ("HAS_HEXAGONS", self.contents.solids.has_hexagons),

@@ -3,7 +3,7 @@
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
 use crate::geometry::{NO_LINK, TAG_BITS, records};
-use crate::scene::MAX_CUTS;
+use crate::scene::{MAX_CUTS, MAX_RULINGS};
 use crate::shapes::KINDS;
 
 /// Each of `KINDS` has one after these, and the last is left to `NO_LINK`.
@@ -31,8 +31,9 @@ records! { SCENE_RECORDS:
     MaterialRecord {
         color: Vec3, transmit: f32,
         diffuse: f32, highlight: f32, shininess: f32, metallic: f32,
-        reflect: f32, ior: f32, coverage: f32
-    } + 1
+        reflect: f32, ior: f32, coverage: f32, is_graphed: u32,
+        inner_color: Vec3, ruling: u32
+    }
 }
 
 // The record of `display.wgsl`.
@@ -46,7 +47,7 @@ records! { #[cfg(test)] DISPLAY_RECORDS:
 
 // These have bindings of their own.
 records! { #[cfg(test)] BOUND_RECORDS:
-    LightRecord { anchor: Vec3, is_distant: u32, residual: Vec3, spread: f32, color: Vec3 } + 1
+    LightRecord { anchor: Vec3, is_distant: u32, residual: Vec3, spread: f32, color: Vec3, casts_shadows: u32 }
     CastRay {
         base: Vec3, two: u32,
         offset: Vec3, enter_slack: f32,
@@ -73,6 +74,9 @@ records! { #[cfg(test)] BOUND_RECORDS:
         first_slot: u32, two: u32, detail: u32, cut_count: u32,
         scatter_steps: UVec2, headlight: f32, sample_count: u32,
         sample_positions: [Vec4; SAMPLES_AT_ONCE],
-        cuts: [Vec4; MAX_CUTS]
+        cuts: [Vec4; MAX_CUTS],
+        graph_center: Vec3, layer: u32,
+        graph_half: Vec3, graph_ink: f32,
+        rulings: [Vec4; 4 * MAX_RULINGS]
     }
 }

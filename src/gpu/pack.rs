@@ -314,6 +314,8 @@ fn material_record(material: &SceneMaterial) -> MaterialRecord {
         reflect: keep_positive(material.reflect),
         ior: material.ior as f32,
         coverage: material.coverage as f32,
-        padding: [0],
+        is_graphed: material.graphed.is_some().into(),
+        inner_color: material.graphed.map_or(glam::Vec3::ZERO, |graphed| graphed.inner_color.as_vec3()),
+        ruling: material.graphed.map_or(0, |graphed| graphed.ruling as u32),
     }
 }

@@ -6,7 +6,7 @@ use super::layout::{
 use super::tuning::Tuning;
 use crate::bvh::BVH_PART;
 use crate::geometry::{GEOMETRY_PART, KernelPart, shaders};
-use crate::scene::{MAX_CUTS, TRANSPARENT};
+use crate::scene::{MAX_CUTS, MAX_RULINGS, TRANSPARENT};
 use crate::shapes::{KINDS, MESH_PART, SOLID_PART};
 
 const TRACER_PART: KernelPart = KernelPart {
@@ -14,6 +14,7 @@ const TRACER_PART: KernelPart = KernelPart {
         "cpu/intersection",
         "cpu/walk",
         "cpu/site",
+        "cpu/graph",
         "cpu/whitted",
         "cpu/pixel",
         "gpu/stack",
@@ -30,6 +31,7 @@ const TRACER_PART: KernelPart = KernelPart {
         ("KIND_INSTANCE", INSTANCE_TAG),
         ("KIND_PIECE", PIECE_TAG),
         ("MAX_CUTS", MAX_CUTS as u32),
+        ("MAX_RULINGS", MAX_RULINGS as u32),
         ("SAMPLES_AT_ONCE", SAMPLES_AT_ONCE as u32),
         ("MISSED", MISSED),
         ("FIRST_OBJECT", FIRST_OBJECT),

@@ -152,6 +152,11 @@ impl GpuTracer {
         self.resident.as_ref().map(|resident| (resident.memory.bind_group.clone(), resident.memory.written))
     }
 
+    #[cfg(test)]
+    pub fn kernel_count(&self) -> usize {
+        self.pipelines.len()
+    }
+
     /// The whole text of the kernel for a job.
     pub fn source(&self, scene: &Uploaded, job: &Job) -> String {
         self.shaders.source(&scene.key_for(job))

@@ -93,7 +93,7 @@ impl Report {
 /// `renderer` is the one under test.
 pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
     let scene = renderer.oracle().scene.clone();
-    let samples = plan.picture.samples.or(Some(scene.settings.samples.min(SAMPLES)));
+    let samples = plan.picture.samples.or(Some(scene.settings.samples.unwrap_or(1).min(SAMPLES)));
     let shaded = RenderOptions { show: Show::Shaded, samples, ..plan.picture.clone() };
     let job = Job::new(&scene, &shaded)?;
     let mut report = Report {
@@ -106,7 +106,7 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
 
     let [depths, ids, normals] = [Show::Depth, Show::Id, Show::Normal]
         .map(|show| renderer.render(&RenderOptions { show, ..plan.picture.clone() }));
-    let (depths, ids, normals, colors) = (depths?, ids?, normals?, renderer.render(&shaded)?);
+    let (depths, ids, normals, colors) = (depths?, ids?, normals?, renderer.trace(&job)?.0);
     let (oracle, width) = (renderer.oracle(), depths.width());
     let focus = Focus::of(oracle, &job.view);
     let pixel_count = job.pixel_count() as u32;

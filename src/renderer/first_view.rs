@@ -1,4 +1,5 @@
-//! The first view of a model: hides what only wraps it, and cuts it open, where that shows more.
+//! The first view of a scene. Equations are drawn as a graph. A model loses what only wraps it, and is cut
+//! open, where that shows more.
 
 use std::collections::HashMap;
 
@@ -12,6 +13,7 @@ use crate::shapes::{Interior, Trail};
 use crate::solids::{Fault, Model};
 use crate::support::error::Result;
 use crate::support::number;
+use crate::support::text::flag_value;
 
 /// A view is judged by this many rays each way.
 const PROBES: u32 = 48;
@@ -37,21 +39,82 @@ const WORTH_A_CUT: f64 = 0.3;
 /// A fault is framed so as to be at least this share of the picture, if the whole model is not.
 const FAULT_SHARE: f64 = 1.0 / 60.0;
 
-/// `scene` as `wanted`, and what to tell the user. A model is opened up unless they have chosen
-/// what to hide, where to cut or where to look from.
+/// Rays per pixel, where neither the camera nor their number is stated.
+const FIRST_VIEW_SAMPLES: u32 = 16;
+
+/// Whether to draw a scene as a graph.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Graphing {
+    /// If that suits it, and the camera is automatic.
+    #[default]
+    Auto,
+    Never,
+    Fitted,
+    Within(Bounds),
+}
+
+impl Graphing {
+    /// `wanted`, with the graph's box if there is to be one.
+    pub fn applied_to(self, scene: &Scene, wanted: &Visibility, options: &RenderOptions) -> Visibility {
+        let within = |bounds| Visibility { graph: Some(bounds), ..wanted.clone() };
+        match self {
+            Self::Within(bounds) => within(bounds),
+            Self::Fitted => within(scene.graph_bounds()),
+            Self::Auto if scene.suits_a_graph() && !options.places_camera() => {
+                Some(within(scene.graph_bounds()))
+                    .filter(|graph| graph.room_for_cuts().is_some())
+                    .unwrap_or(wanted.clone())
+            }
+            Self::Auto | Self::Never => wanted.clone(),
+        }
+    }
+}
+
+/// `scene` as `wanted`, and what to tell the user of what was chosen for them.
 pub fn first_view(
     scene: &Scene,
     wanted: &Visibility,
+    graphing: Graphing,
     options: &RenderOptions,
 ) -> Result<(Scene, Vec<String>)> {
-    let mut shown = scene.showing(wanted)?;
-    let mut notes = Vec::new();
-    let Some(model) = &scene.model else {
-        notes.extend(
-            (wanted.faults != Faults::Off).then(|| "only an OpenMC model has cells, and so faults".into()),
-        );
-        return Ok((shown, notes));
+    let shown = scene.showing(&graphing.applied_to(scene, wanted, options))?;
+    let (mut shown, mut notes) = match &scene.model {
+        Some(model) => model_view(shown, model, wanted, options)?,
+        None if wanted.faults == Faults::Off => (shown, Vec::new()),
+        None => (shown, vec!["only an OpenMC model has cells, and so faults".into()]),
     };
+    if let (Some(graph), Graphing::Auto | Graphing::Fitted) = (&shown.graph, graphing) {
+        notes.push(graph_note(&shown, graph.bounds));
+    }
+    if scene.camera.eye.or(options.eye.map(DVec3::from)).is_none() {
+        shown.settings.samples.get_or_insert(FIRST_VIEW_SAMPLES);
+    }
+    Ok((shown, notes))
+}
+
+fn graph_note(scene: &Scene, bounds: Bounds) -> String {
+    let subject = match &scene.primitives[..] {
+        [only] => only.geometry.as_shape().map_or("region".into(), |shape| shape.describe().name),
+        _ => "scene".into(),
+    };
+    format!(
+        "drew the {subject} as a graph within {}; --no-graph or --eye draws it whole and plain",
+        graph_flag(bounds)
+    )
+}
+
+fn graph_flag(Bounds { min, max }: Bounds) -> String {
+    format!("--graph={}", [min.x, max.x, min.y, max.y, min.z, max.z].map(number::exact).join(","))
+}
+
+/// A model is opened up unless the user has chosen what to hide, where to cut or where to look from.
+fn model_view(
+    mut shown: Scene,
+    model: &Model,
+    wanted: &Visibility,
+    options: &RenderOptions,
+) -> Result<(Scene, Vec<String>)> {
+    let mut notes = Vec::new();
     let faults = if wanted.faults == Faults::Off { &[][..] } else { &model.usual_findings().faults };
     if wanted.faults != Faults::Off {
         notes.push(match faults.len() {
@@ -83,11 +146,11 @@ pub fn first_view(
     Ok((shown, notes))
 }
 
-/// The `--hide` and `--cut` flags that give `visibility`, word by word.
+/// The `--hide`, `--cut` and `--graph` flags that give `visibility`, word by word.
 pub fn flags(visibility: &Visibility) -> Vec<String> {
     let hidden = visibility.hidden.iter().map(|hidden| ["--hide".into(), hidden.to_string()]);
     let cuts = visibility.cuts.iter().map(|cut| ["--cut".into(), cut.map(number::exact).join(",")]);
-    hidden.chain(cuts).flatten().collect()
+    hidden.chain(cuts).flatten().chain(visibility.graph.map(graph_flag)).collect()
 }
 
 /// The same for the camera of `options`.
@@ -106,7 +169,7 @@ pub fn camera_flags(options: &RenderOptions) -> Vec<String> {
 /// The same for what else shapes a picture, besides its size, samples and depth. Defaults are left out.
 pub fn picture_flags(options: &RenderOptions, visibility: &Visibility) -> Vec<String> {
     fn flag<T: clap::ValueEnum + Default + PartialEq>(name: &str, value: T) -> Option<String> {
-        Some(format!("--{name}={}", value.to_possible_value().filter(|_| value != T::default())?.get_name()))
+        (value != T::default()).then(|| format!("--{name}={}", flag_value(&value)))
     }
     let flags = [
         flag("show", options.show),

@@ -13,7 +13,8 @@ use crate::cpu::Oracle;
 use crate::geometry::WorldRay;
 use crate::gpu::{self, Converter, Fetch, Focus, Gpu, GpuTracer, Stopwatch};
 use crate::request::{
-    Counts, Hit, Job, Location, Picture, Ray, RenderOptions, checked_min_distance, checked_point,
+    Counts, Hit, Integrator, Job, Layer, Location, Picture, Ray, RenderOptions, Show, checked_min_distance,
+    checked_point,
 };
 use crate::scene::Scene;
 use crate::shapes::InsideTest;
@@ -86,6 +87,15 @@ pub(crate) struct Seconds {
     pub build: f64,
     pub compile: f64,
     pub trace: f64,
+}
+
+impl std::ops::AddAssign for Seconds {
+    fn add_assign(&mut self, other: Self) {
+        self.load += other.load;
+        self.build += other.build;
+        self.compile += other.compile;
+        self.trace += other.trace;
+    }
 }
 
 /// Runs `work`, and adds its wall time to `seconds`.
@@ -236,6 +246,27 @@ impl Renderer {
     }
 
     pub(crate) fn run(&mut self, job: &Job) -> Result<(Picture, Stats)> {
+        let (mut picture, mut stats) = self.trace(job)?;
+        match (job.layer, job.integrator) {
+            (Layer::Foreground, Integrator::FirstHit) => picture.take_alpha_from_hits(),
+            (Layer::Foreground, Integrator::Whitted) => {
+                let (matte, more) = self.trace(&job.matte())?;
+                picture.take_alpha_from_matte(&matte);
+                stats.seconds += more.seconds;
+            }
+            _ => (),
+        }
+        if let Some(graph) = job.graph.as_ref().filter(|_| job.show == Show::Shaded) {
+            graph
+                .labels(&job.view)
+                .iter()
+                .for_each(|label| picture.write(label, graph.ink as f32, job.region));
+        }
+        Ok((picture, stats))
+    }
+
+    /// The rays alone: one layer, with no text.
+    pub(crate) fn trace(&mut self, job: &Job) -> Result<(Picture, Stats)> {
         job.progress.fail_if_cancelled()?;
         let mut picture = Picture::blank(job)?;
         let mut stats = std::mem::take(&mut self.stats);

@@ -109,3 +109,19 @@ fn the_camera_uploads_nothing_and_an_object_only_the_top_level() {
     let (depth, moved) = depth_from(&mut renderer, [0.5, 0.5, 5.0]);
     assert!((depth - 3.0).abs() < 1e-5 && moved.0 == first.0 && moved.1 - first.1 < 100, "{moved:?}");
 }
+
+#[test]
+fn a_transparent_turntable_compiles_one_kernel_and_all_the_modes_of_first_hits_one_more() {
+    let mut renderer = limited(&Scene::gallery("glass").unwrap(), wgpu::Limits::default());
+    for (shows, kernels) in
+        [(&[Show::Shaded][..], 1), (&[Show::Depth, Show::Normal, Show::Id, Show::Shaded], 2)]
+    {
+        for (&show, turn) in shows.iter().flat_map(|show| [0.0, 0.3, 0.7].map(|turn| (show, Some(turn)))) {
+            let (size, samples) = (Some([16, 9]), Some(2));
+            renderer
+                .render(&RenderOptions { size, samples, show, turn, transparent: true, ..Default::default() })
+                .unwrap();
+        }
+        assert_eq!(renderer.gpu.as_ref().unwrap().kernel_count(), kernels);
+    }
+}

@@ -15,7 +15,7 @@ impl Renderer {
     ///
     /// # Errors
     /// Those of [`render`](Self::render), after which the texture may be partly drawn. [`Error::Input`] if
-    /// the texture does not suit, or the renderer is not on the caller's device.
+    /// the texture does not suit, `options.transparent` is set, or the renderer is not on the caller's device.
     pub fn render_to_texture(
         &mut self,
         options: &RenderOptions,
@@ -24,6 +24,11 @@ impl Renderer {
         let Some(tracer) = self.gpu.as_ref().filter(|tracer| tracer.gpu.is_borrowed) else {
             return Err(Error::Input("only a renderer made by `with_device` can draw into a texture".into()));
         };
+        if options.transparent {
+            return Err(Error::Input(
+                "a texture is drawn opaque; `render` gives a transparent picture".into(),
+            ));
+        }
         let own_size = options.region.is_none().then(|| [texture.width(), texture.height()]);
         let job =
             Job::new(&self.scene, &RenderOptions { size: options.size.or(own_size), ..options.clone() })?;

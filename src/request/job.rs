@@ -4,12 +4,12 @@ use glam::{DVec2, DVec3};
 
 use super::options::{Region, RenderOptions, Show};
 use crate::geometry::{Plane, unit_vector};
-use crate::scene::{Camera, Environment, Lens, Light, Scene, Settings, View};
+use crate::scene::{Camera, Environment, Graph, Lens, Light, Scene, Settings, View};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
 
 /// A picture this large takes 3 GiB as floats.
-const MAX_PIXELS: u64 = 1 << 28;
+pub const MAX_PIXELS: u64 = 1 << 28;
 
 /// Keeps squared distances far inside f64's range.
 const MAX_COORDINATE: f64 = 1e60;
@@ -19,6 +19,9 @@ const OCCLUSION_REACH: f64 = 0.6;
 
 /// In a model, no lane between pins may be too dark to read.
 const MODEL_HEADLIGHT: f64 = 0.45;
+
+/// Beside the automatic lights, it reaches into holes.
+const AUTOMATIC_HEADLIGHT: f64 = 0.2;
 
 /// What is traced for each sample. `Show` says what a pixel keeps of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,14 +52,25 @@ pub enum Detail {
     Unshadowed,
 }
 
+/// A transparent picture is traced in two layers, by one kernel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layer {
+    Whole,
+    /// The same, but black where an eye ray sees the background.
+    Foreground,
+    /// The share of the pixel in which an eye ray sees the background.
+    Matte,
+}
+
 /// Everything that a back end needs besides the shapes.
 #[derive(Clone, Debug)]
 pub struct Job {
     pub view: View,
     pub lights: Vec<Light>,
-    /// The strength of a light from straight behind the camera, which casts no shadows.
+    /// The strength of a light that shines along each ray, and so casts no shadows.
     pub headlight: f64,
     pub cuts: Vec<Plane>,
+    pub graph: Option<Graph>,
     pub environment: Environment,
     pub zenith: DVec3,
     pub region: Region,
@@ -67,6 +81,7 @@ pub struct Job {
     pub occlusion_reach: f64,
     pub integrator: Integrator,
     pub show: Show,
+    pub layer: Layer,
     pub detail: Detail,
     /// The distances from the eye that the depth picture's shades span.
     pub depth_range: (f64, f64),
@@ -89,17 +104,18 @@ impl Job {
         let size = options.size.unwrap_or(settings.size());
         within("the width", size[0], Settings::MAX_SIDE)?;
         within("the height", size[1], Settings::MAX_SIDE)?;
-        let samples = within("samples", options.samples.unwrap_or(settings.samples), Settings::MAX_SAMPLES)?;
+        let samples =
+            within("samples", options.samples.or(settings.samples).unwrap_or(1), Settings::MAX_SAMPLES)?;
         let depth = within("depth", options.depth.unwrap_or(settings.depth), Settings::MAX_DEPTH)?;
-        let view = camera(scene, options)?.view(scene.framing, size)?;
+        let (view, zenith) = view_and_zenith(scene, options, size)?;
 
         // One random ray per pixel is only noise, so a single sample has hard shadows and no
         // occlusion, unless the user insists on the latter.
         let samples = if options.show == Show::Shaded { samples } else { 1 };
-        let mut lights = match (&scene.lights[..], &scene.model) {
-            ([], None) => Light::automatic(&view),
-            ([], Some(_)) => vec![Light::key_for_model(&view)],
-            (lights, _) => lights.to_vec(),
+        let (mut lights, headlight) = match (&scene.lights[..], &scene.model) {
+            (_, Some(_)) => (vec![Light::key_for_model(&view)], MODEL_HEADLIGHT),
+            ([], None) => (Light::automatic(&view, scene.graph.is_none()), AUTOMATIC_HEADLIGHT),
+            (lights, None) => (lights.to_vec(), 0.0),
         };
         if samples == 1 {
             lights.iter_mut().for_each(|light| light.spread = 0.0);
@@ -108,21 +124,35 @@ impl Job {
         Ok(Self {
             view,
             lights,
-            headlight: if scene.model.is_some() { MODEL_HEADLIGHT } else { 0.0 },
+            headlight,
+            graph: scene.graph.clone(),
             cuts: scene.cuts.clone(),
             environment: scene.environment,
-            zenith: view.zenith(scene.zenith(), options.up.and_then(|up| unit_vector(up.into()))),
+            zenith,
             region: region(options.region, size)?,
             samples: sample_positions(samples),
             depth,
             occlusion_reach: if occlusion { OCCLUSION_REACH * view.scale() } else { 0.0 },
             integrator: Integrator::needed_for(options.show),
             show: options.show,
+            layer: if options.transparent { Layer::Foreground } else { Layer::Whole },
             detail: Detail::Full,
             depth_range: depth_range(scene, &view),
             count: false,
             progress: options.progress.clone().unwrap_or_default(),
         })
+    }
+
+    /// The second layer of a transparent picture. It counts if the first does, so that one kernel serves both.
+    pub fn matte(&self) -> Self {
+        let count = self.count || self.show == Show::Cost;
+        Self {
+            layer: Layer::Matte,
+            show: Show::Shaded,
+            count,
+            progress: self.progress.aside(),
+            ..self.clone()
+        }
     }
 
     /// Whether any ray takes a random direction.
@@ -138,6 +168,23 @@ impl Job {
     pub fn sample_count(&self) -> u64 {
         self.pixel_count() as u64 * self.samples.len() as u64
     }
+}
+
+fn view_and_zenith(scene: &Scene, options: &RenderOptions, size: [u32; 2]) -> Result<(View, DVec3), String> {
+    let camera = camera(scene, options)?;
+    let mut view = camera.view(scene.framing, size)?;
+    let zenith = view.zenith(scene.zenith(), options.up.and_then(|up| unit_vector(up.into())));
+    if camera.eye.is_none() {
+        if options.turn.is_some() {
+            view = camera.stood_back(view, scene.framing, zenith);
+        }
+        if let Some(graph) = &scene.graph {
+            view = graph.leaving_room(view, |view| {
+                view.all_round(zenith).take(options.turn.map_or(1, |_| usize::MAX))
+            });
+        }
+    }
+    Ok((view.turned(zenith, options.turn.unwrap_or(0.0)), zenith))
 }
 
 /// The scene's camera, overridden by the options.
@@ -162,7 +209,7 @@ fn camera(scene: &Scene, options: &RenderOptions) -> Result<Camera, String> {
         up,
         lens,
         hither: if eye.is_some() { 0.0 } else { scene.camera.hither },
-        facing: scene.camera.facing,
+        ..scene.camera
     };
     // Only an `up` given with the new view must suit it. The scene's gives way.
     camera.check()?;

@@ -1,17 +1,22 @@
 //! What is asked for and what comes back: options, jobs, pictures, hits and reports.
 
 mod check;
+mod comparison;
 mod contents;
 mod counts;
+mod golden;
 mod hits;
 mod job;
+mod lettering;
 mod options;
 mod picture;
+mod picture_file;
 
 pub use check::{CheckReport, ModelFault};
+pub use comparison::Comparison;
 pub use contents::{CellInfo, MaterialInfo};
 pub use counts::Counts;
 pub use hits::{Hit, Location, Ray, checked_min_distance, checked_point};
-pub use job::{Detail, Integrator, Job, depth_range};
+pub use job::{Detail, Integrator, Job, Layer, depth_range};
 pub use options::{Region, RenderOptions, Show};
 pub use picture::{HEAT, Picture, depth_shade, heat_color};

@@ -56,13 +56,22 @@ pub struct RenderOptions {
     pub ortho: Option<f64>,
     /// What a pixel shows.
     pub show: Show,
+    /// Whether to leave out the background, and give the picture an [alpha](crate::Picture::alpha) channel.
+    pub transparent: bool,
     /// Only this part of the picture, with the same values as in the whole.
     pub region: Option<Region>,
     /// Lets another thread watch the render, and cancel it.
     pub progress: Option<Progress>,
+    /// For a frame of a turntable, how far the camera has gone round, from 0 to 1.
+    pub(crate) turn: Option<f64>,
 }
 
 impl RenderOptions {
+    /// Whether they say where the camera is or how much it sees, so that it does not frame the scene by itself.
+    pub(crate) fn places_camera(&self) -> bool {
+        self.eye.or(self.look_at).is_some() || self.ortho.is_some()
+    }
+
     pub(crate) fn moves_camera(&self) -> bool {
         self.eye.or(self.look_at).or(self.up).is_some() || self.fov.or(self.ortho).is_some()
     }

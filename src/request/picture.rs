@@ -1,18 +1,13 @@
-//! A rendered picture, and its PNG and EXR forms.
-
-use std::io::Cursor;
-use std::path::Path;
+//! A rendered picture, and the colours in which a screen shows it.
 
 use glam::Vec3;
-use image::codecs::openexr::OpenExrEncoder;
-use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{ExtendedColorType, ImageEncoder};
 use rayon::prelude::*;
 
 use super::job::Job;
-use super::options::Show;
+use super::lettering;
+use super::options::{Region, Show};
+use crate::scene::Label;
 use crate::support::error::{Error, Result};
-use crate::support::text::printable;
 
 /// The heat map's colours, in sRGB, for 1, 4, 16, 64, 256, 1024 and 4096 tests.
 pub const HEAT: [[f32; 3]; 7] = [
@@ -24,8 +19,6 @@ pub const HEAT: [[f32; 3]; 7] = [
     [0.99, 0.80, 0.25],
     [1.00, 1.00, 0.90],
 ];
-
-type Encoder = fn(&Picture) -> Result<Vec<u8>>;
 
 /// Three floats for each pixel, row by row from the top left.
 ///
@@ -41,6 +34,7 @@ pub struct Picture {
     width: u32,
     height: u32,
     pixels: Vec<[f32; 3]>,
+    alpha: Option<Vec<f32>>,
     show: Show,
     depth_range: (f64, f64),
 }
@@ -53,21 +47,40 @@ impl Picture {
             Error::Input(format!("there is not enough memory for a {width}x{height} picture"))
         })?;
         pixels.resize(job.pixel_count(), [0.0; 3]);
-        Ok(Self { width, height, pixels, show: job.show, depth_range: job.depth_range })
+        Ok(Self { width, height, pixels, alpha: None, show: job.show, depth_range: job.depth_range })
     }
 
-    /// The format that a file of this name should have.
-    pub(crate) fn encoder(path: &Path) -> Result<Encoder> {
-        let is_stream = path == Path::new("-") || path.metadata().is_ok_and(|found| !found.is_file());
-        match path.extension().map(|extension| extension.to_ascii_lowercase()) {
-            Some(extension) if extension == "exr" => Ok(Picture::to_exr),
-            Some(extension) if extension == "png" => Ok(Picture::to_png),
-            None if is_stream => Ok(Picture::to_png),
-            _ => Err(Error::Input(format!(
-                "{}: a picture's name must end in .png or .exr",
-                printable(&path.to_string_lossy())
-            ))),
-        }
+    /// Linear light, multiplied by the alpha if there is one.
+    pub(super) fn of_light(
+        [width, height]: [u32; 2],
+        pixels: Vec<[f32; 3]>,
+        alpha: Option<Vec<f32>>,
+    ) -> Self {
+        Self { width, height, pixels, alpha, show: Show::Shaded, depth_range: (0.0, 1.0) }
+    }
+
+    /// For a picture of normals, depths or ids, in which a pixel is one ray.
+    pub(crate) fn take_alpha_from_hits(&mut self) {
+        let miss = [if self.show == Show::Id { -1.0 } else { 0.0 }; 3];
+        self.alpha = Some(self.pixels.iter().map(|&pixel| f32::from(pixel != miss)).collect());
+    }
+
+    pub(crate) fn take_alpha_from_matte(&mut self, matte: &Self) {
+        // The shares of a pixel's samples add up to 1 only within rounding.
+        let covered = |pixel: &[f32; 3]| Some(1.0 - pixel[0]).filter(|&alpha| alpha > 1e-5).unwrap_or(0.0);
+        self.alpha = Some(matte.pixels.iter().map(covered).collect());
+    }
+
+    /// The picture is the `region` of the one in which the label has its place.
+    pub(crate) fn write(&mut self, label: &Label, ink: f32, region: Region) {
+        lettering::draw(label, |[x, y], share| {
+            let (x, y) = (x - i64::from(region.x), y - i64::from(region.y));
+            if (0..self.width.into()).contains(&x) && (0..self.height.into()).contains(&y) {
+                let index = y as usize * self.width as usize + x as usize;
+                self.pixels[index] = Vec3::from(self.pixels[index]).lerp(Vec3::splat(ink), share).into();
+                self.alpha.iter_mut().for_each(|alpha| alpha[index] += share * (1.0 - alpha[index]));
+            }
+        });
     }
 
     pub(crate) fn pixels_mut(&mut self) -> &mut [[f32; 3]] {
@@ -89,6 +102,12 @@ impl Picture {
         &self.pixels
     }
 
+    /// The share of each pixel that the scene covers, if the picture is [transparent](crate::RenderOptions::transparent).
+    /// Shaded pixels are already multiplied by it.
+    pub fn alpha(&self) -> Option<&[f32]> {
+        self.alpha.as_deref()
+    }
+
     /// The pixel in column `x` and row `y`.
     ///
     /// # Panics
@@ -98,35 +117,16 @@ impl Picture {
         self.pixels[y as usize * self.width as usize + x as usize]
     }
 
-    /// The picture as a screen shows it: 8-bit sRGB.
+    /// The picture as a screen shows it: 8-bit sRGB. These colours are not multiplied by the alpha.
     pub fn to_srgb8(&self) -> Vec<[u8; 3]> {
-        let byte = |channel: f32| (255.0 * channel).round() as u8;
-        self.pixels.par_iter().map(|&pixel| self.display(pixel.into()).to_array().map(byte)).collect()
+        (0..self.pixels.len()).into_par_iter().map(|index| self.shown(index).to_array().map(byte)).collect()
     }
 
-    /// A PNG file of [`to_srgb8`](Self::to_srgb8).
-    pub fn to_png(&self) -> Result<Vec<u8>> {
-        let mut file = Vec::new();
-        let encoder = PngEncoder::new_with_quality(&mut file, CompressionType::Default, FilterType::Adaptive);
-        self.encode(encoder, self.to_srgb8().as_flattened(), ExtendedColorType::Rgb8)?;
-        Ok(file)
-    }
-
-    /// An OpenEXR file of the floats, unchanged.
-    pub fn to_exr(&self) -> Result<Vec<u8>> {
-        let mut file = Cursor::new(Vec::new());
-        self.encode(
-            OpenExrEncoder::new(&mut file),
-            bytemuck::cast_slice(&self.pixels),
-            ExtendedColorType::Rgb32F,
-        )?;
-        Ok(file.into_inner())
-    }
-
-    fn encode(&self, encoder: impl ImageEncoder, bytes: &[u8], color: ExtendedColorType) -> Result<()> {
-        encoder
-            .write_image(bytes, self.width, self.height, color)
-            .map_err(|error| Error::Output(format!("cannot encode the picture: {error}")))
+    /// A pixel in sRGB, which is above 1 where a screen would clip it.
+    pub(crate) fn shown(&self, index: usize) -> Vec3 {
+        let alpha =
+            self.alpha().map(|alpha| alpha[index]).filter(|&alpha| alpha > 0.0 && self.show == Show::Shaded);
+        self.display(Vec3::from(self.pixels[index]) / alpha.unwrap_or(1.0))
     }
 
     /// sRGB from 0 to 1. No scale depends on the pixels, so regions of a picture fit together.
@@ -143,6 +143,14 @@ impl Picture {
             _ => Vec3::ZERO,
         }
     }
+}
+
+pub(super) fn byte(channel: f32) -> u8 {
+    (255.0 * channel).round() as u8
+}
+
+pub fn linear_from_srgb(srgb: f32) -> f32 {
+    if srgb <= 0.040_45 { srgb / 12.92 } else { ((srgb + 0.055) / 1.055).powf(2.4) }
 }
 
 fn srgb_from_linear(linear: f32) -> f32 {

@@ -1,6 +1,6 @@
 //! The camera as a file or a user states it, and the view that follows from it.
 
-use glam::{DVec2, DVec3};
+use glam::{DMat3, DVec2, DVec3};
 
 use crate::geometry::{Bounds, WorldRay, unit_vector};
 
@@ -84,6 +84,8 @@ pub struct Camera {
     pub hither: f64,
     /// The normal of a cut, which an automatic eye is to be in front of.
     pub facing: Option<DVec3>,
+    /// The direction toward an automatic eye, if z is up and the usual one will not do.
+    pub bearing: Option<DVec3>,
 }
 
 /// A camera with nothing left open, for a picture of a given size.
@@ -103,6 +105,11 @@ pub struct View {
 }
 
 impl Camera {
+    /// Whether it says more than which way is up.
+    pub fn is_stated(&self) -> bool {
+        self.eye.or(self.look_at).is_some() || self.lens.is_some()
+    }
+
     /// Says what is wrong with the stated parts of the camera, if anything.
     pub fn check(&self) -> Result<(), String> {
         let (Some(eye), Some(look_at)) = (self.eye, self.look_at) else { return Ok(()) };
@@ -113,13 +120,27 @@ impl Camera {
         Ok(())
     }
 
+    fn lens_or_default(&self) -> Lens {
+        self.lens.unwrap_or(Lens::Perspective { fov: DEFAULT_FOV })
+    }
+
+    /// `view`, from far enough back to keep all of `framing` in the picture all the way round the unit `axis`.
+    pub fn stood_back(&self, view: View, framing: Bounds, axis: DVec3) -> View {
+        let (lens, framing) = (self.lens_or_default(), framing.translated(-view.look_at));
+        let distances = view
+            .all_round(axis)
+            .map(|view| lens.framing_distance(framing, [view.forward, view.up], view.size));
+        View { eye: view.look_at - view.forward * distances.fold(0.0, f64::max), ..view }
+    }
+
     pub fn view(&self, framing: Bounds, size: [u32; 2]) -> Result<View, String> {
-        let lens = self.lens.unwrap_or(Lens::Perspective { fov: DEFAULT_FOV });
+        let lens = self.lens_or_default();
         let divergence = lens.divergence(size[1]);
         let look_at = self.look_at.unwrap_or(framing.center());
         let zenith = self.up.unwrap_or(DVec3::Z);
         let eye = self.eye.unwrap_or_else(|| {
-            let forward = three_quarter_view(framing, zenith);
+            let bearing = self.bearing.filter(|_| zenith == DVec3::Z);
+            let forward = bearing.map_or_else(|| three_quarter_view(framing, zenith), |to_eye| -to_eye);
             let forward = self
                 .facing
                 .filter(|&normal| normal.dot(forward) > -0.2)
@@ -135,6 +156,22 @@ impl Camera {
 }
 
 impl View {
+    /// Once it has gone a share of a `turn` round the unit `axis` through the point that it looks at.
+    pub fn turned(self, axis: DVec3, turn: f64) -> Self {
+        if turn == 0.0 {
+            return self;
+        }
+        let rotation = DMat3::from_axis_angle(axis, std::f64::consts::TAU * turn);
+        let [eye, forward, right, up] =
+            [self.eye - self.look_at, self.forward, self.right, self.up].map(|vector| rotation * vector);
+        Self { eye: self.look_at + eye, forward, right, up, ..self }
+    }
+
+    pub fn all_round(self, axis: DVec3) -> impl Iterator<Item = Self> {
+        const STOPS: u32 = 72;
+        (0..STOPS).map(move |stop| self.turned(axis, f64::from(stop) / f64::from(STOPS)))
+    }
+
     pub fn half_height_at(&self, distance: f64) -> f64 {
         self.aperture + self.divergence * distance
     }

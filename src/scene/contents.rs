@@ -6,6 +6,7 @@ use glam::DVec3;
 
 use super::camera::Camera;
 use super::framing::region_of_interest;
+use super::graph::Graph;
 use super::light::{Environment, Light};
 use super::material::SceneMaterial;
 use super::primitive::Primitive;
@@ -36,8 +37,9 @@ pub struct Scene {
     /// If the scene is an OpenMC model. Its cells are the objects, and one solid draws them all.
     pub(crate) model: Option<Arc<Model>>,
     pub(crate) visibility: Visibility,
-    /// Those of `visibility`, with unit normals.
+    /// Those of `visibility`, with unit normals, and then the walls of its graph.
     pub(crate) cuts: Vec<Plane>,
+    pub(crate) graph: Option<Graph>,
     /// The scene that this one shows a part of.
     pub(crate) whole: Option<Arc<Scene>>,
 }
@@ -46,13 +48,13 @@ pub struct Scene {
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub size: Option<[u32; 2]>,
-    pub samples: u32,
+    pub samples: Option<u32>,
     pub depth: u32,
     pub occlusion: bool,
 }
 
 impl Settings {
-    pub const DEFAULT: Self = Self { size: None, samples: 1, depth: 5, occlusion: false };
+    pub const DEFAULT: Self = Self { size: None, samples: None, depth: 5, occlusion: false };
 
     pub fn size(&self) -> [u32; 2] {
         self.size.unwrap_or([1280, 720])
@@ -83,14 +85,9 @@ impl Scene {
             model: None,
             visibility: Visibility::default(),
             cuts: Vec::new(),
+            graph: None,
             whole: None,
         }
-    }
-
-    /// The same scene with other shapes.
-    pub(crate) fn with_primitives(&self, mut primitives: Vec<Primitive>) -> Self {
-        primitives.sort_by_key(|primitive| primitive.object);
-        Self { framing: region_of_interest(&primitives), primitives: Arc::new(primitives), ..self.clone() }
     }
 
     /// What the reader skipped or changed, each with its place in the file.
@@ -116,13 +113,6 @@ impl Scene {
             || last.geometry.as_instance().is_some_and(|instance| instance.faces_are_objects);
         let first = if is_shared { last.object } else { object };
         &self.primitives[self.primitives.partition_point(|primitive| primitive.object < first)..end]
-    }
-
-    /// For an object that may have been skipped, that of the one before it.
-    pub(crate) fn order_of(&self, object: u32) -> u32 {
-        self.primitives[..self.primitives.partition_point(|primitive| primitive.object <= object)]
-            .last()
-            .map_or(0, |primitive| primitive.order)
     }
 
     /// Where surfaces coincide, the lowest rank is seen: a floor before the glass that stands on

@@ -1,4 +1,4 @@
-//! A quadric as its author states it, which is what the viewer lets them change.
+//! A quadric or a solid as its author states it, which is what the viewer lets them change.
 
 use glam::{DMat3, DMat4, DVec3, EulerRot};
 
@@ -12,6 +12,7 @@ const ROOM_TO_GROW: f64 = 2.0;
 pub enum Formula {
     Equation(String),
     Matrix(Box<DMat4>),
+    Region(String),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -33,6 +34,11 @@ pub struct WrittenQuadric {
 }
 
 impl Definition {
+    /// With no bounds and no transform.
+    pub fn plain(formula: Formula) -> Self {
+        Self { formula, clip: Bounds::ALL, scale: DVec3::ONE, rotate: DVec3::ZERO, translate: DVec3::ZERO }
+    }
+
     pub fn transform(&self) -> Transform {
         Transform::placing(self.scale, self.rotate, self.translate)
     }

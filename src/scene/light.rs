@@ -21,16 +21,20 @@ pub struct Light {
     pub color: DVec3,
     /// The sine of the light's angular radius, which softens its shadows.
     pub spread: f64,
+    /// Only automatic lights may shine through everything.
+    pub casts_shadows: bool,
 }
 
 impl Light {
-    /// For a scene that has no lights: a key over the viewer's left shoulder, a fill from the
-    /// right, and a weak one beside the eye that reaches into holes.
-    pub fn automatic(view: &View) -> Vec<Self> {
+    /// For a scene that has no lights: a key over the viewer's left shoulder, and fills from the right and
+    /// from above. Nothing blocks the fills, so they light the inside of a room too.
+    pub fn automatic(view: &View, has_shadows: bool) -> Vec<Self> {
+        let unblocked = |light: Self| Self { casts_shadows: false, spread: 0.0, ..light };
+        let key = Self::beside(view, KEY, 0.46);
         vec![
-            Self::beside(view, KEY, 0.6),
-            Self::beside(view, [0.9, 0.1, 0.5], 0.2),
-            Self::beside(view, [0.0, 0.0, 1.0], 0.2),
+            if has_shadows { key } else { unblocked(key) },
+            unblocked(Self::beside(view, [0.9, 0.1, 0.5], 0.18)),
+            unblocked(Self::beside(view, [-0.35, 1.0, 0.15], 0.24)),
         ]
     }
 
@@ -45,11 +49,12 @@ impl Light {
             ),
             color: DVec3::splat(intensity),
             spread: 0.05,
+            casts_shadows: true,
         }
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Environment {
     /// What a ray that hits nothing sees, at the horizon and below it.
     pub background: DVec3,

@@ -18,6 +18,15 @@ pub struct SceneMaterial {
     /// The share of a ray that the surface stops. The rest goes straight on, untinted. Glass has 1, so
     /// that no hit splits a ray in more than two.
     pub coverage: f64,
+    pub graphed: Option<Graphed>,
+}
+
+/// What a graph adds to the material of an equation.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Graphed {
+    pub inner_color: DVec3,
+    /// The index into the graph's rulings.
+    pub ruling: usize,
 }
 
 impl SceneMaterial {
@@ -32,6 +41,7 @@ impl SceneMaterial {
         ior: 1.5,
         metallic: 0.0,
         coverage: 1.0,
+        graphed: None,
     };
 
     pub fn is_transparent(&self) -> bool {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::geometry::Bounds;
-use crate::shapes::{Instance, Shape, Solid};
+use crate::shapes::{HIDDEN, Instance, Shape, Solid};
 
 /// One part of an object. A box has six, and a closed cylinder three.
 #[derive(Clone, Debug)]
@@ -24,6 +24,20 @@ pub enum Geometry {
     Shape(Shape),
     Solid(Arc<Solid>),
     Mesh(Box<Instance>),
+}
+
+impl Primitive {
+    /// Not for a mesh, which has a table of materials.
+    pub fn set_material(&mut self, material: u32) {
+        // A solid's interiors name its material too.
+        if let Geometry::Solid(solid) = &mut self.geometry
+            && material != self.material
+            && material != HIDDEN
+        {
+            Arc::make_mut(solid).interiors.iter_mut().for_each(|interior| interior.material = material);
+        }
+        self.material = material;
+    }
 }
 
 impl Geometry {

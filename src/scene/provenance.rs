@@ -1,19 +1,22 @@
 //! What a reader knows of a scene besides what is traced. Neither back end looks at it.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 
 use super::definition::{Definition, WrittenQuadric};
+use super::parameter::Parameter;
 use crate::shapes::QuadricType;
+use crate::support::stamp::StampedFile;
 
 #[derive(Clone, Debug, Default)]
 pub struct Provenance {
     pub warnings: Vec<String>,
     /// Those that were read for the scene, besides its own.
-    pub other_files: Vec<PathBuf>,
+    pub other_files: Vec<StampedFile>,
+    /// With the values that the scene was read with.
+    pub parameters: Vec<Parameter>,
     /// Quadrics that the file has, but that have no surface to draw.
     pub undrawn_quadrics: Vec<QuadricType>,
-    /// By object, for those of the type `quadric`. The viewer edits these.
+    /// By object, for those of the types `quadric` and `solid`. The viewer edits these.
     pub definitions: BTreeMap<u32, Definition>,
     /// In the order of their objects, drawn or not. `verify` holds hits to these.
     pub equations: Vec<WrittenQuadric>,

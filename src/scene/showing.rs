@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use super::cells;
 use super::contents::Scene;
+use super::graph::Graph;
 use super::material::SceneMaterial;
 use super::primitive::{Geometry, Primitive};
 use super::visibility::{ColorBy, Hidden, Visibility, find_names};
+use crate::geometry::Plane;
 use crate::shapes::{HIDDEN, PALETTE_SIZE};
 use crate::solids::{self, kept_by};
 use crate::support::error::Error;
@@ -18,11 +20,14 @@ impl Scene {
     /// # Errors
     /// [`Error::Input`] if it hides something that the scene does not have, or a cut is no plane.
     pub fn showing(&self, visibility: &Visibility) -> Result<Self, Error> {
-        let cuts = visibility.planes()?;
+        let mut cuts = visibility.planes()?;
         let whole = self.whole.clone().unwrap_or_else(|| Arc::new(self.clone()));
         let mut scene = match &self.model {
             _ if visibility.has_same_shapes(&self.visibility) => self.clone(),
             _ if visibility.has_same_shapes(&whole.visibility) => (*whole).clone(),
+            Some(_) if visibility.graph.is_some() => {
+                return Err(Error::Input("an OpenMC model cannot be drawn as a graph".into()));
+            }
             Some(model) => cells::with_cells_shown(&whole, model, visibility)?,
             None => whole.with_objects_shown(visibility)?,
         };
@@ -31,7 +36,13 @@ impl Scene {
             scene.framing = model.finite(if kept.is_empty() { model.bounds() } else { kept });
         }
         scene.camera.facing = cuts.first().map(|cut| cut.normal);
+        cuts.extend(scene.graph.iter().flat_map(Graph::walls));
         Ok(Self { cuts, visibility: visibility.clone(), whole: Some(whole), ..scene })
+    }
+
+    /// Those that the user made, without a graph's walls.
+    pub(crate) fn own_cuts(&self) -> &[Plane] {
+        &self.cuts[..self.visibility.cuts.len()]
     }
 
     pub(crate) fn has(&self, hidden: &Hidden) -> bool {
@@ -44,7 +55,7 @@ impl Scene {
         }
     }
 
-    /// For a scene that is no model. The framing stays, as it does for one with a camera.
+    /// For a scene that is no model. Hiding leaves the framing as it is.
     fn with_objects_shown(&self, visibility: &Visibility) -> Result<Self, Error> {
         let mut is_hidden = vec![false; self.materials.len()];
         for hidden in &visibility.hidden {
@@ -70,7 +81,8 @@ impl Scene {
         if visibility.color_by == ColorBy::Cell {
             color_by_object(&mut primitives, &mut materials, self.object_count);
         }
-        Ok(Self { primitives: Arc::new(primitives), materials: Arc::new(materials), ..self.clone() })
+        let shown = Self { primitives: Arc::new(primitives), materials: Arc::new(materials), ..self.clone() };
+        Ok(visibility.graph.into_iter().fold(shown, Self::within_graph))
     }
 }
 
@@ -93,15 +105,7 @@ fn replace_materials(
                 Arc::clone(&tables.entry((Arc::as_ptr(old).addr(), class)).or_insert_with(both)[1]);
             continue;
         }
-        let (old, new) = (primitive.material, replace(primitive.material));
-        primitive.material = new;
-        // A solid's interiors name its material too.
-        if let Geometry::Solid(solid) = &mut primitive.geometry
-            && new != old
-            && new != HIDDEN
-        {
-            Arc::make_mut(solid).interiors.iter_mut().for_each(|interior| interior.material = new);
-        }
+        primitive.set_material(replace(primitive.material));
     }
 }
 

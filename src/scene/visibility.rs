@@ -5,12 +5,14 @@ use std::str::FromStr;
 
 use glam::DVec3;
 
-use crate::geometry::{MAX_EXTENT, Plane};
+use crate::geometry::{Bounds, MAX_EXTENT, Plane};
 use crate::support::error::Error;
 use crate::support::text::{escape_controls, printable, suggestion};
 
 /// The kernel has room for this many.
 pub const MAX_CUTS: usize = 16;
+
+const BOX_WALLS: usize = 6;
 
 /// Something to leave out. It parses from, and prints as, `material:ID` or `cell:ID`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,6 +60,8 @@ pub struct Visibility {
     pub color_by: ColorBy,
     /// Whether overlaps and gaps are highlighted.
     pub faults: Faults,
+    /// The box within which the scene is drawn as a graph.
+    pub(crate) graph: Option<Bounds>,
 }
 
 impl FromStr for Hidden {
@@ -87,15 +91,21 @@ impl fmt::Display for Hidden {
 impl Visibility {
     /// Whether the two differ in their cuts at most, which need no shape to be built again.
     pub(crate) fn has_same_shapes(&self, other: &Self) -> bool {
-        (&self.hidden, self.color_by, self.faults) == (&other.hidden, other.color_by, other.faults)
+        (&self.hidden, self.color_by, self.faults, self.graph)
+            == (&other.hidden, other.color_by, other.faults, other.graph)
+    }
+
+    /// How many more cuts there may be. A graph's box takes six.
+    pub(crate) fn room_for_cuts(&self) -> Option<usize> {
+        MAX_CUTS.checked_sub(self.cuts.len() + self.graph.map_or(0, |_| BOX_WALLS))
     }
 
     pub(crate) fn planes(&self) -> Result<Vec<Plane>, Error> {
-        if self.cuts.len() > MAX_CUTS {
-            return Err(Error::Input(format!(
-                "there can be at most {MAX_CUTS} cuts, not {}",
-                self.cuts.len()
-            )));
+        if self.room_for_cuts().is_none() {
+            let most = self
+                .graph
+                .map_or(format!("{MAX_CUTS} cuts"), |_| format!("{} cuts in a graph", MAX_CUTS - BOX_WALLS));
+            return Err(Error::Input(format!("there can be at most {most}, not {}", self.cuts.len())));
         }
         let plane = |&[a, b, c, d]: &[f64; 4]| {
             let largest = DVec3::new(a, b, c).abs().max_element();

@@ -7,4 +7,5 @@ pub mod output;
 pub mod panics;
 pub mod position;
 pub mod progress;
+pub mod stamp;
 pub mod text;

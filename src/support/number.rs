@@ -31,3 +31,9 @@ pub fn vector(vector: DVec3, digits: i32) -> String {
     let largest = vector.map(|x| if x.is_finite() { x.abs() } else { 0.0 }).max_element();
     format!("[{}]", vector.to_array().map(|x| exact(rounded(x, largest, digits))).join(", "))
 }
+
+/// The least of 1, 2 and 5 times a power of ten that is no less than `least`.
+pub fn round_step(least: f64) -> f64 {
+    let power = 10f64.powf(least.log10().floor());
+    power * [1.0, 2.0, 5.0].into_iter().find(|digit| digit * power >= least).unwrap_or(10.0)
+}

@@ -25,7 +25,11 @@ use super::error::{Error, Result};
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Progress(Arc<State>);
+pub struct Progress {
+    state: Arc<State>,
+    /// For a short task beside the main one, which can be cancelled but counts for nothing.
+    is_aside: bool,
+}
 
 #[derive(Debug, Default)]
 struct State {
@@ -47,30 +51,38 @@ impl Progress {
 
     /// The share of the work that is done, from 0 to 1. Each call that is given it starts again from 0.
     pub fn fraction(&self) -> f64 {
-        match self.0.total.load(Relaxed) {
+        match self.state.total.load(Relaxed) {
             0 => 0.0,
-            total => (self.0.done.0.load(Relaxed) as f64 / total as f64).min(1.0),
+            total => (self.state.done.0.load(Relaxed) as f64 / total as f64).min(1.0),
         }
     }
 
     /// Makes the call end with [`Error::Cancelled`], and every later call that is given it too.
     pub fn cancel(&self) {
-        self.0.is_cancelled.store(true, Relaxed);
+        self.state.is_cancelled.store(true, Relaxed);
     }
 
     /// Whether it, or one of its clones, has been cancelled.
     pub fn is_cancelled(&self) -> bool {
-        self.0.is_cancelled.load(Relaxed)
+        self.state.is_cancelled.load(Relaxed)
+    }
+
+    pub(crate) fn aside(&self) -> Self {
+        Self { is_aside: true, ..self.clone() }
     }
 
     /// `total` is in any unit, as long as `advance` uses the same.
     pub(crate) fn start(&self, total: u64) {
-        self.0.done.0.store(0, Relaxed);
-        self.0.total.store(total, Relaxed);
+        if !self.is_aside {
+            self.state.done.0.store(0, Relaxed);
+            self.state.total.store(total, Relaxed);
+        }
     }
 
     pub(crate) fn advance(&self, amount: u64) {
-        self.0.done.0.fetch_add(amount, Relaxed);
+        if !self.is_aside {
+            self.state.done.0.fetch_add(amount, Relaxed);
+        }
     }
 
     pub(crate) fn fail_if_cancelled(&self) -> Result<()> {
@@ -80,6 +92,6 @@ impl Progress {
 
 impl PartialEq for Progress {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+        Arc::ptr_eq(&self.state, &other.state)
     }
 }

@@ -25,7 +25,7 @@ use crate::support::output::report;
 const MAX_LOSSES: usize = 4;
 const LOSS_WINDOW: Duration = Duration::from_secs(20);
 
-/// While the camera moves, the window waits this long at most for a new picture before it draws anyway.
+/// While the camera or a slider moves, the window waits this long at most for a new picture before it draws anyway.
 const PICTURE_PATIENCE: Duration = Duration::from_millis(120);
 
 pub struct App {
@@ -118,7 +118,8 @@ impl App {
         }
         let context = display.input.egui_ctx().clone();
         let input = display.input.take_egui_input(window);
-        let orbit_before = self.state.open.as_ref().map(|open| open.orbit);
+        let motion = |state: &State| state.open.as_ref().map(|open| (open.orbit, open.edits.dragged()));
+        let before = motion(&self.state);
         let output = context.run_ui(input, |ui| self.interface.show(ui, &mut self.state, display));
         display.input.handle_platform_output(window, output.platform_output);
         if self.interface.wants_to_quit {
@@ -135,8 +136,7 @@ impl App {
         }
 
         // Drawing the old picture again for every move of the mouse would only slow the next one.
-        let has_moved =
-            self.interface.is_steering || orbit_before != self.state.open.as_ref().map(|open| open.orbit);
+        let has_moved = self.interface.is_steering || before != motion(&self.state);
         let is_waiting = has_moved && !self.has_new_picture && self.last_shown.elapsed() < PICTURE_PATIENCE;
         let [x, y] = self.interface.picture_corner;
         let picture = Region { x, y, width: self.state.size[0], height: self.state.size[1] };
@@ -209,6 +209,7 @@ impl App {
                     Err(error) => self.state.fail(&error),
                 }
             }
+            Event::Chosen(choice) => self.interface.take_choice(&mut self.state, choice),
             Event::Shaders(saved) => self.state.take_shaders(saved),
         }
         self.window.iter().for_each(|window| window.request_redraw());

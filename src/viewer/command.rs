@@ -1,23 +1,17 @@
 //! The `quadray render` command line that draws what the window shows.
 
-use clap::ValueEnum;
-
 use super::options::Options;
 use crate::format::Origin;
 use crate::lab::variant::DEFAULT;
 use crate::renderer::first_view;
 use crate::request::{RenderOptions, Show};
-use crate::scene::{ColorBy, Faults, Visibility};
+use crate::scene::{Assignment, ColorBy, Faults, Visibility};
 use crate::shapes::InsideTest;
-use crate::support::text::escape_controls;
-
-/// The word that stands for `value` on the command line.
-pub fn flag_value(value: &impl ValueEnum) -> String {
-    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
-}
+use crate::support::text::{escape_controls, flag_value};
 
 pub fn render_command(
     origin: &Origin,
+    assignments: &[Assignment],
     options: &RenderOptions,
     visibility: &Visibility,
     inside_test: InsideTest,
@@ -27,7 +21,7 @@ pub fn render_command(
         Origin::File(path) => {
             std::path::absolute(path).unwrap_or(path.clone()).to_string_lossy().into_owned()
         }
-        Origin::Gallery(name) => name.clone(),
+        Origin::Gallery(text) | Origin::Typed(text) => text.clone(),
         Origin::Stdin => "-".into(),
     };
     let is_shaded = options.show == Show::Shaded;
@@ -47,6 +41,7 @@ pub fn render_command(
             .flatten()
             .map(|word| format!(" {}", quoted(word))),
     );
+    flags.extend(assignments.iter().map(|assignment| format!(" --set {}", quoted(&assignment.to_string()))));
     if visibility.faults != Faults::Off {
         flags += &format!(" --faults={}", flag_value(&visibility.faults));
     }
@@ -63,7 +58,9 @@ pub fn kernel_flags(Options { shaders, setup, .. }: &Options) -> String {
 
 /// One word for the platform's shell, whatever it holds, with no character that a terminal would act on.
 fn quoted(word: &str) -> String {
-    if word.chars().all(|letter| letter.is_alphanumeric() || "/._-+:,".contains(letter)) {
+    if word.chars().all(|letter| letter.is_alphanumeric() || "/._-+:,=".contains(letter))
+        && !word.starts_with('=')
+    {
         word.into()
     } else if cfg!(windows) {
         format!("\"{}\"", escape_controls(word))

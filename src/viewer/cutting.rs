@@ -39,7 +39,7 @@ impl State {
             planes.iter().map(|cut| cut.normal.extend(cut.offset).into()).collect::<Vec<[f64; 4]>>()
         };
         self.change_cuts(|open| {
-            if numbers(planes) != numbers(&open.loaded.world.scene.cuts) {
+            if numbers(planes) != numbers(open.loaded.world.scene.own_cuts()) {
                 open.visibility.cuts = numbers(planes);
             }
         });
@@ -50,7 +50,7 @@ impl State {
         self.change_cuts(|open| {
             let to_eye = -open.orbit.forward();
             let is_new =
-                |normal: &DVec3| open.loaded.world.scene.cuts.iter().all(|cut| cut.normal != *normal);
+                |normal: &DVec3| open.loaded.world.scene.own_cuts().iter().all(|cut| cut.normal != *normal);
             let normals = DVec3::AXES.into_iter().flat_map(|axis| [axis, DVec3::ZERO - axis]).filter(is_new);
             let normal = normals.max_by(|a, b| a.dot(to_eye).total_cmp(&b.dot(to_eye)));
             let cut = normal.map(|normal| cut_through(open.orbit.pivot, normal, open.uncut_framing()));

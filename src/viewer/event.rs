@@ -1,5 +1,6 @@
 //! The messages from the viewer's other threads to the main one.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use winit::event_loop::EventLoopProxy;
@@ -14,10 +15,19 @@ pub enum Event {
     Loader(News),
     /// Those of `--shaders` have been saved.
     Shaders(Result<Shaders>),
+    /// The desktop's file dialog has closed.
+    Chosen(FileChoice),
     Traced(TracedPicture),
     /// The tracer cannot go on with this scene, or this device.
     TracerFailed(Gpu, Error),
     ScreenshotDone(Result<String>),
+}
+
+pub enum FileChoice {
+    File(PathBuf),
+    Cancelled,
+    /// The desktop has no dialog to show.
+    Unavailable,
 }
 
 #[derive(Clone)]
@@ -42,6 +52,8 @@ pub enum News {
     Loaded(Loaded, Reason),
     /// The world is the document's with the edits made.
     Edited(Loaded),
+    /// The edits have a mistake, which the next ones may put right.
+    EditFailed(Error),
     Failed(Error),
 }
 

@@ -6,20 +6,23 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use super::edit::Edits;
 use super::event::{Event, Messenger, News, Reason};
+use super::options::Options;
 use super::watch::{WATCH_INTERVAL, Watched};
 use super::world::{Loaded, World};
-use crate::format::{Document, Origin, toml};
-use crate::renderer::first_view::first_view;
+use crate::format::toml::KnownMeshes;
+use crate::format::toml::manuscript::{Change, Manuscript};
+use crate::format::{Document, Origin};
+use crate::renderer::first_view::{Graphing, first_view};
 use crate::request::RenderOptions;
-use crate::scene::{Camera, Visibility};
+use crate::scene::{Assignment, Camera, Scene, Visibility};
 use crate::support::error::Result;
 use crate::support::output::Output;
+use crate::support::stamp::StampedFile;
 
 enum Task {
     Open(Origin, Reason),
-    Edit(Arc<Document>, Edits, Visibility),
+    Edit(Arc<Document>, Vec<Change>, Visibility),
 }
 
 pub struct Loader {
@@ -29,11 +32,22 @@ pub struct Loader {
 }
 
 impl Loader {
-    /// The flags are for the first scene.
-    pub fn start(messenger: Messenger, flags: (Visibility, RenderOptions)) -> Self {
+    /// The options are for the first scene.
+    pub fn start(messenger: Messenger, options: &Options) -> Self {
         let (tasks, receiver) = channel();
-        let worker =
-            Worker { messenger: messenger.clone(), watched: None, flags, visibility: Visibility::default() };
+        let worker = Worker {
+            messenger: messenger.clone(),
+            watched: None,
+            flags: (
+                options.visibility.clone(),
+                options.graphing,
+                options.picture.clone(),
+                options.assignments.clone(),
+            ),
+            visibility: Visibility::default(),
+            assignments: Vec::new(),
+            workshop: None,
+        };
         std::thread::spawn(move || worker.run(&receiver));
         Self { tasks, messenger, saving: None }
     }
@@ -42,20 +56,28 @@ impl Loader {
         let _ = self.tasks.send(Task::Open(origin, Reason::Opened));
     }
 
-    pub fn edit(&self, document: &Arc<Document>, edits: &Edits, visibility: &Visibility) {
-        let _ = self.tasks.send(Task::Edit(Arc::clone(document), edits.clone(), visibility.clone()));
+    pub fn edit(&self, document: &Arc<Document>, changes: Vec<Change>, visibility: &Visibility) {
+        let _ = self.tasks.send(Task::Edit(Arc::clone(document), changes, visibility.clone()));
     }
 
     /// Writes the edited document to `path`, and then opens that.
-    pub fn save(&mut self, document: &Arc<Document>, edits: &Edits, camera: Option<Camera>, path: PathBuf) {
+    pub fn save(
+        &mut self,
+        document: &Arc<Document>,
+        changes: Vec<Change>,
+        camera: Option<Camera>,
+        path: PathBuf,
+    ) {
         self.finish_saving();
-        let (document, definitions) = (Arc::clone(document), edits.definitions());
+        let document = Arc::clone(document);
         let (tasks, messenger) = (self.tasks.clone(), self.messenger.clone());
         let write = move |path: &Path| {
-            Output::checked(path)?.write(
-                toml::write::write(&document, &definitions, camera, path.parent().unwrap_or(path))?
-                    .as_bytes(),
-            )
+            let text = Manuscript::of(&document)?.with(&changes)?.saved(
+                &document,
+                camera,
+                path.parent().unwrap_or(path),
+            )?;
+            Output::checked(path)?.write(text.as_bytes())
         };
         self.saving = Some(std::thread::spawn(move || match write(&path) {
             Ok(()) => drop(tasks.send(Task::Open(Origin::File(path), Reason::Saved))),
@@ -72,9 +94,19 @@ struct Worker {
     messenger: Messenger,
     /// The scene's own file, and then those that it draws on.
     watched: Option<Watched>,
-    flags: (Visibility, RenderOptions),
+    flags: (Visibility, Graphing, RenderOptions, Vec<Assignment>),
     /// The open scene's, which it keeps when it is read again.
     visibility: Visibility,
+    assignments: Vec<Assignment>,
+    workshop: Option<Workshop>,
+}
+
+/// What one edit of a document leaves for the next.
+struct Workshop {
+    document: Arc<Document>,
+    original: Manuscript,
+    meshes: KnownMeshes,
+    last: (Vec<Change>, Scene),
 }
 
 impl Worker {
@@ -96,23 +128,39 @@ impl Worker {
                     Task::Open(origin, reason) => self.open(&origin, reason),
                     // A drag sends edits faster than a large scene is rebuilt.
                     Task::Edit(..) if matches!(waiting.peek(), Some(Task::Edit(..))) => (),
-                    Task::Edit(document, edits, visibility) => {
-                        let edited = if edits.is_empty() {
-                            document.scene.clone()
-                        } else {
-                            edits.applied_to(&document.scene)
-                        };
-                        self.tell(match edited.showing(&visibility) {
-                            Ok(scene) => {
-                                News::Edited(Loaded { document, world: World::new(scene), notes: Vec::new() })
-                            }
-                            Err(error) => News::Failed(error),
+                    Task::Edit(document, changes, visibility) => {
+                        let edited = self.edited(&document, &changes).and_then(|scene| {
+                            let world = World::new(scene.showing(&visibility)?);
+                            Ok(Loaded { document, scene, changes, world, notes: Vec::new() })
                         });
+                        self.tell(edited.map_or_else(News::EditFailed, News::Edited));
                         self.visibility = visibility;
                     }
                 }
             }
         }
+    }
+
+    fn edited(&mut self, document: &Arc<Document>, changes: &[Change]) -> Result<Scene> {
+        if changes.is_empty() {
+            return Ok(document.scene.clone());
+        }
+        let workshop = match self.workshop.take().filter(|workshop| Arc::ptr_eq(&workshop.document, document))
+        {
+            Some(workshop) => workshop,
+            None => Workshop {
+                document: Arc::clone(document),
+                original: Manuscript::of(document)?,
+                meshes: document.meshes.clone(),
+                last: (Vec::new(), document.scene.clone()),
+            },
+        };
+        let Workshop { original, meshes, last, .. } = self.workshop.insert(workshop);
+        if last.0 != changes {
+            *last =
+                (changes.to_vec(), original.clone().with(changes)?.read(document.origin.folder(), meshes)?);
+        }
+        Ok(last.1.clone())
     }
 
     fn tell(&self, news: News) {
@@ -131,27 +179,30 @@ impl Worker {
         self.tell(News::Loading(origin.short_name()));
         let mut watched = Watched::default();
         if let Origin::File(path) = origin {
-            watched.add(path);
+            watched.add(StampedFile::new(path));
         }
         let loaded = match self.load(origin, reason) {
             Ok(loaded) => loaded,
             Err(error) => return self.tell(News::Failed(error)),
         };
-        loaded.document.scene.provenance.other_files.iter().for_each(|path| watched.add(path));
+        loaded.document.scene.provenance.other_files.iter().for_each(|file| watched.add(file.clone()));
         self.watched = matches!(origin, Origin::File(_)).then_some(watched);
         self.tell(News::Loaded(loaded, reason));
     }
 
     fn load(&mut self, origin: &Origin, reason: Reason) -> Result<Loaded> {
-        let document = origin.read()?;
+        let (visibility, graphing, options, flagged) = std::mem::take(&mut self.flags);
+        // A scene that has been saved holds the values that were set.
+        let assignments = if reason == Reason::ChangedOnDisk { self.assignments.clone() } else { flagged };
+        let document = origin.read(&assignments)?;
         let (scene, notes) = if reason == Reason::Opened {
-            let (visibility, options) = std::mem::take(&mut self.flags);
-            first_view(&document.scene, &visibility, &options)?
+            first_view(&document.scene, &visibility, graphing, &options)?
         } else {
             self.visibility.hidden.retain(|hidden| document.scene.has(hidden));
             (document.scene.showing(&self.visibility)?, Vec::new())
         };
-        self.visibility = scene.visibility.clone();
-        Ok(Loaded { world: World::new(scene), document: Arc::new(document), notes })
+        (self.visibility, self.assignments, self.workshop) = (scene.visibility.clone(), assignments, None);
+        let (world, scene) = (World::new(scene), document.scene.clone());
+        Ok(Loaded { document: Arc::new(document), scene, changes: Vec::new(), world, notes })
     }
 }

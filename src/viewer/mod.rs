@@ -6,11 +6,15 @@
 mod app;
 mod backdrop;
 mod catalog;
+mod chooser;
 mod command;
 mod cutting;
 mod display;
 mod edit;
+mod editing;
+mod editor;
 mod event;
+mod following;
 mod kernels;
 mod loader;
 mod options;

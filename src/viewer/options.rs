@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use crate::format::Origin;
 use crate::lab::Setup;
+use crate::renderer::first_view::Graphing;
 use crate::request::{Job, RenderOptions};
-use crate::scene::{Scene, Visibility};
+use crate::scene::{Assignment, Scene, Visibility};
 use crate::support::error::Result;
 
 #[derive(Clone, Debug, Default)]
@@ -14,6 +15,8 @@ pub struct Options {
     /// Its size is the window's.
     pub picture: RenderOptions,
     pub visibility: Visibility,
+    pub graphing: Graphing,
+    pub assignments: Vec<Assignment>,
     pub setup: Setup,
     /// The folder that its shaders are from.
     pub shaders: Option<PathBuf>,

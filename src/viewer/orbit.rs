@@ -95,7 +95,6 @@ impl Orbit {
     /// For a scene file.
     pub fn camera(&self) -> Camera {
         Camera {
-            facing: None,
             eye: Some(self.eye()),
             look_at: Some(self.pivot),
             up: Some(self.stated_up()),
@@ -103,7 +102,7 @@ impl Orbit {
                 self.ortho
                     .map_or(Lens::Perspective { fov: self.fov }, |height| Lens::Orthographic { height }),
             ),
-            hither: 0.0,
+            ..Camera::default()
         }
     }
 

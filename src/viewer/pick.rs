@@ -1,19 +1,21 @@
 //! What lies under the cursor, according to the oracle.
 
 use std::borrow::Cow;
+use std::sync::Weak;
 
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 
 use super::catalog::id_and_name;
 use super::world::World;
 use crate::cpu::{Site, Walker};
 use crate::format::equation;
-use crate::geometry::Plane;
-use crate::request::Location;
-use crate::scene::{Hidden, View};
-use crate::shapes::{InsideTest, Quadric, Shape};
+use crate::geometry::{Plane, WorldRay};
+use crate::request::{Location, RenderOptions};
+use crate::scene::Hidden;
+use crate::shapes::{InsideTest, Shape};
 use crate::support::number;
 use crate::support::text::printable;
+use crate::working::Working;
 
 const DIGITS: i32 = 6;
 
@@ -44,11 +46,21 @@ pub struct PickedCell {
     pub fault: Option<&'static str>,
 }
 
+/// The ray of a click.
+pub struct Followed {
+    pub ray: WorldRay,
+    /// Those of the click, whose camera the automatic lights went with.
+    pub options: RenderOptions,
+    /// What the working is for.
+    pub world: Weak<World>,
+    pub choices: (InsideTest, u32, Option<u32>),
+    pub working: Option<Working>,
+}
+
 impl Pick {
-    pub fn at(world: &World, view: &View, pixel: DVec2) -> Option<Self> {
-        let ray = view.ray(pixel);
-        let hit = Walker::new(world.oracle(InsideTest::Auto)).first_hit(&ray)?;
-        let site = Site::new(&ray, &hit);
+    pub fn along(world: &World, ray: &WorldRay) -> Option<Self> {
+        let hit = Walker::new(world.oracle(InsideTest::Auto)).first_hit(ray)?;
+        let site = Site::new(ray, &hit);
         let scene = &world.scene;
         let geometry = &hit.primitive.geometry;
         let named = geometry
@@ -58,6 +70,7 @@ impl Pick {
         let mut material = match (&scene.materials[named].name, named) {
             (Some(name), _) => printable(name),
             (None, 0) => "default".into(),
+            (None, _) if scene.materials[named].graphed.is_some() => "the graph's".into(),
             (None, _) => "unnamed".into(),
         };
         let cell = scene.model.as_ref().zip(hit.solid).and_then(|(model, face)| {
@@ -91,10 +104,6 @@ impl Pick {
             hidden,
             cell,
         })
-    }
-
-    pub fn quadric(&self) -> Option<Quadric> {
-        self.shape.as_ref()?.as_quadric()
     }
 
     pub fn kind(&self) -> String {

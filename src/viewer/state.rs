@@ -8,12 +8,13 @@ use glam::DVec2;
 
 use super::catalog::Catalog;
 use super::command::{kernel_flags, render_command};
-use super::edit::{Editor, Edits};
+use super::edit::Edits;
+use super::editor::Editor;
 use super::event::{Messenger, News, Reason};
 use super::loader::Loader;
 use super::options::Options;
 use super::orbit::Orbit;
-use super::pick::Pick;
+use super::pick::{Followed, Pick};
 use super::screenshot::Screenshot;
 use super::tracer::Request;
 use super::watch::watch_shaders;
@@ -21,11 +22,10 @@ use super::world::Loaded;
 use crate::format::Origin;
 use crate::gpu::{Gpu, Shaders};
 use crate::request::{Job, RenderOptions, Show};
-use crate::scene::{Formula, Hidden, View, Visibility};
+use crate::scene::{Hidden, View, Visibility};
 use crate::shapes::InsideTest;
 use crate::support::error::{Error, Result};
 use crate::support::output::{Output, report};
-use crate::support::text::printable;
 
 /// Samples at rest. A software adapter takes seconds over each, so it stops while occlusion is still grainy.
 const HARDWARE_SAMPLES: u32 = 64;
@@ -42,14 +42,20 @@ pub struct Open {
     pub visibility: Visibility,
     pub catalog: Catalog,
     pub pick: Option<Pick>,
+    /// The ray of the last click.
+    pub followed: Option<Followed>,
+    /// The object that the panel and the keys change.
+    pub selected: Option<u32>,
     pub editor: Option<Editor>,
+    /// Whether the graph's box is to be fitted to the scene, once that has caught up with the edits.
+    pub wants_fit: bool,
     /// The file's new version, held back because it would replace unsaved edits.
     pub held_back: Option<Loaded>,
 }
 
 pub struct State {
     pub options: Options,
-    messenger: Messenger,
+    pub messenger: Messenger,
     loader: Loader,
     pub open: Option<Open>,
     /// The name of the file being read.
@@ -63,6 +69,12 @@ pub struct State {
     /// What the list of materials and cells is searched for.
     pub search: String,
     pub wants_search: bool,
+    /// The equation that is being typed, to be added.
+    pub new_equation: String,
+    pub wants_new_equation: bool,
+    pub shows_working: bool,
+    /// Whether the error is about the edits, so that the next good ones clear it.
+    is_error_in_edits: bool,
     /// Shown until it is dismissed or put right.
     pub error: Option<String>,
     /// Shown for a moment.
@@ -72,7 +84,7 @@ pub struct State {
 
 impl State {
     pub fn new(options: Options, messenger: Messenger) -> Self {
-        let loader = Loader::start(messenger.clone(), (options.visibility.clone(), options.picture.clone()));
+        let loader = Loader::start(messenger.clone(), &options);
         loader.open(options.origin.clone());
         options.shaders.iter().for_each(|folder| watch_shaders(folder.clone(), messenger.clone()));
         Self {
@@ -84,9 +96,13 @@ impl State {
             is_on_hardware: false,
             show: options.picture.show,
             inside_test: options.setup.options.inside_test,
-            occlusion: options.picture.occlusion.unwrap_or(options.picture.samples != Some(1)),
+            occlusion: false,
             search: String::new(),
             wants_search: false,
+            new_equation: String::new(),
+            wants_new_equation: false,
+            shows_working: true,
+            is_error_in_edits: false,
             error: None,
             notice: None,
             screenshot: None,
@@ -110,7 +126,7 @@ impl State {
         if self.error.as_ref() != Some(&message) {
             report("error", &message);
         }
-        self.error = Some(message);
+        (self.error, self.is_error_in_edits) = (Some(message), false);
     }
 
     /// If they have a mistake, the last good ones stay.
@@ -126,7 +142,7 @@ impl State {
 
     /// Fails only if there is no scene to fall back on.
     pub fn hear(&mut self, news: News) -> Result<()> {
-        if !matches!(news, News::Edited(_)) {
+        if !matches!(news, News::Edited(_) | News::EditFailed(_)) {
             self.loading = None;
         }
         match (news, &mut self.open) {
@@ -134,9 +150,12 @@ impl State {
             (News::Failed(error), None) => return Err(error),
             (News::Failed(error), _) => self.fail(&error),
             (News::Edited(edited), Some(open)) if Arc::ptr_eq(&edited.document, &open.loaded.document) => {
-                open.loaded = edited;
-                open.apply_cuts();
-                self.log(|| "Rebuilt the scene".into());
+                self.error.take_if(|_| self.is_error_in_edits);
+                self.take_edited(edited);
+            }
+            (News::EditFailed(error), _) => {
+                self.fail(&error);
+                self.is_error_in_edits = true;
             }
             (News::Edited(_), _) => (),
             (News::Loaded(loaded, Reason::ChangedOnDisk), Some(open)) if !open.edits.is_empty() => {
@@ -171,20 +190,29 @@ impl State {
         if let Some(open) = self.open.as_ref().filter(|_| reason != Reason::Opened) {
             visibility.cuts.clone_from(&open.visibility.cuts);
         }
-        let edits = Edits::default();
-        self.open
-            .insert(Open {
-                loaded,
-                orbit,
-                depth,
-                edits,
-                visibility,
-                catalog,
-                pick: None,
-                editor: None,
-                held_back: None,
-            })
-            .apply_cuts();
+        if self.open.is_none() || reason == Reason::Opened {
+            // Occlusion only muddies a graph.
+            self.occlusion =
+                flags.occlusion.unwrap_or(flags.samples != Some(1) && visibility.graph.is_none());
+        }
+        let is_one_equation =
+            loaded.scene.object_count == 1 && !loaded.scene.provenance.definitions.is_empty();
+        let open = self.open.insert(Open {
+            loaded,
+            orbit,
+            depth,
+            edits: Edits::default(),
+            visibility,
+            catalog,
+            pick: None,
+            followed: None,
+            selected: None,
+            editor: None,
+            wants_fit: false,
+            held_back: None,
+        });
+        open.apply_cuts();
+        open.select(is_one_equation.then_some(0));
         for note in notes {
             report("note", &note);
             self.notice = Some((note, Instant::now()));
@@ -257,43 +285,31 @@ impl State {
         })
     }
 
+    /// For the picture in the window, with one sample.
+    pub fn job(&self) -> Option<Job> {
+        let request = self.request()?;
+        Job::new(&request.world.scene, &RenderOptions { samples: Some(1), ..request.options }).ok()
+    }
+
     pub fn view(&self) -> Option<View> {
-        let open = self.open.as_ref()?;
-        let options = RenderOptions { size: Some(self.size), samples: Some(1), ..RenderOptions::default() };
-        Some(Job::new(&open.loaded.world.scene, &open.orbit.applied_to(options)).ok()?.view)
+        self.job().map(|job| job.view)
     }
 
     pub fn under(&self, pixel: DVec2) -> Option<Pick> {
-        Pick::at(&self.open.as_ref()?.loaded.world, &self.view()?, pixel)
-    }
-
-    pub fn pick(&mut self, pixel: DVec2) {
-        let pick = self.under(pixel);
-        self.log(|| {
-            let rows = pick
-                .iter()
-                .flat_map(Pick::rows)
-                .map(|(label, value)| format!("{label} {}", value.replace('\n', " > ")));
-            format!("Picked {}", rows.reduce(|all, row| format!("{all}; {row}")).unwrap_or("nothing".into()))
-        });
-        let Some(open) = &mut self.open else { return };
-        let curved = pick.as_ref().filter(|pick| pick.quadric().is_some());
-        open.editor =
-            curved.and_then(|pick| Editor::open(&open.loaded.document.scene, &open.edits, pick.object));
-        open.pick = pick;
+        Pick::along(&self.open.as_ref()?.loaded.world, &self.view()?.ray(pixel))
     }
 
     /// Call after changing the edits.
     pub fn rebuild(&self) {
         self.open
             .iter()
-            .for_each(|open| self.loader.edit(&open.loaded.document, &open.edits, &open.visibility));
+            .for_each(|open| self.loader.edit(&open.loaded.document, open.edits.changes(), &open.visibility));
     }
 
     pub fn hide(&mut self, what: &Hidden) {
         if let Some(open) = &mut self.open {
             open.catalog.hide(what);
-            (open.visibility.hidden, open.pick) = (open.catalog.hidden(), None);
+            (open.visibility.hidden, open.pick, open.followed) = (open.catalog.hidden(), None, None);
         }
         self.rebuild();
     }
@@ -304,7 +320,7 @@ impl State {
         let stem = match origin {
             Origin::File(path) => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             Origin::Gallery(name) => name.clone(),
-            Origin::Stdin => "scene".into(),
+            Origin::Stdin | Origin::Typed(_) => "scene".into(),
         };
         let name = |number: u32| {
             if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}-{number}.{extension}") }
@@ -316,15 +332,17 @@ impl State {
     pub fn copy_command(&mut self) -> Option<String> {
         let (request, open) = (self.request()?, self.open.as_ref()?);
         let output = format!("./{}", self.unused_name("png"));
+        let (origin, assignments, is_complete) = open.as_arguments();
         let command = render_command(
-            &open.loaded.document.origin,
+            &origin,
+            &assignments,
             &request.options,
             &open.visibility,
             self.inside_test,
             &output,
         ) + &kernel_flags(&self.options);
         let _ = Output::Stdout.write(format!("{command}\n").as_bytes());
-        self.notify(if self.has_edits() {
+        self.notify(if !is_complete {
             "Copied the render command. It draws the saved scene, so save your edits first".into()
         } else {
             "Copied the render command".into()
@@ -340,7 +358,7 @@ impl State {
         if let Some(open) = &self.open {
             self.loader.save(
                 &open.loaded.document,
-                &open.edits,
+                open.edits.changes(),
                 with_camera.then(|| open.orbit.camera()),
                 path,
             );
@@ -362,11 +380,7 @@ impl State {
 
     /// So that quitting, which never asks, loses nothing.
     fn report_unsaved_edits(&self) {
-        for (object, definition) in self.open.iter().flat_map(|open| open.edits.definitions()) {
-            if let Formula::Equation(text) = definition.formula {
-                report("note", &format!("object {object} had the unsaved equation {}", printable(&text)));
-            }
-        }
+        self.open.iter().flat_map(|open| open.edits.typed_in()).for_each(|line| report("note", &line));
     }
 
     /// Lets files that are being written be finished.

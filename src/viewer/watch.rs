@@ -1,22 +1,15 @@
 //! Notices that files have changed.
 
-use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::path::PathBuf;
+use std::time::Duration;
 
 use super::event::{Event, Messenger};
 use crate::gpu::Shaders;
+use crate::support::stamp::{Stamp, StampedFile, stamp};
 
 /// A file is looked up by name this often. Unlike a subscription to its changes, that survives an
 /// editor that saves by renaming, and works on network drives.
 pub const WATCH_INTERVAL: Duration = Duration::from_millis(120);
-
-/// Changes whenever the file does. None if there is no such file.
-type Stamp = Option<(Option<SystemTime>, Option<SystemTime>, u64)>;
-
-fn stamp(path: &Path) -> Stamp {
-    let metadata = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
-    Some((metadata.modified().ok(), metadata.created().ok(), metadata.len()))
-}
 
 #[derive(Default)]
 pub struct Watched {
@@ -26,9 +19,9 @@ pub struct Watched {
 }
 
 impl Watched {
-    pub fn add(&mut self, path: &Path) {
-        self.files.push(path.into());
-        self.when_read.push(stamp(path));
+    pub fn add(&mut self, file: StampedFile) {
+        self.files.push(file.path);
+        self.when_read.push(file.stamp);
     }
 
     /// True once for each change, when it is over.
@@ -43,7 +36,7 @@ impl Watched {
 /// Reads a folder of shaders again whenever one of them is saved, added or removed, until the process ends.
 pub fn watch_shaders(folder: PathBuf, messenger: Messenger) {
     let mut watched = Watched::default();
-    Shaders::files_of(&folder).iter().for_each(|path| watched.add(path));
+    Shaders::files_of(&folder).iter().for_each(|path| watched.add(StampedFile::new(path)));
     std::thread::spawn(move || {
         loop {
             std::thread::sleep(WATCH_INTERVAL);
@@ -53,4 +46,21 @@ pub fn watch_shaders(folder: PathBuf, messenger: Messenger) {
             }
         }
     });
+}
+
+#[test]
+fn a_file_that_changes_before_the_reading_of_its_scene_is_over_counts_as_changed() {
+    for changed in ["a.obj", "a.mtl"] {
+        let folder = tempfile::tempdir().unwrap();
+        let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+        write("a.toml", "object = [{ type = 'mesh', file = 'a.obj' }]");
+        write("a.obj", "mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl a\nf 1 2 3\n");
+        write("a.mtl", "newmtl a\n");
+        let scene = crate::scene::Scene::load(folder.path().join("a.toml")).unwrap();
+        write(changed, "");
+
+        let mut watched = Watched::default();
+        scene.provenance.other_files.iter().for_each(|file| watched.add(file.clone()));
+        assert_eq!([0; 3].map(|_| watched.has_changed()), [false, true, false]);
+    }
 }

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use crate::bvh::Bvh;
 use crate::cpu::Oracle;
-use crate::format::Document;
-use crate::scene::{Scene, Visibility};
+use crate::format::toml::manuscript::Change;
+use crate::format::{Document, Origin};
+use crate::scene::{Primitive, Scene, Visibility};
 use crate::shapes::InsideTest;
 use crate::support::error::Result;
 
@@ -34,7 +35,36 @@ impl World {
 #[derive(Clone)]
 pub struct Loaded {
     pub document: Arc<Document>,
+    /// The document's with the edits made, and with nothing hidden.
+    pub scene: Scene,
+    pub changes: Vec<Change>,
     pub world: Arc<World>,
     /// On what was hidden or cut without being asked for.
     pub notes: Vec<String>,
+}
+
+/// Edits number the objects as the scene's TOML form does. Until the first is made, an OBJ or NFF file numbers
+/// them its own way, and each of its primitives is one object of that form.
+impl Loaded {
+    fn is_foreign(&self) -> bool {
+        let Document { toml, origin, .. } = &*self.document;
+        self.changes.is_empty() && toml.is_none() && !matches!(origin, Origin::Typed(_))
+    }
+
+    pub fn object_count(&self) -> u32 {
+        if self.is_foreign() { self.scene.primitives.len() as u32 } else { self.scene.object_count }
+    }
+
+    pub fn primitives_of(&self, object: u32) -> &[Primitive] {
+        match self.is_foreign() {
+            true => self.scene.primitives.get(object as usize..=object as usize).unwrap_or_default(),
+            false => self.scene.primitives_of(object),
+        }
+    }
+
+    /// The object that holds what a hit reports as `reported`.
+    pub fn object_of(&self, reported: u32) -> u32 {
+        let place = || self.scene.primitives.partition_point(|primitive| primitive.object <= reported);
+        if self.is_foreign() { place().saturating_sub(1) as u32 } else { reported }
+    }
 }

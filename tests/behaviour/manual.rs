@@ -66,6 +66,11 @@ fn the_commands_that_no_test_can_run_are_at_least_understood() {
     for (name, page) in pages() {
         let lines = blocks(&page).filter(|block| block.0 == "console").flat_map(|block| block.1.lines());
         for arguments in lines.filter_map(|line| line.strip_prefix("quadray ")) {
+            // What is in quotes is one word.
+            let words = arguments.split('\'').zip([false, true].into_iter().cycle());
+            let arguments: String = words
+                .map(|(text, is_quoted)| if is_quoted { text.replace(' ', "") } else { text.into() })
+                .collect();
             assert_eq!(Folder::new().run(&format!("{arguments} --help")).status, 0, "{name:?}: {arguments}");
         }
     }
@@ -93,11 +98,49 @@ fn every_link_leads_somewhere() {
             };
             assert!(
                 target.exists()
-                    && (heading.is_empty() || std::fs::read_to_string(&target).unwrap().lines().any(is_it)),
+                    && (heading.is_empty()
+                        || line_number(heading).is_some()
+                        || std::fs::read_to_string(&target).unwrap().lines().any(is_it)),
                 "{name:?}: {link}"
             );
         }
     }
+}
+
+fn line_number(anchor: &str) -> Option<usize> {
+    anchor.strip_prefix('L')?.parse().ok()
+}
+
+/// Such a link is written [`code`](file#L12), and that line must hold the code.
+#[test]
+fn every_link_to_a_line_leads_to_the_code_that_it_names() {
+    let (mut count, mut faults) = (0, Vec::new());
+    for (name, page) in pages() {
+        for (at, _) in page.match_indices("`](") {
+            let (code, link) =
+                (page[..at].rsplit("[`").next().unwrap(), page[at + 3..].split(')').next().unwrap());
+            let Some((file, line)) =
+                link.split_once('#').and_then(|(file, anchor)| Some((file, line_number(anchor)?)))
+            else {
+                continue;
+            };
+            let source = std::fs::read_to_string(name.with_file_name(file)).unwrap();
+            let lines: Vec<usize> =
+                (1..).zip(source.lines()).filter(|line| line.1.contains(code)).map(|line| line.0).collect();
+            faults.extend(
+                (!lines.contains(&line))
+                    .then(|| format!("{name:?}: {link}: `{code}` is now on the lines {lines:?}")),
+            );
+            count += 1;
+        }
+    }
+    assert!(faults.is_empty() && count >= 20, "{count} links\n{}", faults.join("\n"));
+}
+
+#[test]
+fn the_golden_test_of_the_manual_is_the_one_that_runs() {
+    let example = blocks(include_str!("../../docs/testing.md")).find(|block| block.0 == "rust").unwrap().1;
+    assert!(example.lines().count() <= 10 && include_str!("golden/example.rs") == example);
 }
 
 #[test]
@@ -106,7 +149,19 @@ fn every_command_has_help_and_completions() {
     for shell in ["bash", "zsh", "fish", "powershell"] {
         assert!(folder.run(&format!("completions {shell}")).text().contains("inside-test"));
     }
-    for command in ["render", "cast", "locate", "check", "verify", "bench", "info", "scan", "completions"] {
+    for command in [
+        "render",
+        "explain",
+        "compare",
+        "cast",
+        "locate",
+        "check",
+        "verify",
+        "bench",
+        "info",
+        "scan",
+        "completions",
+    ] {
         let help = folder.run(&format!("{command} --help")).text();
         for example in help
             .split("Examples:\n")

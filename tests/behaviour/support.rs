@@ -257,6 +257,13 @@ impl Folder {
         command
     }
 
+    /// `scene`, which may have spaces in it, comes after the `arguments`.
+    pub fn run_on(&self, scene: &str, arguments: &str) -> Outcome {
+        let mut command = self.command(arguments);
+        command.arg(scene);
+        Outcome::of(command, b"")
+    }
+
     pub fn run(&self, arguments: &str) -> Outcome {
         Outcome::of(self.command(arguments), b"")
     }

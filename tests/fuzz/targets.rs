@@ -4,25 +4,30 @@
 
 use std::path::Path;
 
-use crate::Visibility;
-use crate::format::{Format, Source, csv, obj};
+use crate::format::{Format, Source, csv, obj, typed};
 use crate::gpu::packed_words;
 use crate::lab::bench::{Results, plot, table};
 use crate::renderer::first_view;
 use crate::renderer::{Renderer, RendererOptions};
 use crate::request::{Job, RenderOptions};
+use crate::scene::{Scene, Visibility};
 use crate::solids::CheckOptions;
+use crate::working::Working;
 
 fn draw(format: Format, source: &Source) {
-    let Ok(scene) = format.read(source, Some(Path::new("no such folder"))) else { return };
+    format.read(source, Some(Path::new("no such folder"))).iter().for_each(draw_scene);
+}
+
+fn draw_scene(scene: &Scene) {
     let options =
         RenderOptions { size: Some([4, 3]), samples: Some(1), depth: Some(3), ..RenderOptions::default() };
     let cut = Visibility { cuts: vec![[0.0, -1.0, 0.0, 0.0]], ..Visibility::default() };
-    let Ok((scene, _)) = first_view::first_view(&scene, &cut, &options) else { return };
-    let Ok(_) = Job::new(&scene, &options) else { return };
+    let Ok((scene, _)) = first_view::first_view(scene, &cut, Default::default(), &options) else { return };
+    let Ok(job) = Job::new(&scene, &options) else { return };
     let mut renderer = Renderer::on_device(&scene, None, &RendererOptions::default());
     let picture = renderer.render(&options).expect("the job was sound");
     assert!(picture.pixels().as_flattened().iter().all(|channel| !channel.is_nan()));
+    Working::new(renderer.oracle(), &job, &job.view.ray(glam::DVec2::new(2.1, 1.4)), None);
     packed_words(renderer.oracle());
     renderer.locate(&[[0.1, 0.2, 0.3]]).expect("the point is finite");
     scene
@@ -46,6 +51,9 @@ pub fn run(target: &str, bytes: &[u8]) {
         "equation" => {
             draw(Format::Toml, &within_toml("type = 'quadric'\nequation"));
             draw(Format::Toml, &within_toml("type = 'solid'\nregion"));
+            let parameters =
+                ["a=2", "x0=-1e-3", "r_or=0"].map(|text| text.parse().expect("it is an assignment"));
+            typed::read(&source, &parameters).iter().for_each(draw_scene);
         }
         "tables" => {
             _ = csv::read_rows(&source, ["x", "y", "z"], Ok);

@@ -12,7 +12,7 @@ use super::mesh::Mesh;
 use super::warnings::Warnings;
 use crate::geometry::{Bounds, MAX_EXTENT};
 use crate::scene::{
-    Definition, Geometry, MAX_OBJECTS, Primitive, Provenance, Scene, SceneMaterial, WrittenQuadric,
+    Definition, Geometry, MAX_OBJECTS, Parameter, Primitive, Provenance, Scene, SceneMaterial, WrittenQuadric,
 };
 use crate::shapes::{Equation, Faces, Implicit, Interior, Link, Outline, Quadric, Shape, StepKind};
 use crate::solids::{Csg, Model, VOID, compile};
@@ -82,6 +82,14 @@ impl<'a> Builder<'a> {
             object_count: 0,
             current: Owner::default(),
         }
+    }
+
+    pub fn set_parameters(&mut self, parameters: Vec<Parameter>) {
+        self.provenance.parameters = parameters;
+    }
+
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.provenance.parameters
     }
 
     pub fn add_material(&mut self, material: SceneMaterial) -> u32 {

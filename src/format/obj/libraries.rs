@@ -8,6 +8,7 @@ use crate::format::Source;
 use crate::format::lookup::beside;
 use crate::format::warnings::Warnings;
 use crate::scene::SceneMaterial;
+use crate::support::stamp::StampedFile;
 use crate::support::text::printable;
 
 /// What an OBJ file asks for.
@@ -23,7 +24,7 @@ pub struct Wanted {
 pub struct Found {
     /// By the numbers that `add_material` gave.
     pub materials: Vec<SceneMaterial>,
-    pub files: Vec<PathBuf>,
+    pub files: Vec<StampedFile>,
     /// Those about the MTL files.
     pub warnings: Vec<String>,
     defined: HashMap<String, SceneMaterial>,
@@ -63,18 +64,18 @@ impl Wanted {
         let defines_some =
             |library: &mtl::Library| lacking.iter().any(|name| library.materials.contains_key(&name.1));
         if let Some(&&(.., used_at)) = lacking.first()
-            && let Some((path, library)) = namesake(source, folder).filter(|own| defines_some(&own.1))
+            && let Some((file, library)) = namesake(source, folder).filter(|own| defines_some(&own.1))
         {
             let took = format!(
                 "took the materials from `{}`",
-                printable(&path.file_name().unwrap_or_default().to_string_lossy())
+                printable(&file.path.file_name().unwrap_or_default().to_string_lossy())
             );
             match missing.first() {
                 Some((name, at)) => warnings.add(*at, &format!("cannot find `{name}`; {took}")),
                 None => warnings.add(used_at, &format!("{took}, which no `mtllib` names")),
             }
             missing.clear();
-            found.add(path, library);
+            found.add(file, library);
         }
         for (name, at) in &missing {
             warnings.add(*at, &format!("cannot find `{name}`, so its materials are grey"));
@@ -94,25 +95,27 @@ impl Wanted {
 
 impl Found {
     fn read(&mut self, path: PathBuf) {
-        if self.files.contains(&path) {
+        if self.files.iter().any(|file| file.path == path) {
             return;
         }
-        let library = Source::from_file(&path).map(|source| mtl::read(&source)).unwrap_or_else(|error| {
-            self.warnings.push(format!("{}, so its materials are grey", error.first_line()));
-            self.has_unreadable_file = true;
-            mtl::Library::default()
-        });
-        self.add(path, library);
+        let file = StampedFile::new(path);
+        let library =
+            Source::from_file(&file.path).map(|source| mtl::read(&source)).unwrap_or_else(|error| {
+                self.warnings.push(format!("{}, so its materials are grey", error.first_line()));
+                self.has_unreadable_file = true;
+                mtl::Library::default()
+            });
+        self.add(file, library);
     }
 
-    fn add(&mut self, path: PathBuf, library: mtl::Library) {
+    fn add(&mut self, file: StampedFile, library: mtl::Library) {
         self.warnings.extend(library.warnings);
         let new = library.undrawn.iter().filter(|found| self.undrawn.insert(found.1));
         self.warnings.extend(new.map(|(place, what)| format!("{place}: {what} are not drawn")));
         for (name, material) in library.materials {
             self.defined.entry(name).or_insert(material);
         }
-        self.files.push(path);
+        self.files.push(file);
     }
 
     fn take_materials(&mut self, names: Vec<(u32, String, usize)>, warnings: &mut Warnings) {
@@ -139,10 +142,11 @@ impl Found {
 }
 
 /// The MTL file with the OBJ file's own name.
-fn namesake(source: &Source, folder: Option<&Path>) -> Option<(PathBuf, mtl::Library)> {
+fn namesake(source: &Source, folder: Option<&Path>) -> Option<(StampedFile, mtl::Library)> {
     let path = beside(folder?, Path::new(&source.name).with_extension("mtl").file_name()?.to_str()?)?;
-    let library = mtl::read(&Source::from_file(&path).ok()?);
-    Some((path, library))
+    let file = StampedFile::new(path);
+    let library = mtl::read(&Source::from_file(&file.path).ok()?);
+    Some((file, library))
 }
 
 /// The files that a `mtllib` names: one whose name has spaces, or else several. None stands for one that is missing.

@@ -17,6 +17,7 @@ use super::{Places, Source};
 use crate::geometry::MAX_EXTENT;
 use crate::scene::{Camera, Scene};
 use crate::support::error::{Error, Result};
+use crate::support::stamp::StampedFile;
 
 /// Each face is an object. `folder` is where the MTL files are.
 pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
@@ -36,9 +37,9 @@ impl Mesh {
     /// # Errors
     /// [`Error::Input`] if the file cannot be read or has a mistake in it.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
+        let (path, own) = (path.as_ref(), StampedFile::new(path.as_ref()));
         let mut file = reader::read(&Source::from_file(path)?, path.parent())?;
-        file.files.push(path.into());
+        file.files.push(own);
         Ok(file.into_mesh())
     }
 }

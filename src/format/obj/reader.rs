@@ -1,6 +1,6 @@
 //! Reads a whole OBJ file on every core, and checks what its parts say of each other.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use glam::Vec3;
 use rayon::prelude::*;
@@ -15,6 +15,7 @@ use crate::format::{Places, Source};
 use crate::scene::{MAX_OBJECTS, SceneMaterial};
 use crate::shapes::MeshSource;
 use crate::support::error::{Error, Result};
+use crate::support::stamp::StampedFile;
 use crate::support::text::printable;
 
 const CHUNK_BYTES: usize = 1 << 18;
@@ -29,7 +30,7 @@ pub struct ObjFile {
     /// Each face's byte offset.
     pub face_places: Vec<u32>,
     /// The MTL files that were read.
-    pub files: Vec<PathBuf>,
+    pub files: Vec<StampedFile>,
 }
 
 impl ObjFile {

@@ -18,6 +18,7 @@ use super::warnings::Warnings;
 use crate::scene::{MAX_OBJECTS, Provenance, Scene};
 use crate::solids::{Cell, Csg, Model, Substance, SurfaceLabel, Universe};
 use crate::support::error::{Error, Result};
+use crate::support::stamp::StampedFile;
 use crate::support::text::{printable, suggestion};
 use content::{Fillings, material_id};
 use region::Surfaces;
@@ -80,10 +81,10 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
     let mut model = read_model(geometry, &mut warnings)?;
 
     let mut warnings = warnings.lines(&Places::Text(source));
-    let materials_file = folder.and_then(|folder| beside(folder, "materials.xml"));
+    let materials_file = folder.and_then(|folder| beside(folder, "materials.xml")).map(StampedFile::new);
     let mut names = match (root.named("materials").next(), &materials_file) {
         (Some(materials), _) => material_names(materials),
-        (None, Some(path)) => material_names_in(path).unwrap_or_else(|error| {
+        (None, Some(file)) => material_names_in(&file.path).unwrap_or_else(|error| {
             warnings.push(format!("{}; the materials have no names", error.first_line()));
             HashMap::new()
         }),

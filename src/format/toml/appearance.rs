@@ -24,7 +24,7 @@ pub fn read_camera(table: &Table<'_>) -> Result<Camera> {
         up: table.optional("up", Value::direction)?,
         lens: table.at_most_one_of(["fov", "ortho"])?.map(lens).transpose()?,
         hither: table.optional("hither", Value::not_negative)?.unwrap_or(0.0),
-        facing: None,
+        ..Camera::default()
     };
     camera.check().map_err(|cause| table.error(cause))?;
     Ok(camera)
@@ -37,9 +37,7 @@ pub fn read_settings(table: &Table<'_>) -> Result<Settings> {
     let default = Settings::DEFAULT;
     Ok(Settings {
         size: table.optional("size", size)?,
-        samples: table
-            .optional("samples", |value| value.whole(1, Settings::MAX_SAMPLES))?
-            .unwrap_or(default.samples),
+        samples: table.optional("samples", |value| value.whole(1, Settings::MAX_SAMPLES))?,
         depth: table.optional("depth", |value| value.whole(1, Settings::MAX_DEPTH))?.unwrap_or(default.depth),
         occlusion: table.optional("occlusion", Value::boolean)?.unwrap_or(default.occlusion),
     })
@@ -72,11 +70,15 @@ pub fn read_light(table: &Table<'_>, earlier: usize) -> Result<Light> {
         source,
         color: intensity * color,
         spread: table.amount("spread", 0.0, 60.0)?.to_radians().sin(),
+        casts_shadows: true,
     })
 }
 
+pub const MATERIAL_KEYS: [&str; 8] =
+    ["color", "diffuse", "highlight", "shininess", "reflect", "transmit", "ior", "metallic"];
+
 pub fn read_material(table: &Table<'_>) -> Result<SceneMaterial> {
-    table.allow(&["color", "diffuse", "highlight", "shininess", "reflect", "transmit", "ior", "metallic"])?;
+    table.allow(&MATERIAL_KEYS)?;
     let default = SceneMaterial::DEFAULT;
     let (reflect, transmit) = (table.amount("reflect", 0.0, 1.0)?, table.amount("transmit", 0.0, 1.0)?);
     // Glass is clear unless it says otherwise.

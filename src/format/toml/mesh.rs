@@ -14,16 +14,15 @@ use crate::support::text::printable;
 
 pub const MESH: &str = "mesh";
 
+/// The meshes that have been read, by their files' canonical paths.
+pub type KnownMeshes = HashMap<PathBuf, Mesh>;
+
 pub struct Meshes<'a> {
-    folder: Option<&'a Path>,
-    read: HashMap<PathBuf, Mesh>,
+    pub folder: Option<&'a Path>,
+    pub read: &'a mut KnownMeshes,
 }
 
-impl<'a> Meshes<'a> {
-    pub fn new(folder: Option<&'a Path>) -> Self {
-        Self { folder, read: HashMap::new() }
-    }
-
+impl Meshes<'_> {
     /// The mesh keeps its own materials, unless the table names one.
     pub fn place(
         &mut self,

@@ -2,11 +2,14 @@
 
 pub mod appearance;
 pub mod given;
+#[cfg(feature = "viewer")]
+pub mod manuscript;
 mod mesh;
 pub mod object;
+mod parameters;
 pub mod value;
 #[cfg(feature = "viewer")]
-pub mod write;
+mod write;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -16,17 +19,23 @@ use toml::de::{DeTable, DeValue};
 use super::Places;
 use super::Source;
 use super::builder::Builder;
-use crate::scene::{Environment, Scene, SceneMaterial, Settings};
+use crate::scene::{Assignment, Environment, Scene, SceneMaterial, Settings};
 use crate::support::error::Result;
 use appearance::{read_camera, read_environment, read_light, read_material, read_settings};
+pub use mesh::KnownMeshes;
 use mesh::Meshes;
 use value::{Table, Value};
 
 /// The newest version of the format. A file that states none is version 1.
 const VERSION: u32 = 1;
 
-/// `folder` is where the files that it names are.
-pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
+/// `folder` is where the files that it names are. Those in `known` are not read again, and the others join them.
+pub fn read(
+    source: &Source,
+    folder: Option<&Path>,
+    assignments: &[Assignment],
+    known: &mut KnownMeshes,
+) -> Result<Scene> {
     let document = DeTable::parse(&source.text).map_err(|error| {
         source.error(error.span().map_or(0, |span| span.start), plain_words(error.message()))
     })?;
@@ -40,7 +49,7 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
             version.error(format!("this scene needs a newer quadray; this one reads version {VERSION}"))
         );
     }
-    root.allow(&["version", "camera", "light", "material", "object", "environment", "render"])?;
+    root.allow(&["version", "camera", "light", "material", "object", "environment", "render", "parameters"])?;
 
     let camera = root.optional("camera", |value| read_camera(&value.table()?))?.unwrap_or_default();
     let settings =
@@ -53,7 +62,11 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
         lights.iter().zip(0..).map(|(table, index)| read_light(table, index)).collect::<Result<_>>()?;
 
     let mut builder = Builder::new(Places::Text(source));
-    let mut meshes = Meshes::new(folder);
+    let mut parameters =
+        root.optional("parameters", |value| parameters::read(&value.table()?))?.unwrap_or_default();
+    parameters::assign(&mut parameters, assignments, &source.name)?;
+    builder.set_parameters(parameters);
+    let mut meshes = Meshes { folder, read: known };
     let mut materials = BTreeMap::new();
     for (name, value) in root.optional("material", Value::table)?.iter().flat_map(Table::entries) {
         materials.insert(

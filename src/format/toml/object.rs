@@ -2,6 +2,7 @@
 
 use glam::{DMat4, DVec3};
 
+use super::appearance::MATERIAL_KEYS;
 use super::mesh::{MESH, Meshes};
 use super::value::{Table, Value};
 use crate::format::builder::Builder;
@@ -37,12 +38,21 @@ const SYMMETRY_TOLERANCE: f64 = 1e-9;
 pub fn read(table: &Table<'_>, meshes: &mut Meshes<'_>, builder: &mut Builder<'_>) -> Result<()> {
     if table.get("type").is_none() {
         // Perhaps it is there, misspelt.
-        table
-            .allow(&TYPES.iter().flat_map(|kind| kind.1).chain(&COMMON_KEYS).copied().collect::<Vec<_>>())?;
+        let keys: Vec<_> = TYPES.iter().flat_map(|kind| kind.1).chain(&COMMON_KEYS).copied().collect();
+        table.allow_with(&keys, material_remedy)?;
     }
     let name = table.required("type", |value| value.one_of("type", TYPES.iter().map(|kind| kind.0)))?;
     TYPES.iter().filter(|kind| kind.0 == name).try_for_each(|(_, keys, reader)| {
-        table.allow(&[keys, &COMMON_KEYS[..]].concat())?;
+        table.allow_with(&[keys, &COMMON_KEYS[..]].concat(), |key| match (name, key) {
+            ("quadric", "region") => Some("a region is the shape of an object with type = \"solid\"".into()),
+            ("solid", "equation") => {
+                Some("a solid has a `region`, and an equation needs type = \"quadric\"".into())
+            }
+            ("solid", "bounds") => {
+                Some("bound a solid in its `region`, as in x^2 + y^2 < 1 & 0 < z < 2".into())
+            }
+            _ => material_remedy(key),
+        })?;
         let [scale, rotate, translate] = read_placement(table)?;
         let transform = Transform::placing(scale, rotate, translate);
         if name == MESH {
@@ -51,6 +61,14 @@ pub fn read(table: &Table<'_>, meshes: &mut Meshes<'_>, builder: &mut Builder<'_
             reader(table, &transform, builder)
         }
     })
+}
+
+fn material_remedy(key: &str) -> Option<String> {
+    let key = if key == "colour" { "color" } else { key };
+    let value = if key == "color" { "[0.9, 0.3, 0.1]" } else { "…" };
+    MATERIAL_KEYS
+        .contains(&key)
+        .then(|| format!("it belongs in the object's `material`, as in material = {{ {key} = {value} }}"))
 }
 
 /// `scale`, `rotate` and `translate`.
@@ -132,12 +150,21 @@ fn read_matrix(value: Value<'_>, builder: &mut Builder<'_>) -> Result<(Reduced, 
         })
 }
 
+fn define(table: &Table<'_>, formula: Formula, clip: Bounds, builder: &mut Builder<'_>) -> Result<()> {
+    // A program's transform may be a shear, which a definition cannot state.
+    if table.is_written() {
+        let [scale, rotate, translate] = read_placement(table)?;
+        builder.define(Definition { formula, clip, scale, rotate, translate });
+    }
+    Ok(())
+}
+
 pub fn read_quadric(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
     let (Reduced { form, equation }, formula) = match table.exactly_one_of(["equation", "matrix"])? {
         ("equation", value) => {
             let text = value.string()?;
-            let reduced =
-                equation::parse(text).map_err(|mistake| value.error_in_string(mistake.at, mistake.cause))?;
+            let reduced = equation::parse(text, builder.parameters())
+                .map_err(|mistake| value.error_in_string(mistake.at, mistake.cause))?;
             (reduced, Formula::Equation(text.into()))
         }
         (_, value) => read_matrix(value, builder)?,
@@ -148,11 +175,7 @@ pub fn read_quadric(table: &Table<'_>, transform: &Transform, builder: &mut Buil
         read_corners(&table, true)
     })?;
     let clip = clip.unwrap_or(Bounds::ALL);
-    // A program's transform may be a shear, which a definition cannot state.
-    if table.is_written() {
-        let [scale, rotate, translate] = read_placement(table)?;
-        builder.define(Definition { formula, clip, scale, rotate, translate });
-    }
+    define(table, formula, clip, builder)?;
     if let Some(equation) = equation {
         builder.add_equation(equation.transformed(transform), clip);
     }
@@ -161,7 +184,8 @@ pub fn read_quadric(table: &Table<'_>, transform: &Transform, builder: &mut Buil
 
 pub fn read_solid(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
     let (region, surfaces) = table.required("region", |value| {
-        inequality::parse(value.string()?, transform)
+        define(table, Formula::Region(value.string()?.into()), Bounds::ALL, builder)?;
+        inequality::parse(value.string()?, builder.parameters(), transform)
             .map_err(|mistake| value.error_in_string(mistake.at, mistake.cause))
     })?;
     builder.add_solid(region, surfaces)

@@ -43,6 +43,11 @@ impl<'a> Value<'a> {
         if let Data::Written(_, value) = self.data { Some(value.get_ref()) } else { None }
     }
 
+    /// Its byte offset in its file, if it is written.
+    pub fn at(self) -> usize {
+        if let Data::Written(_, value) = self.data { value.span().start } else { 0 }
+    }
+
     pub fn error(self, cause: impl Display) -> Error {
         match self.data {
             Data::Written(source, value) => source.error(value.span().start, cause),
@@ -225,9 +230,8 @@ impl<'a> Table<'a> {
         self.whole.written().is_some()
     }
 
-    /// Its byte offset in its file, if it is written.
     pub fn at(&self) -> usize {
-        if let Data::Written(_, value) = self.whole.data { value.span().start } else { 0 }
+        self.whole.at()
     }
 
     pub fn error(&self, cause: impl Display) -> Error {
@@ -251,6 +255,11 @@ impl<'a> Table<'a> {
 
     /// Refuses the first key, in file order, that is not one of `keys`.
     pub fn allow(&self, keys: &[&str]) -> Result<()> {
+        self.allow_with(keys, |_| None)
+    }
+
+    /// The same. `remedy` may know where such a key does belong.
+    pub fn allow_with(&self, keys: &[&str], remedy: impl Fn(&str) -> Option<String>) -> Result<()> {
         let unknown = self.written_entries().filter(|(_, key, _)| !keys.contains(key.get_ref()));
         let Some((source, key, _)) = unknown.min_by_key(|(_, key, _)| key.span().start) else {
             return Ok(());
@@ -258,7 +267,7 @@ impl<'a> Table<'a> {
         let cause = format!(
             "unknown key `{}`; {}",
             printable(key.get_ref()),
-            suggestion(key.get_ref(), keys.iter().copied())
+            remedy(key.get_ref()).unwrap_or_else(|| suggestion(key.get_ref(), keys.iter().copied()))
         );
         Err(source.error(key.span().start, cause))
     }

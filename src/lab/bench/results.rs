@@ -84,7 +84,7 @@ pub struct TestsPerRay {
 
 /// How much faster one measurement is than another.
 #[derive(Clone, Copy, Debug)]
-pub struct Comparison {
+pub struct SpeedRatio {
     pub speed: f64,
     pub is_noise: bool,
 }
@@ -146,7 +146,7 @@ impl SceneResults {
 impl Measurement {
     /// Whether it or `other`, which was measured at another time, is too noisy for their speeds to be compared.
     pub fn is_too_noisy_beside(&self, other: &Self) -> bool {
-        let is_near = |found: Comparison| found.speed.max(found.speed.recip()) < BEYOND_ANY_NOISE;
+        let is_near = |found: SpeedRatio| found.speed.max(found.speed.recip()) < BEYOND_ANY_NOISE;
         self.spread.max(other.spread) > NOISY_SPREAD && self.compared_with(other).is_some_and(is_near)
     }
 
@@ -156,7 +156,7 @@ impl Measurement {
 
     /// With one that took turns with it. Each round gives a ratio, so a machine that changes its pace
     /// does not matter, and Wilcoxon's signed-rank test judges those.
-    pub fn compared_in_turns(&self, other: &Self) -> Option<Comparison> {
+    pub fn compared_in_turns(&self, other: &Self) -> Option<SpeedRatio> {
         let apart = self.compared_with(other)?;
         if self.clock != other.clock || self.seconds.len() != other.seconds.len() {
             return Some(apart);
@@ -167,14 +167,14 @@ impl Measurement {
         let (n, speed) = (gains.len() as f64, quartiles(&gains)[1].exp());
         let ranks: f64 = gains.iter().zip(1..).map(|(gain, rank)| f64::from(rank).copysign(*gain)).sum();
         let z = ranks / (n * (n + 1.0) * (2.0 * n + 1.0) / 6.0).sqrt();
-        Some(Comparison {
+        Some(SpeedRatio {
             speed,
             is_noise: (apart.is_noise && z.abs() < SIGNIFICANT_Z) || (speed - 1.0).abs() < NEGLIGIBLE,
         })
     }
 
     /// By Mann and Whitney's rank test, which no single slow run can sway.
-    pub fn compared_with(&self, other: &Self) -> Option<Comparison> {
+    pub fn compared_with(&self, other: &Self) -> Option<SpeedRatio> {
         if !self.is_timed() || !other.is_timed() {
             return None;
         }
@@ -188,7 +188,7 @@ impl Measurement {
         } else {
             other.wall_median / self.wall_median
         };
-        Some(Comparison {
+        Some(SpeedRatio {
             speed,
             is_noise: z.abs() < SIGNIFICANT_Z
                 || (speed - 1.0).abs() < NEGLIGIBLE

@@ -1,6 +1,6 @@
 //! Results as text for a terminal.
 
-use super::results::{Comparison, Measurement, NOISY_SPREAD, Results, SceneResults};
+use super::results::{Measurement, NOISY_SPREAD, Results, SceneResults, SpeedRatio};
 use crate::support::number;
 use crate::support::text::printable;
 
@@ -144,7 +144,7 @@ fn cells(variant: &Measurement) -> Vec<String> {
     cells
 }
 
-fn speed(comparison: Option<Comparison>) -> String {
+fn speed(comparison: Option<SpeedRatio>) -> String {
     comparison.map_or(String::new(), |found| {
         format!("{}{:.2}x", if found.is_noise { "~" } else { "" }, found.speed)
     })

@@ -199,7 +199,7 @@ pub fn near_edge(a: DVec2, b: DVec2, margin: f64) -> bool {
         && turn(a, b).abs() <= margin * (b - a).abs().element_sum()
 }
 
-fn quadrant(point: DVec2) -> i32 {
+pub fn quadrant(point: DVec2) -> i32 {
     match (point.x >= 0.0, point.y >= 0.0) {
         (true, true) => 0,
         (false, true) => 1,

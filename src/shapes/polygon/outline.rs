@@ -191,13 +191,16 @@ fn cyclic_pairs<T: Copy>(items: &[T]) -> impl Iterator<Item = (T, T)> {
     items.iter().copied().zip(items.iter().copied().cycle().skip(1))
 }
 
-/// The unit normal of a ring whose first point is 0, or None if its points are in line.
+/// (A, B, C): twice the areas of a ring's projections onto yz, zx and xy.
 ///
-/// (A, B, C) are twice the areas of the projections onto yz, zx and xy:
 /// A = Σ (yᵢ - yᵢ₊₁)(zᵢ + zᵢ₊₁), and so on in cyclic order.
-pub fn plane_normal(points: &[DVec3], anchor: DVec3) -> Option<DVec3> {
-    let areas: DVec3 = cyclic_pairs(points).map(|(a, b)| (a - b).yzx() * (a + b).zxy()).sum();
+pub fn projected_areas(points: &[DVec3]) -> DVec3 {
+    cyclic_pairs(points).map(|(a, b)| (a - b).yzx() * (a + b).zxy()).sum()
+}
 
+/// The unit normal of a ring whose first point is 0, or None if its points are in line.
+pub fn plane_normal(points: &[DVec3], anchor: DVec3) -> Option<DVec3> {
+    let areas = projected_areas(points);
     let longer = |a: DVec3, b: DVec3| if b.length_squared() > a.length_squared() { b } else { a };
     let farthest = points.iter().copied().fold(DVec3::ZERO, longer);
     let triangle = points.iter().map(|&point| farthest.cross(point)).fold(DVec3::ZERO, longer);

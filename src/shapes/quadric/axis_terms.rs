@@ -1,6 +1,6 @@
 //! λx² + 2gx: what one principal axis adds to a quadric's f. Boxes around quadrics are built from it.
 
-use glam::{BVec3, DVec3};
+use glam::{BVec3, DMat3, DMat4, DVec3};
 
 use crate::geometry::{Bounds, ROUNDING, flush};
 
@@ -26,6 +26,14 @@ pub struct AxisTerms {
 }
 
 impl AxisTerms {
+    /// Q on the principal axes, and the map to those from the world.
+    pub fn factored(&self, local_from_world: DMat3, anchor: DVec3) -> (DMat4, DMat4) {
+        let mut q = DMat4::from_diagonal(self.diagonal.extend(0.0));
+        q.w_axis = self.linear.extend(self.constant);
+        (q.x_axis.w, q.y_axis.w, q.z_axis.w) = self.linear.into();
+        (q, DMat4::from_mat3(local_from_world) * DMat4::from_translation(-anchor))
+    }
+
     pub fn negated(self) -> Self {
         Self { diagonal: -self.diagonal, linear: -self.linear, constant: -self.constant, ..self }
     }

@@ -2,7 +2,7 @@
 //!
 //! It shares nothing with the normal form that both back ends trace.
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DMat4, DVec3};
 
 use super::polynomial::{MONOMIALS, PLACES, Polynomial};
 use super::wide::Wide;
@@ -33,6 +33,14 @@ impl Equation {
     /// For points that are given as offsets from `origin`.
     pub fn measured_from(&self, origin: DVec3) -> Self {
         Self { origin: self.origin - origin, ..*self }
+    }
+
+    /// Q as it was written, and the map from the world to its coordinates.
+    pub fn factored(&self) -> (DMat4, DMat4) {
+        let entry =
+            |i: usize, j: usize| self.coefficients[PLACES[i][j]].value * if i == j { 1.0 } else { 0.5 };
+        let q = DMat4::from_cols_array_2d(&[0, 1, 2, 3].map(|j| [0, 1, 2, 3].map(|i| entry(i, j))));
+        (q, DMat4::from_mat3(self.object_from_world) * DMat4::from_translation(-self.origin))
     }
 
     /// The x, y and z of the equation.

@@ -118,13 +118,13 @@ impl Quadric {
         shift
     }
 
+    pub fn factored(&self) -> (DMat4, DMat4) {
+        self.terms().factored(self.local_from_world, self.anchor)
+    }
+
     /// Q in world coordinates.
     pub fn matrix(&self) -> DMat4 {
-        let mut q = DMat4::from_diagonal(self.diagonal.extend(0.0));
-        q.w_axis = self.linear.extend(self.constant);
-        (q.x_axis.w, q.y_axis.w, q.z_axis.w) = self.linear.into();
-        let local_from_world =
-            DMat4::from_mat3(self.local_from_world) * DMat4::from_translation(-self.anchor);
+        let (q, local_from_world) = self.factored();
         local_from_world.transpose() * q * local_from_world
     }
 

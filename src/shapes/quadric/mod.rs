@@ -219,6 +219,8 @@ impl ShapeKind for Quadric {
     }
 
     fn describe(&self) -> Description {
-        self.kind.describe(None)
+        let square =
+            self.local_from_world.transpose() * DMat3::from_diagonal(self.diagonal) * self.local_from_world;
+        self.kind.describe(self.kind.is_sphere(square).then_some("sphere"))
     }
 }

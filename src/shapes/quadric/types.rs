@@ -2,9 +2,12 @@
 
 use std::fmt;
 
-use glam::{BVec3, DVec3};
+use glam::{BVec3, DMat3, DVec3};
 
 use crate::shapes::kind::Description;
+
+/// Curvatures that differ by less than this share are the same but for rounding.
+const ROUND: f64 = 1e-12;
 
 /// The 17 normal forms, and the plane, whose equation has degree 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,6 +49,35 @@ impl QuadricType {
     pub fn describe(self, own_name: Option<&str>) -> Description {
         let name = own_name.map_or_else(|| self.to_string(), str::to_owned);
         Description { family: "quadrics", name, order: 2 * self as u32 + u32::from(own_name.is_some()) }
+    }
+
+    /// The number of squares in its normal form.
+    pub fn curved_axes(self) -> usize {
+        use QuadricType::*;
+        match self {
+            Ellipsoid
+            | ImaginaryEllipsoid
+            | HyperboloidOfOneSheet
+            | HyperboloidOfTwoSheets
+            | Cone
+            | ImaginaryCone => 3,
+            ParabolicCylinder | ParallelPlanes | ImaginaryParallelPlanes => 1,
+            // A double plane is kept as a single one.
+            CoincidentPlanes | Plane => 0,
+            _ => 2,
+        }
+    }
+
+    /// Whether its normal form has a term of degree 1.
+    pub fn has_slope(self) -> bool {
+        matches!(self, Self::EllipticParaboloid | Self::HyperbolicParaboloid | Self::ParabolicCylinder)
+            || self.curved_axes() == 0
+    }
+
+    /// Whether a surface of this type is a sphere, if `square` is its part of degree 2 on the world's axes.
+    pub fn is_sphere(self, square: DMat3) -> bool {
+        let curvature = square.x_axis.x;
+        self == Self::Ellipsoid && square.abs_diff_eq(DMat3::IDENTITY * curvature, ROUND * curvature.abs())
     }
 
     /// Whether the surface looks alike at every scale.

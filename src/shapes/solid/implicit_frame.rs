@@ -1,6 +1,6 @@
 //! Making and placing the surfaces of solids, and what can be said of their sides before tracing.
 
-use glam::{BVec3, DMat3, DVec3};
+use glam::{BVec3, DMat3, DMat4, DVec3};
 
 use super::implicit::Implicit;
 use crate::geometry::{Bounds, COINCIDENT, MAX_EXTENT};
@@ -89,6 +89,10 @@ impl Implicit {
     pub fn terms(&self) -> AxisTerms {
         let Self { diagonal, linear, constant, open_axes, kind, .. } = *self;
         AxisTerms { diagonal, linear, constant, open_axes, is_conical: kind.is_conical() }
+    }
+
+    pub fn factored(&self) -> (DMat4, DMat4) {
+        self.terms().factored(self.local_from_world.unwrap_or_default(), self.anchor)
     }
 
     /// The part of degree 2, on the world's axes.

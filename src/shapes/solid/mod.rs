@@ -5,6 +5,7 @@
 //! The walk then takes up that step again, so nothing above it is repeated. A hit is where a piece
 //! has another interior than the one that the ray started in.
 
+mod crossed;
 pub mod implicit;
 pub mod implicit_frame;
 pub mod lattice;

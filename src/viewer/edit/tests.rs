@@ -1,25 +1,36 @@
 //! Editing and saving, without a window.
 
+use std::sync::Arc;
+
+use glam::DVec3;
+
 use super::*;
-use crate::format::toml::write::write;
-use crate::format::{Document, Origin};
+use crate::format::toml::manuscript::Manuscript;
+use crate::format::{Document, Origin, equation};
+use crate::scene::{Assignment, Camera, Lens, Scene};
+use crate::viewer::editor::Editor;
+use crate::viewer::world::{Loaded, World};
 use crate::{Backend, RenderOptions, Renderer, RendererOptions, Show};
 
-fn document(name: &str, text: &str) -> Document {
+fn opened(name: &str, text: &str) -> Loaded {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join(name), text).unwrap();
-    Origin::File(folder.path().join(name)).read().unwrap()
+    let document =
+        Document { origin: Origin::Stdin, ..Origin::File(folder.path().join(name)).read(&[]).unwrap() };
+    let (scene, world) = (document.scene.clone(), World::new(document.scene.clone()));
+    Loaded { document: Arc::new(document), scene, changes: Vec::new(), world, notes: Vec::new() }
 }
 
-fn edited(document: &Document, changes: &[(u32, &str)]) -> Edits {
-    let mut edits = Edits::default();
-    for &(object, text) in changes {
-        let mut editor = Editor::open(&document.scene, &edits, object).unwrap();
-        editor.text = text.into();
-        editor.take_text(&mut edits);
-        assert_eq!(editor.mistake, None);
-    }
-    edits
+fn retyped(loaded: &Loaded, object: u32, text: &str) -> Change {
+    let mut editor = Editor { text: text.into(), ..Editor::open(loaded, object).unwrap() };
+    editor.read(&[]);
+    assert_eq!(editor.mistake, None);
+    Change::Define(object, editor.definition)
+}
+
+fn saved(loaded: &Loaded, changes: &[Change], camera: Option<Camera>) -> String {
+    let manuscript = Manuscript::of(&loaded.document).unwrap().with(changes).unwrap();
+    manuscript.saved(&loaded.document, camera, "".as_ref()).unwrap()
 }
 
 #[track_caller]
@@ -49,43 +60,33 @@ fn any_curved_shape_keeps_its_surface_when_it_becomes_an_equation() {
         "type = 'cone', base = [-1, 0, 0], top = [1, 1, 2], radius = 1, open = true, scale = [1, 2, 0.7]",
         "type = 'quadric', matrix = [[1, 0.5, 0, 0], [0.5, 2, 0, 0], [0, 0, 1, 1], [0, 0, 1, -2]], scale = 0.8",
     ] {
-        let document = document("a.toml", &format!("object = [{{ {keys} }}]"));
-        let mut edits = Edits::default();
-        Editor::open(&document.scene, &edits, 0).unwrap().take_coefficients(&mut edits);
-        assert!(edits.contains(0));
-        assert_alike(&document.scene, &edits.applied_to(&document.scene), Show::Depth);
-        assert_alike(
-            &document.scene,
-            &Scene::from_toml(&write(&document, &edits.definitions(), None, "".as_ref()).unwrap()).unwrap(),
-            Show::Depth,
-        );
+        let loaded = opened("a.toml", &format!("object = [{{ {keys} }}]"));
+        let text = equation::write(Editor::open(&loaded, 0).unwrap().coefficients.unwrap());
+        let saved = saved(&loaded, &[retyped(&loaded, 0, &text)], None);
+        assert!(saved.contains("equation = "), "{saved}");
+        assert_alike(&loaded.scene, &Scene::from_toml(&saved).unwrap(), Show::Depth);
     }
 }
 
 #[test]
-fn a_mistake_leaves_the_surface_and_an_imaginary_one_is_not_drawn() {
-    let document = document("a.toml", "object = [{ type = 'sphere', radius = 2 }]");
-    let mut edits = Edits::default();
-    let mut editor = Editor::open(&document.scene, &edits, 0).unwrap();
+fn a_mistake_leaves_the_surface_and_an_imaginary_one_has_an_editor() {
+    let mut editor =
+        Editor::open(&opened("a.toml", "object = [{ type = 'sphere', radius = 2 }]"), 0).unwrap();
     assert_eq!(editor.text, "x^2 + y^2 + z^2 = 4");
+    let before = editor.definition.clone();
     editor.text = "x^2 +".into();
-    editor.take_text(&mut edits);
-    assert!(editor.mistake.is_some() && edits.is_empty());
-    editor.coefficients[9] = 1.5;
-    editor.take_coefficients(&mut edits);
-    assert_eq!(
-        (editor.text.as_str(), editor.quadric.kind.to_string().as_str()),
-        ("x^2 + y^2 + z^2 = -1.5", "imaginary ellipsoid")
-    );
-    assert!(edits.applied_to(&document.scene).primitives.is_empty());
+    editor.read(&[]);
+    assert!(editor.mistake.is_some() && editor.definition == before);
+
+    let imaginary = opened("a.toml", "object = [{ type = 'quadric', equation = 'x^2 + y^2 + z^2 = -1.5' }]");
+    assert_eq!(Editor::open(&imaginary, 0).unwrap().quadric.unwrap().kind.to_string(), "imaginary ellipsoid");
 }
 
 #[test]
 fn saving_changes_only_the_equation() {
     let text = "# Title\n\n[[object]] # first\ntype  = 'quadric'\n# above\nequation = 'x^2 + y^2 = 1'   # beside\nrotate = [ 0,0,30 ]\n# end\n";
-    let document = document("a.toml", text);
-    let saved =
-        write(&document, &edited(&document, &[(0, "z = xy")]).definitions(), None, "".as_ref()).unwrap();
+    let loaded = opened("a.toml", text);
+    let saved = saved(&loaded, &[retyped(&loaded, 0, "z = xy")], None);
     assert_eq!(saved, text.replace("'x^2 + y^2 = 1'", "\"z = xy\""));
 }
 
@@ -94,32 +95,83 @@ fn saving_keeps_the_comments_of_keys_that_go() {
     let text = "[camera] # c0\neye = [ # c1\n 1, 2, 3] # c2\northo = 4 # c3
         [[object]]\ntype = 'sphere' # c4\n# c5\nradius = 1 # c6\nmaterial = { color = [1, 0, 0] } # c7\nscale = 2 # c8
         [[object]]\ntype = 'quadric'\n# c9\nmatrix = [\n[1, 0, 0, 0], # c10\n[0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, -1]] # c11\n";
-    let document = document("a.toml", text);
-    let edits = edited(&document, &[(0, "x^2 + y^2 - z^2 = 1"), (1, "z = -1")]);
-    let camera = crate::scene::Camera {
-        lens: Some(crate::scene::Lens::Perspective { fov: 30.0 }),
-        ..document.scene.camera
-    };
-    let saved = write(&document, &edits.definitions(), Some(camera), "".as_ref()).unwrap();
+    let loaded = opened("a.toml", text);
+    let changes = [retyped(&loaded, 0, "x^2 + y^2 - z^2 = 1"), retyped(&loaded, 1, "z < -1")];
+    let saved = saved(
+        &loaded,
+        &changes,
+        Some(Camera { lens: Some(Lens::Perspective { fov: 30.0 }), ..loaded.scene.camera }),
+    );
     assert!((0..12).all(|index| saved.matches(&format!("# c{index}\n")).count() == 1), "{saved}");
-    let expected = Scene { camera, ..edits.applied_to(&document.scene) };
-    assert_alike(&expected, &Scene::from_toml(&saved).unwrap(), Show::Shaded);
+    let expected = "camera = { fov = 30 }
+        [[object]]\ntype = 'quadric'\nequation = 'x^2 + y^2 - z^2 = 1'\nbounds = { min = [-4, -4, -4], max = [4, 4, 4] }
+        material = { color = [1, 0, 0] }\n[[object]]\ntype = 'solid'\nregion = 'z < -1'";
+    assert_alike(&Scene::from_toml(expected).unwrap(), &Scene::from_toml(&saved).unwrap(), Show::Shaded);
 }
 
 #[test]
 fn an_nff_scene_is_saved_whole() {
-    let document = document(
+    let loaded = opened(
         "a.nff",
         "v from 3 3 3 at 0 0 0 up 0 0 1 angle 45 hither 0.1 resolution 48 48 b 0.1 0.2 0.3 l 4 -3 9 l -5 -5 5 0.3 0.2 0.1
          s 2 2 0 0.5 f 1 0.5 0.2 0.6 0.3 20 0 0 s 0 0 1 1 s -2 0 1 -0.9 c 2 0 0 0.7 2.1 0.2 2 0
          f 0.9 1 0.9 0.1 0.1 90 0.8 1.3 s 1 -2 1 0.8 pp 3 -4 -4 0 0 0 1  4 -4 0 1 0 3  0 4 0 0 1 2",
     );
-    let edits = edited(&document, &[(1, "x^2 + y^2 = z")]);
-    let saved = write(&document, &edits.definitions(), None, "".as_ref()).unwrap();
+    let saved = saved(&loaded, &[], None);
     assert!(
         saved.contains("top = [2.1, 0.2, 2]\nradius = 0.7\ntop_radius = 0\n")
             && saved.contains("hither = 0.1"),
         "{saved}"
     );
-    assert_alike(&edits.applied_to(&document.scene), &Scene::from_toml(&saved).unwrap(), Show::Shaded);
+    assert_alike(&loaded.scene, &Scene::from_toml(&saved).unwrap(), Show::Shaded);
+}
+
+#[test]
+fn an_nff_scene_s_objects_are_edited_by_their_numbers_in_its_toml_form() {
+    // The first polygon is skipped, and the second is split in two.
+    let loaded = opened("a.nff", "p 3 0 0 0 1 1 1 2 2 2 p 4 0 0 0 1 0 0 1 1 1 0 1 0 s 5 5 5 1");
+    assert_eq!((loaded.object_count(), loaded.object_of(2)), (3, 2));
+    let saved = saved(&loaded, &[retyped(&loaded, 2, "z = xy")], None);
+    assert!(
+        saved.matches("polygon").count() == 2 && saved.contains("z = xy") && !saved.contains("sphere"),
+        "{saved}"
+    );
+}
+
+#[test]
+fn objects_and_parameters_change_in_the_text_however_it_is_laid_out() {
+    let changes = [
+        Change::Duplicate(0, DVec3::X),
+        Change::Delete(0),
+        Change::Add(Definition::plain(Formula::Region("x^2 + y^2 + z^2 < b".into()))),
+        Change::Set(Assignment::new("a", 0.25)),
+        Change::Set(Assignment::new("b", 2.0)),
+    ];
+    let tables = "# Title\n\n# The ball\n[[object]]\ntype = 'sphere'\nradius = 1\ntranslate = [2, 0.5, 0]\n[object.material]\ncolor = 0.5\n\n\
+        [[object]]\ntype = 'plane'\n\n[parameters]\na = { value = 1, max = 3 } # wide\n";
+    let expected = "# Title\n\n[[object]]\ntype = 'plane'\n\n\
+        [[object]]\ntype = 'sphere'\nradius = 1\ntranslate = [3, 0.5, 0]\nmaterial = { color = 0.5 }\n\n\
+        [[object]]\ntype = \"solid\"\nregion = \"x^2 + y^2 + z^2 < b\"\n\n[parameters]\na = { value = 0.25, max = 3 } # wide\nb = 2\n";
+    assert_eq!(saved(&opened("a.toml", tables), &changes, None), expected);
+
+    let inline = "parameters = { a = 1 }
+        object = [{ type = 'sphere', radius = 1, translate = [2, 0.5, 0], material.color = 0.5 }, { type = 'plane' }]";
+    let [inline, expected] = [&saved(&opened("a.toml", inline), &changes, None), expected]
+        .map(|text| Scene::from_toml(text).unwrap());
+    assert_alike(&inline, &expected, Show::Shaded);
+}
+
+#[test]
+fn a_drag_is_one_step_and_a_new_edit_drops_what_was_undone() {
+    let (mut edits, set) = (Edits::default(), |value: f64| Change::Set(Assignment::new("a", value)));
+    [1.0, 2.0, 3.0].into_iter().for_each(|value| edits.record(set(value)));
+    edits.end_step();
+    edits.record(set(4.0));
+    assert_eq!(
+        (edits.changes(), edits.typed_in()),
+        (vec![set(3.0), set(4.0)], vec!["a parameter had the unsaved value a=4".into()])
+    );
+    edits.undo();
+    edits.record(Change::Delete(0));
+    assert_eq!((edits.redo(), edits.changes()), (None, vec![set(3.0), Change::Delete(0)]));
 }

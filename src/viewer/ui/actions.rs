@@ -6,10 +6,11 @@ use glam::DVec3;
 use super::Interface;
 use super::bindings::{Action, MENUS};
 use super::dialog::Dialog;
-use crate::format::toml::write::NO_FORM_FOR_MODELS;
+use crate::format::toml::manuscript::NO_FORM_FOR_MODELS;
 use crate::format::{Origin, gallery};
 use crate::scene::{ColorBy, Faults};
 use crate::viewer::display::Display;
+use crate::viewer::edit::Edits;
 use crate::viewer::state::State;
 
 impl Interface {
@@ -36,14 +37,16 @@ impl Interface {
                     keys.logical_key == key && modifiers.matches_logically(keys.modifiers)
                 })
             };
-            if key == Key::Escape && !state.search.is_empty() && self.is_panel_shown(ui) {
+            if let Some(Dialog::Help) = self.dialog {
+                self.dialog.take_if(|_| key == Key::H);
+            } else if key == Key::Escape && !state.search.is_empty() && self.is_panel_shown(ui) {
                 state.search.clear();
             } else if let Some(&(.., action)) = exact.or_else(loose) {
                 self.act(action, ui, state);
             }
         }
-        // The letter that opened a dialog must not be typed into it.
-        if self.dialog.is_some() {
+        // The letter that opened a dialog or a field must not be typed into it.
+        if self.dialog.is_some() || state.wants_new_equation {
             ui.input_mut(|input| input.events.retain(|event| !matches!(event, egui::Event::Text(_))));
         }
     }
@@ -78,13 +81,17 @@ impl Interface {
     fn act(&mut self, action: Action, context: &egui::Context, state: &mut State) {
         match (action, &mut state.open) {
             (Action::Quit, _) => self.wants_to_quit = true,
-            (Action::Open, _) => self.dialog = Some(Dialog::open()),
+            (Action::Open, _) => self.choose_file(state),
+            (Action::OpenByName, _) => self.dialog = Some(Dialog::open()),
+            (Action::ToggleWorking, _) => state.shows_working ^= true,
             (Action::Help, _) => self.dialog = Some(Dialog::Help),
             (Action::TogglePanel, _) => self.shows_panel = Some(!self.is_panel_shown(context)),
             (Action::Show(show), _) => state.show = show,
             (Action::ToggleOcclusion, _) => state.occlusion = !state.occlusion,
             (_, None) => (),
-            (Action::SaveScene, Some(open)) if open.loaded.world.scene.model.is_some() => {
+            (Action::SaveScene | Action::AddEquation | Action::ToggleGraph, Some(open))
+                if open.loaded.world.scene.model.is_some() =>
+            {
                 state.notify(NO_FORM_FOR_MODELS.into())
             }
             (Action::SaveScene, _) => self.dialog = Some(Dialog::save_scene(state)),
@@ -92,11 +99,23 @@ impl Interface {
             (Action::CopyCommand, _) => {
                 state.copy_command().into_iter().for_each(|command| context.copy_text(command))
             }
+            (Action::AddEquation, _) => (self.shows_panel, state.wants_new_equation) = (Some(true), true),
+            (Action::Duplicate, _) => state.duplicate(),
+            (Action::Delete, _) => state.delete(),
+            (Action::Undo, _) => state.step_through_edits(Edits::undo),
+            (Action::Redo, _) => state.step_through_edits(Edits::redo),
+            (Action::ToggleGraph, _) => state.toggle_graph(),
             (Action::AddCut, _) => state.add_cut(),
             (Action::RemoveCuts, _) => state.remove_cuts(),
-            (Action::FaceCut, Some(open)) => {
-                open.loaded.world.scene.cuts.first().copied().into_iter().for_each(|cut| state.face_cut(cut))
-            }
+            (Action::FaceCut, Some(open)) => open
+                .loaded
+                .world
+                .scene
+                .own_cuts()
+                .first()
+                .copied()
+                .into_iter()
+                .for_each(|cut| state.face_cut(cut)),
             (Action::HidePicked, Some(open)) => open
                 .pick
                 .as_ref()
@@ -115,7 +134,10 @@ impl Interface {
                 state.rebuild();
             }
             (Action::Reset, _) => state.reset_camera(),
-            (Action::Frame, Some(open)) => open.orbit.frame(open.loaded.world.scene.framing, state.size),
+            (Action::Frame, Some(open)) => {
+                open.frame(state.size);
+                state.fit_graph();
+            }
             (Action::LookAlong(direction), Some(open)) => open.orbit.look_along(direction),
             (Action::ToggleProjection, Some(open)) => {
                 open.orbit.toggle_projection(open.loaded.world.scene.framing)

@@ -8,10 +8,16 @@ use crate::request::Show;
 #[derive(Clone, Copy)]
 pub enum Action {
     Open,
+    OpenByName,
     SaveScene,
     Screenshot,
     CopyCommand,
     Quit,
+    AddEquation,
+    Duplicate,
+    Delete,
+    Undo,
+    Redo,
     Frame,
     Reset,
     LookAlong(DVec3),
@@ -26,6 +32,8 @@ pub enum Action {
     Search,
     ToggleColors,
     ToggleFaults,
+    ToggleGraph,
+    ToggleWorking,
     TogglePanel,
     Help,
 }
@@ -44,15 +52,30 @@ const fn command(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::COMMAND, key)
 }
 
-pub const MENUS: [(&str, &[Binding]); 4] = [
+const fn command_shift(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), key)
+}
+
+pub const MENUS: [(&str, &[Binding]); 5] = [
     (
         "File",
         &[
             ("Open a file…", command(Key::O), Action::Open),
+            ("Open by name…", command(Key::L), Action::OpenByName),
             ("Save the scene as TOML…", command(Key::S), Action::SaveScene),
             ("Save a screenshot…", plain(Key::S), Action::Screenshot),
             ("Copy the render command", plain(Key::C), Action::CopyCommand),
             ("Quit", plain(Key::Escape), Action::Quit),
+        ],
+    ),
+    (
+        "Edit",
+        &[
+            ("Undo", command(Key::Z), Action::Undo),
+            ("Redo", command_shift(Key::Z), Action::Redo),
+            ("Add an equation", plain(Key::E), Action::AddEquation),
+            ("Duplicate the object", command(Key::D), Action::Duplicate),
+            ("Delete the object", plain(Key::Backspace), Action::Delete),
         ],
     ),
     (
@@ -79,6 +102,8 @@ pub const MENUS: [(&str, &[Binding]); 4] = [
             ("Object ids", plain(Key::Num4), Action::Show(Show::Id)),
             ("Cost", plain(Key::Num5), Action::Show(Show::Cost)),
             ("Ambient occlusion on or off", plain(Key::A), Action::ToggleOcclusion),
+            ("Graph on or off", plain(Key::O), Action::ToggleGraph),
+            ("The working on or off", plain(Key::W), Action::ToggleWorking),
             ("Panel on or off", plain(Key::T), Action::TogglePanel),
             ("These controls", plain(Key::H), Action::Help),
         ],
@@ -101,7 +126,7 @@ pub const MOUSE: [(&str, &str); 7] = [
     ("Orbit", "Left drag"),
     ("Pan", "Right or middle drag"),
     ("Zoom toward the cursor", "Wheel or pinch"),
-    ("Pick, and edit a quadric", "Click"),
+    ("Pick, and show the working", "Click"),
     ("Move a cut", "Drag its blue handle"),
     ("Set the pivot", "Double click"),
     ("Open a file", "Drop it here"),

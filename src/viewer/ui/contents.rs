@@ -3,11 +3,10 @@
 use egui::{Color32, Rgba, Sense, Ui, vec2};
 use glam::DVec3;
 
-use super::widgets::{choices, row};
+use super::widgets::{choices, row, rows};
 use crate::scene::{ColorBy, FAULT_COLORS, Faults};
 use crate::viewer::state::State;
 
-/// A list scrolls once it has more rows than this.
 const MOST_ROWS: f32 = 7.5;
 
 const BUTTONS_WIDTH: f32 = 148.0;
@@ -32,24 +31,6 @@ fn swatch(ui: &mut Ui, color: Option<DVec3>) {
     if let Some([red, green, blue]) = color.map(|color| color.min(DVec3::ONE).as_vec3().to_array()) {
         ui.painter().rect_filled(rect, 2.0, Color32::from(Rgba::from_rgb(red, green, blue)));
     }
-}
-
-/// Only the rows in sight are laid out, so that a model may have any number of cells.
-fn rows(ui: &mut Ui, name: &str, count: usize, mut show_row: impl FnMut(&mut Ui, usize)) {
-    ui.scope(|ui| {
-        ui.spacing_mut().item_spacing.y = 1.0;
-        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
-        let row_height = ui.spacing().interact_size.y;
-        let height = MOST_ROWS * (row_height + 1.0);
-        let area = egui::ScrollArea::vertical()
-            .id_salt(name)
-            .max_height(height)
-            .min_scrolled_height(height)
-            .auto_shrink([false, true]);
-        area.show_rows(ui, row_height, count, |ui, range| {
-            range.for_each(|index| _ = ui.horizontal(|ui| show_row(ui, index)))
-        });
-    });
 }
 
 /// Returns whether anything was hidden or shown.
@@ -92,7 +73,7 @@ fn list(ui: &mut Ui, state: &mut State) -> bool {
         ui.weak("Nothing has that name or id.");
     }
     let coloring = usize::from(open.visibility.color_by == ColorBy::Cell);
-    rows(ui, "catalog", found.len(), |ui, index| {
+    rows(ui, "catalog", MOST_ROWS, None, found.len(), |ui, index| {
         let entry = &mut entries[found[index]];
         swatch(ui, entry.colors[coloring]);
         ui.checkbox(&mut entry.is_shown, entry.label.as_str());
@@ -111,7 +92,7 @@ fn faults(ui: &mut Ui, state: &mut State) {
     if findings.faults.is_empty() {
         ui.weak(format!("{} rays found no overlap and no gap.", findings.rays));
     }
-    rows(ui, "faults", findings.faults.len(), |ui, index| {
+    rows(ui, "faults", MOST_ROWS, None, findings.faults.len(), |ui, index| {
         let (fault, title) = (&findings.faults[index], model.fault_title(&findings.faults[index]));
         swatch(ui, Some(FAULT_COLORS[fault.kind as usize]));
         if ui

@@ -21,7 +21,7 @@ const MIN_SLANT: f64 = 0.15;
 
 pub fn show(ui: &mut Ui, state: &mut State) {
     let Some(open) = &state.open else { return };
-    let (mut cuts, range) = (open.loaded.world.scene.cuts.clone(), open.uncut_framing());
+    let (mut cuts, range) = (open.loaded.world.scene.own_cuts().to_vec(), open.uncut_framing());
     let (mut removed, mut faced) = (None, None);
     for (index, cut) in cuts.iter_mut().enumerate() {
         row(ui, "cut", |ui| {
@@ -80,7 +80,7 @@ pub fn handles(
 ) {
     *held = held.filter(|_| picture.dragged());
     let (Some(open), Some(view)) = (&state.open, state.view()) else { return };
-    let (mut cuts, range) = (open.loaded.world.scene.cuts.clone(), open.uncut_framing());
+    let (mut cuts, range) = (open.loaded.world.scene.own_cuts().to_vec(), open.uncut_framing());
     let painter = ui.painter_at(area.rect);
     for (index, cut) in cuts.iter_mut().enumerate() {
         let foot = view.look_at - cut.height(view.look_at) * cut.normal;

@@ -160,7 +160,8 @@ impl FileDialog {
         match &mut self.purpose {
             Purpose::Open => (),
             Purpose::SaveScene { with_camera } => {
-                _ = row(ui, "camera", |ui| ui.checkbox(with_camera, "save the current view as the scene's"))
+                row(ui, "camera", |ui| ui.checkbox(with_camera, "save the current view as the scene's"))
+                    .on_hover_text("A scene with a camera is drawn as a graph only under --graph.");
             }
             Purpose::Screenshot { size } => row(ui, "size", |ui| {
                 for (side, after) in size.iter_mut().zip(["×", "pixels"]) {

@@ -5,17 +5,23 @@ mod bindings;
 mod contents;
 mod cuts;
 mod dialog;
+mod equation;
 mod inspector;
 mod legend;
 mod messages;
+mod objects;
+mod overlay;
 mod panel;
 mod picture_area;
 mod viewport;
 mod widgets;
+mod working;
 
 use glam::DVec3;
 
+use super::chooser;
 use super::display::Display;
+use super::event::FileChoice;
 use super::state::State;
 use crate::format::Origin;
 use dialog::Dialog;
@@ -35,6 +41,8 @@ pub struct Interface {
     /// None leaves it to the window's width.
     shows_panel: Option<bool>,
     dialog: Option<Dialog>,
+    /// Whether the desktop's file dialog is open.
+    is_choosing: bool,
     /// The point that a pan has hold of.
     held: Option<DVec3>,
     /// The cut whose handle is being dragged.
@@ -46,9 +54,17 @@ pub struct Interface {
 
 impl Interface {
     pub fn show(&mut self, ui: &mut egui::Ui, state: &mut State, display: &Display) {
-        if self.dialog.is_none() && !self.was_keyboard_taken {
+        // One drag, or one stay in a field, is one step to undo.
+        let (is_pressed, is_held) = ui.input(|input| {
+            (input.pointer.any_pressed(), input.pointer.any_down() || input.pointer.any_released())
+        });
+        if is_pressed || !(is_held || self.was_keyboard_taken) {
+            state.open.iter_mut().for_each(|open| open.edits.end_step());
+        }
+        if matches!(self.dialog, None | Some(Dialog::Help)) && !self.was_keyboard_taken {
             self.read_keys(ui, state, display);
         }
+        state.follow_again();
         egui::Panel::top("menus").show(ui, |ui| self.menu_bar(ui, state));
         if self.is_panel_shown(ui) {
             let panel = egui::Panel::right("panel").resizable(false).exact_size(PANEL_WIDTH);
@@ -71,6 +87,27 @@ impl Interface {
 
     fn is_panel_shown(&self, context: &egui::Context) -> bool {
         self.shows_panel.unwrap_or(context.content_rect().width() >= MIN_WIDTH_FOR_PANEL)
+    }
+
+    fn choose_file(&mut self, state: &State) {
+        if !std::mem::replace(&mut self.is_choosing, true) {
+            let folder = state.open.as_ref().map(|open| open.loaded.document.origin.folder());
+            chooser::choose_scene(folder.unwrap_or("".as_ref()), state.messenger.clone());
+        }
+    }
+
+    pub fn take_choice(&mut self, state: &mut State, choice: FileChoice) {
+        self.is_choosing = false;
+        match choice {
+            FileChoice::File(path) => self.ask_to_open(state, Origin::File(path)),
+            FileChoice::Cancelled => (),
+            FileChoice::Unavailable => {
+                state.notify(
+                    "There is no file dialog here, since that needs an XDG desktop portal or zenity".into(),
+                );
+                self.dialog = Some(Dialog::open());
+            }
+        }
     }
 
     pub fn ask_to_open(&mut self, state: &mut State, origin: Origin) {

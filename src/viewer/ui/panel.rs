@@ -1,9 +1,9 @@
-//! The side panel: speed, what is shown, and what is picked.
+//! The side panel: speed, what is shown, the objects, and what is picked.
 
 use egui::Ui;
 
 use super::widgets::{choices, row, text_row};
-use super::{contents, cuts, inspector, legend};
+use super::{contents, cuts, equation, inspector, legend, objects, working};
 use crate::request::{Detail, Show, depth_range};
 use crate::scene::Settings;
 use crate::shapes::InsideTest;
@@ -14,6 +14,38 @@ use crate::viewer::state::State;
 
 pub fn show(ui: &mut Ui, state: &mut State, display: &Display) {
     ui.add_space(2.0);
+    let Some(open) = &state.open else { return picture(ui, state, display) };
+    let is_model = open.loaded.world.scene.model.is_some();
+    // A graph's equations and the working need the room.
+    let is_crowded =
+        open.visibility.graph.is_some() || (open.followed.is_some() && state.shows_working && !is_model);
+    egui::CollapsingHeader::new("Picture")
+        .id_salt(is_crowded)
+        .default_open(!is_crowded)
+        .show_unindented(ui, |ui| picture(ui, state, display));
+    ui.separator();
+    // A model is explored through its list, and any other scene through its objects.
+    if is_model {
+        cuts::show(ui, state);
+        contents::show(ui, state);
+    } else {
+        objects::show(ui, state);
+        equation::show(ui, state);
+    }
+    ui.separator();
+    inspector::show(ui, state);
+    working::show(ui, state);
+    if !is_model {
+        ui.separator();
+        cuts::show(ui, state);
+        contents::show(ui, state);
+    }
+    for warning in state.open.iter().flat_map(|open| open.loaded.document.scene.warnings()) {
+        ui.colored_label(ui.visuals().warn_fg_color, warning);
+    }
+}
+
+fn picture(ui: &mut Ui, state: &mut State, display: &Display) {
     let adapter =
         display.backdrop.latest().map_or("", |picture| picture.source.describe(&display.gpu.info.name));
     text_row(ui, "adapter", adapter);
@@ -24,19 +56,6 @@ pub fn show(ui: &mut Ui, state: &mut State, display: &Display) {
     speed_rows(ui, display.backdrop.latest());
     ui.separator();
     settings(ui, state);
-    ui.separator();
-    // A model is explored through its list, and any other scene through what is picked.
-    let is_model = state.open.as_ref().is_some_and(|open| open.loaded.world.scene.model.is_some());
-    if !is_model {
-        inspector::show(ui, state);
-        ui.separator();
-    }
-    cuts::show(ui, state);
-    contents::show(ui, state);
-    if is_model {
-        ui.separator();
-        inspector::show(ui, state);
-    }
 }
 
 fn speed_rows(ui: &mut Ui, progress: Option<&TracedPicture>) {
@@ -83,7 +102,4 @@ fn settings(ui: &mut Ui, state: &mut State) {
         .find(|axis| axis.1 == 1.0)
         .map_or("the scene's", |axis| axis.0);
     text_row(ui, "camera", &format!("{projection}, {up} up"));
-    for warning in open.loaded.document.scene.warnings() {
-        ui.colored_label(ui.visuals().warn_fg_color, warning);
-    }
 }

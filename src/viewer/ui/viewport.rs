@@ -1,10 +1,10 @@
-//! The picture, the mouse on it, and the marks drawn over it.
+//! The picture, and the mouse on it.
 
 use egui::{Color32, PointerButton, Rect, Sense, Stroke};
 use glam::{DVec2, DVec3};
 
 use super::picture_area::PictureArea;
-use super::{Interface, cuts};
+use super::{Interface, cuts, overlay};
 use crate::scene::View;
 use crate::viewer::state::State;
 
@@ -14,8 +14,6 @@ const RADIANS_PER_HEIGHT: f64 = 3.5;
 /// One notch of the wheel zooms by this factor. A touchpad's points count as parts of a notch.
 const ZOOM_PER_NOTCH: f64 = 1.2;
 const POINTS_PER_NOTCH: f64 = 40.0;
-
-const MARK: Color32 = Color32::from_rgb(255, 214, 64);
 
 impl Interface {
     /// Returns where the picture is.
@@ -35,20 +33,9 @@ impl Interface {
         }
 
         let painter = ui.painter_at(rect);
-        if let (Some(open), Some(view)) = (&state.open, state.view()) {
-            let at = |point: DVec3| view.pixel_of(point).map(|pixel| area.position(pixel));
-            let picked = open.pick.as_ref().filter(|pick| !open.edits.contains(pick.object));
-            if let Some((pick, foot)) = picked.and_then(|pick| Some((pick, at(pick.point)?))) {
-                let length = 0.12 * view.half_height_at((pick.point - view.eye).dot(view.forward));
-                painter.line_segment(
-                    [foot, at(pick.point + length * pick.normal).unwrap_or(foot)],
-                    Stroke::new(2.0, MARK),
-                );
-                painter.circle(foot, 3.5, MARK, Stroke::new(1.0, Color32::BLACK));
-            }
-            if self.is_steering {
-                painter.circle(rect.center(), 3.0, Color32::WHITE, Stroke::new(1.0, Color32::BLACK));
-            }
+        overlay::draw(&painter, area, state);
+        if self.is_steering {
+            painter.circle(rect.center(), 3.0, Color32::WHITE, Stroke::new(1.0, Color32::BLACK));
         }
         rect
     }
@@ -65,7 +52,7 @@ impl Interface {
         if response.double_clicked() {
             pivot = state.under(cursor).map(|pick| pick.point);
         } else if response.clicked() {
-            state.pick(cursor);
+            state.follow(cursor);
             ui.request_repaint();
         }
         let shift = area.dragged(ui, response);

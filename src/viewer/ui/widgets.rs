@@ -1,9 +1,11 @@
 //! The labelled rows and buttons that the panel and the dialogs are made of.
 
+use std::ops::Range;
+
 use clap::ValueEnum;
 use egui::Ui;
 
-use crate::viewer::command::flag_value;
+use crate::support::text::flag_value;
 
 const LABEL_WIDTH: f32 = 74.0;
 
@@ -34,4 +36,40 @@ pub fn choices<T: ValueEnum + PartialEq>(ui: &mut Ui, current: &mut T) {
         ui.selectable_value(current, value.clone(), flag_value(value))
             .on_hover_text(help.unwrap_or_default());
     }
+}
+
+/// A list that scrolls once it has more than `most_rows`. Only the rows in sight are laid out, so it may have any number.
+/// A row that has just been `selected` is brought into sight.
+pub fn rows(
+    ui: &mut Ui,
+    name: &str,
+    most_rows: f32,
+    selected: Option<usize>,
+    count: usize,
+    mut show_row: impl FnMut(&mut Ui, usize),
+) {
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.y = 1.0;
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
+        let row_height = ui.spacing().interact_size.y;
+        let height = most_rows * (row_height + 1.0);
+        let area = egui::ScrollArea::vertical()
+            .id_salt(name)
+            .max_height(height)
+            .min_scrolled_height(height)
+            .auto_shrink([false, true]);
+        let id = ui.scope_id().with(name);
+        let (before, in_sight) =
+            ui.data(|data| data.get_temp::<(Option<usize>, Range<usize>)>(id)).unwrap_or_default();
+        let area = match selected.filter(|row| {
+            selected != before && !(in_sight.start..in_sight.end.saturating_sub(2)).contains(row)
+        }) {
+            Some(row) => area.vertical_scroll_offset(row.saturating_sub(2) as f32 * (row_height + 1.0)),
+            None => area,
+        };
+        area.show_rows(ui, row_height, count, |ui, range| {
+            ui.data_mut(|data| data.insert_temp(id, (selected, range.clone())));
+            range.for_each(|index| _ = ui.horizontal(|ui| show_row(ui, index)))
+        });
+    });
 }

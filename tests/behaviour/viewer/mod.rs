@@ -1,9 +1,12 @@
 //! The viewer, in a real window.
 
+mod editing;
 mod faults;
+mod files;
 mod kernels;
 mod models;
 mod window;
+mod working;
 
 use std::process::Command;
 
@@ -32,6 +35,8 @@ equation = 'x^2 + y^2 + z^2 = 0.25'
 translate = [1.5, 0, 1]
 material = { color = [0, 1, 0] }
 ";
+
+const WITH_PANEL: &str = "--size 728x525 --samples 2 --no-occlusion";
 
 /// Too narrow for the panel.
 const SMALL: &str = "--size 400x325 --samples 2 --no-occlusion";
@@ -135,11 +140,9 @@ fn a_click_picks_the_object_under_it_at_any_display_scale() {
         let viewer =
             Viewer::open_with(BALLS, SMALL, |command| _ = command.env("WINIT_X11_SCALE_FACTOR", scale));
         viewer.picture_when("the balls", shows_both_balls);
-        for (x, z, expected) in [
-            (-1.5, 0.0, "object 0; kind sphere"),
-            (0.0, 2.0, "nothing"),
-            (1.5, 1.0, "object 1; kind ellipsoid"),
-        ] {
+        for (x, z, expected) in
+            [(-1.5, 0.0, "object 0; kind sphere"), (0.0, 2.0, "nothing"), (1.5, 1.0, "object 1; kind sphere")]
+        {
             viewer.send(&format!("{} click 1", viewer.move_to(pixel(&viewer, x, z))));
             let line = viewer.wait_for_line("Picked");
             assert!(line.contains(expected), "{line}");
@@ -248,45 +251,6 @@ fn wait_for_dialog(viewer: &Viewer, is_open: bool) {
 }
 
 #[test]
-fn a_retyped_equation_changes_the_surface_and_is_saved_without_overwriting() {
-    let viewer = Viewer::open(BALLS, "--size 728x525 --samples 2 --no-occlusion");
-    viewer.send(&format!("{} click 1", viewer.move_to(pixel(&viewer, 1.5, 1.0))));
-    // The equation's field is the only black in the panel.
-    let panel = [viewer.place[2] + 12, 0, 1, 500];
-    let black_row = |column: &RgbImage| column.pixels().position(|pixel| pixel.0 == [10; 3]);
-    let field =
-        black_row(&viewer.area_when(panel, "the equation's field", |column| black_row(column).is_some()))
-            .unwrap();
-    viewer.send(&format!("mousemove {} {} click 1", viewer.place[2] + 280, field + 8));
-    viewer.area_when([viewer.place[2] + 100, field as u32 - 2, 1, 4], "its focus", |edge| {
-        edge.pixels().any(|pixel| pixel[2] > pixel[0].saturating_add(30))
-    });
-    viewer.send("key ctrl+a");
-    viewer.type_text("x^2 + y^2 + z^2 = 0.64");
-    viewer.picture_when("the new surface", |picture| has_disk(picture, GREEN, [1.5, 1.0], 0.8));
-    viewer.screen.window(r"\(edited\)");
-
-    // The first Escape only leaves the field, and Enter alone does not replace the file.
-    viewer.send("key Escape");
-    viewer.area_when([viewer.place[2] + 100, field as u32 - 2, 1, 4], "it to let go", |edge| {
-        edge.pixels().all(|pixel| pixel[2] == pixel[0])
-    });
-    viewer.send("key ctrl+s");
-    wait_for_dialog(&viewer, true);
-    viewer.send("key Return");
-    viewer.area_when([0, 0, 728, 525], "the question", |window| {
-        window.pixels().any(|pixel| pixel[0] > 200 && pixel[1] > 100 && pixel[2] < 20)
-    });
-    viewer.send("key ctrl+a");
-    viewer.type_text("copy.toml");
-    viewer.send("key Return");
-    viewer.wait_for_line("Saved copy.toml");
-    assert_eq!(viewer.folder.read("scene.toml"), BALLS.as_bytes());
-    let expected = BALLS.replace("'x^2 + y^2 + z^2 = 0.25'", "\"x^2 + y^2 + z^2 = 0.64\"");
-    assert_eq!(String::from_utf8(viewer.folder.read("copy.toml")).unwrap(), expected);
-}
-
-#[test]
 fn a_screenshot_gets_a_new_name_and_escape_closes_a_dialog_first() {
     let viewer = Viewer::open(BALLS, SMALL);
     viewer.folder.write("scene.png", "old");
@@ -294,6 +258,10 @@ fn a_screenshot_gets_a_new_name_and_escape_closes_a_dialog_first() {
     wait_for_dialog(&viewer, true);
     viewer.send("key Escape");
     wait_for_dialog(&viewer, false);
+    for is_open in [true, false] {
+        viewer.send("key h");
+        wait_for_dialog(&viewer, is_open);
+    }
     viewer.send("key s");
     wait_for_dialog(&viewer, true);
     viewer.send("key Return");

@@ -1,0 +1,64 @@
+//! `quadray compare`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::flags::output_apart;
+use super::outcome::Outcome;
+use crate::request::{Comparison, Picture};
+use crate::support::error::{Error, Result};
+use crate::support::output::{Output, report};
+use crate::support::text::printable;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A .png or .exr picture
+    a: PathBuf,
+    /// Another of the same size
+    b: PathBuf,
+    /// Write a difference picture: red is above the threshold, and yellow above half of it
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The greatest score that passes, as a distance in CIELAB: 2 is just noticeable, and black to white is 100
+    #[arg(long, value_name = "SCORE", default_value_t = Comparison::DEFAULT_THRESHOLD, value_parser = threshold, allow_hyphen_values = true)]
+    threshold: f64,
+}
+
+fn threshold(text: &str) -> Result<f64, &'static str> {
+    let score = text.parse().ok().filter(|score: &f64| *score >= 0.0 && score.is_finite());
+    score.ok_or("expected a number that is not negative, such as 2")
+}
+
+pub fn run(Arguments { a, b, output, threshold }: &Arguments) -> Result<Outcome> {
+    let difference = match output {
+        Some(path) if path.as_os_str() == "-" => {
+            return Err(Error::Input("standard output has the verdict; name a file for the picture".into()));
+        }
+        Some(path) => Some((Picture::encoder(path)?, output_apart(path, [a.clone(), b.clone()])?)),
+        None => None,
+    };
+    let (first, second) = (Picture::load(a)?, Picture::load(b)?);
+    for (path, picture) in [(a, &first), (b, &second)] {
+        let clipped = picture
+            .pixels()
+            .iter()
+            .filter(|pixel| pixel.iter().any(|channel| !(0.0..=1.0).contains(channel)));
+        // Highlights are clipped in any picture. Depths and ids are nearly all out of range.
+        if 4 * clipped.count() > picture.pixels().iter().filter(|&&pixel| pixel != [0.0; 3]).count() {
+            let name = printable(&path.to_string_lossy());
+            report(
+                "warning",
+                &format!(
+                    "{name}: many values lie outside 0 to 1, and are clipped; compare depths, normals and ids as PNG"
+                ),
+            );
+        }
+    }
+    let comparison = first.compare(&second);
+    if let Some((encode, output)) = difference {
+        output.write(&encode(&comparison.difference(*threshold))?)?;
+    }
+    Output::Stdout.write(format!("{}\n", comparison.verdict(&second, *threshold)).as_bytes())?;
+    Ok(if comparison.score() <= *threshold { Outcome::Success } else { Outcome::FoundFault })
+}

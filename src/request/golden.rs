@@ -1,0 +1,72 @@
+//! Holds a picture to a stored one, in a Rust test.
+
+use std::path::Path;
+
+use super::comparison::Comparison;
+use super::picture::Picture;
+use crate::support::error::{Error, Result};
+use crate::support::output::Output;
+
+const UPDATE: &str = "QUADRAY_UPDATE_GOLDEN";
+
+impl Picture {
+    /// Fails a test unless this picture [shows the same](Self::compare) as the golden one, a PNG file.
+    ///
+    /// With `QUADRAY_UPDATE_GOLDEN=1` in the environment, it stores the picture there instead, unless the file
+    /// already shows the same.
+    ///
+    /// # Panics
+    /// If they differ, or the file is missing. For `name.png` it first writes this picture to `name.actual.png`,
+    /// and their [difference](Comparison::difference) to `name.difference.png`. A later pass removes those.
+    #[track_caller]
+    pub fn assert_golden(&self, path: impl AsRef<Path>) {
+        self.assert_golden_within(path, Comparison::DEFAULT_THRESHOLD);
+    }
+
+    /// The same with another threshold for the [score](Comparison::score).
+    ///
+    /// # Panics
+    /// As [`assert_golden`](Self::assert_golden) does.
+    #[track_caller]
+    pub fn assert_golden_within(&self, path: impl AsRef<Path>, threshold: f64) {
+        let may_store = std::env::var_os(UPDATE).is_some_and(|value| !value.is_empty() && value != "0");
+        if let Err(error) = self.hold_to(path.as_ref(), threshold, may_store) {
+            panic!("{error}");
+        }
+    }
+
+    fn hold_to(&self, path: &Path, threshold: f64, may_store: bool) -> Result<()> {
+        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
+            return Err(Error::Input(format!(
+                "{}: a golden picture's name must end in .png",
+                path.display()
+            )));
+        }
+        let [actual, difference] = ["actual.png", "difference.png"].map(|ending| path.with_extension(ending));
+        let comparison = Self::load(path).map(|golden| golden.compare(self));
+        for stale in [&actual, &difference] {
+            let _ = std::fs::remove_file(stale);
+        }
+        let fault = match comparison {
+            Ok(comparison) if comparison.score() <= threshold => return Ok(()),
+            _ if may_store => return self.store(path),
+            Ok(comparison) => {
+                comparison.difference(threshold).store(&difference)?;
+                let verdict = comparison.verdict(self, threshold);
+                format!("{}: {verdict}\nthe difference is in {}", path.display(), difference.display())
+            }
+            Err(error) => error.to_string(),
+        };
+        self.store(&actual)?;
+        Err(Error::Input(format!(
+            "{fault}\nthe picture that was drawn is in {}; if that is right, run the test again with {UPDATE}=1",
+            actual.display()
+        )))
+    }
+
+    fn store(&self, path: &Path) -> Result<()> {
+        // If this fails, so does the writing, which says why.
+        let _ = path.parent().map(std::fs::create_dir_all);
+        Output::checked(path)?.write(&self.to_png()?)
+    }
+}

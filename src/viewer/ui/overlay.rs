@@ -1,0 +1,99 @@
+//! What is drawn over the picture: a graph's numbers, the pick, and the tree of rays.
+
+use egui::{Align2, Color32, FontId, Painter, Rgba, Stroke};
+use glam::DVec3;
+
+use super::picture_area::PictureArea;
+use crate::cpu::{RayRole, TreeRay, Walker};
+use crate::geometry::WorldRay;
+use crate::request::Show;
+use crate::scene::View;
+use crate::viewer::state::State;
+
+pub const MARK: Color32 = Color32::from_rgb(255, 214, 64);
+
+/// A ray is drawn in this many pieces, each of which is faint if the scene hides its middle.
+const PIECES: u32 = 24;
+
+/// A ray that leaves the scene is drawn for this many times the picture's half height at its origin.
+const ENDLESS_LENGTH: f64 = 0.8;
+
+/// Rays with less of the pixel are listed, but not drawn.
+const LEAST_SHARE: f64 = 0.002;
+
+pub fn role_color(role: RayRole) -> Color32 {
+    match role {
+        RayRole::Eye | RayRole::Passing => Color32::WHITE,
+        RayRole::Mirror => Color32::from_rgb(255, 110, 220),
+        RayRole::Glass => Color32::from_rgb(70, 230, 230),
+        RayRole::Shadow(_, DVec3::ZERO) => Color32::from_rgb(255, 90, 60),
+        RayRole::Shadow(..) => Color32::from_rgb(255, 240, 130),
+    }
+}
+
+pub fn draw(painter: &Painter, area: PictureArea, state: &State) {
+    let (Some(open), Some(view)) = (&state.open, state.view()) else { return };
+    let world = &open.loaded.world;
+    if let Some(graph) = world.scene.graph.as_ref().filter(|_| state.show == Show::Shaded) {
+        for label in graph.labels(&view) {
+            let font = FontId::proportional(0.9 * label.height as f32 / area.pixels_per_point);
+            let ink = Rgba::from_gray(graph.ink as f32).into();
+            painter.text(area.position(label.center), Align2::CENTER_CENTER, label.text, font, ink);
+        }
+    }
+    let working =
+        open.followed.iter().filter_map(|followed| followed.working.as_ref()).filter(|_| state.shows_working);
+    let mut walker = Walker::new(world.oracle(state.inside_test));
+    let rays = working.flat_map(|working| &working.tree.rays).filter(|ray| ray.share >= LEAST_SHARE);
+    rays.for_each(|ray| draw_ray(painter, area, &view, &mut walker, ray));
+
+    let at = |point: DVec3| view.pixel_of(point).map(|pixel| area.position(pixel));
+    if let Some((pick, foot)) = open.pick.as_ref().and_then(|pick| Some((pick, at(pick.point)?))) {
+        let length = 0.12 * view.half_height_at((pick.point - view.eye).dot(view.forward));
+        painter.line_segment(
+            [foot, at(pick.point + length * pick.normal).unwrap_or(foot)],
+            Stroke::new(2.0, MARK),
+        );
+        painter.circle(foot, 3.5, MARK, Stroke::new(1.0, Color32::BLACK));
+    }
+}
+
+fn draw_ray(painter: &Painter, area: PictureArea, view: &View, walker: &mut Walker<'_>, tree_ray: &TreeRay) {
+    let TreeRay { role, ray: WorldRay { origin, direction, .. }, share, length, .. } = *tree_ray;
+    let width =
+        (if matches!(role, RayRole::Shadow(..)) { 1.6 } else { 2.6 } * share.powf(0.25)).max(0.6) as f32;
+    let length = match role {
+        _ if length.is_finite() => length,
+        RayRole::Eye => 2.0 * origin.distance(view.look_at),
+        _ => ENDLESS_LENGTH * view.half_height_at(origin.distance(view.eye)),
+    };
+    let point = |piece: f64| origin + length * piece / f64::from(PIECES) * direction;
+    let mut is_seen = |point: DVec3| {
+        let sight = view.pixel_of(point).map(|pixel| view.ray(pixel));
+        sight.is_some_and(|sight| {
+            walker.first_hit(&sight).is_none_or(|hit| hit.t > 0.9999 * sight.origin.distance(point))
+        })
+    };
+    // Beside the eye, a point's pixel is too far out for f32 to draw a line to.
+    let position = |piece: u32| {
+        view.pixel_of(point(piece.into()))
+            .filter(|pixel| pixel.length() < 1e6)
+            .map(|pixel| area.position(pixel))
+    };
+    let pieces = (0..PIECES).filter_map(|piece| {
+        Some(([position(piece)?, position(piece + 1)?], is_seen(point(f64::from(piece) + 0.5))))
+    });
+    let pieces: Vec<_> = pieces.collect();
+    for (ends, _) in pieces.iter().filter(|(_, is_seen)| *is_seen) {
+        painter.line_segment(*ends, Stroke::new(width + 1.5, Color32::from_black_alpha(160)));
+    }
+    for (ends, is_seen) in pieces {
+        painter.line_segment(
+            ends,
+            Stroke::new(width, role_color(role).gamma_multiply(if is_seen { 1.0 } else { 0.6 })),
+        );
+    }
+    if let Some(end) = position(PIECES).filter(|_| tree_ray.object.is_some()) {
+        painter.circle(end, 2.5, role_color(role), Stroke::new(1.0, Color32::BLACK));
+    }
+}

@@ -1,0 +1,91 @@
+//! The working for a quadric: xᵀQx = 0 along the ray is (dᵀQd) t² + (2 dᵀQp) t + pᵀQp = 0, and the normal is Qx.
+
+use glam::{DMat4, DVec4};
+
+use super::sheet::{NOISE, OracleAnswer, Sheet, behind, list, point_at, scalar, vector};
+use crate::geometry::{WorldRay, flush, solve_quadratic};
+
+/// Q in the world's coordinates.
+pub struct Matrix {
+    q: DMat4,
+}
+
+impl Matrix {
+    /// From Q in other coordinates, and the map from the world's to those.
+    pub fn of((q, local_from_world): (DMat4, DMat4)) -> Self {
+        let product = |q: DMat4, map: DMat4| (map.transpose() * q * map).to_cols_array();
+        let (values, sizes) = (product(q, local_from_world), product(q.abs(), local_from_world.abs()));
+        Self {
+            q: DMat4::from_cols_array(&std::array::from_fn(|index| {
+                flush(values[index], NOISE * sizes[index])
+            })),
+        }
+    }
+
+    /// uᵀQv.
+    fn between(&self, u: DVec4, v: DVec4) -> f64 {
+        flush(u.dot(self.q * v), NOISE * u.abs().dot(self.q.abs() * v.abs()))
+    }
+}
+
+pub fn write(sheet: &mut Sheet, matrix: &Matrix, ray: &WorldRay, answer: &OracleAnswer) {
+    let entries = matrix.q.to_cols_array_2d().map(|row| row.map(scalar));
+    let widths: [usize; 4] =
+        std::array::from_fn(|column| entries.iter().map(|row| row[column].len()).max().unwrap_or(0));
+    for (row, label) in entries.iter().zip(["Q", "", "", ""]) {
+        let cells: Vec<String> =
+            row.iter().zip(widths).map(|(entry, width)| format!("{entry:>width$}")).collect();
+        sheet.row(label, cells.join("  "));
+    }
+
+    let (p, d) = (ray.origin.extend(1.0), ray.direction.extend(0.0));
+    let (a, b, c) = (matrix.between(d, d), 2.0 * matrix.between(d, p), matrix.between(p, p));
+    sheet.section("The quadratic a t² + b t + c = 0");
+    sheet.row("a = dᵀQd", scalar(a));
+    sheet.row("b = 2 dᵀQp", scalar(b));
+    sheet.row("c = pᵀQp", scalar(c));
+    let discriminant = flush(b * b - 4.0 * a * c, NOISE * b * b);
+    let (count, meaning) = match discriminant {
+        _ if a == 0.0 && b == 0.0 => (0, "with a = b = 0 the ray never crosses the surface"),
+        _ if a == 0.0 => (1, "with a = 0 the one root is -c / b"),
+        ..0.0 => (0, "it is negative, so the ray misses"),
+        0.0 => (1, "the ray grazes the surface at a double root"),
+        _ => (2, "it is positive, so there are two roots"),
+    };
+    sheet.row("discriminant", format!("b² - 4ac = {}; {meaning}", scalar(discriminant)));
+    let mut roots = solve_quadratic(a, 0.5 * b, c, 0.5 * discriminant.max(0.0).sqrt());
+    roots.sort_by(f64::total_cmp);
+    // With b = c = 0 the double root is 0, which the quotients do not give.
+    let roots: Vec<f64> = roots[..count].iter().map(|&t| if t.is_finite() { t } else { 0.0 }).collect();
+
+    let gap = |t: f64| answer.traced.map(|traced| (t - traced).abs());
+    let taken = roots
+        .iter()
+        .copied()
+        .filter(|&t| gap(t).is_some())
+        .reduce(|a, b| if gap(b) < gap(a) { b } else { a });
+    for (&t, label) in roots.iter().zip(["t1", "t2"]) {
+        let remark = match taken {
+            Some(taken) if t == taken => answer.verdict.as_str(),
+            Some(taken) if t > taken => "farther",
+            _ => behind(ray, t).unwrap_or(answer.why_not),
+        };
+        sheet.row(label, format!("{}; {remark}", scalar(t)));
+    }
+    answer.check(sheet, taken);
+
+    let Some(t) = answer.traced else { return };
+    let x = point_at(ray, t);
+    let qx = DVec4::from(DVec4::AXES.map(|row| matrix.between(row, x.extend(1.0))));
+    sheet.section("The normal");
+    sheet.row("x = p + t d", vector(x));
+    sheet.row("Qx", list(&qx.to_array()));
+    sheet.row(
+        "normal",
+        qx.truncate().try_normalize().map_or("none: Qx vanishes, as at an apex".into(), |normal| {
+            let side =
+                if normal.dot(ray.direction) > 0.0 { ", which is reversed to face the ray" } else { "" };
+            format!("{}; the first three of Qx at unit length{side}", vector(normal))
+        }),
+    );
+}

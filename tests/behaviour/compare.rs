@@ -1,0 +1,188 @@
+//! `compare`: what passes, what fails, and the command.
+
+use glam::DVec3;
+use image::{Rgb, RgbImage};
+use quadray::{Backend, Comparison, Picture, Scene, Show};
+
+use crate::support::*;
+
+fn compare(a: &RgbImage, b: &RgbImage) -> Comparison {
+    let folder = Folder::new();
+    let load = |image: &RgbImage| {
+        image.save(folder.path("a.png")).unwrap();
+        Picture::load(folder.path("a.png")).unwrap()
+    };
+    let [a, b] = [a, b].map(load);
+    assert_eq!(a.compare(&b).score(), b.compare(&a).score());
+    a.compare(&b)
+}
+
+/// A white rectangle on black.
+fn patch([left, top, width, height]: [u32; 4]) -> RgbImage {
+    let has = |x: u32, y: u32| (left..left + width).contains(&x) && (top..top + height).contains(&y);
+    RgbImage::from_fn(40, 30, |x, y| Rgb([255 * u8::from(has(x, y)); 3]))
+}
+
+#[test]
+fn the_score_of_two_flat_colours_is_their_distance_in_cielab() {
+    // sRGB's red is (53.24, 80.09, 67.20) there, its blue (32.30, 79.19, -107.86), and the grey 119 has L* = 50.03.
+    for (a, b, distance) in
+        [([0; 3], [255; 3], 100.0), ([0; 3], [119; 3], 50.03), ([255, 0, 0], [0, 0, 255], 176.31)]
+    {
+        let [a, b] = [a, b].map(|color| RgbImage::from_pixel(8, 8, Rgb(color)));
+        assert!((compare(&a, &b).score() - distance).abs() < 0.03, "{distance}");
+    }
+}
+
+#[test]
+fn an_edge_moved_by_a_pixel_and_stray_pixels_pass_and_more_does_not() {
+    let (square, nothing) = (patch([10, 10, 9, 9]), patch([0; 4]));
+    for (a, b, passes) in [
+        (&square, patch([11, 11, 9, 9]), true),
+        (&square, patch([13, 10, 9, 9]), false),
+        (&nothing, patch([10, 10, 2, 1]), true),
+        (&nothing, patch([0, 0, 1, 1]), true),
+        (&nothing, patch([39, 7, 1, 2]), true),
+        (&nothing, patch([10, 10, 2, 2]), false),
+        (&nothing, patch([10, 10, 1, 9]), false),
+    ] {
+        assert_eq!(
+            compare(a, &b).passes(),
+            passes,
+            "{:?}",
+            b.enumerate_pixels().find(|pixel| pixel.2[0] > 0)
+        );
+    }
+}
+
+#[test]
+fn a_faint_change_of_tone_shows_through_noise() {
+    let noisy = |brighter: u8| {
+        let mut random = Random(1);
+        RgbImage::from_fn(40, 30, |_, _| Rgb([100 + random.below(60) as u8 + brighter; 3]))
+    };
+    assert!(compare(&noisy(0), &noisy(1)).passes() && !compare(&noisy(0), &noisy(8)).passes());
+}
+
+#[test]
+fn the_gallery_is_the_same_on_both_back_ends() {
+    let folder = Folder::new();
+    for name in gallery().iter().map(String::as_str).chain(["z=x*y", "x^2+y^2+z^2<4&x^2+y^2>1"]) {
+        for samples in [1, 3] {
+            for backend in ["cpu", "gpu"] {
+                folder.run(&format!("render {name} -o {backend}.png --size 400x225 --samples {samples} --backend {backend}")).text();
+            }
+            assert!(folder.run("compare cpu.png gpu.png").text().starts_with("same: score "), "{name}");
+        }
+    }
+}
+
+/// Each change is to a small ball that is put before a scene of the gallery, or to one of the scene's own objects.
+#[test]
+fn seeded_small_changes_to_the_gallery_fail() {
+    const SIZE: [u32; 2] = [320, 180];
+    let mut random = Random(15);
+    let draw = |text: &str, show: Show| render(&scene(text), Backend::Cpu, &options(SIZE, show));
+    for (_, text) in gallery().iter().map(|name| gallery_file(name)).filter(|file| file.0.ends_with(".toml"))
+    {
+        let [original, ids, depths] = [Show::Shaded, Show::Id, Show::Depth].map(|show| draw(&text, show));
+        let setting =
+            |key: &str| text.lines().find_map(|line| line.strip_prefix(&format!("{key} = "))).unwrap();
+        let point = |key: &str| DVec3::from(serde_json::from_str::<[f64; 3]>(setting(key)).unwrap());
+        let (eye, forward) = (point("eye"), (point("look_at") - point("eye")).normalize());
+        let per_pixel =
+            2.0 * (0.5 * setting("fov").parse::<f64>().unwrap()).to_radians().tan() / f64::from(SIZE[1]);
+        let right = forward.cross(DVec3::Z).normalize();
+        for _ in 0..6 {
+            let (x, y) = (20 + random.below(280) as u32, 20 + random.below(140) as u32);
+            let offset = [f64::from(x) - 160.0, 90.0 - f64::from(y)].map(|pixels| pixels * per_pixel);
+            let toward = forward + offset[0] * right + offset[1] * right.cross(forward);
+            let distance =
+                Some(f64::from(depths.pixel(x, y)[0])).filter(|_| ids.pixel(x, y)[0] >= 0.0).unwrap_or(20.0);
+            let depth = 0.5 * distance / toward.length();
+            let color = 0.5 + 0.3 * random.vector();
+            let with_ball = |radius: f64, shift: f64, color: DVec3| {
+                let center = (eye + depth * (toward + shift * per_pixel * right)).to_array();
+                let (radius, color) = (radius * depth * per_pixel, color.to_array());
+                draw(
+                    &format!(
+                        "{text}\n[[object]]\ntype = 'sphere'\ncenter = {center:?}\nradius = {radius:?}\nmaterial.color = {color:?}"
+                    ),
+                    Show::Shaded,
+                )
+            };
+            let ball = with_ball(6.0, 0.0, color);
+            let tinted = color * (1.0 - 0.25 * DVec3::AXES[random.below(3)]);
+            for (what, score) in [
+                ("missing", original.compare(&with_ball(2.0, 0.0, color)).score()),
+                ("moved", ball.compare(&with_ball(6.0, 3.0, color)).score()),
+                ("tinted", ball.compare(&with_ball(6.0, 0.0, tinted)).score()),
+            ] {
+                println!("{what} {score}");
+                assert!(score > Comparison::DEFAULT_THRESHOLD, "{what} at {x},{y}: {score}\n{}", &text[..80]);
+            }
+        }
+
+        let tables: Vec<&str> = text.split("[[object]]").collect();
+        for _ in 0..4 {
+            let (x, y) = (random.below(320) as u32, random.below(180) as u32);
+            let Ok(object) = usize::try_from(ids.pixel(x, y)[0] as i64) else { continue };
+            let without = [&tables[..=object], &tables[object + 2..]].concat().join("[[object]]");
+            assert!(!original.compare(&draw(&without, Show::Shaded)).passes(), "without object {object}");
+        }
+    }
+
+    let reactor = Scene::gallery("reactor").unwrap();
+    let cut_at = |offset: f64| {
+        let mut visibility = quadray::Visibility::default();
+        visibility.cuts.push([0.0, 0.0, 1.0, 0.0]);
+        let view = from_above(SIZE, [offset, 0.0], 180.0, Show::Shaded);
+        render(&reactor.showing(&visibility).unwrap(), Backend::Cpu, &view)
+    };
+    assert!(!cut_at(0.0).compare(&cut_at(3.0)).passes());
+}
+
+#[test]
+fn the_command_gives_a_verdict_a_status_and_a_difference_picture() {
+    let folder = Folder::new();
+    patch([10, 10, 9, 9]).save(folder.path("a.png")).unwrap();
+    patch([10, 10, 13, 9]).save(folder.path("b.png")).unwrap();
+    let outcome = folder.run("compare a.png b.png -o d.png");
+    assert!(outcome.status == 1 && outcome.stdout.starts_with(b"different: score 100.00, threshold 2; "));
+    let difference = folder.image("d.png").into_rgb8();
+    let red = difference.enumerate_pixels().filter(|pixel| pixel.2.0 == [255, 0, 0]);
+    assert!(
+        red.clone().count() >= 27
+            && red.clone().all(|(x, y, _)| (19..23).contains(&x) && (10..19).contains(&y))
+    );
+    assert_eq!(folder.run("compare a.png b.png --threshold 101").status, 0);
+    assert_eq!(folder.run("compare a.png a.png --threshold 0").text(), "same: score 0.00, threshold 0\n");
+
+    RgbImage::new(4, 4).save(folder.path("small.png")).unwrap();
+    let outcome = folder.run("compare a.png small.png");
+    assert_eq!((outcome.status, &outcome.stdout[..]), (1, &b"different: the sizes are 40x30 and 4x4\n"[..]));
+    folder.write("cut.png", &folder.read("a.png")[..60]);
+    folder.write("text.png", "no picture");
+    for name in ["cut.png", "text.png", "absent.png"] {
+        folder
+            .run(&format!("compare a.png {name}"))
+            .fails(2, &format!("{name}: cannot be read as a PNG or EXR"));
+    }
+    folder.run("compare a.png b.png -o a.png").fails(2, "would overwrite this input");
+    folder.run("compare a.png b.png --threshold -1").fails(2, "not negative");
+}
+
+#[test]
+fn a_png_and_an_exr_of_one_picture_are_the_same_and_alpha_counts() {
+    let folder = Folder::new();
+    for (name, flag) in [("a.png", ""), ("a.exr", ""), ("b.png", "--transparent"), ("b.exr", "--transparent")]
+    {
+        folder.run(&format!("render glass -o {name} --size 96x54 --samples 4 --backend cpu {flag}")).text();
+    }
+    for (pair, status) in [("a.png a.exr", 0), ("b.png b.exr", 0), ("a.png b.png", 1)] {
+        let outcome = folder.run(&format!("compare {pair}"));
+        assert_eq!((outcome.status, outcome.stderr.as_str()), (status, ""), "{pair}");
+    }
+    folder.run("render glass -o depth.exr --size 96x54 --show depth --backend cpu").text();
+    assert!(folder.run("compare depth.exr depth.exr").stderr.contains("many values lie outside 0 to 1"));
+}
