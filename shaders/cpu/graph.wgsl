@@ -12,6 +12,9 @@ const WALL_INK = vec2f(0.3, 0.85);
 
 const MERIDIANS: f32 = 24.0;
 
+// 1, but for rounding.
+const ON_WALL: f32 = 0.9999;
+
 struct Coordinates {
     values: vec3f,
     // As columns.
@@ -26,6 +29,12 @@ struct Rates {
 // What a graphed surface's colour is multiplied by.
 fn surface_tint(ruling: u32, site: Site, direction: vec3f) -> f32 {
     return 1.0 - ink_at(ruling, (site.base - frame.graph_center) + site.offset, site.normal, direction, SURFACE_INK);
+}
+
+// Whether a site is on a surface's inner side, or on the face where the box cuts a solid off.
+fn is_inner(site: Site) -> bool {
+    let outward = ((site.base - frame.graph_center) + site.offset) / frame.graph_half;
+    return !site.is_entering || (any(abs(site.normal) > vec3f(ON_WALL)) && dot(outward, site.normal) > ON_WALL);
 }
 
 // The share of the ink in what an eye ray sees behind the scene.

@@ -154,7 +154,7 @@ fn specular_tint(material: Material) -> vec3f {
 
 fn load_tinted(at: u32, site: Site) -> Material {
     var material = load_material(at);
-    if GRAPH && material.is_graphed != 0u && !site.is_entering {
+    if GRAPH && material.is_graphed != 0u && is_inner(site) {
         material.color = material.inner_color;
     }
     material.color *= site.tint;

@@ -67,6 +67,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         )));
     }
     match object {
+        Some(_) if scene.model.is_some() => {
+            return Err(Error::Input("--object is not for models, whose cells share their surfaces".into()));
+        }
         Some(object) if object >= scene.object_count => {
             let count = scene.object_count;
             return Err(Error::Input(format!(

@@ -101,14 +101,16 @@ fn examples(commands: &[&str]) -> String {
 
 /// Runs the `quadray` program.
 pub fn run() -> ExitCode {
-    ExitCode::from(match run_command(Cli::parse_from(std::env::args_os().map(shielded)).command) {
-        Ok(Outcome::Success) => 0,
-        Ok(Outcome::FoundFault) => 1,
-        Err(error) => {
-            report("error", &error.to_string());
-            if let Error::Input(_) = error { 2 } else { 3 }
-        }
-    })
+    ExitCode::from(
+        match run_command(Cli::parse_from(with_graph_joined(std::env::args_os().map(shielded))).command) {
+            Ok(Outcome::Success) => 0,
+            Ok(Outcome::FoundFault) => 1,
+            Err(error) => {
+                report("error", &error.to_string());
+                if let Error::Input(_) = error { 2 } else { 3 }
+            }
+        },
+    )
 }
 
 /// A space in front keeps a region such as `-1 < z < 1` from being taken for a flag.
@@ -120,6 +122,19 @@ fn shielded(argument: OsString) -> OsString {
         }
         _ => argument,
     }
+}
+
+/// `--graph` may stand alone before the scene, so clap takes its box only after `=`.
+fn with_graph_joined(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let mut joined: Vec<OsString> = Vec::new();
+    for argument in arguments {
+        let is_box = argument.to_str().and_then(|text| flags::numbers::<f64, 6>(text, &[','])).is_some();
+        match joined.last_mut().filter(|last| is_box && *last == "--graph") {
+            Some(last) => last.push(format!("={}", argument.display())),
+            None => joined.push(argument),
+        }
+    }
+    joined
 }
 
 fn run_command(command: Option<Command>) -> Result<Outcome> {

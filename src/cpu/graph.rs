@@ -18,6 +18,9 @@ const WALL_INK: [f64; 2] = [0.3, 0.85];
 
 const MERIDIANS: f64 = 24.0;
 
+/// 1, but for rounding.
+const ON_WALL: f64 = 0.9999;
+
 /// What a graphed surface's colour is multiplied by.
 pub fn surface_tint(graph: &Graph, ruling: &Ruling, view: &View, site: &Site, direction: DVec3) -> f64 {
     1.0 - ink_at(
@@ -28,6 +31,12 @@ pub fn surface_tint(graph: &Graph, ruling: &Ruling, view: &View, site: &Site, di
         [site.normal, direction],
         SURFACE_INK,
     )
+}
+
+/// Whether a site is on a surface's inner side, or on the face where the box cuts a solid off.
+pub fn is_inner(graph: &Graph, site: &Site) -> bool {
+    let outward = (site.point - graph.bounds.center()) / (0.5 * graph.bounds.size());
+    !site.is_entering || (site.normal.abs().max_element() > ON_WALL && outward.dot(site.normal) > ON_WALL)
 }
 
 /// The share of the ink in what an eye ray sees behind the scene.

@@ -6,7 +6,7 @@ use std::cell::OnceCell;
 
 use glam::DVec3;
 
-use super::graph::{surface_tint, wall_ink};
+use super::graph::{is_inner, surface_tint, wall_ink};
 use super::intersection::Intersection;
 use super::site::Site;
 use super::walk::{Spawned, Walker};
@@ -173,7 +173,7 @@ fn backdrop(job: &Job, ray: &WorldRay) -> DVec3 {
 fn tinted_color(job: &Job, site: &Site, material: &SceneMaterial, direction: DVec3) -> DVec3 {
     match (&job.graph, material.graphed) {
         (Some(graph), Some(graphed)) => {
-            let side = if site.is_entering { material.color } else { graphed.inner_color };
+            let side = if is_inner(graph, site) { graphed.inner_color } else { material.color };
             side * surface_tint(graph, &graph.rulings[graphed.ruling], &job.view, site, direction)
         }
         _ => site.tint.unwrap_or(DVec3::ONE) * material.color,

@@ -22,7 +22,7 @@ const MAX_NESTING: u32 = 64;
 pub const COMPARISONS: [char; 4] = ['<', '>', '≤', '≥'];
 
 const RANGE_AFTER_EQUATION: &str = "a range cannot follow an equation. Clip the surface with the object's `bounds`, \
-    as in bounds = { min = [-inf, -inf, 0], max = [inf, inf, 2] }, or write a solid such as x^2 + y^2 < 1 & 0 < z < 2";
+    as in bounds = { min = [-inf, -inf, 0], max = [inf, inf, 2] }, or with --graph=-1,1,-1,1,0,2, or write a solid such as x^2 + y^2 < 1 & 0 < z < 2";
 
 const INEQUALITY_AS_EQUATION: &str = "a quadric is a surface, so it needs `=`; an inequality is a volume, \
     which goes in the `region` of an object with type = \"solid\"";

@@ -43,6 +43,9 @@ pub fn read(source: &Source, assignments: &[Assignment]) -> Result<Scene> {
     let mut builder = Builder::new(Places::Text(source));
     builder.set_parameters(parameters);
     builder.start_object(0, 0)?;
+    for Assignment { name, .. } in assignments.iter().filter(|one| !source.text.contains(&one.name)) {
+        builder.warn(&format!("`{name}` is set, but not used"));
+    }
     let (key, read) = match formula {
         Formula::Region(_) => ("region", read_solid as super::toml::object::Reader),
         _ => ("equation", read_quadric as _),

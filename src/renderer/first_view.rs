@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
+use super::graphing::{Graphing, blank_graph_note, graph_flag, graph_note};
 use crate::geometry::{Bounds, Kept};
 use crate::request::RenderOptions;
 use crate::scene::{Faults, Hidden, Scene, Visibility};
@@ -42,34 +43,6 @@ const FAULT_SHARE: f64 = 1.0 / 60.0;
 /// Rays per pixel, where neither the camera nor their number is stated.
 const FIRST_VIEW_SAMPLES: u32 = 16;
 
-/// Whether to draw a scene as a graph.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Graphing {
-    /// If that suits it, and the camera is automatic.
-    #[default]
-    Auto,
-    Never,
-    Fitted,
-    Within(Bounds),
-}
-
-impl Graphing {
-    /// `wanted`, with the graph's box if there is to be one.
-    pub fn applied_to(self, scene: &Scene, wanted: &Visibility, options: &RenderOptions) -> Visibility {
-        let within = |bounds| Visibility { graph: Some(bounds), ..wanted.clone() };
-        match self {
-            Self::Within(bounds) => within(bounds),
-            Self::Fitted => within(scene.graph_bounds()),
-            Self::Auto if scene.suits_a_graph() && !options.places_camera() => {
-                Some(within(scene.graph_bounds()))
-                    .filter(|graph| graph.room_for_cuts().is_some())
-                    .unwrap_or(wanted.clone())
-            }
-            Self::Auto | Self::Never => wanted.clone(),
-        }
-    }
-}
-
 /// `scene` as `wanted`, and what to tell the user of what was chosen for them.
 pub fn first_view(
     scene: &Scene,
@@ -86,25 +59,11 @@ pub fn first_view(
     if let (Some(graph), Graphing::Auto | Graphing::Fitted) = (&shown.graph, graphing) {
         notes.push(graph_note(&shown, graph.bounds));
     }
+    notes.extend(shown.graph.as_ref().and_then(|graph| blank_graph_note(&shown, graph)));
     if scene.camera.eye.or(options.eye.map(DVec3::from)).is_none() {
         shown.settings.samples.get_or_insert(FIRST_VIEW_SAMPLES);
     }
     Ok((shown, notes))
-}
-
-fn graph_note(scene: &Scene, bounds: Bounds) -> String {
-    let subject = match &scene.primitives[..] {
-        [only] => only.geometry.as_shape().map_or("region".into(), |shape| shape.describe().name),
-        _ => "scene".into(),
-    };
-    format!(
-        "drew the {subject} as a graph within {}; --no-graph or --eye draws it whole and plain",
-        graph_flag(bounds)
-    )
-}
-
-fn graph_flag(Bounds { min, max }: Bounds) -> String {
-    format!("--graph={}", [min.x, max.x, min.y, max.y, min.z, max.z].map(number::exact).join(","))
 }
 
 /// A model is opened up unless the user has chosen what to hide, where to cut or where to look from.

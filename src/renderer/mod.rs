@@ -1,6 +1,7 @@
 //! Renders a scene on the back end that suits the machine.
 
 pub mod first_view;
+pub mod graphing;
 mod texture;
 
 use std::sync::Arc;
@@ -13,7 +14,7 @@ use crate::cpu::Oracle;
 use crate::geometry::WorldRay;
 use crate::gpu::{self, Converter, Fetch, Focus, Gpu, GpuTracer, Stopwatch};
 use crate::request::{
-    Counts, Hit, Integrator, Job, Layer, Location, Picture, Ray, RenderOptions, Show, checked_min_distance,
+    Counts, Hit, Integrator, Job, Layer, Location, Picture, Ray, RenderOptions, checked_min_distance,
     checked_point,
 };
 use crate::scene::Scene;
@@ -256,7 +257,7 @@ impl Renderer {
             }
             _ => (),
         }
-        if let Some(graph) = job.graph.as_ref().filter(|_| job.show == Show::Shaded) {
+        if let Some(graph) = &job.graph {
             graph
                 .labels(&job.view)
                 .iter()

@@ -2,11 +2,12 @@
 //!
 //! Colours are compared in CIELAB, where a distance (ΔE) of about 2 is just noticeable. Two renderers may
 //! put an edge on either side of a pixel's centre, or let the odd ray through, and neither is a change.
-//! So each pixel gets the greater of two measures that pass over those:
+//! So what counts is how far a pixel's colour lies outside the range of the other picture's 3x3 pixels around it,
+//! and only as far as three of the 3x3 pixels agree on that. It is measured twice, and the greater holds:
 //!
-//! - Detail: how far its colour lies outside the range of the other picture's 3x3 pixels around it. That
-//!   counts only as far as three of the 3x3 pixels agree on it.
-//! - Tone: the median difference over 5x5 pixels, which sees a faint change through texture and noise.
+//! - Detail: on the pictures as they are.
+//! - Tone: on their medians over 5x5 pixels, which show a faint change through texture and noise. It is
+//!   never more than the median of their difference.
 //!
 //! The score is that of the worst pixel, so a small object counts as much in a large picture as in a small one.
 
@@ -47,12 +48,16 @@ impl Picture {
             return Comparison { size, scores: Vec::new(), lightness };
         }
         let second = Grid { size: size.into(), values: colors(other) };
-        let outside = first.map(|index| {
-            let (a, b) = (first.values[index], second.values[index]);
-            if a == b { 0.0 } else { second.gap_to(index, a).max(first.gap_to(index, b)) }
-        });
+        let detail = first.beyond_range(&second);
         let difference = first.map(|index| first.values[index] - second.values[index]);
-        let scores = first.map(|index| outside.clustered(index).max(difference.median(index).length()));
+        let [first, second] = [first, second].map(|colors| colors.map(|index| colors.median(index)));
+        let tone = first.beyond_range(&second);
+        // Between two colours, one stray pixel can tip a median. It does not tip that of the difference.
+        let tone = first.map(|index| match tone.values[index] {
+            0.0 => 0.0,
+            gap => gap.min(difference.median(index).length()),
+        });
+        let scores = first.map(|index| detail.clustered(index).max(tone.clustered(index)));
         Comparison { size, scores: scores.values, lightness }
     }
 }
@@ -144,6 +149,13 @@ impl<T: Copy + Sync> Grid<T> {
 }
 
 impl Grid<Vec4> {
+    fn beyond_range(&self, other: &Self) -> Grid<f32> {
+        self.map(|index| {
+            let (a, b) = (self.values[index], other.values[index]);
+            if a == b { 0.0 } else { other.gap_to(index, a).max(self.gap_to(index, b)) }
+        })
+    }
+
     /// From `color` to the box that holds the 3x3 colours around a pixel.
     fn gap_to(&self, index: usize, color: Vec4) -> f32 {
         let near = self.around::<9>(index, self.values[index]);
@@ -153,7 +165,10 @@ impl Grid<Vec4> {
     }
 
     fn median(&self, index: usize) -> Vec4 {
-        let near = self.around::<25>(index, Vec4::ZERO);
+        let near = self.around::<25>(index, self.values[index]);
+        if near.iter().all(|&color| color == near[0]) {
+            return near[0];
+        }
         Vec4::from_array(std::array::from_fn(|channel| {
             *near.map(|color| color[channel]).select_nth_unstable_by(near.len() / 2, f32::total_cmp).1
         }))
@@ -163,8 +178,10 @@ impl Grid<Vec4> {
 impl Grid<f32> {
     /// A pixel's own value, as far as `LEAST_CLUSTER` of the 3x3 around it reach that.
     fn clustered(&self, index: usize) -> f32 {
-        let shared =
-            *self.around::<9>(index, 0.0).select_nth_unstable_by(LEAST_CLUSTER - 1, |a, b| b.total_cmp(a)).1;
+        let shared = *self
+            .around::<9>(index, 0.0)
+            .select_nth_unstable_by(LEAST_CLUSTER.min(self.values.len()) - 1, |a, b| b.total_cmp(a))
+            .1;
         shared.min(self.values[index])
     }
 }

@@ -125,7 +125,7 @@ impl Job {
             view,
             lights,
             headlight,
-            graph: scene.graph.clone(),
+            graph: scene.graph.clone().filter(|_| options.show == Show::Shaded),
             cuts: scene.cuts.clone(),
             environment: scene.environment,
             zenith,

@@ -58,7 +58,7 @@ impl Scene {
         self.rule_surfaces(&mut graph);
         if !self.camera.is_stated() {
             self.camera.lens = Some(GRAPH_LENS);
-            self.camera.bearing = Some(best_bearing(&self.primitives));
+            self.camera.bearing = Some(best_bearing(&self.primitives, &graph));
         }
         Self { framing: bounds, graph: Some(graph), ..self }
     }

@@ -32,8 +32,9 @@ impl Light {
         let unblocked = |light: Self| Self { casts_shadows: false, spread: 0.0, ..light };
         let key = Self::beside(view, KEY, 0.46);
         vec![
-            if has_shadows { key } else { unblocked(key) },
-            unblocked(Self::beside(view, [0.9, 0.1, 0.5], 0.18)),
+            // With no shadows to show form, a stronger key must set the faces apart.
+            if has_shadows { key } else { unblocked(Self::beside(view, [-0.8, 0.45, 0.55], 0.6)) },
+            unblocked(Self::beside(view, [0.9, 0.1, 0.5], if has_shadows { 0.18 } else { 0.1 })),
             unblocked(Self::beside(view, [-0.35, 1.0, 0.15], 0.24)),
         ]
     }

@@ -55,6 +55,13 @@ impl Edits {
         self.is_step_open = false;
     }
 
+    /// Forgets the step that is still being made.
+    pub fn cancel_step(&mut self) {
+        if std::mem::take(&mut self.is_step_open) {
+            self.steps.pop();
+        }
+    }
+
     /// Returns the step, if there was one.
     pub fn undo(&mut self) -> Option<Vec<Change>> {
         self.end_step();

@@ -140,8 +140,10 @@ impl State {
             open.selected.take_if(|object| *object >= open.loaded.object_count());
             open.editor = open.selected.and_then(|object| Editor::open(&open.loaded, object));
         }
-        let (count, wants_fit) =
-            (open.loaded.object_count(), is_current && std::mem::take(&mut open.wants_fit));
+        let (count, wants_fit) = (
+            open.loaded.object_count(),
+            is_current && std::mem::take(&mut open.wants_fit) && !open.is_box_given,
+        );
         self.log(|| format!("Rebuilt the scene; objects: {count}"));
         if wants_fit {
             self.fit_graph();
@@ -239,14 +241,28 @@ impl State {
         self.rebuild();
     }
 
+    /// Goes back to the equation that the field had when the typing began.
+    pub fn cancel_text(&mut self) {
+        if let Some(open) = &mut self.open {
+            open.edits.cancel_step();
+            open.editor = None;
+        }
+        self.rebuild();
+    }
+
     /// `go` is `Edits::undo` or `Edits::redo`.
     pub fn step_through_edits(&mut self, go: fn(&mut Edits) -> Option<Vec<Change>>) {
         let Some(open) = &mut self.open else { return };
+        let before = open.edits.changes().len();
         let Some(step) = go(&mut open.edits) else { return };
+        let is_undone = open.edits.changes().len() < before;
         for change in &step {
             match *change {
                 Change::Set(_) => continue,
                 Change::Define(object, _) => open.selected = Some(object),
+                Change::Delete(object) | Change::Duplicate(object, _) if is_undone => {
+                    open.selected = Some(object)
+                }
                 _ => open.selected = None,
             }
             open.wants_fit = true;
@@ -268,6 +284,7 @@ impl State {
     fn set_graph(&mut self, is_on: bool) {
         let Some(open) = &mut self.open else { return };
         let old = open.visibility.graph;
+        open.is_box_given = false;
         // With nothing to draw, the last box is as good as any.
         let kept = old.filter(|_| open.loaded.scene.primitives.is_empty());
         open.visibility.graph = is_on.then(|| kept.unwrap_or_else(|| open.loaded.scene.graph_bounds()));

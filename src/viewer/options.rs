@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::format::Origin;
 use crate::lab::Setup;
-use crate::renderer::first_view::Graphing;
+use crate::renderer::graphing::Graphing;
 use crate::request::{Job, RenderOptions};
 use crate::scene::{Assignment, Scene, Visibility};
 use crate::support::error::Result;

@@ -21,6 +21,7 @@ use super::watch::watch_shaders;
 use super::world::Loaded;
 use crate::format::Origin;
 use crate::gpu::{Gpu, Shaders};
+use crate::renderer::graphing::Graphing;
 use crate::request::{Job, RenderOptions, Show};
 use crate::scene::{Hidden, View, Visibility};
 use crate::shapes::InsideTest;
@@ -49,6 +50,8 @@ pub struct Open {
     pub editor: Option<Editor>,
     /// Whether the graph's box is to be fitted to the scene, once that has caught up with the edits.
     pub wants_fit: bool,
+    /// Whether the user chose that box, so that it stays until they ask for another.
+    pub is_box_given: bool,
     /// The file's new version, held back because it would replace unsaved edits.
     pub held_back: Option<Loaded>,
 }
@@ -197,6 +200,8 @@ impl State {
         }
         let is_one_equation =
             loaded.scene.object_count == 1 && !loaded.scene.provenance.definitions.is_empty();
+        let is_box_given = visibility.graph.map(Graphing::Within) == Some(self.options.graphing);
+        let selected = self.open.as_ref().filter(|_| reason == Reason::Saved).and_then(|open| open.selected);
         let open = self.open.insert(Open {
             loaded,
             orbit,
@@ -209,10 +214,11 @@ impl State {
             selected: None,
             editor: None,
             wants_fit: false,
+            is_box_given,
             held_back: None,
         });
         open.apply_cuts();
-        open.select(is_one_equation.then_some(0));
+        open.select(selected.or(is_one_equation.then_some(0)));
         for note in notes {
             report("note", &note);
             self.notice = Some((note, Instant::now()));

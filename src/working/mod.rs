@@ -11,16 +11,18 @@ mod tree;
 
 use std::fmt;
 
+use glam::DMat4;
+
 use crate::cpu::{Intersection, Oracle, RayTree, Site, Walker};
-use crate::geometry::{Kept, Plane, WorldRay};
+use crate::geometry::{Kept, Plane, Transform, WorldRay};
 use crate::request::Job;
 use crate::scene::{Formula, Geometry, Primitive};
-use crate::shapes::{Shape, Solid};
+use crate::shapes::{Equation, QuadricType, Shape, Solid};
 use crate::support::text::printable;
 pub use inside::Projected;
 use quadric::Matrix;
 pub use sheet::Section;
-use sheet::{Sheet, scalar, vector};
+use sheet::{OracleAnswer, Sheet, scalar, vector};
 
 /// For a ray that misses, each shape is worked through if there are no more than this.
 const MOST_SHAPES: usize = 6;
@@ -91,11 +93,16 @@ impl Pen<'_> {
     fn heading(&mut self, object: u32, kind: &str) {
         let name = self.name(object);
         self.sheet.section(format!("{}{}: {kind}", name[..1].to_uppercase(), &name[1..]));
-        let provenance = &self.oracle.scene.provenance;
-        match provenance.definitions.get(&object).map(|definition| &definition.formula) {
-            Some(Formula::Equation(text)) => self.sheet.row("equation", printable(text)),
-            Some(Formula::Region(text)) => self.sheet.row("region", printable(text)),
-            _ => (),
+        let Some(definition) = self.oracle.scene.provenance.definitions.get(&object) else { return };
+        let remark = if definition.transform() == Transform::default() {
+            ""
+        } else {
+            "; this is before its transform, and the rest after"
+        };
+        match &definition.formula {
+            Formula::Equation(text) => self.sheet.row("equation", printable(text) + remark),
+            Formula::Region(text) => self.sheet.row("region", printable(text) + remark),
+            Formula::Matrix(_) => (),
         }
     }
 
@@ -122,7 +129,32 @@ impl Pen<'_> {
                 self.other(*object, shape);
             } else if self.oracle.scene.model.is_none() {
                 self.heading(*object, if geometry.as_solid().is_some() { "solid" } else { "mesh" });
-                self.sheet.row("", "It has many surfaces, and the ray hits none of them first.");
+                match geometry.as_solid().filter(|solid| solid.surfaces.len() <= MOST_SHAPES) {
+                    Some(solid) => self.surfaces(solid),
+                    None => self.sheet.row("", "It has many surfaces, and the ray hits none of them first."),
+                }
+            }
+        }
+    }
+
+    /// Each of those of a solid that is no model.
+    fn surfaces(&mut self, solid: &Solid) {
+        self.sheet.row("", "The ray does not hit it first. It meets the solid's surfaces as follows.");
+        let answer = OracleAnswer { why_not: "not where the solid is seen", ..self.answer(None) };
+        for (implicit, surface) in solid.surfaces.iter().zip(0..) {
+            if implicit.is_flat() {
+                let plane = Plane { normal: 2.0 * implicit.linear, offset: 0.0 };
+                polygon::write_plane(
+                    &mut self.sheet,
+                    &plane,
+                    solid.anchor + implicit.anchor,
+                    self.ray,
+                    &answer,
+                );
+            } else {
+                self.sheet.section(format!("Its {}", implicit.name()));
+                let matrix = surface_matrix(solid, surface, DMat4::from_translation(-solid.anchor));
+                quadric::write(&mut self.sheet, &matrix, self.ray, &answer);
             }
         }
     }
@@ -149,7 +181,20 @@ impl Pen<'_> {
                 let written =
                     self.oracle.scene.provenance.equations.iter().find(|written| written.object == object);
                 let matrix = written.map_or_else(|| own.factored(), |written| written.equation.factored());
-                quadric::write(&mut self.sheet, &Matrix::of(matrix), ray, &answer);
+                if own.kind == QuadricType::CoincidentPlanes {
+                    self.sheet.row("", "That is the square of a plane's equation, and has no gradient. Q is the plane's own.");
+                }
+                let why_not = if own.inside_only {
+                    "on the outside, where it lets rays in"
+                } else {
+                    "beyond the object's ends or bounds"
+                };
+                quadric::write(
+                    &mut self.sheet,
+                    &Matrix::of(matrix),
+                    ray,
+                    &OracleAnswer { why_not, ..answer },
+                );
             }
             (_, None) => (),
         }
@@ -164,23 +209,27 @@ impl Pen<'_> {
             polygon::write_plane(&mut self.sheet, &Plane { normal, offset: 0.0 }, site.point, ray, &answer);
             return;
         };
-        let implicit = &solid.surfaces[surface as usize];
-        let kind =
-            implicit.kind.describe(implicit.kind.is_sphere(implicit.square()).then_some("sphere")).name;
-        self.heading(hit.object(), &format!("solid, at its {kind}"));
-        let (q, local_from_frame) =
-            solid.equations.get(&surface).map_or_else(|| implicit.factored(), |written| written.factored());
-        let answer = sheet::OracleAnswer { why_not: "not where the solid begins", ..answer };
-        quadric::write(&mut self.sheet, &Matrix::of((q, local_from_frame * frame_from_world)), ray, &answer);
+        self.heading(hit.object(), &format!("solid, at its {}", solid.surfaces[surface as usize].name()));
+        let answer = OracleAnswer { why_not: "not where the solid begins", ..answer };
+        quadric::write(&mut self.sheet, &surface_matrix(solid, surface, frame_from_world), ray, &answer);
     }
 
-    fn answer(&self, traced: Option<f64>) -> sheet::OracleAnswer {
+    fn answer(&self, traced: Option<f64>) -> OracleAnswer {
+        let kept = Kept::of(self.ray, &self.oracle.scene.cuts);
         let nearer = self.hit.filter(|hit| traced.is_some_and(|t| t != hit.t));
-        sheet::OracleAnswer {
+        OracleAnswer {
             traced,
             verdict: nearer
                 .map_or("the hit".into(), |hit| format!("a hit, but {} is nearer", self.name(hit.object()))),
-            why_not: "on a part that is clipped, cut away or seen only from inside",
+            kept: [kept.enter.t, kept.leave.t],
+            why_not: "",
         }
     }
+}
+
+/// As it was written, if it was.
+fn surface_matrix(solid: &Solid, surface: u32, frame_from_world: DMat4) -> Matrix {
+    let written = solid.equations.get(&surface).map(Equation::factored);
+    let (q, local_from_frame) = written.unwrap_or_else(|| solid.surfaces[surface as usize].factored());
+    Matrix::of((q, local_from_frame * frame_from_world))
 }

@@ -19,8 +19,17 @@ pub fn write(
 ) -> Option<Projected> {
     let rings = rings(polygon);
     if polygon.vertex_count() <= MOST_VERTICES {
-        for (index, &vertex) in rings.iter().flatten().enumerate() {
-            sheet.row(format!("v{index}"), vector(polygon.anchor + vertex));
+        let vertices = rings
+            .iter()
+            .enumerate()
+            .flat_map(|(ring, vertices)| (0..).zip(vertices).map(move |vertex| (ring, vertex)));
+        for (index, (ring, (place, &vertex))) in vertices.enumerate() {
+            let remark = if ring > 0 && place == 0 {
+                format!("; hole {ring} begins here, and closes on itself")
+            } else {
+                String::new()
+            };
+            sheet.row(format!("v{index}"), vector(polygon.anchor + vertex) + &remark);
         }
     }
     let areas = projected_areas(rings.first()?);
@@ -35,7 +44,12 @@ pub fn write(
         );
     }
     let point = write_plane(sheet, &polygon.plane, polygon.anchor, ray, answer)?;
-    Some(inside::write(sheet, polygon, &rings, point, polygon.inside_test(wanted), answer))
+    let test = polygon.inside_test(wanted);
+    if wanted != InsideTest::Auto && test != wanted {
+        sheet
+            .row("", "Methods 1 and 2 need a convex polygon of up to 1,024 edges, so Haines's test follows.");
+    }
+    Some(inside::write(sheet, polygon, &rings, point, test, answer))
 }
 
 /// The vertices of the outline and then of each hole, measured from the anchor.
@@ -87,7 +101,7 @@ pub fn write_plane(
     let t = plane_root(height, approach);
     let why_not = behind(ray, t).map(|why| format!("; {why}"));
     sheet.row("t", format!("-(n·p + D) / n·d = {}{}", scalar(t), why_not.as_deref().unwrap_or_default()));
-    answer.check(sheet, Some(t));
+    answer.write_correction(sheet, ray, Some(t));
     let point = Some(point_at(ray, t)).filter(|_| why_not.is_none())?;
     sheet.row("x = p + t d", vector(point));
     Some(point)

@@ -2,7 +2,7 @@
 
 use glam::{DMat4, DVec4};
 
-use super::sheet::{NOISE, OracleAnswer, Sheet, behind, list, point_at, scalar, vector};
+use super::sheet::{NOISE, OracleAnswer, Sheet, list, point_at, scalar, vector};
 use crate::geometry::{WorldRay, flush, solve_quadratic};
 
 /// Q in the world's coordinates.
@@ -52,7 +52,6 @@ pub fn write(sheet: &mut Sheet, matrix: &Matrix, ray: &WorldRay, answer: &Oracle
         0.0 => (1, "the ray grazes the surface at a double root"),
         _ => (2, "it is positive, so there are two roots"),
     };
-    sheet.row("discriminant", format!("b² - 4ac = {}; {meaning}", scalar(discriminant)));
     let mut roots = solve_quadratic(a, 0.5 * b, c, 0.5 * discriminant.max(0.0).sqrt());
     roots.sort_by(f64::total_cmp);
     // With b = c = 0 the double root is 0, which the quotients do not give.
@@ -64,15 +63,18 @@ pub fn write(sheet: &mut Sheet, matrix: &Matrix, ray: &WorldRay, answer: &Oracle
         .copied()
         .filter(|&t| gap(t).is_some())
         .reduce(|a, b| if gap(b) < gap(a) { b } else { a });
-    for (&t, label) in roots.iter().zip(["t1", "t2"]) {
+    let is_spoilt = answer.correction(ray, taken).is_some();
+    let meaning = if is_spoilt { "rounding has spoilt it, and the roots with it" } else { meaning };
+    sheet.row("discriminant", format!("b² - 4ac = {}; {meaning}", scalar(discriminant)));
+    for (&t, label) in roots.iter().zip(["t1", "t2"]).filter(|_| !is_spoilt) {
         let remark = match taken {
             Some(taken) if t == taken => answer.verdict.as_str(),
             Some(taken) if t > taken => "farther",
-            _ => behind(ray, t).unwrap_or(answer.why_not),
+            _ => answer.why_passed_over(ray, t),
         };
         sheet.row(label, format!("{}; {remark}", scalar(t)));
     }
-    answer.check(sheet, taken);
+    answer.write_correction(sheet, ray, taken);
 
     let Some(t) = answer.traced else { return };
     let x = point_at(ray, t);

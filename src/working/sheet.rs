@@ -50,17 +50,29 @@ pub struct OracleAnswer {
     pub traced: Option<f64>,
     /// What to say of that t.
     pub verdict: String,
-    /// What to say of an earlier root that lies ahead.
+    /// The t from which and up to which the cuts keep the ray.
+    pub kept: [f64; 2],
+    /// What to say of an earlier root that lies ahead, and is not cut away.
     pub why_not: &'static str,
 }
 
 impl OracleAnswer {
-    /// Says so if the plain formula's `t` is not the oracle's.
-    pub fn check(&self, sheet: &mut Sheet, plain: Option<f64>) {
-        let is_same = |traced: f64| plain.is_some_and(|t| (t - traced).abs() <= 1e-6 * traced.abs());
-        if let Some(traced) = self.traced.filter(|&traced| !is_same(traced)) {
-            sheet.row("traced t", format!("{}; the plain formula loses digits here", scalar(traced)));
+    /// The oracle's t, if the plain formula's gives another point.
+    pub fn correction(&self, ray: &WorldRay, plain: Option<f64>) -> Option<f64> {
+        let traced = self.traced?;
+        let size = point_at(ray, traced).length().clamp(1e-6 * traced.abs(), traced.abs());
+        plain.is_none_or(|t| (t - traced).abs() > 1e-6 * size).then_some(traced)
+    }
+
+    pub fn write_correction(&self, sheet: &mut Sheet, ray: &WorldRay, plain: Option<f64>) {
+        if let Some(traced) = self.correction(ray, plain) {
+            sheet.row("traced t", format!("{}; the plain formula loses digits here", number::exact(traced)));
         }
+    }
+
+    pub fn why_passed_over(&self, ray: &WorldRay, t: f64) -> &'static str {
+        let is_kept = (self.kept[0]..=self.kept[1]).contains(&t);
+        behind(ray, t).unwrap_or(if is_kept { self.why_not } else { "cut away, or outside the graph's box" })
     }
 }
 
@@ -79,8 +91,16 @@ pub fn scalar(value: f64) -> String {
 }
 
 pub fn list(values: &[f64]) -> String {
+    list_with(values, DIGITS)
+}
+
+/// Each with its own `digits`, unless it is only the rounding of the largest.
+pub fn list_with(values: &[f64], digits: i32) -> String {
     let noise = NOISE * values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
-    format!("[{}]", values.iter().map(|&value| scalar(flush(value, noise))).collect::<Vec<_>>().join(", "))
+    format!(
+        "[{}]",
+        values.iter().map(|&value| number::short(flush(value, noise), digits)).collect::<Vec<_>>().join(", ")
+    )
 }
 
 pub fn vector(vector: DVec3) -> String {

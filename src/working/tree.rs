@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::sheet::Sheet;
+use super::sheet::{Sheet, list_with, point_at};
 use crate::cpu::{RayRole, RayTree, TreeRay};
 use crate::request::Job;
 use crate::scene::Scene;
@@ -42,7 +42,7 @@ pub fn write(sheet: &mut Sheet, scene: &Scene, job: &Job, tree: &RayTree) {
                 format!("reaches {}, tinted {}", light(index), number::vector(*passed, DIGITS))
             }
             (_, Some(object)) => {
-                format!("hits {object} at {}", number::vector(ray.origin + *length * ray.direction, DIGITS))
+                format!("hits {object} at {}", list_with(&point_at(ray, *length).to_array(), DIGITS))
             }
             (_, None) => format!("leaves along {}", number::vector(ray.direction, DIGITS)),
         };

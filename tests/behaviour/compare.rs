@@ -56,6 +56,20 @@ fn an_edge_moved_by_a_pixel_and_stray_pixels_pass_and_more_does_not() {
 }
 
 #[test]
+fn a_shaded_picture_that_is_moved_by_a_pixel_passes_and_a_tiny_one_can_fail() {
+    let folder = Folder::new();
+    for x in [30, 31, 33] {
+        folder
+            .run(&format!(
+                "render z=x*y -o {x}.png --size 320x180 --region {x},0,260,180 --samples 4 --backend cpu"
+            ))
+            .text();
+    }
+    assert_eq!(["31", "33"].map(|x| folder.run(&format!("compare 30.png {x}.png")).status), [0, 1]);
+    assert!(!compare(&RgbImage::new(1, 1), &RgbImage::from_pixel(1, 1, Rgb([255; 3]))).passes());
+}
+
+#[test]
 fn a_faint_change_of_tone_shows_through_noise() {
     let noisy = |brighter: u8| {
         let mut random = Random(1);

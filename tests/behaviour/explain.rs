@@ -85,11 +85,31 @@ fn a_moved_quadric_is_in_the_scene_s_coordinates_and_each_kind_of_root_is_named(
     let bowl = quadric("equation = 'x^2 + y^2 + z^2 = 1', bounds = { max = [1, 1, 0] }");
     assert_has(
         &explain(&bowl, "--ray 0,0,5,0,0,-1"),
-        &["t1 4; on a part that is clipped, cut away or seen only from inside", "t2 6; the hit"],
+        &["t1 4; beyond the object's ends or bounds", "t2 6; the hit"],
     );
     assert_has(
         &explain(&quadric("equation = 'z = x^2 + y^2'"), "--ray 1,1,5,0,0,-1"),
         &["a = dᵀQd 0", "b = 2 dᵀQp -1", "c = pᵀQp 3", "t1 3; the hit"],
+    );
+    assert_has(
+        &explain(&ball, "--ray 0,0,5,0,0,-1 --cut 0,0,1,0"),
+        &["t1 4; cut away, or outside the graph's box"],
+    );
+    let text = explain(&ball, "--ray 0.6,0,1e8,0,0,-1");
+    assert!(
+        text.contains("traced t 99999999.2")
+            && text.contains("rounding has spoilt it")
+            && !text.contains("grazes"),
+        "{text}"
+    );
+    let can = "object = [{ type = 'solid', region = 'x^2 + y^2 < 1 & 0 < z < 2' }]";
+    assert_has(
+        &explain(can, "--ray 5,0,3,-1,0,0"),
+        &[
+            "t none: the ray is parallel to the plane",
+            "Its elliptic cylinder",
+            "t1 4; not where the solid is seen",
+        ],
     );
     let far = "object = [{ type = 'sphere', center = [1e9, 0, 0], radius = 1 }]";
     assert_has(&explain(far, "--ray 1e9,0,5,0,0,-1"), &["traced t 4; the plain formula loses digits here"]);

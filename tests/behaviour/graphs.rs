@@ -95,6 +95,66 @@ fn each_real_type_at_any_scale_and_place_fills_the_frame_and_stays_within_it() {
 }
 
 #[test]
+fn the_box_holds_where_objects_meet_and_suits_a_region_of_planes() {
+    let folder = Folder::new();
+    let bowl = "{ type = 'quadric', equation = 'z = x^2 + y^2' }";
+    let floor = "{ type = 'polygon', vertices = [[-1e3, -1e3, -1], [1e3, -1e3, -1], [0, 1e3, -1]] }";
+    // The box must hold the first corner and its mirror image across the z axis, and lie within 4 times as much.
+    for (objects, corner) in [
+        (format!("{bowl}, {{ type = 'quadric', equation = 'z = 9' }}"), [3.0, 3.0, 9.0]),
+        (format!("{bowl}, {{ type = 'plane', point = [0, 0, -3] }}"), [2.0, 2.0, -3.0]),
+        (format!("{bowl}, {floor}"), [2.0, 2.0, -1.0]),
+        ("{ type = 'solid', region = '0 < z < 1' }".into(), [1.5, 1.5, 1.0f64]),
+    ] {
+        folder.write("a.toml", format!("object = [{objects}]"));
+        let note = folder.run("render a.toml -o a.png --size 8x8 --backend cpu").stderr;
+        let ends: Vec<f64> =
+            note.split(['=', ';']).nth(1).unwrap().split(',').map(|end| end.parse().unwrap()).collect();
+        let holds =
+            |point: [f64; 3]| (0..3).all(|axis| (ends[2 * axis]..=ends[2 * axis + 1]).contains(&point[axis]));
+        assert!(
+            holds(corner) && holds([-corner[0], -corner[1], corner[2]]) && ends[1] < 4.0 * corner[0],
+            "{objects}: {note}"
+        );
+    }
+}
+
+#[test]
+fn a_solid_is_seen_from_where_its_faces_show_and_a_blank_graph_has_a_note() {
+    let folder = Folder::new();
+    folder
+        .run_on(
+            "x > 0 & y > 0 & z > 0 & 2x + 3y + z < 6",
+            "render -o a.exr --size 99x99 --show normal --backend cpu",
+        )
+        .text();
+    let normals = folder.image("a.exr").into_rgb32f();
+    let count = |is_it: fn(&[f32; 3]) -> bool| normals.pixels().filter(|pixel| is_it(&pixel.0)).count();
+    assert!(
+        count(|normal| normal.iter().all(|&part| part > 0.1)) > 100
+            && count(|normal| normal.contains(&-1.0)) > 100
+    );
+
+    // Where the box cuts a solid off, it has the colour of the inside.
+    for backend in ["cpu", "gpu"] {
+        folder.run(&format!("render z<0 -o a.png --size 99x99 --backend {backend}")).text();
+        let picture = folder.image("a.png").into_rgb8();
+        assert!(
+            [is_orange, is_blue].map(|is_it| picture.pixels().filter(|pixel| is_it(pixel)).count() > 500)
+                == [true; 2]
+        );
+    }
+    for (arguments, note) in [
+        ("x^2+y^2+z^2>1", "--cut shows what is inside"),
+        ("z=x*y --graph 5,6,5,6,-1,0", "little or nothing"),
+        ("z=ax --set a=1 --set A=2", "`A` is set, but not used"),
+    ] {
+        let outcome = folder.run(&format!("render {arguments} -o a.png --size 8x8 --backend cpu"));
+        assert!(outcome.status == 0 && outcome.stderr.contains(note), "{}", outcome.stderr);
+    }
+}
+
+#[test]
 fn grid_lines_and_numbers_are_at_the_round_values() {
     let folder = Folder::new();
     // A unit is 50 pixels, and x = 0 is at the left edge of column 120.

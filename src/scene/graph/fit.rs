@@ -1,12 +1,12 @@
 //! Chooses a graph's box: for each type of quadric, as much of it as a textbook would draw.
 
-use glam::DVec3;
+use glam::{DMat3, DVec3};
 
 use super::principal::{Principal, surfaces};
 use crate::geometry::Bounds;
 use crate::scene::framing::region_of_interest;
-use crate::scene::primitive::Primitive;
-use crate::shapes::QuadricType;
+use crate::scene::primitive::{Geometry, Primitive};
+use crate::shapes::{Quadric, QuadricType, ShapeKind, Solid};
 use crate::support::number;
 
 /// What is left between a wall and a surface that turns back before it, as a share of the surface's size.
@@ -21,37 +21,92 @@ const UNIT_REACH: f64 = 2.0;
 /// A cone or a plane that is nearer to the origin than this was meant to pass through it.
 const LEAST_OFFSET: f64 = 1e-12;
 
+/// Finite shapes that are this many times as large as the endless ones' forms are the ground that those stand on.
+const GROUND_RATIO: f64 = 30.0;
+
+/// The box is widened to at most this many times its longest side, to hold the rim of a surface.
+const MOST_WIDENING: f64 = 3.0;
+
 pub fn fitted(primitives: &[Primitive]) -> Bounds {
     let (finite, endless): (Vec<_>, Vec<_>) =
         primitives.iter().cloned().partition(|primitive| primitive.geometry.bounds().is_finite());
-    let mut sized = if finite.is_empty() { Bounds::EMPTY } else { cleared(region_of_interest(&finite)) };
-    let mut scaleless = Vec::new();
+    let (mut sized, mut scaleless) = (Bounds::EMPTY, Vec::new());
     for geometry in endless.iter().map(|primitive| &primitive.geometry) {
         let own = surfaces(geometry).filter_map(|surface| part_shown(&surface)).reduce(Bounds::union);
-        let first = surfaces(geometry).next();
-        match (own, first, geometry.as_solid()) {
+        match (own, surfaces(geometry).next().or_else(|| Principal::of_plane(geometry)), geometry.as_solid())
+        {
             (Some(own), ..) => sized = sized.union(ended(geometry.bounds(), own)),
-            (None, None, Some(solid)) => sized = sized.union(cleared(solid.framing)),
-            _ => scaleless.push((geometry.bounds(), first)),
+            (None, Some(surface), _) => scaleless.push((geometry.bounds(), surface)),
+            (None, None, Some(solid)) => sized = sized.union(ended(solid.bounds, around_planes(solid))),
+            (None, None, None) => (),
         }
+    }
+    if !finite.is_empty() {
+        let rest = region_of_interest(&finite);
+        let is_ground =
+            !sized.is_empty() && rest.size().max_element() > GROUND_RATIO * sized.size().max_element();
+        sized = sized.union(if is_ground {
+            beside(sized, rest.nearest_point(sized.center()))
+        } else {
+            cleared(rest)
+        });
     }
     // Cones and planes take their scale from the rest, or else from their place.
     let reach = Some(0.5 * sized.size().max_element()).filter(|_| !sized.is_empty());
-    let mut all = sized;
-    for (bounds, surface) in scaleless {
-        all = all.union(match (surface, reach) {
-            (Some(plane), Some(_)) if !plane.is_curved() => {
-                let normal = plane.normal(DVec3::Z);
-                let foot = sized.center() - normal * normal.dot(sized.center() - plane.center);
-                Bounds::around(bounds.nearest_point(foot), CLEARANCE * sized.size())
-            }
-            (Some(surface), _) => {
-                ended(bounds, scaleless_part(&surface, reach.or(own_reach(bounds, surface.center))))
-            }
-            (None, _) => Bounds::EMPTY,
-        });
-    }
+    let all = scaleless.into_iter().fold(sized, |all, (bounds, surface)| {
+        all.union(if reach.is_some() && !surface.is_curved() {
+            let normal = surface.normal(DVec3::Z);
+            beside(
+                sized,
+                bounds.nearest_point(sized.center() - normal * normal.dot(sized.center() - surface.center)),
+            )
+        } else {
+            ended(bounds, scaleless_part(&surface, reach.or(own_reach(bounds, surface.center))))
+        })
+    });
+    let all =
+        endless.iter().filter_map(|primitive| with_rim(&primitive.geometry, all)).fold(all, Bounds::union);
     rounded(if all.is_finite() { all } else { Bounds::around(DVec3::ZERO, DVec3::splat(UNIT_REACH)) })
+}
+
+/// What `bounds` must take in to show a surface at `point`.
+fn beside(bounds: Bounds, point: DVec3) -> Bounds {
+    Bounds::around(point, CLEARANCE * bounds.size())
+}
+
+/// Other objects may have lengthened the box along a surface's axis. This holds its rim there, so that the side walls do not cut it.
+fn with_rim(geometry: &Geometry, all: Bounds) -> Option<Bounds> {
+    let (quadric, axis) = (geometry.as_shape()?.as_quadric()?, surfaces(geometry).next()?.axis(2).abs());
+    let along = axis.cmpgt(DVec3::splat(0.999));
+    let slab = Bounds {
+        min: DVec3::select(along, all.min, Bounds::ALL.min),
+        max: DVec3::select(along, all.max, Bounds::ALL.max),
+    };
+    let clip = quadric.clip.intersection(slab.translated(-quadric.anchor));
+    let rim =
+        Some(Quadric { clip, ..quadric }).filter(|_| quadric.clip_from_world == DMat3::IDENTITY)?.bounds();
+    let is_wider = rim.is_finite() && rim.intersection(slab).union(all) != all;
+    (is_wider && rim.size().max_element() < MOST_WIDENING * all.size().max_element())
+        .then(|| cleared(rim).intersection(slab))
+}
+
+/// Around the point that is nearest to all the planes of a solid that has no other surfaces.
+fn around_planes(solid: &Solid) -> Bounds {
+    // Along a line or plane of such points, this faint pull chooses the one nearest to the origin.
+    const PULL: f64 = 1e-9;
+    let planes = solid.surfaces.iter().map(|plane| (2.0 * plane.linear, solid.anchor + plane.anchor));
+    let (matrix, sum) =
+        planes.clone().fold((DMat3::IDENTITY * PULL, DVec3::ZERO), |(matrix, sum), (normal, point)| {
+            (
+                matrix + DMat3::from_cols(normal * normal.x, normal * normal.y, normal * normal.z),
+                sum + normal * normal.dot(point),
+            )
+        });
+    let center = matrix.inverse() * sum;
+    let spread = planes.map(|(normal, point)| normal.dot(point - center).abs()).fold(0.0, f64::max);
+    let reach =
+        Some(4.0 * spread).filter(|&reach| reach > 1e-6 * center.length()).or(own_reach(Bounds::ALL, center));
+    Bounds::around(center, DVec3::splat(reach.unwrap_or(UNIT_REACH)))
 }
 
 /// The distance to the farthest end that it has, or else twice that of its centre from the origin.

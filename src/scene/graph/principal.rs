@@ -3,7 +3,7 @@
 use glam::{DMat3, DVec3};
 
 use crate::scene::primitive::Geometry;
-use crate::shapes::{AxisTerms, QuadricType};
+use crate::shapes::{AxisTerms, QuadricType, Shape};
 
 /// f(`center` + `axes` x) = xᵀ diag(`curvatures`) x + `slope` x₂ + `constant`.
 ///
@@ -65,6 +65,21 @@ impl Principal {
             slope,
             constant,
         }
+    }
+
+    /// For an object of the type `plane`.
+    pub fn of_plane(geometry: &Geometry) -> Option<Self> {
+        let Shape::Disk(disk) = geometry.as_shape()? else { return None };
+        let (u, v) = disk.plane.normal.any_orthonormal_pair();
+        let axes = DMat3::from_cols(u, v, disk.plane.normal);
+        Some(Self {
+            kind: QuadricType::Plane,
+            center: disk.center,
+            axes,
+            curvatures: DVec3::ZERO,
+            slope: 1.0,
+            constant: 0.0,
+        })
     }
 
     pub fn is_curved(&self) -> bool {

@@ -91,6 +91,10 @@ impl Implicit {
         AxisTerms { diagonal, linear, constant, open_axes, is_conical: kind.is_conical() }
     }
 
+    pub fn name(&self) -> String {
+        self.kind.describe(self.kind.is_sphere(self.square()).then_some("sphere")).name
+    }
+
     pub fn factored(&self) -> (DMat4, DMat4) {
         self.terms().factored(self.local_from_world.unwrap_or_default(), self.anchor)
     }

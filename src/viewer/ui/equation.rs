@@ -19,8 +19,10 @@ pub fn show(ui: &mut Ui, state: &mut State) {
     if editor.has_transform() {
         ui.weak("On the object's own axes");
     }
-    let (is_typed, is_entered) =
+    let (response, is_entered) =
         field(ui, egui::TextEdit::multiline(&mut editor.text).id_salt("equation"), false);
+    let is_cancelled =
+        editor.mistake.is_some() && response.lost_focus() && ui.input(|input| input.key_pressed(Key::Escape));
     match (&editor.mistake, editor.quadric.map(|quadric| (quadric.describe().name, why_invisible(&quadric))))
     {
         (Some(found), _) => mistake(ui, found, &editor.text),
@@ -37,31 +39,39 @@ pub fn show(ui: &mut Ui, state: &mut State) {
     if let Some(quadric) = &editor.quadric {
         ui.collapsing("Matrix Q, in world coordinates", |ui| matrix(ui, quadric));
     }
-    if is_typed || is_dragged || is_entered {
+    if is_cancelled {
+        state.cancel_text();
+    } else if response.changed() || is_dragged || is_entered {
         state.take_text(is_entered);
         ui.request_repaint();
     }
+    if is_entered
+        && state.open.iter().filter_map(|open| open.editor.as_ref()).all(|editor| editor.mistake.is_none())
+    {
+        response.surrender_focus();
+    }
 }
 
-/// A field that wraps its one line. Returns whether its text changed, and whether Enter left it.
-pub fn field(ui: &mut Ui, edit: egui::TextEdit<'_>, wants_focus: bool) -> (bool, bool) {
+/// A field that wraps its one line. Also returns whether Enter was pressed in it.
+pub fn field(ui: &mut Ui, edit: egui::TextEdit<'_>, wants_focus: bool) -> (egui::Response, bool) {
     let edit =
         edit.font(egui::TextStyle::Monospace).desired_rows(1).desired_width(f32::INFINITY).return_key(None);
     let response = ui.add(edit);
     let is_entered = response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-    if is_entered {
-        response.surrender_focus();
-    } else if wants_focus {
+    if wants_focus {
         response.request_focus();
         response.scroll_to_me(None);
     }
-    (response.changed(), is_entered)
+    (response, is_entered)
 }
 
-pub fn mistake(ui: &mut Ui, mistake: &Mistake, text: &str) {
+fn mistake(ui: &mut Ui, mistake: &Mistake, text: &str) {
     match mistake.missing_parameter(text) {
         Some(name) => ui.label(format!("Enter adds a slider for {name}.")),
-        None => ui.colored_label(ui.visuals().error_fg_color, &mistake.cause),
+        None => ui.colored_label(
+            ui.visuals().error_fg_color,
+            format!("{}. Escape takes the typing back.", mistake.cause),
+        ),
     };
 }
 

@@ -66,13 +66,14 @@ fn new_equation(ui: &mut Ui, state: &mut State) {
     let edit = egui::TextEdit::multiline(&mut state.new_equation)
         .id_salt("new")
         .hint_text("Add an equation or a region");
-    let (is_typed, is_entered) = equation::field(ui, edit, std::mem::take(&mut state.wants_new_equation));
-    if is_typed || is_entered {
+    let (response, is_entered) = equation::field(ui, edit, std::mem::take(&mut state.wants_new_equation));
+    if response.changed() || is_entered {
         let refusal = (is_entered && !state.new_equation.trim().is_empty())
             .then(|| state.add_equation().err())
             .flatten();
-        // The keyboard stays, to put it right.
-        state.wants_new_equation = refusal.is_some();
+        if is_entered && refusal.is_none() {
+            response.surrender_focus();
+        }
         ui.data_mut(|data| data.insert_temp(id, refusal));
         ui.request_repaint();
     }

@@ -83,6 +83,18 @@ fn a_retyped_equation_changes_the_surface_and_is_saved_without_overwriting() {
 }
 
 #[test]
+fn enter_does_not_accept_a_mistake_and_escape_takes_the_typing_back() {
+    let viewer = Viewer::open(BALLS, WITH_PANEL);
+    select_the_green_ball(&viewer);
+    let field = retype(&viewer, "x^2 + y^2 + z^2 = 0.64x^3");
+    viewer.picture_when("the last good surface", |picture| !has_disk(picture, GREEN, [1.5, 1.0], 0.5));
+    viewer.send("key Return sleep 0.2 key Escape");
+    has_focus(&viewer, field, false);
+    viewer.picture_when("the first surface", shows_both_balls);
+    viewer.screen.window("^quadray - scene.toml$");
+}
+
+#[test]
 fn an_equation_with_no_real_points_stays_in_the_editor_and_can_be_undone() {
     let viewer = Viewer::open(BALLS, WITH_PANEL);
     select_the_green_ball(&viewer);

@@ -1,0 +1,84 @@
+//! Whether a first view is a graph, and what the user is told of it.
+
+use glam::{DVec2, DVec3};
+
+use crate::cpu::{Oracle, Walker};
+use crate::geometry::{Bounds, Kept};
+use crate::request::RenderOptions;
+use crate::scene::{Camera, Graph, Scene, Visibility};
+use crate::shapes::InsideTest;
+use crate::support::number;
+
+/// A graph is looked at with this many rays each way.
+const PROBES: u32 = 48;
+
+/// Whether to draw a scene as a graph.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Graphing {
+    /// If that suits it, and the camera is automatic.
+    #[default]
+    Auto,
+    Never,
+    Fitted,
+    Within(Bounds),
+}
+
+impl Graphing {
+    /// `wanted`, with the graph's box if there is to be one.
+    pub fn applied_to(self, scene: &Scene, wanted: &Visibility, options: &RenderOptions) -> Visibility {
+        let within = |bounds| Visibility { graph: Some(bounds), ..wanted.clone() };
+        match self {
+            Self::Within(bounds) => within(bounds),
+            Self::Fitted => within(scene.graph_bounds()),
+            Self::Auto if scene.suits_a_graph() && !options.places_camera() => {
+                Some(within(scene.graph_bounds()))
+                    .filter(|graph| graph.room_for_cuts().is_some())
+                    .unwrap_or(wanted.clone())
+            }
+            Self::Auto | Self::Never => wanted.clone(),
+        }
+    }
+}
+
+pub fn graph_note(scene: &Scene, bounds: Bounds) -> String {
+    let subject = match &scene.primitives[..] {
+        [only] => only.geometry.as_shape().map_or("region".into(), |shape| shape.describe().name),
+        _ => "scene".into(),
+    };
+    format!(
+        "drew the {subject} as a graph within {}; --no-graph or --eye draws it whole and plain",
+        graph_flag(bounds)
+    )
+}
+
+/// Says so if a coarse picture from all round would show nothing, or only the faces where the box cuts a solid off.
+pub fn blank_graph_note(scene: &Scene, graph: &Graph) -> Option<String> {
+    let is_equations = scene.primitives.len() == scene.provenance.definitions.len();
+    let bvh = is_equations.then(|| scene.hierarchy())?;
+    let mut walker = Walker::new(Oracle { scene, bvh: &bvh, inside_test: InsideTest::Auto });
+    let (view, mut is_capped) = (Camera::default().view(graph.bounds, [PROBES; 2]).ok()?, false);
+    for (view, index) in [0.0, 0.3, 0.6]
+        .into_iter()
+        .flat_map(|turn| (0..PROBES * PROBES).map(move |index| (view.turned(DVec3::Z, turn), index)))
+    {
+        let ray = view.ray(DVec2::new((index % PROBES).into(), (index / PROBES).into()) + 0.5);
+        match walker.first_hit(&ray) {
+            Some(hit)
+                if hit.solid.is_some()
+                    && hit.t == Kept::of(&ray, &scene.cuts[scene.own_cuts().len()..]).enter.t =>
+            {
+                is_capped = true
+            }
+            Some(_) => return None,
+            None => (),
+        }
+    }
+    Some(match is_capped {
+        true => "the region fills the walls of the graph's box; --cut shows what is inside".into(),
+        false => "little or nothing of the scene is within the graph's box; --graph=… chooses another".into(),
+    })
+}
+
+pub fn graph_flag(Bounds { min, max }: Bounds) -> String {
+    format!("--graph={}", [min.x, max.x, min.y, max.y, min.z, max.z].map(number::exact).join(","))
+}
