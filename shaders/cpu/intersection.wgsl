@@ -21,11 +21,12 @@ struct Intersection {
     face: u32,
     // If it is a solid.
     solid: SolidHit,
-    // For a glass solid, the child that is another which touches it here, or NOTHING.
+    // The address of its material, and for glass that of other glass which touches it here, or NO_LINK.
+    material: u32,
     neighbour: u32,
 }
 
-const NO_HIT = Intersection(0.0, FAR, 0.0, 0u, Leaf(), NO_LINK, 0u, SolidHit(), NOTHING);
+const NO_HIT = Intersection(0.0, FAR, 0.0, 0u, Leaf(), NO_LINK, 0u, SolidHit(), NO_LINK, NO_LINK);
 
 // The winner so far.
 struct Nearest {
@@ -53,13 +54,15 @@ fn challenge(before: Nearest, leaf: Leaf, at: u32, ray: WorldRay, kept: Kept) ->
         let is_tie = abs(behind) <= max(crossing.slack, best.slack) && (header.rank != best.rank || face != best.face);
         let outranks = header.rank < best.rank || (header.rank == best.rank && face < best.face);
         ceiling = min(ceiling + shift, crossing.t + crossing.slack);
-        let touches = HAS_GLASS && is_kind(link, KIND_SOLID) && is_kind(best.link, KIND_SOLID) && is_tie
-            && last_solid_hit.starts_inside != best.solid.starts_inside && (header.rank & best.rank & TRANSPARENT) != 0u;
+        // Two pieces of glass may face each other here. Faces of one material may be of one piece.
+        let are_solids = is_kind(link, KIND_SOLID) && is_kind(best.link, KIND_SOLID);
+        let touches = NESTS && is_tie && (header.rank & best.rank & TRANSPARENT) != 0u
+            && select(header.material != best.material, last_solid_hit.starts_inside != best.solid.starts_inside, are_solids);
         if select(behind < 0.0, outranks, is_tie) {
-            let neighbour = select(NOTHING, best.leaf.child, touches);
-            best = Intersection(approach.slide, crossing.t, crossing.slack, header.rank, leaf, link, face, last_solid_hit, neighbour);
+            let neighbour = select(NO_LINK, best.material, touches);
+            best = Intersection(approach.slide, crossing.t, crossing.slack, header.rank, leaf, link, face, last_solid_hit, header.material, neighbour);
         } else {
-            best.neighbour = select(best.neighbour, leaf.child, touches);
+            best.neighbour = select(best.neighbour, header.material, touches);
             ceiling -= shift;
         }
     }

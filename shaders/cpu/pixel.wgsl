@@ -12,7 +12,7 @@ fn trace_sample(pixel: vec2u, turn: u32) -> vec3f {
     count(COUNT_EYE, 1u);
 
     if SHADES {
-        let light = radiance(ray, random_direction(pixel, frame.sample_index + turn));
+        let light = radiance(ray, place_of(pixel, frame.sample_index + turn, frame.sample_bits));
         let cost = counts[COUNT_BOX] + counts[COUNT_POLYGON] + counts[COUNT_QUADRIC];
         return select(light, vec3f(f32(cost)), COUNTS && frame.show == SHOW_COST);
     }
@@ -28,15 +28,4 @@ fn trace_sample(pixel: vec2u, turn: u32) -> vec3f {
         return vec3f((frame.start * stretch + hit.t) * frame.unit);
     }
     return vec3f(f32(load_hit_interior(hit, load_hit_header(hit)).object));
-}
-
-// A point of the unit sphere. A pixel's samples follow Roberts's R2 sequence, and neighbouring
-// pixels start far apart in it, which keeps the noise fine. Integers make both back ends agree.
-fn random_direction(pixel: vec2u, sample: u32) -> vec3f {
-    let start = vec2u(0x8e42ae20u, 0xc13fa9a9u) * pixel.x + vec2u(0x4f2bf5c0u, 0x91e10da5u) * pixel.y;
-    let square = vec2f((start + vec2u(0xc13fa9a9u, 0x91e10da5u) * sample) >> vec2u(8u)) / 16777216.0;
-    let z = 1.0 - 2.0 * square.x;
-    let angle = 6.2831855 * (square.y - 0.5);
-    let radius = sqrt(max(1.0 - z * z, 0.0));
-    return vec3f(radius * cos(angle), radius * sin(angle), z);
 }

@@ -13,7 +13,12 @@ struct Site {
     is_clear: vec2<bool>,
     // What the material's colour is multiplied by.
     tint: vec3f,
+    // How far along the shading normal the face's corners reach beyond the point.
+    lift: f32,
 }
+
+// A corner of the next face may reach farther than any of this one.
+const LIFT_MARGIN: f32 = 2.0;
 
 fn site_new(ray: WorldRay, hit: Intersection, header: Header) -> Site {
     let at = load_leaf_address(hit.leaf);
@@ -36,8 +41,14 @@ fn site_new(ray: WorldRay, hit: Intersection, header: Header) -> Site {
     let is_entering = dot(surface.normal, ray.direction) < 0.0;
     let normal = select(-surface.normal, surface.normal, is_entering);
     let shading_normal = select(smoothed, -smoothed, dot(smoothed, normal) < 0.0);
+    var lift = 0.0;
+    if is_kind(link, KIND_POLYGON) {
+        lift = polygon_rise(link_address(link), surface.point, shading_normal);
+    } else if is_kind(link, KIND_PIECE) {
+        lift = instance_rise(at, header, surface.point, shading_normal);
+    }
     let is_clear = vec2(is_any_kind(link, FLAT_KINDS)) | (vec2(is_any_kind(link, CONVEX_KINDS)) & vec2(is_entering, !is_entering));
-    return Site(header.anchor, header.residual + surface.point, normal, shading_normal, surface.clearance, is_entering, hit.leaf, is_clear, tint);
+    return Site(header.anchor, header.residual + surface.point, normal, shading_normal, surface.clearance, is_entering, hit.leaf, is_clear, tint, lift);
 }
 
 // A ray from just off the surface, on the side to which it goes.
@@ -46,6 +57,16 @@ fn spawn(site: Site, direction: vec3f) -> WorldRay {
     let offset = site.offset + select(site.clearance, -site.clearance, is_through) * site.normal;
     let left = select(NOTHING, site.leaf.child, select(site.is_clear.x, site.is_clear.y, is_through));
     return WorldRay(site.base, offset, direction, 0.0, Leaf(left, site.leaf.instance));
+}
+
+// Vertex normals may face a light that the flat face is turned from. Then the faces around it would cast a
+// stepped shadow on it, so the ray starts above them, where the smooth surface is.
+fn spawn_shadow(site: Site, direction: vec3f) -> WorldRay {
+    var ray = spawn(site, direction);
+    if site.lift > 0.0 && dot(direction, site.normal) < 0.0 {
+        ray.offset = site.offset + site.clearance * site.normal + LIFT_MARGIN * site.lift * site.shading_normal;
+    }
+    return ray;
 }
 
 // Vertex normals can send a ray to the wrong side of the true surface. This mirrors it back.

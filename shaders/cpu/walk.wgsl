@@ -24,6 +24,16 @@ struct Passage {
     t_min: f32,
     is_blocked: bool,
     has_more: bool,
+    // The last two crossings that tinted it, and their ranks. Those of one object come together.
+    recent: vec2f,
+    ranks: vec2u,
+}
+
+// Two crossings of one object that are within this many slacks of each other are on a seam between its faces.
+const SEAM_SLACKS: f32 = 8.0;
+
+fn passage_new(ray: WorldRay) -> Passage {
+    return Passage(vec3f(1.0), ray.t_min, false, false, vec2f(), vec2u());
 }
 
 fn first_hit(ray: WorldRay, kept: Kept) -> Intersection {
@@ -54,7 +64,7 @@ fn transmission(ray: WorldRay, distance: f32) -> vec3f {
     if SOFTWARE && ONE_MESH {
         return transmission_postponed(ray, distance);
     }
-    var passage = Passage(vec3f(1.0), ray.t_min, false, false);
+    var passage = passage_new(ray);
     let kept = kept_of(ray);
     let t_max = min(distance, kept.leave.t + kept.leave.slack);
     var search = start_walk(ray, kept);
@@ -100,14 +110,18 @@ fn attenuate(before: Passage, leaf: Leaf, at: u32, ray: WorldRay, kept: Kept, di
     let is_around = is_solid && last_solid_hit.starts_inside && is_opaque;
     let is_crossed = crossing.count > 0u && crossing.t + crossing.slack < distance && !is_around;
     var passed = select(before.passed, vec3f(), is_crossed && is_opaque);
-    if is_crossed && !is_opaque {
+    let is_same = (before.ranks == vec2u(header.rank)) & (abs(before.recent - crossing.t) <= vec2f(SEAM_SLACKS * crossing.slack));
+    let is_tinted = is_crossed && !is_opaque && (!SEAMS || is_solid || !any(is_same));
+    if is_tinted {
         let material = load_material(header.material);
         let tint = material.transmit * material.color + select(0.0, 1.0 - material.coverage, DISSOLVES);
         passed *= select(tint, tint * tint, crossing.count == 2u);
     }
     // Light is tinted at every face of a solid, however many the ray meets.
     let has_more = HAS_GLASS && is_crossed && is_solid;
-    return Passage(passed, select(ray.t_min, crossing.t, has_more), is_crossed && is_opaque, has_more);
+    let recent = select(before.recent, vec2f(crossing.t, before.recent.x), is_tinted);
+    let ranks = select(before.ranks, vec2u(header.rank, before.ranks.x), is_tinted);
+    return Passage(passed, select(ray.t_min, crossing.t, has_more), is_crossed && is_opaque, has_more, recent, ranks);
 }
 
 fn start_walk(ray: WorldRay, kept: Kept) -> Search {

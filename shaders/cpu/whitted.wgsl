@@ -25,9 +25,10 @@ struct Material {
     reflect: f32,
     ior: f32,
     coverage: f32,
-    // In a graph, such a surface has grid lines, and another colour on its inner side.
-    is_graphed: u32,
+    // For glass, its entry in the table of media.
+    medium: u32,
     inner_color: vec3f,
+    // NO_LINK, unless it is a graph's surface, with grid lines and another colour on its inner side.
     ruling: u32,
 }
 
@@ -51,6 +52,7 @@ struct Branch {
     share: f32,
     // 0 if there is no such ray.
     depth: u32,
+    media: u32,
 }
 
 struct Scattered {
@@ -58,12 +60,12 @@ struct Scattered {
     refracted: Branch,
 }
 
-// The light that comes back along an eye ray. `random` is a unit vector, for soft shadows and occlusion.
-fn radiance(eye_ray: WorldRay, random: vec3f) -> vec3f {
+// The light that comes back along an eye ray. `place` is its sample's in the random sequence.
+fn radiance(eye_ray: WorldRay, place: u32) -> vec3f {
     var light = vec3f();
     var waiting: array<Branch, max(MAX_WAITING, MAX_REGISTER_BYTES / 64u + 1u)>;
     var waiting_count = 0u;
-    var branch = Branch(eye_ray, vec3f(1.0), 1.0, 1u);
+    var branch = Branch(eye_ray, vec3f(1.0), 1.0, 1u, AIR);
     loop {
         var next = Branch();
         let hit = first_hit(branch.ray, kept_of(branch.ray));
@@ -78,13 +80,13 @@ fn radiance(eye_ray: WorldRay, random: vec3f) -> vec3f {
             let header = load_hit_header(hit);
             var site = site_new(branch.ray, hit, header);
             let material_at = load_hit_interior(hit, header).material;
-            if GRAPH && load_material(material_at).is_graphed != 0u {
+            if GRAPH && load_material(material_at).ruling != NO_LINK {
                 site.tint = vec3f(surface_tint(load_material(material_at).ruling, site, branch.ray.direction));
             }
             let is_matte = LAYERS && frame.layer == LAYER_MATTE;
             var surface_light = vec3f();
             if !is_matte {
-                surface_light = direct_light(site, material_at, branch.ray.direction, random);
+                surface_light = direct_light(site, material_at, branch.ray.direction, place, branch.depth);
             }
             let material = load_tinted(material_at, site);
             if !is_matte {
@@ -101,7 +103,7 @@ fn radiance(eye_ray: WorldRay, random: vec3f) -> vec3f {
             light += branch.weight * surface_light;
 
             if SCATTERS && !is_matte && branch.depth < frame.depth && scatters(material, branch) {
-                let scattered = scatter(site, material, hit.neighbour, branch);
+                let scattered = scatter(hit, site, material, branch);
                 count(COUNT_REFLECT, 1u);
                 if HAS_GLASS && scattered.refracted.depth != 0u {
                     count(COUNT_REFRACT, 1u);
@@ -154,7 +156,7 @@ fn specular_tint(material: Material) -> vec3f {
 
 fn load_tinted(at: u32, site: Site) -> Material {
     var material = load_material(at);
-    if GRAPH && material.is_graphed != 0u && is_inner(site) {
+    if GRAPH && material.ruling != NO_LINK && is_inner(site) {
         material.color = material.inner_color;
     }
     material.color *= site.tint;
@@ -171,7 +173,7 @@ fn fill_light(site: Site, material: Material, direction: vec3f) -> vec3f {
 //
 // What is live across that walk decides how many waves a GPU can run, so there the material is fetched
 // after it. A software driver has no registers to save, and fetches slowly.
-fn direct_light(site: Site, material_at: u32, direction: vec3f, random: vec3f) -> vec3f {
+fn direct_light(site: Site, material_at: u32, direction: vec3f, place: u32, depth: u32) -> vec3f {
     let n = site.shading_normal;
     let fetched = load_tinted(material_at, site);
     let is_occludable = RANDOM && frame.occlusion_reach > 0.0 && fetched.diffuse > 0.0;
@@ -182,6 +184,7 @@ fn direct_light(site: Site, material_at: u32, direction: vec3f, random: vec3f) -
         let to_light = max(light.anchor - site.base, vec3f(-FAR)) + (light.residual - site.offset);
         let center = select(normalize_or(to_light, -n), light.anchor, light.is_distant != 0u);
         var distance = select(length(to_light) - site.clearance, FAR, light.is_distant != 0u);
+        let random = random_direction(place, dimension_of(depth, i));
         var l = select(center, normalize(center + light.spread * random), RANDOM);
         let is_ambient = RANDOM && i == frame.light_count;
         if is_ambient {
@@ -194,7 +197,7 @@ fn direct_light(site: Site, material_at: u32, direction: vec3f, random: vec3f) -
             if SHADOWS && (!FILLS || is_ambient || light.casts_shadows != 0u) {
                 count(COUNT_SHADOW, u32(!is_ambient));
                 count(COUNT_OCCLUSION, u32(is_ambient));
-                passed = transmission(spawn(site, l), distance);
+                passed = transmission(spawn_shadow(site, l), distance);
             }
             var material = fetched;
             if !SOFTWARE {
@@ -212,6 +215,11 @@ fn direct_light(site: Site, material_at: u32, direction: vec3f, random: vec3f) -
     return sum;
 }
 
+// Each light has its own at each depth. The ambient light comes after the last.
+fn dimension_of(depth: u32, light: u32) -> u32 {
+    return depth * (frame.light_count + 1u) + light;
+}
+
 fn phong(material: Material, cosine: f32, elevation: f32) -> f32 {
     let strength = material.highlight * min(elevation / HIGHLIGHT_FADE, 1.0);
     return select(0.0, strength * pow(clamp(cosine, TINY, 1.0), material.shininess), cosine > 0.0);
@@ -223,7 +231,7 @@ fn pass_through(site: Site, material: Material, branch: Branch) -> Branch {
     let uncovered = 1.0 - material.coverage;
     let share = branch.share * min(uncovered, MAX_PASSED_SHARE);
     let depth = select(0u, branch.depth, share >= MIN_SHARE);
-    return Branch(spawn(site, branch.ray.direction), branch.weight * uncovered, share, depth);
+    return Branch(spawn(site, branch.ray.direction), branch.weight * uncovered, share, depth, branch.media);
 }
 
 fn scatters(material: Material, branch: Branch) -> bool {
@@ -239,23 +247,23 @@ fn child_branch(site: Site, material: Material, branch: Branch, direction: vec3f
         branch.weight * tint,
         branch.share * share / max(material.reflect + material.transmit, 1.0),
         branch.depth + 1u,
+        branch.media,
     );
 }
 
-// The reflected ray, and the refracted one if there is one. `neighbour` is the glass outside, if that is not air.
-fn scatter(site: Site, material: Material, neighbour: u32, branch: Branch) -> Scattered {
+// The reflected ray, and the refracted one if there is one.
+fn scatter(hit: Intersection, site: Site, material: Material, branch: Branch) -> Scattered {
     let d = branch.ray.direction;
     let n = select(site.normal, site.shading_normal, dot(site.shading_normal, d) < 0.0);
 
     // Snell's law: sin θt = η sin θi. Without a solution, reflection is total.
-    var outer_ior = 1.0;
+    let crossed = boundary(branch.media, hit, material, site.is_entering);
+    let eta = crossed.eta;
     var outer_tint = vec3f(1.0);
-    if HAS_GLASS && neighbour != NOTHING {
-        let outer = load_material(load_header(child_address(ROOT, neighbour)).material);
-        outer_ior = outer.ior;
+    if NESTS && crossed.neighbour != NO_LINK {
+        let outer = load_material(crossed.neighbour);
         outer_tint = outer.transmit * outer.color;
     }
-    let eta = select(material.ior / outer_ior, outer_ior / material.ior, site.is_entering);
     let cos_in = -dot(d, n);
     let cos_out_squared = 1.0 - eta * eta * (1.0 - cos_in * cos_in);
     var mirrored = material.transmit;
@@ -266,6 +274,7 @@ fn scatter(site: Site, material: Material, neighbour: u32, branch: Branch) -> Sc
         let passed = material.transmit - mirrored;
         let bent = eta * d + (eta * cos_in - cos_out) * n;
         refracted = child_branch(site, material, branch, bent, -1.0, passed * material.color * outer_tint, passed);
+        refracted.media = crossed.beyond;
     }
     let tint = material.reflect * specular_tint(material) + mirrored;
     let reflected = child_branch(site, material, branch, reflect(d, n), 1.0, tint, material.reflect + mirrored);

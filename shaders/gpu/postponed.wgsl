@@ -7,7 +7,7 @@ fn transmission_postponed(ray: WorldRay, distance: f32) -> vec3f {
     let kept = kept_of(ray);
     let t_max = min(distance, kept.leave.t + kept.leave.slack);
     let search = start_walk(ray, kept);
-    var passage = Passage(vec3f(1.0), ray.t_min, false, false);
+    var passage = passage_new(ray);
     var node = ROOT_CHILD;
     loop {
         // Each is a node's `children`, with the slots of the leaves that the ray meets.

@@ -56,6 +56,9 @@ struct Frame {
     graph_ink: f32,
     // Four for each: its three rows, and then its offset and whether it is polar.
     rulings: array<vec4f, 4u * MAX_RULINGS>,
+    sample_bits: u32,
+    // The address of the table of the media's indices of refraction.
+    media: u32,
 }
 
 struct PixelSum {

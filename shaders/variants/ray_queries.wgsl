@@ -68,7 +68,7 @@ fn first_hit(ray: WorldRay, kept: Kept) -> Intersection {
 
 fn transmission(ray: WorldRay, distance: f32) -> vec3f {
     let kept = kept_of(ray);
-    var passage = Passage(vec3f(1.0), ray.t_min, false, false);
+    var passage = passage_new(ray);
     let given = query_of(ray, kept);
     let limit = query_limit(min(distance, kept.leave.t + kept.leave.slack), given.start);
     var query: ray_query;

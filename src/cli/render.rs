@@ -104,8 +104,17 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut renderer = setup.renderer(&scene)?;
     report_notes(&mut renderer);
     for ((shot, encode), output) in shots.iter().zip(encoders).zip(&outputs) {
-        let (picture, stats) = render_with_progress(&mut renderer, &job(shot)?)?;
+        let job = job(shot)?;
+        let (picture, stats) = render_with_progress(&mut renderer, &job)?;
         report_notes(&mut renderer);
+        if let Some(depth) =
+            shot.turn.is_none_or(|turn| turn == 0.0).then(|| renderer.oracle().depth_needed(&job)).flatten()
+        {
+            report(
+                "note",
+                &format!("some glass is black where its rays ran out of depth; --depth {depth} lights it"),
+            );
+        }
         output.write(&encode(&picture)?)?;
         total.seconds += stats.seconds;
         total.counts += stats.counts;

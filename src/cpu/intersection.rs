@@ -23,7 +23,7 @@ pub struct Intersection<'a> {
     pub leaf: Leaf,
     /// If that is a solid.
     pub solid: Option<SolidHit>,
-    /// For a glass solid, the material of another that touches it here.
+    /// For glass, the material of other glass that touches it here.
     pub neighbour: Option<u32>,
 }
 
@@ -50,7 +50,7 @@ impl<'a> Intersection<'a> {
                 let loser =
                     if self.rank(scene) < best.rank(scene) { std::mem::replace(best, self) } else { self };
                 if best.touches(&loser, scene) {
-                    best.neighbour = Some(loser.primitive.material);
+                    best.neighbour = Some(loser.material() as u32);
                 }
             }
             // The order in which a ray reaches its leaves depends on the rest of its packet, so that must decide nothing.
@@ -88,9 +88,11 @@ impl<'a> Intersection<'a> {
         (scene.rank(self.primitive.order, self.material() as u32), self.face())
     }
 
-    /// Whether the ray leaves one glass solid at the one hit, and enters another at the other.
+    /// Whether the two hits are on two pieces of glass that may face each other. Faces of one material may be of one piece.
     fn touches(&self, other: &Self, scene: &Scene) -> bool {
-        self.solid.zip(other.solid).is_some_and(|(a, b)| a.starts_inside != b.starts_inside)
+        self.solid
+            .zip(other.solid)
+            .map_or(self.material() != other.material(), |(a, b)| a.starts_inside != b.starts_inside)
             && [self, other].iter().all(|hit| scene.materials[hit.material()].is_transparent())
     }
 }

@@ -3,10 +3,13 @@
 //! It works in f64 from the `Scene`, never from the GPU's buffers, so the two share no packing
 //! mistakes. The files that trace have twins in `shaders/cpu/`.
 
+mod depth;
 mod graph;
 mod intersection;
+mod media;
 mod oracle;
 mod pixel;
+mod sequence;
 mod site;
 mod tree;
 mod walk;

@@ -4,6 +4,7 @@ use glam::{DVec3, UVec2};
 
 use super::intersection::Intersection;
 use super::oracle::Oracle;
+use super::sequence::place_of;
 use super::site::Site;
 use super::walk::{Spawned, Walker};
 use super::whitted::{RayTrees, radiance};
@@ -25,14 +26,15 @@ pub struct Sample {
 pub struct Sampler<'a> {
     pub walker: Walker<'a>,
     trees: RayTrees,
-    random: Vec<DVec3>,
+    /// Of each sample, in the random sequence.
+    places: Vec<u32>,
 }
 
 impl<'a> Sampler<'a> {
     pub fn new(oracle: Oracle<'a>, job: &Job) -> Self {
         let walker =
             if job.count || job.show == Show::Cost { Walker::counting(oracle) } else { Walker::new(oracle) };
-        Self { walker, trees: RayTrees::default(), random: Vec::new() }
+        Self { walker, trees: RayTrees::default(), places: Vec::new() }
     }
 
     /// Gives `take` each sample's value in turn, with its tag. Neighbours in the picture should follow each other.
@@ -94,31 +96,18 @@ impl<'a> Sampler<'a> {
         light: &mut [DVec3],
         on_hit: impl FnMut(&Intersection<'_>, &Site),
     ) {
-        self.random.clear();
+        self.places.clear();
         if job.is_random() {
-            self.random
-                .extend(samples.iter().map(|sample| random_direction(sample.pixel, sample.index as u32)));
+            self.places.extend(
+                samples.iter().map(|sample| place_of(sample.pixel, sample.index as u32, job.sample_bits())),
+            );
         }
         let eye_rays = samples.iter().map(|sample| eye_ray(job, sample));
-        radiance(&mut self.walker, &mut self.trees, job, eye_rays, &self.random, light, on_hit);
+        radiance(&mut self.walker, &mut self.trees, job, eye_rays, &self.places, light, on_hit);
     }
 }
 
 #[inline(always)]
 fn eye_ray(job: &Job, sample: &Sample) -> WorldRay {
     job.view.ray(sample.pixel.as_dvec2() + job.samples[sample.index])
-}
-
-/// A point of the unit sphere. A pixel's samples follow Roberts's R2 sequence, and neighbouring
-/// pixels start far apart in it, which keeps the noise fine. Integers make both back ends agree.
-fn random_direction(pixel: UVec2, sample: u32) -> DVec3 {
-    let steps = |step: [u32; 2], count: u32| UVec2::from(step).wrapping_mul(UVec2::splat(count));
-    let start =
-        steps([0x8e42_ae20, 0xc13f_a9a9], pixel.x).wrapping_add(steps([0x4f2b_f5c0, 0x91e1_0da5], pixel.y));
-    let square =
-        (start.wrapping_add(steps([0xc13f_a9a9, 0x91e1_0da5], sample)) >> 8u32).as_dvec2() / 16_777_216.0;
-    let z = 1.0 - 2.0 * square.x;
-    let (sin, cos) = (std::f64::consts::TAU * (square.y - 0.5)).sin_cos();
-    let radius = (1.0 - z * z).sqrt();
-    DVec3::new(radius * cos, radius * sin, z)
 }

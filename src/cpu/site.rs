@@ -6,7 +6,10 @@ use super::intersection::{Intersection, Leaf};
 use super::walk::Spawned;
 use crate::geometry::{Surface, WorldRay};
 use crate::scene::Geometry;
-use crate::shapes::Form;
+use crate::shapes::{Form, Shape};
+
+/// A corner of the next face may reach farther than any of this one.
+const LIFT_MARGIN: f64 = 2.0;
 
 /// A hit, as the ray sees it: both normals face the ray.
 pub struct Site {
@@ -17,6 +20,8 @@ pub struct Site {
     pub is_entering: bool,
     /// What the material's colour is multiplied by, if anything.
     pub tint: Option<DVec3>,
+    /// How far along the shading normal the face's corners reach beyond the point.
+    lift: f64,
     leaf: Leaf,
     form: Form,
 }
@@ -50,7 +55,14 @@ impl Site {
         let is_entering = surface.normal.dot(ray.direction) < 0.0;
         let normal = if is_entering { surface.normal } else { -surface.normal };
         let shading_normal = if smooth.dot(normal) < 0.0 { -smooth } else { smooth };
+        let lift = match &hit.primitive.geometry {
+            _ if shading_normal == normal => 0.0,
+            Geometry::Mesh(instance) => instance.rise(piece, surface.point, shading_normal),
+            Geometry::Shape(Shape::Polygon(polygon)) => polygon.rise(surface.point, shading_normal),
+            _ => 0.0,
+        };
         Self {
+            lift,
             point: anchor + surface.point,
             normal,
             shading_normal,
@@ -73,6 +85,18 @@ impl Site {
             ray: WorldRay::new(self.point + clearance * self.normal, direction),
             left: if is_clear { self.leaf } else { Leaf::NONE },
         }
+    }
+
+    /// Vertex normals may face a light that the flat face is turned from. Then the faces around it would cast a
+    /// stepped shadow on it, so the ray starts above them, where the smooth surface is.
+    #[inline(always)]
+    pub fn spawn_shadow(&self, direction: DVec3) -> Spawned {
+        if self.lift == 0.0 || direction.dot(self.normal) >= 0.0 {
+            return self.spawn(direction);
+        }
+        let origin =
+            self.point + self.clearance * self.normal + LIFT_MARGIN * self.lift * self.shading_normal;
+        Spawned { ray: WorldRay::new(origin, direction), left: self.leaf }
     }
 
     /// Vertex normals can send a ray to the wrong side of the true surface. This mirrors it back.

@@ -62,7 +62,7 @@ impl Oracle<'_> {
             for (index, light) in job.lights.iter().enumerate().filter(|(_, light)| light.casts_shadows) {
                 let (direction, distance) = toward_light(light, &site);
                 if distance > 0.0 && site.shading_normal.dot(direction) > 0.0 {
-                    let spawned = site.spawn(direction);
+                    let spawned = site.spawn_shadow(direction);
                     let (passed, blocker) = shadow_of(&mut walker, spawned, distance);
                     rays.push(TreeRay {
                         role: RayRole::Shadow(index, passed),
@@ -77,8 +77,7 @@ impl Oracle<'_> {
             let passed = pass_through(&site, material, &mut branch);
             waiting.extend(passed.map(|passed| (RayRole::Passing, generation + 1, passed)));
             if branch.depth < job.depth && scatters(material, &branch) {
-                let neighbour = hit.neighbour.map(|index| &self.scene.materials[index as usize]);
-                let (back, through) = scatter(&site, material, neighbour, &branch);
+                let (back, through) = scatter(self.scene, &hit, &site, material, &branch);
                 // The ray through glass mostly carries more, so it comes first.
                 waiting.push((RayRole::Mirror, generation + 1, back));
                 waiting.extend(through.map(|through| (RayRole::Glass, generation + 1, through)));

@@ -140,21 +140,28 @@ impl<'a> Walker<'a> {
     /// For one packet, the share of light that gets from a distance along each ray to its origin. Glass tints it
     /// at each crossing, but does not bend it. A dissolved face only dims it.
     pub fn transmission(&mut self, rays: &[Spawned], distances: &[f64; LANES]) -> [DVec3; LANES] {
-        let (scene, mut crossed, mut passed) = (self.oracle.scene, self.crossed.take(), [DVec3::ONE; LANES]);
+        let (scene, mut crossed, mut passages) =
+            (self.oracle.scene, self.crossed.take(), [Passage::new(); LANES]);
         self.t_max = *distances;
         self.walk::<false>(
             rays,
             #[inline(always)]
             |lane: usize, leaf, crossing: Crossing, solid: Option<SolidHit>| {
-                let material = &scene.materials[Intersection::new(scene, leaf, crossing, solid).material()];
-                if attenuate(&mut passed[lane], material, crossing, solid, distances[lane]) {
+                let hit = Intersection::new(scene, leaf, crossing, solid);
+                if attenuate(
+                    &mut passages[lane],
+                    &scene.materials[hit.material()],
+                    &hit,
+                    crossing,
+                    distances[lane],
+                ) {
                     crossed.iter_mut().for_each(|crossed| crossed.push(leaf));
                 }
-                if passed[lane] == DVec3::ZERO { Break(()) } else { Continue(distances[lane]) }
+                if passages[lane].passed == DVec3::ZERO { Break(()) } else { Continue(distances[lane]) }
             },
         );
         self.crossed = crossed;
-        passed
+        passages.map(|passage| passage.passed)
     }
 
     /// Calls `on_crossing` for the surfaces that each ray crosses before its `t_max`.
@@ -293,22 +300,45 @@ impl<'a> Walker<'a> {
     }
 }
 
+/// Two crossings of one object that are within this many slacks of each other are on a seam between its faces.
+const SEAM_SLACKS: f64 = 8.0;
+
+/// What a shadow ray has found so far.
+#[derive(Clone, Copy)]
+struct Passage {
+    passed: DVec3,
+    /// The last two crossings that tinted it, each with its primitive's order. Those of one object come together.
+    recent: [(f64, u32); 2],
+}
+
+impl Passage {
+    fn new() -> Self {
+        Self { passed: DVec3::ONE, recent: [(0.0, 0); 2] }
+    }
+}
+
 /// Takes in one crossing of a shadow ray, and returns whether it counts.
 #[inline(always)]
 fn attenuate(
-    passed: &mut DVec3,
+    passage: &mut Passage,
     material: &SceneMaterial,
+    hit: &Intersection<'_>,
     crossing: Crossing,
-    solid: Option<SolidHit>,
     distance: f64,
 ) -> bool {
     // A surface that the light itself lies on casts no shadow. Nor does an opaque solid on what
     // is seen from inside it.
-    let is_around = solid.is_some_and(|solid| solid.starts_inside) && !material.is_transparent();
+    let is_around = hit.solid.is_some_and(|solid| solid.starts_inside) && !material.is_transparent();
     let is_crossed = crossing.t + crossing.slack < distance && !is_around;
-    if is_crossed {
+    let is_same = |&(t, order): &(f64, u32)| {
+        order == hit.primitive.order && (t - crossing.t).abs() <= SEAM_SLACKS * crossing.slack
+    };
+    if is_crossed && material.is_opaque() {
+        passage.passed = DVec3::ZERO;
+    } else if is_crossed && (hit.solid.is_some() || !passage.recent.iter().any(is_same)) {
         let tint = material.transmit * material.color + (1.0 - material.coverage);
-        *passed *= if crossing.count == 2 { tint * tint } else { tint };
+        passage.passed *= if crossing.count == 2 { tint * tint } else { tint };
+        passage.recent = [(crossing.t, hit.primitive.order), passage.recent[0]];
     }
     is_crossed
 }

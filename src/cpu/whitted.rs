@@ -8,12 +8,14 @@ use glam::DVec3;
 
 use super::graph::{is_inner, surface_tint, wall_ink};
 use super::intersection::Intersection;
+use super::media::{Boundary, Media, boundary};
+use super::sequence::random_direction;
 use super::site::Site;
 use super::walk::{Spawned, Walker};
 use crate::bvh::LANES;
 use crate::geometry::WorldRay;
 use crate::request::{Detail, Job, Layer};
-use crate::scene::{Light, LightSource, SceneMaterial};
+use crate::scene::{Light, LightSource, Scene, SceneMaterial};
 
 /// Glass doubles the rays at each level. Down to this depth every one is traced.
 const FULL_TREE_DEPTH: u32 = 8;
@@ -39,6 +41,7 @@ pub struct Branch {
     /// The same without colour, scaled so that the shares of one level add up to 1 at most.
     pub share: f64,
     pub depth: u32,
+    pub media: Media,
     /// The index of its sample.
     sample: u32,
 }
@@ -46,7 +49,14 @@ pub struct Branch {
 impl Branch {
     #[inline(always)]
     pub fn root(ray: WorldRay, sample: u32) -> Self {
-        Self { ray: Spawned::from_nowhere(ray), weight: DVec3::ONE, share: 1.0, depth: 1, sample }
+        Self {
+            ray: Spawned::from_nowhere(ray),
+            weight: DVec3::ONE,
+            share: 1.0,
+            depth: 1,
+            media: Media::AIR,
+            sample,
+        }
     }
 }
 
@@ -60,6 +70,7 @@ struct Shaded {
     highlight: DVec3,
     shininess: f64,
     is_diffuse: bool,
+    depth: u32,
     sample: usize,
 }
 
@@ -73,19 +84,19 @@ pub struct RayTrees {
     packet: Vec<Spawned>,
 }
 
-/// Sets the `light` that comes back along each eye ray. Each has a `random` unit vector, for soft shadows and occlusion.
+/// Sets the `light` that comes back along each eye ray. If any ray is random, each has one of the `places` in the sequence.
 /// `on_hit` hears of each hit of the ray trees.
 pub fn radiance(
     walker: &mut Walker<'_>,
     trees: &mut RayTrees,
     job: &Job,
     eye_rays: impl Iterator<Item = WorldRay>,
-    random: &[DVec3],
+    places: &[u32],
     light: &mut [DVec3],
     mut on_hit: impl FnMut(&Intersection<'_>, &Site),
 ) {
     let RayTrees { level, reflected, refracted, shaded, packet } = trees;
-    let (materials, mut hits) = (&walker.oracle.scene.materials, [None; LANES]);
+    let (scene, mut hits) = (walker.oracle.scene, [None; LANES]);
     level.clear();
     level.extend(eye_rays.zip(0..).map(|(ray, sample)| Branch::root(ray, sample)));
     light.fill(DVec3::ZERO);
@@ -106,7 +117,7 @@ pub fn radiance(
                 rays.eye_hit += u64::from(branch.depth == 1 && branch.share == 1.0);
                 let site = Site::new(&ray, hit);
                 on_hit(hit, &site);
-                let (mut material, tinted) = (&materials[hit.material()], OnceCell::new());
+                let (mut material, tinted) = (&scene.materials[hit.material()], OnceCell::new());
                 if site.tint.is_some() || material.graphed.is_some() {
                     let color = tinted_color(job, &site, material, ray.direction);
                     material = tinted.get_or_init(|| SceneMaterial { name: None, color, ..*material });
@@ -122,8 +133,7 @@ pub fn radiance(
 
                 let mirror = ray.direction.reflect(site.shading_normal);
                 if branch.depth < job.depth && scatters(material, branch) {
-                    let neighbour = hit.neighbour.map(|index| &materials[index as usize]);
-                    let (back, through) = scatter(&site, material, neighbour, branch);
+                    let (back, through) = scatter(scene, hit, &site, material, branch);
                     rays.reflect += 1;
                     rays.refract += u64::from(through.is_some());
                     reflected.push(back);
@@ -140,11 +150,12 @@ pub fn radiance(
                     highlight: branch.weight * material.highlight * specular_tint(material),
                     shininess: material.shininess,
                     is_diffuse: material.diffuse > 0.0,
+                    depth: branch.depth,
                     sample,
                 });
             }
         }
-        direct_light(walker, packet, job, shaded, random, light);
+        direct_light(walker, packet, job, shaded, places, light);
         shaded.clear();
         level.clear();
         std::mem::swap(level, reflected);
@@ -198,25 +209,27 @@ fn direct_light(
     packet: &mut Vec<Spawned>,
     job: &Job,
     shaded: &[Shaded],
-    random: &[DVec3],
+    places: &[u32],
     sums: &mut [DVec3],
 ) {
     if job.occlusion_reach > 0.0 {
-        let aim = |Shaded { site, is_diffuse, sample, .. }: &Shaded| {
+        let aim = |Shaded { site, is_diffuse, depth, sample, .. }: &Shaded| {
             // A unit sphere that rests on the surface is hit with density cos θ.
-            let direction = (site.normal + random[*sample]).normalize_or(site.shading_normal);
-            is_diffuse.then_some((direction, job.occlusion_reach))
+            let random = || random_direction(places[*sample], dimension_of(job, *depth, job.lights.len()));
+            is_diffuse
+                .then(|| ((site.normal + random()).normalize_or(site.shading_normal), job.occlusion_reach))
         };
         walker.counts().rays.occlusion +=
             cast_shadows(walker, packet, shaded, aim, |Shaded { diffuse, sample, .. }, _, passed| {
                 sums[*sample] += passed * diffuse * job.environment.ambient;
             });
     }
-    for light in &job.lights {
-        let aim = |Shaded { site, sample, .. }: &Shaded| {
+    for (index, light) in job.lights.iter().enumerate() {
+        let aim = |Shaded { site, depth, sample, .. }: &Shaded| {
             let (center, distance) = toward_light(light, site);
             let l = if light.spread > 0.0 {
-                (center + light.spread * random[*sample]).normalize()
+                (center + light.spread * random_direction(places[*sample], dimension_of(job, *depth, index)))
+                    .normalize()
             } else {
                 center
             };
@@ -236,6 +249,11 @@ fn direct_light(
             walker.counts().rays.shadow += cast_shadows(walker, packet, shaded, aim, add);
         }
     }
+}
+
+/// Each light has its own at each depth. The ambient light comes after the last.
+fn dimension_of(job: &Job, depth: u32, light: usize) -> u32 {
+    depth * (job.lights.len() as u32 + 1) + light as u32
 }
 
 /// The direction of a light's centre, and how far a shadow ray has to go.
@@ -267,7 +285,7 @@ fn cast_shadows(
         packet.clear();
         for (lane, (index, (direction, distance))) in (0..walker.width()).zip(&mut aimed) {
             (indices[lane], distances[lane]) = (index, distance);
-            packet.push(shaded[index].site.spawn(direction));
+            packet.push(shaded[index].site.spawn_shadow(direction));
         }
         if packet.is_empty() {
             return count;
@@ -330,16 +348,17 @@ fn child_branch(
         weight: branch.weight * tint,
         share: branch.share * share / (material.reflect + material.transmit).max(1.0),
         depth: branch.depth + 1,
-        sample: branch.sample,
+        ..*branch
     }
 }
 
-/// The reflected ray, and the refracted one if there is one. `neighbour` is the glass outside, if that is not air.
+/// The reflected ray, and the refracted one if there is one.
 #[inline(always)]
 pub fn scatter(
+    scene: &Scene,
+    hit: &Intersection<'_>,
     site: &Site,
     material: &SceneMaterial,
-    neighbour: Option<&SceneMaterial>,
     branch: &Branch,
 ) -> (Branch, Option<Branch>) {
     let d = branch.ray.ray.direction;
@@ -347,24 +366,23 @@ pub fn scatter(
     let child =
         |direction, side, tint, share| child_branch(site, material, branch, (direction, side), tint, share);
 
-    // Snell's law: sin θt = η sin θi. Without a solution, reflection is total.
-    let (outer_ior, outer_tint) =
-        neighbour.map_or((1.0, DVec3::ONE), |outer| (outer.ior, outer.transmit * outer.color));
-    let eta = if site.is_entering { outer_ior / material.ior } else { material.ior / outer_ior };
-    let cos_in = -d.dot(n);
-    let cos_out_squared = 1.0 - eta * eta * (1.0 - cos_in * cos_in);
-    let mut mirrored = material.transmit;
-    let mut refracted = None;
-    if material.is_transparent() && cos_out_squared > 0.0 {
-        let cos_out = cos_out_squared.sqrt();
-        mirrored *= fresnel(eta, cos_in, cos_out);
-        let passed = material.transmit - mirrored;
-        refracted = Some(child(
-            eta * d + (eta * cos_in - cos_out) * n,
-            -1.0,
-            passed * material.color * outer_tint,
-            passed,
-        ));
+    let (mut mirrored, mut refracted) = (material.transmit, None);
+    if material.is_transparent() {
+        // Snell's law: sin θt = η sin θi. Without a solution, reflection is total.
+        let Boundary { eta, beyond, neighbour } = boundary(scene, branch.media, hit, site.is_entering);
+        let cos_in = -d.dot(n);
+        let cos_out_squared = 1.0 - eta * eta * (1.0 - cos_in * cos_in);
+        if cos_out_squared > 0.0 {
+            let cos_out = cos_out_squared.sqrt();
+            mirrored *= fresnel(eta, cos_in, cos_out);
+            let passed = material.transmit - mirrored;
+            let tint =
+                passed * material.color * neighbour.map_or(DVec3::ONE, |outer| outer.transmit * outer.color);
+            refracted = Some(Branch {
+                media: beyond,
+                ..child(eta * d + (eta * cos_in - cos_out) * n, -1.0, tint, passed)
+            });
+        }
     }
     let tint = material.reflect * specular_tint(material) + mirrored;
     (child(d.reflect(n), 1.0, tint, material.reflect + mirrored), refracted)

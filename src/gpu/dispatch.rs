@@ -30,6 +30,8 @@ pub struct Kernel {
     pub tuning: Tuning,
     /// The address of material 0.
     pub first_material: u32,
+    /// That of the table of media.
+    pub media: u32,
 }
 
 type Totals = [u64; Counts::NAMES.len()];
@@ -96,7 +98,8 @@ impl Kernel {
         tile: &Range<u32>,
         lap: Option<wgpu::ComputePassTimestampWrites<'_>>,
     ) -> wgpu::SubmissionIndex {
-        let frame = Frame { first_place: tile.start, block_count: tile.end - tile.start, ..frame };
+        let frame =
+            Frame { first_place: tile.start, block_count: tile.end - tile.start, media: self.media, ..frame };
         self.gpu.queue.write_buffer(&bindings.frame, 0, bytemuck::bytes_of(&frame));
         let workgroups = (frame.block_count * BLOCK_PIXELS as u32).div_ceil(self.tuning.workgroup_size);
         self.gpu.dispatch(

@@ -60,6 +60,9 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, samples: Range<usize>)
             }
         }),
         layer: job.layer as u32,
+        sample_bits: job.sample_bits(),
+        media: 0,
+        padding: [0; 2],
         anchor,
         start: (start / space.unit) as f32,
         residual,

@@ -137,6 +137,8 @@ impl KernelKey {
             ("ONE_PRIMITIVE", self.contents.is_one_primitive),
             ("TURNS", self.contents.has_turns),
             ("HAS_GLASS", self.contents.has_glass),
+            ("NESTS", self.contents.has_glass && self.contents.nests_glass),
+            ("SEAMS", self.contents.has_seams),
             ("DISSOLVES", self.contents.has_dissolve),
             ("FORKS", self.contents.has_forks),
             ("SHADES", self.shades),

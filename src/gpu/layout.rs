@@ -31,7 +31,7 @@ records! { SCENE_RECORDS:
     MaterialRecord {
         color: Vec3, transmit: f32,
         diffuse: f32, highlight: f32, shininess: f32, metallic: f32,
-        reflect: f32, ior: f32, coverage: f32, is_graphed: u32,
+        reflect: f32, ior: f32, coverage: f32, medium: u32,
         inner_color: Vec3, ruling: u32
     }
 }
@@ -77,6 +77,7 @@ records! { #[cfg(test)] BOUND_RECORDS:
         cuts: [Vec4; MAX_CUTS],
         graph_center: Vec3, layer: u32,
         graph_half: Vec3, graph_ink: f32,
-        rulings: [Vec4; 4 * MAX_RULINGS]
-    }
+        rulings: [Vec4; 4 * MAX_RULINGS],
+        sample_bits: u32, media: u32
+    } + 2
 }

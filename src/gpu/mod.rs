@@ -10,6 +10,7 @@ mod focus;
 mod frame;
 mod kernel;
 mod layout;
+mod materials;
 mod memory;
 mod mistakes;
 mod pace;

@@ -6,17 +6,16 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::anchoring::Anchoring;
-use super::layout::{FIRST_SHAPE_TAG, HeaderRecord, INSTANCE_TAG, MaterialRecord, PIECE_TAG, SOLID_TAG};
+use super::layout::{FIRST_SHAPE_TAG, HeaderRecord, INSTANCE_TAG, PIECE_TAG, SOLID_TAG};
+use super::materials::{MATERIAL_WORDS, pack_materials};
 use super::tuning::Tuning;
 use crate::cpu::Oracle;
-use crate::geometry::{FAR, Focus, NO_LINK, RecordWriter, Word, link, split, words_of};
+use crate::geometry::{FAR, Focus, NO_LINK, RecordWriter, Word, link, split};
 use crate::scene::{Geometry, Scene, SceneMaterial, TRANSPARENT};
 use crate::shapes::{
     HIDDEN, InsideTest, Instance, KIND_COUNT, MeshData, PALETTE_SIZE, POLYGON_KIND, PackChoices, PackedMesh,
     Packing, Shape, Solid, SolidContents, pack_solid, test_flag,
 };
-
-pub const MATERIAL_WORDS: usize = words_of::<MaterialRecord>();
 
 /// What a scene contains, so that the kernel can leave out the code for the rest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -32,6 +31,10 @@ pub struct Contents {
     /// Whether any instance's transform does more than translate.
     pub has_turns: bool,
     pub has_glass: bool,
+    /// As in `Scene`.
+    pub nests_glass: bool,
+    /// Whether light passes any faces that may share an edge.
+    pub has_seams: bool,
     pub has_mirrors: bool,
     pub has_dissolve: bool,
     /// Whether any surface sends a ray both back and on, so that one of the two must wait.
@@ -102,6 +105,8 @@ pub struct TopLevel {
     pub contents: Contents,
     /// The address of material 0.
     pub first_material: usize,
+    /// That of the table of media.
+    pub media: usize,
     /// That of each primitive's header, and of its own records.
     headers: Vec<u32>,
     pub records: Vec<u32>,
@@ -119,6 +124,7 @@ impl TopLevel {
         let mut top = Self {
             contents: Contents {
                 is_one_primitive: count == 1,
+                nests_glass: scene.nests_glass,
                 root: meshes.end as u32,
                 stack_size: bvh.stack_size,
                 tuning,
@@ -126,9 +132,10 @@ impl TopLevel {
             },
             headers: bvh.pack(&mut writer, count, tuning.plain_nodes),
             first_material: writer.address(),
+            media: 0,
             records: vec![0; count],
         };
-        scene.materials.iter().for_each(|material| writer.push(material_record(material)));
+        top.media = pack_materials(&scene.materials, &mut writer);
         let mut tables = HashMap::new();
         for index in bvh.leaves().map(|leaf| leaf.item) {
             let header = match &scene.primitives[index].geometry {
@@ -193,6 +200,10 @@ impl TopLevel {
         };
         if tag != INSTANCE_TAG {
             self.contents.add_material(&scene.materials[primitive.material as usize]);
+            let is_seamless =
+                matches!(primitive.geometry, Geometry::Solid(_) | Geometry::Shape(Shape::Sphere(_)));
+            self.contents.has_seams |=
+                !is_seamless && !scene.materials[primitive.material as usize].is_opaque();
             header.material = material_address(self.first_material, primitive.material);
             header.rank = scene.rank(primitive.order, primitive.material);
         }
@@ -278,6 +289,8 @@ impl TopLevel {
             shaded
                 .iter()
                 .for_each(|&material| self.contents.add_material(&scene.materials[material as usize]));
+            self.contents.has_seams |=
+                shaded.iter().any(|&material| !scene.materials[material as usize].is_opaque());
             let entry = |&material: &u32| match material {
                 HIDDEN => NO_LINK,
                 _ => {
@@ -299,23 +312,4 @@ pub fn packed_words(oracle: Oracle<'_>) -> usize {
     let (meshes, _) = PackedMeshes::new(oracle, Tuning::default());
     let anchoring = Anchoring::new(oracle, Focus::home(oracle.scene.framing));
     meshes.end + TopLevel::new(oracle, &meshes, &anchoring, Tuning::default()).1.len()
-}
-
-fn material_record(material: &SceneMaterial) -> MaterialRecord {
-    // Whether a surface spawns rays must not change with the rounding.
-    let keep_positive = |x: f64| if x > 0.0 { (x as f32).max(f32::MIN_POSITIVE) } else { 0.0 };
-    MaterialRecord {
-        color: material.color.as_vec3(),
-        transmit: keep_positive(material.transmit),
-        diffuse: material.diffuse as f32,
-        highlight: material.highlight as f32,
-        shininess: material.shininess as f32,
-        metallic: material.metallic as f32,
-        reflect: keep_positive(material.reflect),
-        ior: material.ior as f32,
-        coverage: material.coverage as f32,
-        is_graphed: material.graphed.is_some().into(),
-        inner_color: material.graphed.map_or(glam::Vec3::ZERO, |graphed| graphed.inner_color.as_vec3()),
-        ruling: material.graphed.map_or(0, |graphed| graphed.ruling as u32),
-    }
 }

@@ -15,6 +15,8 @@ const TRACER_PART: KernelPart = KernelPart {
         "cpu/walk",
         "cpu/site",
         "cpu/graph",
+        "cpu/media",
+        "cpu/sequence",
         "cpu/whitted",
         "cpu/pixel",
         "gpu/stack",

@@ -27,6 +27,7 @@ pub struct Uploaded {
     focus: Focus,
     space: Space,
     first_material: u32,
+    media: u32,
 }
 
 pub struct GpuTracer {
@@ -66,6 +67,7 @@ impl Uploaded {
             space: self.space,
             start: 0.0,
             first_material: self.first_material,
+            media: self.media,
             tuning: self.contents.tuning,
         }
     }
@@ -143,6 +145,7 @@ impl GpuTracer {
             focus: wanted,
             space: oracle.bvh.space,
             first_material: top.first_material as u32,
+            media: top.media as u32,
         })
     }
 

@@ -160,6 +160,11 @@ impl Job {
         self.occlusion_reach > 0.0 || self.lights.iter().any(|light| light.spread > 0.0)
     }
 
+    /// How many bits number a pixel's samples.
+    pub fn sample_bits(&self) -> u32 {
+        self.samples.len().next_power_of_two().ilog2()
+    }
+
     pub fn pixel_count(&self) -> usize {
         self.region.width as usize * self.region.height as usize
     }

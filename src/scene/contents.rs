@@ -27,6 +27,8 @@ pub struct Scene {
     pub(crate) primitives: Arc<Vec<Primitive>>,
     pub(crate) object_count: u32,
     pub(crate) materials: Arc<Vec<SceneMaterial>>,
+    /// Whether one piece of glass may lie within another, so that rays must keep track of their media.
+    pub(crate) nests_glass: bool,
     pub(crate) lights: Vec<Light>,
     pub(crate) environment: Environment,
     pub(crate) camera: Camera,
@@ -69,11 +71,26 @@ impl Settings {
 /// The bit of a rank that puts glass and dissolved surfaces after opaque ones.
 pub const TRANSPARENT: u32 = 1 << 31;
 
+/// That takes two objects of glass, or a mesh with some.
+fn nests_glass(primitives: &[Primitive], materials: &[SceneMaterial]) -> bool {
+    let is_glass =
+        |material: u32| materials.get(material as usize).is_some_and(SceneMaterial::is_transparent);
+    let mut first = None;
+    materials.iter().any(SceneMaterial::is_transparent)
+        && primitives.iter().any(|primitive| match primitive.geometry.as_instance() {
+            Some(instance) => instance.materials.iter().copied().any(is_glass),
+            None => {
+                is_glass(primitive.material) && *first.get_or_insert(primitive.object) != primitive.object
+            }
+        })
+}
+
 impl Scene {
     /// A scene with no lights, and default surroundings, camera and settings.
     pub(crate) fn new(primitives: Vec<Primitive>, object_count: u32, materials: Vec<SceneMaterial>) -> Self {
         Self {
             framing: region_of_interest(&primitives),
+            nests_glass: nests_glass(&primitives, &materials),
             primitives: Arc::new(primitives),
             object_count,
             materials: Arc::new(materials),

@@ -210,6 +210,9 @@ impl App {
                 }
             }
             Event::Chosen(choice) => self.interface.take_choice(&mut self.state, choice),
+            Event::DepthNeeded(depth) => self.state.notify(format!(
+                "Some glass is black where its rays ran out of depth. A ray depth of {depth} lights it"
+            )),
             Event::Shaders(saved) => self.state.take_shaders(saved),
         }
         self.window.iter().for_each(|window| window.request_redraw());

@@ -20,6 +20,8 @@ pub enum Event {
     Traced(TracedPicture),
     /// The tracer cannot go on with this scene, or this device.
     TracerFailed(Gpu, Error),
+    /// Some glass in the finished picture is black, and would not be at this depth.
+    DepthNeeded(u32),
     ScreenshotDone(Result<String>),
 }
 

@@ -206,6 +206,11 @@ impl Worker {
                 reported = Instant::now();
             }
         }
+        request
+            .oracle()
+            .depth_needed(job)
+            .into_iter()
+            .for_each(|depth| self.messenger.send(Event::DepthNeeded(depth)));
         Ok(None)
     }
 

@@ -207,6 +207,20 @@ fn instance_shading_normal(at: u32, header: Header, surface: Surface) -> vec3f {
     return normalize_or(instance_blend(at, header, false, surface.point), surface.normal);
 }
 
+// How far a piece's corners reach beyond `point`, along `direction`. 0 if it has no normals.
+fn instance_rise(at: u32, header: Header, point: vec3f, direction: vec3f) -> f32 {
+    let instance = link_address(header.link);
+    if !uses_piece_flag(at, PIECE_NORMALS) {
+        return 0.0;
+    }
+    if uses_piece_flag(at, PIECE_WHOLE) {
+        return polygon_rise(load_piece_end(at), instance_own_vector(instance, point), direction * load_instance_matrix(instance, 0u));
+    }
+    let corners = load_face(instance, at).corners;
+    let reaches = direction * mat4x3f(corners[0], corners[1], corners[2], corners[3]) - dot(direction, point);
+    return max(max(max(reaches.x, reaches.y), max(reaches.z, reaches.w)), 0.0);
+}
+
 // What the material's colour is multiplied by.
 fn instance_tint(at: u32, header: Header, surface: Surface) -> vec3f {
     if !uses_piece_flag(at, PIECE_COLORS) || !uses_instance_flag(link_address(header.link), OWN_MATERIALS) {

@@ -103,6 +103,20 @@ fn polygon_shading_normal(at: u32, header: Header, surface: Surface) -> vec3f {
     return surface.normal;
 }
 
+// How far its vertices reach beyond `point`, along `direction`. 0 if it has no normals, and so no need of that.
+fn polygon_rise(at: u32, point: vec3f, direction: vec3f) -> f32 {
+    let polygon = load_polygon(at);
+    let steps = load_steps(polygon, at);
+    var rise = 0.0;
+    if uses_flag(polygon, WITH_NORMALS) {
+        for (var step_at = steps.start; step_at < steps.end; step_at++) {
+            let vertex = load_vertex(step_at);
+            rise = select(max(rise, dot(direction, vertex.position - point)), rise, vertex.step > STEP_EDGE);
+        }
+    }
+    return rise;
+}
+
 struct MeanValueWeights {
     weights: vec2f,
     is_on_edge: bool,

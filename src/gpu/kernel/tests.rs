@@ -23,6 +23,8 @@ fn variants() -> Vec<KernelKey> {
         root: 0,
         is_one_primitive: false,
         has_glass: true,
+        nests_glass: true,
+        has_seams: true,
         has_mirrors: true,
         has_dissolve: true,
         has_forks: true,

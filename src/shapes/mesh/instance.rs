@@ -243,6 +243,19 @@ impl Instance {
         blended.normalize_or(surface.normal)
     }
 
+    /// How far a piece's corners reach beyond `point`, along `direction`.
+    pub fn rise(&self, piece: usize, point: DVec3, direction: DVec3) -> f64 {
+        if let Some(polygon) = self.mesh.polygon(piece) {
+            return polygon
+                .rise(self.own_vector(point), self.transform.world_from_object().transpose() * direction);
+        }
+        let corners = self.mesh.corners(self.mesh.pieces[piece]);
+        corners
+            .map(|corner| direction.dot(self.vector(corner - corners[0]) - point))
+            .into_iter()
+            .fold(0.0, f64::max)
+    }
+
     /// What the material's colour is multiplied by, if anything.
     pub fn tint(&self, piece: usize, surface: &Surface) -> Option<DVec3> {
         let color = |vertex: usize| self.mesh.colors[vertex].unwrap_or_default().as_dvec3();

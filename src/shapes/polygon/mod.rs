@@ -132,6 +132,11 @@ impl Polygon {
         self.blend_at_vertices(self.normals.iter().copied(), surface.point, None).normalize_or(surface.normal)
     }
 
+    /// How far its vertices reach beyond `point`, along `direction`.
+    pub fn rise(&self, point: DVec3, direction: DVec3) -> f64 {
+        self.positions().map(|vertex| direction.dot(vertex - point)).fold(0.0, f64::max)
+    }
+
     /// The vertices' normals or colours, blended by mean value coordinates. Those change under a
     /// stretch, so a polygon of a mesh is blended as its instance's `transform` shapes it.
     pub fn blend_at_vertices(

@@ -1,0 +1,56 @@
+// The glass that a ray is in, for glass within glass.
+//
+// A ray keeps a list of the media that it has entered and not left, and is in the last of them. Media are told
+// apart by their index of refraction. So where two overlap, leaving the first is no change of medium.
+
+// The list is four bytes, the innermost lowest. Each is an entry of the scene's table of indices, whose first is air.
+const AIR: u32 = 0u;
+
+// What a ray finds at a surface of glass.
+struct Boundary {
+    // The index of refraction before the surface, over that behind it.
+    eta: f32,
+    beyond: u32,
+    // The address of the glass that touches it from the other side, or NO_LINK.
+    neighbour: u32,
+}
+
+// The first bit of the medium's byte, or 32 if it is not in the list.
+fn media_place_in(media: u32, medium: u32) -> u32 {
+    let places = vec4u(0u, 8u, 16u, 24u);
+    let found = select(vec4u(32u), places, ((vec4u(media) >> places) & vec4u(0xffu)) == vec4u(medium));
+    return min(min(found.x, found.y), min(found.z, found.w));
+}
+
+fn media_entered(media: u32, medium: u32) -> u32 {
+    return select((media << 8u) | medium, media, medium == AIR);
+}
+
+fn media_without(media: u32, medium: u32) -> u32 {
+    let place = media_place_in(media, medium);
+    let inner = (1u << (place & 31u)) - 1u;
+    return select((media & inner) | ((media >> 8u) & ~inner), media, place == 32u || medium == AIR);
+}
+
+fn ior_of(medium: u32) -> f32 {
+    return bitcast<f32>(load_entry(frame.media, medium));
+}
+
+fn boundary(media: u32, hit: Intersection, material: Material, is_entering: bool) -> Boundary {
+    if !NESTS {
+        return Boundary(select(material.ior, 1.0 / material.ior, is_entering), media, NO_LINK);
+    }
+    var other = AIR;
+    if hit.neighbour != NO_LINK {
+        other = load_material(hit.neighbour).medium;
+    }
+    // Two solids are known to face each other. Of other shapes, the list tells whether the ray leaves one as it enters the other.
+    let is_opposite = other != AIR && (is_kind(hit.link, KIND_SOLID) || (media_place_in(media, other) < 32u) == is_entering);
+    let neighbour = select(AIR, other, is_opposite);
+    let left = select(material.medium, neighbour, is_entering);
+    // A ray that leaves what it never entered began in it.
+    let before = select(media & 0xffu, left, left != AIR && media_place_in(media, left) == 32u);
+    let also_left = select(other, AIR, is_entering || is_opposite);
+    let beyond = media_entered(media_without(media_without(media, left), also_left), select(neighbour, material.medium, is_entering));
+    return Boundary(ior_of(before) / ior_of(beyond & 0xffu), beyond, select(NO_LINK, hit.neighbour, is_opposite));
+}

@@ -1,0 +1,53 @@
+// Random numbers that are spread evenly: Sobol's points in the unit square, with Owen's scrambling.
+//
+// Each use of a random pair has a dimension, which shuffles and scrambles the points in its own way, so that
+// no two uses are related (Burley, 2020). Pixels take their samples in turn from one sequence, along a Z curve,
+// so neighbours complement each other and the noise is fine (Ahmed and Wonka, 2020). Integers make both back ends agree.
+
+// The place in the sequence of one sample of a pixel, for a job with up to 2^sample_bits samples.
+fn place_of(pixel: vec2u, sample: u32, sample_bits: u32) -> u32 {
+    return ((spread_bits(pixel.x) | (spread_bits(pixel.y) << 1u)) << sample_bits) | sample;
+}
+
+// Puts a 0 before each of the low 16 bits.
+fn spread_bits(low: u32) -> u32 {
+    var bits = (low | (low << 8u)) & 0x00ff00ffu;
+    bits = (bits | (bits << 4u)) & 0x0f0f0f0fu;
+    bits = (bits | (bits << 2u)) & 0x33333333u;
+    return (bits | (bits << 1u)) & 0x55555555u;
+}
+
+// Flips each bit by a hash of those below it. That is Owen's scrambling, for a number whose bits are reversed.
+fn scramble(plain: u32, seed: u32) -> u32 {
+    var bits = plain ^ (plain * 0x3d20adeau);
+    bits = (bits + seed) * ((seed >> 16u) | 1u);
+    bits ^= bits * 0x05526c56u;
+    return bits ^ (bits * 0x53a22864u);
+}
+
+fn seed_of(number: u32) -> u32 {
+    var mixed = (number + 1u) * 0x9e3779b9u;
+    mixed = (mixed ^ (mixed >> 15u)) * 0x85ebca6bu;
+    return mixed ^ (mixed >> 13u);
+}
+
+fn random_pair(place: u32, dimension: u32) -> vec2f {
+    let first = reverseBits(scramble(reverseBits(place), seed_of(3u * dimension)));
+    // Sobol's second coordinate is the first times Pascal's triangle, modulo 2.
+    var second = first ^ (first >> 16u);
+    second ^= (second & 0xff00ff00u) >> 8u;
+    second ^= (second & 0xf0f0f0f0u) >> 4u;
+    second ^= (second & 0xccccccccu) >> 2u;
+    second ^= (second & 0xaaaaaaaau) >> 1u;
+    let scrambled = vec2u(scramble(first, seed_of(3u * dimension + 1u)), scramble(second, seed_of(3u * dimension + 2u)));
+    return vec2f(reverseBits(scrambled) >> vec2u(8u)) / 16777216.0;
+}
+
+// A point of the unit sphere.
+fn random_direction(place: u32, dimension: u32) -> vec3f {
+    let square = random_pair(place, dimension);
+    let z = 1.0 - 2.0 * square.x;
+    let angle = 6.2831855 * (square.y - 0.5);
+    let radius = sqrt(max(1.0 - z * z, 0.0));
+    return vec3f(radius * cos(angle), radius * sin(angle), z);
+}

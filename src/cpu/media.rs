@@ -1,0 +1,77 @@
+//! The glass that a ray is in, for glass within glass.
+//!
+//! A ray keeps a list of the media that it has entered and not left, and is in the last of them. Media are told
+//! apart by their index of refraction. So where two overlap, leaving the first is no change of medium.
+
+use super::intersection::Intersection;
+use crate::scene::{Scene, SceneMaterial};
+
+/// Beyond this many, the outermost is forgotten.
+const MOST_MEDIA: usize = 4;
+
+const NO_MEDIUM: u32 = u32::MAX;
+
+/// Indices of materials, the innermost first.
+#[derive(Clone, Copy)]
+pub struct Media([u32; MOST_MEDIA]);
+
+/// What a ray finds at a surface of glass.
+pub struct Boundary<'a> {
+    /// The index of refraction before the surface, over that behind it.
+    pub eta: f64,
+    pub beyond: Media,
+    /// The glass that touches it from the other side.
+    pub neighbour: Option<&'a SceneMaterial>,
+}
+
+impl Media {
+    pub const AIR: Self = Self([NO_MEDIUM; MOST_MEDIA]);
+
+    fn place_in(self, scene: &Scene, material: u32) -> Option<usize> {
+        self.0
+            .iter()
+            .position(|&medium| medium != NO_MEDIUM && ior_of(scene, medium) == ior_of(scene, material))
+    }
+
+    fn entered(self, material: u32) -> Self {
+        let [a, b, c, _] = self.0;
+        Self([material, a, b, c])
+    }
+
+    fn without(mut self, scene: &Scene, material: u32) -> Self {
+        if let Some(place) = self.place_in(scene, material) {
+            self.0.copy_within(place + 1.., place);
+            self.0[MOST_MEDIA - 1] = NO_MEDIUM;
+        }
+        self
+    }
+}
+
+fn ior_of(scene: &Scene, medium: u32) -> f64 {
+    scene.materials.get(medium as usize).map_or(1.0, |material| material.ior)
+}
+
+pub fn boundary<'a>(
+    scene: &'a Scene,
+    media: Media,
+    hit: &Intersection<'_>,
+    is_entering: bool,
+) -> Boundary<'a> {
+    let own = hit.material() as u32;
+    if !scene.nests_glass {
+        let ior = ior_of(scene, own);
+        return Boundary { eta: if is_entering { ior.recip() } else { ior }, beyond: media, neighbour: None };
+    }
+    // Two solids are known to face each other. Of other shapes, the list tells whether the ray leaves one as it enters the other.
+    let is_opposite =
+        |&other: &u32| hit.solid.is_some() || media.place_in(scene, other).is_some() == is_entering;
+    let neighbour = hit.neighbour.filter(is_opposite);
+    let (left, entered) = if is_entering { (neighbour, Some(own)) } else { (Some(own), neighbour) };
+    // A ray that leaves what it never entered began in it.
+    let before = left.filter(|&left| media.place_in(scene, left).is_none()).unwrap_or(media.0[0]);
+    let also_left = hit.neighbour.filter(|_| !is_entering && neighbour.is_none());
+    let beyond = left.into_iter().chain(also_left).fold(media, |media, left| media.without(scene, left));
+    let beyond = entered.map_or(beyond, |entered| beyond.entered(entered));
+    let neighbour = neighbour.map(|index| &scene.materials[index as usize]);
+    Boundary { eta: ior_of(scene, before) / ior_of(scene, beyond.0[0]), beyond, neighbour }
+}

@@ -1,0 +1,93 @@
+//! Random numbers that are spread evenly: Sobol's points in the unit square, with Owen's scrambling.
+//!
+//! Each use of a random pair has a *dimension*, which shuffles and scrambles the points in its own way, so that
+//! no two uses are related (Burley, 2020). Pixels take their samples in turn from one sequence, along a Z curve,
+//! so neighbours complement each other and the noise is fine (Ahmed and Wonka, 2020). Integers make both back ends agree.
+
+use glam::{DVec2, DVec3, UVec2};
+
+/// The place in the sequence of one sample of a pixel, for a job with up to 2^`sample_bits` samples.
+pub fn place_of(pixel: UVec2, sample: u32, sample_bits: u32) -> u32 {
+    (spread_bits(pixel.x) | spread_bits(pixel.y) << 1) << sample_bits | sample
+}
+
+/// Puts a 0 before each of the low 16 bits.
+fn spread_bits(mut bits: u32) -> u32 {
+    bits = (bits | bits << 8) & 0x00ff_00ff;
+    bits = (bits | bits << 4) & 0x0f0f_0f0f;
+    bits = (bits | bits << 2) & 0x3333_3333;
+    (bits | bits << 1) & 0x5555_5555
+}
+
+/// Flips each bit by a hash of those below it. That is Owen's scrambling, for a number whose bits are reversed.
+#[inline(always)]
+fn scramble(mut bits: u32, seed: u32) -> u32 {
+    bits ^= bits.wrapping_mul(0x3d20_adea);
+    bits = bits.wrapping_add(seed).wrapping_mul(seed >> 16 | 1);
+    bits ^= bits.wrapping_mul(0x0552_6c56);
+    bits ^ bits.wrapping_mul(0x53a2_2864)
+}
+
+#[inline(always)]
+fn seed_of(number: u32) -> u32 {
+    let mixed = number.wrapping_add(1).wrapping_mul(0x9e37_79b9);
+    let mixed = (mixed ^ mixed >> 15).wrapping_mul(0x85eb_ca6b);
+    mixed ^ mixed >> 13
+}
+
+#[inline(always)]
+pub fn random_pair(place: u32, dimension: u32) -> DVec2 {
+    let first = scramble(place.reverse_bits(), seed_of(3 * dimension)).reverse_bits();
+    // Sobol's second coordinate is the first times Pascal's triangle, modulo 2.
+    let mut second = first ^ first >> 16;
+    second ^= (second & 0xff00_ff00) >> 8;
+    second ^= (second & 0xf0f0_f0f0) >> 4;
+    second ^= (second & 0xcccc_cccc) >> 2;
+    second ^= (second & 0xaaaa_aaaa) >> 1;
+    let scrambled =
+        [scramble(first, seed_of(3 * dimension + 1)), scramble(second, seed_of(3 * dimension + 2))];
+    (UVec2::from(scrambled.map(u32::reverse_bits)) >> 8u32).as_dvec2() / 16_777_216.0
+}
+
+/// A point of the unit sphere.
+#[inline(always)]
+pub fn random_direction(place: u32, dimension: u32) -> DVec3 {
+    let square = random_pair(place, dimension);
+    let z = 1.0 - 2.0 * square.x;
+    let (sin, cos) = (std::f64::consts::TAU * (square.y - 0.5)).sin_cos();
+    let radius = (1.0 - z * z).sqrt();
+    DVec3::new(radius * cos, radius * sin, z)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+
+    /// The 64 samples of 2x2 pixels put one point in each box of every grid of 64 equal boxes.
+    #[test]
+    fn the_samples_of_a_pixel_and_of_a_block_of_pixels_are_stratified() {
+        for (corner, dimension) in (0..50).map(|seed| (UVec2::new(74 * seed, 38 * seed), 7 * seed)) {
+            let place = |index: u32| place_of(corner + UVec2::new(index / 16 % 2, index / 32), index % 16, 4);
+            for (bits, columns) in
+                [4, 6].into_iter().flat_map(|bits| (0..=bits).map(move |columns| (bits, columns)))
+            {
+                let grid = DVec2::new(f64::from(1 << columns), f64::from(1 << (bits - columns)));
+                let boxes =
+                    (0..1 << bits).map(|index| (random_pair(place(index), dimension) * grid).as_uvec2());
+                assert_eq!(boxes.collect::<HashSet<_>>().len(), 1 << bits);
+            }
+        }
+    }
+
+    /// For independent numbers the correlation over n samples is about 1 / sqrt(n), which is 0.016 here.
+    #[test]
+    fn dimensions_are_not_correlated() {
+        for (a, b) in (0..12).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            let products =
+                (0..4096).map(|place| (random_pair(place, a) - 0.5) * (random_pair(place, b) - 0.5));
+            assert!((12.0 * products.sum::<DVec2>() / 4096.0).abs().max_element() < 0.07, "{a} {b}");
+        }
+    }
+}
