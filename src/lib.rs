@@ -69,7 +69,7 @@ pub use renderer::{Backend, Renderer, RendererOptions};
 pub use request::{CellInfo, CheckReport, MaterialInfo, ModelFault};
 pub use request::{Comparison, Picture, Region, RenderOptions, Show};
 pub use request::{Hit, Location, Ray};
-pub use scene::{ColorBy, Faults, Hidden, Scene, Visibility};
+pub use scene::{ColorBy, Faults, Hidden, Integrator, Scene, Tone, Visibility};
 pub use shapes::InsideTest;
 pub use solids::{CheckOptions, FaultKind};
 pub use support::error::Error;

@@ -1,16 +1,18 @@
-//! Times the `quadray` program beside POV-Ray, OpenMC and Embree, and prints Markdown tables.
+//! Times the `quadray` program beside POV-Ray, OpenMC, Embree and Mitsuba, and prints Markdown tables.
 //!
 //! ```text
 //! cargo build --release
-//! cargo run --example peers -- CORPUS [spd] [openmc] [embree] [amd] [scaling]
+//! cargo run --example peers -- CORPUS [spd] [openmc] [embree] [mitsuba] [amd] [scaling]
 //! ```
 //!
 //! CORPUS is the conformance tests' folder. `povray` and GNU `time` must be on the path, and
 //! `QUADRAY_OPENMC_PYTHON` set as for those tests. `QUADRAY` names another build of the program.
 //! The parts `spd` and `embree` need `g++` and Embree 3, and the latter `QUADRAY_MESH` set to an OBJ file of triangles.
+//! The part `mitsuba` needs `DRJIT_LIBLLVM_PATH` set to the library of LLVM 19 or later.
 
 mod amd;
 mod embree;
+mod mitsuba;
 mod run;
 mod scaling;
 mod spd;
@@ -44,6 +46,9 @@ fn main() -> Outcome<()> {
     }
     if is_wanted("embree") {
         embree::print(&corpus)?;
+    }
+    if is_wanted("mitsuba") {
+        mitsuba::print(&corpus.join("light"), &tracers)?;
     }
     if is_wanted("amd") {
         amd::print(&corpus)?;

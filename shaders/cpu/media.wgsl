@@ -1,4 +1,4 @@
-// The glass that a ray is in, for glass within glass.
+// Refraction, and the glass that a ray is in, for glass within glass.
 //
 // A ray keeps a list of the media that it has entered and not left, and is in the last of them. Media are told
 // apart by their index of refraction. So where two overlap, leaving the first is no change of medium.
@@ -53,4 +53,30 @@ fn boundary(media: u32, hit: Intersection, material: Material, is_entering: bool
     let also_left = select(other, AIR, is_entering || is_opposite);
     let beyond = media_entered(media_without(media_without(media, left), also_left), select(neighbour, material.medium, is_entering));
     return Boundary(ior_of(before) / ior_of(beyond & 0xffu), beyond, select(NO_LINK, hit.neighbour, is_opposite));
+}
+
+// What the neighbour's surface passes.
+fn boundary_tint(crossed: Boundary) -> vec3f {
+    if NESTS && crossed.neighbour != NO_LINK {
+        let outer = load_material(crossed.neighbour);
+        return outer.transmit * outer.color;
+    }
+    return vec3f(1.0);
+}
+
+// The direction by Snell's law, sin θt = η sin θi, and in w the share that is reflected instead.
+// Without a solution, reflection is total and that direction is 0. The normal faces the ray.
+fn refraction(direction: vec3f, normal: vec3f, eta: f32) -> vec4f {
+    let cos_in = -dot(direction, normal);
+    let cos_out_squared = 1.0 - eta * eta * (1.0 - cos_in * cos_in);
+    let cos_out = sqrt(max(cos_out_squared, TINY));
+    let bent = vec4f(eta * direction + (eta * cos_in - cos_out) * normal, fresnel(eta, cos_in, cos_out));
+    return select(vec4f(0.0, 0.0, 0.0, 1.0), bent, cos_out_squared > 0.0);
+}
+
+// The share of unpolarised light that a dielectric reflects.
+fn fresnel(eta: f32, cos_in: f32, cos_out: f32) -> f32 {
+    let across = (eta * cos_in - cos_out) / (eta * cos_in + cos_out);
+    let along = (cos_in - eta * cos_out) / (cos_in + eta * cos_out);
+    return 0.5 * (across * across + along * along);
 }

@@ -12,7 +12,13 @@ fn trace_sample(pixel: vec2u, turn: u32) -> vec3f {
     count(COUNT_EYE, 1u);
 
     if SHADES {
-        let light = radiance(ray, place_of(pixel, frame.sample_index + turn, frame.sample_bits));
+        let place = place_of(pixel, frame.sample_index + turn, frame.sample_bits);
+        var light = vec3f();
+        if PATHS {
+            light = path_radiance(ray, place);
+        } else {
+            light = radiance(ray, place);
+        }
         let cost = counts[COUNT_BOX] + counts[COUNT_POLYGON] + counts[COUNT_QUADRIC];
         return select(light, vec3f(f32(cost)), COUNTS && frame.show == SHOW_COST);
     }

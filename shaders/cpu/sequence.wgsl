@@ -43,11 +43,18 @@ fn random_pair(place: u32, dimension: u32) -> vec2f {
     return vec2f(reverseBits(scrambled) >> vec2u(8u)) / 16777216.0;
 }
 
-// A point of the unit sphere.
-fn random_direction(place: u32, dimension: u32) -> vec3f {
-    let square = random_pair(place, dimension);
+// The point of the unit circle after `turn` of a turn, from -1/2 to 1/2. WGSL's own sine may be out by 2^-11.
+fn circle_point(turn: f32) -> vec2f {
+    let angle = 0.5 * PI * turn;
+    let s = angle * angle;
+    let sine = angle * (1.0 - s * (1.0 / 6.0 - s * (1.0 / 120.0 - s * (1.0 / 5040.0 - s * (1.0 / 362880.0)))));
+    let cosine = 1.0 - s * (1.0 / 2.0 - s * (1.0 / 24.0 - s * (1.0 / 720.0 - s * (1.0 / 40320.0))));
+    let half = vec2f(1.0 - 2.0 * sine * sine, 2.0 * sine * cosine);
+    return vec2f(half.x * half.x - half.y * half.y, 2.0 * half.x * half.y);
+}
+
+// The point of the unit sphere for one of the unit square. Equal areas stay equal.
+fn sphere_point(square: vec2f) -> vec3f {
     let z = 1.0 - 2.0 * square.x;
-    let angle = 6.2831855 * (square.y - 0.5);
-    let radius = sqrt(max(1.0 - z * z, 0.0));
-    return vec3f(radius * cos(angle), radius * sin(angle), z);
+    return vec3f(2.0 * sqrt(square.x * (1.0 - square.x)) * circle_point(square.y - 0.5), z);
 }

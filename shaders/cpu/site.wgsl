@@ -15,6 +15,7 @@ struct Site {
     tint: vec3f,
     // How far along the shading normal the face's corners reach beyond the point.
     lift: f32,
+    paint: Paint,
 }
 
 // A corner of the next face may reach farther than any of this one.
@@ -48,7 +49,7 @@ fn site_new(ray: WorldRay, hit: Intersection, header: Header) -> Site {
         lift = instance_rise(at, header, surface.point, shading_normal);
     }
     let is_clear = vec2(is_any_kind(link, FLAT_KINDS)) | (vec2(is_any_kind(link, CONVEX_KINDS)) & vec2(is_entering, !is_entering));
-    return Site(header.anchor, header.residual + surface.point, normal, shading_normal, surface.clearance, is_entering, hit.leaf, is_clear, tint, lift);
+    return Site(header.anchor, header.residual + surface.point, normal, shading_normal, surface.clearance, is_entering, hit.leaf, is_clear, tint, lift, Paint());
 }
 
 // A ray from just off the surface, on the side to which it goes.
@@ -69,8 +70,30 @@ fn spawn_shadow(site: Site, direction: vec3f) -> WorldRay {
     return ray;
 }
 
+// The same, turned so as still to meet the point at `distance`.
+fn spawn_toward(site: Site, direction: vec3f, distance: f32) -> WorldRay {
+    var ray = spawn_shadow(site, direction);
+    if site.lift > 0.0 {
+        ray.direction = normalize_or(direction - (ray.offset - site.offset) / max(distance, TINY), direction);
+    }
+    return ray;
+}
+
 // Vertex normals can send a ray to the wrong side of the true surface. This mirrors it back.
 fn keep_on_side(site: Site, direction: vec3f, side: f32) -> vec3f {
     let height = dot(direction, site.normal);
     return normalize(select(direction, direction - 2.0 * height * site.normal, height * side < 0.0));
+}
+
+// A unit vector across a unit axis. It jumps only at axes that no scene favours, so both back ends choose alike.
+fn tangent_of(axis: vec3f) -> vec3f {
+    let first = vec3f(0.48, 0.6, 0.64);
+    return normalize(cross(axis, select(vec3f(0.8, 0.0, -0.6), first, abs(dot(axis, first)) < 0.93)));
+}
+
+// The unit vector across an axis after `turn` of a turn, from 0 to 1.
+fn around(axis: vec3f, turn: f32) -> vec3f {
+    let tangent = tangent_of(axis);
+    let point = circle_point(turn - 0.5);
+    return point.x * tangent + point.y * cross(axis, tangent);
 }

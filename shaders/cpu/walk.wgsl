@@ -87,7 +87,7 @@ fn transmission(ray: WorldRay, distance: f32) -> vec3f {
             search.next.child = take_child(Met());
         }
         continuing {
-            break if (ONE_PRIMITIVE && !MESHES && !HAS_GLASS) || search.next.child == NOTHING;
+            break if (ONE_PRIMITIVE && !MESHES && !HAS_GLASS && !CUTOUTS) || search.next.child == NOTHING;
         }
     }
     return passage.passed;
@@ -112,13 +112,19 @@ fn attenuate(before: Passage, leaf: Leaf, at: u32, ray: WorldRay, kept: Kept, di
     var passed = select(before.passed, vec3f(), is_crossed && is_opaque);
     let is_same = (before.ranks == vec2u(header.rank)) & (abs(before.recent - crossing.t) <= vec2f(SEAM_SLACKS * crossing.slack));
     let is_tinted = is_crossed && !is_opaque && (!SEAMS || is_solid || !any(is_same));
+    // A cut-out differs at each crossing, so those are taken one at a time.
+    let is_cut_out = is_crossed && !is_opaque && uses_map(load_material(header.material), MAP_COVERAGE);
     if is_tinted {
-        let material = load_material(header.material);
+        var material = load_material(header.material);
+        if is_cut_out {
+            let hit = Intersection(0.0, crossing.t, crossing.slack, 0u, leaf, header.link, header.face, last_solid_hit, NO_LINK, NO_LINK);
+            material.coverage = paint(hit, header, site_new(ray, hit, header), material, ray.direction, 0.0, 1u << MAP_COVERAGE).coverage;
+        }
         let tint = material.transmit * material.color + select(0.0, 1.0 - material.coverage, DISSOLVES);
-        passed *= select(tint, tint * tint, crossing.count == 2u);
+        passed *= select(tint, tint * tint, crossing.count == 2u && !is_cut_out);
     }
     // Light is tinted at every face of a solid, however many the ray meets.
-    let has_more = HAS_GLASS && is_crossed && is_solid;
+    let has_more = (HAS_GLASS && is_crossed && is_solid) || (is_cut_out && (is_solid || crossing.count == 2u));
     let recent = select(before.recent, vec2f(crossing.t, before.recent.x), is_tinted);
     let ranks = select(before.ranks, vec2u(header.rank, before.ranks.x), is_tinted);
     return Passage(passed, select(ray.t_min, crossing.t, has_more), is_crossed && is_opaque, has_more, recent, ranks);

@@ -15,23 +15,6 @@ const MAX_PASSED_SHARE: f32 = 0.995;
 // would switch it on and off where the light lies in the surface.
 const HIGHLIGHT_FADE: f32 = 1.0 / 32.0;
 
-struct Material {
-    color: vec3f,
-    transmit: f32,
-    diffuse: f32,
-    highlight: f32,
-    shininess: f32,
-    metallic: f32,
-    reflect: f32,
-    ior: f32,
-    coverage: f32,
-    // For glass, its entry in the table of media.
-    medium: u32,
-    inner_color: vec3f,
-    // NO_LINK, unless it is a graph's surface, with grid lines and another colour on its inner side.
-    ruling: u32,
-}
-
 struct Light {
     // The light is at anchor + residual or, if it is distant, infinitely far along anchor.
     anchor: vec3f,
@@ -78,17 +61,14 @@ fn radiance(eye_ray: WorldRay, place: u32) -> vec3f {
         } else {
             count(COUNT_EYE_HIT, u32(branch.depth == 1u && (!DISSOLVES || branch.share == 1.0)));
             let header = load_hit_header(hit);
-            var site = site_new(branch.ray, hit, header);
             let material_at = load_hit_interior(hit, header).material;
-            if GRAPH && load_material(material_at).ruling != NO_LINK {
-                site.tint = vec3f(surface_tint(load_material(material_at).ruling, site, branch.ray.direction));
-            }
+            let site = dressed(site_new(branch.ray, hit, header), hit, header, material_at, branch.ray.direction);
             let is_matte = LAYERS && frame.layer == LAYER_MATTE;
             var surface_light = vec3f();
             if !is_matte {
                 surface_light = direct_light(site, material_at, branch.ray.direction, place, branch.depth);
             }
-            let material = load_tinted(material_at, site);
+            let material = load_dressed(material_at, site);
             if !is_matte {
                 surface_light += fill_light(site, material, branch.ray.direction);
             }
@@ -132,41 +112,11 @@ fn radiance(eye_ray: WorldRay, place: u32) -> vec3f {
     return light;
 }
 
-fn background(direction: vec3f) -> vec3f {
-    let lowness = 1.0 - max(dot(direction, frame.zenith), 0.0);
-    let haze = (lowness * lowness) * (lowness * lowness);
-    return mix(frame.sky, frame.background, haze);
-}
-
-// What an eye ray sees behind the scene: the background, or what its layer has instead, behind a graph's walls.
-fn backdrop(ray: WorldRay) -> vec3f {
-    var share = 0.0;
-    if GRAPH {
-        share = wall_ink(ray);
-    }
-    if !LAYERS {
-        return mix(background(ray.direction), vec3f(frame.graph_ink), share);
-    }
-    return select(share * vec3f(frame.graph_ink), vec3f(1.0 - share), frame.layer == LAYER_MATTE);
-}
-
-fn specular_tint(material: Material) -> vec3f {
-    return mix(vec3f(1.0), material.color, material.metallic);
-}
-
-fn load_tinted(at: u32, site: Site) -> Material {
-    var material = load_material(at);
-    if GRAPH && material.ruling != NO_LINK && is_inner(site) {
-        material.color = material.inner_color;
-    }
-    material.color *= site.tint;
-    return material;
-}
-
-// The light that nothing can block.
+// The light that nothing can block, and the surface's own.
 fn fill_light(site: Site, material: Material, direction: vec3f) -> vec3f {
     let ambient = select(frame.ambient, vec3f(), RANDOM && frame.occlusion_reach > 0.0);
-    return material.diffuse * material.color * (ambient + frame.headlight * max(-dot(site.shading_normal, direction), 0.0));
+    let reflected = material.diffuse * material.color * (ambient + frame.headlight * max(-dot(site.shading_normal, direction), 0.0));
+    return select(reflected, reflected + material.emit, GLOWS);
 }
 
 // The occlusion ray is the loop's last turn, so that the kernel holds one shadow walk and not two.
@@ -175,16 +125,16 @@ fn fill_light(site: Site, material: Material, direction: vec3f) -> vec3f {
 // after it. A software driver has no registers to save, and fetches slowly.
 fn direct_light(site: Site, material_at: u32, direction: vec3f, place: u32, depth: u32) -> vec3f {
     let n = site.shading_normal;
-    let fetched = load_tinted(material_at, site);
+    let fetched = load_dressed(material_at, site);
     let is_occludable = RANDOM && frame.occlusion_reach > 0.0 && fetched.diffuse > 0.0;
     var sum = vec3f();
     var i = 0u;
     loop {
         let light = lights[min(i, frame.light_count - 1u)];
-        let to_light = max(light.anchor - site.base, vec3f(-FAR)) + (light.residual - site.offset);
-        let center = select(normalize_or(to_light, -n), light.anchor, light.is_distant != 0u);
-        var distance = select(length(to_light) - site.clearance, FAR, light.is_distant != 0u);
-        let random = random_direction(place, dimension_of(depth, i));
+        let toward = toward_light(light, site);
+        let center = toward.xyz;
+        var distance = toward.w;
+        let random = sphere_point(random_pair(place, dimension_of(depth, i)));
         var l = select(center, normalize(center + light.spread * random), RANDOM);
         let is_ambient = RANDOM && i == frame.light_count;
         if is_ambient {
@@ -201,7 +151,7 @@ fn direct_light(site: Site, material_at: u32, direction: vec3f, place: u32, dept
             }
             var material = fetched;
             if !SOFTWARE {
-                material = load_tinted(material_at, site);
+                material = load_dressed(material_at, site);
             }
             let diffuse = material.diffuse * material.color;
             let highlight = phong(material, dot(reflect(direction, n), l), dot(n, l)) * specular_tint(material);
@@ -213,6 +163,13 @@ fn direct_light(site: Site, material_at: u32, direction: vec3f, place: u32, dept
         }
     }
     return sum;
+}
+
+// The direction of a light's centre, and in w how far a shadow ray has to go.
+fn toward_light(light: Light, site: Site) -> vec4f {
+    let to_light = max(light.anchor - site.base, vec3f(-FAR)) + (light.residual - site.offset);
+    let near = vec4f(normalize_or(to_light, -site.shading_normal), length(to_light) - site.clearance);
+    return select(near, vec4f(light.anchor, FAR), light.is_distant != 0u);
 }
 
 // Each light has its own at each depth. The ambient light comes after the last.
@@ -256,34 +213,17 @@ fn scatter(hit: Intersection, site: Site, material: Material, branch: Branch) ->
     let d = branch.ray.direction;
     let n = select(site.normal, site.shading_normal, dot(site.shading_normal, d) < 0.0);
 
-    // Snell's law: sin θt = η sin θi. Without a solution, reflection is total.
     let crossed = boundary(branch.media, hit, material, site.is_entering);
-    let eta = crossed.eta;
-    var outer_tint = vec3f(1.0);
-    if NESTS && crossed.neighbour != NO_LINK {
-        let outer = load_material(crossed.neighbour);
-        outer_tint = outer.transmit * outer.color;
-    }
-    let cos_in = -dot(d, n);
-    let cos_out_squared = 1.0 - eta * eta * (1.0 - cos_in * cos_in);
+    let bent = refraction(d, n, crossed.eta);
     var mirrored = material.transmit;
     var refracted = Branch();
-    if HAS_GLASS && material.transmit > 0.0 && cos_out_squared > 0.0 {
-        let cos_out = sqrt(cos_out_squared);
-        mirrored *= fresnel(eta, cos_in, cos_out);
+    if HAS_GLASS && material.transmit > 0.0 && any(bent.xyz != vec3f()) {
+        mirrored *= bent.w;
         let passed = material.transmit - mirrored;
-        let bent = eta * d + (eta * cos_in - cos_out) * n;
-        refracted = child_branch(site, material, branch, bent, -1.0, passed * material.color * outer_tint, passed);
+        refracted = child_branch(site, material, branch, bent.xyz, -1.0, passed * material.color * boundary_tint(crossed), passed);
         refracted.media = crossed.beyond;
     }
     let tint = material.reflect * specular_tint(material) + mirrored;
     let reflected = child_branch(site, material, branch, reflect(d, n), 1.0, tint, material.reflect + mirrored);
     return Scattered(reflected, refracted);
-}
-
-// The share of unpolarised light that a dielectric reflects.
-fn fresnel(eta: f32, cos_in: f32, cos_out: f32) -> f32 {
-    let across = (eta * cos_in - cos_out) / (eta * cos_in + cos_out);
-    let along = (cos_in - eta * cos_out) / (cos_in + eta * cos_out);
-    return 0.5 * (across * across + along * along);
 }

@@ -1,5 +1,20 @@
 // What Rust gets from glam and from f64, and WGSL lacks. This file has no twin.
 
+const PI: f32 = 3.1415927;
+const TAU: f32 = 6.2831855;
+
+// The angle of the point (x, y), from -π to π. WGSL's own `atan2` may be out by 4,096 roundings, and is undefined on the axes.
+fn angle_of(x: f32, y: f32) -> f32 {
+    let slope = min(abs(x), abs(y)) / max(max(abs(x), abs(y)), TINY);
+    // Two halvings of the angle make the series short.
+    let half = slope / (1.0 + sqrt(1.0 + slope * slope));
+    let t = half / (1.0 + sqrt(1.0 + half * half));
+    let s = t * t;
+    let octant = 4.0 * t * (1.0 - s * (1.0 / 3.0 - s * (1.0 / 5.0 - s * (1.0 / 7.0 - s / 9.0))));
+    let quadrant = select(octant, 0.5 * PI - octant, abs(y) > abs(x));
+    return select(1.0, -1.0, y < 0.0) * select(quadrant, PI - quadrant, x < 0.0);
+}
+
 // Changes nothing, but a fast-maths compiler cannot regroup a sum across it.
 fn sealed(v: vec3f) -> vec3f {
     return max(v, vec3f(-FAR));

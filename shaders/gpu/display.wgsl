@@ -15,6 +15,9 @@ struct Conversion {
     // The distances that the depth picture's shades span.
     near: f32,
     far: f32,
+    // What the light is multiplied by.
+    gain: f32,
+    is_film: u32,
 }
 
 struct PixelSum {
@@ -47,7 +50,7 @@ fn convert(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) wi
 fn display(pixel: vec3f) -> vec3f {
     var color = vec3f();
     if conversion.show == SHOW_SHADED {
-        color = srgb_from_linear(pixel);
+        color = srgb_from_linear(select(conversion.gain * pixel, film_curve(conversion.gain * pixel), conversion.is_film != 0u));
     } else if conversion.show == SHOW_NORMAL && any(pixel != vec3f()) {
         color = 0.5 + 0.5 * pixel;
     } else if conversion.show == SHOW_DEPTH && pixel.x > 0.0 {
@@ -58,6 +61,12 @@ fn display(pixel: vec3f) -> vec3f {
         color = heat_color(pixel.x);
     }
     return color;
+}
+
+// Narkowicz's fit to the curve of the Academy's colour system, ACES.
+fn film_curve(light: vec3f) -> vec3f {
+    let x = clamp(0.6 * light, vec3f(), vec3f(100.0));
+    return min(x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14), vec3f(1.0));
 }
 
 fn srgb_from_linear(linear: vec3f) -> vec3f {

@@ -17,7 +17,7 @@ struct Header {
     object: u32,
     // Where surfaces coincide, the lowest rank is seen. It is the place in the file, plus TRANSPARENT.
     rank: u32,
-    // For a piece of a mesh, the face's number.
+    // For a piece of a mesh, the face's number. A primitive has here the address of its `Chart`, or NO_LINK.
     face: u32,
 }
 

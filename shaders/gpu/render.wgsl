@@ -56,9 +56,18 @@ struct Frame {
     graph_ink: f32,
     // Four for each: its three rows, and then its offset and whether it is polar.
     rulings: array<vec4f, 4u * MAX_RULINGS>,
+    // The direction that is a quarter turn to the right of the panorama's middle.
+    east: vec3f,
+    // The radiance of a texel of 1.
+    panorama_scale: f32,
+    // At the distance d from the eye, textures are filtered over the width x + y d.
+    footprint: vec2f,
     sample_bits: u32,
-    // The address of the table of the media's indices of refraction.
+    // The addresses of the table of the media's indices of refraction, of the panorama, and of the first emitter.
     media: u32,
+    panorama: u32,
+    emitters: u32,
+    emitter_count: u32,
 }
 
 struct PixelSum {

@@ -15,12 +15,12 @@ use crate::renderer::first_view::first_view;
 use crate::renderer::graphing::Graphing;
 use crate::renderer::{Backend, Renderer, RendererOptions};
 use crate::request::{Region, RenderOptions, Show};
-use crate::scene::{Assignment, ColorBy, Faults, Hidden, Scene, Visibility};
+use crate::scene::{Assignment, ColorBy, Faults, Hidden, Integrator, Scene, Tone, Visibility};
 use crate::shapes::InsideTest;
 use crate::support::error::{Error, Result};
 use crate::support::output::{Output, report};
 
-pub const SCENE_HELP: &str = "An equation or a region; a .toml, .nff, .obj or OpenMC .xml file; a model's folder; - for standard input; or a built-in scene";
+pub const SCENE_HELP: &str = "An equation or a region; a .toml, .nff, .obj, .gltf, .glb, .stl, .ply or OpenMC .xml file; a model's folder; - for standard input; or a built-in scene";
 
 #[derive(Args)]
 pub struct SceneArgument {
@@ -91,10 +91,10 @@ pub fn report_notes(renderer: &mut Renderer) {
 
 #[derive(Args)]
 pub struct ShadingFlags {
-    /// Rays per pixel; 1 goes through its centre [default: the scene's, or 16 if the camera is automatic and otherwise 1; in the viewer 64, or 8 with no hardware GPU; in verify 2 at most; in bench 1]
+    /// Rays per pixel; 1 goes through its centre [default: the scene's, or 64 for paths, 16 if the camera is automatic and otherwise 1; in the viewer more; in verify 2 at most; in bench 1]
     #[arg(long, value_name = "N")]
     samples: Option<u32>,
-    /// The depth of the ray tree; 1 is eye rays and their shadow rays [default: the scene's, or 5]
+    /// The depth of the ray tree, or the most bounces of a path; 1 is direct light alone [default: the scene's, or 5; 16 for paths]
     #[arg(long, value_name = "N")]
     depth: Option<u32>,
     /// Let nearby surfaces block ambient light; needs 16 samples or so
@@ -103,12 +103,22 @@ pub struct ShadingFlags {
     /// Turn off ambient occlusion, which the viewer and some scenes ask for
     #[arg(long)]
     no_occlusion: bool,
+    /// How light is followed [default: the scene's, or whitted]
+    #[arg(long, value_enum, value_name = "METHOD")]
+    integrator: Option<Integrator>,
+    /// Show the picture 2^STOPS times as bright; EXR files stay as they are [default: the scene's, or 0]
+    #[arg(long, value_name = "STOPS", allow_hyphen_values = true)]
+    exposure: Option<f64>,
+    /// How light becomes the colours of a PNG file or the window [default: the scene's, or linear]
+    #[arg(long, value_enum, value_name = "CURVE")]
+    tone: Option<Tone>,
 }
 
 impl ShadingFlags {
     pub fn applied_to(&self, options: RenderOptions) -> RenderOptions {
         let occlusion = (self.occlusion || self.no_occlusion).then_some(self.occlusion);
-        RenderOptions { samples: self.samples, depth: self.depth, occlusion, ..options }
+        let Self { samples, depth, integrator, exposure, tone, .. } = *self;
+        RenderOptions { samples, depth, occlusion, integrator, exposure, tone, ..options }
     }
 }
 

@@ -21,6 +21,7 @@ impl Oracle<'_> {
     /// A greater depth that would light those pixels, if there are any. Someone who asks for depth 1 knows.
     pub fn depth_needed(&self, job: &Job) -> Option<u32> {
         if job.show != Show::Shaded
+            || job.is_path_traced()
             || job.depth == 1
             || !self.scene.materials.iter().any(SceneMaterial::is_transparent)
         {

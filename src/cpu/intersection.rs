@@ -18,7 +18,7 @@ impl Leaf {
 #[derive(Clone, Copy, Debug)]
 pub struct Intersection<'a> {
     pub t: f64,
-    slack: f64,
+    pub(super) slack: f64,
     pub primitive: &'a Primitive,
     pub leaf: Leaf,
     /// If that is a solid.

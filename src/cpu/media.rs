@@ -1,7 +1,9 @@
-//! The glass that a ray is in, for glass within glass.
+//! Refraction, and the glass that a ray is in, for glass within glass.
 //!
 //! A ray keeps a list of the media that it has entered and not left, and is in the last of them. Media are told
 //! apart by their index of refraction. So where two overlap, leaving the first is no change of medium.
+
+use glam::DVec3;
 
 use super::intersection::Intersection;
 use crate::scene::{Scene, SceneMaterial};
@@ -21,7 +23,14 @@ pub struct Boundary<'a> {
     pub eta: f64,
     pub beyond: Media,
     /// The glass that touches it from the other side.
-    pub neighbour: Option<&'a SceneMaterial>,
+    neighbour: Option<&'a SceneMaterial>,
+}
+
+impl Boundary<'_> {
+    /// What the neighbour's surface passes.
+    pub fn tint(&self) -> DVec3 {
+        self.neighbour.map_or(DVec3::ONE, |outer| outer.transmit * outer.color)
+    }
 }
 
 impl Media {
@@ -74,4 +83,24 @@ pub fn boundary<'a>(
     let beyond = entered.map_or(beyond, |entered| beyond.entered(entered));
     let neighbour = neighbour.map(|index| &scene.materials[index as usize]);
     Boundary { eta: ior_of(scene, before) / ior_of(scene, beyond.0[0]), beyond, neighbour }
+}
+
+/// The share that is reflected, and the direction of the rest by Snell's law: sin θt = η sin θi.
+/// Without a solution, reflection is total and that direction is 0. The normal faces the ray.
+#[inline(always)]
+pub fn refraction(direction: DVec3, normal: DVec3, eta: f64) -> (f64, DVec3) {
+    let cos_in = -direction.dot(normal);
+    let cos_out_squared = 1.0 - eta * eta * (1.0 - cos_in * cos_in);
+    if cos_out_squared <= 0.0 {
+        return (1.0, DVec3::ZERO);
+    }
+    let cos_out = cos_out_squared.sqrt();
+    (fresnel(eta, cos_in, cos_out), eta * direction + (eta * cos_in - cos_out) * normal)
+}
+
+/// The share of unpolarised light that a dielectric reflects.
+fn fresnel(eta: f64, cos_in: f64, cos_out: f64) -> f64 {
+    let across = (eta * cos_in - cos_out) / (eta * cos_in + cos_out);
+    let along = (cos_in - eta * cos_out) / (cos_in + eta * cos_out);
+    0.5 * (across * across + along * along)
 }

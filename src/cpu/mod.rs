@@ -3,14 +3,20 @@
 //! It works in f64 from the `Scene`, never from the GPU's buffers, so the two share no packing
 //! mistakes. The files that trace have twins in `shaders/cpu/`.
 
+mod aim;
+mod bsdf;
 mod depth;
+mod filter;
 mod graph;
 mod intersection;
 mod media;
 mod oracle;
+mod paint;
+mod path;
 mod pixel;
 mod sequence;
 mod site;
+mod sky;
 mod tree;
 mod walk;
 mod whitted;
@@ -28,8 +34,8 @@ pub use intersection::{Intersection, Leaf};
 pub use oracle::Oracle;
 pub use pixel::{Sample, Sampler};
 pub use site::Site;
+use site::Spawned;
 pub use tree::{RayRole, RayTree, TreeRay};
-use walk::Spawned;
 pub use walk::Walker;
 
 /// A task is a tile: large enough to hide the cost of starting one, small enough to share work evenly.

@@ -4,13 +4,14 @@ use glam::{DVec3, UVec2};
 
 use super::intersection::Intersection;
 use super::oracle::Oracle;
+use super::path::{self, Paths};
 use super::sequence::place_of;
-use super::site::Site;
-use super::walk::{Spawned, Walker};
-use super::whitted::{RayTrees, radiance};
+use super::site::{Site, Spawned};
+use super::walk::Walker;
+use super::whitted::{self, RayTrees};
 use crate::bvh::LANES;
 use crate::geometry::WorldRay;
-use crate::request::{Integrator, Job, Show};
+use crate::request::{Job, Show};
 
 /// So many samples are traced together: enough to fill the packets of a second bounce, few enough for the cache.
 const BATCH: usize = 128;
@@ -26,6 +27,7 @@ pub struct Sample {
 pub struct Sampler<'a> {
     pub walker: Walker<'a>,
     trees: RayTrees,
+    paths: Paths,
     /// Of each sample, in the random sequence.
     places: Vec<u32>,
 }
@@ -34,7 +36,7 @@ impl<'a> Sampler<'a> {
     pub fn new(oracle: Oracle<'a>, job: &Job) -> Self {
         let walker =
             if job.count || job.show == Show::Cost { Walker::counting(oracle) } else { Walker::new(oracle) };
-        Self { walker, trees: RayTrees::default(), places: Vec::new() }
+        Self { walker, trees: RayTrees::default(), paths: Paths::default(), places: Vec::new() }
     }
 
     /// Gives `take` each sample's value in turn, with its tag. Neighbours in the picture should follow each other.
@@ -60,7 +62,7 @@ impl<'a> Sampler<'a> {
 
     fn trace_samples(&mut self, job: &Job, samples: &[Sample], values: &mut [DVec3]) {
         self.walker.counts().rays.eye += samples.len() as u64;
-        if job.integrator == Integrator::Whitted {
+        if job.integrator.is_some() {
             let tests_before = self.walker.counts().tests.total();
             self.shade(job, samples, values, |_, _| ());
             if job.show == Show::Cost {
@@ -88,7 +90,7 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    /// `on_hit` is as in `radiance`.
+    /// `on_hit` hears of each hit.
     pub fn shade(
         &mut self,
         job: &Job,
@@ -103,7 +105,11 @@ impl<'a> Sampler<'a> {
             );
         }
         let eye_rays = samples.iter().map(|sample| eye_ray(job, sample));
-        radiance(&mut self.walker, &mut self.trees, job, eye_rays, &self.places, light, on_hit);
+        if job.is_path_traced() {
+            path::radiance(&mut self.walker, &mut self.paths, job, eye_rays, &self.places, light, on_hit);
+        } else {
+            whitted::radiance(&mut self.walker, &mut self.trees, job, eye_rays, &self.places, light, on_hit);
+        }
     }
 }
 

@@ -49,14 +49,24 @@ pub fn random_pair(place: u32, dimension: u32) -> DVec2 {
     (UVec2::from(scrambled.map(u32::reverse_bits)) >> 8u32).as_dvec2() / 16_777_216.0
 }
 
-/// A point of the unit sphere.
+/// The point of the unit circle after `turn` of a turn, from -1/2 to 1/2. The series is faster than the library's
+/// sine, and the same on every GPU.
 #[inline(always)]
-pub fn random_direction(place: u32, dimension: u32) -> DVec3 {
-    let square = random_pair(place, dimension);
+pub fn circle_point(turn: f64) -> DVec2 {
+    let angle = std::f64::consts::FRAC_PI_2 * turn;
+    let s = angle * angle;
+    let sine =
+        angle * (1.0 - s * (1.0 / 6.0 - s * (1.0 / 120.0 - s * (1.0 / 5040.0 - s * (1.0 / 362_880.0)))));
+    let cosine = 1.0 - s * (1.0 / 2.0 - s * (1.0 / 24.0 - s * (1.0 / 720.0 - s * (1.0 / 40_320.0))));
+    let half = DVec2::new(1.0 - 2.0 * sine * sine, 2.0 * sine * cosine);
+    half.rotate(half)
+}
+
+/// The point of the unit sphere for one of the unit square. Equal areas stay equal.
+#[inline(always)]
+pub fn sphere_point(square: DVec2) -> DVec3 {
     let z = 1.0 - 2.0 * square.x;
-    let (sin, cos) = (std::f64::consts::TAU * (square.y - 0.5)).sin_cos();
-    let radius = (1.0 - z * z).sqrt();
-    DVec3::new(radius * cos, radius * sin, z)
+    ((1.0 - z * z).sqrt() * circle_point(square.y - 0.5)).extend(z)
 }
 
 #[cfg(test)]

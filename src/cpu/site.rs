@@ -3,13 +3,27 @@
 use glam::DVec3;
 
 use super::intersection::{Intersection, Leaf};
-use super::walk::Spawned;
+use super::sequence::circle_point;
 use crate::geometry::{Surface, WorldRay};
 use crate::scene::Geometry;
 use crate::shapes::{Form, Shape};
 
 /// A corner of the next face may reach farther than any of this one.
 const LIFT_MARGIN: f64 = 2.0;
+
+/// A ray from a surface.
+#[derive(Clone, Copy)]
+pub struct Spawned {
+    pub ray: WorldRay,
+    /// The surface that it starts on, if it cannot meet that again.
+    pub left: Leaf,
+}
+
+impl Spawned {
+    pub fn from_nowhere(ray: WorldRay) -> Self {
+        Self { ray, left: Leaf::NONE }
+    }
+}
 
 /// A hit, as the ray sees it: both normals face the ray.
 pub struct Site {
@@ -99,10 +113,35 @@ impl Site {
         Spawned { ray: WorldRay::new(origin, direction), left: self.leaf }
     }
 
+    /// The same, turned so as still to meet the point at `distance`.
+    #[inline(always)]
+    pub fn spawn_toward(&self, direction: DVec3, distance: f64) -> Spawned {
+        let mut spawned = self.spawn_shadow(direction);
+        if self.lift > 0.0 {
+            spawned.ray.direction =
+                (direction - (spawned.ray.origin - self.point) / distance).normalize_or(direction);
+        }
+        spawned
+    }
+
     /// Vertex normals can send a ray to the wrong side of the true surface. This mirrors it back.
     #[inline(always)]
     pub fn keep_on_side(&self, direction: DVec3, side: f64) -> DVec3 {
         let height = direction.dot(self.normal);
         (if height * side < 0.0 { direction - 2.0 * height * self.normal } else { direction }).normalize()
     }
+}
+
+/// A unit vector across a unit axis. It jumps only at axes that no scene favours, so both back ends choose alike.
+#[inline(always)]
+pub fn tangent_of(axis: DVec3) -> DVec3 {
+    let (first, second) = (DVec3::new(0.48, 0.6, 0.64), DVec3::new(0.8, 0.0, -0.6));
+    axis.cross(if axis.dot(first).abs() < 0.93 { first } else { second }).normalize()
+}
+
+/// The unit vector across an axis after `turn` of a turn, from 0 to 1.
+#[inline(always)]
+pub fn around(axis: DVec3, turn: f64) -> DVec3 {
+    let (tangent, point) = (tangent_of(axis), circle_point(turn - 0.5));
+    point.x * tangent + point.y * axis.cross(tangent)
 }

@@ -4,8 +4,9 @@ use glam::DVec3;
 
 use super::intersection::Intersection;
 use super::oracle::Oracle;
-use super::site::Site;
-use super::walk::{Spawned, Walker};
+use super::paint::dressed;
+use super::site::{Site, Spawned};
+use super::walk::Walker;
 use super::whitted::{Branch, pass_through, scatter, scatters, toward_light};
 use crate::bvh::LANES;
 use crate::geometry::WorldRay;
@@ -58,7 +59,8 @@ impl Oracle<'_> {
             let (length, object) = (hit.map_or(f64::INFINITY, |hit| hit.t), hit.map(|hit| hit.object()));
             rays.push(TreeRay { role, generation, ray, share: branch.share, length, object });
             let Some(hit) = hit else { continue };
-            let (site, material) = (Site::new(&ray, &hit), &self.scene.materials[hit.material()]);
+            let site = Site::new(&ray, &hit);
+            let material = &*dressed(self.scene, job, &hit, &site, ray.direction);
             for (index, light) in job.lights.iter().enumerate().filter(|(_, light)| light.casts_shadows) {
                 let (direction, distance) = toward_light(light, &site);
                 if distance > 0.0 && site.shading_normal.dot(direction) > 0.0 {

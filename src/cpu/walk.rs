@@ -10,25 +10,13 @@ use glam::DVec3;
 
 use super::intersection::{Intersection, Leaf};
 use super::oracle::Oracle;
+use super::paint::paint;
+use super::site::{Site, Spawned};
 use crate::bvh::{Descent, LANES, Lanes};
 use crate::geometry::{Crossing, Kept, WorldRay};
 use crate::request::Counts;
-use crate::scene::{Geometry, Primitive, SceneMaterial};
-use crate::shapes::{Form, HIDDEN, Instance, Solid, SolidHit, StepKind, Trail};
-
-/// A ray from a surface.
-#[derive(Clone, Copy)]
-pub struct Spawned {
-    pub ray: WorldRay,
-    /// The surface that it starts on, if it cannot meet that again.
-    pub left: Leaf,
-}
-
-impl Spawned {
-    pub fn from_nowhere(ray: WorldRay) -> Self {
-        Self { ray, left: Leaf::NONE }
-    }
-}
+use crate::scene::{Geometry, Map, Primitive, Scene};
+use crate::shapes::{Form, HIDDEN, Instance, Shape, Solid, SolidHit, StepKind, Trail};
 
 /// What is told of a crossing: the ray's lane, and what it crosses. It answers with a new limit, or ends that ray's walk.
 trait OnCrossing: FnMut(usize, Leaf, Crossing, Option<SolidHit>) -> ControlFlow<(), f64> {}
@@ -148,13 +136,7 @@ impl<'a> Walker<'a> {
             #[inline(always)]
             |lane: usize, leaf, crossing: Crossing, solid: Option<SolidHit>| {
                 let hit = Intersection::new(scene, leaf, crossing, solid);
-                if attenuate(
-                    &mut passages[lane],
-                    &scene.materials[hit.material()],
-                    &hit,
-                    crossing,
-                    distances[lane],
-                ) {
+                if attenuate(&mut passages[lane], (scene, &rays[lane].ray), &hit, crossing, distances[lane]) {
                     crossed.iter_mut().for_each(|crossed| crossed.push(leaf));
                 }
                 if passages[lane].passed == DVec3::ZERO { Break(()) } else { Continue(distances[lane]) }
@@ -194,6 +176,21 @@ impl<'a> Walker<'a> {
                                 on_crossing(lane, leaf, crossing, None),
                             );
                         }
+                        // A cut-out differs at each crossing, so those are taken one at a time.
+                        if !NEAREST_FIRST
+                            && crossing.count == 2
+                            && scene.materials[primitive.material as usize].map(Map::Coverage).is_some()
+                        {
+                            let rest = WorldRay { t_min: crossing.t, ..rays[lane].ray };
+                            let second = self.hit_again(shape, &rest, lane);
+                            if second.count > 0 {
+                                self.top.shorten(
+                                    lane,
+                                    &mut self.t_max[lane],
+                                    on_crossing(lane, leaf, second, None),
+                                );
+                            }
+                        }
                     }
                 }
                 Geometry::Mesh(instance) => {
@@ -202,7 +199,7 @@ impl<'a> Walker<'a> {
                 Geometry::Solid(solid) => {
                     // Light is tinted at every face of a solid, however many the ray meets.
                     let wants_all =
-                        !NEAREST_FIRST && scene.materials[primitive.material as usize].is_transparent();
+                        !NEAREST_FIRST && !scene.materials[primitive.material as usize].is_opaque();
                     for lane in lanes.iter() {
                         let mut rest = rays[lane].ray;
                         while let Some((crossing, hit)) = self.test_solid(solid, &rest, lane) {
@@ -288,6 +285,11 @@ impl<'a> Walker<'a> {
     }
 
     #[inline(never)]
+    fn hit_again(&self, shape: &Shape, rest: &WorldRay, lane: usize) -> Crossing {
+        shape.hit(rest, self.kept.get(lane), self.t_max[lane], self.oracle.inside_test)
+    }
+
+    #[inline(never)]
     fn test_solid(&mut self, solid: &Solid, ray: &WorldRay, lane: usize) -> Option<(Crossing, SolidHit)> {
         let kept = self.kept.get(lane).unwrap_or(&Kept::ALL);
         let hit = solid.hit(&mut self.trail, &ray.localize(solid.anchor), kept, self.t_max[lane]);
@@ -321,14 +323,15 @@ impl Passage {
 #[inline(always)]
 fn attenuate(
     passage: &mut Passage,
-    material: &SceneMaterial,
+    (scene, ray): (&Scene, &WorldRay),
     hit: &Intersection<'_>,
     crossing: Crossing,
     distance: f64,
 ) -> bool {
+    let material = &scene.materials[hit.material()];
     // A surface that the light itself lies on casts no shadow. Nor does an opaque solid on what
     // is seen from inside it.
-    let is_around = hit.solid.is_some_and(|solid| solid.starts_inside) && !material.is_transparent();
+    let is_around = hit.solid.is_some_and(|solid| solid.starts_inside) && material.is_opaque();
     let is_crossed = crossing.t + crossing.slack < distance && !is_around;
     let is_same = |&(t, order): &(f64, u32)| {
         order == hit.primitive.order && (t - crossing.t).abs() <= SEAM_SLACKS * crossing.slack
@@ -336,8 +339,12 @@ fn attenuate(
     if is_crossed && material.is_opaque() {
         passage.passed = DVec3::ZERO;
     } else if is_crossed && (hit.solid.is_some() || !passage.recent.iter().any(is_same)) {
-        let tint = material.transmit * material.color + (1.0 - material.coverage);
-        passage.passed *= if crossing.count == 2 { tint * tint } else { tint };
+        let is_cut_out = material.map(Map::Coverage).is_some();
+        let painted =
+            || paint(scene, hit, &Site::new(ray, hit), ray.direction, 0.0, &[Map::Coverage]).coverage;
+        let tint = material.transmit * material.color
+            + (1.0 - if is_cut_out { painted() } else { material.coverage });
+        passage.passed *= if crossing.count == 2 && !is_cut_out { tint * tint } else { tint };
         passage.recent = [(crossing.t, hit.primitive.order), passage.recent[0]];
     }
     is_crossed

@@ -2,16 +2,15 @@
 //!
 //! The ray trees of many samples are traced together, a level at a time, so that neighbouring rays fill each packet.
 
-use std::cell::OnceCell;
-
 use glam::DVec3;
 
-use super::graph::{is_inner, surface_tint, wall_ink};
 use super::intersection::Intersection;
-use super::media::{Boundary, Media, boundary};
-use super::sequence::random_direction;
-use super::site::Site;
-use super::walk::{Spawned, Walker};
+use super::media::{Media, boundary, refraction};
+use super::paint::dressed;
+use super::sequence::{random_pair, sphere_point};
+use super::site::{Site, Spawned};
+use super::sky::{backdrop, background};
+use super::walk::Walker;
 use crate::bvh::LANES;
 use crate::geometry::WorldRay;
 use crate::request::{Detail, Job, Layer};
@@ -117,11 +116,7 @@ pub fn radiance(
                 rays.eye_hit += u64::from(branch.depth == 1 && branch.share == 1.0);
                 let site = Site::new(&ray, hit);
                 on_hit(hit, &site);
-                let (mut material, tinted) = (&scene.materials[hit.material()], OnceCell::new());
-                if site.tint.is_some() || material.graphed.is_some() {
-                    let color = tinted_color(job, &site, material, ray.direction);
-                    material = tinted.get_or_init(|| SceneMaterial { name: None, color, ..*material });
-                }
+                let material = &*dressed(scene, job, hit, &site, ray.direction);
                 if let Some(passed) = pass_through(&site, material, branch) {
                     rays.refract += 1;
                     refracted.push(passed);
@@ -140,14 +135,14 @@ pub fn radiance(
                     refracted.extend(through);
                 } else if job.detail != Detail::Full {
                     let tint =
-                        material.reflect * specular_tint(material) + material.transmit * material.color;
+                        material.reflect * material.specular_tint() + material.transmit * material.color;
                     light[sample] += branch.weight * tint * background(job, mirror);
                 }
                 shaded.push(Shaded {
                     site,
                     mirror,
                     diffuse: branch.weight * material.diffuse * material.color,
-                    highlight: branch.weight * material.highlight * specular_tint(material),
+                    highlight: branch.weight * material.highlight * material.specular_tint(),
                     shininess: material.shininess,
                     is_diffuse: material.diffuse > 0.0,
                     depth: branch.depth,
@@ -163,44 +158,13 @@ pub fn radiance(
     }
 }
 
-fn background(job: &Job, direction: DVec3) -> DVec3 {
-    let haze = (1.0 - direction.dot(job.zenith).max(0.0)).powi(4);
-    job.environment.sky.lerp(job.environment.background, haze)
-}
-
-/// What an eye ray sees behind the scene: the background, or what its layer has instead, behind a graph's walls.
-fn backdrop(job: &Job, ray: &WorldRay) -> DVec3 {
-    let (ink, share) = job
-        .graph
-        .as_ref()
-        .map_or((DVec3::ZERO, 0.0), |graph| (DVec3::splat(graph.ink), wall_ink(graph, &job.view, ray)));
-    match job.layer {
-        Layer::Whole => background(job, ray.direction).lerp(ink, share),
-        Layer::Foreground => share * ink,
-        Layer::Matte => DVec3::splat(1.0 - share),
-    }
-}
-
-fn tinted_color(job: &Job, site: &Site, material: &SceneMaterial, direction: DVec3) -> DVec3 {
-    match (&job.graph, material.graphed) {
-        (Some(graph), Some(graphed)) => {
-            let side = if is_inner(graph, site) { graphed.inner_color } else { material.color };
-            side * surface_tint(graph, &graph.rulings[graphed.ruling], &job.view, site, direction)
-        }
-        _ => site.tint.unwrap_or(DVec3::ONE) * material.color,
-    }
-}
-
-fn specular_tint(material: &SceneMaterial) -> DVec3 {
-    DVec3::ONE.lerp(material.color, material.metallic)
-}
-
-/// The light that nothing can block.
+/// The light that nothing can block, and the surface's own.
 fn fill_light(job: &Job, site: &Site, material: &SceneMaterial, direction: DVec3) -> DVec3 {
     let ambient = if job.occlusion_reach > 0.0 { DVec3::ZERO } else { job.environment.ambient };
     material.diffuse
         * material.color
         * (ambient + job.headlight * (-site.shading_normal.dot(direction)).max(0.0))
+        + material.emit
 }
 
 /// Adds what each surface sends back of the lights, and of the ambient light that may be blocked.
@@ -215,7 +179,8 @@ fn direct_light(
     if job.occlusion_reach > 0.0 {
         let aim = |Shaded { site, is_diffuse, depth, sample, .. }: &Shaded| {
             // A unit sphere that rests on the surface is hit with density cos θ.
-            let random = || random_direction(places[*sample], dimension_of(job, *depth, job.lights.len()));
+            let random =
+                || sphere_point(random_pair(places[*sample], dimension_of(job, *depth, job.lights.len())));
             is_diffuse
                 .then(|| ((site.normal + random()).normalize_or(site.shading_normal), job.occlusion_reach))
         };
@@ -228,8 +193,10 @@ fn direct_light(
         let aim = |Shaded { site, depth, sample, .. }: &Shaded| {
             let (center, distance) = toward_light(light, site);
             let l = if light.spread > 0.0 {
-                (center + light.spread * random_direction(places[*sample], dimension_of(job, *depth, index)))
-                    .normalize()
+                (center
+                    + light.spread
+                        * sphere_point(random_pair(places[*sample], dimension_of(job, *depth, index))))
+                .normalize()
             } else {
                 center
             };
@@ -368,29 +335,15 @@ pub fn scatter(
 
     let (mut mirrored, mut refracted) = (material.transmit, None);
     if material.is_transparent() {
-        // Snell's law: sin θt = η sin θi. Without a solution, reflection is total.
-        let Boundary { eta, beyond, neighbour } = boundary(scene, branch.media, hit, site.is_entering);
-        let cos_in = -d.dot(n);
-        let cos_out_squared = 1.0 - eta * eta * (1.0 - cos_in * cos_in);
-        if cos_out_squared > 0.0 {
-            let cos_out = cos_out_squared.sqrt();
-            mirrored *= fresnel(eta, cos_in, cos_out);
+        let crossed = boundary(scene, branch.media, hit, site.is_entering);
+        let (reflectance, bent) = refraction(d, n, crossed.eta);
+        if bent != DVec3::ZERO {
+            mirrored *= reflectance;
             let passed = material.transmit - mirrored;
-            let tint =
-                passed * material.color * neighbour.map_or(DVec3::ONE, |outer| outer.transmit * outer.color);
-            refracted = Some(Branch {
-                media: beyond,
-                ..child(eta * d + (eta * cos_in - cos_out) * n, -1.0, tint, passed)
-            });
+            let tint = passed * material.color * crossed.tint();
+            refracted = Some(Branch { media: crossed.beyond, ..child(bent, -1.0, tint, passed) });
         }
     }
-    let tint = material.reflect * specular_tint(material) + mirrored;
+    let tint = material.reflect * material.specular_tint() + mirrored;
     (child(d.reflect(n), 1.0, tint, material.reflect + mirrored), refracted)
-}
-
-/// The share of unpolarised light that a dielectric reflects.
-fn fresnel(eta: f64, cos_in: f64, cos_out: f64) -> f64 {
-    let across = (eta * cos_in - cos_out) / (eta * cos_in + cos_out);
-    let along = (cos_in - eta * cos_out) / (cos_in + eta * cos_out);
-    0.5 * (across * across + along * along)
 }

@@ -7,7 +7,7 @@ macro_rules! scenes {
 }
 
 /// Each scene's name and text. The first is the default.
-pub const SCENES: [(&str, &str); 6] = scenes!["showpiece" ".toml", "quadrics" ".toml", "polygons" ".toml", "glass" ".toml", "solids" ".toml", "reactor" ".xml"];
+pub const SCENES: [(&str, &str); 7] = scenes!["showpiece" ".toml", "quadrics" ".toml", "polygons" ".toml", "glass" ".toml", "solids" ".toml", "hall" ".toml", "reactor" ".xml"];
 
 pub fn source(name: &str) -> Option<Source> {
     SCENES.iter().find(|scene| scene.0 == name).map(|(name, text)| Source::new(name, text))

@@ -16,3 +16,11 @@ pub fn beside(folder: &Path, name: &str) -> Option<PathBuf> {
     };
     Some(path.clone()).filter(|path| path.is_file()).or_else(in_any_case)
 }
+
+/// The file that a mesh's file names. A path from another machine often ends in a file that has come along.
+/// One that begins with two slashes is not followed, since on Windows it leads to a server.
+pub fn named_by_file(folder: Option<&Path>, name: &str) -> Option<PathBuf> {
+    let (folder, name) = (folder?, name.trim().trim_matches('"').replace('\\', "/"));
+    let as_named = if name.starts_with("//") { None } else { beside(folder, &name) };
+    as_named.or_else(|| beside(folder, name.rsplit('/').next()?))
+}

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::sides::pair_faces;
 use super::source::MAX_MAGNITUDE;
+use crate::geometry::{Bounds, Transform};
 use crate::scene::{MAX_OBJECTS, SceneMaterial};
 use crate::shapes::{MeshData, MeshSource};
 use crate::support::error::{Error, Result};
@@ -27,13 +29,30 @@ use crate::support::stamp::StampedFile;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Mesh {
-    pub(super) data: Arc<MeshData>,
+    /// One, unless it is a glTF file's nodes.
+    pub(super) parts: Arc<[Part]>,
     /// Material i has the slots 2i + 2 and 2i + 3.
     pub(super) materials: Arc<[SceneMaterial]>,
     /// About its files.
     pub(super) warnings: Arc<[String]>,
     /// Those that were read for it.
     pub(super) files: Arc<[StampedFile]>,
+    /// Whether its file may have texture coordinates that were not read.
+    pub(super) lacks_coordinates: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub data: Arc<MeshData>,
+    /// Where it is in the whole.
+    pub transform: Option<Transform>,
+}
+
+impl Part {
+    pub fn bounds(&self) -> Bounds {
+        let transform = self.transform.unwrap_or_default();
+        self.data.bounds.mapped(transform.world_from_object()).translated(transform.translation())
+    }
 }
 
 impl Mesh {
@@ -71,12 +90,18 @@ impl Mesh {
 
     /// [`Hit::face`](crate::Hit::face) is below this.
     pub fn face_count(&self) -> usize {
-        self.data.face_count
+        self.parts.iter().map(|part| part.data.face_count).fold(0, usize::max)
+    }
+
+    pub(super) fn with_materials(mut source: MeshSource, materials: Vec<SceneMaterial>) -> Self {
+        pair_faces(&mut source, &materials);
+        Self { materials: materials.into(), ..Self::of(source) }
     }
 
     pub(super) fn of(source: MeshSource) -> Self {
         Self {
-            data: Arc::new(MeshData::new(source)),
+            parts: Arc::new([Part { data: Arc::new(MeshData::new(source)), transform: None }]),
+            lacks_coordinates: false,
             materials: Arc::default(),
             warnings: Arc::default(),
             files: Arc::default(),

@@ -1,10 +1,13 @@
 //! Readers: one for each format, over one text decoder and one way to report a mistake.
 
+mod assets;
 mod builder;
 mod code;
 pub mod csv;
 pub mod equation;
 pub mod gallery;
+mod gltf;
+mod images;
 mod inequality;
 mod logic;
 mod lookup;
@@ -14,14 +17,18 @@ pub mod obj;
 mod openmc;
 mod origin;
 mod places;
+mod ply;
 mod recognition;
+mod sides;
 mod source;
+mod stl;
 pub mod toml;
 pub mod typed;
 mod warnings;
 
 use std::path::Path;
 
+pub use assets::Asset;
 pub use code::{CameraSettings, EnvironmentSettings, Material, RenderSettings, SceneBuilder};
 pub use mesh::Mesh;
 pub use origin::{Document, Origin};
@@ -33,7 +40,7 @@ use crate::scene::Scene;
 use crate::support::error::{Error, Result};
 
 impl Scene {
-    /// Reads a `.toml`, `.nff` or `.obj` file, or an OpenMC model: its `.xml` file or its folder.
+    /// Reads a `.toml`, `.nff`, `.obj`, `.gltf`, `.glb`, `.stl` or `.ply` file, or an OpenMC model: its `.xml` file or its folder.
     ///
     /// # Errors
     /// [`Error::Input`] if the file cannot be read or has a mistake in it.

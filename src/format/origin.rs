@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::toml::{self, KnownMeshes};
-use super::{Format, Source, gallery, openmc, typed};
+use super::source::read_bytes;
+use super::toml::{self, KnownFiles};
+use super::{Asset, Format, Source, gallery, openmc, typed};
 use crate::scene::{Assignment, Scene};
 use crate::support::error::{Error, Result};
 use crate::support::text::printable;
@@ -26,8 +27,8 @@ pub struct Document {
     pub is_mesh: bool,
     /// Those that the scene was read with.
     pub assignments: Vec<Assignment>,
-    /// Those that the TOML places.
-    pub meshes: KnownMeshes,
+    /// Those that the TOML names.
+    pub files: KnownFiles,
 }
 
 impl Default for Origin {
@@ -79,7 +80,7 @@ impl Origin {
             toml: None,
             is_mesh: false,
             assignments: assignments.to_vec(),
-            meshes: KnownMeshes::new(),
+            files: KnownFiles::default(),
         };
         let (source, format) = match self {
             Self::File(path) if path.is_dir() => {
@@ -88,12 +89,20 @@ impl Origin {
             Self::Typed(text) => {
                 return typed::read(&Source::new("<equation>", text), assignments).map(document);
             }
+            Self::File(path) if let Some(asset) = Asset::of_path(path) => {
+                let name = path.to_string_lossy();
+                refuse(assignments, &name)?;
+                return Ok(Document {
+                    is_mesh: true,
+                    ..document(asset.read(&name, &read_bytes(path)?, path.parent())?)
+                });
+            }
             Self::File(path) => {
                 let format = Format::of_path(path);
                 if format.is_none() && path.extension().is_some() && path.is_file() {
                     let name = printable(&path.to_string_lossy());
                     return Err(Error::Input(format!(
-                        "{name}: unknown format; a scene's name ends in .toml, .nff, .obj or .xml"
+                        "{name}: unknown format; a scene's name ends in .toml, .nff, .obj, .gltf, .glb, .stl, .ply or .xml"
                     )));
                 }
                 (Source::from_file(path)?, format)
@@ -112,17 +121,26 @@ impl Origin {
             _ => None,
         };
         if format == Format::Toml {
-            let mut meshes = KnownMeshes::new();
-            let scene = toml::read(&source, folder, assignments, &mut meshes)?;
-            return Ok(Document { toml: Some(source.text), meshes, ..document(scene) });
+            let mut files = KnownFiles::default();
+            let scene = toml::read(&source, folder, assignments, &mut files)?;
+            return Ok(Document { toml: Some(source.text), files, ..document(scene) });
         }
-        if let Some(Assignment { name, .. }) = assignments.first() {
-            return Err(Error::Input(format!(
-                "{}: cannot set `{}`; only TOML scenes and typed equations have parameters",
-                printable(&source.name),
-                printable(name)
-            )));
-        }
-        Ok(Document { is_mesh: format == Format::Obj, ..document(format.read(&source, folder)?) })
+        refuse(assignments, &source.name)?;
+        Ok(Document {
+            is_mesh: matches!(format, Format::Obj | Format::Asset(_)),
+            ..document(format.read(&source, folder)?)
+        })
     }
+}
+
+/// For a file that has no parameters.
+fn refuse(assignments: &[Assignment], file: &str) -> Result<()> {
+    if let Some(Assignment { name, .. }) = assignments.first() {
+        return Err(Error::Input(format!(
+            "{}: cannot set `{}`; only TOML scenes and typed equations have parameters",
+            printable(file),
+            printable(name)
+        )));
+    }
+    Ok(())
 }

@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use super::Source;
 use crate::support::error::Error;
+use crate::support::text::printable;
 
 /// What the `at` of an object means.
 #[derive(Clone, Copy)]
@@ -12,6 +13,8 @@ pub enum Places<'a> {
     Text(&'a Source),
     /// Its number.
     Objects,
+    /// The number of a part of a file that has no lines: the file's name, and what such a part is called.
+    Parts(&'a str, &'a str),
 }
 
 impl Places<'_> {
@@ -19,13 +22,14 @@ impl Places<'_> {
         match self {
             Self::Text(source) => source.place(at),
             Self::Objects => format!("object {at}"),
+            Self::Parts(name, part) => format!("{}: {part} {at}", printable(name)),
         }
     }
 
     pub fn error(&self, at: usize, cause: impl Display) -> Error {
         match self {
             Self::Text(source) => source.error(at, cause),
-            Self::Objects => Error::Input(format!("{}: {cause}", self.place(at))),
+            _ => Error::Input(format!("{}: {cause}", self.place(at))),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Source, nff, obj, openmc, toml};
+use super::{Asset, Source, nff, obj, openmc, toml};
 use crate::scene::Scene;
 use crate::support::error::Result;
 
@@ -12,6 +12,7 @@ pub enum Format {
     Nff,
     Obj,
     OpenMc,
+    Asset(Asset),
 }
 
 impl Format {
@@ -21,7 +22,7 @@ impl Format {
             "nff" => Some(Self::Nff),
             "obj" => Some(Self::Obj),
             "xml" => Some(Self::OpenMc),
-            _ => None,
+            _ => Asset::of_path(path).map(Self::Asset),
         }
     }
 
@@ -33,6 +34,9 @@ impl Format {
         let mut words = line.split_whitespace();
         match (words.next().unwrap_or_default(), words.next().unwrap_or_default()) {
             _ if line.starts_with('<') => Self::OpenMc,
+            _ if line.starts_with('{') => Self::Asset(Asset::Gltf),
+            ("ply", "") => Self::Asset(Asset::Ply),
+            ("solid", _) if !line.contains('=') => Self::Asset(Asset::Stl),
             ("mtllib" | "usemtl" | "o" | "g" | "vn" | "vt", _) | ("s", "off") => Self::Obj,
             ("v", word) if word.parse::<f64>().is_ok() => Self::Obj,
             _ if line.contains(['[', '=']) => Self::Toml,
@@ -43,8 +47,9 @@ impl Format {
     /// `folder` is where the files that it refers to are.
     pub fn read(self, source: &Source, folder: Option<&Path>) -> Result<Scene> {
         match self {
-            Self::Toml => toml::read(source, folder, &[], &mut toml::KnownMeshes::new()),
+            Self::Toml => toml::read(source, folder, &[], &mut toml::KnownFiles::default()),
             Self::Obj => obj::read(source, folder),
+            Self::Asset(asset) => asset.read(&source.name, source.text.as_bytes(), folder),
             Self::Nff => nff::read(source),
             Self::OpenMc => openmc::read(source, folder),
         }

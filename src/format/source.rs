@@ -9,9 +9,9 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::support::error::{Error, Result};
 use crate::support::position::{EXCERPT, FilePosition};
-use crate::support::text::escape_controls;
+use crate::support::text::{escape_controls, printable};
 
-const MAX_FILE_BYTES: u64 = 1 << 30;
+pub const MAX_FILE_BYTES: u64 = 1 << 30;
 
 const TOO_LARGE: &str = "it is larger than 1 GiB";
 const READ_STEP: u64 = 1 << 24;
@@ -114,12 +114,36 @@ impl Source {
         Error::Input(format!("{}: {cause}{EXCERPT}{excerpt}", self.place(at)))
     }
 
+    /// `what` says what the text is not.
+    pub fn json_error(&self, error: &serde_json::Error, what: &str) -> Error {
+        let line: usize =
+            self.text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+        let cause = printable(error.to_string().split(" at line ").next().unwrap_or_default());
+        self.error(line + error.column().saturating_sub(1), format!("{what}: {cause}"))
+    }
+
     /// `value`, if it is finite and not absurdly large.
     pub fn checked_number(&self, at: usize, value: f64) -> Result<f64> {
         if value.abs() <= MAX_MAGNITUDE {
             return Ok(value);
         }
         Err(self.error(at, format!("a number must be finite and no larger than {MAX_MAGNITUDE:e}")))
+    }
+}
+
+/// A file that may be binary.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let (name, mut bytes) = (path.to_string_lossy(), Vec::new());
+    let file = File::open(path).map_err(|error| unreadable(&name, error))?;
+    let length = file.metadata().map_or(0, |found| found.len());
+    if length <= MAX_FILE_BYTES {
+        bytes.reserve_exact(length as usize + 1);
+        file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(|error| unreadable(&name, error))?;
+    }
+    if length.max(bytes.len() as u64) > MAX_FILE_BYTES {
+        Err(unreadable(&name, TOO_LARGE))
+    } else {
+        Ok(bytes)
     }
 }
 

@@ -154,13 +154,14 @@ impl RecordWriter {
             .copy_from_slice(bytemuck::cast_slice(&[record]));
     }
 
-    /// Four to a word, as `load_entry` reads them.
-    pub fn push_table(&mut self, numbers: impl IntoIterator<Item = u32>) {
+    /// Four to a word, as `load_entry` reads them. Returns the table's address.
+    pub fn push_table(&mut self, numbers: impl IntoIterator<Item = u32>) -> u32 {
         let start = self.words.len();
         for (index, number) in numbers.into_iter().enumerate() {
             self.words.resize(start + index / 4 + 1, Word::default());
             self.words[start + index / 4][index % 4] = number;
         }
+        (self.start + start) as u32
     }
 
     /// As `load_matrix` reads it.

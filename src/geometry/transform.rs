@@ -60,6 +60,16 @@ impl Transform {
         }
     }
 
+    /// This one, and then `outer`.
+    pub(crate) fn then(&self, outer: &Self) -> Self {
+        Self {
+            world_from_object: outer.world_from_object * self.world_from_object,
+            object_from_world: self.object_from_world * outer.object_from_world,
+            translation: outer.point(self.translation),
+            uniform_scale: self.uniform_scale.zip(outer.uniform_scale).map(|(own, outer)| own * outer),
+        }
+    }
+
     /// Whether its numbers are finite, and it flattens nothing.
     pub(crate) fn is_invertible(&self) -> bool {
         self.world_from_object.is_finite()

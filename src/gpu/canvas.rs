@@ -16,6 +16,7 @@ use super::pace::{MAX_TILE_BLOCKS, Pace};
 use super::reading::Reading;
 use crate::cpu::{Oracle, Sample, Sampler};
 use crate::request::Job;
+use crate::scene::Tone;
 use crate::support::error::Result;
 
 pub const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
@@ -241,6 +242,8 @@ impl<'a> Canvas<'a> {
             show: self.job.show as u32,
             near: self.job.depth_range.0 as f32,
             far: self.job.depth_range.1 as f32,
+            gain: self.job.gain as f32,
+            is_film: (self.job.tone == Tone::Film).into(),
         };
         let Converter { gpu, pipeline } = self.converter;
         let conversion = gpu.storage("conversion", bytemuck::bytes_of(&conversion));

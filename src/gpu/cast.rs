@@ -43,7 +43,7 @@ impl Kernel {
                 normal: found.normal.as_dvec3().normalize_or(-ray.direction).into(),
                 location: scene.location(object, found.part),
                 face: Some(found.part).filter(|&face| face != NO_LINK && scene.model.is_none()),
-                material: (found.material - self.first_material) / MATERIAL_WORDS as u32,
+                material: (found.material - self.tables.materials) / MATERIAL_WORDS as u32,
             })
         };
         self.work_through(rays, record, answer, |rays| oracle.cast(rays))

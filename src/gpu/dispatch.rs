@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::device::Gpu;
 use super::frame::{BlockGrid, frame_record, light_record};
-use super::layout::{BLOCK_PIXELS, Frame, LightRecord, PixelSum, SAMPLES_AT_ONCE};
+use super::layout::{BLOCK_PIXELS, Frame, LightRecord, PixelSum, SAMPLES_AT_ONCE, Tables};
 use super::memory::{binding_of, group, group_layout};
 use super::pace::{MAX_TILE_BLOCKS, Pace};
 use super::reading::Reading;
@@ -28,10 +28,7 @@ pub struct Kernel {
     /// How far before the eye rays start.
     pub start: f64,
     pub tuning: Tuning,
-    /// The address of material 0.
-    pub first_material: u32,
-    /// That of the table of media.
-    pub media: u32,
+    pub tables: Tables,
 }
 
 type Totals = [u64; Counts::NAMES.len()];
@@ -98,8 +95,9 @@ impl Kernel {
         tile: &Range<u32>,
         lap: Option<wgpu::ComputePassTimestampWrites<'_>>,
     ) -> wgpu::SubmissionIndex {
-        let frame =
-            Frame { first_place: tile.start, block_count: tile.end - tile.start, media: self.media, ..frame };
+        let Tables { media, panorama, emitters, emitter_count, .. } = self.tables;
+        let (first_place, block_count) = (tile.start, tile.end - tile.start);
+        let frame = Frame { first_place, block_count, media, panorama, emitters, emitter_count, ..frame };
         self.gpu.queue.write_buffer(&bindings.frame, 0, bytemuck::bytes_of(&frame));
         let workgroups = (frame.block_count * BLOCK_PIXELS as u32).div_ceil(self.tuning.workgroup_size);
         self.gpu.dispatch(

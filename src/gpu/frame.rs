@@ -41,7 +41,7 @@ impl BlockGrid {
     }
 }
 
-/// The frame for some samples of no blocks. Each dispatch fills in its tile.
+/// The frame for some samples of no blocks. Each dispatch fills in its tile, and the scene's tables.
 pub fn frame_record(job: &Job, space: &Space, start: f64, samples: Range<usize>) -> Frame {
     let (view, region) = (&job.view, job.region);
     let Scatter { grid, steps } = BlockGrid::of(region).order;
@@ -61,8 +61,12 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, samples: Range<usize>)
         }),
         layer: job.layer as u32,
         sample_bits: job.sample_bits(),
-        media: 0,
-        padding: [0; 2],
+        east: job.east.as_vec3(),
+        panorama_scale: job
+            .panorama
+            .as_ref()
+            .map_or(0.0, |panorama| (panorama.intensity * panorama.map.scale) as f32),
+        footprint: Vec2::new(length(job.footprint.x), job.footprint.y as f32),
         anchor,
         start: (start / space.unit) as f32,
         residual,
@@ -92,13 +96,10 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, samples: Range<usize>)
         region_end: UVec2::new(region.x + region.width, region.y + region.height),
         sample_index: samples.start as u32,
         sample_weight: (job.samples.len() as f32).recip(),
-        first_place: 0,
         scatter_steps: steps,
         grid,
-        first_slot: 0,
         two: 2,
         detail: job.detail as u32,
-        block_count: 0,
         headlight: job.headlight as f32,
         cut_count: job.cuts.len() as u32,
         cuts: std::array::from_fn(|index| {
@@ -106,6 +107,7 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, samples: Range<usize>)
                 .get(index)
                 .map_or(Vec4::ZERO, |cut| cut.normal.as_vec3().extend(length(cut.height(space.origin))))
         }),
+        ..Frame::default()
     }
 }
 

@@ -9,7 +9,8 @@ use super::pack::Contents;
 use super::parts::parts;
 use super::tuning::{Stack, Tuning};
 use crate::geometry::{RecordLayout, WORD_BYTES};
-use crate::request::{Counts, Detail, HEAT, Integrator, Job, Layer, Show};
+use crate::request::{Counts, Detail, HEAT, Job, Layer, Show};
+use crate::scene::{Map, Mapping, Target};
 use crate::shapes::{Form, KINDS, StepKind};
 
 /// What a kernel works through.
@@ -26,6 +27,10 @@ pub struct KernelKey {
     pub arrangement: Arrangement,
     /// Whether it follows the ray tree, or stops at the first hit.
     pub shades: bool,
+    /// Whether it does that by path tracing.
+    pub paths: bool,
+    pub lights: bool,
+    pub panorama: bool,
     pub shadows: bool,
     pub counts: bool,
     pub cuts: bool,
@@ -43,9 +48,9 @@ pub struct KernelKey {
 
 impl KernelKey {
     pub fn new(contents: Contents, arrangement: Arrangement, job: &Job) -> Self {
-        let shades = job.integrator == Integrator::Whitted;
+        let (shades, paths) = (job.integrator.is_some(), job.is_path_traced());
         // Sizes are rounded up, so that small changes need no new kernel.
-        let max_waiting = if shades && contents.has_forks && job.depth > 1 {
+        let max_waiting = if shades && !paths && contents.has_forks && job.depth > 1 {
             (job.depth - 1).max(4).next_power_of_two()
         } else {
             1
@@ -54,8 +59,11 @@ impl KernelKey {
             contents: with_stack_rounded(contents),
             arrangement,
             shades,
+            paths,
+            lights: paths && !job.lights.is_empty(),
+            panorama: shades && job.panorama.is_some(),
             counts: job.count || job.show == Show::Cost,
-            shadows: job.detail != Detail::Unshadowed,
+            shadows: paths || job.detail != Detail::Unshadowed,
             cuts: !job.cuts.is_empty(),
             random: shades && job.is_random(),
             fills: shades && job.lights.iter().any(|light| !light.casts_shadows),
@@ -73,6 +81,9 @@ impl KernelKey {
             contents: with_stack_rounded(Contents { tuning, ..contents }),
             arrangement,
             shades: false,
+            paths: false,
+            lights: false,
+            panorama: false,
             shadows: false,
             counts: false,
             cuts,
@@ -111,6 +122,8 @@ impl KernelKey {
             ("FLAT_KINDS", tags_of(Form::Flat) | 1 << PIECE_TAG),
             ("CONVEX_KINDS", tags_of(Form::Convex)),
             ("PIECE_FLAGS", self.contents.piece_flags),
+            ("MAPS", self.contents.maps),
+            ("TARGETS", self.contents.targets),
             ("FACE_TEST", self.contents.face_test),
             ("STACK_SIZE", self.contents.stack_size as u32),
             (
@@ -142,6 +155,14 @@ impl KernelKey {
             ("DISSOLVES", self.contents.has_dissolve),
             ("FORKS", self.contents.has_forks),
             ("SHADES", self.shades),
+            ("PATHS", self.paths),
+            ("LIGHTS", self.lights),
+            ("PANORAMA", self.panorama),
+            ("GLOWS", self.contents.has_glow),
+            ("ROUGH", self.contents.has_roughness),
+            ("COATS", self.contents.has_highlights),
+            ("CHARTS", self.contents.has_charts),
+            ("CUTOUTS", self.contents.maps & 1 << Map::Coverage as u32 != 0),
             ("COUNTS", self.counts),
             ("CASTS", self.task == Task::Rays),
             ("CUTS", self.cuts),
@@ -160,6 +181,9 @@ impl KernelKey {
         let switches = switches.into_iter().chain(self.contents.tuning.switches());
         text.extend(switches.map(|(name, value)| format!("const {name}: bool = {value};\n")));
         text.extend(StepKind::ALL.map(|kind| number(&format!("step_{kind:?}"), kind as u32)));
+        text.extend(Map::ALL.map(|map| number(&format!("map_{map:?}"), map as u32)));
+        text.extend(Mapping::ALL.map(|mapping| number(&format!("mapping_{mapping:?}"), mapping as u32)));
+        text.extend(Target::ALL.map(|target| number(&format!("target_{target:?}"), target as u32)));
         text.extend(parts().flat_map(|part| part.constants).map(|&(name, value)| number(name, value)));
         for ((kind, flags), tag) in KINDS.iter().zip(self.contents.shape_flags).zip(FIRST_SHAPE_TAG..) {
             text.extend([

@@ -25,6 +25,21 @@ pub const BLOCK_PIXELS: usize = (BLOCK_SIDE * BLOCK_SIDE) as usize;
 /// The most samples of a pixel that one dispatch traces.
 pub const SAMPLES_AT_ONCE: usize = 4;
 
+/// The bits of `TextureRecord::flags`.
+pub const IS_SRGB: u32 = 1;
+pub const IS_BLOCKY: u32 = 2;
+pub const IS_MASK: u32 = 4;
+
+/// Where the scene's lists are among its words.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tables {
+    pub materials: u32,
+    pub media: u32,
+    pub panorama: u32,
+    pub emitters: u32,
+    pub emitter_count: u32,
+}
+
 // The kernel reads these from the scene's words.
 records! { SCENE_RECORDS:
     HeaderRecord { anchor: Vec3, link: u32, residual: Vec3, size: f32, material: u32, object: u32, rank: u32, face: u32 }
@@ -32,8 +47,15 @@ records! { SCENE_RECORDS:
         color: Vec3, transmit: f32,
         diffuse: f32, highlight: f32, shininess: f32, metallic: f32,
         reflect: f32, ior: f32, coverage: f32, medium: u32,
-        inner_color: Vec3, ruling: u32
-    }
+        emit: Vec3, roughness: f32,
+        inner_color: Vec3, ruling: u32,
+        maps: u32, map_bits: u32
+    } + 2
+    TextureRecord { to_x: Vec3, levels: u32, to_y: Vec3, last_level: u32, color: Vec3, flags: u32, size: UVec2, wrap: UVec2 }
+    ChartRecord { anchor: Vec3, mapping: u32, residual: Vec3 } + 1
+    EmitterRecord { anchor: Vec3, form: u32, residual: Vec3, size: f32, key: UVec2 } + 2
+    EmitterKeyRecord { key: UVec2, index: u32 } + 1
+    PanoramaRecord { size: UVec2, rows: u32, columns: u32 }
 }
 
 // The record of `display.wgsl`.
@@ -41,7 +63,7 @@ records! { #[cfg(test)] DISPLAY_RECORDS:
     Conversion {
         grid: UVec2, scatter_steps: UVec2, first_texel: UVec2,
         first_place: u32, samples_done: u32, samples: f32, show: u32,
-        near: f32, far: f32
+        near: f32, far: f32, gain: f32, is_film: u32
     }
 }
 
@@ -78,6 +100,8 @@ records! { #[cfg(test)] BOUND_RECORDS:
         graph_center: Vec3, layer: u32,
         graph_half: Vec3, graph_ink: f32,
         rulings: [Vec4; 4 * MAX_RULINGS],
-        sample_bits: u32, media: u32
-    } + 2
+        east: Vec3, panorama_scale: f32,
+        footprint: Vec2, sample_bits: u32, media: u32,
+        panorama: u32, emitters: u32, emitter_count: u32
+    } + 1
 }

@@ -1,17 +1,22 @@
-//! The materials as the kernel reads them, and the table of the media that glass is made of.
+//! The materials as the kernel reads them, with their textures and charts, and the table of the media that glass is made of.
 
-use super::layout::MaterialRecord;
-use crate::geometry::{NO_LINK, RecordWriter, words_of};
-use crate::scene::SceneMaterial;
+use glam::{DMat3, UVec2};
+
+use super::images::PackedImages;
+use super::layout::{ChartRecord, IS_BLOCKY, IS_MASK, IS_SRGB, MaterialRecord, TextureRecord};
+use crate::bvh::Space;
+use crate::geometry::{NO_LINK, RecordWriter, split, words_of};
+use crate::scene::{Chart, Map, SceneMaterial, Texture};
 
 pub const MATERIAL_WORDS: usize = words_of::<MaterialRecord>();
 
 /// A medium's number is one byte, and 0 is air. Further indices of refraction take the nearest of these.
 const MOST_MEDIA: usize = 256;
 
-/// Writes the materials and then the table. Returns the table's address.
-pub fn pack_materials(materials: &[SceneMaterial], writer: &mut RecordWriter) -> usize {
-    let mut iors = vec![1.0];
+/// Writes the materials, their textures and then the table. Returns the table's address.
+pub fn pack_materials(materials: &[SceneMaterial], images: &PackedImages, writer: &mut RecordWriter) -> u32 {
+    let (mut iors, mut textures) = (vec![1.0], Vec::new());
+    let first_texture = writer.address() + materials.len() * MATERIAL_WORDS;
     for material in materials {
         if material.is_transparent() && iors.len() < MOST_MEDIA && !iors[1..].contains(&material.ior) {
             iors.push(material.ior);
@@ -19,14 +24,43 @@ pub fn pack_materials(materials: &[SceneMaterial], writer: &mut RecordWriter) ->
         let gap = |&medium: &usize| (iors[medium] - material.ior).abs();
         let medium =
             material.is_transparent().then(|| (1..iors.len()).min_by(|a, b| gap(a).total_cmp(&gap(b))));
-        writer.push(material_record(material, medium.flatten().unwrap_or(0) as u32));
+        let maps = (first_texture + textures.len() * words_of::<TextureRecord>()) as u32;
+        writer.push(material_record(material, medium.flatten().unwrap_or(0) as u32, maps));
+        textures.extend(Map::ALL.into_iter().filter_map(|map| material.map(map)));
     }
-    let address = writer.address();
-    writer.push_table(iors.into_iter().map(|ior| (ior as f32).to_bits()));
+    textures.into_iter().for_each(|texture| writer.push(texture_record(texture, images)));
+    writer.push_table(iors.into_iter().map(|ior| (ior as f32).to_bits()))
+}
+
+/// A bit for each map that it has.
+pub fn map_bits(material: &SceneMaterial) -> u32 {
+    Map::ALL.into_iter().filter(|&map| material.map(map).is_some()).map(|map| 1 << map as u32).sum()
+}
+
+fn texture_record(texture: &Texture, images: &PackedImages) -> TextureRecord {
+    let (image, map) = (&texture.image, DMat3::from(texture.picture_from_surface).as_mat3());
+    let flags = [(image.is_srgb, IS_SRGB), (texture.is_blocky, IS_BLOCKY), (texture.is_mask, IS_MASK)];
+    TextureRecord {
+        to_x: map.row(0),
+        levels: images.address_of(image),
+        to_y: map.row(1),
+        last_level: image.levels.len() as u32 - 1,
+        color: texture.color.as_vec3(),
+        flags: flags.into_iter().map(|(is_set, flag)| u32::from(is_set) * flag).sum(),
+        size: image.size,
+        wrap: UVec2::from(texture.wrap.map(|wrap| wrap as u32)),
+    }
+}
+
+/// Returns its address.
+pub fn pack_chart(chart: &Chart, space: &Space, writer: &mut RecordWriter) -> u32 {
+    let (address, (anchor, residual)) = (writer.address() as u32, split(space.point(chart.origin)));
+    writer.push(ChartRecord { anchor, mapping: chart.mapping as u32, residual, padding: [0] });
+    writer.push_matrix(chart.chart_from_world * space.unit);
     address
 }
 
-fn material_record(material: &SceneMaterial, medium: u32) -> MaterialRecord {
+fn material_record(material: &SceneMaterial, medium: u32, maps: u32) -> MaterialRecord {
     // Whether a surface spawns rays must not change with the rounding.
     let keep_positive = |x: f64| if x > 0.0 { (x as f32).max(f32::MIN_POSITIVE) } else { 0.0 };
     MaterialRecord {
@@ -40,6 +74,11 @@ fn material_record(material: &SceneMaterial, medium: u32) -> MaterialRecord {
         ior: material.ior as f32,
         coverage: material.coverage as f32,
         medium,
+        emit: material.emit.as_vec3(),
+        roughness: material.roughness as f32,
+        maps,
+        map_bits: map_bits(material),
+        padding: [0; 2],
         inner_color: material.graphed.map_or(glam::Vec3::ZERO, |graphed| graphed.inner_color.as_vec3()),
         ruling: material.graphed.map_or(NO_LINK, |graphed| graphed.ruling as u32),
     }

@@ -1,17 +1,21 @@
-//! Writes a scene as the words that the kernel reads: first its meshes, and then the *top level*, which is
+//! Writes a scene as the words that the kernel reads: first its meshes and pictures, and then the *top level*, which is
 //! the scene's own hierarchy, its materials and its primitives. The top level can be replaced alone.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use glam::UVec2;
+
 use super::anchoring::Anchoring;
-use super::layout::{FIRST_SHAPE_TAG, HeaderRecord, INSTANCE_TAG, PIECE_TAG, SOLID_TAG};
-use super::materials::{MATERIAL_WORDS, pack_materials};
+use super::emitters::pack_emitters;
+use super::images::PackedImages;
+use super::layout::{FIRST_SHAPE_TAG, HeaderRecord, INSTANCE_TAG, PIECE_TAG, SOLID_TAG, Tables};
+use super::materials::{MATERIAL_WORDS, map_bits, pack_chart, pack_materials};
 use super::tuning::Tuning;
 use crate::cpu::Oracle;
 use crate::geometry::{FAR, Focus, NO_LINK, RecordWriter, Word, link, split};
-use crate::scene::{Geometry, Scene, SceneMaterial, TRANSPARENT};
+use crate::scene::{Emitter, Geometry, Map, Scene, SceneMaterial, TRANSPARENT};
 use crate::shapes::{
     HIDDEN, InsideTest, Instance, KIND_COUNT, MeshData, PALETTE_SIZE, POLYGON_KIND, PackChoices, PackedMesh,
     Packing, Shape, Solid, SolidContents, pack_solid, test_flag,
@@ -39,6 +43,13 @@ pub struct Contents {
     pub has_dissolve: bool,
     /// Whether any surface sends a ray both back and on, so that one of the two must wait.
     pub has_forks: bool,
+    pub has_glow: bool,
+    pub has_roughness: bool,
+    pub has_highlights: bool,
+    pub has_charts: bool,
+    /// A bit for each `Map` of a material, and for each `Target` of an emitter.
+    pub maps: u32,
+    pub targets: u32,
     pub is_one_primitive: bool,
     /// The address of the top level's root.
     pub root: u32,
@@ -50,6 +61,10 @@ pub struct Contents {
 impl Contents {
     fn add_material(&mut self, material: &SceneMaterial) {
         self.has_glass |= material.transmit > 0.0;
+        self.has_glow |= material.emit != glam::DVec3::ZERO;
+        self.has_roughness |= material.roughness > 0.0;
+        self.has_highlights |= material.highlight > 0.0 || material.map(Map::Finish).is_some();
+        self.maps |= map_bits(material);
         self.has_mirrors |= material.reflect > 0.0;
         self.has_dissolve |= material.is_dissolved();
         self.has_forks |= material.transmit > 0.0 || (material.is_dissolved() && material.reflect > 0.0);
@@ -65,10 +80,11 @@ pub fn pack_choices(inside_test: InsideTest, tuning: Tuning, focus: Option<Focus
     }
 }
 
-/// Each mesh once, from address 0.
+/// Each mesh and each picture once, from address 0.
 #[derive(Default)]
 pub struct PackedMeshes {
     pub by_key: HashMap<usize, (Arc<MeshData>, PackedMesh)>,
+    images: PackedImages,
     /// The first address after them.
     pub end: usize,
 }
@@ -92,21 +108,22 @@ impl PackedMeshes {
                 )
             });
         }
-        (Self { by_key, end: writer.address() }, writer.words)
+        let images = PackedImages::new(oracle.scene, &mut writer);
+        (Self { by_key, images, end: writer.address() }, writer.words)
     }
 
     pub fn holds_those_of(&self, scene: &Scene) -> bool {
         scene.instances().all(|instance| self.by_key.contains_key(&instance.mesh.key()))
+            && self.images.holds_those_of(scene)
     }
 }
 
 /// Where the top level's records are, and what they contain.
 pub struct TopLevel {
     pub contents: Contents,
-    /// The address of material 0.
-    pub first_material: usize,
-    /// That of the table of media.
-    pub media: usize,
+    pub tables: Tables,
+    /// The address of each chart.
+    charts: Vec<u32>,
     /// That of each primitive's header, and of its own records.
     headers: Vec<u32>,
     pub records: Vec<u32>,
@@ -125,18 +142,29 @@ impl TopLevel {
             contents: Contents {
                 is_one_primitive: count == 1,
                 nests_glass: scene.nests_glass,
+                has_charts: !scene.charts.is_empty(),
+                targets: scene
+                    .emitters
+                    .list
+                    .iter()
+                    .fold(0, |bits, emitter| bits | 1 << emitter.target as u32),
                 root: meshes.end as u32,
                 stack_size: bvh.stack_size,
                 tuning,
                 ..Contents::default()
             },
             headers: bvh.pack(&mut writer, count, tuning.plain_nodes),
-            first_material: writer.address(),
-            media: 0,
+            tables: Tables {
+                materials: writer.address() as u32,
+                panorama: meshes.images.panorama(),
+                ..Tables::default()
+            },
+            charts: Vec::new(),
             records: vec![0; count],
         };
-        top.media = pack_materials(&scene.materials, &mut writer);
-        let mut tables = HashMap::new();
+        top.tables.media = pack_materials(&scene.materials, &meshes.images, &mut writer);
+        top.charts = scene.charts.iter().map(|chart| pack_chart(chart, &bvh.space, &mut writer)).collect();
+        let (mut tables, mut copies) = (HashMap::new(), HashMap::new());
         for index in bvh.leaves().map(|leaf| leaf.item) {
             let header = match &scene.primitives[index].geometry {
                 Geometry::Shape(shape) => top.pack_shape(oracle, index, shape, anchoring, &mut writer),
@@ -153,7 +181,8 @@ impl TopLevel {
                             PIECE_TAG,
                         )
                     });
-                    let mesh = copy.as_ref().unwrap_or(&meshes.by_key[&instance.mesh.key()].1);
+                    copies.extend(copy.map(|copy| (index, copy)));
+                    let mesh = copies.get(&index).unwrap_or(&meshes.by_key[&instance.mesh.key()].1);
                     let table = top.material_table(scene, instance, &mut writer, &mut tables);
                     let header = top.pack_instance(oracle, index, instance, mesh, &mut writer);
                     HeaderRecord { material: table, rank: scene.primitives[index].order, ..header }
@@ -161,6 +190,18 @@ impl TopLevel {
             };
             writer.put(top.headers[index] as usize, header);
         }
+        let key_of = |emitter: &Emitter| {
+            let index = emitter.primitive as usize;
+            scene.primitives[index].geometry.as_instance().map_or(
+                UVec2::new(0, top.headers[index]),
+                |instance| {
+                    let mesh = copies.get(&index).unwrap_or(&meshes.by_key[&instance.mesh.key()].1);
+                    UVec2::new(top.records[index], mesh.address_of(emitter.piece))
+                },
+            )
+        };
+        top.tables.emitters = pack_emitters(&scene.emitters, &bvh.space, key_of, &mut writer);
+        top.tables.emitter_count = scene.emitters.list.len() as u32;
         (top, writer.words)
     }
 
@@ -196,6 +237,7 @@ impl TopLevel {
             residual,
             size: ((size / bvh.space.unit) as f32).min(FAR as f32),
             object: primitive.object,
+            face: self.charts.get(primitive.chart as usize).copied().unwrap_or(NO_LINK),
             ..HeaderRecord::default()
         };
         if tag != INSTANCE_TAG {
@@ -204,7 +246,7 @@ impl TopLevel {
                 matches!(primitive.geometry, Geometry::Solid(_) | Geometry::Shape(Shape::Sphere(_)));
             self.contents.has_seams |=
                 !is_seamless && !scene.materials[primitive.material as usize].is_opaque();
-            header.material = material_address(self.first_material, primitive.material);
+            header.material = material_address(self.tables.materials, primitive.material);
             header.rank = scene.rank(primitive.order, primitive.material);
         }
         header
@@ -217,7 +259,7 @@ impl TopLevel {
         solid: &Solid,
         writer: &mut RecordWriter,
     ) -> HeaderRecord {
-        let (first, address) = (self.first_material, writer.address());
+        let (first, address) = (self.tables.materials, writer.address());
         pack_solid(solid, writer, |material| material_address(first, material), &mut self.contents.solids);
         let size = solid.bounds.translated(-solid.anchor).magnitude().length();
         self.header(oracle, index, (SOLID_TAG, address), Packing { anchor: solid.anchor, size, flags: 0 })
@@ -264,7 +306,7 @@ impl TopLevel {
         );
 
         let (address, palette) =
-            (writer.address(), instance.palette.map(|first| material_address(self.first_material, first)));
+            (writer.address(), instance.palette.map(|first| material_address(self.tables.materials, first)));
         writer.unit = oracle.bvh.space.unit;
         let packing = instance.pack(mesh, writer, &oracle.bvh.space, self.headers[index], palette);
         self.header(oracle, index, (INSTANCE_TAG, address), packing)
@@ -294,7 +336,8 @@ impl TopLevel {
             let entry = |&material: &u32| match material {
                 HIDDEN => NO_LINK,
                 _ => {
-                    material_address(self.first_material, material) | (scene.rank(0, material) & TRANSPARENT)
+                    material_address(self.tables.materials, material)
+                        | (scene.rank(0, material) & TRANSPARENT)
                 }
             };
             writer.push_table(instance.materials.iter().map(entry));
@@ -303,8 +346,8 @@ impl TopLevel {
     }
 }
 
-fn material_address(first_material: usize, material: u32) -> u32 {
-    (first_material + material as usize * MATERIAL_WORDS) as u32
+fn material_address(first_material: u32, material: u32) -> u32 {
+    first_material + material * MATERIAL_WORDS as u32
 }
 
 /// How many words a scene takes on a device.

@@ -1,22 +1,25 @@
 //! Everything that the kernel's source is made of.
 
 use super::layout::{
-    FIRST_OBJECT, INSTANCE_TAG, MISSED, PIECE_TAG, SAMPLES_AT_ONCE, SCENE_RECORDS, SOLID_TAG,
+    FIRST_OBJECT, INSTANCE_TAG, IS_BLOCKY, IS_MASK, IS_SRGB, MISSED, PIECE_TAG, SAMPLES_AT_ONCE,
+    SCENE_RECORDS, SOLID_TAG,
 };
 use super::tuning::Tuning;
 use crate::bvh::BVH_PART;
 use crate::geometry::{GEOMETRY_PART, KernelPart, shaders};
-use crate::scene::{MAX_CUTS, MAX_RULINGS, TRANSPARENT};
+use crate::scene::{MAX_CUTS, MAX_RULINGS, TRANSPARENT, Wrap};
 use crate::shapes::{KINDS, MESH_PART, SOLID_PART};
 
 const TRACER_PART: KernelPart = KernelPart {
     shaders: shaders![
+        "scene/material",
         "cpu/intersection",
         "cpu/walk",
         "cpu/site",
         "cpu/graph",
         "cpu/media",
         "cpu/sequence",
+        "cpu/sky",
         "cpu/whitted",
         "cpu/pixel",
         "gpu/stack",
@@ -41,6 +44,24 @@ const TRACER_PART: KernelPart = KernelPart {
     ],
 };
 
+const TEXTURE_PART: KernelPart = KernelPart {
+    shaders: shaders!["cpu/paint", "cpu/filter"],
+    records: &[],
+    constants: &[
+        ("IS_SRGB", IS_SRGB),
+        ("IS_BLOCKY", IS_BLOCKY),
+        ("IS_MASK", IS_MASK),
+        ("WRAP_REPEAT", Wrap::Repeat as u32),
+        ("WRAP_MIRROR", Wrap::Mirror as u32),
+    ],
+};
+
+const PATH_PART: KernelPart = KernelPart {
+    shaders: shaders!["cpu/path", "cpu/bsdf", "cpu/aim", "scene/chances"],
+    records: &[],
+    constants: &[],
+};
+
 /// Files whose functions replace their namesakes, each with the choice that brings it in.
 const VARIANT_SHADERS: &[(&str, &str)] = shaders!["variants/textbook", "variants/ray_queries"];
 
@@ -56,6 +77,8 @@ pub fn parts() -> impl Iterator<Item = KernelPart> + Clone {
         MESH_PART,
         SOLID_PART,
         TRACER_PART,
+        TEXTURE_PART,
+        PATH_PART,
     ])
 }
 
@@ -69,10 +92,19 @@ pub fn common_shaders() -> impl Iterator<Item = (&'static str, &'static str)> + 
     parts().flat_map(|part| part.shaders.iter().copied())
 }
 
-/// Whether a shader is for meshes or for solids, and a scene with these `kinds` of link has none.
-pub fn is_unused(path: &str, kinds: u32) -> bool {
+/// Whether a shader is for meshes, solids or paths, and a kernel for these `kinds` of link has none.
+pub fn is_unused(path: &str, kinds: u32, has_paths: bool) -> bool {
     let has_it = |part: &KernelPart| part.shaders.iter().any(|shader| shader.0 == path);
-    [(MESH_PART, PIECE_TAG), (SOLID_PART, SOLID_TAG)]
-        .iter()
-        .any(|(part, tag)| kinds & 1 << tag == 0 && has_it(part))
+    [
+        (MESH_PART, kinds & 1 << PIECE_TAG != 0),
+        (SOLID_PART, kinds & 1 << SOLID_TAG != 0),
+        (PATH_PART, has_paths),
+    ]
+    .iter()
+    .any(|(part, is_used)| !is_used && has_it(part))
+}
+
+/// The functions that call on much other code, each with whether a kernel can reach it.
+pub fn entrances(has_whitted: bool, has_maps: bool, has_panorama: bool) -> [(&'static str, bool); 3] {
+    [("radiance", has_whitted), ("paint", has_maps), ("smooth_panorama", has_panorama)]
 }

@@ -5,7 +5,7 @@
 //! | The camera, while it sees a good part of the scene | Nothing |
 //! | A close-up | The records of the few shapes and faces that dwarf it, or at most the top level |
 //! | An object, a material, or what is hidden | The top level |
-//! | A mesh, or a top level that outgrows its room | Everything |
+//! | A mesh, a picture, or a top level that outgrows its room | Everything |
 //!
 //! The words depend on the scene and the focus alone, so a picture never depends on the one before it.
 
@@ -22,7 +22,7 @@ use super::tuning::Tuning;
 use crate::bvh::Space;
 use crate::cpu::Oracle;
 use crate::geometry::Focus;
-use crate::scene::{Primitive, SceneMaterial};
+use crate::scene::{Primitive, Scene, SceneMaterial};
 use crate::shapes::InsideTest;
 use crate::support::error::Result;
 
@@ -79,8 +79,9 @@ impl Resident {
         }
         let anchoring = Anchoring::new(oracle, focus);
         if !(self.holds(oracle) && self.anchor_shapes(gpu, oracle, &anchoring)) {
-            // A scene with no mesh is all top level, and should not keep the last one's meshes alive.
-            if oracle.scene.instances().next().is_none() {
+            // A scene with no mesh or picture is all top level, and should not keep the last one's alive.
+            let Scene { charts, panorama, .. } = oracle.scene;
+            if oracle.scene.instances().next().is_none() && charts.is_empty() && panorama.is_none() {
                 return Ok(false);
             }
             let (top, words) = TopLevel::new(oracle, &self.meshes, &anchoring, self.top.contents.tuning);

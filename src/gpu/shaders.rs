@@ -8,7 +8,7 @@ use super::kernel::{KernelKey, Task};
 use super::memory::Arrangement;
 use super::mistakes::checked;
 use super::pack::Contents;
-use super::parts::{built_in_shaders, common_shaders, is_unused, variant_shaders};
+use super::parts::{built_in_shaders, common_shaders, entrances, is_unused, variant_shaders};
 use super::tuning::Tuning;
 use crate::format::Source;
 use crate::support::error::{Error, Result};
@@ -96,12 +96,17 @@ impl Shaders {
 
     /// The whole text of a kernel.
     pub(super) fn source(&self, key: &KernelKey) -> String {
+        let entrances =
+            entrances(key.shades && !key.paths, key.shades && key.contents.maps != 0, key.panorama);
+        let is_shut = |name: &str| entrances.contains(&(name, false));
         let text = |(path, built_in): (&str, &str)| {
             let name = file_name(path);
             match self.replaced.get(name) {
                 Some(source) => heading(name) + &source.text,
-                None if is_unused(path, key.contents.kinds) => heading(name) + &without_bodies(built_in),
-                None => heading(name) + built_in,
+                None if is_unused(path, key.contents.kinds, key.paths) => {
+                    heading(name) + &without_bodies(built_in, |_| true)
+                }
+                None => heading(name) + &without_bodies(built_in, is_shut),
             }
         };
         let variants: String = variant_shaders(&key.contents.tuning).map(text).collect();
@@ -140,11 +145,13 @@ impl Shaders {
 }
 
 /// Drivers inline every call before they drop dead branches, so code that never runs still takes long to compile.
-fn without_bodies(text: &str) -> String {
+/// This empties the functions whose names are chosen.
+fn without_bodies(text: &str, is_chosen: impl Fn(&str) -> bool) -> String {
     let mut is_in_body = false;
     let line = |line: &str| {
         let was_in_body = is_in_body;
-        is_in_body = line.starts_with("fn ") || (is_in_body && line != "}");
+        let name = line.strip_prefix("fn ").and_then(|rest| rest.split('(').next());
+        is_in_body = name.is_some_and(&is_chosen) || (is_in_body && line != "}");
         match line.split_once(" -> ").and_then(|(_, result)| result.strip_suffix(" {")) {
             _ if was_in_body && is_in_body => String::new(),
             Some(result) if is_in_body => format!("{line} return {result}();\n"),

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::device::Gpu;
 use super::dispatch::{Bindings, Kernel};
 use super::kernel::{KernelKey, Task};
+use super::layout::Tables;
 use super::memory::{Fetch, SceneMemory};
 use super::pack::Contents;
 use super::resident::Resident;
@@ -26,8 +27,7 @@ pub struct Uploaded {
     contents: Contents,
     focus: Focus,
     space: Space,
-    first_material: u32,
-    media: u32,
+    tables: Tables,
 }
 
 pub struct GpuTracer {
@@ -66,8 +66,7 @@ impl Uploaded {
             scene: std::iter::once(&self.memory.bind_group).chain(structure).cloned().collect(),
             space: self.space,
             start: 0.0,
-            first_material: self.first_material,
-            media: self.media,
+            tables: self.tables,
             tuning: self.contents.tuning,
         }
     }
@@ -144,8 +143,7 @@ impl GpuTracer {
             contents: top.contents,
             focus: wanted,
             space: oracle.bvh.space,
-            first_material: top.first_material as u32,
-            media: top.media as u32,
+            tables: top.tables,
         })
     }
 

@@ -4,6 +4,7 @@
 //! differs is no fault if rays close to the pixel's own span it on the oracle. Nor is it if they meet
 //! other faces, because a ray from within δ of an inner corner may pass through the other face.
 //! The lights are moved a little too, since a shadow ray may graze a face or pass through a seam.
+//! So are a path's random numbers, since rounding may tip one of its choices.
 
 use glam::{DVec2, DVec3, UVec2};
 
@@ -87,6 +88,7 @@ pub fn judge_shading(judge: &mut Judge<'_>, job: &Job, pixel: UVec2, found: DVec
     let (mut moved, mut random) = (job.clone(), fastrand::Rng::with_seed(0));
     for turn in (0..CLOSE_RAYS).map(f64::from) {
         let offset = LEAST_SHARE.powf(turn / f64::from(CLOSE_RAYS)) * DVec2::from_angle(GOLDEN_ANGLE * turn);
+        moved.nudge = REACH * DIRECTION_ERROR * offset.rotate(DVec2::from_angle(turn));
         for (moved, light) in moved.lights.iter_mut().zip(&job.lights) {
             let step = REACH * DIRECTION_ERROR * offset.length() * random_direction(&mut random);
             moved.source = match light.source {

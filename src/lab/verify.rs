@@ -93,7 +93,10 @@ impl Report {
 /// `renderer` is the one under test.
 pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
     let scene = renderer.oracle().scene.clone();
-    let samples = plan.picture.samples.or(Some(scene.settings.samples.unwrap_or(1).min(SAMPLES)));
+    let samples = plan
+        .picture
+        .samples
+        .or(Some(scene.settings.samples_for(plan.picture.integrator_for(&scene)).min(SAMPLES)));
     let shaded = RenderOptions { show: Show::Shaded, samples, ..plan.picture.clone() };
     let job = Job::new(&scene, &shaded)?;
     let mut report = Report {

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::graphing::{Graphing, blank_graph_note, graph_flag, graph_note};
 use crate::geometry::{Bounds, Kept};
 use crate::request::RenderOptions;
-use crate::scene::{Faults, Hidden, Scene, Visibility};
+use crate::scene::{Faults, Hidden, Integrator, Scene, Visibility};
 use crate::shapes::{Interior, Trail};
 use crate::solids::{Fault, Model};
 use crate::support::error::Result;
@@ -60,7 +60,9 @@ pub fn first_view(
         notes.push(graph_note(&shown, graph.bounds));
     }
     notes.extend(shown.graph.as_ref().and_then(|graph| blank_graph_note(&shown, graph)));
-    if scene.camera.eye.or(options.eye.map(DVec3::from)).is_none() {
+    if scene.camera.eye.or(options.eye.map(DVec3::from)).is_none()
+        && options.integrator_for(scene) == Integrator::Whitted
+    {
         shown.settings.samples.get_or_insert(FIRST_VIEW_SAMPLES);
     }
     Ok((shown, notes))
@@ -132,6 +134,7 @@ pub fn picture_flags(options: &RenderOptions, visibility: &Visibility) -> Vec<St
     }
     let flags = [
         flag("show", options.show),
+        options.integrator.map(|integrator| format!("--integrator={}", flag_value(&integrator))),
         flag("color-by", visibility.color_by),
         flag("faults", visibility.faults),
         options

@@ -14,8 +14,7 @@ use crate::cpu::Oracle;
 use crate::geometry::WorldRay;
 use crate::gpu::{self, Converter, Fetch, Focus, Gpu, GpuTracer, Stopwatch};
 use crate::request::{
-    Counts, Hit, Integrator, Job, Layer, Location, Picture, Ray, RenderOptions, checked_min_distance,
-    checked_point,
+    Counts, Hit, Job, Layer, Location, Picture, Ray, RenderOptions, checked_min_distance, checked_point,
 };
 use crate::scene::Scene;
 use crate::shapes::InsideTest;
@@ -249,8 +248,8 @@ impl Renderer {
     pub(crate) fn run(&mut self, job: &Job) -> Result<(Picture, Stats)> {
         let (mut picture, mut stats) = self.trace(job)?;
         match (job.layer, job.integrator) {
-            (Layer::Foreground, Integrator::FirstHit) => picture.take_alpha_from_hits(),
-            (Layer::Foreground, Integrator::Whitted) => {
+            (Layer::Foreground, None) => picture.take_alpha_from_hits(),
+            (Layer::Foreground, Some(_)) => {
                 let (matte, more) = self.trace(&job.matte())?;
                 picture.take_alpha_from_matte(&matte);
                 stats.seconds += more.seconds;

@@ -14,7 +14,8 @@
 use glam::{Mat3, UVec2, Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::picture::{Picture, linear_from_srgb};
+use super::picture::Picture;
+use crate::support::srgb::linear_from_srgb;
 
 /// Fewer differing pixels than this within 3x3 are stray rays.
 const LEAST_CLUSTER: usize = 3;

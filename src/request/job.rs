@@ -4,7 +4,9 @@ use glam::{DVec2, DVec3};
 
 use super::options::{Region, RenderOptions, Show};
 use crate::geometry::{Plane, unit_vector};
-use crate::scene::{Camera, Environment, Graph, Lens, Light, Scene, Settings, View};
+use crate::scene::{
+    Camera, Environment, Graph, Integrator, Lens, Light, Map, Panorama, Scene, Settings, Tone, View,
+};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
 
@@ -23,24 +25,8 @@ const MODEL_HEADLIGHT: f64 = 0.45;
 /// Beside the automatic lights, it reaches into holes.
 const AUTOMATIC_HEADLIGHT: f64 = 0.2;
 
-/// What is traced for each sample. `Show` says what a pixel keeps of it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Integrator {
-    /// The eye ray alone, as far as its first hit.
-    FirstHit,
-    /// Whitted's tree of reflected, refracted and shadow rays.
-    Whitted,
-}
-
-impl Integrator {
-    fn needed_for(show: Show) -> Self {
-        match show {
-            Show::Normal | Show::Depth | Show::Id => Self::FirstHit,
-            // The cost is that of the shaded picture.
-            Show::Shaded | Show::Cost => Self::Whitted,
-        }
-    }
-}
+/// However many samples share a pixel, textures are filtered over at least this share of its width.
+const LEAST_FOOTPRINT: f64 = 0.25;
 
 /// What a picture may leave out for speed, while the viewer's camera moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,14 +58,25 @@ pub struct Job {
     pub cuts: Vec<Plane>,
     pub graph: Option<Graph>,
     pub environment: Environment,
+    pub panorama: Option<Panorama>,
     pub zenith: DVec3,
+    /// The direction that is a quarter turn to the right of the panorama's middle.
+    pub east: DVec3,
+    /// At the distance d from the eye, textures are filtered over the width x + y d.
+    pub footprint: DVec2,
+    /// It is added to a path's random numbers, for `verify` to see what rounding could change.
+    pub nudge: DVec2,
     pub region: Region,
     /// Where in the pixel each sample lies, from 0 to 1.
     pub samples: Vec<DVec2>,
     pub depth: u32,
     /// 0 turns ambient occlusion off.
     pub occlusion_reach: f64,
-    pub integrator: Integrator,
+    /// None if only the eye ray is traced, as far as its first hit.
+    pub integrator: Option<Integrator>,
+    /// What the light is multiplied by when it is shown.
+    pub gain: f64,
+    pub tone: Tone,
     pub show: Show,
     pub layer: Layer,
     pub detail: Detail,
@@ -104,23 +101,36 @@ impl Job {
         let size = options.size.unwrap_or(settings.size());
         within("the width", size[0], Settings::MAX_SIDE)?;
         within("the height", size[1], Settings::MAX_SIDE)?;
-        let samples =
-            within("samples", options.samples.or(settings.samples).unwrap_or(1), Settings::MAX_SAMPLES)?;
-        let depth = within("depth", options.depth.unwrap_or(settings.depth), Settings::MAX_DEPTH)?;
+        let integrator = options.integrator_for(scene);
+        let samples = within(
+            "samples",
+            options.samples.unwrap_or(settings.samples_for(integrator)),
+            Settings::MAX_SAMPLES,
+        )?;
+        let depth =
+            within("depth", options.depth.unwrap_or(settings.depth_for(integrator)), Settings::MAX_DEPTH)?;
+        let (exposure, most) = (options.exposure.unwrap_or(settings.exposure), Settings::MAX_EXPOSURE);
+        if !(-most..=most).contains(&exposure) {
+            return Err(format!("the exposure must be from -{most} to {most} stops, not {exposure}"));
+        }
         let (view, zenith) = view_and_zenith(scene, options, size)?;
 
         // One random ray per pixel is only noise, so a single sample has hard shadows and no
         // occlusion, unless the user insists on the latter.
         let samples = if options.show == Show::Shaded { samples } else { 1 };
+        let is_whitted = integrator == Integrator::Whitted;
         let (mut lights, headlight) = match (&scene.lights[..], &scene.model) {
+            ([], _) if !is_whitted && lights_itself(scene) => (Vec::new(), 0.0),
+            ([], _) if !is_whitted => (Light::automatic_for_paths(&view), 0.0),
             (_, Some(_)) => (vec![Light::key_for_model(&view)], MODEL_HEADLIGHT),
             ([], None) => (Light::automatic(&view, scene.graph.is_none()), AUTOMATIC_HEADLIGHT),
             (lights, None) => (lights.to_vec(), 0.0),
         };
-        if samples == 1 {
+        if samples == 1 && is_whitted {
             lights.iter_mut().for_each(|light| light.spread = 0.0);
         }
-        let occlusion = options.occlusion.unwrap_or(settings.occlusion && samples > 1);
+        let occlusion = is_whitted && options.occlusion.unwrap_or(settings.occlusion && samples > 1);
+        let footprint = 2.0 * f64::from(samples).sqrt().recip().max(LEAST_FOOTPRINT) / f64::from(size[1]);
         Ok(Self {
             view,
             lights,
@@ -128,12 +138,19 @@ impl Job {
             graph: scene.graph.clone().filter(|_| options.show == Show::Shaded),
             cuts: scene.cuts.clone(),
             environment: scene.environment,
+            panorama: scene.panorama.clone(),
             zenith,
+            east: east_of(zenith, scene.panorama.as_ref().map_or(0.0, |panorama| panorama.degrees)),
+            footprint: footprint * DVec2::new(view.aperture, view.divergence),
+            nudge: DVec2::ZERO,
             region: region(options.region, size)?,
             samples: sample_positions(samples),
             depth,
             occlusion_reach: if occlusion { OCCLUSION_REACH * view.scale() } else { 0.0 },
-            integrator: Integrator::needed_for(options.show),
+            // The cost is that of the shaded picture.
+            integrator: matches!(options.show, Show::Shaded | Show::Cost).then_some(integrator),
+            gain: exposure.exp2(),
+            tone: options.tone.unwrap_or(settings.tone),
             show: options.show,
             layer: if options.transparent { Layer::Foreground } else { Layer::Whole },
             detail: Detail::Full,
@@ -155,9 +172,15 @@ impl Job {
         }
     }
 
+    pub fn is_path_traced(&self) -> bool {
+        self.integrator == Some(Integrator::Path)
+    }
+
     /// Whether any ray takes a random direction.
     pub fn is_random(&self) -> bool {
-        self.occlusion_reach > 0.0 || self.lights.iter().any(|light| light.spread > 0.0)
+        self.is_path_traced()
+            || self.occlusion_reach > 0.0
+            || self.lights.iter().any(|light| light.spread > 0.0)
     }
 
     /// How many bits number a pixel's samples.
@@ -173,6 +196,24 @@ impl Job {
     pub fn sample_count(&self) -> u64 {
         self.pixel_count() as u64 * self.samples.len() as u64
     }
+}
+
+/// Whether a path tracer needs no automatic lights. A texture that glows is more often a detail than a lamp.
+fn lights_itself(scene: &Scene) -> bool {
+    let Environment { background, sky, .. } = scene.environment;
+    let has_own_sky =
+        sky != Environment::DEFAULT.sky && background.max(sky) != DVec3::ZERO && scene.model.is_none();
+    let has_lamp = scene
+        .materials
+        .iter()
+        .any(|material| material.emit != DVec3::ZERO && material.map(Map::Emit).is_none());
+    has_own_sky || has_lamp || scene.panorama.is_some()
+}
+
+fn east_of(zenith: DVec3, degrees: f64) -> DVec3 {
+    let east = DVec3::X.reject_from(zenith).normalize_or(DVec3::Y);
+    let (sine, cosine) = degrees.to_radians().sin_cos();
+    cosine * east + sine * zenith.cross(east)
 }
 
 fn view_and_zenith(scene: &Scene, options: &RenderOptions, size: [u32; 2]) -> Result<(View, DVec3), String> {

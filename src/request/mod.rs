@@ -17,6 +17,6 @@ pub use comparison::Comparison;
 pub use contents::{CellInfo, MaterialInfo};
 pub use counts::Counts;
 pub use hits::{Hit, Location, Ray, checked_min_distance, checked_point};
-pub use job::{Detail, Integrator, Job, Layer, depth_range};
+pub use job::{Detail, Job, Layer, depth_range};
 pub use options::{Region, RenderOptions, Show};
 pub use picture::{HEAT, Picture, depth_shade, heat_color};

@@ -1,5 +1,6 @@
 //! What the user asks to be drawn.
 
+use crate::scene::{Integrator, Scene, Tone};
 use crate::support::progress::Progress;
 
 /// What a pixel shows. All but `Shaded` are measured at the pixel's centre, with one sample.
@@ -40,10 +41,16 @@ pub struct RenderOptions {
     pub size: Option<[u32; 2]>,
     /// Rays per pixel. One sample goes through the pixel's centre.
     pub samples: Option<u32>,
-    /// The depth of the ray tree. 1 is eye rays and their shadow rays.
+    /// The depth of the ray tree, or the most surfaces at which a path scatters. 1 is direct light alone.
     pub depth: Option<u32>,
     /// Whether nearby surfaces block ambient light. Needs many samples.
     pub occlusion: Option<bool>,
+    /// How light is followed through the scene.
+    pub integrator: Option<Integrator>,
+    /// In stops: 1 shows the picture twice as bright. Its pixels, and an EXR file of them, stay as they are.
+    pub exposure: Option<f64>,
+    /// The curve that the picture is shown with. It too leaves the pixels as they are.
+    pub tone: Option<Tone>,
     /// Where the camera is.
     pub eye: Option<[f64; 3]>,
     /// The point in the middle of the picture.
@@ -67,6 +74,10 @@ pub struct RenderOptions {
 }
 
 impl RenderOptions {
+    pub(crate) fn integrator_for(&self, scene: &Scene) -> Integrator {
+        self.integrator.unwrap_or(scene.settings.integrator)
+    }
+
     /// Whether they say where the camera is or how much it sees, so that it does not frame the scene by itself.
     pub(crate) fn places_camera(&self) -> bool {
         self.eye.or(self.look_at).is_some() || self.ortho.is_some()

@@ -6,8 +6,9 @@ use rayon::prelude::*;
 use super::job::Job;
 use super::lettering;
 use super::options::{Region, Show};
-use crate::scene::Label;
+use crate::scene::{Label, Tone};
 use crate::support::error::{Error, Result};
+use crate::support::srgb::srgb_from_linear;
 
 /// The heat map's colours, in sRGB, for 1, 4, 16, 64, 256, 1024 and 4096 tests.
 pub const HEAT: [[f32; 3]; 7] = [
@@ -37,6 +38,8 @@ pub struct Picture {
     alpha: Option<Vec<f32>>,
     show: Show,
     depth_range: (f64, f64),
+    gain: f32,
+    tone: Tone,
 }
 
 impl Picture {
@@ -47,7 +50,16 @@ impl Picture {
             Error::Input(format!("there is not enough memory for a {width}x{height} picture"))
         })?;
         pixels.resize(job.pixel_count(), [0.0; 3]);
-        Ok(Self { width, height, pixels, alpha: None, show: job.show, depth_range: job.depth_range })
+        Ok(Self {
+            width,
+            height,
+            pixels,
+            alpha: None,
+            show: job.show,
+            depth_range: job.depth_range,
+            gain: job.gain as f32,
+            tone: job.tone,
+        })
     }
 
     /// Linear light, multiplied by the alpha if there is one.
@@ -56,7 +68,16 @@ impl Picture {
         pixels: Vec<[f32; 3]>,
         alpha: Option<Vec<f32>>,
     ) -> Self {
-        Self { width, height, pixels, alpha, show: Show::Shaded, depth_range: (0.0, 1.0) }
+        Self {
+            width,
+            height,
+            pixels,
+            alpha,
+            show: Show::Shaded,
+            depth_range: (0.0, 1.0),
+            gain: 1.0,
+            tone: Tone::Linear,
+        }
     }
 
     /// For a picture of normals, depths or ids, in which a pixel is one ray.
@@ -117,7 +138,7 @@ impl Picture {
         self.pixels[y as usize * self.width as usize + x as usize]
     }
 
-    /// The picture as a screen shows it: 8-bit sRGB. These colours are not multiplied by the alpha.
+    /// The picture as a screen shows it: 8-bit sRGB, with its exposure and tone. These colours are not multiplied by the alpha.
     pub fn to_srgb8(&self) -> Vec<[u8; 3]> {
         (0..self.pixels.len()).into_par_iter().map(|index| self.shown(index).to_array().map(byte)).collect()
     }
@@ -132,7 +153,10 @@ impl Picture {
     /// sRGB from 0 to 1. No scale depends on the pixels, so regions of a picture fit together.
     fn display(&self, pixel: Vec3) -> Vec3 {
         match self.show {
-            Show::Shaded => pixel.map(srgb_from_linear),
+            Show::Shaded if self.tone == Tone::Film => {
+                (self.gain * pixel).map(film_curve).map(srgb_from_linear)
+            }
+            Show::Shaded => (self.gain * pixel).map(srgb_from_linear),
             Show::Normal if pixel != Vec3::ZERO => 0.5 + 0.5 * pixel,
             Show::Depth if pixel.x > 0.0 => {
                 let (near, far) = self.depth_range;
@@ -149,12 +173,10 @@ pub(super) fn byte(channel: f32) -> u8 {
     (255.0 * channel).round() as u8
 }
 
-pub fn linear_from_srgb(srgb: f32) -> f32 {
-    if srgb <= 0.040_45 { srgb / 12.92 } else { ((srgb + 0.055) / 1.055).powf(2.4) }
-}
-
-fn srgb_from_linear(linear: f32) -> f32 {
-    if linear <= 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
+/// Narkowicz's fit to the curve of the Academy's colour system, ACES.
+fn film_curve(light: f32) -> f32 {
+    let x = (0.6 * light).clamp(0.0, 100.0);
+    (x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)).min(1.0)
 }
 
 /// White at the scene's nearest point and dark grey at its farthest. Endless surfaces fade on from there.

@@ -8,8 +8,9 @@ use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ColorType, ExtendedColorType, ImageDecoder, ImageEncoder, ImageReader};
 
 use super::job::MAX_PIXELS;
-use super::picture::{Picture, byte, linear_from_srgb};
+use super::picture::{Picture, byte};
 use crate::support::error::{Error, Result};
+use crate::support::srgb::linear_from_srgb;
 use crate::support::text::{escape_controls, printable};
 
 type Encoder = fn(&Picture) -> Result<Vec<u8>>;

@@ -181,12 +181,8 @@ fn with_solid(
 ) -> Scene {
     let solid = solids::compile(model, filter);
     let framing = if solid.bounds.is_empty() { model.finite(model.bounds()) } else { solid.framing };
-    let primitive = (!solid.bounds.is_empty()).then(|| Primitive {
-        geometry: Geometry::Solid(Arc::new(solid)),
-        object: 0,
-        order: 0,
-        material: 0,
-    });
+    let primitive =
+        (!solid.bounds.is_empty()).then(|| Primitive::new(Geometry::Solid(Arc::new(solid)), 0, 0, 0));
     Scene {
         primitives: Arc::new(primitive.into_iter().collect()),
         materials: Arc::new(materials),

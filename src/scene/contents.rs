@@ -5,12 +5,16 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::camera::Camera;
+use super::chart::Chart;
+use super::emitters::Emitters;
 use super::framing::region_of_interest;
 use super::graph::Graph;
 use super::light::{Environment, Light};
 use super::material::SceneMaterial;
+use super::panorama::Panorama;
 use super::primitive::Primitive;
 use super::provenance::Provenance;
+use super::settings::Settings;
 use super::visibility::Visibility;
 use crate::bvh::Bvh;
 use crate::geometry::{Bounds, Plane};
@@ -29,8 +33,13 @@ pub struct Scene {
     pub(crate) materials: Arc<Vec<SceneMaterial>>,
     /// Whether one piece of glass may lie within another, so that rays must keep track of their media.
     pub(crate) nests_glass: bool,
+    /// For the primitives that have textures, and no coordinates of their own.
+    pub(crate) charts: Arc<Vec<Chart>>,
+    pub(crate) emitters: Arc<Emitters>,
     pub(crate) lights: Vec<Light>,
     pub(crate) environment: Environment,
+    /// It takes the place of the environment's background and sky.
+    pub(crate) panorama: Option<Panorama>,
     pub(crate) camera: Camera,
     pub(crate) settings: Settings,
     /// The box that an automatic camera looks at. Always finite.
@@ -44,28 +53,6 @@ pub struct Scene {
     pub(crate) graph: Option<Graph>,
     /// The scene that this one shows a part of.
     pub(crate) whole: Option<Arc<Scene>>,
-}
-
-/// How the scene asks to be rendered, unless the user says otherwise.
-#[derive(Clone, Copy, Debug)]
-pub struct Settings {
-    pub size: Option<[u32; 2]>,
-    pub samples: Option<u32>,
-    pub depth: u32,
-    pub occlusion: bool,
-}
-
-impl Settings {
-    pub const DEFAULT: Self = Self { size: None, samples: None, depth: 5, occlusion: false };
-
-    pub fn size(&self) -> [u32; 2] {
-        self.size.unwrap_or([1280, 720])
-    }
-
-    /// Up to here a pixel's coordinate keeps 9 bits of fraction in f32.
-    pub const MAX_SIDE: u32 = 32_768;
-    pub const MAX_SAMPLES: u32 = 65_536;
-    pub const MAX_DEPTH: u32 = 64;
 }
 
 /// The bit of a rank that puts glass and dissolved surfaces after opaque ones.
@@ -91,6 +78,9 @@ impl Scene {
         Self {
             framing: region_of_interest(&primitives),
             nests_glass: nests_glass(&primitives, &materials),
+            charts: Arc::default(),
+            emitters: Emitters::of(&primitives, &materials),
+            panorama: None,
             primitives: Arc::new(primitives),
             object_count,
             materials: Arc::new(materials),

@@ -39,6 +39,12 @@ impl Light {
         ]
     }
 
+    /// A path tracer gets much of the light in the shade from the sky, so the fill is weaker. It is there for rooms.
+    pub fn automatic_for_paths(view: &View) -> Vec<Self> {
+        let fill = Self { casts_shadows: false, spread: 0.0, ..Self::beside(view, [0.4, 0.3, 1.0], 0.2) };
+        vec![Self::beside(view, KEY, 0.8), fill]
+    }
+
     pub fn key_for_model(view: &View) -> Self {
         Self::beside(view, KEY, 0.55)
     }

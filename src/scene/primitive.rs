@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::geometry::Bounds;
-use crate::shapes::{HIDDEN, Instance, Shape, Solid};
+use crate::shapes::{ABSENT, HIDDEN, Instance, Shape, Solid};
 
 /// One part of an object. A box has six, and a closed cylinder three.
 #[derive(Clone, Debug)]
@@ -16,6 +16,8 @@ pub struct Primitive {
     pub order: u32,
     /// The index into the scene's materials. A mesh and a model have more of their own.
     pub material: u32,
+    /// The index into the scene's charts, or `ABSENT`.
+    pub chart: u32,
 }
 
 /// A solid and a mesh have many surfaces, so a walk goes on inside them.
@@ -27,6 +29,10 @@ pub enum Geometry {
 }
 
 impl Primitive {
+    pub fn new(geometry: Geometry, object: u32, order: u32, material: u32) -> Self {
+        Self { geometry, object, order, material, chart: ABSENT }
+    }
+
     /// Not for a mesh, which has a table of materials.
     pub fn set_material(&mut self, material: u32) {
         // A solid's interiors name its material too.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::cells;
 use super::contents::Scene;
+use super::emitters::Emitters;
 use super::graph::Graph;
 use super::material::SceneMaterial;
 use super::primitive::{Geometry, Primitive};
@@ -82,7 +83,8 @@ impl Scene {
             color_by_object(&mut primitives, &mut materials, self.object_count);
         }
         let shown = Self { primitives: Arc::new(primitives), materials: Arc::new(materials), ..self.clone() };
-        Ok(visibility.graph.into_iter().fold(shown, Self::within_graph))
+        let shown = visibility.graph.into_iter().fold(shown, Self::within_graph);
+        Ok(Self { emitters: Emitters::of(&shown.primitives, &shown.materials), ..shown })
     }
 }
 

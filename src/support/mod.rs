@@ -7,5 +7,6 @@ pub mod output;
 pub mod panics;
 pub mod position;
 pub mod progress;
+pub mod srgb;
 pub mod stamp;
 pub mod text;

@@ -11,11 +11,13 @@ const QUICKEST_CANCEL: Duration = Duration::from_millis(400);
 /// The window goes on meanwhile, and hears of the choice as an event.
 pub fn choose_scene(folder: &Path, messenger: Messenger) {
     let started = Instant::now();
+    let endings = ["toml", "obj", "gltf", "glb", "stl", "ply", "nff", "xml"];
+    let endings = [endings.map(String::from), endings.map(str::to_uppercase)].concat();
     // macOS needs the dialog to be made on the main thread.
     let dialog = rfd::AsyncFileDialog::new()
         .set_title("Open a scene")
         .set_directory(std::path::absolute(folder.join(".")).unwrap_or_default())
-        .add_filter("Scenes and models", &["toml", "obj", "nff", "xml", "TOML", "OBJ", "NFF", "XML"])
+        .add_filter("Scenes and models", &endings)
         .add_filter("All files", &["*"])
         .pick_file();
     std::thread::spawn(move || {

@@ -38,7 +38,7 @@ impl State {
     pub fn follow_again(&mut self) {
         let Some(open) = &mut self.open else { return };
         let (Some(followed), world) = (&mut open.followed, &open.loaded.world) else { return };
-        let choices = (self.inside_test, open.depth, open.selected);
+        let choices = (self.inside_test, open.lighting.depth(), open.selected);
         if followed.world.ptr_eq(&Arc::downgrade(world)) && followed.choices == choices {
             return;
         }
@@ -51,8 +51,10 @@ impl State {
         let other = other
             .filter(|primitive| primitive.geometry.as_instance().is_none())
             .map(|primitive| primitive.object);
-        let job =
-            Job::new(&world.scene, &RenderOptions { depth: Some(open.depth), ..followed.options.clone() });
+        let job = Job::new(
+            &world.scene,
+            &RenderOptions { depth: Some(open.lighting.depth()), ..followed.options.clone() },
+        );
         followed.working =
             job.ok().map(|job| Working::new(world.oracle(self.inside_test), &job, &followed.ray, other));
     }

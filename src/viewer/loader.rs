@@ -10,7 +10,7 @@ use super::event::{Event, Messenger, News, Reason};
 use super::options::Options;
 use super::watch::{WATCH_INTERVAL, Watched};
 use super::world::{Loaded, World};
-use crate::format::toml::KnownMeshes;
+use crate::format::toml::KnownFiles;
 use crate::format::toml::manuscript::{Change, Manuscript};
 use crate::format::{Document, Origin};
 use crate::renderer::first_view::first_view;
@@ -106,7 +106,7 @@ struct Worker {
 struct Workshop {
     document: Arc<Document>,
     original: Manuscript,
-    meshes: KnownMeshes,
+    files: KnownFiles,
     last: (Vec<Change>, Scene),
 }
 
@@ -152,14 +152,14 @@ impl Worker {
             None => Workshop {
                 document: Arc::clone(document),
                 original: Manuscript::of(document)?,
-                meshes: document.meshes.clone(),
+                files: document.files.clone(),
                 last: (Vec::new(), document.scene.clone()),
             },
         };
-        let Workshop { original, meshes, last, .. } = self.workshop.insert(workshop);
+        let Workshop { original, files, last, .. } = self.workshop.insert(workshop);
         if last.0 != changes {
             *last =
-                (changes.to_vec(), original.clone().with(changes)?.read(document.origin.folder(), meshes)?);
+                (changes.to_vec(), original.clone().with(changes)?.read(document.origin.folder(), files)?);
         }
         Ok(last.1.clone())
     }

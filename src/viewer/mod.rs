@@ -16,6 +16,7 @@ mod editor;
 mod event;
 mod following;
 mod kernels;
+mod lighting;
 mod loader;
 mod options;
 mod orbit;

@@ -11,6 +11,7 @@ use super::command::{kernel_flags, render_command};
 use super::edit::Edits;
 use super::editor::Editor;
 use super::event::{Messenger, News, Reason};
+use super::lighting::Lighting;
 use super::loader::Loader;
 use super::options::Options;
 use super::orbit::Orbit;
@@ -23,7 +24,7 @@ use crate::format::Origin;
 use crate::gpu::{Gpu, Shaders};
 use crate::renderer::graphing::Graphing;
 use crate::request::{Job, RenderOptions, Show};
-use crate::scene::{Hidden, View, Visibility};
+use crate::scene::{Hidden, Integrator, View, Visibility};
 use crate::shapes::InsideTest;
 use crate::support::error::{Error, Result};
 use crate::support::output::{Output, report};
@@ -32,12 +33,15 @@ use crate::support::output::{Output, report};
 const HARDWARE_SAMPLES: u32 = 64;
 const SOFTWARE_SAMPLES: u32 = 8;
 
+/// Paths go on refining for this many times as long.
+const PATH_PATIENCE: u32 = 64;
+
 /// What belongs to the open scene.
 pub struct Open {
     /// The world has the edits made.
     pub loaded: Loaded,
     pub orbit: Orbit,
-    pub depth: u32,
+    pub lighting: Lighting,
     pub edits: Edits,
     /// As the user wants it. The world catches up with all but the cuts a moment later.
     pub visibility: Visibility,
@@ -173,16 +177,16 @@ impl State {
         let (scene, name) = (&loaded.world.scene, loaded.document.origin.short_name());
         scene.warnings().iter().for_each(|warning| report("warning", warning));
         let flags = &self.options.picture;
-        let depth = flags.depth.unwrap_or(scene.settings.depth);
-        let (orbit, depth) = match &self.open {
+        let lighting = Lighting::of(scene, flags);
+        let (orbit, lighting) = match &self.open {
             // The camera flags are for the scene that they were given with.
-            None => (self.scene_orbit(&loaded, flags)?, depth),
+            None => (self.scene_orbit(&loaded, flags)?, lighting),
             Some(_) if reason == Reason::Opened => {
-                (self.scene_orbit(&loaded, &RenderOptions::default())?, depth)
+                (self.scene_orbit(&loaded, &RenderOptions::default())?, lighting)
             }
             Some(open) => {
-                let is_same_depth = open.loaded.document.scene.settings.depth == scene.settings.depth;
-                (open.orbit, if is_same_depth { open.depth } else { depth })
+                let is_same = Lighting::of(&open.loaded.document.scene, flags) == lighting;
+                (open.orbit, if is_same { open.lighting } else { lighting })
             }
         };
         if reason != Reason::Saved {
@@ -205,7 +209,7 @@ impl State {
         let open = self.open.insert(Open {
             loaded,
             orbit,
-            depth,
+            lighting,
             edits: Edits::default(),
             visibility,
             catalog,
@@ -275,13 +279,14 @@ impl State {
     pub fn request(&self) -> Option<Request> {
         let open = self.open.as_ref()?;
         let samples = if self.is_on_hardware { HARDWARE_SAMPLES } else { SOFTWARE_SAMPLES };
+        let samples =
+            if open.lighting.integrator == Integrator::Path { PATH_PATIENCE * samples } else { samples };
         let options = RenderOptions {
             size: Some(self.size),
             samples: Some(self.options.picture.samples.unwrap_or(samples)),
-            depth: Some(open.depth),
             occlusion: Some(self.occlusion && self.show == Show::Shaded),
             show: self.show,
-            ..RenderOptions::default()
+            ..open.lighting.options(&open.loaded.world.scene)
         };
         Some(Request {
             world: Arc::clone(&open.loaded.world),

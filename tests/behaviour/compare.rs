@@ -96,7 +96,7 @@ fn the_gallery_is_the_same_on_both_back_ends() {
 fn seeded_small_changes_to_the_gallery_fail() {
     const SIZE: [u32; 2] = [320, 180];
     let mut random = Random(15);
-    let draw = |text: &str, show: Show| render(&scene(text), Backend::Cpu, &options(SIZE, show));
+    let draw = |text: &str, show: Show| render(&scene(text), Backend::Cpu, &noiseless(SIZE, show));
     for (_, text) in gallery().iter().map(|name| gallery_file(name)).filter(|file| file.0.ends_with(".toml"))
     {
         let [original, ids, depths] = [Show::Shaded, Show::Id, Show::Depth].map(|show| draw(&text, show));

@@ -17,7 +17,7 @@ const PUBLISHED: f64 = 0.002 / 100.0;
 fn check(name: &str, changed: impl Fn(f64, DVec3) -> String) {
     for backend in BACKENDS {
         let picture = |(scale, shift)| {
-            render(&scene(&changed(scale, shift)), backend, &options([320, 180], Show::Shaded))
+            render(&scene(&changed(scale, shift)), backend, &noiseless([320, 180], Show::Shaded))
         };
         let expected = picture((1.0, DVec3::ZERO));
         assert!(expected.pixels().iter().any(|pixel| *pixel != expected.pixel(0, 0)));

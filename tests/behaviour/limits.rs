@@ -15,7 +15,7 @@ fn after(folder: &Folder, line: &str, arguments: &str) -> Command {
 }
 
 #[track_caller]
-fn refuses(folder: &Folder, arguments: &str, messages: [&str; 2]) {
+pub fn refuses(folder: &Folder, arguments: &str, messages: [&str; 2]) {
     folder.write("old.png", "old");
     let outcome = Outcome::of(
         after(folder, "ulimit -v 2097152", &format!("{arguments} -o old.png --backend cpu")),

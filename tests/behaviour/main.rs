@@ -1,5 +1,6 @@
 //! quadray as its users meet it: through the library and the program. One binary, to link once.
 
+mod assets;
 mod bad_input;
 mod bench;
 mod camera;
@@ -13,6 +14,7 @@ mod explain;
 mod faults;
 mod first_views;
 mod formats;
+mod glass;
 mod golden;
 mod graphs;
 mod hard_polygons;
@@ -27,6 +29,7 @@ mod obj;
 mod openmc;
 mod oracle;
 mod parameters;
+mod paths;
 mod polygons;
 mod quadrics;
 #[path = "../released/mod.rs"]
@@ -38,6 +41,7 @@ mod series;
 mod shading;
 mod solids;
 mod support;
+mod textures;
 mod verify;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod viewer;

@@ -115,6 +115,13 @@ pub fn options(size: [u32; 2], show: Show) -> RenderOptions {
     options
 }
 
+/// The same, by Whitted's method even if the scene asks for paths.
+pub fn noiseless(size: [u32; 2], show: Show) -> RenderOptions {
+    let mut options = options(size, show);
+    options.integrator = Some(quadray::Integrator::Whitted);
+    options
+}
+
 /// A picture of one pixel, whose ray is the one given.
 pub fn along(origin: [f64; 3], direction: [f64; 3], show: Show) -> RenderOptions {
     let mut options = options([1, 1], show);
@@ -264,6 +271,18 @@ impl Folder {
         Outcome::of(command, b"")
     }
 
+    /// Runs another program here, which must succeed.
+    pub fn run_other(&self, program: impl AsRef<std::ffi::OsStr>, arguments: &[&str]) -> String {
+        let mut command = Command::new(program);
+        command.current_dir(self.path("")).args(arguments);
+        Outcome::of(command, b"").text()
+    }
+
+    /// The scene of a file that is written here.
+    pub fn scene(&self, name: &str, contents: impl AsRef<[u8]>) -> Scene {
+        Scene::load(self.write(name, contents)).unwrap_or_else(|error| panic!("{error}"))
+    }
+
     pub fn run(&self, arguments: &str) -> Outcome {
         Outcome::of(self.command(arguments), b"")
     }
@@ -271,4 +290,15 @@ impl Folder {
 
 pub fn nff(text: &str) -> Scene {
     Scene::load(Folder::new().write("scene.nff", text)).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// The one that has the other programs of the conformance tests.
+pub fn python() -> std::ffi::OsString {
+    std::env::var_os("QUADRAY_OPENMC_PYTHON").expect("see tests/install-openmc")
+}
+
+/// Red and green above, and blue and transparent white below, each 8 texels square.
+pub fn four_colors() -> image::RgbaImage {
+    let colors = [[255, 0, 0, 255], [0, 255, 0, 255], [0, 0, 255, 255], [255, 255, 255, 0]];
+    image::RgbaImage::from_fn(16, 16, |x, y| image::Rgba(colors[(x / 8 + y / 8 * 2) as usize]))
 }

@@ -122,8 +122,8 @@ fn it_fails_on_wrong_shading() {
             "whitted",
             ["diffuse * dot(n, l) + highlight", "diffuse * dot(n, l) * 1.01 + highlight"],
         ),
-        ("glass", "whitted", ["0.5 * (across * across + along * along)", "across * across"]),
-        ("glass", "walk", ["select(tint, tint * tint, crossing.count == 2u)", "tint"]),
+        ("glass", "media", ["0.5 * (across * across + along * along)", "across * across"]),
+        ("glass", "walk", ["select(tint, tint * tint, crossing.count == 2u && !is_cut_out)", "tint"]),
         ("quadrics", "whitted", ["1.0), material.shininess)", "1.0), 1.1 * material.shininess)"]),
         (
             "showpiece",

@@ -4,13 +4,13 @@
 
 use std::path::Path;
 
-use crate::format::{Format, Source, csv, obj, typed};
+use crate::format::{Asset, Format, Source, csv, obj, typed};
 use crate::gpu::packed_words;
 use crate::lab::bench::{Results, plot, table};
 use crate::renderer::first_view;
 use crate::renderer::{Renderer, RendererOptions};
 use crate::request::{Job, RenderOptions};
-use crate::scene::{Scene, Visibility};
+use crate::scene::{Integrator, Scene, Visibility};
 use crate::solids::CheckOptions;
 use crate::working::Working;
 
@@ -25,8 +25,11 @@ fn draw_scene(scene: &Scene) {
     let Ok((scene, _)) = first_view::first_view(scene, &cut, Default::default(), &options) else { return };
     let Ok(job) = Job::new(&scene, &options) else { return };
     let mut renderer = Renderer::on_device(&scene, None, &RendererOptions::default());
-    let picture = renderer.render(&options).expect("the job was sound");
-    assert!(picture.pixels().as_flattened().iter().all(|channel| !channel.is_nan()));
+    for integrator in [Integrator::Whitted, Integrator::Path].map(Some) {
+        let picture =
+            renderer.render(&RenderOptions { integrator, ..options.clone() }).expect("the job was sound");
+        assert!(picture.pixels().as_flattened().iter().all(|channel| !channel.is_nan()));
+    }
     Working::new(renderer.oracle(), &job, &job.view.ray(glam::DVec2::new(2.1, 1.4)), None);
     packed_words(renderer.oracle());
     renderer.locate(&[[0.1, 0.2, 0.3]]).expect("the point is finite");
@@ -38,6 +41,9 @@ fn draw_scene(scene: &Scene) {
 
 /// `bytes` are a file for the parser that `target` names.
 pub fn run(target: &str, bytes: &[u8]) {
+    if let Some(asset) = Asset::of_path(&Path::new("input").with_extension(target)) {
+        return asset.read("input", bytes, Some(Path::new("no such folder"))).iter().for_each(draw_scene);
+    }
     let Ok(source) = Source::from_reader("input", bytes) else { return };
     let within_toml =
         |keys: &str| Source::new("input", &format!("[[object]]\n{keys} = '''{}'''", source.text));

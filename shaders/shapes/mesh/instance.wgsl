@@ -45,7 +45,7 @@ struct Piece {
 }
 
 // A quad or a whole polygon has a `PieceCorner` next. Then come a polygon's own records, or else `PieceValues`
-// for any normals and for any colours.
+// for any normals, any colours and any texture coordinates.
 struct PieceRest {
     second: vec3f,
     normal_y: f32,
@@ -204,7 +204,7 @@ fn instance_shading_normal(at: u32, header: Header, surface: Surface) -> vec3f {
     if !uses_piece_flag(at, PIECE_NORMALS) {
         return surface.normal;
     }
-    return normalize_or(instance_blend(at, header, false, surface.point), surface.normal);
+    return normalize_or(instance_blend(at, header, WITH_NORMALS, surface.point), surface.normal);
 }
 
 // How far a piece's corners reach beyond `point`, along `direction`. 0 if it has no normals.
@@ -226,30 +226,51 @@ fn instance_tint(at: u32, header: Header, surface: Surface) -> vec3f {
     if !uses_piece_flag(at, PIECE_COLORS) || !uses_instance_flag(link_address(header.link), OWN_MATERIALS) {
         return vec3f(1.0);
     }
-    return saturate(instance_blend(at, header, true, surface.point));
+    return saturate(instance_blend(at, header, WITH_COLORS, surface.point));
+}
+
+// Texture coordinates, and their slopes along two tangents.
+struct TexturePlace {
+    center: vec2f,
+    slopes: mat2x2f,
+}
+
+// The slope of a piece's coordinates is measured over this share of its reach.
+const SLOPE_STEP: f32 = 1.0 / 16.0;
+
+// For a piece that has them. The tangents have unit length.
+fn instance_coordinates(at: u32, header: Header, point: vec3f, tangents: mat2x3f) -> TexturePlace {
+    let step = SLOPE_STEP * header.size;
+    var found = mat3x2f();
+    for (var i = 0u; i < 3u; i++) {
+        let along = select(vec2f(), vec2f(step), vec2u(i) == vec2u(1u, 2u));
+        found = mat3x2f(found[1], found[2], instance_blend(at, header, WITH_COORDINATES, point + tangents * along).xy);
+    }
+    return TexturePlace(found[0], mat2x2f((found[1] - found[0]) / step, (found[2] - found[0]) / step));
 }
 
 // A normal is taken to the world, and to unit length there.
-fn load_value(instance: u32, own: vec3f, is_color: bool) -> vec3f {
-    if TURNS && !is_color {
+fn load_value(instance: u32, own: vec3f, wanted: u32) -> vec3f {
+    if TURNS && wanted == WITH_NORMALS {
         return normalize_or(own * load_instance_matrix(instance, 2u), vec3f());
     }
     return own;
 }
 
-fn instance_blend(at: u32, header: Header, of_colors: bool, point: vec3f) -> vec3f {
+fn instance_blend(at: u32, header: Header, wanted: u32, point: vec3f) -> vec3f {
     let instance = link_address(header.link);
     if uses_piece_flag(at, PIECE_WHOLE) {
         let stretch = Stretch(TURNS, load_instance_matrix(instance, 0u), load_instance_matrix(instance, 2u));
         let reach = select(length(load_piece(at).first), header.size, TURNS);
-        return blend_at_vertices(load_piece_end(at), of_colors, reach, instance_own_vector(instance, point), stretch);
+        return blend_at_vertices(load_piece_end(at), wanted, reach, instance_own_vector(instance, point), stretch);
     }
-    let values = load_piece_values(load_piece_end(at) + u32(of_colors && uses_piece_flag(at, PIECE_NORMALS))).addresses;
+    let before = u32(wanted != WITH_NORMALS && uses_piece_flag(at, PIECE_NORMALS)) + u32(wanted == WITH_COORDINATES && uses_piece_flag(at, PIECE_COLORS));
+    let values = load_piece_values(load_piece_end(at) + before).addresses;
     return mat4x3f(
-        load_value(instance, load_vertex_value(values.x).value, of_colors),
-        load_value(instance, load_vertex_value(values.y).value, of_colors),
-        load_value(instance, load_vertex_value(values.z).value, of_colors),
-        load_value(instance, load_vertex_value(values.w).value, of_colors),
+        load_value(instance, load_vertex_value(values.x).value, wanted),
+        load_value(instance, load_vertex_value(values.y).value, wanted),
+        load_value(instance, load_vertex_value(values.z).value, wanted),
+        load_value(instance, load_vertex_value(values.w).value, wanted),
     ) * face_weights(load_face(instance, at), point);
 }
 

@@ -5,7 +5,7 @@
 // direction, where the error is the vertices' own, and anything within that error is a hit.
 
 // The header's `size` is the reach: the greatest distance of a vertex from the anchor.
-// After this record come any `Annulus`, the steps, then the edges if the test needs them, then any normals and colours.
+// After this record come any `Annulus`, the steps, then the edges if the test needs them, then the values at its vertices.
 struct Polygon {
     normal: vec3f,
     offset: f32,
@@ -14,11 +14,11 @@ struct Polygon {
     step_count: u32,
     edge_count: u32,
     // The TEST_ to use; DROPS_X shifted left by the axis that the projection drops; and perhaps
-    // WITH_NORMALS, WITH_COLORS, WITH_SHORTCUTS and WITH_ANNULUS.
+    // WITH_NORMALS, WITH_COLORS, WITH_COORDINATES, WITH_SHORTCUTS and WITH_ANNULUS.
     flags: u32,
 }
 
-// A normal or a colour. There is one for each step that has a position.
+// A normal, a colour or texture coordinates. Each step that has a position has those of the polygon's flags, in that order.
 struct VertexValue {
     value: vec3f,
 }
@@ -98,7 +98,7 @@ fn polygon_surface(at: u32, header: Header, near_point: vec3f, direction: vec3f)
 // The unit normal to shade with, of either sign.
 fn polygon_shading_normal(at: u32, header: Header, surface: Surface) -> vec3f {
     if uses_flag(load_polygon(at), WITH_NORMALS) {
-        return normalize_or(blend_at_vertices(at, false, header.size, surface.point, Stretch()), surface.normal);
+        return normalize_or(blend_at_vertices(at, WITH_NORMALS, header.size, surface.point, Stretch()), surface.normal);
     }
     return surface.normal;
 }
@@ -144,14 +144,14 @@ struct Stretch {
     inverse: mat3x3f,
 }
 
-// The vertices' normals or colours, blended by mean value coordinates. A sum's w is its weight.
-fn blend_at_vertices(at: u32, of_colors: bool, reach: f32, point: vec3f, stretch: Stretch) -> vec3f {
+// The vertices' values that have the flag `wanted`, blended by mean value coordinates. A sum's w is its weight.
+fn blend_at_vertices(at: u32, wanted: u32, reach: f32, point: vec3f, stretch: Stretch) -> vec3f {
     let polygon = load_polygon(at);
     let normal = select(polygon.normal, normalize_or(polygon.normal * stretch.inverse, vec3f()), stretch.is_given);
     let steps = load_steps(polygon, at);
-    // A vertex with both has its normal and then its colour.
-    let has_both = uses_flag(polygon, WITH_NORMALS) && uses_flag(polygon, WITH_COLORS);
-    var value_at = load_edges(polygon, at).end + u32(has_both && of_colors);
+    let normals = u32(uses_flag(polygon, WITH_NORMALS));
+    let colors = u32(uses_flag(polygon, WITH_COLORS));
+    var value_at = load_edges(polygon, at).end + select(0u, normals, wanted != WITH_NORMALS) + select(0u, colors, wanted == WITH_COORDINATES);
     var sum = vec4f();
     var a = vec3f();
     var a_value = vec4f();
@@ -161,8 +161,8 @@ fn blend_at_vertices(at: u32, of_colors: bool, reach: f32, point: vec3f, stretch
             continue;
         }
         let value = load_vertex_value(value_at).value;
-        let b_value = vec4f(select(value, normalize_or(value * stretch.inverse, vec3f()), stretch.is_given && !of_colors), 1.0);
-        value_at += 1u + u32(has_both);
+        let b_value = vec4f(select(value, normalize_or(value * stretch.inverse, vec3f()), stretch.is_given && wanted == WITH_NORMALS), 1.0);
+        value_at += max(normals + colors + u32(uses_flag(polygon, WITH_COORDINATES)), 1u);
         let b = select(vertex.position - point, stretch.matrix * (vertex.position - point), stretch.is_given) / reach;
         if vertex.step == STEP_EDGE {
             let edge = mean_value_weights(a, b, normal);

@@ -4,61 +4,93 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::Builder;
-use crate::format::mesh::Mesh;
+use super::{Builder, out_of_range};
+use crate::format::mesh::{Mesh, Part};
 use crate::geometry::Transform;
 use crate::scene::{Geometry, MAX_OBJECTS, SceneMaterial};
-use crate::shapes::Instance;
+use crate::shapes::{Instance, MeshData};
 use crate::support::error::Result;
 
 impl Builder<'_> {
     /// Places a mesh as the present object. It has that object's material unless `has_own_materials`.
     pub fn add_mesh(&mut self, mesh: &Mesh, transform: &Transform, has_own_materials: bool) -> Result<()> {
-        for warning in &mesh.data.fit_for(transform).warnings {
-            self.warnings.add_many(self.current.at, warning.text, warning.count);
-        }
-        let instance = self.instance(mesh, transform, has_own_materials)?;
-        instance.map_or(Ok(()), |instance| self.add_geometry(Geometry::Mesh(Box::new(instance))))
+        let table = self.table_for(mesh, has_own_materials);
+        mesh.parts.iter().try_for_each(|part| self.add_part(part, transform, &table, has_own_materials))
     }
 
-    /// Makes each face of a mesh an object. `places` says where each is.
-    pub fn add_faces(&mut self, mesh: &Mesh, places: &[u32]) -> Result<()> {
-        let data = &mesh.data;
+    /// Makes each part of a mesh an object.
+    pub fn add_parts(&mut self, mesh: &Mesh) -> Result<()> {
+        let table = self.table_for(mesh, true);
+        mesh.parts.iter().enumerate().try_for_each(|(index, part)| {
+            self.start_object(index, 0)?;
+            self.add_part(part, &Transform::default(), &table, true)
+        })
+    }
+
+    /// Makes each face of a mesh of one part an object. `place` says where each is.
+    pub fn add_faces(&mut self, mesh: &Mesh, place: impl Fn(usize) -> usize) -> Result<()> {
+        let (data, table) = (&mesh.parts[0].data, self.table_for(mesh, true));
         for warning in &data.warnings {
-            self.warnings.add_many(places[warning.first_face] as usize, warning.text, warning.count);
+            self.warnings.add_many(place(warning.first_face), warning.text, warning.count);
         }
-        self.start_object(places[0] as usize, 0)?;
+        self.start_object(place(0), 0)?;
         self.object_count = data.face_count as u32;
-        let Some(mut instance) = self.instance(mesh, &Transform::default(), true)? else { return Ok(()) };
+        let Some(mut instance) = self.instance(data, &Transform::default(), &table, true)? else {
+            return Ok(());
+        };
         instance.faces_are_objects = true;
         self.add_geometry(Geometry::Mesh(Box::new(instance)))
     }
 
-    /// None if the mesh has nothing to draw. Its faces, files and materials count the first time only.
-    fn instance(
+    fn add_part(
         &mut self,
-        mesh: &Mesh,
-        transform: &Transform,
+        part: &Part,
+        outer: &Transform,
+        table: &Arc<[u32]>,
         has_own_materials: bool,
-    ) -> Result<Option<Instance>> {
-        let key = mesh.data.key();
-        if self.meshes.insert(key, mesh.clone()).is_none() {
-            self.face_count += mesh.data.face_count;
+    ) -> Result<()> {
+        let transform = part.transform.map_or(*outer, |own| own.then(outer));
+        if !transform.is_invertible() {
+            return Err(out_of_range(&self.places, self.current.at));
+        }
+        for warning in &part.data.fit_for(&transform).warnings {
+            self.warnings.add_many(self.current.at, warning.text, warning.count);
+        }
+        let instance = self.instance(&part.data, &transform, table, has_own_materials)?;
+        instance.map_or(Ok(()), |instance| self.add_geometry(Geometry::Mesh(Box::new(instance))))
+    }
+
+    /// The scene's material for each slot. A mesh's files, warnings and materials count the first time only.
+    fn table_for(&mut self, mesh: &Mesh, has_own_materials: bool) -> Arc<[u32]> {
+        let (_, table) = self.meshes.entry(Arc::as_ptr(&mesh.parts).addr()).or_insert_with(|| {
             self.provenance.warnings.extend_from_slice(&mesh.warnings);
             self.provenance.other_files.extend_from_slice(&mesh.files);
+            (mesh.clone(), None)
+        });
+        match has_own_materials {
+            true => Arc::clone(table.get_or_insert_with(|| material_table(mesh, &mut self.materials))),
+            false => Arc::from([self.current.material]),
+        }
+    }
+
+    /// None if the mesh has nothing to draw. Its faces count the first time only.
+    fn instance(
+        &mut self,
+        data: &Arc<MeshData>,
+        transform: &Transform,
+        table: &Arc<[u32]>,
+        has_own_materials: bool,
+    ) -> Result<Option<Instance>> {
+        if self.counted.insert(data.key()) {
+            self.face_count += data.face_count;
         }
         if self.face_count > MAX_OBJECTS as usize {
             let cause = format!("a scene's meshes can have at most {MAX_OBJECTS} faces in all");
             return Err(self.places.error(self.current.at, cause));
         }
-        let table = match has_own_materials {
-            true => Arc::clone(
-                self.material_tables.entry(key).or_insert_with(|| material_table(mesh, &mut self.materials)),
-            ),
-            false => Arc::from([self.current.material]),
-        };
-        let place = || Instance::new(mesh.data.fit_for(transform), *transform, table, has_own_materials);
-        Ok((!mesh.data.pieces.is_empty()).then(place))
+        let place =
+            || Instance::new(data.fit_for(transform), *transform, Arc::clone(table), has_own_materials);
+        Ok((!data.pieces.is_empty()).then(place))
     }
 }
 
@@ -69,11 +101,12 @@ fn material_table(mesh: &Mesh, materials: &mut Vec<SceneMaterial>) -> Arc<[u32]>
         materials.push(material);
         materials.len() as u32 - 1
     };
+    let has_colors = mesh.parts.iter().any(|part| !part.data.colors.is_empty());
     let slots = [None].into_iter().chain(mesh.materials.iter().map(Some)).flat_map(|material| {
         let plain = material.map_or(0, |material| add(material.clone()));
         let white =
             || SceneMaterial { color: DVec3::ONE, ..material.cloned().unwrap_or(SceneMaterial::DEFAULT) };
-        [plain, if mesh.data.colors.is_empty() { plain } else { add(white()) }]
+        [plain, if has_colors { add(white()) } else { plain }]
     });
     slots.collect()
 }

@@ -2,7 +2,7 @@
 
 mod instances;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -10,13 +10,15 @@ use rayon::prelude::*;
 use super::Places;
 use super::mesh::Mesh;
 use super::warnings::Warnings;
-use crate::geometry::{Bounds, MAX_EXTENT};
+use crate::geometry::{Bounds, MAX_EXTENT, Transform};
 use crate::scene::{
-    Definition, Geometry, MAX_OBJECTS, Parameter, Primitive, Provenance, Scene, SceneMaterial, WrittenQuadric,
+    Chart, Definition, Geometry, MAX_OBJECTS, Parameter, Primitive, Provenance, Scene, SceneMaterial,
+    WrittenQuadric,
 };
 use crate::shapes::{Equation, Faces, Implicit, Interior, Link, Outline, Quadric, Shape, StepKind};
 use crate::solids::{Csg, Model, VOID, compile};
 use crate::support::error::{Error, Result};
+use crate::support::stamp::StampedFile;
 
 /// Every hit sends a ray to every light.
 pub const MAX_LIGHTS: usize = 1024;
@@ -57,10 +59,12 @@ pub struct Builder<'a> {
     materials: Vec<SceneMaterial>,
     warnings: Warnings,
     provenance: Provenance,
-    /// By each mesh's key. The mesh is kept, so that no other takes that key.
-    meshes: HashMap<usize, Mesh>,
-    /// By the same key, for the meshes that keep their own materials.
-    material_tables: HashMap<usize, Arc<[u32]>>,
+    /// By the address of each mesh's parts: the mesh, so that no other takes that address, and the table of its own materials.
+    meshes: HashMap<usize, (Mesh, Option<Arc<[u32]>>)>,
+    /// The keys of the parts whose faces are in `face_count`.
+    counted: HashSet<usize>,
+    /// The transform of each object that has a texture.
+    textured: HashMap<u32, Transform>,
     face_count: usize,
     object_count: u32,
     current: Owner,
@@ -77,7 +81,8 @@ impl<'a> Builder<'a> {
             warnings: Warnings::default(),
             provenance: Provenance::default(),
             meshes: HashMap::new(),
-            material_tables: HashMap::new(),
+            counted: HashSet::new(),
+            textured: HashMap::new(),
             face_count: 0,
             object_count: 0,
             current: Owner::default(),
@@ -107,6 +112,23 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
+    /// Whether the current object's material has a texture.
+    pub fn is_textured(&self) -> bool {
+        self.materials[self.current.material as usize].maps.is_some()
+    }
+
+    /// Says how the current object is placed, so that a texture turns with it.
+    pub fn orient(&mut self, transform: Transform) {
+        if self.is_textured() {
+            self.textured.insert(self.current.object, transform);
+        }
+    }
+
+    /// One that was read for the scene.
+    pub fn add_file(&mut self, file: StampedFile) {
+        self.provenance.other_files.push(file);
+    }
+
     pub fn add_shape(&mut self, shape: Shape) -> Result<()> {
         self.add(Unprepared::Shape(shape))
     }
@@ -131,12 +153,12 @@ impl<'a> Builder<'a> {
                 return Err(out_of_range(&self.places, at));
             }
             warning.into_iter().for_each(|text| self.warnings.add(at, text));
-            self.primitives.extend(first.into_iter().chain(more).map(|shape| Primitive {
-                geometry: Geometry::Shape(shape),
-                object,
-                order,
-                material,
-            }));
+            self.primitives.extend(
+                first
+                    .into_iter()
+                    .chain(more)
+                    .map(|shape| Primitive::new(Geometry::Shape(shape), object, order, material)),
+            );
         }
         Ok(())
     }
@@ -152,7 +174,7 @@ impl<'a> Builder<'a> {
         if is_too_small(bounds) {
             self.warn(TOO_SMALL);
         } else {
-            self.primitives.push(Primitive { geometry, object, order, material });
+            self.primitives.push(Primitive::new(geometry, object, order, material));
         }
         Ok(())
     }
@@ -208,7 +230,15 @@ impl<'a> Builder<'a> {
             return Err(self.places.error(end, "the scene has no objects"));
         }
         self.provenance.warnings.extend(self.warnings.lines(&self.places));
+        let mut charts = Vec::new();
+        for primitive in self.primitives.iter_mut().take_while(|_| !self.textured.is_empty()) {
+            if let Some(transform) = self.textured.get(&primitive.object) {
+                primitive.chart = charts.len() as u32;
+                charts.push(Chart::of(&primitive.geometry, transform));
+            }
+        }
         Ok(Scene {
+            charts: Arc::new(charts),
             provenance: Arc::new(self.provenance),
             ..Scene::new(self.primitives, self.object_count, self.materials)
         })

@@ -88,7 +88,18 @@ impl SceneBuilder {
     }
 
     fn set_material(&mut self, name: Option<String>, material: Material) -> &mut Self {
-        let Material { color, diffuse, highlight, shininess, reflect, transmit, ior, metallic } = material;
+        let Material {
+            color,
+            diffuse,
+            highlight,
+            shininess,
+            reflect,
+            transmit,
+            ior,
+            metallic,
+            roughness,
+            emit,
+        } = material;
         let keys = [
             ("color", Numbers(&color)),
             ("diffuse", Given::number(diffuse)),
@@ -98,6 +109,8 @@ impl SceneBuilder {
             ("transmit", Number(transmit)),
             ("ior", Number(ior)),
             ("metallic", Number(metallic)),
+            ("roughness", Number(roughness)),
+            ("emit", Numbers(&emit)),
         ];
         let object = self.objects;
         self.read(format_args!("the material before object {object}"), &keys, |this, table| {
@@ -175,7 +188,7 @@ impl SceneBuilder {
 
     /// How the scene is rendered, unless the options of a render say otherwise.
     pub fn render_settings(&mut self, settings: RenderSettings) -> &mut Self {
-        let RenderSettings { size, samples, depth, occlusion } = settings;
+        let RenderSettings { size, samples, depth, occlusion, integrator } = settings;
         let size = size.map(|size| size.map(f64::from));
         let keys = [
             ("size", Given::numbers(&size)),
@@ -184,7 +197,8 @@ impl SceneBuilder {
             ("occlusion", occlusion.map_or(Given::Absent, Flag)),
         ];
         self.read(format_args!("the render settings"), &keys, |this, table| {
-            read_settings(table).map(|read| this.settings = read)
+            read_settings(table)
+                .map(|read| this.settings = Settings { integrator: integrator.unwrap_or_default(), ..read })
         })
     }
 

@@ -123,7 +123,7 @@ impl SceneBuilder {
         self.object(&[], |_, transform, builder| builder.add_mesh(mesh, transform, false))
     }
 
-    /// The same, with the materials and vertex colours of the OBJ file that the mesh was loaded from.
+    /// The same, with the materials, textures and vertex colours of the file that the mesh was loaded from.
     pub fn mesh_with_own_materials(&mut self, mesh: &Mesh) -> &mut Self {
         self.object(&[], |_, transform, builder| builder.add_mesh(mesh, transform, true))
     }

@@ -1,6 +1,6 @@
 //! A scene file's tables, as types that a program fills in.
 
-use crate::scene::SceneMaterial;
+use crate::scene::{Integrator, SceneMaterial};
 
 /// What a surface does with light. The fields are the keys of a scene file's `[material]`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,6 +22,10 @@ pub struct Material {
     pub ior: f64,
     /// How far highlight and mirror image take on `color`, from 0 to 1.
     pub metallic: f64,
+    /// How blurred the mirror image and the glass are, from 0 to 1.
+    pub roughness: f64,
+    /// The radiance that it gives off, from both sides.
+    pub emit: [f64; 3],
 }
 
 impl Default for Material {
@@ -29,7 +33,18 @@ impl Default for Material {
     fn default() -> Self {
         let SceneMaterial { color, highlight, shininess, reflect, transmit, ior, metallic, .. } =
             SceneMaterial::DEFAULT;
-        Self { color: color.into(), highlight, shininess, reflect, transmit, ior, metallic, diffuse: None }
+        Self {
+            color: color.into(),
+            highlight,
+            shininess,
+            reflect,
+            transmit,
+            ior,
+            metallic,
+            diffuse: None,
+            roughness: 0.0,
+            emit: [0.0; 3],
+        }
     }
 }
 
@@ -76,4 +91,6 @@ pub struct RenderSettings {
     pub depth: Option<u32>,
     /// Whether nearby surfaces block ambient light, when there is more than one sample.
     pub occlusion: Option<bool>,
+    /// How light is followed through the scene.
+    pub integrator: Option<Integrator>,
 }

@@ -2,7 +2,7 @@
 //!
 //! Only a face's vertices are needed to draw it. Any other bad value costs that value, and one warning.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 use super::statement::{Statement, numbers, statements_in};
 use crate::format::Source;
@@ -88,13 +88,18 @@ pub struct Chunk<'a> {
     /// From the start of the file, or of the chunk if it is read ahead.
     so_far: Numbered,
     counts_back: bool,
+    wants_coordinates: bool,
 }
 
 impl<'a> Chunk<'a> {
     /// Reads `text` without knowing what comes before it. That gives only its counts if an index counts
     /// back, or if there is a mistake.
-    pub fn read_ahead(source: &'a Source, text: &'a str) -> (Numbered, Option<Self>) {
-        let (mut chunk, mut is_whole) = (Self::default(), true);
+    pub fn read_ahead(
+        source: &'a Source,
+        text: &'a str,
+        wants_coordinates: bool,
+    ) -> (Numbered, Option<Self>) {
+        let (mut chunk, mut is_whole) = (Self { wants_coordinates, ..Self::default() }, true);
         for statement in statements_in(source, text) {
             is_whole = is_whole && chunk.take(statement).is_ok() && !chunk.counts_back;
             chunk.so_far.count(statement.keyword);
@@ -102,8 +107,13 @@ impl<'a> Chunk<'a> {
         (chunk.so_far, is_whole.then_some(chunk))
     }
 
-    pub fn read(source: &'a Source, text: &'a str, before: Numbered) -> Result<Self> {
-        let mut chunk = Self { so_far: before, ..Self::default() };
+    pub fn read(
+        source: &'a Source,
+        text: &'a str,
+        wants_coordinates: bool,
+        before: Numbered,
+    ) -> Result<Self> {
+        let mut chunk = Self { so_far: before, wants_coordinates, ..Self::default() };
         for statement in statements_in(source, text) {
             chunk.take(statement)?;
             chunk.so_far.count(statement.keyword);
@@ -116,6 +126,8 @@ impl<'a> Chunk<'a> {
         let (vertices, corners, faces) = (mesh.positions.len(), mesh.corners.len(), mesh.face_ends.len());
         append_at(&mut mesh.colors, vertices, None, &more.colors);
         append_at(&mut mesh.corner_normals, corners, ABSENT, &more.corner_normals);
+        append_at(&mut mesh.corner_coordinates, corners, ABSENT, &more.corner_coordinates);
+        mesh.coordinates.extend(more.coordinates);
         mesh.positions.extend(more.positions);
         mesh.normals.extend(more.normals);
         mesh.corners.extend(more.corners);
@@ -147,6 +159,15 @@ impl<'a> Chunk<'a> {
                     skip("a normal that is not three finite numbers, so its faces are shaded flat");
                 }
                 self.mesh.normals.push(normal.unwrap_or_default());
+            }
+            "vt" if self.wants_coordinates => {
+                let found =
+                    numbers(statement.words(), &[1, 2, 3]).map(|found| DVec2::from_slice(&found.0).as_vec2());
+                let found = found.filter(|coordinates| coordinates.is_finite());
+                if found.is_none() {
+                    skip("texture coordinates that are not finite numbers");
+                }
+                self.mesh.coordinates.push(found.unwrap_or_default());
             }
             "f" | "fo" => self.take_face(&statement)?,
             "usemtl" | "mtllib" => self.material_statements.push((self.face_places.len(), statement)),
@@ -227,9 +248,12 @@ impl<'a> Chunk<'a> {
             }
             index
         };
-        optional(&mut self.textures, texture, self.so_far.textures, BAD_TEXTURE_INDEX);
+        let texture = optional(&mut self.textures, texture, self.so_far.textures, BAD_TEXTURE_INDEX);
         let normal = optional(&mut self.normals, normal, self.so_far.normals, BAD_NORMAL_INDEX);
         append_at(&mut self.mesh.corner_normals, self.mesh.corners.len(), ABSENT, normal.as_slice());
+        if self.wants_coordinates {
+            append_at(&mut self.mesh.corner_coordinates, self.mesh.corners.len(), ABSENT, texture.as_slice());
+        }
         self.mesh.corners.push(vertex);
         Ok(())
     }

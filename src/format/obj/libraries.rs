@@ -4,8 +4,9 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use super::mtl;
+use super::textures::{NamedTexture, Pictures};
 use crate::format::Source;
-use crate::format::lookup::beside;
+use crate::format::lookup::{beside, named_by_file};
 use crate::format::warnings::Warnings;
 use crate::scene::SceneMaterial;
 use crate::support::stamp::StampedFile;
@@ -27,7 +28,7 @@ pub struct Found {
     pub files: Vec<StampedFile>,
     /// Those about the MTL files.
     pub warnings: Vec<String>,
-    defined: HashMap<String, SceneMaterial>,
+    defined: HashMap<String, (SceneMaterial, Vec<NamedTexture>)>,
     undrawn: BTreeSet<&'static str>,
     has_unreadable_file: bool,
 }
@@ -120,13 +121,18 @@ impl Found {
 
     fn take_materials(&mut self, names: Vec<(u32, String, usize)>, warnings: &mut Warnings) {
         // Some programs write `d 0` for what is opaque. No material of theirs then has `d 1`.
-        let is_zero_opaque =
-            !names.iter().filter_map(|name| self.defined.get(&name.1)).any(SceneMaterial::is_opaque);
+        let is_zero_opaque = !names
+            .iter()
+            .filter_map(|name| self.defined.get(&name.1))
+            .any(|(material, _)| material.is_opaque());
+        let mut pictures = Pictures::new(
+            names.iter().filter_map(|name| self.defined.get(&name.1)).flat_map(|defined| &defined.1),
+        );
         for (_, name, at) in names {
-            let mut material = self
+            let (mut material, textures) = self
                 .defined
                 .remove(&name)
-                .unwrap_or(SceneMaterial { name: Some(name), ..SceneMaterial::DEFAULT });
+                .unwrap_or((SceneMaterial { name: Some(name), ..SceneMaterial::DEFAULT }, Vec::new()));
             if material.coverage == 0.0 && is_zero_opaque {
                 material.coverage = 1.0;
                 warnings.add(
@@ -136,8 +142,10 @@ impl Found {
             } else if material.coverage == 0.0 {
                 warnings.add(at, "this material has `d 0`, so it is invisible");
             }
-            self.materials.push(material);
+            self.materials.push(pictures.applied_to(material, &textures));
         }
+        self.files.extend(pictures.files);
+        self.warnings.extend(pictures.warnings);
     }
 }
 
@@ -151,11 +159,7 @@ fn namesake(source: &Source, folder: Option<&Path>) -> Option<(StampedFile, mtl:
 
 /// The files that a `mtllib` names: one whose name has spaces, or else several. None stands for one that is missing.
 fn paths_of(names: &str, folder: Option<&Path>) -> Vec<(String, Option<PathBuf>)> {
-    let find_one = |name: &str| {
-        let (folder, name) = (folder?, name.trim().trim_matches('"').replace('\\', "/"));
-        // A path from another machine often ends in a file that has come along.
-        beside(folder, &name).or_else(|| beside(folder, name.rsplit('/').next()?))
-    };
+    let find_one = |name: &str| named_by_file(folder, name);
     if let Some(path) = find_one(names) {
         return vec![(names.into(), Some(path))];
     }

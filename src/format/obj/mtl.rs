@@ -5,11 +5,12 @@ use std::collections::HashMap;
 use glam::DVec3;
 
 use super::statement::{Statement, numbers, statements};
+use super::textures::NamedTexture;
 use crate::format::Places;
 use crate::format::Source;
 use crate::format::builder::MAX_BRIGHTNESS;
 use crate::format::warnings::Warnings;
-use crate::scene::SceneMaterial;
+use crate::scene::{Map, SceneMaterial};
 
 /// A mirror whose `Kd` is at least this bright is wholly a metal. A darker one is more nearly a plain mirror.
 const METAL_BRIGHTNESS: f64 = 0.5;
@@ -18,10 +19,12 @@ const METAL_BRIGHTNESS: f64 = 0.5;
 /// as a pure mirror it would be nearly black.
 const METAL_DIFFUSE: f64 = 0.5;
 
+const OTHER_MAPS: &str = "textures other than colours, cut-outs and glow";
+
 #[derive(Default)]
 pub struct Library {
     /// By name. Of two with one name, the first counts.
-    pub materials: HashMap<String, SceneMaterial>,
+    pub materials: HashMap<String, (SceneMaterial, Vec<NamedTexture>)>,
     /// Where it first asks for each thing that is not drawn, and what that is.
     pub undrawn: Vec<(String, &'static str)>,
     pub warnings: Vec<String>,
@@ -40,7 +43,8 @@ struct Entry {
     transparency: Option<f64>,
     ior: Option<f64>,
     illumination: Option<u32>,
-    has_color_texture: bool,
+    emit: DVec3,
+    textures: Vec<NamedTexture>,
 }
 
 pub fn read(source: &Source) -> Library {
@@ -63,16 +67,24 @@ pub fn read(source: &Source) -> Library {
             Some(Ok(_)) => (),
         }
     }
-    library.materials = entries.iter().rev().map(|entry| (entry.name.clone(), entry.material())).collect();
+    library.materials = entries
+        .iter()
+        .rev()
+        .map(|entry| (entry.name.clone(), (entry.material(), entry.textures())))
+        .collect();
     Library { warnings: warnings.lines(&Places::Text(source)), ..library }
 }
 
 /// One number is a grey. Numbers well above 1 count to 255.
 fn color(statement: &Statement<'_>) -> Option<DVec3> {
+    radiance(statement)
+        .map(|color| if color.max_element() > 2.0 { color / 255.0 } else { color }.min(DVec3::ONE))
+}
+
+fn radiance(statement: &Statement<'_>) -> Option<DVec3> {
     let (numbers, count) = numbers(statement.words(), &[1, 3, 4])?;
     let color = if count == 1 { DVec3::splat(numbers[0]) } else { DVec3::from_slice(&numbers) };
-    (color.min_element() >= 0.0 && color.max_element() <= MAX_BRIGHTNESS)
-        .then(|| if color.max_element() > 2.0 { color / 255.0 } else { color }.min(DVec3::ONE))
+    (color.min_element() >= 0.0 && color.max_element() <= MAX_BRIGHTNESS).then_some(color)
 }
 
 impl Entry {
@@ -87,22 +99,40 @@ impl Entry {
             let number = numbers(statement.words(), &[1]).map(|found| found.0[0]);
             number.filter(|&number| number >= 0.0).ok_or("one number that is not negative")
         };
-        self.has_color_texture |= keyword == "map_kd";
         match (keyword, statement.words().next().unwrap_or_default()) {
             (_, "spectral" | "xyz" | "-halo") => return Ok(Some("spectral and XYZ colours and halos")),
             ("kd", _) => self.diffuse = Some(color()?),
             ("ks", _) => self.specular = Some(color()?),
             ("tf", _) => self.filter = Some(color()?),
-            ("ke", _) => return Ok((color()? != DVec3::ZERO).then_some("glowing materials")),
+            ("ke", _) => {
+                self.emit = radiance(statement).ok_or("one number or three that are not negative")?
+            }
+            ("map_kd", _) => self.textures.push(NamedTexture::new(Map::Color, statement)),
+            ("map_d", _) => self.textures.push(NamedTexture::new(Map::Coverage, statement)),
+            ("map_ke", _) => self.textures.push(NamedTexture::new(Map::Emit, statement)),
+            // The ambient colour is the diffuse one here.
+            ("map_ka", _) => (),
             ("ns", _) => self.shininess = Some(number()?),
             ("d", _) => self.opacity = Some(number()?),
             ("tr", _) => self.transparency = Some(color()?.x),
             ("ni", _) => self.ior = Some(number()?),
             ("illum", _) => self.illumination = Some(number()? as u32),
-            ("bump" | "disp" | "decal" | "refl" | "norm", _) => return Ok(Some("textures")),
-            _ => return Ok(keyword.starts_with("map_").then_some("textures")),
+            ("bump" | "disp" | "decal" | "refl" | "norm", _) => return Ok(Some(OTHER_MAPS)),
+            _ => return Ok(keyword.starts_with("map_").then_some(OTHER_MAPS)),
         }
         Ok(None)
+    }
+
+    fn has_color_texture(&self) -> bool {
+        self.textures.iter().any(|texture| texture.map() == Map::Color)
+    }
+
+    fn textures(&self) -> Vec<NamedTexture> {
+        let mut textures = self.textures.clone();
+        textures
+            .iter_mut()
+            .for_each(|texture| texture.stands_alone = self.diffuse.unwrap_or_default() == DVec3::ZERO);
+        textures
     }
 
     /// Some programs write `Tr 1` or `Tf 0 0 0` for what is opaque, and none means by them that nothing is there.
@@ -122,7 +152,7 @@ impl Entry {
             _ if self.coverage() < 1.0 => bends.then(|| (1.0 - self.coverage(), paint.unwrap_or(DVec3::ONE))),
             Some(DVec3::ZERO) => None,
             Some(filter) => (bends || filter != DVec3::ONE).then_some((1.0, filter)),
-            None => (bends && paint.is_none() && !self.has_color_texture).then_some((1.0, DVec3::ONE)),
+            None => (bends && paint.is_none() && !self.has_color_texture()).then_some((1.0, DVec3::ONE)),
         }
     }
 
@@ -130,7 +160,7 @@ impl Entry {
         let specular = self.specular.unwrap_or_default().max_element();
         let shininess = self.shininess.unwrap_or(SceneMaterial::DEFAULT.shininess).min(MAX_BRIGHTNESS);
         // Maya writes black where a texture gives the colour.
-        let diffuse = self.diffuse.filter(|&color| color != DVec3::ZERO || !self.has_color_texture);
+        let diffuse = self.diffuse.filter(|&color| color != DVec3::ZERO || !self.has_color_texture());
         let plain = SceneMaterial {
             name: Some(self.name.clone()),
             color: diffuse.unwrap_or(SceneMaterial::DEFAULT.color),
@@ -142,6 +172,7 @@ impl Entry {
             shininess,
             ior: self.ior.filter(|&ior| ior >= 0.01).unwrap_or(1.0).min(100.0),
             coverage: self.coverage(),
+            emit: self.emit,
             ..SceneMaterial::DEFAULT
         };
         if let Some((transmit, color)) = self.glass(plain.ior) {

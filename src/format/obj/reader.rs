@@ -7,7 +7,6 @@ use rayon::prelude::*;
 
 use super::chunk::{BAD_NORMAL_INDEX, BAD_TEXTURE_INDEX, Chunk, Numbered, Referred};
 use super::libraries::Wanted;
-use super::sides::pair_faces;
 use super::statement::{Statement, number, runs_of_statements};
 use crate::format::mesh::Mesh;
 use crate::format::source::MAX_MAGNITUDE;
@@ -15,6 +14,7 @@ use crate::format::{Places, Source};
 use crate::scene::{MAX_OBJECTS, SceneMaterial};
 use crate::shapes::MeshSource;
 use crate::support::error::{Error, Result};
+use crate::support::srgb::linear_from_srgb;
 use crate::support::stamp::StampedFile;
 use crate::support::text::printable;
 
@@ -29,7 +29,8 @@ pub struct ObjFile {
     warnings: Vec<String>,
     /// Each face's byte offset.
     pub face_places: Vec<u32>,
-    /// The MTL files that were read.
+    lacks_coordinates: bool,
+    /// The MTL files and pictures that were read.
     pub files: Vec<StampedFile>,
 }
 
@@ -44,21 +45,28 @@ impl ObjFile {
     }
 
     pub fn into_mesh(self) -> Mesh {
-        let Self { mut mesh, materials, warnings, files, .. } = self;
-        pair_faces(&mut mesh, |slot| {
-            (slot as usize / 2).checked_sub(1).is_some_and(|index| materials[index].is_transparent())
-        });
-        Mesh { materials: materials.into(), warnings: warnings.into(), files: files.into(), ..Mesh::of(mesh) }
+        let Self { mesh, materials, warnings, files, lacks_coordinates, .. } = self;
+        Mesh {
+            warnings: warnings.into(),
+            files: files.into(),
+            lacks_coordinates,
+            ..Mesh::with_materials(mesh, materials)
+        }
     }
 }
 
 /// `folder` is where the MTL files are.
-pub fn read(source: &Source, folder: Option<&Path>) -> Result<ObjFile> {
-    read_in_chunks(source, folder, CHUNK_BYTES)
+pub fn read(source: &Source, folder: Option<&Path>, wants_coordinates: bool) -> Result<ObjFile> {
+    read_in_chunks(source, folder, wants_coordinates, CHUNK_BYTES)
 }
 
-fn read_in_chunks(source: &Source, folder: Option<&Path>, chunk_bytes: usize) -> Result<ObjFile> {
-    let (mut whole, counts) = joined_chunks(source, chunk_bytes)?;
+fn read_in_chunks(
+    source: &Source,
+    folder: Option<&Path>,
+    wants_coordinates: bool,
+    chunk_bytes: usize,
+) -> Result<ObjFile> {
+    let (mut whole, counts) = joined_chunks(source, wants_coordinates, chunk_bytes)?;
     whole.check_indices(source, counts)?;
     whole.check_bad_vertices()?;
     if counts.faces == 0 {
@@ -70,7 +78,17 @@ fn read_in_chunks(source: &Source, folder: Option<&Path>, chunk_bytes: usize) ->
     whole.take_painted_colors(source);
     whole.decode_colors();
     let found = whole.fill_slots().find(source, folder, &mut whole.warnings);
+    // Only now is it known whether they are needed. A file with no textures is spared their cost.
+    if counts.textures > 0
+        && !wants_coordinates
+        && found.materials.iter().any(|material| material.maps.is_some())
+    {
+        let MeshSource { coordinates, corner_coordinates, .. } =
+            joined_chunks(source, true, chunk_bytes)?.0.mesh;
+        (whole.mesh.coordinates, whole.mesh.corner_coordinates) = (coordinates, corner_coordinates);
+    }
     Ok(ObjFile {
+        lacks_coordinates: whole.mesh.coordinates.len() < counts.textures,
         warnings: [whole.warnings.lines(&Places::Text(source)), found.warnings].concat(),
         mesh: whole.mesh,
         materials: found.materials,
@@ -79,11 +97,16 @@ fn read_in_chunks(source: &Source, folder: Option<&Path>, chunk_bytes: usize) ->
     })
 }
 
-fn joined_chunks(source: &Source, chunk_bytes: usize) -> Result<(Chunk<'_>, Numbered)> {
+fn joined_chunks(
+    source: &Source,
+    wants_coordinates: bool,
+    chunk_bytes: usize,
+) -> Result<(Chunk<'_>, Numbered)> {
     let (mut whole, mut so_far) = (Chunk::default(), Numbered::default());
     let texts: Vec<&str> = runs_of_statements(&source.text, chunk_bytes).collect();
     for texts in texts.chunks(CHUNKS_PER_THREAD * rayon::current_num_threads()) {
-        let ahead: Vec<_> = texts.par_iter().map(|text| Chunk::read_ahead(source, text)).collect();
+        let ahead: Vec<_> =
+            texts.par_iter().map(|text| Chunk::read_ahead(source, text, wants_coordinates)).collect();
         let placed = ahead.into_iter().zip(texts).map(|((counts, chunk), text)| {
             let before = so_far;
             so_far = before.plus(counts);
@@ -91,7 +114,9 @@ fn joined_chunks(source: &Source, chunk_bytes: usize) -> Result<(Chunk<'_>, Numb
         });
         let chunks: Vec<Result<Chunk<'_>>> = Vec::from_iter(placed)
             .into_par_iter()
-            .map(|(chunk, text, before)| chunk.map_or_else(|| Chunk::read(source, text, before), Ok))
+            .map(|(chunk, text, before)| {
+                chunk.map_or_else(|| Chunk::read(source, text, wants_coordinates, before), Ok)
+            })
             .collect();
         for chunk in chunks {
             whole.append(chunk?);
@@ -174,10 +199,8 @@ impl Chunk<'_> {
     /// They are sRGB, from 0 to 1 or else to 255.
     fn decode_colors(&mut self) {
         let is_bytes = self.mesh.colors.iter().flatten().any(|color| color.max_element() > 1.5);
-        let linear = |encoded: f32| match (encoded / if is_bytes { 255.0 } else { 1.0 }).clamp(0.0, 1.0) {
-            dark @ ..0.04045 => dark / 12.92,
-            bright => ((bright + 0.055) / 1.055).powf(2.4),
-        };
+        let linear =
+            |encoded: f32| linear_from_srgb((encoded / if is_bytes { 255.0 } else { 1.0 }).clamp(0.0, 1.0));
         self.mesh.colors.iter_mut().flatten().for_each(|color| *color = color.map(linear));
     }
 }
@@ -199,15 +222,15 @@ fn a_file_reads_the_same_wherever_it_is_divided() {
     let mut text = String::from("f 1 2 3\nv 9 9 9\nl 1 2\n");
     for step in 0..40 {
         text += &format!(
-            "v {step} 0 0\nv {step} 1 0 1 0 0\n# c \\\nv {step} 0 \\\n1\nvn 0 0 {step}\nv x\nl 1 2\n"
+            "v {step} 0 0\nv {step} 1 0 1 0 0\n# c \\\nv {step} 0 \\\n1\nvn 0 0 {step}\nvt {step} 1\nv x\nl 1 2\n"
         );
-        text += ["f -2//-1 -3//-1 \\\n -4//-1\n", "usemtl a\nf 1//1 2//1 3//1\n", "f 4 3 2\nusemtl b\n"]
+        text += ["f -2//-1 -3//-1 \\\n -4//-1\n", "usemtl a\nf 1/1/1 2/-1/1 3/1/1\n", "f 4 3 2\nusemtl b\n"]
             [step % 3];
     }
     for ending in ["", "f 1 2 -999\n", "f 1 2 999\n", "f 1 2 5\n"] {
         let source = Source::new("a.obj", &format!("{text}{ending}"));
         let read = |bytes: usize| {
-            read_in_chunks(&source, None, bytes).map_err(|error| error.to_string()).map(
+            read_in_chunks(&source, None, true, bytes).map_err(|error| error.to_string()).map(
                 |ObjFile { mesh, warnings, face_places, .. }| {
                     (
                         mesh.positions,
@@ -215,6 +238,7 @@ fn a_file_reads_the_same_wherever_it_is_divided() {
                         mesh.normals,
                         mesh.corners,
                         mesh.corner_normals,
+                        (mesh.coordinates, mesh.corner_coordinates),
                         mesh.face_ends,
                         mesh.slots,
                         warnings,

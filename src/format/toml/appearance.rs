@@ -31,20 +31,25 @@ pub fn read_camera(table: &Table<'_>) -> Result<Camera> {
 }
 
 pub fn read_settings(table: &Table<'_>) -> Result<Settings> {
-    table.allow(&["size", "samples", "depth", "occlusion"])?;
+    table.allow(&["size", "samples", "depth", "occlusion", "integrator", "exposure", "tone"])?;
     let size =
         |value: Value<'_>| value.array("a width and a height", |side| side.whole(1, Settings::MAX_SIDE));
     let default = Settings::DEFAULT;
     Ok(Settings {
         size: table.optional("size", size)?,
         samples: table.optional("samples", |value| value.whole(1, Settings::MAX_SAMPLES))?,
-        depth: table.optional("depth", |value| value.whole(1, Settings::MAX_DEPTH))?.unwrap_or(default.depth),
+        depth: table.optional("depth", |value| value.whole(1, Settings::MAX_DEPTH))?,
         occlusion: table.optional("occlusion", Value::boolean)?.unwrap_or(default.occlusion),
+        integrator: table.optional("integrator", Value::choice)?.unwrap_or_default(),
+        exposure: table
+            .optional("exposure", |value| value.within(-Settings::MAX_EXPOSURE, Settings::MAX_EXPOSURE))?
+            .unwrap_or_default(),
+        tone: table.optional("tone", Value::choice)?.unwrap_or_default(),
     })
 }
 
 pub fn read_environment(table: &Table<'_>) -> Result<Environment> {
-    table.allow(&["background", "sky", "ambient"])?;
+    table.allow(&["background", "sky", "ambient", "panorama", "intensity", "rotate"])?;
     let color = |key: &'static str| table.optional(key, |value| value.color(MAX_BRIGHTNESS));
     let (background, default) = (color("background")?, Environment::DEFAULT);
     Ok(Environment {
@@ -74,15 +79,31 @@ pub fn read_light(table: &Table<'_>, earlier: usize) -> Result<Light> {
     })
 }
 
-pub const MATERIAL_KEYS: [&str; 8] =
-    ["color", "diffuse", "highlight", "shininess", "reflect", "transmit", "ior", "metallic"];
+pub const MATERIAL_KEYS: [&str; 15] = [
+    "color",
+    "diffuse",
+    "highlight",
+    "shininess",
+    "reflect",
+    "transmit",
+    "ior",
+    "metallic",
+    "roughness",
+    "emit",
+    "texture",
+    "cutout",
+    "pattern",
+    "pattern_color",
+    "repeat",
+];
 
+/// Without its textures, which need files.
 pub fn read_material(table: &Table<'_>) -> Result<SceneMaterial> {
     table.allow(&MATERIAL_KEYS)?;
     let default = SceneMaterial::DEFAULT;
     let (reflect, transmit) = (table.amount("reflect", 0.0, 1.0)?, table.amount("transmit", 0.0, 1.0)?);
-    // Glass is clear unless it says otherwise.
-    let plain = if transmit > 0.0 { DVec3::ONE } else { default.color };
+    // Glass is clear, and a picture keeps its colours, unless it says otherwise.
+    let plain = if transmit > 0.0 || table.get("texture").is_some() { DVec3::ONE } else { default.color };
     Ok(SceneMaterial {
         color: table.optional("color", |value| value.color(1.0))?.unwrap_or(plain),
         diffuse: table.amount("diffuse", (1.0 - reflect - transmit).max(0.0), MAX_BRIGHTNESS)?,
@@ -92,6 +113,8 @@ pub fn read_material(table: &Table<'_>) -> Result<SceneMaterial> {
         transmit,
         ior: table.optional("ior", |value| value.within(0.01, 100.0))?.unwrap_or(default.ior),
         metallic: table.amount("metallic", 0.0, 1.0)?,
+        roughness: table.amount("roughness", 0.0, 1.0)?,
+        emit: table.optional("emit", |value| value.color(MAX_BRIGHTNESS))?.unwrap_or_default(),
         ..default
     })
 }

@@ -7,7 +7,7 @@ use glam::DVec3;
 use toml_edit::{ArrayOfTables, DocumentMut, Item, Table, TableLike, Value};
 
 use super::write::{camera_entries, definition_entries, formula_entries, vector, write_anew};
-use super::{KnownMeshes, VERSION};
+use super::{KnownFiles, VERSION};
 use crate::format::{Document, Origin, Source, typed};
 use crate::scene::{Assignment, Camera, Definition, Formula, Scene};
 use crate::support::error::{Error, Result};
@@ -33,7 +33,7 @@ pub enum Change {
 pub struct Manuscript(DocumentMut);
 
 impl Manuscript {
-    /// A document in another format is written anew, and an OBJ file is placed as one object.
+    /// A document in another format is written anew, and a mesh's file is placed as one object.
     pub fn of(document: &Document) -> Result<Self> {
         let (mut changes, start) = (
             Vec::from_iter(document.assignments.iter().cloned().map(Change::Set)),
@@ -50,7 +50,7 @@ impl Manuscript {
                 let file =
                     if let Origin::File(path) = origin { name_from(origin.folder(), path) } else { None };
                 let file = file.ok_or_else(|| {
-                    Error::Input("a scene can place only an OBJ file that has a name".into())
+                    Error::Input("a scene can place only a mesh's file that has a name".into())
                 })?;
                 let up = vector(document.scene.zenith());
                 format!("{start}\n[camera]\nup = {up}\n\n[[object]]\ntype = \"mesh\"\nfile = {file}\n")
@@ -66,8 +66,8 @@ impl Manuscript {
     }
 
     /// `folder` is where the files that it names are.
-    pub fn read(&self, folder: &Path, meshes: &mut KnownMeshes) -> Result<Scene> {
-        super::read(&Source::new("<edited scene>", &self.0.to_string()), Some(folder), &[], meshes)
+    pub fn read(&self, folder: &Path, files: &mut KnownFiles) -> Result<Scene> {
+        super::read(&Source::new("<edited scene>", &self.0.to_string()), Some(folder), &[], files)
     }
 
     /// The text to save in `folder`, perhaps with another camera. It came from `document`.
@@ -80,7 +80,7 @@ impl Manuscript {
                 .ok_or_else(uneditable)?;
         }
         // A file that would not open again is worse than none.
-        self.read(folder, &mut document.meshes.clone())
+        self.read(folder, &mut document.files.clone())
             .map_err(|error| Error::Output(format!("the scene cannot be saved as TOML: {error}")))?;
         Ok(self.0.to_string())
     }
@@ -94,15 +94,28 @@ impl Manuscript {
     }
 
     fn move_files(&mut self, home: &Path, folder: &Path) -> Option<()> {
+        let rename = |table: &mut dyn TableLike| {
+            for key in ["file", "texture", "cutout", "panorama"] {
+                if let Some(file) = table.get(key).and_then(Item::as_str).map(|file| home.join(file)) {
+                    replace_keys(table, |_| false, vec![(key, name_from(folder, &file)?)])?;
+                }
+            }
+            Some(())
+        };
+        if is_same_folder(home, folder) {
+            return Some(());
+        }
         let mut object = 0;
         while let Some(table) = self.object(object) {
-            let file = table.get("file").and_then(Item::as_str).map(|file| home.join(file));
-            if let Some(file) = file.filter(|_| !is_same_folder(home, folder)) {
-                replace_keys(table, |_| false, vec![("file", name_from(folder, &file)?)])?;
-            }
+            rename(table)?;
+            table_in(table, "material").map_or(Some(()), rename)?;
             object += 1;
         }
-        Some(())
+        table_in(self.0.as_table_mut(), "environment").map_or(Some(()), rename)?;
+        let materials = table_in(self.0.as_table_mut(), "material")
+            .into_iter()
+            .flat_map(|materials| materials.iter_mut());
+        materials.filter_map(|(_, material)| material.as_table_like_mut()).try_for_each(rename)
     }
 
     fn apply(&mut self, change: &Change) -> Option<()> {
@@ -266,4 +279,8 @@ fn a_file_is_named_by_the_way_from_the_scene_s_folder() {
     std::fs::create_dir(&inner).unwrap();
     assert_eq!(name_from(&inner, &root.path().join("a.obj")).unwrap(), r#""../a.obj""#);
     assert_eq!(name_from(&inner, &inner.join("a.obj")).unwrap(), r#""a.obj""#);
+}
+
+fn table_in<'a>(table: &'a mut dyn TableLike, key: &str) -> Option<&'a mut dyn TableLike> {
+    table.get_mut(key)?.as_table_like_mut()
 }

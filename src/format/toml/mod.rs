@@ -1,10 +1,10 @@
 //! quadray's own scene format. The `SceneBuilder` goes through the readers of its tables too.
 
 pub mod appearance;
+mod files;
 pub mod given;
 #[cfg(feature = "viewer")]
 pub mod manuscript;
-mod mesh;
 pub mod object;
 mod parameters;
 pub mod value;
@@ -21,9 +21,9 @@ use super::Source;
 use super::builder::Builder;
 use crate::scene::{Assignment, Environment, Scene, SceneMaterial, Settings};
 use crate::support::error::Result;
-use appearance::{read_camera, read_environment, read_light, read_material, read_settings};
-pub use mesh::KnownMeshes;
-use mesh::Meshes;
+use appearance::{read_camera, read_environment, read_light, read_settings};
+use files::Files;
+pub use files::KnownFiles;
 use value::{Table, Value};
 
 /// The newest version of the format. A file that states none is version 1.
@@ -34,7 +34,7 @@ pub fn read(
     source: &Source,
     folder: Option<&Path>,
     assignments: &[Assignment],
-    known: &mut KnownMeshes,
+    known: &mut KnownFiles,
 ) -> Result<Scene> {
     let document = DeTable::parse(&source.text).map_err(|error| {
         source.error(error.span().map_or(0, |span| span.start), plain_words(error.message()))
@@ -66,25 +66,27 @@ pub fn read(
         root.optional("parameters", |value| parameters::read(&value.table()?))?.unwrap_or_default();
     parameters::assign(&mut parameters, assignments, &source.name)?;
     builder.set_parameters(parameters);
-    let mut meshes = Meshes { folder, read: known };
+    let mut files = Files { folder, known };
+    let panorama =
+        root.optional("environment", |value| files.panorama(&value.table()?, &mut builder))?.flatten();
     let mut materials = BTreeMap::new();
     for (name, value) in root.optional("material", Value::table)?.iter().flat_map(Table::entries) {
-        materials.insert(
-            name,
-            builder
-                .add_material(SceneMaterial { name: Some(name.into()), ..read_material(&value.table()?)? }),
-        );
+        let material = files.material(&value.table()?, &mut builder)?;
+        materials.insert(name, builder.add_material(SceneMaterial { name: Some(name.into()), ..material }));
     }
     for table in root.tables("object")? {
         let material = match table.get("material") {
             None => 0,
-            Some(value) if value.is_table() => builder.add_material(read_material(&value.table()?)?),
+            Some(value) if value.is_table() => {
+                let material = files.material(&value.table()?, &mut builder)?;
+                builder.add_material(material)
+            }
             Some(value) => materials[value.one_of("material", materials.keys().copied())?],
         };
         builder.start_object(table.at(), material)?;
-        object::read(&table, &mut meshes, &mut builder)?;
+        object::read(&table, &mut files, &mut builder)?;
     }
-    Ok(Scene { lights, environment, camera, settings, ..builder.finish()? })
+    Ok(Scene { lights, environment, panorama, camera, settings, ..builder.finish()? })
 }
 
 fn plain_words(message: &str) -> &str {

@@ -3,7 +3,7 @@
 use glam::{DMat4, DVec3};
 
 use super::appearance::MATERIAL_KEYS;
-use super::mesh::{MESH, Meshes};
+use super::files::{Files, MESH};
 use super::value::{Table, Value};
 use crate::format::builder::Builder;
 use crate::format::{equation, inequality};
@@ -35,7 +35,7 @@ const TYPES: [(&str, &[&str], Reader); 11] = [
 /// Entries of Q that differ from their mirror image by more than this share are likely a slip.
 const SYMMETRY_TOLERANCE: f64 = 1e-9;
 
-pub fn read(table: &Table<'_>, meshes: &mut Meshes<'_>, builder: &mut Builder<'_>) -> Result<()> {
+pub fn read(table: &Table<'_>, files: &mut Files<'_>, builder: &mut Builder<'_>) -> Result<()> {
     if table.get("type").is_none() {
         // Perhaps it is there, misspelt.
         let keys: Vec<_> = TYPES.iter().flat_map(|kind| kind.1).chain(&COMMON_KEYS).copied().collect();
@@ -55,8 +55,9 @@ pub fn read(table: &Table<'_>, meshes: &mut Meshes<'_>, builder: &mut Builder<'_
         })?;
         let [scale, rotate, translate] = read_placement(table)?;
         let transform = Transform::placing(scale, rotate, translate);
+        builder.orient(transform);
         if name == MESH {
-            meshes.place(table, &transform, builder)
+            files.place_mesh(table, &transform, builder)
         } else {
             reader(table, &transform, builder)
         }

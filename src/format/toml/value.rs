@@ -13,7 +13,7 @@ use crate::format::source::MAX_MAGNITUDE;
 use crate::geometry::unit_vector;
 use crate::shapes::Coefficient;
 use crate::support::error::{Error, Result};
-use crate::support::text::{printable, suggestion};
+use crate::support::text::{flag_value, printable, suggestion};
 
 #[derive(Clone, Copy)]
 pub struct Value<'a> {
@@ -86,6 +86,10 @@ impl<'a> Value<'a> {
         matches!(self.data, Data::Given(_, Given::Table(_))) || self.written().is_some_and(DeValue::is_table)
     }
 
+    pub fn is_number(self) -> bool {
+        matches!(self.written(), Some(DeValue::Integer(_) | DeValue::Float(_)))
+    }
+
     pub fn table(self) -> Result<Table<'a>> {
         if self.is_table() { Ok(Table { whole: self }) } else { Err(self.wrong_type("a table")) }
     }
@@ -122,6 +126,13 @@ impl<'a> Value<'a> {
             return Ok(name);
         }
         Err(self.error(format!("unknown {kind} `{}`; {}", printable(name), suggestion(name, known))))
+    }
+
+    /// The same, for the values of a flag.
+    pub fn choice<T: clap::ValueEnum>(self) -> Result<T> {
+        let names = Vec::from_iter(T::value_variants().iter().map(flag_value));
+        let name = self.one_of(self.key, names.iter().map(String::as_str))?;
+        T::from_str(name, false).map_err(|cause| self.error(cause))
     }
 
     pub fn boolean(self) -> Result<bool> {
@@ -204,10 +215,7 @@ impl<'a> Value<'a> {
 
     /// Three numbers, or one that stands for all three.
     pub fn vector_or_number(self, read: impl Fn(Self) -> Result<f64>) -> Result<DVec3> {
-        match self.written() {
-            Some(DeValue::Integer(_) | DeValue::Float(_)) => read(self).map(DVec3::splat),
-            _ => self.vector_of(read),
-        }
+        if self.is_number() { read(self).map(DVec3::splat) } else { self.vector_of(read) }
     }
 
     /// At unit length.

@@ -95,17 +95,7 @@ impl Results {
         struct Versioned {
             version: u32,
         }
-        let error = |error: serde_json::Error| {
-            let line: usize =
-                source.text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-            let cause = crate::support::text::printable(
-                error.to_string().split(" at line ").next().unwrap_or_default(),
-            );
-            source.error(
-                line + error.column().saturating_sub(1),
-                format!("this is no result of `quadray bench`: {cause}"),
-            )
-        };
+        let error = |error| source.json_error(&error, "this is no result of `quadray bench`");
         if serde_json::from_str::<Versioned>(&source.text).map_err(error)?.version > VERSION {
             return Err(source
                 .error(0, format!("these results need a newer quadray; this one reads version {VERSION}")));

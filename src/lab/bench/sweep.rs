@@ -56,9 +56,7 @@ impl Sweep {
             }
         };
         let primitives = (0..count)
-            .filter_map(|object| {
-                Some(Primitive { geometry: Geometry::Shape(shape()?), object, order: object, material: 0 })
-            })
+            .filter_map(|object| Some(Primitive::new(Geometry::Shape(shape()?), object, object, 0)))
             .collect();
         let camera = Camera {
             eye: Some(DVec3::new(1.5, -3.5, 1.2)),

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::face::Face;
@@ -23,6 +23,7 @@ pub struct MeshData {
     pub positions: Vec<DVec3>,
     pub colors: Vec<Option<Vec3>>,
     pub normals: Vec<DVec3>,
+    pub coordinates: Vec<Vec2>,
     pub slots: Vec<u32>,
     pub pieces: Vec<Piece>,
     pub polygons: Vec<Polygon>,
@@ -34,6 +35,7 @@ pub struct MeshData {
     /// Empty if each face is one piece.
     faces: Vec<u32>,
     piece_normals: Vec<Piece>,
+    piece_coordinates: Vec<Piece>,
     sides: Vec<Sides>,
     hierarchy: OnceLock<Bvh>,
     /// The greatest warp of a piece, as a share of its reach.
@@ -53,9 +55,26 @@ impl std::fmt::Debug for MeshData {
 impl MeshData {
     /// Every corner must index a finite position.
     pub fn new(source: MeshSource) -> Self {
-        let Pieces { pieces, faces, normals: piece_normals, polygons, warnings } = source.pieces();
+        let Pieces {
+            pieces,
+            faces,
+            normals: piece_normals,
+            coordinates: piece_coordinates,
+            polygons,
+            warnings,
+        } = source.pieces();
         let MeshSource {
-            positions, colors, normals, slots, sides, corners, corner_normals, face_ends, ..
+            positions,
+            colors,
+            normals,
+            slots,
+            sides,
+            corners,
+            corner_normals,
+            coordinates,
+            corner_coordinates,
+            face_ends,
+            ..
         } = source;
         let mut mesh = Self {
             positions,
@@ -69,6 +88,8 @@ impl MeshData {
             warnings,
             faces: if faces.iter().zip(0..).all(|(&face, piece)| face == piece) { Vec::new() } else { faces },
             piece_normals,
+            coordinates,
+            piece_coordinates,
             slots,
             sides,
             hierarchy: OnceLock::new(),
@@ -88,7 +109,13 @@ impl MeshData {
         mesh.warp =
             (0..mesh.pieces.len()).into_par_iter().map(|piece| mesh.warp_of(piece)).reduce(|| 0.0, f64::max);
         if mesh.warp > NO_WARP {
-            mesh.corners = MeshSource { corners, corner_normals, face_ends, ..MeshSource::default() };
+            mesh.corners = MeshSource {
+                corners,
+                corner_normals,
+                corner_coordinates,
+                face_ends,
+                ..MeshSource::default()
+            };
         }
         mesh
     }
@@ -123,6 +150,7 @@ impl MeshData {
                 positions: self.positions.clone(),
                 colors: self.colors.clone(),
                 normals: self.normals.clone(),
+                coordinates: self.coordinates.clone(),
                 slots: self.slots.clone(),
                 sides: self.sides.clone(),
                 max_warp: Some(NO_WARP),
@@ -198,6 +226,16 @@ impl MeshData {
     /// The indices of a compact piece's normals, unless it is shaded flat.
     pub fn normal_indices(&self, piece: usize) -> Option<Piece> {
         self.piece_normals.get(piece).copied().filter(|indices| indices[0] != ABSENT)
+    }
+
+    /// Those of its texture coordinates, if it has any.
+    pub fn coordinate_indices(&self, piece: usize) -> Option<Piece> {
+        self.piece_coordinates.get(piece).copied().filter(|indices| indices[0] != ABSENT)
+    }
+
+    pub fn has_coordinates(&self, piece: usize) -> bool {
+        self.polygon(piece)
+            .map_or(self.coordinate_indices(piece).is_some(), |polygon| !polygon.coordinates.is_empty())
     }
 }
 

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use glam::{DMat3, DVec3, DVec4};
+use glam::{DMat2, DMat3, DVec2, DVec3, DVec4};
 
 use super::data::{MeshData, four_corners};
 use super::face::Face;
@@ -25,6 +25,9 @@ pub const HIDDEN: u32 = u32::MAX;
 
 /// Faces that are coloured by their number take turns with this many materials.
 pub const PALETTE_SIZE: u32 = 256;
+
+/// The slope of a piece's coordinates is measured over this share of its reach.
+const SLOPE_STEP: f64 = 1.0 / 16.0;
 
 #[derive(Clone, Debug)]
 pub struct Instance {
@@ -235,9 +238,11 @@ impl Instance {
                 self.own_vector(surface.point),
                 Some(&self.transform),
             ),
-            (_, Some(indices)) => {
-                self.blend(piece, four_corners(indices).map(|at| in_world(self.mesh.normals[at])), surface)
-            }
+            (_, Some(indices)) => self.blend(
+                piece,
+                four_corners(indices).map(|at| in_world(self.mesh.normals[at])),
+                surface.point,
+            ),
             _ => return surface.normal,
         };
         blended.normalize_or(surface.normal)
@@ -266,14 +271,36 @@ impl Instance {
                     self.own_vector(surface.point),
                     Some(&self.transform),
                 ),
-                None => self.blend(piece, four_corners(self.mesh.pieces[piece]).map(color), surface),
+                None => self.blend(piece, four_corners(self.mesh.pieces[piece]).map(color), surface.point),
             };
             blended.max(DVec3::ZERO).min(DVec3::ONE)
         })
     }
 
-    fn blend(&self, piece: usize, [a, b, c, d]: [DVec3; 4], surface: &Surface) -> DVec3 {
-        let DVec4 { x, y, z, w } = self.place(piece).face.weights(surface.point);
+    /// For a piece that has them, the texture coordinates at a point of the world, and their slopes along two unit tangents.
+    pub fn coordinates(&self, piece: usize, point: DVec3, tangents: [DVec3; 2]) -> (DVec2, DMat2) {
+        let Placed { anchor, face, .. } = self.place(piece);
+        let corners = self.mesh.coordinate_indices(piece).map_or([DVec3::ZERO; 4], |indices| {
+            four_corners(indices).map(|at| self.mesh.coordinates[at].as_dvec2().extend(0.0))
+        });
+        let step = SLOPE_STEP * face.reach();
+        let [center, a, b] = [DVec3::ZERO, tangents[0], tangents[1]].map(|tangent| {
+            let point = point - anchor + step * tangent;
+            match self.mesh.polygon(piece) {
+                Some(polygon) => polygon.blend_at_vertices(
+                    polygon.coordinates.iter().copied(),
+                    self.own_vector(point),
+                    Some(&self.transform),
+                ),
+                None => self.blend(piece, corners, point),
+            }
+            .truncate()
+        });
+        (center, DMat2::from_cols(a - center, b - center) / step)
+    }
+
+    fn blend(&self, piece: usize, [a, b, c, d]: [DVec3; 4], point: DVec3) -> DVec3 {
+        let DVec4 { x, y, z, w } = self.place(piece).face.weights(point);
         x * a + y * b + z * c + w * d
     }
 

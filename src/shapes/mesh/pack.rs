@@ -35,6 +35,7 @@ const PIECE_WHOLE: u32 = 2;
 const PIECE_NORMALS: u32 = 4;
 const PIECE_COLORS: u32 = 8;
 const PIECE_ONE_SIDED: u32 = 16;
+const PIECE_COORDINATES: u32 = 64;
 
 const OWN_MATERIALS: u32 = 1;
 const FACES_ARE_OBJECTS: u32 = 2;
@@ -54,6 +55,7 @@ pub const MESH_PART: KernelPart = KernelPart {
         ("PIECE_NORMALS", PIECE_NORMALS),
         ("PIECE_COLORS", PIECE_COLORS),
         ("PIECE_ONE_SIDED", PIECE_ONE_SIDED),
+        ("PIECE_COORDINATES", PIECE_COORDINATES),
         ("OWN_MATERIALS", OWN_MATERIALS),
         ("FACES_ARE_OBJECTS", FACES_ARE_OBJECTS),
         ("WITH_SLOTS", WITH_SLOTS),
@@ -72,8 +74,8 @@ pub struct PackedMesh {
     rests: Vec<u32>,
     /// The address of the faces' slots.
     slots: u32,
-    /// The addresses of the first normal and the first colour.
-    values: [usize; 2],
+    /// The addresses of the first normal, the first colour and the first texture coordinates.
+    values: [usize; 3],
     pub piece_flags: u32,
     pub polygon_flags: u32,
 }
@@ -89,9 +91,11 @@ impl PackedMesh {
         tag: u32,
     ) -> Self {
         let mut packed = Self { tag, rests: vec![0; mesh.pieces.len()], ..Self::default() };
-        packed.values = [writer.address(), writer.address() + mesh.normals.len()];
+        packed.values = [0, mesh.normals.len(), mesh.normals.len() + mesh.colors.len()]
+            .map(|before| writer.address() + before);
         let normals = mesh.normals.iter().map(|&normal| unit_vector(normal).unwrap_or_default().as_vec3());
-        for value in normals.chain(mesh.colors.iter().map(|color| color.unwrap_or_default())) {
+        let colors = mesh.colors.iter().map(|color| color.unwrap_or_default());
+        for value in normals.chain(colors).chain(mesh.coordinates.iter().map(|uv| uv.extend(0.0))) {
             writer.push(VertexValueRecord { value, padding: [0] });
         }
         if mesh.slots.iter().any(|&slot| slot != 0) {
@@ -109,6 +113,11 @@ impl PackedMesh {
             packed.polygon_flags |= polygon_flags;
         }
         packed
+    }
+
+    /// The address of a piece's place in the hierarchy.
+    pub fn address_of(&self, piece: u32) -> u32 {
+        self.places[piece as usize]
     }
 
     /// The words that replace a piece's, to measure it from `anchor`.
@@ -164,6 +173,7 @@ impl PackedMesh {
                 PIECE_NORMALS,
             )
             | flag(mesh.has_colors(number), PIECE_COLORS)
+            | flag(mesh.has_coordinates(piece), PIECE_COORDINATES)
             | flag(mesh.sides(piece) != Sides::Both, PIECE_ONE_SIDED);
         let normal =
             face.plane.normal.as_vec3() * if mesh.sides(piece) == Sides::Reversed { -1.0 } else { 1.0 };
@@ -179,7 +189,8 @@ impl PackedMesh {
             return (record, polygon.pack_about(shift, writer, choices).flags);
         }
         let colors = mesh.has_colors(number).then_some(mesh.pieces[piece]);
-        for (indices, first) in [normals, colors].into_iter().zip(self.values) {
+        for (indices, first) in [normals, colors, mesh.coordinate_indices(piece)].into_iter().zip(self.values)
+        {
             let addresses = |indices| four_corners(indices).map(|index| (first + index) as u32).into();
             indices
                 .into_iter()

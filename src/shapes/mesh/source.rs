@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 use rayon::prelude::*;
 
 use crate::shapes::polygon::Polygon;
@@ -33,10 +33,14 @@ pub struct MeshSource {
     pub colors: Vec<Option<Vec3>>,
     /// Of any length. A zero one is missing.
     pub normals: Vec<DVec3>,
+    /// Of textures. They run right and up.
+    pub coordinates: Vec<Vec2>,
     /// Each corner's index into `positions`.
     pub corners: Vec<u32>,
     /// Each corner's index into `normals`.
     pub corner_normals: Vec<u32>,
+    /// And into `coordinates`.
+    pub corner_coordinates: Vec<u32>,
     /// For each face, where its corners end.
     pub face_ends: Vec<u32>,
     /// For each face, its place in an instance's table of materials. An odd one takes the vertices' colours.
@@ -58,6 +62,8 @@ pub struct Pieces {
     pub faces: Vec<u32>,
     /// The same indices into the normals, if the mesh has any. All are `ABSENT` for a piece that is shaded flat.
     pub normals: Vec<Piece>,
+    /// And into the coordinates.
+    pub coordinates: Vec<Piece>,
     pub polygons: Vec<Polygon>,
     pub warnings: Vec<FaceWarning>,
 }
@@ -102,6 +108,10 @@ impl MeshSource {
             .filter(|&normal| normal != DVec3::ZERO)
     }
 
+    fn coordinates_at(&self, corner: usize) -> Option<Vec2> {
+        self.coordinates.get(*self.corner_coordinates.get(corner)? as usize).copied()
+    }
+
     pub fn pieces(&self) -> Pieces {
         let count = self.face_ends.len();
         let task = |first: usize| {
@@ -125,6 +135,7 @@ impl MeshSource {
             all.pieces.extend(task.pieces.into_iter().map(moved));
             all.faces.extend(task.faces);
             all.normals.extend(task.normals);
+            all.coordinates.extend(task.coordinates);
             all.polygons.extend(task.polygons);
             task.warnings.into_iter().for_each(|warning| all.warn(warning));
         }
@@ -136,7 +147,9 @@ impl MeshSource {
         let corners = self.corners_of(face);
         let is_smooth =
             !self.normals.is_empty() && corners.clone().all(|corner| self.normal(corner).is_some());
-        let mut add = |piece: Piece, normals: Piece| {
+        let is_mapped = corners.clone().all(|corner| self.coordinates_at(corner).is_some());
+        let mut add = |piece: Piece, normals: Piece, coordinates: Piece| {
+            found.coordinates.extend((!self.coordinates.is_empty()).then_some(coordinates));
             found.pieces.push(piece);
             found.faces.push(face as u32);
             found.normals.extend((!self.normals.is_empty()).then_some(normals));
@@ -145,7 +158,12 @@ impl MeshSource {
             let of = |list: &[u32]| {
                 std::array::from_fn(|at| ends.get(at).map_or(ABSENT, |end| list[corners.start + end]))
             };
-            add(of(&self.corners), if is_smooth { of(&self.corner_normals) } else { [ABSENT; 4] })
+            let if_there = |is_there: bool, list: &[u32]| if is_there { of(list) } else { [ABSENT; 4] };
+            add(
+                of(&self.corners),
+                if_there(is_smooth, &self.corner_normals),
+                if_there(is_mapped, &self.corner_coordinates),
+            )
         };
         if let Some(is_flat) = self.quick_look(corners.clone()) {
             match is_flat {
@@ -165,8 +183,11 @@ impl MeshSource {
                     add_compact(&triangle.map(|corner| corner.index));
                 }
             }
-            Faces::Planar(polygon) | Faces::Flattened(polygon) => {
-                add([found.polygons.len() as u32, ABSENT, ABSENT, ABSENT], [ABSENT; 4]);
+            Faces::Planar(mut polygon) | Faces::Flattened(mut polygon) => {
+                let at = |index: usize| self.coordinates_at(corners.start + index).filter(|_| is_mapped);
+                polygon.coordinates =
+                    outline.indices().filter_map(at).map(|uv| uv.as_dvec2().extend(0.0)).collect();
+                add([found.polygons.len() as u32, ABSENT, ABSENT, ABSENT], [ABSENT; 4], [ABSENT; 4]);
                 found.polygons.push(polygon);
             }
             Faces::Degenerate => (),

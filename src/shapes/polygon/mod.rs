@@ -51,8 +51,9 @@ pub struct Polygon {
     pub edges: Box<[Edge]>,
     /// Empty, or one for each step that has a position.
     pub normals: Box<[DVec3]>,
-    /// The same. Only a mesh's polygons have colours.
+    /// The same. Only a mesh's polygons have colours, and texture coordinates in x and y.
     pub colors: Box<[DVec3]>,
+    pub coordinates: Box<[DVec3]>,
 }
 
 /// The two coordinates that are left when `axis` is dropped: yz, zx or xy.
@@ -137,7 +138,7 @@ impl Polygon {
         self.positions().map(|vertex| direction.dot(vertex - point)).fold(0.0, f64::max)
     }
 
-    /// The vertices' normals or colours, blended by mean value coordinates. Those change under a
+    /// The vertices' normals, colours or coordinates, blended by mean value coordinates. Those change under a
     /// stretch, so a polygon of a mesh is blended as its instance's `transform` shapes it.
     pub fn blend_at_vertices(
         &self,

@@ -86,6 +86,11 @@ impl Outline {
         self
     }
 
+    /// The `index` of each corner of the outer ring, and then of the first again.
+    pub fn indices(&self) -> impl Iterator<Item = usize> {
+        self.rings[0].iter().chain(self.rings[0].first()).map(|corner| corner.index)
+    }
+
     pub fn is_in_range(&self) -> bool {
         self.rings.iter().flatten().all(|corner| corner.position.abs().max_element() <= MAX_EXTENT)
     }
@@ -141,6 +146,7 @@ impl Outline {
                 .flatten(),
             normals,
             colors,
+            coordinates: Box::default(),
             steps: steps.into(),
         })
     }

@@ -7,7 +7,7 @@ use super::inside::{Shortcut, Step};
 use super::records::{
     AnnulusRecord, DROPS_X, EdgeEquationRecord, EdgePlaneRecord, PolygonRecord, STEP_EDGE, STEP_START,
     ShortcutRecord, TEST_EDGES, TEST_PLANES, VertexRecord, VertexValueRecord, WITH_ANNULUS, WITH_COLORS,
-    WITH_NORMALS, WITH_SHORTCUTS, test_flag,
+    WITH_COORDINATES, WITH_NORMALS, WITH_SHORTCUTS, test_flag,
 };
 use crate::geometry::RecordWriter;
 use crate::shapes::kind::{PackChoices, Packing};
@@ -22,6 +22,7 @@ impl Polygon {
             | annulus.map_or(0, |_| WITH_ANNULUS)
             | if self.normals.is_empty() { 0 } else { WITH_NORMALS }
             | if self.colors.is_empty() { 0 } else { WITH_COLORS }
+            | if self.coordinates.is_empty() { 0 } else { WITH_COORDINATES }
             | if has_shortcuts { WITH_SHORTCUTS } else { 0 };
         let uses_edges = test == TEST_EDGES || (test == TEST_PLANES && !choices.planes_on_the_fly);
         writer.push(PolygonRecord {
@@ -61,8 +62,9 @@ impl Polygon {
                 writer.push(EdgeEquationRecord { equation: edge.equation.as_vec3().with_z(c), padding: [0] });
             }
         }
-        let values = |vertex: usize| self.normals.get(vertex).into_iter().chain(self.colors.get(vertex));
-        for value in (0..self.normals.len().max(self.colors.len())).flat_map(values) {
+        let lists = [&self.normals, &self.colors, &self.coordinates];
+        let values = |vertex: usize| lists.into_iter().filter_map(move |list| list.get(vertex));
+        for value in (0..lists.map(|list| list.len()).into_iter().fold(0, usize::max)).flat_map(values) {
             writer.push(VertexValueRecord { value: value.as_vec3(), padding: [0] });
         }
         let reach = self.positions().map(|position| position.distance(shift)).fold(0.0, f64::max);

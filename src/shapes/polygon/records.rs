@@ -24,7 +24,8 @@ pub const WITH_NORMALS: u32 = 16;
 pub const WITH_SHORTCUTS: u32 = 32;
 pub const WITH_COLORS: u32 = 64;
 pub const WITH_ANNULUS: u32 = 128;
-pub const DROPS_X: u32 = 256;
+pub const WITH_COORDINATES: u32 = 256;
+pub const DROPS_X: u32 = 512;
 
 /// `VertexRecord::step`. A shortcut has in its place the number of steps that it skips, which is larger.
 pub const STEP_START: u32 = 0;
@@ -39,6 +40,7 @@ pub const CONSTANTS: &[(&str, u32)] = &[
     ("WITH_SHORTCUTS", WITH_SHORTCUTS),
     ("WITH_COLORS", WITH_COLORS),
     ("WITH_ANNULUS", WITH_ANNULUS),
+    ("WITH_COORDINATES", WITH_COORDINATES),
     ("DROPS_X", DROPS_X),
     ("STEP_START", STEP_START),
     ("STEP_EDGE", STEP_EDGE),

@@ -133,6 +133,7 @@ impl Interface {
                     if open.visibility.faults == Faults::Off { Faults::Marked } else { Faults::Off };
                 state.rebuild();
             }
+            (Action::TogglePaths, Some(open)) => open.lighting.switch_integrator(),
             (Action::Reset, _) => state.reset_camera(),
             (Action::Frame, Some(open)) => {
                 open.frame(state.size);

@@ -5,7 +5,7 @@ use egui::Ui;
 use super::widgets::{choices, row, text_row};
 use super::{contents, cuts, equation, inspector, legend, objects, working};
 use crate::request::{Detail, Show, depth_range};
-use crate::scene::Settings;
+use crate::scene::{Integrator, Settings, Tone};
 use crate::shapes::InsideTest;
 use crate::viewer::command::kernel_flags;
 use crate::viewer::display::Display;
@@ -88,11 +88,23 @@ fn settings(ui: &mut Ui, state: &mut State) {
     }
     row(ui, "inside test", |ui| choices::<InsideTest>(ui, &mut state.inside_test));
     let Some(open) = &mut state.open else { return };
+    let lighting = &mut open.lighting;
+    row(ui, "light", |ui| choices::<Integrator>(ui, &mut lighting.integrator));
+    row(ui, "exposure", |ui| {
+        let stops = egui::DragValue::new(&mut lighting.exposure)
+            .range(-Settings::MAX_EXPOSURE..=Settings::MAX_EXPOSURE);
+        ui.add(stops.speed(0.02).max_decimals(2))
+            .on_hover_text("In stops: 1 is twice as bright. Drag, or click to type.");
+        choices::<Tone>(ui, &mut lighting.tone);
+    });
     row(ui, "ray depth", |ui| {
-        let depth = egui::DragValue::new(&mut open.depth).range(1..=Settings::MAX_DEPTH).speed(0.05);
+        let depth = egui::DragValue::new(lighting.depth_mut()).range(1..=Settings::MAX_DEPTH).speed(0.05);
         ui.add(depth).on_hover_text("1 is eye rays and their shadows. Each step adds a reflection or refraction. Drag, or click to type.");
-        ui.checkbox(&mut state.occlusion, "ambient occlusion")
-            .on_hover_text("At rest, nearby surfaces block ambient light.");
+        ui.add_enabled(
+            lighting.integrator == Integrator::Whitted,
+            egui::Checkbox::new(&mut state.occlusion, "ambient occlusion"),
+        )
+        .on_hover_text("At rest, nearby surfaces block ambient light.");
     });
     let projection = if open.orbit.is_orthographic() { "orthographic" } else { "perspective" };
     let zenith = open.orbit.zenith;

@@ -338,14 +338,9 @@ for part, color in zip(parts, colors):
 trimesh.Scene(parts).export('trimesh.obj')
 trimesh.Scene(parts).export('parts.glb')
 ";
-    let run = |program: std::ffi::OsString, arguments: &[&str]| {
-        let mut command = std::process::Command::new(program);
-        command.current_dir(folder.path("")).args(arguments);
-        Outcome::of(command, b"").text();
-    };
-    run(std::env::var_os("QUADRAY_OPENMC_PYTHON").expect("see tests/install-openmc"), &["-c", script]);
-    run("assimp".into(), &["export", "parts.glb", "assimp parts.obj"]);
-    run("assimp".into(), &["export", "colours.ply", "assimp.obj"]);
+    folder.run_other(python(), &["-c", script]);
+    folder.run_other("assimp", &["export", "parts.glb", "assimp parts.obj"]);
+    folder.run_other("assimp", &["export", "colours.ply", "assimp.obj"]);
 
     for name in ["trimesh.obj", "trimesh colours.obj", "assimp parts.obj", "assimp.obj"] {
         let scene = Scene::load(folder.path(name)).unwrap_or_else(|error| panic!("{error}"));

@@ -5,6 +5,7 @@ mod faults;
 mod files;
 mod kernels;
 mod models;
+mod paths;
 mod window;
 mod working;
 

@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use crate::scene::SceneMaterial;
 use crate::shapes::{ABSENT, FACE_BITS, MeshSource, Sides};
 
 /// A position's bits, since an exporter may give the reverse face vertices of its own.
@@ -19,8 +20,10 @@ struct Ring {
     is_reversed: bool,
 }
 
-/// `is_glass` is asked about a slot.
-pub fn pair_faces(mesh: &mut MeshSource, is_glass: impl Fn(u32) -> bool) {
+/// Material i has the slots 2i + 2 and 2i + 3.
+pub fn pair_faces(mesh: &mut MeshSource, materials: &[SceneMaterial]) {
+    let is_glass =
+        |slot: u32| (slot as usize / 2).checked_sub(1).is_some_and(|index| materials[index].is_transparent());
     // Sorting by a digest first spares nearly every face the making of its ring.
     let scramble = |digest: u64, bits: u64| fastrand::Rng::with_seed(digest ^ bits).u64(..);
     let digests: Vec<u64> = (0..mesh.positions.len())
@@ -77,13 +80,13 @@ impl Ring {
         let corners = mesh.corners_of(self.face);
         mesh.sides.resize(mesh.face_ends.len(), Sides::Both);
         mesh.sides[self.face] = if self.is_reversed { Sides::Reversed } else { Sides::Front };
-        if !mesh.corner_normals.is_empty() {
-            mesh.corner_normals.resize(mesh.corners.len(), ABSENT);
-        }
-        for list in [&mut mesh.corners, &mut mesh.corner_normals]
+        let length = mesh.corners.len();
+        for list in [&mut mesh.corners, &mut mesh.corner_normals, &mut mesh.corner_coordinates]
             .into_iter()
-            .filter_map(|list| list.get_mut(corners.clone()))
+            .filter(|list| !list.is_empty())
         {
+            list.resize(length, ABSENT);
+            let list = &mut list[corners.clone()];
             list.rotate_left(self.start + usize::from(self.is_reversed));
             if self.is_reversed {
                 list.reverse();

@@ -1,0 +1,124 @@
+// The material at one point of a surface: with its textures, its vertices' colours and a graph's lines.
+
+// A footprint grows no longer as a ray grazes the surface more closely than this cosine.
+const GRAZING_COSINE: f32 = 1e-3;
+
+// A surface with no coordinates takes a footprint this large, and so the texture's mean.
+const WHOLE_PICTURE: f32 = 1e6;
+
+// What textures make of a material's values.
+struct Paint {
+    color: vec3f,
+    coverage: f32,
+    emit: vec3f,
+    // `metallic` and `roughness`.
+    finish: vec2f,
+}
+
+// An `Axes` follows, which takes an offset from anchor + residual into the chart.
+struct Chart {
+    anchor: vec3f,
+    mapping: u32,
+    residual: vec3f,
+}
+
+// The site, with all that `load_dressed` needs.
+fn dressed(plain: Site, hit: Intersection, header: Header, material_at: u32, direction: vec3f) -> Site {
+    var site = plain;
+    if MAPS != 0u {
+        site.paint = paint(hit, header, site, load_material(material_at), direction, pixel_width(site), MAPS);
+    }
+    if GRAPH && load_material(material_at).ruling != NO_LINK {
+        site.tint = vec3f(surface_tint(load_material(material_at).ruling, site, direction));
+    }
+    return site;
+}
+
+fn load_dressed(at: u32, site: Site) -> Material {
+    var material = load_material(at);
+    if (MAPS & ((1u << MAP_PATTERN) | (1u << MAP_COLOR))) != 0u {
+        material.color = site.paint.color;
+    }
+    material.coverage = select(material.coverage, site.paint.coverage, CUTOUTS);
+    material.emit = select(material.emit, site.paint.emit, uses_map(material, MAP_EMIT));
+    if uses_map(material, MAP_FINISH) {
+        material = with_finish(material, site.paint.finish.x, site.paint.finish.y);
+    }
+    if GRAPH && material.ruling != NO_LINK && is_inner(site) {
+        material.color = material.inner_color;
+    }
+    material.color *= site.tint;
+    if ROUGH && !PATHS {
+        material = without_blur(material);
+    }
+    return material;
+}
+
+// What is seen in a mirror or by a bounce is filtered as if the eye saw it, which needs no record of the path.
+fn pixel_width(site: Site) -> f32 {
+    let from_eye = (site.base - frame.anchor) + (site.offset - frame.residual) + frame.start * frame.forward;
+    return frame.footprint.x + frame.footprint.y * length(from_eye);
+}
+
+// The material's values with the maps applied that have their bits in `wanted`, for a beam of this `width`.
+fn paint(hit: Intersection, header: Header, site: Site, material: Material, direction: vec3f, width: f32, wanted: u32) -> Paint {
+    var painted = Paint(material.color, material.coverage, material.emit, vec2f(material.metallic, material.roughness));
+    var rest = material.map_bits & wanted;
+    if rest == 0u {
+        return painted;
+    }
+    let across = normalize_or(cross(site.normal, direction), tangent_of(site.normal));
+    let tangents = mat2x3f(cross(across, site.normal), across);
+    let lengths = vec2f(width / max(abs(dot(site.normal, direction)), GRAZING_COSINE), width);
+    let at = load_leaf_address(hit.leaf);
+    let is_piece = is_kind(hit.link, KIND_PIECE);
+    let chart = load_header(select(at, load_instance(hit.leaf.instance).header, is_piece)).face;
+    var center = vec2f();
+    var sides = mat2x2f(WHOLE_PICTURE, 0.0, 0.0, WHOLE_PICTURE);
+    if is_piece && uses_piece_flag(at, PIECE_COORDINATES) {
+        let place = instance_coordinates(at, header, site.offset - header.residual, tangents);
+        center = place.center;
+        sides = mat2x2f(place.slopes[0] * lengths.x, place.slopes[1] * lengths.y);
+    } else if CHARTS && chart != NO_LINK {
+        let place = charted(chart, site, tangents);
+        center = place.center;
+        sides = mat2x2f(place.slopes[0] * lengths.x, place.slopes[1] * lengths.y);
+    }
+    while rest != 0u {
+        let map = firstTrailingBit(rest);
+        let texture = load_texture(material.maps + countOneBits(material.map_bits & ((1u << map) - 1u)) * TEXTURE_WORDS);
+        let value = filtered(texture, center, sides);
+        painted.color = mix(painted.color, texture.color, select(0.0, value.w, map == MAP_PATTERN));
+        painted.color *= select(vec3f(1.0), value.xyz, map == MAP_COLOR);
+        painted.coverage *= select(1.0, value.w, map == MAP_COVERAGE);
+        painted.emit *= select(vec3f(1.0), value.xyz, map == MAP_EMIT);
+        painted.finish *= select(vec2f(1.0), value.zy, map == MAP_FINISH);
+        rest &= rest - 1u;
+    }
+    return painted;
+}
+
+// The coordinates that a chart gives a site, and their slopes along two tangents.
+fn charted(at: u32, site: Site, tangents: mat2x3f) -> TexturePlace {
+    let chart = load_chart(at);
+    let chart_from_world = load_matrix(at + CHART_WORDS);
+    let q = chart_from_world * (sealed(site.base - chart.anchor) + (site.offset - chart.residual));
+    var slopes = mat2x3f(1.0, 0.0, 0.0, 0.0, 1.0, 0.0);
+    var center = q.xy;
+    if chart.mapping == MAPPING_BOXED {
+        // The weights settle a face at 45°, which rounding would mottle.
+        let facing = abs(chart_from_world * site.normal) * vec3f(1.0, 1.01, 1.02);
+        slopes[0] = select(slopes[0], slopes[1], facing.x == max_element(facing));
+        slopes[1] = select(vec3f(0.0, 0.0, 1.0), slopes[1], facing.z == max_element(facing));
+        center = q * slopes;
+    } else if chart.mapping != MAPPING_FLAT {
+        let across_squared = max(dot(q.xy, q.xy), TINY);
+        let across = sqrt(across_squared);
+        let is_globe = chart.mapping == MAPPING_GLOBE;
+        // The middle of a picture faces -y.
+        center = vec2f(0.5 + angle_of(-q.y, q.x) / TAU, select(q.z, 0.5 + angle_of(across, q.z) / PI, is_globe));
+        slopes[0] = vec3f(-q.y, q.x, 0.0) / (TAU * across_squared);
+        slopes[1] = select(vec3f(0.0, 0.0, 1.0), vec3f(-q.z / across * q.xy, across) / (PI * max(dot(q, q), TINY)), is_globe);
+    }
+    return TexturePlace(center, transpose(slopes) * (chart_from_world * tangents));
+}

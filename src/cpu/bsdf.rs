@@ -1,0 +1,226 @@
+//! How a surface scatters light, for the path tracer: a glossy coat over Lambert's lobe, a mirror and glass.
+//!
+//! The coat and a rough mirror are GGX lobes with Smith's shadowing, whose visible normals are sampled by
+//! spherical caps (Dupuy and Benyoub, 2023). For the half vector h, the view o and the light l:
+//!
+//! ```text
+//! D = α² / π(α² cos²θh + sin²θh)²    G(θ) = 2 cos θ / (cos θ + √(α² + (1 - α²) cos²θ))
+//! density = D G(θo) / 4 cos θo       f cos θl = density G(θl)
+//! ```
+//!
+//! What the coat reflects is taken from all that lies beneath it, so no material gives back more than it gets.
+
+use std::f64::consts::{FRAC_1_PI, PI};
+
+use glam::{DVec2, DVec3, DVec4};
+
+use super::media::{Boundary, Media, refraction};
+use super::sequence::sphere_point;
+use super::site::{Site, around};
+use crate::scene::SceneMaterial;
+
+/// A lobe with a smaller α is a sharp mirror. A coat keeps this much.
+const LEAST_ALPHA: f64 = 1e-3;
+
+/// A coat reflects up to this many times as much at a grazing angle, so a faint highlight stays faint.
+const GRAZING_GAIN: f64 = 25.0;
+
+/// After a bounce whose density is below 1, such as Lambert's, a coat has at least this α. A sharp highlight of a
+/// small light is then found so seldom that it would leave bright specks (Kaplanyan and Dachsbacher, 2013).
+const INDIRECT_COAT_ALPHA: f64 = 0.3;
+
+pub struct Bsdf {
+    normal: DVec3,
+    /// Toward where the light goes.
+    out: DVec3,
+    /// The albedos of its lobes.
+    diffuse: DVec3,
+    coat: DVec3,
+    mirror: DVec3,
+    glass: f64,
+    coat_alpha: f64,
+    /// Of the mirror and the glass. 0 if they are sharp.
+    alpha: f64,
+    /// Those with which the four lobes are sampled.
+    chances: DVec4,
+}
+
+/// For one direction of the light: f cos θ, and the density with which `sample` gives it. Sharp lobes have no part in these.
+pub struct Response {
+    pub value: DVec3,
+    pub density: f64,
+}
+
+pub struct Bounce {
+    pub direction: DVec3,
+    pub weight: DVec3,
+    /// 0 for a lobe that no light was sampled for.
+    pub density: f64,
+    /// For a ray that goes through: the ratio of the indices of refraction, and the media behind.
+    pub through: Option<(f64, Media)>,
+}
+
+impl Bsdf {
+    /// `density` is that of the bounce that came in `direction`.
+    #[inline(always)]
+    pub fn new(site: &Site, material: &SceneMaterial, direction: DVec3, density: f64) -> Self {
+        let normal = if site.shading_normal.dot(direction) < 0.0 { site.shading_normal } else { site.normal };
+        let (mut coated, mut coat_alpha) = (0.0, 1.0);
+        if material.highlight > 0.0 {
+            // These give the width and the energy of Phong's lobe.
+            coat_alpha = (2.0 * material.shininess + 1.0).sqrt().recip().max(LEAST_ALPHA);
+            let head_on = (2.0 * material.highlight / (material.shininess + 2.0)).min(1.0);
+            let grazing = ((GRAZING_GAIN * head_on).min(1.0) * (1.0 - coat_alpha)).max(head_on);
+            coated = head_on + (grazing - head_on) * (1.0 + normal.dot(direction)).max(0.0).powi(5);
+            coat_alpha =
+                coat_alpha.max(if density > 0.0 && density < 1.0 { INDIRECT_COAT_ALPHA } else { 0.0 });
+        }
+        let diffuse = material.diffuse * material.color;
+        let total = diffuse.max_element() + material.reflect + material.transmit;
+        if coated + material.reflect + material.transmit == 0.0 && total <= 1.0 {
+            let (none, chances) = (DVec3::ZERO, if total > 0.0 { DVec4::X } else { DVec4::ZERO });
+            return Self {
+                normal,
+                out: -direction,
+                diffuse,
+                coat: none,
+                mirror: none,
+                glass: 0.0,
+                coat_alpha,
+                alpha: 0.0,
+                chances,
+            };
+        }
+        let beneath = (1.0 - coated) / total.max(1.0);
+        let (diffuse, tint, glass) =
+            (beneath * diffuse, material.specular_tint(), beneath * material.transmit);
+        let (coat, mirror) = (coated * tint, beneath * material.reflect * tint);
+        let weights = DVec4::new(diffuse.max_element(), coat.max_element(), mirror.max_element(), glass);
+        let alpha = Some(material.roughness * material.roughness)
+            .filter(|&alpha| alpha >= LEAST_ALPHA)
+            .unwrap_or(0.0);
+        let chances = weights * weights.element_sum().max(f64::MIN_POSITIVE).recip();
+        Self { normal, out: -direction, diffuse, coat, mirror, glass, coat_alpha, alpha, chances }
+    }
+
+    /// Whether it has Lambert's lobe alone, so that `sample` has no choice to make.
+    pub fn is_matte(&self) -> bool {
+        self.chances.x == 1.0
+    }
+
+    /// Whether any lobe is wide enough for lights to be sampled.
+    pub fn is_wide(&self) -> bool {
+        self.chances.x + self.chances.y + self.alpha * self.chances.z > 0.0
+    }
+
+    #[inline(always)]
+    pub fn response(&self, light: DVec3) -> Response {
+        let cosine = self.normal.dot(light).max(0.0);
+        let mut sum = Response {
+            value: self.diffuse * (cosine * FRAC_1_PI),
+            density: self.chances.x * cosine * FRAC_1_PI,
+        };
+        for (albedo, alpha, chance) in
+            [(self.coat, self.coat_alpha, self.chances.y), (self.mirror, self.alpha, self.chances.z)]
+        {
+            if alpha * chance * cosine > 0.0 {
+                let density = self.ggx_density(alpha, light);
+                sum.value += albedo * (density * unshadowed(alpha, cosine));
+                sum.density += chance * density;
+            }
+        }
+        sum
+    }
+
+    fn ggx_density(&self, alpha: f64, light: DVec3) -> f64 {
+        let (half, cosine) = (self.out + light, self.normal.dot(self.out));
+        let spread = ((alpha * self.normal.dot(half)).powi(2) + self.normal.cross(half).length_squared())
+            / half.length_squared();
+        alpha * alpha / (2.0 * PI * spread * spread * (cosine + smith_root(alpha, cosine)))
+    }
+
+    /// A normal of the microfacets, in proportion to the area that is in sight.
+    fn facet(&self, alpha: f64, random: DVec2) -> DVec3 {
+        if alpha == 0.0 {
+            return self.normal;
+        }
+        let stretched = |v: DVec3| {
+            (alpha * v + (1.0 - alpha) * v.dot(self.normal) * self.normal).normalize_or(self.normal)
+        };
+        let out = stretched(self.out);
+        let z = 1.0 - random.x * (1.0 + out.dot(self.normal));
+        stretched(out + z * self.normal + (1.0 - z * z).max(0.0).sqrt() * around(self.normal, random.y))
+    }
+
+    /// `choice` picks the lobe, and `random` the direction. None if the light is absorbed.
+    #[inline(always)]
+    pub fn sample<'a>(
+        &self,
+        choice: f64,
+        random: DVec2,
+        color: DVec3,
+        boundary: impl FnOnce() -> Boundary<'a>,
+    ) -> Option<Bounce> {
+        let (chances, opaque) = (self.chances, 1.0 - self.chances.w);
+        let direction = if choice < chances.x {
+            // A unit sphere that rests on the surface is hit with the density cos θ / π.
+            let direction = (self.normal + sphere_point(random)).normalize_or(self.normal);
+            if self.is_matte() {
+                let density = FRAC_1_PI * self.normal.dot(direction);
+                return Some(Bounce { direction, weight: self.diffuse, density, through: None });
+            }
+            direction
+        } else if choice < chances.x + chances.y {
+            (-self.out).reflect(self.facet(self.coat_alpha, random))
+        } else if choice < opaque && chances.z > 0.0 {
+            let direction = (-self.out).reflect(self.facet(self.alpha, random));
+            if self.alpha == 0.0 {
+                return Some(Bounce {
+                    direction,
+                    weight: self.mirror / chances.z,
+                    density: 0.0,
+                    through: None,
+                });
+            }
+            direction
+        } else {
+            return (chances.w > 0.0)
+                .then(|| self.sample_glass((choice - opaque) / chances.w, random, color, boundary()))?;
+        };
+        let Response { value, density } = self.response(direction);
+        (density > 0.0).then(|| Bounce { direction, weight: value * density.recip(), density, through: None })
+    }
+
+    fn sample_glass(
+        &self,
+        choice: f64,
+        random: DVec2,
+        color: DVec3,
+        boundary: Boundary<'_>,
+    ) -> Option<Bounce> {
+        let facet = self.facet(self.alpha, random);
+        let (mirrored, bent) = refraction(-self.out, facet, boundary.eta);
+        let (direction, side, tint, through) = match choice < mirrored {
+            true => ((-self.out).reflect(facet), 1.0, DVec3::ONE, None),
+            // Radiance grows as light is squeezed into a denser medium.
+            false => (
+                bent,
+                -1.0,
+                boundary.eta.powi(2) * color * boundary.tint(),
+                Some((boundary.eta, boundary.beyond)),
+            ),
+        };
+        let cosine = side * direction.dot(self.normal);
+        let weight = || tint * (self.glass / self.chances.w * unshadowed(self.alpha, cosine));
+        (cosine > 0.0).then(|| Bounce { direction, weight: weight(), density: 0.0, through })
+    }
+}
+
+fn smith_root(alpha: f64, cosine: f64) -> f64 {
+    (alpha * alpha + (1.0 - alpha * alpha) * cosine * cosine).sqrt()
+}
+
+/// G, the share of the microfacets that no other hides from a direction.
+fn unshadowed(alpha: f64, cosine: f64) -> f64 {
+    2.0 * cosine / (cosine + smith_root(alpha, cosine))
+}

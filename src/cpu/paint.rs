@@ -1,0 +1,126 @@
+//! The material at one point of a surface: with its textures, its vertices' colours and a graph's lines.
+
+use std::borrow::Cow;
+use std::f64::consts::{PI, TAU};
+
+use glam::{DMat2, DVec2, DVec3, Vec3Swizzles};
+
+use super::filter::filtered;
+use super::graph::{is_inner, surface_tint};
+use super::intersection::Intersection;
+use super::site::{Site, tangent_of};
+use crate::geometry::TINY;
+use crate::request::Job;
+use crate::scene::{Chart, Integrator, Map, Mapping, Scene, SceneMaterial};
+
+/// A footprint grows no longer as a ray grazes the surface more closely than this cosine.
+const GRAZING_COSINE: f64 = 1e-3;
+
+/// A surface with no coordinates takes a footprint this large, and so the texture's mean.
+const WHOLE_PICTURE: f64 = 1e6;
+
+#[inline(always)]
+pub fn dressed<'a>(
+    scene: &'a Scene,
+    job: &Job,
+    hit: &Intersection<'_>,
+    site: &Site,
+    direction: DVec3,
+) -> Cow<'a, SceneMaterial> {
+    let material = &scene.materials[hit.material()];
+    let is_blurred = material.roughness > 0.0 && job.integrator == Some(Integrator::Whitted);
+    if site.tint.is_none() && material.graphed.is_none() && material.maps.is_none() && !is_blurred {
+        return Cow::Borrowed(material);
+    }
+    let mut material = paint(scene, hit, site, direction, pixel_width(job, site), &Map::ALL);
+    material.color = match (&job.graph, material.graphed) {
+        (Some(graph), Some(graphed)) => {
+            let side = if is_inner(graph, site) { graphed.inner_color } else { material.color };
+            side * surface_tint(graph, &graph.rulings[graphed.ruling], &job.view, site, direction)
+        }
+        _ => site.tint.unwrap_or(DVec3::ONE) * material.color,
+    };
+    Cow::Owned(if is_blurred { material.without_blur() } else { material })
+}
+
+/// What is seen in a mirror or by a bounce is filtered as if the eye saw it, which needs no record of the path.
+fn pixel_width(job: &Job, site: &Site) -> f64 {
+    job.footprint.x + job.footprint.y * site.point.distance(job.view.eye)
+}
+
+/// The material with the `wanted` maps applied, for a beam of this `width`.
+pub fn paint(
+    scene: &Scene,
+    hit: &Intersection<'_>,
+    site: &Site,
+    direction: DVec3,
+    width: f64,
+    wanted: &[Map],
+) -> SceneMaterial {
+    let plain = &scene.materials[hit.material()];
+    let mut material = SceneMaterial { name: None, maps: None, ..*plain };
+    if plain.maps.is_none() {
+        return material;
+    }
+    let across = site.normal.cross(direction).try_normalize().unwrap_or_else(|| tangent_of(site.normal));
+    let tangents = [across.cross(site.normal), across];
+    let lengths = DVec2::new(width / site.normal.dot(direction).abs().max(GRAZING_COSINE), width);
+    let piece = hit.leaf.piece as usize;
+    let own = hit.primitive.geometry.as_instance().filter(|instance| instance.mesh.has_coordinates(piece));
+    let place = match own {
+        Some(instance) => Some(instance.coordinates(piece, site.point, tangents)),
+        None => scene
+            .charts
+            .get(hit.primitive.chart as usize)
+            .map(|chart| charted(chart, site.point, site.normal, tangents)),
+    };
+    let (center, sides) = place.map_or((DVec2::ZERO, WHOLE_PICTURE * DMat2::IDENTITY), |(center, slopes)| {
+        (center, slopes * DMat2::from_diagonal(lengths))
+    });
+    for (map, texture) in wanted.iter().filter_map(|&map| Some((map, plain.map(map)?))) {
+        let value = filtered(texture, center, sides);
+        match map {
+            Map::Pattern => material.color = material.color.lerp(texture.color, value.w),
+            Map::Color => material.color *= value.truncate(),
+            Map::Coverage => material.coverage *= value.w,
+            Map::Emit => material.emit *= value.truncate(),
+            Map::Finish => {
+                material = material.with_finish(plain.metallic * value.z, plain.roughness * value.y)
+            }
+        }
+    }
+    material
+}
+
+/// The coordinates that a chart gives a point, and their slopes along two tangents.
+fn charted(chart: &Chart, point: DVec3, normal: DVec3, tangents: [DVec3; 2]) -> (DVec2, DMat2) {
+    let q = chart.chart_from_world * (point - chart.origin);
+    let across_squared = q.xy().length_squared().max(TINY);
+    // The middle of a picture faces -y.
+    let (turn, turn_slope) =
+        (0.5 + q.x.atan2(-q.y) / TAU, q.xy().perp().extend(0.0) / (TAU * across_squared));
+    let (center, [u_slope, v_slope]) = match chart.mapping {
+        Mapping::Flat => (q.xy(), [DVec3::X, DVec3::Y]),
+        Mapping::Round => (DVec2::new(turn, q.z), [turn_slope, DVec3::Z]),
+        Mapping::Globe => {
+            let across = across_squared.sqrt();
+            let slope = (-q.z / across * q.xy()).extend(across) / (PI * q.length_squared().max(TINY));
+            (DVec2::new(turn, 0.5 + q.z.atan2(across) / PI), [turn_slope, slope])
+        }
+        Mapping::Boxed => {
+            // The weights settle a face at 45°, which rounding would mottle.
+            let axes = match ((chart.chart_from_world * normal).abs() * DVec3::new(1.0, 1.01, 1.02))
+                .max_position()
+            {
+                0 => [DVec3::Y, DVec3::Z],
+                1 => [DVec3::X, DVec3::Z],
+                _ => [DVec3::X, DVec3::Y],
+            };
+            (DVec2::from(axes.map(|axis| axis.dot(q))), axes)
+        }
+    };
+    let [a, b] = tangents
+        .map(|tangent| chart.chart_from_world * tangent)
+        .map(|step| DVec2::new(u_slope.dot(step), v_slope.dot(step)));
+    (center, DMat2::from_cols(a, b))
+}

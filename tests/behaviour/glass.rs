@@ -1,0 +1,196 @@
+//! Glass within glass, and the other faults of a picture that no single ray shows.
+
+use glam::{DVec2, DVec3};
+use quadray::{Backend, Show};
+
+use crate::conformance::corpus;
+use crate::support::*;
+
+fn reflectance(from: f64, to: f64, sine: f64) -> f64 {
+    let (cos_in, cos_out) = ((1.0 - sine * sine).sqrt(), (1.0 - (sine * from / to).powi(2)).sqrt());
+    let amplitude = |a: f64, b: f64| ((a * cos_in - b * cos_out) / (a * cos_in + b * cos_out)).powi(2);
+    0.5 * (amplitude(from, to) + amplitude(to, from))
+}
+
+/// In concentric shells n r sin θ is constant, so a ray that is aimed b from the centre has sin θ = b / n r.
+#[test]
+fn a_ray_bends_at_each_shell_by_the_two_media_that_meet_there() {
+    let aim = 0.4;
+    // A bubble in glass, and a glass ball in water.
+    for [outer, inner] in [[1.5, 1.0], [1.33, 1.7]] {
+        let steps = [(1.0, outer, 1.2), (outer, inner, 0.9)];
+        let turn: f64 = steps
+            .iter()
+            .map(|&(from, to, radius): &(f64, f64, f64)| {
+                2.0 * ((aim / (from * radius)).asin() - (aim / (to * radius)).asin())
+            })
+            .sum();
+        let passed: f64 = steps
+            .iter()
+            .map(|&(from, to, radius)| (1.0 - reflectance(from, to, aim / (from * radius))).powi(2))
+            .product();
+        let heading = DVec2::from_angle(-turn);
+        let target = 20.0 * heading + aim * heading.perp();
+        let glass = |radius: f64, ior: f64| {
+            format!(
+                "{{ type = 'sphere', radius = {radius}, material = {{ transmit = 1, ior = {ior}, highlight = 0 }} }}"
+            )
+        };
+        let scene = scene(&format!(
+            "environment = {{ background = 0, ambient = 0 }}\nlight = [{{ position = [0, 0, 9], color = 0 }}]
+             object = [{}, {}, {{ type = 'sphere', center = [{}, {}, 0], radius = 0.01, material.emit = 1 }}]",
+            glass(1.2, outer), glass(0.9, inner), target.x, target.y
+        ));
+        for backend in BACKENDS {
+            let found = render(&scene, backend, &along([-5.0, aim, 0.0], [1.0, 0.0, 0.0], Show::Shaded))
+                .pixel(0, 0)[0];
+            assert!(
+                (f64::from(found) - passed).abs() < 1e-4,
+                "{backend:?}, {inner} in {outer}: {found}, not {passed}"
+            );
+        }
+    }
+}
+
+/// Head on, a boundary passes 1 - ((a - b) / (a + b))², whether the drink touches its glass or overlaps it.
+#[test]
+fn a_drink_that_touches_or_overlaps_its_glass_has_no_air_between() {
+    let passed = [(1.0, 1.5), (1.5, 1.33), (1.33, 1.0)]
+        .map(|(from, to)| 1.0 - reflectance(from, to, 0.0))
+        .iter()
+        .product::<f64>();
+    for start in [1.0, 0.9] {
+        let slab = |from: f64, to: f64, ior: f64| {
+            format!(
+                "{{ type = 'box', min = [{from}, -1, -1], max = [{to}, 1, 1], material = {{ transmit = 1, ior = {ior}, highlight = 0 }} }}"
+            )
+        };
+        let scene = scene(&format!(
+            "environment = {{ background = 0, ambient = 0 }}\nlight = [{{ position = [0, 0, 9], color = 0 }}]
+             object = [{}, {}, {{ type = 'plane', point = [5, 0, 0], normal = [1, 0, 0], material.emit = 1 }}]",
+            slab(0.0, 1.0, 1.5), slab(start, 2.0, 1.33)
+        ));
+        for backend in BACKENDS {
+            let found = render(&scene, backend, &along([-5.0, 0.1, 0.2], [1.0, 0.0, 0.0], Show::Shaded))
+                .pixel(0, 0)[0];
+            assert!(
+                (f64::from(found) - passed).abs() < 2e-4,
+                "{backend:?}, from {start}: {found}, not {passed}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_shadow_ray_on_a_seam_is_tinted_once() {
+    let folder = Folder::new();
+    folder.write(
+        "pane.obj",
+        "v -1 -1 1\nv 1 -1 1\nv 1 1 1\nv -1 1 1\nv 0 0 1\nf 1 2 5\nf 2 3 5\nf 3 4 5\nf 4 1 5\n",
+    );
+    let scene = folder.scene(
+        "a.toml",
+        "environment.ambient = 0\nlight = [{ direction = [0, 0, -1] }]
+         object = [{ type = 'plane', material = { color = 1, highlight = 0 } }, { type = 'mesh', file = 'pane.obj', material = { transmit = 1, color = 0.5 } }]",
+    );
+    for backend in BACKENDS {
+        // Every third pixel or so is under an edge, and the middle one under a corner.
+        let mut options = from_above([5, 5], [0.0, 0.0], 1.25, Show::Shaded);
+        options.eye = Some([0.0, 0.0, 0.5]);
+        assert!(
+            pixels(&render(&scene, backend, &options))
+                .all(|(.., pixel)| pixel.abs_diff_eq(DVec3::splat(0.5), 1e-5)),
+            "{backend:?}"
+        );
+    }
+}
+
+#[test]
+fn a_smooth_mesh_fades_into_its_shadow_as_its_normals_do() {
+    let corner = |index: u32| DVec2::from_angle(std::f64::consts::TAU * f64::from(index) / 10.0);
+    let vertices =
+        (0..10).map(corner).map(|DVec2 { x, y }| format!("v {x} -1 {y}\nv {x} 1 {y}\nvn {x} 0 {y}\n"));
+    let faces = (1..=10)
+        .map(|a| (a, a % 10 + 1))
+        .map(|(a, b)| format!("f {}//{a} {}//{a} {}//{b} {}//{b}\n", 2 * a - 1, 2 * a, 2 * b, 2 * b - 1));
+    let folder = Folder::new();
+    folder.write("prism.obj", String::from_iter(vertices.chain(faces)));
+    let scene = folder.scene(
+        "a.toml",
+        "environment.ambient = 0\nlight = [{ direction = [-1, 0, 0.15] }]
+         object = [{ type = 'mesh', file = 'prism.obj', material = { color = 1, highlight = 0 } }]",
+    );
+    for backend in BACKENDS {
+        for (column, _, pixel) in
+            pixels(&render(&scene, backend, &from_above([60, 1], [0.0, 0.0], 0.01, Show::Shaded)))
+        {
+            // On the top face, the blended normal points away from the axis.
+            let normal = DVec2::new(0.01 * (f64::from(column) - 29.5), corner(2).y).normalize();
+            let expected = normal.dot(DVec2::new(1.0, -0.15).normalize()).max(0.0);
+            assert!((pixel.x - expected).abs() < 1e-4, "{backend:?} at {column}: {pixel}, not {expected}");
+        }
+    }
+}
+
+#[test]
+fn glass_that_is_black_for_lack_of_depth_gets_a_note_that_names_the_remedy() {
+    let folder = Folder::new();
+    let panes = (0..4).map(|x| format!("{{ type = 'box', min = [{x}, -9, -9], max = [{x}.5, 9, 9], material = {{ transmit = 1, ior = 1.01, highlight = 0 }} }},"));
+    folder.write("a.toml", format!("camera = {{ eye = [-3, 0, 0], look_at = [0, 0, 0] }}\nenvironment.background = 0.6\nobject = [{}]", String::from_iter(panes)));
+    let notes = |flags: &str| {
+        folder.run(&format!("render a.toml --backend cpu --size 32x18 -o a.png {flags}")).stderr
+    };
+    assert!(notes("").contains("--depth 10 lights it"), "{}", notes(""));
+    assert_eq!(notes("--depth 10"), "");
+    assert!(folder.image("a.png").into_luma8().get_pixel(16, 9)[0] > 150);
+}
+
+/// Hatching is noise that repeats along some direction, so it correlates with itself at a distance.
+#[test]
+fn the_noise_of_occlusion_has_no_pattern() {
+    let scene = scene(
+        "environment.ambient = 1\nlight = [{ position = [0, 0, 9], color = 0 }]
+         object = [{ type = 'plane', material.color = 1 }, { type = 'plane', point = [0.7, 0, 0], normal = [1, 0, 0] }]",
+    );
+    // So narrow a view of so much scale sees the same occlusion everywhere.
+    let mut options = from_above([128, 128], [0.0, 0.0], 1e-3, Show::Shaded);
+    (options.look_at, options.ortho, options.fov) = (Some([0.0, 0.0, -1e6]), None, Some(1e-3));
+    (options.samples, options.occlusion) = (Some(16), Some(true));
+    let picture = render(&scene, Backend::Cpu, &options);
+    let mean = pixels(&picture).map(|pixel| pixel.2.x).sum::<f64>() / 16_384.0;
+    let noise = |x: u32, y: u32| f64::from(picture.pixel(x % 128, y % 128)[0]) - mean;
+    let covariance =
+        |dx: u32, dy: u32| pixels(&picture).map(|(x, y, _)| noise(x, y) * noise(x + dx, y + dy)).sum::<f64>();
+    assert!(covariance(0, 0) > 0.0);
+    for (dx, dy) in (0..12).flat_map(|dy| (1..12).flat_map(move |dx| [(dx, dy), (128 - dy, dx)])) {
+        assert!(covariance(dx, dy) < 0.1 * covariance(0, 0), "{dx}, {dy}");
+    }
+}
+
+#[test]
+#[ignore = "needs QUADRAY_CORPUS and povray"]
+fn a_bubble_is_as_povray_draws_it() {
+    let (folder, path) = (Folder::new(), corpus("cases/pictures/nested-glass-air-bubble.toml"));
+    folder.run_other(
+        "povray",
+        &[
+            "+W480",
+            "+H270",
+            "-A",
+            "-D",
+            "+Opovray.png",
+            &format!("+I\"{}\"", path.with_extension("pov").display()),
+        ],
+    );
+    let expected = folder.image("povray.png").into_rgb8();
+    for backend in BACKENDS {
+        let found =
+            render(&quadray::Scene::load(&path).unwrap(), backend, &options([480, 270], Show::Shaded))
+                .to_srgb8();
+        let differs =
+            |(a, b): &(&[u8; 3], &image::Rgb<u8>)| (0..3).any(|channel| a[channel].abs_diff(b[channel]) > 24);
+        let share = found.iter().zip(expected.pixels()).filter(differs).count() as f64 / found.len() as f64;
+        println!("{backend:?}: {share} of the pixels differ from POV-Ray's");
+        assert!(share < 0.005, "{backend:?}: {share}");
+    }
+}
