@@ -15,7 +15,6 @@ use std::f64::consts::{FRAC_1_PI, PI};
 use glam::{DVec2, DVec3, DVec4};
 
 use super::media::{Boundary, Media, refraction};
-use super::sequence::sphere_point;
 use super::site::{Site, around};
 use crate::scene::SceneMaterial;
 
@@ -38,6 +37,8 @@ pub struct Bsdf {
     coat: DVec3,
     mirror: DVec3,
     glass: f64,
+    /// What the glass tints light with.
+    color: DVec3,
     coat_alpha: f64,
     /// Of the mirror and the glass. 0 if they are sharp.
     alpha: f64,
@@ -86,6 +87,7 @@ impl Bsdf {
                 coat: none,
                 mirror: none,
                 glass: 0.0,
+                color: none,
                 coat_alpha,
                 alpha: 0.0,
                 chances,
@@ -100,7 +102,18 @@ impl Bsdf {
             .filter(|&alpha| alpha >= LEAST_ALPHA)
             .unwrap_or(0.0);
         let chances = weights * weights.element_sum().max(f64::MIN_POSITIVE).recip();
-        Self { normal, out: -direction, diffuse, coat, mirror, glass, coat_alpha, alpha, chances }
+        Self {
+            normal,
+            out: -direction,
+            diffuse,
+            coat,
+            mirror,
+            glass,
+            color: material.color,
+            coat_alpha,
+            alpha,
+            chances,
+        }
     }
 
     /// Whether it has Lambert's lobe alone, so that `sample` has no choice to make.
@@ -152,19 +165,18 @@ impl Bsdf {
         stretched(out + z * self.normal + (1.0 - z * z).max(0.0).sqrt() * around(self.normal, random.y))
     }
 
-    /// `choice` picks the lobe, and `random` the direction. None if the light is absorbed.
+    /// `choice` picks the lobe, and `random`, with its point of the unit sphere, the direction. None if the light is absorbed.
     #[inline(always)]
     pub fn sample<'a>(
         &self,
         choice: f64,
-        random: DVec2,
-        color: DVec3,
+        (random, on_sphere): (DVec2, DVec3),
         boundary: impl FnOnce() -> Boundary<'a>,
     ) -> Option<Bounce> {
         let (chances, opaque) = (self.chances, 1.0 - self.chances.w);
         let direction = if choice < chances.x {
             // A unit sphere that rests on the surface is hit with the density cos θ / π.
-            let direction = (self.normal + sphere_point(random)).normalize_or(self.normal);
+            let direction = (self.normal + on_sphere).normalize_or(self.normal);
             if self.is_matte() {
                 let density = FRAC_1_PI * self.normal.dot(direction);
                 return Some(Bounce { direction, weight: self.diffuse, density, through: None });
@@ -185,19 +197,13 @@ impl Bsdf {
             direction
         } else {
             return (chances.w > 0.0)
-                .then(|| self.sample_glass((choice - opaque) / chances.w, random, color, boundary()))?;
+                .then(|| self.sample_glass((choice - opaque) / chances.w, random, boundary()))?;
         };
         let Response { value, density } = self.response(direction);
         (density > 0.0).then(|| Bounce { direction, weight: value * density.recip(), density, through: None })
     }
 
-    fn sample_glass(
-        &self,
-        choice: f64,
-        random: DVec2,
-        color: DVec3,
-        boundary: Boundary<'_>,
-    ) -> Option<Bounce> {
+    fn sample_glass(&self, choice: f64, random: DVec2, boundary: Boundary<'_>) -> Option<Bounce> {
         let facet = self.facet(self.alpha, random);
         let (mirrored, bent) = refraction(-self.out, facet, boundary.eta);
         let (direction, side, tint, through) = match choice < mirrored {
@@ -206,7 +212,7 @@ impl Bsdf {
             false => (
                 bent,
                 -1.0,
-                boundary.eta.powi(2) * color * boundary.tint(),
+                boundary.eta.powi(2) * self.color * boundary.tint(),
                 Some((boundary.eta, boundary.beyond)),
             ),
         };

@@ -1,25 +1,28 @@
 //! Path tracing. At each surface a path takes the light that comes straight to it, and bounces on in one random direction.
 //!
 //! A *probe* is a ray toward a light, an emitter or a panorama. A bounce may find the last two as well, so each way
-//! is weighted by the power heuristic (Veach and Guibas, 1995). The paths of many samples go a step at a time, in packets.
+//! is weighted by the power heuristic (Veach and Guibas, 1995).
+//!
+//! The paths of many samples go a step at a time, in packets. Each part of a step is a short loop over the packet,
+//! so that the processor works on several paths at once.
 
 use std::f64::consts::PI;
 
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 
 use super::aim::{aim_at, aim_density};
 use super::bsdf::Bsdf;
 use super::intersection::{Intersection, Leaf};
 use super::media::{Media, boundary};
 use super::paint::dressed;
-use super::sequence::{random_pair, sphere_point};
+use super::sequence::Draws;
 use super::site::{Site, Spawned};
 use super::sky::{backdrop, background, sample_sky, sky_light};
 use super::walk::Walker;
 use super::whitted::toward_light;
 use crate::bvh::LANES;
 use crate::geometry::WorldRay;
-use crate::request::{Job, Layer};
+use crate::request::{Job, Layer, RayCounts};
 use crate::scene::{Emitters, Scene, SceneMaterial, chance_of, pick};
 
 /// Russian roulette: once a path's weight falls below this, it goes on with just the chance that restores it to this.
@@ -30,6 +33,9 @@ const SURE_BOUNCES: u32 = 2;
 
 /// A ray ends after it has passed this many surfaces that are dissolved or cut out.
 const MOST_STEPS: u32 = 1024;
+
+/// A probe looks this share of a flat emitter's size beyond it.
+const FLAT_MARGIN: f64 = 1e-2;
 
 /// The uses of random pairs at one step. Each light has another after these.
 const FOR_DIRECTION: u32 = 0;
@@ -51,12 +57,9 @@ struct Path {
     /// From that bounce to the ray's origin, which differ if it has passed a surface since.
     travelled: f64,
     bounces: u32,
-    /// How many surfaces it has met.
-    step: u32,
     media: Media,
-    /// The index of its sample, and that sample's place in the random sequence.
+    /// The index of its sample.
     sample: u32,
-    place: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -64,10 +67,28 @@ struct Probe {
     ray: Spawned,
     /// What it adds to the pixel if it arrives. Toward an emitter, that is for each unit of its radiance.
     light: DVec3,
-    distance: f64,
+    /// How far it looks: to the light, or to somewhere beyond the emitter.
+    limit: f64,
     /// The emitter, if it is aimed at one.
     target: Leaf,
     sample: u32,
+}
+
+/// A surface at which the path in one lane of a packet scatters.
+struct Vertex {
+    lane: usize,
+    site: Site,
+    bsdf: Bsdf,
+}
+
+/// A packet of paths, which have all met `number` surfaces before.
+struct Stride<'a> {
+    scene: &'a Scene,
+    job: &'a Job,
+    paths: &'a [Path],
+    number: u32,
+    /// Their samples' places in the random sequence.
+    places: [u32; LANES],
 }
 
 /// Room for the rays of some samples, which is kept from one batch to the next.
@@ -75,6 +96,7 @@ struct Probe {
 pub struct Paths {
     paths: Vec<Path>,
     next: Vec<Path>,
+    vertices: Vec<Vertex>,
     probes: Vec<Probe>,
     packet: Vec<Spawned>,
 }
@@ -82,7 +104,7 @@ pub struct Paths {
 /// Sets the `light` that comes back along each eye ray, which has one of the `places` in the sequence. `on_hit` hears of each hit.
 pub fn radiance(
     walker: &mut Walker<'_>,
-    Paths { paths, next, probes, packet }: &mut Paths,
+    Paths { paths, next, vertices, probes, packet }: &mut Paths,
     job: &Job,
     eye_rays: impl Iterator<Item = WorldRay>,
     places: &[u32],
@@ -91,32 +113,36 @@ pub fn radiance(
 ) {
     let (scene, mut hits) = (walker.oracle.scene, [None; LANES]);
     paths.clear();
-    paths.extend(eye_rays.zip(places).zip(0..).map(|((ray, &place), sample)| Path {
+    paths.extend(eye_rays.zip(0..).map(|(ray, sample)| Path {
         ray: Spawned::from_nowhere(ray),
         weight: DVec3::ONE,
         squeeze: 1.0,
         density: 0.0,
         travelled: 0.0,
         bounces: 0,
-        step: 0,
         media: Media::AIR,
         sample,
-        place,
     }));
     light.fill(DVec3::ZERO);
-    while !paths.is_empty() && !job.progress.is_cancelled() {
+    for number in 0.. {
+        if paths.is_empty() || job.progress.is_cancelled() {
+            break;
+        }
         for paths in paths.chunks(walker.width()) {
             packet.clear();
             packet.extend(paths.iter().map(|path| path.ray));
             walker.first_hits(packet, &mut hits);
-            let rays = &mut walker.counts().rays;
-            for (path, hit) in paths.iter().zip(&hits) {
+            let places =
+                std::array::from_fn(|lane| paths.get(lane).map_or(0, |path| places[path.sample as usize]));
+            let (stride, rays) = (Stride { scene, job, paths, number, places }, &mut walker.counts().rays);
+            vertices.clear();
+            for (lane, (path, hit)) in paths.iter().zip(&hits).enumerate() {
                 let (ray, sum) = (&path.ray.ray, &mut light[path.sample as usize]);
                 let Some(hit) = hit else {
                     *sum += path.weight * light_from_afar(job, path);
                     continue;
                 };
-                rays.eye_hit += u64::from(path.step == 0);
+                rays.eye_hit += u64::from(number == 0);
                 let site = Site::new(ray, hit);
                 on_hit(hit, &site);
                 let material = dressed(scene, job, hit, &site, ray.direction);
@@ -126,43 +152,29 @@ pub fn radiance(
                         * (material.coverage * glow_share(&scene.emitters, path, hit));
                 }
                 if material.coverage < 1.0
-                    && path.step < MOST_STEPS
-                    && draw(job, path, FOR_PASSING).x >= material.coverage
+                    && number < MOST_STEPS
+                    && stride.draw::<false>(FOR_PASSING).pair(lane).x >= material.coverage
                 {
                     rays.refract += 1;
                     next.push(Path {
                         ray: site.spawn(ray.direction),
                         travelled: path.travelled + hit.t,
-                        step: path.step + 1,
                         ..*path
                     });
                 } else if path.bounces < job.depth && job.layer != Layer::Matte {
-                    let bsdf = Bsdf::new(&site, &material, ray.direction, path.density);
-                    if bsdf.is_wide() {
-                        *sum += send_probes(scene, job, path, &site, &bsdf, probes);
-                    }
-                    if let Some((bounced, is_through)) =
-                        bounce(scene, job, path, (hit, &site), &material, &bsdf)
-                    {
-                        *(if is_through { &mut rays.refract } else { &mut rays.reflect }) += 1;
-                        next.push(bounced);
-                    }
+                    vertices.push(Vertex {
+                        lane,
+                        bsdf: Bsdf::new(&site, &material, ray.direction, path.density),
+                        site,
+                    });
                 }
             }
+            stride.send_probes(vertices, probes, light);
+            stride.bounce(vertices, &hits, next, rays);
         }
         follow_probes(walker, packet, job, probes, light);
         paths.clear();
         std::mem::swap(paths, next);
-    }
-}
-
-#[inline(always)]
-fn draw(job: &Job, path: &Path, purpose: u32) -> DVec2 {
-    let pair = random_pair(path.place, path.step * (FOR_LIGHTS + job.lights.len() as u32) + purpose);
-    if job.nudge == DVec2::ZERO {
-        pair
-    } else {
-        (pair + job.nudge).clamp(DVec2::ZERO, DVec2::splat(1.0 - 1e-9))
     }
 }
 
@@ -196,54 +208,134 @@ fn glow_share(emitters: &Emitters, path: &Path, hit: &Intersection<'_>) -> f64 {
     power_heuristic(path.density, chance_of(&emitters.sums, index) * density)
 }
 
-/// One toward each light, one toward an emitter and one toward a panorama. Returns the light that needs none.
-#[inline(always)]
-fn send_probes(
-    scene: &Scene,
-    job: &Job,
-    path: &Path,
-    site: &Site,
-    bsdf: &Bsdf,
-    probes: &mut Vec<Probe>,
-) -> DVec3 {
-    let mut send = |direction: DVec3, distance: f64, light: DVec3, target: Leaf| {
+impl Stride<'_> {
+    fn draw<const WITH_POINTS: bool>(&self, purpose: u32) -> Draws {
+        let dimension = self.number * (FOR_LIGHTS + self.job.lights.len() as u32) + purpose;
+        Draws::new::<WITH_POINTS>(&self.places, dimension, self.job.nudge)
+    }
+
+    /// From each vertex, one toward each light, one toward an emitter and one toward a panorama. Light that nothing
+    /// can block goes straight into the `sums`.
+    #[inline(never)]
+    fn send_probes(&self, vertices: &[Vertex], probes: &mut Vec<Probe>, sums: &mut [DVec3]) {
+        let (job, emitters) = (self.job, &*self.scene.emitters);
+        let wide = || vertices.iter().filter(|vertex| vertex.bsdf.is_wide());
+        for (light, index) in job.lights.iter().zip(0..) {
+            let draws = (light.spread > 0.0).then(|| self.draw::<true>(FOR_LIGHTS + index));
+            for vertex in wide() {
+                let ((center, distance), path) =
+                    (toward_light(light, &vertex.site), &self.paths[vertex.lane]);
+                let direction = draws
+                    .as_ref()
+                    .map_or(center, |draws| (center + light.spread * draws.point(vertex.lane)).normalize());
+                let reflected = PI * light.color * vertex.bsdf.response(direction).value;
+                match light.casts_shadows {
+                    true if distance > 0.0 => {
+                        self.send(probes, vertex, (direction, distance, distance), reflected, Leaf::NONE)
+                    }
+                    false if path.bounces == 0 => sums[path.sample as usize] += path.weight * reflected,
+                    _ => (),
+                }
+            }
+        }
+        if !emitters.list.is_empty() {
+            let draws = self.draw::<false>(FOR_EMITTER);
+            for vertex in wide() {
+                let random = draws.pair(vertex.lane);
+                let picked = pick(&emitters.sums, random.x);
+                let emitter = &emitters.list[picked.index];
+                let Some(aim) = aim_at(emitter, vertex.site.point, random.with_x(picked.rest)) else {
+                    continue;
+                };
+                let light = weighted(&vertex.bsdf, aim.direction, picked.chance * aim.density);
+                let target = Leaf { primitive: emitter.primitive, piece: emitter.piece };
+                // A ray that is lifted starts elsewhere, and a shape may lie anywhere in its box or ball.
+                let is_exact = emitter.is_flat() && vertex.site.shading_normal == vertex.site.normal;
+                let limit = if is_exact { aim.distance + FLAT_MARGIN * emitter.size } else { f64::INFINITY };
+                self.send(probes, vertex, (aim.direction, aim.distance, limit), light, target);
+            }
+        }
+        if let Some(panorama) = &job.panorama {
+            let draws = self.draw::<false>(FOR_SKY);
+            for vertex in wide() {
+                let sky = sample_sky(job, panorama, draws.pair(vertex.lane));
+                let light = sky.radiance * weighted(&vertex.bsdf, sky.direction, sky.density);
+                self.send(probes, vertex, (sky.direction, f64::INFINITY, f64::INFINITY), light, Leaf::NONE);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn send(
+        &self,
+        probes: &mut Vec<Probe>,
+        vertex: &Vertex,
+        (direction, distance, limit): (DVec3, f64, f64),
+        light: DVec3,
+        target: Leaf,
+    ) {
         if light != DVec3::ZERO {
-            let ray = site.spawn_toward(direction, distance);
-            probes.push(Probe { ray, light: path.weight * light, distance, target, sample: path.sample });
-        }
-    };
-    let weighted = |direction: DVec3, density: f64| {
-        let response = bsdf.response(direction);
-        response.value * (density / (density * density + response.density * response.density))
-    };
-    let mut unblocked = DVec3::ZERO;
-    for (light, index) in job.lights.iter().zip(0..) {
-        let (mut direction, distance) = toward_light(light, site);
-        if light.spread > 0.0 {
-            direction =
-                (direction + light.spread * sphere_point(draw(job, path, FOR_LIGHTS + index))).normalize();
-        }
-        let reflected = PI * light.color * bsdf.response(direction).value;
-        match light.casts_shadows {
-            true if distance > 0.0 => send(direction, distance, reflected, Leaf::NONE),
-            false if path.bounces == 0 => unblocked += path.weight * reflected,
-            _ => (),
+            let (ray, path) = (vertex.site.spawn_toward(direction, distance), &self.paths[vertex.lane]);
+            probes.push(Probe { ray, light: path.weight * light, limit, target, sample: path.sample });
         }
     }
-    if !scene.emitters.list.is_empty() {
-        let random = draw(job, path, FOR_EMITTER);
-        let picked = pick(&scene.emitters.sums, random.x);
-        let emitter = &scene.emitters.list[picked.index];
-        if let Some(aim) = aim_at(emitter, site.point, random.with_x(picked.rest)) {
-            let target = Leaf { primitive: emitter.primitive, piece: emitter.piece };
-            send(aim.direction, aim.distance, weighted(aim.direction, picked.chance * aim.density), target);
+
+    /// Adds to `next` each path that goes on after it has scattered.
+    #[inline(never)]
+    fn bounce(
+        &self,
+        vertices: &[Vertex],
+        hits: &[Option<Intersection<'_>>],
+        next: &mut Vec<Path>,
+        rays: &mut RayCounts,
+    ) {
+        let (choices, directions) = (self.draw::<false>(FOR_CHOICES), self.draw::<true>(FOR_DIRECTION));
+        for &Vertex { lane, ref site, ref bsdf } in vertices {
+            let (path, choices, Some(hit)) = (&self.paths[lane], choices.pair(lane), &hits[lane]) else {
+                continue;
+            };
+            let crossed = || boundary(self.scene, path.media, hit, site.is_entering);
+            let Some(bounce) =
+                bsdf.sample(choices.x, (directions.pair(lane), directions.point(lane)), crossed)
+            else {
+                continue;
+            };
+            let (eta, media) = bounce.through.unwrap_or((1.0, path.media));
+            let (weight, squeeze) = (path.weight * bounce.weight, path.squeeze * eta * eta);
+            let (most, least) = (
+                weight.max_element(),
+                if path.bounces < SURE_BOUNCES { 0.0 } else { squeeze * ROULETTE_WEIGHT },
+            );
+            if choices.y * least >= most {
+                continue;
+            }
+            let (side, count) =
+                if bounce.through.is_some() { (-1.0, &mut rays.refract) } else { (1.0, &mut rays.reflect) };
+            *count += 1;
+            let is_on_side = bsdf.is_matte() && site.shading_normal == site.normal;
+            next.push(Path {
+                ray: site.spawn(if is_on_side {
+                    bounce.direction
+                } else {
+                    site.keep_on_side(bounce.direction, side)
+                }),
+                weight: weight * (least / most).max(1.0),
+                squeeze,
+                density: bounce.density,
+                travelled: 0.0,
+                bounces: path.bounces + 1,
+                media,
+                sample: path.sample,
+            });
         }
     }
-    if let Some(panorama) = &job.panorama {
-        let sky = sample_sky(job, panorama, draw(job, path, FOR_SKY));
-        send(sky.direction, f64::INFINITY, sky.radiance * weighted(sky.direction, sky.density), Leaf::NONE);
-    }
-    unblocked
+}
+
+/// What a surface sends on of the light from a direction that was chosen with this density, as far as that is a probe's to find.
+#[inline(always)]
+fn weighted(bsdf: &Bsdf, direction: DVec3, density: f64) -> DVec3 {
+    let response = bsdf.response(direction);
+    response.value * (density / (density * density + response.density * response.density))
 }
 
 /// Glass stops a probe, since the light that it bends is a bounce's to find. A dissolved surface only dims it.
@@ -254,19 +346,21 @@ fn follow_probes(
     probes: &mut Vec<Probe>,
     sums: &mut [DVec3],
 ) {
-    let (scene, mut hits) = (walker.oracle.scene, [None; LANES]);
+    let (scene, mut hits, mut limits) = (walker.oracle.scene, [None; LANES], [0.0; LANES]);
     for _ in (0..MOST_STEPS).take_while(|_| !job.progress.is_cancelled()) {
         let count = probes.len();
         walker.counts().rays.shadow += count as u64;
         for start in (0..count).step_by(walker.width()) {
             packet.clear();
-            packet.extend(probes[start..count.min(start + walker.width())].iter().map(|probe| probe.ray));
-            walker.first_hits(packet, &mut hits);
+            for (limit, probe) in limits.iter_mut().zip(&probes[start..count.min(start + walker.width())]) {
+                *limit = probe.limit;
+                packet.push(probe.ray);
+            }
+            walker.first_hits_within(packet, &limits, &mut hits);
             for (index, hit) in (start..start + packet.len()).zip(&hits) {
-                let Probe { ray: Spawned { ray, .. }, light, distance, target, sample } = probes[index];
+                let Probe { ray: Spawned { ray, .. }, light, limit, target, sample } = probes[index];
                 // A surface that a light lies on casts no shadow.
-                let Some(hit) =
-                    hit.as_ref().filter(|hit| target != Leaf::NONE || hit.t + hit.slack < distance)
+                let Some(hit) = hit.as_ref().filter(|hit| target != Leaf::NONE || hit.t + hit.slack < limit)
                 else {
                     sums[sample as usize] += if target == Leaf::NONE { light } else { DVec3::ZERO };
                     continue;
@@ -279,7 +373,7 @@ fn follow_probes(
                     SceneMaterial { emit, coverage, .. } = *dressed(scene, job, hit, &site, ray.direction);
                     if coverage < 1.0 {
                         let (ray, light) = (site.spawn(ray.direction), (1.0 - coverage) * light);
-                        probes.push(Probe { ray, light, distance: distance - hit.t, target, sample });
+                        probes.push(Probe { ray, light, limit: limit - hit.t, target, sample });
                     }
                 }
                 if hit.leaf == target {
@@ -293,57 +387,4 @@ fn follow_probes(
         }
     }
     probes.clear();
-}
-
-/// The path after it has scattered, unless it ends here, and whether it went through the surface.
-#[inline(always)]
-fn bounce(
-    scene: &Scene,
-    job: &Job,
-    path: &Path,
-    (hit, site): (&Intersection<'_>, &Site),
-    material: &SceneMaterial,
-    bsdf: &Bsdf,
-) -> Option<(Path, bool)> {
-    // A matte surface needs these only for the roulette.
-    let choices = || draw(job, path, FOR_CHOICES);
-    let drawn = (!bsdf.is_matte()).then(choices);
-    let survives = |weight: DVec3, squeeze: f64| {
-        let (most, least) =
-            (weight.max_element(), if path.bounces < SURE_BOUNCES { 0.0 } else { squeeze * ROULETTE_WEIGHT });
-        if most > least {
-            Some(weight)
-        } else {
-            (drawn.unwrap_or_else(choices).y * least < most).then(|| weight * (least / most))
-        }
-    };
-    let crossed = || boundary(scene, path.media, hit, site.is_entering);
-    let bounce = bsdf.sample(
-        drawn.map_or(0.0, |drawn| drawn.x),
-        draw(job, path, FOR_DIRECTION),
-        material.color,
-        crossed,
-    )?;
-    let (eta, media) = bounce.through.unwrap_or((1.0, path.media));
-    let squeeze = path.squeeze * eta * eta;
-    survives(path.weight * bounce.weight, squeeze).map(|weight| {
-        let side = if bounce.through.is_some() { -1.0 } else { 1.0 };
-        let is_on_side = bsdf.is_matte() && site.shading_normal == site.normal;
-        let bounced = Path {
-            ray: site.spawn(if is_on_side {
-                bounce.direction
-            } else {
-                site.keep_on_side(bounce.direction, side)
-            }),
-            weight,
-            squeeze,
-            density: bounce.density,
-            travelled: 0.0,
-            bounces: path.bounces + 1,
-            step: path.step + 1,
-            media,
-            ..*path
-        };
-        (bounced, side < 0.0)
-    })
 }

@@ -4,7 +4,10 @@
 //! no two uses are related (Burley, 2020). Pixels take their samples in turn from one sequence, along a Z curve,
 //! so neighbours complement each other and the noise is fine (Ahmed and Wonka, 2020). Integers make both back ends agree.
 
+use fearless_simd::{Level, dispatch};
 use glam::{DVec2, DVec3, UVec2};
+
+use crate::bvh::LANES;
 
 /// The place in the sequence of one sample of a pixel, for a job with up to 2^`sample_bits` samples.
 pub fn place_of(pixel: UVec2, sample: u32, sample_bits: u32) -> u32 {
@@ -44,9 +47,47 @@ pub fn random_pair(place: u32, dimension: u32) -> DVec2 {
     second ^= (second & 0xf0f0_f0f0) >> 4;
     second ^= (second & 0xcccc_cccc) >> 2;
     second ^= (second & 0xaaaa_aaaa) >> 1;
-    let scrambled =
-        [scramble(first, seed_of(3 * dimension + 1)), scramble(second, seed_of(3 * dimension + 2))];
-    (UVec2::from(scrambled.map(u32::reverse_bits)) >> 8u32).as_dvec2() / 16_777_216.0
+    let share = |bits: u32, number: u32| {
+        f64::from((scramble(bits, seed_of(number)).reverse_bits() >> 8) as i32) / 16_777_216.0
+    };
+    DVec2::new(share(first, 3 * dimension + 1), share(second, 3 * dimension + 2))
+}
+
+/// The pairs of a packet's samples for one use, and their points of the unit sphere.
+pub struct Draws {
+    pairs: [[f64; LANES]; 2],
+    points: [[f64; LANES]; 3],
+}
+
+impl Draws {
+    /// The compiler makes each of these loops a few of the processor's widest instructions. `nudge` is added to each pair.
+    pub fn new<const WITH_POINTS: bool>(places: &[u32; LANES], dimension: u32, nudge: DVec2) -> Self {
+        let mut draws = Self { pairs: [[0.0; LANES]; 2], points: [[0.0; LANES]; 3] };
+        dispatch!(Level::new(), _simd => {
+            for (lane, &place) in places.iter().enumerate() {
+                [draws.pairs[0][lane], draws.pairs[1][lane]] = nudged(random_pair(place, dimension), nudge).into();
+            }
+            for lane in 0..if WITH_POINTS { LANES } else { 0 } {
+                [draws.points[0][lane], draws.points[1][lane], draws.points[2][lane]] = sphere_point(draws.pair(lane)).into();
+            }
+        });
+        draws
+    }
+
+    #[inline(always)]
+    pub fn pair(&self, lane: usize) -> DVec2 {
+        DVec2::new(self.pairs[0][lane], self.pairs[1][lane])
+    }
+
+    #[inline(always)]
+    pub fn point(&self, lane: usize) -> DVec3 {
+        DVec3::new(self.points[0][lane], self.points[1][lane], self.points[2][lane])
+    }
+}
+
+#[inline(always)]
+fn nudged(pair: DVec2, nudge: DVec2) -> DVec2 {
+    (pair + nudge).max(DVec2::ZERO).min(DVec2::splat(1.0 - 1e-9))
 }
 
 /// The point of the unit circle after `turn` of a turn, from -1/2 to 1/2. The series is faster than the library's

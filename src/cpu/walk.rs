@@ -111,9 +111,19 @@ impl<'a> Walker<'a> {
 
     /// For one packet of rays.
     pub fn first_hits(&mut self, rays: &[Spawned], hits: &mut [Option<Intersection<'a>>]) {
+        self.first_hits_within(rays, &[f64::INFINITY; LANES], hits);
+    }
+
+    /// The same, if each looks no farther than its limit.
+    pub fn first_hits_within(
+        &mut self,
+        rays: &[Spawned],
+        limits: &[f64; LANES],
+        hits: &mut [Option<Intersection<'a>>],
+    ) {
         let scene = self.oracle.scene;
         hits[..rays.len()].fill(None);
-        self.t_max = [f64::INFINITY; LANES];
+        self.t_max = *limits;
         self.walk::<true>(
             rays,
             #[inline(always)]

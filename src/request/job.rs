@@ -5,7 +5,8 @@ use glam::{DVec2, DVec3};
 use super::options::{Region, RenderOptions, Show};
 use crate::geometry::{Plane, unit_vector};
 use crate::scene::{
-    Camera, Environment, Graph, Integrator, Lens, Light, Map, Panorama, Scene, Settings, Tone, View,
+    Camera, Environment, Graph, Integrator, Lens, Light, Map, Panorama, Primitive, Scene, SceneMaterial,
+    Settings, Tone, View,
 };
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
@@ -203,10 +204,16 @@ fn lights_itself(scene: &Scene) -> bool {
     let Environment { background, sky, .. } = scene.environment;
     let has_own_sky =
         sky != Environment::DEFAULT.sky && background.max(sky) != DVec3::ZERO && scene.model.is_none();
-    let has_lamp = scene
-        .materials
-        .iter()
-        .any(|material| material.emit != DVec3::ZERO && material.map(Map::Emit).is_none());
+    let is_lamp =
+        |material: &SceneMaterial| material.emit != DVec3::ZERO && material.map(Map::Emit).is_none();
+    let uses_lamp = |primitive: &Primitive| {
+        let materials = primitive
+            .geometry
+            .as_instance()
+            .map_or(std::slice::from_ref(&primitive.material), |instance| &instance.materials);
+        materials.iter().filter_map(|&material| scene.materials.get(material as usize)).any(is_lamp)
+    };
+    let has_lamp = scene.materials.iter().any(is_lamp) && scene.primitives.iter().any(uses_lamp);
     has_own_sky || has_lamp || scene.panorama.is_some()
 }
 

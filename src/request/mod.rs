@@ -15,7 +15,7 @@ mod picture_file;
 pub use check::{CheckReport, ModelFault};
 pub use comparison::Comparison;
 pub use contents::{CellInfo, MaterialInfo};
-pub use counts::Counts;
+pub use counts::{Counts, RayCounts};
 pub use hits::{Hit, Location, Ray, checked_min_distance, checked_point};
 pub use job::{Detail, Job, Layer, depth_range};
 pub use options::{Region, RenderOptions, Show};

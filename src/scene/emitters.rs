@@ -90,6 +90,10 @@ impl Emitter {
         })
     }
 
+    pub fn is_flat(&self) -> bool {
+        !matches!(self.target, Target::Box | Target::Ball)
+    }
+
     /// Roughly, of all that light leaves it from.
     fn area(&self) -> f64 {
         let DMat3 { x_axis: u, y_axis: v, z_axis: w } = self.edges;

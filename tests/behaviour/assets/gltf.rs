@@ -244,7 +244,7 @@ pub fn unbacked() -> impl Iterator<Item = (&'static str, Vec<u8>, &'static str)>
     let uri =
         format!("data:image/jpeg,{}", String::from_iter(jpeg.iter().map(|byte| format!("%{byte:02x}"))));
     let textured =
-        Asset::square().with("/materials/0/pbrMetallicRoughness/baseColorTexture", json!({ "index": 0 }));
+        || Asset::square().with("/materials/0/pbrMetallicRoughness/baseColorTexture", json!({ "index": 0 }));
     [
         (
             Asset::square().with("/accessors/0/count", huge.clone()),
@@ -256,7 +256,7 @@ pub fn unbacked() -> impl Iterator<Item = (&'static str, Vec<u8>, &'static str)>
                 .with("/accessors/2/bufferView", Value::Null),
             "has no buffer view",
         ),
-        (Asset::square().with("/accessors/1/count", 3.into()), "fewer values"),
+        (textured().with("/accessors/1/count", 3.into()), "fewer values"),
         (Asset::square().with("/accessors/0/count", 3.into()), "it names vertex 3"),
         (Asset::square().with("/accessors/0/byteOffset", u64::MAX.into()), "holds 0"),
         (Asset::square().with("/bufferViews/0/byteLength", huge.clone()), "bufferViews[0]"),
@@ -270,7 +270,7 @@ pub fn unbacked() -> impl Iterator<Item = (&'static str, Vec<u8>, &'static str)>
             Asset::square().with("/extensionsRequired", json!(["KHR_draco_mesh_compression"])),
             "without compression",
         ),
-        (textured.with("/images/0/uri", uri.into()), "images[0]: the picture is"),
+        (textured().with("/images/0/uri", uri.into()), "images[0]: the picture is"),
     ]
     .into_iter()
     .map(|(asset, cause)| ("a.glb", asset.glb(), cause))

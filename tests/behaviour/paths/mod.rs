@@ -180,12 +180,12 @@ fn exposure_and_tone_change_what_is_shown_and_not_the_pixels() {
         assert_eq!(picture.pixel(0, 0), [0.125, 0.5, 8.0]);
         picture.to_srgb8()[0]
     };
-    // In sRGB 0.125, 0.25 and 0.5 are 99, 137 and 188. Narkowicz's curve takes 0.125, 0.5 and 8 to 0.0810, 0.4385 and 0.9828.
+    // In sRGB 0.125, 0.25 and 0.5 are 99, 137 and 188. Narkowicz's curve takes 0.125, 0.5 and 8 to 0.0827, 0.4385 and 0.9828.
     assert_eq!(shown(text, None, None), [99, 188, 255]);
     assert_eq!(shown(&format!("render.exposure = 1\n{text}"), None, None), [137, 255, 255]);
     assert_eq!(
         shown(&format!("render = {{ exposure = 3, tone = 'film' }}\n{text}"), Some(0.0), None),
-        [80, 177, 253]
+        [81, 177, 253]
     );
     assert_eq!(shown(&format!("render.tone = 'film'\n{text}"), None, Some(Tone::Linear)), [99, 188, 255]);
     let mistake = Scene::from_toml(&format!("render.integrator = 'paht'\n{text}")).unwrap_err().to_string();
