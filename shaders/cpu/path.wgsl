@@ -4,10 +4,10 @@
 // is weighted by the power heuristic (Veach and Guibas, 1995).
 
 // Russian roulette: once a path's weight falls below this, it goes on with just the chance that restores it to this.
-const ROULETTE_WEIGHT: f32 = 0.5;
+const ROULETTE_WEIGHT: f32 = 0.75;
 
-// So many bounces are spared that.
-const SURE_BOUNCES: u32 = 2u;
+// This many bounces are spared that.
+const SURE_BOUNCES: u32 = 1u;
 
 // A ray ends after it has passed this many surfaces that are dissolved or cut out.
 const MOST_STEPS: u32 = 1024u;

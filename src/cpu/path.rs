@@ -26,10 +26,10 @@ use crate::request::{Job, Layer, RayCounts};
 use crate::scene::{Emitters, Scene, SceneMaterial, chance_of, pick};
 
 /// Russian roulette: once a path's weight falls below this, it goes on with just the chance that restores it to this.
-const ROULETTE_WEIGHT: f64 = 0.5;
+const ROULETTE_WEIGHT: f64 = 0.75;
 
-/// So many bounces are spared that.
-const SURE_BOUNCES: u32 = 2;
+/// This many bounces are spared that.
+const SURE_BOUNCES: u32 = 1;
 
 /// A ray ends after it has passed this many surfaces that are dissolved or cut out.
 const MOST_STEPS: u32 = 1024;
