@@ -124,7 +124,8 @@ fn attenuate(before: Passage, leaf: Leaf, at: u32, ray: WorldRay, kept: Kept, di
         passed *= select(tint, tint * tint, crossing.count == 2u && !is_cut_out);
     }
     // Light is tinted at every face of a solid, however many the ray meets.
-    let has_more = (HAS_GLASS && is_crossed && is_solid) || (is_cut_out && (is_solid || crossing.count == 2u));
+    let may_cross_again = is_solid || (is_crossed && !is_opaque && crossing.count == SEVERAL);
+    let has_more = ((HAS_GLASS || DISSOLVES) && is_crossed && may_cross_again) || (is_cut_out && crossing.count == 2u);
     let recent = select(before.recent, vec2f(crossing.t, before.recent.x), is_tinted);
     let ranks = select(before.ranks, vec2u(header.rank, before.ranks.x), is_tinted);
     return Passage(passed, select(ray.t_min, crossing.t, has_more), is_crossed && is_opaque, has_more, recent, ranks);

@@ -40,11 +40,20 @@ struct Crossing {
     t: f32,
     // How far rounding may have moved `t`.
     slack: f32,
-    // How many times the ray crosses the shape: 0 is a miss.
+    // How many times the ray crosses the shape: 0 is a miss. It may be SEVERAL.
     count: u32,
 }
 
 const MISS = Crossing(FAR, 0.0, 0u);
+
+// The count of a shape that finds its crossings one at a time.
+const SEVERAL: u32 = 3u;
+
+// The half-space that a ray is in, and the t at which it leaves.
+struct Side {
+    is_positive: bool,
+    until: f32,
+}
 
 // The surface at a hit, measured from the shape's anchor. Built once, for the nearest hit.
 struct Surface {

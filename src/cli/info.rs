@@ -80,13 +80,16 @@ fn row(label: &str, value: impl ToString) -> Row {
 
 fn model_rows(model: &Model) -> Vec<Row> {
     let mut kinds: BTreeMap<QuadricType, usize> = BTreeMap::new();
-    model.surfaces.iter().for_each(|surface| *kinds.entry(surface.kind).or_default() += 1);
+    let quadrics = model.surfaces.iter().filter(|surface| surface.ring.is_none());
+    quadrics.clone().for_each(|surface| *kinds.entry(surface.kind).or_default() += 1);
     let mut rows = vec![row("surfaces", model.surfaces.len())];
-    let spheres = model.surfaces.iter().filter(|surface| surface.kind.is_sphere(surface.square())).count();
+    let spheres = quadrics.clone().filter(|surface| surface.kind.is_sphere(surface.square())).count();
     for (kind, count) in kinds {
         rows.push(row(&format!("  {kind}"), count));
         rows.extend((kind == QuadricType::Ellipsoid && spheres > 0).then(|| row("    sphere", spheres)));
     }
+    let tori = model.surfaces.len() - quadrics.count();
+    rows.extend((tori > 0).then(|| row("  torus", tori)));
 
     let leaves = model.cells.iter().filter(|cell| cell.placement().is_none());
     let instances =
@@ -176,7 +179,7 @@ fn object_rows(scene: &Scene) -> Vec<Row> {
     }
     for (family, names) in families {
         rows.push(row(family, names.values().sum::<usize>()));
-        let kinds = names.into_iter().filter(|((_, name), _)| !family.starts_with(name));
+        let kinds = names.into_iter().filter(|((_, name), _)| !family.starts_with(name) && name != "torus");
         rows.extend(kinds.map(|((_, name), count)| row(&format!("  {name}"), count)));
     }
     rows.push(row("solids", solids));

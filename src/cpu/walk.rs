@@ -13,7 +13,7 @@ use super::oracle::Oracle;
 use super::paint::paint;
 use super::site::{Site, Spawned};
 use crate::bvh::{Descent, LANES, Lanes};
-use crate::geometry::{Crossing, Kept, WorldRay};
+use crate::geometry::{Crossing, Kept, SEVERAL, WorldRay};
 use crate::request::Counts;
 use crate::scene::{Geometry, Map, Primitive, Scene};
 use crate::shapes::{Form, HIDDEN, Instance, Shape, Solid, SolidHit, StepKind, Trail};
@@ -177,29 +177,20 @@ impl<'a> Walker<'a> {
                         } else {
                             &mut tests.quadric
                         }) += 1;
-                        let crossing =
+                        let mut crossing =
                             shape.hit(&rays[lane].ray, self.kept.get(lane), self.t_max[lane], inside_test);
-                        if crossing.count > 0 {
-                            self.top.shorten(
-                                lane,
-                                &mut self.t_max[lane],
-                                on_crossing(lane, leaf, crossing, None),
-                            );
-                        }
-                        // A cut-out differs at each crossing, so those are taken one at a time.
-                        if !NEAREST_FIRST
-                            && crossing.count == 2
-                            && scene.materials[primitive.material as usize].map(Map::Coverage).is_some()
-                        {
-                            let rest = WorldRay { t_min: crossing.t, ..rays[lane].ray };
-                            let second = self.hit_again(shape, &rest, lane);
-                            if second.count > 0 {
-                                self.top.shorten(
-                                    lane,
-                                    &mut self.t_max[lane],
-                                    on_crossing(lane, leaf, second, None),
-                                );
+                        while crossing.count > 0 {
+                            let answer = on_crossing(lane, leaf, crossing, None);
+                            self.top.shorten(lane, &mut self.t_max[lane], answer);
+                            // A cut-out differs at each crossing, so those are taken one at a time.
+                            let is_cut_out = || scene.materials[primitive.material as usize].map(Map::Coverage).is_some();
+                            let has_more = !NEAREST_FIRST
+                                && answer.is_continue()
+                                && (crossing.count == SEVERAL || (crossing.count == 2 && is_cut_out()));
+                            if !has_more {
+                                break;
                             }
+                            crossing = self.hit_again(shape, &WorldRay { t_min: crossing.t, ..rays[lane].ray }, lane);
                         }
                     }
                 }
@@ -307,7 +298,7 @@ impl<'a> Walker<'a> {
         let taken = |kind: StepKind| u64::from(steps[kind as usize]);
         tests.boxes += taken(StepKind::Split) + taken(StepKind::Lattice);
         tests.polygon += taken(StepKind::Plane);
-        tests.quadric += taken(StepKind::Quadric) + taken(StepKind::Tilted);
+        tests.quadric += taken(StepKind::Quadric) + taken(StepKind::Tilted) + taken(StepKind::Torus);
         hit
     }
 }

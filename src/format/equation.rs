@@ -27,6 +27,9 @@ const RANGE_AFTER_EQUATION: &str = "a range cannot follow an equation. Clip the 
 const INEQUALITY_AS_EQUATION: &str = "a quadric is a surface, so it needs `=`; an inequality is a volume, \
     which goes in the `region` of an object with type = \"solid\"";
 
+pub const ROOT_OF_VARIABLE: &str = "sqrt needs a constant that is not negative; square both sides instead, \
+    or write a torus as a region such as (sqrt(x^2 + y^2) - 3)^2 + z^2 < 1";
+
 /// A byte offset in the equation, and what is wrong there.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mistake {
@@ -281,9 +284,7 @@ impl Parser<'_> {
         } else if self.take(&["sqrt"]) {
             match self.parenthesis()?.as_constant() {
                 Some(square) if square.value() >= 0.0 => Ok(Polynomial::constant(square.pow(0.5))),
-                _ => {
-                    Self::mistake(at, "sqrt needs a constant that is not negative; square both sides instead")
-                }
+                _ => Self::mistake(at, ROOT_OF_VARIABLE),
             }
         } else if self.rest().starts_with(|letter: char| letter.is_ascii_digit() || letter == '.') {
             self.number()

@@ -1,7 +1,8 @@
 //! A solid's region, typed as inequalities: `x^2 + y^2 < 4 & -1 < z < 1 & ~(x > 1 | y > 1)`.
 
-use super::equation::{self, COMPARISONS, Mistake};
+use super::equation::{self, COMPARISONS, Mistake, ROOT_OF_VARIABLE};
 use super::logic::{self, Token};
+use super::torus;
 use crate::geometry::{Bounds, Transform};
 use crate::scene::{Parameter, is_name_letter};
 use crate::shapes::{Implicit, Quadric, QuadricType, Reduced};
@@ -104,17 +105,18 @@ fn comparisons(
         let end = signs.get(index + 1).map_or(text.len(), |next| next.0);
         // As an equation of the same length, so that a mistake keeps its place.
         let width = after(sign) - sign.0;
-        let reduced = equation::parse(
-            &format!("{}{:width$}{}", &text[start..sign.0], "=", &text[after(sign)..end]),
-            parameters,
-        )
-        .map_err(|mistake| Mistake { at: start + mistake.at, ..mistake })?;
-        let negative = negative_side(&reduced, transform, surfaces);
-        parts.push(if matches!(sign.1, "<" | "≤") != reduced.form.is_negated {
-            negative
-        } else {
-            negative.complement()
-        });
+        let equation = format!("{}{:width$}{}", &text[start..sign.0], "=", &text[after(sign)..end]);
+        let (negative, is_negated) = match equation::parse(&equation, parameters) {
+            Ok(reduced) => (negative_side(&reduced, transform, surfaces), reduced.form.is_negated),
+            Err(mistake) => {
+                let torus = (mistake.cause == ROOT_OF_VARIABLE).then(|| torus::parse(&equation, mistake.at, parameters));
+                let (torus, is_negated) = torus.flatten().ok_or(Mistake { at: start + mistake.at, ..mistake })?;
+                let implicit = Implicit::of_torus(&torus.transformed(transform));
+                let surface = surfaces.add_surface(implicit, SurfaceLabel::default(), None);
+                (Csg::Half { surface, is_positive: false }, is_negated)
+            }
+        };
+        parts.push(if matches!(sign.1, "<" | "≤") != is_negated { negative } else { negative.complement() });
     }
     Ok(Csg::intersection(parts))
 }

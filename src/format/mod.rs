@@ -23,6 +23,7 @@ mod sides;
 mod source;
 mod stl;
 pub mod toml;
+mod torus;
 pub mod typed;
 mod warnings;
 

@@ -43,8 +43,18 @@ pub struct Crossing {
     pub t: f64,
     /// How far rounding may have moved `t`.
     pub slack: f64,
-    /// How many times the ray crosses the shape: 0 is a miss.
+    /// How many times the ray crosses the shape: 0 is a miss. It may be `SEVERAL`.
     pub count: u32,
+}
+
+/// The count of a shape that finds its crossings one at a time.
+pub const SEVERAL: u32 = 3;
+
+/// The half-space that a ray is in, and the t at which it leaves.
+#[derive(Clone, Copy, Debug)]
+pub struct Side {
+    pub is_positive: bool,
+    pub until: f64,
 }
 
 /// The surface at a hit, measured from the shape's anchor. Built once, for the nearest hit.

@@ -40,7 +40,7 @@ pub use memory::{Fetch, group};
 pub use pack::packed_words;
 pub use shaders::Shaders;
 pub use stopwatch::Stopwatch;
-pub use target::Target;
+pub use target::RenderTarget;
 pub use tracer::{Compiled, GpuTracer};
 pub use translation::translations;
 pub use tuning::{Stack, Tuning};

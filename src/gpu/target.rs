@@ -16,9 +16,9 @@ use crate::support::error::{Error, Result};
 const USAGE: wgpu::TextureUsages = wgpu::TextureUsages::STORAGE_BINDING;
 
 /// A texture that is known to suit a region.
-pub struct Target(wgpu::TextureView);
+pub struct RenderTarget(wgpu::TextureView);
 
-impl Target {
+impl RenderTarget {
     pub fn new(gpu: &Gpu, texture: &wgpu::Texture, region: Region) -> Result<Self> {
         let needs = |what: String| Err(Error::Input(format!("the texture needs {what}")));
         let (width, height) = (texture.width(), texture.height());

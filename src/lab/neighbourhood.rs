@@ -79,8 +79,7 @@ impl Neighbourhood {
                     if gap > reach {
                         waiting.push(test.next[usize::from(surface.value(place.point) >= 0.0)]);
                     } else if branches.insert(link) {
-                        let (normal, slope) =
-                            (place.world_from_local * surface.gradient(place.point)).normalize_and_length();
+                        let normal = (place.world_from_local * surface.gradient(place.point)).normalize_or(DVec3::X);
                         self.surfaces.push(NearSurface {
                             gap,
                             written_gap: solid
@@ -88,7 +87,7 @@ impl Neighbourhood {
                                 .get(&test.surface)
                                 .map_or(0.0, |equation| equation.distance(place.point)),
                             normal,
-                            curvature: 2.0 * surface.diagonal.abs().max_element() / slope,
+                            curvature: surface.curvature(place.point),
                         });
                         waiting.extend(test.next);
                     }

@@ -1,7 +1,7 @@
 //! Pictures that stay on the caller's device.
 
 use super::Renderer;
-use crate::gpu::{Converter, Target};
+use crate::gpu::{Converter, RenderTarget};
 use crate::request::{Job, RenderOptions};
 use crate::support::error::Error;
 
@@ -32,7 +32,7 @@ impl Renderer {
         let own_size = options.region.is_none().then(|| [texture.width(), texture.height()]);
         let job =
             Job::new(&self.scene, &RenderOptions { size: options.size.or(own_size), ..options.clone() })?;
-        let target = Target::new(&tracer.gpu, texture, job.region)?;
+        let target = RenderTarget::new(&tracer.gpu, texture, job.region)?;
         job.progress.fail_if_cancelled()?;
 
         let (focus, mut converter) = (self.focus_for(&job), self.converter.take());

@@ -5,7 +5,7 @@ use glam::{DMat3, DVec3};
 use super::envelope::{Envelope, upright};
 use super::primitive::Geometry;
 use crate::geometry::{COINCIDENT, Transform, flush, frobenius_norm};
-use crate::shapes::{Quadric, Shape};
+use crate::shapes::{Form, Quadric, Shape};
 
 /// Where a surface has no size to go by, its coordinates grow by 1 in this many of the object's units.
 const TILE: f64 = 8.0;
@@ -58,8 +58,10 @@ impl Chart {
                 ))
             }
             Geometry::Shape(Shape::Quadric(quadric)) => of_quadric(quadric, geometry, axes),
-            Geometry::Shape(_) => Some(spanned(Mapping::Flat, envelope.corner, envelope.edges)),
-            Geometry::Solid(_) | Geometry::Mesh(_) => None,
+            Geometry::Shape(shape) if shape.form() == Form::Flat => {
+                Some(spanned(Mapping::Flat, envelope.corner, envelope.edges))
+            }
+            _ => None,
         };
         chart
             .filter(|chart| chart.origin.is_finite() && chart.chart_from_world.is_finite())

@@ -9,6 +9,7 @@ mod quadric;
 mod shape;
 mod solid;
 mod sphere;
+mod torus;
 
 pub use cone::Cone;
 pub use disk::Disk;
@@ -36,3 +37,5 @@ pub use solid::{
     FillStep, Interior, LatticeStep, Link, Mark, Solid, SolidHit, StepKind, TestStep, TileTable, Trail,
 };
 pub use sphere::Sphere;
+pub use torus::Torus;
+pub use torus::ring::Ring;

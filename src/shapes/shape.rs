@@ -9,6 +9,7 @@ use super::polygon::Polygon;
 use super::polygon::inside::InsideTest;
 use super::quadric::Quadric;
 use super::sphere::Sphere;
+use super::torus::Torus;
 use crate::geometry::{
     Bounds, Crossing, Kept, KernelPart, MAX_EXTENT, RecordWriter, Surface, Transform, WorldRay,
 };
@@ -63,6 +64,7 @@ kinds! {
     Sphere(Sphere),
     Cone(Box<Cone>),
     Quadric(Box<Quadric>),
+    Torus(Box<Torus>),
 }
 
 pub const KIND_COUNT: usize = KINDS.len();

@@ -100,6 +100,13 @@ fn weighted_sum(square: DMat3) -> f64 {
     square.to_cols_array().iter().zip(SQUARE_WEIGHTS).map(|(entry, weight)| entry * weight).sum()
 }
 
+/// True too if neither is a torus.
+fn have_one_circle(a: &Implicit, b: &Implicit) -> bool {
+    let (Some(a), Some(b)) = (a.torus(), b.torus()) else { return a.ring == b.ring };
+    let [axis, other_axis] = [a, b].map(|torus| torus.local_from_world.row(2).normalize());
+    (a.ring.radius - b.ring.radius).abs() <= COINCIDENT * a.ring.size() && axis.cross(other_axis).length() <= COINCIDENT
+}
+
 /// For each surface, the one that stands for it, and whether that has its sides exchanged.
 pub fn representatives(surfaces: &[Implicit]) -> Vec<(u32, bool)> {
     /// Only a contrived file has more different surfaces with one key.
@@ -110,8 +117,10 @@ pub fn representatives(surfaces: &[Implicit]) -> Vec<(u32, bool)> {
     lengths.sort_by(f64::total_cmp);
     let typical = lengths.get(lengths.len().saturating_sub(1) / 2).unwrap_or(&0.0).min(MAX_TYPICAL_LENGTH);
 
+    // Tori are the same if their circles are, and the ellipsoids of their tubes.
+    let tubes: Vec<Implicit> = surfaces.iter().map(|&surface| Implicit { ring: None, ..surface }).collect();
     let scaled: Vec<Scaled<'_>> =
-        surfaces.iter().map(|surface| Scaled::new(surface, NOISE * typical)).collect();
+        tubes.iter().map(|surface| Scaled::new(surface, NOISE * typical)).collect();
     let keys: Vec<(f64, f64)> = scaled.iter().map(Scaled::key).collect();
     let mut order: Vec<usize> = (0..surfaces.len()).collect();
     order.sort_by(|&a, &b| keys[a].0.total_cmp(&keys[b].0));
@@ -122,7 +131,11 @@ pub fn representatives(surfaces: &[Implicit]) -> Vec<(u32, bool)> {
         let (surface, (key, tolerance)) = (&scaled[index], keys[index]);
         let near =
             distinct.iter().rev().take(MOST_COMPARED).take_while(|&&other| key - keys[other].0 <= tolerance);
-        let is_twin = |&other: &usize| surface.matches(&scaled[other]) && scaled[other].matches(surface);
+        let is_twin = |&other: &usize| {
+            surface.matches(&scaled[other])
+                && scaled[other].matches(surface)
+                && have_one_circle(&surfaces[index], &surfaces[other])
+        };
         let twin = near.copied().find(is_twin).unwrap_or(index);
         if twin == index {
             distinct.push(index);

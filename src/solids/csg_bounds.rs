@@ -31,6 +31,7 @@ impl Csg {
             Self::All(parts) => {
                 let halves = parts.iter().filter(|part| matches!(part, Self::Half { .. }));
                 let insides = parts.iter().filter_map(|part| match *part {
+                    Self::Half { surface, .. } if surfaces[surface as usize].ring.is_some() => None,
                     Self::Half { surface, is_positive: true } => Some(surfaces[surface as usize].negated()),
                     Self::Half { surface, .. } => Some(surfaces[surface as usize]),
                     _ => None,

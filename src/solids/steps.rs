@@ -51,6 +51,7 @@ impl Steps {
         let implicit = &self.solid.surfaces[surface as usize];
         let kind = match (self.sources[surface as usize], implicit.is_flat(), implicit.local_from_world) {
             (None, ..) => StepKind::Split,
+            _ if implicit.ring.is_some() => StepKind::Torus,
             (_, true, _) => StepKind::Plane,
             (_, _, None) => StepKind::Quadric,
             _ => StepKind::Tilted,

@@ -7,6 +7,7 @@ mod inside;
 mod polygon;
 mod quadric;
 mod sheet;
+mod torus;
 mod tree;
 
 use std::fmt;
@@ -153,8 +154,7 @@ impl Pen<'_> {
                 );
             } else {
                 self.sheet.section(format!("Its {}", implicit.name()));
-                let matrix = surface_matrix(solid, surface, DMat4::from_translation(-solid.anchor));
-                quadric::write(&mut self.sheet, &matrix, self.ray, &answer);
+                self.curved_surface(solid, surface, DMat4::from_translation(-solid.anchor), &answer);
             }
         }
     }
@@ -177,6 +177,7 @@ impl Pen<'_> {
                 self.projected = self.projected.take().or(projected);
             }
             (Shape::Disk(disk), _) => polygon::write_disk(&mut self.sheet, disk, ray, &answer),
+            (Shape::Torus(own), _) => torus::write(&mut self.sheet, own, ray, &answer),
             (_, Some(own)) => {
                 let written =
                     self.oracle.scene.provenance.equations.iter().find(|written| written.object == object);
@@ -211,7 +212,15 @@ impl Pen<'_> {
         };
         self.heading(hit.object(), &format!("solid, at its {}", solid.surfaces[surface as usize].name()));
         let answer = OracleAnswer { why_not: "not where the solid begins", ..answer };
-        quadric::write(&mut self.sheet, &surface_matrix(solid, surface, frame_from_world), ray, &answer);
+        self.curved_surface(solid, surface, frame_from_world, &answer);
+    }
+
+    fn curved_surface(&mut self, solid: &Solid, surface: u32, frame_from_world: DMat4, answer: &OracleAnswer) {
+        let Some(own) = solid.surfaces[surface as usize].torus() else {
+            return quadric::write(&mut self.sheet, &surface_matrix(solid, surface, frame_from_world), self.ray, answer);
+        };
+        let rows = [0, 1, 2].map(|row| frame_from_world.inverse().row(row).to_array());
+        torus::write(&mut self.sheet, &own.transformed(&Transform::from_rows(rows)), self.ray, answer);
     }
 
     fn answer(&self, traced: Option<f64>) -> OracleAnswer {

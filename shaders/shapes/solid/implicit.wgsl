@@ -1,4 +1,4 @@
-// A plane or quadric f = 0 as the border between two half-spaces.
+// A plane, quadric or torus f = 0 as the border between two half-spaces.
 //
 // f(x) = xᵀΛx + 2 g·x + j on the principal axes, and its roots along a ray are those of `quadric`.
 // The side that a ray is on at t follows from t and those roots alone, never from f at a rounded
@@ -7,7 +7,7 @@
 // Below this, the leading coefficient may have underflowed in the discriminant.
 const MIN_LEADING: f32 = 1e-16;
 
-// A surface, and the links to follow on its two sides. A tilted one's `Axes` come after it.
+// A surface, and the links to follow on its two sides. The `Axes` of a tilted one or a torus come after it.
 struct Implicit {
     anchor: vec3f,
     constant: f32,
@@ -17,10 +17,9 @@ struct Implicit {
     positive: u32,
 }
 
-// The half-space that a ray is in, and the t at which it leaves.
-struct Side {
-    is_positive: bool,
-    until: f32,
+// A torus keeps A in `diagonal`, and C in `constant`.
+fn load_ring(surface: Implicit) -> Ring {
+    return Ring(surface.diagonal.x, surface.constant);
 }
 
 // Just after `t`, for the ray p + t d on the principal axes. With a direction of zero, at p.

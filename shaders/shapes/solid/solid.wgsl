@@ -162,12 +162,17 @@ fn solid_descend(solid: Solid, ray: LocalRay, start: Mark) -> u32 {
                 let surface = load_implicit(link_address(link));
                 var p = sealed(level.base - surface.anchor) + level.offset;
                 var d = level.direction;
-                if uses_step(link, STEP_TILTED) {
+                if uses_step(link, STEP_TILTED) || uses_step(link, STEP_TORUS) {
                     let local_from_world = load_matrix(link_address(link) + IMPLICIT_WORDS);
                     p = local_from_world * p;
                     d = local_from_world * d;
                 }
-                let side = side_at(surface, p, d, t);
+                var side: Side;
+                if uses_step(link, STEP_TORUS) {
+                    side = ring_side_at(load_ring(surface), p, d, t);
+                } else {
+                    side = side_at(surface, p, d, t);
+                }
                 add_mark(Mark(side.until, link, index));
                 link = select(surface.negative, surface.positive, side.is_positive);
                 continuing {
@@ -200,12 +205,16 @@ fn crossed_normal(ray: LocalRay, mark: Mark) -> vec4f {
     } else {
         let surface = load_implicit(link_address(mark.link));
         var local_from_world = mat3x3f(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0);
-        if uses_step(mark.link, STEP_TILTED) {
+        if uses_step(mark.link, STEP_TILTED) || uses_step(mark.link, STEP_TORUS) {
             local_from_world = load_matrix(link_address(mark.link) + IMPLICIT_WORDS);
         }
         let x = local_from_world * (sealed(level.base - surface.anchor) + along);
         normal = 2.0 * (surface.diagonal * x + surface.linear) * local_from_world;
         magnitude = min(length(normal), sqrt(abs(surface.constant)));
+        if uses_step(mark.link, STEP_TORUS) {
+            normal = ring_normal(load_ring(surface), x) * local_from_world;
+            magnitude = 2.0 * ring_size(load_ring(surface)) / length(normal);
+        }
     }
     if HAS_ROTATIONS {
         for (var index = mark.level; index > 0u; index--) {

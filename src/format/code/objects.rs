@@ -71,6 +71,12 @@ impl SceneBuilder {
         self.object(&[("center", Numbers(&center)), ("radii", Numbers(&radii))], object::read_ellipsoid)
     }
 
+    /// A tube of the radius `tube`, about a circle of the given `radius` that is square to `axis`.
+    pub fn torus(&mut self, center: [f64; 3], axis: [f64; 3], radius: f64, tube: f64) -> &mut Self {
+        let keys = [("center", Numbers(&center)), ("axis", Numbers(&axis)), ("radius", Number(radius)), ("tube", Number(tube))];
+        self.object(&keys, object::read_torus)
+    }
+
     /// `base` and `top` are the centres of its ends.
     pub fn cylinder(&mut self, base: [f64; 3], top: [f64; 3], radius: f64) -> &mut Self {
         self.frustum([base, top], radius, None, object::read_cylinder)

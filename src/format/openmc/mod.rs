@@ -114,7 +114,7 @@ fn check_names(geometry: Element<'_>, warnings: &mut Warnings) -> Result<()> {
     for element in geometry.children() {
         let name = element.name();
         if name.starts_with("dagmc") {
-            return Err(element.error("this is DAGMC geometry, a mesh in a file of its own; quadray reads cells of planes and quadrics only"));
+            return Err(element.error("this is DAGMC geometry, a mesh in a file of its own; quadray reads cells of planes, quadrics and tori only"));
         }
         let Some((_, known)) = ELEMENTS.iter().find(|known| known.0 == name) else {
             let hint = suggestion(name, ELEMENTS.map(|known| known.0));
@@ -151,18 +151,14 @@ fn with_ids<'a>(elements: impl Iterator<Item = Element<'a>>, kind: &str) -> Resu
     elements.map(identify).collect()
 }
 
-fn read_surfaces<'a>(
-    geometry: Element<'a>,
+fn read_surfaces(
+    geometry: Element<'_>,
     model: &mut Model,
     warnings: &mut Warnings,
-) -> Result<Surfaces<'a>> {
+) -> Result<Surfaces> {
     let mut surfaces = Surfaces::default();
     for (id, element) in with_ids(geometry.named("surface"), "surface")? {
         let is_boundary = surface::is_boundary(element)?;
-        if let Some(kind) = element.get("type").filter(|kind| kind.text.to_lowercase().ends_with("torus")) {
-            surfaces.tori.insert(id, kind);
-            continue;
-        }
         if let Some(is_positive) = endless::side_of_surface(element) {
             surfaces.positive_sides.insert(id, Csg::constant(is_positive));
             continue;

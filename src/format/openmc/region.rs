@@ -19,13 +19,11 @@ const LEADING_UNION: &str = "read this by the rules, but OpenMC 0.16 reads `(1 |
 
 /// What the ids in a region stand for.
 #[derive(Default)]
-pub struct Surfaces<'a> {
+pub struct Surfaces {
     pub positive_sides: HashMap<u32, Csg>,
-    /// Each one's `type`. A torus does no harm until a cell uses it.
-    pub tori: HashMap<u32, XmlField<'a>>,
 }
 
-impl Surfaces<'_> {
+impl Surfaces {
     pub fn region(&self, field: XmlField<'_>, cell: u32, warnings: &mut Warnings) -> Result<Csg> {
         let tokens = self.tokens(field, cell)?;
         if tokens.is_empty() {
@@ -73,13 +71,9 @@ impl Surfaces<'_> {
         if let Some(positive) = id.and_then(|id| self.positive_sides.get(&id)).cloned() {
             return Ok(if word.starts_with('-') { positive.complement() } else { positive });
         }
-        Err(match id.and_then(|id| self.tori.get_key_value(&id)) {
-            Some((id, kind)) => kind.error(format!(
-                "surface {id} is a torus ({}), of degree 4, and cell {cell} uses it; quadray draws planes and quadrics only",
-                printable(&kind.text.to_lowercase())
-            )),
-            None if digits.is_empty() => field.error_at(at, format!("a surface's id must follow this `{word}`")),
-            None => field.error_at(at, format!("cell {cell} uses surface {}, which is not defined", printable(digits))),
+        Err(match digits {
+            "" => field.error_at(at, format!("a surface's id must follow this `{word}`")),
+            _ => field.error_at(at, format!("cell {cell} uses surface {}, which is not defined", printable(digits))),
         })
     }
 }

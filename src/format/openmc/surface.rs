@@ -4,11 +4,11 @@ use glam::DVec3;
 
 use super::xml::{Element, XmlField};
 use crate::geometry::{Bounds, MAX_EXTENT};
-use crate::shapes::{Coefficient, Equation, Implicit, Polynomial, Quadric, Reduced};
+use crate::shapes::{Coefficient, Equation, Implicit, Polynomial, Quadric, Reduced, Ring, Torus};
 use crate::support::error::Result;
 use crate::support::text::{printable, suggestion};
 
-const TYPES: [&str; 12] = [
+const TYPES: [&str; 15] = [
     "x-plane",
     "y-plane",
     "z-plane",
@@ -21,6 +21,9 @@ const TYPES: [&str; 12] = [
     "y-cone",
     "z-cone",
     "quadric",
+    "x-torus",
+    "y-torus",
+    "z-torus",
 ];
 
 const BOUNDARIES: [&str; 6] = ["transmission", "transmit", "vacuum", "reflective", "periodic", "white"];
@@ -86,6 +89,15 @@ pub fn read(element: Element<'_>, id: u32) -> Result<Partition> {
         ("cone", Some(axis)) => {
             let c = lengths(4)?;
             round(DVec3::from_slice(&c), DVec3::ONE - DVec3::AXES[axis] - c[3] * DVec3::AXES[axis], 0.0)
+        }
+        ("torus", Some(axis)) => {
+            let c = lengths(6)?;
+            let (ring, height) = (Ring { radius: c[3], tube: c[5].abs() }, c[4].abs());
+            if ring.tube.min(height) < MAX_EXTENT.recip() || ring.radius <= -ring.tube {
+                return Ok(Partition::Everywhere { is_positive: true });
+            }
+            let torus = Torus::about(DVec3::from_slice(&c), DVec3::AXES[axis], ring, height);
+            Partition::Divides(Implicit::of_torus(&torus), None)
         }
         ("sphere", _) => lengths(4).map(|c| round(DVec3::from_slice(&c), DVec3::ONE, -c[3] * c[3]))?,
         _ => read_quadric(coefficients, id)?,

@@ -7,9 +7,9 @@ use super::files::{Files, MESH};
 use super::value::{Table, Value};
 use crate::format::builder::Builder;
 use crate::format::{equation, inequality};
-use crate::geometry::{Bounds, Transform};
+use crate::geometry::{Bounds, Transform, unit_vector};
 use crate::scene::{Definition, Formula};
-use crate::shapes::{Coefficient, Cone, Disk, Outline, Polynomial, Quadric, Reduced, Shape, Sphere};
+use crate::shapes::{Coefficient, Cone, Disk, Outline, Polynomial, Quadric, Reduced, Ring, Shape, Sphere, Torus};
 use crate::support::error::Result;
 
 pub type Reader = fn(&Table<'_>, &Transform, &mut Builder<'_>) -> Result<()>;
@@ -17,13 +17,14 @@ pub type Reader = fn(&Table<'_>, &Transform, &mut Builder<'_>) -> Result<()>;
 const COMMON_KEYS: [&str; 5] = ["type", "material", "scale", "rotate", "translate"];
 
 /// Each type's name, its own keys and its reader.
-const TYPES: [(&str, &[&str], Reader); 11] = [
+const TYPES: [(&str, &[&str], Reader); 12] = [
     ("polygon", &["vertices", "holes", "normals"], read_polygon),
     ("quadric", &["equation", "matrix", "bounds"], read_quadric),
     ("sphere", &["center", "radius", "inside_only"], read_sphere),
     ("ellipsoid", &["center", "radii"], read_ellipsoid),
     ("cylinder", &["base", "top", "radius", "open", "inside_only"], read_cylinder),
     ("cone", &["base", "top", "radius", "top_radius", "open", "inside_only"], read_cone),
+    ("torus", &["center", "axis", "radius", "tube"], read_torus),
     ("disk", &["center", "normal", "radius"], read_disk),
     ("plane", &["point", "normal"], read_plane),
     ("box", &["min", "max"], read_box),
@@ -237,6 +238,13 @@ fn add_frustum(
         }
     }
     Ok(())
+}
+
+pub fn read_torus(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
+    let axis = table.optional("axis", Value::direction)?.and_then(unit_vector).unwrap_or(DVec3::Z);
+    let ring = Ring { radius: table.required("radius", Value::not_negative)?, tube: table.required("tube", Value::positive)? };
+    let torus = Torus::about(point_or_origin(table, "center")?, axis, ring, ring.tube);
+    builder.add_shape(Shape::Torus(Box::new(torus.transformed(transform))))
 }
 
 fn add_disk(

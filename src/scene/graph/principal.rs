@@ -27,7 +27,10 @@ pub fn surfaces(geometry: &Geometry) -> impl Iterator<Item = Principal> {
     let of_solid = geometry.as_solid().into_iter().flat_map(|solid| {
         solid.surfaces.iter().filter(|surface| !surface.is_flat()).map(|surface| {
             let local_from_world = surface.local_from_world.unwrap_or_default();
-            Principal::new(surface.kind, solid.anchor + surface.anchor, local_from_world, surface.terms())
+            // A torus is framed as the ellipsoid around it is.
+            let constant = surface.ring.map_or(surface.constant, |ring| -ring.size().powi(2));
+            let terms = AxisTerms { constant, ..surface.terms() };
+            Principal::new(surface.kind, solid.anchor + surface.anchor, local_from_world, terms)
         })
     });
     own.into_iter().chain(of_solid)

@@ -1,4 +1,4 @@
-//! A plane or quadric f = 0 as the border between two half-spaces.
+//! A plane, quadric or torus f = 0 as the border between two half-spaces.
 //!
 //! f(x) = xᵀΛx + 2 g·x + j on the principal axes, and its roots along a ray are those of `quadric`.
 //! The side that a ray is on at t follows from t and those roots alone, never from f at a rounded
@@ -6,8 +6,8 @@
 
 use glam::{BVec3, DMat3, DVec3};
 
-use crate::geometry::{Quadratic, TINY, plane_root, quadratic_along, solve_quadratic};
-use crate::shapes::QuadricType;
+use crate::geometry::{Quadratic, Side, TINY, plane_root, quadratic_along, solve_quadratic};
+use crate::shapes::{QuadricType, Ring, Torus};
 
 /// Below this, the leading coefficient may have underflowed in the discriminant.
 const MIN_LEADING: f64 = 1e-60;
@@ -24,18 +24,17 @@ pub struct Implicit {
     /// As in `NormalForm`.
     pub open_axes: BVec3,
     pub kind: QuadricType,
-}
-
-/// The half-space that a ray is in, and the t at which it leaves.
-#[derive(Clone, Copy, Debug)]
-pub struct Side {
-    pub is_positive: bool,
-    pub until: f64,
+    /// If it is a torus, which has a matrix. The other fields are then those of the ellipsoid that its tube would be about the centre.
+    pub ring: Option<Ring>,
 }
 
 impl Implicit {
     pub fn is_flat(&self) -> bool {
         self.diagonal == DVec3::ZERO
+    }
+
+    pub fn torus(&self) -> Option<Torus> {
+        Some(Torus { center: self.anchor, local_from_world: self.local_from_world?, ring: self.ring? })
     }
 
     pub fn local(&self, offset: DVec3) -> DVec3 {
@@ -44,19 +43,50 @@ impl Implicit {
 
     pub fn value(&self, point: DVec3) -> f64 {
         let x = self.local(point - self.anchor);
-        (self.diagonal * x + 2.0 * self.linear).dot(x) + self.constant
+        self.ring.map_or_else(|| (self.diagonal * x + 2.0 * self.linear).dot(x) + self.constant, |ring| ring.value(x))
     }
 
     pub fn gradient(&self, point: DVec3) -> DVec3 {
-        let gradient = 2.0 * (self.diagonal * self.local(point - self.anchor) + self.linear);
+        let x = self.local(point - self.anchor);
+        let gradient = match self.ring {
+            Some(ring) => 2.0 * ring.section(x).length() * ring.normal(x),
+            None => 2.0 * (self.diagonal * x + self.linear),
+        };
         self.local_from_world.map_or(gradient, |matrix| matrix.transpose() * gradient)
     }
 
     /// To the surface, to second order, and never more than the truth by much.
     pub fn distance(&self, point: DVec3) -> f64 {
+        if let Some(torus) = self.torus() {
+            return torus.height_at(point - self.anchor).0.abs();
+        }
         let (value, slope) = (self.value(point).abs(), 0.5 * self.gradient(point).length());
         let bend = self.diagonal.abs().max_element();
         value / (slope + (slope * slope + bend * value).sqrt()).max(TINY)
+    }
+
+    /// At most how fast the normal turns at a point of it, per unit of length.
+    pub fn curvature(&self, point: DVec3) -> f64 {
+        match self.torus() {
+            Some(torus) => torus.curvature_at(point - self.anchor),
+            None => 2.0 * self.diagonal.abs().max_element() / self.gradient(point).length(),
+        }
+    }
+
+    /// The size of the numbers that place it, where it has this gradient.
+    pub fn magnitude(&self, gradient: DVec3) -> f64 {
+        match self.ring {
+            Some(ring) => 4.0 * ring.size() * ring.tube / gradient.length().max(TINY),
+            None if self.is_flat() => 0.0,
+            None => gradient.length().min(self.constant.abs().sqrt()),
+        }
+    }
+
+    /// `side_at` for a torus.
+    #[inline(never)]
+    pub fn ring_side_at(&self, origin: DVec3, direction: DVec3, t: f64) -> Side {
+        let (p, d) = (self.local(origin - self.anchor), self.local(direction));
+        self.ring.map_or_else(|| self.side_at(origin, direction, t), |ring| ring.side_at(p, d, t))
     }
 
     /// `side_at` for a plane.

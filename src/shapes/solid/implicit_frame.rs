@@ -4,7 +4,7 @@ use glam::{BVec3, DMat3, DMat4, DVec3};
 
 use super::implicit::Implicit;
 use crate::geometry::{Bounds, COINCIDENT, MAX_EXTENT};
-use crate::shapes::{AxisTerms, Quadric, QuadricType};
+use crate::shapes::{AxisTerms, Quadric, QuadricType, Torus};
 
 /// A surface is expanded about a part of space once its centre is this many of that part's sizes away.
 const DISTANT: f64 = 16.0;
@@ -25,6 +25,7 @@ impl Implicit {
             local_from_world: None,
             open_axes: BVec3::FALSE,
             kind: QuadricType::Plane,
+            ring: None,
         }
     }
 
@@ -39,7 +40,14 @@ impl Implicit {
             local_from_world: None,
             open_axes: BVec3::FALSE,
             kind: QuadricType::of(diagonal, DVec3::ZERO, constant),
+            ring: None,
         }
+    }
+
+    /// Negative inside.
+    pub fn of_torus(&Torus { center, local_from_world, ring }: &Torus) -> Self {
+        let tube = Self::centered(center, DVec3::ONE, -ring.tube * ring.tube);
+        Self { local_from_world: Some(local_from_world), ring: Some(ring), ..tube }
     }
 
     /// The same sides as `quadric` has. Fails if f never changes sign, and so is never negative.
@@ -62,6 +70,7 @@ impl Implicit {
             local_from_world: Some(quadric.local_from_world),
             open_axes: quadric.open_axes,
             kind: quadric.kind,
+            ring: None,
         };
         let square = tilted.square();
         if [square.x_axis.y, square.x_axis.z, square.y_axis.z] != [0.0; 3] {
@@ -92,6 +101,9 @@ impl Implicit {
     }
 
     pub fn name(&self) -> String {
+        if self.ring.is_some() {
+            return "torus".into();
+        }
         self.kind.describe(self.kind.is_sphere(self.square()).then_some("sphere")).name
     }
 
@@ -105,13 +117,13 @@ impl Implicit {
         axes.transpose() * DMat3::from_diagonal(self.diagonal) * axes
     }
 
-    /// With its sides exchanged.
+    /// With its sides exchanged. It must be no torus.
     pub fn negated(&self) -> Self {
         Self { diagonal: -self.diagonal, linear: -self.linear, constant: -self.constant, ..*self }
     }
 
     pub fn feature_size(&self) -> f64 {
-        self.terms().feature_size()
+        self.ring.map_or_else(|| self.terms().feature_size(), |ring| ring.size())
     }
 
     /// Measured from `origin`, and in a form that f32 can hold within `part` of space.
@@ -119,6 +131,9 @@ impl Implicit {
         if self.is_flat() {
             let normal = 2.0 * self.linear;
             return Self { anchor: normal * normal.dot(self.anchor - origin), ..*self };
+        }
+        if self.ring.is_some() {
+            return Self { anchor: self.anchor - origin, ..*self };
         }
         let x = self.local(part.center() - self.anchor);
         let reach = DVec3::splat(part.size().length());
@@ -142,6 +157,9 @@ impl Implicit {
     /// in one of its faces does not cut it.
     pub fn side_of(&self, bounds: Bounds) -> Option<bool> {
         let local = self.local_box(bounds);
+        if let Some(ring) = self.ring {
+            return ring.side_of(local);
+        }
         let is_never_negative = |terms: AxisTerms| {
             (0..3).fold(terms.constant, |sum, axis| sum + terms.least(&local, axis)) >= 0.0
         };
@@ -157,7 +175,12 @@ impl Implicit {
             return Bounds::EMPTY;
         }
         let before = self.local_box(bounds);
-        let local = if is_positive { self.terms().negated() } else { self.terms() }.narrowed(before);
+        let local = match self.ring {
+            Some(ring) if ring.side_of(before) == Some(!is_positive) => Bounds::EMPTY,
+            Some(_) if is_positive => before,
+            Some(ring) => before.intersection(ring.bounds()),
+            None => if is_positive { self.terms().negated() } else { self.terms() }.narrowed(before),
+        };
         if local == before || local.is_empty() {
             return if local == before { bounds } else { Bounds::EMPTY };
         }
@@ -173,8 +196,12 @@ impl Implicit {
     }
 
     /// The side of this surface that a whole side of `other` lies on, if it plainly lies on one:
-    /// for parallel planes, and for spheres or parallel cylinders that are nested or apart.
+    /// for parallel planes, for spheres or parallel cylinders that are nested or apart, and for tubes about one circle.
     pub fn side_given(&self, other: &Self, is_positive: bool) -> Option<bool> {
+        if self.ring.is_some() || other.ring.is_some() {
+            let (own, other) = (self.torus()?, other.torus()?);
+            return (if is_positive { other.holds(&own) } else { own.holds(&other) }).then_some(is_positive);
+        }
         if self.diagonal != other.diagonal || self.local_from_world != other.local_from_world {
             return None;
         }

@@ -34,6 +34,7 @@ pub enum StepKind {
     Quadric,
     /// A quadric whose axes are not its frame's.
     Tilted,
+    Torus,
     Fill = 12,
     Lattice,
     /// The interior depends on the instance: the index is added to the frame's slot.
@@ -42,11 +43,12 @@ pub enum StepKind {
 }
 
 impl StepKind {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Plane,
         Self::Split,
         Self::Quadric,
         Self::Tilted,
+        Self::Torus,
         Self::Fill,
         Self::Lattice,
         Self::Listed,
@@ -63,7 +65,7 @@ impl StepKind {
     };
 }
 
-/// A step's kind, and its index among those of that kind. The four kinds of test share a list.
+/// A step's kind, and its index among those of that kind. The kinds of test share a list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Link(u32);
 
@@ -317,6 +319,7 @@ impl Solid {
                     let surface = &self.surfaces[test.surface as usize];
                     let side = match kind {
                         StepKind::Plane | StepKind::Split => surface.flat_side_at(origin, direction, t),
+                        StepKind::Torus => surface.ring_side_at(origin, direction, t),
                         _ => surface.side_at(origin, direction, t),
                     };
                     // A real branch lets the processor guess the next step, and not wait for this one's root.
@@ -342,10 +345,7 @@ impl Solid {
         let (mut normal, magnitude) = if mark.link.is_test() {
             let surface = &self.surfaces[self.tests[mark.link.index()].surface as usize];
             let gradient = surface.gradient(point);
-            (
-                gradient,
-                if surface.is_flat() { 0.0 } else { gradient.length().min(surface.constant.abs().sqrt()) },
-            )
+            (gradient, surface.magnitude(gradient))
         } else {
             let grid = &self.lattices[mark.link.index()].grid;
             (grid.crossed_wall_normal(origin, direction, mark.until), (point - grid.origin).length())

@@ -148,6 +148,11 @@ fn offset(world: DVec3, unit: f64) -> Vec3 {
 }
 
 fn implicit_record(surface: &Implicit, unit: f64, [negative, positive]: [u32; 2]) -> ImplicitRecord {
+    if let Some(ring) = surface.ring {
+        let (constant, diagonal) = ((ring.tube / unit) as f32, Vec3::splat((ring.radius / unit) as f32));
+        let anchor = offset(surface.anchor, unit);
+        return ImplicitRecord { anchor, constant, diagonal, negative, linear: Vec3::ZERO, positive };
+    }
     let diagonal = surface.diagonal * unit;
     let largest = diagonal.abs().max(surface.linear.abs()).max_element();
     ImplicitRecord {
