@@ -1,4 +1,4 @@
-// The entry points that work through a list: for the first hit of each ray, or the cell at each point.
+// The entry points that work through a list: for the first hit of each ray, the cell at each point, or each chord in a cell.
 
 // Each vector is an f32 and what the f64 has beyond it.
 struct CastRay {
@@ -10,7 +10,8 @@ struct CastRay {
     direction: vec3f,
     leave_slack: f32,
     direction_residual: vec3f,
-    gap: u32,
+    // For a chord.
+    cell: u32,
     // What the cuts keep of it.
     enter_normal: vec3f,
     enter: f32,
@@ -78,5 +79,37 @@ fn find_cells(@builtin(global_invocation_id) id: vec3u) {
     }
     if loops_still_run(given.two) {
         cast_hits[id.x] = result;
+    }
+}
+
+// The scene is one solid, whose slots hold the first step for each cell's universe. The ray ends at `leave`.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn find_chords(@builtin(global_invocation_id) id: vec3u) {
+    lane = id.x % WORKGROUP_SIZE;
+    let given = cast_rays[id.x];
+    let header = load_header(child_address(ROOT, FIRST_CHILD));
+    var solid = load_solid(link_address(header.link));
+    solid.root = load_entry(solid.slots, given.cell);
+    let ray = localize(WorldRay(given.base, given.offset, given.direction, 0.0, Leaf()), header.anchor, header.residual);
+    solid_start(ray);
+    var next = restart(solid, 0.0);
+    var chord = 0.0;
+    loop {
+        let link = solid_descend(solid, ray, next);
+        if link != EMPTY && load_interior(link_address(link)).object == given.cell {
+            chord += min(nearest.until, given.leave) - next.until;
+        }
+        next = nearest;
+        if mark_count > MAX_MARKS {
+            next = restart(solid, next.until);
+        } else {
+            drop_mark();
+        }
+        continuing {
+            break if next.until >= given.leave;
+        }
+    }
+    if loops_still_run(given.two) {
+        cast_hits[id.x] = CastHit(vec3f(), FIRST_OBJECT, 0.0, chord, 0u, 0u);
     }
 }

@@ -90,7 +90,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     // Every mistake in the input is found before the long work starts.
     let scenes: Vec<Scene> = paths
         .iter()
-        .map(|path| arguments.showing.applied_to(&arguments.parameters.load(path)?))
+        .map(|path| arguments.showing.applied_to(path, &arguments.parameters.load(path)?))
         .collect::<Result<_>>()?;
     let inputs: Vec<PathBuf> =
         paths.iter().zip(&scenes).flat_map(|(path, scene)| files_of(path, scene)).collect();

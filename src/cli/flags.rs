@@ -6,6 +6,7 @@ use std::str::FromStr;
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
+use super::color_flags::ColorFlags;
 use crate::format::{Origin, Source, gallery};
 use crate::geometry::{Bounds, MAX_EXTENT};
 use crate::gpu::{Fetch, Shaders};
@@ -15,7 +16,7 @@ use crate::renderer::first_view::first_view;
 use crate::renderer::graphing::Graphing;
 use crate::renderer::{Backend, Renderer, RendererOptions};
 use crate::request::{Region, RenderOptions, Show};
-use crate::scene::{Assignment, ColorBy, Faults, Hidden, Integrator, Scene, Tone, Visibility};
+use crate::scene::{Assignment, Faults, Hidden, Integrator, Scene, Tone, Visibility};
 use crate::shapes::InsideTest;
 use crate::support::error::{Error, Result};
 use crate::support::output::{Output, report};
@@ -142,7 +143,7 @@ impl PictureFlags {
 #[derive(Args)]
 #[command(next_help_heading = "What is shown")]
 pub struct HidingFlags {
-    /// Let rays through material:ID, material:NAME or cell:ID; repeats. Void is always hidden
+    /// Let rays through material:ID, material:NAME or cell:ID; repeats. Void is hidden unless --void shows it
     #[arg(long, value_name = "WHAT")]
     hide: Vec<Hidden>,
     /// Remove everything where Ax + By + Cz + D > 0, and cap the solids; repeats
@@ -160,9 +161,8 @@ impl HidingFlags {
 pub struct ShowingFlags {
     #[command(flatten)]
     hiding: HidingFlags,
-    /// What decides a surface's colour
-    #[arg(long, value_enum, default_value_t, value_name = "WHAT")]
-    color_by: ColorBy,
+    #[command(flatten)]
+    colors: ColorFlags,
     /// Highlight what `quadray check` finds; --faults alone is --faults=marked
     #[arg(long, value_enum, default_value_t, value_name = "HOW", num_args = 0..=1, require_equals = true, default_missing_value = "marked")]
     faults: Faults,
@@ -175,8 +175,9 @@ pub struct ShowingFlags {
 }
 
 impl ShowingFlags {
-    pub fn visibility(&self) -> Visibility {
-        Visibility { color_by: self.color_by, faults: self.faults, ..self.hiding.visibility() }
+    /// `path` is what the scene was named as. The scene itself is asked for only if its plots are.
+    pub fn visibility(&self, path: &Path, scene: impl FnOnce() -> Result<Scene>) -> Result<Visibility> {
+        self.colors.applied_to(Visibility { faults: self.faults, ..self.hiding.visibility() }, path, scene)
     }
 
     pub fn graphing(&self) -> Graphing {
@@ -188,16 +189,21 @@ impl ShowingFlags {
     }
 
     /// With the automatic choices that `render` makes, which it reports.
-    pub fn first_view(&self, scene: &Scene, options: &RenderOptions) -> Result<Scene> {
-        let (scene, notes) = first_view(scene, &self.visibility(), self.graphing(), options)?;
+    pub fn first_view(&self, path: &Path, scene: &Scene, options: &RenderOptions) -> Result<Scene> {
+        let (scene, notes) =
+            first_view(scene, &self.visibility(path, || Ok(scene.clone()))?, self.graphing(), options)?;
         notes.iter().for_each(|note| report("note", note));
         Ok(scene)
     }
 
     /// With no choice but the flags' own.
-    pub fn applied_to(&self, scene: &Scene) -> Result<Scene> {
+    pub fn applied_to(&self, path: &Path, scene: &Scene) -> Result<Scene> {
         let graphing = if self.graph.is_some() { self.graphing() } else { Graphing::Never };
-        scene.showing(&graphing.applied_to(scene, &self.visibility(), &RenderOptions::default()))
+        scene.showing(&graphing.applied_to(
+            scene,
+            &self.visibility(path, || Ok(scene.clone()))?,
+            &RenderOptions::default(),
+        ))
     }
 }
 
@@ -296,11 +302,11 @@ pub fn numbers<T: FromStr, const N: usize>(text: &str, separators: &[char]) -> O
     numbers?.try_into().ok()
 }
 
-fn point(text: &str) -> Result<[f64; 3], &'static str> {
+pub fn point(text: &str) -> Result<[f64; 3], &'static str> {
     numbers(text, &[',']).ok_or("expected three numbers with commas between them, such as -3,0,1.5")
 }
 
-fn plane(text: &str) -> Result<[f64; 4], &'static str> {
+pub fn plane(text: &str) -> Result<[f64; 4], &'static str> {
     numbers(text, &[',']).ok_or("expected four numbers with commas between them, such as 0,0,1,-2.5")
 }
 

@@ -5,6 +5,7 @@ mod bench;
 mod bench_files;
 mod cast;
 mod check;
+mod color_flags;
 mod compare;
 mod completions;
 mod explain;
@@ -15,9 +16,11 @@ mod outcome;
 mod render;
 pub mod scan;
 mod series;
+mod slice;
 mod verify;
 #[cfg(feature = "viewer")]
 mod view;
+mod volume;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -59,7 +62,7 @@ enum Command {
     #[command(after_help = examples(&["view quadrics", "view geometry.xml --hide material:water"]))]
     View(Box<view::Arguments>),
     /// Render a scene to a PNG or EXR file
-    #[command(after_help = examples(&["render -o showpiece.png", "render z=a*x*y --set a=2 -o saddle-{frame}.png --turntable 36", "render model.obj -o model.png --size 1920x1080 --samples 16", "render reactor -o slice.png --cut 0,0,1,0 --eye 0,0,200 --look-at 0,0,0 --ortho 140"]))]
+    #[command(after_help = examples(&["render -o showpiece.png", "render z=a*x*y --set a=2 -o saddle-{frame}.png --turntable 36", "render model.obj -o model.png --size 1920x1080 --samples 16", "render reactor -o cutaway.png --hide material:coolant --cut 0,-1,0,0"]))]
     Render(Box<render::Arguments>),
     /// Find the first hit of each ray in a CSV file
     #[command(after_help = examples(&["cast scene.toml rays.csv -o hits.csv", "cast model.obj rays.csv --min-distance 1e-5"]))]
@@ -67,6 +70,12 @@ enum Command {
     /// Find the cell and material at each point in a CSV file
     #[command(after_help = examples(&["locate geometry.xml points.csv"]))]
     Locate(locate::Arguments),
+    /// Draw what lies in a plane through an OpenMC model, as a PNG or SVG file
+    #[command(after_help = examples(&["slice reactor --plane z=10 -o slice.png", "slice geometry.xml --plane x+y=0 --center 0,0,50 --width 20 --outlines -o detail.svg", "slice geometry.xml --plot 3 -o plot.png"]))]
+    Slice(Box<slice::Arguments>),
+    /// Measure the volume of each cell and material of an OpenMC model
+    #[command(after_help = examples(&["volume reactor", "volume geometry.xml --cut 0,0,1,-1 --cut 0,0,-1,0 -o volumes.csv"]))]
+    Volume(volume::Arguments),
     /// Find overlapping cells and undefined gaps in an OpenMC model
     #[command(after_help = examples(&["check geometry.xml", "check model.xml --json --tolerance 1e-6"]))]
     Check(check::Arguments),
@@ -145,6 +154,8 @@ fn run_command(command: Option<Command>) -> Result<Outcome> {
         Some(Command::Render(arguments)) => render::run(&arguments)?,
         Some(Command::Cast(arguments)) => cast::run(&arguments)?,
         Some(Command::Locate(arguments)) => locate::run(&arguments)?,
+        Some(Command::Slice(arguments)) => slice::run(&arguments)?,
+        Some(Command::Volume(arguments)) => volume::run(&arguments)?,
         Some(Command::Check(arguments)) => return check::run(&arguments),
         Some(Command::Explain(arguments)) => explain::run(&arguments)?,
         Some(Command::Compare(arguments)) => return compare::run(&arguments),

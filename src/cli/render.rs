@@ -81,7 +81,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         // Counts are for comparing, so they are of the samples that were asked for.
         options.samples = options.samples.or(scene.settings.samples).or(Some(1));
     }
-    let scene = timed(&mut total.seconds.build, || arguments.showing.first_view(&scene, &options))?;
+    let scene = timed(&mut total.seconds.build, || {
+        arguments.showing.first_view(&arguments.scene.scene, &scene, &options)
+    })?;
     let job = |&Shot { show, turn, .. }: &Shot| {
         let job = Job::new(&scene, &RenderOptions { show, turn, ..options.clone() })?;
         Ok::<_, Error>(Job { count: arguments.count, ..job })
@@ -170,7 +172,7 @@ fn draw_bar(progress: &Progress, ended: &Receiver<()>) {
     bar.finish_and_clear();
 }
 
-fn stats_json(renderer: &Renderer, stats: &Stats, with_counts: bool) -> Result<String> {
+pub fn stats_json(renderer: &Renderer, stats: &Stats, with_counts: bool) -> Result<String> {
     let cpu = format!("CPU, {} threads", rayon::current_num_threads());
     let file = StatsFile {
         backend: if renderer.adapter().is_some() { "gpu" } else { "cpu" },

@@ -28,8 +28,9 @@ use rayon::prelude::*;
 
 use crate::bvh::LANES;
 use crate::geometry::WorldRay;
-use crate::request::{Counts, Hit, Job, Location};
+use crate::request::{Counts, Hit, Job};
 use crate::shapes::Trail;
+use crate::solids::Span;
 pub use intersection::{Intersection, Leaf};
 pub use oracle::Oracle;
 pub use pixel::{Sample, Sampler};
@@ -129,13 +130,23 @@ impl Oracle<'_> {
         }
     }
 
-    /// For a model's census.
-    pub fn locate(&self, points: &[DVec3]) -> Vec<Option<Location>> {
+    /// The object and the substance at each point of the scene's one solid.
+    pub fn locate(&self, points: &[DVec3]) -> Vec<Option<(u32, u32)>> {
         let locate = |trail: &mut Trail, &point: &DVec3| {
-            let interior = self.scene.solid()?.interior_at(trail, point)?;
-            self.scene.location(interior.object, interior.substance)
+            self.scene
+                .solid()?
+                .interior_at(trail, point)
+                .map(|interior| (interior.object, interior.substance))
         };
         points.par_iter().map_init(Trail::default, locate).collect()
+    }
+
+    /// For a scene of `FlatUniverses`.
+    pub fn chords(&self, spans: &[Span]) -> Vec<Option<f64>> {
+        spans
+            .par_iter()
+            .map_init(Trail::default, |trail, span| Some(span.chord(self.scene.solid()?, trail)))
+            .collect()
     }
 
     /// Adds the missing samples to some pixels.

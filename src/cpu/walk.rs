@@ -183,14 +183,19 @@ impl<'a> Walker<'a> {
                             let answer = on_crossing(lane, leaf, crossing, None);
                             self.top.shorten(lane, &mut self.t_max[lane], answer);
                             // A cut-out differs at each crossing, so those are taken one at a time.
-                            let is_cut_out = || scene.materials[primitive.material as usize].map(Map::Coverage).is_some();
+                            let is_cut_out =
+                                || scene.materials[primitive.material as usize].map(Map::Coverage).is_some();
                             let has_more = !NEAREST_FIRST
                                 && answer.is_continue()
                                 && (crossing.count == SEVERAL || (crossing.count == 2 && is_cut_out()));
                             if !has_more {
                                 break;
                             }
-                            crossing = self.hit_again(shape, &WorldRay { t_min: crossing.t, ..rays[lane].ray }, lane);
+                            crossing = self.hit_again(
+                                shape,
+                                &WorldRay { t_min: crossing.t, ..rays[lane].ray },
+                                lane,
+                            );
                         }
                     }
                 }

@@ -109,14 +109,20 @@ fn comparisons(
         let (negative, is_negated) = match equation::parse(&equation, parameters) {
             Ok(reduced) => (negative_side(&reduced, transform, surfaces), reduced.form.is_negated),
             Err(mistake) => {
-                let torus = (mistake.cause == ROOT_OF_VARIABLE).then(|| torus::parse(&equation, mistake.at, parameters));
-                let (torus, is_negated) = torus.flatten().ok_or(Mistake { at: start + mistake.at, ..mistake })?;
+                let torus = (mistake.cause == ROOT_OF_VARIABLE)
+                    .then(|| torus::parse(&equation, mistake.at, parameters));
+                let (torus, is_negated) =
+                    torus.flatten().ok_or(Mistake { at: start + mistake.at, ..mistake })?;
                 let implicit = Implicit::of_torus(&torus.transformed(transform));
                 let surface = surfaces.add_surface(implicit, SurfaceLabel::default(), None);
                 (Csg::Half { surface, is_positive: false }, is_negated)
             }
         };
-        parts.push(if matches!(sign.1, "<" | "≤") != is_negated { negative } else { negative.complement() });
+        parts.push(if matches!(sign.1, "<" | "≤") != is_negated {
+            negative
+        } else {
+            negative.complement()
+        });
     }
     Ok(Csg::intersection(parts))
 }

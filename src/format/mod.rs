@@ -32,6 +32,7 @@ use std::path::Path;
 pub use assets::Asset;
 pub use code::{CameraSettings, EnvironmentSettings, Material, RenderSettings, SceneBuilder};
 pub use mesh::Mesh;
+pub use openmc::plots::{Plots, SlicePlot};
 pub use origin::{Document, Origin};
 use places::Places;
 pub use recognition::Format;

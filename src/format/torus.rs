@@ -61,7 +61,8 @@ pub fn parse(text: &str, at: usize, parameters: &[Parameter]) -> Option<(Torus, 
     let (axis, across) = (unit.axis, [(unit.axis + 1) % 3, (unit.axis + 2) % 3]);
     let section = |stand_in: usize| {
         let letter = ["x", "y", "z"][stand_in];
-        let cylinder = Cylinder::parse(&format!("{}({letter}){}", &text[..root.start], &text[root.end..]), parameters)?;
+        let cylinder =
+            Cylinder::parse(&format!("{}({letter}){}", &text[..root.start], &text[root.end..]), parameters)?;
         (cylinder.axis != axis && cylinder.axis != stand_in).then_some(cylinder)
     };
     // Either coordinate may stand in only if neither is used outside the root.

@@ -17,7 +17,8 @@ use super::scatter::Scatter;
 use crate::bvh::Space;
 use crate::cpu::Oracle;
 use crate::geometry::{Bounds, FAR, Kept, NO_LINK, Plane, WorldRay, split};
-use crate::request::{Hit, Location};
+use crate::request::Hit;
+use crate::solids::Span;
 use crate::support::error::Result;
 
 /// The bindings of `cast.wgsl` follow those of `render.wgsl`.
@@ -26,13 +27,16 @@ const FIRST_BINDING: u32 = 4;
 /// Of the way to a cut. The rest is left, so that the cap is still ahead of the ray.
 const SKIPPED_SHARE: f64 = 0.99;
 
+/// One for each item, and the number of items that the kernel left for the oracle to finish.
+type Answers<T> = (Vec<Option<T>>, usize);
+
 pub fn layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
     group_layout_from(gpu, FIRST_BINDING, [binding_of::<CastRay>(true), binding_of::<CastHit>(false)])
 }
 
 impl Kernel {
-    /// Each ray's first hit, and the number of rays that the kernel left for the oracle to finish.
-    pub fn cast(&self, oracle: Oracle<'_>, rays: &[WorldRay]) -> Result<(Vec<Option<Hit>>, usize)> {
+    /// Each ray's first hit.
+    pub fn cast(&self, oracle: Oracle<'_>, rays: &[WorldRay]) -> Result<Answers<Hit>> {
         let scene = oracle.scene;
         let skip = |ray: &WorldRay| empty_stretch(ray, oracle.bvh.bounds, &scene.cuts);
         let record = |ray: &WorldRay| ray_record(ray, skip(ray), &scene.cuts, &self.space);
@@ -49,11 +53,22 @@ impl Kernel {
         self.work_through(rays, record, answer, |rays| oracle.cast(rays))
     }
 
-    /// The same for the cell at each point, in a model's census.
-    pub fn locate(&self, oracle: Oracle<'_>, points: &[DVec3]) -> Result<(Vec<Option<Location>>, usize)> {
+    /// The same for the object and the substance at each point of the scene's one solid.
+    pub fn locate(&self, oracle: Oracle<'_>, points: &[DVec3]) -> Result<Answers<(u32, u32)>> {
         let record = |&point: &DVec3| ray_record(&WorldRay::new(point, DVec3::ZERO), 0.0, &[], &self.space);
-        let answer = |_: &DVec3, object: u32, found: CastHit| oracle.scene.location(object, found.part);
+        let answer = |_: &DVec3, object: u32, found: CastHit| Some((object, found.part));
         self.work_through(points, record, answer, |points| oracle.locate(points))
+    }
+
+    /// The same for the length of each span that is in its cell.
+    pub fn chords(&self, oracle: Oracle<'_>, spans: &[Span]) -> Result<Answers<f64>> {
+        let record = |span: &Span| CastRay {
+            cell: span.cell,
+            leave: (span.length / self.space.unit) as f32,
+            ..ray_record(&WorldRay::new(span.origin, span.direction), 0.0, &[], &self.space)
+        };
+        let answer = |_: &Span, _: u32, found: CastHit| Some(f64::from(found.t) * self.space.unit);
+        self.work_through(spans, record, answer, |spans| oracle.chords(spans))
     }
 
     /// `answer` gets each item for which the kernel found an object, and `finish` all that it did not mark done.
@@ -63,7 +78,7 @@ impl Kernel {
         record: impl Fn(&T) -> CastRay + Sync,
         answer: impl Fn(&T, u32, CastHit) -> Option<U>,
         finish: impl FnOnce(&[T]) -> Vec<Option<U>>,
-    ) -> Result<(Vec<Option<U>>, usize)> {
+    ) -> Result<Answers<U>> {
         let order = Scatter::new(UVec2::new(items.len().div_ceil(BLOCK_PIXELS) as u32, 1));
         let indices_in_block = |place: u32| {
             let first = order.scattered_block(place).x as usize * BLOCK_PIXELS;
@@ -150,7 +165,7 @@ fn ray_record(ray: &WorldRay, skip: f64, cuts: &[Plane], space: &Space) -> CastR
         direction,
         leave_slack,
         direction_residual,
-        gap: 0,
+        cell: 0,
         enter_normal: enter.normal.as_vec3(),
         enter: length(enter.t - skip),
         leave_normal: leave.normal.as_vec3(),

@@ -19,6 +19,7 @@ pub enum Task {
     Pixels,
     Rays,
     Points,
+    Chords,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

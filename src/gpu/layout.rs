@@ -74,7 +74,7 @@ records! { #[cfg(test)] BOUND_RECORDS:
         base: Vec3, two: u32,
         offset: Vec3, enter_slack: f32,
         direction: Vec3, leave_slack: f32,
-        direction_residual: Vec3, gap: u32,
+        direction_residual: Vec3, cell: u32,
         enter_normal: Vec3, enter: f32,
         leave_normal: Vec3, leave: f32
     }

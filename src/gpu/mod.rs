@@ -36,6 +36,7 @@ pub use adapter::{
 pub use canvas::{Canvas, Converter};
 pub use device::Gpu;
 pub use dispatch::Kernel;
+pub use kernel::Task;
 pub use memory::{Fetch, group};
 pub use pack::packed_words;
 pub use shaders::Shaders;

@@ -79,6 +79,7 @@ impl Compilation {
         let (entry_point, layout) = match key.task {
             Task::Pixels => ("render", Bindings::layout(&gpu)),
             Task::Rays => ("find_hits", super::cast::layout(&gpu)),
+            Task::Chords => ("find_chords", super::cast::layout(&gpu)),
             Task::Points => ("find_cells", super::cast::layout(&gpu)),
         };
         let structure = scene.structure.iter().map(|structure| &structure.layout);
@@ -195,11 +196,9 @@ impl GpuTracer {
         self.compiled(scene, KernelKey::for_list(scene.contents, scene.memory.arrangement, Task::Rays, cuts))
     }
 
-    pub fn locating_kernel(&mut self, scene: &Uploaded) -> Result<Kernel> {
-        self.compiled(
-            scene,
-            KernelKey::for_list(scene.contents, scene.memory.arrangement, Task::Points, false),
-        )
+    /// For points or for chords.
+    pub fn probing_kernel(&mut self, scene: &Uploaded, task: Task) -> Result<Kernel> {
+        self.compiled(scene, KernelKey::for_list(scene.contents, scene.memory.arrangement, task, false))
     }
 
     fn compiled(&mut self, scene: &Uploaded, key: KernelKey) -> Result<Kernel> {

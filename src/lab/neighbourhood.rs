@@ -79,7 +79,8 @@ impl Neighbourhood {
                     if gap > reach {
                         waiting.push(test.next[usize::from(surface.value(place.point) >= 0.0)]);
                     } else if branches.insert(link) {
-                        let normal = (place.world_from_local * surface.gradient(place.point)).normalize_or(DVec3::X);
+                        let normal =
+                            (place.world_from_local * surface.gradient(place.point)).normalize_or(DVec3::X);
                         self.surfaces.push(NearSurface {
                             gap,
                             written_gap: solid

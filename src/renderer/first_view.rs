@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::graphing::{Graphing, blank_graph_note, graph_flag, graph_note};
 use crate::geometry::{Bounds, Kept};
 use crate::request::RenderOptions;
-use crate::scene::{Faults, Hidden, Integrator, Scene, Visibility};
+use crate::scene::{Coloring, Faults, Hidden, Integrator, Scene, Visibility};
 use crate::shapes::{Interior, Trail};
 use crate::solids::{Fault, Model};
 use crate::support::error::Result;
@@ -50,6 +50,7 @@ pub fn first_view(
     graphing: Graphing,
     options: &RenderOptions,
 ) -> Result<(Scene, Vec<String>)> {
+    let wanted = &scene.with_void_if_alone(wanted.clone());
     let shown = scene.showing(&graphing.applied_to(scene, wanted, options))?;
     let (mut shown, mut notes) = match &scene.model {
         Some(model) => model_view(shown, model, wanted, options)?,
@@ -90,7 +91,7 @@ fn model_view(
                 shown.showing(&Visibility { cuts: fault_cuts(&shown, fault)?, ..wanted.clone() })?
             }
             _ if wanted.faults == Faults::Alone => closed(&shown, None)?,
-            _ => opened(shortened(shown)?, model)?,
+            _ => opened(shortened(enclosed(shown, model)?)?, model)?,
         };
         let flags = flags(&shown.visibility).join(" ");
         if !flags.is_empty() {
@@ -112,6 +113,15 @@ pub fn flags(visibility: &Visibility) -> Vec<String> {
     let hidden = visibility.hidden.iter().map(|hidden| ["--hide".into(), hidden.to_string()]);
     let cuts = visibility.cuts.iter().map(|cut| ["--cut".into(), cut.map(number::exact).join(",")]);
     hidden.chain(cuts).flatten().chain(visibility.graph.map(graph_flag)).collect()
+}
+
+/// The same for the colours, apart from `--color-by`.
+pub fn color_flags(Coloring { chosen, shows_void, level }: &Coloring) -> Vec<String> {
+    let chosen = chosen.iter().flat_map(|chosen| ["--color".into(), chosen.to_string()]);
+    chosen
+        .chain(shows_void.then(|| "--void".into()))
+        .chain(level.map(|level| format!("--level={level}")))
+        .collect()
 }
 
 /// The same for the camera of `options`.
@@ -142,7 +152,22 @@ pub fn picture_flags(options: &RenderOptions, visibility: &Visibility) -> Vec<St
             .map(|region| format!("--region={},{},{},{}", region.x, region.y, region.width, region.height)),
         options.occlusion.map(|is_on| if is_on { "--occlusion" } else { "--no-occlusion" }.into()),
     ];
-    flags.into_iter().flatten().collect()
+    flags.into_iter().flatten().chain(color_flags(&visibility.coloring)).collect()
+}
+
+/// Without what lies beyond the box around its boundary surfaces.
+fn enclosed(scene: Scene, model: &Model) -> Result<Scene> {
+    let whole = scene.bounding_box();
+    match model
+        .enclosure()
+        .map(|enclosure| enclosure.bounds)
+        .filter(|bounds| bounds.intersection(whole).has_volume())
+    {
+        Some(bounds) => {
+            scene.showing(&Visibility { cuts: with_faces(None, bounds, whole), ..scene.visibility.clone() })
+        }
+        None => Ok(scene),
+    }
 }
 
 /// A piece from the middle of a slender model, if a piece to one side holds the same.

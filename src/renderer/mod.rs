@@ -2,7 +2,9 @@
 
 pub mod first_view;
 pub mod graphing;
+pub mod slicer;
 mod texture;
+pub mod volumes;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -12,7 +14,7 @@ use serde::Serialize;
 use crate::bvh::Bvh;
 use crate::cpu::Oracle;
 use crate::geometry::WorldRay;
-use crate::gpu::{self, Converter, Fetch, Focus, Gpu, GpuTracer, Stopwatch};
+use crate::gpu::{self, Converter, Fetch, Focus, Gpu, GpuTracer, Stopwatch, Task};
 use crate::request::{
     Counts, Hit, Job, Layer, Location, Picture, Ray, RenderOptions, checked_min_distance, checked_point,
 };
@@ -237,12 +239,21 @@ impl Renderer {
         });
         let Some(census) = census else { return Ok(vec![None; points.len()]) };
         let census = self.census.insert(census);
-        let on_gpu = census.try_gpu("points", |tracer, oracle| {
-            let uploaded = tracer.upload(oracle, Focus::of_rays(oracle, &[]), 0.0)?;
-            tracer.locating_kernel(&uploaded)?.locate(oracle, &points)
-        })?;
+        let found = census.cells_at(&points)?;
         self.notes.append(&mut census.notes);
-        Ok(on_gpu.unwrap_or_else(|| census.oracle().locate(&points)))
+        Ok(found
+            .into_iter()
+            .map(|found| found.and_then(|(cell, substance)| self.scene.location(cell, substance)))
+            .collect())
+    }
+
+    /// The object and the substance at each point of the scene's one solid.
+    fn cells_at(&mut self, points: &[glam::DVec3]) -> Result<Vec<Option<(u32, u32)>>> {
+        let on_gpu = self.try_gpu("points", |tracer, oracle| {
+            let uploaded = tracer.upload(oracle, Focus::of_rays(oracle, &[]), 0.0)?;
+            tracer.probing_kernel(&uploaded, Task::Points)?.locate(oracle, points)
+        })?;
+        Ok(on_gpu.unwrap_or_else(|| self.oracle().locate(points)))
     }
 
     pub(crate) fn run(&mut self, job: &Job) -> Result<(Picture, Stats)> {

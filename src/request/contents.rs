@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use crate::scene::{ColorBy, Scene, colors};
-use crate::solids::Cell;
+use crate::scene::Scene;
+use crate::solids::{Cell, colors};
 
 /// A cell of an OpenMC model.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -61,7 +61,10 @@ impl Scene {
     /// the first material of each name.
     pub fn materials(&self) -> Vec<MaterialInfo> {
         if let Some(model) = &self.model {
-            let colored = model.substances.iter().zip(colors(model, ColorBy::Material));
+            let colored = model
+                .substances
+                .iter()
+                .zip(colors(&Vec::from_iter(model.substances.iter().map(|substance| substance.id))));
             return colored
                 .map(|(substance, color)| MaterialInfo {
                     id: Some(substance.id),

@@ -1,20 +1,20 @@
 //! The scene that shows a model: one solid, and a material for each colour.
 
-use std::cell::LazyCell;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::visibility::find_names;
+use super::coloring::{FAULT_COLORS, Palette};
+use super::naming::Names;
 use super::{ColorBy, Faults, Geometry, Hidden, Primitive, Scene, SceneMaterial, Visibility};
 use crate::geometry::Bounds;
 use crate::shapes::{Interior, Solid};
-use crate::solids::{self, CellFilter, Csg, FaultKind, Fill, Model, VOID};
-use crate::support::error::{Error, Result};
+use crate::solids::{self, CellFilter, Csg, FILLED, FaultKind, Fill, Model, VOID};
+use crate::support::error::Result;
 
-/// The materials of overlaps and gaps come first, and then the cells' or substances'.
-pub const FAULT_COLORS: [DVec3; 2] = [DVec3::new(1.0, 0.01, 0.01), DVec3::new(1.0, 0.8, 0.0)];
+/// In a slice, these stand for an overlap and a gap where a substance is expected.
+const FAULT_SUBSTANCES: [u32; 2] = [FILLED - 1, FILLED - 2];
 
 /// Which of a model's cells and substances are hidden.
 pub struct HiddenCells {
@@ -26,22 +26,13 @@ impl HiddenCells {
     pub fn new(model: &Model, hidden: &[Hidden]) -> Result<Self> {
         let mut found =
             Self { cells: vec![false; model.cells.len()], substances: vec![false; model.substances.len()] };
-        let cells = LazyCell::new(|| {
-            model.cells.iter().enumerate().map(|(index, cell)| (cell.id, index)).collect::<HashMap<_, _>>()
-        });
+        let names = Names::new(model, "hide");
         for hidden in hidden {
             match hidden {
-                Hidden::Cell(id) => {
-                    let missing = || {
-                        Error::Input(format!(
-                            "cannot hide cell {id}: the model has no such cell; `quadray info` lists them"
-                        ))
-                    };
-                    found.cells[*cells.get(id).ok_or_else(missing)?] = true;
+                Hidden::Cell(id) => found.cells[names.cell(*id)?] = true,
+                Hidden::Material(name) => {
+                    names.substances(name)?.into_iter().for_each(|index| found.substances[index] = true)
                 }
-                Hidden::Material(name) => substances_named(model, name)?
-                    .into_iter()
-                    .for_each(|index| found.substances[index] = true),
             }
         }
         Ok(found)
@@ -53,47 +44,46 @@ impl HiddenCells {
     }
 }
 
-/// An id comes before a name.
-fn substances_named(model: &Model, name: &str) -> Result<Vec<usize>> {
-    let id = name.trim().parse::<u32>().ok();
-    if let Some(index) =
-        id.and_then(|id| model.substances.binary_search_by_key(&id, |substance| substance.id).ok())
-    {
-        return Ok(vec![index]);
+/// The swatch that each cell is shown in.
+struct Swatches {
+    palette: Palette,
+    hidden: HiddenCells,
+    visibility: Visibility,
+}
+
+impl Swatches {
+    fn new(model: &Model, visibility: &Visibility) -> Result<Self> {
+        let hidden = HiddenCells::new(model, &visibility.hidden)?;
+        Ok(Self { palette: Palette::new(model, visibility)?, hidden, visibility: visibility.clone() })
     }
-    find_names(name, model.substances.iter().map(|substance| substance.name.as_deref())).or_else(|error| {
-        match id {
-            Some(id) => Err(Error::Input(format!(
-                "cannot hide material {id}: no cell has it; `quadray info` lists the materials"
-            ))),
-            None if name.eq_ignore_ascii_case("void") => Ok(Vec::new()),
-            None => Err(error),
-        }
-    })
+
+    /// None if it is not shown.
+    fn of(&self, cell: u32, substance: u32) -> Option<u32> {
+        let is_hidden = (substance == VOID && !self.visibility.coloring.shows_void)
+            || self.hidden.cells[cell as usize]
+            || self.hidden.hides_substance(substance);
+        (!is_hidden && self.visibility.faults != Faults::Alone).then(|| self.palette.swatch(cell, substance))
+    }
 }
 
 struct ShownCells<'a> {
     model: &'a Model,
-    visibility: &'a Visibility,
-    hidden: HiddenCells,
+    swatches: Swatches,
     /// Where the check found each kind of fault.
     faulty: BTreeSet<(FaultKind, Fill)>,
 }
 
 impl CellFilter for ShownCells<'_> {
+    fn level(&self) -> Option<u32> {
+        self.swatches.visibility.coloring.level
+    }
+
     fn cell(&self, cell: u32, substance: u32) -> Option<Interior> {
-        let is_hidden =
-            substance == VOID || self.hidden.cells[cell as usize] || self.hidden.hides_substance(substance);
-        let color = if self.visibility.color_by == ColorBy::Cell { cell } else { substance };
-        (!is_hidden && self.visibility.faults != Faults::Alone).then(|| Interior {
-            object: cell,
-            material: FAULT_COLORS.len() as u32 + color,
-            substance,
-        })
+        self.swatches.of(cell, substance).map(|material| Interior { object: cell, material, substance })
     }
 
     fn shows_fill_of(&self, cell: u32) -> bool {
-        !self.hidden.cells[cell as usize]
+        !self.swatches.hidden.cells[cell as usize]
     }
 
     fn overlap(&self, universe: u32, first: Option<u32>) -> Option<Interior> {
@@ -102,26 +92,7 @@ impl CellFilter for ShownCells<'_> {
     }
 
     fn gap(&self, fill: Fill) -> Option<(Interior, Csg)> {
-        let interior = self.fault(FaultKind::Gap, fill, 0)?;
-        let Fill::Universe(universe) = fill else { return Some((interior, Csg::EVERYTHING)) };
-        // Beyond a boundary is the outside, and no gap.
-        let mut sides: BTreeMap<u32, [bool; 2]> = BTreeMap::new();
-        for (_, cell) in self.model.cells_of(universe) {
-            cell.region.for_each_half(&mut |surface, is_positive| {
-                if self.model.labels[surface as usize].is_boundary {
-                    sides.entry(surface).or_default()[usize::from(is_positive)] = true;
-                }
-            });
-        }
-        let one_sided = sides.into_iter().filter(|(_, used)| used[0] != used[1]);
-        let inside =
-            Csg::intersection(one_sided.map(|(surface, used)| Csg::Half { surface, is_positive: used[1] }));
-        // Where a boundary is missing, the gap would swallow the camera.
-        let ends = |bounds: Bounds| [bounds.min, bounds.max].map(DVec3::is_finite_mask);
-        let is_closed = universe != self.model.root
-            || ends(inside.bounds(&self.model.surfaces, Bounds::ALL).union(self.model.bounds()))
-                == ends(self.model.bounds());
-        is_closed.then_some((interior, inside))
+        Some((self.fault(FaultKind::Gap, fill, 0)?, self.model.gap_region(fill)?))
     }
 }
 
@@ -132,6 +103,69 @@ impl ShownCells<'_> {
             material: kind as u32,
             substance: VOID,
         })
+    }
+}
+
+/// What a slice shows. It marks every fault that it meets, with no need of a check.
+pub struct SlicedCells {
+    model: Arc<Model>,
+    swatches: Swatches,
+}
+
+impl SlicedCells {
+    /// With the scene in which to look up points.
+    pub fn new(scene: &Scene, model: &Arc<Model>, visibility: &Visibility) -> Result<(Self, Scene)> {
+        let cells = Self { model: Arc::clone(model), swatches: Swatches::new(model, visibility)? };
+        let scene = scene.with_solid(Arc::new(solids::compile(model, &cells)));
+        Ok((cells, scene))
+    }
+
+    pub fn palette(&self) -> &Palette {
+        &self.swatches.palette
+    }
+
+    /// For the object and the substance of an interior.
+    pub fn swatch(&self, cell: u32, substance: u32) -> Option<u32> {
+        match FAULT_SUBSTANCES.iter().position(|&fault| fault == substance) {
+            Some(kind) => Some(kind as u32),
+            None => self.swatches.of(cell, substance),
+        }
+    }
+
+    fn fault(&self, kind: FaultKind) -> Option<Interior> {
+        self.is_enclosed().then_some(Interior {
+            object: 0,
+            material: 0,
+            substance: FAULT_SUBSTANCES[kind as usize],
+        })
+    }
+}
+
+impl CellFilter for SlicedCells {
+    const IS_FOR_POINTS: bool = true;
+
+    fn is_enclosed(&self) -> bool {
+        self.swatches.visibility.faults != Faults::Off
+    }
+
+    fn level(&self) -> Option<u32> {
+        self.swatches.visibility.coloring.level
+    }
+
+    fn cell(&self, cell: u32, substance: u32) -> Option<Interior> {
+        Census.cell(cell, substance)
+    }
+
+    fn shows_fill_of(&self, cell: u32) -> bool {
+        !self.swatches.hidden.cells[cell as usize]
+    }
+
+    fn overlap(&self, _: u32, _: Option<u32>) -> Option<Interior> {
+        self.fault(FaultKind::Overlap)
+    }
+
+    fn gap(&self, fill: Fill) -> Option<(Interior, Csg)> {
+        Some((self.fault(FaultKind::Gap)?, self.model.gap_region(fill)?))
     }
 }
 
@@ -146,49 +180,21 @@ impl CellFilter for Census {
     }
 }
 
-/// The colour of each cell or each substance.
-pub fn colors(model: &Model, color_by: ColorBy) -> Vec<DVec3> {
-    let ids: Vec<u32> = match color_by {
-        ColorBy::Cell => model.cells.iter().map(|cell| cell.id).collect(),
-        ColorBy::Material => model.substances.iter().map(|substance| substance.id).collect(),
-    };
-    solids::colors(&ids)
-}
-
 /// `scene` with its solid compiled anew.
 pub fn with_cells_shown(scene: &Scene, model: &Model, visibility: &Visibility) -> Result<Scene> {
-    let mut shown = ShownCells {
-        model,
-        visibility,
-        hidden: HiddenCells::new(model, &visibility.hidden)?,
-        faulty: BTreeSet::new(),
-    };
-    let mut colors = colors(model, visibility.color_by);
+    let mut shown =
+        ShownCells { model, swatches: Swatches::new(model, visibility)?, faulty: BTreeSet::new() };
+    let mut colors = shown.swatches.palette.colors.clone();
     if visibility.faults != Faults::Off {
         shown.faulty = model.usual_findings().faults.iter().map(|fault| (fault.kind, fault.fill)).collect();
-        colors.iter_mut().for_each(|color| *color = DVec3::splat(0.6 * color.dot(DVec3::new(0.4, 0.4, 0.2))));
+        let sound = colors.iter_mut().skip(FAULT_COLORS.len());
+        sound.for_each(|color| *color = DVec3::splat(0.6 * color.dot(DVec3::new(0.4, 0.4, 0.2))));
     }
     let matte =
         |color: DVec3| SceneMaterial { color, highlight: 0.12, shininess: 30.0, ..SceneMaterial::DEFAULT };
-    Ok(with_solid(scene, model, &shown, FAULT_COLORS.into_iter().chain(colors).map(matte).collect()))
-}
-
-fn with_solid(
-    scene: &Scene,
-    model: &Model,
-    filter: &impl CellFilter,
-    materials: Vec<SceneMaterial>,
-) -> Scene {
-    let solid = solids::compile(model, filter);
-    let framing = if solid.bounds.is_empty() { model.finite(model.bounds()) } else { solid.framing };
-    let primitive =
-        (!solid.bounds.is_empty()).then(|| Primitive::new(Geometry::Solid(Arc::new(solid)), 0, 0, 0));
-    Scene {
-        primitives: Arc::new(primitive.into_iter().collect()),
-        materials: Arc::new(materials),
-        framing,
-        ..scene.clone()
-    }
+    let bare = scene.with_solid(Arc::new(solids::compile(model, &shown)));
+    let materials = Arc::new(colors.into_iter().map(matte).collect());
+    Ok(Scene { materials, cuts: scene.cuts.clone(), whole: scene.whole.clone(), ..bare })
 }
 
 impl Scene {
@@ -213,7 +219,34 @@ impl Scene {
 
     /// The scene whose solid has every cell as an interior of its own.
     pub(crate) fn census(&self) -> Option<Self> {
-        let blank = Self { cuts: Vec::new(), whole: None, ..self.clone() };
-        Some(with_solid(&blank, self.model.as_ref()?, &Census, vec![SceneMaterial::DEFAULT]))
+        Some(self.with_solid(Arc::new(solids::compile(self.model.as_ref()?, &Census))))
+    }
+
+    /// A model's scene with this solid alone, uncut and in one material.
+    pub(crate) fn with_solid(&self, solid: Arc<Solid>) -> Self {
+        let model = self.model.as_ref().filter(|_| solid.bounds.is_empty());
+        let framing = model.map_or(solid.framing, |model| model.finite(model.bounds()));
+        let primitive = (!solid.bounds.is_empty()).then(|| Primitive::new(Geometry::Solid(solid), 0, 0, 0));
+        let (primitives, materials) =
+            (Arc::new(Vec::from_iter(primitive)), Arc::new(vec![SceneMaterial::DEFAULT]));
+        Self { primitives, materials, framing, cuts: Vec::new(), whole: None, ..self.clone() }
+    }
+
+    /// `visibility`, with void cells shown in their own colours if the model has no others.
+    pub(crate) fn with_void_if_alone(&self, mut visibility: Visibility) -> Visibility {
+        if self.model.as_ref().is_some_and(|model| model.substances.is_empty())
+            && !visibility.coloring.shows_void
+        {
+            (visibility.coloring.shows_void, visibility.color_by) = (true, ColorBy::Cell);
+        }
+        visibility
+    }
+
+    /// What a slice shows unless it is told otherwise: all that is not void, within the boundaries.
+    pub(crate) fn slice_bounds(&self) -> Bounds {
+        let whole = self.whole.as_deref().unwrap_or(self);
+        let Some(model) = &self.model else { return whole.framing };
+        let filled = whole.bounding_box().intersection(model.enclosed_bounds());
+        model.finite(if filled.has_volume() { filled } else { model.enclosed_bounds() })
     }
 }

@@ -8,8 +8,9 @@ use super::contents::Scene;
 use super::emitters::Emitters;
 use super::graph::Graph;
 use super::material::SceneMaterial;
+use super::naming::find_names;
 use super::primitive::{Geometry, Primitive};
-use super::visibility::{ColorBy, Hidden, Visibility, find_names};
+use super::visibility::{ColorBy, Hidden, Visibility};
 use crate::geometry::Plane;
 use crate::shapes::{HIDDEN, PALETTE_SIZE};
 use crate::solids::{self, kept_by};
@@ -50,7 +51,8 @@ impl Scene {
         match (&self.model, hidden) {
             (Some(model), _) => cells::HiddenCells::new(model, std::slice::from_ref(hidden)).is_ok(),
             (None, Hidden::Material(name)) => {
-                find_names(name, self.materials.iter().map(|material| material.name.as_deref())).is_ok()
+                find_names("hide", name, self.materials.iter().map(|material| material.name.as_deref()))
+                    .is_ok()
             }
             (None, Hidden::Cell(_)) => false,
         }
@@ -59,14 +61,16 @@ impl Scene {
     /// For a scene that is no model. Hiding leaves the framing as it is.
     fn with_objects_shown(&self, visibility: &Visibility) -> Result<Self, Error> {
         let mut is_hidden = vec![false; self.materials.len()];
-        for hidden in &visibility.hidden {
-            let Hidden::Material(name) = hidden else {
-                return Err(Error::Input(format!("cannot hide {hidden}: only OpenMC models have cells")));
-            };
-            let names = self.materials.iter().map(|material| material.name.as_deref());
-            for index in find_names(name, names)? {
-                is_hidden[index] = true;
+        let named = |verb: &str, what: &Hidden| match what {
+            Hidden::Material(name) => {
+                find_names(verb, name, self.materials.iter().map(|material| material.name.as_deref()))
             }
+            Hidden::Cell(_) => {
+                Err(Error::Input(format!("cannot {verb} {what}: only OpenMC models have cells")))
+            }
+        };
+        for hidden in &visibility.hidden {
+            named("hide", hidden)?.into_iter().for_each(|index| is_hidden[index] = true);
         }
         let mut primitives = self.primitives.to_vec();
         replace_materials(
@@ -79,6 +83,11 @@ impl Scene {
             _ => primitive.material != HIDDEN,
         });
         let mut materials = self.materials.to_vec();
+        for chosen in &visibility.coloring.chosen {
+            named("colour", &chosen.what)?
+                .into_iter()
+                .for_each(|index| materials[index].color = chosen.linear());
+        }
         if visibility.color_by == ColorBy::Cell {
             color_by_object(&mut primitives, &mut materials, self.object_count);
         }

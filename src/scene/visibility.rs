@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use crate::geometry::{Bounds, MAX_EXTENT, Plane};
 use crate::support::error::Error;
-use crate::support::text::{escape_controls, printable, suggestion};
+use crate::support::srgb::linear_from_srgb;
 
 /// The kernel has room for this many.
 pub const MAX_CUTS: usize = 16;
@@ -33,6 +33,25 @@ pub enum ColorBy {
     Material,
     /// Its innermost cell, or else its object
     Cell,
+    /// Its material's name, so that materials of one name look alike
+    Name,
+}
+
+/// A colour that the user gave. It parses from, and prints as, `material:4=#2080ff`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ChosenColor {
+    pub what: Hidden,
+    pub srgb: [u8; 3],
+}
+
+/// How cells are coloured, besides `ColorBy`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Coloring {
+    /// A later one wins.
+    pub chosen: Vec<ChosenColor>,
+    pub shows_void: bool,
+    /// How many universes below the root are looked into.
+    pub level: Option<u32>,
 }
 
 /// How to show what `quadray check` finds in a model.
@@ -62,6 +81,7 @@ pub struct Visibility {
     pub faults: Faults,
     /// The box within which the scene is drawn as a graph.
     pub(crate) graph: Option<Bounds>,
+    pub(crate) coloring: Coloring,
 }
 
 impl FromStr for Hidden {
@@ -88,11 +108,38 @@ impl fmt::Display for Hidden {
     }
 }
 
+impl ChosenColor {
+    pub fn linear(&self) -> DVec3 {
+        self.srgb.map(|channel| f64::from(linear_from_srgb(f32::from(channel) / 255.0))).into()
+    }
+}
+
+impl FromStr for ChosenColor {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let parsed = text.rsplit_once('=').and_then(|(what, color)| {
+            let digits = color.trim().strip_prefix('#').unwrap_or(color.trim());
+            let is_color = digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
+            let [_, srgb @ ..] = u32::from_str_radix(digits, 16).ok().filter(|_| is_color)?.to_be_bytes();
+            Some(Self { what: what.parse().ok()?, srgb })
+        });
+        parsed.ok_or_else(|| Error::Input("expected material:ID, material:NAME or cell:ID, then = and a colour, such as material:4=#2080ff".into()))
+    }
+}
+
+impl fmt::Display for ChosenColor {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [red, green, blue] = self.srgb;
+        write!(formatter, "{}=#{red:02x}{green:02x}{blue:02x}", self.what)
+    }
+}
+
 impl Visibility {
     /// Whether the two differ in their cuts at most, which need no shape to be built again.
     pub(crate) fn has_same_shapes(&self, other: &Self) -> bool {
-        (&self.hidden, self.color_by, self.faults, self.graph)
-            == (&other.hidden, other.color_by, other.faults, other.graph)
+        (&self.hidden, self.color_by, self.faults, self.graph, &self.coloring)
+            == (&other.hidden, other.color_by, other.faults, other.graph, &other.coloring)
     }
 
     /// How many more cuts there may be. A graph's box takes six.
@@ -120,34 +167,4 @@ impl Visibility {
         };
         self.cuts.iter().map(plane).collect()
     }
-}
-
-/// The places of the materials called `wanted`: exactly so, in any case, or as messages show them.
-pub(super) fn find_names<'a>(
-    wanted: &str,
-    names: impl Iterator<Item = Option<&'a str>> + Clone,
-) -> Result<Vec<usize>, Error> {
-    let find = |is_match: &dyn Fn(&str) -> bool| {
-        let found: Vec<usize> = names
-            .clone()
-            .enumerate()
-            .filter(|(_, name)| name.is_some_and(is_match))
-            .map(|found| found.0)
-            .collect();
-        Some(found).filter(|found| !found.is_empty())
-    };
-    find(&|name| name == wanted)
-        .or_else(|| find(&|name| name.to_lowercase() == wanted.to_lowercase()))
-        .or_else(|| find(&|name| escape_controls(name) == wanted))
-        .ok_or_else(|| {
-            let hint = if names.clone().flatten().next().is_none() {
-                "none has a name".into()
-            } else {
-                suggestion(wanted, names.clone().flatten())
-            };
-            Error::Input(format!(
-                "cannot hide material `{}`: there is no such material; {hint}",
-                printable(wanted)
-            ))
-        })
 }

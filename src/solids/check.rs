@@ -64,6 +64,10 @@ impl Default for CheckOptions {
 struct FaultPainter;
 
 impl CellFilter for FaultPainter {
+    fn is_enclosed(&self) -> bool {
+        true
+    }
+
     fn cell(&self, _: u32, _: u32) -> Option<Interior> {
         Some(SOUND)
     }

@@ -104,7 +104,8 @@ fn weighted_sum(square: DMat3) -> f64 {
 fn have_one_circle(a: &Implicit, b: &Implicit) -> bool {
     let (Some(a), Some(b)) = (a.torus(), b.torus()) else { return a.ring == b.ring };
     let [axis, other_axis] = [a, b].map(|torus| torus.local_from_world.row(2).normalize());
-    (a.ring.radius - b.ring.radius).abs() <= COINCIDENT * a.ring.size() && axis.cross(other_axis).length() <= COINCIDENT
+    (a.ring.radius - b.ring.radius).abs() <= COINCIDENT * a.ring.size()
+        && axis.cross(other_axis).length() <= COINCIDENT
 }
 
 /// For each surface, the one that stands for it, and whether that has its sides exchanged.
@@ -119,8 +120,7 @@ pub fn representatives(surfaces: &[Implicit]) -> Vec<(u32, bool)> {
 
     // Tori are the same if their circles are, and the ellipsoids of their tubes.
     let tubes: Vec<Implicit> = surfaces.iter().map(|&surface| Implicit { ring: None, ..surface }).collect();
-    let scaled: Vec<Scaled<'_>> =
-        tubes.iter().map(|surface| Scaled::new(surface, NOISE * typical)).collect();
+    let scaled: Vec<Scaled<'_>> = tubes.iter().map(|surface| Scaled::new(surface, NOISE * typical)).collect();
     let keys: Vec<(f64, f64)> = scaled.iter().map(Scaled::key).collect();
     let mut order: Vec<usize> = (0..surfaces.len()).collect();
     order.sort_by(|&a, &b| keys[a].0.total_cmp(&keys[b].0));

@@ -11,7 +11,7 @@ use super::domain::Domain;
 use super::extent::finite_part;
 use super::split::{Choice, Splitter};
 use super::steps::Steps;
-use super::{Cell, Content, Csg, Fill, Model, NO_TILE, Placement};
+use super::{Cell, Content, Csg, FILLED, Fill, Model, NO_TILE, Placement};
 use crate::geometry::{Bounds, COINCIDENT};
 use crate::shapes::{FillStep, Grid, Interior, LatticeStep, Link, Solid, StepKind, TileTable};
 
@@ -29,6 +29,16 @@ const MAX_OUTER_TILES: f64 = 100_000.0;
 pub trait CellFilter {
     /// Whether only points are looked up, so that outer tiles need no end.
     const IS_FOR_POINTS: bool = false;
+
+    /// Whether all that lies beyond the model's boundary surfaces is left out.
+    fn is_enclosed(&self) -> bool {
+        false
+    }
+
+    /// How many universes below the root are looked into. A filled cell at that depth holds the substance `FILLED`.
+    fn level(&self) -> Option<u32> {
+        None
+    }
 
     /// None hides it.
     fn cell(&self, cell: u32, substance: u32) -> Option<Interior>;
@@ -82,8 +92,10 @@ struct Compiler<'a, P> {
     model: &'a Model,
     filter: &'a P,
     steps: Steps,
-    universes: Vec<Vec<(Domain, Compiled)>>,
-    tiles: Vec<Option<Tiles>>,
+    /// How many more universes may be entered. It is part of the keys below.
+    depth_left: Option<u32>,
+    universes: HashMap<(u32, Option<u32>), Vec<(Domain, Compiled)>>,
+    tiles: HashMap<(u32, Option<u32>), Tiles>,
 }
 
 pub fn compile(model: &Model, filter: &impl CellFilter) -> Solid {
@@ -91,13 +103,7 @@ pub fn compile(model: &Model, filter: &impl CellFilter) -> Solid {
 }
 
 pub fn compile_steps(model: &Model, filter: &impl CellFilter) -> Steps {
-    let mut compiler = Compiler {
-        model,
-        filter,
-        steps: Steps::empty(),
-        universes: vec![Vec::new(); model.universes.len()],
-        tiles: vec![None; model.lattices.len()],
-    };
+    let mut compiler = Compiler::new(model, filter);
     let Compiled { link, origin, bounds, levels } = compiler.universe(model.root, Domain::of(Bounds::ALL));
     let mut steps = compiler.steps;
     let slots =
@@ -114,18 +120,34 @@ pub fn compile_steps(model: &Model, filter: &impl CellFilter) -> Steps {
     steps
 }
 
+/// One solid with the steps of every universe; and for each, its first step and the point that they measure from.
+pub fn compile_each_universe(model: &Model, filter: &impl CellFilter) -> (Solid, Vec<(Link, DVec3)>) {
+    let mut compiler = Compiler::new(model, filter);
+    let universes =
+        (0..model.universes.len() as u32).map(|index| compiler.universe(index, Domain::of(Bounds::ALL)));
+    let universes = universes.map(|compiled| (compiled.link, compiled.origin)).collect();
+    let framing = model.finite(model.bounds());
+    let framing = framing.translated(-framing.center());
+    (Solid { bounds: framing, framing, ..compiler.steps.solid }, universes)
+}
+
 /// Where to measure a part of space from, so that f32 loses no more than its size demands.
 fn origin_for(part: Bounds) -> DVec3 {
     let is_far = part.center().abs().cmpgt(DVec3::splat(2.0 * part.size().max_element()));
     DVec3::select(is_far, part.center(), DVec3::ZERO)
 }
 
-impl<P: CellFilter> Compiler<'_, P> {
+impl<'a, P: CellFilter> Compiler<'a, P> {
+    fn new(model: &'a Model, filter: &'a P) -> Self {
+        let (universes, tiles) = Default::default();
+        Self { model, filter, steps: Steps::empty(), depth_left: filter.level(), universes, tiles }
+    }
+
     fn universe(&mut self, index: u32, mut domain: Domain) -> Compiled {
         let model = self.model;
-        let copies = self.universes[index as usize].len();
-        let find =
-            |domain: &Domain| self.universes[index as usize].iter().find(|known| known.0.is_like(domain));
+        let known = self.universes.get(&(index, self.depth_left)).map_or(&[][..], Vec::as_slice);
+        let (copies, find) =
+            (known.len(), |domain: &Domain| known.iter().find(|known| known.0.is_like(domain)));
         if find(&domain).is_none() && copies > 0 {
             let is_large = || {
                 let mut halves = model.cells_of(index).scan(0, |sum, (_, cell)| {
@@ -177,9 +199,13 @@ impl<P: CellFilter> Compiler<'_, P> {
         if overlap(None).is_some() {
             compiled.bounds = compiled.bounds.union(occupied);
         }
-        compiled.link =
-            Splitter::new(model, index, &choices, &overlap, (origin, part), &mut self.steps).run(&domain);
-        self.universes[index as usize].push((domain, compiled));
+        let enclosure =
+            (index == model.root && self.filter.is_enclosed()).then(|| model.enclosure()).flatten();
+        let everything = Csg::EVERYTHING;
+        let within = enclosure.map_or(&everything, |enclosure| &enclosure.region);
+        compiled.link = Splitter::new(model, index, &choices, &overlap, (origin, part), &mut self.steps)
+            .run(&domain, within);
+        self.universes.entry((index, self.depth_left)).or_default().push((domain, compiled));
         compiled
     }
 
@@ -197,7 +223,14 @@ impl<P: CellFilter> Compiler<'_, P> {
                 }
             }
             Content::Filled(placement) if self.filter.shows_fill_of(index) => {
-                return self.filled(placement, cell.slot, bounds, origin);
+                let depth_left = self.depth_left;
+                if depth_left != Some(0) {
+                    self.depth_left = depth_left.map(|depth| depth - 1);
+                    let filled = self.filled(placement, cell.slot, bounds, origin);
+                    self.depth_left = depth_left;
+                    return filled;
+                }
+                self.steps.interior(self.filter.cell(index, FILLED))
             }
             _ => Link::EMPTY,
         };
@@ -218,7 +251,7 @@ impl<P: CellFilter> Compiler<'_, P> {
     }
 
     fn tiles(&mut self, index: u32) -> Tiles {
-        if let Some(tiles) = self.tiles[index as usize] {
+        if let Some(&tiles) = self.tiles.get(&(index, self.depth_left)) {
             return tiles;
         }
         let lattice = &self.model.lattices[index as usize];
@@ -260,7 +293,8 @@ impl<P: CellFilter> Compiler<'_, P> {
         self.steps.solid.tables.push(table);
         let tiles =
             Tiles { table: self.steps.solid.tables.len() - 1, uniform, outer, bounds, levels: levels + 1 };
-        *self.tiles[index as usize].insert(tiles)
+        self.tiles.insert((index, self.depth_left), tiles);
+        tiles
     }
 
     /// Planes keep rays away from where there is nothing to step through.

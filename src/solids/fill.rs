@@ -23,6 +23,15 @@ impl Placement {
         self.rotation * (point - self.translation)
     }
 
+    /// A ray's origin and direction, taken out of the fill.
+    pub fn outer_ray(&self, origin: DVec3, direction: DVec3) -> (DVec3, DVec3) {
+        if self.rotation == DMat3::IDENTITY {
+            return (origin + self.translation, direction);
+        }
+        let inverse = self.rotation.inverse();
+        (inverse * origin + self.translation, inverse * direction)
+    }
+
     pub fn local_box(&self, bounds: Bounds) -> Bounds {
         bounds.translated(-self.translation).mapped(self.rotation)
     }

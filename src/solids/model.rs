@@ -11,6 +11,9 @@ use crate::shapes::{Equation, Grid, Implicit};
 /// Stands for void where an index into `Model::substances` is expected.
 pub const VOID: u32 = u32::MAX;
 
+/// Stands there for the universe or lattice in a cell that is not looked into.
+pub const FILLED: u32 = VOID - 1;
+
 /// A place in a lattice's table that is no tile of the lattice.
 pub const NO_TILE: u32 = u32::MAX;
 
@@ -35,6 +38,14 @@ pub struct Model {
     pub slots: Vec<(u32, u32)>,
     /// What the usual search finds, once it has been asked for.
     pub findings: OnceLock<Findings>,
+    pub enclosure: OnceLock<Option<Enclosure>>,
+}
+
+/// The finite part of space that the boundary surfaces enclose.
+#[derive(Debug)]
+pub struct Enclosure {
+    pub region: Csg,
+    pub bounds: Bounds,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -61,6 +72,9 @@ pub struct Cell {
     pub content: Content,
     pub bounds: Bounds,
     pub slot: u32,
+    /// As they were written, for showing. There may be a temperature for each instance.
+    pub region_text: String,
+    pub temperatures: Vec<String>,
 }
 
 #[derive(Debug)]
@@ -94,7 +108,19 @@ pub struct Lattice {
 
 impl Cell {
     pub fn new(id: u32, name: Option<String>, universe: u32, region: Csg, content: Content) -> Self {
-        Self { id, name, universe, region, own_labels: Vec::new(), content, bounds: Bounds::ALL, slot: 0 }
+        let (own_labels, region_text, temperatures) = Default::default();
+        Self {
+            id,
+            name,
+            universe,
+            region,
+            own_labels,
+            content,
+            bounds: Bounds::ALL,
+            slot: 0,
+            region_text,
+            temperatures,
+        }
     }
 
     /// With repeats.

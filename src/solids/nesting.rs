@@ -165,7 +165,7 @@ impl Model {
     }
 
     /// Once for each filled cell or tile.
-    fn for_each_part(&self, fill: Fill, visit: impl FnMut(Fill)) {
+    pub(super) fn for_each_part(&self, fill: Fill, visit: impl FnMut(Fill)) {
         match fill {
             Fill::Universe(index) => {
                 self.cells_of(index).filter_map(|(_, cell)| Some(cell.placement()?.fill)).for_each(visit)

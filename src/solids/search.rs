@@ -56,7 +56,8 @@ impl<'a> Targets<'a> {
         let mut holders: BTreeMap<Fill, Vec<Holder>> =
             BTreeMap::from([(Fill::Universe(model.root), Vec::new())]);
         let mut waiting = vec![Fill::Universe(model.root)];
-        let mut targets = vec![Target { universe: model.root, bounds: model.bounds(), holder: None }];
+        let mut targets =
+            vec![Target { universe: model.root, bounds: model.enclosed_bounds(), holder: None }];
         while let Some(fill) = waiting.pop() {
             let mut held: Vec<(Fill, Holder, Bounds)> = Vec::new();
             match fill {
@@ -101,6 +102,11 @@ impl<'a> Targets<'a> {
         }
         let suspects = suspects.iter().filter(|suspect| holders.contains_key(&Fill::Universe(suspect.0)));
         targets.extend(suspects.map(|&(universe, bounds)| Target { universe, bounds, holder: None }));
+        if let Some(enclosure) = model.enclosure() {
+            let of_root = targets.iter_mut().filter(|target| target.universe == model.root);
+            of_root.for_each(|target| target.bounds = target.bounds.intersection(enclosure.bounds));
+            targets.retain(|target| target.universe != model.root || target.bounds.has_volume());
+        }
         Self { model, holders, targets }
     }
 

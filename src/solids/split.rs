@@ -92,7 +92,8 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    pub fn run(mut self, domain: &Domain) -> Link {
+    /// Outside the region `within` there is nothing.
+    pub fn run(mut self, domain: &Domain, within: &Csg) -> Link {
         let open = self.choices.iter().enumerate().map(|(choice, each)| (choice, each.region));
         let part = self.part(
             open,
@@ -100,7 +101,8 @@ impl<'a> Splitter<'a> {
             &domain.walls.iter().map(|wall| (wall, false)).collect::<Vec<_>>(),
         );
         let budget = GROWTH * (part.halves + 4);
-        self.build(part, budget, 0)
+        let link = self.build(part, budget, 0);
+        self.threaded(within, [Link::EMPTY, link])
     }
 
     /// What is left of some regions within `bounds`, on the `known` sides of some surfaces.

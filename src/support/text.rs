@@ -17,6 +17,15 @@ pub fn printable(word: &str) -> String {
     }
 }
 
+/// Between the tags of an XML element.
+pub fn xml_text(text: &str) -> String {
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+}
+
 /// What to say after an unknown `word`: the nearest of `known`, or else all of them.
 pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     const MOST_LISTED: usize = 16;

@@ -129,15 +129,18 @@ impl App {
             self.title = self.state.title();
             window.set_title(&self.title);
         }
-        if let Some(request) =
-            self.state.request().filter(|new| !self.requested.as_ref().is_some_and(|old| old.is_same(new)))
-        {
+        if let Some(request) = self.state.request().filter(|new| {
+            !self.state.is_slicing() && !self.requested.as_ref().is_some_and(|old| old.is_same(new))
+        }) {
             display.tracer.request(self.requested.insert(request).clone());
         }
 
         // Drawing the old picture again for every move of the mouse would only slow the next one.
         let has_moved = self.interface.is_steering || before != motion(&self.state);
-        let is_waiting = has_moved && !self.has_new_picture && self.last_shown.elapsed() < PICTURE_PATIENCE;
+        let is_waiting = has_moved
+            && !self.state.is_slicing()
+            && !self.has_new_picture
+            && self.last_shown.elapsed() < PICTURE_PATIENCE;
         let [x, y] = self.interface.picture_corner;
         let picture = Region { x, y, width: self.state.size[0], height: self.state.size[1] };
         let painting = Painting { shapes: output.shapes, pixels_per_point: output.pixels_per_point, picture };

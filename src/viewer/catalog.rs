@@ -2,15 +2,15 @@
 
 use glam::DVec3;
 
-use crate::scene::{ColorBy, Hidden, HiddenCells, Scene, colors};
-use crate::solids::{Content, Model};
+use crate::scene::{ColorBy, Hidden, HiddenCells, Palette, Scene, Visibility, id_and_name};
+use crate::solids::{Content, FILLED, Model, VOID};
 use crate::support::text::printable;
 
 pub struct Entry {
     pub what: Hidden,
     pub label: String,
-    /// When colouring by material, and by cell.
-    pub colors: [Option<DVec3>; 2],
+    /// None if it is not drawn in a colour of its own.
+    pub color: Option<DVec3>,
     pub is_shown: bool,
 }
 
@@ -21,16 +21,57 @@ pub struct Catalog {
     found: (Vec<usize>, Option<String>),
 }
 
-/// Such as `4, Moderator`.
-pub fn id_and_name(id: u32, name: Option<&str>) -> String {
-    name.map_or(id.to_string(), |name| format!("{id}, {}", printable(name)))
-}
-
 impl Catalog {
     pub fn new(scene: &Scene) -> Self {
         let entries =
             scene.model.as_ref().map_or_else(|| named_materials(scene), |model| model_entries(scene, model));
-        Self { entries, found: (Vec::new(), None) }
+        let mut catalog = Self { entries, found: (Vec::new(), None) };
+        catalog.take_colors(scene, &scene.visibility);
+        catalog
+    }
+
+    /// Those that `visibility` gives.
+    pub fn take_colors(&mut self, scene: &Scene, visibility: &Visibility) {
+        let is_by_cell = visibility.color_by == ColorBy::Cell;
+        let colors: Vec<Option<DVec3>> =
+            match scene.model.as_ref().map(|model| (model, Palette::new(model, visibility))) {
+                Some((model, Ok(palette))) => {
+                    let substances = (0..model.substances.len() as u32)
+                        .map(|index| (!is_by_cell).then(|| palette.of_substance(index)));
+                    let cells = model.cells.iter().zip(0..).map(|(cell, index)| match cell.content {
+                        Content::Substance(VOID) if !visibility.coloring.shows_void => None,
+                        Content::Substance(substance) => Some(palette.swatch(index, substance)),
+                        Content::Listed(_) => is_by_cell.then(|| palette.swatch(index, VOID)),
+                        Content::Filled(_) => {
+                            visibility.coloring.level.map(|_| palette.swatch(index, FILLED))
+                        }
+                    });
+                    substances.chain(cells).map(|swatch| Some(palette.colors[swatch? as usize])).collect()
+                }
+                _ => {
+                    let named = scene
+                        .whole
+                        .as_deref()
+                        .unwrap_or(scene)
+                        .materials
+                        .iter()
+                        .filter(|material| material.name.is_some());
+                    let color = |(entry, own): (&Entry, DVec3)| {
+                        visibility
+                            .coloring
+                            .chosen
+                            .iter()
+                            .rfind(|chosen| chosen.what == entry.what)
+                            .map_or(own, |chosen| chosen.linear())
+                    };
+                    self.entries
+                        .iter()
+                        .zip(named.map(|material| material.color))
+                        .map(|both| (!is_by_cell).then(|| color(both)))
+                        .collect()
+                }
+            };
+        self.entries.iter_mut().zip(colors).for_each(|(entry, color)| entry.color = color);
     }
 
     pub fn hidden(&self) -> Vec<Hidden> {
@@ -68,46 +109,35 @@ fn named_materials(scene: &Scene) -> Vec<Entry> {
         let names_it = |hidden: &Hidden| matches!(hidden, Hidden::Material(other) if other.to_lowercase() == name.to_lowercase());
         scene.visibility.hidden.iter().any(names_it)
     };
-    let entry = |(name, color): (&String, DVec3)| Entry {
+    let entry = |name: &String| Entry {
         what: Hidden::Material(name.clone()),
         label: format!("material {}", printable(name)),
-        colors: [Some(color), None],
+        color: None,
         is_shown: !is_hidden(name),
     };
-    materials
-        .iter()
-        .filter_map(|material| Some((material.name.as_ref()?, material.color)))
-        .map(entry)
-        .collect()
+    materials.iter().filter_map(|material| material.name.as_ref()).map(entry).collect()
 }
 
 fn model_entries(scene: &Scene, model: &Model) -> Vec<Entry> {
     let hidden = HiddenCells::new(model, &scene.visibility.hidden).ok();
-    let [substance_colors, cell_colors] =
-        [ColorBy::Material, ColorBy::Cell].map(|color_by| colors(model, color_by));
     let substances = model.substances.iter().zip(0..).map(|(substance, index)| Entry {
         what: Hidden::Material(substance.id.to_string()),
         label: format!("material {}", id_and_name(substance.id, substance.name.as_deref())),
-        colors: [Some(substance_colors[index as usize]), None],
+        color: None,
         is_shown: !hidden.as_ref().is_some_and(|hidden| hidden.hides_substance(index)),
     });
     let cells = model.cells.iter().enumerate().map(|(index, cell)| {
-        let own = Some(cell_colors[index]);
-        let (content, colors) = match &cell.content {
-            &Content::Substance(index) => {
-                model.substance(index).map_or(("void".into(), [None; 2]), |substance| {
-                    let name =
-                        substance.name.as_deref().map_or(format!("material {}", substance.id), printable);
-                    (name, [Some(substance_colors[index as usize]), own])
-                })
-            }
-            Content::Listed(_) => ("a material for each instance".into(), [None, own]),
-            Content::Filled(placement) => (model.fill_name(placement.fill), [None; 2]),
+        let content = match &cell.content {
+            &Content::Substance(index) => model.substance(index).map_or("void".into(), |substance| {
+                substance.name.as_deref().map_or(format!("material {}", substance.id), printable)
+            }),
+            Content::Listed(_) => "a material for each instance".into(),
+            Content::Filled(placement) => model.fill_name(placement.fill),
         };
         Entry {
             what: Hidden::Cell(cell.id),
             label: format!("cell {} ({content})", id_and_name(cell.id, cell.name.as_deref())),
-            colors,
+            color: None,
             is_shown: !hidden.as_ref().is_some_and(|hidden| hidden.cells[index]),
         }
     });

@@ -1,12 +1,14 @@
-//! The `quadray render` command line that draws what the window shows.
+//! The command line that draws what the window shows.
 
 use super::options::Options;
 use crate::format::Origin;
 use crate::lab::variant::DEFAULT;
 use crate::renderer::first_view;
+use crate::renderer::slicer::SliceStyle;
 use crate::request::{RenderOptions, Show};
-use crate::scene::{Assignment, ColorBy, Faults, Visibility};
+use crate::scene::{Assignment, ColorBy, Faults, SliceFrame, Visibility};
 use crate::shapes::InsideTest;
+use crate::support::number;
 use crate::support::text::{escape_controls, flag_value};
 
 pub fn render_command(
@@ -17,13 +19,6 @@ pub fn render_command(
     inside_test: InsideTest,
     output: &str,
 ) -> String {
-    let scene = match origin {
-        Origin::File(path) => {
-            std::path::absolute(path).unwrap_or(path.clone()).to_string_lossy().into_owned()
-        }
-        Origin::Gallery(text) | Origin::Typed(text) => text.clone(),
-        Origin::Stdin => "-".into(),
-    };
     let is_shaded = options.show == Show::Shaded;
     let flags = [
         ("size", options.size.map(|[width, height]| format!("{width}x{height}"))),
@@ -39,17 +34,56 @@ pub fn render_command(
     let mut flags: String =
         flags.into_iter().filter_map(|(name, value)| Some(format!(" --{name} {}", value?))).collect();
     flags.extend(
-        [first_view::camera_flags(options), first_view::flags(visibility)]
-            .iter()
-            .flatten()
-            .map(|word| format!(" {}", quoted(word))),
+        [
+            first_view::camera_flags(options),
+            first_view::flags(visibility),
+            first_view::color_flags(&visibility.coloring),
+        ]
+        .iter()
+        .flatten()
+        .map(|word| format!(" {}", quoted(word))),
     );
     flags.extend(assignments.iter().map(|assignment| format!(" --set {}", quoted(&assignment.to_string()))));
     if visibility.faults != Faults::Off {
         flags += &format!(" --faults={}", flag_value(&visibility.faults));
     }
     let occlusion = if options.occlusion == Some(true) { "occlusion" } else { "no-occlusion" };
-    format!("quadray render {} -o {}{flags} --{occlusion}", quoted(&scene), quoted(output))
+    format!("quadray render {} -o {}{flags} --{occlusion}", scene_word(origin), quoted(output))
+}
+
+pub fn slice_command(
+    origin: &Origin,
+    frame: &SliceFrame,
+    [width, height]: [u32; 2],
+    style: SliceStyle,
+    visibility: &Visibility,
+    output: &str,
+) -> String {
+    let normal = frame.right.cross(frame.up);
+    let terms = normal.to_array().into_iter().zip(["x", "y", "z"]).filter(|term| term.0 != 0.0);
+    let terms = Vec::from_iter(terms.map(|(weight, name)| format!("{}*{name}", number::exact(weight))));
+    let words = [
+        format!("--plane={}={}", terms.join("+"), number::exact(normal.dot(frame.center))),
+        format!("--center={}", frame.center.to_array().map(number::exact).join(",")),
+        format!("--width={}", number::exact(frame.extent.x)),
+        format!("--size={width}x{height}"),
+        format!("--samples={}", style.samples * style.samples),
+        format!("--color-by={}", flag_value(&visibility.color_by)),
+        format!("--faults={}", flag_value(&visibility.faults)),
+    ];
+    let more = [first_view::flags(visibility), first_view::color_flags(&visibility.coloring)].concat();
+    let words = words.into_iter().chain(more).chain(style.has_outlines.then(|| "--outlines".into()));
+    words.fold(format!("quadray slice {} -o {}", scene_word(origin), quoted(output)), |command, word| {
+        format!("{command} {}", quoted(&word))
+    })
+}
+
+fn scene_word(origin: &Origin) -> String {
+    match origin {
+        Origin::File(path) => quoted(&std::path::absolute(path).unwrap_or(path.clone()).to_string_lossy()),
+        Origin::Gallery(text) | Origin::Typed(text) => quoted(text),
+        Origin::Stdin => "-".into(),
+    }
 }
 
 /// What follows that command if the kernel is not the one that is shipped.

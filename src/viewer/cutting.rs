@@ -59,12 +59,25 @@ impl State {
     }
 
     pub fn remove_cuts(&mut self) {
+        self.open.iter_mut().for_each(|open| open.slicing = None);
         self.set_cuts(&[]);
     }
 
-    /// The familiar slice plot.
+    /// A model is sliced along it. Any other scene is looked at straight on.
     pub fn face_cut(&mut self, cut: Plane) {
         let Some(open) = &mut self.open else { return };
+        if open.loaded.world.scene.model.is_some() {
+            let place = open
+                .loaded
+                .world
+                .scene
+                .own_cuts()
+                .iter()
+                .position(|own| (own.normal, own.offset) == (cut.normal, cut.offset));
+            open.visibility.cuts.swap(0, place.unwrap_or(0));
+            open.slicing.get_or_insert_default().moved = None;
+            return open.apply_cuts();
+        }
         let framing = open.loaded.world.scene.framing;
         open.orbit.look_along(-cut.normal);
         if !open.orbit.is_orthographic() {
@@ -81,7 +94,7 @@ impl State {
             else {
                 return;
             };
-            open.visibility.cuts = vec![cut];
+            (open.visibility.cuts, open.slicing) = (vec![cut], None);
             open.orbit.look_along(-DVec3::from_slice(&cut));
             open.orbit.frame(fault_neighbourhood(fault, open.uncut_framing()), size);
             open.orbit.set_pivot(fault.point);

@@ -15,16 +15,11 @@ impl State {
         let (Some(request), Some(view), pick) = (self.request(), self.view(), self.under(pixel)) else {
             return;
         };
-        self.log(|| {
-            let rows = pick
-                .iter()
-                .flat_map(Pick::rows)
-                .map(|(label, value)| format!("{label} {}", value.replace('\n', " > ")));
-            format!("Picked {}", rows.reduce(|all, row| format!("{all}; {row}")).unwrap_or("nothing".into()))
-        });
+        let object = pick.as_ref().map(|pick| pick.object);
+        self.take_pick(pick);
         let Some(open) = &mut self.open else { return };
-        if let Some(pick) = pick {
-            open.select(Some(open.loaded.object_of(pick.object)));
+        if let Some(object) = object {
+            open.select(Some(open.loaded.object_of(object)));
         }
         let (ray, options) = (view.ray(pixel), RenderOptions { samples: Some(1), ..request.options });
         open.followed =
@@ -33,6 +28,17 @@ impl State {
         if let Some(working) = self.open.iter().find_map(|open| open.followed.as_ref()?.working.as_ref()) {
             self.log(|| format!("The working:\n{working}"));
         }
+    }
+
+    /// In a model, a distance is measured to it from the last one.
+    pub fn take_pick(&mut self, pick: Option<Pick>) {
+        let Some(open) = &mut self.open else { return };
+        open.measured_from = open.pick.as_ref().filter(|last| last.cell.is_some()).map(|last| last.point);
+        let rows = pick.iter().flat_map(|pick| pick.rows(open.measured_from));
+        let rows =
+            Vec::from_iter(rows.map(|(label, value)| format!("{label} {}", value.replace('\n', " > "))));
+        (open.pick, open.followed) = (pick, None);
+        self.log(|| format!("Picked {}", if rows.is_empty() { "nothing".into() } else { rows.join("; ") }));
     }
 
     pub fn follow_again(&mut self) {

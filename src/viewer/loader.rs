@@ -200,6 +200,7 @@ impl Worker {
             first_view(&document.scene, &visibility, graphing, &options)?
         } else {
             self.visibility.hidden.retain(|hidden| document.scene.has(hidden));
+            self.visibility.coloring.chosen.retain(|chosen| document.scene.has(&chosen.what));
             (document.scene.showing(&self.visibility)?, Vec::new())
         };
         (self.visibility, self.assignments, self.workshop) = (scene.visibility.clone(), assignments, None);

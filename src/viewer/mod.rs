@@ -23,6 +23,8 @@ mod orbit;
 mod pick;
 mod quality;
 mod screenshot;
+mod slice_steering;
+mod slicing;
 mod state;
 mod style;
 mod tracer;

@@ -5,14 +5,14 @@ use std::sync::Weak;
 
 use glam::DVec3;
 
-use super::catalog::id_and_name;
 use super::world::World;
 use crate::cpu::{Site, Walker};
 use crate::format::equation;
 use crate::geometry::{Plane, WorldRay};
 use crate::request::{Location, RenderOptions};
-use crate::scene::Hidden;
+use crate::scene::{Hidden, Scene, SliceFrame, id_and_name};
 use crate::shapes::{InsideTest, Shape};
+use crate::solids::{Path, VOID};
 use crate::support::number;
 use crate::support::text::printable;
 use crate::working::Working;
@@ -30,7 +30,10 @@ pub struct Pick {
     pub point: DVec3,
     /// Facing the eye.
     pub normal: DVec3,
-    pub distance: f64,
+    /// From the eye. None in a slice.
+    pub distance: Option<f64>,
+    /// The size of the view, which says how many digits of the point matter.
+    scale: f64,
     /// What would hide the material, if it has a name or an id.
     pub hidden: Option<Hidden>,
     /// In a model.
@@ -44,6 +47,57 @@ pub struct PickedCell {
     /// From the root down to the cell.
     path: Vec<String>,
     pub fault: Option<&'static str>,
+    material: String,
+    /// Its region, instance and temperature, and the surface that was hit, as far as it has them.
+    details: Vec<(&'static str, String)>,
+}
+
+impl PickedCell {
+    /// `surface_reach` is how far from the path's point the surface that was hit may be.
+    fn new(
+        scene: &Scene,
+        path: &Path,
+        (index, substance): (u32, u32),
+        is_fault: bool,
+        surface_reach: Option<f64>,
+    ) -> Option<Self> {
+        let model = scene.model.as_ref()?;
+        let cell = &model.cells[index as usize];
+        let instance = model.instance_of(path).filter(|_| path.end.is_some_and(|end| end.0 == index));
+        let temperature = match &cell.temperatures[..] {
+            [only] => Some(only),
+            list => instance.and_then(|instance| list.get(instance as usize)),
+        };
+        let words = Vec::from_iter(cell.region_text.split_whitespace());
+        let instances = model.universes[cell.universe as usize].instances;
+        let details = [
+            (
+                "region",
+                Some(if words.is_empty() { "everywhere".into() } else { printable(&words.join(" ")) }),
+            ),
+            (
+                "surface",
+                surface_reach
+                    .and_then(|reach| model.surface_near(path, reach))
+                    .map(|(id, name)| format!("{id}, {name}")),
+            ),
+            ("instance", instance.map(|instance| format!("{instance} of {instances}"))),
+            ("temperature", temperature.map(|kelvin| format!("{} K", printable(kelvin)))),
+        ];
+        Some(Self {
+            location: scene.location(index, substance)?,
+            name: id_and_name(cell.id, cell.name.as_deref()),
+            path: path.stages.iter().map(|stage| model.describe(stage)).collect(),
+            fault: is_fault.then_some(if path.end.is_some() { "overlap" } else { "gap" }),
+            material: match (model.substance(substance), cell.placement()) {
+                (Some(substance), _) => id_and_name(substance.id, substance.name.as_deref()),
+                (None, placement) => {
+                    placement.map_or("void".into(), |placement| model.fill_name(placement.fill))
+                }
+            },
+            details: details.into_iter().filter_map(|(label, value)| Some((label, value?))).collect(),
+        })
+    }
 }
 
 /// The ray of a click.
@@ -67,7 +121,7 @@ impl Pick {
             .as_instance()
             .zip(hit.face())
             .map_or(hit.material(), |(instance, face)| instance.named_material(face) as usize);
-        let mut material = match (&scene.materials[named].name, named) {
+        let material = match (&scene.materials[named].name, named) {
             (Some(name), _) => printable(name),
             (None, 0) => "default".into(),
             (None, _) if scene.materials[named].graphed.is_some() => "the graph's".into(),
@@ -76,18 +130,15 @@ impl Pick {
         let cell = scene.model.as_ref().zip(hit.solid).and_then(|(model, face)| {
             let path = model.path_to(ray.origin + face.within * ray.direction);
             let is_fault = scene.is_fault(&face.interior);
-            let (index, substance) =
+            let end =
                 path.end.filter(|_| is_fault).unwrap_or((face.interior.object, face.interior.substance));
-            material = model
-                .substance(substance)
-                .map_or("void".into(), |substance| id_and_name(substance.id, substance.name.as_deref()));
-            let cell = &model.cells[index as usize];
-            Some(PickedCell {
-                location: scene.location(index, substance)?,
-                name: id_and_name(cell.id, cell.name.as_deref()),
-                path: path.stages.iter().map(|stage| model.describe(stage)).collect(),
-                fault: is_fault.then_some(if path.end.is_some() { "overlap" } else { "gap" }),
-            })
+            PickedCell::new(
+                scene,
+                &path,
+                end,
+                is_fault,
+                Some(2.0 * (face.within - hit.t).abs() + face.clearance),
+            )
         });
         let id = cell.as_ref().and_then(|cell| cell.location.material).map(|id| id.to_string());
         let hidden = id.or(scene.materials[named].name.clone()).map(Hidden::Material);
@@ -97,41 +148,81 @@ impl Pick {
                 .face()
                 .filter(|_| geometry.as_instance().is_some_and(|instance| !instance.faces_are_objects)),
             shape: geometry.shape_of(hit.leaf.piece as usize).map(Cow::into_owned),
-            material,
+            material: cell.as_ref().map_or(material, |cell| cell.material.clone()),
             point: site.point,
             normal: site.normal,
-            distance: hit.t,
+            distance: Some(hit.t),
+            scale: hit.t,
             hidden,
             cell,
         })
+    }
+
+    /// None outside the model.
+    pub fn in_slice(scene: &Scene, frame: &SliceFrame, point: DVec3) -> Option<Self> {
+        let model = scene.model.as_ref()?;
+        let inside = point + (frame.nudged().center - frame.center);
+        let path = model.path_to(inside);
+        let last = path.stages.last()?;
+        let is_gap = path.end.is_none() && model.gap_region(last.fill)?.contains(&model.surfaces, last.point);
+        let is_fault = is_gap || path.stages.iter().any(|stage| stage.cells.len() > 1);
+        let end = path.end.or(is_gap.then_some((0, VOID)))?;
+        let cell = PickedCell::new(scene, &path, end, is_fault, None)?;
+        Some(Self {
+            object: end.0,
+            face: None,
+            shape: None,
+            material: cell.material.clone(),
+            point,
+            normal: frame.right.cross(frame.up),
+            distance: None,
+            scale: frame.extent.x,
+            hidden: cell.location.material.map(|id| Hidden::Material(id.to_string())),
+            cell: Some(cell),
+        })
+    }
+
+    fn point_text(&self, digits: i32) -> String {
+        number::vector(self.point, digits + (self.point.length() / self.scale).log10().max(0.0) as i32)
+    }
+
+    /// One line, for under the cursor.
+    pub fn readout(&self) -> String {
+        let what = self.cell.iter().map(|cell| match cell.fault {
+            Some(fault) => fault.into(),
+            None => format!("cell {}    material {}", cell.name, cell.material),
+        });
+        what.fold(self.point_text(DIGITS - 2), |point, what| format!("{point}    {what}"))
     }
 
     pub fn kind(&self) -> String {
         self.shape.as_ref().map_or("solid".into(), |shape| shape.describe().name)
     }
 
-    /// Labels and values.
-    pub fn rows(&self) -> Vec<(&'static str, String)> {
+    /// Labels and values. A distance is measured to it from the point given.
+    pub fn rows(&self, measured_from: Option<DVec3>) -> Vec<(&'static str, String)> {
         let material = ("material", self.material.clone());
         let mut rows = match &self.cell {
             None => vec![("object", self.object.to_string()), ("kind", self.kind()), material],
             Some(PickedCell { fault: Some(fault), path, .. }) => {
                 vec![("fault", fault.to_string()), ("path", path.join("\n"))]
             }
-            Some(cell) => vec![("cell", cell.name.clone()), material, ("path", cell.path.join("\n"))],
+            Some(cell) => {
+                [&[("cell", cell.name.clone()), material, ("path", cell.path.join("\n"))], &cell.details[..]]
+                    .concat()
+            }
         };
         rows.extend(self.face.map(|face| ("face", face.to_string())));
-        rows.extend([
-            (
-                "point",
-                number::vector(
-                    self.point,
-                    DIGITS + (self.point.length() / self.distance).log10().max(0.0) as i32,
-                ),
-            ),
-            ("normal", number::vector(self.normal, DIGITS - 2)),
-            ("distance", number::short(self.distance, DIGITS)),
-        ]);
+        rows.push(("point", self.point_text(DIGITS)));
+        if let Some(distance) = self.distance {
+            rows.extend([
+                ("normal", number::vector(self.normal, DIGITS - 2)),
+                ("distance", number::short(distance, DIGITS)),
+            ]);
+        }
+        rows.extend(
+            measured_from.map(|last| ("from the last", number::short(last.distance(self.point), DIGITS))),
+        );
         rows.extend(match &self.shape {
             Some(Shape::Polygon(polygon)) => Some(("plane", plane_equation(&polygon.plane, polygon.anchor))),
             Some(Shape::Disk(disk)) => Some(("plane", plane_equation(&disk.plane, disk.center))),

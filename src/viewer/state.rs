@@ -7,7 +7,7 @@ use std::time::Instant;
 use glam::DVec2;
 
 use super::catalog::Catalog;
-use super::command::{kernel_flags, render_command};
+use super::command::{kernel_flags, render_command, slice_command};
 use super::edit::Edits;
 use super::editor::Editor;
 use super::event::{Messenger, News, Reason};
@@ -17,14 +17,15 @@ use super::options::Options;
 use super::orbit::Orbit;
 use super::pick::{Followed, Pick};
 use super::screenshot::Screenshot;
+use super::slicing::{SLICE_SAMPLES, Slicing};
 use super::tracer::Request;
 use super::watch::watch_shaders;
 use super::world::Loaded;
 use crate::format::Origin;
 use crate::gpu::{Gpu, Shaders};
 use crate::renderer::graphing::Graphing;
-use crate::request::{Job, RenderOptions, Show};
-use crate::scene::{Hidden, Integrator, View, Visibility};
+use crate::request::{Figure, FigureLayout, Job, RenderOptions, Show};
+use crate::scene::{Hidden, Integrator, SliceFrame, View, Visibility};
 use crate::shapes::InsideTest;
 use crate::support::error::{Error, Result};
 use crate::support::output::{Output, report};
@@ -47,6 +48,10 @@ pub struct Open {
     pub visibility: Visibility,
     pub catalog: Catalog,
     pub pick: Option<Pick>,
+    /// The point of the pick before it, from which a distance is measured.
+    pub measured_from: Option<glam::DVec3>,
+    /// If a slice is shown in place of the traced picture.
+    pub slicing: Option<Slicing>,
     /// The ray of the last click.
     pub followed: Option<Followed>,
     /// The object that the panel and the keys change.
@@ -206,6 +211,8 @@ impl State {
             loaded.scene.object_count == 1 && !loaded.scene.provenance.definitions.is_empty();
         let is_box_given = visibility.graph.map(Graphing::Within) == Some(self.options.graphing);
         let selected = self.open.as_ref().filter(|_| reason == Reason::Saved).and_then(|open| open.selected);
+        let slicing =
+            self.open.as_mut().filter(|_| reason != Reason::Opened).and_then(|open| open.slicing.take());
         let open = self.open.insert(Open {
             loaded,
             orbit,
@@ -214,6 +221,8 @@ impl State {
             visibility,
             catalog,
             pick: None,
+            measured_from: None,
+            slicing,
             followed: None,
             selected: None,
             editor: None,
@@ -306,15 +315,26 @@ impl State {
         self.job().map(|job| job.view)
     }
 
+    /// None unless a slice is shown.
+    pub fn slice_frame(&self) -> Option<(SliceFrame, FigureLayout)> {
+        let open = self.open.as_ref()?;
+        open.slicing.as_ref()?.frame(&open.loaded.world.scene, self.size)
+    }
+
+    pub fn is_slicing(&self) -> bool {
+        self.slice_frame().is_some()
+    }
+
     pub fn under(&self, pixel: DVec2) -> Option<Pick> {
         Pick::along(&self.open.as_ref()?.loaded.world, &self.view()?.ray(pixel))
     }
 
     /// Call after changing the edits.
-    pub fn rebuild(&self) {
-        self.open
-            .iter()
-            .for_each(|open| self.loader.edit(&open.loaded.document, open.edits.changes(), &open.visibility));
+    pub fn rebuild(&mut self) {
+        if let Some(open) = &mut self.open {
+            open.catalog.take_colors(&open.loaded.world.scene, &open.visibility);
+            self.loader.edit(&open.loaded.document, open.edits.changes(), &open.visibility);
+        }
     }
 
     pub fn hide(&mut self, what: &Hidden) {
@@ -344,14 +364,26 @@ impl State {
         let (request, open) = (self.request()?, self.open.as_ref()?);
         let output = format!("./{}", self.unused_name("png"));
         let (origin, assignments, is_complete) = open.as_arguments();
-        let command = render_command(
-            &origin,
-            &assignments,
-            &request.options,
-            &open.visibility,
-            self.inside_test,
-            &output,
-        ) + &kernel_flags(&self.options);
+        let command = match open.slicing.as_ref().zip(self.slice_frame()) {
+            Some((slicing, (frame, _))) => slice_command(
+                &origin,
+                &frame,
+                self.size,
+                slicing.style(SLICE_SAMPLES),
+                &Slicing::visibility(&open.loaded.world.scene),
+                &output,
+            ),
+            None => {
+                render_command(
+                    &origin,
+                    &assignments,
+                    &request.options,
+                    &open.visibility,
+                    self.inside_test,
+                    &output,
+                ) + &kernel_flags(&self.options)
+            }
+        };
         let _ = Output::Stdout.write(format!("{command}\n").as_bytes());
         self.notify(if !is_complete {
             "Copied the render command. It draws the saved scene, so save your edits first".into()
@@ -381,10 +413,26 @@ impl State {
         if self.screenshot.is_some() {
             return Err(Error::Input("the last screenshot is still being rendered".into()));
         }
+        if self.is_slicing() {
+            return self.save_slice(&path, size);
+        }
         if let Some(mut request) = self.request() {
             request.options.size = Some(size);
             self.screenshot =
                 Some(Screenshot::start(&request, path, gpu, &self.options.setup, self.messenger.clone())?);
+        }
+        Ok(())
+    }
+
+    fn save_slice(&mut self, path: &std::path::Path, size: [u32; 2]) -> Result<()> {
+        let (encode, output) = (Figure::encoder(path)?, Output::checked(path)?);
+        FigureLayout::new(size)?;
+        let drawn = self.open.as_mut().and_then(|open| {
+            Some(open.slicing.as_mut()?.figure(&open.loaded.world.scene, size, SLICE_SAMPLES))
+        });
+        if let Some(figure) = drawn.transpose()?.flatten() {
+            output.write(&encode(&figure)?)?;
+            self.notify(format!("Saved {}", path.display()));
         }
         Ok(())
     }

@@ -215,9 +215,20 @@ impl Pen<'_> {
         self.curved_surface(solid, surface, frame_from_world, &answer);
     }
 
-    fn curved_surface(&mut self, solid: &Solid, surface: u32, frame_from_world: DMat4, answer: &OracleAnswer) {
+    fn curved_surface(
+        &mut self,
+        solid: &Solid,
+        surface: u32,
+        frame_from_world: DMat4,
+        answer: &OracleAnswer,
+    ) {
         let Some(own) = solid.surfaces[surface as usize].torus() else {
-            return quadric::write(&mut self.sheet, &surface_matrix(solid, surface, frame_from_world), self.ray, answer);
+            return quadric::write(
+                &mut self.sheet,
+                &surface_matrix(solid, surface, frame_from_world),
+                self.ray,
+                answer,
+            );
         };
         let rows = [0, 1, 2].map(|row| frame_from_world.inverse().row(row).to_array());
         torus::write(&mut self.sheet, &own.transformed(&Transform::from_rows(rows)), self.ray, answer);

@@ -12,7 +12,10 @@ pub fn write(sheet: &mut Sheet, torus: &Torus, ray: &WorldRay, answer: &OracleAn
     sheet.row("surface", "z² + (r - A)² = C², with r = sqrt(x² + y²), in a frame where the tube is round");
     sheet.row("A, C", format!("{radius}, {tube}"));
     let roots: Vec<String> = torus.roots(ray).into_iter().map(|t| number::short(t, DIGITS)).collect();
-    sheet.row("roots", if roots.is_empty() { "none".into() } else { roots.join(", ") + ", by Newton's method" });
+    sheet.row(
+        "roots",
+        if roots.is_empty() { "none".into() } else { roots.join(", ") + ", by Newton's method" },
+    );
     if let Some(t) = answer.traced {
         let point = point_at(ray, t);
         sheet.row("t", format!("{}: {}", number::short(t, DIGITS), answer.verdict));

@@ -73,7 +73,12 @@ impl SceneBuilder {
 
     /// A tube of the radius `tube`, about a circle of the given `radius` that is square to `axis`.
     pub fn torus(&mut self, center: [f64; 3], axis: [f64; 3], radius: f64, tube: f64) -> &mut Self {
-        let keys = [("center", Numbers(&center)), ("axis", Numbers(&axis)), ("radius", Number(radius)), ("tube", Number(tube))];
+        let keys = [
+            ("center", Numbers(&center)),
+            ("axis", Numbers(&axis)),
+            ("radius", Number(radius)),
+            ("tube", Number(tube)),
+        ];
         self.object(&keys, object::read_torus)
     }
 

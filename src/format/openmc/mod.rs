@@ -3,6 +3,7 @@
 mod content;
 mod endless;
 mod lattice;
+pub mod plots;
 mod region;
 mod surface;
 mod tidy;
@@ -151,11 +152,7 @@ fn with_ids<'a>(elements: impl Iterator<Item = Element<'a>>, kind: &str) -> Resu
     elements.map(identify).collect()
 }
 
-fn read_surfaces(
-    geometry: Element<'_>,
-    model: &mut Model,
-    warnings: &mut Warnings,
-) -> Result<Surfaces> {
+fn read_surfaces(geometry: Element<'_>, model: &mut Model, warnings: &mut Warnings) -> Result<Surfaces> {
     let mut surfaces = Surfaces::default();
     for (id, element) in with_ids(geometry.named("surface"), "surface")? {
         let is_boundary = surface::is_boundary(element)?;
@@ -230,7 +227,16 @@ fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<Model> {
         let region = element
             .get("region")
             .map_or(Ok(Csg::EVERYTHING), |field| surfaces.region(field, id, warnings))?;
-        model.cells.push(Cell::new(id, element.label(), universe, region, fillings.content(element, id)?));
+        model.cells.push(Cell {
+            region_text: element.get("region").map(XmlField::as_written).unwrap_or_default(),
+            temperatures: element
+                .get("temperature")
+                .into_iter()
+                .flat_map(XmlField::words)
+                .map(|word| word.text.into())
+                .collect(),
+            ..Cell::new(id, element.label(), universe, region, fillings.content(element, id)?)
+        });
     }
 
     let unused = model.prepare().map_err(|flaw| cells[flaw.cell as usize].1.error(flaw.cause))?;

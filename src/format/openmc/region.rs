@@ -73,7 +73,10 @@ impl Surfaces {
         }
         Err(match digits {
             "" => field.error_at(at, format!("a surface's id must follow this `{word}`")),
-            _ => field.error_at(at, format!("cell {cell} uses surface {}, which is not defined", printable(digits))),
+            _ => field.error_at(
+                at,
+                format!("cell {cell} uses surface {}, which is not defined", printable(digits)),
+            ),
         })
     }
 }

@@ -9,7 +9,9 @@ use crate::format::builder::Builder;
 use crate::format::{equation, inequality};
 use crate::geometry::{Bounds, Transform, unit_vector};
 use crate::scene::{Definition, Formula};
-use crate::shapes::{Coefficient, Cone, Disk, Outline, Polynomial, Quadric, Reduced, Ring, Shape, Sphere, Torus};
+use crate::shapes::{
+    Coefficient, Cone, Disk, Outline, Polynomial, Quadric, Reduced, Ring, Shape, Sphere, Torus,
+};
 use crate::support::error::Result;
 
 pub type Reader = fn(&Table<'_>, &Transform, &mut Builder<'_>) -> Result<()>;
@@ -242,7 +244,10 @@ fn add_frustum(
 
 pub fn read_torus(table: &Table<'_>, transform: &Transform, builder: &mut Builder<'_>) -> Result<()> {
     let axis = table.optional("axis", Value::direction)?.and_then(unit_vector).unwrap_or(DVec3::Z);
-    let ring = Ring { radius: table.required("radius", Value::not_negative)?, tube: table.required("tube", Value::positive)? };
+    let ring = Ring {
+        radius: table.required("radius", Value::not_negative)?,
+        tube: table.required("tube", Value::positive)?,
+    };
     let torus = Torus::about(point_or_origin(table, "center")?, axis, ring, ring.tube);
     builder.add_shape(Shape::Torus(Box::new(torus.transformed(transform))))
 }

@@ -78,7 +78,7 @@ fn variants() -> Vec<KernelKey> {
         contents.into_iter().flat_map(|contents| arrangements.map(|each| (contents, each)))
     {
         variants.extend(
-            [(Task::Rays, false), (Task::Rays, true), (Task::Points, false)]
+            [(Task::Rays, false), (Task::Rays, true), (Task::Points, false), (Task::Chords, false)]
                 .map(|(task, cuts)| KernelKey::for_list(contents, arrangement, task, cuts)),
         );
         for [has_glass, shades, shadows, counts] in

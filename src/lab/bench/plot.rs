@@ -3,7 +3,7 @@
 use super::results::{Measurement, Results, SceneResults};
 use super::table::machine;
 use crate::support::number;
-use crate::support::text::printable;
+use crate::support::text::xml_text;
 
 const WIDTH: f64 = 760.0;
 const BAR_HEIGHT: f64 = 20.0;
@@ -60,11 +60,7 @@ fn scale(scenes: &[SceneResults]) -> (f64, f64) {
 
 impl Drawing {
     fn text(&mut self, [x, y]: [f64; 2], anchor: &str, style: &str, text: &str) {
-        let text = printable(text)
-            .replace('&', "&amp;")
-            .replace('<', "&lt;")
-            .replace('>', "&gt;")
-            .replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
+        let text = xml_text(text);
         self.body +=
             &format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\" {style}>{text}</text>\n");
     }

@@ -16,7 +16,8 @@ impl Solid {
             self.advance(&mut trail);
         }
         let mark = Some(trail.nearest()).filter(|mark| {
-            mark.until <= t + reach && matches!(mark.link.kind(), StepKind::Quadric | StepKind::Tilted | StepKind::Torus)
+            mark.until <= t + reach
+                && matches!(mark.link.kind(), StepKind::Quadric | StepKind::Tilted | StepKind::Torus)
         })?;
         let fills =
             trail.levels[1..=mark.level as usize].iter().filter(|level| level.step.kind() == StepKind::Fill);

@@ -43,7 +43,10 @@ impl Implicit {
 
     pub fn value(&self, point: DVec3) -> f64 {
         let x = self.local(point - self.anchor);
-        self.ring.map_or_else(|| (self.diagonal * x + 2.0 * self.linear).dot(x) + self.constant, |ring| ring.value(x))
+        self.ring.map_or_else(
+            || (self.diagonal * x + 2.0 * self.linear).dot(x) + self.constant,
+            |ring| ring.value(x),
+        )
     }
 
     pub fn gradient(&self, point: DVec3) -> DVec3 {

@@ -274,18 +274,37 @@ impl Solid {
 
     /// Starts a walk at `t`, in the root's frame, and returns the interior there.
     pub fn start(&self, trail: &mut Trail, origin: DVec3, direction: DVec3, t: f64) -> Link {
+        self.start_from(trail, self.root, origin, direction, t)
+    }
+
+    /// The same with another step as the first.
+    #[inline]
+    pub fn start_from(
+        &self,
+        trail: &mut Trail,
+        first: Link,
+        origin: DVec3,
+        direction: DVec3,
+        t: f64,
+    ) -> Link {
         let root = Level { origin, direction, slot: 0, step: Link::EMPTY };
         trail.restart();
         if trail.levels.len() < self.levels {
             trail.levels.resize(self.levels, root);
         }
         trail.levels[0] = root;
-        self.descend(trail, self.root, 0, t)
+        self.descend(trail, first, 0, t)
     }
 
     /// Goes on to the next piece, which there must be, and returns its interior.
     pub fn advance(&self, trail: &mut Trail) -> Link {
         trail.marks.pop().map_or(Link::EMPTY, |mark| self.descend(trail, mark.link, mark.level, mark.until))
+    }
+
+    /// Goes on to the piece that holds `t`, past any between, and returns its interior. None if that is the present piece.
+    pub fn skip_to(&self, trail: &mut Trail, t: f64) -> Option<Link> {
+        let outermost = std::iter::from_fn(|| trail.marks.pop_if(|mark| mark.until <= t)).last()?;
+        Some(self.descend(trail, outermost.link, outermost.level, t))
     }
 
     fn descend(&self, trail: &mut Trail, mut link: Link, mut level: u32, t: f64) -> Link {

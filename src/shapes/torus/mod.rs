@@ -39,7 +39,11 @@ impl Torus {
     }
 
     pub fn transformed(&self, transform: &Transform) -> Self {
-        Self::new(transform.point(self.center), self.local_from_world * transform.object_from_world(), self.ring)
+        Self::new(
+            transform.point(self.center),
+            self.local_from_world * transform.object_from_world(),
+            self.ring,
+        )
     }
 
     /// Whether the other's tube plainly lies within this one's, about the same circle.
@@ -65,7 +69,8 @@ impl Torus {
     /// The height above the surface to first order, and the normal, at an offset from the centre.
     pub fn height_at(&self, offset: DVec3) -> (f64, DVec3) {
         let x = self.local_from_world * offset;
-        let (normal, slope) = (self.local_from_world.transpose() * self.ring.normal(x)).normalize_and_length();
+        let (normal, slope) =
+            (self.local_from_world.transpose() * self.ring.normal(x)).normalize_and_length();
         ((self.ring.section(x).length() - self.ring.tube) / slope, normal)
     }
 
@@ -74,12 +79,14 @@ impl Torus {
         let x = self.local_from_world * offset;
         let normal = self.ring.normal(x);
         let local = self.ring.tube.recip().max(normal.xy().length() / x.xy().length());
-        local * frobenius_norm(self.local_from_world).powi(2) / (self.local_from_world.transpose() * normal).length()
+        local * frobenius_norm(self.local_from_world).powi(2)
+            / (self.local_from_world.transpose() * normal).length()
     }
 
     /// Every t at which the whole line crosses it, in order.
     pub fn roots(&self, ray: &WorldRay) -> Vec<f64> {
-        let (p, d) = (self.local_from_world * (ray.origin - self.center), self.local_from_world * ray.direction);
+        let (p, d) =
+            (self.local_from_world * (ray.origin - self.center), self.local_from_world * ray.direction);
         let next = |t: f64| Some(self.ring.side_at(p, d, t).until).filter(|until| until.is_finite());
         std::iter::successors(next(f64::NEG_INFINITY), |&t| next(t)).collect()
     }
@@ -125,7 +132,11 @@ impl ShapeKind for Torus {
             let slack = self.error(ray.magnitude) / cosine.max(MIN_COSINE);
             // A root within its slack of the ray's start is the surface that the ray starts on.
             if t > ray.t_min + slack {
-                return if t - slack <= t_max { Crossing { t, slack, count: SEVERAL } } else { Crossing::MISS };
+                return if t - slack <= t_max {
+                    Crossing { t, slack, count: SEVERAL }
+                } else {
+                    Crossing::MISS
+                };
             }
         }
     }
@@ -160,7 +171,9 @@ impl ShapeKind for Torus {
             let gap = |share: f64| self.contact(ray, ends[0] + share * (ends[1] - ends[0])).gap;
             [0.25, 0.5, 0.75].into_iter().all(|share| gap(share) <= bound)
         };
-        self.roots(ray).windows(2).any(|ends| (ends[0] - bound..=ends[1] + bound).contains(&t) && is_shallow(ends))
+        self.roots(ray)
+            .windows(2)
+            .any(|ends| (ends[0] - bound..=ends[1] + bound).contains(&t) && is_shallow(ends))
     }
 
     fn describe(&self) -> Description {

@@ -129,7 +129,9 @@ impl Ring {
                         return Side { is_positive: !starts_inside, until };
                     }
                 }
-                let root = limit.filter(|_| from_end).and_then(|limit| self.approach(course, sign, [end, limit], true));
+                let root = limit
+                    .filter(|_| from_end)
+                    .and_then(|limit| self.approach(course, sign, [end, limit], true));
                 if let Some(until) = root.map(|s| (s + shift) * pace).filter(|&until| until > t) {
                     return Side { is_positive: ends_inside, until };
                 }

@@ -11,7 +11,7 @@ use crate::format::{Origin, gallery};
 use crate::scene::{ColorBy, Faults};
 use crate::viewer::display::Display;
 use crate::viewer::edit::Edits;
-use crate::viewer::state::State;
+use crate::viewer::state::{Open, State};
 
 impl Interface {
     pub(super) fn read_keys(&mut self, ui: &egui::Ui, state: &mut State, display: &Display) {
@@ -107,15 +107,7 @@ impl Interface {
             (Action::ToggleGraph, _) => state.toggle_graph(),
             (Action::AddCut, _) => state.add_cut(),
             (Action::RemoveCuts, _) => state.remove_cuts(),
-            (Action::FaceCut, Some(open)) => open
-                .loaded
-                .world
-                .scene
-                .own_cuts()
-                .first()
-                .copied()
-                .into_iter()
-                .for_each(|cut| state.face_cut(cut)),
+            (Action::FaceCut, _) => state.toggle_slice(),
             (Action::HidePicked, Some(open)) => open
                 .pick
                 .as_ref()
@@ -134,6 +126,11 @@ impl Interface {
                 state.rebuild();
             }
             (Action::TogglePaths, Some(open)) => open.lighting.switch_integrator(),
+            (Action::Frame | Action::Reset, Some(Open { slicing: Some(slicing), .. }))
+                if slicing.moved.is_some() =>
+            {
+                slicing.moved = None
+            }
             (Action::Reset, _) => state.reset_camera(),
             (Action::Frame, Some(open)) => {
                 open.frame(state.size);

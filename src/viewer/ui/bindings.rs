@@ -115,7 +115,7 @@ pub const MENUS: [(&str, &[Binding]); 5] = [
         &[
             ("Add a cut", plain(Key::K), Action::AddCut),
             ("Remove the cuts", shift(Key::K), Action::RemoveCuts),
-            ("Look at the cut as a slice", plain(Key::L), Action::FaceCut),
+            ("The cut as a slice, on or off", plain(Key::L), Action::FaceCut),
             ("Hide the picked material", plain(Key::Delete), Action::HidePicked),
             ("Search materials and cells", command(Key::F), Action::Search),
             ("Colour by material or cell", plain(Key::B), Action::ToggleColors),

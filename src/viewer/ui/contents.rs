@@ -4,40 +4,53 @@ use egui::{Color32, Rgba, Sense, Ui, vec2};
 use glam::DVec3;
 
 use super::widgets::{choices, row, rows};
-use crate::scene::{ColorBy, FAULT_COLORS, Faults};
+use crate::scene::{ChosenColor, ColorBy, Coloring, FAULT_COLORS, Faults};
+use crate::support::srgb::srgb_bytes;
 use crate::viewer::state::State;
 
 const MOST_ROWS: f32 = 7.5;
 
+const SWATCH_WIDTH: f32 = 16.0;
 const BUTTONS_WIDTH: f32 = 148.0;
 
 pub fn show(ui: &mut Ui, state: &mut State) {
     let Some(open) = &mut state.open else { return };
-    let before = (open.visibility.color_by, open.visibility.faults);
+    let before = open.visibility.clone();
     if open.loaded.world.scene.model.is_some() {
         row(ui, "colour by", |ui| choices::<ColorBy>(ui, &mut open.visibility.color_by));
+        row(ui, "show", |ui| {
+            let Coloring { shows_void, level, .. } = &mut open.visibility.coloring;
+            ui.checkbox(shows_void, "void");
+            if let Some(slicing) = &mut open.slicing {
+                ui.checkbox(&mut slicing.has_outlines, "outlines");
+            }
+            let mut stops = level.is_some();
+            ui.checkbox(&mut stops, "level")
+                .on_hover_text("Look no deeper than this many universes below the root");
+            *level = stops.then(|| level.unwrap_or(0));
+            level
+                .iter_mut()
+                .for_each(|level| _ = ui.add(egui::DragValue::new(level).range(0..=64).speed(0.05)));
+        });
         row(ui, "faults", |ui| choices::<Faults>(ui, &mut open.visibility.faults));
     }
-    let is_recolored = before != (open.visibility.color_by, open.visibility.faults);
     faults(ui, state);
-    if list(ui, state) || is_recolored {
+    list(ui, state);
+    if state.open.as_ref().is_some_and(|open| !open.visibility.has_same_shapes(&before)) {
         state.rebuild();
         ui.request_repaint();
     }
 }
 
 fn swatch(ui: &mut Ui, color: Option<DVec3>) {
-    let (rect, _) = ui.allocate_exact_size(vec2(14.0, 14.0), Sense::hover());
+    let (rect, _) = ui.allocate_exact_size(vec2(SWATCH_WIDTH, 14.0), Sense::hover());
     if let Some([red, green, blue]) = color.map(|color| color.min(DVec3::ONE).as_vec3().to_array()) {
         ui.painter().rect_filled(rect, 2.0, Color32::from(Rgba::from_rgb(red, green, blue)));
     }
 }
 
-/// Returns whether anything was hidden or shown.
-fn list(ui: &mut Ui, state: &mut State) -> bool {
-    let Some(open) = state.open.as_mut().filter(|open| !open.catalog.entries.is_empty()) else {
-        return false;
-    };
+fn list(ui: &mut Ui, state: &mut State) {
+    let Some(open) = state.open.as_mut().filter(|open| !open.catalog.entries.is_empty()) else { return };
     let mut all = None;
     ui.horizontal(|ui| {
         let field = egui::TextEdit::singleline(&mut state.search)
@@ -72,14 +85,22 @@ fn list(ui: &mut Ui, state: &mut State) -> bool {
     if found.is_empty() {
         ui.weak("Nothing has that name or id.");
     }
-    let coloring = usize::from(open.visibility.color_by == ColorBy::Cell);
+    let chosen = &mut open.visibility.coloring.chosen;
     rows(ui, "catalog", MOST_ROWS, None, found.len(), |ui, index| {
         let entry = &mut entries[found[index]];
-        swatch(ui, entry.colors[coloring]);
+        ui.spacing_mut().interact_size.x = SWATCH_WIDTH;
+        match entry.color.map(srgb_bytes) {
+            Some(mut srgb) => {
+                if ui.color_edit_button_srgb(&mut srgb).changed() {
+                    chosen.retain(|chosen| chosen.what != entry.what);
+                    chosen.push(ChosenColor { what: entry.what.clone(), srgb });
+                }
+            }
+            None => swatch(ui, None),
+        }
         ui.checkbox(&mut entry.is_shown, entry.label.as_str());
     });
-    let hidden = open.catalog.hidden();
-    std::mem::replace(&mut open.visibility.hidden, hidden) != open.visibility.hidden
+    open.visibility.hidden = open.catalog.hidden();
 }
 
 fn faults(ui: &mut Ui, state: &mut State) {

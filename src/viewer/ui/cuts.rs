@@ -53,7 +53,7 @@ pub fn show(ui: &mut Ui, state: &mut State) {
             }
             faced = faced.or(ui
                 .button("slice")
-                .on_hover_text("Look straight at it, orthographically")
+                .on_hover_text("Show what lies in this plane. L goes back.")
                 .clicked()
                 .then_some(*cut));
             removed = removed.or(ui.button("×").on_hover_text("Remove this cut").clicked().then_some(index));

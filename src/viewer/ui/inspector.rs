@@ -11,7 +11,9 @@ pub fn show(ui: &mut Ui, state: &mut State) {
     let Some(pick) = &open.pick else {
         if open.followed.is_none() {
             ui.label(match open.loaded.world.scene.model {
-                Some(_) => "Click a cell for its material and its path.",
+                Some(_) => {
+                    "Click a cell for its material, path and region. A second click measures the distance."
+                }
                 None => "Click a surface to see how its ray is worked out, and to change it.",
             });
             ui.weak(
@@ -20,7 +22,7 @@ pub fn show(ui: &mut Ui, state: &mut State) {
         }
         return;
     };
-    for (label, value) in pick.rows() {
+    for (label, value) in pick.rows(open.measured_from) {
         text_row(ui, label, &value);
     }
     if let Some(location) = pick.cell.as_ref().filter(|cell| cell.fault.is_none()).map(|cell| cell.location) {

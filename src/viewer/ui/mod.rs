@@ -13,6 +13,7 @@ mod objects;
 mod overlay;
 mod panel;
 mod picture_area;
+mod slice;
 mod viewport;
 mod widgets;
 mod working;
@@ -41,6 +42,7 @@ pub struct Interface {
     /// None leaves it to the window's width.
     shows_panel: Option<bool>,
     dialog: Option<Dialog>,
+    slice_texture: Option<egui::TextureHandle>,
     /// Whether the desktop's file dialog is open.
     is_choosing: bool,
     /// The point that a pan has hold of.

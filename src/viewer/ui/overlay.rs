@@ -1,6 +1,6 @@
 //! What is drawn over the picture: a graph's numbers, the pick, and the tree of rays.
 
-use egui::{Align2, Color32, FontId, Painter, Rgba, Stroke};
+use egui::{Align2, Color32, FontId, Painter, Pos2, Rgba, Stroke};
 use glam::DVec3;
 
 use super::picture_area::PictureArea;
@@ -54,8 +54,22 @@ pub fn draw(painter: &Painter, area: PictureArea, state: &State) {
             [foot, at(pick.point + length * pick.normal).unwrap_or(foot)],
             Stroke::new(2.0, MARK),
         );
-        painter.circle(foot, 3.5, MARK, Stroke::new(1.0, Color32::BLACK));
     }
+    draw_measure(painter, state, at);
+}
+
+/// The pick, and in a model the line to it from the pick before. `at` gives a point's place in the window.
+pub fn draw_measure(painter: &Painter, state: &State, at: impl Fn(DVec3) -> Option<Pos2>) {
+    let Some(open) = &state.open else { return };
+    let points = open.pick.iter().flat_map(|pick| open.measured_from.into_iter().chain([pick.point]));
+    let places = Vec::from_iter(points.filter_map(at).filter(|place| place.to_vec2().length() < 1e6));
+    if let [start, end] = places[..] {
+        painter.line_segment([start, end], Stroke::new(3.0, Color32::BLACK));
+        painter.line_segment([start, end], Stroke::new(1.5, MARK));
+    }
+    places
+        .into_iter()
+        .for_each(|place| _ = painter.circle(place, 3.5, MARK, Stroke::new(1.0, Color32::BLACK)));
 }
 
 fn draw_ray(painter: &Painter, area: PictureArea, view: &View, walker: &mut Walker<'_>, tree_ray: &TreeRay) {

@@ -1,7 +1,11 @@
-//! Converts between the window's points and the picture's pixels.
+//! Converts between the window's points and the picture's pixels, and reads the mouse in them.
 
 use egui::{Pos2, Rect, vec2};
 use glam::DVec2;
+
+/// One notch of the wheel zooms by this factor. A touchpad's points count as parts of a notch.
+const ZOOM_PER_NOTCH: f64 = 1.2;
+const POINTS_PER_NOTCH: f64 = 40.0;
 
 /// The picture's place in the window, on whole pixels.
 #[derive(Clone, Copy)]
@@ -33,4 +37,17 @@ impl PictureArea {
     pub fn position(self, pixel: DVec2) -> Pos2 {
         self.rect.min + vec2(pixel.x as f32, pixel.y as f32) / self.pixels_per_point
     }
+}
+
+/// Below 1 to go nearer. The wheel is read raw, since smoothing it would keep the camera moving.
+pub fn zoom_factor(input: &egui::InputState) -> f64 {
+    let factor = |event: &egui::Event| match *event {
+        egui::Event::MouseWheel { unit: egui::MouseWheelUnit::Point, delta, .. } => {
+            ZOOM_PER_NOTCH.powf(-f64::from(delta.y) / POINTS_PER_NOTCH)
+        }
+        egui::Event::MouseWheel { delta, .. } => ZOOM_PER_NOTCH.powf(-f64::from(delta.y)),
+        egui::Event::Zoom(growth) => f64::from(growth).recip(),
+        _ => 1.0,
+    };
+    input.events.iter().map(factor).product::<f64>().clamp(1e-3, 1e3)
 }

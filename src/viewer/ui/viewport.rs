@@ -3,17 +3,13 @@
 use egui::{Color32, PointerButton, Rect, Sense, Stroke};
 use glam::{DVec2, DVec3};
 
-use super::picture_area::PictureArea;
+use super::picture_area::{PictureArea, zoom_factor};
 use super::{Interface, cuts, overlay};
 use crate::scene::View;
 use crate::viewer::state::State;
 
 /// A drag over the picture's height turns the scene this far.
 const RADIANS_PER_HEIGHT: f64 = 3.5;
-
-/// One notch of the wheel zooms by this factor. A touchpad's points count as parts of a notch.
-const ZOOM_PER_NOTCH: f64 = 1.2;
-const POINTS_PER_NOTCH: f64 = 40.0;
 
 impl Interface {
     /// Returns where the picture is.
@@ -27,6 +23,10 @@ impl Interface {
         self.picture_corner = whole(area.pixels(rect.min.to_vec2())).into();
 
         let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
+        if state.is_slicing() {
+            self.slice(ui, &response, area, state);
+            return rect;
+        }
         cuts::handles(ui, state, area, &response, &mut self.held_cut);
         if self.held_cut.is_none() {
             self.steer(ui, &response, area, state);
@@ -73,26 +73,13 @@ impl Interface {
     }
 }
 
-/// Below 1 to go nearer. The wheel is read raw, since smoothing it would keep the camera moving.
-fn zoom_factor(input: &egui::InputState) -> f64 {
-    let factor = |event: &egui::Event| match *event {
-        egui::Event::MouseWheel { unit: egui::MouseWheelUnit::Point, delta, .. } => {
-            ZOOM_PER_NOTCH.powf(-f64::from(delta.y) / POINTS_PER_NOTCH)
-        }
-        egui::Event::MouseWheel { delta, .. } => ZOOM_PER_NOTCH.powf(-f64::from(delta.y)),
-        egui::Event::Zoom(growth) => f64::from(growth).recip(),
-        _ => 1.0,
-    };
-    input.events.iter().map(factor).product::<f64>().clamp(1e-3, 1e3)
-}
-
 /// The surface under a pixel or, where there is none nearby, the point as deep as the pivot.
 fn grasp(state: &State, view: &View, pixel: DVec2) -> DVec3 {
     // A floor near the horizon would fling the camera out of the scene.
     const FARTHEST: f64 = 8.0;
     let depth = view.eye.distance(view.look_at);
     let reach = state.open.as_ref().map_or(0.0, |open| open.loaded.world.scene.framing.size().length());
-    let near_hit = state.under(pixel).filter(|pick| pick.distance < FARTHEST * depth + reach);
+    let near_hit = state.under(pixel).filter(|pick| pick.distance < Some(FARTHEST * depth + reach));
     near_hit.map_or_else(
         || {
             let ray = view.ray(pixel);

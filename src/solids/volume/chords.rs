@@ -1,0 +1,80 @@
+//! The parts of a line that are in one cell, in that cell's own universe.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use crate::shapes::{Interior, Solid, Trail};
+use crate::solids::Model;
+use crate::solids::compile::{CellFilter, compile_each_universe};
+
+/// Every universe by itself. A filled cell is an interior here, like any other.
+pub struct FlatUniverses {
+    /// Its slots hold the first step for each cell's universe.
+    pub solid: Arc<Solid>,
+    /// What each cell's steps measure from.
+    pub origins: Vec<DVec3>,
+}
+
+struct OwnCells;
+
+impl CellFilter for OwnCells {
+    fn is_enclosed(&self) -> bool {
+        true
+    }
+
+    fn cell(&self, cell: u32, _: u32) -> Option<Interior> {
+        Some(Interior { object: cell, material: 0, substance: 0 })
+    }
+
+    fn level(&self) -> Option<u32> {
+        Some(0)
+    }
+}
+
+impl FlatUniverses {
+    pub fn new(model: &Model) -> Self {
+        let (solid, universes) = compile_each_universe(model, &OwnCells);
+        let (slots, origins) = model.cells.iter().map(|cell| universes[cell.universe as usize]).unzip();
+        Self { solid: Arc::new(Solid { slots, ..solid }), origins }
+    }
+}
+
+/// The points origin + t direction from t = 0 to `length`, measured as the steps of `cell` measure.
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    pub origin: DVec3,
+    pub direction: DVec3,
+    pub length: f64,
+    pub cell: u32,
+    /// What this instance of the cell holds.
+    pub substance: u32,
+    /// The share of its box that a unit of its length stands for.
+    pub weight: f64,
+}
+
+impl Span {
+    /// Gives `found` the two ends of each part that is in the cell.
+    #[inline]
+    pub fn for_each_part(&self, solid: &Solid, trail: &mut Trail, mut found: impl FnMut(f64, f64)) {
+        let (mut t, root) = (0.0, solid.slots[self.cell as usize]);
+        let mut link = solid.start_from(trail, root, self.origin, self.direction, t);
+        loop {
+            let end = trail.nearest().until.min(self.length);
+            if solid.interior(link).is_some_and(|interior| interior.object == self.cell) {
+                found(t, end);
+            }
+            if end >= self.length {
+                return;
+            }
+            (t, link) = (end, solid.advance(trail));
+        }
+    }
+
+    /// The length of all those parts.
+    pub fn chord(&self, solid: &Solid, trail: &mut Trail) -> f64 {
+        let mut chord = 0.0;
+        self.for_each_part(solid, trail, |start, end| chord += end - start);
+        chord
+    }
+}

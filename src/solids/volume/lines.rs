@@ -1,0 +1,212 @@
+//! The lines through a cell's boxes, and the spans of them that the cells and tiles above it hold.
+
+use std::ops::Range;
+
+use fastrand::Rng;
+use glam::DVec3;
+
+use super::chords::{FlatUniverses, Span};
+use super::classes::{Classes, Holding};
+use crate::geometry::{Bounds, Kept, Plane, WorldRay};
+use crate::shapes::Trail;
+use crate::solids::{Content, Model, VOID};
+
+/// 2⁶⁴ times 1/p and 1/p², where p³ = p + 1, and times the golden section. Their multiples cover a cube evenly.
+const STEPS: [u64; 3] = [0xc13f_a9a9_02a6_328f, 0x91e1_0da5_c79e_7b1d, 0x9e37_79b9_7f4a_7c15];
+
+/// A box that its cell hardly fills is halved this many times, if the cell has few surfaces and few boxes.
+const HALVINGS: u32 = 9;
+const MAX_HALVED: usize = 256;
+
+/// A box in the cell's universe, for all the instances of one class.
+#[derive(Clone, Copy)]
+pub struct Stratum {
+    class: u32,
+    bounds: Bounds,
+    /// The volume of this box and the earlier ones, over all their instances.
+    pub volume: f64,
+}
+
+/// Some of the lines of one cell's replicate, by their numbers.
+pub struct Batch {
+    pub cell: u32,
+    pub replicate: usize,
+    pub lines: Range<u64>,
+}
+
+pub struct Lines<'a> {
+    pub model: &'a Model,
+    pub flat: &'a FlatUniverses,
+    pub classes: &'a Classes,
+    pub cuts: &'a [Plane],
+    pub seed: u64,
+}
+
+impl Lines<'_> {
+    pub fn strata(&self, cell: u32) -> Vec<Stratum> {
+        let cell = &self.model.cells[cell as usize];
+        let within = |class: usize| cell.bounds.intersection(self.classes.all[class].bounds);
+        let classes = self.classes.of_universe[cell.universe as usize].clone();
+        self.summed(
+            classes.map(|class| (class as u32, cell.region.bounds(&self.model.surfaces, within(class)))),
+        )
+    }
+
+    fn summed(&self, boxes: impl Iterator<Item = (u32, Bounds)>) -> Vec<Stratum> {
+        let mut volume = 0.0;
+        let stratum = |(class, bounds): (u32, Bounds)| {
+            volume += self.classes.all[class as usize].count() * bounds.size().element_product();
+            Stratum { class, bounds, volume }
+        };
+        boxes.filter(|(_, bounds)| bounds.has_volume()).map(stratum).collect()
+    }
+
+    /// Many small boxes, which fit a slanted wire or parts that lie far apart better. None if they are not much smaller.
+    pub fn tightened(&self, cell: u32, strata: &[Stratum]) -> Option<Vec<Stratum>> {
+        let region = &self.model.cells[cell as usize].region;
+        if region.half_count() * strata.len() > MAX_HALVED {
+            return None;
+        }
+        let halves = |(class, bounds): (u32, Bounds)| {
+            let (axis, [mut low, mut high]) = (bounds.size().max_position(), [bounds; 2]);
+            (low.max[axis], high.min[axis]) = (bounds.center()[axis], bounds.center()[axis]);
+            [low, high].map(|half| (class, region.bounds(&self.model.surfaces, half)))
+        };
+        let mut boxes = Vec::from_iter(strata.iter().map(|stratum| (stratum.class, stratum.bounds)));
+        for _ in 0..HALVINGS {
+            boxes = boxes.into_iter().flat_map(halves).filter(|(_, bounds)| bounds.has_volume()).collect();
+        }
+        let (tight, total) = (self.summed(boxes.into_iter()), |strata: &[Stratum]| {
+            strata.last().map_or(0.0, |last| last.volume)
+        });
+        (total(&tight) < 0.1 * total(strata)).then_some(tight)
+    }
+
+    /// A line runs from one face of a box to the opposite one. Where it leaves by a side it comes back by the other, so that
+    /// all lines are equally long and every point is equally likely. A replicate's lines are parallel, and to no axis.
+    pub fn spans(&self, trail: &mut Trail, strata: &[Stratum], batch: &Batch) -> Vec<Span> {
+        let mut random = Rng::with_seed(
+            Rng::with_seed(self.seed).u64(..) ^ (u64::from(batch.cell) << 8 | batch.replicate as u64),
+        );
+        let (shifts, total) =
+            ([(); 3].map(|()| random.u64(..)), strata.last().map_or(0.0, |last| last.volume));
+        let slopes = DVec3::new(0.3 + 0.6 * random.f64(), 0.3 + 0.6 * random.f64(), 1.0);
+        let signs = DVec3::from([(); 3].map(|()| if random.bool() { 1.0 } else { -1.0 }));
+        let turned =
+            |vector: DVec3| signs * DVec3::from([0, 1, 2].map(|axis| vector[(axis + batch.replicate) % 3]));
+        let (mut spans, mut holdings, mut parts) = (Vec::new(), Vec::new(), [Vec::new(), Vec::new()]);
+        for line in batch.lines.clone() {
+            let [u, v, choice] = [0, 1, 2].map(|axis| {
+                (shifts[axis].wrapping_add(line.wrapping_mul(STEPS[axis])) >> 11) as f64 / 2f64.powi(53)
+            });
+            let index =
+                strata.partition_point(|stratum| stratum.volume <= choice * total).min(strata.len() - 1);
+            let (Stratum { class, bounds, volume }, before) =
+                (strata[index], index.checked_sub(1).map_or(0.0, |before| strata[before].volume));
+            holdings.clear();
+            holdings.extend(self.classes.holdings(class, (choice * total - before) / (volume - before)));
+
+            let (direction, length) = (bounds.size() * turned(slopes)).normalize_and_length();
+            let (start, substance) = (DVec3::new(u, v, 0.0), self.substance(batch.cell, &holdings));
+            let wraps = ((1.0 - start) / slopes).min(DVec3::ONE);
+            let ends = [0.0, wraps.x.min(wraps.y), wraps.x.max(wraps.y), 1.0];
+            for ends in ends.windows(2).filter(|ends| ends[0] < ends[1]) {
+                let in_cube = start + ends[0] * slopes
+                    - (start + ends[0].midpoint(ends[1]) * slopes).floor().with_z(0.0);
+                let origin = bounds.center() + bounds.size() * turned(in_cube - 0.5);
+                let whole = Span {
+                    origin,
+                    direction,
+                    length: length * (ends[1] - ends[0]),
+                    cell: batch.cell,
+                    substance,
+                    weight: length.recip(),
+                };
+                self.clip(trail, &whole, &holdings, &mut parts);
+                spans.extend(parts[0].iter().map(|&part| self.part_for(batch.cell, &whole, part)));
+            }
+        }
+        spans
+    }
+
+    /// A part of a `span` that is in the frame of `cell`, as that cell's steps measure it.
+    fn part_for(&self, cell: u32, span: &Span, (start, end): (f64, f64)) -> Span {
+        let origin = span.origin - self.flat.origins[cell as usize] + start * span.direction;
+        Span { origin, length: end - start, cell, ..*span }
+    }
+
+    /// Leaves in `parts[0]` what the holdings and the cuts keep of a span.
+    fn clip(
+        &self,
+        trail: &mut Trail,
+        span: &Span,
+        holdings: &[Holding],
+        [parts, kept]: &mut [Vec<(f64, f64)>; 2],
+    ) {
+        let narrow = |parts: &mut Vec<(f64, f64)>, span: &Span, planes: &[Plane]| {
+            let Kept { enter, leave } = Kept::of(&WorldRay::new(span.origin, span.direction), planes);
+            parts.iter_mut().for_each(|part| *part = (part.0.max(enter.t), part.1.min(leave.t)));
+            parts.retain(|part| part.0 < part.1);
+        };
+        parts.clear();
+        parts.push((0.0, span.length));
+        let mut span = *span;
+        for &holding in holdings {
+            match holding {
+                Holding::Tile { lattice, tile } => {
+                    let grid = &self.model.lattices[lattice as usize].grid;
+                    // A rectangular tile is its own box.
+                    for family in [0, 1, 3].into_iter().filter(|_| grid.is_hexagonal) {
+                        let (normal, bands) = grid.wall_normal(family).normalize_and_length();
+                        narrow(
+                            parts,
+                            &span,
+                            &[normal, -normal].map(|normal| Plane { normal, offset: -bands.recip() }),
+                        );
+                    }
+                    span.origin += grid.center(tile.as_dvec3());
+                }
+                Holding::Cell(cell) => {
+                    if let Some(placement) = self.model.cells[cell as usize].placement() {
+                        (span.origin, span.direction) = placement.outer_ray(span.origin, span.direction);
+                    }
+                    for part in parts.drain(..) {
+                        self.part_for(cell, &span, part).for_each_part(
+                            &self.flat.solid,
+                            trail,
+                            |start, end| match kept.last_mut() {
+                                Some(last) if last.1 == part.0 + start => last.1 = part.0 + end,
+                                _ => kept.push((part.0 + start, part.0 + end)),
+                            },
+                        );
+                    }
+                    std::mem::swap(parts, kept);
+                }
+            }
+        }
+        narrow(parts, &span, self.cuts);
+    }
+
+    fn substance(&self, cell: u32, holdings: &[Holding]) -> u32 {
+        let slot = |holding: &Holding| match *holding {
+            Holding::Cell(cell) => self.model.cells[cell as usize].slot,
+            Holding::Tile { lattice, tile } => {
+                let lattice = &self.model.lattices[lattice as usize];
+                lattice
+                    .grid
+                    .place(tile.as_dvec3())
+                    .and_then(|place| lattice.slots.get(place))
+                    .copied()
+                    .unwrap_or(0)
+            }
+        };
+        let cell = &self.model.cells[cell as usize];
+        match cell.content {
+            Content::Substance(substance) => substance,
+            Content::Listed(_) => {
+                self.model.slots[(cell.slot + holdings.iter().map(slot).sum::<u32>()) as usize].1
+            }
+            Content::Filled(_) => VOID,
+        }
+    }
+}

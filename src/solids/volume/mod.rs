@@ -1,0 +1,159 @@
+//! The volumes of cells and materials, from the chords that lines have in them.
+//!
+//! Each cell gets lines of its own, through its own box in its own universe, so its share of the model does not matter.
+//! A line belongs to one instance of the cell, and counts only as far as the cells and tiles above that instance hold it.
+
+mod chords;
+mod classes;
+mod lines;
+mod tally;
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::extent::kept_by;
+use super::{Model, VOID};
+use crate::geometry::{Bounds, Plane, ROUNDING};
+use crate::shapes::Trail;
+use crate::support::error::Result;
+pub use chords::{FlatUniverses, Span};
+use classes::Classes;
+use lines::{Batch, Lines};
+pub use tally::Volume;
+use tally::{Replicates, Tally};
+
+/// The spans of this many batches are measured together.
+const BATCHES_AT_ONCE: usize = 512;
+
+/// The relative error of a point in the kernel.
+const KERNEL_ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
+
+#[derive(Clone, Copy, Debug)]
+pub struct VolumeOptions {
+    /// The standard deviation to aim for, as a share of each volume.
+    pub precision: f64,
+    pub seed: u64,
+}
+
+impl Default for VolumeOptions {
+    fn default() -> Self {
+        Self { precision: 6e-4, seed: 1 }
+    }
+}
+
+pub struct Volumes {
+    pub cells: Vec<Volume>,
+    pub substances: Vec<Volume>,
+    /// How many cells were too thin for the device, and went to the CPU.
+    pub thin_cells: usize,
+}
+
+/// Gives the length of each span that is in its cell, in f32.
+pub type ChordDevice<'a> = &'a mut dyn FnMut(&[Span]) -> Result<Vec<f64>>;
+
+impl Model {
+    /// Within what `cuts` leave.
+    pub fn volumes(
+        &self,
+        flat: &FlatUniverses,
+        cuts: &[Plane],
+        options: VolumeOptions,
+        device: Option<ChordDevice<'_>>,
+    ) -> Result<Volumes> {
+        let (inner, beyond) = self.boxes_to_search(cuts);
+        let survey = |boxes: &[Bounds], options: VolumeOptions, is_glance: bool, device| {
+            let lines =
+                Lines { model: self, flat, classes: &Classes::new(self, boxes)?, cuts, seed: options.seed };
+            tallies(&lines, options.precision, is_glance, device)
+        };
+        let has_device = device.is_some();
+        let (tallies, outside) =
+            (survey(&[inner], options, false, device)?, survey(&beyond, options, true, None)?);
+
+        let mut substances: BTreeMap<u32, Replicates> = BTreeMap::new();
+        let mut cells = Vec::new();
+        for (tally, outside) in tallies.iter().zip(&outside) {
+            let mut cell = Replicates::default();
+            let endless = outside.estimates().map(|(substance, _)| (substance, Replicates::ENDLESS));
+            for (substance, estimate) in tally.estimates().chain(endless) {
+                cell += estimate;
+                *substances.entry(substance).or_default() += estimate;
+            }
+            cells.push(cell.volume());
+        }
+        let of_substance = |index: u32| substances.get(&index).copied().unwrap_or_default().volume();
+        Ok(Volumes {
+            cells,
+            substances: (0..VOID).take(self.substances.len()).map(of_substance).collect(),
+            thin_cells: tallies.iter().filter(|tally| has_device && tally.is_thin()).count(),
+        })
+    }
+
+    /// A finite box that holds every finite cell, and boxes beyond each side at which the model may go on.
+    fn boxes_to_search(&self, cuts: &[Plane]) -> (Bounds, Vec<Bounds>) {
+        let whole = kept_by(cuts, self.enclosed_bounds());
+        let widened = |bounds: Bounds| {
+            let grown = bounds.grown(glam::DVec3::splat(bounds.size().max_element()));
+            let end = |own: glam::DVec3, other| glam::DVec3::select(own.is_finite_mask(), own, other);
+            Bounds { min: end(whole.min, grown.min), max: end(whole.max, grown.max) }
+        };
+        if whole.is_empty() {
+            return (whole, Vec::new());
+        }
+        let inner = widened(self.finite(whole));
+        let slabs = (0..3).flat_map(|axis| {
+            let [mut below, mut above] = [widened(inner); 2];
+            (below.max[axis], above.min[axis]) = (inner.min[axis], inner.max[axis]);
+            [below, above]
+        });
+        (inner, slabs.filter(|slab| slab.has_volume()).collect())
+    }
+}
+
+/// One for each cell. A glance takes the first round of lines, and no more.
+fn tallies(
+    lines: &Lines<'_>,
+    precision: f64,
+    is_glance: bool,
+    mut device: Option<ChordDevice<'_>>,
+) -> Result<Vec<Tally>> {
+    let rounding = if device.is_some() { KERNEL_ROUNDING } else { ROUNDING };
+    let cells = (0..lines.model.cells.len() as u32).into_par_iter();
+    let mut tallies: Vec<Tally> = cells.map(|cell| Tally::new(lines.strata(cell), rounding)).collect();
+    loop {
+        let batches: Vec<Batch> =
+            tallies.iter_mut().zip(0..).flat_map(|(tally, cell)| tally.next_round(cell)).collect();
+        if batches.is_empty() {
+            return Ok(tallies);
+        }
+        for batches in batches.chunks(BATCHES_AT_ONCE) {
+            let tally = |batch: &Batch| &tallies[batch.cell as usize];
+            let drawn: Vec<Vec<Span>> = batches
+                .par_iter()
+                .map_init(Trail::default, |trail, batch| lines.spans(trail, &tally(batch).strata, batch))
+                .collect();
+            let on_device = batches.iter().zip(&drawn).filter(|(batch, _)| !tally(batch).is_in_f64());
+            let on_device: Vec<Span> = on_device.flat_map(|(_, spans)| spans).copied().collect();
+            let mut measured =
+                device.as_mut().map_or(Ok(Vec::new()), |device| device(&on_device))?.into_iter();
+            let on_cpu = |trail: &mut Trail, (batch, spans): (&Batch, &Vec<Span>)| {
+                tally(batch)
+                    .is_in_f64()
+                    .then(|| Vec::from_iter(spans.iter().map(|span| span.chord(&lines.flat.solid, trail))))
+            };
+            let chords: Vec<_> = batches.par_iter().zip(&drawn).map_init(Trail::default, on_cpu).collect();
+            for ((batch, spans), chords) in batches.iter().zip(&drawn).zip(chords) {
+                let chords = chords.unwrap_or_else(|| measured.by_ref().take(spans.len()).collect());
+                tallies[batch.cell as usize].add(batch.replicate, spans, &chords);
+            }
+        }
+        if is_glance {
+            return Ok(tallies);
+        }
+        tallies
+            .par_iter_mut()
+            .enumerate()
+            .for_each(|(cell, tally)| tally.plan(precision, |strata| lines.tightened(cell as u32, strata)));
+    }
+}

@@ -1,0 +1,65 @@
+//! What the mouse and the keys do to the viewer's slice.
+
+use glam::{DVec2, DVec3};
+
+use super::pick::Pick;
+use super::state::State;
+use crate::request::Raster;
+use crate::scene::SliceFrame;
+
+impl State {
+    /// Goes back to the traced picture, or else slices along the first cut, which it adds if need be.
+    pub fn toggle_slice(&mut self) {
+        if self.is_slicing() {
+            return self.open.iter_mut().for_each(|open| open.slicing = None);
+        }
+        let first_cut = |state: &Self| state.open.as_ref()?.loaded.world.scene.own_cuts().first().copied();
+        if first_cut(self).is_none() {
+            self.add_cut();
+        }
+        first_cut(self).into_iter().for_each(|cut| self.face_cut(cut));
+    }
+
+    /// The picture for the window, if that has changed.
+    pub fn new_slice(&mut self, samples: usize) -> Option<Raster> {
+        let ((frame, _), open) = (self.slice_frame()?, self.open.as_mut()?);
+        let figure = open.slicing.as_mut()?.new_figure(&open.loaded.world.scene, self.size, samples);
+        let figure = figure.map_err(|error| self.fail(&error)).ok()??;
+        self.log(|| format!("Sliced at {}, with {samples}x{samples} samples", frame.equation()));
+        Some(figure.to_raster())
+    }
+
+    /// None outside the axes.
+    fn slice_point(&self, pixel: DVec2) -> Option<DVec3> {
+        let (frame, layout) = self.slice_frame()?;
+        let [corner, size] = layout.corner_and_size();
+        let shares = (pixel - corner) / size;
+        (shares.min_element() >= 0.0 && shares.max_element() <= 1.0).then(|| frame.point(shares))
+    }
+
+    pub fn slice_pixel(&self, point: DVec3) -> Option<DVec2> {
+        let (frame, layout) = self.slice_frame()?;
+        let [corner, size] = layout.corner_and_size();
+        Some(corner + frame.shares(point) * size)
+    }
+
+    pub fn in_slice(&self, pixel: DVec2) -> Option<Pick> {
+        Pick::in_slice(
+            &self.open.as_ref()?.loaded.world.scene,
+            &self.slice_frame()?.0,
+            self.slice_point(pixel)?,
+        )
+    }
+
+    /// Drags it by `shift` pixels, and scales what it shows by `zoom` about the point under the `cursor`.
+    pub fn move_slice(&mut self, shift: DVec2, zoom: f64, cursor: DVec2) {
+        let Some((frame, layout)) = self.slice_frame() else { return };
+        let center = frame.point(0.5 - shift / layout.corner_and_size()[1]);
+        let center = self.slice_point(cursor).unwrap_or(center).lerp(center, zoom);
+        let moved = SliceFrame { center, extent: zoom * frame.extent, ..frame }.checked();
+        if let (Some(slicing), Ok(moved)) = (self.open.as_mut().and_then(|open| open.slicing.as_mut()), moved)
+        {
+            slicing.moved = Some(moved);
+        }
+    }
+}

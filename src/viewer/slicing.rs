@@ -1,0 +1,79 @@
+//! The slice that the window shows in place of the traced picture. It is the figure of `quadray slice`.
+
+use std::sync::{Arc, Weak};
+
+use crate::renderer::slicer::{SliceStyle, Slicer};
+use crate::renderer::{Renderer, RendererOptions};
+use crate::request::{Figure, FigureLayout};
+use crate::scene::{Faults, Scene, SliceFrame, Visibility};
+use crate::solids::Model;
+use crate::support::error::Result;
+
+/// Samples each way in a pixel, at rest.
+pub const SLICE_SAMPLES: usize = 2;
+
+/// The plane is that of the first cut.
+#[derive(Default)]
+pub struct Slicing {
+    pub has_outlines: bool,
+    /// Where the user has panned and zoomed to. None shows all of the model.
+    pub moved: Option<SliceFrame>,
+    /// With the model and the visibility that it was made for.
+    slicer: Option<(Slicer, Weak<Model>, Visibility)>,
+    drawn: Option<(SliceFrame, [u32; 2], SliceStyle)>,
+}
+
+impl Slicing {
+    pub fn style(&self, samples: usize) -> SliceStyle {
+        SliceStyle { samples, has_outlines: self.has_outlines, background: [255; 3] }
+    }
+
+    /// As `quadray slice` would be told.
+    pub fn visibility(scene: &Scene) -> Visibility {
+        let faults =
+            if scene.visibility.faults == Faults::Off { Faults::Marked } else { scene.visibility.faults };
+        Visibility { cuts: Vec::new(), faults, ..scene.visibility.clone() }
+    }
+
+    /// In a figure of `size`. The frame follows the cut, and keeps its scale unless that turns.
+    pub fn frame(&self, scene: &Scene, size: [u32; 2]) -> Option<(SliceFrame, FigureLayout)> {
+        let (plane, layout) =
+            (scene.own_cuts().first()?, FigureLayout::new(size).or(FigureLayout::bare(size)).ok()?);
+        let fitted = |center| SliceFrame::fitted(plane, scene.slice_bounds(), center);
+        let whole = fitted(None).filling(layout.area_size());
+        let kept = self.moved.filter(|old| (old.right, old.up) == (whole.right, whole.up));
+        Some((
+            kept.map_or(whole, |old| fitted(Some(old.center)).with_width(old.extent.x, layout.area_size())),
+            layout,
+        ))
+    }
+
+    fn has_slicer_for(&self, scene: &Scene) -> bool {
+        let made = self.slicer.as_ref().zip(scene.model.as_ref());
+        made.is_some_and(|(made, model)| {
+            made.1.ptr_eq(&Arc::downgrade(model)) && made.2 == Self::visibility(scene)
+        })
+    }
+
+    pub fn figure(&mut self, scene: &Scene, size: [u32; 2], samples: usize) -> Result<Option<Figure>> {
+        let (Some((frame, layout)), Some(model)) = (self.frame(scene, size), &scene.model) else {
+            return Ok(None);
+        };
+        if !self.has_slicer_for(scene) {
+            let on_cpu = |scene: &Scene| Ok(Renderer::on_device(scene, None, &RendererOptions::default()));
+            let visibility = Self::visibility(scene);
+            self.slicer = Some((Slicer::new(scene, &visibility, on_cpu)?, Arc::downgrade(model), visibility));
+        }
+        let style = self.style(samples);
+        self.slicer.as_mut().map(|made| Ok(made.0.figure(&frame, layout, style)?.0)).transpose()
+    }
+
+    /// None if it would be the one that this gave last.
+    pub fn new_figure(&mut self, scene: &Scene, size: [u32; 2], samples: usize) -> Result<Option<Figure>> {
+        let wanted = self.frame(scene, size).map(|(frame, _)| (frame, size, self.style(samples)));
+        if std::mem::replace(&mut self.drawn, wanted) == wanted && self.has_slicer_for(scene) {
+            return Ok(None);
+        }
+        self.figure(scene, size, samples)
+    }
+}
