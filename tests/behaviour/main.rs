@@ -42,6 +42,7 @@ mod shading;
 mod solids;
 mod support;
 mod textures;
+mod tori;
 mod verify;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod viewer;

@@ -57,6 +57,27 @@ fn thin_overlaps_and_gaps_around_a_sphere_are_found_and_measured() {
 }
 
 #[test]
+fn what_lies_beyond_closed_boundaries_is_no_part_of_the_model() {
+    let text = |radius: f64| {
+        format!(
+            "<geometry>{}<surface id='7' type='sphere' coeffs='0 0 0 1'/><surface id='8' type='sphere' coeffs='0 0 0 {radius}'/>
+            <surface id='9' type='sphere' coeffs='0 0 0 5000'/><surface id='10' type='x-plane' coeffs='4000'/>
+            <cell id='1' material='1' region='-7'/><cell id='2' material='2' region='8 {WITHIN_WALLS}'/>
+            <cell id='3' material='2' region='~({WITHIN_WALLS}) -9'/><cell id='4' material='3' region='10 -9'/></geometry>",
+            walls([2.0; 3])
+        )
+    };
+    assert!(check(&text(1.0), "").is_empty());
+    only(&check(&text(0.9), ""), "overlap", &[1, 2], 0.1);
+    only(&check(&text(1.1), ""), "gap", &[1, 2], 0.1);
+
+    let folder = Folder::new();
+    folder.write("geometry.xml", text(1.0));
+    folder.run("render . -o a.exr --show id --size 96x96 --backend cpu").text();
+    assert!(folder.image("a.exr").into_rgb32f().pixels().filter(|pixel| pixel[0] == 0.0).count() > 200);
+}
+
+#[test]
 fn a_fault_in_one_pin_of_ten_million_is_found_with_its_path() {
     assert!(check(&generate::core(0.41), "").is_empty());
     for (kind, radius) in [("overlap", 0.411), ("gap", 0.409)] {

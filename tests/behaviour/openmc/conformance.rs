@@ -10,17 +10,22 @@ use glam::DVec3;
 use quadray::{InsideTest, Ray, Scene};
 
 use super::check::{faults, only, point};
+use super::slices::{bare_slice, wrong_pixels};
 use super::{fields, generate, locate};
 use crate::conformance::corpus;
 use crate::solids::showing;
 use crate::support::*;
 
-/// All but `torus`.
 fn models() -> Vec<PathBuf> {
     let entries = std::fs::read_dir(corpus("openmc")).unwrap().map(|entry| entry.unwrap().path());
-    let models: Vec<PathBuf> = entries.filter(|path| path.is_dir() && !path.ends_with("torus")).collect();
+    let models: Vec<PathBuf> = entries.filter(|path| path.is_dir()).collect();
     assert!(models.len() >= 15);
     models
+}
+
+/// Those of `models/` that have tori.
+fn tokamaks() -> [PathBuf; 3] {
+    ["tori", "iter-sector", "arc-reactor"].map(|name| corpus(&format!("models/{name}")))
 }
 
 fn run_on(model: &Path, arguments: &str) -> Outcome {
@@ -61,7 +66,8 @@ fn ask_openmc(geometry: &Path, points: &[DVec3]) -> Vec<String> {
 #[ignore = "needs QUADRAY_CORPUS"]
 fn locate_agrees_with_every_recorded_point() {
     let mut rows = 0;
-    for model in models().iter().filter(|model| model.join("points.csv").exists()) {
+    let models = [models(), tokamaks().into(), vec![corpus("models/beavrs")]].concat();
+    for model in models.iter().filter(|model| model.join("points.csv").exists()) {
         let table = std::fs::read_to_string(model.join("points.csv")).unwrap();
         let expected: Vec<&str> = table.lines().map(|line| line.splitn(4, ',').last().unwrap()).collect();
         for backend in ["cpu", "gpu"] {
@@ -80,11 +86,10 @@ fn locate_agrees_with_every_recorded_point() {
 
 #[test]
 #[ignore = "needs QUADRAY_CORPUS"]
-fn verify_passes_on_every_model_and_the_torus_is_refused() {
-    for model in models() {
+fn verify_passes_on_every_model() {
+    for model in models().into_iter().chain(tokamaks()) {
         run_on(&model, "verify --rays 50000").text();
     }
-    run_on(&corpus("openmc/torus"), "verify").fails(2, "is a torus");
 }
 
 #[test]
@@ -112,12 +117,37 @@ fn the_views_on_which_openmc_aborts_render_alike_on_both_back_ends() {
 #[test]
 #[ignore = "needs QUADRAY_CORPUS"]
 fn check_finds_the_one_known_overlap_and_nothing_else() {
-    for model in models() {
+    for model in models().into_iter().chain(tokamaks()).chain([corpus("models/fng-w")]) {
         let faults = faults(&run_on(&model, "check --json"));
         if model.ends_with("plot_overlaps") {
             assert!((5.0..5.5).contains(&only(&faults, "overlap", &[2, 3], 0.5).truncate().length()));
         } else {
             assert!(faults.is_empty(), "{model:?}: {faults:?}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs QUADRAY_CORPUS and OpenMC"]
+fn a_bare_slice_has_the_material_of_openmc_at_each_pixel() {
+    let slanted = DVec3::new(0.3, -0.8, 0.5).normalize();
+    for (name, normal, center, width) in [
+        ("beavrs", DVec3::Z, [0.123, 0.456, 230.0], 480.0),
+        ("beavrs", slanted, [20.1, 30.2, 100.3], 30.0),
+        ("iter-sector", DVec3::Y, [620.1, 10.0, 0.2], 900.0),
+        ("tori", slanted, [0.1, 0.2, 0.3], 90.0),
+        ("tori", DVec3::X, [0.7, 0.2, 0.3], 120.0),
+    ] {
+        let (folder, path) = (Folder::new(), corpus(&format!("models/{name}/geometry.xml")));
+        let materials = Vec::from_iter(Scene::load(&path).unwrap().materials().iter().filter_map(|material| material.id));
+        let (flags, points) = bare_slice(normal, center.into(), width, &materials);
+        let answers = ask_openmc(&path, &points);
+        // A pixel or two may lie within f32's error of a surface.
+        for (backend, most) in [("cpu", 0), ("gpu", 2)] {
+            let mut command = folder.command(&format!("slice -o a.png {flags} --backend {backend}"));
+            command.arg(&path);
+            Outcome::of(command, b"").text();
+            assert!(wrong_pixels(&folder.image("a.png").into_rgb8(), &answers) <= most, "{name} on {backend}");
         }
     }
 }

@@ -52,12 +52,18 @@ impl Generator {
         let (center, radius) = (0.5 * size * random.vector(), size * (0.6 + 0.3 * random.number()));
         let axis = random.below(3);
         let letter = ["x", "y", "z"][axis];
-        let (kind, coefficients) = match random.below(8) {
+        let (kind, coefficients) = match random.below(9) {
             0 => (format!("{letter}-plane"), vec![center.x]),
             1 => ("plane".into(), (3.0 * random.vector()).extend(center.x).to_array().to_vec()),
             2 => (format!("{letter}-cylinder"), vec![center.x, center.y, 0.7 * radius]),
             3 | 4 => ("sphere".into(), center.extend(radius).to_array().to_vec()),
             5 => (format!("{letter}-cone"), center.extend(0.6 + 0.4 * random.number()).to_array().to_vec()),
+            6 => {
+                // A ring, an apple or a lemon.
+                let tube = radius * (0.5 + 0.2 * random.number());
+                let sizes = [tube * (0.8 + 1.4 * random.number()), tube * (1.0 + 0.5 * random.number()), tube];
+                (format!("{letter}-torus"), [center.to_array(), sizes].concat())
+            }
             _ => {
                 // Any signs, perhaps with a flat axis, and perhaps a paraboloid.
                 let curvatures = (DVec3::splat(0.5) + random.vector()).with_z([0.0, 1.0][random.below(2)]);

@@ -6,7 +6,9 @@ mod first_view;
 mod generate;
 mod locating;
 mod reading;
+mod slices;
 mod tracing;
+mod volumes;
 
 use glam::DVec3;
 use quadray::{Backend, InsideTest, Location, Scene};

@@ -47,9 +47,9 @@ fn a_mistake_is_refused_with_its_place_and_cause() {
     let folder = Folder::new();
     for (body, message) in [
         (
-            "<surface id='2' type='y-torus' coeffs='0 0 0 3 1 1'/><cell id='1' material='1' region='-2'/>"
+            "<surface id='2' type='y-torus' coeffs='0 0 0 3 1'/><cell id='1' material='1' region='-2'/>"
                 .into(),
-            "2:23: surface 2 is a torus (y-torus)",
+            "`coeffs` needs 6 numbers here, not 5",
         ),
         ("<dagmc_universe id='9' filename='a.h5m'/>".into(), "2:1: this is DAGMC geometry"),
         (

@@ -25,6 +25,7 @@ fn a_pick_shows_the_path_and_the_list_hides_by_name() {
     assert!(pick(&viewer, 1.5, 0.0).contains(
         "cell 12; material 2, water; path universe 0, cell 1 > lattice 5, tile (1, 0) > universe 1, cell 12"
     ));
+    assert!(pick(&viewer, -1.5, 0.0).contains("region 2; surface 3, sphere; instance 0 of 2"));
     viewer.send("key ctrl+f sleep 0.5");
     viewer.type_text("WATER");
     viewer.send("key Return");
@@ -72,4 +73,37 @@ fn a_cut_is_added_dragged_by_its_handle_and_shows_faults() {
         "fault overlap; path universe 0, cell 1 > lattice 5, tile (1, 0) > universe 1, cell 11 and 12"
     ));
     assert!(viewer.copied_command().contains(" --cut 0,-1,0,0 --faults=marked"));
+}
+
+#[test]
+fn a_slice_is_panned_zoomed_picked_and_measured_and_is_that_of_the_command() {
+    let model = PINS.replace("0 0 0.8", "0 0 1").replace("region='-1'", "region='-1' temperature='600 900'");
+    let flags = format!("{SMALL} --cut 0,0,1,0 --color material:1=#ff0000");
+    let viewer = Viewer::open_file("model.xml", &model, &flags);
+    viewer.send("key l");
+    let is_fuel = |pixel: &image::Rgb<u8>| pixel.0 == [255, 0, 0];
+    let fuel = |picture: &image::RgbImage| {
+        let middle = picture.height() / 2;
+        Vec::from_iter((0..picture.width() * 3 / 4).filter(|&x| is_fuel(&picture[(x, middle)])))
+    };
+    let first = viewer.picture_when("the pins", |picture| fuel(picture).len() > 20);
+    let (row, middle) = (fuel(&first), first.height() / 2);
+    let click = |x: u32| {
+        viewer.send(&format!("{} click 1 sleep 0.5", viewer.move_to([x, middle])));
+        viewer.wait_for_line("Picked")
+    };
+    assert!(click(row[row.len() / 4]).contains("region -1; instance 0 of 2; temperature 600 K"));
+    let second = click(row[row.len() * 3 / 4]);
+    let distance: f64 = second.rsplit("from the last ").next().unwrap().trim().parse().unwrap();
+    assert!(second.contains("instance 1 of 2; temperature 900 K") && (distance - 3.0).abs() < 0.15, "{second}");
+
+    let number = |command: &str, flag: &str| -> f64 { command.split(flag).nth(1).unwrap().split([' ', ',']).next().unwrap().parse().unwrap() };
+    let before = viewer.copied_command();
+    viewer.drag(1, [row[0], middle], [row[0] + 20, middle]);
+    viewer.send("click 4 sleep 0.5");
+    let after = viewer.copied_command();
+    assert!(after.starts_with("quadray slice ") && after.contains("--color 'material:1=#ff0000'"), "{after}");
+    assert!(number(&after, "--center=") < -0.2 && (number(&before, "--width=") / number(&after, "--width=") - 1.2).abs() < 1e-9);
+    viewer.send("key l");
+    assert!(viewer.copied_command().starts_with("quadray render "));
 }
