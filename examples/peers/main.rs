@@ -13,21 +13,14 @@
 mod amd;
 mod embree;
 mod mitsuba;
+mod openmc;
 mod run;
 mod scaling;
 mod spd;
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
-use run::{Outcome, Tracer, in_turns, output_of};
-use spd::cells;
-
-/// A model's file, the material to hide, and two places to look at its centre from.
-const MODELS: [(&str, &str, [&str; 2]); 2] = [
-    ("triso/model.xml", "6", ["1.5,-2,1.2", "0.8,-1.1,0.7"]),
-    ("opr/geometry.xml", "5", ["400,-500,350", "200,-260,280"]),
-];
+use run::{Outcome, Tracer};
 
 fn main() -> Outcome<()> {
     let corpus =
@@ -42,7 +35,7 @@ fn main() -> Outcome<()> {
         spd::print(&corpus)?;
     }
     if is_wanted("openmc") {
-        against_openmc(&corpus.join("openmc"), &tracers)?;
+        openmc::print(&corpus, &tracers)?;
     }
     if is_wanted("embree") {
         embree::print(&corpus)?;
@@ -55,43 +48,6 @@ fn main() -> Outcome<()> {
     }
     if is_wanted("scaling") {
         scaling::print(&tracers)?;
-    }
-    Ok(())
-}
-
-fn against_openmc(folder: &Path, tracers: &[Tracer]) -> Outcome<()> {
-    let python = std::env::var_os("QUADRAY_OPENMC_PYTHON")
-        .ok_or("set QUADRAY_OPENMC_PYTHON; see tests/install-openmc")?;
-    let scratch = tempfile::tempdir()?;
-    println!(
-        "\n| Model | Hidden | Eye | OpenMC | CPU | Kernel | Kernel on Mesa 25 |\n|---|---|---|--:|--:|--:|--:|"
-    );
-    for (file, hidden, eye) in
-        MODELS.into_iter().flat_map(|(file, hidden, eyes)| eyes.map(|eye| (file, hidden, eye)))
-    {
-        let openmc = || -> Outcome<f64> {
-            let mut command = Command::new(&python);
-            command
-                .arg(folder.join("oracle.py"))
-                .arg("time")
-                .arg(folder.join(file))
-                .args([eye, "0,0,0", hidden]);
-            command.arg(scratch.path().join("plot.png")).env("TMPDIR", scratch.path());
-            Ok(output_of(command)?[0].lines().last().unwrap_or_default().parse()?)
-        };
-        let flags =
-            format!("--size 512x512 --depth 1 --fov 45 --eye {eye} --look-at 0,0,0 --hide material:{hidden}");
-        let seconds = in_turns(1 + tracers.len(), |turn| match turn {
-            0 => openmc(),
-            _ => Ok(tracers[turn - 1].render(&folder.join(file), &flags)?.trace),
-        })?;
-        let (theirs, speeds): (f64, Vec<f64>) =
-            (seconds[0], seconds[1..].iter().map(|ours| seconds[0] / ours).collect());
-        println!(
-            "| {} | {hidden} | {eye} | {theirs:.3} s |{}",
-            file.split('/').next().unwrap_or(file),
-            cells(&speeds)
-        );
     }
     Ok(())
 }

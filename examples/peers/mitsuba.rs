@@ -5,15 +5,14 @@ use std::process::Command;
 
 use quadray::Picture;
 
-use crate::run::{Outcome, Tracer, in_turns, output_of, program};
+use crate::run::{Outcome, Tracer, in_turns, output_of, program, python};
 
 const SAMPLES: u32 = 64;
 const REFERENCE_SAMPLES: u32 = 2048;
 const VARIANTS: [&str; 2] = ["scalar_rgb", "llvm_ad_rgb"];
 
 pub fn print(folder: &Path, tracers: &[Tracer]) -> Outcome<()> {
-    let python = std::env::var_os("QUADRAY_OPENMC_PYTHON")
-        .ok_or("set QUADRAY_OPENMC_PYTHON; see tests/install-openmc")?;
+    let python = python()?;
     let scratch = tempfile::tempdir()?;
     let [reference, theirs, ours] =
         ["reference.exr", "theirs.exr", "ours.exr"].map(|name| scratch.path().join(name));

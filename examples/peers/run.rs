@@ -37,6 +37,12 @@ pub fn measured<'a>(
     Ok((text, log.lines().last().unwrap_or_default().parse::<f64>()? / 1024.0))
 }
 
+/// The one that has OpenMC and Mitsuba.
+pub fn python() -> Outcome<OsString> {
+    Ok(std::env::var_os("QUADRAY_OPENMC_PYTHON")
+        .ok_or("set QUADRAY_OPENMC_PYTHON; see tests/install-openmc")?)
+}
+
 pub fn program() -> OsString {
     std::env::var_os("QUADRAY")
         .unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/target/release/quadray").into())
@@ -65,11 +71,15 @@ impl Tracer {
     }
 
     pub fn render(&self, scene: &Path, flags: &str) -> Outcome<Render> {
+        self.run("render", scene, flags)
+    }
+
+    pub fn run(&self, command: &str, scene: &Path, flags: &str) -> Outcome<Render> {
         let flags = ["-o", "/dev/null", "--stats", "-", "--backend", self.backend]
             .into_iter()
             .chain(flags.split_whitespace());
         let words =
-            self.command[1..].iter().map(OsString::as_os_str).chain(["render".as_ref(), scene.as_os_str()]);
+            self.command[1..].iter().map(OsString::as_os_str).chain([command.as_ref(), scene.as_os_str()]);
         let (text, peak_mebibytes) = measured(&self.command[0], words.chain(flags.map(OsStr::new)))?;
         let stats: serde_json::Value = serde_json::from_str(&text)?;
         let seconds = |name: &str| stats["seconds"][name].as_f64().ok_or("the stats lack a time");

@@ -2,6 +2,7 @@
 
 pub mod first_view;
 pub mod graphing;
+pub mod opening;
 pub mod slicer;
 mod texture;
 pub mod volumes;

@@ -13,7 +13,7 @@ use super::split::{Choice, Splitter};
 use super::steps::Steps;
 use super::{Cell, Content, Csg, FILLED, Fill, Model, NO_TILE, Placement};
 use crate::geometry::{Bounds, COINCIDENT};
-use crate::shapes::{FillStep, Grid, Interior, LatticeStep, Link, Solid, StepKind, TileTable};
+use crate::shapes::{FillStep, Grid, Implicit, Interior, LatticeStep, Link, Solid, StepKind, TileTable};
 
 /// A universe is compiled for a few different domains, until the copies add up to this many
 /// half-spaces. After that it is compiled once more, for all of space.
@@ -88,14 +88,17 @@ struct Tiles {
     levels: usize,
 }
 
+/// The index of a universe or lattice, and how many more universes may be entered from it.
+type FillKey = (u32, Option<u32>);
+
 struct Compiler<'a, P> {
     model: &'a Model,
     filter: &'a P,
     steps: Steps,
-    /// How many more universes may be entered. It is part of the keys below.
+    /// How many more universes may be entered.
     depth_left: Option<u32>,
-    universes: HashMap<(u32, Option<u32>), Vec<(Domain, Compiled)>>,
-    tiles: HashMap<(u32, Option<u32>), Tiles>,
+    universes: HashMap<FillKey, Vec<(Domain, Compiled)>>,
+    tiles: HashMap<FillKey, Tiles>,
 }
 
 pub fn compile(model: &Model, filter: &impl CellFilter) -> Solid {
@@ -333,10 +336,16 @@ impl<'a, P: CellFilter> Compiler<'a, P> {
         let inside = domain.interior().grown(-slack);
         for axis in 0..3 {
             if fence.min[axis] > inside.min[axis] {
-                link = self.steps.split(axis, fence.min[axis] - origin[axis], [beyond, link]);
+                link = self.steps.split(
+                    Implicit::plane(DVec3::AXES[axis], fence.min[axis] - origin[axis]),
+                    [beyond, link],
+                );
             }
             if fence.max[axis] < inside.max[axis] {
-                link = self.steps.split(axis, fence.max[axis] - origin[axis], [link, beyond]);
+                link = self.steps.split(
+                    Implicit::plane(DVec3::AXES[axis], fence.max[axis] - origin[axis]),
+                    [link, beyond],
+                );
             }
         }
         Compiled { link, origin, bounds: if beyond == outer { bounds } else { fence }, levels }

@@ -12,6 +12,7 @@ mod extent;
 mod fill;
 mod findings;
 mod instance;
+mod meridian;
 mod model;
 mod nesting;
 mod palette;

@@ -3,13 +3,16 @@
 //! Space is split again and again, by one of the cells' own surfaces or by a plane between them. On
 //! each side, the surfaces that do not reach it drop out of the regions, and cells with them. So a
 //! point is tested against about log n surfaces, also in a cell that is all of space less n spheres.
-//! Where splitting would copy too much, the remaining regions are tested one after another.
+//! Where splitting would copy too much, the remaining regions are tested one after another, unless their
+//! surfaces share an axis: space is then halved into rings about it, as `meridian` explains.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use glam::DVec3;
 
 use super::domain::Domain;
+use super::extent::finite_part;
+use super::meridian::Meridian;
 use super::steps::Steps;
 use super::{Csg, Model};
 use crate::geometry::Bounds;
@@ -27,6 +30,10 @@ const THOROUGH: usize = 3000;
 
 /// Testing this many surfaces in turn is quicker than crossing planes between them.
 const FEW_SURFACES: usize = 8;
+
+/// A part is halved into at most this many rings for each of its half-spaces, and this many in all.
+const RINGS_EACH: usize = 16;
+const MOST_RINGS: usize = 1 << 15;
 
 /// Keeps the recursion well inside a thread's stack.
 const MAX_DEPTH: u32 = 96;
@@ -52,6 +59,16 @@ struct Part {
     halves: usize,
 }
 
+impl Part {
+    fn budget(&self) -> usize {
+        GROWTH * (self.halves + 4)
+    }
+
+    fn regions(&self) -> impl Iterator<Item = (usize, &Csg)> {
+        self.open.iter().map(|open| (open.choice, &open.region))
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Divider {
     Surface(u32),
@@ -69,6 +86,7 @@ pub struct Splitter<'a> {
     steps: &'a mut Steps,
     /// The solid's index for each of the model's surfaces.
     placed: HashMap<u32, u32>,
+    rings_left: usize,
 }
 
 impl<'a> Splitter<'a> {
@@ -89,6 +107,7 @@ impl<'a> Splitter<'a> {
             frame,
             steps,
             placed: HashMap::new(),
+            rings_left: MOST_RINGS,
         }
     }
 
@@ -99,18 +118,20 @@ impl<'a> Splitter<'a> {
             open,
             domain.bounds,
             &domain.walls.iter().map(|wall| (wall, false)).collect::<Vec<_>>(),
+            None,
         );
-        let budget = GROWTH * (part.halves + 4);
+        let budget = part.budget();
         let link = self.build(part, budget, 0);
         self.threaded(within, [Link::EMPTY, link])
     }
 
-    /// What is left of some regions within `bounds`, on the `known` sides of some surfaces.
+    /// What is left of some regions within `bounds` and `ring`, on the `known` sides of some surfaces.
     fn part<'r>(
         &self,
         open: impl Iterator<Item = (usize, &'r Csg)>,
         bounds: Bounds,
         known: &[(&Implicit, bool)],
+        ring: Option<&Meridian>,
     ) -> Part {
         let interior = bounds.interior();
         let side_of = |index: u32| {
@@ -118,7 +139,11 @@ impl<'a> Splitter<'a> {
             let given = |&(other, side): &(&Implicit, bool)| {
                 if std::ptr::eq(surface, other) { Some(side) } else { surface.side_given(other, side) }
             };
-            known.iter().find_map(given).or_else(|| surface.side_of(interior))
+            known
+                .iter()
+                .find_map(given)
+                .or_else(|| ring?.side_of(surface))
+                .or_else(|| surface.side_of(interior))
         };
         let mut left: Vec<Open> = Vec::new();
         let mut certain = 0;
@@ -146,7 +171,15 @@ impl<'a> Splitter<'a> {
 
     fn build(&mut self, part: Part, budget: usize, depth: u32) -> Link {
         let best = if depth < MAX_DEPTH { self.best_split(&part, budget) } else { None };
-        let Some((divider, sides)) = best else { return self.in_turn(&part) };
+        let Some((divider, sides)) = best else {
+            let Some(ring) = self.shared_axis(&part).filter(|_| depth < MAX_DEPTH) else {
+                return self.in_turn(&part);
+            };
+            let most = (RINGS_EACH * part.halves).min(self.rings_left);
+            let (link, rings) = self.in_rings(part, &ring, most, depth);
+            self.rings_left = self.rings_left.saturating_sub(rings);
+            return link;
+        };
         drop(part);
         let total = (sides[0].halves + sides[1].halves).max(1) as f64;
         let next = sides.map(|side| {
@@ -155,8 +188,48 @@ impl<'a> Splitter<'a> {
         });
         match divider {
             Divider::Surface(surface) => self.test(surface, next),
-            Divider::Between { axis, offset } => self.steps.split(axis, offset - self.frame.0[axis], next),
+            Divider::Between { axis, offset } => {
+                self.steps.split(Implicit::plane(DVec3::AXES[axis], offset - self.frame.0[axis]), next)
+            }
         }
+    }
+
+    fn shared_axis(&self, part: &Part) -> Option<Meridian> {
+        if part.halves <= FEW_HALVES || self.rings_left < 2 {
+            return None;
+        }
+        let mut used = BTreeSet::new();
+        part.regions()
+            .for_each(|(_, region)| region.for_each_half(&mut |surface, _| _ = used.insert(surface)));
+        let surfaces: Vec<&Implicit> =
+            used.iter().map(|&index| &self.model.surfaces[index as usize]).collect();
+        Meridian::shared_by(&surfaces, finite_part(part.bounds, self.frame.1))
+    }
+
+    /// Halves `ring` until few half-spaces are left in each piece, or there are `most` pieces. Returns their number too.
+    fn in_rings(&mut self, part: Part, ring: &Meridian, most: usize, depth: u32) -> (Link, usize) {
+        if part.halves <= FEW_HALVES {
+            let budget = part.budget();
+            return (self.build(part, budget, depth), 1);
+        }
+        if most < 2 || depth >= MAX_DEPTH {
+            return (self.in_turn(&part), 1);
+        }
+        let (divider, rings) = ring.halved();
+        let side = |is_positive: bool| {
+            let (index, bounds) = (usize::from(is_positive), divider.narrowed(is_positive, part.bounds));
+            (index, self.part(part.regions(), bounds, &[], Some(&rings[index])))
+        };
+        // What the simpler side leaves of its share goes to the other.
+        let mut sides = [side(false), side(true)];
+        sides.sort_by_key(|side| side.1.halves);
+        let (mut next, mut count) = ([Link::EMPTY; 2], 0);
+        for (index, side) in sides {
+            let share = if count == 0 { most / 2 } else { most - count };
+            let (link, used) = self.in_rings(side, &rings[index], share, depth + 1);
+            (next[index], count) = (link, count + used);
+        }
+        (self.steps.split(divider.placed(self.frame.0, self.frame.1), next), count)
     }
 
     fn best_split(&self, part: &Part, budget: usize) -> Option<(Divider, [Part; 2])> {
@@ -173,8 +246,7 @@ impl<'a> Splitter<'a> {
                 }
             };
             let sides = [false, true].map(|side| {
-                let open = part.open.iter().map(|open| (open.choice, &open.region));
-                self.part(open, surface.narrowed(side, part.bounds), &[(surface, side)])
+                self.part(part.regions(), surface.narrowed(side, part.bounds), &[(surface, side)], None)
             });
             let halves = [sides[0].halves, sides[1].halves];
             if halves[0] + halves[1] >= budget.min(most) || halves[0].max(halves[1]) >= part.halves {

@@ -50,7 +50,7 @@ impl Steps {
         }
         let implicit = &self.solid.surfaces[surface as usize];
         let kind = match (self.sources[surface as usize], implicit.is_flat(), implicit.local_from_world) {
-            (None, ..) => StepKind::Split,
+            (None, true, _) => StepKind::Split,
             _ if implicit.ring.is_some() => StepKind::Torus,
             (_, true, _) => StepKind::Plane,
             (_, _, None) => StepKind::Quadric,
@@ -62,12 +62,12 @@ impl Steps {
         })
     }
 
-    /// A test of one coordinate against `offset`.
-    pub fn split(&mut self, axis: usize, offset: f64, next: [Link; 2]) -> Link {
+    /// A test of a surface of our own, which only narrows the search.
+    pub fn split(&mut self, surface: Implicit, next: [Link; 2]) -> Link {
         if next[0] == next[1] {
             return next[0];
         }
-        let surface = self.add_surface(Implicit::plane(DVec3::AXES[axis], offset), None);
+        let surface = self.add_surface(surface, None);
         self.test(surface, next)
     }
 

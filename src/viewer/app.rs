@@ -160,7 +160,11 @@ impl App {
             Err(error) => self.recover(error)?,
         }
         // Sent again, these would come after any newer news that is already in the queue.
-        self.early_news.take().into_iter().flatten().try_for_each(|news| self.hear(Event::Loader(news)))
+        self.early_news
+            .take()
+            .into_iter()
+            .flatten()
+            .try_for_each(|news| self.hear(Event::Loader(news.into())))
     }
 
     fn note_shown(&mut self) {
@@ -190,8 +194,8 @@ impl App {
     fn hear(&mut self, event: Event) -> Result<()> {
         match event {
             Event::Loader(news) => match &mut self.early_news {
-                Some(early) => early.push(news),
-                None => self.state.hear(news)?,
+                Some(early) => early.push(*news),
+                None => self.state.hear(*news)?,
             },
             // What a lost device traced is of no use to its successor.
             Event::Traced(progress) => {

@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::state::{Open, State};
 use crate::geometry::{Bounds, Plane};
-use crate::renderer::first_view::{cut_through, fault_cuts, fault_neighbourhood};
+use crate::renderer::opening::{cut_through, fault_cuts, fault_neighbourhood};
 use crate::solids::Fault;
 
 impl Open {

@@ -12,7 +12,7 @@ use crate::support::error::{Error, Result};
 
 /// What the other threads tell the main one.
 pub enum Event {
-    Loader(News),
+    Loader(Box<News>),
     /// Those of `--shaders` have been saved.
     Shaders(Result<Shaders>),
     /// The desktop's file dialog has closed.

@@ -82,7 +82,7 @@ impl Loader {
         };
         self.saving = Some(std::thread::spawn(move || match write(&path) {
             Ok(()) => drop(tasks.send(Task::Open(Origin::File(path), Reason::Saved))),
-            Err(error) => messenger.send(Event::Loader(News::Failed(error))),
+            Err(error) => messenger.send(Event::Loader(News::Failed(error).into())),
         }));
     }
 
@@ -165,7 +165,7 @@ impl Worker {
     }
 
     fn tell(&self, news: News) {
-        self.messenger.send(Event::Loader(news));
+        self.messenger.send(Event::Loader(news.into()));
     }
 
     fn watch(&mut self) {

@@ -46,7 +46,10 @@ fn has_root(polynomial: Polynomial, end: &Exact) -> bool {
     }
     let changes = |s: &Exact| {
         let values = chain.iter().map(|each| value(each, s)).filter(|value| !value.is_zero());
-        Vec::from_iter(values.map(|value| value.is_positive())).windows(2).filter(|pair| pair[0] != pair[1]).count()
+        Vec::from_iter(values.map(|value| value.is_positive()))
+            .windows(2)
+            .filter(|pair| pair[0] != pair[1])
+            .count()
     };
     changes(&Exact::zero()) != changes(end)
 }
@@ -60,14 +63,19 @@ struct Torus {
 impl Torus {
     /// |x|² + A² - C² and 4 A² r² along the ray. The point is inside where the first is less than the root of the second.
     fn along(&self, ray: &Ray, tube: f64) -> [Polynomial; 2] {
-        let x = [0, 1, 2].map(|i| vec![exact(ray.origin[i]) - exact(self.center[i]), exact(ray.direction[i])]);
+        let x =
+            [0, 1, 2].map(|i| vec![exact(ray.origin[i]) - exact(self.center[i]), exact(ray.direction[i])]);
         let axis = self.axis.to_array().map(exact);
         let square = x.iter().fold(Vec::new(), |sum, x| add(&sum, &exact(1.0), &product(x, x)));
         let height = x.iter().zip(&axis).fold(vec![Exact::zero()], |sum, (x, axis)| add(&sum, axis, x));
         let height = [height, vec![Exact::zero()]].concat();
-        let across = add(&square, &-axis.iter().map(|x| x * x).sum::<Exact>().recip(), &product(&height, &height));
+        let across =
+            add(&square, &-axis.iter().map(|x| x * x).sum::<Exact>().recip(), &product(&height, &height));
         let radius = exact(self.radius).pow(2);
-        [add(&square, &exact(1.0), &[&radius - exact(tube).pow(2)]), add(&[], &(radius * exact(4.0)), &across)]
+        [
+            add(&square, &exact(1.0), &[&radius - exact(tube).pow(2)]),
+            add(&[], &(radius * exact(4.0)), &across),
+        ]
     }
 
     fn holds(&self, ray: &Ray, s: &Exact, tube: f64) -> bool {
@@ -116,8 +124,14 @@ fn hits_on_tori_of_all_proportions_are_within_the_bound_and_no_ray_leaks() {
                 let ((middle, normal), any) = (torus.place(random), random.direction());
                 let (target, direction) = match kind {
                     0 => (middle + 1.2 * random.vector(), any),
-                    1 => (middle + normal * (1.0 + random.number() * 10f64.powf(-5.0 - 5.0 * random.number())), any.reject_from(normal)),
-                    2 => (middle + random.number() * normal, [torus.axis, any.reject_from(torus.axis), middle - center][random.below(3)]),
+                    1 => (
+                        middle + normal * (1.0 + random.number() * 10f64.powf(-5.0 - 5.0 * random.number())),
+                        any.reject_from(normal),
+                    ),
+                    2 => (
+                        middle + random.number() * normal,
+                        [torus.axis, any.reject_from(torus.axis), middle - center][random.below(3)],
+                    ),
                     _ => return ray(middle + 0.95 * random.number().abs() * normal, any),
                 };
                 ray(target - 3.0 * (radius + 1.0) * direction.normalize(), direction)
@@ -127,7 +141,11 @@ fn hits_on_tori_of_all_proportions_are_within_the_bound_and_no_ray_leaks() {
             for backend in BACKENDS {
                 let size = DVec3::new(radius + 1.0, radius + 1.0, 1.0).length() * 2.0;
                 let reach = 6.0 * (radius + 1.0);
-                let bound = if backend == Backend::Cpu { 2e-14 * (size + reach + center.length()) } else { 4e-6 * size };
+                let bound = if backend == Backend::Cpu {
+                    2e-14 * (size + reach + center.length())
+                } else {
+                    4e-6 * size
+                };
                 assert!(cast(&scene, backend, InsideTest::Auto, &from_inside).iter().all(Option::is_some));
                 for (ray, hit) in rays.iter().zip(cast(&scene, backend, InsideTest::Auto, &rays)) {
                     let end = exact(hit.map_or(reach, |hit| hit.t) / DVec3::from(ray.direction).length());
@@ -136,7 +154,10 @@ fn hits_on_tori_of_all_proportions_are_within_the_bound_and_no_ray_leaks() {
                         true => radius <= 1.0 || !torus.is_crossed(ray, &end, 1.0 + bound),
                         false => !torus.is_crossed(ray, &end, 1.0 - bound),
                     };
-                    assert!((hit.is_none() || is_on) && is_clear, "{backend:?} {radius} {is_solid} {ray:?} {hit:?}");
+                    assert!(
+                        (hit.is_none() || is_on) && is_clear,
+                        "{backend:?} {radius} {is_solid} {ray:?} {hit:?}"
+                    );
                 }
             }
         }
@@ -149,10 +170,14 @@ fn a_stretched_torus_has_the_normal_of_its_equation() {
     builder.transform(quadray::Transform::new([1.0, 1.0, 3.0], [0.0; 3], [0.0; 3]));
     builder.torus([0.0; 3], [0.0, 0.0, 1.0], 2.0, 1.0);
     let solid = scene("[[object]]\ntype = 'solid'\nregion = '9 > z^2 + 9(2 - sqrt(x^2 + y^2))^2'");
-    for (scene, backend) in [builder.build().unwrap(), solid].iter().flat_map(|scene| BACKENDS.map(|backend| (scene, backend))) {
+    for (scene, backend) in
+        [builder.build().unwrap(), solid].iter().flat_map(|scene| BACKENDS.map(|backend| (scene, backend)))
+    {
         // At r = 2.6 the surface has z = 3 × 0.8.
         let rays = [ray([2.6, 0.0, 10.0], [0.0, 0.0, -1.0]), ray([0.0, 0.0, 10.0], [0.0, 0.0, -1.0])];
-        let [Some(hit), None] = cast(scene, backend, InsideTest::Auto, &rays)[..] else { panic!("{backend:?}") };
+        let [Some(hit), None] = cast(scene, backend, InsideTest::Auto, &rays)[..] else {
+            panic!("{backend:?}")
+        };
         assert!((hit.t - 7.6).abs() < 1e-5);
         assert!(DVec3::from(hit.normal).abs_diff_eq(DVec3::new(0.6, 0.0, 0.8 / 3.0).normalize(), 1e-5));
     }
@@ -160,13 +185,17 @@ fn a_stretched_torus_has_the_normal_of_its_equation() {
 
 #[test]
 fn light_through_both_sides_of_a_glass_ring_is_tinted_four_times() {
-    for ring in ["type = 'torus', radius = 2, tube = 0.5, axis = [1, 0, 0]", "type = 'solid', region = '(sqrt(y^2 + z^2) - 2)^2 + x^2 < 0.25'"] {
+    for ring in [
+        "type = 'torus', radius = 2, tube = 0.5, axis = [1, 0, 0]",
+        "type = 'solid', region = '(sqrt(y^2 + z^2) - 2)^2 + x^2 < 0.25'",
+    ] {
         let scene = scene(&format!(
             "environment.ambient = 0\nlight = [{{ direction = [0, 0, -1] }}]
             object = [{{ {ring}, material = {{ transmit = 0.5 }} }}, {{ type = 'plane', point = [0, 0, -5], material = {{ color = 1, highlight = 0 }} }}]"
         ));
         for backend in BACKENDS {
-            let lit = render(&scene, backend, &along([1.0, 0.0, -4.0], [-1.0, 0.0, -1.0], Show::Shaded)).pixel(0, 0)[0];
+            let lit = render(&scene, backend, &along([1.0, 0.0, -4.0], [-1.0, 0.0, -1.0], Show::Shaded))
+                .pixel(0, 0)[0];
             assert!((lit - 0.0625).abs() < 1e-5, "{ring} on {backend:?}: {lit}");
         }
     }
@@ -180,7 +209,12 @@ fn tori_pass_verify_and_explain_themselves_and_other_roots_are_refused() {
     assert!(folder.run("info tori.toml").text().contains("\ntori "));
     let working = folder.run("explain (sqrt(x^2+y^2)-3)^2+z^2<1 --ray -10,0,0,1,0,0").text();
     assert!(working.contains("6, 8, 12, 14"), "{working}");
-    for region in ["(sqrt(x^2+y^2+1)-3)^2+z^2<1", "(sqrt(x^2+y^2)-3)^2+z^2+x^2<1", "sqrt(x^2+y^2)<z", "(sqrt(x^2+y^2)-3)^2+z^2=1"] {
+    for region in [
+        "(sqrt(x^2+y^2+1)-3)^2+z^2<1",
+        "(sqrt(x^2+y^2)-3)^2+z^2+x^2<1",
+        "sqrt(x^2+y^2)<z",
+        "(sqrt(x^2+y^2)-3)^2+z^2=1",
+    ] {
         folder.run(&format!("info {region}")).fails(2, "write a torus as a region");
     }
 }

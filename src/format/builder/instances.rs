@@ -11,6 +11,13 @@ use crate::scene::{Geometry, MAX_OBJECTS, SceneMaterial};
 use crate::shapes::{Instance, MeshData};
 use crate::support::error::Result;
 
+pub struct PlacedMesh {
+    /// Held so that no other mesh takes its address.
+    _mesh: Mesh,
+    /// That of its own materials, once an instance has used them.
+    table: Option<Arc<[u32]>>,
+}
+
 impl Builder<'_> {
     /// Places a mesh as the present object. It has that object's material unless `has_own_materials`.
     pub fn add_mesh(&mut self, mesh: &Mesh, transform: &Transform, has_own_materials: bool) -> Result<()> {
@@ -62,11 +69,12 @@ impl Builder<'_> {
 
     /// The scene's material for each slot. A mesh's files, warnings and materials count the first time only.
     fn table_for(&mut self, mesh: &Mesh, has_own_materials: bool) -> Arc<[u32]> {
-        let (_, table) = self.meshes.entry(Arc::as_ptr(&mesh.parts).addr()).or_insert_with(|| {
-            self.provenance.warnings.extend_from_slice(&mesh.warnings);
-            self.provenance.other_files.extend_from_slice(&mesh.files);
-            (mesh.clone(), None)
-        });
+        let PlacedMesh { table, .. } =
+            self.meshes.entry(Arc::as_ptr(&mesh.parts).addr()).or_insert_with(|| {
+                self.provenance.warnings.extend_from_slice(&mesh.warnings);
+                self.provenance.other_files.extend_from_slice(&mesh.files);
+                PlacedMesh { _mesh: mesh.clone(), table: None }
+            });
         match has_own_materials {
             true => Arc::clone(table.get_or_insert_with(|| material_table(mesh, &mut self.materials))),
             false => Arc::from([self.current.material]),

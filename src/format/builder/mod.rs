@@ -8,7 +8,6 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Places;
-use super::mesh::Mesh;
 use super::warnings::Warnings;
 use crate::geometry::{Bounds, MAX_EXTENT, Transform};
 use crate::scene::{
@@ -59,8 +58,8 @@ pub struct Builder<'a> {
     materials: Vec<SceneMaterial>,
     warnings: Warnings,
     provenance: Provenance,
-    /// By the address of each mesh's parts: the mesh, so that no other takes that address, and the table of its own materials.
-    meshes: HashMap<usize, (Mesh, Option<Arc<[u32]>>)>,
+    /// By the address of each mesh's parts.
+    meshes: HashMap<usize, instances::PlacedMesh>,
     /// The keys of the parts whose faces are in `face_count`.
     counted: HashSet<usize>,
     /// The transform of each object that has a texture.

@@ -5,7 +5,7 @@ mod file;
 mod materials;
 mod meshes;
 
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -51,10 +51,10 @@ pub fn read(name: &str, bytes: &[u8], folder: Option<&Path>, wants_coordinates: 
             file.warn("skipped a node that is scaled to nothing");
             continue;
         }
-        if !meshes.contains_key(&index.value()) {
+        if let Entry::Vacant(entry) = meshes.entry(index.value()) {
             let mut source = reader.read(index)?;
             pair_faces(&mut source, &reader.materials.list);
-            meshes.insert(index.value(), Arc::new(MeshData::new(source)));
+            entry.insert(Arc::new(MeshData::new(source)));
         }
         let data = Some(&meshes[&index.value()]).filter(|data| data.face_count > 0);
         parts.extend(data.map(|data| Part { data: Arc::clone(data), transform: Some(transform) }));

@@ -14,7 +14,7 @@ pub fn faults(outcome: &Outcome) -> Vec<Value> {
     faults
 }
 
-fn check(text: &str, flags: &str) -> Vec<Value> {
+pub fn check(text: &str, flags: &str) -> Vec<Value> {
     let folder = Folder::new();
     folder.write("geometry.xml", text);
     faults(&folder.run(&format!("check . --json {flags}")))

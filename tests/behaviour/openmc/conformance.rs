@@ -139,7 +139,8 @@ fn a_bare_slice_has_the_material_of_openmc_at_each_pixel() {
         ("tori", DVec3::X, [0.7, 0.2, 0.3], 120.0),
     ] {
         let (folder, path) = (Folder::new(), corpus(&format!("models/{name}/geometry.xml")));
-        let materials = Vec::from_iter(Scene::load(&path).unwrap().materials().iter().filter_map(|material| material.id));
+        let materials =
+            Vec::from_iter(Scene::load(&path).unwrap().materials().iter().filter_map(|material| material.id));
         let (flags, points) = bare_slice(normal, center.into(), width, &materials);
         let answers = ask_openmc(&path, &points);
         // A pixel or two may lie within f32's error of a surface.
@@ -147,7 +148,10 @@ fn a_bare_slice_has_the_material_of_openmc_at_each_pixel() {
             let mut command = folder.command(&format!("slice -o a.png {flags} --backend {backend}"));
             command.arg(&path);
             Outcome::of(command, b"").text();
-            assert!(wrong_pixels(&folder.image("a.png").into_rgb8(), &answers) <= most, "{name} on {backend}");
+            assert!(
+                wrong_pixels(&folder.image("a.png").into_rgb8(), &answers) <= most,
+                "{name} on {backend}"
+            );
         }
     }
 }

@@ -38,11 +38,18 @@ fn the_first_view_opens_a_wrapped_or_endless_model_unless_told_otherwise() {
             soil_and_air.replace("WALLS", WITHIN_WALLS)
         ),
     );
+    let room = format!(
+        "<surface id='9' type='sphere' coeffs='0 0 0 45'/><cell id='3' material='3' region='8 -9'/>
+        <cell id='4' material='4' region='9 {WITHIN_WALLS}'/>"
+    );
+    folder.write("room.xml", format!("<geometry>{balls}{}{room}</geometry>", walls([50.0; 3])));
+    let voids = balls.replace("material='1'", "material='void'").replace("material='2'", "material='void'");
+    folder.write("void.xml", format!("<geometry>{voids}</geometry>"));
     let pin = balls
         .replace("'sphere' coeffs='0 ", "'z-cylinder' coeffs='")
         .replace("region='", &format!("region='{WITHIN_WALLS} "));
     folder.write("slender.xml", format!("<geometry>{pin}{}</geometry>", walls([2.0, 2.0, 500.0])));
-    for name in ["wrapped.xml", "endless.xml", "buried.xml", "slender.xml"] {
+    for name in ["wrapped.xml", "endless.xml", "buried.xml", "room.xml", "void.xml", "slender.xml"] {
         let (counts, notes) = ids(name);
         assert!(counts.iter().all(|&count| count > 150), "{name}: {counts:?} {notes}");
         // What is announced gives the same picture when it is typed.
@@ -63,6 +70,20 @@ fn the_first_view_opens_a_wrapped_or_endless_model_unless_told_otherwise() {
             .text()
             .ends_with("\n1,599,0,0,-1,0,1,1\n")
     );
+}
+
+#[test]
+fn a_hollow_thing_of_one_material_is_cut_open_and_a_solid_one_is_not() {
+    let folder = Folder::new();
+    for (region, is_cut) in [("1 -2", true), ("-2", false)] {
+        let spheres = "<surface id='1' type='sphere' coeffs='0 0 0 1'/><surface id='2' type='sphere' coeffs='0 0 0 2'/>";
+        folder.write(
+            "a.xml",
+            format!("<geometry>{spheres}<cell id='1' material='1' region='{region}'/></geometry>"),
+        );
+        let outcome = folder.run("render a.xml -o a.png --size 8x8 --backend cpu");
+        assert_eq!(outcome.stderr.contains("applied --cut"), is_cut, "{}", outcome.stderr);
+    }
 }
 
 #[test]

@@ -61,7 +61,8 @@ impl Generator {
             6 => {
                 // A ring, an apple or a lemon.
                 let tube = radius * (0.5 + 0.2 * random.number());
-                let sizes = [tube * (0.8 + 1.4 * random.number()), tube * (1.0 + 0.5 * random.number()), tube];
+                let sizes =
+                    [tube * (0.8 + 1.4 * random.number()), tube * (1.0 + 0.5 * random.number()), tube];
                 (format!("{letter}-torus"), [center.to_array(), sizes].concat())
             }
             _ => {

@@ -6,6 +6,7 @@ mod first_view;
 mod generate;
 mod locating;
 mod reading;
+mod revolved;
 mod slices;
 mod tracing;
 mod volumes;

@@ -35,13 +35,22 @@ fn slice(text: &str, flags: &str) -> RgbImage {
 
 /// In a bare slice of 80x80 that is 8 wide about the origin.
 fn color_at(flags: &str, [right, up]: [f64; 2]) -> [u8; 3] {
-    let picture = slice(&balls(), &format!("--bare --size 80x80 --width 8 --center 0,0,0 --backend cpu {COLORS} {flags}"));
+    let picture = slice(
+        &balls(),
+        &format!("--bare --size 80x80 --width 8 --center 0,0,0 --backend cpu {COLORS} {flags}"),
+    );
     picture[((40.0 + 10.0 * right) as u32, (40.0 - 10.0 * up) as u32)].0
 }
 
 #[test]
 fn a_slice_has_the_axes_of_openmc_and_shows_nothing_behind_its_plane() {
-    for (plane, place) in [("z=-1", [2.0, 1.0]), ("y=1", [2.0, -1.0]), ("x=2", [1.0, -1.0]), ("-2z=2", [2.0, 1.0]), ("x+y=3", [0.707, -1.0])] {
+    for (plane, place) in [
+        ("z=-1", [2.0, 1.0]),
+        ("y=1", [2.0, -1.0]),
+        ("x=2", [1.0, -1.0]),
+        ("-2z=2", [2.0, 1.0]),
+        ("x+y=3", [0.707, -1.0]),
+    ] {
         assert_eq!(color_at(&format!("--plane {plane}"), place), RED, "{plane}");
         assert_eq!(color_at(&format!("--plane {plane}"), place.map(|x| -x)), WHITE, "{plane}");
     }
@@ -56,7 +65,10 @@ fn flags_choose_what_is_coloured_and_how() {
     assert!(at("", right) != BLUE && at("--color-by name", right) == BLUE);
     assert_eq!([at("--color cell:52=#c80102", right), at("--color cell:52=#c80102", left)], [RED, BLUE]);
     assert_eq!([at("--hide material:water", left), at("--hide cell:2", left)], [WHITE; 2]);
-    assert_eq!([at("--level 0 --color cell:2=#c80102", left), at("--level 1 --color cell:2=#c80102", left)], [RED, BLUE]);
+    assert_eq!(
+        [at("--level 0 --color cell:2=#c80102", left), at("--level 1 --color cell:2=#c80102", left)],
+        [RED, BLUE]
+    );
     assert_eq!(at("--void --color material:void=#c80102", [3.0, 3.0]), RED);
     assert!(at("--outlines", [-0.05, 0.0]) == [0; 3] && at("--outlines", left) == BLUE);
 
@@ -99,8 +111,16 @@ fn an_svg_has_axes_and_a_legend_of_what_is_in_view_as_text() {
     let svg = String::from_utf8(folder.read("a.svg")).unwrap();
     let document = roxmltree::Document::parse(&svg).unwrap();
     let texts = Vec::from_iter(document.descendants().filter(|node| node.has_tag_name("text")));
-    let place = |text: &str| texts.iter().find(|node| node.text() == Some(text)).map(|node| node.attribute("x").unwrap().parse::<f64>().unwrap());
-    assert!(["1, a <b> & c", "x (cm)", "y (cm)", "z = -1"].into_iter().all(|text| place(text).is_some()), "{texts:?}");
+    let place = |text: &str| {
+        texts
+            .iter()
+            .find(|node| node.text() == Some(text))
+            .map(|node| node.attribute("x").unwrap().parse::<f64>().unwrap())
+    };
+    assert!(
+        ["1, a <b> & c", "x (cm)", "y (cm)", "z = -1"].into_iter().all(|text| place(text).is_some()),
+        "{texts:?}"
+    );
     assert!(!svg.contains("water"));
     // The slice runs from x = 0.5 to 3.5.
     let image = document.descendants().find(|node| node.has_tag_name("image")).unwrap();
@@ -119,9 +139,14 @@ fn overlaps_and_gaps_are_marked_unless_the_slice_is_bare() {
         ));
         folder.run("slice . -o a.svg").text();
         let svg = String::from_utf8(folder.read("a.svg")).unwrap();
-        assert!(["overlap", "gap"].into_iter().all(|kind| svg.contains(&format!(">{kind}<")) == (kind == fault)), "{radius}");
+        assert!(
+            ["overlap", "gap"].into_iter().all(|kind| svg.contains(&format!(">{kind}<")) == (kind == fault)),
+            "{radius}"
+        );
         folder.run(&format!("slice . -o a.png --bare --size 64x64 {COLORS}")).text();
-        assert!(folder.image("a.png").into_rgb8().pixels().all(|pixel| [RED, BLUE, WHITE].contains(&pixel.0)));
+        assert!(
+            folder.image("a.png").into_rgb8().pixels().all(|pixel| [RED, BLUE, WHITE].contains(&pixel.0))
+        );
     }
 }
 
@@ -130,13 +155,20 @@ pub fn bare_slice(normal: DVec3, center: DVec3, width: f64, materials: &[u32]) -
     let colors: String = materials.iter().map(|id| format!(" --color material:{id}=#{id:02x}0000")).collect();
     let flags = format!(
         "--bare --size 96x64 --plane={}x+{}y+{}z={} --center {},{},{} --width {width}{colors}",
-        normal.x, normal.y, normal.z, normal.dot(center), center.x, center.y, center.z
+        normal.x,
+        normal.y,
+        normal.z,
+        normal.dot(center),
+        center.x,
+        center.y,
+        center.z
     );
     let level = DVec3::Z.cross(normal).try_normalize().unwrap_or(DVec3::X);
     let right = level * if level.x.abs() >= level.y.abs() { level.x.signum() } else { level.y.signum() };
     let up = DVec3::Z.reject_from(normal).try_normalize().unwrap_or(DVec3::Y);
     let point = |index: u32| {
-        let place = (DVec2::new((index % 96).into(), (index / 96).into()) - DVec2::new(47.5, 31.5)) * width / 96.0;
+        let place =
+            (DVec2::new((index % 96).into(), (index / 96).into()) - DVec2::new(47.5, 31.5)) * width / 96.0;
         center + place.x * right - place.y * up
     };
     (flags, (0..96 * 64).map(point).collect())
@@ -158,7 +190,10 @@ fn a_bare_slice_has_the_material_that_locate_finds_at_each_pixel() {
         let answers = locate(&scene, quadray::Backend::Cpu, &points);
         // A pixel or two may lie within f32's error of a surface.
         for (backend, most) in [("cpu", 0), ("gpu", 2)] {
-            assert!(wrong_pixels(&slice(&text, &format!("{flags} --backend {backend}")), &answers) <= most, "{seed} {backend}");
+            assert!(
+                wrong_pixels(&slice(&text, &format!("{flags} --backend {backend}")), &answers) <= most,
+                "{seed} {backend}"
+            );
         }
     }
 }

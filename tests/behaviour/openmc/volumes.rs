@@ -24,10 +24,12 @@ fn volumes(geometry: &str, flags: &str) -> (HashMap<String, [f64; 2]>, String) {
 #[track_caller]
 fn expect(body: &str, flags: &str, exact: &[(&str, f64)]) {
     for backend in ["cpu", "gpu"] {
-        let (found, _) = volumes(&format!("<geometry>{body}</geometry>"), &format!("--backend {backend} {flags}"));
+        let (found, _) =
+            volumes(&format!("<geometry>{body}</geometry>"), &format!("--backend {backend} {flags}"));
         for &(name, exact) in exact {
             let [volume, error] = found[name];
-            let is_right = volume == exact || ((volume - exact).abs() <= 3.0 * error && error <= 0.001 * exact);
+            let is_right =
+                volume == exact || ((volume - exact).abs() <= 3.0 * error && error <= 0.001 * exact);
             assert!(is_right, "{name} on {backend}: {volume} ± {error}, not {exact}");
         }
     }
@@ -71,7 +73,13 @@ fn a_lattice_of_pins_is_clipped_by_its_cell_and_has_a_material_for_each_instance
         walls([2.0, 2.0, 5.0])
     );
     let pin = PI * 0.16 * 10.0;
-    let exact = [("cell,1", 120.0), ("cell,11", 5.0 * pin), ("cell,12", 50.0 - 5.0 * pin), ("material,2", 0.5 * pin), ("material,4", 70.0)];
+    let exact = [
+        ("cell,1", 120.0),
+        ("cell,11", 5.0 * pin),
+        ("cell,12", 50.0 - 5.0 * pin),
+        ("material,2", 0.5 * pin),
+        ("material,4", 70.0),
+    ];
     expect(&body, "", &exact);
     let pin = PI * 0.41 * 0.41 * 4.0;
     let core = generate::core(0.41).replace("<geometry>", "").replace("</geometry>", "");
@@ -87,8 +95,16 @@ fn an_endless_cell_is_infinite_until_cuts_or_boundaries_end_it() {
         )
     };
     let ring = ball(3f64.sqrt());
-    expect(&body("transmission"), "", &[("cell,2", ring), ("cell,3", f64::INFINITY), ("material,1", f64::INFINITY)]);
-    expect(&body("transmission"), "--cut 0,0,1,-5 --cut 0,0,-1,0", &[("cell,2", 0.5 * ring), ("material,1", 5.0 * PI)]);
+    expect(
+        &body("transmission"),
+        "",
+        &[("cell,2", ring), ("cell,3", f64::INFINITY), ("material,1", f64::INFINITY)],
+    );
+    expect(
+        &body("transmission"),
+        "--cut 0,0,1,-5 --cut 0,0,-1,0",
+        &[("cell,2", 0.5 * ring), ("material,1", 5.0 * PI)],
+    );
     expect(&body("vacuum"), "", &[("cell,3", 0.0), ("material,1", ball(2.0) - ring)]);
 }
 
@@ -99,7 +115,10 @@ fn volumes_in_random_models_agree_with_located_points() {
         let (text, mut random) = (generate::random_model(seed), Random(seed));
         let points = Vec::from_iter((0..POINTS).map(|_| generate::RADIUS * random.vector()));
         let mut counts: HashMap<String, f64> = HashMap::new();
-        for (cell, material) in locate(&model(&text), quadray::Backend::Cpu, &points).iter().filter_map(|answer| answer.split_once(',')) {
+        for (cell, material) in locate(&model(&text), quadray::Backend::Cpu, &points)
+            .iter()
+            .filter_map(|answer| answer.split_once(','))
+        {
             for name in [format!("cell,{cell}"), format!("material,{material}")] {
                 *counts.entry(name).or_default() += 1.0;
             }
@@ -107,8 +126,13 @@ fn volumes_in_random_models_agree_with_located_points() {
         let (found, _) = volumes(&text, "--precision 0.02 --backend cpu");
         let each = (2.0 * generate::RADIUS).powi(3) / POINTS as f64;
         let mut compared = 0;
-        for (name, count, [volume, error]) in counts.iter().filter_map(|(name, count)| Some((name, count, found.get(name)?))) {
-            assert!((volume - count * each).abs() < 5.0 * error.hypot(each * (count + 1.0).sqrt()), "seed {seed}, {name}: {volume} for {count}");
+        for (name, count, [volume, error]) in
+            counts.iter().filter_map(|(name, count)| Some((name, count, found.get(name)?)))
+        {
+            assert!(
+                (volume - count * each).abs() < 5.0 * error.hypot(each * (count + 1.0).sqrt()),
+                "seed {seed}, {name}: {volume} for {count}"
+            );
             compared += 1;
         }
         assert!(compared > 10);

@@ -39,8 +39,11 @@ fn check(name: &str, text: &str, samples: u32) {
     }
 }
 
+/// Some text of a scene, and what takes its place for a number.
+type Change = (&'static str, fn(f64) -> String);
+
 /// The scene as it is, and then at a quarter of its area with each of `changes` made, by a seeded number from -1 to 1.
-fn check_with_variations(name: &str, samples: u32, changes: &[(&str, fn(f64) -> String)]) {
+fn check_with_variations(name: &str, samples: u32, changes: &[Change]) {
     let text = std::fs::read_to_string(corpus(&format!("light/{name}.toml"))).unwrap();
     check(name, &text, samples);
     for seed in 1..=2 {

@@ -95,15 +95,23 @@ fn a_slice_is_panned_zoomed_picked_and_measured_and_is_that_of_the_command() {
     assert!(click(row[row.len() / 4]).contains("region -1; instance 0 of 2; temperature 600 K"));
     let second = click(row[row.len() * 3 / 4]);
     let distance: f64 = second.rsplit("from the last ").next().unwrap().trim().parse().unwrap();
-    assert!(second.contains("instance 1 of 2; temperature 900 K") && (distance - 3.0).abs() < 0.15, "{second}");
+    assert!(
+        second.contains("instance 1 of 2; temperature 900 K") && (distance - 3.0).abs() < 0.15,
+        "{second}"
+    );
 
-    let number = |command: &str, flag: &str| -> f64 { command.split(flag).nth(1).unwrap().split([' ', ',']).next().unwrap().parse().unwrap() };
+    let number = |command: &str, flag: &str| -> f64 {
+        command.split(flag).nth(1).unwrap().split([' ', ',']).next().unwrap().parse().unwrap()
+    };
     let before = viewer.copied_command();
     viewer.drag(1, [row[0], middle], [row[0] + 20, middle]);
     viewer.send("click 4 sleep 0.5");
     let after = viewer.copied_command();
     assert!(after.starts_with("quadray slice ") && after.contains("--color 'material:1=#ff0000'"), "{after}");
-    assert!(number(&after, "--center=") < -0.2 && (number(&before, "--width=") / number(&after, "--width=") - 1.2).abs() < 1e-9);
+    assert!(
+        number(&after, "--center=") < -0.2
+            && (number(&before, "--width=") / number(&after, "--width=") - 1.2).abs() < 1e-9
+    );
     viewer.send("key l");
     assert!(viewer.copied_command().starts_with("quadray render "));
 }
