@@ -61,17 +61,20 @@ mod cli;
 mod fuzz;
 
 #[doc(hidden)]
-pub use cli::run as run_command_line;
+pub use cli::{run as run_command_line, run_with as run_command_line_with};
 pub use format::{CameraSettings, EnvironmentSettings, Material, Mesh, RenderSettings, SceneBuilder};
 pub use geometry::Transform;
 pub use gpu::Fetch;
+pub use renderer::graphing::Graphing;
 pub use renderer::{Backend, Renderer, RendererOptions};
 pub use request::{CellInfo, CheckReport, MaterialInfo, ModelFault};
 pub use request::{Comparison, Picture, Region, RenderOptions, Show};
+pub use request::{Figure, SliceOptions};
 pub use request::{Hit, Location, Ray};
+pub use scene::{ChosenColor, ColorScale, Coloring};
 pub use scene::{ColorBy, Faults, Hidden, Integrator, Scene, Tone, Visibility};
 pub use shapes::InsideTest;
-pub use solids::{CheckOptions, FaultKind};
+pub use solids::{CheckOptions, FaultKind, Volume, VolumeOptions, Volumes};
 pub use support::error::Error;
 pub use support::position::FilePosition;
 pub use support::progress::Progress;

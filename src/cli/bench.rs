@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::bench_files::{Folders, fingerprint};
 use super::flags::{
-    self, ParameterFlags, PictureFlags, ShowingFlags, TracerFlags, files_of, output_apart, variant_names,
+    self, ParameterFlags, PictureFlags, ShowingFlags, TracerFlags, output_apart, variant_names,
 };
 use super::outcome::Outcome;
 use crate::format::Source;
@@ -90,10 +90,9 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     // Every mistake in the input is found before the long work starts.
     let scenes: Vec<Scene> = paths
         .iter()
-        .map(|path| arguments.showing.applied_to(path, &arguments.parameters.load(path)?))
+        .map(|path| arguments.showing.applied_to(&arguments.parameters.load(path)?))
         .collect::<Result<_>>()?;
-    let inputs: Vec<PathBuf> =
-        paths.iter().zip(&scenes).flat_map(|(path, scene)| files_of(path, scene)).collect();
+    let inputs: Vec<PathBuf> = scenes.iter().flat_map(Scene::files).collect();
     let [json, svg] = arguments.outputs(&inputs)?;
     let (entrants, bench) = (arguments.entrants()?, arguments.bench()?);
     let mut folders = Folders::new(arguments.differences.clone(), arguments.kernels.clone(), inputs)?;

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::flags::{files_of, output_apart};
+use super::flags::output_apart;
 use crate::format::{Origin, gallery};
 use crate::gpu::translations;
 use crate::lab::bench::Evidence;
@@ -26,7 +26,7 @@ pub fn fingerprint(path: &Path, scene: &Scene) -> Option<String> {
         Origin::File(_) => (),
     }
     // A file of materials that is missing was only warned of.
-    for file in files_of(path, scene).iter().filter(|file| file.is_file()) {
+    for file in scene.files().iter().filter(|file| file.is_file()) {
         hash = add(hash, &std::fs::read(file).ok()?);
     }
     for parameter in &scene.provenance.parameters {

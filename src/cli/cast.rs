@@ -5,9 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use rayon::prelude::*;
 
-use super::flags::{
-    HidingFlags, ParameterFlags, SCENE_HELP, TracerFlags, files_of, output_apart, report_notes,
-};
+use super::flags::{HidingFlags, ParameterFlags, SCENE_HELP, TracerFlags, output_apart, report_notes};
 use super::locate::location_fields;
 use crate::format::csv;
 use crate::renderer::Renderer;
@@ -52,10 +50,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Ray { origin: [ox, oy, oz], direction: [dx, dy, dz] }.normalized(arguments.min_distance)
     })?;
     drop(source);
-    let output = output_apart(
-        &arguments.output,
-        files_of(&arguments.scene, &scene).into_iter().chain([arguments.rays.clone()]),
-    )?;
+    let output = output_apart(&arguments.output, scene.files().into_iter().chain([arguments.rays.clone()]))?;
 
     let mut renderer = Renderer::new(&scene, &arguments.tracer.options())?;
     let hits = renderer.cast_normalized(&rays);
@@ -73,11 +68,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 fn row(scene: &Scene, hit: Option<&Hit>) -> String {
-    let Some(&Hit { t, object, normal, location, material, .. }) = hit else { return "0,,,,,,,".into() };
-    let place = location.map(location_fields).unwrap_or_else(|| {
-        let name = scene.materials.get(material as usize).and_then(|material| material.name.as_deref());
-        format!(",{}", csv::text_field(name.unwrap_or_default()))
-    });
+    let Some(hit @ &Hit { t, object, normal, location, .. }) = hit else { return "0,,,,,,,".into() };
+    let place = location
+        .map(location_fields)
+        .unwrap_or_else(|| format!(",{}", csv::text_field(scene.material_name(hit).unwrap_or_default())));
     let [t, x, y, z] = [t, normal[0], normal[1], normal[2]].map(number::exact);
     format!("1,{t},{object},{x},{y},{z},{place}")
 }

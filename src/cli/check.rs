@@ -6,7 +6,7 @@ use clap::Args;
 use glam::DVec3;
 use serde::Serialize;
 
-use super::flags::{HidingFlags, ParameterFlags, SCENE_HELP, TracerFlags, files_of, output_apart};
+use super::flags::{HidingFlags, ParameterFlags, SCENE_HELP, TracerFlags, output_apart};
 use super::outcome::Outcome;
 use crate::renderer::Backend;
 use crate::request::{CheckReport, ModelFault};
@@ -86,7 +86,7 @@ struct Entry {
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let scene = arguments.parameters.load(&arguments.scene)?;
-    let output = output_apart(&arguments.output, files_of(&arguments.scene, &scene))?;
+    let output = output_apart(&arguments.output, scene.files())?;
     let options = arguments.tracer.options();
     if options.backend == Backend::Gpu || options.adapter.is_some() {
         report("note", "check follows its rays on the CPU, since f32 would lose the thinnest faults");

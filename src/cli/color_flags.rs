@@ -1,12 +1,9 @@
 //! The flags that say how a model is coloured.
 
-use std::path::Path;
-
 use clap::Args;
 
-use crate::format::{Origin, Plots};
 use crate::scene::{ChosenColor, ColorBy, Coloring, Scene, Visibility};
-use crate::support::error::{Error, Result};
+use crate::support::error::Result;
 
 #[derive(Args)]
 pub struct ColorFlags {
@@ -27,29 +24,20 @@ pub struct ColorFlags {
     level: Option<u32>,
 }
 
-/// `path` is what the scene was named as.
-pub fn plots_of(path: &Path, scene: &Scene) -> Result<Plots> {
-    match (&scene.model, Origin::named(path)?) {
-        (Some(model), Origin::File(file)) => Plots::of(model, &file),
-        _ => Err(Error::Input("only an OpenMC model that is read from a file has plots".into())),
-    }
-}
-
 impl ColorFlags {
     /// The flags override what `visibility` has.
     pub fn applied_to(
         &self,
         visibility: Visibility,
-        path: &Path,
         scene: impl FnOnce() -> Result<Scene>,
     ) -> Result<Visibility> {
         let (color_by, given) = (self.color_by.unwrap_or(visibility.color_by), &visibility.coloring);
-        let of_plots =
-            if self.plot_colors { plots_of(path, &scene()?)?.colors(color_by)? } else { Vec::new() };
+        let of_plots = if self.plot_colors { scene()?.plot_colors(color_by)? } else { Vec::new() };
         let coloring = Coloring {
             chosen: [&of_plots[..], &given.chosen, &self.color].concat(),
             shows_void: self.void || given.shows_void,
             level: self.level.or(given.level),
+            scale: None,
         };
         Ok(Visibility { color_by, coloring, ..visibility })
     }

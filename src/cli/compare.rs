@@ -59,6 +59,6 @@ pub fn run(Arguments { a, b, output, threshold }: &Arguments) -> Result<Outcome>
     if let Some((encode, output)) = difference {
         output.write(&encode(&comparison.difference(*threshold))?)?;
     }
-    Output::Stdout.write(format!("{}\n", comparison.verdict(&second, *threshold)).as_bytes())?;
+    Output::Stdout.write(format!("{}\n", comparison.verdict(*threshold)).as_bytes())?;
     Ok(if comparison.score() <= *threshold { Outcome::Success } else { Outcome::FoundFault })
 }

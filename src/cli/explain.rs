@@ -55,8 +55,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { size, depth, object, inside_test, .. } = *arguments;
     let options = RenderOptions { size, depth, samples: Some(1), ..arguments.camera.options() };
     let scene = match (arguments.scene.load()?, arguments.pixel) {
-        (scene, Some(_)) => arguments.showing.first_view(&arguments.scene.scene, &scene, &options)?,
-        (scene, None) => arguments.showing.applied_to(&arguments.scene.scene, &scene)?,
+        (scene, Some(_)) => arguments.showing.first_view(&scene, &options)?,
+        (scene, None) => arguments.showing.applied_to(&scene)?,
     };
     let (job, pixel) = (Job::new(&scene, &options)?, arguments.pixel.unwrap_or_default());
     let [width, height] = job.view.size;

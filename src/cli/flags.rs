@@ -8,12 +8,10 @@ use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use super::color_flags::ColorFlags;
 use crate::format::{Origin, Source, gallery};
-use crate::geometry::{Bounds, MAX_EXTENT};
 use crate::gpu::{Fetch, Shaders};
 use crate::lab::Setup;
 use crate::lab::variant::{DEFAULT_VARIANT, EDITED, VARIANTS, Variant};
-use crate::renderer::first_view::first_view;
-use crate::renderer::graphing::Graphing;
+use crate::renderer::graphing::{self, Graphing};
 use crate::renderer::{Backend, Renderer, RendererOptions};
 use crate::request::{Region, RenderOptions, Show};
 use crate::scene::{Assignment, Faults, Hidden, Integrator, Scene, Tone, Visibility};
@@ -71,12 +69,6 @@ impl ParameterFlags {
         };
         Ok((scene, source?))
     }
-}
-
-/// The files that `scene` was read from, when it was named as `path`.
-pub fn files_of(path: &Path, scene: &Scene) -> Vec<PathBuf> {
-    let own = if let Ok(Origin::File(own)) = Origin::named(path) { Some(own) } else { None };
-    own.into_iter().chain(scene.provenance.other_files.iter().map(|file| file.path.clone())).collect()
 }
 
 /// Where results go, which must be none of the `inputs`.
@@ -168,16 +160,16 @@ pub struct ShowingFlags {
     faults: Faults,
     /// Draw the scene as a graph, within this box or one that suits it [default: for equations with no camera]
     #[arg(long, value_name = "X0,X1,Y0,Y1,Z0,Z1", value_parser = graph_box, num_args = 0..=1, require_equals = true, overrides_with = "no_graph")]
-    graph: Option<Option<Bounds>>,
+    graph: Option<Option<[[f64; 3]; 2]>>,
     /// Draw equations whole and plain, though no camera is given
     #[arg(long)]
     no_graph: bool,
 }
 
 impl ShowingFlags {
-    /// `path` is what the scene was named as. The scene itself is asked for only if its plots are.
-    pub fn visibility(&self, path: &Path, scene: impl FnOnce() -> Result<Scene>) -> Result<Visibility> {
-        self.colors.applied_to(Visibility { faults: self.faults, ..self.hiding.visibility() }, path, scene)
+    /// The scene is asked for only if its plots are.
+    pub fn visibility(&self, scene: impl FnOnce() -> Result<Scene>) -> Result<Visibility> {
+        self.colors.applied_to(Visibility { faults: self.faults, ..self.hiding.visibility() }, scene)
     }
 
     pub fn graphing(&self) -> Graphing {
@@ -189,21 +181,21 @@ impl ShowingFlags {
     }
 
     /// With the automatic choices that `render` makes, which it reports.
-    pub fn first_view(&self, path: &Path, scene: &Scene, options: &RenderOptions) -> Result<Scene> {
+    pub fn first_view(&self, scene: &Scene, options: &RenderOptions) -> Result<Scene> {
         let (scene, notes) =
-            first_view(scene, &self.visibility(path, || Ok(scene.clone()))?, self.graphing(), options)?;
+            scene.first_view(&self.visibility(|| Ok(scene.clone()))?, self.graphing(), options)?;
         notes.iter().for_each(|note| report("note", note));
         Ok(scene)
     }
 
     /// With no choice but the flags' own.
-    pub fn applied_to(&self, path: &Path, scene: &Scene) -> Result<Scene> {
+    pub fn applied_to(&self, scene: &Scene) -> Result<Scene> {
         let graphing = if self.graph.is_some() { self.graphing() } else { Graphing::Never };
         scene.showing(&graphing.applied_to(
             scene,
-            &self.visibility(path, || Ok(scene.clone()))?,
+            &self.visibility(|| Ok(scene.clone()))?,
             &RenderOptions::default(),
-        ))
+        )?)
     }
 }
 
@@ -310,14 +302,11 @@ pub fn plane(text: &str) -> Result<[f64; 4], &'static str> {
     numbers(text, &[',']).ok_or("expected four numbers with commas between them, such as 0,0,1,-2.5")
 }
 
-fn graph_box(text: &str) -> Result<Bounds, &'static str> {
+fn graph_box(text: &str) -> Result<[[f64; 3]; 2], String> {
     let [x0, x1, y0, y1, z0, z1] = numbers(text, &[','])
         .ok_or("expected the least and the greatest x, y and z, such as -2,2,-2,2,0,4")?;
-    let bounds = Bounds { min: [x0, y0, z0].into(), max: [x1, y1, z1].into() };
-    let reach = bounds.magnitude().max_element();
-    let least = (1e-12 * reach).max(MAX_EXTENT.recip());
-    let is_sound = reach <= MAX_EXTENT && bounds.size().to_array().iter().all(|&side| side > least);
-    is_sound.then_some(bounds).ok_or("each range must run from a finite number up to a clearly greater one")
+    let corners = [[x0, y0, z0], [x1, y1, z1]];
+    graphing::graph_box(corners).map(|_| corners).map_err(|error| error.to_string())
 }
 
 pub fn size(text: &str) -> Result<[u32; 2], &'static str> {

@@ -110,16 +110,19 @@ fn examples(commands: &[&str]) -> String {
 
 /// Runs the `quadray` program.
 pub fn run() -> ExitCode {
-    ExitCode::from(
-        match run_command(Cli::parse_from(with_graph_joined(std::env::args_os().map(shielded))).command) {
-            Ok(Outcome::Success) => 0,
-            Ok(Outcome::FoundFault) => 1,
-            Err(error) => {
-                report("error", &error.to_string());
-                if let Error::Input(_) = error { 2 } else { 3 }
-            }
-        },
-    )
+    ExitCode::from(run_with(std::env::args_os().collect()))
+}
+
+/// The same with these arguments, of which the first is the program's name. Returns the exit status.
+pub fn run_with(arguments: Vec<OsString>) -> u8 {
+    match run_command(Cli::parse_from(with_graph_joined(arguments.into_iter().map(shielded))).command) {
+        Ok(Outcome::Success) => 0,
+        Ok(Outcome::FoundFault) => 1,
+        Err(error) => {
+            report("error", &error.to_string());
+            if let Error::Input(_) = error { 2 } else { 3 }
+        }
+    }
 }
 
 /// A space in front keeps a region such as `-1 < z < 1` from being taken for a flag.

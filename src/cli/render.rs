@@ -10,8 +10,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
 use super::flags::{
-    self, CameraFlags, KernelFlags, SceneArgument, ShadingFlags, ShowingFlags, TracerFlags, files_of,
-    output_apart, report_notes,
+    self, CameraFlags, KernelFlags, SceneArgument, ShadingFlags, ShowingFlags, TracerFlags, output_apart,
+    report_notes,
 };
 use super::series::{self, Shot};
 use crate::renderer::{Renderer, Seconds, Stats, timed};
@@ -81,9 +81,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         // Counts are for comparing, so they are of the samples that were asked for.
         options.samples = options.samples.or(scene.settings.samples).or(Some(1));
     }
-    let scene = timed(&mut total.seconds.build, || {
-        arguments.showing.first_view(&arguments.scene.scene, &scene, &options)
-    })?;
+    let scene = timed(&mut total.seconds.build, || arguments.showing.first_view(&scene, &options))?;
     let job = |&Shot { show, turn, .. }: &Shot| {
         let job = Job::new(&scene, &RenderOptions { show, turn, ..options.clone() })?;
         Ok::<_, Error>(Job { count: arguments.count, ..job })
@@ -91,11 +89,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     job(&shots[0])?;
 
     let outputs = shots.iter().map(|shot| Output::checked(&shot.path)).collect::<Result<Vec<_>>>()?;
-    let stats_output = arguments
-        .stats
-        .as_deref()
-        .map(|path| output_apart(path, files_of(&arguments.scene.scene, &scene)))
-        .transpose()?;
+    let stats_output =
+        arguments.stats.as_deref().map(|path| output_apart(path, scene.files())).transpose()?;
     if stats_output
         .as_ref()
         .is_some_and(|stats| outputs.contains(stats) && !matches!(stats, Output::Stream(_)))

@@ -80,7 +80,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
 
     let mut faults = 0;
     for (index, path) in scenes.iter().enumerate() {
-        let scene = arguments.showing.applied_to(path, &arguments.parameters.load(path)?)?;
+        let scene = arguments.showing.applied_to(&arguments.parameters.load(path)?)?;
         let mut renderer = setup.renderer(&scene)?;
         let report = verify(&mut renderer, &plan)?;
         report_notes(&mut renderer);

@@ -31,9 +31,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let options = Options {
         origin: Origin::named(&arguments.scene.scene)?,
         picture: crate::request::RenderOptions { size: arguments.size, ..arguments.picture.options() },
-        visibility: arguments
-            .showing
-            .visibility(&arguments.scene.scene, || crate::scene::Scene::load(&arguments.scene.scene))?,
+        visibility: arguments.showing.visibility(|| crate::scene::Scene::load(&arguments.scene.scene))?,
         graphing: arguments.showing.graphing(),
         assignments: arguments.scene.parameters.set.clone(),
         setup: arguments.kernel.setup(arguments.tracer.options())?,

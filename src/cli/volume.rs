@@ -4,15 +4,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::{self, ParameterFlags, TracerFlags, files_of, output_apart, report_notes};
+use super::flags::{self, ParameterFlags, TracerFlags, output_apart, report_notes};
 use crate::format::csv::text_field;
 use crate::renderer::Renderer;
-use crate::renderer::volumes::volumes;
 use crate::scene::Visibility;
 use crate::solids::{Volume, VolumeOptions};
 use crate::support::error::Result;
 use crate::support::number;
-use crate::support::output::report;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -22,7 +20,7 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
     /// The standard deviation to aim for, as a share of each volume
-    #[arg(long, value_name = "SHARE", value_parser = precision, default_value_t = VolumeOptions::default().precision)]
+    #[arg(long, value_name = "SHARE", allow_hyphen_values = true, default_value_t = VolumeOptions::default().precision)]
     precision: f64,
     /// Chooses the lines
     #[arg(long, value_name = "N", default_value_t = VolumeOptions::default().seed)]
@@ -34,45 +32,22 @@ pub struct Arguments {
     tracer: TracerFlags,
 }
 
-fn precision(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|share| (1e-9..=1.0).contains(share))
-        .ok_or("expected a number from 1e-9 to 1, such as 0.001")
-}
-
 pub fn run(arguments: &Arguments) -> Result<()> {
     let scene = ParameterFlags { set: Vec::new() }.load(&arguments.scene)?;
-    let output = output_apart(&arguments.output, files_of(&arguments.scene, &scene))?;
+    let output = output_apart(&arguments.output, scene.files())?;
     let scene = scene.showing(&Visibility { cuts: arguments.cut.clone(), ..Visibility::default() })?;
-    let options = VolumeOptions { precision: arguments.precision, seed: arguments.seed };
-    let (volumes, mut renderer) =
-        volumes(&scene, options, |scene| Renderer::new(scene, &arguments.tracer.options()))?;
+    let mut renderer = Renderer::new(&scene, &arguments.tracer.options())?;
+    let volumes = renderer.volumes(&VolumeOptions {
+        precision: arguments.precision,
+        seed: arguments.seed,
+        progress: None,
+    })?;
     report_notes(&mut renderer);
-
-    let count = |is_so: &dyn Fn(&Volume) -> bool| volumes.cells.iter().filter(|volume| is_so(volume)).count();
-    let is_rough = |volume: &&Volume| volume.error > 1.5 * options.precision * volume.value;
-    let notes = [
-        (volumes.thin_cells, "cells that were too thin for a GPU's f32, and were measured on the CPU"),
-        (
-            count(&|volume| volume.value.is_infinite()),
-            "cells that have no end, and so the volume `inf`; --cut gives them one",
-        ),
-        (count(&|volume| volume.value == 0.0), "cells that no line met, and so have the volume 0"),
-        (
-            volumes.cells.iter().chain(&volumes.substances).filter(is_rough).count(),
-            "volumes that fell short of --precision, as their errors show",
-        ),
-    ];
-    notes
-        .iter()
-        .filter(|note| note.0 > 0)
-        .for_each(|(count, what)| report("note", &format!("{what}: {count}")));
 
     let Some(model) = &scene.model else { return Ok(()) };
     let cells = model.cells.iter().map(|cell| ("cell", cell.id, &cell.name)).zip(&volumes.cells);
     let substances = model.substances.iter().map(|substance| ("material", substance.id, &substance.name));
-    let rows = cells.chain(substances.zip(&volumes.substances)).map(
+    let rows = cells.chain(substances.zip(&volumes.materials)).map(
         |((kind, id, name), &Volume { value, error })| {
             // Two more digits than the error leaves certain.
             let digits =

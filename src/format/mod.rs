@@ -32,13 +32,13 @@ use std::path::Path;
 pub use assets::Asset;
 pub use code::{CameraSettings, EnvironmentSettings, Material, RenderSettings, SceneBuilder};
 pub use mesh::Mesh;
-pub use openmc::plots::{Plots, SlicePlot};
+pub use openmc::plots::Plots;
 pub use origin::{Document, Origin};
 use places::Places;
 pub use recognition::Format;
 pub use source::Source;
 
-use crate::scene::Scene;
+use crate::scene::{Assignment, Scene};
 use crate::support::error::{Error, Result};
 
 impl Scene {
@@ -48,6 +48,17 @@ impl Scene {
     /// [`Error::Input`] if the file cannot be read or has a mistake in it.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         Ok(Origin::File(path.as_ref().into()).read(&[])?.scene)
+    }
+
+    /// Reads what the commands take `name` to mean: a file, a built-in scene, or an equation or a region.
+    /// `parameters` are names and values, as `--set` gives them.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if it cannot be read, has a mistake in it, or lacks one of the parameters.
+    pub fn open(name: impl AsRef<Path>, parameters: &[(&str, f64)]) -> Result<Self, Error> {
+        let assignment = |&(name, value): &(&str, f64)| Assignment::new(name, value).to_string().parse();
+        let assignments: Result<Vec<Assignment>, _> = parameters.iter().map(assignment).collect();
+        Ok(Origin::named(name.as_ref())?.read(&assignments.map_err(Error::Input)?)?.scene)
     }
 
     /// Reads a scene from TOML text. The files that it names are looked for from the current folder.

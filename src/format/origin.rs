@@ -1,6 +1,7 @@
 //! Where a scene comes from, and what reading it gives.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::source::read_bytes;
 use super::toml::{self, KnownFiles};
@@ -74,13 +75,12 @@ impl Origin {
     }
 
     pub fn read(&self, assignments: &[Assignment]) -> Result<Document> {
-        let document = |scene| Document {
-            origin: self.clone(),
-            scene,
-            toml: None,
-            is_mesh: false,
-            assignments: assignments.to_vec(),
-            files: KnownFiles::default(),
+        let document = |mut scene: Scene| {
+            if let Self::File(path) = self {
+                Arc::make_mut(&mut scene.provenance).file = Some(path.clone());
+            }
+            let (origin, assignments, files) = (self.clone(), assignments.to_vec(), KnownFiles::default());
+            Document { origin, scene, toml: None, is_mesh: false, assignments, files }
         };
         let (source, format) = match self {
             Self::File(path) if path.is_dir() => {

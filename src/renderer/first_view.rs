@@ -7,37 +7,43 @@ use super::opening::{closed, fault_cuts, opened_up, seen};
 use crate::request::RenderOptions;
 use crate::scene::{Coloring, Faults, Integrator, Scene, Visibility};
 use crate::solids::Model;
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 use crate::support::number;
 use crate::support::text::flag_value;
 
 /// Rays per pixel, where neither the camera nor their number is stated.
 const FIRST_VIEW_SAMPLES: u32 = 16;
 
-/// `scene` as `wanted`, and what to tell the user of what was chosen for them.
-pub fn first_view(
-    scene: &Scene,
-    wanted: &Visibility,
-    graphing: Graphing,
-    options: &RenderOptions,
-) -> Result<(Scene, Vec<String>)> {
-    let wanted = &scene.with_void_if_alone(wanted.clone());
-    let shown = scene.showing(&graphing.applied_to(scene, wanted, options))?;
-    let (mut shown, mut notes) = match &scene.model {
-        Some(model) => model_view(shown, model, wanted, options)?,
-        None if wanted.faults == Faults::Off => (shown, Vec::new()),
-        None => (shown, vec!["only an OpenMC model has cells, and so faults".into()]),
-    };
-    if let (Some(graph), Graphing::Auto | Graphing::Fitted) = (&shown.graph, graphing) {
-        notes.push(graph_note(&shown, graph.bounds));
+impl Scene {
+    /// The scene as `quadray render` would show it with these options, and notes on what was chosen for the user. Where nothing
+    /// places the camera, equations become a graph, a model is cut open, and the picture is anti-aliased.
+    ///
+    /// # Errors
+    /// Those of [`showing`](Self::showing), and [`Error::Input`] if a graph's box is empty.
+    pub fn first_view(
+        &self,
+        wanted: &Visibility,
+        graphing: Graphing,
+        options: &RenderOptions,
+    ) -> Result<(Scene, Vec<String>), Error> {
+        let wanted = &self.with_void_if_alone(wanted.clone());
+        let shown = self.showing(&graphing.applied_to(self, wanted, options)?)?;
+        let (mut shown, mut notes) = match &self.model {
+            Some(model) => model_view(shown, model, wanted, options)?,
+            None if wanted.faults == Faults::Off => (shown, Vec::new()),
+            None => (shown, vec!["only an OpenMC model has cells, and so faults".into()]),
+        };
+        if let (Some(graph), Graphing::Auto | Graphing::Fitted) = (&shown.graph, graphing) {
+            notes.push(graph_note(&shown, graph.bounds));
+        }
+        notes.extend(shown.graph.as_ref().and_then(|graph| blank_graph_note(&shown, graph)));
+        if self.camera.eye.or(options.eye.map(DVec3::from)).is_none()
+            && options.integrator_for(self) == Integrator::Whitted
+        {
+            shown.settings.samples.get_or_insert(FIRST_VIEW_SAMPLES);
+        }
+        Ok((shown, notes))
     }
-    notes.extend(shown.graph.as_ref().and_then(|graph| blank_graph_note(&shown, graph)));
-    if scene.camera.eye.or(options.eye.map(DVec3::from)).is_none()
-        && options.integrator_for(scene) == Integrator::Whitted
-    {
-        shown.settings.samples.get_or_insert(FIRST_VIEW_SAMPLES);
-    }
-    Ok((shown, notes))
 }
 
 /// A model is opened up unless the user has chosen what to hide, where to cut or where to look from.
@@ -87,7 +93,7 @@ pub fn flags(visibility: &Visibility) -> Vec<String> {
 }
 
 /// The same for the colours, apart from `--color-by`.
-pub fn color_flags(Coloring { chosen, shows_void, level }: &Coloring) -> Vec<String> {
+pub fn color_flags(Coloring { chosen, shows_void, level, .. }: &Coloring) -> Vec<String> {
     let chosen = chosen.iter().flat_map(|chosen| ["--color".into(), chosen.to_string()]);
     chosen
         .chain(shows_void.then(|| "--void".into()))

@@ -3,10 +3,11 @@
 use glam::{DVec2, DVec3};
 
 use crate::cpu::{Oracle, Walker};
-use crate::geometry::{Bounds, Kept};
+use crate::geometry::{Bounds, Kept, MAX_EXTENT};
 use crate::request::RenderOptions;
 use crate::scene::{Camera, Graph, Scene, Visibility};
 use crate::shapes::InsideTest;
+use crate::support::error::{Error, Result};
 use crate::support::number;
 
 /// A graph is looked at with this many rays each way.
@@ -14,21 +15,30 @@ const PROBES: u32 = 48;
 
 /// Whether to draw a scene as a graph.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub enum Graphing {
     /// If that suits it, and the camera is automatic.
     #[default]
     Auto,
+    /// Whole and plain.
     Never,
+    /// Within a box that suits it.
     Fitted,
-    Within(Bounds),
+    /// Within the box that has this least corner and this greatest.
+    Within([[f64; 3]; 2]),
 }
 
 impl Graphing {
     /// `wanted`, with the graph's box if there is to be one.
-    pub fn applied_to(self, scene: &Scene, wanted: &Visibility, options: &RenderOptions) -> Visibility {
+    pub(crate) fn applied_to(
+        self,
+        scene: &Scene,
+        wanted: &Visibility,
+        options: &RenderOptions,
+    ) -> Result<Visibility> {
         let within = |bounds| Visibility { graph: Some(bounds), ..wanted.clone() };
-        match self {
-            Self::Within(bounds) => within(bounds),
+        Ok(match self {
+            Self::Within(corners) => within(graph_box(corners)?),
             Self::Fitted => within(scene.graph_bounds()),
             Self::Auto if scene.suits_a_graph() && !options.places_camera() => {
                 Some(within(scene.graph_bounds()))
@@ -36,8 +46,18 @@ impl Graphing {
                     .unwrap_or(wanted.clone())
             }
             Self::Auto | Self::Never => wanted.clone(),
-        }
+        })
     }
+}
+
+pub fn graph_box([min, max]: [[f64; 3]; 2]) -> Result<Bounds> {
+    let bounds = Bounds { min: min.into(), max: max.into() };
+    let reach = bounds.magnitude().max_element();
+    let least = (1e-12 * reach).max(MAX_EXTENT.recip());
+    let is_sound = reach <= MAX_EXTENT && bounds.size().to_array().iter().all(|&side| side > least);
+    is_sound.then_some(bounds).ok_or_else(|| {
+        Error::Input("each range must run from a finite number up to a clearly greater one".into())
+    })
 }
 
 pub fn graph_note(scene: &Scene, bounds: Bounds) -> String {

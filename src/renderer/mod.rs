@@ -3,9 +3,9 @@
 pub mod first_view;
 pub mod graphing;
 pub mod opening;
-pub mod slicer;
+mod slicer;
 mod texture;
-pub mod volumes;
+mod volumes;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -17,9 +17,10 @@ use crate::cpu::Oracle;
 use crate::geometry::WorldRay;
 use crate::gpu::{self, Converter, Fetch, Focus, Gpu, GpuTracer, Stopwatch, Task};
 use crate::request::{
-    Counts, Hit, Job, Layer, Location, Picture, Ray, RenderOptions, checked_min_distance, checked_point,
+    Counts, Hit, Job, Layer, Location, Markings, Picture, Ray, RenderOptions, Show, checked_min_distance,
+    checked_point,
 };
-use crate::scene::Scene;
+use crate::scene::{Scene, SlicedCells};
 use crate::shapes::InsideTest;
 use crate::support::error::{Error, Result};
 
@@ -37,7 +38,7 @@ pub enum Backend {
 }
 
 /// How to trace. None of these changes what is drawn, beyond rounding.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct RendererOptions {
     /// What traces the rays.
@@ -69,6 +70,8 @@ pub struct Renderer {
     notes: Vec<String>,
     /// For a model with nothing hidden, once a point has been located.
     census: Option<Box<Renderer>>,
+    /// For a model as its last slice showed it.
+    sliced: Option<Box<(SlicedCells, Renderer)>>,
     /// Once a picture has been drawn into a texture.
     converter: Option<Converter>,
 }
@@ -160,6 +163,7 @@ impl Renderer {
             stats: Stats::default(),
             notes: Vec::new(),
             census: None,
+            sliced: None,
             converter: None,
         }
     }
@@ -167,8 +171,23 @@ impl Renderer {
     /// Goes on with another scene, on the same device. No mesh is built again. None is uploaded again either,
     /// unless the scene has a new mesh or twice the objects, so moving or recolouring an object is quick.
     pub fn set_scene(&mut self, scene: &Scene) {
-        self.bvh = timed(&mut self.stats.seconds.build, || Arc::new(scene.hierarchy()));
-        (self.scene, self.census) = (scene.clone(), None);
+        if !Arc::ptr_eq(&self.scene.primitives, &scene.primitives) || self.scene.framing != scene.framing {
+            self.bvh = timed(&mut self.stats.seconds.build, || Arc::new(scene.hierarchy()));
+        }
+        if self.scene.model.as_ref().map(Arc::as_ptr) != scene.model.as_ref().map(Arc::as_ptr) {
+            (self.census, self.sliced) = (None, None);
+        }
+        self.scene = scene.clone();
+    }
+
+    /// One on the same device, for another compilation of the same model.
+    fn helper(&self, scene: &Scene) -> Self {
+        let gpu = self.gpu.as_ref().map(GpuTracer::for_another_scene);
+        Self {
+            gpu,
+            may_fall_back: self.may_fall_back,
+            ..Self::on_device(scene, None, &RendererOptions::default())
+        }
     }
 
     /// The adapter's name, or None on the CPU.
@@ -230,13 +249,7 @@ impl Renderer {
         };
         let points: Vec<_> = points.iter().enumerate().map(checked).collect::<Result<_>>()?;
         let census = self.census.take().or_else(|| {
-            let scene = self.scene.census().filter(|scene| scene.solid().is_some())?;
-            let gpu = self.gpu.as_ref().map(GpuTracer::for_another_scene);
-            Some(Box::new(Self {
-                gpu,
-                may_fall_back: self.may_fall_back,
-                ..Self::on_device(&scene, None, &RendererOptions::default())
-            }))
+            Some(Box::new(self.helper(&self.scene.census().filter(|scene| scene.solid().is_some())?)))
         });
         let Some(census) = census else { return Ok(vec![None; points.len()]) };
         let census = self.census.insert(census);
@@ -273,6 +286,11 @@ impl Renderer {
                 .labels(&job.view)
                 .iter()
                 .for_each(|label| picture.write(label, graph.ink as f32, job.region));
+        }
+        if let Some(scale) =
+            self.scene.visibility.coloring.scale.as_ref().filter(|_| job.show == Show::Shaded)
+        {
+            picture.mark(&Markings::color_card(scale, job.view.size)?, job.region);
         }
         Ok((picture, stats))
     }

@@ -1,16 +1,14 @@
 //! Draws exactly what lies in a plane through a model.
 
-use std::sync::Arc;
-
 use glam::{DVec2, DVec3, UVec3};
 use rayon::prelude::*;
 
 use super::Renderer;
-use crate::request::{Figure, FigureLayout, LegendEntry, Raster};
-use crate::scene::{FAULT_COLORS, Scene, SliceFrame, SlicedCells, Visibility};
+use crate::request::{Figure, FigureLayout, LegendEntry, Raster, SliceOptions, SliceStyle};
+use crate::scene::{FAULT_COLORS, SliceFrame, SlicedCells, Visibility};
 use crate::shapes::Trail;
-use crate::solids::Model;
 use crate::support::error::{Error, Result};
+use crate::support::progress::Progress;
 use crate::support::srgb::srgb_bytes;
 
 /// The swatch of a place where nothing is shown.
@@ -22,54 +20,68 @@ const BAND_SAMPLES: usize = 1 << 21;
 /// A fault has a dark stripe in every so many pixels, since a material may have its colour.
 const STRIPE_PERIOD: usize = 8;
 
-#[derive(Clone, Copy, PartialEq)]
-pub struct SliceStyle {
-    /// A pixel has this many samples each way.
-    pub samples: usize,
-    pub has_outlines: bool,
-    pub background: [u8; 3],
-}
-
-pub struct Slicer {
-    pub renderer: Renderer,
-    model: Arc<Model>,
-    cells: SlicedCells,
+struct Slicer<'a> {
+    renderer: &'a mut Renderer,
+    cells: &'a SlicedCells,
     colors: Vec<[u8; 3]>,
+    progress: &'a Progress,
 }
 
-impl Slicer {
-    /// It goes by all of the scene's visibility but the cuts. `open` makes a renderer for a scene.
-    pub fn new(
-        scene: &Scene,
-        visibility: &Visibility,
-        open: impl FnOnce(&Scene) -> Result<Renderer>,
-    ) -> Result<Self> {
-        let model = scene.model.clone().ok_or_else(|| {
+impl Renderer {
+    /// Draws exactly what lies in a plane through an OpenMC model. It goes by `options.visibility`, and not by what the scene hides.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if the scene is no model or the options make no sense, [`Error::Device`] if the device fails, and
+    /// [`Error::Cancelled`] if `options.progress` is cancelled.
+    pub fn slice(&mut self, options: &SliceOptions) -> Result<Figure, Error> {
+        self.prepare_slices(&options.visibility)?;
+        let (framing, progress) =
+            (options.framing(&self.scene)?, options.progress.clone().unwrap_or_default());
+        self.figure(&options.visibility, framing, options.style()?, &progress)
+    }
+
+    /// Compiles the model as slices with this visibility show it, unless that is done.
+    pub(crate) fn prepare_slices(&mut self, visibility: &Visibility) -> Result<&mut (SlicedCells, Self)> {
+        let visibility = self.scene.with_void_if_alone(visibility.clone());
+        if let Some(known) = self.sliced.take().filter(|known| *known.0.visibility() == visibility) {
+            return Ok(self.sliced.insert(known));
+        }
+        let model = self.scene.model.as_ref().ok_or_else(|| {
             Error::Input("only an OpenMC model has cells to slice; `render --cut` cuts any scene open".into())
         })?;
-        let (cells, scene) = SlicedCells::new(scene, &model, visibility)?;
-        let colors = cells.palette().colors.iter().map(|&color| srgb_bytes(color)).collect();
-        Ok(Self { renderer: open(&scene)?, model, cells, colors })
+        let (cells, scene) = SlicedCells::new(&self.scene, model, &visibility)?;
+        Ok(self.sliced.insert(Box::new((cells, self.helper(&scene)))))
     }
 
-    /// With whether nothing at all is to be seen.
-    pub fn figure(
+    pub(crate) fn figure(
         &mut self,
-        frame: &SliceFrame,
-        layout: FigureLayout,
+        visibility: &Visibility,
+        (frame, layout): (SliceFrame, FigureLayout),
         style: SliceStyle,
-    ) -> Result<(Figure, bool)> {
-        let (slice, counts) = self.draw(&frame.nudged(), layout.area_size(), style)?;
+        progress: &Progress,
+    ) -> Result<Figure> {
+        let (cells, renderer) = self.prepare_slices(visibility)?;
+        let colors = cells.palette().colors.iter().map(|&color| srgb_bytes(color)).collect();
+        let mut slicer = Slicer { renderer, cells, colors, progress };
+        let (slice, counts) = slicer.draw(&frame.nudged(), layout.area_size(), style)?;
+        let mut notes = slicer.renderer.take_notes();
+        if counts.iter().all(|&count| count == 0) {
+            notes.push("there is nothing to see: this part of the plane is outside the model, or in void or hidden cells".into());
+        }
+        let scale = visibility.coloring.scale.as_ref();
+        let is_listed = |&(count, swatch): &(u64, u32)| count > 0 && (scale.is_none() || is_fault(swatch));
         let entry = |(count, swatch): (u64, u32)| LegendEntry {
-            label: self.cells.palette().label(&self.model, swatch),
-            color: self.colors[swatch as usize],
+            label: slicer.cells.label(swatch),
+            color: slicer.colors[swatch as usize],
             count: if is_fault(swatch) { u64::MAX } else { count },
         };
-        let legend = Vec::from_iter(counts.into_iter().zip(0..).filter(|(count, _)| *count > 0).map(entry));
-        let is_blank = legend.is_empty();
-        Ok((Figure::new(layout, frame, slice, legend), is_blank))
+        let legend = counts.into_iter().zip(0..).filter(is_listed).map(entry).collect();
+        self.notes.append(&mut notes);
+        Figure::new(layout, &frame, slice, legend, scale)
     }
+}
 
+impl Slicer<'_> {
     /// The picture, and how many of its samples have each swatch.
     fn draw(&mut self, frame: &SliceFrame, size: [u32; 2], style: SliceStyle) -> Result<(Raster, Vec<u64>)> {
         let ([width, height], samples) = (size.map(|side| side as usize), style.samples);
@@ -79,7 +91,9 @@ impl Slicer {
         let (columns, band_rows) =
             (samples * (width + extra), (BAND_SAMPLES / (width * samples * samples)).max(1));
         let step = DVec2::from([width, height].map(|side| 1.0 / (side * samples) as f64));
+        self.progress.start(height as u64);
         for (band, pixels) in pixels.chunks_mut(band_rows * width).enumerate() {
+            self.progress.fail_if_cancelled()?;
             let (top, rows) = (band * band_rows, pixels.len() / width);
             let starts = (samples * top..samples * (top + rows + extra))
                 .map(|row| frame.point(step * DVec2::new(0.5, row as f64 + 0.5)));
@@ -97,6 +111,7 @@ impl Slicer {
                     *pixel = pixel_color(&swatches[corner..], columns, x + top + y, style, colors);
                 }
             });
+            self.progress.advance(rows as u64);
         }
         Ok((Raster { size, pixels }, counts))
     }

@@ -32,6 +32,7 @@ const XYZ_FROM_RGB: Mat3 = Mat3::from_cols_array(&[
 #[derive(Clone, Debug)]
 pub struct Comparison {
     size: [u32; 2],
+    other_size: [u32; 2],
     /// For each pixel. Empty if the pictures' sizes differ.
     scores: Vec<f32>,
     /// The first picture's L*, to show the differences on.
@@ -42,11 +43,11 @@ impl Picture {
     /// Compares the two as a screen shows them, and their alphas. An edge that moves by one pixel and a stray
     /// pixel or two are no difference.
     pub fn compare(&self, other: &Self) -> Comparison {
-        let size = [self.width(), self.height()];
+        let [size, other_size] = [self, other].map(|picture| [picture.width(), picture.height()]);
         let first = Grid { size: size.into(), values: colors(self) };
         let lightness = first.values.iter().map(|color| color.x).collect();
-        if size != [other.width(), other.height()] {
-            return Comparison { size, scores: Vec::new(), lightness };
+        if size != other_size {
+            return Comparison { size, other_size, scores: Vec::new(), lightness };
         }
         let second = Grid { size: size.into(), values: colors(other) };
         let detail = first.beyond_range(&second);
@@ -59,7 +60,7 @@ impl Picture {
             gap => gap.min(difference.median(index).length()),
         });
         let scores = first.map(|index| detail.clustered(index).max(tone.clustered(index)));
-        Comparison { size, scores: scores.values, lightness }
+        Comparison { size, other_size, scores: scores.values, lightness }
     }
 }
 
@@ -90,13 +91,12 @@ impl Comparison {
     }
 
     /// One line for a person to read.
-    pub(crate) fn verdict(&self, other: &Picture, threshold: f64) -> String {
+    pub fn verdict(&self, threshold: f64) -> String {
         let ([width, height], score) = (self.size, self.score());
         let Some(worst) = self.scores.iter().position(|&one| f64::from(one) == score) else {
             return format!(
                 "different: the sizes are {width}x{height} and {}x{}",
-                other.width(),
-                other.height()
+                self.other_size[0], self.other_size[1]
             );
         };
         if score <= threshold {

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use super::hits::Hit;
 use crate::scene::Scene;
 use crate::solids::{Cell, colors};
 
@@ -36,6 +37,11 @@ pub struct MaterialInfo {
 }
 
 impl Scene {
+    /// The name of the material at a hit on this scene, if it has one. In an OpenMC model, see [`Hit::location`] instead.
+    pub fn material_name(&self, hit: &Hit) -> Option<&str> {
+        self.materials.get(hit.material as usize)?.name.as_deref()
+    }
+
     /// The cells of an OpenMC model, hidden or not. [`Hit::object`](crate::Hit::object) is an index into
     /// this list. Any other scene has none.
     pub fn cells(&self) -> Vec<CellInfo> {

@@ -7,19 +7,15 @@ use glam::{DVec2, UVec2};
 
 use super::job::MAX_PIXELS;
 use super::lettering;
+use super::markings::{Align, INK, Markings, PAPER, TICK, ticks};
 use super::options::Region;
 use super::raster::Raster;
-use crate::scene::{Label, SliceFrame, linear_form};
+use crate::scene::{ColorScale, SliceFrame, linear_form};
 use crate::support::error::{Error, Result};
-use crate::support::number;
 use crate::support::text::{printable, xml_text};
 
-const INK: [u8; 3] = [30, 30, 30];
-const PAPER: [u8; 3] = [255; 3];
-
-/// In heights of the text: the room at the left, top, right and bottom of the slice, and the length of a tick.
+/// In heights of the text: the room at the left, top, right and bottom of the slice.
 const MARGINS: [f64; 4] = [5.5, 2.6, 2.0, 3.8];
-const TICK: f64 = 0.35;
 
 /// The legend takes this share of the figure's width, and its rows this many heights of the text.
 const LEGEND_SHARE: f64 = 0.21;
@@ -30,13 +26,6 @@ const MAX_WIDTH: u32 = 1 << 16;
 
 type FigureEncoder = fn(&Figure) -> Result<Vec<u8>>;
 
-#[derive(Clone, Copy)]
-enum Align {
-    Left,
-    Middle,
-    Right,
-}
-
 pub struct LegendEntry {
     pub label: String,
     pub color: [u8; 3],
@@ -45,7 +34,7 @@ pub struct LegendEntry {
 }
 
 /// Where things go in a figure of some size.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct FigureLayout {
     size: [u32; 2],
     text_height: f64,
@@ -53,11 +42,12 @@ pub struct FigureLayout {
     area: Region,
 }
 
+/// A slice with its axes and legend, or a bare one. [`Renderer::slice`](crate::Renderer::slice) draws one.
+#[derive(Clone, Debug)]
 pub struct Figure {
     layout: FigureLayout,
     slice: Raster,
-    boxes: Vec<(Region, [u8; 3])>,
-    texts: Vec<(DVec2, Align, String)>,
+    markings: Markings,
 }
 
 impl FigureLayout {
@@ -78,10 +68,9 @@ impl FigureLayout {
                 "a slice with axes needs at least {width}x{height} pixels; --bare has no such limit"
             )));
         }
-        let [width, height] = size.map(f64::from);
-        let text_height = (width / 70.0).min(height / 42.0).max(11.0).round();
+        let text_height = Markings::text_height(size);
         let [left, top, right, bottom] = MARGINS.map(|margin| (margin * text_height) as u32);
-        let legend = (LEGEND_SHARE * width) as u32;
+        let legend = (LEGEND_SHARE * f64::from(size[0])) as u32;
         let area = Region {
             x: left,
             y: top,
@@ -111,23 +100,52 @@ impl FigureLayout {
 }
 
 impl Figure {
-    pub fn new(layout: FigureLayout, frame: &SliceFrame, slice: Raster, legend: Vec<LegendEntry>) -> Self {
-        let mut figure = Self { layout, slice, boxes: Vec::new(), texts: Vec::new() };
+    /// The colour bar of a `scale` stands below the legend.
+    pub(crate) fn new(
+        layout: FigureLayout,
+        frame: &SliceFrame,
+        slice: Raster,
+        legend: Vec<LegendEntry>,
+        scale: Option<&ColorScale>,
+    ) -> Result<Self> {
+        let mut figure = Self { layout, slice, markings: Markings::new(layout.text_height) };
         if layout.text_height > 0.0 {
             figure.add_axes(frame);
-            figure.add_legend(legend);
+            let (corner, width) = figure.add_legend(legend);
+            let room =
+                DVec2::new(width, f64::from(layout.size[1]) - MARGINS[3] * layout.text_height - corner.y);
+            scale.map(|scale| figure.markings.add_color_bar(scale, corner, room)).transpose()?;
         }
-        figure
+        Ok(figure)
+    }
+
+    /// The number of columns.
+    pub fn width(&self) -> u32 {
+        self.layout.size[0]
+    }
+
+    /// The number of rows.
+    pub fn height(&self) -> u32 {
+        self.layout.size[1]
+    }
+
+    /// Every pixel in 8-bit sRGB, row by row from the top left.
+    pub fn to_srgb8(&self) -> Vec<[u8; 3]> {
+        self.to_raster().pixels
+    }
+
+    /// A PNG file of those pixels.
+    pub fn to_png(&self) -> Result<Vec<u8>> {
+        self.to_raster().to_png()
     }
 
     /// The format that a file of this name should have.
-    pub fn encoder(path: &Path) -> Result<FigureEncoder> {
-        let to_png: FigureEncoder = |figure| figure.to_raster().to_png();
+    pub(crate) fn encoder(path: &Path) -> Result<FigureEncoder> {
         match path.extension().map(|extension| extension.to_ascii_lowercase()) {
             Some(extension) if extension == "svg" => Ok(Self::to_svg),
-            Some(extension) if extension == "png" => Ok(to_png),
+            Some(extension) if extension == "png" => Ok(Self::to_png),
             None if path == Path::new("-") || path.metadata().is_ok_and(|found| !found.is_file()) => {
-                Ok(to_png)
+                Ok(Self::to_png)
             }
             _ => Err(Error::Input(format!(
                 "{}: a slice's name must end in .png or .svg",
@@ -136,25 +154,20 @@ impl Figure {
         }
     }
 
-    fn add_box(&mut self, corner: DVec2, size: DVec2, color: [u8; 3]) {
-        let (corner, size) = (corner.round().as_uvec2(), size.round().as_uvec2().max(UVec2::ONE));
-        self.boxes.push((Region { x: corner.x, y: corner.y, width: size.x, height: size.y }, color));
-    }
-
     fn add_axes(&mut self, frame: &SliceFrame) {
         let (em, [corner, size]) = (self.layout.text_height, self.layout.corner_and_size());
         let (line, bottom) = ((em / 16.0).round().max(1.0), corner.y + size.y);
         for side in [DVec2::X, DVec2::Y] {
             for start in [corner - line, corner - line + (size + line) * (1.0 - side)] {
-                self.add_box(start, line + side * (size + line), INK);
+                self.markings.add_box(start, line + side * (size + line), INK);
             }
         }
         for (share, text) in ticks(frame.center.dot(frame.right), frame.extent.x, size.x, |text| {
             lettering::width(text, em) + 2.5 * em
         }) {
             let x = corner.x + share * size.x;
-            self.add_box(DVec2::new(x - 0.5 * line, bottom), DVec2::new(line, TICK * em), INK);
-            self.texts.push((DVec2::new(x, bottom + 1.1 * em), Align::Middle, text));
+            self.markings.add_box(DVec2::new(x - 0.5 * line, bottom), DVec2::new(line, TICK * em), INK);
+            self.markings.texts.push((DVec2::new(x, bottom + 1.1 * em), Align::Middle, text));
         }
         let mut upright = ticks(frame.center.dot(frame.up), frame.extent.y, size.y, |_| 4.0 * em);
         let mut title = linear_form(frame.up);
@@ -169,12 +182,16 @@ impl Figure {
         }
         for (share, text) in upright {
             let y = bottom - share * size.y;
-            self.add_box(DVec2::new(corner.x - TICK * em, y - 0.5 * line), DVec2::new(TICK * em, line), INK);
-            self.texts.push((DVec2::new(corner.x - 0.6 * em, y), Align::Right, text));
+            self.markings.add_box(
+                DVec2::new(corner.x - TICK * em, y - 0.5 * line),
+                DVec2::new(TICK * em, line),
+                INK,
+            );
+            self.markings.texts.push((DVec2::new(corner.x - 0.6 * em, y), Align::Right, text));
         }
         let (top, title) = (corner.y - 1.2 * em, format!("{title} (cm)"));
         let after_title = 2.0 * em + lettering::width(&title, em) + lettering::width(&frame.equation(), em);
-        self.texts.extend([
+        self.markings.texts.extend([
             (
                 DVec2::new(corner.x + 0.5 * size.x, bottom + 2.6 * em),
                 Align::Middle,
@@ -186,7 +203,8 @@ impl Figure {
     }
 
     /// What there is no room for is counted. Faults come first, and then what takes up most of the slice.
-    fn add_legend(&mut self, mut legend: Vec<LegendEntry>) {
+    /// Returns the corner and the width of the room below it.
+    fn add_legend(&mut self, mut legend: Vec<LegendEntry>) -> (DVec2, f64) {
         let FigureLayout { area, text_height: em, size } = self.layout;
         let (left, top) = (f64::from(area.x + area.width) + MARGINS[2] * em, MARGINS[1] * em);
         let (rows, room) =
@@ -198,38 +216,35 @@ impl Figure {
         legend.retain(|entry| entry.count > 0);
         let place = |row: usize| DVec2::new(left, top + ROW * em * row as f64).round();
         let text_place = |row: usize| place(row) + DVec2::new(1.5 * em, 0.5 * em);
-        self.texts.extend(
+        self.markings.texts.extend(
             (left_out > 0).then(|| (text_place(legend.len()), Align::Left, format!("and {left_out} more"))),
         );
-        for (row, LegendEntry { mut label, color, .. }) in legend.into_iter().enumerate() {
-            self.add_box(place(row), DVec2::splat(em), INK);
-            self.add_box(place(row) + 1.0, DVec2::splat(em - 2.0), color);
-            while lettering::width(&label, em) > room && label.chars().count() > 2 {
-                label = label.chars().take(label.chars().count() - 2).chain(['…']).collect();
-            }
-            self.texts.push((text_place(row), Align::Left, label));
+        let below = place(legend.len());
+        for (row, LegendEntry { label, color, .. }) in legend.into_iter().enumerate() {
+            self.markings.add_box(place(row), DVec2::splat(em), INK);
+            self.markings.add_box(place(row) + 1.0, DVec2::splat(em - 2.0), color);
+            self.markings.add_text(text_place(row), label, room);
         }
+        (below, room + 1.5 * em)
     }
 
-    pub fn to_raster(&self) -> Raster {
-        let FigureLayout { area, text_height: height, size } = self.layout;
+    pub(crate) fn to_raster(&self) -> Raster {
+        let FigureLayout { area, size, .. } = self.layout;
         let mut raster = Raster { size, pixels: vec![PAPER; size[0] as usize * size[1] as usize] };
         for (row, pixels) in raster.rows_of(area).zip(self.slice.pixels.chunks(area.width as usize)) {
             row.copy_from_slice(pixels);
         }
-        for &(region, color) in &self.boxes {
+        for &(region, color) in &self.markings.boxes {
             raster.rows_of(region).for_each(|row| row.fill(color));
         }
-        for (place, align, text) in &self.texts {
-            let shift = (0.5 - 0.5 * f64::from(*align as u8)) * lettering::width(text, height);
-            let label = Label { center: *place + DVec2::X * shift, height, text: text.clone() };
+        for label in self.markings.labels() {
             lettering::draw(&label, |pixel, share| raster.blend(pixel, INK, share));
         }
         raster
     }
 
-    /// The slice is a picture within it, and the text is text.
-    fn to_svg(&self) -> Result<Vec<u8>> {
+    /// An SVG file. The slice is a picture within it, and the text is text.
+    pub fn to_svg(&self) -> Result<Vec<u8>> {
         let FigureLayout { area, text_height, size: [width, height] } = self.layout;
         let place = |Region { x, y, width, height }: Region| {
             format!(r#"x="{x}" y="{y}" width="{width}" height="{height}""#)
@@ -247,14 +262,17 @@ impl Figure {
             ),
         ];
         lines.extend(
-            self.boxes.iter().map(|&(region, color)| format!("<rect {} {}/>", place(region), fill(color))),
+            self.markings
+                .boxes
+                .iter()
+                .map(|&(region, color)| format!("<rect {} {}/>", place(region), fill(color))),
         );
         lines.push(format!(
             r#"<g font-family="Ubuntu, Helvetica, Arial, sans-serif" font-size="{:.1}" {}>"#,
             0.85 * text_height,
             fill(INK)
         ));
-        lines.extend(self.texts.iter().map(|(place, align, text)| {
+        lines.extend(self.markings.texts.iter().map(|(place, align, text)| {
             let (anchor, baseline) =
                 (["start", "middle", "end"][*align as usize], place.y + 0.3 * text_height);
             format!(
@@ -265,17 +283,4 @@ impl Figure {
         }));
         Ok((lines.join("\n") + "\n</g>\n</svg>\n").into_bytes())
     }
-}
-
-/// Round numbers along an axis of this many `pixels`, each with its share of the way. `room` gives the pixels that a number needs.
-fn ticks(middle: f64, length: f64, pixels: f64, room: impl Fn(&str) -> f64) -> Vec<(f64, String)> {
-    let start = middle - 0.5 * length;
-    let with_step = |least: f64| {
-        let step = number::round_step((least / pixels).min(0.4) * length);
-        let digits = |value: f64| 2 + (value.abs() / step).max(1.0).log10() as i32;
-        let values = ((start / step).ceil() as i64..=((start + length) / step).floor() as i64)
-            .map(|count| count as f64 * step);
-        Vec::from_iter(values.map(|value| ((value - start) / length, number::short(value, digits(value)))))
-    };
-    with_step(with_step(room("0")).iter().map(|tick| room(&tick.1)).fold(room("0"), f64::max))
 }

@@ -29,13 +29,19 @@ impl Picture {
     /// As [`assert_golden`](Self::assert_golden) does.
     #[track_caller]
     pub fn assert_golden_within(&self, path: impl AsRef<Path>, threshold: f64) {
-        let may_store = std::env::var_os(UPDATE).is_some_and(|value| !value.is_empty() && value != "0");
-        if let Err(error) = self.hold_to(path.as_ref(), threshold, may_store) {
+        if let Err(error) = self.check_golden(path, threshold, false) {
             panic!("{error}");
         }
     }
 
-    fn hold_to(&self, path: &Path, threshold: f64, may_store: bool) -> Result<()> {
+    /// The same, but it returns what is wrong. `update` has the effect of the environment's variable.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if they differ or the file is missing, and [`Error::Output`] if a file cannot be written.
+    pub fn check_golden(&self, path: impl AsRef<Path>, threshold: f64, update: bool) -> Result<(), Error> {
+        let may_store =
+            update || std::env::var_os(UPDATE).is_some_and(|value| !value.is_empty() && value != "0");
+        let path = path.as_ref();
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
             return Err(Error::Input(format!(
                 "{}: a golden picture's name must end in .png",
@@ -52,7 +58,7 @@ impl Picture {
             _ if may_store => return self.store(path),
             Ok(comparison) => {
                 comparison.difference(threshold).store(&difference)?;
-                let verdict = comparison.verdict(self, threshold);
+                let verdict = comparison.verdict(threshold);
                 format!("{}: {verdict}\nthe difference is in {}", path.display(), difference.display())
             }
             Err(error) => error.to_string(),

@@ -88,6 +88,27 @@ pub struct Job {
     pub progress: Progress,
 }
 
+impl Scene {
+    /// `options` with the size, eye, target, up direction and lens filled in as a render would choose them.
+    ///
+    /// # Errors
+    /// [`Error::Input`] for options that make no sense.
+    pub fn framed(&self, options: &RenderOptions) -> Result<RenderOptions, Error> {
+        let Job { view, zenith, .. } = Job::new(self, options)?;
+        let is_parallel = view.divergence == 0.0;
+        Ok(RenderOptions {
+            size: Some(view.size),
+            eye: Some(view.eye.into()),
+            look_at: Some(view.look_at.into()),
+            up: options.up.or(Some(zenith.into())),
+            fov: (!is_parallel).then(|| 2.0 * view.divergence.atan().to_degrees()),
+            ortho: is_parallel.then_some(2.0 * view.aperture),
+            turn: None,
+            ..options.clone()
+        })
+    }
+}
+
 impl Job {
     pub fn new(scene: &Scene, options: &RenderOptions) -> Result<Self> {
         Self::resolve(scene, options).map_err(Error::Input)
@@ -113,6 +134,9 @@ impl Job {
         let (exposure, most) = (options.exposure.unwrap_or(settings.exposure), Settings::MAX_EXPOSURE);
         if !(-most..=most).contains(&exposure) {
             return Err(format!("the exposure must be from -{most} to {most} stops, not {exposure}"));
+        }
+        if options.turn.is_some_and(|turn| !turn.is_finite()) {
+            return Err("the turn must be a finite number".into());
         }
         let (view, zenith) = view_and_zenith(scene, options, size)?;
 

@@ -69,8 +69,8 @@ pub struct RenderOptions {
     pub region: Option<Region>,
     /// Lets another thread watch the render, and cancel it.
     pub progress: Option<Progress>,
-    /// For a frame of a turntable, how far the camera has gone round, from 0 to 1.
-    pub(crate) turn: Option<f64>,
+    /// For a frame of a turntable, how far the camera has gone round the up axis, from 0 to 1.
+    pub turn: Option<f64>,
 }
 
 impl RenderOptions {

@@ -1,14 +1,19 @@
 //! A rendered picture, and the colours in which a screen shows it.
 
+use clap::ValueEnum;
 use glam::Vec3;
 use rayon::prelude::*;
 
 use super::job::Job;
 use super::lettering;
+use super::markings::{INK, Markings};
 use super::options::{Region, Show};
-use crate::scene::{Label, Tone};
+use crate::scene::{Label, Tone, linear_color};
 use crate::support::error::{Error, Result};
 use crate::support::srgb::srgb_from_linear;
+use crate::support::text::flag_value;
+
+const BYTES_VERSION: u32 = 1;
 
 /// The heat map's colours, in sRGB, for 1, 4, 16, 64, 256, 1024 and 4096 tests.
 pub const HEAT: [[f32; 3]; 7] = [
@@ -62,7 +67,83 @@ impl Picture {
         })
     }
 
-    /// Linear light, multiplied by the alpha if there is one.
+    /// A shaded picture of linear light, which is multiplied by the alpha if there is one.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if there are no pixels, or not as many as `size` says.
+    pub fn from_pixels(
+        size: [u32; 2],
+        pixels: Vec<[f32; 3]>,
+        alpha: Option<Vec<f32>>,
+    ) -> Result<Self, Error> {
+        let ([width, height], count) = (size, size[0] as usize * size[1] as usize);
+        if count == 0 || pixels.len() != count || alpha.as_ref().is_some_and(|alpha| alpha.len() != count) {
+            return Err(Error::Input(format!(
+                "a {width}x{height} picture cannot be made of {} pixels",
+                pixels.len()
+            )));
+        }
+        Ok(Self::of_light(size, pixels, alpha))
+    }
+
+    /// Joins [regions](crate::RenderOptions::region) that are as wide as the whole, from the top down. It is shown as the first is.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if there are none, or they differ in their widths or in having an alpha.
+    pub fn stacked(bands: &[&Self]) -> Result<Self, Error> {
+        let kind = |band: &&Self| (band.width, band.alpha.is_some());
+        let height = bands.iter().try_fold(0u32, |sum, band| sum.checked_add(band.height));
+        let first = bands.first().filter(|first| bands.iter().all(|band| kind(band) == kind(first)));
+        let (first, height) =
+            first.zip(height).ok_or_else(|| Error::Input("these are not the bands of one picture".into()))?;
+        let pixels = bands.iter().flat_map(|band| &band.pixels).copied().collect();
+        let alpha =
+            first.alpha().map(|_| bands.iter().filter_map(|band| band.alpha()).flatten().copied().collect());
+        Ok(Self { height, pixels, alpha, ..**first })
+    }
+
+    /// All of it, with how it is shown, for another process to read with [`from_bytes`](Self::from_bytes).
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let (size, names) = ([self.width, self.height], [flag_value(&self.show), flag_value(&self.tone)]);
+        let header = serde_json::json!([
+            BYTES_VERSION,
+            size,
+            names,
+            self.depth_range,
+            self.gain,
+            self.alpha.is_some()
+        ]);
+        let floats = self.pixels.as_flattened().iter().chain(self.alpha.iter().flatten());
+        format!("{header}\n").bytes().chain(floats.flat_map(|float| float.to_le_bytes())).collect()
+    }
+
+    /// The inverse of [`to_bytes`](Self::to_bytes).
+    ///
+    /// # Errors
+    /// [`Error::Input`] if they are something else.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        type Header = (u32, [u32; 2], [String; 2], (f64, f64), f32, bool);
+        let read = || {
+            let (header, data) = bytes.split_at(1 + bytes.iter().position(|&byte| byte == b'\n')?);
+            let (BYTES_VERSION, size, [show, tone], depth_range, gain, has_alpha): Header =
+                serde_json::from_slice(header).ok()?
+            else {
+                return None;
+            };
+            let floats = Vec::from_iter(data.as_chunks().0.iter().map(|&float| f32::from_le_bytes(float)));
+            let (colors, alpha) =
+                floats.split_at(if has_alpha { floats.len() / 4 * 3 } else { floats.len() });
+            let picture =
+                Self::from_pixels(size, colors.as_chunks().0.to_vec(), has_alpha.then(|| alpha.to_vec()))
+                    .ok()?;
+            let (show, tone) = (Show::from_str(&show, false).ok()?, Tone::from_str(&tone, false).ok()?);
+            Some(Self { show, tone, depth_range, gain, ..picture })
+        };
+        read().ok_or_else(|| {
+            Error::Input("these are not the bytes of a picture, or a later quadray wrote them".into())
+        })
+    }
+
     pub(super) fn of_light(
         [width, height]: [u32; 2],
         pixels: Vec<[f32; 3]>,
@@ -94,14 +175,27 @@ impl Picture {
 
     /// The picture is the `region` of the one in which the label has its place.
     pub(crate) fn write(&mut self, label: &Label, ink: f32, region: Region) {
-        lettering::draw(label, |[x, y], share| {
-            let (x, y) = (x - i64::from(region.x), y - i64::from(region.y));
-            if (0..self.width.into()).contains(&x) && (0..self.height.into()).contains(&y) {
-                let index = y as usize * self.width as usize + x as usize;
-                self.pixels[index] = Vec3::from(self.pixels[index]).lerp(Vec3::splat(ink), share).into();
-                self.alpha.iter_mut().for_each(|alpha| alpha[index] += share * (1.0 - alpha[index]));
+        lettering::draw(label, |pixel, share| self.blend(pixel, Vec3::splat(ink), share, region));
+    }
+
+    /// The same for boxes and their text.
+    pub(crate) fn mark(&mut self, markings: &Markings, region: Region) {
+        for &(Region { x, y, width, height }, srgb) in &markings.boxes {
+            let color = linear_color(srgb).as_vec3();
+            for row in y.max(region.y)..(y + height).min(region.y + region.height) {
+                (x..x + width).for_each(|column| self.blend([column.into(), row.into()], color, 1.0, region));
             }
-        });
+        }
+        markings.labels().for_each(|label| self.write(&label, linear_color(INK).x as f32, region));
+    }
+
+    fn blend(&mut self, [x, y]: [i64; 2], color: Vec3, share: f32, region: Region) {
+        let (x, y) = (x - i64::from(region.x), y - i64::from(region.y));
+        if (0..self.width.into()).contains(&x) && (0..self.height.into()).contains(&y) {
+            let index = y as usize * self.width as usize + x as usize;
+            self.pixels[index] = Vec3::from(self.pixels[index]).lerp(color, share).into();
+            self.alpha.iter_mut().for_each(|alpha| alpha[index] += share * (1.0 - alpha[index]));
+        }
     }
 
     pub(crate) fn pixels_mut(&mut self) -> &mut [[f32; 3]] {

@@ -6,6 +6,7 @@ use image::{ExtendedColorType, ImageEncoder};
 use super::options::Region;
 use crate::support::error::{Error, Result};
 
+#[derive(Clone, Debug)]
 pub struct Raster {
     pub size: [u32; 2],
     /// Row by row from the top left.

@@ -120,6 +120,14 @@ impl SlicedCells {
         Ok((cells, scene))
     }
 
+    pub fn visibility(&self) -> &Visibility {
+        &self.swatches.visibility
+    }
+
+    pub fn label(&self, swatch: u32) -> String {
+        self.palette().label(&self.model, swatch)
+    }
+
     pub fn palette(&self) -> &Palette {
         &self.swatches.palette
     }

@@ -4,8 +4,10 @@ use std::collections::HashMap;
 
 use glam::DVec3;
 
+use super::choice::{Hidden, linear_color};
+use super::color_scale::ColorScale;
 use super::naming::{Names, id_and_name};
-use super::visibility::{ColorBy, Hidden, Visibility};
+use super::visibility::{ColorBy, Visibility};
 use crate::solids::{self, FILLED, FaultKind, Model, VOID};
 use crate::support::error::Result;
 use crate::support::text::printable;
@@ -45,12 +47,16 @@ impl Palette {
         for (index, color) in distinct.into_iter().zip(solids::colors(&ids)) {
             palette.colors[palette.of_substance[index] as usize] = color;
         }
-        let names_a_cell = coloring.chosen.iter().any(|chosen| matches!(chosen.what, Hidden::Cell(_)));
+        let chosen = coloring.colors()?;
+        let names_a_cell = chosen.iter().any(|chosen| matches!(chosen.what, Hidden::Cell(_)));
         if *color_by == ColorBy::Cell || coloring.level.is_some() || names_a_cell {
             palette.colors.extend(solids::colors(&Vec::from_iter(model.cells.iter().map(|cell| cell.id))));
         }
+        if coloring.scale.is_some() {
+            palette.colors[FAULT_COLORS.len()..].fill(linear_color(ColorScale::NO_VALUE));
+        }
         let (names, void) = (Names::new(model, "colour"), palette.void() as usize);
-        for chosen in &coloring.chosen {
+        for chosen in &chosen {
             match &chosen.what {
                 Hidden::Cell(id) => {
                     let cell = names.cell(*id)?;

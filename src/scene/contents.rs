@@ -1,5 +1,6 @@
 //! The scene itself.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::DVec3;
@@ -100,6 +101,12 @@ impl Scene {
     /// What the reader skipped or changed, each with its place in the file.
     pub fn warnings(&self) -> &[String] {
         &self.provenance.warnings
+    }
+
+    /// The files that it was read from: its own first, if it has one, and then those that were looked for on its behalf.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let others = self.provenance.other_files.iter().map(|file| &file.path);
+        self.provenance.file.iter().chain(others).cloned().collect()
     }
 
     /// The top level: a hierarchy over the primitives. Each mesh's own is built only once.

@@ -1,6 +1,7 @@
 //! What a reader knows of a scene besides what is traced. Neither back end looks at it.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use super::definition::{Definition, WrittenQuadric};
 use super::parameter::Parameter;
@@ -10,6 +11,8 @@ use crate::support::stamp::StampedFile;
 #[derive(Clone, Debug, Default)]
 pub struct Provenance {
     pub warnings: Vec<String>,
+    /// The scene's own file, if it has one.
+    pub file: Option<PathBuf>,
     /// Those that were read for the scene, besides its own.
     pub other_files: Vec<StampedFile>,
     /// With the values that the scene was read with.

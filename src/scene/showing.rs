@@ -4,13 +4,14 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::cells;
+use super::choice::Hidden;
 use super::contents::Scene;
 use super::emitters::Emitters;
 use super::graph::Graph;
 use super::material::SceneMaterial;
 use super::naming::find_names;
 use super::primitive::{Geometry, Primitive};
-use super::visibility::{ColorBy, Hidden, Visibility};
+use super::visibility::{ColorBy, Visibility};
 use crate::geometry::Plane;
 use crate::shapes::{HIDDEN, PALETTE_SIZE};
 use crate::solids::{self, kept_by};
@@ -83,7 +84,7 @@ impl Scene {
             _ => primitive.material != HIDDEN,
         });
         let mut materials = self.materials.to_vec();
-        for chosen in &visibility.coloring.chosen {
+        for chosen in visibility.coloring.colors()? {
             named("colour", &chosen.what)?
                 .into_iter()
                 .for_each(|index| materials[index].color = chosen.linear());

@@ -1,28 +1,16 @@
 //! What is shown of a scene: what is hidden, what is cut away, and how cells are coloured.
 
-use std::fmt;
-use std::str::FromStr;
-
 use glam::DVec3;
 
+use super::choice::{ChosenColor, Hidden};
+use super::color_scale::ColorScale;
 use crate::geometry::{Bounds, MAX_EXTENT, Plane};
 use crate::support::error::Error;
-use crate::support::srgb::linear_from_srgb;
 
 /// The kernel has room for this many.
 pub const MAX_CUTS: usize = 16;
 
 const BOX_WALLS: usize = 6;
-
-/// Something to leave out. It parses from, and prints as, `material:ID` or `cell:ID`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Hidden {
-    /// A material's id or name.
-    Material(String),
-    /// A cell's id. A cell that is filled takes all that it holds with it.
-    Cell(u32),
-}
 
 /// What decides a surface's colour.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -37,21 +25,26 @@ pub enum ColorBy {
     Name,
 }
 
-/// A colour that the user gave. It parses from, and prints as, `material:4=#2080ff`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct ChosenColor {
-    pub what: Hidden,
-    pub srgb: [u8; 3],
-}
-
-/// How cells are coloured, besides `ColorBy`.
+/// How cells are coloured, besides [`ColorBy`].
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Coloring {
-    /// A later one wins.
+    /// A later one wins, and any wins over `scale`.
     pub chosen: Vec<ChosenColor>,
+    /// Whether void cells are drawn.
     pub shows_void: bool,
     /// How many universes below the root are looked into.
     pub level: Option<u32>,
+    /// Colours for the user's own numbers.
+    pub scale: Option<ColorScale>,
+}
+
+impl Coloring {
+    /// Those of the scale, and then those that were chosen.
+    pub(crate) fn colors(&self) -> Result<Vec<ChosenColor>, Error> {
+        let scaled = self.scale.as_ref().map(ColorScale::colors).transpose()?;
+        Ok(scaled.into_iter().flatten().chain(self.chosen.iter().cloned()).collect())
+    }
 }
 
 /// How to show what `quadray check` finds in a model.
@@ -77,62 +70,12 @@ pub struct Visibility {
     pub cuts: Vec<[f64; 4]>,
     /// What decides a surface's colour.
     pub color_by: ColorBy,
+    /// Colours that are chosen, and which cells get any.
+    pub coloring: Coloring,
     /// Whether overlaps and gaps are highlighted.
     pub faults: Faults,
     /// The box within which the scene is drawn as a graph.
     pub(crate) graph: Option<Bounds>,
-    pub(crate) coloring: Coloring,
-}
-
-impl FromStr for Hidden {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let parsed = match text.split_once(':') {
-            Some(("material", name)) if !name.is_empty() => Some(Self::Material(name.into())),
-            Some(("cell", id)) => id.trim().parse().ok().map(Self::Cell),
-            _ => None,
-        };
-        parsed.ok_or_else(|| {
-            Error::Input("expected material:ID, material:NAME or cell:ID, such as material:4".into())
-        })
-    }
-}
-
-impl fmt::Display for Hidden {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Material(name) => write!(formatter, "material:{name}"),
-            Self::Cell(id) => write!(formatter, "cell:{id}"),
-        }
-    }
-}
-
-impl ChosenColor {
-    pub fn linear(&self) -> DVec3 {
-        self.srgb.map(|channel| f64::from(linear_from_srgb(f32::from(channel) / 255.0))).into()
-    }
-}
-
-impl FromStr for ChosenColor {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let parsed = text.rsplit_once('=').and_then(|(what, color)| {
-            let digits = color.trim().strip_prefix('#').unwrap_or(color.trim());
-            let is_color = digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
-            let [_, srgb @ ..] = u32::from_str_radix(digits, 16).ok().filter(|_| is_color)?.to_be_bytes();
-            Some(Self { what: what.parse().ok()?, srgb })
-        });
-        parsed.ok_or_else(|| Error::Input("expected material:ID, material:NAME or cell:ID, then = and a colour, such as material:4=#2080ff".into()))
-    }
-}
-
-impl fmt::Display for ChosenColor {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [red, green, blue] = self.srgb;
-        write!(formatter, "{}=#{red:02x}{green:02x}{blue:02x}", self.what)
-    }
 }
 
 impl Visibility {

@@ -13,7 +13,6 @@ use super::world::{Loaded, World};
 use crate::format::toml::KnownFiles;
 use crate::format::toml::manuscript::{Change, Manuscript};
 use crate::format::{Document, Origin};
-use crate::renderer::first_view::first_view;
 use crate::renderer::graphing::Graphing;
 use crate::request::RenderOptions;
 use crate::scene::{Assignment, Camera, Scene, Visibility};
@@ -197,7 +196,7 @@ impl Worker {
         let assignments = if reason == Reason::ChangedOnDisk { self.assignments.clone() } else { flagged };
         let document = origin.read(&assignments)?;
         let (scene, notes) = if reason == Reason::Opened {
-            first_view(&document.scene, &visibility, graphing, &options)?
+            document.scene.first_view(&visibility, graphing, &options)?
         } else {
             self.visibility.hidden.retain(|hidden| document.scene.has(hidden));
             self.visibility.coloring.chosen.retain(|chosen| document.scene.has(&chosen.what));

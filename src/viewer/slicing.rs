@@ -2,12 +2,12 @@
 
 use std::sync::{Arc, Weak};
 
-use crate::renderer::slicer::{SliceStyle, Slicer};
 use crate::renderer::{Renderer, RendererOptions};
-use crate::request::{Figure, FigureLayout};
+use crate::request::{Figure, FigureLayout, SliceStyle};
 use crate::scene::{Faults, Scene, SliceFrame, Visibility};
 use crate::solids::Model;
 use crate::support::error::Result;
+use crate::support::progress::Progress;
 
 /// Samples each way in a pixel, at rest.
 pub const SLICE_SAMPLES: usize = 2;
@@ -19,7 +19,7 @@ pub struct Slicing {
     /// Where the user has panned and zoomed to. None shows all of the model.
     pub moved: Option<SliceFrame>,
     /// With the model and the visibility that it was made for.
-    slicer: Option<(Slicer, Weak<Model>, Visibility)>,
+    slicer: Option<(Renderer, Weak<Model>, Visibility)>,
     drawn: Option<(SliceFrame, [u32; 2], SliceStyle)>,
 }
 
@@ -56,16 +56,17 @@ impl Slicing {
     }
 
     pub fn figure(&mut self, scene: &Scene, size: [u32; 2], samples: usize) -> Result<Option<Figure>> {
-        let (Some((frame, layout)), Some(model)) = (self.frame(scene, size), &scene.model) else {
-            return Ok(None);
-        };
+        let (Some(framing), Some(model)) = (self.frame(scene, size), &scene.model) else { return Ok(None) };
         if !self.has_slicer_for(scene) {
-            let on_cpu = |scene: &Scene| Ok(Renderer::on_device(scene, None, &RendererOptions::default()));
-            let visibility = Self::visibility(scene);
-            self.slicer = Some((Slicer::new(scene, &visibility, on_cpu)?, Arc::downgrade(model), visibility));
+            let on_cpu = Renderer::on_device(scene, None, &RendererOptions::default());
+            self.slicer = Some((on_cpu, Arc::downgrade(model), Self::visibility(scene)));
         }
         let style = self.style(samples);
-        self.slicer.as_mut().map(|made| Ok(made.0.figure(&frame, layout, style)?.0)).transpose()
+        let draw = |(renderer, _, visibility): &mut (Renderer, _, Visibility)| {
+            renderer.take_notes();
+            renderer.figure(visibility, framing, style, &Progress::new())
+        };
+        self.slicer.as_mut().map(draw).transpose()
     }
 
     /// None if it would be the one that this gave last.

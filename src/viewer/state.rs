@@ -209,7 +209,9 @@ impl State {
         }
         let is_one_equation =
             loaded.scene.object_count == 1 && !loaded.scene.provenance.definitions.is_empty();
-        let is_box_given = visibility.graph.map(Graphing::Within) == Some(self.options.graphing);
+        let is_box_given =
+            visibility.graph.map(|graph| Graphing::Within([graph.min.into(), graph.max.into()]))
+                == Some(self.options.graphing);
         let selected = self.open.as_ref().filter(|_| reason == Reason::Saved).and_then(|open| open.selected);
         let slicing =
             self.open.as_mut().filter(|_| reason != Reason::Opened).and_then(|open| open.slicing.take());

@@ -1,7 +1,7 @@
 //! OpenMC's `<plots>`: the slices that a model's author defined, and their colours.
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use glam::{DVec2, DVec3};
 
@@ -9,8 +9,7 @@ use super::tidy;
 use super::xml::{self, Element, XmlField};
 use crate::format::Source;
 use crate::format::lookup::beside;
-use crate::scene::{ChosenColor, ColorBy, Hidden, SliceFrame};
-use crate::solids::Model;
+use crate::scene::{ChosenColor, ColorBy, Hidden, Scene, SliceFrame};
 use crate::support::error::{Error, Result};
 use crate::support::text::{printable, suggestion};
 
@@ -35,7 +34,10 @@ pub struct Plots {
 
 impl Plots {
     /// Those in the model's own file, or else in a `plots.xml` beside it.
-    pub fn of(model: &Model, file: &Path) -> Result<Self> {
+    pub fn of(scene: &Scene) -> Result<Self> {
+        let (Some(model), Some(file)) = (&scene.model, &scene.provenance.file) else {
+            return Err(Error::Input("only an OpenMC model that is read from a file has plots".into()));
+        };
         let ids = [
             model.cells.iter().map(|cell| cell.id).collect(),
             model.substances.iter().map(|substance| substance.id).collect(),

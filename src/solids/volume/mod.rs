@@ -17,6 +17,7 @@ use super::{Model, VOID};
 use crate::geometry::{Bounds, Plane, ROUNDING};
 use crate::shapes::Trail;
 use crate::support::error::Result;
+use crate::support::progress::Progress;
 pub use chords::{FlatUniverses, Span};
 use classes::Classes;
 use lines::{Batch, Lines};
@@ -29,24 +30,34 @@ const BATCHES_AT_ONCE: usize = 512;
 /// The relative error of a point in the kernel.
 const KERNEL_ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
 
-#[derive(Clone, Copy, Debug)]
+/// How hard [`Renderer::volumes`](crate::Renderer::volumes) works. The defaults are those of `quadray volume`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct VolumeOptions {
     /// The standard deviation to aim for, as a share of each volume.
     pub precision: f64,
+    /// Chooses the lines.
     pub seed: u64,
+    /// Lets another thread watch the work, and cancel it. It counts the cells that are finished.
+    pub progress: Option<Progress>,
 }
 
 impl Default for VolumeOptions {
     fn default() -> Self {
-        Self { precision: 6e-4, seed: 1 }
+        Self { precision: 6e-4, seed: 1, progress: None }
     }
 }
 
+/// The volumes in an OpenMC model.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Volumes {
+    /// In the order of [`Scene::cells`](crate::Scene::cells), each over all its instances.
     pub cells: Vec<Volume>,
-    pub substances: Vec<Volume>,
+    /// In the order of [`Scene::materials`](crate::Scene::materials).
+    pub materials: Vec<Volume>,
     /// How many cells were too thin for the device, and went to the CPU.
-    pub thin_cells: usize,
+    pub(crate) thin_cells: usize,
 }
 
 /// Gives the length of each span that is in its cell, in f32.
@@ -58,18 +69,17 @@ impl Model {
         &self,
         flat: &FlatUniverses,
         cuts: &[Plane],
-        options: VolumeOptions,
+        options: &VolumeOptions,
         device: Option<ChordDevice<'_>>,
     ) -> Result<Volumes> {
         let (inner, beyond) = self.boxes_to_search(cuts);
-        let survey = |boxes: &[Bounds], options: VolumeOptions, is_glance: bool, device| {
+        let survey = |boxes: &[Bounds], is_glance: bool, device| {
             let lines =
                 Lines { model: self, flat, classes: &Classes::new(self, boxes)?, cuts, seed: options.seed };
-            tallies(&lines, options.precision, is_glance, device)
+            tallies(&lines, options, is_glance, device)
         };
         let has_device = device.is_some();
-        let (tallies, outside) =
-            (survey(&[inner], options, false, device)?, survey(&beyond, options, true, None)?);
+        let (tallies, outside) = (survey(&[inner], false, device)?, survey(&beyond, true, None)?);
 
         let mut substances: BTreeMap<u32, Replicates> = BTreeMap::new();
         let mut cells = Vec::new();
@@ -85,7 +95,7 @@ impl Model {
         let of_substance = |index: u32| substances.get(&index).copied().unwrap_or_default().volume();
         Ok(Volumes {
             cells,
-            substances: (0..VOID).take(self.substances.len()).map(of_substance).collect(),
+            materials: (0..VOID).take(self.substances.len()).map(of_substance).collect(),
             thin_cells: tallies.iter().filter(|tally| has_device && tally.is_thin()).count(),
         })
     }
@@ -114,20 +124,27 @@ impl Model {
 /// One for each cell. A glance takes the first round of lines, and no more.
 fn tallies(
     lines: &Lines<'_>,
-    precision: f64,
+    &VolumeOptions { precision, ref progress, .. }: &VolumeOptions,
     is_glance: bool,
     mut device: Option<ChordDevice<'_>>,
 ) -> Result<Vec<Tally>> {
     let rounding = if device.is_some() { KERNEL_ROUNDING } else { ROUNDING };
     let cells = (0..lines.model.cells.len() as u32).into_par_iter();
     let mut tallies: Vec<Tally> = cells.map(|cell| Tally::new(lines.strata(cell), rounding)).collect();
+    let progress = progress.clone().unwrap_or_default();
+    let progress = if is_glance { progress.aside() } else { progress };
+    let mut unfinished = tallies.len();
+    progress.start(unfinished as u64);
     loop {
         let batches: Vec<Batch> =
             tallies.iter_mut().zip(0..).flat_map(|(tally, cell)| tally.next_round(cell)).collect();
+        let busy = batches.chunk_by(|a, b| a.cell == b.cell).count();
+        progress.advance((std::mem::replace(&mut unfinished, busy) - busy) as u64);
         if batches.is_empty() {
             return Ok(tallies);
         }
         for batches in batches.chunks(BATCHES_AT_ONCE) {
+            progress.fail_if_cancelled()?;
             let tally = |batch: &Batch| &tallies[batch.cell as usize];
             let drawn: Vec<Vec<Span>> = batches
                 .par_iter()

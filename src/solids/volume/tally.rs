@@ -22,7 +22,9 @@ const SPARSE: f64 = 0.02;
 /// Rounding may take this share of the error that is aimed for.
 const ROUNDING_SHARE: f64 = 0.3;
 
-#[derive(Clone, Copy, Debug)]
+/// An estimate of a volume, in the cube of the model's unit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Volume {
     /// Infinite if it has no end.
     pub value: f64,

@@ -1,0 +1,32 @@
+"""Takes the objects of OpenMC and trimesh, and imports neither."""
+
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+from ._errors import InputError
+
+
+def is_from(value: object, package: str, *names: str) -> bool:
+    return any(kind.__module__.split(".")[0] == package and kind.__name__ in names for kind in type(value).__mro__)
+
+
+def openmc_files(value: Any) -> dict[str, bytes]:
+    """The geometry comes first. Materials are written by name alone, since OpenMC's own writer wants their contents."""
+    is_model = is_from(value, "openmc", "Model")
+    geometry = value.geometry if is_model else value
+    if not is_from(geometry, "openmc", "Geometry") and geometry is not None:
+        geometry = sys.modules["openmc"].Geometry(geometry)
+    if geometry is None or geometry.root_universe is None:
+        raise InputError("this OpenMC model has no cells yet")
+    materials = ElementTree.Element("materials")
+    for material in geometry.get_all_materials().values():
+        ElementTree.SubElement(materials, "material", id=str(material.id), name=material.name or "")
+    written = {"geometry.xml": geometry} | ({"plots.xml": value.plots} if is_model and value.plots else {})
+    with tempfile.TemporaryDirectory(prefix="quadray-") as folder:
+        for name, part in written.items():
+            part.export_to_xml(str(Path(folder, name)))
+        files = {name: Path(folder, name).read_bytes() for name in written}
+    return files | {"materials.xml": ElementTree.tostring(materials)}

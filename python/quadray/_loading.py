@@ -1,0 +1,149 @@
+"""The ways to get a scene."""
+
+import os
+import shutil
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import tomli_w
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import faces_of, vectors
+from ._errors import InputError, SceneWarning
+from ._foreign import is_from, openmc_files
+from ._keywords import read_one
+from ._scene import Scene
+from ._source import Faces, Files, contents_of, key_of, unpacked, without_folder
+from ._waiting import wait_for
+
+#: The keys of a scene file whose values name files.
+_FILE_KEYS = ("file", "texture", "cutout", "panorama")
+
+
+def _warned(scene: Scene) -> Scene:
+    for warning in scene.warnings:
+        warnings.warn(warning, SceneWarning, stacklevel=3)
+    return scene
+
+
+def load(source: Any = "showpiece", *, set: Mapping[str, float] | None = None) -> Scene:
+    """Reads a scene.
+
+    `source` is a file, an OpenMC model's folder, a built-in scene's name, an equation or a region; or an
+    `openmc.Model`, `Geometry` or `Universe`; or a `trimesh.Trimesh`. `set` gives values to the scene's parameters.
+    """
+    parameters = read_one("set", set or {})
+    if is_from(source, "trimesh", "Trimesh"):
+        return _warned(Scene._read(_faces(source.vertices, source.faces, None), parameters))
+    if is_from(source, "openmc", "Model", "Geometry", "UniverseBase"):
+        return _warned(Scene._read(Files("geometry.xml", openmc_files(source)), parameters))
+    if not isinstance(source, str | bytes | os.PathLike):
+        raise InputError(f"a scene is a path, a name, an equation, an OpenMC model or a Trimesh, not a {type(source).__name__}")
+    name = os.fsdecode(source)
+    # To the command, a dash is standard input.
+    native = wait_for(lambda _: _native.Scene.open("./-" if name == "-" else name, list(parameters.items())), False)
+    files = native.files()
+    if not files:
+        return _warned(Scene._of(native, Files(name, {}), parameters))
+    plots = [os.path.join(os.path.dirname(files[0]), "plots.xml")] if os.fspath(files[0]).lower().endswith(".xml") else []
+    kept = Files(key_of(files[0]), contents_of([*files, *plots]))
+    return _warned(Scene._of(native, kept, parameters, os.path.abspath(files[0])))
+
+
+def _faces(vertices: ArrayLike, faces: Any, normals: ArrayLike | None) -> Faces:
+    def table(value: ArrayLike, name: str) -> Any:
+        return np.array(vectors(value, f"the mesh: its {name}").reshape(-1, 3))
+
+    return Faces(table(vertices, "vertices"), None if normals is None else table(normals, "normals"), *faces_of(faces))
+
+
+def mesh(vertices: ArrayLike, faces: ArrayLike | Iterable[Iterable[int]], *, normals: ArrayLike | None = None) -> Scene:
+    """A scene of one mesh.
+
+    `vertices` has the shape (n, 3). `faces` has the shape (m, k), or is lists of any lengths, and counts the
+    vertices from 0. A face may be concave. One of the `normals` for each vertex shades it smoothly.
+    """
+    return _warned(Scene._read(_faces(vertices, faces, normals), {}))
+
+
+def _of_text(native: _native.Scene, text: str, made: Mapping[str, bytes], read: Iterable[Any]) -> Scene:
+    """As if the text and the files that were `made` stood in the current folder."""
+    own = {key_of(name): contents for name, contents in {"scene.toml": text.encode(), **made}.items()}
+    return Scene._of(native, Files(key_of("scene.toml"), contents_of(list(read)) | own), {})
+
+
+def from_toml(text: str) -> Scene:
+    """Reads the text of a scene file. The files that it names are looked for from the current folder."""
+    text = read_one("text", text)
+    native = wait_for(lambda _: _native.Scene.from_toml(text), False)
+    return _warned(_of_text(native, text, {}, native.files()))
+
+
+def build(
+    objects: Iterable[Any],
+    *,
+    materials: Mapping[str, Mapping[str, Any]] | None = None,
+    lights: Iterable[Mapping[str, Any]] | None = None,
+    camera: Mapping[str, Any] | None = None,
+    environment: Mapping[str, Any] | None = None,
+    render: Mapping[str, Any] | None = None,
+    parameters: Mapping[str, Any] | None = None,
+) -> Scene:
+    """Makes a scene of dictionaries, whose keys are those of a scene file's tables.
+
+    An object of the type "mesh" may have the key "mesh" in place of "file". Its value is a scene from `mesh`, or a
+    `trimesh.Trimesh`, and is stored once however many objects place it.
+    """
+    # Each is held, so that no other takes its id.
+    meshes: dict[int, tuple[Any, str, bytes]] = {}
+
+    def mesh_file(value: Any) -> str:
+        if id(value) not in meshes:
+            scene = load(value) if is_from(value, "trimesh", "Trimesh") else value
+            if not (isinstance(scene, Scene) and isinstance(scene._source, Faces)):
+                raise InputError("`mesh` needs a scene from quadray.mesh, or a Trimesh; `file` names a mesh's file")
+            meshes[id(value)] = (value, f"quadray-mesh-{len(meshes)}.ply", scene._source.to_ply())
+        return meshes[id(value)][1]
+
+    def plain(value: Any, key: str, place: str) -> Any:
+        if isinstance(value, Mapping):
+            if value.get("type") == "mesh" and "mesh" in value:
+                rest = plain({name: part for name, part in value.items() if name != "mesh"}, key, place)
+                return rest | {"file": os.path.join(place, mesh_file(value["mesh"]))}
+            return {str(name): plain(part, name, place) for name, part in value.items() if part is not None}
+        if isinstance(value, str | os.PathLike):
+            return _relative(os.fspath(value)) if key in _FILE_KEYS else os.fspath(value)
+        if hasattr(value, "tolist"):
+            return value.tolist()
+        if isinstance(value, list | tuple | range):
+            return [plain(part, key, place) for part in value]
+        if not isinstance(value, int | float):
+            raise InputError(f"`{key}` cannot be a {type(value).__name__}")
+        return value
+
+    def listed(tables: Any) -> Any:
+        return list(tables) if isinstance(tables, Iterable) and not isinstance(tables, Mapping | str) else [tables]
+
+    tables = {"object": listed(objects), "light": None if lights is None else listed(lights), "material": materials}
+    tables |= {"camera": camera, "environment": environment, "render": render, "parameters": parameters}
+    text = tomli_w.dumps(plain(tables, "", ""))
+    made = {name: contents for _, name, contents in meshes.values()}
+    folder = unpacked(made)
+    try:
+        placed = tomli_w.dumps(plain(tables, "", folder)) if made else text
+        with without_folder(folder):
+            native = wait_for(lambda _: _native.Scene.from_toml(placed), False)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+    return _warned(_of_text(native, text, made, native.files()))
+
+
+def _relative(path: str) -> str:
+    """So that a copy of the scene reads the copy of the file."""
+    try:
+        return os.path.relpath(path)
+    except ValueError:
+        return path

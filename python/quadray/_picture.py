@@ -1,0 +1,208 @@
+"""Pictures and slices."""
+
+import os
+import secrets
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._arrays import floats
+from ._errors import InputError, OutputError
+from ._keywords import read_one
+
+
+def _save(path: str | os.PathLike[str], what: str, encoders: Mapping[str, Callable[[], bytes]]) -> None:
+    """The file is replaced in one step, so a failure leaves the old one whole."""
+    encode = encoders.get(Path(path).suffix.lower())
+    if encode is None:
+        raise InputError(f"{os.fspath(path)}: a {what}'s name must end in {' or '.join(encoders)}")
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(f".quadray-{secrets.token_hex(8)}")
+    try:
+        temporary.write_bytes(encode())
+        os.replace(temporary, target)
+    except OSError as error:
+        raise OutputError(f"{os.fspath(path)}: cannot be written: {error.strerror or error}") from None
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def _as_asked(array: NDArray[Any], dtype: Any, copy: bool | None) -> NDArray[Any]:
+    if copy is False:
+        raise ValueError("the pixels are always copied")
+    return array if dtype is None else array.astype(dtype, copy=False)
+
+
+class Picture:
+    """Three floats for each pixel. `np.asarray` gives them in the shape (height, width, 3), from the top left.
+
+    They are linear light, unless `show` asked for normals, depths, ids or costs. In a notebook it shows itself.
+    """
+
+    #: What was chosen for the user, and what went to the CPU instead of a GPU.
+    notes: list[str]
+    _native: _native.Picture
+
+    def __init__(self, source: Any) -> None:
+        """Reads a PNG or EXR file, or takes an array of (height, width, 3 or 4): floats as linear light, or uint8 as sRGB."""
+        self.notes = []
+        if isinstance(source, Picture | _native.Picture):
+            self._native = source._native if isinstance(source, Picture) else source
+        elif isinstance(source, str | os.PathLike):
+            self._native = _native.Picture.load(os.fspath(source))
+        else:
+            light = floats(source, "a picture")
+            if light.ndim != 3 or light.shape[2] not in (3, 4):
+                raise InputError(f"a picture must have the shape (height, width, 3 or 4), not {light.shape}")
+            color, alpha = light[..., :3], light[..., 3:]
+            if np.asarray(source).dtype == np.uint8:
+                color, alpha = color / 255, alpha / 255
+                color = np.where(color <= 0.04045, color / 12.92, ((color + 0.055) / 1.055) ** 2.4)
+                color = color * alpha if alpha.size else color
+            data = [part.astype(np.float32).tobytes() for part in (color, alpha)]
+            self._native = _native.Picture.from_pixels((light.shape[1], light.shape[0]), data[0], data[1] or None)
+
+    @classmethod
+    def _of(cls, native: "_native.Picture", notes: Sequence[str]) -> "Picture":
+        picture = cls(native)
+        picture.notes = list(notes)
+        return picture
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The width and the height."""
+        return self._native.size()
+
+    @property
+    def alpha(self) -> NDArray[np.float32] | None:
+        """The share of each pixel that the scene covers, if it is transparent. Shaded pixels are already multiplied by it."""
+        alpha = self._native.alpha()
+        return None if alpha is None else np.frombuffer(alpha, np.float32).reshape(self.size[::-1])
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return _as_asked(np.frombuffer(self._native.pixels(), np.float32).reshape(*self.size[::-1], 3), dtype, copy)
+
+    def to_srgb8(self) -> NDArray[np.uint8]:
+        """The picture as a screen shows it, with its exposure and tone. This is what Matplotlib's `imshow` wants."""
+        return np.frombuffer(self._native.to_srgb8(), np.uint8).reshape(*self.size[::-1], 3)
+
+    def to_png(self) -> bytes:
+        """A PNG file of `to_srgb8`, with the alpha if there is one."""
+        return self._native.to_png()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a .png file, or an .exr file of the floats."""
+        _save(path, "picture", {".png": self.to_png, ".exr": self._native.to_exr})
+
+    def _repr_png_(self) -> bytes:
+        return self.to_png()
+
+    def __repr__(self) -> str:
+        return "<quadray.Picture {}x{}>".format(*self.size)
+
+    def __getstate__(self) -> tuple[bytes, list[str]]:
+        return self._native.to_bytes(), self.notes
+
+    def __setstate__(self, state: tuple[bytes, list[str]]) -> None:
+        self._native, self.notes = _native.Picture.from_bytes(state[0]), state[1]
+
+
+class _Encoded(NamedTuple):
+    """Stands for a figure that another process drew."""
+
+    shape: tuple[int, int]
+    pixels: bytes
+    png: bytes
+    svg: bytes
+
+    def size(self) -> tuple[int, int]:
+        return self.shape
+
+    def to_srgb8(self) -> bytearray:
+        return bytearray(self.pixels)
+
+    def to_png(self) -> bytes:
+        return self.png
+
+    def to_svg(self) -> bytes:
+        return self.svg
+
+
+class Slice:
+    """What `Scene.slice` draws. `np.asarray` gives its 8-bit sRGB colours, in the shape (height, width, 3)."""
+
+    def __init__(self, figure: "_native.Figure | _Encoded", notes: list[str]) -> None:
+        self._figure = figure
+        self.notes = notes
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The width and the height."""
+        return self._figure.size()
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return _as_asked(np.frombuffer(self._figure.to_srgb8(), np.uint8).reshape(*self.size[::-1], 3), dtype, copy)
+
+    def to_png(self) -> bytes:
+        """A PNG file."""
+        return self._figure.to_png()
+
+    def to_svg(self) -> str:
+        """An SVG file, whose text is text."""
+        return self._figure.to_svg().decode()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a .png or .svg file."""
+        _save(path, "slice", {".png": self.to_png, ".svg": self._figure.to_svg})
+
+    def _repr_png_(self) -> bytes:
+        return self.to_png()
+
+    def __repr__(self) -> str:
+        return "<quadray.Slice {}x{}>".format(*self.size)
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self.notes, self.size, bytes(self._figure.to_srgb8()), self.to_png(), self._figure.to_svg()
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self.notes, self._figure = state[0], _Encoded(*state[1:])
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """How far two pictures differ to the eye. It is true if they show the same."""
+
+    #: At the worst place, as a distance in CIELAB: 2 is just noticeable, and black to white is 100.
+    score: float
+    threshold: float
+    #: The line that `quadray compare` prints.
+    verdict: str
+    #: Red where the score is above the threshold, and yellow where it is above half of that.
+    difference: Picture
+
+    def __bool__(self) -> bool:
+        return self.score <= self.threshold
+
+    def __str__(self) -> str:
+        return self.verdict
+
+
+def checked_threshold(threshold: float) -> float:
+    score: float = read_one("threshold", threshold)
+    if not 0 <= score < float("inf"):
+        raise InputError(f"invalid value {score} for `threshold`: expected a number that is not negative, such as 2")
+    return score
+
+
+def compare(a: Any, b: Any, *, threshold: float = _native.DEFAULT_THRESHOLD) -> Comparison:
+    """Compares two pictures, slices, arrays or files. An edge that moves by a pixel, or a stray pixel, is no difference."""
+    threshold = checked_threshold(threshold)
+    score, verdict, difference = Picture(a)._native.compare(Picture(b)._native, threshold)
+    return Comparison(score, threshold, verdict, Picture(difference))

@@ -1,0 +1,117 @@
+"""What a scene holds, and what its calls return."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Hits:
+    """The first hit of each ray. Every array has the rays' shape, and `normal` has 3 after that."""
+
+    #: Whether the ray hit anything.
+    hit: NDArray[np.bool_]
+    #: The distance from its origin, or infinity.
+    t: NDArray[np.float64]
+    #: Of unit length and facing the ray, or zero.
+    normal: NDArray[np.float64]
+    #: The object's number from 0, or -1. In a model it is an index into `Scene.cells`.
+    object: NDArray[np.int64]
+    #: The number from 0 of a mesh's face, or -1.
+    face: NDArray[np.int64]
+    #: The id of a model's cell, or -1.
+    cell: NDArray[np.int64]
+    #: The id of a model's material, in another scene an index into `Scene.materials`, or -1.
+    material: NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """What is at each point of an OpenMC model."""
+
+    #: The innermost cell's id, or -1 where no cell is defined.
+    cell: NDArray[np.int64]
+    #: Its material's id, or -1 there and in void.
+    material: NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A cell of an OpenMC model."""
+
+    id: int
+    name: str | None
+    universe: int
+    #: The ids of the materials in its instances, with None for void. It is empty if the cell is filled.
+    materials: list[int | None]
+    fill_universe: int | None
+    fill_lattice: int | None
+
+
+@dataclass(frozen=True)
+class Material:
+    """A material that `hide` and `color` can name. Only those of an OpenMC model have ids."""
+
+    id: int | None
+    name: str | None
+    #: Linear red, green and blue.
+    color: list[float]
+
+
+@dataclass(frozen=True)
+class Fault:
+    """An overlap or a gap."""
+
+    #: Such as "overlap of cells 2 and 3 in universe 0, 0.5 thick".
+    title: str
+    kind: Literal["overlap", "gap"]
+    #: The ids of the cells that overlap, or of those beside the gap.
+    cells: list[int]
+    #: The ids of the surfaces on either side of `point`.
+    surfaces: list[int]
+    universe: int | None
+    lattice: int | None
+    point: tuple[float, float, float]
+    thickness: float
+    #: What holds that universe or lattice, from the root inward.
+    path: list[str]
+
+    def __str__(self) -> str:
+        return self.title
+
+
+@dataclass(frozen=True)
+class CheckReport:
+    """What `Scene.check` found."""
+
+    faults: list[Fault]
+    #: How many rays were followed.
+    rays: int
+    #: False if there were more suspect places than could be looked into.
+    complete: bool
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults)) or f"no overlaps and no gaps along {self.rays} rays"
+
+
+@dataclass(frozen=True)
+class Volume:
+    """That of a cell over all its instances, or of a material."""
+
+    name: str | None
+    #: Infinite if it has no end.
+    volume: float
+    #: One standard deviation.
+    error: float
+
+
+@dataclass(frozen=True)
+class Volumes:
+    """Those of an OpenMC model, by id."""
+
+    cells: dict[int, Volume]
+    materials: dict[int, Volume]
+    #: They count the cells that have no end, that no line met, or whose error is larger than was asked for.
+    notes: list[str] = field(default_factory=list)

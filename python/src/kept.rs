@@ -1,0 +1,75 @@
+//! What lasts from one call to the next: devices with their hierarchies and kernels, and scenes as they were last shown.
+
+use quadray::{Graphing, Integrator, RenderOptions, Renderer, RendererOptions, Visibility};
+
+use crate::scene::Scene;
+use crate::work::Outcome;
+
+const MOST_SHOWN: usize = 4;
+
+/// All that decides how a scene is shown.
+#[derive(PartialEq)]
+struct Showing {
+    scene: u64,
+    visibility: Visibility,
+    /// For a first view: which parts of the camera were given, and the integrator.
+    first_view: Option<(Graphing, [bool; 5], Option<Integrator>)>,
+}
+
+#[derive(Default)]
+pub struct Kept {
+    /// The one that made the renderers.
+    process: u32,
+    renderers: Vec<(RendererOptions, Renderer)>,
+    /// With the notes on what was chosen. The last was used last.
+    shown: Vec<(Showing, quadray::Scene, Vec<String>)>,
+}
+
+impl Kept {
+    pub fn showing(
+        &mut self,
+        Scene { scene, number }: &Scene,
+        visibility: Visibility,
+        first_view: Option<(Graphing, &RenderOptions)>,
+    ) -> Outcome<(quadray::Scene, Vec<String>)> {
+        let given = |&RenderOptions { eye, look_at, up, fov, ortho, .. }: &RenderOptions| {
+            [eye.is_some(), look_at.is_some(), up.is_some(), fov.is_some(), ortho.is_some()]
+        };
+        let key = first_view.map(|(graphing, options)| (graphing, given(options), options.integrator));
+        let key = Showing { scene: *number, visibility, first_view: key };
+        let (shown, notes) = match (self.shown.iter().position(|known| known.0 == key), first_view) {
+            (Some(index), _) => {
+                let (_, shown, notes) = self.shown.remove(index);
+                (shown, notes)
+            }
+            (None, Some((graphing, options))) => scene.first_view(&key.visibility, graphing, options)?,
+            (None, None) => (scene.showing(&key.visibility)?, Vec::new()),
+        };
+        self.shown.push((key, shown.clone(), notes.clone()));
+        self.shown.drain(..self.shown.len().saturating_sub(MOST_SHOWN));
+        Ok((shown, notes))
+    }
+
+    /// With the renderer's notes. One whose device fails is not kept.
+    pub fn tracing<T>(
+        &mut self,
+        scene: &quadray::Scene,
+        options: RendererOptions,
+        work: impl FnOnce(&mut Renderer) -> Outcome<T>,
+    ) -> Outcome<(T, Vec<String>)> {
+        // A forked process can neither use its parent's devices nor close them.
+        if std::mem::replace(&mut self.process, std::process::id()) != self.process {
+            std::mem::forget(std::mem::take(&mut self.renderers));
+        }
+        let mut renderer = match self.renderers.iter().position(|known| known.0 == options) {
+            Some(index) => self.renderers.swap_remove(index).1,
+            None => Renderer::new(scene, &options)?,
+        };
+        renderer.set_scene(scene);
+        let (outcome, notes) = (work(&mut renderer), renderer.take_notes());
+        if !matches!(outcome, Err(quadray::Error::Device(_))) {
+            self.renderers.push((options, renderer));
+        }
+        Ok((outcome?, notes))
+    }
+}

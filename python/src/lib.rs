@@ -1,0 +1,40 @@
+//! The native part of the Python package, over quadray's public API alone.
+//!
+//! The Python part checks each argument and brings it to one form. Arrays cross as their bytes, so that one
+//! wheel serves every version of Python and of NumPy.
+
+mod arrays;
+mod kept;
+mod options;
+mod picture;
+mod scene;
+mod tracer;
+mod work;
+
+#[pyo3::pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use super::picture::{Figure, Picture};
+    #[pymodule_export]
+    use super::scene::Scene;
+    #[pymodule_export]
+    use super::tracer::Tracer;
+    #[pymodule_export]
+    use super::work::Watch;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const DEFAULT_THRESHOLD: f64 = quadray::Comparison::DEFAULT_THRESHOLD;
+
+    /// On the calling thread, since a window needs the main one.
+    #[pyfunction]
+    fn run_command_line(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| quadray::run_command_line_with(arguments))
+    }
+}

@@ -1,0 +1,92 @@
+//! A scene as it was read, and what it holds.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use pyo3::prelude::*;
+use quadray::{Mesh, SceneBuilder};
+
+use crate::arrays::read;
+use crate::work::detached;
+
+/// Its id, name, universe, materials, and the universe or the lattice that fills it.
+type CellRow = (u32, Option<String>, u32, Vec<Option<u32>>, Option<u32>, Option<u32>);
+
+#[pyclass(frozen)]
+pub struct Scene {
+    pub scene: quadray::Scene,
+    /// No other has the same.
+    pub number: u64,
+}
+
+impl From<quadray::Scene> for Scene {
+    fn from(scene: quadray::Scene) -> Self {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        Self { scene, number: COUNT.fetch_add(1, Relaxed) }
+    }
+}
+
+#[pymethods]
+impl Scene {
+    #[staticmethod]
+    fn open(py: Python<'_>, name: PathBuf, parameters: Vec<(String, f64)>) -> PyResult<Self> {
+        let parameters = Vec::from_iter(parameters.iter().map(|(name, value)| (name.as_str(), *value)));
+        detached(py, || quadray::Scene::open(name, &parameters)).map(Self::from)
+    }
+
+    #[staticmethod]
+    fn from_toml(py: Python<'_>, text: &str) -> PyResult<Self> {
+        detached(py, || quadray::Scene::from_toml(text)).map(Self::from)
+    }
+
+    /// Each face takes as many of the `corners` as `sizes` says.
+    #[staticmethod]
+    fn of_mesh(
+        py: Python<'_>,
+        vertices: &[u8],
+        normals: Option<&[u8]>,
+        corners: &[u8],
+        sizes: &[u8],
+    ) -> PyResult<Self> {
+        detached(py, || {
+            let (vertices, corners): (Vec<[f64; 3]>, Vec<u32>) =
+                (read(vertices).collect(), read(corners).collect());
+            let mut rest = &corners[..];
+            let faces = Vec::from_iter(read(sizes).map_while(|size: u32| rest.split_off(..size as usize)));
+            let mesh = match normals {
+                Some(normals) => Mesh::with_normals(&vertices, &Vec::from_iter(read(normals)), &faces)?,
+                None => Mesh::new(&vertices, &faces)?,
+            };
+            let mut builder = SceneBuilder::new();
+            builder.mesh(&mesh);
+            builder.build().map(Self::from)
+        })
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.scene.warnings().to_vec()
+    }
+
+    fn files(&self) -> Vec<PathBuf> {
+        self.scene.files()
+    }
+
+    fn bounds(&self) -> Option<[[f64; 3]; 2]> {
+        self.scene.bounds()
+    }
+
+    fn cells(&self) -> Vec<CellRow> {
+        let row = |cell: quadray::CellInfo| {
+            (cell.id, cell.name, cell.universe, cell.materials, cell.fill_universe, cell.fill_lattice)
+        };
+        self.scene.cells().into_iter().map(row).collect()
+    }
+
+    fn materials(&self) -> Vec<(Option<u32>, Option<String>, [f64; 3])> {
+        self.scene
+            .materials()
+            .into_iter()
+            .map(|material| (material.id, material.name, material.color))
+            .collect()
+    }
+}

@@ -1,0 +1,204 @@
+//! The calls that trace a scene. Most return their notes beside their result.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+
+use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
+use quadray::{FaultKind, Hit, ModelFault, Ray, Visibility, Volume};
+
+use crate::arrays::{Hits, Places, read};
+use crate::kept::Kept;
+use crate::options::Keywords;
+use crate::picture::{Figure, Picture};
+use crate::scene::Scene;
+use crate::work::{Outcome, Watch, on_pool};
+
+type Noted<T> = PyResult<(T, Vec<String>)>;
+type Columns<'py> = Vec<Bound<'py, PyByteArray>>;
+/// Each with its error.
+type Estimates = Vec<(f64, f64)>;
+
+#[derive(IntoPyObject)]
+struct Framing {
+    size: Option<[u32; 2]>,
+    eye: Option<[f64; 3]>,
+    look_at: Option<[f64; 3]>,
+    up: Option<[f64; 3]>,
+    fov: Option<f64>,
+    ortho: Option<f64>,
+}
+
+#[derive(IntoPyObject)]
+struct Fault {
+    title: String,
+    kind: &'static str,
+    cells: Vec<u32>,
+    surfaces: Vec<u32>,
+    universe: Option<u32>,
+    lattice: Option<u32>,
+    point: (f64, f64, f64),
+    thickness: f64,
+    path: Vec<String>,
+}
+
+impl From<ModelFault> for Fault {
+    fn from(fault: ModelFault) -> Self {
+        let (title, kind) = (fault.to_string(), if fault.kind == FaultKind::Gap { "gap" } else { "overlap" });
+        let ModelFault { cells, surfaces, universe, lattice, point, thickness, path, .. } = fault;
+        Self { title, kind, cells, surfaces, universe, lattice, point: point.into(), thickness, path }
+    }
+}
+
+/// It serves one call at a time.
+#[pyclass(frozen)]
+#[derive(Default)]
+pub struct Tracer(Mutex<Kept>);
+
+impl Tracer {
+    fn work<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut Kept) -> Outcome<T> + Send,
+    ) -> PyResult<T> {
+        py.detach(|| {
+            let kept = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            on_pool(|| work(kept))
+        })
+    }
+}
+
+#[pymethods]
+impl Tracer {
+    #[new]
+    fn new() -> Self {
+        Self::default()
+    }
+
+    /// The first view is chosen for `chosen_for`, which may lack the camera that `keywords` has.
+    fn render(
+        &self,
+        py: Python<'_>,
+        scene: &Scene,
+        keywords: Keywords<'_>,
+        chosen_for: Keywords<'_>,
+        watch: &Watch,
+    ) -> Noted<Picture> {
+        let visibility = keywords.visibility(&scene.scene, Visibility::default())?;
+        let (graphing, first, renderer) = (keywords.graphing()?, chosen_for.render()?, keywords.renderer()?);
+        let mut options = keywords.render()?;
+        options.progress = Some(watch.progress.clone());
+        self.work(py, |kept| {
+            let (shown, chosen) = kept.showing(scene, visibility, Some((graphing, &first)))?;
+            let (picture, notes) = kept.tracing(&shown, renderer, |renderer| renderer.render(&options))?;
+            Ok((Picture(picture), [chosen, notes].concat()))
+        })
+    }
+
+    fn framed(&self, py: Python<'_>, scene: &Scene, keywords: Keywords<'_>) -> PyResult<Framing> {
+        let visibility = keywords.visibility(&scene.scene, Visibility::default())?;
+        let (graphing, options) = (keywords.graphing()?, keywords.render()?);
+        let quadray::RenderOptions { size, eye, look_at, up, fov, ortho, .. } = self.work(py, |kept| {
+            kept.showing(scene, visibility, Some((graphing, &options)))?.0.framed(&options)
+        })?;
+        Ok(Framing { size, eye, look_at, up, fov, ortho })
+    }
+
+    fn cast<'py>(
+        &self,
+        py: Python<'py>,
+        scene: &Scene,
+        rays: &[u8],
+        keywords: Keywords<'_>,
+        watch: &Watch,
+    ) -> Noted<Columns<'py>> {
+        let visibility = keywords.visibility(&scene.scene, Visibility::default())?;
+        let (renderer, min_distance) = (keywords.renderer()?, keywords.get("min_distance")?.unwrap_or(0.0));
+        let (hits, notes) = self.work(py, |kept| {
+            let rays = Vec::from_iter(
+                read(rays).map(|[origin, direction]: [[f64; 3]; 2]| Ray { origin, direction }),
+            );
+            let (shown, mut hits) = (kept.showing(scene, visibility, None)?.0, Hits::default());
+            let names = shown
+                .materials()
+                .into_iter()
+                .zip(0..)
+                .filter_map(|(material, index)| Some((material.name?, index)));
+            let numbers: HashMap<String, u32> = names.collect();
+            let material = |hit: Hit| numbers.get(shown.material_name(&hit)?).copied();
+            let ((), notes) = kept.tracing(&shown, renderer, |renderer| {
+                watch.in_batches(
+                    &rays,
+                    |rays| renderer.cast_beyond(rays, min_distance),
+                    |hit| hits.push(hit, hit.and_then(material)),
+                )
+            })?;
+            Ok((hits, notes))
+        })?;
+        Ok((hits.columns(py), notes))
+    }
+
+    fn locate<'py>(
+        &self,
+        py: Python<'py>,
+        scene: &Scene,
+        points: &[u8],
+        keywords: Keywords<'_>,
+        watch: &Watch,
+    ) -> Noted<Columns<'py>> {
+        let (renderer, mut places) = (keywords.renderer()?, Places::default());
+        let ((), notes) = self.work(py, |kept| {
+            kept.tracing(&scene.scene, renderer, |renderer| {
+                watch.in_batches(
+                    &Vec::from_iter(read(points)),
+                    |points| renderer.locate(points),
+                    |place| places.push(place, None),
+                )
+            })
+        })?;
+        Ok((places.columns(py), notes))
+    }
+
+    fn slice(&self, py: Python<'_>, scene: &Scene, keywords: Keywords<'_>, watch: &Watch) -> Noted<Figure> {
+        let (renderer, mut options) = (keywords.renderer()?, keywords.slice(&scene.scene)?);
+        options.progress = Some(watch.progress.clone());
+        self.work(py, |kept| {
+            kept.tracing(&scene.scene, renderer, |renderer| renderer.slice(&options).map(Figure))
+        })
+    }
+
+    /// The faults, the number of rays, and whether every suspect place was looked into.
+    fn check(
+        &self,
+        py: Python<'_>,
+        scene: &Scene,
+        keywords: Keywords<'_>,
+        watch: &Watch,
+    ) -> PyResult<(Vec<Fault>, u64, bool)> {
+        let (visibility, mut options) =
+            (keywords.visibility(&scene.scene, Visibility::default())?, keywords.check()?);
+        options.progress = Some(watch.progress.clone());
+        let report = self.work(py, |kept| kept.showing(scene, visibility, None)?.0.check(&options))?;
+        Ok((report.faults.into_iter().map(Fault::from).collect(), report.rays, report.is_complete))
+    }
+
+    /// Those of the cells, and those of the materials.
+    fn volumes(
+        &self,
+        py: Python<'_>,
+        scene: &Scene,
+        keywords: Keywords<'_>,
+        watch: &Watch,
+    ) -> Noted<[Estimates; 2]> {
+        let visibility = keywords.visibility(&scene.scene, Visibility::default())?;
+        let (renderer, mut options) = (keywords.renderer()?, keywords.volumes()?);
+        options.progress = Some(watch.progress.clone());
+        let (volumes, notes) = self.work(py, |kept| {
+            let shown = kept.showing(scene, visibility, None)?.0;
+            kept.tracing(&shown, renderer, |renderer| renderer.volumes(&options))
+        })?;
+        let pairs =
+            |volumes: Vec<Volume>| volumes.iter().map(|volume| (volume.value, volume.error)).collect();
+        Ok(([volumes.cells, volumes.materials].map(pairs), notes))
+    }
+}

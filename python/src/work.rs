@@ -1,0 +1,113 @@
+//! Runs quadray's work without the GIL, and turns its failures into exceptions.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+
+use pyo3::prelude::*;
+use quadray::Progress;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+mod exceptions {
+    pyo3::import_exception!(quadray._errors, Error);
+    pyo3::import_exception!(quadray._errors, InputError);
+    pyo3::import_exception!(quadray._errors, DeviceError);
+    pyo3::import_exception!(quadray._errors, OutputError);
+}
+pub use exceptions::InputError;
+
+/// As much as a program's main thread has.
+const STACK_BYTES: usize = 8 << 20;
+
+pub type Outcome<T> = Result<T, quadray::Error>;
+
+pub fn exception(error: quadray::Error) -> PyErr {
+    match error {
+        quadray::Error::Input(message) => InputError::new_err(message),
+        quadray::Error::Device(message) => exceptions::DeviceError::new_err(message),
+        quadray::Error::Output(message) => exceptions::OutputError::new_err(message),
+        other => exceptions::Error::new_err(other.to_string()),
+    }
+}
+
+/// A forked process has none of its parent's threads, so each process makes a pool of its own.
+fn pool() -> Outcome<&'static ThreadPool> {
+    static POOL: Mutex<Option<(u32, &ThreadPool)>> = Mutex::new(None);
+    let mut known = POOL.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((_, pool)) = known.filter(|known| known.0 == std::process::id()) {
+        return Ok(pool);
+    }
+    let pool = ThreadPoolBuilder::new().stack_size(STACK_BYTES).build();
+    let pool = pool.map_err(|error| quadray::Error::Device(format!("cannot start threads: {error}")))?;
+    Ok(known.insert((std::process::id(), Box::leak(Box::new(pool)))).1)
+}
+
+pub fn on_pool<T: Send>(work: impl FnOnce() -> Outcome<T> + Send) -> PyResult<T> {
+    match catch_unwind(AssertUnwindSafe(|| pool()?.install(work))) {
+        Ok(outcome) => outcome.map_err(exception),
+        Err(panic) => {
+            let cause =
+                panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            Err(exceptions::Error::new_err(format!(
+                "this is a bug in quadray: {}",
+                cause.unwrap_or("a panic")
+            )))
+        }
+    }
+}
+
+pub fn detached<T: Send>(py: Python<'_>, work: impl FnOnce() -> Outcome<T> + Send) -> PyResult<T> {
+    py.detach(|| on_pool(work))
+}
+
+/// How far a call has come, for another thread to read, and the means to cancel it.
+#[pyclass(frozen)]
+#[derive(Default)]
+pub struct Watch {
+    pub progress: Progress,
+    /// The bits of a fraction, for work that the binding itself divides.
+    own: AtomicU64,
+}
+
+#[pymethods]
+impl Watch {
+    #[new]
+    fn new() -> Self {
+        Self::default()
+    }
+
+    fn fraction(&self) -> f64 {
+        self.progress.fraction().max(f64::from_bits(self.own.load(Relaxed)))
+    }
+
+    fn cancel(&self) {
+        self.progress.cancel();
+    }
+}
+
+impl Watch {
+    /// Gives the answers to `take` a batch at a time.
+    pub fn in_batches<T, A>(
+        &self,
+        items: &[T],
+        mut answer: impl FnMut(&[T]) -> Outcome<Vec<A>>,
+        mut take: impl FnMut(A),
+    ) -> Outcome<()> {
+        const BATCH: usize = 1 << 17;
+        for (number, batch) in items.chunks(BATCH).enumerate() {
+            if self.progress.is_cancelled() {
+                return Err(quadray::Error::Cancelled);
+            }
+            let end = number * BATCH + batch.len();
+            match answer(batch) {
+                // A message gives the bad item's number, which must count from the first of all.
+                Err(error @ quadray::Error::Input(_)) => {
+                    return Err(answer(&items[..end]).err().unwrap_or(error));
+                }
+                answers => answers?.into_iter().for_each(&mut take),
+            }
+            self.own.store((end as f64 / items.len() as f64).to_bits(), Relaxed);
+        }
+        Ok(())
+    }
+}
