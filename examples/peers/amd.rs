@@ -6,7 +6,7 @@ use std::process::Command;
 use crate::run::{Outcome, geometric_mean, output_of, program};
 use crate::spd;
 
-const GALLERY: [&str; 6] = ["polygons", "quadrics", "glass", "solids", "showpiece", "reactor"];
+const GALLERY: [&str; 7] = ["polygons", "quadrics", "glass", "solids", "showpiece", "reactor", "hall"];
 
 pub fn print(corpus: &Path) -> Outcome<()> {
     println!(

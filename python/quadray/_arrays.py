@@ -15,7 +15,9 @@ def floats(value: Any, name: str) -> NDArray[np.float64]:
         array = np.asarray(value)
         if array.dtype.kind in "biufO":
             result = array.astype(np.float64, copy=False)
-            return np.where(np.ma.getmaskarray(value), np.nan, result) if isinstance(value, np.ma.MaskedArray) else result
+            return (
+                np.where(np.ma.getmaskarray(value), np.nan, result) if isinstance(value, np.ma.MaskedArray) else result
+            )
     except (TypeError, ValueError, OverflowError):
         pass
     raise InputError(f"{name} must be made of real numbers, in rows of one length")

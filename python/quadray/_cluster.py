@@ -25,7 +25,8 @@ def _checked(client: Any) -> Any:
 
 
 def draw_each(client: Any, scene: object, jobs: list[Keywords], progress: Progress) -> list[Picture]:
-    # The scene is the result of a task, so Dask can make it again if the workers that hold it die. Scattered data would be lost.
+    # The scene is the result of a task, so Dask can make it again if the workers that hold it die. Scattered data would
+    # be lost.
     shared = _checked(client).submit(pickle.loads, pickle.dumps(scene), pure=False)
     from distributed import as_completed
 
@@ -49,4 +50,4 @@ def draw_tiles(client: Any, scene: object, keywords: Keywords, region: list[int]
     jobs = [keywords | {"region": [left, start, width, end - start]} for start, end in pairwise(edges)]
     bands = draw_each(client, scene, jobs, keywords.get("progress"))
     notes = dict.fromkeys(note for band in bands for note in band.notes)
-    return Picture._of(_native.Picture.stacked([band._native for band in bands]), list(notes))
+    return Picture._of(_native.Picture.stacked([band._inner for band in bands]), list(notes))

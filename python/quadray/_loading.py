@@ -41,14 +41,18 @@ def load(source: Any = "showpiece", *, set: Mapping[str, float] | None = None) -
     if is_from(source, "openmc", "Model", "Geometry", "UniverseBase"):
         return _warned(Scene._read(Files("geometry.xml", openmc_files(source)), parameters))
     if not isinstance(source, str | bytes | os.PathLike):
-        raise InputError(f"a scene is a path, a name, an equation, an OpenMC model or a Trimesh, not a {type(source).__name__}")
+        raise InputError(
+            f"a scene is a path, a name, an equation, an OpenMC model or a Trimesh, not a {type(source).__name__}"
+        )
     name = os.fsdecode(source)
     # To the command, a dash is standard input.
     native = wait_for(lambda _: _native.Scene.open("./-" if name == "-" else name, list(parameters.items())), False)
     files = native.files()
     if not files:
         return _warned(Scene._of(native, Files(name, {}), parameters))
-    plots = [os.path.join(os.path.dirname(files[0]), "plots.xml")] if os.fspath(files[0]).lower().endswith(".xml") else []
+    plots = (
+        [os.path.join(os.path.dirname(files[0]), "plots.xml")] if os.fspath(files[0]).lower().endswith(".xml") else []
+    )
     kept = Files(key_of(files[0]), contents_of([*files, *plots]))
     return _warned(Scene._of(native, kept, parameters, os.path.abspath(files[0])))
 
@@ -72,7 +76,7 @@ def mesh(vertices: ArrayLike, faces: ArrayLike | Iterable[Iterable[int]], *, nor
 def _of_text(native: _native.Scene, text: str, made: Mapping[str, bytes], read: Iterable[Any]) -> Scene:
     """As if the text and the files that were `made` stood in the current folder."""
     own = {key_of(name): contents for name, contents in {"scene.toml": text.encode(), **made}.items()}
-    return Scene._of(native, Files(key_of("scene.toml"), contents_of(list(read)) | own), {})
+    return Scene._of(native, Files(key_of("scene.toml"), contents_of(read) | own), {})
 
 
 def from_toml(text: str) -> Scene:

@@ -1,4 +1,7 @@
-"""The keywords that each call takes. They are the command's flags, with `_` for `-`. None is the same as leaving one out."""
+"""The keywords that each call takes.
+
+They are the command's flags, with `_` for `-`. None is the same as leaving one out.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, TypedDict

@@ -48,15 +48,18 @@ class Picture:
 
     #: What was chosen for the user, and what went to the CPU instead of a GPU.
     notes: list[str]
-    _native: _native.Picture
+    _inner: _native.Picture
 
     def __init__(self, source: Any) -> None:
-        """Reads a PNG or EXR file, or takes an array of (height, width, 3 or 4): floats as linear light, or uint8 as sRGB."""
+        """Reads a PNG or EXR file, or takes an array of (height, width, 3 or 4).
+
+        Floats are linear light, and uint8 is sRGB.
+        """
         self.notes = []
         if isinstance(source, Picture | _native.Picture):
-            self._native = source._native if isinstance(source, Picture) else source
+            self._inner = source._inner if isinstance(source, Picture) else source
         elif isinstance(source, str | os.PathLike):
-            self._native = _native.Picture.load(os.fspath(source))
+            self._inner = _native.Picture.load(os.fspath(source))
         else:
             light = floats(source, "a picture")
             if light.ndim != 3 or light.shape[2] not in (3, 4):
@@ -67,7 +70,7 @@ class Picture:
                 color = np.where(color <= 0.04045, color / 12.92, ((color + 0.055) / 1.055) ** 2.4)
                 color = color * alpha if alpha.size else color
             data = [part.astype(np.float32).tobytes() for part in (color, alpha)]
-            self._native = _native.Picture.from_pixels((light.shape[1], light.shape[0]), data[0], data[1] or None)
+            self._inner = _native.Picture.from_pixels((light.shape[1], light.shape[0]), data[0], data[1] or None)
 
     @classmethod
     def _of(cls, native: "_native.Picture", notes: Sequence[str]) -> "Picture":
@@ -78,28 +81,31 @@ class Picture:
     @property
     def size(self) -> tuple[int, int]:
         """The width and the height."""
-        return self._native.size()
+        return self._inner.size()
 
     @property
     def alpha(self) -> NDArray[np.float32] | None:
-        """The share of each pixel that the scene covers, if it is transparent. Shaded pixels are already multiplied by it."""
-        alpha = self._native.alpha()
+        """The share of each pixel that the scene covers, if it is transparent.
+
+        Shaded pixels are already multiplied by it.
+        """
+        alpha = self._inner.alpha()
         return None if alpha is None else np.frombuffer(alpha, np.float32).reshape(self.size[::-1])
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
-        return _as_asked(np.frombuffer(self._native.pixels(), np.float32).reshape(*self.size[::-1], 3), dtype, copy)
+        return _as_asked(np.frombuffer(self._inner.pixels(), np.float32).reshape(*self.size[::-1], 3), dtype, copy)
 
     def to_srgb8(self) -> NDArray[np.uint8]:
         """The picture as a screen shows it, with its exposure and tone. This is what Matplotlib's `imshow` wants."""
-        return np.frombuffer(self._native.to_srgb8(), np.uint8).reshape(*self.size[::-1], 3)
+        return np.frombuffer(self._inner.to_srgb8(), np.uint8).reshape(*self.size[::-1], 3)
 
     def to_png(self) -> bytes:
         """A PNG file of `to_srgb8`, with the alpha if there is one."""
-        return self._native.to_png()
+        return self._inner.to_png()
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a .png file, or an .exr file of the floats."""
-        _save(path, "picture", {".png": self.to_png, ".exr": self._native.to_exr})
+        _save(path, "picture", {".png": self.to_png, ".exr": self._inner.to_exr})
 
     def _repr_png_(self) -> bytes:
         return self.to_png()
@@ -108,10 +114,10 @@ class Picture:
         return "<quadray.Picture {}x{}>".format(*self.size)
 
     def __getstate__(self) -> tuple[bytes, list[str]]:
-        return self._native.to_bytes(), self.notes
+        return self._inner.to_bytes(), self.notes
 
     def __setstate__(self, state: tuple[bytes, list[str]]) -> None:
-        self._native, self.notes = _native.Picture.from_bytes(state[0]), state[1]
+        self._inner, self.notes = _native.Picture.from_bytes(state[0]), state[1]
 
 
 class _Encoded(NamedTuple):
@@ -202,7 +208,10 @@ def checked_threshold(threshold: float) -> float:
 
 
 def compare(a: Any, b: Any, *, threshold: float = _native.DEFAULT_THRESHOLD) -> Comparison:
-    """Compares two pictures, slices, arrays or files. An edge that moves by a pixel, or a stray pixel, is no difference."""
+    """Compares two pictures, slices, arrays or files.
+
+    An edge that moves by a pixel, or a stray pixel, is no difference.
+    """
     threshold = checked_threshold(threshold)
-    score, verdict, difference = Picture(a)._native.compare(Picture(b)._native, threshold)
+    score, verdict, difference = Picture(a)._inner.compare(Picture(b)._inner, threshold)
     return Comparison(score, threshold, verdict, Picture(difference))

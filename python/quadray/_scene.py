@@ -49,11 +49,11 @@ def _remove(folder: str, owner: int) -> None:
 class Scene:
     """Shapes, materials, lights and a camera, from `load`, `mesh`, `build` or `from_toml`.
 
-    A scene never changes. It keeps its hierarchy, its device and its kernels from call to call, and serves one call at a
-    time. It can be pickled, with the contents of its files. The keywords of each method are the flags of its command.
+    A scene never changes. It keeps its hierarchy, its device and its kernels from call to call, and serves one call at
+    a time. It can be pickled, with the contents of its files. The keywords of each method are the flags of its command.
     """
 
-    _native: _native.Scene
+    _inner: _native.Scene
     _tracer: _native.Tracer
     _source: Files | Faces
     _parameters: dict[str, float]
@@ -66,9 +66,11 @@ class Scene:
         raise TypeError("a Scene comes from quadray.load, mesh, build or from_toml")
 
     @classmethod
-    def _of(cls, native: _native.Scene, source: Files | Faces, parameters: dict[str, float], path: str | None = None) -> Scene:
+    def _of(
+        cls, native: _native.Scene, source: Files | Faces, parameters: dict[str, float], path: str | None = None
+    ) -> Scene:
         scene = cls.__new__(cls)
-        scene._native, scene._tracer, scene._source = native, _native.Tracer(), source
+        scene._inner, scene._tracer, scene._source = native, _native.Tracer(), source
         scene._parameters, scene._path, scene._varied = parameters, path, None
         return scene
 
@@ -76,7 +78,9 @@ class Scene:
     def _read(cls, source: Files | Faces, parameters: dict[str, float]) -> Scene:
         if isinstance(source, Faces):
             if parameters:
-                raise InputError(f"cannot set `{min(parameters)}`; only TOML scenes and typed equations have parameters")
+                raise InputError(
+                    f"cannot set `{min(parameters)}`; only TOML scenes and typed equations have parameters"
+                )
             return cls._of(wait_for(lambda _: source.read(), False), source, parameters)
         folder, scene = unpacked(source.contents), None
         try:
@@ -94,7 +98,11 @@ class Scene:
 
     def __repr__(self) -> str:
         source = self._source
-        name = f"of {len(source.sizes)} faces" if isinstance(source, Faces) else repr(source.name.split("/")[-1] if source.contents else source.name)
+        name = (
+            f"of {len(source.sizes)} faces"
+            if isinstance(source, Faces)
+            else repr(source.name.split("/")[-1] if source.contents else source.name)
+        )
         return f"<quadray.Scene {name}>"
 
     def _repr_png_(self) -> bytes:
@@ -107,32 +115,35 @@ class Scene:
     @property
     def warnings(self) -> list[str]:
         """What the reader skipped or changed. Each was also issued as a `SceneWarning`."""
-        return self._native.warnings()
+        return self._inner.warnings()
 
     @property
     def bounds(self) -> NDArray[np.float64] | None:
-        """The least and the greatest corner of a box around all that is drawn, which may be infinite. None if nothing is."""
-        bounds = self._native.bounds()
+        """The least and the greatest corner of a box around all that is drawn, which may be infinite.
+
+        None if nothing is.
+        """
+        bounds = self._inner.bounds()
         return None if bounds is None else np.array(bounds)
 
     @cached_property
     def cells(self) -> Sequence[Cell]:
         """The cells of an OpenMC model, in the order of its file. Any other scene has none."""
-        return tuple(Cell(*row) for row in self._native.cells())
+        return tuple(Cell(*row) for row in self._inner.cells())
 
     @cached_property
     def materials(self) -> Sequence[Material]:
         """The materials of an OpenMC model, or else those that have names."""
-        return tuple(Material(*row) for row in self._native.materials())
+        return tuple(Material(*row) for row in self._inner.materials())
 
     def _for(self, keywords: Keywords) -> _native.Scene:
         """With the parameters that the keyword `set` gives."""
         parameters, varied = self._parameters | keywords.get("set", {}), self._varied
         if parameters == self._parameters:
-            return self._native
+            return self._inner
         if varied is None or varied._parameters != parameters:
             varied = self._varied = Scene._read(self._source, parameters)
-        return varied._native
+        return varied._inner
 
     def _framed(self, keywords: Keywords) -> Keywords:
         """The size and the camera that a render would have."""
@@ -140,7 +151,9 @@ class Scene:
         framing = wait_for(lambda _: self._tracer.framed(scene, keywords), False)
         return {name: value for name, value in framing.items() if value is not None}
 
-    def _trace(self, call: Callable[[_native.Scene, _native.Watch], tuple[T, list[str]]], keywords: Keywords) -> tuple[T, list[str]]:
+    def _trace(
+        self, call: Callable[[_native.Scene, _native.Watch], tuple[T, list[str]]], keywords: Keywords
+    ) -> tuple[T, list[str]]:
         quiet_mesa()
         scene = self._for(keywords)
         result, notes = wait_for(lambda watch: call(scene, watch), keywords.get("progress"))
@@ -151,22 +164,29 @@ class Scene:
     def _draw(self, keywords: Keywords, camera: Keywords | None = None) -> Picture:
         """The `camera` takes no part in the choice of a first view."""
         moved = keywords | (camera or {})
-        return Picture._of(*self._trace(lambda scene, watch: self._tracer.render(scene, moved, keywords, watch), keywords))
+        return Picture._of(
+            *self._trace(lambda scene, watch: self._tracer.render(scene, moved, keywords, watch), keywords)
+        )
 
     def render(self, *, client: Any = None, tiles: int | None = None, **options: Unpack[_options.Rendering]) -> Picture:
         """Draws a picture, as `quadray render` does.
 
-        With a `dask.distributed` `client`, its workers draw the picture as so many `tiles`: by default four for each worker.
+        With a `dask.distributed` `client`, its workers draw the picture as so many `tiles`: by default four for each
+        worker.
         """
         keywords = read_keywords(options, _options.Rendering)
         if client is not None:
             region = keywords.get("region", [0, 0, *self._framed(keywords)["size"]])
-            return _cluster.draw_tiles(client, self, keywords, region, None if tiles is None else read_one("tiles", tiles))
+            return _cluster.draw_tiles(
+                client, self, keywords, region, None if tiles is None else read_one("tiles", tiles)
+            )
         if tiles is not None:
             raise InputError("`tiles` are for the workers of a `client`, and there is none")
         return self._draw(keywords)
 
-    def animate(self, frames: int | Iterable[Mapping[str, Any]], *, client: Any = None, **options: Unpack[_options.Rendering]) -> list[Picture]:
+    def animate(
+        self, frames: int | Iterable[Mapping[str, Any]], *, client: Any = None, **options: Unpack[_options.Rendering]
+    ) -> list[Picture]:
         """Draws several pictures, on the workers of a `dask.distributed` `client` if one is given.
 
         `frames` is the number of frames in one turn about the up axis. Or it has, for each frame, the keywords that
@@ -183,13 +203,16 @@ class Scene:
         with Meter(common.get("progress")) as meter:
             for job in jobs:
                 meter.show(len(pictures) / len(jobs))
-                pictures.append(self._draw(job | {"progress": lambda share: meter.show((len(pictures) + share) / len(jobs))}))
+                pictures.append(
+                    self._draw(job | {"progress": lambda share: meter.show((len(pictures) + share) / len(jobs))})
+                )
         return pictures
 
     def cast(self, origins: ArrayLike, directions: ArrayLike, **options: Unpack[_options.Casting]) -> Hits:
         """Finds the first hit of each ray.
 
-        `origins` and `directions` have shapes that end in 3, and broadcast against each other. A direction may have any length.
+        `origins` and `directions` have shapes that end in 3, and broadcast against each other. A direction may have any
+        length.
         """
         keywords = read_keywords(options, _options.Casting)
         starts, ways = vectors(origins, "the origins"), vectors(directions, "the directions")
@@ -198,33 +221,54 @@ class Scene:
         except ValueError:
             raise InputError(f"origins of the shape {starts.shape} do not go with directions of {ways.shape}") from None
         rays = np.stack(np.broadcast_arrays(starts, ways), axis=-2).tobytes()
-        (t, normal, *ids), _ = self._trace(lambda scene, watch: self._tracer.cast(scene, rays, keywords, watch), keywords)
+        (t, normal, *ids), _ = self._trace(
+            lambda scene, watch: self._tracer.cast(scene, rays, keywords, watch), keywords
+        )
         number, face, cell, material = (np.frombuffer(column, np.int64).reshape(shape) for column in ids)
-        return Hits(number >= 0, np.frombuffer(t).reshape(shape), np.frombuffer(normal).reshape(*shape, 3), number, face, cell, material)
+        return Hits(
+            number >= 0,
+            np.frombuffer(t).reshape(shape),
+            np.frombuffer(normal).reshape(*shape, 3),
+            number,
+            face,
+            cell,
+            material,
+        )
 
     def locate(self, points: ArrayLike, **options: Unpack[_options.Tracing]) -> Places:
         """Finds the cell and the material at each point of an OpenMC model. `points` has a shape that ends in 3."""
         keywords, places = read_keywords(options, _options.Tracing), vectors(points, "the points")
         self._need_cells("locate points in")
-        columns, _ = self._trace(lambda scene, watch: self._tracer.locate(scene, places.tobytes(), keywords, watch), keywords)
+        columns, _ = self._trace(
+            lambda scene, watch: self._tracer.locate(scene, places.tobytes(), keywords, watch), keywords
+        )
         return Places(*(np.frombuffer(column, np.int64).reshape(places.shape[:-1]) for column in columns))
 
     def slice(self, plane: str | None = None, **options: Unpack[_options.Slicing]) -> Slice:
-        """Draws what lies in a plane through an OpenMC model, such as "z = 230". By default it is level, through the middle."""
-        keywords = read_keywords(options, _options.Slicing) | ({} if plane is None else {"plane": read_one("plane", plane)})
+        """Draws what lies in a plane through an OpenMC model, such as "z = 230".
+
+        By default it is level, through the middle.
+        """
+        keywords = read_keywords(options, _options.Slicing) | (
+            {} if plane is None else {"plane": read_one("plane", plane)}
+        )
         return Slice(*self._trace(lambda scene, watch: self._tracer.slice(scene, keywords, watch), keywords))
 
     def check(self, **options: Unpack[_options.Checking]) -> CheckReport:
         """Finds the overlaps and gaps of an OpenMC model."""
         keywords = read_keywords(options, _options.Checking)
         self._need_cells("check")
-        faults, rays, complete = wait_for(lambda watch: self._tracer.check(self._native, keywords, watch), keywords.get("progress"))
+        faults, rays, complete = wait_for(
+            lambda watch: self._tracer.check(self._inner, keywords, watch), keywords.get("progress")
+        )
         return CheckReport([Fault(**fault) for fault in faults], rays, complete)
 
     def volume(self, **options: Unpack[_options.Measuring]) -> Volumes:
         """Measures each cell and each material of an OpenMC model."""
         keywords = read_keywords(options, _options.Measuring)
-        (cells, materials), notes = self._trace(lambda scene, watch: self._tracer.volumes(scene, keywords, watch), keywords)
+        (cells, materials), notes = self._trace(
+            lambda scene, watch: self._tracer.volumes(scene, keywords, watch), keywords
+        )
 
         def by_id(parts: Sequence[Any], estimates: list[tuple[float, float]]) -> dict[int, Volume]:
             return {part.id: Volume(part.name, *estimate) for part, estimate in zip(parts, estimates, strict=True)}
@@ -236,7 +280,10 @@ class Scene:
             raise InputError(f"only an OpenMC model has cells to {verb}")
 
     def view(self, **options: Unpack[_options.Viewing]) -> Window:
-        """Opens the viewer, and returns once its window is there. The window is a process of its own, and outlives this one."""
+        """Opens the viewer, and returns once its window is there.
+
+        The window is a process of its own, and outlives this one.
+        """
         keywords = read_keywords(options, _options.Viewing)
         keywords.pop("progress", None)
         source = self._source.to_files() if isinstance(self._source, Faces) else self._source

@@ -3,7 +3,7 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -20,7 +20,7 @@ def key_of(path: str | os.PathLike[str]) -> str:
     return "/".join(Path(os.path.abspath(path)).parts[1:])
 
 
-def contents_of(paths: list[os.PathLike[str]]) -> dict[str, bytes]:
+def contents_of(paths: Iterable[str | os.PathLike[str]]) -> dict[str, bytes]:
     try:
         return {key_of(path): Path(path).read_bytes() for path in paths if os.path.isfile(path)}
     except OSError as error:
@@ -55,7 +55,9 @@ class Files(NamedTuple):
     contents: dict[str, bytes]
 
     def has_plots(self) -> bool:
-        return any(key.lower().endswith(".xml") and b"<plot" in data.replace(b"\0", b"") for key, data in self.contents.items())
+        return any(
+            key.lower().endswith(".xml") and b"<plot" in data.replace(b"\0", b"") for key, data in self.contents.items()
+        )
 
     def name_in(self, folder: str) -> str:
         return os.path.join(folder, self.name) if self.contents else self.name

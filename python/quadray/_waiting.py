@@ -49,7 +49,10 @@ class Meter:
 
 
 def wait_for(call: Callable[[_native.Watch], T], progress: Progress) -> T:
-    """Runs `call` on another thread. A step that cannot be cancelled, such as compiling a kernel, is left to end there."""
+    """Runs `call` on another thread.
+
+    A step that cannot be cancelled, such as compiling a kernel, is left to end there.
+    """
     watch, ended = _native.Watch(), threading.Event()
     results: list[T] = []
     failures: list[BaseException] = []

@@ -18,7 +18,9 @@ class AssertGolden(Protocol):
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    parser.addoption("--quadray-update", action="store_true", help="store the pictures given to assert_golden that differ")
+    parser.addoption(
+        "--quadray-update", action="store_true", help="store the pictures given to assert_golden that differ"
+    )
 
 
 @pytest.fixture
@@ -26,20 +28,29 @@ def assert_golden(request: pytest.FixtureRequest) -> AssertGolden:
     """Fails unless a picture, a slice or an array shows the same as a stored PNG file.
 
     `path` is taken from the test's folder. By default it is `golden/MODULE/TEST.png`, and a test's later pictures are
-    numbered from 2. A failure writes `.actual.png` and `.difference.png` beside it. `--quadray-update` stores the picture.
+    numbered from 2. A failure writes `.actual.png` and `.difference.png` beside it. `--quadray-update` stores the
+    picture.
     """
-    test = re.sub(r"[^\w.\-\[\]]", lambda found: f"%{ord(found[0]):02x}", request.node.nodeid.split("::", 1)[-1].replace("::", "."))
+    test = re.sub(
+        r"[^\w.\-\[\]]",
+        lambda found: f"%{ord(found[0]):02x}",
+        request.node.nodeid.split("::", 1)[-1].replace("::", "."),
+    )
     count = 0
 
-    def check(picture: Any, path: str | os.PathLike[str] | None = None, *, threshold: float = DEFAULT_THRESHOLD) -> None:
+    def check(
+        picture: Any, path: str | os.PathLike[str] | None = None, *, threshold: float = DEFAULT_THRESHOLD
+    ) -> None:
         __tracebackhide__ = True
         nonlocal count
         if path is None:
             count += 1
             path = os.path.join("golden", request.path.stem, f"{test}{f'-{count}' if count > 1 else ''}.png")
-        native, threshold = Picture(picture)._native, checked_threshold(threshold)
+        native, threshold = Picture(picture)._inner, checked_threshold(threshold)
         try:
-            native.check_golden(str(request.path.parent / path), threshold, request.config.getoption("--quadray-update"))
+            native.check_golden(
+                str(request.path.parent / path), threshold, request.config.getoption("--quadray-update")
+            )
         except InputError as difference:
             raise AssertionError(f"{difference}, or with --quadray-update") from None
 

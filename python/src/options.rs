@@ -93,7 +93,9 @@ impl<'py> Keywords<'py> {
 
     fn scale(&self) -> PyResult<Option<ColorScale>> {
         let Some(values) = self.get::<Bound<'py, PyDict>>("values")? else { return Ok(None) };
-        let value = |(what, number): (Bound<'py, PyAny>, Bound<'py, PyAny>)| Ok((parsed("values", &what.extract::<String>()?)?, number.extract()?));
+        let value = |(what, number): (Bound<'py, PyAny>, Bound<'py, PyAny>)| {
+            Ok((parsed("values", &what.extract::<String>()?)?, number.extract()?))
+        };
         let mut scale = ColorScale::default();
         scale.values = values.iter().map(value).collect::<PyResult<_>>()?;
         (scale.range, scale.is_logarithmic) = (self.get("value_range")?, self.is_on("log")?);

@@ -69,7 +69,7 @@ fn render_takes_edited_shaders_and_names_the_types_in_a_mistake() {
     // These are valid WGSL, which only the device finds fault with.
     folder.write("sky.wgsl", shader_text("sky"));
     folder.write(".#sky.wgsl", "an editor's lock");
-    for (old, new) in [("fn render(", "fn draw("), ("    two: u32,", "    two: u32,\n    more: vec4f,")] {
+    for (old, new) in [("fn render(", "fn renamed("), ("    two: u32,", "    two: u32,\n    more: vec4f,")] {
         folder.write("render.wgsl", shader_text("render").replace(old, new));
         folder
             .run("render a.toml -o a.png --size 32x16 --shaders .")

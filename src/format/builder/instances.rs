@@ -4,19 +4,12 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{Builder, out_of_range};
+use super::{Builder, PlacedMesh, out_of_range};
 use crate::format::mesh::{Mesh, Part};
 use crate::geometry::Transform;
 use crate::scene::{Geometry, MAX_OBJECTS, SceneMaterial};
 use crate::shapes::{Instance, MeshData};
 use crate::support::error::Result;
-
-pub struct PlacedMesh {
-    /// Held so that no other mesh takes its address.
-    _mesh: Mesh,
-    /// That of its own materials, once an instance has used them.
-    table: Option<Arc<[u32]>>,
-}
 
 impl Builder<'_> {
     /// Places a mesh as the present object. It has that object's material unless `has_own_materials`.

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Places;
+use super::mesh::Mesh;
 use super::warnings::Warnings;
 use crate::geometry::{Bounds, MAX_EXTENT, Transform};
 use crate::scene::{
@@ -51,6 +52,13 @@ struct Prepared {
     is_out_of_range: bool,
 }
 
+struct PlacedMesh {
+    /// Held so that no other mesh takes its address.
+    _mesh: Mesh,
+    /// That of its own materials, once an instance has used them.
+    table: Option<Arc<[u32]>>,
+}
+
 pub struct Builder<'a> {
     places: Places<'a>,
     waiting: Vec<(Owner, Unprepared)>,
@@ -59,7 +67,7 @@ pub struct Builder<'a> {
     warnings: Warnings,
     provenance: Provenance,
     /// By the address of each mesh's parts.
-    meshes: HashMap<usize, instances::PlacedMesh>,
+    meshes: HashMap<usize, PlacedMesh>,
     /// The keys of the parts whose faces are in `face_count`.
     counted: HashSet<usize>,
     /// The transform of each object that has a texture.

@@ -18,6 +18,9 @@ const STEPS: [u64; 3] = [0xc13f_a9a9_02a6_328f, 0x91e1_0da5_c79e_7b1d, 0x9e37_79
 const HALVINGS: u32 = 9;
 const MAX_HALVED: usize = 256;
 
+/// And up to this many times more, while that halves the boxes' volume, as it does for a wire.
+const MORE_HALVINGS: u32 = 5;
+
 /// A box in the cell's universe, for all the instances of one class.
 #[derive(Clone, Copy)]
 pub struct Stratum {
@@ -67,18 +70,20 @@ impl Lines<'_> {
         if region.half_count() * strata.len() > MAX_HALVED {
             return None;
         }
-        let halves = |(class, bounds): (u32, Bounds)| {
+        let halves = |&Stratum { class, bounds, .. }: &Stratum| {
             let (axis, [mut low, mut high]) = (bounds.size().max_position(), [bounds; 2]);
             (low.max[axis], high.min[axis]) = (bounds.center()[axis], bounds.center()[axis]);
             [low, high].map(|half| (class, region.bounds(&self.model.surfaces, half)))
         };
-        let mut boxes = Vec::from_iter(strata.iter().map(|stratum| (stratum.class, stratum.bounds)));
-        for _ in 0..HALVINGS {
-            boxes = boxes.into_iter().flat_map(halves).filter(|(_, bounds)| bounds.has_volume()).collect();
+        let total = |strata: &[Stratum]| strata.last().map_or(0.0, |last| last.volume);
+        let mut tight = strata.to_vec();
+        for halving in 1..=HALVINGS + MORE_HALVINGS {
+            let before = total(&tight);
+            tight = self.summed(tight.iter().flat_map(halves));
+            if halving >= HALVINGS && total(&tight) > 0.5 * before {
+                break;
+            }
         }
-        let (tight, total) = (self.summed(boxes.into_iter()), |strata: &[Stratum]| {
-            strata.last().map_or(0.0, |last| last.volume)
-        });
         (total(&tight) < 0.1 * total(strata)).then_some(tight)
     }
 
@@ -148,6 +153,7 @@ impl Lines<'_> {
             parts.iter_mut().for_each(|part| *part = (part.0.max(enter.t), part.1.min(leave.t)));
             parts.retain(|part| part.0 < part.1);
         };
+        let slab = |normal: DVec3, half: f64| [normal, -normal].map(|normal| Plane { normal, offset: -half });
         parts.clear();
         parts.push((0.0, span.length));
         let mut span = *span;
@@ -155,14 +161,15 @@ impl Lines<'_> {
             match holding {
                 Holding::Tile { lattice, tile } => {
                     let grid = &self.model.lattices[lattice as usize].grid;
-                    // A rectangular tile is its own box.
+                    // A class's box is larger than the tile if it was merged with that of a cell's fill.
+                    let half = grid.tile_bounds().max;
+                    let reach = span.origin.abs().max((span.origin + span.length * span.direction).abs());
+                    for axis in (0..3).filter(|&axis| reach[axis] > half[axis]) {
+                        narrow(parts, &span, &slab(DVec3::AXES[axis], half[axis]));
+                    }
                     for family in [0, 1, 3].into_iter().filter(|_| grid.is_hexagonal) {
                         let (normal, bands) = grid.wall_normal(family).normalize_and_length();
-                        narrow(
-                            parts,
-                            &span,
-                            &[normal, -normal].map(|normal| Plane { normal, offset: -bands.recip() }),
-                        );
+                        narrow(parts, &span, &slab(normal, bands.recip()));
                     }
                     span.origin += grid.center(tile.as_dvec3());
                 }

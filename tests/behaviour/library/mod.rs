@@ -18,10 +18,11 @@ macro_rules! assert_send_and_sync {
 }
 
 assert_send_and_sync! {
-    Backend, CameraSettings, CellInfo, CheckOptions, CheckReport, ColorBy, Comparison, EnvironmentSettings,
-    Error, FaultKind, Faults, Fetch, FilePosition, Hidden, Hit, InsideTest, Location, Material, MaterialInfo,
-    Mesh, ModelFault, Picture, Progress, Ray, Region, RenderOptions, RenderSettings, Renderer,
-    RendererOptions, Scene, SceneBuilder, Show, Transform, Visibility
+    Backend, CameraSettings, CellInfo, CheckOptions, CheckReport, ChosenColor, ColorBy, ColorScale, Coloring,
+    Comparison, EnvironmentSettings, Error, FaultKind, Faults, Fetch, Figure, FilePosition, Graphing, Hidden,
+    Hit, InsideTest, Integrator, Location, Material, MaterialInfo, Mesh, ModelFault, Picture, Progress, Ray,
+    Region, RenderOptions, RenderSettings, Renderer, RendererOptions, Scene, SceneBuilder, Show, SliceOptions,
+    Tone, Transform, Visibility, Volume, VolumeOptions, Volumes
 }
 
 #[test]

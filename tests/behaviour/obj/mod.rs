@@ -203,10 +203,10 @@ fn the_sky_lies_where_the_up_flag_points() {
 #[test]
 fn what_is_missing_or_not_drawn_gets_one_warning() {
     let folder = Folder::new();
-    folder.write("a.mtl", "newmtl a\nmap_Kd a.png\nbump b.png\nnewmtl b\nmap_Ks c.png\n");
+    folder.write("a.mtl", "newmtl a\nbump b.png\nnewmtl b\nmap_Ks c.png\n");
     for (lines, expected) in [
         ("mtllib gone.mtl\nusemtl a\nf 1 2 4\nusemtl b", "mesh.obj:5:1: cannot find `gone.mtl`"),
-        ("mtllib a.mtl\nusemtl a", "a.mtl:2:1: textures are not drawn"),
+        ("mtllib a.mtl\nusemtl a", "a.mtl:2:1: textures other than colours, cut-outs and glow are not drawn"),
         (
             "usemtl x\nf 1 2 4\nusemtl y",
             "no MTL file defines the material `x`, so it is grey (the first of 2)",

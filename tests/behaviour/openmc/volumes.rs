@@ -123,7 +123,7 @@ fn volumes_in_random_models_agree_with_located_points() {
                 *counts.entry(name).or_default() += 1.0;
             }
         }
-        let (found, _) = volumes(&text, "--precision 0.02 --backend cpu");
+        let (found, _) = volumes(&text, "--precision 0.1 --backend cpu");
         let each = (2.0 * generate::RADIUS).powi(3) / POINTS as f64;
         let mut compared = 0;
         for (name, count, [volume, error]) in

@@ -1,0 +1,106 @@
+"""Bad input raises an exception, and never a panic."""
+
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pytest
+import quadray
+from conftest import TOKAMAK, command
+from quadray import _options
+
+TRIANGLE = [[0, 0, 0], [1, 0, 0], [0, 1, 0]]
+
+
+@pytest.mark.parametrize("name", ["gone.toml", "bad.toml", "bad.xml", "x^3 = y", "reactr"])
+def test_the_message_is_the_commands(name):
+    Path("bad.toml").write_text('[[object]]\ntype = "sphere"\nradios = 1\n')
+    Path("bad.xml").write_text("<geometry><cell id='1' material='1' region='-9'/></geometry>")
+    with pytest.raises(quadray.InputError) as failure:
+        quadray.load(name)
+    outcome = command("render", name, "-o", "a.png")
+    assert (outcome.returncode, outcome.stderr) == (2, f"error: {failure.value}\n")
+
+
+@pytest.mark.parametrize(
+    ("call", "part"),
+    [
+        (lambda: quadray.load(3), "not a int"),
+        (lambda: quadray.mesh(TRIANGLE, [[0, 1, 3]]), "3"),
+        (lambda: quadray.mesh(TRIANGLE, [[0, 1, -1]]), "no vertex -1"),
+        (lambda: quadray.mesh(TRIANGLE, [[0, 1, 1.5]]), "no vertex 1.5"),
+        (lambda: quadray.mesh(TRIANGLE, [0, 1, 2]), "shape"),
+        (lambda: quadray.mesh([[0, 0], [1, 0], [0, 1]], [[0, 1, 2]]), "shape"),
+        (lambda: quadray.mesh([[np.nan, 0, 0], *TRIANGLE], [[0, 1, 2]]), "mesh"),
+        (lambda: quadray.build([{"type": "sphere", "radios": 1}]), "radius"),
+        (lambda: quadray.load("z = 0").cast(np.zeros((2, 3)), np.ones((3, 3))), "do not go with"),
+        (lambda: quadray.load("z = 0").cast([1j, 0, 0], [0, 0, 1]), "real numbers"),
+        (lambda: quadray.load("z = 0").cast([0, 0, 0], [[0, 0, 1]] * 200_000 + [[0, 0, 0]], backend="cpu"), "200000"),
+        (lambda: quadray.load("z = 0").locate([0, 0, 0]), "OpenMC"),
+        (lambda: quadray.load("z = 0").slice(), "OpenMC"),
+        (lambda: quadray.load("z = 0").volume(), "OpenMC"),
+        (lambda: quadray.load("reactor").render(hide="material:colant"), "coolant"),
+        (lambda: quadray.load("reactor").render(backend="cuda"), "auto, gpu, cpu"),
+        (lambda: quadray.compare(np.zeros((2, 2)), np.zeros((2, 2))), "shape"),
+    ],
+)
+def test_a_mistake_names_its_cause(call, part):
+    with pytest.raises(quadray.InputError, match=part):
+        call()
+
+
+def test_a_misspelt_keyword_gets_a_hint():
+    with pytest.raises(TypeError, match="did you mean `samples`"):
+        quadray.load("z = 0").render(sample=4)
+
+
+def test_a_missing_adapter_and_an_unwritable_file_have_their_own_exceptions():
+    scene = quadray.load("z = 0")
+    with pytest.raises(quadray.DeviceError):
+        scene.render(backend="gpu", adapter="no such adapter")
+    with pytest.raises(quadray.OutputError, match=r"gone/a\.png"):
+        scene.render(size=(4, 4), backend="cpu").save("gone/a.png")
+
+
+def test_a_warning_points_to_the_users_line():
+    Path("a.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\nl 1 2\n")
+    with pytest.warns(quadray.SceneWarning, match=r"a\.obj:5:1: skipped lines") as caught:
+        quadray.load("a.obj")
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+ODD = [
+    0,
+    -1,
+    1e300,
+    np.nan,
+    np.inf,
+    "",
+    "é\0",
+    (),
+    (0, 0),
+    (0, 0, 0),
+    (np.nan,) * 3,
+    (0,) * 4,
+    (1e308,) * 4,
+    {1: np.inf},
+]
+
+
+@pytest.mark.parametrize(
+    ("method", "keywords", "usual"),
+    [
+        ("render", _options.Rendering, {"size": (8, 8), "samples": 1, "backend": "cpu", "eye": (0, -2000, 0)}),
+        ("slice", _options.Slicing, {"size": (200, 150), "faults": False, "backend": "cpu"}),
+        ("check", _options.Checking, {"rays": 10}),
+        ("volume", _options.Measuring, {"precision": 0.5, "backend": "cpu", "cut": (0, 0, -1, 800)}),
+    ],
+)
+def test_no_odd_value_reaches_a_panic(method, keywords, usual):
+    scene, refused = quadray.load(TOKAMAK), 0
+    for name, value in itertools.product(keywords.__annotations__, ODD):
+        try:
+            getattr(scene, method)(**usual | {name: value})
+        except (quadray.InputError, quadray.DeviceError):
+            refused += 1
+    assert refused > len(keywords.__annotations__) * len(ODD) / 2

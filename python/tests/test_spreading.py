@@ -1,0 +1,88 @@
+"""Pickles, other processes, and Dask."""
+
+import multiprocessing
+import os
+import pickle
+import shutil
+import signal
+from pathlib import Path
+
+import numpy as np
+import pytest
+import quadray
+from conftest import ROOT, TOKAMAK
+from distributed import Client, LocalCluster
+
+SMALL = {"size": (48, 32), "samples": 1, "backend": "cpu"}
+
+
+def drawn(scene):
+    return np.asarray(scene.render(**SMALL))
+
+
+def test_a_pickle_needs_none_of_the_scenes_files(pin):
+    shutil.copytree(ROOT / "tests/meshes", "meshes")
+    square = quadray.mesh([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 1]], [[0, 1, 2], [0, 2, 3]], normals=[[0, 0, 1]] * 4)
+    scenes = [
+        *map(quadray.load, ["glass", "z = x*y", "meshes/village.toml", Path("meshes/house.obj"), TOKAMAK, pin]),
+        quadray.load("x^2 + y^2 - z^2 = c", set={"c": -1}),
+        quadray.from_toml('object = [{ type = "mesh", file = "meshes/house.obj" }]'),
+        quadray.build([{"type": "mesh", "mesh": square}, {"type": "mesh", "file": Path("meshes/house.obj").resolve()}]),
+        square,
+    ]
+    shutil.rmtree("meshes")
+    for scene in scenes:
+        assert np.array_equal(drawn(pickle.loads(pickle.dumps(scene))), drawn(scene)), scene
+
+
+def test_a_pickle_of_the_first_version_opens():
+    stored = b"cquadray._scene\n_unpickled\n(I1\nI00\n(Vx^2 + y^2 + z^2 = r^2\n(dt(Vr\nF2.0\ndtR."
+    assert pickle.loads(stored).cast((0, 0, 5), (0, 0, -1), backend="cpu").t == 3
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_other_processes_draw_the_same(method):
+    scene = quadray.load("quadrics")
+    expected = drawn(scene)
+    with multiprocessing.get_context(method).Pool(1) as pool:
+        assert np.array_equal(pool.apply_async(drawn, [scene]).get(120), expected)
+
+
+@pytest.fixture(scope="module")
+def client():
+    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+    with cluster, Client(cluster) as client:
+        yield client
+
+
+def test_tiles_equal_one_render(client, backend):
+    for name, options in [("z = x*y", {"transparent": True}), ("reactor", {"region": (10, 5, 100, 61)})]:
+        scene, options = quadray.load(name), options | {"size": (160, 90), "samples": 2, "backend": backend}
+        whole, tiles = scene.render(**options), scene.render(client=client, **options)
+        assert np.array_equal(tiles, whole) and tiles.to_png() == whole.to_png()
+
+
+def test_frames_equal_those_drawn_here(client):
+    scene = quadray.load("x^2 + y^2 - z^2 = c", set={"c": 1})
+    frames = [{"set": {"c": c}} for c in (-1, 0, 1)]
+    assert np.array_equal(scene.animate(frames, client=client, **SMALL), scene.animate(frames, **SMALL))
+
+
+def test_a_workers_exception_is_raised_here(client):
+    with pytest.raises(quadray.InputError, match="coolant"):
+        quadray.load("reactor").render(client=client, **SMALL, eye=(0, -500, 0), hide="material:colant")
+
+
+def test_tiles_equal_one_render_when_a_worker_is_killed(client):
+    scene, options = quadray.load("hall"), {"size": (320, 180), "samples": 16, "backend": "cpu"}
+    victim, killed_at = min(client.run(os.getpid).values()), []
+
+    def kill(share):
+        if share >= 0.25 and not killed_at:
+            os.kill(victim, signal.SIGKILL)
+            killed_at.append(share)
+
+    tiles = scene.render(client=client, tiles=36, progress=kill, **options)
+    assert killed_at[0] < 0.5 and victim not in client.run(os.getpid).values()
+    assert np.array_equal(tiles, scene.render(**options))
