@@ -82,7 +82,7 @@ def test_the_fixture_stores_a_picture_only_on_request(pytester):
     def files():
         return sorted(path.name for path in pytester.path.glob("golden/*/*"))
 
-    run(1).stdout.fnmatch_lines(["*AssertionError*--quadray-update*"])
+    run(1).stdout.fnmatch_lines(["*AssertionError*test_ball.png*", "*--quadray-update*"])
     run(1, "--quadray-update").assert_outcomes(passed=1)
     run(1.25).assert_outcomes(failed=1)
     assert files() == ["test_ball.actual.png", "test_ball.difference.png", "test_ball.png"]

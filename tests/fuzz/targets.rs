@@ -7,7 +7,6 @@ use std::path::Path;
 use crate::format::{Asset, Format, Source, csv, obj, typed};
 use crate::gpu::packed_words;
 use crate::lab::bench::{Results, plot, table};
-use crate::renderer::first_view;
 use crate::renderer::{Renderer, RendererOptions};
 use crate::request::{Job, RenderOptions};
 use crate::scene::{Integrator, Scene, Visibility};
@@ -22,7 +21,7 @@ fn draw_scene(scene: &Scene) {
     let options =
         RenderOptions { size: Some([4, 3]), samples: Some(1), depth: Some(3), ..RenderOptions::default() };
     let cut = Visibility { cuts: vec![[0.0, -1.0, 0.0, 0.0]], ..Visibility::default() };
-    let Ok((scene, _)) = first_view::first_view(scene, &cut, Default::default(), &options) else { return };
+    let Ok((scene, _)) = scene.first_view(&cut, Default::default(), &options) else { return };
     let Ok(job) = Job::new(&scene, &options) else { return };
     let mut renderer = Renderer::on_device(&scene, None, &RendererOptions::default());
     for integrator in [Integrator::Whitted, Integrator::Path].map(Some) {
