@@ -228,7 +228,8 @@ both.export('trimesh text.ply', encoding='ascii')
         ("trimesh.glb", "assimp.gltf", "-fgltf2"),
         ("trimesh.glb", "assimp.stl", "-fstlb"),
         ("trimesh.glb", "assimp text.stl", "-fstl"),
-        ("trimesh.ply", "assimp.ply", "-fplyb"),
+        // With colours, assimp 5.2 writes floats under a header of bytes, and cannot read that itself.
+        ("trimesh.stl", "assimp.ply", "-fplyb"),
         ("trimesh.ply", "assimp text.ply", "-fply"),
     ] {
         folder.run_other("assimp", &["export", from, name, format]);
@@ -240,7 +241,7 @@ both.export('trimesh text.ply', encoding='ascii')
             let mut renderer = renderer(&scene, backend, InsideTest::Auto);
             for ([x, y], color) in QUARTERS {
                 let grey = DVec3::new(0.72, 0.70, 0.66);
-                let colors = if name.ends_with("stl") {
+                let colors = if name.ends_with("stl") || name == "assimp.ply" {
                     [grey; 2]
                 } else {
                     [if name.ends_with("ply") { DVec3::Y } else { color }, DVec3::X]
