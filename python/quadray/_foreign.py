@@ -1,12 +1,14 @@
 """Takes the objects of OpenMC and trimesh, and imports neither."""
 
+import copy
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from ._errors import InputError
+from ._errors import InputError, SceneWarning
 
 
 def is_from(value: object, package: str, *names: str) -> bool:
@@ -21,6 +23,9 @@ def openmc_files(value: Any) -> dict[str, bytes]:
         geometry = sys.modules["openmc"].Geometry(geometry)
     if geometry is None or geometry.root_universe is None:
         raise InputError("this OpenMC model has no cells yet")
+    # Merging would rewrite the user's regions.
+    geometry = copy.copy(geometry)
+    geometry.merge_surfaces = False
     materials = ElementTree.Element("materials")
     for material in geometry.get_all_materials().values():
         ElementTree.SubElement(materials, "material", id=str(material.id), name=material.name or "")
@@ -30,3 +35,12 @@ def openmc_files(value: Any) -> dict[str, bytes]:
             part.export_to_xml(str(Path(folder, name)))
         files = {name: Path(folder, name).read_bytes() for name in written}
     return files | {"materials.xml": ElementTree.tostring(materials)}
+
+
+def trimesh_of(value: Any) -> Any:
+    """A `trimesh.Scene` becomes one mesh."""
+    mesh = value.to_mesh() if is_from(value, "trimesh", "Scene") else value
+    if mesh.visual.defined:
+        message = "a Trimesh's colours and textures are not drawn; export it as a GLB file, and load that"
+        warnings.warn(message, SceneWarning, stacklevel=3)
+    return mesh

@@ -55,8 +55,8 @@ def _text(value: Any) -> str:
 def _part(value: Any) -> str:
     """A cell or a material, as `--hide` names it."""
     for kind in ("Cell", "Material"):
-        if is_from(value, "openmc", kind):
-            return f"{kind.lower()}:{value.id}"
+        if is_from(value, "openmc", kind) or is_from(value, "quadray", kind):
+            return f"{kind.lower()}:{value.name if value.id is None else value.id}"
     if not isinstance(value, str):
         raise ValueError("expected material:ID, material:NAME or cell:ID, such as material:4")
     return _text(value)
@@ -75,10 +75,10 @@ def _cuts(value: Any) -> list[list[float]]:
 def _color(value: Any) -> str:
     if isinstance(value, str):
         return _text(value)
-    top = 255 if np.asarray(value).dtype.kind in "iu" else 1
     channels = _several(3)(value)
+    top = 255 if np.asarray(value).dtype.kind in "iu" and max(channels) > 1 else 1
     if not all(0 <= channel <= top for channel in channels):
-        raise ValueError("a colour is three whole numbers up to 255, or three floats up to 1")
+        raise ValueError("a colour is three whole numbers up to 255, or three numbers up to 1")
     return "#" + "".join(f"{round(255 * channel / top):02x}" for channel in channels)
 
 
@@ -95,10 +95,13 @@ def _pairs(value: Any) -> Iterable[tuple[Any, Any]]:
 
 
 def _values(value: Any) -> dict[str, float]:
-    return {
-        f"cell:{what}" if isinstance(what, numbers.Integral) else _part(what): _number(number)
-        for what, number in _pairs(value)
-    }
+    values = {}
+    for what, number in _pairs(value):
+        name = f"cell:{what}" if isinstance(what, numbers.Integral) else _part(what)
+        if name in values:
+            raise ValueError(f"{name} has several numbers; sum them, or choose one")
+        values[name] = _number(number)
+    return values
 
 
 def _progress(value: Any) -> Any:
@@ -145,8 +148,8 @@ def read_keywords(given: Mapping[str, Any], allowed: type) -> Keywords:
     for name in ("occlusion", "graph"):
         if keywords.pop(f"no_{name}", False):
             keywords[name] = False
-    if "values" not in keywords and (stray := keywords.keys() & {"value_range", "log", "label"}):
-        raise InputError(f"`{min(stray)}` is for the colour bar of `values`, and there are none")
+    if "values" not in keywords and (stray := [name for name in ("value_range", "log", "label") if keywords.get(name)]):
+        raise InputError(f"`{stray[0]}` is for the colour bar of `values`, and there are none")
     return keywords
 
 

@@ -4,6 +4,7 @@ import os
 import shutil
 import warnings
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import faces_of, vectors
 from ._errors import InputError, SceneWarning
-from ._foreign import is_from, openmc_files
+from ._foreign import is_from, openmc_files, trimesh_of
 from ._keywords import read_one
 from ._scene import Scene
 from ._source import Faces, Files, contents_of, key_of, unpacked, without_folder
@@ -33,13 +34,19 @@ def load(source: Any = "showpiece", *, set: Mapping[str, float] | None = None) -
     """Reads a scene.
 
     `source` is a file, an OpenMC model's folder, a built-in scene's name, an equation or a region; or an
-    `openmc.Model`, `Geometry` or `Universe`; or a `trimesh.Trimesh`. `set` gives values to the scene's parameters.
+    `openmc.Model`, `Geometry` or `Universe`; or a `trimesh.Trimesh` or `Scene`.
+    `set` gives values to the scene's parameters.
     """
     parameters = read_one("set", set or {})
-    if is_from(source, "trimesh", "Trimesh"):
-        return _warned(Scene._read(_faces(source.vertices, source.faces, None), parameters))
+    if is_from(source, "trimesh", "Trimesh", "Scene"):
+        joined = trimesh_of(source)
+        return _warned(Scene._read(_faces(joined.vertices, joined.faces, None), parameters))
     if is_from(source, "openmc", "Model", "Geometry", "UniverseBase"):
-        return _warned(Scene._read(Files("geometry.xml", openmc_files(source)), parameters))
+        try:
+            written = openmc_files(source)
+        except (TypeError, AttributeError) as error:
+            raise InputError(f"OpenMC cannot write this model, which may be unfinished: {error}") from error
+        return _warned(Scene._read(Files("geometry.xml", written), parameters))
     if not isinstance(source, str | bytes | os.PathLike):
         raise InputError(
             f"a scene is a path, a name, an equation, an OpenMC model or a Trimesh, not a {type(source).__name__}"
@@ -148,6 +155,6 @@ def build(
 def _relative(path: str) -> str:
     """So that a copy of the scene reads the copy of the file."""
     try:
-        return os.path.relpath(path)
+        return os.path.relpath(os.path.realpath(path) if os.pardir in Path(path).parts else path)
     except ValueError:
         return path

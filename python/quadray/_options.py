@@ -32,7 +32,7 @@ class Hiding(TypedDict, total=False):
 
 class Coloring(TypedDict, total=False):
     color_by: Literal["material", "cell", "name"] | None
-    #: From what `hide` takes to "#RRGGBB", or to three numbers: whole ones up to 255, or floats up to 1.
+    #: From what `hide` takes to "#RRGGBB", or to sRGB as three whole numbers up to 255, or three numbers up to 1.
     color: Mapping[Any, Any] | str | Iterable[str] | None
     plot_colors: bool | None
     void: bool | None

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from . import _native
 from ._arrays import floats
 from ._errors import InputError, OutputError
+from ._foreign import is_from
 from ._keywords import read_one
 
 
@@ -53,7 +54,7 @@ class Picture:
     def __init__(self, source: Any) -> None:
         """Reads a PNG or EXR file, or takes an array of (height, width, 3 or 4).
 
-        Floats are linear light, and uint8 is sRGB.
+        Floats are linear light, and uint8 and uint16 are sRGB.
         """
         self.notes = []
         if isinstance(source, Picture | _native.Picture):
@@ -61,12 +62,15 @@ class Picture:
         elif isinstance(source, str | os.PathLike):
             self._inner = _native.Picture.load(os.fspath(source))
         else:
+            source = source.convert("RGBA") if is_from(source, "PIL", "Image") and source.mode != "RGB" else source
             light = floats(source, "a picture")
             if light.ndim != 3 or light.shape[2] not in (3, 4):
                 raise InputError(f"a picture must have the shape (height, width, 3 or 4), not {light.shape}")
             color, alpha = light[..., :3], light[..., 3:]
-            if np.asarray(source).dtype == np.uint8:
-                color, alpha = color / 255, alpha / 255
+            if (dtype := np.asarray(source).dtype).kind in "iu":
+                if dtype.kind == "i" or dtype.itemsize > 2:
+                    raise InputError(f"a picture must be of floats, or of uint8 or uint16 for sRGB, not of {dtype}")
+                color, alpha = color / np.iinfo(dtype).max, alpha / np.iinfo(dtype).max
                 color = np.where(color <= 0.04045, color / 12.92, ((color + 0.055) / 1.055) ** 2.4)
                 color = color * alpha if alpha.size else color
             data = [part.astype(np.float32).tobytes() for part in (color, alpha)]

@@ -45,7 +45,7 @@ class Cell:
     name: str | None
     universe: int
     #: The ids of the materials in its instances, with None for void. It is empty if the cell is filled.
-    materials: list[int | None]
+    materials: list[int | None] = field(hash=False)
     fill_universe: int | None
     fill_lattice: int | None
 
@@ -57,7 +57,7 @@ class Material:
     id: int | None
     name: str | None
     #: Linear red, green and blue.
-    color: list[float]
+    color: list[float] = field(hash=False)
 
 
 @dataclass(frozen=True)

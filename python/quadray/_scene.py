@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _cluster, _native, _options
 from ._arrays import vectors
-from ._environment import quiet_mesa
+from ._environment import usable_backend
 from ._errors import InputError
 from ._keywords import Keywords, read_keywords, read_one
 from ._picture import Picture, Slice
@@ -44,6 +44,11 @@ def _remove(folder: str, owner: int) -> None:
     """A forked process leaves it to its parent."""
     if os.getpid() == owner:
         shutil.rmtree(folder, ignore_errors=True)
+
+
+def _column(data: bytearray, dtype: type[np.generic], shape: tuple[int, ...]) -> Any:
+    """One ray or point gives a scalar, as in NumPy."""
+    return np.frombuffer(data, dtype).reshape(shape)[()]
 
 
 class Scene:
@@ -154,7 +159,7 @@ class Scene:
     def _trace(
         self, call: Callable[[_native.Scene, _native.Watch], tuple[T, list[str]]], keywords: Keywords
     ) -> tuple[T, list[str]]:
-        quiet_mesa()
+        keywords["backend"] = usable_backend(keywords.get("backend", "auto"))
         scene = self._for(keywords)
         result, notes = wait_for(lambda watch: call(scene, watch), keywords.get("progress"))
         for note in notes:
@@ -164,9 +169,7 @@ class Scene:
     def _draw(self, keywords: Keywords, camera: Keywords | None = None) -> Picture:
         """The `camera` takes no part in the choice of a first view."""
         moved = keywords | (camera or {})
-        return Picture._of(
-            *self._trace(lambda scene, watch: self._tracer.render(scene, moved, keywords, watch), keywords)
-        )
+        return Picture._of(*self._trace(lambda scene, watch: self._tracer.render(scene, moved, keywords, watch), moved))
 
     def render(self, *, client: Any = None, tiles: int | None = None, **options: Unpack[_options.Rendering]) -> Picture:
         """Draws a picture, as `quadray render` does.
@@ -195,12 +198,14 @@ class Scene:
         if not isinstance(frames, Iterable):
             count = read_one("frames", frames)
             frames = [{"turn": frame / count} for frame in range(count)]
-        common = read_keywords(options, _options.Rendering)
-        jobs = [read_keywords({**common, **frame, "progress": False}, _options.Rendering) for frame in frames]
+        frames, progress = list(frames), options.get("progress")
+        if not all(isinstance(frame, Mapping) for frame in frames):
+            raise InputError("`frames` must be a number, or a list of dictionaries of keywords")
+        jobs = [read_keywords({**options, **frame, "progress": False}, _options.Rendering) for frame in frames]
         if client is not None:
-            return _cluster.draw_each(client, self, jobs, common.get("progress"))
+            return _cluster.draw_each(client, self, jobs, progress)
         pictures: list[Picture] = []
-        with Meter(common.get("progress")) as meter:
+        with Meter(progress) as meter:
             for job in jobs:
                 meter.show(len(pictures) / len(jobs))
                 pictures.append(
@@ -224,16 +229,9 @@ class Scene:
         (t, normal, *ids), _ = self._trace(
             lambda scene, watch: self._tracer.cast(scene, rays, keywords, watch), keywords
         )
-        number, face, cell, material = (np.frombuffer(column, np.int64).reshape(shape) for column in ids)
-        return Hits(
-            number >= 0,
-            np.frombuffer(t).reshape(shape),
-            np.frombuffer(normal).reshape(*shape, 3),
-            number,
-            face,
-            cell,
-            material,
-        )
+        number, face, cell, material = (_column(column, np.int64, shape) for column in ids)
+        distance, normals = _column(t, np.float64, shape), _column(normal, np.float64, (*shape, 3))
+        return Hits(number >= 0, distance, normals, number, face, cell, material)
 
     def locate(self, points: ArrayLike, **options: Unpack[_options.Tracing]) -> Places:
         """Finds the cell and the material at each point of an OpenMC model. `points` has a shape that ends in 3."""
@@ -242,7 +240,7 @@ class Scene:
         columns, _ = self._trace(
             lambda scene, watch: self._tracer.locate(scene, places.tobytes(), keywords, watch), keywords
         )
-        return Places(*(np.frombuffer(column, np.int64).reshape(places.shape[:-1]) for column in columns))
+        return Places(*(_column(column, np.int64, places.shape[:-1]) for column in columns))
 
     def slice(self, plane: str | None = None, **options: Unpack[_options.Slicing]) -> Slice:
         """Draws what lies in a plane through an OpenMC model, such as "z = 230".

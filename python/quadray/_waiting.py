@@ -1,5 +1,6 @@
 """Waits for a long call, so that it shows its progress and Ctrl-C stops it."""
 
+import atexit
 import sys
 import threading
 import time
@@ -18,11 +19,24 @@ GRACE = 1.0
 
 BAR_WIDTH = 30
 
+_running: dict[threading.Thread, _native.Watch] = {}
+
+
+@atexit.register
+def _end_calls() -> None:
+    """A driver that is unloaded while it compiles a kernel crashes."""
+    for thread, watch in list(_running.items()):
+        watch.cancel()
+        if thread.is_alive():
+            thread.join()
+
 
 class Meter:
     """Tells the user's function of the progress, or else draws a bar on a terminal or in a notebook."""
 
     def __init__(self, progress: Progress) -> None:
+        # A notebook shows standard error in red.
+        self._stream = sys.stdout if "ipykernel" in sys.modules else sys.stderr
         is_watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
         self._progress = is_watched if progress is None else progress
         self._started = time.monotonic()
@@ -36,7 +50,7 @@ class Meter:
 
     def _write(self, line: str) -> None:
         if line != self._line:
-            print(f"\r{line:<{len(self._line)}}", end="" if line else "\r", file=sys.stderr, flush=True)
+            print(f"\r{line:<{len(self._line)}}", end="" if line else "\r", file=self._stream, flush=True)
             self._line = line
 
     def __enter__(self) -> "Meter":
@@ -58,10 +72,12 @@ def wait_for(call: Callable[[_native.Watch], T], progress: Progress) -> T:
     failures: list[BaseException] = []
 
     def run() -> None:
+        _running[threading.current_thread()] = watch
         try:
             results.append(call(watch))
         except BaseException as failure:
             failures.append(failure)
+        del _running[threading.current_thread()]
         ended.set()
 
     with Meter(progress) as meter:

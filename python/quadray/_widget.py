@@ -8,12 +8,15 @@ import anywidget
 import numpy as np
 import traitlets
 
+from . import _options
 from ._errors import Error
-from ._keywords import Keywords
+from ._keywords import Keywords, read_keywords
 from ._picture import Picture
 
 #: The camera stays this many radians from the poles.
 POLE = 1e-3
+
+DRAFT: Keywords = {"samples": 1, "occlusion": False}
 
 
 def elevation_of(camera: Keywords) -> float:
@@ -46,7 +49,7 @@ class Orbiter(anywidget.AnyWidget):
     #: How far the camera can go down and up.
     pitches = traitlets.List(traitlets.Float()).tag(sync=True)
     png = traitlets.Bytes().tag(sync=True)
-    #: The keywords for `Scene.render` that give the present view.
+    #: The present camera, as keywords of `Scene.render`. It lacks the cuts or the graph of an automatic first view.
     camera = traitlets.Dict()
 
     def __init__(self, draw: Callable[[Keywords], Picture], start: Keywords) -> None:
@@ -55,13 +58,16 @@ class Orbiter(anywidget.AnyWidget):
         self._draw, self._start = draw, start
         self.on_msg(self._answer)
 
+    def picture(self, **options: Any) -> Picture:
+        """Draws the present view, with any other keywords of `Scene.render`, such as a larger `size`."""
+        return self._draw(self.camera | {"turn": 0.0} | read_keywords(options, _options.Rendering))
+
     def _answer(self, _widget: object, pose: dict[str, Any], _buffers: object) -> None:
         """The browser sends no other pose until it has the answer to this one."""
         failure = ""
         try:
             self.camera = orbited(self._start, pose["yaw"], pose["pitch"], pose["zoom"])
-            draft = {"samples": 1, "turn": 0.0, "occlusion": False} if pose["isMoving"] else {"turn": 0.0}
-            self.png = self._draw(self.camera | draft).to_png()
+            self.png = self.picture(**(DRAFT if pose["isMoving"] else {})).to_png()
         except Error as error:
             failure = str(error)
         finally:

@@ -52,6 +52,8 @@ def assert_golden(request: pytest.FixtureRequest) -> AssertGolden:
                 str(request.path.parent / path), threshold, request.config.getoption("--quadray-update")
             )
         except InputError as difference:
+            if "QUADRAY_UPDATE_GOLDEN" not in str(difference):
+                raise
             raise AssertionError(f"{difference}, or with --quadray-update") from None
 
     return check

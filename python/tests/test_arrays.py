@@ -87,3 +87,13 @@ def test_a_built_scene_has_materials_and_parameters():
     hits = [scene.cast((0, 0, 5), DOWN, backend="cpu", set=values) for values in (None, {"r": 2}, {"r": 3}, None)]
     assert [float(hit.t) for hit in hits] == [4, 3, 2, 4]
     assert scene.materials[hits[0].material].name == "red"
+
+
+def test_a_scene_of_trimesh_is_joined_and_its_colours_get_a_warning():
+    box = trimesh.creation.box()
+    box.visual.face_colors = (255, 0, 0, 255)
+    both = trimesh.Scene(box)
+    both.add_geometry(box, transform=trimesh.transformations.translation_matrix((3, 0, 1)))
+    with pytest.warns(quadray.SceneWarning, match="colours"):
+        scene = quadray.load(both)
+    assert scene.cast([(0, 0.1, 5), (3, 0.1, 5)], DOWN, backend="cpu").t.tolist() == [4.5, 3.5]

@@ -1,6 +1,8 @@
 """Progress, Ctrl-C, and other threads."""
 
 import signal
+import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -29,7 +31,8 @@ def test_python_runs_during_a_call_and_ctrl_c_ends_it(backend):
     assert scene.render(size=(4, 4), backend=backend).size == (4, 4)
 
 
-def test_a_bar_is_drawn_and_wiped(capsys):
+def test_a_bar_is_drawn_and_wiped(capsys, monkeypatch):
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
     scene = quadray.load("polygons")
     timer = threading.Timer(2, signal.raise_signal, [signal.SIGINT])
     timer.start()
@@ -44,3 +47,16 @@ def test_threads_share_a_scene():
     with ThreadPoolExecutor(4) as pool:
         hits = pool.map(lambda z: scene.cast(np.tile([0, 0, z], (1000, 1)), (0, 0, -1), backend="cpu"), range(1, 20))
         assert [set(hit.t) for hit in hits] == [{z} for z in range(1, 20)]
+
+
+def test_python_does_not_exit_under_a_call():
+    program = f"""
+import atexit, threading, time
+atexit.register(lambda: print([thread.name for thread in threading.enumerate()].count("quadray")))
+import quadray
+scene = quadray.load("reactor")
+threading.Thread(target=lambda: scene.render(backend="gpu", **{ENDLESS}), daemon=True).start()
+time.sleep(0.5)
+"""
+    outcome = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, timeout=300)
+    assert (outcome.returncode, outcome.stdout) == (0, "0\n")

@@ -41,6 +41,9 @@ def test_the_message_is_the_commands(name):
         (lambda: quadray.load("z = 0").volume(), "OpenMC"),
         (lambda: quadray.load("reactor").render(hide="material:colant"), "coolant"),
         (lambda: quadray.load("reactor").render(backend="cuda"), "auto, gpu, cpu"),
+        (lambda: quadray.Picture(np.full((2, 2, 3), 255)), "uint8"),
+        (lambda: quadray.load("reactor").slice(values={1: 2, "cell:1": 3}), "cell:1 has several"),
+        (lambda: quadray.load("z = 0").animate({"eye": (0, 0, 1)}), "dictionaries"),
         (lambda: quadray.compare(np.zeros((2, 2)), np.zeros((2, 2))), "shape"),
     ],
 )

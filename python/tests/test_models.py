@@ -73,3 +73,17 @@ def test_a_models_own_plot_is_drawn_in_its_colours(pin):
     pin.plots = [plot]
     scene = pickle.loads(pickle.dumps(quadray.load(pin)))
     assert np.asarray(scene.slice(plot=plot, bare=True, backend="cpu"))[10, 10].tolist() == [255, 0, 10]
+
+
+def test_loading_leaves_the_model_as_it_was():
+    first, second = openmc.Sphere(), openmc.Sphere()
+    cells = [openmc.Cell(region=-first), openmc.Cell(region=+second)]
+    quadray.load(openmc.Geometry(cells, merge_surfaces=True))
+    assert cells[0].region.surface is first and cells[1].region.surface is second
+
+
+def test_a_scenes_own_parts_name_themselves(pin):
+    scene = quadray.load(pin)
+    assert {scene.locate((0, 0, 0)).cell} == {11}
+    pixels = np.asarray(scene.slice(color={scene.cells[0]: (1, 0, 0)}, size=(21, 21), bare=True))
+    assert pixels[10, 10].tolist() == [255, 0, 0]

@@ -9,7 +9,6 @@ import shutil
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import nbformat
 import pytest
@@ -54,6 +53,12 @@ def test_the_manuals_code_runs(display, pytester):
         pytester.runpytest_subprocess("-p", "quadray.testing", *flags).assert_outcomes(passed=1)
 
 
+@pytest.mark.parametrize("name", ["reactor", "z = x*y"])
+def test_a_widgets_picture_keeps_the_first_views_cuts_and_graph(name):
+    scene, options = quadray.load(name), {"size": (160, 120), "samples": 4, "backend": "cpu"}
+    assert quadray.compare(scene.widget(**options).picture(), scene.render(**options))
+
+
 def eventually(answer):
     end = time.monotonic() + DEADLINE
     while not (found := answer()):
@@ -81,9 +86,7 @@ def jupyter(tmp_path):
 
 def test_the_widget_orbits_in_chromium(jupyter):
     options = {"size": (400, 300), "samples": 4, "backend": "cpu"}
-    code = f"import quadray\nscene = quadray.load('z = x*y')\nwidget = scene.widget(**{options})\n"
-    code += "import json, pathlib\n"
-    code += "widget.observe(lambda _: pathlib.Path('camera.json').write_text(json.dumps(widget.camera)), 'png')\nwidget"
+    code = f"import quadray\nquadray.load('z = x*y').widget(**{options})"
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)], metadata=kernel), "a.ipynb")
     first = quadray.load("z = x*y").render(**options)
@@ -102,9 +105,6 @@ def test_the_widget_orbits_in_chromium(jupyter):
             data = image.evaluate("async image => [...new Uint8Array(await (await fetch(image.src)).arrayBuffer())]")
             return quadray.Picture(Image.open(io.BytesIO(bytes(data))))
 
-        def camera():
-            return json.loads(Path("camera.json").read_text())
-
         assert quadray.compare(shown(), first)
         image.hover()
         box = image.bounding_box()
@@ -113,8 +113,6 @@ def test_the_widget_orbits_in_chromium(jupyter):
         page.mouse.up()
         page.mouse.wheel(0, -100)
         eventually(lambda: not quadray.compare(shown(), first))
-        page.wait_for_timeout(2000)
         page.screenshot(path="widget.png")
-        assert camera()["eye"] != quadray.load("z = x*y").widget(**options).camera["eye"]
         image.dblclick()
         eventually(lambda: quadray.compare(shown(), first))

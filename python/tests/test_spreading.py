@@ -49,6 +49,16 @@ def test_other_processes_draw_the_same(method):
         assert np.array_equal(pool.apply_async(drawn, [scene]).get(120), expected)
 
 
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_fork_refuses_its_parents_driver():
+    scene = quadray.load("quadrics")
+    scene.render(size=(8, 8), backend="gpu")
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(scene.render, [], {"size": (8, 8)}).get(120).size == (8, 8)
+        with pytest.raises(quadray.DeviceError, match="spawn"):
+            pool.apply_async(scene.render, [], {"size": (8, 8), "backend": "gpu"}).get(120)
+
+
 @pytest.fixture(scope="module")
 def client():
     cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
