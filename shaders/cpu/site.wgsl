@@ -21,6 +21,9 @@ struct Site {
 // A corner of the next face may reach farther than any of this one.
 const LIFT_MARGIN: f32 = 2.0;
 
+// A shadow ray that rises less steeply than this is lifted too, or it would graze the next face's edge.
+const GRAZING_SINE: f32 = 1.0 / 64.0;
+
 fn site_new(ray: WorldRay, hit: Intersection, header: Header) -> Site {
     let at = load_leaf_address(hit.leaf);
     let local = approach_shape(ray, header).ray;
@@ -64,7 +67,7 @@ fn spawn(site: Site, direction: vec3f) -> WorldRay {
 // stepped shadow on it, so the ray starts above them, where the smooth surface is.
 fn spawn_shadow(site: Site, direction: vec3f) -> WorldRay {
     var ray = spawn(site, direction);
-    if site.lift > 0.0 && dot(direction, site.normal) < 0.0 {
+    if site.lift > 0.0 && dot(direction, site.normal) < GRAZING_SINE {
         ray.offset = site.offset + site.clearance * site.normal + LIFT_MARGIN * site.lift * site.shading_normal;
     }
     return ray;

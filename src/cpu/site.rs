@@ -11,6 +11,9 @@ use crate::shapes::{Form, Shape};
 /// A corner of the next face may reach farther than any of this one.
 const LIFT_MARGIN: f64 = 2.0;
 
+/// A shadow ray that rises less steeply than this is lifted too, or it would graze the next face's edge.
+const GRAZING_SINE: f64 = 1.0 / 64.0;
+
 /// A ray from a surface.
 #[derive(Clone, Copy)]
 pub struct Spawned {
@@ -105,7 +108,7 @@ impl Site {
     /// stepped shadow on it, so the ray starts above them, where the smooth surface is.
     #[inline(always)]
     pub fn spawn_shadow(&self, direction: DVec3) -> Spawned {
-        if self.lift == 0.0 || direction.dot(self.normal) >= 0.0 {
+        if self.lift == 0.0 || direction.dot(self.normal) >= GRAZING_SINE {
             return self.spawn(direction);
         }
         let origin =

@@ -1,7 +1,5 @@
 //! Edited shaders and variants of the kernel, outside `bench`.
 
-use std::process::Command;
-
 use crate::conformance::corpus;
 use crate::support::*;
 
@@ -90,16 +88,10 @@ fn the_stack_may_be_in_any_of_its_places() {
 
 /// Mesa 22 has none. `tests/verify-drivers` holds them to the oracle on a driver that has.
 #[test]
-#[ignore = "needs QUADRAY_CORPUS"]
+#[ignore = "needs the SwiftShader of Debian's Chromium"]
 fn ray_queries_are_refused_by_a_device_that_has_none() {
-    let mut command = Command::new(corpus("gpus/on"));
-    command.args([
-        "swiftshader",
-        env!("CARGO_BIN_EXE_quadray"),
-        "verify",
-        "glass",
-        "--variant",
-        "ray-queries",
-    ]);
+    let mut command = Folder::new().command("verify glass --variant ray-queries");
+    command.current_dir(env!("CARGO_TARGET_TMPDIR"));
+    command.env("VK_ICD_FILENAMES", "/usr/lib/chromium/vk_swiftshader_icd.json");
     Outcome::of(command, b"").fails(3, "has no ray queries");
 }

@@ -171,26 +171,31 @@ fn the_noise_of_occlusion_has_no_pattern() {
 #[ignore = "needs QUADRAY_CORPUS and povray"]
 fn a_bubble_is_as_povray_draws_it() {
     let (folder, path) = (Folder::new(), corpus("cases/pictures/nested-glass-air-bubble.toml"));
-    folder.run_other(
-        "povray",
-        &[
-            "+W480",
-            "+H270",
-            "-A",
-            "-D",
-            "+Opovray.png",
-            &format!("+I\"{}\"", path.with_extension("pov").display()),
-        ],
-    );
-    let expected = folder.image("povray.png").into_rgb8();
+    let povray = |text: &str| {
+        folder.write("a.pov", text);
+        folder.run_other("povray", &["+W480", "+H270", "-A", "-D", "+Oa.png", "+Ia.pov"]);
+        Vec::from_iter(folder.image("a.png").into_rgb8().pixels().map(|pixel| pixel.0))
+    };
+    // POV-Ray reflects too little inside a nested ball, so that scene shows only where each ray ends: on which pure colour.
+    // The same glass as one hollow ball shows the reflections too.
+    let text = std::fs::read_to_string(path.with_extension("pov")).unwrap();
+    let nested = povray(&text);
+    let hollow = povray(&text.replace(
+        "sphere{0,1.2 G(1.5)} sphere{0,.9 G(1.0)}",
+        "difference{sphere{0,1.2} sphere{0,.9} G(1.5)}",
+    ));
+    let brightest = |color: [u8; 3]| (0..3).max_by_key(|&channel| color[channel]);
     for backend in BACKENDS {
         let found =
             render(&quadray::Scene::load(&path).unwrap(), backend, &options([480, 270], Show::Shaded))
                 .to_srgb8();
-        let differs =
-            |(a, b): &(&[u8; 3], &image::Rgb<u8>)| (0..3).any(|channel| a[channel].abs_diff(b[channel]) > 24);
-        let share = found.iter().zip(expected.pixels()).filter(differs).count() as f64 / found.len() as f64;
-        println!("{backend:?}: {share} of the pixels differ from POV-Ray's");
-        assert!(share < 0.005, "{backend:?}: {share}");
+        let share = |expected: &[[u8; 3]], differ: &dyn Fn([u8; 3], [u8; 3]) -> bool| {
+            found.iter().zip(expected).filter(|(a, b)| differ(**a, **b)).count() as f64 / found.len() as f64
+        };
+        let shares = [
+            share(&nested, &|a, b| brightest(a) != brightest(b)),
+            share(&hollow, &|a, b| (0..3).any(|channel| a[channel].abs_diff(b[channel]) > 24)),
+        ];
+        assert!(shares.iter().all(|&share| share < 0.005), "{backend:?}: {shares:?}");
     }
 }

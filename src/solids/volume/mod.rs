@@ -6,7 +6,7 @@
 mod chords;
 mod classes;
 mod lines;
-mod measurement;
+mod tally;
 
 use std::collections::BTreeMap;
 
@@ -21,8 +21,8 @@ use crate::support::progress::Progress;
 pub use chords::{FlatUniverses, Span};
 use classes::Classes;
 use lines::{Batch, Lines};
-pub use measurement::Volume;
-use measurement::{Measurement, Replicates};
+pub use tally::Volume;
+use tally::{ChordTally, Replicates};
 
 /// The spans of this many batches are measured together.
 const BATCHES_AT_ONCE: usize = 512;
@@ -76,17 +76,17 @@ impl Model {
         let survey = |boxes: &[Bounds], is_glance: bool, device| {
             let lines =
                 Lines { model: self, flat, classes: &Classes::new(self, boxes)?, cuts, seed: options.seed };
-            measurements(&lines, options, is_glance, device)
+            tallies(&lines, options, is_glance, device)
         };
         let has_device = device.is_some();
-        let (measurements, outside) = (survey(&[inner], false, device)?, survey(&beyond, true, None)?);
+        let (tallies, outside) = (survey(&[inner], false, device)?, survey(&beyond, true, None)?);
 
         let mut substances: BTreeMap<u32, Replicates> = BTreeMap::new();
         let mut cells = Vec::new();
-        for (measurement, outside) in measurements.iter().zip(&outside) {
+        for (tally, outside) in tallies.iter().zip(&outside) {
             let mut cell = Replicates::default();
             let endless = outside.estimates().map(|(substance, _)| (substance, Replicates::ENDLESS));
-            for (substance, estimate) in measurement.estimates().chain(endless) {
+            for (substance, estimate) in tally.estimates().chain(endless) {
                 cell += estimate;
                 *substances.entry(substance).or_default() += estimate;
             }
@@ -96,7 +96,7 @@ impl Model {
         Ok(Volumes {
             cells,
             materials: (0..VOID).take(self.substances.len()).map(of_substance).collect(),
-            thin_cells: measurements.iter().filter(|measurement| has_device && measurement.is_thin()).count(),
+            thin_cells: tallies.iter().filter(|tally| has_device && tally.is_thin()).count(),
         })
     }
 
@@ -122,60 +122,56 @@ impl Model {
 }
 
 /// One for each cell. A glance takes the first round of lines, and no more.
-fn measurements(
+fn tallies(
     lines: &Lines<'_>,
     &VolumeOptions { precision, ref progress, .. }: &VolumeOptions,
     is_glance: bool,
     mut device: Option<ChordDevice<'_>>,
-) -> Result<Vec<Measurement>> {
+) -> Result<Vec<ChordTally>> {
     let rounding = if device.is_some() { KERNEL_ROUNDING } else { ROUNDING };
     let cells = (0..lines.model.cells.len() as u32).into_par_iter();
-    let mut measurements: Vec<Measurement> =
-        cells.map(|cell| Measurement::new(lines.strata(cell), rounding)).collect();
+    let mut tallies: Vec<ChordTally> =
+        cells.map(|cell| ChordTally::new(lines.strata(cell), rounding)).collect();
     let progress = progress.clone().unwrap_or_default();
     let progress = if is_glance { progress.aside() } else { progress };
-    let mut unfinished = measurements.len();
+    let mut unfinished = tallies.len();
     progress.start(unfinished as u64);
     loop {
-        let batches: Vec<Batch> = measurements
-            .iter_mut()
-            .zip(0..)
-            .flat_map(|(measurement, cell)| measurement.next_round(cell))
-            .collect();
+        let batches: Vec<Batch> =
+            tallies.iter_mut().zip(0..).flat_map(|(tally, cell)| tally.next_round(cell)).collect();
         let busy = batches.chunk_by(|a, b| a.cell == b.cell).count();
         progress.advance((std::mem::replace(&mut unfinished, busy) - busy) as u64);
         if batches.is_empty() {
-            return Ok(measurements);
+            return Ok(tallies);
         }
         for batches in batches.chunks(BATCHES_AT_ONCE) {
             progress.fail_if_cancelled()?;
-            let measurement = |batch: &Batch| &measurements[batch.cell as usize];
+            let tally = |batch: &Batch| &tallies[batch.cell as usize];
             let drawn: Vec<Vec<Span>> = batches
                 .par_iter()
-                .map_init(Trail::default, |trail, batch| {
-                    lines.spans(trail, &measurement(batch).strata, batch)
-                })
+                .map_init(Trail::default, |trail, batch| lines.spans(trail, &tally(batch).strata, batch))
                 .collect();
-            let on_device = batches.iter().zip(&drawn).filter(|(batch, _)| !measurement(batch).is_in_f64());
+            let on_device = batches.iter().zip(&drawn).filter(|(batch, _)| !tally(batch).is_in_f64());
             let on_device: Vec<Span> = on_device.flat_map(|(_, spans)| spans).copied().collect();
             let mut measured =
                 device.as_mut().map_or(Ok(Vec::new()), |device| device(&on_device))?.into_iter();
             let on_cpu = |trail: &mut Trail, (batch, spans): (&Batch, &Vec<Span>)| {
-                measurement(batch)
+                tally(batch)
                     .is_in_f64()
                     .then(|| Vec::from_iter(spans.iter().map(|span| span.chord(&lines.flat.solid, trail))))
             };
             let chords: Vec<_> = batches.par_iter().zip(&drawn).map_init(Trail::default, on_cpu).collect();
             for ((batch, spans), chords) in batches.iter().zip(&drawn).zip(chords) {
                 let chords = chords.unwrap_or_else(|| measured.by_ref().take(spans.len()).collect());
-                measurements[batch.cell as usize].add(batch.replicate, spans, &chords);
+                tallies[batch.cell as usize].add(batch.replicate, spans, &chords);
             }
         }
         if is_glance {
-            return Ok(measurements);
+            return Ok(tallies);
         }
-        measurements.par_iter_mut().enumerate().for_each(|(cell, measurement)| {
-            measurement.plan(precision, |strata| lines.tightened(cell as u32, strata))
-        });
+        tallies
+            .par_iter_mut()
+            .enumerate()
+            .for_each(|(cell, tally)| tally.plan(precision, |strata| lines.tightened(cell as u32, strata)));
     }
 }

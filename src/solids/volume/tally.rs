@@ -66,7 +66,7 @@ impl Replicates {
     }
 }
 
-pub struct Measurement {
+pub struct ChordTally {
     pub strata: Vec<Stratum>,
     /// How many lines each replicate has been given, and is to have.
     lines: u64,
@@ -81,7 +81,7 @@ pub struct Measurement {
     is_tightened: bool,
 }
 
-impl Measurement {
+impl ChordTally {
     pub fn new(strata: Vec<Stratum>, rounding: f64) -> Self {
         let wanted = if strata.is_empty() { 0 } else { BATCH_LINES };
         Self {
