@@ -22,7 +22,7 @@ use crate::support::stamp::StampedFile;
 
 enum Task {
     Open(Origin, Reason),
-    Edit(Arc<Document>, Vec<Change>, Visibility),
+    Edit(Arc<Document>, Vec<Change>, Box<Visibility>),
 }
 
 pub struct Loader {
@@ -57,7 +57,7 @@ impl Loader {
     }
 
     pub fn edit(&self, document: &Arc<Document>, changes: Vec<Change>, visibility: &Visibility) {
-        let _ = self.tasks.send(Task::Edit(Arc::clone(document), changes, visibility.clone()));
+        let _ = self.tasks.send(Task::Edit(Arc::clone(document), changes, Box::new(visibility.clone())));
     }
 
     /// Writes the edited document to `path`, and then opens that.
@@ -134,7 +134,7 @@ impl Worker {
                             Ok(Loaded { document, scene, changes, world, notes: Vec::new() })
                         });
                         self.tell(edited.map_or_else(News::EditFailed, News::Edited));
-                        self.visibility = visibility;
+                        self.visibility = *visibility;
                     }
                 }
             }

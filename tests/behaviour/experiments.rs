@@ -1,6 +1,5 @@
 //! Edited shaders and variants of the kernel, outside `bench`.
 
-use crate::conformance::corpus;
 use crate::support::*;
 
 const TEXTBOOK: &str = include_str!("../../docs/textbook.toml");

@@ -55,7 +55,7 @@ fn saved_shaders_are_reloaded_and_the_last_good_kernel_stays() {
     expect_sky(&viewer, [0, 255, 255]);
 
     // Valid WGSL, which only the device refuses.
-    shaders.write("render.wgsl", shader_text("render").replace("fn render(", "fn draw("));
+    shaders.write("render.wgsl", shader_text("render").replace("fn render(", "fn renamed("));
     save_sky("vec3f(1.0, 0.0, 1.0)");
     viewer.wait_for_line("the device refuses these shaders");
     viewer.wait_until_refined();

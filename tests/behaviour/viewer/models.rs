@@ -104,7 +104,10 @@ fn a_slice_is_panned_zoomed_picked_and_measured_and_is_that_of_the_command() {
         command.split(flag).nth(1).unwrap().split([' ', ',']).next().unwrap().parse().unwrap()
     };
     let before = viewer.copied_command();
-    viewer.drag(1, [row[0], middle], [row[0] + 20, middle]);
+    let [from, to] = [0, 20].map(|shift| viewer.move_to([row[0] + shift, middle]));
+    viewer.send(&format!("{from} mousedown 1 {to}"));
+    viewer.wait_for_line("Sliced");
+    viewer.send("mouseup 1");
     viewer.send("click 4 sleep 0.5");
     let after = viewer.copied_command();
     assert!(after.starts_with("quadray slice ") && after.contains("--color 'material:1=#ff0000'"), "{after}");

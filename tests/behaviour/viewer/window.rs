@@ -67,6 +67,7 @@ impl Screen {
                 "-nolisten",
                 "tcp",
                 "-noreset",
+                "-nocursor",
                 "-fbdir",
             ])
             .arg(files.path(""));
