@@ -4,7 +4,7 @@
 //! each side, the surfaces that do not reach it drop out of the regions, and cells with them. So a
 //! point is tested against about log n surfaces, also in a cell that is all of space less n spheres.
 //! Where splitting would copy too much, the remaining regions are tested one after another, unless their
-//! surfaces share an axis: space is then halved into rings about it, as `meridian` explains.
+//! surfaces share an axis: space is then cut into rings about it, as `meridian` explains.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -31,7 +31,10 @@ const THOROUGH: usize = 3000;
 /// Testing this many surfaces in turn is quicker than crossing planes between them.
 const FEW_SURFACES: usize = 8;
 
-/// A part is halved into at most this many rings for each of its half-spaces, and this many in all.
+/// So many of its surfaces are tried for each cut into rings.
+const RING_CANDIDATES: usize = 8;
+
+/// A part is cut into at most this many rings for each of its half-spaces, and this many in all.
 const RINGS_EACH: usize = 16;
 const MOST_RINGS: usize = 1 << 15;
 
@@ -62,6 +65,13 @@ struct Part {
 impl Part {
     fn budget(&self) -> usize {
         GROWTH * (self.halves + 4)
+    }
+
+    fn surfaces(&self) -> BTreeSet<u32> {
+        let mut used = BTreeSet::new();
+        self.regions()
+            .for_each(|(_, region)| region.for_each_half(&mut |surface, _| _ = used.insert(surface)));
+        used
     }
 
     fn regions(&self) -> impl Iterator<Item = (usize, &Csg)> {
@@ -198,30 +208,38 @@ impl<'a> Splitter<'a> {
         if part.halves <= FEW_HALVES || self.rings_left < 2 {
             return None;
         }
-        let mut used = BTreeSet::new();
-        part.regions()
-            .for_each(|(_, region)| region.for_each_half(&mut |surface, _| _ = used.insert(surface)));
         let surfaces: Vec<&Implicit> =
-            used.iter().map(|&index| &self.model.surfaces[index as usize]).collect();
+            part.surfaces().iter().map(|&index| &self.model.surfaces[index as usize]).collect();
         Meridian::shared_by(&surfaces, finite_part(part.bounds, self.frame.1))
     }
 
-    /// Halves `ring` until few half-spaces are left in each piece, or there are `most` pieces. Returns their number too.
+    /// Cuts `ring` until nothing is left to test in each piece, or there are `most` pieces. Returns their number too.
     fn in_rings(&mut self, part: Part, ring: &Meridian, most: usize, depth: u32) -> (Link, usize) {
-        if part.halves <= FEW_HALVES {
+        let surfaces = &self.model.surfaces;
+        let own = Vec::from_iter(part.surfaces().into_iter().filter_map(|index| {
+            Some((Some(index), surfaces[index as usize], ring.cut_by(&surfaces[index as usize])?))
+        }));
+        let stride = own.len().div_ceil(RING_CANDIDATES).max(1);
+        let middle = ring.halved().filter(|_| part.halves > FEW_HALVES);
+        let candidates =
+            own.into_iter().step_by(stride).chain(middle.map(|(divider, rings)| (None, divider, rings)));
+        let tried = candidates.filter(|_| most > 1 && depth < MAX_DEPTH).map(|(source, divider, rings)| {
+            let sides = [0, 1].map(|index| {
+                let bounds = divider.narrowed(index == 1, part.bounds);
+                let known = Vec::from_iter(source.map(|own| (&surfaces[own as usize], index == 1)));
+                (index, self.part(part.regions(), bounds, &known, Some(&rings[index])))
+            });
+            (source, divider, rings, sides)
+        });
+        let cost = |[a, b]: &[(usize, Part); 2]| a.1.halves.pow(2) + b.1.halves.pow(2);
+        let Some((source, divider, rings, mut sides)) = tried.min_by_key(|cut| cost(&cut.3)) else {
             let budget = part.budget();
-            return (self.build(part, budget, depth), 1);
-        }
-        if most < 2 || depth >= MAX_DEPTH {
-            return (self.in_turn(&part), 1);
-        }
-        let (divider, rings) = ring.halved();
-        let side = |is_positive: bool| {
-            let (index, bounds) = (usize::from(is_positive), divider.narrowed(is_positive, part.bounds));
-            (index, self.part(part.regions(), bounds, &[], Some(&rings[index])))
+            return (
+                if part.halves <= FEW_HALVES { self.build(part, budget, depth) } else { self.in_turn(&part) },
+                1,
+            );
         };
         // What the simpler side leaves of its share goes to the other.
-        let mut sides = [side(false), side(true)];
         sides.sort_by_key(|side| side.1.halves);
         let (mut next, mut count) = ([Link::EMPTY; 2], 0);
         for (index, side) in sides {
@@ -229,7 +247,11 @@ impl<'a> Splitter<'a> {
             let (link, used) = self.in_rings(side, &rings[index], share, depth + 1);
             (next[index], count) = (link, count + used);
         }
-        (self.steps.split(divider.placed(self.frame.0, self.frame.1), next), count)
+        let link = match source {
+            Some(surface) => self.test(surface, next),
+            None => self.steps.split(divider.placed(self.frame.0, self.frame.1), next),
+        };
+        (link, count)
     }
 
     fn best_split(&self, part: &Part, budget: usize) -> Option<(Divider, [Part; 2])> {
