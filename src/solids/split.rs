@@ -124,12 +124,16 @@ impl<'a> Splitter<'a> {
     /// Outside the region `within` there is nothing.
     pub fn run(mut self, domain: &Domain, within: &Csg) -> Link {
         let open = self.choices.iter().enumerate().map(|(choice, each)| (choice, each.region));
-        let part = self.part(
-            open,
-            domain.bounds,
-            &domain.walls.iter().map(|wall| (wall, false)).collect::<Vec<_>>(),
-            None,
-        );
+        let enclosing = match within {
+            Csg::All(parts) => parts,
+            other => std::slice::from_ref(other),
+        };
+        let enclosing = enclosing.iter().filter_map(|part| match *part {
+            Csg::Half { surface, is_positive } => Some((&self.model.surfaces[surface as usize], is_positive)),
+            _ => None,
+        });
+        let known = Vec::from_iter(domain.walls.iter().map(|wall| (wall, false)).chain(enclosing));
+        let part = self.part(open, domain.bounds, &known, None);
         let budget = part.budget();
         let link = self.build(part, budget, 0);
         self.threaded(within, [Link::EMPTY, link])

@@ -111,9 +111,11 @@ fn a_slice_is_panned_zoomed_picked_and_measured_and_is_that_of_the_command() {
     viewer.send("click 4 sleep 0.5");
     let after = viewer.copied_command();
     assert!(after.starts_with("quadray slice ") && after.contains("--color 'material:1=#ff0000'"), "{after}");
+    // winit may count a notch for both the press and the release that xdotool sends.
+    let zoom = number(&before, "--width=") / number(&after, "--width=");
     assert!(
-        number(&after, "--center=") < -0.2
-            && (number(&before, "--width=") / number(&after, "--width=") - 1.2).abs() < 1e-9
+        number(&after, "--center=") < -0.2 && [1.2, 1.44].iter().any(|notches| (zoom - notches).abs() < 1e-9),
+        "{before}\n{after}"
     );
     viewer.send("key l");
     assert!(viewer.copied_command().starts_with("quadray render "));
