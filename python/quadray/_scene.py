@@ -225,7 +225,7 @@ class Scene:
             shape = np.broadcast_shapes(starts.shape, ways.shape)[:-1]
         except ValueError:
             raise InputError(f"origins of the shape {starts.shape} do not go with directions of {ways.shape}") from None
-        rays = np.stack(np.broadcast_arrays(starts, ways), axis=-2).tobytes()
+        rays = np.broadcast_to(starts, (*shape, 3)).tobytes(), np.broadcast_to(ways, (*shape, 3)).tobytes()
         (t, normal, *ids), _ = self._trace(
             lambda scene, watch: self._tracer.cast(scene, rays, keywords, watch), keywords
         )

@@ -1,5 +1,7 @@
 //! Arrays as the bytes that NumPy writes and reads.
 
+use std::ops::Range;
+
 use bytemuck::Pod;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
@@ -12,6 +14,12 @@ pub fn read<T: Pod>(bytes: &[u8]) -> impl Iterator<Item = T> {
     bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned)
 }
 
+pub const VECTOR_BYTES: usize = size_of::<[f64; 3]>();
+
+pub fn vectors(bytes: &[u8], range: Range<usize>) -> impl Iterator<Item = [f64; 3]> {
+    read(&bytes[VECTOR_BYTES * range.start..VECTOR_BYTES * range.end])
+}
+
 pub fn written<'py, T: Pod>(py: Python<'py>, items: &[T]) -> Bound<'py, PyByteArray> {
     PyByteArray::new(py, bytemuck::cast_slice(items))
 }
@@ -20,13 +28,16 @@ fn or_none(id: Option<u32>) -> i64 {
     id.map_or(NONE, i64::from)
 }
 
-#[derive(Default)]
 pub struct Places {
     cell: Vec<i64>,
     material: Vec<i64>,
 }
 
 impl Places {
+    pub fn with_capacity(count: usize) -> Self {
+        Self { cell: Vec::with_capacity(count), material: Vec::with_capacity(count) }
+    }
+
     pub fn push(&mut self, location: Option<Location>, other_material: Option<u32>) {
         self.cell.push(or_none(location.map(|location| location.cell)));
         self.material.push(or_none(location.map_or(other_material, |location| location.material)));
@@ -37,7 +48,6 @@ impl Places {
     }
 }
 
-#[derive(Default)]
 pub struct Hits {
     t: Vec<f64>,
     normal: Vec<[f64; 3]>,
@@ -47,6 +57,16 @@ pub struct Hits {
 }
 
 impl Hits {
+    pub fn with_capacity(count: usize) -> Self {
+        Self {
+            t: Vec::with_capacity(count),
+            normal: Vec::with_capacity(count),
+            object: Vec::with_capacity(count),
+            face: Vec::with_capacity(count),
+            places: Places::with_capacity(count),
+        }
+    }
+
     /// `material` is for a scene that is no model.
     pub fn push(&mut self, hit: Option<Hit>, material: Option<u32>) {
         self.t.push(hit.map_or(f64::INFINITY, |hit| hit.t));

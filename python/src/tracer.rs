@@ -1,13 +1,14 @@
 //! The calls that trace a scene. Most return their notes beside their result.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use pyo3::prelude::*;
-use pyo3::types::PyByteArray;
+use pyo3::types::{PyByteArray, PyBytes};
 use quadray::{FaultKind, Hit, ModelFault, Ray, Visibility, Volume};
 
-use crate::arrays::{Hits, Places, read};
+use crate::arrays::{Hits, Places, VECTOR_BYTES, vectors};
 use crate::kept::Kept;
 use crate::options::Keywords;
 use crate::picture::{Figure, Picture};
@@ -108,17 +109,20 @@ impl Tracer {
         &self,
         py: Python<'py>,
         scene: &Scene,
-        rays: &[u8],
+        rays: [Bound<'py, PyBytes>; 2],
         keywords: Keywords<'_>,
         watch: &Watch,
     ) -> Noted<Columns<'py>> {
         let visibility = keywords.visibility(&scene.scene, Visibility::default())?;
         let (renderer, min_distance) = (keywords.renderer()?, keywords.get("min_distance")?.unwrap_or(0.0));
+        let [origins, directions] = rays.each_ref().map(|bytes| bytes.as_bytes());
         let (hits, notes) = self.work(py, |kept| {
-            let rays = Vec::from_iter(
-                read(rays).map(|[origin, direction]: [[f64; 3]; 2]| Ray { origin, direction }),
-            );
-            let (shown, mut hits) = (kept.showing(scene, visibility, None)?.0, Hits::default());
+            let count = origins.len() / VECTOR_BYTES;
+            let rays = |range: Range<usize>| {
+                let pairs = vectors(origins, range.clone()).zip(vectors(directions, range));
+                Vec::from_iter(pairs.map(|(origin, direction)| Ray { origin, direction }))
+            };
+            let (shown, mut hits) = (kept.showing(scene, visibility, None)?.0, Hits::with_capacity(count));
             let names = shown
                 .materials()
                 .into_iter()
@@ -128,8 +132,8 @@ impl Tracer {
             let material = |hit: Hit| numbers.get(shown.material_name(&hit)?).copied();
             let ((), notes) = kept.tracing(&shown, renderer, |renderer| {
                 watch.in_batches(
-                    &rays,
-                    |rays| renderer.cast_beyond(rays, min_distance),
+                    count,
+                    |range| renderer.cast_beyond(&rays(range), min_distance),
                     |hit| hits.push(hit, hit.and_then(material)),
                 )
             })?;
@@ -146,12 +150,13 @@ impl Tracer {
         keywords: Keywords<'_>,
         watch: &Watch,
     ) -> Noted<Columns<'py>> {
-        let (renderer, mut places) = (keywords.renderer()?, Places::default());
+        let count = points.len() / VECTOR_BYTES;
+        let (renderer, mut places) = (keywords.renderer()?, Places::with_capacity(count));
         let ((), notes) = self.work(py, |kept| {
             kept.tracing(&scene.scene, renderer, |renderer| {
                 watch.in_batches(
-                    &Vec::from_iter(read(points)),
-                    |points| renderer.locate(points),
+                    count,
+                    |range| renderer.locate(&Vec::from_iter(vectors(points, range))),
                     |place| places.push(place, None),
                 )
             })

@@ -1,5 +1,6 @@
 //! Runs quadray's work without the GIL, and turns its failures into exceptions.
 
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
@@ -86,27 +87,27 @@ impl Watch {
 }
 
 impl Watch {
-    /// Gives the answers to `take` a batch at a time.
-    pub fn in_batches<T, A>(
+    /// Has `count` items answered a batch at a time, and gives the answers to `take`.
+    pub fn in_batches<A>(
         &self,
-        items: &[T],
-        mut answer: impl FnMut(&[T]) -> Outcome<Vec<A>>,
+        count: usize,
+        mut answer: impl FnMut(Range<usize>) -> Outcome<Vec<A>>,
         mut take: impl FnMut(A),
     ) -> Outcome<()> {
-        const BATCH: usize = 1 << 17;
-        for (number, batch) in items.chunks(BATCH).enumerate() {
+        const BATCH: usize = 1 << 16;
+        for start in (0..count).step_by(BATCH) {
             if self.progress.is_cancelled() {
                 return Err(quadray::Error::Cancelled);
             }
-            let end = number * BATCH + batch.len();
-            match answer(batch) {
+            let end = count.min(start + BATCH);
+            match answer(start..end) {
                 // A message gives the bad item's number, which must count from the first of all.
                 Err(error @ quadray::Error::Input(_)) => {
-                    return Err(answer(&items[..end]).err().unwrap_or(error));
+                    return Err(answer(0..end).err().unwrap_or(error));
                 }
                 answers => answers?.into_iter().for_each(&mut take),
             }
-            self.own.store((end as f64 / items.len() as f64).to_bits(), Relaxed);
+            self.own.store((end as f64 / count as f64).to_bits(), Relaxed);
         }
         Ok(())
     }

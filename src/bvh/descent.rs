@@ -6,8 +6,13 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16, mask32x16};
 
+use super::apart::Walks;
 use super::node::{BOX_ROUNDING, Child, Node, box_rays, test_box, test_boxes};
 use super::packet::{Lanes, Packet, load};
+use super::sieve::Sieve;
+
+/// In a hierarchy of fewer nodes, even rays with nothing in common do better together.
+const FEWEST_NODES_APART: usize = 2048;
 
 /// A child, and the rays that are to visit it.
 #[derive(Clone, Copy)]
@@ -16,25 +21,6 @@ struct Visit {
     lanes: Lanes,
     /// The least t at which one of them enters its box.
     entry: f32,
-}
-
-/// A cheap test of an item, which may rule out some rays for certain.
-pub trait Sieve {
-    fn may_hit<S: Simd>(&self, simd: S, item: usize, rays: &Packet, lanes: Lanes) -> Lanes;
-
-    /// Asks for the memory that the test of this item will read.
-    fn prefetch(&self, item: usize);
-}
-
-/// It rules out nothing.
-impl Sieve for () {
-    #[inline(always)]
-    fn may_hit<S: Simd>(&self, _: S, _: usize, _: &Packet, lanes: Lanes) -> Lanes {
-        lanes
-    }
-
-    #[inline(always)]
-    fn prefetch(&self, _: usize) {}
 }
 
 /// A walk through one hierarchy.
@@ -46,6 +32,9 @@ pub struct Descent {
     stack: Vec<Visit>,
     /// If there is this count, it gains the boxes that each ray is tested against. Rays must then walk alone.
     pub boxes: Option<u64>,
+    /// If there are these, rays that scatter in a large hierarchy take them.
+    pub walks: Option<Box<Walks>>,
+    is_apart: bool,
 }
 
 impl Descent {
@@ -56,15 +45,23 @@ impl Descent {
             lanes: Lanes(0),
             stack: Vec::with_capacity(64),
             boxes: None,
+            walks: None,
+            is_apart: false,
         }
     }
 
     /// At the root, once these rays are set.
-    pub fn start(&mut self, lanes: Lanes) {
+    pub fn start(&mut self, lanes: Lanes, nodes: &[Node]) {
         dispatch!(self.level, simd => box_rays(simd, &mut self.rays));
         self.lanes = lanes;
         self.stack.clear();
         self.stack.push(Visit { child: Child::ROOT, lanes, entry: f32::NEG_INFINITY });
+        if let Some(walks) = &mut self.walks {
+            self.is_apart = nodes.len() >= FEWEST_NODES_APART && self.rays.scatters(lanes);
+            if self.is_apart {
+                walks.start(lanes);
+            }
+        }
     }
 
     /// The next item that some rays may hit before their limits, and those rays.
@@ -75,11 +72,18 @@ impl Descent {
         sieve: &impl Sieve,
     ) -> Option<(usize, Lanes)> {
         match self.boxes {
+            None if NEAREST_FIRST && self.is_apart => self.descend_apart(nodes, sieve),
             None => {
                 dispatch!(self.level, simd => self.descend::<_, NEAREST_FIRST, false>(simd, nodes, sieve))
             }
             Some(_) => self.descend_counting::<NEAREST_FIRST>(nodes, sieve),
         }
+    }
+
+    #[inline(never)]
+    fn descend_apart(&mut self, nodes: &[Node], sieve: &impl Sieve) -> Option<(usize, Lanes)> {
+        let walks = self.walks.as_mut()?;
+        dispatch!(self.level, simd => walks.next(simd, (&self.rays, self.lanes), nodes, sieve))
     }
 
     #[cold]
@@ -236,21 +240,26 @@ mod tests {
     fn each_ray_of_a_packet_reaches_the_boxes_that_it_meets_and_no_others() {
         let mut random = fastrand::Rng::with_seed(3);
         let mut point = || random.f64() * random_direction(&mut random);
-        let boxes: Vec<Bounds> = (0..500).map(|_| Bounds::around(point(), 0.1 * point().abs())).collect();
+        let boxes: Vec<Bounds> =
+            (0..4 * FEWEST_NODES_APART).map(|_| Bounds::around(point(), 0.1 * point().abs())).collect();
         let bvh = Bvh::new(boxes.len(), |item| boxes[item], Bounds::around(DVec3::ZERO, DVec3::ONE));
-        for (level, count) in
-            levels().into_iter().flat_map(|level| (1..=LANES).map(move |count| (level, count)))
-        {
+        let counts =
+            |level| (1..=LANES).flat_map(move |count| [false, true].map(|may_part| (level, count, may_part)));
+        for (level, count, may_part) in levels().into_iter().flat_map(counts) {
             let rays: Vec<[DVec3; 2]> = (0..count).map(|_| [point(), point().normalize()]).collect();
-            let (mut descent, mut reached) =
-                (Descent { level, ..Descent::new() }, vec![Lanes(0); boxes.len()]);
+            let (mut descent, mut reached) = (
+                Descent { level, walks: may_part.then(Box::default), ..Descent::new() },
+                vec![Lanes(0); boxes.len()],
+            );
             for (lane, &[origin, direction]) in rays.iter().enumerate() {
                 descent.rays.set(lane, bvh.space.point(origin), direction, DVec3::ZERO);
                 descent.rays.limit[lane] = f32::INFINITY;
             }
-            descent.start(Lanes::first(count));
+            descent.start(Lanes::first(count), &bvh.nodes);
+            assert_eq!(descent.is_apart, may_part && count > 1);
             while let Some((item, lanes)) = descent.next::<true>(&bvh.nodes, &()) {
-                assert!(std::mem::replace(&mut reached[item], lanes).is_empty());
+                assert!(reached[item].and(lanes).is_empty());
+                reached[item].0 |= lanes.0;
             }
             for (&bounds, lanes) in boxes.iter().zip(reached) {
                 for (lane, &[origin, direction]) in rays.iter().enumerate() {

@@ -4,17 +4,20 @@
 //! `Space` fitted to them, and always err on the large side. They decide how fast a hit is found, never which.
 
 mod aabb;
+mod apart;
 mod build;
 mod descent;
 mod node;
 mod pack;
 mod packet;
+mod sieve;
 mod space;
 mod tree;
 mod widen;
 
-pub use descent::{Descent, Sieve};
+pub use descent::Descent;
 pub use pack::{BVH_PART, PackedLeaf};
 pub use packet::{LANES, Lanes, Packet, load};
+pub use sieve::Sieve;
 pub use space::Space;
 pub use tree::Bvh;

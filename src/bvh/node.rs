@@ -30,6 +30,14 @@ impl Child {
         Self(item | Self::LEAF)
     }
 
+    pub fn bits(self) -> u32 {
+        self.0
+    }
+
+    pub fn from_bits(bits: u32) -> Self {
+        Self(bits)
+    }
+
     pub fn is_node(self) -> bool {
         self.0 & Self::LEAF == 0
     }

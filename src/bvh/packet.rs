@@ -9,6 +9,9 @@ pub const LANES: usize = 16;
 /// Keeps a box test's products finite, however far away the ray starts.
 const MAX_ORIGIN: f32 = 1e17;
 
+/// Rays that stay this near each other, as a share of the hierarchy's size, meet much the same nodes.
+const NEAR: f32 = 0.02;
+
 /// A set of a packet's rays.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Lanes(pub u32);
@@ -77,6 +80,17 @@ impl Packet {
             self.direction[axis][lane] = direction[axis] as f32;
             self.error[axis][lane] = error[axis];
         }
+    }
+
+    /// Whether the first two of `lanes` are far apart where they pass the hierarchy.
+    pub(super) fn scatters(&self, lanes: Lanes) -> bool {
+        let mut rays = lanes.iter().map(|lane| {
+            [&self.origin, &self.direction]
+                .map(|vector| Vec3A::from(vector.each_ref().map(|axis| axis[lane])))
+        });
+        rays.next().zip(rays.next()).is_some_and(|([a, a_way], [b, b_way])| {
+            a.distance(b) + (a.length() + 1.0) * a_way.normalize().distance(b_way.normalize()) > NEAR
+        })
     }
 }
 

@@ -101,7 +101,7 @@ impl Oracle<'_> {
     }
 
     pub fn cast(&self, rays: &[WorldRay]) -> Vec<Option<Hit>> {
-        let mut answers = vec![None; rays.len()];
+        let mut answers = Vec::from_par_iter(rayon::iter::repeat_n(None, rays.len()));
         let cast_packet = |walker: &mut Walker<'_>, (rays, answers): (&[WorldRay], &mut [Option<Hit>])| {
             let (packet, mut hits): (Vec<_>, _) =
                 (rays.iter().copied().map(Spawned::from_nowhere).collect(), [None; LANES]);
@@ -112,7 +112,7 @@ impl Oracle<'_> {
         };
         rays.par_chunks(LANES)
             .zip(answers.par_chunks_mut(LANES))
-            .for_each_init(|| Walker::new(*self), cast_packet);
+            .for_each_init(|| Walker::casting(*self), cast_packet);
         answers
     }
 

@@ -91,6 +91,13 @@ impl<'a> Walker<'a> {
         walker
     }
 
+    /// One for the user's own rays, which may have nothing in common.
+    pub fn casting(oracle: Oracle<'a>) -> Self {
+        let mut walker = Self::new(oracle);
+        (walker.top.descent.walks, walker.mesh.descent.walks) = (Some(Box::default()), Some(Box::default()));
+        walker
+    }
+
     /// The most rays that may walk together. Those whose tests are counted walk alone, as on a GPU.
     pub fn width(&self) -> usize {
         if self.top.descent.boxes.is_some() { 1 } else { LANES }
@@ -247,7 +254,7 @@ impl<'a> Walker<'a> {
             self.top.descent.rays.set(lane, (ray.origin - space.origin) * scale, ray.direction, DVec3::ZERO);
             self.top.set_range(lane, scale, self.t_min[lane], self.t_max[lane]);
         }
-        self.top.descent.start(lanes);
+        self.top.descent.start(lanes, &self.oracle.bvh.nodes);
     }
 
     #[inline(never)]
@@ -265,7 +272,7 @@ impl<'a> Walker<'a> {
                 instance.box_ray(&rays[lane].ray, &hierarchy.space, &mut self.mesh.descent.rays, lane);
             self.mesh.set_range(lane, factor, self.t_min[lane], self.t_max[lane]);
         }
-        self.mesh.descent.start(entering);
+        self.mesh.descent.start(entering, &hierarchy.nodes);
         while let Some((piece, lanes)) =
             self.mesh.descent.next::<NEAREST_FIRST>(&hierarchy.nodes, &*instance.mesh)
         {

@@ -8,7 +8,7 @@ use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 use glam::Vec3A;
 
-use super::data::MeshData;
+use super::data::{MeshData, four_corners};
 use crate::bvh::{Lanes, Packet, Sieve, load};
 use crate::support::cache::prefetch;
 
@@ -21,6 +21,13 @@ impl Sieve for MeshData {
     #[inline(always)]
     fn prefetch(&self, piece: usize) {
         prefetch(&self.pieces[piece]);
+    }
+
+    #[inline(always)]
+    fn prefetch_further(&self, piece: usize) {
+        if self.polygon(piece).is_none() {
+            four_corners(self.pieces[piece]).into_iter().for_each(|vertex| prefetch(&self.positions[vertex]));
+        }
     }
 
     #[inline(always)]
