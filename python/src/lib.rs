@@ -5,6 +5,8 @@
 
 mod arrays;
 mod kept;
+#[cfg(target_os = "linux")]
+mod memory;
 mod options;
 mod picture;
 mod scene;
