@@ -2,12 +2,12 @@
 //!
 //! The ray trees of many samples are traced together, a level at a time, so that neighbouring rays fill each packet.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 use super::intersection::Intersection;
 use super::media::{Media, boundary, refraction};
 use super::paint::dressed;
-use super::sequence::{random_pair, sphere_point};
+use super::sequence::Draws;
 use super::site::{Site, Spawned};
 use super::sky::{backdrop, background};
 use super::walk::Walker;
@@ -176,13 +176,13 @@ fn direct_light(
     places: &[u32],
     sums: &mut [DVec3],
 ) {
+    let mut random = Vec::new();
     if job.occlusion_reach > 0.0 {
-        let aim = |Shaded { site, is_diffuse, depth, sample, .. }: &Shaded| {
+        draw_points(&mut random, job, shaded, places, job.lights.len());
+        let aim = |index: usize, Shaded { site, is_diffuse, .. }: &Shaded| {
             // A unit sphere that rests on the surface is hit with density cos θ.
-            let random =
-                || sphere_point(random_pair(places[*sample], dimension_of(job, *depth, job.lights.len())));
-            is_diffuse
-                .then(|| ((site.normal + random()).normalize_or(site.shading_normal), job.occlusion_reach))
+            let direction = (site.normal + random[index]).normalize_or(site.shading_normal);
+            is_diffuse.then_some((direction, job.occlusion_reach))
         };
         walker.counts().rays.occlusion +=
             cast_shadows(walker, packet, shaded, aim, |Shaded { diffuse, sample, .. }, _, passed| {
@@ -190,16 +190,13 @@ fn direct_light(
             });
     }
     for (index, light) in job.lights.iter().enumerate() {
-        let aim = |Shaded { site, depth, sample, .. }: &Shaded| {
+        if light.spread > 0.0 {
+            draw_points(&mut random, job, shaded, places, index);
+        }
+        let aim = |index: usize, Shaded { site, .. }: &Shaded| {
             let (center, distance) = toward_light(light, site);
-            let l = if light.spread > 0.0 {
-                (center
-                    + light.spread
-                        * sphere_point(random_pair(places[*sample], dimension_of(job, *depth, index))))
-                .normalize()
-            } else {
-                center
-            };
+            let l =
+                if light.spread > 0.0 { (center + light.spread * random[index]).normalize() } else { center };
             (distance > 0.0 && site.shading_normal.dot(l) > 0.0).then_some((l, distance))
         };
         let mut add = |one: &Shaded, l: DVec3, passed: DVec3| {
@@ -210,11 +207,23 @@ fn direct_light(
         if job.detail == Detail::Unshadowed || !light.casts_shadows {
             shaded
                 .iter()
-                .filter_map(|one| Some((one, aim(one)?)))
+                .enumerate()
+                .filter_map(|(index, one)| Some((one, aim(index, one)?)))
                 .for_each(|(one, (l, _))| add(one, l, DVec3::ONE));
         } else {
             walker.counts().rays.shadow += cast_shadows(walker, packet, shaded, aim, add);
         }
+    }
+}
+
+/// A point of the unit sphere for each surface, for one light.
+fn draw_points(points: &mut Vec<DVec3>, job: &Job, shaded: &[Shaded], places: &[u32], light: usize) {
+    points.clear();
+    points.reserve(shaded.len());
+    for packet in shaded.chunk_by(|a, b| a.depth == b.depth).flat_map(|run| run.chunks(LANES)) {
+        let places = std::array::from_fn(|lane| packet.get(lane).map_or(0, |one| places[one.sample]));
+        let draws = Draws::new::<true>(&places, dimension_of(job, packet[0].depth, light), DVec2::ZERO);
+        points.extend((0..packet.len()).map(|lane| draws.point(lane)));
     }
 }
 
@@ -242,11 +251,11 @@ fn cast_shadows(
     walker: &mut Walker<'_>,
     packet: &mut Vec<Spawned>,
     shaded: &[Shaded],
-    aim: impl Fn(&Shaded) -> Option<(DVec3, f64)>,
+    aim: impl Fn(usize, &Shaded) -> Option<(DVec3, f64)>,
     mut on_light: impl FnMut(&Shaded, DVec3, DVec3),
 ) -> u64 {
     let (mut aimed, mut count) =
-        (shaded.iter().enumerate().filter_map(|(index, one)| Some((index, aim(one)?))), 0);
+        (shaded.iter().enumerate().filter_map(|(index, one)| Some((index, aim(index, one)?))), 0);
     let (mut indices, mut distances) = ([0; LANES], [0.0; LANES]);
     loop {
         packet.clear();

@@ -93,7 +93,7 @@ impl Implicit {
     }
 
     /// `side_at` for a plane.
-    #[inline]
+    #[inline(always)]
     pub fn flat_side_at(&self, origin: DVec3, direction: DVec3, t: f64) -> Side {
         let (b, c) = (self.linear.dot(direction), self.linear.dot(origin - self.anchor));
         if b == 0.0 {
@@ -104,7 +104,7 @@ impl Implicit {
     }
 
     /// Just after `t`. With a direction of zero, at the origin.
-    #[inline]
+    #[inline(always)]
     pub fn side_at(&self, origin: DVec3, direction: DVec3, t: f64) -> Side {
         let (p, d) = (self.local(origin - self.anchor), self.local(direction));
         let Quadratic { a, b, c, discriminant } =
