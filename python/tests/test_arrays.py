@@ -97,3 +97,12 @@ def test_a_scene_of_trimesh_is_joined_and_its_colours_get_a_warning():
     with pytest.warns(quadray.SceneWarning, match="colours"):
         scene = quadray.load(both)
     assert scene.cast([(0, 0.1, 5), (3, 0.1, 5)], DOWN, backend="cpu").t.tolist() == [4.5, 3.5]
+
+
+def test_scattered_rays_find_the_nearer_side_of_a_large_mesh():
+    ball = trimesh.creation.icosphere(5)
+    faces = np.random.default_rng(3).permutation(len(ball.faces))
+    scene, centers = quadray.load(ball), ball.triangles_center[faces]
+    assert np.array_equal(scene.cast(3 * centers, -centers, backend="cpu").face, faces)
+    beyond = scene.cast(3 * centers, -centers, min_distance=3, backend="cpu")
+    np.testing.assert_allclose(beyond.t, 4 * np.linalg.norm(centers, axis=1))
