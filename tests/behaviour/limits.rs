@@ -164,7 +164,10 @@ fn a_closed_pipe_ends_quietly() {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let output = folder.command(&format!("{arguments} --backend cpu")).stdout(writer).output().unwrap();
-        assert!(output.status.success() && output.stderr.is_empty(), "{arguments}: {output:?}");
+        // Whether `bench` warns of its spread depends on what else the machine is doing.
+        let is_quiet =
+            String::from_utf8_lossy(&output.stderr).lines().all(|line| line.contains("the runs spread"));
+        assert!(output.status.success() && is_quiet, "{arguments}: {output:?}");
     }
 }
 

@@ -93,7 +93,7 @@ fn every_link_leads_somewhere() {
                         .trim_start_matches(['#', ' '])
                         .to_lowercase()
                         .replace(' ', "-")
-                        .replace(['`', '[', ']', '.'], "")
+                        .replace(['`', '[', ']', '.', '\''], "")
                         == heading
             };
             assert!(
