@@ -41,7 +41,7 @@ pub fn print(corpus: &Path) -> Outcome<()> {
             runs[1 + index].push(tracer.render(&one, "")?);
         }
         for (index, tracer) in tracers[..2].iter().enumerate() {
-            runs[4 + index].push(tracer.render(&many, "--size 512x512 --up 0,1,0")?);
+            runs[4 + index].push(tracer.render(&many, "--size 512x512 --samples 1 --up 0,1,0")?);
         }
     }
     println!("\n| | Load and build | Trace | Speed against Embree | Peak memory |\n|---|--:|--:|--:|--:|");

@@ -47,7 +47,7 @@ pub fn print(tracers: &[Tracer]) -> Outcome<()> {
         "\n| 10,015,584 pin segments, coolant hidden | Load and build | Trace | Peak memory |\n|---|--:|--:|--:|"
     );
     for tracer in &tracers[..2] {
-        let run = tracer.render(&path, "--hide material:2")?;
+        let run = tracer.render(&path, "--hide material:2 --samples 1")?;
         println!(
             "| {} | {:.3} s | {:.2} s | {:.0} MiB |",
             tracer.name,
