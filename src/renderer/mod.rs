@@ -3,6 +3,7 @@
 pub mod first_view;
 pub mod graphing;
 pub mod opening;
+mod plotting;
 mod slicer;
 mod texture;
 mod volumes;

@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3, UVec3};
 use rayon::prelude::*;
 
 use super::Renderer;
+use super::plotting::Plot;
 use crate::request::{Figure, FigureLayout, LegendEntry, Raster, SliceOptions, SliceStyle};
 use crate::scene::{FAULT_COLORS, SliceFrame, SlicedCells, Visibility};
 use crate::shapes::Trail;
@@ -20,10 +21,32 @@ const BAND_SAMPLES: usize = 1 << 21;
 /// A fault has a dark stripe in every so many pixels, since a material may have its colour.
 const STRIPE_PERIOD: usize = 8;
 
+/// A step this way crosses any likely surface, and mostly ends on the side that OpenMC takes.
+const ASIDE: DVec3 = DVec3::new(0.66, 0.57, -1.0);
+
+/// As shares of a slice's reach: steps that f64 and f32 cannot lose.
+const CPU_HAIR: f64 = 1e-10;
+const GPU_HAIR: f64 = 1e-6;
+
+/// Rows of `columns` samples, which are `step` apart.
+struct Rows {
+    starts: Vec<DVec3>,
+    direction: DVec3,
+    step: f64,
+    columns: usize,
+}
+
+impl Rows {
+    fn point(&self, start: DVec3, column: usize) -> DVec3 {
+        start + column as f64 * self.step * self.direction
+    }
+}
+
 struct Slicer<'a> {
     renderer: &'a mut Renderer,
     cells: &'a SlicedCells,
     colors: Vec<[u8; 3]>,
+    plot: Option<Plot<'a>>,
     progress: &'a Progress,
 }
 
@@ -61,17 +84,22 @@ impl Renderer {
         progress: &Progress,
     ) -> Result<Figure> {
         let (cells, renderer) = self.prepare_slices(visibility)?;
-        let colors = cells.palette().colors.iter().map(|&color| srgb_bytes(color)).collect();
-        let mut slicer = Slicer { renderer, cells, colors, progress };
-        let (slice, counts) = slicer.draw(&frame.nudged(), layout.area_size(), style)?;
+        let mut colors = cells.palette().colors.iter().map(|&color| srgb_bytes(color)).collect();
+        let plot = style.plot.map(|rules| Plot::new(rules, cells, visibility, &mut colors));
+        let sampled = if plot.is_some() { frame } else { frame.nudged() };
+        let mut slicer = Slicer { renderer, cells, colors, plot, progress };
+        let (slice, counts) = slicer.draw(&sampled, layout.area_size(), style)?;
         let mut notes = slicer.renderer.take_notes();
+        if style.plot.is_some_and(|rules| rules.has_mesh_lines) {
+            notes.push("the plot's mesh lines are left out".into());
+        }
         if counts.iter().all(|&count| count == 0) {
             notes.push("there is nothing to see: this part of the plane is outside the model, or in void or hidden cells".into());
         }
         let scale = visibility.coloring.scale.as_ref();
         let is_listed = |&(count, swatch): &(u64, u32)| count > 0 && (scale.is_none() || is_fault(swatch));
         let entry = |(count, swatch): (u64, u32)| LegendEntry {
-            label: slicer.cells.label(swatch),
+            label: slicer.cells.label(slicer.plot.as_ref().map_or(swatch, |plot| plot.named_as(swatch))),
             color: slicer.colors[swatch as usize],
             count: if is_fault(swatch) { u64::MAX } else { count },
         };
@@ -97,8 +125,16 @@ impl Slicer<'_> {
             let (top, rows) = (band * band_rows, pixels.len() / width);
             let starts = (samples * top..samples * (top + rows + extra))
                 .map(|row| frame.point(step * DVec2::new(0.5, row as f64 + 0.5)));
-            let swatches =
-                self.swatches(&Vec::from_iter(starts), frame.right, step.x * frame.extent.x, columns)?;
+            let rows_of_samples = Rows {
+                starts: starts.collect(),
+                direction: frame.right,
+                step: step.x * frame.extent.x,
+                columns,
+            };
+            let swatches = match self.plot {
+                Some(plot) => self.plotted(plot, &rows_of_samples, frame.reach())?,
+                None => self.swatches(&rows_of_samples, DVec3::ZERO)?,
+            };
             for row in swatches.chunks(columns).take(samples * rows) {
                 for run in row[..samples * width].chunk_by(u32::eq).filter(|run| run[0] != BLANK) {
                     counts[run[0] as usize] += run.len() as u64;
@@ -116,28 +152,47 @@ impl Slicer<'_> {
         Ok((Raster { size, pixels }, counts))
     }
 
-    /// Rows of `columns` samples, which are `step` apart.
-    fn swatches(
-        &mut self,
-        starts: &[DVec3],
-        direction: DVec3,
-        step: f64,
-        columns: usize,
-    ) -> Result<Vec<u32>> {
+    /// The samples are looked up a hair to each side. OpenMC's rules settle those for which that makes a difference.
+    fn plotted(&mut self, plot: Plot<'_>, rows: &Rows, reach: f64) -> Result<Vec<u32>> {
+        let hair = if self.renderer.adapter().is_some() { GPU_HAIR } else { CPU_HAIR };
+        let mut swatches = self.swatches(rows, hair * reach * ASIDE)?;
+        let others = self.swatches(rows, -hair * reach * ASIDE)?;
+        let bands = swatches.par_chunks_mut(rows.columns).zip(others.par_chunks(rows.columns));
+        bands.zip(&rows.starts).for_each(|((row, others), &start)| {
+            let is_open = |&column: &usize| plot.settles_all() || row[column] != others[column];
+            let open = Vec::from_iter((0..rows.columns).filter(is_open));
+            let points = Vec::from_iter(open.iter().map(|&column| rows.point(start, column)));
+            for (column, swatch) in open.into_iter().zip(plot.swatches(&points)) {
+                if !is_fault(row[column]) || plot.is_overlap(swatch) {
+                    row[column] = swatch.unwrap_or(BLANK);
+                }
+            }
+        });
+        Ok(swatches)
+    }
+
+    /// Of the samples, once they are moved by `shift`.
+    fn swatches(&mut self, rows: &Rows, shift: DVec3) -> Result<Vec<u32>> {
+        let Rows { ref starts, direction, step, columns } = *rows;
         let mut swatches = vec![BLANK; starts.len() * columns];
         let swatch = |found: Option<(u32, u32)>| {
-            found.and_then(|(cell, substance)| self.cells.swatch(cell, substance)).unwrap_or(BLANK)
+            let swatch = |(cell, substance)| match self.plot {
+                Some(plot) => plot.swatch(cell, substance),
+                None => self.cells.swatch(cell, substance),
+            };
+            found.and_then(swatch).unwrap_or(BLANK)
         };
         if self.renderer.adapter().is_some() && self.renderer.scene.solid().is_some() {
             let points = starts
                 .iter()
-                .flat_map(|&start| (0..columns).map(move |column| start + column as f64 * step * direction));
+                .flat_map(|&start| (0..columns).map(move |column| rows.point(start + shift, column)));
             return Ok(self.renderer.cells_at(&Vec::from_iter(points))?.into_iter().map(swatch).collect());
         }
         let Some(solid) = self.renderer.scene.solid() else { return Ok(swatches) };
         // A row is one ray, so a run of samples in one cell costs one step.
         swatches.par_chunks_mut(columns).zip(starts).for_each_init(Trail::default, |trail, (row, &start)| {
-            let (mut link, mut column) = (solid.start(trail, start - solid.anchor, direction, 0.0), 0);
+            let (mut link, mut column) =
+                (solid.start(trail, start + shift - solid.anchor, direction, 0.0), 0);
             while column < columns {
                 let end = ((trail.nearest().until / step).ceil() as usize).clamp(column + 1, columns);
                 row[column..end]
@@ -161,7 +216,7 @@ fn pixel_color(
     style: SliceStyle,
     colors: &[[u8; 3]],
 ) -> [u8; 3] {
-    let (SliceStyle { samples, has_outlines, background }, mut sum) = (style, UVec3::ZERO);
+    let (SliceStyle { samples, has_outlines, background, .. }, mut sum) = (style, UVec3::ZERO);
     for row in 0..samples {
         for index in row * columns..row * columns + samples {
             let swatch = swatches[index];

@@ -27,4 +27,4 @@ pub use markings::Markings;
 pub use options::{Region, RenderOptions, Show};
 pub use picture::{HEAT, Picture, depth_shade, heat_color};
 pub use raster::Raster;
-pub use slicing::{SliceOptions, SliceStyle, parse_plane};
+pub use slicing::{PlotRules, SliceOptions, SliceStyle, parse_plane};

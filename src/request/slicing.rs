@@ -40,6 +40,16 @@ pub struct SliceOptions {
     /// Those of the plot that it started from.
     planned: Option<(SliceFrame, [u32; 2])>,
     background: Option<[u8; 3]>,
+    rules: Option<PlotRules>,
+}
+
+/// How one of OpenMC's plots differs from any other slice.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PlotRules {
+    /// At the plot's own level, the cells of the levels above have the background's colour.
+    pub level: Option<u32>,
+    pub overlap_color: Option<[u8; 3]>,
+    pub has_mesh_lines: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -48,6 +58,7 @@ pub struct SliceStyle {
     pub samples: usize,
     pub has_outlines: bool,
     pub background: [u8; 3],
+    pub plot: Option<PlotRules>,
 }
 
 impl Scene {
@@ -68,6 +79,11 @@ impl Scene {
             },
             planned: Some((plot.frame, plot.pixels)),
             background: Some(plot.background),
+            rules: Some(PlotRules {
+                level: plot.level,
+                overlap_color: plot.overlap_color,
+                has_mesh_lines: plot.has_mesh_lines,
+            }),
             ..SliceOptions::default()
         })
     }
@@ -96,6 +112,7 @@ impl SliceOptions {
                 samples: f64::from(samples).sqrt().ceil() as usize,
                 has_outlines: self.outlines,
                 background: self.background.unwrap_or([255; 3]),
+                plot: self.rules,
             }),
             samples => {
                 Err(Error::Input(format!("a slice's samples must be from 1 to {MAX_SAMPLES}, not {samples}")))

@@ -120,6 +120,10 @@ impl SlicedCells {
         Ok((cells, scene))
     }
 
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
     pub fn visibility(&self) -> &Visibility {
         &self.swatches.visibility
     }

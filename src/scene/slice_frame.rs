@@ -74,9 +74,13 @@ impl SliceFrame {
 
     /// Moved a hair to the positive side on each axis, so that it cannot lie between surfaces that were meant to coincide.
     pub fn nudged(self) -> Self {
-        let length = (10.0 * COINCIDENT * (self.center.length() + self.extent.length()))
-            .min(1e-6 * self.extent.min_element());
+        let length = (10.0 * COINCIDENT * self.reach()).min(1e-6 * self.extent.min_element());
         Self { center: self.center + length * DVec3::new(0.53, 0.71, 1.0), ..self }
+    }
+
+    /// How far from 0,0,0 it reaches, at most.
+    pub fn reach(&self) -> f64 {
+        self.center.length() + self.extent.length()
     }
 
     /// Such as `z = 230`.

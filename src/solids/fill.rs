@@ -16,6 +16,8 @@ pub struct Placement {
     pub fill: Fill,
     pub translation: DVec3,
     pub rotation: DMat3,
+    /// The same with the rounding errors that quarter turns have in OpenMC, where they settle ties.
+    pub written_rotation: DMat3,
 }
 
 impl Placement {

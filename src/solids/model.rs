@@ -53,6 +53,8 @@ pub struct SurfaceLabel {
     pub id: u32,
     /// Whether the model ends there.
     pub is_boundary: bool,
+    /// Whether its sides are those of the surface that it was merged into, exchanged.
+    pub is_reversed: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -188,9 +190,9 @@ impl Model {
         }
         for cell in &mut self.cells {
             cell.region.for_each_half(&mut |surface, _| {
-                let merged = representatives[surface as usize].0;
-                cell.own_labels
-                    .extend((parts[merged as usize] > 1).then_some((merged, written[surface as usize])));
+                let (merged, is_reversed) = representatives[surface as usize];
+                let label = SurfaceLabel { is_reversed, ..written[surface as usize] };
+                cell.own_labels.extend((parts[merged as usize] > 1).then_some((merged, label)));
             });
             cell.own_labels.sort_by_key(|(surface, label)| (*surface, !label.is_boundary));
             cell.own_labels.dedup_by_key(|own| own.0);

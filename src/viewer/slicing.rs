@@ -25,7 +25,7 @@ pub struct Slicing {
 
 impl Slicing {
     pub fn style(&self, samples: usize) -> SliceStyle {
-        SliceStyle { samples, has_outlines: self.has_outlines, background: [255; 3] }
+        SliceStyle { samples, has_outlines: self.has_outlines, background: [255; 3], plot: None }
     }
 
     /// As `quadray slice` would be told.

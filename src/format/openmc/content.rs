@@ -46,6 +46,8 @@ impl Fillings {
                     .get(&id)
                     .map(|&index| Fill::Universe(index))
                     .or(self.lattices.get(&id).map(|&index| Fill::Lattice(index)));
+                let [rotation, written_rotation] =
+                    rotation.map_or(Ok([DMat3::IDENTITY; 2]), read_rotation)?;
                 Ok(Content::Filled(Placement {
                     fill: fill.ok_or_else(|| {
                         field.error(format!(
@@ -55,21 +57,26 @@ impl Fillings {
                     translation: translation.map_or(Ok(DVec3::ZERO), |field| {
                         field.list(&[3], XmlField::length).map(|xyz| DVec3::from_slice(&xyz))
                     })?,
-                    rotation: rotation.map_or(Ok(DMat3::IDENTITY), read_rotation)?,
+                    rotation,
+                    written_rotation,
                 }))
             }
         }
     }
 }
 
-/// Three angles in degrees, or a matrix by rows.
-fn read_rotation(field: XmlField<'_>) -> Result<DMat3> {
+/// Three angles in degrees, or a matrix by rows. Quarter turns are exact in the first result, and rounded in the second.
+fn read_rotation(field: XmlField<'_>) -> Result<[DMat3; 2]> {
     let numbers = field.list(&[3, 9], XmlField::number)?;
     if numbers.len() == 3 {
         // Rz(-ψ) Ry(-θ) Rx(-φ)
-        return Ok(Transform::placing(DVec3::ONE, -DVec3::from_slice(&numbers), DVec3::ZERO)
-            .object_from_world()
-            .transpose());
+        let degrees = -DVec3::from_slice(&numbers);
+        let exact = Transform::placing(DVec3::ONE, degrees, DVec3::ZERO).object_from_world().transpose();
+        let DVec3 { x, y, z } = degrees * std::f64::consts::PI / 180.0;
+        return Ok([
+            exact,
+            DMat3::from_rotation_z(z) * DMat3::from_rotation_y(y) * DMat3::from_rotation_x(x),
+        ]);
     }
     let matrix = DMat3::from_cols_slice(&numbers).transpose();
     if !(matrix * matrix.transpose()).abs_diff_eq(DMat3::IDENTITY, 0.02) {
@@ -77,5 +84,5 @@ fn read_rotation(field: XmlField<'_>) -> Result<DMat3> {
             "these nine numbers are no rotation: the rows must have unit length and be square to each other",
         ));
     }
-    Ok(matrix)
+    Ok([matrix; 2])
 }

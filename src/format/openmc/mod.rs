@@ -164,7 +164,7 @@ fn read_surfaces(geometry: Element<'_>, model: &mut Model, warnings: &mut Warnin
             Partition::Divides(implicit, equation) => {
                 let surface = model.add_surface(
                     implicit,
-                    SurfaceLabel { id, is_boundary },
+                    SurfaceLabel { id, is_boundary, is_reversed: false },
                     equation.map(|boxed| *boxed),
                 );
                 Csg::Half { surface, is_positive: true }

@@ -14,6 +14,7 @@ use crate::support::error::{Error, Result};
 use crate::support::text::{printable, suggestion};
 
 const WHITE: [u8; 3] = [255; 3];
+const RED: [u8; 3] = [255, 0, 0];
 
 /// One `<plot>` of the type `slice`.
 pub struct SlicePlot {
@@ -22,7 +23,11 @@ pub struct SlicePlot {
     pub color_by: ColorBy,
     pub colors: Vec<ChosenColor>,
     pub background: [u8; 3],
+    /// It matters only by cell.
     pub level: Option<u32>,
+    /// None if overlaps are not shown.
+    pub overlap_color: Option<[u8; 3]>,
+    pub has_mesh_lines: bool,
 }
 
 pub struct Plots {
@@ -144,13 +149,20 @@ impl Plots {
                 colors.extend(self.chosen(color_by == ColorBy::Cell, id.id()?, srgb));
             }
         }
+        let level = plot.get("level").map(XmlField::id).transpose()?;
+        // OpenMC looks only at the first letter of a truth value.
+        let shows_overlaps =
+            plot.get("show_overlaps").is_some_and(|field| field.text.starts_with(['1', 't', 'T', 'y', 'Y']));
+        let overlap_color = || plot.get("overlap_color").map_or(Ok(RED), read_color);
         Ok(SlicePlot {
             frame: SliceFrame { center: DVec3::from_slice(&center), right, up, extent },
             pixels: [pixels[0], pixels[1]],
             color_by,
             colors,
             background: plot.get("background").map_or(Ok(WHITE), read_color)?,
-            level: plot.get("level").map(XmlField::id).transpose()?,
+            level: level.filter(|_| color_by == ColorBy::Cell),
+            overlap_color: shows_overlaps.then(overlap_color).transpose()?,
+            has_mesh_lines: plot.named("meshlines").next().is_some(),
         })
     }
 }

@@ -5,6 +5,7 @@ mod conformance;
 mod first_view;
 mod generate;
 mod locating;
+mod plots;
 mod reading;
 mod revolved;
 mod slices;

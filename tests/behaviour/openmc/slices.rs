@@ -100,7 +100,7 @@ fn a_plot_is_drawn_by_its_id_or_name() {
     let picture = slice(&balls(), "--plot side --bare");
     assert_eq!(picture, slice(&balls(), "--plot 4 --bare"));
     assert_eq!(picture.dimensions(), (80, 40));
-    assert_eq!([(37, 35), (43, 35), (5, 5)].map(|place| picture[place].0), [BLUE, RED, [9; 3]]);
+    assert_eq!([(37, 35), (43, 35), (5, 5)].map(|place| picture[place].0), [BLUE, RED, WHITE]);
 }
 
 #[test]
