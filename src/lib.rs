@@ -76,6 +76,7 @@ pub use scene::{ColorBy, Faults, Hidden, Integrator, Scene, Tone, Visibility};
 pub use shapes::InsideTest;
 pub use solids::{CheckOptions, FaultKind, Volume, VolumeOptions, Volumes};
 pub use support::error::Error;
+pub use support::output::write_file;
 pub use support::position::FilePosition;
 pub use support::progress::Progress;
 /// The version of wgpu whose device [`Renderer::with_device`] takes.

@@ -50,4 +50,4 @@ def draw_tiles(client: Any, scene: object, keywords: Keywords, region: list[int]
     jobs = [keywords | {"region": [left, start, width, end - start]} for start, end in pairwise(edges)]
     bands = draw_each(client, scene, jobs, keywords.get("progress"))
     notes = dict.fromkeys(note for band in bands for note in band.notes)
-    return Picture._of(_native.Picture.stacked([band._inner for band in bands]), list(notes))
+    return Picture._of(_native.Picture.stacked([band._inner for band in bands]), list(notes), bands[0]._inputs)

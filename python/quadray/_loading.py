@@ -4,7 +4,6 @@ import os
 import shutil
 import warnings
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,11 +16,8 @@ from ._errors import InputError, SceneWarning
 from ._foreign import is_from, openmc_files, trimesh_of
 from ._keywords import read_one
 from ._scene import Scene
-from ._source import Faces, Files, contents_of, key_of, unpacked, without_folder
+from ._source import Faces, Files, contents_of, key_of, without_folder
 from ._waiting import wait_for
-
-#: The keys of a scene file whose values name files.
-_FILE_KEYS = ("file", "texture", "cutout", "panorama")
 
 
 def _warned(scene: Scene) -> Scene:
@@ -57,10 +53,8 @@ def load(source: Any = "showpiece", *, set: Mapping[str, float] | None = None) -
     files = native.files()
     if not files:
         return _warned(Scene._of(native, Files(name, {}), parameters))
-    plots = (
-        [os.path.join(os.path.dirname(files[0]), "plots.xml")] if os.fspath(files[0]).lower().endswith(".xml") else []
-    )
-    kept = Files(key_of(files[0]), contents_of([*files, *plots]))
+    plots = [path for path in native.inputs() if os.path.basename(path).lower() == "plots.xml"]
+    kept = Files(key_of(files[0]), *contents_of([*files, *plots]))
     return _warned(Scene._of(native, kept, parameters, os.path.abspath(files[0])))
 
 
@@ -83,7 +77,8 @@ def mesh(vertices: ArrayLike, faces: ArrayLike | Iterable[Iterable[int]], *, nor
 def _of_text(native: _native.Scene, text: str, made: Mapping[str, bytes], read: Iterable[Any]) -> Scene:
     """As if the text and the files that were `made` stood in the current folder."""
     own = {key_of(name): contents for name, contents in {"scene.toml": text.encode(), **made}.items()}
-    return Scene._of(native, Files(key_of("scene.toml"), contents_of(read) | own), {})
+    contents, links = contents_of(read)
+    return Scene._of(native, Files(key_of("scene.toml"), contents | own, links), {})
 
 
 def from_toml(text: str) -> Scene:
@@ -126,7 +121,7 @@ def build(
                 return rest | {"file": os.path.join(place, mesh_file(value["mesh"]))}
             return {str(name): plain(part, name, place) for name, part in value.items() if part is not None}
         if isinstance(value, str | os.PathLike):
-            return _relative(os.fspath(value)) if key in _FILE_KEYS else os.fspath(value)
+            return os.fspath(value)
         if hasattr(value, "tolist"):
             return value.tolist()
         if isinstance(value, list | tuple | range):
@@ -142,7 +137,7 @@ def build(
     tables |= {"camera": camera, "environment": environment, "render": render, "parameters": parameters}
     text = tomli_w.dumps(plain(tables, "", ""))
     made = {name: contents for _, name, contents in meshes.values()}
-    folder = unpacked(made)
+    folder = Files("", made).unpacked()
     try:
         placed = tomli_w.dumps(plain(tables, "", folder)) if made else text
         with without_folder(folder):
@@ -150,11 +145,3 @@ def build(
     finally:
         shutil.rmtree(folder, ignore_errors=True)
     return _warned(_of_text(native, text, made, native.files()))
-
-
-def _relative(path: str) -> str:
-    """So that a copy of the scene reads the copy of the file."""
-    try:
-        return os.path.relpath(os.path.realpath(path) if os.pardir in Path(path).parts else path)
-    except ValueError:
-        return path

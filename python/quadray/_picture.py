@@ -1,9 +1,7 @@
 """Pictures and slices."""
 
 import os
-import secrets
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,26 +11,18 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._arrays import floats
-from ._errors import InputError, OutputError
+from ._errors import InputError
 from ._foreign import is_from
 from ._keywords import read_one
 
 
-def _save(path: str | os.PathLike[str], what: str, encoders: Mapping[str, Callable[[], bytes]]) -> None:
-    """The file is replaced in one step, so a failure leaves the old one whole."""
+def _save(
+    path: str | os.PathLike[str], what: str, encoders: Mapping[str, Callable[[], bytes]], inputs: Sequence[str]
+) -> None:
     encode = encoders.get(Path(path).suffix.lower())
     if encode is None:
         raise InputError(f"{os.fspath(path)}: a {what}'s name must end in {' or '.join(encoders)}")
-    target = Path(os.path.realpath(path))
-    temporary = target.with_name(f".quadray-{secrets.token_hex(8)}")
-    try:
-        temporary.write_bytes(encode())
-        os.replace(temporary, target)
-    except OSError as error:
-        raise OutputError(f"{os.fspath(path)}: cannot be written: {error.strerror or error}") from None
-    finally:
-        with suppress(OSError):
-            temporary.unlink()
+    _native.write_file(os.fspath(path), encode(), inputs)
 
 
 def _as_asked(array: NDArray[Any], dtype: Any, copy: bool | None) -> NDArray[Any]:
@@ -50,13 +40,15 @@ class Picture:
     #: What was chosen for the user, and what went to the CPU instead of a GPU.
     notes: list[str]
     _inner: _native.Picture
+    #: The files that it was made from, which it may not replace.
+    _inputs: Sequence[str]
 
     def __init__(self, source: Any) -> None:
         """Reads a PNG or EXR file, or takes an array of (height, width, 3 or 4).
 
         Floats are linear light, and uint8 and uint16 are sRGB.
         """
-        self.notes = []
+        self.notes, self._inputs = [], source._inputs if isinstance(source, Picture | Slice) else ()
         if isinstance(source, Picture | _native.Picture):
             self._inner = source._inner if isinstance(source, Picture) else source
         elif isinstance(source, str | os.PathLike):
@@ -77,9 +69,9 @@ class Picture:
             self._inner = _native.Picture.from_pixels((light.shape[1], light.shape[0]), data[0], data[1] or None)
 
     @classmethod
-    def _of(cls, native: "_native.Picture", notes: Sequence[str]) -> "Picture":
+    def _of(cls, native: "_native.Picture", notes: Sequence[str], inputs: Sequence[str]) -> "Picture":
         picture = cls(native)
-        picture.notes = list(notes)
+        picture.notes, picture._inputs = list(notes), inputs
         return picture
 
     @property
@@ -108,8 +100,8 @@ class Picture:
         return self._inner.to_png()
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes a .png file, or an .exr file of the floats."""
-        _save(path, "picture", {".png": self.to_png, ".exr": self._inner.to_exr})
+        """Writes a .png file, or an .exr file of the floats. It never replaces a file of its scene."""
+        _save(path, "picture", {".png": self.to_png, ".exr": self._inner.to_exr}, self._inputs)
 
     def _repr_png_(self) -> bytes:
         return self.to_png()
@@ -117,11 +109,11 @@ class Picture:
     def __repr__(self) -> str:
         return "<quadray.Picture {}x{}>".format(*self.size)
 
-    def __getstate__(self) -> tuple[bytes, list[str]]:
-        return self._inner.to_bytes(), self.notes
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self._inner.to_bytes(), self.notes, *self._inputs
 
-    def __setstate__(self, state: tuple[bytes, list[str]]) -> None:
-        self._inner, self.notes = _native.Picture.from_bytes(state[0]), state[1]
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._inner, self.notes, self._inputs = _native.Picture.from_bytes(state[0]), state[1], state[2:]
 
 
 class _Encoded(NamedTuple):
@@ -148,8 +140,9 @@ class _Encoded(NamedTuple):
 class Slice:
     """What `Scene.slice` draws. `np.asarray` gives its 8-bit sRGB colours, in the shape (height, width, 3)."""
 
-    def __init__(self, figure: "_native.Figure | _Encoded", notes: list[str]) -> None:
+    def __init__(self, figure: "_native.Figure | _Encoded", notes: list[str], inputs: Sequence[str]) -> None:
         self._figure = figure
+        self._inputs = inputs
         self.notes = notes
 
     @property
@@ -169,8 +162,8 @@ class Slice:
         return self._figure.to_svg().decode()
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes a .png or .svg file."""
-        _save(path, "slice", {".png": self.to_png, ".svg": self._figure.to_svg})
+        """Writes a .png or .svg file. It never replaces a file of its scene."""
+        _save(path, "slice", {".png": self.to_png, ".svg": self._figure.to_svg}, self._inputs)
 
     def _repr_png_(self) -> bytes:
         return self.to_png()
@@ -179,10 +172,17 @@ class Slice:
         return "<quadray.Slice {}x{}>".format(*self.size)
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return self.notes, self.size, bytes(self._figure.to_srgb8()), self.to_png(), self._figure.to_svg()
+        return (
+            self.notes,
+            self.size,
+            bytes(self._figure.to_srgb8()),
+            self.to_png(),
+            self._figure.to_svg(),
+            *self._inputs,
+        )
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self.notes, self._figure = state[0], _Encoded(*state[1:])
+        self.notes, self._figure, self._inputs = state[0], _Encoded(*state[1:5]), state[5:]
 
 
 @dataclass(frozen=True)
@@ -217,5 +217,7 @@ def compare(a: Any, b: Any, *, threshold: float = _native.DEFAULT_THRESHOLD) -> 
     An edge that moves by a pixel, or a stray pixel, is no difference.
     """
     threshold = checked_threshold(threshold)
-    score, verdict, difference = Picture(a)._inner.compare(Picture(b)._inner, threshold)
-    return Comparison(score, threshold, verdict, Picture(difference))
+    first, second = Picture(a), Picture(b)
+    score, verdict, difference = first._inner.compare(second._inner, threshold)
+    files = [os.path.abspath(source) for source in (a, b) if isinstance(source, str | os.PathLike)]
+    return Comparison(score, threshold, verdict, Picture._of(difference, [], [*files, *first._inputs, *second._inputs]))

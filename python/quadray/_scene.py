@@ -20,7 +20,7 @@ from ._errors import InputError
 from ._keywords import Keywords, read_keywords, read_one
 from ._picture import Picture, Slice
 from ._results import Cell, CheckReport, Fault, Hits, Material, Places, Volume, Volumes
-from ._source import Faces, Files, unpacked
+from ._source import Faces, Files
 from ._waiting import Meter, wait_for
 from ._window import Window, open_window
 
@@ -33,7 +33,7 @@ T = TypeVar("T")
 
 LOG = logging.getLogger("quadray")
 
-PICKLE_VERSION = 1
+PICKLE_VERSION = 2
 
 #: A scene that shows itself in a notebook is this wide, and has this many samples.
 PREVIEW_WIDTH = 640
@@ -64,6 +64,8 @@ class Scene:
     _parameters: dict[str, float]
     #: Its own file, if it was read from one in this process.
     _path: str | None
+    #: The files that its pictures may not replace.
+    _inputs: list[str]
     #: The last scene that the keyword `set` asked for.
     _varied: Scene | None
 
@@ -77,6 +79,7 @@ class Scene:
         scene = cls.__new__(cls)
         scene._inner, scene._tracer, scene._source = native, _native.Tracer(), source
         scene._parameters, scene._path, scene._varied = parameters, path, None
+        scene._inputs = native.inputs()
         return scene
 
     @classmethod
@@ -87,7 +90,7 @@ class Scene:
                     f"cannot set `{min(parameters)}`; only TOML scenes and typed equations have parameters"
                 )
             return cls._of(wait_for(lambda _: source.read(), False), source, parameters)
-        folder, scene = unpacked(source.contents), None
+        folder, scene = source.unpacked(), None
         try:
             scene = cls._of(wait_for(lambda _: source.read_in(folder, parameters), False), source, parameters)
             return scene
@@ -99,7 +102,8 @@ class Scene:
                 _remove(folder, os.getpid())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (PICKLE_VERSION, isinstance(self._source, Faces), tuple(self._source), self._parameters)
+        arguments = PICKLE_VERSION, isinstance(self._source, Faces), tuple(self._source), self._parameters
+        return _unpickled, arguments, {"_inputs": self._inputs}
 
     def __repr__(self) -> str:
         source = self._source
@@ -169,7 +173,8 @@ class Scene:
     def _draw(self, keywords: Keywords, camera: Keywords | None = None) -> Picture:
         """The `camera` takes no part in the choice of a first view."""
         moved = keywords | (camera or {})
-        return Picture._of(*self._trace(lambda scene, watch: self._tracer.render(scene, moved, keywords, watch), moved))
+        picture, notes = self._trace(lambda scene, watch: self._tracer.render(scene, moved, keywords, watch), moved)
+        return Picture._of(picture, notes, self._inputs)
 
     def render(self, *, client: Any = None, tiles: int | None = None, **options: Unpack[_options.Rendering]) -> Picture:
         """Draws a picture, as `quadray render` does.
@@ -250,7 +255,8 @@ class Scene:
         keywords = read_keywords(options, _options.Slicing) | (
             {} if plane is None else {"plane": read_one("plane", plane)}
         )
-        return Slice(*self._trace(lambda scene, watch: self._tracer.slice(scene, keywords, watch), keywords))
+        figure, notes = self._trace(lambda scene, watch: self._tracer.slice(scene, keywords, watch), keywords)
+        return Slice(figure, notes, self._inputs)
 
     def check(self, **options: Unpack[_options.Checking]) -> CheckReport:
         """Finds the overlaps and gaps of an OpenMC model."""

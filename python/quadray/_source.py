@@ -20,24 +20,26 @@ def key_of(path: str | os.PathLike[str]) -> str:
     return "/".join(Path(os.path.abspath(path)).parts[1:])
 
 
-def contents_of(paths: Iterable[str | os.PathLike[str]]) -> dict[str, bytes]:
+def contents_of(paths: Iterable[str | os.PathLike[str]]) -> tuple[dict[str, bytes], dict[str, str]]:
+    """Each file under the key of its first name, and that key for each of its other names."""
+    contents: dict[str, bytes] = {}
+    links: dict[str, str] = {}
+    first_keys: dict[str, str] = {}
+    real_paths: dict[str, str] = {}
     try:
-        return {key_of(path): Path(path).read_bytes() for path in paths if os.path.isfile(path)}
+        for path in filter(os.path.isfile, dict.fromkeys(paths)):
+            key, real = key_of(path), os.path.realpath(path)
+            if real_paths.setdefault(key, real) != real:
+                links[key] = key
+                continue
+            first = first_keys.setdefault(real, key)
+            if key != first:
+                links[key] = first
+            elif key not in contents:
+                contents[key] = Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"{error.filename}: cannot be read: {error.strerror}") from None
-
-
-def unpacked(files: Mapping[str, bytes]) -> str:
-    """A new temporary folder, which the caller must remove."""
-    folder = tempfile.mkdtemp(prefix="quadray-")
-    try:
-        for key, contents in files.items():
-            Path(folder, key).parent.mkdir(parents=True, exist_ok=True)
-            Path(folder, key).write_bytes(contents)
-    except OSError as error:
-        shutil.rmtree(folder, ignore_errors=True)
-        raise OutputError(f"{error.filename}: cannot be written: {error.strerror}") from None
-    return folder
+    return contents, links
 
 
 @contextmanager
@@ -53,6 +55,29 @@ class Files(NamedTuple):
     #: The key of the scene's own file. With no files, it is a built-in scene's name or an equation.
     name: str
     contents: dict[str, bytes]
+    #: For each further name of a file, its key in `contents`. A key that stands for two files leads to itself.
+    links: Mapping[str, str] = {}
+
+    def unpacked(self) -> str:
+        """A new temporary folder, which the caller must remove.
+
+        By its prefix, the readers know to look in it for all that a file in it names, even by an absolute path.
+        """
+        if shared := [key for key, first in self.links.items() if key == first]:
+            raise InputError(f"/{shared[0]}: the scene cannot be copied, since `..` after a link names two files so")
+        folder = tempfile.mkdtemp(prefix="quadray-mirror-")
+        try:
+            for key in (*self.contents, *self.links):
+                Path(folder, key).parent.mkdir(parents=True, exist_ok=True)
+            for key, contents in self.contents.items():
+                Path(folder, key).write_bytes(contents)
+            for key, first in self.links.items():
+                # On Windows, only some users may make a symbolic link.
+                (os.link if os.name == "nt" else os.symlink)(Path(folder, first), Path(folder, key))
+        except OSError as error:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise OutputError(f"{error.filename}: cannot be written: {error.strerror}") from None
+        return folder
 
     def has_plots(self) -> bool:
         return any(
@@ -64,13 +89,7 @@ class Files(NamedTuple):
 
     def read_in(self, folder: str, parameters: Mapping[str, float]) -> _native.Scene:
         with without_folder(folder):
-            scene = _native.Scene.open(self.name_in(folder), list(parameters.items()))
-        # A file that is named by its absolute path is looked for there.
-        outside = [path for path in scene.files() if not Path(path).is_relative_to(folder)]
-        for key, contents in contents_of(outside).items():
-            if self.contents.get(key) != contents:
-                raise InputError(f"/{key}: this is not the file that the scene was first read with")
-        return scene
+            return _native.Scene.open(self.name_in(folder), list(parameters.items()))
 
 
 class Faces(NamedTuple):

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ._errors import DeviceError, InputError
 from ._keywords import Keywords, as_flags
-from ._source import Files, contents_of, unpacked
+from ._source import Files, contents_of
 
 #: What that process runs. Its arguments are where this package is, a temporary folder, its stamp, and the command's.
 _PROGRAM = """
@@ -74,7 +74,7 @@ class Window:
 
 def _is_on_disk(source: Files, path: str) -> bool:
     try:
-        return contents_of([Path(Path(path).anchor, key) for key in source.contents]) == source.contents
+        return contents_of([Path(Path(path).anchor, key) for key in source.contents])[0] == source.contents
     except InputError:
         return False
 
@@ -82,7 +82,7 @@ def _is_on_disk(source: Files, path: str) -> bool:
 def open_window(source: Files, path: str | None, keywords: Keywords) -> Window:
     """The viewer gets the user's own file if that is as it was read, so that it can reload and save it."""
     own = path if path is not None and _is_on_disk(source, path) else None
-    folder = unpacked({} if own else source.contents)
+    folder = (Files("", {}) if own else source).unpacked()
     stamp = _stamp(folder)
     arguments = ["view", "--verbose", *as_flags(keywords), "--", own or source.name_in(folder)]
     process = subprocess.Popen(

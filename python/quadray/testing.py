@@ -46,11 +46,10 @@ def assert_golden(request: pytest.FixtureRequest) -> AssertGolden:
         if path is None:
             count += 1
             path = os.path.join("golden", request.path.stem, f"{test}{f'-{count}' if count > 1 else ''}.png")
-        native, threshold = Picture(picture)._inner, checked_threshold(threshold)
+        drawn, threshold = Picture(picture), checked_threshold(threshold)
+        update = request.config.getoption("--quadray-update")
         try:
-            native.check_golden(
-                str(request.path.parent / path), threshold, request.config.getoption("--quadray-update")
-            )
+            drawn._inner.check_golden(str(request.path.parent / path), threshold, update, drawn._inputs)
         except InputError as difference:
             if "QUADRAY_UPDATE_GOLDEN" not in str(difference):
                 raise

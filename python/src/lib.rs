@@ -16,6 +16,7 @@ mod work;
 #[pyo3::pymodule]
 mod _native {
     use std::ffi::OsString;
+    use std::path::PathBuf;
 
     use pyo3::prelude::*;
 
@@ -33,6 +34,11 @@ mod _native {
 
     #[pymodule_export]
     const DEFAULT_THRESHOLD: f64 = quadray::Comparison::DEFAULT_THRESHOLD;
+
+    #[pyfunction]
+    fn write_file(py: Python<'_>, path: PathBuf, bytes: &[u8], inputs: Vec<PathBuf>) -> PyResult<()> {
+        super::work::detached(py, || quadray::write_file(path, bytes, &inputs))
+    }
 
     /// On the calling thread, since a window needs the main one.
     #[pyfunction]

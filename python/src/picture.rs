@@ -71,8 +71,15 @@ impl Picture {
         })
     }
 
-    fn check_golden(&self, py: Python<'_>, path: PathBuf, threshold: f64, update: bool) -> PyResult<()> {
-        detached(py, || self.0.check_golden(path, threshold, update))
+    fn check_golden(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        threshold: f64,
+        update: bool,
+        inputs: Vec<PathBuf>,
+    ) -> PyResult<()> {
+        detached(py, || self.0.clone().with_inputs(inputs).check_golden(path, threshold, update))
     }
 }
 

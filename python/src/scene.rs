@@ -1,5 +1,6 @@
 //! A scene as it was read, and what it holds.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -69,6 +70,10 @@ impl Scene {
 
     fn files(&self) -> Vec<PathBuf> {
         self.scene.files()
+    }
+
+    fn inputs(&self) -> Vec<OsString> {
+        self.scene.inputs().into_iter().map(PathBuf::into_os_string).collect()
     }
 
     fn bounds(&self) -> Option<[[f64; 3]; 2]> {

@@ -12,6 +12,7 @@ import pytest
 import quadray
 from conftest import ROOT, TOKAMAK
 from distributed import Client, LocalCluster
+from PIL import Image
 
 SMALL = {"size": (48, 32), "samples": 1, "backend": "cpu"}
 
@@ -33,6 +34,28 @@ def test_a_pickle_needs_none_of_the_scenes_files(pin):
     shutil.rmtree("meshes")
     for scene in scenes:
         assert np.array_equal(drawn(pickle.loads(pickle.dumps(scene))), drawn(scene)), scene
+
+
+def test_a_pickle_keeps_files_that_are_named_through_links_or_by_absolute_paths():
+    os.makedirs("a/maps/deep")
+    for name, color in [("maps/red", "red"), ("maps/blue", "blue"), ("maps/green", "green"), ("blue", "yellow")]:
+        Image.new("RGB", (2, 2), color).save(f"a/{name}.png")
+    triangle = "mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 1\nvt 0 0\nusemtl a\nf 1/1 2/1 3/1\n"
+    Path("a/maps/a.obj").write_text(triangle)
+    Path("a/maps/a.mtl").write_text(f"newmtl a\nmap_Kd {Path('a/maps/blue.png').resolve()}\n")
+    for link, target in [("second.png", "maps/red.png"), ("second.obj", "maps/a.obj"), ("deep", "maps/deep")]:
+        os.symlink(target, f"a/{link}")
+    textures = ["a/maps/red.png", "a/second.png", Path("a/blue.png").resolve(), "a/deep/../green.png"]
+    objects = [{"type": "sphere", "radius": 0.4, "material": {"texture": name}} for name in textures]
+    objects += [{"type": "mesh", "file": name} for name in ("a/maps/a.obj", "a/second.obj")]
+    scenes = [
+        quadray.build([one | {"translate": (x, 0, 0)} for x, one in enumerate(objects)]),
+        quadray.load("a/maps/a.obj"),
+    ]
+    shutil.rmtree("a")
+    for scene in scenes:
+        copy = pickle.loads(pickle.dumps(scene))
+        assert np.array_equal(drawn(copy), drawn(scene)) and not copy.warnings
 
 
 def test_a_pickle_of_the_first_version_opens():

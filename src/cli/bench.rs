@@ -6,9 +6,7 @@ use clap::{Args, ValueEnum};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::bench_files::{Folders, fingerprint};
-use super::flags::{
-    self, ParameterFlags, PictureFlags, ShowingFlags, TracerFlags, output_apart, variant_names,
-};
+use super::flags::{self, ParameterFlags, PictureFlags, ShowingFlags, TracerFlags, variant_names};
 use super::outcome::Outcome;
 use crate::format::Source;
 use crate::gpu::{self, Gpu, Shaders};
@@ -19,7 +17,7 @@ use crate::renderer::Backend;
 use crate::request::{Region, RenderOptions};
 use crate::scene::Scene;
 use crate::support::error::{Error, Result};
-use crate::support::output::{self, Output, report};
+use crate::support::output::{self, Output, Outputs, report};
 use crate::support::text::printable;
 
 const BUILT_IN: [&str; 2] = ["polygons", "quadrics"];
@@ -92,10 +90,13 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         .iter()
         .map(|path| arguments.showing.applied_to(&arguments.parameters.load(path)?))
         .collect::<Result<_>>()?;
-    let inputs: Vec<PathBuf> = scenes.iter().flat_map(Scene::files).collect();
-    let [json, svg] = arguments.outputs(&inputs)?;
+    let shaders = arguments.shaders.iter().flat_map(|folder| Shaders::files_of(folder));
+    let inputs = scenes.iter().flat_map(Scene::inputs).chain(shaders).chain(arguments.compare.clone());
+    let mut outputs = Outputs::apart_from(inputs);
+    let json = arguments.json.as_deref().map(|path| outputs.open(path)).transpose()?;
+    let svg = arguments.svg.as_deref().map(|path| outputs.open(path)).transpose()?;
     let (entrants, bench) = (arguments.entrants()?, arguments.bench()?);
-    let mut folders = Folders::new(arguments.differences.clone(), arguments.kernels.clone(), inputs)?;
+    let mut folders = Folders::new(arguments.differences.clone(), arguments.kernels.clone(), outputs)?;
 
     let mut results = Results {
         version: VERSION,
@@ -172,20 +173,6 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
 }
 
 impl Arguments {
-    /// The JSON may replace the one that it is compared with, which has been read by then.
-    fn outputs(&self, inputs: &[PathBuf]) -> Result<[Option<Output>; 2]> {
-        let json = self.json.as_deref().map(|path| output_apart(path, inputs.to_vec())).transpose()?;
-        let svg = self
-            .svg
-            .as_deref()
-            .map(|path| output_apart(path, inputs.iter().chain(&self.compare).cloned()))
-            .transpose()?;
-        if json.is_some() && json == svg {
-            return Err(Error::Input("the JSON and the plot cannot go to the same place".into()));
-        }
-        Ok([json, svg])
-    }
-
     fn names(&self, variant: &str) -> bool {
         self.variants.iter().any(|wanted| wanted == variant)
     }

@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::flags::output_apart;
 use crate::format::{Origin, gallery};
 use crate::gpu::translations;
 use crate::lab::bench::Evidence;
 use crate::request::Picture;
 use crate::scene::Scene;
 use crate::support::error::{Error, Result};
+use crate::support::output::Outputs;
 use crate::support::text::printable;
 
 /// The 64-bit FNV-1a hash of all that the scene was read from. None if some of that cannot be read again.
@@ -39,14 +39,13 @@ pub fn fingerprint(path: &Path, scene: &Scene) -> Option<String> {
 pub struct Folders {
     differences: Option<PathBuf>,
     kernels: Option<PathBuf>,
-    /// What must not be written over.
-    inputs: Vec<PathBuf>,
+    outputs: Outputs,
     taken: HashSet<String>,
 }
 
 impl Folders {
     /// Makes them if they are not there.
-    pub fn new(differences: Option<PathBuf>, kernels: Option<PathBuf>, inputs: Vec<PathBuf>) -> Result<Self> {
+    pub fn new(differences: Option<PathBuf>, kernels: Option<PathBuf>, outputs: Outputs) -> Result<Self> {
         for folder in differences.iter().chain(&kernels) {
             std::fs::create_dir_all(folder).map_err(|error| {
                 Error::Output(format!(
@@ -55,13 +54,13 @@ impl Folders {
                 ))
             })?;
         }
-        Ok(Self { differences, kernels, inputs, taken: HashSet::new() })
+        Ok(Self { differences, kernels, outputs, taken: HashSet::new() })
     }
 
     pub fn write(&mut self, scene: &str, evidence: &Evidence<'_>) -> Result<()> {
         let stem = self.unused_stem(scene, evidence.name);
-        let write = |folder: &Path, extension: &str, bytes: &[u8]| {
-            output_apart(&folder.join(format!("{stem}.{extension}")), self.inputs.clone())?.write(bytes)
+        let mut write = |folder: &Path, extension: &str, bytes: &[u8]| {
+            self.outputs.open(&folder.join(format!("{stem}.{extension}")))?.write(bytes)
         };
         if let Some((folder, picture)) = self.differences.as_deref().zip(evidence.difference) {
             write(folder, "png", &Picture::to_png(picture)?)?;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use rayon::prelude::*;
 
-use super::flags::{HidingFlags, ParameterFlags, SCENE_HELP, TracerFlags, output_apart, report_notes};
+use super::flags::{HidingFlags, ParameterFlags, SCENE_HELP, TracerFlags, output_for_table, report_notes};
 use super::locate::location_fields;
 use crate::format::csv;
 use crate::renderer::Renderer;
@@ -50,7 +50,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Ray { origin: [ox, oy, oz], direction: [dx, dy, dz] }.normalized(arguments.min_distance)
     })?;
     drop(source);
-    let output = output_apart(&arguments.output, scene.files().into_iter().chain([arguments.rays.clone()]))?;
+    let output = output_for_table(&arguments.output, &scene, &arguments.rays)?;
 
     let mut renderer = Renderer::new(&scene, &arguments.tracer.options())?;
     let hits = renderer.cast_normalized(&rays);

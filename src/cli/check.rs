@@ -6,14 +6,14 @@ use clap::Args;
 use glam::DVec3;
 use serde::Serialize;
 
-use super::flags::{HidingFlags, ParameterFlags, SCENE_HELP, TracerFlags, output_apart};
+use super::flags::{HidingFlags, ParameterFlags, SCENE_HELP, TracerFlags};
 use super::outcome::Outcome;
 use crate::renderer::Backend;
 use crate::request::{CheckReport, ModelFault};
 use crate::solids::{CheckOptions, FaultKind, RELATIVE_TOLERANCE};
 use crate::support::error::Result;
 use crate::support::number;
-use crate::support::output::report;
+use crate::support::output::{Outputs, report};
 
 /// The rest are counted, and the JSON has them all.
 const MOST_LISTED: usize = 50;
@@ -86,7 +86,7 @@ struct Entry {
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let scene = arguments.parameters.load(&arguments.scene)?;
-    let output = output_apart(&arguments.output, scene.files())?;
+    let output = Outputs::apart_from(scene.inputs()).open(&arguments.output)?;
     let options = arguments.tracer.options();
     if options.backend == Backend::Gpu || options.adapter.is_some() {
         report("note", "check follows its rays on the CPU, since f32 would lose the thinnest faults");

@@ -4,11 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::output_apart;
 use super::outcome::Outcome;
 use crate::request::{Comparison, Picture};
 use crate::support::error::{Error, Result};
-use crate::support::output::{Output, report};
+use crate::support::output::{Output, Outputs, report};
 use crate::support::text::printable;
 
 #[derive(Args)]
@@ -35,7 +34,9 @@ pub fn run(Arguments { a, b, output, threshold }: &Arguments) -> Result<Outcome>
         Some(path) if path.as_os_str() == "-" => {
             return Err(Error::Input("standard output has the verdict; name a file for the picture".into()));
         }
-        Some(path) => Some((Picture::encoder(path)?, output_apart(path, [a.clone(), b.clone()])?)),
+        Some(path) => {
+            Some((Picture::encoder(path)?, Outputs::apart_from([a.clone(), b.clone()]).open(path)?))
+        }
         None => None,
     };
     let (first, second) = (Picture::load(a)?, Picture::load(b)?);

@@ -17,7 +17,7 @@ use crate::request::{Region, RenderOptions, Show};
 use crate::scene::{Assignment, Faults, Hidden, Integrator, Scene, Tone, Visibility};
 use crate::shapes::InsideTest;
 use crate::support::error::{Error, Result};
-use crate::support::output::{Output, report};
+use crate::support::output::{Output, Outputs, STDIN_FILE, report};
 
 pub const SCENE_HELP: &str = "An equation or a region; a .toml, .nff, .obj, .gltf, .glb, .stl, .ply or OpenMC .xml file; a model's folder; - for standard input; or a built-in scene";
 
@@ -71,11 +71,10 @@ impl ParameterFlags {
     }
 }
 
-/// Where results go, which must be none of the `inputs`.
-pub fn output_apart(path: &Path, inputs: impl IntoIterator<Item = PathBuf>) -> Result<Output> {
-    let output = Output::checked(path)?;
-    output.refuse_to_replace(&inputs.into_iter().collect::<Vec<_>>())?;
-    Ok(output)
+/// Where the answers go, which is neither a file of the scene nor the table of questions.
+pub fn output_for_table(path: &Path, scene: &Scene, table: &Path) -> Result<Output> {
+    let table = if table == Path::new("-") { Path::new(STDIN_FILE) } else { table };
+    Outputs::apart_from(scene.inputs().into_iter().chain([table.into()])).open(path)
 }
 
 pub fn report_notes(renderer: &mut Renderer) {
@@ -244,6 +243,12 @@ pub fn variant_names(is_allowed: fn(&&Variant) -> bool) -> PossibleValuesParser 
 }
 
 impl KernelFlags {
+    /// Those of a command that reads these shaders and `scene`.
+    pub fn outputs(&self, scene: &Scene) -> Outputs {
+        let shaders = self.shaders.iter().flat_map(|folder| Shaders::files_of(folder));
+        Outputs::apart_from(scene.inputs().into_iter().chain(shaders))
+    }
+
     /// Under `Backend::Auto` either flag means the kernel, on any adapter.
     pub fn setup(&self, mut options: RendererOptions) -> Result<Setup> {
         let variant = VARIANTS.iter().find(|variant| Some(variant.name) == self.variant.as_deref());

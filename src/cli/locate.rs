@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use rayon::prelude::*;
 
-use super::flags::{ParameterFlags, SCENE_HELP, TracerFlags, output_apart, report_notes};
+use super::flags::{ParameterFlags, SCENE_HELP, TracerFlags, output_for_table, report_notes};
 use crate::format::csv;
 use crate::renderer::Renderer;
 use crate::request::{Location, checked_point};
@@ -33,8 +33,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let points =
         csv::read_rows(&source, ["x", "y", "z"], |point| checked_point("a point", point).map(|_| point))?;
     drop(source);
-    let output =
-        output_apart(&arguments.output, scene.files().into_iter().chain([arguments.points.clone()]))?;
+    let output = output_for_table(&arguments.output, &scene, &arguments.points)?;
     if scene.model.is_none() {
         report("warning", "only an OpenMC model has cells, so no point is in one");
     }

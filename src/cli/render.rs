@@ -10,14 +10,13 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
 use super::flags::{
-    self, CameraFlags, KernelFlags, SceneArgument, ShadingFlags, ShowingFlags, TracerFlags, output_apart,
-    report_notes,
+    self, CameraFlags, KernelFlags, SceneArgument, ShadingFlags, ShowingFlags, TracerFlags, report_notes,
 };
 use super::series::{self, Shot};
 use crate::renderer::{Renderer, Seconds, Stats, timed};
 use crate::request::{Counts, Job, Picture, Region, RenderOptions, Show};
 use crate::support::error::{Error, Result};
-use crate::support::output::{Output, report};
+use crate::support::output::report;
 use crate::support::progress::Progress;
 
 #[derive(Args)]
@@ -88,19 +87,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     };
     job(&shots[0])?;
 
-    let outputs = shots.iter().map(|shot| Output::checked(&shot.path)).collect::<Result<Vec<_>>>()?;
-    let stats_output =
-        arguments.stats.as_deref().map(|path| output_apart(path, scene.files())).transpose()?;
-    if stats_output
-        .as_ref()
-        .is_some_and(|stats| outputs.contains(stats) && !matches!(stats, Output::Stream(_)))
-    {
-        return Err(Error::Input("the picture and the stats cannot go to the same place".into()));
-    }
+    let mut outputs = arguments.kernel.outputs(&scene);
+    let pictures = shots.iter().map(|shot| outputs.open(&shot.path)).collect::<Result<Vec<_>>>()?;
+    let stats_output = arguments.stats.as_deref().map(|path| outputs.open(path)).transpose()?;
 
     let mut renderer = setup.renderer(&scene)?;
     report_notes(&mut renderer);
-    for ((shot, encode), output) in shots.iter().zip(encoders).zip(&outputs) {
+    for ((shot, encode), output) in shots.iter().zip(encoders).zip(&pictures) {
         let job = job(shot)?;
         let (picture, stats) = render_with_progress(&mut renderer, &job)?;
         report_notes(&mut renderer);

@@ -1,17 +1,17 @@
 //! `quadray slice`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
 use super::color_flags::ColorFlags;
-use super::flags::{self, ParameterFlags, TracerFlags, output_apart, report_notes};
+use super::flags::{self, ParameterFlags, TracerFlags, report_notes};
 use super::render::stats_json;
-use crate::format::Plots;
 use crate::renderer::{Renderer, Stats, timed};
 use crate::request::{Figure, SliceOptions, parse_plane};
 use crate::scene::{Faults, Hidden, Scene, Visibility};
-use crate::support::error::{Error, Result};
+use crate::support::error::Result;
+use crate::support::output::Outputs;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -67,15 +67,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (encode, mut stats) = (Figure::encoder(&arguments.output)?, Stats::default());
     let scene = timed(&mut stats.seconds.load, || ParameterFlags { set: Vec::new() }.load(&arguments.scene))?;
     let options = arguments.options(&scene)?;
-    let inputs = {
-        let plots = arguments.plot.as_ref().and_then(|_| Plots::of(&scene).ok());
-        Vec::from_iter(scene.files().into_iter().chain(plots.map(|plots| plots.path)))
-    };
-    let output = output_apart(&arguments.output, inputs.clone())?;
-    let stats_output = arguments.stats.as_deref().map(|path| output_apart(path, inputs)).transpose()?;
-    if stats_output.as_ref() == Some(&output) && arguments.output != Path::new("/dev/null") {
-        return Err(Error::Input("the picture and the stats cannot go to the same place".into()));
-    }
+    let mut outputs = Outputs::apart_from(scene.inputs());
+    let output = outputs.open(&arguments.output)?;
+    let stats_output = arguments.stats.as_deref().map(|path| outputs.open(path)).transpose()?;
 
     let mut renderer = Renderer::new(&scene, &arguments.tracer.options())?;
     timed(&mut stats.seconds.build, || renderer.prepare_slices(&options.visibility).map(drop))?;

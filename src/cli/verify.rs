@@ -63,7 +63,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         Some(path) if path.as_os_str() == "-" => {
             return Err(Error::Input("standard output has the report; name a file for the picture".into()));
         }
-        Some(path) => Some((Picture::encoder(path)?, Output::checked(path)?)),
+        Some(path) => Some((Picture::encoder(path)?, path)),
         None => None,
     };
     let tracer = arguments.tracer.options();
@@ -81,6 +81,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let mut faults = 0;
     for (index, path) in scenes.iter().enumerate() {
         let scene = arguments.showing.applied_to(&arguments.parameters.load(path)?)?;
+        let output = difference.map(|(_, path)| arguments.kernel.outputs(&scene).open(path)).transpose()?;
         let mut renderer = setup.renderer(&scene)?;
         let report = verify(&mut renderer, &plan)?;
         report_notes(&mut renderer);
@@ -91,7 +92,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
                 .write(format!("# Testing {subject}\n{},{columns}\n", RAY_COLUMNS.join(",")).as_bytes())?;
         }
         Output::Stdout.write(describe(&printable(&path.to_string_lossy()), &report).as_bytes())?;
-        if let Some((encode, output)) = &difference {
+        if let Some(((encode, _), output)) = difference.zip(output) {
             output.write(&encode(&report.difference)?)?;
         }
         faults += report.faults();

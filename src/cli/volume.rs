@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::{self, ParameterFlags, TracerFlags, output_apart, report_notes};
+use super::flags::{self, ParameterFlags, TracerFlags, report_notes};
 use crate::format::csv::text_field;
 use crate::renderer::Renderer;
 use crate::scene::Visibility;
 use crate::solids::{Volume, VolumeOptions};
 use crate::support::error::Result;
 use crate::support::number;
+use crate::support::output::Outputs;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -34,7 +35,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let scene = ParameterFlags { set: Vec::new() }.load(&arguments.scene)?;
-    let output = output_apart(&arguments.output, scene.files())?;
+    let output = Outputs::apart_from(scene.inputs()).open(&arguments.output)?;
     let scene = scene.showing(&Visibility { cuts: arguments.cut.clone(), ..Visibility::default() })?;
     let mut renderer = Renderer::new(&scene, &arguments.tracer.options())?;
     let volumes = renderer.volumes(&VolumeOptions {

@@ -2,9 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::support::mirror;
+
 /// The regular file of that name, in any case, though the exact one comes first.
 pub fn beside(folder: &Path, name: &str) -> Option<PathBuf> {
-    let path = folder.join(name);
+    let path = mirror::join(folder, name);
     let in_any_case = || {
         let (parent, wanted) = (path.parent()?, path.file_name()?);
         let files = parent.join(".").read_dir().ok()?.filter_map(|file| Some(file.ok()?.file_name()));

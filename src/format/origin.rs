@@ -3,12 +3,19 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::lookup::beside;
 use super::source::read_bytes;
 use super::toml::{self, KnownFiles};
 use super::{Asset, Format, Source, gallery, openmc, typed};
 use crate::scene::{Assignment, Scene};
 use crate::support::error::{Error, Result};
+use crate::support::output::STDIN_FILE;
+use crate::support::stamp::StampedFile;
 use crate::support::text::printable;
+
+/// Those that OpenMC reads in a model's folder.
+const OPENMC_FILES: [&str; 6] =
+    ["model.xml", "geometry.xml", "materials.xml", "settings.xml", "tallies.xml", "plots.xml"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Origin {
@@ -74,11 +81,24 @@ impl Origin {
         if let Self::File(path) = self { path.parent().unwrap_or(path) } else { Path::new("") }
     }
 
+    fn record_in(&self, scene: &mut Scene) {
+        let provenance = Arc::make_mut(&mut scene.provenance);
+        match self {
+            Self::File(path) => {
+                provenance.file = Some(path.clone());
+                provenance.absolute_file = std::path::absolute(path).ok();
+                let parts = OPENMC_FILES.iter().filter(|_| scene.model.is_some());
+                let parts = parts.filter_map(|name| beside(self.folder(), name));
+                provenance.other_files.extend(parts.map(StampedFile::unread));
+            }
+            Self::Stdin => provenance.absolute_file = Some(STDIN_FILE.into()),
+            Self::Gallery(_) | Self::Typed(_) => (),
+        }
+    }
+
     pub fn read(&self, assignments: &[Assignment]) -> Result<Document> {
         let document = |mut scene: Scene| {
-            if let Self::File(path) = self {
-                Arc::make_mut(&mut scene.provenance).file = Some(path.clone());
-            }
+            self.record_in(&mut scene);
             let (origin, assignments, files) = (self.clone(), assignments.to_vec(), KnownFiles::default());
             Document { origin, scene, toml: None, is_mesh: false, assignments, files }
         };

@@ -308,7 +308,11 @@ fn textured(
     let name = match names[..] {
         [] => return Ok(None),
         [name] => name,
-        _ => return Err("it names several pictures".into()),
+        _ => {
+            let pictures = names.iter().filter_map(|name| named_by_file(folder, name));
+            files.extend(pictures.map(StampedFile::unread));
+            return Err("it names several pictures".into());
+        }
     };
     let path = named_by_file(folder, name).ok_or_else(|| format!("cannot find `{}`", printable(name)))?;
     files.push(StampedFile::new(&path));

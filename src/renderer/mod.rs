@@ -207,7 +207,7 @@ impl Renderer {
     /// [`Error::Input`] for options that make no sense, [`Error::Device`] if the device fails, and
     /// [`Error::Cancelled`] if `options.progress` is cancelled.
     pub fn render(&mut self, options: &RenderOptions) -> Result<Picture, Error> {
-        Ok(self.run(&Job::new(&self.scene, options)?)?.0)
+        Ok(self.run(&Job::new(&self.scene, options)?)?.0.with_inputs(self.scene.inputs()))
     }
 
     /// The first hit of each ray, in order. The rays keep their f64 precision on either back end.

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::comparison::Comparison;
 use super::picture::Picture;
 use crate::support::error::{Error, Result};
-use crate::support::output::Output;
+use crate::support::output::Outputs;
 
 const UPDATE: &str = "QUADRAY_UPDATE_GOLDEN";
 
@@ -50,29 +50,31 @@ impl Picture {
         }
         let [actual, difference] = ["actual.png", "difference.png"].map(|ending| path.with_extension(ending));
         let comparison = Self::load(path).map(|golden| golden.compare(self));
-        for stale in [&actual, &difference] {
+        let kept = (!may_store).then(|| path.to_owned());
+        let mut outputs = Outputs::apart_from(self.inputs().iter().cloned().chain(kept));
+        for stale in [&actual, &difference].into_iter().filter(|stale| !outputs.has_input(stale)) {
             let _ = std::fs::remove_file(stale);
         }
         let fault = match comparison {
             Ok(comparison) if comparison.score() <= threshold => return Ok(()),
-            _ if may_store => return self.store(path),
+            _ if may_store => return self.store(path, &mut outputs),
             Ok(comparison) => {
-                comparison.difference(threshold).store(&difference)?;
+                comparison.difference(threshold).store(&difference, &mut outputs)?;
                 let verdict = comparison.verdict(threshold);
                 format!("{}: {verdict}\nthe difference is in {}", path.display(), difference.display())
             }
             Err(error) => error.to_string(),
         };
-        self.store(&actual)?;
+        self.store(&actual, &mut outputs)?;
         Err(Error::Input(format!(
             "{fault}\nthe picture that was drawn is in {}; if that is right, run the test again with {UPDATE}=1",
             actual.display()
         )))
     }
 
-    fn store(&self, path: &Path) -> Result<()> {
+    fn store(&self, path: &Path, outputs: &mut Outputs) -> Result<()> {
         // If this fails, so does the writing, which says why.
         let _ = path.parent().map(std::fs::create_dir_all);
-        Output::checked(path)?.write(&self.to_png()?)
+        outputs.open(path)?.write(&self.to_png()?)
     }
 }

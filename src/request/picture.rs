@@ -1,5 +1,7 @@
 //! A rendered picture, and the colours in which a screen shows it.
 
+use std::path::PathBuf;
+
 use clap::ValueEnum;
 use glam::Vec3;
 use rayon::prelude::*;
@@ -45,6 +47,17 @@ pub struct Picture {
     depth_range: (f64, f64),
     gain: f32,
     tone: Tone,
+    inputs: Inputs,
+}
+
+/// The files that a picture was made from. They are no part of what it shows, so all are equal.
+#[derive(Clone, Debug, Default)]
+struct Inputs(Vec<PathBuf>);
+
+impl PartialEq for Inputs {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Picture {
@@ -64,6 +77,7 @@ impl Picture {
             depth_range: job.depth_range,
             gain: job.gain as f32,
             tone: job.tone,
+            inputs: Inputs::default(),
         })
     }
 
@@ -99,7 +113,7 @@ impl Picture {
         let pixels = bands.iter().flat_map(|band| &band.pixels).copied().collect();
         let alpha =
             first.alpha().map(|_| bands.iter().filter_map(|band| band.alpha()).flatten().copied().collect());
-        Ok(Self { height, pixels, alpha, ..**first })
+        Ok(Self { height, pixels, alpha, inputs: first.inputs.clone(), ..**first })
     }
 
     /// All of it, with how it is shown, for another process to read with [`from_bytes`](Self::from_bytes).
@@ -158,6 +172,7 @@ impl Picture {
             depth_range: (0.0, 1.0),
             gain: 1.0,
             tone: Tone::Linear,
+            inputs: Inputs::default(),
         }
     }
 
@@ -200,6 +215,16 @@ impl Picture {
 
     pub(crate) fn pixels_mut(&mut self) -> &mut [[f32; 3]] {
         &mut self.pixels
+    }
+
+    /// The same picture, as one that was made from these files, so that no [golden picture](Self::assert_golden)
+    /// replaces them. One that was rendered has the [inputs](crate::Scene::inputs) of its scene.
+    pub fn with_inputs(self, inputs: Vec<PathBuf>) -> Self {
+        Self { inputs: Inputs(inputs), ..self }
+    }
+
+    pub(super) fn inputs(&self) -> &[PathBuf] {
+        &self.inputs.0
     }
 
     /// The number of columns.

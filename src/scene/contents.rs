@@ -105,8 +105,14 @@ impl Scene {
 
     /// The files that it was read from: its own first, if it has one, and then those that were looked for on its behalf.
     pub fn files(&self) -> Vec<PathBuf> {
-        let others = self.provenance.other_files.iter().map(|file| &file.path);
+        let others = self.provenance.files_read().map(|file| &file.path);
         self.provenance.file.iter().chain(others).cloned().collect()
+    }
+
+    /// The absolute paths that no output may replace: its [`files`](Self::files), the pictures that those name but
+    /// that are not drawn, and the other XML files of an OpenMC model.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        self.provenance.absolute_file.iter().cloned().chain(self.provenance.other_inputs()).collect()
     }
 
     /// The top level: a hierarchy over the primitives. Each mesh's own is built only once.

@@ -2,11 +2,14 @@
 
 pub mod cache;
 pub mod error;
+pub mod mirror;
 pub mod number;
 pub mod output;
 pub mod panics;
 pub mod position;
 pub mod progress;
+#[cfg(unix)]
+mod signals;
 pub mod srgb;
 pub mod stamp;
 pub mod text;

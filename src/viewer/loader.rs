@@ -60,13 +60,14 @@ impl Loader {
         let _ = self.tasks.send(Task::Edit(Arc::clone(document), changes, Box::new(visibility.clone())));
     }
 
-    /// Writes the edited document to `path`, and then opens that.
+    /// Writes the edited document to `output`, which is at `path`, and then opens that.
     pub fn save(
         &mut self,
         document: &Arc<Document>,
         changes: Vec<Change>,
         camera: Option<Camera>,
         path: PathBuf,
+        output: Output,
     ) {
         self.finish_saving();
         let document = Arc::clone(document);
@@ -77,7 +78,7 @@ impl Loader {
                 camera,
                 path.parent().unwrap_or(path),
             )?;
-            Output::checked(path)?.write(text.as_bytes())
+            output.write(text.as_bytes())
         };
         self.saving = Some(std::thread::spawn(move || match write(&path) {
             Ok(()) => drop(tasks.send(Task::Open(Origin::File(path), Reason::Saved))),
@@ -185,7 +186,7 @@ impl Worker {
             Ok(loaded) => loaded,
             Err(error) => return self.tell(News::Failed(error)),
         };
-        loaded.document.scene.provenance.other_files.iter().for_each(|file| watched.add(file.clone()));
+        loaded.document.scene.provenance.files_read().for_each(|file| watched.add(file.clone()));
         self.watched = matches!(origin, Origin::File(_)).then_some(watched);
         self.tell(News::Loaded(loaded, reason));
     }

@@ -9,7 +9,7 @@ use crate::gpu::{Focus, Gpu};
 use crate::lab::Setup;
 use crate::request::{Job, Picture};
 use crate::support::error::Result;
-use crate::support::output::Output;
+use crate::support::output::Outputs;
 use crate::support::progress::Progress;
 use crate::support::text::printable;
 
@@ -19,17 +19,18 @@ pub struct Screenshot {
 }
 
 impl Screenshot {
-    /// Fails at once if the size or the path will not do.
+    /// Fails at once if the size or the path will not do. `outputs` knows what the window reads.
     pub fn start(
         request: &Request,
         path: PathBuf,
+        mut outputs: Outputs,
         gpu: Option<&Gpu>,
         setup: &Setup,
         messenger: Messenger,
     ) -> Result<Self> {
         let scene = request.world.scene.clone();
         let (job, encode, output) =
-            (Job::new(&scene, &request.options)?, Picture::encoder(&path)?, Output::checked(&path)?);
+            (Job::new(&scene, &request.options)?, Picture::encoder(&path)?, outputs.open(&path)?);
         let is_too_close = || Focus::of(request.oracle(), &job.view).is_too_close_in(&scene);
         let (gpu, mut setup) = (gpu.filter(|_| !is_too_close()).cloned(), setup.clone());
         setup.options.inside_test = request.inside_test;

@@ -28,7 +28,7 @@ use crate::request::{Figure, FigureLayout, Job, RenderOptions, Show};
 use crate::scene::{Hidden, Integrator, SliceFrame, View, Visibility};
 use crate::shapes::InsideTest;
 use crate::support::error::{Error, Result};
-use crate::support::output::{Output, report};
+use crate::support::output::{Output, Outputs, report};
 
 /// Samples at rest. A software adapter takes seconds over each, so it stops while occlusion is still grainy.
 const HARDWARE_SAMPLES: u32 = 64;
@@ -395,17 +395,34 @@ impl State {
         Some(command)
     }
 
+    /// None of them replaces a file of the open scene, or a shader.
+    fn outputs(&self) -> Outputs {
+        self.outputs_apart_from(self.open.iter().flat_map(|open| open.loaded.document.scene.inputs()))
+    }
+
+    fn outputs_apart_from(&self, inputs: impl Iterator<Item = PathBuf>) -> Outputs {
+        let shaders = self.options.shaders.iter().flat_map(|folder| Shaders::files_of(folder));
+        Outputs::apart_from(inputs.chain(shaders))
+    }
+
     pub fn save_scene(&mut self, path: PathBuf, with_camera: bool) -> Result<()> {
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
             return Err(Error::Input("a scene's name must end in .toml".into()));
         }
-        Output::checked(&path)?;
         if let Some(open) = &self.open {
+            // A scene that was read from TOML may replace its own file, and no other.
+            let document = &open.loaded.document;
+            let output = match document.toml {
+                Some(_) => self.outputs_apart_from(document.scene.provenance.other_inputs()),
+                None => self.outputs(),
+            }
+            .open(&path)?;
             self.loader.save(
-                &open.loaded.document,
+                document,
                 open.edits.changes(),
                 with_camera.then(|| open.orbit.camera()),
                 path,
+                output,
             );
         }
         Ok(())
@@ -420,14 +437,20 @@ impl State {
         }
         if let Some(mut request) = self.request() {
             request.options.size = Some(size);
-            self.screenshot =
-                Some(Screenshot::start(&request, path, gpu, &self.options.setup, self.messenger.clone())?);
+            self.screenshot = Some(Screenshot::start(
+                &request,
+                path,
+                self.outputs(),
+                gpu,
+                &self.options.setup,
+                self.messenger.clone(),
+            )?);
         }
         Ok(())
     }
 
     fn save_slice(&mut self, path: &std::path::Path, size: [u32; 2]) -> Result<()> {
-        let (encode, output) = (Figure::encoder(path)?, Output::checked(path)?);
+        let (encode, output) = (Figure::encoder(path)?, self.outputs().open(path)?);
         FigureLayout::new(size)?;
         let drawn = self.open.as_mut().and_then(|open| {
             Some(open.slicing.as_mut()?.figure(&open.loaded.world.scene, size, SLICE_SAMPLES))

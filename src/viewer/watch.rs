@@ -60,7 +60,7 @@ fn a_file_that_changes_before_the_reading_of_its_scene_is_over_counts_as_changed
         write(changed, "");
 
         let mut watched = Watched::default();
-        scene.provenance.other_files.iter().for_each(|file| watched.add(file.clone()));
+        scene.provenance.files_read().for_each(|file| watched.add(file.clone()));
         assert_eq!([0; 3].map(|_| watched.has_changed()), [false, true, false]);
     }
 }

@@ -28,6 +28,8 @@ mod manual;
 mod obj;
 mod openmc;
 mod oracle;
+#[cfg(unix)]
+mod outputs;
 mod parameters;
 mod paths;
 mod polygons;

@@ -38,7 +38,7 @@ pub struct GltfFile<'a> {
     buffers: Vec<Cow<'a, [u8]>>,
     /// Each is given once, however often it is met.
     pub warnings: RefCell<Vec<String>>,
-    /// Those that were read for it.
+    /// Those that it names.
     pub files: RefCell<Vec<StampedFile>>,
 }
 
@@ -89,6 +89,9 @@ impl<'a> GltfFile<'a> {
             .enumerate()
             .map(|(index, buffer)| file.buffer(index, buffer, &mut binary));
         file.buffers = buffers.collect::<Result<_>>()?;
+        let uris = file.root.images.iter().filter_map(|image| image.uri.as_deref());
+        let pictures = uris.filter(|uri| !uri.starts_with("data:")).filter_map(|uri| file.local(uri).ok());
+        file.files.borrow_mut().extend(pictures.map(StampedFile::unread));
         Ok(file)
     }
 
@@ -129,17 +132,21 @@ impl<'a> GltfFile<'a> {
                     Linked::Embedded(found.0)
                 });
         }
+        self.local(uri).map_or_else(Linked::Absent, |path| {
+            self.files.borrow_mut().push(StampedFile::new(&path));
+            Linked::Local(path)
+        })
+    }
+
+    /// Fails with the cause.
+    fn local(&self, uri: &str) -> Result<PathBuf, String> {
         if uri.contains("://") && !uri.starts_with("file:///") {
-            return Linked::Absent(format!("`{}` is no local file, and only those are read", printable(uri)));
+            return Err(format!("`{}` is no local file, and only those are read", printable(uri)));
         }
         let decoded =
             percent_encoding::percent_decode_str(uri.trim_start_matches("file://")).decode_utf8_lossy();
-        let Some(path) = named_by_file(self.folder, &decoded).or_else(|| named_by_file(self.folder, uri))
-        else {
-            return Linked::Absent(format!("cannot find `{}`", printable(&decoded)));
-        };
-        self.files.borrow_mut().push(StampedFile::new(&path));
-        Linked::Local(path)
+        let path = named_by_file(self.folder, &decoded).or_else(|| named_by_file(self.folder, uri));
+        path.ok_or_else(|| format!("cannot find `{}`", printable(&decoded)))
     }
 
     pub fn error(&self, place: &str, cause: impl Display) -> Error {

@@ -29,6 +29,8 @@ pub struct Found {
     /// Those about the MTL files.
     pub warnings: Vec<String>,
     defined: HashMap<String, (SceneMaterial, Vec<NamedTexture>)>,
+    /// All that the MTL files name, drawn or not.
+    pictures: Vec<StampedFile>,
     undrawn: BTreeSet<&'static str>,
     has_unreadable_file: bool,
 }
@@ -116,6 +118,8 @@ impl Found {
         for (name, material) in library.materials {
             self.defined.entry(name).or_insert(material);
         }
+        let pictures = library.pictures.iter().filter_map(|name| named_by_file(file.path.parent(), name));
+        self.pictures.extend(pictures.map(StampedFile::unread));
         self.files.push(file);
     }
 
@@ -145,6 +149,7 @@ impl Found {
             self.materials.push(pictures.applied_to(material, &textures));
         }
         self.files.extend(pictures.files);
+        self.files.append(&mut self.pictures);
         self.warnings.extend(pictures.warnings);
     }
 }

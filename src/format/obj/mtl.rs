@@ -1,6 +1,6 @@
 //! MTL, the materials of an OBJ file. A line that cannot be read costs that line, and a warning.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use glam::DVec3;
 
@@ -27,6 +27,8 @@ pub struct Library {
     pub materials: HashMap<String, (SceneMaterial, Vec<NamedTexture>)>,
     /// Where it first asks for each thing that is not drawn, and what that is.
     pub undrawn: Vec<(String, &'static str)>,
+    /// Every picture that it names, drawn or not.
+    pub pictures: BTreeSet<String>,
     pub warnings: Vec<String>,
 }
 
@@ -55,6 +57,9 @@ pub fn read(source: &Source) -> Library {
             entries.push(Entry { name: statement.name(), ..Entry::default() });
             continue;
         }
+        if names_a_picture(&keyword) {
+            library.pictures.insert(NamedTexture::new(Map::Color, &statement).name);
+        }
         match entries.last_mut().map(|entry| entry.take(&keyword, &statement)) {
             None => warnings.add(statement.at(), "skipped a line that comes before any `newmtl`"),
             Some(Err(needs)) => {
@@ -73,6 +78,10 @@ pub fn read(source: &Source) -> Library {
         .map(|entry| (entry.name.clone(), (entry.material(), entry.textures())))
         .collect();
     Library { warnings: warnings.lines(&Places::Text(source)), ..library }
+}
+
+fn names_a_picture(keyword: &str) -> bool {
+    keyword.starts_with("map_") || ["bump", "disp", "decal", "refl", "norm"].contains(&keyword)
 }
 
 /// One number is a grey. Numbers well above 1 count to 255.
@@ -117,8 +126,7 @@ impl Entry {
             ("tr", _) => self.transparency = Some(color()?.x),
             ("ni", _) => self.ior = Some(number()?),
             ("illum", _) => self.illumination = Some(number()? as u32),
-            ("bump" | "disp" | "decal" | "refl" | "norm", _) => return Ok(Some(OTHER_MAPS)),
-            _ => return Ok(keyword.starts_with("map_").then_some(OTHER_MAPS)),
+            _ => return Ok(names_a_picture(keyword).then_some(OTHER_MAPS)),
         }
         Ok(None)
     }

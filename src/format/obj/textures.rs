@@ -16,7 +16,7 @@ use crate::support::text::printable;
 #[derive(Clone)]
 pub struct NamedTexture {
     map: Map,
-    name: String,
+    pub name: String,
     /// The name of the MTL file, and the keyword that names the picture there.
     file: String,
     keyword: String,

@@ -62,7 +62,12 @@ impl Files<'_> {
         if self.known.meshes.get(&key).is_none_or(|known| is_textured && known.lacks_coordinates) {
             self.known.meshes.insert(key.clone(), Mesh::from_file(&path, is_textured)?);
         }
-        builder.add_mesh(&self.known.meshes[&key], transform, table.get("material").is_none())
+        let mesh = &self.known.meshes[&key];
+        // The mesh's own file is its last, under the name that came first.
+        if let Some(own) = mesh.files.last().filter(|own| own.path != path) {
+            builder.add_file(own.named(path));
+        }
+        builder.add_mesh(mesh, transform, table.get("material").is_none())
     }
 
     fn image(
@@ -79,7 +84,7 @@ impl Files<'_> {
                 .insert(key.clone(), (StampedFile::new(&path), Arc::new(load_texture(&path, channels)?)));
         }
         let (file, image) = self.known.images[&key].clone();
-        builder.add_file(file);
+        builder.add_file(file.named(path));
         Ok(image)
     }
 
@@ -134,7 +139,7 @@ impl Files<'_> {
                 .insert(key.clone(), (StampedFile::new(&path), Arc::new(load_panorama(&path)?)));
         }
         let (file, map) = self.known.panoramas[&key].clone();
-        builder.add_file(file);
+        builder.add_file(file.named(path));
         let degrees = table.optional("rotate", Value::number)?.unwrap_or(0.0);
         Ok(Some(Panorama { map, intensity: table.amount("intensity", 1.0, MAX_BRIGHTNESS)?, degrees }))
     }
