@@ -55,12 +55,13 @@ impl Arrangement {
         };
         let found = choices.iter().find(|(_, capacity)| words <= *capacity);
         found.map(|&(arrangement, _)| arrangement).ok_or_else(|| {
-            let mebibytes = |words: usize| (words * WORD_BYTES) as f64 / f64::from(1 << 20);
+            // The need is rounded up and the room down, so that the two never look equal.
+            let tenths = |words: usize| 10.0 * (words * WORD_BYTES) as f64 / f64::from(1 << 20);
             Error::Device(format!(
                 "the scene takes {:.1} MiB, and {} has room for {:.1} MiB",
-                mebibytes(words),
+                tenths(words).ceil() / 10.0,
                 gpu.info.name,
-                mebibytes(choices[0].1.max(choices[1].1)),
+                tenths(choices[0].1.max(choices[1].1)).floor() / 10.0,
             ))
         })
     }
