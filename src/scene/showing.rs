@@ -1,6 +1,6 @@
 //! Makes the scene that a `Visibility` shows of another. No mesh is copied for that.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use super::cells;
@@ -13,7 +13,7 @@ use super::naming::find_names;
 use super::primitive::{Geometry, Primitive};
 use super::visibility::{ColorBy, Visibility};
 use crate::geometry::Plane;
-use crate::shapes::{HIDDEN, PALETTE_SIZE};
+use crate::shapes::{HIDDEN, Instance, PALETTE_SIZE};
 use crate::solids::{self, kept_by};
 use crate::support::error::Error;
 
@@ -74,11 +74,7 @@ impl Scene {
             named("hide", hidden)?.into_iter().for_each(|index| is_hidden[index] = true);
         }
         let mut primitives = self.primitives.to_vec();
-        replace_materials(
-            &mut primitives,
-            |_| 0,
-            |material, _| if is_hidden[material as usize] { HIDDEN } else { material },
-        );
+        hide_materials(&mut primitives, &is_hidden);
         primitives.retain(|primitive| match &primitive.geometry {
             Geometry::Mesh(instance) => instance.materials.iter().any(|&material| material != HIDDEN),
             _ => primitive.material != HIDDEN,
@@ -98,26 +94,20 @@ impl Scene {
     }
 }
 
-/// `replace` gets each material that is in use, with its primitive's `class`. Instances of one class
-/// that shared a table of materials still do.
-fn replace_materials(
-    primitives: &mut [Primitive],
-    class: impl Fn(&Primitive) -> u32,
-    mut replace: impl FnMut(u32, u32) -> u32,
-) {
+/// Instances that shared a table of materials still do.
+fn hide_materials(primitives: &mut [Primitive], is_hidden: &[bool]) {
+    let shown =
+        |material: u32| if material == HIDDEN || is_hidden[material as usize] { HIDDEN } else { material };
     // Each old table is kept too, so that no new one takes its address.
-    let mut tables: HashMap<(usize, u32), [Arc<[u32]>; 2]> = HashMap::new();
+    let mut tables: HashMap<usize, [Arc<[u32]>; 2]> = HashMap::new();
     for primitive in primitives {
-        let class = class(primitive);
-        let mut replace = |material: u32| if material == HIDDEN { HIDDEN } else { replace(material, class) };
         if let Geometry::Mesh(instance) = &mut primitive.geometry {
             let old = &instance.materials;
-            let both = || [Arc::clone(old), old.iter().map(|&material| replace(material)).collect()];
-            instance.materials =
-                Arc::clone(&tables.entry((Arc::as_ptr(old).addr(), class)).or_insert_with(both)[1]);
-            continue;
+            let both = || [Arc::clone(old), old.iter().copied().map(shown).collect()];
+            instance.materials = Arc::clone(&tables.entry(Arc::as_ptr(old).addr()).or_insert_with(both)[1]);
+        } else {
+            primitive.set_material(shown(primitive.material));
         }
-        primitive.set_material(replace(primitive.material));
     }
 }
 
@@ -127,22 +117,62 @@ fn color_by_object(primitives: &mut [Primitive], materials: &mut Vec<SceneMateri
     let colored =
         |turn: u32| SceneMaterial { color: colors[turn as usize % colors.len()], ..SceneMaterial::DEFAULT };
     let mut made = HashMap::new();
-    replace_materials(
-        primitives,
-        |primitive| primitive.object % PALETTE_SIZE,
-        |old, turn| {
-            *made.entry((old, turn)).or_insert_with(|| {
-                materials.push(SceneMaterial { name: materials[old as usize].name.clone(), ..colored(turn) });
-                materials.len() as u32 - 1
-            })
-        },
-    );
-    for primitive in primitives {
-        if let Geometry::Mesh(instance) = &mut primitive.geometry
-            && instance.faces_are_objects
-        {
+    let mut recolored = |old: u32, turn: u32| {
+        if old == HIDDEN {
+            return HIDDEN;
+        }
+        *made.entry((old, turn)).or_insert_with(|| {
+            materials.push(SceneMaterial { name: materials[old as usize].name.clone(), ..colored(turn) });
+            materials.len() as u32 - 1
+        })
+    };
+
+    // All the parts of a file have one table, and each uses a few of its slots. A part has to take
+    // the copy for its own turn only if it needs another entry in the common one than an earlier part.
+    let mut tables: HashMap<(usize, Option<u32>), Vec<Option<u32>>> = HashMap::new();
+    let (mut slots_of_mesh, mut keys) = (HashMap::new(), Vec::new());
+    for primitive in primitives.iter_mut() {
+        let turn = primitive.object % PALETTE_SIZE;
+        let Geometry::Mesh(instance) = &primitive.geometry else {
+            primitive.set_material(recolored(primitive.material, turn));
+            continue;
+        };
+        let (old, address) = (&instance.materials, Arc::as_ptr(&instance.materials).addr());
+        let slots = slots_of_mesh
+            .entry((instance.mesh.key(), instance.has_own_materials))
+            .or_insert_with(|| used_slots(instance));
+        let entries = Vec::from_iter(slots.iter().map(|&slot| (slot, recolored(old[slot], turn))));
+        let clashes = tables.get(&(address, None)).is_some_and(|common| {
+            entries.iter().any(|&(slot, material)| common[slot].is_some_and(|other| other != material))
+        });
+        let key = (address, clashes.then_some(turn));
+        let table = tables.entry(key).or_insert_with(|| vec![None; old.len()]);
+        entries.into_iter().for_each(|(slot, material)| table[slot] = Some(material));
+        keys.push(key);
+    }
+    let filled = |table: Vec<Option<u32>>| table.into_iter().map(Option::unwrap_or_default).collect();
+    let tables: HashMap<_, Arc<[u32]>> =
+        tables.into_iter().map(|(key, table)| (key, filled(table))).collect();
+
+    let instances = primitives.iter_mut().filter_map(|primitive| match &mut primitive.geometry {
+        Geometry::Mesh(instance) => Some(instance),
+        _ => None,
+    });
+    for (instance, key) in instances.zip(keys) {
+        instance.materials = Arc::clone(&tables[&key]);
+        if instance.faces_are_objects {
             instance.palette = Some(materials.len() as u32);
             materials.extend((0..PALETTE_SIZE).map(colored));
         }
     }
+}
+
+fn used_slots(instance: &Instance) -> BTreeSet<usize> {
+    if !instance.has_own_materials {
+        return BTreeSet::from([0]);
+    }
+    // `collect` would hold the slot of every face at once.
+    let mut slots = BTreeSet::new();
+    slots.extend((0..instance.mesh.face_count as u32).map(|face| instance.mesh.slot(face) as usize));
+    slots
 }
