@@ -5,8 +5,9 @@ use std::path::Path;
 use glam::DVec3;
 
 use super::builder::Builder;
+use super::lookup::Listings;
 use super::mesh::Mesh;
-use super::source::read_bytes;
+use super::source::read_checked;
 use super::{Places, Source, gltf, obj, ply, stl};
 use crate::scene::{Camera, Scene, Settings};
 use crate::support::error::{Error, Result};
@@ -30,6 +31,16 @@ impl Asset {
         }
     }
 
+    /// The file's bytes, unless its header shows that it is past a limit.
+    pub fn bytes_of(self, path: &Path) -> Result<Vec<u8>> {
+        let name = path.to_string_lossy();
+        read_checked(path, |head, length| match self {
+            Self::Stl => stl::check_size(&name, head, length),
+            Self::Ply => ply::check_size(&name, head),
+            Self::Gltf => Ok(()),
+        })
+    }
+
     /// Each face is an object, as in an OBJ file, or in glTF each node that has a mesh. `folder` is where the files that it names are.
     pub fn read(self, name: &str, bytes: &[u8], folder: Option<&Path>) -> Result<Scene> {
         let mut builder =
@@ -50,6 +61,7 @@ impl Asset {
         folder: Option<&Path>,
         wants_coordinates: bool,
     ) -> Result<(Mesh, Camera, Option<[u32; 2]>)> {
+        let _listings = Listings::keep();
         let upright = |up: DVec3| Camera { up: Some(up), ..Camera::default() };
         Ok(match self {
             Self::Stl => (stl::read(name, bytes)?, Camera::default(), None),
@@ -79,7 +91,12 @@ impl Mesh {
         let mesh = match Asset::of_path(path) {
             Some(asset) => {
                 asset
-                    .contents(&path.to_string_lossy(), &read_bytes(path)?, path.parent(), wants_coordinates)?
+                    .contents(
+                        &path.to_string_lossy(),
+                        &asset.bytes_of(path)?,
+                        path.parent(),
+                        wants_coordinates,
+                    )?
                     .0
             }
             None => obj::read_mesh(&Source::from_file(path)?, path.parent(), wants_coordinates)?,

@@ -12,6 +12,8 @@ use crate::support::error::{Error, Result};
 use crate::support::text::printable;
 
 pub fn read(source: &Source) -> Result<Scene> {
+    let is_object = |line: &str| matches!(line.split_whitespace().next(), Some("s" | "c" | "p" | "pp"));
+    source.check_count("objects", b'\n', is_object)?;
     let mut words = Words { source, at: 0, entry: (0, "") };
     let mut builder = Builder::new(Places::Text(source));
     let (mut camera, mut settings) = (Camera::default(), Settings::DEFAULT);

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::lookup::beside;
-use super::source::read_bytes;
 use super::toml::{self, KnownFiles};
 use super::{Asset, Format, Source, gallery, openmc, typed};
 use crate::scene::{Assignment, Scene};
@@ -114,7 +113,7 @@ impl Origin {
                 refuse(assignments, &name)?;
                 return Ok(Document {
                     is_mesh: true,
-                    ..document(asset.read(&name, &read_bytes(path)?, path.parent())?)
+                    ..document(asset.read(&name, &asset.bytes_of(path)?, path.parent())?)
                 });
             }
             Self::File(path) => {

@@ -84,6 +84,7 @@ pub fn read(name: &str, bytes: &[u8], folder: Option<&Path>) -> Result<(Mesh, DV
     let mistake = |cause: String| Error::Input(format!("{}: {cause}", printable(name)));
     let (source, binary) = header_and_rest(name, bytes)?;
     let (header, text) = read_header(&source)?;
+    check_faces(name, &header)?;
     let mut body = match header.encoding {
         Encoding::Ascii => Body::Text(&source, text.lines()),
         encoding => Body::Binary(binary, encoding),
@@ -92,12 +93,6 @@ pub fn read(name: &str, bytes: &[u8], folder: Option<&Path>) -> Result<(Mesh, DV
     let mut listed_coordinates = Vec::new();
     for kind in header.elements.values().filter(|kind| kind.count > 0 && !kind.properties.is_empty()) {
         let place = |index: usize| format!("{} {index} of {}", printable(&kind.name), kind.count);
-        if kind.name == "face" && kind.count > MAX_OBJECTS as usize {
-            return Err(mistake(format!(
-                "it counts {} faces, and may have at most {MAX_OBJECTS}",
-                kind.count
-            )));
-        }
         for index in 0..kind.count {
             let taken = body.next(kind).and_then(|element| match kind.name.as_str() {
                 "vertex" => take_vertex(&mut mesh, element),
@@ -151,6 +146,22 @@ pub fn read(name: &str, bytes: &[u8], folder: Option<&Path>) -> Result<(Mesh, DV
         ..Mesh::with_materials(mesh, Vec::from_iter(material))
     };
     Ok((mesh, if is_from_blender { DVec3::Z } else { DVec3::Y }))
+}
+
+/// Refuses a file with too many faces, if `head`, its beginning, holds all of its header.
+pub fn check_size(name: &str, head: &[u8]) -> Result<()> {
+    let header = header_and_rest(name, head).and_then(|(source, _)| Ok(read_header(&source)?.0));
+    header.map_or(Ok(()), |header| check_faces(name, &header))
+}
+
+fn check_faces(name: &str, header: &Header) -> Result<()> {
+    match header.elements.get("face") {
+        Some(&ElementDef { count, .. }) if count > MAX_OBJECTS as usize => Err(Error::Input(format!(
+            "{}: it counts {count} faces, and may have at most {MAX_OBJECTS}",
+            printable(name)
+        ))),
+        _ => Ok(()),
+    }
 }
 
 /// All of a text file, or the header of a binary one and the bytes after it.

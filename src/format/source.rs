@@ -7,14 +7,18 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::scene::MAX_OBJECTS;
 use crate::support::error::{Error, Result};
 use crate::support::position::{EXCERPT, FilePosition};
-use crate::support::text::{escape_controls, printable};
+use crate::support::text::{escape_controls, offset_in, printable};
 
 pub const MAX_FILE_BYTES: u64 = 1 << 30;
 
 const TOO_LARGE: &str = "it is larger than 1 GiB";
 const READ_STEP: u64 = 1 << 24;
+
+/// Any usual header fits in this many.
+const HEAD_BYTES: u64 = 1 << 16;
 
 /// More NULs than fill a disk's block stand where the rest of a file was lost.
 const MAX_PADDING: usize = 4096;
@@ -122,6 +126,24 @@ impl Source {
         self.error(line + error.column().saturating_sub(1), format!("{what}: {cause}"))
     }
 
+    /// Refuses a text with more than `MAX_OBJECTS` `things`, before memory is taken for any.
+    /// Of the pieces between one `separator` and the next, it counts those that are `is_one`.
+    pub fn check_count(&self, things: &str, separator: u8, is_one: impl Fn(&str) -> bool) -> Result<()> {
+        let most = MAX_OBJECTS as usize;
+        // Sums of single bytes are many times quicker, and spare nearly every file the search.
+        let in_chunk = |chunk: &[u8]| chunk.iter().map(|&byte| u8::from(byte == separator)).sum::<u8>();
+        if self.text.as_bytes().chunks(128).map(|chunk| usize::from(in_chunk(chunk))).sum::<usize>() < most {
+            return Ok(());
+        }
+        self.text.split(char::from(separator)).filter(|piece| is_one(piece)).nth(most).map_or(
+            Ok(()),
+            |piece| {
+                Err(self
+                    .error(offset_in(&self.text, piece), format!("a file can have at most {most} {things}")))
+            },
+        )
+    }
+
     /// `value`, if it is finite and not absurdly large.
     pub fn checked_number(&self, at: usize, value: f64) -> Result<f64> {
         if value.abs() <= MAX_MAGNITUDE {
@@ -133,12 +155,20 @@ impl Source {
 
 /// A file that may be binary.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    read_checked(path, |_, _| Ok(()))
+}
+
+/// The same, unless `check` refuses it by its first bytes and its length.
+pub fn read_checked(path: &Path, check: impl FnOnce(&[u8], usize) -> Result<()>) -> Result<Vec<u8>> {
     let (name, mut bytes) = (path.to_string_lossy(), Vec::new());
     let file = File::open(path).map_err(|error| unreadable(&name, error))?;
     let length = file.metadata().map_or(0, |found| found.len());
     if length <= MAX_FILE_BYTES {
-        bytes.reserve_exact(length as usize + 1);
-        file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(|error| unreadable(&name, error))?;
+        let mut file = file.take(MAX_FILE_BYTES + 1);
+        file.by_ref().take(HEAD_BYTES).read_to_end(&mut bytes).map_err(|error| unreadable(&name, error))?;
+        check(&bytes, length as usize)?;
+        bytes.reserve_exact((length as usize + 1).saturating_sub(bytes.len()));
+        file.read_to_end(&mut bytes).map_err(|error| unreadable(&name, error))?;
     }
     if length.max(bytes.len() as u64) > MAX_FILE_BYTES {
         Err(unreadable(&name, TOO_LARGE))

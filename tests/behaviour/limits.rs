@@ -16,11 +16,16 @@ fn after(folder: &Folder, line: &str, arguments: &str) -> Command {
 
 #[track_caller]
 pub fn refuses(folder: &Folder, arguments: &str, messages: [&str; 2]) {
+    refuses_under("ulimit -v 2097152", folder, arguments, messages);
+}
+
+/// A cap on the memory that is written to. The largest text below takes over half of it.
+const TIGHT_CAP: &str = "ulimit -d 400000";
+
+#[track_caller]
+fn refuses_under(cap: &str, folder: &Folder, arguments: &str, messages: [&str; 2]) {
     folder.write("old.png", "old");
-    let outcome = Outcome::of(
-        after(folder, "ulimit -v 2097152", &format!("{arguments} -o old.png --backend cpu")),
-        b"",
-    );
+    let outcome = Outcome::of(after(folder, cap, &format!("{arguments} -o old.png --backend cpu")), b"");
     messages.iter().for_each(|message| outcome.fails(2, message));
     assert!(outcome.stderr.len() < 600 && folder.read("old.png") == b"old", "{}", outcome.stderr);
 }
@@ -112,6 +117,82 @@ fn binary_endless_and_oversized_files_are_refused_unread() {
     {
         folder.write("a.csv", format!("ox,oy,oz,dx,dy,dz\n{row}"));
         refuses(&folder, "cast polygons a.csv", ["a.csv:2:", cause]);
+    }
+}
+
+#[test]
+fn too_many_faces_objects_or_cells_are_refused_before_memory_is_taken_for_them() {
+    const COUNT: usize = (1 << 24) + 1;
+    let folder = Folder::new();
+    let ply = format!(
+        "ply\nformat binary_little_endian 1.0\nelement vertex 50000000\nproperty float x\nproperty float y\nproperty float z
+        element face {COUNT}\nproperty list uchar int vertex_indices\nend_header\n"
+    );
+    let stl = [&[0; 80][..], &(COUNT as u32).to_le_bytes()].concat();
+    for (name, head) in [("a.stl", stl), ("uncounted.stl", Vec::new()), ("a.ply", ply.into_bytes())] {
+        let file = std::fs::File::options().write(true).open(folder.write(name, head)).unwrap();
+        file.set_len(84 + 50 * COUNT as u64).unwrap();
+        refuses_under(TIGHT_CAP, &folder, &format!("render {name}"), ["16777216", "16777217"]);
+    }
+    for (name, start, each, things) in [
+        ("a.obj", "v 0 0 0\n", "f 1 1 1\n", "faces"),
+        ("a.nff", "", "s 0 0 0 1\n", "objects"),
+        ("a.toml", "object = [", "{type=''},", "objects"),
+        ("a.xml", "<geometry>", "<cell />", "cells"),
+    ] {
+        let path = folder.write(name, start.to_owned() + &each.repeat(COUNT));
+        refuses_under(TIGHT_CAP, &folder, &format!("render {name}"), ["at most 16777216", things]);
+        std::fs::remove_file(path).unwrap();
+    }
+
+    // Each mesh is a strip of just over a million triangles.
+    let strip = serde_json::json!({ "primitives": [{ "attributes": { "POSITION": 0 }, "mode": 5 }] });
+    folder.write("a.bin", vec![0; 12 << 20]);
+    let strips = serde_json::json!({
+        "nodes": Vec::from_iter((0..17).map(|mesh| serde_json::json!({ "mesh": mesh }))),
+        "meshes": vec![strip; 17],
+        "accessors": [{ "bufferView": 0, "componentType": 5126, "type": "VEC3", "count": 1 << 20 }],
+        "bufferViews": [{ "buffer": 0, "byteLength": 12 << 20 }],
+        "buffers": [{ "byteLength": 12 << 20, "uri": "a.bin" }],
+        "asset": { "version": "2.0" },
+    });
+    folder.write("a.gltf", strips.to_string());
+    refuses_under(TIGHT_CAP, &folder, "render a.gltf", ["meshes[16]", "at most 16777216 faces"]);
+}
+
+/// Every part has a material of its own, and the last two share the first one's.
+#[test]
+fn colouring_by_object_takes_little_memory_and_keeps_the_names_of_materials() {
+    const PARTS: usize = 10_000;
+    let folder = Folder::new();
+    let each = |make: &dyn Fn(usize) -> serde_json::Value| Vec::from_iter((0..PARTS + 2).map(make));
+    let primitive = |part| serde_json::json!({ "attributes": { "POSITION": 0 }, "material": if part < PARTS { part } else { 0 } });
+    folder.write("a.bin", bytemuck::cast_slice(&[0f32, 0., 0., 1., 0., 0., 0., 1., 0.]));
+    let parts = serde_json::json!({
+        "nodes": each(&|part| serde_json::json!({ "mesh": part, "translation": [part, 0, 0] })),
+        "meshes": each(&|part| serde_json::json!({ "primitives": [primitive(part)] })),
+        "materials": each(&|part| serde_json::json!({ "name": format!("m{part}") })),
+        "accessors": [{ "bufferView": 0, "componentType": 5126, "type": "VEC3", "count": 3 }],
+        "bufferViews": [{ "buffer": 0, "byteLength": 36 }],
+        "buffers": [{ "byteLength": 36, "uri": "a.bin" }],
+        "asset": { "version": "2.0" },
+    });
+    let scene = folder.scene("a.gltf", parts.to_string());
+    let render = "render a.gltf -o a.png --size 8x8 --color-by cell --backend cpu";
+    Outcome::of(after(&folder, TIGHT_CAP, render), b"").text();
+
+    let mut by_object = quadray::Visibility::default();
+    by_object.color_by = quadray::ColorBy::Cell;
+    let scene = scene.showing(&by_object).unwrap();
+    for backend in BACKENDS {
+        let mut renderer = renderer(&scene, backend, quadray::InsideTest::Auto);
+        let colors = [(0, "m0"), (77, "m77"), (PARTS, "m0"), (PARTS + 1, "m0")].map(|(part, name)| {
+            let (origin, down) = ([part as f64 + 0.25, 0.25, 1.0], [0.0, 0.0, -1.0]);
+            let hit = renderer.cast(&[ray(origin, down)]).unwrap()[0].unwrap();
+            assert_eq!(scene.material_name(&hit), Some(name));
+            vector(draw(&mut renderer, &along(origin, down, quadray::Show::Shaded)).pixel(0, 0))
+        });
+        assert!((0..4).all(|a| (0..a).all(|b| colors[a].distance(colors[b]) > 0.02)), "{colors:?}");
     }
 }
 

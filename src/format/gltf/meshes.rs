@@ -1,5 +1,7 @@
 //! One of glTF's meshes. Its primitives, which each have a material, are joined.
 
+use std::collections::BTreeSet;
+
 use glam::{DVec3, Vec2, Vec3};
 use gltf::json::mesh::{Mode, Primitive, Semantic};
 use gltf::json::validation::Checked::Valid;
@@ -17,8 +19,35 @@ pub struct MeshReader<'a> {
     pub materials: Materials<'a>,
     /// Whether texture coordinates are read even where the file's own material has no use for them.
     pub wants_coordinates: bool,
-    /// In all the meshes so far.
-    pub face_count: usize,
+}
+
+/// Refuses meshes that have too many faces between them, before any is read.
+pub fn check_faces(file: &GltfFile<'_>, meshes: BTreeSet<Index<json::Mesh>>) -> Result<()> {
+    let mut total = 0;
+    for index in meshes {
+        for primitive in &file.get("meshes", &file.root.meshes, index)?.primitives {
+            let Some((mode, positions)) = drawn(primitive) else { continue };
+            let (corners, width) = primitive.indices.map_or((positions, 3), |indices| (indices, 1));
+            total += face_count(mode, Accessor::new(file, corners, &[width])?.count);
+        }
+        if total > MAX_OBJECTS as usize {
+            let place = format!("meshes[{}]", index.value());
+            return Err(file.error(&place, format!("a file can have at most {MAX_OBJECTS} faces")));
+        }
+    }
+    Ok(())
+}
+
+/// Its mode and its positions, if it is made of triangles.
+fn drawn(primitive: &Primitive) -> Option<(Mode, Index<json::Accessor>)> {
+    let Valid(mode @ (Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan)) = primitive.mode else {
+        return None;
+    };
+    Some((mode, *primitive.attributes.get(&Valid(Semantic::Positions))?))
+}
+
+fn face_count(mode: Mode, corners: usize) -> usize {
+    if mode == Mode::Triangles { corners / 3 } else { corners.saturating_sub(2) }
 }
 
 impl MeshReader<'_> {
@@ -41,12 +70,11 @@ impl MeshReader<'_> {
                 .map(|&index| Accessor::new(file, index, widths))
                 .transpose()
         };
-        let (Valid(mode @ (Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan)), Some(positions)) =
-            (primitive.mode, attribute(Semantic::Positions, &[3])?)
-        else {
+        let Some((mode, positions)) = drawn(primitive) else {
             file.warn("lines and points have no area, and are not drawn");
             return Ok(());
         };
+        let positions = Accessor::new(file, positions, &[3])?;
         if primitive.targets.is_some() {
             file.warn("morph targets are not applied");
         }
@@ -117,21 +145,10 @@ impl MeshReader<'_> {
     }
 
     /// Three indices for each.
-    fn triangles(
-        &mut self,
-        primitive: &Primitive,
-        mode: Mode,
-        vertices: usize,
-        place: &str,
-    ) -> Result<Vec<u32>> {
+    fn triangles(&self, primitive: &Primitive, mode: Mode, vertices: usize, place: &str) -> Result<Vec<u32>> {
         let indices = primitive.indices.map(|index| Accessor::new(self.file, index, &[1])).transpose()?;
         let count = indices.as_ref().map_or(vertices, |indices| indices.count);
-        let faces = if mode == Mode::Triangles { count / 3 } else { count.saturating_sub(2) };
-        self.face_count += faces;
-        if self.face_count > MAX_OBJECTS as usize {
-            return Err(self.file.error(place, format!("a file can have at most {MAX_OBJECTS} faces")));
-        }
-        let places = (0..faces).flat_map(|face| match mode {
+        let places = (0..face_count(mode, count)).flat_map(|face| match mode {
             Mode::TriangleStrip => [face, face + 1 + face % 2, face + 2 - face % 2],
             Mode::TriangleFan => [face + 1, face + 2, 0],
             _ => [3 * face, 3 * face + 1, 3 * face + 2],

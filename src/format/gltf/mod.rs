@@ -20,7 +20,7 @@ use crate::shapes::MeshData;
 use crate::support::error::Result;
 use file::GltfFile;
 use materials::Materials;
-use meshes::MeshReader;
+use meshes::{MeshReader, check_faces};
 
 /// A camera whose right has less than this upward counts as level.
 const LEVEL_SINE: f64 = 1e-4;
@@ -40,10 +40,11 @@ pub fn read(name: &str, bytes: &[u8], folder: Option<&Path>, wants_coordinates: 
     if !file.root.animations.is_empty() || !file.root.skins.is_empty() {
         file.warn("animations and skins are not applied, so it is drawn at rest");
     }
-    let mut reader =
-        MeshReader { file: &file, materials: Materials::new(&file), wants_coordinates, face_count: 0 };
+    let mut reader = MeshReader { file: &file, materials: Materials::new(&file), wants_coordinates };
     let (mut meshes, mut parts, mut camera) = (HashMap::new(), Vec::new(), None);
-    for (node, matrix) in placed_nodes(&file)? {
+    let nodes = placed_nodes(&file)?;
+    check_faces(&file, nodes.iter().filter_map(|(node, _)| node.mesh).collect())?;
+    for (node, matrix) in nodes {
         camera = camera.or(node.camera.map(|camera| (camera, matrix)));
         let Some(index) = node.mesh else { continue };
         let transform = Transform::from_rows([0, 1, 2].map(|row| matrix.row(row).into()));

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::chunk::{BAD_NORMAL_INDEX, BAD_TEXTURE_INDEX, Chunk, Numbered, Referred};
 use super::libraries::Wanted;
 use super::statement::{Statement, number, runs_of_statements};
+use crate::format::lookup::Listings;
 use crate::format::mesh::Mesh;
 use crate::format::source::MAX_MAGNITUDE;
 use crate::format::{Places, Source};
@@ -57,6 +58,8 @@ impl ObjFile {
 
 /// `folder` is where the MTL files are.
 pub fn read(source: &Source, folder: Option<&Path>, wants_coordinates: bool) -> Result<ObjFile> {
+    source.check_count("faces", b'\n', |line| line.split_whitespace().next() == Some("f"))?;
+    let _listings = Listings::keep();
     read_in_chunks(source, folder, wants_coordinates, CHUNK_BYTES)
 }
 

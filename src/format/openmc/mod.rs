@@ -64,6 +64,7 @@ pub fn model_in(folder: &Path) -> Result<PathBuf> {
 
 /// `folder` is where a `materials.xml` may be.
 pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
+    source.check_count("cells", b'<', |tag| tag.split([' ', '\t', '\n', '>']).next() == Some("cell"))?;
     let plain = tidy::tidied(source)?;
     let document = xml::parse(source, &plain)?;
     let root = Element { source, node: document.root_element() };

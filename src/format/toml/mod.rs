@@ -19,6 +19,7 @@ use toml::de::{DeTable, DeValue};
 use super::Places;
 use super::Source;
 use super::builder::Builder;
+use super::lookup::Listings;
 use crate::scene::{Assignment, Environment, Scene, SceneMaterial, Settings};
 use crate::support::error::Result;
 use appearance::{read_camera, read_environment, read_light, read_settings};
@@ -36,6 +37,8 @@ pub fn read(
     assignments: &[Assignment],
     known: &mut KnownFiles,
 ) -> Result<Scene> {
+    source.check_count("objects", b'=', |before| before.trim_end().ends_with("type"))?;
+    let _listings = Listings::keep();
     let document = DeTable::parse(&source.text).map_err(|error| {
         source.error(error.span().map_or(0, |span| span.start), plain_words(error.message()))
     })?;

@@ -70,6 +70,7 @@ fn every_form_of_stl_and_ply_gives_the_same_faces_alone_and_in_a_scene() {
             "a.stl",
             two_solids.replace("a square", "Würfel").replace("0 0 1\n", "-1.#IND nan nan\n").into_bytes(),
         ),
+        ("a.stl", stl_text().replace("1e0 1 2", "0,1D+01 1,0 20.d-1").into_bytes()),
         ("a.stl", stl_binary("", 2)),
         ("a.stl", stl_binary("solid, though binary", 2)),
         ("a.stl", stl_binary("", 0)),
@@ -168,7 +169,13 @@ fn counts_that_a_file_does_not_back_are_refused_under_the_cap() {
     let long_list = [ply_header("binary_little_endian", 0, 1).into_bytes(), vec![255; 12]].concat();
     for (name, bytes, cause) in [
         ("a.stl", stl_binary("", u32::MAX), "counts 4294967295 triangles, and it holds 2"),
-        ("a.stl", stl_text().replace("1e0 1 2", "1e0 one 2").into_bytes(), "a.stl:6:1"),
+        ("a.stl", stl_text().replace("1e0 1 2", "1e0 one 2").into_bytes(), "a.stl:6:14: expected a number"),
+        (
+            "a.stl",
+            stl_text().replace("1e0 1 2", "1e0 1").into_bytes(),
+            "6:1: `vertex` needs 3 numbers, not 2",
+        ),
+        ("a.stl", b"solid\nfacet\nouter loop\nvertex 1 2".into(), "4:11: the file ends within a vertex"),
         (
             "a.ply",
             ply_text().replace("vertex 4", "vertex 4000000000000").into_bytes(),
