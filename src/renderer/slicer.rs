@@ -28,6 +28,9 @@ const ASIDE: DVec3 = DVec3::new(0.66, 0.57, -1.0);
 const CPU_HAIR: f64 = 1e-10;
 const GPU_HAIR: f64 = 1e-6;
 
+/// The cell and the substance at a point.
+type CellAt = Option<(u32, u32)>;
+
 /// Rows of `columns` samples, which are `step` apart.
 struct Rows {
     starts: Vec<DVec3>,
@@ -133,7 +136,12 @@ impl Slicer<'_> {
             };
             let swatches = match self.plot {
                 Some(plot) => self.plotted(plot, &rows_of_samples, frame.reach())?,
-                None => self.swatches(&rows_of_samples, DVec3::ZERO)?,
+                None => {
+                    let cells = self.cells;
+                    let swatch =
+                        |found: CellAt| found.and_then(|(cell, substance)| cells.swatch(cell, substance));
+                    self.look_up(&rows_of_samples, DVec3::ZERO, |found| swatch(found).unwrap_or(BLANK))?
+                }
             };
             for row in swatches.chunks(columns).take(samples * rows) {
                 for run in row[..samples * width].chunk_by(u32::eq).filter(|run| run[0] != BLANK) {
@@ -155,11 +163,14 @@ impl Slicer<'_> {
     /// The samples are looked up a hair to each side. OpenMC's rules settle those for which that makes a difference.
     fn plotted(&mut self, plot: Plot<'_>, rows: &Rows, reach: f64) -> Result<Vec<u32>> {
         let hair = if self.renderer.adapter().is_some() { GPU_HAIR } else { CPU_HAIR };
-        let mut swatches = self.swatches(rows, hair * reach * ASIDE)?;
-        let others = self.swatches(rows, -hair * reach * ASIDE)?;
-        let bands = swatches.par_chunks_mut(rows.columns).zip(others.par_chunks(rows.columns));
-        bands.zip(&rows.starts).for_each(|((row, others), &start)| {
-            let is_open = |&column: &usize| plot.settles_all() || row[column] != others[column];
+        let ahead = self.look_up(rows, hair * reach * ASIDE, |found| found)?;
+        let behind = self.look_up(rows, -hair * reach * ASIDE, |found| found)?;
+        let swatch = |found: &CellAt| found.and_then(|(cell, substance)| plot.swatch(cell, substance));
+        let mut swatches: Vec<u32> = ahead.par_iter().map(|found| swatch(found).unwrap_or(BLANK)).collect();
+        swatches.par_chunks_mut(rows.columns).zip(&rows.starts).enumerate().for_each(|(y, (row, &start))| {
+            let first = y * rows.columns;
+            let is_open =
+                |&column: &usize| plot.settles_all() || ahead[first + column] != behind[first + column];
             let open = Vec::from_iter((0..rows.columns).filter(is_open));
             let points = Vec::from_iter(open.iter().map(|&column| rows.point(start, column)));
             for (column, swatch) in open.into_iter().zip(plot.swatches(&points)) {
@@ -171,17 +182,15 @@ impl Slicer<'_> {
         Ok(swatches)
     }
 
-    /// Of the samples, once they are moved by `shift`.
-    fn swatches(&mut self, rows: &Rows, shift: DVec3) -> Result<Vec<u32>> {
+    /// What `swatch` makes of the cell at each sample, once that is moved by `shift`.
+    fn look_up<T: Copy + Send>(
+        &mut self,
+        rows: &Rows,
+        shift: DVec3,
+        swatch: impl Fn(CellAt) -> T + Sync,
+    ) -> Result<Vec<T>> {
         let Rows { ref starts, direction, step, columns } = *rows;
-        let mut swatches = vec![BLANK; starts.len() * columns];
-        let swatch = |found: Option<(u32, u32)>| {
-            let swatch = |(cell, substance)| match self.plot {
-                Some(plot) => plot.swatch(cell, substance),
-                None => self.cells.swatch(cell, substance),
-            };
-            found.and_then(swatch).unwrap_or(BLANK)
-        };
+        let mut swatches = vec![swatch(None); starts.len() * columns];
         if self.renderer.adapter().is_some() && self.renderer.scene.solid().is_some() {
             let points = starts
                 .iter()
