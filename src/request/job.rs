@@ -154,7 +154,8 @@ impl Job {
         if samples == 1 && is_whitted {
             lights.iter_mut().for_each(|light| light.spread = 0.0);
         }
-        let occlusion = is_whitted && options.occlusion.unwrap_or(settings.occlusion && samples > 1);
+        let occlusion =
+            is_whitted && options.occlusion.unwrap_or(settings.occlusion == Some(true) && samples > 1);
         let footprint = 2.0 * f64::from(samples).sqrt().recip().max(LEAST_FOOTPRINT) / f64::from(size[1]);
         Ok(Self {
             view,

@@ -27,7 +27,7 @@ pub struct Settings {
     pub size: Option<[u32; 2]>,
     pub samples: Option<u32>,
     pub depth: Option<u32>,
-    pub occlusion: bool,
+    pub occlusion: Option<bool>,
     pub integrator: Integrator,
     /// In stops.
     pub exposure: f64,
@@ -39,7 +39,7 @@ impl Settings {
         size: None,
         samples: None,
         depth: None,
-        occlusion: false,
+        occlusion: None,
         integrator: Integrator::Whitted,
         exposure: 0.0,
         tone: Tone::Linear,

@@ -51,12 +51,15 @@ impl Scene {
     pub(crate) fn has(&self, hidden: &Hidden) -> bool {
         match (&self.model, hidden) {
             (Some(model), _) => cells::HiddenCells::new(model, std::slice::from_ref(hidden)).is_ok(),
-            (None, Hidden::Material(name)) => {
-                find_names("hide", name, self.materials.iter().map(|material| material.name.as_deref()))
-                    .is_ok()
-            }
-            (None, Hidden::Cell(_)) => false,
+            (None, _) => !self.materials_named(hidden).is_empty(),
         }
+    }
+
+    /// Their indices, in a scene that is no model.
+    pub(crate) fn materials_named(&self, what: &Hidden) -> Vec<usize> {
+        let Hidden::Material(name) = what else { return Vec::new() };
+        find_names("hide", name, self.materials.iter().map(|material| material.name.as_deref()))
+            .unwrap_or_default()
     }
 
     /// For a scene that is no model. Hiding leaves the framing as it is.

@@ -11,6 +11,7 @@ use winit::window::{Window, WindowId};
 
 use super::display::{Display, Painting};
 use super::event::{Event, Messenger, News};
+use super::leaving::Leaving;
 use super::options::Options;
 use super::state::State;
 use super::tracer::Request;
@@ -122,7 +123,7 @@ impl App {
         let before = motion(&self.state);
         let output = context.run_ui(input, |ui| self.interface.show(ui, &mut self.state, display));
         display.input.handle_platform_output(window, output.platform_output);
-        if self.interface.wants_to_quit {
+        if self.state.wants_to_quit {
             event_loop.exit();
         }
         if self.title != self.state.title() {
@@ -249,13 +250,20 @@ impl ApplicationHandler<Event> for App {
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         match (&event, &self.window, &mut self.display) {
+            (WindowEvent::CloseRequested, Some(window), _) if self.state.has_edits() => {
+                self.interface.ask_to_leave(&mut self.state, Leaving::Quit);
+                // A taskbar can close a window that is out of sight.
+                window.set_minimized(false);
+                window.request_redraw();
+            }
             (WindowEvent::CloseRequested | WindowEvent::Destroyed, ..) => event_loop.exit(),
             (WindowEvent::RedrawRequested, ..) if !event_loop.exiting() => {
                 let result = self.redraw(event_loop);
                 self.end_on_error(event_loop, result);
             }
             (WindowEvent::DroppedFile(path), Some(window), _) => {
-                self.interface.ask_to_open(&mut self.state, crate::format::Origin::File(path.clone()));
+                self.interface
+                    .ask_to_leave(&mut self.state, Leaving::Open(crate::format::Origin::File(path.clone())));
                 let _ = self
                     .display
                     .as_mut()

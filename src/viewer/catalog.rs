@@ -22,11 +22,13 @@ pub struct Catalog {
 }
 
 impl Catalog {
-    pub fn new(scene: &Scene) -> Self {
-        let entries =
-            scene.model.as_ref().map_or_else(|| named_materials(scene), |model| model_entries(scene, model));
+    pub fn new(scene: &Scene, visibility: &Visibility) -> Self {
+        let entries = match &scene.model {
+            Some(model) => model_entries(model, &visibility.hidden),
+            None => named_materials(scene, &visibility.hidden),
+        };
         let mut catalog = Self { entries, found: (Vec::new(), None) };
-        catalog.take_colors(scene, &scene.visibility);
+        catalog.take_colors(scene, visibility);
         catalog
     }
 
@@ -103,11 +105,11 @@ impl Catalog {
     }
 }
 
-fn named_materials(scene: &Scene) -> Vec<Entry> {
+fn named_materials(scene: &Scene, hidden: &[Hidden]) -> Vec<Entry> {
     let materials = &scene.whole.as_deref().unwrap_or(scene).materials;
     let is_hidden = |name: &str| {
         let names_it = |hidden: &Hidden| matches!(hidden, Hidden::Material(other) if other.to_lowercase() == name.to_lowercase());
-        scene.visibility.hidden.iter().any(names_it)
+        hidden.iter().any(names_it)
     };
     let entry = |name: &String| Entry {
         what: Hidden::Material(name.clone()),
@@ -118,8 +120,8 @@ fn named_materials(scene: &Scene) -> Vec<Entry> {
     materials.iter().filter_map(|material| material.name.as_ref()).map(entry).collect()
 }
 
-fn model_entries(scene: &Scene, model: &Model) -> Vec<Entry> {
-    let hidden = HiddenCells::new(model, &scene.visibility.hidden).ok();
+fn model_entries(model: &Model, hidden: &[Hidden]) -> Vec<Entry> {
+    let hidden = HiddenCells::new(model, hidden).ok();
     let substances = model.substances.iter().zip(0..).map(|(substance, index)| Entry {
         what: Hidden::Material(substance.id.to_string()),
         label: format!("material {}", id_and_name(substance.id, substance.name.as_deref())),
@@ -149,7 +151,7 @@ fn an_exact_id_or_name_is_the_first_match() {
     let text = "<geometry><cell id='1' material='4'/><cell id='41' name='drum 21' material='2'/>
         <cell id='4' material='2'/><cell id='7' name='Drum 2' material='2'/></geometry>";
     let scene = crate::format::Format::OpenMc.read(&crate::format::Source::new("text", text), None).unwrap();
-    let mut catalog = Catalog::new(&scene);
+    let mut catalog = Catalog::new(&scene, &scene.visibility);
     for (text, expected) in
         [("cell 4", "cell:4"), ("drum 2", "cell:7"), ("4", "material:4"), ("dru", "cell:41")]
     {

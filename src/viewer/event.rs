@@ -56,7 +56,7 @@ pub enum News {
     Edited(Loaded),
     /// The edits have a mistake, which the next ones may put right.
     EditFailed(Error),
-    Failed(Error),
+    Failed(Error, Reason),
 }
 
 /// What traced a picture.

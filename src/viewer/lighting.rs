@@ -1,7 +1,7 @@
 //! How light is followed and shown in the window.
 
 use crate::request::RenderOptions;
-use crate::scene::{Integrator, Scene, Tone};
+use crate::scene::{Integrator, Scene, Settings, Tone};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lighting {
@@ -22,6 +22,26 @@ impl Lighting {
             exposure: flags.exposure.unwrap_or(settings.exposure),
             tone: flags.tone.unwrap_or(settings.tone),
         }
+    }
+
+    /// With each value that the scene's file has changed, from `old` to `new`.
+    pub fn following(self, old: Self, new: Self) -> Self {
+        fn latest<T: PartialEq>(own: T, old: T, new: T) -> T {
+            if old == new { own } else { new }
+        }
+        Self {
+            integrator: latest(self.integrator, old.integrator, new.integrator),
+            depths: [0, 1].map(|each| latest(self.depths[each], old.depths[each], new.depths[each])),
+            exposure: latest(self.exposure, old.exposure, new.exposure),
+            tone: latest(self.tone, old.tone, new.tone),
+        }
+    }
+
+    /// A depth is stated only if it is not the one that the scene has anyway.
+    pub fn applied_to(&self, settings: Settings) -> Settings {
+        let Self { integrator, exposure, tone, .. } = *self;
+        let depth = Some(self.depth()).filter(|&depth| depth != settings.depth_for(integrator));
+        Settings { integrator, exposure, tone, depth: depth.or(settings.depth), ..settings }
     }
 
     pub fn depth(&self) -> u32 {

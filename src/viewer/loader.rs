@@ -6,16 +6,17 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
+use super::carrying::carried;
 use super::event::{Event, Messenger, News, Reason};
 use super::options::Options;
 use super::watch::{WATCH_INTERVAL, Watched};
 use super::world::{Loaded, World};
 use crate::format::toml::KnownFiles;
-use crate::format::toml::manuscript::{Change, Manuscript};
+use crate::format::toml::manuscript::{Change, Manuscript, Viewing};
 use crate::format::{Document, Origin};
 use crate::renderer::graphing::Graphing;
 use crate::request::RenderOptions;
-use crate::scene::{Assignment, Camera, Scene, Visibility};
+use crate::scene::{Assignment, Scene, Visibility};
 use crate::support::error::Result;
 use crate::support::output::Output;
 use crate::support::stamp::StampedFile;
@@ -44,7 +45,7 @@ impl Loader {
                 options.picture.clone(),
                 options.assignments.clone(),
             ),
-            visibility: Visibility::default(),
+            shown: None,
             assignments: Vec::new(),
             workshop: None,
         };
@@ -65,7 +66,7 @@ impl Loader {
         &mut self,
         document: &Arc<Document>,
         changes: Vec<Change>,
-        camera: Option<Camera>,
+        viewing: Viewing,
         path: PathBuf,
         output: Output,
     ) {
@@ -75,14 +76,14 @@ impl Loader {
         let write = move |path: &Path| {
             let text = Manuscript::of(&document)?.with(&changes)?.saved(
                 &document,
-                camera,
+                &viewing,
                 path.parent().unwrap_or(path),
             )?;
             output.write(text.as_bytes())
         };
         self.saving = Some(std::thread::spawn(move || match write(&path) {
             Ok(()) => drop(tasks.send(Task::Open(Origin::File(path), Reason::Saved))),
-            Err(error) => messenger.send(Event::Loader(News::Failed(error).into())),
+            Err(error) => messenger.send(Event::Loader(News::Failed(error, Reason::Saved).into())),
         }));
     }
 
@@ -96,8 +97,8 @@ struct Worker {
     /// The scene's own file, and then those that it draws on.
     watched: Option<Watched>,
     flags: (Visibility, Graphing, RenderOptions, Vec<Assignment>),
-    /// The open scene's, which it keeps when it is read again.
-    visibility: Visibility,
+    /// The open scene, and the visibility that it keeps when it is read again.
+    shown: Option<(Arc<Document>, Visibility)>,
     assignments: Vec<Assignment>,
     workshop: Option<Workshop>,
 }
@@ -130,12 +131,18 @@ impl Worker {
                     // A drag sends edits faster than a large scene is rebuilt.
                     Task::Edit(..) if matches!(waiting.peek(), Some(Task::Edit(..))) => (),
                     Task::Edit(document, changes, visibility) => {
+                        self.shown = Some((Arc::clone(&document), (*visibility).clone()));
                         let edited = self.edited(&document, &changes).and_then(|scene| {
+                            // A mesh that has been deleted takes its materials with it.
+                            let visibility = if changes.is_empty() {
+                                *visibility
+                            } else {
+                                carried(&visibility, &document.scene, &scene)
+                            };
                             let world = World::new(scene.showing(&visibility)?);
                             Ok(Loaded { document, scene, changes, world, notes: Vec::new() })
                         });
                         self.tell(edited.map_or_else(News::EditFailed, News::Edited));
-                        self.visibility = *visibility;
                     }
                 }
             }
@@ -184,7 +191,7 @@ impl Worker {
         }
         let loaded = match self.load(origin, reason) {
             Ok(loaded) => loaded,
-            Err(error) => return self.tell(News::Failed(error)),
+            Err(error) => return self.tell(News::Failed(error, reason)),
         };
         loaded.document.scene.provenance.files_read().for_each(|file| watched.add(file.clone()));
         self.watched = matches!(origin, Origin::File(_)).then_some(watched);
@@ -195,16 +202,16 @@ impl Worker {
         let (visibility, graphing, options, flagged) = std::mem::take(&mut self.flags);
         // A scene that has been saved holds the values that were set.
         let assignments = if reason == Reason::ChangedOnDisk { self.assignments.clone() } else { flagged };
-        let document = origin.read(&assignments)?;
-        let (scene, notes) = if reason == Reason::Opened {
-            document.scene.first_view(&visibility, graphing, &options)?
-        } else {
-            self.visibility.hidden.retain(|hidden| document.scene.has(hidden));
-            self.visibility.coloring.chosen.retain(|chosen| document.scene.has(&chosen.what));
-            (document.scene.showing(&self.visibility)?, Vec::new())
+        let document = Arc::new(origin.read(&assignments)?);
+        let (scene, notes) = match self.shown.as_ref().filter(|_| reason != Reason::Opened) {
+            Some((old, kept)) => {
+                (document.scene.showing(&carried(kept, &old.scene, &document.scene))?, Vec::new())
+            }
+            None => document.scene.first_view(&visibility, graphing, &options)?,
         };
-        (self.visibility, self.assignments, self.workshop) = (scene.visibility.clone(), assignments, None);
+        self.shown = Some((Arc::clone(&document), scene.visibility.clone()));
+        (self.assignments, self.workshop) = (assignments, None);
         let (world, scene) = (World::new(scene), document.scene.clone());
-        Ok(Loaded { document: Arc::new(document), scene, changes: Vec::new(), world, notes })
+        Ok(Loaded { document, scene, changes: Vec::new(), world, notes })
     }
 }

@@ -5,6 +5,7 @@
 
 mod app;
 mod backdrop;
+mod carrying;
 mod catalog;
 mod chooser;
 mod command;
@@ -16,12 +17,14 @@ mod editor;
 mod event;
 mod following;
 mod kernels;
+mod leaving;
 mod lighting;
 mod loader;
 mod options;
 mod orbit;
 mod pick;
 mod quality;
+mod saving;
 mod screenshot;
 mod slice_steering;
 mod slicing;

@@ -3,9 +3,22 @@
 use glam::{DVec2, DVec3};
 
 use super::pick::Pick;
-use super::state::State;
+use super::state::{Open, State};
 use crate::request::Raster;
-use crate::scene::SliceFrame;
+use crate::scene::{Faults, SliceFrame};
+
+impl Open {
+    /// As the window shows them, in its slice or in its traced picture.
+    pub fn faults(&self) -> Faults {
+        let slicing = self.slicing.as_ref().filter(|_| !self.visibility.cuts.is_empty());
+        slicing.map_or(self.visibility.faults, |slicing| slicing.faults(self.visibility.faults))
+    }
+
+    pub fn choose_faults(&mut self, faults: Faults) {
+        self.visibility.faults = faults;
+        self.slicing.iter_mut().for_each(|slicing| slicing.are_faults_chosen = true);
+    }
+}
 
 impl State {
     /// Goes back to the traced picture, or else slices along the first cut, which it adds if need be.

@@ -16,6 +16,8 @@ pub const SLICE_SAMPLES: usize = 2;
 #[derive(Default)]
 pub struct Slicing {
     pub has_outlines: bool,
+    /// Until the user chooses, faults are marked, as they are by `quadray slice`.
+    pub are_faults_chosen: bool,
     /// Where the user has panned and zoomed to. None shows all of the model.
     pub moved: Option<SliceFrame>,
     /// With the model and the visibility that it was made for.
@@ -28,11 +30,18 @@ impl Slicing {
         SliceStyle { samples, has_outlines: self.has_outlines, background: [255; 3], plot: None }
     }
 
+    /// How it shows faults, given how the traced picture does.
+    pub fn faults(&self, traced: Faults) -> Faults {
+        if traced == Faults::Off && !self.are_faults_chosen { Faults::Marked } else { traced }
+    }
+
     /// As `quadray slice` would be told.
-    pub fn visibility(scene: &Scene) -> Visibility {
-        let faults =
-            if scene.visibility.faults == Faults::Off { Faults::Marked } else { scene.visibility.faults };
-        Visibility { cuts: Vec::new(), faults, ..scene.visibility.clone() }
+    pub fn visibility(&self, scene: &Scene) -> Visibility {
+        Visibility {
+            cuts: Vec::new(),
+            faults: self.faults(scene.visibility.faults),
+            ..scene.visibility.clone()
+        }
     }
 
     /// In a figure of `size`. The frame follows the cut, and keeps its scale unless that turns.
@@ -51,7 +60,7 @@ impl Slicing {
     fn has_slicer_for(&self, scene: &Scene) -> bool {
         let made = self.slicer.as_ref().zip(scene.model.as_ref());
         made.is_some_and(|(made, model)| {
-            made.1.ptr_eq(&Arc::downgrade(model)) && made.2 == Self::visibility(scene)
+            made.1.ptr_eq(&Arc::downgrade(model)) && made.2 == self.visibility(scene)
         })
     }
 
@@ -59,7 +68,7 @@ impl Slicing {
         let (Some(framing), Some(model)) = (self.frame(scene, size), &scene.model) else { return Ok(None) };
         if !self.has_slicer_for(scene) {
             let on_cpu = Renderer::on_device(scene, None, &RendererOptions::default());
-            self.slicer = Some((on_cpu, Arc::downgrade(model), Self::visibility(scene)));
+            self.slicer = Some((on_cpu, Arc::downgrade(model), self.visibility(scene)));
         }
         let style = self.style(samples);
         let draw = |(renderer, _, visibility): &mut (Renderer, _, Visibility)| {

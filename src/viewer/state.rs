@@ -6,11 +6,13 @@ use std::time::Instant;
 
 use glam::DVec2;
 
+use super::carrying::carried;
 use super::catalog::Catalog;
 use super::command::{kernel_flags, render_command, slice_command};
 use super::edit::Edits;
 use super::editor::Editor;
 use super::event::{Messenger, News, Reason};
+use super::leaving::Saving;
 use super::lighting::Lighting;
 use super::loader::Loader;
 use super::options::Options;
@@ -44,6 +46,10 @@ pub struct Open {
     pub orbit: Orbit,
     pub lighting: Lighting,
     pub edits: Edits,
+    /// Whether a colour has been chosen, and has not been saved or copied since.
+    pub has_new_colors: bool,
+    /// Whether occlusion was on when the scene was opened or saved.
+    pub first_occlusion: bool,
     /// As the user wants it. The world catches up with all but the cuts a moment later.
     pub visibility: Visibility,
     pub catalog: Catalog,
@@ -68,7 +74,11 @@ pub struct Open {
 pub struct State {
     pub options: Options,
     pub messenger: Messenger,
-    loader: Loader,
+    pub loader: Loader,
+    /// How many scenes it has yet to open.
+    pub opening: usize,
+    pub saving: Option<Saving>,
+    pub wants_to_quit: bool,
     pub open: Option<Open>,
     /// The name of the file being read.
     pub loading: Option<String>,
@@ -102,6 +112,9 @@ impl State {
         Self {
             messenger,
             loader,
+            opening: 1,
+            saving: None,
+            wants_to_quit: false,
             open: None,
             loading: None,
             size: [4, 3],
@@ -157,10 +170,15 @@ impl State {
         if !matches!(news, News::Edited(_) | News::EditFailed(_)) {
             self.loading = None;
         }
+        match news {
+            News::Loaded(_, Reason::Opened) | News::Failed(_, Reason::Opened) => self.opening -= 1,
+            News::Failed(_, Reason::Saved) => self.saving = None,
+            _ => (),
+        }
         match (news, &mut self.open) {
             (News::Loading(name), _) => self.loading = Some(name),
-            (News::Failed(error), None) => return Err(error),
-            (News::Failed(error), _) => self.fail(&error),
+            (News::Failed(error, _), None) => return Err(error),
+            (News::Failed(error, _), _) => self.fail(&error),
             (News::Edited(edited), Some(open)) if Arc::ptr_eq(&edited.document, &open.loaded.document) => {
                 self.error.take_if(|_| self.is_error_in_edits);
                 self.take_edited(edited);
@@ -189,24 +207,35 @@ impl State {
             Some(_) if reason == Reason::Opened => {
                 (self.scene_orbit(&loaded, &RenderOptions::default())?, lighting)
             }
-            Some(open) => {
-                let is_same = Lighting::of(&open.loaded.document.scene, flags) == lighting;
-                (open.orbit, if is_same { open.lighting } else { lighting })
-            }
+            Some(open) if reason == Reason::Saved => (open.orbit, open.lighting),
+            Some(open) => (
+                open.orbit,
+                open.lighting.following(Lighting::of(&open.loaded.document.scene, flags), lighting),
+            ),
         };
         if reason != Reason::Saved {
             self.report_unsaved_edits();
         }
-        let (catalog, notes) = (Catalog::new(scene), loaded.notes.clone());
-        let mut visibility = Visibility { hidden: catalog.hidden(), ..scene.visibility.clone() };
-        if let Some(open) = self.open.as_ref().filter(|_| reason != Reason::Opened) {
-            visibility.cuts.clone_from(&open.visibility.cuts);
+        let saving = self.saving.take_if(|_| reason == Reason::Saved);
+        // The user may have chosen more since the loader began.
+        let mut visibility = match self.open.as_ref().filter(|_| reason != Reason::Opened) {
+            Some(open) => carried(&open.visibility, &open.loaded.document.scene, &loaded.scene),
+            None => scene.visibility.clone(),
+        };
+        if let Some(saving) = &saving {
+            visibility.coloring.chosen.retain(|chosen| !saving.colored.contains(&chosen.what));
         }
+        let is_behind = !visibility.has_same_shapes(&scene.visibility);
+        let (catalog, notes) = (Catalog::new(scene, &visibility), loaded.notes.clone());
+        visibility.hidden = catalog.hidden();
         if self.open.is_none() || reason == Reason::Opened {
             // Occlusion only muddies a graph.
-            self.occlusion =
-                flags.occlusion.unwrap_or(flags.samples != Some(1) && visibility.graph.is_none());
+            let suits_it = scene.settings.occlusion.unwrap_or(visibility.graph.is_none());
+            self.occlusion = flags.occlusion.unwrap_or(flags.samples != Some(1) && suits_it);
         }
+        let reloaded = self.open.as_ref().filter(|_| reason == Reason::ChangedOnDisk);
+        let has_new_colors = reloaded.is_some_and(|open| open.has_new_colors);
+        let first_occlusion = reloaded.map_or(self.occlusion, |open| open.first_occlusion);
         let is_one_equation =
             loaded.scene.object_count == 1 && !loaded.scene.provenance.definitions.is_empty();
         let is_box_given =
@@ -220,6 +249,8 @@ impl State {
             orbit,
             lighting,
             edits: Edits::default(),
+            has_new_colors,
+            first_occlusion,
             visibility,
             catalog,
             pick: None,
@@ -234,6 +265,9 @@ impl State {
         });
         open.apply_cuts();
         open.select(selected.or(is_one_equation.then_some(0)));
+        if is_behind {
+            self.rebuild();
+        }
         for note in notes {
             report("note", &note);
             self.notice = Some((note, Instant::now()));
@@ -245,8 +279,12 @@ impl State {
                 self.log(|| format!("Opened {name}"));
             }
             Reason::ChangedOnDisk => self.notify(format!("Reloaded {name}")),
-            Reason::Saved => self.notify(format!("Saved {name}")),
+            Reason::Saved => match saving.as_ref().and_then(|saving| saving.left_out.as_ref()) {
+                Some(left_out) => self.notify(format!("Saved {name}, but not {left_out}")),
+                None => self.notify(format!("Saved {name}")),
+            },
         }
+        saving.and_then(|saving| saving.then).into_iter().for_each(|how| self.leave(how));
         Ok(())
     }
 
@@ -270,14 +308,6 @@ impl State {
         if let (Some(open), Some(orbit)) = (&mut self.open, orbit) {
             open.orbit = orbit;
         }
-    }
-
-    pub fn open_scene(&self, origin: Origin) {
-        self.loader.open(origin);
-    }
-
-    pub fn has_edits(&self) -> bool {
-        self.open.as_ref().is_some_and(|open| !open.edits.is_empty())
     }
 
     pub fn title(&self) -> String {
@@ -372,7 +402,7 @@ impl State {
                 &frame,
                 self.size,
                 slicing.style(SLICE_SAMPLES),
-                &Slicing::visibility(&open.loaded.world.scene),
+                &slicing.visibility(&open.loaded.world.scene),
                 &output,
             ),
             None => {
@@ -392,40 +422,20 @@ impl State {
         } else {
             "Copied the render command".into()
         });
+        if let Some(open) = self.open.as_mut().filter(|open| open.has_nothing_to_save()) {
+            open.has_new_colors = false;
+        }
         Some(command)
     }
 
     /// None of them replaces a file of the open scene, or a shader.
-    fn outputs(&self) -> Outputs {
+    pub fn outputs(&self) -> Outputs {
         self.outputs_apart_from(self.open.iter().flat_map(|open| open.loaded.document.scene.inputs()))
     }
 
-    fn outputs_apart_from(&self, inputs: impl Iterator<Item = PathBuf>) -> Outputs {
+    pub fn outputs_apart_from(&self, inputs: impl Iterator<Item = PathBuf>) -> Outputs {
         let shaders = self.options.shaders.iter().flat_map(|folder| Shaders::files_of(folder));
         Outputs::apart_from(inputs.chain(shaders))
-    }
-
-    pub fn save_scene(&mut self, path: PathBuf, with_camera: bool) -> Result<()> {
-        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
-            return Err(Error::Input("a scene's name must end in .toml".into()));
-        }
-        if let Some(open) = &self.open {
-            // A scene that was read from TOML may replace its own file, and no other.
-            let document = &open.loaded.document;
-            let output = match document.toml {
-                Some(_) => self.outputs_apart_from(document.scene.provenance.other_inputs()),
-                None => self.outputs(),
-            }
-            .open(&path)?;
-            self.loader.save(
-                document,
-                open.edits.changes(),
-                with_camera.then(|| open.orbit.camera()),
-                path,
-                output,
-            );
-        }
-        Ok(())
     }
 
     pub fn save_screenshot(&mut self, path: PathBuf, size: [u32; 2], gpu: Option<&Gpu>) -> Result<()> {
@@ -462,7 +472,7 @@ impl State {
         Ok(())
     }
 
-    /// So that quitting, which never asks, loses nothing.
+    /// A window that is destroyed, or whose device fails, cannot ask first.
     fn report_unsaved_edits(&self) {
         self.open.iter().flat_map(|open| open.edits.typed_in()).for_each(|line| report("note", &line));
     }

@@ -34,12 +34,11 @@ pub fn read_settings(table: &Table<'_>) -> Result<Settings> {
     table.allow(&["size", "samples", "depth", "occlusion", "integrator", "exposure", "tone"])?;
     let size =
         |value: Value<'_>| value.array("a width and a height", |side| side.whole(1, Settings::MAX_SIDE));
-    let default = Settings::DEFAULT;
     Ok(Settings {
         size: table.optional("size", size)?,
         samples: table.optional("samples", |value| value.whole(1, Settings::MAX_SAMPLES))?,
         depth: table.optional("depth", |value| value.whole(1, Settings::MAX_DEPTH))?,
-        occlusion: table.optional("occlusion", Value::boolean)?.unwrap_or(default.occlusion),
+        occlusion: table.optional("occlusion", Value::boolean)?,
         integrator: table.optional("integrator", Value::choice)?.unwrap_or_default(),
         exposure: table
             .optional("exposure", |value| value.within(-Settings::MAX_EXPOSURE, Settings::MAX_EXPOSURE))?

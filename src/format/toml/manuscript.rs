@@ -6,10 +6,12 @@ use std::path::Path;
 use glam::DVec3;
 use toml_edit::{ArrayOfTables, DocumentMut, Item, Table, TableLike, Value};
 
-use super::write::{camera_entries, definition_entries, formula_entries, vector, write_anew};
+use super::write::{
+    camera_entries, changed_settings, chosen_color, definition_entries, formula_entries, vector, write_anew,
+};
 use super::{KnownFiles, VERSION};
 use crate::format::{Document, Origin, Source, typed};
-use crate::scene::{Assignment, Camera, Definition, Formula, Scene};
+use crate::scene::{Assignment, Camera, Definition, Formula, Scene, Settings};
 use crate::support::error::{Error, Result};
 use crate::support::number;
 
@@ -27,6 +29,15 @@ pub enum Change {
     Delete(u32),
     /// It makes the parameter, if there is none of that name.
     Set(Assignment),
+}
+
+/// How the scene was being looked at when it was saved.
+pub struct Viewing {
+    /// None leaves the scene's own.
+    pub camera: Option<Camera>,
+    pub settings: Settings,
+    /// Linear colours for materials that the text names.
+    pub colors: Vec<(String, DVec3)>,
 }
 
 #[derive(Clone)]
@@ -70,19 +81,36 @@ impl Manuscript {
         super::read(&Source::new("<edited scene>", &self.0.to_string()), Some(folder), &[], files)
     }
 
-    /// The text to save in `folder`, perhaps with another camera. It came from `document`.
-    pub fn saved(mut self, document: &Document, camera: Option<Camera>, folder: &Path) -> Result<String> {
+    /// How many materials it names.
+    pub fn material_count(&self) -> usize {
+        self.0.get("material").and_then(Item::as_table_like).map_or(0, |table| table.iter().count())
+    }
+
+    /// The text to save in `folder`. It came from `document`.
+    pub fn saved(mut self, document: &Document, viewing: &Viewing, folder: &Path) -> Result<String> {
         self.move_files(document.origin.folder(), folder).ok_or_else(uneditable)?;
-        if let Some(camera) = camera {
-            let entries = camera_entries(&camera, document.scene.settings.size()[1]);
-            self.table("camera")
-                .and_then(|table| replace_keys(table, |_| true, entries))
-                .ok_or_else(uneditable)?;
-        }
+        self.take_viewing(viewing, &document.scene.settings).ok_or_else(uneditable)?;
         // A file that would not open again is worse than none.
         self.read(folder, &mut document.files.clone())
             .map_err(|error| Error::Output(format!("the scene cannot be saved as TOML: {error}")))?;
         Ok(self.0.to_string())
+    }
+
+    fn take_viewing(&mut self, viewing: &Viewing, own: &Settings) -> Option<()> {
+        if let Some(camera) = &viewing.camera {
+            replace_keys(self.table("camera")?, |_| true, camera_entries(camera, own.size()[1]))?;
+        }
+        let changed = changed_settings(own, &viewing.settings);
+        if !changed.is_empty() {
+            replace_keys(self.table("render")?, |_| false, changed)?;
+        }
+        viewing.colors.iter().try_for_each(|(name, color)| {
+            replace_keys(
+                table_in(self.table("material")?, name)?,
+                |_| false,
+                vec![("color", chosen_color(*color))],
+            )
+        })
     }
 
     fn table(&mut self, name: &str) -> Option<&mut dyn TableLike> {

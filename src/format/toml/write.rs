@@ -6,9 +6,10 @@ use toml_edit::Value;
 use super::VERSION;
 use crate::format::equation;
 use crate::geometry::Bounds;
-use crate::scene::{Camera, Definition, Formula, Lens, LightSource, Scene, SceneMaterial};
+use crate::scene::{Camera, Definition, Formula, Lens, LightSource, Scene, SceneMaterial, Settings};
 use crate::shapes::{Polygon, Shape, Step};
 use crate::support::number;
+use crate::support::text::flag_value;
 
 /// Preparing a shape rounds its numbers in the last digit or two. This many give back what was typed.
 const DIGITS: i32 = 14;
@@ -58,6 +59,26 @@ pub fn camera_entries(camera: &Camera, rows: u32) -> Entries {
     }));
     entries.extend((camera.hither > 0.0).then(|| ("hither", scalar(camera.hither))));
     entries
+}
+
+/// Those of `[render]` in which `new` differs from `old`, as far as the viewer can change them.
+pub fn changed_settings(old: &Settings, new: &Settings) -> Entries {
+    let values = |settings: &Settings| {
+        [
+            ("integrator", Some(Value::from(flag_value(&settings.integrator)).to_string())),
+            ("exposure", Some(scalar(settings.exposure))),
+            ("tone", Some(Value::from(flag_value(&settings.tone)).to_string())),
+            ("depth", settings.depth.map(|depth| depth.to_string())),
+            ("occlusion", settings.occlusion.map(|is_on| is_on.to_string())),
+        ]
+    };
+    let changed = values(new).into_iter().zip(values(old)).filter(|(new, old)| new != old);
+    changed.filter_map(|((key, value), _)| Some((key, value?))).collect()
+}
+
+/// With enough digits to give back the sRGB bytes that it was made from.
+pub fn chosen_color(color: DVec3) -> String {
+    format!("[{}]", color.to_array().map(|channel| number::short(channel, 4)).join(", "))
 }
 
 fn material_entries(material: &SceneMaterial) -> Entries {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::*;
-use crate::format::toml::manuscript::Manuscript;
+use crate::format::toml::manuscript::{Manuscript, Viewing};
 use crate::format::{Document, Origin, equation};
 use crate::scene::{Assignment, Camera, Lens, Scene};
 use crate::viewer::editor::Editor;
@@ -30,7 +30,29 @@ fn retyped(loaded: &Loaded, object: u32, text: &str) -> Change {
 
 fn saved(loaded: &Loaded, changes: &[Change], camera: Option<Camera>) -> String {
     let manuscript = Manuscript::of(&loaded.document).unwrap().with(changes).unwrap();
-    manuscript.saved(&loaded.document, camera, "".as_ref()).unwrap()
+    let viewing = Viewing { camera, settings: loaded.scene.settings, colors: Vec::new() };
+    manuscript.saved(&loaded.document, &viewing, "".as_ref()).unwrap()
+}
+
+#[test]
+fn a_colour_and_a_tone_are_saved_however_their_tables_are_written() {
+    let objects = "object = [{ type = 'plane', material = 'a b' }]\n";
+    for tables in [
+        "material.'a b'.reflect = 0.5\nrender.tone = 'linear'",
+        "material = { 'a b' = { reflect = 0.5, color = 1 } }\nrender = { depth = 3 }",
+        "[material.'a b']\nreflect = 0.5",
+    ] {
+        let loaded = opened("a.toml", &format!("{objects}{tables}\n"));
+        let settings = crate::scene::Settings { tone: crate::Tone::Film, ..loaded.scene.settings };
+        let color = DVec3::new(0.0, 0.25, 1.0);
+        let viewing = Viewing { camera: None, settings, colors: vec![("a b".into(), color)] };
+        let manuscript = Manuscript::of(&loaded.document).unwrap();
+        assert_eq!(manuscript.material_count(), 1);
+        let scene =
+            Scene::from_toml(&manuscript.saved(&loaded.document, &viewing, "".as_ref()).unwrap()).unwrap();
+        assert_eq!((scene.materials[1].color, scene.materials[1].reflect), (color, 0.5));
+        assert_eq!((scene.settings.tone, scene.settings.depth), (settings.tone, settings.depth));
+    }
 }
 
 #[track_caller]

@@ -11,6 +11,7 @@ use crate::format::{Origin, gallery};
 use crate::scene::{ColorBy, Faults};
 use crate::viewer::display::Display;
 use crate::viewer::edit::Edits;
+use crate::viewer::leaving::Leaving;
 use crate::viewer::state::{Open, State};
 
 impl Interface {
@@ -45,6 +46,10 @@ impl Interface {
                 self.act(action, ui, state);
             }
         }
+        // The Escape that asked to quit must not answer the question too.
+        if matches!(self.dialog, Some(Dialog::Unsaved(_))) {
+            ui.input_mut(|input| input.events.retain(|event| !matches!(event, egui::Event::Key { .. })));
+        }
         // The letter that opened a dialog or a field must not be typed into it.
         if self.dialog.is_some() || state.wants_new_equation {
             ui.input_mut(|input| input.events.retain(|event| !matches!(event, egui::Event::Text(_))));
@@ -68,7 +73,7 @@ impl Interface {
                     let summary =
                         text.lines().next().unwrap_or_default().trim_matches(['#', '<', '!', '-', '>', ' ']);
                     if ui.button(name).on_hover_text(summary).clicked() {
-                        self.ask_to_open(state, Origin::Gallery(name.into()));
+                        self.ask_to_leave(state, Leaving::Open(Origin::Gallery(name.into())));
                     }
                 }
             });
@@ -79,8 +84,9 @@ impl Interface {
     }
 
     fn act(&mut self, action: Action, context: &egui::Context, state: &mut State) {
+        let is_replacing = state.is_replacing();
         match (action, &mut state.open) {
-            (Action::Quit, _) => self.wants_to_quit = true,
+            (Action::Quit, _) => self.ask_to_leave(state, Leaving::Quit),
             (Action::Open, _) => self.choose_file(state),
             (Action::OpenByName, _) => self.dialog = Some(Dialog::open()),
             (Action::ToggleWorking, _) => state.shows_working ^= true,
@@ -89,12 +95,13 @@ impl Interface {
             (Action::Show(show), _) => state.show = show,
             (Action::ToggleOcclusion, _) => state.occlusion = !state.occlusion,
             (_, None) => (),
+            (Action::Duplicate | Action::Delete | Action::Undo | Action::Redo, _) if is_replacing => (),
             (Action::SaveScene | Action::AddEquation | Action::ToggleGraph, Some(open))
                 if open.loaded.world.scene.model.is_some() =>
             {
                 state.notify(NO_FORM_FOR_MODELS.into())
             }
-            (Action::SaveScene, _) => self.dialog = Some(Dialog::save_scene(state)),
+            (Action::SaveScene, _) => self.dialog = Some(Dialog::save_scene(state, None)),
             (Action::Screenshot, _) => self.dialog = Some(Dialog::screenshot(state)),
             (Action::CopyCommand, _) => {
                 state.copy_command().into_iter().for_each(|command| context.copy_text(command))
@@ -121,8 +128,7 @@ impl Interface {
                 state.rebuild();
             }
             (Action::ToggleFaults, Some(open)) => {
-                open.visibility.faults =
-                    if open.visibility.faults == Faults::Off { Faults::Marked } else { Faults::Off };
+                open.choose_faults(if open.faults() == Faults::Off { Faults::Marked } else { Faults::Off });
                 state.rebuild();
             }
             (Action::TogglePaths, Some(open)) => open.lighting.switch_integrator(),

@@ -32,7 +32,10 @@ pub fn show(ui: &mut Ui, state: &mut State) {
                 .iter_mut()
                 .for_each(|level| _ = ui.add(egui::DragValue::new(level).range(0..=64).speed(0.05)));
         });
-        row(ui, "faults", |ui| choices::<Faults>(ui, &mut open.visibility.faults));
+        let mut faults = open.faults();
+        if row(ui, "faults", |ui| choices(ui, &mut faults)) {
+            open.choose_faults(faults);
+        }
     }
     faults(ui, state);
     list(ui, state);
@@ -94,6 +97,7 @@ fn list(ui: &mut Ui, state: &mut State) {
                 if ui.color_edit_button_srgb(&mut srgb).changed() {
                     chosen.retain(|chosen| chosen.what != entry.what);
                     chosen.push(ChosenColor { what: entry.what.clone(), srgb });
+                    open.has_new_colors = true;
                 }
             }
             None => swatch(ui, None),

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use egui::{Key, Ui};
+use egui::{Key, Modifiers, Ui};
 
 use super::bindings::{MENUS, MOUSE};
 use super::widgets::row;
@@ -11,20 +11,21 @@ use crate::gpu::Gpu;
 use crate::scene::Settings;
 use crate::support::error::Result;
 use crate::support::text::printable;
-use crate::viewer::state::State;
+use crate::viewer::leaving::Leaving;
+use crate::viewer::state::{Open, State};
 
 const WIDTH: f32 = 420.0;
 
 pub enum Dialog {
     Help,
     File(FileDialog),
-    DropEditsToOpen(Origin),
+    /// It asks what is to become of the edits.
+    Unsaved(Leaving),
 }
 
-#[derive(Clone, Copy)]
 enum Purpose {
     Open,
-    SaveScene { with_camera: bool },
+    SaveScene { with_camera: bool, left_out: Option<String>, then: Option<Leaving> },
     Screenshot { size: [u32; 2] },
 }
 
@@ -46,26 +47,26 @@ impl Dialog {
         Self::file(Purpose::Open, String::new())
     }
 
-    pub fn save_scene(state: &State) -> Self {
+    pub fn save_scene(state: &State, then: Option<Leaving>) -> Self {
         let name = match state.open.as_ref().map(|open| &*open.loaded.document) {
             Some(crate::format::Document { origin: Origin::File(path), toml: Some(_), .. }) => {
                 path.to_string_lossy().into_owned()
             }
             _ => state.unused_name("toml"),
         };
-        Self::file(Purpose::SaveScene { with_camera: false }, name)
+        Self::file(Purpose::SaveScene { with_camera: false, left_out: state.left_out_of_file(), then }, name)
     }
 
     pub fn screenshot(state: &State) -> Self {
         Self::file(Purpose::Screenshot { size: state.size }, state.unused_name("png"))
     }
 
-    /// Opens `origin` at once, unless that would drop edits.
-    pub fn before_opening(state: &State, origin: Origin) -> Option<Self> {
+    /// Leaves at once, unless that would drop edits.
+    pub fn before_leaving(state: &mut State, how: Leaving) -> Option<Self> {
         if state.has_edits() {
-            return Some(Self::DropEditsToOpen(origin));
+            return Some(Self::Unsaved(how));
         }
-        state.open_scene(origin);
+        state.leave(how);
         None
     }
 
@@ -80,13 +81,9 @@ impl Dialog {
                         ui.set_width(WIDTH.min(room.x));
                         dialog.show(ui, state, gpu)
                     }
-                    Self::DropEditsToOpen(origin) => {
-                        ui.label(format!("Open {} and drop your unsaved edits?", origin.short_name()));
-                        let answer = buttons(ui, "Open");
-                        if answer == Some(true) {
-                            state.open_scene(origin.clone());
-                        }
-                        answer.is_none().then_some(Self::DropEditsToOpen(origin))
+                    Self::Unsaved(how) => {
+                        ui.set_width(WIDTH.min(room.x));
+                        unsaved(ui, state, how)
                     }
                 };
                 egui::ScrollArea::vertical()
@@ -97,6 +94,47 @@ impl Dialog {
             });
         if modal.should_close() { None } else { modal.inner }
     }
+}
+
+/// Returns the dialog to show next.
+fn unsaved(ui: &mut Ui, state: &mut State, how: Leaving) -> Option<Dialog> {
+    let before = match &how {
+        Leaving::Quit => "you quit".into(),
+        Leaving::Open(origin) => format!("you open {}", origin.short_name()),
+    };
+    let copies = state.open.as_ref().is_some_and(Open::has_nothing_to_save);
+    if copies {
+        ui.heading("Keep your colours?");
+        ui.label(format!(
+            "No scene file can hold them, but you can copy and print a command that does, before {before}."
+        ));
+    } else {
+        ui.heading("Save your edits?");
+        ui.label(format!("They are lost unless you save them before {before}."));
+    }
+    let keep = if copies { "Copy the command" } else { "Save…" };
+    let answers = [(keep, Key::Enter), ("Discard", Key::D), ("Cancel", Key::Escape)];
+    let is_chosen = |ui: &mut Ui, (label, key): (&str, Key)| {
+        // Enter belongs to a button that has been reached with Tab.
+        let is_free = key != Key::Enter || ui.memory(|memory| memory.focused().is_none());
+        ui.add(egui::Button::new(label).shortcut_text(key.name())).clicked()
+            || ui.input_mut(|input| {
+                is_free && input.modifiers.is_none() && input.consume_key(Modifiers::NONE, key)
+            })
+    };
+    match ui.horizontal_wrapped(|ui| answers.map(|answer| is_chosen(ui, answer))).inner {
+        [true, ..] if copies => state.copy_command().into_iter().for_each(|command| ui.copy_text(command)),
+        [true, ..] => {
+            ui.request_repaint();
+            return Some(Dialog::save_scene(state, Some(how)));
+        }
+        [_, true, _] => (),
+        [_, _, true] => return None,
+        // A save that was under way may have finished meanwhile.
+        _ => return Dialog::before_leaving(state, how),
+    }
+    state.leave(how);
+    None
 }
 
 /// Some(true) for `yes`, and Some(false) for Cancel.
@@ -159,9 +197,12 @@ impl FileDialog {
         }
         match &mut self.purpose {
             Purpose::Open => (),
-            Purpose::SaveScene { with_camera } => {
+            Purpose::SaveScene { with_camera, left_out, .. } => {
                 row(ui, "camera", |ui| ui.checkbox(with_camera, "save the current view as the scene's"))
                     .on_hover_text("A scene with a camera is drawn as a graph only under --graph.");
+                if let Some(left_out) = left_out {
+                    ui.label(format!("A scene file cannot hold {left_out}. The copied command can."));
+                }
             }
             Purpose::Screenshot { size } => row(ui, "size", |ui| {
                 for (side, after) in size.iter_mut().zip(["×", "pixels"]) {
@@ -174,13 +215,15 @@ impl FileDialog {
     }
 
     fn accept(&self, path: PathBuf, state: &mut State, gpu: Option<&Gpu>) -> Result<Option<Dialog>> {
-        match self.purpose {
+        match &self.purpose {
             Purpose::Open if !path.exists() => {
                 return Err(crate::support::error::Error::Input("there is no such file".into()));
             }
-            Purpose::Open => return Ok(Dialog::before_opening(state, Origin::named(&path)?)),
-            Purpose::SaveScene { with_camera } => state.save_scene(path, with_camera)?,
-            Purpose::Screenshot { size } => state.save_screenshot(path, size, gpu)?,
+            Purpose::Open => return Ok(Dialog::before_leaving(state, Leaving::Open(Origin::named(&path)?))),
+            Purpose::SaveScene { with_camera, then, .. } => {
+                state.save_scene(path, *with_camera, then.clone())?
+            }
+            Purpose::Screenshot { size } => state.save_screenshot(path, *size, gpu)?,
         }
         Ok(None)
     }

@@ -10,20 +10,22 @@ use crate::viewer::state::State;
 const NOTICE_TIME: Duration = Duration::from_secs(3);
 const MARGIN: f32 = 10.0;
 
-pub fn show(ui: &Ui, picture: Rect, state: &mut State) {
+/// Returns whether the user asked to save the scene.
+pub fn show(ui: &Ui, picture: Rect, state: &mut State) -> bool {
+    let mut wants_to_save = false;
     state.notice.take_if(|(_, since)| since.elapsed() >= NOTICE_TIME);
     let is_held_back = state.open.as_ref().is_some_and(|open| open.held_back.is_some());
     if state.error.is_some() || is_held_back {
         card(ui, picture, Align2::LEFT_TOP, |ui| {
             error(ui, state);
-            held_back(ui, state);
+            wants_to_save = held_back(ui, state);
         });
     }
     if ui.input(|input| !input.raw.hovered_files.is_empty()) {
         card(ui, picture, Align2::CENTER_CENTER, |ui| _ = ui.heading("Drop to open"));
     }
     if state.loading.is_none() && state.screenshot.is_none() && state.notice.is_none() {
-        return;
+        return wants_to_save;
     }
     card(ui, picture, Align2::LEFT_BOTTOM, |ui| {
         if let Some(name) = &state.loading {
@@ -38,6 +40,7 @@ pub fn show(ui: &Ui, picture: Rect, state: &mut State) {
             ui.request_repaint_after(NOTICE_TIME.saturating_sub(since.elapsed()));
         }
     });
+    wants_to_save
 }
 
 fn card(ui: &Ui, picture: Rect, corner: Align2, contents: impl FnOnce(&mut Ui)) {
@@ -65,17 +68,17 @@ fn error(ui: &mut Ui, state: &mut State) {
     }
 }
 
-fn held_back(ui: &mut Ui, state: &mut State) {
-    let Some(open) = state.open.as_mut().filter(|open| open.held_back.is_some()) else { return };
+/// Returns whether the user asked to save the edits.
+fn held_back(ui: &mut Ui, state: &mut State) -> bool {
+    let Some(open) = state.open.as_mut().filter(|open| open.held_back.is_some()) else { return false };
     ui.label("The file has changed, and you have unsaved edits.");
-    let (reload, keep) = ui
-        .horizontal_wrapped(|ui| {
-            (ui.button("Reload and drop my edits").clicked(), ui.button("Keep my edits").clicked())
-        })
-        .inner;
+    let labels = ["Save my edits…", "Reload and drop my edits", "Keep my edits"];
+    let [save, reload, keep] =
+        ui.horizontal_wrapped(|ui| labels.map(|label| ui.button(label).clicked())).inner;
     if let Some(loaded) = open.held_back.take_if(|_| reload || keep).filter(|_| reload)
         && let Err(error) = state.adopt(loaded, Reason::ChangedOnDisk)
     {
         state.fail(&error);
     }
+    save
 }

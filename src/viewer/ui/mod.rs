@@ -23,6 +23,7 @@ use glam::DVec3;
 use super::chooser;
 use super::display::Display;
 use super::event::FileChoice;
+use super::leaving::Leaving;
 use super::state::State;
 use crate::format::Origin;
 use dialog::Dialog;
@@ -34,7 +35,6 @@ const MIN_WIDTH_FOR_PANEL: f32 = 560.0;
 
 #[derive(Default)]
 pub struct Interface {
-    pub wants_to_quit: bool,
     /// Whether a drag is moving the camera.
     pub is_steering: bool,
     /// The picture's top left corner in the window, in pixels.
@@ -71,11 +71,16 @@ impl Interface {
         if self.is_panel_shown(ui) {
             let panel = egui::Panel::right("panel").resizable(false).exact_size(PANEL_WIDTH);
             panel.show(ui, |ui| {
+                if state.is_replacing() {
+                    ui.disable();
+                }
                 egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| panel::show(ui, state, display))
             });
         }
         let picture = egui::CentralPanel::no_frame().show(ui, |ui| self.viewport(ui, state)).inner;
-        messages::show(ui, picture, state);
+        if messages::show(ui, picture, state) {
+            self.dialog = Some(Dialog::save_scene(state, None));
+        }
         if let Some(dialog) = self.dialog.take() {
             self.dialog = dialog.show(ui, state, display.tracing.as_ref());
             if self.dialog.is_none() {
@@ -101,7 +106,7 @@ impl Interface {
     pub fn take_choice(&mut self, state: &mut State, choice: FileChoice) {
         self.is_choosing = false;
         match choice {
-            FileChoice::File(path) => self.ask_to_open(state, Origin::File(path)),
+            FileChoice::File(path) => self.ask_to_leave(state, Leaving::Open(Origin::File(path))),
             FileChoice::Cancelled => (),
             FileChoice::Unavailable => {
                 state.notify(
@@ -112,7 +117,7 @@ impl Interface {
         }
     }
 
-    pub fn ask_to_open(&mut self, state: &mut State, origin: Origin) {
-        self.dialog = Dialog::before_opening(state, origin);
+    pub fn ask_to_leave(&mut self, state: &mut State, how: Leaving) {
+        self.dialog = Dialog::before_leaving(state, how);
     }
 }

@@ -27,15 +27,17 @@ pub fn text_row(ui: &mut Ui, label: &str, text: &str) -> egui::Response {
     .inner
 }
 
-/// One button for each of a flag's values, explained by its help text.
-pub fn choices<T: ValueEnum + PartialEq>(ui: &mut Ui, current: &mut T) {
+/// One button for each of a flag's values, explained by its help text. Returns whether one was clicked.
+pub fn choices<T: ValueEnum + PartialEq>(ui: &mut Ui, current: &mut T) -> bool {
+    let mut is_clicked = false;
     ui.spacing_mut().item_spacing.x = 1.0;
     ui.spacing_mut().button_padding.x = 3.0;
     for value in T::value_variants() {
         let help = value.to_possible_value().and_then(|value| Some(value.get_help()?.to_string()));
-        ui.selectable_value(current, value.clone(), flag_value(value))
-            .on_hover_text(help.unwrap_or_default());
+        let button = ui.selectable_value(current, value.clone(), flag_value(value));
+        is_clicked |= button.on_hover_text(help.unwrap_or_default()).clicked();
     }
+    is_clicked
 }
 
 /// A list that scrolls once it has more than `most_rows`. Only the rows in sight are laid out, so it may have any number.

@@ -46,7 +46,7 @@ fn select_the_green_ball(viewer: &Viewer) {
     });
 }
 
-fn saved(viewer: &Viewer, name: &str) -> String {
+pub fn saved(viewer: &Viewer, name: &str) -> String {
     viewer.send("key ctrl+s");
     viewer.area_when([2, 30, 1, 1], "the dialog", |corner| corner[(0, 0)][2] < 250);
     viewer.send("key ctrl+a");

@@ -6,6 +6,7 @@ mod files;
 mod kernels;
 mod models;
 mod paths;
+mod saving;
 mod window;
 mod working;
 
@@ -244,6 +245,11 @@ fn the_copied_command_is_plain_text_and_hides_a_material_of_any_name() {
         let drawn = viewer.folder.image("scene.png").into_rgb8();
         assert!(has_disk(&drawn, RED, [-1.5, 0.0], 1.0) && drawn.pixels().all(|pixel| pixel.0 != GREEN));
     }
+}
+
+/// Whether a dialog's text field lies over the picture.
+fn has_field(picture: &RgbImage) -> bool {
+    picture.pixels().filter(|pixel| pixel.0 == [10; 3]).count() > 1000
 }
 
 /// Waits for a dialog, which dims the picture.

@@ -1,7 +1,7 @@
 //! The viewer on an OpenMC model.
 
 use super::window::Viewer;
-use super::{SMALL, pixel};
+use super::{SMALL, has_field, pixel};
 
 /// A row of two pins of radius 1, at x = ±1.5. Their water reaches 0.2 into them.
 const PINS: &str = "<model><materials><material id='1' name='fuel'/><material id='2' name='water'/></materials><geometry>
@@ -46,7 +46,8 @@ fn a_pick_shows_the_path_and_the_list_hides_by_name() {
     viewer.send("key h sleep 0.5 key Escape sleep 0.5 key Escape sleep 0.5");
     std::fs::create_dir(viewer.folder.path("other")).unwrap();
     viewer.folder.write("other/geometry.xml", PINS);
-    viewer.send("key ctrl+o sleep 0.5");
+    viewer.send("key ctrl+l");
+    viewer.picture_when("the name's field", has_field);
     viewer.type_text("other");
     viewer.send("key Return");
     viewer.wait_for_line("Opened geometry.xml");
@@ -119,4 +120,33 @@ fn a_slice_is_panned_zoomed_picked_and_measured_and_is_that_of_the_command() {
     );
     viewer.send("key l");
     assert!(viewer.copied_command().starts_with("quadray render "));
+}
+
+#[test]
+fn what_is_hidden_or_coloured_follows_its_name_when_the_ids_shift() {
+    let flags =
+        format!("{SMALL} {FROM_THE_FRONT} --backend cpu --hide material:2 --color material:1=#ff0000");
+    let viewer = Viewer::open_file("model.xml", PINS, &flags);
+    let shifted = PINS
+        .replace("id='2' name", "id='3' name")
+        .replace("id='1' name", "id='2' name")
+        .replace("material='2'", "material='3'")
+        .replace("material='1'", "material='2'");
+    viewer.folder.write("model.xml", shifted);
+    viewer.wait_for_line("Reloaded");
+    assert!(pick(&viewer, 1.5, 0.0).contains("material 2, fuel"));
+    let command = viewer.copied_command();
+    assert!(command.contains(" --hide material:3 --color 'material:2=#ff0000' "), "{command}");
+}
+
+#[test]
+fn the_faults_switch_agrees_with_the_slice_and_with_the_command() {
+    let viewer = Viewer::open_file("model.xml", PINS, &format!("{SMALL} --cut 0,0,1,0 --backend cpu"));
+    let has_overlap =
+        |picture: &image::RgbImage| picture.pixels().any(|pixel| pixel[0] == 255 && pixel[1] < 40);
+    for (key, faults) in [("l", "marked"), ("g", "off"), ("g", "marked")] {
+        viewer.send(&format!("key {key}"));
+        viewer.picture_when(faults, |picture| has_overlap(picture) == (faults == "marked"));
+        assert!(viewer.copied_command().contains(&format!(" --faults={faults}")));
+    }
 }

@@ -7,6 +7,7 @@ use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
 use image::RgbImage;
+use x11rb::protocol::xproto::{ClientMessageEvent, ConnectionExt, EventMask};
 
 use crate::support::{Folder, Outcome};
 
@@ -256,8 +257,23 @@ impl Viewer {
     }
 
     /// Presses Escape, and returns the exit status and the whole log.
-    pub fn quit(mut self) -> (Option<i32>, String) {
+    pub fn quit(self) -> (Option<i32>, String) {
         self.send("key Escape");
+        self.ended()
+    }
+
+    /// Sends what a window manager does when the window's close button is clicked.
+    pub fn click_close_button(&self) {
+        let (server, _) = x11rb::connect(Some(&self.screen.name)).unwrap();
+        let atom = |name: &str| server.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap().atom;
+        let window = self.window.parse().unwrap();
+        let message =
+            ClientMessageEvent::new(32, window, atom("WM_PROTOCOLS"), [atom("WM_DELETE_WINDOW"), 0, 0, 0, 0]);
+        server.send_event(false, window, EventMask::NO_EVENT, message).unwrap().check().unwrap();
+    }
+
+    /// The exit status and the whole log, once it has ended.
+    pub fn ended(mut self) -> (Option<i32>, String) {
         let status = until("the viewer to end", || self.process.0.try_wait().unwrap());
         (status.code(), self.seen.take() + &self.log.iter().collect::<Vec<_>>().join("\n"))
     }

@@ -1,0 +1,116 @@
+//! Carries what is hidden and coloured over to another version of a scene.
+//!
+//! OpenMC's Python API numbers cells and materials as they are made, so one more in a script shifts the ids of the rest.
+
+use std::collections::HashMap;
+
+use crate::scene::{ChosenColor, Hidden, Scene, Visibility};
+use crate::solids::Model;
+
+/// The cells of a model, or its materials.
+struct Roll<'a> {
+    names: HashMap<u32, Option<&'a str>>,
+    /// In order.
+    ids: HashMap<Option<&'a str>, Vec<u32>>,
+}
+
+impl<'a> Roll<'a> {
+    fn new(members: impl Iterator<Item = (u32, Option<&'a str>)>) -> Self {
+        let (names, mut ids) = (HashMap::from_iter(members), HashMap::<_, Vec<u32>>::new());
+        names.iter().for_each(|(&id, &name)| ids.entry(name).or_default().push(id));
+        ids.values_mut().for_each(|ids| ids.sort_unstable());
+        Self { names, ids }
+    }
+
+    fn of_cells(model: &'a Model) -> Self {
+        Self::new(model.cells.iter().map(|cell| (cell.id, cell.name.as_deref())))
+    }
+
+    fn of_materials(model: &'a Model) -> Self {
+        Self::new(model.substances.iter().map(|substance| (substance.id, substance.name.as_deref())))
+    }
+
+    /// The ids in `new` of the one that has `id` here. None if there is no such one.
+    fn heirs(&self, id: u32, new: &Self) -> Option<Vec<u32>> {
+        let name = *self.names.get(&id)?;
+        let Some(now) = new.ids.get(&name).filter(|_| name.is_some()) else {
+            // It has no name or a new one, unless its id has gone to one that was there before.
+            let is_heir = |other: &Option<&str>| *other == name || !self.ids.contains_key(other);
+            return Some(Vec::from_iter(new.names.get(&id).is_some_and(is_heir).then_some(id)));
+        };
+        // Namesakes keep their order. Any that have been added follow the last.
+        let before = &self.ids[&name];
+        let rank = before.binary_search(&id).ok()?;
+        let count = if rank + 1 == before.len() { usize::MAX } else { 1 };
+        Some(now.iter().skip(rank).take(count).copied().collect())
+    }
+}
+
+/// `visibility`, which was chosen for `old`, in the terms of `new`. What that lacks is left out.
+pub fn carried(visibility: &Visibility, old: &Scene, new: &Scene) -> Visibility {
+    let models = old.model.as_deref().zip(new.model.as_deref());
+    let cells = models.map(|(old, new)| [old, new].map(Roll::of_cells));
+    let materials = models.map(|(old, new)| [old, new].map(Roll::of_materials));
+    let heirs = |what: &Hidden| {
+        let by_id: Option<Vec<Hidden>> = match (what, &cells, &materials) {
+            (&Hidden::Cell(id), Some([old, new]), _) => {
+                old.heirs(id, new).map(|ids| ids.into_iter().map(Hidden::Cell).collect())
+            }
+            (Hidden::Material(text), _, Some([old, new])) => {
+                let ids = text.trim().parse().ok().and_then(|id| old.heirs(id, new));
+                ids.map(|ids| ids.iter().map(|id| Hidden::Material(id.to_string())).collect())
+            }
+            _ => None,
+        };
+        by_id.unwrap_or_else(|| Vec::from_iter(new.has(what).then(|| what.clone())))
+    };
+    let mut carried = visibility.clone();
+    carried.hidden = visibility.hidden.iter().flat_map(heirs).collect();
+    carried.coloring.chosen.clear();
+    for &ChosenColor { ref what, srgb } in &visibility.coloring.chosen {
+        carried.coloring.chosen.extend(heirs(what).into_iter().map(|what| ChosenColor { what, srgb }));
+    }
+    carried
+}
+
+#[test]
+fn a_choice_follows_the_name_or_else_the_id() {
+    // Each name is that of a cell and of its material, and they are numbered from 1.
+    let model = |names: &[&str]| {
+        let each = |tag: &str| {
+            let one = |(name, id)| format!("<{tag} id='{id}' name='{name}' material='{id}'/>");
+            String::from_iter(names.iter().zip(1..).map(one))
+        };
+        let text = format!(
+            "<model><materials>{}</materials><geometry>{}</geometry></model>",
+            each("material"),
+            each("cell")
+        );
+        crate::format::Format::OpenMc.read(&crate::format::Source::new("text", &text), None).unwrap()
+    };
+    for (before, id, after, expected) in [
+        (&["fuel", "water"][..], 2, &["air", "fuel", "water"][..], &[3][..]),
+        (&["fuel", "water"], 1, &["water"], &[]),
+        (&["fuel", "water"], 1, &["oxide", "water"], &[1]),
+        (&["", ""], 2, &["", "", ""], &[2]),
+        (&["", "water"], 1, &["water"], &[]),
+        (&["fuel", "fuel"], 1, &["air", "fuel", "fuel"], &[2]),
+        (&["fuel"], 1, &["fuel", "air", "fuel"], &[1, 3]),
+    ] {
+        for kind in [Hidden::Cell, |id: u32| Hidden::Material(id.to_string())] {
+            let choosing = |ids: &[u32]| {
+                let mut visibility = Visibility::default();
+                for &id in ids {
+                    visibility.hidden.push(kind(id));
+                    visibility.coloring.chosen.push(ChosenColor { what: kind(id), srgb: [1, 2, 3] });
+                }
+                visibility
+            };
+            assert_eq!(
+                carried(&choosing(&[id]), &model(before), &model(after)),
+                choosing(expected),
+                "{after:?}"
+            );
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! What is to happen to the open scene.
+
+use crate::format::Origin;
+use crate::scene::Hidden;
+
+/// A way to leave the open scene.
+#[derive(Clone)]
+pub enum Leaving {
+    Quit,
+    Open(Origin),
+}
+
+/// A save that the loader has yet to finish.
+pub struct Saving {
+    /// The materials whose chosen colours the file now has.
+    pub colored: Vec<Hidden>,
+    pub left_out: Option<String>,
+    pub then: Option<Leaving>,
+}
