@@ -6,15 +6,32 @@
 4.0
 """
 
-from ._errors import DeviceError, Error, InputError, OutputError, SceneWarning
-from ._loading import build, from_toml, load, mesh
-from ._native import VERSION as _VERSION
-from ._picture import Comparison, Picture, Slice, compare
-from ._results import Cell, CheckReport, Fault, Hits, Material, Places, Volume, Volumes
-from ._scene import Scene
-from ._window import Window
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__version__ = _VERSION
+from ._errors import DeviceError, Error, InputError, OutputError, SceneWarning
+
+if TYPE_CHECKING:
+    from ._loading import build, from_toml, load, mesh
+    from ._picture import Comparison, Picture, Slice, compare
+    from ._results import Cell, CheckReport, Fault, Hits, Material, Places, Volume, Volumes
+    from ._scene import Scene
+    from ._window import Window
+
+    __version__: str
+else:
+    # pytest imports this package in every run, for its plugin. So NumPy and the native part wait until they are used.
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("._native", __name__).VERSION
+        if name not in __all__:
+            raise AttributeError(f"module 'quadray' has no attribute '{name}'")
+        modules = (import_module(f"._{part}", __name__) for part in ("loading", "picture", "results", "window"))
+        return globals().setdefault(name, next(vars(module)[name] for module in modules if name in vars(module)))
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__, "__version__"})
+
 
 __all__ = [
     "Cell",

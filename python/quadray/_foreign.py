@@ -15,6 +15,14 @@ def is_from(value: object, package: str, *names: str) -> bool:
     return any(kind.__module__.split(".")[0] == package and kind.__name__ in names for kind in type(value).__mro__)
 
 
+def kind_of(value: object) -> str | None:
+    """Whether it is a "cell" or a "material", of OpenMC or of a scene."""
+    for name in ("Cell", "Material"):
+        if is_from(value, "openmc", name) or is_from(value, "quadray", name):
+            return name.lower()
+    return None
+
+
 def openmc_files(value: Any) -> dict[str, bytes]:
     """The geometry comes first. Materials are written by name alone, since OpenMC's own writer wants their contents."""
     is_model = is_from(value, "openmc", "Model")

@@ -11,7 +11,8 @@ import numpy as np
 
 from ._arrays import floats
 from ._errors import InputError
-from ._foreign import is_from
+from ._foreign import kind_of
+from ._results import LinearColor
 
 Keywords = dict[str, Any]
 
@@ -54,9 +55,8 @@ def _text(value: Any) -> str:
 
 def _part(value: Any) -> str:
     """A cell or a material, as `--hide` names it."""
-    for kind in ("Cell", "Material"):
-        if is_from(value, "openmc", kind) or is_from(value, "quadray", kind):
-            return f"{kind.lower()}:{value.name if value.id is None else value.id}"
+    if kind := kind_of(value):
+        return f"{kind}:{value.name if value.id is None else value.id}"
     if not isinstance(value, str):
         raise ValueError("expected material:ID, material:NAME or cell:ID, such as material:4")
     return _text(value)
@@ -75,6 +75,8 @@ def _cuts(value: Any) -> list[list[float]]:
 def _color(value: Any) -> str:
     if isinstance(value, str):
         return _text(value)
+    if isinstance(value, LinearColor):
+        value = value.to_srgb()
     channels = _several(3)(value)
     top = 255 if np.asarray(value).dtype.kind in "iu" and max(channels) > 1 else 1
     if not all(0 <= channel <= top for channel in channels):

@@ -31,6 +31,37 @@ def _as_asked(array: NDArray[Any], dtype: Any, copy: bool | None) -> NDArray[Any
     return array if dtype is None else array.astype(dtype, copy=False)
 
 
+def _values_of_pillow(image: Any) -> NDArray[Any]:
+    """Pillow's own conversion would clip greys of more than 8 bits."""
+    if not image.mode.startswith(("I", "F")):
+        return np.asarray(image if image.mode == "RGB" else image.convert("RGBA"))
+    grey = np.asarray(image)[..., np.newaxis]
+    if image.mode == "F":
+        return grey.astype(np.float32)
+    # Older versions of Pillow open a PNG file of 16 bits in a mode of 32.
+    if not np.array_equal(short := grey.astype(np.uint16), grey):
+        raise InputError("a picture of whole numbers must have none outside 0 to 65535; data can be floats")
+    return short
+
+
+def _values_of(source: Any) -> NDArray[Any]:
+    """Of the shape (height, width, channels), as uint8, uint16 or float32."""
+    if is_from(source, "PIL", "Image"):
+        return _values_of_pillow(source)
+    is_plain = isinstance(source, Slice) or type(source) is np.ndarray
+    values = np.asarray(source) if is_plain else None
+    if values is None or values.dtype.kind not in "fiu":
+        values = floats(source, "a picture")
+    if values.ndim != 3 or values.shape[2] not in (3, 4):
+        raise InputError(f"a picture must have the shape (height, width, 3 or 4), not {values.shape}")
+    dtype = (values if is_plain else np.asarray(source)).dtype
+    if dtype.kind not in "iu":
+        return values.astype(np.float32, copy=False)
+    if dtype.kind == "i" or dtype.itemsize > 2:
+        raise InputError(f"a picture must be of floats, or of uint8 or uint16 for sRGB, not of {dtype}")
+    return np.nan_to_num(values).astype(dtype.newbyteorder("="), copy=False)
+
+
 class Picture:
     """Three floats for each pixel. `np.asarray` gives them in the shape (height, width, 3), from the top left.
 
@@ -46,7 +77,7 @@ class Picture:
     def __init__(self, source: Any) -> None:
         """Reads a PNG or EXR file, or takes an array of (height, width, 3 or 4).
 
-        Floats are linear light, and uint8 and uint16 are sRGB.
+        Floats are linear light or data, and uint8 and uint16 are sRGB.
         """
         self.notes, self._inputs = [], source._inputs if isinstance(source, Picture | Slice) else ()
         if isinstance(source, Picture | _native.Picture):
@@ -54,19 +85,9 @@ class Picture:
         elif isinstance(source, str | os.PathLike):
             self._inner = _native.Picture.load(os.fspath(source))
         else:
-            source = source.convert("RGBA") if is_from(source, "PIL", "Image") and source.mode != "RGB" else source
-            light = floats(source, "a picture")
-            if light.ndim != 3 or light.shape[2] not in (3, 4):
-                raise InputError(f"a picture must have the shape (height, width, 3 or 4), not {light.shape}")
-            color, alpha = light[..., :3], light[..., 3:]
-            if (dtype := np.asarray(source).dtype).kind in "iu":
-                if dtype.kind == "i" or dtype.itemsize > 2:
-                    raise InputError(f"a picture must be of floats, or of uint8 or uint16 for sRGB, not of {dtype}")
-                color, alpha = color / np.iinfo(dtype).max, alpha / np.iinfo(dtype).max
-                color = np.where(color <= 0.04045, color / 12.92, ((color + 0.055) / 1.055) ** 2.4)
-                color = color * alpha if alpha.size else color
-            data = [part.astype(np.float32).tobytes() for part in (color, alpha)]
-            self._inner = _native.Picture.from_pixels((light.shape[1], light.shape[0]), data[0], data[1] or None)
+            values = _values_of(source)
+            height, width, channels = values.shape
+            self._inner = _native.Picture.from_channels((width, height), values.tobytes(), channels, values.itemsize)
 
     @classmethod
     def _of(cls, native: "_native.Picture", notes: Sequence[str], inputs: Sequence[str]) -> "Picture":
@@ -77,7 +98,8 @@ class Picture:
     @property
     def size(self) -> tuple[int, int]:
         """The width and the height."""
-        return self._inner.size()
+        width, height = self._inner.size()
+        return width, height
 
     @property
     def alpha(self) -> NDArray[np.float32] | None:
@@ -94,6 +116,10 @@ class Picture:
     def to_srgb8(self) -> NDArray[np.uint8]:
         """The picture as a screen shows it, with its exposure and tone. This is what Matplotlib's `imshow` wants."""
         return np.frombuffer(self._inner.to_srgb8(), np.uint8).reshape(*self.size[::-1], 3)
+
+    def to_srgba8(self) -> NDArray[np.uint8]:
+        """The same with the alpha as a fourth channel, so that `imshow` leaves out a transparent background."""
+        return np.frombuffer(self._inner.to_srgba8(), np.uint8).reshape(*self.size[::-1], 4)
 
     def to_png(self) -> bytes:
         """A PNG file of `to_srgb8`, with the alpha if there is one."""
@@ -148,7 +174,8 @@ class Slice:
     @property
     def size(self) -> tuple[int, int]:
         """The width and the height."""
-        return self._figure.size()
+        width, height = self._figure.size()
+        return width, height
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return _as_asked(np.frombuffer(self._figure.to_srgb8(), np.uint8).reshape(*self.size[::-1], 3), dtype, copy)
@@ -187,9 +214,9 @@ class Slice:
 
 @dataclass(frozen=True)
 class Comparison:
-    """How far two pictures differ to the eye. It is true if they show the same."""
+    """How far two pictures differ. It is true if they show the same."""
 
-    #: At the worst place, as a distance in CIELAB: 2 is just noticeable, and black to white is 100.
+    #: At the worst place. For light it is a distance in CIELAB: 2 is just noticeable, and black to white is 100.
     score: float
     threshold: float
     #: The line that `quadray compare` prints.
@@ -214,7 +241,8 @@ def checked_threshold(threshold: float) -> float:
 def compare(a: Any, b: Any, *, threshold: float = _native.DEFAULT_THRESHOLD) -> Comparison:
     """Compares two pictures, slices, arrays or files.
 
-    An edge that moves by a pixel, or a stray pixel, is no difference.
+    Light is compared as the eye would, and light above white and data such as depth as they are. An edge that moves by
+    a pixel, or a few stray pixels, are no difference.
     """
     threshold = checked_threshold(threshold)
     first, second = Picture(a), Picture(b)

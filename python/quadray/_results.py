@@ -1,10 +1,12 @@
 """What a scene holds, and what its calls return."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ._foreign import kind_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,16 @@ class Cell:
     fill_lattice: int | None
 
 
+class LinearColor(list[float]):
+    """Linear red, green and blue. The keyword `color` knows it from other numbers, which are sRGB."""
+
+    def to_srgb(self) -> tuple[float, float, float]:
+        red, green, blue = (
+            12.92 * light if light <= 0.0031308 else min(1.055 * light ** (1 / 2.4) - 0.055, 1.0) for light in self
+        )
+        return red, green, blue
+
+
 @dataclass(frozen=True)
 class Material:
     """A material that `hide` and `color` can name. Only those of an OpenMC model have ids."""
@@ -58,6 +70,11 @@ class Material:
     name: str | None
     #: Linear red, green and blue.
     color: list[float] = field(hash=False)
+
+    @property
+    def srgb(self) -> tuple[float, float, float]:
+        """The colour that a slice gives it, from 0 to 1, as Matplotlib takes colours."""
+        return LinearColor(self.color).to_srgb()
 
 
 @dataclass(frozen=True)
@@ -107,11 +124,35 @@ class Volume:
     error: float
 
 
+class ById(dict[Any, Volume]):
+    """Its keys are the ids of cells or of materials, and one of those stands for its id."""
+
+    def __init__(self, volumes: Any = (), kind: str = "") -> None:
+        super().__init__(volumes)
+        self._kind = kind
+
+    def _id_of(self, key: Any) -> Any:
+        return key.id if kind_of(key) == self._kind else key
+
+    def __getitem__(self, key: Any) -> Volume:
+        return super().__getitem__(self._id_of(key))
+
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(self._id_of(key))
+
+    def get(self, key: Any, default: Any = None) -> Any:
+        return super().get(self._id_of(key), default)
+
+
 @dataclass(frozen=True)
 class Volumes:
-    """Those of an OpenMC model, by id."""
+    """Those of an OpenMC model, by id. A cell or a material, of OpenMC or of the scene, stands for its id."""
 
-    cells: dict[int, Volume]
-    materials: dict[int, Volume]
+    cells: dict[Any, Volume]
+    materials: dict[Any, Volume]
     #: They count the cells that have no end, that no line met, or whose error is larger than was asked for.
     notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "cells", ById(self.cells, "cell"))
+        object.__setattr__(self, "materials", ById(self.materials, "material"))

@@ -19,7 +19,7 @@ from ._environment import usable_backend
 from ._errors import InputError
 from ._keywords import Keywords, read_keywords, read_one
 from ._picture import Picture, Slice
-from ._results import Cell, CheckReport, Fault, Hits, Material, Places, Volume, Volumes
+from ._results import Cell, CheckReport, Fault, Hits, LinearColor, Material, Places, Volume, Volumes
 from ._source import Faces, Files
 from ._waiting import Meter, wait_for
 from ._window import Window, open_window
@@ -143,7 +143,7 @@ class Scene:
     @cached_property
     def materials(self) -> Sequence[Material]:
         """The materials of an OpenMC model, or else those that have names."""
-        return tuple(Material(*row) for row in self._inner.materials())
+        return tuple(Material(number, name, LinearColor(color)) for number, name, color in self._inner.materials())
 
     def _for(self, keywords: Keywords) -> _native.Scene:
         """With the parameters that the keyword `set` gives."""

@@ -1,14 +1,18 @@
-"""The pytest fixture `assert_golden`, which pytest finds by itself once quadray is installed."""
+"""The pytest fixture `assert_golden`, which pytest finds by itself once quadray is installed.
+
+Every run of pytest imports this, whatever its version and its project. So only the fixture imports the rest of quadray.
+"""
+
+from __future__ import annotations
 
 import os
 import re
+from pathlib import Path
 from typing import Any, Protocol
 
 import pytest
 
 from ._errors import InputError
-from ._native import DEFAULT_THRESHOLD
-from ._picture import Picture, checked_threshold
 
 
 class AssertGolden(Protocol):
@@ -31,6 +35,11 @@ def assert_golden(request: pytest.FixtureRequest) -> AssertGolden:
     numbered from 2. A failure writes `.actual.png` and `.difference.png` beside it. `--quadray-update` stores the
     picture.
     """
+    from ._native import DEFAULT_THRESHOLD
+    from ._picture import Picture, checked_threshold
+
+    # pytest 6 has only the older name.
+    module = Path(getattr(request.node, "path", None) or request.node.fspath)
     test = re.sub(
         r"[^\w.\-\[\]]",
         lambda found: f"%{ord(found[0]):02x}",
@@ -45,11 +54,11 @@ def assert_golden(request: pytest.FixtureRequest) -> AssertGolden:
         nonlocal count
         if path is None:
             count += 1
-            path = os.path.join("golden", request.path.stem, f"{test}{f'-{count}' if count > 1 else ''}.png")
+            path = os.path.join("golden", module.stem, f"{test}{f'-{count}' if count > 1 else ''}.png")
         drawn, threshold = Picture(picture), checked_threshold(threshold)
         update = request.config.getoption("--quadray-update")
         try:
-            drawn._inner.check_golden(str(request.path.parent / path), threshold, update, drawn._inputs)
+            drawn._inner.check_golden(str(module.parent / path), threshold, update, drawn._inputs)
         except InputError as difference:
             if "QUADRAY_UPDATE_GOLDEN" not in str(difference):
                 raise

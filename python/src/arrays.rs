@@ -20,8 +20,11 @@ pub fn vectors(bytes: &[u8], range: Range<usize>) -> impl Iterator<Item = [f64; 
     read(&bytes[VECTOR_BYTES * range.start..VECTOR_BYTES * range.end])
 }
 
-pub fn written<'py, T: Pod>(py: Python<'py>, items: &[T]) -> Bound<'py, PyByteArray> {
-    PyByteArray::new(py, bytemuck::cast_slice(items))
+pub fn written<'py, T: Pod>(py: Python<'py>, items: &[T]) -> PyResult<Bound<'py, PyByteArray>> {
+    PyByteArray::new_with(py, size_of_val(items), |bytes| {
+        bytes.copy_from_slice(bytemuck::cast_slice(items));
+        Ok(())
+    })
 }
 
 fn or_none(id: Option<u32>) -> i64 {
@@ -43,8 +46,8 @@ impl Places {
         self.material.push(or_none(location.map_or(other_material, |location| location.material)));
     }
 
-    pub fn columns<'py>(&self, py: Python<'py>) -> Vec<Bound<'py, PyByteArray>> {
-        vec![written(py, &self.cell), written(py, &self.material)]
+    pub fn columns<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyByteArray>>> {
+        Ok(vec![written(py, &self.cell)?, written(py, &self.material)?])
     }
 }
 
@@ -76,13 +79,13 @@ impl Hits {
         self.places.push(hit.and_then(|hit| hit.location), material);
     }
 
-    pub fn columns<'py>(&self, py: Python<'py>) -> Vec<Bound<'py, PyByteArray>> {
+    pub fn columns<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyByteArray>>> {
         let own = [
-            written(py, &self.t),
-            written(py, &self.normal),
-            written(py, &self.object),
-            written(py, &self.face),
+            written(py, &self.t)?,
+            written(py, &self.normal)?,
+            written(py, &self.object)?,
+            written(py, &self.face)?,
         ];
-        own.into_iter().chain(self.places.columns(py)).collect()
+        Ok(own.into_iter().chain(self.places.columns(py)?).collect())
     }
 }

@@ -139,7 +139,7 @@ impl Tracer {
             })?;
             Ok((hits, notes))
         })?;
-        Ok((hits.columns(py), notes))
+        Ok((hits.columns(py)?, notes))
     }
 
     fn locate<'py>(
@@ -161,7 +161,7 @@ impl Tracer {
                 )
             })
         })?;
-        Ok((places.columns(py), notes))
+        Ok((places.columns(py)?, notes))
     }
 
     fn slice(&self, py: Python<'_>, scene: &Scene, keywords: Keywords<'_>, watch: &Watch) -> Noted<Figure> {

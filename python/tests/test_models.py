@@ -87,3 +87,25 @@ def test_a_scenes_own_parts_name_themselves(pin):
     assert {scene.locate((0, 0, 0)).cell} == {11}
     pixels = np.asarray(scene.slice(color={scene.cells[0]: (1, 0, 0)}, size=(21, 21), bare=True))
     assert pixels[10, 10].tolist() == [255, 0, 0]
+
+
+def test_a_cell_or_a_material_stands_for_its_id_in_volumes(pin):
+    scene = quadray.load(pin)
+    volumes = pickle.loads(pickle.dumps(scene.volume(precision=0.01, backend="cpu")))
+    rod = pin.geometry.get_all_cells()[11]
+    for table, keys in [(volumes.cells, (rod, scene.cells[0])), (volumes.materials, (rod.fill, scene.materials[0]))]:
+        for key in keys:
+            assert key in table and table.get(key) is table[key]
+            assert table[key].volume == pytest.approx(pi * 0.4**2 * 4, rel=0.05)
+    assert list(volumes.cells) == [11, 12] and rod not in volumes.materials
+
+
+def test_a_materials_own_colour_can_be_given_back(pin):
+    scene = quadray.load(pin)
+    fuel = scene.materials[0]
+
+    def middle(**options):
+        return np.asarray(scene.slice("z = 0", bare=True, size=(3, 3), backend="cpu", **options))[1, 1].tolist()
+
+    assert middle() == middle(color={fuel: fuel.color}) == middle(color={fuel: fuel.srgb})
+    assert middle() == [round(255 * channel) for channel in fuel.srgb]

@@ -1,5 +1,7 @@
 """Rendering, comparing, and the fixture for golden pictures."""
 
+import pickle
+
 import numpy as np
 import pytest
 import quadray
@@ -56,6 +58,39 @@ def test_compare_takes_pictures_arrays_and_files():
     assert not moved and moved.score > 2 and moved.difference.size == picture.size
 
 
+def test_compare_takes_floats_as_they_are_and_srgb_as_a_screen_clips_it():
+    dim, bright = np.full((8, 8, 3), 60.0), np.full((8, 8, 3), 200.0)
+    assert not quadray.compare(dim, bright) and quadray.compare(dim, dim.astype(np.float16))
+    lamp = np.full((8, 8, 3), (0.2, 0.3, 0.4))
+    lamp[2:6, 2:6] = 5
+    picture = quadray.Picture(lamp)
+    shown = pickle.loads(pickle.dumps(quadray.Picture(picture.to_srgb8())))
+    assert quadray.compare(picture, shown) and not quadray.compare(picture, lamp.clip(0, 1))
+
+
+@pytest.mark.parametrize("dtype", ["<u2", ">u2", "<i4"])
+def test_a_pillow_picture_of_16_bits_is_scaled(dtype):
+    # sRGB's 0.5 is the linear 0.214.
+    assert np.asarray(quadray.Picture(Image.fromarray(np.full((4, 4), 32768, dtype)))) == pytest.approx(0.214, abs=1e-3)
+
+
+def test_a_pillow_picture_of_floats_is_kept():
+    assert np.all(np.asarray(quadray.Picture(Image.fromarray(np.full((4, 4), 300.5, np.float32)))) == 300.5)
+
+
+def test_srgb_with_alpha_is_what_the_png_file_has():
+    picture = quadray.load("x^2 + y^2 + z^2 < 1").render(size=(40, 30), samples=4, transparent=True, backend="cpu")
+    picture.save("a.png")
+    assert np.array_equal(picture.to_srgba8(), Image.open("a.png")) and picture.to_srgba8()[0, 0, 3] == 0
+
+
+def test_a_picture_of_the_first_release_is_unpickled():
+    picture = quadray.Picture.__new__(quadray.Picture)
+    picture.__setstate__((b'[1,[1,1],["depth","linear"],[1.0,3.0],1.0,false]\n' + np.full(3, 2, "<f4").tobytes(), []))
+    picture.save("a.exr")
+    assert np.asarray(quadray.Picture("a.exr")).tolist() == [[[2, 2, 2]]]
+
+
 def test_frames_go_round_or_take_their_own_keywords():
     scene, options = quadray.load(BOWL), {"size": (40, 30), "backend": "cpu"}
     turn = scene.animate(4, **options)
@@ -88,3 +123,34 @@ def test_the_fixture_stores_a_picture_only_on_request(pytester):
     assert files() == ["test_ball.actual.png", "test_ball.difference.png", "test_ball.png"]
     run(1).assert_outcomes(passed=1)
     assert files() == ["test_ball.png"]
+
+
+def test_the_fixture_holds_an_array_of_depths(assert_golden, request, tmp_path):
+    def depths(radius):
+        wall = {"type": "plane", "point": (0, 3, 0), "normal": (0, -1, 0)}
+        scene = quadray.build([{"type": "sphere", "radius": radius}, wall], camera={"eye": (0, -8, 0)})
+        return np.asarray(scene.render(size=(64, 36), show="depth", look_at=(0, 0, 0), backend="cpu"))
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(request.config.option, "quadray_update", True)
+        assert_golden(depths(1), tmp_path / "a.png")
+    assert_golden(depths(1), tmp_path / "a.png")
+    with pytest.raises(AssertionError, match="different"):
+        assert_golden(depths(2), tmp_path / "a.png")
+
+
+def test_the_plugin_costs_other_projects_nothing(pytester):
+    # pytest 6 has no names for these types.
+    pytester.makepyfile(older="import pytest\ndel pytest.Parser, pytest.FixtureRequest")
+    pytester.makepyfile("""
+        import sys
+        def test_other():
+            assert "quadray.testing" in sys.modules and not {"numpy", "quadray._native"} & sys.modules.keys()
+    """)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+        pytester.runpytest_subprocess("-p", "older", "-p", "quadray.testing").assert_outcomes(passed=1)
+
+
+def test_every_public_name_is_there():
+    assert all(getattr(quadray, name).__name__ == name and name in dir(quadray) for name in quadray.__all__)

@@ -7,8 +7,7 @@ use clap::Args;
 use super::outcome::Outcome;
 use crate::request::{Comparison, Picture};
 use crate::support::error::{Error, Result};
-use crate::support::output::{Output, Outputs, report};
-use crate::support::text::printable;
+use crate::support::output::{Output, Outputs};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -40,22 +39,6 @@ pub fn run(Arguments { a, b, output, threshold }: &Arguments) -> Result<Outcome>
         None => None,
     };
     let (first, second) = (Picture::load(a)?, Picture::load(b)?);
-    for (path, picture) in [(a, &first), (b, &second)] {
-        let clipped = picture
-            .pixels()
-            .iter()
-            .filter(|pixel| pixel.iter().any(|channel| !(0.0..=1.0).contains(channel)));
-        // Highlights are clipped in any picture. Depths and ids are nearly all out of range.
-        if 4 * clipped.count() > picture.pixels().iter().filter(|&&pixel| pixel != [0.0; 3]).count() {
-            let name = printable(&path.to_string_lossy());
-            report(
-                "warning",
-                &format!(
-                    "{name}: many values lie outside 0 to 1, and are clipped; compare depths, normals and ids as PNG"
-                ),
-            );
-        }
-    }
     let comparison = first.compare(&second);
     if let Some((encode, output)) = difference {
         output.write(&encode(&comparison.difference(*threshold))?)?;

@@ -274,10 +274,10 @@ impl Renderer {
     pub(crate) fn run(&mut self, job: &Job) -> Result<(Picture, Stats)> {
         let (mut picture, mut stats) = self.trace(job)?;
         match (job.layer, job.integrator) {
-            (Layer::Foreground, None) => picture.take_alpha_from_hits(),
+            (Layer::Foreground, None) => picture.take_alpha_from_hits()?,
             (Layer::Foreground, Some(_)) => {
                 let (matte, more) = self.trace(&job.matte())?;
-                picture.take_alpha_from_matte(&matte);
+                picture.take_alpha_from_matte(&matte)?;
                 stats.seconds += more.seconds;
             }
             _ => (),

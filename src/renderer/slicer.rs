@@ -9,6 +9,7 @@ use crate::request::{Figure, FigureLayout, LegendEntry, Raster, SliceOptions, Sl
 use crate::scene::{FAULT_COLORS, SliceFrame, SlicedCells, Visibility};
 use crate::shapes::Trail;
 use crate::support::error::{Error, Result};
+use crate::support::memory::{ensure_memory, out_of_memory, per_pixel};
 use crate::support::progress::Progress;
 use crate::support::srgb::srgb_bytes;
 
@@ -17,6 +18,9 @@ const BLANK: u32 = u32::MAX;
 
 /// About this many samples are held at once.
 const BAND_SAMPLES: usize = 1 << 21;
+
+/// For a GPU, a sample is a point and its answer, each in several forms.
+const GPU_SAMPLE_BYTES: usize = 96;
 
 /// A fault has a dark stripe in every so many pixels, since a material may have its colour.
 const STRIPE_PERIOD: usize = 8;
@@ -116,12 +120,17 @@ impl Slicer<'_> {
     /// The picture, and how many of its samples have each swatch.
     fn draw(&mut self, frame: &SliceFrame, size: [u32; 2], style: SliceStyle) -> Result<(Raster, Vec<u64>)> {
         let ([width, height], samples) = (size.map(|side| side as usize), style.samples);
-        let (mut pixels, mut counts) = (vec![style.background; width * height], vec![0; self.colors.len()]);
+        let (mut pixels, mut counts) =
+            (per_pixel(size, std::iter::repeat(style.background))?, vec![0; self.colors.len()]);
         // An outline is where a sample differs from the one a pixel to its right or below it.
         let extra = usize::from(style.has_outlines);
         let (columns, band_rows) =
             (samples * (width + extra), (BAND_SAMPLES / (width * samples * samples)).max(1));
         let step = DVec2::from([width, height].map(|side| 1.0 / (side * samples) as f64));
+        let band = [columns, samples * (band_rows.min(height) + extra)].map(|side| side as u32);
+        let sample_bytes =
+            if self.renderer.adapter().is_some() { GPU_SAMPLE_BYTES } else { size_of::<u32>() };
+        ensure_memory(band, sample_bytes).map_err(|_| out_of_memory(size))?;
         self.progress.start(height as u64);
         for (band, pixels) in pixels.chunks_mut(band_rows * width).enumerate() {
             self.progress.fail_if_cancelled()?;

@@ -1,34 +1,34 @@
 //! Whether two pictures show the same.
 //!
-//! Colours are compared in CIELAB, where a distance (ΔE) of about 2 is just noticeable. Two renderers may
+//! A `Measure` makes each pixel a point, such that a distance of about 2 is just noticeable. Two renderers may
 //! put an edge on either side of a pixel's centre, or let the odd ray through, and neither is a change.
-//! So what counts is how far a pixel's colour lies outside the range of the other picture's 3x3 pixels around it,
+//! So what counts is how far a pixel lies outside the range of the other picture's 3x3 pixels around it,
 //! and only as far as three of the 3x3 pixels agree on that. It is measured twice, and the greater holds:
 //!
-//! - Detail: on the pictures as they are.
+//! - Detail: on the pictures as they are. Here lone pixels count too, as far as there are more than a few.
 //! - Tone: on their medians over 5x5 pixels, which show a faint change through texture and noise. It is
 //!   never more than the median of their difference.
 //!
 //! The score is that of the worst pixel, so a small object counts as much in a large picture as in a small one.
 
-use glam::{Mat3, UVec2, Vec3, Vec4};
+use glam::{UVec2, Vec4};
 use rayon::prelude::*;
 
-use super::picture::Picture;
+use super::measure::{FULL_SCORE, Measure, Statistics};
+use super::picture::{Picture, PixelSource};
 use crate::support::srgb::linear_from_srgb;
 
 /// Fewer differing pixels than this within 3x3 are stray rays.
 const LEAST_CLUSTER: usize = 3;
 
-/// The whole range of alpha counts as much as that from black to white.
-const ALPHA_SCALE: f32 = 100.0;
+/// A picture may have so many stray pixels, or one for each `PIXELS_PER_STRAY` if that is more.
+const FEW_STRAYS: usize = 6;
+const PIXELS_PER_STRAY: usize = 40_000;
 
-/// CIE XYZ from linear sRGB, each over that of the white D65.
-const XYZ_FROM_RGB: Mat3 = Mat3::from_cols_array(&[
-    0.433_950, 0.212_673, 0.017_757, 0.376_210, 0.715_152, 0.109_468, 0.189_840, 0.072_175, 0.872_775,
-]);
+/// Strays count in full once there are so many times a few. The paths that rounding turns aside leave faint ones.
+const MANY_OVER_FEW: usize = 5;
 
-/// How far two pictures differ to the eye. [`Picture::compare`] makes one.
+/// How far two pictures differ. [`Picture::compare`] makes one.
 #[derive(Clone, Debug)]
 pub struct Comparison {
     size: [u32; 2],
@@ -40,35 +40,70 @@ pub struct Comparison {
 }
 
 impl Picture {
-    /// Compares the two as a screen shows them, and their alphas. An edge that moves by one pixel and a stray
-    /// pixel or two are no difference.
+    /// Compares light as the eye would, and light above white and data such as depth as they are. Alpha counts too.
+    /// An edge that moves by one pixel and a few stray pixels are no difference.
     pub fn compare(&self, other: &Self) -> Comparison {
-        let [size, other_size] = [self, other].map(|picture| [picture.width(), picture.height()]);
-        let first = Grid { size: size.into(), values: colors(self) };
-        let lightness = first.values.iter().map(|color| color.x).collect();
+        let (size, other_size) = (self.size(), other.size());
+        let statistics = <[_; 2]>::from(rayon::join(|| Statistics::of(self), || Statistics::of(other)));
+        let lightness = {
+            let legible = statistics[0].legible(self);
+            Grid::of(self, |index| Measure::Shown.point(&legible, index).x).values
+        };
         if size != other_size {
             return Comparison { size, other_size, scores: Vec::new(), lightness };
         }
-        let second = Grid { size: size.into(), values: colors(other) };
-        let detail = first.beyond_range(&second);
-        let difference = first.map(|index| first.values[index] - second.values[index]);
-        let [first, second] = [first, second].map(|colors| colors.map(|index| colors.median(index)));
-        let tone = first.beyond_range(&second);
-        // Between two colours, one stray pixel can tip a median. It does not tip that of the difference.
-        let tone = first.map(|index| match tone.values[index] {
-            0.0 => 0.0,
-            gap => gap.min(difference.median(index).length()),
-        });
-        let scores = first.map(|index| detail.clustered(index).max(tone.clustered(index)));
-        Comparison { size, other_size, scores: scores.values, lightness }
+        let mut scores = unmatched_nans(self, other);
+        for measure in Measure::all_for([self, other], &statistics) {
+            let [first, second] =
+                [self, other].map(|picture| Grid::of(picture, |index| measure.point(picture, index)));
+            if first.values != second.values {
+                scores
+                    .iter_mut()
+                    .zip(scores_of(first, second))
+                    .for_each(|(score, new)| *score = score.max(new));
+            }
+        }
+        Comparison { size, other_size, scores, lightness }
     }
+}
+
+fn scores_of(first: Grid<Vec4>, second: Grid<Vec4>) -> Vec<f32> {
+    let detail = first.beyond_range(&second);
+    let difference = first.map(|index| first.values[index] - second.values[index]);
+    let [first, second] = [first, second].map(|points| points.map(|index| points.median(index)));
+    let tone = first.beyond_range(&second);
+    // Between two colours, one stray pixel can tip a median. It does not tip that of the difference.
+    let tone = first.map(|index| match tone.values[index] {
+        0.0 => 0.0,
+        gap => gap.min(difference.median(index).length()),
+    });
+    let widespread = detail.widespread();
+    let stray = |index: usize| detail.values[index].min(widespread);
+    first.map(|index| detail.clustered(index).max(tone.clustered(index)).max(stray(index))).values
+}
+
+/// Rounding makes no NaN, so even one differs fully, unless the other picture has one within a pixel of it.
+fn unmatched_nans(first: &Picture, second: &Picture) -> Vec<f32> {
+    let nans = |picture: &Picture| {
+        Grid::of(picture, |index| picture.pixels[index].iter().any(|value| value.is_nan()))
+    };
+    let (first, second) = (nans(first), nans(second));
+    let lacks = |one: &Grid<bool>, other: &Grid<bool>, index: usize| {
+        one.values[index] && !other.around::<9>(index, false).contains(&true)
+    };
+    first
+        .map(|index| FULL_SCORE * f32::from(lacks(&first, &second, index) || lacks(&second, &first, index)))
+        .values
 }
 
 impl Comparison {
     /// The score up to which two pictures show the same: about the least difference of colour that can be seen.
     pub const DEFAULT_THRESHOLD: f64 = 2.0;
 
-    /// The difference at the worst place, as a distance in CIELAB: 0 for none, and 100 from black to white.
+    /// The most memory that [`Picture::compare`] takes, for [`ensure_memory`](crate::ensure_memory).
+    pub const BYTES_PER_PIXEL: usize = 88;
+
+    /// The difference at the worst place. For light it is a distance in CIELAB: 0 for none, and 100 from black to white.
     /// It is infinite if the pictures' sizes differ.
     pub fn score(&self) -> f64 {
         self.scores.iter().copied().reduce(f32::max).map_or(f64::INFINITY, f64::from)
@@ -87,7 +122,12 @@ impl Comparison {
                 Some(score) if score <= threshold => [1.0, 0.8, 0.0],
                 _ => [1.0, 0.0, 0.0],
             };
-        Picture::of_light(self.size, self.lightness.iter().enumerate().map(pixel).collect(), None)
+        Picture::of_light(
+            self.size,
+            self.lightness.iter().enumerate().map(pixel).collect(),
+            None,
+            PixelSource::Srgb8,
+        )
     }
 
     /// One line for a person to read.
@@ -110,30 +150,19 @@ impl Comparison {
     }
 }
 
-/// L*, a*, b* and alpha. A transparent picture is seen over middle grey.
-fn colors(picture: &Picture) -> Vec<Vec4> {
-    let unit = |x: f32| if x > 0.0 { x.min(1.0) } else { 0.0 };
-    let color = |index: usize| {
-        let alpha = picture.alpha().map_or(1.0, |alpha| unit(alpha[index]));
-        let light =
-            Vec3::splat(0.18).lerp(picture.shown(index).map(|srgb| linear_from_srgb(unit(srgb))), alpha);
-        let [x, y, z] = (XYZ_FROM_RGB * light).map(lab_curve).into();
-        Vec4::new(116.0 * y - 16.0, 500.0 * (x - y), 200.0 * (y - z), ALPHA_SCALE * alpha)
-    };
-    (0..picture.pixels().len()).into_par_iter().map(color).collect()
-}
-
-fn lab_curve(x: f32) -> f32 {
-    const KNEE: f32 = 6.0 / 29.0;
-    if x > KNEE.powi(3) { x.cbrt() } else { x / (3.0 * KNEE * KNEE) + 4.0 / 29.0 }
-}
-
 struct Grid<T> {
     size: UVec2,
     values: Vec<T>,
 }
 
-impl<T: Copy + Sync> Grid<T> {
+impl<T: Copy + Send + Sync> Grid<T> {
+    fn of(picture: &Picture, value: impl Fn(usize) -> T + Sync + Send) -> Self {
+        Self {
+            size: picture.size().into(),
+            values: (0..picture.pixels.len()).into_par_iter().map(value).collect(),
+        }
+    }
+
     fn map<U: Send>(&self, value: impl Fn(usize) -> U + Sync + Send) -> Grid<U> {
         Grid { size: self.size, values: (0..self.values.len()).into_par_iter().map(value).collect() }
     }
@@ -177,6 +206,18 @@ impl Grid<Vec4> {
 }
 
 impl Grid<f32> {
+    /// The greatest value that more than a few pixels reach, weighted by how many they are.
+    fn widespread(&self) -> f32 {
+        let count = self.values.len();
+        // A tiny picture may have fewer, but always a pair.
+        let few = (count / 100).clamp(LEAST_CLUSTER - 1, FEW_STRAYS).max(count / PIXELS_PER_STRAY);
+        let many = MANY_OVER_FEW * few;
+        let mut ranked = Vec::from_iter(self.values.iter().copied().filter(|&value| value > 0.0));
+        ranked.par_sort_unstable_by(|a, b| b.total_cmp(a));
+        let weighted = |rank: usize| Some(ranked.get(rank)? * rank as f32 / many as f32);
+        (few..=many).map_while(weighted).fold(0.0, f32::max)
+    }
+
     /// A pixel's own value, as far as `LEAST_CLUSTER` of the 3x3 around it reach that.
     fn clustered(&self, index: usize) -> f32 {
         let shared = *self

@@ -12,6 +12,7 @@ use super::options::Region;
 use super::raster::Raster;
 use crate::scene::{ColorScale, SliceFrame, linear_form};
 use crate::support::error::{Error, Result};
+use crate::support::memory::ensure_memory;
 use crate::support::text::{printable, xml_text};
 
 /// In heights of the text: the room at the left, top, right and bottom of the slice.
@@ -136,6 +137,7 @@ impl Figure {
 
     /// A PNG file of those pixels.
     pub fn to_png(&self) -> Result<Vec<u8>> {
+        ensure_memory(self.layout.size, 3)?;
         self.to_raster().to_png()
     }
 
@@ -250,6 +252,9 @@ impl Figure {
             format!(r#"x="{x}" y="{y}" width="{width}" height="{height}""#)
         };
         let fill = |[red, green, blue]: [u8; 3]| format!(r##"fill="#{red:02x}{green:02x}{blue:02x}""##);
+        let png = self.slice.to_png()?;
+        // The file is held three times as text, at four bytes for three.
+        ensure_memory(self.layout.size, (6 * png.len()).div_ceil(self.slice.pixels.len()))?;
         let mut lines = vec![
             format!(
                 r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#
@@ -258,7 +263,7 @@ impl Figure {
             format!(
                 r#"<image {} xlink:href="data:image/png;base64,{}"/>"#,
                 place(area),
-                base64::prelude::BASE64_STANDARD.encode(self.slice.to_png()?)
+                base64::prelude::BASE64_STANDARD.encode(png)
             ),
         ];
         lines.extend(

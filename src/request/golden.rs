@@ -5,12 +5,14 @@ use std::path::Path;
 use super::comparison::Comparison;
 use super::picture::Picture;
 use crate::support::error::{Error, Result};
+use crate::support::memory::ensure_memory;
 use crate::support::output::Outputs;
 
 const UPDATE: &str = "QUADRAY_UPDATE_GOLDEN";
 
 impl Picture {
     /// Fails a test unless this picture [shows the same](Self::compare) as the golden one, a PNG file.
+    /// Beside its pixels that file has the floats that they cannot hold, such as depths and light above white.
     ///
     /// With `QUADRAY_UPDATE_GOLDEN=1` in the environment, it stores the picture there instead, unless the file
     /// already shows the same.
@@ -49,9 +51,10 @@ impl Picture {
             )));
         }
         let [actual, difference] = ["actual.png", "difference.png"].map(|ending| path.with_extension(ending));
+        ensure_memory(self.size(), size_of::<[f32; 4]>() + Comparison::BYTES_PER_PIXEL)?;
         let comparison = Self::load(path).map(|golden| golden.compare(self));
         let kept = (!may_store).then(|| path.to_owned());
-        let mut outputs = Outputs::apart_from(self.inputs().iter().cloned().chain(kept));
+        let mut outputs = Outputs::apart_from(self.inputs.0.iter().cloned().chain(kept));
         for stale in [&actual, &difference].into_iter().filter(|stale| !outputs.has_input(stale)) {
             let _ = std::fs::remove_file(stale);
         }
@@ -75,6 +78,6 @@ impl Picture {
     fn store(&self, path: &Path, outputs: &mut Outputs) -> Result<()> {
         // If this fails, so does the writing, which says why.
         let _ = path.parent().map(std::fs::create_dir_all);
-        outputs.open(path)?.write(&self.to_png()?)
+        outputs.open(path)?.write(&self.to_golden_png()?)
     }
 }

@@ -12,10 +12,8 @@ use super::markings::{INK, Markings};
 use super::options::{Region, Show};
 use crate::scene::{Label, Tone, linear_color};
 use crate::support::error::{Error, Result};
+use crate::support::memory::per_pixel;
 use crate::support::srgb::srgb_from_linear;
-use crate::support::text::flag_value;
-
-const BYTES_VERSION: u32 = 1;
 
 /// The heat map's colours, in sRGB, for 1, 4, 16, 64, 256, 1024 and 4096 tests.
 pub const HEAT: [[f32; 3]; 7] = [
@@ -39,20 +37,32 @@ pub const HEAT: [[f32; 3]; 7] = [
 /// | `Cost` | the number of tests, three times | the same |
 #[derive(Clone, Debug, PartialEq)]
 pub struct Picture {
-    width: u32,
-    height: u32,
-    pixels: Vec<[f32; 3]>,
-    alpha: Option<Vec<f32>>,
-    show: Show,
-    depth_range: (f64, f64),
-    gain: f32,
-    tone: Tone,
-    inputs: Inputs,
+    pub(super) width: u32,
+    pub(super) height: u32,
+    pub(super) pixels: Vec<[f32; 3]>,
+    pub(super) alpha: Option<Vec<f32>>,
+    pub(super) show: Show,
+    pub(super) depth_range: (f64, f64),
+    pub(super) gain: f32,
+    pub(super) tone: Tone,
+    pub(super) source: PixelSource,
+    pub(super) inputs: Inputs,
+}
+
+/// Where the pixels come from, which tells a comparison what they can hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(super) enum PixelSource {
+    /// They are what the picture's `show` says.
+    Rendered,
+    /// An EXR file or an array, which may be light or data.
+    Floats,
+    Srgb8,
+    Srgb16,
 }
 
 /// The files that a picture was made from. They are no part of what it shows, so all are equal.
 #[derive(Clone, Debug, Default)]
-struct Inputs(Vec<PathBuf>);
+pub(super) struct Inputs(pub Vec<PathBuf>);
 
 impl PartialEq for Inputs {
     fn eq(&self, _: &Self) -> bool {
@@ -62,42 +72,16 @@ impl PartialEq for Inputs {
 
 impl Picture {
     pub(crate) fn blank(job: &Job) -> Result<Self> {
-        let (width, height) = (job.region.width, job.region.height);
-        let mut pixels = Vec::new();
-        pixels.try_reserve_exact(job.pixel_count()).map_err(|_| {
-            Error::Input(format!("there is not enough memory for a {width}x{height} picture"))
-        })?;
-        pixels.resize(job.pixel_count(), [0.0; 3]);
+        let size = [job.region.width, job.region.height];
+        let black =
+            Self::of_light(size, per_pixel(size, std::iter::repeat([0.0; 3]))?, None, PixelSource::Rendered);
         Ok(Self {
-            width,
-            height,
-            pixels,
-            alpha: None,
             show: job.show,
             depth_range: job.depth_range,
             gain: job.gain as f32,
             tone: job.tone,
-            inputs: Inputs::default(),
+            ..black
         })
-    }
-
-    /// A shaded picture of linear light, which is multiplied by the alpha if there is one.
-    ///
-    /// # Errors
-    /// [`Error::Input`] if there are no pixels, or not as many as `size` says.
-    pub fn from_pixels(
-        size: [u32; 2],
-        pixels: Vec<[f32; 3]>,
-        alpha: Option<Vec<f32>>,
-    ) -> Result<Self, Error> {
-        let ([width, height], count) = (size, size[0] as usize * size[1] as usize);
-        if count == 0 || pixels.len() != count || alpha.as_ref().is_some_and(|alpha| alpha.len() != count) {
-            return Err(Error::Input(format!(
-                "a {width}x{height} picture cannot be made of {} pixels",
-                pixels.len()
-            )));
-        }
-        Ok(Self::of_light(size, pixels, alpha))
     }
 
     /// Joins [regions](crate::RenderOptions::region) that are as wide as the whole, from the top down. It is shown as the first is.
@@ -110,58 +94,18 @@ impl Picture {
         let first = bands.first().filter(|first| bands.iter().all(|band| kind(band) == kind(first)));
         let (first, height) =
             first.zip(height).ok_or_else(|| Error::Input("these are not the bands of one picture".into()))?;
-        let pixels = bands.iter().flat_map(|band| &band.pixels).copied().collect();
-        let alpha =
-            first.alpha().map(|_| bands.iter().filter_map(|band| band.alpha()).flatten().copied().collect());
+        let size = [first.width, height];
+        let pixels = per_pixel(size, bands.iter().flat_map(|band| &band.pixels).copied())?;
+        let alphas = bands.iter().filter_map(|band| band.alpha()).flatten().copied();
+        let alpha = first.alpha().map(|_| per_pixel(size, alphas)).transpose()?;
         Ok(Self { height, pixels, alpha, inputs: first.inputs.clone(), ..**first })
-    }
-
-    /// All of it, with how it is shown, for another process to read with [`from_bytes`](Self::from_bytes).
-    pub fn to_bytes(&self) -> Vec<u8> {
-        let (size, names) = ([self.width, self.height], [flag_value(&self.show), flag_value(&self.tone)]);
-        let header = serde_json::json!([
-            BYTES_VERSION,
-            size,
-            names,
-            self.depth_range,
-            self.gain,
-            self.alpha.is_some()
-        ]);
-        let floats = self.pixels.as_flattened().iter().chain(self.alpha.iter().flatten());
-        format!("{header}\n").bytes().chain(floats.flat_map(|float| float.to_le_bytes())).collect()
-    }
-
-    /// The inverse of [`to_bytes`](Self::to_bytes).
-    ///
-    /// # Errors
-    /// [`Error::Input`] if they are something else.
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        type Header = (u32, [u32; 2], [String; 2], (f64, f64), f32, bool);
-        let read = || {
-            let (header, data) = bytes.split_at(1 + bytes.iter().position(|&byte| byte == b'\n')?);
-            let (BYTES_VERSION, size, [show, tone], depth_range, gain, has_alpha): Header =
-                serde_json::from_slice(header).ok()?
-            else {
-                return None;
-            };
-            let floats = Vec::from_iter(data.as_chunks().0.iter().map(|&float| f32::from_le_bytes(float)));
-            let (colors, alpha) =
-                floats.split_at(if has_alpha { floats.len() / 4 * 3 } else { floats.len() });
-            let picture =
-                Self::from_pixels(size, colors.as_chunks().0.to_vec(), has_alpha.then(|| alpha.to_vec()))
-                    .ok()?;
-            let (show, tone) = (Show::from_str(&show, false).ok()?, Tone::from_str(&tone, false).ok()?);
-            Some(Self { show, tone, depth_range, gain, ..picture })
-        };
-        read().ok_or_else(|| {
-            Error::Input("these are not the bytes of a picture, or a later quadray wrote them".into())
-        })
     }
 
     pub(super) fn of_light(
         [width, height]: [u32; 2],
         pixels: Vec<[f32; 3]>,
         alpha: Option<Vec<f32>>,
+        source: PixelSource,
     ) -> Self {
         Self {
             width,
@@ -172,20 +116,23 @@ impl Picture {
             depth_range: (0.0, 1.0),
             gain: 1.0,
             tone: Tone::Linear,
+            source,
             inputs: Inputs::default(),
         }
     }
 
     /// For a picture of normals, depths or ids, in which a pixel is one ray.
-    pub(crate) fn take_alpha_from_hits(&mut self) {
+    pub(crate) fn take_alpha_from_hits(&mut self) -> Result<()> {
         let miss = [if self.show == Show::Id { -1.0 } else { 0.0 }; 3];
-        self.alpha = Some(self.pixels.iter().map(|&pixel| f32::from(pixel != miss)).collect());
+        self.alpha = Some(per_pixel(self.size(), self.pixels.iter().map(|&pixel| f32::from(pixel != miss)))?);
+        Ok(())
     }
 
-    pub(crate) fn take_alpha_from_matte(&mut self, matte: &Self) {
+    pub(crate) fn take_alpha_from_matte(&mut self, matte: &Self) -> Result<()> {
         // The shares of a pixel's samples add up to 1 only within rounding.
         let covered = |pixel: &[f32; 3]| Some(1.0 - pixel[0]).filter(|&alpha| alpha > 1e-5).unwrap_or(0.0);
-        self.alpha = Some(matte.pixels.iter().map(covered).collect());
+        self.alpha = Some(per_pixel(self.size(), matte.pixels.iter().map(covered))?);
+        Ok(())
     }
 
     /// The picture is the `region` of the one in which the label has its place.
@@ -223,8 +170,8 @@ impl Picture {
         Self { inputs: Inputs(inputs), ..self }
     }
 
-    pub(super) fn inputs(&self) -> &[PathBuf] {
-        &self.inputs.0
+    pub(super) fn size(&self) -> [u32; 2] {
+        [self.width, self.height]
     }
 
     /// The number of columns.
@@ -260,6 +207,20 @@ impl Picture {
     /// The picture as a screen shows it: 8-bit sRGB, with its exposure and tone. These colours are not multiplied by the alpha.
     pub fn to_srgb8(&self) -> Vec<[u8; 3]> {
         (0..self.pixels.len()).into_par_iter().map(|index| self.shown(index).to_array().map(byte)).collect()
+    }
+
+    /// The same with the alpha, which is 255 unless the picture is transparent.
+    pub fn to_srgba8(&self) -> Vec<[u8; 4]> {
+        (0..self.pixels.len()).into_par_iter().map(|index| self.srgba8(index)).collect()
+    }
+
+    pub(super) fn srgba8(&self, index: usize) -> [u8; 4] {
+        self.shown(index).extend(self.alpha().map_or(1.0, |alpha| alpha[index])).to_array().map(byte)
+    }
+
+    /// Whether a screen shows its floats times its gain, up to white.
+    pub(super) fn is_shown_linearly(&self) -> bool {
+        self.show == Show::Shaded && self.tone == Tone::Linear
     }
 
     /// A pixel in sRGB, which is above 1 where a screen would clip it.

@@ -1,19 +1,29 @@
 //! A picture's PNG and EXR forms.
 
-use std::io::Cursor;
+use std::fs::File;
+use std::io::{BufReader, Read, Write};
 use std::path::Path;
 
+use flate2::Compression;
+use flate2::read::ZlibDecoder;
+use flate2::write::ZlibEncoder;
 use image::codecs::openexr::OpenExrEncoder;
-use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{ColorType, ExtendedColorType, ImageDecoder, ImageEncoder, ImageReader};
+use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageFormat, ImageReader};
+use rayon::prelude::*;
 
 use super::job::MAX_PIXELS;
-use super::picture::{Picture, byte};
+use super::measure::{Statistics, is_screen_light};
+use super::picture::{Picture, PixelSource, byte};
+use super::png_file::{PngFile, floats_in};
 use crate::support::error::{Error, Result};
-use crate::support::srgb::linear_from_srgb;
+use crate::support::memory::{MemoryFile, ensure_memory, per_pixel};
 use crate::support::text::{escape_controls, printable};
 
 type Encoder = fn(&Picture) -> Result<Vec<u8>>;
+type Failure = Box<dyn std::error::Error>;
+
+/// Four floats.
+const MAX_PIXEL_BYTES: usize = 16;
 
 impl Picture {
     /// The format that a file of this name should have.
@@ -32,40 +42,58 @@ impl Picture {
 
     /// A PNG file of [`to_srgb8`](Self::to_srgb8), with the alpha if there is one.
     pub fn to_png(&self) -> Result<Vec<u8>> {
-        let mut file = Vec::new();
-        let encoder = PngEncoder::new_with_quality(&mut file, CompressionType::Default, FilterType::Adaptive);
-        self.encode(encoder, &self.to_srgb8(), byte, [ExtendedColorType::Rgb8, ExtendedColorType::Rgba8])?;
-        Ok(file)
+        self.to_png_with(None)
+    }
+
+    fn to_png_with(&self, floats: Option<&[u8]>) -> Result<Vec<u8>> {
+        let file = PngFile { size: self.size(), has_alpha: self.alpha.is_some(), is_flat: false, floats };
+        file.encode(|band| match self.alpha {
+            Some(_) => Vec::from_par_iter(band.into_par_iter().map(|at| self.srgba8(at))).into_flattened(),
+            None => Vec::from_par_iter(band.into_par_iter().map(|at| self.shown(at).to_array().map(byte)))
+                .into_flattened(),
+        })
+    }
+
+    /// A PNG file that also holds the floats that its pixels cannot, so that `load` gives them back.
+    pub(super) fn to_golden_png(&self) -> Result<Vec<u8>> {
+        if self.source == PixelSource::Srgb8 {
+            return self.to_png();
+        }
+        ensure_memory(self.size(), 2 * MAX_PIXEL_BYTES)?;
+        let mut floats = self.clone();
+        if is_screen_light(self) {
+            // Zeros take no room, and stand for what the PNG pixels show.
+            let shown = floats.pixels.as_flattened_mut().iter_mut();
+            shown.filter(|light| (0.0..=1.0).contains(&(self.gain * **light))).for_each(|light| *light = 0.0);
+        }
+        let floats = MemoryFile::of_picture(self.size(), |file| {
+            let mut encoder = ZlibEncoder::new(file, Compression::default());
+            encoder.write_all(&floats.to_bytes()).and_then(|()| encoder.try_finish())
+        })?;
+        Statistics::of(self).legible(self).to_png_with(Some(&floats))
     }
 
     /// An OpenEXR file of the floats, unchanged, with the alpha if there is one.
     pub fn to_exr(&self) -> Result<Vec<u8>> {
-        let mut file = Cursor::new(Vec::new());
-        let layouts = [ExtendedColorType::Rgb32F, ExtendedColorType::Rgba32F];
-        self.encode(OpenExrEncoder::new(&mut file), self.pixels(), |alpha| alpha, layouts)?;
-        Ok(file.into_inner())
-    }
-
-    fn encode<T: bytemuck::Pod>(
-        &self,
-        encoder: impl ImageEncoder,
-        colors: &[[T; 3]],
-        channel: fn(f32) -> T,
-        [opaque, transparent]: [ExtendedColorType; 2],
-    ) -> Result<()> {
-        let with_alpha = self.alpha().map(|alpha| {
-            let pixel = |(&[red, green, blue], &alpha): (&[T; 3], _)| [red, green, blue, channel(alpha)];
-            colors.iter().zip(alpha).map(pixel).collect::<Vec<_>>()
-        });
-        let (channels, layout) = with_alpha
-            .as_ref()
-            .map_or((colors.as_flattened(), opaque), |pixels| (pixels.as_flattened(), transparent));
-        encoder
-            .write_image(bytemuck::cast_slice(channels), self.width(), self.height(), layout)
-            .map_err(|error| Error::Output(format!("cannot encode the picture: {error}")))
+        let pixel = |(&[red, green, blue], &alpha): (&[f32; 3], _)| [red, green, blue, alpha];
+        let with_alpha = self.alpha().map(|alpha| self.pixels.iter().zip(alpha).map(pixel));
+        let with_alpha = with_alpha.map(|pixels| per_pixel(self.size(), pixels)).transpose()?;
+        let (channels, layout) = match &with_alpha {
+            Some(pixels) => (pixels.as_flattened(), ExtendedColorType::Rgba32F),
+            None => (self.pixels.as_flattened(), ExtendedColorType::Rgb32F),
+        };
+        MemoryFile::of_picture(self.size(), |file| {
+            OpenExrEncoder::new(file).write_image(
+                bytemuck::cast_slice(channels),
+                self.width(),
+                self.height(),
+                layout,
+            )
+        })
     }
 
     /// Reads a PNG file as sRGB, or an OpenEXR file as linear light. Either becomes a shaded picture.
+    /// A [golden picture](Self::assert_golden) comes back as it was stored.
     ///
     /// # Errors
     /// [`Error::Input`] if the file cannot be read, is neither of those, or has more than 2²⁸ pixels.
@@ -78,18 +106,47 @@ impl Picture {
     }
 }
 
-fn decode(path: &Path) -> Result<Picture, Box<dyn std::error::Error>> {
-    let decoder = ImageReader::open(path)?.with_guessed_format()?.into_decoder()?;
+fn decode(path: &Path) -> Result<Picture, Failure> {
+    let reader = ImageReader::open(path)?.with_guessed_format()?;
+    let is_png = reader.format() == Some(ImageFormat::Png);
+    let picture = decode_pixels(reader.into_decoder()?)?;
+    match if is_png { floats_in(BufReader::new(File::open(path)?))? } else { None } {
+        Some(floats) => with_floats(&picture, floats),
+        None => Ok(picture),
+    }
+}
+
+fn decode_pixels(decoder: impl ImageDecoder) -> Result<Picture, Failure> {
     let ((width, height), layout) = (decoder.dimensions(), decoder.color_type());
     if u64::from(width) * u64::from(height) > MAX_PIXELS {
         return Err(format!("{width}x{height} is more than {MAX_PIXELS} pixels").into());
     }
-    let image = image::DynamicImage::from_decoder(decoder)?.into_rgba32f();
-    // EXR has its colours multiplied by the alpha, and PNG does not.
-    let is_linear = matches!(layout, ColorType::Rgb32F | ColorType::Rgba32F);
-    let light = |&image::Rgba([red, green, blue, alpha])| {
-        [red, green, blue].map(|channel| if is_linear { channel } else { alpha * linear_from_srgb(channel) })
-    };
-    let alpha = layout.has_alpha().then(|| image.pixels().map(|pixel| pixel[3]).collect());
-    Ok(Picture::of_light([width, height], image.pixels().map(light).collect(), alpha))
+    let (size, channels) = ([width, height], usize::from(layout.channel_count()));
+    // The decoder of EXR has a copy of its own.
+    ensure_memory(size, 2 * usize::from(layout.bytes_per_pixel()))?;
+    let image = DynamicImage::from_decoder(decoder)?;
+    Ok(match (image.as_flat_samples_u16(), image.as_flat_samples_f32()) {
+        (Some(flat), _) => Picture::from_channels(size, flat.samples, channels),
+        (_, Some(flat)) => Picture::from_channels(size, flat.samples, channels),
+        _ => Picture::from_channels(size, image.as_bytes(), channels),
+    }?)
+}
+
+/// The inverse of `to_golden_png`.
+fn with_floats(shown: &Picture, compressed: impl Read) -> Result<Picture, Failure> {
+    const MAX_HEADER_BYTES: usize = 1024;
+    let mut bytes = Vec::new();
+    let most = MAX_HEADER_BYTES + MAX_PIXEL_BYTES * shown.pixels.len();
+    ZlibDecoder::new(compressed).take(most as u64).read_to_end(&mut bytes)?;
+    let mut picture = Picture::from_bytes(&bytes)?;
+    if picture.size() != shown.size() {
+        return Err("its floats are those of a picture of another size".into());
+    }
+    // Where all the floats were kept, a zero is shown as black.
+    if picture.is_shown_linearly() {
+        let gain = picture.gain;
+        let channels = picture.pixels.as_flattened_mut().iter_mut().zip(shown.pixels.as_flattened());
+        channels.filter(|(light, _)| **light == 0.0).for_each(|(light, shown)| *light = shown / gain);
+    }
+    Ok(picture)
 }

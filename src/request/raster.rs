@@ -1,10 +1,8 @@
 //! A picture in 8-bit sRGB, for colours that must come out exactly as they were given.
 
-use image::codecs::png::PngEncoder;
-use image::{ExtendedColorType, ImageEncoder};
-
 use super::options::Region;
-use crate::support::error::{Error, Result};
+use super::png_file::PngFile;
+use crate::support::error::Result;
 
 #[derive(Clone, Debug)]
 pub struct Raster {
@@ -34,11 +32,7 @@ impl Raster {
     }
 
     pub fn to_png(&self) -> Result<Vec<u8>> {
-        use image::codecs::png::{CompressionType, FilterType};
-        let mut file = Vec::new();
-        PngEncoder::new_with_quality(&mut file, CompressionType::Level(3), FilterType::Up)
-            .write_image(self.pixels.as_flattened(), self.size[0], self.size[1], ExtendedColorType::Rgb8)
-            .map_err(|error| Error::Output(format!("cannot encode the picture: {error}")))?;
-        Ok(file)
+        let file = PngFile { size: self.size, has_alpha: false, is_flat: true, floats: None };
+        file.encode(|band| self.pixels[band].as_flattened())
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod cache;
 pub mod error;
+pub mod memory;
 pub mod mirror;
 pub mod number;
 pub mod output;

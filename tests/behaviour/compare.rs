@@ -197,6 +197,145 @@ fn a_png_and_an_exr_of_one_picture_are_the_same_and_alpha_counts() {
         let outcome = folder.run(&format!("compare {pair}"));
         assert_eq!((outcome.status, outcome.stderr.as_str()), (status, ""), "{pair}");
     }
-    folder.run("render glass -o depth.exr --size 96x54 --show depth --backend cpu").text();
-    assert!(folder.run("compare depth.exr depth.exr").stderr.contains("many values lie outside 0 to 1"));
+}
+
+#[test]
+fn stray_pixels_pass_only_while_they_are_few() {
+    let specked = |[width, height]: [u32; 2], count: u32| {
+        let mut image = RgbImage::from_pixel(width, height, Rgb([150; 3]));
+        (0..count).for_each(|speck| image[(5 + 4 * (speck % 15), 5 + 4 * (speck / 15))] = Rgb([0; 3]));
+        image
+    };
+    for (size, count, passes) in
+        [([64, 64], 4, true), ([64, 64], 14, false), ([640, 360], 4, true), ([640, 360], 14, false)]
+    {
+        assert_eq!(compare(&specked(size, 0), &specked(size, count)).passes(), passes, "{count} in {size:?}");
+    }
+    for period in [2, 4] {
+        let dotted = RgbImage::from_fn(40, 30, |x, y| Rgb([255 * u8::from(x % period + y % period > 0); 3]));
+        assert_eq!(compare(&dotted, &patch([0, 0, 40, 30])).score().round(), 100.0);
+    }
+}
+
+/// A ball before a wall, or before nothing.
+fn depths(radius: f64, has_wall: bool, backend: Backend) -> Picture {
+    let wall = if has_wall { ", { type = 'plane', point = [0, 3, 0], normal = [0, -1, 0] }" } else { "" };
+    let text = format!(
+        "camera = {{ eye = [0, -8, 0], look_at = [0, 0, 0] }}\nobject = [{{ type = 'sphere', radius = {radius:?} }}{wall}]"
+    );
+    render(&scene(&text), backend, &options([64, 36], Show::Depth))
+}
+
+/// As an array or an EXR file has it, with no word of what it shows.
+fn floats(picture: &Picture, change: impl Fn(f32) -> f32) -> Picture {
+    let pixels = picture.pixels().iter().map(|pixel| pixel.map(&change)).collect();
+    Picture::from_pixels([picture.width(), picture.height()], pixels, None).unwrap()
+}
+
+fn flat(color: [f32; 3]) -> Picture {
+    Picture::from_pixels([8, 8], vec![color; 64], None).unwrap()
+}
+
+#[test]
+fn depths_are_compared_as_they_are_at_any_scale_and_with_any_mark_for_a_miss() {
+    for has_wall in [true, false] {
+        let [small, large] = [1.0, 2.0].map(|radius| depths(radius, has_wall, Backend::Cpu));
+        let on_gpu = depths(1.0, has_wall, Backend::Gpu);
+        assert!(small.compare(&on_gpu).passes() && !small.compare(&large).passes());
+        assert!(small.compare(&floats(&small, |depth| depth)).passes());
+        assert!(!small.compare(&floats(&small, |depth| 1.005 * depth)).passes());
+        for scale in [1e-30, 1e-4, 0.05, 1.0, 1e7, 1e30] {
+            for miss in [0.0, -1.0, f32::MAX, f32::INFINITY, f32::NAN] {
+                let scaled = |picture, scale: f32| {
+                    floats(picture, |depth| if depth > 0.0 { scale * depth } else { miss })
+                };
+                let passes = |other| scaled(&small, scale).compare(&other).passes();
+                let results =
+                    [scaled(&on_gpu, scale), scaled(&large, scale), scaled(&small, 1.1 * scale)].map(passes);
+                assert_eq!(results, [true, false, false], "{has_wall} {scale} {miss}");
+            }
+        }
+    }
+    let from_afar = |radius: f64| floats(&depths(radius, true, Backend::Cpu), |depth| depth + 1e4);
+    assert!(!from_afar(1.0).compare(&from_afar(2.0)).passes());
+}
+
+#[test]
+fn light_above_white_dim_light_ids_and_normals_are_compared_as_they_are() {
+    for (a, b, passes) in [
+        ([60.0; 3], [200.0; 3], false),
+        ([1000.0; 3], [1001.0; 3], false),
+        ([0.5; 3], [0.502; 3], true),
+        ([1.0, 1.0, 0.5], [2.0, 1.0, 0.5], false),
+        ([1e9, 2e9, 3e9], [1.01e9, 2e9, 3e9], true),
+        ([1e9, 2e9, 3e9], [1.1e9, 2e9, 3e9], false),
+        ([1e-6, 2e-6, 3e-6], [2e-6, 2e-6, 3e-6], false),
+        ([-0.6, -0.8, 0.0], [-0.8, -0.6, 0.0], false),
+        ([f32::INFINITY, 1.0, 0.5], [f32::INFINITY, 1.0, 0.5], true),
+        ([f32::INFINITY, 1.0, 0.5], [9.0, 1.0, 0.5], false),
+        ([f32::NAN, 1.0, 0.5], [0.0, 1.0, 0.5], false),
+    ] {
+        let score = flat(a).compare(&flat(b)).score();
+        assert!(score.is_finite() && score == flat(b).compare(&flat(a)).score());
+        assert_eq!(score <= Comparison::DEFAULT_THRESHOLD, passes, "{a:?} {b:?}: {score}");
+    }
+    let mut pixels = vec![[0.0; 3]; 64];
+    pixels[20] = [f32::NAN; 3];
+    assert!(!Picture::from_pixels([8, 8], pixels, None).unwrap().compare(&flat([0.0; 3])).passes());
+}
+
+#[test]
+fn the_command_tells_depths_apart_in_every_form() {
+    let folder = Folder::new();
+    for radius in [1, 2] {
+        let picture = depths(radius.into(), true, Backend::Cpu);
+        folder.write(&format!("{radius}.exr"), picture.to_exr().unwrap());
+        folder.write(&format!("{radius}.png"), picture.to_png().unwrap());
+        let centimetres = |x, y| image::Luma([(100.0 * picture.pixel(x, y)[0]) as u16]);
+        image::ImageBuffer::from_fn(64, 36, centimetres)
+            .save(folder.path(&format!("{radius}-16.png")))
+            .unwrap();
+    }
+    for form in [".exr", ".png", "-16.png"] {
+        assert_eq!(
+            [1, 2].map(|other| folder.run(&format!("compare 1{form} {other}{form}")).status),
+            [0, 1],
+            "{form}"
+        );
+    }
+    RgbImage::from_pixel(64, 36, Rgb([255; 3])).save(folder.path("white.png")).unwrap();
+    assert_eq!(folder.run("compare 1.exr white.png").status, 1);
+}
+
+#[test]
+fn a_golden_picture_keeps_what_a_screen_would_lose() {
+    let lamp = |strength: f64, tone: &str| {
+        let text = format!(
+            "camera = {{ eye = [0, -8, 0], look_at = [0, 0, 0] }}\nrender = {{ tone = '{tone}', exposure = 1 }}\n\
+             object = [{{ type = 'sphere', radius = 1, material.emit = [{strength:?}, {strength:?}, {strength:?}] }}]"
+        );
+        let mut options = options([64, 36], Show::Shaded);
+        options.transparent = tone == "film";
+        render(&scene(&text), Backend::Cpu, &options)
+    };
+    let depth = depths(1.0, false, Backend::Cpu);
+    for (stored, changed) in [
+        (lamp(20.0, "linear"), lamp(30.0, "linear")),
+        (lamp(20.0, "film"), lamp(30.0, "film")),
+        (depth.clone(), floats(&depth, |depth| 1.01 * depth)),
+        (floats(&depth, |depth| depth), floats(&depth, |depth| 1.01 * depth)),
+        (floats(&depth, |depth| 1e-6 * depth), floats(&depth, |depth| 2e-6 * depth)),
+        (flat([1.0, 1.0, 0.5]), flat([2.0, 1.0, 0.5])),
+        (flat([-0.6, 0.8, 0.0]), flat([-0.8, 0.8, 0.0])),
+        (flat([f32::NAN, 0.8, 0.0]), flat([0.0, 0.8, 0.0])),
+    ] {
+        let folder = Folder::new();
+        let check = |picture: &Picture, update| picture.check_golden(folder.path("a.png"), 2.0, update);
+        check(&stored, true).unwrap();
+        check(&stored, false).unwrap();
+        assert!(check(&changed, false).unwrap_err().to_string().contains("different: score"));
+        assert_eq!(folder.image("a.png").width(), stored.width());
+        std::fs::rename(folder.path("a.actual.png"), folder.path("a.png")).unwrap();
+        check(&changed, false).unwrap();
+    }
 }
