@@ -2,7 +2,7 @@
 //!
 //! OpenMC's Python API numbers cells and materials as they are made, so one more in a script shifts the ids of the rest.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use crate::scene::{ChosenColor, Hidden, Scene, Visibility};
 use crate::solids::Model;
@@ -43,6 +43,30 @@ impl<'a> Roll<'a> {
         let rank = before.binary_search(&id).ok()?;
         let count = if rank + 1 == before.len() { usize::MAX } else { 1 };
         Some(now.iter().skip(rank).take(count).copied().collect())
+    }
+}
+
+/// A visibility, and the version of the scene that it was chosen for.
+pub struct ChosenFor {
+    pub scene: Scene,
+    pub visibility: Visibility,
+}
+
+impl ChosenFor {
+    /// `earlier`, if the user has hidden and coloured nothing else since. A script that writes a model's files one
+    /// by one passes through versions that lack some of the names, and those must not make us forget them.
+    pub fn or_earlier(self, earlier: Option<&Self>) -> Self {
+        let choices = |visibility: &Visibility| {
+            (BTreeSet::from_iter(visibility.hidden.clone()), visibility.coloring.chosen.clone())
+        };
+        let Some(earlier) = earlier.filter(|earlier| {
+            choices(&carried(&earlier.visibility, &earlier.scene, &self.scene)) == choices(&self.visibility)
+        }) else {
+            return self;
+        };
+        let mut visibility = Visibility { hidden: earlier.visibility.hidden.clone(), ..self.visibility };
+        visibility.coloring.chosen.clone_from(&earlier.visibility.coloring.chosen);
+        Self { scene: earlier.scene.clone(), visibility }
     }
 }
 

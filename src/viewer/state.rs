@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use glam::DVec2;
 
-use super::carrying::carried;
+use super::carrying::{ChosenFor, carried};
 use super::catalog::Catalog;
 use super::command::{kernel_flags, render_command, slice_command};
 use super::edit::Edits;
@@ -52,6 +52,8 @@ pub struct Open {
     pub first_occlusion: bool,
     /// As the user wants it. The world catches up with all but the cuts a moment later.
     pub visibility: Visibility,
+    /// What a model's last reload carried that over from.
+    chosen_for: Option<ChosenFor>,
     pub catalog: Catalog,
     pub pick: Option<Pick>,
     /// The point of the pick before it, from which a distance is measured.
@@ -218,8 +220,12 @@ impl State {
         }
         let saving = self.saving.take_if(|_| reason == Reason::Saved);
         // The user may have chosen more since the loader began.
-        let mut visibility = match self.open.as_ref().filter(|_| reason != Reason::Opened) {
-            Some(open) => carried(&open.visibility, &open.loaded.document.scene, &loaded.scene),
+        let chosen_for = self.open.as_ref().filter(|_| reason != Reason::Opened).map(|open| {
+            let (scene, visibility) = (open.loaded.document.scene.clone(), open.visibility.clone());
+            ChosenFor { scene, visibility }.or_earlier(open.chosen_for.as_ref())
+        });
+        let mut visibility = match &chosen_for {
+            Some(chosen) => carried(&chosen.visibility, &chosen.scene, &loaded.scene),
             None => scene.visibility.clone(),
         };
         if let Some(saving) = &saving {
@@ -252,6 +258,7 @@ impl State {
             has_new_colors,
             first_occlusion,
             visibility,
+            chosen_for: chosen_for.filter(|chosen| chosen.scene.model.is_some()),
             catalog,
             pick: None,
             measured_from: None,

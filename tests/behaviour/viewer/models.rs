@@ -127,13 +127,14 @@ fn what_is_hidden_or_coloured_follows_its_name_when_the_ids_shift() {
     let flags =
         format!("{SMALL} {FROM_THE_FRONT} --backend cpu --hide material:2 --color material:1=#ff0000");
     let viewer = Viewer::open_file("model.xml", PINS, &flags);
-    let shifted = PINS
-        .replace("id='2' name", "id='3' name")
-        .replace("id='1' name", "id='2' name")
-        .replace("material='2'", "material='3'")
-        .replace("material='1'", "material='2'");
-    viewer.folder.write("model.xml", shifted);
-    viewer.wait_for_line("Reloaded");
+    // A script may write the materials well before the geometry.
+    let halfway = PINS.replace("id='2' name", "id='3' name").replace("id='1' name", "id='2' name");
+    let shifted = halfway.replace("material='2'", "material='3'").replace("material='1'", "material='2'");
+    for version in [halfway, shifted] {
+        viewer.folder.write("model.xml", version);
+        viewer.wait_for_line("Reloaded");
+    }
+    viewer.wait_for_line("Rebuilt");
     assert!(pick(&viewer, 1.5, 0.0).contains("material 2, fuel"));
     let command = viewer.copied_command();
     assert!(command.contains(" --hide material:3 --color 'material:2=#ff0000' "), "{command}");
