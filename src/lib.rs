@@ -74,7 +74,7 @@ pub use request::{Hit, Location, Ray};
 pub use scene::{ChosenColor, ColorScale, Coloring};
 pub use scene::{ColorBy, Faults, Hidden, Integrator, Scene, Tone, Visibility};
 pub use shapes::InsideTest;
-pub use solids::{CheckOptions, FaultKind, Volume, VolumeOptions, Volumes};
+pub use solids::{CheckOptions, FaultKind, Remark, RemarkKind, Volume, VolumeOptions, Volumes};
 pub use support::error::Error;
 pub use support::memory::ensure_memory;
 pub use support::output::write_file;

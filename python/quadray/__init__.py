@@ -14,7 +14,7 @@ from ._errors import DeviceError, Error, InputError, OutputError, SceneWarning
 if TYPE_CHECKING:
     from ._loading import build, from_toml, load, mesh
     from ._picture import Comparison, Picture, Slice, compare
-    from ._results import Cell, CheckReport, Fault, Hits, Material, Places, Volume, Volumes
+    from ._results import Cell, CheckReport, Fault, Hits, Material, Places, Remark, Volume, Volumes
     from ._scene import Scene
     from ._window import Window
 
@@ -46,6 +46,7 @@ __all__ = [
     "OutputError",
     "Picture",
     "Places",
+    "Remark",
     "Scene",
     "SceneWarning",
     "Slice",

@@ -79,11 +79,11 @@ class Material:
 
 @dataclass(frozen=True)
 class Fault:
-    """An overlap or a gap."""
+    """An overlap, a gap, or a region that OpenMC reads against the rules of precedence."""
 
     #: Such as "overlap of cells 2 and 3 in universe 0, 0.5 thick".
     title: str
-    kind: Literal["overlap", "gap"]
+    kind: Literal["overlap", "gap", "misreading"]
     #: The ids of the cells that overlap, or of those beside the gap.
     cells: list[int]
     #: The ids of the surfaces on either side of `point`.
@@ -94,9 +94,29 @@ class Fault:
     thickness: float
     #: What holds that universe or lattice, from the root inward.
     path: list[str]
+    #: In the order of `cells` and of `surfaces`.
+    cell_names: list[str | None] = field(default_factory=list)
+    surface_names: list[str | None] = field(default_factory=list)
+    #: Such as 'cell 2 is "core"', for those that have names.
+    names: str = ""
 
     def __str__(self) -> str:
-        return self.title
+        return f"{self.title}, where {self.names}" if self.names else self.title
+
+
+@dataclass(frozen=True)
+class Remark:
+    """An error or a warning of a check."""
+
+    #: Such as "material 7 is not defined, but is used by cell 2".
+    message: str
+    kind: Literal["undefined-material", "refused", "beyond-boundary", "empty-cell"]
+    #: The ids of the cells and of the surfaces that it concerns.
+    cells: list[int]
+    surfaces: list[int]
+
+    def __str__(self) -> str:
+        return self.message
 
 
 @dataclass(frozen=True)
@@ -108,9 +128,20 @@ class CheckReport:
     rays: int
     #: False if there were more suspect places than could be looked into.
     complete: bool
+    #: What else would stop OpenMC, such as a material that is not defined.
+    errors: list[Remark] = field(default_factory=list)
+    #: What is probably not meant, such as an empty cell.
+    warnings: list[Remark] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        """Whether there is no fault and no error."""
+        return not self.faults and not self.errors
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.faults)) or f"no overlaps and no gaps along {self.rays} rays"
+        errors = [f"error: {error}" for error in self.errors]
+        faults = [str(fault) for fault in self.faults] or [f"no overlaps and no gaps along {self.rays} rays"]
+        return "\n".join(errors + faults + [f"warning: {warning}" for warning in self.warnings])
 
 
 @dataclass(frozen=True)
@@ -150,7 +181,7 @@ class Volumes:
 
     cells: dict[Any, Volume]
     materials: dict[Any, Volume]
-    #: They count the cells that have no end, that no line met, or whose error is larger than was asked for.
+    #: They name the cells that overlap, have no end or were not met, and count the errors larger than was asked for.
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:

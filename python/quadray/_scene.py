@@ -19,7 +19,7 @@ from ._environment import usable_backend
 from ._errors import InputError
 from ._keywords import Keywords, read_keywords, read_one
 from ._picture import Picture, Slice
-from ._results import Cell, CheckReport, Fault, Hits, LinearColor, Material, Places, Volume, Volumes
+from ._results import Cell, CheckReport, Fault, Hits, LinearColor, Material, Places, Remark, Volume, Volumes
 from ._source import Faces, Files
 from ._waiting import Meter, wait_for
 from ._window import Window, open_window
@@ -259,13 +259,14 @@ class Scene:
         return Slice(figure, notes, self._inputs)
 
     def check(self, **options: Unpack[_options.Checking]) -> CheckReport:
-        """Finds the overlaps and gaps of an OpenMC model."""
+        """Finds the overlaps and gaps of an OpenMC model, and what else would stop OpenMC."""
         keywords = read_keywords(options, _options.Checking)
         self._need_cells("check")
-        faults, rays, complete = wait_for(
+        faults, rays, complete, remarks = wait_for(
             lambda watch: self._tracer.check(self._inner, keywords, watch), keywords.get("progress")
         )
-        return CheckReport([Fault(**fault) for fault in faults], rays, complete)
+        errors, doubts = ([Remark(**remark) for remark in some] for some in remarks)
+        return CheckReport([Fault(**fault) for fault in faults], rays, complete, errors, doubts)
 
     def volume(self, **options: Unpack[_options.Measuring]) -> Volumes:
         """Measures each cell and each material of an OpenMC model."""

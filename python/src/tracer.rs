@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes};
-use quadray::{FaultKind, Hit, ModelFault, Ray, Visibility, Volume};
+use quadray::{Hit, ModelFault, Ray, Visibility, Volume};
 
 use crate::arrays::{Hits, Places, VECTOR_BYTES, vectors};
 use crate::kept::Kept;
@@ -17,6 +17,7 @@ use crate::work::{Outcome, Watch, on_pool};
 
 type Noted<T> = PyResult<(T, Vec<String>)>;
 type Columns<'py> = Vec<Bound<'py, PyByteArray>>;
+type Checked = (Vec<Fault>, u64, bool, [Vec<Remark>; 2]);
 /// Each with its error.
 type Estimates = Vec<(f64, f64)>;
 
@@ -41,13 +42,59 @@ struct Fault {
     point: (f64, f64, f64),
     thickness: f64,
     path: Vec<String>,
+    cell_names: Vec<Option<String>>,
+    surface_names: Vec<Option<String>>,
+    names: String,
+}
+
+#[derive(IntoPyObject)]
+struct Remark {
+    message: String,
+    kind: &'static str,
+    cells: Vec<u32>,
+    surfaces: Vec<u32>,
+}
+
+impl From<quadray::Remark> for Remark {
+    fn from(remark: quadray::Remark) -> Self {
+        Self {
+            message: remark.to_string(),
+            kind: remark.kind.name(),
+            cells: remark.cells,
+            surfaces: remark.surfaces,
+        }
+    }
 }
 
 impl From<ModelFault> for Fault {
     fn from(fault: ModelFault) -> Self {
-        let (title, kind) = (fault.to_string(), if fault.kind == FaultKind::Gap { "gap" } else { "overlap" });
-        let ModelFault { cells, surfaces, universe, lattice, point, thickness, path, .. } = fault;
-        Self { title, kind, cells, surfaces, universe, lattice, point: point.into(), thickness, path }
+        let (title, kind, names) = (fault.to_string(), fault.kind.name(), fault.names().into());
+        let ModelFault {
+            cells,
+            surfaces,
+            universe,
+            lattice,
+            point,
+            thickness,
+            path,
+            cell_names,
+            surface_names,
+            ..
+        } = fault;
+        Self {
+            title,
+            kind,
+            cells,
+            surfaces,
+            universe,
+            lattice,
+            point: point.into(),
+            thickness,
+            path,
+            cell_names,
+            surface_names,
+            names,
+        }
     }
 }
 
@@ -172,19 +219,20 @@ impl Tracer {
         })
     }
 
-    /// The faults, the number of rays, and whether every suspect place was looked into.
+    /// The faults, the number of rays, whether every suspect place was looked into, and the errors and the warnings.
     fn check(
         &self,
         py: Python<'_>,
         scene: &Scene,
         keywords: Keywords<'_>,
         watch: &Watch,
-    ) -> PyResult<(Vec<Fault>, u64, bool)> {
+    ) -> PyResult<Checked> {
         let (visibility, mut options) =
             (keywords.visibility(&scene.scene, Visibility::default())?, keywords.check()?);
         options.progress = Some(watch.progress.clone());
         let report = self.work(py, |kept| kept.showing(scene, visibility, None)?.0.check(&options))?;
-        Ok((report.faults.into_iter().map(Fault::from).collect(), report.rays, report.is_complete))
+        let remarks = [report.errors, report.warnings].map(|all| all.into_iter().map(Remark::from).collect());
+        Ok((report.faults.into_iter().map(Fault::from).collect(), report.rays, report.is_complete, remarks))
     }
 
     /// Those of the cells, and those of the materials.

@@ -48,6 +48,19 @@ def test_check_finds_an_overlap(pin):
     assert (fault.kind, sorted(fault.cells)) == ("overlap", [11, 13]) and np.linalg.norm(fault.point) < 0.2
 
 
+def test_check_and_volume_name_what_is_wrong(tmp_path):
+    (tmp_path / "model.xml").write_text("""<model><materials><material id="1"/></materials><geometry>
+        <surface id="1" type="sphere" coeffs="0 0 0 1"/><surface id="2" type="sphere" coeffs="0 0 0 2" boundary="vacuum"/>
+        <cell id="1" name="fuel" material="1" region="-1"/><cell id="2" material="7" region="-2"/>
+        <cell id="3" material="1" region="-1 2"/></geometry></model>""")
+    scene = quadray.load(tmp_path)
+    report = scene.check(rays=1000)
+    assert not report.passed and report.faults[0].cell_names == ["fuel", None] and 'cell 1 is "fuel"' in str(report)
+    remarks = [(remark.kind, remark.cells) for remark in report.errors + report.warnings]
+    assert remarks == [("undefined-material", [2]), ("empty-cell", [3])]
+    assert scene.volume(precision=0.1, backend="cpu").notes[0].startswith('cells 1 ("fuel") and 2 overlap')
+
+
 def test_a_slice_has_the_colours_of_values_and_a_bar(pin, backend):
     scene = quadray.load(pin)
     options = {"values": {11: 1e3, np.int64(12): 0.1}, "log": True, "label": "Flux <n>", "backend": backend}

@@ -10,7 +10,7 @@ use super::flags::{HidingFlags, ParameterFlags, SCENE_HELP, TracerFlags};
 use super::outcome::Outcome;
 use crate::renderer::Backend;
 use crate::request::{CheckReport, ModelFault};
-use crate::solids::{CheckOptions, FaultKind, RELATIVE_TOLERANCE};
+use crate::solids::{CheckOptions, FaultKind, RELATIVE_TOLERANCE, Remark};
 use crate::support::error::Result;
 use crate::support::number;
 use crate::support::output::{Outputs, report};
@@ -59,6 +59,8 @@ struct Report {
     version: u32,
     searched: Searched,
     faults: Vec<Entry>,
+    errors: Vec<RemarkEntry>,
+    warnings: Vec<RemarkEntry>,
 }
 
 #[derive(Serialize)]
@@ -76,12 +78,31 @@ struct Searched {
 struct Entry {
     kind: &'static str,
     cells: Vec<u32>,
+    cell_names: Vec<Option<String>>,
     surfaces: Vec<u32>,
+    surface_names: Vec<Option<String>>,
     universe: Option<u32>,
     lattice: Option<u32>,
     point: [f64; 3],
     thickness: Option<f64>,
     path: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct RemarkEntry {
+    kind: &'static str,
+    message: String,
+    cells: Vec<u32>,
+    cell_names: Vec<Option<String>>,
+    surfaces: Vec<u32>,
+    surface_names: Vec<Option<String>>,
+}
+
+impl From<&Remark> for RemarkEntry {
+    fn from(remark: &Remark) -> Self {
+        let Remark { kind, cells, cell_names, surfaces, surface_names, .. } = remark.clone();
+        Self { kind: kind.name(), message: remark.to_string(), cells, cell_names, surfaces, surface_names }
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
@@ -100,32 +121,55 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let &Arguments { rays, seed, tolerance, .. } = arguments;
     let search = CheckOptions { rays, seed, tolerance, progress: None };
     let findings = scene.check(&search)?;
+    listed(&findings.warnings, Remark::to_string).for_each(|warning| report("warning", &warning));
     let text = if arguments.json { json(&findings, &search)? } else { prose(&findings, &search) };
     output.write(text.as_bytes())?;
-    Ok(if findings.faults.is_empty() { Outcome::Success } else { Outcome::FoundFault })
+    Ok(if findings.passed() { Outcome::Success } else { Outcome::FoundFault })
+}
+
+/// The first of `items`, and then a count of the rest.
+fn listed<T>(items: &[T], describe: impl Fn(&T) -> String) -> impl Iterator<Item = String> {
+    let rest = items.len().saturating_sub(MOST_LISTED);
+    let count = (rest > 0).then(|| format!("… and {rest} more, which --json lists"));
+    items.iter().take(MOST_LISTED).map(describe).chain(count)
+}
+
+fn paragraph(fault: &ModelFault) -> String {
+    let surfaces = match fault.surfaces[..] {
+        [a, b] => format!(", between surfaces {a} and {b}"),
+        [only] => format!(", by surface {only}"),
+        _ => String::new(),
+    };
+    let mut text = format!("{fault}\n  at {}{surfaces}", point(fault));
+    if !fault.path.is_empty() {
+        text += &format!("\n  in {}", fault.path.join(" > "));
+    }
+    if !fault.names().is_empty() {
+        text += &format!("\n  where {}", fault.names());
+    }
+    text
 }
 
 fn prose(findings: &CheckReport, search: &CheckOptions) -> String {
-    let mut text = String::new();
-    for fault in findings.faults.iter().take(MOST_LISTED) {
-        let surfaces = match fault.surfaces[..] {
-            [a, b] => format!(", between surfaces {a} and {b}"),
-            [only] => format!(", by surface {only}"),
-            _ => String::new(),
-        };
-        text += &format!("{fault}\n  at {}{surfaces}\n", point(fault));
-        if !fault.path.is_empty() {
-            text += &format!("  in {}\n", fault.path.join(" > "));
-        }
-    }
-    if findings.faults.len() > MOST_LISTED {
-        text += &format!("… and {} more, which --json lists\n", findings.faults.len() - MOST_LISTED);
-    }
-    let count = |kind: FaultKind| match findings.faults.iter().filter(|fault| fault.kind == kind).count() {
-        0 => format!("no {}s", kind.name()),
-        1 => format!("1 {}", kind.name()),
-        count => format!("{count} {}s", kind.name()),
+    let errors = listed(&findings.errors, |error| format!("error: {error}"));
+    let mut text: String =
+        errors.chain(listed(&findings.faults, paragraph)).map(|lines| lines + "\n").collect();
+    let counted = |count: usize, noun: &str| match count {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        count => format!("{count} {noun}s"),
     };
+    let number_of = |kind: FaultKind| findings.faults.iter().filter(|fault| fault.kind == kind).count();
+    let count = |kind: FaultKind| counted(number_of(kind), kind.name());
+    if !findings.errors.is_empty() {
+        text += &format!("Found {} that would stop OpenMC.\n", counted(findings.errors.len(), "error"));
+    }
+    if number_of(FaultKind::Misreading) > 0 {
+        text += &format!(
+            "Found {}. Write no `~~`, and put each intersection in parentheses.\n",
+            count(FaultKind::Misreading)
+        );
+    }
     text + &format!(
         "Found {} and {} thicker than {} and than {RELATIVE_TOLERANCE:e} of their distance from the origin{}.\nFollowed {} rays for a length of {}, aimed at {} cells, tiles and suspect places.\n",
         count(FaultKind::Overlap),
@@ -149,7 +193,9 @@ fn json(findings: &CheckReport, &CheckOptions { seed, tolerance, .. }: &CheckOpt
     let entry = |fault: &ModelFault| Entry {
         kind: fault.kind.name(),
         cells: fault.cells.clone(),
+        cell_names: fault.cell_names.clone(),
         surfaces: fault.surfaces.clone(),
+        surface_names: fault.surface_names.clone(),
         universe: fault.universe,
         lattice: fault.lattice,
         point: fault.point,
@@ -166,7 +212,12 @@ fn json(findings: &CheckReport, &CheckOptions { seed, tolerance, .. }: &CheckOpt
         seed,
         complete: is_complete,
     };
-    let report =
-        Report { version: JSON_VERSION, searched, faults: findings.faults.iter().map(entry).collect() };
+    let report = Report {
+        version: JSON_VERSION,
+        searched,
+        faults: findings.faults.iter().map(entry).collect(),
+        errors: findings.errors.iter().map(RemarkEntry::from).collect(),
+        warnings: findings.warnings.iter().map(RemarkEntry::from).collect(),
+    };
     crate::support::output::json(&report)
 }

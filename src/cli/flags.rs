@@ -134,7 +134,7 @@ impl PictureFlags {
 #[derive(Args)]
 #[command(next_help_heading = "What is shown")]
 pub struct HidingFlags {
-    /// Let rays through material:ID, material:NAME or cell:ID; repeats. Void is hidden unless --void shows it
+    /// Let rays through material:ID, material:NAME or cell:ID; repeats
     #[arg(long, value_name = "WHAT")]
     hide: Vec<Hidden>,
     /// Remove everything where Ax + By + Cz + D > 0, and cap the solids; repeats

@@ -21,7 +21,7 @@ use crate::support::text::printable;
 /// Few enough to hide the margins that bounds are given.
 const DIGITS: i32 = 9;
 
-/// More materials than this are counted, not named.
+/// More materials or boundaries than this are counted, not named.
 const MOST_NAMES: usize = 40;
 
 #[derive(Args)]
@@ -90,6 +90,17 @@ fn model_rows(model: &Model) -> Vec<Row> {
     }
     let tori = model.surfaces.len() - quadrics.count();
     rows.extend((tori > 0).then(|| row("  torus", tori)));
+
+    rows.push(row("boundaries", model.boundaries.len()));
+    let boundary = |(id, condition): (&u32, &&str)| {
+        let name = model.surface_names.get(id).map_or(String::new(), |name| format!(", {}", printable(name)));
+        row(&format!("  surface {id}"), format!("{condition}{name}"))
+    };
+    if model.boundaries.len() > MOST_NAMES {
+        rows.push(row("  ids", id_ranges(model.boundaries.keys().copied().collect())));
+    } else {
+        rows.extend(model.boundaries.iter().map(boundary));
+    }
 
     let leaves = model.cells.iter().filter(|cell| cell.placement().is_none());
     let instances =

@@ -12,6 +12,7 @@ use crate::solids::Csg;
 /// Keeps every recursion over a region well inside a thread's stack.
 const MAX_NESTING: u32 = 256;
 
+#[derive(Clone)]
 pub enum Token {
     Open,
     Close,

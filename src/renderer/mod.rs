@@ -6,6 +6,7 @@ pub mod opening;
 mod plotting;
 mod slicer;
 mod texture;
+mod thin_faults;
 mod volumes;
 
 use std::sync::Arc;

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::Renderer;
 use super::plotting::Plot;
+use super::thin_faults::{mark_thin_faults, unsearched_notes};
 use crate::request::{Figure, FigureLayout, LegendEntry, Raster, SliceOptions, SliceStyle};
 use crate::scene::{FAULT_COLORS, SliceFrame, SlicedCells, Visibility};
 use crate::shapes::Trail;
@@ -64,7 +65,8 @@ impl Renderer {
     /// [`Error::Input`] if the scene is no model or the options make no sense, [`Error::Device`] if the device fails, and
     /// [`Error::Cancelled`] if `options.progress` is cancelled.
     pub fn slice(&mut self, options: &SliceOptions) -> Result<Figure, Error> {
-        self.prepare_slices(&options.visibility)?;
+        let unsearched = unsearched_notes(&self.prepare_slices(&options.visibility)?.0);
+        self.notes.extend(unsearched);
         let (framing, progress) =
             (options.framing(&self.scene)?, options.progress.clone().unwrap_or_default());
         self.figure(&options.visibility, framing, options.style()?, &progress)
@@ -95,8 +97,15 @@ impl Renderer {
         let plot = style.plot.map(|rules| Plot::new(rules, cells, visibility, &mut colors));
         let sampled = if plot.is_some() { frame } else { frame.nudged() };
         let mut slicer = Slicer { renderer, cells, colors, plot, progress };
-        let (slice, counts) = slicer.draw(&sampled, layout.area_size(), style)?;
+        let (mut slice, mut counts) = slicer.draw(&sampled, layout.area_size(), style)?;
         let mut notes = slicer.renderer.take_notes();
+        notes.extend(mark_thin_faults(
+            slicer.cells,
+            &frame.nudged(),
+            &slicer.colors,
+            &mut slice,
+            &mut counts,
+        ));
         if style.plot.is_some_and(|rules| rules.has_mesh_lines) {
             notes.push("the plot's mesh lines are left out".into());
         }

@@ -4,12 +4,16 @@ use std::sync::Arc;
 
 use super::Renderer;
 use crate::gpu::{Focus, Task};
-use crate::solids::{FlatUniverses, Span, Volume, VolumeOptions, Volumes};
+use crate::solids::{CheckOptions, Fault, FlatUniverses, Model, Span, Volume, VolumeOptions, Volumes};
 use crate::support::error::{Error, Result};
+
+/// The rest of the overlaps are counted.
+const MOST_OVERLAPS: usize = 10;
 
 impl Renderer {
     /// The volume of each cell and material of an OpenMC model, within the scene's cuts. What is hidden counts too.
-    /// [`take_notes`](Self::take_notes) then tells of cells that have no end, that were not found, or whose error is larger than was asked for.
+    /// [`take_notes`](Self::take_notes) then names the cells that overlap, that have no end or that were not found, and counts the volumes
+    /// whose error is larger than was asked for.
     ///
     /// # Errors
     /// [`Error::Input`] if the scene is no model or the precision makes no sense, [`Error::Device`] if the device fails, and
@@ -38,25 +42,49 @@ impl Renderer {
             Ok(chords.into_iter().map(Option::unwrap_or_default).collect())
         };
         let volumes = model.volumes(&flat, &self.scene.cuts, options, has_device.then_some(&mut device))?;
-        self.notes.extend(renderer.notes.into_iter().chain(notes(&volumes, options.precision)));
+        let progress = options.progress.clone().unwrap_or_default().aside();
+        let search = CheckOptions { progress: Some(progress.clone()), ..CheckOptions::default() };
+        let overlaps = overlap_notes(model, &model.overlaps(&search, &self.scene.cuts));
+        progress.fail_if_cancelled()?;
+        self.notes.extend([renderer.notes, overlaps, notes(model, &volumes, options.precision)].concat());
         Ok(volumes)
     }
 }
 
-fn notes(volumes: &Volumes, precision: f64) -> impl Iterator<Item = String> {
-    let count = |is_so: &dyn Fn(&Volume) -> bool| volumes.cells.iter().filter(|volume| is_so(volume)).count();
-    let is_rough = |volume: &&Volume| volume.error > 1.5 * precision * volume.value;
-    let notes = [
-        (volumes.thin_cells, "cells that were too thin for a GPU's f32, and were measured on the CPU"),
+fn overlap_notes(model: &Model, overlaps: &[Fault]) -> Vec<String> {
+    let note = |fault: &Fault| {
+        format!("{} overlap, and what they share counts for the first alone", model.cell_list(&fault.cells))
+    };
+    let more = overlaps.len().saturating_sub(MOST_OVERLAPS);
+    let rest = (more > 0).then(|| format!("more overlaps, which `check` lists: {more}"));
+    overlaps.iter().take(MOST_OVERLAPS).map(note).chain(rest).collect()
+}
+
+fn notes(model: &Model, volumes: &Volumes, precision: f64) -> Vec<String> {
+    let cells_of = |value: f64| {
+        volumes.cells.iter().zip(0..).filter(move |(volume, _)| volume.value == value).map(|found| found.1)
+    };
+    let outlying = model.outlying();
+    let unmet = cells_of(0.0).filter(|cell| outlying.cells.binary_search(cell).is_err());
+    let named = [
         (
-            count(&|volume| volume.value.is_infinite()),
+            Vec::from_iter(cells_of(f64::INFINITY)),
             "cells that have no end, and so the volume `inf`; --cut gives them one",
         ),
-        (count(&|volume| volume.value == 0.0), "cells that no line met, and so have the volume 0"),
+        (Vec::from_iter(unmet), "cells that no line met, and so have the volume 0"),
+    ];
+    let named = named.iter().filter(|note| !note.0.is_empty());
+    let is_rough = |volume: &&Volume| volume.error > 1.5 * precision * volume.value;
+    let counted = [
+        (volumes.thin_cells, "cells that were too thin for a GPU's f32, and were measured on the CPU"),
         (
             volumes.cells.iter().chain(&volumes.materials).filter(is_rough).count(),
             "volumes that fell short of --precision, as their errors show",
         ),
     ];
-    notes.into_iter().filter(|note| note.0 > 0).map(|(count, what)| format!("{what}: {count}"))
+    let mut notes =
+        Vec::from_iter(model.outlying_remark(&outlying, "measured").map(|remark| remark.to_string()));
+    notes.extend(named.map(|(cells, what)| format!("{what}: {}", model.cell_list(cells))));
+    notes.extend(counted.iter().filter(|note| note.0 > 0).map(|(count, what)| format!("{what}: {count}")));
+    notes
 }

@@ -10,7 +10,7 @@ use super::naming::Names;
 use super::{ColorBy, Faults, Geometry, Hidden, Primitive, Scene, SceneMaterial, Visibility};
 use crate::geometry::Bounds;
 use crate::shapes::{Interior, Solid};
-use crate::solids::{self, CellFilter, Csg, FILLED, FaultKind, Fill, Model, VOID};
+use crate::solids::{self, CellFilter, Csg, FILLED, FaultKind, FaultSteps, Fill, Model, VOID};
 use crate::support::error::Result;
 
 /// In a slice, these stand for an overlap and a gap where a substance is expected.
@@ -110,12 +110,16 @@ impl ShownCells<'_> {
 pub struct SlicedCells {
     model: Arc<Model>,
     swatches: Swatches,
+    /// None if faults are not marked.
+    pub faults: Option<FaultSteps>,
 }
 
 impl SlicedCells {
     /// With the scene in which to look up points.
     pub fn new(scene: &Scene, model: &Arc<Model>, visibility: &Visibility) -> Result<(Self, Scene)> {
-        let cells = Self { model: Arc::clone(model), swatches: Swatches::new(model, visibility)? };
+        let mut cells =
+            Self { model: Arc::clone(model), swatches: Swatches::new(model, visibility)?, faults: None };
+        cells.faults = cells.is_enclosed().then(|| FaultSteps::new(model, &cells));
         let scene = scene.with_solid(Arc::new(solids::compile(model, &cells)));
         Ok((cells, scene))
     }

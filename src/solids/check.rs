@@ -10,12 +10,11 @@ use rayon::prelude::*;
 
 use super::compile::{CellFilter, compile_steps};
 use super::search::Targets;
-use super::segment::{End, SOUND, Segment};
+use super::segment::{End, SOUND, Segment, least_thickness};
 use super::steps::Steps;
 use super::{Csg, Fault, FaultKind, Fill, Findings, Model, Path, SurfaceLabel};
 use crate::geometry::Plane;
 use crate::shapes::{Interior, Link, Trail};
-use crate::support::number;
 use crate::support::progress::Progress;
 
 /// Each target gets at least this many rays, however many targets there are.
@@ -29,9 +28,6 @@ const MAX_SAMPLES: usize = 30_000;
 
 /// Rays to a task.
 const BATCH: u64 = 4096;
-
-/// A fault must also be thicker than this share of its distance from the origin: ten times `COINCIDENT`.
-pub const RELATIVE_TOLERANCE: f64 = 1e-10;
 
 const OVERLAP: u32 = 1;
 const GAP: u32 = 2;
@@ -61,7 +57,9 @@ impl Default for CheckOptions {
     }
 }
 
-struct FaultPainter;
+struct FaultPainter {
+    finds_gaps: bool,
+}
 
 impl CellFilter for FaultPainter {
     fn is_enclosed(&self) -> bool {
@@ -81,7 +79,7 @@ impl CellFilter for FaultPainter {
             Fill::Universe(index) => (0, index),
             Fill::Lattice(index) => (1, index),
         };
-        Some((Interior { object, material: GAP, substance }, Csg::EVERYTHING))
+        self.finds_gaps.then_some((Interior { object, material: GAP, substance }, Csg::EVERYTHING))
     }
 }
 
@@ -99,12 +97,18 @@ struct Checker<'a> {
 impl Model {
     /// Within what `cuts` leave. If it is cancelled, the findings are incomplete.
     pub fn check(&self, search: &CheckOptions, cuts: &[Plane]) -> Findings {
-        let checker = Checker {
-            model: self,
-            steps: compile_steps(self, &FaultPainter),
-            tolerance: search.tolerance,
-            doubtful: self.doubtful_boundaries(),
-        };
+        self.search(compile_steps(self, &FaultPainter { finds_gaps: true }), search, cuts)
+    }
+
+    /// The same for overlaps alone. No ray is followed if the compiler has ruled them all out.
+    pub fn overlaps(&self, search: &CheckOptions, cuts: &[Plane]) -> Vec<Fault> {
+        let steps = compile_steps(self, &FaultPainter { finds_gaps: false });
+        if steps.suspects.is_empty() { Vec::new() } else { self.search(steps, search, cuts).faults }
+    }
+
+    fn search(&self, steps: Steps, search: &CheckOptions, cuts: &[Plane]) -> Findings {
+        let checker =
+            Checker { model: self, steps, tolerance: search.tolerance, doubtful: self.doubtful_boundaries() };
         let targets = Targets::new(self, &checker.steps.suspects);
         let rays = search.rays.max(MIN_RAYS_EACH * targets.count() as u64);
         let progress = search.progress.clone().unwrap_or_default();
@@ -154,27 +158,6 @@ impl Model {
             }
         }
         doubtful
-    }
-
-    /// Such as `overlap of cells 2 and 3 in universe 0, 0.5 thick`.
-    pub fn fault_title(&self, fault: &Fault) -> String {
-        let ids: Vec<String> =
-            fault.cells.iter().map(|&cell| self.cells[cell as usize].id.to_string()).collect();
-        let cells = match ids.split_last() {
-            Some((last, others @ [_, ..])) => format!("cells {} and {last}", others.join(", ")),
-            _ => format!("cell {}", ids.concat()),
-        };
-        let relation = match (fault.kind, ids.len()) {
-            (FaultKind::Overlap, _) => "of",
-            (FaultKind::Gap, 1) => "beside",
-            (FaultKind::Gap, _) => "between",
-        };
-        let thickness = match (fault.thickness.is_finite(), fault.kind) {
-            (true, _) => format!("{} thick", number::short(fault.thickness, 4)),
-            (false, FaultKind::Overlap) => "with no end".into(),
-            (false, FaultKind::Gap) => "with no end: a cell or a boundary condition is missing".into(),
-        };
-        format!("{} {relation} {cells} in {}, {thickness}", fault.kind.name(), self.fill_name(fault.fill))
     }
 
     pub fn usual_findings(&self) -> &Findings {
@@ -232,19 +215,17 @@ impl Checker<'_> {
     }
 
     fn least_thickness(&self, point: DVec3) -> f64 {
-        self.tolerance.max(RELATIVE_TOLERANCE * point.length())
+        least_thickness(self.tolerance, point)
     }
 
     fn keep(&self, segment: Segment, samples: &mut Samples) {
         let [start, end] = segment.ends;
-        let cosine =
-            |end: End| if end.normal == DVec3::ZERO { 1.0 } else { end.normal.dot(segment.direction).abs() };
-        let depth = (end.t - start.t) * cosine(start).min(cosine(end));
         let is_outside = self.is_gap(&segment) && !segment.ends.iter().any(|end| self.is_open(end));
-        if depth > self.least_thickness(segment.point(start.t.abs().min(end.t.abs()))) && !is_outside {
-            let surfaces = [start.surface.min(end.surface), start.surface.max(end.surface)];
+        if segment.depth() > self.least_thickness(segment.point(start.t.abs().min(end.t.abs())))
+            && !is_outside
+        {
             let neighbour = (0..2).find_map(|side| self.doubtful_neighbour(&segment, side));
-            let kept = samples.entry((segment.interior, surfaces, neighbour)).or_default();
+            let kept = samples.entry((segment.interior, segment.surfaces(), neighbour)).or_default();
             if kept.len() < SAMPLES {
                 kept.push(segment);
             }

@@ -9,7 +9,7 @@ use glam::{DMat3, DVec3};
 
 use super::domain::Domain;
 use super::extent::finite_part;
-use super::split::{Choice, Splitter};
+use super::split::{Choice, Splitter, region_steps};
 use super::steps::Steps;
 use super::{Cell, Content, Csg, FILLED, Fill, Model, NO_TILE, Placement};
 use crate::geometry::{Bounds, COINCIDENT};
@@ -24,6 +24,9 @@ const MAX_COPIED_HALVES: usize = 4096;
 /// than the second number. A ray down a lane between its pins would otherwise never end.
 const ENDLESS_TILES: f64 = 1000.0;
 const MAX_OUTER_TILES: f64 = 100_000.0;
+
+/// A cell is small if its universe has this many times as many half-spaces.
+const SMALL_CELL: usize = 8;
 
 /// Says what is seen of a model.
 pub trait CellFilter {
@@ -123,15 +126,28 @@ pub fn compile_steps(model: &Model, filter: &impl CellFilter) -> Steps {
     steps
 }
 
-/// One solid with the steps of every universe; and for each, its first step and the point that they measure from.
-pub fn compile_each_universe(model: &Model, filter: &impl CellFilter) -> (Solid, Vec<(Link, DVec3)>) {
+/// One solid with the steps of every universe; and for each cell, the step to look for it from and the point that they measure from.
+/// A small cell's own region is tested first, so that a ray to one shell does not stop at all the others.
+pub fn compile_each_cell(model: &Model, filter: &impl CellFilter) -> (Solid, Vec<(Link, DVec3)>) {
     let mut compiler = Compiler::new(model, filter);
-    let universes =
-        (0..model.universes.len() as u32).map(|index| compiler.universe(index, Domain::of(Bounds::ALL)));
-    let universes = universes.map(|compiled| (compiled.link, compiled.origin)).collect();
+    let mut cells = vec![(Link::EMPTY, DVec3::ZERO); model.cells.len()];
+    for universe in 0..model.universes.len() as u32 {
+        let Compiled { link, origin, .. } = compiler.universe(universe, Domain::of(Bounds::ALL));
+        let halves: usize = model.cells_of(universe).map(|(_, cell)| cell.region.half_count()).sum();
+        for (index, cell) in model.cells_of(universe) {
+            let first = if SMALL_CELL * cell.region.half_count() < halves {
+                let outcome = compiler.first_open_step(link, cell, origin);
+                let choice = Choice { cell: Some(index), region: &cell.region, bounds: cell.bounds, outcome };
+                region_steps(model, universe, choice, (origin, Bounds::ALL), &mut compiler.steps)
+            } else {
+                link
+            };
+            cells[index as usize] = (first, origin);
+        }
+    }
     let framing = model.finite(model.bounds());
     let framing = framing.translated(-framing.center());
-    (Solid { bounds: framing, framing, ..compiler.steps.solid }, universes)
+    (Solid { bounds: framing, framing, ..compiler.steps.solid }, cells)
 }
 
 /// Where to measure a part of space from, so that f32 loses no more than its size demands.
@@ -210,6 +226,23 @@ impl<'a, P: CellFilter> Compiler<'a, P> {
             .run(&domain, within);
         self.universes.entry((index, self.depth_left)).or_default().push((domain, compiled));
         compiled
+    }
+
+    /// The first test from `link` on that may have either answer within `cell`.
+    fn first_open_step(&self, mut link: Link, cell: &Cell, origin: DVec3) -> Link {
+        let Steps { solid, sources, .. } = &self.steps;
+        let interior = cell.bounds.interior().translated(-origin);
+        while let Some(test) = link.is_test().then(|| &solid.tests[link.index()]) {
+            let given = |(other, side): (u32, bool)| match sources[test.surface as usize]? {
+                source if source == other => Some(side),
+                source => self.model.surfaces[source as usize]
+                    .side_given(&self.model.surfaces[other as usize], side),
+            };
+            let of_box = || solid.surfaces[test.surface as usize].side_of(interior);
+            let Some(side) = cell.region.outer_halves().find_map(given).or_else(of_box) else { break };
+            link = test.next[usize::from(side)];
+        }
+        link
     }
 
     /// What a cell holds within `bounds`, for steps that measure from `origin`.

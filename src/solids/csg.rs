@@ -90,6 +90,15 @@ impl Csg {
         }
     }
 
+    /// The surface and side of each half-space that all of it plainly lies in.
+    pub fn outer_halves(&self) -> impl Iterator<Item = (u32, bool)> + Clone {
+        let parts = if let Self::All(parts) = self { parts } else { std::slice::from_ref(self) };
+        parts.iter().filter_map(|part| match *part {
+            Self::Half { surface, is_positive } => Some((surface, is_positive)),
+            _ => None,
+        })
+    }
+
     pub fn half_count(&self) -> usize {
         let mut count = 0;
         self.for_each_half(&mut |_, _| count += 1);

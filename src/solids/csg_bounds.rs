@@ -42,13 +42,22 @@ impl Csg {
         };
         if bounds.is_empty() { Bounds::EMPTY } else { bounds }
     }
+
+    /// Its box, if that comes clear of the faces of the finite box `far`. A cone and a slanted plane across it narrow
+    /// no endless box, but each narrows a finite one for the other.
+    pub fn ends_within(&self, surfaces: &[Implicit], far: Bounds) -> Option<Bounds> {
+        const MOST_ROUNDS: usize = 256;
+        let narrowed = |&bounds: &Bounds| Some(self.bounds(surfaces, bounds)).filter(|next| *next != bounds);
+        let bounds = std::iter::successors(Some(far), narrowed).take(MOST_ROUNDS).last()?;
+        (bounds.min.cmpgt(far.min) & bounds.max.cmplt(far.max)).all().then_some(bounds)
+    }
 }
 
 /// Narrows `bounds` to where every one of `insides` is negative.
 fn solved_together(insides: impl Iterator<Item = Implicit>, mut bounds: Bounds) -> Bounds {
     let (mut planes, mut tilted) = (Vec::new(), Vec::new());
     for surface in insides {
-        if surface.is_flat() && surface.linear.cmpne(DVec3::ZERO).bitmask().count_ones() > 1 {
+        if surface.is_slanted() {
             planes.push(2.0 * surface.linear.extend(surface.linear.dot(surface.anchor)));
         } else if surface.diagonal.max_element() > 0.0 && tilted.len() < MOST_QUADRICS {
             tilted.extend(surface.local_from_world.map(|axes| (surface, axes)));

@@ -12,12 +12,18 @@ pub enum FaultKind {
     Overlap,
     /// No cell claims it, though a particle can get there.
     Gap,
+    /// OpenMC reads a cell's region against the rules of precedence, and that changes whether the cell claims it.
+    Misreading,
 }
 
 impl FaultKind {
-    /// `overlap` or `gap`.
+    /// `overlap`, `gap` or `misreading`.
     pub fn name(self) -> &'static str {
-        if self == Self::Overlap { "overlap" } else { "gap" }
+        match self {
+            Self::Overlap => "overlap",
+            Self::Gap => "gap",
+            Self::Misreading => "misreading",
+        }
     }
 }
 

@@ -52,6 +52,13 @@ impl Meridian {
             .filter(|best| count(best) >= FEWEST_SURFACES.max(curved.len() * 3 / 4))
     }
 
+    /// Whether all `surfaces` are about its axis, and many of them are cones.
+    pub fn is_ruled_by(&self, surfaces: &[&Implicit]) -> bool {
+        let is_cone = |surface: &&&Implicit| self.lines_of(surface).is_some_and(|([a, b], _)| a != b);
+        surfaces.iter().all(|surface| self.is_axis_of(surface))
+            && surfaces.iter().filter(is_cone).count() >= FEWEST_SURFACES.max(surfaces.len() / 4)
+    }
+
     fn is_axis_of(&self, surface: &Implicit) -> bool {
         let [u, v] = [1, 2].map(|turn| (self.axis + turn) % 3);
         let is_centered = |side: usize| {

@@ -3,6 +3,7 @@
 mod check;
 mod coincident;
 mod compile;
+mod cover;
 mod csg;
 mod csg_bounds;
 mod descent;
@@ -18,13 +19,18 @@ mod nesting;
 mod palette;
 mod path;
 mod plotter;
+mod polytope;
+mod remark;
+mod review;
 mod search;
+mod section;
 mod segment;
 mod split;
 mod steps;
 mod volume;
+mod wording;
 
-pub use check::{CheckOptions, RELATIVE_TOLERANCE};
+pub use check::CheckOptions;
 pub use compile::{CellFilter, compile};
 pub use csg::Csg;
 pub use extent::kept_by;
@@ -34,4 +40,7 @@ pub use model::{Cell, Content, FILLED, Lattice, Model, NO_TILE, Substance, Surfa
 pub use palette::colors;
 pub use path::Path;
 pub use plotter::{Plotted, Plotter};
+pub use remark::{Remark, RemarkKind};
+pub use section::{FaultSteps, Patch, ThinFault};
+pub use segment::RELATIVE_TOLERANCE;
 pub use volume::{FlatUniverses, Span, Volume, VolumeOptions, Volumes};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use super::coincident::representatives;
-use super::{Csg, Fill, Findings, Placement};
+use super::{Csg, Fill, Findings, Placement, Remark};
 use crate::geometry::Bounds;
 use crate::shapes::{Equation, Grid, Implicit};
 
@@ -30,6 +30,14 @@ pub struct Model {
     pub lattices: Vec<Lattice>,
     /// The materials that cells use, in order of id.
     pub substances: Vec<Substance>,
+    /// By id, the names of the surfaces that have one, and the boundary conditions such as `vacuum`.
+    pub surface_names: BTreeMap<u32, String>,
+    pub boundaries: BTreeMap<u32, &'static str>,
+    /// Cells whose regions OpenMC reads against the rules of precedence, each with the part of space that this may change.
+    pub misread: Vec<(u32, Csg)>,
+    /// Why OpenMC would not run it, and what it still needs if it is a geometry alone.
+    pub refusals: Vec<Remark>,
+    pub doubts: Vec<Remark>,
 
     // `prepare` works out the rest.
     pub root: u32,

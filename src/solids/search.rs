@@ -125,8 +125,19 @@ impl<'a> Targets<'a> {
             if random.bool() { bounds.intersection(finite_part(Bounds::ALL, details)) } else { bounds };
         let bounds = finite_part(if near.is_empty() { bounds } else { near }, details);
 
-        let mut origin = random_point(bounds, &mut random);
-        let (mut fill, mut chosen) = (Fill::Universe(universe), holder);
+        let origin = self.in_root(universe, holder, random_point(bounds, &mut random), &mut random);
+        Probe { origin, direction: random_direction(&mut random), reach: 1.5 * bounds.size().length() }
+    }
+
+    /// A point of a universe, in a random instance of it. `chosen` may say which of its holders that is in.
+    pub fn in_root(
+        &self,
+        universe: u32,
+        mut chosen: Option<usize>,
+        mut origin: DVec3,
+        random: &mut Rng,
+    ) -> DVec3 {
+        let mut fill = Fill::Universe(universe);
         while let Some(holders) = self.holders.get(&fill).filter(|holders| !holders.is_empty()) {
             fill = match &holders[chosen.take().unwrap_or_else(|| random.usize(..holders.len()))] {
                 &Holder::Cell(index) => {
@@ -141,7 +152,7 @@ impl<'a> Targets<'a> {
                     let tile = random.choice(places).map(|&place| grid.tile(place)).unwrap_or_else(|| {
                         random_point(
                             Bounds { min: DVec3::NEG_ONE, max: grid.counts.as_dvec3() + 1.0 },
-                            &mut random,
+                            random,
                         )
                         .floor()
                     });
@@ -150,6 +161,6 @@ impl<'a> Targets<'a> {
                 }
             };
         }
-        Probe { origin, direction: random_direction(&mut random), reach: 1.5 * bounds.size().length() }
+        origin
     }
 }

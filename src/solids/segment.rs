@@ -8,11 +8,19 @@ use crate::shapes::{Interior, Link, Mark, Trail};
 
 pub const SOUND: Interior = Interior { object: 0, material: 0, substance: 0 };
 
+/// A fault must be thicker than this share of its distance from the origin: ten times `COINCIDENT`.
+pub const RELATIVE_TOLERANCE: f64 = 1e-10;
+
 /// A walk ends after this many pieces, or a ray through a lattice's outer tiles would take seconds.
 const MAX_PIECES: usize = 512;
 
 /// A chord this many times as long as the fault is wide runs along it, and not across.
 const LENGTHWISE: f64 = 8.0;
+
+/// What is no thicker than this at `point` lies between coincident surfaces.
+pub fn least_thickness(tolerance: f64, point: DVec3) -> f64 {
+    tolerance.max(RELATIVE_TOLERANCE * point.length())
+}
 
 /// Where a segment of a ray begins or ends.
 #[derive(Clone, Copy)]
@@ -40,6 +48,19 @@ impl Segment {
 
     pub fn length(&self) -> f64 {
         self.ends[1].t - self.ends[0].t
+    }
+
+    /// Its length along the normal at the more slanted end.
+    pub fn depth(&self) -> f64 {
+        let cosine =
+            |end: End| if end.normal == DVec3::ZERO { 1.0 } else { end.normal.dot(self.direction).abs() };
+        self.length() * cosine(self.ends[0]).min(cosine(self.ends[1]))
+    }
+
+    /// Those at its ends, in order.
+    pub fn surfaces(&self) -> [Option<u32>; 2] {
+        let [start, end] = self.ends.map(|end| end.surface);
+        [start.min(end), start.max(end)]
     }
 
     pub fn middle(&self) -> DVec3 {
@@ -82,7 +103,13 @@ impl Steps {
     }
 
     /// Gives `take` each segment from `t` on, for as long as it answers true. Returns the t reached.
-    fn walk(&self, trail: &mut Trail, probe: &Probe, t: f64, take: &mut impl FnMut(Segment) -> bool) -> f64 {
+    pub fn walk(
+        &self,
+        trail: &mut Trail,
+        probe: &Probe,
+        t: f64,
+        take: &mut impl FnMut(Segment) -> bool,
+    ) -> f64 {
         let (solid, &Probe { origin, direction, reach }) = (&self.solid, probe);
         let loose_end = |t: f64| End { t, normal: DVec3::ZERO, surface: None };
         let (mut interior, mut start) =

@@ -13,6 +13,7 @@ use glam::DVec3;
 use super::domain::Domain;
 use super::extent::finite_part;
 use super::meridian::Meridian;
+use super::polytope::Polytope;
 use super::steps::Steps;
 use super::{Csg, Model};
 use crate::geometry::Bounds;
@@ -38,6 +39,17 @@ const RING_CANDIDATES: usize = 8;
 const RINGS_EACH: usize = 16;
 const MOST_RINGS: usize = 1 << 15;
 
+/// A path may have this many lopsided splits, such as the walls of a box, and this many splits for each halving of the
+/// half-spaces. A longer one is split evenly, or nested shells would be peeled off one at a time.
+const LOPSIDED_SPLITS: f64 = 8.0;
+const SPLITS_PER_HALVING: f64 = 1.25;
+
+/// So many of its surfaces are tried for an even split.
+const EVEN_CANDIDATES: usize = 9;
+
+/// So many of a region's slanted planes are tried together against a polytope.
+const PLANES_TOGETHER: usize = 3;
+
 /// Keeps the recursion well inside a thread's stack.
 const MAX_DEPTH: u32 = 96;
 
@@ -58,6 +70,8 @@ struct Open {
 /// A part of space.
 struct Part {
     bounds: Bounds,
+    /// Between the planes that led to it, if the universe has many slanted ones.
+    polytope: Option<Polytope>,
     open: Vec<Open>,
     halves: usize,
 }
@@ -97,6 +111,8 @@ pub struct Splitter<'a> {
     /// The solid's index for each of the model's surfaces.
     placed: HashMap<u32, u32>,
     rings_left: usize,
+    /// How many half-spaces there were before the first split.
+    all_halves: usize,
 }
 
 impl<'a> Splitter<'a> {
@@ -118,35 +134,51 @@ impl<'a> Splitter<'a> {
             steps,
             placed: HashMap::new(),
             rings_left: MOST_RINGS,
+            all_halves: 0,
         }
     }
 
     /// Outside the region `within` there is nothing.
     pub fn run(mut self, domain: &Domain, within: &Csg) -> Link {
         let open = self.choices.iter().enumerate().map(|(choice, each)| (choice, each.region));
-        let enclosing = match within {
-            Csg::All(parts) => parts,
-            other => std::slice::from_ref(other),
-        };
-        let enclosing = enclosing.iter().filter_map(|part| match *part {
-            Csg::Half { surface, is_positive } => Some((&self.model.surfaces[surface as usize], is_positive)),
-            _ => None,
-        });
+        let enclosing =
+            within.outer_halves().map(|(index, side)| (&self.model.surfaces[index as usize], side));
         let known = Vec::from_iter(domain.walls.iter().map(|wall| (wall, false)).chain(enclosing));
-        let part = self.part(open, domain.bounds, &known, None);
+        let polytope = (self.slant_count() > FEW_SURFACES).then(|| Polytope::new(self.frame.1));
+        let part = self.part(open, domain.bounds, polytope, &known, None);
+        self.all_halves = part.halves;
         let budget = part.budget();
         let link = self.build(part, budget, 0);
         self.threaded(within, [Link::EMPTY, link])
     }
 
-    /// What is left of some regions within `bounds` and `ring`, on the `known` sides of some surfaces.
+    /// In how many ways the regions' planes are slanted. Parallel ones need no polytope to tell them apart.
+    fn slant_count(&self) -> usize {
+        let mut slopes = BTreeSet::new();
+        for choice in self.choices {
+            choice.region.for_each_half(&mut |index, _| {
+                let plane = Some(&self.model.surfaces[index as usize]).filter(|surface| surface.is_slanted());
+                let slope = |normal: DVec3| {
+                    (1e6 * normal / normal[normal.abs().max_position()]).as_ivec3().to_array()
+                };
+                slopes.extend(plane.map(|plane| slope(plane.linear)));
+            });
+        }
+        slopes.len()
+    }
+
+    /// What is left of some regions within `bounds`, `polytope` and `ring`, on the `known` sides of some surfaces.
     fn part<'r>(
         &self,
         open: impl Iterator<Item = (usize, &'r Csg)>,
         bounds: Bounds,
+        mut polytope: Option<Polytope>,
         known: &[(&Implicit, bool)],
         ring: Option<&Meridian>,
     ) -> Part {
+        if let Some(polytope) = &mut polytope {
+            known.iter().for_each(|&(surface, side)| _ = polytope.cut(surface, side));
+        }
         let interior = bounds.interior();
         let side_of = |index: u32| {
             let surface = &self.model.surfaces[index as usize];
@@ -158,6 +190,7 @@ impl<'a> Splitter<'a> {
                 .find_map(given)
                 .or_else(|| ring?.side_of(surface))
                 .or_else(|| surface.side_of(interior))
+                .or_else(|| polytope.as_ref()?.side_of(surface))
         };
         let mut left: Vec<Open> = Vec::new();
         let mut certain = 0;
@@ -170,7 +203,7 @@ impl<'a> Splitter<'a> {
             }
             let region = region.given(&side_of);
             certain += usize::from(region.is_everything());
-            if !region.is_nothing() {
+            if !region.is_nothing() && polytope.as_ref().is_none_or(|within| self.may_meet(&region, within)) {
                 left.push(Open { choice, region });
             }
         }
@@ -180,11 +213,25 @@ impl<'a> Splitter<'a> {
         while !self.finds_overlaps
             && left.pop_if(|last| self.choices[last.choice].outcome == Link::EMPTY).is_some()
         {}
-        Part { bounds, halves: left.iter().map(|open| open.region.half_count()).sum(), open: left }
+        Part { bounds, polytope, halves: left.iter().map(|open| open.region.half_count()).sum(), open: left }
+    }
+
+    /// Each wall of a wedge may cross the polytope, though the wedge itself lies outside.
+    fn may_meet(&self, region: &Csg, polytope: &Polytope) -> bool {
+        let halves = region.outer_halves().map(|(index, side)| (&self.model.surfaces[index as usize], side));
+        let mut planes = halves.filter(|half| half.0.is_slanted()).take(PLANES_TOGETHER);
+        planes.clone().count() < 2 || {
+            let mut rest = polytope.clone();
+            planes.all(|(plane, side)| rest.cut(plane, side))
+        }
     }
 
     fn build(&mut self, part: Part, budget: usize, depth: u32) -> Link {
-        let best = if depth < MAX_DEPTH { self.best_split(&part, budget) } else { None };
+        let best = if depth < MAX_DEPTH && !self.is_revolved(&part) {
+            self.best_split(&part, budget, depth)
+        } else {
+            None
+        };
         let Some((divider, sides)) = best else {
             let Some(ring) = self.shared_axis(&part).filter(|_| depth < MAX_DEPTH) else {
                 return self.in_turn(&part);
@@ -212,9 +259,17 @@ impl<'a> Splitter<'a> {
         if part.halves <= FEW_HALVES || self.rings_left < 2 {
             return None;
         }
-        let surfaces: Vec<&Implicit> =
-            part.surfaces().iter().map(|&index| &self.model.surfaces[index as usize]).collect();
-        Meridian::shared_by(&surfaces, finite_part(part.bounds, self.frame.1))
+        Meridian::shared_by(&self.surfaces_of(part), finite_part(part.bounds, self.frame.1))
+    }
+
+    fn surfaces_of(&self, part: &Part) -> Vec<&'a Implicit> {
+        part.surfaces().iter().map(|&index| &self.model.surfaces[index as usize]).collect()
+    }
+
+    /// Whether overlaps are sought among cones about one axis. Rings rule those out, where boxes would leave each in doubt.
+    fn is_revolved(&self, part: &Part) -> bool {
+        self.finds_overlaps
+            && self.shared_axis(part).is_some_and(|ring| ring.is_ruled_by(&self.surfaces_of(part)))
     }
 
     /// Cuts `ring` until nothing is left to test in each piece, or there are `most` pieces. Returns their number too.
@@ -231,7 +286,7 @@ impl<'a> Splitter<'a> {
             let sides = [0, 1].map(|index| {
                 let bounds = divider.narrowed(index == 1, part.bounds);
                 let known = Vec::from_iter(source.map(|own| (&surfaces[own as usize], index == 1)));
-                (index, self.part(part.regions(), bounds, &known, Some(&rings[index])))
+                (index, self.part(part.regions(), bounds, part.polytope.clone(), &known, Some(&rings[index])))
             });
             (source, divider, rings, sides)
         });
@@ -258,11 +313,14 @@ impl<'a> Splitter<'a> {
         (link, count)
     }
 
-    fn best_split(&self, part: &Part, budget: usize) -> Option<(Divider, [Part; 2])> {
+    fn best_split(&self, part: &Part, budget: usize, depth: u32) -> Option<(Divider, [Part; 2])> {
+        let halvings = (self.all_halves as f64 / part.halves as f64).log2();
+        let is_even =
+            part.halves > FEW_HALVES && f64::from(depth) > LOPSIDED_SPLITS + SPLITS_PER_HALVING * halvings;
         let most =
             if part.halves <= FEW_HALVES { usize::MAX } else { (SPLIT_GROWTH * part.halves as f64) as usize };
         let mut best = (f64::INFINITY, None);
-        for divider in self.candidates(part) {
+        for divider in self.candidates(part, is_even) {
             let between;
             let surface = match divider {
                 Divider::Surface(surface) => &self.model.surfaces[surface as usize],
@@ -272,7 +330,8 @@ impl<'a> Splitter<'a> {
                 }
             };
             let sides = [false, true].map(|side| {
-                self.part(part.regions(), surface.narrowed(side, part.bounds), &[(surface, side)], None)
+                let bounds = surface.narrowed(side, part.bounds);
+                self.part(part.regions(), bounds, part.polytope.clone(), &[(surface, side)], None)
             });
             let halves = [sides[0].halves, sides[1].halves];
             if halves[0] + halves[1] >= budget.min(most) || halves[0].max(halves[1]) >= part.halves {
@@ -280,7 +339,10 @@ impl<'a> Splitter<'a> {
             }
             // A side costs memory in any case, and time as often as rays are there.
             let shares = [0, 1].map(|side| volume_share(sides[side].bounds, part.bounds));
-            let weight = |side: usize| 0.25 + (shares[side] + 1e-9) / (shares[0] + shares[1] + 2e-9);
+            let weight = |side: usize| match is_even {
+                true => halves[side] as f64,
+                false => 0.25 + (shares[side] + 1e-9) / (shares[0] + shares[1] + 2e-9),
+            };
             let crossing = if matches!(divider, Divider::Between { .. }) { 1.0 } else { 0.0 };
             let cost = weight(0) * halves[0] as f64 + weight(1) * halves[1] as f64 + crossing;
             if cost < best.0 {
@@ -290,7 +352,7 @@ impl<'a> Splitter<'a> {
         best.1
     }
 
-    fn candidates(&self, part: &Part) -> Vec<Divider> {
+    fn candidates(&self, part: &Part, is_even: bool) -> Vec<Divider> {
         let mut uses: Vec<(u32, usize)> = Vec::with_capacity(part.halves);
         for open in &part.open {
             open.region.for_each_half(&mut |surface, _| uses.push((surface, open.choice)));
@@ -302,7 +364,9 @@ impl<'a> Splitter<'a> {
             candidates.extend(surfaces.iter().map(|uses| Divider::Surface(uses[0].0)));
         } else {
             let most_used = surfaces.iter().max_by_key(|uses| uses.len());
-            let spread = [0, surfaces.len() / 2, surfaces.len() - 1].map(|index| &surfaces[index]);
+            let last = if is_even { EVEN_CANDIDATES - 1 } else { 2 };
+            let spread =
+                (0..=last).map(|step| &surfaces[(surfaces.len() * step / last).min(surfaces.len() - 1)]);
             candidates.extend(most_used.into_iter().chain(spread).map(|uses| Divider::Surface(uses[0].0)));
         }
         if surfaces.len() > FEW_SURFACES {
@@ -400,6 +464,19 @@ impl<'a> Splitter<'a> {
         let placed = *self.placed.entry(surface).or_insert_with(place);
         self.steps.test(placed, next)
     }
+}
+
+/// Steps that lead to the outcome of one choice within its region, and to nothing in the rest of `domain`.
+pub fn region_steps(
+    model: &Model,
+    universe: u32,
+    choice: Choice<'_>,
+    (origin, domain): (DVec3, Bounds),
+    steps: &mut Steps,
+) -> Link {
+    let part = finite_part(choice.bounds, model.universes[universe as usize].details);
+    Splitter::new(model, universe, &[choice], &|_| None, (origin, part), steps)
+        .run(&Domain::of(domain), &Csg::EVERYTHING)
 }
 
 /// Of `whole`, from 0 to 1. Two endless lengths count as equal.

@@ -3,7 +3,9 @@
 mod content;
 mod endless;
 mod lattice;
+mod materials;
 pub mod plots;
+mod refusals;
 mod region;
 mod surface;
 mod tidy;
@@ -22,6 +24,7 @@ use crate::support::error::{Error, Result};
 use crate::support::stamp::StampedFile;
 use crate::support::text::{printable, suggestion};
 use content::{Fillings, material_id};
+use materials::MaterialList;
 use region::Surfaces;
 use surface::Partition;
 use xml::{Element, XmlField};
@@ -80,35 +83,32 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
     };
     let mut warnings = Warnings::default();
     check_names(geometry, &mut warnings)?;
-    let mut model = read_model(geometry, &mut warnings)?;
+    let (mut model, unused) = read_model(geometry, &mut warnings)?;
 
     let mut warnings = warnings.lines(&Places::Text(source));
     let materials_file = folder.and_then(|folder| beside(folder, "materials.xml")).map(StampedFile::new);
-    let mut names = match (root.named("materials").next(), &materials_file) {
-        (Some(materials), _) => material_names(materials),
-        (None, Some(file)) => material_names_in(&file.path).unwrap_or_else(|error| {
+    let in_file = |file: &StampedFile| {
+        MaterialList::in_file(&file.path).unwrap_or_else(|error| {
             warnings.push(format!("{}; the materials have no names", error.first_line()));
-            HashMap::new()
-        }),
-        (None, None) => HashMap::new(),
+            MaterialList::unreadable(&error)
+        })
     };
-    model.substances.iter_mut().for_each(|substance| substance.name = names.remove(&substance.id));
+    let materials = root
+        .named("materials")
+        .next()
+        .map(MaterialList::new)
+        .or_else(|| materials_file.as_ref().map(in_file));
+    for substance in &mut model.substances {
+        substance.name = materials.as_ref().and_then(|materials| materials.name(substance.id));
+    }
+    model.refusals = refusals::refusals(geometry, &model, &unused, materials.as_ref());
+    // A geometry that comes with no materials may be a part of a model.
+    let unbounded = refusals::missing_boundary(&model);
+    let list = if materials.is_some() { &mut model.refusals } else { &mut model.doubts };
+    list.extend(unbounded);
     let provenance =
         Provenance { warnings, other_files: materials_file.into_iter().collect(), ..Provenance::default() };
     Ok(Scene { provenance: provenance.into(), ..Scene::of_model(model) })
-}
-
-fn material_names(materials: Element<'_>) -> HashMap<u32, String> {
-    materials
-        .named("material")
-        .filter_map(|material| Some((material.get("id")?.id().ok()?, material.label()?)))
-        .collect()
-}
-
-fn material_names_in(path: &Path) -> Result<HashMap<u32, String>> {
-    let source = Source::from_file(path)?;
-    let plain = tidy::tidied(&source)?;
-    Ok(material_names(Element { source: &source, node: xml::parse(&source, &plain)?.root_element() }))
 }
 
 /// OpenMC passes over what it does not know. A misspelt `region` would then fill all of space.
@@ -156,7 +156,9 @@ fn with_ids<'a>(elements: impl Iterator<Item = Element<'a>>, kind: &str) -> Resu
 fn read_surfaces(geometry: Element<'_>, model: &mut Model, warnings: &mut Warnings) -> Result<Surfaces> {
     let mut surfaces = Surfaces::default();
     for (id, element) in with_ids(geometry.named("surface"), "surface")? {
-        let is_boundary = surface::is_boundary(element)?;
+        let boundary = surface::boundary(element)?;
+        model.boundaries.extend(boundary.map(|condition| (id, condition)));
+        model.surface_names.extend(element.label().map(|name| (id, name)));
         if let Some(is_positive) = endless::side_of_surface(element) {
             surfaces.positive_sides.insert(id, Csg::constant(is_positive));
             continue;
@@ -165,7 +167,7 @@ fn read_surfaces(geometry: Element<'_>, model: &mut Model, warnings: &mut Warnin
             Partition::Divides(implicit, equation) => {
                 let surface = model.add_surface(
                     implicit,
-                    SurfaceLabel { id, is_boundary, is_reversed: false },
+                    SurfaceLabel { id, is_boundary: boundary.is_some(), is_reversed: false },
                     equation.map(|boxed| *boxed),
                 );
                 Csg::Half { surface, is_positive: true }
@@ -183,7 +185,8 @@ fn read_surfaces(geometry: Element<'_>, model: &mut Model, warnings: &mut Warnin
     Ok(surfaces)
 }
 
-fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<Model> {
+/// With the universes besides the root that nothing uses.
+fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<(Model, Vec<u32>)> {
     let (mut model, mut fillings) = (Model::default(), Fillings::default());
     let surfaces = read_surfaces(geometry, &mut model, warnings)?;
 
@@ -225,9 +228,10 @@ fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<Model> {
         fillings.lattices.insert(id, model.lattices.len() as u32 - 1);
     }
     for (&(id, element), universe) in cells.iter().zip(universes) {
-        let region = element
+        let (region, difference) = element
             .get("region")
-            .map_or(Ok(Csg::EVERYTHING), |field| surfaces.region(field, id, warnings))?;
+            .map_or(Ok((Csg::EVERYTHING, None)), |field| surfaces.region(field, id, warnings))?;
+        model.misread.extend(difference.map(|difference| (model.cells.len() as u32, difference)));
         model.cells.push(Cell {
             region_text: element.get("region").map(XmlField::as_written).unwrap_or_default(),
             temperatures: element
@@ -241,12 +245,12 @@ fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<Model> {
     }
 
     let unused = model.prepare().map_err(|flaw| cells[flaw.cell as usize].1.error(flaw.cause))?;
-    for universe in unused {
+    for &universe in &unused {
         let cell = model.universes[universe as usize].cells[0];
         warnings.add(
             cells[cell as usize].1.at(),
             "nothing uses this cell's universe; took universe 0 as the root",
         );
     }
-    Ok(model)
+    Ok((model, unused))
 }

@@ -10,12 +10,8 @@ use crate::solids::Csg;
 use crate::support::error::Result;
 use crate::support::text::printable;
 
-const DOUBLE_COMPLEMENT: &str =
-    "read `~~` as no complement, but OpenMC 0.16 reads it as one; remove it, so that both agree";
-const MIXED_COMPLEMENT: &str = "read this complement by the rules, but OpenMC 0.16 reads `~(1 2 | 3)` as `-1 | (-2 -3)`; \
-    put each intersection in parentheses, so that both agree";
-const LEADING_UNION: &str = "read this by the rules, but OpenMC 0.16 reads `(1 | 2) 3 | 4` as `1 | (2 3) | 4`; \
-    put each intersection in parentheses, so that both agree";
+const MISREAD: &str = "read this region as OpenMC 0.16 does, which is against the rules of precedence; \
+    write no `~~`, and put each intersection in parentheses";
 
 /// What the ids in a region stand for.
 #[derive(Default)]
@@ -24,16 +20,27 @@ pub struct Surfaces {
 }
 
 impl Surfaces {
-    pub fn region(&self, field: XmlField<'_>, cell: u32, warnings: &mut Warnings) -> Result<Csg> {
+    /// As OpenMC reads it. If the rules of precedence say otherwise, this comes with the part of space where the two differ.
+    pub fn region(
+        &self,
+        field: XmlField<'_>,
+        cell: u32,
+        warnings: &mut Warnings,
+    ) -> Result<(Csg, Option<Csg>)> {
         let tokens = self.tokens(field, cell)?;
         if tokens.is_empty() {
-            return Ok(Csg::EVERYTHING);
+            return Ok((Csg::EVERYTHING, None));
         }
-        if let Some((at, warning)) = misread_by_openmc(&tokens) {
-            warnings.add(field.at + at, warning);
+        let meant = logic::parse(tokens.clone(), field.text.len(), true)
+            .map_err(|Mistake { at, cause }| field.error_at(at, cause))?;
+        let read = Csg::union(terms_as_in_openmc(&mut tokens.into_iter().map(|token| token.1), false));
+        if read == meant {
+            return Ok((read, None));
         }
-        logic::parse(tokens, field.text.len(), true)
-            .map_err(|Mistake { at, cause }| field.error_at(at, cause))
+        warnings.add(field.at, MISREAD);
+        let without = |a: &Csg, b: &Csg| Csg::intersection([a.clone(), b.clone().complement()]);
+        let difference = Csg::union([without(&read, &meant), without(&meant, &read)]);
+        Ok((read, Some(difference)))
     }
 
     fn tokens(&self, field: XmlField<'_>, cell: u32) -> Result<Vec<(usize, Token)>> {
@@ -81,63 +88,39 @@ impl Surfaces {
     }
 }
 
-/// What is known so far of the whole region, or of the text between two parentheses.
-#[derive(Clone, Copy, Default)]
-struct Group {
-    /// The place of the innermost `~`, if an odd number of them apply to it.
-    complement: Option<usize>,
-    has_union: bool,
-    has_intersection: bool,
-    /// Its place, if it is the first factor of its term.
-    leading_at: Option<usize>,
-    /// The place of the first union in parentheses that opens an intersection here.
-    leading_union: Option<usize>,
-}
-
-impl Group {
-    fn misreading(&self) -> Option<(usize, &'static str)> {
-        let found =
-            self.complement.zip(Some(MIXED_COMPLEMENT)).or(self.leading_union.zip(Some(LEADING_UNION)));
-        found.filter(|_| self.has_union && self.has_intersection)
-    }
-
-    /// Once any complement has been applied.
-    fn is_union(&self) -> bool {
-        if self.complement.is_some() { self.has_intersection } else { self.has_union }
-    }
-}
-
-/// The first place where OpenMC 0.16 departs from its own rules. It takes a run of `~` as one, and takes a
-/// complement by swapping the operators before it has applied their precedence. To apply that, it puts a `(`
-/// before an intersection, which lands inside the first factor if that has parentheses itself.
-fn misread_by_openmc(tokens: &[(usize, Token)]) -> Option<(usize, &'static str)> {
-    let (mut group, mut outer) = (Group::default(), Vec::new());
-    // The first two are the place of the last token, if it was a `~`, and of a leading union that it closed.
-    let (mut complement, mut closed_union, mut has_factor) = (None, None, false);
-    for (at, token) in tokens {
-        if has_factor && matches!(token, Token::Operand(_) | Token::Open | Token::Not) {
-            group.has_intersection = true;
-            group.leading_union = group.leading_union.or(closed_union);
-        }
-        closed_union = None;
-        match (token, complement.take()) {
-            (Token::Not, Some(first)) => return Some((first, DOUBLE_COMPLEMENT)),
-            (Token::Not, None) => complement = Some(*at),
-            (Token::Or, _) => (group.has_union, has_factor) = (true, false),
-            (Token::Open, complement) => {
-                outer.push(group);
-                let leading_at = (!has_factor).then_some(*at);
-                group =
-                    Group { complement: group.complement.xor(complement), leading_at, ..Group::default() };
-                has_factor = false;
+/// The terms of the union that ends at the next `)`, for tokens that are known to be well formed.
+/// OpenMC 0.16 departs from its own rules in three ways:
+///
+/// - A run of `~` counts as one, so `~~1` is `-1`.
+/// - A complement swaps the operators before their precedence is applied, so `~(1 2 | 3)` is `-1 | -2 -3`.
+/// - In a union, the first factor of an intersection loses its parentheses, so `(1 | 2) 3 | 4` is `1 | 2 3 | 4`.
+fn terms_as_in_openmc(tokens: &mut dyn Iterator<Item = Token>, is_complement: bool) -> Vec<Csg> {
+    // Each term is a list of factors, and each factor has its own terms.
+    let mut terms: Vec<Vec<Vec<Csg>>> = Vec::new();
+    let (mut follows_bar, mut follows_tilde) = (false, false);
+    while let Some(token) = tokens.next() {
+        let is_negated = is_complement != follows_tilde;
+        let factor = match token {
+            Token::Close => break,
+            Token::Open => terms_as_in_openmc(tokens, is_negated),
+            Token::Operand(half) => vec![if is_negated { half.complement() } else { half }],
+            Token::Or | Token::Not | Token::And => {
+                follows_bar |= matches!(token, Token::Or);
+                follows_tilde = matches!(token, Token::Not);
+                continue;
             }
-            (Token::Close, _) if group.misreading().is_some() => break,
-            (Token::Close, _) => {
-                closed_union = group.leading_at.filter(|_| group.is_union());
-                (group, has_factor) = (outer.pop()?, true);
-            }
-            (Token::Operand(_) | Token::And, _) => has_factor = true,
+        };
+        match terms.last_mut().filter(|_| follows_bar == is_complement) {
+            Some(factors) => factors.push(factor),
+            None => terms.push(vec![factor]),
         }
+        (follows_bar, follows_tilde) = (false, false);
     }
-    group.misreading()
+    let is_union = terms.len() > 1;
+    let term = |mut factors: Vec<Vec<Csg>>| {
+        let last = factors[0].len() - 1;
+        let loose = Vec::from_iter(factors[0].drain(..if is_union { last } else { 0 }));
+        Csg::union(loose.into_iter().chain([Csg::intersection(factors.into_iter().map(Csg::union))]))
+    };
+    terms.into_iter().map(term).collect()
 }

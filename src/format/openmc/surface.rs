@@ -35,9 +35,10 @@ pub enum Partition {
     Everywhere { is_positive: bool },
 }
 
-pub fn is_boundary(element: Element<'_>) -> Result<bool> {
+/// None where particles pass through.
+pub fn boundary(element: Element<'_>) -> Result<Option<&'static str>> {
     let Some(field) = element.get("boundary").filter(|field| !field.text.is_empty()) else {
-        return Ok(false);
+        return Ok(None);
     };
     let word = field.text.to_lowercase();
     if !BOUNDARIES.contains(&word.as_str()) && word != "reflect" && word != "reflecting" {
@@ -47,7 +48,7 @@ pub fn is_boundary(element: Element<'_>) -> Result<bool> {
             suggestion(&word, BOUNDARIES)
         )));
     }
-    Ok(!word.starts_with("transmi"))
+    Ok(BOUNDARIES[2..].iter().copied().find(|condition| condition[..4] == word[..4]))
 }
 
 pub fn read(element: Element<'_>, id: u32) -> Result<Partition> {

@@ -95,6 +95,11 @@ impl Implicit {
             && self.value(DVec3::ONE).is_finite()
     }
 
+    /// Whether it is a plane that is square to none of the axes.
+    pub fn is_slanted(&self) -> bool {
+        self.is_flat() && self.linear.cmpne(DVec3::ZERO).bitmask().count_ones() > 1
+    }
+
     pub fn terms(&self) -> AxisTerms {
         let Self { diagonal, linear, constant, open_axes, kind, .. } = *self;
         AxisTerms { diagonal, linear, constant, open_axes, is_conical: kind.is_conical() }
@@ -196,11 +201,12 @@ impl Implicit {
     }
 
     /// The side of this surface that a whole side of `other` lies on, if it plainly lies on one:
-    /// for parallel planes, for spheres or parallel cylinders that are nested or apart, and for tubes about one circle.
+    /// for parallel planes, for spheres or parallel cylinders that are nested or apart, and for nested tubes about one axis.
     pub fn side_given(&self, other: &Self, is_positive: bool) -> Option<bool> {
         if self.ring.is_some() || other.ring.is_some() {
             let (own, other) = (self.torus()?, other.torus()?);
-            return (if is_positive { other.holds(&own) } else { own.holds(&other) }).then_some(is_positive);
+            let [outer, inner] = if is_positive { [other, own] } else { [own, other] };
+            return (outer.holds(&inner) || holds_shifted_tube(&outer, &inner)).then_some(is_positive);
         }
         if self.diagonal != other.diagonal || self.local_from_world != other.local_from_world {
             return None;
@@ -229,4 +235,15 @@ impl Implicit {
             (distance + tolerance >= radius + other_radius).then_some(true)
         }
     }
+}
+
+/// For tori about one axis, as a tokamak's flux surfaces are. On axes that make the outer tube round, it holds a circle about the inner one.
+fn holds_shifted_tube(outer: &Torus, inner: &Torus) -> bool {
+    let [axes, inner_axes] = [outer, inner].map(|torus| torus.local_from_world.transpose());
+    let apart = outer.local_from_world * (inner.center - outer.center);
+    let is_coaxial = (axes.x_axis, axes.y_axis) == (inner_axes.x_axis, inner_axes.y_axis)
+        && axes.z_axis.cross(inner_axes.z_axis) == DVec3::ZERO
+        && (apart.x, apart.y) == (0.0, 0.0);
+    let reach = inner.ring.tube * (axes.z_axis.length() / inner_axes.z_axis.length()).max(1.0);
+    is_coaxial && apart.z.hypot(inner.ring.radius - outer.ring.radius) + reach <= outer.ring.tube
 }

@@ -4,7 +4,7 @@
 //! three families for a rectangular lattice. A hexagonal one has 2α + β, α + 2β and β - α, whose
 //! whole values cut each hexagon into six triangles, and γ.
 
-use glam::{DMat2, DVec2, DVec3, DVec4, UVec3, Vec3Swizzles};
+use glam::{DMat2, DMat3, DVec2, DVec3, DVec4, UVec3, Vec3Swizzles};
 
 use crate::geometry::Bounds;
 
@@ -110,6 +110,24 @@ impl Grid {
     pub fn tile(&self, place: usize) -> DVec3 {
         let (across, rows) = (self.counts.x as usize, self.counts.y as usize);
         DVec3::new((place % across) as f64, (place / across % rows) as f64, (place / across / rows) as f64)
+    }
+
+    /// The least and greatest indices of the tiles that may reach into `bounds`.
+    pub fn tiles_near(&self, bounds: Bounds) -> Bounds {
+        let [across, up] =
+            [self.steps_inverse.x_axis, self.steps_inverse.y_axis].map(|column| column.extend(0.0));
+        let layers = DVec3::Z * if self.height > 0.0 { self.height.recip() } else { 0.0 };
+        let near = bounds.translated(-self.origin).grown(self.tile_bounds().max);
+        let centers = near.mapped(DMat3::from_cols(across, up, layers));
+        Bounds { min: centers.min.ceil(), max: centers.max.floor() }
+    }
+
+    /// The indices of each tile in such a range.
+    pub fn tiles_in(range: Bounds) -> impl Iterator<Item = DVec3> {
+        let [x, y, z] = (range.size() + 1.0).to_array().map(|count| count as usize);
+        (0..x * y * z).map(move |place| {
+            range.min + DVec3::new((place % x) as f64, (place / x % y) as f64, (place / x / y) as f64)
+        })
     }
 
     /// Around one tile, measured from its centre.

@@ -6,11 +6,11 @@ use glam::DVec3;
 
 use crate::shapes::{Interior, Solid, Trail};
 use crate::solids::Model;
-use crate::solids::compile::{CellFilter, compile_each_universe};
+use crate::solids::compile::{CellFilter, compile_each_cell};
 
 /// Every universe by itself. A filled cell is an interior here, like any other.
 pub struct FlatUniverses {
-    /// Its slots hold the first step for each cell's universe.
+    /// Its slots hold the first step for each cell.
     pub solid: Arc<Solid>,
     /// What each cell's steps measure from.
     pub origins: Vec<DVec3>,
@@ -34,8 +34,8 @@ impl CellFilter for OwnCells {
 
 impl FlatUniverses {
     pub fn new(model: &Model) -> Self {
-        let (solid, universes) = compile_each_universe(model, &OwnCells);
-        let (slots, origins) = model.cells.iter().map(|cell| universes[cell.universe as usize]).unzip();
+        let (solid, cells) = compile_each_cell(model, &OwnCells);
+        let (slots, origins) = cells.into_iter().unzip();
         Self { solid: Arc::new(Solid { slots, ..solid }), origins }
     }
 }

@@ -4,10 +4,11 @@
 
 use std::collections::BTreeMap;
 
-use glam::{DMat3, DVec3, IVec3};
+use glam::{DVec3, IVec3};
 
 use crate::geometry::Bounds;
-use crate::solids::{Fill, Lattice, Model, NO_TILE};
+use crate::shapes::Grid;
+use crate::solids::{Cell, Fill, Lattice, Model, NO_TILE};
 use crate::support::error::{Error, Result};
 
 /// Beyond this many classes of one universe or lattice, or this many of its cells or tiles in all of them, classes are merged.
@@ -61,7 +62,7 @@ impl Class {
 
 impl Classes {
     /// The root is seen through each of `boxes`, which are finite.
-    pub fn new(model: &Model, boxes: &[Bounds]) -> Result<Self> {
+    pub fn new(model: &Model, boxes: &[Bounds], is_glance: bool) -> Result<Self> {
         let mut classes = Self { all: Vec::new(), of_universe: vec![0..0; model.universes.len()] };
         let mut waiting: BTreeMap<Fill, Waiting> = BTreeMap::new();
         for &bounds in boxes.iter().filter(|bounds| bounds.has_volume()) {
@@ -87,10 +88,10 @@ impl Classes {
                     Fill::Universe(index) => {
                         for (index, cell) in model.cells_of(index) {
                             if let Some(placement) = cell.placement() {
-                                let bounds = cell
-                                    .region
-                                    .bounds(&model.surfaces, cell.bounds.intersection(class.bounds));
-                                hold(placement.fill, placement.local_box(bounds), Holding::Cell(index));
+                                let within = cell.bounds.intersection(class.bounds);
+                                for bounds in boxes_of(model, cell, within, is_glance) {
+                                    hold(placement.fill, placement.local_box(bounds), Holding::Cell(index));
+                                }
                             }
                         }
                     }
@@ -153,17 +154,24 @@ impl Classes {
     }
 }
 
+/// The box around the part of a cell that is `within` another. Few lines through it would meet a thin pipe, so a glance
+/// gets a small box on the cell as well.
+pub fn boxes_of(
+    model: &Model,
+    cell: &Cell,
+    within: Bounds,
+    is_glance: bool,
+) -> impl Iterator<Item = Bounds> + use<> {
+    let bounds = cell.region.bounds(&model.surfaces, within);
+    let is_thin = is_glance && bounds.has_volume() && model.random_point_in(&cell.region, bounds).is_none();
+    let spot = is_thin.then(|| model.spot_in(cell.universe, &cell.region, bounds)).flatten();
+    std::iter::once(bounds).chain(spot.map(|spot| spot.intersection(bounds)))
+}
+
 /// The indices of every tile that may reach into `bounds`.
 fn tiles_within(lattice: &Lattice, bounds: Bounds) -> Result<impl Iterator<Item = DVec3>> {
     let grid = &lattice.grid;
-    let [across, up] =
-        [grid.steps_inverse.x_axis, grid.steps_inverse.y_axis].map(|column| column.extend(0.0));
-    let layers = DVec3::Z * if grid.height > 0.0 { grid.height.recip() } else { 0.0 };
-    let centers = bounds
-        .translated(-grid.origin)
-        .grown(grid.tile_bounds().max)
-        .mapped(DMat3::from_cols(across, up, layers));
-    let mut range = Bounds { min: centers.min.ceil(), max: centers.max.floor() };
+    let mut range = grid.tiles_near(bounds);
     if lattice.outer.is_none() {
         range = range.intersection(Bounds { min: DVec3::ZERO, max: grid.counts.as_dvec3() - 1.0 });
     }
@@ -176,8 +184,5 @@ fn tiles_within(lattice: &Lattice, bounds: Bounds) -> Result<impl Iterator<Item 
             lattice.id
         )));
     }
-    let [x, y, z] = counts.to_array().map(|count| count as usize);
-    Ok((0..x * y * z).map(move |place| {
-        range.min + DVec3::new((place % x) as f64, (place / x % y) as f64, (place / x / y) as f64)
-    }))
+    Ok(Grid::tiles_in(range))
 }

@@ -6,20 +6,14 @@ use fastrand::Rng;
 use glam::DVec3;
 
 use super::chords::{FlatUniverses, Span};
-use super::classes::{Classes, Holding};
+use super::classes::{Classes, Holding, boxes_of};
 use crate::geometry::{Bounds, Kept, Plane, WorldRay};
 use crate::shapes::Trail;
+use crate::solids::cover::tight_cover;
 use crate::solids::{Content, Model, VOID};
 
 /// 2⁶⁴ times 1/p and 1/p², where p³ = p + 1, and times the golden section. Their multiples cover a cube evenly.
 const STEPS: [u64; 3] = [0xc13f_a9a9_02a6_328f, 0x91e1_0da5_c79e_7b1d, 0x9e37_79b9_7f4a_7c15];
-
-/// A box that its cell hardly fills is halved this many times, if the cell has few surfaces and few boxes.
-const HALVINGS: u32 = 9;
-const MAX_HALVED: usize = 256;
-
-/// And up to this many times more, while that halves the boxes' volume, as it does for a wire.
-const MORE_HALVINGS: u32 = 5;
 
 /// A box in the cell's universe, for all the instances of one class.
 #[derive(Clone, Copy)]
@@ -43,6 +37,8 @@ pub struct Lines<'a> {
     pub classes: &'a Classes,
     pub cuts: &'a [Plane],
     pub seed: u64,
+    /// Whether they are only to meet each cell, and not to measure it.
+    pub is_glance: bool,
 }
 
 impl Lines<'_> {
@@ -50,15 +46,18 @@ impl Lines<'_> {
         let cell = &self.model.cells[cell as usize];
         let within = |class: usize| cell.bounds.intersection(self.classes.all[class].bounds);
         let classes = self.classes.of_universe[cell.universe as usize].clone();
-        self.summed(
-            classes.map(|class| (class as u32, cell.region.bounds(&self.model.surfaces, within(class)))),
-        )
+        self.summed(classes.flat_map(|class| {
+            boxes_of(self.model, cell, within(class), self.is_glance)
+                .map(move |bounds| (class as u32, bounds))
+        }))
     }
 
     fn summed(&self, boxes: impl Iterator<Item = (u32, Bounds)>) -> Vec<Stratum> {
         let mut volume = 0.0;
         let stratum = |(class, bounds): (u32, Bounds)| {
-            volume += self.classes.all[class as usize].count() * bounds.size().element_product();
+            // In a glance all boxes get as many lines, however small they are.
+            let instances = self.classes.all[class as usize].count();
+            volume += if self.is_glance { 1.0 } else { instances * bounds.size().element_product() };
             Stratum { class, bounds, volume }
         };
         boxes.filter(|(_, bounds)| bounds.has_volume()).map(stratum).collect()
@@ -67,23 +66,10 @@ impl Lines<'_> {
     /// Many small boxes, which fit a slanted wire or parts that lie far apart better. None if they are not much smaller.
     pub fn tightened(&self, cell: u32, strata: &[Stratum]) -> Option<Vec<Stratum>> {
         let region = &self.model.cells[cell as usize].region;
-        if region.half_count() * strata.len() > MAX_HALVED {
-            return None;
-        }
-        let halves = |&Stratum { class, bounds, .. }: &Stratum| {
-            let (axis, [mut low, mut high]) = (bounds.size().max_position(), [bounds; 2]);
-            (low.max[axis], high.min[axis]) = (bounds.center()[axis], bounds.center()[axis]);
-            [low, high].map(|half| (class, region.bounds(&self.model.surfaces, half)))
-        };
+        let boxes = Vec::from_iter(strata.iter().map(|stratum| stratum.bounds));
+        let cover = tight_cover(&self.model.surfaces, region, &boxes);
+        let tight = self.summed(cover.map(|(whole, bounds)| (strata[whole].class, bounds)));
         let total = |strata: &[Stratum]| strata.last().map_or(0.0, |last| last.volume);
-        let mut tight = strata.to_vec();
-        for halving in 1..=HALVINGS + MORE_HALVINGS {
-            let before = total(&tight);
-            tight = self.summed(tight.iter().flat_map(halves));
-            if halving >= HALVINGS && total(&tight) > 0.5 * before {
-                break;
-            }
-        }
         (total(&tight) < 0.1 * total(strata)).then_some(tight)
     }
 
@@ -97,6 +83,11 @@ impl Lines<'_> {
             ([(); 3].map(|()| random.u64(..)), strata.last().map_or(0.0, |last| last.volume));
         let slopes = DVec3::new(0.3 + 0.6 * random.f64(), 0.3 + 0.6 * random.f64(), 1.0);
         let signs = DVec3::from([(); 3].map(|()| if random.bool() { 1.0 } else { -1.0 }));
+        // They head across a slanted wall, since few of those that ran along a thin wedge would meet it.
+        let walls = self.model.cells[batch.cell as usize].region.outer_halves();
+        let wall = walls.map(|half| &self.model.surfaces[half.0 as usize]).find(|wall| wall.is_slanted());
+        let signs = wall
+            .map_or(signs, |wall| DVec3::select(wall.linear.cmpeq(DVec3::ZERO), signs, wall.linear.signum()));
         let turned =
             |vector: DVec3| signs * DVec3::from([0, 1, 2].map(|axis| vector[(axis + batch.replicate) % 3]));
         let (mut spans, mut holdings, mut parts) = (Vec::new(), Vec::new(), [Vec::new(), Vec::new()]);

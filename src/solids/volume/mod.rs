@@ -27,6 +27,9 @@ use tally::{ChordTally, Replicates};
 /// The spans of this many batches are measured together.
 const BATCHES_AT_ONCE: usize = 512;
 
+/// A cell that goes on for this many times the size of the model's details has no end.
+const FAR: f64 = 1e5;
+
 /// The relative error of a point in the kernel.
 const KERNEL_ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
 
@@ -74,9 +77,12 @@ impl Model {
     ) -> Result<Volumes> {
         let (inner, beyond) = self.boxes_to_search(cuts);
         let survey = |boxes: &[Bounds], is_glance: bool, device| {
-            let lines =
-                Lines { model: self, flat, classes: &Classes::new(self, boxes)?, cuts, seed: options.seed };
-            tallies(&lines, options, is_glance, device)
+            let classes = &Classes::new(self, boxes, is_glance)?;
+            tallies(
+                &Lines { model: self, flat, classes, cuts, seed: options.seed, is_glance },
+                options,
+                device,
+            )
         };
         let has_device = device.is_some();
         let (tallies, outside) = (survey(&[inner], false, device)?, survey(&beyond, true, None)?);
@@ -111,7 +117,11 @@ impl Model {
         if whole.is_empty() {
             return (whole, Vec::new());
         }
-        let inner = widened(self.finite(whole));
+        let details = self.finite(whole);
+        let far = details.grown(glam::DVec3::splat(FAR * details.size().max_element()));
+        let open_cells = self.cells_of(self.root).filter(|(_, cell)| !cell.bounds.is_finite());
+        let ends = open_cells.filter_map(|(_, cell)| cell.region.ends_within(&self.surfaces, far));
+        let inner = widened(ends.fold(details, Bounds::union).intersection(whole));
         let slabs = (0..3).flat_map(|axis| {
             let [mut below, mut above] = [widened(inner); 2];
             (below.max[axis], above.min[axis]) = (inner.min[axis], inner.max[axis]);
@@ -125,7 +135,6 @@ impl Model {
 fn tallies(
     lines: &Lines<'_>,
     &VolumeOptions { precision, ref progress, .. }: &VolumeOptions,
-    is_glance: bool,
     mut device: Option<ChordDevice<'_>>,
 ) -> Result<Vec<ChordTally>> {
     let rounding = if device.is_some() { KERNEL_ROUNDING } else { ROUNDING };
@@ -133,7 +142,7 @@ fn tallies(
     let mut tallies: Vec<ChordTally> =
         cells.map(|cell| ChordTally::new(lines.strata(cell), rounding)).collect();
     let progress = progress.clone().unwrap_or_default();
-    let progress = if is_glance { progress.aside() } else { progress };
+    let progress = if lines.is_glance { progress.aside() } else { progress };
     let mut unfinished = tallies.len();
     progress.start(unfinished as u64);
     loop {
@@ -166,7 +175,7 @@ fn tallies(
                 tallies[batch.cell as usize].add(batch.replicate, spans, &chords);
             }
         }
-        if is_glance {
+        if lines.is_glance {
             return Ok(tallies);
         }
         tallies

@@ -16,8 +16,10 @@ const BATCH_LINES: u64 = 256;
 const MAX_LINES: u64 = 1 << 18;
 const MAX_LINES_IN_VAIN: u64 = 1 << 13;
 
-/// A cell that fills less than this share of its boxes may get better ones.
+/// A cell that fills less than this share of its boxes may get better ones, if its first estimate is rougher than the second
+/// number. A foil fills little too, but most lines meet it, and they are spread more evenly over one box than over many.
 const SPARSE: f64 = 0.02;
+const ROUGH: f64 = 0.02;
 
 /// Rounding may take this share of the error that is aimed for.
 const ROUNDING_SHARE: f64 = 0.3;
@@ -152,7 +154,8 @@ impl ChordTally {
         let volumes = Vec::from_iter(self.estimates().map(|(_, estimate)| estimate.volume()));
         let is_sparse = volumes.iter().map(|volume| volume.value).sum::<f64>() < SPARSE * self.box_volume();
         let is_first = !std::mem::replace(&mut self.is_tightened, true);
-        let tight = (is_first && is_sparse).then(|| tighten(&self.strata)).flatten();
+        let is_rough = volumes.iter().all(|volume| volume.error > ROUGH.max(precision) * volume.value);
+        let tight = (is_first && is_sparse && is_rough).then(|| tighten(&self.strata)).flatten();
         let is_too_thin = !self.is_in_f64() && self.relative_rounding() > ROUNDING_SHARE * precision;
         if tight.is_some() || is_too_thin {
             let strata = tight.unwrap_or_else(|| std::mem::take(&mut self.strata));

@@ -21,8 +21,8 @@ assert_send_and_sync! {
     Backend, CameraSettings, CellInfo, CheckOptions, CheckReport, ChosenColor, ColorBy, ColorScale, Coloring,
     Comparison, EnvironmentSettings, Error, FaultKind, Faults, Fetch, Figure, FilePosition, Graphing, Hidden,
     Hit, InsideTest, Integrator, Location, Material, MaterialInfo, Mesh, ModelFault, Picture, Progress, Ray,
-    Region, RenderOptions, RenderSettings, Renderer, RendererOptions, Scene, SceneBuilder, Show, SliceOptions,
-    Tone, Transform, Visibility, Volume, VolumeOptions, Volumes
+    Region, Remark, RemarkKind, RenderOptions, RenderSettings, Renderer, RendererOptions, Scene, SceneBuilder,
+    Show, SliceOptions, Tone, Transform, Visibility, Volume, VolumeOptions, Volumes
 }
 
 #[test]

@@ -235,3 +235,48 @@ fn openmc_agrees_with_locate_cast_and_check_on_random_models() {
     println!("{hits} hits, {misses} misses and {gaps} gaps");
     assert!(hits > 500 && misses > 500 && gaps > 0);
 }
+
+/// Any well-formed region of the surfaces 1 to 4, with no care for precedence.
+fn careless_region(random: &mut Random, depth: u32) -> String {
+    let mut text = String::new();
+    for index in 0..=random.below(4) {
+        text += if index > 0 && random.below(3) == 0 { " | " } else { " " };
+        text += &"~".repeat(random.below(7).saturating_sub(3));
+        text += &if depth > 0 && random.below(2) == 0 {
+            format!("({})", careless_region(random, depth - 1))
+        } else {
+            format!("{}{}", ["", "-"][random.below(2)], 1 + random.below(4))
+        };
+    }
+    text
+}
+
+#[test]
+#[ignore = "needs QUADRAY_CORPUS and OpenMC"]
+fn random_regions_are_read_as_openmc_reads_them() {
+    const REGIONS: u32 = 1000;
+    let mut random = Random(1);
+    let universe = |id: u32| {
+        let region = careless_region(&mut random, 3);
+        format!(
+            "<cell id='{id}1' universe='{id}' material='1' region='{region}'/><cell id='{id}2' universe='{id}' material='2'/>"
+        )
+    };
+    let text = format!(
+        "<geometry><surface id='1' type='x-plane' coeffs='0'/><surface id='2' type='y-plane' coeffs='0'/><surface id='3' type='z-plane' coeffs='0'/>
+        <surface id='4' type='sphere' coeffs='0 0 0 1'/>{}<cell id='1' fill='9999'/>
+        <lattice id='9999' dimension='{REGIONS} 1' lower_left='-2 -2' pitch='4 4' outer='1' universes='{}'/></geometry>",
+        (1..=REGIONS).map(universe).collect::<String>(),
+        (1..=REGIONS).map(|id| format!("{id} ")).collect::<String>()
+    );
+    // In each tile, one point for each choice of sides.
+    let point = |index: u32| {
+        let signs = DVec3::from([1, 2, 4].map(|bit| if index & bit == 0 { 1.0 } else { -1.0 }));
+        f64::from(index / 16) * 4.0 * DVec3::X + signs * if index & 8 == 0 { 0.3 } else { 1.0 }
+    };
+    let (folder, points) = (Folder::new(), Vec::from_iter((0..16 * REGIONS).map(point)));
+    let path = folder.write("geometry.xml", text);
+    assert!(
+        locate(&Scene::load(&path).unwrap(), quadray::Backend::Cpu, &points) == ask_openmc(&path, &points)
+    );
+}

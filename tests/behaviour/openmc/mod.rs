@@ -2,6 +2,7 @@
 
 mod check;
 mod conformance;
+mod findings;
 mod first_view;
 mod generate;
 mod locating;

@@ -197,14 +197,15 @@ fn a_surface_at_1e50_bounds_nothing_and_an_unused_torus_does_no_harm() {
 }
 
 #[test]
-fn a_region_that_openmc_misreads_follows_the_rules_with_a_warning() {
+fn a_region_that_openmc_misreads_is_read_as_openmc_does_with_a_warning() {
     type Rule = fn([bool; 3]) -> bool;
+    let misread = Some(":2:35: read this region as OpenMC 0.16 does");
     let cases: [(&str, Rule, Option<&str>); 11] = [
-        ("~(1 2 | 3)", |[x, y, z]| !(x && y || z), Some(":2:35: read this complement by the rules")),
-        ("1 ~(2 (3 | 1 -3))", |[x, y, _]| x && !y, Some(":2:37: read this complement by the rules")),
-        ("~~1", |[x, ..]| x, Some(":2:35: read `~~` as no complement")),
-        ("(1 | 2) 3 | -1 -2", |[x, y, z]| z || !x && !y, Some(":2:35: read this by the rules")),
-        ("-1 | ~(1 2) 3", |[x, y, z]| !x || !y && z, Some(":2:41: read this by the rules")),
+        ("~(1 2 | 3)", |[x, y, z]| !x || !y && !z, misread),
+        ("1 ~(2 (3 | 1 -3))", |[x, y, z]| x && (!y || z), misread),
+        ("~~1", |[x, ..]| !x, misread),
+        ("(1 | 2) 3 | -1 -2", |[x, y, z]| x || !y || z, misread),
+        ("-1 | ~(2 1) 3", |[x, y, _]| !x || !y, misread),
         ("((1 | 2) 3) | -1 -2", |[x, y, z]| z || !x && !y, None),
         ("3 (1 | 2) | -1 -2", |[x, y, z]| z || !x && !y, None),
         ("~((1 2) | 3)", |[x, y, z]| !(x && y || z), None),

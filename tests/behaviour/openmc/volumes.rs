@@ -8,7 +8,7 @@ use super::{locate, model};
 use crate::support::*;
 
 /// The volume and the error by `kind,id`, and the notes.
-fn volumes(geometry: &str, flags: &str) -> (HashMap<String, [f64; 2]>, String) {
+pub fn volumes(geometry: &str, flags: &str) -> (HashMap<String, [f64; 2]>, String) {
     let folder = Folder::new();
     folder.write("geometry.xml", geometry);
     let outcome = folder.run(&format!("volume . {flags}"));
