@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! cargo build --release
-//! cargo run --example peers -- CORPUS [spd] [openmc] [embree] [mitsuba] [amd] [scaling]
+//! cargo run --example peers -- CORPUS [spd] [openmc] [embree] [mitsuba] [amd] [scaling] [growth]
 //! ```
 //!
 //! CORPUS is the conformance tests' folder. `povray` and GNU `time` must be on the path, and
@@ -12,6 +12,7 @@
 
 mod amd;
 mod embree;
+mod growth;
 mod mitsuba;
 mod openmc;
 mod run;
@@ -48,6 +49,9 @@ fn main() -> Outcome<()> {
     }
     if is_wanted("scaling") {
         scaling::print(&tracers)?;
+    }
+    if is_wanted("growth") {
+        growth::print()?;
     }
     Ok(())
 }
