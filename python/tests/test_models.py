@@ -50,7 +50,8 @@ def test_check_finds_an_overlap(pin):
 
 def test_check_and_volume_name_what_is_wrong(tmp_path):
     (tmp_path / "model.xml").write_text("""<model><materials><material id="1"/></materials><geometry>
-        <surface id="1" type="sphere" coeffs="0 0 0 1"/><surface id="2" type="sphere" coeffs="0 0 0 2" boundary="vacuum"/>
+        <surface id="1" type="sphere" coeffs="0 0 0 1"/>
+        <surface id="2" type="sphere" coeffs="0 0 0 2" boundary="vacuum"/>
         <cell id="1" name="fuel" material="1" region="-1"/><cell id="2" material="7" region="-2"/>
         <cell id="3" material="1" region="-1 2"/></geometry></model>""")
     scene = quadray.load(tmp_path)
