@@ -7,13 +7,20 @@ use glam::DVec3;
 
 use super::chords::{FlatUniverses, Span};
 use super::classes::{Classes, Holding, boxes_of};
+use super::spokes::{Spoke, Spokes};
 use crate::geometry::{Bounds, Kept, Plane, WorldRay};
-use crate::shapes::Trail;
+use crate::shapes::{Implicit, Trail};
 use crate::solids::cover::tight_cover;
 use crate::solids::{Content, Model, VOID};
 
 /// 2⁶⁴ times 1/p and 1/p², where p³ = p + 1, and times the golden section. Their multiples cover a cube evenly.
 const STEPS: [u64; 3] = [0xc13f_a9a9_02a6_328f, 0x91e1_0da5_c79e_7b1d, 0x9e37_79b9_7f4a_7c15];
+
+/// 2⁶⁴ times √2 - 1, which moves the start of a spoke.
+const SPOKE_STEP: u64 = 0x6a09_e667_f3bc_c909;
+
+/// The lines' directions are chosen by at most this many of a cell's surfaces.
+const GUIDING_SURFACES: usize = 16;
 
 /// A box in the cell's universe, for all the instances of one class.
 #[derive(Clone, Copy)]
@@ -22,6 +29,8 @@ pub struct Stratum {
     bounds: Bounds,
     /// The volume of this box and the earlier ones, over all their instances.
     pub volume: f64,
+    /// Whether its lines are spokes, and not parallel.
+    pub has_spokes: bool,
 }
 
 /// Some of the lines of one cell's replicate, by their numbers.
@@ -42,23 +51,38 @@ pub struct Lines<'a> {
 }
 
 impl Lines<'_> {
-    pub fn strata(&self, cell: u32) -> Vec<Stratum> {
-        let cell = &self.model.cells[cell as usize];
+    pub fn strata(&self, index: u32) -> Vec<Stratum> {
+        let cell = &self.model.cells[index as usize];
         let within = |class: usize| cell.bounds.intersection(self.classes.all[class].bounds);
         let classes = self.classes.of_universe[cell.universe as usize].clone();
-        self.summed(classes.flat_map(|class| {
-            boxes_of(self.model, cell, within(class), self.is_glance)
-                .map(move |bounds| (class as u32, bounds))
-        }))
+        self.summed(
+            index,
+            classes.flat_map(|class| {
+                boxes_of(self.model, cell, within(class), self.is_glance)
+                    .map(move |bounds| (class as u32, bounds))
+            }),
+        )
     }
 
-    fn summed(&self, boxes: impl Iterator<Item = (u32, Bounds)>) -> Vec<Stratum> {
+    /// Some of the surfaces that a cell lies on one side of, with that side.
+    fn guides(&self, cell: u32) -> impl Iterator<Item = (&Implicit, bool)> + Clone {
+        let halves = self.model.cells[cell as usize].region.outer_halves().take(GUIDING_SURFACES);
+        halves.map(|(index, side)| (&self.model.surfaces[index as usize], side))
+    }
+
+    fn summed(&self, cell: u32, boxes: impl Iterator<Item = (u32, Bounds)>) -> Vec<Stratum> {
+        let spokes = Spokes::through(self.guides(cell));
         let mut volume = 0.0;
         let stratum = |(class, bounds): (u32, Bounds)| {
             // In a glance all boxes get as many lines, however small they are.
             let instances = self.classes.all[class as usize].count();
             volume += if self.is_glance { 1.0 } else { instances * bounds.size().element_product() };
-            Stratum { class, bounds, volume }
+            Stratum {
+                class,
+                bounds,
+                volume,
+                has_spokes: spokes.as_ref().is_some_and(|spokes| spokes.suit(bounds)),
+            }
         };
         boxes.filter(|(_, bounds)| bounds.has_volume()).map(stratum).collect()
     }
@@ -68,7 +92,7 @@ impl Lines<'_> {
         let region = &self.model.cells[cell as usize].region;
         let boxes = Vec::from_iter(strata.iter().map(|stratum| stratum.bounds));
         let cover = tight_cover(&self.model.surfaces, region, &boxes);
-        let tight = self.summed(cover.map(|(whole, bounds)| (strata[whole].class, bounds)));
+        let tight = self.summed(cell, cover.map(|(whole, bounds)| (strata[whole].class, bounds)));
         let total = |strata: &[Stratum]| strata.last().map_or(0.0, |last| last.volume);
         (total(&tight) < 0.1 * total(strata)).then_some(tight)
     }
@@ -76,50 +100,59 @@ impl Lines<'_> {
     /// A line runs from one face of a box to the opposite one. Where it leaves by a side it comes back by the other, so that
     /// all lines are equally long and every point is equally likely. A replicate's lines are parallel, and to no axis.
     pub fn spans(&self, trail: &mut Trail, strata: &[Stratum], batch: &Batch) -> Vec<Span> {
-        let mut random = Rng::with_seed(
-            Rng::with_seed(self.seed).u64(..) ^ (u64::from(batch.cell) << 8 | batch.replicate as u64),
-        );
+        // Seeds that are close together give related numbers, and so would understate the error.
+        let scrambled = |seed: u64| Rng::with_seed(seed).u64(..);
+        let mut random = Rng::with_seed(scrambled(
+            scrambled(self.seed) ^ (u64::from(batch.cell) << 8 | batch.replicate as u64),
+        ));
         let (shifts, total) =
             ([(); 3].map(|()| random.u64(..)), strata.last().map_or(0.0, |last| last.volume));
         let slopes = DVec3::new(0.3 + 0.6 * random.f64(), 0.3 + 0.6 * random.f64(), 1.0);
         let signs = DVec3::from([(); 3].map(|()| if random.bool() { 1.0 } else { -1.0 }));
+        let (spokes, spoke_shift) = (Spokes::through(self.guides(batch.cell)), random.u64(..));
         // They head across a slanted wall, since few of those that ran along a thin wedge would meet it.
-        let walls = self.model.cells[batch.cell as usize].region.outer_halves();
-        let wall = walls.map(|half| &self.model.surfaces[half.0 as usize]).find(|wall| wall.is_slanted());
+        let wall = self.guides(batch.cell).map(|half| half.0).find(|wall| wall.is_slanted());
         let signs = wall
             .map_or(signs, |wall| DVec3::select(wall.linear.cmpeq(DVec3::ZERO), signs, wall.linear.signum()));
         let turned =
             |vector: DVec3| signs * DVec3::from([0, 1, 2].map(|axis| vector[(axis + batch.replicate) % 3]));
         let (mut spans, mut holdings, mut parts) = (Vec::new(), Vec::new(), [Vec::new(), Vec::new()]);
         for line in batch.lines.clone() {
-            let [u, v, choice] = [0, 1, 2].map(|axis| {
-                (shifts[axis].wrapping_add(line.wrapping_mul(STEPS[axis])) >> 11) as f64 / 2f64.powi(53)
-            });
+            let share = |shift: u64, step: u64| {
+                (shift.wrapping_add(line.wrapping_mul(step)) >> 11) as f64 / 2f64.powi(53)
+            };
+            let [u, v, choice] = [0, 1, 2].map(|axis| share(shifts[axis], STEPS[axis]));
             let index =
                 strata.partition_point(|stratum| stratum.volume <= choice * total).min(strata.len() - 1);
-            let (Stratum { class, bounds, volume }, before) =
+            let (Stratum { class, bounds, volume, has_spokes }, before) =
                 (strata[index], index.checked_sub(1).map_or(0.0, |before| strata[before].volume));
             holdings.clear();
             holdings.extend(self.classes.holdings(class, (choice * total - before) / (volume - before)));
 
+            let substance = self.substance(batch.cell, &holdings);
+            let mut add = |origin: DVec3, direction: DVec3, length: f64, weight: f64| {
+                let whole = Span { origin, direction, length, cell: batch.cell, substance, weight };
+                self.clip(trail, &whole, &holdings, &mut parts);
+                spans.extend(parts[0].iter().map(|&part| self.part_for(batch.cell, &whole, part)));
+            };
+            if let Some(spokes) = spokes.as_ref().filter(|_| has_spokes) {
+                let Spoke { origin, direction, length, area } =
+                    spokes.spoke([u, v, share(spoke_shift, SPOKE_STEP)], bounds);
+                if length > 0.0 {
+                    add(origin, direction, length, area / bounds.size().element_product());
+                }
+                continue;
+            }
+
             let (direction, length) = (bounds.size() * turned(slopes)).normalize_and_length();
-            let (start, substance) = (DVec3::new(u, v, 0.0), self.substance(batch.cell, &holdings));
+            let start = DVec3::new(u, v, 0.0);
             let wraps = ((1.0 - start) / slopes).min(DVec3::ONE);
             let ends = [0.0, wraps.x.min(wraps.y), wraps.x.max(wraps.y), 1.0];
             for ends in ends.windows(2).filter(|ends| ends[0] < ends[1]) {
                 let in_cube = start + ends[0] * slopes
                     - (start + ends[0].midpoint(ends[1]) * slopes).floor().with_z(0.0);
                 let origin = bounds.center() + bounds.size() * turned(in_cube - 0.5);
-                let whole = Span {
-                    origin,
-                    direction,
-                    length: length * (ends[1] - ends[0]),
-                    cell: batch.cell,
-                    substance,
-                    weight: length.recip(),
-                };
-                self.clip(trail, &whole, &holdings, &mut parts);
-                spans.extend(parts[0].iter().map(|&part| self.part_for(batch.cell, &whole, part)));
+                add(origin, direction, length * (ends[1] - ends[0]), length.recip());
             }
         }
         spans

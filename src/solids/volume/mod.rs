@@ -6,6 +6,7 @@
 mod chords;
 mod classes;
 mod lines;
+mod spokes;
 mod tally;
 
 use std::collections::BTreeMap;

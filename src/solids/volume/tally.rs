@@ -134,13 +134,17 @@ impl ChordTally {
 
     /// For each substance that has been met.
     pub fn estimates(&self) -> impl Iterator<Item = (u32, Replicates)> {
-        self.shares.iter().map(|(&substance, shares)| {
+        // If no spoke has started within a very thin shell, the replicates agree and yet may be off by one line's worth.
+        let has_spokes = self.strata.iter().any(|stratum| stratum.has_spokes);
+        let unseen = if has_spokes { (REPLICATES as f64 * self.lines as f64).recip() } else { 0.0 };
+        self.shares.iter().map(move |(&substance, shares)| {
             let values = shares.map(|share| share * self.box_volume() / self.lines as f64);
             (
                 substance,
                 Replicates {
                     values,
-                    rounding: self.relative_rounding() * values.iter().sum::<f64>() / REPLICATES as f64,
+                    rounding: (self.relative_rounding() + unseen) * values.iter().sum::<f64>()
+                        / REPLICATES as f64,
                 },
             )
         })

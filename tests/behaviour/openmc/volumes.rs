@@ -62,6 +62,20 @@ fn a_thin_shell_a_speck_a_wire_and_a_torus_in_a_large_room() {
 }
 
 #[test]
+fn shells_of_tori_and_of_tilted_ellipsoids_are_measured_whole_and_halved() {
+    // The quadrics' matrix has the determinant 3, and x = 0 halves them.
+    let body = "<surface id='1' type='y-torus' coeffs='0 50 0 4 5.9 2.9'/><surface id='2' type='y-torus' coeffs='0 50 0 4 6 3'/>
+        <surface id='3' type='quadric' coeffs='2 2 1 2 0 0 0 0 0 -99'/><surface id='4' type='quadric' coeffs='2 2 1 2 0 0 0 0 0 -100'/>
+        <surface id='5' type='x-plane' coeffs='0'/><cell id='1' material='1' region='1 -2'/><cell id='2' material='2' region='3 -4 5'/>";
+    let between_ellipsoids = (ball(10.0) - ball(99f64.sqrt())) / 3f64.sqrt();
+    expect(
+        body,
+        "",
+        &[("cell,1", 2.0 * PI * PI * 4.0 * (18.0 - 5.9 * 2.9)), ("cell,2", 0.5 * between_ellipsoids)],
+    );
+}
+
+#[test]
 fn a_lattice_of_pins_is_clipped_by_its_cell_and_has_a_material_for_each_instance() {
     // The wall at x = 1 halves the last column of pins.
     let body = format!(
