@@ -18,6 +18,9 @@ const GRAZING_GAIN: f32 = 25.0;
 // small light is then found so seldom that it would leave bright specks (Kaplanyan and Dachsbacher, 2013).
 const INDIRECT_COAT_ALPHA: f32 = 0.3;
 
+// Indices of refraction that differ by less than this share are equal, but for rounding.
+const SAME_INDEX: f32 = 1e-6;
+
 struct Bsdf {
     normal: vec3f,
     // Toward where the light goes.
@@ -130,13 +133,15 @@ fn bsdf_sample(bsdf: Bsdf, choice: f32, random: vec2f, color: vec3f, crossed: Bo
 }
 
 fn sample_glass(bsdf: Bsdf, choice: f32, facet: vec3f, color: vec3f, crossed: Boundary) -> Bounce {
-    let bent = refraction(-bsdf.out, facet, crossed.eta);
+    // Between equal indices there is no surface, however rough.
+    let is_smooth = ROUGH && abs(crossed.eta - 1.0) < SAME_INDEX;
+    let bent = refraction(-bsdf.out, select(facet, bsdf.normal, is_smooth), crossed.eta);
     let is_through = choice >= bent.w && bent.w < 1.0;
     let direction = select(reflect(-bsdf.out, facet), bent.xyz, is_through);
     // Radiance grows as light is squeezed into a denser medium.
     let tint = select(vec3f(1.0), crossed.eta * crossed.eta * color * boundary_tint(crossed), is_through);
     let cosine = max(select(1.0, -1.0, is_through) * dot(direction, bsdf.normal), 0.0);
-    return Bounce(direction, tint * (bsdf.glass / bsdf.chances.w * unshadowed(bsdf.alpha, cosine)), 0.0, is_through);
+    return Bounce(direction, tint * (bsdf.glass / bsdf.chances.w * unshadowed(select(bsdf.alpha, 0.0, is_smooth), cosine)), 0.0, is_through);
 }
 
 fn smith_root(alpha: f32, cosine: f32) -> f32 {

@@ -13,6 +13,8 @@ struct Intersection {
     slide: f32,
     t: f32,
     slack: f32,
+    // Whether it is within rounding of a polygon's edge, or of another surface.
+    is_in_corner: bool,
     rank: u32,
     leaf: Leaf,
     // The leaf's, or NO_LINK for a miss.
@@ -26,7 +28,10 @@ struct Intersection {
     neighbour: u32,
 }
 
-const NO_HIT = Intersection(0.0, FAR, 0.0, 0u, Leaf(), NO_LINK, 0u, SolidHit(), NO_LINK, NO_LINK);
+const NO_HIT = Intersection(0.0, FAR, 0.0, false, 0u, Leaf(), NO_LINK, 0u, SolidHit(), NO_LINK, NO_LINK);
+
+// Two hits within this many slacks of each other are in a corner, or on surfaces that coincide.
+const CORNER_SLACKS: f32 = 4.0;
 
 // The winner so far.
 struct Nearest {
@@ -52,6 +57,7 @@ fn challenge(before: Nearest, leaf: Leaf, at: u32, ray: WorldRay, kept: Kept) ->
         let face = select(0u, header.face, MESHES);
         let behind = crossing.t - (best.t + shift);
         let is_tie = abs(behind) <= max(crossing.slack, best.slack) && (header.rank != best.rank || face != best.face);
+        let is_close = abs(behind) <= CORNER_SLACKS * max(crossing.slack, best.slack);
         let outranks = header.rank < best.rank || (header.rank == best.rank && face < best.face);
         ceiling = min(ceiling + shift, crossing.t + crossing.slack);
         // Two pieces of glass may face each other here. Faces of one material may be of one piece.
@@ -60,9 +66,10 @@ fn challenge(before: Nearest, leaf: Leaf, at: u32, ray: WorldRay, kept: Kept) ->
             && select(header.material != best.material, last_solid_hit.starts_inside != best.solid.starts_inside, are_solids);
         if select(behind < 0.0, outranks, is_tie) {
             let neighbour = select(NO_LINK, best.material, touches);
-            best = Intersection(approach.slide, crossing.t, crossing.slack, header.rank, leaf, link, face, last_solid_hit, header.material, neighbour);
+            best = Intersection(approach.slide, crossing.t, crossing.slack, crossing.is_near_edge || is_close, header.rank, leaf, link, face, last_solid_hit, header.material, neighbour);
         } else {
             best.neighbour = select(best.neighbour, header.material, touches);
+            best.is_in_corner |= is_close;
             ceiling -= shift;
         }
     }

@@ -64,6 +64,14 @@ fn boundary_tint(crossed: Boundary) -> vec3f {
     return vec3f(1.0);
 }
 
+// The share of a light that passes, along a ray that is not bent. Its angle is taken as that in the thinner medium,
+// so both faces of a pane pass what they would of the bent ray.
+fn boundary_straight_through(crossed: Boundary, material: Material, direction: vec3f, normal: vec3f) -> vec3f {
+    let reflectance = refraction(direction, normal, min(crossed.eta, 1.0 / crossed.eta)).w;
+    let total = material.diffuse * max_element(material.color) + material.reflect + material.transmit;
+    return (1.0 - reflectance) * material.transmit / max(total, 1.0) * material.color * boundary_tint(crossed);
+}
+
 // The direction by Snell's law, sin θt = η sin θi, and in w the share that is reflected instead.
 // Without a solution, reflection is total and that direction is 0. The normal faces the ray.
 fn refraction(direction: vec3f, normal: vec3f, eta: f32) -> vec4f {

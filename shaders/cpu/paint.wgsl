@@ -54,6 +54,17 @@ fn load_dressed(at: u32, site: Site) -> Material {
     return material;
 }
 
+// Whether a cut-out leaves half of the surface or less at a hit, or the surface covers nothing anywhere.
+fn is_hole(hit: Intersection, ray: WorldRay) -> bool {
+    let header = load_hit_header(hit);
+    let material = load_material(load_hit_interior(hit, header).material);
+    var coverage = material.coverage;
+    if CUTOUTS {
+        coverage = paint(hit, header, site_new(ray, hit, header), material, ray.direction, 0.0, 1u << MAP_COVERAGE).coverage;
+    }
+    return coverage <= 0.5 * material.coverage;
+}
+
 // What is seen in a mirror or by a bounce is filtered as if the eye saw it, which needs no record of the path.
 fn pixel_width(site: Site) -> f32 {
     let from_eye = (site.base - frame.anchor) + (site.offset - frame.residual) + frame.start * frame.forward;

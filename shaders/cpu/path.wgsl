@@ -31,6 +31,8 @@ struct Path {
     // From that bounce to the ray's origin, which differ if it has passed a surface since.
     travelled: f32,
     bounces: u32,
+    // Those of them that were at glass, and do not count toward the depth.
+    free_bounces: u32,
     // How many surfaces it has met.
     step: u32,
     media: u32,
@@ -41,7 +43,7 @@ struct Path {
 // The light that comes back along an eye ray.
 fn path_radiance(eye_ray: WorldRay, place: u32) -> vec3f {
     var light = vec3f();
-    var path = Path(eye_ray, vec3f(1.0), 1.0, 0.0, 0.0, 0u, 0u, AIR, place);
+    var path = Path(eye_ray, vec3f(1.0), 1.0, 0.0, 0.0, 0u, 0u, 0u, select(AIR, frame.eye_media, NESTS), place);
     let is_matte = LAYERS && frame.layer == LAYER_MATTE;
     loop {
         let direction = path.ray.direction;
@@ -65,11 +67,11 @@ fn path_radiance(eye_ray: WorldRay, place: u32) -> vec3f {
             path.step++;
             continue;
         }
-        if path.bounces >= frame.depth || is_matte {
+        if path.bounces - path.free_bounces >= frame.depth || is_matte {
             break;
         }
         if bsdf_is_wide(bsdf_new(site, material, direction, path.density)) {
-            light += path.weight * send_probes(path, site, material_at);
+            light += path.weight * send_probes(path, stepped_back(site, direction), material_at);
         }
         // As in `direct_light`, hardware fetches the material again and holds less through the probes' walks.
         var fetched = material;
@@ -120,12 +122,15 @@ fn glow_share(path: Path, hit: Intersection) -> f32 {
 }
 
 // One toward each light, one toward an emitter and one toward a panorama. They are turns of one loop, so that the
-// kernel holds one walk for them all. Returns what the surface sends on of their light.
+// kernel holds one walk for them all, and so is the try of a lift. Returns what the surface sends on of their light.
 fn send_probes(path: Path, site: Site, material_at: u32) -> vec3f {
     let light_count = select(0u, frame.light_count, LIGHTS);
     let turns = light_count + u32(TARGETS != 0u) + u32(PANORAMA);
     var sum = vec3f();
-    for (var turn = 0u; turn < turns; turn++) {
+    var has_room = true;
+    var is_lift_tried = false;
+    var turn = 0u;
+    while turn < turns {
         let is_light = LIGHTS && turn < light_count;
         let is_sky = PANORAMA && turn + 1u == turns;
         let random = draw(path, select(select(FOR_EMITTER, FOR_SKY, is_sky), FOR_LIGHTS + turn, is_light));
@@ -152,53 +157,73 @@ fn send_probes(path: Path, site: Site, material_at: u32) -> vec3f {
         let response = bsdf_response(bsdf_new(site, load_dressed(material_at, site), path.ray.direction, path.density), aim.direction);
         let weight = select(power_heuristic(aim.density, response.density) / max(aim.density, TINY), 1.0, is_light);
         var light = select(vec3f(), radiance * response.value * weight, aim.density > 0.0);
+        var tries_lift = false;
         if casts_shadows && any(light != vec3f()) {
-            light *= follow_probe(spawn_toward(site, aim.direction, aim.distance), aim.distance, key);
+            tries_lift = wants_lift(site, aim.direction) && !is_lift_tried;
+            var shadow = spawn_shadow(site, aim.direction, aim.distance, wants_lift(site, aim.direction) && has_room);
+            if tries_lift {
+                shadow = lift_ray(site);
+            }
+            light = follow_probe(shadow, light, select(key, vec2u(NO_LINK), tries_lift), is_light || tries_lift, path.media);
+            has_room = select(has_room, any(light != vec3f()), tries_lift);
+            is_lift_tried |= tries_lift;
+            light = select(light, vec3f(), tries_lift || (SMOOTH && shadow.distance <= 0.0));
         }
         sum += light;
+        turn += u32(!tries_lift);
     }
     return sum;
 }
 
-// The share of a light that arrives or, if `key` is an emitter's, the radiance that does.
-// Glass stops a probe, since the light that it bends is a bounce's to find. A dissolved surface only dims it.
-fn follow_probe(first: WorldRay, distance: f32, key: vec2u) -> vec3f {
-    var ray = first;
-    var rest = distance;
-    var passed = 1.0;
-    var arrived = vec3f();
-    var steps = 0u;
+// What arrives of `light`. If `key` is an emitter's, `light` is for each unit of its radiance.
+//
+// A dissolved surface dims a probe. Glass stops one toward an emitter or a panorama, since the light that it bends is a
+// bounce's to find. No bounce can find a light, so toward one the probe goes straight on, dimmed and tinted.
+fn follow_probe(shadow: ShadowRay, light: vec3f, key: vec2u, is_toward_light: bool, first_media: u32) -> vec3f {
+    const PASSES_GLASS = HAS_GLASS && (LIGHTS || SMOOTH);
     let has_target = TARGETS != 0u && key.x != NO_LINK;
+    var ray = shadow.ray;
+    var media = first_media;
+    var passed = light;
+    // An emitter that is dissolved may be met several times.
+    var gathered = vec3f();
+    var goes_on: bool;
     loop {
         count(COUNT_SHADOW, 1u);
         let hit = first_hit(ray, kept_of(ray));
         // A surface that a light lies on casts no shadow.
-        if hit.link == NO_LINK || (!has_target && hit.t + hit.slack >= rest) {
-            arrived += select(passed, 0.0, has_target);
+        if hit.link == NO_LINK || (!has_target && hit.t + hit.slack >= shadow.distance) {
+            passed = select(passed, vec3f(), has_target);
             break;
         }
         let header = load_hit_header(hit);
         let material = load_material(load_hit_interior(hit, header).material);
         var painted = Paint(vec3f(), select(1.0, material.coverage, DISSOLVES), material.emit, vec2f());
         let wanted = MAPS & ((1u << MAP_COVERAGE) | (1u << MAP_EMIT));
-        if DISSOLVES || wanted != 0u {
+        if wanted != 0u {
             let site = site_new(ray, hit, header);
-            if wanted != 0u {
-                painted = paint(hit, header, site, material, ray.direction, pixel_width(site), wanted);
-            }
-            ray = spawn(site, ray.direction);
+            painted = paint(hit, header, site, material, ray.direction, pixel_width(site), wanted);
         }
-        if has_target && all(load_key(hit.leaf) == key) {
-            arrived += passed * painted.coverage * painted.emit;
+        let glow = select(vec3f(), painted.coverage * painted.emit, has_target && all(load_key(hit.leaf) == key));
+        let is_glass = PASSES_GLASS && is_toward_light && material.transmit > 0.0;
+        goes_on = is_glass || painted.coverage < 1.0;
+        if is_glass {
+            let site = site_new(ray, hit, header);
+            let crossed = boundary(media, hit, material, site.is_entering);
+            passed *= boundary_straight_through(crossed, material, ray.direction, site.normal);
+            media = crossed.beyond;
+        } else if DISSOLVES && goes_on {
+            gathered += passed * glow;
+            passed *= 1.0 - painted.coverage;
+        } else {
+            passed *= glow;
         }
-        passed *= 1.0 - painted.coverage;
-        rest -= hit.t;
+        ray.t_min = hit.t;
         continuing {
-            steps++;
-            break if !DISSOLVES || passed <= 0.0 || steps == MOST_STEPS;
+            break if !(DISSOLVES || PASSES_GLASS) || !goes_on;
         }
     }
-    return arrived;
+    return gathered + passed;
 }
 
 // The path after it has scattered.
@@ -212,6 +237,7 @@ fn bounce(path: Path, hit: Intersection, site: Site, material: Material) -> Path
     let goes_on = choices.y < chance && any(weight != vec3f());
     count(COUNT_REFLECT, u32(goes_on && !sampled.is_through));
     count(COUNT_REFRACT, u32(goes_on && sampled.is_through));
+    let is_free = FOLLOWS_GLASS && sampled.density == 0.0 && path.free_bounces < MAX_DEPTH && material.transmit > 0.0;
     return Path(
         spawn(site, keep_on_side(site, sampled.direction, select(1.0, -1.0, sampled.is_through))),
         select(vec3f(), weight / max(chance, TINY), goes_on),
@@ -219,6 +245,7 @@ fn bounce(path: Path, hit: Intersection, site: Site, material: Material) -> Path
         sampled.density,
         0.0,
         path.bounces + 1u,
+        path.free_bounces + u32(is_free),
         path.step + 1u,
         select(path.media, crossed.beyond, sampled.is_through),
         path.place,

@@ -58,3 +58,16 @@ fn sphere_point(square: vec2f) -> vec3f {
     let z = 1.0 - 2.0 * square.x;
     return vec3f(2.0 * sqrt(square.x * (1.0 - square.x)) * circle_point(square.y - 0.5), z);
 }
+
+// A unit vector across a unit axis. It jumps only at axes that no scene favours, so both back ends choose alike.
+fn tangent_of(axis: vec3f) -> vec3f {
+    let first = vec3f(0.48, 0.6, 0.64);
+    return normalize(cross(axis, select(vec3f(0.8, 0.0, -0.6), first, abs(dot(axis, first)) < 0.93)));
+}
+
+// The unit vector across an axis after `turn` of a turn, from 0 to 1.
+fn around(axis: vec3f, turn: f32) -> vec3f {
+    let tangent = tangent_of(axis);
+    let point = circle_point(turn - 0.5);
+    return point.x * tangent + point.y * cross(axis, tangent);
+}

@@ -1,12 +1,15 @@
 // The surface at the nearest hit, and the rays that leave it.
 
-// A hit, as the ray sees it: both normals face the ray. It lies at base + offset.
+// A hit, as the ray sees it: both normals face the ray. Rays that stay on that side start at base + offset, which is
+// `clearance` off the surface.
 struct Site {
     base: vec3f,
     offset: vec3f,
     normal: vec3f,
     shading_normal: vec3f,
     clearance: f32,
+    // How much farther back along the arriving ray its shadow rays start.
+    back: f32,
     is_entering: bool,
     leaf: Leaf,
     // Whether a ray cannot meet that again if it stays on the side that was hit, and if it goes through.
@@ -18,8 +21,21 @@ struct Site {
     paint: Paint,
 }
 
+// A ray that looks only so far.
+struct ShadowRay {
+    ray: WorldRay,
+    // It is negative if the ray is blocked from the start.
+    distance: f32,
+}
+
+// Whether any face has vertex normals.
+const SMOOTH: bool = ((POLYGON_FLAGS & WITH_NORMALS) | (PIECE_FLAGS & PIECE_NORMALS)) != 0u;
+
 // A corner of the next face may reach farther than any of this one.
 const LIFT_MARGIN: f32 = 2.0;
+
+// A ray is lifted only if this many times the lift is free, so that it starts well clear of what is there.
+const LIFT_ROOM: f32 = 1.25 * LIFT_MARGIN;
 
 // A shadow ray that rises less steeply than this is lifted too, or it would graze the next face's edge.
 const GRAZING_SINE: f32 = 1.0 / 64.0;
@@ -29,21 +45,30 @@ fn site_new(ray: WorldRay, hit: Intersection, header: Header) -> Site {
     let local = approach_shape(ray, header).ray;
     let point = point_at(local, hit.t);
     var surface = shape_surface(header, point, ray.direction);
-    var smoothed = surface.normal;
-    var tint = vec3f(1.0);
     let link = hit.link;
+    if is_kind(link, KIND_PIECE) {
+        surface = instance_surface(at, header, point);
+    } else if is_kind(link, KIND_SOLID) {
+        surface = Surface(point, hit.solid.normal, hit.solid.clearance);
+    }
+    let is_entering = dot(surface.normal, ray.direction) < 0.0;
+    surface.normal = select(-surface.normal, surface.normal, is_entering);
+    let error = point_error(local, select(hit.t, header.size, is_kind(link, KIND_POLYGON) || is_kind(link, KIND_PIECE)));
+    var back = step_back(surface, hit, local, error);
+    // A solid does not tell of its corners, and from within it they lead out.
+    if hit.is_in_corner || (is_kind(link, KIND_SOLID) && hit.solid.starts_inside) {
+        surface = out_of_corner(surface, hit, header, local, error);
+        back = 0.0;
+    }
+    let normal = surface.normal;
+    var smoothed = normal;
+    var tint = vec3f(1.0);
     if is_kind(link, KIND_POLYGON) {
         smoothed = polygon_shading_normal(link_address(link), header, surface);
     } else if is_kind(link, KIND_PIECE) {
-        surface = instance_surface(at, header, local, point);
         smoothed = instance_shading_normal(at, header, surface);
         tint = instance_tint(at, header, surface);
-    } else if is_kind(link, KIND_SOLID) {
-        surface = Surface(point, hit.solid.normal, hit.solid.clearance);
-        smoothed = surface.normal;
     }
-    let is_entering = dot(surface.normal, ray.direction) < 0.0;
-    let normal = select(-surface.normal, surface.normal, is_entering);
     let shading_normal = select(smoothed, -smoothed, dot(smoothed, normal) < 0.0);
     var lift = 0.0;
     if is_kind(link, KIND_POLYGON) {
@@ -51,52 +76,55 @@ fn site_new(ray: WorldRay, hit: Intersection, header: Header) -> Site {
     } else if is_kind(link, KIND_PIECE) {
         lift = instance_rise(at, header, surface.point, shading_normal);
     }
+    let offset = header.residual + surface.point + surface.clearance * normal;
     let is_clear = vec2(is_any_kind(link, FLAT_KINDS)) | (vec2(is_any_kind(link, CONVEX_KINDS)) & vec2(is_entering, !is_entering));
-    return Site(header.anchor, header.residual + surface.point, normal, shading_normal, surface.clearance, is_entering, hit.leaf, is_clear, tint, lift, Paint());
+    return Site(header.anchor, offset, normal, shading_normal, surface.clearance, back, is_entering, hit.leaf, is_clear, tint, lift, Paint());
+}
+
+// The site from which shadow rays start, for a ray that arrived in `direction`.
+fn stepped_back(site: Site, direction: vec3f) -> Site {
+    var moved = site;
+    moved.offset = sealed(site.offset) - site.back * direction;
+    return moved;
 }
 
 // A ray from just off the surface, on the side to which it goes.
 fn spawn(site: Site, direction: vec3f) -> WorldRay {
     let is_through = dot(direction, site.normal) < 0.0;
-    let offset = site.offset + select(site.clearance, -site.clearance, is_through) * site.normal;
+    let offset = site.offset - select(0.0, 2.0 * site.clearance, is_through) * site.normal;
     let left = select(NOTHING, site.leaf.child, select(site.is_clear.x, site.is_clear.y, is_through));
     return WorldRay(site.base, offset, direction, 0.0, Leaf(left, site.leaf.instance));
 }
 
-// Vertex normals may face a light that the flat face is turned from. Then the faces around it would cast a
-// stepped shadow on it, so the ray starts above them, where the smooth surface is.
-fn spawn_shadow(site: Site, direction: vec3f) -> WorldRay {
-    var ray = spawn(site, direction);
-    if site.lift > 0.0 && dot(direction, site.normal) < GRAZING_SINE {
-        ray.offset = site.offset + site.clearance * site.normal + LIFT_MARGIN * site.lift * site.shading_normal;
-    }
-    return ray;
+// The same, for a direction that is known to stay on the side that was hit.
+fn spawn_back(site: Site, direction: vec3f) -> WorldRay {
+    return WorldRay(site.base, site.offset, direction, 0.0, Leaf(select(NOTHING, site.leaf.child, site.is_clear.x), site.leaf.instance));
 }
 
-// The same, turned so as still to meet the point at `distance`.
-fn spawn_toward(site: Site, direction: vec3f, distance: f32) -> WorldRay {
-    var ray = spawn_shadow(site, direction);
-    if site.lift > 0.0 {
-        ray.direction = normalize_or(direction - (ray.offset - site.offset) / max(distance, TINY), direction);
+// Vertex normals may face a light that the flat face is turned from. Then the faces around it would cast a
+// stepped shadow on it, so the ray starts above them, where the smooth surface is.
+fn wants_lift(site: Site, direction: vec3f) -> bool {
+    return SMOOTH && site.lift > 0.0 && dot(direction, site.normal) < GRAZING_SINE;
+}
+
+// The way up to where a lifted ray starts. If that is blocked, the ray would start beyond another surface.
+fn lift_ray(site: Site) -> ShadowRay {
+    return ShadowRay(spawn_back(site, site.shading_normal), LIFT_ROOM * site.lift);
+}
+
+// A ray to the point at `distance` in `direction`. It is blocked if that is behind the face, and the ray is not lifted.
+fn spawn_shadow(site: Site, direction: vec3f, distance: f32, is_lifted: bool) -> ShadowRay {
+    if !is_lifted {
+        return ShadowRay(spawn_back(site, direction), select(distance, -1.0, SMOOTH && dot(direction, site.normal) < 0.0));
     }
-    return ray;
+    let rise = LIFT_MARGIN * site.lift * site.shading_normal;
+    let turned = direction - rise / max(distance, TINY);
+    let ray = WorldRay(site.base, site.offset + rise, normalize_or(turned, direction), 0.0, Leaf());
+    return ShadowRay(ray, distance * dot(turned, ray.direction));
 }
 
 // Vertex normals can send a ray to the wrong side of the true surface. This mirrors it back.
 fn keep_on_side(site: Site, direction: vec3f, side: f32) -> vec3f {
     let height = dot(direction, site.normal);
     return normalize(select(direction, direction - 2.0 * height * site.normal, height * side < 0.0));
-}
-
-// A unit vector across a unit axis. It jumps only at axes that no scene favours, so both back ends choose alike.
-fn tangent_of(axis: vec3f) -> vec3f {
-    let first = vec3f(0.48, 0.6, 0.64);
-    return normalize(cross(axis, select(vec3f(0.8, 0.0, -0.6), first, abs(dot(axis, first)) < 0.93)));
-}
-
-// The unit vector across an axis after `turn` of a turn, from 0 to 1.
-fn around(axis: vec3f, turn: f32) -> vec3f {
-    let tangent = tangent_of(axis);
-    let point = circle_point(turn - 0.5);
-    return point.x * tangent + point.y * cross(axis, tangent);
 }

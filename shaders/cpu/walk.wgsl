@@ -24,16 +24,19 @@ struct Passage {
     t_min: f32,
     is_blocked: bool,
     has_more: bool,
-    // The last two crossings that tinted it, and their ranks. Those of one object come together.
+    // The last two crossings that tinted it, and their ranks or ANY_RANK. Those of one seam come together.
     recent: vec2f,
     ranks: vec2u,
 }
 
-// Two crossings of one object that are within this many slacks of each other are on a seam between its faces.
+// Two crossings within this many slacks of each other are on a seam, if they are of one object or either is near an edge.
 const SEAM_SLACKS: f32 = 8.0;
 
+// Stands for the rank of a crossing near an edge, which any object may share.
+const ANY_RANK: u32 = NO_LINK;
+
 fn passage_new(ray: WorldRay) -> Passage {
-    return Passage(vec3f(1.0), ray.t_min, false, false, vec2f(), vec2u());
+    return Passage(vec3f(1.0), ray.t_min, false, false, vec2f(-FAR), vec2u());
 }
 
 fn first_hit(ray: WorldRay, kept: Kept) -> Intersection {
@@ -56,6 +59,23 @@ fn first_hit(ray: WorldRay, kept: Kept) -> Intersection {
         }
     }
     return winner.hit;
+}
+
+// The same, passing through holes that are cut out.
+fn visible_hit(whole: WorldRay, kept: Kept) -> Intersection {
+    var ray = whole;
+    var hit: Intersection;
+    var is_passed: bool;
+    loop {
+        hit = first_hit(ray, kept);
+        is_passed = DISSOLVES && hit.link != NO_LINK && is_hole(hit, ray);
+        let t = hit.slide + hit.t;
+        ray.t_min = t + ROUNDING * abs(t);
+        continuing {
+            break if !is_passed;
+        }
+    }
+    return hit;
 }
 
 // The share of light that gets from `distance` along the ray to its origin. Glass tints it at
@@ -110,14 +130,15 @@ fn attenuate(before: Passage, leaf: Leaf, at: u32, ray: WorldRay, kept: Kept, di
     let is_around = is_solid && last_solid_hit.starts_inside && is_opaque;
     let is_crossed = crossing.count > 0u && crossing.t + crossing.slack < distance && !is_around;
     var passed = select(before.passed, vec3f(), is_crossed && is_opaque);
-    let is_same = (before.ranks == vec2u(header.rank)) & (abs(before.recent - crossing.t) <= vec2f(SEAM_SLACKS * crossing.slack));
+    let may_share = (before.ranks == vec2u(header.rank)) | (before.ranks == vec2u(ANY_RANK)) | vec2(crossing.is_near_edge);
+    let is_same = may_share & (abs(before.recent - crossing.t) <= vec2f(SEAM_SLACKS * crossing.slack));
     let is_tinted = is_crossed && !is_opaque && (!SEAMS || is_solid || !any(is_same));
     // A cut-out differs at each crossing, so those are taken one at a time.
     let is_cut_out = is_crossed && !is_opaque && uses_map(load_material(header.material), MAP_COVERAGE);
     if is_tinted {
         var material = load_material(header.material);
         if is_cut_out {
-            let hit = Intersection(0.0, crossing.t, crossing.slack, 0u, leaf, header.link, header.face, last_solid_hit, NO_LINK, NO_LINK);
+            let hit = Intersection(0.0, crossing.t, crossing.slack, false, 0u, leaf, header.link, header.face, last_solid_hit, NO_LINK, NO_LINK);
             material.coverage = paint(hit, header, site_new(ray, hit, header), material, ray.direction, 0.0, 1u << MAP_COVERAGE).coverage;
         }
         let tint = material.transmit * material.color + select(0.0, 1.0 - material.coverage, DISSOLVES);
@@ -127,7 +148,7 @@ fn attenuate(before: Passage, leaf: Leaf, at: u32, ray: WorldRay, kept: Kept, di
     let may_cross_again = is_solid || (is_crossed && !is_opaque && crossing.count == SEVERAL);
     let has_more = ((HAS_GLASS || DISSOLVES) && is_crossed && may_cross_again) || (is_cut_out && crossing.count == 2u);
     let recent = select(before.recent, vec2f(crossing.t, before.recent.x), is_tinted);
-    let ranks = select(before.ranks, vec2u(header.rank, before.ranks.x), is_tinted);
+    let ranks = select(before.ranks, vec2u(select(header.rank, ANY_RANK, crossing.is_near_edge), before.ranks.x), is_tinted);
     return Passage(passed, select(ray.t_min, crossing.t, has_more), is_crossed && is_opaque, has_more, recent, ranks);
 }
 

@@ -7,6 +7,16 @@ const FULL_TREE_DEPTH: u32 = 8u;
 // so at any depth.
 const MIN_SHARE: f32 = 1.0 / 1024.0;
 
+// Beyond the frame's depth, a ray goes on through glass while it has this share of its pixel. Where one of a surface's two
+// rays would have less, the other takes all, so that no light is lost.
+const LEAST_FOLLOWED: f32 = 1.0 / f32(1u << MOST_FORKS);
+
+// A fainter ray than this ends at the depth itself. Lone glass has many, and they hardly show.
+const LEAST_DEEPENED: f32 = 1.0 / 64.0;
+
+// A draft sends a second ray only for this share.
+const LEAST_DRAFT_FORK: f32 = 1.0 / 16.0;
+
 // A dissolved face passes no more of a ray's share than this, so that the ray ends after about 1,400
 // faces even if they cover nothing.
 const MAX_PASSED_SHARE: f32 = 0.995;
@@ -35,12 +45,14 @@ struct Branch {
     share: f32,
     // 0 if there is no such ray.
     depth: u32,
+    // How many of the surfaces that it came by were not glass.
+    mirrors: u32,
     media: u32,
 }
 
 struct Scattered {
-    reflected: Branch,
-    refracted: Branch,
+    first: Branch,
+    second: Branch,
 }
 
 // The light that comes back along an eye ray. `place` is its sample's in the random sequence.
@@ -48,7 +60,7 @@ fn radiance(eye_ray: WorldRay, place: u32) -> vec3f {
     var light = vec3f();
     var waiting: array<Branch, max(MAX_WAITING, MAX_REGISTER_BYTES / 64u + 1u)>;
     var waiting_count = 0u;
-    var branch = Branch(eye_ray, vec3f(1.0), 1.0, 1u, AIR);
+    var branch = Branch(eye_ray, vec3f(1.0), 1.0, 1u, 0u, select(AIR, frame.eye_media, NESTS));
     loop {
         var next = Branch();
         let hit = first_hit(branch.ray, kept_of(branch.ray));
@@ -62,11 +74,14 @@ fn radiance(eye_ray: WorldRay, place: u32) -> vec3f {
             count(COUNT_EYE_HIT, u32(branch.depth == 1u && (!DISSOLVES || branch.share == 1.0)));
             let header = load_hit_header(hit);
             let material_at = load_hit_interior(hit, header).material;
-            let site = dressed(site_new(branch.ray, hit, header), hit, header, material_at, branch.ray.direction);
+            var site = dressed(site_new(branch.ray, hit, header), hit, header, material_at, branch.ray.direction);
             let is_matte = LAYERS && frame.layer == LAYER_MATTE;
             var surface_light = vec3f();
             if !is_matte {
+                // Stepping forth again spares the registers that would hold both points through the shadow rays' walks.
+                site = stepped_back(site, branch.ray.direction);
                 surface_light = direct_light(site, material_at, branch.ray.direction, place, branch.depth);
+                site = stepped_back(site, -branch.ray.direction);
             }
             let material = load_dressed(material_at, site);
             if !is_matte {
@@ -82,19 +97,23 @@ fn radiance(eye_ray: WorldRay, place: u32) -> vec3f {
             }
             light += branch.weight * surface_light;
 
-            if SCATTERS && !is_matte && branch.depth < frame.depth && scatters(material, branch) {
-                let scattered = scatter(hit, site, material, branch);
-                count(COUNT_REFLECT, 1u);
-                if HAS_GLASS && scattered.refracted.depth != 0u {
-                    count(COUNT_REFRACT, 1u);
-                    waiting[waiting_count] = scattered.refracted;
+            if SCATTERS && !is_matte && scatters(material, branch) {
+                var scattered = scatter(hit, site, material, branch);
+                count(COUNT_REFLECT, u32(scattered.first.depth != 0u));
+                count(COUNT_REFRACT, u32(scattered.second.depth != 0u));
+                // Each ray that waits then at least halves the share of the one that goes on, so MOST_FORKS is room enough.
+                if FOLLOWS_GLASS && scattered.second.depth != 0u && (scattered.first.depth == 0u || scattered.second.share < scattered.first.share) {
+                    scattered = Scattered(scattered.second, scattered.first);
+                }
+                if HAS_GLASS && scattered.second.depth != 0u {
+                    waiting[waiting_count] = scattered.second;
                     waiting_count++;
                 }
                 if DISSOLVES && FORKS && next.depth != 0u {
                     waiting[waiting_count] = next;
                     waiting_count++;
                 }
-                next = scattered.reflected;
+                next = scattered.first;
             } else if SCATTERS && frame.detail != DETAIL_FULL {
                 let tint = material.reflect * specular_tint(material) + material.transmit * material.color;
                 light += branch.weight * tint * background(reflect(branch.ray.direction, site.shading_normal));
@@ -119,7 +138,7 @@ fn fill_light(site: Site, material: Material, direction: vec3f) -> vec3f {
     return select(reflected, reflected + material.emit, GLOWS);
 }
 
-// The occlusion ray is the loop's last turn, so that the kernel holds one shadow walk and not two.
+// The occlusion ray is the loop's last turn, and a lift is tried in a turn of its own, so that the kernel holds one shadow walk.
 //
 // What is live across that walk decides how many waves a GPU can run, so there the material is fetched
 // after it. A software driver has no registers to save, and fetches slowly.
@@ -129,7 +148,10 @@ fn direct_light(site: Site, material_at: u32, direction: vec3f, place: u32, dept
     let is_occludable = RANDOM && frame.occlusion_reach > 0.0 && fetched.diffuse > 0.0;
     var sum = vec3f();
     var i = 0u;
+    var has_room = true;
+    var is_lift_tried = false;
     loop {
+        var tries_lift = false;
         let light = lights[min(i, frame.light_count - 1u)];
         let toward = toward_light(light, site);
         let center = toward.xyz;
@@ -142,23 +164,34 @@ fn direct_light(site: Site, material_at: u32, direction: vec3f, place: u32, dept
             l = normalize_or(site.normal + random, n);
             distance = frame.occlusion_reach;
         }
-        if is_ambient || dot(n, l) > 0.0 {
+        let elevation = dot(n, l);
+        if is_ambient || elevation > 0.0 {
+            let cosine = dot(reflect(direction, n), l);
             var passed = vec3f(1.0);
             if SHADOWS && (!FILLS || is_ambient || light.casts_shadows != 0u) {
-                count(COUNT_SHADOW, u32(!is_ambient));
-                count(COUNT_OCCLUSION, u32(is_ambient));
-                passed = transmission(spawn_shadow(site, l), distance);
+                tries_lift = wants_lift(site, l) && !is_lift_tried;
+                var shadow = spawn_shadow(site, l, distance, wants_lift(site, l) && has_room);
+                if tries_lift {
+                    shadow = lift_ray(site);
+                }
+                let is_sent = !SMOOTH || shadow.distance > 0.0;
+                count(COUNT_SHADOW, u32(is_sent && !tries_lift && !is_ambient));
+                count(COUNT_OCCLUSION, u32(is_sent && !tries_lift && is_ambient));
+                passed = transmission(shadow.ray, shadow.distance);
+                has_room = select(has_room, any(passed != vec3f()), tries_lift);
+                is_lift_tried |= tries_lift;
+                passed = select(vec3f(), passed, is_sent && !tries_lift);
             }
             var material = fetched;
             if !SOFTWARE {
                 material = load_dressed(material_at, site);
             }
             let diffuse = material.diffuse * material.color;
-            let highlight = phong(material, dot(reflect(direction, n), l), dot(n, l)) * specular_tint(material);
-            sum += passed * select(light.color * (diffuse * dot(n, l) + highlight), diffuse * frame.ambient, is_ambient);
+            let highlight = phong(material, cosine, elevation) * specular_tint(material);
+            sum += passed * select(light.color * (diffuse * elevation + highlight), diffuse * frame.ambient, is_ambient);
         }
         continuing {
-            i++;
+            i += u32(!tries_lift);
             break if i >= frame.light_count + u32(is_occludable);
         }
     }
@@ -188,27 +221,44 @@ fn pass_through(site: Site, material: Material, branch: Branch) -> Branch {
     let uncovered = 1.0 - material.coverage;
     let share = branch.share * min(uncovered, MAX_PASSED_SHARE);
     let depth = select(0u, branch.depth, share >= MIN_SHARE);
-    return Branch(spawn(site, branch.ray.direction), branch.weight * uncovered, share, depth, branch.media);
+    return Branch(spawn(site, branch.ray.direction), branch.weight * uncovered, share, depth, branch.mirrors, branch.media);
 }
 
+// Whether a surface sends new rays.
 fn scatters(material: Material, branch: Branch) -> bool {
+    if branch.depth >= frame.depth {
+        let least = select(LEAST_FOLLOWED, LEAST_DEEPENED, branch.depth == frame.depth);
+        let has_depth = material.transmit > 0.0 || (material.reflect > 0.0 && branch.mirrors + 1u < frame.depth);
+        return FOLLOWS_GLASS && has_depth && branch.share >= least && branch.depth < MAX_DEPTH;
+    }
     if HAS_GLASS && material.transmit > 0.0 {
         return branch.depth <= FULL_TREE_DEPTH || branch.share >= MIN_SHARE;
     }
     return material.reflect > 0.0 && (!DISSOLVES || material.coverage == 1.0 || branch.share >= MIN_SHARE);
 }
 
+fn child_share(material: Material, branch: Branch, share: f32) -> f32 {
+    return branch.share * share / max(material.reflect + material.transmit, 1.0);
+}
+
+// The least share for which glass sends a second ray.
+fn least_fork(branch: Branch) -> f32 {
+    let least = select(LEAST_DRAFT_FORK, LEAST_FOLLOWED, frame.detail == DETAIL_FULL);
+    return select(least, 0.0, branch.depth < frame.depth);
+}
+
 fn child_branch(site: Site, material: Material, branch: Branch, direction: vec3f, side: f32, tint: vec3f, share: f32) -> Branch {
     return Branch(
         spawn(site, keep_on_side(site, direction, side)),
         branch.weight * tint,
-        branch.share * share / max(material.reflect + material.transmit, 1.0),
+        child_share(material, branch, share),
         branch.depth + 1u,
+        select(0u, branch.mirrors + u32(material.transmit == 0.0), FOLLOWS_GLASS),
         branch.media,
     );
 }
 
-// The reflected ray, and the refracted one if there is one.
+// The reflected ray and then the refracted one, of which there is at least one.
 fn scatter(hit: Intersection, site: Site, material: Material, branch: Branch) -> Scattered {
     let d = branch.ray.direction;
     let n = select(site.normal, site.shading_normal, dot(site.shading_normal, d) < 0.0);
@@ -217,13 +267,17 @@ fn scatter(hit: Intersection, site: Site, material: Material, branch: Branch) ->
     let bent = refraction(d, n, crossed.eta);
     var mirrored = material.transmit;
     var refracted = Branch();
-    if HAS_GLASS && material.transmit > 0.0 && any(bent.xyz != vec3f()) {
-        mirrored *= bent.w;
+    let back = child_share(material, branch, material.reflect + material.transmit * bent.w);
+    let through = child_share(material, branch, material.transmit * (1.0 - bent.w));
+    let forks = !FOLLOWS_GLASS || min(back, through) >= least_fork(branch);
+    if HAS_GLASS && material.transmit > 0.0 && any(bent.xyz != vec3f()) && (forks || through > back) {
+        mirrored *= select(0.0, bent.w, forks);
         let passed = material.transmit - mirrored;
         refracted = child_branch(site, material, branch, bent.xyz, -1.0, passed * material.color * boundary_tint(crossed), passed);
         refracted.media = crossed.beyond;
     }
     let tint = material.reflect * specular_tint(material) + mirrored;
-    let reflected = child_branch(site, material, branch, reflect(d, n), 1.0, tint, material.reflect + mirrored);
+    var reflected = child_branch(site, material, branch, reflect(d, n), 1.0, tint, material.reflect + mirrored);
+    reflected.depth = select(reflected.depth, 0u, !forks && refracted.depth != 0u);
     return Scattered(reflected, refracted);
 }

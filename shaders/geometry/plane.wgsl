@@ -35,7 +35,7 @@ fn plane_hit(plane: Plane, ray: LocalRay, t_max: f32, warp: f32) -> Crossing {
     if !in_range(ray, t, slack, t_max) {
         return MISS;
     }
-    return Crossing(t, slack, 1u);
+    return Crossing(t, slack, 1u, false);
 }
 
 fn plane_surface(plane: Plane, near_point: vec3f, residual: vec3f, warp: f32) -> Surface {

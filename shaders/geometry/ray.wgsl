@@ -42,9 +42,11 @@ struct Crossing {
     slack: f32,
     // How many times the ray crosses the shape: 0 is a miss. It may be SEVERAL.
     count: u32,
+    // Whether it lies within rounding of a polygon's edge, on either side.
+    is_near_edge: bool,
 }
 
-const MISS = Crossing(FAR, 0.0, 0u);
+const MISS = Crossing(FAR, 0.0, 0u, false);
 
 // The count of a shape that finds its crossings one at a time.
 const SEVERAL: u32 = 3u;
@@ -94,7 +96,7 @@ fn in_range(ray: LocalRay, t: f32, slack: f32, t_max: f32) -> bool {
 
 // Counts one more crossing, and keeps the nearer.
 fn add_crossing(crossing: Crossing, t: f32, slack: f32) -> Crossing {
-    return Crossing(min(t, crossing.t), select(crossing.slack, slack, t < crossing.t), crossing.count + 1u);
+    return Crossing(min(t, crossing.t), select(crossing.slack, slack, t < crossing.t), crossing.count + 1u, false);
 }
 
 // The `magnitude` that a ray starting at `point` will have.

@@ -46,7 +46,7 @@ fn find_hits(@builtin(global_invocation_id) id: vec3u) {
         kept.enter = CutEnd(given.enter, given.enter_slack, given.enter_normal);
         kept.leave = CutEnd(given.leave, given.leave_slack, given.leave_normal);
     }
-    let hit = first_hit(ray, kept);
+    let hit = visible_hit(ray, kept);
 
     var result = CastHit(vec3f(), MISSED, 0.0, 0.0, 0u, 0u);
     if hit.link != NO_LINK {

@@ -31,7 +31,7 @@ fn is_any_kind(link: u32, kinds: u32) -> bool {
     let met = select(KINDS, 1u << KIND_PIECE, ONE_MESH);
     let present = met & kinds;
     let is_one = (present & (present - 1u)) == 0u;
-    let matches = select((present >> link_tag(link) & 1u) != 0u, link_tag(link) == firstTrailingBit(present), is_one);
+    let matches = select(((present >> link_tag(link)) & 1u) != 0u, link_tag(link) == firstTrailingBit(present), is_one);
     return present != 0u && (present == met || matches);
 }
 

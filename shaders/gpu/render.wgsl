@@ -68,6 +68,8 @@ struct Frame {
     panorama: u32,
     emitters: u32,
     emitter_count: u32,
+    // The list of those that eye rays start in.
+    eye_media: u32,
 }
 
 struct PixelSum {

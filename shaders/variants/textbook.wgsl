@@ -7,7 +7,7 @@
 const TEXTBOOK_CLEARANCE: f32 = 1e-4;
 
 fn textbook_crossing(t: f32, ray: LocalRay, t_max: f32) -> Crossing {
-    return Crossing(t, 0.0, u32(t > ray.t_min && t <= t_max && t < FAR));
+    return Crossing(t, 0.0, u32(t > ray.t_min && t <= t_max && t < FAR), false);
 }
 
 // t = -(A px + B py + C pz + D) / (A dx + B dy + C dz)
@@ -23,6 +23,10 @@ fn plane_surface(plane: Plane, near_point: vec3f, residual: vec3f, warp: f32) ->
     return Surface(near_point, plane.normal, TEXTBOOK_CLEARANCE);
 }
 
+fn step_back(surface: Surface, hit: Intersection, ray: LocalRay, error: f32) -> f32 {
+    return 0.0;
+}
+
 // A point that is exactly on an edge is inside by method 1, and outside by method 2.
 fn polygon_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
     let polygon = load_polygon(at);
@@ -31,7 +35,7 @@ fn polygon_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
         return MISS;
     }
     let containment = polygon_containment(at, point_at(ray, crossing.t), 0.0);
-    return Crossing(crossing.t, 0.0, u32(containment == INSIDE || (containment == NEAR && uses_flag(polygon, TEST_PLANES))));
+    return Crossing(crossing.t, 0.0, u32(containment == INSIDE || (containment == NEAR && uses_flag(polygon, TEST_PLANES))), false);
 }
 
 // The same for a piece of a mesh, which stays anchored at a corner.
@@ -48,7 +52,7 @@ fn instance_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing 
     if uses_piece_flag(at, PIECE_WHOLE) {
         containment = polygon_containment(load_piece_end(at), instance_own_vector(instance, point), 0.0);
     }
-    return Crossing(crossing.t, 0.0, u32(containment == INSIDE || (containment == NEAR && FACE_TEST == TEST_PLANES)));
+    return Crossing(crossing.t, 0.0, u32(containment == INSIDE || (containment == NEAR && FACE_TEST == TEST_PLANES)), false);
 }
 
 // Q follows the quadric's own record, of which only the clip box is read.

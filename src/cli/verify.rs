@@ -100,7 +100,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let last = if faults == 0 {
         "# Passed\n".into()
     } else {
-        format!("# FAILED: {faults} rays are outside the error bound\n")
+        format!("# FAILED: {faults} rays are outside the error bound, or were not finished\n")
     };
     Output::Stdout.write(last.as_bytes())?;
     Ok(if faults == 0 { Outcome::Success } else { Outcome::FoundFault })
@@ -116,10 +116,17 @@ fn describe(name: &str, report: &Report) -> String {
         format!("{}; largest error {} of the bound\n", counts(what, tally), number::short(tally.error, 2))
     };
     let rows: String = report.worst.iter().map(|finding| row(name, finding)).collect();
+    let unfinished = match report.unfinished {
+        0 => String::new(),
+        count => {
+            format!("# {name}: the kernel did not finish {count} pixels or rays, which count as faults\n")
+        }
+    };
     line("pixels", report.pixels)
         + &line("aimed rays", report.rays)
         + &counts("shading", report.shading)
         + "\n"
+        + &unfinished
         + &rows
 }
 

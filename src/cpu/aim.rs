@@ -8,8 +8,7 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
 
-use super::sequence::circle_point;
-use super::site::around;
+use super::sequence::{around, circle_point};
 use crate::geometry::TINY;
 use crate::scene::{Emitter, Target};
 

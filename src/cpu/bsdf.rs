@@ -15,7 +15,8 @@ use std::f64::consts::{FRAC_1_PI, PI};
 use glam::{DVec2, DVec3, DVec4};
 
 use super::media::{Boundary, Media, refraction};
-use super::site::{Site, around};
+use super::sequence::around;
+use super::site::Site;
 use crate::scene::SceneMaterial;
 
 /// A lobe with a smaller α is a sharp mirror. A coat keeps this much.
@@ -27,6 +28,9 @@ const GRAZING_GAIN: f64 = 25.0;
 /// After a bounce whose density is below 1, such as Lambert's, a coat has at least this α. A sharp highlight of a
 /// small light is then found so seldom that it would leave bright specks (Kaplanyan and Dachsbacher, 2013).
 const INDIRECT_COAT_ALPHA: f64 = 0.3;
+
+/// Indices of refraction that differ by less than this share are equal, but for rounding.
+const SAME_INDEX: f64 = 1e-6;
 
 pub struct Bsdf {
     normal: DVec3,
@@ -204,7 +208,9 @@ impl Bsdf {
     }
 
     fn sample_glass(&self, choice: f64, random: DVec2, boundary: Boundary<'_>) -> Option<Bounce> {
-        let facet = self.facet(self.alpha, random);
+        // Between equal indices there is no surface, however rough.
+        let alpha = if (boundary.eta - 1.0).abs() < SAME_INDEX { 0.0 } else { self.alpha };
+        let facet = self.facet(alpha, random);
         let (mirrored, bent) = refraction(-self.out, facet, boundary.eta);
         let (direction, side, tint, through) = match choice < mirrored {
             true => ((-self.out).reflect(facet), 1.0, DVec3::ONE, None),
@@ -217,7 +223,7 @@ impl Bsdf {
             ),
         };
         let cosine = side * direction.dot(self.normal);
-        let weight = || tint * (self.glass / self.chances.w * unshadowed(self.alpha, cosine));
+        let weight = || tint * (self.glass / self.chances.w * unshadowed(alpha, cosine));
         (cosine > 0.0).then(|| Bounce { direction, weight: weight(), density: 0.0, through })
     }
 }

@@ -1,4 +1,4 @@
-//! Finds out whether a picture has black where rays ran out of depth in glass.
+//! Finds out whether a picture has black where rays ran out of a stated depth in glass.
 
 use glam::{DVec3, UVec2};
 
@@ -22,6 +22,7 @@ impl Oracle<'_> {
     pub fn depth_needed(&self, job: &Job) -> Option<u32> {
         if job.show != Show::Shaded
             || job.is_path_traced()
+            || job.follows_glass
             || job.depth == 1
             || !self.scene.materials.iter().any(SceneMaterial::is_transparent)
         {

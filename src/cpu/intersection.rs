@@ -4,6 +4,9 @@ use crate::geometry::Crossing;
 use crate::scene::{Geometry, Primitive, Scene};
 use crate::shapes::SolidHit;
 
+/// Two hits within this many slacks of each other are in a corner, or on surfaces that coincide.
+const CORNER_SLACKS: f64 = 4.0;
+
 /// One surface of the scene: a primitive, and the piece of it if it is a mesh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Leaf {
@@ -19,6 +22,8 @@ impl Leaf {
 pub struct Intersection<'a> {
     pub t: f64,
     pub(super) slack: f64,
+    /// Whether it is within rounding of a polygon's edge, or of another surface.
+    pub(super) is_in_corner: bool,
     pub primitive: &'a Primitive,
     pub leaf: Leaf,
     /// If that is a solid.
@@ -32,15 +37,28 @@ impl<'a> Intersection<'a> {
     pub(super) fn new(
         scene: &'a Scene,
         leaf: Leaf,
-        Crossing { t, slack, .. }: Crossing,
+        Crossing { t, slack, is_near_edge, .. }: Crossing,
         solid: Option<SolidHit>,
     ) -> Self {
-        Self { t, slack, primitive: &scene.primitives[leaf.primitive as usize], leaf, solid, neighbour: None }
+        Self {
+            t,
+            slack,
+            is_in_corner: is_near_edge,
+            primitive: &scene.primitives[leaf.primitive as usize],
+            leaf,
+            solid,
+            neighbour: None,
+        }
     }
 
     /// Makes `best` the winner of itself and this hit.
     #[inline(always)]
-    pub(super) fn challenge(self, best: &mut Option<Self>, scene: &Scene) {
+    pub(super) fn challenge(mut self, best: &mut Option<Self>, scene: &Scene) {
+        if let Some(best) = best
+            && (self.t - best.t).abs() <= CORNER_SLACKS * self.slack.max(best.slack)
+        {
+            (self.is_in_corner, best.is_in_corner) = (true, true);
+        }
         match best {
             // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
             Some(best)

@@ -31,10 +31,26 @@ impl Boundary<'_> {
     pub fn tint(&self) -> DVec3 {
         self.neighbour.map_or(DVec3::ONE, |outer| outer.transmit * outer.color)
     }
+
+    /// The share of a light that passes, along a ray that is not bent. Its angle is taken as that in the thinner medium,
+    /// so both faces of a pane pass what they would of the bent ray.
+    pub fn straight_through(&self, material: &SceneMaterial, direction: DVec3, normal: DVec3) -> DVec3 {
+        let (reflectance, _) = refraction(direction, normal, self.eta.min(self.eta.recip()));
+        let total = material.diffuse * material.color.max_element() + material.reflect + material.transmit;
+        (1.0 - reflectance) * material.transmit / total.max(1.0) * material.color * self.tint()
+    }
 }
 
 impl Media {
     pub const AIR: Self = Self([NO_MEDIUM; MOST_MEDIA]);
+
+    pub fn of(materials: &[u32]) -> Self {
+        materials.iter().rev().fold(Self::AIR, |media, &material| media.entered(material))
+    }
+
+    pub fn materials(self) -> Vec<u32> {
+        self.0.into_iter().take_while(|&medium| medium != NO_MEDIUM).collect()
+    }
 
     fn place_in(self, scene: &Scene, material: u32) -> Option<usize> {
         self.0

@@ -6,10 +6,12 @@
 mod aim;
 mod bsdf;
 mod depth;
+mod eye;
 mod filter;
 mod graph;
 mod intersection;
 mod media;
+mod offset;
 mod oracle;
 mod paint;
 mod path;
@@ -31,13 +33,13 @@ use crate::geometry::WorldRay;
 use crate::request::{Counts, Hit, Job};
 use crate::shapes::Trail;
 use crate::solids::Span;
-pub use intersection::{Intersection, Leaf};
+pub use intersection::Intersection;
 pub use oracle::Oracle;
 pub use pixel::{Sample, Sampler};
-pub use site::Site;
 use site::Spawned;
 pub use tree::{RayRole, RayTree, TreeRay};
 pub use walk::Walker;
+pub use whitted::MOST_FORKS;
 
 /// A task is a tile: large enough to hide the cost of starting one, small enough to share work evenly.
 const TILE_ROWS: usize = 8;
@@ -105,7 +107,7 @@ impl Oracle<'_> {
         let cast_packet = |walker: &mut Walker<'_>, (rays, answers): (&[WorldRay], &mut [Option<Hit>])| {
             let (packet, mut hits): (Vec<_>, _) =
                 (rays.iter().copied().map(Spawned::from_nowhere).collect(), [None; LANES]);
-            walker.first_hits(&packet, &mut hits);
+            walker.visible_hits(&packet, &mut hits);
             for ((ray, hit), answer) in rays.iter().zip(&hits).zip(answers) {
                 *answer = hit.map(|hit| self.report(ray, &hit));
             }
@@ -121,7 +123,7 @@ impl Oracle<'_> {
         Hit {
             t: hit.t,
             object: hit.object(),
-            normal: Site::new(ray, hit).normal.into(),
+            normal: hit.normal(ray).into(),
             location: hit
                 .solid
                 .and_then(|solid| self.scene.location(solid.interior.object, solid.interior.substance)),

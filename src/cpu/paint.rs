@@ -8,7 +8,8 @@ use glam::{DMat2, DVec2, DVec3, Vec3Swizzles};
 use super::filter::filtered;
 use super::graph::{is_inner, surface_tint};
 use super::intersection::Intersection;
-use super::site::{Site, tangent_of};
+use super::sequence::tangent_of;
+use super::site::Site;
 use crate::geometry::TINY;
 use crate::request::Job;
 use crate::scene::{Chart, Integrator, Map, Mapping, Scene, SceneMaterial};
@@ -41,6 +42,12 @@ pub fn dressed<'a>(
         _ => site.tint.unwrap_or(DVec3::ONE) * material.color,
     };
     Cow::Owned(if is_blurred { material.without_blur() } else { material })
+}
+
+/// Whether a cut-out leaves half of the surface or less at a site, or the surface covers nothing anywhere.
+pub fn is_hole(scene: &Scene, hit: &Intersection<'_>, site: &Site, direction: DVec3) -> bool {
+    paint(scene, hit, site, direction, 0.0, &[Map::Coverage]).coverage
+        <= 0.5 * scene.materials[hit.material()].coverage
 }
 
 /// What is seen in a mirror or by a bounce is filtered as if the eye saw it, which needs no record of the path.

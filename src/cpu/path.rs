@@ -16,14 +16,14 @@ use super::intersection::{Intersection, Leaf};
 use super::media::{Media, boundary};
 use super::paint::dressed;
 use super::sequence::Draws;
-use super::site::{Site, Spawned};
+use super::site::{ShadowRay, Site, Spawned};
 use super::sky::{backdrop, background, sample_sky, sky_light};
 use super::walk::Walker;
 use super::whitted::toward_light;
 use crate::bvh::LANES;
 use crate::geometry::WorldRay;
 use crate::request::{Job, Layer, RayCounts};
-use crate::scene::{Emitters, Scene, SceneMaterial, chance_of, pick};
+use crate::scene::{Emitters, Scene, SceneMaterial, Settings, chance_of, pick};
 
 /// Russian roulette: once a path's weight falls below this, it goes on with just the chance that restores it to this.
 const ROULETTE_WEIGHT: f64 = 0.75;
@@ -57,6 +57,8 @@ struct Path {
     /// From that bounce to the ray's origin, which differ if it has passed a surface since.
     travelled: f64,
     bounces: u32,
+    /// Those of them that were at glass, and do not count toward the depth.
+    free_bounces: u32,
     media: Media,
     /// The index of its sample.
     sample: u32,
@@ -69,9 +71,17 @@ struct Probe {
     light: DVec3,
     /// How far it looks: to the light, or to somewhere beyond the emitter.
     limit: f64,
-    /// The emitter, if it is aimed at one.
-    target: Leaf,
+    target: Target,
     sample: u32,
+}
+
+/// What a probe is aimed at.
+#[derive(Clone, Copy)]
+enum Target {
+    /// A probe toward one goes through glass, so it keeps track of the media that it is in.
+    Light(Media),
+    Emitter(Leaf),
+    Sky,
 }
 
 /// A surface at which the path in one lane of a packet scatters.
@@ -102,16 +112,17 @@ pub struct Paths {
 }
 
 /// Sets the `light` that comes back along each eye ray, which has one of the `places` in the sequence. `on_hit` hears of each hit.
-pub fn radiance(
-    walker: &mut Walker<'_>,
+pub fn radiance<'a>(
+    walker: &mut Walker<'a>,
     Paths { paths, next, vertices, probes, packet }: &mut Paths,
     job: &Job,
     eye_rays: impl Iterator<Item = WorldRay>,
     places: &[u32],
     light: &mut [DVec3],
-    mut on_hit: impl FnMut(&Intersection<'_>, &Site),
+    mut on_hit: impl FnMut(&WorldRay, &Intersection<'a>),
 ) {
     let (scene, mut hits) = (walker.oracle.scene, [None; LANES]);
+    let media = walker.oracle.eye_media(job);
     paths.clear();
     paths.extend(eye_rays.zip(0..).map(|(ray, sample)| Path {
         ray: Spawned::from_nowhere(ray),
@@ -120,7 +131,8 @@ pub fn radiance(
         density: 0.0,
         travelled: 0.0,
         bounces: 0,
-        media: Media::AIR,
+        free_bounces: 0,
+        media,
         sample,
     }));
     light.fill(DVec3::ZERO);
@@ -144,7 +156,7 @@ pub fn radiance(
                 };
                 rays.eye_hit += u64::from(number == 0);
                 let site = Site::new(ray, hit);
-                on_hit(hit, &site);
+                on_hit(ray, hit);
                 let material = dressed(scene, job, hit, &site, ray.direction);
                 if material.emit != DVec3::ZERO && job.layer != Layer::Matte {
                     *sum += path.weight
@@ -161,7 +173,7 @@ pub fn radiance(
                         travelled: path.travelled + hit.t,
                         ..*path
                     });
-                } else if path.bounces < job.depth && job.layer != Layer::Matte {
+                } else if path.bounces - path.free_bounces < job.depth && job.layer != Layer::Matte {
                     vertices.push(Vertex {
                         lane,
                         bsdf: Bsdf::new(&site, &material, ray.direction, path.density),
@@ -169,8 +181,11 @@ pub fn radiance(
                     });
                 }
             }
-            stride.send_probes(vertices, probes, light);
             stride.bounce(vertices, &hits, next, rays);
+            for vertex in vertices.iter_mut() {
+                vertex.site = vertex.site.stepped_back(paths[vertex.lane].ray.ray.direction);
+            }
+            stride.send_probes(walker, vertices, probes, light);
         }
         follow_probes(walker, packet, job, probes, light);
         paths.clear();
@@ -217,7 +232,13 @@ impl Stride<'_> {
     /// From each vertex, one toward each light, one toward an emitter and one toward a panorama. Light that nothing
     /// can block goes straight into the `sums`.
     #[inline(never)]
-    fn send_probes(&self, vertices: &[Vertex], probes: &mut Vec<Probe>, sums: &mut [DVec3]) {
+    fn send_probes(
+        &self,
+        walker: &mut Walker<'_>,
+        vertices: &[Vertex],
+        probes: &mut Vec<Probe>,
+        sums: &mut [DVec3],
+    ) {
         let (job, emitters) = (self.job, &*self.scene.emitters);
         let wide = || vertices.iter().filter(|vertex| vertex.bsdf.is_wide());
         for (light, index) in job.lights.iter().zip(0..) {
@@ -230,9 +251,14 @@ impl Stride<'_> {
                     .map_or(center, |draws| (center + light.spread * draws.point(vertex.lane)).normalize());
                 let reflected = PI * light.color * vertex.bsdf.response(direction).value;
                 match light.casts_shadows {
-                    true if distance > 0.0 => {
-                        self.send(probes, vertex, (direction, distance, distance), reflected, Leaf::NONE)
-                    }
+                    true if distance > 0.0 => self.send(
+                        walker,
+                        probes,
+                        vertex,
+                        (direction, distance, 0.0),
+                        reflected,
+                        Target::Light(path.media),
+                    ),
                     false if path.bounces == 0 => sums[path.sample as usize] += path.weight * reflected,
                     _ => (),
                 }
@@ -248,11 +274,10 @@ impl Stride<'_> {
                     continue;
                 };
                 let light = weighted(&vertex.bsdf, aim.direction, picked.chance * aim.density);
-                let target = Leaf { primitive: emitter.primitive, piece: emitter.piece };
-                // A ray that is lifted starts elsewhere, and a shape may lie anywhere in its box or ball.
-                let is_exact = emitter.is_flat() && vertex.site.shading_normal == vertex.site.normal;
-                let limit = if is_exact { aim.distance + FLAT_MARGIN * emitter.size } else { f64::INFINITY };
-                self.send(probes, vertex, (aim.direction, aim.distance, limit), light, target);
+                let target = Target::Emitter(Leaf { primitive: emitter.primitive, piece: emitter.piece });
+                // A shape may lie anywhere in its box or ball.
+                let beyond = if emitter.is_flat() { FLAT_MARGIN * emitter.size } else { f64::INFINITY };
+                self.send(walker, probes, vertex, (aim.direction, aim.distance, beyond), light, target);
             }
         }
         if let Some(panorama) = &job.panorama {
@@ -260,23 +285,27 @@ impl Stride<'_> {
             for vertex in wide() {
                 let sky = sample_sky(job, panorama, draws.pair(vertex.lane));
                 let light = sky.radiance * weighted(&vertex.bsdf, sky.direction, sky.density);
-                self.send(probes, vertex, (sky.direction, f64::INFINITY, f64::INFINITY), light, Leaf::NONE);
+                self.send(walker, probes, vertex, (sky.direction, f64::INFINITY, 0.0), light, Target::Sky);
             }
         }
     }
 
+    /// The probe is aimed at the point at `distance`, and looks `beyond` that.
     #[inline(always)]
     fn send(
         &self,
+        walker: &mut Walker<'_>,
         probes: &mut Vec<Probe>,
         vertex: &Vertex,
-        (direction, distance, limit): (DVec3, f64, f64),
+        (direction, distance, beyond): (DVec3, f64, f64),
         light: DVec3,
-        target: Leaf,
+        target: Target,
     ) {
-        if light != DVec3::ZERO {
-            let (ray, path) = (vertex.site.spawn_toward(direction, distance), &self.paths[vertex.lane]);
-            probes.push(Probe { ray, light: path.weight * light, limit, target, sample: path.sample });
+        if light != DVec3::ZERO
+            && let Some(ShadowRay { ray, distance }) = walker.shadow_ray(&vertex.site, direction, distance)
+        {
+            let Path { weight, sample, .. } = self.paths[vertex.lane];
+            probes.push(Probe { ray, light: weight * light, limit: distance + beyond, target, sample });
         }
     }
 
@@ -312,6 +341,10 @@ impl Stride<'_> {
             let (side, count) =
                 if bounce.through.is_some() { (-1.0, &mut rays.refract) } else { (1.0, &mut rays.reflect) };
             *count += 1;
+            let is_free = self.job.follows_glass
+                && bounce.density == 0.0
+                && path.free_bounces < Settings::MAX_DEPTH
+                && self.scene.materials[hit.material()].is_transparent();
             let is_on_side = bsdf.is_matte() && site.shading_normal == site.normal;
             next.push(Path {
                 ray: site.spawn(if is_on_side {
@@ -324,6 +357,7 @@ impl Stride<'_> {
                 density: bounce.density,
                 travelled: 0.0,
                 bounces: path.bounces + 1,
+                free_bounces: path.free_bounces + u32::from(is_free),
                 media,
                 sample: path.sample,
             });
@@ -338,7 +372,8 @@ fn weighted(bsdf: &Bsdf, direction: DVec3, density: f64) -> DVec3 {
     response.value * (density / (density * density + response.density * response.density))
 }
 
-/// Glass stops a probe, since the light that it bends is a bounce's to find. A dissolved surface only dims it.
+/// A dissolved surface dims a probe. Glass stops one toward an emitter or a panorama, since the light that it bends is a
+/// bounce's to find. No bounce can find a light, so toward one the probe goes straight on, dimmed and tinted.
 fn follow_probes(
     walker: &mut Walker<'_>,
     packet: &mut Vec<Spawned>,
@@ -358,25 +393,35 @@ fn follow_probes(
             }
             walker.first_hits_within(packet, &limits, &mut hits);
             for (index, hit) in (start..start + packet.len()).zip(&hits) {
-                let Probe { ray: Spawned { ray, .. }, light, limit, target, sample } = probes[index];
+                let Probe { ray: Spawned { ray, left }, light, limit, target, sample } = probes[index];
+                let emitter = if let Target::Emitter(leaf) = target { leaf } else { Leaf::NONE };
                 // A surface that a light lies on casts no shadow.
-                let Some(hit) = hit.as_ref().filter(|hit| target != Leaf::NONE || hit.t + hit.slack < limit)
+                let Some(hit) = hit.as_ref().filter(|hit| emitter != Leaf::NONE || hit.t + hit.slack < limit)
                 else {
-                    sums[sample as usize] += if target == Leaf::NONE { light } else { DVec3::ZERO };
+                    sums[sample as usize] += if emitter == Leaf::NONE { light } else { DVec3::ZERO };
                     continue;
                 };
-                walker.crossed.iter_mut().for_each(|crossed| crossed.push(hit.leaf));
                 let plain = &scene.materials[hit.material()];
+                let mut go_on = |passed: DVec3, target: Target| {
+                    if passed != DVec3::ZERO {
+                        let ray = Spawned { ray: WorldRay { t_min: hit.t, ..ray }, left };
+                        probes.push(Probe { ray, light: passed * light, limit, target, sample });
+                    }
+                };
                 let (mut emit, mut coverage) = (plain.emit, 1.0);
-                if plain.is_dissolved() || (plain.maps.is_some() && hit.leaf == target) {
+                if plain.is_dissolved() || (plain.maps.is_some() && hit.leaf == emitter) {
                     let site = Site::new(&ray, hit);
                     SceneMaterial { emit, coverage, .. } = *dressed(scene, job, hit, &site, ray.direction);
-                    if coverage < 1.0 {
-                        let (ray, light) = (site.spawn(ray.direction), (1.0 - coverage) * light);
-                        probes.push(Probe { ray, light, limit: limit - hit.t, target, sample });
-                    }
+                    go_on(DVec3::splat(1.0 - coverage), target);
+                } else if let Target::Light(media) = target
+                    && plain.is_transparent()
+                {
+                    let site = Site::new(&ray, hit);
+                    let crossed = boundary(scene, media, hit, site.is_entering);
+                    let passed = crossed.straight_through(plain, ray.direction, site.normal);
+                    go_on(passed, Target::Light(crossed.beyond));
                 }
-                if hit.leaf == target {
+                if hit.leaf == emitter {
                     sums[sample as usize] += coverage * light * emit;
                 }
             }

@@ -6,7 +6,7 @@ use super::intersection::Intersection;
 use super::oracle::Oracle;
 use super::path::{self, Paths};
 use super::sequence::place_of;
-use super::site::{Site, Spawned};
+use super::site::Spawned;
 use super::walk::Walker;
 use super::whitted::{self, RayTrees};
 use crate::bvh::LANES;
@@ -76,13 +76,13 @@ impl<'a> Sampler<'a> {
         );
         let mut hits = [None; LANES];
         for (rays, values) in rays.chunks(width).zip(values.chunks_mut(width)) {
-            self.walker.first_hits(rays, &mut hits);
+            self.walker.visible_hits(rays, &mut hits);
             for ((Spawned { ray, .. }, hit), value) in rays.iter().zip(&hits).zip(values) {
                 self.walker.counts().rays.eye_hit += u64::from(hit.is_some());
                 *value = match (hit, job.show) {
                     (None, Show::Id) => DVec3::NEG_ONE,
                     (None, _) => DVec3::ZERO,
-                    (Some(hit), Show::Normal) => Site::new(ray, hit).normal,
+                    (Some(hit), Show::Normal) => hit.normal(ray),
                     (Some(hit), Show::Depth) => DVec3::splat(hit.t),
                     (Some(hit), _) => DVec3::splat(hit.object().into()),
                 };
@@ -96,7 +96,7 @@ impl<'a> Sampler<'a> {
         job: &Job,
         samples: &[Sample],
         light: &mut [DVec3],
-        on_hit: impl FnMut(&Intersection<'_>, &Site),
+        on_hit: impl FnMut(&WorldRay, &Intersection<'a>),
     ) {
         self.places.clear();
         if job.is_random() {

@@ -110,6 +110,20 @@ pub fn sphere_point(square: DVec2) -> DVec3 {
     ((1.0 - z * z).sqrt() * circle_point(square.y - 0.5)).extend(z)
 }
 
+/// A unit vector across a unit axis. It jumps only at axes that no scene favours, so both back ends choose alike.
+#[inline(always)]
+pub fn tangent_of(axis: DVec3) -> DVec3 {
+    let (first, second) = (DVec3::new(0.48, 0.6, 0.64), DVec3::new(0.8, 0.0, -0.6));
+    axis.cross(if axis.dot(first).abs() < 0.93 { first } else { second }).normalize()
+}
+
+/// The unit vector across an axis after `turn` of a turn, from 0 to 1.
+#[inline(always)]
+pub fn around(axis: DVec3, turn: f64) -> DVec3 {
+    let (tangent, point) = (tangent_of(axis), circle_point(turn - 0.5));
+    point.x * tangent + point.y * axis.cross(tangent)
+}
+
 #[cfg(test)]
 mod tests {
     use std::collections::HashSet;

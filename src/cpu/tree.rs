@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::intersection::Intersection;
 use super::oracle::Oracle;
 use super::paint::dressed;
-use super::site::{Site, Spawned};
+use super::site::{ShadowRay, Site, Spawned};
 use super::walk::Walker;
 use super::whitted::{Branch, pass_through, scatter, scatters, toward_light};
 use crate::bvh::LANES;
@@ -50,7 +50,7 @@ pub struct RayTree {
 impl Oracle<'_> {
     pub fn ray_tree(&self, job: &Job, eye_ray: WorldRay) -> RayTree {
         let (mut walker, mut rays, mut hits) = (Walker::new(*self), Vec::new(), [None; LANES]);
-        let mut waiting = vec![(RayRole::Eye, 0, Branch::root(eye_ray, 0))];
+        let mut waiting = vec![(RayRole::Eye, 0, Branch::root(eye_ray, self.eye_media(job), 0))];
         while rays.len() < MOST_RAYS
             && let Some((role, generation, mut branch)) = waiting.pop()
         {
@@ -61,11 +61,21 @@ impl Oracle<'_> {
             let Some(hit) = hit else { continue };
             let site = Site::new(&ray, &hit);
             let material = &*dressed(self.scene, job, &hit, &site, ray.direction);
+            let lit = site.stepped_back(ray.direction);
             for (index, light) in job.lights.iter().enumerate().filter(|(_, light)| light.casts_shadows) {
-                let (direction, distance) = toward_light(light, &site);
+                let (direction, distance) = toward_light(light, &lit);
                 if distance > 0.0 && site.shading_normal.dot(direction) > 0.0 {
-                    let spawned = site.spawn_shadow(direction);
-                    let (passed, blocker) = shadow_of(&mut walker, spawned, distance);
+                    // With no ray, the face itself is in the way.
+                    let (spawned, distance, (passed, blocker)) = match walker
+                        .shadow_ray(&lit, direction, distance)
+                    {
+                        Some(ShadowRay { ray, distance }) => {
+                            (ray, distance, shadow_of(&mut walker, ray, distance))
+                        }
+                        None => {
+                            (site.spawn(direction), 0.0, (DVec3::ZERO, Some(Intersection { t: 0.0, ..hit })))
+                        }
+                    };
                     rays.push(TreeRay {
                         role: RayRole::Shadow(index, passed),
                         generation: generation + 1,
@@ -78,10 +88,10 @@ impl Oracle<'_> {
             }
             let passed = pass_through(&site, material, &mut branch);
             waiting.extend(passed.map(|passed| (RayRole::Passing, generation + 1, passed)));
-            if branch.depth < job.depth && scatters(material, &branch) {
-                let (back, through) = scatter(self.scene, &hit, &site, material, &branch);
+            if scatters(job, material, &branch) {
+                let (back, through) = scatter(self.scene, job, &hit, &site, material, &branch);
                 // The ray through glass mostly carries more, so it comes first.
-                waiting.push((RayRole::Mirror, generation + 1, back));
+                waiting.extend(back.map(|back| (RayRole::Mirror, generation + 1, back)));
                 waiting.extend(through.map(|through| (RayRole::Glass, generation + 1, through)));
             }
         }

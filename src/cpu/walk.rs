@@ -10,8 +10,8 @@ use glam::DVec3;
 
 use super::intersection::{Intersection, Leaf};
 use super::oracle::Oracle;
-use super::paint::paint;
-use super::site::{Site, Spawned};
+use super::paint::{is_hole, paint};
+use super::site::{ShadowRay, Site, Spawned};
 use crate::bvh::{Descent, LANES, Lanes};
 use crate::geometry::{Crossing, Kept, SEVERAL, WorldRay};
 use crate::request::Counts;
@@ -57,8 +57,6 @@ impl Search {
 pub struct Walker<'a> {
     pub oracle: Oracle<'a>,
     counts: Counts,
-    /// If there is this list, shadow rays add to it what they cross.
-    pub crossed: Option<Vec<Leaf>>,
     top: Search,
     mesh: Search,
     /// What the cuts keep of each ray. It is empty if there are none.
@@ -74,7 +72,6 @@ impl<'a> Walker<'a> {
         Self {
             oracle,
             counts: Counts::default(),
-            crossed: None,
             top: Search::new(),
             mesh: Search::new(),
             kept: Vec::new(),
@@ -110,13 +107,48 @@ impl<'a> Walker<'a> {
         &mut self.counts
     }
 
+    /// What a ray first meets, passing through holes that are cut out.
     pub fn first_hit(&mut self, ray: &WorldRay) -> Option<Intersection<'a>> {
+        let hit = self.first_surface(ray);
+        self.beyond_holes(ray, hit)
+    }
+
+    /// The same for one packet of rays.
+    pub fn visible_hits(&mut self, rays: &[Spawned], hits: &mut [Option<Intersection<'a>>]) {
+        self.first_hits(rays, hits);
+        for (Spawned { ray, .. }, hit) in rays.iter().zip(hits) {
+            if hit.as_ref().is_some_and(|hit| self.oracle.scene.materials[hit.material()].is_dissolved()) {
+                *hit = self.beyond_holes(ray, *hit);
+            }
+        }
+    }
+
+    fn beyond_holes(&mut self, ray: &WorldRay, first: Option<Intersection<'a>>) -> Option<Intersection<'a>> {
+        let mut hit = first?;
+        while self.is_hole(ray, &hit, DVec3::ZERO) {
+            hit = self.first_surface(&WorldRay { t_min: hit.t, ..*ray })?;
+        }
+        Some(hit)
+    }
+
+    /// Whether the surface is cut out at this `offset` from a hit.
+    pub fn is_hole(&self, ray: &WorldRay, hit: &Intersection<'_>, offset: DVec3) -> bool {
+        let scene = self.oracle.scene;
+        scene.materials[hit.material()].is_dissolved() && {
+            let mut site = Site::new(ray, hit);
+            site.point += offset;
+            is_hole(scene, hit, &site, ray.direction)
+        }
+    }
+
+    /// What a ray first meets, whether or not it is cut out there.
+    pub fn first_surface(&mut self, ray: &WorldRay) -> Option<Intersection<'a>> {
         let mut hits = [None];
         self.first_hits(&[Spawned::from_nowhere(*ray)], &mut hits);
         hits[0]
     }
 
-    /// For one packet of rays.
+    /// The same for one packet of rays.
     pub fn first_hits(&mut self, rays: &[Spawned], hits: &mut [Option<Intersection<'a>>]) {
         self.first_hits_within(rays, &[f64::INFINITY; LANES], hits);
     }
@@ -142,24 +174,33 @@ impl<'a> Walker<'a> {
         );
     }
 
+    /// The ray from a site to the point at `distance` in `direction`, which is lifted if it needs that and has room.
+    /// None if the site's own face is in the way.
+    #[inline(always)]
+    pub fn shadow_ray(&mut self, site: &Site, direction: DVec3, distance: f64) -> Option<ShadowRay> {
+        let is_lifted = site.wants_lift(direction) && self.is_open(site.lift_ray());
+        site.spawn_shadow(direction, distance, is_lifted)
+    }
+
+    #[inline(never)]
+    fn is_open(&mut self, ShadowRay { ray, distance }: ShadowRay) -> bool {
+        self.transmission(&[ray], &[distance; LANES])[0] != DVec3::ZERO
+    }
+
     /// For one packet, the share of light that gets from a distance along each ray to its origin. Glass tints it
     /// at each crossing, but does not bend it. A dissolved face only dims it.
     pub fn transmission(&mut self, rays: &[Spawned], distances: &[f64; LANES]) -> [DVec3; LANES] {
-        let (scene, mut crossed, mut passages) =
-            (self.oracle.scene, self.crossed.take(), [Passage::new(); LANES]);
+        let (scene, mut passages) = (self.oracle.scene, [Passage::new(); LANES]);
         self.t_max = *distances;
         self.walk::<false>(
             rays,
             #[inline(always)]
             |lane: usize, leaf, crossing: Crossing, solid: Option<SolidHit>| {
                 let hit = Intersection::new(scene, leaf, crossing, solid);
-                if attenuate(&mut passages[lane], (scene, &rays[lane].ray), &hit, crossing, distances[lane]) {
-                    crossed.iter_mut().for_each(|crossed| crossed.push(leaf));
-                }
+                attenuate(&mut passages[lane], (scene, &rays[lane].ray), &hit, crossing, distances[lane]);
                 if passages[lane].passed == DVec3::ZERO { Break(()) } else { Continue(distances[lane]) }
             },
         );
-        self.crossed = crossed;
         passages.map(|passage| passage.passed)
     }
 
@@ -315,24 +356,27 @@ impl<'a> Walker<'a> {
     }
 }
 
-/// Two crossings of one object that are within this many slacks of each other are on a seam between its faces.
+/// Two crossings within this many slacks of each other are on a seam, if they are of one object or either is near an edge.
 const SEAM_SLACKS: f64 = 8.0;
+
+/// Stands for the order of a crossing near an edge, which any object may share.
+const ANY_ORDER: u32 = u32::MAX;
 
 /// What a shadow ray has found so far.
 #[derive(Clone, Copy)]
 struct Passage {
     passed: DVec3,
-    /// The last two crossings that tinted it, each with its primitive's order. Those of one object come together.
+    /// The last two crossings that tinted it, each with its primitive's order or `ANY_ORDER`. Those of one seam come together.
     recent: [(f64, u32); 2],
 }
 
 impl Passage {
     fn new() -> Self {
-        Self { passed: DVec3::ONE, recent: [(0.0, 0); 2] }
+        Self { passed: DVec3::ONE, recent: [(f64::NEG_INFINITY, 0); 2] }
     }
 }
 
-/// Takes in one crossing of a shadow ray, and returns whether it counts.
+/// Takes in one crossing of a shadow ray.
 #[inline(always)]
 fn attenuate(
     passage: &mut Passage,
@@ -340,14 +384,15 @@ fn attenuate(
     hit: &Intersection<'_>,
     crossing: Crossing,
     distance: f64,
-) -> bool {
+) {
     let material = &scene.materials[hit.material()];
     // A surface that the light itself lies on casts no shadow. Nor does an opaque solid on what
     // is seen from inside it.
     let is_around = hit.solid.is_some_and(|solid| solid.starts_inside) && material.is_opaque();
     let is_crossed = crossing.t + crossing.slack < distance && !is_around;
     let is_same = |&(t, order): &(f64, u32)| {
-        order == hit.primitive.order && (t - crossing.t).abs() <= SEAM_SLACKS * crossing.slack
+        (crossing.is_near_edge || order == ANY_ORDER || order == hit.primitive.order)
+            && (t - crossing.t).abs() <= SEAM_SLACKS * crossing.slack
     };
     if is_crossed && material.is_opaque() {
         passage.passed = DVec3::ZERO;
@@ -358,7 +403,7 @@ fn attenuate(
         let tint = material.transmit * material.color
             + (1.0 - if is_cut_out { painted() } else { material.coverage });
         passage.passed *= if crossing.count == 2 && !is_cut_out { tint * tint } else { tint };
-        passage.recent = [(crossing.t, hit.primitive.order), passage.recent[0]];
+        let order = if crossing.is_near_edge { ANY_ORDER } else { hit.primitive.order };
+        passage.recent = [(crossing.t, order), passage.recent[0]];
     }
-    is_crossed
 }

@@ -2,7 +2,7 @@
 //!
 //! The ray trees of many samples are traced together, a level at a time, so that neighbouring rays fill each packet.
 
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 
 use super::intersection::Intersection;
 use super::media::{Media, boundary, refraction};
@@ -14,7 +14,7 @@ use super::walk::Walker;
 use crate::bvh::LANES;
 use crate::geometry::WorldRay;
 use crate::request::{Detail, Job, Layer};
-use crate::scene::{Light, LightSource, Scene, SceneMaterial};
+use crate::scene::{Light, LightSource, Scene, SceneMaterial, Settings};
 
 /// Glass doubles the rays at each level. Down to this depth every one is traced.
 const FULL_TREE_DEPTH: u32 = 8;
@@ -22,6 +22,19 @@ const FULL_TREE_DEPTH: u32 = 8;
 /// Deeper than that, glass ends a branch with less than this share of its pixel. A dissolved face does
 /// so at any depth.
 const MIN_SHARE: f64 = 1.0 / 1024.0;
+
+/// Beyond the job's depth, a ray goes on through glass while it has this share of its pixel. Where one of a surface's two
+/// rays would have less, the other takes all, so that no light is lost.
+const LEAST_FOLLOWED: f64 = 1.0 / (1 << MOST_FORKS) as f64;
+
+/// The kernel traces the weaker of two rays first, so no more than this many wait.
+pub const MOST_FORKS: u32 = 8;
+
+/// A fainter ray than this ends at the depth itself. Lone glass has many, and they hardly show.
+const LEAST_DEEPENED: f64 = 1.0 / 64.0;
+
+/// A draft sends a second ray only for this share.
+const LEAST_DRAFT_FORK: f64 = 1.0 / 16.0;
 
 /// A dissolved face passes no more of a ray's share than this, so that the ray ends after about 1,400
 /// faces even if they cover nothing.
@@ -40,6 +53,8 @@ pub struct Branch {
     /// The same without colour, scaled so that the shares of one level add up to 1 at most.
     pub share: f64,
     pub depth: u32,
+    /// How many of the surfaces that it came by were not glass.
+    mirrors: u32,
     pub media: Media,
     /// The index of its sample.
     sample: u32,
@@ -47,13 +62,14 @@ pub struct Branch {
 
 impl Branch {
     #[inline(always)]
-    pub fn root(ray: WorldRay, sample: u32) -> Self {
+    pub fn root(ray: WorldRay, media: Media, sample: u32) -> Self {
         Self {
             ray: Spawned::from_nowhere(ray),
             weight: DVec3::ONE,
             share: 1.0,
             depth: 1,
-            media: Media::AIR,
+            mirrors: 0,
+            media,
             sample,
         }
     }
@@ -85,19 +101,20 @@ pub struct RayTrees {
 
 /// Sets the `light` that comes back along each eye ray. If any ray is random, each has one of the `places` in the sequence.
 /// `on_hit` hears of each hit of the ray trees.
-pub fn radiance(
-    walker: &mut Walker<'_>,
+pub fn radiance<'a>(
+    walker: &mut Walker<'a>,
     trees: &mut RayTrees,
     job: &Job,
     eye_rays: impl Iterator<Item = WorldRay>,
     places: &[u32],
     light: &mut [DVec3],
-    mut on_hit: impl FnMut(&Intersection<'_>, &Site),
+    mut on_hit: impl FnMut(&WorldRay, &Intersection<'a>),
 ) {
     let RayTrees { level, reflected, refracted, shaded, packet } = trees;
     let (scene, mut hits) = (walker.oracle.scene, [None; LANES]);
+    let media = walker.oracle.eye_media(job);
     level.clear();
-    level.extend(eye_rays.zip(0..).map(|(ray, sample)| Branch::root(ray, sample)));
+    level.extend(eye_rays.zip(0..).map(|(ray, sample)| Branch::root(ray, media, sample)));
     light.fill(DVec3::ZERO);
     while !level.is_empty() && !job.progress.is_cancelled() {
         for branches in level.chunks_mut(walker.width()) {
@@ -115,7 +132,7 @@ pub fn radiance(
                 };
                 rays.eye_hit += u64::from(branch.depth == 1 && branch.share == 1.0);
                 let site = Site::new(&ray, hit);
-                on_hit(hit, &site);
+                on_hit(&ray, hit);
                 let material = &*dressed(scene, job, hit, &site, ray.direction);
                 if let Some(passed) = pass_through(&site, material, branch) {
                     rays.refract += 1;
@@ -127,11 +144,11 @@ pub fn radiance(
                 light[sample] += branch.weight * fill_light(job, &site, material, ray.direction);
 
                 let mirror = ray.direction.reflect(site.shading_normal);
-                if branch.depth < job.depth && scatters(material, branch) {
-                    let (back, through) = scatter(scene, hit, &site, material, branch);
-                    rays.reflect += 1;
+                if scatters(job, material, branch) {
+                    let (back, through) = scatter(scene, job, hit, &site, material, branch);
+                    rays.reflect += u64::from(back.is_some());
                     rays.refract += u64::from(through.is_some());
-                    reflected.push(back);
+                    reflected.extend(back);
                     refracted.extend(through);
                 } else if job.detail != Detail::Full {
                     let tint =
@@ -139,7 +156,7 @@ pub fn radiance(
                     light[sample] += branch.weight * tint * background(job, mirror);
                 }
                 shaded.push(Shaded {
-                    site,
+                    site: site.stepped_back(ray.direction),
                     mirror,
                     diffuse: branch.weight * material.diffuse * material.color,
                     highlight: branch.weight * material.highlight * material.specular_tint(),
@@ -222,7 +239,7 @@ fn draw_points(points: &mut Vec<DVec3>, job: &Job, shaded: &[Shaded], places: &[
     points.reserve(shaded.len());
     for packet in shaded.chunk_by(|a, b| a.depth == b.depth).flat_map(|run| run.chunks(LANES)) {
         let places = std::array::from_fn(|lane| packet.get(lane).map_or(0, |one| places[one.sample]));
-        let draws = Draws::new::<true>(&places, dimension_of(job, packet[0].depth, light), DVec2::ZERO);
+        let draws = Draws::new::<true>(&places, dimension_of(job, packet[0].depth, light), job.nudge);
         points.extend((0..packet.len()).map(|lane| draws.point(lane)));
     }
 }
@@ -256,12 +273,17 @@ fn cast_shadows(
 ) -> u64 {
     let (mut aimed, mut count) =
         (shaded.iter().enumerate().filter_map(|(index, one)| Some((index, aim(index, one)?))), 0);
-    let (mut indices, mut distances) = ([0; LANES], [0.0; LANES]);
+    let (mut indices, mut directions, mut distances) = ([0; LANES], [DVec3::ZERO; LANES], [0.0; LANES]);
     loop {
         packet.clear();
-        for (lane, (index, (direction, distance))) in (0..walker.width()).zip(&mut aimed) {
-            (indices[lane], distances[lane]) = (index, distance);
-            packet.push(shaded[index].site.spawn_shadow(direction));
+        while packet.len() < walker.width()
+            && let Some((index, (direction, distance))) = aimed.next()
+        {
+            if let Some(shadow) = walker.shadow_ray(&shaded[index].site, direction, distance) {
+                let lane = packet.len();
+                (indices[lane], directions[lane], distances[lane]) = (index, direction, shadow.distance);
+                packet.push(shadow.ray);
+            }
         }
         if packet.is_empty() {
             return count;
@@ -269,7 +291,7 @@ fn cast_shadows(
         count += packet.len() as u64;
         let passed = walker.transmission(packet, &distances);
         for lane in (0..packet.len()).filter(|&lane| passed[lane] != DVec3::ZERO) {
-            on_light(&shaded[indices[lane]], packet[lane].ray.direction, passed[lane]);
+            on_light(&shaded[indices[lane]], directions[lane], passed[lane]);
         }
     }
 }
@@ -302,11 +324,31 @@ pub fn pass_through(site: &Site, material: &SceneMaterial, branch: &mut Branch) 
     })
 }
 
-pub fn scatters(material: &SceneMaterial, branch: &Branch) -> bool {
+/// Whether a surface sends new rays.
+#[inline(always)]
+pub fn scatters(job: &Job, material: &SceneMaterial, branch: &Branch) -> bool {
+    if branch.depth >= job.depth {
+        let least = if branch.depth == job.depth { LEAST_DEEPENED } else { LEAST_FOLLOWED };
+        let has_depth =
+            material.is_transparent() || (material.reflect > 0.0 && branch.mirrors + 1 < job.depth);
+        return job.follows_glass && has_depth && branch.share >= least && branch.depth < Settings::MAX_DEPTH;
+    }
     if material.is_transparent() {
         return branch.depth <= FULL_TREE_DEPTH || branch.share >= MIN_SHARE;
     }
     material.reflect > 0.0 && (!material.is_dissolved() || branch.share >= MIN_SHARE)
+}
+
+#[inline(always)]
+fn child_share(material: &SceneMaterial, branch: &Branch, share: f64) -> f64 {
+    branch.share * share / (material.reflect + material.transmit).max(1.0)
+}
+
+/// The least share for which glass sends a second ray.
+#[inline(always)]
+fn least_fork(job: &Job, branch: &Branch) -> f64 {
+    let least = if job.detail == Detail::Full { LEAST_FOLLOWED } else { LEAST_DRAFT_FORK };
+    if branch.depth < job.depth { 0.0 } else { least }
 }
 
 /// `side` is 1 for a ray that stays on the side that was hit, and -1 for one that goes through.
@@ -322,21 +364,23 @@ fn child_branch(
     Branch {
         ray: site.spawn(site.keep_on_side(direction, side)),
         weight: branch.weight * tint,
-        share: branch.share * share / (material.reflect + material.transmit).max(1.0),
+        share: child_share(material, branch, share),
         depth: branch.depth + 1,
+        mirrors: branch.mirrors + u32::from(!material.is_transparent()),
         ..*branch
     }
 }
 
-/// The reflected ray, and the refracted one if there is one.
+/// The reflected ray and the refracted one, of which there is at least one.
 #[inline(always)]
 pub fn scatter(
     scene: &Scene,
+    job: &Job,
     hit: &Intersection<'_>,
     site: &Site,
     material: &SceneMaterial,
     branch: &Branch,
-) -> (Branch, Option<Branch>) {
+) -> (Option<Branch>, Option<Branch>) {
     let d = branch.ray.ray.direction;
     let n = if site.shading_normal.dot(d) < 0.0 { site.shading_normal } else { site.normal };
     let child =
@@ -346,13 +390,19 @@ pub fn scatter(
     if material.is_transparent() {
         let crossed = boundary(scene, branch.media, hit, site.is_entering);
         let (reflectance, bent) = refraction(d, n, crossed.eta);
-        if bent != DVec3::ZERO {
-            mirrored *= reflectance;
+        let back = child_share(material, branch, material.reflect + material.transmit * reflectance);
+        let through = child_share(material, branch, material.transmit * (1.0 - reflectance));
+        let forks = back.min(through) >= least_fork(job, branch);
+        if bent != DVec3::ZERO && (forks || through > back) {
+            mirrored *= if forks { reflectance } else { 0.0 };
             let passed = material.transmit - mirrored;
             let tint = passed * material.color * crossed.tint();
             refracted = Some(Branch { media: crossed.beyond, ..child(bent, -1.0, tint, passed) });
+            if !forks {
+                return (None, refracted);
+            }
         }
     }
     let tint = material.reflect * material.specular_tint() + mirrored;
-    (child(d.reflect(n), 1.0, tint, material.reflect + mirrored), refracted)
+    (Some(child(d.reflect(n), 1.0, tint, material.reflect + mirrored)), refracted)
 }

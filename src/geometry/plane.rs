@@ -48,7 +48,7 @@ impl Plane {
         if !ray.in_range(t, slack, t_max) {
             return Crossing::MISS;
         }
-        Crossing { t, slack, count: 1 }
+        Crossing::new(t, slack, 1)
     }
 
     /// `anchor` gives only the size of the numbers that the point is measured from.

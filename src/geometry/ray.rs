@@ -45,6 +45,8 @@ pub struct Crossing {
     pub slack: f64,
     /// How many times the ray crosses the shape: 0 is a miss. It may be `SEVERAL`.
     pub count: u32,
+    /// Whether it lies within rounding of a polygon's edge, on either side.
+    pub is_near_edge: bool,
 }
 
 /// The count of a shape that finds its crossings one at a time.
@@ -117,12 +119,16 @@ impl LocalRay {
 }
 
 impl Crossing {
-    pub const MISS: Self = Self { t: f64::INFINITY, slack: 0.0, count: 0 };
+    pub const MISS: Self = Self::new(f64::INFINITY, 0.0, 0);
+
+    pub const fn new(t: f64, slack: f64, count: u32) -> Self {
+        Self { t, slack, count, is_near_edge: false }
+    }
 
     /// Counts one more crossing, and keeps the nearer.
     pub fn add_crossing(self, t: f64, slack: f64) -> Self {
         let count = self.count + 1;
-        if t < self.t { Self { t, slack, count } } else { Self { count, ..self } }
+        if t < self.t { Self::new(t, slack, count) } else { Self { count, ..self } }
     }
 }
 

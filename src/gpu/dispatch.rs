@@ -27,6 +27,8 @@ pub struct Kernel {
     pub space: Space,
     /// How far before the eye rays start.
     pub start: f64,
+    /// The list of the media that they start in.
+    pub eye_media: u32,
     pub tuning: Tuning,
     pub tables: Tables,
 }
@@ -97,7 +99,9 @@ impl Kernel {
     ) -> wgpu::SubmissionIndex {
         let Tables { media, panorama, emitters, emitter_count, .. } = self.tables;
         let (first_place, block_count) = (tile.start, tile.end - tile.start);
-        let frame = Frame { first_place, block_count, media, panorama, emitters, emitter_count, ..frame };
+        let eye_media = self.eye_media;
+        let frame =
+            Frame { first_place, block_count, media, panorama, emitters, emitter_count, eye_media, ..frame };
         self.gpu.queue.write_buffer(&bindings.frame, 0, bytemuck::bytes_of(&frame));
         let workgroups = (frame.block_count * BLOCK_PIXELS as u32).div_ceil(self.tuning.workgroup_size);
         self.gpu.dispatch(

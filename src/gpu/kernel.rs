@@ -8,6 +8,7 @@ use super::memory::Arrangement;
 use super::pack::Contents;
 use super::parts::parts;
 use super::tuning::{Stack, Tuning};
+use crate::cpu::MOST_FORKS;
 use crate::geometry::{RecordLayout, WORD_BYTES};
 use crate::request::{Counts, Detail, HEAT, Job, Layer, Show};
 use crate::scene::{Map, Mapping, Target};
@@ -30,6 +31,8 @@ pub struct KernelKey {
     pub shades: bool,
     /// Whether it does that by path tracing.
     pub paths: bool,
+    /// Whether the scene has glass, which does not count toward the depth.
+    pub follows_glass: bool,
     pub lights: bool,
     pub panorama: bool,
     pub shadows: bool,
@@ -50,17 +53,21 @@ pub struct KernelKey {
 impl KernelKey {
     pub fn new(contents: Contents, arrangement: Arrangement, job: &Job) -> Self {
         let (shades, paths) = (job.integrator.is_some(), job.is_path_traced());
-        // Sizes are rounded up, so that small changes need no new kernel.
-        let max_waiting = if shades && !paths && contents.has_forks && job.depth > 1 {
-            (job.depth - 1).max(4).next_power_of_two()
-        } else {
-            1
+        let follows_glass = shades && job.follows_glass && contents.has_glass;
+        let waiting = match (shades && !paths && contents.has_forks, follows_glass) {
+            (false, _) => 0,
+            (true, false) => job.depth - 1,
+            (true, true) if contents.has_dissolve => MOST_FORKS + job.depth - 1,
+            (true, true) => MOST_FORKS,
         };
+        // Sizes are rounded up, so that small changes need no new kernel.
+        let max_waiting = if waiting == 0 { 1 } else { waiting.max(4).next_power_of_two() };
         Self {
             contents: with_stack_rounded(contents),
             arrangement,
             shades,
             paths,
+            follows_glass,
             lights: paths && !job.lights.is_empty(),
             panorama: shades && job.panorama.is_some(),
             counts: job.count || job.show == Show::Cost,
@@ -83,6 +90,7 @@ impl KernelKey {
             arrangement,
             shades: false,
             paths: false,
+            follows_glass: false,
             lights: false,
             panorama: false,
             shadows: false,
@@ -157,6 +165,7 @@ impl KernelKey {
             ("FORKS", self.contents.has_forks),
             ("SHADES", self.shades),
             ("PATHS", self.paths),
+            ("FOLLOWS_GLASS", self.follows_glass),
             ("LIGHTS", self.lights),
             ("PANORAMA", self.panorama),
             ("GLOWS", self.contents.has_glow),

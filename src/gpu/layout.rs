@@ -102,6 +102,6 @@ records! { #[cfg(test)] BOUND_RECORDS:
         rulings: [Vec4; 4 * MAX_RULINGS],
         east: Vec3, panorama_scale: f32,
         footprint: Vec2, sample_bits: u32, media: u32,
-        panorama: u32, emitters: u32, emitter_count: u32
-    } + 1
+        panorama: u32, emitters: u32, emitter_count: u32, eye_media: u32
+    }
 }

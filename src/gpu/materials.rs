@@ -13,23 +13,47 @@ pub const MATERIAL_WORDS: usize = words_of::<MaterialRecord>();
 /// A medium's number is one byte, and 0 is air. Further indices of refraction take the nearest of these.
 const MOST_MEDIA: usize = 256;
 
+/// The index of refraction of each medium.
+struct MediaTable(Vec<f64>);
+
+impl MediaTable {
+    fn of(materials: &[SceneMaterial]) -> Self {
+        let mut iors = vec![1.0];
+        for material in materials.iter().filter(|material| material.is_transparent()) {
+            if iors.len() < MOST_MEDIA && !iors[1..].contains(&material.ior) {
+                iors.push(material.ior);
+            }
+        }
+        Self(iors)
+    }
+
+    fn medium_of(&self, material: &SceneMaterial) -> u32 {
+        let gap = |&medium: &usize| (self.0[medium] - material.ior).abs();
+        let media = (1..self.0.len()).take_while(|_| material.is_transparent());
+        media.min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(0) as u32
+    }
+}
+
+/// The kernel's list of media, for some of the `materials` of glass, innermost first.
+pub fn media_list(materials: &[SceneMaterial], listed: &[u32]) -> u32 {
+    if listed.is_empty() {
+        return 0;
+    }
+    let table = MediaTable::of(materials);
+    listed.iter().rev().fold(0, |list, &index| list << 8 | table.medium_of(&materials[index as usize]))
+}
+
 /// Writes the materials, their textures and then the table. Returns the table's address.
 pub fn pack_materials(materials: &[SceneMaterial], images: &PackedImages, writer: &mut RecordWriter) -> u32 {
-    let (mut iors, mut textures) = (vec![1.0], Vec::new());
+    let (media, mut textures) = (MediaTable::of(materials), Vec::new());
     let first_texture = writer.address() + materials.len() * MATERIAL_WORDS;
     for material in materials {
-        if material.is_transparent() && iors.len() < MOST_MEDIA && !iors[1..].contains(&material.ior) {
-            iors.push(material.ior);
-        }
-        let gap = |&medium: &usize| (iors[medium] - material.ior).abs();
-        let medium =
-            material.is_transparent().then(|| (1..iors.len()).min_by(|a, b| gap(a).total_cmp(&gap(b))));
         let maps = (first_texture + textures.len() * words_of::<TextureRecord>()) as u32;
-        writer.push(material_record(material, medium.flatten().unwrap_or(0) as u32, maps));
+        writer.push(material_record(material, media.medium_of(material), maps));
         textures.extend(Map::ALL.into_iter().filter_map(|map| material.map(map)));
     }
     textures.into_iter().for_each(|texture| writer.push(texture_record(texture, images)));
-    writer.push_table(iors.into_iter().map(|ior| (ior as f32).to_bits()))
+    writer.push_table(media.0.into_iter().map(|ior| (ior as f32).to_bits()))
 }
 
 /// A bit for each map that it has.

@@ -6,8 +6,9 @@ use super::layout::{
 };
 use super::tuning::Tuning;
 use crate::bvh::BVH_PART;
+use crate::cpu::MOST_FORKS;
 use crate::geometry::{GEOMETRY_PART, KernelPart, shaders};
-use crate::scene::{MAX_CUTS, MAX_RULINGS, TRANSPARENT, Wrap};
+use crate::scene::{MAX_CUTS, MAX_RULINGS, Settings, TRANSPARENT, Wrap};
 use crate::shapes::{KINDS, MESH_PART, SOLID_PART};
 
 const TRACER_PART: KernelPart = KernelPart {
@@ -16,6 +17,7 @@ const TRACER_PART: KernelPart = KernelPart {
         "cpu/intersection",
         "cpu/walk",
         "cpu/site",
+        "cpu/offset",
         "cpu/graph",
         "cpu/media",
         "cpu/sequence",
@@ -38,6 +40,8 @@ const TRACER_PART: KernelPart = KernelPart {
         ("MAX_CUTS", MAX_CUTS as u32),
         ("MAX_RULINGS", MAX_RULINGS as u32),
         ("SAMPLES_AT_ONCE", SAMPLES_AT_ONCE as u32),
+        ("MAX_DEPTH", Settings::MAX_DEPTH),
+        ("MOST_FORKS", MOST_FORKS),
         ("MISSED", MISSED),
         ("FIRST_OBJECT", FIRST_OBJECT),
         ("TRANSPARENT", TRANSPARENT),

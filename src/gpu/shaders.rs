@@ -11,6 +11,7 @@ use super::pack::Contents;
 use super::parts::{built_in_shaders, common_shaders, entrances, is_unused, variant_shaders};
 use super::tuning::Tuning;
 use crate::format::Source;
+use crate::scene::Map;
 use crate::support::error::{Error, Result};
 use crate::support::text::{printable, suggestion};
 
@@ -96,8 +97,8 @@ impl Shaders {
 
     /// The whole text of a kernel.
     pub(super) fn source(&self, key: &KernelKey) -> String {
-        let entrances =
-            entrances(key.shades && !key.paths, key.shades && key.contents.maps != 0, key.panorama);
+        let maps = if key.shades { u32::MAX } else { 1 << Map::Coverage as u32 };
+        let entrances = entrances(key.shades && !key.paths, key.contents.maps & maps != 0, key.panorama);
         let is_shut = |name: &str| entrances.contains(&(name, false));
         let text = |(path, built_in): (&str, &str)| {
             let name = file_name(path);

@@ -6,6 +6,7 @@ use super::device::Gpu;
 use super::dispatch::{Bindings, Kernel};
 use super::kernel::{KernelKey, Task};
 use super::layout::Tables;
+use super::materials::media_list;
 use super::memory::{Fetch, SceneMemory};
 use super::pack::Contents;
 use super::resident::Resident;
@@ -66,6 +67,7 @@ impl Uploaded {
             scene: std::iter::once(&self.memory.bind_group).chain(structure).cloned().collect(),
             space: self.space,
             start: 0.0,
+            eye_media: 0,
             tables: self.tables,
             tuning: self.contents.tuning,
         }
@@ -187,9 +189,10 @@ impl GpuTracer {
     }
 
     /// The kernel for a job, compiled now if it has not been before.
-    pub fn kernel(&mut self, scene: &Uploaded, job: &Job) -> Result<Kernel> {
+    pub fn kernel(&mut self, oracle: Oracle<'_>, scene: &Uploaded, job: &Job) -> Result<Kernel> {
         let start = (scene.focus.point - job.view.eye).dot(job.view.forward);
-        Ok(Kernel { start, ..self.compiled(scene, scene.key_for(job))? })
+        let eye_media = media_list(&oracle.scene.materials, oracle.eye_materials(job));
+        Ok(Kernel { start, eye_media, ..self.compiled(scene, scene.key_for(job))? })
     }
 
     pub fn casting_kernel(&mut self, scene: &Uploaded, cuts: bool) -> Result<Kernel> {

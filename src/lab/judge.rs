@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use glam::DVec3;
 
 use super::neighbourhood::Neighbourhood;
-use crate::cpu::{Intersection, Oracle, Site, Walker};
+use crate::cpu::{Intersection, Oracle, Walker};
 use crate::geometry::{Focus, LARGE, MIN_COSINE, WorldRay};
 use crate::request::Hit;
 use crate::scene::{Primitive, WrittenQuadric};
@@ -326,12 +326,29 @@ impl<'a> Judge<'a> {
         [0.1, 0.5, 0.9].into_iter().all(|share| !interiors(t + share * (end - t)).is_disjoint(&at_start))
     }
 
+    /// Whether a second surface lies within δ behind a hit. The kernel may then show either.
+    pub fn is_backed(&mut self, ray: &WorldRay, hit: &Intersection<'a>) -> bool {
+        let rest = WorldRay { t_min: hit.t, ..*ray };
+        let Some(second) = self.walker.first_surface(&rest) else { return false };
+        let reach = |hit: &Intersection<'a>| {
+            let cosine = hit.normal(ray).dot(ray.direction).abs().max(MIN_COSINE);
+            Target::of(hit).map_or(0.0, |target| target.along_ray(self.bound(&target, ray, hit.t), cosine))
+        };
+        second.t - hit.t <= reach(hit).max(reach(&second))
+    }
+
+    /// Whether a cut-out has a hole within `reach` of a hit.
+    fn is_near_hole(&self, ray: &WorldRay, hit: &Intersection<'_>, reach: f64) -> bool {
+        let (u, v) = hit.normal(ray).any_orthonormal_pair();
+        [u + v, u - v, v - u, -u - v].into_iter().any(|step| self.walker.is_hole(ray, hit, reach * step))
+    }
+
     /// Whether the ray could have got as far as `reached`.
     fn check_passage(&mut self, ray: &WorldRay, reached: f64) -> Verdict {
         let (mut rest, mut verdict) = (*ray, Verdict::Agrees);
         for _ in 0..MAX_MARGINAL_HITS {
             let Some(hit) = self.walker.first_hit(&rest) else { return verdict };
-            let (t, cosine) = (hit.t, Site::new(ray, &hit).normal.dot(ray.direction).abs());
+            let (t, cosine) = (hit.t, hit.normal(ray).dot(ray.direction).abs());
             if let Some(target) = Target::of(&hit) {
                 let bound = self.bound(&target, ray, t);
                 if t + target.along_ray(bound, cosine) >= reached {
@@ -347,7 +364,7 @@ impl<'a> Judge<'a> {
                             || self.height_above_cuts(ray, t) >= -self.cut_bound(bound)
                     }
                 };
-                if !is_marginal {
+                if !is_marginal && !self.is_near_hole(ray, &hit, bound / cosine.max(MIN_COSINE)) {
                     return Verdict::Fault("a surface was missed");
                 }
             }

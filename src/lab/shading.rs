@@ -1,18 +1,22 @@
 //! Decides whether the kernel shades a pixel as the oracle does.
 //!
-//! Shading jumps at the edges of shadows, and mirrors and lenses magnify every error. So a colour that
-//! differs is no fault if rays close to the pixel's own span it on the oracle. Nor is it if they meet
-//! other faces, because a ray from within δ of an inner corner may pass through the other face.
-//! The lights are moved a little too, since a shadow ray may graze a face or pass through a seam.
-//! So are a path's random numbers, since rounding may tip one of its choices.
+//! Shading jumps at the edges of shadows, and mirrors and lenses magnify every error. So a colour that differs is no
+//! fault if rays close to the pixel's own span it on the oracle. The lights are moved a little too, since a shadow ray
+//! may graze a face. So are the random numbers, since rounding may tip a choice. Nor is it a fault if one of those
+//! rays meets two surfaces within δ, since the kernel may show either.
+//!
+//! After several bounces, rounding may send a ray a way that none of those close rays takes. Such a pixel is a *stray*.
+//! Rounding makes few of them, and does not make the same one again when its samples are moved. A wrong kernel does.
 
-use glam::{DVec2, DVec3, UVec2};
+use glam::{DVec2, DVec3, UVec2, Vec3};
 
 use super::judge::{Judge, Verdict};
-use crate::cpu::{Leaf, Sample, Sampler};
-use crate::geometry::random_direction;
-use crate::request::Job;
+use crate::cpu::{Intersection, Sample, Sampler};
+use crate::geometry::{Focus, WorldRay, random_direction};
+use crate::renderer::Renderer;
+use crate::request::{Job, Region};
 use crate::scene::LightSource;
+use crate::support::error::Result;
 
 /// Colours agree to this share of their value, plus the second number. Both are under half an 8-bit step.
 const RELATIVE_TOLERANCE: f64 = 2e-3;
@@ -27,53 +31,56 @@ const CLOSE_RAYS: u32 = 256;
 /// In radians. A light is moved by up to `REACH` times this, as seen from the first hit.
 const DIRECTION_ERROR: f64 = 2e-5;
 
-/// The normals of close rays are further apart than this only across an edge.
-const CREASE_COSINE: f64 = 0.99;
-
 /// In radians. It spreads the points of a spiral evenly.
 const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
 
+/// A picture may have one stray, and another for each of this many samples.
+const SAMPLES_PER_STRAY: usize = 20_000;
+
+/// A stray is drawn again this many times, with its samples moved by this share of a pixel.
+const RETRIALS: u32 = 5;
+const RETRIAL_REACH: f64 = 1.0 / 16.0;
+
+const WRONG_SHADING: Verdict = Verdict::Fault("the shading is wrong");
+
 /// What the oracle gives for one sample, and for the rays close to it so far.
-struct Traced {
+struct Traced<'a> {
     least: DVec3,
     most: DVec3,
-    /// The leaf, object and normal at each hit of its own ray tree.
-    hits: Vec<((Leaf, u32), DVec3)>,
-    /// What its shadow rays cross.
-    crossed: Option<Vec<Leaf>>,
+    hits: Vec<(WorldRay, Intersection<'a>)>,
+    /// Whether any of them met a second surface.
+    has_bounced: bool,
 }
 
-impl Traced {
-    fn trace(sampler: &mut Sampler<'_>, job: &Job, pixel: UVec2, index: usize) -> Self {
-        let (mut hits, mut colors) = (Vec::new(), [DVec3::ZERO]);
-        sampler.walker.crossed = Some(Vec::new());
-        sampler.shade(job, &[Sample { pixel, index }], &mut colors, |hit, site| {
-            hits.push(((hit.leaf, hit.object()), site.normal))
-        });
-        Self { least: colors[0], most: colors[0], hits, crossed: sampler.walker.crossed.take() }
+impl<'a> Traced<'a> {
+    fn new() -> Self {
+        Self { least: DVec3::INFINITY, most: DVec3::NEG_INFINITY, hits: Vec::new(), has_bounced: false }
     }
 
-    fn meets_the_same_faces(&self, other: &Self) -> bool {
-        let is_same = |(a, b): (&(_, DVec3), &(_, DVec3))| a.0 == b.0 && a.1.dot(b.1) > CREASE_COSINE;
-        self.crossed == other.crossed
-            && self.hits.len() == other.hits.len()
-            && self.hits.iter().zip(&other.hits).all(is_same)
+    fn trace(&mut self, sampler: &mut Sampler<'a>, job: &Job, sample: Sample) {
+        let (before, mut colors) = (self.hits.len(), [DVec3::ZERO]);
+        sampler.shade(job, &[sample], &mut colors, |ray, hit| self.hits.push((*ray, *hit)));
+        (self.least, self.most) = (self.least.min(colors[0]), self.most.max(colors[0]));
+        self.has_bounced |= self.hits.len() > before + 1;
     }
 }
 
-fn spans(samples: &[Traced], color: DVec3) -> bool {
-    let mean = |end: fn(&Traced) -> DVec3| samples.iter().map(end).sum::<DVec3>() / samples.len() as f64;
+fn spans(samples: &[Traced<'_>], color: DVec3) -> bool {
+    let mean = |end: fn(&Traced<'_>) -> DVec3| samples.iter().map(end).sum::<DVec3>() / samples.len() as f64;
     let (least, most) = (mean(|sample| sample.least), mean(|sample| sample.most));
     let tolerance = RELATIVE_TOLERANCE * most + ABSOLUTE_TOLERANCE;
     (color.cmpge(least - tolerance) & color.cmple(most + tolerance)).all()
 }
 
-pub fn judge_shading(judge: &mut Judge<'_>, job: &Job, pixel: UVec2, found: DVec3) -> Verdict {
+/// None for a stray.
+pub fn judge_shading(judge: &mut Judge<'_>, job: &Job, pixel: UVec2, found: DVec3) -> Option<Verdict> {
     let mut sampler = Sampler::new(judge.oracle(), job);
-    let mut samples: Vec<Traced> =
-        (0..job.samples.len()).map(|index| Traced::trace(&mut sampler, job, pixel, index)).collect();
+    let mut samples: Vec<_> = job.samples.iter().map(|_| Traced::new()).collect();
+    for (index, sample) in samples.iter_mut().enumerate() {
+        sample.trace(&mut sampler, job, Sample { pixel, index });
+    }
     if spans(&samples, found) {
-        return Verdict::Agrees;
+        return Some(Verdict::Agrees);
     }
 
     let in_pixels = |&position: &DVec2| {
@@ -100,15 +107,39 @@ pub fn judge_shading(judge: &mut Judge<'_>, job: &Job, pixel: UVec2, found: DVec
         }
         for (index, sample) in samples.iter_mut().enumerate() {
             moved.samples[index] = job.samples[index] + reaches[index] * offset;
-            let close = Traced::trace(&mut sampler, &moved, pixel, index);
-            if !sample.meets_the_same_faces(&close) {
-                return Verdict::Borderline;
-            }
-            (sample.least, sample.most) = (sample.least.min(close.least), sample.most.max(close.most));
+            sample.trace(&mut sampler, &moved, Sample { pixel, index });
         }
         if spans(&samples, found) {
-            return Verdict::Borderline;
+            return Some(Verdict::Borderline);
         }
     }
-    Verdict::Fault("the shading is wrong")
+    if samples.iter().flat_map(|sample| &sample.hits).any(|(ray, hit)| judge.is_backed(ray, hit)) {
+        return Some(Verdict::Borderline);
+    }
+    (!samples.iter().any(|sample| sample.has_bounced)).then_some(WRONG_SHADING)
+}
+
+/// The verdict on each stray of a job's picture.
+pub fn judge_strays(renderer: &mut Renderer, job: &Job, strays: &[UVec2]) -> Result<Vec<Verdict>> {
+    if strays.len() > 1 + job.sample_count() as usize / SAMPLES_PER_STRAY {
+        return Ok(vec![WRONG_SHADING; strays.len()]);
+    }
+    let focus = Focus::of(renderer.oracle(), &job.view);
+    let verdict = |&pixel: &UVec2| {
+        let mut repeats = 0;
+        for turn in 0..RETRIALS {
+            let offset = RETRIAL_REACH * DVec2::from_angle(GOLDEN_ANGLE * f64::from(turn));
+            let moved = Job {
+                region: Region { x: pixel.x, y: pixel.y, width: 1, height: 1 },
+                samples: job.samples.iter().map(|&sample| sample + offset).collect(),
+                ..job.clone()
+            };
+            let found = Vec3::from(renderer.trace(&moved)?.0.pixel(0, 0)).as_dvec3();
+            let verdict =
+                judge_shading(&mut Judge::new(renderer.oracle(), focus, false), &moved, pixel, found);
+            repeats += u32::from(verdict.is_none_or(|verdict| verdict == WRONG_SHADING));
+        }
+        Ok(if 2 * repeats > RETRIALS { WRONG_SHADING } else { Verdict::Borderline })
+    };
+    strays.iter().map(verdict).collect()
 }

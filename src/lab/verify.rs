@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::edge_rays::edge_ray;
 use super::judge::{Judge, Verdict};
-use super::shading::judge_shading;
+use super::shading::{judge_shading, judge_strays};
 use crate::geometry::WorldRay;
 use crate::gpu::Focus;
 use crate::renderer::Renderer;
@@ -51,6 +51,8 @@ pub struct Report {
     pub pixels: Tally,
     pub shading: Tally,
     pub rays: Tally,
+    /// The pixels and rays that the kernel did not finish. Their answers are the oracle's own, and so prove nothing.
+    pub unfinished: u64,
     /// Faults first, then by error.
     pub worst: Vec<Finding>,
     /// The scene in dim grey, with borderline pixels yellow and faults red.
@@ -80,7 +82,22 @@ impl Tally {
 
 impl Report {
     pub fn faults(&self) -> u64 {
-        self.pixels.faults + self.shading.faults + self.rays.faults
+        self.pixels.faults + self.shading.faults + self.rays.faults + self.unfinished
+    }
+
+    /// Counts a pixel's first hit and its shading, and returns what is to be said of both.
+    fn add_pixel(&mut self, mut finding: Finding, shading: Verdict) -> Finding {
+        finding.add_to(&mut self.pixels);
+        self.shading.add(shading);
+        // A wrong hit says more than the wrong colour that follows from it.
+        if !finding.is_fault() {
+            finding.verdict = finding.verdict.max(shading);
+        }
+        if let Some([x, y]) = finding.pixel {
+            let index = y as usize * self.difference.width() as usize + x as usize;
+            self.difference.pixels_mut()[index] = color(&finding);
+        }
+        finding
     }
 
     fn keep_worst(&mut self, findings: Vec<Finding>, keep: usize) {
@@ -93,6 +110,7 @@ impl Report {
 /// `renderer` is the one under test.
 pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
     let scene = renderer.oracle().scene.clone();
+    let unfinished_before = renderer.unfinished();
     let samples = plan
         .picture
         .samples
@@ -103,6 +121,7 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
         pixels: Tally::default(),
         shading: Tally::default(),
         rays: Tally::default(),
+        unfinished: 0,
         worst: Vec::new(),
         difference: Picture::blank(&job)?,
     };
@@ -113,6 +132,7 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
     let (oracle, width) = (renderer.oracle(), depths.width());
     let focus = Focus::of(oracle, &job.view);
     let pixel_count = job.pixel_count() as u32;
+    let mut strays = Vec::new();
     for first in (0..pixel_count).step_by(BATCH as usize) {
         let judge_pixel = |judge: &mut Judge<'_>, index: u32| {
             let (x, y) = (index % width, index / width);
@@ -127,20 +147,21 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
             )
         };
         let indices = (first..pixel_count.min(first + BATCH as u32)).into_par_iter();
-        let (mut findings, shadings): (Vec<Finding>, Vec<Verdict>) =
-            indices.map_init(|| Judge::new(oracle, focus, false), judge_pixel).unzip();
-        let pixels = &mut report.difference.pixels_mut()[first as usize..];
-        for ((pixel, finding), shading) in pixels.iter_mut().zip(&mut findings).zip(shadings) {
-            finding.add_to(&mut report.pixels);
-            report.shading.add(shading);
-            // A wrong hit says more than the wrong colour that follows from it.
-            if !finding.is_fault() {
-                finding.verdict = finding.verdict.max(shading);
+        let judged: Vec<_> = indices.map_init(|| Judge::new(oracle, focus, false), judge_pixel).collect();
+        let mut findings = Vec::with_capacity(judged.len());
+        for (finding, shading) in judged {
+            match shading {
+                Some(shading) => findings.push(report.add_pixel(finding, shading)),
+                None => strays.push(finding),
             }
-            *pixel = color(finding);
         }
         report.keep_worst(findings, plan.worst);
     }
+    let places: Vec<_> = strays.iter().filter_map(|stray| stray.pixel.map(UVec2::from)).collect();
+    let verdicts = judge_strays(renderer, &job, &places)?;
+    let findings =
+        strays.into_iter().zip(verdicts).map(|(stray, shading)| report.add_pixel(stray, shading)).collect();
+    report.keep_worst(findings, plan.worst);
 
     for first in (0..plan.rays).step_by(BATCH as usize) {
         let indices = (first..plan.rays.min(first + BATCH)).into_par_iter();
@@ -156,6 +177,7 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
         findings.iter().for_each(|finding| finding.add_to(&mut report.rays));
         report.keep_worst(findings, plan.worst);
     }
+    report.unfinished = renderer.unfinished() - unfinished_before;
     Ok(report)
 }
 

@@ -70,6 +70,8 @@ pub struct Renderer {
     may_fall_back: bool,
     stats: Stats,
     notes: Vec<String>,
+    /// How many pixels, rays and points the kernel has left for the CPU to finish.
+    unfinished: u64,
     /// For a model with nothing hidden, once a point has been located.
     census: Option<Box<Renderer>>,
     /// For a model as its last slice showed it.
@@ -164,6 +166,7 @@ impl Renderer {
             may_fall_back: false,
             stats: Stats::default(),
             notes: Vec::new(),
+            unfinished: 0,
             census: None,
             sliced: None,
             converter: None,
@@ -338,6 +341,10 @@ impl Renderer {
         Oracle { scene: &self.scene, bvh: &self.bvh, inside_test: self.inside_test }
     }
 
+    pub(crate) fn unfinished(&self) -> u64 {
+        self.unfinished
+    }
+
     pub(crate) fn falling_back(self, may_fall_back: bool) -> Self {
         Self { may_fall_back, ..self }
     }
@@ -375,6 +382,7 @@ impl Renderer {
         match tracer.gpu.clone().guarded(|| work(tracer, oracle)) {
             Ok((result, 0)) => return Ok(Some(result)),
             Ok((result, count)) => {
+                self.unfinished += count as u64;
                 self.notes.push(match tracer.shaders.are_edited() {
                     true => format!(
                         "the edited kernel did not finish {count} {items}, so they are the CPU's work"
@@ -405,7 +413,7 @@ fn run_on_gpu(
     stats: &mut Stats,
 ) -> Result<()> {
     let uploaded = timed(&mut stats.seconds.build, || tracer.upload(oracle, focus, 0.0))?;
-    let kernel = timed(&mut stats.seconds.compile, || tracer.kernel(&uploaded, job))?;
+    let kernel = timed(&mut stats.seconds.compile, || tracer.kernel(oracle, &uploaded, job))?;
     timed(&mut stats.seconds.trace, || {
         let (counts, unfinished) = kernel.render(job, picture.pixels_mut(), tracer.stopwatch.as_mut())?;
         stats.counts = counts;

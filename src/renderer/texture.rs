@@ -38,7 +38,7 @@ impl Renderer {
         let (focus, mut converter) = (self.focus_for(&job), self.converter.take());
         let drawn = self.try_gpu("samples", |tracer, oracle| {
             let uploaded = tracer.upload(oracle, focus, 0.0)?;
-            let kernel = tracer.kernel(&uploaded, &job)?;
+            let kernel = tracer.kernel(oracle, &uploaded, &job)?;
             let converter = converter.get_or_insert_with(|| Converter::new(&tracer.gpu));
             Ok(((), target.draw(converter, &kernel, oracle, &job)?))
         });

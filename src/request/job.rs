@@ -1,5 +1,7 @@
 //! The job that the user's options and the scene add up to.
 
+use std::sync::{Arc, OnceLock};
+
 use glam::{DVec2, DVec3};
 
 use super::options::{Region, RenderOptions, Show};
@@ -65,12 +67,16 @@ pub struct Job {
     pub east: DVec3,
     /// At the distance d from the eye, textures are filtered over the width x + y d.
     pub footprint: DVec2,
-    /// It is added to a path's random numbers, for `verify` to see what rounding could change.
+    /// It is added to the random numbers, for `verify` to see what rounding could change.
     pub nudge: DVec2,
     pub region: Region,
     /// Where in the pixel each sample lies, from 0 to 1.
     pub samples: Vec<DVec2>,
     pub depth: u32,
+    /// Whether surfaces of glass are left out of that count. They are, unless a depth was stated.
+    pub follows_glass: bool,
+    /// The materials of the glass that the eye is in, innermost first. The oracle works them out when they are first needed.
+    pub eye_media: Arc<OnceLock<Vec<u32>>>,
     /// 0 turns ambient occlusion off.
     pub occlusion_reach: f64,
     /// None if only the eye ray is traced, as far as its first hit.
@@ -172,6 +178,8 @@ impl Job {
             region: region(options.region, size)?,
             samples: sample_positions(samples),
             depth,
+            follows_glass: options.depth.or(settings.depth).is_none(),
+            eye_media: Arc::default(),
             occlusion_reach: if occlusion { OCCLUSION_REACH * view.scale() } else { 0.0 },
             // The cost is that of the shaded picture.
             integrator: matches!(options.show, Show::Shaded | Show::Cost).then_some(integrator),

@@ -42,6 +42,7 @@ pub struct RenderOptions {
     /// Rays per pixel. One sample goes through the pixel's centre.
     pub samples: Option<u32>,
     /// The depth of the ray tree, or the most surfaces at which a path scatters. 1 is direct light alone.
+    /// If neither this nor the scene states one, glass does not count toward it.
     pub depth: Option<u32>,
     /// Whether nearby surfaces block ambient light. Needs many samples.
     pub occlusion: Option<bool>,

@@ -18,7 +18,7 @@ pub use mesh::data::MeshData;
 pub use mesh::instance::{HIDDEN, Instance, PALETTE_SIZE};
 pub use mesh::pack::{FACE_BITS, MESH_PART, PackedMesh};
 pub use mesh::source::{ABSENT, MeshSource, Sides};
-pub use polygon::inside::{InsideTest, Step, half_line_crossings, quadrant, quadrants_turned};
+pub use polygon::inside::{Containment, InsideTest, Step, half_line_crossings, quadrant, quadrants_turned};
 pub use polygon::outline::{Faces, Outline, projected_areas};
 pub use polygon::records::test_flag;
 pub use polygon::{Polygon, drop_axis};

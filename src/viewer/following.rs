@@ -59,7 +59,7 @@ impl State {
             .map(|primitive| primitive.object);
         let job = Job::new(
             &world.scene,
-            &RenderOptions { depth: Some(open.lighting.depth()), ..followed.options.clone() },
+            &RenderOptions { depth: open.lighting.depth(), ..followed.options.clone() },
         );
         followed.working =
             job.ok().map(|job| Working::new(world.oracle(self.inside_test), &job, &followed.ray, other));

@@ -43,7 +43,7 @@ impl Kernels {
     ) -> Result<Option<Kernel>> {
         let scene = self.tracer.upload(oracle, focus, loss)?;
         if self.tracer.is_compiled(&scene, job) {
-            return self.tracer.kernel(&scene, job).map(Some);
+            return self.tracer.kernel(oracle, &scene, job).map(Some);
         }
         if self.compiler.is_none() {
             let (shaders, compilation) = (self.tracer.shaders.clone(), self.tracer.compilation(&scene, job));

@@ -6,8 +6,8 @@ use crate::scene::{Integrator, Scene, Settings, Tone};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lighting {
     pub integrator: Integrator,
-    /// Each integrator keeps its own.
-    depths: [u32; 2],
+    /// Each integrator keeps its own. Where none is stated, glass does not count toward the usual one.
+    depths: [Option<u32>; 2],
     pub exposure: f64,
     pub tone: Tone,
 }
@@ -17,8 +17,7 @@ impl Lighting {
         let settings = &scene.settings;
         Self {
             integrator: flags.integrator_for(scene),
-            depths: [Integrator::Whitted, Integrator::Path]
-                .map(|each| flags.depth.unwrap_or(settings.depth_for(each))),
+            depths: [flags.depth.or(settings.depth); 2],
             exposure: flags.exposure.unwrap_or(settings.exposure),
             tone: flags.tone.unwrap_or(settings.tone),
         }
@@ -37,18 +36,16 @@ impl Lighting {
         }
     }
 
-    /// A depth is stated only if it is not the one that the scene has anyway.
     pub fn applied_to(&self, settings: Settings) -> Settings {
         let Self { integrator, exposure, tone, .. } = *self;
-        let depth = Some(self.depth()).filter(|&depth| depth != settings.depth_for(integrator));
-        Settings { integrator, exposure, tone, depth: depth.or(settings.depth), ..settings }
+        Settings { integrator, exposure, tone, depth: self.depth(), ..settings }
     }
 
-    pub fn depth(&self) -> u32 {
+    pub fn depth(&self) -> Option<u32> {
         self.depths[self.integrator as usize]
     }
 
-    pub fn depth_mut(&mut self) -> &mut u32 {
+    pub fn depth_mut(&mut self) -> &mut Option<u32> {
         &mut self.depths[self.integrator as usize]
     }
 
@@ -61,7 +58,7 @@ impl Lighting {
     pub fn options(&self, scene: &Scene) -> RenderOptions {
         let settings = &scene.settings;
         RenderOptions {
-            depth: Some(self.depth()),
+            depth: self.depth(),
             integrator: Some(self.integrator).filter(|&own| own != settings.integrator),
             exposure: Some(self.exposure).filter(|&own| own != settings.exposure),
             tone: Some(self.tone).filter(|&own| own != settings.tone),

@@ -6,7 +6,7 @@ use std::sync::Weak;
 use glam::DVec3;
 
 use super::world::World;
-use crate::cpu::{Site, Walker};
+use crate::cpu::Walker;
 use crate::format::equation;
 use crate::geometry::{Plane, WorldRay};
 use crate::request::{Location, RenderOptions};
@@ -107,14 +107,13 @@ pub struct Followed {
     pub options: RenderOptions,
     /// What the working is for.
     pub world: Weak<World>,
-    pub choices: (InsideTest, u32, Option<u32>),
+    pub choices: (InsideTest, Option<u32>, Option<u32>),
     pub working: Option<Working>,
 }
 
 impl Pick {
     pub fn along(world: &World, ray: &WorldRay) -> Option<Self> {
         let hit = Walker::new(world.oracle(InsideTest::Auto)).first_hit(ray)?;
-        let site = Site::new(ray, &hit);
         let scene = &world.scene;
         let geometry = &hit.primitive.geometry;
         let named = geometry
@@ -149,8 +148,8 @@ impl Pick {
                 .filter(|_| geometry.as_instance().is_some_and(|instance| !instance.faces_are_objects)),
             shape: geometry.shape_of(hit.leaf.piece as usize).map(Cow::into_owned),
             material: cell.as_ref().map_or(material, |cell| cell.material.clone()),
-            point: site.point,
-            normal: site.normal,
+            point: hit.point(ray),
+            normal: hit.normal(ray),
             distance: Some(hit.t),
             scale: hit.t,
             hidden,

@@ -14,7 +14,7 @@ use std::fmt;
 
 use glam::DMat4;
 
-use crate::cpu::{Intersection, Oracle, RayTree, Site, Walker};
+use crate::cpu::{Intersection, Oracle, RayTree, Walker};
 use crate::geometry::{Kept, Plane, Transform, WorldRay};
 use crate::request::Job;
 use crate::scene::{Formula, Geometry, Primitive};
@@ -205,9 +205,14 @@ impl Pen<'_> {
         let (ray, answer) = (self.ray, self.answer(Some(hit.t)));
         let Some((surface, frame_from_world)) = solid.curved_surface_at(ray, hit.t) else {
             self.heading(hit.object(), "solid, at a plane or a cut");
-            let site = Site::new(ray, hit);
-            let normal = hit.solid.map_or(site.normal, |face| face.normal);
-            polygon::write_plane(&mut self.sheet, &Plane { normal, offset: 0.0 }, site.point, ray, &answer);
+            let normal = hit.solid.map_or(hit.normal(ray), |face| face.normal);
+            polygon::write_plane(
+                &mut self.sheet,
+                &Plane { normal, offset: 0.0 },
+                hit.point(ray),
+                ray,
+                &answer,
+            );
             return;
         };
         self.heading(hit.object(), &format!("solid, at its {}", solid.surfaces[surface as usize].name()));

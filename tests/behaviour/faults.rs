@@ -98,6 +98,20 @@ fn folder_with_inputs() -> Folder {
 
 #[test]
 #[ignore = "needs QUADRAY_CORPUS"]
+fn verify_fails_on_a_device_that_skips_a_dispatch() {
+    let folder = folder_with_inputs();
+    let run = |number: usize| run_with(&folder, "verify ball.toml --size 8x8 --rays 64", DROP, number);
+    let sound = run(0);
+    assert_eq!(sound.status, 0);
+    // The second draws the depths, and the last casts the aimed rays.
+    for outcome in [2, dispatch_count(&sound.stderr)].map(run) {
+        let report = String::from_utf8(outcome.stdout).unwrap();
+        assert!(outcome.status == 1 && report.contains("the kernel did not finish"), "{report}");
+    }
+}
+
+#[test]
+#[ignore = "needs QUADRAY_CORPUS"]
 fn render_and_its_counts_survive_every_fault() {
     let folder = folder_with_inputs();
     let arguments = "render ball.toml -o a.exr --size 30x20 --samples 3 --count --stats -";

@@ -1,10 +1,12 @@
 //! Glass within glass, and the other faults of a picture that no single ray shows.
 
 use glam::{DVec2, DVec3};
-use quadray::{Backend, Show};
+use quadray::{Backend, Integrator, Show};
 
 use crate::conformance::corpus;
 use crate::support::*;
+
+const INTEGRATORS: [Integrator; 2] = [Integrator::Whitted, Integrator::Path];
 
 fn reflectance(from: f64, to: f64, sine: f64) -> f64 {
     let (cos_in, cos_out) = ((1.0 - sine * sine).sqrt(), (1.0 - (sine * from / to).powi(2)).sqrt());
@@ -88,20 +90,82 @@ fn a_shadow_ray_on_a_seam_is_tinted_once() {
         "pane.obj",
         "v -1 -1 1\nv 1 -1 1\nv 1 1 1\nv -1 1 1\nv 0 0 1\nf 1 2 5\nf 2 3 5\nf 3 4 5\nf 4 1 5\n",
     );
-    let scene = folder.scene(
-        "a.toml",
-        "environment.ambient = 0\nlight = [{ direction = [0, 0, -1] }]
-         object = [{ type = 'plane', material = { color = 1, highlight = 0 } }, { type = 'mesh', file = 'pane.obj', material = { transmit = 1, color = 0.5 } }]",
-    );
-    for backend in BACKENDS {
-        // Every third pixel or so is under an edge, and the middle one under a corner.
-        let mut options = from_above([5, 5], [0.0, 0.0], 1.25, Show::Shaded);
-        options.eye = Some([0.0, 0.0, 0.5]);
-        assert!(
-            pixels(&render(&scene, backend, &options))
-                .all(|(.., pixel)| pixel.abs_diff_eq(DVec3::splat(0.5), 1e-5)),
-            "{backend:?}"
+    let glass = "material = { transmit = 1, color = 0.5 }";
+    let corners = ["[-1, -1, 1]", "[1, -1, 1]", "[1, 1, 1]", "[-1, 1, 1]"];
+    let triangle = |at: usize| {
+        format!(
+            "{{ type = 'polygon', vertices = [{}, {}, [0, 0, 1]], {glass} }},",
+            corners[at],
+            corners[(at + 1) % 4]
+        )
+    };
+    for pane in [format!("{{ type = 'mesh', file = 'pane.obj', {glass} }}"), (0..4).map(triangle).collect()] {
+        let scene = folder.scene(
+            "a.toml",
+            format!(
+                "environment.ambient = 0\nlight = [{{ direction = [0, 0, -1] }}]
+                 object = [{{ type = 'plane', material = {{ color = 1, highlight = 0 }} }}, {pane}]"
+            ),
         );
+        for backend in BACKENDS {
+            // Every third pixel or so is under an edge, and the middle one under a corner.
+            let mut options = from_above([5, 5], [0.0, 0.0], 1.25, Show::Shaded);
+            options.eye = Some([0.0, 0.0, 0.5]);
+            assert!(
+                pixels(&render(&scene, backend, &options))
+                    .all(|(.., pixel)| pixel.abs_diff_eq(DVec3::splat(0.5), 1e-5)),
+                "{backend:?}: {pane}"
+            );
+        }
+    }
+}
+
+/// Stokes's sum for n surfaces that each reflect r is (1 - r) / (1 + (n - 1) r). Beyond the panes is a mirror, which shows a lamp.
+#[test]
+fn with_no_depth_stated_a_ray_goes_through_many_panes_and_on_to_a_mirror() {
+    let panes = (0..10).map(|x| format!("{{ type = 'box', min = [{x}, -1, -1], max = [{x}.5, 1, 1], material = {{ transmit = 1, ior = 1.2, highlight = 0 }} }},"));
+    let scene = scene(&format!(
+        "environment = {{ background = 0, ambient = 0 }}\nlight = [{{ position = [0, 0, 9], color = 0 }}]
+         object = [{}{{ type = 'disk', center = [12, 0, 0], normal = [-1, 0, 1], radius = 1, material = {{ reflect = 1, highlight = 0 }} }},
+         {{ type = 'sphere', center = [12, 0, 5], radius = 1, material = {{ color = 0, highlight = 0, emit = 1 }} }}]",
+        String::from_iter(panes)
+    ));
+    let reflected = reflectance(1.0, 1.2, 0.0);
+    let expected = (1.0 - reflected) / (1.0 + 19.0 * reflected);
+    for (backend, integrator) in
+        BACKENDS.into_iter().flat_map(|backend| INTEGRATORS.map(|each| (backend, each)))
+    {
+        let mut options = along([-5.0, 0.1, 0.2], [1.0, 0.0, 0.0], Show::Shaded);
+        (options.fov, options.integrator, options.samples) = (Some(1e-3), Some(integrator), Some(1024));
+        let found = f64::from(render(&scene, backend, &options).pixel(0, 0)[0]);
+        assert!((found - expected).abs() < 0.025, "{backend:?}, {integrator:?}: {found}, not {expected}");
+    }
+}
+
+/// With the eye in water, a ball of the water's index is not there, so a ray goes straight to a small lamp behind it.
+#[test]
+fn an_eye_under_water_is_in_the_water() {
+    let water = "material = { transmit = 1, ior = 1.33, highlight = 0 }";
+    for (body, expected) in [
+        ("type = 'box', min = [-30, -30, -9], max = [30, 30, 20]", 1.0),
+        ("type = 'plane', point = [0, 0, 20]", 1.0),
+        ("type = 'solid', region = 'z < 20'", 1.0),
+        // The eye is behind this sheet, but not within anything.
+        ("type = 'disk', center = [0, 0, 20], radius = 3", 0.0),
+    ] {
+        let scene = scene(&format!(
+            "environment = {{ background = 0, ambient = 0 }}\nlight = [{{ position = [0, 0, 9], color = 0 }}]
+             object = [{{ {body}, {water} }}, {{ type = 'sphere', radius = 1, {water} }},
+             {{ type = 'sphere', center = [9, 0.6, 0], radius = 0.05, material = {{ color = 0, highlight = 0, emit = 1 }} }}]"
+        ));
+        for (backend, integrator) in
+            BACKENDS.into_iter().flat_map(|backend| INTEGRATORS.map(|each| (backend, each)))
+        {
+            let mut options = along([-5.0, 0.6, 0.0], [1.0, 0.0, 0.0], Show::Shaded);
+            options.integrator = Some(integrator);
+            let found = render(&scene, backend, &options).pixel(0, 0)[0];
+            assert!((found - expected).abs() < 1e-4, "{backend:?}, {integrator:?}, {body}: {found}");
+        }
     }
 }
 
@@ -133,16 +197,18 @@ fn a_smooth_mesh_fades_into_its_shadow_as_its_normals_do() {
 }
 
 #[test]
-fn glass_that_is_black_for_lack_of_depth_gets_a_note_that_names_the_remedy() {
+fn glass_that_is_black_for_lack_of_a_stated_depth_gets_a_note_that_names_the_remedy() {
     let folder = Folder::new();
     let panes = (0..4).map(|x| format!("{{ type = 'box', min = [{x}, -9, -9], max = [{x}.5, 9, 9], material = {{ transmit = 1, ior = 1.01, highlight = 0 }} }},"));
     folder.write("a.toml", format!("camera = {{ eye = [-3, 0, 0], look_at = [0, 0, 0] }}\nenvironment.background = 0.6\nobject = [{}]", String::from_iter(panes)));
     let notes = |flags: &str| {
         folder.run(&format!("render a.toml --backend cpu --size 32x18 -o a.png {flags}")).stderr
     };
-    assert!(notes("").contains("--depth 10 lights it"), "{}", notes(""));
-    assert_eq!(notes("--depth 10"), "");
-    assert!(folder.image("a.png").into_luma8().get_pixel(16, 9)[0] > 150);
+    assert!(notes("--depth 5").contains("--depth 10 lights it"), "{}", notes("--depth 5"));
+    for flags in ["--depth 10", ""] {
+        assert_eq!(notes(flags), "");
+        assert!(folder.image("a.png").into_luma8().get_pixel(16, 9)[0] > 150);
+    }
 }
 
 /// Hatching is noise that repeats along some direction, so it correlates with itself at a distance.

@@ -1,5 +1,6 @@
 //! Holds `src/` to the layout that the manual gives.
 
+mod loops;
 mod source;
 mod tree;
 mod twins;

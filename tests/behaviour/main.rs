@@ -22,6 +22,7 @@ mod hard_quadrics;
 mod instances;
 mod invariance;
 mod layout;
+mod leaks;
 mod library;
 mod limits;
 mod manual;

@@ -154,6 +154,37 @@ fn a_ray_through_a_ball_meets_its_cut_out_at_each_crossing() {
 }
 
 #[test]
+fn depth_ids_and_cast_rays_go_through_the_holes_of_a_cut_out() {
+    let folder = Folder::new();
+    four_colors().save(folder.path("four.png")).unwrap();
+    let sheet = |y: i32| {
+        format!(
+            "{{ type = 'polygon', vertices = [[-1, {y}, -1], [1, {y}, -1], [1, {y}, 1], [-1, {y}, 1]], material.cutout = 'four.png' }}"
+        )
+    };
+    let wall = "{ type = 'plane', point = [0, 3, 0], normal = [0, 1, 0] }";
+    let scene = folder.scene("a.toml", format!("object = [{}, {}, {wall}]", sheet(0), sheet(1)));
+    for backend in BACKENDS {
+        let mut renderer = renderer(&scene, backend, quadray::InsideTest::Auto);
+        // The lower right quarter of each sheet is cut out.
+        for (x, object, y) in [(-0.5, 0, 0.0), (0.5, 2, 3.0)] {
+            let mut shown = |show: Show| {
+                draw(&mut renderer, &along([x, -5.0, -0.5], [0.0, 1.0, 0.0], show)).pixel(0, 0)[0]
+            };
+            assert_eq!(shown(Show::Id), object as f32, "{backend:?}");
+            assert!((f64::from(shown(Show::Depth)) - (5.0 + y)).abs() < 1e-4, "{backend:?}");
+            for distance in [5.0, 3e4] {
+                let hit = renderer.cast(&[ray([x, -distance, -0.5], [0.0, 1.0, 0.0])]).unwrap()[0].unwrap();
+                assert!(
+                    hit.object == object && (hit.t - (distance + y)).abs() < 1e-3,
+                    "{backend:?}: {hit:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
 fn the_shadow_of_a_mesh_has_the_holes_of_its_map_d() {
     let folder = with_pictures();
     folder.write("leaf.mtl", "newmtl a\nKd 0 0 0\nmap_d four.png\n");

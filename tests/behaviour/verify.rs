@@ -120,11 +120,16 @@ fn it_fails_on_wrong_shading() {
         (
             "polygons",
             "whitted",
-            ["diffuse * dot(n, l) + highlight", "diffuse * dot(n, l) * 1.01 + highlight"],
+            ["diffuse * elevation + highlight", "diffuse * elevation * 1.01 + highlight"],
         ),
         ("glass", "media", ["0.5 * (across * across + along * along)", "across * across"]),
         ("glass", "walk", ["select(tint, tint * tint, crossing.count == 2u && !is_cut_out)", "tint"]),
         ("quadrics", "whitted", ["1.0), material.shininess)", "1.0), 1.1 * material.shininess)"]),
+        (
+            "hall",
+            "bsdf",
+            ["vec4f(bsdf.diffuse, bsdf.chances.x)", "vec4f(1.01 * bsdf.diffuse, bsdf.chances.x)"],
+        ),
         (
             "showpiece",
             "whitted",
@@ -138,6 +143,42 @@ fn it_fails_on_wrong_shading() {
         assert_eq!(report.matches(" 0 faults").count(), 2, "the first hits are sound\n{report}");
         assert!(folder.image("difference.png").into_rgb8().pixels().any(|pixel| pixel.0 == [255, 0, 0]));
     }
+}
+
+/// Seen from above, the pixels of one diagonal lie on the valley between two faces.
+#[test]
+fn it_fails_on_dark_specks_along_an_edge() {
+    let folder = Folder::new();
+    let [low, high] = [DVec3::new(-90.0, -90.0, 0.0), DVec3::new(90.0, 90.0, 0.0)];
+    let faces =
+        [DVec3::new(90.0, -90.0, 30.0), DVec3::new(-90.0, 90.0, 30.0)].map(|tip| polygon(&[low, high, tip]));
+    let view = "camera = { eye = [0, 0, 5000], look_at = [0, 0, 0], ortho = 170 }\nlight = [{ direction = [1, 0.5, -2] }]\n";
+    folder.write("valley.toml", format!("{view}{}", faces.concat()));
+    folder.run(&format!("verify valley.toml {QUICK}")).text();
+    let outcome = with_fault(
+        &folder,
+        "valley.toml",
+        "offset",
+        [
+            "return moved;",
+            "moved = surface;
+        moved.point -= 4.0 * error * vec3f(1.0, -1.0, 1.0);
+        return moved;",
+        ],
+    );
+    let report = String::from_utf8(outcome.stdout).unwrap();
+    assert!(outcome.status == 1 && report.contains("the shading is wrong"), "{report}");
+}
+
+/// Toward its edges the two sides of this wedge are less than δ apart, and the kernel may show either.
+#[test]
+fn it_passes_on_surfaces_that_the_kernel_cannot_tell_apart() {
+    let folder = Folder::new();
+    let side =
+        |z: f64| polygon(&[DVec3::new(-1.0, -1.0, 0.0), DVec3::new(1.0, -1.0, 0.0), DVec3::new(0.0, 1.0, z)]);
+    let view = "camera = { eye = [2, -3, 3], look_at = [0, -1, 0], fov = 1 }\nlight = [{ direction = [0, 5, -1] }]\n";
+    folder.write("wedge.toml", format!("{view}{}{}", side(-1e-3), side(1e-3)));
+    folder.run(&format!("verify wedge.toml {QUICK}")).text();
 }
 
 /// Each kernel is assembled for its scene and flags, so a mistake may hide in one mix of them.
@@ -184,7 +225,7 @@ fn the_back_ends_agree_on_random_mixes_of_scenes_and_flags() {
 fn shaders_that_are_missing_or_broken_are_errors() {
     Folder::new().run("verify --shaders .").fails(2, "holds no .wgsl file");
     with_fault(&Folder::new(), "glass", "plane", ["let t =", "let t"]).fails(2, "plane.wgsl:32:11: expected");
-    with_fault(&Folder::new(), "glass", "plane", ["return Crossing(t, slack, 1u);", "return t;"])
+    with_fault(&Folder::new(), "glass", "plane", ["return Crossing(t, slack, 1u, false);", "return t;"])
         .fails(2, "plane.wgsl:");
     let folder = Folder::new();
     folder.write("spheres.wgsl", "");

@@ -163,40 +163,39 @@ fn instance_hit(at: u32, header: Header, anchored: LocalRay, t_max: f32) -> Cros
     let point = point_at(ray, crossing.t);
     let error = point_error(ray, header.size * select(1.0, instance.skew, TURNS));
     let margin = margin_in_plane(face.normal, ray.direction, error + face.warp);
-    var is_inside = false;
-    if uses_piece_flag(at, PIECE_WHOLE) {
-        is_inside = instance_is_inside_polygon(link_address(header.link), load_piece_end(at), ray, point, margin, error);
-    } else {
-        let containment = face_containment(face, point, margin);
-        is_inside = containment == INSIDE || (containment == NEAR && face_settle(face, along_ray(ray), error));
+    let containment = instance_containment(at, header, face, point, margin);
+    var is_inside = containment == INSIDE;
+    if containment == NEAR {
+        if uses_piece_flag(at, PIECE_WHOLE) {
+            is_inside = instance_settle_polygon(link_address(header.link), load_piece_end(at), ray, error);
+        } else {
+            is_inside = face_settle(face, along_ray(ray), error);
+        }
     }
-    return Crossing(crossing.t, crossing.slack, u32(is_inside));
+    return Crossing(crossing.t, crossing.slack, u32(is_inside), containment == NEAR);
 }
 
-// A whole polygon stays in the mesh's coordinates. Since (M x)·u = x·(Mᵀu), the projection along the
-// ray can be taken there, and still measure the world's lengths.
-fn instance_is_inside_polygon(instance: u32, at: u32, ray: LocalRay, point: vec3f, margin: f32, error: f32) -> bool {
-    let containment = polygon_containment(at, instance_own_vector(instance, point), margin * load_instance(instance).shrinking);
-    if containment != NEAR {
-        return containment == INSIDE;
+// The inside test, for a point of a piece's plane that is known to within `margin`. A whole polygon stays in the mesh's coordinates.
+fn instance_containment(at: u32, header: Header, face: Face, point: vec3f, margin: f32) -> u32 {
+    let instance = link_address(header.link);
+    if uses_piece_flag(at, PIECE_WHOLE) {
+        return polygon_containment(load_piece_end(at), instance_own_vector(instance, point), margin * load_instance(instance).shrinking);
     }
+    return face_containment(face, point, margin);
+}
+
+// Since (M x)·u = x·(Mᵀu), the projection along the ray can be taken in the mesh's coordinates, and still measure the world's lengths.
+fn instance_settle_polygon(instance: u32, at: u32, ray: LocalRay, error: f32) -> bool {
     let along = along_ray(ray);
     let matrix = load_instance_matrix(instance, 0u);
     let closest = instance_own_vector(instance, ray.origin - dot(ray.origin, ray.direction) * ray.direction);
     return polygon_settle(at, Projection(closest, along.u * matrix, along.v * matrix), error);
 }
 
-// A hit may lie beyond its piece's edge by the ray's error, and so beneath the next piece, which would shadow it.
-// Near an edge the clearance allows for that.
-fn instance_surface(at: u32, header: Header, ray: LocalRay, near_point: vec3f) -> Surface {
+fn instance_surface(at: u32, header: Header, near_point: vec3f) -> Surface {
     let face = load_face(link_address(header.link), at);
     let magnitude = abs(near_point) + 2.0 * abs(header.residual) + load_instance(link_address(header.link)).blur;
-    var surface = plane_surface(Plane(face.normal, 0.0), near_point, 0.5 * (with_turning_error(magnitude) - abs(near_point)), face.warp);
-    let error = point_error(ray, header.size);
-    let margin = margin_in_plane(face.normal, ray.direction, error);
-    let is_near = !uses_piece_flag(at, PIECE_WHOLE) && face_containment(face, near_point, margin) != INSIDE;
-    surface.clearance += select(0.0, min(0.5 * margin, 8.0 * error), is_near);
-    return surface;
+    return plane_surface(Plane(face.normal, 0.0), near_point, 0.5 * (with_turning_error(magnitude) - abs(near_point)), face.warp);
 }
 
 // The unit normal to shade with, of either sign.

@@ -271,6 +271,8 @@ fn solid_hit(solid: Solid, ray: LocalRay, cut: Kept, t_max: f32) -> Crossing {
     var interior: u32;
     loop {
         var end: Mark;
+        // For Metal and Direct3D, naga works out a `let` again at `break if`, when its operands have changed.
+        var is_over: bool;
         loop {
             let is_cut_off = CUTS && next.until >= kept.leave.t;
             interior = solid_descend(solid, ray, Mark(next.until, select(next.link, EMPTY, is_cut_off), next.level));
@@ -282,7 +284,7 @@ fn solid_hit(solid: Solid, ray: LocalRay, cut: Kept, t_max: f32) -> Crossing {
             beyond = select(beyond, interior, is_first);
             is_first = false;
             let is_past = end.until >= FAR || end.until - point_error(ray, end.until) / MIN_COSINE > t_end;
-            let is_over = interior != beyond || select(end.until > pending.until + pending_slack, is_past, beyond == medium);
+            is_over = interior != beyond || select(end.until > pending.until + pending_slack, is_past, beyond == medium);
             if !is_over {
                 crossed = end;
                 next = end;
@@ -334,5 +336,5 @@ fn solid_hit(solid: Solid, ray: LocalRay, cut: Kept, t_max: f32) -> Crossing {
     last_solid_hit.normal = select(-last_solid_hit.normal, last_solid_hit.normal, (dot(last_solid_hit.normal, ray.direction) > 0.0) == is_leaving);
     last_solid_hit.interior = select(beyond, medium, is_leaving);
     last_solid_hit.starts_inside = medium != EMPTY;
-    return Crossing(pending.until, pending_slack, 1u);
+    return Crossing(pending.until, pending_slack, 1u, false);
 }

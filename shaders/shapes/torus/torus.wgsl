@@ -31,7 +31,7 @@ fn torus_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
             break if t >= FAR || t > ray.t_min + slack;
         }
     }
-    return Crossing(t, slack, select(0u, SEVERAL, t < FAR && t - slack <= t_max));
+    return Crossing(t, slack, select(0u, SEVERAL, t < FAR && t - slack <= t_max), false);
 }
 
 fn torus_surface(at: u32, header: Header, near_point: vec3f, direction: vec3f) -> Surface {

@@ -40,7 +40,9 @@ pub struct Plots {
 impl Plots {
     /// Those in the model's own file, or else in a `plots.xml` beside it.
     pub fn of(scene: &Scene) -> Result<Self> {
-        let (Some(model), Some(file)) = (&scene.model, &scene.provenance.file) else {
+        // The working folder may have changed since the model was read.
+        let file = scene.provenance.file.as_ref().and(scene.provenance.absolute_file.as_ref());
+        let (Some(model), Some(file)) = (&scene.model, file) else {
             return Err(Error::Input("only an OpenMC model that is read from a file has plots".into()));
         };
         let ids = [

@@ -3,9 +3,13 @@
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use super::*;
+use crate::cpu::Oracle;
+use crate::geometry::Focus;
 use crate::gpu::Shaders;
+use crate::gpu::anchoring::Anchoring;
 use crate::gpu::layout::{BOUND_RECORDS, DISPLAY_RECORDS};
 use crate::gpu::memory::MAX_BANKS;
+use crate::gpu::pack::{PackedMeshes, TopLevel};
 use crate::gpu::parts::built_in_shaders;
 use crate::shapes::{KIND_COUNT, SolidContents};
 
@@ -90,6 +94,7 @@ fn variants() -> Vec<KernelKey> {
                 arrangement,
                 shades,
                 paths: shades && shadows == has_glass,
+                follows_glass: has_glass && shadows,
                 lights: counts,
                 panorama: shades && counts == has_glass,
                 counts,
@@ -176,4 +181,44 @@ fn no_shader_file_goes_unchecked() {
         let (display, kernels) = (display_source(), built_in_shaders().map(|(_, text)| text));
         assert!(kernels.chain([BACKDROP]).any(|known| known == text) || display.contains(&text), "{path:?}");
     }
+}
+
+/// The status and the messages of Chromium's compiler, for shaders with their names and entry points.
+fn by_tint(shaders: &[(String, String, &str)]) -> (Option<i32>, String) {
+    let folder = tempfile::tempdir().unwrap();
+    let mut command = std::process::Command::new(std::env::var_os("QUADRAY_OPENMC_PYTHON").unwrap());
+    command.current_dir(&folder).arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/tint.py"));
+    for (name, source, entry_point) in shaders {
+        std::fs::write(folder.path().join(name), source).unwrap();
+        command.arg(format!("{name}:{entry_point}"));
+    }
+    let output = command.output().unwrap();
+    (output.status.code(), String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into())
+}
+
+/// Tint is stricter than naga. It makes a pipeline of each scene's kernel for hardware, and checks the other shaders.
+#[test]
+#[ignore = "needs Chromium, and Playwright in QUADRAY_OPENMC_PYTHON"]
+fn tint_compiles_the_kernels_of_the_gallery() {
+    let mut shaders =
+        vec![("display".into(), display_source(), ""), ("backdrop".into(), BACKDROP.to_owned(), "")];
+    for (name, _) in crate::format::gallery::SCENES {
+        let scene = crate::Scene::gallery(name).unwrap();
+        let oracle = Oracle { scene: &scene, bvh: &scene.hierarchy(), inside_test: Default::default() };
+        let (meshes, _) = PackedMeshes::new(oracle, Tuning::default());
+        let anchoring = Anchoring::new(oracle, Focus::home(scene.framing));
+        let contents = TopLevel::new(oracle, &meshes, &anchoring, Tuning::default()).0.contents;
+        let job = Job::new(&scene, &Default::default()).unwrap();
+        let key = KernelKey::new(contents, Arrangement::Banks { count: 1, bits: 28 }, &job);
+        shaders.push((name.into(), Shaders::default().source(&key), "render"));
+    }
+    // Ray queries are an extension of wgpu's own.
+    let plain = variants().into_iter().filter(|key| !key.contents.tuning.ray_queries);
+    let others = plain.step_by(31).enumerate();
+    shaders
+        .extend(others.map(|(index, key)| (format!("variant-{index}"), Shaders::default().source(&key), "")));
+    assert_eq!(by_tint(&shaders), (Some(0), String::new()));
+
+    let (status, said) = by_tint(&[("mixed".into(), "const BIT = 6u >> 1u & 1u;".into(), "")]);
+    assert!(status == Some(1) && said.contains("mixed:1: mixing"), "{said}");
 }

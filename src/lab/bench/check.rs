@@ -57,7 +57,9 @@ pub fn check(
     let picture = RenderOptions { size: Some(VERIFIED_SIZE), region: None, ..options.clone() };
     let report = verify(renderer, &Plan { picture, rays: VERIFIED_RAYS, seed: 1, worst: 1 })?;
     let Some(Verdict::Fault(fault)) = report.worst.first().map(|worst| worst.verdict) else {
-        return Ok(Checked { differing, fault: None, difference });
+        let unfinished = report.unfinished;
+        let fault = (unfinished > 0).then(|| format!("the driver cut {unfinished} of verify's rays short"));
+        return Ok(Checked { differing, fault, difference });
     };
     let fault = Some(format!("{} rays fail verify, such as one where {fault}", report.faults()));
     Ok(Checked { differing, fault, difference: report.difference })

@@ -161,7 +161,7 @@ impl Instance {
     #[inline(always)]
     pub fn hit(
         &self,
-        &Placed { piece, anchor, magnitude, ref face }: &Placed,
+        placed @ &Placed { piece, anchor, magnitude, ref face }: &Placed,
         ray: &WorldRay,
         kept: Option<&Kept>,
         t_max: f64,
@@ -176,57 +176,54 @@ impl Instance {
         }
         let (point, error) = (ray.point_at(crossing.t), ray.point_error(face.reach()));
         let margin = margin_in_plane(face.plane.normal, ray.direction, error + face.warp);
-        let is_inside = match self.mesh.polygon(piece) {
-            Some(polygon) => self.is_inside_polygon(polygon, ray, point, [margin, error], test),
-            None => match face.containment(point, margin, test) {
-                Containment::Near => face.settle(&along_ray(ray), error),
-                certain => certain == Containment::Inside,
-            },
+        let settle = || match self.mesh.polygon(piece) {
+            Some(polygon) => self.settle_polygon(polygon, ray, error),
+            None => face.settle(&along_ray(ray), error),
         };
-        if is_inside { crossing } else { Crossing::MISS }
+        match self.containment(placed, point, margin, test) {
+            Containment::Inside => crossing,
+            Containment::Near if settle() => Crossing { is_near_edge: true, ..crossing },
+            _ => Crossing::MISS,
+        }
     }
 
-    /// A whole polygon stays in the mesh's coordinates. Since (M x)·u = x·(Mᵀu), the projection along the
-    /// ray can be taken there, and still measure the world's lengths.
+    /// The inside test, for a point of a piece's plane that is known to within `margin`. A whole polygon stays in the
+    /// mesh's coordinates.
+    #[inline(always)]
+    pub fn containment(&self, placed: &Placed, point: DVec3, margin: f64, test: InsideTest) -> Containment {
+        match self.mesh.polygon(placed.piece) {
+            Some(polygon) => self.polygon_containment(polygon, point, margin, test),
+            None => placed.face.containment(point, margin, test),
+        }
+    }
+
     #[inline(never)]
-    fn is_inside_polygon(
+    fn polygon_containment(
         &self,
         polygon: &Polygon,
-        ray: &LocalRay,
         point: DVec3,
-        [margin, error]: [f64; 2],
+        margin: f64,
         test: InsideTest,
-    ) -> bool {
-        match polygon.containment(self.own_vector(point), margin * self.shrinking(), test) {
-            Containment::Near => {
-                let (Projection { origin, u, v }, transposed) =
-                    (along_ray(ray), self.transform.world_from_object().transpose());
-                let closest = self.own_vector(origin - origin.dot(ray.direction) * ray.direction);
-                polygon.settle(&Projection { origin: closest, u: transposed * u, v: transposed * v }, error)
-            }
-            certain => certain == Containment::Inside,
-        }
+    ) -> Containment {
+        polygon.containment(self.own_vector(point), margin * self.shrinking(), test)
     }
 
-    /// The piece's anchor, and the surface at `t`, measured from that.
-    ///
-    /// A hit may lie beyond its piece's edge by the ray's error, and so beneath the next piece, which would
-    /// shadow it. Near an edge the clearance allows for that.
+    /// Since (M x)·u = x·(Mᵀu), the projection along the ray can be taken in the mesh's coordinates, and still measure
+    /// the world's lengths.
+    #[inline(never)]
+    fn settle_polygon(&self, polygon: &Polygon, ray: &LocalRay, error: f64) -> bool {
+        let Projection { origin, u, v } = along_ray(ray);
+        let transposed = self.transform.world_from_object().transpose();
+        let closest = self.own_vector(origin - origin.dot(ray.direction) * ray.direction);
+        polygon.settle(&Projection { origin: closest, u: transposed * u, v: transposed * v }, error)
+    }
+
+    /// The piece's anchor, the surface at `t`, measured from that, and how far rounding may have moved the ray there.
     #[inline(always)]
-    pub fn surface(&self, piece: usize, ray: &WorldRay, t: f64) -> (DVec3, Surface) {
+    pub fn surface(&self, piece: usize, ray: &WorldRay, t: f64) -> (DVec3, Surface, f64) {
         let Placed { anchor, magnitude, face, .. } = self.place(piece);
         let ray = LocalRay { magnitude: ray.origin.abs() + magnitude, ..ray.localize(anchor) };
-        let (point, error) = (ray.point_at(t), ray.point_error(face.reach()));
-        let (mut surface, margin) = (
-            face.plane.surface(point, magnitude, face.warp),
-            margin_in_plane(face.plane.normal, ray.direction, error),
-        );
-        if self.mesh.polygon(piece).is_none()
-            && face.containment(point, margin, InsideTest::Auto) != Containment::Inside
-        {
-            surface.clearance += (0.5 * margin).min(8.0 * error);
-        }
-        (anchor, surface)
+        (anchor, face.plane.surface(ray.point_at(t), magnitude, face.warp), ray.point_error(face.reach()))
     }
 
     /// The unit normal to shade with, of either sign.

@@ -220,9 +220,11 @@ impl ShapeKind for Polygon {
         let error = ray.point_error(self.reach);
         let margin = margin_in_plane(self.plane.normal, ray.direction, error + self.warp);
         match self.containment(ray.point_at(crossing.t), margin, wanted) {
-            Containment::Outside => Crossing::MISS,
-            Containment::Near if !self.settle(&along_ray(ray), error) => Crossing::MISS,
-            _ => crossing,
+            Containment::Inside => crossing,
+            Containment::Near if self.settle(&along_ray(ray), error) => {
+                Crossing { is_near_edge: true, ..crossing }
+            }
+            _ => Crossing::MISS,
         }
     }
 

@@ -475,7 +475,7 @@ impl Solid {
                 since.midpoint(t.min(since + 1e3 * thinnest))
             },
         };
-        (mark.until - slack <= t_max).then_some((Crossing { t: mark.until, slack, count: 1 }, face))
+        (mark.until - slack <= t_max).then_some((Crossing::new(mark.until, slack, 1), face))
     }
 
     /// The interior at a point of the world.

@@ -132,11 +132,7 @@ impl ShapeKind for Torus {
             let slack = self.error(ray.magnitude) / cosine.max(MIN_COSINE);
             // A root within its slack of the ray's start is the surface that the ray starts on.
             if t > ray.t_min + slack {
-                return if t - slack <= t_max {
-                    Crossing { t, slack, count: SEVERAL }
-                } else {
-                    Crossing::MISS
-                };
+                return if t - slack <= t_max { Crossing::new(t, slack, SEVERAL) } else { Crossing::MISS };
             }
         }
     }

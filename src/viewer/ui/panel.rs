@@ -88,6 +88,7 @@ fn settings(ui: &mut Ui, state: &mut State) {
     }
     row(ui, "inside test", |ui| choices::<InsideTest>(ui, &mut state.inside_test));
     let Some(open) = &mut state.open else { return };
+    let least_depth = u32::from(open.loaded.world.scene.settings.depth.is_some());
     let lighting = &mut open.lighting;
     row(ui, "light", |ui| choices::<Integrator>(ui, &mut lighting.integrator));
     row(ui, "exposure", |ui| {
@@ -98,8 +99,13 @@ fn settings(ui: &mut Ui, state: &mut State) {
         choices::<Tone>(ui, &mut lighting.tone);
     });
     row(ui, "ray depth", |ui| {
-        let depth = egui::DragValue::new(lighting.depth_mut()).range(1..=Settings::MAX_DEPTH).speed(0.05);
-        ui.add(depth).on_hover_text("1 is eye rays and their shadows. Each step adds a reflection or refraction. Drag, or click to type.");
+        // 0 stands for no stated depth, which a scene that states one does not offer.
+        let mut depth = lighting.depth().unwrap_or(0);
+        let field = egui::DragValue::new(&mut depth)
+            .range(least_depth..=Settings::MAX_DEPTH)
+            .custom_formatter(|depth, _| if depth < 1.0 { "auto".into() } else { depth.to_string() });
+        ui.add(field.speed(0.05)).on_hover_text("1 is eye rays and their shadows. Each step adds a reflection or refraction. At 0, which is auto, rays go on through any glass. Drag, or click to type.");
+        *lighting.depth_mut() = Some(depth).filter(|&depth| depth > 0);
         ui.add_enabled(
             lighting.integrator == Integrator::Whitted,
             egui::Checkbox::new(&mut state.occlusion, "ambient occlusion"),

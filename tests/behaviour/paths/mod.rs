@@ -116,7 +116,7 @@ fn a_light_is_as_strong_as_under_whitted_and_ambient_light_is_left_out() {
     let scene = scene(&format!(
         "environment = {{ background = 0, ambient = 5 }}
          light = [{{ position = [3, 0, 4], color = [1, 0, 0] }}, {{ direction = [0, 12, -5], color = [0, 2, 0] }}, {{ position = [-3, 0, 4], color = [0, 0, 1] }}]
-         object = [{{ type = 'plane', {MATTE} }}, {{ type = 'disk', center = [-1.5, 0, 2], radius = 0.1, material.transmit = 1 }}]"
+         object = [{{ type = 'plane', {MATTE} }}, {{ type = 'disk', center = [-1.5, 0, 2], radius = 0.1 }}]"
     ));
     for backend in BACKENDS {
         let found = vector(render(&scene, backend, &traced(floor_at(0.0), 1, 1)).pixel(0, 0));
@@ -125,6 +125,42 @@ fn a_light_is_as_strong_as_under_whitted_and_ambient_light_is_left_out() {
 }
 
 /// A texel from θ₀ to θ₁ below the zenith, and Δφ wide, gives a white floor the radiance L Δφ (sin²θ₁ - sin²θ₀) / 2π.
+/// Head on, each face of glass with the index 1.5 passes 96%, and one between equal indices all.
+#[test]
+fn a_light_shines_through_glass_dimmed_and_tinted() {
+    let tinted = "material = { transmit = 1, color = [1, 0.5, 0.9] }";
+    let both_faces = 0.96 * 0.96 * DVec3::new(1.0, 0.25, 0.81);
+    for (light, objects, expected) in [
+        ("direction = [0, 0, -1]", format!("{{ type = 'box', min = [-1, -1, 2], max = [1, 1, 2.1], {tinted} }}"), both_faces),
+        ("position = [0, 0, 2]", format!("{{ type = 'solid', region = '0.2 < x^2 + y^2 + (z - 2)^2 < 0.25', {tinted} }}"), both_faces),
+        (
+            "direction = [0, 0, -1]",
+            "{ type = 'plane', point = [0, 0, 5], material.transmit = 1 }, { type = 'sphere', center = [0.5, 0, 2], radius = 1, material.transmit = 1 }".into(),
+            DVec3::splat(0.96),
+        ),
+    ] {
+        let scene = scene(&format!(
+            "environment.background = 0\nlight = [{{ {light} }}]\nobject = [{{ type = 'plane', {MATTE} }}, {objects}]"
+        ));
+        for backend in BACKENDS {
+            let found = vector(render(&scene, backend, &traced(floor_at(0.0), 1, 1)).pixel(0, 0));
+            assert_near(found, expected, 1e-4, (backend, &objects));
+        }
+    }
+}
+
+#[test]
+fn between_equal_indices_a_rough_surface_is_not_there() {
+    let scene = scene(
+        "environment.background = 1
+         object = [{ type = 'plane', material = { transmit = 1, ior = 1, roughness = 0.8, highlight = 0 } }]",
+    );
+    for backend in BACKENDS {
+        let found = vector(render(&scene, backend, &traced(floor_at(0.0), 16, 4)).pixel(0, 0));
+        assert_near(found, DVec3::ONE, 1e-4, backend);
+    }
+}
+
 #[test]
 fn a_panorama_is_seen_where_it_belongs_and_its_sun_is_sampled() {
     let folder = Folder::new();
