@@ -120,11 +120,9 @@ fn faults(ui: &mut Ui, state: &mut State) {
     rows(ui, "faults", MOST_ROWS, None, findings.faults.len(), |ui, index| {
         let (fault, title) = (&findings.faults[index], model.fault_title(&findings.faults[index]));
         swatch(ui, Some(FAULT_COLORS[fault.kind as usize]));
-        if ui
-            .selectable_label(false, &title)
-            .on_hover_text(format!("{title}\nClick to cut through it."))
-            .clicked()
-        {
+        let hint = [title.clone(), model.fault_names(fault), "Click to cut through it.".into()];
+        let hint = Vec::from_iter(hint.into_iter().filter(|line| !line.is_empty())).join("\n");
+        if ui.selectable_label(false, title).on_hover_text(hint).clicked() {
             state.go_to(fault);
         }
     });
