@@ -10,6 +10,7 @@ use crate::geometry::WorldRay;
 use crate::gpu::Focus;
 use crate::renderer::Renderer;
 use crate::request::{Hit, Job, Picture, RenderOptions, Show};
+use crate::scene::Tone;
 use crate::support::error::Result;
 
 /// Aimed rays are made and judged this many at a time, to keep memory small.
@@ -123,7 +124,7 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
         rays: Tally::default(),
         unfinished: 0,
         worst: Vec::new(),
-        difference: Picture::blank(&job)?,
+        difference: Picture::blank(&Job { gain: 1.0, tone: Tone::Linear, ..job.clone() })?,
     };
 
     let [depths, ids, normals] = [Show::Depth, Show::Id, Show::Normal]

@@ -69,7 +69,7 @@ fn edited_shaders_are_timed_only_if_they_draw_the_same() {
         ["default", "edited"]
     );
     for (shader, old, new, fault) in [
-        ("whitted", "diffuse * dot(n, l)", "0.5 * diffuse * dot(n, l)", "pixels differ"),
+        ("whitted", "diffuse * elevation", "0.5 * diffuse * elevation", "pixels differ"),
         ("sphere", "let r = sphere.radius;", "let r = 1.001 * sphere.radius;", "fail verify"),
     ] {
         let outcome = with_edit(shader, old, new);

@@ -31,6 +31,8 @@ fn every_public_type_is_asserted_to_be_send_and_sync() {
     let words =
         exports.flat_map(|rest| rest.split(';').next().unwrap().split(|c: char| !c.is_alphanumeric()));
     let mut types: Vec<&str> = words.filter(|word| word.starts_with(char::is_uppercase)).collect();
+    // This is a trait.
+    types.retain(|&name| name != "PixelChannel");
     types.sort_unstable();
     assert_eq!(types, SEND_AND_SYNC);
 }
