@@ -60,20 +60,32 @@ fn challenge(before: Nearest, leaf: Leaf, at: u32, ray: WorldRay, kept: Kept) ->
         let is_close = abs(behind) <= CORNER_SLACKS * max(crossing.slack, best.slack);
         let outranks = header.rank < best.rank || (header.rank == best.rank && face < best.face);
         ceiling = min(ceiling + shift, crossing.t + crossing.slack);
-        // Two pieces of glass may face each other here. Faces of one material may be of one piece.
-        let are_solids = is_kind(link, KIND_SOLID) && is_kind(best.link, KIND_SOLID);
-        let touches = NESTS && is_tie && (header.rank & best.rank & TRANSPARENT) != 0u
-            && select(header.material != best.material, last_solid_hit.starts_inside != best.solid.starts_inside, are_solids);
+        var is_touching = false;
+        if NESTS && is_tie && (header.rank & best.rank & TRANSPARENT) != 0u {
+            is_touching = touches(best, header, crossing.is_near_edge);
+        }
         if select(behind < 0.0, outranks, is_tie) {
-            let neighbour = select(NO_LINK, best.material, touches);
+            let neighbour = select(NO_LINK, best.material, is_touching);
             best = Intersection(approach.slide, crossing.t, crossing.slack, crossing.is_near_edge || is_close, header.rank, leaf, link, face, last_solid_hit, header.material, neighbour);
         } else {
-            best.neighbour = select(best.neighbour, header.material, touches);
+            best.neighbour = select(best.neighbour, header.material, is_touching);
             best.is_in_corner |= is_close;
             ceiling -= shift;
         }
     }
     return Nearest(best, ceiling);
+}
+
+// Whether the best hit and a new one are on two pieces of glass that may face each other. Faces of one index that meet at
+// an edge are of one piece, and so are the faces of one object and material.
+fn touches(best: Intersection, header: Header, is_near_edge: bool) -> bool {
+    if is_kind(header.link, KIND_SOLID) && is_kind(best.link, KIND_SOLID) {
+        return last_solid_hit.starts_inside != best.solid.starts_inside;
+    }
+    if is_near_edge {
+        return load_material(header.material).medium != load_material(best.material).medium;
+    }
+    return header.rank != best.rank || header.material != best.material;
 }
 
 // The address of a leaf's first record.

@@ -45,13 +45,14 @@ fn boundary(media: u32, hit: Intersection, material: Material, is_entering: bool
         other = load_material(hit.neighbour).medium;
     }
     // Two solids are known to face each other. Of other shapes, the list tells whether the ray leaves one as it enters the other.
-    let is_opposite = other != AIR && (is_kind(hit.link, KIND_SOLID) || (media_place_in(media, other) < 32u) == is_entering);
-    let neighbour = select(AIR, other, is_opposite);
-    let left = select(material.medium, neighbour, is_entering);
+    let others = media_without(media, select(material.medium, AIR, is_entering));
+    let is_opposite = other != AIR && (is_kind(hit.link, KIND_SOLID) || (media_place_in(others, other) < 32u) == is_entering);
+    let left = select(material.medium, select(AIR, other, is_opposite), is_entering);
     // A ray that leaves what it never entered began in it.
     let before = select(media & 0xffu, left, left != AIR && media_place_in(media, left) == 32u);
-    let also_left = select(other, AIR, is_entering || is_opposite);
-    let beyond = media_entered(media_without(media_without(media, left), also_left), select(neighbour, material.medium, is_entering));
+    // The ray leaves the other glass if it is in it, and otherwise enters it.
+    let past_other = select(media_entered(others, other), media_without(others, other), is_opposite == is_entering);
+    let beyond = media_entered(past_other, select(AIR, material.medium, is_entering));
     return Boundary(ior_of(before) / ior_of(beyond & 0xffu), beyond, select(NO_LINK, hit.neighbour, is_opposite));
 }
 

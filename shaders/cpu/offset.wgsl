@@ -15,6 +15,9 @@ const STRAIGHT_CLEARANCES: f32 = 256.0;
 // A hit beyond an edge is raised by up to this many errors, above the next face.
 const EDGE_ERRORS: f32 = 8.0;
 
+// To gain that height, it steps back along the ray by up to this many errors.
+const WEDGE_ERRORS: f32 = 64.0;
+
 // A point that is well inside an outline is looked for at this many points of a spiral.
 const SPIRAL_POINTS: u32 = 16u;
 
@@ -41,15 +44,21 @@ fn out_of_corner(surface: Surface, hit: Intersection, header: Header, ray: Local
     moved.point -= back * (ray.direction + 0.5 * cosine * surface.normal);
     moved.clearance += 0.5 * back * cosine;
     if is_kind(hit.link, KIND_POLYGON) || is_kind(hit.link, KIND_PIECE) {
-        moved.clearance += error * min(2.0 / max(cosine, TINY), EDGE_ERRORS);
-        moved.point = well_inside(hit, header, moved.point, surface.normal, error + 0.5 * surface.clearance);
+        let rise = error * min(2.0 / max(cosine, TINY), EDGE_ERRORS);
+        moved.clearance += rise;
+        // In a sharp corner the next wall leans over the hit, so the new height is safe only on the arriving ray.
+        let room = min(WEDGE_ERRORS * error, 0.5 * (hit.t - ray.t_min) - back);
+        let farther = min((surface.clearance + rise) / max(cosine, TINY), room);
+        let below_ray = moved.point - farther * (ray.direction + cosine * surface.normal);
+        moved.point = well_inside(hit, header, below_ray, moved.point, surface.normal, error + 0.5 * surface.clearance);
     }
     return moved;
 }
 
-// A point of the polygon's plane, next to `point`, that is more than twice `error` inside its outline. A sliver has none, and keeps `point`.
-fn well_inside(hit: Intersection, header: Header, point: vec3f, normal: vec3f, error: f32) -> vec3f {
-    var tried = point;
+// A point of the polygon's plane that is more than twice `error` inside its outline: `first`, or else one next to `point`.
+// A sliver has none, and keeps `point`.
+fn well_inside(hit: Intersection, header: Header, first: vec3f, point: vec3f, normal: vec3f, error: f32) -> vec3f {
+    var tried = first;
     var outward = error * tangent_of(normal);
     var turn = 0u;
     loop {

@@ -237,7 +237,8 @@ fn bounce(path: Path, hit: Intersection, site: Site, material: Material) -> Path
     let goes_on = choices.y < chance && any(weight != vec3f());
     count(COUNT_REFLECT, u32(goes_on && !sampled.is_through));
     count(COUNT_REFRACT, u32(goes_on && sampled.is_through));
-    let is_free = FOLLOWS_GLASS && sampled.density == 0.0 && path.free_bounces < MAX_DEPTH && material.transmit > 0.0;
+    let most_free = select(MAX_DEPTH, MOST_LAYERS, sampled.is_through);
+    let is_free = FOLLOWS_GLASS && sampled.density == 0.0 && path.free_bounces < most_free && material.transmit > 0.0;
     return Path(
         spawn(site, keep_on_side(site, sampled.direction, select(1.0, -1.0, sampled.is_through))),
         select(vec3f(), weight / max(chance, TINY), goes_on),

@@ -11,6 +11,9 @@ const MIN_SHARE: f32 = 1.0 / 1024.0;
 // rays would have less, the other takes all, so that no light is lost.
 const LEAST_FOLLOWED: f32 = 1.0 / f32(1u << MOST_FORKS);
 
+// Glass may trap a ray, so it reflects none beyond the greatest depth. A ray that goes through ends at this one.
+const MOST_LAYERS: u32 = 1024u;
+
 // A fainter ray than this ends at the depth itself. Lone glass has many, and they hardly show.
 const LEAST_DEEPENED: f32 = 1.0 / 64.0;
 
@@ -229,7 +232,7 @@ fn scatters(material: Material, branch: Branch) -> bool {
     if branch.depth >= frame.depth {
         let least = select(LEAST_FOLLOWED, LEAST_DEEPENED, branch.depth == frame.depth);
         let has_depth = material.transmit > 0.0 || (material.reflect > 0.0 && branch.mirrors + 1u < frame.depth);
-        return FOLLOWS_GLASS && has_depth && branch.share >= least && branch.depth < MAX_DEPTH;
+        return FOLLOWS_GLASS && has_depth && branch.share >= least && branch.depth < MOST_LAYERS;
     }
     if HAS_GLASS && material.transmit > 0.0 {
         return branch.depth <= FULL_TREE_DEPTH || branch.share >= MIN_SHARE;
@@ -258,7 +261,7 @@ fn child_branch(site: Site, material: Material, branch: Branch, direction: vec3f
     );
 }
 
-// The reflected ray and then the refracted one, of which there is at least one.
+// The reflected ray and then the refracted one.
 fn scatter(hit: Intersection, site: Site, material: Material, branch: Branch) -> Scattered {
     let d = branch.ray.direction;
     let n = select(site.normal, site.shading_normal, dot(site.shading_normal, d) < 0.0);
@@ -278,6 +281,7 @@ fn scatter(hit: Intersection, site: Site, material: Material, branch: Branch) ->
     }
     let tint = material.reflect * specular_tint(material) + mirrored;
     var reflected = child_branch(site, material, branch, reflect(d, n), 1.0, tint, material.reflect + mirrored);
-    reflected.depth = select(reflected.depth, 0u, !forks && refracted.depth != 0u);
+    let is_trapped = FOLLOWS_GLASS && material.transmit > 0.0 && branch.depth >= MAX_DEPTH;
+    reflected.depth = select(reflected.depth, 0u, is_trapped || (!forks && refracted.depth != 0u));
     return Scattered(reflected, refracted);
 }

@@ -116,10 +116,15 @@ fn describe(name: &str, report: &Report) -> String {
         format!("{}; largest error {} of the bound\n", counts(what, tally), number::short(tally.error, 2))
     };
     let rows: String = report.worst.iter().map(|finding| row(name, finding)).collect();
-    let unfinished = match report.unfinished {
-        0 => String::new(),
-        count => {
-            format!("# {name}: the kernel did not finish {count} pixels or rays, which count as faults\n")
+    let unfinished = match (report.unfinished, report.skipped) {
+        (0, _) => String::new(),
+        (count, 0) => {
+            format!("# {name}: the driver cut {count} pixels or rays short, so they were not checked\n")
+        }
+        (count, skipped) => {
+            format!(
+                "# {name}: the kernel did not finish {count} pixels or rays, of which {skipped} are faults\n"
+            )
         }
     };
     line("pixels", report.pixels)

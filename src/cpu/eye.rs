@@ -2,8 +2,9 @@
 //!
 //! A ray that comes from far away to the eye enters and leaves glass as any other does, and arrives in the eye's media.
 //! A sheet of glass has no inside, and a tank may lack a face, so several lines through the eye each have a vote.
+//! Nearly all must agree, or a pane beside the eye would count. Fewer are enough in a pool: under a sheet, and walled in.
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, UVec2};
 
 use super::media::{Media, boundary};
 use super::oracle::Oracle;
@@ -12,30 +13,33 @@ use super::walk::Walker;
 use crate::geometry::{WorldRay, random_direction};
 use crate::request::Job;
 
-const LINES: usize = 9;
+const LINES: usize = 32;
+
+/// So many of those lines may find the eye in less glass than it is taken to be in: in the open, and in a pool.
+const DISSENT: usize = LINES / 10;
+const POOL_DISSENT: usize = 3 * LINES / 4;
 
 /// A ray that has met this many surfaces looks no farther.
 const MOST_SURFACES: usize = 1024;
 
 impl Oracle<'_> {
-    /// Their materials, innermost first. Parallel rays start apart, so for those it is the glass that they all start in.
+    /// Their materials, innermost first. Parallel rays start apart, so for those it is the glass that most start in.
     pub fn eye_materials<'j>(&self, job: &'j Job) -> &'j [u32] {
         job.eye_media.get_or_init(|| {
             if !self.scene.nests_glass {
                 return Vec::new();
             }
             let size = DVec2::from(job.view.size.map(f64::from));
-            let starts = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE].map(|corner| {
-                let ray = job.view.ray(corner * size);
+            let places =
+                [[1, 1], [1, 3], [2, 2], [3, 1], [3, 3]].map(|place| UVec2::from(place).as_dvec2() / 4.0);
+            let starts = places.map(|place| {
+                let ray = job.view.ray(place * size);
                 ray.origin + ray.t_min * ray.direction
             });
             let mut walker = Walker::new(*self);
-            let distinct = if starts[0] == starts[3] { &starts[..1] } else { &starts };
-            distinct
-                .iter()
-                .map(|&start| media_at(&mut walker, start))
-                .min_by_key(Vec::len)
-                .unwrap_or_default()
+            let distinct = if starts[0] == starts[4] { &starts[..1] } else { &starts };
+            let votes = distinct.iter().map(|&start| media_at(&mut walker, start, job.zenith));
+            elected(votes.collect(), distinct.len() / 2)
         })
     }
 
@@ -45,30 +49,42 @@ impl Oracle<'_> {
 }
 
 /// A line is in all that either of its halves leaves, since endless glass may have a surface on one side only.
-fn media_at(walker: &mut Walker<'_>, point: DVec3) -> Vec<u32> {
+fn media_at(walker: &mut Walker<'_>, point: DVec3, zenith: DVec3) -> Vec<u32> {
     if walker.oracle.scene.cuts.iter().any(|cut| cut.height(point) > 0.0) {
         return Vec::new();
     }
     let mut random = fastrand::Rng::with_seed(0);
-    let mut votes: [Vec<u32>; LINES] = std::array::from_fn(|_| {
+    let mut is_pool = !way_out(walker, WorldRay::new(point, zenith)).left.is_empty();
+    let vote = |_| {
         let direction = random_direction(&mut random);
-        let [ahead, behind] =
-            [direction, -direction].map(|way| media_left(walker, WorldRay::new(point, way)));
-        std::cmp::max_by_key(ahead, behind, Vec::len)
-    });
-    votes.sort_by_key(Vec::len);
-    std::mem::take(&mut votes[LINES / 2])
+        let [ahead, behind] = [direction, -direction].map(|way| way_out(walker, WorldRay::new(point, way)));
+        is_pool &= [&ahead, &behind].iter().all(|way| way.is_walled || !way.left.is_empty());
+        std::cmp::max_by_key(ahead.left, behind.left, Vec::len)
+    };
+    let votes = (0..LINES).map(vote).collect();
+    elected(votes, if is_pool { POOL_DISSENT } else { DISSENT })
 }
 
-/// The media that a ray leaves without having entered them. It goes straight through everything.
-fn media_left(walker: &mut Walker<'_>, ray: WorldRay) -> Vec<u32> {
+/// The most media that all the votes but `dissent` reach.
+fn elected(mut votes: Vec<Vec<u32>>, dissent: usize) -> Vec<u32> {
+    votes.sort_by_key(Vec::len);
+    votes.swap_remove(dissent)
+}
+
+/// What a ray finds as it goes straight through everything.
+struct WayOut {
+    /// The media that it leaves without having entered them.
+    left: Vec<u32>,
+    /// Whether it meets any surface that is not glass.
+    is_walled: bool,
+}
+
+fn way_out(walker: &mut Walker<'_>, ray: WorldRay) -> WayOut {
     let scene = walker.oracle.scene;
     let first = walker.first_surface(&ray);
     let hits = std::iter::successors(first, |hit| walker.first_surface(&WorldRay { t_min: hit.t, ..ray }));
-    let glass: Vec<_> =
-        hits.take(MOST_SURFACES).filter(|hit| scene.materials[hit.material()].is_transparent()).collect();
-    let backward = glass.iter().rev();
-    backward
-        .fold(Media::AIR, |media, hit| boundary(scene, media, hit, !Site::new(&ray, hit).is_entering).beyond)
-        .materials()
+    let (glass, walls): (Vec<_>, Vec<_>) =
+        hits.take(MOST_SURFACES).partition(|hit| scene.materials[hit.material()].is_transparent());
+    let enter = |media, hit| boundary(scene, media, hit, !Site::new(&ray, hit).is_entering).beyond;
+    WayOut { left: glass.iter().rev().fold(Media::AIR, enter).materials(), is_walled: !walls.is_empty() }
 }

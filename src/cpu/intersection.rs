@@ -54,6 +54,7 @@ impl<'a> Intersection<'a> {
     /// Makes `best` the winner of itself and this hit.
     #[inline(always)]
     pub(super) fn challenge(mut self, best: &mut Option<Self>, scene: &Scene) {
+        let is_near_edge = self.is_in_corner;
         if let Some(best) = best
             && (self.t - best.t).abs() <= CORNER_SLACKS * self.slack.max(best.slack)
         {
@@ -67,7 +68,7 @@ impl<'a> Intersection<'a> {
             {
                 let loser =
                     if self.rank(scene) < best.rank(scene) { std::mem::replace(best, self) } else { self };
-                if best.touches(&loser, scene) {
+                if best.touches(&loser, is_near_edge, scene) {
                     best.neighbour = Some(loser.material() as u32);
                 }
             }
@@ -106,11 +107,15 @@ impl<'a> Intersection<'a> {
         (scene.rank(self.primitive.order, self.material() as u32), self.face())
     }
 
-    /// Whether the two hits are on two pieces of glass that may face each other. Faces of one material may be of one piece.
-    fn touches(&self, other: &Self, scene: &Scene) -> bool {
-        self.solid
-            .zip(other.solid)
-            .map_or(self.material() != other.material(), |(a, b)| a.starts_inside != b.starts_inside)
-            && [self, other].iter().all(|hit| scene.materials[hit.material()].is_transparent())
+    /// Whether the two hits are on two pieces of glass that may face each other. Faces of one index that meet at an edge are
+    /// of one piece, and so are the faces of one object and material.
+    fn touches(&self, other: &Self, is_near_edge: bool, scene: &Scene) -> bool {
+        let [first, second] = [self, other].map(|hit| &scene.materials[hit.material()]);
+        let are_two_pieces = match (self.solid, other.solid) {
+            (Some(a), Some(b)) => a.starts_inside != b.starts_inside,
+            _ if is_near_edge => first.ior != second.ior,
+            _ => self.primitive.order != other.primitive.order || self.material() != other.material(),
+        };
+        are_two_pieces && first.is_transparent() && second.is_transparent()
     }
 }

@@ -88,15 +88,20 @@ pub fn boundary<'a>(
         return Boundary { eta: if is_entering { ior.recip() } else { ior }, beyond: media, neighbour: None };
     }
     // Two solids are known to face each other. Of other shapes, the list tells whether the ray leaves one as it enters the other.
+    let others = if is_entering { media } else { media.without(scene, own) };
     let is_opposite =
-        |&other: &u32| hit.solid.is_some() || media.place_in(scene, other).is_some() == is_entering;
+        |&other: &u32| hit.solid.is_some() || others.place_in(scene, other).is_some() == is_entering;
     let neighbour = hit.neighbour.filter(is_opposite);
-    let (left, entered) = if is_entering { (neighbour, Some(own)) } else { (Some(own), neighbour) };
+    let left = if is_entering { neighbour } else { Some(own) };
     // A ray that leaves what it never entered began in it.
     let before = left.filter(|&left| media.place_in(scene, left).is_none()).unwrap_or(media.0[0]);
-    let also_left = hit.neighbour.filter(|_| !is_entering && neighbour.is_none());
-    let beyond = left.into_iter().chain(also_left).fold(media, |media, left| media.without(scene, left));
-    let beyond = entered.map_or(beyond, |entered| beyond.entered(entered));
+    // The ray leaves the other glass if it is in it, and otherwise enters it.
+    let beyond = match hit.neighbour {
+        Some(other) if neighbour.is_some() == is_entering => others.without(scene, other),
+        Some(other) => others.entered(other),
+        None => others,
+    };
+    let beyond = if is_entering { beyond.entered(own) } else { beyond };
     let neighbour = neighbour.map(|index| &scene.materials[index as usize]);
     Boundary { eta: ior_of(scene, before) / ior_of(scene, beyond.0[0]), beyond, neighbour }
 }

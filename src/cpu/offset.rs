@@ -23,6 +23,9 @@ const STRAIGHT_CLEARANCES: f64 = 256.0;
 /// A hit beyond an edge is raised by up to this many errors, above the next face.
 const EDGE_ERRORS: f64 = 8.0;
 
+/// To gain that height, it steps back along the ray by up to this many errors.
+const WEDGE_ERRORS: f64 = 64.0;
+
 /// A point that is well inside an outline is looked for at this many points of a spiral.
 const SPIRAL_POINTS: u32 = 16;
 
@@ -45,27 +48,34 @@ pub fn step_back(surface: Surface, hit: &Intersection<'_>, form: Form, ray: &Wor
 pub fn out_of_corner(
     surface: Surface,
     hit: &Intersection<'_>,
-    direction: DVec3,
+    ray: &WorldRay,
     back: f64,
     error: f64,
 ) -> Surface {
+    let direction = ray.direction;
     let cosine = -surface.normal.dot(direction);
     let mut moved = surface;
     moved.point -= back * (direction + 0.5 * cosine * surface.normal);
     moved.clearance += 0.5 * back * cosine;
     if matches!(hit.primitive.geometry, Geometry::Mesh(_) | Geometry::Shape(Shape::Polygon(_))) {
-        moved.clearance += error * (2.0 / cosine.max(TINY)).min(EDGE_ERRORS);
-        moved.point = well_inside(hit, moved.point, surface.normal, error + 0.5 * surface.clearance);
+        let rise = error * (2.0 / cosine.max(TINY)).min(EDGE_ERRORS);
+        moved.clearance += rise;
+        // In a sharp corner the next wall leans over the hit, so the new height is safe only on the arriving ray.
+        let room = (WEDGE_ERRORS * error).min(0.5 * (hit.t - ray.t_min) - back);
+        let farther = ((surface.clearance + rise) / cosine.max(TINY)).min(room);
+        let below_ray = moved.point - farther * (direction + cosine * surface.normal);
+        let margin = error + 0.5 * surface.clearance;
+        moved.point = well_inside(hit, below_ray, moved.point, surface.normal, margin);
     }
     moved
 }
 
-/// A point of the polygon's plane, next to `point`, that is more than twice `error` inside its outline. A sliver has
-/// none, and keeps `point`.
-fn well_inside(hit: &Intersection<'_>, point: DVec3, normal: DVec3, error: f64) -> DVec3 {
+/// A point of the polygon's plane that is more than twice `error` inside its outline: `first`, or else one next to `point`.
+/// A sliver has none, and keeps `point`.
+fn well_inside(hit: &Intersection<'_>, first: DVec3, point: DVec3, normal: DVec3, error: f64) -> DVec3 {
     let mut outward = error * tangent_of(normal);
     for turn in 0..SPIRAL_POINTS {
-        let tried = point + 2.0 * f64::from(turn) * outward;
+        let tried = if turn == 0 { first } else { point + 2.0 * f64::from(turn) * outward };
         let containment = match &hit.primitive.geometry {
             Geometry::Mesh(instance) => {
                 let placed = instance.place(hit.leaf.piece as usize);

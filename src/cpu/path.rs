@@ -19,7 +19,7 @@ use super::sequence::Draws;
 use super::site::{ShadowRay, Site, Spawned};
 use super::sky::{backdrop, background, sample_sky, sky_light};
 use super::walk::Walker;
-use super::whitted::toward_light;
+use super::whitted::{MOST_LAYERS, toward_light};
 use crate::bvh::LANES;
 use crate::geometry::WorldRay;
 use crate::request::{Job, Layer, RayCounts};
@@ -183,7 +183,7 @@ pub fn radiance<'a>(
             }
             stride.bounce(vertices, &hits, next, rays);
             for vertex in vertices.iter_mut() {
-                vertex.site = vertex.site.stepped_back(paths[vertex.lane].ray.ray.direction);
+                vertex.site = vertex.site.stepped_back(paths[vertex.lane].ray.ray.direction, job);
             }
             stride.send_probes(walker, vertices, probes, light);
         }
@@ -341,9 +341,10 @@ impl Stride<'_> {
             let (side, count) =
                 if bounce.through.is_some() { (-1.0, &mut rays.refract) } else { (1.0, &mut rays.reflect) };
             *count += 1;
+            let most_free = if bounce.through.is_some() { MOST_LAYERS } else { Settings::MAX_DEPTH };
             let is_free = self.job.follows_glass
                 && bounce.density == 0.0
-                && path.free_bounces < Settings::MAX_DEPTH
+                && path.free_bounces < most_free
                 && self.scene.materials[hit.material()].is_transparent();
             let is_on_side = bsdf.is_matte() && site.shading_normal == site.normal;
             next.push(Path {

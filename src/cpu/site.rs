@@ -5,6 +5,7 @@ use glam::DVec3;
 use super::intersection::{Intersection, Leaf};
 use super::offset::{out_of_corner, step_back};
 use crate::geometry::{Surface, WorldRay};
+use crate::request::Job;
 use crate::scene::Geometry;
 use crate::shapes::{Form, Shape};
 
@@ -130,11 +131,8 @@ impl Site {
         let back = step_back(surface, hit, form, ray, error);
         // A solid does not tell of its corners, and from within it they lead out.
         let is_in_corner = hit.is_in_corner || hit.solid.is_some_and(|solid| solid.starts_inside);
-        let (surface, back) = if is_in_corner {
-            (out_of_corner(surface, hit, ray.direction, back, error), 0.0)
-        } else {
-            (surface, back)
-        };
+        let (surface, back) =
+            if is_in_corner { (out_of_corner(surface, hit, ray, back, error), 0.0) } else { (surface, back) };
         Self {
             lift,
             point: anchor + (surface.point + surface.clearance * normal),
@@ -151,8 +149,8 @@ impl Site {
 
     /// The site from which shadow rays start, for a ray that arrived in `direction`.
     #[inline(always)]
-    pub fn stepped_back(self, direction: DVec3) -> Self {
-        Self { point: self.point - self.back * direction, ..self }
+    pub fn stepped_back(self, direction: DVec3, job: &Job) -> Self {
+        Self { point: self.point - (self.back + job.extra_step) * direction, ..self }
     }
 
     /// A ray from just off the surface, on the side to which it goes.

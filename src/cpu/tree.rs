@@ -61,7 +61,7 @@ impl Oracle<'_> {
             let Some(hit) = hit else { continue };
             let site = Site::new(&ray, &hit);
             let material = &*dressed(self.scene, job, &hit, &site, ray.direction);
-            let lit = site.stepped_back(ray.direction);
+            let lit = site.stepped_back(ray.direction, job);
             for (index, light) in job.lights.iter().enumerate().filter(|(_, light)| light.casts_shadows) {
                 let (direction, distance) = toward_light(light, &lit);
                 if distance > 0.0 && site.shading_normal.dot(direction) > 0.0 {

@@ -30,6 +30,9 @@ const LEAST_FOLLOWED: f64 = 1.0 / (1 << MOST_FORKS) as f64;
 /// The kernel traces the weaker of two rays first, so no more than this many wait.
 pub const MOST_FORKS: u32 = 8;
 
+/// Glass may trap a ray, so it reflects none beyond the greatest depth. A ray that goes through ends at this one.
+pub const MOST_LAYERS: u32 = 1024;
+
 /// A fainter ray than this ends at the depth itself. Lone glass has many, and they hardly show.
 const LEAST_DEEPENED: f64 = 1.0 / 64.0;
 
@@ -156,7 +159,7 @@ pub fn radiance<'a>(
                     light[sample] += branch.weight * tint * background(job, mirror);
                 }
                 shaded.push(Shaded {
-                    site: site.stepped_back(ray.direction),
+                    site: site.stepped_back(ray.direction, job),
                     mirror,
                     diffuse: branch.weight * material.diffuse * material.color,
                     highlight: branch.weight * material.highlight * material.specular_tint(),
@@ -331,7 +334,7 @@ pub fn scatters(job: &Job, material: &SceneMaterial, branch: &Branch) -> bool {
         let least = if branch.depth == job.depth { LEAST_DEEPENED } else { LEAST_FOLLOWED };
         let has_depth =
             material.is_transparent() || (material.reflect > 0.0 && branch.mirrors + 1 < job.depth);
-        return job.follows_glass && has_depth && branch.share >= least && branch.depth < Settings::MAX_DEPTH;
+        return job.follows_glass && has_depth && branch.share >= least && branch.depth < MOST_LAYERS;
     }
     if material.is_transparent() {
         return branch.depth <= FULL_TREE_DEPTH || branch.share >= MIN_SHARE;
@@ -371,7 +374,7 @@ fn child_branch(
     }
 }
 
-/// The reflected ray and the refracted one, of which there is at least one.
+/// The reflected ray and the refracted one.
 #[inline(always)]
 pub fn scatter(
     scene: &Scene,
@@ -404,5 +407,6 @@ pub fn scatter(
         }
     }
     let tint = material.reflect * material.specular_tint() + mirrored;
-    (Some(child(d.reflect(n), 1.0, tint, material.reflect + mirrored)), refracted)
+    let is_trapped = material.is_transparent() && branch.depth >= Settings::MAX_DEPTH;
+    ((!is_trapped).then(|| child(d.reflect(n), 1.0, tint, material.reflect + mirrored)), refracted)
 }

@@ -7,7 +7,7 @@ use glam::{DVec3, UVec2};
 use rayon::prelude::*;
 
 use super::device::Gpu;
-use super::dispatch::Kernel;
+use super::dispatch::{Kernel, Undone};
 use super::layout::{BLOCK_PIXELS, CastHit, CastRay, FIRST_OBJECT, MISSED, NOT_DONE};
 use super::materials::MATERIAL_WORDS;
 use super::memory::{binding_of, group_from, group_layout_from};
@@ -28,7 +28,7 @@ const FIRST_BINDING: u32 = 4;
 const SKIPPED_SHARE: f64 = 0.99;
 
 /// One for each item, and the number of items that the kernel left for the oracle to finish.
-type Answers<T> = (Vec<Option<T>>, usize);
+type Answers<T> = (Vec<Option<T>>, Undone);
 
 pub fn layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
     group_layout_from(gpu, FIRST_BINDING, [binding_of::<CastRay>(true), binding_of::<CastHit>(false)])
@@ -113,7 +113,12 @@ impl Kernel {
         }
         let finished = finish(&unfinished.iter().map(|&index| items[index]).collect::<Vec<_>>());
         unfinished.iter().zip(finished).for_each(|(&index, answer)| answers[index] = answer);
-        Ok((answers, unfinished.len()))
+        let mut undone = Undone::default();
+        for block in unfinished.chunk_by(|a, b| a / BLOCK_PIXELS == b / BLOCK_PIXELS) {
+            let first = block[0] / BLOCK_PIXELS * BLOCK_PIXELS;
+            undone.add_block(block.len(), BLOCK_PIXELS.min(items.len() - first));
+        }
+        Ok((answers, undone))
     }
 
     fn submit_records(&self, mut records: Vec<CastRay>) -> Reading<'_, CastHit> {

@@ -126,13 +126,13 @@ impl Kernel {
         job: &Job,
         pixels: &mut [[f32; 3]],
         mut stopwatch: Option<&mut Stopwatch>,
-    ) -> Result<(Counts, Vec<Unfinished>)> {
+    ) -> Result<(Counts, Vec<Unfinished>, Undone)> {
         if self.tuning.is_for_software && job.samples.len() > 1 {
-            let (counts, unfinished) =
+            let (counts, unfinished, undone) =
                 self.render_in_turns(job, pixels, SAMPLES_AT_ONCE, stopwatch.as_deref_mut())?;
             // Samples that are traced at once share the driver's limit on loops, which each alone may keep within.
             if unfinished.is_empty() {
-                return Ok((counts, unfinished));
+                return Ok((counts, unfinished, undone));
             }
         }
         self.render_in_turns(job, pixels, 1, stopwatch)
@@ -145,11 +145,12 @@ impl Kernel {
         pixels: &mut [[f32; 3]],
         at_once: usize,
         mut stopwatch: Option<&mut Stopwatch>,
-    ) -> Result<(Counts, Vec<Unfinished>)> {
+    ) -> Result<(Counts, Vec<Unfinished>, Undone)> {
         let blocks = BlockGrid::of(job.region);
         let block_count = blocks.order.count();
         let pixels_before = |place: u32| job.pixel_count() as u64 * u64::from(place) / u64::from(block_count);
         let (mut counts, mut unfinished, mut pace) = (Counts::default(), Vec::new(), self.pace());
+        let mut undone = Undone::default();
         job.progress.start(job.sample_count());
         // Pixels are read back only when a buffer of sums is full.
         for start in (0..block_count).step_by(MAX_TILE_BLOCKS as usize) {
@@ -182,7 +183,8 @@ impl Kernel {
             }
             let store = |sums: &[PixelSum]| {
                 for (place, sums) in (start..).zip(sums.chunks(BLOCK_PIXELS)) {
-                    store_block(job, blocks.pixels(place).zip(sums), pixels, &mut unfinished);
+                    let size = store_block(job, blocks.pixels(place).zip(sums), pixels, &mut unfinished);
+                    undone.add_block(unfinished.len() - undone.count, size);
                 }
             };
             Reading::of(&self.gpu, &bindings.sums, 0..(end - start) as usize * BLOCK_PIXELS).with(store)?;
@@ -190,25 +192,44 @@ impl Kernel {
                 counts += bindings.counts(&self.gpu)?;
             }
         }
-        Ok((counts, unfinished))
+        Ok((counts, unfinished, undone))
     }
 }
 
+/// How many pixels or rays the kernel did not mark done.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Undone {
+    pub count: usize,
+    /// Those in blocks of which nothing was done. A driver's limit on loops cuts only the longest walks short.
+    pub skipped: usize,
+}
+
+impl Undone {
+    pub fn add_block(&mut self, count: usize, size: usize) {
+        self.count += count;
+        self.skipped += if count == size { count } else { 0 };
+    }
+}
+
+/// Returns how many of the block's pixels are in the region.
 fn store_block<'a>(
     job: &Job,
     sums: impl Iterator<Item = (glam::UVec2, &'a PixelSum)>,
     pixels: &mut [[f32; 3]],
     unfinished: &mut Vec<Unfinished>,
-) {
+) -> usize {
     let region = job.region;
+    let mut size = 0;
     for (pixel, sum) in sums {
         let (x, y) = (pixel.x.wrapping_sub(region.x), pixel.y.wrapping_sub(region.y));
         if x < region.width && y < region.height {
             let index = y as usize * region.width as usize + x as usize;
             pixels[index] = sum.value.into();
+            size += 1;
             if (sum.samples_done as usize) < job.samples.len() {
                 unfinished.push(Unfinished { index, samples_done: sum.samples_done as usize });
             }
         }
     }
+    size
 }

@@ -35,7 +35,7 @@ pub use adapter::{
 };
 pub use canvas::{Canvas, Converter};
 pub use device::Gpu;
-pub use dispatch::Kernel;
+pub use dispatch::{Kernel, Undone};
 pub use kernel::Task;
 pub use memory::{Fetch, group};
 pub use pack::packed_words;

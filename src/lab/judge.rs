@@ -337,8 +337,15 @@ impl<'a> Judge<'a> {
         second.t - hit.t <= reach(hit).max(reach(&second))
     }
 
-    /// Whether a cut-out has a hole within `reach` of a hit.
+    /// Whether a cut-out has a hole within `reach` of a hit. At the rim of a solid, the next face may have one.
     fn is_near_hole(&self, ray: &WorldRay, hit: &Intersection<'_>, reach: f64) -> bool {
+        let scene = self.oracle().scene;
+        if let Some(solid) = hit.primitive.geometry.as_solid()
+            && scene.materials[hit.material()].is_dissolved()
+            && Neighbourhood::new(solid, &scene.cuts, hit.point(ray), reach).surfaces.len() > 1
+        {
+            return true;
+        }
         let (u, v) = hit.normal(ray).any_orthonormal_pair();
         [u + v, u - v, v - u, -u - v].into_iter().any(|step| self.walker.is_hole(ray, hit, reach * step))
     }

@@ -1,9 +1,9 @@
 //! Decides whether the kernel shades a pixel as the oracle does.
 //!
 //! Shading jumps at the edges of shadows, and mirrors and lenses magnify every error. So a colour that differs is no
-//! fault if rays close to the pixel's own span it on the oracle. The lights are moved a little too, since a shadow ray
-//! may graze a face. So are the random numbers, since rounding may tip a choice. Nor is it a fault if one of those
-//! rays meets two surfaces within δ, since the kernel may show either.
+//! fault if rays close to the pixel's own span it on the oracle. Both ends of a shadow ray are moved a little too,
+//! since it may graze a face. So are the random numbers, since rounding may tip a choice. Nor is it a fault if one of
+//! those rays meets two surfaces within δ, since the kernel may show either.
 //!
 //! After several bounces, rounding may send a ray a way that none of those close rays takes. Such a pixel is a *stray*.
 //! Rounding makes few of them, and does not make the same one again when its samples are moved. A wrong kernel does.
@@ -91,11 +91,13 @@ pub fn judge_shading(judge: &mut Judge<'_>, job: &Job, pixel: UVec2, found: DVec
     };
     let reaches: Vec<f64> = job.samples.iter().map(in_pixels).collect();
     let ray = job.view.ray(pixel.as_dvec2() + 0.5);
-    let seen = ray.origin + judge.first_bound(&ray).0 * ray.direction;
+    let (t, bound) = judge.first_bound(&ray);
+    let seen = ray.origin + t * ray.direction;
     let (mut moved, mut random) = (job.clone(), fastrand::Rng::with_seed(0));
     for turn in (0..CLOSE_RAYS).map(f64::from) {
         let offset = LEAST_SHARE.powf(turn / f64::from(CLOSE_RAYS)) * DVec2::from_angle(GOLDEN_ANGLE * turn);
         moved.nudge = REACH * DIRECTION_ERROR * offset.rotate(DVec2::from_angle(turn));
+        moved.extra_step = REACH * bound * offset.length();
         for (moved, light) in moved.lights.iter_mut().zip(&job.lights) {
             let step = REACH * DIRECTION_ERROR * offset.length() * random_direction(&mut random);
             moved.source = match light.source {

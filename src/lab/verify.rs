@@ -54,6 +54,8 @@ pub struct Report {
     pub rays: Tally,
     /// The pixels and rays that the kernel did not finish. Their answers are the oracle's own, and so prove nothing.
     pub unfinished: u64,
+    /// Those of them that the device skipped. The others are walks that met the driver's limit on loops, which is no fault.
+    pub skipped: u64,
     /// Faults first, then by error.
     pub worst: Vec<Finding>,
     /// The scene in dim grey, with borderline pixels yellow and faults red.
@@ -83,7 +85,7 @@ impl Tally {
 
 impl Report {
     pub fn faults(&self) -> u64 {
-        self.pixels.faults + self.shading.faults + self.rays.faults + self.unfinished
+        self.pixels.faults + self.shading.faults + self.rays.faults + self.skipped
     }
 
     /// Counts a pixel's first hit and its shading, and returns what is to be said of both.
@@ -111,7 +113,7 @@ impl Report {
 /// `renderer` is the one under test.
 pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
     let scene = renderer.oracle().scene.clone();
-    let unfinished_before = renderer.unfinished();
+    let undone_before = renderer.undone();
     let samples = plan
         .picture
         .samples
@@ -123,6 +125,7 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
         shading: Tally::default(),
         rays: Tally::default(),
         unfinished: 0,
+        skipped: 0,
         worst: Vec::new(),
         difference: Picture::blank(&Job { gain: 1.0, tone: Tone::Linear, ..job.clone() })?,
     };
@@ -178,7 +181,8 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
         findings.iter().for_each(|finding| finding.add_to(&mut report.rays));
         report.keep_worst(findings, plan.worst);
     }
-    report.unfinished = renderer.unfinished() - unfinished_before;
+    report.unfinished = (renderer.undone().count - undone_before.count) as u64;
+    report.skipped = (renderer.undone().skipped - undone_before.skipped) as u64;
     Ok(report)
 }
 

@@ -17,7 +17,7 @@ use serde::Serialize;
 use crate::bvh::Bvh;
 use crate::cpu::Oracle;
 use crate::geometry::WorldRay;
-use crate::gpu::{self, Converter, Fetch, Focus, Gpu, GpuTracer, Stopwatch, Task};
+use crate::gpu::{self, Converter, Fetch, Focus, Gpu, GpuTracer, Stopwatch, Task, Undone};
 use crate::request::{
     Counts, Hit, Job, Layer, Location, Markings, Picture, Ray, RenderOptions, Show, checked_min_distance,
     checked_point,
@@ -71,7 +71,7 @@ pub struct Renderer {
     stats: Stats,
     notes: Vec<String>,
     /// How many pixels, rays and points the kernel has left for the CPU to finish.
-    unfinished: u64,
+    undone: Undone,
     /// For a model with nothing hidden, once a point has been located.
     census: Option<Box<Renderer>>,
     /// For a model as its last slice showed it.
@@ -166,7 +166,7 @@ impl Renderer {
             may_fall_back: false,
             stats: Stats::default(),
             notes: Vec::new(),
-            unfinished: 0,
+            undone: Undone::default(),
             census: None,
             sliced: None,
             converter: None,
@@ -308,8 +308,7 @@ impl Renderer {
         let on_gpu = match self.focus_on_gpu(job) {
             None => None,
             Some(focus) => self.try_gpu("pixels", |tracer, oracle| {
-                run_on_gpu(tracer, oracle, (job, focus), &mut picture, &mut stats)
-                    .map(|()| ((), stats.cpu_finished_pixels))
+                run_on_gpu(tracer, oracle, (job, focus), &mut picture, &mut stats).map(|undone| ((), undone))
             })?,
         };
         if on_gpu.is_none() {
@@ -341,8 +340,8 @@ impl Renderer {
         Oracle { scene: &self.scene, bvh: &self.bvh, inside_test: self.inside_test }
     }
 
-    pub(crate) fn unfinished(&self) -> u64 {
-        self.unfinished
+    pub(crate) fn undone(&self) -> Undone {
+        self.undone
     }
 
     pub(crate) fn falling_back(self, may_fall_back: bool) -> Self {
@@ -367,7 +366,7 @@ impl Renderer {
     pub(crate) fn kernel_source(&mut self, job: &Job) -> Result<Option<String>> {
         self.try_gpu("pixels", |tracer, oracle| {
             let uploaded = tracer.upload(oracle, Focus::of(oracle, &job.view), 0.0)?;
-            Ok((tracer.source(&uploaded, job), 0))
+            Ok((tracer.source(&uploaded, job), Undone::default()))
         })
     }
 
@@ -375,14 +374,16 @@ impl Renderer {
     fn try_gpu<T>(
         &mut self,
         items: &str,
-        work: impl FnOnce(&mut GpuTracer, Oracle<'_>) -> Result<(T, usize)>,
+        work: impl FnOnce(&mut GpuTracer, Oracle<'_>) -> Result<(T, Undone)>,
     ) -> Result<Option<T>> {
         let Some(tracer) = &mut self.gpu else { return Ok(None) };
         let oracle = Oracle { scene: &self.scene, bvh: &self.bvh, inside_test: self.inside_test };
         match tracer.gpu.clone().guarded(|| work(tracer, oracle)) {
-            Ok((result, 0)) => return Ok(Some(result)),
-            Ok((result, count)) => {
-                self.unfinished += count as u64;
+            Ok((result, Undone { count: 0, .. })) => return Ok(Some(result)),
+            Ok((result, Undone { count, skipped })) => {
+                self.undone.count += count;
+                // An edited kernel that does not finish is itself at fault.
+                self.undone.skipped += if tracer.shaders.are_edited() { count } else { skipped };
                 self.notes.push(match tracer.shaders.are_edited() {
                     true => format!(
                         "the edited kernel did not finish {count} {items}, so they are the CPU's work"
@@ -411,19 +412,20 @@ fn run_on_gpu(
     (job, focus): (&Job, Focus),
     picture: &mut Picture,
     stats: &mut Stats,
-) -> Result<()> {
+) -> Result<Undone> {
     let uploaded = timed(&mut stats.seconds.build, || tracer.upload(oracle, focus, 0.0))?;
     let kernel = timed(&mut stats.seconds.compile, || tracer.kernel(oracle, &uploaded, job))?;
-    timed(&mut stats.seconds.trace, || {
-        let (counts, unfinished) = kernel.render(job, picture.pixels_mut(), tracer.stopwatch.as_mut())?;
+    let undone = timed(&mut stats.seconds.trace, || {
+        let (counts, unfinished, undone) =
+            kernel.render(job, picture.pixels_mut(), tracer.stopwatch.as_mut())?;
         stats.counts = counts;
         stats.counts += oracle.finish(job, &unfinished, picture.pixels_mut());
         stats.cpu_finished_pixels = unfinished.len();
-        Ok::<(), Error>(())
+        Ok::<_, Error>(undone)
     })?;
     stats.device_seconds =
         tracer.stopwatch.as_mut().map(|stopwatch| stopwatch.take(&tracer.gpu)).transpose()?.flatten();
-    Ok(())
+    Ok(undone)
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! Pictures that stay on the caller's device.
 
 use super::Renderer;
-use crate::gpu::{Converter, RenderTarget};
+use crate::gpu::{Converter, RenderTarget, Undone};
 use crate::request::{Job, RenderOptions};
 use crate::support::error::Error;
 
@@ -40,7 +40,8 @@ impl Renderer {
             let uploaded = tracer.upload(oracle, focus, 0.0)?;
             let kernel = tracer.kernel(oracle, &uploaded, &job)?;
             let converter = converter.get_or_insert_with(|| Converter::new(&tracer.gpu));
-            Ok(((), target.draw(converter, &kernel, oracle, &job)?))
+            let count = target.draw(converter, &kernel, oracle, &job)?;
+            Ok(((), Undone { count, ..Undone::default() }))
         });
         self.converter = converter;
         drawn.map(drop)

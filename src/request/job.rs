@@ -69,6 +69,8 @@ pub struct Job {
     pub footprint: DVec2,
     /// It is added to the random numbers, for `verify` to see what rounding could change.
     pub nudge: DVec2,
+    /// Shadow rays step back this much farther, for `verify` to see what the kernel's longer step could change.
+    pub extra_step: f64,
     pub region: Region,
     /// Where in the pixel each sample lies, from 0 to 1.
     pub samples: Vec<DVec2>,
@@ -175,6 +177,7 @@ impl Job {
             east: east_of(zenith, scene.panorama.as_ref().map_or(0.0, |panorama| panorama.degrees)),
             footprint: footprint * DVec2::new(view.aperture, view.divergence),
             nudge: DVec2::ZERO,
+            extra_step: 0.0,
             region: region(options.region, size)?,
             samples: sample_positions(samples),
             depth,

@@ -1,8 +1,8 @@
 //! Turns pixels into points whose distances are scores, in the way that suits what two pictures hold.
 //!
 //! Light is measured in CIELAB as far as a screen shows it, and by its ratio above white. Depths, ids and
-//! other data are measured as numbers. A file or an array does not say which it holds, so floats whose three
-//! channels are equal are taken as data.
+//! other data are measured as numbers. An array or another program's file does not say which it holds, so floats
+//! whose three channels are equal are taken as data.
 
 use std::borrow::Cow;
 
@@ -119,7 +119,7 @@ impl Statistics {
 
     /// `picture` for a person to look at. Data that a screen would clip is shown as depths are.
     pub fn legible<'a>(&self, picture: &'a Picture) -> Cow<'a, Picture> {
-        if picture.source != PixelSource::Floats
+        if !picture.source.is_bare_floats()
             || !self.is_grey
             || self.lost_share() < 0.5
             || self.least >= self.most
@@ -153,9 +153,8 @@ impl Measure {
         // Depths are often kept as grey PNG files of 16 bits.
         let are_depths = is_grey && pictures.iter().all(|picture| picture.source == PixelSource::Srgb16);
         // A picture that is all black and white says nothing of such floats.
-        let is_lost = |index: usize| {
-            pictures[index].source == PixelSource::Floats && statistics[index].lost_share() > 0.9
-        };
+        let is_lost =
+            |index: usize| pictures[index].source.is_bare_floats() && statistics[index].lost_share() > 0.9;
         if pictures.iter().any(is_srgb) && !(are_depths || is_lost(0) || is_lost(1)) {
             return vec![Self::Shown];
         }
@@ -169,13 +168,14 @@ impl Measure {
             return vec![Self::Floats(gain), Self::Clipped(gain)];
         }
         let has = |show: Show| pictures.iter().any(|picture| picture.show == show);
-        if has(Show::Id) || (first.is_whole && second.is_whole && !has(Show::Depth)) {
+        let has_depths = has(Show::Depth) || pictures.iter().any(|one| one.source == PixelSource::Depths);
+        if has(Show::Id) || (first.is_whole && second.is_whole && !has_depths) {
             return vec![Self::Ids];
         }
         let [(first_sum, first_count), (second_sum, second_count)] =
             [first, second].map(Statistics::typical_logs);
         let mean = ((first_sum + second_sum) / (first_count + second_count).max(1) as f64).exp();
-        if are_depths || (mean <= 1.0 && most >= DARK_GREY && !has(Show::Depth)) {
+        if are_depths || (mean <= 1.0 && most >= DARK_GREY && !has_depths) {
             // This may as well be grey light, or be rounded, so a score is a percentage.
             return vec![Self::Data { slope: FULL_SCORE.into(), floor: 0.5 * mean }];
         }

@@ -56,8 +56,16 @@ pub(super) enum PixelSource {
     Rendered,
     /// An EXR file or an array, which may be light or data.
     Floats,
+    /// An EXR file that says that it holds depths.
+    Depths,
     Srgb8,
     Srgb16,
+}
+
+impl PixelSource {
+    pub fn is_bare_floats(self) -> bool {
+        matches!(self, Self::Floats | Self::Depths)
+    }
 }
 
 /// The files that a picture was made from. They are no part of what it shows, so all are equal.

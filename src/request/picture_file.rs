@@ -4,23 +4,29 @@ use std::fs::File;
 use std::io::{BufReader, Read, Write};
 use std::path::Path;
 
+use exr::meta::MetaData;
+use exr::prelude::{AttributeValue, Image, SpecificChannels, Vec2, WritableImage};
 use flate2::Compression;
 use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
-use image::codecs::openexr::OpenExrEncoder;
-use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageFormat, ImageReader};
+use glam::Vec3;
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 use rayon::prelude::*;
 
 use super::job::MAX_PIXELS;
 use super::measure::{Statistics, is_screen_light};
+use super::options::Show;
 use super::picture::{Picture, PixelSource, byte};
 use super::png_file::{PngFile, floats_in};
 use crate::support::error::{Error, Result};
-use crate::support::memory::{MemoryFile, ensure_memory, per_pixel};
+use crate::support::memory::{MemoryFile, ensure_memory};
 use crate::support::text::{escape_controls, printable};
 
 type Encoder = fn(&Picture) -> Result<Vec<u8>>;
 type Failure = Box<dyn std::error::Error>;
+
+/// An EXR file of depths has this attribute, since its floats alone might be grey light.
+const DEPTHS_ATTRIBUTE: &str = "quadrayDepths";
 
 /// Four floats.
 const MAX_PIXEL_BYTES: usize = 16;
@@ -75,20 +81,24 @@ impl Picture {
 
     /// An OpenEXR file of the floats, unchanged, with the alpha if there is one.
     pub fn to_exr(&self) -> Result<Vec<u8>> {
-        let pixel = |(&[red, green, blue], &alpha): (&[f32; 3], _)| [red, green, blue, alpha];
-        let with_alpha = self.alpha().map(|alpha| self.pixels.iter().zip(alpha).map(pixel));
-        let with_alpha = with_alpha.map(|pixels| per_pixel(self.size(), pixels)).transpose()?;
-        let (channels, layout) = match &with_alpha {
-            Some(pixels) => (pixels.as_flattened(), ExtendedColorType::Rgba32F),
-            None => (self.pixels.as_flattened(), ExtendedColorType::Rgb32F),
-        };
-        MemoryFile::of_picture(self.size(), |file| {
-            OpenExrEncoder::new(file).write_image(
-                bytemuck::cast_slice(channels),
-                self.width(),
-                self.height(),
-                layout,
-            )
+        let size = (self.width() as usize, self.height() as usize);
+        let holds_depths = self.show == Show::Depth || self.source == PixelSource::Depths;
+        let marks = holds_depths.then(|| (DEPTHS_ATTRIBUTE.into(), AttributeValue::I32(1)));
+        let index = |Vec2(x, y): Vec2<usize>| y * size.0 + x;
+        MemoryFile::of_picture(self.size(), |file| match self.alpha() {
+            Some(alpha) => {
+                let pixel = |at| Vec3::from(self.pixels[index(at)]).extend(alpha[index(at)]).into();
+                let mut image =
+                    Image::from_channels(size, SpecificChannels::rgba::<f32, f32, f32, f32>(pixel));
+                image.layer_data.attributes.other.extend(marks);
+                image.write().to_buffered(file)
+            }
+            None => {
+                let pixel = |at| self.pixels[index(at)].into();
+                let mut image = Image::from_channels(size, SpecificChannels::rgb::<f32, f32, f32>(pixel));
+                image.layer_data.attributes.other.extend(marks);
+                image.write().to_buffered(file)
+            }
         })
     }
 
@@ -108,9 +118,17 @@ impl Picture {
 
 fn decode(path: &Path) -> Result<Picture, Failure> {
     let reader = ImageReader::open(path)?.with_guessed_format()?;
-    let is_png = reader.format() == Some(ImageFormat::Png);
-    let picture = decode_pixels(reader.into_decoder()?)?;
-    match if is_png { floats_in(BufReader::new(File::open(path)?))? } else { None } {
+    let format = reader.format();
+    let mut picture = decode_pixels(reader.into_decoder()?)?;
+    if format == Some(ImageFormat::OpenExr) {
+        let headers = MetaData::read_from_file(path, false)?.headers;
+        if headers.iter().any(|header| header.own_attributes.other.contains_key(DEPTHS_ATTRIBUTE.as_bytes()))
+        {
+            picture.source = PixelSource::Depths;
+        }
+    }
+    match if format == Some(ImageFormat::Png) { floats_in(BufReader::new(File::open(path)?))? } else { None }
+    {
         Some(floats) => with_floats(&picture, floats),
         None => Ok(picture),
     }

@@ -303,6 +303,15 @@ fn the_command_tells_depths_apart_in_every_form() {
             "{form}"
         );
     }
+    // These depths are below 1, as grey light might be, and differ by under 1%.
+    for radius in ["0.1", "0.104"] {
+        let ball = format!(
+            "camera = {{ eye = [0, -0.6, 0], look_at = [0, 0, 0] }}\nobject = [{{ type = 'sphere', radius = {radius} }}]"
+        );
+        folder.write("ball.toml", ball);
+        folder.run(&format!("render ball.toml --show depth --size 64x36 -o {radius}.exr")).text();
+    }
+    assert_eq!(folder.run("compare 0.1.exr 0.104.exr").status, 1);
     RgbImage::from_pixel(64, 36, Rgb([255; 3])).save(folder.path("white.png")).unwrap();
     assert_eq!(folder.run("compare 1.exr white.png").status, 1);
 }

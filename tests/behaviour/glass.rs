@@ -142,6 +142,51 @@ fn with_no_depth_stated_a_ray_goes_through_many_panes_and_on_to_a_mirror() {
     }
 }
 
+/// What comes through some glass at `degrees` from a glowing ceiling, on each back end and under each integrator.
+fn light_through(glass: &str, degrees: f64) -> Vec<f64> {
+    let scene = scene(&format!(
+        "environment = {{ background = 0, ambient = 0 }}\nlight = [{{ position = [0, 0, 9], color = 0 }}]
+         material.glass = {{ transmit = 1, highlight = 0 }}
+         object = [{{ type = 'plane', point = [0, 0, 99], material = {{ color = 0, highlight = 0, emit = 1 }} }}, {glass}]"
+    ));
+    let (sine, cosine) = degrees.to_radians().sin_cos();
+    let light = |backend, integrator| {
+        let mut options = along([0.1, 0.2, -1.0], [sine, 0.0, cosine], Show::Shaded);
+        (options.fov, options.integrator, options.samples) = (Some(1e-3), Some(integrator), Some(1024));
+        f64::from(render(&scene, backend, &options).pixel(0, 0)[0])
+    };
+    BACKENDS.into_iter().flat_map(|backend| INTEGRATORS.map(|each| light(backend, each))).collect()
+}
+
+/// Two slabs that touch are one, which passes (1 - r) / (1 + r).
+#[test]
+fn there_is_no_air_between_pieces_of_one_glass() {
+    let slab = |z: i32, material: &str| {
+        format!(
+            "{{ type = 'box', min = [-50, -50, {z}], max = [50, 50, {}], material = {material} }},",
+            z + 1
+        )
+    };
+    let own = "{ transmit = 1, highlight = 0 }";
+    let reflected = reflectance(1.0, 1.5, 60f64.to_radians().sin());
+    for slabs in [slab(0, own) + &slab(1, own), slab(1, "'glass'") + &slab(0, "'glass'")] {
+        let found = light_through(&slabs, 60.0);
+        let expected = (1.0 - reflected) / (1.0 + reflected);
+        assert!(found.iter().all(|found| (found - expected).abs() < 0.015), "{slabs}: {found:?}");
+    }
+}
+
+#[test]
+fn a_hundred_panes_with_the_index_of_air_are_invisible() {
+    let pane = |z| {
+        format!(
+            "{{ type = 'box', min = [-9, -9, {z}e-1], max = [9, 9, {z}.5e-1], material = {{ transmit = 1, ior = 1, highlight = 0 }} }},"
+        )
+    };
+    let found = light_through(&String::from_iter((0..100).map(pane)), 10.0);
+    assert!(found.iter().all(|found| (found - 1.0).abs() < 1e-3), "{found:?}");
+}
+
 /// With the eye in water, a ball of the water's index is not there, so a ray goes straight to a small lamp behind it.
 #[test]
 fn an_eye_under_water_is_in_the_water() {
@@ -150,8 +195,9 @@ fn an_eye_under_water_is_in_the_water() {
         ("type = 'box', min = [-30, -30, -9], max = [30, 30, 20]", 1.0),
         ("type = 'plane', point = [0, 0, 20]", 1.0),
         ("type = 'solid', region = 'z < 20'", 1.0),
-        // The eye is behind this sheet, but not within anything.
+        // The eye is behind these sheets, but not within anything.
         ("type = 'disk', center = [0, 0, 20], radius = 3", 0.0),
+        ("type = 'disk', center = [-5.3, 0, 0], normal = [-1, 0, 0], radius = 2", 0.0),
     ] {
         let scene = scene(&format!(
             "environment = {{ background = 0, ambient = 0 }}\nlight = [{{ position = [0, 0, 9], color = 0 }}]

@@ -59,6 +59,25 @@ fn no_light_gets_into_the_corner_of_a_closed_room() {
     }
 }
 
+/// The eaves are of 27 degrees, and the view is so narrow that many of its rays are within rounding of one.
+#[test]
+fn no_light_gets_in_under_the_eaves() {
+    let corners = [[-4, -5, 0], [4, -5, 0], [0, -5, 2], [-4, 5, 0], [4, 5, 0], [0, 5, 2]];
+    let faces: [&[usize]; 5] = [&[0, 1, 2], &[3, 5, 4], &[0, 3, 4, 1], &[1, 4, 5, 2], &[0, 2, 5, 3]];
+    let walls = faces
+        .map(|face| polygon(&Vec::from_iter(face.iter().map(|&at| DVec3::from(corners[at].map(f64::from))))));
+    let scene = scene(&format!(
+        "camera = {{ eye = [0, 0, 1], look_at = [4, 1, 0], fov = 0.002 }}\nenvironment = {{ background = 1, ambient = 0 }}
+         light = [{{ direction = [1, 0.3, -1] }}, {{ direction = [-1, 1, 1] }}]\n{}",
+        walls.concat()
+    ));
+    for integrator in [Integrator::Whitted, Integrator::Path] {
+        let mut options = options([31, 31], Show::Shaded);
+        (options.integrator, options.samples, options.depth) = (Some(integrator), Some(1), Some(1));
+        assert_eq!(lit_pixels(&scene, &options), [0, 0], "{integrator:?}");
+    }
+}
+
 #[test]
 fn vertex_normals_let_no_light_into_a_closed_room() {
     let folder = Folder::new();

@@ -162,7 +162,7 @@ fn instance_hit(at: u32, header: Header, anchored: LocalRay, t_max: f32) -> Cros
     }
     let point = point_at(ray, crossing.t);
     let error = point_error(ray, header.size * select(1.0, instance.skew, TURNS));
-    let margin = margin_in_plane(face.normal, ray.direction, error + face.warp);
+    let margin = margin_in_plane(face.normal, ray.direction, error + face.warp, header.size);
     let containment = instance_containment(at, header, face, point, margin);
     var is_inside = containment == INSIDE;
     if containment == NEAR {

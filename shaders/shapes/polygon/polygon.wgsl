@@ -71,8 +71,9 @@ fn polygon_settle(at: u32, projection: Projection, error: f32) -> bool {
 
 // The error in the plane that goes with an `error` across the ray: 1/cos as large. The 4 covers the square
 // that `near_edge` uses, so that no test answers for a ray that `settle` might see otherwise.
-fn margin_in_plane(normal: vec3f, direction: vec3f, error: f32) -> f32 {
-    return 4.0 * error / abs(dot(normal, direction));
+// The rest takes in the hits that a wall may lean over, in a sharp corner. It is small beside the polygon's `reach`, so that few need settling.
+fn margin_in_plane(normal: vec3f, direction: vec3f, error: f32, reach: f32) -> f32 {
+    return min(64.0 * error, 4.0 * error + reach / 1024.0) / abs(dot(normal, direction));
 }
 
 fn polygon_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
@@ -82,7 +83,7 @@ fn polygon_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
         return MISS;
     }
     let error = point_error(ray, header.size);
-    let margin = margin_in_plane(polygon.normal, ray.direction, error + polygon.warp);
+    let margin = margin_in_plane(polygon.normal, ray.direction, error + polygon.warp, header.size);
     let containment = polygon_containment(at, point_at(ray, crossing.t), margin);
     if containment == OUTSIDE || (containment == NEAR && !polygon_settle(at, along_ray(ray), error)) {
         return MISS;

@@ -175,7 +175,7 @@ impl Instance {
             return Crossing::MISS;
         }
         let (point, error) = (ray.point_at(crossing.t), ray.point_error(face.reach()));
-        let margin = margin_in_plane(face.plane.normal, ray.direction, error + face.warp);
+        let margin = margin_in_plane(face.plane.normal, ray.direction, error + face.warp, face.reach());
         let settle = || match self.mesh.polygon(piece) {
             Some(polygon) => self.settle_polygon(polygon, ray, error),
             None => face.settle(&along_ray(ray), error),

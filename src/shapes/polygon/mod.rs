@@ -172,9 +172,11 @@ impl Polygon {
 
 /// The error in the plane that goes with an `error` across the ray: 1/cos as large. The 4 covers the square
 /// that `near_edge` uses, so that no test answers for a ray that `settle` might see otherwise.
+/// The rest takes in the hits that a wall may lean over, in a sharp corner. It is small beside the polygon's `reach`,
+/// so that few need settling.
 #[inline(always)]
-pub fn margin_in_plane(normal: DVec3, direction: DVec3, error: f64) -> f64 {
-    4.0 * error / normal.dot(direction).abs()
+pub fn margin_in_plane(normal: DVec3, direction: DVec3, error: f64, reach: f64) -> f64 {
+    (64.0 * error).min(4.0 * error + reach / 1024.0) / normal.dot(direction).abs()
 }
 
 /// What an edge adds to the mean value coordinates of its ends (Hormann and Floater, 2006), which suit any
@@ -218,7 +220,7 @@ impl ShapeKind for Polygon {
             return Crossing::MISS;
         }
         let error = ray.point_error(self.reach);
-        let margin = margin_in_plane(self.plane.normal, ray.direction, error + self.warp);
+        let margin = margin_in_plane(self.plane.normal, ray.direction, error + self.warp, self.reach);
         match self.containment(ray.point_at(crossing.t), margin, wanted) {
             Containment::Inside => crossing,
             Containment::Near if self.settle(&along_ray(ray), error) => {

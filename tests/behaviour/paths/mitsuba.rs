@@ -42,13 +42,14 @@ fn check(name: &str, text: &str, samples: u32) {
 /// Some text of a scene, and what takes its place for a number.
 type Change = (&'static str, fn(f64) -> String);
 
-/// The scene as it is, and then at a quarter of its area with each of `changes` made, by a seeded number from -1 to 1.
-fn check_with_variations(name: &str, samples: u32, changes: &[Change]) {
+/// The scene as it is, and then twice at a quarter of its area with each of `changes` made, by a seeded number from -1 to 1.
+/// The second time has those of `more` as well.
+fn check_with_variations(name: &str, samples: u32, changes: &[Change], more: &[Change]) {
     let text = std::fs::read_to_string(corpus(&format!("light/{name}.toml"))).unwrap();
     check(name, &text, samples);
-    for seed in 1..=2 {
+    for (seed, more) in [(1, &[][..]), (2, more)] {
         let mut random = Random(seed);
-        let varied = changes.iter().fold(text.clone(), |text, (old, new)| {
+        let varied = changes.iter().chain(more).fold(text.clone(), |text, (old, new)| {
             assert!(text.contains(old), "{old}");
             text.replace(old, &new(random.number()))
         });
@@ -71,6 +72,7 @@ fn the_room_agrees_with_mitsuba() {
             ("1.9]", |x| format!("{}]", 1.7 + 0.2 * x)),
             ("eye = [0,", |x| format!("eye = [{},", 0.6 * x)),
         ],
+        &[],
     );
 }
 
@@ -84,10 +86,14 @@ fn the_yard_agrees_with_mitsuba() {
             ("[160, 96]", |_| "[96, 64]".into()),
             ("[1, 0.4, -1.2]", |x| format!("[{}, 0.4, -1.2]", 2.0 * x)),
             ("metallic = 1,", |x| format!("metallic = 1, roughness = {},", 0.4 + 0.3 * x)),
-            ("color = [0.15, 0.3, 0.8]", |x| format!("transmit = 1, ior = {}", 1.5 + 0.3 * x)),
             ("radius = 0.06", |x| format!("radius = {}", 0.13 + 0.05 * x)),
             ("[0, 0, 25]", |x| format!("[0, 0, {}]", 90.0 * x)),
             ("[0.25, 0.3, 0.4]", |x| format!("{}", 0.5 + 0.3 * x)),
+        ],
+        // Mitsuba loses all of a sun's light that meets glass, so with glass the sun is put out.
+        &[
+            ("color = [0.15, 0.3, 0.8]", |x| format!("transmit = 1, ior = {}", 1.5 + 0.3 * x)),
+            ("intensity = 0.6", |_| "intensity = 0".into()),
         ],
     );
 }
