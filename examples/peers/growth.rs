@@ -11,8 +11,9 @@ use crate::run::{Outcome, in_turns, program};
 /// The surfaces' attributes and the cells' regions, for a number of parts.
 type Parts = fn(u32) -> (Vec<String>, Vec<String>);
 
-const MODELS: [(&str, Parts); 4] = [
+const MODELS: [(&str, Parts); 5] = [
     ("Concentric shells", shells),
+    ("Concentric tubes", tubes),
     ("Nested tori", tori),
     ("Sectors of a drum", sectors),
     ("Pellets in one cell", pellets),
@@ -72,6 +73,12 @@ fn layers(count: u32, surface: impl Fn(f64) -> String) -> (Vec<String>, Vec<Stri
 
 fn shells(count: u32) -> (Vec<String>, Vec<String>) {
     layers(count, |radius| format!("type='sphere' coeffs='0 0 0 {radius}'"))
+}
+
+fn tubes(count: u32) -> (Vec<String>, Vec<String>) {
+    let (mut surfaces, regions) = layers(count, |radius| format!("type='z-cylinder' coeffs='0 0 {radius}'"));
+    surfaces.extend([0, count].map(|height| format!("type='z-plane' coeffs='{height}' {VACUUM}")));
+    (surfaces, regions.iter().map(|region| format!("{region} {} -{}", count + 1, count + 2)).collect())
 }
 
 fn tori(count: u32) -> (Vec<String>, Vec<String>) {

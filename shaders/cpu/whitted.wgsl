@@ -7,15 +7,14 @@ const FULL_TREE_DEPTH: u32 = 8u;
 // so at any depth.
 const MIN_SHARE: f32 = 1.0 / 1024.0;
 
-// Beyond the frame's depth, a ray goes on through glass while it has this share of its pixel. Where one of a surface's two
-// rays would have less, the other takes all, so that no light is lost.
-const LEAST_FOLLOWED: f32 = 1.0 / f32(1u << MOST_FORKS);
+// Beyond the frame's depth, a ray goes on through glass while it has this share of its pixel.
+const LEAST_FOLLOWED: f32 = 1.0 / 64.0;
+
+// There, if one of a surface's two rays would have less than this, the other takes all, so that no light is lost.
+const LEAST_FORK: f32 = 1.0 / f32(1u << MOST_FORKS);
 
 // Glass may trap a ray, so it reflects none beyond the greatest depth. A ray that goes through ends at this one.
 const MOST_LAYERS: u32 = 1024u;
-
-// A fainter ray than this ends at the depth itself. Lone glass has many, and they hardly show.
-const LEAST_DEEPENED: f32 = 1.0 / 64.0;
 
 // A draft sends a second ray only for this share.
 const LEAST_DRAFT_FORK: f32 = 1.0 / 16.0;
@@ -230,9 +229,8 @@ fn pass_through(site: Site, material: Material, branch: Branch) -> Branch {
 // Whether a surface sends new rays.
 fn scatters(material: Material, branch: Branch) -> bool {
     if branch.depth >= frame.depth {
-        let least = select(LEAST_FOLLOWED, LEAST_DEEPENED, branch.depth == frame.depth);
         let has_depth = material.transmit > 0.0 || (material.reflect > 0.0 && branch.mirrors + 1u < frame.depth);
-        return FOLLOWS_GLASS && has_depth && branch.share >= least && branch.depth < MOST_LAYERS;
+        return FOLLOWS_GLASS && has_depth && branch.share >= LEAST_FOLLOWED && branch.depth < MOST_LAYERS;
     }
     if HAS_GLASS && material.transmit > 0.0 {
         return branch.depth <= FULL_TREE_DEPTH || branch.share >= MIN_SHARE;
@@ -246,7 +244,7 @@ fn child_share(material: Material, branch: Branch, share: f32) -> f32 {
 
 // The least share for which glass sends a second ray.
 fn least_fork(branch: Branch) -> f32 {
-    let least = select(LEAST_DRAFT_FORK, LEAST_FOLLOWED, frame.detail == DETAIL_FULL);
+    let least = select(LEAST_DRAFT_FORK, LEAST_FORK, frame.detail == DETAIL_FULL);
     return select(least, 0.0, branch.depth < frame.depth);
 }
 

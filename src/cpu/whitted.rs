@@ -23,18 +23,17 @@ const FULL_TREE_DEPTH: u32 = 8;
 /// so at any depth.
 const MIN_SHARE: f64 = 1.0 / 1024.0;
 
-/// Beyond the job's depth, a ray goes on through glass while it has this share of its pixel. Where one of a surface's two
-/// rays would have less, the other takes all, so that no light is lost.
-const LEAST_FOLLOWED: f64 = 1.0 / (1 << MOST_FORKS) as f64;
+/// Beyond the job's depth, a ray goes on through glass while it has this share of its pixel.
+const LEAST_FOLLOWED: f64 = 1.0 / 64.0;
+
+/// There, if one of a surface's two rays would have less than this, the other takes all, so that no light is lost.
+const LEAST_FORK: f64 = 1.0 / (1 << MOST_FORKS) as f64;
 
 /// The kernel traces the weaker of two rays first, so no more than this many wait.
 pub const MOST_FORKS: u32 = 8;
 
 /// Glass may trap a ray, so it reflects none beyond the greatest depth. A ray that goes through ends at this one.
 pub const MOST_LAYERS: u32 = 1024;
-
-/// A fainter ray than this ends at the depth itself. Lone glass has many, and they hardly show.
-const LEAST_DEEPENED: f64 = 1.0 / 64.0;
 
 /// A draft sends a second ray only for this share.
 const LEAST_DRAFT_FORK: f64 = 1.0 / 16.0;
@@ -331,10 +330,12 @@ pub fn pass_through(site: &Site, material: &SceneMaterial, branch: &mut Branch) 
 #[inline(always)]
 pub fn scatters(job: &Job, material: &SceneMaterial, branch: &Branch) -> bool {
     if branch.depth >= job.depth {
-        let least = if branch.depth == job.depth { LEAST_DEEPENED } else { LEAST_FOLLOWED };
         let has_depth =
             material.is_transparent() || (material.reflect > 0.0 && branch.mirrors + 1 < job.depth);
-        return job.follows_glass && has_depth && branch.share >= least && branch.depth < MOST_LAYERS;
+        return job.follows_glass
+            && has_depth
+            && branch.share >= LEAST_FOLLOWED
+            && branch.depth < MOST_LAYERS;
     }
     if material.is_transparent() {
         return branch.depth <= FULL_TREE_DEPTH || branch.share >= MIN_SHARE;
@@ -350,7 +351,7 @@ fn child_share(material: &SceneMaterial, branch: &Branch, share: f64) -> f64 {
 /// The least share for which glass sends a second ray.
 #[inline(always)]
 fn least_fork(job: &Job, branch: &Branch) -> f64 {
-    let least = if job.detail == Detail::Full { LEAST_FOLLOWED } else { LEAST_DRAFT_FORK };
+    let least = if job.detail == Detail::Full { LEAST_FORK } else { LEAST_DRAFT_FORK };
     if branch.depth < job.depth { 0.0 } else { least }
 }
 

@@ -98,15 +98,26 @@ impl Model {
             .then(|| self.remark(RemarkKind::BeyondBoundary, &outlying.cells, surfaces, message))
     }
 
-    /// Boundaries may be meant to trim a model, as when they cut away the hall around an experiment. Those that shut
-    /// out half of its materials are on the wrong surfaces.
+    /// Boundaries may be meant to trim a model, as when they cut away the hall around an experiment. They are on the wrong
+    /// surfaces if they shut out half of its materials, or a cell that ends where there is neither a boundary nor another cell.
+    /// A cell that is just all the outside does not count.
     pub fn has_stray_boundary(&self, outlying: &Outlying) -> bool {
-        if outlying.cells.is_empty() {
+        let is_bounded = |&index: &u32| self.cells[index as usize].bounds != Bounds::ALL;
+        let shut_out = Vec::from_iter(outlying.cells.iter().copied().filter(is_bounded));
+        if shut_out.is_empty() {
             return false;
         }
+        let mut halves = BTreeSet::new();
+        for (_, cell) in self.cells_of(self.root) {
+            cell.region.for_each_half(&mut |surface, side| _ = halves.insert((surface, side)));
+        }
+        let is_open = |(surface, side): (u32, bool)| {
+            !self.labels[surface as usize].is_boundary && !halves.contains(&(surface, !side))
+        };
         let cells = &self.universes[self.root as usize].cells;
-        let within = cells.iter().copied().filter(|cell| outlying.cells.binary_search(cell).is_err());
-        2 * self.substances_in(within.collect()).len() <= self.substances_in(cells.clone()).len()
+        let within = cells.iter().copied().filter(|cell| shut_out.binary_search(cell).is_err());
+        shut_out.iter().any(|&index| self.cells[index as usize].region.outer_halves().any(is_open))
+            || 2 * self.substances_in(within.collect()).len() <= self.substances_in(cells.clone()).len()
     }
 
     /// At any depth, and without void.

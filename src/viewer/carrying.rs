@@ -53,12 +53,13 @@ pub struct ChosenFor {
 }
 
 impl ChosenFor {
-    /// `earlier`, if the user has hidden and coloured nothing else since. A script that writes a model's files one
-    /// by one passes through versions that lack some of the names, and those must not make us forget them.
+    /// `earlier`, if it has names that this version lacks, and the user has hidden and coloured nothing else since. A script
+    /// that writes a model's files one by one passes through such versions, and those must not make us forget the names.
     pub fn or_earlier(self, earlier: Option<&Self>) -> Self {
         let choices = |visibility: &Visibility| {
             (BTreeSet::from_iter(visibility.hidden.clone()), visibility.coloring.chosen.clone())
         };
+        let earlier = earlier.filter(|earlier| has_lost_names(&earlier.scene, &self.scene));
         let Some(earlier) = earlier.filter(|earlier| {
             choices(&carried(&earlier.visibility, &earlier.scene, &self.scene)) == choices(&self.visibility)
         }) else {
@@ -68,6 +69,14 @@ impl ChosenFor {
         visibility.coloring.chosen.clone_from(&earlier.visibility.coloring.chosen);
         Self { scene: earlier.scene.clone(), visibility }
     }
+}
+
+fn has_lost_names(old: &Scene, new: &Scene) -> bool {
+    let Some((old, new)) = old.model.as_deref().zip(new.model.as_deref()) else { return true };
+    [Roll::of_cells, Roll::of_materials].into_iter().any(|roll| {
+        let now = roll(new).ids;
+        roll(old).ids.keys().any(|name| !now.contains_key(name))
+    })
 }
 
 /// `visibility`, which was chosen for `old`, in the terms of `new`. What that lacks is left out.
@@ -112,6 +121,13 @@ fn a_choice_follows_the_name_or_else_the_id() {
         );
         crate::format::Format::OpenMc.read(&crate::format::Source::new("text", &text), None).unwrap()
     };
+    // A name that is dropped after several versions does not pass to what has its first id by then.
+    let hiding = |id: u32| Visibility { hidden: vec![Hidden::Cell(id)], ..Visibility::default() };
+    let first = ChosenFor { scene: model(&["fuel", "clad"]), visibility: hiding(2) };
+    let second = ChosenFor { scene: model(&["air", "source", "fuel", "clad"]), visibility: hiding(4) };
+    let ChosenFor { scene, visibility } = second.or_earlier(Some(&first));
+    assert_eq!(carried(&visibility, &scene, &model(&["air", "source", "fuel"])).hidden, []);
+
     for (before, id, after, expected) in [
         (&["fuel", "water"][..], 2, &["air", "fuel", "water"][..], &[3][..]),
         (&["fuel", "water"], 1, &["water"], &[]),

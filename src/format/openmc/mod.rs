@@ -103,6 +103,9 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
     }
     model.refusals = refusals::refusals(geometry, &model, &unused, materials.as_ref());
     // A geometry that comes with no materials may be a part of a model.
+    if let Some((remark, is_certain)) = refusals::buried_mirrors(&model) {
+        (if is_certain { &mut model.refusals } else { &mut model.doubts }).push(remark);
+    }
     let unbounded = refusals::missing_boundary(&model);
     let list = if materials.is_some() { &mut model.refusals } else { &mut model.doubts };
     list.extend(unbounded);

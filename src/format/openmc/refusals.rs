@@ -1,6 +1,8 @@
 //! What OpenMC 0.16 refuses to simulate, though the geometry can be drawn. `check` reports it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+
+use glam::{DVec3, DVec4};
 
 use super::materials::MaterialList;
 use super::xml::Element;
@@ -49,6 +51,23 @@ pub fn refusals(
             (boundary == Some("periodic") && element.get("periodic_surface_id").is_none()).then_some(id),
         );
     }
+    let named_pairs = surfaces
+        .iter()
+        .filter(|(id, _)| model.boundaries.get(id) == Some(&"periodic"))
+        .filter_map(|(&id, element)| {
+            let partner = element.get("periodic_surface_id")?.id().ok()?;
+            Some([id.min(partner), id.max(partner)])
+        });
+    for pair in BTreeSet::from_iter(named_pairs.chain(<[u32; 2]>::try_from(&unpaired[..]))) {
+        if let [Some(first), Some(second)] = pair.map(|id| plane_of(*surfaces.get(&id)?))
+            && !can_be_periodic(first, second)
+        {
+            let planes = model.surface_list(&pair);
+            let message =
+                format!("periodic {planes} are not parallel, and do not meet in the x, y or z axis");
+            refuse(&[], pair.to_vec(), message);
+        }
+    }
     if ![0, 2].contains(&unpaired.len()) {
         let message = format!(
             "`periodic_surface_id` is missing from periodic {}; OpenMC pairs such surfaces only if there are two",
@@ -57,6 +76,51 @@ pub fn refusals(
         refuse(&[], unpaired, message);
     }
     found
+}
+
+/// The unit normal n and the D of a plane n·x = D.
+fn plane_of(element: Element<'_>) -> Option<DVec4> {
+    let numbers = Vec::from_iter(element.get("coeffs")?.words().map_while(|word| word.unbounded().ok()));
+    let plane = match (element.get("type")?.text.to_lowercase().as_str(), &numbers[..]) {
+        ("x-plane", &[offset]) => DVec3::X.extend(offset),
+        ("y-plane", &[offset]) => DVec3::Y.extend(offset),
+        ("z-plane", &[offset]) => DVec3::Z.extend(offset),
+        ("plane", &[a, b, c, offset]) => DVec4::new(a, b, c, offset),
+        _ => return None,
+    };
+    Some(plane / plane.truncate().length())
+}
+
+/// OpenMC takes one plane to the other by a translation, or by a rotation about an axis of the coordinates.
+fn can_be_periodic(first: DVec4, second: DVec4) -> bool {
+    const ANGLE: f64 = 1e-6;
+    const DISTANCE: f64 = 1e-10;
+    let hinge = first.truncate().cross(second.truncate());
+    let is_along_axis = hinge.abs().cmpgt(DVec3::splat(ANGLE * hinge.length())).bitmask().count_ones() == 1;
+    hinge.length() < ANGLE || (is_along_axis && first.w.abs().max(second.w.abs()) < DISTANCE)
+}
+
+/// OpenMC reflects particles in the root universe alone. With the remark comes whether they are sure to meet such a
+/// surface. Otherwise a boundary of the root may stop them first.
+pub fn buried_mirrors(model: &Model) -> Option<(Remark, bool)> {
+    let [mut in_root, mut below] = [BTreeSet::new(), BTreeSet::new()];
+    for cell in model.cells.iter().filter(|cell| model.universes[cell.universe as usize].instances > 0) {
+        let used = if cell.universe == model.root { &mut in_root } else { &mut below };
+        cell.region.for_each_half(&mut |surface, _| {
+            used.extend(model.labels[surface as usize].is_boundary.then_some(surface));
+        });
+    }
+    // A plane may lie on the edge of a lattice's tile, which is crossed in its place.
+    let may_be_passed =
+        |surface: u32| model.surfaces[surface as usize].is_flat() && !model.lattices.is_empty();
+    let buried = below.difference(&in_root).filter(|&&surface| !may_be_passed(surface));
+    let ids = buried.map(|&surface| model.labels[surface as usize].id);
+    let ids = Vec::from_iter(ids.filter(|id| model.boundaries.get(id).is_some_and(|&kind| kind != "vacuum")));
+    let message = format!(
+        "OpenMC cannot turn particles back at boundary {}, which only a lower universe uses",
+        model.surface_list(&ids)
+    );
+    (!ids.is_empty()).then(|| (model.remark(RemarkKind::Refused, &[], ids, message), in_root.is_empty()))
 }
 
 pub fn missing_boundary(model: &Model) -> Option<Remark> {

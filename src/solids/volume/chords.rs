@@ -51,6 +51,8 @@ pub struct Span {
     pub substance: u32,
     /// The share of its box that a unit of its length stands for.
     pub weight: f64,
+    /// For a whole spoke, how far `origin` is from the hub. Each unit of length then counts with the square of that distance.
+    pub from_hub: Option<f64>,
 }
 
 impl Span {
@@ -71,10 +73,13 @@ impl Span {
         }
     }
 
-    /// The length of all those parts.
+    /// The length of all those parts, or for a whole spoke the integral of r² along them.
     pub fn chord(&self, solid: &Solid, trail: &mut Trail) -> f64 {
         let mut chord = 0.0;
-        self.for_each_part(solid, trail, |start, end| chord += end - start);
+        self.for_each_part(solid, trail, |start, end| {
+            let mean_square = |hub: f64| (hub + start) * (hub + end) + (end - start).powi(2) / 3.0;
+            chord += (end - start) * self.from_hub.map_or(1.0, mean_square);
+        });
         chord
     }
 }

@@ -19,18 +19,30 @@ const STEPS: [u64; 3] = [0xc13f_a9a9_02a6_328f, 0x91e1_0da5_c79e_7b1d, 0x9e37_79
 /// 2⁶⁴ times √2 - 1, which moves the start of a spoke.
 const SPOKE_STEP: u64 = 0x6a09_e667_f3bc_c909;
 
+/// Each replicate has its own hub, within this share of a box's sides around its middle. So no foil lies along all spokes.
+const HUB_SPREAD: f64 = 0.25;
+
 /// The lines' directions are chosen by at most this many of a cell's surfaces.
 const GUIDING_SURFACES: usize = 16;
 
 /// A box in the cell's universe, for all the instances of one class.
 #[derive(Clone, Copy)]
 pub struct Stratum {
-    class: u32,
-    bounds: Bounds,
+    pub class: u32,
+    pub bounds: Bounds,
     /// The volume of this box and the earlier ones, over all their instances.
     pub volume: f64,
-    /// Whether its lines are spokes, and not parallel.
-    pub has_spokes: bool,
+    pub layout: Layout,
+}
+
+/// How the lines of a box run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Layout {
+    Parallel,
+    /// They are the spokes of one of the cell's surfaces.
+    ToSurface,
+    /// They are spokes to the faces of the box.
+    ToFaces,
 }
 
 /// Some of the lines of one cell's replicate, by their numbers.
@@ -77,11 +89,12 @@ impl Lines<'_> {
             // In a glance all boxes get as many lines, however small they are.
             let instances = self.classes.all[class as usize].count();
             volume += if self.is_glance { 1.0 } else { instances * bounds.size().element_product() };
+            let has_spokes = spokes.as_ref().is_some_and(|spokes| spokes.suit(bounds));
             Stratum {
                 class,
                 bounds,
                 volume,
-                has_spokes: spokes.as_ref().is_some_and(|spokes| spokes.suit(bounds)),
+                layout: if has_spokes { Layout::ToSurface } else { Layout::Parallel },
             }
         };
         boxes.filter(|(_, bounds)| bounds.has_volume()).map(stratum).collect()
@@ -99,7 +112,7 @@ impl Lines<'_> {
 
     /// A line runs from one face of a box to the opposite one. Where it leaves by a side it comes back by the other, so that
     /// all lines are equally long and every point is equally likely. A replicate's lines are parallel, and to no axis.
-    pub fn spans(&self, trail: &mut Trail, strata: &[Stratum], batch: &Batch) -> Vec<Span> {
+    pub fn spans(&self, trail: &mut Trail, strata: &[Stratum], batch: &Batch, is_in_f64: bool) -> Vec<Span> {
         // Seeds that are close together give related numbers, and so would understate the error.
         let scrambled = |seed: u64| Rng::with_seed(seed).u64(..);
         let mut random = Rng::with_seed(scrambled(
@@ -110,6 +123,7 @@ impl Lines<'_> {
         let slopes = DVec3::new(0.3 + 0.6 * random.f64(), 0.3 + 0.6 * random.f64(), 1.0);
         let signs = DVec3::from([(); 3].map(|()| if random.bool() { 1.0 } else { -1.0 }));
         let (spokes, spoke_shift) = (Spokes::through(self.guides(batch.cell)), random.u64(..));
+        let hub = 0.5 + HUB_SPREAD * (DVec3::from([(); 3].map(|()| random.f64())) - 0.5);
         // They head across a slanted wall, since few of those that ran along a thin wedge would meet it.
         let wall = self.guides(batch.cell).map(|half| half.0).find(|wall| wall.is_slanted());
         let signs = wall
@@ -124,22 +138,32 @@ impl Lines<'_> {
             let [u, v, choice] = [0, 1, 2].map(|axis| share(shifts[axis], STEPS[axis]));
             let index =
                 strata.partition_point(|stratum| stratum.volume <= choice * total).min(strata.len() - 1);
-            let (Stratum { class, bounds, volume, has_spokes }, before) =
+            let (Stratum { class, bounds, volume, layout }, before) =
                 (strata[index], index.checked_sub(1).map_or(0.0, |before| strata[before].volume));
             holdings.clear();
             holdings.extend(self.classes.holdings(class, (choice * total - before) / (volume - before)));
 
             let substance = self.substance(batch.cell, &holdings);
-            let mut add = |origin: DVec3, direction: DVec3, length: f64, weight: f64| {
-                let whole = Span { origin, direction, length, cell: batch.cell, substance, weight };
+            let mut add = |origin: DVec3, direction: DVec3, length: f64, weight: f64, from_hub| {
+                let whole = Span { origin, direction, length, cell: batch.cell, substance, weight, from_hub };
                 self.clip(trail, &whole, &holdings, &mut parts);
                 spans.extend(parts[0].iter().map(|&part| self.part_for(batch.cell, &whole, part)));
             };
-            if let Some(spokes) = spokes.as_ref().filter(|_| has_spokes) {
-                let Spoke { origin, direction, length, area } =
-                    spokes.spoke([u, v, share(spoke_shift, SPOKE_STEP)], bounds);
+            let numbers = [u, v, share(spoke_shift, SPOKE_STEP)];
+            let spoke = match layout {
+                Layout::Parallel => None,
+                Layout::ToSurface => spokes.as_ref().map(|spokes| spokes.spoke(numbers, bounds)),
+                Layout::ToFaces => Some(Spoke::to_face(numbers, hub, bounds, is_in_f64)),
+            };
+            if let Some(Spoke { origin, direction, length, area, is_whole }) = spoke {
                 if length > 0.0 {
-                    add(origin, direction, length, area / bounds.size().element_product());
+                    add(
+                        origin,
+                        direction,
+                        length,
+                        area / bounds.size().element_product(),
+                        is_whole.then_some(0.0),
+                    );
                 }
                 continue;
             }
@@ -152,7 +176,7 @@ impl Lines<'_> {
                 let in_cube = start + ends[0] * slopes
                     - (start + ends[0].midpoint(ends[1]) * slopes).floor().with_z(0.0);
                 let origin = bounds.center() + bounds.size() * turned(in_cube - 0.5);
-                add(origin, direction, length * (ends[1] - ends[0]), length.recip());
+                add(origin, direction, length * (ends[1] - ends[0]), length.recip(), None);
             }
         }
         spans
@@ -161,7 +185,7 @@ impl Lines<'_> {
     /// A part of a `span` that is in the frame of `cell`, as that cell's steps measure it.
     fn part_for(&self, cell: u32, span: &Span, (start, end): (f64, f64)) -> Span {
         let origin = span.origin - self.flat.origins[cell as usize] + start * span.direction;
-        Span { origin, length: end - start, cell, ..*span }
+        Span { origin, length: end - start, cell, from_hub: span.from_hub.map(|hub| hub + start), ..*span }
     }
 
     /// Leaves in `parts[0]` what the holdings and the cuts keep of a span.

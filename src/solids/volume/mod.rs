@@ -159,7 +159,9 @@ fn tallies(
             let tally = |batch: &Batch| &tallies[batch.cell as usize];
             let drawn: Vec<Vec<Span>> = batches
                 .par_iter()
-                .map_init(Trail::default, |trail, batch| lines.spans(trail, &tally(batch).strata, batch))
+                .map_init(Trail::default, |trail, batch| {
+                    lines.spans(trail, &tally(batch).strata, batch, tally(batch).is_in_f64())
+                })
                 .collect();
             let on_device = batches.iter().zip(&drawn).filter(|(batch, _)| !tally(batch).is_in_f64());
             let on_device: Vec<Span> = on_device.flat_map(|(_, spans)| spans).copied().collect();

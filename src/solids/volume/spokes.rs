@@ -1,4 +1,5 @@
-//! Lines that run outward through a shell, from the middle of the ellipsoid or of the torus's tube around it.
+//! Lines that run outward through a shell, from the middle of the ellipsoid or of the torus's tube around it,
+//! or else from within its box.
 //!
 //! Parallel lines graze a thin shell, and those few long chords make its estimate noisy. A *spoke* crosses it squarely.
 //! Let s run from 0 to 1 along a spoke, and let J(s) ds be the volume that the spokes sweep there. J(0) is 0, so
@@ -7,7 +8,8 @@
 //! V = ∫ inside(s) J(s) ds = ∫ J′(s₀) (the chord from s₀ to 1) ds₀
 //! ```
 //!
-//! Each spoke therefore starts at a random s₀, and all of its chord has one weight.
+//! Each spoke therefore starts at a random s₀, and all of its chord has one weight. That is all that the kernel measures.
+//! The oracle can integrate J along a *whole* spoke, which leaves less noise.
 
 use std::f64::consts::{PI, TAU};
 
@@ -35,6 +37,8 @@ pub struct Spoke {
     pub length: f64,
     /// The volume that a unit of its length stands for.
     pub area: f64,
+    /// Whether it starts at the hub. `area` is then that at a distance of 1.
+    pub is_whole: bool,
 }
 
 impl<'a> Spokes<'a> {
@@ -87,6 +91,29 @@ impl<'a> Spokes<'a> {
         let enter = a.min(b).max_element().max(start * length);
         let leave = a.max(b).min_element().min((1.0 + OVERSHOOT) * length);
         let area = sweep * self.world_from_local.determinant().abs() / length;
-        Spoke { origin: hub + enter * direction, direction, length: leave - enter, area }
+        Spoke { origin: hub + enter * direction, direction, length: leave - enter, area, is_whole: false }
+    }
+}
+
+impl Spoke {
+    /// For three numbers from 0 to 1, one from `hub` to a face of `bounds`. It suits any shell, such as a tube or a crate.
+    /// `hub` is in shares of the box's sides.
+    pub fn to_face([u, v, w]: [f64; 3], hub: DVec3, bounds: Bounds, is_whole: bool) -> Self {
+        let face = (6.0 * u) as usize;
+        let (axis, side) = (face / 2, (face % 2) as f64);
+        let on_face = [side, (6.0 * u).fract(), v];
+        let end = DVec3::from([0, 1, 2].map(|index| on_face[(index + 3 - axis) % 3]));
+        let (direction, length) = (bounds.size() * (end - hub)).normalize_and_length();
+        // J = 3 s² times the volume of the face's pyramid, and each of the six faces has a sixth of the spokes.
+        let area = 6.0 * (side - hub[axis]).abs() * bounds.size().element_product() / length;
+        let (start, area) =
+            if is_whole { (0.0, area / (length * length)) } else { (w.sqrt() * length, area) };
+        Self {
+            origin: bounds.min + bounds.size() * hub + start * direction,
+            direction,
+            length: length - start,
+            area,
+            is_whole,
+        }
     }
 }

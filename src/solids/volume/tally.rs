@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::chords::Span;
-use super::lines::{Batch, Stratum};
+use super::lines::{Batch, Layout, Stratum};
 use crate::geometry::ROUNDING;
 
 const REPLICATES: usize = 48;
@@ -20,6 +20,12 @@ const MAX_LINES_IN_VAIN: u64 = 1 << 13;
 /// number. A foil fills little too, but most lines meet it, and they are spread more evenly over one box than over many.
 const SPARSE: f64 = 0.02;
 const ROUGH: f64 = 0.02;
+
+/// A cell tries spokes to the faces of its boxes if its first error is this many times too great.
+const WORTH_A_TRIAL: f64 = 4.0;
+
+/// It keeps them if they do better, and the two estimates are within this many errors of each other.
+const AGREEING_ERRORS: f64 = 3.0;
 
 /// Rounding may take this share of the error that is aimed for.
 const ROUNDING_SHARE: f64 = 0.3;
@@ -81,6 +87,8 @@ pub struct ChordTally {
     /// The relative error of those numbers.
     rounding: f64,
     is_tightened: bool,
+    /// While spokes are on trial, the tally of the parallel lines.
+    rival: Option<Box<Self>>,
 }
 
 impl ChordTally {
@@ -95,6 +103,7 @@ impl ChordTally {
             magnitudes: 0.0,
             rounding,
             is_tightened: false,
+            rival: None,
         }
     }
 
@@ -118,7 +127,7 @@ impl ChordTally {
     pub fn add(&mut self, replicate: usize, spans: &[Span], chords: &[f64]) {
         for (span, &chord) in spans.iter().zip(chords).filter(|(_, chord)| **chord > 0.0) {
             self.shares.entry(span.substance).or_insert([0.0; REPLICATES])[replicate] += span.weight * chord;
-            self.chords += chord;
+            self.chords += chord / span.from_hub.map_or(1.0, |hub| (hub + span.length).powi(2));
             self.magnitudes += span.origin.abs().max_element() + span.length;
         }
     }
@@ -135,7 +144,7 @@ impl ChordTally {
     /// For each substance that has been met.
     pub fn estimates(&self) -> impl Iterator<Item = (u32, Replicates)> {
         // If no spoke has started within a very thin shell, the replicates agree and yet may be off by one line's worth.
-        let has_spokes = self.strata.iter().any(|stratum| stratum.has_spokes);
+        let has_spokes = self.strata.iter().any(|stratum| stratum.layout != Layout::Parallel);
         let unseen = if has_spokes { (REPLICATES as f64 * self.lines as f64).recip() } else { 0.0 };
         self.shares.iter().map(move |(&substance, shares)| {
             let values = shares.map(|share| share * self.box_volume() / self.lines as f64);
@@ -150,10 +159,40 @@ impl ChordTally {
         })
     }
 
+    fn total(&self) -> Volume {
+        let mut total = Replicates::default();
+        self.estimates().for_each(|(_, estimate)| total += estimate);
+        total.volume()
+    }
+
+    /// Goes back to the parallel lines, unless the spokes did better.
+    fn end_trial(&mut self, rival: Self) {
+        let [spokes, parallel] = [self.total(), rival.total()];
+        let agrees =
+            (spokes.value - parallel.value).abs() <= AGREEING_ERRORS * spokes.error.hypot(parallel.error);
+        if !(agrees && spokes.value > 0.0 && spokes.error < parallel.error) {
+            *self = rival;
+        }
+    }
+
+    fn start_trial(&mut self) {
+        let strata =
+            self.strata.iter().map(|&stratum| Stratum { layout: Layout::ToFaces, ..stratum }).collect();
+        let spokes = Self { is_tightened: true, ..Self::new(strata, self.rounding) };
+        self.rival = Some(Box::new(std::mem::replace(self, spokes)));
+    }
+
     /// Decides on the next round. `tighten` may give better boxes.
     pub fn plan(&mut self, precision: f64, tighten: impl FnOnce(&[Stratum]) -> Option<Vec<Stratum>>) {
         if self.strata.is_empty() {
             return;
+        }
+        let rival = self.rival.take();
+        let may_try = rival.is_none()
+            && self.lines == BATCH_LINES
+            && self.strata.iter().all(|stratum| stratum.layout == Layout::Parallel);
+        if let Some(rival) = rival {
+            self.end_trial(*rival);
         }
         let volumes = Vec::from_iter(self.estimates().map(|(_, estimate)| estimate.volume()));
         let is_sparse = volumes.iter().map(|volume| volume.value).sum::<f64>() < SPARSE * self.box_volume();
@@ -169,6 +208,8 @@ impl ChordTally {
             };
         } else if volumes.is_empty() {
             self.wanted = (4 * self.lines).min(MAX_LINES_IN_VAIN);
+        } else if may_try && self.total().error > WORTH_A_TRIAL * precision * self.total().value {
+            self.start_trial();
         } else if volumes.iter().any(|volume| volume.error > precision * volume.value) {
             self.wanted = (2 * self.lines).min(MAX_LINES);
         }

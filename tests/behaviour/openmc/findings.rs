@@ -37,7 +37,11 @@ fn what_openmc_refuses_fails_the_check() {
     let periodic = |id: u32, more: &str| {
         format!("<surface id='{id}' type='x-plane' coeffs='{id}0' boundary='periodic' {more}/>")
     };
-    for body in [sound.clone(), format!("{sound}{}{}", periodic(2, ""), periodic(3, ""))] {
+    let wedge = "<surface id='2' type='x-plane' coeffs='0' boundary='periodic'/>
+        <surface id='3' type='plane' coeffs='1 1 0 0' boundary='periodic'/>";
+    for body in
+        [sound.clone(), format!("{sound}{}{}", periodic(2, ""), periodic(3, "")), sound.clone() + wedge]
+    {
         assert_eq!(report(&body).0, 0);
     }
     for (body, message) in [
@@ -52,6 +56,16 @@ fn what_openmc_refuses_fails_the_check() {
         (sound.replace("'vacuum'", "'white' albedo='-1'"), "albedo below 0"),
         (sound.clone() + &periodic(2, ""), "missing from periodic surface 2"),
         (sound.clone() + &periodic(2, "periodic_surface_id='5'"), "names no plane"),
+        (
+            sound.clone() + &periodic(2, "") + &periodic(3, "").replace("x-plane", "y-plane"),
+            "are not parallel",
+        ),
+        (
+            BALL.replace("vacuum", "reflective")
+                + "<cell id='1' fill='4'/>"
+                + &inner.replace("/>", " region='-9'/>"),
+            "which only a lower universe uses",
+        ),
     ] {
         let (status, report) = report(&body);
         let [error] = &report["errors"].as_array().unwrap()[..] else { panic!("{report}") };
@@ -83,8 +97,14 @@ fn cells_beyond_a_boundary_are_named_by_every_command() {
         status == 1 && error["cells"] == json!([3]) && error["surface_names"] == json!(["wall"]),
         "{stray}"
     );
-    let (status, trimmed) = report(&body("2", "3"));
-    assert!(status == 0 && trimmed["warnings"][0]["kind"] == "beyond-boundary", "{trimmed}");
+    // The water ends at no boundary, so the one within it is stray, however few materials it shuts out.
+    assert_eq!(report(&body("2", "3")).0, 1);
+    let filled_around =
+        format!("{BALL}<cell id='1' material='1' region='-9'/><cell id='2' material='2' region='9'/>");
+    for trimmed in [body("2", "3") + "<cell id='4' material='void' region='1'/>", filled_around] {
+        let (status, trimmed) = report(&trimmed);
+        assert!(status == 0 && trimmed["warnings"][0]["kind"] == "beyond-boundary", "{trimmed}");
+    }
     assert_eq!(report(&body("1", "void")).1["warnings"], json!([]));
 
     let text = format!("<geometry>{}</geometry>", body("1", "3"));

@@ -75,6 +75,23 @@ fn shells_of_tori_and_of_tilted_ellipsoids_are_measured_whole_and_halved() {
     );
 }
 
+/// The fin lies in a plane through the middle of its tube, as spokes from there would.
+#[test]
+fn a_thin_tube_with_a_fin_and_a_thin_can_are_measured() {
+    let planes = [("x", -1e-2), ("x", 1e-2), ("z", -5.0), ("z", 5.0), ("z", -4.99), ("z", 4.99)];
+    let planes = planes
+        .iter()
+        .zip(1..)
+        .map(|((axis, at), id)| format!("<surface id='{id}' type='{axis}-plane' coeffs='{at}'/>"));
+    let body = String::from_iter(planes)
+        + "<surface id='7' type='z-cylinder' coeffs='0 0 2.99'/><surface id='8' type='z-cylinder' coeffs='0 0 3'/>
+        <surface id='9' type='z-cylinder' coeffs='20 0 2.99'/><surface id='10' type='z-cylinder' coeffs='20 0 3'/>
+        <cell id='1' material='1' region='3 -4 -8 (7 | (1 -2))'/><cell id='2' material='2' region='3 -4 -10 (9 | -5 | 6)'/>";
+    let (outer, inner) = (PI * 9.0, PI * 2.99 * 2.99);
+    let fin = 0.02 * 2.0 * 2.99 * 10.0;
+    expect(&body, "", &[("cell,1", 10.0 * (outer - inner) + fin), ("cell,2", 10.0 * outer - 9.98 * inner)]);
+}
+
 #[test]
 fn a_lattice_of_pins_is_clipped_by_its_cell_and_has_a_material_for_each_instance() {
     // The wall at x = 1 halves the last column of pins.
