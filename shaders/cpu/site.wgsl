@@ -53,6 +53,8 @@ fn site_new(ray: WorldRay, hit: Intersection, header: Header) -> Site {
     }
     let is_entering = dot(surface.normal, ray.direction) < 0.0;
     surface.normal = select(-surface.normal, surface.normal, is_entering);
+    // Two f32s place an anchor only so well, and a surface that coincides with this one has another anchor.
+    surface.clearance += ROUNDING * ROUNDING;
     let error = point_error(local, select(hit.t, header.size, is_kind(link, KIND_POLYGON) || is_kind(link, KIND_PIECE)));
     var back = step_back(surface, hit, local, error);
     // A solid does not tell of its corners, and from within it they lead out.

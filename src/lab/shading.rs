@@ -6,7 +6,8 @@
 //! those rays meets two surfaces within δ, since the kernel may show either.
 //!
 //! After several bounces, rounding may send a ray a way that none of those close rays takes. Such a pixel is a *stray*.
-//! Rounding makes few of them, and does not make the same one again when its samples are moved. A wrong kernel does.
+//! Rounding makes few of them, and does not make the same one again when its samples are moved and its random
+//! numbers changed. A wrong kernel does.
 
 use glam::{DVec2, DVec3, UVec2, Vec3};
 
@@ -131,14 +132,17 @@ pub fn judge_strays(renderer: &mut Renderer, job: &Job, strays: &[UVec2]) -> Res
         let mut repeats = 0;
         for turn in 0..RETRIALS {
             let offset = RETRIAL_REACH * DVec2::from_angle(GOLDEN_ANGLE * f64::from(turn));
+            // Another pixel of the row sends the rays, so that they have other random numbers.
+            let sender = pixel.with_x((pixel.x + 1 + turn) % job.view.size[0]);
+            let offset = offset + pixel.as_dvec2() - sender.as_dvec2();
             let moved = Job {
-                region: Region { x: pixel.x, y: pixel.y, width: 1, height: 1 },
+                region: Region { x: sender.x, y: sender.y, width: 1, height: 1 },
                 samples: job.samples.iter().map(|&sample| sample + offset).collect(),
                 ..job.clone()
             };
             let found = Vec3::from(renderer.trace(&moved)?.0.pixel(0, 0)).as_dvec3();
             let verdict =
-                judge_shading(&mut Judge::new(renderer.oracle(), focus, false), &moved, pixel, found);
+                judge_shading(&mut Judge::new(renderer.oracle(), focus, false), &moved, sender, found);
             repeats += u32::from(verdict.is_none_or(|verdict| verdict == WRONG_SHADING));
         }
         Ok(if 2 * repeats > RETRIALS { WRONG_SHADING } else { Verdict::Borderline })

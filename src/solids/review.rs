@@ -99,8 +99,8 @@ impl Model {
     }
 
     /// Boundaries may be meant to trim a model, as when they cut away the hall around an experiment. They are on the wrong
-    /// surfaces if they shut out half of its materials, or a cell that ends where there is neither a boundary nor another cell.
-    /// A cell that is just all the outside does not count.
+    /// surfaces if they shut out half of its materials, or a layer that begins at one of them and ends where there is neither a
+    /// boundary nor another cell. A cell that is just all the outside does not count.
     pub fn has_stray_boundary(&self, outlying: &Outlying) -> bool {
         let is_bounded = |&index: &u32| self.cells[index as usize].bounds != Bounds::ALL;
         let shut_out = Vec::from_iter(outlying.cells.iter().copied().filter(is_bounded));
@@ -114,9 +114,14 @@ impl Model {
         let is_open = |(surface, side): (u32, bool)| {
             !self.labels[surface as usize].is_boundary && !halves.contains(&(surface, !side))
         };
+        let is_open_layer = |&index: &u32| {
+            let mut own = self.cells[index as usize].region.outer_halves();
+            own.clone().any(is_open)
+                && own.any(|half| outlying.surfaces.contains(&self.labels[half.0 as usize].id))
+        };
         let cells = &self.universes[self.root as usize].cells;
         let within = cells.iter().copied().filter(|cell| shut_out.binary_search(cell).is_err());
-        shut_out.iter().any(|&index| self.cells[index as usize].region.outer_halves().any(is_open))
+        shut_out.iter().any(is_open_layer)
             || 2 * self.substances_in(within.collect()).len() <= self.substances_in(cells.clone()).len()
     }
 
