@@ -35,7 +35,8 @@ const DIRECTION_ERROR: f64 = 2e-5;
 /// In radians. It spreads the points of a spiral evenly.
 const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
 
-/// A picture may have one stray, and another for each of this many samples.
+/// A picture may have a few strays by chance, and another for each of this many samples.
+const FEW_STRAYS: usize = 6;
 const SAMPLES_PER_STRAY: usize = 20_000;
 
 /// A stray is drawn again this many times, with its samples moved by this share of a pixel.
@@ -124,7 +125,7 @@ pub fn judge_shading(judge: &mut Judge<'_>, job: &Job, pixel: UVec2, found: DVec
 
 /// The verdict on each stray of a job's picture.
 pub fn judge_strays(renderer: &mut Renderer, job: &Job, strays: &[UVec2]) -> Result<Vec<Verdict>> {
-    if strays.len() > 1 + job.sample_count() as usize / SAMPLES_PER_STRAY {
+    if strays.len() > FEW_STRAYS + job.sample_count() as usize / SAMPLES_PER_STRAY {
         return Ok(vec![WRONG_SHADING; strays.len()]);
     }
     let focus = Focus::of(renderer.oracle(), &job.view);

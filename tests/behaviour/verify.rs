@@ -29,7 +29,10 @@ fn it_passes_on_the_gallery_under_every_inside_test() {
 /// At this size `hall` has a path that grazes a lamp, and `showpiece` rays that leave the floor at the edge of its inlay.
 #[test]
 fn it_passes_at_the_default_size() {
-    assert!(Folder::new().run("verify showpiece hall --rays 100").text().ends_with("# Passed\n"));
+    // The second is the picture that `bench` verifies.
+    for flags in ["showpiece hall", "hall --size 128x128 --samples 1"] {
+        assert!(Folder::new().run(&format!("verify {flags} --rays 100")).text().ends_with("# Passed\n"));
+    }
 }
 
 /// Every type, at random sizes and angles, near the origin and far from it.
