@@ -25,7 +25,7 @@
 #![cfg_attr(not(feature = "viewer"), allow(dead_code, unused_imports))]
 
 // Each module imports only from those above it.
-mod support;
+mod util;
 
 mod geometry;
 
@@ -33,23 +33,25 @@ mod bvh;
 
 mod shapes;
 
-mod solids;
+mod csg;
 
 mod scene;
 
-mod format;
+mod formats;
 
-mod request;
+mod render;
 
-mod cpu;
+mod figure;
+
+mod picture;
 
 mod gpu;
 
 mod renderer;
 
-mod lab;
+mod analysis;
 
-mod working;
+mod lab;
 
 #[cfg(feature = "viewer")]
 mod viewer;
@@ -60,25 +62,28 @@ mod cli;
 #[path = "../tests/fuzz/targets.rs"]
 mod fuzz;
 
+pub use analysis::SliceOptions;
+pub use analysis::{CellInfo, CheckReport, MaterialInfo, ModelFault};
 #[doc(hidden)]
 pub use cli::{run as run_command_line, run_with as run_command_line_with};
-pub use format::{CameraSettings, EnvironmentSettings, Material, Mesh, RenderSettings, SceneBuilder};
+pub use csg::{CheckOptions, FaultKind, Remark, RemarkKind, Volume, VolumeOptions, Volumes};
+pub use figure::Figure;
+pub use formats::{CameraSettings, EnvironmentSettings, Material, Mesh, RenderSettings, SceneBuilder};
 pub use geometry::Transform;
 pub use gpu::Fetch;
+pub use lab::Comparison;
+pub use picture::{Picture, PixelChannel};
+pub use render::{Hit, Location, Ray};
+pub use render::{Region, RenderOptions, Show};
 pub use renderer::graphing::Graphing;
 pub use renderer::{Backend, Renderer, RendererOptions};
-pub use request::{CellInfo, CheckReport, MaterialInfo, ModelFault};
-pub use request::{Comparison, Picture, PixelChannel, Region, RenderOptions, Show};
-pub use request::{Figure, SliceOptions};
-pub use request::{Hit, Location, Ray};
 pub use scene::{ChosenColor, ColorScale, Coloring};
 pub use scene::{ColorBy, Faults, Hidden, Integrator, Scene, Tone, Visibility};
 pub use shapes::InsideTest;
-pub use solids::{CheckOptions, FaultKind, Remark, RemarkKind, Volume, VolumeOptions, Volumes};
-pub use support::error::Error;
-pub use support::memory::ensure_memory;
-pub use support::output::write_file;
-pub use support::position::FilePosition;
-pub use support::progress::Progress;
+pub use util::error::Error;
+pub use util::memory::ensure_memory;
+pub use util::output::write_file;
+pub use util::position::FilePosition;
+pub use util::progress::Progress;
 /// The version of wgpu whose device [`Renderer::with_device`] takes.
 pub use wgpu;

@@ -1,4 +1,4 @@
-#[path = "support/allocator.rs"]
+#[path = "util/allocator.rs"]
 mod allocator;
 
 #[global_allocator]

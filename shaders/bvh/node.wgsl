@@ -43,7 +43,7 @@ struct BoxRay {
     inverse: vec3f,
     t_min: f32,
     // How far the origin's error may move a t, on each axis. Only a ray in a mesh's space has any.
-    slack: vec3f,
+    t_error: vec3f,
 }
 
 // The direction need not have unit length. `error` is that of the origin, beyond its rounding to f32.
@@ -67,17 +67,17 @@ fn load_slabs(node: Node, slot: u32, ray: BoxRay) -> Slabs {
     let step = vec3f(bitcast<vec2f>(vec2u(node.steps_xy & 0xffff0000u, node.steps_xy << 16u)), node.step_z) * ray.inverse;
     let front = load_bytes(select(node.low, node.high, ray.inverse < vec3f()), slot);
     let back = load_bytes(select(node.high, node.low, ray.inverse < vec3f()), slot);
-    return Slabs(select(corner, corner - ray.slack, MESHES) + step * front, select(corner, corner + ray.slack, MESHES) + step * back);
+    return Slabs(select(corner, corner - ray.t_error, MESHES) + step * front, select(corner, corner + ray.t_error, MESHES) + step * back);
 }
 
 fn load_plain_slabs(node: PlainNode, slot: u32, ray: BoxRay) -> Slabs {
     let low = vec3f(node.min_x[slot], node.min_y[slot], node.min_z[slot]);
     let high = vec3f(node.max_x[slot], node.max_y[slot], node.max_z[slot]);
-    let slack = select(vec3f(), ray.slack, MESHES);
+    let t_error = select(vec3f(), ray.t_error, MESHES);
     let is_backward = ray.inverse < vec3f();
     return Slabs(
-        (select(low, high, is_backward) - ray.origin) * ray.inverse - slack,
-        (select(high, low, is_backward) - ray.origin) * ray.inverse + slack,
+        (select(low, high, is_backward) - ray.origin) * ray.inverse - t_error,
+        (select(high, low, is_backward) - ray.origin) * ray.inverse + t_error,
     );
 }
 

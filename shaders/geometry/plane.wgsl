@@ -30,16 +30,16 @@ fn plane_hit(plane: Plane, ray: LocalRay, t_max: f32, warp: f32) -> Crossing {
     // A ray that starts on the plane, as far as we can tell, crosses it at t = 0 exactly.
     let error = plane_height_error(plane, ray.magnitude);
     let t = plane_root(flush(plane_height(plane, ray.origin), error), approach);
-    let slack = root_slack(ray, t, error + abs(t) * approach_error, abs(approach))
+    let t_error = root_t_error(ray, t, error + abs(t) * approach_error, abs(approach))
         + 2.0 * warp / max(abs(approach), MIN_COSINE);
-    if !in_range(ray, t, slack, t_max) {
+    if !in_range(ray, t, t_error, t_max) {
         return MISS;
     }
-    return Crossing(t, slack, 1u, false);
+    return Crossing(t, t_error, 1u, false);
 }
 
 fn plane_surface(plane: Plane, near_point: vec3f, residual: vec3f, warp: f32) -> Surface {
     let point = near_point - plane_height(plane, near_point) * plane.normal;
-    let clearance = 2.0 * (plane_height_error(plane, start_magnitude(point, residual)) + warp);
-    return Surface(point, plane.normal, clearance);
+    let spawn_offset = 2.0 * (plane_height_error(plane, start_magnitude(point, residual)) + warp);
+    return Surface(point, plane.normal, spawn_offset);
 }

@@ -39,7 +39,7 @@ struct LocalRay {
 struct Crossing {
     t: f32,
     // How far rounding may have moved `t`.
-    slack: f32,
+    t_error: f32,
     // How many times the ray crosses the shape: 0 is a miss. It may be SEVERAL.
     count: u32,
     // Whether it lies within rounding of a polygon's edge, on either side.
@@ -63,7 +63,7 @@ struct Surface {
     // The geometric normal: of unit length, pointing out of the shape.
     normal: vec3f,
     // A point this far along the normal is off the surface, whatever the rounding.
-    clearance: f32,
+    spawn_offset: f32,
 }
 
 // The ray measured from the point anchor + residual.
@@ -85,18 +85,18 @@ fn point_error(ray: LocalRay, t: f32) -> f32 {
 }
 
 // The error in a root `t` of a function known to within `error`, whose slope there is `rate`.
-fn root_slack(ray: LocalRay, t: f32, error: f32, rate: f32) -> f32 {
+fn root_t_error(ray: LocalRay, t: f32, error: f32, rate: f32) -> f32 {
     return min(quotient(error, rate), point_error(ray, t) / MIN_COSINE);
 }
 
-fn in_range(ray: LocalRay, t: f32, slack: f32, t_max: f32) -> bool {
+fn in_range(ray: LocalRay, t: f32, t_error: f32, t_max: f32) -> bool {
     // A root at the origin is exactly 0. One at any other t_min is only known to within its slack.
-    return t > ray.t_min + select(2.0 * slack, 0.0, ray.t_min == 0.0) && t - slack <= t_max && t < FAR;
+    return t > ray.t_min + select(2.0 * t_error, 0.0, ray.t_min == 0.0) && t - t_error <= t_max && t < FAR;
 }
 
 // Counts one more crossing, and keeps the nearer.
-fn add_crossing(crossing: Crossing, t: f32, slack: f32) -> Crossing {
-    return Crossing(min(t, crossing.t), select(crossing.slack, slack, t < crossing.t), crossing.count + 1u, false);
+fn add_crossing(crossing: Crossing, t: f32, t_error: f32) -> Crossing {
+    return Crossing(min(t, crossing.t), select(crossing.t_error, t_error, t < crossing.t), crossing.count + 1u, false);
 }
 
 // The `magnitude` that a ray starting at `point` will have.

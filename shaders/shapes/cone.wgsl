@@ -43,10 +43,10 @@ fn cone_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
         let there = abs(rho + root * sigma);
         let value = flush(length_squared(p + root * d) - there * there, 0.5 * error * there);
         let t = polish_root(root, i, value, rate);
-        let slack = root_slack(ray, t, error * there, rate);
-        let end = cone.half_height + point_error(ray, t) + slack * abs(d_along);
-        if i >= cone.inside_only && in_range(ray, t, slack, t_max) && abs(p_along + t * d_along) <= end {
-            crossing = add_crossing(crossing, t, slack);
+        let t_error = root_t_error(ray, t, error * there, rate);
+        let end = cone.half_height + point_error(ray, t) + t_error * abs(d_along);
+        if i >= cone.inside_only && in_range(ray, t, t_error, t_max) && abs(p_along + t * d_along) <= end {
+            crossing = add_crossing(crossing, t, t_error);
         }
     }
     return crossing;
@@ -62,6 +62,6 @@ fn cone_surface(at: u32, header: Header, near_point: vec3f, direction: vec3f) ->
     let normal = normalize_or(normalize_or(across, vec3f()) - cone.slope * cone.axis, -direction);
     let height = (length(across) - (radius + cone.slope * along)) * cosine;
     let point = near_point - height * normal;
-    let clearance = 2.0 * cosine * cone_radial_error(cone, radius, start_magnitude(point, header.residual));
-    return Surface(point, normal, clearance);
+    let spawn_offset = 2.0 * cosine * cone_radial_error(cone, radius, start_magnitude(point, header.residual));
+    return Surface(point, normal, spawn_offset);
 }

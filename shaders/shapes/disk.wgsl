@@ -20,7 +20,7 @@ fn disk_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
     let point = point_at(ray, crossing.t);
     let uv = vec2f(dot(disk.u, point) + disk.u_offset, dot(disk.v, point) + disk.v_offset);
     // The rim is widened by its error, so that a cap leaves no crack against its cylinder.
-    let error = point_error(ray, crossing.t) + crossing.slack;
+    let error = point_error(ray, crossing.t) + crossing.t_error;
     let rim = 1.0 + ROUNDING + error * element_sum(abs(disk.u) + abs(disk.v));
     if dot(uv, uv) > rim * rim {
         return MISS;

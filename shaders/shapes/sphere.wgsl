@@ -29,14 +29,14 @@ fn sphere_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
     let rate = sqrt(discriminant);
     let c = flush(dot(p, p) - r * r, sphere_value_error(sphere, p, ray.magnitude));
     let roots = solve_quadratic(1.0, dot(p, d), c, rate);
-    let slack = root_slack(ray, r, point_error(ray, r) * r, rate);
+    let t_error = root_t_error(ray, r, point_error(ray, r) * r, rate);
 
     var crossing = MISS;
-    if !sphere.inside_only && in_range(ray, roots.x, slack, t_max) {
-        crossing = add_crossing(crossing, roots.x, slack);
+    if !sphere.inside_only && in_range(ray, roots.x, t_error, t_max) {
+        crossing = add_crossing(crossing, roots.x, t_error);
     }
-    if in_range(ray, roots.y, slack, t_max) {
-        crossing = add_crossing(crossing, roots.y, slack);
+    if in_range(ray, roots.y, t_error, t_max) {
+        crossing = add_crossing(crossing, roots.y, t_error);
     }
     return crossing;
 }
@@ -45,6 +45,6 @@ fn sphere_surface(at: u32, header: Header, near_point: vec3f, direction: vec3f) 
     let sphere = load_sphere(header);
     let normal = normalize_or(near_point, -direction);
     let point = sphere.radius * normal;
-    let clearance = sphere_value_error(sphere, point, start_magnitude(point, header.residual)) / sphere.radius;
-    return Surface(point, normal, clearance);
+    let spawn_offset = sphere_value_error(sphere, point, start_magnitude(point, header.residual)) / sphere.radius;
+    return Surface(point, normal, spawn_offset);
 }

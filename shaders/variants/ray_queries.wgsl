@@ -20,9 +20,9 @@ struct Query {
 }
 
 // A query cannot look back, and a distant origin would lose too much to rounding. So it starts next to the boxes.
-fn query_of(ray: WorldRay, kept: Kept) -> Query {
+fn query_of(ray: WorldRay, clip: ClipInterval) -> Query {
     let approach = approach_shape(ray, Header(vec3f(), 0u, vec3f(), 1.0, 0u, 0u, 0u, 0u));
-    let t = max(start_of(ray, kept) - approach.slide, -length(approach.ray.origin) - STRUCTURE_REACH);
+    let t = max(start_of(ray, clip) - approach.slide, -length(approach.ray.origin) - STRUCTURE_REACH);
     return Query(point_at(approach.ray, t), approach.slide + t);
 }
 
@@ -39,9 +39,9 @@ fn is_left(leaf: Leaf, ray: WorldRay) -> bool {
     return leaf.child == ray.left.child && leaf.instance == ray.left.instance;
 }
 
-fn first_hit(ray: WorldRay, kept: Kept) -> Intersection {
-    var winner = Nearest(NO_HIT, kept.leave.t + kept.leave.slack);
-    let given = query_of(ray, kept);
+fn first_hit(ray: WorldRay, clip: ClipInterval) -> Intersection {
+    var winner = Nearest(NO_HIT, clip.leave.t + clip.leave.t_error);
+    let given = query_of(ray, clip);
     var limit = query_limit(winner.ceiling, given.start);
     var query: ray_query;
     rayQueryInitialize(&query, structure, RayDesc(0u, 0xffu, 0.0, limit, given.origin, ray.direction));
@@ -54,7 +54,7 @@ fn first_hit(ray: WorldRay, kept: Kept) -> Intersection {
             leaf = candidate_leaf(rayQueryGetCandidateIntersection(&query));
         }
         if !is_left(leaf, ray) {
-            winner = challenge(winner, leaf, load_leaf_address(leaf), ray, kept);
+            winner = update_closest_hit(winner, leaf, load_leaf_address(leaf), ray, clip);
         }
         // The device is told of a hit only so that it looks no farther.
         let reach = query_limit(winner.hit.slide + winner.ceiling, given.start);
@@ -66,11 +66,11 @@ fn first_hit(ray: WorldRay, kept: Kept) -> Intersection {
     return winner.hit;
 }
 
-fn transmission(ray: WorldRay, distance: f32) -> vec3f {
-    let kept = kept_of(ray);
+fn transmittance(ray: WorldRay, distance: f32) -> vec3f {
+    let clip = clip_interval_of(ray);
     var passage = passage_new(ray);
-    let given = query_of(ray, kept);
-    let limit = query_limit(min(distance, kept.leave.t + kept.leave.slack), given.start);
+    let given = query_of(ray, clip);
+    let limit = query_limit(min(distance, clip.leave.t + clip.leave.t_error), given.start);
     var query: ray_query;
     rayQueryInitialize(&query, structure, RayDesc(0u, 0xffu, 0.0, limit, given.origin, ray.direction));
     var leaf = Leaf();
@@ -87,7 +87,7 @@ fn transmission(ray: WorldRay, distance: f32) -> vec3f {
             }
         }
         if !is_left(leaf, ray) {
-            passage = attenuate(passage, leaf, load_leaf_address(leaf), ray, kept, distance);
+            passage = attenuate(passage, leaf, load_leaf_address(leaf), ray, clip, distance);
         }
     }
     return passage.passed;

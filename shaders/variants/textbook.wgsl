@@ -4,7 +4,7 @@
 // local ray is the world's. Nothing allows for rounding: there is no margin, no slack and no polishing.
 
 // The notes test only t > 0. Like most programs we start a new ray a fixed step off the surface, as a share of the scene's size.
-const TEXTBOOK_CLEARANCE: f32 = 1e-4;
+const TEXTBOOK_SPAWN_OFFSET: f32 = 1e-4;
 
 fn textbook_crossing(t: f32, ray: LocalRay, t_max: f32) -> Crossing {
     return Crossing(t, 0.0, u32(t > ray.t_min && t <= t_max && t < FAR), false);
@@ -20,7 +20,7 @@ fn plane_hit(plane: Plane, ray: LocalRay, t_max: f32, warp: f32) -> Crossing {
 }
 
 fn plane_surface(plane: Plane, near_point: vec3f, residual: vec3f, warp: f32) -> Surface {
-    return Surface(near_point, plane.normal, TEXTBOOK_CLEARANCE);
+    return Surface(near_point, plane.normal, TEXTBOOK_SPAWN_OFFSET);
 }
 
 fn step_back(surface: Surface, hit: Intersection, ray: LocalRay, error: f32) -> f32 {
@@ -88,5 +88,5 @@ fn quadric_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
 
 // n = Qx
 fn quadric_surface(at: u32, header: Header, near_point: vec3f, direction: vec3f) -> Surface {
-    return Surface(near_point, normalize_or((load_q(at) * vec4f(near_point, 1.0)).xyz, -direction), TEXTBOOK_CLEARANCE);
+    return Surface(near_point, normalize_or((load_q(at) * vec4f(near_point, 1.0)).xyz, -direction), TEXTBOOK_SPAWN_OFFSET);
 }

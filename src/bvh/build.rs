@@ -7,8 +7,8 @@ use glam::{Vec3A, Vec4};
 use rayon::prelude::*;
 
 use super::aabb::Aabb;
+use super::collapse::{Subtree, collapse};
 use super::node::{Child, Node};
-use super::widen::{Subtree, widen};
 
 const BINS: usize = 16;
 
@@ -144,14 +144,14 @@ pub fn build(count: usize, box_of: impl Fn(usize) -> Aabb + Sync) -> Vec<Node> {
     let mut items: Vec<Item> =
         (0..count).into_par_iter().map(|item| Item::new(box_of(item), item as u32)).collect();
     if count <= TASK_ITEMS {
-        return widen(&binary_tree(&mut items, 0));
+        return collapse(&binary_tree(&mut items, 0));
     }
     let group = build_group(&mut items, 0);
     drop(items);
 
     let (mut top, mut tasks) = (Vec::new(), Vec::new());
     group.flatten(&mut top, &mut tasks);
-    let mut nodes = widen(&top);
+    let mut nodes = collapse(&top);
     let top_count = nodes.len();
     nodes.reserve_exact(tasks.iter().map(Vec::len).sum());
     let roots: Vec<Child> = tasks.into_iter().map(|task| append(&mut nodes, task)).collect();
@@ -202,7 +202,7 @@ impl Group {
 fn build_group(items: &mut [Item], level: u32) -> Group {
     if items.len() <= TASK_ITEMS {
         let tree = binary_tree(items, level);
-        return Group::Task(tree[0].aabb, widen(&tree));
+        return Group::Task(tree[0].aabb, collapse(&tree));
     }
     let middle = partition(items, level);
     let (first, second) = items.split_at_mut(middle);

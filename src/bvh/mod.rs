@@ -4,20 +4,20 @@
 //! `Space` fitted to them, and always err on the large side. They decide how fast a hit is found, never which.
 
 mod aabb;
-mod apart;
 mod build;
-mod descent;
+mod collapse;
+mod cull;
+mod incoherent;
 mod node;
 mod pack;
 mod packet;
-mod sieve;
 mod space;
+mod traversal;
 mod tree;
-mod widen;
 
-pub use descent::Descent;
+pub use cull::Cull;
 pub use pack::{BVH_PART, PackedLeaf};
 pub use packet::{LANES, Lanes, Packet, load};
-pub use sieve::Sieve;
 pub use space::Space;
+pub use traversal::TraversalState;
 pub use tree::Bvh;

@@ -5,7 +5,7 @@ use fearless_simd::{f32x4, f32x16};
 use glam::Vec4;
 
 use super::packet::{Lanes, Numbers, Packet, load};
-use crate::support::cache::prefetch;
+use crate::util::cache::prefetch;
 
 /// Covers the error of a box test that grows with t: in the origin, the direction and the arithmetic.
 pub const BOX_ROUNDING: f32 = 4.0 * f32::EPSILON;
@@ -75,11 +75,11 @@ pub(super) fn box_rays<S: Simd>(simd: S, rays: &mut Packet) {
         let direction = load(simd, &rays.direction[axis]);
         let size = direction.abs().max(MIN_COMPONENT).recip();
         let inverse = size.copysign(direction);
-        let (offset, slack) =
+        let (offset, t_error) =
             (-load(simd, &rays.origin[axis]) * inverse, load(simd, &rays.error[axis]) * size);
         (rays.rising[axis], rays.falling[axis]) = (inverse.max(0.0).to_array(), inverse.min(0.0).to_array());
         (rays.offsets[0][axis], rays.offsets[1][axis]) =
-            ((offset - slack).to_array(), (offset + slack).to_array());
+            ((offset - t_error).to_array(), (offset + t_error).to_array());
     }
 }
 

@@ -20,7 +20,7 @@ records! { RECORDS:
 }
 
 pub const BVH_PART: KernelPart = KernelPart {
-    shaders: shaders!["bvh/pack", "bvh/node", "bvh/descent"],
+    shaders: shaders!["bvh/pack", "bvh/node", "bvh/traversal"],
     records: RECORDS,
     constants: &[("PAIR_SHIFT", PAIR_SHIFT)],
 };

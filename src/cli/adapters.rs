@@ -1,8 +1,8 @@
 //! `quadray adapters`
 
 use crate::gpu;
-use crate::support::error::Result;
-use crate::support::output::{Output, report};
+use crate::util::error::Result;
+use crate::util::output::{Output, report};
 
 pub fn run() -> Result<()> {
     let line = |adapter: &wgpu::Adapter| {

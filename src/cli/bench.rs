@@ -8,17 +8,17 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::bench_files::{Folders, fingerprint};
 use super::flags::{self, ParameterFlags, PictureFlags, ShowingFlags, TracerFlags, variant_names};
 use super::outcome::Outcome;
-use crate::format::Source;
+use crate::formats::Source;
 use crate::gpu::{self, Gpu, Shaders};
 use crate::lab::Setup;
 use crate::lab::bench::{Bench, Entrant, Results, SceneResults, Sweep, SweepPoint, VERSION, plot, table};
 use crate::lab::variant::{DEFAULT, EDITED, VARIANTS, Variant};
+use crate::render::{Region, RenderOptions};
 use crate::renderer::Backend;
-use crate::request::{Region, RenderOptions};
 use crate::scene::Scene;
-use crate::support::error::{Error, Result};
-use crate::support::output::{self, Output, Outputs, report};
-use crate::support::text::printable;
+use crate::util::error::{Error, Result};
+use crate::util::output::{self, Output, Outputs, report};
+use crate::util::text::printable;
 
 const BUILT_IN: [&str; 2] = ["polygons", "quadrics"];
 

@@ -3,14 +3,14 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use crate::format::{Origin, gallery};
+use crate::formats::{Origin, gallery};
 use crate::gpu::translations;
 use crate::lab::bench::Evidence;
-use crate::request::Picture;
+use crate::picture::Picture;
 use crate::scene::Scene;
-use crate::support::error::{Error, Result};
-use crate::support::output::Outputs;
-use crate::support::text::printable;
+use crate::util::error::{Error, Result};
+use crate::util::output::Outputs;
+use crate::util::text::printable;
 
 /// The 64-bit FNV-1a hash of all that the scene was read from. None if some of that cannot be read again.
 pub fn fingerprint(path: &Path, scene: &Scene) -> Option<String> {

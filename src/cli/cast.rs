@@ -7,12 +7,12 @@ use rayon::prelude::*;
 
 use super::flags::{HidingFlags, ParameterFlags, SCENE_HELP, TracerFlags, output_for_table, report_notes};
 use super::locate::location_fields;
-use crate::format::csv;
+use crate::formats::csv;
+use crate::render::{Hit, Ray, checked_min_distance};
 use crate::renderer::Renderer;
-use crate::request::{Hit, Ray, checked_min_distance};
 use crate::scene::Scene;
-use crate::support::error::Result;
-use crate::support::number;
+use crate::util::error::Result;
+use crate::util::number;
 
 pub const RAY_COLUMNS: [&str; 6] = ["ox", "oy", "oz", "dx", "dy", "dz"];
 

@@ -8,12 +8,12 @@ use serde::Serialize;
 
 use super::flags::{HidingFlags, ParameterFlags, SCENE_HELP, TracerFlags};
 use super::outcome::Outcome;
+use crate::analysis::{CheckReport, ModelFault};
+use crate::csg::{CheckOptions, FaultKind, RELATIVE_TOLERANCE, Remark};
 use crate::renderer::Backend;
-use crate::request::{CheckReport, ModelFault};
-use crate::solids::{CheckOptions, FaultKind, RELATIVE_TOLERANCE, Remark};
-use crate::support::error::Result;
-use crate::support::number;
-use crate::support::output::{Outputs, report};
+use crate::util::error::Result;
+use crate::util::number;
+use crate::util::output::{Outputs, report};
 
 /// The rest are counted, and the JSON has them all.
 const MOST_LISTED: usize = 50;
@@ -219,5 +219,5 @@ fn json(findings: &CheckReport, &CheckOptions { seed, tolerance, .. }: &CheckOpt
         errors: findings.errors.iter().map(RemarkEntry::from).collect(),
         warnings: findings.warnings.iter().map(RemarkEntry::from).collect(),
     };
-    crate::support::output::json(&report)
+    crate::util::output::json(&report)
 }

@@ -3,7 +3,7 @@
 use clap::Args;
 
 use crate::scene::{ChosenColor, ColorBy, Coloring, Scene, Visibility};
-use crate::support::error::Result;
+use crate::util::error::Result;
 
 #[derive(Args)]
 pub struct ColorFlags {

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::outcome::Outcome;
-use crate::request::{Comparison, Picture};
-use crate::support::error::{Error, Result};
-use crate::support::output::{Output, Outputs};
+use crate::lab::Comparison;
+use crate::picture::Picture;
+use crate::util::error::{Error, Result};
+use crate::util::output::{Output, Outputs};
 
 #[derive(Args)]
 pub struct Arguments {

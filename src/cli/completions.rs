@@ -3,8 +3,8 @@
 use clap::Args;
 use clap_complete::Shell;
 
-use crate::support::error::Result;
-use crate::support::output::Output;
+use crate::util::error::Result;
+use crate::util::output::Output;
 
 #[derive(Args)]
 pub struct Arguments {

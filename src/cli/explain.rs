@@ -4,13 +4,12 @@ use clap::{ArgGroup, Args};
 use glam::UVec2;
 
 use super::flags::{self, CameraFlags, SceneArgument, ShowingFlags, numbers};
-use crate::cpu::Oracle;
 use crate::geometry::WorldRay;
-use crate::request::{Job, Ray, RenderOptions};
+use crate::lab::explain::Explanation;
+use crate::render::{Job, Oracle, Ray, RenderOptions};
 use crate::shapes::InsideTest;
-use crate::support::error::{Error, Result};
-use crate::support::output::Output;
-use crate::working::Working;
+use crate::util::error::{Error, Result};
+use crate::util::output::Output;
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("which").required(true).args(["pixel", "ray"]))]
@@ -83,5 +82,5 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     let ray = arguments.ray.unwrap_or_else(|| job.view.ray(pixel.as_dvec2() + 0.5));
     let oracle = Oracle { scene: &scene, bvh: &scene.hierarchy(), inside_test };
-    Output::Stdout.write(Working::new(oracle, &job, &ray, object).to_string().as_bytes())
+    Output::Stdout.write(Explanation::new(oracle, &job, &ray, object).to_string().as_bytes())
 }

@@ -7,17 +7,17 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use super::color_flags::ColorFlags;
-use crate::format::{Origin, Source, gallery};
+use crate::formats::{Origin, Source, gallery};
 use crate::gpu::{Fetch, Shaders};
 use crate::lab::Setup;
 use crate::lab::variant::{DEFAULT_VARIANT, EDITED, VARIANTS, Variant};
+use crate::render::{Region, RenderOptions, Show};
 use crate::renderer::graphing::{self, Graphing};
 use crate::renderer::{Backend, Renderer, RendererOptions};
-use crate::request::{Region, RenderOptions, Show};
 use crate::scene::{Assignment, Faults, Hidden, Integrator, Scene, Tone, Visibility};
 use crate::shapes::InsideTest;
-use crate::support::error::{Error, Result};
-use crate::support::output::{Output, Outputs, STDIN_FILE, report};
+use crate::util::error::{Error, Result};
+use crate::util::output::{Output, Outputs, STDIN_FILE, report};
 
 pub const SCENE_HELP: &str = "An equation or a region; a .toml, .nff, .obj, .gltf, .glb, .stl, .ply or OpenMC .xml file; a model's folder; - for standard input; or a built-in scene";
 

@@ -6,17 +6,16 @@ use clap::Args;
 use glam::DVec3;
 
 use super::flags::SceneArgument;
-use crate::cpu::Oracle;
+use crate::csg::{Model, ModelMaterial};
 use crate::geometry::Word;
 use crate::gpu::packed_words;
-use crate::request::{Job, RenderOptions};
+use crate::render::{Job, Oracle, RenderOptions};
 use crate::scene::{Geometry, Lens, Scene};
 use crate::shapes::{InsideTest, MeshData, Polygon, QuadricType};
-use crate::solids::{Model, Substance};
-use crate::support::error::Result;
-use crate::support::number;
-use crate::support::output::Output;
-use crate::support::text::printable;
+use crate::util::error::Result;
+use crate::util::number;
+use crate::util::output::Output;
+use crate::util::text::printable;
 
 /// Few enough to hide the margins that bounds are given.
 const DIGITS: i32 = 9;
@@ -119,7 +118,8 @@ fn model_rows(model: &Model) -> Vec<Row> {
     if model.substances.len() > MOST_NAMES {
         rows.push(row("  ids", id_ranges(model.substances.iter().map(|substance| substance.id).collect())));
     } else {
-        let name = |substance: &Substance| substance.name.as_deref().map_or("(no name)".into(), printable);
+        let name =
+            |substance: &ModelMaterial| substance.name.as_deref().map_or("(no name)".into(), printable);
         rows.extend(
             model.substances.iter().map(|substance| row(&format!("  {}", substance.id), name(substance))),
         );

@@ -6,11 +6,11 @@ use clap::Args;
 use rayon::prelude::*;
 
 use super::flags::{ParameterFlags, SCENE_HELP, TracerFlags, output_for_table, report_notes};
-use crate::format::csv;
+use crate::formats::csv;
+use crate::render::{Location, checked_point};
 use crate::renderer::Renderer;
-use crate::request::{Location, checked_point};
-use crate::support::error::Result;
-use crate::support::output::report;
+use crate::util::error::Result;
+use crate::util::output::report;
 
 #[derive(Args)]
 pub struct Arguments {

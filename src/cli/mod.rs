@@ -27,9 +27,9 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::format::typed::looks_typed;
-use crate::support::error::{Error, Result};
-use crate::support::output::{Output, report};
+use crate::formats::typed::looks_typed;
+use crate::util::error::{Error, Result};
+use crate::util::output::{Output, report};
 use outcome::Outcome;
 
 const EXAMPLES: &str = "\

@@ -13,11 +13,12 @@ use super::flags::{
     self, CameraFlags, KernelFlags, SceneArgument, ShadingFlags, ShowingFlags, TracerFlags, report_notes,
 };
 use super::series::{self, Shot};
+use crate::picture::Picture;
+use crate::render::{Counts, Job, Region, RenderOptions, Show};
 use crate::renderer::{Renderer, Seconds, Stats, timed};
-use crate::request::{Counts, Job, Picture, Region, RenderOptions, Show};
-use crate::support::error::{Error, Result};
-use crate::support::output::report;
-use crate::support::progress::Progress;
+use crate::util::error::{Error, Result};
+use crate::util::output::report;
+use crate::util::progress::Progress;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -169,5 +170,5 @@ pub fn stats_json(renderer: &Renderer, stats: &Stats, with_counts: bool) -> Resu
         cpu_finished_pixels: stats.cpu_finished_pixels,
         counts: with_counts.then_some(stats.counts),
     };
-    crate::support::output::json(&file)
+    crate::util::output::json(&file)
 }

@@ -3,12 +3,12 @@
 use clap::Args;
 use glam::DVec3;
 
-use crate::format::Source;
+use crate::formats::Source;
 use crate::geometry::WorldRay;
 use crate::shapes::{Faces, InsideTest, Outline, ShapeKind};
-use crate::support::error::Result;
-use crate::support::output::{Output, report};
-use crate::support::text::{offset_in, printable};
+use crate::util::error::Result;
+use crate::util::output::{Output, report};
+use crate::util::text::{offset_in, printable};
 
 const SIDE: u32 = 20;
 

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::request::Show;
-use crate::support::error::{Error, Result};
-use crate::support::text::flag_value;
+use crate::render::Show;
+use crate::util::error::{Error, Result};
+use crate::util::text::flag_value;
 
 pub struct Shot {
     pub path: PathBuf,

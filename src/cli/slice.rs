@@ -7,11 +7,12 @@ use clap::Args;
 use super::color_flags::ColorFlags;
 use super::flags::{self, ParameterFlags, TracerFlags, report_notes};
 use super::render::stats_json;
+use crate::analysis::{SliceOptions, parse_plane};
+use crate::figure::Figure;
 use crate::renderer::{Renderer, Stats, timed};
-use crate::request::{Figure, SliceOptions, parse_plane};
 use crate::scene::{Faults, Hidden, Scene, Visibility};
-use crate::support::error::Result;
-use crate::support::output::Outputs;
+use crate::util::error::Result;
+use crate::util::output::Outputs;
 
 #[derive(Args)]
 pub struct Arguments {

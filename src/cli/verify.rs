@@ -9,14 +9,15 @@ use super::flags::{
     self, CameraFlags, KernelFlags, ParameterFlags, ShadingFlags, ShowingFlags, TracerFlags, report_notes,
 };
 use super::outcome::Outcome;
-use crate::format::{csv, gallery};
+use crate::formats::{csv, gallery};
 use crate::lab::{Finding, Plan, Report, Tally, Verdict, verify};
+use crate::picture::Picture;
+use crate::render::{Hit, RenderOptions};
 use crate::renderer::{Backend, RendererOptions};
-use crate::request::{Hit, Picture, RenderOptions};
-use crate::support::error::{Error, Result};
-use crate::support::number;
-use crate::support::output::Output;
-use crate::support::text::printable;
+use crate::util::error::{Error, Result};
+use crate::util::number;
+use crate::util::output::Output;
+use crate::util::text::printable;
 
 #[derive(Args)]
 pub struct Arguments {

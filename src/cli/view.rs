@@ -3,8 +3,8 @@
 use clap::Args;
 
 use super::flags::{self, KernelFlags, PictureFlags, SceneArgument, ShowingFlags, TracerFlags};
-use crate::format::Origin;
-use crate::support::error::Result;
+use crate::formats::Origin;
+use crate::util::error::Result;
 use crate::viewer::{Desktop, Options};
 
 #[derive(Args)]
@@ -30,7 +30,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let options = Options {
         origin: Origin::named(&arguments.scene.scene)?,
-        picture: crate::request::RenderOptions { size: arguments.size, ..arguments.picture.options() },
+        picture: crate::render::RenderOptions { size: arguments.size, ..arguments.picture.options() },
         visibility: arguments.showing.visibility(|| crate::scene::Scene::load(&arguments.scene.scene))?,
         graphing: arguments.showing.graphing(),
         assignments: arguments.scene.parameters.set.clone(),

@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::flags::{self, ParameterFlags, TracerFlags, report_notes};
-use crate::format::csv::text_field;
+use crate::csg::{Volume, VolumeOptions};
+use crate::formats::csv::text_field;
 use crate::renderer::Renderer;
 use crate::scene::Visibility;
-use crate::solids::{Volume, VolumeOptions};
-use crate::support::error::Result;
-use crate::support::number;
-use crate::support::output::Outputs;
+use crate::util::error::Result;
+use crate::util::number;
+use crate::util::output::Outputs;
 
 #[derive(Args)]
 pub struct Arguments {

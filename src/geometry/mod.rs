@@ -11,7 +11,7 @@ mod record;
 mod transform;
 
 pub use bounds::Bounds;
-pub use cut::Kept;
+pub use cut::ClipInterval;
 pub use focus::{Focus, LARGE};
 pub use plane::{Plane, plane_root};
 pub use quadratic::{Quadratic, polish_root, quadratic_along, solve_quadratic};

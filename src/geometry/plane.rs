@@ -43,19 +43,19 @@ impl Plane {
             return Crossing::MISS;
         }
         let t = plane_root(height, approach);
-        let slack = ray.root_slack(t, error + t.abs() * approach_error, approach.abs())
+        let t_error = ray.root_t_error(t, error + t.abs() * approach_error, approach.abs())
             + 2.0 * warp / approach.abs().max(MIN_COSINE);
-        if !ray.in_range(t, slack, t_max) {
+        if !ray.in_range(t, t_error, t_max) {
             return Crossing::MISS;
         }
-        Crossing::new(t, slack, 1)
+        Crossing::new(t, t_error, 1)
     }
 
     /// `anchor` gives only the size of the numbers that the point is measured from.
     #[inline(always)]
     pub fn surface(&self, near_point: DVec3, anchor: DVec3, warp: f64) -> Surface {
         let point = near_point - self.height(near_point) * self.normal;
-        let clearance = 2.0 * (self.height_error(start_magnitude(point, anchor)) + warp);
-        Surface { point, normal: self.normal, clearance }
+        let spawn_offset = 2.0 * (self.height_error(start_magnitude(point, anchor)) + warp);
+        Surface { point, normal: self.normal, spawn_offset }
     }
 }

@@ -42,7 +42,7 @@ pub struct LocalRay {
 pub struct Crossing {
     pub t: f64,
     /// How far rounding may have moved `t`.
-    pub slack: f64,
+    pub t_error: f64,
     /// How many times the ray crosses the shape: 0 is a miss. It may be `SEVERAL`.
     pub count: u32,
     /// Whether it lies within rounding of a polygon's edge, on either side.
@@ -66,7 +66,7 @@ pub struct Surface {
     /// The geometric normal: of unit length, pointing out of the shape.
     pub normal: DVec3,
     /// A point this far along the normal is off the surface, whatever the rounding.
-    pub clearance: f64,
+    pub spawn_offset: f64,
 }
 
 impl WorldRay {
@@ -105,15 +105,15 @@ impl LocalRay {
     }
 
     /// The error in a root `t` of a function known to within `error`, whose slope there is `rate`.
-    pub fn root_slack(&self, t: f64, error: f64, rate: f64) -> f64 {
+    pub fn root_t_error(&self, t: f64, error: f64, rate: f64) -> f64 {
         // The reciprocal does not wait for the root.
         (error * rate.max(TINY).recip()).min(self.point_error(t) * MIN_COSINE.recip())
     }
 
-    pub fn in_range(&self, t: f64, slack: f64, t_max: f64) -> bool {
+    pub fn in_range(&self, t: f64, t_error: f64, t_max: f64) -> bool {
         // A root at the origin is exactly 0. One at any other t_min is only known to within its slack.
-        t > self.t_min + if self.t_min == 0.0 { 0.0 } else { 2.0 * slack }
-            && t - slack <= t_max
+        t > self.t_min + if self.t_min == 0.0 { 0.0 } else { 2.0 * t_error }
+            && t - t_error <= t_max
             && t < f64::INFINITY
     }
 }
@@ -121,14 +121,14 @@ impl LocalRay {
 impl Crossing {
     pub const MISS: Self = Self::new(f64::INFINITY, 0.0, 0);
 
-    pub const fn new(t: f64, slack: f64, count: u32) -> Self {
-        Self { t, slack, count, is_near_edge: false }
+    pub const fn new(t: f64, t_error: f64, count: u32) -> Self {
+        Self { t, t_error, count, is_near_edge: false }
     }
 
     /// Counts one more crossing, and keeps the nearer.
-    pub fn add_crossing(self, t: f64, slack: f64) -> Self {
+    pub fn add_crossing(self, t: f64, t_error: f64) -> Self {
         let count = self.count + 1;
-        if t < self.t { Self::new(t, slack, count) } else { Self { count, ..self } }
+        if t < self.t { Self::new(t, t_error, count) } else { Self { count, ..self } }
     }
 }
 

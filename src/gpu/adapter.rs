@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use crate::support::error::{Error, Result};
+use crate::util::error::{Error, Result};
 
 /// What to do where no adapter will serve.
 pub const DRIVER_ADVICE: &str = if cfg!(target_os = "macos") {

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use glam::DVec3;
 
-use crate::cpu::Oracle;
 use crate::geometry::{Focus, LARGE};
+use crate::render::Oracle;
 use crate::shapes::Shape;
 
 /// The copies of meshes have at most this many pieces in all. The nearest instances come first.

@@ -6,20 +6,19 @@ use bytemuck::Zeroable;
 use glam::{DVec3, UVec2};
 use rayon::prelude::*;
 
+use super::block_order::BlockOrder;
 use super::device::Gpu;
 use super::dispatch::{Kernel, Undone};
 use super::layout::{BLOCK_PIXELS, CastHit, CastRay, FIRST_OBJECT, MISSED, NOT_DONE};
 use super::materials::MATERIAL_WORDS;
 use super::memory::{binding_of, group_from, group_layout_from};
-use super::pace::Pace;
 use super::reading::Reading;
-use super::scatter::Scatter;
+use super::scheduler::Scheduler;
 use crate::bvh::Space;
-use crate::cpu::Oracle;
-use crate::geometry::{Bounds, FAR, Kept, NO_LINK, Plane, WorldRay, split};
-use crate::request::Hit;
-use crate::solids::Span;
-use crate::support::error::Result;
+use crate::csg::Span;
+use crate::geometry::{Bounds, ClipInterval, FAR, NO_LINK, Plane, WorldRay, split};
+use crate::render::{Hit, Oracle};
+use crate::util::error::Result;
 
 /// The bindings of `cast.wgsl` follow those of `render.wgsl`.
 const FIRST_BINDING: u32 = 4;
@@ -79,15 +78,15 @@ impl Kernel {
         answer: impl Fn(&T, u32, CastHit) -> Option<U>,
         finish: impl FnOnce(&[T]) -> Vec<Option<U>>,
     ) -> Result<Answers<U>> {
-        let order = Scatter::new(UVec2::new(items.len().div_ceil(BLOCK_PIXELS) as u32, 1));
+        let order = BlockOrder::new(UVec2::new(items.len().div_ceil(BLOCK_PIXELS) as u32, 1));
         let indices_in_block = |place: u32| {
             let first = order.scattered_block(place).x as usize * BLOCK_PIXELS;
             first..items.len().min(first + BLOCK_PIXELS)
         };
         let (mut answers, mut unfinished) = (vec![None; items.len()], Vec::new());
-        let (mut pace, mut first, mut since) = (self.pace(), 0, Instant::now());
-        let mut queue_next = |pace: &Pace| {
-            let tile = (first < order.count()).then(|| pace.next_tile(first..order.count()))?;
+        let (mut scheduler, mut first, mut since) = (self.scheduler(), 0, Instant::now());
+        let mut queue_next = |scheduler: &Scheduler| {
+            let tile = (first < order.count()).then(|| scheduler.next_tile(first..order.count()))?;
             let indices: Vec<usize> = tile.clone().flat_map(indices_in_block).collect();
             first = tile.end;
             Some((
@@ -97,11 +96,11 @@ impl Kernel {
             ))
         };
         // The next dispatch is queued before the wait, so that the device is never idle.
-        let mut running = queue_next(&pace);
+        let mut running = queue_next(&scheduler);
         while let Some((reading, indices, tile)) = running {
-            running = queue_next(&pace);
+            running = queue_next(&scheduler);
             reading.with(|found| {
-                pace.record(&tile, std::mem::replace(&mut since, Instant::now()).elapsed());
+                scheduler.record(&tile, std::mem::replace(&mut since, Instant::now()).elapsed());
                 for (index, &found) in indices.into_iter().zip(found) {
                     match found.outcome {
                         NOT_DONE => unfinished.push(index),
@@ -149,7 +148,7 @@ fn empty_stretch(ray: &WorldRay, scene: Bounds, cuts: &[Plane]) -> f64 {
     } else {
         0.0
     };
-    to_scene.max(SKIPPED_SHARE * Kept::of(ray, cuts).enter.t).max(ray.t_min)
+    to_scene.max(SKIPPED_SHARE * ClipInterval::of(ray, cuts).enter.t).max(ray.t_min)
 }
 
 fn ray_record(ray: &WorldRay, skip: f64, cuts: &[Plane], space: &Space) -> CastRay {
@@ -157,18 +156,18 @@ fn ray_record(ray: &WorldRay, skip: f64, cuts: &[Plane], space: &Space) -> CastR
     // Beyond the horizon no shape is left, and f32 would overflow.
     let (base, offset) = split(origin.clamp(DVec3::splat(-0.1 * FAR), DVec3::splat(0.1 * FAR)));
     let (direction, direction_residual) = split(ray.direction);
-    let Kept { enter, leave } = Kept::of(ray, cuts);
+    let ClipInterval { enter, leave } = ClipInterval::of(ray, cuts);
     let length = |world: f64| (world / space.unit).clamp(-FAR, FAR) as f32;
-    let [enter_slack, leave_slack] = [enter, leave].map(|end| {
-        length(end.slack) + if end.t.is_finite() { f32::EPSILON * length(end.t - skip).abs() } else { 0.0 }
+    let [enter_t_error, leave_t_error] = [enter, leave].map(|end| {
+        length(end.t_error) + if end.t.is_finite() { f32::EPSILON * length(end.t - skip).abs() } else { 0.0 }
     });
     CastRay {
         base,
         two: 2,
         offset,
-        enter_slack,
+        enter_t_error,
         direction,
-        leave_slack,
+        leave_t_error,
         direction_residual,
         cell: 0,
         enter_normal: enter.normal.as_vec3(),

@@ -3,8 +3,8 @@
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::adapter::is_software;
-use crate::support::error::{Error, Result};
-use crate::support::panics::quietly;
+use crate::util::error::{Error, Result};
+use crate::util::panics::quietly;
 
 /// A software adapter has the host's memory, so its results are read where they lie.
 const MAPPABLE: wgpu::Features = wgpu::Features::MAPPABLE_PRIMARY_BUFFERS;

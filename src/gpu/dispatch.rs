@@ -7,15 +7,14 @@ use super::device::Gpu;
 use super::frame::{BlockGrid, frame_record, light_record};
 use super::layout::{BLOCK_PIXELS, Frame, LightRecord, PixelSum, SAMPLES_AT_ONCE, Tables};
 use super::memory::{binding_of, group, group_layout};
-use super::pace::{MAX_TILE_BLOCKS, Pace};
 use super::reading::Reading;
+use super::scheduler::{MAX_TILE_BLOCKS, Scheduler};
 use super::stopwatch::Stopwatch;
 use super::tuning::Tuning;
 use crate::bvh::Space;
-use crate::cpu::Unfinished;
-use crate::request::{Counts, Job};
+use crate::render::{Counts, Job, Unfinished};
 use crate::scene::Light;
-use crate::support::error::{Error, Result};
+use crate::util::error::{Error, Result};
 
 /// A compiled variant, with the scene that it reads.
 #[derive(Clone)]
@@ -86,8 +85,8 @@ impl Bindings {
 }
 
 impl Kernel {
-    pub fn pace(&self) -> Pace {
-        if self.tuning.is_for_software { Pace::SOFTWARE } else { Pace::HEADLESS }
+    pub fn scheduler(&self) -> Scheduler {
+        if self.tuning.is_for_software { Scheduler::SOFTWARE } else { Scheduler::HEADLESS }
     }
 
     pub fn submit(
@@ -149,7 +148,7 @@ impl Kernel {
         let blocks = BlockGrid::of(job.region);
         let block_count = blocks.order.count();
         let pixels_before = |place: u32| job.pixel_count() as u64 * u64::from(place) / u64::from(block_count);
-        let (mut counts, mut unfinished, mut pace) = (Counts::default(), Vec::new(), self.pace());
+        let (mut counts, mut unfinished, mut scheduler) = (Counts::default(), Vec::new(), self.scheduler());
         let mut undone = Undone::default();
         job.progress.start(job.sample_count());
         // Pixels are read back only when a buffer of sums is full.
@@ -166,7 +165,7 @@ impl Kernel {
                         running.map_or(Ok(()), |(submission, _)| self.gpu.wait(submission))?;
                         return Err(Error::Cancelled);
                     }
-                    let tile = pace.next_tile(first..end);
+                    let tile = scheduler.next_tile(first..end);
                     let lap =
                         stopwatch.as_deref_mut().map(|stopwatch| stopwatch.lap(&self.gpu)).transpose()?;
                     let submission =
@@ -177,7 +176,7 @@ impl Kernel {
                     // The next dispatch is queued before the wait, so that the device is never idle.
                     if let Some((submission, tile)) = running.replace((submission, tile)) {
                         self.gpu.wait(submission)?;
-                        pace.record(&tile, std::mem::replace(&mut since, Instant::now()).elapsed());
+                        scheduler.record(&tile, std::mem::replace(&mut since, Instant::now()).elapsed());
                     }
                 }
             }

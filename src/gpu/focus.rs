@@ -2,10 +2,10 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::cpu::{Oracle, Walker};
+use crate::csg::Grid;
 use crate::geometry::{Focus, WorldRay};
+use crate::render::{Oracle, Traverser};
 use crate::scene::{Scene, View};
-use crate::shapes::Grid;
 
 /// An eye is distant once what it sees is this many times farther away than it is high. Rays from
 /// there would be wrong by a noticeable part of a pixel.
@@ -24,12 +24,12 @@ const CLOSEST_VIEW: f64 = 2e-4;
 impl Focus {
     /// On the view's axis, at the eye or else at the depth of what a distant eye sees. Rays start there.
     pub fn of(oracle: Oracle<'_>, view: &View) -> Self {
-        let mut walker = Walker::new(oracle);
+        let mut traverser = Traverser::new(oracle);
         let depth_at = |index: u32| {
             let share =
                 (DVec2::new((index % PROBES).into(), (index / PROBES).into()) + 0.5) / f64::from(PROBES);
             let ray = view.ray(share * DVec2::from(view.size.map(f64::from)));
-            Some(walker.first_hit(&ray)?.t * ray.direction.dot(view.forward))
+            Some(traverser.first_hit(&ray)?.t * ray.direction.dot(view.forward))
         };
         let mut depths: Vec<f64> = (0..PROBES * PROBES).filter_map(depth_at).collect();
         depths.sort_by(f64::total_cmp);
@@ -60,11 +60,11 @@ impl Focus {
         if bounds.size().length() <= 2.0 * framing.size().length() {
             return middle;
         }
-        let mut walker = Walker::new(oracle);
+        let mut traverser = Traverser::new(oracle);
         // An odd stride, so that rays which take turns between two places are sampled at both.
         let sample = rays.iter().step_by((rays.len() / SAMPLED_RAYS) | 1);
         let hits: Vec<DVec3> =
-            sample.filter_map(|ray| Some(ray.origin + walker.first_hit(ray)?.t * ray.direction)).collect();
+            sample.filter_map(|ray| Some(ray.origin + traverser.first_hit(ray)?.t * ray.direction)).collect();
         let spread = |point: DVec3| {
             let mut distances: Vec<f64> = hits.iter().map(|hit| hit.distance(point)).collect();
             *distances.select_nth_unstable_by(hits.len() / 3, f64::total_cmp).1

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
+use super::block_order::BlockOrder;
 use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, Frame, LightRecord};
-use super::scatter::Scatter;
 use crate::bvh::Space;
 use crate::geometry::{FAR, split};
-use crate::request::{Job, Region};
+use crate::render::{Job, Region};
 use crate::scene::{Light, LightSource};
 
 /// Beyond this distance, in the space's units, a light's rays are parallel in f32.
@@ -18,7 +18,7 @@ const DISTANT_LIGHT: f64 = 1e12;
 #[derive(Clone, Copy, Debug)]
 pub struct BlockGrid {
     first: UVec2,
-    pub order: Scatter,
+    pub order: BlockOrder,
 }
 
 impl BlockGrid {
@@ -26,7 +26,7 @@ impl BlockGrid {
         let first = UVec2::new(region.x, region.y) / BLOCK_SIDE;
         let end =
             UVec2::new(region.x + region.width, region.y + region.height).map(|x| x.div_ceil(BLOCK_SIDE));
-        Self { first, order: Scatter::new(end - first) }
+        Self { first, order: BlockOrder::new(end - first) }
     }
 
     /// The picture's pixel at the top left of the first block.
@@ -44,7 +44,7 @@ impl BlockGrid {
 /// The frame for some samples of no blocks. Each dispatch fills in its tile, and the scene's tables.
 pub fn frame_record(job: &Job, space: &Space, start: f64, samples: Range<usize>) -> Frame {
     let (view, region) = (&job.view, job.region);
-    let Scatter { grid, steps } = BlockGrid::of(region).order;
+    let BlockOrder { grid, steps } = BlockGrid::of(region).order;
     let length = |world: f64| (world / space.unit).clamp(-FAR, FAR) as f32;
     let (anchor, residual) = split(space.point(view.eye + start * view.forward).map(|x| x.clamp(-FAR, FAR)));
     let graph = job.graph.as_ref();

@@ -8,11 +8,12 @@ use super::memory::Arrangement;
 use super::pack::Contents;
 use super::parts::parts;
 use super::tuning::{Stack, Tuning};
-use crate::cpu::MOST_FORKS;
+use crate::csg::StepKind;
 use crate::geometry::{RecordLayout, WORD_BYTES};
-use crate::request::{Counts, Detail, HEAT, Job, Layer, Show};
-use crate::scene::{Map, Mapping, Target};
-use crate::shapes::{Form, KINDS, StepKind};
+use crate::picture::HEAT;
+use crate::render::{Counts, Detail, Job, Layer, MOST_FORKS, Show};
+use crate::scene::{EmitterShape, Map, Mapping};
+use crate::shapes::{Form, KINDS};
 
 /// What a kernel works through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -171,7 +172,7 @@ impl KernelKey {
             ("GLOWS", self.contents.has_glow),
             ("ROUGH", self.contents.has_roughness),
             ("COATS", self.contents.has_highlights),
-            ("CHARTS", self.contents.has_charts),
+            ("UV_MAPPINGS", self.contents.has_uv_mappings),
             ("CUTOUTS", self.contents.maps & 1 << Map::Coverage as u32 != 0),
             ("COUNTS", self.counts),
             ("CASTS", self.task == Task::Rays),
@@ -193,7 +194,7 @@ impl KernelKey {
         text.extend(StepKind::ALL.map(|kind| number(&format!("step_{kind:?}"), kind as u32)));
         text.extend(Map::ALL.map(|map| number(&format!("map_{map:?}"), map as u32)));
         text.extend(Mapping::ALL.map(|mapping| number(&format!("mapping_{mapping:?}"), mapping as u32)));
-        text.extend(Target::ALL.map(|target| number(&format!("target_{target:?}"), target as u32)));
+        text.extend(EmitterShape::ALL.map(|target| number(&format!("target_{target:?}"), target as u32)));
         text.extend(parts().flat_map(|part| part.constants).map(|&(name, value)| number(name, value)));
         for ((kind, flags), tag) in KINDS.iter().zip(self.contents.shape_flags).zip(FIRST_SHAPE_TAG..) {
             text.extend([
@@ -247,8 +248,8 @@ pub fn display_source() -> String {
     let heat = HEAT.map(|[red, green, blue]| format!("vec3f({red:?}, {green:?}, {blue:?})")).join(", ");
     let steps = HEAT.len() - 1;
     let text = concat!(
-        include_str!("../../shaders/gpu/scatter.wgsl"),
-        include_str!("../../shaders/gpu/display.wgsl")
+        include_str!("../../shaders/kernels/block_order.wgsl"),
+        include_str!("../../shaders/kernels/display.wgsl")
     );
     format!("{}const HEAT = array({heat});\nconst HEAT_STEPS: f32 = {steps}.0;\n{text}", shared_constants())
 }

@@ -3,7 +3,7 @@
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
 use crate::geometry::{NO_LINK, TAG_BITS, records};
-use crate::scene::{MAX_CUTS, MAX_RULINGS};
+use crate::scene::{MAX_CUTS, MAX_GRID_LINES};
 use crate::shapes::KINDS;
 
 /// Each of `KINDS` has one after these, and the last is left to `NO_LINK`.
@@ -52,7 +52,7 @@ records! { SCENE_RECORDS:
         maps: u32, map_bits: u32
     } + 2
     TextureRecord { to_x: Vec3, levels: u32, to_y: Vec3, last_level: u32, color: Vec3, flags: u32, size: UVec2, wrap: UVec2 }
-    ChartRecord { anchor: Vec3, mapping: u32, residual: Vec3 } + 1
+    UvMappingRecord { anchor: Vec3, mapping: u32, residual: Vec3 } + 1
     EmitterRecord { anchor: Vec3, form: u32, residual: Vec3, size: f32, key: UVec2 } + 2
     EmitterKeyRecord { key: UVec2, index: u32 } + 1
     PanoramaRecord { size: UVec2, rows: u32, columns: u32 }
@@ -72,8 +72,8 @@ records! { #[cfg(test)] BOUND_RECORDS:
     LightRecord { anchor: Vec3, is_distant: u32, residual: Vec3, spread: f32, color: Vec3, casts_shadows: u32 }
     CastRay {
         base: Vec3, two: u32,
-        offset: Vec3, enter_slack: f32,
-        direction: Vec3, leave_slack: f32,
+        offset: Vec3, enter_t_error: f32,
+        direction: Vec3, leave_t_error: f32,
         direction_residual: Vec3, cell: u32,
         enter_normal: Vec3, enter: f32,
         leave_normal: Vec3, leave: f32
@@ -99,7 +99,7 @@ records! { #[cfg(test)] BOUND_RECORDS:
         cuts: [Vec4; MAX_CUTS],
         graph_center: Vec3, layer: u32,
         graph_half: Vec3, graph_ink: f32,
-        rulings: [Vec4; 4 * MAX_RULINGS],
+        rulings: [Vec4; 4 * MAX_GRID_LINES],
         east: Vec3, panorama_scale: f32,
         footprint: Vec2, sample_bits: u32, media: u32,
         panorama: u32, emitters: u32, emitter_count: u32, eye_media: u32

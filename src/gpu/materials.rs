@@ -3,10 +3,10 @@
 use glam::{DMat3, UVec2};
 
 use super::images::PackedImages;
-use super::layout::{ChartRecord, IS_BLOCKY, IS_MASK, IS_SRGB, MaterialRecord, TextureRecord};
+use super::layout::{IS_BLOCKY, IS_MASK, IS_SRGB, MaterialRecord, TextureRecord, UvMappingRecord};
 use crate::bvh::Space;
 use crate::geometry::{NO_LINK, RecordWriter, split, words_of};
-use crate::scene::{Chart, Map, SceneMaterial, Texture};
+use crate::scene::{Map, SceneMaterial, Texture, UvMapping};
 
 pub const MATERIAL_WORDS: usize = words_of::<MaterialRecord>();
 
@@ -77,10 +77,10 @@ fn texture_record(texture: &Texture, images: &PackedImages) -> TextureRecord {
 }
 
 /// Returns its address.
-pub fn pack_chart(chart: &Chart, space: &Space, writer: &mut RecordWriter) -> u32 {
-    let (address, (anchor, residual)) = (writer.address() as u32, split(space.point(chart.origin)));
-    writer.push(ChartRecord { anchor, mapping: chart.mapping as u32, residual, padding: [0] });
-    writer.push_matrix(chart.chart_from_world * space.unit);
+pub fn pack_uv_mapping(uv_mapping: &UvMapping, space: &Space, writer: &mut RecordWriter) -> u32 {
+    let (address, (anchor, residual)) = (writer.address() as u32, split(space.point(uv_mapping.origin)));
+    writer.push(UvMappingRecord { anchor, mapping: uv_mapping.mapping as u32, residual, padding: [0] });
+    writer.push_matrix(uv_mapping.mapping_from_world * space.unit);
     address
 }
 

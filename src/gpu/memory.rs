@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::adapter::is_software;
 use super::device::Gpu;
 use crate::geometry::{MAX_WORDS, WORD_BYTES, Word};
-use crate::support::error::{Error, Result};
+use crate::util::error::{Error, Result};
 
 /// The default limit is 8 storage buffers, and the kernel has 4 of its own.
 pub const MAX_BANKS: usize = 4;

@@ -2,11 +2,13 @@
 
 mod adapter;
 mod anchoring;
-mod canvas;
+mod block_order;
 mod cast;
 mod device;
 mod dispatch;
 mod emitters;
+mod errors;
+mod film;
 mod focus;
 mod frame;
 mod images;
@@ -14,13 +16,11 @@ mod kernel;
 mod layout;
 mod materials;
 mod memory;
-mod mistakes;
-mod pace;
 mod pack;
 mod parts;
 mod reading;
 mod resident;
-mod scatter;
+mod scheduler;
 mod shaders;
 mod stopwatch;
 mod structure;
@@ -33,9 +33,9 @@ pub use crate::geometry::Focus;
 pub use adapter::{
     DRIVER_ADVICE, adapter_apart, adapters, choose_adapter, describe_adapter, instance, is_software,
 };
-pub use canvas::{Canvas, Converter};
 pub use device::Gpu;
 pub use dispatch::{Kernel, Undone};
+pub use film::{Converter, Film};
 pub use kernel::Task;
 pub use memory::{Fetch, group};
 pub use pack::packed_words;

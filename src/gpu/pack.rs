@@ -11,14 +11,15 @@ use super::anchoring::Anchoring;
 use super::emitters::pack_emitters;
 use super::images::PackedImages;
 use super::layout::{FIRST_SHAPE_TAG, HeaderRecord, INSTANCE_TAG, PIECE_TAG, SOLID_TAG, Tables};
-use super::materials::{MATERIAL_WORDS, map_bits, pack_chart, pack_materials};
+use super::materials::{MATERIAL_WORDS, map_bits, pack_materials, pack_uv_mapping};
 use super::tuning::Tuning;
-use crate::cpu::Oracle;
+use crate::csg::{Solid, SolidContents, pack_solid};
 use crate::geometry::{FAR, Focus, NO_LINK, RecordWriter, Word, link, split};
+use crate::render::Oracle;
 use crate::scene::{Emitter, Geometry, Map, Scene, SceneMaterial, TRANSPARENT};
 use crate::shapes::{
     HIDDEN, InsideTest, Instance, KIND_COUNT, MeshData, PALETTE_SIZE, POLYGON_KIND, PackChoices, PackedMesh,
-    Packing, Shape, Solid, SolidContents, pack_solid, test_flag,
+    Packing, Shape, test_flag,
 };
 
 /// What a scene contains, so that the kernel can leave out the code for the rest.
@@ -46,7 +47,7 @@ pub struct Contents {
     pub has_glow: bool,
     pub has_roughness: bool,
     pub has_highlights: bool,
-    pub has_charts: bool,
+    pub has_uv_mappings: bool,
     /// A bit for each `Map` of a material, and for each `Target` of an emitter.
     pub maps: u32,
     pub targets: u32,
@@ -123,7 +124,7 @@ pub struct TopLevel {
     pub contents: Contents,
     pub tables: Tables,
     /// The address of each chart.
-    charts: Vec<u32>,
+    uv_mappings: Vec<u32>,
     /// That of each primitive's header, and of its own records.
     headers: Vec<u32>,
     pub records: Vec<u32>,
@@ -142,7 +143,7 @@ impl TopLevel {
             contents: Contents {
                 is_one_primitive: count == 1,
                 nests_glass: scene.nests_glass,
-                has_charts: !scene.charts.is_empty(),
+                has_uv_mappings: !scene.uv_mappings.is_empty(),
                 targets: scene
                     .emitters
                     .list
@@ -159,11 +160,15 @@ impl TopLevel {
                 panorama: meshes.images.panorama(),
                 ..Tables::default()
             },
-            charts: Vec::new(),
+            uv_mappings: Vec::new(),
             records: vec![0; count],
         };
         top.tables.media = pack_materials(&scene.materials, &meshes.images, &mut writer);
-        top.charts = scene.charts.iter().map(|chart| pack_chart(chart, &bvh.space, &mut writer)).collect();
+        top.uv_mappings = scene
+            .uv_mappings
+            .iter()
+            .map(|uv_mapping| pack_uv_mapping(uv_mapping, &bvh.space, &mut writer))
+            .collect();
         let (mut tables, mut copies) = (HashMap::new(), HashMap::new());
         for index in bvh.leaves().map(|leaf| leaf.item) {
             let header = match &scene.primitives[index].geometry {
@@ -237,7 +242,7 @@ impl TopLevel {
             residual,
             size: ((size / bvh.space.unit) as f32).min(FAR as f32),
             object: primitive.object,
-            face: self.charts.get(primitive.chart as usize).copied().unwrap_or(NO_LINK),
+            face: self.uv_mappings.get(primitive.uv_mapping as usize).copied().unwrap_or(NO_LINK),
             ..HeaderRecord::default()
         };
         if tag != INSTANCE_TAG {

@@ -6,31 +6,32 @@ use super::layout::{
 };
 use super::tuning::Tuning;
 use crate::bvh::BVH_PART;
-use crate::cpu::MOST_FORKS;
+use crate::csg::SOLID_PART;
 use crate::geometry::{GEOMETRY_PART, KernelPart, shaders};
-use crate::scene::{MAX_CUTS, MAX_RULINGS, Settings, TRANSPARENT, Wrap};
-use crate::shapes::{KINDS, MESH_PART, SOLID_PART};
+use crate::render::MOST_FORKS;
+use crate::scene::{MAX_CUTS, MAX_GRID_LINES, Settings, TRANSPARENT, Wrap};
+use crate::shapes::{KINDS, MESH_PART};
 
 const TRACER_PART: KernelPart = KernelPart {
     shaders: shaders![
         "scene/material",
-        "cpu/intersection",
-        "cpu/walk",
-        "cpu/site",
-        "cpu/offset",
-        "cpu/graph",
-        "cpu/media",
-        "cpu/sequence",
-        "cpu/sky",
-        "cpu/whitted",
-        "cpu/pixel",
-        "gpu/stack",
-        "gpu/leaf",
-        "gpu/slide",
-        "gpu/experiments",
-        "gpu/scatter",
-        "gpu/render",
-        "gpu/cast"
+        "render/intersection",
+        "render/traverse",
+        "render/interaction",
+        "render/offset",
+        "render/grid_lines",
+        "render/media",
+        "render/sampler",
+        "render/lights/environment",
+        "render/integrators/whitted",
+        "render/pixel",
+        "kernels/stack",
+        "kernels/leaf",
+        "kernels/slide",
+        "kernels/experiments",
+        "kernels/block_order",
+        "kernels/render",
+        "kernels/cast"
     ],
     records: SCENE_RECORDS,
     constants: &[
@@ -38,7 +39,7 @@ const TRACER_PART: KernelPart = KernelPart {
         ("KIND_INSTANCE", INSTANCE_TAG),
         ("KIND_PIECE", PIECE_TAG),
         ("MAX_CUTS", MAX_CUTS as u32),
-        ("MAX_RULINGS", MAX_RULINGS as u32),
+        ("MAX_GRID_LINES", MAX_GRID_LINES as u32),
         ("SAMPLES_AT_ONCE", SAMPLES_AT_ONCE as u32),
         ("MAX_DEPTH", Settings::MAX_DEPTH),
         ("MOST_FORKS", MOST_FORKS),
@@ -49,7 +50,7 @@ const TRACER_PART: KernelPart = KernelPart {
 };
 
 const TEXTURE_PART: KernelPart = KernelPart {
-    shaders: shaders!["cpu/paint", "cpu/filter"],
+    shaders: shaders!["render/texture", "render/texture_filter"],
     records: &[],
     constants: &[
         ("IS_SRGB", IS_SRGB),
@@ -61,7 +62,12 @@ const TEXTURE_PART: KernelPart = KernelPart {
 };
 
 const PATH_PART: KernelPart = KernelPart {
-    shaders: shaders!["cpu/path", "cpu/bsdf", "cpu/aim", "scene/chances"],
+    shaders: shaders![
+        "render/integrators/path",
+        "render/bsdf",
+        "render/lights/emitter",
+        "scene/distribution"
+    ],
     records: &[],
     constants: &[],
 };
@@ -110,5 +116,5 @@ pub fn is_unused(path: &str, kinds: u32, has_paths: bool) -> bool {
 
 /// The functions that call on much other code, each with whether a kernel can reach it.
 pub fn entrances(has_whitted: bool, has_maps: bool, has_panorama: bool) -> [(&'static str, bool); 3] {
-    [("radiance", has_whitted), ("paint", has_maps), ("smooth_panorama", has_panorama)]
+    [("radiance", has_whitted), ("apply_textures", has_maps), ("smooth_panorama", has_panorama)]
 }

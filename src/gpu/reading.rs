@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::mpsc::{Receiver, channel};
 
 use super::device::Gpu;
-use crate::support::error::Result;
+use crate::util::error::Result;
 
 /// Some items of a buffer, as the work submitted so far will leave them. Other work may be queued meanwhile,
 /// but none on that buffer.

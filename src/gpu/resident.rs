@@ -20,11 +20,11 @@ use super::memory::{Fetch, SceneMemory};
 use super::pack::{PackedMeshes, TopLevel, pack_choices};
 use super::tuning::Tuning;
 use crate::bvh::Space;
-use crate::cpu::Oracle;
 use crate::geometry::Focus;
+use crate::render::Oracle;
 use crate::scene::{Primitive, Scene, SceneMaterial};
 use crate::shapes::InsideTest;
-use crate::support::error::Result;
+use crate::util::error::Result;
 
 /// Beside meshes, the top level has room to grow by its own size and this many words.
 const SPARE_WORDS: usize = 4096;
@@ -80,8 +80,8 @@ impl Resident {
         let anchoring = Anchoring::new(oracle, focus);
         if !(self.holds(oracle) && self.anchor_shapes(gpu, oracle, &anchoring)) {
             // A scene with no mesh or picture is all top level, and should not keep the last one's alive.
-            let Scene { charts, panorama, .. } = oracle.scene;
-            if oracle.scene.instances().next().is_none() && charts.is_empty() && panorama.is_none() {
+            let Scene { uv_mappings, panorama, .. } = oracle.scene;
+            if oracle.scene.instances().next().is_none() && uv_mappings.is_empty() && panorama.is_none() {
                 return Ok(false);
             }
             let (top, words) = TopLevel::new(oracle, &self.meshes, &anchoring, self.top.contents.tuning);

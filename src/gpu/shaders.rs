@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::errors::checked;
 use super::kernel::{KernelKey, Task};
 use super::memory::Arrangement;
-use super::mistakes::checked;
 use super::pack::Contents;
 use super::parts::{built_in_shaders, common_shaders, entrances, is_unused, variant_shaders};
 use super::tuning::Tuning;
-use crate::format::Source;
+use crate::formats::Source;
 use crate::scene::Map;
-use crate::support::error::{Error, Result};
-use crate::support::text::{printable, suggestion};
+use crate::util::error::{Error, Result};
+use crate::util::text::{printable, suggestion};
 
 /// A copy of `shaders/` has its files at most this many folders deep.
 const MAX_DEPTH: u32 = 2;

@@ -2,7 +2,7 @@
 
 use super::device::Gpu;
 use super::reading::Reading;
-use crate::support::error::Result;
+use crate::util::error::Result;
 
 const QUERIES: u32 = 1024;
 

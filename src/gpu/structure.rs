@@ -10,9 +10,9 @@ use super::device::Gpu;
 use super::memory::{bind, storage_binding};
 use super::pack::TopLevel;
 use crate::bvh::{Bvh, PackedLeaf};
-use crate::cpu::Oracle;
+use crate::render::Oracle;
 use crate::shapes::Instance;
-use crate::support::error::{Error, Result};
+use crate::util::error::{Error, Result};
 
 /// The device rounds a ray to f32, so boxes grow by 128 times its error, as a share of the scene's size.
 const PADDING: f64 = 64.0 * f32::EPSILON as f64;

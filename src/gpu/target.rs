@@ -2,16 +2,15 @@
 
 use glam::UVec2;
 
-use super::canvas::{Canvas, Converter, FORMAT, PICTURE_BINDING};
 use super::device::Gpu;
 use super::dispatch::Kernel;
+use super::film::{Converter, FORMAT, Film, PICTURE_BINDING};
 use super::frame::BlockGrid;
 use super::layout::BLOCK_SIDE;
 use super::memory::{group, group_layout};
-use super::pace::MAX_TILE_BLOCKS;
-use crate::cpu::Oracle;
-use crate::request::{Job, Region};
-use crate::support::error::{Error, Result};
+use super::scheduler::MAX_TILE_BLOCKS;
+use crate::render::{Job, Oracle, Region};
+use crate::util::error::{Error, Result};
 
 const USAGE: wgpu::TextureUsages = wgpu::TextureUsages::STORAGE_BINDING;
 
@@ -68,14 +67,20 @@ impl RenderTarget {
         let (corner, mut cpu_samples) = (UVec2::new(job.region.x, job.region.y), 0);
         for region in bands(job.region) {
             let band = Job { region, ..job.clone() };
-            let mut canvas =
-                Canvas::onto(converter, Some(kernel.clone()), &band, self.0.clone(), corner, kernel.pace());
-            while canvas.passes() < job.samples.len() as f64 {
+            let mut film = Film::onto(
+                converter,
+                Some(kernel.clone()),
+                &band,
+                self.0.clone(),
+                corner,
+                kernel.scheduler(),
+            );
+            while film.passes() < job.samples.len() as f64 {
                 job.progress.fail_if_cancelled()?;
-                job.progress.advance(canvas.trace(oracle)? as u64);
+                job.progress.advance(film.trace(oracle)? as u64);
             }
-            canvas.show(oracle)?;
-            cpu_samples += canvas.cpu_samples;
+            film.show(oracle)?;
+            cpu_samples += film.cpu_samples;
         }
         Ok(cpu_samples)
     }

@@ -15,10 +15,9 @@ use super::stopwatch::Stopwatch;
 use super::structure::Structure;
 use super::tuning::Tuning;
 use crate::bvh::Space;
-use crate::cpu::Oracle;
 use crate::geometry::Focus;
-use crate::request::Job;
-use crate::support::error::{Error, Result};
+use crate::render::{Job, Oracle};
+use crate::util::error::{Error, Result};
 
 /// A scene on the device.
 #[derive(Clone)]

@@ -2,8 +2,8 @@
 
 use naga::back::{hlsl, msl, spv};
 
-use super::mistakes::checked;
-use crate::support::error::{Error, Result};
+use super::errors::checked;
+use crate::util::error::{Error, Result};
 
 const ENTRY_POINT: &str = "render";
 

@@ -2,7 +2,7 @@
 
 use super::adapter::is_software;
 use super::layout::BLOCK_PIXELS;
-use crate::shapes::MARKS_BYTES;
+use crate::csg::MARKS_BYTES;
 
 /// Each becomes a constant of the kernel, which so pays nothing for the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,7 +27,7 @@ pub struct Tuning {
     pub is_for_software: bool,
 }
 
-/// `shaders/gpu/stack.wgsl` says what each is good for.
+/// `shaders/kernels/stack.wgsl` says what each is good for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stack {
     Workgroup,

@@ -3,9 +3,10 @@
 use fastrand::Rng;
 use glam::DVec3;
 
-use crate::geometry::{Bounds, Kept, WorldRay, random_direction, random_point};
+use crate::csg::{Solid, Trail};
+use crate::geometry::{Bounds, ClipInterval, WorldRay, random_direction, random_point};
 use crate::scene::Scene;
-use crate::shapes::{InsideTest, Polygon, Shape, Solid, Step, Trail};
+use crate::shapes::{InsideTest, Polygon, Shape, Step};
 
 /// Enough halvings to pin a silhouette far more finely than f32 can.
 const BISECTIONS: u32 = 44;
@@ -96,7 +97,12 @@ fn point_on_edge(scene: &Scene, solid: &Solid, bounds: Bounds, origin: DVec3, ra
         let ray = WorldRay::new(origin, (target - origin).normalize_or(DVec3::X));
         Some(
             solid
-                .hit(&mut trail, &ray.localize(solid.anchor), &Kept::of(&ray, &scene.cuts), f64::INFINITY)?
+                .hit(
+                    &mut trail,
+                    &ray.localize(solid.anchor),
+                    &ClipInterval::of(&ray, &scene.cuts),
+                    f64::INFINITY,
+                )?
                 .1,
         )
     };

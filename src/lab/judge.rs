@@ -9,11 +9,11 @@ use std::borrow::Cow;
 use glam::DVec3;
 
 use super::neighbourhood::Neighbourhood;
-use crate::cpu::{Intersection, Oracle, Walker};
+use crate::csg::{Interior, Solid};
 use crate::geometry::{Focus, LARGE, MIN_COSINE, WorldRay};
-use crate::request::Hit;
+use crate::render::{Hit, Intersection, Oracle, Traverser};
 use crate::scene::{Primitive, WrittenQuadric};
-use crate::shapes::{Interior, PARALLEL_COSINE, Shape, Solid};
+use crate::shapes::{PARALLEL_COSINE, Shape};
 
 /// δ as a share of the lengths that a test works with.
 const RELATIVE_BOUND: f64 = 1e-5;
@@ -44,19 +44,19 @@ pub enum Verdict {
 }
 
 pub struct Judge<'a> {
-    walker: Walker<'a>,
+    traverser: Traverser<'a>,
     focus: Focus,
     /// Whether the rays went through `cast`, and not through a picture.
     is_cast: bool,
 }
 
 /// What a hit is judged against. A piece of a mesh is made into a polygon of its own.
-enum Target<'a> {
+enum Contested<'a> {
     Shape(Cow<'a, Shape>),
     Solid(&'a Solid),
 }
 
-impl<'a> Target<'a> {
+impl<'a> Contested<'a> {
     /// None for a piece that its transform leaves with no area.
     fn new(primitive: &'a Primitive, piece: usize) -> Option<Self> {
         primitive
@@ -79,16 +79,16 @@ impl<'a> Target<'a> {
 
 impl<'a> Judge<'a> {
     pub fn new(oracle: Oracle<'a>, focus: Focus, is_cast: bool) -> Self {
-        Self { walker: Walker::new(oracle), focus, is_cast }
+        Self { traverser: Traverser::new(oracle), focus, is_cast }
     }
 
     pub fn oracle(&self) -> Oracle<'a> {
-        self.walker.oracle
+        self.traverser.oracle
     }
 
     /// The t of the ray's first hit, and δ there. A ray that hits nothing is taken as far as the focus reaches.
     pub fn first_bound(&mut self, ray: &WorldRay) -> (f64, f64) {
-        match self.walker.first_hit(ray).and_then(|hit| Some((hit.t, Target::of(&hit)?))) {
+        match self.traverser.first_hit(ray).and_then(|hit| Some((hit.t, Contested::of(&hit)?))) {
             Some((t, target)) => (t, self.bound(&target, ray, t)),
             None => {
                 let t = ray.origin.distance(self.focus.point) + self.focus.radius;
@@ -103,13 +103,13 @@ impl<'a> Judge<'a> {
     }
 
     /// δ for a hit on `target` at `t`.
-    fn bound(&self, target: &Target<'_>, ray: &WorldRay, t: f64) -> f64 {
+    fn bound(&self, target: &Contested<'_>, ray: &WorldRay, t: f64) -> f64 {
         let position =
-            POSITION_BOUND * (ray.origin.length() + t + self.walker.oracle.bvh.space.origin.length());
+            POSITION_BOUND * (ray.origin.length() + t + self.traverser.oracle.bvh.space.origin.length());
         let from_focus = t + ray.origin.distance(self.focus.point);
         match target {
             // A solid is measured from its own anchor, however large it is.
-            Target::Solid(solid) => {
+            Contested::Solid(solid) => {
                 let size =
                     solid.framing.size().length() + (ray.origin + t * ray.direction).distance(solid.anchor);
                 let along = if self.is_cast {
@@ -119,7 +119,7 @@ impl<'a> Judge<'a> {
                 };
                 SOLID_BOUND * (size + along) + position
             }
-            Target::Shape(shape) => {
+            Contested::Shape(shape) => {
                 let size = shape.bounds().size().length().min(LARGE * self.focus.radius + from_focus);
                 RELATIVE_BOUND * (size + if self.is_cast { SLID_SHARE * t } else { from_focus }) + position
             }
@@ -129,7 +129,7 @@ impl<'a> Judge<'a> {
     /// The verdict, the kernel's distance from its surface in units of δ, and the oracle's own answer.
     /// A `found` normal of zero is not checked.
     pub fn judge(&mut self, ray: &WorldRay, found: Option<Hit>) -> (Verdict, f64, Option<Hit>) {
-        let expected = self.walker.first_hit(ray).map(|hit| self.walker.oracle.report(ray, &hit));
+        let expected = self.traverser.first_hit(ray).map(|hit| self.traverser.oracle.report(ray, &hit));
         let (mut error, mut t_error) = (0.0, 0.0);
         if let Some(found) = found {
             match self.check_hit(ray, &found) {
@@ -151,8 +151,8 @@ impl<'a> Judge<'a> {
     }
 
     /// Those of the hit's object. For a mesh, only the pieces near the hit, and of its face if it names one.
-    fn targets(&self, ray: &WorldRay, found: &Hit) -> impl Iterator<Item = Target<'a>> {
-        let Oracle { scene, bvh, .. } = self.walker.oracle;
+    fn targets(&self, ray: &WorldRay, found: &Hit) -> impl Iterator<Item = Contested<'a>> {
+        let Oracle { scene, bvh, .. } = self.traverser.oracle;
         let (Hit { object, face, .. }, point) = (*found, ray.origin + found.t * ray.direction);
         let reach = RELATIVE_BOUND * (bvh.space.unit + found.t.abs() + ray.origin.distance(self.focus.point));
         scene.primitives_of(object).iter().flat_map(move |primitive| {
@@ -169,7 +169,7 @@ impl<'a> Judge<'a> {
             });
             pieces
                 .chain(instance.is_none().then_some(0))
-                .filter_map(move |piece| Target::new(primitive, piece))
+                .filter_map(move |piece| Contested::new(primitive, piece))
         })
     }
 
@@ -179,8 +179,8 @@ impl<'a> Judge<'a> {
         for target in self.targets(ray, found) {
             let bound = self.bound(&target, ray, found.t.abs());
             let shape = match &target {
-                Target::Solid(solid) => return self.check_solid_hit(solid, bound, ray, found),
-                Target::Shape(shape) => shape,
+                Contested::Solid(solid) => return self.check_solid_hit(solid, bound, ray, found),
+                Contested::Shape(shape) => shape,
             };
             let contact = shape.contact(ray, found.t);
             let written_gap = self
@@ -219,7 +219,7 @@ impl<'a> Judge<'a> {
         ray: &WorldRay,
         found: &Hit,
     ) -> Result<(f64, f64), (&'static str, f64)> {
-        let scene = self.walker.oracle.scene;
+        let scene = self.traverser.oracle.scene;
         let near = Neighbourhood::new(solid, &scene.cuts, ray.origin + found.t * ray.direction, bound);
         if near.interiors.len() < 2 || found.t <= 0.0 {
             return Err(("the hit is off its surface", f64::INFINITY));
@@ -298,27 +298,28 @@ impl<'a> Judge<'a> {
     /// Negative if the point at `t` is kept.
     fn height_above_cuts(&self, ray: &WorldRay, t: f64) -> f64 {
         let heights =
-            self.walker.oracle.scene.cuts.iter().map(|cut| cut.height(ray.origin + t * ray.direction));
+            self.traverser.oracle.scene.cuts.iter().map(|cut| cut.height(ray.origin + t * ray.direction));
         heights.fold(f64::NEG_INFINITY, f64::max)
     }
 
     /// A cut is measured from the scene's middle, not from a shape.
     fn cut_bound(&self, bound: f64) -> f64 {
-        bound + RELATIVE_BOUND * self.walker.oracle.bvh.space.unit
+        bound + RELATIVE_BOUND * self.traverser.oracle.bvh.space.unit
     }
 
     /// Whether an error of δ can take away all that the oracle finds in a solid from `t` to `reached`
     /// or its next surface, by making it look like the place where the ray starts.
     fn is_marginal_in(&mut self, solid: &Solid, ray: &WorldRay, [t, reached]: [f64; 2]) -> bool {
-        let cuts = &self.walker.oracle.scene.cuts;
-        let next = self.walker.first_hit(&WorldRay { t_min: t, ..*ray }).map_or(f64::INFINITY, |hit| hit.t);
+        let cuts = &self.traverser.oracle.scene.cuts;
+        let next =
+            self.traverser.first_hit(&WorldRay { t_min: t, ..*ray }).map_or(f64::INFINITY, |hit| hit.t);
         let end = next.min(reached).min(t + solid.framing.size().length());
         let interiors = |t: f64| {
             Neighbourhood::new(
                 solid,
                 cuts,
                 ray.origin + t * ray.direction,
-                self.bound(&Target::Solid(solid), ray, t.abs()),
+                self.bound(&Contested::Solid(solid), ray, t.abs()),
             )
             .interiors
         };
@@ -329,10 +330,10 @@ impl<'a> Judge<'a> {
     /// Whether a second surface lies within δ behind a hit. The kernel may then show either.
     pub fn is_backed(&mut self, ray: &WorldRay, hit: &Intersection<'a>) -> bool {
         let rest = WorldRay { t_min: hit.t, ..*ray };
-        let Some(second) = self.walker.first_surface(&rest) else { return false };
+        let Some(second) = self.traverser.first_surface(&rest) else { return false };
         let reach = |hit: &Intersection<'a>| {
             let cosine = hit.normal(ray).dot(ray.direction).abs().max(MIN_COSINE);
-            Target::of(hit).map_or(0.0, |target| target.along_ray(self.bound(&target, ray, hit.t), cosine))
+            Contested::of(hit).map_or(0.0, |target| target.along_ray(self.bound(&target, ray, hit.t), cosine))
         };
         second.t - hit.t <= reach(hit).max(reach(&second))
     }
@@ -347,24 +348,24 @@ impl<'a> Judge<'a> {
             return true;
         }
         let (u, v) = hit.normal(ray).any_orthonormal_pair();
-        [u + v, u - v, v - u, -u - v].into_iter().any(|step| self.walker.is_hole(ray, hit, reach * step))
+        [u + v, u - v, v - u, -u - v].into_iter().any(|step| self.traverser.is_hole(ray, hit, reach * step))
     }
 
     /// Whether the ray could have got as far as `reached`.
     fn check_passage(&mut self, ray: &WorldRay, reached: f64) -> Verdict {
         let (mut rest, mut verdict) = (*ray, Verdict::Agrees);
         for _ in 0..MAX_MARGINAL_HITS {
-            let Some(hit) = self.walker.first_hit(&rest) else { return verdict };
+            let Some(hit) = self.traverser.first_hit(&rest) else { return verdict };
             let (t, cosine) = (hit.t, hit.normal(ray).dot(ray.direction).abs());
-            if let Some(target) = Target::of(&hit) {
+            if let Some(target) = Contested::of(&hit) {
                 let bound = self.bound(&target, ray, t);
                 if t + target.along_ray(bound, cosine) >= reached {
                     return verdict;
                 }
                 let is_marginal = match target {
-                    Target::Solid(solid) => self.is_marginal_in(solid, ray, [t, reached]),
+                    Contested::Solid(solid) => self.is_marginal_in(solid, ray, [t, reached]),
                     // Edges are widened, so a ray never slips past one. It can start on a surface, or graze it.
-                    Target::Shape(shape) => {
+                    Contested::Shape(shape) => {
                         (shape.contact(ray, ray.t_min).gap <= bound
                             && (t - ray.t_min) * cosine <= 4.0 * bound)
                             || shape.is_grazed(ray, t, bound)

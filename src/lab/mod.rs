@@ -1,7 +1,10 @@
 //! Holds the kernel to the oracle, and times its variants.
 
 pub mod bench;
+mod compare;
 mod edge_rays;
+pub mod explain;
+mod golden;
 mod judge;
 mod neighbourhood;
 mod setup;
@@ -9,6 +12,7 @@ mod shading;
 pub mod variant;
 mod verify;
 
+pub use compare::Comparison;
 pub use judge::Verdict;
 pub use setup::Setup;
 pub use verify::{Finding, Plan, Report, Tally, verify};

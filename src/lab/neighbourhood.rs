@@ -6,8 +6,8 @@ use std::collections::{BTreeSet, HashSet};
 
 use glam::{DMat3, DVec3};
 
+use crate::csg::{Link, Solid, StepKind};
 use crate::geometry::Plane;
-use crate::shapes::{Link, Solid, StepKind};
 
 pub struct NearSurface {
     pub gap: f64,

@@ -4,7 +4,7 @@ use super::variant::{Choices, DEFAULT_VARIANT, Variant};
 use crate::gpu::{self, Gpu, GpuTracer, Shaders, Tuning};
 use crate::renderer::{Backend, Renderer, RendererOptions};
 use crate::scene::Scene;
-use crate::support::error::Result;
+use crate::util::error::Result;
 
 #[derive(Clone, Debug)]
 pub struct Setup {

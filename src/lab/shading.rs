@@ -12,12 +12,11 @@
 use glam::{DVec2, DVec3, UVec2, Vec3};
 
 use super::judge::{Judge, Verdict};
-use crate::cpu::{Intersection, Sample, Sampler};
 use crate::geometry::{Focus, WorldRay, random_direction};
+use crate::render::{Intersection, Job, PixelTracer, Region, Sample};
 use crate::renderer::Renderer;
-use crate::request::{Job, Region};
 use crate::scene::LightSource;
-use crate::support::error::Result;
+use crate::util::error::Result;
 
 /// Colours agree to this share of their value, plus the second number. Both are under half an 8-bit step.
 const RELATIVE_TOLERANCE: f64 = 2e-3;
@@ -59,7 +58,7 @@ impl<'a> Traced<'a> {
         Self { least: DVec3::INFINITY, most: DVec3::NEG_INFINITY, hits: Vec::new(), has_bounced: false }
     }
 
-    fn trace(&mut self, sampler: &mut Sampler<'a>, job: &Job, sample: Sample) {
+    fn trace(&mut self, sampler: &mut PixelTracer<'a>, job: &Job, sample: Sample) {
         let (before, mut colors) = (self.hits.len(), [DVec3::ZERO]);
         sampler.shade(job, &[sample], &mut colors, |ray, hit| self.hits.push((*ray, *hit)));
         (self.least, self.most) = (self.least.min(colors[0]), self.most.max(colors[0]));
@@ -76,7 +75,7 @@ fn spans(samples: &[Traced<'_>], color: DVec3) -> bool {
 
 /// None for a stray.
 pub fn judge_shading(judge: &mut Judge<'_>, job: &Job, pixel: UVec2, found: DVec3) -> Option<Verdict> {
-    let mut sampler = Sampler::new(judge.oracle(), job);
+    let mut sampler = PixelTracer::new(judge.oracle(), job);
     let mut samples: Vec<_> = job.samples.iter().map(|_| Traced::new()).collect();
     for (index, sample) in samples.iter_mut().enumerate() {
         sample.trace(&mut sampler, job, Sample { pixel, index });

@@ -8,10 +8,11 @@ use super::judge::{Judge, Verdict};
 use super::shading::{judge_shading, judge_strays};
 use crate::geometry::WorldRay;
 use crate::gpu::Focus;
+use crate::picture::Picture;
+use crate::render::{Hit, Job, RenderOptions, Show};
 use crate::renderer::Renderer;
-use crate::request::{Hit, Job, Picture, RenderOptions, Show};
 use crate::scene::Tone;
-use crate::support::error::Result;
+use crate::util::error::Result;
 
 /// Aimed rays are made and judged this many at a time, to keep memory small.
 const BATCH: u64 = 1 << 18;

@@ -2,14 +2,14 @@
 
 use glam::DVec3;
 
+use super::auto_cutaway::{closed, fault_cuts, opened_up, seen};
 use super::graphing::{Graphing, blank_graph_note, graph_flag, graph_note};
-use super::opening::{closed, fault_cuts, opened_up, seen};
-use crate::request::RenderOptions;
+use crate::csg::Model;
+use crate::render::RenderOptions;
 use crate::scene::{Coloring, Faults, Integrator, Scene, Visibility};
-use crate::solids::Model;
-use crate::support::error::{Error, Result};
-use crate::support::number;
-use crate::support::text::flag_value;
+use crate::util::error::{Error, Result};
+use crate::util::number;
+use crate::util::text::flag_value;
 
 /// Rays per pixel, where neither the camera nor their number is stated.
 const FIRST_VIEW_SAMPLES: u32 = 16;

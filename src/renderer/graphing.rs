@@ -2,13 +2,12 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::cpu::{Oracle, Walker};
-use crate::geometry::{Bounds, Kept, MAX_EXTENT};
-use crate::request::RenderOptions;
+use crate::geometry::{Bounds, ClipInterval, MAX_EXTENT};
+use crate::render::{Oracle, RenderOptions, Traverser};
 use crate::scene::{Camera, Graph, Scene, Visibility};
 use crate::shapes::InsideTest;
-use crate::support::error::{Error, Result};
-use crate::support::number;
+use crate::util::error::{Error, Result};
+use crate::util::number;
 
 /// A graph is looked at with this many rays each way.
 const PROBES: u32 = 48;
@@ -75,17 +74,17 @@ pub fn graph_note(scene: &Scene, bounds: Bounds) -> String {
 pub fn blank_graph_note(scene: &Scene, graph: &Graph) -> Option<String> {
     let is_equations = scene.primitives.len() == scene.provenance.definitions.len();
     let bvh = is_equations.then(|| scene.hierarchy())?;
-    let mut walker = Walker::new(Oracle { scene, bvh: &bvh, inside_test: InsideTest::Auto });
+    let mut traverser = Traverser::new(Oracle { scene, bvh: &bvh, inside_test: InsideTest::Auto });
     let (view, mut is_capped) = (Camera::default().view(graph.bounds, [PROBES; 2]).ok()?, false);
     for (view, index) in [0.0, 0.3, 0.6]
         .into_iter()
         .flat_map(|turn| (0..PROBES * PROBES).map(move |index| (view.turned(DVec3::Z, turn), index)))
     {
         let ray = view.ray(DVec2::new((index % PROBES).into(), (index / PROBES).into()) + 0.5);
-        match walker.first_hit(&ray) {
+        match traverser.first_hit(&ray) {
             Some(hit)
                 if hit.solid.is_some()
-                    && hit.t == Kept::of(&ray, &scene.cuts[scene.own_cuts().len()..]).enter.t =>
+                    && hit.t == ClipInterval::of(&ray, &scene.cuts[scene.own_cuts().len()..]).enter.t =>
             {
                 is_capped = true
             }

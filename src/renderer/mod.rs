@@ -1,8 +1,8 @@
 //! Renders a scene on the back end that suits the machine.
 
+pub mod auto_cutaway;
 pub mod first_view;
 pub mod graphing;
-pub mod opening;
 mod plotting;
 mod slicer;
 mod texture;
@@ -15,16 +15,16 @@ use std::time::Instant;
 use serde::Serialize;
 
 use crate::bvh::Bvh;
-use crate::cpu::Oracle;
+use crate::figure::Markings;
 use crate::geometry::WorldRay;
 use crate::gpu::{self, Converter, Fetch, Focus, Gpu, GpuTracer, Stopwatch, Task, Undone};
-use crate::request::{
-    Counts, Hit, Job, Layer, Location, Markings, Picture, Ray, RenderOptions, Show, checked_min_distance,
-    checked_point,
+use crate::picture::Picture;
+use crate::render::{
+    Counts, Hit, Job, Layer, Location, Oracle, Ray, RenderOptions, Show, checked_min_distance, checked_point,
 };
 use crate::scene::{Scene, SlicedCells};
 use crate::shapes::InsideTest;
-use crate::support::error::{Error, Result};
+use crate::util::error::{Error, Result};
 
 /// What traces the rays.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -73,7 +73,7 @@ pub struct Renderer {
     /// How many pixels, rays and points the kernel has left for the CPU to finish.
     undone: Undone,
     /// For a model with nothing hidden, once a point has been located.
-    census: Option<Box<Renderer>>,
+    cell_locator: Option<Box<Renderer>>,
     /// For a model as its last slice showed it.
     sliced: Option<Box<(SlicedCells, Renderer)>>,
     /// Once a picture has been drawn into a texture.
@@ -167,7 +167,7 @@ impl Renderer {
             stats: Stats::default(),
             notes: Vec::new(),
             undone: Undone::default(),
-            census: None,
+            cell_locator: None,
             sliced: None,
             converter: None,
         }
@@ -180,7 +180,7 @@ impl Renderer {
             self.bvh = timed(&mut self.stats.seconds.build, || Arc::new(scene.hierarchy()));
         }
         if self.scene.model.as_ref().map(Arc::as_ptr) != scene.model.as_ref().map(Arc::as_ptr) {
-            (self.census, self.sliced) = (None, None);
+            (self.cell_locator, self.sliced) = (None, None);
         }
         self.scene = scene.clone();
     }
@@ -253,13 +253,13 @@ impl Renderer {
             checked_point("it", point).map_err(|cause| Error::Input(format!("point {index}: {cause}")))
         };
         let points: Vec<_> = points.iter().enumerate().map(checked).collect::<Result<_>>()?;
-        let census = self.census.take().or_else(|| {
-            Some(Box::new(self.helper(&self.scene.census().filter(|scene| scene.solid().is_some())?)))
+        let cell_locator = self.cell_locator.take().or_else(|| {
+            Some(Box::new(self.helper(&self.scene.cell_locator().filter(|scene| scene.solid().is_some())?)))
         });
-        let Some(census) = census else { return Ok(vec![None; points.len()]) };
-        let census = self.census.insert(census);
-        let found = census.cells_at(&points)?;
-        self.notes.append(&mut census.notes);
+        let Some(cell_locator) = cell_locator else { return Ok(vec![None; points.len()]) };
+        let cell_locator = self.cell_locator.insert(cell_locator);
+        let found = cell_locator.cells_at(&points)?;
+        self.notes.append(&mut cell_locator.notes);
         Ok(found
             .into_iter()
             .map(|found| found.and_then(|(cell, substance)| self.scene.location(cell, substance)))

@@ -2,9 +2,9 @@
 
 use glam::DVec3;
 
-use crate::request::PlotRules;
+use crate::analysis::PlotRules;
+use crate::csg::{FaultKind, Plotted, Plotter, VOID};
 use crate::scene::{Faults, SlicedCells, Visibility};
-use crate::solids::{FaultKind, Plotted, Plotter, VOID};
 
 /// So many neighbouring points are looked up together.
 const GROUP: usize = 256;
@@ -55,7 +55,7 @@ impl<'a> Plot<'a> {
     pub fn named_as(&self, swatch: u32) -> u32 {
         match Some(swatch) {
             own if own == self.overlap => FaultKind::Overlap as u32,
-            own if own == self.void => self.cells.palette().of_substance(VOID),
+            own if own == self.void => self.cells.palette().of_material(VOID),
             _ => swatch,
         }
     }

@@ -6,13 +6,14 @@ use rayon::prelude::*;
 use super::Renderer;
 use super::plotting::Plot;
 use super::thin_faults::{mark_thin_faults, unsearched_notes};
-use crate::request::{Figure, FigureLayout, LegendEntry, Raster, SliceOptions, SliceStyle};
+use crate::analysis::{SliceOptions, SliceStyle};
+use crate::csg::Trail;
+use crate::figure::{Figure, FigureLayout, LegendEntry, Raster};
 use crate::scene::{FAULT_COLORS, SliceFrame, SlicedCells, Visibility};
-use crate::shapes::Trail;
-use crate::support::error::{Error, Result};
-use crate::support::memory::{ensure_memory, out_of_memory, per_pixel};
-use crate::support::progress::Progress;
-use crate::support::srgb::srgb_bytes;
+use crate::util::error::{Error, Result};
+use crate::util::memory::{ensure_memory, out_of_memory, per_pixel};
+use crate::util::progress::Progress;
+use crate::util::srgb::srgb_bytes;
 
 /// The swatch of a place where nothing is shown.
 const BLANK: u32 = u32::MAX;

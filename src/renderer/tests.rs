@@ -57,7 +57,8 @@ fn a_scene_is_split_over_bindings_until_there_are_none_left() {
 #[test]
 fn a_close_up_that_f32_cannot_draw_goes_to_the_cpu_or_gets_a_note() {
     let text = "<geometry><surface id='1' type='sphere' coeffs='0 0 0 100'/><cell id='1' material='1' region='-1'/></geometry>";
-    let scene = crate::format::Format::OpenMc.read(&crate::format::Source::new("ball", text), None).unwrap();
+    let scene =
+        crate::formats::Format::OpenMc.read(&crate::formats::Source::new("ball", text), None).unwrap();
     let rim = |height: f64| RenderOptions {
         size: Some([8, 1]),
         eye: Some([100.0, 0.0, 200.0]),

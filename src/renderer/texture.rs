@@ -2,8 +2,8 @@
 
 use super::Renderer;
 use crate::gpu::{Converter, RenderTarget, Undone};
-use crate::request::{Job, RenderOptions};
-use crate::support::error::Error;
+use crate::render::{Job, RenderOptions};
+use crate::util::error::Error;
 
 impl Renderer {
     /// Draws into a texture on the device that was given to [`with_device`](Self::with_device), and returns

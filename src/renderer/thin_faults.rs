@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::request::Raster;
+use crate::csg::{Fill, Patch, ThinFault};
+use crate::figure::Raster;
 use crate::scene::{SliceFrame, SlicedCells};
-use crate::solids::{Fill, Patch, ThinFault};
 
 /// No more thin faults than this get a note.
 const MOST_NOTES: usize = 10;

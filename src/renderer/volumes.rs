@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::Renderer;
+use crate::csg::{CheckOptions, Fault, FlatUniverses, Model, Span, Volume, VolumeOptions, Volumes};
 use crate::gpu::{Focus, Task};
-use crate::solids::{CheckOptions, Fault, FlatUniverses, Model, Span, Volume, VolumeOptions, Volumes};
-use crate::support::error::{Error, Result};
+use crate::util::error::{Error, Result};
 
 /// The rest of the overlaps are counted.
 const MOST_OVERLAPS: usize = 10;

@@ -8,13 +8,12 @@ use glam::DVec3;
 use super::coloring::{FAULT_COLORS, Palette};
 use super::naming::Names;
 use super::{ColorBy, Faults, Geometry, Hidden, Primitive, Scene, SceneMaterial, Visibility};
+use crate::csg::{self, CellFilter, Csg, FILLED, FaultKind, FaultSteps, Fill, Interior, Model, Solid, VOID};
 use crate::geometry::Bounds;
-use crate::shapes::{Interior, Solid};
-use crate::solids::{self, CellFilter, Csg, FILLED, FaultKind, FaultSteps, Fill, Model, VOID};
-use crate::support::error::Result;
+use crate::util::error::Result;
 
 /// In a slice, these stand for an overlap and a gap where a substance is expected.
-const FAULT_SUBSTANCES: [u32; 2] = [FILLED - 1, FILLED - 2];
+const FAULT_MATERIALS: [u32; 2] = [FILLED - 1, FILLED - 2];
 
 /// Which of a model's cells and substances are hidden.
 pub struct HiddenCells {
@@ -39,7 +38,7 @@ impl HiddenCells {
     }
 
     /// Void is not hidden by choice.
-    pub fn hides_substance(&self, substance: u32) -> bool {
+    pub fn hides_material(&self, substance: u32) -> bool {
         self.substances.get(substance as usize) == Some(&true)
     }
 }
@@ -61,7 +60,7 @@ impl Swatches {
     fn of(&self, cell: u32, substance: u32) -> Option<u32> {
         let is_hidden = (substance == VOID && !self.visibility.coloring.shows_void)
             || self.hidden.cells[cell as usize]
-            || self.hidden.hides_substance(substance);
+            || self.hidden.hides_material(substance);
         (!is_hidden && self.visibility.faults != Faults::Alone).then(|| self.palette.swatch(cell, substance))
     }
 }
@@ -120,7 +119,7 @@ impl SlicedCells {
         let mut cells =
             Self { model: Arc::clone(model), swatches: Swatches::new(model, visibility)?, faults: None };
         cells.faults = cells.is_enclosed().then(|| FaultSteps::new(model, &cells));
-        let scene = scene.with_solid(Arc::new(solids::compile(model, &cells)));
+        let scene = scene.with_solid(Arc::new(csg::compile(model, &cells)));
         Ok((cells, scene))
     }
 
@@ -142,7 +141,7 @@ impl SlicedCells {
 
     /// For the object and the substance of an interior.
     pub fn swatch(&self, cell: u32, substance: u32) -> Option<u32> {
-        match FAULT_SUBSTANCES.iter().position(|&fault| fault == substance) {
+        match FAULT_MATERIALS.iter().position(|&fault| fault == substance) {
             Some(kind) => Some(kind as u32),
             None => self.swatches.of(cell, substance),
         }
@@ -152,7 +151,7 @@ impl SlicedCells {
         self.is_enclosed().then_some(Interior {
             object: 0,
             material: 0,
-            substance: FAULT_SUBSTANCES[kind as usize],
+            substance: FAULT_MATERIALS[kind as usize],
         })
     }
 }
@@ -169,7 +168,7 @@ impl CellFilter for SlicedCells {
     }
 
     fn cell(&self, cell: u32, substance: u32) -> Option<Interior> {
-        Census.cell(cell, substance)
+        CellLocator.cell(cell, substance)
     }
 
     fn shows_fill_of(&self, cell: u32) -> bool {
@@ -186,9 +185,9 @@ impl CellFilter for SlicedCells {
 }
 
 /// Every cell, void too.
-struct Census;
+struct CellLocator;
 
-impl CellFilter for Census {
+impl CellFilter for CellLocator {
     const IS_FOR_POINTS: bool = true;
 
     fn cell(&self, cell: u32, substance: u32) -> Option<Interior> {
@@ -208,7 +207,7 @@ pub fn with_cells_shown(scene: &Scene, model: &Model, visibility: &Visibility) -
     }
     let matte =
         |color: DVec3| SceneMaterial { color, highlight: 0.12, shininess: 30.0, ..SceneMaterial::DEFAULT };
-    let bare = scene.with_solid(Arc::new(solids::compile(model, &shown)));
+    let bare = scene.with_solid(Arc::new(csg::compile(model, &shown)));
     let materials = Arc::new(colors.into_iter().map(matte).collect());
     Ok(Scene { materials, cuts: scene.cuts.clone(), whole: scene.whole.clone(), ..bare })
 }
@@ -234,8 +233,8 @@ impl Scene {
     }
 
     /// The scene whose solid has every cell as an interior of its own.
-    pub(crate) fn census(&self) -> Option<Self> {
-        Some(self.with_solid(Arc::new(solids::compile(self.model.as_ref()?, &Census))))
+    pub(crate) fn cell_locator(&self) -> Option<Self> {
+        Some(self.with_solid(Arc::new(csg::compile(self.model.as_ref()?, &CellLocator))))
     }
 
     /// A model's scene with this solid alone, uncut and in one material.

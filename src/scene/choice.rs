@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use glam::DVec3;
 
-use crate::support::error::Error;
-use crate::support::srgb::linear_from_srgb;
+use crate::util::error::Error;
+use crate::util::srgb::linear_from_srgb;
 
 /// Something to leave out, or to colour. It parses from, and prints as, `material:ID` or `cell:ID`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

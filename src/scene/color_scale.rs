@@ -1,7 +1,7 @@
 //! Colours that stand for the user's own numbers.
 
 use super::choice::{ChosenColor, Hidden};
-use crate::support::error::{Error, Result};
+use crate::util::error::{Error, Result};
 
 /// A number for each of some cells or materials, such as a tally. They are coloured by the scale *viridis*,
 /// and pictures and slices get a colour bar. The rest of a model is grey.

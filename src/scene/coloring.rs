@@ -8,9 +8,9 @@ use super::choice::{Hidden, linear_color};
 use super::color_scale::ColorScale;
 use super::naming::{Names, id_and_name};
 use super::visibility::{ColorBy, Visibility};
-use crate::solids::{self, FILLED, FaultKind, Model, VOID};
-use crate::support::error::Result;
-use crate::support::text::printable;
+use crate::csg::{self, FILLED, FaultKind, Model, VOID};
+use crate::util::error::Result;
+use crate::util::text::printable;
 
 /// Of overlaps and of gaps.
 pub const FAULT_COLORS: [DVec3; 2] = [DVec3::new(1.0, 0.01, 0.01), DVec3::new(1.0, 0.8, 0.0)];
@@ -21,7 +21,7 @@ const VOID_COLOR: DVec3 = DVec3::new(0.72, 0.76, 0.8);
 pub struct Palette {
     pub colors: Vec<DVec3>,
     /// Substances of one name may share a swatch.
-    of_substance: Vec<u32>,
+    of_material: Vec<u32>,
     /// Whether each cell is shown in its own colour.
     is_own: Vec<bool>,
     color_by: ColorBy,
@@ -30,7 +30,7 @@ pub struct Palette {
 impl Palette {
     pub fn new(model: &Model, Visibility { color_by, coloring, .. }: &Visibility) -> Result<Self> {
         let mut firsts = HashMap::new();
-        let first_alike = |(substance, index): (&solids::Substance, usize)| match (&substance.name, color_by)
+        let first_alike = |(substance, index): (&csg::ModelMaterial, usize)| match (&substance.name, color_by)
         {
             (Some(name), ColorBy::Name) => *firsts.entry(name.clone()).or_insert(index),
             _ => index,
@@ -40,17 +40,17 @@ impl Palette {
         let ids = Vec::from_iter(distinct.iter().map(|&index| model.substances[index].id));
         let mut palette = Self {
             colors: FAULT_COLORS.into_iter().chain(vec![VOID_COLOR; alike.len() + 1]).collect(),
-            of_substance: alike.iter().map(|index| (FAULT_COLORS.len() + index) as u32).collect(),
+            of_material: alike.iter().map(|index| (FAULT_COLORS.len() + index) as u32).collect(),
             is_own: vec![*color_by == ColorBy::Cell; model.cells.len()],
             color_by: *color_by,
         };
-        for (index, color) in distinct.into_iter().zip(solids::colors(&ids)) {
-            palette.colors[palette.of_substance[index] as usize] = color;
+        for (index, color) in distinct.into_iter().zip(csg::colors(&ids)) {
+            palette.colors[palette.of_material[index] as usize] = color;
         }
         let chosen = coloring.colors()?;
         let names_a_cell = chosen.iter().any(|chosen| matches!(chosen.what, Hidden::Cell(_)));
         if *color_by == ColorBy::Cell || coloring.level.is_some() || names_a_cell {
-            palette.colors.extend(solids::colors(&Vec::from_iter(model.cells.iter().map(|cell| cell.id))));
+            palette.colors.extend(csg::colors(&Vec::from_iter(model.cells.iter().map(|cell| cell.id))));
         }
         if coloring.scale.is_some() {
             palette.colors[FAULT_COLORS.len()..].fill(linear_color(ColorScale::NO_VALUE));
@@ -64,7 +64,7 @@ impl Palette {
                 }
                 Hidden::Material(name) => {
                     let swatches = Vec::from_iter(
-                        names.substances(name)?.into_iter().map(|index| palette.of_substance[index] as usize),
+                        names.substances(name)?.into_iter().map(|index| palette.of_material[index] as usize),
                     );
                     for swatch in if swatches.is_empty() { vec![void] } else { swatches } {
                         palette.colors[swatch] = chosen.linear();
@@ -76,18 +76,18 @@ impl Palette {
     }
 
     fn void(&self) -> u32 {
-        (FAULT_COLORS.len() + self.of_substance.len()) as u32
+        (FAULT_COLORS.len() + self.of_material.len()) as u32
     }
 
-    pub fn of_substance(&self, substance: u32) -> u32 {
-        if substance == VOID { self.void() } else { self.of_substance[substance as usize] }
+    pub fn of_material(&self, substance: u32) -> u32 {
+        if substance == VOID { self.void() } else { self.of_material[substance as usize] }
     }
 
     pub fn swatch(&self, cell: u32, substance: u32) -> u32 {
         if substance == FILLED || self.is_own[cell as usize] {
             self.void() + 1 + cell
         } else {
-            self.of_substance(substance)
+            self.of_material(substance)
         }
     }
 

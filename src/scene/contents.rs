@@ -6,7 +6,6 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::camera::Camera;
-use super::chart::Chart;
 use super::emitters::Emitters;
 use super::framing::region_of_interest;
 use super::graph::Graph;
@@ -16,11 +15,12 @@ use super::panorama::Panorama;
 use super::primitive::Primitive;
 use super::provenance::Provenance;
 use super::settings::Settings;
+use super::uv_mapping::UvMapping;
 use super::visibility::Visibility;
 use crate::bvh::Bvh;
+use crate::csg::Model;
 use crate::geometry::{Bounds, Plane};
 use crate::shapes::{FACE_BITS, Instance};
-use crate::solids::Model;
 
 /// It bounds a mesh's faces too. Objects' numbers so stay exact in a picture's floats.
 pub const MAX_OBJECTS: u32 = 1 << FACE_BITS;
@@ -35,7 +35,7 @@ pub struct Scene {
     /// Whether one piece of glass may lie within another, so that rays must keep track of their media.
     pub(crate) nests_glass: bool,
     /// For the primitives that have textures, and no coordinates of their own.
-    pub(crate) charts: Arc<Vec<Chart>>,
+    pub(crate) uv_mappings: Arc<Vec<UvMapping>>,
     pub(crate) emitters: Arc<Emitters>,
     pub(crate) lights: Vec<Light>,
     pub(crate) environment: Environment,
@@ -79,7 +79,7 @@ impl Scene {
         Self {
             framing: region_of_interest(&primitives),
             nests_glass: nests_glass(&primitives, &materials),
-            charts: Arc::default(),
+            uv_mappings: Arc::default(),
             emitters: Emitters::of(&primitives, &materials),
             panorama: None,
             primitives: Arc::new(primitives),

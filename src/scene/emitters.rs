@@ -9,10 +9,10 @@ use std::sync::Arc;
 
 use glam::{DMat3, DVec3};
 
-use super::chances::running_sums;
-use super::envelope::Envelope;
+use super::distribution::cdf_of;
 use super::maps::Map;
 use super::material::SceneMaterial;
+use super::oriented_box::OrientedBox;
 use super::primitive::{Geometry, Primitive};
 use crate::shapes::{Polygon, Shape};
 
@@ -23,7 +23,7 @@ const BOX_MARGIN: f64 = 1e-3;
 
 /// The part of the envelope that rays are aimed at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Target {
+pub enum EmitterShape {
     Rectangle,
     Triangle,
     Ellipse,
@@ -31,7 +31,7 @@ pub enum Target {
     Ball,
 }
 
-impl Target {
+impl EmitterShape {
     pub const ALL: [Self; 5] = [Self::Rectangle, Self::Triangle, Self::Ellipse, Self::Box, Self::Ball];
 }
 
@@ -39,7 +39,7 @@ impl Target {
 pub struct Emitter {
     pub primitive: u32,
     pub piece: u32,
-    pub target: Target,
+    pub target: EmitterShape,
     /// The envelope's, or the centre of a ball.
     pub corner: DVec3,
     pub edges: DMat3,
@@ -58,9 +58,9 @@ pub struct Emitters {
 
 impl Emitter {
     /// None if it is endless.
-    fn new(primitive: usize, piece: usize, target: Target, envelope: Envelope) -> Option<Self> {
-        let Envelope { mut corner, mut edges } = envelope;
-        if target == Target::Box {
+    fn new(primitive: usize, piece: usize, target: EmitterShape, oriented_box: OrientedBox) -> Option<Self> {
+        let OrientedBox { mut corner, mut edges } = oriented_box;
+        if target == EmitterShape::Box {
             let margin = BOX_MARGIN * DVec3::from([0, 1, 2].map(|axis| edges.col(axis).length()));
             let growth =
                 DMat3::from_cols(
@@ -71,15 +71,15 @@ impl Emitter {
             (corner, edges) = (corner - growth * DVec3::ONE, edges + 2.0 * growth);
         }
         let share = match target {
-            Target::Triangle => 0.5,
-            Target::Ellipse => 0.25 * PI,
+            EmitterShape::Triangle => 0.5,
+            EmitterShape::Ellipse => 0.25 * PI,
             _ => 1.0,
         };
         let (corner, size) = match target {
-            Target::Ball => (corner + edges * DVec3::splat(0.5), 0.5 * edges.x_axis.x),
+            EmitterShape::Ball => (corner + edges * DVec3::splat(0.5), 0.5 * edges.x_axis.x),
             _ => (corner, (share * edges.determinant().abs()).cbrt()),
         };
-        Envelope { corner, edges }.is_finite().then(|| Self {
+        OrientedBox { corner, edges }.is_finite().then(|| Self {
             primitive: primitive as u32,
             piece: piece as u32,
             target,
@@ -91,15 +91,15 @@ impl Emitter {
     }
 
     pub fn is_flat(&self) -> bool {
-        !matches!(self.target, Target::Box | Target::Ball)
+        !matches!(self.target, EmitterShape::Box | EmitterShape::Ball)
     }
 
     /// Roughly, of all that light leaves it from.
     fn area(&self) -> f64 {
         let DMat3 { x_axis: u, y_axis: v, z_axis: w } = self.edges;
         match self.target {
-            Target::Ball => 4.0 * PI * self.size * self.size,
-            Target::Box => 1.5 * (u.cross(v).length() + v.cross(w).length() + w.cross(u).length()),
+            EmitterShape::Ball => 4.0 * PI * self.size * self.size,
+            EmitterShape::Box => 1.5 * (u.cross(v).length() + v.cross(w).length() + w.cross(u).length()),
             _ => 2.0 * self.size.powi(3) / w.length(),
         }
     }
@@ -107,11 +107,11 @@ impl Emitter {
     fn of_primitive(index: usize, geometry: &Geometry) -> Option<Self> {
         let target = match geometry {
             Geometry::Shape(Shape::Polygon(polygon)) => return Self::of_polygon(index, 0, polygon),
-            Geometry::Shape(Shape::Disk(_)) => Target::Ellipse,
-            Geometry::Shape(Shape::Sphere(_)) => Target::Ball,
-            _ => Target::Box,
+            Geometry::Shape(Shape::Disk(_)) => EmitterShape::Ellipse,
+            Geometry::Shape(Shape::Sphere(_)) => EmitterShape::Ball,
+            _ => EmitterShape::Box,
         };
-        Self::new(index, 0, target, Envelope::of(geometry, DMat3::IDENTITY))
+        Self::new(index, 0, target, OrientedBox::of(geometry, DMat3::IDENTITY))
     }
 
     fn of_polygon(primitive: usize, piece: usize, polygon: &Polygon) -> Option<Self> {
@@ -119,12 +119,15 @@ impl Emitter {
             [a, b, c, _] => Self::new(
                 primitive,
                 piece,
-                Target::Triangle,
-                Envelope::flat(polygon.anchor + a, b - a, c - a),
+                EmitterShape::Triangle,
+                OrientedBox::flat(polygon.anchor + a, b - a, c - a),
             ),
-            _ => {
-                Self::new(primitive, piece, Target::Rectangle, Envelope::of_polygon(polygon, DMat3::IDENTITY))
-            }
+            _ => Self::new(
+                primitive,
+                piece,
+                EmitterShape::Rectangle,
+                OrientedBox::of_polygon(polygon, DMat3::IDENTITY),
+            ),
         }
     }
 }
@@ -157,7 +160,7 @@ impl Emitters {
             };
             found.extend(pieces.iter().take(room).filter_map(emitter));
         }
-        let sums = running_sums(found.iter().map(|(emitter, glow)| emitter.area() * glow)).collect();
+        let sums = cdf_of(found.iter().map(|(emitter, glow)| emitter.area() * glow)).collect();
         Arc::new(Self { list: found.into_iter().map(|(emitter, _)| emitter).collect(), sums })
     }
 }

@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::camera::Lens;
 use super::contents::Scene;
-use super::graph::{Graph, MAX_RULINGS, Ruling, best_bearing, fitted, surfaces};
+use super::graph::{Graph, GridLines, MAX_GRID_LINES, best_view_direction, fitted, surfaces};
 use super::light::Environment;
 use super::material::{Graphed, SceneMaterial};
 use super::primitive::Primitive;
@@ -58,7 +58,7 @@ impl Scene {
         self.rule_surfaces(&mut graph);
         if !self.camera.is_stated() {
             self.camera.lens = Some(GRAPH_LENS);
-            self.camera.bearing = Some(best_bearing(&self.primitives, &graph));
+            self.camera.bearing = Some(best_view_direction(&self.primitives, &graph));
         }
         Self { framing: bounds, graph: Some(graph), ..self }
     }
@@ -75,10 +75,10 @@ impl Scene {
                 Some(sides) => sides.map(DVec3::from),
                 None => [own.color, INNER_SHADE * own.color],
             };
-            let own_ruling = Ruling::of(&primitive.geometry, graph.bounds, graph.step)
-                .filter(|ruling| graph.rulings.len() < MAX_RULINGS && ruling.rows.is_finite());
-            let ruling = own_ruling.map_or(0, |_| graph.rulings.len());
-            graph.rulings.extend(own_ruling);
+            let own_grid_lines = GridLines::of(&primitive.geometry, graph.bounds, graph.step)
+                .filter(|ruling| graph.rulings.len() < MAX_GRID_LINES && ruling.rows.is_finite());
+            let ruling = own_grid_lines.map_or(0, |_| graph.rulings.len());
+            graph.rulings.extend(own_grid_lines);
             materials.push(SceneMaterial {
                 color,
                 graphed: Some(Graphed { inner_color, ruling }),

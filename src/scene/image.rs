@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use glam::{UVec2, Vec4};
 use rayon::prelude::*;
 
-use crate::support::srgb::{linear_from_srgb, srgb_from_linear};
+use crate::util::srgb::{linear_from_srgb, srgb_from_linear};
 
 static LINEAR: LazyLock<[f32; 256]> =
     LazyLock::new(|| std::array::from_fn(|byte| linear_from_srgb(byte as f32 / 255.0)));

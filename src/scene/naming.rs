@@ -3,9 +3,9 @@
 use std::cell::OnceCell;
 use std::collections::HashMap;
 
-use crate::solids::Model;
-use crate::support::error::{Error, Result};
-use crate::support::text::{escape_controls, printable, suggestion};
+use crate::csg::Model;
+use crate::util::error::{Error, Result};
+use crate::util::text::{escape_controls, printable, suggestion};
 
 /// Such as `4, Moderator`.
 pub fn id_and_name(id: u32, name: Option<&str>) -> String {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{DVec3, UVec2, UVec3, Vec3};
 use rayon::prelude::*;
 
-use super::chances::running_sums;
+use super::distribution::cdf_of;
 
 /// A texel has 9 bits for each channel, and above them an exponent of 5 bits that they share.
 const CHANNEL_BITS: u32 = 9;
@@ -50,11 +50,8 @@ impl RadianceMap {
         Self {
             size,
             scale: brightest.into(),
-            rows: running_sums(Vec::from_iter(rows).into_iter()).collect(),
-            columns: texels
-                .chunks(size.x as usize)
-                .flat_map(|row| running_sums(row.iter().map(power)))
-                .collect(),
+            rows: cdf_of(Vec::from_iter(rows).into_iter()).collect(),
+            columns: texels.chunks(size.x as usize).flat_map(|row| cdf_of(row.iter().map(power))).collect(),
             texels,
         }
     }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::shapes::Coefficient;
-use crate::support::text::printable;
+use crate::util::text::printable;
 
 /// The words of equations and regions.
 const RESERVED: [&str; 6] = ["pi", "π", "sqrt", "and", "or", "not"];
@@ -48,7 +48,7 @@ impl Parameter {
 
 impl Assignment {
     pub fn new(name: &str, value: f64) -> Self {
-        Self { name: name.into(), digits: crate::support::number::exact(value), value }
+        Self { name: name.into(), digits: crate::util::number::exact(value), value }
     }
 
     pub fn parameter(&self) -> Parameter {

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use crate::csg::Solid;
 use crate::geometry::Bounds;
-use crate::shapes::{ABSENT, HIDDEN, Instance, Shape, Solid};
+use crate::shapes::{ABSENT, HIDDEN, Instance, Shape};
 
 /// One part of an object. A box has six, and a closed cylinder three.
 #[derive(Clone, Debug)]
@@ -17,7 +18,7 @@ pub struct Primitive {
     /// The index into the scene's materials. A mesh and a model have more of their own.
     pub material: u32,
     /// The index into the scene's charts, or `ABSENT`.
-    pub chart: u32,
+    pub uv_mapping: u32,
 }
 
 /// A solid and a mesh have many surfaces, so a walk goes on inside them.
@@ -30,7 +31,7 @@ pub enum Geometry {
 
 impl Primitive {
     pub fn new(geometry: Geometry, object: u32, order: u32, material: u32) -> Self {
-        Self { geometry, object, order, material, chart: ABSENT }
+        Self { geometry, object, order, material, uv_mapping: ABSENT }
     }
 
     /// Not for a mesh, which has a table of materials.

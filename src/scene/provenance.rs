@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use super::definition::{Definition, WrittenQuadric};
 use super::parameter::Parameter;
 use crate::shapes::QuadricType;
-use crate::support::mirror;
-use crate::support::stamp::StampedFile;
+use crate::util::mirror;
+use crate::util::stamp::StampedFile;
 
 #[derive(Clone, Debug, Default)]
 pub struct Provenance {

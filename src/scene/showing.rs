@@ -12,10 +12,10 @@ use super::material::SceneMaterial;
 use super::naming::find_names;
 use super::primitive::{Geometry, Primitive};
 use super::visibility::{ColorBy, Visibility};
+use crate::csg::{self, kept_by};
 use crate::geometry::Plane;
 use crate::shapes::{HIDDEN, Instance, PALETTE_SIZE};
-use crate::solids::{self, kept_by};
-use crate::support::error::Error;
+use crate::util::error::Error;
 
 impl Scene {
     /// The whole scene as `visibility` shows it, whatever this one hides.
@@ -116,7 +116,7 @@ fn hide_materials(primitives: &mut [Primitive], is_hidden: &[bool]) {
 
 /// Objects take turns with `PALETTE_SIZE` colours. Each keeps its material's name, which `cast` reports.
 fn color_by_object(primitives: &mut [Primitive], materials: &mut Vec<SceneMaterial>, object_count: u32) {
-    let colors = solids::colors(&Vec::from_iter(1..=PALETTE_SIZE.min(object_count)));
+    let colors = csg::colors(&Vec::from_iter(1..=PALETTE_SIZE.min(object_count)));
     let colored =
         |turn: u32| SceneMaterial { color: colors[turn as usize % colors.len()], ..SceneMaterial::DEFAULT };
     let mut made = HashMap::new();

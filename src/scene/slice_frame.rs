@@ -3,8 +3,8 @@
 use glam::{DVec2, DVec3};
 
 use crate::geometry::{Bounds, COINCIDENT, MAX_EXTENT, Plane};
-use crate::support::error::{Error, Result};
-use crate::support::number;
+use crate::util::error::{Error, Result};
+use crate::util::number;
 
 /// A fitted frame is this many times as large as what it shows.
 const MARGIN: f64 = 1.04;

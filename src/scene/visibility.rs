@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::choice::{ChosenColor, Hidden};
 use super::color_scale::ColorScale;
 use crate::geometry::{Bounds, MAX_EXTENT, Plane};
-use crate::support::error::Error;
+use crate::util::error::Error;
 
 /// The kernel has room for this many.
 pub const MAX_CUTS: usize = 16;

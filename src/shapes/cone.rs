@@ -120,10 +120,10 @@ impl ShapeKind for Cone {
             let there = (rho + root * sigma).abs();
             let value = flush((p + root * d).length_squared() - there * there, 0.5 * error * there);
             let t = polish_root(root, i, value, rate);
-            let slack = ray.root_slack(t, error * there, rate);
-            let end = self.half_height + ray.point_error(t) + slack * d_along.abs();
-            if ray.in_range(t, slack, t_max) && (p_along + t * d_along).abs() <= end {
-                crossing = crossing.add_crossing(t, slack);
+            let t_error = ray.root_t_error(t, error * there, rate);
+            let end = self.half_height + ray.point_error(t) + t_error * d_along.abs();
+            if ray.in_range(t, t_error, t_max) && (p_along + t * d_along).abs() <= end {
+                crossing = crossing.add_crossing(t, t_error);
             }
         }
         crossing
@@ -138,8 +138,8 @@ impl ShapeKind for Cone {
         let normal = (across.normalize_or_zero() - self.slope * self.axis).normalize_or(-direction);
         let height = (across.length() - (self.radius + self.slope * along)) * cosine;
         let point = near_point - height * normal;
-        let clearance = 2.0 * cosine * self.radial_error(start_magnitude(point, self.center));
-        Surface { point, normal, clearance }
+        let spawn_offset = 2.0 * cosine * self.radial_error(start_magnitude(point, self.center));
+        Surface { point, normal, spawn_offset }
     }
 
     fn pack(&self, writer: &mut RecordWriter, _: &PackChoices) -> Packing {

@@ -72,7 +72,7 @@ impl ShapeKind for Disk {
         let point = ray.point_at(crossing.t);
         let uv = DVec2::new(self.u.dot(point), self.v.dot(point));
         // The rim is widened by its error, so that a cap leaves no crack against its cylinder.
-        let error = ray.point_error(crossing.t) + crossing.slack;
+        let error = ray.point_error(crossing.t) + crossing.t_error;
         let rim = 1.0 + error * (self.u.abs() + self.v.abs()).element_sum();
         if uv.length_squared() > rim * rim {
             return Crossing::MISS;

@@ -7,7 +7,6 @@ mod mesh;
 mod polygon;
 mod quadric;
 mod shape;
-mod solid;
 mod sphere;
 mod torus;
 
@@ -30,12 +29,6 @@ pub use quadric::normal_form::Reduced;
 pub use quadric::polynomial::Polynomial;
 pub use quadric::types::QuadricType;
 pub use shape::{KIND_COUNT, KINDS, POLYGON_KIND, Shape};
-pub use solid::implicit::Implicit;
-pub use solid::lattice::Grid;
-pub use solid::pack::{MARKS_BYTES, SOLID_PART, SolidContents, pack_solid};
-pub use solid::{
-    FillStep, Interior, LatticeStep, Link, Mark, Solid, SolidHit, StepKind, TestStep, TileTable, Trail,
-};
 pub use sphere::Sphere;
 pub use torus::Torus;
 pub use torus::ring::Ring;

@@ -11,7 +11,7 @@ use super::quadric::Quadric;
 use super::sphere::Sphere;
 use super::torus::Torus;
 use crate::geometry::{
-    Bounds, Crossing, Kept, KernelPart, MAX_EXTENT, RecordWriter, Surface, Transform, WorldRay,
+    Bounds, ClipInterval, Crossing, KernelPart, MAX_EXTENT, RecordWriter, Surface, Transform, WorldRay,
 };
 
 /// What the kernel is told of a kind.
@@ -162,7 +162,13 @@ impl Shape {
     }
 
     #[inline(always)]
-    pub fn hit(&self, ray: &WorldRay, kept: Option<&Kept>, t_max: f64, inside_test: InsideTest) -> Crossing {
+    pub fn hit(
+        &self,
+        ray: &WorldRay,
+        kept: Option<&ClipInterval>,
+        t_max: f64,
+        inside_test: InsideTest,
+    ) -> Crossing {
         with_kind!(self, shape => {
             let local = ray.localize(shape.anchor());
             shape.hit(&kept.map_or(local, |kept| kept.shortened(local)), t_max, inside_test)

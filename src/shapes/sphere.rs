@@ -62,14 +62,14 @@ impl ShapeKind for Sphere {
         let rate = discriminant.sqrt();
         let c = flush(p.dot(p) - r * r, self.value_error(p, ray.magnitude));
         let [enter, leave] = solve_quadratic(1.0, p.dot(d), c, rate);
-        let slack = ray.root_slack(r, ray.point_error(r) * r, rate);
+        let t_error = ray.root_t_error(r, ray.point_error(r) * r, rate);
 
         let mut crossing = Crossing::MISS;
-        if !self.inside_only && ray.in_range(enter, slack, t_max) {
-            crossing = crossing.add_crossing(enter, slack);
+        if !self.inside_only && ray.in_range(enter, t_error, t_max) {
+            crossing = crossing.add_crossing(enter, t_error);
         }
-        if ray.in_range(leave, slack, t_max) {
-            crossing = crossing.add_crossing(leave, slack);
+        if ray.in_range(leave, t_error, t_max) {
+            crossing = crossing.add_crossing(leave, t_error);
         }
         crossing
     }
@@ -78,8 +78,8 @@ impl ShapeKind for Sphere {
     fn surface(&self, near_point: DVec3, direction: DVec3) -> Surface {
         let normal = near_point.normalize_or(-direction);
         let point = self.radius * normal;
-        let clearance = self.value_error(point, start_magnitude(point, self.center)) / self.radius;
-        Surface { point, normal, clearance }
+        let spawn_offset = self.value_error(point, start_magnitude(point, self.center)) / self.radius;
+        Surface { point, normal, spawn_offset }
     }
 
     /// The header holds all of it.

@@ -17,10 +17,10 @@ use super::state::State;
 use super::tracer::Request;
 use super::ui::Interface;
 use crate::gpu;
+use crate::render::Region;
 use crate::renderer::Backend;
-use crate::request::Region;
-use crate::support::error::{Error, Result};
-use crate::support::output::report;
+use crate::util::error::{Error, Result};
+use crate::util::output::report;
 
 /// A device that is lost this often within this time is not opened again.
 const MAX_LOSSES: usize = 4;
@@ -263,7 +263,7 @@ impl ApplicationHandler<Event> for App {
             }
             (WindowEvent::DroppedFile(path), Some(window), _) => {
                 self.interface
-                    .ask_to_leave(&mut self.state, Leaving::Open(crate::format::Origin::File(path.clone())));
+                    .ask_to_leave(&mut self.state, Leaving::Open(crate::formats::Origin::File(path.clone())));
                 let _ = self
                     .display
                     .as_mut()

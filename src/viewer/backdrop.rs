@@ -3,9 +3,9 @@
 
 use super::event::TracedPicture;
 use crate::gpu::{self, Gpu};
-use crate::request::Region;
+use crate::render::Region;
 
-struct Layer {
+struct BackdropTexture {
     group: wgpu::BindGroup,
     progress: TracedPicture,
 }
@@ -15,7 +15,7 @@ pub struct Backdrop {
     /// For a picture that is not yet whole. A software adapter takes longer over it.
     blended: wgpu::RenderPipeline,
     /// The last whole picture, and over it the first blocks of the next.
-    layers: Vec<Layer>,
+    layers: Vec<BackdropTexture>,
 }
 
 impl Backdrop {
@@ -67,14 +67,14 @@ impl Backdrop {
         let resources =
             [wgpu::BindingResource::TextureView(&progress.texture), wgpu::BindingResource::Sampler(&sampler)];
         let group = gpu::group(&progress.gpu, &self.pipeline(&progress).get_bind_group_layout(0), resources);
-        self.layers.push(Layer { group, progress });
+        self.layers.push(BackdropTexture { group, progress });
     }
 
     /// `place` must lie within the pass's target.
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, place: Region) {
         pass.set_viewport(place.x as f32, place.y as f32, place.width as f32, place.height as f32, 0.0, 1.0);
         pass.set_scissor_rect(place.x, place.y, place.width, place.height);
-        for Layer { group, progress } in &self.layers {
+        for BackdropTexture { group, progress } in &self.layers {
             pass.set_pipeline(self.pipeline(progress));
             pass.set_bind_group(0, group, &[]);
             pass.draw(0..3, 0..1);

@@ -4,8 +4,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use crate::csg::Model;
 use crate::scene::{ChosenColor, Hidden, Scene, Visibility};
-use crate::solids::Model;
 
 /// The cells of a model, or its materials.
 struct Roll<'a> {
@@ -119,7 +119,7 @@ fn a_choice_follows_the_name_or_else_the_id() {
             each("material"),
             each("cell")
         );
-        crate::format::Format::OpenMc.read(&crate::format::Source::new("text", &text), None).unwrap()
+        crate::formats::Format::OpenMc.read(&crate::formats::Source::new("text", &text), None).unwrap()
     };
     // A name that is dropped after several versions does not pass to what has its first id by then.
     let hiding = |id: u32| Visibility { hidden: vec![Hidden::Cell(id)], ..Visibility::default() };

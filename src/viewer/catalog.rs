@@ -2,9 +2,9 @@
 
 use glam::DVec3;
 
+use crate::csg::{Content, FILLED, Model, VOID};
 use crate::scene::{ColorBy, Hidden, HiddenCells, Palette, Scene, Visibility, id_and_name};
-use crate::solids::{Content, FILLED, Model, VOID};
-use crate::support::text::printable;
+use crate::util::text::printable;
 
 pub struct Entry {
     pub what: Hidden,
@@ -39,10 +39,10 @@ impl Catalog {
             match scene.model.as_ref().map(|model| (model, Palette::new(model, visibility))) {
                 Some((model, Ok(palette))) => {
                     let substances = (0..model.substances.len() as u32)
-                        .map(|index| (!is_by_cell).then(|| palette.of_substance(index)));
+                        .map(|index| (!is_by_cell).then(|| palette.of_material(index)));
                     let cells = model.cells.iter().zip(0..).map(|(cell, index)| match cell.content {
-                        Content::Substance(VOID) if !visibility.coloring.shows_void => None,
-                        Content::Substance(substance) => Some(palette.swatch(index, substance)),
+                        Content::ModelMaterial(VOID) if !visibility.coloring.shows_void => None,
+                        Content::ModelMaterial(substance) => Some(palette.swatch(index, substance)),
                         Content::Listed(_) => is_by_cell.then(|| palette.swatch(index, VOID)),
                         Content::Filled(_) => {
                             visibility.coloring.level.map(|_| palette.swatch(index, FILLED))
@@ -126,11 +126,11 @@ fn model_entries(model: &Model, hidden: &[Hidden]) -> Vec<Entry> {
         what: Hidden::Material(substance.id.to_string()),
         label: format!("material {}", id_and_name(substance.id, substance.name.as_deref())),
         color: None,
-        is_shown: !hidden.as_ref().is_some_and(|hidden| hidden.hides_substance(index)),
+        is_shown: !hidden.as_ref().is_some_and(|hidden| hidden.hides_material(index)),
     });
     let cells = model.cells.iter().enumerate().map(|(index, cell)| {
         let content = match &cell.content {
-            &Content::Substance(index) => model.substance(index).map_or("void".into(), |substance| {
+            &Content::ModelMaterial(index) => model.substance(index).map_or("void".into(), |substance| {
                 substance.name.as_deref().map_or(format!("material {}", substance.id), printable)
             }),
             Content::Listed(_) => "a material for each instance".into(),
@@ -150,7 +150,8 @@ fn model_entries(model: &Model, hidden: &[Hidden]) -> Vec<Entry> {
 fn an_exact_id_or_name_is_the_first_match() {
     let text = "<geometry><cell id='1' material='4'/><cell id='41' name='drum 21' material='2'/>
         <cell id='4' material='2'/><cell id='7' name='Drum 2' material='2'/></geometry>";
-    let scene = crate::format::Format::OpenMc.read(&crate::format::Source::new("text", text), None).unwrap();
+    let scene =
+        crate::formats::Format::OpenMc.read(&crate::formats::Source::new("text", text), None).unwrap();
     let mut catalog = Catalog::new(&scene, &scene.visibility);
     for (text, expected) in
         [("cell 4", "cell:4"), ("drum 2", "cell:7"), ("4", "material:4"), ("dru", "cell:41")]

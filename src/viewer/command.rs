@@ -1,14 +1,15 @@
 //! The command line that draws what the window shows.
 
 use super::options::Options;
-use crate::format::Origin;
+use crate::analysis::SliceStyle;
+use crate::formats::Origin;
 use crate::lab::variant::DEFAULT;
+use crate::render::{RenderOptions, Show};
 use crate::renderer::first_view;
-use crate::request::{RenderOptions, Show, SliceStyle};
 use crate::scene::{Assignment, ColorBy, Faults, SliceFrame, Visibility};
 use crate::shapes::InsideTest;
-use crate::support::number;
-use crate::support::text::{escape_controls, flag_value};
+use crate::util::number;
+use crate::util::text::{escape_controls, flag_value};
 
 pub fn render_command(
     origin: &Origin,

@@ -11,10 +11,10 @@ use super::kernels::Kernels;
 use super::tracer::Tracer;
 use crate::gpu::{self, DRIVER_ADVICE, Gpu};
 use crate::lab::Setup;
+use crate::render::Region;
 use crate::renderer::Backend;
-use crate::request::Region;
-use crate::support::error::{Error, Result};
-use crate::support::panics::quietly;
+use crate::util::error::{Error, Result};
+use crate::util::panics::quietly;
 
 /// The window is cleared to the panel's colour, which costs far less than painting it.
 const PANEL_COLOR: wgpu::Color = wgpu::Color { r: 0.106, g: 0.106, b: 0.106, a: 1.0 };

@@ -2,16 +2,16 @@
 
 use glam::DVec3;
 
-use super::edit::Edits;
-use super::editor::Editor;
+use super::equation_editor::Editor;
+use super::history::Edits;
 use super::state::{Open, State};
 use super::world::Loaded;
-use crate::format::equation::Mistake;
-use crate::format::toml::manuscript::Change;
-use crate::format::{Origin, Source, typed};
+use crate::formats::equation::Mistake;
+use crate::formats::toml::document::Change;
+use crate::formats::{Origin, Source, typed};
 use crate::geometry::Bounds;
 use crate::scene::{Assignment, Definition, Formula, Parameter};
-use crate::support::number;
+use crate::util::number;
 
 /// A copy stands this many of its widths from the original. That of an endless object moves by a share of the scene's height.
 const COPY_SPACING: f64 = 1.15;

@@ -7,8 +7,8 @@ use winit::event_loop::EventLoopProxy;
 
 use super::world::Loaded;
 use crate::gpu::{Gpu, Shaders};
-use crate::request::Detail;
-use crate::support::error::{Error, Result};
+use crate::render::Detail;
+use crate::util::error::{Error, Result};
 
 /// What the other threads tell the main one.
 pub enum Event {

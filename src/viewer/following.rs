@@ -6,8 +6,8 @@ use glam::DVec2;
 
 use super::pick::{Followed, Pick};
 use super::state::State;
-use crate::request::{Job, RenderOptions};
-use crate::working::Working;
+use crate::lab::explain::Explanation;
+use crate::render::{Job, RenderOptions};
 
 impl State {
     /// A click on nothing keeps the selection, and so shows why the ray misses it.
@@ -22,11 +22,18 @@ impl State {
             open.select(Some(open.loaded.object_of(object)));
         }
         let (ray, options) = (view.ray(pixel), RenderOptions { samples: Some(1), ..request.options });
-        open.followed =
-            Some(Followed { ray, options, world: Weak::new(), choices: Default::default(), working: None });
+        open.followed = Some(Followed {
+            ray,
+            options,
+            world: Weak::new(),
+            choices: Default::default(),
+            explanation: None,
+        });
         self.follow_again();
-        if let Some(working) = self.open.iter().find_map(|open| open.followed.as_ref()?.working.as_ref()) {
-            self.log(|| format!("The working:\n{working}"));
+        if let Some(explanation) =
+            self.open.iter().find_map(|open| open.followed.as_ref()?.explanation.as_ref())
+        {
+            self.log(|| format!("The working:\n{explanation}"));
         }
     }
 
@@ -61,7 +68,7 @@ impl State {
             &world.scene,
             &RenderOptions { depth: open.lighting.depth(), ..followed.options.clone() },
         );
-        followed.working =
-            job.ok().map(|job| Working::new(world.oracle(self.inside_test), &job, &followed.ray, other));
+        followed.explanation =
+            job.ok().map(|job| Explanation::new(world.oracle(self.inside_test), &job, &followed.ray, other));
     }
 }

@@ -2,11 +2,10 @@
 
 use std::thread::JoinHandle;
 
-use crate::cpu::Oracle;
 use crate::gpu::{Compiled, Focus, Gpu, GpuTracer, Kernel, Shaders};
 use crate::lab::Setup;
-use crate::request::Job;
-use crate::support::error::{Error, Result};
+use crate::render::{Job, Oracle};
+use crate::util::error::{Error, Result};
 
 /// The end of a compilation, and the shaders that it was of.
 pub type Attempt = (Shaders, Result<Compiled>);

@@ -1,6 +1,6 @@
 //! What is to happen to the open scene.
 
-use crate::format::Origin;
+use crate::formats::Origin;
 use crate::scene::Hidden;
 
 /// A way to leave the open scene.

@@ -1,6 +1,6 @@
 //! How light is followed and shown in the window.
 
-use crate::request::RenderOptions;
+use crate::render::RenderOptions;
 use crate::scene::{Integrator, Scene, Settings, Tone};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -11,15 +11,15 @@ use super::event::{Event, Messenger, News, Reason};
 use super::options::Options;
 use super::watch::{WATCH_INTERVAL, Watched};
 use super::world::{Loaded, World};
-use crate::format::toml::KnownFiles;
-use crate::format::toml::manuscript::{Change, Manuscript, Viewing};
-use crate::format::{Document, Origin};
+use crate::formats::toml::KnownFiles;
+use crate::formats::toml::document::{Change, TomlDocument, Viewing};
+use crate::formats::{Document, Origin};
+use crate::render::RenderOptions;
 use crate::renderer::graphing::Graphing;
-use crate::request::RenderOptions;
 use crate::scene::{Assignment, Scene, Visibility};
-use crate::support::error::Result;
-use crate::support::output::Output;
-use crate::support::stamp::StampedFile;
+use crate::util::error::Result;
+use crate::util::output::Output;
+use crate::util::stamp::StampedFile;
 
 enum Task {
     Open(Origin, Reason),
@@ -74,7 +74,7 @@ impl Loader {
         let document = Arc::clone(document);
         let (tasks, messenger) = (self.tasks.clone(), self.messenger.clone());
         let write = move |path: &Path| {
-            let text = Manuscript::of(&document)?.with(&changes)?.saved(
+            let text = TomlDocument::of(&document)?.with(&changes)?.saved(
                 &document,
                 &viewing,
                 path.parent().unwrap_or(path),
@@ -106,7 +106,7 @@ struct Worker {
 /// What one edit of a document leaves for the next.
 struct Workshop {
     document: Arc<Document>,
-    original: Manuscript,
+    original: TomlDocument,
     files: KnownFiles,
     last: (Vec<Change>, Scene),
 }
@@ -158,7 +158,7 @@ impl Worker {
             Some(workshop) => workshop,
             None => Workshop {
                 document: Arc::clone(document),
-                original: Manuscript::of(document)?,
+                original: TomlDocument::of(document)?,
                 files: document.files.clone(),
                 last: (Vec::new(), document.scene.clone()),
             },

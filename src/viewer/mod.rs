@@ -11,11 +11,11 @@ mod chooser;
 mod command;
 mod cutting;
 mod display;
-mod edit;
 mod editing;
-mod editor;
+mod equation_editor;
 mod event;
 mod following;
+mod history;
 mod kernels;
 mod leaving;
 mod lighting;
@@ -37,8 +37,8 @@ mod world;
 
 use winit::event_loop::EventLoop;
 
-use crate::support::error::{Error, Result};
-use crate::support::panics::quietly;
+use crate::util::error::{Error, Result};
+use crate::util::panics::quietly;
 use event::{Event, Messenger};
 pub use options::Options;
 

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use crate::format::Origin;
+use crate::formats::Origin;
 use crate::lab::Setup;
+use crate::render::{Job, RenderOptions};
 use crate::renderer::graphing::Graphing;
-use crate::request::{Job, RenderOptions};
 use crate::scene::{Assignment, Scene, Visibility};
-use crate::support::error::Result;
+use crate::util::error::Result;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {

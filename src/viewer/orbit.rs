@@ -6,7 +6,7 @@ use std::f64::consts::FRAC_PI_2;
 use glam::{DQuat, DVec2, DVec3};
 
 use crate::geometry::Bounds;
-use crate::request::RenderOptions;
+use crate::render::RenderOptions;
 use crate::scene::{Camera, DEFAULT_FOV, Lens, View};
 
 /// Zooming stops where the view is this small a share of the coordinates, or of the scene's size

@@ -6,16 +6,15 @@ use std::sync::Weak;
 use glam::DVec3;
 
 use super::world::World;
-use crate::cpu::Walker;
-use crate::format::equation;
+use crate::csg::{CellPath, VOID};
+use crate::formats::equation;
 use crate::geometry::{Plane, WorldRay};
-use crate::request::{Location, RenderOptions};
+use crate::lab::explain::Explanation;
+use crate::render::{Location, RenderOptions, Traverser};
 use crate::scene::{Hidden, Scene, SliceFrame, id_and_name};
 use crate::shapes::{InsideTest, Shape};
-use crate::solids::{Path, VOID};
-use crate::support::number;
-use crate::support::text::printable;
-use crate::working::Working;
+use crate::util::number;
+use crate::util::text::printable;
 
 const DIGITS: i32 = 6;
 
@@ -56,7 +55,7 @@ impl PickedCell {
     /// `surface_reach` is how far from the path's point the surface that was hit may be.
     fn new(
         scene: &Scene,
-        path: &Path,
+        path: &CellPath,
         (index, substance): (u32, u32),
         is_fault: bool,
         surface_reach: Option<f64>,
@@ -108,12 +107,12 @@ pub struct Followed {
     /// What the working is for.
     pub world: Weak<World>,
     pub choices: (InsideTest, Option<u32>, Option<u32>),
-    pub working: Option<Working>,
+    pub explanation: Option<Explanation>,
 }
 
 impl Pick {
     pub fn along(world: &World, ray: &WorldRay) -> Option<Self> {
-        let hit = Walker::new(world.oracle(InsideTest::Auto)).first_hit(ray)?;
+        let hit = Traverser::new(world.oracle(InsideTest::Auto)).first_hit(ray)?;
         let scene = &world.scene;
         let geometry = &hit.primitive.geometry;
         let named = geometry
@@ -136,7 +135,7 @@ impl Pick {
                 &path,
                 end,
                 is_fault,
-                Some(2.0 * (face.within - hit.t).abs() + face.clearance),
+                Some(2.0 * (face.within - hit.t).abs() + face.spawn_offset),
             )
         });
         let id = cell.as_ref().and_then(|cell| cell.location.material).map(|id| id.to_string());

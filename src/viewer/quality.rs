@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::request::Detail;
+use crate::render::Detail;
 
 /// Two thirds of a frame at 30 a second. The rest is for putting it on the screen.
 const BUDGET: Duration = Duration::from_millis(22);

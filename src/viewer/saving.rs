@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use super::leaving::{Leaving, Saving};
 use super::state::{Open, State};
-use crate::format::toml::manuscript::{Manuscript, Viewing};
-use crate::request::Show;
+use crate::formats::toml::document::{TomlDocument, Viewing};
+use crate::render::Show;
 use crate::scene::{ColorBy, Hidden};
 use crate::shapes::InsideTest;
-use crate::support::error::{Error, Result};
+use crate::util::error::{Error, Result};
 
 impl Open {
     /// Those that were made to objects or parameters, or colours that were chosen.
@@ -29,7 +29,7 @@ impl Open {
             return (colors, colored);
         }
         // The materials that the text names come after the default one, and before those of any mesh.
-        let own = 1..=Manuscript::of(&self.loaded.document).map_or(0, |text| text.material_count());
+        let own = 1..=TomlDocument::of(&self.loaded.document).map_or(0, |text| text.material_count());
         for choice in chosen {
             let (held, others): (Vec<_>, Vec<_>) =
                 scene.materials_named(&choice.what).into_iter().partition(|index| own.contains(index));

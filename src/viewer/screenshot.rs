@@ -7,11 +7,12 @@ use super::event::{Event, Messenger};
 use super::tracer::Request;
 use crate::gpu::{Focus, Gpu};
 use crate::lab::Setup;
-use crate::request::{Job, Picture};
-use crate::support::error::Result;
-use crate::support::output::Outputs;
-use crate::support::progress::Progress;
-use crate::support::text::printable;
+use crate::picture::Picture;
+use crate::render::Job;
+use crate::util::error::Result;
+use crate::util::output::Outputs;
+use crate::util::progress::Progress;
+use crate::util::text::printable;
 
 pub struct Screenshot {
     thread: JoinHandle<()>,

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::pick::Pick;
 use super::state::{Open, State};
-use crate::request::Raster;
+use crate::figure::Raster;
 use crate::scene::{Faults, SliceFrame};
 
 impl Open {

@@ -2,12 +2,13 @@
 
 use std::sync::{Arc, Weak};
 
+use crate::analysis::SliceStyle;
+use crate::csg::Model;
+use crate::figure::{Figure, FigureLayout};
 use crate::renderer::{Renderer, RendererOptions};
-use crate::request::{Figure, FigureLayout, SliceStyle};
 use crate::scene::{Faults, Scene, SliceFrame, Visibility};
-use crate::solids::Model;
-use crate::support::error::Result;
-use crate::support::progress::Progress;
+use crate::util::error::Result;
+use crate::util::progress::Progress;
 
 /// Samples each way in a pixel, at rest.
 pub const SLICE_SAMPLES: usize = 2;

@@ -9,9 +9,9 @@ use glam::DVec2;
 use super::carrying::{ChosenFor, carried};
 use super::catalog::Catalog;
 use super::command::{kernel_flags, render_command, slice_command};
-use super::edit::Edits;
-use super::editor::Editor;
+use super::equation_editor::Editor;
 use super::event::{Messenger, News, Reason};
+use super::history::Edits;
 use super::leaving::Saving;
 use super::lighting::Lighting;
 use super::loader::Loader;
@@ -23,14 +23,15 @@ use super::slicing::{SLICE_SAMPLES, Slicing};
 use super::tracer::Request;
 use super::watch::watch_shaders;
 use super::world::Loaded;
-use crate::format::Origin;
+use crate::figure::{Figure, FigureLayout};
+use crate::formats::Origin;
 use crate::gpu::{Gpu, Shaders};
+use crate::render::{Job, RenderOptions, Show};
 use crate::renderer::graphing::Graphing;
-use crate::request::{Figure, FigureLayout, Job, RenderOptions, Show};
 use crate::scene::{Hidden, Integrator, SliceFrame, View, Visibility};
 use crate::shapes::InsideTest;
-use crate::support::error::{Error, Result};
-use crate::support::output::{Output, Outputs, report};
+use crate::util::error::{Error, Result};
+use crate::util::output::{Output, Outputs, report};
 
 /// Samples at rest. A software adapter takes seconds over each, so it stops while occlusion is still grainy.
 const HARDWARE_SAMPLES: u32 = 64;
@@ -96,7 +97,7 @@ pub struct State {
     /// The equation that is being typed, to be added.
     pub new_equation: String,
     pub wants_new_equation: bool,
-    pub shows_working: bool,
+    pub shows_explanation: bool,
     /// Whether the error is about the edits, so that the next good ones clear it.
     is_error_in_edits: bool,
     /// Shown until it is dismissed or put right.
@@ -128,7 +129,7 @@ impl State {
             wants_search: false,
             new_equation: String::new(),
             wants_new_equation: false,
-            shows_working: true,
+            shows_explanation: true,
             is_error_in_edits: false,
             error: None,
             notice: None,

@@ -13,11 +13,10 @@ use super::event::{Event, Messenger, TracedBy, TracedPicture};
 use super::kernels::{Attempt, Kernels};
 use super::quality::{Draft, Ladder, shrunk};
 use super::world::World;
-use crate::cpu::{Oracle, Sample, Sampler};
-use crate::gpu::{Canvas, Converter, Focus, Gpu, Kernel, Shaders};
-use crate::request::{Detail, Job, RenderOptions, Show};
+use crate::gpu::{Converter, Film, Focus, Gpu, Kernel, Shaders};
+use crate::render::{Detail, Job, Oracle, PixelTracer, RenderOptions, Sample, Show};
 use crate::shapes::InsideTest;
-use crate::support::error::Result;
+use crate::util::error::Result;
 
 /// The camera is at rest once no request has come for this long.
 const REST: Duration = Duration::from_millis(150);
@@ -174,15 +173,15 @@ impl Worker {
         if kernel.is_none() {
             job = draft_job(request, self.ladders[ladder].draft())?;
         }
-        let (mut canvas, mut spent) = (Canvas::new(converter, kernel, &job), Duration::ZERO);
-        while canvas.passes() < 1.0 && spent < DRAFT_PATIENCE {
-            spent += self.in_turn(&mut canvas, |canvas| canvas.trace(request.oracle()).map(drop))?;
+        let (mut film, mut spent) = (Film::new(converter, kernel, &job), Duration::ZERO);
+        while film.passes() < 1.0 && spent < DRAFT_PATIENCE {
+            spent += self.in_turn(&mut film, |film| film.trace(request.oracle()).map(drop))?;
         }
-        if canvas.passes() == 1.0 {
-            spent += self.in_turn(&mut canvas, |canvas| canvas.show(request.oracle()))?;
-            self.report(&canvas, &job, source, rays_per_pass(request, &job), spent);
+        if film.passes() == 1.0 {
+            spent += self.in_turn(&mut film, |film| film.show(request.oracle()))?;
+            self.report(&film, &job, source, rays_per_pass(request, &job), spent);
         }
-        self.ladders[ladder].record(spent.div_f64(canvas.passes()));
+        self.ladders[ladder].record(spent.div_f64(film.passes()));
         Ok(())
     }
 
@@ -191,18 +190,18 @@ impl Worker {
         if source == TracedBy::CpuWhileCompiling {
             return Ok(None);
         }
-        let (mut canvas, rays) = (Canvas::new(converter, kernel, job), rays_per_pass(request, job));
+        let (mut film, rays) = (Film::new(converter, kernel, job), rays_per_pass(request, job));
         let (mut spent, mut reported) = (Duration::ZERO, Instant::now());
-        while canvas.samples_shown() < job.samples.len() {
-            spent += self.in_turn(&mut canvas, |canvas| canvas.trace(request.oracle()).map(drop))?;
+        while film.samples_shown() < job.samples.len() {
+            spent += self.in_turn(&mut film, |film| film.trace(request.oracle()).map(drop))?;
             if let Ok(message) = self.messages.try_recv() {
                 return Ok(Some(message));
             }
             if reported.elapsed() > REPORT_INTERVAL
-                || [1.0, job.samples.len() as f64].contains(&canvas.passes())
+                || [1.0, job.samples.len() as f64].contains(&film.passes())
             {
-                spent += self.in_turn(&mut canvas, |canvas| canvas.show(request.oracle()))?;
-                self.report(&canvas, job, source, rays, spent.div_f64(canvas.passes()));
+                spent += self.in_turn(&mut film, |film| film.show(request.oracle()))?;
+                self.report(&film, job, source, rays, spent.div_f64(film.passes()));
                 reported = Instant::now();
             }
         }
@@ -217,13 +216,13 @@ impl Worker {
     /// The time that `work` takes, once the window has finished with the device.
     fn in_turn(
         &self,
-        canvas: &mut Canvas<'_>,
-        work: impl FnOnce(&mut Canvas<'_>) -> Result<()>,
+        film: &mut Film<'_>,
+        work: impl FnOnce(&mut Film<'_>) -> Result<()>,
     ) -> Result<Duration> {
         let _turn = self.turns.take();
-        canvas.wait_for_window()?;
+        film.wait_for_window()?;
         let started = Instant::now();
-        work(canvas).map(|()| started.elapsed())
+        work(film).map(|()| started.elapsed())
     }
 
     /// The kernel, unless the CPU is to trace this job.
@@ -239,19 +238,19 @@ impl Worker {
         Ok((kernel, source))
     }
 
-    fn report(&self, canvas: &Canvas<'_>, job: &Job, source: TracedBy, rays: f64, pass_time: Duration) {
+    fn report(&self, film: &Film<'_>, job: &Job, source: TracedBy, rays: f64, pass_time: Duration) {
         self.messenger.send(Event::Traced(TracedPicture {
-            gpu: canvas.converter.gpu.clone(),
-            source: if source == TracedBy::Kernel && canvas.cpu_samples > 0 {
+            gpu: film.converter.gpu.clone(),
+            source: if source == TracedBy::Kernel && film.cpu_samples > 0 {
                 TracedBy::KernelAndCpu
             } else {
                 source
             },
-            texture: canvas.texture.clone(),
+            texture: film.texture.clone(),
             size: job.view.size,
             depth: job.depth,
             detail: job.detail,
-            samples: [canvas.samples_shown(), job.samples.len()],
+            samples: [film.samples_shown(), job.samples.len()],
             pass_time,
             rays_per_second: rays / pass_time.as_secs_f64(),
         }));
@@ -280,8 +279,8 @@ fn rays_per_pass(request: &Request, job: &Job) -> f64 {
     let samples = cells.map(|cell| {
         ((), Sample { pixel: (2 * cell + 1) * UVec2::from(job.view.size) / (2 * GRID), index: 0 })
     });
-    let mut sampler = Sampler::new(request.oracle(), job);
+    let mut sampler = PixelTracer::new(request.oracle(), job);
     sampler.trace(job, samples, |(), _| ());
-    let rays = sampler.walker.counts().rays;
+    let rays = sampler.traverser.counts().rays;
     rays.total() as f64 / rays.eye as f64 * job.pixel_count() as f64
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::event::{Event, Messenger};
 use crate::gpu::Shaders;
-use crate::support::stamp::{Stamp, StampedFile, stamp};
+use crate::util::stamp::{Stamp, StampedFile, stamp};
 
 /// A file is looked up by name this often. Unlike a subscription to its changes, that survives an
 /// editor that saves by renaming, and works on network drives.

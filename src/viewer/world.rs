@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use crate::bvh::Bvh;
-use crate::cpu::Oracle;
-use crate::format::toml::manuscript::Change;
-use crate::format::{Document, Origin};
+use crate::formats::toml::document::Change;
+use crate::formats::{Document, Origin};
+use crate::render::Oracle;
 use crate::scene::{Primitive, Scene, Visibility};
 use crate::shapes::InsideTest;
-use crate::support::error::Result;
+use crate::util::error::Result;
 
 /// A scene that is ready to trace.
 pub struct World {

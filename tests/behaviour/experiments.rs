@@ -51,21 +51,21 @@ fn render_takes_edited_shaders_and_names_the_types_in_a_mistake() {
         "environment = { background = [0, 0, 1] }\nobject = [{ type = 'sphere', radius = 1 }]",
     );
     let render = |old: &str, new: &str| {
-        assert!(shader_text("sky").contains(old));
-        folder.write("sky.wgsl", shader_text("sky").replace(old, new));
+        assert!(shader_text("environment").contains(old));
+        folder.write("environment.wgsl", shader_text("environment").replace(old, new));
         folder.run("render a.toml -o a.png --size 32x16 --shaders .")
     };
     render("return mix(frame.sky, frame.background, haze);", "return vec3f(0.0, 1.0, 0.0);").text();
     assert_eq!(folder.image("a.png").to_rgb8().get_pixel(0, 0).0, [0, 255, 0]);
 
     let outcome = render("return mix(frame.sky, frame.background, haze);", "return frame.sky + frame.grid;");
-    for part in ["sky.wgsl:", "`frame.sky` (of type vec3<f32>)", "`frame.grid` (of type vec2<u32>)"] {
+    for part in ["environment.wgsl:", "`frame.sky` (of type vec3<f32>)", "`frame.grid` (of type vec2<u32>)"] {
         outcome.fails(2, part);
     }
 
     // These are valid WGSL, which only the device finds fault with.
-    folder.write("sky.wgsl", shader_text("sky"));
-    folder.write(".#sky.wgsl", "an editor's lock");
+    folder.write("environment.wgsl", shader_text("environment"));
+    folder.write(".#environment.wgsl", "an editor's lock");
     for (old, new) in [("fn render(", "fn renamed("), ("    two: u32,", "    two: u32,\n    more: vec4f,")] {
         folder.write("render.wgsl", shader_text("render").replace(old, new));
         folder

@@ -132,12 +132,12 @@ fn it_fails_on_wrong_shading() {
             ["diffuse * elevation + highlight", "diffuse * elevation * 1.01 + highlight"],
         ),
         ("glass", "media", ["0.5 * (across * across + along * along)", "across * across"]),
-        ("glass", "walk", ["select(tint, tint * tint, crossing.count == 2u && !is_cut_out)", "tint"]),
+        ("glass", "traverse", ["select(tint, tint * tint, crossing.count == 2u && !is_cut_out)", "tint"]),
         ("quadrics", "whitted", ["1.0), material.shininess)", "1.0), 1.1 * material.shininess)"]),
         (
             "hall",
             "bsdf",
-            ["vec4f(bsdf.diffuse, bsdf.chances.x)", "vec4f(1.01 * bsdf.diffuse, bsdf.chances.x)"],
+            ["vec4f(bsdf.diffuse, bsdf.distribution.x)", "vec4f(1.01 * bsdf.diffuse, bsdf.distribution.x)"],
         ),
         (
             "showpiece",
@@ -234,7 +234,7 @@ fn the_back_ends_agree_on_random_mixes_of_scenes_and_flags() {
 fn shaders_that_are_missing_or_broken_are_errors() {
     Folder::new().run("verify --shaders .").fails(2, "holds no .wgsl file");
     with_fault(&Folder::new(), "glass", "plane", ["let t =", "let t"]).fails(2, "plane.wgsl:32:11: expected");
-    with_fault(&Folder::new(), "glass", "plane", ["return Crossing(t, slack, 1u, false);", "return t;"])
+    with_fault(&Folder::new(), "glass", "plane", ["return Crossing(t, t_error, 1u, false);", "return t;"])
         .fails(2, "plane.wgsl:");
     let folder = Folder::new();
     folder.write("spheres.wgsl", "");

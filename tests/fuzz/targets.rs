@@ -4,14 +4,14 @@
 
 use std::path::Path;
 
-use crate::format::{Asset, Format, Source, csv, obj, typed};
+use crate::csg::CheckOptions;
+use crate::formats::{Asset, Format, Source, csv, obj, typed};
 use crate::gpu::packed_words;
 use crate::lab::bench::{Results, plot, table};
+use crate::lab::explain::Explanation;
+use crate::render::{Job, RenderOptions};
 use crate::renderer::{Renderer, RendererOptions};
-use crate::request::{Job, RenderOptions};
 use crate::scene::{Integrator, Scene, Visibility};
-use crate::solids::CheckOptions;
-use crate::working::Working;
 
 fn draw(format: Format, source: &Source) {
     format.read(source, Some(Path::new("no such folder"))).iter().for_each(draw_scene);
@@ -29,7 +29,7 @@ fn draw_scene(scene: &Scene) {
             renderer.render(&RenderOptions { integrator, ..options.clone() }).expect("the job was sound");
         assert!(picture.pixels().as_flattened().iter().all(|channel| !channel.is_nan()));
     }
-    Working::new(renderer.oracle(), &job, &job.view.ray(glam::DVec2::new(2.1, 1.4)), None);
+    Explanation::new(renderer.oracle(), &job, &job.view.ray(glam::DVec2::new(2.1, 1.4)), None);
     packed_words(renderer.oracle());
     renderer.locate(&[[0.1, 0.2, 0.3]]).expect("the point is finite");
     scene

@@ -172,7 +172,7 @@ fn instance_hit(at: u32, header: Header, anchored: LocalRay, t_max: f32) -> Cros
             is_inside = face_settle(face, along_ray(ray), error);
         }
     }
-    return Crossing(crossing.t, crossing.slack, u32(is_inside), containment == NEAR);
+    return Crossing(crossing.t, crossing.t_error, u32(is_inside), containment == NEAR);
 }
 
 // The inside test, for a point of a piece's plane that is known to within `margin`. A whole polygon stays in the mesh's coordinates.
@@ -229,7 +229,7 @@ fn instance_tint(at: u32, header: Header, surface: Surface) -> vec3f {
 }
 
 // Texture coordinates, and their slopes along two tangents.
-struct TexturePlace {
+struct TexturePoint {
     center: vec2f,
     slopes: mat2x2f,
 }
@@ -238,14 +238,14 @@ struct TexturePlace {
 const SLOPE_STEP: f32 = 1.0 / 16.0;
 
 // For a piece that has them. The tangents have unit length.
-fn instance_coordinates(at: u32, header: Header, point: vec3f, tangents: mat2x3f) -> TexturePlace {
+fn instance_coordinates(at: u32, header: Header, point: vec3f, tangents: mat2x3f) -> TexturePoint {
     let step = SLOPE_STEP * header.size;
     var found = mat3x2f();
     for (var i = 0u; i < 3u; i++) {
         let along = select(vec2f(), vec2f(step), vec2u(i) == vec2u(1u, 2u));
         found = mat3x2f(found[1], found[2], instance_blend(at, header, WITH_COORDINATES, point + tangents * along).xy);
     }
-    return TexturePlace(found[0], mat2x2f((found[1] - found[0]) / step, (found[2] - found[0]) / step));
+    return TexturePoint(found[0], mat2x2f((found[1] - found[0]) / step, (found[2] - found[0]) / step));
 }
 
 // A normal is taken to the world, and to unit length there.

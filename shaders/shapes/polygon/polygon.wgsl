@@ -88,7 +88,7 @@ fn polygon_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
     if containment == OUTSIDE || (containment == NEAR && !polygon_settle(at, along_ray(ray), error)) {
         return MISS;
     }
-    return Crossing(crossing.t, crossing.slack, 1u, containment == NEAR);
+    return Crossing(crossing.t, crossing.t_error, 1u, containment == NEAR);
 }
 
 fn polygon_surface(at: u32, header: Header, near_point: vec3f, direction: vec3f) -> Surface {

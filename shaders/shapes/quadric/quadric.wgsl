@@ -8,7 +8,7 @@
 // `geometry/quadratic` puts the ray into it.
 
 // Caps the clearance, as a share of the point's magnitude, where the gradient vanishes.
-const MAX_CLEARANCE: f32 = 1e-3;
+const MAX_SPAWN_OFFSET: f32 = 1e-3;
 
 // Each vec3f shares its word with one component of a vector that has no word of its own.
 struct Quadric {
@@ -84,19 +84,19 @@ fn quadric_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
         let root = roots[i];
         let error = quadric_value_error(quadric, p + root * d, p_magnitude + abs(root) * d_magnitude);
         let t = polish_root(root, i, flush(quadric_value(quadric, p + root * d), 0.25 * error), rate);
-        let slack = root_slack(ray, t, error, 2.0 * rate);
-        if i >= quadric.inside_only && in_range(ray, t, slack, t_max) && quadric_within_clip(quadric, ray, t, slack) {
-            crossing = add_crossing(crossing, t, slack);
+        let t_error = root_t_error(ray, t, error, 2.0 * rate);
+        if i >= quadric.inside_only && in_range(ray, t, t_error, t_max) && quadric_within_clip(quadric, ray, t, t_error) {
+            crossing = add_crossing(crossing, t, t_error);
         }
     }
     return crossing;
 }
 
-fn quadric_within_clip(quadric: Quadric, ray: LocalRay, t: f32, slack: f32) -> bool {
+fn quadric_within_clip(quadric: Quadric, ray: LocalRay, t: f32, t_error: f32) -> bool {
     let clip_from_world = mat3x3f(quadric.clip_x, quadric.clip_y, quadric.clip_z);
     let clip_min = vec3f(quadric.clip_min_x, quadric.clip_min_y, quadric.clip_min_z);
     let x = clip_from_world * point_at(ray, t);
-    let error = ROUNDING * ray.magnitude + (ROUNDING * abs(t) + slack) * abs(ray.direction);
+    let error = ROUNDING * ray.magnitude + (ROUNDING * abs(t) + t_error) * abs(ray.direction);
     let margin = abs_matrix(clip_from_world) * error;
     return all(x + margin >= clip_min) && all(x - margin <= quadric.clip_max);
 }
@@ -122,8 +122,8 @@ fn quadric_surface(at: u32, header: Header, near_point: vec3f, direction: vec3f)
     let gradient = quadric_gradient(quadric, point);
     let magnitude = abs_matrix(local_from_world) * start_magnitude(point, header.residual);
     let error = quadric_value_error(quadric, local_from_world * point, magnitude);
-    let limit = MAX_CLEARANCE * element_sum(magnitude);
-    let clearance = min(quotient(error, length(gradient)), limit);
+    let limit = MAX_SPAWN_OFFSET * element_sum(magnitude);
+    let spawn_offset = min(quotient(error, length(gradient)), limit);
     // The gradient vanishes at a cone's apex, and where two planes cross.
-    return Surface(point, normalize_or(gradient, -direction), clearance);
+    return Surface(point, normalize_or(gradient, -direction), spawn_offset);
 }

@@ -21,17 +21,17 @@ fn torus_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
     let d = local_from_world * ray.direction;
     let error = torus_error(torus, ray.magnitude);
     var t = ray.t_min;
-    var slack: f32;
+    var t_error: f32;
     loop {
         t = ring_side_at(ring, p, d, t).until;
         let normal = normalize_or(ring_normal(ring, p + t * d) * local_from_world, ray.direction);
-        slack = error / max(abs(dot(normal, ray.direction)), MIN_COSINE);
+        t_error = error / max(abs(dot(normal, ray.direction)), MIN_COSINE);
         continuing {
             // A root within its slack of the ray's start is the surface that the ray starts on.
-            break if t >= FAR || t > ray.t_min + slack;
+            break if t >= FAR || t > ray.t_min + t_error;
         }
     }
-    return Crossing(t, slack, select(0u, SEVERAL, t < FAR && t - slack <= t_max), false);
+    return Crossing(t, t_error, select(0u, SEVERAL, t < FAR && t - t_error <= t_max), false);
 }
 
 fn torus_surface(at: u32, header: Header, near_point: vec3f, direction: vec3f) -> Surface {

@@ -3,7 +3,7 @@
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use super::*;
-use crate::cpu::Oracle;
+use crate::csg::SolidContents;
 use crate::geometry::Focus;
 use crate::gpu::Shaders;
 use crate::gpu::anchoring::Anchoring;
@@ -11,7 +11,8 @@ use crate::gpu::layout::{BOUND_RECORDS, DISPLAY_RECORDS};
 use crate::gpu::memory::MAX_BANKS;
 use crate::gpu::pack::{PackedMeshes, TopLevel};
 use crate::gpu::parts::built_in_shaders;
-use crate::shapes::{KIND_COUNT, SolidContents};
+use crate::render::Oracle;
+use crate::shapes::KIND_COUNT;
 
 const BACKDROP: &str = include_str!("../../../shaders/viewer/backdrop.wgsl");
 
@@ -35,7 +36,7 @@ fn variants() -> Vec<KernelKey> {
         has_glow: true,
         has_roughness: true,
         has_highlights: true,
-        has_charts: true,
+        has_uv_mappings: true,
         maps: 31,
         targets: 31,
         tuning: Tuning::default(),
@@ -202,7 +203,7 @@ fn by_tint(shaders: &[(String, String, &str)]) -> (Option<i32>, String) {
 fn tint_compiles_the_kernels_of_the_gallery() {
     let mut shaders =
         vec![("display".into(), display_source(), ""), ("backdrop".into(), BACKDROP.to_owned(), "")];
-    for (name, _) in crate::format::gallery::SCENES {
+    for (name, _) in crate::formats::gallery::SCENES {
         let scene = crate::Scene::gallery(name).unwrap();
         let oracle = Oracle { scene: &scene, bvh: &scene.hierarchy(), inside_test: Default::default() };
         let (meshes, _) = PackedMeshes::new(oracle, Tuning::default());

@@ -3,9 +3,10 @@
 use glam::Vec3;
 
 use crate::lab::{Plan, Verdict, verify};
+use crate::picture::Picture;
+use crate::render::{Job, RenderOptions, Show};
 use crate::renderer::{Renderer, Stats};
-use crate::request::{Job, Picture, RenderOptions, Show};
-use crate::support::error::Result;
+use crate::util::error::Result;
 
 /// First hits are verified on a picture of this size, and on this many aimed rays.
 const VERIFIED_SIZE: [u32; 2] = [128, 128];

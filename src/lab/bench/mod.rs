@@ -11,10 +11,11 @@ pub use sweep::Sweep;
 
 use super::Setup;
 use crate::gpu::Gpu;
+use crate::picture::Picture;
+use crate::render::{Counts, Job, RenderOptions};
 use crate::renderer::{Backend, Renderer, first_view};
-use crate::request::{Counts, Job, Picture, RenderOptions};
 use crate::scene::Scene;
-use crate::support::error::Result;
+use crate::util::error::Result;
 use check::{check, cut_short};
 use results::{Measurement, TestsPerRay, quartiles};
 

@@ -2,8 +2,8 @@
 
 use super::results::{Measurement, Results, SceneResults};
 use super::table::machine;
-use crate::support::number;
-use crate::support::text::xml_text;
+use crate::util::number;
+use crate::util::text::xml_text;
 
 const WIDTH: f64 = 760.0;
 const BAR_HEIGHT: f64 = 20.0;

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::format::Source;
-use crate::support::error::Result;
+use crate::formats::Source;
+use crate::util::error::Result;
 
 /// Later versions add fields only with a default, or else migrate in `Results::read`.
 pub const VERSION: u32 = 1;

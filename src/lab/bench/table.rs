@@ -1,8 +1,8 @@
 //! Results as text for a terminal.
 
 use super::results::{Measurement, NOISY_SPREAD, Results, SceneResults, SpeedRatio};
-use crate::support::number;
-use crate::support::text::printable;
+use crate::util::number;
+use crate::util::text::printable;
 
 pub const LEGEND: &str = "\nspread is the interquartile range. ~ marks a difference that is within the noise.\nRows with different clocks are compared by the wall clock, which the JSON has for each.\n";
 

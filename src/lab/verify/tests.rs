@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::*;
-use crate::format::{Format, Source};
+use crate::formats::{Format, Source};
 use crate::scene::Geometry;
 use crate::shapes::Shape;
 use crate::{Backend, RendererOptions, Scene};

@@ -2,12 +2,12 @@
 
 use glam::DVec3;
 
-use super::ruling::Ruling;
+use super::grid_lines::GridLines;
 use crate::geometry::{Bounds, Plane};
-use crate::support::number::round_step;
+use crate::util::number::round_step;
 
 /// The kernel has room for this many. Further surfaces take the box's own.
-pub const MAX_RULINGS: usize = 8;
+pub const MAX_GRID_LINES: usize = 8;
 
 /// An axis has at most this many steps, and at least 0.4 times as many.
 const MOST_STEPS: f64 = 11.0;
@@ -20,7 +20,7 @@ pub struct Graph {
     /// The grey of the axes.
     pub ink: f64,
     /// The first is that of the box.
-    pub rulings: Vec<Ruling>,
+    pub rulings: Vec<GridLines>,
 }
 
 impl Graph {
@@ -28,7 +28,7 @@ impl Graph {
         let is_on_paper = background.element_sum() > 0.55;
         let step = (bounds.size() / MOST_STEPS).map(round_step);
         let ink = if is_on_paper { 0.02 } else { 0.8 };
-        Self { bounds, step, ink, rulings: vec![Ruling::of_box(bounds, step)] }
+        Self { bounds, step, ink, rulings: vec![GridLines::of_box(bounds, step)] }
     }
 
     /// The cuts that leave the box.

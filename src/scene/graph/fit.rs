@@ -3,11 +3,12 @@
 use glam::{DMat3, DVec3};
 
 use super::principal::{Principal, surfaces};
+use crate::csg::Solid;
 use crate::geometry::Bounds;
 use crate::scene::framing::region_of_interest;
 use crate::scene::primitive::{Geometry, Primitive};
-use crate::shapes::{Quadric, QuadricType, ShapeKind, Solid};
-use crate::support::number;
+use crate::shapes::{Quadric, QuadricType, ShapeKind};
+use crate::util::number;
 
 /// What is left between a wall and a surface that turns back before it, as a share of the surface's size.
 const CLEARANCE: f64 = 0.04;

@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3};
 use super::axes::Graph;
 use crate::geometry::Bounds;
 use crate::scene::camera::View;
-use crate::support::number;
+use crate::util::number;
 
 /// The text's height is this share of the picture's shorter side, but never under `LEAST_HEIGHT` pixels.
 const TEXT_SHARE: f64 = 1.0 / 40.0;

@@ -1,15 +1,15 @@
 //! A graph: the scene within a box, with grid lines, numbered axes, and a colour for each side of an equation's surface.
 
 mod axes;
-mod bearing;
 mod fit;
+mod grid_lines;
 mod labels;
 mod principal;
-mod ruling;
+mod view_direction;
 
-pub use axes::{Graph, MAX_RULINGS};
-pub use bearing::best_bearing;
+pub use axes::{Graph, MAX_GRID_LINES};
 pub use fit::fitted;
+pub use grid_lines::GridLines;
 pub use labels::Label;
 pub use principal::surfaces;
-pub use ruling::Ruling;
+pub use view_direction::best_view_direction;

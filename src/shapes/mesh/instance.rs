@@ -13,8 +13,8 @@ use super::face::Face;
 use super::source::Sides;
 use crate::bvh::{Packet, Space};
 use crate::geometry::{
-    Bounds, Crossing, Focus, Kept, LocalRay, Plane, ROUNDING, Surface, Transform, WorldRay, frobenius_norm,
-    unit_vector,
+    Bounds, ClipInterval, Crossing, Focus, LocalRay, Plane, ROUNDING, Surface, Transform, WorldRay,
+    frobenius_norm, unit_vector,
 };
 use crate::shapes::polygon::inside::{Containment, InsideTest, Projection, along_ray};
 use crate::shapes::polygon::outline::Outline;
@@ -163,7 +163,7 @@ impl Instance {
         &self,
         placed @ &Placed { piece, anchor, magnitude, ref face }: &Placed,
         ray: &WorldRay,
-        kept: Option<&Kept>,
+        kept: Option<&ClipInterval>,
         t_max: f64,
         test: InsideTest,
     ) -> Crossing {

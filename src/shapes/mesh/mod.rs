@@ -4,9 +4,9 @@
 //! holds only its vertices' indices. A face that is not flat is split into compact triangles, and any
 //! other stays a whole polygon.
 
+mod cull;
 pub mod data;
 mod face;
 pub mod instance;
 pub mod pack;
-mod sieve;
 pub mod source;

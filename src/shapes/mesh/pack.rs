@@ -46,7 +46,7 @@ const WITH_SLOTS: u32 = 32;
 const ANCHOR_BLUR: f64 = f32::EPSILON as f64;
 
 pub const MESH_PART: KernelPart = KernelPart {
-    shaders: shaders!["shapes/mesh/instance", "shapes/mesh/face", "gpu/postponed"],
+    shaders: shaders!["shapes/mesh/instance", "shapes/mesh/face", "kernels/postponed"],
     records: RECORDS,
     constants: &[
         ("FACE_BITS", FACE_BITS),

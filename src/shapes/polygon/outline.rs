@@ -2,11 +2,10 @@
 
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 
-use super::MAX_AUTO_EDGES;
 use super::annulus::Annulus;
 use super::inside::{Edge, Step};
 use super::shortcuts::add_rings;
-use super::{Polygon, drop_axis};
+use super::{MAX_AUTO_EDGES, Polygon, drop_axis};
 use crate::geometry::{MAX_EXTENT, Plane, ROUNDING, Transform, unit_vector};
 
 /// An outline is planar if it leaves its plane by no more than this share of its reach.

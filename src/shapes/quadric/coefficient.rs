@@ -4,7 +4,7 @@ use std::ops::{Add, Mul, Neg};
 
 use glam::DVec3;
 
-use super::wide::{WIDE_ROUNDING, Wide};
+use super::double_double::{DOUBLE_DOUBLE_ROUNDING, DoubleDouble};
 
 /// Half the step from one f64 to the next, as a share of the number.
 const HALF_STEP: f64 = 0.5 * f64::EPSILON;
@@ -14,7 +14,7 @@ const F64_DIGITS: usize = 15;
 /// and one with this many to have been rounded for printing.
 const PRINTED_DIGITS: usize = 10;
 
-/// More would not fit a u128, and add nothing to a `Wide`.
+/// More would not fit a u128, and add nothing to a `DoubleDouble`.
 const MAX_DIGITS: usize = 36;
 
 /// Which roundings a small result may be put down to. Each takes in those before it.
@@ -30,13 +30,13 @@ pub enum Rounding {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Coefficient {
-    pub wide: Wide,
+    pub wide: DoubleDouble,
     /// A bound for each kind of `Rounding`.
     errors: DVec3,
 }
 
 impl Coefficient {
-    pub fn exact(wide: impl Into<Wide>) -> Self {
+    pub fn exact(wide: impl Into<DoubleDouble>) -> Self {
         Self { wide: wide.into(), errors: DVec3::ZERO }
     }
 
@@ -50,7 +50,7 @@ impl Coefficient {
         let digits = significant.take(MAX_DIGITS).fold(0, |sum, digit| 10 * sum + u128::from(digit - b'0'));
         let exponent = exponent.parse::<i16>().map_or(0, i64::from) - decimals as i64;
         let kept_exponent = (exponent + count.saturating_sub(MAX_DIGITS) as i64).clamp(-999, 999) as i32;
-        let wide = Wide::decimal(value, digits, kept_exponent);
+        let wide = DoubleDouble::decimal(value, digits, kept_exponent);
 
         // Whole numbers and short binary fractions are nobody's rounding.
         if wide == value.into() && (value * 1024.0).fract() == 0.0 && value.abs() < 1e15 {
@@ -67,12 +67,12 @@ impl Coefficient {
     }
 
     pub fn pi() -> Self {
-        Self::rounded(Wide::PI, DVec3::ZERO)
+        Self::rounded(DoubleDouble::PI, DVec3::ZERO)
     }
 
     /// The result of an operation, with the errors that its operands `carried` into it.
-    fn rounded(wide: Wide, carried: DVec3) -> Self {
-        Self { wide, errors: carried + WIDE_ROUNDING * wide.value.abs() }
+    fn rounded(wide: DoubleDouble, carried: DVec3) -> Self {
+        Self { wide, errors: carried + DOUBLE_DOUBLE_ROUNDING * wide.value.abs() }
     }
 
     pub fn value(self) -> f64 {
@@ -107,7 +107,7 @@ impl Coefficient {
         if plain == 0.0 || !wide.value.is_finite() {
             return Self::exact(plain);
         }
-        let relative = self.errors / self.value().abs().max(f64::MIN_POSITIVE) + WIDE_ROUNDING;
+        let relative = self.errors / self.value().abs().max(f64::MIN_POSITIVE) + DOUBLE_DOUBLE_ROUNDING;
         Self::rounded(wide, relative * (exponent * plain).abs())
     }
 }
@@ -116,7 +116,7 @@ impl Add for Coefficient {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        let lost = WIDE_ROUNDING * self.value().abs().min(other.value().abs());
+        let lost = DOUBLE_DOUBLE_ROUNDING * self.value().abs().min(other.value().abs());
         Self::rounded(self.wide + other.wide, self.errors + other.errors + lost)
     }
 }

@@ -4,14 +4,14 @@
 
 use glam::{DMat3, DMat4, DVec3};
 
+use super::double_double::DoubleDouble;
 use super::polynomial::{MONOMIALS, PLACES, Polynomial};
-use super::wide::Wide;
 use crate::geometry::{Transform, frobenius_norm};
 
 /// f(x) = 0, for x = `object_from_world` (point - `origin`).
 #[derive(Clone, Debug)]
 pub struct Equation {
-    coefficients: [Wide; 10],
+    coefficients: [DoubleDouble; 10],
     object_from_world: DMat3,
     origin: DVec3,
 }
@@ -50,8 +50,8 @@ impl Equation {
 
     /// The A, g and j of f(`point` + y) = yᵀAy + 2 g·y + j, scaled so that the largest is about 1.
     fn about(&self, point: DVec3) -> (DMat3, DVec3, f64) {
-        let x = self.coordinates(point).extend(1.0).to_array().map(Wide::from);
-        let (mut value, mut gradient) = (Wide::default(), [Wide::default(); 4]);
+        let x = self.coordinates(point).extend(1.0).to_array().map(DoubleDouble::from);
+        let (mut value, mut gradient) = (DoubleDouble::default(), [DoubleDouble::default(); 4]);
         for (&term, (i, j)) in self.coefficients.iter().zip(MONOMIALS) {
             value = value + term * x[i] * x[j];
             gradient[i] = gradient[i] + term * x[j];

@@ -11,12 +11,12 @@
 
 pub mod axis_terms;
 pub mod coefficient;
+pub mod double_double;
 pub mod equation;
 pub mod frame;
 pub mod normal_form;
 pub mod polynomial;
 pub mod types;
-pub mod wide;
 
 use glam::{BVec3, DMat3, DVec3, Vec3};
 
@@ -29,7 +29,7 @@ use crate::geometry::{
 use types::QuadricType;
 
 /// Caps the clearance, as a share of the point's magnitude, where the gradient vanishes.
-const MAX_CLEARANCE: f64 = 1e-3;
+const MAX_SPAWN_OFFSET: f64 = 1e-3;
 
 records! { RECORDS:
     QuadricRecord {
@@ -77,9 +77,9 @@ impl Quadric {
         ROUNDING * (2.0 * self.q_times(x).abs().dot(magnitude) + terms + self.constant.abs())
     }
 
-    fn within_clip(&self, ray: &LocalRay, t: f64, slack: f64) -> bool {
+    fn within_clip(&self, ray: &LocalRay, t: f64, t_error: f64) -> bool {
         let x = self.clip_from_world * ray.point_at(t);
-        let error = ROUNDING * ray.magnitude + (ROUNDING * t.abs() + slack) * ray.direction.abs();
+        let error = ROUNDING * ray.magnitude + (ROUNDING * t.abs() + t_error) * ray.direction.abs();
         let margin = self.clip_from_world.abs() * error;
         (x + margin).cmpge(self.clip.min).all() && (x - margin).cmple(self.clip.max).all()
     }
@@ -140,9 +140,9 @@ impl ShapeKind for Quadric {
         {
             let error = self.value_error(p + root * d, p_magnitude + root.abs() * d_magnitude);
             let t = polish_root(root, i, flush(self.value(p + root * d), 0.25 * error), rate);
-            let slack = ray.root_slack(t, error, 2.0 * rate);
-            if ray.in_range(t, slack, t_max) && self.within_clip(ray, t, slack) {
-                crossing = crossing.add_crossing(t, slack);
+            let t_error = ray.root_t_error(t, error, 2.0 * rate);
+            if ray.in_range(t, t_error, t_max) && self.within_clip(ray, t, t_error) {
+                crossing = crossing.add_crossing(t, t_error);
             }
         }
         crossing
@@ -153,10 +153,10 @@ impl ShapeKind for Quadric {
         let gradient = self.gradient(point);
         let magnitude = self.local_from_world.abs() * start_magnitude(point, self.anchor);
         let error = self.value_error(self.local_from_world * point, magnitude);
-        let limit = MAX_CLEARANCE * magnitude.element_sum();
-        let clearance = (error / gradient.length().max(TINY)).min(limit);
+        let limit = MAX_SPAWN_OFFSET * magnitude.element_sum();
+        let spawn_offset = (error / gradient.length().max(TINY)).min(limit);
         // The gradient vanishes at a cone's apex, and where two planes cross.
-        Surface { point, normal: gradient.normalize_or(-direction), clearance }
+        Surface { point, normal: gradient.normalize_or(-direction), spawn_offset }
     }
 
     fn pack(&self, writer: &mut RecordWriter, choices: &PackChoices) -> Packing {

@@ -129,10 +129,14 @@ impl ShapeKind for Torus {
                 return Crossing::MISS;
             }
             let cosine = self.height_at(ray.point_at(t)).1.dot(ray.direction).abs();
-            let slack = self.error(ray.magnitude) / cosine.max(MIN_COSINE);
+            let t_error = self.error(ray.magnitude) / cosine.max(MIN_COSINE);
             // A root within its slack of the ray's start is the surface that the ray starts on.
-            if t > ray.t_min + slack {
-                return if t - slack <= t_max { Crossing::new(t, slack, SEVERAL) } else { Crossing::MISS };
+            if t > ray.t_min + t_error {
+                return if t - t_error <= t_max {
+                    Crossing::new(t, t_error, SEVERAL)
+                } else {
+                    Crossing::MISS
+                };
             }
         }
     }
@@ -141,7 +145,7 @@ impl ShapeKind for Torus {
     fn surface(&self, near_point: DVec3, _: DVec3) -> Surface {
         let (height, normal) = self.height_at(near_point);
         let point = near_point - height * normal;
-        Surface { point, normal, clearance: 2.0 * self.error(start_magnitude(point, self.center)) }
+        Surface { point, normal, spawn_offset: 2.0 * self.error(start_magnitude(point, self.center)) }
     }
 
     fn pack(&self, writer: &mut RecordWriter, _: &PackChoices) -> Packing {

@@ -6,11 +6,11 @@ use glam::DVec3;
 use super::Interface;
 use super::bindings::{Action, MENUS};
 use super::dialog::Dialog;
-use crate::format::toml::manuscript::NO_FORM_FOR_MODELS;
-use crate::format::{Origin, gallery};
+use crate::formats::toml::document::NO_FORM_FOR_MODELS;
+use crate::formats::{Origin, gallery};
 use crate::scene::{ColorBy, Faults};
 use crate::viewer::display::Display;
-use crate::viewer::edit::Edits;
+use crate::viewer::history::Edits;
 use crate::viewer::leaving::Leaving;
 use crate::viewer::state::{Open, State};
 
@@ -89,7 +89,7 @@ impl Interface {
             (Action::Quit, _) => self.ask_to_leave(state, Leaving::Quit),
             (Action::Open, _) => self.choose_file(state),
             (Action::OpenByName, _) => self.dialog = Some(Dialog::open()),
-            (Action::ToggleWorking, _) => state.shows_working ^= true,
+            (Action::ToggleExplanation, _) => state.shows_explanation ^= true,
             (Action::Help, _) => self.dialog = Some(Dialog::Help),
             (Action::TogglePanel, _) => self.shows_panel = Some(!self.is_panel_shown(context)),
             (Action::Show(show), _) => state.show = show,

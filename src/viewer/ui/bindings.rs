@@ -3,7 +3,7 @@
 use egui::{Key, KeyboardShortcut, Modifiers};
 use glam::DVec3;
 
-use crate::request::Show;
+use crate::render::Show;
 
 #[derive(Clone, Copy)]
 pub enum Action {
@@ -34,7 +34,7 @@ pub enum Action {
     ToggleColors,
     ToggleFaults,
     ToggleGraph,
-    ToggleWorking,
+    ToggleExplanation,
     TogglePanel,
     Help,
 }
@@ -105,7 +105,7 @@ pub const MENUS: [(&str, &[Binding]); 5] = [
             ("Path tracing on or off", plain(Key::I), Action::TogglePaths),
             ("Ambient occlusion on or off", plain(Key::A), Action::ToggleOcclusion),
             ("Graph on or off", plain(Key::O), Action::ToggleGraph),
-            ("The working on or off", plain(Key::W), Action::ToggleWorking),
+            ("The working on or off", plain(Key::W), Action::ToggleExplanation),
             ("Panel on or off", plain(Key::T), Action::TogglePanel),
             ("These controls", plain(Key::H), Action::Help),
         ],

@@ -7,7 +7,7 @@ use super::picture_area::PictureArea;
 use super::widgets::row;
 use crate::geometry::{Bounds, Plane};
 use crate::scene::{MAX_CUTS, View};
-use crate::support::number;
+use crate::util::number;
 use crate::viewer::state::State;
 
 const HANDLE: Color32 = Color32::from_rgb(90, 200, 255);

@@ -6,11 +6,11 @@ use egui::{Key, Modifiers, Ui};
 
 use super::bindings::{MENUS, MOUSE};
 use super::widgets::row;
-use crate::format::Origin;
+use crate::formats::Origin;
 use crate::gpu::Gpu;
 use crate::scene::Settings;
-use crate::support::error::Result;
-use crate::support::text::printable;
+use crate::util::error::Result;
+use crate::util::text::printable;
 use crate::viewer::leaving::Leaving;
 use crate::viewer::state::{Open, State};
 
@@ -49,7 +49,7 @@ impl Dialog {
 
     pub fn save_scene(state: &State, then: Option<Leaving>) -> Self {
         let name = match state.open.as_ref().map(|open| &*open.loaded.document) {
-            Some(crate::format::Document { origin: Origin::File(path), toml: Some(_), .. }) => {
+            Some(crate::formats::Document { origin: Origin::File(path), toml: Some(_), .. }) => {
                 path.to_string_lossy().into_owned()
             }
             _ => state.unused_name("toml"),
@@ -217,7 +217,7 @@ impl FileDialog {
     fn accept(&self, path: PathBuf, state: &mut State, gpu: Option<&Gpu>) -> Result<Option<Dialog>> {
         match &self.purpose {
             Purpose::Open if !path.exists() => {
-                return Err(crate::support::error::Error::Input("there is no such file".into()));
+                return Err(crate::util::error::Error::Input("there is no such file".into()));
             }
             Purpose::Open => return Ok(Dialog::before_leaving(state, Leaving::Open(Origin::named(&path)?))),
             Purpose::SaveScene { with_camera, then, .. } => {

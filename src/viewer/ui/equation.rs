@@ -2,10 +2,10 @@
 
 use egui::{Key, RichText, Ui};
 
-use crate::format::equation::{self, Mistake};
+use crate::formats::equation::{self, Mistake};
 use crate::shapes::{Quadric, ShapeKind};
-use crate::support::number;
-use crate::viewer::editor::{Editor, why_invisible};
+use crate::util::number;
+use crate::viewer::equation_editor::{Editor, why_invisible};
 use crate::viewer::state::State;
 
 /// Dragging a coefficient by one point changes its term by this share of the largest.

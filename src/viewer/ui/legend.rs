@@ -3,8 +3,8 @@
 use egui::{Align2, Color32, FontId, Mesh, Sense, Ui, pos2, vec2};
 use glam::Vec3;
 
-use crate::request::{HEAT, depth_shade, heat_color};
-use crate::support::number;
+use crate::picture::{HEAT, depth_shade, heat_color};
+use crate::util::number;
 
 pub fn cost(ui: &mut Ui) {
     let steps = HEAT.len() as i32 - 1;

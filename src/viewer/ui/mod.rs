@@ -2,10 +2,11 @@
 
 mod actions;
 mod bindings;
-mod contents;
+mod catalog;
 mod cuts;
 mod dialog;
 mod equation;
+mod explanation;
 mod inspector;
 mod legend;
 mod messages;
@@ -16,7 +17,6 @@ mod picture_area;
 mod slice;
 mod viewport;
 mod widgets;
-mod working;
 
 use glam::DVec3;
 
@@ -25,7 +25,7 @@ use super::display::Display;
 use super::event::FileChoice;
 use super::leaving::Leaving;
 use super::state::State;
-use crate::format::Origin;
+use crate::formats::Origin;
 use dialog::Dialog;
 
 const PANEL_WIDTH: f32 = 328.0;

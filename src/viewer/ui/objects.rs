@@ -4,12 +4,12 @@ use egui::{Color32, Ui};
 
 use super::equation;
 use super::widgets::{row, rows};
-use crate::format::equation::Mistake;
+use crate::formats::equation::Mistake;
 use crate::scene::{Formula, Geometry, Parameter};
 use crate::shapes::Shape;
-use crate::support::number;
-use crate::support::text::printable;
-use crate::viewer::edit::Edits;
+use crate::util::number;
+use crate::util::text::printable;
+use crate::viewer::history::Edits;
 use crate::viewer::state::State;
 use crate::viewer::world::Loaded;
 

@@ -4,9 +4,8 @@ use egui::{Align2, Color32, FontId, Painter, Pos2, Rgba, Stroke};
 use glam::DVec3;
 
 use super::picture_area::PictureArea;
-use crate::cpu::{RayRole, TreeRay, Walker};
 use crate::geometry::WorldRay;
-use crate::request::Show;
+use crate::render::{RayRole, Show, Traverser, TreeRay};
 use crate::scene::View;
 use crate::viewer::state::State;
 
@@ -41,11 +40,15 @@ pub fn draw(painter: &Painter, area: PictureArea, state: &State) {
             painter.text(area.position(label.center), Align2::CENTER_CENTER, label.text, font, ink);
         }
     }
-    let working =
-        open.followed.iter().filter_map(|followed| followed.working.as_ref()).filter(|_| state.shows_working);
-    let mut walker = Walker::new(world.oracle(state.inside_test));
-    let rays = working.flat_map(|working| &working.tree.rays).filter(|ray| ray.share >= LEAST_SHARE);
-    rays.for_each(|ray| draw_ray(painter, area, &view, &mut walker, ray));
+    let explanation = open
+        .followed
+        .iter()
+        .filter_map(|followed| followed.explanation.as_ref())
+        .filter(|_| state.shows_explanation);
+    let mut traverser = Traverser::new(world.oracle(state.inside_test));
+    let rays =
+        explanation.flat_map(|explanation| &explanation.tree.rays).filter(|ray| ray.share >= LEAST_SHARE);
+    rays.for_each(|ray| draw_ray(painter, area, &view, &mut traverser, ray));
 
     let at = |point: DVec3| view.pixel_of(point).map(|pixel| area.position(pixel));
     if let Some((pick, foot)) = open.pick.as_ref().and_then(|pick| Some((pick, at(pick.point)?))) {
@@ -72,7 +75,13 @@ pub fn draw_measure(painter: &Painter, state: &State, at: impl Fn(DVec3) -> Opti
         .for_each(|place| _ = painter.circle(place, 3.5, MARK, Stroke::new(1.0, Color32::BLACK)));
 }
 
-fn draw_ray(painter: &Painter, area: PictureArea, view: &View, walker: &mut Walker<'_>, tree_ray: &TreeRay) {
+fn draw_ray(
+    painter: &Painter,
+    area: PictureArea,
+    view: &View,
+    traverser: &mut Traverser<'_>,
+    tree_ray: &TreeRay,
+) {
     let TreeRay { role, ray: WorldRay { origin, direction, .. }, share, length, .. } = *tree_ray;
     let width =
         (if matches!(role, RayRole::Shadow(..)) { 1.6 } else { 2.6 } * share.powf(0.25)).max(0.6) as f32;
@@ -85,7 +94,7 @@ fn draw_ray(painter: &Painter, area: PictureArea, view: &View, walker: &mut Walk
     let mut is_seen = |point: DVec3| {
         let sight = view.pixel_of(point).map(|pixel| view.ray(pixel));
         sight.is_some_and(|sight| {
-            walker.first_hit(&sight).is_none_or(|hit| hit.t > 0.9999 * sight.origin.distance(point))
+            traverser.first_hit(&sight).is_none_or(|hit| hit.t > 0.9999 * sight.origin.distance(point))
         })
     };
     // Beside the eye, a point's pixel is too far out for f32 to draw a line to.

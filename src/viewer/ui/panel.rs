@@ -3,8 +3,8 @@
 use egui::Ui;
 
 use super::widgets::{choices, row, text_row};
-use super::{contents, cuts, equation, inspector, legend, objects, working};
-use crate::request::{Detail, Show, depth_range};
+use super::{catalog, cuts, equation, explanation, inspector, legend, objects};
+use crate::render::{Detail, Show, depth_range};
 use crate::scene::{Integrator, Settings, Tone};
 use crate::shapes::InsideTest;
 use crate::viewer::command::kernel_flags;
@@ -18,7 +18,7 @@ pub fn show(ui: &mut Ui, state: &mut State, display: &Display) {
     let is_model = open.loaded.world.scene.model.is_some();
     // A graph's equations and the working need the room.
     let is_crowded =
-        open.visibility.graph.is_some() || (open.followed.is_some() && state.shows_working && !is_model);
+        open.visibility.graph.is_some() || (open.followed.is_some() && state.shows_explanation && !is_model);
     egui::CollapsingHeader::new("Picture")
         .id_salt(is_crowded)
         .default_open(!is_crowded)
@@ -27,18 +27,18 @@ pub fn show(ui: &mut Ui, state: &mut State, display: &Display) {
     // A model is explored through its list, and any other scene through its objects.
     if is_model {
         cuts::show(ui, state);
-        contents::show(ui, state);
+        catalog::show(ui, state);
     } else {
         objects::show(ui, state);
         equation::show(ui, state);
     }
     ui.separator();
     inspector::show(ui, state);
-    working::show(ui, state);
+    explanation::show(ui, state);
     if !is_model {
         ui.separator();
         cuts::show(ui, state);
-        contents::show(ui, state);
+        catalog::show(ui, state);
     }
     for warning in state.open.iter().flat_map(|open| open.loaded.document.scene.warnings()) {
         ui.colored_label(ui.visuals().warn_fg_color, warning);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use clap::ValueEnum;
 use egui::Ui;
 
-use crate::support::text::flag_value;
+use crate::util::text::flag_value;
 
 const LABEL_WIDTH: f32 = 74.0;
 

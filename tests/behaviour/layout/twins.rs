@@ -3,7 +3,8 @@
 use crate::support::files_under;
 
 /// These stand for what Rust has in its language, its library and its data structures.
-const WITHOUT_TWINS: [&str; 5] = ["gpu/", "variants/", "viewer/", "geometry/arithmetic", "geometry/record"];
+const WITHOUT_TWINS: [&str; 5] =
+    ["kernels/", "variants/", "viewer/", "geometry/arithmetic", "geometry/record"];
 
 /// They fetch a record, or ask what the kernel was compiled for.
 const EXEMPT_PREFIXES: [&str; 3] = ["load_", "store_", "uses_"];

@@ -32,8 +32,10 @@ fn with_no_hardware_it_traces_on_the_cpu() {
 fn saved_shaders_are_reloaded_and_the_last_good_kernel_stays() {
     let shaders = Folder::new();
     let save_sky = |color: &str| {
-        shaders
-            .write("sky.wgsl", shader_text("sky").replace("mix(frame.sky, frame.background, haze)", color));
+        shaders.write(
+            "environment.wgsl",
+            shader_text("environment").replace("mix(frame.sky, frame.background, haze)", color),
+        );
     };
     save_sky("vec3f(1.0, 1.0, 0.0)");
     let mut viewer =
@@ -49,7 +51,7 @@ fn saved_shaders_are_reloaded_and_the_last_good_kernel_stays() {
     assert!(viewer.copied_command().contains(" --shaders "));
 
     save_sky("vec2f(1.0)");
-    assert!(viewer.wait_for_line("sky.wgsl:").contains("vec2<f32>"));
+    assert!(viewer.wait_for_line("environment.wgsl:").contains("vec2<f32>"));
     viewer.send("key p");
     viewer.wait_until_refined();
     expect_sky(&viewer, [0, 255, 255]);

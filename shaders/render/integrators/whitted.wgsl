@@ -1,0 +1,285 @@
+// Whitted's shading: ambient, Lambert and Phong terms, shadows, reflection, refraction and dissolve.
+
+// Glass doubles the rays at each level. Down to this depth every one is traced.
+const FULL_TREE_DEPTH: u32 = 8u;
+
+// Deeper than that, glass ends a branch with less than this share of its pixel. A dissolved face does
+// so at any depth.
+const MIN_SHARE: f32 = 1.0 / 1024.0;
+
+// Beyond the frame's depth, a ray goes on through glass while it has this share of its pixel.
+const LEAST_FOLLOWED: f32 = 1.0 / 64.0;
+
+// There, if one of a surface's two rays would have less than this, the other takes all, so that no light is lost.
+const LEAST_FORK: f32 = 1.0 / f32(1u << MOST_FORKS);
+
+// Glass may trap a ray, so it reflects none beyond the greatest depth. A ray that goes through ends at this one.
+const MOST_LAYERS: u32 = 1024u;
+
+// A draft sends a second ray only for this share.
+const LEAST_DRAFT_FORK: f32 = 1.0 / 16.0;
+
+// A dissolved face passes no more of a ray's share than this, so that the ray ends after about 1,400
+// faces even if they cover nothing.
+const MAX_PASSED_SHARE: f32 = 0.995;
+
+// A highlight fades out as the sine of its light's elevation falls below this. Otherwise rounding
+// would switch it on and off where the light lies in the surface.
+const HIGHLIGHT_FADE: f32 = 1.0 / 32.0;
+
+struct Light {
+    // The light is at anchor + residual or, if it is distant, infinitely far along anchor.
+    anchor: vec3f,
+    is_distant: u32,
+    residual: vec3f,
+    // The sine of the light's angular radius.
+    spread: f32,
+    color: vec3f,
+    casts_shadows: u32,
+}
+
+// A ray of the tree.
+struct Branch {
+    ray: WorldRay,
+    // What the light along the ray is multiplied by on its way to the pixel.
+    throughput: vec3f,
+    // The same without colour, scaled so that the shares of one level add up to 1 at most.
+    share: f32,
+    // 0 if there is no such ray.
+    depth: u32,
+    // How many of the surfaces that it came by were not glass.
+    mirrors: u32,
+    media: u32,
+}
+
+struct Scattered {
+    first: Branch,
+    second: Branch,
+}
+
+// The light that comes back along an eye ray. `place` is its sample's in the random sequence.
+fn radiance(eye_ray: WorldRay, place: u32) -> vec3f {
+    var light = vec3f();
+    var waiting: array<Branch, max(MAX_WAITING, MAX_REGISTER_BYTES / 64u + 1u)>;
+    var waiting_count = 0u;
+    var branch = Branch(eye_ray, vec3f(1.0), 1.0, 1u, 0u, select(AIR, frame.eye_media, NESTS));
+    loop {
+        var next = Branch();
+        let hit = first_hit(branch.ray, clip_interval_of(branch.ray));
+        if hit.link == NO_LINK {
+            var behind = background(branch.ray.direction);
+            if (GRAPH || LAYERS) && branch.depth == 1u {
+                behind = backdrop(branch.ray);
+            }
+            light += branch.throughput * behind;
+        } else {
+            count(COUNT_EYE_HIT, u32(branch.depth == 1u && (!DISSOLVES || branch.share == 1.0)));
+            let header = load_hit_header(hit);
+            let material_at = load_hit_interior(hit, header).material;
+            var interaction = evaluate_material(interaction_new(branch.ray, hit, header), hit, header, material_at, branch.ray.direction);
+            let is_matte = LAYERS && frame.layer == LAYER_MATTE;
+            var surface_light = vec3f();
+            if !is_matte {
+                // Stepping forth again spares the registers that would hold both points through the shadow rays' walks.
+                interaction = stepped_back(interaction, branch.ray.direction);
+                surface_light = direct_light(interaction, material_at, branch.ray.direction, place, branch.depth);
+                interaction = stepped_back(interaction, -branch.ray.direction);
+            }
+            let material = load_evaluated_material(material_at, interaction);
+            if !is_matte {
+                surface_light += fill_light(interaction, material, branch.ray.direction);
+            }
+            if DISSOLVES {
+                next = pass_through(interaction, material, branch);
+                if next.depth != 0u {
+                    count(COUNT_REFRACT, 1u);
+                    branch.throughput *= material.coverage;
+                    branch.share *= material.coverage;
+                }
+            }
+            light += branch.throughput * surface_light;
+
+            if SCATTERS && !is_matte && scatters(material, branch) {
+                var scattered = scatter(hit, interaction, material, branch);
+                count(COUNT_REFLECT, u32(scattered.first.depth != 0u));
+                count(COUNT_REFRACT, u32(scattered.second.depth != 0u));
+                // Each ray that waits then at least halves the share of the one that goes on, so MOST_FORKS is room enough.
+                if FOLLOWS_GLASS && scattered.second.depth != 0u && (scattered.first.depth == 0u || scattered.second.share < scattered.first.share) {
+                    scattered = Scattered(scattered.second, scattered.first);
+                }
+                if HAS_GLASS && scattered.second.depth != 0u {
+                    waiting[waiting_count] = scattered.second;
+                    waiting_count++;
+                }
+                if DISSOLVES && FORKS && next.depth != 0u {
+                    waiting[waiting_count] = next;
+                    waiting_count++;
+                }
+                next = scattered.first;
+            } else if SCATTERS && frame.detail != DETAIL_FULL {
+                let tint = material.reflect * specular_tint(material) + material.transmit * material.color;
+                light += branch.throughput * tint * background(reflect(branch.ray.direction, interaction.shading_normal));
+            }
+        }
+        if FORKS && next.depth == 0u && waiting_count > 0u {
+            waiting_count--;
+            next = waiting[waiting_count];
+        }
+        branch = next;
+        continuing {
+            break if !(SCATTERS || DISSOLVES) || branch.depth == 0u;
+        }
+    }
+    return light;
+}
+
+// The light that nothing can block, and the surface's own.
+fn fill_light(interaction: SurfaceInteraction, material: Material, direction: vec3f) -> vec3f {
+    let ambient = select(frame.ambient, vec3f(), RANDOM && frame.occlusion_reach > 0.0);
+    let reflected = material.diffuse * material.color * (ambient + frame.headlight * max(-dot(interaction.shading_normal, direction), 0.0));
+    return select(reflected, reflected + material.emit, GLOWS);
+}
+
+// The occlusion ray is the loop's last turn, and a lift is tried in a turn of its own, so that the kernel holds one shadow walk.
+//
+// What is live across that walk decides how many waves a GPU can run, so there the material is fetched
+// after it. A software driver has no registers to save, and fetches slowly.
+fn direct_light(interaction: SurfaceInteraction, material_at: u32, direction: vec3f, place: u32, depth: u32) -> vec3f {
+    let n = interaction.shading_normal;
+    let fetched = load_evaluated_material(material_at, interaction);
+    let is_occludable = RANDOM && frame.occlusion_reach > 0.0 && fetched.diffuse > 0.0;
+    var sum = vec3f();
+    var i = 0u;
+    var has_room = true;
+    var is_lift_tried = false;
+    loop {
+        var tries_lift = false;
+        let light = lights[min(i, frame.light_count - 1u)];
+        let toward = toward_light(light, interaction);
+        let center = toward.xyz;
+        var distance = toward.w;
+        let random = sphere_point(random_pair(place, dimension_of(depth, i)));
+        var l = select(center, normalize(center + light.spread * random), RANDOM);
+        let is_ambient = RANDOM && i == frame.light_count;
+        if is_ambient {
+            // A unit sphere that rests on the surface is hit with density cos θ.
+            l = normalize_or(interaction.normal + random, n);
+            distance = frame.occlusion_reach;
+        }
+        let elevation = dot(n, l);
+        if is_ambient || elevation > 0.0 {
+            let cosine = dot(reflect(direction, n), l);
+            var passed = vec3f(1.0);
+            if SHADOWS && (!FILLS || is_ambient || light.casts_shadows != 0u) {
+                tries_lift = wants_lift(interaction, l) && !is_lift_tried;
+                var shadow = spawn_shadow(interaction, l, distance, wants_lift(interaction, l) && has_room);
+                if tries_lift {
+                    shadow = lift_ray(interaction);
+                }
+                let is_sent = !SMOOTH || shadow.distance > 0.0;
+                count(COUNT_SHADOW, u32(is_sent && !tries_lift && !is_ambient));
+                count(COUNT_OCCLUSION, u32(is_sent && !tries_lift && is_ambient));
+                passed = transmittance(shadow.ray, shadow.distance);
+                has_room = select(has_room, any(passed != vec3f()), tries_lift);
+                is_lift_tried |= tries_lift;
+                passed = select(vec3f(), passed, is_sent && !tries_lift);
+            }
+            var material = fetched;
+            if !SOFTWARE {
+                material = load_evaluated_material(material_at, interaction);
+            }
+            let diffuse = material.diffuse * material.color;
+            let highlight = phong(material, cosine, elevation) * specular_tint(material);
+            sum += passed * select(light.color * (diffuse * elevation + highlight), diffuse * frame.ambient, is_ambient);
+        }
+        continuing {
+            i += u32(!tries_lift);
+            break if i >= frame.light_count + u32(is_occludable);
+        }
+    }
+    return sum;
+}
+
+// The direction of a light's centre, and in w how far a shadow ray has to go.
+fn toward_light(light: Light, interaction: SurfaceInteraction) -> vec4f {
+    let to_light = max(light.anchor - interaction.base, vec3f(-FAR)) + (light.residual - interaction.offset);
+    let near = vec4f(normalize_or(to_light, -interaction.shading_normal), length(to_light) - interaction.spawn_offset);
+    return select(near, vec4f(light.anchor, FAR), light.is_distant != 0u);
+}
+
+// Each light has its own at each depth. The ambient light comes after the last.
+fn dimension_of(depth: u32, light: u32) -> u32 {
+    return depth * (frame.light_count + 1u) + light;
+}
+
+fn phong(material: Material, cosine: f32, elevation: f32) -> f32 {
+    let strength = material.highlight * min(elevation / HIGHLIGHT_FADE, 1.0);
+    return select(0.0, strength * pow(clamp(cosine, TINY, 1.0), material.shininess), cosine > 0.0);
+}
+
+// The part of a ray that a dissolved face does not cover. It keeps its depth, since it does not bounce.
+// Where that part is too small to follow, the face covers all.
+fn pass_through(interaction: SurfaceInteraction, material: Material, branch: Branch) -> Branch {
+    let uncovered = 1.0 - material.coverage;
+    let share = branch.share * min(uncovered, MAX_PASSED_SHARE);
+    let depth = select(0u, branch.depth, share >= MIN_SHARE);
+    return Branch(spawn(interaction, branch.ray.direction), branch.throughput * uncovered, share, depth, branch.mirrors, branch.media);
+}
+
+// Whether a surface sends new rays.
+fn scatters(material: Material, branch: Branch) -> bool {
+    if branch.depth >= frame.depth {
+        let has_depth = material.transmit > 0.0 || (material.reflect > 0.0 && branch.mirrors + 1u < frame.depth);
+        return FOLLOWS_GLASS && has_depth && branch.share >= LEAST_FOLLOWED && branch.depth < MOST_LAYERS;
+    }
+    if HAS_GLASS && material.transmit > 0.0 {
+        return branch.depth <= FULL_TREE_DEPTH || branch.share >= MIN_SHARE;
+    }
+    return material.reflect > 0.0 && (!DISSOLVES || material.coverage == 1.0 || branch.share >= MIN_SHARE);
+}
+
+fn child_share(material: Material, branch: Branch, share: f32) -> f32 {
+    return branch.share * share / max(material.reflect + material.transmit, 1.0);
+}
+
+// The least share for which glass sends a second ray.
+fn least_fork(branch: Branch) -> f32 {
+    let least = select(LEAST_DRAFT_FORK, LEAST_FORK, frame.detail == DETAIL_FULL);
+    return select(least, 0.0, branch.depth < frame.depth);
+}
+
+fn child_branch(interaction: SurfaceInteraction, material: Material, branch: Branch, direction: vec3f, side: f32, tint: vec3f, share: f32) -> Branch {
+    return Branch(
+        spawn(interaction, keep_on_side(interaction, direction, side)),
+        branch.throughput * tint,
+        child_share(material, branch, share),
+        branch.depth + 1u,
+        select(0u, branch.mirrors + u32(material.transmit == 0.0), FOLLOWS_GLASS),
+        branch.media,
+    );
+}
+
+// The reflected ray and then the refracted one.
+fn scatter(hit: Intersection, interaction: SurfaceInteraction, material: Material, branch: Branch) -> Scattered {
+    let d = branch.ray.direction;
+    let n = select(interaction.normal, interaction.shading_normal, dot(interaction.shading_normal, d) < 0.0);
+
+    let crossed = boundary(branch.media, hit, material, interaction.is_entering);
+    let bent = refraction(d, n, crossed.eta);
+    var mirrored = material.transmit;
+    var refracted = Branch();
+    let back = child_share(material, branch, material.reflect + material.transmit * bent.w);
+    let through = child_share(material, branch, material.transmit * (1.0 - bent.w));
+    let forks = !FOLLOWS_GLASS || min(back, through) >= least_fork(branch);
+    if HAS_GLASS && material.transmit > 0.0 && any(bent.xyz != vec3f()) && (forks || through > back) {
+        mirrored *= select(0.0, bent.w, forks);
+        let passed = material.transmit - mirrored;
+        refracted = child_branch(interaction, material, branch, bent.xyz, -1.0, passed * material.color * boundary_tint(crossed), passed);
+        refracted.media = crossed.beyond;
+    }
+    let tint = material.reflect * specular_tint(material) + mirrored;
+    var reflected = child_branch(interaction, material, branch, reflect(d, n), 1.0, tint, material.reflect + mirrored);
+    let is_trapped = FOLLOWS_GLASS && material.transmit > 0.0 && branch.depth >= MAX_DEPTH;
+    reflected.depth = select(reflected.depth, 0u, is_trapped || (!forks && refracted.depth != 0u));
+    return Scattered(reflected, refracted);
+}

@@ -1,0 +1,69 @@
+//! Cells, surfaces and faults as messages name them.
+
+use super::{Fault, FaultKind, Model};
+use crate::util::number;
+use crate::util::text::printable;
+
+/// A list names this many, and counts the rest.
+const MOST_NAMED: usize = 12;
+
+/// Such as `cell 1` or `cells 1, 2 and 3`.
+fn listed(noun: &str, items: impl ExactSizeIterator<Item = String>) -> String {
+    let count = items.len();
+    let mut words = Vec::from_iter(items.take(MOST_NAMED));
+    words.extend((count > MOST_NAMED).then(|| format!("{} more", count - MOST_NAMED)));
+    match words.split_last() {
+        Some((last, others @ [_, ..])) => format!("{noun}s {} and {last}", others.join(", ")),
+        _ => format!("{noun} {}", words.concat()),
+    }
+}
+
+/// Such as `2 ("water")`.
+fn with_name(id: u32, name: Option<&String>) -> String {
+    name.map_or(id.to_string(), |name| format!("{id} (\"{}\")", printable(name)))
+}
+
+impl Model {
+    /// Such as `cells 1 ("core") and 2`.
+    pub fn cell_list(&self, cells: &[u32]) -> String {
+        let cells = cells.iter().map(|&index| &self.cells[index as usize]);
+        listed("cell", cells.map(|cell| with_name(cell.id, cell.name.as_ref())))
+    }
+
+    /// The same for surfaces, which are given by their ids.
+    pub fn surface_list(&self, ids: &[u32]) -> String {
+        listed("surface", ids.iter().map(|id| with_name(*id, self.surface_names.get(id))))
+    }
+
+    /// Such as `overlap of cells 2 and 3 in universe 0, 0.5 thick`.
+    pub fn fault_title(&self, fault: &Fault) -> String {
+        let cells = listed("cell", fault.cells.iter().map(|&cell| self.cells[cell as usize].id.to_string()));
+        let relation = if fault.kind != FaultKind::Gap {
+            "of"
+        } else if fault.cells.len() == 1 {
+            "beside"
+        } else {
+            "between"
+        };
+        let extent = match (fault.kind, fault.thickness.is_finite()) {
+            (FaultKind::Misreading, _) => {
+                "whose region OpenMC 0.16 reads against the rules of precedence".into()
+            }
+            (_, true) => format!("{} thick", number::short(fault.thickness, 4)),
+            (FaultKind::Overlap, false) => "with no end".into(),
+            (FaultKind::Gap, false) => "with no end: a cell or a boundary condition is missing".into(),
+        };
+        format!("{} {relation} {cells} in {}, {extent}", fault.kind.name(), self.fill_name(fault.fill))
+    }
+
+    /// Such as `cell 1 is "core", surface 2 is "drum wall"`, for those of a fault's cells and surfaces that have names.
+    pub fn fault_names(&self, fault: &Fault) -> String {
+        let cells = fault.cells.iter().map(|&index| &self.cells[index as usize]);
+        let cells = cells.map(|cell| ("cell", cell.id, cell.name.as_ref()));
+        let surfaces = fault.surfaces.iter().map(|id| ("surface", *id, self.surface_names.get(id)));
+        let phrase = |(noun, id, name): (&str, u32, Option<&String>)| {
+            Some(format!("{noun} {id} is \"{}\"", printable(name?)))
+        };
+        Vec::from_iter(cells.chain(surfaces).filter_map(phrase)).join(", ")
+    }
+}

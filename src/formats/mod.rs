@@ -1,0 +1,79 @@
+//! Readers: one for each format, over one text decoder and one way to report a mistake.
+
+mod assets;
+mod builder;
+mod code;
+pub mod csv;
+pub mod equation;
+pub mod gallery;
+mod gltf;
+mod images;
+mod inequality;
+mod logic;
+mod lookup;
+mod mesh;
+mod nff;
+pub mod obj;
+mod openmc;
+mod origin;
+mod places;
+mod ply;
+mod recognition;
+mod sides;
+mod source;
+mod stl;
+pub mod toml;
+mod torus;
+pub mod typed;
+mod warnings;
+
+use std::path::Path;
+
+pub use assets::Asset;
+pub use code::{CameraSettings, EnvironmentSettings, Material, RenderSettings, SceneBuilder};
+pub use mesh::Mesh;
+pub use openmc::plots::Plots;
+pub use origin::{Document, Origin};
+use places::Places;
+pub use recognition::Format;
+pub use source::Source;
+
+use crate::scene::{Assignment, Scene};
+use crate::util::error::{Error, Result};
+
+impl Scene {
+    /// Reads a `.toml`, `.nff`, `.obj`, `.gltf`, `.glb`, `.stl` or `.ply` file, or an OpenMC model: its `.xml` file or its folder.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if the file cannot be read or has a mistake in it.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(Origin::File(path.as_ref().into()).read(&[])?.scene)
+    }
+
+    /// Reads what the commands take `name` to mean: a file, a built-in scene, or an equation or a region.
+    /// `parameters` are names and values, as `--set` gives them.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if it cannot be read, has a mistake in it, or lacks one of the parameters.
+    pub fn open(name: impl AsRef<Path>, parameters: &[(&str, f64)]) -> Result<Self, Error> {
+        let assignment = |&(name, value): &(&str, f64)| Assignment::new(name, value).to_string().parse();
+        let assignments: Result<Vec<Assignment>, _> = parameters.iter().map(assignment).collect();
+        Ok(Origin::named(name.as_ref())?.read(&assignments.map_err(Error::Input)?)?.scene)
+    }
+
+    /// Reads a scene from TOML text. The files that it names are looked for from the current folder.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if the text has a mistake in it.
+    pub fn from_toml(text: &str) -> Result<Self, Error> {
+        Format::Toml.read(&Source::new("<text>", text), Some(Path::new("")))
+    }
+
+    /// A scene of the built-in gallery, such as `"quadrics"`.
+    ///
+    /// # Errors
+    /// [`Error::Input`], which lists the names, if there is no such scene.
+    pub fn gallery(name: &str) -> Result<Self, Error> {
+        Ok(Origin::Gallery(name.into()).read(&[])?.scene)
+    }
+}

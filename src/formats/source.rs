@@ -1,0 +1,228 @@
+//! The text of a file, however it was saved, and messages that point into it.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::scene::MAX_OBJECTS;
+use crate::util::error::{Error, Result};
+use crate::util::position::{EXCERPT, FilePosition};
+use crate::util::text::{escape_controls, offset_in, printable};
+
+pub const MAX_FILE_BYTES: u64 = 1 << 30;
+
+const TOO_LARGE: &str = "it is larger than 1 GiB";
+const READ_STEP: u64 = 1 << 24;
+
+/// Any usual header fits in this many.
+const HEAD_BYTES: u64 = 1 << 16;
+
+/// More NULs than fill a disk's block stand where the rest of a file was lost.
+const MAX_PADDING: usize = 4096;
+
+/// No number in a file may be larger, so that products of four stay inside f64's range.
+pub const MAX_MAGNITUDE: f64 = 1e60;
+
+/// The most characters of the input that a message repeats on either side of the mistake.
+const CONTEXT: usize = 50;
+
+/// Decoded text, with `\n` line ends and no byte-order mark.
+#[derive(Clone, Debug)]
+pub struct Source {
+    /// As it was given, so it is not safe to print.
+    pub name: String,
+    pub text: String,
+}
+
+impl Source {
+    pub fn new(name: &str, text: &str) -> Self {
+        Self::from_string(name, text.to_owned())
+    }
+
+    fn from_string(name: &str, mut text: String) -> Self {
+        if text.contains('\r') || text.contains('\u{feff}') {
+            // Files that were joined have a mark at the start of each.
+            text = text.replace('\u{feff}', "").replace("\r\n", "\n").replace('\r', "\n");
+        }
+        text.truncate(without_end_marks(&text).len());
+        Self { name: name.into(), text }
+    }
+
+    pub fn from_file(path: &Path) -> Result<Self> {
+        let name = path.to_string_lossy();
+        let file = File::open(path).map_err(|error| unreadable(&name, error))?;
+        if file.metadata().is_ok_and(|found| found.len() > MAX_FILE_BYTES) {
+            return Err(unreadable(&name, TOO_LARGE));
+        }
+        Self::from_reader(&name, file)
+    }
+
+    pub fn from_reader(name: &str, reader: impl Read) -> Result<Self> {
+        let (mut bytes, mut reader) = (Vec::new(), reader.take(MAX_FILE_BYTES + 1));
+        // In steps, so that memory is never asked for far beyond the limit, and binary data ends it early.
+        while reader
+            .by_ref()
+            .take(READ_STEP)
+            .read_to_end(&mut bytes)
+            .map_err(|error| unreadable(name, error))? as u64
+            == READ_STEP
+            && !bytes[bytes.len() - 4096..].windows(4).any(|four| four == [0; 4])
+        {
+            if bytes.capacity() - bytes.len() <= READ_STEP as usize {
+                bytes.reserve_exact(bytes.len() / 4 + READ_STEP as usize + 1);
+            }
+        }
+        if bytes.len() as u64 > MAX_FILE_BYTES {
+            return Err(unreadable(name, TOO_LARGE));
+        }
+        let source = Self::from_string(name, decode(bytes));
+        match source.text.find('\0') {
+            Some(at) => Err(source.error_above(at, "this is binary data, not text", "(a NUL byte)")),
+            None => Ok(source),
+        }
+    }
+
+    /// The text of a byte offset's line, before it and from it on.
+    fn line_around(&self, at: usize) -> (&str, &str) {
+        let (before, after) = self.text.split_at(self.text.floor_char_boundary(at));
+        (before.rsplit('\n').next().unwrap_or_default(), after.split('\n').next().unwrap_or_default())
+    }
+
+    /// `name:line:column` of a byte offset.
+    pub fn place(&self, at: usize) -> String {
+        let line = self.text.bytes().take(at).filter(|&byte| byte == b'\n').count() + 1;
+        let column = self.line_around(at).0.chars().count() + 1;
+        FilePosition { file: self.name.as_str().into(), line, column }.to_string()
+    }
+
+    /// The place and the cause, above the line itself with a mark under the place.
+    pub fn error(&self, at: usize, cause: impl Display) -> Error {
+        let cause = format!("{cause}{}", lookalike_in_word(self.line_around(at).1).unwrap_or_default());
+        let (before, after) = self.line_around(at);
+        let start = before.char_indices().rev().nth(CONTEXT - 1).map_or(0, |(index, _)| index);
+        let before = escape_controls(&before[start..]);
+        let after = escape_controls(&after.chars().take(CONTEXT).collect::<String>());
+        let excerpt = match before.trim().is_empty() && after.trim().is_empty() {
+            true if at >= self.text.len() => "(the end of the file)".into(),
+            true => "(a blank line)".into(),
+            false => format!("{before}{after}{EXCERPT}{}^", " ".repeat(before.chars().count())),
+        };
+        self.error_above(at, cause, &excerpt)
+    }
+
+    /// `Error::position` knows a mistake in a file by its excerpt, so there is always one.
+    fn error_above(&self, at: usize, cause: impl Display, excerpt: &str) -> Error {
+        Error::Input(format!("{}: {cause}{EXCERPT}{excerpt}", self.place(at)))
+    }
+
+    /// `what` says what the text is not.
+    pub fn json_error(&self, error: &serde_json::Error, what: &str) -> Error {
+        let line: usize =
+            self.text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+        let cause = printable(error.to_string().split(" at line ").next().unwrap_or_default());
+        self.error(line + error.column().saturating_sub(1), format!("{what}: {cause}"))
+    }
+
+    /// Refuses a text with more than `MAX_OBJECTS` `things`, before memory is taken for any.
+    /// Of the pieces between one `separator` and the next, it counts those that are `is_one`.
+    pub fn check_count(&self, things: &str, separator: u8, is_one: impl Fn(&str) -> bool) -> Result<()> {
+        let most = MAX_OBJECTS as usize;
+        // Sums of single bytes are many times quicker, and spare nearly every file the search.
+        let in_chunk = |chunk: &[u8]| chunk.iter().map(|&byte| u8::from(byte == separator)).sum::<u8>();
+        if self.text.as_bytes().chunks(128).map(|chunk| usize::from(in_chunk(chunk))).sum::<usize>() < most {
+            return Ok(());
+        }
+        self.text.split(char::from(separator)).filter(|piece| is_one(piece)).nth(most).map_or(
+            Ok(()),
+            |piece| {
+                Err(self
+                    .error(offset_in(&self.text, piece), format!("a file can have at most {most} {things}")))
+            },
+        )
+    }
+
+    /// `value`, if it is finite and not absurdly large.
+    pub fn checked_number(&self, at: usize, value: f64) -> Result<f64> {
+        if value.abs() <= MAX_MAGNITUDE {
+            return Ok(value);
+        }
+        Err(self.error(at, format!("a number must be finite and no larger than {MAX_MAGNITUDE:e}")))
+    }
+}
+
+/// A file that may be binary.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    read_checked(path, |_, _| Ok(()))
+}
+
+/// The same, unless `check` refuses it by its first bytes and its length.
+pub fn read_checked(path: &Path, check: impl FnOnce(&[u8], usize) -> Result<()>) -> Result<Vec<u8>> {
+    let (name, mut bytes) = (path.to_string_lossy(), Vec::new());
+    let file = File::open(path).map_err(|error| unreadable(&name, error))?;
+    let length = file.metadata().map_or(0, |found| found.len());
+    if length <= MAX_FILE_BYTES {
+        let mut file = file.take(MAX_FILE_BYTES + 1);
+        file.by_ref().take(HEAD_BYTES).read_to_end(&mut bytes).map_err(|error| unreadable(&name, error))?;
+        check(&bytes, length as usize)?;
+        bytes.reserve_exact((length as usize + 1).saturating_sub(bytes.len()));
+        file.read_to_end(&mut bytes).map_err(|error| unreadable(&name, error))?;
+    }
+    if length.max(bytes.len() as u64) > MAX_FILE_BYTES {
+        Err(unreadable(&name, TOO_LARGE))
+    } else {
+        Ok(bytes)
+    }
+}
+
+/// Web pages and word processors put these where a plain character was typed, and an excerpt does not show it.
+fn lookalike_in_word(text: &str) -> Option<String> {
+    let word = text.split([' ', '\t']).next()?.chars().take(CONTEXT);
+    word.enumerate().find_map(|(offset, letter)| {
+        let (name, remedy) = match letter {
+            '\u{a0}' | '\u{2007}' | '\u{202f}' => ("a no-break space", "replace it with an ordinary space"),
+            '\u{2000}'..='\u{200a}' | '\u{3000}' => {
+                ("a typographic space", "replace it with an ordinary space")
+            }
+            '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}'..='\u{2064}' => {
+                ("an invisible character", "delete it")
+            }
+            '‘' | '’' | '“' | '”' if offset == 0 => {
+                ("a curly quote", "replace it with a straight one")
+            }
+            _ => return None,
+        };
+        let place = if offset == 0 { "here".into() } else { format!("{offset} to the right of the mark") };
+        Some(format!("; there is {name} (U+{:04X}) {place}, so {remedy}", u32::from(letter)))
+    })
+}
+
+/// DOS programs end a file with Ctrl-Z, and ZBrush with a NUL. Others pad it with NULs after its last line.
+fn without_end_marks(text: &str) -> &str {
+    let text = text.trim_end_matches('\u{1a}');
+    let tail = &text[text.trim_end_matches(['\0', '\n', ' ', '\t']).len()..];
+    let Some(first) = tail.find('\0') else { return text };
+    let most = if tail[..first].contains('\n') { MAX_PADDING } else { 1 };
+    if tail.matches('\0').count() <= most { &text[..text.len() - tail.len() + first] } else { text }
+}
+
+fn unreadable(name: &str, cause: impl Display) -> Error {
+    Error::Input(format!("{}: cannot be read: {cause}", escape_controls(name)))
+}
+
+/// By the byte-order mark; else UTF-16 if the first characters look so; else UTF-8 if it is
+/// valid; else Windows-1252.
+fn decode(bytes: Vec<u8>) -> String {
+    let encoding = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(match bytes[..] {
+        [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+        _ => None,
+    });
+    match encoding {
+        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
+        None => String::from_utf8(bytes)
+            .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+    }
+}

@@ -1,0 +1,427 @@
+//! Whitted's shading: ambient, Lambert and Phong terms, shadows, reflection, refraction and dissolve.
+//!
+//! The ray trees of many samples are traced together, a level at a time, so that neighbouring rays fill each packet.
+
+use glam::DVec3;
+
+use crate::bvh::LANES;
+use crate::geometry::WorldRay;
+use crate::render::interaction::{Spawned, SurfaceInteraction};
+use crate::render::intersection::Intersection;
+use crate::render::job::{Detail, Job, Layer};
+use crate::render::lights::environment::{backdrop, background};
+use crate::render::media::{Media, boundary, refraction};
+use crate::render::sampler::Samples;
+use crate::render::texture::evaluate_material;
+use crate::render::traverse::Traverser;
+use crate::scene::{Light, LightSource, Scene, SceneMaterial, Settings};
+
+/// Glass doubles the rays at each level. Down to this depth every one is traced.
+const FULL_TREE_DEPTH: u32 = 8;
+
+/// Deeper than that, glass ends a branch with less than this share of its pixel. A dissolved face does
+/// so at any depth.
+const MIN_SHARE: f64 = 1.0 / 1024.0;
+
+/// Beyond the job's depth, a ray goes on through glass while it has this share of its pixel.
+const LEAST_FOLLOWED: f64 = 1.0 / 64.0;
+
+/// There, if one of a surface's two rays would have less than this, the other takes all, so that no light is lost.
+const LEAST_FORK: f64 = 1.0 / (1 << MOST_FORKS) as f64;
+
+/// The kernel traces the weaker of two rays first, so no more than this many wait.
+pub const MOST_FORKS: u32 = 8;
+
+/// Glass may trap a ray, so it reflects none beyond the greatest depth. A ray that goes through ends at this one.
+pub const MOST_LAYERS: u32 = 1024;
+
+/// A draft sends a second ray only for this share.
+const LEAST_DRAFT_FORK: f64 = 1.0 / 16.0;
+
+/// A dissolved face passes no more of a ray's share than this, so that the ray ends after about 1,400
+/// faces even if they cover nothing.
+const MAX_PASSED_SHARE: f64 = 0.995;
+
+/// A highlight fades out as the sine of its light's elevation falls below this. Otherwise rounding
+/// would switch it on and off where the light lies in the surface.
+const HIGHLIGHT_FADE: f64 = 1.0 / 32.0;
+
+/// A ray of the tree.
+#[derive(Clone, Copy)]
+pub struct Branch {
+    pub ray: Spawned,
+    /// What the light along the ray is multiplied by on its way to the pixel.
+    throughput: DVec3,
+    /// The same without colour, scaled so that the shares of one level add up to 1 at most.
+    pub share: f64,
+    pub depth: u32,
+    /// How many of the surfaces that it came by were not glass.
+    mirrors: u32,
+    pub media: Media,
+    /// The index of its sample.
+    sample: u32,
+}
+
+impl Branch {
+    #[inline(always)]
+    pub fn root(ray: WorldRay, media: Media, sample: u32) -> Self {
+        Self {
+            ray: Spawned::from_nowhere(ray),
+            throughput: DVec3::ONE,
+            share: 1.0,
+            depth: 1,
+            mirrors: 0,
+            media,
+            sample,
+        }
+    }
+}
+
+/// What a branch has hit.
+struct Shaded {
+    interaction: SurfaceInteraction,
+    /// The direction of the mirrored ray.
+    mirror: DVec3,
+    /// What the Lambert and Phong terms are multiplied by on their way to the pixel.
+    diffuse: DVec3,
+    highlight: DVec3,
+    shininess: f64,
+    is_diffuse: bool,
+    depth: u32,
+    sample: usize,
+}
+
+/// Room for the rays of some samples, which is kept from one batch to the next.
+#[derive(Default)]
+pub struct RayTrees {
+    level: Vec<Branch>,
+    reflected: Vec<Branch>,
+    refracted: Vec<Branch>,
+    shaded: Vec<Shaded>,
+    packet: Vec<Spawned>,
+}
+
+/// Sets the `light` that comes back along each eye ray. If any ray is random, each has one of the `sample_indices` in the sequence.
+/// `on_hit` hears of each hit of the ray trees.
+pub fn radiance<'a>(
+    traverser: &mut Traverser<'a>,
+    trees: &mut RayTrees,
+    job: &Job,
+    eye_rays: impl Iterator<Item = WorldRay>,
+    sample_indices: &[u32],
+    light: &mut [DVec3],
+    mut on_hit: impl FnMut(&WorldRay, &Intersection<'a>),
+) {
+    let RayTrees { level, reflected, refracted, shaded, packet } = trees;
+    let (scene, mut hits) = (traverser.oracle.scene, [None; LANES]);
+    let media = traverser.oracle.eye_media(job);
+    level.clear();
+    level.extend(eye_rays.zip(0..).map(|(ray, sample)| Branch::root(ray, media, sample)));
+    light.fill(DVec3::ZERO);
+    while !level.is_empty() && !job.progress.is_cancelled() {
+        for branches in level.chunks_mut(traverser.width()) {
+            packet.clear();
+            packet.extend(branches.iter().map(|branch| branch.ray));
+            traverser.first_hits(packet, &mut hits);
+            let rays = &mut traverser.counts().rays;
+            for (branch, hit) in branches.iter_mut().zip(&hits) {
+                let (ray, sample) = (branch.ray.ray, branch.sample as usize);
+                let Some(hit) = hit else {
+                    let is_evaluated =
+                        branch.depth == 1 && (job.graph.is_some() || job.layer != Layer::Whole);
+                    light[sample] += branch.throughput
+                        * if is_evaluated { backdrop(job, &ray) } else { background(job, ray.direction) };
+                    continue;
+                };
+                rays.eye_hit += u64::from(branch.depth == 1 && branch.share == 1.0);
+                let interaction = SurfaceInteraction::new(&ray, hit);
+                on_hit(&ray, hit);
+                let material = &*evaluate_material(scene, job, hit, &interaction, ray.direction);
+                if let Some(passed) = pass_through(&interaction, material, branch) {
+                    rays.refract += 1;
+                    refracted.push(passed);
+                }
+                if job.layer == Layer::Matte {
+                    continue;
+                }
+                light[sample] += branch.throughput * fill_light(job, &interaction, material, ray.direction);
+
+                let mirror = ray.direction.reflect(interaction.shading_normal);
+                if scatters(job, material, branch) {
+                    let (back, through) = scatter(scene, job, hit, &interaction, material, branch);
+                    rays.reflect += u64::from(back.is_some());
+                    rays.refract += u64::from(through.is_some());
+                    reflected.extend(back);
+                    refracted.extend(through);
+                } else if job.detail != Detail::Full {
+                    let tint =
+                        material.reflect * material.specular_tint() + material.transmit * material.color;
+                    light[sample] += branch.throughput * tint * background(job, mirror);
+                }
+                shaded.push(Shaded {
+                    interaction: interaction.stepped_back(ray.direction, job),
+                    mirror,
+                    diffuse: branch.throughput * material.diffuse * material.color,
+                    highlight: branch.throughput * material.highlight * material.specular_tint(),
+                    shininess: material.shininess,
+                    is_diffuse: material.diffuse > 0.0,
+                    depth: branch.depth,
+                    sample,
+                });
+            }
+        }
+        direct_light(traverser, packet, job, shaded, sample_indices, light);
+        shaded.clear();
+        level.clear();
+        std::mem::swap(level, reflected);
+        level.append(refracted);
+    }
+}
+
+/// The light that nothing can block, and the surface's own.
+fn fill_light(
+    job: &Job,
+    interaction: &SurfaceInteraction,
+    material: &SceneMaterial,
+    direction: DVec3,
+) -> DVec3 {
+    let ambient = if job.occlusion_reach > 0.0 { DVec3::ZERO } else { job.environment.ambient };
+    material.diffuse
+        * material.color
+        * (ambient + job.headlight * (-interaction.shading_normal.dot(direction)).max(0.0))
+        + material.emit
+}
+
+/// Adds what each surface sends back of the lights, and of the ambient light that may be blocked.
+fn direct_light(
+    traverser: &mut Traverser<'_>,
+    packet: &mut Vec<Spawned>,
+    job: &Job,
+    shaded: &[Shaded],
+    sample_indices: &[u32],
+    sums: &mut [DVec3],
+) {
+    let mut random = Vec::new();
+    if job.occlusion_reach > 0.0 {
+        draw_points(&mut random, job, shaded, sample_indices, job.lights.len());
+        let aim = |index: usize, Shaded { interaction, is_diffuse, .. }: &Shaded| {
+            // A unit sphere that rests on the surface is hit with density cos θ.
+            let direction = (interaction.normal + random[index]).normalize_or(interaction.shading_normal);
+            is_diffuse.then_some((direction, job.occlusion_reach))
+        };
+        traverser.counts().rays.occlusion +=
+            cast_shadows(traverser, packet, shaded, aim, |Shaded { diffuse, sample, .. }, _, passed| {
+                sums[*sample] += passed * diffuse * job.environment.ambient;
+            });
+    }
+    for (index, light) in job.lights.iter().enumerate() {
+        if light.spread > 0.0 {
+            draw_points(&mut random, job, shaded, sample_indices, index);
+        }
+        let aim = |index: usize, Shaded { interaction, .. }: &Shaded| {
+            let (center, distance) = toward_light(light, interaction);
+            let l =
+                if light.spread > 0.0 { (center + light.spread * random[index]).normalize() } else { center };
+            (distance > 0.0 && interaction.shading_normal.dot(l) > 0.0).then_some((l, distance))
+        };
+        let mut add = |one: &Shaded, l: DVec3, passed: DVec3| {
+            let elevation = one.interaction.shading_normal.dot(l);
+            sums[one.sample] +=
+                passed * light.color * (one.diffuse * elevation + phong(one, one.mirror.dot(l), elevation));
+        };
+        if job.detail == Detail::Unshadowed || !light.casts_shadows {
+            shaded
+                .iter()
+                .enumerate()
+                .filter_map(|(index, one)| Some((one, aim(index, one)?)))
+                .for_each(|(one, (l, _))| add(one, l, DVec3::ONE));
+        } else {
+            traverser.counts().rays.shadow += cast_shadows(traverser, packet, shaded, aim, add);
+        }
+    }
+}
+
+/// A point of the unit sphere for each surface, for one light.
+fn draw_points(points: &mut Vec<DVec3>, job: &Job, shaded: &[Shaded], sample_indices: &[u32], light: usize) {
+    points.clear();
+    points.reserve(shaded.len());
+    for packet in shaded.chunk_by(|a, b| a.depth == b.depth).flat_map(|run| run.chunks(LANES)) {
+        let sample_indices =
+            std::array::from_fn(|lane| packet.get(lane).map_or(0, |one| sample_indices[one.sample]));
+        let samples =
+            Samples::new::<true>(&sample_indices, dimension_of(job, packet[0].depth, light), job.nudge);
+        points.extend((0..packet.len()).map(|lane| samples.point(lane)));
+    }
+}
+
+/// Each light has its own at each depth. The ambient light comes after the last.
+fn dimension_of(job: &Job, depth: u32, light: usize) -> u32 {
+    depth * (job.lights.len() as u32 + 1) + light as u32
+}
+
+/// The direction of a light's centre, and how far a shadow ray has to go.
+#[inline(always)]
+pub fn toward_light(light: &Light, interaction: &SurfaceInteraction) -> (DVec3, f64) {
+    match light.source {
+        LightSource::Position(position) => {
+            let (direction, distance) = (position - interaction.point).normalize_and_length();
+            (direction, distance - interaction.spawn_offset)
+        }
+        LightSource::Toward(direction) => (direction, f64::INFINITY),
+    }
+}
+
+/// Traces a ray from each surface for which `aim` gives a direction and a distance, and returns their number.
+/// `on_light` hears of those along which light passes, with the direction and the share.
+#[inline(always)]
+fn cast_shadows(
+    traverser: &mut Traverser<'_>,
+    packet: &mut Vec<Spawned>,
+    shaded: &[Shaded],
+    aim: impl Fn(usize, &Shaded) -> Option<(DVec3, f64)>,
+    mut on_light: impl FnMut(&Shaded, DVec3, DVec3),
+) -> u64 {
+    let (mut aimed, mut count) =
+        (shaded.iter().enumerate().filter_map(|(index, one)| Some((index, aim(index, one)?))), 0);
+    let (mut indices, mut directions, mut distances) = ([0; LANES], [DVec3::ZERO; LANES], [0.0; LANES]);
+    loop {
+        packet.clear();
+        while packet.len() < traverser.width()
+            && let Some((index, (direction, distance))) = aimed.next()
+        {
+            if let Some(shadow) = traverser.shadow_ray(&shaded[index].interaction, direction, distance) {
+                let lane = packet.len();
+                (indices[lane], directions[lane], distances[lane]) = (index, direction, shadow.distance);
+                packet.push(shadow.ray);
+            }
+        }
+        if packet.is_empty() {
+            return count;
+        }
+        count += packet.len() as u64;
+        let passed = traverser.transmittance(packet, &distances);
+        for lane in (0..packet.len()).filter(|&lane| passed[lane] != DVec3::ZERO) {
+            on_light(&shaded[indices[lane]], directions[lane], passed[lane]);
+        }
+    }
+}
+
+#[inline(always)]
+fn phong(shaded: &Shaded, cosine: f64, elevation: f64) -> DVec3 {
+    if cosine > 0.0 && shaded.highlight != DVec3::ZERO {
+        shaded.highlight * (cosine.powf(shaded.shininess) * (elevation / HIGHLIGHT_FADE).min(1.0))
+    } else {
+        DVec3::ZERO
+    }
+}
+
+/// The part of a ray that a dissolved face does not cover. It keeps its depth, since it does not bounce.
+/// `branch` is left with the rest. Where that part is too small to follow, the face covers all.
+#[inline(always)]
+pub fn pass_through(
+    interaction: &SurfaceInteraction,
+    material: &SceneMaterial,
+    branch: &mut Branch,
+) -> Option<Branch> {
+    let uncovered = 1.0 - material.coverage;
+    let share = branch.share * uncovered.min(MAX_PASSED_SHARE);
+    (share >= MIN_SHARE).then(|| {
+        let passed = Branch {
+            ray: interaction.spawn(branch.ray.ray.direction),
+            throughput: branch.throughput * uncovered,
+            share,
+            ..*branch
+        };
+        branch.throughput *= material.coverage;
+        branch.share *= material.coverage;
+        passed
+    })
+}
+
+/// Whether a surface sends new rays.
+#[inline(always)]
+pub fn scatters(job: &Job, material: &SceneMaterial, branch: &Branch) -> bool {
+    if branch.depth >= job.depth {
+        let has_depth =
+            material.is_transparent() || (material.reflect > 0.0 && branch.mirrors + 1 < job.depth);
+        return job.follows_glass
+            && has_depth
+            && branch.share >= LEAST_FOLLOWED
+            && branch.depth < MOST_LAYERS;
+    }
+    if material.is_transparent() {
+        return branch.depth <= FULL_TREE_DEPTH || branch.share >= MIN_SHARE;
+    }
+    material.reflect > 0.0 && (!material.is_dissolved() || branch.share >= MIN_SHARE)
+}
+
+#[inline(always)]
+fn child_share(material: &SceneMaterial, branch: &Branch, share: f64) -> f64 {
+    branch.share * share / (material.reflect + material.transmit).max(1.0)
+}
+
+/// The least share for which glass sends a second ray.
+#[inline(always)]
+fn least_fork(job: &Job, branch: &Branch) -> f64 {
+    let least = if job.detail == Detail::Full { LEAST_FORK } else { LEAST_DRAFT_FORK };
+    if branch.depth < job.depth { 0.0 } else { least }
+}
+
+/// `side` is 1 for a ray that stays on the side that was hit, and -1 for one that goes through.
+#[inline(always)]
+fn child_branch(
+    interaction: &SurfaceInteraction,
+    material: &SceneMaterial,
+    branch: &Branch,
+    (direction, side): (DVec3, f64),
+    tint: DVec3,
+    share: f64,
+) -> Branch {
+    Branch {
+        ray: interaction.spawn(interaction.keep_on_side(direction, side)),
+        throughput: branch.throughput * tint,
+        share: child_share(material, branch, share),
+        depth: branch.depth + 1,
+        mirrors: branch.mirrors + u32::from(!material.is_transparent()),
+        ..*branch
+    }
+}
+
+/// The reflected ray and the refracted one.
+#[inline(always)]
+pub fn scatter(
+    scene: &Scene,
+    job: &Job,
+    hit: &Intersection<'_>,
+    interaction: &SurfaceInteraction,
+    material: &SceneMaterial,
+    branch: &Branch,
+) -> (Option<Branch>, Option<Branch>) {
+    let d = branch.ray.ray.direction;
+    let n =
+        if interaction.shading_normal.dot(d) < 0.0 { interaction.shading_normal } else { interaction.normal };
+    let child = |direction, side, tint, share| {
+        child_branch(interaction, material, branch, (direction, side), tint, share)
+    };
+
+    let (mut mirrored, mut refracted) = (material.transmit, None);
+    if material.is_transparent() {
+        let crossed = boundary(scene, branch.media, hit, interaction.is_entering);
+        let (reflectance, bent) = refraction(d, n, crossed.eta);
+        let back = child_share(material, branch, material.reflect + material.transmit * reflectance);
+        let through = child_share(material, branch, material.transmit * (1.0 - reflectance));
+        let forks = back.min(through) >= least_fork(job, branch);
+        if bent != DVec3::ZERO && (forks || through > back) {
+            mirrored *= if forks { reflectance } else { 0.0 };
+            let passed = material.transmit - mirrored;
+            let tint = passed * material.color * crossed.tint();
+            refracted = Some(Branch { media: crossed.beyond, ..child(bent, -1.0, tint, passed) });
+            if !forks {
+                return (None, refracted);
+            }
+        }
+    }
+    let tint = material.reflect * material.specular_tint() + mirrored;
+    let is_trapped = material.is_transparent() && branch.depth >= Settings::MAX_DEPTH;
+    ((!is_trapped).then(|| child(d.reflect(n), 1.0, tint, material.reflect + mirrored)), refracted)
+}

@@ -1,0 +1,349 @@
+//! The job that the user's options and the scene add up to.
+
+use std::sync::{Arc, OnceLock};
+
+use glam::{DVec2, DVec3};
+
+use super::options::{Region, RenderOptions, Show};
+use crate::geometry::{Plane, unit_vector};
+use crate::scene::{
+    Camera, Environment, Graph, Integrator, Lens, Light, Map, Panorama, Primitive, Scene, SceneMaterial,
+    Settings, Tone, View,
+};
+use crate::util::error::{Error, Result};
+use crate::util::progress::Progress;
+
+/// A picture this large takes 3 GiB as floats.
+pub const MAX_PIXELS: u64 = 1 << 28;
+
+/// Keeps squared distances far inside f64's range.
+const MAX_COORDINATE: f64 = 1e60;
+
+/// Ambient light is blocked by what lies within this many times the view's scale.
+const OCCLUSION_REACH: f64 = 0.6;
+
+/// In a model, no lane between pins may be too dark to read.
+const MODEL_HEADLIGHT: f64 = 0.45;
+
+/// Beside the automatic lights, it reaches into holes.
+const AUTOMATIC_HEADLIGHT: f64 = 0.2;
+
+/// However many samples share a pixel, textures are filtered over at least this share of its width.
+const LEAST_FOOTPRINT: f64 = 0.25;
+
+/// What a picture may leave out for speed, while the viewer's camera moves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    Full,
+    /// Mirrors and glass at the depth limit show the background, not black.
+    Draft,
+    /// A draft with no shadow rays.
+    Unshadowed,
+}
+
+/// A transparent picture is traced in two layers, by one kernel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layer {
+    Whole,
+    /// The same, but black where an eye ray sees the background.
+    Foreground,
+    /// The share of the pixel in which an eye ray sees the background.
+    Matte,
+}
+
+/// Everything that a back end needs besides the shapes.
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub view: View,
+    pub lights: Vec<Light>,
+    /// The strength of a light that shines along each ray, and so casts no shadows.
+    pub headlight: f64,
+    pub cuts: Vec<Plane>,
+    pub graph: Option<Graph>,
+    pub environment: Environment,
+    pub panorama: Option<Panorama>,
+    pub zenith: DVec3,
+    /// The direction that is a quarter turn to the right of the panorama's middle.
+    pub east: DVec3,
+    /// At the distance d from the eye, textures are filtered over the width x + y d.
+    pub footprint: DVec2,
+    /// It is added to the random numbers, for `verify` to see what rounding could change.
+    pub nudge: DVec2,
+    /// Shadow rays step back this much farther, for `verify` to see what the kernel's longer step could change.
+    pub extra_step: f64,
+    pub region: Region,
+    /// Where in the pixel each sample lies, from 0 to 1.
+    pub samples: Vec<DVec2>,
+    pub depth: u32,
+    /// Whether surfaces of glass are left out of that count. They are, unless a depth was stated.
+    pub follows_glass: bool,
+    /// The materials of the glass that the eye is in, innermost first. The oracle works them out when they are first needed.
+    pub eye_media: Arc<OnceLock<Vec<u32>>>,
+    /// 0 turns ambient occlusion off.
+    pub occlusion_reach: f64,
+    /// None if only the eye ray is traced, as far as its first hit.
+    pub integrator: Option<Integrator>,
+    /// What the light is multiplied by when it is shown.
+    pub gain: f64,
+    pub tone: Tone,
+    pub show: Show,
+    pub layer: Layer,
+    pub detail: Detail,
+    /// The distances from the eye that the depth picture's shades span.
+    pub depth_range: (f64, f64),
+    /// Whether to count rays and tests.
+    pub count: bool,
+    pub progress: Progress,
+}
+
+impl Scene {
+    /// `options` with the size, eye, target, up direction and lens filled in as a render would choose them.
+    ///
+    /// # Errors
+    /// [`Error::Input`] for options that make no sense.
+    pub fn framed(&self, options: &RenderOptions) -> Result<RenderOptions, Error> {
+        let Job { view, zenith, .. } = Job::new(self, options)?;
+        let is_parallel = view.divergence == 0.0;
+        Ok(RenderOptions {
+            size: Some(view.size),
+            eye: Some(view.eye.into()),
+            look_at: Some(view.look_at.into()),
+            up: options.up.or(Some(zenith.into())),
+            fov: (!is_parallel).then(|| 2.0 * view.divergence.atan().to_degrees()),
+            ortho: is_parallel.then_some(2.0 * view.aperture),
+            turn: None,
+            ..options.clone()
+        })
+    }
+}
+
+impl Job {
+    pub fn new(scene: &Scene, options: &RenderOptions) -> Result<Self> {
+        Self::resolve(scene, options).map_err(Error::Input)
+    }
+
+    fn resolve(scene: &Scene, options: &RenderOptions) -> Result<Self, String> {
+        let within = |name: &str, value: u32, most: u32| match value {
+            1.. if value <= most => Ok(value),
+            _ => Err(format!("{name} must be from 1 to {most}, not {value}")),
+        };
+        let settings = &scene.settings;
+        let size = options.size.unwrap_or(settings.size());
+        within("the width", size[0], Settings::MAX_SIDE)?;
+        within("the height", size[1], Settings::MAX_SIDE)?;
+        let integrator = options.integrator_for(scene);
+        let samples = within(
+            "samples",
+            options.samples.unwrap_or(settings.samples_for(integrator)),
+            Settings::MAX_SAMPLES,
+        )?;
+        let depth =
+            within("depth", options.depth.unwrap_or(settings.depth_for(integrator)), Settings::MAX_DEPTH)?;
+        let (exposure, most) = (options.exposure.unwrap_or(settings.exposure), Settings::MAX_EXPOSURE);
+        if !(-most..=most).contains(&exposure) {
+            return Err(format!("the exposure must be from -{most} to {most} stops, not {exposure}"));
+        }
+        if options.turn.is_some_and(|turn| !turn.is_finite()) {
+            return Err("the turn must be a finite number".into());
+        }
+        let (view, zenith) = view_and_zenith(scene, options, size)?;
+
+        // One random ray per pixel is only noise, so a single sample has hard shadows and no
+        // occlusion, unless the user insists on the latter.
+        let samples = if options.show == Show::Shaded { samples } else { 1 };
+        let is_whitted = integrator == Integrator::Whitted;
+        let (mut lights, headlight) = match (&scene.lights[..], &scene.model) {
+            ([], _) if !is_whitted && lights_itself(scene) => (Vec::new(), 0.0),
+            ([], _) if !is_whitted => (Light::automatic_for_paths(&view), 0.0),
+            (_, Some(_)) => (vec![Light::key_for_model(&view)], MODEL_HEADLIGHT),
+            ([], None) => (Light::automatic(&view, scene.graph.is_none()), AUTOMATIC_HEADLIGHT),
+            (lights, None) => (lights.to_vec(), 0.0),
+        };
+        if samples == 1 && is_whitted {
+            lights.iter_mut().for_each(|light| light.spread = 0.0);
+        }
+        let occlusion =
+            is_whitted && options.occlusion.unwrap_or(settings.occlusion == Some(true) && samples > 1);
+        let footprint = 2.0 * f64::from(samples).sqrt().recip().max(LEAST_FOOTPRINT) / f64::from(size[1]);
+        Ok(Self {
+            view,
+            lights,
+            headlight,
+            graph: scene.graph.clone().filter(|_| options.show == Show::Shaded),
+            cuts: scene.cuts.clone(),
+            environment: scene.environment,
+            panorama: scene.panorama.clone(),
+            zenith,
+            east: east_of(zenith, scene.panorama.as_ref().map_or(0.0, |panorama| panorama.degrees)),
+            footprint: footprint * DVec2::new(view.aperture, view.divergence),
+            nudge: DVec2::ZERO,
+            extra_step: 0.0,
+            region: region(options.region, size)?,
+            samples: sample_positions(samples),
+            depth,
+            follows_glass: options.depth.or(settings.depth).is_none(),
+            eye_media: Arc::default(),
+            occlusion_reach: if occlusion { OCCLUSION_REACH * view.scale() } else { 0.0 },
+            // The cost is that of the shaded picture.
+            integrator: matches!(options.show, Show::Shaded | Show::Cost).then_some(integrator),
+            gain: exposure.exp2(),
+            tone: options.tone.unwrap_or(settings.tone),
+            show: options.show,
+            layer: if options.transparent { Layer::Foreground } else { Layer::Whole },
+            detail: Detail::Full,
+            depth_range: depth_range(scene, &view),
+            count: false,
+            progress: options.progress.clone().unwrap_or_default(),
+        })
+    }
+
+    /// The second layer of a transparent picture. It counts if the first does, so that one kernel serves both.
+    pub fn matte(&self) -> Self {
+        let count = self.count || self.show == Show::Cost;
+        Self {
+            layer: Layer::Matte,
+            show: Show::Shaded,
+            count,
+            progress: self.progress.aside(),
+            ..self.clone()
+        }
+    }
+
+    pub fn is_path_traced(&self) -> bool {
+        self.integrator == Some(Integrator::Path)
+    }
+
+    /// Whether any ray takes a random direction.
+    pub fn is_random(&self) -> bool {
+        self.is_path_traced()
+            || self.occlusion_reach > 0.0
+            || self.lights.iter().any(|light| light.spread > 0.0)
+    }
+
+    /// How many bits number a pixel's samples.
+    pub fn sample_bits(&self) -> u32 {
+        self.samples.len().next_power_of_two().ilog2()
+    }
+
+    pub fn pixel_count(&self) -> usize {
+        self.region.width as usize * self.region.height as usize
+    }
+
+    /// The samples of all the pixels together.
+    pub fn sample_count(&self) -> u64 {
+        self.pixel_count() as u64 * self.samples.len() as u64
+    }
+}
+
+/// Whether a path tracer needs no automatic lights. A texture that glows is more often a detail than a lamp.
+fn lights_itself(scene: &Scene) -> bool {
+    let Environment { background, sky, .. } = scene.environment;
+    let has_own_sky =
+        sky != Environment::DEFAULT.sky && background.max(sky) != DVec3::ZERO && scene.model.is_none();
+    let is_lamp =
+        |material: &SceneMaterial| material.emit != DVec3::ZERO && material.map(Map::Emit).is_none();
+    let uses_lamp = |primitive: &Primitive| {
+        let materials = primitive
+            .geometry
+            .as_instance()
+            .map_or(std::slice::from_ref(&primitive.material), |instance| &instance.materials);
+        materials.iter().filter_map(|&material| scene.materials.get(material as usize)).any(is_lamp)
+    };
+    let has_lamp = scene.materials.iter().any(is_lamp) && scene.primitives.iter().any(uses_lamp);
+    has_own_sky || has_lamp || scene.panorama.is_some()
+}
+
+fn east_of(zenith: DVec3, degrees: f64) -> DVec3 {
+    let east = DVec3::X.reject_from(zenith).normalize_or(DVec3::Y);
+    let (sine, cosine) = degrees.to_radians().sin_cos();
+    cosine * east + sine * zenith.cross(east)
+}
+
+fn view_and_zenith(scene: &Scene, options: &RenderOptions, size: [u32; 2]) -> Result<(View, DVec3), String> {
+    let camera = camera(scene, options)?;
+    let mut view = camera.view(scene.framing, size)?;
+    let zenith = view.zenith(scene.zenith(), options.up.and_then(|up| unit_vector(up.into())));
+    if camera.eye.is_none() {
+        if options.turn.is_some() {
+            view = camera.stood_back(view, scene.framing, zenith);
+        }
+        if let Some(graph) = &scene.graph {
+            view = graph.leaving_room(view, |view| {
+                view.all_round(zenith).take(options.turn.map_or(1, |_| usize::MAX))
+            });
+        }
+    }
+    Ok((view.turned(zenith, options.turn.unwrap_or(0.0)), zenith))
+}
+
+/// The scene's camera, overridden by the options.
+fn camera(scene: &Scene, options: &RenderOptions) -> Result<Camera, String> {
+    let point = |name: &str, given: Option<[f64; 3]>| match given.map(DVec3::from) {
+        Some(point) if !point.abs().cmple(DVec3::splat(MAX_COORDINATE)).all() => {
+            Err(format!("{name} must be three finite numbers, no larger than {MAX_COORDINATE:e}"))
+        }
+        point => Ok(point),
+    };
+    let up = point("up", options.up)?.map(|up| unit_vector(up).ok_or("up must not be 0,0,0")).transpose()?;
+    let lens = match (options.fov, options.ortho) {
+        (Some(_), Some(_)) => return Err("a view has either `fov` or `ortho`, not both".into()),
+        (Some(fov), None) => Some(Lens::Perspective { fov }.checked()?),
+        (None, Some(height)) => Some(Lens::Orthographic { height }.checked()?),
+        (None, None) => scene.camera.lens,
+    };
+    let eye = point("the eye", options.eye)?;
+    let camera = Camera {
+        eye: eye.or(scene.camera.eye),
+        look_at: point("the point looked at", options.look_at)?.or(scene.camera.look_at),
+        up,
+        lens,
+        hither: if eye.is_some() { 0.0 } else { scene.camera.hither },
+        ..scene.camera
+    };
+    // Only an `up` given with the new view must suit it. The scene's gives way.
+    camera.check()?;
+    Ok(Camera { up: up.or(scene.camera.up), ..camera })
+}
+
+fn region(wanted: Option<Region>, [width, height]: [u32; 2]) -> Result<Region, String> {
+    let region = wanted.unwrap_or(Region { x: 0, y: 0, width, height });
+    let fits = |start: u32, length: u32, side: u32| length > 0 && start.saturating_add(length) <= side;
+    if !fits(region.x, region.width, width) || !fits(region.y, region.height, height) {
+        let Region { x, y, width: w, height: h } = region;
+        return Err(format!(
+            "the region {x},{y},{w},{h} is empty or reaches outside the {width}x{height} picture"
+        ));
+    }
+    if u64::from(region.width) * u64::from(region.height) > MAX_PIXELS {
+        return Err(format!(
+            "{}x{} is more than the {MAX_PIXELS} pixels that one render can hold; render it in regions",
+            region.width, region.height
+        ));
+    }
+    Ok(region)
+}
+
+pub fn depth_range(scene: &Scene, view: &View) -> (f64, f64) {
+    let framing = scene.framing.translated(-view.eye);
+    let (near, far) = if view.divergence == 0.0 {
+        framing.range_along(view.forward)
+    } else {
+        (framing.nearest_point(DVec3::ZERO).length(), framing.magnitude().length())
+    };
+    let near = near.max(0.0);
+    (near, far.max(near + 0.01 * framing.size().length()))
+}
+
+/// One sample in each of `count` columns and rows, the rows in golden-ratio order. That is the
+/// centre for one sample and the rotated grid for four, and always has its mean at the centre.
+fn sample_positions(count: u32) -> Vec<DVec2> {
+    let golden =
+        |i: u32| (0.5 + (f64::from(i) - 0.5 * f64::from(count - 1)) * 0.618_033_988_749_895).rem_euclid(1.0);
+    let mut columns: Vec<u32> = (0..count).collect();
+    columns.sort_by(|&a, &b| golden(a).total_cmp(&golden(b)));
+    let cell = |(column, row): (u32, u32)| (DVec2::new(column.into(), row.into()) + 0.5) / f64::from(count);
+    let mut cells: Vec<(u32, u32)> = columns.into_iter().zip(0..).collect();
+    // In this order the first few are already spread out, for a picture that is shown as it refines.
+    cells.sort_by_key(|&(_, row)| ((row + count / 2) % count).reverse_bits());
+    cells.into_iter().map(cell).collect()
+}
