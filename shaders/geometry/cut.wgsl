@@ -16,7 +16,7 @@ struct ClipInterval {
 
 const UNCLIPPED = ClipInterval(CutEnd(-FAR, 0.0, vec3f()), CutEnd(FAR, 0.0, vec3f()));
 
-fn clip_interval_of(ray: WorldRay) -> ClipInterval {
+fn clip_of(ray: WorldRay) -> ClipInterval {
     var clip = UNCLIPPED;
     if CUTS {
         for (var i = 0u; i < frame.cut_count; i++) {

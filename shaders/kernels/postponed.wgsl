@@ -4,7 +4,7 @@
 // waiting, so it notes the leaves of up to four nodes and walks on (Aila and Laine, 2009).
 
 fn transmittance_postponed(ray: WorldRay, distance: f32) -> vec3f {
-    let clip = clip_interval_of(ray);
+    let clip = clip_of(ray);
     let t_max = min(distance, clip.leave.t + clip.leave.t_error);
     let search = start_traversal(ray, clip);
     var passage = passage_new(ray);

@@ -22,7 +22,7 @@ fn trace_sample(pixel: vec2u, turn: u32) -> vec3f {
         let cost = counts[COUNT_BOX] + counts[COUNT_POLYGON] + counts[COUNT_QUADRIC];
         return select(light, vec3f(f32(cost)), COUNTS && frame.show == SHOW_COST);
     }
-    let hit = visible_hit(ray, clip_interval_of(ray));
+    let hit = visible_hit(ray, clip_of(ray));
     if hit.link == NO_LINK {
         return vec3f(select(0.0, -1.0, frame.show == SHOW_ID));
     }

@@ -85,7 +85,7 @@ fn transmittance(ray: WorldRay, distance: f32) -> vec3f {
         return transmittance_postponed(ray, distance);
     }
     var passage = passage_new(ray);
-    let clip = clip_interval_of(ray);
+    let clip = clip_of(ray);
     let t_max = min(distance, clip.leave.t + clip.leave.t_error);
     var search = start_traversal(ray, clip);
     loop {

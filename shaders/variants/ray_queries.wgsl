@@ -67,7 +67,7 @@ fn first_hit(ray: WorldRay, clip: ClipInterval) -> Intersection {
 }
 
 fn transmittance(ray: WorldRay, distance: f32) -> vec3f {
-    let clip = clip_interval_of(ray);
+    let clip = clip_of(ray);
     var passage = passage_new(ray);
     let given = query_of(ray, clip);
     let limit = query_limit(min(distance, clip.leave.t + clip.leave.t_error), given.start);

@@ -47,7 +47,7 @@ fn path_radiance(eye_ray: WorldRay, sample_index: u32) -> vec3f {
     let is_matte = LAYERS && frame.layer == LAYER_MATTE;
     loop {
         let direction = path.ray.direction;
-        let hit = first_hit(path.ray, clip_interval_of(path.ray));
+        let hit = first_hit(path.ray, clip_of(path.ray));
         if hit.link == NO_LINK {
             light += path.throughput * escaped_radiance(path);
             break;
@@ -155,8 +155,8 @@ fn sample_lights(path: PathState, interaction: SurfaceInteraction, material_at: 
             key = load_emitter(load_emitter_address(chosen.index)).key;
         }
         let eval = bsdf_eval(bsdf_new(interaction, load_evaluated_material(material_at, interaction), path.ray.direction, path.pdf), emitter_sample.direction);
-        let throughput = select(power_heuristic(emitter_sample.pdf, eval.pdf) / max(emitter_sample.pdf, TINY), 1.0, is_light);
-        var light = select(vec3f(), radiance * eval.value * throughput, emitter_sample.pdf > 0.0);
+        let weight = select(power_heuristic(emitter_sample.pdf, eval.pdf) / max(emitter_sample.pdf, TINY), 1.0, is_light);
+        var light = select(vec3f(), radiance * eval.value * weight, emitter_sample.pdf > 0.0);
         var tries_lift = false;
         if casts_shadows && any(light != vec3f()) {
             tries_lift = wants_lift(interaction, emitter_sample.direction) && !is_lift_tried;
@@ -190,7 +190,7 @@ fn trace_shadow_ray(shadow: ShadowRay, light: vec3f, key: vec2u, is_toward_light
     var goes_on: bool;
     loop {
         count(COUNT_SHADOW, 1u);
-        let hit = first_hit(ray, clip_interval_of(ray));
+        let hit = first_hit(ray, clip_of(ray));
         // A surface that a light lies on casts no shadow.
         if hit.link == NO_LINK || (!has_target && hit.t + hit.t_error >= shadow.distance) {
             passed = select(passed, vec3f(), has_target);
@@ -231,7 +231,7 @@ fn bounce(path: PathState, hit: Intersection, interaction: SurfaceInteraction, m
     let choices = draw(path, FOR_CHOICES);
     let crossed = boundary(path.media, hit, material, interaction.is_entering);
     let sampled = bsdf_sample(bsdf_new(interaction, material, path.ray.direction, path.pdf), choices.x, draw(path, FOR_DIRECTION), material.color, crossed);
-    let throughput = path.throughput * sampled.throughput;
+    let throughput = path.throughput * sampled.weight;
     let eta_scale = path.eta_scale * select(1.0, crossed.eta * crossed.eta, sampled.is_through);
     let probability = select(min(max_element(throughput) / (eta_scale * ROULETTE_THROUGHPUT), 1.0), 1.0, path.bounces < SURE_BOUNCES);
     let goes_on = choices.y < probability && any(throughput != vec3f());

@@ -65,7 +65,7 @@ fn radiance(eye_ray: WorldRay, place: u32) -> vec3f {
     var branch = Branch(eye_ray, vec3f(1.0), 1.0, 1u, 0u, select(AIR, frame.eye_media, NESTS));
     loop {
         var next = Branch();
-        let hit = first_hit(branch.ray, clip_interval_of(branch.ray));
+        let hit = first_hit(branch.ray, clip_of(branch.ray));
         if hit.link == NO_LINK {
             var behind = background(branch.ray.direction);
             if (GRAPH || LAYERS) && branch.depth == 1u {
