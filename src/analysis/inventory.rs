@@ -39,7 +39,7 @@ pub struct MaterialInfo {
 impl Scene {
     /// The name of the material at a hit on this scene, if it has one. In an OpenMC model, see [`Hit::location`] instead.
     pub fn material_name(&self, hit: &Hit) -> Option<&str> {
-        self.materials.get(hit.material as usize)?.name.as_deref()
+        self.objects.materials.get(hit.material as usize)?.name.as_deref()
     }
 
     /// The cells of an OpenMC model, hidden or not. [`Hit::object`](crate::Hit::object) is an index into
@@ -48,7 +48,7 @@ impl Scene {
         let Some(model) = &self.model else { return Vec::new() };
         let describe = |cell: &Cell| {
             let materials: BTreeSet<_> =
-                cell.substances().iter().map(|&index| Some(model.substance(index)?.id)).collect();
+                cell.materials().iter().map(|&index| Some(model.material(index)?.id)).collect();
             let (fill_universe, fill_lattice) =
                 cell.placement().map(|placement| model.fill_ids(placement.fill)).unwrap_or_default();
             CellInfo {
@@ -68,19 +68,20 @@ impl Scene {
     pub fn materials(&self) -> Vec<MaterialInfo> {
         if let Some(model) = &self.model {
             let colored = model
-                .substances
+                .materials
                 .iter()
-                .zip(colors(&Vec::from_iter(model.substances.iter().map(|substance| substance.id))));
+                .zip(colors(&Vec::from_iter(model.materials.iter().map(|material| material.id))));
             return colored
-                .map(|(substance, color)| MaterialInfo {
-                    id: Some(substance.id),
-                    name: substance.name.clone(),
+                .map(|(material, color)| MaterialInfo {
+                    id: Some(material.id),
+                    name: material.name.clone(),
                     color: color.into(),
                 })
                 .collect();
         }
         let mut seen = HashSet::new();
-        self.materials
+        self.objects
+            .materials
             .iter()
             .filter(|material| material.name.as_ref().is_some_and(|name| seen.insert(name)))
             .map(|material| MaterialInfo {

@@ -122,18 +122,18 @@ impl Scene {
                 is_complete: true,
             });
         };
-        let hidden = HiddenCells::new(model, &self.visibility.hidden)?;
+        let hidden = HiddenCells::new(model, &self.presentation.visibility.hidden)?;
         let is_hidden = |&cell: &u32| {
-            let substances = model.cells[cell as usize].substances();
+            let materials = model.cells[cell as usize].materials();
             hidden.cells[cell as usize]
-                || (!substances.is_empty()
-                    && substances.iter().all(|&substance| hidden.hides_material(substance)))
+                || (!materials.is_empty()
+                    && materials.iter().all(|&material| hidden.hides_material(material)))
         };
         let is_shown = |fault: &&Fault| {
             let mut holders = fault.path.stages.iter().rev().skip(1).filter_map(|stage| stage.cells.first());
             !holders.any(is_hidden) && !fault.cells.iter().all(is_hidden)
         };
-        let findings = model.check(options, &self.cuts);
+        let findings = model.check(options, &self.presentation.cuts);
         options.progress.iter().try_for_each(|progress| progress.fail_if_cancelled())?;
         let faults = [model.misreadings(), findings.faults].concat();
 

@@ -69,8 +69,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Some(_) if scene.model.is_some() => {
             return Err(Error::Input("--object is not for models, whose cells share their surfaces".into()));
         }
-        Some(object) if object >= scene.object_count => {
-            let count = scene.object_count;
+        Some(object) if object >= scene.objects.count => {
+            let count = scene.objects.count;
             return Err(Error::Input(format!(
                 "there is no object {object}; they count from 0, and there are {count}"
             )));

@@ -113,15 +113,14 @@ fn model_rows(model: &Model) -> Vec<Row> {
         row("cells", model.cells.len()),
         row("  ids", id_ranges(model.cells.iter().map(|cell| cell.id).collect())),
         row("  instances", format!("{instances} that hold a material or void")),
-        row("materials", model.substances.len()),
+        row("materials", model.materials.len()),
     ]);
-    if model.substances.len() > MOST_NAMES {
-        rows.push(row("  ids", id_ranges(model.substances.iter().map(|substance| substance.id).collect())));
+    if model.materials.len() > MOST_NAMES {
+        rows.push(row("  ids", id_ranges(model.materials.iter().map(|material| material.id).collect())));
     } else {
-        let name =
-            |substance: &ModelMaterial| substance.name.as_deref().map_or("(no name)".into(), printable);
+        let name = |material: &ModelMaterial| material.name.as_deref().map_or("(no name)".into(), printable);
         rows.extend(
-            model.substances.iter().map(|substance| row(&format!("  {}", substance.id), name(substance))),
+            model.materials.iter().map(|material| row(&format!("  {}", material.id), name(material))),
         );
     }
     rows
@@ -167,7 +166,7 @@ fn object_rows(scene: &Scene) -> Vec<Row> {
     }
     let mut families = BTreeMap::from([("disks", BTreeMap::new()), ("quadrics", BTreeMap::new())]);
     let mut solids = 0;
-    let drawn = scene.primitives.iter().filter_map(|primitive| {
+    let drawn = scene.objects.primitives.iter().filter_map(|primitive| {
         solids += usize::from(matches!(primitive.geometry, Geometry::Solid(_)));
         let shape = primitive.geometry.as_shape()?;
         shape.as_polygon().map(|polygon| add_polygons(1, form(polygon))).is_none().then(|| shape.describe())
@@ -180,7 +179,7 @@ fn object_rows(scene: &Scene) -> Vec<Row> {
             .or_insert(0) += 1;
     }
 
-    let mut rows = vec![row("objects", scene.object_count), row("polygons", polygons)];
+    let mut rows = vec![row("objects", scene.objects.count), row("polygons", polygons)];
     if polygons > 0 {
         rows.extend([
             row("  convex", convex),
@@ -206,9 +205,14 @@ fn object_rows(scene: &Scene) -> Vec<Row> {
 
 /// The file's own materials: the first of the scene's is the default.
 fn materials(scene: &Scene) -> String {
-    let count = scene.materials.len() - 1;
-    let names: Vec<String> =
-        scene.materials.iter().filter_map(|material| material.name.as_deref()).map(printable).collect();
+    let count = scene.objects.materials.len() - 1;
+    let names: Vec<String> = scene
+        .objects
+        .materials
+        .iter()
+        .filter_map(|material| material.name.as_deref())
+        .map(printable)
+        .collect();
     if names.is_empty() || names.len() > MOST_NAMES {
         count.to_string()
     } else {

@@ -47,9 +47,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
     let Some(model) = &scene.model else { return Ok(()) };
     let cells = model.cells.iter().map(|cell| ("cell", cell.id, &cell.name)).zip(&volumes.cells);
-    let substances = model.substances.iter().map(|substance| ("material", substance.id, &substance.name));
-    let rows = cells.chain(substances.zip(&volumes.materials)).map(
-        |((kind, id, name), &Volume { value, error })| {
+    let materials = model.materials.iter().map(|material| ("material", material.id, &material.name));
+    let rows =
+        cells.chain(materials.zip(&volumes.materials)).map(|((kind, id, name), &Volume { value, error })| {
             // Two more digits than the error leaves certain.
             let digits =
                 if error > 0.0 { (3 + (value / error).log10().ceil() as i32).clamp(6, 16) } else { 16 };
@@ -59,7 +59,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
                 number::short(value, digits),
                 number::short(error, 3)
             )
-        },
-    );
+        });
     output.write(format!("kind,id,name,volume,error\n{}", rows.collect::<String>()).as_bytes())
 }

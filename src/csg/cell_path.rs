@@ -19,6 +19,6 @@ pub struct Stage {
 #[derive(Clone, Debug, PartialEq)]
 pub struct CellPath {
     pub stages: Vec<Stage>,
-    /// The innermost cell and its substance, unless no cell is defined there.
+    /// The innermost cell and its material, unless no cell is defined there.
     pub end: Option<(u32, u32)>,
 }

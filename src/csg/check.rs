@@ -71,15 +71,15 @@ impl CellFilter for FaultPainter {
     }
 
     fn overlap(&self, universe: u32, first: Option<u32>) -> Option<Interior> {
-        Some(Interior { object: first.unwrap_or(u32::MAX), material: OVERLAP, substance: universe })
+        Some(Interior { object: first.unwrap_or(u32::MAX), material: OVERLAP, model_material: universe })
     }
 
     fn gap(&self, fill: Fill) -> Option<(Interior, Csg)> {
-        let (object, substance) = match fill {
+        let (object, model_material) = match fill {
             Fill::Universe(index) => (0, index),
             Fill::Lattice(index) => (1, index),
         };
-        self.finds_gaps.then_some((Interior { object, material: GAP, substance }, Csg::EVERYTHING))
+        self.finds_gaps.then_some((Interior { object, material: GAP, model_material }, Csg::EVERYTHING))
     }
 }
 

@@ -40,13 +40,13 @@ pub trait CellFilter {
         false
     }
 
-    /// How many universes below the root are looked into. A filled cell at that depth holds the substance `FILLED`.
+    /// How many universes below the root are looked into. A filled cell at that depth holds the material `FILLED`.
     fn level(&self) -> Option<u32> {
         None
     }
 
     /// None hides it.
-    fn cell(&self, cell: u32, substance: u32) -> Option<Interior>;
+    fn cell(&self, cell: u32, material: u32) -> Option<Interior>;
 
     fn shows_fill_of(&self, _cell: u32) -> bool {
         true
@@ -115,7 +115,7 @@ pub fn compile_steps(model: &Model, filter: &impl CellFilter) -> Steps {
     let Compiled { link, origin, bounds, levels } = compiler.universe(model.root, Domain::of(Bounds::ALL));
     let mut steps = compiler.steps;
     let slots =
-        model.slots.iter().map(|&(cell, substance)| steps.interior(filter.cell(cell, substance))).collect();
+        model.slots.iter().map(|&(cell, material)| steps.interior(filter.cell(cell, material))).collect();
     steps.solid = Solid {
         anchor: origin,
         bounds,
@@ -250,12 +250,12 @@ impl<'a, P: CellFilter> Compiler<'a, P> {
     /// What a cell holds within `bounds`, for steps that measure from `origin`.
     fn content(&mut self, index: u32, cell: &Cell, bounds: Bounds, origin: DVec3) -> Compiled {
         let link = match &cell.content {
-            &Content::ModelMaterial(substance) => self.steps.interior(self.filter.cell(index, substance)),
+            &Content::Material(material) => self.steps.interior(self.filter.cell(index, material)),
             Content::Listed(list)
-                if list.iter().any(|&substance| self.filter.cell(index, substance).is_some()) =>
+                if list.iter().any(|&material| self.filter.cell(index, material).is_some()) =>
             {
                 let first = self.filter.cell(index, list[0]);
-                match list.iter().all(|&substance| self.filter.cell(index, substance) == first) {
+                match list.iter().all(|&material| self.filter.cell(index, material) == first) {
                     true => self.steps.interior(first),
                     false => Link::new(StepKind::Listed, cell.slot as usize),
                 }

@@ -102,7 +102,7 @@ impl Model {
     pub(super) fn spot_in(&self, universe: u32, region: &Csg, within: Bounds) -> Option<Bounds> {
         let first = Piece::new(&self.surfaces, region, 0, within)?;
         let mut steps = Steps::empty();
-        let inside = steps.interior(Some(Interior { object: 0, material: 0, substance: 0 }));
+        let inside = steps.interior(Some(Interior { object: 0, material: 0, model_material: 0 }));
         let choice = Choice { cell: Some(0), region: &first.region, bounds: first.bounds, outcome: inside };
         let root = region_steps(self, universe, choice, (DVec3::ZERO, first.bounds), &mut steps);
         if root == Link::EMPTY {

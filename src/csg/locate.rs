@@ -24,7 +24,7 @@ impl Model {
                         let cell = &self.cells[index as usize];
                         slot += cell.slot;
                         match &cell.content {
-                            Content::ModelMaterial(substance) => path.end = Some((index, *substance)),
+                            Content::Material(material) => path.end = Some((index, *material)),
                             Content::Listed(_) => path.end = Some(self.slots[slot as usize]),
                             Content::Filled(placement) => {
                                 (next, point) = (Some(placement.fill), placement.local(point))

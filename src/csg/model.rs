@@ -10,7 +10,7 @@ use super::{Csg, Fill, Findings, Placement, Remark};
 use crate::geometry::Bounds;
 use crate::shapes::Equation;
 
-/// Stands for void where an index into `Model::substances` is expected.
+/// Stands for void where an index into `Model::materials` is expected.
 pub const VOID: u32 = u32::MAX;
 
 /// Stands there for the universe or lattice in a cell that is not looked into.
@@ -31,7 +31,7 @@ pub struct Model {
     pub universes: Vec<Universe>,
     pub lattices: Vec<Lattice>,
     /// The materials that cells use, in order of id.
-    pub substances: Vec<ModelMaterial>,
+    pub materials: Vec<ModelMaterial>,
     /// By id, the names of the surfaces that have one, and the boundary conditions such as `vacuum`.
     pub surface_names: BTreeMap<u32, String>,
     pub boundaries: BTreeMap<u32, &'static str>,
@@ -43,7 +43,7 @@ pub struct Model {
 
     // `prepare` works out the rest.
     pub root: u32,
-    /// The cell and substance of each instance of the cells that have a list of materials.
+    /// The cell and material of each instance of the cells that have a list of materials.
     /// The slots of the cells and tiles on the way to one add up to its index.
     pub slots: Vec<(u32, u32)>,
     /// What the usual search finds, once it has been asked for.
@@ -91,7 +91,7 @@ pub struct Cell {
 
 #[derive(Debug)]
 pub enum Content {
-    ModelMaterial(u32),
+    Material(u32),
     /// One for each instance of the cell.
     Listed(Vec<u32>),
     Filled(Placement),
@@ -136,9 +136,9 @@ impl Cell {
     }
 
     /// With repeats.
-    pub fn substances(&self) -> &[u32] {
+    pub fn materials(&self) -> &[u32] {
         match &self.content {
-            Content::ModelMaterial(substance) => std::slice::from_ref(substance),
+            Content::Material(material) => std::slice::from_ref(material),
             Content::Listed(list) => list,
             Content::Filled(_) => &[],
         }
@@ -181,7 +181,7 @@ impl Model {
 
     /// One cell and nothing else, made of the surfaces so far.
     pub fn with_region(mut self, region: Csg) -> Self {
-        self.cells = vec![Cell::new(0, None, 0, region, Content::ModelMaterial(VOID))];
+        self.cells = vec![Cell::new(0, None, 0, region, Content::Material(VOID))];
         self.universes = vec![Universe { cells: vec![0], ..Universe::new(0) }];
         self.merge_surfaces();
         self.measure(&[Fill::Universe(0)]);
@@ -243,7 +243,7 @@ impl Model {
     }
 
     /// None for void.
-    pub fn substance(&self, index: u32) -> Option<&ModelMaterial> {
-        self.substances.get(index as usize)
+    pub fn material(&self, index: u32) -> Option<&ModelMaterial> {
+        self.materials.get(index as usize)
     }
 }

@@ -195,7 +195,7 @@ impl Model {
                     for &cell in &self.universes[index as usize].cells {
                         let cell = &mut self.cells[cell as usize];
                         cell.slot = take(match &cell.content {
-                            Content::ModelMaterial(_) => 0,
+                            Content::Material(_) => 0,
                             Content::Listed(_) => 1,
                             Content::Filled(placement) => *entry(&mut sizes, placement.fill),
                         });

@@ -23,7 +23,7 @@ const MARGIN: f64 = 1e-6;
 pub enum Plotted {
     Nothing,
     Overlap,
-    /// A cell and its substance.
+    /// A cell and its material.
     Cell(u32, u32),
 }
 
@@ -110,11 +110,11 @@ impl<F: CellFilter> Plotter<'_, F> {
         let Content::Filled(placement) = &cell.content else {
             let is_shown = self.shows_shallow_cells || level.is_none_or(|level| way.depth >= level);
             for sample in samples.iter().filter(|_| is_shown) {
-                let substance = match cell.content {
-                    Content::ModelMaterial(substance) => substance,
+                let material = match cell.content {
+                    Content::Material(material) => material,
                     _ => self.model.slots[(sample.slot + cell.slot) as usize].1,
                 };
-                found[sample.index] = way.shown.unwrap_or(Plotted::Cell(index, substance));
+                found[sample.index] = way.shown.unwrap_or(Plotted::Cell(index, material));
             }
             return;
         };

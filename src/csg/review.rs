@@ -61,7 +61,7 @@ impl Model {
             only => std::slice::from_ref(only),
         };
         let shut_out = |&index: &u32| {
-            let cell = Some(&self.cells[index as usize]).filter(|cell| cell.substances() != [VOID])?;
+            let cell = Some(&self.cells[index as usize]).filter(|cell| cell.materials() != [VOID])?;
             let is_inside = |part: &Csg| {
                 let both = Csg::intersection([part.clone(), cell.region.clone()]);
                 self.point_in(self.root, &both, cell.bounds.intersection(enclosure.bounds)).is_some()
@@ -127,9 +127,9 @@ impl Model {
 
     /// At any depth, and without void.
     fn materials_in(&self, mut cells: Vec<u32>) -> BTreeSet<u32> {
-        let (mut substances, mut seen) = (BTreeSet::new(), BTreeSet::new());
+        let (mut materials, mut seen) = (BTreeSet::new(), BTreeSet::new());
         while let Some(cell) = cells.pop().map(|index| &self.cells[index as usize]) {
-            substances.extend(cell.substances().iter().filter(|&&substance| substance != VOID));
+            materials.extend(cell.materials().iter().filter(|&&material| material != VOID));
             let mut fills = Vec::from_iter(cell.placement().map(|placement| placement.fill));
             while let Some(fill) = fills.pop() {
                 match fill {
@@ -139,7 +139,7 @@ impl Model {
                 }
             }
         }
-        substances
+        materials
     }
 
     /// `cells` are indices, and `surfaces` ids.

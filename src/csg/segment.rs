@@ -6,7 +6,7 @@ use super::search::SearchRay;
 use super::solid::{Interior, Link, Mark, Trail};
 use super::steps::Steps;
 
-pub const SOUND: Interior = Interior { object: 0, material: 0, substance: 0 };
+pub const SOUND: Interior = Interior { object: 0, material: 0, model_material: 0 };
 
 /// A fault must be thicker than this share of its distance from the origin: ten times `COINCIDENT`.
 pub const RELATIVE_TOLERANCE: f64 = 1e-10;

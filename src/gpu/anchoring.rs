@@ -25,7 +25,8 @@ pub struct Anchoring {
 impl Anchoring {
     pub fn new(oracle: Oracle<'_>, focus: Focus) -> Self {
         let large: BTreeSet<usize> = oracle.bvh.items_where(|bounds| focus.is_dwarfed_by(bounds)).collect();
-        let instance = |&index: &usize| Some((index, oracle.scene.primitives[index].geometry.as_instance()?));
+        let instance =
+            |&index: &usize| Some((index, oracle.scene.objects.primitives[index].geometry.as_instance()?));
         let mut instances: Vec<_> = large.iter().filter_map(instance).collect();
         instances.sort_by_key(|(_, instance)| {
             focus.anchor_within(instance.bounds).distance(focus.point).to_bits()

@@ -37,8 +37,8 @@ impl Kernel {
     /// Each ray's first hit.
     pub fn cast(&self, oracle: Oracle<'_>, rays: &[WorldRay]) -> Result<Answers<Hit>> {
         let scene = oracle.scene;
-        let skip = |ray: &WorldRay| empty_stretch(ray, oracle.bvh.bounds, &scene.cuts);
-        let record = |ray: &WorldRay| ray_record(ray, skip(ray), &scene.cuts, &self.space);
+        let skip = |ray: &WorldRay| empty_stretch(ray, oracle.bvh.bounds, &scene.presentation.cuts);
+        let record = |ray: &WorldRay| ray_record(ray, skip(ray), &scene.presentation.cuts, &self.space);
         let answer = |ray: &WorldRay, object: u32, found: CastHit| {
             Some(Hit {
                 t: skip(ray) + (f64::from(found.slide) + f64::from(found.t)) * self.space.unit,

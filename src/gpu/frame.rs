@@ -53,7 +53,7 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, samples: Range<usize>)
         graph_half: graph.map_or(Vec3::ZERO, |graph| (0.5 * graph.bounds.size() / space.unit).as_vec3()),
         graph_ink: graph.map_or(0.0, |graph| graph.ink as f32),
         rulings: std::array::from_fn(|index| {
-            match (graph.and_then(|graph| graph.rulings.get(index / 4)), index % 4) {
+            match (graph.and_then(|graph| graph.grid_lines.get(index / 4)), index % 4) {
                 (Some(ruling), 3) => ruling.offset.as_vec3().extend(ruling.is_polar.into()),
                 (Some(ruling), row) => (ruling.rows.row(row) * space.unit).as_vec3().extend(0.0),
                 (None, _) => Vec4::ZERO,

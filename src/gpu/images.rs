@@ -15,7 +15,7 @@ pub struct PackedImages {
 }
 
 fn images_of(scene: &Scene) -> impl Iterator<Item = &Arc<Image>> {
-    let maps = scene.materials.iter().filter_map(|material| material.maps.as_deref());
+    let maps = scene.objects.materials.iter().filter_map(|material| material.maps.as_deref());
     maps.flatten().flatten().map(|texture| &texture.image)
 }
 

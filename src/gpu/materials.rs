@@ -104,6 +104,6 @@ fn material_record(material: &SceneMaterial, medium: u32, maps: u32) -> Material
         map_bits: map_bits(material),
         padding: [0; 2],
         inner_color: material.graphed.map_or(glam::Vec3::ZERO, |graphed| graphed.inner_color.as_vec3()),
-        ruling: material.graphed.map_or(NO_LINK, |graphed| graphed.ruling as u32),
+        ruling: material.graphed.map_or(NO_LINK, |graphed| graphed.grid_lines as u32),
     }
 }

@@ -138,13 +138,15 @@ impl TopLevel {
         tuning: Tuning,
     ) -> (Self, Vec<Word>) {
         let Oracle { scene, bvh, .. } = oracle;
-        let (mut writer, count) = (RecordWriter::new(meshes.end, bvh.space.unit), scene.primitives.len());
+        let (mut writer, count) =
+            (RecordWriter::new(meshes.end, bvh.space.unit), scene.objects.primitives.len());
         let mut top = Self {
             contents: Contents {
                 is_one_primitive: count == 1,
-                nests_glass: scene.nests_glass,
-                has_uv_mappings: !scene.uv_mappings.is_empty(),
+                nests_glass: scene.objects.nests_glass,
+                has_uv_mappings: !scene.objects.uv_mappings.is_empty(),
                 targets: scene
+                    .objects
                     .emitters
                     .list
                     .iter()
@@ -163,15 +165,16 @@ impl TopLevel {
             uv_mappings: Vec::new(),
             records: vec![0; count],
         };
-        top.tables.media = pack_materials(&scene.materials, &meshes.images, &mut writer);
+        top.tables.media = pack_materials(&scene.objects.materials, &meshes.images, &mut writer);
         top.uv_mappings = scene
+            .objects
             .uv_mappings
             .iter()
             .map(|uv_mapping| pack_uv_mapping(uv_mapping, &bvh.space, &mut writer))
             .collect();
         let (mut tables, mut copies) = (HashMap::new(), HashMap::new());
         for index in bvh.leaves().map(|leaf| leaf.item) {
-            let header = match &scene.primitives[index].geometry {
+            let header = match &scene.objects.primitives[index].geometry {
                 Geometry::Shape(shape) => top.pack_shape(oracle, index, shape, anchoring, &mut writer),
                 Geometry::Solid(solid) => top.pack_solid(oracle, index, solid, &mut writer),
                 Geometry::Mesh(instance) => {
@@ -190,14 +193,14 @@ impl TopLevel {
                     let mesh = copies.get(&index).unwrap_or(&meshes.by_key[&instance.mesh.key()].1);
                     let table = top.material_table(scene, instance, &mut writer, &mut tables);
                     let header = top.pack_instance(oracle, index, instance, mesh, &mut writer);
-                    HeaderRecord { material: table, rank: scene.primitives[index].order, ..header }
+                    HeaderRecord { material: table, rank: scene.objects.primitives[index].order, ..header }
                 }
             };
             writer.put(top.headers[index] as usize, header);
         }
         let key_of = |emitter: &Emitter| {
             let index = emitter.primitive as usize;
-            scene.primitives[index].geometry.as_instance().map_or(
+            scene.objects.primitives[index].geometry.as_instance().map_or(
                 UVec2::new(0, top.headers[index]),
                 |instance| {
                     let mesh = copies.get(&index).unwrap_or(&meshes.by_key[&instance.mesh.key()].1);
@@ -205,8 +208,8 @@ impl TopLevel {
                 },
             )
         };
-        top.tables.emitters = pack_emitters(&scene.emitters, &bvh.space, key_of, &mut writer);
-        top.tables.emitter_count = scene.emitters.list.len() as u32;
+        top.tables.emitters = pack_emitters(&scene.objects.emitters, &bvh.space, key_of, &mut writer);
+        top.tables.emitter_count = scene.objects.emitters.list.len() as u32;
         (top, writer.words)
     }
 
@@ -232,7 +235,7 @@ impl TopLevel {
         (tag, address): (u32, usize),
         Packing { anchor, size, .. }: Packing,
     ) -> HeaderRecord {
-        let primitive = &scene.primitives[index];
+        let primitive = &scene.objects.primitives[index];
         self.records[index] = address as u32;
         self.contents.kinds |= 1 << tag;
         let (anchor, residual) = split(bvh.space.point(anchor));
@@ -246,11 +249,11 @@ impl TopLevel {
             ..HeaderRecord::default()
         };
         if tag != INSTANCE_TAG {
-            self.contents.add_material(&scene.materials[primitive.material as usize]);
+            self.contents.add_material(&scene.objects.materials[primitive.material as usize]);
             let is_seamless =
                 matches!(primitive.geometry, Geometry::Solid(_) | Geometry::Shape(Shape::Sphere(_)));
             self.contents.has_seams |=
-                !is_seamless && !scene.materials[primitive.material as usize].is_opaque();
+                !is_seamless && !scene.objects.materials[primitive.material as usize].is_opaque();
             header.material = material_address(self.tables.materials, primitive.material);
             header.rank = scene.rank(primitive.order, primitive.material);
         }
@@ -333,11 +336,11 @@ impl TopLevel {
                 || shown.copied().collect(),
                 |first| Vec::from_iter(first..first + PALETTE_SIZE),
             );
-            shaded
-                .iter()
-                .for_each(|&material| self.contents.add_material(&scene.materials[material as usize]));
+            shaded.iter().for_each(|&material| {
+                self.contents.add_material(&scene.objects.materials[material as usize])
+            });
             self.contents.has_seams |=
-                shaded.iter().any(|&material| !scene.materials[material as usize].is_opaque());
+                shaded.iter().any(|&material| !scene.objects.materials[material as usize].is_opaque());
             let entry = |&material: &u32| match material {
                 HIDDEN => NO_LINK,
                 _ => {

@@ -55,8 +55,8 @@ impl Resident {
             top,
             anchoring,
             meshes,
-            primitives: Arc::clone(&oracle.scene.primitives),
-            materials: Arc::clone(&oracle.scene.materials),
+            primitives: Arc::clone(&oracle.scene.objects.primitives),
+            materials: Arc::clone(&oracle.scene.objects.materials),
             space: oracle.bvh.space,
             inside_test: oracle.inside_test,
         };
@@ -65,8 +65,8 @@ impl Resident {
     }
 
     pub fn holds(&self, Oracle { scene, bvh, inside_test }: Oracle<'_>) -> bool {
-        Arc::ptr_eq(&self.primitives, &scene.primitives)
-            && Arc::ptr_eq(&self.materials, &scene.materials)
+        Arc::ptr_eq(&self.primitives, &scene.objects.primitives)
+            && Arc::ptr_eq(&self.materials, &scene.objects.materials)
             && (self.space, self.inside_test) == (bvh.space, inside_test)
     }
 
@@ -80,8 +80,11 @@ impl Resident {
         let anchoring = Anchoring::new(oracle, focus);
         if !(self.holds(oracle) && self.anchor_shapes(gpu, oracle, &anchoring)) {
             // A scene with no mesh or picture is all top level, and should not keep the last one's alive.
-            let Scene { uv_mappings, panorama, .. } = oracle.scene;
-            if oracle.scene.instances().next().is_none() && uv_mappings.is_empty() && panorama.is_none() {
+            let Scene { objects, panorama, .. } = oracle.scene;
+            if oracle.scene.instances().next().is_none()
+                && objects.uv_mappings.is_empty()
+                && panorama.is_none()
+            {
                 return Ok(false);
             }
             let (top, words) = TopLevel::new(oracle, &self.meshes, &anchoring, self.top.contents.tuning);
@@ -90,8 +93,11 @@ impl Resident {
             }
             self.memory.upload(gpu, self.meshes.end, words)?;
             self.space = oracle.bvh.space;
-            (self.top, self.primitives, self.materials) =
-                (top, Arc::clone(&oracle.scene.primitives), Arc::clone(&oracle.scene.materials));
+            (self.top, self.primitives, self.materials) = (
+                top,
+                Arc::clone(&oracle.scene.objects.primitives),
+                Arc::clone(&oracle.scene.objects.materials),
+            );
         }
         let old = std::mem::replace(&mut self.anchoring, anchoring);
         self.anchor_pieces(gpu, &old.pieces);
@@ -101,7 +107,8 @@ impl Resident {
     /// Returns false, and writes nothing, if a shape would change its form or a mesh's copy would change.
     fn anchor_shapes(&mut self, gpu: &Gpu, oracle: Oracle<'_>, new: &Anchoring) -> bool {
         let old = &self.anchoring;
-        let shape = |&index: &usize| Some((index, oracle.scene.primitives[index].geometry.as_shape()?));
+        let shape =
+            |&index: &usize| Some((index, oracle.scene.objects.primitives[index].geometry.as_shape()?));
         let changed = old.large.union(&new.large).filter_map(shape);
         if old.copies != new.copies
             || changed.clone().any(|(index, shape)| {

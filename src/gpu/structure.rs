@@ -77,7 +77,7 @@ const MODE: wgpu::AccelerationStructureUpdateMode = wgpu::AccelerationStructureU
 
 impl Structure {
     pub fn new(gpu: &Gpu, Oracle { scene, bvh, .. }: Oracle<'_>, top: &TopLevel) -> Result<Self> {
-        let geometry = |leaf: &PackedLeaf| &scene.primitives[leaf.item].geometry;
+        let geometry = |leaf: &PackedLeaf| &scene.objects.primitives[leaf.item].geometry;
         let (finite, endless): (Vec<_>, Vec<_>) = bvh
             .leaves()
             .filter(|leaf| geometry(leaf).as_instance().is_none())

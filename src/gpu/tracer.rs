@@ -190,7 +190,7 @@ impl GpuTracer {
     /// The kernel for a job, compiled now if it has not been before.
     pub fn kernel(&mut self, oracle: Oracle<'_>, scene: &Uploaded, job: &Job) -> Result<Kernel> {
         let start = (scene.focus.point - job.view.eye).dot(job.view.forward);
-        let eye_media = media_list(&oracle.scene.materials, oracle.eye_materials(job));
+        let eye_media = media_list(&oracle.scene.objects.materials, oracle.eye_materials(job));
         Ok(Kernel { start, eye_media, ..self.compiled(scene, scene.key_for(job))? })
     }
 

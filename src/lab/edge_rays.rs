@@ -19,7 +19,7 @@ const ATTEMPTS: u32 = 12;
 /// Ray number `index`, which does not depend on the others. None for a scene with no shapes.
 pub fn edge_ray(scene: &Scene, seed: u64, index: u64) -> Option<WorldRay> {
     let mut random = Rng::with_seed(Rng::with_seed(seed).u64(..) ^ Rng::with_seed(index).u64(..));
-    let geometry = &random.choice(scene.primitives.iter())?.geometry;
+    let geometry = &random.choice(scene.objects.primitives.iter())?.geometry;
     let shape = geometry
         .shape_of(geometry.as_instance().map_or(0, |instance| random.usize(..instance.mesh.pieces.len())));
     let bounds = match (geometry.as_solid(), &shape) {
@@ -100,7 +100,7 @@ fn point_on_edge(scene: &Scene, solid: &Solid, bounds: Bounds, origin: DVec3, ra
                 .hit(
                     &mut trail,
                     &ray.localize(solid.anchor),
-                    &ClipInterval::of(&ray, &scene.cuts),
+                    &ClipInterval::of(&ray, &scene.presentation.cuts),
                     f64::INFINITY,
                 )?
                 .1,

@@ -220,7 +220,8 @@ impl<'a> Judge<'a> {
         found: &Hit,
     ) -> Result<(f64, f64), (&'static str, f64)> {
         let scene = self.traverser.oracle.scene;
-        let near = Neighbourhood::new(solid, &scene.cuts, ray.origin + found.t * ray.direction, bound);
+        let near =
+            Neighbourhood::new(solid, &scene.presentation.cuts, ray.origin + found.t * ray.direction, bound);
         if near.interiors.len() < 2 || found.t <= 0.0 {
             return Err(("the hit is off its surface", f64::INFINITY));
         }
@@ -230,7 +231,7 @@ impl<'a> Judge<'a> {
         let behind = |step: u32| {
             Neighbourhood::new(
                 solid,
-                &scene.cuts,
+                &scene.presentation.cuts,
                 ray.origin + (found.t + f64::from(step) * bound) * ray.direction,
                 bound,
             )
@@ -239,7 +240,7 @@ impl<'a> Judge<'a> {
         let is_found = |interior: Interior| {
             interior.object == found.object
                 && (found.location.is_none()
-                    || found.location == scene.location(interior.object, interior.substance))
+                    || found.location == scene.location(interior.object, interior.model_material))
         };
         if !near
             .interiors
@@ -275,8 +276,9 @@ impl<'a> Judge<'a> {
     fn passes_an_equation(&self, ray: &WorldRay, reached: f64) -> bool {
         let Oracle { scene, bvh, .. } = self.oracle();
         let mut random = fastrand::Rng::with_seed((ray.origin + ray.direction).element_sum().to_bits());
-        let chosen =
-            random.choice(scene.provenance.equations.iter()).filter(|_| scene.visibility.hidden.is_empty());
+        let chosen = random
+            .choice(scene.provenance.equations.iter())
+            .filter(|_| scene.presentation.visibility.hidden.is_empty());
         let Some(WrittenQuadric { equation, clip, .. }) = chosen else { return false };
         equation.roots(ray.origin, ray.direction).into_iter().flatten().any(|root| {
             let bound = self.loosest_bound(ray, root.abs()) + POSITION_BOUND * ray.origin.length();
@@ -297,8 +299,14 @@ impl<'a> Judge<'a> {
 
     /// Negative if the point at `t` is kept.
     fn height_above_cuts(&self, ray: &WorldRay, t: f64) -> f64 {
-        let heights =
-            self.traverser.oracle.scene.cuts.iter().map(|cut| cut.height(ray.origin + t * ray.direction));
+        let heights = self
+            .traverser
+            .oracle
+            .scene
+            .presentation
+            .cuts
+            .iter()
+            .map(|cut| cut.height(ray.origin + t * ray.direction));
         heights.fold(f64::NEG_INFINITY, f64::max)
     }
 
@@ -310,7 +318,7 @@ impl<'a> Judge<'a> {
     /// Whether an error of δ can take away all that the oracle finds in a solid from `t` to `reached`
     /// or its next surface, by making it look like the place where the ray starts.
     fn is_marginal_in(&mut self, solid: &Solid, ray: &WorldRay, [t, reached]: [f64; 2]) -> bool {
-        let cuts = &self.traverser.oracle.scene.cuts;
+        let cuts = &self.traverser.oracle.scene.presentation.cuts;
         let next =
             self.traverser.first_hit(&WorldRay { t_min: t, ..*ray }).map_or(f64::INFINITY, |hit| hit.t);
         let end = next.min(reached).min(t + solid.framing.size().length());
@@ -342,8 +350,8 @@ impl<'a> Judge<'a> {
     fn is_near_hole(&self, ray: &WorldRay, hit: &Intersection<'_>, reach: f64) -> bool {
         let scene = self.oracle().scene;
         if let Some(solid) = hit.primitive.geometry.as_solid()
-            && scene.materials[hit.material()].is_dissolved()
-            && Neighbourhood::new(solid, &scene.cuts, hit.point(ray), reach).surfaces.len() > 1
+            && scene.objects.materials[hit.material()].is_dissolved()
+            && Neighbourhood::new(solid, &scene.presentation.cuts, hit.point(ray), reach).surfaces.len() > 1
         {
             return true;
         }

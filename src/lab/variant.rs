@@ -114,7 +114,7 @@ impl Variant {
     }
 
     pub fn matters_to(&self, scene: &Scene) -> bool {
-        scene.primitives.iter().any(|primitive| (self.needs)(&primitive.geometry))
+        scene.objects.primitives.iter().any(|primitive| (self.needs)(&primitive.geometry))
     }
 }
 

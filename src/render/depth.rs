@@ -25,7 +25,7 @@ impl Oracle<'_> {
             || job.is_path_traced()
             || job.follows_glass
             || job.depth == 1
-            || !self.scene.materials.iter().any(SceneMaterial::is_transparent)
+            || !self.scene.objects.materials.iter().any(SceneMaterial::is_transparent)
         {
             return None;
         }

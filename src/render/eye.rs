@@ -26,7 +26,7 @@ impl Oracle<'_> {
     /// Their materials, innermost first. Parallel rays start apart, so for those it is the glass that most start in.
     pub fn eye_materials<'j>(&self, job: &'j Job) -> &'j [u32] {
         job.eye_media.get_or_init(|| {
-            if !self.scene.nests_glass {
+            if !self.scene.objects.nests_glass {
                 return Vec::new();
             }
             let size = DVec2::from(job.view.size.map(f64::from));
@@ -50,7 +50,7 @@ impl Oracle<'_> {
 
 /// A line is in all that either of its halves leaves, since endless glass may have a surface on one side only.
 fn media_at(traverser: &mut Traverser<'_>, point: DVec3, zenith: DVec3) -> Vec<u32> {
-    if traverser.oracle.scene.cuts.iter().any(|cut| cut.height(point) > 0.0) {
+    if traverser.oracle.scene.presentation.cuts.iter().any(|cut| cut.height(point) > 0.0) {
         return Vec::new();
     }
     let mut random = fastrand::Rng::with_seed(0);
@@ -85,7 +85,7 @@ fn way_out(traverser: &mut Traverser<'_>, ray: WorldRay) -> WayOut {
     let first = traverser.first_surface(&ray);
     let hits = std::iter::successors(first, |hit| traverser.first_surface(&WorldRay { t_min: hit.t, ..ray }));
     let (glass, walls): (Vec<_>, Vec<_>) =
-        hits.take(MOST_SURFACES).partition(|hit| scene.materials[hit.material()].is_transparent());
+        hits.take(MOST_SURFACES).partition(|hit| scene.objects.materials[hit.material()].is_transparent());
     let enter =
         |media, hit| boundary(scene, media, hit, !SurfaceInteraction::new(&ray, hit).is_entering).beyond;
     WayOut { left: glass.iter().rev().fold(Media::AIR, enter).materials(), is_walled: !walls.is_empty() }

@@ -57,7 +57,7 @@ pub fn wall_ink(graph: &Graph, view: &View, ray: &WorldRay) -> f64 {
         return 0.0;
     }
     let normal = DVec3::AXES[leave.min_position()];
-    ink_at(graph, &graph.rulings[0], view, origin + t * ray.direction, [normal, ray.direction], WALL_INK)
+    ink_at(graph, &graph.grid_lines[0], view, origin + t * ray.direction, [normal, ray.direction], WALL_INK)
 }
 
 /// `point` is measured from the box's centre.

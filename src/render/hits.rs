@@ -48,7 +48,7 @@ impl Scene {
         let model = self.model.as_ref()?;
         Some(Location {
             cell: model.cells.get(object as usize)?.id,
-            material: model.substance(substance).map(|substance| substance.id),
+            material: model.material(substance).map(|substance| substance.id),
         })
     }
 }

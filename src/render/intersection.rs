@@ -44,7 +44,7 @@ impl<'a> Intersection<'a> {
             t,
             t_error,
             is_in_corner: is_near_edge,
-            primitive: &scene.primitives[leaf.primitive as usize],
+            primitive: &scene.objects.primitives[leaf.primitive as usize],
             leaf,
             solid,
             neighbour: None,
@@ -110,7 +110,7 @@ impl<'a> Intersection<'a> {
     /// Whether the two hits are on two pieces of glass that may face each other. Faces of one index that meet at an edge are
     /// of one piece, and so are the faces of one object and material.
     fn touches(&self, other: &Self, is_near_edge: bool, scene: &Scene) -> bool {
-        let [first, second] = [self, other].map(|hit| &scene.materials[hit.material()]);
+        let [first, second] = [self, other].map(|hit| &scene.objects.materials[hit.material()]);
         let are_two_pieces = match (self.solid, other.solid) {
             (Some(a), Some(b)) => a.starts_inside != b.starts_inside,
             _ if is_near_edge => first.ior != second.ior,

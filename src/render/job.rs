@@ -156,7 +156,7 @@ impl Job {
             ([], _) if !is_whitted && lights_itself(scene) => (Vec::new(), 0.0),
             ([], _) if !is_whitted => (Light::automatic_for_paths(&view), 0.0),
             (_, Some(_)) => (vec![Light::key_for_model(&view)], MODEL_HEADLIGHT),
-            ([], None) => (Light::automatic(&view, scene.graph.is_none()), AUTOMATIC_HEADLIGHT),
+            ([], None) => (Light::automatic(&view, scene.presentation.graph.is_none()), AUTOMATIC_HEADLIGHT),
             (lights, None) => (lights.to_vec(), 0.0),
         };
         if samples == 1 && is_whitted {
@@ -169,8 +169,8 @@ impl Job {
             view,
             lights,
             headlight,
-            graph: scene.graph.clone().filter(|_| options.show == Show::Shaded),
-            cuts: scene.cuts.clone(),
+            graph: scene.presentation.graph.clone().filter(|_| options.show == Show::Shaded),
+            cuts: scene.presentation.cuts.clone(),
             environment: scene.environment,
             panorama: scene.panorama.clone(),
             zenith,
@@ -247,9 +247,10 @@ fn lights_itself(scene: &Scene) -> bool {
             .geometry
             .as_instance()
             .map_or(std::slice::from_ref(&primitive.material), |instance| &instance.materials);
-        materials.iter().filter_map(|&material| scene.materials.get(material as usize)).any(is_lamp)
+        materials.iter().filter_map(|&material| scene.objects.materials.get(material as usize)).any(is_lamp)
     };
-    let has_lamp = scene.materials.iter().any(is_lamp) && scene.primitives.iter().any(uses_lamp);
+    let has_lamp =
+        scene.objects.materials.iter().any(is_lamp) && scene.objects.primitives.iter().any(uses_lamp);
     has_own_sky || has_lamp || scene.panorama.is_some()
 }
 
@@ -267,7 +268,7 @@ fn view_and_zenith(scene: &Scene, options: &RenderOptions, size: [u32; 2]) -> Re
         if options.turn.is_some() {
             view = camera.stood_back(view, scene.framing, zenith);
         }
-        if let Some(graph) = &scene.graph {
+        if let Some(graph) = &scene.presentation.graph {
             view = graph.leaving_room(view, |view| {
                 view.all_round(zenith).take(options.turn.map_or(1, |_| usize::MAX))
             });

@@ -73,7 +73,7 @@ impl Media {
 }
 
 fn ior_of(scene: &Scene, medium: u32) -> f64 {
-    scene.materials.get(medium as usize).map_or(1.0, |material| material.ior)
+    scene.objects.materials.get(medium as usize).map_or(1.0, |material| material.ior)
 }
 
 pub fn boundary<'a>(
@@ -83,7 +83,7 @@ pub fn boundary<'a>(
     is_entering: bool,
 ) -> Boundary<'a> {
     let own = hit.material() as u32;
-    if !scene.nests_glass {
+    if !scene.objects.nests_glass {
         let ior = ior_of(scene, own);
         return Boundary { eta: if is_entering { ior.recip() } else { ior }, beyond: media, neighbour: None };
     }
@@ -102,7 +102,7 @@ pub fn boundary<'a>(
         None => others,
     };
     let beyond = if is_entering { beyond.entered(own) } else { beyond };
-    let neighbour = neighbour.map(|index| &scene.materials[index as usize]);
+    let neighbour = neighbour.map(|index| &scene.objects.materials[index as usize]);
     Boundary { eta: ior_of(scene, before) / ior_of(scene, beyond.0[0]), beyond, neighbour }
 }
 

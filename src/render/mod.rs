@@ -131,7 +131,7 @@ impl Oracle<'_> {
             normal: hit.normal(ray).into(),
             location: hit
                 .solid
-                .and_then(|solid| self.scene.location(solid.interior.object, solid.interior.substance)),
+                .and_then(|solid| self.scene.location(solid.interior.object, solid.interior.model_material)),
             face: hit.face(),
             material: hit.material() as u32,
         }
@@ -143,7 +143,7 @@ impl Oracle<'_> {
             self.scene
                 .solid()?
                 .interior_at(trail, point)
-                .map(|interior| (interior.object, interior.substance))
+                .map(|interior| (interior.object, interior.model_material))
         };
         points.par_iter().map_init(Trail::default, locate).collect()
     }

@@ -28,7 +28,7 @@ pub fn evaluate_material<'a>(
     interaction: &SurfaceInteraction,
     direction: DVec3,
 ) -> Cow<'a, SceneMaterial> {
-    let material = &scene.materials[hit.material()];
+    let material = &scene.objects.materials[hit.material()];
     let is_blurred = material.roughness > 0.0 && job.integrator == Some(Integrator::Whitted);
     if interaction.tint.is_none() && material.graphed.is_none() && material.maps.is_none() && !is_blurred {
         return Cow::Borrowed(material);
@@ -38,7 +38,13 @@ pub fn evaluate_material<'a>(
     material.color = match (&job.graph, material.graphed) {
         (Some(graph), Some(graphed)) => {
             let side = if is_inner(graph, interaction) { graphed.inner_color } else { material.color };
-            side * surface_tint(graph, &graph.rulings[graphed.ruling], &job.view, interaction, direction)
+            side * surface_tint(
+                graph,
+                &graph.grid_lines[graphed.grid_lines],
+                &job.view,
+                interaction,
+                direction,
+            )
         }
         _ => interaction.tint.unwrap_or(DVec3::ONE) * material.color,
     };
@@ -53,7 +59,7 @@ pub fn is_hole(
     direction: DVec3,
 ) -> bool {
     apply_textures(scene, hit, interaction, direction, 0.0, &[Map::Coverage]).coverage
-        <= 0.5 * scene.materials[hit.material()].coverage
+        <= 0.5 * scene.objects.materials[hit.material()].coverage
 }
 
 /// What is seen in a mirror or by a bounce is filtered as if the eye saw it, which needs no record of the path.
@@ -70,7 +76,7 @@ pub fn apply_textures(
     width: f64,
     wanted: &[Map],
 ) -> SceneMaterial {
-    let plain = &scene.materials[hit.material()];
+    let plain = &scene.objects.materials[hit.material()];
     let mut material = SceneMaterial { name: None, maps: None, ..*plain };
     if plain.maps.is_none() {
         return material;
@@ -84,6 +90,7 @@ pub fn apply_textures(
     let place = match own {
         Some(instance) => Some(instance.coordinates(piece, interaction.point, tangents)),
         None => scene
+            .objects
             .uv_mappings
             .get(hit.primitive.uv_mapping as usize)
             .map(|uv_mapping| mapped_uv(uv_mapping, interaction.point, interaction.normal, tangents)),

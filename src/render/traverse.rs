@@ -119,7 +119,10 @@ impl<'a> Traverser<'a> {
     pub fn visible_hits(&mut self, rays: &[Spawned], hits: &mut [Option<Intersection<'a>>]) {
         self.first_hits(rays, hits);
         for (Spawned { ray, .. }, hit) in rays.iter().zip(hits) {
-            if hit.as_ref().is_some_and(|hit| self.oracle.scene.materials[hit.material()].is_dissolved()) {
+            if hit
+                .as_ref()
+                .is_some_and(|hit| self.oracle.scene.objects.materials[hit.material()].is_dissolved())
+            {
                 *hit = self.beyond_holes(ray, *hit);
             }
         }
@@ -136,7 +139,7 @@ impl<'a> Traverser<'a> {
     /// Whether the surface is cut out at this `offset` from a hit.
     pub fn is_hole(&self, ray: &WorldRay, hit: &Intersection<'_>, offset: DVec3) -> bool {
         let scene = self.oracle.scene;
-        scene.materials[hit.material()].is_dissolved() && {
+        scene.objects.materials[hit.material()].is_dissolved() && {
             let mut interaction = SurfaceInteraction::new(ray, hit);
             interaction.point += offset;
             is_hole(scene, hit, &interaction, ray.direction)
@@ -216,13 +219,14 @@ impl<'a> Traverser<'a> {
     fn traverse<const NEAREST_FIRST: bool>(&mut self, rays: &[Spawned], mut on_crossing: impl OnCrossing) {
         let Oracle { scene, bvh, inside_test } = self.oracle;
         let lanes = self.apply_cuts(rays);
-        if let [Primitive { geometry: Geometry::Mesh(instance), .. }] = &scene.primitives[..] {
+        if let [Primitive { geometry: Geometry::Mesh(instance), .. }] = &scene.objects.primitives[..] {
             let leaf = Leaf { primitive: 0, piece: 0 };
             return self.enter_instance::<NEAREST_FIRST>(instance, leaf, rays, lanes, &mut on_crossing);
         }
         self.start_traversal(rays, lanes);
         while let Some((index, lanes)) = self.top.traversal.next::<NEAREST_FIRST>(&bvh.nodes, &()) {
-            let (primitive, leaf) = (&scene.primitives[index], Leaf { primitive: index as u32, piece: 0 });
+            let (primitive, leaf) =
+                (&scene.objects.primitives[index], Leaf { primitive: index as u32, piece: 0 });
             match &primitive.geometry {
                 Geometry::Shape(shape) => {
                     for lane in lanes.iter().filter(|&lane| rays[lane].left != leaf) {
@@ -238,8 +242,11 @@ impl<'a> Traverser<'a> {
                             let answer = on_crossing(lane, leaf, crossing, None);
                             self.top.shorten(lane, &mut self.t_max[lane], answer);
                             // A cut-out differs at each crossing, so those are taken one at a time.
-                            let is_cut_out =
-                                || scene.materials[primitive.material as usize].map(Map::Coverage).is_some();
+                            let is_cut_out = || {
+                                scene.objects.materials[primitive.material as usize]
+                                    .map(Map::Coverage)
+                                    .is_some()
+                            };
                             let has_more = !NEAREST_FIRST
                                 && answer.is_continue()
                                 && (crossing.count == SEVERAL || (crossing.count == 2 && is_cut_out()));
@@ -260,7 +267,7 @@ impl<'a> Traverser<'a> {
                 Geometry::Solid(solid) => {
                     // Light is tinted at every face of a solid, however many the ray meets.
                     let wants_all =
-                        !NEAREST_FIRST && !scene.materials[primitive.material as usize].is_opaque();
+                        !NEAREST_FIRST && !scene.objects.materials[primitive.material as usize].is_opaque();
                     for lane in lanes.iter() {
                         let mut rest = rays[lane].ray;
                         while let Some((crossing, hit)) = self.test_solid(solid, &rest, lane) {
@@ -280,7 +287,7 @@ impl<'a> Traverser<'a> {
     /// Narrows each ray to what the cuts keep of it, and returns those of which anything is left.
     #[inline(always)]
     fn apply_cuts(&mut self, rays: &[Spawned]) -> Lanes {
-        let (cuts, mut lanes) = (&self.oracle.scene.cuts, Lanes::first(rays.len()));
+        let (cuts, mut lanes) = (&self.oracle.scene.presentation.cuts, Lanes::first(rays.len()));
         self.clip.clear();
         for (lane, Spawned { ray, .. }) in (0..LANES).zip(rays) {
             let (t_min, t_max) = (&mut self.t_min[lane], &mut self.t_max[lane]);
@@ -397,7 +404,7 @@ fn attenuate(
     crossing: Crossing,
     distance: f64,
 ) {
-    let material = &scene.materials[hit.material()];
+    let material = &scene.objects.materials[hit.material()];
     // A surface that the light itself lies on casts no shadow. Nor does an opaque solid on what
     // is seen from inside it.
     let is_around = hit.solid.is_some_and(|solid| solid.starts_inside) && material.is_opaque();

@@ -50,9 +50,10 @@ fn enclosed(scene: Scene, model: &Model) -> Result<Scene> {
         .map(|enclosure| enclosure.bounds)
         .filter(|bounds| bounds.intersection(whole).has_volume())
     {
-        Some(bounds) => {
-            scene.showing(&Visibility { cuts: with_faces(None, bounds, whole), ..scene.visibility.clone() })
-        }
+        Some(bounds) => scene.showing(&Visibility {
+            cuts: with_faces(None, bounds, whole),
+            ..scene.presentation.visibility.clone()
+        }),
         None => Ok(scene),
     }
 }
@@ -68,27 +69,29 @@ fn shortened(scene: Scene) -> Result<Scene> {
     let piece = |shift: f64| {
         let part =
             Bounds::around(framing.center() + shift * size * axis, 0.5 * size.min(DVec3::splat(width)));
-        scene.showing(&Visibility { cuts: with_faces(None, part, framing), ..scene.visibility.clone() })
+        scene.showing(&Visibility {
+            cuts: with_faces(None, part, framing),
+            ..scene.presentation.visibility.clone()
+        })
     };
-    let substances =
-        |piece: &Scene| shares(&seen(piece)).into_iter().map(|share| share.0).collect::<Vec<_>>();
+    let materials = |piece: &Scene| shares(&seen(piece)).into_iter().map(|share| share.0).collect::<Vec<_>>();
     let [before, middle, after] = [piece(-0.2)?, piece(0.0)?, piece(0.2)?];
-    let held = substances(&middle);
-    let is_typical = held.len() > 1 && [before, after].iter().any(|other| substances(other) == held);
+    let held = materials(&middle);
+    let is_typical = held.len() > 1 && [before, after].iter().any(|other| materials(other) == held);
     Ok(if is_typical { middle } else { scene })
 }
 
 fn opened(mut scene: Scene, model: &Model) -> Result<Scene> {
     let mut best = best_cut(&scene)?;
-    for _ in 0..MOST_WRAPPERS.min(model.substances.len().saturating_sub(1)) {
+    for _ in 0..MOST_WRAPPERS.min(model.materials.len().saturating_sub(1)) {
         let Some((mut inner, mut count)) = without_outermost(&scene, model)? else { break };
         let most = if count == 1 { CONTENTS_SHARE } else { CONTENTS_SHARE_IN_TWO };
         let is_small = volume_share(&inner, &scene) < most;
         // Only once: the coats of a particle are sparse too, and are what there is to see.
-        let is_sparse = scene.visibility.hidden.is_empty()
+        let is_sparse = scene.presentation.visibility.hidden.is_empty()
             && count == 1
             && commonest(&seen(&best)).is_some_and(|found| found.1 >= WRAPPER_SHARE);
-        if inner.primitives.is_empty() {
+        if inner.objects.primitives.is_empty() {
             break;
         }
         if !(is_small || is_sparse) {
@@ -115,9 +118,9 @@ fn without_outermost(scene: &Scene, model: &Model) -> Result<Option<(Scene, usiz
     let is_enough =
         |&count: &usize| common.iter().take(count).map(|share| share.1).sum::<f64>() >= WRAPPER_SHARE;
     let Some(count) = (1..=2).find(is_enough) else { return Ok(None) };
-    let wrappers = common.iter().take(count).filter_map(|share| model.substance(share.0));
-    let mut visibility = scene.visibility.clone();
-    visibility.hidden.extend(wrappers.map(|substance| Hidden::Material(substance.id.to_string())));
+    let wrappers = common.iter().take(count).filter_map(|share| model.material(share.0));
+    let mut visibility = scene.presentation.visibility.clone();
+    visibility.hidden.extend(wrappers.map(|material| Hidden::Material(material.id.to_string())));
     Ok(Some((scene.showing(&visibility)?, count)))
 }
 
@@ -125,7 +128,7 @@ fn without_outermost(scene: &Scene, model: &Model) -> Result<Option<(Scene, usiz
 fn within_room(room: &Scene, mut inner: Scene, model: &Model) -> Result<Option<Scene>> {
     for _ in 1..MOST_WRAPPERS {
         inner = match without_outermost(&inner, model)? {
-            Some((next, 1)) if !next.primitives.is_empty() => next,
+            Some((next, 1)) if !next.objects.primitives.is_empty() => next,
             _ => break,
         };
         if volume_share(&inner, room) < CONTENTS_SHARE_IN_ROOM {
@@ -166,13 +169,13 @@ pub fn fault_cuts(scene: &Scene, fault: &Fault) -> Result<Vec<[f64; 4]>> {
     for normal in [DVec3::Z, DVec3::NEG_Y, DVec3::X] {
         let depth = Bounds::around(fault.point, DVec3::splat(fault.thickness.min(part.size().length())));
         let cuts = with_faces(Some(cut_through(fault.point, normal, depth)), part, scene.bounding_box());
-        let cut = scene.showing(&Visibility { cuts, ..scene.visibility.clone() })?;
+        let cut = scene.showing(&Visibility { cuts, ..scene.presentation.visibility.clone() })?;
         // A cut along a flat fault would show only that.
         let interiors = seen(&cut);
         let faulty = interiors.iter().filter(|interior| scene.is_fault(interior)).count();
         let score = 1 + faulty.min(interiors.len() - faulty);
         if score > 2 * best.0 {
-            best = (score, cut.visibility.cuts);
+            best = (score, cut.presentation.visibility.cuts);
         }
     }
     Ok(best.1)
@@ -182,7 +185,7 @@ pub fn fault_cuts(scene: &Scene, fault: &Fault) -> Result<Vec<[f64; 4]>> {
 pub fn closed(scene: &Scene, cut: Option<[f64; 4]>) -> Result<Scene> {
     scene.showing(&Visibility {
         cuts: with_faces(cut, scene.framing, scene.bounding_box()),
-        ..scene.visibility.clone()
+        ..scene.presentation.visibility.clone()
     })
 }
 
@@ -210,8 +213,12 @@ pub fn cut_through(point: DVec3, normal: DVec3, part: Bounds) -> [f64; 4] {
 /// What `ray` hits, and a point just before that.
 fn hit(scene: &Scene, trail: &mut Trail, ray: &WorldRay) -> Option<(Interior, DVec3)> {
     let solid = scene.solid()?;
-    let (crossing, face) =
-        solid.hit(trail, &ray.localize(solid.anchor), &ClipInterval::of(ray, &scene.cuts), f64::INFINITY)?;
+    let (crossing, face) = solid.hit(
+        trail,
+        &ray.localize(solid.anchor),
+        &ClipInterval::of(ray, &scene.presentation.cuts),
+        f64::INFINITY,
+    )?;
     let point = ray.origin + crossing.t * ray.direction;
     Some((face.interior, point + 1e-6 * scene.framing.size().length() * face.normal))
 }
@@ -229,9 +236,9 @@ pub fn seen(scene: &Scene) -> Vec<Interior> {
     hits(scene).into_iter().map(|hit| hit.0).collect()
 }
 
-/// Each substance with its share, in order.
+/// Each material with its share, in order.
 fn shares(interiors: &[Interior]) -> Vec<(u32, f64)> {
-    shares_of(interiors.iter().map(|interior| interior.substance))
+    shares_of(interiors.iter().map(|interior| interior.model_material))
 }
 
 fn shares_of<K: Ord>(keys: impl ExactSizeIterator<Item = K>) -> Vec<(K, f64)> {
@@ -254,7 +261,11 @@ fn information(shown: &Scene, whole: &Scene) -> f64 {
             && directions.all(|direction| hit(whole, &mut trail, &WorldRay::new(point, direction)).is_some())
     };
     let kinds = hits(shown).into_iter().map(|(interior, point)| {
-        (interior.substance, (interior.substance == VOID).then_some(interior.object), is_in_hollow(point))
+        (
+            interior.model_material,
+            (interior.model_material == VOID).then_some(interior.object),
+            is_in_hollow(point),
+        )
     });
     2.0 * shares_of(kinds).iter().map(|share| share.1.sqrt()).sum::<f64>().log2()
 }

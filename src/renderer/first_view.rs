@@ -33,10 +33,10 @@ impl Scene {
             None if wanted.faults == Faults::Off => (shown, Vec::new()),
             None => (shown, vec!["only an OpenMC model has cells, and so faults".into()]),
         };
-        if let (Some(graph), Graphing::Auto | Graphing::Fitted) = (&shown.graph, graphing) {
+        if let (Some(graph), Graphing::Auto | Graphing::Fitted) = (&shown.presentation.graph, graphing) {
             notes.push(graph_note(&shown, graph.bounds));
         }
-        notes.extend(shown.graph.as_ref().and_then(|graph| blank_graph_note(&shown, graph)));
+        notes.extend(shown.presentation.graph.as_ref().and_then(|graph| blank_graph_note(&shown, graph)));
         if self.camera.eye.or(options.eye.map(DVec3::from)).is_none()
             && options.integrator_for(self) == Integrator::Whitted
         {
@@ -70,14 +70,14 @@ fn model_view(
             _ if wanted.faults == Faults::Alone => closed(&shown, None)?,
             _ => opened_up(shown, model)?,
         };
-        let flags = flags(&shown.visibility).join(" ");
+        let flags = flags(&shown.presentation.visibility).join(" ");
         if !flags.is_empty() {
             notes.push(format!(
                 "to show the inside, applied {flags}; any --hide, --cut or camera flag turns this off"
             ));
         }
     }
-    if shown.primitives.is_empty() {
+    if shown.objects.primitives.is_empty() {
         notes.push("there is nothing to see: every cell is void or hidden".into());
     } else if !options.moves_camera() && seen(&shown).is_empty() {
         notes.push("there is little or nothing to see: the cells are empty, cut away or mere specks".into());

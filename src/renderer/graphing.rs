@@ -60,7 +60,7 @@ pub fn graph_box([min, max]: [[f64; 3]; 2]) -> Result<Bounds> {
 }
 
 pub fn graph_note(scene: &Scene, bounds: Bounds) -> String {
-    let subject = match &scene.primitives[..] {
+    let subject = match &scene.objects.primitives[..] {
         [only] => only.geometry.as_shape().map_or("region".into(), |shape| shape.describe().name),
         _ => "scene".into(),
     };
@@ -72,7 +72,7 @@ pub fn graph_note(scene: &Scene, bounds: Bounds) -> String {
 
 /// Says so if a coarse picture from all round would show nothing, or only the faces where the box cuts a solid off.
 pub fn blank_graph_note(scene: &Scene, graph: &Graph) -> Option<String> {
-    let is_equations = scene.primitives.len() == scene.provenance.definitions.len();
+    let is_equations = scene.objects.primitives.len() == scene.provenance.definitions.len();
     let bvh = is_equations.then(|| scene.hierarchy())?;
     let mut traverser = Traverser::new(Oracle { scene, bvh: &bvh, inside_test: InsideTest::Auto });
     let (view, mut is_capped) = (Camera::default().view(graph.bounds, [PROBES; 2]).ok()?, false);
@@ -84,7 +84,10 @@ pub fn blank_graph_note(scene: &Scene, graph: &Graph) -> Option<String> {
         match traverser.first_hit(&ray) {
             Some(hit)
                 if hit.solid.is_some()
-                    && hit.t == ClipInterval::of(&ray, &scene.cuts[scene.own_cuts().len()..]).enter.t =>
+                    && hit.t
+                        == ClipInterval::of(&ray, &scene.presentation.cuts[scene.own_cuts().len()..])
+                            .enter
+                            .t =>
             {
                 is_capped = true
             }

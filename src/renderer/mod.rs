@@ -176,7 +176,9 @@ impl Renderer {
     /// Goes on with another scene, on the same device. No mesh is built again. None is uploaded again either,
     /// unless the scene has a new mesh or twice the objects, so moving or recolouring an object is quick.
     pub fn set_scene(&mut self, scene: &Scene) {
-        if !Arc::ptr_eq(&self.scene.primitives, &scene.primitives) || self.scene.framing != scene.framing {
+        if !Arc::ptr_eq(&self.scene.objects.primitives, &scene.objects.primitives)
+            || self.scene.framing != scene.framing
+        {
             self.bvh = timed(&mut self.stats.seconds.build, || Arc::new(scene.hierarchy()));
         }
         if self.scene.model.as_ref().map(Arc::as_ptr) != scene.model.as_ref().map(Arc::as_ptr) {
@@ -238,7 +240,7 @@ impl Renderer {
     pub(crate) fn cast_normalized(&mut self, rays: &[WorldRay]) -> Result<Vec<Option<Hit>>> {
         let on_gpu = self.try_gpu("rays", |tracer, oracle| {
             let uploaded = tracer.upload(oracle, Focus::of_rays(oracle, rays), 0.0)?;
-            tracer.casting_kernel(&uploaded, !oracle.scene.cuts.is_empty())?.cast(oracle, rays)
+            tracer.casting_kernel(&uploaded, !oracle.scene.presentation.cuts.is_empty())?.cast(oracle, rays)
         })?;
         Ok(on_gpu.unwrap_or_else(|| self.oracle().cast(rays)))
     }
@@ -262,11 +264,11 @@ impl Renderer {
         self.notes.append(&mut cell_locator.notes);
         Ok(found
             .into_iter()
-            .map(|found| found.and_then(|(cell, substance)| self.scene.location(cell, substance)))
+            .map(|found| found.and_then(|(cell, material)| self.scene.location(cell, material)))
             .collect())
     }
 
-    /// The object and the substance at each point of the scene's one solid.
+    /// The object and the material at each point of the scene's one solid.
     fn cells_at(&mut self, points: &[glam::DVec3]) -> Result<Vec<Option<(u32, u32)>>> {
         let on_gpu = self.try_gpu("points", |tracer, oracle| {
             let uploaded = tracer.upload(oracle, Focus::of_rays(oracle, &[]), 0.0)?;
@@ -293,7 +295,7 @@ impl Renderer {
                 .for_each(|label| picture.write(label, graph.ink as f32, job.region));
         }
         if let Some(scale) =
-            self.scene.visibility.coloring.scale.as_ref().filter(|_| job.show == Show::Shaded)
+            self.scene.presentation.visibility.coloring.scale.as_ref().filter(|_| job.show == Show::Shaded)
         {
             picture.mark(&Markings::color_card(scale, job.view.size)?, job.region);
         }

@@ -60,8 +60,8 @@ impl<'a> Plot<'a> {
         }
     }
 
-    pub fn swatch(&self, cell: u32, substance: u32) -> Option<u32> {
-        self.void.filter(|_| substance == VOID).or_else(|| self.cells.swatch(cell, substance))
+    pub fn swatch(&self, cell: u32, material: u32) -> Option<u32> {
+        self.void.filter(|_| material == VOID).or_else(|| self.cells.swatch(cell, material))
     }
 
     /// By OpenMC's rules.
@@ -75,7 +75,7 @@ impl<'a> Plot<'a> {
         let swatch = |plotted: Plotted| match plotted {
             Plotted::Nothing => None,
             Plotted::Overlap => self.overlap,
-            Plotted::Cell(cell, substance) => self.swatch(cell, substance),
+            Plotted::Cell(cell, material) => self.swatch(cell, material),
         };
         points.chunks(GROUP).flat_map(|group| plotter.plot(group)).map(swatch).collect()
     }

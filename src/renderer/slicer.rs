@@ -34,7 +34,7 @@ const ASIDE: DVec3 = DVec3::new(0.66, 0.57, -1.0);
 const CPU_HAIR: f64 = 1e-10;
 const GPU_HAIR: f64 = 1e-6;
 
-/// The cell and the substance at a point.
+/// The cell and the material at a point.
 type CellAt = Option<(u32, u32)>;
 
 /// Rows of `columns` samples, which are `step` apart.
@@ -158,7 +158,7 @@ impl Slicer<'_> {
                 None => {
                     let cells = self.cells;
                     let swatch =
-                        |found: CellAt| found.and_then(|(cell, substance)| cells.swatch(cell, substance));
+                        |found: CellAt| found.and_then(|(cell, material)| cells.swatch(cell, material));
                     self.look_up(&rows_of_samples, DVec3::ZERO, |found| swatch(found).unwrap_or(BLANK))?
                 }
             };
@@ -184,7 +184,7 @@ impl Slicer<'_> {
         let hair = if self.renderer.adapter().is_some() { GPU_HAIR } else { CPU_HAIR };
         let ahead = self.look_up(rows, hair * reach * ASIDE, |found| found)?;
         let behind = self.look_up(rows, -hair * reach * ASIDE, |found| found)?;
-        let swatch = |found: &CellAt| found.and_then(|(cell, substance)| plot.swatch(cell, substance));
+        let swatch = |found: &CellAt| found.and_then(|(cell, material)| plot.swatch(cell, material));
         let mut swatches: Vec<u32> = ahead.par_iter().map(|found| swatch(found).unwrap_or(BLANK)).collect();
         swatches.par_chunks_mut(rows.columns).zip(&rows.starts).enumerate().for_each(|(y, (row, &start))| {
             let first = y * rows.columns;
@@ -223,8 +223,9 @@ impl Slicer<'_> {
                 (solid.start(trail, start + shift - solid.anchor, direction, 0.0), 0);
             while column < columns {
                 let end = ((trail.nearest().until / step).ceil() as usize).clamp(column + 1, columns);
-                row[column..end]
-                    .fill(swatch(solid.interior(link).map(|interior| (interior.object, interior.substance))));
+                row[column..end].fill(swatch(
+                    solid.interior(link).map(|interior| (interior.object, interior.model_material)),
+                ));
                 (column, link) = (end, solid.skip_to(trail, end as f64 * step).unwrap_or(link));
             }
         });

@@ -21,7 +21,7 @@ pub fn mark_thin_faults(
     let sides = [0.5 * frame.extent.x * frame.right, -0.5 * frame.extent.y * frame.up];
     let faults = steps.thin_faults(Patch { center: frame.center, sides }, slice.size);
     let swatch = |fault: &ThinFault| {
-        cells.swatch(fault.interior.object, fault.interior.substance).unwrap_or(0) as usize
+        cells.swatch(fault.interior.object, fault.interior.model_material).unwrap_or(0) as usize
     };
     let [width, height] = slice.size.map(|side| side as usize);
     let is_unseen = |fault: &&ThinFault| {

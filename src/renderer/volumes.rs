@@ -41,10 +41,15 @@ impl Renderer {
             let chords = on_gpu.unwrap_or_else(|| renderer.oracle().chords(spans));
             Ok(chords.into_iter().map(Option::unwrap_or_default).collect())
         };
-        let volumes = model.volumes(&flat, &self.scene.cuts, options, has_device.then_some(&mut device))?;
+        let volumes = model.volumes(
+            &flat,
+            &self.scene.presentation.cuts,
+            options,
+            has_device.then_some(&mut device),
+        )?;
         let progress = options.progress.clone().unwrap_or_default().aside();
         let search = CheckOptions { progress: Some(progress.clone()), ..CheckOptions::default() };
-        let overlaps = overlap_notes(model, &model.overlaps(&search, &self.scene.cuts));
+        let overlaps = overlap_notes(model, &model.overlaps(&search, &self.scene.presentation.cuts));
         progress.fail_if_cancelled()?;
         self.notes.extend([renderer.notes, overlaps, notes(model, &volumes, options.precision)].concat());
         Ok(volumes)

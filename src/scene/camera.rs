@@ -85,7 +85,7 @@ pub struct Camera {
     /// The normal of a cut, which an automatic eye is to be in front of.
     pub facing: Option<DVec3>,
     /// The direction toward an automatic eye, if z is up and the usual one will not do.
-    pub bearing: Option<DVec3>,
+    pub view_direction: Option<DVec3>,
 }
 
 /// A camera with nothing left open, for a picture of a given size.
@@ -139,8 +139,8 @@ impl Camera {
         let look_at = self.look_at.unwrap_or(framing.center());
         let zenith = self.up.unwrap_or(DVec3::Z);
         let eye = self.eye.unwrap_or_else(|| {
-            let bearing = self.bearing.filter(|_| zenith == DVec3::Z);
-            let forward = bearing.map_or_else(|| three_quarter_view(framing, zenith), |to_eye| -to_eye);
+            let to_eye = self.view_direction.filter(|_| zenith == DVec3::Z);
+            let forward = to_eye.map_or_else(|| three_quarter_view(framing, zenith), |to_eye| -to_eye);
             let forward = self
                 .facing
                 .filter(|&normal| normal.dot(forward) > -0.2)

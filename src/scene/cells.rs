@@ -7,30 +7,32 @@ use glam::DVec3;
 
 use super::coloring::{FAULT_COLORS, Palette};
 use super::naming::Names;
-use super::{ColorBy, Faults, Geometry, Hidden, Primitive, Scene, SceneMaterial, Visibility};
+use super::{
+    ColorBy, Faults, Geometry, Hidden, Objects, Presentation, Primitive, Scene, SceneMaterial, Visibility,
+};
 use crate::csg::{self, CellFilter, Csg, FILLED, FaultKind, FaultSteps, Fill, Interior, Model, Solid, VOID};
 use crate::geometry::Bounds;
 use crate::util::error::Result;
 
-/// In a slice, these stand for an overlap and a gap where a substance is expected.
+/// In a slice, these stand for an overlap and a gap where a material is expected.
 const FAULT_MATERIALS: [u32; 2] = [FILLED - 1, FILLED - 2];
 
-/// Which of a model's cells and substances are hidden.
+/// Which of a model's cells and materials are hidden.
 pub struct HiddenCells {
     pub cells: Vec<bool>,
-    substances: Vec<bool>,
+    materials: Vec<bool>,
 }
 
 impl HiddenCells {
     pub fn new(model: &Model, hidden: &[Hidden]) -> Result<Self> {
         let mut found =
-            Self { cells: vec![false; model.cells.len()], substances: vec![false; model.substances.len()] };
+            Self { cells: vec![false; model.cells.len()], materials: vec![false; model.materials.len()] };
         let names = Names::new(model, "hide");
         for hidden in hidden {
             match hidden {
                 Hidden::Cell(id) => found.cells[names.cell(*id)?] = true,
                 Hidden::Material(name) => {
-                    names.substances(name)?.into_iter().for_each(|index| found.substances[index] = true)
+                    names.materials(name)?.into_iter().for_each(|index| found.materials[index] = true)
                 }
             }
         }
@@ -38,8 +40,8 @@ impl HiddenCells {
     }
 
     /// Void is not hidden by choice.
-    pub fn hides_material(&self, substance: u32) -> bool {
-        self.substances.get(substance as usize) == Some(&true)
+    pub fn hides_material(&self, material: u32) -> bool {
+        self.materials.get(material as usize) == Some(&true)
     }
 }
 
@@ -57,11 +59,11 @@ impl Swatches {
     }
 
     /// None if it is not shown.
-    fn of(&self, cell: u32, substance: u32) -> Option<u32> {
-        let is_hidden = (substance == VOID && !self.visibility.coloring.shows_void)
+    fn of(&self, cell: u32, material: u32) -> Option<u32> {
+        let is_hidden = (material == VOID && !self.visibility.coloring.shows_void)
             || self.hidden.cells[cell as usize]
-            || self.hidden.hides_material(substance);
-        (!is_hidden && self.visibility.faults != Faults::Alone).then(|| self.palette.swatch(cell, substance))
+            || self.hidden.hides_material(material);
+        (!is_hidden && self.visibility.faults != Faults::Alone).then(|| self.palette.swatch(cell, material))
     }
 }
 
@@ -77,8 +79,12 @@ impl CellFilter for ShownCells<'_> {
         self.swatches.visibility.coloring.level
     }
 
-    fn cell(&self, cell: u32, substance: u32) -> Option<Interior> {
-        self.swatches.of(cell, substance).map(|material| Interior { object: cell, material, substance })
+    fn cell(&self, cell: u32, material: u32) -> Option<Interior> {
+        self.swatches.of(cell, material).map(|swatch| Interior {
+            object: cell,
+            material: swatch,
+            model_material: material,
+        })
     }
 
     fn shows_fill_of(&self, cell: u32) -> bool {
@@ -100,7 +106,7 @@ impl ShownCells<'_> {
         self.faulty.contains(&(kind, fill)).then_some(Interior {
             object,
             material: kind as u32,
-            substance: VOID,
+            model_material: VOID,
         })
     }
 }
@@ -139,11 +145,11 @@ impl SlicedCells {
         &self.swatches.palette
     }
 
-    /// For the object and the substance of an interior.
-    pub fn swatch(&self, cell: u32, substance: u32) -> Option<u32> {
-        match FAULT_MATERIALS.iter().position(|&fault| fault == substance) {
+    /// For the object and the material of an interior.
+    pub fn swatch(&self, cell: u32, material: u32) -> Option<u32> {
+        match FAULT_MATERIALS.iter().position(|&fault| fault == material) {
             Some(kind) => Some(kind as u32),
-            None => self.swatches.of(cell, substance),
+            None => self.swatches.of(cell, material),
         }
     }
 
@@ -151,7 +157,7 @@ impl SlicedCells {
         self.is_enclosed().then_some(Interior {
             object: 0,
             material: 0,
-            substance: FAULT_MATERIALS[kind as usize],
+            model_material: FAULT_MATERIALS[kind as usize],
         })
     }
 }
@@ -167,8 +173,8 @@ impl CellFilter for SlicedCells {
         self.swatches.visibility.coloring.level
     }
 
-    fn cell(&self, cell: u32, substance: u32) -> Option<Interior> {
-        CellLocator.cell(cell, substance)
+    fn cell(&self, cell: u32, material: u32) -> Option<Interior> {
+        CellLocator.cell(cell, material)
     }
 
     fn shows_fill_of(&self, cell: u32) -> bool {
@@ -190,8 +196,8 @@ struct CellLocator;
 impl CellFilter for CellLocator {
     const IS_FOR_POINTS: bool = true;
 
-    fn cell(&self, cell: u32, substance: u32) -> Option<Interior> {
-        Some(Interior { object: cell, material: 0, substance })
+    fn cell(&self, cell: u32, material: u32) -> Option<Interior> {
+        Some(Interior { object: cell, material: 0, model_material: material })
     }
 }
 
@@ -207,9 +213,9 @@ pub fn with_cells_shown(scene: &Scene, model: &Model, visibility: &Visibility) -
     }
     let matte =
         |color: DVec3| SceneMaterial { color, highlight: 0.12, shininess: 30.0, ..SceneMaterial::DEFAULT };
-    let bare = scene.with_solid(Arc::new(csg::compile(model, &shown)));
-    let materials = Arc::new(colors.into_iter().map(matte).collect());
-    Ok(Scene { materials, cuts: scene.cuts.clone(), whole: scene.whole.clone(), ..bare })
+    let mut compiled = scene.with_solid(Arc::new(csg::compile(model, &shown)));
+    compiled.objects.materials = Arc::new(colors.into_iter().map(matte).collect());
+    Ok(compiled)
 }
 
 impl Scene {
@@ -225,7 +231,7 @@ impl Scene {
 
     /// A model's one solid, unless all of it is hidden.
     pub(crate) fn solid(&self) -> Option<&Solid> {
-        self.primitives.first()?.geometry.as_solid().filter(|_| self.model.is_some())
+        self.objects.primitives.first()?.geometry.as_solid().filter(|_| self.model.is_some())
     }
 
     pub(crate) fn is_fault(&self, interior: &Interior) -> bool {
@@ -242,14 +248,14 @@ impl Scene {
         let model = self.model.as_ref().filter(|_| solid.bounds.is_empty());
         let framing = model.map_or(solid.framing, |model| model.finite(model.bounds()));
         let primitive = (!solid.bounds.is_empty()).then(|| Primitive::new(Geometry::Solid(solid), 0, 0, 0));
-        let (primitives, materials) =
-            (Arc::new(Vec::from_iter(primitive)), Arc::new(vec![SceneMaterial::DEFAULT]));
-        Self { primitives, materials, framing, cuts: Vec::new(), whole: None, ..self.clone() }
+        let objects =
+            Objects::new(Vec::from_iter(primitive), self.objects.count, vec![SceneMaterial::DEFAULT]);
+        Self { objects, framing, presentation: Presentation::default(), ..self.clone() }
     }
 
     /// `visibility`, with void cells shown in their own colours if the model has no others.
     pub(crate) fn with_void_if_alone(&self, mut visibility: Visibility) -> Visibility {
-        if self.model.as_ref().is_some_and(|model| model.substances.is_empty())
+        if self.model.as_ref().is_some_and(|model| model.materials.is_empty())
             && !visibility.coloring.shows_void
         {
             (visibility.coloring.shows_void, visibility.color_by) = (true, ColorBy::Cell);
@@ -259,7 +265,7 @@ impl Scene {
 
     /// What a slice shows unless it is told otherwise: all that is not void, within the boundaries.
     pub(crate) fn slice_bounds(&self) -> Bounds {
-        let whole = self.whole.as_deref().unwrap_or(self);
+        let whole = self.whole();
         let Some(model) = &self.model else { return whole.framing };
         let filled = whole.bounding_box().intersection(model.enclosed_bounds());
         model.finite(if filled.has_volume() { filled } else { model.enclosed_bounds() })

@@ -17,10 +17,10 @@ pub const FAULT_COLORS: [DVec3; 2] = [DVec3::new(1.0, 0.01, 0.01), DVec3::new(1.
 
 const VOID_COLOR: DVec3 = DVec3::new(0.72, 0.76, 0.8);
 
-/// A *swatch* is an index into `colors`, which has those of the faults, then the substances, void, and the cells if they are needed.
+/// A *swatch* is an index into `colors`, which has those of the faults, then the materials, void, and the cells if they are needed.
 pub struct Palette {
     pub colors: Vec<DVec3>,
-    /// Substances of one name may share a swatch.
+    /// Materials of one name may share a swatch.
     of_material: Vec<u32>,
     /// Whether each cell is shown in its own colour.
     is_own: Vec<bool>,
@@ -30,14 +30,13 @@ pub struct Palette {
 impl Palette {
     pub fn new(model: &Model, Visibility { color_by, coloring, .. }: &Visibility) -> Result<Self> {
         let mut firsts = HashMap::new();
-        let first_alike = |(substance, index): (&csg::ModelMaterial, usize)| match (&substance.name, color_by)
-        {
+        let first_alike = |(material, index): (&csg::ModelMaterial, usize)| match (&material.name, color_by) {
             (Some(name), ColorBy::Name) => *firsts.entry(name.clone()).or_insert(index),
             _ => index,
         };
-        let alike = Vec::from_iter(model.substances.iter().zip(0..).map(first_alike));
+        let alike = Vec::from_iter(model.materials.iter().zip(0..).map(first_alike));
         let distinct = Vec::from_iter((0..alike.len()).filter(|&index| alike[index] == index));
-        let ids = Vec::from_iter(distinct.iter().map(|&index| model.substances[index].id));
+        let ids = Vec::from_iter(distinct.iter().map(|&index| model.materials[index].id));
         let mut palette = Self {
             colors: FAULT_COLORS.into_iter().chain(vec![VOID_COLOR; alike.len() + 1]).collect(),
             of_material: alike.iter().map(|index| (FAULT_COLORS.len() + index) as u32).collect(),
@@ -64,7 +63,7 @@ impl Palette {
                 }
                 Hidden::Material(name) => {
                     let swatches = Vec::from_iter(
-                        names.substances(name)?.into_iter().map(|index| palette.of_material[index] as usize),
+                        names.materials(name)?.into_iter().map(|index| palette.of_material[index] as usize),
                     );
                     for swatch in if swatches.is_empty() { vec![void] } else { swatches } {
                         palette.colors[swatch] = chosen.linear();
@@ -79,15 +78,15 @@ impl Palette {
         (FAULT_COLORS.len() + self.of_material.len()) as u32
     }
 
-    pub fn of_material(&self, substance: u32) -> u32 {
-        if substance == VOID { self.void() } else { self.of_material[substance as usize] }
+    pub fn of_material(&self, material: u32) -> u32 {
+        if material == VOID { self.void() } else { self.of_material[material as usize] }
     }
 
-    pub fn swatch(&self, cell: u32, substance: u32) -> u32 {
-        if substance == FILLED || self.is_own[cell as usize] {
+    pub fn swatch(&self, cell: u32, material: u32) -> u32 {
+        if material == FILLED || self.is_own[cell as usize] {
             self.void() + 1 + cell
         } else {
-            self.of_material(substance)
+            self.of_material(material)
         }
     }
 
@@ -99,10 +98,10 @@ impl Palette {
         let Some(index) = swatch.checked_sub(FAULT_COLORS.len() as u32) else {
             return [FaultKind::Overlap, FaultKind::Gap][swatch as usize].name().into();
         };
-        model.substance(index).map_or("void".into(), |substance| match (&substance.name, self.color_by) {
+        model.material(index).map_or("void".into(), |material| match (&material.name, self.color_by) {
             (Some(name), ColorBy::Name) => printable(name),
-            (Some(name), _) => id_and_name(substance.id, Some(name)),
-            (None, _) => format!("material {}", substance.id),
+            (Some(name), _) => id_and_name(material.id, Some(name)),
+            (None, _) => format!("material {}", material.id),
         })
     }
 }

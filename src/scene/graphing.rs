@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::Scene;
 use super::camera::Lens;
-use super::contents::Scene;
 use super::graph::{Graph, GridLines, MAX_GRID_LINES, best_view_direction, fitted, surfaces};
 use super::light::Environment;
 use super::material::{Graphed, SceneMaterial};
@@ -33,20 +33,20 @@ impl Scene {
     /// Whether it is best first seen as a graph: it states no camera, and has a curved surface with no end or only bare equations.
     pub(crate) fn suits_a_graph(&self) -> bool {
         let is_bare = |primitive: &Primitive| primitive.material == 0;
-        let are_all_equations = self.provenance.definitions.len() == self.object_count as usize;
+        let are_all_equations = self.provenance.definitions.len() == self.objects.count as usize;
         let is_endless = |primitive: &Primitive| {
             surfaces(&primitive.geometry).any(|surface| surface.is_curved())
                 && !primitive.geometry.bounds().is_finite()
         };
         let mut equations = self.provenance.definitions.keys().flat_map(|&object| self.primitives_of(object));
         !self.camera.is_stated()
-            && (are_all_equations && self.primitives.iter().all(is_bare) || equations.any(is_endless))
+            && (are_all_equations && self.objects.primitives.iter().all(is_bare) || equations.any(is_endless))
             && self.model.is_none()
     }
 
     /// The box that shows the form of each of its surfaces.
     pub(crate) fn graph_bounds(&self) -> Bounds {
-        fitted(&self.primitives)
+        fitted(&self.objects.primitives)
     }
 
     /// With the surroundings and the camera of a graph, where it states none. Its walls are not yet among the cuts.
@@ -55,18 +55,19 @@ impl Scene {
             self.environment = PAPER;
         }
         let mut graph = Graph::new(bounds, self.environment.background);
-        self.rule_surfaces(&mut graph);
+        self.add_grid_lines(&mut graph);
         if !self.camera.is_stated() {
             self.camera.lens = Some(GRAPH_LENS);
-            self.camera.bearing = Some(best_view_direction(&self.primitives, &graph));
+            self.camera.view_direction = Some(best_view_direction(&self.objects.primitives, &graph));
         }
-        Self { framing: bounds, graph: Some(graph), ..self }
+        self.presentation.graph = Some(graph);
+        Self { framing: bounds, ..self }
     }
 
     /// Gives each opaque equation and region a material with two sides and grid lines.
-    fn rule_surfaces(&mut self, graph: &mut Graph) {
-        let (mut turns, materials) = (SIDES.iter().cycle(), Arc::make_mut(&mut self.materials));
-        for primitive in Arc::make_mut(&mut self.primitives) {
+    fn add_grid_lines(&mut self, graph: &mut Graph) {
+        let (mut turns, materials) = (SIDES.iter().cycle(), Arc::make_mut(&mut self.objects.materials));
+        for primitive in Arc::make_mut(&mut self.objects.primitives) {
             let own = &materials[primitive.material as usize];
             if !self.provenance.definitions.contains_key(&primitive.object) || !own.is_opaque() {
                 continue;
@@ -76,12 +77,12 @@ impl Scene {
                 None => [own.color, INNER_SHADE * own.color],
             };
             let own_grid_lines = GridLines::of(&primitive.geometry, graph.bounds, graph.step)
-                .filter(|ruling| graph.rulings.len() < MAX_GRID_LINES && ruling.rows.is_finite());
-            let ruling = own_grid_lines.map_or(0, |_| graph.rulings.len());
-            graph.rulings.extend(own_grid_lines);
+                .filter(|lines| graph.grid_lines.len() < MAX_GRID_LINES && lines.rows.is_finite());
+            let grid_lines = own_grid_lines.map_or(0, |_| graph.grid_lines.len());
+            graph.grid_lines.extend(own_grid_lines);
             materials.push(SceneMaterial {
                 color,
-                graphed: Some(Graphed { inner_color, ruling }),
+                graphed: Some(Graphed { inner_color, grid_lines }),
                 ..own.clone()
             });
             primitive.set_material(materials.len() as u32 - 1);

@@ -46,8 +46,8 @@ pub struct SceneMaterial {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Graphed {
     pub inner_color: DVec3,
-    /// The index into the graph's rulings.
-    pub ruling: usize,
+    /// The index into the graph's grid lines.
+    pub grid_lines: usize,
 }
 
 impl SceneMaterial {

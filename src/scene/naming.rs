@@ -35,14 +35,14 @@ impl<'a> Names<'a> {
     }
 
     /// An id comes before a name. There is none for `void`.
-    pub fn substances(&self, name: &str) -> Result<Vec<usize>> {
-        let (id, substances) = (name.trim().parse::<u32>().ok(), &self.model.substances);
+    pub fn materials(&self, name: &str) -> Result<Vec<usize>> {
+        let (id, materials) = (name.trim().parse::<u32>().ok(), &self.model.materials);
         if let Some(index) =
-            id.and_then(|id| substances.binary_search_by_key(&id, |substance| substance.id).ok())
+            id.and_then(|id| materials.binary_search_by_key(&id, |material| material.id).ok())
         {
             return Ok(vec![index]);
         }
-        find_names(self.verb, name, substances.iter().map(|substance| substance.name.as_deref())).or_else(
+        find_names(self.verb, name, materials.iter().map(|material| material.name.as_deref())).or_else(
             |error| match id {
                 Some(id) => Err(Error::Input(format!(
                     "cannot {} material {id}: no cell has it; `quadray info` lists the materials",

@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use super::cells;
 use super::choice::Hidden;
-use super::contents::Scene;
 use super::emitters::Emitters;
 use super::graph::Graph;
 use super::material::SceneMaterial;
 use super::naming::find_names;
 use super::primitive::{Geometry, Primitive};
 use super::visibility::{ColorBy, Visibility};
+use super::{Presentation, Scene};
 use crate::csg::{self, kept_by};
 use crate::geometry::Plane;
 use crate::shapes::{HIDDEN, Instance, PALETTE_SIZE};
@@ -24,10 +24,10 @@ impl Scene {
     /// [`Error::Input`] if it hides something that the scene does not have, or a cut is no plane.
     pub fn showing(&self, visibility: &Visibility) -> Result<Self, Error> {
         let mut cuts = visibility.planes()?;
-        let whole = self.whole.clone().unwrap_or_else(|| Arc::new(self.clone()));
+        let whole = self.presentation.whole.clone().unwrap_or_else(|| Arc::new(self.clone()));
         let mut scene = match &self.model {
-            _ if visibility.has_same_shapes(&self.visibility) => self.clone(),
-            _ if visibility.has_same_shapes(&whole.visibility) => (*whole).clone(),
+            _ if visibility.has_same_shapes(&self.presentation.visibility) => self.clone(),
+            _ if visibility.has_same_shapes(&whole.presentation.visibility) => (*whole).clone(),
             Some(_) if visibility.graph.is_some() => {
                 return Err(Error::Input("an OpenMC model cannot be drawn as a graph".into()));
             }
@@ -39,13 +39,15 @@ impl Scene {
             scene.framing = model.finite(if kept.is_empty() { model.bounds() } else { kept });
         }
         scene.camera.facing = cuts.first().map(|cut| cut.normal);
-        cuts.extend(scene.graph.iter().flat_map(Graph::walls));
-        Ok(Self { cuts, visibility: visibility.clone(), whole: Some(whole), ..scene })
+        cuts.extend(scene.presentation.graph.iter().flat_map(Graph::walls));
+        scene.presentation =
+            Presentation { cuts, visibility: visibility.clone(), whole: Some(whole), ..scene.presentation };
+        Ok(scene)
     }
 
     /// Those that the user made, without a graph's walls.
     pub(crate) fn own_cuts(&self) -> &[Plane] {
-        &self.cuts[..self.visibility.cuts.len()]
+        &self.presentation.cuts[..self.presentation.visibility.cuts.len()]
     }
 
     pub(crate) fn has(&self, hidden: &Hidden) -> bool {
@@ -58,16 +60,16 @@ impl Scene {
     /// Their indices, in a scene that is no model.
     pub(crate) fn materials_named(&self, what: &Hidden) -> Vec<usize> {
         let Hidden::Material(name) = what else { return Vec::new() };
-        find_names("hide", name, self.materials.iter().map(|material| material.name.as_deref()))
+        find_names("hide", name, self.objects.materials.iter().map(|material| material.name.as_deref()))
             .unwrap_or_default()
     }
 
     /// For a scene that is no model. Hiding leaves the framing as it is.
     fn with_objects_shown(&self, visibility: &Visibility) -> Result<Self, Error> {
-        let mut is_hidden = vec![false; self.materials.len()];
+        let mut is_hidden = vec![false; self.objects.materials.len()];
         let named = |verb: &str, what: &Hidden| match what {
             Hidden::Material(name) => {
-                find_names(verb, name, self.materials.iter().map(|material| material.name.as_deref()))
+                find_names(verb, name, self.objects.materials.iter().map(|material| material.name.as_deref()))
             }
             Hidden::Cell(_) => {
                 Err(Error::Input(format!("cannot {verb} {what}: only OpenMC models have cells")))
@@ -76,24 +78,27 @@ impl Scene {
         for hidden in &visibility.hidden {
             named("hide", hidden)?.into_iter().for_each(|index| is_hidden[index] = true);
         }
-        let mut primitives = self.primitives.to_vec();
+        let mut primitives = self.objects.primitives.to_vec();
         hide_materials(&mut primitives, &is_hidden);
         primitives.retain(|primitive| match &primitive.geometry {
             Geometry::Mesh(instance) => instance.materials.iter().any(|&material| material != HIDDEN),
             _ => primitive.material != HIDDEN,
         });
-        let mut materials = self.materials.to_vec();
+        let mut materials = self.objects.materials.to_vec();
         for chosen in visibility.coloring.colors()? {
             named("colour", &chosen.what)?
                 .into_iter()
                 .for_each(|index| materials[index].color = chosen.linear());
         }
         if visibility.color_by == ColorBy::Cell {
-            color_by_object(&mut primitives, &mut materials, self.object_count);
+            color_by_object(&mut primitives, &mut materials, self.objects.count);
         }
-        let shown = Self { primitives: Arc::new(primitives), materials: Arc::new(materials), ..self.clone() };
-        let shown = visibility.graph.into_iter().fold(shown, Self::within_graph);
-        Ok(Self { emitters: Emitters::of(&shown.primitives, &shown.materials), ..shown })
+        let mut shown = self.clone();
+        shown.objects.primitives = Arc::new(primitives);
+        shown.objects.materials = Arc::new(materials);
+        let mut shown = visibility.graph.into_iter().fold(shown, Self::within_graph);
+        shown.objects.emitters = Emitters::of(&shown.objects.primitives, &shown.objects.materials);
+        Ok(shown)
     }
 }
 

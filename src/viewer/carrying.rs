@@ -27,7 +27,7 @@ impl<'a> Roll<'a> {
     }
 
     fn of_materials(model: &'a Model) -> Self {
-        Self::new(model.substances.iter().map(|substance| (substance.id, substance.name.as_deref())))
+        Self::new(model.materials.iter().map(|material| (material.id, material.name.as_deref())))
     }
 
     /// The ids in `new` of the one that has `id` here. None if there is no such one.

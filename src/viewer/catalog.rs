@@ -35,44 +35,39 @@ impl Catalog {
     /// Those that `visibility` gives.
     pub fn take_colors(&mut self, scene: &Scene, visibility: &Visibility) {
         let is_by_cell = visibility.color_by == ColorBy::Cell;
-        let colors: Vec<Option<DVec3>> =
-            match scene.model.as_ref().map(|model| (model, Palette::new(model, visibility))) {
-                Some((model, Ok(palette))) => {
-                    let substances = (0..model.substances.len() as u32)
-                        .map(|index| (!is_by_cell).then(|| palette.of_material(index)));
-                    let cells = model.cells.iter().zip(0..).map(|(cell, index)| match cell.content {
-                        Content::ModelMaterial(VOID) if !visibility.coloring.shows_void => None,
-                        Content::ModelMaterial(substance) => Some(palette.swatch(index, substance)),
-                        Content::Listed(_) => is_by_cell.then(|| palette.swatch(index, VOID)),
-                        Content::Filled(_) => {
-                            visibility.coloring.level.map(|_| palette.swatch(index, FILLED))
-                        }
-                    });
-                    substances.chain(cells).map(|swatch| Some(palette.colors[swatch? as usize])).collect()
-                }
-                _ => {
-                    let named = scene
-                        .whole
-                        .as_deref()
-                        .unwrap_or(scene)
-                        .materials
+        let colors: Vec<Option<DVec3>> = match scene
+            .model
+            .as_ref()
+            .map(|model| (model, Palette::new(model, visibility)))
+        {
+            Some((model, Ok(palette))) => {
+                let materials = (0..model.materials.len() as u32)
+                    .map(|index| (!is_by_cell).then(|| palette.of_material(index)));
+                let cells = model.cells.iter().zip(0..).map(|(cell, index)| match cell.content {
+                    Content::Material(VOID) if !visibility.coloring.shows_void => None,
+                    Content::Material(material) => Some(palette.swatch(index, material)),
+                    Content::Listed(_) => is_by_cell.then(|| palette.swatch(index, VOID)),
+                    Content::Filled(_) => visibility.coloring.level.map(|_| palette.swatch(index, FILLED)),
+                });
+                materials.chain(cells).map(|swatch| Some(palette.colors[swatch? as usize])).collect()
+            }
+            _ => {
+                let named = scene.whole().objects.materials.iter().filter(|material| material.name.is_some());
+                let color = |(entry, own): (&Entry, DVec3)| {
+                    visibility
+                        .coloring
+                        .chosen
                         .iter()
-                        .filter(|material| material.name.is_some());
-                    let color = |(entry, own): (&Entry, DVec3)| {
-                        visibility
-                            .coloring
-                            .chosen
-                            .iter()
-                            .rfind(|chosen| chosen.what == entry.what)
-                            .map_or(own, |chosen| chosen.linear())
-                    };
-                    self.entries
-                        .iter()
-                        .zip(named.map(|material| material.color))
-                        .map(|both| (!is_by_cell).then(|| color(both)))
-                        .collect()
-                }
-            };
+                        .rfind(|chosen| chosen.what == entry.what)
+                        .map_or(own, |chosen| chosen.linear())
+                };
+                self.entries
+                    .iter()
+                    .zip(named.map(|material| material.color))
+                    .map(|both| (!is_by_cell).then(|| color(both)))
+                    .collect()
+            }
+        };
         self.entries.iter_mut().zip(colors).for_each(|(entry, color)| entry.color = color);
     }
 
@@ -106,7 +101,7 @@ impl Catalog {
 }
 
 fn named_materials(scene: &Scene, hidden: &[Hidden]) -> Vec<Entry> {
-    let materials = &scene.whole.as_deref().unwrap_or(scene).materials;
+    let materials = &scene.whole().objects.materials;
     let is_hidden = |name: &str| {
         let names_it = |hidden: &Hidden| matches!(hidden, Hidden::Material(other) if other.to_lowercase() == name.to_lowercase());
         hidden.iter().any(names_it)
@@ -122,16 +117,16 @@ fn named_materials(scene: &Scene, hidden: &[Hidden]) -> Vec<Entry> {
 
 fn model_entries(model: &Model, hidden: &[Hidden]) -> Vec<Entry> {
     let hidden = HiddenCells::new(model, hidden).ok();
-    let substances = model.substances.iter().zip(0..).map(|(substance, index)| Entry {
-        what: Hidden::Material(substance.id.to_string()),
-        label: format!("material {}", id_and_name(substance.id, substance.name.as_deref())),
+    let materials = model.materials.iter().zip(0..).map(|(material, index)| Entry {
+        what: Hidden::Material(material.id.to_string()),
+        label: format!("material {}", id_and_name(material.id, material.name.as_deref())),
         color: None,
         is_shown: !hidden.as_ref().is_some_and(|hidden| hidden.hides_material(index)),
     });
     let cells = model.cells.iter().enumerate().map(|(index, cell)| {
         let content = match &cell.content {
-            &Content::ModelMaterial(index) => model.substance(index).map_or("void".into(), |substance| {
-                substance.name.as_deref().map_or(format!("material {}", substance.id), printable)
+            &Content::Material(index) => model.material(index).map_or("void".into(), |material| {
+                material.name.as_deref().map_or(format!("material {}", material.id), printable)
             }),
             Content::Listed(_) => "a material for each instance".into(),
             Content::Filled(placement) => model.fill_name(placement.fill),
@@ -143,7 +138,7 @@ fn model_entries(model: &Model, hidden: &[Hidden]) -> Vec<Entry> {
             is_shown: !hidden.as_ref().is_some_and(|hidden| hidden.cells[index]),
         }
     });
-    substances.chain(cells).collect()
+    materials.chain(cells).collect()
 }
 
 #[test]
@@ -152,7 +147,7 @@ fn an_exact_id_or_name_is_the_first_match() {
         <cell id='4' material='2'/><cell id='7' name='Drum 2' material='2'/></geometry>";
     let scene =
         crate::formats::Format::OpenMc.read(&crate::formats::Source::new("text", text), None).unwrap();
-    let mut catalog = Catalog::new(&scene, &scene.visibility);
+    let mut catalog = Catalog::new(&scene, &scene.presentation.visibility);
     for (text, expected) in
         [("cell 4", "cell:4"), ("drum 2", "cell:7"), ("4", "material:4"), ("dru", "cell:41")]
     {

@@ -17,10 +17,12 @@ impl Open {
 
     /// Gives the world the cuts of `visibility`.
     pub fn apply_cuts(&mut self) {
-        if self.loaded.world.scene.visibility.cuts != self.visibility.cuts {
+        if self.loaded.world.scene.presentation.visibility.cuts != self.visibility.cuts {
             match self.loaded.world.with_cuts(&self.visibility.cuts) {
                 Ok(world) => self.loaded.world = Arc::new(world),
-                Err(_) => self.visibility.cuts.clone_from(&self.loaded.world.scene.visibility.cuts),
+                Err(_) => {
+                    self.visibility.cuts.clone_from(&self.loaded.world.scene.presentation.visibility.cuts)
+                }
             }
         }
     }

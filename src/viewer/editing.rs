@@ -41,8 +41,11 @@ impl Open {
     /// Frames the scene, with a graph's numbers.
     pub fn frame(&mut self, size: [u32; 2]) {
         let scene = &self.loaded.world.scene;
-        let room =
-            scene.graph.as_ref().map_or(0.0, |graph| ROOM_FOR_NUMBERS * graph.bounds.size().max_element());
+        let room = scene
+            .presentation
+            .graph
+            .as_ref()
+            .map_or(0.0, |graph| ROOM_FOR_NUMBERS * graph.bounds.size().max_element());
         self.orbit.frame(scene.framing.grown(DVec3::splat(room)), size);
     }
 
@@ -80,7 +83,7 @@ impl Open {
         let values =
             scene.provenance.parameters.iter().map(|one| Assignment::new(&one.name, one.value.value()));
         if let (Origin::Typed(_), 1, Some(only)) =
-            (&document.origin, scene.object_count, scene.provenance.definitions.get(&0))
+            (&document.origin, scene.objects.count, scene.provenance.definitions.get(&0))
             && let Formula::Equation(text) | Formula::Region(text) = &only.formula
             && *only == Definition::plain(only.formula.clone())
             && typed::looks_typed(text)
@@ -115,7 +118,7 @@ impl Open {
         let alone = typed::read(&Source::new("", text), &values).ok();
         let endless = alone.filter(|alone| {
             self.visibility.graph.is_none()
-                && alone.primitives.len() == 1
+                && alone.objects.primitives.len() == 1
                 && !alone.bounding_box().is_finite()
         });
         Definition {
@@ -132,7 +135,9 @@ impl State {
         let old = std::mem::replace(&mut open.loaded, edited);
         open.apply_cuts();
         let scene = &open.loaded.world.scene;
-        if scene.graph.is_some() && scene.visibility.graph != old.world.scene.visibility.graph {
+        if scene.presentation.graph.is_some()
+            && scene.presentation.visibility.graph != old.world.scene.presentation.visibility.graph
+        {
             open.frame(self.size);
         }
         let is_current = open.is_current();
@@ -286,7 +291,7 @@ impl State {
         let old = open.visibility.graph;
         open.is_box_given = false;
         // With nothing to draw, the last box is as good as any.
-        let kept = old.filter(|_| open.loaded.scene.primitives.is_empty());
+        let kept = old.filter(|_| open.loaded.scene.objects.primitives.is_empty());
         open.visibility.graph = is_on.then(|| kept.unwrap_or_else(|| open.loaded.scene.graph_bounds()));
         if open.visibility.graph != old {
             self.rebuild();

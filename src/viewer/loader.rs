@@ -209,7 +209,7 @@ impl Worker {
             }
             None => document.scene.first_view(&visibility, graphing, &options)?,
         };
-        self.shown = Some((Arc::clone(&document), scene.visibility.clone()));
+        self.shown = Some((Arc::clone(&document), scene.presentation.visibility.clone()));
         (self.assignments, self.workshop) = (assignments, None);
         let (world, scene) = (World::new(scene), document.scene.clone());
         Ok(Loaded { document, scene, changes: Vec::new(), world, notes })

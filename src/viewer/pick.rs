@@ -56,7 +56,7 @@ impl PickedCell {
     fn new(
         scene: &Scene,
         path: &CellPath,
-        (index, substance): (u32, u32),
+        (index, material): (u32, u32),
         is_fault: bool,
         surface_reach: Option<f64>,
     ) -> Option<Self> {
@@ -84,12 +84,12 @@ impl PickedCell {
             ("temperature", temperature.map(|kelvin| format!("{} K", printable(kelvin)))),
         ];
         Some(Self {
-            location: scene.location(index, substance)?,
+            location: scene.location(index, material)?,
             name: id_and_name(cell.id, cell.name.as_deref()),
             path: path.stages.iter().map(|stage| model.describe(stage)).collect(),
             fault: is_fault.then_some(if path.end.is_some() { "overlap" } else { "gap" }),
-            material: match (model.substance(substance), cell.placement()) {
-                (Some(substance), _) => id_and_name(substance.id, substance.name.as_deref()),
+            material: match (model.material(material), cell.placement()) {
+                (Some(material), _) => id_and_name(material.id, material.name.as_deref()),
                 (None, placement) => {
                     placement.map_or("void".into(), |placement| model.fill_name(placement.fill))
                 }
@@ -119,17 +119,17 @@ impl Pick {
             .as_instance()
             .zip(hit.face())
             .map_or(hit.material(), |(instance, face)| instance.named_material(face) as usize);
-        let material = match (&scene.materials[named].name, named) {
+        let material = match (&scene.objects.materials[named].name, named) {
             (Some(name), _) => printable(name),
             (None, 0) => "default".into(),
-            (None, _) if scene.materials[named].graphed.is_some() => "the graph's".into(),
+            (None, _) if scene.objects.materials[named].graphed.is_some() => "the graph's".into(),
             (None, _) => "unnamed".into(),
         };
         let cell = scene.model.as_ref().zip(hit.solid).and_then(|(model, face)| {
             let path = model.path_to(ray.origin + face.within * ray.direction);
             let is_fault = scene.is_fault(&face.interior);
             let end =
-                path.end.filter(|_| is_fault).unwrap_or((face.interior.object, face.interior.substance));
+                path.end.filter(|_| is_fault).unwrap_or((face.interior.object, face.interior.model_material));
             PickedCell::new(
                 scene,
                 &path,
@@ -139,7 +139,7 @@ impl Pick {
             )
         });
         let id = cell.as_ref().and_then(|cell| cell.location.material).map(|id| id.to_string());
-        let hidden = id.or(scene.materials[named].name.clone()).map(Hidden::Material);
+        let hidden = id.or(scene.objects.materials[named].name.clone()).map(Hidden::Material);
         Some(Self {
             object: hit.object(),
             face: hit

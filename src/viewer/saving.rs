@@ -33,7 +33,7 @@ impl Open {
         for choice in chosen {
             let (held, others): (Vec<_>, Vec<_>) =
                 scene.materials_named(&choice.what).into_iter().partition(|index| own.contains(index));
-            let names = held.into_iter().filter_map(|index| scene.materials[index].name.clone());
+            let names = held.into_iter().filter_map(|index| scene.objects.materials[index].name.clone());
             colors.extend(names.map(|name| (name, choice.linear())));
             colored.extend(others.is_empty().then(|| choice.what.clone()));
         }

@@ -40,8 +40,8 @@ impl Slicing {
     pub fn visibility(&self, scene: &Scene) -> Visibility {
         Visibility {
             cuts: Vec::new(),
-            faults: self.faults(scene.visibility.faults),
-            ..scene.visibility.clone()
+            faults: self.faults(scene.presentation.visibility.faults),
+            ..scene.presentation.visibility.clone()
         }
     }
 

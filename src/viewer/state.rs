@@ -227,12 +227,12 @@ impl State {
         });
         let mut visibility = match &chosen_for {
             Some(chosen) => carried(&chosen.visibility, &chosen.scene, &loaded.scene),
-            None => scene.visibility.clone(),
+            None => scene.presentation.visibility.clone(),
         };
         if let Some(saving) = &saving {
             visibility.coloring.chosen.retain(|chosen| !saving.colored.contains(&chosen.what));
         }
-        let is_behind = !visibility.has_same_shapes(&scene.visibility);
+        let is_behind = !visibility.has_same_shapes(&scene.presentation.visibility);
         let (catalog, notes) = (Catalog::new(scene, &visibility), loaded.notes.clone());
         visibility.hidden = catalog.hidden();
         if self.open.is_none() || reason == Reason::Opened {
@@ -244,7 +244,7 @@ impl State {
         let has_new_colors = reloaded.is_some_and(|open| open.has_new_colors);
         let first_occlusion = reloaded.map_or(self.occlusion, |open| open.first_occlusion);
         let is_one_equation =
-            loaded.scene.object_count == 1 && !loaded.scene.provenance.definitions.is_empty();
+            loaded.scene.objects.count == 1 && !loaded.scene.provenance.definitions.is_empty();
         let is_box_given =
             visibility.graph.map(|graph| Graphing::Within([graph.min.into(), graph.max.into()]))
                 == Some(self.options.graphing);

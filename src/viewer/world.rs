@@ -22,8 +22,9 @@ impl World {
     }
 
     pub fn with_cuts(&self, cuts: &[[f64; 4]]) -> Result<Self> {
-        let scene =
-            self.scene.showing(&Visibility { cuts: cuts.to_vec(), ..self.scene.visibility.clone() })?;
+        let scene = self
+            .scene
+            .showing(&Visibility { cuts: cuts.to_vec(), ..self.scene.presentation.visibility.clone() })?;
         Ok(Self { scene, bvh: Arc::clone(&self.bvh) })
     }
 
@@ -52,19 +53,20 @@ impl Loaded {
     }
 
     pub fn object_count(&self) -> u32 {
-        if self.is_foreign() { self.scene.primitives.len() as u32 } else { self.scene.object_count }
+        if self.is_foreign() { self.scene.objects.primitives.len() as u32 } else { self.scene.objects.count }
     }
 
     pub fn primitives_of(&self, object: u32) -> &[Primitive] {
         match self.is_foreign() {
-            true => self.scene.primitives.get(object as usize..=object as usize).unwrap_or_default(),
+            true => self.scene.objects.primitives.get(object as usize..=object as usize).unwrap_or_default(),
             false => self.scene.primitives_of(object),
         }
     }
 
     /// The object that holds what a hit reports as `reported`.
     pub fn object_of(&self, reported: u32) -> u32 {
-        let place = || self.scene.primitives.partition_point(|primitive| primitive.object <= reported);
+        let place =
+            || self.scene.objects.primitives.partition_point(|primitive| primitive.object <= reported);
         if self.is_foreign() { place().saturating_sub(1) as u32 } else { reported }
     }
 }

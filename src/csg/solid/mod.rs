@@ -131,7 +131,7 @@ pub struct Interior {
     /// Of the scene's, to shade with.
     pub material: u32,
     /// Of a model's, which its file names.
-    pub substance: u32,
+    pub model_material: u32,
 }
 
 #[derive(Clone, Debug)]

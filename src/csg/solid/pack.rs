@@ -117,7 +117,7 @@ pub fn pack_solid(
         writer.push(InteriorRecord {
             object: interior.object,
             material,
-            substance: interior.substance,
+            substance: interior.model_material,
             padding: [0],
         });
     }

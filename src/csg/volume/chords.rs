@@ -24,7 +24,7 @@ impl CellFilter for OwnCells {
     }
 
     fn cell(&self, cell: u32, _: u32) -> Option<Interior> {
-        Some(Interior { object: cell, material: 0, substance: 0 })
+        Some(Interior { object: cell, material: 0, model_material: 0 })
     }
 
     fn level(&self) -> Option<u32> {
@@ -48,7 +48,7 @@ pub struct Span {
     pub length: f64,
     pub cell: u32,
     /// What this instance of the cell holds.
-    pub substance: u32,
+    pub material: u32,
     /// The share of its box that a unit of its length stands for.
     pub weight: f64,
     /// For a whole spoke, how far `origin` is from the hub. Each unit of length then counts with the square of that distance.

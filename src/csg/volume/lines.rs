@@ -144,9 +144,9 @@ impl Lines<'_> {
             holdings.clear();
             holdings.extend(self.classes.holdings(class, (choice * total - before) / (volume - before)));
 
-            let substance = self.substance(batch.cell, &holdings);
+            let material = self.material(batch.cell, &holdings);
             let mut add = |origin: DVec3, direction: DVec3, length: f64, weight: f64, from_hub| {
-                let whole = Span { origin, direction, length, cell: batch.cell, substance, weight, from_hub };
+                let whole = Span { origin, direction, length, cell: batch.cell, material, weight, from_hub };
                 self.clip(trail, &whole, &holdings, &mut parts);
                 spans.extend(parts[0].iter().map(|&part| self.part_for(batch.cell, &whole, part)));
             };
@@ -244,7 +244,7 @@ impl Lines<'_> {
         narrow(parts, &span, self.cuts);
     }
 
-    fn substance(&self, cell: u32, holdings: &[Holding]) -> u32 {
+    fn material(&self, cell: u32, holdings: &[Holding]) -> u32 {
         let slot = |holding: &Holding| match *holding {
             Holding::Cell(cell) => self.model.cells[cell as usize].slot,
             Holding::Tile { lattice, tile } => {
@@ -259,7 +259,7 @@ impl Lines<'_> {
         };
         let cell = &self.model.cells[cell as usize];
         match cell.content {
-            Content::ModelMaterial(substance) => substance,
+            Content::Material(material) => material,
             Content::Listed(_) => {
                 self.model.slots[(cell.slot + holdings.iter().map(slot).sum::<u32>()) as usize].1
             }

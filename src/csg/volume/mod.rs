@@ -88,21 +88,21 @@ impl Model {
         let has_device = device.is_some();
         let (tallies, outside) = (survey(&[inner], false, device)?, survey(&beyond, true, None)?);
 
-        let mut substances: BTreeMap<u32, Replicates> = BTreeMap::new();
+        let mut materials: BTreeMap<u32, Replicates> = BTreeMap::new();
         let mut cells = Vec::new();
         for (tally, outside) in tallies.iter().zip(&outside) {
             let mut cell = Replicates::default();
-            let endless = outside.estimates().map(|(substance, _)| (substance, Replicates::ENDLESS));
-            for (substance, estimate) in tally.estimates().chain(endless) {
+            let endless = outside.estimates().map(|(material, _)| (material, Replicates::ENDLESS));
+            for (material, estimate) in tally.estimates().chain(endless) {
                 cell += estimate;
-                *substances.entry(substance).or_default() += estimate;
+                *materials.entry(material).or_default() += estimate;
             }
             cells.push(cell.volume());
         }
-        let of_material = |index: u32| substances.get(&index).copied().unwrap_or_default().volume();
+        let of_material = |index: u32| materials.get(&index).copied().unwrap_or_default().volume();
         Ok(Volumes {
             cells,
-            materials: (0..VOID).take(self.substances.len()).map(of_material).collect(),
+            materials: (0..VOID).take(self.materials.len()).map(of_material).collect(),
             thin_cells: tallies.iter().filter(|tally| has_device && tally.is_thin()).count(),
         })
     }

@@ -79,7 +79,7 @@ pub struct ChordTally {
     /// How many lines each replicate has been given, and is to have.
     lines: u64,
     wanted: u64,
-    /// By substance, the sum over each replicate's lines of the share of the line that is in the cell.
+    /// By material, the sum over each replicate's lines of the share of the line that is in the cell.
     shares: BTreeMap<u32, [f64; REPLICATES]>,
     /// Over the spans that met the cell: their chords, and the sizes of the numbers that those came from.
     chords: f64,
@@ -126,7 +126,7 @@ impl ChordTally {
 
     pub fn add(&mut self, replicate: usize, spans: &[Span], chords: &[f64]) {
         for (span, &chord) in spans.iter().zip(chords).filter(|(_, chord)| **chord > 0.0) {
-            self.shares.entry(span.substance).or_insert([0.0; REPLICATES])[replicate] += span.weight * chord;
+            self.shares.entry(span.material).or_insert([0.0; REPLICATES])[replicate] += span.weight * chord;
             self.chords += chord / span.from_hub.map_or(1.0, |hub| (hub + span.length).powi(2));
             self.magnitudes += span.origin.abs().max_element() + span.length;
         }
@@ -141,15 +141,15 @@ impl ChordTally {
         if self.chords > 0.0 { self.rounding * self.magnitudes / self.chords } else { f64::INFINITY }
     }
 
-    /// For each substance that has been met.
+    /// For each material that has been met.
     pub fn estimates(&self) -> impl Iterator<Item = (u32, Replicates)> {
         // If no spoke has started within a very thin shell, the replicates agree and yet may be off by one line's worth.
         let has_spokes = self.strata.iter().any(|stratum| stratum.layout != Layout::Parallel);
         let unseen = if has_spokes { (REPLICATES as f64 * self.lines as f64).recip() } else { 0.0 };
-        self.shares.iter().map(move |(&substance, shares)| {
+        self.shares.iter().map(move |(&material, shares)| {
             let values = shares.map(|share| share * self.box_volume() / self.lines as f64);
             (
-                substance,
+                material,
                 Replicates {
                     values,
                     rounding: (self.relative_rounding() + unseen) * values.iter().sum::<f64>()

@@ -207,7 +207,7 @@ impl<'a> Builder<'a> {
                 .error(self.current.at, format!("a surface of this solid reaches beyond {MAX_EXTENT:e}")));
         }
         let interior =
-            Interior { object: self.current.object, material: self.current.material, substance: VOID };
+            Interior { object: self.current.object, material: self.current.material, model_material: VOID };
         let solid = compile(&surfaces.with_region(region), &interior);
         match solid.root {
             Link::EMPTY => self.warn("skipped a solid that has no volume"),
@@ -244,11 +244,10 @@ impl<'a> Builder<'a> {
                 uv_mappings.push(UvMapping::of(&primitive.geometry, transform));
             }
         }
-        Ok(Scene {
-            uv_mappings: Arc::new(uv_mappings),
-            provenance: Arc::new(self.provenance),
-            ..Scene::new(self.primitives, self.object_count, self.materials)
-        })
+        let mut scene = Scene::new(self.primitives, self.object_count, self.materials);
+        scene.objects.uv_mappings = Arc::new(uv_mappings);
+        scene.provenance = Arc::new(self.provenance);
+        Ok(scene)
     }
 }
 

@@ -37,7 +37,7 @@ impl Fillings {
                 let index =
                     |word: XmlField<'_>| Ok(material_id(word)?.map_or(VOID, |id| self.substances[&id]));
                 let list: Vec<u32> = material.words().map(index).collect::<Result<_>>()?;
-                Ok(if let [only] = list[..] { Content::ModelMaterial(only) } else { Content::Listed(list) })
+                Ok(if let [only] = list[..] { Content::Material(only) } else { Content::Listed(list) })
             }
             (None, Some(field), _) => {
                 let id = field.id()?;

@@ -97,7 +97,7 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
         .next()
         .map(MaterialList::new)
         .or_else(|| materials_file.as_ref().map(in_file));
-    for substance in &mut model.substances {
+    for substance in &mut model.materials {
         substance.name = materials.as_ref().and_then(|materials| materials.name(substance.id));
     }
     model.refusals = refusals::refusals(geometry, &model, &unused, materials.as_ref());
@@ -210,7 +210,7 @@ fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<(Model, 
             substances.extend(material_id(word)?);
         }
     }
-    model.substances = substances.iter().map(|&id| ModelMaterial { id, name: None }).collect();
+    model.materials = substances.iter().map(|&id| ModelMaterial { id, name: None }).collect();
     fillings.substances = substances.into_iter().zip(0..).collect();
 
     for (id, element) in with_ids(

@@ -47,7 +47,7 @@ impl Plots {
         };
         let ids = [
             model.cells.iter().map(|cell| cell.id).collect(),
-            model.substances.iter().map(|substance| substance.id).collect(),
+            model.materials.iter().map(|substance| substance.id).collect(),
         ];
         let own = Self { source: Source::from_file(file)?, path: file.into(), ids };
         if own.with_plots(|plots| Ok(!plots.is_empty()))? {

@@ -131,7 +131,7 @@ pub fn missing_boundary(model: &Model) -> Option<Remark> {
 fn undefined_materials(model: &Model, materials: &MaterialList) -> Vec<Remark> {
     let mut users: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
     for (cell, index) in model.cells.iter().zip(0..) {
-        let ids = cell.substances().iter().filter_map(|&substance| Some(model.substance(substance)?.id));
+        let ids = cell.materials().iter().filter_map(|&substance| Some(model.material(substance)?.id));
         for id in ids.filter(|&id| materials.lacks(id)) {
             let cells = users.entry(id).or_default();
             cells.extend((cells.last() != Some(&index)).then_some(index));
@@ -149,7 +149,7 @@ fn state_flaw(element: Element<'_>, name: &'static str, model: &Model, cell: u32
     let values = Vec::from_iter(element.get(name)?.words().map_while(|word| word.unbounded().ok()));
     let cell = &model.cells[cell as usize];
     let (instances, is_density) = (model.universes[cell.universe as usize].instances, name == "density");
-    if cell.placement().is_some() || (is_density && cell.substances().contains(&VOID)) {
+    if cell.placement().is_some() || (is_density && cell.materials().contains(&VOID)) {
         Some(format!("has a {name}, but no material"))
     } else if values.is_empty() {
         Some(format!("has a {name} that is no number"))

@@ -169,10 +169,10 @@ pub fn write_anew(scene: &Scene) -> String {
         };
         add("[[light]]", vec![source, ("color", vector(light.color))]);
     }
-    for (index, material) in scene.materials.iter().enumerate().skip(1) {
+    for (index, material) in scene.objects.materials.iter().enumerate().skip(1) {
         add(&format!("[material.m{index}]"), material_entries(material));
     }
-    for primitive in scene.primitives.iter() {
+    for primitive in scene.objects.primitives.iter() {
         let mut entries = primitive.geometry.as_shape().map_or_else(Vec::new, shape_entries);
         entries
             .extend((primitive.material > 0).then(|| ("material", format!("\"m{}\"", primitive.material))));

@@ -123,8 +123,8 @@ impl Bench {
             depth: job.depth,
             view: [
                 first_view::camera_flags(&self.picture),
-                first_view::flags(&scene.visibility),
-                first_view::picture_flags(&self.picture, &scene.visibility),
+                first_view::flags(&scene.presentation.visibility),
+                first_view::picture_flags(&self.picture, &scene.presentation.visibility),
             ]
             .concat(),
             variants: entrants.iter().zip(contenders).map(measure).collect(),

@@ -61,7 +61,7 @@ impl Explanation {
                 }
                 primitives => pen.others(primitives),
             },
-            (None, None) => pen.others(&scene.primitives),
+            (None, None) => pen.others(&scene.objects.primitives),
         }
         let (tree, Pen { mut sheet, projected, .. }) = (oracle.ray_tree(job, *ray), pen);
         if hit.is_some() {
@@ -160,7 +160,7 @@ impl Pen<'_> {
     }
 
     fn other(&mut self, object: u32, shape: &Shape) {
-        let kept = ClipInterval::of(self.ray, &self.oracle.scene.cuts);
+        let kept = ClipInterval::of(self.ray, &self.oracle.scene.presentation.cuts);
         let crossing = shape.hit(self.ray, Some(&kept), kept.leave.t, self.oracle.inside_test);
         self.shape(object, None, shape, (crossing.count > 0).then_some(crossing.t));
     }
@@ -240,7 +240,7 @@ impl Pen<'_> {
     }
 
     fn answer(&self, traced: Option<f64>) -> OracleAnswer {
-        let kept = ClipInterval::of(self.ray, &self.oracle.scene.cuts);
+        let kept = ClipInterval::of(self.ray, &self.oracle.scene.presentation.cuts);
         let nearer = self.hit.filter(|hit| traced.is_some_and(|t| t != hit.t));
         OracleAnswer {
             traced,

@@ -20,7 +20,8 @@ pub fn object_name(scene: &Scene, object: u32) -> String {
 }
 
 pub fn write(sheet: &mut Sheet, scene: &Scene, job: &Job, tree: &RayTree) {
-    let has_glass = job.follows_glass && scene.materials.iter().any(|material| material.is_transparent());
+    let has_glass =
+        job.follows_glass && scene.objects.materials.iter().any(|material| material.is_transparent());
     let beyond = if has_glass { " and on through glass" } else { "" };
     sheet.section(format!("The tree of rays, to depth {}{beyond}", job.depth));
     for TreeRay { role, generation, ray, share, length, object } in &tree.rays {

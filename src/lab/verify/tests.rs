@@ -24,7 +24,7 @@ fn faults(scene: &Scene) -> Vec<Verdict> {
 }
 
 fn shrunk(mut scene: Scene) -> Scene {
-    match &mut Arc::make_mut(&mut scene.primitives)[0].geometry {
+    match &mut Arc::make_mut(&mut scene.objects.primitives)[0].geometry {
         Geometry::Shape(Shape::Quadric(quadric)) => quadric.constant *= 0.998,
         Geometry::Solid(solid) => Arc::make_mut(solid).surfaces[0].constant *= 0.998,
         _ => unreachable!(),
@@ -54,6 +54,7 @@ fn a_surface_that_was_prepared_wrongly_is_off_its_equation() {
 
 #[test]
 fn a_surface_that_has_vanished_is_missed() {
-    let scene = Scene { primitives: Arc::default(), ..Scene::from_toml(BALL).unwrap() };
+    let mut scene = Scene::from_toml(BALL).unwrap();
+    scene.objects.primitives = Arc::default();
     assert_eq!(faults(&scene), [Verdict::Fault("an equation as written was missed")]);
 }

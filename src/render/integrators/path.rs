@@ -164,7 +164,7 @@ pub fn radiance<'a>(
                 if material.emit != DVec3::ZERO && job.layer != Layer::Matte {
                     *sum += path.throughput
                         * material.emit
-                        * (material.coverage * emitter_mis_weight(&scene.emitters, path, hit));
+                        * (material.coverage * emitter_mis_weight(&scene.objects.emitters, path, hit));
                 }
                 if material.coverage < 1.0
                     && number < MOST_STEPS
@@ -243,7 +243,7 @@ impl PathPacket<'_> {
         shadow_rays: &mut Vec<PendingShadowRay>,
         sums: &mut [DVec3],
     ) {
-        let (job, emitters) = (self.job, &*self.scene.emitters);
+        let (job, emitters) = (self.job, &*self.scene.objects.emitters);
         let wide = || vertices.iter().filter(|vertex| vertex.bsdf.is_wide());
         for (light, index) in job.lights.iter().zip(0..) {
             let samples = (light.spread > 0.0).then(|| self.draw::<true>(FOR_LIGHTS + index));
@@ -374,7 +374,7 @@ impl PathPacket<'_> {
             let is_free = self.job.follows_glass
                 && bounce.pdf == 0.0
                 && path.free_bounces < most_free
-                && self.scene.materials[hit.material()].is_transparent();
+                && self.scene.objects.materials[hit.material()].is_transparent();
             let is_on_side = bsdf.is_matte() && interaction.shading_normal == interaction.normal;
             next.push(PathState {
                 ray: interaction.spawn(if is_on_side {
@@ -435,7 +435,7 @@ fn trace_shadow_rays(
                     sums[sample as usize] += if emitter == Leaf::NONE { light } else { DVec3::ZERO };
                     continue;
                 };
-                let plain = &scene.materials[hit.material()];
+                let plain = &scene.objects.materials[hit.material()];
                 let mut go_on = |passed: DVec3, target: ShadowTarget| {
                     if passed != DVec3::ZERO {
                         let ray = Spawned { ray: WorldRay { t_min: hit.t, ..ray }, left };

@@ -20,7 +20,7 @@ pub struct Graph {
     /// The grey of the axes.
     pub ink: f64,
     /// The first is that of the box.
-    pub rulings: Vec<GridLines>,
+    pub grid_lines: Vec<GridLines>,
 }
 
 impl Graph {
@@ -28,7 +28,7 @@ impl Graph {
         let is_on_paper = background.element_sum() > 0.55;
         let step = (bounds.size() / MOST_STEPS).map(round_step);
         let ink = if is_on_paper { 0.02 } else { 0.8 };
-        Self { bounds, step, ink, rulings: vec![GridLines::of_box(bounds, step)] }
+        Self { bounds, step, ink, grid_lines: vec![GridLines::of_box(bounds, step)] }
     }
 
     /// The cuts that leave the box.

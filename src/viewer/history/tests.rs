@@ -50,7 +50,7 @@ fn a_colour_and_a_tone_are_saved_however_their_tables_are_written() {
         assert_eq!(manuscript.material_count(), 1);
         let scene =
             Scene::from_toml(&manuscript.saved(&loaded.document, &viewing, "".as_ref()).unwrap()).unwrap();
-        assert_eq!((scene.materials[1].color, scene.materials[1].reflect), (color, 0.5));
+        assert_eq!((scene.objects.materials[1].color, scene.objects.materials[1].reflect), (color, 0.5));
         assert_eq!((scene.settings.tone, scene.settings.depth), (settings.tone, settings.depth));
     }
 }

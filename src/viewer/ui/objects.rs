@@ -57,7 +57,7 @@ fn describe(loaded: &Loaded, object: u32) -> String {
         _ => String::new(),
     };
     let Some(first) = primitives.first() else { return format!("{what} (nothing to draw)") };
-    let material = loaded.scene.materials[first.material as usize].name.as_deref();
+    let material = loaded.scene.objects.materials[first.material as usize].name.as_deref();
     material.map_or(what.clone(), |name| format!("{what} ({})", printable(name)))
 }
 
