@@ -43,6 +43,8 @@ mod saved_forms;
 mod series;
 mod shading;
 mod solids;
+#[path = "../released/stored.rs"]
+mod stored;
 mod support;
 mod textures;
 mod tori;

@@ -87,7 +87,11 @@ impl<'a> Case<'a> {
 #[test]
 fn released_commands_give_the_released_results() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released");
-    let releases = root.read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_dir());
+    let releases = root
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.join("commands.txt").exists());
     let (mut cases, mut failures) = (0, Vec::new());
     for release in releases {
         let commands = std::fs::read_to_string(release.join("commands.txt")).unwrap();
