@@ -37,19 +37,23 @@ mod csg;
 
 mod scene;
 
+mod figure;
+
 mod formats;
 
 mod render;
-
-mod figure;
 
 mod picture;
 
 mod gpu;
 
-mod renderer;
+mod backend;
 
 mod analysis;
+
+mod showing;
+
+mod renderer;
 
 mod lab;
 
@@ -62,24 +66,25 @@ mod cli;
 #[path = "../tests/fuzz/targets.rs"]
 mod fuzz;
 
-pub use analysis::SliceOptions;
 pub use analysis::{CellInfo, CheckReport, MaterialInfo, ModelFault};
+pub use analysis::{CheckOptions, SliceOptions, Volume, VolumeOptions, Volumes};
+pub use backend::{Backend, RendererOptions};
 #[doc(hidden)]
 pub use cli::{run as run_command_line, run_with as run_command_line_with};
-pub use csg::{CheckOptions, FaultKind, Remark, RemarkKind, Volume, VolumeOptions, Volumes};
-pub use figure::Figure;
+pub use csg::{FaultKind, Remark, RemarkKind};
+pub use figure::{Figure, Region};
 pub use formats::{CameraSettings, EnvironmentSettings, Material, Mesh, RenderSettings, SceneBuilder};
 pub use geometry::Transform;
 pub use gpu::Fetch;
 pub use lab::Comparison;
 pub use picture::{Picture, PixelChannel};
 pub use render::{Hit, Location, Ray};
-pub use render::{Region, RenderOptions, Show};
-pub use renderer::graphing::Graphing;
-pub use renderer::{Backend, Renderer, RendererOptions};
+pub use render::{RenderOptions, Show};
+pub use renderer::Renderer;
 pub use scene::{ChosenColor, ColorScale, Coloring};
 pub use scene::{ColorBy, Faults, Hidden, Integrator, Scene, Tone, Visibility};
 pub use shapes::InsideTest;
+pub use showing::graphing::Graphing;
 pub use util::error::Error;
 pub use util::memory::ensure_memory;
 pub use util::output::write_file;

@@ -1,9 +1,14 @@
-//! What can be learnt of a model: its cells and materials, its faults, its volumes and its slices.
+//! What can be learnt of a model: its cells and materials, what is at a point, its faults, its volumes and its slices.
 
+mod check;
+mod cover;
 mod inventory;
-mod report;
-mod slice_options;
+mod locate;
+mod slice;
+mod volume;
 
+pub use check::{CheckOptions, CheckReport, ModelFault, RELATIVE_TOLERANCE};
 pub use inventory::{CellInfo, MaterialInfo};
-pub use report::{CheckReport, ModelFault};
-pub use slice_options::{PlotRules, SliceOptions, SliceStyle, parse_plane};
+pub use locate::CellLocator;
+pub use slice::{SliceOptions, SliceStyle, Slicer, parse_plane};
+pub use volume::{Volume, VolumeOptions, Volumes, measure_volumes};

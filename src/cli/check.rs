@@ -8,9 +8,9 @@ use serde::Serialize;
 
 use super::flags::{HidingFlags, ParameterFlags, SCENE_HELP, TracerFlags};
 use super::outcome::Outcome;
-use crate::analysis::{CheckReport, ModelFault};
-use crate::csg::{CheckOptions, FaultKind, RELATIVE_TOLERANCE, Remark};
-use crate::renderer::Backend;
+use crate::analysis::{CheckOptions, CheckReport, ModelFault, RELATIVE_TOLERANCE};
+use crate::backend::Backend;
+use crate::csg::{FaultKind, Remark};
 use crate::util::error::Result;
 use crate::util::number;
 use crate::util::output::{Outputs, report};
@@ -55,12 +55,12 @@ fn length(text: &str) -> Result<f64, &'static str> {
 }
 
 #[derive(Serialize)]
-struct Report {
+struct Report<'a> {
     version: u32,
     searched: Searched,
-    faults: Vec<Entry>,
-    errors: Vec<RemarkEntry>,
-    warnings: Vec<RemarkEntry>,
+    faults: &'a [ModelFault],
+    errors: &'a [Remark],
+    warnings: &'a [Remark],
 }
 
 #[derive(Serialize)]
@@ -72,37 +72,6 @@ struct Searched {
     relative_tolerance: f64,
     seed: u64,
     complete: bool,
-}
-
-#[derive(Serialize)]
-struct Entry {
-    kind: &'static str,
-    cells: Vec<u32>,
-    cell_names: Vec<Option<String>>,
-    surfaces: Vec<u32>,
-    surface_names: Vec<Option<String>>,
-    universe: Option<u32>,
-    lattice: Option<u32>,
-    point: [f64; 3],
-    thickness: Option<f64>,
-    path: Vec<String>,
-}
-
-#[derive(Serialize)]
-struct RemarkEntry {
-    kind: &'static str,
-    message: String,
-    cells: Vec<u32>,
-    cell_names: Vec<Option<String>>,
-    surfaces: Vec<u32>,
-    surface_names: Vec<Option<String>>,
-}
-
-impl From<&Remark> for RemarkEntry {
-    fn from(remark: &Remark) -> Self {
-        let Remark { kind, cells, cell_names, surfaces, surface_names, .. } = remark.clone();
-        Self { kind: kind.name(), message: remark.to_string(), cells, cell_names, surfaces, surface_names }
-    }
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
@@ -190,18 +159,6 @@ fn point(fault: &ModelFault) -> String {
 }
 
 fn json(findings: &CheckReport, &CheckOptions { seed, tolerance, .. }: &CheckOptions) -> Result<String> {
-    let entry = |fault: &ModelFault| Entry {
-        kind: fault.kind.name(),
-        cells: fault.cells.clone(),
-        cell_names: fault.cell_names.clone(),
-        surfaces: fault.surfaces.clone(),
-        surface_names: fault.surface_names.clone(),
-        universe: fault.universe,
-        lattice: fault.lattice,
-        point: fault.point,
-        thickness: Some(fault.thickness).filter(|thickness| thickness.is_finite()),
-        path: fault.path.clone(),
-    };
     let &CheckReport { rays, length, targets, is_complete, .. } = findings;
     let searched = Searched {
         rays,
@@ -215,9 +172,9 @@ fn json(findings: &CheckReport, &CheckOptions { seed, tolerance, .. }: &CheckOpt
     let report = Report {
         version: JSON_VERSION,
         searched,
-        faults: findings.faults.iter().map(entry).collect(),
-        errors: findings.errors.iter().map(RemarkEntry::from).collect(),
-        warnings: findings.warnings.iter().map(RemarkEntry::from).collect(),
+        faults: &findings.faults,
+        errors: &findings.errors,
+        warnings: &findings.warnings,
     };
     crate::util::output::json(&report)
 }

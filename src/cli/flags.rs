@@ -7,15 +7,17 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use super::color_flags::ColorFlags;
+use crate::backend::{Backend, RendererOptions};
+use crate::figure::Region;
 use crate::formats::{Origin, Source, gallery};
 use crate::gpu::{Fetch, Shaders};
 use crate::lab::Setup;
 use crate::lab::variant::{DEFAULT_VARIANT, EDITED, VARIANTS, Variant};
-use crate::render::{Region, RenderOptions, Show};
-use crate::renderer::graphing::{self, Graphing};
-use crate::renderer::{Backend, Renderer, RendererOptions};
+use crate::render::{RenderOptions, Show};
+use crate::renderer::Renderer;
 use crate::scene::{Assignment, Faults, Hidden, Integrator, Scene, Tone, Visibility};
 use crate::shapes::InsideTest;
+use crate::showing::graphing::{self, Graphing};
 use crate::util::error::{Error, Result};
 use crate::util::output::{Output, Outputs, STDIN_FILE, report};
 

@@ -13,9 +13,11 @@ use super::flags::{
     self, CameraFlags, KernelFlags, SceneArgument, ShadingFlags, ShowingFlags, TracerFlags, report_notes,
 };
 use super::series::{self, Shot};
+use crate::backend::{Seconds, Stats, timed};
+use crate::figure::Region;
 use crate::picture::Picture;
-use crate::render::{Counts, Job, Region, RenderOptions, Show};
-use crate::renderer::{Renderer, Seconds, Stats, timed};
+use crate::render::{Counts, Job, RenderOptions, Show};
+use crate::renderer::Renderer;
 use crate::util::error::{Error, Result};
 use crate::util::output::report;
 use crate::util::progress::Progress;

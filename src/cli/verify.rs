@@ -9,11 +9,11 @@ use super::flags::{
     self, CameraFlags, KernelFlags, ParameterFlags, ShadingFlags, ShowingFlags, TracerFlags, report_notes,
 };
 use super::outcome::Outcome;
+use crate::backend::{Backend, RendererOptions};
 use crate::formats::{csv, gallery};
 use crate::lab::{Finding, Plan, Report, Tally, Verdict, verify};
 use crate::picture::Picture;
 use crate::render::{Hit, RenderOptions};
-use crate::renderer::{Backend, RendererOptions};
 use crate::util::error::{Error, Result};
 use crate::util::number;
 use crate::util::output::Output;

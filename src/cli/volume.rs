@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::flags::{self, ParameterFlags, TracerFlags, report_notes};
-use crate::csg::{Volume, VolumeOptions};
+use crate::analysis::{Volume, VolumeOptions};
 use crate::formats::csv::text_field;
 use crate::renderer::Renderer;
 use crate::scene::Visibility;

@@ -1,11 +1,13 @@
 //! The overlaps and gaps that a check has found.
 
 use glam::DVec3;
+use serde::Serialize;
 
 use super::{CellPath, Fill};
 
 /// What is wrong at a place in a model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum FaultKind {
     /// Two or more cells of one universe claim it.

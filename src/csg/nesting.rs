@@ -31,7 +31,7 @@ impl Model {
     }
 
     /// What a universe or lattice holds directly, each once.
-    pub(super) fn children(&self, fill: Fill) -> BTreeSet<Fill> {
+    pub fn children(&self, fill: Fill) -> BTreeSet<Fill> {
         let mut children = BTreeSet::new();
         match fill {
             Fill::Universe(universe) => {
@@ -53,7 +53,7 @@ impl Model {
     }
 
     /// Every universe and lattice, each before those that it holds.
-    pub(super) fn outermost_first(&self) -> Result<Vec<Fill>, Flaw> {
+    pub fn outermost_first(&self) -> Result<Vec<Fill>, Flaw> {
         let children: BTreeMap<Fill, BTreeSet<Fill>> =
             self.fills().map(|fill| (fill, self.children(fill))).collect();
         let mut parents: BTreeMap<Fill, BTreeSet<Fill>> = BTreeMap::new();

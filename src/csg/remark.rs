@@ -2,8 +2,11 @@
 
 use std::fmt;
 
+use serde::Serialize;
+
 /// What a [`Remark`] is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum RemarkKind {
     /// A cell holds a material that the model's materials lack.
@@ -29,11 +32,13 @@ impl RemarkKind {
 }
 
 /// An error or a warning of a check. It prints as a line such as `cell 1 ("foil") is empty`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// It serialises as in the JSON of `quadray check`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Remark {
     /// What it is about.
     pub kind: RemarkKind,
+    pub(super) message: String,
     /// The ids of the cells that it concerns.
     pub cells: Vec<u32>,
     /// Their names, in the same order.
@@ -42,7 +47,6 @@ pub struct Remark {
     pub surfaces: Vec<u32>,
     /// Their names, in the same order.
     pub surface_names: Vec<Option<String>>,
-    pub(super) message: String,
 }
 
 impl fmt::Display for Remark {

@@ -1,11 +1,18 @@
 //! Turns a label into the pixels that its letters cover.
 
 use ab_glyph::{Font, FontRef, ScaleFont, point};
-
-use crate::scene::Label;
+use glam::DVec2;
 
 /// The font is thin, so the pixels at its edges count for more.
 const WEIGHT: f32 = 0.5;
+
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub text: String,
+    /// In pixels from the picture's top left corner.
+    pub center: DVec2,
+    pub height: f64,
+}
 
 /// In pixels, for text of this height.
 pub fn width(text: &str, height: f64) -> f64 {

@@ -2,9 +2,9 @@
 
 use glam::{DVec2, UVec2};
 
-use super::lettering;
-use crate::render::Region;
-use crate::scene::{ColorScale, Label};
+use super::lettering::{self, Label};
+use super::raster::Region;
+use crate::scene::ColorScale;
 use crate::util::error::Result;
 use crate::util::number;
 use crate::util::text::printable;

@@ -1,8 +1,23 @@
 //! A picture in 8-bit sRGB, for colours that must come out exactly as they were given.
 
-use crate::render::Region;
 use crate::util::error::Result;
 use crate::util::png_file::PngFile;
+
+/// A picture this large takes 3 GiB as floats.
+pub const MAX_PIXELS: u64 = 1 << 28;
+
+/// A rectangle of pixels, counted from the picture's top left corner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Region {
+    /// The first column.
+    pub x: u32,
+    /// The first row.
+    pub y: u32,
+    /// The number of columns.
+    pub width: u32,
+    /// The number of rows.
+    pub height: u32,
+}
 
 #[derive(Clone, Debug)]
 pub struct Raster {

@@ -7,8 +7,7 @@ use glam::{DVec2, UVec2};
 
 use super::lettering;
 use super::markings::{Align, INK, Markings, PAPER, TICK, ticks};
-use super::raster::Raster;
-use crate::render::{MAX_PIXELS, Region};
+use super::raster::{MAX_PIXELS, Raster, Region};
 use crate::scene::{ColorScale, SliceFrame, linear_form};
 use crate::util::error::{Error, Result};
 use crate::util::memory::ensure_memory;

@@ -7,8 +7,9 @@ use glam::{UVec2, Vec2, Vec3, Vec4};
 use super::block_order::BlockOrder;
 use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, Frame, LightRecord};
 use crate::bvh::Space;
+use crate::figure::Region;
 use crate::geometry::{FAR, split};
-use crate::render::{Job, Region};
+use crate::render::Job;
 use crate::scene::{Light, LightSource};
 
 /// Beyond this distance, in the space's units, a light's rays are parallel in f32.

@@ -9,7 +9,8 @@ use super::frame::BlockGrid;
 use super::layout::BLOCK_SIDE;
 use super::memory::{group, group_layout};
 use super::scheduler::MAX_TILE_BLOCKS;
-use crate::render::{Job, Oracle, Region};
+use crate::figure::Region;
+use crate::render::{Job, Oracle};
 use crate::util::error::{Error, Result};
 
 const USAGE: wgpu::TextureUsages = wgpu::TextureUsages::STORAGE_BINDING;

@@ -1,8 +1,9 @@
 //! All that a renderer is made from besides the scene, when the kernel need not be the one that is shipped.
 
 use super::variant::{Choices, DEFAULT_VARIANT, Variant};
+use crate::backend::{Backend, RendererOptions};
 use crate::gpu::{self, Gpu, GpuTracer, Shaders, Tuning};
-use crate::renderer::{Backend, Renderer, RendererOptions};
+use crate::renderer::Renderer;
 use crate::scene::Scene;
 use crate::util::error::Result;
 

@@ -12,8 +12,9 @@
 use glam::{DVec2, DVec3, UVec2, Vec3};
 
 use super::judge::{Judge, Verdict};
+use crate::figure::Region;
 use crate::geometry::{Focus, WorldRay, random_direction};
-use crate::render::{Intersection, Job, PixelTracer, Region, Sample};
+use crate::render::{Intersection, Job, PixelTracer, Sample};
 use crate::renderer::Renderer;
 use crate::scene::LightSource;
 use crate::util::error::Result;

@@ -1,7 +1,7 @@
 //! The variants of the kernel, which `bench` compares. A new variant is a row here, and perhaps a field of `Tuning`.
 
+use crate::backend::{Backend, RendererOptions};
 use crate::gpu::{Fetch, Stack, Tuning};
-use crate::renderer::{Backend, RendererOptions};
 use crate::scene::{Geometry, Scene};
 use crate::shapes::{InsideTest, MeshData, Polygon, Shape};
 

@@ -15,7 +15,8 @@ use rayon::prelude::*;
 
 use super::measure::{Statistics, is_screen_light};
 use super::pixels::{Picture, PixelSource, byte};
-use crate::render::{MAX_PIXELS, Show};
+use crate::figure::MAX_PIXELS;
+use crate::render::Show;
 use crate::util::error::{Error, Result};
 use crate::util::memory::{MemoryFile, ensure_memory};
 use crate::util::png_file::{PngFile, floats_in};

@@ -6,9 +6,9 @@ use clap::ValueEnum;
 use glam::Vec3;
 use rayon::prelude::*;
 
-use crate::figure::{INK, Markings, lettering};
-use crate::render::{Job, Region, Show};
-use crate::scene::{Label, Tone, linear_color};
+use crate::figure::{INK, Label, Markings, Region, lettering};
+use crate::render::{Job, Show};
+use crate::scene::{Tone, linear_color};
 use crate::util::error::{Error, Result};
 use crate::util::memory::per_pixel;
 use crate::util::srgb::srgb_from_linear;

@@ -4,7 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{DVec2, DVec3};
 
-use super::options::{Region, RenderOptions, Show};
+use super::options::{RenderOptions, Show};
+use crate::figure::{MAX_PIXELS, Region};
 use crate::geometry::{Plane, unit_vector};
 use crate::scene::{
     Camera, Environment, Graph, Integrator, Lens, Light, Map, Panorama, Primitive, Scene, SceneMaterial,
@@ -12,9 +13,6 @@ use crate::scene::{
 };
 use crate::util::error::{Error, Result};
 use crate::util::progress::Progress;
-
-/// A picture this large takes 3 GiB as floats.
-pub const MAX_PIXELS: u64 = 1 << 28;
 
 /// Keeps squared distances far inside f64's range.
 const MAX_COORDINATE: f64 = 1e60;

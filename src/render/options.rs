@@ -1,5 +1,6 @@
 //! What the user asks to be drawn.
 
+use crate::figure::Region;
 use crate::scene::{Integrator, Scene, Tone};
 use crate::util::progress::Progress;
 
@@ -18,19 +19,6 @@ pub enum Show {
     Id,
     /// The box and shape tests that the pixel took
     Cost,
-}
-
-/// A rectangle of pixels, counted from the picture's top left corner.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Region {
-    /// The first column.
-    pub x: u32,
-    /// The first row.
-    pub y: u32,
-    /// The number of columns.
-    pub width: u32,
-    /// The number of rows.
-    pub height: u32,
 }
 
 /// What to draw. Whatever is `None` comes from the scene.

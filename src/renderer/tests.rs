@@ -1,6 +1,7 @@
 //! What is written to a device, and renders on one with tighter limits than the adapter has.
 
 use super::*;
+use crate::gpu::{self, Fetch};
 use crate::{Mesh, SceneBuilder, Show, Transform};
 
 fn limited(scene: &Scene, limits: wgpu::Limits) -> Renderer {
@@ -49,7 +50,7 @@ fn a_scene_is_split_over_bindings_until_there_are_none_left() {
     let mut too_large = limited(&row(20_000), limits);
     let error = too_large.render(&options).unwrap_err();
     assert!(matches!(&error, Error::Device(message) if message.ends_with("has room for 1.0 MiB")), "{error}");
-    too_large.may_fall_back = true;
+    too_large.tracer.may_fall_back = true;
     assert_eq!(too_large.render(&options).unwrap().pixel(0, 0)[0], 7000.0);
     assert!(too_large.adapter().is_none() && too_large.take_notes()[0].ends_with("tracing on the CPU"));
 }
@@ -73,7 +74,7 @@ fn a_close_up_that_f32_cannot_draw_goes_to_the_cpu_or_gets_a_note() {
     assert!(renderer.take_notes().is_empty());
     renderer.render(&rim(1e-7)).unwrap();
     assert!(renderer.take_notes()[0].contains("closer than"));
-    renderer.may_fall_back = true;
+    renderer.tracer.may_fall_back = true;
     let ids: Vec<f32> = renderer.render(&rim(1e-7)).unwrap().pixels().iter().map(|pixel| pixel[0]).collect();
     assert!(ids == [0.0, 0.0, 0.0, 0.0, -1.0, -1.0, -1.0, -1.0] && renderer.adapter().is_some());
 }
@@ -99,7 +100,10 @@ fn the_camera_uploads_nothing_and_an_object_only_the_top_level() {
             show: Show::Depth,
             ..Default::default()
         };
-        (renderer.render(&view).unwrap().pixel(4, 4)[0], renderer.gpu.as_ref().unwrap().written().unwrap())
+        (
+            renderer.render(&view).unwrap().pixel(4, 4)[0],
+            renderer.tracer.gpu.as_ref().unwrap().written().unwrap(),
+        )
     };
     let (depth, first) = depth_from(&mut renderer, [0.5, 0.5, 5.0]);
     assert!((depth - 4.0).abs() < 1e-5 && first.1 > 25_000);
@@ -123,6 +127,6 @@ fn a_transparent_turntable_compiles_one_kernel_and_all_the_modes_of_first_hits_o
                 .render(&RenderOptions { size, samples, show, turn, transparent: true, ..Default::default() })
                 .unwrap();
         }
-        assert_eq!(renderer.gpu.as_ref().unwrap().kernel_count(), kernels);
+        assert_eq!(renderer.tracer.gpu.as_ref().unwrap().kernel_count(), kernels);
     }
 }

@@ -14,14 +14,14 @@ impl Renderer {
     /// have the size of `options.region`, or else of `options.size`. With neither, the picture takes its size.
     ///
     /// # Errors
-    /// Those of [`render`](Self::render), after which the texture may be partly drawn. [`Error::Input`] if
+    /// The errors of [`render`](Self::render), after which the texture may be partly drawn. [`Error::Input`] if
     /// the texture does not suit, `options.transparent` is set, or the renderer is not on the caller's device.
     pub fn render_to_texture(
         &mut self,
         options: &RenderOptions,
         texture: &wgpu::Texture,
     ) -> Result<(), Error> {
-        let Some(tracer) = self.gpu.as_ref().filter(|tracer| tracer.gpu.is_borrowed) else {
+        let Some(tracer) = self.tracer.gpu.as_ref().filter(|tracer| tracer.gpu.is_borrowed) else {
             return Err(Error::Input("only a renderer made by `with_device` can draw into a texture".into()));
         };
         if options.transparent {
@@ -30,20 +30,21 @@ impl Renderer {
             ));
         }
         let own_size = options.region.is_none().then(|| [texture.width(), texture.height()]);
-        let job =
-            Job::new(&self.scene, &RenderOptions { size: options.size.or(own_size), ..options.clone() })?;
+        let job = Job::new(
+            self.tracer.scene(),
+            &RenderOptions { size: options.size.or(own_size), ..options.clone() },
+        )?;
         let target = RenderTarget::new(&tracer.gpu, texture, job.region)?;
         job.progress.fail_if_cancelled()?;
 
-        let (focus, mut converter) = (self.focus_for(&job), self.converter.take());
-        let drawn = self.try_gpu("samples", |tracer, oracle| {
+        let focus = self.tracer.focus_for(&job);
+        let drawn = self.tracer.try_gpu("samples", |tracer, oracle| {
             let uploaded = tracer.upload(oracle, focus, 0.0)?;
             let kernel = tracer.kernel(oracle, &uploaded, &job)?;
-            let converter = converter.get_or_insert_with(|| Converter::new(&tracer.gpu));
+            let converter = self.converter.get_or_insert_with(|| Converter::new(&tracer.gpu));
             let count = target.draw(converter, &kernel, oracle, &job)?;
             Ok(((), Undone { count, ..Undone::default() }))
         });
-        self.converter = converter;
         drawn.map(drop)
     }
 }

@@ -10,12 +10,9 @@ use super::naming::Names;
 use super::{
     ColorBy, Faults, Geometry, Hidden, Objects, Presentation, Primitive, Scene, SceneMaterial, Visibility,
 };
-use crate::csg::{self, CellFilter, Csg, FILLED, FaultKind, FaultSteps, Fill, Interior, Model, Solid, VOID};
+use crate::csg::{self, CellFilter, Csg, Fault, FaultKind, Fill, Interior, Model, Solid, VOID};
 use crate::geometry::Bounds;
 use crate::util::error::Result;
-
-/// In a slice, these stand for an overlap and a gap where a material is expected.
-const FAULT_MATERIALS: [u32; 2] = [FILLED - 1, FILLED - 2];
 
 /// Which of a model's cells and materials are hidden.
 pub struct HiddenCells {
@@ -46,20 +43,20 @@ impl HiddenCells {
 }
 
 /// The swatch that each cell is shown in.
-struct Swatches {
-    palette: Palette,
-    hidden: HiddenCells,
-    visibility: Visibility,
+pub struct Swatches {
+    pub palette: Palette,
+    pub hidden: HiddenCells,
+    pub visibility: Visibility,
 }
 
 impl Swatches {
-    fn new(model: &Model, visibility: &Visibility) -> Result<Self> {
+    pub fn new(model: &Model, visibility: &Visibility) -> Result<Self> {
         let hidden = HiddenCells::new(model, &visibility.hidden)?;
         Ok(Self { palette: Palette::new(model, visibility)?, hidden, visibility: visibility.clone() })
     }
 
     /// None if it is not shown.
-    fn of(&self, cell: u32, material: u32) -> Option<u32> {
+    pub fn of(&self, cell: u32, material: u32) -> Option<u32> {
         let is_hidden = (material == VOID && !self.visibility.coloring.shows_void)
             || self.hidden.cells[cell as usize]
             || self.hidden.hides_material(material);
@@ -111,103 +108,17 @@ impl ShownCells<'_> {
     }
 }
 
-/// What a slice shows. It marks every fault that it meets, with no need of a check.
-pub struct SlicedCells {
-    model: Arc<Model>,
-    swatches: Swatches,
-    /// None if faults are not marked.
-    pub faults: Option<FaultSteps>,
-}
-
-impl SlicedCells {
-    /// With the scene in which to look up points.
-    pub fn new(scene: &Scene, model: &Arc<Model>, visibility: &Visibility) -> Result<(Self, Scene)> {
-        let mut cells =
-            Self { model: Arc::clone(model), swatches: Swatches::new(model, visibility)?, faults: None };
-        cells.faults = cells.is_enclosed().then(|| FaultSteps::new(model, &cells));
-        let scene = scene.with_solid(Arc::new(csg::compile(model, &cells)));
-        Ok((cells, scene))
-    }
-
-    pub fn model(&self) -> &Model {
-        &self.model
-    }
-
-    pub fn visibility(&self) -> &Visibility {
-        &self.swatches.visibility
-    }
-
-    pub fn label(&self, swatch: u32) -> String {
-        self.palette().label(&self.model, swatch)
-    }
-
-    pub fn palette(&self) -> &Palette {
-        &self.swatches.palette
-    }
-
-    /// For the object and the material of an interior.
-    pub fn swatch(&self, cell: u32, material: u32) -> Option<u32> {
-        match FAULT_MATERIALS.iter().position(|&fault| fault == material) {
-            Some(kind) => Some(kind as u32),
-            None => self.swatches.of(cell, material),
-        }
-    }
-
-    fn fault(&self, kind: FaultKind) -> Option<Interior> {
-        self.is_enclosed().then_some(Interior {
-            object: 0,
-            material: 0,
-            model_material: FAULT_MATERIALS[kind as usize],
-        })
-    }
-}
-
-impl CellFilter for SlicedCells {
-    const IS_FOR_POINTS: bool = true;
-
-    fn is_enclosed(&self) -> bool {
-        self.swatches.visibility.faults != Faults::Off
-    }
-
-    fn level(&self) -> Option<u32> {
-        self.swatches.visibility.coloring.level
-    }
-
-    fn cell(&self, cell: u32, material: u32) -> Option<Interior> {
-        CellLocator.cell(cell, material)
-    }
-
-    fn shows_fill_of(&self, cell: u32) -> bool {
-        !self.swatches.hidden.cells[cell as usize]
-    }
-
-    fn overlap(&self, _: u32, _: Option<u32>) -> Option<Interior> {
-        self.fault(FaultKind::Overlap)
-    }
-
-    fn gap(&self, fill: Fill) -> Option<(Interior, Csg)> {
-        Some((self.fault(FaultKind::Gap)?, self.model.gap_region(fill)?))
-    }
-}
-
-/// Every cell, void too.
-struct CellLocator;
-
-impl CellFilter for CellLocator {
-    const IS_FOR_POINTS: bool = true;
-
-    fn cell(&self, cell: u32, material: u32) -> Option<Interior> {
-        Some(Interior { object: cell, material: 0, model_material: material })
-    }
-}
-
-/// `scene` with its solid compiled anew.
-pub fn with_cells_shown(scene: &Scene, model: &Model, visibility: &Visibility) -> Result<Scene> {
-    let mut shown =
-        ShownCells { model, swatches: Swatches::new(model, visibility)?, faulty: BTreeSet::new() };
+/// Compiles the solid of `scene` anew, with these `faults` highlighted.
+pub fn with_cells_shown(
+    scene: &Scene,
+    model: &Model,
+    visibility: &Visibility,
+    faults: &[Fault],
+) -> Result<Scene> {
+    let faulty = faults.iter().map(|fault| (fault.kind, fault.fill)).collect();
+    let shown = ShownCells { model, swatches: Swatches::new(model, visibility)?, faulty };
     let mut colors = shown.swatches.palette.colors.clone();
     if visibility.faults != Faults::Off {
-        shown.faulty = model.usual_findings().faults.iter().map(|fault| (fault.kind, fault.fill)).collect();
         let sound = colors.iter_mut().skip(FAULT_COLORS.len());
         sound.for_each(|color| *color = DVec3::splat(0.6 * color.dot(DVec3::new(0.4, 0.4, 0.2))));
     }
@@ -226,7 +137,7 @@ impl Scene {
             ..Self::new(Vec::new(), model.cells.len() as u32, Vec::new())
         };
         // Nothing is hidden, so nothing can be unknown.
-        with_cells_shown(&blank, &model, &visibility).unwrap_or(blank)
+        with_cells_shown(&blank, &model, &visibility, &[]).unwrap_or(blank)
     }
 
     /// A model's one solid, unless all of it is hidden.
@@ -236,11 +147,6 @@ impl Scene {
 
     pub(crate) fn is_fault(&self, interior: &Interior) -> bool {
         self.model.is_some() && (interior.material as usize) < FAULT_COLORS.len()
-    }
-
-    /// The scene whose solid has every cell as an interior of its own.
-    pub(crate) fn cell_locator(&self) -> Option<Self> {
-        Some(self.with_solid(Arc::new(csg::compile(self.model.as_ref()?, &CellLocator))))
     }
 
     /// A model's scene with this solid alone, uncut and in one material.

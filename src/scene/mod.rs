@@ -10,7 +10,6 @@ mod distribution;
 mod emitters;
 mod framing;
 mod graph;
-mod graphing;
 mod image;
 mod light;
 mod maps;
@@ -23,7 +22,6 @@ mod parameter;
 mod primitive;
 mod provenance;
 mod settings;
-mod showing;
 mod slice_frame;
 mod uv_mapping;
 mod visibility;
@@ -38,19 +36,20 @@ use crate::csg::Model;
 use crate::geometry::{Bounds, Plane};
 use crate::shapes::Instance;
 pub use camera::{Camera, DEFAULT_FOV, Lens, View};
-pub use cells::{HiddenCells, SlicedCells};
+pub use cells::{HiddenCells, Swatches, with_cells_shown};
 pub use choice::{ChosenColor, Hidden, linear_color};
 pub use color_scale::ColorScale;
 pub use coloring::{FAULT_COLORS, Palette};
 pub use definition::{Definition, Formula, WrittenQuadric};
 pub use distribution::{probability_of, sample_discrete};
 pub use emitters::{Emitter, EmitterShape, Emitters};
-pub use graph::{Graph, GridLines, Label, MAX_GRID_LINES};
+pub use framing::region_of_interest;
+pub use graph::{Graph, GridLines, MAX_GRID_LINES};
 pub use image::{Image, Texel};
 pub use light::{Environment, Light, LightSource};
 pub use maps::{Map, Maps, Texture, Wrap};
-pub use material::SceneMaterial;
-pub use naming::id_and_name;
+pub use material::{Graphed, SceneMaterial};
+pub use naming::{find_names, id_and_name};
 pub use objects::MAX_OBJECTS;
 use objects::Objects;
 pub use panorama::{Panorama, RadianceMap};
@@ -89,7 +88,7 @@ pub struct Presentation {
     pub cuts: Vec<Plane>,
     pub graph: Option<Graph>,
     /// The scene as it was read, before anything was hidden.
-    whole: Option<Arc<Scene>>,
+    pub whole: Option<Arc<Scene>>,
 }
 
 /// The bit of a rank that puts glass and dissolved surfaces after opaque ones.
@@ -99,7 +98,7 @@ impl Scene {
     /// A scene with no lights, and default surroundings, camera and settings.
     pub(crate) fn new(primitives: Vec<Primitive>, object_count: u32, materials: Vec<SceneMaterial>) -> Self {
         Self {
-            framing: framing::region_of_interest(&primitives),
+            framing: region_of_interest(&primitives),
             objects: Objects::new(primitives, object_count, materials),
             lights: Vec::new(),
             environment: Environment::DEFAULT,
@@ -115,6 +114,11 @@ impl Scene {
     /// The scene as it was read, before anything was hidden.
     pub(crate) fn whole(&self) -> &Self {
         self.presentation.whole.as_deref().unwrap_or(self)
+    }
+
+    /// The cuts that the user made, without a graph's walls.
+    pub(crate) fn own_cuts(&self) -> &[Plane] {
+        &self.presentation.cuts[..self.presentation.visibility.cuts.len()]
     }
 
     /// What the reader skipped or changed, each with its place in the file.

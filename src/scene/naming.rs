@@ -56,7 +56,7 @@ impl<'a> Names<'a> {
 }
 
 /// The places of the materials called `wanted`: exactly so, in any case, or as messages show them.
-pub(super) fn find_names<'a>(
+pub fn find_names<'a>(
     verb: &str,
     wanted: &str,
     names: impl Iterator<Item = Option<&'a str>> + Clone,

@@ -16,9 +16,9 @@ use super::options::Options;
 use super::state::State;
 use super::tracer::Request;
 use super::ui::Interface;
+use crate::backend::Backend;
+use crate::figure::Region;
 use crate::gpu;
-use crate::render::Region;
-use crate::renderer::Backend;
 use crate::util::error::{Error, Result};
 use crate::util::output::report;
 

@@ -2,8 +2,8 @@
 //! adapter several times as long as tracing a draft does.
 
 use super::event::TracedPicture;
+use crate::figure::Region;
 use crate::gpu::{self, Gpu};
-use crate::render::Region;
 
 struct BackdropTexture {
     group: wgpu::BindGroup,

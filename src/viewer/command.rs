@@ -5,9 +5,9 @@ use crate::analysis::SliceStyle;
 use crate::formats::Origin;
 use crate::lab::variant::DEFAULT;
 use crate::render::{RenderOptions, Show};
-use crate::renderer::first_view;
 use crate::scene::{Assignment, ColorBy, Faults, SliceFrame, Visibility};
 use crate::shapes::InsideTest;
+use crate::showing::first_view;
 use crate::util::number;
 use crate::util::text::{escape_controls, flag_value};
 

@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::state::{Open, State};
 use crate::csg::Fault;
 use crate::geometry::{Bounds, Plane};
-use crate::renderer::auto_cutaway::{cut_through, fault_cuts, fault_neighbourhood};
+use crate::showing::auto_cutaway::{cut_through, fault_cuts, fault_neighbourhood};
 
 impl Open {
     pub fn uncut_framing(&self) -> Bounds {

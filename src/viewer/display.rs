@@ -9,10 +9,10 @@ use super::backdrop::Backdrop;
 use super::event::Messenger;
 use super::kernels::Kernels;
 use super::tracer::Tracer;
+use crate::backend::Backend;
+use crate::figure::Region;
 use crate::gpu::{self, DRIVER_ADVICE, Gpu};
 use crate::lab::Setup;
-use crate::render::Region;
-use crate::renderer::Backend;
 use crate::util::error::{Error, Result};
 use crate::util::panics::quietly;
 

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use crate::formats::Origin;
 use crate::lab::Setup;
 use crate::render::{Job, RenderOptions};
-use crate::renderer::graphing::Graphing;
 use crate::scene::{Assignment, Scene, Visibility};
+use crate::showing::graphing::Graphing;
 use crate::util::error::Result;
 
 #[derive(Clone, Debug, Default)]

@@ -1,11 +1,8 @@
 //! The slice that the window shows in place of the traced picture. It is the figure of `quadray slice`.
 
-use std::sync::{Arc, Weak};
-
-use crate::analysis::SliceStyle;
-use crate::csg::Model;
+use crate::analysis::{SliceStyle, Slicer};
+use crate::backend::{RendererOptions, SceneTracer};
 use crate::figure::{Figure, FigureLayout};
-use crate::renderer::{Renderer, RendererOptions};
 use crate::scene::{Faults, Scene, SliceFrame, Visibility};
 use crate::util::error::Result;
 use crate::util::progress::Progress;
@@ -21,8 +18,7 @@ pub struct Slicing {
     pub are_faults_chosen: bool,
     /// Where the user has panned and zoomed to. None shows all of the model.
     pub moved: Option<SliceFrame>,
-    /// With the model and the visibility that it was made for.
-    slicer: Option<(Renderer, Weak<Model>, Visibility)>,
+    slicer: Option<Slicer>,
     drawn: Option<(SliceFrame, [u32; 2], SliceStyle)>,
 }
 
@@ -59,22 +55,22 @@ impl Slicing {
     }
 
     fn has_slicer_for(&self, scene: &Scene) -> bool {
-        let made = self.slicer.as_ref().zip(scene.model.as_ref());
-        made.is_some_and(|(made, model)| {
-            made.1.ptr_eq(&Arc::downgrade(model)) && made.2 == self.visibility(scene)
-        })
+        self.slicer.as_ref().is_some_and(|slicer| slicer.serves(scene, &self.visibility(scene)))
     }
 
     pub fn figure(&mut self, scene: &Scene, size: [u32; 2], samples: usize) -> Result<Option<Figure>> {
-        let (Some(framing), Some(model)) = (self.frame(scene, size), &scene.model) else { return Ok(None) };
+        let Some(framing) = self.frame(scene, size).filter(|_| scene.model.is_some()) else {
+            return Ok(None);
+        };
         if !self.has_slicer_for(scene) {
-            let on_cpu = Renderer::on_device(scene, None, &RendererOptions::default());
-            self.slicer = Some((on_cpu, Arc::downgrade(model), self.visibility(scene)));
+            let on_cpu =
+                |compiled: &Scene| SceneTracer::on_device(compiled, None, &RendererOptions::default());
+            self.slicer = Some(Slicer::new(scene, &self.visibility(scene), on_cpu)?);
         }
         let style = self.style(samples);
-        let draw = |(renderer, _, visibility): &mut (Renderer, _, Visibility)| {
-            renderer.take_notes();
-            renderer.figure(visibility, framing, style, &Progress::new())
+        let draw = |slicer: &mut Slicer| {
+            slicer.take_notes();
+            slicer.figure(framing, style, &Progress::new())
         };
         self.slicer.as_mut().map(draw).transpose()
     }

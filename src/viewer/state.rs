@@ -27,9 +27,9 @@ use crate::figure::{Figure, FigureLayout};
 use crate::formats::Origin;
 use crate::gpu::{Gpu, Shaders};
 use crate::render::{Job, RenderOptions, Show};
-use crate::renderer::graphing::Graphing;
 use crate::scene::{Hidden, Integrator, SliceFrame, View, Visibility};
 use crate::shapes::InsideTest;
+use crate::showing::graphing::Graphing;
 use crate::util::error::{Error, Result};
 use crate::util::output::{Output, Outputs, report};
 

@@ -4,13 +4,14 @@
 
 use std::path::Path;
 
-use crate::csg::CheckOptions;
+use crate::analysis::CheckOptions;
+use crate::backend::RendererOptions;
 use crate::formats::{Asset, Format, Source, csv, obj, typed};
 use crate::gpu::packed_words;
 use crate::lab::bench::{Results, plot, table};
 use crate::lab::explain::Explanation;
 use crate::render::{Job, RenderOptions};
-use crate::renderer::{Renderer, RendererOptions};
+use crate::renderer::Renderer;
 use crate::scene::{Integrator, Scene, Visibility};
 
 fn draw(format: Format, source: &Source) {

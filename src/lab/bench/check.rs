@@ -2,10 +2,11 @@
 
 use glam::Vec3;
 
+use crate::backend::Stats;
 use crate::lab::{Plan, Verdict, verify};
 use crate::picture::Picture;
 use crate::render::{Job, RenderOptions, Show};
-use crate::renderer::{Renderer, Stats};
+use crate::renderer::Renderer;
 use crate::util::error::Result;
 
 /// First hits are verified on a picture of this size, and on this many aimed rays.

@@ -10,11 +10,13 @@ pub use results::{Results, SceneResults, SweepPoint, VERSION};
 pub use sweep::Sweep;
 
 use super::Setup;
+use crate::backend::Backend;
 use crate::gpu::Gpu;
 use crate::picture::Picture;
 use crate::render::{Counts, Job, RenderOptions};
-use crate::renderer::{Backend, Renderer, first_view};
+use crate::renderer::Renderer;
 use crate::scene::Scene;
+use crate::showing::first_view;
 use crate::util::error::Result;
 use check::{check, cut_short};
 use results::{Measurement, TestsPerRay, quartiles};

@@ -1,0 +1,223 @@
+//! The back end for one scene. All pictures, rays, points and chords reach a device or the oracle through it.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::{Backend, RendererOptions, Stats, timed};
+use crate::bvh::Bvh;
+use crate::csg::Span;
+use crate::geometry::WorldRay;
+use crate::gpu::{self, Focus, Gpu, GpuTracer, Task, Undone};
+use crate::picture::Picture;
+use crate::render::{Hit, Job, Oracle};
+use crate::scene::Scene;
+use crate::shapes::InsideTest;
+use crate::util::error::{Error, Result};
+
+/// A scene with its hierarchy, and the device that traces it, if there is one.
+pub struct SceneTracer {
+    scene: Scene,
+    bvh: Arc<Bvh>,
+    inside_test: InsideTest,
+    pub gpu: Option<GpuTracer>,
+    /// Whether the CPU may take over from a device that fails.
+    pub may_fall_back: bool,
+    /// The notes tell the user of work that went to the CPU, and why.
+    pub notes: Vec<String>,
+    /// How many pixels, rays and points the kernel has left for the CPU to finish.
+    pub undone: Undone,
+    /// The time that has gone into hierarchies is charged to the next picture.
+    stats: Stats,
+}
+
+impl SceneTracer {
+    /// Opens the device that `options` choose, and builds the hierarchy.
+    pub fn open(scene: &Scene, options: &RendererOptions) -> Result<Self> {
+        let may_fall_back = options.may_fall_back();
+        let mut notes = Vec::new();
+        let gpu = match options.backend {
+            Backend::Cpu => None,
+            _ if may_fall_back => {
+                open_hardware().map_err(|why| notes.push(format!("{why}; tracing on the CPU"))).ok()
+            }
+            _ => Some(Gpu::open(&gpu::choose_adapter(gpu::adapters(), options.adapter.as_deref())?)?),
+        };
+        Ok(Self { may_fall_back, notes, ..Self::on_device(scene, gpu, options) })
+    }
+
+    /// Traces on `gpu`, or on the CPU if that is None.
+    pub fn on_device(scene: &Scene, gpu: Option<Gpu>, options: &RendererOptions) -> Self {
+        let mut stats = Stats::default();
+        let bvh = timed(&mut stats.seconds.build, || Arc::new(scene.hierarchy()));
+        Self { stats, ..Self::with_hierarchy(scene, bvh, gpu, options) }
+    }
+
+    /// Another tracer for the same scene, which shares its hierarchy.
+    pub fn sibling(&self, gpu: Option<Gpu>, options: &RendererOptions) -> Self {
+        Self::with_hierarchy(&self.scene, Arc::clone(&self.bvh), gpu, options)
+    }
+
+    fn with_hierarchy(scene: &Scene, bvh: Arc<Bvh>, gpu: Option<Gpu>, options: &RendererOptions) -> Self {
+        Self {
+            scene: scene.clone(),
+            bvh,
+            inside_test: options.inside_test,
+            gpu: gpu.map(|gpu| GpuTracer::new(gpu, options.fetch)),
+            may_fall_back: false,
+            stats: Stats::default(),
+            notes: Vec::new(),
+            undone: Undone::default(),
+        }
+    }
+
+    /// A tracer on the same device, for another compilation of the same model.
+    pub fn for_scene(&self, scene: &Scene) -> Self {
+        let gpu = self.gpu.as_ref().map(GpuTracer::for_another_scene);
+        Self {
+            gpu,
+            may_fall_back: self.may_fall_back,
+            ..Self::on_device(scene, None, &RendererOptions::default())
+        }
+    }
+
+    pub fn scene(&self) -> &Scene {
+        &self.scene
+    }
+
+    /// The hierarchy is kept if the new scene has the same primitives and framing.
+    pub fn set_scene(&mut self, scene: &Scene) {
+        if !Arc::ptr_eq(&self.scene.objects.primitives, &scene.objects.primitives)
+            || self.scene.framing != scene.framing
+        {
+            self.bvh = timed(&mut self.stats.seconds.build, || Arc::new(scene.hierarchy()));
+        }
+        self.scene = scene.clone();
+    }
+
+    pub fn oracle(&self) -> Oracle<'_> {
+        Oracle { scene: &self.scene, bvh: &self.bvh, inside_test: self.inside_test }
+    }
+
+    /// The first hit of each ray.
+    pub fn cast(&mut self, rays: &[WorldRay]) -> Result<Vec<Option<Hit>>> {
+        let on_gpu = self.try_gpu("rays", |tracer, oracle| {
+            let uploaded = tracer.upload(oracle, Focus::of_rays(oracle, rays), 0.0)?;
+            tracer.casting_kernel(&uploaded, !oracle.scene.presentation.cuts.is_empty())?.cast(oracle, rays)
+        })?;
+        Ok(on_gpu.unwrap_or_else(|| self.oracle().cast(rays)))
+    }
+
+    /// The cell and the model's material at each point of the scene's one solid.
+    pub fn locate(&mut self, points: &[DVec3]) -> Result<Vec<Option<(u32, u32)>>> {
+        let on_gpu = self.try_gpu("points", |tracer, oracle| {
+            let uploaded = tracer.upload(oracle, Focus::of_rays(oracle, &[]), 0.0)?;
+            tracer.probing_kernel(&uploaded, Task::Points)?.locate(oracle, points)
+        })?;
+        Ok(on_gpu.unwrap_or_else(|| self.oracle().locate(points)))
+    }
+
+    /// The length of each span that lies in its cell.
+    pub fn chords(&mut self, spans: &[Span]) -> Result<Vec<f64>> {
+        let on_gpu = self.try_gpu("chords", |tracer, oracle| {
+            let uploaded = tracer.upload(oracle, Focus::of_rays(oracle, &[]), 0.0)?;
+            tracer.probing_kernel(&uploaded, Task::Chords)?.chords(oracle, spans)
+        })?;
+        let chords = on_gpu.unwrap_or_else(|| self.oracle().chords(spans));
+        Ok(chords.into_iter().map(Option::unwrap_or_default).collect())
+    }
+
+    /// Traces one layer of a picture, and draws no text on it.
+    pub fn trace(&mut self, job: &Job) -> Result<(Picture, Stats)> {
+        job.progress.fail_if_cancelled()?;
+        let mut picture = Picture::blank(job)?;
+        let mut stats = std::mem::take(&mut self.stats);
+        let on_gpu = match self.focus_on_gpu(job) {
+            None => None,
+            Some(focus) => self.try_gpu("pixels", |tracer, oracle| {
+                run_on_gpu(tracer, oracle, (job, focus), &mut picture, &mut stats).map(|undone| ((), undone))
+            })?,
+        };
+        if on_gpu.is_none() {
+            stats.cpu_finished_pixels = self.gpu.as_ref().map_or(0, |_| job.pixel_count());
+            stats.counts =
+                timed(&mut stats.seconds.trace, || self.oracle().render(job, picture.pixels_mut()));
+        }
+        job.progress.fail_if_cancelled()?;
+        Ok((picture, stats))
+    }
+
+    /// Returns None if the CPU is to draw this picture.
+    fn focus_on_gpu(&mut self, job: &Job) -> Option<Focus> {
+        let focus = self.gpu.is_some().then(|| self.focus_for(job))?;
+        Some(focus).filter(|focus| !(self.may_fall_back && focus.is_too_close_in(&self.scene)))
+    }
+
+    /// Where the kernel needs most precision. A note is left if the view is too close for a GPU.
+    pub fn focus_for(&mut self, job: &Job) -> Focus {
+        let focus = Focus::of(self.oracle(), &job.view);
+        if focus.is_too_close_in(&self.scene) {
+            let remedy = if self.may_fall_back { "tracing it on the CPU" } else { "the CPU back end can" };
+            self.notes.push(format!("this view of the model is closer than a GPU's f32 can draw; {remedy}"));
+        }
+        focus
+    }
+
+    /// Runs `work` on the device, or returns None if the CPU is to do it.
+    /// `work` also says how many `items` the kernel did not mark done.
+    pub fn try_gpu<T>(
+        &mut self,
+        items: &str,
+        work: impl FnOnce(&mut GpuTracer, Oracle<'_>) -> Result<(T, Undone)>,
+    ) -> Result<Option<T>> {
+        let Some(tracer) = &mut self.gpu else { return Ok(None) };
+        let oracle = Oracle { scene: &self.scene, bvh: &self.bvh, inside_test: self.inside_test };
+        match tracer.gpu.clone().guarded(|| work(tracer, oracle)) {
+            Ok((result, Undone { count: 0, .. })) => return Ok(Some(result)),
+            Ok((result, Undone { count, skipped })) => {
+                self.undone.count += count;
+                // An edited kernel that does not finish is itself at fault.
+                self.undone.skipped += if tracer.shaders.are_edited() { count } else { skipped };
+                self.notes.push(match tracer.shaders.are_edited() {
+                    true => format!(
+                        "the edited kernel did not finish {count} {items}, so they are the CPU's work"
+                    ),
+                    false => format!("the driver cut {count} {items} short; the CPU finished them"),
+                });
+                return Ok(Some(result));
+            }
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            Err(error) if self.may_fall_back => self.notes.push(format!("{error}; tracing on the CPU")),
+            Err(error) => return Err(error),
+        }
+        self.gpu = None;
+        Ok(None)
+    }
+}
+
+fn open_hardware() -> Result<Gpu> {
+    let hardware = gpu::adapters().into_iter().find(|adapter| !gpu::is_software(&adapter.get_info()));
+    Gpu::open(&hardware.ok_or_else(|| Error::Device("no hardware GPU was found".into()))?)
+}
+
+fn run_on_gpu(
+    tracer: &mut GpuTracer,
+    oracle: Oracle<'_>,
+    (job, focus): (&Job, Focus),
+    picture: &mut Picture,
+    stats: &mut Stats,
+) -> Result<Undone> {
+    let uploaded = timed(&mut stats.seconds.build, || tracer.upload(oracle, focus, 0.0))?;
+    let kernel = timed(&mut stats.seconds.compile, || tracer.kernel(oracle, &uploaded, job))?;
+    let undone = timed(&mut stats.seconds.trace, || {
+        let (counts, unfinished, undone) =
+            kernel.render(job, picture.pixels_mut(), tracer.stopwatch.as_mut())?;
+        stats.counts = counts;
+        stats.counts += oracle.finish(job, &unfinished, picture.pixels_mut());
+        stats.cpu_finished_pixels = unfinished.len();
+        Ok::<_, Error>(undone)
+    })?;
+    stats.device_seconds =
+        tracer.stopwatch.as_mut().map(|stopwatch| stopwatch.take(&tracer.gpu)).transpose()?.flatten();
+    Ok(undone)
+}
