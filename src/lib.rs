@@ -69,6 +69,9 @@ mod fuzz;
 pub use analysis::{CellInfo, CheckReport, MaterialInfo, ModelFault};
 pub use analysis::{CheckOptions, SliceOptions, Volume, VolumeOptions, Volumes};
 pub use backend::{Backend, RendererOptions};
+#[cfg(feature = "viewer")]
+#[doc(hidden)]
+pub use cli::run_viewer;
 #[doc(hidden)]
 pub use cli::{run as run_command_line, run_with as run_command_line_with};
 pub use csg::{FaultKind, Remark, RemarkKind};
@@ -85,10 +88,10 @@ pub use scene::{ChosenColor, ColorScale, Coloring};
 pub use scene::{ColorBy, Faults, Hidden, Integrator, Scene, Tone, Visibility};
 pub use shapes::InsideTest;
 pub use showing::graphing::Graphing;
-pub use util::error::Error;
+pub use util::error::{Error, FilePosition};
+pub use util::files::Files;
 pub use util::memory::ensure_memory;
 pub use util::output::write_file;
-pub use util::position::FilePosition;
 pub use util::progress::Progress;
 /// The version of wgpu whose device [`Renderer::with_device`] takes.
 pub use wgpu;

@@ -9,7 +9,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ._errors import DeviceError, Error, InputError, OutputError, SceneWarning
+from ._errors import DeviceError, Error, FilePosition, InputError, OutputError, SceneWarning
 
 if TYPE_CHECKING:
     from ._loading import build, from_toml, load, mesh
@@ -40,6 +40,7 @@ __all__ = [
     "DeviceError",
     "Error",
     "Fault",
+    "FilePosition",
     "Hits",
     "InputError",
     "Material",

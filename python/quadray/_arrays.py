@@ -24,7 +24,7 @@ def floats(value: Any, name: str) -> NDArray[np.float64]:
 
 
 def vectors(value: Any, name: str) -> NDArray[np.float64]:
-    """Of any shape that ends in 3."""
+    """Reads an array of any shape that ends in 3."""
     array = floats(value, name)
     if array.shape == (0,):
         return array.reshape(0, 3)

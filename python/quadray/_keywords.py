@@ -156,7 +156,7 @@ def read_keywords(given: Mapping[str, Any], allowed: type) -> Keywords:
 
 
 def as_flags(keywords: Keywords) -> list[str]:
-    """The same for the command."""
+    """The keywords as flags of the command."""
     flags = []
     for name, value in keywords.items():
         flag = name.replace("_", "-")

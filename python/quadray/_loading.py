@@ -75,7 +75,7 @@ def mesh(vertices: ArrayLike, faces: ArrayLike | Iterable[Iterable[int]], *, nor
 
 
 def _of_text(native: _native.Scene, text: str, made: Mapping[str, bytes], read: Iterable[Any]) -> Scene:
-    """As if the text and the files that were `made` stood in the current folder."""
+    """Wraps `native` as if its text and the files that were `made` stood in the current folder."""
     own = {key_of(name): contents for name, contents in {"scene.toml": text.encode(), **made}.items()}
     contents, links = contents_of(read)
     return Scene._of(native, Files(key_of("scene.toml"), contents | own, links), {})
@@ -103,7 +103,7 @@ def build(
     An object of the type "mesh" may have the key "mesh" in place of "file". Its value is a scene from `mesh`, or a
     `trimesh.Trimesh`, and is stored once however many objects place it.
     """
-    # Each is held, so that no other takes its id.
+    # Each mesh is held, so that no other object takes its id.
     meshes: dict[int, tuple[Any, str, bytes]] = {}
 
     def mesh_file(value: Any) -> str:

@@ -1,11 +1,12 @@
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, final
 
 VERSION: str
 DEFAULT_THRESHOLD: float
 
 def write_file(path: str, bytes: bytes, inputs: Sequence[str]) -> None: ...
+def run_viewer(arguments: list[str], root: str, on_open: Callable[[], None]) -> None: ...
 def run_command_line(arguments: list[str]) -> int: ...
 @final
 class Watch:
@@ -16,6 +17,10 @@ class Watch:
 class Scene:
     @staticmethod
     def open(name: str, parameters: list[tuple[str, float]]) -> Scene: ...
+    @staticmethod
+    def open_in_memory(
+        name: str, contents: dict[str, bytes], links: dict[str, str], parameters: list[tuple[str, float]]
+    ) -> Scene: ...
     @staticmethod
     def from_toml(text: str) -> Scene: ...
     @staticmethod

@@ -45,7 +45,7 @@ def _values_of_pillow(image: Any) -> NDArray[Any]:
 
 
 def _values_of(source: Any) -> NDArray[Any]:
-    """Of the shape (height, width, channels), as uint8, uint16 or float32."""
+    """The picture as an array of the shape (height, width, channels), as uint8, uint16 or float32."""
     if is_from(source, "PIL", "Image"):
         return _values_of_pillow(source)
     is_plain = isinstance(source, Slice) or type(source) is np.ndarray
@@ -118,7 +118,7 @@ class Picture:
         return np.frombuffer(self._inner.to_srgb8(), np.uint8).reshape(*self.size[::-1], 3)
 
     def to_srgba8(self) -> NDArray[np.uint8]:
-        """The same with the alpha as a fourth channel, so that `imshow` leaves out a transparent background."""
+        """The sRGB colours with the alpha as a fourth channel, so that `imshow` leaves out a transparent background."""
         return np.frombuffer(self._inner.to_srgba8(), np.uint8).reshape(*self.size[::-1], 4)
 
     def to_png(self) -> bytes:
@@ -216,7 +216,8 @@ class Slice:
 class Comparison:
     """How far two pictures differ. It is true if they show the same."""
 
-    #: At the worst place. For light it is a distance in CIELAB: 2 is just noticeable, and black to white is 100.
+    #: The difference at the worst place.
+    #: For light it is a distance in CIELAB: 2 is just noticeable, and black to white is 100.
     score: float
     threshold: float
     #: The line that `quadray compare` prints.

@@ -17,7 +17,7 @@ class Hits:
     hit: NDArray[np.bool_]
     #: The distance from its origin, or infinity.
     t: NDArray[np.float64]
-    #: Of unit length and facing the ray, or zero.
+    #: The normal has unit length and faces the ray. It is zero for a miss.
     normal: NDArray[np.float64]
     #: The object's number from 0, or -1. In a model it is an index into `Scene.cells`.
     object: NDArray[np.int64]
@@ -94,7 +94,7 @@ class Fault:
     thickness: float
     #: What holds that universe or lattice, from the root inward.
     path: list[str]
-    #: In the order of `cells` and of `surfaces`.
+    #: The names are in the order of `cells` and of `surfaces`.
     cell_names: list[str | None] = field(default_factory=list)
     surface_names: list[str | None] = field(default_factory=list)
     #: Such as 'cell 2 is "core"', for those that have names.
@@ -146,7 +146,7 @@ class CheckReport:
 
 @dataclass(frozen=True)
 class Volume:
-    """That of a cell over all its instances, or of a material."""
+    """The volume of a cell over all its instances, or of a material."""
 
     name: str | None
     #: Infinite if it has no end.
@@ -156,7 +156,7 @@ class Volume:
 
 
 class ById(dict[Any, Volume]):
-    """Its keys are the ids of cells or of materials, and one of those stands for its id."""
+    """A dictionary by the ids of cells or of materials, in which a cell or a material stands for its id."""
 
     def __init__(self, volumes: Any = (), kind: str = "") -> None:
         super().__init__(volumes)
@@ -177,7 +177,7 @@ class ById(dict[Any, Volume]):
 
 @dataclass(frozen=True)
 class Volumes:
-    """Those of an OpenMC model, by id. A cell or a material, of OpenMC or of the scene, stands for its id."""
+    """The volumes of an OpenMC model, by id. A cell or a material, of OpenMC or of the scene, stands for its id."""
 
     cells: dict[Any, Volume]
     materials: dict[Any, Volume]

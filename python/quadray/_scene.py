@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import logging
 import os
-import shutil
-import weakref
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -40,12 +38,6 @@ PREVIEW_WIDTH = 640
 PREVIEW_SAMPLES = 16
 
 
-def _remove(folder: str, owner: int) -> None:
-    """A forked process leaves it to its parent."""
-    if os.getpid() == owner:
-        shutil.rmtree(folder, ignore_errors=True)
-
-
 def _column(data: bytearray, dtype: type[np.generic], shape: tuple[int, ...]) -> Any:
     """One ray or point gives a scalar, as in NumPy."""
     return np.frombuffer(data, dtype).reshape(shape)[()]
@@ -62,7 +54,7 @@ class Scene:
     _tracer: _native.Tracer
     _source: Files | Faces
     _parameters: dict[str, float]
-    #: Its own file, if it was read from one in this process.
+    #: The scene's own file, if it was read from one in this process.
     _path: str | None
     #: The files that its pictures may not replace.
     _inputs: list[str]
@@ -90,16 +82,10 @@ class Scene:
                     f"cannot set `{min(parameters)}`; only TOML scenes and typed equations have parameters"
                 )
             return cls._of(wait_for(lambda _: source.read(), False), source, parameters)
-        folder, scene = source.unpacked(), None
-        try:
-            scene = cls._of(wait_for(lambda _: source.read_in(folder, parameters), False), source, parameters)
-            return scene
-        finally:
-            # Plots are read when they are asked for.
-            if scene is not None and source.has_plots():
-                weakref.finalize(scene, _remove, folder, os.getpid())
-            else:
-                _remove(folder, os.getpid())
+        scene = cls._of(wait_for(lambda _: source.read(parameters), False), source, parameters)
+        # A pickle of version 1 does not list its inputs, but its keys are their paths.
+        scene._inputs = [os.sep + key for key in (*source.contents, *source.links)]
+        return scene
 
     def __reduce__(self) -> tuple[Any, ...]:
         arguments = PICKLE_VERSION, isinstance(self._source, Faces), tuple(self._source), self._parameters
@@ -146,7 +132,7 @@ class Scene:
         return tuple(Material(number, name, LinearColor(color)) for number, name, color in self._inner.materials())
 
     def _for(self, keywords: Keywords) -> _native.Scene:
-        """With the parameters that the keyword `set` gives."""
+        """The scene with the parameters that the keyword `set` gives."""
         parameters, varied = self._parameters | keywords.get("set", {}), self._varied
         if parameters == self._parameters:
             return self._inner

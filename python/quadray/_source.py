@@ -16,7 +16,7 @@ from ._errors import InputError, OutputError
 
 
 def key_of(path: str | os.PathLike[str]) -> str:
-    """Where a file goes in a folder that mirrors the whole file system."""
+    """Where a file goes in a set of files that stands for the whole file system."""
     return "/".join(Path(os.path.abspath(path)).parts[1:])
 
 
@@ -48,7 +48,9 @@ def without_folder(folder: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(str(error).replace(folder + os.sep, "")) from None
+        at = error.position
+        position = at and at._replace(file=at.file.removeprefix(folder + os.sep))
+        raise InputError(str(error).replace(folder + os.sep, ""), position) from None
 
 
 class Files(NamedTuple):
@@ -58,14 +60,18 @@ class Files(NamedTuple):
     #: For each further name of a file, its key in `contents`. A key that stands for two files leads to itself.
     links: Mapping[str, str] = {}
 
-    def unpacked(self) -> str:
-        """A new temporary folder, which the caller must remove.
-
-        By its prefix, the readers know to look in it for all that a file in it names, even by an absolute path.
-        """
+    def _check_links(self) -> None:
         if shared := [key for key, first in self.links.items() if key == first]:
             raise InputError(f"/{shared[0]}: the scene cannot be copied, since `..` after a link names two files so")
-        folder = tempfile.mkdtemp(prefix="quadray-mirror-")
+
+    def read(self, parameters: Mapping[str, float]) -> _native.Scene:
+        self._check_links()
+        return _native.Scene.open_in_memory(self.name, self.contents, dict(self.links), list(parameters.items()))
+
+    def unpacked(self) -> str:
+        """Writes the files into a new temporary folder, which the caller must remove."""
+        self._check_links()
+        folder = tempfile.mkdtemp(prefix="quadray-")
         try:
             for key in (*self.contents, *self.links):
                 Path(folder, key).parent.mkdir(parents=True, exist_ok=True)
@@ -78,18 +84,6 @@ class Files(NamedTuple):
             shutil.rmtree(folder, ignore_errors=True)
             raise OutputError(f"{error.filename}: cannot be written: {error.strerror}") from None
         return folder
-
-    def has_plots(self) -> bool:
-        return any(
-            key.lower().endswith(".xml") and b"<plot" in data.replace(b"\0", b"") for key, data in self.contents.items()
-        )
-
-    def name_in(self, folder: str) -> str:
-        return os.path.join(folder, self.name) if self.contents else self.name
-
-    def read_in(self, folder: str, parameters: Mapping[str, float]) -> _native.Scene:
-        with without_folder(folder):
-            return _native.Scene.open(self.name_in(folder), list(parameters.items()))
 
 
 class Faces(NamedTuple):

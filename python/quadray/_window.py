@@ -1,27 +1,48 @@
 """The viewer as a process of its own, since a window needs a main thread and Python's is the user's."""
 
 import os
-import re
+import pickle
 import shutil
+import signal
 import subprocess
 import sys
+import tempfile
 import threading
-from collections.abc import Iterator
 from pathlib import Path
+from typing import IO
 
-from ._errors import DeviceError, InputError
+from . import _native
+from ._environment import quiet_mesa
+from ._errors import DeviceError, Error, InputError
 from ._keywords import Keywords, as_flags
-from ._source import Files, contents_of
+from ._source import Files, contents_of, without_folder
 
-#: What that process runs. Its arguments are where this package is, a temporary folder, its stamp, and the command's.
-_PROGRAM = """
-import sys
-sys.path[0] = sys.argv[1]
-from quadray import __main__, _window
-status = __main__.main(sys.argv[4:])
-_window.tidy(sys.argv[2], int(sys.argv[3]))
-sys.exit(status)
-"""
+#: The viewer's process runs this. Its arguments are this package's place, and then those of `serve`.
+_PROGRAM = "import sys; sys.path[0] = sys.argv[1]; from quadray._window import serve; serve(*sys.argv[2:])"
+
+
+def serve(folder: str, stamp: str, *arguments: str) -> None:
+    """Runs the viewer in this process.
+
+    Standard output first carries one pickle: None once the window is open, or the error that kept it shut.
+    The viewer's later messages follow as text.
+    """
+    is_open = threading.Event()
+
+    def on_open() -> None:
+        is_open.set()
+        os.write(1, pickle.dumps(None))
+        os.dup2(1, 2)
+
+    # Python's own handler would wait for the viewer to end.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    quiet_mesa()
+    try:
+        _native.run_viewer(list(arguments), folder, on_open)
+    except Error as error:
+        sys.stdout.buffer.write(f"error: {error}\n".encode() if is_open.is_set() else pickle.dumps(error))
+    finally:
+        tidy(folder, int(stamp))
 
 
 def _stamp(folder: str) -> int:
@@ -37,20 +58,16 @@ def tidy(folder: str, stamp: int) -> None:
 class Window:
     """The viewer that `Scene.view` opened."""
 
-    def __init__(self, process: "subprocess.Popen[str]", log: Iterator[str], folder: str, stamp: int) -> None:
+    def __init__(self, process: "subprocess.Popen[bytes]", log: IO[bytes], folder: str, stamp: int) -> None:
         self._process = process
         self._follower = threading.Thread(target=self._follow, args=(log, folder, stamp), daemon=True)
         self._follower.start()
 
-    def _follow(self, log: Iterator[str], folder: str, stamp: int) -> None:
-        """Passes on all but the lines of `--verbose`. A message may have several lines."""
-        is_verbose = True
+    def _follow(self, log: IO[bytes], folder: str, stamp: int) -> None:
+        """Passes the viewer's messages on."""
         with self._process:
             for line in log:
-                if kind := re.match("(viewer|error|warning|note): ", line):
-                    is_verbose = kind[1] == "viewer"
-                if not is_verbose:
-                    print(line, end="", file=sys.stderr)
+                print(line.decode(errors="replace"), end="", file=sys.stderr)
         tidy(folder, stamp)
 
     @property
@@ -84,28 +101,28 @@ def open_window(source: Files, path: str | None, keywords: Keywords) -> Window:
     own = path if path is not None and _is_on_disk(source, path) else None
     folder = (Files("", {}) if own else source).unpacked()
     stamp = _stamp(folder)
-    arguments = ["view", "--verbose", *as_flags(keywords), "--", own or source.name_in(folder)]
-    process = subprocess.Popen(
-        [sys.executable, "-c", _PROGRAM, str(Path(__file__).parents[1]), folder, str(stamp), *arguments],
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        encoding="utf-8",
-        errors="replace",
-        start_new_session=True,
-    )
-    log, said, window = process.stderr or iter(()), "", None
-    try:
-        for line in log:
-            if line.startswith("viewer: Opened"):
-                window = Window(process, log, folder, stamp)
-                return window
-            said += line
-        status = process.wait()
-    finally:
-        if window is None:
+    name = own or (os.path.join(folder, source.name) if source.contents else source.name)
+    command = [sys.executable, "-c", _PROGRAM, str(Path(__file__).parents[1]), folder, str(stamp)]
+    # What the viewer says before its window opens matters only if it crashes.
+    with tempfile.TemporaryFile() as early_log, without_folder(folder):
+        process = subprocess.Popen(
+            [*command, *as_flags(keywords), "--", name],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=early_log,
+            start_new_session=True,
+        )
+        assert process.stdout is not None
+        try:
+            if error := pickle.load(process.stdout):
+                raise error
+        except BaseException as failure:
             with process:
                 process.kill()
             tidy(folder, stamp)
-    message = said.split("error: ", 1)[-1].split("\n\nFor more information")[0].replace(folder + os.sep, "").strip()
-    raise (InputError if status == 2 else DeviceError)(message or f"the viewer ended with the status {status}")
+            if isinstance(failure, EOFError):
+                early_log.seek(0)
+                said = early_log.read().decode(errors="replace").strip()
+                raise DeviceError(said or "the viewer ended before its window opened") from None
+            raise
+    return Window(process, process.stdout, folder, stamp)

@@ -12,7 +12,7 @@ const MOST_SHOWN: usize = 4;
 struct Showing {
     scene: u64,
     visibility: Visibility,
-    /// For a first view: which parts of the camera were given, and the integrator.
+    /// A first view depends on the graphing, on which parts of the camera were given, and the integrator.
     first_view: Option<(Graphing, [bool; 5], Option<Integrator>)>,
 }
 
@@ -21,7 +21,7 @@ pub struct Kept {
     /// The one that made the renderers.
     process: u32,
     renderers: Vec<(RendererOptions, Renderer)>,
-    /// With the notes on what was chosen. The last was used last.
+    /// The scenes as they were shown, with the notes on what was chosen. The most recent is last.
     shown: Vec<(Showing, quadray::Scene, Vec<String>)>,
 }
 
@@ -50,7 +50,7 @@ impl Kept {
         Ok((shown, notes))
     }
 
-    /// With the renderer's notes. One whose device fails is not kept.
+    /// Does `work` on a renderer, and returns its notes too. A renderer whose device fails is not kept.
     pub fn tracing<T>(
         &mut self,
         scene: &quadray::Scene,

@@ -40,7 +40,21 @@ mod _native {
         super::work::detached(py, || quadray::write_file(path, bytes, &inputs))
     }
 
-    /// On the calling thread, since a window needs the main one.
+    /// Runs the viewer on the calling thread, and calls `on_open` from another once the window has its scene.
+    #[pyfunction]
+    fn run_viewer(
+        py: Python<'_>,
+        arguments: Vec<OsString>,
+        root: PathBuf,
+        on_open: Py<PyAny>,
+    ) -> PyResult<()> {
+        let (sender, opened) = std::sync::mpsc::channel();
+        std::thread::spawn(move || opened.recv().map(|()| Python::attach(|py| on_open.call0(py).is_ok())));
+        let files = quadray::Files::rooted_at(root);
+        py.detach(|| quadray::run_viewer(arguments, files, sender)).map_err(super::work::exception)
+    }
+
+    /// Runs the command on the calling thread, since a window needs the main one.
     #[pyfunction]
     fn run_command_line(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
         py.detach(|| quadray::run_command_line_with(arguments))

@@ -1,22 +1,24 @@
 //! A scene as it was read, and what it holds.
 
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use pyo3::prelude::*;
-use quadray::{Mesh, SceneBuilder};
+use pyo3::types::PyBytes;
+use quadray::{Files, Mesh, SceneBuilder};
 
 use crate::arrays::read;
 use crate::work::detached;
 
-/// Its id, name, universe, materials, and the universe or the lattice that fills it.
+/// A cell's id, name, universe, materials, and the universe or the lattice that fills it.
 type CellRow = (u32, Option<String>, u32, Vec<Option<u32>>, Option<u32>, Option<u32>);
 
 #[pyclass(frozen)]
 pub struct Scene {
     pub scene: quadray::Scene,
-    /// No other has the same.
+    /// No other scene has this number.
     pub number: u64,
 }
 
@@ -27,12 +29,33 @@ impl From<quadray::Scene> for Scene {
     }
 }
 
+impl Scene {
+    fn open_in(py: Python<'_>, files: &Files, name: PathBuf, parameters: &[(String, f64)]) -> PyResult<Self> {
+        let parameters = Vec::from_iter(parameters.iter().map(|(name, value)| (name.as_str(), *value)));
+        detached(py, || quadray::Scene::open_in(files, name, &parameters)).map(Self::from)
+    }
+}
+
 #[pymethods]
 impl Scene {
     #[staticmethod]
     fn open(py: Python<'_>, name: PathBuf, parameters: Vec<(String, f64)>) -> PyResult<Self> {
-        let parameters = Vec::from_iter(parameters.iter().map(|(name, value)| (name.as_str(), *value)));
-        detached(py, || quadray::Scene::open(name, &parameters)).map(Self::from)
+        Self::open_in(py, &Files::default(), name, &parameters)
+    }
+
+    /// `contents` are the files by their paths. `links` gives the path in `contents` for each further name of a file.
+    #[staticmethod]
+    fn open_in_memory(
+        py: Python<'_>,
+        name: PathBuf,
+        contents: HashMap<PathBuf, Bound<'_, PyBytes>>,
+        links: HashMap<PathBuf, PathBuf>,
+        parameters: Vec<(String, f64)>,
+    ) -> PyResult<Self> {
+        let mut files = Files::in_memory();
+        contents.iter().for_each(|(path, bytes)| files.insert(path, bytes.as_bytes()));
+        links.iter().for_each(|(path, target)| files.link(path, target));
+        Self::open_in(py, &files, name, &parameters)
     }
 
     #[staticmethod]

@@ -235,7 +235,7 @@ impl Tracer {
         Ok((report.faults.into_iter().map(Fault::from).collect(), report.rays, report.is_complete, remarks))
     }
 
-    /// Those of the cells, and those of the materials.
+    /// Measures the volumes of the cells and of the materials.
     fn volumes(
         &self,
         py: Python<'_>,

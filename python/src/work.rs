@@ -17,14 +17,17 @@ mod exceptions {
 }
 pub use exceptions::InputError;
 
-/// As much as a program's main thread has.
+/// A worker's stack is as large as that of a program's main thread.
 const STACK_BYTES: usize = 8 << 20;
 
 pub type Outcome<T> = Result<T, quadray::Error>;
 
 pub fn exception(error: quadray::Error) -> PyErr {
     match error {
-        quadray::Error::Input(message) => InputError::new_err(message),
+        _ if error.is_input() => {
+            let position = error.position().map(|at| (at.file.into_os_string(), at.line, at.column));
+            InputError::new_err((error.to_string(), position))
+        }
         quadray::Error::Device(message) => exceptions::DeviceError::new_err(message),
         quadray::Error::Output(message) => exceptions::OutputError::new_err(message),
         other => exceptions::Error::new_err(other.to_string()),

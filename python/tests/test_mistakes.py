@@ -1,6 +1,7 @@
 """Bad input raises an exception, and never a panic."""
 
 import itertools
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -107,3 +108,13 @@ def test_no_odd_value_reaches_a_panic(method, keywords, usual):
         except (quadray.InputError, quadray.DeviceError):
             refused += 1
     assert refused > len(keywords.__annotations__) * len(ODD) / 2
+
+
+def test_an_error_in_a_text_has_its_position():
+    with pytest.raises(quadray.InputError) as raised:
+        quadray.from_toml("[[object]]\n  tpye = 'sphere'\ntype = 'plane'")
+    for error in (raised.value, pickle.loads(pickle.dumps(raised.value))):
+        assert error.position == quadray.FilePosition("<text>", 2, 3) and str(error).startswith("<text>:2:3: ")
+    with pytest.raises(quadray.InputError) as raised:
+        quadray.load("absent.toml")
+    assert raised.value.position is None

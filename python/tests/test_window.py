@@ -1,6 +1,7 @@
 """The viewer, from `Scene.view`."""
 
 import os
+import pickle
 import subprocess
 import time
 from pathlib import Path
@@ -43,6 +44,18 @@ def test_what_the_user_saves_in_the_temporary_folder_is_kept(display, temporary)
     file.write_text('object = [{ type = "sphere", radius = 2 }]')
     window.close()
     assert "radius = 2" in file.read_text()
+
+
+def test_an_unpickled_scene_opens_without_the_files_that_it_names_by_absolute_paths(display, temporary):
+    mesh = Path("a.obj").resolve()
+    mesh.write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+    stored = pickle.dumps(quadray.build([{"type": "mesh", "file": mesh}]))
+    mesh.unlink()
+    scene = pickle.loads(stored)
+    assert not os.listdir(temporary)
+    window = scene.view(size=(320, 240), backend="cpu")
+    assert window.is_open and xdotool("search", "--sync", "--name", "scene.toml")
+    window.close()
 
 
 def test_a_window_that_cannot_open_raises(display, monkeypatch, temporary):

@@ -120,8 +120,28 @@ pub fn run_with(arguments: Vec<OsString>) -> u8 {
         Ok(Outcome::FoundFault) => 1,
         Err(error) => {
             report("error", &error.to_string());
-            if let Error::Input(_) = error { 2 } else { 3 }
+            if error.is_input() { 2 } else { 3 }
         }
+    }
+}
+
+/// Runs `quadray view` with these arguments and files until its window closes. `opened` is told once the window has its scene.
+#[cfg(feature = "viewer")]
+pub fn run_viewer(
+    arguments: Vec<OsString>,
+    files: crate::util::files::Files,
+    opened: std::sync::mpsc::Sender<()>,
+) -> Result<()> {
+    let words = ["quadray".into(), "view".into()].into_iter().chain(arguments).map(shielded);
+    let refusal = |error: clap::Error| {
+        let text = error.to_string();
+        Error::Input(
+            text.trim_start_matches("error: ").split("\n\nFor more").next().unwrap_or_default().into(),
+        )
+    };
+    match Cli::try_parse_from(with_graph_joined(words)).map_err(refusal)?.command {
+        Some(Command::View(arguments)) => view::run(&arguments, files, Some(opened)),
+        _ => unreachable!("the command is `view`"),
     }
 }
 
@@ -153,7 +173,7 @@ fn run_command(command: Option<Command>) -> Result<Outcome> {
     match command {
         None => run_without_command()?,
         #[cfg(feature = "viewer")]
-        Some(Command::View(arguments)) => view::run(&arguments)?,
+        Some(Command::View(arguments)) => view::run(&arguments, Default::default(), None)?,
         Some(Command::Render(arguments)) => render::run(&arguments)?,
         Some(Command::Cast(arguments)) => cast::run(&arguments)?,
         Some(Command::Locate(arguments)) => locate::run(&arguments)?,

@@ -1,10 +1,13 @@
 //! `quadray view`
 
+use std::sync::mpsc::Sender;
+
 use clap::Args;
 
 use super::flags::{self, KernelFlags, PictureFlags, SceneArgument, ShowingFlags, TracerFlags};
 use crate::formats::Origin;
 use crate::util::error::Result;
+use crate::util::files::Files;
 use crate::viewer::{Desktop, Options};
 
 #[derive(Args)]
@@ -27,7 +30,7 @@ pub struct Arguments {
     kernel: KernelFlags,
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
+pub fn run(arguments: &Arguments, files: Files, opened: Option<Sender<()>>) -> Result<()> {
     let options = Options {
         origin: Origin::named(&arguments.scene.scene)?,
         picture: crate::render::RenderOptions { size: arguments.size, ..arguments.picture.options() },
@@ -37,6 +40,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         setup: arguments.kernel.setup(arguments.tracer.options())?,
         shaders: arguments.kernel.shaders.clone(),
         verbose: arguments.verbose,
+        files,
+        opened,
     };
     options.check()?;
     Desktop::connect()?.view(options)

@@ -5,15 +5,15 @@ use std::path::Path;
 use glam::DVec3;
 
 use super::builder::Builder;
-use super::lookup::Listings;
 use super::mesh::Mesh;
-use super::source::read_checked;
-use super::{Places, Source, gltf, obj, ply, stl};
+use super::source::read_bytes;
+use super::{Folder, Places, Source, gltf, obj, ply, stl};
 use crate::scene::{Camera, Scene, Settings};
 use crate::util::error::{Error, Result};
+use crate::util::files::Files;
 use crate::util::stamp::StampedFile;
 
-/// Those that may be binary.
+/// The formats that may be binary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Asset {
     Gltf,
@@ -32,9 +32,9 @@ impl Asset {
     }
 
     /// The file's bytes, unless its header shows that it is past a limit.
-    pub fn bytes_of(self, path: &Path) -> Result<Vec<u8>> {
+    pub fn bytes_of(self, files: &Files, path: &Path) -> Result<Vec<u8>> {
         let name = path.to_string_lossy();
-        read_checked(path, |head, length| match self {
+        read_bytes(files, path, |head, length| match self {
             Self::Stl => stl::check_size(&name, head, length),
             Self::Ply => ply::check_size(&name, head),
             Self::Gltf => Ok(()),
@@ -42,7 +42,7 @@ impl Asset {
     }
 
     /// Each face is an object, as in an OBJ file, or in glTF each node that has a mesh. `folder` is where the files that it names are.
-    pub fn read(self, name: &str, bytes: &[u8], folder: Option<&Path>) -> Result<Scene> {
+    pub fn read(self, name: &str, bytes: &[u8], folder: &Folder) -> Result<Scene> {
         let mut builder =
             Builder::new(Places::Parts(name, if self == Self::Gltf { "object" } else { "face" }));
         let (mesh, camera, size) = self.contents(name, bytes, folder, false)?;
@@ -53,15 +53,14 @@ impl Asset {
         Ok(Scene { camera, settings: Settings { size, ..Settings::DEFAULT }, ..builder.finish()? })
     }
 
-    /// With its camera, and the size of its picture.
+    /// The mesh, its camera, and the size of its picture.
     fn contents(
         self,
         name: &str,
         bytes: &[u8],
-        folder: Option<&Path>,
+        folder: &Folder,
         wants_coordinates: bool,
     ) -> Result<(Mesh, Camera, Option<[u32; 2]>)> {
-        let _listings = Listings::keep();
         let upright = |up: DVec3| Camera { up: Some(up), ..Camera::default() };
         Ok(match self {
             Self::Stl => (stl::read(name, bytes)?, Camera::default(), None),
@@ -80,26 +79,21 @@ impl Mesh {
     /// materials and textures. A scene that places it gets the warnings about them.
     ///
     /// # Errors
-    /// [`Error::Input`] if the file cannot be read or has a mistake in it.
+    /// [`Error::Input`] if the file cannot be read, and [`Error::InFile`] if its text has an error.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::from_file(path.as_ref(), false)
+        Self::from_file(&Folder::new(&Files::default(), Path::new("")), path.as_ref(), false)
     }
 
     /// Texture coordinates that its own materials have no use for are read only if they are wanted.
-    pub(super) fn from_file(path: &Path, wants_coordinates: bool) -> Result<Self> {
-        let own = StampedFile::new(path);
+    pub(super) fn from_file(folder: &Folder, path: &Path, wants_coordinates: bool) -> Result<Self> {
+        let folder = folder.around(path).with_own_record();
+        let own = StampedFile::new(&folder.files, path);
         let mesh = match Asset::of_path(path) {
             Some(asset) => {
-                asset
-                    .contents(
-                        &path.to_string_lossy(),
-                        &asset.bytes_of(path)?,
-                        path.parent(),
-                        wants_coordinates,
-                    )?
-                    .0
+                let bytes = asset.bytes_of(&folder.files, path)?;
+                asset.contents(&path.to_string_lossy(), &bytes, &folder, wants_coordinates)?.0
             }
-            None => obj::read_mesh(&Source::from_file(path)?, path.parent(), wants_coordinates)?,
+            None => obj::read_mesh(&Source::read(&folder.files, path)?, &folder, wants_coordinates)?,
         };
         Ok(Self { files: mesh.files.iter().cloned().chain([own]).collect(), ..mesh })
     }

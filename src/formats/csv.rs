@@ -216,7 +216,7 @@ impl Numbers {
     }
 }
 
-/// Such as 12,345.
+/// Whether `mark` may separate thousands, as in 12,345.
 fn is_grouped(text: &str, mark: char) -> bool {
     let digits = text.trim_start_matches(['-', '+', '−']);
     digits.split_once(mark).is_some_and(|(before, after)| {

@@ -32,15 +32,15 @@ pub const ROOT_OF_VARIABLE: &str = "sqrt needs a constant that is not negative; 
 
 /// A byte offset in the equation, and what is wrong there.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Mistake {
+pub struct ParseError {
     pub at: usize,
     pub cause: String,
 }
 
 const UNKNOWN_NAME: &str = "unknown name";
 
-impl Mistake {
-    /// The name in `text` that lacks a value, if that is the mistake.
+impl ParseError {
+    /// The name in `text` that lacks a value, if that is the error.
     pub fn missing_parameter<'a>(&self, text: &'a str) -> Option<&'a str> {
         likely_parameter(text.get(self.at..)?).filter(|_| self.cause.starts_with(UNKNOWN_NAME))
     }
@@ -54,15 +54,15 @@ fn likely_parameter(text: &str) -> Option<&str> {
     (!is_function && Parameter::check_name(name).is_ok()).then_some(name)
 }
 
-type Parsed = Result<Polynomial, Mistake>;
+type Parsed = Result<Polynomial, ParseError>;
 
-pub fn parse(text: &str, parameters: &[Parameter]) -> Result<Reduced, Mistake> {
+pub fn parse(text: &str, parameters: &[Parameter]) -> Result<Reduced, ParseError> {
     let expand = |origin: DVec3| Parser { text, parameters, at: 0, origin, nesting: 0 }.equation();
     if expand(DVec3::ZERO)?.degree() == 0 {
-        return Err(Mistake { at: 0, cause: "the equation does not depend on x, y or z".into() });
+        return Err(ParseError { at: 0, cause: "the equation does not depend on x, y or z".into() });
     }
     Reduced::new(|origin| expand(origin).unwrap_or(Polynomial::constant(Coefficient::exact(f64::NAN))))
-        .ok_or(Mistake { at: 0, cause: "the equation's coefficients differ too much in size".into() })
+        .ok_or(ParseError { at: 0, cause: "the equation's coefficients differ too much in size".into() })
 }
 
 /// The terms of a quadric: each one's name, and the row and column of its entry in Q.
@@ -80,7 +80,7 @@ pub const TERMS: [(&str, usize, usize); 10] = [
 ];
 
 /// The coefficient of each of `TERMS`, with everything on the left of the equation.
-pub fn coefficients(text: &str) -> Result<[f64; 10], Mistake> {
+pub fn coefficients(text: &str) -> Result<[f64; 10], ParseError> {
     Ok(Parser { text, parameters: &[], at: 0, origin: DVec3::ZERO, nesting: 0 }.equation()?.values())
 }
 
@@ -131,11 +131,11 @@ impl Parser<'_> {
         self.take(&["-", "−", "–"])
     }
 
-    fn mistake<T>(at: usize, cause: impl Into<String>) -> Result<T, Mistake> {
-        Err(Mistake { at, cause: cause.into() })
+    fn error<T>(at: usize, cause: impl Into<String>) -> Result<T, ParseError> {
+        Err(ParseError { at, cause: cause.into() })
     }
 
-    fn unexpected<T>(&mut self, expected: &str) -> Result<T, Mistake> {
+    fn unexpected<T>(&mut self, expected: &str) -> Result<T, ParseError> {
         let rest = self.rest();
         let word: String = rest.chars().take_while(|letter| letter.is_alphabetic()).collect();
         let cause = match rest.chars().next() {
@@ -155,7 +155,7 @@ impl Parser<'_> {
             Some(',') => "unexpected `,`; decimals are written with a point".into(),
             Some(other) => format!("expected {expected}, found `{}`", printable(&other.to_string())),
         };
-        Self::mistake(self.at, cause)
+        Self::error(self.at, cause)
     }
 
     fn equation(mut self) -> Parsed {
@@ -167,7 +167,7 @@ impl Parser<'_> {
             return self.unexpected("an operator");
         }
         if !left.is_finite() {
-            return Self::mistake(0, "the equation's coefficients are too large");
+            return Self::error(0, "the equation's coefficients are too large");
         }
         Ok(left)
     }
@@ -194,12 +194,9 @@ impl Parser<'_> {
             let factor = if self.take(&["/", "÷"]) {
                 match self.signed()?.as_constant() {
                     None => {
-                        return Self::mistake(
-                            at,
-                            "only a constant can divide; multiply the equation through",
-                        );
+                        return Self::error(at, "only a constant can divide; multiply the equation through");
                     }
-                    Some(zero) if zero.vanishes() => return Self::mistake(at, "division by zero"),
+                    Some(zero) if zero.vanishes() => return Self::error(at, "division by zero"),
                     Some(divisor) => Polynomial::constant(divisor.pow(-1.0)),
                 }
             } else if is_juxtaposed || self.take(&["*", "·", "×"]) {
@@ -214,7 +211,7 @@ impl Parser<'_> {
 
     fn signed(&mut self) -> Parsed {
         if self.nesting == MAX_NESTING {
-            return Self::mistake(self.at, format!("the equation nests more than {MAX_NESTING} deep"));
+            return Self::error(self.at, format!("the equation nests more than {MAX_NESTING} deep"));
         }
         self.nesting += 1;
         let value = if self.take_minus() {
@@ -244,16 +241,15 @@ impl Parser<'_> {
             (Some(base), Some(exponent)) if base.pow(exponent).is_finite() => {
                 Ok(Polynomial::constant(base.pow(exponent)))
             }
-            (Some(_), Some(_)) => Self::mistake(at, "this power is not a finite real number"),
+            (Some(_), Some(_)) => Self::error(at, "this power is not a finite real number"),
             (None, Some(exponent)) if exponent >= 0.0 && exponent.fract() == 0.0 => {
                 check_degree(at, base.degree() as f64 * exponent)?;
                 Ok((0..exponent as u32)
                     .fold(Polynomial::constant(Coefficient::exact(1.0)), |power, _| power.times(base)))
             }
-            _ => Self::mistake(
-                at,
-                "the power of a variable must be 0, 1 or 2, and no power may hold a variable",
-            ),
+            _ => {
+                Self::error(at, "the power of a variable must be 0, 1 or 2, and no power may hold a variable")
+            }
         }
     }
 
@@ -284,7 +280,7 @@ impl Parser<'_> {
         } else if self.take(&["sqrt"]) {
             match self.parenthesis()?.as_constant() {
                 Some(square) if square.value() >= 0.0 => Ok(Polynomial::constant(square.pow(0.5))),
-                _ => Self::mistake(at, ROOT_OF_VARIABLE),
+                _ => Self::error(at, ROOT_OF_VARIABLE),
             }
         } else if self.rest().starts_with(|letter: char| letter.is_ascii_digit() || letter == '.') {
             self.number()
@@ -318,7 +314,7 @@ impl Parser<'_> {
         self.at += digits.len();
         match digits.parse::<f64>() {
             Ok(value) if value.is_finite() => Ok(Polynomial::constant(Coefficient::written(value, digits))),
-            _ => Self::mistake(at, format!("`{}` is not a finite number", printable(digits))),
+            _ => Self::error(at, format!("`{}` is not a finite number", printable(digits))),
         }
     }
 }
@@ -327,11 +323,11 @@ fn starts_with_word(text: &str, word: &str) -> bool {
     text.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
 }
 
-fn check_degree(at: usize, degree: f64) -> Result<(), Mistake> {
+fn check_degree(at: usize, degree: f64) -> Result<(), ParseError> {
     if degree <= 2.0 {
         return Ok(());
     }
-    Parser::mistake(
+    Parser::error(
         at,
         format!("this makes a term of degree {}; a quadric has degree 2 at most", number::exact(degree)),
     )

@@ -6,7 +6,7 @@ use std::path::Path;
 use glam::{UVec2, Vec3};
 use image::{ColorType, DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
-use super::source::read_bytes;
+use super::Folder;
 use crate::scene::{Image, RadianceMap, Texel};
 use crate::util::error::{Error, Result};
 use crate::util::srgb::linear_from_srgb;
@@ -16,7 +16,7 @@ const MAX_SIDE: u32 = 16_384;
 const MAX_TEXTURE_PIXELS: u64 = 8192 * 8192;
 const MAX_PANORAMA_PIXELS: u64 = 8192 * 4096;
 
-/// The textures of one mesh's file share this many texels evenly. One that has more than its share is scaled down.
+/// The textures of one mesh's file share this many texels evenly. A texture that has more than its share is scaled down.
 pub const TEXELS_PER_FILE: usize = 1 << 28;
 pub const SCALED_DOWN: &str = "scaled its largest textures down, to fit in memory";
 
@@ -27,7 +27,7 @@ const MAX_RADIANCE: f32 = 1e12;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Channels {
     Color,
-    /// The same, but not in sRGB.
+    /// The channels hold numbers, and are not decoded from sRGB.
     Data,
     WithAlpha,
     /// Alpha is 1 where the picture's is at least this, and 0 elsewhere.
@@ -92,17 +92,17 @@ pub fn texture_image(bytes: &[u8], channels: Channels) -> Result<Image, String> 
     Ok(Image::new(size, texels, is_srgb))
 }
 
-fn from_file<T>(path: &Path, read: impl FnOnce(&[u8]) -> Result<T, String>) -> Result<T> {
-    read(&read_bytes(path)?)
+fn from_file<T>(folder: &Folder, path: &Path, read: impl FnOnce(&[u8]) -> Result<T, String>) -> Result<T> {
+    read(&folder.bytes(path)?)
         .map_err(|cause| Error::Input(format!("{}: {cause}", printable(&path.to_string_lossy()))))
 }
 
-pub fn load_texture(path: &Path, channels: Channels) -> Result<Image> {
-    from_file(path, |bytes| texture_image(bytes, channels))
+pub fn load_texture(folder: &Folder, path: &Path, channels: Channels) -> Result<Image> {
+    from_file(folder, path, |bytes| texture_image(bytes, channels))
 }
 
-pub fn load_panorama(path: &Path) -> Result<RadianceMap> {
-    from_file(path, |bytes| {
+pub fn load_panorama(folder: &Folder, path: &Path) -> Result<RadianceMap> {
+    from_file(folder, path, |bytes| {
         let picture = decoded(bytes, MAX_PANORAMA_PIXELS)?;
         let (size, is_linear) = (UVec2::new(picture.width(), picture.height()), is_linear(&picture));
         let mut channels = picture.into_rgb32f().into_raw();

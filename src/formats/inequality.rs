@@ -1,6 +1,6 @@
 //! A solid's region, typed as inequalities: `x^2 + y^2 < 4 & -1 < z < 1 & ~(x > 1 | y > 1)`.
 
-use super::equation::{self, COMPARISONS, Mistake, ROOT_OF_VARIABLE};
+use super::equation::{self, COMPARISONS, ParseError, ROOT_OF_VARIABLE};
 use super::logic::{self, Token};
 use super::torus;
 use crate::csg::{Csg, Implicit, Model, SurfaceLabel};
@@ -9,7 +9,11 @@ use crate::scene::{Parameter, is_name_letter};
 use crate::shapes::{Quadric, QuadricType, Reduced};
 
 /// The region, and a model of the surfaces that it refers to, placed by `transform`.
-pub fn parse(text: &str, parameters: &[Parameter], transform: &Transform) -> Result<(Csg, Model), Mistake> {
+pub fn parse(
+    text: &str,
+    parameters: &[Parameter],
+    transform: &Transform,
+) -> Result<(Csg, Model), ParseError> {
     let logical = logical_parentheses(text);
     let (mut tokens, mut surfaces, mut start, mut at) = (Vec::new(), Model::default(), 0, 0);
     loop {
@@ -46,7 +50,7 @@ pub fn parse(text: &str, parameters: &[Parameter], transform: &Transform) -> Res
         if !operand.is_empty() {
             let first = at - operand.len();
             let region = comparisons(operand, parameters, transform, &mut surfaces)
-                .map_err(|mistake| Mistake { at: first + mistake.at, ..mistake })?;
+                .map_err(|error| ParseError { at: first + error.at, ..error })?;
             tokens.push((first, Token::Operand(region)));
         }
         let Some(token) = token else { break };
@@ -82,12 +86,12 @@ fn comparisons(
     parameters: &[Parameter],
     transform: &Transform,
     surfaces: &mut Model,
-) -> Result<Csg, Mistake> {
+) -> Result<Csg, ParseError> {
     let signs: Vec<(usize, &str)> = text.match_indices(COMPARISONS).collect();
     if let Some(at) =
         text.find(',').filter(|&at| signs.iter().any(|sign| sign.0 < at) && text[at..].contains(COMPARISONS))
     {
-        return Err(Mistake {
+        return Err(ParseError {
             at,
             cause: "unexpected `,`; inequalities are joined by `&`, and decimals are written with a point"
                 .into(),
@@ -95,7 +99,7 @@ fn comparisons(
     }
     if signs.is_empty() {
         let cause = "a solid is bounded by inequalities; this needs `<` or `>`, as in x^2 + y^2 < 1";
-        return Err(Mistake { at: text.find('=').unwrap_or(0), cause: cause.into() });
+        return Err(ParseError { at: text.find('=').unwrap_or(0), cause: cause.into() });
     }
     let after =
         |&(at, sign): &(usize, &str)| at + sign.len() + usize::from(text[at + sign.len()..].starts_with('='));
@@ -103,16 +107,16 @@ fn comparisons(
     for (index, sign) in signs.iter().enumerate() {
         let start = index.checked_sub(1).map_or(0, |before| after(&signs[before]));
         let end = signs.get(index + 1).map_or(text.len(), |next| next.0);
-        // As an equation of the same length, so that a mistake keeps its place.
+        // The inequality is read as an equation of the same length, so that an error keeps its place.
         let width = after(sign) - sign.0;
         let equation = format!("{}{:width$}{}", &text[start..sign.0], "=", &text[after(sign)..end]);
         let (negative, is_negated) = match equation::parse(&equation, parameters) {
             Ok(reduced) => (negative_side(&reduced, transform, surfaces), reduced.form.is_negated),
-            Err(mistake) => {
-                let torus = (mistake.cause == ROOT_OF_VARIABLE)
-                    .then(|| torus::parse(&equation, mistake.at, parameters));
+            Err(error) => {
+                let torus =
+                    (error.cause == ROOT_OF_VARIABLE).then(|| torus::parse(&equation, error.at, parameters));
                 let (torus, is_negated) =
-                    torus.flatten().ok_or(Mistake { at: start + mistake.at, ..mistake })?;
+                    torus.flatten().ok_or(ParseError { at: start + error.at, ..error })?;
                 let implicit = Implicit::of_torus(&torus.transformed(transform));
                 let surface = surfaces.add_surface(implicit, SurfaceLabel::default(), None);
                 (Csg::Half { surface, is_positive: false }, is_negated)

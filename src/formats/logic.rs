@@ -6,7 +6,7 @@
 //! factor       = NOT factor | "(" union ")" | HALF-SPACE
 //! ```
 
-use super::equation::Mistake;
+use super::equation::ParseError;
 use crate::csg::Csg;
 
 /// Keeps every recursion over a region well inside a thread's stack.
@@ -23,13 +23,13 @@ pub enum Token {
 }
 
 /// Each token has its byte offset. Where `is_and_implied`, two factors in a row are intersected.
-pub fn parse(tokens: Vec<(usize, Token)>, end: usize, is_and_implied: bool) -> Result<Csg, Mistake> {
+pub fn parse(tokens: Vec<(usize, Token)>, end: usize, is_and_implied: bool) -> Result<Csg, ParseError> {
     let mut parser = Parser { tokens: tokens.into_iter().peekable(), end, is_and_implied };
     let region = parser.union(0)?;
     match parser.tokens.next() {
         None => Ok(region),
-        Some((at, Token::Close)) => Err(Mistake { at, cause: "this `)` closes nothing".into() }),
-        Some((at, _)) => Err(Mistake { at, cause: "expected `&` or `|` here".into() }),
+        Some((at, Token::Close)) => Err(ParseError { at, cause: "this `)` closes nothing".into() }),
+        Some((at, _)) => Err(ParseError { at, cause: "expected `&` or `|` here".into() }),
     }
 }
 
@@ -44,7 +44,7 @@ impl Parser {
         self.tokens.next_if(|token| wanted(&token.1)).is_some()
     }
 
-    fn union(&mut self, nesting: u32) -> Result<Csg, Mistake> {
+    fn union(&mut self, nesting: u32) -> Result<Csg, ParseError> {
         let mut parts = vec![self.intersection(nesting)?];
         while self.take(|token| matches!(token, Token::Or)) {
             parts.push(self.intersection(nesting)?);
@@ -52,7 +52,7 @@ impl Parser {
         Ok(Csg::union(parts))
     }
 
-    fn intersection(&mut self, nesting: u32) -> Result<Csg, Mistake> {
+    fn intersection(&mut self, nesting: u32) -> Result<Csg, ParseError> {
         let mut parts = vec![self.factor(nesting)?];
         while self.take(|token| matches!(token, Token::And))
             || self.is_and_implied
@@ -63,11 +63,11 @@ impl Parser {
         Ok(Csg::intersection(parts))
     }
 
-    fn factor(&mut self, nesting: u32) -> Result<Csg, Mistake> {
-        let mistake = |at: usize, cause: &str| Err(Mistake { at, cause: cause.into() });
+    fn factor(&mut self, nesting: u32) -> Result<Csg, ParseError> {
+        let error = |at: usize, cause: &str| Err(ParseError { at, cause: cause.into() });
         match self.tokens.next() {
             Some((at, _)) if nesting > MAX_NESTING => {
-                mistake(at, &format!("a region can be nested at most {MAX_NESTING} deep"))
+                error(at, &format!("a region can be nested at most {MAX_NESTING} deep"))
             }
             Some((_, Token::Operand(region))) => Ok(region),
             Some((_, Token::Not)) => Ok(self.factor(nesting + 1)?.complement()),
@@ -75,12 +75,12 @@ impl Parser {
                 let region = self.union(nesting + 1)?;
                 match self.tokens.next() {
                     Some((_, Token::Close)) => Ok(region),
-                    Some((at, _)) => mistake(at, "expected `&`, `|` or `)` here"),
-                    None => mistake(at, "this `(` is never closed"),
+                    Some((at, _)) => error(at, "expected `&`, `|` or `)` here"),
+                    None => error(at, "this `(` is never closed"),
                 }
             }
-            Some((at, _)) => mistake(at, "expected a half-space or `(` here"),
-            None => mistake(self.end, "the region ends where a half-space should be"),
+            Some((at, _)) => error(at, "expected a half-space or `(` here"),
+            None => error(self.end, "the region ends where a half-space should be"),
         }
     }
 }

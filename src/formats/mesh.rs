@@ -35,7 +35,7 @@ pub struct Mesh {
     pub(super) materials: Arc<[SceneMaterial]>,
     /// About its files.
     pub(super) warnings: Arc<[String]>,
-    /// Those that were read for it.
+    /// The files that were read for the mesh.
     pub(super) files: Arc<[StampedFile]>,
     /// Whether its file may have texture coordinates that were not read.
     pub(super) lacks_coordinates: bool,
@@ -44,7 +44,7 @@ pub struct Mesh {
 #[derive(Clone, Debug)]
 pub struct Part {
     pub data: Arc<MeshData>,
-    /// Where it is in the whole.
+    /// The transform places the part in the whole mesh.
     pub transform: Option<Transform>,
 }
 
@@ -67,14 +67,14 @@ impl Mesh {
     /// One normal for each vertex shades it smoothly.
     ///
     /// # Errors
-    /// Those of [`new`](Self::new), and [`Error::Input`] if the normals are not finite or not as many as the vertices.
+    /// It fails as [`new`](Self::new) does, and with [`Error::Input`] if the normals are not finite or not as many as the vertices.
     pub fn with_normals(
         vertices: &[[f64; 3]],
         normals: &[[f64; 3]],
         faces: &[impl AsRef<[u32]>],
     ) -> Result<Self, Error> {
         if normals.len() != vertices.len() {
-            return Err(mistake(format!(
+            return Err(error(format!(
                 "there are {} vertices but {} normals",
                 vertices.len(),
                 normals.len()
@@ -109,37 +109,37 @@ impl Mesh {
     }
 }
 
-fn mistake(cause: String) -> Error {
+fn error(cause: String) -> Error {
     Error::Input(format!("the mesh: {cause}"))
 }
 
 fn vectors(name: &str, list: &[[f64; 3]]) -> Result<Vec<DVec3>> {
     match list.iter().position(|vector| !vector.iter().all(|x| x.abs() <= MAX_MAGNITUDE)) {
-        Some(at) => Err(mistake(format!("{name} {at} must be finite and no larger than {MAX_MAGNITUDE:e}"))),
+        Some(at) => Err(error(format!("{name} {at} must be finite and no larger than {MAX_MAGNITUDE:e}"))),
         None => Ok(list.iter().copied().map(DVec3::from).collect()),
     }
 }
 
 fn source(vertices: &[[f64; 3]], faces: &[impl AsRef<[u32]>]) -> Result<MeshSource> {
     if !(1..=MAX_OBJECTS as usize).contains(&faces.len()) {
-        return Err(mistake(format!("it must have from 1 to {MAX_OBJECTS} faces, not {}", faces.len())));
+        return Err(error(format!("it must have from 1 to {MAX_OBJECTS} faces, not {}", faces.len())));
     }
     let mut source = MeshSource { positions: vectors("vertex", vertices)?, ..MeshSource::default() };
     for (at, face) in faces.iter().map(AsRef::as_ref).enumerate() {
         if face.len() < 3 {
-            return Err(mistake(format!("face {at} needs at least 3 vertices, not {}", face.len())));
+            return Err(error(format!("face {at} needs at least 3 vertices, not {}", face.len())));
         }
         if let Some(index) = face.iter().find(|&&index| index as usize >= vertices.len()) {
             let count = vertices.len();
-            return Err(mistake(format!(
+            return Err(error(format!(
                 "face {at}: there is no vertex {index}; they count from 0, and there are {count}"
             )));
         }
         source.corners.extend_from_slice(face);
         let end = u32::try_from(source.corners.len());
-        source.face_ends.push(
-            end.map_err(|_| mistake(format!("its faces can have at most {} corners in all", u32::MAX)))?,
-        );
+        source
+            .face_ends
+            .push(end.map_err(|_| error(format!("its faces can have at most {} corners in all", u32::MAX)))?);
     }
     Ok(source)
 }

@@ -1,16 +1,16 @@
-//! Readers: one for each format, over one text decoder and one way to report a mistake.
+//! Readers: one for each format, over one text decoder and one way to report an error.
 
 mod assets;
 mod builder;
 mod code;
 pub mod csv;
 pub mod equation;
+mod folder;
 pub mod gallery;
 mod gltf;
 mod images;
 mod inequality;
 mod logic;
-mod lookup;
 mod mesh;
 mod nff;
 pub mod obj;
@@ -31,6 +31,7 @@ use std::path::Path;
 
 pub use assets::Asset;
 pub use code::{CameraSettings, EnvironmentSettings, Material, RenderSettings, SceneBuilder};
+pub use folder::Folder;
 pub use mesh::Mesh;
 pub use openmc::plots::Plots;
 pub use origin::{Document, Origin};
@@ -40,12 +41,13 @@ pub use source::Source;
 
 use crate::scene::{Assignment, Scene};
 use crate::util::error::{Error, Result};
+use crate::util::files::Files;
 
 impl Scene {
     /// Reads a `.toml`, `.nff`, `.obj`, `.gltf`, `.glb`, `.stl` or `.ply` file, or an OpenMC model: its `.xml` file or its folder.
     ///
     /// # Errors
-    /// [`Error::Input`] if the file cannot be read or has a mistake in it.
+    /// [`Error::Input`] if the file cannot be read, and [`Error::InFile`] if its text has an error.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         Ok(Origin::File(path.as_ref().into()).read(&[])?.scene)
     }
@@ -54,19 +56,27 @@ impl Scene {
     /// `parameters` are names and values, as `--set` gives them.
     ///
     /// # Errors
-    /// [`Error::Input`] if it cannot be read, has a mistake in it, or lacks one of the parameters.
+    /// [`Error::Input`] if it cannot be read or lacks one of the parameters, and [`Error::InFile`] if its text has an error.
     pub fn open(name: impl AsRef<Path>, parameters: &[(&str, f64)]) -> Result<Self, Error> {
+        Self::open_in(&Files::default(), name, parameters)
+    }
+
+    /// Reads a scene as [`open`](Self::open) does, but takes it and all that it names from `files`.
+    ///
+    /// # Errors
+    /// It fails as [`open`](Self::open) does.
+    pub fn open_in(files: &Files, name: impl AsRef<Path>, parameters: &[(&str, f64)]) -> Result<Self, Error> {
         let assignment = |&(name, value): &(&str, f64)| Assignment::new(name, value).to_string().parse();
         let assignments: Result<Vec<Assignment>, _> = parameters.iter().map(assignment).collect();
-        Ok(Origin::named(name.as_ref())?.read(&assignments.map_err(Error::Input)?)?.scene)
+        Ok(Origin::named_in(files, name.as_ref())?.read_in(files, &assignments.map_err(Error::Input)?)?.scene)
     }
 
     /// Reads a scene from TOML text. The files that it names are looked for from the current folder.
     ///
     /// # Errors
-    /// [`Error::Input`] if the text has a mistake in it.
+    /// [`Error::InFile`] if the text has an error in it.
     pub fn from_toml(text: &str) -> Result<Self, Error> {
-        Format::Toml.read(&Source::new("<text>", text), Some(Path::new("")))
+        Format::Toml.read(&Source::new("<text>", text), Some(&Folder::new(&Files::default(), Path::new(""))))
     }
 
     /// A scene of the built-in gallery, such as `"quadrics"`.

@@ -3,18 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::lookup::beside;
 use super::toml::{self, KnownFiles};
-use super::{Asset, Format, Source, gallery, openmc, typed};
+use super::{Asset, Folder, Format, Source, gallery, openmc, typed};
 use crate::scene::{Assignment, Scene};
 use crate::util::error::{Error, Result};
+use crate::util::files::Files;
 use crate::util::output::STDIN_FILE;
-use crate::util::stamp::StampedFile;
 use crate::util::text::printable;
-
-/// Those that OpenMC reads in a model's folder.
-const OPENMC_FILES: [&str; 6] =
-    ["model.xml", "geometry.xml", "materials.xml", "settings.xml", "tallies.xml", "plots.xml"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Origin {
@@ -32,9 +27,9 @@ pub struct Document {
     /// The text, if it was TOML.
     pub toml: Option<String>,
     pub is_mesh: bool,
-    /// Those that the scene was read with.
+    /// The assignments that the scene was read with.
     pub assignments: Vec<Assignment>,
-    /// Those that the TOML names.
+    /// What has been read of the files that the TOML names.
     pub files: KnownFiles,
 }
 
@@ -45,19 +40,25 @@ impl Default for Origin {
 }
 
 impl Origin {
-    /// What a user means by `path`. A file comes before a built-in scene or an equation of the same name.
     pub fn named(path: &Path) -> Result<Self> {
+        Self::named_in(&Files::default(), path)
+    }
+
+    /// What a user means by `path`. A file comes before a built-in scene or an equation of the same name.
+    pub fn named_in(files: &Files, path: &Path) -> Result<Self> {
         let name = path.to_string_lossy();
         let is_bare_name = path.extension().is_none() && path.parent() == Some(Path::new(""));
         if name == "-" {
             Ok(Self::Stdin)
-        } else if let Some(Ok(model)) = path.is_dir().then(|| openmc::model_in(path)) {
+        } else if let Some(Ok(model)) =
+            files.is_folder(path).then(|| openmc::model_in(&Folder::new(files, path)))
+        {
             Ok(Self::File(model))
-        } else if gallery::source(&name).is_some() && !path.is_file() {
+        } else if gallery::source(&name).is_some() && !files.is_file(path) {
             Ok(Self::Gallery(name.into()))
-        } else if typed::looks_typed(&name) && Format::of_path(path).is_none() && !path.exists() {
+        } else if typed::looks_typed(&name) && Format::of_path(path).is_none() && !files.exists(path) {
             Ok(Self::Typed(name.trim().into()))
-        } else if is_bare_name && !path.exists() {
+        } else if is_bare_name && !files.exists(path) {
             let (name, names) = (printable(&name), gallery::names());
             Err(Error::Input(format!("{name}: there is no such file, and the built-in scenes are: {names}")))
         } else {
@@ -65,7 +66,7 @@ impl Origin {
         }
     }
 
-    /// Without any folders, and safe to show.
+    /// The name without any folders, and safe to show.
     pub fn short_name(&self) -> String {
         match self {
             Self::File(path) => printable(&path.file_name().unwrap_or_default().to_string_lossy()),
@@ -80,15 +81,13 @@ impl Origin {
         if let Self::File(path) = self { path.parent().unwrap_or(path) } else { Path::new("") }
     }
 
-    fn record_in(&self, scene: &mut Scene) {
+    fn record_in(&self, files: &Files, scene: &mut Scene) {
         let provenance = Arc::make_mut(&mut scene.provenance);
+        provenance.files = files.clone();
         match self {
             Self::File(path) => {
                 provenance.file = Some(path.clone());
-                provenance.absolute_file = std::path::absolute(path).ok();
-                let parts = OPENMC_FILES.iter().filter(|_| scene.model.is_some());
-                let parts = parts.filter_map(|name| beside(self.folder(), name));
-                provenance.other_files.extend(parts.map(StampedFile::unread));
+                provenance.absolute_file = files.disk_path(path);
             }
             Self::Stdin => provenance.absolute_file = Some(STDIN_FILE.into()),
             Self::Gallery(_) | Self::Typed(_) => (),
@@ -96,14 +95,19 @@ impl Origin {
     }
 
     pub fn read(&self, assignments: &[Assignment]) -> Result<Document> {
+        self.read_in(&Files::default(), assignments)
+    }
+
+    pub fn read_in(&self, files: &Files, assignments: &[Assignment]) -> Result<Document> {
+        let folder = Folder::new(files, self.folder());
         let document = |mut scene: Scene| {
-            self.record_in(&mut scene);
+            self.record_in(files, &mut scene);
             let (origin, assignments, files) = (self.clone(), assignments.to_vec(), KnownFiles::default());
             Document { origin, scene, toml: None, is_mesh: false, assignments, files }
         };
         let (source, format) = match self {
-            Self::File(path) if path.is_dir() => {
-                return Self::File(openmc::model_in(path)?).read(assignments);
+            Self::File(path) if files.is_folder(path) => {
+                return Self::File(openmc::model_in(&Folder::new(files, path))?).read_in(files, assignments);
             }
             Self::Typed(text) => {
                 return typed::read(&Source::new("<equation>", text), assignments).map(document);
@@ -113,18 +117,18 @@ impl Origin {
                 refuse(assignments, &name)?;
                 return Ok(Document {
                     is_mesh: true,
-                    ..document(asset.read(&name, &asset.bytes_of(path)?, path.parent())?)
+                    ..document(asset.read(&name, &asset.bytes_of(files, path)?, &folder)?)
                 });
             }
             Self::File(path) => {
                 let format = Format::of_path(path);
-                if format.is_none() && path.extension().is_some() && path.is_file() {
+                if format.is_none() && path.extension().is_some() && files.is_file(path) {
                     let name = printable(&path.to_string_lossy());
                     return Err(Error::Input(format!(
                         "{name}: unknown format; a scene's name ends in .toml, .nff, .obj, .gltf, .glb, .stl, .ply or .xml"
                     )));
                 }
-                (Source::from_file(path)?, format)
+                (Source::read(files, path)?, format)
             }
             Self::Gallery(name) => {
                 let unknown =
@@ -134,25 +138,23 @@ impl Origin {
             Self::Stdin => (Source::from_reader("<stdin>", std::io::stdin().lock())?, None),
         };
         let format = format.unwrap_or_else(|| Format::of_text(&source.text));
-        let folder = match self {
-            Self::File(path) => path.parent(),
-            Self::Stdin if format != Format::OpenMc => Some(Path::new("")),
-            _ => None,
-        };
+        let may_name_files =
+            matches!(self, Self::File(_)) || (*self == Self::Stdin && format != Format::OpenMc);
+        let folder = if may_name_files { folder } else { Folder::empty() };
         if format == Format::Toml {
             let mut files = KnownFiles::default();
-            let scene = toml::read(&source, folder, assignments, &mut files)?;
+            let scene = toml::read(&source, &folder, assignments, &mut files)?;
             return Ok(Document { toml: Some(source.text), files, ..document(scene) });
         }
         refuse(assignments, &source.name)?;
         Ok(Document {
             is_mesh: matches!(format, Format::Obj | Format::Asset(_)),
-            ..document(format.read(&source, folder)?)
+            ..document(format.read(&source, Some(&folder))?)
         })
     }
 }
 
-/// For a file that has no parameters.
+/// Refuses assignments to a file that has no parameters.
 fn refuse(assignments: &[Assignment], file: &str) -> Result<()> {
     if let Some(Assignment { name, .. }) = assignments.first() {
         return Err(Error::Input(format!(

@@ -9,18 +9,18 @@ use crate::util::text::printable;
 /// What the `at` of an object means.
 #[derive(Clone, Copy)]
 pub enum Places<'a> {
-    /// A byte offset.
+    /// `at` is a byte offset.
     Text(&'a Source),
-    /// Its number.
+    /// `at` is the object's number.
     Objects,
-    /// The number of a part of a file that has no lines: the file's name, and what such a part is called.
+    /// `at` numbers a part of a file that has no lines. The fields are the file's name, and what such a part is called.
     Parts(&'a str, &'a str),
 }
 
 impl Places<'_> {
     pub fn place(&self, at: usize) -> String {
         match self {
-            Self::Text(source) => source.place(at),
+            Self::Text(source) => source.position(at).to_string(),
             Self::Objects => format!("object {at}"),
             Self::Parts(name, part) => format!("{}: {part} {at}", printable(name)),
         }

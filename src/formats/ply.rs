@@ -1,6 +1,5 @@
 //! PLY, in text and in binary: vertices with their normals, colours and texture coordinates, and faces.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Vec3};
@@ -9,15 +8,13 @@ use ply_rs_bw::ply::{
     ElementDef, Encoding, Header, Property, PropertyAccess, PropertyAccessResult, PropertyType, ScalarType,
 };
 
-use super::Source;
 use super::images::{Channels, load_texture};
-use super::lookup::named_by_file;
 use super::mesh::Mesh;
+use super::{Folder, Source};
 use crate::scene::{MAX_OBJECTS, Map, Maps, SceneMaterial, Texture};
 use crate::shapes::{ABSENT, MeshSource};
 use crate::util::error::{Error, Result};
 use crate::util::srgb::linear_from_srgb;
-use crate::util::stamp::StampedFile;
 use crate::util::text::{offset_in, printable};
 
 /// The properties that are drawn, of one vertex or face.
@@ -25,7 +22,7 @@ use crate::util::text::{offset_in, printable};
 struct Element {
     position: [Option<f64>; 3],
     normal: DVec3,
-    /// In sRGB, from 0 to 1.
+    /// The colour is in sRGB, from 0 to 1.
     color: Option<Vec3>,
     coordinates: Option<DVec2>,
     corners: Option<Vec<f64>>,
@@ -80,8 +77,8 @@ enum Body<'a> {
 }
 
 /// The mesh, and the direction that is up. `folder` is where its texture is.
-pub fn read(name: &str, bytes: &[u8], folder: Option<&Path>) -> Result<(Mesh, DVec3)> {
-    let mistake = |cause: String| Error::Input(format!("{}: {cause}", printable(name)));
+pub fn read(name: &str, bytes: &[u8], folder: &Folder) -> Result<(Mesh, DVec3)> {
+    let error = |cause: String| Error::Input(format!("{}: {cause}", printable(name)));
     let (source, binary) = header_and_rest(name, bytes)?;
     let (header, text) = read_header(&source)?;
     check_faces(name, &header)?;
@@ -110,7 +107,7 @@ pub fn read(name: &str, bytes: &[u8], folder: Option<&Path>) -> Result<(Mesh, DV
         }
     }
     if mesh.face_ends.is_empty() {
-        return Err(mistake("the file has no faces; points and lines are not drawn".into()));
+        return Err(error("the file has no faces; points and lines are not drawn".into()));
     }
     // A scanner writes NaN where it saw nothing, and no face uses those.
     let is_sound =
@@ -118,7 +115,7 @@ pub fn read(name: &str, bytes: &[u8], folder: Option<&Path>) -> Result<(Mesh, DV
     if let Some(corner) = mesh.corners.iter().position(|vertex| !is_sound(vertex)) {
         let (face, count) =
             (mesh.face_ends.partition_point(|&end| end as usize <= corner), mesh.positions.len());
-        return Err(mistake(format!(
+        return Err(error(format!(
             "face {face}: it names a vertex that is not finite, or is not one of the {count} in the file"
         )));
     }
@@ -129,8 +126,7 @@ pub fn read(name: &str, bytes: &[u8], folder: Option<&Path>) -> Result<(Mesh, DV
         mesh.coordinates = listed_coordinates;
     }
 
-    let mut files = Vec::new();
-    let material = textured(&header, folder, &mut files).unwrap_or_else(|cause| {
+    let material = textured(&header, folder).unwrap_or_else(|cause| {
         warnings.push(format!("{}: {cause}, so its texture is not drawn", printable(name)));
         None
     });
@@ -142,7 +138,7 @@ pub fn read(name: &str, bytes: &[u8], folder: Option<&Path>) -> Result<(Mesh, DV
     let is_from_blender = header.comments.iter().any(|comment| comment.contains("Blender"));
     let mesh = Mesh {
         warnings: warnings.into(),
-        files: files.into(),
+        files: folder.take_record().into(),
         ..Mesh::with_materials(mesh, Vec::from_iter(material))
     };
     Ok((mesh, if is_from_blender { DVec3::Z } else { DVec3::Y }))
@@ -173,7 +169,7 @@ fn header_and_rest<'a>(name: &str, bytes: &'a [u8]) -> Result<(Source, &'a [u8])
     Ok((Source::from_reader(name, text)?, rest))
 }
 
-/// And the text after it.
+/// The header, and the text after it.
 fn read_header(source: &Source) -> Result<(Header, &str)> {
     let mut lines = source.text.split_inclusive('\n').filter(|line| !line.trim().is_empty());
     let (parser, mut plain) = (Parser::<Element>::new(), String::new());
@@ -198,16 +194,9 @@ fn read_header(source: &Source) -> Result<(Header, &str)> {
             break &source.text[at + line.len()..];
         }
     };
-    let mut header = parser.read_header(&mut Reader::new(plain.as_bytes())).map_err(|_| {
+    let header = parser.read_header(&mut Reader::new(plain.as_bytes())).map_err(|_| {
         source.error(0, "the header needs one `format` line, and an `element` line before its properties")
     })?;
-    // Text keeps all its digits.
-    for property in header.elements.values_mut().flat_map(|kind| kind.properties.values_mut()) {
-        if header.encoding == Encoding::Ascii && property.data_type == PropertyType::Scalar(ScalarType::Float)
-        {
-            property.data_type = PropertyType::Scalar(ScalarType::Double);
-        }
-    }
     Ok((header, rest))
 }
 
@@ -223,26 +212,12 @@ impl Body<'_> {
             Self::Binary(bytes, _) => parser.read_little_endian_element(bytes, kind).or(Err(CUT_SHORT)),
             Self::Text(_, lines) => {
                 let line = lines.find(|line| !line.trim().is_empty()).ok_or(CUT_SHORT)?;
-                // The parser does not know such forms as `.5`, `1.` and `nan`.
-                let plain = |word: &str| {
-                    word.parse::<f64>()
-                        .map_or(word.into(), |x| if x.is_finite() { x.to_string() } else { "1e999".into() })
-                };
-                let again = |_| {
-                    parser.read_ascii_element(
-                        &Vec::from_iter(line.split_whitespace().map(plain)).join(" "),
-                        kind,
-                    )
-                };
-                parser
-                    .read_ascii_element(line, kind)
-                    .or_else(again)
-                    .or(Err("its numbers are not those that the header lists"))
+                text_element(line, kind).ok_or("its numbers are not those that the header lists")
             }
         }
     }
 
-    /// For the element that was read last.
+    /// An error in the element that was read last.
     fn error(&self, name: &str, cause: String) -> Error {
         let Self::Text(source, lines) = self else {
             return Error::Input(format!("{}: {cause}", printable(name)));
@@ -250,6 +225,32 @@ impl Body<'_> {
         let next = lines.clone().next().map_or(source.text.len(), |line| offset_in(&source.text, line));
         source.error(source.text[..next].trim_end().rfind('\n').map_or(0, |at| at + 1), cause)
     }
+}
+
+/// The library's parser of text would refuse such numbers as `.5`, `1.` and `nan`, and round a `float` to f32.
+fn text_element(line: &str, kind: &ElementDef) -> Option<Element> {
+    let mut words = line.split_whitespace();
+    let mut next = |kind: &ScalarType| {
+        let number: f64 = words.next()?.parse().ok()?;
+        (matches!(kind, ScalarType::Float | ScalarType::Double) || number.fract() == 0.0).then_some(number)
+    };
+    let mut element = Element::default();
+    for (name, property) in &kind.properties {
+        let value = match &property.data_type {
+            PropertyType::Scalar(kind @ (ScalarType::Float | ScalarType::Double)) => {
+                Property::Double(next(kind)?)
+            }
+            PropertyType::Scalar(kind @ ScalarType::UShort) => Property::UShort(next(kind)? as u16),
+            PropertyType::Scalar(kind @ ScalarType::UInt) => Property::UInt(next(kind)? as u32),
+            PropertyType::Scalar(kind) => Property::Int(next(kind)? as i32),
+            PropertyType::List(_, kind) => {
+                let count = usize::try_from(next(&ScalarType::Int)? as i64).ok()?;
+                Property::ListDouble((0..count).map(|_| next(kind)).collect::<Option<_>>()?)
+            }
+        };
+        _ = element.set_property(name, value);
+    }
+    Some(element)
 }
 
 fn take_vertex(mesh: &mut MeshSource, vertex: Element) -> Result<(), &'static str> {
@@ -309,25 +310,19 @@ fn paint_faces(mesh: &mut MeshSource, face_colors: &[Vec3]) {
 }
 
 /// The material of the picture that MeshLab names in a comment. Fails with the cause.
-fn textured(
-    header: &Header,
-    folder: Option<&Path>,
-    files: &mut Vec<StampedFile>,
-) -> Result<Option<SceneMaterial>, String> {
+fn textured(header: &Header, folder: &Folder) -> Result<Option<SceneMaterial>, String> {
     let names =
         Vec::from_iter(header.comments.iter().filter_map(|comment| comment.strip_prefix("TextureFile ")));
     let name = match names[..] {
         [] => return Ok(None),
         [name] => name,
         _ => {
-            let pictures = names.iter().filter_map(|name| named_by_file(folder, name));
-            files.extend(pictures.map(StampedFile::unread));
+            names.iter().filter_map(|name| folder.find_exported(name)).for_each(|path| folder.protect(&path));
             return Err("it names several pictures".into());
         }
     };
-    let path = named_by_file(folder, name).ok_or_else(|| format!("cannot find `{}`", printable(name)))?;
-    files.push(StampedFile::new(&path));
-    let image = load_texture(&path, Channels::Color).map_err(|error| error.first_line())?;
+    let path = folder.find_exported(name).ok_or_else(|| format!("cannot find `{}`", printable(name)))?;
+    let image = load_texture(folder, &path, Channels::Color).map_err(|error| error.first_line())?;
     let mut maps = Maps::default();
     maps[Map::Color as usize] = Some(Texture::new(Arc::new(image), DVec2::ONE, DVec2::ZERO));
     Ok(Some(SceneMaterial { color: DVec3::ONE, ..SceneMaterial::DEFAULT }.with_maps(maps)))

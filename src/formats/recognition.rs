@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Asset, Source, nff, obj, openmc, toml};
+use super::{Asset, Folder, Source, nff, obj, openmc, toml};
 use crate::scene::Scene;
 use crate::util::error::Result;
 
@@ -26,8 +26,8 @@ impl Format {
         }
     }
 
-    /// For text with no file name. XML opens with a tag, and TOML with a table or a key.
-    /// Both others may open with `v`, but only OBJ has a number after it.
+    /// Recognises a text that has no file name. XML opens with a tag, and TOML with a table or a key.
+    /// NFF and OBJ may both open with `v`, but only OBJ has a number after it.
     pub fn of_text(text: &str) -> Self {
         let mut lines = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
         let Some(line) = lines.find(|line| !line.is_empty()) else { return Self::Toml };
@@ -45,7 +45,8 @@ impl Format {
     }
 
     /// `folder` is where the files that it refers to are.
-    pub fn read(self, source: &Source, folder: Option<&Path>) -> Result<Scene> {
+    pub fn read(self, source: &Source, folder: Option<&Folder>) -> Result<Scene> {
+        let folder = &folder.cloned().unwrap_or_else(Folder::empty);
         match self {
             Self::Toml => toml::read(source, folder, &[], &mut toml::KnownFiles::default()),
             Self::Obj => obj::read(source, folder),

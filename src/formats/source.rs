@@ -1,15 +1,15 @@
 //! The text of a file, however it was saved, and messages that point into it.
 
+use std::borrow::Cow;
 use std::fmt::Display;
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 
 use crate::scene::MAX_OBJECTS;
-use crate::util::error::{Error, Result};
-use crate::util::position::{EXCERPT, FilePosition};
+use crate::util::error::{Error, FilePosition, Result};
+use crate::util::files::Files;
 use crate::util::text::{escape_controls, offset_in, printable};
 
 pub const MAX_FILE_BYTES: u64 = 1 << 30;
@@ -17,7 +17,7 @@ pub const MAX_FILE_BYTES: u64 = 1 << 30;
 const TOO_LARGE: &str = "it is larger than 1 GiB";
 const READ_STEP: u64 = 1 << 24;
 
-/// Any usual header fits in this many.
+/// Any usual header fits in this many bytes.
 const HEAD_BYTES: u64 = 1 << 16;
 
 /// More NULs than fill a disk's block stand where the rest of a file was lost.
@@ -26,13 +26,16 @@ const MAX_PADDING: usize = 4096;
 /// No number in a file may be larger, so that products of four stay inside f64's range.
 pub const MAX_MAGNITUDE: f64 = 1e60;
 
-/// The most characters of the input that a message repeats on either side of the mistake.
+/// The most characters of the input that a message repeats on either side of the error.
 const CONTEXT: usize = 50;
+
+/// What comes before each line of an excerpt.
+const EXCERPT: &str = "\n  | ";
 
 /// Decoded text, with `\n` line ends and no byte-order mark.
 #[derive(Clone, Debug)]
 pub struct Source {
-    /// As it was given, so it is not safe to print.
+    /// The name is as it was given, so it is not safe to print.
     pub name: String,
     pub text: String,
 }
@@ -52,17 +55,16 @@ impl Source {
     }
 
     pub fn from_file(path: &Path) -> Result<Self> {
-        let name = path.to_string_lossy();
-        let file = File::open(path).map_err(|error| unreadable(&name, error))?;
-        if file.metadata().is_ok_and(|found| found.len() > MAX_FILE_BYTES) {
-            return Err(unreadable(&name, TOO_LARGE));
-        }
-        Self::from_reader(&name, file)
+        Self::read(&Files::default(), path)
+    }
+
+    pub fn read(files: &Files, path: &Path) -> Result<Self> {
+        Self::from_reader(&path.to_string_lossy(), open(files, path)?.0)
     }
 
     pub fn from_reader(name: &str, reader: impl Read) -> Result<Self> {
         let (mut bytes, mut reader) = (Vec::new(), reader.take(MAX_FILE_BYTES + 1));
-        // In steps, so that memory is never asked for far beyond the limit, and binary data ends it early.
+        // The text is read in steps, so that memory is never asked for far beyond the limit, and binary data ends it early.
         while reader
             .by_ref()
             .take(READ_STEP)
@@ -80,7 +82,12 @@ impl Source {
         }
         let source = Self::from_string(name, decode(bytes));
         match source.text.find('\0') {
-            Some(at) => Err(source.error_above(at, "this is binary data, not text", "(a NUL byte)")),
+            Some(at) => Err(Error::InFile {
+                position: source.position(at),
+                message:
+                    "this is binary data, not text; if it is UTF-16 with no byte-order mark, save it as UTF-8"
+                        .into(),
+            }),
             None => Ok(source),
         }
     }
@@ -91,17 +98,16 @@ impl Source {
         (before.rsplit('\n').next().unwrap_or_default(), after.split('\n').next().unwrap_or_default())
     }
 
-    /// `name:line:column` of a byte offset.
-    pub fn place(&self, at: usize) -> String {
+    pub fn position(&self, at: usize) -> FilePosition {
         let line = self.text.bytes().take(at).filter(|&byte| byte == b'\n').count() + 1;
         let column = self.line_around(at).0.chars().count() + 1;
-        FilePosition { file: self.name.as_str().into(), line, column }.to_string()
+        FilePosition { file: self.name.as_str().into(), line, column }
     }
 
     /// The place and the cause, above the line itself with a mark under the place.
     pub fn error(&self, at: usize, cause: impl Display) -> Error {
-        let cause = format!("{cause}{}", lookalike_in_word(self.line_around(at).1).unwrap_or_default());
         let (before, after) = self.line_around(at);
+        let hint = lookalike_in_word(after).unwrap_or_default();
         let start = before.char_indices().rev().nth(CONTEXT - 1).map_or(0, |(index, _)| index);
         let before = escape_controls(&before[start..]);
         let after = escape_controls(&after.chars().take(CONTEXT).collect::<String>());
@@ -110,12 +116,7 @@ impl Source {
             true => "(a blank line)".into(),
             false => format!("{before}{after}{EXCERPT}{}^", " ".repeat(before.chars().count())),
         };
-        self.error_above(at, cause, &excerpt)
-    }
-
-    /// `Error::position` knows a mistake in a file by its excerpt, so there is always one.
-    fn error_above(&self, at: usize, cause: impl Display, excerpt: &str) -> Error {
-        Error::Input(format!("{}: {cause}{EXCERPT}{excerpt}", self.place(at)))
+        Error::InFile { position: self.position(at), message: format!("{cause}{hint}{EXCERPT}{excerpt}") }
     }
 
     /// `what` says what the text is not.
@@ -153,28 +154,28 @@ impl Source {
     }
 }
 
-/// A file that may be binary.
-pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    read_checked(path, |_, _| Ok(()))
+/// Opens a file that is within the limit, and gives its length.
+fn open<'a>(files: &'a Files, path: &Path) -> Result<(Box<dyn Read + 'a>, u64)> {
+    let name = path.to_string_lossy();
+    let (file, length) = files.open(path).map_err(|error| unreadable(&name, error))?;
+    if length > MAX_FILE_BYTES { Err(unreadable(&name, TOO_LARGE)) } else { Ok((file, length)) }
 }
 
-/// The same, unless `check` refuses it by its first bytes and its length.
-pub fn read_checked(path: &Path, check: impl FnOnce(&[u8], usize) -> Result<()>) -> Result<Vec<u8>> {
-    let (name, mut bytes) = (path.to_string_lossy(), Vec::new());
-    let file = File::open(path).map_err(|error| unreadable(&name, error))?;
-    let length = file.metadata().map_or(0, |found| found.len());
-    if length <= MAX_FILE_BYTES {
-        let mut file = file.take(MAX_FILE_BYTES + 1);
-        file.by_ref().take(HEAD_BYTES).read_to_end(&mut bytes).map_err(|error| unreadable(&name, error))?;
-        check(&bytes, length as usize)?;
-        bytes.reserve_exact((length as usize + 1).saturating_sub(bytes.len()));
-        file.read_to_end(&mut bytes).map_err(|error| unreadable(&name, error))?;
-    }
-    if length.max(bytes.len() as u64) > MAX_FILE_BYTES {
-        Err(unreadable(&name, TOO_LARGE))
-    } else {
-        Ok(bytes)
-    }
+/// Reads a file that may be binary, unless `check` refuses it by its first bytes and its length.
+pub fn read_bytes(
+    files: &Files,
+    path: &Path,
+    check: impl FnOnce(&[u8], usize) -> Result<()>,
+) -> Result<Vec<u8>> {
+    let name = path.to_string_lossy();
+    let (file, length) = open(files, path)?;
+    let mut file = file.take(MAX_FILE_BYTES + 1);
+    let mut bytes = Vec::new();
+    file.by_ref().take(HEAD_BYTES).read_to_end(&mut bytes).map_err(|error| unreadable(&name, error))?;
+    check(&bytes, length as usize)?;
+    bytes.reserve_exact((length as usize + 1).saturating_sub(bytes.len()));
+    file.read_to_end(&mut bytes).map_err(|error| unreadable(&name, error))?;
+    if bytes.len() as u64 > MAX_FILE_BYTES { Err(unreadable(&name, TOO_LARGE)) } else { Ok(bytes) }
 }
 
 /// Web pages and word processors put these where a plain character was typed, and an excerpt does not show it.
@@ -212,17 +213,18 @@ fn unreadable(name: &str, cause: impl Display) -> Error {
     Error::Input(format!("{}: cannot be read: {cause}", escape_controls(name)))
 }
 
-/// By the byte-order mark; else UTF-16 if the first characters look so; else UTF-8 if it is
-/// valid; else Windows-1252.
+/// Decodes by the byte-order mark, or else by the encoding that `chardetng` finds.
 fn decode(bytes: Vec<u8>) -> String {
-    let encoding = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(match bytes[..] {
-        [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
-        [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
-        _ => None,
-    });
-    match encoding {
-        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
-        None => String::from_utf8(bytes)
-            .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+    const MAX_SAMPLE: usize = 1 << 16;
+    // The detector is slow, and learns nothing from ASCII.
+    let sample = bytes.chunks(64).filter(|chunk| !chunk.is_ascii()).flatten().copied().take(MAX_SAMPLE);
+    let sample = Vec::from_iter(sample);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&sample, sample.len() < MAX_SAMPLE);
+    // A western domain makes it prefer Windows-1252 where a few accents would fit several encodings.
+    match detector.guess(Some(b"fr"), Utf8Detection::Allow).decode(&bytes).0 {
+        Cow::Owned(text) => text,
+        // A large file is not copied.
+        Cow::Borrowed(_) => String::from_utf8(bytes).expect("only UTF-8 is borrowed"),
     }
 }

@@ -42,7 +42,7 @@ impl Cylinder {
     }
 }
 
-/// From `sqrt` at `at` to its closing parenthesis, and the contents.
+/// The range from the `sqrt` at `at` to its closing parenthesis, and the text between the parentheses.
 fn square_root(text: &str, at: usize) -> Option<(Range<usize>, &str)> {
     let start = at + text[at..].find('(')?;
     let mut depth = 0;

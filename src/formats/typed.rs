@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::builder::Builder;
-use super::equation::{self, COMPARISONS, Mistake};
+use super::equation::{self, COMPARISONS, ParseError};
 use super::toml::given::Given;
 use super::toml::object::{read_quadric, read_solid};
 use super::toml::value::Table;
@@ -26,7 +26,7 @@ pub fn formula(text: &str) -> Formula {
     }
 }
 
-pub fn check(formula: &Formula, parameters: &[Parameter]) -> Result<(), Mistake> {
+pub fn check(formula: &Formula, parameters: &[Parameter]) -> Result<(), ParseError> {
     match formula {
         Formula::Equation(text) => equation::parse(text, parameters).map(drop),
         Formula::Region(text) => inequality::parse(text, parameters, &Transform::default()).map(drop),
@@ -38,7 +38,7 @@ pub fn check(formula: &Formula, parameters: &[Parameter]) -> Result<(), Mistake>
 pub fn read(source: &Source, assignments: &[Assignment]) -> Result<Scene> {
     let values: BTreeMap<_, _> = assignments.iter().map(|one| (&one.name, one.parameter())).collect();
     let (parameters, formula) = (Vec::from_iter(values.into_values()), formula(&source.text));
-    check(&formula, &parameters).map_err(|mistake| source.error(mistake.at, mistake.cause))?;
+    check(&formula, &parameters).map_err(|error| source.error(error.at, error.cause))?;
 
     let mut builder = Builder::new(Places::Text(source));
     builder.set_parameters(parameters);

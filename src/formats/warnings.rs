@@ -19,7 +19,7 @@ impl Warnings {
         self.add_many(at, text, 1);
     }
 
-    /// Those of a later part of the same file.
+    /// Adds the warnings of a later part of the same file.
     pub fn append(&mut self, later: Self) {
         later.0.iter().for_each(|warning| self.add_many(warning.first_at, &warning.text, warning.count));
     }

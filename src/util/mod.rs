@@ -1,14 +1,13 @@
-//! Errors, progress, numbers and names as text, and files that are replaced in one step.
+//! Errors, progress, numbers and names as text, input files, and output files that are replaced in one step.
 
 pub mod cache;
 pub mod error;
+pub mod files;
 pub mod memory;
-pub mod mirror;
 pub mod number;
 pub mod output;
 pub mod panics;
 pub mod png_file;
-pub mod position;
 pub mod progress;
 #[cfg(unix)]
 mod signals;

@@ -21,7 +21,7 @@ pub fn rounded(value: f64, reference: f64, digits: i32) -> f64 {
     }
 }
 
-/// To `digits` significant digits.
+/// Writes `value` to `digits` significant digits.
 pub fn short(value: f64, digits: i32) -> String {
     exact(rounded(value, 0.0, digits))
 }

@@ -12,10 +12,10 @@ use tempfile::NamedTempFile;
 use super::error::{Error, Result};
 use super::text::printable;
 
-/// As many links in a row as Linux follows.
+/// Linux follows at most this many links in a row.
 const MAX_LINKS: usize = 40;
 
-/// These lead to the files that a shell has put in the place of the streams.
+/// These paths lead to the files that a shell has put in the place of the streams.
 pub const STDIN_FILE: &str = "/dev/stdin";
 const STDOUT_FILE: &str = "/dev/stdout";
 
@@ -126,7 +126,7 @@ impl Output {
 }
 
 /// Writes a file as the commands do: in one step, and never over one of the `inputs`, by whatever name.
-/// Those of a scene are its [`inputs`](crate::Scene::inputs). The path `-` is standard output.
+/// A scene's inputs are its [`inputs`](crate::Scene::inputs). The path `-` is standard output.
 ///
 /// # Errors
 /// [`Error::Input`] if it is one of the inputs, and [`Error::Output`] if it is read-only or cannot be written.

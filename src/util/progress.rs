@@ -27,7 +27,7 @@ use super::error::{Error, Result};
 #[derive(Clone, Debug, Default)]
 pub struct Progress {
     state: Arc<State>,
-    /// For a short task beside the main one, which can be cancelled but counts for nothing.
+    /// This is true for a short task beside the main one, which can be cancelled but counts for nothing.
     is_aside: bool,
 }
 
@@ -44,7 +44,7 @@ struct State {
 struct Counter(AtomicU64);
 
 impl Progress {
-    /// At 0, and not cancelled.
+    /// Starts at 0, and is not cancelled.
     pub fn new() -> Self {
         Self::default()
     }

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-/// Changes whenever the file does. None if there is no such file.
+use super::files::Files;
+
+/// A stamp changes whenever its file does. It is None if there is no such file.
 pub type Stamp = Option<(Option<SystemTime>, Option<SystemTime>, u64)>;
 
 pub fn stamp(path: &Path) -> Stamp {
@@ -14,8 +16,8 @@ pub fn stamp(path: &Path) -> Stamp {
 #[derive(Clone, Debug)]
 pub struct StampedFile {
     pub path: PathBuf,
-    /// The same path, from the folder that was current then.
-    pub absolute: PathBuf,
+    /// The absolute path at the time of reading, or None for a file in memory.
+    pub absolute: Option<PathBuf>,
     pub stamp: Stamp,
     /// False for a file that only belongs to the scene, such as a texture that is not drawn.
     pub is_read: bool,
@@ -23,21 +25,12 @@ pub struct StampedFile {
 
 impl StampedFile {
     /// Call this before the file is read, so that a change during the reading shows.
-    pub fn new(path: impl Into<PathBuf>) -> Self {
-        let path = path.into();
-        Self { stamp: stamp(&path), is_read: true, ..Self::unread(path) }
+    pub fn new(files: &Files, path: &Path) -> Self {
+        let file = Self::unread(files, path);
+        Self { stamp: file.absolute.as_deref().and_then(stamp), is_read: true, ..file }
     }
 
-    pub fn unread(path: PathBuf) -> Self {
-        let absolute = std::path::absolute(&path).unwrap_or_else(|_| path.clone());
-        Self { path, absolute, stamp: None, is_read: false }
-    }
-
-    /// The same file, under a name that may be another.
-    pub fn named(&self, path: PathBuf) -> Self {
-        if path == self.path {
-            return self.clone();
-        }
-        Self { stamp: self.stamp, is_read: self.is_read, ..Self::unread(path) }
+    pub fn unread(files: &Files, path: &Path) -> Self {
+        Self { path: path.into(), absolute: files.disk_path(path), stamp: None, is_read: false }
     }
 }

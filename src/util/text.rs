@@ -17,7 +17,7 @@ pub fn printable(word: &str) -> String {
     }
 }
 
-/// Between the tags of an XML element.
+/// Makes `text` safe to stand between the tags of an XML element.
 pub fn xml_text(text: &str) -> String {
     printable(text)
         .replace('&', "&amp;")

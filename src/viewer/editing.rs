@@ -6,7 +6,7 @@ use super::equation_editor::Editor;
 use super::history::Edits;
 use super::state::{Open, State};
 use super::world::Loaded;
-use crate::formats::equation::Mistake;
+use crate::formats::equation::ParseError;
 use crate::formats::toml::document::Change;
 use crate::formats::{Origin, Source, typed};
 use crate::geometry::Bounds;
@@ -96,14 +96,14 @@ impl Open {
         (document.origin.clone(), values.filter(is_declared).collect(), is_complete)
     }
 
-    /// Gives each unknown name in `text` a parameter of 1, if that leaves no mistake in it.
-    fn declare_names(&mut self, text: &str) -> Result<(), Mistake> {
+    /// Gives each unknown name in `text` a parameter of 1, if that leaves no error in it.
+    fn declare_names(&mut self, text: &str) -> Result<(), ParseError> {
         let (mut parameters, mut new) = (self.parameters(), Vec::new());
-        while let Err(mistake) = typed::check(&typed::formula(text), &parameters) {
-            let name = mistake
+        while let Err(error) = typed::check(&typed::formula(text), &parameters) {
+            let name = error
                 .missing_parameter(text)
                 .filter(|name| parameters.iter().all(|known| known.name != *name));
-            let assignment = Assignment::new(name.ok_or(mistake)?, 1.0);
+            let assignment = Assignment::new(name.ok_or(error)?, 1.0);
             parameters.push(assignment.parameter());
             new.push(Change::Set(assignment));
         }
@@ -165,7 +165,7 @@ impl State {
         self.rebuild();
     }
 
-    pub fn add_equation(&mut self) -> Result<(), Mistake> {
+    pub fn add_equation(&mut self) -> Result<(), ParseError> {
         let (Some(open), text) = (&mut self.open, self.new_equation.trim()) else { return Ok(()) };
         open.edits.end_step();
         open.declare_names(text)?;
@@ -227,7 +227,7 @@ impl State {
         self.rebuild();
     }
 
-    /// Makes the editor's text the object's, unless it has a mistake. Once it is entered, it may bring new parameters.
+    /// Makes the editor's text the object's, unless it has an error. Once it is entered, it may bring new parameters.
     pub fn take_text(&mut self, is_entered: bool) {
         let Some((open, mut editor)) =
             self.open.as_mut().and_then(|open| open.editor.take().map(|editor| (open, editor)))

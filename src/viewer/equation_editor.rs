@@ -1,7 +1,7 @@
 //! The equation or region of the selected object, as text and as coefficients. Either can lead.
 
 use super::world::Loaded;
-use crate::formats::equation::{self, Mistake};
+use crate::formats::equation::{self, ParseError};
 use crate::formats::typed;
 use crate::scene::{Definition, Formula, Parameter};
 use crate::shapes::{Quadric, Shape, ShapeKind};
@@ -21,7 +21,7 @@ pub struct Editor {
     pub coefficients: Option<[f64; 10]>,
     /// What the last good text describes, unless that is a region.
     pub quadric: Option<Quadric>,
-    pub mistake: Option<Mistake>,
+    pub error: Option<ParseError>,
 }
 
 pub fn why_invisible(quadric: &Quadric) -> Option<&'static str> {
@@ -45,15 +45,8 @@ impl Editor {
             Formula::Matrix(q) => equation::write(without_noise(equation::coefficients_of_matrix(**q))),
         };
         let is_conversion = stated.is_none();
-        let mut editor = Self {
-            object,
-            definition,
-            is_conversion,
-            text,
-            coefficients: None,
-            quadric: None,
-            mistake: None,
-        };
+        let mut editor =
+            Self { object, definition, is_conversion, text, coefficients: None, quadric: None, error: None };
         editor.read(&provenance.parameters);
         Some(editor)
     }
@@ -71,18 +64,18 @@ impl Editor {
         [finite.max_element(), own].into_iter().find(|&size| size > 0.0).unwrap_or(1.0)
     }
 
-    /// Reads the text. One with a mistake leaves the definition as it was.
+    /// Reads the text. One with an error leaves the definition as it was.
     pub fn read(&mut self, parameters: &[Parameter]) {
-        self.mistake = self.parse(parameters).err();
+        self.error = self.parse(parameters).err();
     }
 
-    fn parse(&mut self, parameters: &[Parameter]) -> Result<(), Mistake> {
+    fn parse(&mut self, parameters: &[Parameter]) -> Result<(), ParseError> {
         let formula = typed::formula(&self.text);
         self.quadric = if let Formula::Equation(text) = &formula {
             let quadric = Quadric::new(&equation::parse(text, parameters)?.form, self.definition.clip)
                 .transformed(&self.definition.transform());
             if !Shape::Quadric(Box::new(quadric)).is_in_range() {
-                return Err(Mistake {
+                return Err(ParseError {
                     at: 0,
                     cause: "the surface is too large or too thin to compute with".into(),
                 });

@@ -13,11 +13,12 @@ use super::watch::{WATCH_INTERVAL, Watched};
 use super::world::{Loaded, World};
 use crate::formats::toml::KnownFiles;
 use crate::formats::toml::document::{Change, TomlDocument, Viewing};
-use crate::formats::{Document, Origin};
+use crate::formats::{Document, Folder, Origin};
 use crate::render::RenderOptions;
 use crate::scene::{Assignment, Scene, Visibility};
 use crate::showing::graphing::Graphing;
 use crate::util::error::Result;
+use crate::util::files::Files;
 use crate::util::output::Output;
 use crate::util::stamp::StampedFile;
 
@@ -38,6 +39,7 @@ impl Loader {
         let (tasks, receiver) = channel();
         let worker = Worker {
             messenger: messenger.clone(),
+            files: options.files.clone(),
             watched: None,
             flags: (
                 options.visibility.clone(),
@@ -94,6 +96,7 @@ impl Loader {
 
 struct Worker {
     messenger: Messenger,
+    files: Files,
     /// The scene's own file, and then those that it draws on.
     watched: Option<Watched>,
     flags: (Visibility, Graphing, RenderOptions, Vec<Assignment>),
@@ -165,8 +168,8 @@ impl Worker {
         };
         let Workshop { original, files, last, .. } = self.workshop.insert(workshop);
         if last.0 != changes {
-            *last =
-                (changes.to_vec(), original.clone().with(changes)?.read(document.origin.folder(), files)?);
+            let folder = Folder::new(&self.files, document.origin.folder());
+            *last = (changes.to_vec(), original.clone().with(changes)?.read(&folder, files)?);
         }
         Ok(last.1.clone())
     }
@@ -187,7 +190,7 @@ impl Worker {
         self.tell(News::Loading(origin.short_name()));
         let mut watched = Watched::default();
         if let Origin::File(path) = origin {
-            watched.add(StampedFile::new(path));
+            watched.add(StampedFile::new(&self.files, path));
         }
         let loaded = match self.load(origin, reason) {
             Ok(loaded) => loaded,
@@ -202,7 +205,7 @@ impl Worker {
         let (visibility, graphing, options, flagged) = std::mem::take(&mut self.flags);
         // A scene that has been saved holds the values that were set.
         let assignments = if reason == Reason::ChangedOnDisk { self.assignments.clone() } else { flagged };
-        let document = Arc::new(origin.read(&assignments)?);
+        let document = Arc::new(origin.read_in(&self.files, &assignments)?);
         let (scene, notes) = match self.shown.as_ref().filter(|_| reason != Reason::Opened) {
             Some((old, kept)) => {
                 (document.scene.showing(&carried(kept, &old.scene, &document.scene))?, Vec::new())

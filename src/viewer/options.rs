@@ -1,6 +1,7 @@
 //! What the viewer starts with.
 
 use std::path::PathBuf;
+use std::sync::mpsc::Sender;
 
 use crate::formats::Origin;
 use crate::lab::Setup;
@@ -8,10 +9,14 @@ use crate::render::{Job, RenderOptions};
 use crate::scene::{Assignment, Scene, Visibility};
 use crate::showing::graphing::Graphing;
 use crate::util::error::Result;
+use crate::util::files::Files;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub origin: Origin,
+    pub files: Files,
+    /// This is told whenever the window has opened a scene.
+    pub opened: Option<Sender<()>>,
     /// Its size is the window's.
     pub picture: RenderOptions,
     pub visibility: Visibility,

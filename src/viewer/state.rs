@@ -285,6 +285,9 @@ impl State {
             Reason::Opened => {
                 self.search.clear();
                 self.log(|| format!("Opened {name}"));
+                if let Some(opened) = &self.options.opened {
+                    let _ = opened.send(());
+                }
             }
             Reason::ChangedOnDisk => self.notify(format!("Reloaded {name}")),
             Reason::Saved => match saving.as_ref().and_then(|saving| saving.left_out.as_ref()) {

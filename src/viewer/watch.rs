@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::event::{Event, Messenger};
 use crate::gpu::Shaders;
+use crate::util::files::Files;
 use crate::util::stamp::{Stamp, StampedFile, stamp};
 
 /// A file is looked up by name this often. Unlike a subscription to its changes, that survives an
@@ -36,7 +37,7 @@ impl Watched {
 /// Reads a folder of shaders again whenever one of them is saved, added or removed, until the process ends.
 pub fn watch_shaders(folder: PathBuf, messenger: Messenger) {
     let mut watched = Watched::default();
-    Shaders::files_of(&folder).iter().for_each(|path| watched.add(StampedFile::new(path)));
+    Shaders::files_of(&folder).iter().for_each(|path| watched.add(StampedFile::new(&Files::default(), path)));
     std::thread::spawn(move || {
         loop {
             std::thread::sleep(WATCH_INTERVAL);

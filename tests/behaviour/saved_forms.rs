@@ -13,15 +13,13 @@ const MATERIALS: &str = "<materials>\n<material id='4' name='crème'/>\n</materi
 const RAYS: &str = "ox,oy,oz,dx,dy,dz,café\n0.25,0.5,9,0,0,-1, a\n5,5,5,1,0,0, b\n";
 const POINTS: &str = "x,y,z,café\n0.25,0.5,0, a\n5,5,5, b\n";
 
-fn saved_forms(text: &str) -> [Vec<u8>; 11] {
+fn saved_forms(text: &str) -> [Vec<u8>; 9] {
     let utf16 =
         |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
     [
         format!("\u{feff}{text}").into(),
         utf16(&format!("\u{feff}{}", text.replace('\n', "\r\n")), u16::to_le_bytes),
         utf16(&format!("\u{feff}{text}"), u16::to_be_bytes),
-        utf16(text, u16::to_le_bytes),
-        utf16(text, u16::to_be_bytes),
         // Windows-1252
         text.chars().map(|letter| letter as u8).collect(),
         text.replace('\n', "\r\n").into(),
@@ -77,6 +75,26 @@ fn each_format_in_each_encoding_and_layout_under_an_awkward_name() {
         for (index, bytes) in saved_forms(text).iter().enumerate() {
             assert!(results(name, bytes) == expected, "{name} in form {index}");
         }
+    }
+}
+
+#[test]
+fn windows_1252_keeps_its_accents() {
+    for name in
+        ["é", "Würfel", "año", "Blåbær", "crème brûlée", "20 °C", "µm²", "Straße", "São João", "Øl", "À"]
+    {
+        let text = format!("[material.'{name}']\n[[object]]\ntype = 'plane'\nmaterial = '{name}'");
+        let scene = Folder::new().scene("a.toml", Vec::from_iter(text.chars().map(|letter| letter as u8)));
+        assert_eq!(scene.materials()[0].name.as_deref(), Some(name));
+    }
+}
+
+#[test]
+fn utf_16_with_no_byte_order_mark_is_refused_with_the_remedy() {
+    let folder = Folder::new();
+    for order in [u16::to_le_bytes, u16::to_be_bytes] {
+        folder.write("a.toml", Vec::from_iter(TOML.encode_utf16().flat_map(order)));
+        folder.run("info a.toml").fails(2, "UTF-16 with no byte-order mark, save it as UTF-8");
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::analysis::CheckOptions;
 use crate::backend::RendererOptions;
-use crate::formats::{Asset, Format, Source, csv, obj, typed};
+use crate::formats::{Asset, Folder, Format, Source, csv, obj, typed};
 use crate::gpu::packed_words;
 use crate::lab::bench::{Results, plot, table};
 use crate::lab::explain::Explanation;
@@ -15,7 +15,7 @@ use crate::renderer::Renderer;
 use crate::scene::{Integrator, Scene, Visibility};
 
 fn draw(format: Format, source: &Source) {
-    format.read(source, Some(Path::new("no such folder"))).iter().for_each(draw_scene);
+    format.read(source, None).iter().for_each(draw_scene);
 }
 
 fn draw_scene(scene: &Scene) {
@@ -42,7 +42,7 @@ fn draw_scene(scene: &Scene) {
 /// `bytes` are a file for the parser that `target` names.
 pub fn run(target: &str, bytes: &[u8]) {
     if let Some(asset) = Asset::of_path(&Path::new("input").with_extension(target)) {
-        return asset.read("input", bytes, Some(Path::new("no such folder"))).iter().for_each(draw_scene);
+        return asset.read("input", bytes, &Folder::empty()).iter().for_each(draw_scene);
     }
     let Ok(source) = Source::from_reader("input", bytes) else { return };
     let within_toml =

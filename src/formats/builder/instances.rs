@@ -74,7 +74,7 @@ impl Builder<'_> {
         }
     }
 
-    /// None if the mesh has nothing to draw. Its faces count the first time only.
+    /// Makes an instance, unless the mesh has nothing to draw. Only its first instance counts its faces.
     fn instance(
         &mut self,
         data: &Arc<MeshData>,

@@ -55,7 +55,7 @@ struct Prepared {
 struct PlacedMesh {
     /// Held so that no other mesh takes its address.
     _mesh: Mesh,
-    /// That of its own materials, once an instance has used them.
+    /// The table of the mesh's own materials, once an instance has used them.
     table: Option<Arc<[u32]>>,
 }
 
@@ -66,7 +66,7 @@ pub struct Builder<'a> {
     materials: Vec<SceneMaterial>,
     warnings: Warnings,
     provenance: Provenance,
-    /// By the address of each mesh's parts.
+    /// The meshes that have been placed, by the address of their parts.
     meshes: HashMap<usize, PlacedMesh>,
     /// The keys of the parts whose faces are in `face_count`.
     counted: HashSet<usize>,
@@ -131,7 +131,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// One that was read for the scene.
+    /// Records a file that was read for the scene.
     pub fn add_file(&mut self, file: StampedFile) {
         self.provenance.other_files.push(file);
     }

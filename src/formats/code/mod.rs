@@ -1,7 +1,7 @@
 //! Scenes made by a program, and not read from a file.
 //!
 //! Each call hands its arguments to the reader of the same table of a scene file, under that table's keys.
-//! So the two make the same shapes, have the same defaults, and refuse the same mistakes.
+//! So the two make the same shapes, have the same defaults, and report the same errors.
 
 mod objects;
 mod tables;
@@ -23,7 +23,7 @@ pub use tables::{CameraSettings, EnvironmentSettings, Material, RenderSettings};
 ///
 /// [`material`](Self::material), [`transform`](Self::transform), [`inside_only`](Self::inside_only) and
 /// [`open`](Self::open) hold for all the objects that follow, until they are set again.
-/// The first mistake is kept, and [`build`](Self::build) returns it.
+/// The first error is kept, and [`build`](Self::build) returns it.
 ///
 /// ```
 /// use quadray::{SceneBuilder, Transform};
@@ -42,7 +42,7 @@ pub struct SceneBuilder {
     environment: Environment,
     settings: Settings,
     objects: usize,
-    mistake: Option<Error>,
+    error: Option<Error>,
 
     // The rest are for the objects or lights that follow.
     material: u32,
@@ -59,7 +59,7 @@ impl Default for SceneBuilder {
 }
 
 impl SceneBuilder {
-    /// With no objects, and the default material.
+    /// Starts a scene with no objects, and the default material.
     pub fn new() -> Self {
         Self {
             builder: Builder::new(Places::Objects),
@@ -68,7 +68,7 @@ impl SceneBuilder {
             environment: Environment::DEFAULT,
             settings: Settings::DEFAULT,
             objects: 0,
-            mistake: None,
+            error: None,
             material: 0,
             transform: Transform::default(),
             is_inside_only: false,
@@ -77,12 +77,12 @@ impl SceneBuilder {
         }
     }
 
-    /// For the objects that follow.
+    /// Sets the material of the objects that follow.
     pub fn material(&mut self, material: Material) -> &mut Self {
         self.set_material(None, material)
     }
 
-    /// The same, with a name by which [`Hidden::Material`](crate::Hidden::Material) can hide those objects.
+    /// Sets the material of the objects that follow, with a name by which [`Hidden::Material`](crate::Hidden::Material) can hide those objects.
     pub fn named_material(&mut self, name: &str, material: Material) -> &mut Self {
         self.set_material(Some(name.into()), material)
     }
@@ -205,10 +205,10 @@ impl SceneBuilder {
     /// The scene, with a warning for each kind of thing that could not be drawn as given.
     ///
     /// # Errors
-    /// [`Error::Input`] for the first mistake, with the object or setting that has it; or if there are no objects.
+    /// [`Error::Input`] for the first error, with the object or setting that has it; or if there are no objects.
     pub fn build(self) -> Result<Scene, Error> {
-        let Self { builder, lights, camera, environment, settings, mistake, .. } = self;
-        mistake.map_or(Ok(()), Err)?;
+        let Self { builder, lights, camera, environment, settings, error, .. } = self;
+        error.map_or(Ok(()), Err)?;
         Ok(Scene { lights, camera, environment, settings, ..builder.finish()? })
     }
 
@@ -226,15 +226,15 @@ impl SceneBuilder {
         })
     }
 
-    /// After a mistake, nothing more is read.
+    /// After an error, nothing more is read.
     fn read(
         &mut self,
         owner: Arguments<'_>,
         keys: &Keys<'_>,
         read: impl FnOnce(&mut Self, &Table<'_>) -> Result<()>,
     ) -> &mut Self {
-        if self.mistake.is_none() {
-            self.mistake = read(self, &Table::given(owner, keys)).err();
+        if self.error.is_none() {
+            self.error = read(self, &Table::given(owner, keys)).err();
         }
         self
     }

@@ -116,7 +116,7 @@ impl SceneBuilder {
         self.clipped_quadric(("equation", Text(equation)), [min, max])
     }
 
-    /// The same for xᵀQx = 0, given the four rows of the symmetric Q, where x = (x, y, z, 1).
+    /// Adds the quadric xᵀQx = 0 within a box, given the four rows of the symmetric Q, where x = (x, y, z, 1).
     pub fn quadric_from_matrix(&mut self, rows: [[f64; 4]; 4], min: [f64; 3], max: [f64; 3]) -> &mut Self {
         self.clipped_quadric(("matrix", List(&rows.each_ref().map(|row| Numbers(row)))), [min, max])
     }
@@ -134,7 +134,7 @@ impl SceneBuilder {
         self.object(&[], |_, transform, builder| builder.add_mesh(mesh, transform, false))
     }
 
-    /// The same, with the materials, textures and vertex colours of the file that the mesh was loaded from.
+    /// Places a mesh with the materials, textures and vertex colours of the file that it was loaded from.
     pub fn mesh_with_own_materials(&mut self, mesh: &Mesh) -> &mut Self {
         self.object(&[], |_, transform, builder| builder.add_mesh(mesh, transform, true))
     }

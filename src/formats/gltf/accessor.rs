@@ -18,20 +18,20 @@ pub struct Accessor<'a> {
     component: ComponentType,
     width: usize,
     is_normalized: bool,
-    /// Those that a sparse accessor replaces.
+    /// The values that a sparse accessor replaces.
     replaced: HashMap<usize, DVec4>,
 }
 
 impl<'a> Accessor<'a> {
-    /// Its vectors must have one of these numbers of components.
+    /// The number of components in the accessor's vectors must be one of `widths`.
     pub fn new(file: &'a GltfFile<'_>, index: Index<json::Accessor>, widths: &[usize]) -> Result<Self> {
         let json = file.get("accessors", &file.root.accessors, index)?;
-        let mistake = |cause: &str| file.error(&format!("accessors[{}]", index.value()), cause);
+        let error = |cause: &str| file.error(&format!("accessors[{}]", index.value()), cause);
         let (Valid(component), Valid(kind)) = (json.component_type, json.type_) else {
-            return Err(mistake("its `type` or `componentType` is unknown"));
+            return Err(error("its `type` or `componentType` is unknown"));
         };
         if kind == Type::Mat2 || !widths.contains(&kind.multiplicity()) {
-            return Err(mistake("its `type` does not suit what it is used for"));
+            return Err(error("its `type` does not suit what it is used for"));
         }
         let within = |view, offset: u64, count: u64, component: ComponentType, width: usize| {
             let ((bytes, stride), size) = (file.view(view)?, component.size() * width);
@@ -39,7 +39,7 @@ impl<'a> Accessor<'a> {
                 (stride.unwrap_or(size).max(size), bytes.get(offset as usize..).unwrap_or_default());
             let held = rest.len().checked_sub(size).map_or(0, |room| room / stride + 1);
             if count > held as u64 {
-                return Err(mistake(&format!("it counts {count} values, and its buffer view holds {held}")));
+                return Err(error(&format!("it counts {count} values, and its buffer view holds {held}")));
             }
             Ok(Self {
                 count: count as usize,
@@ -57,7 +57,7 @@ impl<'a> Accessor<'a> {
                 within(view, json.byte_offset.unwrap_or_default().0, json.count.0, component, width)?
             }
             None if json.count.0 > file.buffer_bytes() as u64 => {
-                return Err(mistake(&format!("it counts {} values, and has no buffer view", json.count.0)));
+                return Err(error(&format!("it counts {} values, and has no buffer view", json.count.0)));
             }
             None => Self {
                 count: json.count.0 as usize,
@@ -71,7 +71,7 @@ impl<'a> Accessor<'a> {
         };
         if let Some(json::accessor::sparse::Sparse { count, indices, values, .. }) = &json.sparse {
             let Valid(index_type) = indices.component_type else {
-                return Err(mistake("the type of its sparse indices is unknown"));
+                return Err(error("the type of its sparse indices is unknown"));
             };
             let places = Self {
                 is_normalized: false,

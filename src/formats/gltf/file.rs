@@ -3,19 +3,17 @@
 use std::borrow::Cow;
 use std::cell::RefCell;
 use std::fmt::Display;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use gltf::json::{self, Index, Root};
 use serde_json::Value;
 
-use crate::formats::Source;
-use crate::formats::lookup::named_by_file;
-use crate::formats::source::{MAX_FILE_BYTES, read_bytes};
+use crate::formats::source::MAX_FILE_BYTES;
+use crate::formats::{Folder, Source};
 use crate::util::error::{Error, Result};
-use crate::util::stamp::StampedFile;
 use crate::util::text::printable;
 
-/// Any other gets a warning.
+/// Any other extension gets a warning.
 const KNOWN_EXTENSIONS: [&str; 8] = [
     "KHR_materials_emissive_strength",
     "KHR_materials_ior",
@@ -27,42 +25,33 @@ const KNOWN_EXTENSIONS: [&str; 8] = [
     "KHR_texture_transform",
 ];
 
-/// These hide the geometry itself.
+/// These extensions hide the geometry itself.
 const COMPRESSIONS: [&str; 3] =
     ["KHR_draco_mesh_compression", "EXT_meshopt_compression", "KHR_meshopt_compression"];
 
 pub struct GltfFile<'a> {
     name: &'a str,
-    folder: Option<&'a Path>,
+    pub folder: &'a Folder,
     pub root: Root,
     buffers: Vec<Cow<'a, [u8]>>,
-    /// Each is given once, however often it is met.
+    /// Each warning is given once, however often it is met.
     pub warnings: RefCell<Vec<String>>,
-    /// Those that it names.
-    pub files: RefCell<Vec<StampedFile>>,
 }
 
 /// What a URI leads to.
 pub enum Linked {
     Embedded(Vec<u8>),
     Local(PathBuf),
-    /// With the reason.
+    /// The text says why nothing is there.
     Absent(String),
 }
 
 impl<'a> GltfFile<'a> {
-    pub fn open(name: &'a str, bytes: &'a [u8], folder: Option<&'a Path>) -> Result<Self> {
+    pub fn open(name: &'a str, bytes: &'a [u8], folder: &'a Folder) -> Result<Self> {
         let (text, mut binary) =
             if bytes.starts_with(b"glTF") { chunks(name, bytes)? } else { (bytes.into(), None) };
         let root = parse(&Source::from_reader(name, &*text)?)?;
-        let mut file = Self {
-            name,
-            folder,
-            root,
-            buffers: Vec::new(),
-            warnings: RefCell::default(),
-            files: RefCell::default(),
-        };
+        let mut file = Self { name, folder, root, buffers: Vec::new(), warnings: RefCell::default() };
         if let Some(needed) =
             file.root.extensions_required.iter().find(|name| COMPRESSIONS.contains(&name.as_str()))
         {
@@ -91,7 +80,7 @@ impl<'a> GltfFile<'a> {
         file.buffers = buffers.collect::<Result<_>>()?;
         let uris = file.root.images.iter().filter_map(|image| image.uri.as_deref());
         let pictures = uris.filter(|uri| !uri.starts_with("data:")).filter_map(|uri| file.local(uri).ok());
-        file.files.borrow_mut().extend(pictures.map(StampedFile::unread));
+        pictures.for_each(|path| folder.protect(&path));
         Ok(file)
     }
 
@@ -106,7 +95,7 @@ impl<'a> GltfFile<'a> {
             None => binary.take().unwrap_or_default(),
             Some(Linked::Embedded(bytes)) => bytes.into(),
             Some(Linked::Local(path)) => {
-                let mut bytes = read_bytes(&path)?;
+                let mut bytes = self.folder.bytes(&path)?;
                 bytes.truncate(length);
                 bytes.shrink_to_fit();
                 bytes.into()
@@ -132,10 +121,7 @@ impl<'a> GltfFile<'a> {
                     Linked::Embedded(found.0)
                 });
         }
-        self.local(uri).map_or_else(Linked::Absent, |path| {
-            self.files.borrow_mut().push(StampedFile::new(&path));
-            Linked::Local(path)
-        })
+        self.local(uri).map_or_else(Linked::Absent, Linked::Local)
     }
 
     /// Fails with the cause.
@@ -145,7 +131,7 @@ impl<'a> GltfFile<'a> {
         }
         let decoded =
             percent_encoding::percent_decode_str(uri.trim_start_matches("file://")).decode_utf8_lossy();
-        let path = named_by_file(self.folder, &decoded).or_else(|| named_by_file(self.folder, uri));
+        let path = self.folder.find_exported(&decoded).or_else(|| self.folder.find_exported(uri));
         path.ok_or_else(|| format!("cannot find `{}`", printable(&decoded)))
     }
 
@@ -172,7 +158,7 @@ impl<'a> GltfFile<'a> {
         list.get(index.value()).ok_or_else(missing)
     }
 
-    /// Its bytes, and its stride if it states one.
+    /// A buffer view's bytes, and its stride if it states one.
     pub fn view(&self, index: Index<json::buffer::View>) -> Result<(&[u8], Option<usize>)> {
         let view = self.get("bufferViews", &self.root.buffer_views, index)?;
         self.get("buffers", &self.root.buffers, view.buffer)?;
@@ -196,24 +182,24 @@ type Chunks<'a> = (Cow<'a, [u8]>, Option<Cow<'a, [u8]>>);
 /// The JSON of a GLB file, and its binary buffer.
 fn chunks<'a>(name: &str, bytes: &'a [u8]) -> Result<Chunks<'a>> {
     const HEADER_BYTES: usize = 12;
-    let mistake = |cause: String| Error::Input(format!("{}: {cause}", printable(name)));
+    let invalid = |cause: String| Error::Input(format!("{}: {cause}", printable(name)));
     let length = bytes
         .get(8..)
         .and_then(<[u8]>::first_chunk)
         .map_or(HEADER_BYTES, |&length| u32::from_le_bytes(length) as usize);
     let whole = bytes.get(..length).filter(|whole| whole.len() >= HEADER_BYTES);
     let whole = whole.ok_or_else(|| {
-        mistake(format!("it is cut short: byte 8 counts {length} bytes, and it has {}", bytes.len()))
+        invalid(format!("it is cut short: byte 8 counts {length} bytes, and it has {}", bytes.len()))
     })?;
     let glb = gltf::Glb::from_slice(whole)
-        .map_err(|error| mistake(format!("this is no GLB file of version 2: {error}")))?;
+        .map_err(|error| invalid(format!("this is no GLB file of version 2: {error}")))?;
     Ok((glb.json, glb.bin))
 }
 
 fn parse(source: &Source) -> Result<Root> {
-    let mistake = |error| source.json_error(&error, "this is no glTF 2.0");
+    let invalid = |error| source.json_error(&error, "this is no glTF 2.0");
     serde_json::from_str(&source.text).or_else(|error| {
-        let mut value: Value = serde_json::from_str(&source.text).map_err(mistake)?;
+        let mut value: Value = serde_json::from_str(&source.text).map_err(invalid)?;
         if value["asset"]["version"].as_str().is_some_and(|version| version.starts_with('1')) {
             return Err(source.error(0, "this is glTF 1, and only glTF 2.0 is read"));
         }
@@ -227,6 +213,6 @@ fn parse(source: &Source) -> Result<Root> {
         {
             scene.entry("nodes").or_insert(Value::Array(Vec::new()));
         }
-        serde_json::from_value(value).map_err(|_| mistake(error))
+        serde_json::from_value(value).map_err(|_| invalid(error))
     })
 }

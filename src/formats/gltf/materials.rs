@@ -12,15 +12,14 @@ use gltf::json::{self, Index};
 use super::file::{GltfFile, Linked};
 use crate::formats::builder::MAX_BRIGHTNESS;
 use crate::formats::images::{Channels, SCALED_DOWN, TEXELS_PER_FILE, is_known_format, texture_image};
-use crate::formats::source::read_bytes;
 use crate::scene::{Image, Map, Maps, SceneMaterial, Texture, Wrap};
 use crate::util::error::Result;
 
-/// Those that have been asked for, each read once.
+/// The materials that have been asked for, each read once.
 pub struct Materials<'a> {
     file: &'a GltfFile<'a>,
     pub list: Vec<SceneMaterial>,
-    /// By the file's index: the place in `list`, and the set of coordinates that its textures use.
+    /// For each material's index in the file, this has its place in `list`, and the set of coordinates that its textures use.
     places: HashMap<usize, (usize, Option<u32>)>,
     images: HashMap<(usize, Channels), Option<Arc<Image>>>,
 }
@@ -30,7 +29,7 @@ impl<'a> Materials<'a> {
         Self { file, list: Vec::new(), places: HashMap::new(), images: HashMap::new() }
     }
 
-    /// Its place in `list`, and the set of coordinates that its textures use, if it has any.
+    /// A material's place in `list`, and the set of coordinates that its textures use, if it has any.
     pub fn find(&mut self, index: Index<json::Material>) -> Result<(usize, Option<u32>)> {
         if !self.places.contains_key(&index.value()) {
             let (material, set) =
@@ -157,14 +156,14 @@ impl<'a> Materials<'a> {
         }))
     }
 
-    /// None if it is missing, or of a format that is not read.
+    /// Reads a picture, or gives None if it is missing, or of a format that is not read.
     fn image(&self, index: Index<json::Image>, channels: Channels) -> Result<Option<Image>> {
         let (file, place) = (self.file, format!("images[{}]", index.value()));
         let json = file.get("images", &file.root.images, index)?;
         let bytes = match (json.buffer_view, json.uri.as_deref().map(|uri| file.follow(uri))) {
             (Some(view), _) => file.view(view)?.0.to_vec(),
             (_, Some(Linked::Embedded(bytes))) => bytes,
-            (_, Some(Linked::Local(path))) => read_bytes(&path)?,
+            (_, Some(Linked::Local(path))) => file.folder.bytes(&path)?,
             (_, Some(Linked::Absent(why))) => {
                 file.warn(&format!("{place}: {why}, so that texture is not drawn"));
                 return Ok(None);

@@ -38,7 +38,7 @@ pub fn check_faces(file: &GltfFile<'_>, meshes: BTreeSet<Index<json::Mesh>>) -> 
     Ok(())
 }
 
-/// Its mode and its positions, if it is made of triangles.
+/// A primitive's mode and its positions, if it is made of triangles.
 fn drawn(primitive: &Primitive) -> Option<(Mode, Index<json::Accessor>)> {
     let Valid(mode @ (Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan)) = primitive.mode else {
         return None;

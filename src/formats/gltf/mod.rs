@@ -6,12 +6,12 @@ mod materials;
 mod meshes;
 
 use std::collections::hash_map::{Entry, HashMap};
-use std::path::Path;
 use std::sync::Arc;
 
 use glam::{DMat4, DVec3, Mat4, Quat, Vec3};
 use gltf::json::{self, Index};
 
+use super::Folder;
 use super::mesh::{Mesh, Part};
 use super::sides::pair_faces;
 use crate::geometry::{Bounds, Transform, unit_vector};
@@ -35,7 +35,7 @@ pub struct Gltf {
 }
 
 /// `folder` is where the files that it names are.
-pub fn read(name: &str, bytes: &[u8], folder: Option<&Path>, wants_coordinates: bool) -> Result<Gltf> {
+pub fn read(name: &str, bytes: &[u8], folder: &Folder, wants_coordinates: bool) -> Result<Gltf> {
     let file = GltfFile::open(name, bytes, folder)?;
     if !file.root.animations.is_empty() || !file.root.skins.is_empty() {
         file.warn("animations and skins are not applied, so it is drawn at rest");
@@ -70,13 +70,13 @@ pub fn read(name: &str, bytes: &[u8], folder: Option<&Path>, wants_coordinates: 
         parts: parts.into(),
         materials,
         warnings: file.warnings.take().into(),
-        files: file.files.take().into(),
+        files: folder.take_record().into(),
         lacks_coordinates: !wants_coordinates,
     };
     Ok(Gltf { mesh, camera })
 }
 
-/// Those of its scene, depth first, each with the matrix that takes it into the world.
+/// The nodes of the file's scene, depth first, each with the matrix that takes it into the world.
 fn placed_nodes<'a>(file: &'a GltfFile<'_>) -> Result<Vec<(&'a json::Node, DMat4)>> {
     let root = &file.root;
     let tops = match root.scene.or((!root.scenes.is_empty()).then(|| Index::new(0))) {

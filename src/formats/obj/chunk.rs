@@ -71,7 +71,7 @@ impl Numbered {
     }
 }
 
-/// Its corners index the whole file's lists. All else counts from its own start.
+/// A chunk's corners index the whole file's lists. All its other numbers count from its own start.
 #[derive(Default)]
 pub struct Chunk<'a> {
     pub mesh: MeshSource,
@@ -81,11 +81,11 @@ pub struct Chunk<'a> {
     pub vertices: Referred,
     pub textures: Referred,
     pub normals: Referred,
-    /// Those with no position, by index. Each keeps its place in the count.
+    /// The vertices with no position, by index. Each keeps its place in the count.
     pub bad_vertices: Vec<(usize, Statement<'a>)>,
     /// Each `usemtl` and `mtllib`, with the number of faces before it.
     pub material_statements: Vec<(usize, Statement<'a>)>,
-    /// From the start of the file, or of the chunk if it is read ahead.
+    /// These counts run from the start of the file, or of the chunk if it is read ahead.
     so_far: Numbered,
     counts_back: bool,
     wants_coordinates: bool,
@@ -93,7 +93,7 @@ pub struct Chunk<'a> {
 
 impl<'a> Chunk<'a> {
     /// Reads `text` without knowing what comes before it. That gives only its counts if an index counts
-    /// back, or if there is a mistake.
+    /// back, or if there is an error.
     pub fn read_ahead(
         source: &'a Source,
         text: &'a str,
@@ -259,12 +259,12 @@ impl<'a> Chunk<'a> {
     }
 }
 
-/// And what follows that slash. On words this short, it is much faster than `split_once`.
+/// Splits a word at its first slash. On words this short, this is much faster than `split_once`.
 fn before_slash(word: &str) -> (&str, &str) {
     word.bytes().position(|byte| byte == b'/').map_or((word, ""), |at| (&word[..at], &word[at + 1..]))
 }
 
-/// For a list that may end early, where all that it lacks is `default`.
+/// Appends `more` at the index `start`, and fills any gap before it with `default`.
 fn append_at<T: Copy>(list: &mut Vec<T>, start: usize, default: T, more: &[T]) {
     if !more.is_empty() {
         list.resize(start, default);

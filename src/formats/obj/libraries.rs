@@ -5,11 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::mtl;
 use super::textures::{NamedTexture, Pictures};
-use crate::formats::Source;
-use crate::formats::lookup::{beside, named_by_file};
 use crate::formats::warnings::Warnings;
+use crate::formats::{Folder, Source};
 use crate::scene::SceneMaterial;
-use crate::util::stamp::StampedFile;
 use crate::util::text::printable;
 
 /// What an OBJ file asks for.
@@ -23,14 +21,12 @@ pub struct Wanted {
 
 #[derive(Default)]
 pub struct Found {
-    /// By the numbers that `add_material` gave.
+    /// The materials, by the numbers that `add_material` gave.
     pub materials: Vec<SceneMaterial>,
-    pub files: Vec<StampedFile>,
-    /// Those about the MTL files.
+    /// The warnings about the MTL files.
     pub warnings: Vec<String>,
     defined: HashMap<String, (SceneMaterial, Vec<NamedTexture>)>,
-    /// All that the MTL files name, drawn or not.
-    pictures: Vec<StampedFile>,
+    libraries_read: BTreeSet<PathBuf>,
     undrawn: BTreeSet<&'static str>,
     has_unreadable_file: bool,
 }
@@ -48,12 +44,12 @@ impl Wanted {
     }
 
     /// `source` is the OBJ file, and `warnings` are about that.
-    pub fn find(self, source: &Source, folder: Option<&Path>, warnings: &mut Warnings) -> Found {
+    pub fn find(self, source: &Source, folder: &Folder, warnings: &mut Warnings) -> Found {
         let (mut found, mut seen, mut missing) = (Found::default(), BTreeSet::new(), Vec::new());
         for (names, at) in self.libraries.iter().filter(|library| seen.insert(&library.0)) {
             for (name, path) in paths_of(names, folder) {
                 match path {
-                    Some(path) => found.read(path),
+                    Some(path) => found.read(folder, &path),
                     None => missing.push((printable(&name), *at)),
                 }
             }
@@ -67,18 +63,18 @@ impl Wanted {
         let defines_some =
             |library: &mtl::Library| lacking.iter().any(|name| library.materials.contains_key(&name.1));
         if let Some(&&(.., used_at)) = lacking.first()
-            && let Some((file, library)) = namesake(source, folder).filter(|own| defines_some(&own.1))
+            && let Some((file, library)) = found.namesake(source, folder).filter(|own| defines_some(&own.1))
         {
             let took = format!(
                 "took the materials from `{}`",
-                printable(&file.path.file_name().unwrap_or_default().to_string_lossy())
+                printable(&file.file_name().unwrap_or_default().to_string_lossy())
             );
             match missing.first() {
                 Some((name, at)) => warnings.add(*at, &format!("cannot find `{name}`; {took}")),
                 None => warnings.add(used_at, &format!("{took}, which no `mtllib` names")),
             }
             missing.clear();
-            found.add(file, library);
+            found.add(&folder.around(&file), library);
         }
         for (name, at) in &missing {
             warnings.add(*at, &format!("cannot find `{name}`, so its materials are grey"));
@@ -91,45 +87,44 @@ impl Wanted {
             let text = format!("no MTL file defines the material `{}`, so it is grey", printable(first));
             undefined.for_each(|name| warnings.add(name.2, &text));
         }
-        found.take_materials(names, warnings);
+        found.take_materials(folder, names, warnings);
         found
     }
 }
 
 impl Found {
-    fn read(&mut self, path: PathBuf) {
-        if self.files.iter().any(|file| file.path == path) {
+    fn read(&mut self, folder: &Folder, path: &Path) {
+        if !self.libraries_read.insert(path.into()) {
             return;
         }
-        let file = StampedFile::new(path);
-        let library =
-            Source::from_file(&file.path).map(|source| mtl::read(&source)).unwrap_or_else(|error| {
-                self.warnings.push(format!("{}, so its materials are grey", error.first_line()));
-                self.has_unreadable_file = true;
-                mtl::Library::default()
-            });
-        self.add(file, library);
+        let library = folder.text(path).map(|source| mtl::read(&source)).unwrap_or_else(|error| {
+            self.warnings.push(format!("{}, so its materials are grey", error.first_line()));
+            self.has_unreadable_file = true;
+            mtl::Library::default()
+        });
+        self.add(&folder.around(path), library);
     }
 
-    fn add(&mut self, file: StampedFile, library: mtl::Library) {
+    /// `folder` holds the library.
+    fn add(&mut self, folder: &Folder, library: mtl::Library) {
         self.warnings.extend(library.warnings);
         let new = library.undrawn.iter().filter(|found| self.undrawn.insert(found.1));
         self.warnings.extend(new.map(|(place, what)| format!("{place}: {what} are not drawn")));
         for (name, material) in library.materials {
             self.defined.entry(name).or_insert(material);
         }
-        let pictures = library.pictures.iter().filter_map(|name| named_by_file(file.path.parent(), name));
-        self.pictures.extend(pictures.map(StampedFile::unread));
-        self.files.push(file);
+        let pictures = library.pictures.iter().filter_map(|name| folder.find_exported(name));
+        pictures.for_each(|path| folder.protect(&path));
     }
 
-    fn take_materials(&mut self, names: Vec<(u32, String, usize)>, warnings: &mut Warnings) {
+    fn take_materials(&mut self, folder: &Folder, names: Vec<(u32, String, usize)>, warnings: &mut Warnings) {
         // Some programs write `d 0` for what is opaque. No material of theirs then has `d 1`.
         let is_zero_opaque = !names
             .iter()
             .filter_map(|name| self.defined.get(&name.1))
             .any(|(material, _)| material.is_opaque());
         let mut pictures = Pictures::new(
+            folder,
             names.iter().filter_map(|name| self.defined.get(&name.1)).flat_map(|defined| &defined.1),
         );
         for (_, name, at) in names {
@@ -148,23 +143,22 @@ impl Found {
             }
             self.materials.push(pictures.applied_to(material, &textures));
         }
-        self.files.extend(pictures.files);
-        self.files.append(&mut self.pictures);
         self.warnings.extend(pictures.warnings);
+    }
+
+    /// The MTL file with the OBJ file's own name, unless it has been read.
+    fn namesake(&self, source: &Source, folder: &Folder) -> Option<(PathBuf, mtl::Library)> {
+        let name = Path::new(&source.name).with_extension("mtl");
+        let path =
+            folder.find(name.file_name()?.to_str()?).filter(|path| !self.libraries_read.contains(path))?;
+        let library = mtl::read(&folder.text(&path).ok()?);
+        Some((path, library))
     }
 }
 
-/// The MTL file with the OBJ file's own name.
-fn namesake(source: &Source, folder: Option<&Path>) -> Option<(StampedFile, mtl::Library)> {
-    let path = beside(folder?, Path::new(&source.name).with_extension("mtl").file_name()?.to_str()?)?;
-    let file = StampedFile::new(path);
-    let library = mtl::read(&Source::from_file(&file.path).ok()?);
-    Some((file, library))
-}
-
 /// The files that a `mtllib` names: one whose name has spaces, or else several. None stands for one that is missing.
-fn paths_of(names: &str, folder: Option<&Path>) -> Vec<(String, Option<PathBuf>)> {
-    let find_one = |name: &str| named_by_file(folder, name);
+fn paths_of(names: &str, folder: &Folder) -> Vec<(String, Option<PathBuf>)> {
+    let find_one = |name: &str| folder.find_exported(name);
     if let Some(path) = find_one(names) {
         return vec![(names.into(), Some(path))];
     }

@@ -7,19 +7,17 @@ mod reader;
 mod statement;
 mod textures;
 
-use std::path::Path;
-
 use glam::DVec3;
 
 use super::builder::{Builder, out_of_range};
 use super::mesh::Mesh;
-use super::{Places, Source};
+use super::{Folder, Places, Source};
 use crate::geometry::MAX_EXTENT;
 use crate::scene::{Camera, Scene};
 use crate::util::error::Result;
 
 /// Each face is an object. `folder` is where the MTL files are.
-pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
+pub fn read(source: &Source, folder: &Folder) -> Result<Scene> {
     let mut file = reader::read(source, folder, false)?;
     if let Some(at) = file.first_beyond(MAX_EXTENT) {
         return Err(out_of_range(&Places::Text(source), at));
@@ -30,7 +28,7 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
     Ok(Scene { camera: Camera { up: Some(DVec3::Y), ..Camera::default() }, ..builder.finish()? })
 }
 
-/// Its texture coordinates are read if they are wanted, or if its own materials have textures.
-pub fn read_mesh(source: &Source, folder: Option<&Path>, wants_coordinates: bool) -> Result<Mesh> {
+/// The mesh's texture coordinates are read if they are wanted, or if its own materials have textures.
+pub fn read_mesh(source: &Source, folder: &Folder, wants_coordinates: bool) -> Result<Mesh> {
     Ok(reader::read(source, folder, wants_coordinates)?.into_mesh())
 }

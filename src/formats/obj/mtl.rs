@@ -22,9 +22,9 @@ const OTHER_MAPS: &str = "textures other than colours, cut-outs and glow";
 
 #[derive(Default)]
 pub struct Library {
-    /// By name. Of two with one name, the first counts.
+    /// The materials by name. Of two with one name, the first counts.
     pub materials: HashMap<String, (SceneMaterial, Vec<NamedTexture>)>,
-    /// Where it first asks for each thing that is not drawn, and what that is.
+    /// Where the file first asks for each thing that is not drawn, and what that is.
     pub undrawn: Vec<(String, &'static str)>,
     /// Every picture that it names, drawn or not.
     pub pictures: BTreeSet<String>,
@@ -66,7 +66,7 @@ pub fn read(source: &Source) -> Library {
                     .add(statement.at(), &format!("skipped `{}`, which needs {needs}", statement.keyword));
             }
             Some(Ok(Some(what))) if library.undrawn.iter().all(|known| known.1 != what) => {
-                library.undrawn.push((source.place(statement.at()), what));
+                library.undrawn.push((source.position(statement.at()).to_string(), what));
             }
             Some(Ok(_)) => (),
         }

@@ -1,17 +1,14 @@
 //! Reads a whole OBJ file on every core, and checks what its parts say of each other.
 
-use std::path::Path;
-
 use glam::Vec3;
 use rayon::prelude::*;
 
 use super::chunk::{BAD_NORMAL_INDEX, BAD_TEXTURE_INDEX, Chunk, Numbered, Referred};
 use super::libraries::Wanted;
 use super::statement::{Statement, number, runs_of_statements};
-use crate::formats::lookup::Listings;
 use crate::formats::mesh::Mesh;
 use crate::formats::source::MAX_MAGNITUDE;
-use crate::formats::{Places, Source};
+use crate::formats::{Folder, Places, Source};
 use crate::scene::{MAX_OBJECTS, SceneMaterial};
 use crate::shapes::MeshSource;
 use crate::util::error::{Error, Result};
@@ -57,15 +54,14 @@ impl ObjFile {
 }
 
 /// `folder` is where the MTL files are.
-pub fn read(source: &Source, folder: Option<&Path>, wants_coordinates: bool) -> Result<ObjFile> {
+pub fn read(source: &Source, folder: &Folder, wants_coordinates: bool) -> Result<ObjFile> {
     source.check_count("faces", b'\n', |line| line.split_whitespace().next() == Some("f"))?;
-    let _listings = Listings::keep();
     read_in_chunks(source, folder, wants_coordinates, CHUNK_BYTES)
 }
 
 fn read_in_chunks(
     source: &Source,
-    folder: Option<&Path>,
+    folder: &Folder,
     wants_coordinates: bool,
     chunk_bytes: usize,
 ) -> Result<ObjFile> {
@@ -81,7 +77,7 @@ fn read_in_chunks(
     whole.take_painted_colors(source);
     whole.decode_colors();
     let found = whole.fill_slots().find(source, folder, &mut whole.warnings);
-    // Only now is it known whether they are needed. A file with no textures is spared their cost.
+    // Only now is it known whether texture coordinates are needed. A file with no textures is spared their cost.
     if counts.textures > 0
         && !wants_coordinates
         && found.materials.iter().any(|material| material.maps.is_some())
@@ -96,7 +92,7 @@ fn read_in_chunks(
         mesh: whole.mesh,
         materials: found.materials,
         face_places: whole.face_places,
-        files: found.files,
+        files: folder.take_record(),
     })
 }
 
@@ -233,7 +229,7 @@ fn a_file_reads_the_same_wherever_it_is_divided() {
     for ending in ["", "f 1 2 -999\n", "f 1 2 999\n", "f 1 2 5\n"] {
         let source = Source::new("a.obj", &format!("{text}{ending}"));
         let read = |bytes: usize| {
-            read_in_chunks(&source, None, true, bytes).map_err(|error| error.to_string()).map(
+            read_in_chunks(&source, &Folder::empty(), true, bytes).map_err(|error| error.to_string()).map(
                 |ObjFile { mesh, warnings, face_places, .. }| {
                     (
                         mesh.positions,

@@ -103,7 +103,7 @@ pub fn numbers<'a>(words: impl Iterator<Item = &'a str>, counts: &[usize]) -> Op
     counts.contains(&count).then_some((numbers, count))
 }
 
-/// None also for one that is not finite, or absurdly large.
+/// Reads a number. One that is not finite, or is absurdly large, gives None.
 pub fn number(word: &str) -> Option<f64> {
     word.parse().ok().filter(|number: &f64| number.abs() <= MAX_MAGNITUDE)
 }

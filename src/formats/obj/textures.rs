@@ -1,4 +1,4 @@
-//! The textures that an MTL file names, such as `map_Kd -s 2 2 wood.png`. One that cannot be read costs a warning.
+//! The textures that an MTL file names, such as `map_Kd -s 2 2 wood.png`. A texture that cannot be read costs a warning.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -7,10 +7,9 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3};
 
 use super::statement::{Statement, number};
+use crate::formats::Folder;
 use crate::formats::images::{Channels, SCALED_DOWN, TEXELS_PER_FILE, load_texture};
-use crate::formats::lookup::named_by_file;
 use crate::scene::{Image, Map, Maps, SceneMaterial, Texture, Wrap};
-use crate::util::stamp::StampedFile;
 use crate::util::text::printable;
 
 #[derive(Clone)]
@@ -67,19 +66,19 @@ impl NamedTexture {
 
 /// The pictures of one OBJ file, each read once.
 pub struct Pictures {
+    folder: Folder,
     most_texels: usize,
     read: HashMap<(PathBuf, Channels), Option<Arc<Image>>>,
-    pub files: Vec<StampedFile>,
     pub warnings: Vec<String>,
 }
 
 impl Pictures {
-    pub fn new<'a>(wanted: impl Iterator<Item = &'a NamedTexture>) -> Self {
+    pub fn new<'a>(folder: &Folder, wanted: impl Iterator<Item = &'a NamedTexture>) -> Self {
         let names: std::collections::HashSet<_> = wanted.map(|texture| &texture.name).collect();
         Self {
+            folder: folder.clone(),
             most_texels: TEXELS_PER_FILE / names.len().max(1),
             read: HashMap::new(),
-            files: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -101,7 +100,7 @@ impl Pictures {
 
     fn image(&mut self, named: &NamedTexture) -> Option<Arc<Image>> {
         let channels = if named.map == Map::Coverage { Channels::Cutout } else { Channels::Color };
-        let Some(path) = named_by_file(Path::new(&named.file).parent(), &named.name) else {
+        let Some(path) = self.folder.around(Path::new(&named.file)).find_exported(&named.name) else {
             let (file, name) = (printable(&named.file), printable(&named.name));
             self.warn(format!(
                 "{file}: {}: cannot find `{name}`, so that texture is not drawn",
@@ -111,8 +110,7 @@ impl Pictures {
         };
         let key = (path, channels);
         if !self.read.contains_key(&key) {
-            self.files.push(StampedFile::new(&key.0));
-            let image = load_texture(&key.0, channels)
+            let image = load_texture(&self.folder, &key.0, channels)
                 .map_err(|error| self.warn(format!("{}, so that texture is not drawn", error.first_line())));
             if image.as_ref().is_ok_and(|image| image.levels[0].len() > self.most_texels) {
                 self.warn(format!("{}: {SCALED_DOWN}", printable(&named.file)));

@@ -9,7 +9,7 @@ use crate::csg::{Content, Fill, Placement, VOID};
 use crate::geometry::Transform;
 use crate::util::error::Result;
 
-/// None for void.
+/// A material's id, or None for void.
 pub fn material_id(word: XmlField<'_>) -> Result<Option<u32>> {
     if word.text.eq_ignore_ascii_case("void") { Ok(None) } else { word.id().map(Some) }
 }
@@ -19,7 +19,7 @@ pub fn material_id(word: XmlField<'_>) -> Result<Option<u32>> {
 pub struct Fillings {
     pub universes: HashMap<u32, u32>,
     pub lattices: HashMap<u32, u32>,
-    pub substances: BTreeMap<u32, u32>,
+    pub materials: BTreeMap<u32, u32>,
 }
 
 impl Fillings {
@@ -35,7 +35,7 @@ impl Fillings {
                 .error(format!("cell {cell} has a material; only a `fill` can be translated or rotated"))),
             (Some(material), None, None) => {
                 let index =
-                    |word: XmlField<'_>| Ok(material_id(word)?.map_or(VOID, |id| self.substances[&id]));
+                    |word: XmlField<'_>| Ok(material_id(word)?.map_or(VOID, |id| self.materials[&id]));
                 let list: Vec<u32> = material.words().map(index).collect::<Result<_>>()?;
                 Ok(if let [only] = list[..] { Content::Material(only) } else { Content::Listed(list) })
             }

@@ -1,7 +1,6 @@
 //! `<materials>`, of which only the ids and names matter here.
 
 use std::collections::HashMap;
-use std::path::Path;
 
 use super::tidy;
 use super::xml::{self, Element};
@@ -9,7 +8,7 @@ use crate::formats::Source;
 use crate::util::error::{Error, Result};
 
 pub struct MaterialList {
-    /// By id. None if the file could not be read.
+    /// The names by id, or None if the file could not be read.
     names: Option<HashMap<u32, Option<String>>>,
     /// What OpenMC would refuse in them.
     pub flaws: Vec<String>,
@@ -29,8 +28,7 @@ impl MaterialList {
         Self { names: Some(names), flaws }
     }
 
-    pub fn in_file(path: &Path) -> Result<Self> {
-        let source = Source::from_file(path)?;
+    pub fn read(source: Source) -> Result<Self> {
         let plain = tidy::tidied(&source)?;
         Ok(Self::new(Element { source: &source, node: xml::parse(&source, &plain)?.root_element() }))
     }

@@ -12,21 +12,23 @@ mod tidy;
 mod xml;
 
 use std::collections::{BTreeSet, HashMap};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::lookup::beside;
 use super::warnings::Warnings;
-use super::{Places, Source};
+use super::{Folder, Places, Source};
 use crate::csg::{Cell, Csg, Model, ModelMaterial, SurfaceLabel, Universe};
 use crate::scene::{MAX_OBJECTS, Provenance, Scene};
 use crate::util::error::{Error, Result};
-use crate::util::stamp::StampedFile;
 use crate::util::text::{printable, suggestion};
 use content::{Fillings, material_id};
 use materials::MaterialList;
 use region::Surfaces;
 use surface::Partition;
 use xml::{Element, XmlField};
+
+/// The files that OpenMC reads in a model's folder.
+const FILES: [&str; 6] =
+    ["model.xml", "geometry.xml", "materials.xml", "settings.xml", "tallies.xml", "plots.xml"];
 
 /// The elements of a geometry, with the fields that OpenMC knows for each.
 const ELEMENTS: [(&str, &[&str]); 4] = [
@@ -55,17 +57,17 @@ const ELEMENTS: [(&str, &[&str]); 4] = [
 ];
 
 /// The file that OpenMC would read in a folder.
-pub fn model_in(folder: &Path) -> Result<PathBuf> {
-    beside(folder, "model.xml").or_else(|| beside(folder, "geometry.xml")).ok_or_else(|| {
+pub fn model_in(folder: &Folder) -> Result<PathBuf> {
+    folder.find("model.xml").or_else(|| folder.find("geometry.xml")).ok_or_else(|| {
         Error::Input(format!(
             "{}: this folder holds no model.xml or geometry.xml",
-            printable(&folder.to_string_lossy())
+            printable(&folder.path.to_string_lossy())
         ))
     })
 }
 
 /// `folder` is where a `materials.xml` may be.
-pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
+pub fn read(source: &Source, folder: &Folder) -> Result<Scene> {
     source.check_count("cells", b'<', |tag| tag.split([' ', '\t', '\n', '>']).next() == Some("cell"))?;
     let plain = tidy::tidied(source)?;
     let document = xml::parse(source, &plain)?;
@@ -82,12 +84,14 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
     };
     let mut warnings = Warnings::default();
     check_names(geometry, &mut warnings)?;
-    let (mut model, unused) = read_model(geometry, &mut warnings)?;
+    let mut model = Model::default();
+    let surfaces = read_surfaces(geometry, &mut model, &mut warnings)?;
+    let unused = read_cells(geometry, &surfaces, &mut model, &mut warnings)?;
 
     let mut warnings = warnings.lines(&Places::Text(source));
-    let materials_file = folder.and_then(|folder| beside(folder, "materials.xml")).map(StampedFile::new);
-    let in_file = |file: &StampedFile| {
-        MaterialList::in_file(&file.path).unwrap_or_else(|error| {
+    let materials_file = folder.find("materials.xml");
+    let in_file = |path: &PathBuf| {
+        folder.text(path).and_then(MaterialList::read).unwrap_or_else(|error| {
             warnings.push(format!("{}; the materials have no names", error.first_line()));
             MaterialList::unreadable(&error)
         })
@@ -97,10 +101,10 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
         .next()
         .map(MaterialList::new)
         .or_else(|| materials_file.as_ref().map(in_file));
-    for substance in &mut model.materials {
-        substance.name = materials.as_ref().and_then(|materials| materials.name(substance.id));
+    for material in &mut model.materials {
+        material.name = materials.as_ref().and_then(|materials| materials.name(material.id));
     }
-    model.refusals = refusals::refusals(geometry, &model, &unused, materials.as_ref());
+    model.refusals = refusals::refusals(geometry, &model, &unused, &surfaces.planes, materials.as_ref());
     // A geometry that comes with no materials may be a part of a model.
     if let Some((remark, is_certain)) = refusals::buried_mirrors(&model) {
         (if is_certain { &mut model.refusals } else { &mut model.doubts }).push(remark);
@@ -108,8 +112,8 @@ pub fn read(source: &Source, folder: Option<&Path>) -> Result<Scene> {
     let unbounded = refusals::missing_boundary(&model);
     let list = if materials.is_some() { &mut model.refusals } else { &mut model.doubts };
     list.extend(unbounded);
-    let provenance =
-        Provenance { warnings, other_files: materials_file.into_iter().collect(), ..Provenance::default() };
+    FILES.iter().filter_map(|name| folder.find(name)).for_each(|path| folder.protect(&path));
+    let provenance = Provenance { warnings, other_files: folder.take_record(), ..Provenance::default() };
     Ok(Scene { provenance: provenance.into(), ..Scene::of_model(model) })
 }
 
@@ -147,7 +151,7 @@ fn with_ids<'a>(elements: impl Iterator<Item = Element<'a>>, kind: &str) -> Resu
         match places.insert(id, element.at()) {
             Some(first) => Err(field.error(format!(
                 "{kind} {id} is defined twice; the first is at {}",
-                element.source.place(first)
+                element.source.position(first)
             ))),
             None => Ok((id, element)),
         }
@@ -167,6 +171,10 @@ fn read_surfaces(geometry: Element<'_>, model: &mut Model, warnings: &mut Warnin
         }
         let positive = match surface::read(element, id)? {
             Partition::Divides(implicit, equation) => {
+                if implicit.is_flat() {
+                    let normal = implicit.linear.normalize();
+                    surfaces.planes.insert(id, normal.extend(normal.dot(implicit.anchor)));
+                }
                 let surface = model.add_surface(
                     implicit,
                     SurfaceLabel { id, is_boundary: boundary.is_some(), is_reversed: false },
@@ -187,17 +195,20 @@ fn read_surfaces(geometry: Element<'_>, model: &mut Model, warnings: &mut Warnin
     Ok(surfaces)
 }
 
-/// With the universes besides the root that nothing uses.
-fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<(Model, Vec<u32>)> {
-    let (mut model, mut fillings) = (Model::default(), Fillings::default());
-    let surfaces = read_surfaces(geometry, &mut model, warnings)?;
-
+/// Reads the cells and the lattices. Returns the universes besides the root that nothing uses.
+fn read_cells(
+    geometry: Element<'_>,
+    surfaces: &Surfaces,
+    model: &mut Model,
+    warnings: &mut Warnings,
+) -> Result<Vec<u32>> {
+    let mut fillings = Fillings::default();
     let cells = with_ids(geometry.named("cell"), "cell")?;
     if cells.is_empty() || cells.len() > MAX_OBJECTS as usize {
         return Err(geometry
             .error(format!("a geometry needs from 1 to {MAX_OBJECTS} cells, and this has {}", cells.len())));
     }
-    let (mut substances, mut universes) = (BTreeSet::new(), Vec::new());
+    let (mut materials, mut universes) = (BTreeSet::new(), Vec::new());
     for (&(_, element), index) in cells.iter().zip(0..) {
         let id = element.get("universe").map_or(Ok(0), XmlField::id)?;
         let universe = *fillings.universes.entry(id).or_insert_with(|| {
@@ -207,11 +218,11 @@ fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<(Model, 
         model.universes[universe as usize].cells.push(index);
         universes.push(universe);
         for word in element.get("material").into_iter().flat_map(XmlField::words) {
-            substances.extend(material_id(word)?);
+            materials.extend(material_id(word)?);
         }
     }
-    model.materials = substances.iter().map(|&id| ModelMaterial { id, name: None }).collect();
-    fillings.substances = substances.into_iter().zip(0..).collect();
+    model.materials = materials.iter().map(|&id| ModelMaterial { id, name: None }).collect();
+    fillings.materials = materials.into_iter().zip(0..).collect();
 
     for (id, element) in with_ids(
         geometry.children().filter(|child| matches!(child.name(), "lattice" | "hex_lattice")),
@@ -254,5 +265,5 @@ fn read_model(geometry: Element<'_>, warnings: &mut Warnings) -> Result<(Model, 
             "nothing uses this cell's universe; took universe 0 as the root",
         );
     }
-    Ok((model, unused))
+    Ok(unused)
 }

@@ -7,9 +7,8 @@ use glam::{DVec2, DVec3};
 
 use super::tidy;
 use super::xml::{self, Element, XmlField};
-use crate::formats::Source;
-use crate::formats::lookup::beside;
-use crate::scene::{ChosenColor, ColorBy, Hidden, Scene, SliceFrame};
+use crate::formats::{Folder, Source};
+use crate::scene::{ChosenColor, ColorBy, Hidden, Provenance, Scene, SliceFrame};
 use crate::util::error::{Error, Result};
 use crate::util::text::{printable, suggestion};
 
@@ -23,9 +22,9 @@ pub struct SlicePlot {
     pub color_by: ColorBy,
     pub colors: Vec<ChosenColor>,
     pub background: [u8; 3],
-    /// It matters only by cell.
+    /// The level matters only when the plot colours by cell.
     pub level: Option<u32>,
-    /// None if overlaps are not shown.
+    /// The colour of overlaps, or None if they are not shown.
     pub overlap_color: Option<[u8; 3]>,
     pub has_mesh_lines: bool,
 }
@@ -38,28 +37,32 @@ pub struct Plots {
 }
 
 impl Plots {
-    /// Those in the model's own file, or else in a `plots.xml` beside it.
+    /// The plots in the model's own file, or else in a `plots.xml` beside it.
     pub fn of(scene: &Scene) -> Result<Self> {
         // The working folder may have changed since the model was read.
-        let file = scene.provenance.file.as_ref().and(scene.provenance.absolute_file.as_ref());
+        let Provenance { files, file, absolute_file, .. } = &*scene.provenance;
+        let file = file.as_ref().map(|file| absolute_file.as_ref().unwrap_or(file));
         let (Some(model), Some(file)) = (&scene.model, file) else {
             return Err(Error::Input("only an OpenMC model that is read from a file has plots".into()));
         };
         let ids = [
             model.cells.iter().map(|cell| cell.id).collect(),
-            model.materials.iter().map(|substance| substance.id).collect(),
+            model.materials.iter().map(|material| material.id).collect(),
         ];
-        let own = Self { source: Source::from_file(file)?, path: file.into(), ids };
+        let own = Self { source: Source::read(files, file)?, path: file.into(), ids };
         if own.with_plots(|plots| Ok(!plots.is_empty()))? {
             return Ok(own);
         }
-        let path = own.path.parent().and_then(|folder| beside(folder, "plots.xml")).ok_or_else(|| {
-            Error::Input(format!(
-                "{}: this model has no <plots>, and no plots.xml is beside it",
-                printable(&own.path.to_string_lossy())
-            ))
-        })?;
-        Ok(Self { source: Source::from_file(&path)?, path, ..own })
+        let path =
+            own.path.parent().and_then(|folder| Folder::new(files, folder).find("plots.xml")).ok_or_else(
+                || {
+                    Error::Input(format!(
+                        "{}: this model has no <plots>, and no plots.xml is beside it",
+                        printable(&own.path.to_string_lossy())
+                    ))
+                },
+            )?;
+        Ok(Self { source: Source::read(files, &path)?, path, ..own })
     }
 
     fn with_plots<T>(&self, read: impl FnOnce(Vec<Element<'_>>) -> Result<T>) -> Result<T> {
@@ -69,7 +72,7 @@ impl Plots {
         read(root.named("plots").next().unwrap_or(root).named("plot").collect())
     }
 
-    /// Those of all the plots that colour in this way. Where they differ, the earlier plot's come later, and so win.
+    /// The colours of all the plots that colour in this way. Where they differ, the earlier plot's come later, and so win.
     pub fn colors(&self, color_by: ColorBy) -> Result<Vec<ChosenColor>> {
         self.with_plots(|plots| {
             let mut colors = Vec::new();
@@ -95,7 +98,7 @@ impl Plots {
         plot.named("color").filter_map(|color| read(color).transpose()).collect()
     }
 
-    /// By its id, its name or its file's name.
+    /// Finds a plot by its id, its name or its file's name.
     pub fn slice(&self, wanted: &str) -> Result<SlicePlot> {
         self.with_plots(|plots| {
             let word = |plot: &Element<'_>, field| {

@@ -1,6 +1,6 @@
 //! What OpenMC 0.16 refuses to simulate, though the geometry can be drawn. `check` reports it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use glam::{DVec3, DVec4};
 
@@ -13,6 +13,7 @@ pub fn refusals(
     geometry: Element<'_>,
     model: &Model,
     unused: &[u32],
+    planes: &HashMap<u32, DVec4>,
     materials: Option<&MaterialList>,
 ) -> Vec<Remark> {
     let mut found = materials.map_or(Vec::new(), |materials| undefined_materials(model, materials));
@@ -59,12 +60,11 @@ pub fn refusals(
             Some([id.min(partner), id.max(partner)])
         });
     for pair in BTreeSet::from_iter(named_pairs.chain(<[u32; 2]>::try_from(&unpaired[..]))) {
-        if let [Some(first), Some(second)] = pair.map(|id| plane_of(*surfaces.get(&id)?))
+        if let [Some(first), Some(second)] = pair.map(|id| planes.get(&id).copied())
             && !can_be_periodic(first, second)
         {
-            let planes = model.surface_list(&pair);
-            let message =
-                format!("periodic {planes} are not parallel, and do not meet in the x, y or z axis");
+            let names = model.surface_list(&pair);
+            let message = format!("periodic {names} are not parallel, and do not meet in the x, y or z axis");
             refuse(&[], pair.to_vec(), message);
         }
     }
@@ -76,19 +76,6 @@ pub fn refusals(
         refuse(&[], unpaired, message);
     }
     found
-}
-
-/// The unit normal n and the D of a plane n·x = D.
-fn plane_of(element: Element<'_>) -> Option<DVec4> {
-    let numbers = Vec::from_iter(element.get("coeffs")?.words().map_while(|word| word.unbounded().ok()));
-    let plane = match (element.get("type")?.text.to_lowercase().as_str(), &numbers[..]) {
-        ("x-plane", &[offset]) => DVec3::X.extend(offset),
-        ("y-plane", &[offset]) => DVec3::Y.extend(offset),
-        ("z-plane", &[offset]) => DVec3::Z.extend(offset),
-        ("plane", &[a, b, c, offset]) => DVec4::new(a, b, c, offset),
-        _ => return None,
-    };
-    Some(plane / plane.truncate().length())
 }
 
 /// OpenMC takes one plane to the other by a translation, or by a rotation about an axis of the coordinates.
@@ -131,7 +118,7 @@ pub fn missing_boundary(model: &Model) -> Option<Remark> {
 fn undefined_materials(model: &Model, materials: &MaterialList) -> Vec<Remark> {
     let mut users: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
     for (cell, index) in model.cells.iter().zip(0..) {
-        let ids = cell.materials().iter().filter_map(|&substance| Some(model.material(substance)?.id));
+        let ids = cell.materials().iter().filter_map(|&material| Some(model.material(material)?.id));
         for id in ids.filter(|&id| materials.lacks(id)) {
             let cells = users.entry(id).or_default();
             cells.extend((cells.last() != Some(&index)).then_some(index));
@@ -144,7 +131,7 @@ fn undefined_materials(model: &Model, materials: &MaterialList) -> Vec<Remark> {
     users.into_iter().map(remark).collect()
 }
 
-/// For a cell's `temperature` or `density`.
+/// What is wrong with a cell's `temperature` or `density`.
 fn state_flaw(element: Element<'_>, name: &'static str, model: &Model, cell: u32) -> Option<String> {
     let values = Vec::from_iter(element.get(name)?.words().map_while(|word| word.unbounded().ok()));
     let cell = &model.cells[cell as usize];

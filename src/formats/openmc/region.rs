@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::xml::XmlField;
 use crate::csg::Csg;
-use crate::formats::equation::Mistake;
+use crate::formats::equation::ParseError;
 use crate::formats::logic::{self, Token};
 use crate::formats::warnings::Warnings;
 use crate::util::error::Result;
@@ -17,10 +17,12 @@ const MISREAD: &str = "read this region as OpenMC 0.16 does, which is against th
 #[derive(Default)]
 pub struct Surfaces {
     pub positive_sides: HashMap<u32, Csg>,
+    /// The unit normal n and the D of each plane n·x = D, by its id.
+    pub planes: HashMap<u32, glam::DVec4>,
 }
 
 impl Surfaces {
-    /// As OpenMC reads it. If the rules of precedence say otherwise, this comes with the part of space where the two differ.
+    /// Reads a region as OpenMC does. If the rules of precedence say otherwise, it also returns the part of space where the two differ.
     pub fn region(
         &self,
         field: XmlField<'_>,
@@ -32,7 +34,7 @@ impl Surfaces {
             return Ok((Csg::EVERYTHING, None));
         }
         let meant = logic::parse(tokens.clone(), field.text.len(), true)
-            .map_err(|Mistake { at, cause }| field.error_at(at, cause))?;
+            .map_err(|ParseError { at, cause }| field.error_at(at, cause))?;
         let read = Csg::union(terms_as_in_openmc(&mut tokens.into_iter().map(|token| token.1), false));
         if read == meant {
             return Ok((read, None));

@@ -30,13 +30,13 @@ const TYPES: [&str; 15] = [
 const BOUNDARIES: [&str; 6] = ["transmission", "transmit", "vacuum", "reflective", "periodic", "white"];
 
 pub enum Partition {
-    /// With its equation, if it was written as a general quadric.
+    /// The surface has two sides. It keeps its equation if it was written as a general quadric.
     Divides(Implicit, Option<Box<Equation>>),
-    /// Its function never changes sign.
+    /// The surface's function never changes sign.
     Everywhere { is_positive: bool },
 }
 
-/// None where particles pass through.
+/// The boundary condition, or None where particles pass through.
 pub fn boundary(element: Element<'_>) -> Result<Option<&'static str>> {
     let Some(field) = element.get("boundary").filter(|field| !field.text.is_empty()) else {
         return Ok(None);

@@ -1,6 +1,6 @@
 //! Makes well-formed XML of what OpenMC's lenient parser takes, with every byte still in its place.
 //!
-//! That parser lets comments hold `--`, lets them and blank lines precede the declaration, passes over text
+//! OpenMC's parser lets comments hold `--`, lets them and blank lines precede the declaration, passes over text
 //! after the root, and takes a bare `&` or `<`, or a control character, in a value as itself.
 
 use std::collections::HashSet;
@@ -8,13 +8,13 @@ use std::collections::HashSet;
 use crate::formats::Source;
 use crate::util::error::Result;
 
-/// A model needs five. The parser's recursion must stay inside a thread's stack.
+/// Elements nest at most this deep, and a model needs five levels. The parser's recursion must stay inside a thread's stack.
 const MAX_NESTING: usize = 64;
 
 /// Stands in for a byte that XML forbids in a value. XML allows this one, and no number or keyword has it.
 const MASK: char = '\x7f';
 
-/// No reference to a character or an entity is longer.
+/// No reference to a character or an entity has more bytes than this.
 const MAX_REFERENCE: usize = 256;
 
 pub fn tidied(source: &Source) -> Result<String> {
@@ -78,7 +78,7 @@ fn markup_start(text: &str) -> usize {
 struct Tidier<'a> {
     source: &'a Source,
     tidy: String,
-    /// The names of those that the file declares.
+    /// The names of the entities that the file declares.
     entities: HashSet<&'a str>,
 }
 
@@ -124,7 +124,7 @@ impl<'a> Tidier<'a> {
         Ok(())
     }
 
-    /// For an attribute's value, or the text between tags.
+    /// Copies an attribute's value, or the text between tags.
     fn copy_value(&mut self, length: usize) {
         let is_suspect = |letter: char| matches!(letter, '&' | '<' | '\0'..='\x08' | '\x0b'..='\x1f');
         let (start, value) = (self.tidy.len(), &self.rest()[..length]);

@@ -156,7 +156,7 @@ impl<'a> XmlField<'a> {
         self.source.checked_number(self.at, self.text.parse().map_err(|_| self.needs("a number"))?)
     }
 
-    /// For a number that may stand for "endless", and so be of any size.
+    /// Reads a number that may stand for "endless", and so be of any size.
     pub fn unbounded(self) -> Result<f64> {
         self.text.parse().ok().filter(|number: &f64| !number.is_nan()).ok_or_else(|| self.needs("a number"))
     }
@@ -173,7 +173,7 @@ impl<'a> XmlField<'a> {
         Some(self.length()?).filter(|&pitch| pitch >= 1e-30).ok_or_else(|| self.needs("a number above 0"))
     }
 
-    /// Its words, of which there must be one of the given `counts`.
+    /// Reads the field's words, of which there must be one of the given `counts`.
     pub fn list<T>(self, counts: &[usize], read: impl Fn(Self) -> Result<T>) -> Result<Vec<T>> {
         let items: Vec<T> = self.words().take(64).map(read).collect::<Result<_>>()?;
         if counts.contains(&items.len()) {

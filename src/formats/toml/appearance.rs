@@ -96,7 +96,7 @@ pub const MATERIAL_KEYS: [&str; 15] = [
     "repeat",
 ];
 
-/// Without its textures, which need files.
+/// Reads a material without its textures, which need files.
 pub fn read_material(table: &Table<'_>) -> Result<SceneMaterial> {
     table.allow(&MATERIAL_KEYS)?;
     let default = SceneMaterial::DEFAULT;

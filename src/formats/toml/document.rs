@@ -10,7 +10,7 @@ use super::write::{
     camera_entries, changed_settings, chosen_color, definition_entries, formula_entries, vector, write_anew,
 };
 use super::{KnownFiles, VERSION};
-use crate::formats::{Document, Origin, Source, typed};
+use crate::formats::{Document, Folder, Origin, Source, typed};
 use crate::scene::{Assignment, Camera, Definition, Formula, Scene, Settings};
 use crate::util::error::{Error, Result};
 use crate::util::number;
@@ -33,7 +33,7 @@ pub enum Change {
 
 /// How the scene was being looked at when it was saved.
 pub struct Viewing {
-    /// None leaves the scene's own.
+    /// The camera to save, or None to keep the scene's own.
     pub camera: Option<Camera>,
     pub settings: Settings,
     /// Linear colours for materials that the text names.
@@ -77,8 +77,8 @@ impl TomlDocument {
     }
 
     /// `folder` is where the files that it names are.
-    pub fn read(&self, folder: &Path, files: &mut KnownFiles) -> Result<Scene> {
-        super::read(&Source::new("<edited scene>", &self.0.to_string()), Some(folder), &[], files)
+    pub fn read(&self, folder: &Folder, files: &mut KnownFiles) -> Result<Scene> {
+        super::read(&Source::new("<edited scene>", &self.0.to_string()), folder, &[], files)
     }
 
     /// How many materials it names.
@@ -91,7 +91,7 @@ impl TomlDocument {
         self.move_files(document.origin.folder(), folder).ok_or_else(uneditable)?;
         self.take_viewing(viewing, &document.scene.settings).ok_or_else(uneditable)?;
         // A file that would not open again is worse than none.
-        self.read(folder, &mut document.files.clone())
+        self.read(&Folder::new(&document.scene.provenance.files, folder), &mut document.files.clone())
             .map_err(|error| Error::Output(format!("the scene cannot be saved as TOML: {error}")))?;
         Ok(self.0.to_string())
     }
@@ -236,7 +236,7 @@ fn define(table: &mut dyn TableLike, definition: &Definition) -> Option<()> {
     replace_keys(table, is_outdated, entries)
 }
 
-/// Without the comments beside its keys, and with the tables within it inline, so that it can stand anywhere.
+/// Copies a table without the comments beside its keys, and with the tables within it inline, so that it can stand anywhere.
 fn bare_copy(table: &dyn TableLike) -> Table {
     let mut copy = Table::new();
     for (key, mut value) in

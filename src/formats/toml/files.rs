@@ -1,17 +1,17 @@
 //! The files that a scene names: meshes, textures and a panorama. Each is read once, however often it is named.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::collections::hash_map::Entry;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
 use super::appearance::read_material;
 use super::value::{Table, Value};
-use crate::formats::Mesh;
 use crate::formats::builder::{Builder, MAX_BRIGHTNESS};
 use crate::formats::images::{Channels, load_panorama, load_texture};
-use crate::formats::lookup::beside;
+use crate::formats::{Folder, Mesh};
 use crate::geometry::Transform;
 use crate::scene::{Image, Map, Maps, Panorama, RadianceMap, SceneMaterial, Texture};
 use crate::util::error::Result;
@@ -23,31 +23,31 @@ pub const MESH: &str = "mesh";
 /// A pattern has this many cells each way, unless it says otherwise.
 const PATTERN_REPEAT: f64 = 8.0;
 
-/// And its second colour is this share of the first.
+/// A pattern's second colour is this share of the first.
 const PATTERN_SHADE: f64 = 0.2;
 
 /// What has been read, by its file's canonical path.
 #[derive(Clone, Debug, Default)]
 pub struct KnownFiles {
     meshes: HashMap<PathBuf, Mesh>,
-    images: HashMap<(PathBuf, Channels), (StampedFile, Arc<Image>)>,
-    panoramas: HashMap<PathBuf, (StampedFile, Arc<RadianceMap>)>,
+    images: HashMap<(PathBuf, Channels), Arc<Image>>,
+    panoramas: HashMap<PathBuf, Arc<RadianceMap>>,
 }
 
-pub struct Files<'a> {
-    pub folder: Option<&'a Path>,
+pub struct NamedFiles<'a> {
+    pub folder: &'a Folder,
     pub known: &'a mut KnownFiles,
 }
 
-impl Files<'_> {
+impl NamedFiles<'_> {
     /// The path as it is named, and the canonical one, by which two names of one file give one thing.
     fn find(&self, value: Value<'_>) -> Result<(PathBuf, PathBuf)> {
-        let (name, folder) = (value.string()?, self.folder.unwrap_or(Path::new("")));
-        let missing =
-            || value.error(format!("there is no file {}", printable(&folder.join(name).to_string_lossy())));
-        let path =
-            beside(folder, name).or_else(|| beside(folder, &name.replace('\\', "/"))).ok_or_else(missing)?;
-        Ok((path.clone(), path.canonicalize().unwrap_or(path)))
+        let (name, folder) = (value.string()?, self.folder);
+        let missing = || {
+            value.error(format!("there is no file {}", printable(&folder.path.join(name).to_string_lossy())))
+        };
+        let path = folder.find(name).or_else(|| folder.find(&name.replace('\\', "/"))).ok_or_else(missing)?;
+        Ok((path.clone(), folder.files.canonical(&path)))
     }
 
     /// The mesh keeps its own materials, unless the table names one.
@@ -60,12 +60,12 @@ impl Files<'_> {
         let ((path, key), is_textured) =
             (table.required("file", |value| self.find(value))?, builder.is_textured());
         if self.known.meshes.get(&key).is_none_or(|known| is_textured && known.lacks_coordinates) {
-            self.known.meshes.insert(key.clone(), Mesh::from_file(&path, is_textured)?);
+            self.known.meshes.insert(key.clone(), Mesh::from_file(self.folder, &path, is_textured)?);
         }
         let mesh = &self.known.meshes[&key];
         // The mesh's own file is its last, under the name that came first.
-        if let Some(own) = mesh.files.last().filter(|own| own.path != path) {
-            builder.add_file(own.named(path));
+        if mesh.files.last().is_some_and(|own| own.path != path) {
+            builder.add_file(StampedFile::new(&self.folder.files, &path));
         }
         builder.add_mesh(mesh, transform, table.get("material").is_none())
     }
@@ -77,18 +77,14 @@ impl Files<'_> {
         builder: &mut Builder<'_>,
     ) -> Result<Arc<Image>> {
         let (path, key) = self.find(value)?;
-        let key = (key, channels);
-        if !self.known.images.contains_key(&key) {
-            self.known
-                .images
-                .insert(key.clone(), (StampedFile::new(&path), Arc::new(load_texture(&path, channels)?)));
-        }
-        let (file, image) = self.known.images[&key].clone();
-        builder.add_file(file.named(path));
-        Ok(image)
+        builder.add_file(StampedFile::new(&self.folder.files, &path));
+        Ok(match self.known.images.entry((key, channels)) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(new) => new.insert(load_texture(self.folder, &path, channels)?.into()).clone(),
+        })
     }
 
-    /// With its textures and its pattern.
+    /// Reads a material with its textures and its pattern.
     pub fn material(&mut self, table: &Table<'_>, builder: &mut Builder<'_>) -> Result<SceneMaterial> {
         let (material, mut maps) = (read_material(table)?, Maps::default());
         let factor = |value: Value<'_>| value.within(-MAX_BRIGHTNESS, MAX_BRIGHTNESS);
@@ -124,7 +120,7 @@ impl Files<'_> {
         }
     }
 
-    /// That of the table `[environment]`, if it has one.
+    /// The panorama of the table `[environment]`, if it has one.
     pub fn panorama(&mut self, table: &Table<'_>, builder: &mut Builder<'_>) -> Result<Option<Panorama>> {
         let Some(value) = table.get("panorama") else {
             let stray = table.get("intensity").or(table.get("rotate"));
@@ -133,13 +129,11 @@ impl Files<'_> {
             });
         };
         let (path, key) = self.find(value)?;
-        if !self.known.panoramas.contains_key(&key) {
-            self.known
-                .panoramas
-                .insert(key.clone(), (StampedFile::new(&path), Arc::new(load_panorama(&path)?)));
-        }
-        let (file, map) = self.known.panoramas[&key].clone();
-        builder.add_file(file.named(path));
+        builder.add_file(StampedFile::new(&self.folder.files, &path));
+        let map = match self.known.panoramas.entry(key) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(new) => new.insert(load_panorama(self.folder, &path)?.into()).clone(),
+        };
         let degrees = table.optional("rotate", Value::number)?.unwrap_or(0.0);
         Ok(Some(Panorama { map, intensity: table.amount("intensity", 1.0, MAX_BRIGHTNESS)?, degrees }))
     }

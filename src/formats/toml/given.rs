@@ -25,7 +25,7 @@ impl<'a> Given<'a> {
         numbers.as_ref().map_or(Self::Absent, |numbers| Self::Numbers(numbers))
     }
 
-    /// None if it is no list.
+    /// Reads each item of a list. Any other value gives None.
     pub fn map_items<T, C: FromIterator<T>>(self, read: impl FnMut(Self) -> T) -> Option<C> {
         match self {
             Self::Numbers(numbers) => Some(numbers.iter().copied().map(Self::Number).map(read).collect()),

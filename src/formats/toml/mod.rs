@@ -12,38 +12,35 @@ pub mod value;
 mod write;
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use toml::de::{DeTable, DeValue};
 
 use super::builder::Builder;
-use super::lookup::Listings;
-use super::{Places, Source};
+use super::{Folder, Places, Source};
 use crate::scene::{Assignment, Environment, Scene, SceneMaterial, Settings};
 use crate::util::error::Result;
 use appearance::{read_camera, read_environment, read_light, read_settings};
-use files::Files;
 pub use files::KnownFiles;
+use files::NamedFiles;
 use value::{Table, Value};
 
 /// The newest version of the format. A file that states none is version 1.
 const VERSION: u32 = 1;
 
-/// `folder` is where the files that it names are. Those in `known` are not read again, and the others join them.
+/// `folder` is where the files that it names are. The files in `known` are not read again, and the others join them.
 pub fn read(
     source: &Source,
-    folder: Option<&Path>,
+    folder: &Folder,
     assignments: &[Assignment],
     known: &mut KnownFiles,
 ) -> Result<Scene> {
     source.check_count("objects", b'=', |before| before.trim_end().ends_with("type"))?;
-    let _listings = Listings::keep();
     let document = DeTable::parse(&source.text).map_err(|error| {
         source.error(error.span().map_or(0, |span| span.start), plain_words(error.message()))
     })?;
     let document = toml::Spanned::new(0..0, DeValue::Table(document.into_inner()));
     let root = Value::new(source, "the scene", &document).table()?;
-    // The version comes first: a newer file's unknown keys are no mistake of its author's.
+    // The version comes first: a newer file's unknown keys are no error of its author's.
     if let Some(version) = root.get("version")
         && version.whole(1, u32::MAX)? > VERSION
     {
@@ -68,7 +65,7 @@ pub fn read(
         root.optional("parameters", |value| parameters::read(&value.table()?))?.unwrap_or_default();
     parameters::assign(&mut parameters, assignments, &source.name)?;
     builder.set_parameters(parameters);
-    let mut files = Files { folder, known };
+    let mut files = NamedFiles { folder, known };
     let panorama =
         root.optional("environment", |value| files.panorama(&value.table()?, &mut builder))?.flatten();
     let mut materials = BTreeMap::new();

@@ -3,7 +3,7 @@
 use glam::{DMat4, DVec3};
 
 use super::appearance::MATERIAL_KEYS;
-use super::files::{Files, MESH};
+use super::files::{MESH, NamedFiles};
 use super::value::{Table, Value};
 use crate::formats::builder::Builder;
 use crate::formats::{equation, inequality};
@@ -31,14 +31,14 @@ const TYPES: [(&str, &[&str], Reader); 12] = [
     ("plane", &["point", "normal"], read_plane),
     ("box", &["min", "max"], read_box),
     ("solid", &["region"], read_solid),
-    // Its reader needs more than the others do.
+    // A mesh is read apart from the other types, since it needs the scene's files.
     (MESH, &["file"], |_, _, _| Ok(())),
 ];
 
 /// Entries of Q that differ from their mirror image by more than this share are likely a slip.
 const SYMMETRY_TOLERANCE: f64 = 1e-9;
 
-pub fn read(table: &Table<'_>, files: &mut Files<'_>, builder: &mut Builder<'_>) -> Result<()> {
+pub fn read(table: &Table<'_>, files: &mut NamedFiles<'_>, builder: &mut Builder<'_>) -> Result<()> {
     if table.get("type").is_none() {
         // Perhaps it is there, misspelt.
         let keys: Vec<_> = TYPES.iter().flat_map(|kind| kind.1).chain(&COMMON_KEYS).copied().collect();
@@ -168,7 +168,7 @@ pub fn read_quadric(table: &Table<'_>, transform: &Transform, builder: &mut Buil
         ("equation", value) => {
             let text = value.string()?;
             let reduced = equation::parse(text, builder.parameters())
-                .map_err(|mistake| value.error_in_string(mistake.at, mistake.cause))?;
+                .map_err(|error| value.error_in_string(error.at, error.cause))?;
             (reduced, Formula::Equation(text.into()))
         }
         (_, value) => read_matrix(value, builder)?,
@@ -190,7 +190,7 @@ pub fn read_solid(table: &Table<'_>, transform: &Transform, builder: &mut Builde
     let (region, surfaces) = table.required("region", |value| {
         define(table, Formula::Region(value.string()?.into()), Bounds::ALL, builder)?;
         inequality::parse(value.string()?, builder.parameters(), transform)
-            .map_err(|mistake| value.error_in_string(mistake.at, mistake.cause))
+            .map_err(|error| value.error_in_string(error.at, error.cause))
     })?;
     builder.add_solid(region, surfaces)
 }

@@ -8,7 +8,7 @@ use crate::util::text::{printable, suggestion};
 /// Each name in an equation is looked up among them all.
 const MAX_PARAMETERS: usize = 1024;
 
-/// In the order of the file.
+/// Reads the parameters in the order of the file.
 pub fn read(table: &Table<'_>) -> Result<Vec<Parameter>> {
     let mut entries: Vec<_> = table.entries().collect();
     entries.sort_by_key(|(_, value)| value.at());

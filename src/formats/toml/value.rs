@@ -128,7 +128,7 @@ impl<'a> Value<'a> {
         Err(self.error(format!("unknown {kind} `{}`; {}", printable(name), suggestion(name, known))))
     }
 
-    /// The same, for the values of a flag.
+    /// Reads one of the words that a flag takes as its value.
     pub fn choice<T: clap::ValueEnum>(self) -> Result<T> {
         let names = Vec::from_iter(T::value_variants().iter().map(flag_value));
         let name = self.one_of(self.key, names.iter().map(String::as_str))?;
@@ -218,7 +218,7 @@ impl<'a> Value<'a> {
         if self.is_number() { read(self).map(DVec3::splat) } else { self.vector_of(read) }
     }
 
-    /// At unit length.
+    /// Reads a vector, and normalises it.
     pub fn direction(self) -> Result<DVec3> {
         unit_vector(self.vector()?).ok_or_else(|| self.needs("a direction, and [0, 0, 0] is none"))
     }
@@ -266,7 +266,7 @@ impl<'a> Table<'a> {
         self.allow_with(keys, |_| None)
     }
 
-    /// The same. `remedy` may know where such a key does belong.
+    /// Refuses any key but `keys`. `remedy` may know where a refused key does belong.
     pub fn allow_with(&self, keys: &[&str], remedy: impl Fn(&str) -> Option<String>) -> Result<()> {
         let unknown = self.written_entries().filter(|(_, key, _)| !keys.contains(key.get_ref()));
         let Some((source, key, _)) = unknown.min_by_key(|(_, key, _)| key.span().start) else {

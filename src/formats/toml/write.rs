@@ -35,7 +35,7 @@ pub fn formula_entries(formula: &Formula) -> Entries {
     vec![("type", Value::from(kind).to_string()), (key, Value::from(text).to_string())]
 }
 
-/// For a definition that has no scale.
+/// The keys of a definition that has no scale.
 pub fn definition_entries(definition: &Definition) -> Entries {
     let Definition { clip, rotate, translate, .. } = *definition;
     let mut entries = formula_entries(&definition.formula);
@@ -61,7 +61,7 @@ pub fn camera_entries(camera: &Camera, rows: u32) -> Entries {
     entries
 }
 
-/// Those of `[render]` in which `new` differs from `old`, as far as the viewer can change them.
+/// The keys of `[render]` in which `new` differs from `old`, as far as the viewer can change them.
 pub fn changed_settings(old: &Settings, new: &Settings) -> Entries {
     let values = |settings: &Settings| {
         [
@@ -76,7 +76,7 @@ pub fn changed_settings(old: &Settings, new: &Settings) -> Entries {
     changed.filter_map(|((key, value), _)| Some((key, value?))).collect()
 }
 
-/// With enough digits to give back the sRGB bytes that it was made from.
+/// Writes a colour with enough digits to give back the sRGB bytes that it was made from.
 pub fn chosen_color(color: DVec3) -> String {
     format!("[{}]", color.to_array().map(|channel| number::short(channel, 4)).join(", "))
 }
@@ -142,7 +142,7 @@ fn shape_entries(shape: &Shape) -> Entries {
             let values = ["\"cone\"".into(), end(-1.0), end(1.0), radius(-1.0), radius(1.0), "true".into()];
             (keys.into_iter().zip(values).collect(), cone.inside_only)
         }
-        // Only TOML has the others, and it is edited in place. An empty table is refused when it is read.
+        // Only a TOML scene has other shapes, and it is edited in place. An empty table is refused when it is read.
         _ => return Vec::new(),
     };
     entries.extend(inside_only.then(|| ("inside_only", "true".into())));

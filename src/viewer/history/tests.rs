@@ -24,7 +24,7 @@ fn opened(name: &str, text: &str) -> Loaded {
 fn retyped(loaded: &Loaded, object: u32, text: &str) -> Change {
     let mut editor = Editor { text: text.into(), ..Editor::open(loaded, object).unwrap() };
     editor.read(&[]);
-    assert_eq!(editor.mistake, None);
+    assert_eq!(editor.error, None);
     Change::Define(object, editor.definition)
 }
 
@@ -91,14 +91,14 @@ fn any_curved_shape_keeps_its_surface_when_it_becomes_an_equation() {
 }
 
 #[test]
-fn a_mistake_leaves_the_surface_and_an_imaginary_one_has_an_editor() {
+fn an_error_leaves_the_surface_and_an_imaginary_one_has_an_editor() {
     let mut editor =
         Editor::open(&opened("a.toml", "object = [{ type = 'sphere', radius = 2 }]"), 0).unwrap();
     assert_eq!(editor.text, "x^2 + y^2 + z^2 = 4");
     let before = editor.definition.clone();
     editor.text = "x^2 +".into();
     editor.read(&[]);
-    assert!(editor.mistake.is_some() && editor.definition == before);
+    assert!(editor.error.is_some() && editor.definition == before);
 
     let imaginary = opened("a.toml", "object = [{ type = 'quadric', equation = 'x^2 + y^2 + z^2 = -1.5' }]");
     assert_eq!(Editor::open(&imaginary, 0).unwrap().quadric.unwrap().kind.to_string(), "imaginary ellipsoid");

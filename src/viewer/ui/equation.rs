@@ -2,7 +2,7 @@
 
 use egui::{Key, RichText, Ui};
 
-use crate::formats::equation::{self, Mistake};
+use crate::formats::equation::{self, ParseError};
 use crate::shapes::{Quadric, ShapeKind};
 use crate::util::number;
 use crate::viewer::equation_editor::{Editor, why_invisible};
@@ -22,10 +22,9 @@ pub fn show(ui: &mut Ui, state: &mut State) {
     let (response, is_entered) =
         field(ui, egui::TextEdit::multiline(&mut editor.text).id_salt("equation"), false);
     let is_cancelled =
-        editor.mistake.is_some() && response.lost_focus() && ui.input(|input| input.key_pressed(Key::Escape));
-    match (&editor.mistake, editor.quadric.map(|quadric| (quadric.describe().name, why_invisible(&quadric))))
-    {
-        (Some(found), _) => mistake(ui, found, &editor.text),
+        editor.error.is_some() && response.lost_focus() && ui.input(|input| input.key_pressed(Key::Escape));
+    match (&editor.error, editor.quadric.map(|quadric| (quadric.describe().name, why_invisible(&quadric)))) {
+        (Some(found), _) => error(ui, found, &editor.text),
         (_, Some((name, Some(why)))) => {
             _ = ui.colored_label(ui.visuals().warn_fg_color, format!("{name}: it {why}"))
         }
@@ -46,7 +45,7 @@ pub fn show(ui: &mut Ui, state: &mut State) {
         ui.request_repaint();
     }
     if is_entered
-        && state.open.iter().filter_map(|open| open.editor.as_ref()).all(|editor| editor.mistake.is_none())
+        && state.open.iter().filter_map(|open| open.editor.as_ref()).all(|editor| editor.error.is_none())
     {
         response.surrender_focus();
     }
@@ -65,12 +64,12 @@ pub fn field(ui: &mut Ui, edit: egui::TextEdit<'_>, wants_focus: bool) -> (egui:
     (response, is_entered)
 }
 
-fn mistake(ui: &mut Ui, mistake: &Mistake, text: &str) {
-    match mistake.missing_parameter(text) {
+fn error(ui: &mut Ui, error: &ParseError, text: &str) {
+    match error.missing_parameter(text) {
         Some(name) => ui.label(format!("Enter adds a slider for {name}.")),
         None => ui.colored_label(
             ui.visuals().error_fg_color,
-            format!("{}. Escape takes the typing back.", mistake.cause),
+            format!("{}. Escape takes the typing back.", error.cause),
         ),
     };
 }

@@ -4,7 +4,7 @@ use egui::{Color32, Ui};
 
 use super::equation;
 use super::widgets::{row, rows};
-use crate::formats::equation::Mistake;
+use crate::formats::equation::ParseError;
 use crate::scene::{Formula, Geometry, Parameter};
 use crate::shapes::Shape;
 use crate::util::number;
@@ -77,7 +77,7 @@ fn new_equation(ui: &mut Ui, state: &mut State) {
         ui.data_mut(|data| data.insert_temp(id, refusal));
         ui.request_repaint();
     }
-    if let Some(Some(Mistake { cause, .. })) = ui.data(|data| data.get_temp::<Option<Mistake>>(id)) {
+    if let Some(Some(ParseError { cause, .. })) = ui.data(|data| data.get_temp::<Option<ParseError>>(id)) {
         ui.colored_label(ui.visuals().error_fg_color, cause);
     }
 }

@@ -1,6 +1,7 @@
 //! STL and PLY, and files of every format as other programs write them.
 
 mod gltf;
+mod in_memory;
 
 use glam::DVec3;
 use quadray::{Backend, InsideTest, Mesh, Scene, Show};
@@ -155,7 +156,7 @@ fn a_file_that_is_cut_short_anywhere_is_refused() {
         for length in 0..bytes.len() {
             let error = Scene::load(folder.write(name, &bytes[..length])).err();
             assert!(
-                matches!(&error, Some(quadray::Error::Input(message)) if message.contains(name)),
+                error.as_ref().is_some_and(|error| error.is_input() && error.to_string().contains(name)),
                 "{name} at {length}: {error:?}"
             );
         }
@@ -175,6 +176,8 @@ fn counts_that_a_file_does_not_back_are_refused_under_the_cap() {
             stl_text().replace("1e0 1 2", "1e0 1").into_bytes(),
             "6:1: `vertex` needs 3 numbers, not 2",
         ),
+        ("a.stl", stl_text().replacen(" endloop\n", "", 1).into_bytes(), "7:1: expected `endloop`"),
+        ("a.ply", ply_text().replace("0 2 3", "0 2.5 3").into_bytes(), "a.ply:16:1"),
         ("a.stl", b"solid\nfacet\nouter loop\nvertex 1 2".into(), "4:11: the file ends within a vertex"),
         (
             "a.ply",

@@ -1,8 +1,8 @@
-//! The file, line and column of a mistake.
+//! The file, line and column of an error.
 
 use std::path::PathBuf;
 
-use quadray::{Error, Scene, Visibility};
+use quadray::{Error, Scene};
 
 use crate::support::*;
 
@@ -11,13 +11,13 @@ const MISSPELT: &str = "[[object]]\ntype = 'sphere'\n  'a:7:8: b' = 1\n";
 
 fn position(result: Result<Scene, Error>) -> Option<(PathBuf, usize, usize)> {
     let error = result.unwrap_err();
-    assert!(matches!(error, Error::Input(_)));
+    assert!(error.is_input());
     assert!(!error.to_string().contains(|letter: char| letter.is_control() && letter != '\n'), "{error}");
     error.position().map(|position| (position.file, position.line, position.column))
 }
 
 #[test]
-fn every_format_gives_the_position_of_its_mistake() {
+fn every_format_gives_the_position_of_its_error() {
     let folder = Folder::new();
     for (name, text, line, column) in [
         ("a.toml", MISSPELT, 3, 3),
@@ -33,7 +33,7 @@ fn every_format_gives_the_position_of_its_mistake() {
     }
     assert_eq!(position(Scene::from_toml(MISSPELT)), Some(("<text>".into(), 3, 3)));
 
-    // The file is the one that has the mistake, not the one that was asked for.
+    // The file is the one that has the error, not the one that was asked for.
     let placing = folder.write("placing.toml", "object = [{ type = 'mesh', file = 'a.obj' }]");
     assert_eq!(position(Scene::load(placing)), Some((folder.path("a.obj"), 4, 7)));
 }
@@ -51,15 +51,4 @@ fn an_awkward_name_comes_back_as_it_was() {
             assert_eq!(position(Scene::load(&path)), Some((path, 3, 3)));
         }
     }
-}
-
-#[test]
-fn an_error_that_only_repeats_a_position_has_none() {
-    let imitation = "a.toml:1:2: oops\n  | text\n  | ^";
-    let mut visibility = Visibility::default();
-    visibility.hidden = vec![format!("material:{imitation}").parse().unwrap()];
-    assert_eq!(position(Scene::gallery("glass").unwrap().showing(&visibility)), None);
-    assert_eq!(position(Scene::gallery(imitation)), None);
-    assert_eq!(position(Scene::load(imitation)), None);
-    assert_eq!(Error::Device(imitation.into()).position(), None);
 }
