@@ -6,7 +6,7 @@ use glam::DVec3;
 use crate::csg::{Choice, Csg, Implicit, Interior, Link, Model, Steps, Trail, region_steps};
 use crate::geometry::{Bounds, COINCIDENT, random_direction, random_point};
 
-/// Boxes are halved at least this many times for a cover, and never more than the second number.
+/// A cover's boxes are halved at least `HALVINGS` times, and no box more than `MAX_HALVINGS` times.
 const HALVINGS: usize = 9;
 const MAX_HALVINGS: usize = 120;
 
@@ -90,7 +90,7 @@ pub fn tight_cover(
 }
 
 impl Model {
-    /// Finds one only if `region` fills much of the finite box.
+    /// A random point of `region`. One is found only if the region fills much of the finite box.
     pub(super) fn random_point_in(&self, region: &Csg, bounds: Bounds) -> Option<DVec3> {
         let mut random = Rng::with_seed(1);
         let mut points = (0..RANDOM_POINTS).map(|_| random_point(bounds, &mut random));
@@ -113,11 +113,12 @@ impl Model {
             let origin = random_point(bounds, random);
             let direction = (bounds.size() * random_direction(random)).normalize();
             let exits = ((bounds.min - origin) / direction).max((bounds.max - origin) / direction);
-            let mut along = steps.solid.pieces(&mut trail, root, origin, direction, 0.0..exits.min_element());
-            along.find_map(|piece| {
-                let middle = origin + piece.enter.midpoint(piece.leave) * direction;
-                let length = piece.leave - piece.enter;
-                let is_spot = piece.interior == inside && length > 10.0 * COINCIDENT * middle.length();
+            let mut along =
+                steps.solid.stretches(&mut trail, root, origin, direction, 0.0..exits.min_element());
+            along.find_map(|stretch| {
+                let middle = origin + stretch.enter.midpoint(stretch.leave) * direction;
+                let length = stretch.leave - stretch.enter;
+                let is_spot = stretch.interior == inside && length > 10.0 * COINCIDENT * middle.length();
                 is_spot.then(|| Bounds::around(middle, DVec3::splat(0.5 * length)))
             })
         };

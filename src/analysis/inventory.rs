@@ -30,7 +30,7 @@ pub struct CellInfo {
 pub struct MaterialInfo {
     /// Its id, in an OpenMC model.
     pub id: Option<u32>,
-    /// Only an OpenMC model's materials can be without one.
+    /// Its name. Only an OpenMC model's materials can lack one.
     pub name: Option<String>,
     /// Linear red, green and blue, when colouring by material.
     pub color: [f64; 3],

@@ -15,7 +15,7 @@ use crate::util::error::Result;
 use crate::util::number;
 use crate::util::output::{Outputs, report};
 
-/// The rest are counted, and the JSON has them all.
+/// This many findings of each kind are listed. The rest are counted, and the JSON has them all.
 const MOST_LISTED: usize = 50;
 
 const JSON_VERSION: u32 = 1;
@@ -151,7 +151,7 @@ fn prose(findings: &CheckReport, search: &CheckOptions) -> String {
     )
 }
 
-/// With enough digits to lie within the fault.
+/// A fault's point, with enough digits to lie within the fault.
 fn point(fault: &ModelFault) -> String {
     let point = DVec3::from(fault.point);
     let digits = (point.length() / fault.thickness).log10().clamp(2.0, 13.0) as i32 + 4;

@@ -17,7 +17,7 @@ use crate::util::number;
 use crate::util::output::Output;
 use crate::util::text::printable;
 
-/// Few enough to hide the margins that bounds are given.
+/// Bounds are printed with few enough digits to hide their margins.
 const DIGITS: i32 = 9;
 
 /// More materials or boundaries than this are counted, not named.
@@ -126,7 +126,7 @@ fn model_rows(model: &Model) -> Vec<Row> {
     rows
 }
 
-/// Such as `1-5, 8, 11-12`.
+/// Writes ids as ranges, such as `1-5, 8, 11-12`.
 fn id_ranges(mut ids: Vec<u32>) -> String {
     ids.sort_unstable();
     let range = |run: &[u32]| {
@@ -139,7 +139,7 @@ fn id_ranges(mut ids: Vec<u32>) -> String {
     ranges.join(", ")
 }
 
-/// Each once, with the number of its instances.
+/// Each mesh, with the number of its instances.
 fn meshes(scene: &Scene) -> impl Iterator<Item = (&MeshData, usize)> {
     let mut meshes = HashMap::new();
     for instance in scene.instances() {

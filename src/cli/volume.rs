@@ -8,7 +8,6 @@ use super::flags::{self, ParameterFlags, TracerFlags, report_notes};
 use crate::analysis::{Volume, VolumeOptions};
 use crate::formats::csv::text_field;
 use crate::renderer::Renderer;
-use crate::scene::Visibility;
 use crate::util::error::Result;
 use crate::util::number;
 use crate::util::output::Outputs;
@@ -36,7 +35,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let scene = ParameterFlags { set: Vec::new() }.load(&arguments.scene)?;
     let output = Outputs::apart_from(scene.inputs()).open(&arguments.output)?;
-    let scene = scene.showing(&Visibility { cuts: arguments.cut.clone(), ..Visibility::default() })?;
+    let scene = scene.with_cuts(arguments.cut.clone())?;
     let mut renderer = Renderer::new(&scene, &arguments.tracer.options())?;
     let volumes = renderer.volumes(&VolumeOptions {
         precision: arguments.precision,

@@ -4,11 +4,11 @@ use glam::{DVec3, I64Vec3};
 
 use super::Fill;
 
-/// One universe or lattice on the way.
+/// One universe or lattice on the path from the root to a point.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stage {
     pub fill: Fill,
-    /// In its own frame.
+    /// The point, in the frame of `fill`.
     pub point: DVec3,
     /// Every cell of a universe that holds the point. The first wins.
     pub cells: Vec<u32>,

@@ -49,7 +49,7 @@ impl<'a> Scaled<'a> {
         (surface.square() * factor, 0.5 * factor * surface.gradient(point), factor * surface.value(point))
     }
 
-    /// A number to sort by, and how far that of a surface which matches can be from it.
+    /// A number to sort by, and the most by which a matching surface's number can differ.
     fn key(&self) -> (f64, f64) {
         const SPREAD: f64 = 64.0;
         let (square, linear, constant) = self.about(DVec3::ZERO);
@@ -100,7 +100,7 @@ fn weighted_sum(square: DMat3) -> f64 {
     square.to_cols_array().iter().zip(SQUARE_WEIGHTS).map(|(entry, weight)| entry * weight).sum()
 }
 
-/// True too if neither is a torus.
+/// Whether two tori have the same centre circle, or neither surface is a torus.
 fn have_one_circle(a: &Implicit, b: &Implicit) -> bool {
     let (Some(a), Some(b)) = (a.torus(), b.torus()) else { return a.ring == b.ring };
     let [axis, other_axis] = [a, b].map(|torus| torus.local_from_world.row(2).normalize());
@@ -118,7 +118,7 @@ pub fn representatives(surfaces: &[Implicit]) -> Vec<(u32, bool)> {
     lengths.sort_by(f64::total_cmp);
     let typical = lengths.get(lengths.len().saturating_sub(1) / 2).unwrap_or(&0.0).min(MAX_TYPICAL_LENGTH);
 
-    // Tori are the same if their circles are, and the ellipsoids of their tubes.
+    // Two tori are the same if they have the same circle, and their tubes the same ellipsoid.
     let tubes: Vec<Implicit> = surfaces.iter().map(|&surface| Implicit { ring: None, ..surface }).collect();
     let scaled: Vec<Scaled<'_>> = tubes.iter().map(|surface| Scaled::new(surface, NOISE * typical)).collect();
     let keys: Vec<(f64, f64)> = scaled.iter().map(Scaled::key).collect();

@@ -23,7 +23,7 @@ const MAX_DOMAINS: usize = 8;
 const MAX_COPIED_HALVES: usize = 4096;
 
 /// A lattice's outer universe repeats for this many tiles where no cell ends it, and never for more
-/// than the second number. A ray down a lane between its pins would otherwise never end.
+/// than `MAX_OUTER_TILES`. A ray down a lane between its pins would otherwise never end.
 const ENDLESS_TILES: f64 = 1000.0;
 const MAX_OUTER_TILES: f64 = 100_000.0;
 
@@ -45,7 +45,7 @@ pub trait CellFilter {
         None
     }
 
-    /// None hides it.
+    /// The interior of a cell that holds this material of the model. None hides the cell.
     fn cell(&self, cell: u32, material: u32) -> Option<Interior>;
 
     fn shows_fill_of(&self, _cell: u32) -> bool {
@@ -64,7 +64,7 @@ pub trait CellFilter {
     }
 }
 
-/// One interior for everything.
+/// This filter gives every cell the same interior.
 impl CellFilter for Interior {
     fn cell(&self, _: u32, _: u32) -> Option<Interior> {
         Some(*self)
@@ -75,9 +75,9 @@ impl CellFilter for Interior {
 #[derive(Clone, Copy)]
 struct Compiled {
     link: Link,
-    /// They measure from here.
+    /// The steps measure from this point.
     origin: DVec3,
-    /// Around all that is not empty.
+    /// The box around all that is not empty.
     bounds: Bounds,
     levels: usize,
 }
@@ -335,7 +335,7 @@ impl<'a, P: CellFilter> Compiler<'a, P> {
         tiles
     }
 
-    /// Planes keep rays away from where there is nothing to step through.
+    /// Compiles a lattice, between planes that keep rays away from where there is nothing to step through.
     fn lattice(&mut self, index: u32, domain: Bounds, origin: DVec3) -> Compiled {
         let Tiles { table, uniform, outer, bounds, levels } = self.tiles(index);
         let lattice = &self.model.lattices[index as usize];

@@ -8,7 +8,7 @@ use crate::geometry::Bounds;
 #[derive(Clone, Debug)]
 pub struct Domain {
     pub bounds: Bounds,
-    /// A hexagonal tile's, each negative inside.
+    /// The walls of a hexagonal tile, each of which is negative inside.
     pub walls: Vec<Implicit>,
 }
 

@@ -60,7 +60,7 @@ impl Model {
         None
     }
 
-    /// Around the root's cells, as far as they are within the boundaries.
+    /// The box around the root's cells, as far as they are within the boundaries.
     pub fn enclosed_bounds(&self) -> Bounds {
         self.enclosure().map_or(Bounds::ALL, |enclosure| enclosure.bounds).intersection(self.bounds())
     }

@@ -31,7 +31,7 @@ impl Model {
                             Bounds::EMPTY
                         }
                     };
-                    // Along an endless layer, the details are those of what the tiles hold.
+                    // Along an endless layer, a lattice has the details of the universes in its tiles.
                     let inner =
                         self.children(fill).into_iter().map(details).fold(Bounds::EMPTY, Bounds::union);
                     lattices[index as usize] = on_axes(tiles.min.cmple(tiles.max), tiles, inner);
@@ -64,7 +64,7 @@ impl Model {
         finite_ends(cell.bounds).union(on_axes(inner.min.cmple(inner.max), clamped, Bounds::EMPTY))
     }
 
-    /// Around the root's cells.
+    /// The box around the root's cells.
     pub fn bounds(&self) -> Bounds {
         self.cells_of(self.root).map(|(_, cell)| cell.bounds).fold(Bounds::EMPTY, Bounds::union)
     }
@@ -83,7 +83,7 @@ fn on_axes(mask: glam::BVec3, chosen: Bounds, other: Bounds) -> Bounds {
     }
 }
 
-/// On each axis, the span of those ends that are finite.
+/// On each axis, the span of the finite ends of `bounds`.
 fn finite_ends(bounds: Bounds) -> Bounds {
     let end =
         |corner: DVec3| on_axes(corner.is_finite_mask(), Bounds { min: corner, max: corner }, Bounds::EMPTY);
@@ -121,7 +121,7 @@ pub fn finite_part(bounds: Bounds, details: Bounds) -> Bounds {
     if part.size().max_element() > 0.0 { part } else { part.grown(DVec3::ONE) }
 }
 
-/// Around what `cuts` leave of `bounds`.
+/// The box around what `cuts` leave of `bounds`.
 pub fn kept_by(cuts: &[Plane], bounds: Bounds) -> Bounds {
     let planes: Vec<Implicit> = cuts.iter().map(|cut| Implicit::plane(cut.normal, -cut.offset)).collect();
     Csg::All((0..cuts.len() as u32).map(|surface| Csg::Half { surface, is_positive: false }).collect())

@@ -16,7 +16,7 @@ pub struct Placement {
     pub fill: Fill,
     pub translation: DVec3,
     pub rotation: DMat3,
-    /// The same with the rounding errors that quarter turns have in OpenMC, where they settle ties.
+    /// The rotation with the rounding errors that OpenMC's quarter turns have. They settle ties in its plots.
     pub written_rotation: DMat3,
 }
 

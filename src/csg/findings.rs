@@ -34,14 +34,14 @@ pub struct Fault {
     pub kind: FaultKind,
     /// The universe whose cells overlap, or the universe or lattice that has the gap.
     pub fill: Fill,
-    /// Those that overlap, or those beside the gap.
+    /// The cells that overlap, or that lie beside the gap.
     pub cells: Vec<u32>,
-    /// The ids of those on either side of `point`. A tile's wall has none.
+    /// The ids of the surfaces on either side of `point`. A tile's wall has none.
     pub surfaces: Vec<u32>,
     pub point: DVec3,
-    /// Across the fault at `point`. Infinite for a gap that nothing closes.
+    /// The distance across the fault at `point`. It is infinite for a gap that nothing closes.
     pub thickness: f64,
-    /// To `point`, as far as `fill`.
+    /// The path from the root toward `point`, as far as `fill`.
     pub path: CellPath,
 }
 
@@ -50,7 +50,7 @@ pub struct Findings {
     pub faults: Vec<Fault>,
     pub rays: u64,
     pub targets: usize,
-    /// Of all the rays together.
+    /// The length of all the rays together.
     pub length: f64,
     /// Whether there was more than could be looked into.
     pub is_partial: bool,

@@ -5,7 +5,7 @@
 use glam::DVec3;
 
 use super::cell_path::Stage;
-use super::{CellPath, Content, Fill, Model, NO_TILE};
+use super::{CellPath, Content, Fill, Model};
 use crate::geometry::Bounds;
 
 impl Model {
@@ -35,11 +35,10 @@ impl Model {
                 Fill::Lattice(index) => {
                     let lattice = &self.lattices[index as usize];
                     let (tile, _) = lattice.grid.tile_at(point, DVec3::ZERO, 0.0, &Bounds::ALL);
-                    let place = lattice.grid.place(tile).filter(|&place| lattice.tiles[place] != NO_TILE);
-                    slot += place.and_then(|place| lattice.slots.get(place)).unwrap_or(&0);
-                    next = place.map(|place| lattice.tiles[place]).or(lattice.outer).map(Fill::Universe);
+                    slot += lattice.slot_at(tile);
+                    next = lattice.universe_at(tile).map(Fill::Universe);
                     point -= lattice.grid.center(tile);
-                    stage.tile = Some((tile.as_i64vec3(), place.is_some()));
+                    stage.tile = Some((tile.as_i64vec3(), lattice.own_place(tile).is_some()));
                 }
             }
             path.stages.push(stage);
@@ -47,7 +46,7 @@ impl Model {
         path
     }
 
-    /// Such as `universe 1, cell 4` or `lattice 20, tile (3, 0)`.
+    /// Describes a stage, such as `universe 1, cell 4` or `lattice 20, tile (3, 0)`.
     pub fn describe(&self, stage: &Stage) -> String {
         let name = self.fill_name(stage.fill);
         let (Fill::Lattice(index), Some((tile, is_own))) = (stage.fill, stage.tile) else {

@@ -25,7 +25,7 @@ pub struct Meridian {
     center: DVec3,
     /// The greatest radius and height of the part that is worth dividing.
     details: DVec2,
-    /// Of the polygon, in order. (r, h, w) stands for the radius r/w and the height h/w, in units of the details'
+    /// The polygon's corners, in order. (r, h, w) stands for the radius r/w and the height h/w, in units of the details'
     /// size. Where w is 0, the polygon has no end in the direction (r, h).
     corners: Vec<DVec3>,
 }
@@ -80,7 +80,8 @@ impl Meridian {
         normal.extend(-offset / self.unit()) / normal.length()
     }
 
-    /// Two lines, which may be the same. The surface has the sign `.1` where both are positive, and else the other.
+    /// The two lines that a surface makes in the half-plane, which may be the same, and the surface's sign where
+    /// both are positive. It has the other sign elsewhere.
     fn lines_of(&self, surface: &Implicit) -> Option<([DVec3; 2], bool)> {
         let (across, along) = (surface.diagonal[(self.axis + 1) % 3], surface.diagonal[self.axis]);
         let (slope, height) = (2.0 * surface.linear[self.axis], (surface.anchor - self.center)[self.axis]);
@@ -131,7 +132,7 @@ impl Meridian {
         self.extent().map(|corner| corner.clamp(-self.details, self.details))
     }
 
-    /// Around the polygon, in the half-plane that leaves the axis along the next one.
+    /// The box around the polygon, in the half-plane that leaves the axis along the next coordinate axis.
     fn section(&self, margin: DVec2) -> Bounds {
         let [low, high] = self.extent();
         let [min, max] = [low - margin, high + margin].map(|corner| {
@@ -156,7 +157,7 @@ impl Meridian {
         }
     }
 
-    /// An edge cannot run from one end of the axis to the other, so this must be cut across first.
+    /// Whether it reaches both ends of the axis. No edge can run between them, so such a ring must be cut across first.
     fn is_whole(&self) -> bool {
         self.corners.contains(&DVec3::Y) && self.corners.contains(&DVec3::NEG_Y)
     }
@@ -176,7 +177,7 @@ impl Meridian {
     /// A plane or a cylinder across the middle, and the rings on its negative and positive sides.
     pub fn halved(&self) -> Option<(Implicit, [Self; 2])> {
         let ([low, high], along) = (self.near(), DVec3::AXES[self.axis]);
-        // Off the middle, where a symmetric model has a surface of its own.
+        // The cut is a little off the middle, where a symmetric model has a surface of its own.
         let [radius, height] = low.lerp(high, 0.4971).to_array();
         let (divider, line) = if self.is_whole() || high.y - low.y > high.x - low.x {
             (Implicit::plane(along, self.center[self.axis] + height), self.line(DVec2::Y, height))
@@ -187,7 +188,7 @@ impl Meridian {
     }
 }
 
-/// None on the line.
+/// Whether a corner is on the positive side of a line. Returns None if it is on the line.
 fn side(line: DVec3, corner: DVec3) -> Option<bool> {
     let value = line.dot(corner);
     (value.abs() > ON_LINE * line.abs().dot(corner.xy().abs().max(DVec2::splat(corner.z)).extend(corner.z)))

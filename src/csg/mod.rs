@@ -15,7 +15,6 @@ mod model;
 mod names;
 mod nesting;
 mod palette;
-mod pieces;
 mod polytope;
 mod region;
 mod region_bounds;
@@ -24,6 +23,7 @@ mod solid;
 mod span;
 mod split;
 mod steps;
+mod stretches;
 
 pub use cell_path::{CellPath, Stage};
 pub use compile::{CellFilter, compile, compile_each_cell, compile_steps};

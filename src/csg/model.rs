@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
+use glam::DVec3;
+
 use super::coincident::representatives;
 use super::solid::implicit::Implicit;
 use super::solid::lattice::Grid;
@@ -13,7 +15,7 @@ use crate::shapes::Equation;
 /// Stands for void where an index into `Model::materials` is expected.
 pub const VOID: u32 = u32::MAX;
 
-/// Stands there for the universe or lattice in a cell that is not looked into.
+/// Stands for the fill of a cell that is not looked into, where an index into `Model::materials` is expected.
 pub const FILLED: u32 = VOID - 1;
 
 /// A place in a lattice's table that is no tile of the lattice.
@@ -24,9 +26,9 @@ pub const NO_TILE: u32 = u32::MAX;
 pub struct Model {
     pub surfaces: Vec<Implicit>,
     pub labels: Vec<SurfaceLabel>,
-    /// By surface, for those that were written as equations.
+    /// The equations of the surfaces that were written as equations, by surface.
     pub equations: BTreeMap<u32, Equation>,
-    /// In file order, as a universe's are.
+    /// The cells are in file order, here and in each universe.
     pub cells: Vec<Cell>,
     pub universes: Vec<Universe>,
     pub lattices: Vec<Lattice>,
@@ -37,7 +39,7 @@ pub struct Model {
     pub boundaries: BTreeMap<u32, &'static str>,
     /// Cells whose regions OpenMC reads against the rules of precedence, each with the part of space that this may change.
     pub misread: Vec<(u32, Csg)>,
-    /// Why OpenMC would not run it, and what it still needs if it is a geometry alone.
+    /// `refusals` say why OpenMC would not run the model, and `doubts` what it still needs if it is a geometry alone.
     pub refusals: Vec<Remark>,
     pub doubts: Vec<Remark>,
 
@@ -46,7 +48,7 @@ pub struct Model {
     /// The cell and material of each instance of the cells that have a list of materials.
     /// The slots of the cells and tiles on the way to one add up to its index.
     pub slots: Vec<(u32, u32)>,
-    /// What the usual search finds, once it has been asked for.
+    /// What a check with the default options finds, once one has been made.
     pub findings: OnceLock<Findings>,
     pub enclosure: OnceLock<Option<Enclosure>>,
 }
@@ -63,7 +65,7 @@ pub struct SurfaceLabel {
     pub id: u32,
     /// Whether the model ends there.
     pub is_boundary: bool,
-    /// Whether its sides are those of the surface that it was merged into, exchanged.
+    /// Whether it was merged into a surface whose positive side is its own negative side.
     pub is_reversed: bool,
 }
 
@@ -84,7 +86,7 @@ pub struct Cell {
     pub content: Content,
     pub bounds: Bounds,
     pub slot: u32,
-    /// As they were written, for showing. There may be a temperature for each instance.
+    /// The region and the temperatures as they were written, for showing. There may be a temperature for each instance.
     pub region_text: String,
     pub temperatures: Vec<String>,
 }
@@ -92,7 +94,7 @@ pub struct Cell {
 #[derive(Debug)]
 pub enum Content {
     Material(u32),
-    /// One for each instance of the cell.
+    /// A material for each instance of the cell.
     Listed(Vec<u32>),
     Filled(Placement),
 }
@@ -103,7 +105,7 @@ pub struct Universe {
     pub cells: Vec<u32>,
     /// How many times the model holds it, not counting a lattice's outer tiles.
     pub instances: u64,
-    /// Around its finite details. Empty on an axis along which it has none.
+    /// The box around its finite details. It is empty on an axis along which there are none.
     pub details: Bounds,
 }
 
@@ -114,7 +116,7 @@ pub struct Lattice {
     /// The universe in each of the grid's places, or `NO_TILE`.
     pub tiles: Vec<u32>,
     pub outer: Option<u32>,
-    /// One for each place, if the lattice holds a cell with a list.
+    /// The first slot of each place, if the lattice holds a cell with a list of materials.
     pub slots: Vec<u32>,
 }
 
@@ -135,7 +137,7 @@ impl Cell {
         }
     }
 
-    /// With repeats.
+    /// The materials of its instances, which may repeat. A filled cell has none.
     pub fn materials(&self) -> &[u32] {
         match &self.content {
             Content::Material(material) => std::slice::from_ref(material),
@@ -156,12 +158,26 @@ impl Universe {
 }
 
 impl Lattice {
+    /// The place in `tiles` of the tile with these indices, unless it is an outer tile.
+    pub fn own_place(&self, tile: DVec3) -> Option<usize> {
+        self.grid.place(tile).filter(|&place| self.tiles[place] != NO_TILE)
+    }
+
+    pub fn universe_at(&self, tile: DVec3) -> Option<u32> {
+        self.own_place(tile).map(|place| self.tiles[place]).or(self.outer)
+    }
+
+    /// What the tile adds to an index into `Model::slots`.
+    pub fn slot_at(&self, tile: DVec3) -> u32 {
+        self.own_place(tile).and_then(|place| self.slots.get(place)).copied().unwrap_or(0)
+    }
+
     /// Each tile's place and universe.
     pub fn filled_tiles(&self) -> impl Iterator<Item = (usize, u32)> {
         self.tiles.iter().copied().enumerate().filter(|tile| tile.1 != NO_TILE)
     }
 
-    /// Around the tiles.
+    /// The box around the tiles.
     pub fn bounds(&self) -> Bounds {
         let centers =
             Bounds::of_points(self.filled_tiles().map(|(place, _)| self.grid.center(self.grid.tile(place))));
@@ -170,7 +186,7 @@ impl Lattice {
 }
 
 impl Model {
-    /// Returns its index.
+    /// Adds a surface, and returns its index.
     pub fn add_surface(&mut self, surface: Implicit, label: SurfaceLabel, equation: Option<Equation>) -> u32 {
         let index = self.surfaces.len() as u32;
         self.surfaces.push(surface);
@@ -179,7 +195,7 @@ impl Model {
         index
     }
 
-    /// One cell and nothing else, made of the surfaces so far.
+    /// Makes it a model of one cell, whose `region` refers to the surfaces that have been added.
     pub fn with_region(mut self, region: Csg) -> Self {
         self.cells = vec![Cell::new(0, None, 0, region, Content::Material(VOID))];
         self.universes = vec![Universe { cells: vec![0], ..Universe::new(0) }];
@@ -213,7 +229,7 @@ impl Model {
         }
     }
 
-    /// As the first of `cells` that uses the surface wrote it.
+    /// The label that the first of `cells` to use the surface gave it.
     pub fn label_in(&self, cells: &[u32], surface: u32) -> SurfaceLabel {
         let own = |&cell: &u32| {
             let labels = &self.cells[cell as usize].own_labels;
@@ -226,7 +242,7 @@ impl Model {
         self.universes[universe as usize].cells.iter().map(|&index| (index, &self.cells[index as usize]))
     }
 
-    /// The id of the universe, or else that of the lattice.
+    /// The id of the universe and the id of the lattice, of which a fill has one.
     pub fn fill_ids(&self, fill: Fill) -> (Option<u32>, Option<u32>) {
         match fill {
             Fill::Universe(index) => (Some(self.universes[index as usize].id), None),
@@ -234,7 +250,7 @@ impl Model {
         }
     }
 
-    /// Such as `universe 3` or `lattice 20`.
+    /// Names a fill, such as `universe 3` or `lattice 20`.
     pub fn fill_name(&self, fill: Fill) -> String {
         match fill {
             Fill::Universe(index) => format!("universe {}", self.universes[index as usize].id),
@@ -242,7 +258,7 @@ impl Model {
         }
     }
 
-    /// None for void.
+    /// Returns None for void.
     pub fn material(&self, index: u32) -> Option<&ModelMaterial> {
         self.materials.get(index as usize)
     }

@@ -84,7 +84,8 @@ impl Model {
         if parents.is_empty() { Ok(order) } else { Err(self.cycle(&parents)) }
     }
 
-    /// Each of `parents` has a parent there, so going up must come round.
+    /// The error for a fill that holds itself. Each key of `parents` has a parent among the keys, so going up must
+    /// come round.
     fn cycle(&self, parents: &BTreeMap<Fill, BTreeSet<Fill>>) -> Flaw {
         const MOST_NAMED: usize = 8;
         let upward =
@@ -164,7 +165,7 @@ impl Model {
         Ok(())
     }
 
-    /// Once for each filled cell or tile.
+    /// Visits the fill of each filled cell or tile.
     pub(super) fn for_each_part(&self, fill: Fill, visit: impl FnMut(Fill)) {
         match fill {
             Fill::Universe(index) => {
@@ -223,7 +224,7 @@ impl Model {
         Ok(())
     }
 
-    /// Depth first, which is how instances are numbered. `seen` counts those of each universe so far.
+    /// Lists the slots depth first, which is how instances are numbered. `seen` counts each universe's instances so far.
     fn list_slots(
         &self,
         universe: u32,

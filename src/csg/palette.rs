@@ -10,7 +10,7 @@ const MOST_DISTINCT: usize = 48;
 
 const ATTEMPTS: u32 = 40;
 
-/// Linear colours. One depends on its id alone, unless that would look like a smaller id's.
+/// A linear colour for each id. A colour depends on its id alone, unless it would look like that of a smaller id.
 pub fn colors(ids: &[u32]) -> Vec<DVec3> {
     let mut chosen: Vec<DVec3> = ids.iter().map(|&id| candidate(id, 0)).collect();
     if ids.len() <= MOST_DISTINCT {
@@ -27,7 +27,7 @@ pub fn colors(ids: &[u32]) -> Vec<DVec3> {
     chosen.into_iter().map(|color| linear_from_oklab(color).clamp(DVec3::splat(0.01), DVec3::ONE)).collect()
 }
 
-/// In Oklab. Successive ids are a golden angle apart in hue.
+/// A colour for an id, in Oklab. Successive ids are a golden angle apart in hue.
 fn candidate(id: u32, attempt: u32) -> DVec3 {
     let number = id.wrapping_add(attempt.wrapping_mul(1_000_003));
     let fraction = |step: u32| f64::from(number.wrapping_mul(step)) / 2f64.powi(32);
@@ -36,7 +36,7 @@ fn candidate(id: u32, attempt: u32) -> DVec3 {
     DVec3::new(0.58 + 0.28 * fraction(0x6a09_e667), chroma.x, chroma.y)
 }
 
-/// With Björn Ottosson's published matrices.
+/// Converts with Björn Ottosson's published matrices.
 fn linear_from_oklab(color: DVec3) -> DVec3 {
     let cones = DMat3::from_cols_array(&[
         1.0, 1.0, 1.0, 0.396338, -0.105561, -0.089484, 0.215804, -0.063854, -1.291486,

@@ -14,7 +14,8 @@ const ON_PLANE: f64 = 1e-13;
 /// A polytope with more corners is cut no further, so it stays too large.
 const MAX_CORNERS: usize = 96;
 
-/// Where the octants meet, in the same unit. No plane of a model is likely to pass through it.
+/// The octants meet here, in units of the details' distance from the origin. No plane of a model is likely to pass
+/// through this point.
 const CENTER: DVec3 = DVec3::new(0.0137, 0.0291, -0.0173);
 
 /// All of space has no edges to cut, so it starts as eight octants. Their walls are the first three faces, and infinity is the fourth.
@@ -39,7 +40,7 @@ impl Corner {
         (self.faces & other.faces).count_ones() >= 2 && (self.place * other.place).min_element() >= 0.0
     }
 
-    /// None on the plane.
+    /// Whether the corner is on the positive side of a plane. Returns None if it is on the plane.
     fn side(&self, plane: DVec4) -> Option<bool> {
         let value = plane.dot(self.place);
         (value.abs() > ON_PLANE).then_some(value > 0.0)

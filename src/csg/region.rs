@@ -39,7 +39,7 @@ impl Csg {
         Self::joined(false, parts)
     }
 
-    /// Flattened, and without constants.
+    /// The intersection or the union of `parts`, flattened and without constants.
     fn joined(is_all: bool, parts: impl IntoIterator<Item = Self>) -> Self {
         let mut kept = Vec::new();
         for part in parts {
@@ -65,7 +65,7 @@ impl Csg {
         }
     }
 
-    /// With each half-space replaced by what `replace` makes of its surface and side.
+    /// The region with each half-space replaced by what `replace` makes of its surface and side.
     pub fn mapped(&self, replace: &impl Fn(u32, bool) -> Self) -> Self {
         match self {
             &Self::Half { surface, is_positive } => replace(surface, is_positive),

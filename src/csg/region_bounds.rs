@@ -9,17 +9,17 @@ use super::Csg;
 use super::solid::implicit::Implicit;
 use crate::geometry::{Bounds, COINCIDENT};
 
-/// Elimination squares the number of inequalities twice, so it takes this many planes at a time,
+/// Elimination squares the number of inequalities twice, so it takes this many planes at a time.
 const PLANES_AT_ONCE: usize = 12;
-/// and this many such groups, and this many tilted quadrics with each.
+/// At most `MOST_GROUPS` groups of planes are solved, each with at most `MOST_QUADRICS` tilted quadrics.
 const MOST_GROUPS: usize = 8;
 const MOST_QUADRICS: usize = 2;
 
-/// xyz·x <= w.
+/// The inequality (x, y, z)·p <= w, for a point p.
 type Inequality = DVec4;
 
 impl Csg {
-    /// Of the part that lies `within` a box.
+    /// The box around the part of the region that lies `within` another box.
     pub fn bounds(&self, surfaces: &[Implicit], within: Bounds) -> Bounds {
         let narrow = |bounds: Bounds, part: &Self| part.bounds(surfaces, bounds);
         let bounds = match self {
@@ -43,7 +43,7 @@ impl Csg {
         if bounds.is_empty() { Bounds::EMPTY } else { bounds }
     }
 
-    /// Its box, if that comes clear of the faces of the finite box `far`. A cone and a slanted plane across it narrow
+    /// The region's box, if it is clear of the faces of the finite box `far`. A cone and a slanted plane across it narrow
     /// no endless box, but each narrows a finite one for the other.
     pub fn ends_within(&self, surfaces: &[Implicit], far: Bounds) -> Option<Bounds> {
         const MOST_ROUNDS: usize = 256;
@@ -111,7 +111,7 @@ fn extent_inside(surface: &Implicit, system: Vec<Inequality>) -> Bounds {
     extents.filter(|bounds| !bounds.is_empty()).fold(Bounds::EMPTY, Bounds::union)
 }
 
-/// Says that axes (x - origin) lies in `local`.
+/// The inequalities which say that axes (x - origin) lies in `local`.
 fn faces(local: Bounds, axes: DMat3, origin: DVec3) -> impl Iterator<Item = Inequality> {
     let face = move |normal: DVec3, limit: f64| normal.extend(limit + normal.dot(origin));
     (0..3)

@@ -1,4 +1,4 @@
-//! The parts of a line that are in one cell, in that cell's own universe.
+//! The parts of a line that lie in one cell, in that cell's own universe. Volumes are measured from these.
 
 use glam::DVec3;
 
@@ -11,7 +11,7 @@ pub struct Span {
     pub direction: DVec3,
     pub length: f64,
     pub cell: u32,
-    /// What this instance of the cell holds.
+    /// The model's material that this instance of the cell holds.
     pub material: u32,
     /// The share of its box that a unit of its length stands for.
     pub weight: f64,
@@ -24,14 +24,14 @@ impl Span {
     #[inline]
     pub fn for_each_part(&self, solid: &Solid, trail: &mut Trail, mut found: impl FnMut(f64, f64)) {
         let first = solid.slots[self.cell as usize];
-        for piece in solid.pieces(trail, first, self.origin, self.direction, 0.0..self.length) {
-            if solid.interior(piece.interior).is_some_and(|interior| interior.object == self.cell) {
-                found(piece.enter, piece.leave);
+        for stretch in solid.stretches(trail, first, self.origin, self.direction, 0.0..self.length) {
+            if solid.interior(stretch.interior).is_some_and(|interior| interior.object == self.cell) {
+                found(stretch.enter, stretch.leave);
             }
         }
     }
 
-    /// The length of all those parts, or for a whole spoke the integral of r² along them.
+    /// The length of the parts in the cell, or for a whole spoke the integral of r² along them.
     pub fn chord(&self, solid: &Solid, trail: &mut Trail) -> f64 {
         let mut chord = 0.0;
         self.for_each_part(solid, trail, |start, end| {

@@ -33,7 +33,7 @@ const THOROUGH: usize = 3000;
 /// Testing this many surfaces in turn is quicker than crossing planes between them.
 const FEW_SURFACES: usize = 8;
 
-/// So many of its surfaces are tried for each cut into rings.
+/// This many of a part's surfaces are tried for each cut into rings.
 const RING_CANDIDATES: usize = 8;
 
 /// A part is cut into at most this many rings for each of its half-spaces, and this many in all.
@@ -45,10 +45,10 @@ const MOST_RINGS: usize = 1 << 15;
 const LOPSIDED_SPLITS: f64 = 8.0;
 const SPLITS_PER_HALVING: f64 = 1.25;
 
-/// So many of its surfaces are tried for an even split.
+/// This many of a part's surfaces are tried for an even split.
 const EVEN_CANDIDATES: usize = 9;
 
-/// So many of a region's slanted planes are tried together against a polytope.
+/// This many of a region's slanted planes are tried together against a polytope.
 const PLANES_TOGETHER: usize = 3;
 
 /// Keeps the recursion well inside a thread's stack.
@@ -71,7 +71,7 @@ struct Open {
 /// A part of space.
 struct Part {
     bounds: Bounds,
-    /// Between the planes that led to it, if the universe has many slanted ones.
+    /// The space between the planes that led to the part, if the universe has many slanted planes.
     polytope: Option<Polytope>,
     open: Vec<Open>,
     halves: usize,
@@ -139,7 +139,7 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    /// Outside the region `within` there is nothing.
+    /// Builds the steps for `domain`. They lead to nothing outside the region `within`.
     pub fn run(mut self, domain: &Domain, within: &Csg) -> Link {
         let open = self.choices.iter().enumerate().map(|(choice, each)| (choice, each.region));
         let enclosing =
@@ -217,7 +217,8 @@ impl<'a> Splitter<'a> {
         Part { bounds, polytope, halves: left.iter().map(|open| open.region.half_count()).sum(), open: left }
     }
 
-    /// Each wall of a wedge may cross the polytope, though the wedge itself lies outside.
+    /// Whether a region may meet a polytope. Each wall of a wedge may cross the polytope, though the wedge itself
+    /// lies outside.
     fn may_meet(&self, region: &Csg, polytope: &Polytope) -> bool {
         let halves = region.outer_halves().map(|(index, side)| (&self.model.surfaces[index as usize], side));
         let mut planes = halves.filter(|half| half.0.is_slanted()).take(PLANES_TOGETHER);
@@ -480,7 +481,7 @@ pub fn region_steps(
         .run(&Domain::of(domain), &Csg::EVERYTHING)
 }
 
-/// Of `whole`, from 0 to 1. Two endless lengths count as equal.
+/// The share of the volume of `whole` that `part` has, from 0 to 1. Two endless lengths count as equal.
 fn volume_share(part: Bounds, whole: Bounds) -> f64 {
     if part.is_empty() {
         return 0.0;

@@ -11,7 +11,7 @@ use crate::geometry::Bounds;
 /// Collects steps, and gives equal ones the same link.
 pub struct Steps {
     pub solid: Solid,
-    /// For each of the solid's surfaces, the model's that it stands for.
+    /// For each of the solid's surfaces, the index of the model's surface that it stands for.
     pub sources: Vec<Option<u32>>,
     /// Boxes in which a universe may have an overlap or a gap.
     pub suspects: Vec<(u32, Bounds)>,
@@ -44,7 +44,7 @@ impl Steps {
         self.sources.len() as u32 - 1
     }
 
-    /// `next` is for the negative side and the positive.
+    /// A test of a surface, which leads to `next[0]` on its negative side and to `next[1]` on its positive side.
     pub fn test(&mut self, surface: u32, next: [Link; 2]) -> Link {
         if next[0] == next[1] {
             return next[0];

@@ -104,8 +104,9 @@ impl Graph {
         Some(())
     }
 
-    /// A point of the edge along `axis` that takes the numbers, and the pixels of its ends. It parts a wall
-    /// that faces the eye from one that does not. Of two such, the lower is taken, or the left one if they are upright.
+    /// A point of the edge along `axis` that takes the numbers, and the pixels of its ends. The edge parts a wall
+    /// that faces the eye from a wall that does not. Of two such edges the lower is taken, or the left one if they
+    /// are upright.
     fn outline_edge(&self, view: &View, axis: usize) -> Option<(DVec3, [DVec2; 2])> {
         let (center, half) = (self.bounds.center(), 0.5 * self.bounds.size());
         let [u, v] = [1, 2].map(|turn| DVec3::AXES[(axis + turn) % 3]);

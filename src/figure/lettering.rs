@@ -9,12 +9,12 @@ const WEIGHT: f32 = 0.5;
 #[derive(Clone, Debug)]
 pub struct Label {
     pub text: String,
-    /// In pixels from the picture's top left corner.
+    /// The centre is in pixels from the picture's top left corner.
     pub center: DVec2,
     pub height: f64,
 }
 
-/// In pixels, for text of this height.
+/// The width in pixels of text of this height.
 pub fn width(text: &str, height: f64) -> f64 {
     let Ok(font) = FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT) else { return 0.0 };
     let font = font.as_scaled(height as f32);

@@ -35,7 +35,7 @@ impl Markings {
         Self { em, boxes: Vec::new(), texts: Vec::new() }
     }
 
-    /// For a picture of `size`.
+    /// The height of the text in a picture of `size`.
     pub fn text_height(size: [u32; 2]) -> f64 {
         (f64::from(size[0]) / 70.0).min(f64::from(size[1]) / 42.0).max(11.0).round()
     }
@@ -59,7 +59,7 @@ impl Markings {
         self.boxes.push((Region { x: corner.x, y: corner.y, width: size.x, height: size.y }, color));
     }
 
-    /// From `place` to the right, and shortened to fit in `room`. Returns its width.
+    /// Adds text to the right of `place`, shortened to fit in `room`. Returns its width.
     pub fn add_text(&mut self, place: DVec2, mut text: String, room: f64) -> f64 {
         while lettering::width(&text, self.em) > room && text.chars().count() > 2 {
             text = text.chars().take(text.chars().count() - 2).chain(['…']).collect();
@@ -69,7 +69,7 @@ impl Markings {
         width
     }
 
-    /// Returns how much of the `room`'s width it takes.
+    /// Adds a colour bar, and returns how much of the width of `room` it takes.
     pub fn add_color_bar(&mut self, scale: &ColorScale, corner: DVec2, room: DVec2) -> Result<f64> {
         let (em, [low, high]) = (self.em, scale.ends()?);
         let mut width = self.add_text(corner + DVec2::Y * 0.5 * em, printable(&scale.label), room.x);

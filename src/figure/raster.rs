@@ -27,7 +27,7 @@ pub struct Raster {
 }
 
 impl Raster {
-    /// As far as they are within the picture.
+    /// The rows of a region, as far as they are within the picture.
     pub fn rows_of(
         &mut self,
         Region { x, y, width, height }: Region,

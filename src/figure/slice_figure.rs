@@ -58,7 +58,7 @@ impl FigureLayout {
         Ok(Self { size, text_height: 0.0, area: Region { x: 0, y: 0, width, height } })
     }
 
-    /// The slice takes all the room that there is.
+    /// A layout in which the slice takes all the room that the margins and the legend leave.
     pub fn new(size: [u32; 2]) -> Result<Self> {
         Self::bare(size)?;
         if size[0] < MIN_SIZE[0] || size[1] < MIN_SIZE[1] {
@@ -79,7 +79,7 @@ impl FigureLayout {
         Ok(Self { size, text_height, area })
     }
 
-    /// The slice is no larger than its own shape needs.
+    /// Shrinks the slice's place to the shape of `extent`.
     pub fn trimmed_to(mut self, extent: DVec2) -> Self {
         let room = DVec2::from(self.area_size().map(f64::from));
         let used = (extent * (room / extent).min_element()).round().as_uvec2().max(UVec2::ONE);
@@ -92,7 +92,7 @@ impl FigureLayout {
         [self.area.width, self.area.height]
     }
 
-    /// Of the slice.
+    /// The corner and the size of the slice within the figure.
     pub fn corner_and_size(&self) -> [DVec2; 2] {
         [[self.area.x, self.area.y], self.area_size()].map(|pair| UVec2::from(pair).as_dvec2())
     }
@@ -202,7 +202,7 @@ impl Figure {
         ]);
     }
 
-    /// What there is no room for is counted. Faults come first, and then what takes up most of the slice.
+    /// Lists the faults first, and then what takes up most of the slice. The entries for which there is no room are counted.
     /// Returns the corner and the width of the room below it.
     fn add_legend(&mut self, mut legend: Vec<LegendEntry>) -> (DVec2, f64) {
         let FigureLayout { area, text_height: em, size } = self.layout;

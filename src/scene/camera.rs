@@ -50,7 +50,7 @@ impl Lens {
     pub fn framing_distance(self, framing: Bounds, [forward, zenith]: [DVec3; 2], size: [u32; 2]) -> f64 {
         let (divergence, aspect) = (self.divergence(size[1]), f64::from(size[0]) / f64::from(size[1]));
         if let Self::Orthographic { height } = self {
-            // Far enough for no ray to start under an endless floor.
+            // The eye is far enough back for no ray to start under an endless floor.
             return framing.size().length() + 2.0 * height - framing.range_along(forward).0;
         }
         // A point x fits if ±x·side / tangent <= distance + x·forward, for each side of the picture.
@@ -72,12 +72,12 @@ impl Lens {
     }
 }
 
-/// What is left out is chosen so as to frame the scene.
+/// A camera as it is stated. What is left out is chosen so as to frame the scene.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Camera {
     pub eye: Option<DVec3>,
     pub look_at: Option<DVec3>,
-    /// Of unit length.
+    /// The up vector, of unit length.
     pub up: Option<DVec3>,
     pub lens: Option<Lens>,
     /// Nothing nearer to the eye's plane than this is drawn.
@@ -156,7 +156,7 @@ impl Camera {
 }
 
 impl View {
-    /// Once it has gone a share of a `turn` round the unit `axis` through the point that it looks at.
+    /// The view after a share of a `turn` round the unit `axis` through the point that it looks at.
     pub fn turned(self, axis: DVec3, turn: f64) -> Self {
         if turn == 0.0 {
             return self;
@@ -198,6 +198,12 @@ impl View {
         (depth > 0.0).then(|| 0.5 * (screen * size.y + size))
     }
 
+    /// The rays through the pixels' centres, row by row.
+    pub fn pixel_rays(&self) -> impl Iterator<Item = WorldRay> {
+        let [width, height] = self.size;
+        (0..height).flat_map(move |y| (0..width).map(move |x| self.ray(DVec2::new(x.into(), y.into()) + 0.5)))
+    }
+
     /// The ray through a point given in pixels from the top left corner.
     #[inline(always)]
     pub fn ray(&self, pixel: DVec2) -> WorldRay {
@@ -222,14 +228,14 @@ fn is_parallel(a: DVec3, b: DVec3) -> bool {
     a.cross(b).length() < PARALLEL_SINE
 }
 
-/// Right and up. Looking straight along `zenith`, y is up, or failing that z.
+/// The picture's right and up vectors. In a view straight along `zenith`, y is up, or failing that z.
 fn screen_axes(forward: DVec3, zenith: DVec3) -> (DVec3, DVec3) {
     let up = [zenith, DVec3::Y].into_iter().find(|&up| !is_parallel(up, forward)).unwrap_or(DVec3::Z);
     let right = forward.cross(up).normalize();
     (right, right.cross(forward))
 }
 
-/// From the front, the right and above; for a flat scene, more nearly face on.
+/// The direction of a view from the front, the right and above. A flat scene is seen more nearly face on.
 fn three_quarter_view(framing: Bounds, zenith: DVec3) -> DVec3 {
     let side = if zenith.x.abs() < 0.9 { DVec3::X } else { DVec3::Y }.reject_from(zenith).normalize();
     let mut to_eye = (0.6 * side + side.cross(zenith) + 0.6 * zenith).normalize();

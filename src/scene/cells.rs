@@ -36,7 +36,7 @@ impl HiddenCells {
         Ok(found)
     }
 
-    /// Void is not hidden by choice.
+    /// Whether the user hid a material. That is never so for void, which has its own switch.
     pub fn hides_material(&self, material: u32) -> bool {
         self.materials.get(material as usize) == Some(&true)
     }
@@ -55,7 +55,7 @@ impl Swatches {
         Ok(Self { palette: Palette::new(model, visibility)?, hidden, visibility: visibility.clone() })
     }
 
-    /// None if it is not shown.
+    /// The swatch of a cell that holds this material, or None if it is not shown.
     pub fn of(&self, cell: u32, material: u32) -> Option<u32> {
         let is_hidden = (material == VOID && !self.visibility.coloring.shows_void)
             || self.hidden.cells[cell as usize]

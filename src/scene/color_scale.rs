@@ -8,7 +8,7 @@ use crate::util::error::{Error, Result};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ColorScale {
-    /// What is NaN, or is not above 0 on a logarithmic scale, counts as having no number.
+    /// The numbers. One that is NaN, or is not above 0 on a logarithmic scale, counts as missing.
     pub values: Vec<(Hidden, f64)>,
     /// The numbers at the ends of the bar. None is the least and the greatest of the values.
     pub range: Option<[f64; 2]>,
@@ -19,7 +19,7 @@ pub struct ColorScale {
 }
 
 impl ColorScale {
-    /// Along the bar. None if the value has no place on it.
+    /// A value's position along the bar, or None if it has no place there.
     pub(crate) fn position(&self, value: f64) -> Option<f64> {
         let position = if self.is_logarithmic { (value > 0.0).then(|| value.log10())? } else { value };
         Some(position).filter(|position| !position.is_nan())
@@ -46,7 +46,7 @@ impl ColorScale {
         Ok(if high - low > 1e-12 * low.abs().max(1e-280) { [low, high] } else { [low - room, high + room] })
     }
 
-    /// In sRGB, at this share of the way along the bar.
+    /// The sRGB colour at this share of the way along the bar.
     pub(crate) fn color_at(share: f64) -> [u8; 3] {
         colorous::VIRIDIS.eval_continuous(share.clamp(0.0, 1.0)).into_array()
     }

@@ -12,15 +12,16 @@ use crate::csg::{self, FILLED, FaultKind, Model, VOID};
 use crate::util::error::Result;
 use crate::util::text::printable;
 
-/// Of overlaps and of gaps.
+/// The colours of overlaps and of gaps.
 pub const FAULT_COLORS: [DVec3; 2] = [DVec3::new(1.0, 0.01, 0.01), DVec3::new(1.0, 0.8, 0.0)];
 
 const VOID_COLOR: DVec3 = DVec3::new(0.72, 0.76, 0.8);
 
-/// A *swatch* is an index into `colors`, which has those of the faults, then the materials, void, and the cells if they are needed.
+/// A *swatch* is an index into `colors`, which holds the colours of the faults, the materials, void, and the cells
+/// if they are needed.
 pub struct Palette {
     pub colors: Vec<DVec3>,
-    /// Materials of one name may share a swatch.
+    /// The swatch of each material. Materials of one name may share one.
     of_material: Vec<u32>,
     /// Whether each cell is shown in its own colour.
     is_own: Vec<bool>,
@@ -90,7 +91,7 @@ impl Palette {
         }
     }
 
-    /// For a legend.
+    /// What a legend calls a swatch.
     pub fn label(&self, model: &Model, swatch: u32) -> String {
         if let Some(cell) = swatch.checked_sub(self.void() + 1).map(|index| &model.cells[index as usize]) {
             return format!("cell {}", id_and_name(cell.id, cell.name.as_deref()));

@@ -29,12 +29,12 @@ pub struct Definition {
 pub struct WrittenQuadric {
     pub object: u32,
     pub equation: Equation,
-    /// In the equation's coordinates.
+    /// The clipping box, in the equation's coordinates.
     pub clip: Bounds,
 }
 
 impl Definition {
-    /// With no bounds and no transform.
+    /// A definition with no bounds and no transform.
     pub fn plain(formula: Formula) -> Self {
         Self { formula, clip: Bounds::ALL, scale: DVec3::ONE, rotate: DVec3::ZERO, translate: DVec3::ZERO }
     }

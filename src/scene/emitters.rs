@@ -1,6 +1,7 @@
-//! The list of the surfaces that glow, at which a path aims rays.
+//! The emitters: the surfaces that give off light, which a path samples directly.
 //!
-//! A ray is aimed at an emitter's envelope, and counts if the emitter is the first thing that it hits. So any shape
+//! A shadow ray goes to a point of an emitter's oriented box, and counts if the emitter is the first thing that it
+//! hits. So any shape
 //! can be a light, whatever cuts or covers it. One that is not listed is still found by the rays that bounce into it.
 
 use std::collections::HashMap;
@@ -21,7 +22,7 @@ const MOST_EMITTERS: usize = 1 << 18;
 /// A box is grown by this share, so that its own shape is inside it whatever the rounding.
 const BOX_MARGIN: f64 = 1e-3;
 
-/// The part of the envelope that rays are aimed at.
+/// The part of the oriented box that is sampled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EmitterShape {
     Rectangle,
@@ -40,24 +41,24 @@ pub struct Emitter {
     pub primitive: u32,
     pub piece: u32,
     pub target: EmitterShape,
-    /// The envelope's, or the centre of a ball.
+    /// The corner of the oriented box, or the centre of a ball.
     pub corner: DVec3,
     pub edges: DMat3,
     pub inverse: DMat3,
-    /// A ball's radius, or else the cube root of the envelope's volume times the share of it that is aimed at.
+    /// A ball's radius, or else the cube root of the oriented box's volume times the share of it that is sampled.
     pub size: f64,
 }
 
 #[derive(Debug, Default)]
 pub struct Emitters {
-    /// In the order of their primitives and pieces.
+    /// The emitters are in the order of their primitives and pieces.
     pub list: Vec<Emitter>,
-    /// The running sums of their chances, which go by their power.
+    /// The cumulative distribution by which an emitter is chosen, in proportion to its power.
     pub sums: Vec<f32>,
 }
 
 impl Emitter {
-    /// None if it is endless.
+    /// Returns None if the box is endless.
     fn new(primitive: usize, piece: usize, target: EmitterShape, oriented_box: OrientedBox) -> Option<Self> {
         let OrientedBox { mut corner, mut edges } = oriented_box;
         if target == EmitterShape::Box {
@@ -94,7 +95,7 @@ impl Emitter {
         !matches!(self.target, EmitterShape::Box | EmitterShape::Ball)
     }
 
-    /// Roughly, of all that light leaves it from.
+    /// An estimate of the area that gives off light.
     fn area(&self) -> f64 {
         let DMat3 { x_axis: u, y_axis: v, z_axis: w } = self.edges;
         match self.target {

@@ -5,7 +5,7 @@ use glam::{DMat3, DVec3};
 use crate::geometry::{Bounds, Plane};
 use crate::util::number::round_step;
 
-/// The kernel has room for this many. Further surfaces take the box's own.
+/// The kernel has room for this many sets of grid lines. Further surfaces take the box's own.
 pub const MAX_GRID_LINES: usize = 8;
 
 /// An axis has at most this many steps, and at least 0.4 times as many.
@@ -14,11 +14,11 @@ const MOST_STEPS: f64 = 11.0;
 #[derive(Clone, Debug)]
 pub struct Graph {
     pub bounds: Bounds,
-    /// Grid lines and numbers are at its multiples.
+    /// Grid lines and numbers are at multiples of the step.
     pub step: DVec3,
     /// The grey of the axes.
     pub ink: f64,
-    /// The first is that of the box.
+    /// The box's own lines come first, and then those of the surfaces that have their own.
     pub grid_lines: Vec<GridLines>,
 }
 

@@ -16,9 +16,9 @@ pub type Texel = [u8; 4];
 #[derive(PartialEq)]
 pub struct Image {
     pub size: UVec2,
-    /// Each has half the size of the last, rounded down, until it is one texel. Rows run from the top.
+    /// Each level has half the size of the one before, rounded down, until it is one texel. Rows run from the top.
     pub levels: Vec<Vec<Texel>>,
-    /// If not, its channels are linear. Alpha always is.
+    /// Whether the colour channels are sRGB, and not linear. Alpha is always linear.
     pub is_srgb: bool,
 }
 
@@ -79,7 +79,7 @@ impl Image {
     }
 }
 
-/// So that an area that is wholly cut out still has a colour.
+/// Every texel has at least this weight, so that an area that is wholly cut out still has a colour.
 const LEAST_WEIGHT: f32 = 1e-3;
 
 /// The texels of a row of `from` that lie under one of a row of `to`, each with its share of that one.

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::View;
 
-/// To the right, up and back from the view.
+/// The direction toward an automatic light is given as so much to the right, up and back from the view.
 const KEY: [f64; 3] = [-0.6, 0.7, 0.6];
 
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +26,7 @@ pub struct Light {
 }
 
 impl Light {
-    /// For a scene that has no lights: a key over the viewer's left shoulder, and fills from the right and
+    /// The lights of a scene that states none: a key over the viewer's left shoulder, and fills from the right and
     /// from above. Nothing blocks the fills, so they light the inside of a room too.
     pub fn automatic(view: &View, has_shadows: bool) -> Vec<Self> {
         let unblocked = |light: Self| Self { casts_shadows: false, spread: 0.0, ..light };
@@ -65,7 +65,7 @@ impl Light {
 pub struct Environment {
     /// What a ray that hits nothing sees, at the horizon and below it.
     pub background: DVec3,
-    /// What it sees straight up.
+    /// What a ray that hits nothing sees straight up.
     pub sky: DVec3,
     pub ambient: DVec3,
 }

@@ -12,13 +12,13 @@ const GRID_TEXELS: u32 = 32;
 /// What a texture varies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Map {
-    /// Its alpha is the share of its own `color` in the material's.
+    /// The texture's alpha is the share of the texture's own `color` in the material's colour.
     Pattern,
     Color,
-    /// By its alpha.
+    /// The texture's alpha multiplies `coverage`.
     Coverage,
     Emit,
-    /// Its blue multiplies `metallic`, and its green `roughness`, as in glTF.
+    /// The texture's blue multiplies `metallic`, and its green `roughness`, as in glTF.
     Finish,
 }
 
@@ -26,7 +26,7 @@ impl Map {
     pub const ALL: [Self; 5] = [Self::Pattern, Self::Color, Self::Coverage, Self::Emit, Self::Finish];
 }
 
-/// By `Map`.
+/// A material's textures, indexed by `Map`.
 pub type Maps = [Option<Texture>; Map::ALL.len()];
 
 /// What lies beyond a picture's edge.
@@ -45,14 +45,14 @@ pub struct Texture {
     pub wrap: [Wrap; 2],
     /// Whether its texels are squares when it is magnified.
     pub is_blocky: bool,
-    /// Whether its alpha has a sharp edge then.
+    /// Whether its alpha keeps a sharp edge when it is magnified.
     pub is_mask: bool,
     /// A pattern's second colour.
     pub color: DVec3,
 }
 
 impl Texture {
-    /// It repeats `repeat` times in each unit of the coordinates, from `offset` on.
+    /// A texture that repeats `repeat` times in each unit of the coordinates, from `offset` on.
     pub fn new(image: Arc<Image>, repeat: DVec2, offset: DVec2) -> Self {
         let flip = DVec2::new(1.0, -1.0);
         Self {
@@ -66,7 +66,7 @@ impl Texture {
         }
     }
 
-    /// With `repeat` squares to each unit.
+    /// A chequerboard with `repeat` squares to each unit.
     pub fn checker(color: DVec3, repeat: DVec2) -> Self {
         Self::pattern(2, |at| at.x == at.y, color, 0.5 * repeat)
     }

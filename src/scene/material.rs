@@ -9,13 +9,13 @@ use super::maps::{Map, Maps, Texture};
 /// What a plastic reflects of light that meets it head on.
 const PLASTIC_REFLECTANCE: f64 = 0.04;
 
-/// No plastic's highlight is sharper than that of this α, or a pixel would miss it.
+/// A plastic's GGX α is at least this, or a pixel would miss its highlight.
 const LEAST_PLASTIC_ALPHA: f64 = 0.02;
 
 /// Whitted's method has no blurred mirror. From this roughness on it shows no mirror image at all.
 const MATTE_ROUGHNESS: f64 = 0.5;
 
-/// And it gives a rough mirror a highlight of up to this weight.
+/// Whitted's method gives a rough mirror a highlight of up to this weight.
 const ROUGH_HIGHLIGHT: f64 = 0.5;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -36,7 +36,7 @@ pub struct SceneMaterial {
     pub coverage: f64,
     /// The radiance that it gives off, from both sides.
     pub emit: DVec3,
-    /// Of its mirror and its glass, from 0 to 1. GGX's α is the square of this.
+    /// The roughness of its mirror and its glass, from 0 to 1. GGX's α is the square of this.
     pub roughness: f64,
     pub maps: Option<Arc<Maps>>,
     pub graphed: Option<Graphed>,
@@ -72,7 +72,7 @@ impl SceneMaterial {
         self.maps.as_ref()?[map as usize].as_ref()
     }
 
-    /// Glass covers all, so it takes no cut-out.
+    /// Adds textures. Glass always has a coverage of 1, so it takes no cut-out.
     pub fn with_maps(self, mut maps: Maps) -> Self {
         maps[Map::Coverage as usize].take_if(|_| self.is_transparent());
         Self { maps: maps.iter().any(Option::is_some).then(|| Arc::new(maps)), ..self }
@@ -82,7 +82,7 @@ impl SceneMaterial {
     pub fn with_finish(self, metallic: f64, roughness: f64) -> Self {
         // Phong's lobe is as wide as GGX's if α² = 1 / (2 shininess + 1).
         let shininess = 0.5 * ((roughness * roughness).max(LEAST_PLASTIC_ALPHA).powi(-2) - 1.0);
-        // Below 1 that lobe would end in an edge.
+        // With an exponent below 1, Phong's lobe would end in an edge.
         let shininess = shininess.max(1.0);
         let reflect = metallic * (1.0 - self.transmit);
         Self {
@@ -96,7 +96,7 @@ impl SceneMaterial {
         }
     }
 
-    /// For Whitted's method, in which a mirror turns matte as it grows rough.
+    /// The material as Whitted's method draws it, in which a mirror turns matte as it grows rough.
     pub fn without_blur(self) -> Self {
         let blurred = self.reflect * (self.roughness / MATTE_ROUGHNESS).min(1.0);
         Self {

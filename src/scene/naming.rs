@@ -7,14 +7,14 @@ use crate::csg::Model;
 use crate::util::error::{Error, Result};
 use crate::util::text::{escape_controls, printable, suggestion};
 
-/// Such as `4, Moderator`.
+/// An id with its name, such as `4, Moderator`.
 pub fn id_and_name(id: u32, name: Option<&str>) -> String {
     name.map_or(id.to_string(), |name| format!("{id}, {}", printable(name)))
 }
 
 pub struct Names<'a> {
     model: &'a Model,
-    /// What is to be done with them, for messages.
+    /// What is to be done with the cells and materials, such as `hide`, for messages.
     verb: &'static str,
     cells: OnceCell<HashMap<u32, usize>>,
 }
@@ -34,7 +34,7 @@ impl<'a> Names<'a> {
         })
     }
 
-    /// An id comes before a name. There is none for `void`.
+    /// The indices of the materials that `name` stands for. An id is tried before a name, and `void` stands for none.
     pub fn materials(&self, name: &str) -> Result<Vec<usize>> {
         let (id, materials) = (name.trim().parse::<u32>().ok(), &self.model.materials);
         if let Some(index) =
@@ -55,7 +55,7 @@ impl<'a> Names<'a> {
     }
 }
 
-/// The places of the materials called `wanted`: exactly so, in any case, or as messages show them.
+/// The indices of the materials called `wanted`: exactly so, in any case, or as messages show them.
 pub fn find_names<'a>(
     verb: &str,
     wanted: &str,

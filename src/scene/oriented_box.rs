@@ -17,7 +17,8 @@ pub struct OrientedBox {
 }
 
 impl OrientedBox {
-    /// It is not finite if the shape is endless. The columns of `axes` are the object's own, which say where up is.
+    /// The box of a shape, which is not finite if the shape is endless. The columns of `axes` are the object's
+    /// own, which say where up is.
     pub fn of(geometry: &Geometry, axes: DMat3) -> Self {
         match geometry {
             Geometry::Shape(Shape::Polygon(polygon)) => Self::of_polygon(polygon, axes),

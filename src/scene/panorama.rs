@@ -27,7 +27,7 @@ pub struct RadianceMap {
     pub texels: Vec<u32>,
     /// The radiance of a decoded 1.
     pub scale: f64,
-    /// The running sums of the rows' chances, and then those of the texels in each row.
+    /// The cumulative distributions by which a row is chosen, and then a texel in each row.
     pub rows: Vec<f32>,
     pub columns: Vec<f32>,
 }
@@ -60,7 +60,7 @@ impl RadianceMap {
         &self.columns[row * (self.size.x as usize + 1)..][..self.size.x as usize + 1]
     }
 
-    /// From 0 to 1.
+    /// A texel's colour, with each channel from 0 to 1.
     #[inline(always)]
     pub fn decoded(texel: u32) -> DVec3 {
         let channels = UVec3::splat(texel) >> (CHANNEL_BITS * UVec3::new(0, 1, 2)) & CHANNEL_MOST;

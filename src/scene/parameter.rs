@@ -21,7 +21,7 @@ pub struct Parameter {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Assignment {
     pub name: String,
-    /// With all the digits that were typed.
+    /// The value, with all the digits that were typed.
     digits: String,
     pub value: f64,
 }

@@ -11,17 +11,17 @@ use crate::shapes::{ABSENT, HIDDEN, Instance, Shape};
 #[derive(Clone, Debug)]
 pub struct Primitive {
     pub geometry: Geometry,
-    /// Counts from 0 in file order. For a mesh whose faces are objects, that of the first.
+    /// The object's number, from 0 in file order. A mesh whose faces are objects has the number of its first face.
     pub object: u32,
-    /// Rises with the objects. Where surfaces coincide, the lower is seen.
+    /// The order rises with the objects' numbers. Where surfaces coincide, the lower order is seen.
     pub order: u32,
     /// The index into the scene's materials. A mesh and a model have more of their own.
     pub material: u32,
-    /// The index into the scene's charts, or `ABSENT`.
+    /// The index into the scene's `uv_mappings`, or `ABSENT`.
     pub uv_mapping: u32,
 }
 
-/// A solid and a mesh have many surfaces, so a walk goes on inside them.
+/// What a primitive is. A solid and a mesh have many surfaces, so traversal goes on inside them.
 #[derive(Clone, Debug)]
 pub enum Geometry {
     Shape(Shape),
@@ -34,7 +34,7 @@ impl Primitive {
         Self { geometry, object, order, material, uv_mapping: ABSENT }
     }
 
-    /// Not for a mesh, which has a table of materials.
+    /// Sets the material of a shape or a solid. A mesh has a table of materials instead.
     pub fn set_material(&mut self, material: u32) {
         // A solid's interiors name its material too.
         if let Geometry::Solid(solid) = &mut self.geometry

@@ -22,7 +22,8 @@ pub struct SliceFrame {
 }
 
 impl SliceFrame {
-    /// All of `bounds`, about `center` if that is given. z is up if it can be, and otherwise y, as in OpenMC's xy, xz and yz.
+    /// A frame that shows all of `bounds`, about `center` if that is given. z is up if it can be, and otherwise y,
+    /// as in OpenMC's plots.
     pub fn fitted(plane: &Plane, bounds: Bounds, center: Option<DVec3>) -> Self {
         let level = DVec3::Z.cross(plane.normal).try_normalize().unwrap_or(DVec3::X);
         let right = level * if level.x.abs() >= level.y.abs() { level.x.signum() } else { level.y.signum() };
@@ -50,13 +51,13 @@ impl SliceFrame {
         )))
     }
 
-    /// Widened or heightened until its pixels are square in a picture of `size`.
+    /// The frame, widened or heightened until its pixels are square in a picture of `size`.
     pub fn filling(self, size: [u32; 2]) -> Self {
         let size = DVec2::from(size.map(f64::from));
         Self { extent: size * (self.extent / size).max_element(), ..self }
     }
 
-    /// With square pixels in a picture of `size`.
+    /// A frame of this width, with square pixels in a picture of `size`.
     pub fn with_width(self, width: f64, size: [u32; 2]) -> Self {
         Self { extent: DVec2::new(width, width * f64::from(size[1]) / f64::from(size[0])), ..self }
     }
@@ -72,7 +73,8 @@ impl SliceFrame {
         0.5 + DVec2::new(self.right.dot(point - self.center), -self.up.dot(point - self.center)) / self.extent
     }
 
-    /// Moved a hair to the positive side on each axis, so that it cannot lie between surfaces that were meant to coincide.
+    /// The frame, moved a hair to the positive side on each axis, so that it cannot lie between surfaces that were
+    /// meant to coincide.
     pub fn nudged(self) -> Self {
         let length = (10.0 * COINCIDENT * self.reach()).min(1e-6 * self.extent.min_element());
         Self { center: self.center + length * DVec3::new(0.53, 0.71, 1.0), ..self }
@@ -83,7 +85,7 @@ impl SliceFrame {
         self.center.length() + self.extent.length()
     }
 
-    /// Such as `z = 230`.
+    /// The equation of its plane, such as `z = 230`.
     pub fn equation(&self) -> String {
         let normal = self.right.cross(self.up);
         let normal = normal * normal[normal.abs().max_position()].signum();
@@ -92,7 +94,7 @@ impl SliceFrame {
     }
 }
 
-/// Such as `x`, or `0.6 x - 0.8 y`.
+/// Writes a weighted sum of the coordinates, such as `x` or `0.6 x - 0.8 y`.
 pub fn linear_form(weights: DVec3) -> String {
     let terms =
         ["x", "y", "z"].into_iter().zip(weights.to_array().map(|weight| number::rounded(weight, 0.1, 4)));

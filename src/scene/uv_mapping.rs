@@ -10,16 +10,16 @@ use crate::shapes::{Form, Quadric, Shape};
 /// Where a surface has no size to go by, its coordinates grow by 1 in this many of the object's units.
 const TILE: f64 = 8.0;
 
-/// How the coordinates follow from a point q of the chart.
+/// How the texture coordinates follow from a point q in the mapping's own frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mapping {
-    /// q.x and q.y.
+    /// The coordinates are q.x and q.y.
     Flat,
-    /// The turn about the z axis, and q.z.
+    /// The coordinates are the turn about the z axis, and q.z.
     Round,
-    /// Longitude and latitude.
+    /// The coordinates are longitude and latitude.
     Globe,
-    /// The two components of q that the normal has least of.
+    /// The coordinates are the two components of q that the normal has least of.
     Boxed,
 }
 
@@ -85,7 +85,7 @@ fn of_quadric(quadric: &Quadric, geometry: &Geometry, axes: DMat3) -> Option<UvM
     let center = -(quadric.linear / diagonal).map(|x| if x.is_finite() { x } else { 0.0 });
     let center = quadric.anchor + world_from_local * center;
     if (0..3).all(|axis| is_round(&axis)) {
-        // It stretches the ellipsoid into a ball, without turning it.
+        // This matrix stretches the ellipsoid into a ball, without turning it.
         let to_ball =
             world_from_local * DMat3::from_diagonal(diagonal.abs().map(f64::sqrt)) * quadric.local_from_world;
         return Some(UvMapping {

@@ -7,7 +7,7 @@ use super::color_scale::ColorScale;
 use crate::geometry::{Bounds, MAX_EXTENT, Plane};
 use crate::util::error::Error;
 
-/// The kernel has room for this many.
+/// The kernel has room for this many cuts.
 pub const MAX_CUTS: usize = 16;
 
 const BOX_WALLS: usize = 6;
@@ -29,7 +29,7 @@ pub enum ColorBy {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Coloring {
-    /// A later one wins, and any wins over `scale`.
+    /// The colours that the user chose. A later choice wins over an earlier one, and any wins over `scale`.
     pub chosen: Vec<ChosenColor>,
     /// Whether void cells are drawn.
     pub shows_void: bool,
@@ -40,7 +40,7 @@ pub struct Coloring {
 }
 
 impl Coloring {
-    /// Those of the scale, and then those that were chosen.
+    /// The colours that the scale gives, followed by the colours that were chosen.
     pub(crate) fn colors(&self) -> Result<Vec<ChosenColor>, Error> {
         let scaled = self.scale.as_ref().map(ColorScale::colors).transpose()?;
         Ok(scaled.into_iter().flatten().chain(self.chosen.iter().cloned()).collect())
@@ -56,7 +56,7 @@ pub enum Faults {
     Off,
     /// Overlaps in red and gaps in yellow, among cells in grey
     Marked,
-    /// The same with every sound cell hidden
+    /// Overlaps and gaps alone, with every sound cell hidden
     Alone,
 }
 
@@ -64,7 +64,7 @@ pub enum Faults {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Visibility {
-    /// Rays pass through these.
+    /// Rays pass through these materials and cells.
     pub hidden: Vec<Hidden>,
     /// Each `[A, B, C, D]` removes everything where Ax + By + Cz + D > 0, and caps the solids.
     pub cuts: Vec<[f64; 4]>,

@@ -2,26 +2,27 @@
 
 use std::collections::BTreeMap;
 
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 use rayon::prelude::*;
 
 use crate::csg::{Fault, Interior, Model, Trail, VOID};
 use crate::geometry::{Bounds, ClipInterval, WorldRay};
-use crate::scene::{Hidden, Scene, Visibility};
+use crate::scene::{Hidden, Scene};
 use crate::util::error::Result;
 use crate::util::number;
 
 /// A view is judged by this many rays each way.
-const PROBES: u32 = 48;
+const RAYS_EACH_WAY: u32 = 48;
 
-/// A material that is this share of what is seen may be a wrapper. So may two, such as soil and air.
+/// A material may be a wrapper if it is this share of what is seen. So may two together, such as soil and air.
 const WRAPPER_SHARE: f64 = 0.9;
 
-/// It is one if what it holds takes less than this share of the volume, or a cut through it still
+/// Such a material is a wrapper if what it holds takes less than this share of the volume, or a cut through it still
 /// shows little else.
 const CONTENTS_SHARE: f64 = 0.1;
 
-/// Two materials are more likely the model itself.
+/// Two materials are more likely to be the model itself, so they are wrappers only if what they hold takes less
+/// than this share.
 const CONTENTS_SHARE_IN_TWO: f64 = 1e-3;
 
 /// Walls and the air within them are a room if what they hold takes less than this.
@@ -42,18 +43,12 @@ pub fn opened_up(scene: Scene, model: &Model) -> Result<Scene> {
     opened(shortened(enclosed(scene, model)?)?, model)
 }
 
-/// Without what lies beyond the box around its boundary surfaces.
+/// Cuts away what lies beyond the box around the model's boundary surfaces.
 fn enclosed(scene: Scene, model: &Model) -> Result<Scene> {
     let whole = scene.bounding_box();
-    match model
-        .enclosure()
-        .map(|enclosure| enclosure.bounds)
-        .filter(|bounds| bounds.intersection(whole).has_volume())
-    {
-        Some(bounds) => scene.showing(&Visibility {
-            cuts: with_faces(None, bounds, whole),
-            ..scene.presentation.visibility.clone()
-        }),
+    let bounds = model.enclosure().map(|enclosure| enclosure.bounds);
+    match bounds.filter(|bounds| bounds.intersection(whole).has_volume()) {
+        Some(bounds) => scene.with_cuts(with_faces(None, bounds, whole)),
         None => Ok(scene),
     }
 }
@@ -69,10 +64,7 @@ fn shortened(scene: Scene) -> Result<Scene> {
     let piece = |shift: f64| {
         let part =
             Bounds::around(framing.center() + shift * size * axis, 0.5 * size.min(DVec3::splat(width)));
-        scene.showing(&Visibility {
-            cuts: with_faces(None, part, framing),
-            ..scene.presentation.visibility.clone()
-        })
+        scene.with_cuts(with_faces(None, part, framing))
     };
     let materials = |piece: &Scene| shares(&seen(piece)).into_iter().map(|share| share.0).collect::<Vec<_>>();
     let [before, middle, after] = [piece(-0.2)?, piece(0.0)?, piece(0.2)?];
@@ -87,7 +79,8 @@ fn opened(mut scene: Scene, model: &Model) -> Result<Scene> {
         let Some((mut inner, mut count)) = without_outermost(&scene, model)? else { break };
         let most = if count == 1 { CONTENTS_SHARE } else { CONTENTS_SHARE_IN_TWO };
         let is_small = volume_share(&inner, &scene) < most;
-        // Only once: the coats of a particle are sparse too, and are what there is to see.
+        // Only the outermost material can be a wrapper for being sparse. The coats of a particle are sparse too,
+        // and are what there is to see.
         let is_sparse = scene.presentation.visibility.hidden.is_empty()
             && count == 1
             && commonest(&seen(&best)).is_some_and(|found| found.1 >= WRAPPER_SHARE);
@@ -124,7 +117,7 @@ fn without_outermost(scene: &Scene, model: &Model) -> Result<Option<(Scene, usiz
     Ok(Some((scene.showing(&visibility)?, count)))
 }
 
-/// Something small and of several materials, which is left when more layers are taken from `inner`.
+/// Takes more layers from `inner`, and returns what is left if it is small and has several materials.
 fn within_room(room: &Scene, mut inner: Scene, model: &Model) -> Result<Option<Scene>> {
     for _ in 1..MOST_WRAPPERS {
         inner = match without_outermost(&inner, model)? {
@@ -162,14 +155,14 @@ pub fn fault_neighbourhood(fault: &Fault, framing: Bounds) -> Bounds {
     near.intersection(framing.union(Bounds::of_points([fault.point])))
 }
 
-/// A cut through the fault, then those that leave only its neighbourhood.
+/// A cut through the fault, followed by the cuts that leave only its neighbourhood.
 pub fn fault_cuts(scene: &Scene, fault: &Fault) -> Result<Vec<[f64; 4]>> {
     let part = fault_neighbourhood(fault, scene.solid().map_or(scene.framing, |solid| solid.framing));
     let mut best = (0, Vec::new());
     for normal in [DVec3::Z, DVec3::NEG_Y, DVec3::X] {
         let depth = Bounds::around(fault.point, DVec3::splat(fault.thickness.min(part.size().length())));
         let cuts = with_faces(Some(cut_through(fault.point, normal, depth)), part, scene.bounding_box());
-        let cut = scene.showing(&Visibility { cuts, ..scene.presentation.visibility.clone() })?;
+        let cut = scene.with_cuts(cuts)?;
         // A cut along a flat fault would show only that.
         let interiors = seen(&cut);
         let faulty = interiors.iter().filter(|interior| scene.is_fault(interior)).count();
@@ -181,15 +174,12 @@ pub fn fault_cuts(scene: &Scene, fault: &Fault) -> Result<Vec<[f64; 4]>> {
     Ok(best.1)
 }
 
-/// With `cut`, and with more wherever the model has no end.
+/// The scene with `cut`, and with more cuts wherever the model has no end.
 pub fn closed(scene: &Scene, cut: Option<[f64; 4]>) -> Result<Scene> {
-    scene.showing(&Visibility {
-        cuts: with_faces(cut, scene.framing, scene.bounding_box()),
-        ..scene.presentation.visibility.clone()
-    })
+    scene.with_cuts(with_faces(cut, scene.framing, scene.bounding_box()))
 }
 
-/// `cut`, and then the cuts that leave `part` of `whole`, those that the camera faces first.
+/// `cut`, followed by the cuts that leave `part` of `whole`. The faces that the camera sees come first.
 fn with_faces(cut: Option<[f64; 4]>, part: Bounds, whole: Bounds) -> Vec<[f64; 4]> {
     let normals = [DVec3::Z, DVec3::NEG_Y, DVec3::X, DVec3::NEG_Z, DVec3::Y, DVec3::NEG_X];
     let is_needed = |&normal: &DVec3| {
@@ -203,7 +193,7 @@ fn with_faces(cut: Option<[f64; 4]>, part: Bounds, whole: Bounds) -> Vec<[f64; 4
     cut.into_iter().chain(faces).collect()
 }
 
-/// With few digits, as someone would type it.
+/// A cut through `point`, with as few digits as someone would type.
 pub fn cut_through(point: DVec3, normal: DVec3, part: Bounds) -> [f64; 4] {
     let (offset, size) = (-normal.dot(point), part.size().dot(normal.abs()));
     let step = 10f64.powf(size.log10().floor() - 2.0);
@@ -223,13 +213,11 @@ fn hit(scene: &Scene, trail: &mut Trail, ray: &WorldRay) -> Option<(Interior, DV
     Some((face.interior, point + 1e-6 * scene.framing.size().length() * face.normal))
 }
 
-/// Those of a coarse picture from the automatic camera.
+/// The hits of a coarse picture from the automatic camera.
 fn hits(scene: &Scene) -> Vec<(Interior, DVec3)> {
-    let Ok(view) = scene.camera.view(scene.framing, [PROBES; 2]) else { return Vec::new() };
-    let probe = |trail: &mut Trail, index: u32| {
-        hit(scene, trail, &view.ray(DVec2::new((index % PROBES).into(), (index / PROBES).into()) + 0.5))
-    };
-    (0..PROBES * PROBES).into_par_iter().map_init(Trail::default, probe).flatten().collect()
+    let Ok(view) = scene.camera.view(scene.framing, [RAYS_EACH_WAY; 2]) else { return Vec::new() };
+    let rays = Vec::from_iter(view.pixel_rays());
+    rays.par_iter().map_init(Trail::default, |trail, ray| hit(scene, trail, ray)).flatten().collect()
 }
 
 pub fn seen(scene: &Scene) -> Vec<Interior> {

@@ -39,6 +39,11 @@ impl Scene {
         Ok(scene)
     }
 
+    /// The scene as it is shown now, but with these cuts in place of its own.
+    pub(crate) fn with_cuts(&self, cuts: Vec<[f64; 4]>) -> Result<Self, Error> {
+        self.showing(&Visibility { cuts, ..self.presentation.visibility.clone() })
+    }
+
     pub(crate) fn has(&self, hidden: &Hidden) -> bool {
         match (&self.model, hidden) {
             (Some(model), _) => HiddenCells::new(model, std::slice::from_ref(hidden)).is_ok(),
@@ -46,14 +51,14 @@ impl Scene {
         }
     }
 
-    /// Their indices, in a scene that is no model.
+    /// The indices of the materials that `what` names, in a scene that is no model.
     pub(crate) fn materials_named(&self, what: &Hidden) -> Vec<usize> {
         let Hidden::Material(name) = what else { return Vec::new() };
         find_names("hide", name, self.objects.materials.iter().map(|material| material.name.as_deref()))
             .unwrap_or_default()
     }
 
-    /// For a scene that is no model. Hiding leaves the framing as it is.
+    /// Hides and colours the objects of a scene that is no model. Hiding leaves the framing as it is.
     fn with_objects_shown(&self, visibility: &Visibility) -> Result<Self, Error> {
         let mut is_hidden = vec![false; self.objects.materials.len()];
         let named = |verb: &str, what: &Hidden| match what {
@@ -96,7 +101,7 @@ pub fn faults_shown<'a>(model: &'a Model, visibility: &Visibility) -> &'a [Fault
     if visibility.faults == Faults::Off { &[] } else { &model.usual_findings().faults }
 }
 
-/// Instances that shared a table of materials still do.
+/// Marks the hidden materials as `HIDDEN`. Instances that shared a table of materials still do.
 fn hide_materials(primitives: &mut [Primitive], is_hidden: &[bool]) {
     let shown =
         |material: u32| if material == HIDDEN || is_hidden[material as usize] { HIDDEN } else { material };

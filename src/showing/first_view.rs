@@ -20,7 +20,7 @@ impl Scene {
     /// places the camera, equations become a graph, a model is cut open, and the picture is anti-aliased.
     ///
     /// # Errors
-    /// Those of [`showing`](Self::showing), and [`Error::Input`] if a graph's box is empty.
+    /// The errors of [`showing`](Self::showing), and [`Error::Input`] if a graph's box is empty.
     pub fn first_view(
         &self,
         wanted: &Visibility,
@@ -93,7 +93,7 @@ pub fn flags(visibility: &Visibility) -> Vec<String> {
     hidden.chain(cuts).flatten().chain(visibility.graph.map(graph_flag)).collect()
 }
 
-/// The same for the colours, apart from `--color-by`.
+/// The flags that give a colouring, apart from `--color-by`.
 pub fn color_flags(Coloring { chosen, shows_void, level, .. }: &Coloring) -> Vec<String> {
     let chosen = chosen.iter().flat_map(|chosen| ["--color".into(), chosen.to_string()]);
     chosen
@@ -102,7 +102,7 @@ pub fn color_flags(Coloring { chosen, shows_void, level, .. }: &Coloring) -> Vec
         .collect()
 }
 
-/// The same for the camera of `options`.
+/// The flags that give the camera of `options`.
 pub fn camera_flags(options: &RenderOptions) -> Vec<String> {
     let point = |point: [f64; 3]| point.map(number::exact).join(",");
     let flags = [
@@ -115,7 +115,7 @@ pub fn camera_flags(options: &RenderOptions) -> Vec<String> {
     flags.into_iter().filter_map(|(name, value)| Some([name.into(), value?])).flatten().collect()
 }
 
-/// The same for what else shapes a picture, besides its size, samples and depth. Defaults are left out.
+/// The flags for what else shapes a picture, besides its size, samples and depth. Defaults are left out.
 pub fn picture_flags(options: &RenderOptions, visibility: &Visibility) -> Vec<String> {
     fn flag<T: clap::ValueEnum + Default + PartialEq>(name: &str, value: T) -> Option<String> {
         (value != T::default()).then(|| format!("--{name}={}", flag_value(&value)))

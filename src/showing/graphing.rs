@@ -1,6 +1,6 @@
 //! Whether a first view is a graph, and what the user is told of it.
 
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 
 use crate::geometry::{Bounds, ClipInterval, MAX_EXTENT};
 use crate::render::{Oracle, RenderOptions, Traverser};
@@ -10,20 +10,20 @@ use crate::util::error::{Error, Result};
 use crate::util::number;
 
 /// A graph is looked at with this many rays each way.
-const PROBES: u32 = 48;
+const RAYS_EACH_WAY: u32 = 48;
 
 /// Whether to draw a scene as a graph.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Graphing {
-    /// If that suits it, and the camera is automatic.
+    /// Draw a graph if that suits the scene, and the camera is automatic.
     #[default]
     Auto,
-    /// Whole and plain.
+    /// Draw the scene whole and plain.
     Never,
-    /// Within a box that suits it.
+    /// Draw a graph within a box that suits the scene.
     Fitted,
-    /// Within the box that has this least corner and this greatest.
+    /// Draw a graph within the box that has this least corner and this greatest.
     Within([[f64; 3]; 2]),
 }
 
@@ -70,29 +70,21 @@ pub fn graph_note(scene: &Scene, bounds: Bounds) -> String {
     )
 }
 
-/// Says so if a coarse picture from all round would show nothing, or only the faces where the box cuts a solid off.
+/// Returns a note if coarse pictures from all round would show nothing, or only the faces where the box cuts a solid off.
 pub fn blank_graph_note(scene: &Scene, graph: &Graph) -> Option<String> {
     let is_equations = scene.objects.primitives.len() == scene.provenance.definitions.len();
     let bvh = is_equations.then(|| scene.hierarchy())?;
     let mut traverser = Traverser::new(Oracle { scene, bvh: &bvh, inside_test: InsideTest::Auto });
-    let (view, mut is_capped) = (Camera::default().view(graph.bounds, [PROBES; 2]).ok()?, false);
-    for (view, index) in [0.0, 0.3, 0.6]
-        .into_iter()
-        .flat_map(|turn| (0..PROBES * PROBES).map(move |index| (view.turned(DVec3::Z, turn), index)))
-    {
-        let ray = view.ray(DVec2::new((index % PROBES).into(), (index / PROBES).into()) + 0.5);
-        match traverser.first_hit(&ray) {
-            Some(hit)
-                if hit.solid.is_some()
-                    && hit.t
-                        == ClipInterval::of(&ray, &scene.presentation.cuts[scene.own_cuts().len()..])
-                            .enter
-                            .t =>
-            {
-                is_capped = true
+    let view = Camera::default().view(graph.bounds, [RAYS_EACH_WAY; 2]).ok()?;
+    let walls = &scene.presentation.cuts[scene.own_cuts().len()..];
+    let mut is_capped = false;
+    for view in [0.0, 0.3, 0.6].map(|turn| view.turned(DVec3::Z, turn)) {
+        for ray in view.pixel_rays() {
+            let Some(hit) = traverser.first_hit(&ray) else { continue };
+            if hit.solid.is_none() || hit.t != ClipInterval::of(&ray, walls).enter.t {
+                return None;
             }
-            Some(_) => return None,
-            None => (),
+            is_capped = true;
         }
     }
     Some(match is_capped {

@@ -10,7 +10,7 @@ use crate::scene::{ChosenColor, Hidden, Scene, Visibility};
 /// The cells of a model, or its materials.
 struct Roll<'a> {
     names: HashMap<u32, Option<&'a str>>,
-    /// In order.
+    /// The ids that have each name, in order.
     ids: HashMap<Option<&'a str>, Vec<u32>>,
 }
 
@@ -30,11 +30,11 @@ impl<'a> Roll<'a> {
         Self::new(model.materials.iter().map(|material| (material.id, material.name.as_deref())))
     }
 
-    /// The ids in `new` of the one that has `id` here. None if there is no such one.
+    /// The ids in `new` of the cell or material that has `id` here. Returns None if nothing here has that id.
     fn heirs(&self, id: u32, new: &Self) -> Option<Vec<u32>> {
         let name = *self.names.get(&id)?;
         let Some(now) = new.ids.get(&name).filter(|_| name.is_some()) else {
-            // It has no name or a new one, unless its id has gone to one that was there before.
+            // With no name to go by, it keeps its id, unless that id has passed to a name that was there before.
             let is_heir = |other: &Option<&str>| *other == name || !self.ids.contains_key(other);
             return Some(Vec::from_iter(new.names.get(&id).is_some_and(is_heir).then_some(id)));
         };

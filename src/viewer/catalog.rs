@@ -9,12 +9,12 @@ use crate::util::text::printable;
 pub struct Entry {
     pub what: Hidden,
     pub label: String,
-    /// None if it is not drawn in a colour of its own.
+    /// The colour is None if the entry is not drawn in a colour of its own.
     pub color: Option<DVec3>,
     pub is_shown: bool,
 }
 
-/// Materials come first.
+/// The materials, followed by the cells.
 pub struct Catalog {
     pub entries: Vec<Entry>,
     /// The indices of the entries that the last search found, and its text.
@@ -32,7 +32,7 @@ impl Catalog {
         catalog
     }
 
-    /// Those that `visibility` gives.
+    /// Gives the entries the colours that they have under `visibility`.
     pub fn take_colors(&mut self, scene: &Scene, visibility: &Visibility) {
         let is_by_cell = visibility.color_by == ColorBy::Cell;
         let colors: Vec<Option<DVec3>> = match scene
@@ -79,7 +79,7 @@ impl Catalog {
         self.entries.iter_mut().filter(|entry| entry.what == *what).for_each(|entry| entry.is_shown = false);
     }
 
-    /// The entries whose label holds every word of `text`, in any case. Those whose own id or name is that come first.
+    /// The entries whose label holds every word of `text`, in any case. An entry whose own id or name is `text` comes first.
     pub fn search(&mut self, text: &str) -> (&[usize], &mut [Entry]) {
         if self.found.1.as_deref() != Some(text) {
             let words = text.to_lowercase();

@@ -21,21 +21,21 @@ const DIGITS: i32 = 6;
 #[derive(Clone, Debug)]
 pub struct Pick {
     pub object: u32,
-    /// In a mesh whose faces are not objects themselves.
+    /// The face that was hit, in a mesh whose faces are not objects themselves.
     face: Option<u32>,
-    /// None for a solid.
+    /// The shape that was hit. A solid has none.
     pub shape: Option<Shape>,
     pub material: String,
     pub point: DVec3,
-    /// Facing the eye.
+    /// The normal, on the side that faces the eye.
     pub normal: DVec3,
-    /// From the eye. None in a slice.
+    /// The distance from the eye. A slice has none.
     pub distance: Option<f64>,
     /// The size of the view, which says how many digits of the point matter.
     scale: f64,
     /// What would hide the material, if it has a name or an id.
     pub hidden: Option<Hidden>,
-    /// In a model.
+    /// The cell that was hit, in a model.
     pub cell: Option<PickedCell>,
 }
 
@@ -43,7 +43,7 @@ pub struct Pick {
 pub struct PickedCell {
     pub location: Location,
     name: String,
-    /// From the root down to the cell.
+    /// The universes and lattices from the root down to the cell.
     path: Vec<String>,
     pub fault: Option<&'static str>,
     material: String,
@@ -102,9 +102,9 @@ impl PickedCell {
 /// The ray of a click.
 pub struct Followed {
     pub ray: WorldRay,
-    /// Those of the click, whose camera the automatic lights went with.
+    /// The options at the time of the click, whose camera the automatic lights went with.
     pub options: RenderOptions,
-    /// What the working is for.
+    /// The world that the explanation is for.
     pub world: Weak<World>,
     pub choices: (InsideTest, Option<u32>, Option<u32>),
     pub explanation: Option<Explanation>,
@@ -156,7 +156,7 @@ impl Pick {
         })
     }
 
-    /// None outside the model.
+    /// What lies at a point of a slice. Returns None outside the model.
     pub fn in_slice(scene: &Scene, frame: &SliceFrame, point: DVec3) -> Option<Self> {
         let model = scene.model.as_ref()?;
         let inside = point + (frame.nudged().center - frame.center);

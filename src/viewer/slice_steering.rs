@@ -8,7 +8,7 @@ use crate::figure::Raster;
 use crate::scene::{Faults, SliceFrame};
 
 impl Open {
-    /// As the window shows them, in its slice or in its traced picture.
+    /// How the window shows faults, in its slice or in its traced picture.
     pub fn faults(&self) -> Faults {
         let slicing = self.slicing.as_ref().filter(|_| !self.visibility.cuts.is_empty());
         slicing.map_or(self.visibility.faults, |slicing| slicing.faults(self.visibility.faults))
@@ -42,7 +42,7 @@ impl State {
         Some(figure.to_raster())
     }
 
-    /// None outside the axes.
+    /// The point of the plane at a pixel, or None outside the axes.
     fn slice_point(&self, pixel: DVec2) -> Option<DVec3> {
         let (frame, layout) = self.slice_frame()?;
         let [corner, size] = layout.corner_and_size();
@@ -64,7 +64,7 @@ impl State {
         )
     }
 
-    /// Drags it by `shift` pixels, and scales what it shows by `zoom` about the point under the `cursor`.
+    /// Drags the slice by `shift` pixels, and scales what it shows by `zoom` about the point under the `cursor`.
     pub fn move_slice(&mut self, shift: DVec2, zoom: f64, cursor: DVec2) {
         let Some((frame, layout)) = self.slice_frame() else { return };
         let center = frame.point(0.5 - shift / layout.corner_and_size()[1]);

@@ -7,10 +7,10 @@ use crate::scene::{Faults, Scene, SliceFrame, Visibility};
 use crate::util::error::Result;
 use crate::util::progress::Progress;
 
-/// Samples each way in a pixel, at rest.
+/// A pixel has this many samples each way while the slice is at rest.
 pub const SLICE_SAMPLES: usize = 2;
 
-/// The plane is that of the first cut.
+/// A slice along the plane of the first cut.
 #[derive(Default)]
 pub struct Slicing {
     pub has_outlines: bool,
@@ -27,12 +27,12 @@ impl Slicing {
         SliceStyle { samples, has_outlines: self.has_outlines, background: [255; 3], plot: None }
     }
 
-    /// How it shows faults, given how the traced picture does.
+    /// How the slice shows faults, given how the traced picture does.
     pub fn faults(&self, traced: Faults) -> Faults {
         if traced == Faults::Off && !self.are_faults_chosen { Faults::Marked } else { traced }
     }
 
-    /// As `quadray slice` would be told.
+    /// The visibility that `quadray slice` would be given for this slice.
     pub fn visibility(&self, scene: &Scene) -> Visibility {
         Visibility {
             cuts: Vec::new(),
@@ -41,7 +41,7 @@ impl Slicing {
         }
     }
 
-    /// In a figure of `size`. The frame follows the cut, and keeps its scale unless that turns.
+    /// The frame and the layout in a figure of `size`. The frame follows the cut, and keeps its scale unless the cut turns.
     pub fn frame(&self, scene: &Scene, size: [u32; 2]) -> Option<(SliceFrame, FigureLayout)> {
         let (plane, layout) =
             (scene.own_cuts().first()?, FigureLayout::new(size).or(FigureLayout::bare(size)).ok()?);
@@ -75,7 +75,7 @@ impl Slicing {
         self.slicer.as_mut().map(draw).transpose()
     }
 
-    /// None if it would be the one that this gave last.
+    /// Returns None if the figure would be the same as the last.
     pub fn new_figure(&mut self, scene: &Scene, size: [u32; 2], samples: usize) -> Result<Option<Figure>> {
         let wanted = self.frame(scene, size).map(|(frame, _)| (frame, size, self.style(samples)));
         if std::mem::replace(&mut self.drawn, wanted) == wanted && self.has_slicer_for(scene) {

@@ -6,7 +6,7 @@ use crate::bvh::Bvh;
 use crate::formats::toml::document::Change;
 use crate::formats::{Document, Origin};
 use crate::render::Oracle;
-use crate::scene::{Primitive, Scene, Visibility};
+use crate::scene::{Primitive, Scene};
 use crate::shapes::InsideTest;
 use crate::util::error::Result;
 
@@ -22,10 +22,7 @@ impl World {
     }
 
     pub fn with_cuts(&self, cuts: &[[f64; 4]]) -> Result<Self> {
-        let scene = self
-            .scene
-            .showing(&Visibility { cuts: cuts.to_vec(), ..self.scene.presentation.visibility.clone() })?;
-        Ok(Self { scene, bvh: Arc::clone(&self.bvh) })
+        Ok(Self { scene: self.scene.with_cuts(cuts.to_vec())?, bvh: Arc::clone(&self.bvh) })
     }
 
     pub fn oracle(&self, inside_test: InsideTest) -> Oracle<'_> {
@@ -36,11 +33,11 @@ impl World {
 #[derive(Clone)]
 pub struct Loaded {
     pub document: Arc<Document>,
-    /// The document's with the edits made, and with nothing hidden.
+    /// The document's scene with the edits made, and with nothing hidden.
     pub scene: Scene,
     pub changes: Vec<Change>,
     pub world: Arc<World>,
-    /// On what was hidden or cut without being asked for.
+    /// Notes on what was hidden or cut without being asked for.
     pub notes: Vec<String>,
 }
 

@@ -20,13 +20,13 @@ use crate::util::progress::Progress;
 /// Each target gets at least this many rays, however many targets there are.
 const MIN_RAYS_EACH: u64 = 24;
 
-/// Of the segments between the same two surfaces, this many are looked into.
+/// At most this many of the segments between the same two surfaces are confirmed.
 const SAMPLES: usize = 9;
 
-/// And this many in all. A model with more than that is wrong throughout.
+/// At most this many segments are confirmed in all. A model with more is wrong throughout.
 const MAX_SAMPLES: usize = 30_000;
 
-/// Rays to a task.
+/// Each parallel task follows this many rays.
 const BATCH: u64 = 4096;
 
 const OVERLAP: u32 = 1;
@@ -38,7 +38,7 @@ const GAP: u32 = 2;
 pub struct CheckOptions {
     /// How many rays to follow. A model with many cells gets more.
     pub rays: u64,
-    /// Chooses those rays.
+    /// The seed that chooses the rays.
     pub seed: u64,
     /// What is thinner than this counts as coincident surfaces.
     pub tolerance: f64,
@@ -57,11 +57,11 @@ impl Default for CheckOptions {
     }
 }
 
-struct FaultPainter {
+struct FaultFilter {
     finds_gaps: bool,
 }
 
-impl CellFilter for FaultPainter {
+impl CellFilter for FaultFilter {
     fn is_enclosed(&self) -> bool {
         true
     }
@@ -83,7 +83,7 @@ impl CellFilter for FaultPainter {
     }
 }
 
-/// By interior, by the surfaces at the ends, and by a cell beside it that may lack a boundary.
+/// The segments to confirm, by their interior, the surfaces at their ends, and any neighbour that may lack a boundary.
 type Samples = BTreeMap<(Link, [Option<u32>; 2], Option<u32>), Vec<Segment>>;
 
 struct Checker<'a> {
@@ -95,14 +95,14 @@ struct Checker<'a> {
 }
 
 impl Model {
-    /// Within what `cuts` leave. If it is cancelled, the findings are incomplete.
+    /// Finds the overlaps and gaps in what `cuts` leave. If the search is cancelled, the findings are incomplete.
     pub fn check(&self, search: &CheckOptions, cuts: &[Plane]) -> Findings {
-        self.search(compile_steps(self, &FaultPainter { finds_gaps: true }), search, cuts)
+        self.search(compile_steps(self, &FaultFilter { finds_gaps: true }), search, cuts)
     }
 
-    /// The same for overlaps alone. No ray is followed if the compiler has ruled them all out.
+    /// Finds the overlaps alone. No ray is followed if the compiler has ruled them all out.
     pub fn overlaps(&self, search: &CheckOptions, cuts: &[Plane]) -> Vec<Fault> {
-        let steps = compile_steps(self, &FaultPainter { finds_gaps: false });
+        let steps = compile_steps(self, &FaultFilter { finds_gaps: false });
         if steps.suspects.is_empty() { Vec::new() } else { self.search(steps, search, cuts).faults }
     }
 
@@ -115,12 +115,12 @@ impl Model {
         progress.start(rays.div_ceil(BATCH));
         let batch = |number: u64| {
             let (mut trail, mut samples, mut length) = (Trail::default(), Samples::new(), 0.0);
-            for probe in (number * BATCH..rays.min((number + 1) * BATCH))
-                .map(|index| targets.probe(search.seed, index))
+            for ray in
+                (number * BATCH..rays.min((number + 1) * BATCH)).map(|index| targets.ray(search.seed, index))
             {
-                let Some(probe) = probe.within(cuts) else { continue };
+                let Some(ray) = ray.within(cuts) else { continue };
                 length +=
-                    checker.steps.follow(&mut trail, &probe, |segment| checker.keep(segment, &mut samples));
+                    checker.steps.follow(&mut trail, &ray, |segment| checker.keep(segment, &mut samples));
             }
             progress.advance(1);
             (samples, length)
@@ -165,8 +165,8 @@ impl Model {
     }
 }
 
-/// The sample of middling thickness for each set of cells. One that was measured across a corner
-/// gives way to a square one that has a cell and a surface in common with it.
+/// Keeps the sample of median thickness for each set of cells. A gap that was measured across a corner
+/// gives way to a gap that was measured squarely, if the two have a cell and a surface in common.
 fn one_of_each(mut samples: Vec<(Fault, bool)>) -> Vec<Fault> {
     let marks = |fault: &Fault| {
         let pairs =
@@ -196,7 +196,7 @@ impl Checker<'_> {
         self.steps.solid.interiors[segment.interior.index()].material == GAP
     }
 
-    /// Whether a particle could cross here, as far as the surface that the walk crossed tells.
+    /// Whether a particle could enter at this end, judging only by the surface that the ray crossed there.
     fn is_open(&self, end: &End) -> bool {
         let is_shut = |surface: u32| {
             self.model.labels[surface as usize].is_boundary && !self.doubtful.contains_key(&surface)
@@ -204,7 +204,8 @@ impl Checker<'_> {
         end.normal != DVec3::ZERO && !end.surface.is_some_and(is_shut)
     }
 
-    /// Such a cell gets samples of its own, or those beside its sound neighbours would crowd them out.
+    /// The cell beyond one end that writes the boundary there as a plain surface. Such a cell gets samples of its
+    /// own, because the samples beside its sound neighbours would crowd them out.
     fn doubtful_neighbour(&self, segment: &Segment, side: usize) -> Option<u32> {
         let cells = self.doubtful.get(&segment.ends[side].surface?)?;
         let point = segment.beyond(side, self.least_thickness(segment.point(segment.ends[side].t)));
@@ -235,7 +236,7 @@ impl Checker<'_> {
     /// The fault, and whether its thickness was measured square to its faces.
     fn confirm(&self, segment: &Segment) -> Option<(Fault, bool)> {
         let [start, end] = segment.ends;
-        // A segment that runs on to the ray's end is looked at near its other one.
+        // A segment that runs on to the ray's end is examined near its closed end.
         let near = 0.01 * self.steps.solid.framing.size().length().min(end.t - start.t);
         let t = match (start.normal != DVec3::ZERO, end.normal != DVec3::ZERO) {
             (true, false) => start.t + near,
@@ -266,7 +267,7 @@ impl Checker<'_> {
             if path.end.is_some() || !(is_lost(0) || is_lost(1)) {
                 return None;
             }
-            // The cell beside it at the gap's own depth, or else the innermost.
+            // A neighbour is the cell at the gap's own depth, or else the innermost cell.
             let neighbour = |(beside, _): (CellPath, bool)| {
                 let level = beside
                     .stages

@@ -13,7 +13,8 @@ use crate::util::error::Error;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct CheckReport {
-    /// One for each set of cells that overlap, or that have a gap between them, and for each cell that OpenMC misreads.
+    /// There is one fault for each set of cells that overlap or have a gap between them, and for each cell that
+    /// OpenMC misreads.
     pub faults: Vec<ModelFault>,
     /// What else would stop OpenMC, such as a material that is not defined.
     pub errors: Vec<Remark>,
@@ -23,7 +24,7 @@ pub struct CheckReport {
     pub rays: u64,
     /// The length of all those rays together.
     pub length: f64,
-    /// How many cells, tiles and suspect places they were aimed at.
+    /// How many cells, tiles and suspect places the rays were aimed at.
     pub targets: usize,
     /// False if there were more suspect places than could be looked into.
     pub is_complete: bool,
@@ -41,9 +42,9 @@ impl CheckReport {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct ModelFault {
-    /// Which of them it is.
+    /// Whether it is an overlap, a gap or a misreading.
     pub kind: FaultKind,
-    /// The ids of the cells that overlap, of those beside the gap, or of the one that is misread.
+    /// The ids of the cells that overlap, that lie beside the gap, or that are misread.
     pub cells: Vec<u32>,
     /// Their names, in the same order.
     pub cell_names: Vec<Option<String>>,
@@ -53,7 +54,7 @@ pub struct ModelFault {
     pub surface_names: Vec<Option<String>>,
     /// The id of the universe that it is in, unless it is a gap in a lattice.
     pub universe: Option<u32>,
-    /// Otherwise, the id of that lattice.
+    /// The id of the lattice, if it is a gap in one.
     pub lattice: Option<u32>,
     /// A point inside it, in the scene's coordinates.
     pub point: [f64; 3],

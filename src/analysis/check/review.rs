@@ -15,7 +15,7 @@ use crate::geometry::Bounds;
 /// An endless region that has no point among the details is searched this many times as far out.
 const FAR: f64 = 1e4;
 
-/// So many instances of a misread cell are tried for one in which the place is not clipped away.
+/// At most this many instances of a misread cell are tried, to find one in which the place is not clipped away.
 const INSTANCES_TRIED: usize = 32;
 
 /// Cells of the root that lie wholly beyond the boundaries, which a check and a volume pass over.
@@ -51,7 +51,8 @@ impl Model {
         (0..self.cells.len() as u32).into_par_iter().filter(is_empty).collect()
     }
 
-    /// Void is left out, since a void cell beyond the boundaries is a common way to fill all of space.
+    /// Finds the outlying cells. Void is left out, since a void cell beyond the boundaries is a common way to fill
+    /// all of space.
     pub fn outlying(&self) -> Outlying {
         let Some(enclosure) = self.enclosure() else {
             return Outlying { cells: Vec::new(), surfaces: BTreeSet::new() };
@@ -85,7 +86,7 @@ impl Model {
         Outlying { cells, surfaces: surfaces.into_iter().flatten().collect() }
     }
 
-    /// None if no cell is outlying. The message ends in what `became_of_them`.
+    /// Says that the cells were not `became_of_them`, such as "checked". Returns None if no cell is outlying.
     pub fn outlying_remark(&self, outlying: &Outlying, became_of_them: &str) -> Option<Remark> {
         let surfaces = Vec::from_iter(outlying.surfaces.iter().copied());
         let [lies, was] = if outlying.cells.len() == 1 { ["lies", "was"] } else { ["lie", "were"] };
@@ -125,7 +126,7 @@ impl Model {
             || 2 * self.materials_in(within.collect()).len() <= self.materials_in(cells.clone()).len()
     }
 
-    /// At any depth, and without void.
+    /// The materials that `cells` hold at any depth, without void.
     fn materials_in(&self, mut cells: Vec<u32>) -> BTreeSet<u32> {
         let (mut materials, mut seen) = (BTreeSet::new(), BTreeSet::new());
         while let Some(cell) = cells.pop().map(|index| &self.cells[index as usize]) {
@@ -142,7 +143,7 @@ impl Model {
         materials
     }
 
-    /// One for each cell that OpenMC gives another shape than the rules of precedence do, at a point where they differ.
+    /// A fault for each cell that OpenMC gives another shape than the rules of precedence do, at a point where they differ.
     pub fn misreadings(&self) -> Vec<Fault> {
         if self.misread.is_empty() {
             return Vec::new();

@@ -14,13 +14,13 @@ use crate::geometry::{Bounds, ClipInterval, Plane, WorldRay, random_direction, r
 struct SearchRegion {
     universe: u32,
     bounds: Bounds,
-    /// If it is for one of the universe's holders: that one's index.
+    /// The index of the holder whose instance is meant, or None for any instance.
     holder: Option<usize>,
 }
 
 enum Holder {
     Cell(u32),
-    /// With the places that hold the universe. None of them means that it is the outer one.
+    /// A lattice, with the places that hold the universe. The list is empty for the outer universe.
     Lattice(u32, Vec<usize>),
 }
 
@@ -38,7 +38,7 @@ pub struct SearchRay {
 }
 
 impl SearchRay {
-    /// What `cuts` leave of it.
+    /// The part of the ray that `cuts` leave.
     pub fn within(self, cuts: &[Plane]) -> Option<Self> {
         let kept = ClipInterval::of(&WorldRay::new(self.origin, self.direction), cuts);
         let (start, end) = (kept.enter.t.max(-self.reach), kept.leave.t.min(self.reach));
@@ -113,8 +113,8 @@ impl<'a> SearchRegions<'a> {
         self.targets.len()
     }
 
-    /// Probe number `index`, which does not depend on the others. Every fourth crosses the whole model.
-    pub fn probe(&self, seed: u64, index: u64) -> SearchRay {
+    /// Ray number `index`, which does not depend on the others. Every fourth ray crosses the whole model.
+    pub fn ray(&self, seed: u64, index: u64) -> SearchRay {
         let mut random = Rng::with_seed(Rng::with_seed(seed).u64(..) ^ Rng::with_seed(index).u64(..));
         let turn = if index % 4 == 3 { 0 } else { (index - index / 4) % self.targets.len() as u64 };
         let SearchRegion { universe, bounds, holder } = self.targets[turn as usize];
@@ -128,7 +128,7 @@ impl<'a> SearchRegions<'a> {
         SearchRay { origin, direction: random_direction(&mut random), reach: 1.5 * bounds.size().length() }
     }
 
-    /// A point of a universe, in a random instance of it. `chosen` may say which of its holders that is in.
+    /// Takes a point of a universe into the root's frame, through a random instance. `chosen` may name the innermost holder.
     pub fn in_root(
         &self,
         universe: u32,

@@ -10,8 +10,8 @@ pub const SOUND: Interior = Interior { object: 0, material: 0, model_material: 0
 /// A fault must be thicker than this share of its distance from the origin: ten times `COINCIDENT`.
 pub const RELATIVE_TOLERANCE: f64 = 1e-10;
 
-/// A walk ends after this many pieces, or a ray through a lattice's outer tiles would take seconds.
-const MAX_PIECES: usize = 512;
+/// A traversal ends after this many stretches, or a ray through a lattice's outer tiles would take seconds.
+const MAX_STRETCHES: usize = 512;
 
 /// A chord this many times as long as the fault is wide runs along it, and not across.
 const LENGTHWISE: f64 = 8.0;
@@ -25,9 +25,9 @@ pub fn least_thickness(tolerance: f64, point: DVec3) -> f64 {
 #[derive(Clone, Copy)]
 pub struct End {
     pub t: f64,
-    /// Zero where the ray itself ends.
+    /// The normal is zero where the ray itself ends.
     pub normal: DVec3,
-    /// The model's surface there.
+    /// The model's surface at this end. A tile's wall is none.
     pub surface: Option<u32>,
 }
 
@@ -56,7 +56,7 @@ impl Segment {
         self.length() * cosine(self.ends[0]).min(cosine(self.ends[1]))
     }
 
-    /// Those at its ends, in order.
+    /// The surfaces at its ends, sorted.
     pub fn surfaces(&self) -> [Option<u32>; 2] {
         let [start, end] = self.ends.map(|end| end.surface);
         [start.min(end), start.max(end)]
@@ -84,17 +84,17 @@ impl Segment {
 }
 
 impl Steps {
-    /// Calls `found` with each segment of the probe that is not sound. Returns the length followed.
-    pub fn follow(&self, trail: &mut Trail, probe: &SearchRay, mut found: impl FnMut(Segment)) -> f64 {
+    /// Calls `found` with each segment of the ray that is not sound. Returns the length followed.
+    pub fn follow(&self, trail: &mut Trail, ray: &SearchRay, mut found: impl FnMut(Segment)) -> f64 {
         let mut take = |segment: Segment| {
             if self.is_faulty(&segment) {
                 found(segment);
             }
             true
         };
-        let reached = self.walk(trail, probe, -probe.reach, &mut take);
-        // Its origin is where it was aimed.
-        probe.reach + reached + if reached < 0.0 { self.walk(trail, probe, 0.0, &mut take) } else { 0.0 }
+        let reached = self.traverse(trail, ray, -ray.reach, &mut take);
+        // The ray was aimed at its origin, so a traversal that gave up before that point starts again there.
+        ray.reach + reached + if reached < 0.0 { self.traverse(trail, ray, 0.0, &mut take) } else { 0.0 }
     }
 
     fn is_faulty(&self, segment: &Segment) -> bool {
@@ -102,34 +102,34 @@ impl Steps {
     }
 
     /// Gives `take` each segment from `t` on, for as long as it answers true. Returns the t reached.
-    pub fn walk(
+    pub fn traverse(
         &self,
         trail: &mut Trail,
-        probe: &SearchRay,
+        ray: &SearchRay,
         t: f64,
         take: &mut impl FnMut(Segment) -> bool,
     ) -> f64 {
-        let (solid, &SearchRay { origin, direction, reach }) = (&self.solid, probe);
+        let (solid, &SearchRay { origin, direction, reach }) = (&self.solid, ray);
         let loose_end = |t: f64| End { t, normal: DVec3::ZERO, surface: None };
-        let mut pieces = solid.pieces(trail, solid.root, origin - solid.anchor, direction, t..reach);
-        let Some(first) = pieces.next() else { return t };
+        let mut stretches = solid.stretches(trail, solid.root, origin - solid.anchor, direction, t..reach);
+        let Some(first) = stretches.next() else { return t };
         let mut interior = first.interior;
         let mut start = loose_end(t);
         let mut reached = first.leave;
-        for _ in 0..MAX_PIECES {
-            let Some(piece) = pieces.next() else { break };
-            reached = piece.leave;
-            let Some(mark) = piece.crossed.filter(|_| piece.interior != interior) else { continue };
+        for _ in 0..MAX_STRETCHES {
+            let Some(stretch) = stretches.next() else { break };
+            reached = stretch.leave;
+            let Some(mark) = stretch.crossed.filter(|_| stretch.interior != interior) else { continue };
             let source = || self.sources[solid.tests[mark.link.index()].surface as usize];
             let end = End {
-                t: piece.enter,
-                normal: pieces.normal(mark),
+                t: stretch.enter,
+                normal: stretches.normal(mark),
                 surface: mark.link.is_test().then(source).flatten(),
             };
             if !take(Segment { origin, direction, interior, ends: [start, end] }) {
-                return piece.enter;
+                return stretch.enter;
             }
-            interior = piece.interior;
+            interior = stretch.interior;
             start = end;
         }
         take(Segment { origin, direction, interior, ends: [start, loose_end(reached)] });
@@ -139,10 +139,9 @@ impl Steps {
     /// The segment that holds `point`, unless that is sound.
     fn chord(&self, point: DVec3, direction: DVec3) -> Option<Segment> {
         let half = |direction: DVec3| {
-            let probe =
-                SearchRay { origin: point, direction, reach: 2.0 * self.solid.framing.size().length() };
+            let ray = SearchRay { origin: point, direction, reach: 2.0 * self.solid.framing.size().length() };
             let mut first = None;
-            self.walk(&mut Trail::default(), &probe, 0.0, &mut |segment| {
+            self.traverse(&mut Trail::default(), &ray, 0.0, &mut |segment| {
                 first = Some(segment);
                 false
             });
@@ -152,7 +151,7 @@ impl Steps {
         Some(Segment { ends: [End { t: -behind.t, ..behind }, ahead.ends[1]], ..ahead })
     }
 
-    /// Through `point` or near it, along the normals of the surfaces that bound the fault.
+    /// The shortest chord of a fault through `point` or near it. It is sought along the normals of the fault's surfaces.
     pub fn shortest_chord(&self, segment: &Segment, point: DVec3) -> Segment {
         const REFINEMENTS: usize = 6;
         let rank = |chord: &Segment| (!chord.is_closed(), !chord.is_square(), chord.length());

@@ -5,7 +5,7 @@ use crate::util::number;
 use crate::util::text::printable;
 
 impl Model {
-    /// Such as `overlap of cells 2 and 3 in universe 0, 0.5 thick`.
+    /// Describes a fault, such as `overlap of cells 2 and 3 in universe 0, 0.5 thick`.
     pub fn fault_title(&self, fault: &Fault) -> String {
         let cells = listed("cell", fault.cells.iter().map(|&cell| self.cells[cell as usize].id.to_string()));
         let relation = if fault.kind != FaultKind::Gap {
@@ -26,7 +26,7 @@ impl Model {
         format!("{} {relation} {cells} in {}, {extent}", fault.kind.name(), self.fill_name(fault.fill))
     }
 
-    /// Such as `cell 1 is "core", surface 2 is "drum wall"`, for those of a fault's cells and surfaces that have names.
+    /// Gives the names that a fault's cells and surfaces have, such as `cell 1 is "core", surface 2 is "drum wall"`.
     pub fn fault_names(&self, fault: &Fault) -> String {
         let cells = fault.cells.iter().map(|&index| &self.cells[index as usize]);
         let cells = cells.map(|cell| ("cell", cell.id, cell.name.as_ref()));

@@ -12,7 +12,8 @@ use crate::util::number;
 /// No more thin faults than this get a note.
 const MOST_NOTES: usize = 10;
 
-/// Colours their pixels, and counts those by swatch. Returns a note for each fault that has no sampled mark near it.
+/// Colours the pixels of the thin faults, and counts them by swatch. Returns a note for each fault that no sample
+/// has marked nearby.
 pub fn mark_thin_faults(
     cells: &SlicedCells,
     frame: &SliceFrame,
@@ -49,7 +50,7 @@ pub fn mark_thin_faults(
     listed
 }
 
-/// For the parts of a model in which a slice that marks faults marks none.
+/// Notes on the parts of a model in which a slice cannot mark faults.
 pub fn unsearched_notes(cells: &SlicedCells) -> Vec<String> {
     let model = &cells.model;
     if cells.faults.is_none() {
@@ -62,7 +63,7 @@ pub fn unsearched_notes(cells: &SlicedCells) -> Vec<String> {
     outlying.into_iter().chain(is_open.then(|| open.into())).collect()
 }
 
-/// Such as `an overlap of cells 1 and 2`, and where it is.
+/// Says what a fault is, such as `an overlap of cells 1 and 2`, and where it is.
 fn describe(model: &Model, fault: &ThinFault) -> (String, String) {
     let path = model.path_to(fault.point);
     let mut ids =

@@ -24,7 +24,7 @@ pub struct SliceOptions {
     pub plane: Option<String>,
     /// The middle of the slice, or a point above it.
     pub center: Option<[f64; 3]>,
-    /// In the model's units. None is all of the model.
+    /// The slice's width, in the model's units. None shows all of the model.
     pub width: Option<f64>,
     /// The figure's width and height in pixels.
     pub size: Option<[u32; 2]>,
@@ -38,7 +38,7 @@ pub struct SliceOptions {
     pub visibility: Visibility,
     /// Lets another thread watch the drawing, and cancel it.
     pub progress: Option<Progress>,
-    /// Those of the plot that it started from.
+    /// The frame and the size in pixels of the plot that these options started from.
     planned: Option<(SliceFrame, [u32; 2])>,
     background: Option<[u8; 3]>,
     rules: Option<PlotRules>,
@@ -89,7 +89,7 @@ impl Scene {
         })
     }
 
-    /// The colours of all those plots that colour in this way.
+    /// The colours that are chosen by all the model's plots that colour by `color_by`.
     ///
     /// # Errors
     /// [`Error::Input`] if there are no plots, or their file has a mistake in it.

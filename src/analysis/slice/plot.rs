@@ -9,7 +9,7 @@ use glam::DVec3;
 
 use super::cells::{BLANK, SlicedCells};
 use super::options::PlotRules;
-use crate::csg::{Cell, Content, Csg, FILLED, FaultKind, Fill, NO_TILE, VOID};
+use crate::csg::{Cell, Content, Csg, FILLED, FaultKind, Fill, VOID};
 use crate::geometry::Bounds;
 use crate::scene::{Faults, Visibility};
 
@@ -21,7 +21,7 @@ const ON_SURFACE: f64 = 1e-12;
 /// The box around a group of points is grown by this share, so that it holds the surfaces that they lie on.
 const MARGIN: f64 = 1e-6;
 
-/// So many neighbouring points are looked up together.
+/// This many neighbouring points are looked up together.
 const GROUP: usize = 256;
 
 const WHITE: [u8; 3] = [255; 3];
@@ -39,7 +39,7 @@ pub struct Plot<'a> {
 #[derive(Clone, Copy)]
 struct Sample {
     index: usize,
-    /// In the frame that it has come to.
+    /// The point is in the frame of the universe or lattice that the sample has reached.
     point: DVec3,
     slot: u32,
 }
@@ -49,7 +49,7 @@ struct Sample {
 struct Way {
     heading: DVec3,
     depth: u32,
-    /// What an outer cell has settled. It is shown only if an innermost cell is found too.
+    /// The swatch that an outer cell has settled. It is shown only if an innermost cell is found too.
     shown: Option<u32>,
 }
 
@@ -74,7 +74,7 @@ impl<'a> Plot<'a> {
         }
     }
 
-    /// Whether every sample needs OpenMC's rules, and not only those on a surface.
+    /// Whether OpenMC's rules are needed for every sample, and not only for the samples on a surface.
     pub fn settles_all(&self) -> bool {
         self.has_own_level || self.overlap.is_some()
     }
@@ -83,7 +83,7 @@ impl<'a> Plot<'a> {
         Some(swatch) == self.overlap
     }
 
-    /// The palette's swatch whose label this one has.
+    /// The swatch of the palette whose label `swatch` takes in the legend.
     pub fn named_as(&self, swatch: u32) -> u32 {
         match Some(swatch) {
             own if own == self.overlap => FaultKind::Overlap as u32,
@@ -192,9 +192,8 @@ impl<'a> Plot<'a> {
         let nudge = ON_SURFACE * lean * DVec3::new(pitch[0], pitch[1], grid.height);
         let enter = |sample: Sample| {
             let (tile, _) = grid.tile_at(sample.point + nudge, DVec3::ZERO, 0.0, &Bounds::ALL);
-            let place = grid.place(tile).filter(|&place| lattice.tiles[place] != NO_TILE);
-            let slot = sample.slot + place.and_then(|place| lattice.slots.get(place)).unwrap_or(&0);
-            let universe = place.map(|place| lattice.tiles[place]).or(lattice.outer)?;
+            let slot = sample.slot + lattice.slot_at(tile);
+            let universe = lattice.universe_at(tile)?;
             Some((universe, Sample { point: sample.point - grid.center(tile), slot, ..sample }))
         };
         let mut entered = Vec::from_iter(samples.into_iter().filter_map(enter));

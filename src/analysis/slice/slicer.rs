@@ -31,7 +31,7 @@ const STRIPE_PERIOD: usize = 8;
 /// A step this way crosses any likely surface, and mostly ends on the side that OpenMC takes.
 const ASIDE: DVec3 = DVec3::new(0.66, 0.57, -1.0);
 
-/// As shares of a slice's reach: steps that f64 and f32 cannot lose.
+/// A *hair* is the least step that f64 or f32 cannot lose, as a share of the slice's reach.
 const CPU_HAIR: f64 = 1e-10;
 const GPU_HAIR: f64 = 1e-6;
 
@@ -187,7 +187,7 @@ impl Drawing<'_> {
         Ok((Raster { size, pixels }, counts))
     }
 
-    /// The samples are looked up a hair to each side. OpenMC's rules settle those for which that makes a difference.
+    /// Looks the samples up a hair to each side of the plane. Where the two answers differ, OpenMC's rules decide.
     fn plotted(&mut self, plot: Plot<'_>, rows: &Rows, reach: f64) -> Result<Vec<u32>> {
         let hair = if self.tracer.gpu.is_some() { GPU_HAIR } else { CPU_HAIR };
         let ahead = self.look_up(rows, hair * reach * ASIDE, |found| found)?;
@@ -209,7 +209,7 @@ impl Drawing<'_> {
         Ok(swatches)
     }
 
-    /// What `swatch` makes of the cell at each sample, once that is moved by `shift`.
+    /// Moves each sample by `shift`, and applies `swatch` to the cell there.
     fn look_up<T: Copy + Send>(
         &mut self,
         rows: &Rows,

@@ -18,11 +18,11 @@ const STRIDE: f64 = 64.0;
 /// A pixel is halved this many times.
 const PIXEL_HALVINGS: i32 = 24;
 
-/// About this many patches of each size are kept: of those above a pixel, and of the rest.
+/// About `LARGE_PATCHES` are kept of each size above a pixel, and `SMALL_PATCHES` of each other size.
 const LARGE_PATCHES: usize = 1 << 14;
 const SMALL_PATCHES: usize = 1 << 11;
 
-/// A patch that more surfaces and tiles divide than this may hold anything.
+/// A patch that is divided by more than this many surfaces and tiles may hold anything.
 const MAX_FORKS: f64 = 24.0;
 
 /// The points center + a sides[0] + b sides[1], for a and b from -1 to 1.
@@ -103,10 +103,8 @@ impl Section<'_> {
     fn along(&self, middle: DVec2, axis: usize, reach: f64) -> (Vec<ThinFault>, bool) {
         let Patch { center, sides } = self.patch(middle, 1.0);
         let (direction, pixel) = sides[axis].normalize_and_length();
-        let (probe, tolerance) = (
-            SearchRay { origin: center, direction, reach: reach * pixel },
-            CheckOptions::default().tolerance,
-        );
+        let ray = SearchRay { origin: center, direction, reach: reach * pixel };
+        let tolerance = CheckOptions::default().tolerance;
         let (mut thin, mut has_fault) = (Vec::new(), false);
         let mut take = |segment: Segment| {
             let point = segment.middle();
@@ -122,9 +120,9 @@ impl Section<'_> {
             }
             true
         };
-        let (mut trail, mut t) = (Trail::default(), -probe.reach);
-        while t < probe.reach {
-            t = self.steps.walk(&mut trail, &probe, t, &mut take).max(t + STRIDE * pixel);
+        let (mut trail, mut t) = (Trail::default(), -ray.reach);
+        while t < ray.reach {
+            t = self.steps.traverse(&mut trail, &ray, t, &mut take).max(t + STRIDE * pixel);
         }
         (thin, has_fault)
     }
@@ -162,7 +160,8 @@ impl Section<'_> {
     }
 }
 
-/// Each step keeps as many of its patches, so that a long seam which the compiler could not close crowds out no speck.
+/// Gives each step an equal share of `total` patches, so that a long seam which the compiler could not close
+/// crowds out no speck.
 fn fair_share(suspects: Vec<(Link, DVec2)>, total: usize) -> Vec<DVec2> {
     let mut groups: BTreeMap<Link, Vec<DVec2>> = BTreeMap::new();
     suspects.into_iter().for_each(|(step, middle)| groups.entry(step).or_default().push(middle));
@@ -179,7 +178,7 @@ fn fair_share(suspects: Vec<(Link, DVec2)>, total: usize) -> Vec<DVec2> {
 /// Takes a whole patch through the steps, and so both ways at a surface that crosses it.
 struct PatchTraversal<'a> {
     steps: &'a Steps,
-    /// The sides that were taken at such surfaces.
+    /// The sides that have been taken at the surfaces that cross the patch.
     assumed: Vec<(u32, bool)>,
     forks: f64,
 }

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use glam::{DVec3, IVec3};
 
-use crate::csg::{Cell, Fill, Grid, Lattice, Model, NO_TILE};
+use crate::csg::{Cell, Fill, Grid, Lattice, Model};
 use crate::geometry::Bounds;
 use crate::util::error::{Error, Result};
 
@@ -17,7 +17,7 @@ const MAX_COPIES: usize = 1 << 20;
 /// One class of a lattice may hold this many tiles besides its own.
 const MAX_OUTER_TILES: f64 = 4e6;
 
-/// How an instance is held by one of the class above it.
+/// The cell or tile by which an instance of the class above holds an instance of this class.
 #[derive(Clone, Copy)]
 pub enum Holding {
     Cell(u32),
@@ -33,9 +33,9 @@ struct Way {
 }
 
 pub struct Class {
-    /// In the frame of its universe or lattice.
+    /// The box is in the frame of the class's universe or lattice.
     pub bounds: Bounds,
-    /// None for the root.
+    /// The ways in which its instances are held. The root has none.
     ways: Vec<Way>,
 }
 
@@ -45,7 +45,7 @@ pub struct Classes {
     pub of_universe: Vec<std::ops::Range<usize>>,
 }
 
-/// By the bits of a box's corners.
+/// The instances that are yet to be sorted into classes, by the bits of their boxes' corners.
 type Waiting = BTreeMap<[u64; 6], (Bounds, Vec<(u32, Holding)>)>;
 
 fn waiting_in(waiting: &mut Waiting, bounds: Bounds) -> &mut Vec<(u32, Holding)> {
@@ -98,11 +98,7 @@ impl Classes {
                         let lattice = &model.lattices[index as usize];
                         let (grid, tile_bounds) = (&lattice.grid, lattice.grid.tile_bounds());
                         for tile in tiles_within(lattice, class.bounds)? {
-                            let own = grid
-                                .place(tile)
-                                .map(|place| lattice.tiles[place])
-                                .filter(|&own| own != NO_TILE);
-                            if let Some(universe) = own.or(lattice.outer) {
+                            if let Some(universe) = lattice.universe_at(tile) {
                                 let bounds =
                                     class.bounds.translated(-grid.center(tile)).intersection(tile_bounds);
                                 hold(

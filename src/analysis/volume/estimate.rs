@@ -29,7 +29,7 @@ const KERNEL_ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
 pub struct VolumeOptions {
     /// The standard deviation to aim for, as a share of each volume.
     pub precision: f64,
-    /// Chooses the lines.
+    /// The seed that chooses the lines.
     pub seed: u64,
     /// Lets another thread watch the work, and cancel it. It counts the cells that are finished.
     pub progress: Option<Progress>,
@@ -45,9 +45,9 @@ impl Default for VolumeOptions {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Volumes {
-    /// In the order of [`Scene::cells`](crate::Scene::cells), each over all its instances.
+    /// The cells' volumes, each over all its instances, in the order of [`Scene::cells`](crate::Scene::cells).
     pub cells: Vec<Volume>,
-    /// In the order of [`Scene::materials`](crate::Scene::materials).
+    /// The materials' volumes, in the order of [`Scene::materials`](crate::Scene::materials).
     pub materials: Vec<Volume>,
     /// How many cells were too thin for the device, and went to the CPU.
     pub(crate) thin_cells: usize,
@@ -118,7 +118,7 @@ impl Model {
     }
 }
 
-/// One for each cell. A glance takes the first round of lines, and no more.
+/// Returns a tally for each cell. A glance takes the first round of lines, and no more.
 fn tallies(
     lines: &Lines<'_>,
     &VolumeOptions { precision, ref progress, .. }: &VolumeOptions,

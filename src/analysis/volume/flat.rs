@@ -6,11 +6,11 @@ use glam::DVec3;
 
 use crate::csg::{CellFilter, Interior, Model, Solid, compile_each_cell};
 
-/// Every universe by itself. A filled cell is an interior here, like any other.
+/// Each universe is compiled by itself. A filled cell is an interior here, like any other.
 pub struct FlatUniverses {
-    /// Its slots hold the first step for each cell.
+    /// The solid's slots hold the first step for each cell.
     pub solid: Arc<Solid>,
-    /// What each cell's steps measure from.
+    /// The point that each cell's steps measure from.
     pub origins: Vec<DVec3>,
 }
 

@@ -29,7 +29,7 @@ const GUIDING_SURFACES: usize = 16;
 pub struct Stratum {
     pub class: u32,
     pub bounds: Bounds,
-    /// The volume of this box and the earlier ones, over all their instances.
+    /// The total volume of this box and all earlier boxes, over all their instances.
     pub volume: f64,
     pub layout: Layout,
 }
@@ -38,9 +38,9 @@ pub struct Stratum {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Layout {
     Parallel,
-    /// They are the spokes of one of the cell's surfaces.
+    /// The lines are the spokes of one of the cell's surfaces.
     ToSurface,
-    /// They are spokes to the faces of the box.
+    /// The lines are spokes to the faces of the box.
     ToFaces,
 }
 
@@ -57,7 +57,7 @@ pub struct Lines<'a> {
     pub classes: &'a Classes,
     pub cuts: &'a [Plane],
     pub seed: u64,
-    /// Whether they are only to meet each cell, and not to measure it.
+    /// Whether this is a *glance*, whose lines are only to meet each cell, and not to measure it.
     pub is_glance: bool,
 }
 
@@ -99,7 +99,8 @@ impl Lines<'_> {
         boxes.filter(|(_, bounds)| bounds.has_volume()).map(stratum).collect()
     }
 
-    /// Many small boxes, which fit a slanted wire or parts that lie far apart better. None if they are not much smaller.
+    /// Covers a cell with many small boxes, which fit a slanted wire or scattered parts better. Returns None if
+    /// they gain little.
     pub fn tightened(&self, cell: u32, strata: &[Stratum]) -> Option<Vec<Stratum>> {
         let region = &self.model.cells[cell as usize].region;
         let boxes = Vec::from_iter(strata.iter().map(|stratum| stratum.bounds));
@@ -123,7 +124,7 @@ impl Lines<'_> {
         let signs = DVec3::from([(); 3].map(|()| if random.bool() { 1.0 } else { -1.0 }));
         let (spokes, spoke_shift) = (Spokes::through(self.guides(batch.cell)), random.u64(..));
         let hub = 0.5 + HUB_SPREAD * (DVec3::from([(); 3].map(|()| random.f64())) - 0.5);
-        // They head across a slanted wall, since few of those that ran along a thin wedge would meet it.
+        // The lines head across a slanted wall, since few lines that ran along a thin wedge would meet it.
         let wall = self.guides(batch.cell).map(|half| half.0).find(|wall| wall.is_slanted());
         let signs = wall
             .map_or(signs, |wall| DVec3::select(wall.linear.cmpeq(DVec3::ZERO), signs, wall.linear.signum()));
@@ -245,15 +246,7 @@ impl Lines<'_> {
     fn material(&self, cell: u32, holdings: &[Holding]) -> u32 {
         let slot = |holding: &Holding| match *holding {
             Holding::Cell(cell) => self.model.cells[cell as usize].slot,
-            Holding::Tile { lattice, tile } => {
-                let lattice = &self.model.lattices[lattice as usize];
-                lattice
-                    .grid
-                    .place(tile.as_dvec3())
-                    .and_then(|place| lattice.slots.get(place))
-                    .copied()
-                    .unwrap_or(0)
-            }
+            Holding::Tile { lattice, tile } => self.model.lattices[lattice as usize].slot_at(tile.as_dvec3()),
         };
         let cell = &self.model.cells[cell as usize];
         match cell.content {

@@ -20,7 +20,7 @@ pub use estimate::{VolumeOptions, Volumes};
 use flat::FlatUniverses;
 pub use tally::Volume;
 
-/// The rest of the overlaps are counted.
+/// This many overlaps get a note each, and the rest are counted.
 const MOST_OVERLAPS: usize = 10;
 
 /// Measures the model of `tracer`'s scene on the same back end, and adds to its notes.

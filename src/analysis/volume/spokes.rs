@@ -26,7 +26,7 @@ const OVERSHOOT: f64 = 1e-3;
 
 pub struct Spokes<'a> {
     surface: &'a Implicit,
-    /// From the unit ball, or from the torus whose tube is round.
+    /// Maps the unit ball, or the torus whose tube is round, to the surface.
     world_from_local: DMat3,
     box_volume: f64,
 }
@@ -37,12 +37,13 @@ pub struct Spoke {
     pub length: f64,
     /// The volume that a unit of its length stands for.
     pub area: f64,
-    /// Whether it starts at the hub. `area` is then that at a distance of 1.
+    /// Whether it starts at the hub. `area` then holds at a distance of 1 from the hub.
     pub is_whole: bool,
 }
 
 impl<'a> Spokes<'a> {
-    /// For a region that lies on these sides of some surfaces, if that is within an ellipsoid or a ring torus and outside another.
+    /// The spokes of a region that lies on these sides of some surfaces. It has some if it is inside one ellipsoid
+    /// or ring torus and outside another.
     pub fn through(halves: impl Iterator<Item = (&'a Implicit, bool)> + Clone) -> Option<Self> {
         let is_closed = |surface: &Implicit| match surface.ring {
             Some(ring) => ring.radius >= ring.tube,
@@ -70,7 +71,8 @@ impl<'a> Spokes<'a> {
         bounds.size().element_product() >= LEAST_SHARE * self.box_volume
     }
 
-    /// What `bounds` hold of the spoke for three numbers from 0 to 1. Its length is 0 or less if they hold none of it.
+    /// The part within `bounds` of the spoke that three numbers from 0 to 1 choose. Its length is 0 or less if it
+    /// misses them.
     pub fn spoke(&self, [u, v, w]: [f64; 3], bounds: Bounds) -> Spoke {
         let around = DVec2::from_angle(TAU * u);
         let (hub, reach, start, sweep) = match self.surface.ring {
@@ -96,7 +98,8 @@ impl<'a> Spokes<'a> {
 }
 
 impl Spoke {
-    /// For three numbers from 0 to 1, one from `hub` to a face of `bounds`. It suits any shell, such as a tube or a crate.
+    /// The spoke from `hub` to a face of `bounds` that three numbers from 0 to 1 choose. It suits any shell, such
+    /// as a tube or a crate.
     /// `hub` is in shares of the box's sides.
     pub fn to_face([u, v, w]: [f64; 3], hub: DVec3, bounds: Bounds, is_whole: bool) -> Self {
         let face = (6.0 * u) as usize;

@@ -11,20 +11,21 @@ use crate::geometry::ROUNDING;
 
 const REPLICATES: usize = 48;
 
-/// In each replicate: the lines of a batch and of the first round; the most; and the most while none has met the cell.
+/// A replicate gets its lines in batches of `BATCH_LINES`, and one batch in the first round. It gets at most
+/// `MAX_LINES`, or `MAX_LINES_IN_VAIN` while no line has met the cell.
 const BATCH_LINES: u64 = 256;
 const MAX_LINES: u64 = 1 << 18;
 const MAX_LINES_IN_VAIN: u64 = 1 << 13;
 
-/// A cell that fills less than this share of its boxes may get better ones, if its first estimate is rougher than the second
-/// number. A foil fills little too, but most lines meet it, and they are spread more evenly over one box than over many.
+/// A cell that fills less than the share `SPARSE` of its boxes may get better boxes, if its first relative error is over
+/// `ROUGH`. A foil fills little too, but most lines meet it, and they are spread more evenly over one box than over many.
 const SPARSE: f64 = 0.02;
 const ROUGH: f64 = 0.02;
 
 /// A cell tries spokes to the faces of its boxes if its first error is this many times too great.
 const WORTH_A_TRIAL: f64 = 4.0;
 
-/// It keeps them if they do better, and the two estimates are within this many errors of each other.
+/// A cell keeps the spokes if they do better, and the two estimates are within this many errors of each other.
 const AGREEING_ERRORS: f64 = 3.0;
 
 /// Rounding may take this share of the error that is aimed for.
@@ -34,9 +35,9 @@ const ROUNDING_SHARE: f64 = 0.3;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Volume {
-    /// Infinite if it has no end.
+    /// The volume, which is infinite if the cell has no end.
     pub value: f64,
-    /// One standard deviation.
+    /// The standard deviation of `value`.
     pub error: f64,
 }
 
@@ -81,10 +82,10 @@ pub struct ChordTally {
     wanted: u64,
     /// By material, the sum over each replicate's lines of the share of the line that is in the cell.
     shares: BTreeMap<u32, [f64; REPLICATES]>,
-    /// Over the spans that met the cell: their chords, and the sizes of the numbers that those came from.
+    /// Two sums over the spans that met the cell: of their chords, and of the sizes of the numbers that gave the chords.
     chords: f64,
     magnitudes: f64,
-    /// The relative error of those numbers.
+    /// The relative error of a span's coordinates, in f32 or in f64.
     rounding: f64,
     is_tightened: bool,
     /// While spokes are on trial, the tally of the parallel lines.
@@ -111,7 +112,7 @@ impl ChordTally {
         self.rounding == ROUNDING
     }
 
-    /// Whether it was found, and in f64.
+    /// Whether the cell was met, and had to be measured in f64.
     pub fn is_thin(&self) -> bool {
         self.is_in_f64() && self.chords > 0.0
     }
@@ -136,12 +137,12 @@ impl ChordTally {
         self.strata.last().map_or(0.0, |last| last.volume)
     }
 
-    /// Infinite while no line has met the cell.
+    /// The relative error that rounding gives the chords. It is infinite while no line has met the cell.
     fn relative_rounding(&self) -> f64 {
         if self.chords > 0.0 { self.rounding * self.magnitudes / self.chords } else { f64::INFINITY }
     }
 
-    /// For each material that has been met.
+    /// The estimate for each material that has been met.
     pub fn estimates(&self) -> impl Iterator<Item = (u32, Replicates)> {
         // If no spoke has started within a very thin shell, the replicates agree and yet may be off by one line's worth.
         let has_spokes = self.strata.iter().any(|stratum| stratum.layout != Layout::Parallel);

@@ -74,7 +74,8 @@ fn beside(bounds: Bounds, point: DVec3) -> Bounds {
     Bounds::around(point, CLEARANCE * bounds.size())
 }
 
-/// Other objects may have lengthened the box along a surface's axis. This holds its rim there, so that the side walls do not cut it.
+/// The box around a surface's rim, where other objects have lengthened `all` along its axis. The side walls then
+/// do not cut it.
 fn with_rim(geometry: &Geometry, all: Bounds) -> Option<Bounds> {
     let (quadric, axis) = (geometry.as_shape()?.as_quadric()?, surfaces(geometry).next()?.axis(2).abs());
     let along = axis.cmpgt(DVec3::splat(0.999));
@@ -90,7 +91,7 @@ fn with_rim(geometry: &Geometry, all: Bounds) -> Option<Bounds> {
         .then(|| cleared(rim).intersection(slab))
 }
 
-/// Around the point that is nearest to all the planes of a solid that has no other surfaces.
+/// A box around the point that is nearest to all the planes of a solid that has no other surfaces.
 fn around_planes(solid: &Solid) -> Bounds {
     // Along a line or plane of such points, this faint pull chooses the one nearest to the origin.
     const PULL: f64 = 1e-9;
@@ -109,7 +110,8 @@ fn around_planes(solid: &Solid) -> Bounds {
     Bounds::around(center, DVec3::splat(reach.unwrap_or(UNIT_REACH)))
 }
 
-/// The distance to the farthest end that it has, or else twice that of its centre from the origin.
+/// The distance from `center` to the farthest finite end of `bounds`, or else twice the distance of `center` from
+/// the origin.
 fn own_reach(bounds: Bounds, center: DVec3) -> Option<f64> {
     let ends =
         [bounds.min, bounds.max].map(|end| (end - center).abs().map(|x| if x.is_finite() { x } else { 0.0 }));
@@ -118,14 +120,14 @@ fn own_reach(bounds: Bounds, center: DVec3) -> Option<f64> {
         .find(|&reach| reach > LEAST_OFFSET)
 }
 
-/// None for a surface that looks alike at every scale.
+/// The box that shows a surface's form. Returns None for a surface that looks alike at every scale.
 fn part_shown(surface: &Principal) -> Option<Bounds> {
     use QuadricType::*;
     let Principal { curvatures, slope, constant, .. } = *surface;
     let radii_at = |level: f64| curvatures.map(|curvature| (level / curvature).abs().sqrt());
     let radii = radii_at(constant);
     let wide = 1.0 + 2.0 * CLEARANCE;
-    // For z = x², that is 1.
+    // The focal width of z = x² is 1.
     let focal_width = |curvature: f64| (slope / curvature).abs();
     let mean_width = focal_width((curvatures.x * curvatures.y).abs().sqrt());
     let part = match surface.kind {
@@ -174,10 +176,10 @@ fn around(surface: &Principal, radii: DVec3) -> Bounds {
 /// The box of a cylinder that stands on the vertex, on the side to which the surface opens.
 fn cup(surface: &Principal, radii: DVec3, height: f64) -> Bounds {
     let rim = around(surface, radii.with_z(0.0));
-    let opening = -(surface.slope * surface.curvatures.x).signum() * height * surface.axes.z_axis;
+    let to_rim = -(surface.slope * surface.curvatures.x).signum() * height * surface.axes.z_axis;
     // Half way up, a paraboloid has 0.7 of its width, and the vertex needs less still.
-    let foot = around(surface, 0.5 * radii.with_z(0.0)).translated(-CLEARANCE * opening);
-    foot.union(rim.translated(opening))
+    let foot = around(surface, 0.5 * radii.with_z(0.0)).translated(-CLEARANCE * to_rim);
+    foot.union(rim.translated(to_rim))
 }
 
 /// `bounds` where it has an end, and `part` where it has none.
@@ -199,7 +201,7 @@ fn cleared(bounds: Bounds) -> Bounds {
     bounds.grown(DVec3::splat(CLEARANCE * bounds.size().max_element()))
 }
 
-/// Never flat, and with few digits, as someone would type it.
+/// A box that is never flat, and has as few digits as someone would type.
 fn rounded(bounds: Bounds) -> Bounds {
     // The box must stay larger than the rounding of its own corners.
     let longest = bounds.size().max_element().max(1e-11 * bounds.magnitude().max_element());

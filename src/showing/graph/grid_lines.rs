@@ -7,7 +7,7 @@ use crate::geometry::Bounds;
 use crate::scene::{Geometry, GridLines};
 use crate::shapes::QuadricType;
 
-/// None if the box's own lines will do, as for a solid with several curved surfaces or none.
+/// The lines for a surface. Returns None if the box's own will do, as for a solid with several curved surfaces or none.
 pub fn for_surface(geometry: &Geometry, bounds: Bounds, step: DVec3) -> Option<GridLines> {
     use QuadricType::*;
     let mut all = surfaces(geometry);

@@ -52,7 +52,8 @@ impl Scene {
         fitted(&self.objects.primitives)
     }
 
-    /// With the surroundings and the camera of a graph, where it states none. Its walls are not yet among the cuts.
+    /// Gives the scene the surroundings and the camera of a graph, where it states none. The walls are not yet
+    /// among the cuts.
     pub(super) fn within_graph(mut self, bounds: Bounds) -> Self {
         if self.environment == Environment::DEFAULT {
             self.environment = PAPER;

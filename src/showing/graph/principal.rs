@@ -51,7 +51,7 @@ impl Principal {
         let (mut constant, mut slope) = (constant + linear.dot(shift), 0.0);
         if kind.has_slope() {
             slope = 2.0 * linear[order[2]];
-            // To the vertex.
+            // A paraboloid's centre is moved to its vertex.
             shift[order[2]] = if slope == 0.0 { 0.0 } else { -std::mem::take(&mut constant) / slope };
         } else if kind.curved_axes() == 2 {
             order.swap(1, 2);
@@ -70,7 +70,7 @@ impl Principal {
         }
     }
 
-    /// For an object of the type `plane`.
+    /// The principal axes of an object of the type `plane`.
     pub fn of_plane(geometry: &Geometry) -> Option<Self> {
         let Shape::Disk(disk) = geometry.as_shape()? else { return None };
         let (u, v) = disk.plane.normal.any_orthonormal_pair();
@@ -94,7 +94,7 @@ impl Principal {
         ((1.0 - self.axis(0).abs().max_element()) / (1.0 - 0.5f64.sqrt())).min(1.0)
     }
 
-    /// Of unit length.
+    /// A principal axis, of unit length.
     pub fn axis(&self, index: usize) -> DVec3 {
         self.axes.col(index).normalize_or_zero()
     }

@@ -13,7 +13,7 @@ use crate::shapes::QuadricType;
 /// The usual view of a graph, in degrees from +x and above the xy plane.
 const USUAL: [f64; 2] = [-60.0, 24.0];
 
-/// These keep every edge of the box apart from the others.
+/// These azimuths keep every edge of the box apart from the others.
 const AZIMUTHS: [f64; 16] = [
     -60.0, -72.0, -30.0, -18.0, 18.0, 30.0, 60.0, 72.0, -108.0, -120.0, -150.0, -162.0, 108.0, 120.0, 150.0,
     162.0,
@@ -23,11 +23,11 @@ const ELEVATIONS: [f64; 3] = [24.0, 15.0, 36.0];
 /// A degree away from the usual view costs as much as this many away from a surface's best angles.
 const HABIT: f64 = 0.03;
 
-/// Later surfaces would only pull the view back and forth.
+/// Only this many surfaces have a say, since more would only pull the view back and forth.
 const MOST_SURFACES: usize = 4;
 
 /// A solid is judged by this many rays each way.
-const PROBES: u32 = 20;
+const RAYS_EACH_WAY: u32 = 20;
 
 /// Where the box cuts a solid off, the face counts for this much.
 const CAP_WEIGHT: f64 = 0.05;
@@ -74,9 +74,9 @@ pub fn best_view_direction(primitives: &[Primitive], graph: &Graph) -> DVec3 {
 fn variety(solid: &Solid, bounds: Bounds, walls: &[Plane], to_eye: DVec3) -> f64 {
     let (reach, (u, v)) = (0.5 * bounds.size().length(), to_eye.any_orthonormal_pair());
     let (mut areas, mut trail) = (BTreeMap::<[i32; 3], f64>::new(), Trail::default());
-    for index in 0..PROBES * PROBES {
-        let [x, y] = [index % PROBES, index / PROBES]
-            .map(|step| (f64::from(2 * step + 1) / f64::from(PROBES) - 1.0) * reach);
+    for index in 0..RAYS_EACH_WAY * RAYS_EACH_WAY {
+        let [x, y] = [index % RAYS_EACH_WAY, index / RAYS_EACH_WAY]
+            .map(|step| (f64::from(2 * step + 1) / f64::from(RAYS_EACH_WAY) - 1.0) * reach);
         let ray = WorldRay::new(bounds.center() + x * u + y * v + 2.0 * reach * to_eye, -to_eye);
         let kept = ClipInterval::of(&ray, walls);
         if let Some((crossing, hit)) =
@@ -100,15 +100,15 @@ fn toward(degrees: [f64; 2]) -> DVec3 {
     (glam::DVec2::from_angle(azimuth) * elevation.cos()).extend(elevation.sin())
 }
 
-/// Lines, each with the least and the most degrees that the line of sight should make with it.
+/// The lines that matter to a surface, each with the least and the most degrees that the line of sight should make with it.
 fn wishes(surface: &Principal) -> Vec<(DVec3, [f64; 2])> {
     use QuadricType::*;
     let [first, straight, last] = [0, 1, 2].map(|index| surface.axis(index));
     match surface.kind {
         HyperboloidOfOneSheet | Cone | EllipticParaboloid => vec![(last, [58.0, 70.0])],
-        // From here the gap between the sheets shows.
+        // At these angles the gap between the sheets shows.
         HyperboloidOfTwoSheets => vec![(last, [68.0, 77.0])],
-        // Nearly along the parabola that falls, the other is the outline. But a saddle whose corners are its
+        // Seen nearly along the parabola that falls, the other parabola is the outline. But a saddle whose corners are its
         // highest and lowest points, as for z = xy, shows all four only along the one that rises.
         HyperbolicParaboloid => {
             let does_first_fall = surface.slope * last.dot(toward(USUAL)) > 0.0;
