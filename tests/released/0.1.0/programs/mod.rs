@@ -3,7 +3,6 @@
 mod building;
 mod probing;
 mod rendering;
-mod signatures;
 
 use quadray::{Backend, Renderer, RendererOptions, Scene};
 
