@@ -86,7 +86,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     };
     let earlier =
         arguments.compare.as_deref().map(|path| Results::read(&Source::from_file(path)?)).transpose()?;
-    // Every mistake in the input is found before the long work starts.
+    // Every error in the input is found before the long work starts.
     let scenes: Vec<Scene> = paths
         .iter()
         .map(|path| arguments.showing.applied_to(&arguments.parameters.load(path)?))
@@ -116,8 +116,9 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         report("warning", &format!("the earlier results are from {earlier}"));
     }
 
-    let mut measure = |name: &str, scene: &Scene, sweep: Option<Sweep>| {
-        let is_chosen = |entrant: &&Entrant| arguments.is_chosen(&bench, entrant.setup.variant, scene, sweep);
+    let mut measure = |name: &str, scene: &Scene, fingerprint, sweep: Option<(Sweep, u32)>| {
+        let is_chosen =
+            |entrant: &&Entrant| arguments.is_chosen(&bench, entrant.setup.variant, scene, sweep.unzip().0);
         let chosen: Vec<Entrant> = entrants.iter().filter(is_chosen).cloned().collect();
         let style =
             ProgressStyle::with_template("{wide_msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
@@ -125,40 +126,34 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         let progress = |message: String| status.set_message(printable(&message));
         let measured = bench.run(name, scene, &chosen, &progress, |evidence| folders.write(name, evidence));
         status.finish_and_clear();
-        measured
+
+        let sweep = sweep.map(|(sweep, value)| SweepPoint { over: sweep.name().into(), value });
+        let measured = SceneResults { fingerprint, sweep, ..measured? };
+        let warning = earlier.as_ref().and_then(|earlier| table::comparison_warning(&measured, earlier));
+        if let Some(warning) = warning.or_else(|| table::noise_warning(&measured)) {
+            report("warning", &warning);
+        }
+        print(&table::table(&measured, earlier.as_ref())).map(|()| results.scenes.push(measured))
     };
-    let mut add = |scene: SceneResults| {
-        let of_comparison = earlier.as_ref().and_then(|earlier| table::comparison_warning(&scene, earlier));
-        of_comparison
-            .or_else(|| table::noise_warning(&scene))
-            .into_iter()
-            .for_each(|warning| report("warning", &warning));
-        print(&table::table(&scene, earlier.as_ref())).map(|()| results.scenes.push(scene))
-    };
-    let measured = (|| {
+    let measure_all = || {
         for (path, scene) in paths.iter().zip(scenes) {
-            add(SceneResults {
-                fingerprint: fingerprint(path, &scene),
-                ..measure(&path.to_string_lossy(), &scene, None)?
-            })?;
+            measure(&path.to_string_lossy(), &scene, fingerprint(path, &scene), None)?;
         }
         for &sweep in Sweep::value_variants().iter().filter(|sweep| arguments.sweep.contains(sweep)) {
-            for &value in sweep
-                .values()
-                .iter()
-                .filter(|&&value| value <= arguments.up_to.unwrap_or(value).max(sweep.values()[0]))
-            {
-                let (name, point) =
-                    (format!("{value} {}", sweep.name()), SweepPoint { over: sweep.name().into(), value });
-                add(SceneResults {
-                    sweep: Some(point),
-                    ..measure(&name, &sweep.scene(value), Some(sweep))?
-                })?;
+            let last = arguments.up_to.unwrap_or(u32::MAX).max(sweep.values()[0]);
+            for &value in sweep.values().iter().filter(|&&value| value <= last) {
+                measure(
+                    &format!("{value} {}", sweep.name()),
+                    &sweep.scene(value),
+                    None,
+                    Some((sweep, value)),
+                )?;
             }
         }
         print(table::LEGEND)
-    })();
-    // What was measured before a device failed is kept, unless it would replace something.
+    };
+    let measured = measure_all();
+    // What was measured before a device failed is written, unless that would replace an existing file.
     let is_wanted = |output: &Output| measured.is_ok() || (!results.scenes.is_empty() && !output.exists());
     if let Some(output) = json.filter(is_wanted) {
         output.write(output::json(&results)?.as_bytes())?;
@@ -166,7 +161,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     if let Some(output) = svg.filter(is_wanted) {
         output.write(plot::svg(&results).as_bytes())?;
     }
-    // The variant `textbook` is there to show what goes wrong, so its faults are no news.
+    // The variant `textbook` is there to show what goes wrong, so its faults do not change the exit status.
     let is_exact = |name: &str| VARIANTS.iter().all(|variant| variant.name != name || variant.is_exact());
     let mut variants = results.scenes.iter().flat_map(|scene| &scene.variants);
     let has_fault = variants.any(|variant| variant.fault.is_some() && is_exact(&variant.name));
@@ -189,43 +184,31 @@ impl Arguments {
             EDITED => !self.shaders.is_empty(),
             name => self.names(name) && !variant.is_for_both_back_ends(),
         };
-        if let Some(variant) = VARIANTS.iter().find(needs_kernel).filter(|_| options.backend == Backend::Cpu)
+        if options.backend == Backend::Cpu
+            && let Some(Variant { name, .. }) = VARIANTS.iter().find(needs_kernel)
         {
-            return Err(Error::Input(format!(
-                "the variant `{}` is of the kernel, so it cannot run with --backend cpu",
-                variant.name
-            )));
+            let message =
+                format!("the variant `{name}` is of the kernel, so it cannot run with --backend cpu");
+            return Err(Error::Input(message));
         }
-        let is_for_kernels = |folder: &&PathBuf| {
-            self.kernels.iter().any(|kernels| {
-                kernels.canonicalize().is_ok_and(|path| folder.canonicalize().is_ok_and(|own| own == path))
-            })
-        };
+        let kernels = self.kernels.as_ref().and_then(|folder| folder.canonicalize().ok());
+        let is_for_kernels = |folder: &&PathBuf| kernels.is_some() && folder.canonicalize().ok() == kernels;
         if let Some(folder) = self.shaders.iter().find(is_for_kernels) {
-            return Err(Error::Input(format!(
-                "{}: --kernels needs another folder than --shaders",
-                printable(&folder.to_string_lossy())
-            )));
+            let name = printable(&folder.to_string_lossy());
+            return Err(Error::Input(format!("{name}: --kernels needs another folder than --shaders")));
         }
         let mut entrants = Vec::new();
         for variant in VARIANTS {
-            let entrant = |name: String, shaders: Shaders| Entrant {
-                name,
-                setup: Setup::new(options.clone(), shaders, variant),
+            let mut add = |name, shaders| {
+                entrants.push(Entrant { name, setup: Setup::new(options.clone(), shaders, variant) })
             };
-            match &self.shaders[..] {
-                _ if variant.name != EDITED => {
-                    entrants.push(entrant(variant.name.into(), Shaders::default()))
-                }
-                [only] => entrants.push(entrant(EDITED.into(), Shaders::with_folder(only)?)),
-                folders => {
-                    for folder in folders {
-                        entrants.push(entrant(
-                            format!("{EDITED}:{}", folder.display()),
-                            Shaders::with_folder(folder)?,
-                        ));
-                    }
-                }
+            if variant.name != EDITED {
+                add(variant.name.into(), Shaders::default());
+                continue;
+            }
+            for folder in &self.shaders {
+                let suffix = (self.shaders.len() > 1).then(|| format!(":{}", folder.display()));
+                add(format!("{EDITED}{}", suffix.unwrap_or_default()), Shaders::with_folder(folder)?);
             }
         }
         Ok(entrants)
@@ -240,24 +223,15 @@ impl Arguments {
                 return Err(Error::Input("--backend cpu has no kernel for --kernels to write".into()));
             }
             Backend::Cpu => None,
-            _ => Some(Gpu::open_for(
-                &gpu::choose_adapter(gpu::adapters(), options.adapter.as_deref())?,
-                ray_queries,
-            )?),
+            _ => {
+                let adapter = gpu::choose_adapter(gpu::adapters(), options.adapter.as_deref())?;
+                Some(Gpu::open_for(&adapter, ray_queries)?)
+            }
         };
-        let picture = RenderOptions {
-            size: Some(self.size),
-            region: self.region,
-            samples: picture.samples.or(Some(1)),
-            ..picture
-        };
-        Ok(Bench {
-            gpu,
-            picture,
-            runs: self.runs,
-            times_failures: self.time_failed,
-            shows_sources: self.kernels.is_some(),
-        })
+        let samples = picture.samples.or(Some(1));
+        let picture = RenderOptions { size: Some(self.size), region: self.region, samples, ..picture };
+        let shows_sources = self.kernels.is_some();
+        Ok(Bench { gpu, picture, runs: self.runs, times_failures: self.time_failed, shows_sources })
     }
 
     fn is_chosen(&self, bench: &Bench, variant: &Variant, scene: &Scene, sweep: Option<Sweep>) -> bool {

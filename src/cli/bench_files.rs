@@ -6,13 +6,12 @@ use std::path::{Path, PathBuf};
 use crate::formats::{Origin, gallery};
 use crate::gpu::translations;
 use crate::lab::bench::Evidence;
-use crate::picture::Picture;
 use crate::scene::Scene;
 use crate::util::error::{Error, Result};
 use crate::util::output::Outputs;
 use crate::util::text::printable;
 
-/// The 64-bit FNV-1a hash of all that the scene was read from. None if some of that cannot be read again.
+/// The 64-bit FNV-1a hash of all that the scene was read from, or None if some of that cannot be read again.
 pub fn fingerprint(path: &Path, scene: &Scene) -> Option<String> {
     let add = |hash: u64, bytes: &[u8]| {
         bytes.iter().fold(hash, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
@@ -25,7 +24,7 @@ pub fn fingerprint(path: &Path, scene: &Scene) -> Option<String> {
         Origin::File(own) if !own.is_file() => return None,
         Origin::File(_) => (),
     }
-    // A file of materials that is missing was only warned of.
+    // A missing file of materials is skipped, since it is only a warning when the scene is read.
     for file in scene.files().iter().filter(|file| file.is_file()) {
         hash = add(hash, &std::fs::read(file).ok()?);
     }
@@ -44,14 +43,12 @@ pub struct Folders {
 }
 
 impl Folders {
-    /// Makes them if they are not there.
+    /// Makes the folders if they are not there.
     pub fn new(differences: Option<PathBuf>, kernels: Option<PathBuf>, outputs: Outputs) -> Result<Self> {
         for folder in differences.iter().chain(&kernels) {
             std::fs::create_dir_all(folder).map_err(|error| {
-                Error::Output(format!(
-                    "{}: cannot be used as a folder: {error}",
-                    printable(&folder.to_string_lossy())
-                ))
+                let name = printable(&folder.to_string_lossy());
+                Error::Output(format!("{name}: cannot be used as a folder: {error}"))
             })?;
         }
         Ok(Self { differences, kernels, outputs, taken: HashSet::new() })
@@ -63,7 +60,7 @@ impl Folders {
             self.outputs.open(&folder.join(format!("{stem}.{extension}")))?.write(bytes)
         };
         if let Some((folder, picture)) = self.differences.as_deref().zip(evidence.difference) {
-            write(folder, "png", &Picture::to_png(picture)?)?;
+            write(folder, "png", &picture.to_png()?)?;
         }
         if let Some((folder, source)) = self.kernels.as_deref().zip(evidence.source) {
             translations(source)?
@@ -77,11 +74,8 @@ impl Folders {
     fn unused_stem(&mut self, scene: &str, variant: &str) -> String {
         let scene = Path::new(scene).file_stem().unwrap_or_default().to_string_lossy();
         let words = format!("{scene} {variant}");
-        let stem = words
-            .split(|letter: char| !letter.is_alphanumeric())
-            .filter(|word| !word.is_empty())
-            .collect::<Vec<_>>()
-            .join("-");
+        let words = words.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
+        let stem = Vec::from_iter(words).join("-");
         let numbered = |number: u32| if number == 1 { stem.clone() } else { format!("{stem}-{number}") };
         (1..).map(numbered).find(|stem| self.taken.insert(stem.to_lowercase())).unwrap_or_default()
     }

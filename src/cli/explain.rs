@@ -7,6 +7,7 @@ use super::flags::{self, CameraFlags, SceneArgument, ShowingFlags, numbers};
 use crate::geometry::WorldRay;
 use crate::lab::explain::Explanation;
 use crate::render::{Job, Oracle, Ray, RenderOptions};
+use crate::scene::Scene;
 use crate::shapes::InsideTest;
 use crate::util::error::{Error, Result};
 use crate::util::output::Output;
@@ -50,6 +51,19 @@ fn ray(text: &str) -> Result<WorldRay, String> {
     Ray { origin: [ox, oy, oz], direction: [dx, dy, dz] }.normalized(0.0)
 }
 
+fn check_object(scene: &Scene, object: u32) -> Result<(), String> {
+    let count = scene.objects.count;
+    if scene.model.is_some() {
+        Err("--object is not for models, whose cells share their surfaces".into())
+    } else if object >= count {
+        Err(format!("there is no object {object}; they count from 0, and there are {count}"))
+    } else if scene.primitives_of(object).is_empty() {
+        Err(format!("object {object} is hidden, or has nothing to draw"))
+    } else {
+        Ok(())
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { size, depth, object, inside_test, .. } = *arguments;
     let options = RenderOptions { size, depth, samples: Some(1), ..arguments.camera.options() };
@@ -60,25 +74,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (job, pixel) = (Job::new(&scene, &options)?, arguments.pixel.unwrap_or_default());
     let [width, height] = job.view.size;
     if pixel.x >= width || pixel.y >= height {
-        return Err(Error::Input(format!(
-            "the pixel {},{} is outside the {width}x{height} picture",
-            pixel.x, pixel.y
-        )));
+        let UVec2 { x, y } = pixel;
+        return Err(Error::Input(format!("the pixel {x},{y} is outside the {width}x{height} picture")));
     }
-    match object {
-        Some(_) if scene.model.is_some() => {
-            return Err(Error::Input("--object is not for models, whose cells share their surfaces".into()));
-        }
-        Some(object) if object >= scene.objects.count => {
-            let count = scene.objects.count;
-            return Err(Error::Input(format!(
-                "there is no object {object}; they count from 0, and there are {count}"
-            )));
-        }
-        Some(object) if scene.primitives_of(object).is_empty() => {
-            return Err(Error::Input(format!("object {object} is hidden, or has nothing to draw")));
-        }
-        _ => (),
+    if let Some(object) = object {
+        check_object(&scene, object).map_err(Error::Input)?;
     }
     let ray = arguments.ray.unwrap_or_else(|| job.view.ray(pixel.as_dvec2() + 0.5));
     let oracle = Oracle { scene: &scene, bvh: &scene.hierarchy(), inside_test };

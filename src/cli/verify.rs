@@ -9,7 +9,7 @@ use super::flags::{
     self, CameraFlags, KernelFlags, ParameterFlags, ShadingFlags, ShowingFlags, TracerFlags, report_notes,
 };
 use super::outcome::Outcome;
-use crate::backend::{Backend, RendererOptions};
+use crate::backend::Backend;
 use crate::formats::{csv, gallery};
 use crate::lab::{Finding, Plan, Report, Tally, Verdict, verify};
 use crate::picture::Picture;
@@ -67,11 +67,10 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         Some(path) => Some((Picture::encoder(path)?, path)),
         None => None,
     };
-    let tracer = arguments.tracer.options();
-    let tracer = RendererOptions {
-        backend: if tracer.backend == Backend::Auto { Backend::Gpu } else { tracer.backend },
-        ..tracer
-    };
+    let mut tracer = arguments.tracer.options();
+    if tracer.backend == Backend::Auto {
+        tracer.backend = Backend::Gpu;
+    }
     let setup = arguments.kernel.setup(tracer)?;
     let picture = RenderOptions {
         size: Some(arguments.size),
@@ -98,13 +97,11 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         }
         faults += report.faults();
     }
-    let last = if faults == 0 {
-        "# Passed\n".into()
-    } else {
-        format!("# FAILED: {faults} rays are outside the error bound, or were not finished\n")
-    };
-    Output::Stdout.write(last.as_bytes())?;
-    Ok(if faults == 0 { Outcome::Success } else { Outcome::FoundFault })
+    if faults == 0 {
+        return Output::Stdout.write(b"# Passed\n").map(|()| Outcome::Success);
+    }
+    let last = format!("# FAILED: {faults} rays are outside the error bound, or were not finished\n");
+    Output::Stdout.write(last.as_bytes()).map(|()| Outcome::FoundFault)
 }
 
 fn describe(name: &str, report: &Report) -> String {
@@ -116,24 +113,20 @@ fn describe(name: &str, report: &Report) -> String {
     let line = |what: &str, tally: Tally| {
         format!("{}; largest error {} of the bound\n", counts(what, tally), number::short(tally.error, 2))
     };
-    let rows: String = report.worst.iter().map(|finding| row(name, finding)).collect();
-    let unfinished = match (report.unfinished, report.skipped) {
-        (0, _) => String::new(),
-        (count, 0) => {
-            format!("# {name}: the driver cut {count} pixels or rays short, so they were not checked\n")
-        }
-        (count, skipped) => {
-            format!(
-                "# {name}: the kernel did not finish {count} pixels or rays, of which {skipped} are faults\n"
-            )
-        }
-    };
-    line("pixels", report.pixels)
-        + &line("aimed rays", report.rays)
-        + &counts("shading", report.shading)
-        + "\n"
-        + &unfinished
-        + &rows
+    let mut text = line("pixels", report.pixels) + &line("aimed rays", report.rays);
+    text += &(counts("shading", report.shading) + "\n");
+    let Report { unfinished, skipped, .. } = *report;
+    if skipped > 0 {
+        text += &format!(
+            "# {name}: the kernel did not finish {unfinished} pixels or rays, of which {skipped} are faults\n"
+        );
+    } else if unfinished > 0 {
+        text += &format!(
+            "# {name}: the driver cut {unfinished} pixels or rays short, so they were not checked\n"
+        );
+    }
+    text.extend(report.worst.iter().map(|finding| row(name, finding)));
+    text
 }
 
 fn row(name: &str, finding: &Finding) -> String {
@@ -147,9 +140,6 @@ fn row(name: &str, finding: &Finding) -> String {
     };
     let [found, expected] = [finding.found, finding.expected]
         .map(|hit| hit.map_or(",".into(), |Hit { object, t, .. }| format!("{object},{}", number::exact(t))));
-    format!(
-        "{origin},{direction},{},{pixel},{verdict},{},{found},{expected}\n",
-        csv::text_field(name),
-        number::short(finding.error, 2)
-    )
+    let error = number::short(finding.error, 2);
+    format!("{origin},{direction},{},{pixel},{verdict},{error},{found},{expected}\n", csv::text_field(name))
 }

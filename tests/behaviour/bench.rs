@@ -47,7 +47,7 @@ fn every_variant_passes_its_check_and_is_reported() {
         assert!(variant["clock"] == "wall" || (variant["clock"] == "timestamps" && name != "cpu"));
         // Two runs can show no difference.
         let row = table.lines().find(|line| line.starts_with(&format!("{name} "))).unwrap();
-        assert!((name == "default" || row.contains('~')) && svg.contains(&format!(">{name}<")), "{row}");
+        assert!((name == "default" || row.contains('~')) && svg.lines().any(|line| line == name), "{row}");
     }
 }
 
@@ -149,8 +149,20 @@ fn earlier_results_are_compared() {
     assert_eq!(folder.run(elsewhere).text().matches("not run").count(), 2);
     compare(&STORED.replace("\"version\": 1", "\"version\": 2")).fails(2, "need a newer quadray");
     compare(&STORED[..200]).fails(2, "old.json:2:");
-    // These results have no fingerprint, but another scene has other rays.
-    assert!(compare(&STORED.replace("RAYS", "3072")).text().contains("scene changed"));
+}
+
+#[test]
+fn an_unstated_depth_is_not_compared_with_a_stated_one_where_there_is_glass() {
+    let folder = Folder::new();
+    folder.write("a.nff", SCENE.replace("s -1 0", "f 1 1 1 0 0.1 10 0.9 1.5\ns -1 0"));
+    let run =
+        |flags: &str| folder.run(&format!("bench a.nff {QUICK} --backend cpu --variants edges {flags}"));
+    assert!(run("--json unstated.json").text().contains("depth 5, not counting glass\n"));
+    assert!(run("--depth 5 --json stated.json").text().contains("depth 5\n"));
+    assert!(!run("--compare unstated.json").text().contains("not run"));
+    assert!(run("--depth 5 --compare unstated.json").text().contains("not run"));
+    let outcome = run("--compare stated.json");
+    assert!(outcome.text().contains("not run") && outcome.stderr.contains("--depth 5"), "{}", outcome.stderr);
 }
 
 #[test]
@@ -182,7 +194,7 @@ fn a_changed_scene_or_a_noisy_run_gets_a_warning_and_no_speed() {
     });
     assert!(is_withheld);
 
-    // The same rays, but another scene.
+    // This scene has as many rays, but another fingerprint.
     folder.write("a.nff", SCENE.replace("s 0 -1 0.3 0.3", "s 0 -1 0.3 0.30001"));
     let (rows, log) = compare(&results);
     assert!(rows.matches("scene changed").count() == 2 && log.contains("a.nff has changed"), "{rows}\n{log}");

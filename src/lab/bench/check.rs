@@ -25,7 +25,7 @@ pub struct Checked {
     pub difference: Picture,
 }
 
-/// `expected` is the oracle's picture of the job, which is that of `options`. `allowed` is the share of it that may differ.
+/// `job` was made from `options`, and `expected` is the oracle's picture of it. `allowed` is the share of pixels that may differ.
 pub fn check(
     renderer: &mut Renderer,
     job: &Job,
@@ -34,7 +34,8 @@ pub fn check(
     allowed: f64,
 ) -> Result<Checked> {
     let (picture, stats) = renderer.run(job)?;
-    let (mut difference, mut count) = (Picture::blank(&Job { show: Show::Shaded, ..job.clone() })?, 0);
+    let mut difference = Picture::blank(&Job { show: Show::Shaded, ..job.clone() })?;
+    let mut count = 0;
     for ((shown, &found), &wanted) in
         difference.pixels_mut().iter_mut().zip(picture.pixels()).zip(expected.pixels())
     {
@@ -49,11 +50,8 @@ pub fn check(
         *shown = if is_alike { [0.12 * wanted.max_element().clamp(0.0, 1.0); 3] } else { [1.0, 0.0, 0.0] };
     }
     let differing = count as f64 / job.pixel_count() as f64;
-    let too_many = || {
-        (differing > allowed)
-            .then(|| format!("{:.2}% of its pixels differ from the oracle's", 100.0 * differing))
-    };
-    if let Some(fault) = cut_short(&stats).or_else(too_many) {
+    let too_many = format!("{:.2}% of its pixels differ from the oracle's", 100.0 * differing);
+    if let Some(fault) = cut_short(&stats).or((differing > allowed).then_some(too_many)) {
         return Ok(Checked { differing, fault: Some(fault), difference });
     }
     let picture = RenderOptions { size: Some(VERIFIED_SIZE), region: None, ..options.clone() };

@@ -10,6 +10,7 @@ pub use results::{Results, SceneResults, SweepPoint, VERSION};
 pub use sweep::Sweep;
 
 use super::Setup;
+use super::explain::follows_glass;
 use crate::backend::Backend;
 use crate::gpu::Gpu;
 use crate::picture::Picture;
@@ -24,11 +25,11 @@ use results::{Measurement, TestsPerRay, quartiles};
 /// Mirrors magnify rounding, so even the shipped kernel may differ from the oracle in this share of pixels.
 const MOST_DIFFERING: f64 = 0.05;
 
-/// A variant may differ in twice as many as that does, and this share more.
+/// A variant may differ in twice as many pixels as the default does, and in this share more.
 const MORE_DIFFERING: f64 = 0.001;
 
 pub struct Bench {
-    /// None if only the CPU runs.
+    /// There is no GPU if only the CPU runs.
     pub gpu: Option<Gpu>,
     pub picture: RenderOptions,
     pub runs: u32,
@@ -45,25 +46,27 @@ pub struct Entrant {
     pub setup: Setup,
 }
 
-/// What there is to look at of one variant.
+/// The files that can be written for one variant.
 pub struct Evidence<'a> {
     pub name: &'a str,
-    /// If it has failed its check.
+    /// A variant that has failed its check has a difference picture.
     pub difference: Option<&'a Picture>,
     pub source: Option<&'a str>,
 }
 
+#[derive(Default)]
 struct Contender {
-    /// None if it is not to be timed.
+    name: String,
+    /// A variant that is not to be timed has no renderer.
     renderer: Option<Renderer>,
     counts: Counts,
-    /// By the wall clock, and by the device's.
+    /// Each run's seconds by the wall clock, and by the device's clock if it has one.
     times: Vec<(f64, Option<f64>)>,
     fault: Option<String>,
 }
 
 impl Bench {
-    /// `progress` hears what is being done.
+    /// Measures the entrants on one scene. `progress` is told of each step.
     pub fn run(
         &self,
         name: &str,
@@ -76,7 +79,8 @@ impl Bench {
         let mut oracle = entrants[0].setup.renderer_on(scene, None);
         let expected = oracle.run(&job)?.0;
 
-        let (mut allowed, mut contenders) = (MOST_DIFFERING, Vec::new());
+        let mut allowed = MOST_DIFFERING;
+        let mut contenders = Vec::new();
         for Entrant { name: variant, setup } in entrants {
             progress(format!("{name}: checking {variant}"));
             let mut renderer = self.renderer(&oracle, setup);
@@ -88,34 +92,24 @@ impl Bench {
             let difference = checked.fault.as_ref().map(|_| &checked.difference);
             on_evidence(&Evidence { name: variant, difference, source: source.as_deref() })?;
             let is_timed = checked.fault.is_none() || self.times_failures || !setup.variant.is_exact();
-            let counts = if is_timed {
-                renderer.run(&Job { count: true, ..job.clone() })?.1.counts
-            } else {
-                Counts::default()
-            };
-            contenders.push(Contender {
-                renderer: is_timed.then_some(renderer),
-                counts,
-                times: Vec::new(),
-                fault: checked.fault,
-            });
+            let mut contender =
+                Contender { name: variant.clone(), fault: checked.fault, ..Contender::default() };
+            if is_timed {
+                contender.counts = renderer.run(&Job { count: true, ..job.clone() })?.1.counts;
+                contender.renderer = Some(renderer);
+            }
+            contenders.push(contender);
         }
 
-        // Taking turns spreads the machine's changes of pace over all of them. Round 0 is a warm-up.
-        let mut timed: Vec<&mut Contender> = contenders.iter_mut().collect();
+        // The variants take turns, so that changes in the machine's speed affect them all. Round 0 is a warm-up.
+        let count = contenders.len();
         for round in 0..=self.runs {
             progress(format!("{name}: run {round} of {}", self.runs));
-            for contender in &mut timed {
-                contender.take_turn(&job, round > 0)?;
+            for turn in 0..count {
+                contenders[(round as usize + turn) % count].take_turn(&job, round > 0)?;
             }
-            let turn = timed.len().min(1);
-            timed.rotate_left(turn);
         }
 
-        let measure = |(entrant, contender): (&Entrant, Contender)| Measurement {
-            name: entrant.name.clone(),
-            ..contender.measurement()
-        };
         Ok(SceneResults {
             name: name.into(),
             fingerprint: None,
@@ -123,13 +117,14 @@ impl Bench {
             size: job.view.size,
             samples: job.samples.len(),
             depth: job.depth,
+            follows_glass: follows_glass(scene, &job),
             view: [
                 first_view::camera_flags(&self.picture),
                 first_view::flags(&scene.presentation.visibility),
                 first_view::picture_flags(&self.picture, &scene.presentation.visibility),
             ]
             .concat(),
-            variants: entrants.iter().zip(contenders).map(measure).collect(),
+            variants: contenders.into_iter().map(Contender::measurement).collect(),
         })
     }
 
@@ -146,7 +141,7 @@ impl Contender {
         match cut_short(&stats) {
             _ if !is_timed => (),
             None => self.times.push((stats.seconds.trace, stats.device_seconds)),
-            // That time is not the kernel's own.
+            // The CPU finished some pixels, so the time is not the kernel's own.
             Some(fault) => (self.renderer, self.times, self.fault) = (None, Vec::new(), Some(fault)),
         }
         Ok(())
@@ -154,18 +149,19 @@ impl Contender {
 
     fn measurement(self) -> Measurement {
         if self.times.is_empty() {
-            return Measurement { fault: self.fault, ..Measurement::default() };
+            return Measurement { name: self.name, fault: self.fault, ..Measurement::default() };
         }
         let wall: Vec<f64> = self.times.iter().map(|times| times.0).collect();
         let device: Option<Vec<f64>> = self.times.iter().map(|times| times.1).collect();
-        let (wall_median, clock) =
-            (quartiles(&wall)[1], if device.is_some() { "timestamps" } else { "wall" });
+        let wall_median = quartiles(&wall)[1];
+        let clock = if device.is_some() { "timestamps" } else { "wall" };
         let seconds = device.unwrap_or(wall);
         let [low, median, high] = quartiles(&seconds);
         let (rays, tests) = (self.counts.rays.total(), self.counts.tests);
         let [boxes, polygon, quadric] =
             [tests.boxes, tests.polygon, tests.quadric].map(|count| count as f64 / rays as f64);
         Measurement {
+            name: self.name,
             fault: self.fault,
             clock: clock.into(),
             seconds,
@@ -175,7 +171,6 @@ impl Contender {
             rays,
             rays_per_second: rays as f64 / median,
             tests_per_ray: TestsPerRay { boxes, polygon, quadric },
-            ..Measurement::default()
         }
     }
 }

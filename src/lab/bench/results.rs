@@ -8,24 +8,22 @@ use crate::util::error::Result;
 /// Later versions add fields only with a default, or else migrate in `Results::read`.
 pub const VERSION: u32 = 1;
 
-/// A difference counts if chance would give it less than once in 50 times,
+/// A difference counts only if its z score is above this, which chance gives less than once in 50 times.
 const SIGNIFICANT_Z: f64 = 2.326;
-/// and it is larger than this share.
+/// A difference of less than this share never counts.
 const NEGLIGIBLE: f64 = 0.02;
 
-/// Runs that spread by more than this share are noisy. They say nothing of another day's, unless those are this many times as fast or as slow.
+/// Runs that spread by more than this share are noisy.
 pub const NOISY_SPREAD: f64 = 0.1;
+/// Noisy runs are compared with earlier ones only if those are this many times as fast or as slow.
 const BEYOND_ANY_NOISE: f64 = 10.0;
-
-/// The back ends, and releases, count the rays of one picture alike to within this share.
-const SAME_RAYS: f64 = 0.01;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Results {
     pub version: u32,
     /// The program's own version.
     pub quadray: String,
-    /// None if only the CPU ran.
+    /// The adapter and its driver are None if only the CPU ran.
     pub adapter: Option<String>,
     pub driver: Option<String>,
     pub cpu_threads: usize,
@@ -42,10 +40,13 @@ pub struct SceneResults {
     pub size: [u32; 2],
     pub samples: usize,
     pub depth: u32,
+    /// Whether rays went on through glass beyond `depth`, as they do when no depth is stated and the scene has glass.
+    #[serde(default)]
+    pub follows_glass: bool,
     /// The other flags that shaped the picture.
     #[serde(default)]
     pub view: Vec<String>,
-    /// The first is what the others are compared with.
+    /// The other variants are compared with the first.
     pub variants: Vec<Measurement>,
 }
 
@@ -58,11 +59,11 @@ pub struct SweepPoint {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Measurement {
     pub name: String,
-    /// Why it failed its check, if it did. It is then timed only on request.
+    /// Why the variant failed its check, if it did. It is then timed only on request.
     pub fault: Option<String>,
-    /// `timestamps` or `wall`.
+    /// The clock is `timestamps` or `wall`.
     pub clock: String,
-    /// Each run's, in order.
+    /// The time of each run, in order.
     pub seconds: Vec<f64>,
     pub median: f64,
     /// The interquartile range, as a share of the median.
@@ -89,6 +90,12 @@ pub struct SpeedRatio {
     pub is_noise: bool,
 }
 
+impl SpeedRatio {
+    fn new(speed: f64, is_chance: bool) -> Self {
+        Self { speed, is_noise: is_chance || (speed - 1.0).abs() < NEGLIGIBLE }
+    }
+}
+
 impl Results {
     pub fn read(source: &Source) -> Result<Self> {
         #[derive(Deserialize)]
@@ -107,29 +114,33 @@ impl Results {
         Ok(results)
     }
 
-    /// The same scene, drawn in the same way.
+    /// Finds the results for the same scene, drawn in the same way. The scene's file may have moved to another folder.
     pub fn counterpart(&self, other: &SceneResults) -> Option<&SceneResults> {
         let file_name =
             |scene: &SceneResults| std::path::Path::new(&scene.name).file_name().map(ToOwned::to_owned);
-        let alike = self.scenes.iter().filter(|scene| {
-            (scene.size, scene.samples, scene.depth, &scene.view)
-                == (other.size, other.samples, other.depth, &other.view)
-        });
-        alike
-            .clone()
-            .find(|scene| scene.name == other.name)
-            .or_else(|| alike.clone().find(|scene| file_name(scene) == file_name(other)))
+        let mut alike = self.scenes.iter().filter(|scene| scene.picture() == other.picture());
+        let namesake = alike.clone().find(|scene| scene.name == other.name);
+        namesake.or_else(|| alike.find(|scene| file_name(scene) == file_name(other)))
     }
 }
 
 impl SceneResults {
-    /// Whether `other`, which has the same name and flags, was of another scene. Without a fingerprint, the rays may still tell.
+    /// The flags that would draw this picture.
+    pub fn picture(&self) -> String {
+        let [width, height] = self.size;
+        let mut flags = vec![format!("--size {width}x{height} --samples {}", self.samples)];
+        flags.extend((!self.follows_glass).then(|| format!("--depth {}", self.depth)));
+        [flags.as_slice(), &self.view].concat().join(" ")
+    }
+
+    /// The depth, as the titles of tables and plots give it.
+    pub fn depth_text(&self) -> String {
+        format!("depth {}{}", self.depth, if self.follows_glass { ", not counting glass" } else { "" })
+    }
+
+    /// Whether the fingerprints show that `other` was read from different files.
     pub fn has_changed_from(&self, other: &Self) -> bool {
-        let [own, theirs] = [self, other].map(|scene| scene.variants[0].rays as f64);
-        match (&self.fingerprint, &other.fingerprint) {
-            (Some(own), Some(theirs)) => own != theirs,
-            _ => own.min(theirs) > 0.0 && (own / theirs - 1.0).abs() > SAME_RAYS,
-        }
+        self.fingerprint.as_ref().zip(other.fingerprint.as_ref()).is_some_and(|(own, other)| own != other)
     }
 }
 
@@ -144,8 +155,8 @@ impl Measurement {
         self.median > 0.0 && !self.seconds.is_empty()
     }
 
-    /// With one that took turns with it. Each round gives a ratio, so a machine that changes its pace
-    /// does not matter, and Wilcoxon's signed-rank test judges those.
+    /// Compares with a measurement that took turns with this one. Each round gives a ratio, so a change in the machine's speed
+    /// does not matter. Wilcoxon's signed-rank test judges the ratios.
     pub fn compared_in_turns(&self, other: &Self) -> Option<SpeedRatio> {
         let apart = self.compared_with(other)?;
         if self.clock != other.clock || self.seconds.len() != other.seconds.len() {
@@ -157,13 +168,11 @@ impl Measurement {
         let (n, speed) = (gains.len() as f64, quartiles(&gains)[1].exp());
         let ranks: f64 = gains.iter().zip(1..).map(|(gain, rank)| f64::from(rank).copysign(*gain)).sum();
         let z = ranks / (n * (n + 1.0) * (2.0 * n + 1.0) / 6.0).sqrt();
-        Some(SpeedRatio {
-            speed,
-            is_noise: (apart.is_noise && z.abs() < SIGNIFICANT_Z) || (speed - 1.0).abs() < NEGLIGIBLE,
-        })
+        let is_chance = apart.is_noise && z.abs() < SIGNIFICANT_Z;
+        Some(SpeedRatio::new(speed, is_chance))
     }
 
-    /// By Mann and Whitney's rank test, which no single slow run can sway.
+    /// Compares by Mann and Whitney's rank test, which no single slow run can sway.
     pub fn compared_with(&self, other: &Self) -> Option<SpeedRatio> {
         if !self.is_timed() || !other.is_timed() {
             return None;
@@ -178,12 +187,8 @@ impl Measurement {
         } else {
             other.wall_median / self.wall_median
         };
-        Some(SpeedRatio {
-            speed,
-            is_noise: z.abs() < SIGNIFICANT_Z
-                || (speed - 1.0).abs() < NEGLIGIBLE
-                || (z > 0.0) != (speed > 1.0),
-        })
+        let is_chance = z.abs() < SIGNIFICANT_Z || (z > 0.0) != (speed > 1.0);
+        Some(SpeedRatio::new(speed, is_chance))
     }
 }
 
@@ -192,9 +197,9 @@ pub fn quartiles(values: &[f64]) -> [f64; 3] {
     let mut sorted = values.to_vec();
     sorted.sort_by(f64::total_cmp);
     [0.25, 0.5, 0.75].map(|share| {
-        let place = share * (sorted.len() - 1) as f64;
-        let (below, above) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
-        below + place.fract() * (above - below)
+        let rank = share * (sorted.len() - 1) as f64;
+        let (below, above) = (sorted[rank.floor() as usize], sorted[rank.ceil() as usize]);
+        below + rank.fract() * (above - below)
     })
 }
 

@@ -27,7 +27,7 @@ impl Sweep {
         }
     }
 
-    /// Those that it is run with, unless the user names others.
+    /// The variants that the sweep runs, unless the user names others.
     pub fn variants(self) -> &'static [&'static str] {
         match self {
             Self::Vertices => &["planes", "planes-on-the-fly", "edges", "crossings", "angle"],
@@ -35,7 +35,7 @@ impl Sweep {
         }
     }
 
-    /// The same for the same value. It hides about as much of itself at any value.
+    /// A value always gives the same scene. Its shapes hide about as much of each other at any value.
     pub fn scene(self, value: u32) -> Scene {
         let mut random = Rng::with_seed(1);
         let count = if self == Self::Vertices { 400 } else { value };

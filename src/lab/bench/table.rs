@@ -6,6 +6,9 @@ use crate::util::text::printable;
 
 pub const LEGEND: &str = "\nspread is the interquartile range. ~ marks a difference that is within the noise.\nRows with different clocks are compared by the wall clock, which the JSON has for each.\n";
 
+const HEADINGS: [&str; 8] =
+    ["variant", "median", "spread", "Mrays/s", "box/ray", "polygon/ray", "quadric/ray", "clock"];
+
 const REMEDY: &str = "try a larger --size, more --runs or a quieter machine";
 
 pub fn machine(results: &Results) -> String {
@@ -20,12 +23,10 @@ pub fn machine(results: &Results) -> String {
 pub fn noise_warning(scene: &SceneResults) -> Option<String> {
     let spread = scene.variants.iter().map(|variant| variant.spread).fold(0.0, f64::max);
     let name = printable(&scene.name);
-    (spread > NOISY_SPREAD).then(|| {
-        format!(
-            "{name}: the runs spread by up to {:.0}%, so trust only large differences; {REMEDY}",
-            100.0 * spread
-        )
-    })
+    let percent = 100.0 * spread;
+    let warning =
+        format!("{name}: the runs spread by up to {percent:.0}%, so trust only large differences; {REMEDY}");
+    (spread > NOISY_SPREAD).then_some(warning)
 }
 
 /// Why the last column of the table lacks some speeds.
@@ -33,10 +34,8 @@ pub fn comparison_warning(scene: &SceneResults, earlier: &Results) -> Option<Str
     let name = printable(&scene.name);
     let Some(before) = earlier.counterpart(scene) else {
         let other = earlier.scenes.iter().find(|other| other.name == scene.name)?;
-        let ([width, height], flags) = (other.size, printable(&other.view.join(" ")));
-        let picture =
-            format!("--size {width}x{height} --samples {} --depth {} {flags}", other.samples, other.depth);
-        return Some(format!("the earlier results have another picture of {name}: {}", picture.trim_end()));
+        let picture = printable(&other.picture());
+        return Some(format!("the earlier results have another picture of {name}: {picture}"));
     };
     if scene.has_changed_from(before) {
         return Some(format!(
@@ -71,26 +70,13 @@ fn against_earlier(scene: &SceneResults, variant: &Measurement, before: Option<&
     }
 }
 
-/// With a last column for the speed against `earlier`, if that is given.
+/// One scene's table. If `earlier` results are given, a last column has the speed against them.
 pub fn table(scene: &SceneResults, earlier: Option<&Results>) -> String {
-    let ([width, height], first) = (scene.size, &scene.variants[0]);
-    let against = format!("vs {}", first.name);
-    let mut rows = vec![
-        [
-            "variant",
-            "median",
-            "spread",
-            "Mrays/s",
-            "box/ray",
-            "polygon/ray",
-            "quadric/ray",
-            "clock",
-            &against,
-        ]
-        .map(String::from)
-        .to_vec(),
-    ];
-    rows[0].extend(earlier.map(|_| "vs earlier".into()));
+    let first = &scene.variants[0];
+    let mut headings = HEADINGS.map(String::from).to_vec();
+    headings.push(format!("vs {}", first.name));
+    headings.extend(earlier.map(|_| "vs earlier".into()));
+    let mut rows = vec![headings];
     let before = earlier.and_then(|earlier| earlier.counterpart(scene));
 
     let mut faults = String::new();
@@ -120,12 +106,9 @@ pub fn table(scene: &SceneResults, earlier: Option<&Results>) -> String {
             row.iter().zip(&widths).skip(1).map(|(cell, width)| format!("  {cell:>width$}")).collect();
         format!("{:1$}{rest}", row[0], widths[0]).trim_end().to_owned() + "\n"
     };
-    let title = format!(
-        "{}: {width}x{height}, samples {}, depth {}",
-        printable(&scene.name),
-        scene.samples,
-        scene.depth
-    );
+    let [width, height] = scene.size;
+    let name = printable(&scene.name);
+    let title = format!("{name}: {width}x{height}, samples {}, {}", scene.samples, scene.depth_text());
     format!("\n{title}\n{}{faults}", rows.iter().map(line).collect::<String>())
 }
 
@@ -136,10 +119,8 @@ fn cells(variant: &Measurement) -> Vec<String> {
         format!("{} ms", number::short(1e3 * variant.median, 4)),
         format!("{:.1}%", 100.0 * variant.spread),
     ];
-    cells.extend(
-        [variant.rays_per_second / 1e6, tests.boxes, tests.polygon, tests.quadric]
-            .map(|value| format!("{value:.2}")),
-    );
+    let figures = [variant.rays_per_second / 1e6, tests.boxes, tests.polygon, tests.quadric];
+    cells.extend(figures.map(|value| format!("{value:.2}")));
     cells.push(variant.clock.clone());
     cells
 }

@@ -1,4 +1,6 @@
-//! The working of the four inside tests, edge by edge.
+//! Explains the four inside tests, edge by edge.
+
+use std::cmp::Ordering;
 
 use glam::{DVec2, DVec3};
 
@@ -6,7 +8,7 @@ use super::sheet::{NOISE, OracleAnswer, Sheet, list, scalar, vector};
 use crate::geometry::flush;
 use crate::shapes::{InsideTest, Polygon, drop_axis, half_line_crossings, quadrant, quadrants_turned};
 
-/// Of more edges than this, only those that count are listed, and no more than this.
+/// At most this many edges are listed. If a polygon has more, only the edges that count are listed.
 const MOST_EDGES: usize = 32;
 
 const AXES: [&str; 3] = ["x", "y", "z"];
@@ -23,7 +25,7 @@ pub struct Projected {
     pub is_inside: bool,
 }
 
-/// One edge's line of the working, and what it adds to the test's sum.
+/// One edge's row of the explanation, and what it adds to the test's sum.
 type Finding = (String, i32);
 
 /// `rings` are measured from the polygon's anchor.
@@ -46,16 +48,8 @@ pub fn write(
     let uv = drop_axis(point, axis);
     if test != InsideTest::Planes {
         sheet.section("The projection");
-        sheet.row(
-            "dropped axis",
-            format!(
-                "{}, since |{}| is the largest; u = {} and v = {}",
-                AXES[axis],
-                ["A", "B", "C"][axis],
-                axes[0],
-                axes[1]
-            ),
-        );
+        let (dropped, area, [u, v]) = (AXES[axis], ["A", "B", "C"][axis], axes);
+        sheet.row("dropped axis", format!("{dropped}, since |{area}| is the largest; u = {u} and v = {v}"));
         sheet.row("(u, v)", list(&uv.to_array()));
     }
     sheet.section(match test {
@@ -93,29 +87,25 @@ pub fn write(
 }
 
 pub fn conclude(sheet: &mut Sheet, is_inside: bool, answer: &OracleAnswer) {
-    sheet.row(
-        "the point is",
-        match (is_inside, answer.traced) {
-            (true, Some(_)) => format!("inside; {}", answer.verdict),
-            (true, None) => "inside, but that part is cut away".into(),
-            (false, Some(_)) => format!("on the boundary, which counts as inside; {}", answer.verdict),
-            (false, None) => "outside; a miss".into(),
-        },
-    );
+    let conclusion = match (is_inside, answer.traced) {
+        (true, Some(_)) => format!("inside; {}", answer.verdict),
+        (true, None) => "inside, but that part is cut away".into(),
+        (false, Some(_)) => format!("on the boundary, which counts as inside; {}", answer.verdict),
+        (false, None) => "outside; a miss".into(),
+    };
+    sheet.row("the point is", conclusion);
 }
 
 fn with_side(terms: String, value: f64) -> Finding {
-    let side = if value > 0.0 {
-        "outside"
-    } else if value < 0.0 {
-        "inside"
-    } else {
-        "on the edge"
+    let side = match value.partial_cmp(&0.0) {
+        Some(Ordering::Greater) => "outside",
+        Some(Ordering::Less) => "inside",
+        _ => "on the edge",
     };
     (format!("{terms} gives {}; {side}", scalar(value)), (value > 0.0).into())
 }
 
-/// The ends of this edge and the next three are measured from the point.
+/// Here and in the next three functions, the edge's ends are measured from the point.
 fn edge_plane([from, to]: [DVec3; 2], normal: DVec3, size: f64) -> Finding {
     let e = (to - from).cross(normal);
     with_side(format!("e = {}", vector(e)), flush(-from.dot(e), NOISE * size * e.length()))
@@ -125,10 +115,8 @@ fn edge_plane([from, to]: [DVec3; 2], normal: DVec3, size: f64) -> Finding {
 fn edge_line([from, to]: [DVec2; 2], point: DVec2, winding: f64, size: f64) -> Finding {
     let ab = -winding * (to - from).perp();
     let clean = |value: f64| flush(value, NOISE * size * ab.length());
-    with_side(
-        format!("a, b, c = {}", list(&[ab.x, ab.y, clean(-ab.dot(from + point))])),
-        clean(-ab.dot(from)),
-    )
+    let c = clean(-ab.dot(from + point));
+    with_side(format!("a, b, c = {}", list(&[ab.x, ab.y, c])), clean(-ab.dot(from)))
 }
 
 fn edge_crossing([from, to]: [DVec2; 2], point: DVec2) -> Finding {

@@ -1,6 +1,6 @@
-//! The working for one ray: the plain method's numbers, in the scene's own coordinates.
+//! Explains one ray with the plain method's numbers, in the scene's own coordinates.
 //!
-//! They are worked out anew from the formulas of `docs/method.md`. Which root counts, and whether a point on an
+//! The numbers are computed anew from the formulas of `docs/method.md`. Which root counts, and whether a point on an
 //! edge is inside, is the oracle's answer.
 
 mod inside;
@@ -21,35 +21,34 @@ use crate::scene::{Formula, Geometry, Primitive};
 use crate::shapes::{Equation, QuadricType, Shape};
 use crate::util::text::printable;
 pub use inside::Projected;
-use quadric::Matrix;
 pub use sheet::Section;
 use sheet::{OracleAnswer, Sheet, scalar, vector};
+pub(super) use tree::follows_glass;
 
-/// For a ray that misses, each shape is worked through if there are no more than this.
+/// For a ray that misses, each shape is explained if there are no more than this many.
 const MOST_SHAPES: usize = 6;
 
 #[derive(Clone, Debug)]
 pub struct Explanation {
     pub sections: Vec<Section>,
-    /// Of the first polygon that took an inside test.
+    /// The projection of the first polygon that took an inside test.
     pub projected: Option<Projected>,
     pub tree: RayTree,
 }
 
 impl Explanation {
-    /// For `object`, or else for what the ray hits.
+    /// Explains how the ray meets `object`, or else what it hits first.
     pub fn new(oracle: Oracle<'_>, job: &Job, ray: &WorldRay, object: Option<u32>) -> Self {
         let (scene, hit) = (oracle.scene, Traverser::new(oracle).first_hit(ray));
-        let mut pen = Pen { oracle, ray, hit, sheet: Sheet::default(), projected: None };
-        pen.sheet.section("The ray p + t d");
-        pen.sheet.row("p", vector(ray.origin));
-        pen.sheet.row("d", vector(ray.direction));
-        pen.sheet.row(
-            "first hit",
-            hit.map_or("none".into(), |hit| format!("{} at t = {}", pen.name(hit.object()), scalar(hit.t))),
-        );
+        let mut writer = Writer { oracle, ray, hit, sheet: Sheet::default(), projected: None };
+        writer.sheet.section("The ray p + t d");
+        writer.sheet.row("p", vector(ray.origin));
+        writer.sheet.row("d", vector(ray.direction));
+        let describe =
+            |hit: Intersection<'_>| format!("{} at t = {}", writer.name(hit.object()), scalar(hit.t));
+        writer.sheet.row("first hit", hit.map_or("none".into(), describe));
         match (hit.filter(|hit| object.is_none_or(|object| object == hit.object())), object) {
-            (Some(hit), _) => pen.hit(&hit),
+            (Some(hit), _) => writer.hit(&hit),
             (None, Some(object)) => match scene.primitives_of(object) {
                 [Primitive { geometry: Geometry::Mesh(instance), object: first, .. }]
                     if instance.faces_are_objects =>
@@ -57,13 +56,13 @@ impl Explanation {
                     let pieces = (0..instance.mesh.pieces.len())
                         .filter(|&piece| instance.mesh.face(piece) == object - first);
                     let polygons = pieces.filter_map(|piece| instance.polygon(piece)).take(MOST_SHAPES);
-                    polygons.for_each(|polygon| pen.other(object, &Shape::Polygon(Box::new(polygon))));
+                    polygons.for_each(|polygon| writer.other(object, &Shape::Polygon(Box::new(polygon))));
                 }
-                primitives => pen.others(primitives),
+                primitives => writer.others(primitives),
             },
-            (None, None) => pen.others(&scene.objects.primitives),
+            (None, None) => writer.others(&scene.objects.primitives),
         }
-        let (tree, Pen { mut sheet, projected, .. }) = (oracle.ray_tree(job, *ray), pen);
+        let (tree, Writer { mut sheet, projected, .. }) = (oracle.ray_tree(job, *ray), writer);
         if hit.is_some() {
             tree::write(&mut sheet, scene, job, &tree);
         }
@@ -78,7 +77,7 @@ impl fmt::Display for Explanation {
     }
 }
 
-struct Pen<'a> {
+struct Writer<'a> {
     oracle: Oracle<'a>,
     ray: &'a WorldRay,
     hit: Option<Intersection<'a>>,
@@ -86,7 +85,7 @@ struct Pen<'a> {
     projected: Option<Projected>,
 }
 
-impl Pen<'_> {
+impl Writer<'_> {
     fn name(&self, object: u32) -> String {
         tree::object_name(self.oracle.scene, object)
     }
@@ -120,7 +119,7 @@ impl Pen<'_> {
         }
     }
 
-    /// Primitives that the ray does not hit first.
+    /// Explains primitives that the ray does not hit first.
     fn others(&mut self, primitives: &[Primitive]) {
         if primitives.len() > MOST_SHAPES {
             return self.sheet.row("", "Choose an object to see why the ray misses it.");
@@ -138,20 +137,15 @@ impl Pen<'_> {
         }
     }
 
-    /// Each of those of a solid that is no model.
+    /// Explains each surface of a solid that is not a model.
     fn surfaces(&mut self, solid: &Solid) {
         self.sheet.row("", "The ray does not hit it first. It meets the solid's surfaces as follows.");
         let answer = OracleAnswer { why_not: "not where the solid is seen", ..self.answer(None) };
         for (implicit, surface) in solid.surfaces.iter().zip(0..) {
             if implicit.is_flat() {
                 let plane = Plane { normal: 2.0 * implicit.linear, offset: 0.0 };
-                polygon::write_plane(
-                    &mut self.sheet,
-                    &plane,
-                    solid.anchor + implicit.anchor,
-                    self.ray,
-                    &answer,
-                );
+                let anchor = solid.anchor + implicit.anchor;
+                polygon::write_plane(&mut self.sheet, &plane, anchor, self.ray, &answer);
             } else {
                 self.sheet.section(format!("Its {}", implicit.name()));
                 self.curved_surface(solid, surface, DMat4::from_translation(-solid.anchor), &answer);
@@ -165,7 +159,7 @@ impl Pen<'_> {
         self.shape(object, None, shape, (crossing.count > 0).then_some(crossing.t));
     }
 
-    /// `traced` is the t at which the oracle has the ray meet it.
+    /// `traced` is the t at which the oracle finds that the ray meets the shape.
     fn shape(&mut self, object: u32, face: Option<u32>, shape: &Shape, traced: Option<f64>) {
         let kind = shape.describe().name;
         self.heading(object, &face.map_or(kind.clone(), |face| format!("face {face}, {kind}")));
@@ -190,12 +184,7 @@ impl Pen<'_> {
                 } else {
                     "beyond the object's ends or bounds"
                 };
-                quadric::write(
-                    &mut self.sheet,
-                    &Matrix::of(matrix),
-                    ray,
-                    &OracleAnswer { why_not, ..answer },
-                );
+                quadric::write(&mut self.sheet, matrix, ray, &OracleAnswer { why_not, ..answer });
             }
             (_, None) => (),
         }
@@ -220,23 +209,16 @@ impl Pen<'_> {
         self.curved_surface(solid, surface, frame_from_world, &answer);
     }
 
-    fn curved_surface(
-        &mut self,
-        solid: &Solid,
-        surface: u32,
-        frame_from_world: DMat4,
-        answer: &OracleAnswer,
-    ) {
-        let Some(own) = solid.surfaces[surface as usize].torus() else {
-            return quadric::write(
-                &mut self.sheet,
-                &surface_matrix(solid, surface, frame_from_world),
-                self.ray,
-                answer,
-            );
-        };
-        let rows = [0, 1, 2].map(|row| frame_from_world.inverse().row(row).to_array());
-        torus::write(&mut self.sheet, &own.transformed(&Transform::from_rows(rows)), self.ray, answer);
+    fn curved_surface(&mut self, solid: &Solid, index: u32, frame_from_world: DMat4, answer: &OracleAnswer) {
+        let surface = &solid.surfaces[index as usize];
+        if let Some(own) = surface.torus() {
+            let rows = [0, 1, 2].map(|row| frame_from_world.inverse().row(row).to_array());
+            torus::write(&mut self.sheet, &own.transformed(&Transform::from_rows(rows)), self.ray, answer);
+        } else {
+            let written = solid.equations.get(&index);
+            let (q, local_from_frame) = written.map_or_else(|| surface.factored(), Equation::factored);
+            quadric::write(&mut self.sheet, (q, local_from_frame * frame_from_world), self.ray, answer);
+        }
     }
 
     fn answer(&self, traced: Option<f64>) -> OracleAnswer {
@@ -250,11 +232,4 @@ impl Pen<'_> {
             why_not: "",
         }
     }
-}
-
-/// As it was written, if it was.
-fn surface_matrix(solid: &Solid, surface: u32, frame_from_world: DMat4) -> Matrix {
-    let written = solid.equations.get(&surface).map(Equation::factored);
-    let (q, local_from_frame) = written.unwrap_or_else(|| solid.surfaces[surface as usize].factored());
-    Matrix::of((q, local_from_frame * frame_from_world))
 }

@@ -1,4 +1,4 @@
-//! The working for a flat shape, as far as the point at which the ray meets its plane.
+//! Explains a flat shape, as far as the point at which the ray meets its plane.
 
 use glam::{DVec2, DVec3};
 
@@ -19,17 +19,12 @@ pub fn write(
 ) -> Option<Projected> {
     let rings = rings(polygon);
     if polygon.vertex_count() <= MOST_VERTICES {
-        let vertices = rings
-            .iter()
-            .enumerate()
-            .flat_map(|(ring, vertices)| (0..).zip(vertices).map(move |vertex| (ring, vertex)));
-        for (index, (ring, (place, &vertex))) in vertices.enumerate() {
-            let remark = if ring > 0 && place == 0 {
-                format!("; hole {ring} begins here, and closes on itself")
-            } else {
-                String::new()
-            };
-            sheet.row(format!("v{index}"), vector(polygon.anchor + vertex) + &remark);
+        let mut labels = (0..).map(|index| format!("v{index}"));
+        for (ring, vertices) in rings.iter().enumerate() {
+            let mut remark = (ring > 0).then(|| format!("; hole {ring} begins here, and closes on itself"));
+            for (&vertex, label) in vertices.iter().zip(&mut labels) {
+                sheet.row(label, vector(polygon.anchor + vertex) + &remark.take().unwrap_or_default());
+            }
         }
     }
     let areas = projected_areas(rings.first()?);
@@ -87,8 +82,8 @@ pub fn write_plane(
 ) -> Option<DVec3> {
     let n = plane.normal;
     let sum = |value: f64, terms: DVec3| flush(value, NOISE * n.abs().dot(terms.abs()));
-    let (height, approach) =
-        (sum(plane.height(ray.origin - anchor), ray.origin), sum(n.dot(ray.direction), ray.direction));
+    let height = sum(plane.height(ray.origin - anchor), ray.origin);
+    let approach = sum(n.dot(ray.direction), ray.direction);
     sheet.section("The plane n·x + D = 0");
     sheet.row("n", vector(n));
     sheet.row("D", scalar(sum(plane.height(-anchor), anchor)));

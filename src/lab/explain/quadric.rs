@@ -1,35 +1,25 @@
-//! The working for a quadric: xᵀQx = 0 along the ray is (dᵀQd) t² + (2 dᵀQp) t + pᵀQp = 0, and the normal is Qx.
+//! Explains a quadric: xᵀQx = 0 along the ray is (dᵀQd) t² + (2 dᵀQp) t + pᵀQp = 0, and the normal is Qx.
 
 use glam::{DMat4, DVec4};
 
 use super::sheet::{NOISE, OracleAnswer, Sheet, list, point_at, scalar, vector};
 use crate::geometry::{WorldRay, flush, solve_quadratic};
 
-/// Q in the world's coordinates.
-pub struct Matrix {
-    q: DMat4,
-}
+/// `q` is in local coordinates, and is shown in the world's.
+pub fn write(
+    sheet: &mut Sheet,
+    (q, local_from_world): (DMat4, DMat4),
+    ray: &WorldRay,
+    answer: &OracleAnswer,
+) {
+    let product = |q: DMat4, map: DMat4| (map.transpose() * q * map).to_cols_array();
+    let values = product(q, local_from_world);
+    let sizes = product(q.abs(), local_from_world.abs());
+    let q = DMat4::from_cols_array(&std::array::from_fn(|index| flush(values[index], NOISE * sizes[index])));
+    // The bilinear form is uᵀQv, without the noise of its sum.
+    let form = |u: DVec4, v: DVec4| flush(u.dot(q * v), NOISE * u.abs().dot(q.abs() * v.abs()));
 
-impl Matrix {
-    /// From Q in other coordinates, and the map from the world's to those.
-    pub fn of((q, local_from_world): (DMat4, DMat4)) -> Self {
-        let product = |q: DMat4, map: DMat4| (map.transpose() * q * map).to_cols_array();
-        let (values, sizes) = (product(q, local_from_world), product(q.abs(), local_from_world.abs()));
-        Self {
-            q: DMat4::from_cols_array(&std::array::from_fn(|index| {
-                flush(values[index], NOISE * sizes[index])
-            })),
-        }
-    }
-
-    /// uᵀQv.
-    fn between(&self, u: DVec4, v: DVec4) -> f64 {
-        flush(u.dot(self.q * v), NOISE * u.abs().dot(self.q.abs() * v.abs()))
-    }
-}
-
-pub fn write(sheet: &mut Sheet, matrix: &Matrix, ray: &WorldRay, answer: &OracleAnswer) {
-    let entries = matrix.q.to_cols_array_2d().map(|row| row.map(scalar));
+    let entries = q.to_cols_array_2d().map(|row| row.map(scalar));
     let widths: [usize; 4] =
         std::array::from_fn(|column| entries.iter().map(|row| row[column].len()).max().unwrap_or(0));
     for (row, label) in entries.iter().zip(["Q", "", "", ""]) {
@@ -39,7 +29,7 @@ pub fn write(sheet: &mut Sheet, matrix: &Matrix, ray: &WorldRay, answer: &Oracle
     }
 
     let (p, d) = (ray.origin.extend(1.0), ray.direction.extend(0.0));
-    let (a, b, c) = (matrix.between(d, d), 2.0 * matrix.between(d, p), matrix.between(p, p));
+    let (a, b, c) = (form(d, d), 2.0 * form(d, p), form(p, p));
     sheet.section("The quadratic a t² + b t + c = 0");
     sheet.row("a = dᵀQd", scalar(a));
     sheet.row("b = 2 dᵀQp", scalar(b));
@@ -58,11 +48,8 @@ pub fn write(sheet: &mut Sheet, matrix: &Matrix, ray: &WorldRay, answer: &Oracle
     let roots: Vec<f64> = roots[..count].iter().map(|&t| if t.is_finite() { t } else { 0.0 }).collect();
 
     let gap = |t: f64| answer.traced.map(|traced| (t - traced).abs());
-    let taken = roots
-        .iter()
-        .copied()
-        .filter(|&t| gap(t).is_some())
-        .reduce(|a, b| if gap(b) < gap(a) { b } else { a });
+    let nearest = roots.iter().copied().reduce(|a, b| if gap(b) < gap(a) { b } else { a });
+    let taken = answer.traced.and(nearest);
     let is_spoilt = answer.correction(ray, taken).is_some();
     let meaning = if is_spoilt { "rounding has spoilt it, and the roots with it" } else { meaning };
     sheet.row("discriminant", format!("b² - 4ac = {}; {meaning}", scalar(discriminant)));
@@ -78,16 +65,13 @@ pub fn write(sheet: &mut Sheet, matrix: &Matrix, ray: &WorldRay, answer: &Oracle
 
     let Some(t) = answer.traced else { return };
     let x = point_at(ray, t);
-    let qx = DVec4::from(DVec4::AXES.map(|row| matrix.between(row, x.extend(1.0))));
+    let qx = DVec4::from(DVec4::AXES.map(|row| form(row, x.extend(1.0))));
     sheet.section("The normal");
     sheet.row("x = p + t d", vector(x));
     sheet.row("Qx", list(&qx.to_array()));
-    sheet.row(
-        "normal",
-        qx.truncate().try_normalize().map_or("none: Qx vanishes, as at an apex".into(), |normal| {
-            let side =
-                if normal.dot(ray.direction) > 0.0 { ", which is reversed to face the ray" } else { "" };
-            format!("{}; the first three of Qx at unit length{side}", vector(normal))
-        }),
-    );
+    let Some(normal) = qx.truncate().try_normalize() else {
+        return sheet.row("normal", "none: Qx vanishes, as at an apex");
+    };
+    let side = if normal.dot(ray.direction) > 0.0 { ", which is reversed to face the ray" } else { "" };
+    sheet.row("normal", format!("{}; the first three of Qx at unit length{side}", vector(normal)));
 }

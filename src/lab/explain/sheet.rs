@@ -1,4 +1,4 @@
-//! The sections and rows that the working is written in, and how its numbers are printed.
+//! The sections and rows that an explanation is written in, and how its numbers are printed.
 
 use std::fmt;
 
@@ -7,7 +7,7 @@ use glam::DVec3;
 use crate::geometry::{WorldRay, flush};
 use crate::util::number;
 
-const DIGITS: i32 = 7;
+pub const DIGITS: i32 = 7;
 
 /// A sum of a few products is 0 if it is less than this share of their sizes.
 pub const NOISE: f64 = 16.0 * f64::EPSILON;
@@ -44,15 +44,15 @@ impl fmt::Display for Section {
     }
 }
 
-/// What the oracle makes of the shape that is being worked through.
+/// The oracle's answer for the shape that is being explained.
 pub struct OracleAnswer {
-    /// The t at which the ray meets it.
+    /// The t at which the ray meets the shape.
     pub traced: Option<f64>,
-    /// What to say of that t.
+    /// The remark that follows the traced t.
     pub verdict: String,
-    /// The t from which and up to which the cuts keep the ray.
+    /// The interval of t in which the cuts keep the ray.
     pub kept: [f64; 2],
-    /// What to say of an earlier root that lies ahead, and is not cut away.
+    /// The remark on an earlier root that lies ahead of the ray's origin, and is not cut away.
     pub why_not: &'static str,
 }
 
@@ -94,13 +94,11 @@ pub fn list(values: &[f64]) -> String {
     list_with(values, DIGITS)
 }
 
-/// Each with its own `digits`, unless it is only the rounding of the largest.
+/// Prints each value with `digits` digits. A value that is within the rounding of the largest is printed as 0.
 pub fn list_with(values: &[f64], digits: i32) -> String {
     let noise = NOISE * values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
-    format!(
-        "[{}]",
-        values.iter().map(|&value| number::short(flush(value, noise), digits)).collect::<Vec<_>>().join(", ")
-    )
+    let shown: Vec<String> = values.iter().map(|&value| number::short(flush(value, noise), digits)).collect();
+    format!("[{}]", shown.join(", "))
 }
 
 pub fn vector(vector: DVec3) -> String {

@@ -1,4 +1,4 @@
-//! The rays that follow a hit, as rows of the working.
+//! The rays that follow a hit, as rows of an explanation.
 
 use glam::DVec3;
 
@@ -9,7 +9,7 @@ use crate::util::number;
 
 const DIGITS: i32 = 4;
 
-/// In a model, the objects are its cells.
+/// Names an object. In a model, the objects are its cells.
 pub fn object_name(scene: &Scene, object: u32) -> String {
     let cell = scene.model.as_ref().and_then(|model| model.cells.get(object as usize));
     match (cell, &scene.model) {
@@ -19,10 +19,13 @@ pub fn object_name(scene: &Scene, object: u32) -> String {
     }
 }
 
+/// Whether rays go on through the scene's glass beyond the job's depth.
+pub fn follows_glass(scene: &Scene, job: &Job) -> bool {
+    job.follows_glass && scene.objects.materials.iter().any(|material| material.is_transparent())
+}
+
 pub fn write(sheet: &mut Sheet, scene: &Scene, job: &Job, tree: &RayTree) {
-    let has_glass =
-        job.follows_glass && scene.objects.materials.iter().any(|material| material.is_transparent());
-    let beyond = if has_glass { " and on through glass" } else { "" };
+    let beyond = if follows_glass(scene, job) { " and on through glass" } else { "" };
     sheet.section(format!("The tree of rays, to depth {}{beyond}", job.depth));
     for TreeRay { role, generation, ray, share, length, object } in &tree.rays {
         let name = match role {
@@ -35,7 +38,7 @@ pub fn write(sheet: &mut Sheet, scene: &Scene, job: &Job, tree: &RayTree) {
         let light = |index: &usize| {
             if scene.lights.is_empty() { "the automatic light".into() } else { format!("light {index}") }
         };
-        let end = match (role, object.map(|object| object_name(scene, object))) {
+        let mut end = match (role, object.map(|object| object_name(scene, object))) {
             (RayRole::Shadow(index, DVec3::ONE), _) => format!("reaches {}", light(index)),
             (RayRole::Shadow(index, DVec3::ZERO), object) => {
                 format!("meets {}, and does not reach {}", object.unwrap_or("a surface".into()), light(index))
@@ -48,12 +51,9 @@ pub fn write(sheet: &mut Sheet, scene: &Scene, job: &Job, tree: &RayTree) {
             }
             (_, None) => format!("leaves along {}", number::vector(ray.direction, DIGITS)),
         };
-        let is_part = *share < 1.0 && !matches!(role, RayRole::Shadow(..));
-        let end = if is_part {
-            format!("with {}% of the pixel, {end}", number::short(100.0 * share, 2))
-        } else {
-            end
-        };
+        if *share < 1.0 && !matches!(role, RayRole::Shadow(..)) {
+            end = format!("with {}% of the pixel, {end}", number::short(100.0 * share, 2));
+        }
         sheet.row(format!("{}{name}", " ".repeat(*generation.min(&12))), end);
     }
     if tree.is_cut_short {
