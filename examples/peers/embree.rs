@@ -65,7 +65,7 @@ pub fn print(corpus: &Path) -> Outcome<()> {
     Ok(())
 }
 
-/// Ten by ten by ten, each turned and stretched, and every other one mirrored.
+/// The copies stand in a grid of ten by ten by ten. Each is turned and stretched, and every other one is mirrored.
 fn placement(index: u32) -> String {
     let translate = [1, 10, 100].map(|stride| 3 * (index / stride % 10));
     let sign = if index.is_multiple_of(2) { 1 } else { -1 };
@@ -76,7 +76,7 @@ fn placement(index: u32) -> String {
     )
 }
 
-/// It prints its rays, and then its seconds for reading, building and tracing.
+/// Embree's program prints its number of rays, and then its seconds for reading, building and tracing.
 fn embree(program: &Path, mesh: &Path) -> Outcome<Render> {
     let (text, peak_mebibytes) = measured(program.as_os_str(), [mesh.as_os_str()])?;
     let numbers: Vec<f64> = text.split_whitespace().map(str::parse).collect::<Result<_, _>>()?;

@@ -42,7 +42,7 @@ pub fn print() -> Outcome<()> {
     Ok(())
 }
 
-/// Of all threads together. The status 1 is that of a check which found a fault, as it does around the pellets.
+/// The processor time of all threads together. Status 1 is accepted, since `check` finds a fault around the pellets.
 fn cpu_seconds(command: &str, model: &Path) -> Outcome<f64> {
     let mut timed = Command::new("time");
     timed.args(["-f", "%U"]).arg(program()).args(command.split(' ')).arg(model);
@@ -99,7 +99,7 @@ fn sectors(count: u32) -> (Vec<String>, Vec<String>) {
     (drum.into_iter().chain(walls).collect(), regions.collect())
 }
 
-/// Of radius 0.05, within a cube of 200.
+/// Spheres of radius 0.05, within a cube of side 200.
 fn pellets(count: u32) -> (Vec<String>, Vec<String>) {
     let mut random = Rng::with_seed(1);
     let balls = (0..count).map(|_| {

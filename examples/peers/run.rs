@@ -9,7 +9,7 @@ pub type Outcome<T> = Result<T, Box<dyn Error>>;
 
 pub const ROUNDS: usize = 5;
 
-/// Seconds, from `--stats`.
+/// The seconds that a render's `--stats` reports.
 pub struct Render {
     pub adapter: String,
     pub load: f64,
@@ -18,7 +18,7 @@ pub struct Render {
     pub peak_mebibytes: f64,
 }
 
-/// Standard output and standard error.
+/// Runs a command, and returns its standard output and standard error.
 pub fn output_of(mut command: Command) -> Outcome<[String; 2]> {
     let output = command.output().map_err(|error| format!("cannot run {command:?}: {error}"))?;
     let [text, log] =
@@ -37,7 +37,7 @@ pub fn measured<'a>(
     Ok((text, log.lines().last().unwrap_or_default().parse::<f64>()? / 1024.0))
 }
 
-/// The one that has OpenMC and Mitsuba.
+/// The Python that has OpenMC and Mitsuba.
 pub fn python() -> Outcome<OsString> {
     Ok(std::env::var_os("QUADRAY_OPENMC_PYTHON")
         .ok_or("set QUADRAY_OPENMC_PYTHON; see tests/install-openmc")?)
@@ -104,7 +104,7 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     values[values.len() / 2]
 }
 
-/// The median of each of `count` measurements. Taking turns spreads the machine's changes of pace over them.
+/// The median of each of `count` measurements. They take turns, so that changes in the machine's speed affect them all.
 pub fn in_turns(count: usize, measure: impl Fn(usize) -> Outcome<f64>) -> Outcome<Vec<f64>> {
     let values: Vec<f64> = (0..ROUNDS * count).map(|turn| measure(turn % count)).collect::<Outcome<_>>()?;
     Ok((0..count).map(|index| median(values.iter().skip(index).step_by(count).copied())).collect())

@@ -78,7 +78,7 @@ fn toml(count: u32) -> String {
         .collect()
 }
 
-/// Rolling ground.
+/// A mesh of rolling ground.
 fn obj(count: u32) -> String {
     let side = f64::from(count / 2).sqrt().ceil() as u32;
     let vertex = |index: u32| {
@@ -93,7 +93,7 @@ fn obj(count: u32) -> String {
     (0..(side + 1).pow(2)).map(vertex).chain((0..count / 2).map(square)).collect()
 }
 
-/// With the void around them as one cell.
+/// A model of pebbles, with the void around them as one cell.
 fn pebbles(count: u32) -> String {
     let ball = |(([x, y, z], radius), id): (([f64; 3], f64), u32)| {
         format!(
@@ -107,7 +107,7 @@ fn pebbles(count: u32) -> String {
     )
 }
 
-/// 19 x 19 assemblies of 17 x 17 pins, in 96 layers.
+/// A reactor core of 19 x 19 assemblies of 17 x 17 pins, in 96 layers.
 fn core() -> String {
     format!(
         "<geometry><surface id='1' type='z-cylinder' coeffs='0 0 0.475'/>

@@ -38,7 +38,7 @@ pub fn cells(speeds: &[f64]) -> String {
     speeds.iter().map(|speed| format!(" {speed:.2}x |")).collect()
 }
 
-/// From the line `Trace Time: 0 hours 0 minutes 1 seconds (1.234 seconds)`.
+/// Reads POV-Ray's time from its line `Trace Time: 0 hours 0 minutes 1 seconds (1.234 seconds)`.
 fn povray_seconds(scene: &Path) -> Outcome<f64> {
     let mut command = Command::new("povray");
     command.arg(format!("+I\"{}\"", scene.display())).args(["+W513", "+H513", "-A", "-D", "-F"]);
@@ -47,7 +47,7 @@ fn povray_seconds(scene: &Path) -> Outcome<f64> {
     Ok(seconds().ok_or_else(|| format!("povray gave no trace time:\n{log}"))?)
 }
 
-/// It prints its rays, and then its seconds for tracing.
+/// Embree's program prints its number of rays, and then its seconds for tracing.
 fn embree_seconds(program: &Path, scene: &Path) -> Outcome<f64> {
     let mut command = Command::new(program);
     command.arg(scene);

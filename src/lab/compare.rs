@@ -14,17 +14,19 @@
 use glam::{UVec2, Vec4};
 use rayon::prelude::*;
 
-use crate::picture::{FULL_SCORE, Measure, Picture, PixelSource, Statistics};
+use super::measure::{FULL_SCORE, Measure, Statistics};
+use crate::picture::{Picture, PixelSource};
 use crate::util::srgb::linear_from_srgb;
 
 /// Fewer differing pixels than this within 3x3 are stray rays.
 const LEAST_CLUSTER: usize = 3;
 
-/// A picture may have so many stray pixels, or one for each `PIXELS_PER_STRAY` if that is more.
+/// A picture may have this many stray pixels, or one for each `PIXELS_PER_STRAY` if that is more.
 const FEW_STRAYS: usize = 6;
 const PIXELS_PER_STRAY: usize = 40_000;
 
-/// Strays count in full once there are so many times a few. The paths that rounding turns aside leave faint ones.
+/// Strays count in full once there are this many times the allowed number.
+/// Paths that rounding turns aside leave faint strays, which must count for less.
 const MANY_OVER_FEW: usize = 5;
 
 /// How far two pictures differ. [`Picture::compare`] makes one.
@@ -32,7 +34,7 @@ const MANY_OVER_FEW: usize = 5;
 pub struct Comparison {
     size: [u32; 2],
     other_size: [u32; 2],
-    /// For each pixel. Empty if the pictures' sizes differ.
+    /// Each pixel's score. There are none if the pictures' sizes differ.
     scores: Vec<f32>,
     /// The first picture's L*, to show the differences on.
     lightness: Vec<f32>,
@@ -56,10 +58,9 @@ impl Picture {
             let [first, second] =
                 [self, other].map(|picture| Grid::of(picture, |index| measure.point(picture, index)));
             if first.values != second.values {
-                scores
-                    .iter_mut()
-                    .zip(scores_of(first, second))
-                    .for_each(|(score, new)| *score = score.max(new));
+                for (score, new) in scores.iter_mut().zip(scores_of(first, second)) {
+                    *score = score.max(new);
+                }
             }
         }
         Comparison { size, other_size, scores, lightness }
@@ -71,7 +72,7 @@ fn scores_of(first: Grid<Vec4>, second: Grid<Vec4>) -> Vec<f32> {
     let difference = first.map(|index| first.values[index] - second.values[index]);
     let [first, second] = [first, second].map(|points| points.map(|index| points.median(index)));
     let tone = first.beyond_range(&second);
-    // Between two colours, one stray pixel can tip a median. It does not tip that of the difference.
+    // Between two colours, one stray pixel can tip a median, but it does not tip the median of the difference.
     let tone = first.map(|index| match tone.values[index] {
         0.0 => 0.0,
         gap => gap.min(difference.median(index).length()),
@@ -121,22 +122,16 @@ impl Comparison {
                 Some(score) if score <= threshold => [1.0, 0.8, 0.0],
                 _ => [1.0, 0.0, 0.0],
             };
-        Picture::of_light(
-            self.size,
-            self.lightness.iter().enumerate().map(pixel).collect(),
-            None,
-            PixelSource::Srgb8,
-        )
+        let pixels = self.lightness.iter().enumerate().map(pixel).collect();
+        Picture::of_light(self.size, pixels, None, PixelSource::Srgb8)
     }
 
     /// One line for a person to read.
     pub fn verdict(&self, threshold: f64) -> String {
         let ([width, height], score) = (self.size, self.score());
         let Some(worst) = self.scores.iter().position(|&one| f64::from(one) == score) else {
-            return format!(
-                "different: the sizes are {width}x{height} and {}x{}",
-                self.other_size[0], self.other_size[1]
-            );
+            let [other_width, other_height] = self.other_size;
+            return format!("different: the sizes are {width}x{height} and {other_width}x{other_height}");
         };
         if score <= threshold {
             return format!("same: score {score:.2}, threshold {threshold}");
@@ -156,10 +151,8 @@ struct Grid<T> {
 
 impl<T: Copy + Send + Sync> Grid<T> {
     fn of(picture: &Picture, value: impl Fn(usize) -> T + Sync + Send) -> Self {
-        Self {
-            size: picture.size().into(),
-            values: (0..picture.pixels.len()).into_par_iter().map(value).collect(),
-        }
+        let values = (0..picture.pixels.len()).into_par_iter().map(value).collect();
+        Self { size: picture.size().into(), values }
     }
 
     fn map<U: Send>(&self, value: impl Fn(usize) -> U + Sync + Send) -> Grid<U> {
@@ -185,7 +178,7 @@ impl Grid<Vec4> {
         })
     }
 
-    /// From `color` to the box that holds the 3x3 colours around a pixel.
+    /// The distance from `color` to the box that holds the 3x3 colours around a pixel.
     fn gap_to(&self, index: usize, color: Vec4) -> f32 {
         let near = self.around::<9>(index, self.values[index]);
         let (least, most) =
@@ -208,7 +201,7 @@ impl Grid<f32> {
     /// The greatest value that more than a few pixels reach, weighted by how many they are.
     fn widespread(&self) -> f32 {
         let count = self.values.len();
-        // A tiny picture may have fewer, but always a pair.
+        // A tiny picture is allowed fewer strays, but always at least two.
         let few = (count / 100).clamp(LEAST_CLUSTER - 1, FEW_STRAYS).max(count / PIXELS_PER_STRAY);
         let many = MANY_OVER_FEW * few;
         let mut ranked = Vec::from_iter(self.values.iter().copied().filter(|&value| value > 0.0));
@@ -217,12 +210,11 @@ impl Grid<f32> {
         (few..=many).map_while(weighted).fold(0.0, f32::max)
     }
 
-    /// A pixel's own value, as far as `LEAST_CLUSTER` of the 3x3 around it reach that.
+    /// A pixel's value, lowered until `LEAST_CLUSTER` of the 3x3 pixels around it reach that value.
     fn clustered(&self, index: usize) -> f32 {
-        let shared = *self
-            .around::<9>(index, 0.0)
-            .select_nth_unstable_by(LEAST_CLUSTER.min(self.values.len()) - 1, |a, b| b.total_cmp(a))
-            .1;
+        let mut near = self.around::<9>(index, 0.0);
+        let rank = LEAST_CLUSTER.min(self.values.len()) - 1;
+        let shared = *near.select_nth_unstable_by(rank, |a, b| b.total_cmp(a)).1;
         shared.min(self.values[index])
     }
 }

@@ -8,15 +8,15 @@ use crate::geometry::{Bounds, ClipInterval, WorldRay, random_direction, random_p
 use crate::scene::Scene;
 use crate::shapes::{InsideTest, Polygon, Shape, Step};
 
-/// Enough halvings to pin a silhouette far more finely than f32 can.
+/// This many halvings locate a silhouette far more finely than f32 can.
 const BISECTIONS: u32 = 44;
 
-/// A ray through a model costs far more, and f32 knows less of it.
+/// A solid gets fewer halvings, since each of its rays costs far more and is less exact in f32.
 const SOLID_BISECTIONS: u32 = 24;
 
 const ATTEMPTS: u32 = 12;
 
-/// Ray number `index`, which does not depend on the others. None for a scene with no shapes.
+/// Makes the ray with this `index`, which does not depend on the others. A scene with no shapes has no rays.
 pub fn edge_ray(scene: &Scene, seed: u64, index: u64) -> Option<WorldRay> {
     let mut random = Rng::with_seed(Rng::with_seed(seed).u64(..) ^ Rng::with_seed(index).u64(..));
     let geometry = &random.choice(scene.objects.primitives.iter())?.geometry;
@@ -30,7 +30,7 @@ pub fn edge_ray(scene: &Scene, seed: u64, index: u64) -> Option<WorldRay> {
         }
     };
     let size = bounds.size().length();
-    // Half start close by, so that little hides their target.
+    // Half of the rays start close by, so that little hides their target.
     let distance = size * 10f64.powf(if random.bool() { -random.f64() } else { 3.0 * random.f64() });
     let back = distance * random_direction(&mut random);
 
@@ -40,7 +40,7 @@ pub fn edge_ray(scene: &Scene, seed: u64, index: u64) -> Option<WorldRay> {
             (target + back, target)
         }
         (Some(solid), _) => {
-            // Some start inside, since nothing else sees the cells of a closed model.
+            // Some rays start inside, since nothing else sees the cells of a closed model.
             let origin =
                 random_point(bounds, &mut random) + if random.u8(..4) == 0 { DVec3::ZERO } else { back };
             (origin, point_on_edge(scene, solid, bounds, origin, &mut random))
@@ -50,15 +50,16 @@ pub fn edge_ray(scene: &Scene, seed: u64, index: u64) -> Option<WorldRay> {
             (origin, point_on_silhouette(shape?, bounds, origin, &mut random))
         }
     };
-    // Half are dead on, and the rest off by anything from far below the error bound to above it.
+    // Half of the rays are aimed exactly. The rest are off by anything from far below the error bound to above it.
     let miss = if random.bool() { 0.0 } else { size * 10f64.powf(-3.0 - 6.0 * random.f64()) };
-    Some(WorldRay::new(
-        origin,
-        (target + miss * random_direction(&mut random) - origin).normalize_or(DVec3::X),
-    ))
+    Some(ray_toward(origin, target + miss * random_direction(&mut random)))
 }
 
-/// A corner one time in three, and otherwise a point of an edge.
+fn ray_toward(origin: DVec3, target: DVec3) -> WorldRay {
+    WorldRay::new(origin, (target - origin).normalize_or(DVec3::X))
+}
+
+/// Picks a corner one time in three, and otherwise a point of an edge.
 fn point_on_outline(polygon: &Polygon, random: &mut Rng) -> DVec3 {
     let steps = &polygon.steps;
     let end = (random.usize(..steps.len())..steps.len())
@@ -70,19 +71,10 @@ fn point_on_outline(polygon: &Polygon, random: &mut Rng) -> DVec3 {
 }
 
 /// Where the shape ends as seen from `origin`, found by halving between a hit and a miss.
-/// For a shape that fills the view, any point of it.
+/// If the shape fills the view, any point of it is returned.
 fn point_on_silhouette(shape: &Shape, bounds: Bounds, origin: DVec3, random: &mut Rng) -> DVec3 {
-    let hits = |target: DVec3| {
-        shape
-            .hit(
-                &WorldRay::new(origin, (target - origin).normalize_or(DVec3::X)),
-                None,
-                f64::INFINITY,
-                InsideTest::Auto,
-            )
-            .count
-            > 0
-    };
+    let hits =
+        |target| shape.hit(&ray_toward(origin, target), None, f64::INFINITY, InsideTest::Auto).count > 0;
     let around = Bounds::around(bounds.center(), DVec3::splat(bounds.size().length()));
     let hit = (0..ATTEMPTS).map(|_| random_point(bounds, random)).find(|&target| hits(target));
     let miss = (0..ATTEMPTS).map(|_| random_point(around, random)).find(|&target| !hits(target));
@@ -94,17 +86,9 @@ fn point_on_silhouette(shape: &Shape, bounds: Bounds, origin: DVec3, random: &mu
 fn point_on_edge(scene: &Scene, solid: &Solid, bounds: Bounds, origin: DVec3, random: &mut Rng) -> DVec3 {
     let mut trail = Trail::default();
     let mut face = |target: DVec3| {
-        let ray = WorldRay::new(origin, (target - origin).normalize_or(DVec3::X));
-        Some(
-            solid
-                .hit(
-                    &mut trail,
-                    &ray.localize(solid.anchor),
-                    &ClipInterval::of(&ray, &scene.presentation.cuts),
-                    f64::INFINITY,
-                )?
-                .1,
-        )
+        let ray = ray_toward(origin, target);
+        let kept = ClipInterval::of(&ray, &scene.presentation.cuts);
+        solid.hit(&mut trail, &ray.localize(solid.anchor), &kept, f64::INFINITY).map(|hit| hit.1)
     };
     let start = random_point(bounds, random);
     let first = face(start);

@@ -1,11 +1,16 @@
 //! Holds a picture to a stored one, in a Rust test.
 
+use std::io::Write;
 use std::path::Path;
 
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
+
 use super::compare::Comparison;
-use crate::picture::Picture;
+use super::measure::{Statistics, is_screen_light};
+use crate::picture::{Picture, PixelSource};
 use crate::util::error::{Error, Result};
-use crate::util::memory::ensure_memory;
+use crate::util::memory::{MemoryFile, ensure_memory};
 use crate::util::output::Outputs;
 
 const UPDATE: &str = "QUADRAY_UPDATE_GOLDEN";
@@ -25,7 +30,7 @@ impl Picture {
         self.assert_golden_within(path, Comparison::DEFAULT_THRESHOLD);
     }
 
-    /// The same with another threshold for the [score](Comparison::score).
+    /// Works as [`assert_golden`](Self::assert_golden) does, with another threshold for the [score](Comparison::score).
     ///
     /// # Panics
     /// As [`assert_golden`](Self::assert_golden) does.
@@ -36,7 +41,8 @@ impl Picture {
         }
     }
 
-    /// The same, but it returns what is wrong. `update` has the effect of the environment's variable.
+    /// Makes the check of [`assert_golden_within`](Self::assert_golden_within), but returns what is wrong, for another test framework.
+    /// `update` has the effect of `QUADRAY_UPDATE_GOLDEN=1`.
     ///
     /// # Errors
     /// [`Error::Input`] if they differ or the file is missing, and [`Error::Output`] if a file cannot be written.
@@ -44,11 +50,9 @@ impl Picture {
         let may_store =
             update || std::env::var_os(UPDATE).is_some_and(|value| !value.is_empty() && value != "0");
         let path = path.as_ref();
+        let name = path.display();
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
-            return Err(Error::Input(format!(
-                "{}: a golden picture's name must end in .png",
-                path.display()
-            )));
+            return Err(Error::Input(format!("{name}: a golden picture's name must end in .png")));
         }
         let [actual, difference] = ["actual.png", "difference.png"].map(|ending| path.with_extension(ending));
         ensure_memory(self.size(), size_of::<[f32; 4]>() + Comparison::BYTES_PER_PIXEL)?;
@@ -64,7 +68,7 @@ impl Picture {
             Ok(comparison) => {
                 comparison.difference(threshold).store(&difference, &mut outputs)?;
                 let verdict = comparison.verdict(threshold);
-                format!("{}: {verdict}\nthe difference is in {}", path.display(), difference.display())
+                format!("{name}: {verdict}\nthe difference is in {}", difference.display())
             }
             Err(error) => error.to_string(),
         };
@@ -75,8 +79,27 @@ impl Picture {
         )))
     }
 
+    /// A PNG file that also holds the floats that its pixels cannot, so that `load` gives them back.
+    fn to_golden_png(&self) -> Result<Vec<u8>> {
+        if self.source == PixelSource::Srgb8 {
+            return self.to_png();
+        }
+        ensure_memory(self.size(), 2 * size_of::<[f32; 4]>())?;
+        let mut floats = self.clone();
+        if is_screen_light(self) {
+            // Zeros take no room, and stand for what the PNG pixels show.
+            let shown = floats.pixels.as_flattened_mut().iter_mut();
+            shown.filter(|light| (0.0..=1.0).contains(&(self.gain * **light))).for_each(|light| *light = 0.0);
+        }
+        let floats = MemoryFile::of_picture(self.size(), |file| {
+            let mut encoder = ZlibEncoder::new(file, Compression::default());
+            encoder.write_all(&floats.to_bytes()).and_then(|()| encoder.try_finish())
+        })?;
+        Statistics::of(self).legible(self).to_png_with(Some(&floats))
+    }
+
     fn store(&self, path: &Path, outputs: &mut Outputs) -> Result<()> {
-        // If this fails, so does the writing, which says why.
+        // If the folder cannot be made, the writing fails too, and says why.
         let _ = path.parent().map(std::fs::create_dir_all);
         outputs.open(path)?.write(&self.to_golden_png()?)
     }

@@ -15,25 +15,29 @@ use crate::render::{Hit, Intersection, Oracle, Traverser};
 use crate::scene::{Primitive, WrittenQuadric};
 use crate::shapes::{PARALLEL_COSINE, Shape};
 
-/// δ as a share of the lengths that a test works with.
+/// For a shape, δ is this share of the lengths that its test works with.
 const RELATIVE_BOUND: f64 = 1e-5;
 
-/// The same for a solid, which has no edges to widen.
+/// For a solid, δ is this smaller share, since a solid has no edges to widen.
 const SOLID_BOUND: f64 = 4e-6;
 
-/// A cast ray is slid up to each shape, so only this share of its length counts.
+/// The origin of a cast ray is moved up to each shape, so only this share of the ray's length counts.
 const SLID_SHARE: f64 = 1e-3;
 
 /// Two f32s hold a position to about 1e-14 of its distance from the scene's middle.
 const POSITION_BOUND: f64 = 1e-13;
 
-/// How many hits in a row the kernel may pass over for being marginal.
+/// The kernel may pass over this many marginal hits in a row.
 const MAX_MARGINAL_HITS: usize = 64;
 
 /// A crossing is clear if the ray is well off the surface this many δ before it, and as many after.
 const CLEAR_STRETCH: f64 = 16.0;
 
+const OFF_SURFACE: &str = "the hit is off its surface";
 const OFF_EQUATION: &str = "the hit is off the equation as written";
+
+/// A good hit has its gap in units of δ, and the error of its t. A bad one has its fault, and its gap.
+type Checked = Result<(f64, f64), (&'static str, f64)>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verdict {
@@ -50,20 +54,17 @@ pub struct Judge<'a> {
     is_cast: bool,
 }
 
-/// What a hit is judged against. A piece of a mesh is made into a polygon of its own.
-enum Contested<'a> {
+/// A shape or solid that a hit may lie on. A piece of a mesh is made into a polygon of its own.
+enum Candidate<'a> {
     Shape(Cow<'a, Shape>),
     Solid(&'a Solid),
 }
 
-impl<'a> Contested<'a> {
-    /// None for a piece that its transform leaves with no area.
+impl<'a> Candidate<'a> {
+    /// Returns None for a piece that its transform leaves with no area.
     fn new(primitive: &'a Primitive, piece: usize) -> Option<Self> {
-        primitive
-            .geometry
-            .as_solid()
-            .map(Self::Solid)
-            .or_else(|| primitive.geometry.shape_of(piece).map(Self::Shape))
+        let geometry = &primitive.geometry;
+        geometry.as_solid().map(Self::Solid).or_else(|| geometry.shape_of(piece).map(Self::Shape))
     }
 
     fn of(hit: &Intersection<'a>) -> Option<Self> {
@@ -88,8 +89,8 @@ impl<'a> Judge<'a> {
 
     /// The t of the ray's first hit, and δ there. A ray that hits nothing is taken as far as the focus reaches.
     pub fn first_bound(&mut self, ray: &WorldRay) -> (f64, f64) {
-        match self.traverser.first_hit(ray).and_then(|hit| Some((hit.t, Contested::of(&hit)?))) {
-            Some((t, target)) => (t, self.bound(&target, ray, t)),
+        match self.traverser.first_hit(ray).and_then(|hit| Some((hit.t, Candidate::of(&hit)?))) {
+            Some((t, candidate)) => (t, self.bound(&candidate, ray, t)),
             None => {
                 let t = ray.origin.distance(self.focus.point) + self.focus.radius;
                 (t, self.loosest_bound(ray, t))
@@ -102,14 +103,13 @@ impl<'a> Judge<'a> {
         RELATIVE_BOUND * (LARGE * self.focus.radius + 2.0 * (ray.origin.distance(self.focus.point) + t))
     }
 
-    /// δ for a hit on `target` at `t`.
-    fn bound(&self, target: &Contested<'_>, ray: &WorldRay, t: f64) -> f64 {
-        let position =
-            POSITION_BOUND * (ray.origin.length() + t + self.traverser.oracle.bvh.space.origin.length());
+    /// δ for a hit on `candidate` at `t`.
+    fn bound(&self, candidate: &Candidate<'_>, ray: &WorldRay, t: f64) -> f64 {
+        let position = POSITION_BOUND * (ray.origin.length() + t + self.oracle().bvh.space.origin.length());
         let from_focus = t + ray.origin.distance(self.focus.point);
-        match target {
+        match candidate {
             // A solid is measured from its own anchor, however large it is.
-            Contested::Solid(solid) => {
+            Candidate::Solid(solid) => {
                 let size =
                     solid.framing.size().length() + (ray.origin + t * ray.direction).distance(solid.anchor);
                 let along = if self.is_cast {
@@ -119,7 +119,7 @@ impl<'a> Judge<'a> {
                 };
                 SOLID_BOUND * (size + along) + position
             }
-            Contested::Shape(shape) => {
+            Candidate::Shape(shape) => {
                 let size = shape.bounds().size().length().min(LARGE * self.focus.radius + from_focus);
                 RELATIVE_BOUND * (size + if self.is_cast { SLID_SHARE * t } else { from_focus }) + position
             }
@@ -129,7 +129,7 @@ impl<'a> Judge<'a> {
     /// The verdict, the kernel's distance from its surface in units of δ, and the oracle's own answer.
     /// A `found` normal of zero is not checked.
     pub fn judge(&mut self, ray: &WorldRay, found: Option<Hit>) -> (Verdict, f64, Option<Hit>) {
-        let expected = self.traverser.first_hit(ray).map(|hit| self.traverser.oracle.report(ray, &hit));
+        let expected = self.traverser.first_hit(ray).map(|hit| self.oracle().report(ray, &hit));
         let (mut error, mut t_error) = (0.0, 0.0);
         if let Some(found) = found {
             match self.check_hit(ray, &found) {
@@ -150,9 +150,9 @@ impl<'a> Judge<'a> {
         (verdict, error, expected)
     }
 
-    /// Those of the hit's object. For a mesh, only the pieces near the hit, and of its face if it names one.
-    fn targets(&self, ray: &WorldRay, found: &Hit) -> impl Iterator<Item = Contested<'a>> {
-        let Oracle { scene, bvh, .. } = self.traverser.oracle;
+    /// The candidates of the hit's object. A mesh gives only its pieces near the hit, and only of the hit's face if it names one.
+    fn candidates(&self, ray: &WorldRay, found: &Hit) -> impl Iterator<Item = Candidate<'a>> {
+        let Oracle { scene, bvh, .. } = self.oracle();
         let (Hit { object, face, .. }, point) = (*found, ray.origin + found.t * ray.direction);
         let reach = RELATIVE_BOUND * (bvh.space.unit + found.t.abs() + ray.origin.distance(self.focus.point));
         scene.primitives_of(object).iter().flat_map(move |primitive| {
@@ -169,18 +169,17 @@ impl<'a> Judge<'a> {
             });
             pieces
                 .chain(instance.is_none().then_some(0))
-                .filter_map(move |piece| Contested::new(primitive, piece))
+                .filter_map(move |piece| Candidate::new(primitive, piece))
         })
     }
 
-    /// The gap in units of δ, and what δ comes to along the ray.
-    fn check_hit(&self, ray: &WorldRay, found: &Hit) -> Result<(f64, f64), (&'static str, f64)> {
-        let mut worst = Err(("the hit is off its surface", f64::INFINITY));
-        for target in self.targets(ray, found) {
-            let bound = self.bound(&target, ray, found.t.abs());
-            let shape = match &target {
-                Contested::Solid(solid) => return self.check_solid_hit(solid, bound, ray, found),
-                Contested::Shape(shape) => shape,
+    fn check_hit(&self, ray: &WorldRay, found: &Hit) -> Checked {
+        let mut worst = Err((OFF_SURFACE, f64::INFINITY));
+        for candidate in self.candidates(ray, found) {
+            let bound = self.bound(&candidate, ray, found.t.abs());
+            let shape = match &candidate {
+                Candidate::Solid(solid) => return self.check_solid_hit(solid, bound, ray, found),
+                Candidate::Shape(shape) => shape,
             };
             let contact = shape.contact(ray, found.t);
             let written_gap = self
@@ -188,10 +187,8 @@ impl<'a> Judge<'a> {
                 .map_or(0.0, |written| written.equation.distance(ray.origin + found.t * ray.direction));
             let error = contact.gap.max(written_gap) / bound;
             let normal = DVec3::from(found.normal);
-            let normal_bound = RELATIVE_BOUND + 4.0 * contact.curvature * bound;
-            let is_facing = normal.dot(ray.direction) <= normal_bound;
             let fault = if !(contact.gap <= bound && found.t > 0.0) {
-                "the hit is off its surface"
+                OFF_SURFACE
             } else if written_gap > bound {
                 OFF_EQUATION
             } else if !shape.is_within_edges(ray, found.t, bound) {
@@ -199,11 +196,11 @@ impl<'a> Judge<'a> {
             } else if self.height_above_cuts(ray, found.t) > self.cut_bound(bound) {
                 "the hit is in what is cut away"
             } else if normal != DVec3::ZERO
-                && !(is_facing && normal.cross(contact.normal).length() <= normal_bound)
+                && !normal_fits(normal, ray, contact.normal, contact.curvature, bound)
             {
                 "the normal is wrong"
             } else {
-                return Ok((error, target.along_ray(bound, contact.normal.dot(ray.direction).abs())));
+                return Ok((error, candidate.along_ray(bound, contact.normal.dot(ray.direction).abs())));
             };
             if worst.is_err_and(|(_, least)| error < least) {
                 worst = Err((fault, error));
@@ -212,50 +209,28 @@ impl<'a> Judge<'a> {
         worst
     }
 
-    fn check_solid_hit(
-        &self,
-        solid: &Solid,
-        bound: f64,
-        ray: &WorldRay,
-        found: &Hit,
-    ) -> Result<(f64, f64), (&'static str, f64)> {
-        let scene = self.traverser.oracle.scene;
-        let near =
-            Neighbourhood::new(solid, &scene.presentation.cuts, ray.origin + found.t * ray.direction, bound);
+    fn check_solid_hit(&self, solid: &Solid, bound: f64, ray: &WorldRay, found: &Hit) -> Checked {
+        let scene = self.oracle().scene;
+        let near_at = |t: f64| self.neighbourhood(solid, ray, t, bound);
+        let near = near_at(found.t);
         if near.interiors.len() < 2 || found.t <= 0.0 {
-            return Err(("the hit is off its surface", f64::INFINITY));
+            return Err((OFF_SURFACE, f64::INFINITY));
         }
         // The kernel names the cell that is behind the hit by the error of t.
         let normal = DVec3::from(found.normal);
         let steps = normal.dot(ray.direction).abs().max(MIN_COSINE).recip() as u32;
-        let behind = |step: u32| {
-            Neighbourhood::new(
-                solid,
-                &scene.presentation.cuts,
-                ray.origin + (found.t + f64::from(step) * bound) * ray.direction,
-                bound,
-            )
-            .interiors
-        };
+        let behind = |step: u32| near_at(found.t + f64::from(step) * bound).interiors;
         let is_found = |interior: Interior| {
             interior.object == found.object
                 && (found.location.is_none()
                     || found.location == scene.location(interior.object, interior.model_material))
         };
-        if !near
-            .interiors
-            .iter()
-            .copied()
-            .chain((1..=steps).flat_map(behind))
-            .filter_map(|link| solid.interior(link))
-            .any(is_found)
-        {
+        let links = near.interiors.iter().copied().chain((1..=steps).flat_map(behind));
+        if !links.filter_map(|link| solid.interior(link)).any(is_found) {
             return Err(("the cell or material is wrong", f64::INFINITY));
         }
-        let fitting = near.surfaces.iter().filter(|surface| {
-            let normal_bound = RELATIVE_BOUND + 4.0 * surface.curvature * bound;
-            normal.dot(ray.direction) <= normal_bound && normal.cross(surface.normal).length() <= normal_bound
-        });
+        let fitting =
+            near.surfaces.iter().filter(|near| normal_fits(normal, ray, near.normal, near.curvature, bound));
         let gap = fitting
             .map(|surface| surface.gap.max(surface.written_gap))
             .min_by(f64::total_cmp)
@@ -266,12 +241,21 @@ impl<'a> Judge<'a> {
         Ok((gap / bound, bound / normal.dot(ray.direction).abs().max(PARALLEL_COSINE)))
     }
 
+    fn neighbourhood(&self, solid: &Solid, ray: &WorldRay, t: f64, reach: f64) -> Neighbourhood {
+        Neighbourhood::new(
+            solid,
+            &self.oracle().scene.presentation.cuts,
+            ray.origin + t * ray.direction,
+            reach,
+        )
+    }
+
     fn written(&self, object: u32) -> Option<&'a WrittenQuadric> {
         let equations = &self.oracle().scene.provenance.equations;
         equations.binary_search_by_key(&object, |written| written.object).ok().map(|index| &equations[index])
     }
 
-    /// Whether the ray clearly crosses an equation before `reached`. That finds one which is not drawn
+    /// Whether the ray clearly crosses an equation before `reached`. This finds a surface that is not drawn
     /// at all. Each ray tries one equation, so that the cost does not grow with their number.
     fn passes_an_equation(&self, ray: &WorldRay, reached: f64) -> bool {
         let Oracle { scene, bvh, .. } = self.oracle();
@@ -297,7 +281,7 @@ impl<'a> Judge<'a> {
         })
     }
 
-    /// Negative if the point at `t` is kept.
+    /// The height of the point at `t` above the cuts, which is negative if they keep the point.
     fn height_above_cuts(&self, ray: &WorldRay, t: f64) -> f64 {
         let heights = self
             .traverser
@@ -312,24 +296,18 @@ impl<'a> Judge<'a> {
 
     /// A cut is measured from the scene's middle, not from a shape.
     fn cut_bound(&self, bound: f64) -> f64 {
-        bound + RELATIVE_BOUND * self.traverser.oracle.bvh.space.unit
+        bound + RELATIVE_BOUND * self.oracle().bvh.space.unit
     }
 
     /// Whether an error of δ can take away all that the oracle finds in a solid from `t` to `reached`
     /// or its next surface, by making it look like the place where the ray starts.
     fn is_marginal_in(&mut self, solid: &Solid, ray: &WorldRay, [t, reached]: [f64; 2]) -> bool {
-        let cuts = &self.traverser.oracle.scene.presentation.cuts;
         let next =
             self.traverser.first_hit(&WorldRay { t_min: t, ..*ray }).map_or(f64::INFINITY, |hit| hit.t);
         let end = next.min(reached).min(t + solid.framing.size().length());
         let interiors = |t: f64| {
-            Neighbourhood::new(
-                solid,
-                cuts,
-                ray.origin + t * ray.direction,
-                self.bound(&Contested::Solid(solid), ray, t.abs()),
-            )
-            .interiors
+            let bound = self.bound(&Candidate::Solid(solid), ray, t.abs());
+            self.neighbourhood(solid, ray, t, bound).interiors
         };
         let at_start = interiors(ray.t_min);
         [0.1, 0.5, 0.9].into_iter().all(|share| !interiors(t + share * (end - t)).is_disjoint(&at_start))
@@ -341,7 +319,8 @@ impl<'a> Judge<'a> {
         let Some(second) = self.traverser.first_surface(&rest) else { return false };
         let reach = |hit: &Intersection<'a>| {
             let cosine = hit.normal(ray).dot(ray.direction).abs().max(MIN_COSINE);
-            Contested::of(hit).map_or(0.0, |target| target.along_ray(self.bound(&target, ray, hit.t), cosine))
+            Candidate::of(hit)
+                .map_or(0.0, |candidate| candidate.along_ray(self.bound(&candidate, ray, hit.t), cosine))
         };
         second.t - hit.t <= reach(hit).max(reach(&second))
     }
@@ -365,15 +344,15 @@ impl<'a> Judge<'a> {
         for _ in 0..MAX_MARGINAL_HITS {
             let Some(hit) = self.traverser.first_hit(&rest) else { return verdict };
             let (t, cosine) = (hit.t, hit.normal(ray).dot(ray.direction).abs());
-            if let Some(target) = Contested::of(&hit) {
-                let bound = self.bound(&target, ray, t);
-                if t + target.along_ray(bound, cosine) >= reached {
+            if let Some(candidate) = Candidate::of(&hit) {
+                let bound = self.bound(&candidate, ray, t);
+                if t + candidate.along_ray(bound, cosine) >= reached {
                     return verdict;
                 }
-                let is_marginal = match target {
-                    Contested::Solid(solid) => self.is_marginal_in(solid, ray, [t, reached]),
-                    // Edges are widened, so a ray never slips past one. It can start on a surface, or graze it.
-                    Contested::Shape(shape) => {
+                let is_marginal = match candidate {
+                    Candidate::Solid(solid) => self.is_marginal_in(solid, ray, [t, reached]),
+                    // Edges are widened, so a ray never slips past one. But a ray may start on a surface, or graze it.
+                    Candidate::Shape(shape) => {
                         (shape.contact(ray, ray.t_min).gap <= bound
                             && (t - ray.t_min) * cosine <= 4.0 * bound)
                             || shape.is_grazed(ray, t, bound)
@@ -388,4 +367,10 @@ impl<'a> Judge<'a> {
         }
         verdict
     }
+}
+
+/// Whether `found` faces the ray, and is parallel to the `expected` normal as far as an error of `bound` can turn that.
+fn normal_fits(found: DVec3, ray: &WorldRay, expected: DVec3, curvature: f64, bound: f64) -> bool {
+    let angle = RELATIVE_BOUND + 4.0 * curvature * bound;
+    found.dot(ray.direction) <= angle && found.cross(expected).length() <= angle
 }

@@ -1,4 +1,4 @@
-//! Holds the kernel to the oracle, and times its variants.
+//! Checks the kernel against the oracle, times its variants, explains single rays and compares pictures.
 
 pub mod bench;
 mod compare;
@@ -6,6 +6,7 @@ mod edge_rays;
 pub mod explain;
 mod golden;
 mod judge;
+mod measure;
 mod neighbourhood;
 mod setup;
 mod shading;

@@ -1,6 +1,6 @@
 //! All that lies within a small distance of a point in a solid.
 //!
-//! It goes down the solid's steps as a walk does, but takes both sides of a surface that is near.
+//! The search goes down the solid's steps as a traversal does, but takes both sides of a surface that is near.
 
 use std::collections::{BTreeSet, HashSet};
 
@@ -11,7 +11,7 @@ use crate::geometry::Plane;
 
 pub struct NearSurface {
     pub gap: f64,
-    /// The same from the equation as written, or 0 if it has none.
+    /// The distance from the equation as it was written, or 0 if the surface has none.
     pub written_gap: f64,
     pub normal: DVec3,
     /// How fast the normal turns, per unit of length.
@@ -24,9 +24,9 @@ pub struct Neighbourhood {
     pub surfaces: Vec<NearSurface>,
 }
 
-/// The point in a fill or a tile.
+/// The point, in the coordinates of a fill or a tile.
 #[derive(Clone, Copy)]
-struct Place {
+struct LocalPoint {
     point: DVec3,
     world_from_local: DMat3,
     slot: u32,
@@ -37,59 +37,50 @@ impl Neighbourhood {
         let mut near = Self::default();
         for cut in cuts.iter().filter(|cut| cut.height(point) >= -reach) {
             near.interiors.insert(Link::EMPTY);
-            near.surfaces.push(NearSurface {
-                gap: cut.height(point).abs(),
-                written_gap: 0.0,
-                normal: cut.normal,
-                curvature: 0.0,
-            });
+            near.add_plane(cut.height(point).abs(), cut.normal);
         }
         if cuts.iter().all(|cut| cut.height(point) <= reach) {
-            near.explore(
-                solid,
-                solid.root,
-                Place { point: point - solid.anchor, world_from_local: DMat3::IDENTITY, slot: 0 },
-                reach,
-            );
+            let local =
+                LocalPoint { point: point - solid.anchor, world_from_local: DMat3::IDENTITY, slot: 0 };
+            near.explore(solid, solid.root, local, reach);
         }
         near
     }
 
-    fn explore(&mut self, solid: &Solid, start: Link, place: Place, reach: f64) {
+    fn add_plane(&mut self, gap: f64, normal: DVec3) {
+        self.surfaces.push(NearSurface { gap, written_gap: 0.0, normal, curvature: 0.0 });
+    }
+
+    fn explore(&mut self, solid: &Solid, start: Link, local: LocalPoint, reach: f64) {
         let (mut waiting, mut branches) = (vec![start], HashSet::new());
         while let Some(link) = waiting.pop() {
             match link.kind() {
                 StepKind::Interior => _ = self.interiors.insert(link),
-                StepKind::Listed => waiting.push(solid.slots[place.slot as usize + link.index()]),
+                StepKind::Listed => waiting.push(solid.slots[local.slot as usize + link.index()]),
                 StepKind::Fill => {
                     let fill = &solid.fills[link.index()];
                     let rotation = fill.rotation.unwrap_or(DMat3::IDENTITY);
-                    let inner = Place {
-                        point: rotation * (place.point - fill.translation),
-                        world_from_local: place.world_from_local * rotation.transpose(),
-                        slot: place.slot + fill.slot,
+                    let inner = LocalPoint {
+                        point: rotation * (local.point - fill.translation),
+                        world_from_local: local.world_from_local * rotation.transpose(),
+                        slot: local.slot + fill.slot,
                     };
                     self.explore(solid, fill.next, inner, reach);
                 }
-                StepKind::Lattice => self.explore_tiles(solid, link, place, reach),
+                StepKind::Lattice => self.explore_tiles(solid, link, local, reach),
                 _ => {
                     let test = &solid.tests[link.index()];
                     let surface = &solid.surfaces[test.surface as usize];
-                    let gap = surface.distance(place.point);
+                    let gap = surface.distance(local.point);
                     if gap > reach {
-                        waiting.push(test.next[usize::from(surface.value(place.point) >= 0.0)]);
+                        waiting.push(test.next[usize::from(surface.value(local.point) >= 0.0)]);
                     } else if branches.insert(link) {
                         let normal =
-                            (place.world_from_local * surface.gradient(place.point)).normalize_or(DVec3::X);
-                        self.surfaces.push(NearSurface {
-                            gap,
-                            written_gap: solid
-                                .equations
-                                .get(&test.surface)
-                                .map_or(0.0, |equation| equation.distance(place.point)),
-                            normal,
-                            curvature: surface.curvature(place.point),
-                        });
+                            (local.world_from_local * surface.gradient(local.point)).normalize_or(DVec3::X);
+                        let equation = solid.equations.get(&test.surface);
+                        let written_gap = equation.map_or(0.0, |equation| equation.distance(local.point));
+                        let curvature = surface.curvature(local.point);
+                        self.surfaces.push(NearSurface { gap, written_gap, normal, curvature });
                         waiting.extend(test.next);
                     }
                 }
@@ -97,21 +88,16 @@ impl Neighbourhood {
         }
     }
 
-    fn explore_tiles(&mut self, solid: &Solid, link: Link, place: Place, reach: f64) {
+    fn explore_tiles(&mut self, solid: &Solid, link: Link, local: LocalPoint, reach: f64) {
         let lattice = &solid.lattices[link.index()];
         let (grid, table) = (&lattice.grid, &solid.tables[lattice.table]);
-        let position = grid.position(place.point);
-        let mut points = vec![place.point];
+        let position = grid.position(local.point);
+        let mut points = vec![local.point];
         for family in 0..4 {
             let (normal, bands) = grid.wall_normal(family).normalize_and_length();
             let gap = (position - position.round())[family].abs() / bands;
             if gap <= reach {
-                self.surfaces.push(NearSurface {
-                    gap,
-                    written_gap: 0.0,
-                    normal: place.world_from_local * normal,
-                    curvature: 0.0,
-                });
+                self.add_plane(gap, local.world_from_local * normal);
                 points = points
                     .iter()
                     .flat_map(|&point| [point, point - reach * normal, point + reach * normal])
@@ -124,8 +110,8 @@ impl Neighbourhood {
             if !tiles.contains(&tile) {
                 tiles.push(tile);
                 let index = grid.place(tile);
-                let slot = place.slot + index.and_then(|index| table.slots.get(index)).unwrap_or(&0);
-                let inner = Place { point: place.point - grid.center(tile), slot, ..place };
+                let slot = local.slot + index.and_then(|index| table.slots.get(index)).unwrap_or(&0);
+                let inner = LocalPoint { point: local.point - grid.center(tile), slot, ..local };
                 self.explore(solid, index.map_or(lattice.outer, |index| table.links[index]), inner, reach);
             }
         }

@@ -17,7 +17,7 @@ use crate::util::error::Result;
 /// Aimed rays are made and judged this many at a time, to keep memory small.
 const BATCH: u64 = 1 << 18;
 
-/// Unless more are asked for. Two are enough to bring in soft shadows, occlusion and the sum of samples.
+/// A pixel gets this many samples unless more are asked for. Two bring in soft shadows, occlusion and the sum of samples.
 const SAMPLES: u32 = 2;
 
 pub struct Plan {
@@ -55,9 +55,9 @@ pub struct Report {
     pub rays: Tally,
     /// The pixels and rays that the kernel did not finish. Their answers are the oracle's own, and so prove nothing.
     pub unfinished: u64,
-    /// Those of them that the device skipped. The others are walks that met the driver's limit on loops, which is no fault.
+    /// The unfinished pixels and rays that the device skipped. The others met the driver's limit on loops, which is no fault.
     pub skipped: u64,
-    /// Faults first, then by error.
+    /// The worst rays, with faults first and then in the order of their errors.
     pub worst: Vec<Finding>,
     /// The scene in dim grey, with borderline pixels yellow and faults red.
     pub difference: Picture,
@@ -89,7 +89,7 @@ impl Report {
         self.pixels.faults + self.shading.faults + self.rays.faults + self.skipped
     }
 
-    /// Counts a pixel's first hit and its shading, and returns what is to be said of both.
+    /// Counts a pixel's first hit and its shading, and returns one finding for both.
     fn add_pixel(&mut self, mut finding: Finding, shading: Verdict) -> Finding {
         finding.add_to(&mut self.pixels);
         self.shading.add(shading);
@@ -111,14 +111,12 @@ impl Report {
     }
 }
 
-/// `renderer` is the one under test.
+/// Checks the answers of `renderer` against its own oracle.
 pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
     let scene = renderer.oracle().scene.clone();
     let undone_before = renderer.undone();
-    let samples = plan
-        .picture
-        .samples
-        .or(Some(scene.settings.samples_for(plan.picture.integrator_for(&scene)).min(SAMPLES)));
+    let scene_samples = scene.settings.samples_for(plan.picture.integrator_for(&scene));
+    let samples = plan.picture.samples.or(Some(scene_samples.min(SAMPLES)));
     let shaded = RenderOptions { show: Show::Shaded, samples, ..plan.picture.clone() };
     let job = Job::new(&scene, &shaded)?;
     let mut report = Report {
@@ -142,14 +140,13 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
         let judge_pixel = |judge: &mut Judge<'_>, index: u32| {
             let (x, y) = (index % width, index / width);
             let ray = job.view.ray(DVec2::new(x.into(), y.into()) + 0.5);
-            let (object, t, normal) =
-                (ids.pixel(x, y)[0], depths.pixel(x, y)[0].into(), normals.pixel(x, y).map(f64::from));
+            let object = ids.pixel(x, y)[0];
+            let t = depths.pixel(x, y)[0].into();
+            let normal = normals.pixel(x, y).map(f64::from);
             let found = Hit { t, object: object as u32, normal, location: None, face: None, material: 0 };
             let color = Vec3::from(colors.pixel(x, y)).as_dvec3();
-            (
-                finding(judge, ray, (object >= 0.0).then_some(found), Some([x, y])),
-                judge_shading(judge, &job, UVec2::new(x, y), color),
-            )
+            let first_hit = finding(judge, ray, (object >= 0.0).then_some(found), Some([x, y]));
+            (first_hit, judge_shading(judge, &job, UVec2::new(x, y), color))
         };
         let indices = (first..pixel_count.min(first + BATCH as u32)).into_par_iter();
         let judged: Vec<_> = indices.map_init(|| Judge::new(oracle, focus, false), judge_pixel).collect();
@@ -162,8 +159,8 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
         }
         report.keep_worst(findings, plan.worst);
     }
-    let places: Vec<_> = strays.iter().filter_map(|stray| stray.pixel.map(UVec2::from)).collect();
-    let verdicts = judge_strays(renderer, &job, &places)?;
+    let stray_pixels: Vec<_> = strays.iter().filter_map(|stray| stray.pixel.map(UVec2::from)).collect();
+    let verdicts = judge_strays(renderer, &job, &stray_pixels)?;
     let findings =
         strays.into_iter().zip(verdicts).map(|(stray, shading)| report.add_pixel(stray, shading)).collect();
     report.keep_worst(findings, plan.worst);

@@ -12,6 +12,9 @@ use crate::util::text::flag_value;
 
 const BYTES_VERSION: u32 = 1;
 
+/// The version, the size, the names of the show, tone and source, the depth range, the gain, and whether there is an alpha.
+type Header = (u32, [u32; 2], Vec<String>, (f64, f64), f32, bool);
+
 /// The type of a pixel's channels. `u8` and `u16` are sRGB as in a PNG file, and `f32` is linear as in an EXR file.
 pub trait PixelChannel: Copy + Into<f32> {
     /// The value of white, and of an opaque alpha.
@@ -84,20 +87,14 @@ impl Picture {
         Ok(Self::of_light(size, per_pixel(size, values.chunks(channels).map(light))?, alpha, source))
     }
 
-    /// All of it, with how it is shown, for another process to read with [`from_bytes`](Self::from_bytes).
+    /// The whole picture, with how it is shown, for another process to read with [`from_bytes`](Self::from_bytes).
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut names = vec![flag_value(&self.show), flag_value(&self.tone)];
         names.extend((self.source != PixelSource::Rendered).then(|| flag_value(&self.source)));
-        let header = serde_json::json!([
-            BYTES_VERSION,
-            self.size(),
-            names,
-            self.depth_range,
-            self.gain,
-            self.alpha.is_some()
-        ]);
+        let header: Header =
+            (BYTES_VERSION, self.size(), names, self.depth_range, self.gain, self.alpha.is_some());
         let (colors, alpha) = (self.pixels.as_flattened(), self.alpha().unwrap_or_default());
-        let mut bytes = format!("{header}\n").into_bytes();
+        let mut bytes = format!("{}\n", serde_json::json!(header)).into_bytes();
         bytes.reserve_exact(size_of_val(colors) + size_of_val(alpha));
         bytes.extend(colors.iter().chain(alpha).flat_map(|float| float.to_le_bytes()));
         bytes
@@ -108,7 +105,6 @@ impl Picture {
     /// # Errors
     /// [`Error::Input`] if they are something else, or if there is too little memory.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        type Header = (u32, [u32; 2], Vec<String>, (f64, f64), f32, bool);
         let read = || {
             let (header, data) = bytes.split_at(1 + bytes.iter().position(|&byte| byte == b'\n')?);
             let (BYTES_VERSION, size, names, depth_range, gain, has_alpha): Header =

@@ -1,19 +1,17 @@
 //! A picture's PNG and EXR forms.
 
 use std::fs::File;
-use std::io::{BufReader, Read, Write};
+use std::io::{BufReader, Read};
 use std::path::Path;
 
+use exr::image::write::channels::WritableChannels;
 use exr::meta::MetaData;
-use exr::prelude::{AttributeValue, Image, SpecificChannels, Vec2, WritableImage};
-use flate2::Compression;
+use exr::prelude::{AttributeValue, Image, Layer, SpecificChannels, Vec2, WritableImage};
 use flate2::read::ZlibDecoder;
-use flate2::write::ZlibEncoder;
 use glam::Vec3;
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 use rayon::prelude::*;
 
-use super::measure::{Statistics, is_screen_light};
 use super::pixels::{Picture, PixelSource, byte};
 use crate::figure::MAX_PIXELS;
 use crate::render::Show;
@@ -27,9 +25,6 @@ type Failure = Box<dyn std::error::Error>;
 
 /// An EXR file of depths has this attribute, since its floats alone might be grey light.
 const DEPTHS_ATTRIBUTE: &str = "quadrayDepths";
-
-/// Four floats.
-const MAX_PIXEL_BYTES: usize = 16;
 
 impl Picture {
     /// The format that a file of this name should have.
@@ -51,7 +46,8 @@ impl Picture {
         self.to_png_with(None)
     }
 
-    fn to_png_with(&self, floats: Option<&[u8]>) -> Result<Vec<u8>> {
+    /// `floats` go into a private chunk, as the compressed [bytes](Self::to_bytes) of a picture.
+    pub(crate) fn to_png_with(&self, floats: Option<&[u8]>) -> Result<Vec<u8>> {
         let file = PngFile { size: self.size(), has_alpha: self.alpha.is_some(), is_flat: false, floats };
         file.encode(|band| match self.alpha {
             Some(_) => Vec::from_par_iter(band.into_par_iter().map(|at| self.srgba8(at))).into_flattened(),
@@ -60,46 +56,25 @@ impl Picture {
         })
     }
 
-    /// A PNG file that also holds the floats that its pixels cannot, so that `load` gives them back.
-    pub(crate) fn to_golden_png(&self) -> Result<Vec<u8>> {
-        if self.source == PixelSource::Srgb8 {
-            return self.to_png();
-        }
-        ensure_memory(self.size(), 2 * MAX_PIXEL_BYTES)?;
-        let mut floats = self.clone();
-        if is_screen_light(self) {
-            // Zeros take no room, and stand for what the PNG pixels show.
-            let shown = floats.pixels.as_flattened_mut().iter_mut();
-            shown.filter(|light| (0.0..=1.0).contains(&(self.gain * **light))).for_each(|light| *light = 0.0);
-        }
-        let floats = MemoryFile::of_picture(self.size(), |file| {
-            let mut encoder = ZlibEncoder::new(file, Compression::default());
-            encoder.write_all(&floats.to_bytes()).and_then(|()| encoder.try_finish())
-        })?;
-        Statistics::of(self).legible(self).to_png_with(Some(&floats))
-    }
-
     /// An OpenEXR file of the floats, unchanged, with the alpha if there is one.
     pub fn to_exr(&self) -> Result<Vec<u8>> {
-        let size = (self.width() as usize, self.height() as usize);
-        let holds_depths = self.show == Show::Depth || self.source == PixelSource::Depths;
-        let marks = holds_depths.then(|| (DEPTHS_ATTRIBUTE.into(), AttributeValue::I32(1)));
-        let index = |Vec2(x, y): Vec2<usize>| y * size.0 + x;
+        let index = |Vec2(x, y): Vec2<usize>| y * self.width as usize + x;
+        let rgb = |at| <(f32, f32, f32)>::from(self.pixels[index(at)]);
         MemoryFile::of_picture(self.size(), |file| match self.alpha() {
             Some(alpha) => {
-                let pixel = |at| Vec3::from(self.pixels[index(at)]).extend(alpha[index(at)]).into();
-                let mut image =
-                    Image::from_channels(size, SpecificChannels::rgba::<f32, f32, f32, f32>(pixel));
-                image.layer_data.attributes.other.extend(marks);
-                image.write().to_buffered(file)
+                let rgba = |at| <(f32, f32, f32, f32)>::from(Vec3::from(rgb(at)).extend(alpha[index(at)]));
+                self.exr_image(SpecificChannels::rgba(rgba)).write().to_buffered(file)
             }
-            None => {
-                let pixel = |at| self.pixels[index(at)].into();
-                let mut image = Image::from_channels(size, SpecificChannels::rgb::<f32, f32, f32>(pixel));
-                image.layer_data.attributes.other.extend(marks);
-                image.write().to_buffered(file)
-            }
+            None => self.exr_image(SpecificChannels::rgb(rgb)).write().to_buffered(file),
         })
+    }
+
+    fn exr_image<'a, C: WritableChannels<'a> + 'a>(&self, channels: C) -> Image<Layer<C>> {
+        let mut image = Image::from_channels((self.width as usize, self.height as usize), channels);
+        if self.show == Show::Depth || self.source == PixelSource::Depths {
+            image.layer_data.attributes.other.insert(DEPTHS_ATTRIBUTE.into(), AttributeValue::I32(1));
+        }
+        image
     }
 
     /// Reads a PNG file as sRGB, or an OpenEXR file as linear light. Either becomes a shaded picture.
@@ -127,11 +102,12 @@ fn decode(path: &Path) -> Result<Picture, Failure> {
             picture.source = PixelSource::Depths;
         }
     }
-    match if format == Some(ImageFormat::Png) { floats_in(BufReader::new(File::open(path)?))? } else { None }
+    if format == Some(ImageFormat::Png)
+        && let Some(floats) = floats_in(BufReader::new(File::open(path)?))?
     {
-        Some(floats) => with_floats(&picture, floats),
-        None => Ok(picture),
+        return with_floats(&picture, floats);
     }
+    Ok(picture)
 }
 
 fn decode_pixels(decoder: impl ImageDecoder) -> Result<Picture, Failure> {
@@ -140,7 +116,7 @@ fn decode_pixels(decoder: impl ImageDecoder) -> Result<Picture, Failure> {
         return Err(format!("{width}x{height} is more than {MAX_PIXELS} pixels").into());
     }
     let (size, channels) = ([width, height], usize::from(layout.channel_count()));
-    // The decoder of EXR has a copy of its own.
+    // The EXR decoder holds a second copy of the pixels.
     ensure_memory(size, 2 * usize::from(layout.bytes_per_pixel()))?;
     let image = DynamicImage::from_decoder(decoder)?;
     Ok(match (image.as_flat_samples_u16(), image.as_flat_samples_f32()) {
@@ -150,17 +126,17 @@ fn decode_pixels(decoder: impl ImageDecoder) -> Result<Picture, Failure> {
     }?)
 }
 
-/// The inverse of `to_golden_png`.
+/// Restores a golden picture from its PNG pixels and the floats of its private chunk.
 fn with_floats(shown: &Picture, compressed: impl Read) -> Result<Picture, Failure> {
     const MAX_HEADER_BYTES: usize = 1024;
     let mut bytes = Vec::new();
-    let most = MAX_HEADER_BYTES + MAX_PIXEL_BYTES * shown.pixels.len();
+    let most = MAX_HEADER_BYTES + size_of::<[f32; 4]>() * shown.pixels.len();
     ZlibDecoder::new(compressed).take(most as u64).read_to_end(&mut bytes)?;
     let mut picture = Picture::from_bytes(&bytes)?;
     if picture.size() != shown.size() {
         return Err("its floats are those of a picture of another size".into());
     }
-    // Where all the floats were kept, a zero is shown as black.
+    // A zero stands for what the PNG pixel shows. Where a float really is zero, that pixel is black.
     if picture.is_shown_linearly() {
         let gain = picture.gain;
         let channels = picture.pixels.as_flattened_mut().iter_mut().zip(shown.pixels.as_flattened());

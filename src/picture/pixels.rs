@@ -32,7 +32,7 @@ pub const HEAT: [[f32; 3]; 7] = [
 /// | `Normal` | the normal's x, y and z | 0 |
 /// | `Depth` | the distance from the eye, three times | 0 |
 /// | `Id` | the object's number, three times | -1 |
-/// | `Cost` | the number of tests, three times | the same |
+/// | `Cost` | the number of tests, three times | the number of tests |
 #[derive(Clone, Debug, PartialEq)]
 pub struct Picture {
     pub(crate) width: u32,
@@ -50,7 +50,7 @@ pub struct Picture {
 /// Where the pixels come from, which tells a comparison what they can hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum PixelSource {
-    /// They are what the picture's `show` says.
+    /// The pixels were rendered, and hold what the picture's `show` says.
     Rendered,
     /// An EXR file or an array, which may be light or data.
     Floats,
@@ -66,7 +66,7 @@ impl PixelSource {
     }
 }
 
-/// The files that a picture was made from. They are no part of what it shows, so all are equal.
+/// The files that a picture was made from. They are no part of what it shows, so any two lists compare as equal.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Inputs(pub Vec<PathBuf>);
 
@@ -79,15 +79,10 @@ impl PartialEq for Inputs {
 impl Picture {
     pub(crate) fn blank(job: &Job) -> Result<Self> {
         let size = [job.region.width, job.region.height];
-        let black =
-            Self::of_light(size, per_pixel(size, std::iter::repeat([0.0; 3]))?, None, PixelSource::Rendered);
-        Ok(Self {
-            show: job.show,
-            depth_range: job.depth_range,
-            gain: job.gain as f32,
-            tone: job.tone,
-            ..black
-        })
+        let pixels = per_pixel(size, std::iter::repeat([0.0; 3]))?;
+        let black = Self::of_light(size, pixels, None, PixelSource::Rendered);
+        let Job { show, depth_range, tone, .. } = *job;
+        Ok(Self { show, depth_range, gain: job.gain as f32, tone, ..black })
     }
 
     /// Joins [regions](crate::RenderOptions::region) that are as wide as the whole, from the top down. It is shown as the first is.
@@ -127,7 +122,7 @@ impl Picture {
         }
     }
 
-    /// For a picture of normals, depths or ids, in which a pixel is one ray.
+    /// Makes each hit opaque and each miss clear, in a picture of normals, depths or ids, where a pixel is one ray.
     pub(crate) fn take_alpha_from_hits(&mut self) -> Result<()> {
         let miss = [if self.show == Show::Id { -1.0 } else { 0.0 }; 3];
         self.alpha = Some(per_pixel(self.size(), self.pixels.iter().map(|&pixel| f32::from(pixel != miss)))?);
@@ -141,12 +136,12 @@ impl Picture {
         Ok(())
     }
 
-    /// The picture is the `region` of the one in which the label has its place.
+    /// Draws a label. Its position is in the whole picture, of which this one is the `region`.
     pub(crate) fn write(&mut self, label: &Label, ink: f32, region: Region) {
         lettering::draw(label, |pixel, share| self.blend(pixel, Vec3::splat(ink), share, region));
     }
 
-    /// The same for boxes and their text.
+    /// Draws boxes and their text. Their positions are in the whole picture, of which this one is the `region`.
     pub(crate) fn mark(&mut self, markings: &Markings, region: Region) {
         for &(Region { x, y, width, height }, srgb) in &markings.boxes {
             let color = linear_color(srgb).as_vec3();
@@ -170,8 +165,8 @@ impl Picture {
         &mut self.pixels
     }
 
-    /// The same picture, as one that was made from these files, so that no [golden picture](Self::assert_golden)
-    /// replaces them. One that was rendered has the [inputs](crate::Scene::inputs) of its scene.
+    /// Marks the picture as made from these files, so that no [golden picture](Self::assert_golden)
+    /// replaces them. A rendered picture already has the [inputs](crate::Scene::inputs) of its scene.
     pub fn with_inputs(self, inputs: Vec<PathBuf>) -> Self {
         Self { inputs: Inputs(inputs), ..self }
     }
@@ -215,12 +210,12 @@ impl Picture {
         (0..self.pixels.len()).into_par_iter().map(|index| self.shown(index).to_array().map(byte)).collect()
     }
 
-    /// The same with the alpha, which is 255 unless the picture is transparent.
+    /// The colours of [`to_srgb8`](Self::to_srgb8) with the alpha, which is 255 unless the picture is transparent.
     pub fn to_srgba8(&self) -> Vec<[u8; 4]> {
         (0..self.pixels.len()).into_par_iter().map(|index| self.srgba8(index)).collect()
     }
 
-    pub(crate) fn srgba8(&self, index: usize) -> [u8; 4] {
+    pub(super) fn srgba8(&self, index: usize) -> [u8; 4] {
         self.shown(index).extend(self.alpha().map_or(1.0, |alpha| alpha[index])).to_array().map(byte)
     }
 
@@ -236,7 +231,7 @@ impl Picture {
         self.display(Vec3::from(self.pixels[index]) / alpha.unwrap_or(1.0))
     }
 
-    /// sRGB from 0 to 1. No scale depends on the pixels, so regions of a picture fit together.
+    /// Maps a pixel's floats to sRGB. No scale depends on the other pixels, so regions of a picture fit together.
     fn display(&self, pixel: Vec3) -> Vec3 {
         match self.show {
             Show::Shaded if self.tone == Tone::Film => {
@@ -255,7 +250,7 @@ impl Picture {
     }
 }
 
-pub(crate) fn byte(channel: f32) -> u8 {
+pub(super) fn byte(channel: f32) -> u8 {
     (255.0 * channel).round() as u8
 }
 
@@ -265,7 +260,7 @@ fn film_curve(light: f32) -> f32 {
     (x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)).min(1.0)
 }
 
-/// White at the scene's nearest point and dark grey at its farthest. Endless surfaces fade on from there.
+/// The shade of a depth is white at the scene's nearest point and dark grey at its farthest. Endless surfaces fade on from there.
 pub fn depth_shade(share: f32) -> f32 {
     0.1 + 0.9 / (1.0 + 2.0 * share.max(0.0)).powi(2)
 }

@@ -1,5 +1,7 @@
 //! The command line that draws what the window shows.
 
+use std::path::Path;
+
 use super::options::Options;
 use crate::analysis::SliceStyle;
 use crate::formats::Origin;
@@ -31,24 +33,19 @@ pub fn render_command(
         ("color-by", (visibility.color_by != ColorBy::Material).then(|| flag_value(&visibility.color_by))),
         ("inside-test", (inside_test != InsideTest::Auto).then(|| flag_value(&inside_test))),
     ];
-    let mut flags: String =
-        flags.into_iter().filter_map(|(name, value)| Some(format!(" --{name} {}", value?))).collect();
-    flags.extend(
-        [
-            first_view::camera_flags(options),
-            first_view::flags(visibility),
-            first_view::color_flags(&visibility.coloring),
-        ]
-        .iter()
-        .flatten()
-        .map(|word| format!(" {}", quoted(word))),
-    );
-    flags.extend(assignments.iter().map(|assignment| format!(" --set {}", quoted(&assignment.to_string()))));
-    if visibility.faults != Faults::Off {
-        flags += &format!(" --faults={}", flag_value(&visibility.faults));
+    let mut words = Vec::new();
+    for (name, value) in flags {
+        words.extend(value.into_iter().flat_map(|value| [format!("--{name}"), value]));
     }
-    let occlusion = if options.occlusion == Some(true) { "occlusion" } else { "no-occlusion" };
-    format!("quadray render {} -o {}{flags} --{occlusion}", scene_word(origin), quoted(output))
+    words.extend(first_view::camera_flags(options));
+    words.extend(first_view::flags(visibility));
+    words.extend(first_view::color_flags(&visibility.coloring));
+    words.extend(assignments.iter().flat_map(|assignment| ["--set".into(), assignment.to_string()]));
+    if visibility.faults != Faults::Off {
+        words.push(format!("--faults={}", flag_value(&visibility.faults)));
+    }
+    words.push(if options.occlusion == Some(true) { "--occlusion" } else { "--no-occlusion" }.into());
+    command_line("render", origin, output, &words)
 }
 
 pub fn slice_command(
@@ -62,7 +59,7 @@ pub fn slice_command(
     let normal = frame.right.cross(frame.up);
     let terms = normal.to_array().into_iter().zip(["x", "y", "z"]).filter(|term| term.0 != 0.0);
     let terms = Vec::from_iter(terms.map(|(weight, name)| format!("{}*{name}", number::exact(weight))));
-    let words = [
+    let mut words = vec![
         format!("--plane={}={}", terms.join("+"), number::exact(normal.dot(frame.center))),
         format!("--center={}", frame.center.to_array().map(number::exact).join(",")),
         format!("--width={}", number::exact(frame.extent.x)),
@@ -71,29 +68,34 @@ pub fn slice_command(
         format!("--color-by={}", flag_value(&visibility.color_by)),
         format!("--faults={}", flag_value(&visibility.faults)),
     ];
-    let more = [first_view::flags(visibility), first_view::color_flags(&visibility.coloring)].concat();
-    let words = words.into_iter().chain(more).chain(style.has_outlines.then(|| "--outlines".into()));
-    words.fold(format!("quadray slice {} -o {}", scene_word(origin), quoted(output)), |command, word| {
-        format!("{command} {}", quoted(&word))
-    })
+    words.extend(first_view::flags(visibility));
+    words.extend(first_view::color_flags(&visibility.coloring));
+    words.extend(style.has_outlines.then(|| "--outlines".into()));
+    command_line("slice", origin, output, &words)
 }
 
-fn scene_word(origin: &Origin) -> String {
-    match origin {
-        Origin::File(path) => quoted(&std::path::absolute(path).unwrap_or(path.clone()).to_string_lossy()),
+fn command_line(command: &str, origin: &Origin, output: &str, words: &[String]) -> String {
+    let scene = match origin {
+        Origin::File(path) => quoted_path(path),
         Origin::Gallery(text) | Origin::Typed(text) => quoted(text),
         Origin::Stdin => "-".into(),
-    }
+    };
+    let words: Vec<String> = words.iter().map(|word| quoted(word)).collect();
+    format!("quadray {command} {scene} -o {} {}", quoted(output), words.join(" "))
 }
 
-/// What follows that command if the kernel is not the one that is shipped.
+/// The flags that follow a render command if the kernel is not the one that is shipped.
 pub fn kernel_flags(Options { shaders, setup, .. }: &Options) -> String {
-    let folder = shaders.iter().map(|folder| std::path::absolute(folder).unwrap_or(folder.clone()));
     let variant = (setup.variant.name != DEFAULT).then(|| format!(" --variant {}", setup.variant.name));
-    folder.map(|folder| format!(" --shaders {}", quoted(&folder.to_string_lossy()))).chain(variant).collect()
+    shaders.iter().map(|folder| format!(" --shaders {}", quoted_path(folder))).chain(variant).collect()
 }
 
-/// One word for the platform's shell, whatever it holds, with no character that a terminal would act on.
+fn quoted_path(path: &Path) -> String {
+    quoted(&std::path::absolute(path).unwrap_or(path.into()).to_string_lossy())
+}
+
+/// Quotes any text as one word for the platform's shell, with no character that a terminal would act on.
+/// The crate `shlex` does not serve: it leaves control characters as they are, and knows no shell of Windows.
 fn quoted(word: &str) -> String {
     if word.chars().all(|letter| letter.is_alphanumeric() || "/._-+:,=".contains(letter))
         && !word.starts_with('=')

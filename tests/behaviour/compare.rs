@@ -226,7 +226,7 @@ fn depths(radius: f64, has_wall: bool, backend: Backend) -> Picture {
     render(&scene(&text), backend, &options([64, 36], Show::Depth))
 }
 
-/// As an array or an EXR file has it, with no word of what it shows.
+/// Returns the picture as an array or an EXR file holds it, without the record of what it shows.
 fn floats(picture: &Picture, change: impl Fn(f32) -> f32) -> Picture {
     let pixels = picture.pixels().iter().map(|pixel| pixel.map(&change)).collect();
     Picture::from_pixels([picture.width(), picture.height()], pixels, None).unwrap()

@@ -7,9 +7,9 @@ use crate::geometry::{Bounds, ROUNDING, flush};
 /// An end that rounding may have made is left out of a box if it is more than this many feature sizes away.
 const FARTHEST_END: f64 = 100.0;
 
-/// An endless surface is shown out to this many times its feature size,
+/// An endless surface is shown out to this many times its feature size.
 const FEATURES_SHOWN: f64 = 3.0;
-/// unless that is under this share of 1 plus its distance. Rounding leaves such a waist in a cone, and a
+/// A feature under this share of 1 plus its distance is ignored. Rounding leaves such a waist in a cone, and a
 /// scene of that size would have its horizon close by.
 const LEAST_FEATURE: f64 = 1e-8;
 
@@ -19,7 +19,7 @@ pub struct AxisTerms {
     pub diagonal: DVec3,
     pub linear: DVec3,
     pub constant: f64,
-    /// As in `NormalForm`.
+    /// Along these axes, only rounding may make the surface end.
     pub open_axes: BVec3,
     /// Whether the waist, if there is one, is only rounding.
     pub is_conical: bool,
@@ -75,7 +75,7 @@ impl AxisTerms {
             let Some((mut low, mut high)) = self.span_below(axis, margin - (self.constant + u + v)) else {
                 return Bounds::EMPTY;
             };
-            // With no end on an open axis, the ends across it may come of rounding too.
+            // Where an open axis has no end, the ends of the other axes may be due to rounding too.
             if self.open_axes.test(axis) || (self.open_axes & !local.size().is_finite_mask()).any() {
                 let farthest = FARTHEST_END * self.feature_size() * self.stretch(axis);
                 low = if low < -farthest { f64::NEG_INFINITY } else { low.min(farthest) };

@@ -2,13 +2,16 @@
 //!
 //! The terms of a quadric that lies P from the origin are of the size P², and cancel near its
 //! surface. Twice the digits leave that surface as exact as one at the origin.
+//!
+//! The crate `twofloat` 0.8 does not serve. Its reciprocal has only 16 digits, and its `PartialOrd` for f64
+//! stops the compiler from inferring the type in `x < n.into()`.
 
 use std::ops::{Add, Mul, Neg, Sub};
 
 /// Bounds the relative error of one operation, and of reading one number.
 pub const DOUBLE_DOUBLE_ROUNDING: f64 = 16.0 * f64::EPSILON * f64::EPSILON;
 
-/// `value` is the nearest f64, and `rest` what the number has beyond it.
+/// `value` is the nearest f64, and `rest` is what the number has beyond it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct DoubleDouble {
     pub value: f64,
@@ -31,7 +34,7 @@ impl DoubleDouble {
         Self { value, rest: (a - (value - part)) + (b - part) }
     }
 
-    /// `digits` × 10^`exponent`, whose nearest f64 is `value`. Near the ends of f64's range it is just that.
+    /// `digits` × 10^`exponent`, whose nearest f64 is `value`. Near the ends of f64's range only `value` is kept.
     pub fn decimal(value: f64, digits: u128, exponent: i32) -> Self {
         let leading = digits as f64;
         let whole = Self::sum(leading, digits.wrapping_sub(leading as u128) as i128 as f64);

@@ -18,7 +18,7 @@ pub struct Equation {
 
 impl Equation {
     pub fn new(polynomial: &Polynomial) -> Self {
-        let coefficients = polynomial.0.map(|term| term.wide);
+        let coefficients = polynomial.0.map(|term| term.number);
         Self { coefficients, object_from_world: DMat3::IDENTITY, origin: DVec3::ZERO }
     }
 
@@ -30,7 +30,7 @@ impl Equation {
         }
     }
 
-    /// For points that are given as offsets from `origin`.
+    /// The equation for points that are given as offsets from `origin`.
     pub fn measured_from(&self, origin: DVec3) -> Self {
         Self { origin: self.origin - origin, ..*self }
     }
@@ -67,13 +67,10 @@ impl Equation {
         (turn.transpose() * square * turn, turn.transpose() * linear, value.value / scale)
     }
 
-    /// No point of the surface is nearer than this. Close to the surface it is the distance itself.
+    /// A lower bound on the distance to the surface. Close to the surface it is the distance itself.
     pub fn distance(&self, point: DVec3) -> f64 {
         let (square, linear, value) = self.about(point);
-        let bend = frobenius_norm(square);
-        // The root of bend·distance² + 2·slope·distance = |value|, which also holds at an apex.
-        let (slope, value) = (linear.length(), value.abs());
-        if value > 0.0 { value / (slope + (slope * slope + bend * value).sqrt()) } else { 0.0 }
+        distance_bound(value, linear.length(), frobenius_norm(square))
     }
 
     /// The t, if any, at which `origin` + t `direction` changes sides. Either may be infinite.
@@ -87,4 +84,10 @@ impl Equation {
     pub fn is_positive_at(&self, point: DVec3) -> bool {
         self.about(point).2 > 0.0
     }
+}
+
+/// The root d of `bend` d² + 2 `slope` d = |`value`|. No zero of f is nearer than that, even at an apex.
+pub(super) fn distance_bound(value: f64, slope: f64, bend: f64) -> f64 {
+    let value = value.abs();
+    if value > 0.0 { value / (slope + (slope * slope + bend * value).sqrt()) } else { 0.0 }
 }

@@ -57,7 +57,7 @@ impl Quadric {
         .in_units_of(1.0)
     }
 
-    /// The same surface with lengths about the anchor measured in `unit`s, and f scaled so that
+    /// Measures lengths about the anchor in `unit`s, and scales f so that
     /// its largest coefficient of x is 1.
     pub fn in_units_of(&self, unit: f64) -> Self {
         let (diagonal, linear) = (self.diagonal * unit, self.linear);
@@ -71,7 +71,7 @@ impl Quadric {
         }
     }
 
-    /// The same surface, expanded about the point at `shift` on the principal axes.
+    /// Expands f about the point at `shift` on the principal axes. The surface does not move.
     pub fn moved_by(&self, shift: DVec3) -> Self {
         let offset = self.local_from_world.inverse() * shift;
         Self {
@@ -83,7 +83,7 @@ impl Quadric {
         }
     }
 
-    /// Expanded about the point that suits f32 best: near the focus, or in its own box. A small piece of a
+    /// Expands f about the point that suits f32 best: near the focus, or in its own box. A small piece of a
     /// surface may lie far from its centre. No term of f grows by a move along an axis whose 0 is well outside the box.
     pub fn anchored(&self, focus: Option<Focus>) -> Self {
         let (bounds, mut shift) =
@@ -97,7 +97,7 @@ impl Quadric {
         if shift == DVec3::ZERO { *self } else { self.moved_by(shift) }
     }
 
-    /// To the focus, on each axis along which the surface dwarfs it.
+    /// The shift that takes the anchor to the focus, along each axis on which the surface is far larger than the focus.
     pub fn shift_toward(&self, focus: &Focus) -> DVec3 {
         let point = focus.anchor_within(self.bounds());
         let x = self.local_from_world * (point - self.anchor);
@@ -128,7 +128,7 @@ impl Quadric {
         local_from_world.transpose() * q * local_from_world
     }
 
-    /// Empty if nothing of the surface lies within the clip.
+    /// The bounds are empty if no part of the surface lies within the clip.
     pub(super) fn clipped_bounds(&self) -> Bounds {
         let world_from_local = self.local_from_world.inverse();
         let world_from_clip = self.clip_from_world.inverse();

@@ -28,7 +28,7 @@ use crate::geometry::{
 };
 use types::QuadricType;
 
-/// Caps the clearance, as a share of the point's magnitude, where the gradient vanishes.
+/// Where the gradient vanishes, the spawn offset is capped at this share of the point's magnitude.
 const MAX_SPAWN_OFFSET: f64 = 1e-3;
 
 records! { RECORDS:
@@ -53,7 +53,7 @@ pub struct Quadric {
     pub diagonal: DVec3,
     pub linear: DVec3,
     pub constant: f64,
-    /// As in `NormalForm`.
+    /// Along these axes, only rounding may make the surface end.
     pub open_axes: BVec3,
     /// Takes an offset from the anchor to the axes of `clip`.
     pub clip_from_world: DMat3,
@@ -93,7 +93,7 @@ impl Quadric {
     fn refine(&self, point: DVec3) -> DVec3 {
         let x = self.local_from_world * point;
         let gradient = self.gradient(point);
-        // A value within its own error says nothing, and near an apex would throw the point far.
+        // A value within its own error is noise, and near an apex a step by it would throw the point far away.
         let value = flush(self.value(x), 0.25 * self.value_error(x, DVec3::ZERO));
         point - 0.5 * value / gradient.length_squared().max(TINY) * gradient
     }
@@ -160,9 +160,11 @@ impl ShapeKind for Quadric {
     }
 
     fn pack(&self, writer: &mut RecordWriter, choices: &PackChoices) -> Packing {
-        let (bounds, moved) = match choices.is_textbook {
-            true => (self.bounds(), self.moved_by(-(self.local_from_world * self.anchor))),
-            false => (self.bounds(), self.anchored(choices.focus)),
+        let bounds = self.bounds();
+        let moved = if choices.is_textbook {
+            self.moved_by(-(self.local_from_world * self.anchor))
+        } else {
+            self.anchored(choices.focus)
         };
         let scaled = moved.in_units_of(writer.unit);
         let (local, clip) = (scaled.local_from_world.as_mat3(), scaled.clip_from_world.as_mat3());
@@ -196,10 +198,10 @@ impl ShapeKind for Quadric {
 
     fn contact(&self, ray: &WorldRay, t: f64) -> Contact {
         let point = ray.localize(self.anchor).point_at(t);
-        let (value, gradient) = (self.value(self.local_from_world * point).abs(), self.gradient(point));
-        let (slope, bend) = (gradient.length(), self.diagonal.abs().max_element());
-        // The root of bend·gap² + 2·slope·gap = value, which also holds at an apex.
-        let gap = if value > 0.0 { value / (slope + (slope * slope + bend * value).sqrt()) } else { 0.0 };
+        let gradient = self.gradient(point);
+        let slope = gradient.length();
+        let bend = self.diagonal.abs().max_element();
+        let gap = equation::distance_bound(self.value(self.local_from_world * point), slope, bend);
         Contact { gap, normal: gradient.normalize_or_zero(), curvature: bend / slope }
     }
 

@@ -1,6 +1,6 @@
 //! Expands a quadric on its principal axes, about a point that keeps its digits, and names its type.
 //!
-//! That changes the coordinates and not the surface: no term is dropped for being small. A tilted
+//! The expansion changes the coordinates and not the surface: no term is dropped for being small. A tilted
 //! cylinder printed with 13 digits really is a needle of an ellipsoid, or a hyperboloid, whose centre
 //! may lie anywhere along its axis. Two rules keep such a surface where it was written:
 //!
@@ -15,20 +15,20 @@ use super::polynomial::Polynomial;
 use super::types::{QuadricType, sign_counts};
 use crate::geometry::{ROUNDING, flush, unit_vector};
 
-/// A number that was worked out is off by several roundings, not one.
+/// A computed number may be off by this many roundings.
 const ROUNDINGS: f64 = 16.0;
 
 /// An axis with less than this share of the greatest curvature may have its centre far away.
 const WEAK_CURVATURE: f64 = 1e-6;
 
-/// A curvature may be only rounding if its terms cancel to this share, as they do with six digits,
+/// A curvature may be due to rounding if its terms cancel to this share, as they do with six digits.
 const CANCELLED: f64 = 1e-5;
-/// or if it is no more beside the greatest than a rotation in f64 leaves.
+/// A rotation in f64 leaves a spurious curvature of up to this share of the greatest.
 const NOISE: f64 = 1e-14;
 
-/// Along a weak axis the origin goes at most this many times as far as the surface is from it,
+/// Along a weak axis, the origin may move this many times its distance from the surface.
 const MAX_SHIFT_IN_GAPS: f64 = 1e3;
-/// plus this many times as far as it has come. Hits then lose few digits to the origin's distance.
+/// The origin may also move this many times as far as it has already come. Hits then lose few digits to its distance.
 const MAX_SHIFT_IN_DISTANCES: f64 = 4.0;
 
 /// A surface that begins farther away than this many times √j is a rounded one with no real points
@@ -38,13 +38,13 @@ const MAX_SHIFT_IN_RADII: f64 = 1e7;
 /// Curvature beyond this radius is like that of a plane with noise in its squares.
 const PLANE_LIKE_RADIUS: f64 = 1e8;
 
-/// The first moves along the strong axes, the second along the weak, and the others mend their rounding.
+/// The first pass moves the origin along the strong axes, the second along the weak, and the others mend their rounding.
 const PASSES: usize = 4;
 
 /// f(`origin` + `axes` x) = xᵀ diag(`diagonal`) x + 2 `linear`·x + `constant`, up to a factor.
 #[derive(Clone, Copy, Debug)]
 pub struct NormalForm {
-    /// What it is within the rounding of its digits. One that has a surface never gets the name of
+    /// The type, within the rounding of the digits. A quadric that has a surface never gets the name of
     /// one that has none, nor the other way round.
     pub kind: QuadricType,
     pub origin: DVec3,
@@ -52,17 +52,17 @@ pub struct NormalForm {
     pub diagonal: DVec3,
     pub linear: DVec3,
     pub constant: f64,
-    /// Along these the surface may only end because of rounding, so far ends are not worth framing.
+    /// Along these axes only rounding may make the surface end, so far ends are not worth framing.
     pub open_axes: BVec3,
-    /// Whether that factor is negative.
+    /// Whether the factor between f and this form is negative.
     pub is_negated: bool,
 }
 
-/// A quadric that has been read: what is traced, and what `verify` holds that to.
+/// A quadric that has been read: the form that is traced, and the equation that `verify` checks hits against.
 #[derive(Clone, Debug)]
 pub struct Reduced {
     pub form: NormalForm,
-    /// None for a double plane, which is drawn as a plane.
+    /// A double plane has no equation, since it is drawn as a single plane.
     pub equation: Option<Equation>,
 }
 
@@ -70,7 +70,7 @@ impl Reduced {
     /// `expand` gives the quadric as a polynomial in the offset from a point. An equation in
     /// factors, expanded anew about its centre, has far smaller errors than about a distant origin.
     ///
-    /// None if the polynomial is a constant, or its centre is out of f64's range.
+    /// Returns None if the polynomial is a constant, or its centre is out of f64's range.
     pub fn new(expand: impl Fn(DVec3) -> Polynomial) -> Option<Self> {
         let written = expand(DVec3::ZERO);
         let principal = PrincipalAxes::of(&written);
@@ -79,7 +79,7 @@ impl Reduced {
         let meant = within(Rounding::Printed).map_or(form.kind, |printed| printed.kind);
         let is_double_plane = |form: &NormalForm| form.kind == QuadricType::CoincidentPlanes;
         if meant == QuadricType::CoincidentPlanes {
-            // Rounding in f64 leaves only patches of a double plane, so that one alone is restored.
+            // Rounding in f64 leaves only patches of a double plane, so it is the one type whose intended form is restored.
             form = within(Rounding::Computed).filter(is_double_plane).unwrap_or(form);
         } else if meant.why_invisible().is_some() == form.kind.why_invisible().is_some()
             && !is_double_plane(&form)
@@ -98,7 +98,7 @@ impl Reduced {
 }
 
 impl NormalForm {
-    /// With every term set to 0 that `rounding` can account for.
+    /// The normal form, with every term set to 0 that `rounding` can account for.
     fn within(
         rounding: Rounding,
         written: &Polynomial,
@@ -154,7 +154,7 @@ impl NormalForm {
         (form.origin.is_finite() && form.linear.is_finite() && form.constant.is_finite()).then_some(form)
     }
 
-    /// From the linear term on the world's axes, which is known to within `error`.
+    /// Sets the linear term from its value on the world's axes, which is known to within `error`.
     fn set_linear(&mut self, in_world: DVec3, error: f64) {
         self.linear = self.axes.transpose() * in_world;
         let noise = error + ROUNDINGS * ROUNDING * self.linear.length();
@@ -269,7 +269,7 @@ fn plane_rotation(p: usize, q: usize, cos: f64, sin: f64) -> DMat3 {
     rotation
 }
 
-/// Of a symmetric matrix, by Jacobi's method.
+/// The eigenvectors of a symmetric matrix, by Jacobi's method.
 fn eigenvectors(mut matrix: DMat3) -> DMat3 {
     // Convergence is quadratic: a 3x3 matrix needs five sweeps or so.
     const SWEEPS: usize = 10;

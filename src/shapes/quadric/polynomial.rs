@@ -12,7 +12,7 @@ use super::coefficient::Coefficient;
 pub const MONOMIALS: [(usize, usize); 10] =
     [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3), (3, 3)];
 
-/// The place of xᵢxⱼ in `MONOMIALS`.
+/// The index of xᵢxⱼ in `MONOMIALS`.
 pub const PLACES: [[usize; 4]; 4] = [[0, 3, 5, 6], [3, 1, 4, 7], [5, 4, 2, 8], [6, 7, 8, 9]];
 
 /// The coefficient of each of `MONOMIALS`.
@@ -56,7 +56,7 @@ impl Polynomial {
         (0..4).fold(Coefficient::default(), |sum, j| sum + self.entry(i, j) * Coefficient::exact(x[j]))
     }
 
-    /// The same function, as a polynomial in the offset from `origin`.
+    /// Expands f as a polynomial in the offset from `origin`.
     pub fn about(mut self, origin: DVec3) -> Self {
         let x = origin.extend(1.0).to_array();
         let qx = [0, 1, 2, 3].map(|i| self.row_times(i, x));
@@ -116,7 +116,7 @@ impl Polynomial {
         product
     }
 
-    /// All but those that are exactly 0.
+    /// The terms that are not exactly 0.
     fn uncertain_terms(&self) -> impl Iterator<Item = ((usize, usize), Coefficient)> {
         MONOMIALS.into_iter().zip(self.0).filter(|(_, term)| !term.is_exactly_zero())
     }

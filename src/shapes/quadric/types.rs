@@ -85,7 +85,7 @@ impl QuadricType {
         matches!(self, Self::Cone | Self::IntersectingPlanes)
     }
 
-    /// Of xᵀ diag(`diagonal`) x + 2 `linear`·x + `constant`, with no fewer positive squares than negative.
+    /// Classifies xᵀ diag(`diagonal`) x + 2 `linear`·x + `constant`, which has no fewer positive squares than negative.
     pub fn of(diagonal: DVec3, linear: DVec3, constant: f64) -> Self {
         let is_flat = diagonal.cmpeq(DVec3::ZERO);
         let is_parabolic = (is_flat & linear.cmpne(DVec3::ZERO)).any();
@@ -143,7 +143,7 @@ impl fmt::Display for QuadricType {
     }
 }
 
-/// How many are positive, and how many negative.
+/// Counts the positive values and the negative values.
 pub fn sign_counts(values: DVec3) -> (u32, u32) {
     let count = |mask: BVec3| mask.bitmask().count_ones();
     (count(values.cmpgt(DVec3::ZERO)), count(values.cmplt(DVec3::ZERO)))

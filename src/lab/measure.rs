@@ -8,7 +8,7 @@ use std::borrow::Cow;
 
 use glam::{Mat3, Vec3, Vec4};
 
-use super::pixels::{Picture, PixelSource};
+use crate::picture::{Picture, PixelSource};
 use crate::render::Show;
 use crate::util::srgb::linear_from_srgb;
 
@@ -20,10 +20,10 @@ const SCORE_PER_LOG_LIGHT: f32 = 116.0 / 3.0;
 
 const MIDDLE_GREY: f32 = 0.18;
 
-/// Eight bits of sRGB keep next to nothing of light below this.
+/// Eight bits of sRGB keep almost nothing of light below this level.
 const NEARLY_BLACK: f32 = 1e-3;
 
-/// Grey floats that stay below this are no picture for a screen.
+/// Grey floats that all stay below this level are taken as data, since they are too dark for a screen.
 const DARK_GREY: f32 = 0.05;
 
 /// The least and the greatest score for a unit of the logarithm of data. The default threshold is then from
@@ -52,15 +52,16 @@ pub enum Measure {
     Data { slope: f64, floor: f64 },
 }
 
-/// Of the magnitudes of a picture's channels, apart from misses: 0, infinity and NaN.
+/// Statistics of the magnitudes of a picture's channels. They leave out 0, infinity and NaN, which stand for misses.
+#[derive(Default)]
 pub struct Statistics {
     count: usize,
     least: f32,
     most: f32,
-    /// How many are the greatest.
+    /// The number of values that equal `most`.
     most_count: usize,
     log_sum: f64,
-    /// How many of them a PNG file would lose.
+    /// The number of values that a PNG file would show as black or white.
     lost_count: usize,
     is_grey: bool,
     is_whole: bool,
@@ -72,16 +73,7 @@ impl Statistics {
             pixel.iter().all(|&one| one == pixel[0]) || pixel.iter().all(|one| one.is_nan())
         };
         let is_grey = picture.pixels.iter().all(is_grey);
-        let mut all = Self {
-            count: 0,
-            least: f32::MAX,
-            most: 0.0,
-            most_count: 0,
-            log_sum: 0.0,
-            lost_count: 0,
-            is_grey,
-            is_whole: true,
-        };
+        let mut all = Self { least: f32::MAX, is_grey, is_whole: true, ..Self::default() };
         for &value in picture.pixels.as_flattened().iter().filter(|value| value.is_finite() && **value != 0.0)
         {
             let magnitude = value.abs();
@@ -117,20 +109,14 @@ impl Statistics {
         (f64::from(self.most) / f64::from(self.least)).ln().max(0.0)
     }
 
-    /// `picture` for a person to look at. Data that a screen would clip is shown as depths are.
+    /// Returns `picture` in a form that a person can look at. Data that a screen would clip is shown as depths are.
     pub fn legible<'a>(&self, picture: &'a Picture) -> Cow<'a, Picture> {
-        if !picture.source.is_bare_floats()
-            || !self.is_grey
-            || self.lost_share() < 0.5
-            || self.least >= self.most
-        {
+        let is_clipped_data = picture.source.is_bare_floats() && self.is_grey && self.lost_share() >= 0.5;
+        if !is_clipped_data || self.least >= self.most {
             return Cow::Borrowed(picture);
         }
-        Cow::Owned(Picture {
-            show: Show::Depth,
-            depth_range: (self.least.into(), self.most.into()),
-            ..picture.clone()
-        })
+        let depth_range = (self.least.into(), self.most.into());
+        Cow::Owned(Picture { show: Show::Depth, depth_range, ..picture.clone() })
     }
 }
 
@@ -145,14 +131,14 @@ pub fn is_screen_light(picture: &Picture) -> bool {
 }
 
 impl Measure {
-    /// The pictures differ by the greatest of these. Their order does not matter.
+    /// The measures that suit two pictures. Their score is the greatest that any of these gives.
     pub fn all_for(pictures: [&Picture; 2], statistics: &[Statistics; 2]) -> Vec<Self> {
         let [first, second] = statistics;
         let is_grey = first.is_grey && second.is_grey;
         let is_srgb = |picture: &&Picture| matches!(picture.source, PixelSource::Srgb8 | PixelSource::Srgb16);
         // Depths are often kept as grey PNG files of 16 bits.
         let are_depths = is_grey && pictures.iter().all(|picture| picture.source == PixelSource::Srgb16);
-        // A picture that is all black and white says nothing of such floats.
+        // An sRGB picture cannot be compared with floats that it would show as all black or white.
         let is_lost =
             |index: usize| pictures[index].source.is_bare_floats() && statistics[index].lost_share() > 0.9;
         if pictures.iter().any(is_srgb) && !(are_depths || is_lost(0) || is_lost(1)) {
@@ -176,21 +162,17 @@ impl Measure {
             [first, second].map(Statistics::typical_logs);
         let mean = ((first_sum + second_sum) / (first_count + second_count).max(1) as f64).exp();
         if are_depths || (mean <= 1.0 && most >= DARK_GREY && !has_depths) {
-            // This may as well be grey light, or be rounded, so a score is a percentage.
+            // These values may be grey light, or be rounded to 16 bits, so a score is a percentage of the value.
             return vec![Self::Data { slope: FULL_SCORE.into(), floor: 0.5 * mean }];
         }
-        // Depths that are seen from afar differ by little, so their whole span counts fully at least.
-        let ([least_slope, most_slope], span) =
-            (SCORES_PER_LOG_DATA, first.log_span().max(second.log_span()));
-        let slope = if span > 0.0 {
-            (f64::from(FULL_SCORE) / span).clamp(least_slope, most_slope)
-        } else {
-            least_slope
-        };
+        // Depths that are seen from afar differ by little, so the slope makes their whole span worth a full score.
+        let [least, greatest] = SCORES_PER_LOG_DATA;
+        let span = first.log_span().max(second.log_span());
+        let slope = if span > 0.0 { (f64::from(FULL_SCORE) / span).clamp(least, greatest) } else { least };
         vec![Self::Data { slope, floor: DATA_FLOOR * mean }]
     }
 
-    /// Its last coordinate is the alpha. NaN counts as 0, and infinity as the greatest number.
+    /// The point for one pixel. Its last coordinate is the alpha. NaN counts as 0, and infinity as the greatest number.
     pub fn point(self, picture: &Picture, index: usize) -> Vec4 {
         let alpha = picture.alpha().map_or(1.0, |alpha| unit(alpha[index]));
         let pixel = Vec3::from(picture.pixels[index]);
