@@ -121,7 +121,13 @@ impl App {
         let input = display.input.take_egui_input(window);
         let motion = |state: &State| state.open.as_ref().map(|open| (open.orbit, open.edits.dragged()));
         let before = motion(&self.state);
-        let output = context.run_ui(input, |ui| self.interface.show(ui, &mut self.state, display));
+        let output = context.run_ui(input, |ui| {
+            self.interface.show(ui, &mut self.state, display.tracing.as_ref(), display.backdrop.latest())
+        });
+        // This key lets the tests lose a real device.
+        if cfg!(debug_assertions) && context.input(|input| input.key_pressed(egui::Key::F12)) {
+            display.gpu.device.destroy();
+        }
         display.input.handle_platform_output(window, output.platform_output);
         if self.state.wants_to_quit {
             event_loop.exit();

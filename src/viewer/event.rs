@@ -1,9 +1,8 @@
 //! The messages from the viewer's other threads to the main one.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
-
-use winit::event_loop::EventLoopProxy;
 
 use super::world::Loaded;
 use crate::gpu::{Gpu, Shaders};
@@ -33,12 +32,15 @@ pub enum FileChoice {
 }
 
 #[derive(Clone)]
-pub struct Messenger(pub EventLoopProxy<Event>);
+pub struct Messenger(Arc<dyn Fn(Event) + Send + Sync>);
 
 impl Messenger {
-    /// Once the window has closed there is nobody to tell.
+    pub fn new(deliver: impl Fn(Event) + Send + Sync + 'static) -> Self {
+        Self(Arc::new(deliver))
+    }
+
     pub fn send(&self, event: Event) {
-        let _ = self.0.send_event(event);
+        self.0(event);
     }
 }
 

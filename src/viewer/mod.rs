@@ -61,7 +61,9 @@ impl Desktop {
 
     /// Runs the viewer until its window closes.
     pub fn view(self, options: Options) -> Result<()> {
-        let mut app = app::App::new(options, Messenger(self.0.create_proxy()));
+        let proxy = self.0.create_proxy();
+        // Once the window has closed there is nobody to tell.
+        let mut app = app::App::new(options, Messenger::new(move |event| _ = proxy.send_event(event)));
         self.0.run_app(&mut app).map_err(|error| Error::Device(format!("the display failed: {error}")))?;
         app.outcome
     }

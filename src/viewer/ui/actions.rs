@@ -9,22 +9,17 @@ use super::dialog::Dialog;
 use crate::formats::toml::document::NO_FORM_FOR_MODELS;
 use crate::formats::{Origin, gallery};
 use crate::scene::{ColorBy, Faults};
-use crate::viewer::display::Display;
 use crate::viewer::history::Edits;
 use crate::viewer::leaving::Leaving;
 use crate::viewer::state::{Open, State};
 
 impl Interface {
-    pub(super) fn read_keys(&mut self, ui: &egui::Ui, state: &mut State, display: &Display) {
+    pub(super) fn read_keys(&mut self, ui: &egui::Ui, state: &mut State) {
         let bindings = || MENUS.iter().flat_map(|menu| menu.1);
         for event in ui.input(|input| input.events.clone()) {
             let egui::Event::Key { key, modifiers, pressed: true, repeat: false, .. } = event else {
                 continue;
             };
-            // Lets the tests lose a real device.
-            if cfg!(debug_assertions) && key == Key::F12 {
-                display.gpu.device.destroy();
-            }
             let key = match key {
                 Key::F1 | Key::Questionmark => Key::H,
                 Key::Home => Key::F,

@@ -13,8 +13,8 @@ use crate::viewer::state::State;
 const FIGURE_HEIGHT: f32 = 170.0;
 
 /// An edge that counts in the test, and one that does not.
-const COUNTED: Color32 = Color32::from_rgb(255, 110, 90);
-const UNCOUNTED: Color32 = Color32::from_rgb(110, 190, 255);
+pub const COUNTED: Color32 = Color32::from_rgb(255, 110, 90);
+pub const UNCOUNTED: Color32 = Color32::from_rgb(110, 190, 255);
 
 /// More numbers than this would hide the outline.
 const MOST_NUMBERED_EDGES: usize = 24;

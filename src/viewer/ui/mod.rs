@@ -15,17 +15,19 @@ mod overlay;
 mod panel;
 mod picture_area;
 mod slice;
+#[cfg(test)]
+mod tests;
 mod viewport;
 mod widgets;
 
 use glam::DVec3;
 
 use super::chooser;
-use super::display::Display;
-use super::event::FileChoice;
+use super::event::{FileChoice, TracedPicture};
 use super::leaving::Leaving;
 use super::state::State;
 use crate::formats::Origin;
+use crate::gpu::Gpu;
 use dialog::Dialog;
 
 const PANEL_WIDTH: f32 = 328.0;
@@ -55,7 +57,14 @@ pub struct Interface {
 }
 
 impl Interface {
-    pub fn show(&mut self, ui: &mut egui::Ui, state: &mut State, display: &Display) {
+    /// `tracing` is the kernel's device, if there is one, and `latest` is the picture in the window.
+    pub fn show(
+        &mut self,
+        ui: &mut egui::Ui,
+        state: &mut State,
+        tracing: Option<&Gpu>,
+        latest: Option<&TracedPicture>,
+    ) {
         // One drag, or one stay in a field, is one step to undo.
         let (is_pressed, is_held) = ui.input(|input| {
             (input.pointer.any_pressed(), input.pointer.any_down() || input.pointer.any_released())
@@ -64,7 +73,7 @@ impl Interface {
             state.open.iter_mut().for_each(|open| open.edits.end_step());
         }
         if matches!(self.dialog, None | Some(Dialog::Help)) && !self.was_keyboard_taken {
-            self.read_keys(ui, state, display);
+            self.read_keys(ui, state);
         }
         state.follow_again();
         egui::Panel::top("menus").show(ui, |ui| self.menu_bar(ui, state));
@@ -74,7 +83,7 @@ impl Interface {
                 if state.is_replacing() {
                     ui.disable();
                 }
-                egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| panel::show(ui, state, display))
+                egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| panel::show(ui, state, latest))
             });
         }
         let picture = egui::CentralPanel::no_frame().show(ui, |ui| self.viewport(ui, state)).inner;
@@ -82,7 +91,7 @@ impl Interface {
             self.dialog = Some(Dialog::save_scene(state, None));
         }
         if let Some(dialog) = self.dialog.take() {
-            self.dialog = dialog.show(ui, state, display.tracing.as_ref());
+            self.dialog = dialog.show(ui, state, tracing);
             if self.dialog.is_none() {
                 // Its field would keep the keyboard for two more frames, and swallow the next key.
                 ui.memory_mut(egui::Memory::stop_text_input);

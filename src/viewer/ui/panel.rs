@@ -8,13 +8,12 @@ use crate::render::{Detail, Show, depth_range};
 use crate::scene::{Integrator, Settings, Tone};
 use crate::shapes::InsideTest;
 use crate::viewer::command::kernel_flags;
-use crate::viewer::display::Display;
 use crate::viewer::event::TracedPicture;
 use crate::viewer::state::State;
 
-pub fn show(ui: &mut Ui, state: &mut State, display: &Display) {
+pub fn show(ui: &mut Ui, state: &mut State, latest: Option<&TracedPicture>) {
     ui.add_space(2.0);
-    let Some(open) = &state.open else { return picture(ui, state, display) };
+    let Some(open) = &state.open else { return picture(ui, state, latest) };
     let is_model = open.loaded.world.scene.model.is_some();
     // A graph's equations and the working need the room.
     let is_crowded =
@@ -22,7 +21,7 @@ pub fn show(ui: &mut Ui, state: &mut State, display: &Display) {
     egui::CollapsingHeader::new("Picture")
         .id_salt(is_crowded)
         .default_open(!is_crowded)
-        .show_unindented(ui, |ui| picture(ui, state, display));
+        .show_unindented(ui, |ui| picture(ui, state, latest));
     ui.separator();
     // A model is explored through its list, and any other scene through its objects.
     if is_model {
@@ -45,15 +44,14 @@ pub fn show(ui: &mut Ui, state: &mut State, display: &Display) {
     }
 }
 
-fn picture(ui: &mut Ui, state: &mut State, display: &Display) {
-    let adapter =
-        display.backdrop.latest().map_or("", |picture| picture.source.describe(&display.gpu.info.name));
+fn picture(ui: &mut Ui, state: &mut State, latest: Option<&TracedPicture>) {
+    let adapter = latest.map_or("", |picture| picture.source.describe(&picture.gpu.info.name));
     text_row(ui, "adapter", adapter);
     let experiment = kernel_flags(&state.options);
     if !experiment.is_empty() {
         text_row(ui, "kernel", experiment.trim());
     }
-    speed_rows(ui, display.backdrop.latest());
+    speed_rows(ui, latest);
     ui.separator();
     settings(ui, state);
 }
@@ -88,7 +86,7 @@ fn settings(ui: &mut Ui, state: &mut State) {
     }
     row(ui, "inside test", |ui| choices::<InsideTest>(ui, &mut state.inside_test));
     let Some(open) = &mut state.open else { return };
-    let least_depth = u32::from(open.loaded.world.scene.settings.depth.is_some());
+    let stated_depth = open.loaded.world.scene.settings.depth;
     let lighting = &mut open.lighting;
     row(ui, "light", |ui| choices::<Integrator>(ui, &mut lighting.integrator));
     row(ui, "exposure", |ui| {
@@ -100,9 +98,9 @@ fn settings(ui: &mut Ui, state: &mut State) {
     });
     row(ui, "ray depth", |ui| {
         // 0 stands for no stated depth, which a scene that states one does not offer.
-        let mut depth = lighting.depth().unwrap_or(0);
+        let mut depth = lighting.depth().or(stated_depth).unwrap_or(0);
         let field = egui::DragValue::new(&mut depth)
-            .range(least_depth..=Settings::MAX_DEPTH)
+            .range(u32::from(stated_depth.is_some())..=Settings::MAX_DEPTH)
             .custom_formatter(|depth, _| if depth < 1.0 { "auto".into() } else { depth.to_string() });
         ui.add(field.speed(0.05)).on_hover_text("1 is eye rays and their shadows. Each step adds a reflection or refraction. At 0, which is auto, rays go on through any glass. Drag, or click to type.");
         *lighting.depth_mut() = Some(depth).filter(|&depth| depth > 0);

@@ -6,7 +6,6 @@ mod files;
 mod kernels;
 mod models;
 mod paths;
-mod saving;
 mod window;
 mod working;
 
@@ -37,8 +36,6 @@ equation = 'x^2 + y^2 + z^2 = 0.25'
 translate = [1.5, 0, 1]
 material = { color = [0, 1, 0] }
 ";
-
-const WITH_PANEL: &str = "--size 728x525 --samples 2 --no-occlusion";
 
 /// Too narrow for the panel.
 const SMALL: &str = "--size 400x325 --samples 2 --no-occlusion";
@@ -245,11 +242,6 @@ fn the_copied_command_is_plain_text_and_hides_a_material_of_any_name() {
         let drawn = viewer.folder.image("scene.png").into_rgb8();
         assert!(has_disk(&drawn, RED, [-1.5, 0.0], 1.0) && drawn.pixels().all(|pixel| pixel.0 != GREEN));
     }
-}
-
-/// Whether a dialog's text field lies over the picture.
-fn has_field(picture: &RgbImage) -> bool {
-    picture.pixels().filter(|pixel| pixel.0 == [10; 3]).count() > 1000
 }
 
 /// Waits for a dialog, which dims the picture.

@@ -1,7 +1,7 @@
 //! The viewer on an OpenMC model.
 
 use super::window::Viewer;
-use super::{SMALL, has_field, pixel};
+use super::{SMALL, pixel};
 
 /// A row of two pins of radius 1, at x = ±1.5. Their water reaches 0.2 into them.
 const PINS: &str = "<model><materials><material id='1' name='fuel'/><material id='2' name='water'/></materials><geometry>
@@ -44,13 +44,7 @@ fn a_pick_shows_the_path_and_the_list_hides_by_name() {
     viewer.picture_when("nothing", |picture| picture.pixels().all(|pixel| pixel[2] < 90));
     // One Escape closes the help, and one clears the search.
     viewer.send("key h sleep 0.5 key Escape sleep 0.5 key Escape sleep 0.5");
-    std::fs::create_dir(viewer.folder.path("other")).unwrap();
-    viewer.folder.write("other/geometry.xml", PINS);
-    viewer.send("key ctrl+l");
-    viewer.picture_when("the name's field", has_field);
-    viewer.type_text("other");
-    viewer.send("key Return");
-    viewer.wait_for_line("Opened geometry.xml");
+    assert!(viewer.copied_command().contains(" --hide "));
     assert_eq!(viewer.quit().0, Some(0));
 }
 

@@ -130,23 +130,16 @@ impl Viewer {
     }
 
     pub fn open_file(name: &str, scene: &str, flags: &str) -> Self {
-        Self::start(name, Some(scene), flags, |_| ())
-    }
-
-    /// `equation` has no spaces in it.
-    pub fn open_typed(equation: &str, flags: &str) -> Self {
-        Self::start(equation, None, flags, |_| ())
+        Self::start(name, scene, flags, |_| ())
     }
 
     pub fn open_with(scene: &str, flags: &str, adjust: impl FnOnce(&mut Command)) -> Self {
-        Self::start("scene.toml", Some(scene), flags, adjust)
+        Self::start("scene.toml", scene, flags, adjust)
     }
 
-    fn start(name: &str, scene: Option<&str>, flags: &str, adjust: impl FnOnce(&mut Command)) -> Self {
+    fn start(name: &str, scene: &str, flags: &str, adjust: impl FnOnce(&mut Command)) -> Self {
         let (screen, folder) = (Screen::new(), Folder::new());
-        if let Some(scene) = scene {
-            folder.write(name, scene);
-        }
+        folder.write(name, scene);
         // Left to itself, the viewer would trace on the CPU here.
         let backend = if flags.contains("--backend") { "" } else { "--backend gpu" };
         let mut command = screen.attach(folder.command(&format!("view {name} --verbose {backend} {flags}")));
@@ -217,11 +210,7 @@ impl Viewer {
     /// The picture on the screen, once `check` holds for it.
     #[track_caller]
     pub fn picture_when(&self, what: &str, check: impl Fn(&RgbImage) -> bool) -> RgbImage {
-        self.area_when(self.place, what, check)
-    }
-
-    #[track_caller]
-    pub fn area_when(&self, area: [u32; 4], what: &str, check: impl Fn(&RgbImage) -> bool) -> RgbImage {
+        let area = self.place;
         /// Keeps the last picture of a test that fails, to be looked at.
         struct Evidence<'a>(&'a Viewer, [u32; 4], &'a str);
         impl Drop for Evidence<'_> {
@@ -235,20 +224,6 @@ impl Viewer {
         }
         let _evidence = Evidence(self, area, what);
         until(what, || Some(self.screen.pixels(area)).filter(&check))
-    }
-
-    /// Where the panel has `color`, once it does: the left, top, right and bottom of the first run of rows with it.
-    #[track_caller]
-    pub fn panel_patch(&self, what: &str, color: [u8; 3], below: u32) -> [u32; 4] {
-        let area = [self.place[2] + 4, below, 320, self.place[1] + self.place[3] - below];
-        let panel = self.area_when(area, what, |panel| panel.pixels().any(|pixel| pixel.0 == color));
-        let columns = |y: u32| (0..panel.width()).filter(|&x| panel[(x, y)].0 == color).collect::<Vec<_>>();
-        let rows = (0..panel.height())
-            .skip_while(|&y| columns(y).is_empty())
-            .take_while(|&y| !columns(y).is_empty());
-        let (xs, ys): (Vec<_>, Vec<_>) =
-            rows.flat_map(|y| columns(y).into_iter().map(move |x| (area[0] + x, below + y))).unzip();
-        [xs.iter().min(), ys.first(), xs.iter().max(), ys.last()].map(|end| *end.unwrap())
     }
 
     pub fn copied_command(&self) -> String {

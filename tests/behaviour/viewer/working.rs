@@ -1,4 +1,4 @@
-//! The working for a click: its numbers, the projected outline, and the tree of rays over the picture.
+//! The working for a click: its numbers, and the tree of rays over the picture.
 
 use super::*;
 
@@ -20,13 +20,11 @@ radius = 1
 material = { color = [1, 0, 0] }
 ";
 
-/// The colours of an edge that the half-line crosses, of one that it does not, and of a mirrored ray.
-const COUNTED: [u8; 3] = [255, 110, 90];
-const UNCOUNTED: [u8; 3] = [110, 190, 255];
+/// The colour of a mirrored ray in the picture.
 const MIRRORED: [u8; 3] = [255, 110, 220];
 
 #[test]
-fn a_click_shows_the_working_the_outline_and_the_rays() {
+fn a_click_shows_the_working_and_the_rays() {
     let viewer = Viewer::open(MIRROR, "--size 728x725 --samples 2 --no-occlusion");
     viewer.send(&format!("{} click 1", viewer.move_to(pixel(&viewer, 0.5, 0.5))));
     // The polygon lies in y = 0, so y is dropped, and u is z. The half-line goes up through the notch's right edge.
@@ -41,18 +39,6 @@ fn a_click_shows_the_working_the_outline_and_the_rays() {
     ] {
         viewer.wait_for_line(line);
     }
-
-    // With u to the right and v upward, that edge runs from the middle of the figure's right side to its top right corner.
-    let outline = viewer.panel_patch("the outline", UNCOUNTED, 0);
-    let crossed = viewer.panel_patch("the crossed edge", COUNTED, 0);
-    let share = |at: u32, axis: usize| {
-        (f64::from(at) - f64::from(outline[axis])) / f64::from(outline[axis + 2] - outline[axis])
-    };
-    let ends = [share(crossed[0], 0), share(crossed[1], 1), share(crossed[2], 0), share(crossed[3], 1)];
-    assert!(
-        ends.iter().zip([0.75, 0.0, 1.0, 0.5]).all(|(found, expected)| (found - expected).abs() < 0.12),
-        "{ends:?}"
-    );
 
     // From +x, y runs to the right. The mirrored ray is then a level line at z = 0.5, left of the mirror.
     viewer.send("key x");
