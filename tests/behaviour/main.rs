@@ -20,6 +20,7 @@ mod graphs;
 mod hard_polygons;
 mod hard_quadrics;
 mod instances;
+mod interface;
 mod invariance;
 mod layout;
 mod leaks;

@@ -63,3 +63,19 @@ fn a_scene_that_the_viewer_saved_from_obj_places_the_whole_mesh() {
     }
     assert_eq!(scene.warnings(), [""; 0]);
 }
+
+/// Each line of the file has the name of a picture, and the command that drew it.
+#[test]
+fn a_command_that_the_viewer_copied_draws_the_same_picture() {
+    let commands = std::fs::read_to_string(stored("38579d5/copied-commands.txt")).unwrap();
+    assert_eq!(commands.lines().count(), 2);
+    for (name, arguments) in commands.lines().map(|line| line.split_once(' ').unwrap()) {
+        let folder = Folder::new();
+        let mut command = folder.command(&format!("{arguments} -o"));
+        command.arg(folder.path(name)).current_dir(stored("38579d5"));
+        Outcome::of(command, b"").text();
+        let mut command = folder.command(&format!("compare {name}"));
+        command.arg(stored("38579d5").join(name));
+        Outcome::of(command, b"").text();
+    }
+}
