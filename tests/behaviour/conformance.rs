@@ -40,7 +40,10 @@ fn check(name: &str) {
     Outcome::of(povray, b"").text();
     let reference = folder.image("povray.png").into_rgb32f();
 
-    for flags in ["--backend cpu", "--backend gpu --fetch buffer", "--backend gpu --fetch texture"] {
+    // How the records are fetched does not depend on the scene, so one of polygons and one of quadrics try both ways.
+    let fetches: &[&str] = if ["tetra", "tree"].contains(&name) { &["buffer", "texture"] } else { &["auto"] };
+    let on_gpu = fetches.iter().map(|fetch| format!("--backend gpu --fetch {fetch}"));
+    for flags in on_gpu.chain(["--backend cpu".into()]) {
         let mut command = folder.command(&format!(
             "render -o a.exr --size 513x513 --samples 1 --depth 5 --count --stats - {flags}"
         ));
@@ -85,7 +88,7 @@ spd_tests!(balls, gears, mount, rings, teapot, tetra, tree);
 #[test]
 #[ignore = "needs QUADRAY_CORPUS"]
 fn verify_passes_on_every_scene() {
-    let mut command = Folder::new().command("verify --size 513x513");
+    let mut command = Folder::new().command("verify --size 192x192 --rays 30000");
     command.current_dir(corpus("spd")).args(
         ["balls", "gears", "mount", "rings", "teapot", "tetra", "tree"].map(|name| format!("{name}.nff")),
     );

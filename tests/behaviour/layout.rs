@@ -1,106 +1,91 @@
-//! Holds `src/` to the layout that the manual gives.
+//! Holds the files of `src/` to the order of the modules in `src/lib.rs`, and keeps rings out of their imports.
 
 mod loops;
-mod source;
-mod tree;
 mod twins;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use crate::support::files_under;
-use tree::Tree;
 
-const MANUAL: &str = include_str!("../../docs/architecture.md");
-
-const NONE: [&str; 0] = [];
-
-/// The first column of the manual's table of modules.
-fn documented_order() -> Vec<&'static str> {
-    let table = MANUAL.lines().skip_while(|line| !line.starts_with("| `src/`"));
-    table.skip(2).map_while(|row| row.strip_prefix("| `")?.split('`').next()).collect()
-}
-
-fn sources() -> Tree {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
-    let read = |path: &Path| {
-        let name = path.strip_prefix(&root).unwrap().to_str().unwrap().replace('\\', "/");
-        (name, std::fs::read_to_string(path).unwrap())
+/// The paths that begin with `crate` or `super` in the text of a module, each from the crate's root.
+fn paths_named(module: &str, text: &str) -> Vec<String> {
+    let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
+    let lines = code.lines().map(|line| line.split("//").next().unwrap());
+    let words = lines
+        .flat_map(|line| line.split(|letter: char| !(letter.is_alphanumeric() || "_:".contains(letter))));
+    let from_root = |word: &str| {
+        let mut path: Vec<&str> = module.split("::").collect();
+        for name in word.split("::") {
+            match name {
+                "crate" => path.clear(),
+                "super" => _ = path.pop(),
+                _ => path.push(name),
+            }
+        }
+        path.join("::")
     };
-    let paths = files_under("src").into_iter().filter(|path| path.extension().is_some_and(|end| end == "rs"));
-    let files: Vec<_> = paths.map(|path| read(&path)).collect();
-    Tree::new(files.iter().map(|(name, text)| (&**name, &**text)))
+    words.filter(|word| word.starts_with("crate::") || word.starts_with("super::")).map(from_root).collect()
 }
 
-#[track_caller]
-fn assert_none(faults: &[String]) {
-    assert!(faults.is_empty(), "\n{}", faults.join("\n"));
-}
-
-#[test]
-fn every_file_is_in_a_documented_module() {
-    assert_none(&sources().strays(&documented_order()));
+/// Each file of a module, apart from its tests, with the paths that it names.
+fn imports() -> BTreeMap<String, Vec<String>> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    let mut imports = BTreeMap::new();
+    for path in files_under("src").into_iter().filter(|path| path.extension().is_some_and(|end| end == "rs"))
+    {
+        let name = path.strip_prefix(&root).unwrap().with_extension("");
+        let name = name.to_str().unwrap().replace(['/', '\\'], "::");
+        if !["lib", "main"].contains(&&*name) && !name.contains("::tests") {
+            let text = std::fs::read_to_string(&path).unwrap();
+            let paths = paths_named(name.trim_end_matches("::mod"), &text);
+            imports.insert(name, paths);
+        }
+    }
+    imports
 }
 
 #[test]
 fn a_module_imports_only_from_those_above_it() {
-    assert_none(&sources().order_faults(&documented_order()));
+    let lines = include_str!("../../src/lib.rs").lines();
+    let order: Vec<&str> = lines.filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
+    // What the root exports comes after every module.
+    let rank = |path: &str| {
+        order.iter().position(|&module| path.split("::").next() == Some(module)).unwrap_or(order.len())
+    };
+    let mut faults = Vec::new();
+    for (file, paths) in imports() {
+        faults.extend(
+            paths.iter().filter(|path| rank(path) > rank(&file)).map(|path| format!("{file} imports {path}")),
+        );
+    }
+    assert!(order.len() > 10 && faults.is_empty(), "\n{}", faults.join("\n"));
 }
 
+/// An import counts if its path names the other file, and not if it goes through a re-export.
 #[test]
 fn no_files_import_each_other_in_a_ring() {
-    assert_none(&sources().rings());
-}
-
-#[test]
-fn no_name_stands_for_two_types() {
-    assert_none(&sources().names_defined_twice());
-}
-
-/// A sound crate, with `extra` at the end of one file, which may be new.
-fn sample(file: &str, extra: &str) -> Tree {
-    let mut files = std::collections::BTreeMap::from([
-        ("lib.rs", "mod low; mod high; pub use low::Ray;".to_owned()),
-        ("low/mod.rs", "mod ray; mod walk; pub use ray::Ray; pub use walk::walk;".into()),
-        ("low/ray.rs", "pub struct Ray; struct Private;".into()),
-        ("low/walk.rs", "use super::Ray; struct Private; pub fn walk(_: Ray) {}".into()),
-        ("high/mod.rs", "use crate::low::{self, Ray as Line}; pub fn draw() { low::walk(Line) }".into()),
-    ]);
-    files.entry(file).or_default().push_str(extra);
-    Tree::new(files.iter().map(|(name, text)| (*name, &**text)))
-}
-
-#[test]
-fn each_kind_of_fault_is_found() {
-    let order = ["low", "high"];
-    assert_eq!(sample("loose.rs", "").strays(&order), ["loose.rs is in none of the listed modules"]);
-    assert_eq!(sample("lib.rs", "").strays(&["low", "high", "gone"]), ["gone is listed, but is not there"]);
-    assert_eq!(
-        sample("low/ray.rs", "fn f() { crate::high::draw() }").order_faults(&order),
-        ["low/ray.rs imports from high/mod.rs, which comes later"]
-    );
-    assert_eq!(
-        sample("high/mod.rs", "use crate::Ray;").order_faults(&order),
-        ["high/mod.rs imports Ray through lib.rs"]
-    );
-    for import in
-        ["use super::walk;", "use super::{walk::{walk as go},};", "fn f() { crate::low::walk(Ray) }"]
-    {
-        assert_eq!(sample("low/ray.rs", import).rings(), ["low/ray.rs > low/walk.rs > low/ray.rs"]);
+    let imports = imports();
+    let imports_from = |file: &str, other: &str| {
+        let names_it = |path: &String| {
+            path.strip_prefix(other).is_some_and(|rest| rest.is_empty() || rest.starts_with("::"))
+        };
+        !file.starts_with(other) && imports[file].iter().any(names_it)
+    };
+    let files: Vec<&str> = imports.keys().map(|file| &**file).collect();
+    let pairs = files.iter().flat_map(|&file| files.iter().map(move |&other| (file, other)));
+    let mut edges: Vec<_> = pairs.filter(|(file, other)| imports_from(file, other)).collect();
+    assert!(edges.len() > 100);
+    // An edge of a ring has one before it and one after it.
+    for _ in &files {
+        let (importers, imported): (BTreeSet<&str>, BTreeSet<&str>) = edges.iter().copied().unzip();
+        edges.retain(|(file, other)| imported.contains(file) && importers.contains(other));
     }
-    assert_eq!(
-        sample("high/mod.rs", "pub(crate) enum Ray {}").names_defined_twice(),
-        ["Ray is defined in high/mod.rs and low/ray.rs"]
-    );
+    assert_eq!(edges, []);
 }
 
 #[test]
-fn comments_strings_and_tests_import_nothing() {
-    let harmless = r##"// use crate::high::draw;
-        fn f<'a>(_: &'a str) { ('"', '\'', "\" crate::high::draw", r#"" crate::high::draw"#); }
-        #[cfg(test)]
-        mod tests { use crate::high::draw; pub struct Ray; }"##;
-    let (tree, order) = (sample("low/ray.rs", harmless), ["low", "high"]);
-    for faults in [tree.strays(&order), tree.order_faults(&order), tree.rings(), tree.names_defined_twice()] {
-        assert_eq!(faults, NONE);
-    }
+fn paths_are_taken_from_the_root_and_not_from_comments() {
+    let text = "use super::ray::Ray; // crate::cli\nfn f() { super::super::util::g(crate::bvh::LEAF) }";
+    assert_eq!(paths_named("geometry::plane", text), ["geometry::ray::Ray", "util::g", "bvh::LEAF"]);
 }

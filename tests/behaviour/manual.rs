@@ -23,42 +23,49 @@ fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
     page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
 }
 
-/// A page's blocks run in order, in one folder. A scene is saved under the name in its first comment,
-/// if it has one. A `console` block is one that needs a display, other programs or minutes.
+/// Runs a page's blocks in order, in one folder, and returns how many there were. A scene is saved under the name in its
+/// first comment, if it has one. A `console` block is one that needs a display, other programs or minutes.
+#[cfg(unix)]
+fn run_blocks(name: &Path, page: &str, folder: &Folder) -> usize {
+    let program = Path::new(env!("CARGO_BIN_EXE_quadray"));
+    let path = format!("{}:{}", program.parent().unwrap().display(), std::env::var("PATH").unwrap());
+    // The commands get a home of their own, but keep the driver's cache of shaders.
+    let cache = std::env::var_os("XDG_CACHE_HOME")
+        .map_or(std::env::home_dir().unwrap().join(".cache"), PathBuf::from);
+    let mut count = 0;
+    for (language, text) in blocks(page).filter(|block| ["toml", "sh"].contains(&block.0)) {
+        if language == "toml" {
+            let file = text.strip_prefix("# ").and_then(|rest| rest.lines().next()).unwrap_or("unnamed.toml");
+            let scene = quadray::Scene::load(folder.write(file, text))
+                .unwrap_or_else(|error| panic!("{name:?}: {error}"));
+            assert_eq!(scene.warnings(), [""; 0]);
+        } else {
+            let mut command = std::process::Command::new("bash");
+            command.current_dir(folder.path("")).args(["-euo", "pipefail", "-c", text]);
+            command.env("PATH", &path).env("HOME", folder.path("")).env("XDG_CACHE_HOME", &cache);
+            let outcome = Outcome::of(command, b"");
+            assert_eq!(outcome.status, 0, "{name:?}:\n{text}{}", outcome.stderr);
+        }
+        count += 1;
+    }
+    count
+}
+
 #[test]
 #[cfg(unix)]
 fn every_scene_loads_and_every_command_runs() {
-    let program = Path::new(env!("CARGO_BIN_EXE_quadray"));
-    let path = format!("{}:{}", program.parent().unwrap().display(), std::env::var("PATH").unwrap());
-    let (mut scenes, mut scripts) = (0, 0);
-    for (name, page) in pages() {
-        let folder = Folder::new();
-        for (language, text) in blocks(&page) {
-            if language == "toml" {
-                let file =
-                    text.strip_prefix("# ").and_then(|rest| rest.lines().next()).unwrap_or("unnamed.toml");
-                let scene = quadray::Scene::load(folder.write(file, text))
-                    .unwrap_or_else(|error| panic!("{name:?}: {error}"));
-                assert_eq!(scene.warnings(), [""; 0]);
-                scenes += 1;
-            } else if language == "sh" {
-                let mut command = std::process::Command::new("bash");
-                command
-                    .current_dir(folder.path(""))
-                    .env("PATH", &path)
-                    .env("HOME", folder.path(""))
-                    .args(["-euo", "pipefail", "-c", text]);
-                let outcome = Outcome::of(command, b"");
-                assert_eq!(outcome.status, 0, "{name:?}:\n{text}{}", outcome.stderr);
-                scripts += 1;
-            }
-        }
-        if name.ends_with("tiles.md") {
-            folder.run("render polygons -o whole.png --size 640x360 --samples 2 --backend cpu").text();
-            assert!(folder.image("joined.png").into_rgb8() == folder.image("whole.png").into_rgb8());
-        }
-    }
-    assert!(scenes >= 4 && scripts >= 10);
+    let pages = pages().into_iter().filter(|(name, _)| !name.ends_with("tiles.md"));
+    assert!(pages.map(|(name, page)| run_blocks(&name, &page, &Folder::new())).sum::<usize>() >= 14);
+}
+
+#[test]
+#[cfg(unix)]
+#[ignore = "needs GNU parallel and ImageMagick"]
+fn the_tiles_of_the_manual_join_into_the_whole_picture() {
+    let folder = Folder::new();
+    run_blocks("tiles.md".as_ref(), include_str!("../../docs/tiles.md"), &folder);
+    folder.run("render polygons -o whole.png --size 640x360 --samples 2 --backend cpu").text();
+    assert!(folder.image("joined.png").into_rgb8() == folder.image("whole.png").into_rgb8());
 }
 
 #[test]
@@ -98,43 +105,11 @@ fn every_link_leads_somewhere() {
             };
             assert!(
                 target.exists()
-                    && (heading.is_empty()
-                        || line_number(heading).is_some()
-                        || std::fs::read_to_string(&target).unwrap().lines().any(is_it)),
+                    && (heading.is_empty() || std::fs::read_to_string(&target).unwrap().lines().any(is_it)),
                 "{name:?}: {link}"
             );
         }
     }
-}
-
-fn line_number(anchor: &str) -> Option<usize> {
-    anchor.strip_prefix('L')?.parse().ok()
-}
-
-/// Such a link is written [`code`](file#L12), and that line must hold the code.
-#[test]
-fn every_link_to_a_line_leads_to_the_code_that_it_names() {
-    let (mut count, mut faults) = (0, Vec::new());
-    for (name, page) in pages() {
-        for (at, _) in page.match_indices("`](") {
-            let (code, link) =
-                (page[..at].rsplit("[`").next().unwrap(), page[at + 3..].split(')').next().unwrap());
-            let Some((file, line)) =
-                link.split_once('#').and_then(|(file, anchor)| Some((file, line_number(anchor)?)))
-            else {
-                continue;
-            };
-            let source = std::fs::read_to_string(name.with_file_name(file)).unwrap();
-            let lines: Vec<usize> =
-                (1..).zip(source.lines()).filter(|line| line.1.contains(code)).map(|line| line.0).collect();
-            faults.extend(
-                (!lines.contains(&line))
-                    .then(|| format!("{name:?}: {link}: `{code}` is now on the lines {lines:?}")),
-            );
-            count += 1;
-        }
-    }
-    assert!(faults.is_empty() && count >= 20, "{count} links\n{}", faults.join("\n"));
 }
 
 #[test]

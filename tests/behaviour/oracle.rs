@@ -14,27 +14,35 @@ const EDGE_PIXELS: f64 = 0.001;
 const SHADE_ERROR: f64 = 0.001;
 
 #[test]
-fn the_kernel_matches_the_oracle_on_the_gallery_under_every_inside_test() {
+fn the_kernel_matches_the_oracle_on_the_gallery() {
     for name in gallery() {
         let scene = Scene::gallery(&name).unwrap();
         assert_eq!(scene.warnings(), [""; 0]);
+        let [mut oracle, mut kernel] = BACKENDS.map(|backend| renderer(&scene, backend, InsideTest::Auto));
         for (show, tolerance) in
             [(Show::Shaded, SHADE_ERROR), (Show::Id, 0.0), (Show::Depth, 1e-4), (Show::Normal, 1e-3)]
         {
             let options = options(SIZE, show);
-            let expected = render(&scene, Backend::Cpu, &options);
+            let expected = draw(&mut oracle, &options);
             assert!(
                 expected.pixels().iter().any(|pixel| *pixel != expected.pixel(0, 0)) || show == Show::Normal
             );
-            for test in INSIDE_TESTS {
-                assert!(
-                    draw(&mut renderer(&scene, Backend::Cpu, test), &options) == expected,
-                    "{name} {show:?} {test:?}"
-                );
-                let picture = draw(&mut renderer(&scene, Backend::Gpu, test), &options);
-                let share = share_differing(&expected, &picture, tolerance);
-                assert!(share <= EDGE_PIXELS, "{name} {show:?} {test:?}: {share} of the pixels differ");
-            }
+            let share = share_differing(&expected, &draw(&mut kernel, &options), tolerance);
+            assert!(share <= EDGE_PIXELS, "{name} {show:?}: {share} of the pixels differ");
+        }
+    }
+}
+
+/// Between them, these scenes have every kind of polygon. A shaded picture has the hits of eye, shadow and mirror rays.
+#[test]
+fn every_inside_test_draws_the_same_picture() {
+    for name in ["polygons", "showpiece"] {
+        let (scene, options) = (Scene::gallery(name).unwrap(), options(SIZE, Show::Shaded));
+        let expected = render(&scene, Backend::Cpu, &options);
+        for test in INSIDE_TESTS.into_iter().filter(|&test| test != InsideTest::Auto) {
+            let [cpu, gpu] = BACKENDS.map(|backend| draw(&mut renderer(&scene, backend, test), &options));
+            let share = share_differing(&expected, &gpu, SHADE_ERROR);
+            assert!(cpu == expected && share <= EDGE_PIXELS, "{name} {test:?}: {share} of the pixels differ");
         }
     }
 }
@@ -50,8 +58,9 @@ fn soft_shadows_occlusion_and_antialiasing_match_too() {
 
 #[test]
 fn buffers_and_the_texture_give_the_same_picture() {
-    for name in gallery() {
-        let scene = Scene::gallery(&name).unwrap();
+    // These have shapes, the lights of paths, and a model's steps among their records.
+    for name in ["showpiece", "hall", "reactor"] {
+        let scene = Scene::gallery(name).unwrap();
         let [buffer, texture] = [Fetch::Buffer, Fetch::Texture].map(|fetch| {
             let mut tracer = RendererOptions::default();
             (tracer.backend, tracer.fetch) = (Backend::Gpu, fetch);

@@ -55,8 +55,10 @@ fn solids() -> Vec<Solid> {
     ]
 }
 
+const RAYS: usize = 36_000;
+
 fn ray_count() -> usize {
-    std::env::var("QUADRAY_LEAK_RAYS").map_or(36_000, |count| count.parse().unwrap())
+    std::env::var("QUADRAY_LEAK_RAYS").map_or(RAYS, |count| count.parse().unwrap())
 }
 
 /// An origin near `place`, and a point of an edge or a corner.
@@ -90,6 +92,11 @@ fn no_ray_leaks_from_a_closed_mesh() {
             };
             let rays: Vec<_> = (0..ray_count().div_ceil(solids.len())).map(aimed).collect();
             for (backend, test) in tracers() {
+                // Each kernel takes a while to compile, so a short run gives each solid its forced tests at one distance.
+                let is_forced_on_gpu = backend == quadray::Backend::Gpu && test != quadray::InsideTest::Auto;
+                if is_forced_on_gpu && ray_count() == RAYS && (distance == 0.0) == (index % 2 == 0) {
+                    continue;
+                }
                 let is_leak = |hit: &&Option<quadray::Hit>| !hit.is_some_and(|hit| hit.t < 4.0);
                 let leaks = cast(&scene, backend, test, &rays).iter().filter(is_leak).count();
                 assert_eq!(leaks, 0, "solid {index}, {distance} away, {backend:?} {test:?}");

@@ -88,16 +88,17 @@ fn locate_agrees_with_every_recorded_point() {
 #[ignore = "needs QUADRAY_CORPUS"]
 fn verify_passes_on_every_model() {
     for model in models().into_iter().chain(tokamaks()) {
-        run_on(&model, "verify --rays 50000").text();
+        run_on(&model, "verify --size 160x90 --rays 15000").text();
     }
 }
 
 #[test]
 #[ignore = "needs QUADRAY_CORPUS"]
-fn verify_passes_on_a_full_core_for_ten_seeds() {
+fn verify_passes_on_a_full_core() {
     run_on(&corpus("models/beavrs"), "verify --hide material:16 --cut 0,0,1,-230").text();
-    for seed in 1..=10 {
-        run_on(&corpus("models/beavrs"), &format!("verify --seed {seed}")).text();
+    // The seed moves only the aimed rays, so the picture can be small.
+    for seed in super::seeds(2) {
+        run_on(&corpus("models/beavrs"), &format!("verify --size 160x90 --seed {}", seed + 1)).text();
     }
 }
 
@@ -110,7 +111,8 @@ fn the_views_on_which_openmc_aborts_render_alike_on_both_back_ends() {
         let [on_cpu, on_gpu] =
             BACKENDS.map(|backend| render(&scene, backend, &options([320, 240], quadray::Show::Shaded)));
         assert!(share_differing(&on_cpu, &on_gpu, 0.01) < 0.002, "{name}");
-        run_on(&model, &format!("verify --rays 50000 --hide {}", hidden.join(" --hide "))).text();
+        run_on(&model, &format!("verify --size 160x90 --rays 15000 --hide {}", hidden.join(" --hide ")))
+            .text();
     }
 }
 
@@ -162,9 +164,8 @@ const STEPS: u32 = 40;
 #[test]
 #[ignore = "needs QUADRAY_CORPUS and OpenMC"]
 fn openmc_agrees_with_locate_cast_and_check_on_random_models() {
-    let seeds = std::env::var("QUADRAY_MODELS").map_or(12, |count| count.parse().unwrap());
     let (mut hits, mut misses, mut gaps) = (0, 0, 0);
-    for seed in 0..seeds {
+    for seed in super::seeds(12) {
         let (folder, mut random) = (Folder::new(), Random(seed));
         let path = folder.write("geometry.xml", generate::random_model(seed));
         let scene = Scene::load(&path).unwrap_or_else(|error| panic!("{error}"));

@@ -18,6 +18,11 @@ use quadray::{Backend, InsideTest, Location, Scene};
 
 use crate::support::*;
 
+/// The seeds of a test's random models. `QUADRAY_MODELS` asks for another count.
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..std::env::var("QUADRAY_MODELS").map_or(count, |count| count.parse().unwrap())
+}
+
 pub fn model(text: &str) -> Scene {
     Scene::load(Folder::new().write("geometry.xml", text)).unwrap_or_else(|error| panic!("{error}"))
 }

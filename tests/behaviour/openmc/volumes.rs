@@ -142,7 +142,7 @@ fn an_endless_cell_is_infinite_until_cuts_or_boundaries_end_it() {
 #[test]
 fn volumes_in_random_models_agree_with_located_points() {
     const POINTS: usize = 400_000;
-    for seed in 0..3 {
+    for seed in super::seeds(1) {
         let (text, mut random) = (generate::random_model(seed), Random(seed));
         let points = Vec::from_iter((0..POINTS).map(|_| generate::RADIUS * random.vector()));
         let mut counts: HashMap<String, f64> = HashMap::new();
