@@ -9,6 +9,18 @@ ROOT = Path(__file__).parents[2]
 TOKAMAK = ROOT / "docs/tokamak.xml"
 BOWL = ROOT / "tests/golden/bowl.toml"
 
+#: These import OpenMC or Jupyter.
+CONFORMANCE_MODULES = ["test_models.py", "test_notebooks.py"]
+
+
+def pytest_ignore_collect(collection_path, config):
+    return (config.option.markexpr == "not conformance" and collection_path.name in CONFORMANCE_MODULES) or None
+
+
+def pytest_itemcollected(item):
+    if item.path.name in CONFORMANCE_MODULES or "pin" in item.fixturenames:
+        item.add_marker("conformance")
+
 
 def command(*arguments):
     return subprocess.run([sys.executable, "-m", "quadray", *map(str, arguments)], capture_output=True, text=True)

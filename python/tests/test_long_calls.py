@@ -15,6 +15,14 @@ import quadray
 ENDLESS = {"size": (1000, 1000), "samples": 4096}
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c_raises():
+    """A shell's background job inherits an ignored SIGINT, and Python then installs no handler for it."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
 def test_python_runs_during_a_call_and_ctrl_c_ends_it(backend):
     scene, shares = quadray.load("polygons"), []
 

@@ -1,6 +1,5 @@
 """The example notebooks, the manual's code, and the widget in a browser."""
 
-import doctest
 import io
 import json
 import re
@@ -34,10 +33,6 @@ def test_a_notebook_runs_and_shows_pictures(name):
     NotebookClient(notebook, timeout=DEADLINE, kernel_name="python3").execute()
     kinds = [kind for cell in notebook.cells for output in cell.get("outputs", []) for kind in output.get("data", {})]
     assert kinds.count("image/png") >= 3 and "application/vnd.jupyter.widget-view+json" in kinds
-
-
-def test_the_docstrings_example():
-    assert doctest.testmod(quadray) == (0, 3)
 
 
 def test_the_manuals_code_runs(display, pytester):

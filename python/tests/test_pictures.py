@@ -1,5 +1,6 @@
 """Rendering, comparing, and the fixture for golden pictures."""
 
+import doctest
 import pickle
 
 import numpy as np
@@ -150,6 +151,10 @@ def test_the_plugin_costs_other_projects_nothing(pytester):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
         pytester.runpytest_subprocess("-p", "older", "-p", "quadray.testing").assert_outcomes(passed=1)
+
+
+def test_the_docstrings_example():
+    assert doctest.testmod(quadray) == (0, 3)
 
 
 def test_every_public_name_is_there():
