@@ -1,5 +1,9 @@
 // A node of four boxes, and the slab test on all of them at once.
 
+import package::geometry::arithmetic;
+import package::bvh::pack;
+import package::kernels::frame;
+
 // Covers the error of a box test that grows with t: in the origin, the direction and the arithmetic.
 const BOX_ROUNDING: f32 = 4.7683716e-7;
 
@@ -20,7 +24,7 @@ struct Node {
     step_z: f32,
 }
 
-// The same boxes as f32s.
+// A node whose four boxes are stored as f32s.
 struct PlainNode {
     min_x: vec4f,
     min_y: vec4f,
@@ -101,7 +105,7 @@ fn test_box(node: Node, plain: PlainNode, slot: u32, ray: BoxRay, limit: f32, ne
 }
 
 struct Met {
-    // With the slots whose boxes the ray meets.
+    // The node's `children`, with only the slots whose boxes the ray meets.
     children: u32,
     // The slot to follow first, or 0.
     first: u32,

@@ -3,6 +3,10 @@
 // It goes straight to the nearest child. The others wait as one entry of the stack: the node's `children`, with
 // only their slots.
 
+import package::geometry::arithmetic;
+import package::bvh::{node, pack};
+import package::kernels::stack;
+
 // Goes on from `start` to the next child that is no node, and whose box the ray meets before `limit`, if there is one.
 fn descend(root: u32, start: u32, ray: BoxRay, left: u32, limit: f32, nearest_first: bool) -> u32 {
     var child = start;

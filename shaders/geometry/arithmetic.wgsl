@@ -3,6 +3,12 @@
 const PI: f32 = 3.1415927;
 const TAU: f32 = 6.2831855;
 
+// Stands in for a divisor of zero.
+const TINY: f32 = 1e-20;
+
+// Stands in for infinity, which WGSL does not promise. Its square is still finite.
+const FAR: f32 = 1e15;
+
 // The angle of the point (x, y), from -π to π. WGSL's own `atan2` may be out by 4,096 roundings, and is undefined on the axes.
 fn angle_of(x: f32, y: f32) -> f32 {
     let slope = min(abs(x), abs(y)) / max(max(abs(x), abs(y)), TINY);
@@ -32,6 +38,11 @@ fn element_sum(v: vec3f) -> f32 {
 
 fn max_element(v: vec3f) -> f32 {
     return max(v.x, max(v.y, v.z));
+}
+
+// The index of the first of the largest components.
+fn max_position(v: vec3f) -> u32 {
+    return select(select(2u, 1u, v.y >= v.z), 0u, v.x >= max(v.y, v.z));
 }
 
 fn length_squared(v: vec3f) -> f32 {

@@ -1,5 +1,8 @@
 // Cuts. Each removes one side of a plane, so what is kept of a ray is one stretch of it.
 
+import package::geometry::{arithmetic, plane, ray};
+import package::kernels::frame;
+
 // Where a ray crosses a cut.
 struct CutEnd {
     t: f32,
@@ -16,7 +19,7 @@ struct ClipInterval {
 
 const UNCLIPPED = ClipInterval(CutEnd(-FAR, 0.0, vec3f()), CutEnd(FAR, 0.0, vec3f()));
 
-fn clip_of(ray: WorldRay) -> ClipInterval {
+fn clip_interval_of(ray: WorldRay) -> ClipInterval {
     var clip = UNCLIPPED;
     if CUTS {
         for (var i = 0u; i < frame.cut_count; i++) {
@@ -45,7 +48,7 @@ fn start_of(ray: WorldRay, clip: ClipInterval) -> f32 {
     return select(ray.t_min, max(ray.t_min, clip.enter.t - clip.enter.t_error), CUTS);
 }
 
-// For a solid. Two opposite cuts are a slice, which must not be lost for being thinner than rounding.
+// The clip interval for a solid. Two opposite cuts are a slice, which must not be lost for being thinner than rounding.
 fn thickened(clip: ClipInterval, ray: LocalRay) -> ClipInterval {
     var thick = clip;
     if CUTS {

@@ -11,7 +11,9 @@
 // With q = -(b + sign(b) sqrt(b² - ac)) the roots are q/a and c/q. Neither subtracts like numbers,
 // and c/q stays right as a goes to 0: a plane, a paraboloid's axis, a cone's generator.
 
-// As a share of t.
+import package::geometry::arithmetic;
+
+// A step of Newton's method may be at most this share of t.
 const MAX_STEP: f32 = 1.0 / 64.0;
 
 struct Quadratic {

@@ -1,16 +1,20 @@
 // Rays, and what a shape reports about one.
 
+import package::geometry::arithmetic;
+
 // Bounds the relative error of eight roundings in a row: 8u, with u = 2^-24.
 const ROUNDING: f32 = 4.7683716e-7;
 
-// Slack stops growing below this cosine, or a grazing hit would tie with everything near it.
+// A t's error bound stops growing below this cosine, or a grazing hit would tie with everything near it.
 const MIN_COSINE: f32 = 1e-3;
 
-// Stands in for a divisor of zero.
-const TINY: f32 = 1e-20;
-
-// Stands in for infinity, which WGSL does not promise. Its square is still finite.
-const FAR: f32 = 1e15;
+// One surface of the scene.
+struct Leaf {
+    // The parent node's `children`, with this leaf's slot alone, or NOTHING.
+    child: u32,
+    // In a mesh, the address of the instance. Otherwise 0.
+    instance: u32,
+}
 
 // The points (base + offset) + t direction for t > t_min. The direction has unit length.
 // The origin's two parts are never added where it matters: `base` is the anchor of the shape that
@@ -66,6 +70,12 @@ struct Surface {
     spawn_offset: f32,
 }
 
+// Texture coordinates, and their slopes along two tangents.
+struct TexturePoint {
+    center: vec2f,
+    slopes: mat2x2f,
+}
+
 // The ray measured from the point anchor + residual.
 fn localize(ray: WorldRay, anchor: vec3f, residual: vec3f) -> LocalRay {
     let coarse = sealed(ray.base - anchor);
@@ -90,7 +100,7 @@ fn root_t_error(ray: LocalRay, t: f32, error: f32, rate: f32) -> f32 {
 }
 
 fn in_range(ray: LocalRay, t: f32, t_error: f32, t_max: f32) -> bool {
-    // A root at the origin is exactly 0. One at any other t_min is only known to within its slack.
+    // A root at the origin is exactly 0. One at any other t_min is only known to within its `t_error`.
     return t > ray.t_min + select(2.0 * t_error, 0.0, ray.t_min == 0.0) && t - t_error <= t_max && t < FAR;
 }
 

@@ -1,10 +1,9 @@
 // The order in which blocks are traced. It goes in rounds, and a round takes one block from each row.
 
-// The column and row of the block that has this place in the order. A picture has at most 4,097 blocks
-// a side, so no product overflows.
-fn scattered_block(place: u32, grid: vec2u, steps: vec2u) -> vec2u {
-    let round = place / grid.y;
-    let turn = place - round * grid.y;
+// The column and row of the block that has this index in the order. A picture has at most 4,097 blocks a side, so no product overflows.
+fn scattered_block(index: u32, grid: vec2u, steps: vec2u) -> vec2u {
+    let round = index / grid.y;
+    let turn = index - round * grid.y;
     let row = turn * steps.y % grid.y;
     return vec2u((round * steps.x + row_hash(row)) % grid.x, row);
 }

@@ -1,5 +1,14 @@
 // The entry points that work through a list: for the first hit of each ray, the cell at each point, or each chord in a cell.
 
+import package::geometry::{cut, ray, record};
+import package::bvh::pack;
+import package::kernels::{frame, header, stack};
+@if(!CASTS) import package::csg::solid::solid;
+@if(!CASTS) import package::kernels::marks;
+@if(CASTS) import package::render::{interaction, intersection, traverse};
+@if(CASTS) import package::kernels::slide;
+@if(CASTS) import package::variants::variants;
+
 // Each vector is an f32 and what the f64 has beyond it.
 struct CastRay {
     base: vec3f,
@@ -10,7 +19,7 @@ struct CastRay {
     direction: vec3f,
     leave_t_error: f32,
     direction_residual: vec3f,
-    // For a chord.
+    // The cell whose chord is wanted.
     cell: u32,
     // What the cuts keep of it.
     enter_normal: vec3f,
@@ -28,13 +37,14 @@ struct CastHit {
     t: f32,
     // In a model, the substance. In any other scene, the number of a mesh's face, or NO_LINK.
     part: u32,
-    // An address.
+    // The address of the material.
     material: u32,
 }
 
 @group(0) @binding(4) var<storage, read> cast_rays: array<CastRay>;
 @group(0) @binding(5) var<storage, read_write> cast_hits: array<CastHit>;
 
+@if(CASTS)
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn find_hits(@builtin(global_invocation_id) id: vec3u) {
     lane = id.x % WORKGROUP_SIZE;
@@ -62,6 +72,7 @@ fn find_hits(@builtin(global_invocation_id) id: vec3u) {
 }
 
 // The scene is one solid, and a point is a ray with no direction.
+@if(!CASTS)
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn find_cells(@builtin(global_invocation_id) id: vec3u) {
     lane = id.x % WORKGROUP_SIZE;
@@ -83,6 +94,7 @@ fn find_cells(@builtin(global_invocation_id) id: vec3u) {
 }
 
 // The scene is one solid, whose slots hold the first step for each cell's universe. The ray ends at `leave`.
+@if(!CASTS)
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn find_chords(@builtin(global_invocation_id) id: vec3u) {
     lane = id.x % WORKGROUP_SIZE;

@@ -1,12 +1,14 @@
 // Turns the kernel's sums into sRGB colours for the screen. The twin of `Picture::display`.
 
+import package::kernels::block_order;
+
 struct Conversion {
     // The blocks are a run of the scattered order.
     grid: vec2u,
     scatter_steps: vec2u,
     // Where the grid's corner is in the texture. Above or left of the texture, it wraps around.
     first_texel: vec2u,
-    first_place: u32,
+    first_index: u32,
     // How many samples each of their pixels should have by now.
     samples_done: u32,
     // The sums are shares of a mean over this many samples.
@@ -33,10 +35,10 @@ struct PixelSum {
 
 @compute @workgroup_size(BLOCK_SIDE, BLOCK_SIDE)
 fn convert(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) within: vec3u) {
-    let place = conversion.first_place + group.x;
-    let block = scattered_block(place, conversion.grid, conversion.scatter_steps);
+    let index = conversion.first_index + group.x;
+    let block = scattered_block(index, conversion.grid, conversion.scatter_steps);
     let texel = conversion.first_texel + block * BLOCK_SIDE + within.xy;
-    let sum = sums[(place * BLOCK_SIDE + within.y) * BLOCK_SIDE + within.x];
+    let sum = sums[(index * BLOCK_SIDE + within.y) * BLOCK_SIDE + within.x];
     if sum.samples_done != conversion.samples_done {
         return;
     }

@@ -1,6 +1,9 @@
-// The marks of a walk through a solid. Each ends sooner than the one before it, and the first has no end.
+// The marks of a traversal through a solid. Each ends sooner than the one before it, and the first has no end.
 //
 // The last is `nearest`. Those before it are on a stack, which is in the same kind of place as that of `gpu/stack`.
+
+import package::geometry::arithmetic;
+import package::kernels::{header, stack};
 
 // A step on the way to the present piece, and the t until which its answer holds.
 // A link of EMPTY stands for a cut, or for no end at all.
@@ -12,21 +15,21 @@ struct Mark {
 
 var<private> nearest: Mark;
 
-// How many are before it. If that is more than MAX_MARKS some are lost, and the walk must start again from the root.
+// The number of marks before `nearest`. If that is more than MAX_MARKS some are lost, and traversal must start again from the root.
 var<private> mark_count: u32;
 
-var<workgroup> shared_marks: array<Mark, select(1u, MAX_MARKS * WORKGROUP_SIZE, STACK == STACK_WORKGROUP && (KINDS & (1u << KIND_SOLID)) != 0u)>;
+var<workgroup> shared_marks: array<Mark, select(1u, MAX_MARKS * WORKGROUP_SIZE, STACK == STACK_WORKGROUP && SOLIDS)>;
 var<private> marks: array<Mark, MAX_MARKS>;
 
 fn add_mark(mark: Mark) {
     if mark.until < nearest.until {
-        let place = min(mark_count, MAX_MARKS - 1u);
+        let top = min(mark_count, MAX_MARKS - 1u);
         if STACK == STACK_REGISTERS {
             marks = array(nearest, marks[0], marks[1], marks[2], marks[3], marks[4], marks[5], marks[6]);
         } else if STACK == STACK_WORKGROUP {
-            shared_marks[place * WORKGROUP_SIZE + lane] = nearest;
+            shared_marks[top * WORKGROUP_SIZE + lane] = nearest;
         } else {
-            marks[place] = nearest;
+            marks[top] = nearest;
         }
         nearest = mark;
         mark_count++;

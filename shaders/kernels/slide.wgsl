@@ -4,6 +4,9 @@
 // slide × direction is taken in halves of 12 bits, whose products are exact, and the large
 // terms cancel before the small ones are added. None of this depends on fused or unfused arithmetic.
 
+import package::geometry::{arithmetic, cut, ray};
+import package::kernels::header;
+
 // A ray that starts nearer than this many sizes of the shape stays where it is.
 const SLIDE_SIZES: f32 = 4.0;
 
@@ -48,7 +51,7 @@ fn approach_shape(ray: WorldRay, header: Header) -> Approach {
     return Approach(LocalRay(origin, ray.direction, t_min, magnitude, vec3f()), slide);
 }
 
-// For a ray whose t is less by `slide`.
+// The clip interval of a ray whose t is less by `slide`.
 fn slid(clip: ClipInterval, slide: f32) -> ClipInterval {
     var moved = clip;
     if CUTS && CASTS {

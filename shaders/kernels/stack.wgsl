@@ -1,4 +1,4 @@
-// The walk's stack, in one of three places. The host sizes it for the tree, so it cannot overflow.
+// The traversal's stack, in one of three places. The host sizes it for the tree, so it cannot overflow.
 //
 // - In workgroup memory it costs a GPU no registers. Lanes take turns, so that they use different banks.
 // - In registers, every push and pop moves all the entries along. That suits a software driver, which
@@ -18,7 +18,7 @@ var<private> stack_top: u32;
 // Four entries to a row, the top one first. Lavapipe unrolls no loop, so each row has a line below.
 var<private> rows: array<vec4u, 6>;
 
-// The invocation's place in its workgroup. Each entry point sets it.
+// The invocation's index in its workgroup. Each entry point sets it.
 var<private> lane: u32;
 
 fn clear_stack() {

@@ -4,9 +4,13 @@
 // spherical caps (Dupuy and Benyoub, 2023). For the half vector h, the view o and the light l:
 //
 //     D = α² / π(α² cos²θh + sin²θh)²    G(θ) = 2 cos θ / (cos θ + √(α² + (1 - α²) cos²θ))
-//     density = D G(θo) / 4 cos θo       f cos θl = density G(θl)
+//     pdf = D G(θo) / 4 cos θo           f cos θl = pdf G(θl)
 //
 // What the coat reflects is taken from all that lies beneath it, so no material gives back more than it gets.
+
+import package::geometry::arithmetic;
+import package::scene::material;
+import package::render::{interaction, media, sampler};
 
 // A lobe with a smaller α is a sharp mirror. A coat keeps this much.
 const LEAST_ALPHA: f32 = 1e-3;
@@ -14,8 +18,8 @@ const LEAST_ALPHA: f32 = 1e-3;
 // A coat reflects up to this many times as much at a grazing angle, so a faint highlight stays faint.
 const GRAZING_GAIN: f32 = 25.0;
 
-// After a bounce whose density is below 1, such as Lambert's, a coat has at least this α. A sharp highlight of a
-// small light is then found so seldom that it would leave bright specks (Kaplanyan and Dachsbacher, 2013).
+// After a bounce whose pdf is below 1, such as Lambert's, a coat has at least this α. A sharp highlight of a small light is
+// then found so seldom that it would leave bright specks (Kaplanyan and Dachsbacher, 2013).
 const INDIRECT_COAT_ALPHA: f32 = 0.3;
 
 // Indices of refraction that differ by less than this share are equal, but for rounding.
@@ -23,27 +27,27 @@ const SAME_INDEX: f32 = 1e-6;
 
 struct Bsdf {
     normal: vec3f,
-    // Toward where the light goes.
+    // The direction toward the viewer, in which the light leaves.
     out: vec3f,
-    // The albedos of its lobes.
+    // The albedos of the four lobes.
     diffuse: vec3f,
     coat: vec3f,
     mirror: vec3f,
     glass: f32,
     coat_alpha: f32,
-    // Of the mirror and the glass. 0 if they are sharp.
+    // GGX's α for the mirror and the glass, or 0 if they are sharp.
     alpha: f32,
-    // Those with which the four lobes are sampled.
-    distribution: vec4f,
+    // The probability with which each of the four lobes is sampled.
+    lobe_pmf: vec4f,
 }
 
-// For one direction of the light: f cos θ, and the density with which `bsdf_sample` gives it. Sharp lobes have no part in these.
+// For one direction of the light: f cos θ, and the pdf with which `bsdf_sample` gives it. Sharp lobes have no part in these.
 struct BsdfEval {
     value: vec3f,
     pdf: f32,
 }
 
-struct Bounce {
+struct BsdfSample {
     direction: vec3f,
     // 0 if the light is absorbed.
     weight: vec3f,
@@ -55,7 +59,7 @@ struct Bounce {
 // `pdf` is that of the bounce that came in `direction`.
 fn bsdf_new(interaction: SurfaceInteraction, material: Material, direction: vec3f, pdf: f32) -> Bsdf {
     let normal = select(interaction.normal, interaction.shading_normal, dot(interaction.shading_normal, direction) < 0.0);
-    // These give the width and the energy of Phong's lobe.
+    // The coat takes the width and the energy of Phong's lobe.
     let coat_alpha = max(inverseSqrt(2.0 * material.shininess + 1.0), LEAST_ALPHA);
     let head_on = min(2.0 * material.highlight / (material.shininess + 2.0), 1.0);
     let grazing = max(min(GRAZING_GAIN * head_on, 1.0) * (1.0 - coat_alpha), head_on);
@@ -69,24 +73,24 @@ fn bsdf_new(interaction: SurfaceInteraction, material: Material, direction: vec3
     let mirror = beneath * reflects * specular_tint(material);
     let weights = vec4f(max_element(diffuse), max_element(coat), max_element(mirror), beneath * transmits);
     let alpha = material.roughness * material.roughness;
-    let distribution = weights / max(dot(weights, vec4f(1.0)), TINY);
-    let widened = max(coat_alpha, select(0.0, INDIRECT_COAT_ALPHA, pdf > 0.0 && pdf < 1.0));
-    return Bsdf(normal, -direction, diffuse, coat, mirror, weights.w, widened, select(0.0, alpha, ROUGH && alpha >= LEAST_ALPHA), distribution);
+    let lobe_pmf = weights / max(dot(weights, vec4f(1.0)), TINY);
+    let regularized_alpha = max(coat_alpha, select(0.0, INDIRECT_COAT_ALPHA, pdf > 0.0 && pdf < 1.0));
+    return Bsdf(normal, -direction, diffuse, coat, mirror, weights.w, regularized_alpha, select(0.0, alpha, ROUGH && alpha >= LEAST_ALPHA), lobe_pmf);
 }
 
 // Whether any lobe is wide enough for lights to be sampled.
 fn bsdf_is_wide(bsdf: Bsdf) -> bool {
-    return bsdf.distribution.x + bsdf.distribution.y + bsdf.alpha * bsdf.distribution.z > 0.0;
+    return bsdf.lobe_pmf.x + bsdf.lobe_pmf.y + bsdf.alpha * bsdf.lobe_pmf.z > 0.0;
 }
 
 fn bsdf_eval(bsdf: Bsdf, light: vec3f) -> BsdfEval {
     let cosine = max(dot(bsdf.normal, light), 0.0);
-    var sum = vec4f(bsdf.diffuse, bsdf.distribution.x) * (cosine / PI);
-    if COATS && bsdf.distribution.y * cosine > 0.0 {
-        sum += ggx_pdf(bsdf, bsdf.coat_alpha, light) * vec4f(bsdf.coat * unshadowed(bsdf.coat_alpha, cosine), bsdf.distribution.y);
+    var sum = vec4f(bsdf.diffuse, bsdf.lobe_pmf.x) * (cosine / PI);
+    if COATS && bsdf.lobe_pmf.y * cosine > 0.0 {
+        sum += ggx_pdf(bsdf, bsdf.coat_alpha, light) * vec4f(bsdf.coat * smith_masking(bsdf.coat_alpha, cosine), bsdf.lobe_pmf.y);
     }
-    if ROUGH && bsdf.alpha * bsdf.distribution.z * cosine > 0.0 {
-        sum += ggx_pdf(bsdf, bsdf.alpha, light) * vec4f(bsdf.mirror * unshadowed(bsdf.alpha, cosine), bsdf.distribution.z);
+    if ROUGH && bsdf.alpha * bsdf.lobe_pmf.z * cosine > 0.0 {
+        sum += ggx_pdf(bsdf, bsdf.alpha, light) * vec4f(bsdf.mirror * smith_masking(bsdf.alpha, cosine), bsdf.lobe_pmf.z);
     }
     return BsdfEval(sum.xyz, sum.w);
 }
@@ -111,37 +115,37 @@ fn bsdf_facet(bsdf: Bsdf, alpha: f32, random: vec2f) -> vec3f {
     return normalize_or(mix(dot(halfway, n) * n, halfway, alpha), n);
 }
 
-// `choice` picks the lobe, and `random` the direction.
-fn bsdf_sample(bsdf: Bsdf, choice: f32, random: vec2f, color: vec3f, crossed: Boundary) -> Bounce {
-    let distribution = bsdf.distribution;
-    let opaque = 1.0 - distribution.w;
-    // A unit sphere that rests on the surface is hit with the density cos θ / π.
+// `choice` selects the lobe, and `random` the direction.
+fn bsdf_sample(bsdf: Bsdf, choice: f32, random: vec2f, color: vec3f, crossed: Boundary) -> BsdfSample {
+    let lobe_pmf = bsdf.lobe_pmf;
+    let opaque = 1.0 - lobe_pmf.w;
+    // A unit sphere that rests on the surface is hit with the pdf cos θ / π.
     var direction = normalize_or(bsdf.normal + sphere_point(random), bsdf.normal);
-    if (COATS || SCATTERS) && choice >= distribution.x {
-        let is_coat = COATS && choice < distribution.x + distribution.y;
+    if (COATS || SCATTERS) && choice >= lobe_pmf.x {
+        let is_coat = COATS && choice < lobe_pmf.x + lobe_pmf.y;
         let facet = bsdf_facet(bsdf, select(bsdf.alpha, bsdf.coat_alpha, is_coat), random);
-        if HAS_GLASS && !is_coat && distribution.w > 0.0 && (choice >= opaque || distribution.z == 0.0) {
-            return sample_glass(bsdf, (choice - opaque) / distribution.w, facet, color, crossed);
+        if HAS_GLASS && !is_coat && lobe_pmf.w > 0.0 && (choice >= opaque || lobe_pmf.z == 0.0) {
+            return sample_glass(bsdf, (choice - opaque) / lobe_pmf.w, facet, color, crossed);
         }
         direction = reflect(-bsdf.out, facet);
         if !is_coat && bsdf.alpha == 0.0 {
-            return Bounce(direction, bsdf.mirror / max(distribution.z, TINY), 0.0, false);
+            return BsdfSample(direction, bsdf.mirror / max(lobe_pmf.z, TINY), 0.0, false);
         }
     }
     let eval = bsdf_eval(bsdf, direction);
-    return Bounce(direction, eval.value / max(eval.pdf, TINY), eval.pdf, false);
+    return BsdfSample(direction, eval.value / max(eval.pdf, TINY), eval.pdf, false);
 }
 
-fn sample_glass(bsdf: Bsdf, choice: f32, facet: vec3f, color: vec3f, crossed: Boundary) -> Bounce {
+fn sample_glass(bsdf: Bsdf, choice: f32, facet: vec3f, color: vec3f, crossed: Boundary) -> BsdfSample {
     // Between equal indices there is no surface, however rough.
     let is_smooth = ROUGH && abs(crossed.eta - 1.0) < SAME_INDEX;
     let bent = refraction(-bsdf.out, select(facet, bsdf.normal, is_smooth), crossed.eta);
     let is_through = choice >= bent.w && bent.w < 1.0;
     let direction = select(reflect(-bsdf.out, facet), bent.xyz, is_through);
-    // Radiance grows as light is squeezed into a denser medium.
+    // Radiance is multiplied by η² as light enters a denser medium.
     let tint = select(vec3f(1.0), crossed.eta * crossed.eta * color * boundary_tint(crossed), is_through);
     let cosine = max(select(1.0, -1.0, is_through) * dot(direction, bsdf.normal), 0.0);
-    return Bounce(direction, tint * (bsdf.glass / bsdf.distribution.w * unshadowed(select(bsdf.alpha, 0.0, is_smooth), cosine)), 0.0, is_through);
+    return BsdfSample(direction, tint * (bsdf.glass / bsdf.lobe_pmf.w * smith_masking(select(bsdf.alpha, 0.0, is_smooth), cosine)), 0.0, is_through);
 }
 
 fn smith_root(alpha: f32, cosine: f32) -> f32 {
@@ -149,6 +153,6 @@ fn smith_root(alpha: f32, cosine: f32) -> f32 {
 }
 
 // G, the share of the microfacets that no other hides from a direction.
-fn unshadowed(alpha: f32, cosine: f32) -> f32 {
+fn smith_masking(alpha: f32, cosine: f32) -> f32 {
     return 2.0 * cosine / max(cosine + smith_root(alpha, cosine), TINY);
 }

@@ -3,6 +3,10 @@
 // A line is where a coordinate of a `GridLines` is whole. Dividing a point's gap from that by how
 // much the coordinate changes from one pixel to the next gives the gap in pixels, so all lines are equally wide.
 
+import package::geometry::{arithmetic, ray};
+import package::render::interaction;
+import package::kernels::frame;
+
 // Lines are a pixel wide in a picture of up to this many rows, and grow with a larger one.
 const ROWS_PER_LINE_WIDTH: f32 = 720.0;
 
@@ -12,12 +16,12 @@ const WALL_INK = vec2f(0.3, 0.85);
 
 const MERIDIANS: f32 = 24.0;
 
-// 1, but for rounding.
+// A point is on a wall if it is this share of the way there, which is 1 but for rounding.
 const ON_WALL: f32 = 0.9999;
 
 struct Coordinates {
     values: vec3f,
-    // As columns.
+    // The columns are the gradients of the three coordinates.
     gradients: mat3x3f,
 }
 
@@ -27,11 +31,11 @@ struct Rates {
 }
 
 // What a graphed surface's colour is multiplied by.
-fn surface_tint(ruling: u32, interaction: SurfaceInteraction, direction: vec3f) -> f32 {
-    return 1.0 - ink_at(ruling, (interaction.base - frame.graph_center) + interaction.offset, interaction.normal, direction, SURFACE_INK);
+fn surface_tint(grid_lines: u32, interaction: SurfaceInteraction, direction: vec3f) -> f32 {
+    return 1.0 - ink_at(grid_lines, (interaction.base - frame.graph_center) + interaction.offset, interaction.normal, direction, SURFACE_INK);
 }
 
-// Whether a site is on a surface's inner side, or on the face where the box cuts a solid off.
+// Whether a hit is on a surface's inner side, or on the face where the box cuts a solid off.
 fn is_inner(interaction: SurfaceInteraction) -> bool {
     let outward = ((interaction.base - frame.graph_center) + interaction.offset) / frame.graph_half;
     return !interaction.is_entering || (any(abs(interaction.normal) > vec3f(ON_WALL)) && dot(outward, interaction.normal) > ON_WALL);
@@ -53,7 +57,7 @@ fn wall_ink(ray: WorldRay) -> f32 {
 }
 
 // `point` is measured from the box's centre.
-fn ink_at(ruling: u32, point: vec3f, normal: vec3f, direction: vec3f, strength: vec2f) -> f32 {
+fn ink_at(grid_lines: u32, point: vec3f, normal: vec3f, direction: vec3f, strength: vec2f) -> f32 {
     let depth = dot(point + (frame.graph_center - frame.anchor) - frame.residual, frame.forward);
     let width = 2.0 * abs(frame.half_height + frame.divergence * depth) / min(frame.size.y, ROWS_PER_LINE_WIDTH);
     // A step across the picture moves the point along the ray until it is back in the tangent plane.
@@ -62,7 +66,7 @@ fn ink_at(ruling: u32, point: vec3f, normal: vec3f, direction: vec3f, strength: 
     let across = width * (frame.right - dot(normal, frame.right) * slide);
     let up = width * (frame.up - dot(normal, frame.up) * slide);
 
-    let coordinates = coordinates_of(ruling, point);
+    let coordinates = coordinates_of(grid_lines, point);
     let own = rates(coordinates.gradients, normal, across, up);
     // Lines fade where they would crowd.
     let lines = own.steepness * saturate(1.0 / (3.0 * own.rate) - 1.0) * saturate(1.0 - abs(coordinates.values - round(coordinates.values)) / own.rate);
@@ -72,11 +76,11 @@ fn ink_at(ruling: u32, point: vec3f, normal: vec3f, direction: vec3f, strength: 
     return max(ink.x, max(ink.y, ink.z));
 }
 
-fn coordinates_of(ruling: u32, point: vec3f) -> Coordinates {
-    let at = 4u * ruling;
-    let gradients = mat3x3f(frame.rulings[at].xyz, frame.rulings[at + 1u].xyz, frame.rulings[at + 2u].xyz);
-    let q = point * gradients + frame.rulings[at + 3u].xyz;
-    if frame.rulings[at + 3u].w == 0.0 {
+fn coordinates_of(grid_lines: u32, point: vec3f) -> Coordinates {
+    let at = 4u * grid_lines;
+    let gradients = mat3x3f(frame.grid_lines[at].xyz, frame.grid_lines[at + 1u].xyz, frame.grid_lines[at + 2u].xyz);
+    let q = point * gradients + frame.grid_lines[at + 3u].xyz;
+    if frame.grid_lines[at + 3u].w == 0.0 {
         return Coordinates(q, gradients);
     }
     let per_radian = MERIDIANS / 6.2831855;

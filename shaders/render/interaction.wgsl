@@ -1,5 +1,12 @@
 // The surface at the nearest hit, and the rays that leave it.
 
+import package::geometry::{arithmetic, ray, record};
+import package::shapes::polygon::polygon;
+import package::render::{intersection, offset};
+import package::kernels::{header, slide, stack};
+import package::generated::shapes;
+@if(MESHES) import package::shapes::mesh::instance;
+
 // A hit, as the ray sees it: both normals face the ray. Rays that stay on that side start at base + offset, which is
 // `spawn_offset` off the surface.
 struct SurfaceInteraction {
@@ -12,13 +19,22 @@ struct SurfaceInteraction {
     back: f32,
     is_entering: bool,
     leaf: Leaf,
-    // Whether a ray cannot meet that again if it stays on the side that was hit, and if it goes through.
+    // Whether a new ray cannot meet the leaf again: if it stays on the side that was hit, and if it goes through.
     is_clear: vec2<bool>,
     // What the material's colour is multiplied by.
     tint: vec3f,
     // How far along the shading normal the face's corners reach beyond the point.
     lift: f32,
-    apply_textures: TextureValues,
+    textured: TextureValues,
+}
+
+// What textures make of a material's values.
+struct TextureValues {
+    color: vec3f,
+    coverage: f32,
+    emit: vec3f,
+    // `metallic` and `roughness`.
+    finish: vec2f,
 }
 
 // A ray that looks only so far.
@@ -46,9 +62,10 @@ fn interaction_new(ray: WorldRay, hit: Intersection, header: Header) -> SurfaceI
     let point = point_at(local, hit.t);
     var surface = shape_surface(header, point, ray.direction);
     let link = hit.link;
-    if is_kind(link, KIND_PIECE) {
+    @if(MESHES) if is_kind(link, KIND_PIECE) {
         surface = instance_surface(at, header, point);
-    } else if is_kind(link, KIND_SOLID) {
+    }
+    if is_kind(link, KIND_SOLID) {
         surface = Surface(point, hit.solid.normal, hit.solid.spawn_offset);
     }
     let is_entering = dot(surface.normal, ray.direction) < 0.0;
@@ -67,7 +84,8 @@ fn interaction_new(ray: WorldRay, hit: Intersection, header: Header) -> SurfaceI
     var tint = vec3f(1.0);
     if is_kind(link, KIND_POLYGON) {
         smoothed = polygon_shading_normal(link_address(link), header, surface);
-    } else if is_kind(link, KIND_PIECE) {
+    }
+    @if(MESHES) if is_kind(link, KIND_PIECE) {
         smoothed = instance_shading_normal(at, header, surface);
         tint = instance_tint(at, header, surface);
     }
@@ -75,7 +93,8 @@ fn interaction_new(ray: WorldRay, hit: Intersection, header: Header) -> SurfaceI
     var lift = 0.0;
     if is_kind(link, KIND_POLYGON) {
         lift = polygon_rise(link_address(link), surface.point, shading_normal);
-    } else if is_kind(link, KIND_PIECE) {
+    }
+    @if(MESHES) if is_kind(link, KIND_PIECE) {
         lift = instance_rise(at, header, surface.point, shading_normal);
     }
     let offset = header.residual + surface.point + surface.spawn_offset * normal;
@@ -83,7 +102,7 @@ fn interaction_new(ray: WorldRay, hit: Intersection, header: Header) -> SurfaceI
     return SurfaceInteraction(header.anchor, offset, normal, shading_normal, surface.spawn_offset, back, is_entering, hit.leaf, is_clear, tint, lift, TextureValues());
 }
 
-// The site from which shadow rays start, for a ray that arrived in `direction`.
+// The interaction from which shadow rays start, for a ray that arrived in `direction`.
 fn stepped_back(interaction: SurfaceInteraction, direction: vec3f) -> SurfaceInteraction {
     var moved = interaction;
     moved.offset = sealed(interaction.offset) - interaction.back * direction;
@@ -98,7 +117,7 @@ fn spawn(interaction: SurfaceInteraction, direction: vec3f) -> WorldRay {
     return WorldRay(interaction.base, offset, direction, 0.0, Leaf(left, interaction.leaf.instance));
 }
 
-// The same, for a direction that is known to stay on the side that was hit.
+// A ray from just off the surface, in a direction that is known to stay on the side that was hit.
 fn spawn_back(interaction: SurfaceInteraction, direction: vec3f) -> WorldRay {
     return WorldRay(interaction.base, interaction.offset, direction, 0.0, Leaf(select(NOTHING, interaction.leaf.child, interaction.is_clear.x), interaction.leaf.instance));
 }

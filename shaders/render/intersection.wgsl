@@ -1,12 +1,10 @@
 // The surface that a ray meets first.
 
-// One surface of the scene.
-struct Leaf {
-    // Its node's `children`, with its slot alone, or NOTHING.
-    child: u32,
-    // In a mesh, the address of the instance. Otherwise 0.
-    instance: u32,
-}
+import package::geometry::{arithmetic, cut, ray, record};
+import package::bvh::pack;
+import package::scene::material;
+import package::kernels::{header, leaf, slide};
+@if(MESHES) import package::shapes::mesh::instance;
 
 struct Intersection {
     // The distance is slide + t. Only a cast ray has a slide.
@@ -21,7 +19,7 @@ struct Intersection {
     link: u32,
     // In a mesh, the face's number.
     face: u32,
-    // If it is a solid.
+    // The details of a hit on a solid.
     solid: SolidHit,
     // The address of its material, and for glass that of other glass which touches it here, or NO_LINK.
     material: u32,
@@ -30,7 +28,7 @@ struct Intersection {
 
 const NO_HIT = Intersection(0.0, FAR, 0.0, false, 0u, Leaf(), NO_LINK, 0u, SolidHit(), NO_LINK, NO_LINK);
 
-// Two hits within this many slacks of each other are in a corner, or on surfaces that coincide.
+// Two hits within this many times their `t_error` of each other are in a corner, or on surfaces that coincide.
 const CORNER_T_ERRORS: f32 = 4.0;
 
 // The winner so far.
@@ -90,10 +88,12 @@ fn touches(best: Intersection, header: Header, is_near_edge: bool) -> bool {
 
 // The address of a leaf's first record.
 fn load_leaf_address(leaf: Leaf) -> u32 {
-    return child_address(select(ROOT, load_instance(leaf.instance).root, MESHES && leaf.instance != 0u), leaf.child);
+    var root = ROOT;
+    @if(MESHES) root = select(ROOT, load_instance(leaf.instance).root, leaf.instance != 0u);
+    return child_address(root, leaf.child);
 }
 
-// With its material.
+// The header of what was hit, with its material.
 fn load_hit_header(hit: Intersection) -> Header {
     let at = load_leaf_address(hit.leaf);
     return load_with_material(at, load_leaf(at, hit.leaf.instance));

@@ -3,8 +3,16 @@
 // A ray keeps a list of the media that it has entered and not left, and is in the last of them. Media are told
 // apart by their index of refraction. So where two overlap, leaving the first is no change of medium.
 
+import package::geometry::{arithmetic, record};
+import package::scene::material;
+import package::render::intersection;
+import package::kernels::{frame, header};
+
 // The list is four bytes, the innermost lowest. Each is an entry of the scene's table of indices, whose first is air.
 const AIR: u32 = 0u;
+
+// A ray ends once it has gone through this many surfaces of glass. Glass may trap a ray, so it reflects far fewer.
+const MAX_TRANSMISSIONS: u32 = 1024u;
 
 // What a ray finds at a surface of glass.
 struct Boundary {
@@ -16,9 +24,9 @@ struct Boundary {
 }
 
 // The first bit of the medium's byte, or 32 if it is not in the list.
-fn media_place_in(media: u32, medium: u32) -> u32 {
-    let places = vec4u(0u, 8u, 16u, 24u);
-    let found = select(vec4u(32u), places, ((vec4u(media) >> places) & vec4u(0xffu)) == vec4u(medium));
+fn media_index_of(media: u32, medium: u32) -> u32 {
+    let shifts = vec4u(0u, 8u, 16u, 24u);
+    let found = select(vec4u(32u), shifts, ((vec4u(media) >> shifts) & vec4u(0xffu)) == vec4u(medium));
     return min(min(found.x, found.y), min(found.z, found.w));
 }
 
@@ -27,9 +35,9 @@ fn media_entered(media: u32, medium: u32) -> u32 {
 }
 
 fn media_without(media: u32, medium: u32) -> u32 {
-    let place = media_place_in(media, medium);
-    let inner = (1u << (place & 31u)) - 1u;
-    return select((media & inner) | ((media >> 8u) & ~inner), media, place == 32u || medium == AIR);
+    let shift = media_index_of(media, medium);
+    let inner = (1u << (shift & 31u)) - 1u;
+    return select((media & inner) | ((media >> 8u) & ~inner), media, shift == 32u || medium == AIR);
 }
 
 fn ior_of(medium: u32) -> f32 {
@@ -46,10 +54,10 @@ fn boundary(media: u32, hit: Intersection, material: Material, is_entering: bool
     }
     // Two solids are known to face each other. Of other shapes, the list tells whether the ray leaves one as it enters the other.
     let others = media_without(media, select(material.medium, AIR, is_entering));
-    let is_opposite = other != AIR && (is_kind(hit.link, KIND_SOLID) || (media_place_in(others, other) < 32u) == is_entering);
+    let is_opposite = other != AIR && (is_kind(hit.link, KIND_SOLID) || (media_index_of(others, other) < 32u) == is_entering);
     let left = select(material.medium, select(AIR, other, is_opposite), is_entering);
     // A ray that leaves what it never entered began in it.
-    let before = select(media & 0xffu, left, left != AIR && media_place_in(media, left) == 32u);
+    let before = select(media & 0xffu, left, left != AIR && media_index_of(media, left) == 32u);
     // The ray leaves the other glass if it is in it, and otherwise enters it.
     let past_other = select(media_entered(others, other), media_without(others, other), is_opposite == is_entering);
     let beyond = media_entered(past_other, select(AIR, material.medium, is_entering));

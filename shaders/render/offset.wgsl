@@ -1,21 +1,27 @@
 // Where the rays that leave a hit start, so that they are on the right side of the surfaces around it too.
 //
-// A surface's own clearance allows for that surface alone. In a corner, rounding may put the hit beyond the next wall.
-// A ray from there would let light into a closed room, or be shadowed by the next face of a hill.
+// A surface's own spawn offset allows for that surface alone. In a corner, rounding may put the hit beyond the next wall. A ray
+// from there would let light into a closed room, or be shadowed by the next face of a hill.
 //
 // A shadow ray always steps back from there. Any other ray does so only at a hit that is known to be in a corner, since
 // mirrors and lenses would magnify the step.
 
-// Such rays start this many of the arriving ray's errors back along it, where space is known to be free.
+import package::geometry::{arithmetic, ray, record};
+import package::shapes::{polygon::inside, polygon::polygon};
+import package::render::{intersection, sampler};
+import package::kernels::header;
+@if(MESHES) import package::shapes::mesh::instance;
+
+// A ray that steps back starts this many of the arriving ray's errors back along it, where space is known to be free.
 const BACK_ERRORS: f32 = 4.0;
 
-// Within this many clearances of a point, a curved surface stays within one clearance of its tangent plane.
+// Within this many spawn offsets of a point, a curved surface stays within one spawn offset of its tangent plane.
 const STRAIGHT_SPAWN_OFFSETS: f32 = 256.0;
 
 // A hit beyond an edge is raised by up to this many errors, above the next face.
 const EDGE_ERRORS: f32 = 8.0;
 
-// To gain that height, it steps back along the ray by up to this many errors.
+// To be raised above the next face, a hit steps back along the ray by up to this many errors.
 const WEDGE_ERRORS: f32 = 64.0;
 
 // A point that is well inside an outline is looked for at this many points of a spiral.
@@ -25,6 +31,7 @@ const SPIRAL_POINTS: u32 = 16u;
 const GOLDEN_TURN = vec2f(-0.73736888, 0.67549029);
 
 // How far back along the arriving ray.
+@if(!TEXTBOOK)
 fn step_back(surface: Surface, hit: Intersection, ray: LocalRay, error: f32) -> f32 {
     var back = BACK_ERRORS * error;
     if is_any_kind(hit.link, FLAT_KINDS) {
@@ -35,7 +42,7 @@ fn step_back(surface: Surface, hit: Intersection, ray: LocalRay, error: f32) -> 
     return min(back, 0.5 * (hit.t - ray.t_min));
 }
 
-// For a hit in a corner, the surface with its point and clearance moved. Its normal faces the ray. Rays that go through it
+// For a hit in a corner, the surface with its point and spawn offset moved. Its normal faces the ray. Rays that go through it
 // start as deep as before.
 fn out_of_corner(surface: Surface, hit: Intersection, header: Header, ray: LocalRay, error: f32) -> Surface {
     let back = step_back(surface, hit, ray, error);
@@ -63,10 +70,11 @@ fn well_inside(hit: Intersection, header: Header, first: vec3f, point: vec3f, no
     var turn = 0u;
     loop {
         var containment: u32;
-        if is_kind(hit.link, KIND_PIECE) {
+        @if(MESHES) if is_kind(hit.link, KIND_PIECE) {
             let at = load_leaf_address(hit.leaf);
             containment = instance_containment(at, header, load_face(link_address(header.link), at), tried, 2.0 * error);
-        } else {
+        }
+        if !is_kind(hit.link, KIND_PIECE) {
             containment = polygon_containment(link_address(hit.link), tried, 2.0 * error);
         }
         if containment == INSIDE || turn == SPIRAL_POINTS {

@@ -4,7 +4,9 @@
 // no two uses are related (Burley, 2020). Pixels take their samples in turn from one sequence, along a Z curve,
 // so neighbours complement each other and the noise is fine (Ahmed and Wonka, 2020). Integers make both back ends agree.
 
-// The place in the sequence of one sample of a pixel, for a job with up to 2^sample_bits samples.
+import package::geometry::arithmetic;
+
+// The index in the sequence of one sample of a pixel, for a job with up to 2^sample_bits samples.
 fn sample_index_of(pixel: vec2u, sample: u32, sample_bits: u32) -> u32 {
     return ((spread_bits(pixel.x) | (spread_bits(pixel.y) << 1u)) << sample_bits) | sample;
 }

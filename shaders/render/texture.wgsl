@@ -1,35 +1,30 @@
 // The material at one point of a surface: with its textures, its vertices' colours and a graph's lines.
 
+import package::geometry::{arithmetic, ray, record};
+import package::scene::material;
+import package::render::{grid_lines, interaction, intersection, sampler, texture_filter};
+import package::kernels::{frame, header};
+@if(MESHES) import package::shapes::mesh::instance;
+
 // A footprint grows no longer as a ray grazes the surface more closely than this cosine.
 const GRAZING_COSINE: f32 = 1e-3;
 
 // A surface with no coordinates takes a footprint this large, and so the texture's mean.
 const WHOLE_PICTURE: f32 = 1e6;
 
-// What textures make of a material's values.
-struct TextureValues {
-    color: vec3f,
-    coverage: f32,
-    emit: vec3f,
-    // `metallic` and `roughness`.
-    finish: vec2f,
-}
-
-// An `Axes` follows, which takes an offset from anchor + residual into the chart.
+// An `Axes` follows, which takes an offset from anchor + residual into the mapping's coordinates.
 struct UvMapping {
     anchor: vec3f,
     mapping: u32,
     residual: vec3f,
 }
 
-// The site, with all that `load_evaluated_material` needs.
+// Adds to an interaction all that `load_evaluated_material` needs.
 fn evaluate_material(plain: SurfaceInteraction, hit: Intersection, header: Header, material_at: u32, direction: vec3f) -> SurfaceInteraction {
     var interaction = plain;
-    if MAPS != 0u {
-        interaction.apply_textures = apply_textures(hit, header, interaction, load_material(material_at), direction, pixel_width(interaction), MAPS);
-    }
-    if GRAPH && load_material(material_at).ruling != NO_LINK {
-        interaction.tint = vec3f(surface_tint(load_material(material_at).ruling, interaction, direction));
+    @if(TEXTURES) interaction.textured = apply_textures(hit, header, interaction, load_material(material_at), direction, pixel_width(interaction), MAPS);
+    if GRAPH && load_material(material_at).grid_lines != NO_LINK {
+        interaction.tint = vec3f(surface_tint(load_material(material_at).grid_lines, interaction, direction));
     }
     return interaction;
 }
@@ -37,18 +32,18 @@ fn evaluate_material(plain: SurfaceInteraction, hit: Intersection, header: Heade
 fn load_evaluated_material(at: u32, interaction: SurfaceInteraction) -> Material {
     var material = load_material(at);
     if (MAPS & ((1u << MAP_PATTERN) | (1u << MAP_COLOR))) != 0u {
-        material.color = interaction.apply_textures.color;
+        material.color = interaction.textured.color;
     }
-    material.coverage = select(material.coverage, interaction.apply_textures.coverage, CUTOUTS);
-    material.emit = select(material.emit, interaction.apply_textures.emit, uses_map(material, MAP_EMIT));
+    material.coverage = select(material.coverage, interaction.textured.coverage, CUTOUTS);
+    material.emit = select(material.emit, interaction.textured.emit, uses_map(material, MAP_EMIT));
     if uses_map(material, MAP_FINISH) {
-        material = with_finish(material, interaction.apply_textures.finish.x, interaction.apply_textures.finish.y);
+        material = with_finish(material, interaction.textured.finish.x, interaction.textured.finish.y);
     }
-    if GRAPH && material.ruling != NO_LINK && is_inner(interaction) {
+    if GRAPH && material.grid_lines != NO_LINK && is_inner(interaction) {
         material.color = material.inner_color;
     }
     material.color *= interaction.tint;
-    if ROUGH && !PATHS {
+    if ROUGH && !BLURS_MIRRORS {
         material = without_blur(material);
     }
     return material;
@@ -59,9 +54,7 @@ fn is_hole(hit: Intersection, ray: WorldRay) -> bool {
     let header = load_hit_header(hit);
     let material = load_material(load_hit_interior(hit, header).material);
     var coverage = material.coverage;
-    if CUTOUTS {
-        coverage = apply_textures(hit, header, interaction_new(ray, hit, header), material, ray.direction, 0.0, 1u << MAP_COVERAGE).coverage;
-    }
+    @if(CUTOUTS) coverage = apply_textures(hit, header, interaction_new(ray, hit, header), material, ray.direction, 0.0, 1u << MAP_COVERAGE).coverage;
     return coverage <= 0.5 * material.coverage;
 }
 
@@ -73,43 +66,50 @@ fn pixel_width(interaction: SurfaceInteraction) -> f32 {
 
 // The material's values with the maps applied that have their bits in `wanted`, for a beam of this `width`.
 fn apply_textures(hit: Intersection, header: Header, interaction: SurfaceInteraction, material: Material, direction: vec3f, width: f32, wanted: u32) -> TextureValues {
-    var painted = TextureValues(material.color, material.coverage, material.emit, vec2f(material.metallic, material.roughness));
+    var textured = TextureValues(material.color, material.coverage, material.emit, vec2f(material.metallic, material.roughness));
     var rest = material.map_bits & wanted;
     if rest == 0u {
-        return painted;
+        return textured;
     }
     let across = normalize_or(cross(interaction.normal, direction), tangent_of(interaction.normal));
     let tangents = mat2x3f(cross(across, interaction.normal), across);
     let lengths = vec2f(width / max(abs(dot(interaction.normal, direction)), GRAZING_COSINE), width);
     let at = load_leaf_address(hit.leaf);
-    let is_piece = is_kind(hit.link, KIND_PIECE);
-    let uv_mapping = load_header(select(at, load_instance(hit.leaf.instance).header, is_piece)).face;
+    var header_at = at;
+    var has_coordinates = false;
     var center = vec2f();
     var sides = mat2x2f(WHOLE_PICTURE, 0.0, 0.0, WHOLE_PICTURE);
-    if is_piece && uses_piece_flag(at, PIECE_COORDINATES) {
-        let place = instance_coordinates(at, header, interaction.offset - header.residual, tangents);
-        center = place.center;
-        sides = mat2x2f(place.slopes[0] * lengths.x, place.slopes[1] * lengths.y);
-    } else if UV_MAPPINGS && uv_mapping != NO_LINK {
-        let place = mapped_uv(uv_mapping, interaction, tangents);
-        center = place.center;
-        sides = mat2x2f(place.slopes[0] * lengths.x, place.slopes[1] * lengths.y);
+    @if(MESHES) if is_kind(hit.link, KIND_PIECE) {
+        header_at = load_instance(hit.leaf.instance).header;
+        has_coordinates = uses_piece_flag(at, PIECE_COORDINATES);
+    }
+    let uv_mapping = load_header(header_at).face;
+    if has_coordinates || (UV_MAPPINGS && uv_mapping != NO_LINK) {
+        var uv: TexturePoint;
+        @if(MESHES) if has_coordinates {
+            uv = instance_coordinates(at, header, interaction.offset - header.residual, tangents);
+        }
+        if UV_MAPPINGS && !has_coordinates {
+            uv = mapped_uv(uv_mapping, interaction, tangents);
+        }
+        center = uv.center;
+        sides = mat2x2f(uv.slopes[0] * lengths.x, uv.slopes[1] * lengths.y);
     }
     while rest != 0u {
         let map = firstTrailingBit(rest);
         let texture = load_texture(material.maps + countOneBits(material.map_bits & ((1u << map) - 1u)) * TEXTURE_WORDS);
         let value = filtered(texture, center, sides);
-        painted.color = mix(painted.color, texture.color, select(0.0, value.w, map == MAP_PATTERN));
-        painted.color *= select(vec3f(1.0), value.xyz, map == MAP_COLOR);
-        painted.coverage *= select(1.0, value.w, map == MAP_COVERAGE);
-        painted.emit *= select(vec3f(1.0), value.xyz, map == MAP_EMIT);
-        painted.finish *= select(vec2f(1.0), value.zy, map == MAP_FINISH);
+        textured.color = mix(textured.color, texture.color, select(0.0, value.w, map == MAP_PATTERN));
+        textured.color *= select(vec3f(1.0), value.xyz, map == MAP_COLOR);
+        textured.coverage *= select(1.0, value.w, map == MAP_COVERAGE);
+        textured.emit *= select(vec3f(1.0), value.xyz, map == MAP_EMIT);
+        textured.finish *= select(vec2f(1.0), value.zy, map == MAP_FINISH);
         rest &= rest - 1u;
     }
-    return painted;
+    return textured;
 }
 
-// The coordinates that a chart gives a site, and their slopes along two tangents.
+// The texture coordinates that a mapping gives a point, and their slopes along two tangents.
 fn mapped_uv(at: u32, interaction: SurfaceInteraction, tangents: mat2x3f) -> TexturePoint {
     let uv_mapping = load_uv_mapping(at);
     let mapping_from_world = load_matrix(at + UV_MAPPING_WORDS);

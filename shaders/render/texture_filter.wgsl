@@ -2,10 +2,12 @@
 //
 // The footprint's short side chooses the levels of the mip map, and a row of taps covers its long side.
 
+import package::geometry::record;
+
 // A footprint that is longer than this many times its width is blurred across.
 const MOST_TAPS: f32 = 9.0;
 
-// In texels. Even a point is taken to be this wide.
+// Even a point is taken to be this many texels wide.
 const LEAST_WIDTH: f32 = 1e-3;
 
 // Coordinates beyond this are rounding, near a plane's horizon.

@@ -1,6 +1,8 @@
-// A random choice among weighted things. Its table holds the running sums of their chances, from 0 to 1.
+// A discrete distribution, which is sampled by its CDF: the running sums of the probabilities, from 0 to 1.
 
-// The sums of `count` things, from entry `first` of a table on.
+import package::geometry::record;
+
+// The CDF of `count` outcomes, from entry `first` of a table on.
 struct Cdf {
     table: u32,
     first: u32,

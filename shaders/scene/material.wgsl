@@ -9,7 +9,7 @@ const LEAST_PLASTIC_ALPHA: f32 = 0.02;
 // Whitted's method has no blurred mirror. From this roughness on it shows no mirror image at all.
 const MATTE_ROUGHNESS: f32 = 0.5;
 
-// And it gives a rough mirror a highlight of up to this weight.
+// Whitted's method gives a rough mirror a highlight of up to this weight.
 const ROUGH_HIGHLIGHT: f32 = 0.5;
 
 struct Material {
@@ -28,7 +28,7 @@ struct Material {
     roughness: f32,
     inner_color: vec3f,
     // NO_LINK, unless it is a graph's surface, with grid lines and another colour on its inner side.
-    ruling: u32,
+    grid_lines: u32,
     // The address of a `Texture` for each of its `map_bits`, in their order.
     maps: u32,
     map_bits: u32,

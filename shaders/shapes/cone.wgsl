@@ -5,6 +5,9 @@
 //
 //     a = d⊥·d⊥ - σ²    b = p⊥·d⊥ - ρσ    c = p⊥·p⊥ - ρ²    b² - ac = |σ p⊥ - ρ d⊥|² - |p⊥ × d⊥|²
 
+import package::geometry::{arithmetic, quadratic, ray};
+import package::kernels::header;
+
 // The header's `size` is r.
 struct Cone {
     axis: vec3f,

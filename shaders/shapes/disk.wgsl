@@ -1,6 +1,9 @@
 // The points x of a plane with (u·x + u₀)² + (v·x + v₀)² <= 1.
 //
-// That is a disk, an ellipse or, with u = v = 0, the whole plane.
+// The shape is a disk, an ellipse or, with u = v = 0, the whole plane.
+
+import package::geometry::{arithmetic, plane, ray};
+import package::kernels::header;
 
 struct Disk {
     normal: vec3f,

@@ -2,6 +2,9 @@
 //
 // For the ray p + t d: a = 1, b = p·d, c = p·p - r², and b² - ac = r² - |p × d|².
 
+import package::geometry::{arithmetic, quadratic, ray};
+import package::kernels::header;
+
 struct Sphere {
     radius: f32,
     // Rays pass in unhindered, and hit on their way out.

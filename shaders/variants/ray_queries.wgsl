@@ -1,5 +1,9 @@
-// The variant `ray-queries`: the device walks a hierarchy of its own over padded boxes, and our tests decide
-// each leaf that it finds. The two walks here replace their namesakes.
+// The variant `ray-queries`: the device traverses a hierarchy of its own over padded boxes, and our tests decide each leaf that
+// it finds. The condition RAY_QUERIES leaves out the usual `first_hit` and `transmittance`.
+
+import package::geometry::{arithmetic, cut, ray};
+import package::render::{intersection, traverse};
+import package::kernels::{header, slide};
 
 // Every box that the device has lies within this distance of the origin.
 const STRUCTURE_REACH: f32 = 2.0;
@@ -67,16 +71,16 @@ fn first_hit(ray: WorldRay, clip: ClipInterval) -> Intersection {
 }
 
 fn transmittance(ray: WorldRay, distance: f32) -> vec3f {
-    let clip = clip_of(ray);
-    var passage = passage_new(ray);
+    let clip = clip_interval_of(ray);
+    var attenuation = attenuation_new(ray);
     let given = query_of(ray, clip);
     let limit = query_limit(min(distance, clip.leave.t + clip.leave.t_error), given.start);
     var query: ray_query;
     rayQueryInitialize(&query, structure, RayDesc(0u, 0xffu, 0.0, limit, given.origin, ray.direction));
     var leaf = Leaf();
     var turn = 0u;
-    while !passage.is_blocked {
-        if !passage.has_more {
+    while !attenuation.is_blocked {
+        if !attenuation.has_more {
             turn++;
             leaf = Leaf(leaves[min(turn, leaves[0])], 0u);
             if turn > leaves[0] {
@@ -87,8 +91,8 @@ fn transmittance(ray: WorldRay, distance: f32) -> vec3f {
             }
         }
         if !is_left(leaf, ray) {
-            passage = attenuate(passage, leaf, load_leaf_address(leaf), ray, clip, distance);
+            attenuation = attenuate(attenuation, leaf, load_leaf_address(leaf), ray, clip, distance);
         }
     }
-    return passage.passed;
+    return attenuation.passed;
 }

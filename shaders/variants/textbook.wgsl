@@ -1,7 +1,13 @@
 // The variant `textbook`: the method as the notes print it, in f32 and in the world's coordinates.
 //
-// Each function here replaces its namesake. Polygons and quadrics are anchored at the world's origin, so a
-// local ray is the world's. Nothing allows for rounding: there is no margin, no slack and no polishing.
+// The condition TEXTBOOK leaves out the namesake of each function here. Polygons and quadrics are anchored at the world's
+// origin, so a local ray is the world's. Nothing allows for rounding: there is no margin, no error bound and no polishing.
+
+import package::geometry::{arithmetic, plane, ray, record};
+import package::shapes::{polygon::inside, polygon::polygon, quadric::quadric};
+import package::render::intersection;
+import package::kernels::header;
+@if(MESHES) import package::shapes::{mesh::face, mesh::instance};
 
 // The notes test only t > 0. Like most programs we start a new ray a fixed step off the surface, as a share of the scene's size.
 const TEXTBOOK_SPAWN_OFFSET: f32 = 1e-4;
@@ -12,11 +18,11 @@ fn textbook_crossing(t: f32, ray: LocalRay, t_max: f32) -> Crossing {
 
 // t = -(A px + B py + C pz + D) / (A dx + B dy + C dz)
 fn plane_hit(plane: Plane, ray: LocalRay, t_max: f32, warp: f32) -> Crossing {
-    let approach = dot(plane.normal, ray.direction);
-    if approach == 0.0 {
+    let n_dot_d = dot(plane.normal, ray.direction);
+    if n_dot_d == 0.0 {
         return MISS;
     }
-    return textbook_crossing(-(dot(plane.normal, ray.origin) + plane.offset) / approach, ray, t_max);
+    return textbook_crossing(-(dot(plane.normal, ray.origin) + plane.offset) / n_dot_d, ray, t_max);
 }
 
 fn plane_surface(plane: Plane, near_point: vec3f, residual: vec3f, warp: f32) -> Surface {
@@ -38,7 +44,8 @@ fn polygon_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
     return Crossing(crossing.t, 0.0, u32(containment == INSIDE || (containment == NEAR && uses_flag(polygon, TEST_PLANES))), false);
 }
 
-// The same for a piece of a mesh, which stays anchored at a corner.
+// The textbook's test for a piece of a mesh, which stays anchored at a corner.
+@if(MESHES)
 fn instance_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
     let instance = link_address(header.link);
     let face = load_face(instance, at);

@@ -17,8 +17,7 @@ pub struct Aabb {
 impl Aabb {
     pub const EMPTY: Self = Self { min: Vec3A::INFINITY, max: Vec3A::NEG_INFINITY };
 
-    /// Grown by the part of a box test's error that depends on the box. The walks add the part that
-    /// depends on the distance.
+    /// The box, grown by the part of a box test's error that depends on the box. Traversal adds the part that depends on the distance.
     pub fn enclosing(space: &Space, bounds: Bounds) -> Self {
         let limit = Vec3A::splat(HORIZON);
         let [min, max] =

@@ -1,7 +1,7 @@
 //! Builds a binary tree from the top down by the surface area heuristic (SAH), in parallel.
 //!
-//! A ray that meets a box meets a box inside it with a chance equal to the ratio of their areas.
-//! So a group is split where area × count, summed over the two parts, is least.
+//! A ray that meets a box meets a box inside it with a probability equal to the ratio of their areas. So a group is split where
+//! area × count, summed over the two parts, is least.
 
 use glam::{Vec3A, Vec4};
 use rayon::prelude::*;
@@ -15,7 +15,7 @@ const BINS: usize = 16;
 /// From this level on groups are halved, so that no input makes the tree much deeper.
 const MAX_SAH_LEVEL: u32 = 48;
 
-/// A group of up to this many items is built and widened as one task, in memory that the cache holds.
+/// A group of up to this many items is built and collapsed as one task, in memory that the cache holds.
 const TASK_ITEMS: usize = 16_384;
 
 /// Smaller groups are not worth a thread of their own.
@@ -24,7 +24,7 @@ const PARALLEL_ITEMS: usize = 4096;
 /// A larger group's split is chosen from a sample of about this many items.
 const SAMPLED_ITEMS: usize = 4096;
 
-/// As a share of the spread of the keys.
+/// A group is split by a sample only if its items are smaller than this share of the spread of their keys.
 const MAX_SAMPLED_SIZE: f32 = 1.0 / 16.0;
 
 /// A box, with the item's number in the bits of `min.w`.

@@ -1,4 +1,4 @@
-//! What a walk asks of the items in a hierarchy.
+//! What a traversal asks of the items in a hierarchy.
 
 use fearless_simd::prelude::*;
 
@@ -11,7 +11,7 @@ pub trait Cull {
     /// Asks for the memory that the test of this item will read.
     fn prefetch(&self, item: usize);
 
-    /// And for the memory that this leads to, once it has come.
+    /// Asks for the memory that the item's own leads to, once that has come.
     fn prefetch_further(&self, _item: usize) {}
 }
 

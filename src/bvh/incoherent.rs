@@ -12,7 +12,7 @@ use super::packet::{LANES, Lanes, Packet};
 /// The bits of the t at which a box is entered, plus 1, above those of its child. So they sort by t, and 0 is none.
 type Waiting = u64;
 
-/// Each ray's own walk, for its nearest hit at a t that is not negative.
+/// Each ray's own traversal, for its nearest hit at a t that is not negative.
 #[derive(Default)]
 pub struct Traversals {
     /// The nearest is on top. There is room above that.
@@ -112,18 +112,18 @@ impl Traversals {
                     return Some((item, alone));
                 }
             }
-            let mut walking = Lanes(0);
+            let mut active = Lanes(0);
             for lane in lanes.iter() {
-                walking.0 |= u32::from(self.prepare(lane, nodes, cull)) << lane;
+                active.0 |= u32::from(self.prepare(lane, nodes, cull)) << lane;
             }
-            if walking.is_empty() && self.arrived.is_empty() {
+            if active.is_empty() && self.arrived.is_empty() {
                 return None;
             }
-            while !walking.is_empty() {
-                for lane in walking.iter() {
+            while !active.is_empty() {
+                for lane in active.iter() {
                     let node = &nodes[self.pop(lane).index()];
                     self.visit(simd, node, rays, lane);
-                    walking.0 ^= u32::from(!self.prepare(lane, nodes, cull)) << lane;
+                    active.0 ^= u32::from(!self.prepare(lane, nodes, cull)) << lane;
                 }
             }
             for child in self.arrived.iter().filter_map(|lane| self.top(lane)) {

@@ -42,7 +42,7 @@ impl Child {
         self.0 & Self::LEAF == 0
     }
 
-    /// Into the nodes, or into the items that the hierarchy was built over, as `is_node` says.
+    /// The index into the nodes, or into the items that the hierarchy was built over, as `is_node` says.
     pub fn index(self) -> usize {
         (self.0 & !Self::LEAF) as usize
     }

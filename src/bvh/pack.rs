@@ -1,14 +1,14 @@
 //! Writes a hierarchy as the kernel reads it.
 //!
-//! A node's children lie side by side, and all take the same number of words: each is a node, or else the
-//! first record of an item. So a walk works out a child's address, and fetches no link to it. The children
-//! of each node begin a *pair* of such places, and the root has the first pair to itself.
+//! A node's children lie side by side, and all take the same number of words: each is a node, or else the first record of an
+//! item. So a traversal works out a child's address, and fetches no link to it. The children of each node begin a *pair* of
+//! such places, and the root has the first pair to itself.
 
 use glam::{UVec3, Vec3, Vec4};
 
 use super::node::Node;
 use super::tree::Bvh;
-use crate::geometry::{KernelPart, RecordWriter, Word, records, shaders, words_of};
+use crate::geometry::{KernelPart, RecordWriter, Word, records, words_of};
 
 /// A node's `children` has a bit for each slot that is filled, then one for each that is a leaf, and then the pair.
 const PAIR_SHIFT: u32 = 8;
@@ -19,17 +19,14 @@ records! { RECORDS:
     PlainNodeRecord { min_x: Vec4, min_y: Vec4, min_z: Vec4, max_x: Vec4, max_y: Vec4, max_z: Vec4, children: u32 } + 3
 }
 
-pub const BVH_PART: KernelPart = KernelPart {
-    shaders: shaders!["bvh/pack", "bvh/node", "bvh/traversal"],
-    records: RECORDS,
-    constants: &[("PAIR_SHIFT", PAIR_SHIFT)],
-};
+pub const BVH_PART: KernelPart =
+    KernelPart { shaders: &[], records: RECORDS, constants: &[("PAIR_SHIFT", PAIR_SHIFT)] };
 
 pub struct PackedLeaf {
     pub item: usize,
     /// How the kernel names it.
     pub child: u32,
-    /// Its box, in the hierarchy's space.
+    /// The child's box, in the hierarchy's space.
     pub min: Vec3,
     pub max: Vec3,
 }

@@ -1,4 +1,4 @@
-//! Rays that walk a hierarchy together, one in each lane of a vector.
+//! Rays that traverse a hierarchy together, one in each lane of a vector.
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
@@ -25,7 +25,7 @@ impl Lanes {
         self.0 == 0
     }
 
-    /// Of a set that is not empty.
+    /// The lane of a set that has only one. The set must not be empty.
     pub fn only(self) -> Option<usize> {
         (self.0 & self.0.wrapping_sub(1) == 0).then_some(self.0.trailing_zeros() as usize % LANES)
     }
@@ -59,14 +59,14 @@ pub type Numbers = [f32; LANES];
 pub struct Packet {
     pub origin: [Numbers; 3],
     pub direction: [Numbers; 3],
-    /// That of the origin, beyond its rounding to f32.
+    /// The error of the origin, beyond its rounding to f32.
     pub error: [Numbers; 3],
     pub t_min: Numbers,
     /// How far each ray still looks.
     pub limit: Numbers,
     pub(super) rising: [Numbers; 3],
     pub(super) falling: [Numbers; 3],
-    /// With the origin's error taken off for the near faces, and added for the far ones.
+    /// The slab test's offsets, with the origin's error taken off for the near faces and added for the far ones.
     pub(super) offsets: [[Numbers; 3]; 2],
 }
 

@@ -23,16 +23,16 @@ struct Visit {
     entry: f32,
 }
 
-/// A walk through one hierarchy.
+/// A traversal through one hierarchy.
 pub struct TraversalState {
     level: Level,
     pub rays: Packet,
-    /// The rays that still walk.
+    /// The rays that are still being traced.
     pub lanes: Lanes,
     stack: Vec<Visit>,
-    /// If there is this count, it gains the boxes that each ray is tested against. Rays must then walk alone.
+    /// This count, if there is one, gains the boxes that each ray is tested against. Rays must then be traced one at a time.
     pub boxes: Option<u64>,
-    /// If there are these, rays that scatter in a large hierarchy take them.
+    /// Separate traversals, if there are any, serve the rays that scatter in a large hierarchy.
     pub traversals: Option<Box<Traversals>>,
     is_incoherent: bool,
 }

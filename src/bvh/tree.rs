@@ -16,7 +16,7 @@ pub struct Bvh {
     pub bounds: Bounds,
     /// The root comes first, and a node before its descendants.
     pub nodes: Vec<Node>,
-    /// The most nodes that can have children waiting during a walk.
+    /// The most nodes that can have children waiting during a traversal.
     pub stack_size: usize,
 }
 

@@ -56,7 +56,7 @@ impl ClipInterval {
         ray.t_min.max(self.enter.t - self.enter.t_error)
     }
 
-    /// For a solid. Two opposite cuts are a slice, which must not be lost for being thinner than rounding.
+    /// The clip interval for a solid. Two opposite cuts are a slice, which must not be lost for being thinner than rounding.
     #[inline]
     pub fn thickened(&self, ray: &LocalRay) -> Self {
         let Self { enter, mut leave } = *self;

@@ -12,13 +12,14 @@ pub struct Plane {
     pub offset: f64,
 }
 
-/// The t at which a ray meets a plane, from n·p + D and n·d.
+/// The ray meets the plane at t = -(n·p + D) / (n·d).
 #[inline(always)]
-pub fn plane_root(height: f64, approach: f64) -> f64 {
-    -height / approach
+pub fn plane_root(n_dot_p_plus_d: f64, n_dot_d: f64) -> f64 {
+    -n_dot_p_plus_d / n_dot_d
 }
 
 impl Plane {
+    /// n·p + D, which is the signed distance of the point p from the plane.
     pub fn height(&self, point: DVec3) -> f64 {
         self.normal.dot(point) + self.offset
     }
@@ -30,21 +31,21 @@ impl Plane {
     /// The surface that the plane stands for lies within `warp` of it.
     #[inline(always)]
     pub fn hit(&self, ray: &LocalRay, t_max: f64, warp: f64) -> Crossing {
-        let approach = self.normal.dot(ray.direction);
-        let approach_error = ROUNDING * self.normal.abs().dot(ray.direction.abs());
-        if approach.abs() <= approach_error.max(TINY) {
+        let n_dot_d = self.normal.dot(ray.direction);
+        let n_dot_d_error = ROUNDING * self.normal.abs().dot(ray.direction.abs());
+        if n_dot_d.abs() <= n_dot_d_error.max(TINY) {
             return Crossing::MISS;
         }
         // A ray that starts on the plane, as far as we can tell, crosses it at t = 0 exactly.
         let error = self.height_error(ray.magnitude);
-        let height = flush(self.height(ray.origin), error);
+        let n_dot_p_plus_d = flush(self.height(ray.origin), error);
         // A plane that lies behind the ray needs no division.
-        if ray.t_min >= 0.0 && (height > 0.0) == (approach > 0.0) {
+        if ray.t_min >= 0.0 && (n_dot_p_plus_d > 0.0) == (n_dot_d > 0.0) {
             return Crossing::MISS;
         }
-        let t = plane_root(height, approach);
-        let t_error = ray.root_t_error(t, error + t.abs() * approach_error, approach.abs())
-            + 2.0 * warp / approach.abs().max(MIN_COSINE);
+        let t = plane_root(n_dot_p_plus_d, n_dot_d);
+        let t_error = ray.root_t_error(t, error + t.abs() * n_dot_d_error, n_dot_d.abs())
+            + 2.0 * warp / n_dot_d.abs().max(MIN_COSINE);
         if !ray.in_range(t, t_error, t_max) {
             return Crossing::MISS;
         }

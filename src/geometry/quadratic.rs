@@ -15,7 +15,7 @@
 
 use glam::{DVec3, Vec3Swizzles};
 
-/// As a share of t.
+/// A step of Newton's method may be at most this share of t.
 const MAX_STEP: f64 = 1.0 / 64.0;
 
 #[derive(Clone, Copy, Debug)]

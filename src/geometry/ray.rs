@@ -5,7 +5,7 @@ use glam::DVec3;
 /// Bounds the relative error of eight roundings in a row: 8u, with u = 2^-53.
 pub const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
-/// Slack stops growing below this cosine, or a grazing hit would tie with everything near it.
+/// A t's error bound stops growing below this cosine, or a grazing hit would tie with everything near it.
 pub const MIN_COSINE: f64 = 1e-3;
 
 /// Stands in for a divisor of zero.
@@ -111,7 +111,7 @@ impl LocalRay {
     }
 
     pub fn in_range(&self, t: f64, t_error: f64, t_max: f64) -> bool {
-        // A root at the origin is exactly 0. One at any other t_min is only known to within its slack.
+        // A root at the origin is exactly 0. One at any other t_min is only known to within its `t_error`.
         t > self.t_min + if self.t_min == 0.0 { 0.0 } else { 2.0 * t_error }
             && t - t_error <= t_max
             && t < f64::INFINITY

@@ -92,10 +92,10 @@ macro_rules! records {
 }
 pub(crate) use records;
 
-/// Some files of `shaders/`, each as its path there without `.wgsl`, and its text.
+/// Names some files of `shaders/`, each by its path there without `.wgsl`.
 macro_rules! shaders {
     ($($path:literal),*) => {
-        &[$(($path, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/", $path, ".wgsl")))),*]
+        &[$($path),*]
     };
 }
 pub(crate) use shaders;
@@ -103,7 +103,8 @@ pub(crate) use shaders;
 /// What one part of the tracer adds to the kernel's source.
 #[derive(Clone, Copy)]
 pub struct KernelPart {
-    pub shaders: &'static [(&'static str, &'static str)],
+    /// For a kind of shape, the files that a kernel imports if the scene has that kind.
+    pub shaders: &'static [&'static str],
     pub records: &'static [RecordLayout],
     pub constants: &'static [(&'static str, u32)],
 }
@@ -112,18 +113,8 @@ records! { RECORDS:
     AxesRecord { x: Vec3, gap_1: u32, y: Vec3, gap_2: u32, z: Vec3 } + 1
 }
 
-pub const GEOMETRY_PART: KernelPart = KernelPart {
-    shaders: shaders![
-        "geometry/arithmetic",
-        "geometry/record",
-        "geometry/ray",
-        "geometry/plane",
-        "geometry/quadratic",
-        "geometry/cut"
-    ],
-    records: RECORDS,
-    constants: &[("TAG_BITS", TAG_BITS), ("NO_LINK", NO_LINK)],
-};
+pub const GEOMETRY_PART: KernelPart =
+    KernelPart { shaders: &[], records: RECORDS, constants: &[("TAG_BITS", TAG_BITS), ("NO_LINK", NO_LINK)] };
 
 /// Appends records to a run of the scene's words.
 pub struct RecordWriter {
@@ -154,7 +145,7 @@ impl RecordWriter {
             .copy_from_slice(bytemuck::cast_slice(&[record]));
     }
 
-    /// Four to a word, as `load_entry` reads them. Returns the table's address.
+    /// Writes numbers four to a word, as `load_entry` reads them. Returns the table's address.
     pub fn push_table(&mut self, numbers: impl IntoIterator<Item = u32>) -> u32 {
         let start = self.words.len();
         for (index, number) in numbers.into_iter().enumerate() {
@@ -164,7 +155,7 @@ impl RecordWriter {
         (self.start + start) as u32
     }
 
-    /// As `load_matrix` reads it.
+    /// Writes a matrix as `load_matrix` reads it.
     pub fn push_matrix(&mut self, matrix: DMat3) {
         let matrix = matrix.as_mat3();
         self.push(AxesRecord { x: matrix.x_axis, y: matrix.y_axis, z: matrix.z_axis, ..Default::default() });

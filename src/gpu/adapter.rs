@@ -44,7 +44,7 @@ fn new_instance() -> wgpu::Instance {
     wgpu::Instance::new(descriptor.with_env())
 }
 
-/// The same adapter in a second instance of its driver, whose devices never wait for those of the first.
+/// Finds an adapter again in a second instance of its driver, whose devices never wait for those of the first.
 pub fn adapter_apart(adapter: &wgpu::Adapter) -> wgpu::Adapter {
     static INSTANCE: OnceLock<wgpu::Instance> = OnceLock::new();
     let adapters =

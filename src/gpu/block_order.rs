@@ -36,10 +36,10 @@ impl BlockOrder {
         self.grid.element_product()
     }
 
-    /// The column and row of the block that has this place in the order.
-    pub fn scattered_block(&self, place: u32) -> UVec2 {
+    /// The column and row of the block that has this index in the order.
+    pub fn scattered_block(&self, order_index: u32) -> UVec2 {
         let (grid, steps) = (self.grid.as_u64vec2(), self.steps.as_u64vec2());
-        let (round, turn) = (u64::from(place) / grid.y, u64::from(place) % grid.y);
+        let (round, turn) = (u64::from(order_index) / grid.y, u64::from(order_index) % grid.y);
         let row = (turn * steps.y % grid.y) as u32;
         UVec2::new(((round * steps.x + u64::from(row_hash(row))) % grid.x) as u32, row)
     }
@@ -80,7 +80,7 @@ mod tests {
         for grid in small.chain([[4097, 3], [3, 4097], [480, 270], [510_510, 1]]).map(UVec2::from) {
             let scatter = BlockOrder::new(grid);
             let mut is_taken = vec![false; scatter.count() as usize];
-            for block in (0..scatter.count()).map(|place| scatter.scattered_block(place)) {
+            for block in (0..scatter.count()).map(|order_index| scatter.scattered_block(order_index)) {
                 assert!(block.cmplt(grid).all(), "{grid}");
                 assert!(
                     !std::mem::replace(&mut is_taken[(block.y * grid.x + block.x) as usize], true),

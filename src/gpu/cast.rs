@@ -23,7 +23,7 @@ use crate::util::error::Result;
 /// The bindings of `cast.wgsl` follow those of `render.wgsl`.
 const FIRST_BINDING: u32 = 4;
 
-/// Of the way to a cut. The rest is left, so that the cap is still ahead of the ray.
+/// The host skips this share of the way to a cut. The rest is left, so that the cap is still ahead of the ray.
 const SKIPPED_SHARE: f64 = 0.99;
 
 /// One for each item, and the number of items that the kernel left for the oracle to finish.
@@ -52,14 +52,14 @@ impl Kernel {
         self.work_through(rays, record, answer, |rays| oracle.cast(rays))
     }
 
-    /// The same for the object and the substance at each point of the scene's one solid.
+    /// The object and the model's material at each point of the scene's one solid.
     pub fn locate(&self, oracle: Oracle<'_>, points: &[DVec3]) -> Result<Answers<(u32, u32)>> {
         let record = |&point: &DVec3| ray_record(&WorldRay::new(point, DVec3::ZERO), 0.0, &[], &self.space);
         let answer = |_: &DVec3, object: u32, found: CastHit| Some((object, found.part));
         self.work_through(points, record, answer, |points| oracle.locate(points))
     }
 
-    /// The same for the length of each span that is in its cell.
+    /// The length of each span that is in its cell.
     pub fn chords(&self, oracle: Oracle<'_>, spans: &[Span]) -> Result<Answers<f64>> {
         let record = |span: &Span| CastRay {
             cell: span.cell,
@@ -79,8 +79,8 @@ impl Kernel {
         finish: impl FnOnce(&[T]) -> Vec<Option<U>>,
     ) -> Result<Answers<U>> {
         let order = BlockOrder::new(UVec2::new(items.len().div_ceil(BLOCK_PIXELS) as u32, 1));
-        let indices_in_block = |place: u32| {
-            let first = order.scattered_block(place).x as usize * BLOCK_PIXELS;
+        let indices_in_block = |order_index: u32| {
+            let first = order.scattered_block(order_index).x as usize * BLOCK_PIXELS;
             first..items.len().min(first + BLOCK_PIXELS)
         };
         let (mut answers, mut unfinished) = (vec![None; items.len()], Vec::new());
@@ -112,12 +112,12 @@ impl Kernel {
         }
         let finished = finish(&unfinished.iter().map(|&index| items[index]).collect::<Vec<_>>());
         unfinished.iter().zip(finished).for_each(|(&index, answer)| answers[index] = answer);
-        let mut undone = Undone::default();
-        for block in unfinished.chunk_by(|a, b| a / BLOCK_PIXELS == b / BLOCK_PIXELS) {
-            let first = block[0] / BLOCK_PIXELS * BLOCK_PIXELS;
-            undone.add_block(block.len(), BLOCK_PIXELS.min(items.len() - first));
-        }
-        Ok((answers, undone))
+        let is_whole = |block: &&[usize]| {
+            block.len() == BLOCK_PIXELS.min(items.len() - block[0] / BLOCK_PIXELS * BLOCK_PIXELS)
+        };
+        let blocks = unfinished.chunk_by(|a, b| a / BLOCK_PIXELS == b / BLOCK_PIXELS);
+        let skipped = blocks.filter(is_whole).map(<[usize]>::len).sum();
+        Ok((answers, Undone { count: unfinished.len(), skipped }))
     }
 
     fn submit_records(&self, mut records: Vec<CastRay>) -> Reading<'_, CastHit> {

@@ -53,7 +53,7 @@ impl Gpu {
         )
     }
 
-    /// With ray queries, if the limits have room for them.
+    /// Opens the device with ray queries, if the limits have room for them.
     pub fn open_with_limits(adapter: &wgpu::Adapter, required_limits: wgpu::Limits) -> Result<Self> {
         let info = adapter.get_info();
         let mut wanted = wgpu::Features::TIMESTAMP_QUERY;
@@ -122,7 +122,7 @@ impl Gpu {
         self.error(self.failure.get_or_init(|| cause.to_string()))
     }
 
-    /// For the calls of wgpu and egui that panic once the device is lost.
+    /// Runs calls of wgpu and egui that panic once the device is lost, and turns such a panic into an error.
     pub fn surviving_loss<T>(&self, work: impl FnOnce() -> T) -> Result<T> {
         // wgpu's message ends with its first cause.
         quietly(work).map_err(|message| self.fail(message.trim().lines().last().unwrap_or_default()))
@@ -172,7 +172,7 @@ impl Gpu {
     ) -> wgpu::ComputePipeline {
         let label = Some(entry_point);
         let module = wgpu::ShaderModuleDescriptor { label, source: wgpu::ShaderSource::Wgsl(source.into()) };
-        // wgpu's counters in the loops stay. They cost no waves, and without them SwiftShader never leaves a solid's walk.
+        // wgpu's counters in the loops stay. They cost no waves, and without them SwiftShader never leaves a solid's traversal.
         let module = self.device.create_shader_module(module);
         let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             label,

@@ -26,7 +26,7 @@ pub struct Kernel {
     pub space: Space,
     /// How far before the eye rays start.
     pub start: f64,
-    /// The list of the media that they start in.
+    /// The list of the media that eye rays start in.
     pub eye_media: u32,
     pub tuning: Tuning,
     pub tables: Tables,
@@ -97,10 +97,10 @@ impl Kernel {
         lap: Option<wgpu::ComputePassTimestampWrites<'_>>,
     ) -> wgpu::SubmissionIndex {
         let Tables { media, panorama, emitters, emitter_count, .. } = self.tables;
-        let (first_place, block_count) = (tile.start, tile.end - tile.start);
+        let (first_index, block_count) = (tile.start, tile.end - tile.start);
         let eye_media = self.eye_media;
         let frame =
-            Frame { first_place, block_count, media, panorama, emitters, emitter_count, eye_media, ..frame };
+            Frame { first_index, block_count, media, panorama, emitters, emitter_count, eye_media, ..frame };
         self.gpu.queue.write_buffer(&bindings.frame, 0, bytemuck::bytes_of(&frame));
         let workgroups = (frame.block_count * BLOCK_PIXELS as u32).div_ceil(self.tuning.workgroup_size);
         self.gpu.dispatch(
@@ -127,29 +127,32 @@ impl Kernel {
         mut stopwatch: Option<&mut Stopwatch>,
     ) -> Result<(Counts, Vec<Unfinished>, Undone)> {
         if self.tuning.is_for_software && job.samples.len() > 1 {
-            let (counts, unfinished, undone) =
+            let (counts, unfinished, _) =
                 self.render_in_turns(job, pixels, SAMPLES_AT_ONCE, stopwatch.as_deref_mut())?;
             // Samples that are traced at once share the driver's limit on loops, which each alone may keep within.
             if unfinished.is_empty() {
-                return Ok((counts, unfinished, undone));
+                return Ok((counts, unfinished, Undone::default()));
             }
         }
-        self.render_in_turns(job, pixels, 1, stopwatch)
+        let (counts, unfinished, skipped) = self.render_in_turns(job, pixels, 1, stopwatch)?;
+        let undone = Undone { count: unfinished.len(), skipped };
+        Ok((counts, unfinished, undone))
     }
 
-    /// The sums are the same however many samples are traced `at_once`.
+    /// The sums are the same however many samples are traced `at_once`. The last result is `Undone::skipped`.
     fn render_in_turns(
         &self,
         job: &Job,
         pixels: &mut [[f32; 3]],
         at_once: usize,
         mut stopwatch: Option<&mut Stopwatch>,
-    ) -> Result<(Counts, Vec<Unfinished>, Undone)> {
+    ) -> Result<(Counts, Vec<Unfinished>, usize)> {
         let blocks = BlockGrid::of(job.region);
         let block_count = blocks.order.count();
-        let pixels_before = |place: u32| job.pixel_count() as u64 * u64::from(place) / u64::from(block_count);
+        let pixels_before =
+            |order_index: u32| job.pixel_count() as u64 * u64::from(order_index) / u64::from(block_count);
         let (mut counts, mut unfinished, mut scheduler) = (Counts::default(), Vec::new(), self.scheduler());
-        let mut undone = Undone::default();
+        let mut skipped = 0;
         job.progress.start(job.sample_count());
         // Pixels are read back only when a buffer of sums is full.
         for start in (0..block_count).step_by(MAX_TILE_BLOCKS as usize) {
@@ -181,9 +184,13 @@ impl Kernel {
                 }
             }
             let store = |sums: &[PixelSum]| {
-                for (place, sums) in (start..).zip(sums.chunks(BLOCK_PIXELS)) {
-                    let size = store_block(job, blocks.pixels(place).zip(sums), pixels, &mut unfinished);
-                    undone.add_block(unfinished.len() - undone.count, size);
+                for (order_index, sums) in (start..).zip(sums.chunks(BLOCK_PIXELS)) {
+                    let before = unfinished.len();
+                    let size =
+                        store_block(job, blocks.pixels(order_index).zip(sums), pixels, &mut unfinished);
+                    if unfinished.len() - before == size {
+                        skipped += size;
+                    }
                 }
             };
             Reading::of(&self.gpu, &bindings.sums, 0..(end - start) as usize * BLOCK_PIXELS).with(store)?;
@@ -191,7 +198,7 @@ impl Kernel {
                 counts += bindings.counts(&self.gpu)?;
             }
         }
-        Ok((counts, unfinished, undone))
+        Ok((counts, unfinished, skipped))
     }
 }
 
@@ -199,15 +206,8 @@ impl Kernel {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Undone {
     pub count: usize,
-    /// Those in blocks of which nothing was done. A driver's limit on loops cuts only the longest walks short.
+    /// How many of them are in blocks of which nothing was done. A driver's limit on loops cuts only the longest traversals short.
     pub skipped: usize,
-}
-
-impl Undone {
-    pub fn add_block(&mut self, count: usize, size: usize) {
-        self.count += count;
-        self.skipped += if count == size { count } else { 0 };
-    }
 }
 
 /// Returns how many of the block's pixels are in the region.

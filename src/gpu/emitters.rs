@@ -1,4 +1,4 @@
-//! The emitters as the kernel reads them: their records, their keys in order, and their chances.
+//! The emitters as the kernel reads them: their records, their keys in order, and their CDF.
 
 use glam::UVec2;
 
@@ -20,7 +20,7 @@ pub fn pack_emitters(
         let size = (emitter.size / space.unit) as f32;
         writer.push(EmitterRecord {
             anchor,
-            form: emitter.target as u32,
+            shape: emitter.target as u32,
             residual,
             size,
             key,

@@ -14,6 +14,7 @@ use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, Conversion, Frame, PixelSum};
 use super::memory::{group, group_layout, storage_binding};
 use super::reading::Reading;
 use super::scheduler::{MAX_TILE_BLOCKS, Scheduler};
+use super::shaders::Shaders;
 use crate::render::{Job, Oracle, PixelTracer, Sample};
 use crate::scene::Tone;
 use crate::util::error::Result;
@@ -42,10 +43,13 @@ impl Converter {
             gpu,
             [storage_binding(true), storage_binding(true), PICTURE_BINDING, storage_binding(false)],
         );
-        Self { gpu: gpu.clone(), pipeline: gpu.pipeline("convert", &display_source(), &[&layout]) }
+        Self {
+            gpu: gpu.clone(),
+            pipeline: gpu.pipeline("convert", &display_source(&Shaders::default().modules()), &[&layout]),
+        }
     }
 
-    /// The most pixels that a canvas can have, with room to spare for partly filled blocks.
+    /// The most pixels that a film can have, with room to spare for partly filled blocks.
     pub fn max_pixels(&self) -> f64 {
         let limits = self.gpu.device.limits();
         let pixels =
@@ -64,7 +68,7 @@ pub struct Film<'a> {
     /// The kernel's device, which need not be the converter's.
     gpu: Gpu,
     sums: wgpu::Buffer,
-    /// Their copy on the converter's device, or else the same buffer.
+    /// A copy of the sums on the converter's device, or else the same buffer.
     shown_sums: wgpu::Buffer,
     scheduler: Scheduler,
     /// How many blocks have been given to be traced, over all the passes, and how many of those the texture shows.
@@ -83,7 +87,7 @@ pub struct Film<'a> {
 impl<'a> Film<'a> {
     pub fn new(converter: &'a Converter, kernel: Option<Kernel>, job: &'a Job) -> Self {
         let usage = wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::TEXTURE_BINDING;
-        let texture = converter.gpu.texture("canvas", job.view.size, FORMAT, usage);
+        let texture = converter.gpu.texture("film", job.view.size, FORMAT, usage);
         Self::onto(
             converter,
             kernel,
@@ -141,7 +145,7 @@ impl<'a> Film<'a> {
 
     /// How many samples of every pixel the texture shows.
     pub fn samples_shown(&self) -> usize {
-        self.pass_and_place(self.shown).0
+        self.pass_and_index(self.shown).0
     }
 
     /// How many passes have been traced, with the share of this one.
@@ -149,7 +153,7 @@ impl<'a> Film<'a> {
         self.traced as f64 / f64::from(self.blocks.order.count())
     }
 
-    fn pass_and_place(&self, blocks: u64) -> (usize, u32) {
+    fn pass_and_index(&self, blocks: u64) -> (usize, u32) {
         let count = u64::from(self.blocks.order.count());
         ((blocks / count) as usize, (blocks % count) as u32)
     }
@@ -157,8 +161,9 @@ impl<'a> Film<'a> {
     /// Traces the next tile, and returns its number of blocks. It is queued before the wait for the last one, so
     /// that the device is never idle.
     pub fn trace(&mut self, oracle: Oracle<'_>) -> Result<usize> {
-        let (sample, place) = self.pass_and_place(self.traced);
-        let (tile, started) = (self.scheduler.next_tile(place..self.blocks.order.count()), Instant::now());
+        let (sample, order_index) = self.pass_and_index(self.traced);
+        let (tile, started) =
+            (self.scheduler.next_tile(order_index..self.blocks.order.count()), Instant::now());
         let blocks = tile.len();
         self.traced += blocks as u64;
         if let Some((kernel, bindings)) = &self.kernel {
@@ -184,15 +189,15 @@ impl<'a> Film<'a> {
         let count = self.blocks.order.count();
         self.shown = self.shown.max(self.traced.saturating_sub(count.into()));
         while self.shown < self.traced {
-            let (sample, place) = self.pass_and_place(self.shown);
-            let blocks = ((self.traced - self.shown) as u32).min(count - place).min(MAX_TILE_BLOCKS);
-            self.show_tile(oracle, &(place..place + blocks), sample + 1)?;
+            let (sample, order_index) = self.pass_and_index(self.shown);
+            let blocks = ((self.traced - self.shown) as u32).min(count - order_index).min(MAX_TILE_BLOCKS);
+            self.show_tile(oracle, &(order_index..order_index + blocks), sample + 1)?;
             self.shown += u64::from(blocks);
         }
         Ok(())
     }
 
-    /// Its pixels are to have this many `samples`.
+    /// Shows a tile whose pixels are to have this many `samples`.
     fn show_tile(&mut self, oracle: Oracle<'_>, tile: &Range<u32>, samples: usize) -> Result<()> {
         for _ in 0..MAX_ATTEMPTS {
             if self.shown_sums != self.sums {
@@ -214,12 +219,12 @@ impl<'a> Film<'a> {
         self.cpu_samples += sums.iter().map(|sum| lacking(sum).len()).sum::<usize>();
         sums.par_chunks_mut(BLOCK_PIXELS).zip(tile.clone()).for_each_init(
             || PixelTracer::new(oracle, job),
-            |sampler, (sums, place)| {
-                let wanted = sums.iter().zip(self.blocks.pixels(place)).enumerate();
+            |tracer, (sums, order_index)| {
+                let wanted = sums.iter().zip(self.blocks.pixels(order_index)).enumerate();
                 let wanted = wanted.flat_map(|(at, (sum, pixel))| {
                     lacking(sum).map(move |index| (at, Sample { pixel, index }))
                 });
-                sampler.trace(job, wanted.collect::<Vec<_>>(), |at, value| {
+                tracer.trace(job, wanted.collect::<Vec<_>>(), |at, value| {
                     sums[at].value += value.as_vec3() / job.samples.len() as f32;
                     sums[at].samples_done += 1;
                 });
@@ -234,7 +239,7 @@ impl<'a> Film<'a> {
         let conversion = Conversion {
             scatter_steps: self.blocks.order.steps,
             first_texel: self.blocks.corner().wrapping_sub(self.corner),
-            first_place: tile.start,
+            first_index: tile.start,
             grid: self.blocks.order.grid,
             samples_done: samples as u32,
             samples: self.job.samples.len() as f32,

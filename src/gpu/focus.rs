@@ -12,9 +12,9 @@ use crate::scene::{Scene, View};
 const DISTANT: f64 = 64.0;
 
 /// The oracle looks for what is in view along this many rays each way.
-const PROBES: u32 = 5;
+const GRID_SIDE: u32 = 5;
 
-/// And it traces about this many of a batch of rays.
+/// The oracle finds a batch's focus by tracing about this many of its rays.
 const SAMPLED_RAYS: usize = 64;
 
 /// A model is measured from its anchor and its lattices' corners. In a view under this share of the
@@ -26,17 +26,17 @@ impl Focus {
     pub fn of(oracle: Oracle<'_>, view: &View) -> Self {
         let mut traverser = Traverser::new(oracle);
         let depth_at = |index: u32| {
-            let share =
-                (DVec2::new((index % PROBES).into(), (index / PROBES).into()) + 0.5) / f64::from(PROBES);
+            let share = (DVec2::new((index % GRID_SIDE).into(), (index / GRID_SIDE).into()) + 0.5)
+                / f64::from(GRID_SIDE);
             let ray = view.ray(share * DVec2::from(view.size.map(f64::from)));
             Some(traverser.first_hit(&ray)?.t * ray.direction.dot(view.forward))
         };
-        let mut depths: Vec<f64> = (0..PROBES * PROBES).filter_map(depth_at).collect();
+        let mut depths: Vec<f64> = (0..GRID_SIDE * GRID_SIDE).filter_map(depth_at).collect();
         depths.sort_by(f64::total_cmp);
         let depth = depths.get(depths.len() / 4).copied().unwrap_or_else(|| {
             let (near, far) = oracle.scene.framing.translated(-view.eye).range_along(view.forward);
-            let aimed = view.eye.distance(view.look_at);
-            if far > 0.0 { aimed.max(near).min(far) } else { aimed }
+            let to_target = view.eye.distance(view.look_at);
+            if far > 0.0 { to_target.max(near).min(far) } else { to_target }
         });
         let radius = view.half_height_at(depth);
         if depth > DISTANT * radius {

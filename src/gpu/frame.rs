@@ -35,9 +35,9 @@ impl BlockGrid {
         self.first * BLOCK_SIDE
     }
 
-    /// The picture's pixels, row by row, in the block that has this place in the order.
-    pub fn pixels(&self, place: u32) -> impl Iterator<Item = UVec2> {
-        let corner = (self.first + self.order.scattered_block(place)) * BLOCK_SIDE;
+    /// The picture's pixels, row by row, in the block that has this index in the order.
+    pub fn pixels(&self, order_index: u32) -> impl Iterator<Item = UVec2> {
+        let corner = (self.first + self.order.scattered_block(order_index)) * BLOCK_SIDE;
         (0..BLOCK_PIXELS as u32).map(move |index| corner + UVec2::new(index % BLOCK_SIDE, index / BLOCK_SIDE))
     }
 }
@@ -53,10 +53,10 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, samples: Range<usize>)
         graph_center: graph.map_or(Vec3::ZERO, |graph| space.point(graph.bounds.center()).as_vec3()),
         graph_half: graph.map_or(Vec3::ZERO, |graph| (0.5 * graph.bounds.size() / space.unit).as_vec3()),
         graph_ink: graph.map_or(0.0, |graph| graph.ink as f32),
-        rulings: std::array::from_fn(|index| {
+        grid_lines: std::array::from_fn(|index| {
             match (graph.and_then(|graph| graph.grid_lines.get(index / 4)), index % 4) {
-                (Some(ruling), 3) => ruling.offset.as_vec3().extend(ruling.is_polar.into()),
-                (Some(ruling), row) => (ruling.rows.row(row) * space.unit).as_vec3().extend(0.0),
+                (Some(grid_lines), 3) => grid_lines.offset.as_vec3().extend(grid_lines.is_polar.into()),
+                (Some(grid_lines), row) => (grid_lines.rows.row(row) * space.unit).as_vec3().extend(0.0),
                 (None, _) => Vec4::ZERO,
             }
         }),

@@ -1,19 +1,19 @@
-//! Assembles the kernel: a generated prelude, then the files of `shaders/`.
+//! Specialises the kernel for a scene and a job: its constants, its conditions and the shaders that are generated.
 //!
-//! A variant is only a set of constants, so no shader is copied and the compiler drops what a
-//! variant does not use.
+//! No shader is copied for a variant. The linker and the compiler drop what a variant does not use.
 
 use super::layout::{self, FIRST_SHAPE_TAG, PIECE_TAG, SOLID_TAG};
+use super::linker::{Linked, Modules};
 use super::memory::Arrangement;
 use super::pack::Contents;
 use super::parts::parts;
 use super::tuning::{Stack, Tuning};
-use crate::csg::StepKind;
+use crate::csg::{SolidContents, StepKind};
 use crate::geometry::{RecordLayout, WORD_BYTES};
 use crate::picture::HEAT;
 use crate::render::{Counts, Detail, Job, Layer, MOST_FORKS, Show};
-use crate::scene::{EmitterShape, Map, Mapping};
-use crate::shapes::{Form, KINDS};
+use crate::scene::{EmitterShape, Integrator, Map, Mapping};
+use crate::shapes::{Form, KIND_COUNT, KINDS};
 
 /// What a kernel works through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,10 +28,8 @@ pub enum Task {
 pub struct KernelKey {
     pub contents: Contents,
     pub arrangement: Arrangement,
-    /// Whether it follows the ray tree, or stops at the first hit.
-    pub shades: bool,
-    /// Whether it does that by path tracing.
-    pub paths: bool,
+    /// None if it stops at the first hit.
+    pub integrator: Option<Integrator>,
     /// Whether the scene has glass, which does not count toward the depth.
     pub follows_glass: bool,
     pub lights: bool,
@@ -53,9 +51,10 @@ pub struct KernelKey {
 
 impl KernelKey {
     pub fn new(contents: Contents, arrangement: Arrangement, job: &Job) -> Self {
-        let (shades, paths) = (job.integrator.is_some(), job.is_path_traced());
+        let shades = job.integrator.is_some();
+        let forks = contents.has_forks && job.integrator_has(|properties| properties.forks);
         let follows_glass = shades && job.follows_glass && contents.has_glass;
-        let waiting = match (shades && !paths && contents.has_forks, follows_glass) {
+        let waiting = match (forks, follows_glass) {
             (false, _) => 0,
             (true, false) => job.depth - 1,
             (true, true) if contents.has_dissolve => MOST_FORKS + job.depth - 1,
@@ -66,13 +65,13 @@ impl KernelKey {
         Self {
             contents: with_stack_rounded(contents),
             arrangement,
-            shades,
-            paths,
+            integrator: job.integrator,
             follows_glass,
-            lights: paths && !job.lights.is_empty(),
+            lights: shades && !job.lights.is_empty(),
             panorama: shades && job.panorama.is_some(),
             counts: job.count || job.show == Show::Cost,
-            shadows: paths || job.detail != Detail::Unshadowed,
+            shadows: job.detail != Detail::Unshadowed
+                || job.integrator_has(|properties| !properties.can_skip_shadows),
             cuts: !job.cuts.is_empty(),
             random: shades && job.is_random(),
             fills: shades && job.lights.iter().any(|light| !light.casts_shadows),
@@ -89,8 +88,7 @@ impl KernelKey {
         Self {
             contents: with_stack_rounded(Contents { tuning, ..contents }),
             arrangement,
-            shades: false,
-            paths: false,
+            integrator: None,
             follows_glass: false,
             lights: false,
             panorama: false,
@@ -106,57 +104,62 @@ impl KernelKey {
         }
     }
 
-    pub fn source(&self, shaders: impl Iterator<Item = String>) -> String {
-        let directive = if self.contents.tuning.ray_queries { "enable wgpu_ray_query;" } else { "" };
-        let generated = [
-            directive.into(),
-            self.constants(),
-            self.arrangement.wgsl(),
-            shape_functions(self.contents.kinds),
-        ];
-        let loaders = parts().flat_map(|part| part.records).map(loader);
-        generated.into_iter().chain(loaders).chain(shaders).collect::<Vec<_>>().join("\n")
+    /// Kernels for a scene that has everything. Between them they link every shader.
+    pub fn examples() -> Vec<Self> {
+        let usual = Tuning::default();
+        let list = |tuning, task| Self::for_list(everything(tuning), Arrangement::Texture, task, true);
+        let mut examples = Vec::new();
+        for integrator in Integrator::ALL {
+            examples.push(Self { integrator: Some(integrator), graph: true, ..list(usual, Task::Pixels) });
+        }
+        examples.extend([Task::Pixels, Task::Rays, Task::Chords].map(|task| list(usual, task)));
+        for tuning in [
+            Tuning { is_for_software: true, planes_on_the_fly: true, ..usual },
+            Tuning { textbook: true, ..usual },
+            Tuning { ray_queries: true, ..usual },
+        ] {
+            let mut key = list(tuning, Task::Rays);
+            key.contents.is_one_primitive = true;
+            examples.push(key);
+        }
+        examples
     }
 
-    fn constants(&self) -> String {
-        let tags_of = |form: Form| {
-            KINDS
-                .iter()
-                .zip(FIRST_SHAPE_TAG..)
-                .filter(|(kind, _)| kind.form == form)
-                .map(|(_, tag)| 1 << tag)
-                .sum::<u32>()
-        };
-        let numbers = [
-            ("KINDS", self.contents.kinds),
-            ("FLAT_KINDS", tags_of(Form::Flat) | 1 << PIECE_TAG),
-            ("CONVEX_KINDS", tags_of(Form::Convex)),
-            ("PIECE_FLAGS", self.contents.piece_flags),
-            ("MAPS", self.contents.maps),
-            ("TARGETS", self.contents.targets),
-            ("FACE_TEST", self.contents.face_test),
-            ("STACK_SIZE", self.contents.stack_size as u32),
-            (
-                "STACK",
-                self.contents
-                    .tuning
-                    .stack_of(self.contents.stack_size, self.contents.kinds & 1 << SOLID_TAG != 0)
-                    as u32,
-            ),
-            ("STACK_WORKGROUP", Stack::Workgroup as u32),
-            ("STACK_REGISTERS", Stack::Registers as u32),
-            ("STACK_PRIVATE", Stack::Private as u32),
-            ("STEP_KINDS", self.contents.solids.step_kinds),
-            ("LEVELS", self.contents.solids.levels.max(1) as u32),
-            ("MAX_WAITING", self.max_waiting),
-            ("WORKGROUP_SIZE", self.contents.tuning.workgroup_size),
-            ("ROOT", self.contents.root),
-            ("DETAIL_FULL", Detail::Full as u32),
-            ("LAYER_MATTE", Layer::Matte as u32),
-            ("COUNTERS", Counts::NAMES.len() as u32),
-        ];
-        let switches = [
-            ("MESHES", self.contents.kinds & 1 << PIECE_TAG != 0),
+    pub fn link(&self, modules: &Modules<'_>) -> Linked {
+        self.link_from(if self.task == Task::Pixels { "kernels/render" } else { "kernels/cast" }, modules)
+    }
+
+    /// Every shader may use the constants, `fetch`, and the loader of each record whose struct is linked.
+    fn link_from(&self, root: &'static str, modules: &Modules<'_>) -> Linked {
+        let shapes = self.shapes_module();
+        let integrator = self.integrator.map_or("first_hit", |integrator| integrator.properties().shader);
+        let integrator = import_of(&format!("render/integrators/{integrator}"));
+        let mut modules = modules.clone();
+        modules.extend([("generated/shapes", &*shapes), ("generated/integrator", &*integrator)]);
+
+        let directive = if self.contents.tuning.ray_queries { "enable wgpu_ray_query;\n" } else { "" };
+        let prelude = [directive, &self.constants(), &self.arrangement.wgsl()].concat();
+        let mut linked = Linked::new(prelude, root, &modules, &self.conditions());
+        let records = parts().flat_map(|part| part.records);
+        let loaders: String =
+            records.filter(|record| linked.structs.contains(record.wgsl_name())).map(loader).collect();
+        linked.append(&loaders);
+        linked
+    }
+
+    fn has_kind(&self, tag: u32) -> bool {
+        self.contents.kinds & 1 << tag != 0
+    }
+
+    /// An `@if` may test each of these, and each is a constant too.
+    fn conditions(&self) -> Vec<(&'static str, bool)> {
+        let tuning = self.contents.tuning;
+        let is_one_mesh = self.contents.is_one_primitive && self.has_kind(PIECE_TAG);
+        let conditions = [
+            ("MESHES", self.has_kind(PIECE_TAG)),
+            ("SOLIDS", self.has_kind(SOLID_TAG)),
+            ("ONE_MESH", is_one_mesh),
+            ("POSTPONES_LEAVES", is_one_mesh && tuning.is_for_software && !tuning.ray_queries),
             ("ONE_PRIMITIVE", self.contents.is_one_primitive),
             ("TURNS", self.contents.has_turns),
             ("HAS_GLASS", self.contents.has_glass),
@@ -164,8 +167,11 @@ impl KernelKey {
             ("SEAMS", self.contents.has_seams),
             ("DISSOLVES", self.contents.has_dissolve),
             ("FORKS", self.contents.has_forks),
-            ("SHADES", self.shades),
-            ("PATHS", self.paths),
+            (
+                "BLURS_MIRRORS",
+                self.integrator.is_some_and(|integrator| integrator.properties().blurs_mirrors),
+            ),
+            ("TEXTURES", self.contents.maps != 0),
             ("FOLLOWS_GLASS", self.follows_glass),
             ("LIGHTS", self.lights),
             ("PANORAMA", self.panorama),
@@ -186,16 +192,54 @@ impl KernelKey {
             ("HAS_HEXAGONS", self.contents.solids.has_hexagons),
             ("SHADOWS", self.shadows),
         ];
+        conditions.into_iter().chain(tuning.conditions()).collect()
+    }
 
+    fn constants(&self) -> String {
+        let tags_of = |form: Form| {
+            KINDS
+                .iter()
+                .zip(FIRST_SHAPE_TAG..)
+                .filter(|(kind, _)| kind.form == form)
+                .map(|(_, tag)| 1 << tag)
+                .sum::<u32>()
+        };
+        let numbers = [
+            ("KINDS", self.contents.kinds),
+            ("FLAT_KINDS", tags_of(Form::Flat) | 1 << PIECE_TAG),
+            ("CONVEX_KINDS", tags_of(Form::Convex)),
+            ("PIECE_FLAGS", self.contents.piece_flags),
+            ("MAPS", self.contents.maps),
+            ("EMITTER_SHAPES", self.contents.emitter_shapes),
+            ("FACE_TEST", self.contents.face_test),
+            ("STACK_SIZE", self.contents.stack_size as u32),
+            (
+                "STACK",
+                self.contents.tuning.stack_of(self.contents.stack_size, self.has_kind(SOLID_TAG)) as u32,
+            ),
+            ("STACK_WORKGROUP", Stack::Workgroup as u32),
+            ("STACK_REGISTERS", Stack::Registers as u32),
+            ("STACK_PRIVATE", Stack::Private as u32),
+            ("STEP_KINDS", self.contents.solids.step_kinds),
+            ("LEVELS", self.contents.solids.levels.max(1) as u32),
+            ("MAX_WAITING", self.max_waiting),
+            ("WORKGROUP_SIZE", self.contents.tuning.workgroup_size),
+            ("ROOT", self.contents.root),
+            ("DETAIL_FULL", Detail::Full as u32),
+            ("LAYER_MATTE", Layer::Matte as u32),
+            ("COUNTERS", Counts::NAMES.len() as u32),
+        ];
         let mut text = shared_constants();
         text.extend(numbers.map(|(name, value)| number(name, value)));
-        let switches = switches.into_iter().chain(self.contents.tuning.switches());
-        text.extend(switches.map(|(name, value)| format!("const {name}: bool = {value};\n")));
+        text.extend(self.conditions().iter().map(|(name, value)| format!("const {name}: bool = {value};\n")));
         text.extend(StepKind::ALL.map(|kind| number(&format!("step_{kind:?}"), kind as u32)));
         text.extend(Map::ALL.map(|map| number(&format!("map_{map:?}"), map as u32)));
         text.extend(Mapping::ALL.map(|mapping| number(&format!("mapping_{mapping:?}"), mapping as u32)));
-        text.extend(EmitterShape::ALL.map(|target| number(&format!("target_{target:?}"), target as u32)));
+        text.extend(EmitterShape::ALL.map(|shape| number(&format!("emitter_{shape:?}"), shape as u32)));
         text.extend(parts().flat_map(|part| part.constants).map(|&(name, value)| number(name, value)));
+        for record in parts().flat_map(|part| part.records) {
+            text += &number(&format!("{}_words", snake_name(record)), (record.size / WORD_BYTES) as u32);
+        }
         for ((kind, flags), tag) in KINDS.iter().zip(self.contents.shape_flags).zip(FIRST_SHAPE_TAG..) {
             text.extend([
                 number(&format!("kind_{}", kind.name), tag),
@@ -207,26 +251,64 @@ impl KernelKey {
         );
         text
     }
-}
 
-/// `shape_hit` and `shape_surface`, which pass a call on to the link's kind.
-fn shape_functions(kinds: u32) -> String {
-    let function = |name: &str, parameters: &str, arguments: &str, result: &str, default: &str| {
-        let branch = |kind: &str| {
+    /// The imports of the scene's kinds of shape, and `shape_hit` and `shape_surface`, which pass a call on to the link's kind.
+    fn shapes_module(&self) -> String {
+        let present =
+            KINDS.iter().zip(FIRST_SHAPE_TAG..).filter(|&(_, tag)| self.has_kind(tag)).map(|(kind, _)| kind);
+        let imports: String =
+            present.clone().flat_map(|kind| kind.kernel.shaders).map(|shader| import_of(shader)).collect();
+        let function = |name: &str, parameters: &str, arguments: &str, result: &str, default: &str| {
+            let branch = |kind: &str| {
+                format!(
+                    "if is_kind(header.link, KIND_{}) {{\n        result = {kind}_{name}(at, header, {arguments});\n    }}",
+                    kind.to_uppercase()
+                )
+            };
+            let branches = present.clone().map(|kind| branch(kind.name)).collect::<Vec<_>>().join(" else ");
             format!(
-                "if is_kind(header.link, KIND_{}) {{\n        result = {kind}_{name}(at, header, {arguments});\n    }}",
-                kind.to_uppercase()
+                "fn shape_{name}(header: Header, {parameters}) -> {result} {{\n    \
+             let at = link_address(header.link);\n    var result = {default};\n    {branches}\n    return result;\n}}\n"
             )
         };
-        let present = KINDS.iter().zip(FIRST_SHAPE_TAG..).filter(|(_, tag)| kinds & 1 << tag != 0);
-        let branches = present.map(|(kind, _)| branch(kind.name)).collect::<Vec<_>>().join(" else ");
-        format!(
-            "fn shape_{name}(header: Header, {parameters}) -> {result} {{\n    \
-             let at = link_address(header.link);\n    var result = {default};\n    {branches}\n    return result;\n}}\n"
-        )
-    };
-    function("hit", "ray: LocalRay, t_max: f32", "ray, t_max", "Crossing", "MISS")
-        + &function("surface", "point: vec3f, direction: vec3f", "point, direction", "Surface", "Surface()")
+        imports
+            + &function("hit", "ray: LocalRay, t_max: f32", "ray, t_max", "Crossing", "MISS")
+            + &function(
+                "surface",
+                "point: vec3f, direction: vec3f",
+                "point, direction",
+                "Surface",
+                "Surface()",
+            )
+    }
+}
+
+fn everything(tuning: Tuning) -> Contents {
+    Contents {
+        kinds: u32::MAX,
+        shape_flags: [u32::MAX; KIND_COUNT],
+        piece_flags: u32::MAX,
+        has_turns: true,
+        has_glass: true,
+        nests_glass: true,
+        has_seams: true,
+        has_mirrors: true,
+        has_dissolve: true,
+        has_forks: true,
+        has_glow: true,
+        has_roughness: true,
+        has_highlights: true,
+        has_uv_mappings: true,
+        maps: u32::MAX,
+        emitter_shapes: u32::MAX,
+        solids: SolidContents { step_kinds: u32::MAX, levels: 5, has_rotations: true, has_hexagons: true },
+        tuning,
+        ..Contents::default()
+    }
+}
+
+fn import_of(module: &str) -> String {
+    format!("import package::{};\n", module.replace('/', "::"))
 }
 
 fn with_stack_rounded(contents: Contents) -> Contents {
@@ -244,26 +326,30 @@ fn shared_constants() -> String {
 }
 
 /// The shader that turns sums into colours for the screen.
-pub fn display_source() -> String {
+pub fn display_source(modules: &Modules<'_>) -> String {
     let heat = HEAT.map(|[red, green, blue]| format!("vec3f({red:?}, {green:?}, {blue:?})")).join(", ");
     let steps = HEAT.len() - 1;
-    let text = concat!(
-        include_str!("../../shaders/kernels/block_order.wgsl"),
-        include_str!("../../shaders/kernels/display.wgsl")
-    );
-    format!("{}const HEAT = array({heat});\nconst HEAT_STEPS: f32 = {steps}.0;\n{text}", shared_constants())
+    let prelude =
+        format!("{}const HEAT = array({heat});\nconst HEAT_STEPS: f32 = {steps}.0;\n", shared_constants());
+    Linked::new(prelude, "kernels/display", modules, &[]).text
 }
 
-/// `NAME_WORDS` and `load_name` for a record. The compiler drops the fetch of a word that goes unused.
+/// A record's WGSL name in snake case.
+fn snake_name(record: &RecordLayout) -> String {
+    let mut snake = String::new();
+    for letter in record.wgsl_name().chars() {
+        if letter.is_uppercase() && !snake.is_empty() {
+            snake.push('_');
+        }
+        snake.push(letter.to_ascii_lowercase());
+    }
+    snake
+}
+
+/// Generates `load_name` for a record. The compiler drops the fetch of a word that goes unused.
 fn loader(record: &RecordLayout) -> String {
     let name = record.wgsl_name();
-    let snake: String = name
-        .char_indices()
-        .flat_map(|(index, letter)| {
-            [(index > 0 && letter.is_uppercase()).then_some('_'), Some(letter.to_ascii_lowercase())]
-        })
-        .flatten()
-        .collect();
+    let snake = snake_name(record);
     let words = record.size / WORD_BYTES;
     let fetches: String =
         (0..words).map(|word| format!("    let word_{word} = fetch(at + {word}u);\n")).collect();
@@ -277,9 +363,7 @@ fn loader(record: &RecordLayout) -> String {
         })
         .collect();
     format!(
-        "const {}_WORDS: u32 = {words}u;\n\
-         fn load_{snake}(at: u32) -> {name} {{\n{fetches}    var record: {name};\n{fields}    return record;\n}}\n",
-        snake.to_uppercase()
+        "fn load_{snake}(at: u32) -> {name} {{\n{fetches}    var record: {name};\n{fields}    return record;\n}}\n"
     )
 }
 

@@ -48,12 +48,12 @@ records! { SCENE_RECORDS:
         diffuse: f32, highlight: f32, shininess: f32, metallic: f32,
         reflect: f32, ior: f32, coverage: f32, medium: u32,
         emit: Vec3, roughness: f32,
-        inner_color: Vec3, ruling: u32,
+        inner_color: Vec3, grid_lines: u32,
         maps: u32, map_bits: u32
     } + 2
     TextureRecord { to_x: Vec3, levels: u32, to_y: Vec3, last_level: u32, color: Vec3, flags: u32, size: UVec2, wrap: UVec2 }
     UvMappingRecord { anchor: Vec3, mapping: u32, residual: Vec3 } + 1
-    EmitterRecord { anchor: Vec3, form: u32, residual: Vec3, size: f32, key: UVec2 } + 2
+    EmitterRecord { anchor: Vec3, shape: u32, residual: Vec3, size: f32, key: UVec2 } + 2
     EmitterKeyRecord { key: UVec2, index: u32 } + 1
     PanoramaRecord { size: UVec2, rows: u32, columns: u32 }
 }
@@ -62,12 +62,12 @@ records! { SCENE_RECORDS:
 records! { #[cfg(test)] DISPLAY_RECORDS:
     Conversion {
         grid: UVec2, scatter_steps: UVec2, first_texel: UVec2,
-        first_place: u32, samples_done: u32, samples: f32, show: u32,
+        first_index: u32, samples_done: u32, samples: f32, show: u32,
         near: f32, far: f32, gain: f32, is_film: u32
     }
 }
 
-// These have bindings of their own.
+// These records have bindings of their own.
 records! { #[cfg(test)] BOUND_RECORDS:
     LightRecord { anchor: Vec3, is_distant: u32, residual: Vec3, spread: f32, color: Vec3, casts_shadows: u32 }
     CastRay {
@@ -92,14 +92,14 @@ records! { #[cfg(test)] BOUND_RECORDS:
         zenith: Vec3, show: u32,
         size: Vec2, grid: UVec2,
         region_start: UVec2, region_end: UVec2,
-        sample_index: u32, sample_weight: f32, first_place: u32, block_count: u32,
+        sample_index: u32, sample_weight: f32, first_index: u32, block_count: u32,
         first_slot: u32, two: u32, detail: u32, cut_count: u32,
         scatter_steps: UVec2, headlight: f32, sample_count: u32,
         sample_positions: [Vec4; SAMPLES_AT_ONCE],
         cuts: [Vec4; MAX_CUTS],
         graph_center: Vec3, layer: u32,
         graph_half: Vec3, graph_ink: f32,
-        rulings: [Vec4; 4 * MAX_GRID_LINES],
+        grid_lines: [Vec4; 4 * MAX_GRID_LINES],
         east: Vec3, panorama_scale: f32,
         footprint: Vec2, sample_bits: u32, media: u32,
         panorama: u32, emitters: u32, emitter_count: u32, eye_media: u32

@@ -1,4 +1,4 @@
-//! The materials as the kernel reads them, with their textures and charts, and the table of the media that glass is made of.
+//! The materials as the kernel reads them, with their textures and UV mappings, and the table of the media that glass is made of.
 
 use glam::{DMat3, UVec2};
 
@@ -104,6 +104,6 @@ fn material_record(material: &SceneMaterial, medium: u32, maps: u32) -> Material
         map_bits: map_bits(material),
         padding: [0; 2],
         inner_color: material.graphed.map_or(glam::Vec3::ZERO, |graphed| graphed.inner_color.as_vec3()),
-        ruling: material.graphed.map_or(NO_LINK, |graphed| graphed.grid_lines as u32),
+        grid_lines: material.graphed.map_or(NO_LINK, |graphed| graphed.grid_lines as u32),
     }
 }

@@ -102,7 +102,7 @@ pub struct SceneMemory {
     pub arrangement: Arrangement,
     pub layout: wgpu::BindGroupLayout,
     pub bind_group: wgpu::BindGroup,
-    /// In words.
+    /// The number of words that there is room for.
     pub capacity: usize,
     /// How many words have been written in all.
     pub written: usize,
@@ -110,7 +110,7 @@ pub struct SceneMemory {
 }
 
 impl SceneMemory {
-    /// With room for `words`, and for `spare` more if the device has it.
+    /// Makes room for `words`, and for `spare` more if the device has it.
     pub fn new(gpu: &Gpu, fetch: Fetch, words: usize, spare: usize) -> Result<Self> {
         let with_room = |capacity: usize| Ok((Arrangement::choose(gpu, fetch, capacity)?, capacity));
         let (arrangement, capacity) = with_room(words + spare).or_else(|_: Error| with_room(words))?;
@@ -166,7 +166,7 @@ impl SceneMemory {
         self.written += words.len();
         let bits = if let Arrangement::Banks { bits, .. } = self.arrangement { bits } else { ROW_BITS };
         while !words.is_empty() {
-            // Into one bank, or else into one row or some whole ones.
+            // Each write goes into one bank, or else into one row or some whole ones.
             let (row, column) = (address >> bits, address % (1 << bits));
             let width = words.len().min((1 << bits) - column);
             let rows = if matches!(self.storage, Storage::Texture(_)) && column == 0 {
@@ -203,7 +203,7 @@ pub fn storage_binding(read_only: bool) -> wgpu::BindingType {
     binding_of::<()>(read_only)
 }
 
-/// For at least one `T`. A shader that expects more is then refused when it is compiled, and not when it is run.
+/// A binding for at least one `T`. A shader that expects more is then refused when it is compiled, and not when it is run.
 pub fn binding_of<T>(read_only: bool) -> wgpu::BindingType {
     let ty = wgpu::BufferBindingType::Storage { read_only };
     wgpu::BindingType::Buffer {

@@ -14,6 +14,7 @@ mod frame;
 mod images;
 mod kernel;
 mod layout;
+mod linker;
 mod materials;
 mod memory;
 mod pack;

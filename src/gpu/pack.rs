@@ -36,7 +36,7 @@ pub struct Contents {
     /// Whether any instance's transform does more than translate.
     pub has_turns: bool,
     pub has_glass: bool,
-    /// As in `Scene`.
+    /// Whether one piece of glass may lie within another.
     pub nests_glass: bool,
     /// Whether light passes any faces that may share an edge.
     pub has_seams: bool,
@@ -48,9 +48,9 @@ pub struct Contents {
     pub has_roughness: bool,
     pub has_highlights: bool,
     pub has_uv_mappings: bool,
-    /// A bit for each `Map` of a material, and for each `Target` of an emitter.
+    /// These have a bit for each `Map` of a material, and for each `EmitterShape`.
     pub maps: u32,
-    pub targets: u32,
+    pub emitter_shapes: u32,
     pub is_one_primitive: bool,
     /// The address of the top level's root.
     pub root: u32,
@@ -123,9 +123,9 @@ impl PackedMeshes {
 pub struct TopLevel {
     pub contents: Contents,
     pub tables: Tables,
-    /// The address of each chart.
+    /// The address of each UV mapping.
     uv_mappings: Vec<u32>,
-    /// That of each primitive's header, and of its own records.
+    /// The address of each primitive's header, and of its own records.
     headers: Vec<u32>,
     pub records: Vec<u32>,
 }
@@ -145,7 +145,7 @@ impl TopLevel {
                 is_one_primitive: count == 1,
                 nests_glass: scene.objects.nests_glass,
                 has_uv_mappings: !scene.objects.uv_mappings.is_empty(),
-                targets: scene
+                emitter_shapes: scene
                     .objects
                     .emitters
                     .list
@@ -227,7 +227,7 @@ impl TopLevel {
         [header, records]
     }
 
-    /// For a primitive whose own records have been written from `address` on.
+    /// The header of a primitive whose own records have been written from `address` on.
     fn header(
         &mut self,
         Oracle { scene, bvh, .. }: Oracle<'_>,

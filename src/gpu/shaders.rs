@@ -1,79 +1,79 @@
 //! The kernel's source files, and a user's replacements for them.
 
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use walkdir::WalkDir;
+
 use super::errors::checked;
-use super::kernel::{KernelKey, Task};
-use super::memory::Arrangement;
-use super::pack::Contents;
-use super::parts::{built_in_shaders, common_shaders, entrances, is_unused, variant_shaders};
-use super::tuning::Tuning;
+use super::kernel::KernelKey;
+use super::linker::{Linked, Modules, Origin};
 use crate::formats::Source;
-use crate::scene::Map;
 use crate::util::error::{Error, Result};
-use crate::util::text::{printable, suggestion};
+use crate::util::text::{escape_controls, printable, suggestion};
 
-/// A copy of `shaders/` has its files at most this many folders deep.
-const MAX_DEPTH: u32 = 2;
+/// Each file of `shaders/`, as its path there without `.wgsl`, and its text. No two have the same file name.
+const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
 
-/// The other files of `shaders/`, which a copy of that folder has too.
+/// A copy of `shaders/` has its files at most this deep.
+const MAX_DEPTH: usize = 3;
+
+/// A copy of `shaders/` has these too, but they are no part of the kernel and are never replaced.
 const VIEWER_SHADERS: [&str; 2] = ["backdrop", "display"];
 
-/// The built-in ones, unless the user has replaced some.
+/// The built-in shaders, of which the user may have replaced some.
 #[derive(Clone, Debug, Default)]
 pub struct Shaders {
+    /// The user's files, by the names of the modules that they replace.
     replaced: Arc<BTreeMap<&'static str, Source>>,
-    /// Where those are from, as it is shown.
+    /// The user's folder, as messages show it.
     folder: String,
 }
 
 impl Shaders {
     /// Refuses a shader that the kernel has no place for, or that does not compile.
     pub fn with_folder(folder: &Path) -> Result<Self> {
-        let shown = |path: &Path| printable(&path.to_string_lossy());
-        let paths = files_in(folder, MAX_DEPTH)
-            .map_err(|error| Error::Input(format!("{}: cannot be read: {error}", shown(folder))))?;
-        let (mut replaced, names) = (BTreeMap::new(), built_in_shaders().map(|(path, _)| file_name(path)));
-        for path in paths.into_iter().filter(|path| is_wgsl(path)) {
+        let error = |path: &Path, cause: String| {
+            Error::Input(format!("{}: {cause}", printable(&path.to_string_lossy())))
+        };
+        let modules = BUILT_IN
+            .iter()
+            .map(|shader| shader.0)
+            .filter(|module| !VIEWER_SHADERS.contains(&file_name(module)));
+        let mut replaced = BTreeMap::new();
+        for path in shaders_in(folder).map_err(|cause| error(folder, format!("cannot be read: {cause}")))? {
             let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-            if let Some(name) = names.clone().find(|name| name.eq_ignore_ascii_case(&stem)) {
-                if let Some(first) = replaced.insert(name, Source::from_file(&path)?) {
-                    return Err(Error::Input(format!(
-                        "{}: {} replaces this shader too",
-                        shown(&path),
-                        first.name
-                    )));
+            if let Some(module) = modules.clone().find(|module| file_name(module).eq_ignore_ascii_case(&stem))
+            {
+                if let Some(first) = replaced.insert(module, Source::from_file(&path)?) {
+                    return Err(error(&path, format!("{} replaces this shader too", printable(&first.name))));
                 }
             } else if !VIEWER_SHADERS.contains(&&*stem) {
-                return Err(Error::Input(format!(
-                    "{}: the kernel has no shader of this name; {}",
-                    shown(&path),
-                    suggestion(&stem, names.clone())
-                )));
+                let hint = suggestion(&stem, modules.map(file_name));
+                return Err(error(&path, format!("the kernel has no shader of this name; {hint}")));
             }
         }
         if replaced.is_empty() {
-            return Err(Error::Input(format!(
-                "{}: holds no .wgsl file with one of the kernel's names: {}",
-                shown(folder),
-                names.collect::<Vec<_>>().join(", ")
-            )));
+            let names = Vec::from_iter(modules.map(file_name)).join(", ");
+            return Err(error(
+                folder,
+                format!("holds no .wgsl file with one of the kernel's names: {names}"),
+            ));
         }
-        let shaders = Self { replaced: Arc::new(replaced), folder: shown(folder) };
-        let has = |name: &str| shaders.replaced.contains_key(name);
-        let variants =
-            Tuning { textbook: has("textbook"), ray_queries: has("ray_queries"), ..Tuning::default() };
-        [Tuning::default(), variants].iter().try_for_each(|&tuning| shaders.compile(tuning)).map(|()| shaders)
+        let shaders = Self { replaced: Arc::new(replaced), folder: printable(&folder.to_string_lossy()) };
+        shaders.check_each_file()?;
+        Ok(shaders)
     }
 
     /// The files that `with_folder` looks at.
     pub fn files_of(folder: &Path) -> Vec<PathBuf> {
-        files_in(folder, MAX_DEPTH).unwrap_or_default().into_iter().filter(|path| is_wgsl(path)).collect()
+        shaders_in(folder).unwrap_or_default()
     }
 
-    /// Whether the one is a clone of the other.
+    /// Whether these shaders are a clone of the `other`.
     pub fn is_same(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.replaced, &other.replaced)
     }
@@ -82,7 +82,7 @@ impl Shaders {
         !self.replaced.is_empty()
     }
 
-    /// The user's mistake, if it is their shaders that a device has refused.
+    /// The error for the user, if it is their shaders that a device has refused.
     pub(super) fn refused(&self, error: &wgpu::Error) -> Option<Error> {
         let causes: Vec<&str> = match error {
             wgpu::Error::Validation { description, .. } => {
@@ -95,109 +95,79 @@ impl Shaders {
             .then(|| Error::Input(format!("{}: the device refuses these shaders: {}", self.folder, cause())))
     }
 
-    /// The whole text of a kernel.
-    pub(super) fn source(&self, key: &KernelKey) -> String {
-        let maps = if key.shades { u32::MAX } else { 1 << Map::Coverage as u32 };
-        let entrances = entrances(key.shades && !key.paths, key.contents.maps & maps != 0, key.panorama);
-        let is_shut = |name: &str| entrances.contains(&(name, false));
-        let text = |(path, built_in): (&str, &str)| {
-            let name = file_name(path);
-            match self.replaced.get(name) {
-                Some(source) => heading(name) + &source.text,
-                None if is_unused(path, key.contents.kinds, key.paths) => {
-                    heading(name) + &without_bodies(built_in, |_| true)
-                }
-                None => heading(name) + &without_bodies(built_in, is_shut),
-            }
-        };
-        let variants: String = variant_shaders(&key.contents.tuning).map(text).collect();
-        let common = common_shaders().map(text).map(|text| without_namesakes(text, &variants));
-        key.source(common.chain([variants.clone()]))
+    pub(super) fn modules(&self) -> Modules<'_> {
+        let text_of = |module, built_in| self.replaced.get(module).map_or(built_in, |source| &*source.text);
+        BUILT_IN.iter().map(|&(module, built_in)| (module, text_of(module, built_in))).collect()
     }
 
-    /// A mistake is placed in the user's file, and not in the assembled text that a device would quote.
-    fn compile(&self, tuning: Tuning) -> Result<()> {
-        let every_kind = Contents { kinds: u32::MAX, tuning, ..Contents::default() };
-        let text = self.source(&KernelKey::for_list(every_kind, Arrangement::Texture, Task::Rays, false));
-        let Err(mistake) = checked(&text) else { return Ok(()) };
-        let range_of = |name: &str, source: &Source| {
-            let start = text.find(&heading(name))? + heading(name).len();
-            Some(start..start + source.text.len())
-        };
-        let files: Vec<_> = self
-            .replaced
-            .iter()
-            .filter_map(|(name, source)| Some((range_of(name, source)?, source)))
-            .collect();
-        let on_line = files.iter().find_map(|(range, _)| mistake.place_within(&text, range.clone()));
-        let (cause, mut places) = (mistake.cause, on_line.into_iter().chain(mistake.places));
-        let placed = places.find_map(|at| {
-            let (range, source) = files.iter().find(|(range, _)| (range.start..=range.end).contains(&at))?;
-            Some(source.error(at - range.start, printable(&cause)))
-        });
-        Err(placed.unwrap_or_else(|| {
-            Error::Input(format!(
-                "{}: these shaders do not fit the others: {}",
-                self.folder,
-                printable(&cause)
-            ))
-        }))
-    }
-}
-
-/// Drivers inline every call before they drop dead branches, so code that never runs still takes long to compile.
-/// This empties the functions whose names are chosen.
-fn without_bodies(text: &str, is_chosen: impl Fn(&str) -> bool) -> String {
-    let mut is_in_body = false;
-    let line = |line: &str| {
-        let was_in_body = is_in_body;
-        let name = line.strip_prefix("fn ").and_then(|rest| rest.split('(').next());
-        is_in_body = name.is_some_and(&is_chosen) || (is_in_body && line != "}");
-        match line.split_once(" -> ").and_then(|(_, result)| result.strip_suffix(" {")) {
-            _ if was_in_body && is_in_body => String::new(),
-            Some(result) if is_in_body => format!("{line} return {result}();\n"),
-            _ => format!("{line}\n"),
+    /// The whole text of a kernel. Edited shaders are checked first, since a device would quote the linked text.
+    pub(super) fn checked_source(&self, key: &KernelKey) -> Result<String> {
+        let linked = key.link(&self.modules());
+        if self.are_edited() {
+            self.check(&linked)?;
         }
-    };
-    text.lines().map(line).collect()
+        Ok(linked.text)
+    }
+
+    /// Checks each of the user's files in one kernel that imports it, even if the usual kernels do not.
+    fn check_each_file(&self) -> Result<()> {
+        let mut unchecked = Vec::from_iter(self.replaced.keys().copied());
+        for key in KernelKey::examples() {
+            let linked = key.link(&self.modules());
+            if unchecked.extract_if(.., |module| linked.modules.contains(module)).count() > 0 {
+                self.check(&linked)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check(&self, linked: &Linked) -> Result<()> {
+        if let Some((origin, cause)) = &linked.error {
+            return Err(self.error(&[*origin], cause));
+        }
+        let Err(error) = checked(&linked.text) else { return Ok(()) };
+        let origins: Vec<_> = error.offsets.iter().filter_map(|&at| linked.origin_of(at)).collect();
+        Err(self.error(&origins, &escape_controls(&error.cause)))
+    }
+
+    /// Points to the first of the `origins` that is in one of the user's files.
+    fn error(&self, origins: &[Origin], cause: &str) -> Error {
+        let in_user_s = |origin: &Origin| Some(self.replaced.get(origin.module)?.error(origin.offset, cause));
+        origins.iter().find_map(in_user_s).unwrap_or_else(|| {
+            let other =
+                origins.first().map_or("the others".into(), |origin| format!("{}.wgsl", origin.module));
+            Error::Input(format!("{}: these shaders do not fit {other}: {cause}", self.folder))
+        })
+    }
 }
 
-/// Renames each function that `variants` has too. The text keeps its length, so a mistake keeps its place.
-fn without_namesakes(text: String, variants: &str) -> String {
-    let names = variants.lines().filter_map(|line| Some(line.strip_prefix("fn ")?.split_once('(')?.0));
-    names.fold(text, |text, name| {
-        let renamed: String =
-            name.chars().zip(0..).map(|(letter, at)| if at == 0 { 'X' } else { letter }).collect();
-        text.replace(&format!("fn {name}("), &format!("fn {renamed}("))
-    })
+fn file_name(module: &str) -> &str {
+    module.rsplit('/').next().unwrap_or(module)
+}
+
+/// The `.wgsl` files in a folder, and in those of its folders that `shaders/` has too.
+fn shaders_in(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let is_ours = |name: &OsStr| BUILT_IN.iter().any(|shader| shader.0.split('/').any(|part| name == part));
+    let walk = WalkDir::new(folder).min_depth(1).max_depth(MAX_DEPTH).follow_links(true).sort_by_file_name();
+    let mut files = Vec::new();
+    for entry in
+        walk.into_iter().filter_entry(|entry| !entry.file_type().is_dir() || is_ours(entry.file_name()))
+    {
+        match entry {
+            Ok(entry) => files.push(entry.into_path()),
+            Err(error) if error.depth() == 0 => {
+                return Err(error.into_io_error().unwrap_or(ErrorKind::Other.into()));
+            }
+            // A broken link is an error only if it is a shader's, and reading it then says so.
+            Err(error) => files.extend(error.path().map(Path::to_owned)),
+        }
+    }
+    files.retain(|path| is_wgsl(path));
+    Ok(files)
 }
 
 /// Editors keep their locks and copies under names that begin with a dot.
 fn is_wgsl(path: &Path) -> bool {
     !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
         && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wgsl"))
-}
-
-fn file_name(path: &str) -> &str {
-    path.rsplit('/').next().unwrap_or(path)
-}
-
-/// Also those in its folders, down to `depth`. A folder that `shaders/` does not have is left alone.
-fn files_in(folder: &Path, depth: u32) -> std::io::Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for entry in folder.read_dir()?.flatten() {
-        let is_ours =
-            built_in_shaders().any(|(path, _)| path.split('/').any(|part| entry.file_name() == part));
-        match entry.path() {
-            path if !path.is_dir() => files.push(path),
-            path if depth > 0 && is_ours => files.extend(files_in(&path, depth - 1)?),
-            _ => (),
-        }
-    }
-    files.sort();
-    Ok(files)
-}
-
-fn heading(name: &str) -> String {
-    format!("// {name}.wgsl\n")
 }

@@ -26,7 +26,7 @@ impl Stopwatch {
         })
     }
 
-    /// For the next dispatch.
+    /// The timestamps for the next dispatch to write.
     pub fn lap(&mut self, gpu: &Gpu) -> Result<wgpu::ComputePassTimestampWrites<'_>> {
         if self.used == QUERIES {
             self.collect(gpu)?;

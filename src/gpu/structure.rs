@@ -1,4 +1,4 @@
-//! The device's own hierarchy, for the variant `ray-queries`. `shaders/variants/ray_queries.wgsl` walks it.
+//! The device's own hierarchy, for the variant `ray-queries`. `shaders/variants/ray_queries.wgsl` traverses it.
 //!
 //! It has a box for each leaf of ours: one bottom level for the shapes and solids, and one for each mesh.
 
@@ -140,7 +140,7 @@ impl Structure {
     }
 }
 
-/// From the space of a mesh's hierarchy to that of the top level.
+/// The transform from the space of a mesh's hierarchy to that of the top level.
 fn top_from_mesh(instance: &Instance, top: &Bvh) -> DAffine3 {
     let own = instance.mesh.hierarchy().space;
     let matrix = instance.transform.world_from_object() * (own.unit / top.space.unit);

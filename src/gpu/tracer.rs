@@ -38,7 +38,7 @@ pub struct GpuTracer {
     pub stopwatch: Option<Stopwatch>,
     fetch: Fetch,
     resident: Option<Resident>,
-    /// That of the resident scene, if the kernel makes ray queries.
+    /// The device's hierarchy of the resident scene, if the kernel makes ray queries.
     structure: Option<Structure>,
     pipelines: HashMap<KernelKey, wgpu::ComputePipeline>,
 }
@@ -85,8 +85,9 @@ impl Compilation {
         };
         let structure = scene.structure.iter().map(|structure| &structure.layout);
         let layouts: Vec<_> = [&layout, &scene.memory.layout].into_iter().chain(structure).collect();
+        let source = shaders.checked_source(&key)?;
         let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
-        let pipeline = gpu.pipeline(entry_point, &shaders.source(&key), &layouts);
+        let pipeline = gpu.pipeline(entry_point, &source, &layouts);
         let refusal = pollster::block_on(scope.pop());
         gpu.check()?;
         refusal.map_or(Ok(()), |error| Err(shaders.refused(&error).unwrap_or_else(|| gpu.error(error))))?;
@@ -162,7 +163,7 @@ impl GpuTracer {
 
     /// The whole text of the kernel for a job.
     pub fn source(&self, scene: &Uploaded, job: &Job) -> String {
-        self.shaders.source(&scene.key_for(job))
+        scene.key_for(job).link(&self.shaders.modules()).text
     }
 
     pub fn is_compiled(&self, scene: &Uploaded, job: &Job) -> bool {
@@ -181,7 +182,7 @@ impl GpuTracer {
         self.pipelines.insert(key, pipeline);
     }
 
-    /// Forgets the kernels of the old ones.
+    /// Forgets the kernels that were compiled from the old shaders.
     pub fn replace_shaders(&mut self, shaders: Shaders) {
         self.pipelines.clear();
         self.shaders = shaders;
@@ -198,7 +199,7 @@ impl GpuTracer {
         self.compiled(scene, KernelKey::for_list(scene.contents, scene.memory.arrangement, Task::Rays, cuts))
     }
 
-    /// For points or for chords.
+    /// The kernel for points or for chords.
     pub fn probing_kernel(&mut self, scene: &Uploaded, task: Task) -> Result<Kernel> {
         self.compiled(scene, KernelKey::for_list(scene.contents, scene.memory.arrangement, task, false))
     }

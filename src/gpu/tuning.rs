@@ -17,11 +17,11 @@ pub struct Tuning {
     pub plain_nodes: bool,
     /// The method as the notes print it, which cracks and speckles.
     pub textbook: bool,
-    /// The device walks a hierarchy of its own. It must have been opened for that.
+    /// The device traverses a hierarchy of its own. It must have been opened for that.
     pub ray_queries: bool,
     /// A power of two, from 32 to 256.
     pub workgroup_size: u32,
-    /// Where the walk's stack is, if it fits there.
+    /// Where the traversal's stack is, if it fits there.
     pub stack: Stack,
     /// The code is shaped for a driver that runs on the CPU.
     pub is_for_software: bool,
@@ -75,10 +75,12 @@ impl Tuning {
         if fits { self.stack } else { Stack::Private }
     }
 
-    /// Those that the shaders branch on, by their names there.
-    pub fn switches(&self) -> impl Iterator<Item = (&'static str, bool)> {
+    /// The choices that shaders test, by their names there.
+    pub fn conditions(&self) -> impl Iterator<Item = (&'static str, bool)> {
         [
             ("PLANES_ON_THE_FLY", self.planes_on_the_fly),
+            ("TEXTBOOK", self.textbook),
+            ("RAY_QUERIES", self.ray_queries),
             ("ORDERED", self.ordered),
             ("PLAIN_NODES", self.plain_nodes),
             ("SOFTWARE", self.is_for_software),

@@ -9,7 +9,7 @@ use crate::util::error::Result;
 
 #[derive(Clone, Debug)]
 pub struct Setup {
-    /// With the variant's changes.
+    /// The options, with the variant's changes.
     pub options: RendererOptions,
     pub shaders: Shaders,
     pub variant: &'static Variant,
@@ -31,7 +31,7 @@ impl Setup {
         tracer.tuning = self.variant.applied_to(usual).tuning;
     }
 
-    /// With what the variant needs.
+    /// Opens a device with what the variant needs.
     pub fn open(&self, adapter: &wgpu::Adapter) -> Result<Gpu> {
         Gpu::open_for(adapter, self.variant.makes_ray_queries())
     }

@@ -14,7 +14,7 @@ use glam::{DVec2, DVec3, UVec2, Vec3};
 use super::judge::{Judge, Verdict};
 use crate::figure::Region;
 use crate::geometry::{Focus, WorldRay, random_direction};
-use crate::render::{Intersection, Job, PixelTracer, Sample};
+use crate::render::{Intersection, Job, Perturbation, PixelTracer, Sample};
 use crate::renderer::Renderer;
 use crate::scene::LightSource;
 use crate::util::error::Result;
@@ -32,7 +32,7 @@ const CLOSE_RAYS: u32 = 256;
 /// In radians. A light is moved by up to `REACH` times this, as seen from the first hit.
 const DIRECTION_ERROR: f64 = 2e-5;
 
-/// In radians. It spreads the points of a spiral evenly.
+/// This angle, in radians, spreads the points of a spiral evenly.
 const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
 
 /// A picture may have a few strays by chance, and another for each of this many samples.
@@ -59,9 +59,9 @@ impl<'a> Traced<'a> {
         Self { least: DVec3::INFINITY, most: DVec3::NEG_INFINITY, hits: Vec::new(), has_bounced: false }
     }
 
-    fn trace(&mut self, sampler: &mut PixelTracer<'a>, job: &Job, sample: Sample) {
+    fn trace(&mut self, tracer: &mut PixelTracer<'a>, job: &Job, sample: Sample) {
         let (before, mut colors) = (self.hits.len(), [DVec3::ZERO]);
-        sampler.shade(job, &[sample], &mut colors, |ray, hit| self.hits.push((*ray, *hit)));
+        tracer.trace_samples(job, &[sample], &mut colors, Some(&mut self.hits));
         (self.least, self.most) = (self.least.min(colors[0]), self.most.max(colors[0]));
         self.has_bounced |= self.hits.len() > before + 1;
     }
@@ -76,10 +76,10 @@ fn spans(samples: &[Traced<'_>], color: DVec3) -> bool {
 
 /// None for a stray.
 pub fn judge_shading(judge: &mut Judge<'_>, job: &Job, pixel: UVec2, found: DVec3) -> Option<Verdict> {
-    let mut sampler = PixelTracer::new(judge.oracle(), job);
+    let mut tracer = PixelTracer::new(judge.oracle(), job);
     let mut samples: Vec<_> = job.samples.iter().map(|_| Traced::new()).collect();
     for (index, sample) in samples.iter_mut().enumerate() {
-        sample.trace(&mut sampler, job, Sample { pixel, index });
+        sample.trace(&mut tracer, job, Sample { pixel, index });
     }
     if spans(&samples, found) {
         return Some(Verdict::Agrees);
@@ -98,8 +98,10 @@ pub fn judge_shading(judge: &mut Judge<'_>, job: &Job, pixel: UVec2, found: DVec
     let (mut moved, mut random) = (job.clone(), fastrand::Rng::with_seed(0));
     for turn in (0..CLOSE_RAYS).map(f64::from) {
         let offset = LEAST_SHARE.powf(turn / f64::from(CLOSE_RAYS)) * DVec2::from_angle(GOLDEN_ANGLE * turn);
-        moved.nudge = REACH * DIRECTION_ERROR * offset.rotate(DVec2::from_angle(turn));
-        moved.extra_step = REACH * bound * offset.length();
+        moved.perturbation = Perturbation {
+            nudge: REACH * DIRECTION_ERROR * offset.rotate(DVec2::from_angle(turn)),
+            extra_step: REACH * bound * offset.length(),
+        };
         for (moved, light) in moved.lights.iter_mut().zip(&job.lights) {
             let step = REACH * DIRECTION_ERROR * offset.length() * random_direction(&mut random);
             moved.source = match light.source {
@@ -111,7 +113,7 @@ pub fn judge_shading(judge: &mut Judge<'_>, job: &Job, pixel: UVec2, found: DVec
         }
         for (index, sample) in samples.iter_mut().enumerate() {
             moved.samples[index] = job.samples[index] + reaches[index] * offset;
-            sample.trace(&mut sampler, &moved, Sample { pixel, index });
+            sample.trace(&mut tracer, &moved, Sample { pixel, index });
         }
         if spans(&samples, found) {
             return Some(Verdict::Borderline);

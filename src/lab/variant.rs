@@ -70,9 +70,12 @@ pub const VARIANTS: &[Variant] = &[
     variant("texture", "The scene in a storage texture", any, |choices| {
         choices.options.fetch = Fetch::Texture
     }),
-    variant("workgroup-stack", "The walk's stack in workgroup memory, as on hardware", never, |choices| {
-        choices.tuning.stack = Stack::Workgroup
-    }),
+    variant(
+        "workgroup-stack",
+        "The traversal's stack in workgroup memory, as on hardware",
+        never,
+        |choices| choices.tuning.stack = Stack::Workgroup,
+    ),
     variant("register-stack", "The stack in registers, as on a software adapter", never, |choices| {
         choices.tuning.stack = Stack::Registers
     }),

@@ -5,7 +5,7 @@
 //!
 //! ```text
 //! D = α² / π(α² cos²θh + sin²θh)²    G(θ) = 2 cos θ / (cos θ + √(α² + (1 - α²) cos²θ))
-//! density = D G(θo) / 4 cos θo       f cos θl = density G(θl)
+//! pdf = D G(θo) / 4 cos θo           f cos θl = pdf G(θl)
 //! ```
 //!
 //! What the coat reflects is taken from all that lies beneath it, so no material gives back more than it gets.
@@ -25,8 +25,8 @@ const LEAST_ALPHA: f64 = 1e-3;
 /// A coat reflects up to this many times as much at a grazing angle, so a faint highlight stays faint.
 const GRAZING_GAIN: f64 = 25.0;
 
-/// After a bounce whose density is below 1, such as Lambert's, a coat has at least this α. A sharp highlight of a
-/// small light is then found so seldom that it would leave bright specks (Kaplanyan and Dachsbacher, 2013).
+/// After a bounce whose pdf is below 1, such as Lambert's, a coat has at least this α. A sharp highlight of a small light is
+/// then found so seldom that it would leave bright specks (Kaplanyan and Dachsbacher, 2013).
 const INDIRECT_COAT_ALPHA: f64 = 0.3;
 
 /// Indices of refraction that differ by less than this share are equal, but for rounding.
@@ -34,9 +34,9 @@ const SAME_INDEX: f64 = 1e-6;
 
 pub struct Bsdf {
     normal: DVec3,
-    /// Toward where the light goes.
+    /// The direction toward the viewer, in which the light leaves.
     out: DVec3,
-    /// The albedos of its lobes.
+    /// The albedos of the four lobes.
     diffuse: DVec3,
     coat: DVec3,
     mirror: DVec3,
@@ -44,19 +44,19 @@ pub struct Bsdf {
     /// What the glass tints light with.
     color: DVec3,
     coat_alpha: f64,
-    /// Of the mirror and the glass. 0 if they are sharp.
+    /// GGX's α for the mirror and the glass, or 0 if they are sharp.
     alpha: f64,
-    /// Those with which the four lobes are sampled.
-    distribution: DVec4,
+    /// The probability with which each of the four lobes is sampled.
+    lobe_pmf: DVec4,
 }
 
-/// For one direction of the light: f cos θ, and the density with which `sample` gives it. Sharp lobes have no part in these.
+/// For one direction of the light: f cos θ, and the pdf with which `sample` gives it. Sharp lobes have no part in these.
 pub struct BsdfEval {
     pub value: DVec3,
     pub pdf: f64,
 }
 
-pub struct Bounce {
+pub struct BsdfSample {
     pub direction: DVec3,
     pub weight: DVec3,
     /// 0 for a lobe that no light was sampled for.
@@ -81,7 +81,7 @@ impl Bsdf {
         };
         let (mut coated, mut coat_alpha) = (0.0, 1.0);
         if material.highlight > 0.0 {
-            // These give the width and the energy of Phong's lobe.
+            // The coat takes the width and the energy of Phong's lobe.
             coat_alpha = (2.0 * material.shininess + 1.0).sqrt().recip().max(LEAST_ALPHA);
             let head_on = (2.0 * material.highlight / (material.shininess + 2.0)).min(1.0);
             let grazing = ((GRAZING_GAIN * head_on).min(1.0) * (1.0 - coat_alpha)).max(head_on);
@@ -91,7 +91,7 @@ impl Bsdf {
         let diffuse = material.diffuse * material.color;
         let total = diffuse.max_element() + material.reflect + material.transmit;
         if coated + material.reflect + material.transmit == 0.0 && total <= 1.0 {
-            let (none, distribution) = (DVec3::ZERO, if total > 0.0 { DVec4::X } else { DVec4::ZERO });
+            let (none, lobe_pmf) = (DVec3::ZERO, if total > 0.0 { DVec4::X } else { DVec4::ZERO });
             return Self {
                 normal,
                 out: -direction,
@@ -102,7 +102,7 @@ impl Bsdf {
                 color: none,
                 coat_alpha,
                 alpha: 0.0,
-                distribution,
+                lobe_pmf,
             };
         }
         let beneath = (1.0 - coated) / total.max(1.0);
@@ -113,7 +113,7 @@ impl Bsdf {
         let alpha = Some(material.roughness * material.roughness)
             .filter(|&alpha| alpha >= LEAST_ALPHA)
             .unwrap_or(0.0);
-        let distribution = weights * weights.element_sum().max(f64::MIN_POSITIVE).recip();
+        let lobe_pmf = weights * weights.element_sum().max(f64::MIN_POSITIVE).recip();
         Self {
             normal,
             out: -direction,
@@ -124,18 +124,18 @@ impl Bsdf {
             color: material.color,
             coat_alpha,
             alpha,
-            distribution,
+            lobe_pmf,
         }
     }
 
     /// Whether it has Lambert's lobe alone, so that `sample` has no choice to make.
     pub fn is_matte(&self) -> bool {
-        self.distribution.x == 1.0
+        self.lobe_pmf.x == 1.0
     }
 
     /// Whether any lobe is wide enough for lights to be sampled.
     pub fn is_wide(&self) -> bool {
-        self.distribution.x + self.distribution.y + self.alpha * self.distribution.z > 0.0
+        self.lobe_pmf.x + self.lobe_pmf.y + self.alpha * self.lobe_pmf.z > 0.0
     }
 
     #[inline(always)]
@@ -143,16 +143,15 @@ impl Bsdf {
         let cosine = self.normal.dot(light).max(0.0);
         let mut sum = BsdfEval {
             value: self.diffuse * (cosine * FRAC_1_PI),
-            pdf: self.distribution.x * cosine * FRAC_1_PI,
+            pdf: self.lobe_pmf.x * cosine * FRAC_1_PI,
         };
-        for (albedo, alpha, chance) in [
-            (self.coat, self.coat_alpha, self.distribution.y),
-            (self.mirror, self.alpha, self.distribution.z),
-        ] {
-            if alpha * chance * cosine > 0.0 {
+        for (albedo, alpha, probability) in
+            [(self.coat, self.coat_alpha, self.lobe_pmf.y), (self.mirror, self.alpha, self.lobe_pmf.z)]
+        {
+            if alpha * probability * cosine > 0.0 {
                 let pdf = self.ggx_pdf(alpha, light);
-                sum.value += albedo * (pdf * unshadowed(alpha, cosine));
-                sum.pdf += chance * pdf;
+                sum.value += albedo * (pdf * smith_masking(alpha, cosine));
+                sum.pdf += probability * pdf;
             }
         }
         sum
@@ -178,52 +177,52 @@ impl Bsdf {
         stretched(out + z * self.normal + (1.0 - z * z).max(0.0).sqrt() * around(self.normal, random.y))
     }
 
-    /// `choice` picks the lobe, and `random`, with its point of the unit sphere, the direction. None if the light is absorbed.
+    /// `choice` selects the lobe, and `random`, with its point of the unit sphere, the direction. None if the light is absorbed.
     #[inline(always)]
     pub fn sample<'a>(
         &self,
         choice: f64,
         (random, on_sphere): (DVec2, DVec3),
         boundary: impl FnOnce() -> Boundary<'a>,
-    ) -> Option<Bounce> {
-        let (distribution, opaque) = (self.distribution, 1.0 - self.distribution.w);
-        let direction = if choice < distribution.x {
-            // A unit sphere that rests on the surface is hit with the density cos θ / π.
+    ) -> Option<BsdfSample> {
+        let (lobe_pmf, opaque) = (self.lobe_pmf, 1.0 - self.lobe_pmf.w);
+        let direction = if choice < lobe_pmf.x {
+            // A unit sphere that rests on the surface is hit with the pdf cos θ / π.
             let direction = (self.normal + on_sphere).normalize_or(self.normal);
             if self.is_matte() {
                 let pdf = FRAC_1_PI * self.normal.dot(direction);
-                return Some(Bounce { direction, weight: self.diffuse, pdf, through: None });
+                return Some(BsdfSample { direction, weight: self.diffuse, pdf, through: None });
             }
             direction
-        } else if choice < distribution.x + distribution.y {
+        } else if choice < lobe_pmf.x + lobe_pmf.y {
             (-self.out).reflect(self.facet(self.coat_alpha, random))
-        } else if choice < opaque && distribution.z > 0.0 {
+        } else if choice < opaque && lobe_pmf.z > 0.0 {
             let direction = (-self.out).reflect(self.facet(self.alpha, random));
             if self.alpha == 0.0 {
-                return Some(Bounce {
+                return Some(BsdfSample {
                     direction,
-                    weight: self.mirror / distribution.z,
+                    weight: self.mirror / lobe_pmf.z,
                     pdf: 0.0,
                     through: None,
                 });
             }
             direction
         } else {
-            return (distribution.w > 0.0)
-                .then(|| self.sample_glass((choice - opaque) / distribution.w, random, boundary()))?;
+            return (lobe_pmf.w > 0.0)
+                .then(|| self.sample_glass((choice - opaque) / lobe_pmf.w, random, boundary()))?;
         };
         let BsdfEval { value, pdf } = self.eval(direction);
-        (pdf > 0.0).then(|| Bounce { direction, weight: value * pdf.recip(), pdf, through: None })
+        (pdf > 0.0).then(|| BsdfSample { direction, weight: value * pdf.recip(), pdf, through: None })
     }
 
-    fn sample_glass(&self, choice: f64, random: DVec2, boundary: Boundary<'_>) -> Option<Bounce> {
+    fn sample_glass(&self, choice: f64, random: DVec2, boundary: Boundary<'_>) -> Option<BsdfSample> {
         // Between equal indices there is no surface, however rough.
         let alpha = if (boundary.eta - 1.0).abs() < SAME_INDEX { 0.0 } else { self.alpha };
         let facet = self.facet(alpha, random);
         let (mirrored, bent) = refraction(-self.out, facet, boundary.eta);
         let (direction, side, tint, through) = match choice < mirrored {
             true => ((-self.out).reflect(facet), 1.0, DVec3::ONE, None),
-            // Radiance grows as light is squeezed into a denser medium.
+            // Radiance is multiplied by η² as light enters a denser medium.
             false => (
                 bent,
                 -1.0,
@@ -232,8 +231,8 @@ impl Bsdf {
             ),
         };
         let cosine = side * direction.dot(self.normal);
-        let weight = || tint * (self.glass / self.distribution.w * unshadowed(alpha, cosine));
-        (cosine > 0.0).then(|| Bounce { direction, weight: weight(), pdf: 0.0, through })
+        let weight = || tint * (self.glass / self.lobe_pmf.w * smith_masking(alpha, cosine));
+        (cosine > 0.0).then(|| BsdfSample { direction, weight: weight(), pdf: 0.0, through })
     }
 }
 
@@ -242,6 +241,6 @@ fn smith_root(alpha: f64, cosine: f64) -> f64 {
 }
 
 /// G, the share of the microfacets that no other hides from a direction.
-fn unshadowed(alpha: f64, cosine: f64) -> f64 {
+fn smith_masking(alpha: f64, cosine: f64) -> f64 {
     2.0 * cosine / (cosine + smith_root(alpha, cosine))
 }

@@ -2,14 +2,15 @@
 
 use glam::{DVec3, UVec2};
 
+use super::camera::Sample;
 use super::job::Job;
 use super::options::Show;
 use super::oracle::Oracle;
-use super::pixel::{PixelTracer, Sample};
+use super::pixel::PixelTracer;
 use crate::scene::{SceneMaterial, Settings};
 
 /// At most this many pixels are tried each way.
-const PROBES: UVec2 = UVec2::new(96, 54);
+const TRIED: UVec2 = UVec2::new(96, 54);
 
 /// A pixel is black below this, and was so for lack of depth if more depth makes it `BRIGHTENING` times as much.
 const BLACK: f64 = 0.01;
@@ -22,7 +23,7 @@ impl Oracle<'_> {
     /// A greater depth that would light those pixels, if there are any. Someone who asks for depth 1 knows.
     pub fn depth_needed(&self, job: &Job) -> Option<u32> {
         if job.show != Show::Shaded
-            || job.is_path_traced()
+            || !job.integrator_has(|properties| properties.forks)
             || job.follows_glass
             || job.depth == 1
             || !self.scene.objects.materials.iter().any(SceneMaterial::is_transparent)
@@ -30,7 +31,7 @@ impl Oracle<'_> {
             return None;
         }
         let size = UVec2::new(job.region.width, job.region.height);
-        let grid = size.min(PROBES);
+        let grid = size.min(TRIED);
         let pixel = |index: u32| {
             UVec2::new(job.region.x, job.region.y)
                 + (2 * UVec2::new(index % grid.x, index / grid.x) + 1) * size / (2 * grid)

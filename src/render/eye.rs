@@ -11,11 +11,11 @@ use super::job::Job;
 use super::media::{Media, boundary};
 use super::oracle::Oracle;
 use super::traverse::Traverser;
-use crate::geometry::{WorldRay, random_direction};
+use crate::geometry::{Bounds, TINY, WorldRay, random_direction};
 
 const LINES: usize = 32;
 
-/// So many of those lines may find the eye in less glass than it is taken to be in: in the open, and in a pool.
+/// This many of the lines may find the eye in less glass than it is taken to be in: in the open, and in a pool.
 const DISSENT: usize = LINES / 10;
 const POOL_DISSENT: usize = 3 * LINES / 4;
 
@@ -23,17 +23,18 @@ const POOL_DISSENT: usize = 3 * LINES / 4;
 const MOST_SURFACES: usize = 1024;
 
 impl Oracle<'_> {
-    /// Their materials, innermost first. Parallel rays start apart, so for those it is the glass that most start in.
+    /// The materials of the glass that the eye is in, innermost first. Parallel rays start at many points, so for those it is
+    /// the glass that most start in.
     pub fn eye_materials<'j>(&self, job: &'j Job) -> &'j [u32] {
         job.eye_media.get_or_init(|| {
             if !self.scene.objects.nests_glass {
                 return Vec::new();
             }
             let size = DVec2::from(job.view.size.map(f64::from));
-            let places =
-                [[1, 1], [1, 3], [2, 2], [3, 1], [3, 3]].map(|place| UVec2::from(place).as_dvec2() / 4.0);
-            let starts = places.map(|place| {
-                let ray = job.view.ray(place * size);
+            let spots =
+                [[1, 1], [1, 3], [2, 2], [3, 1], [3, 3]].map(|spot| UVec2::from(spot).as_dvec2() / 4.0);
+            let starts = spots.map(|spot| {
+                let ray = job.view.ray(spot * size);
                 ray.origin + ray.t_min * ray.direction
             });
             let mut traverser = Traverser::new(*self);
@@ -54,16 +55,30 @@ fn media_at(traverser: &mut Traverser<'_>, point: DVec3, zenith: DVec3) -> Vec<u
         return Vec::new();
     }
     let mut random = fastrand::Rng::with_seed(0);
+    let directions: [DVec3; LINES] = std::array::from_fn(|_| random_direction(&mut random));
+    // Outside the box of all glass the vote is known without tracing, unless the eye is under that box or all but touches it.
+    let misses_glass = |direction| misses(traverser.oracle.scene.objects.glass_bounds, point, direction);
+    let dissent =
+        directions.iter().filter(|&&direction| misses_glass(direction) && misses_glass(-direction)).count();
+    if misses_glass(zenith) && dissent > DISSENT {
+        return Vec::new();
+    }
     let mut is_pool = !way_out(traverser, WorldRay::new(point, zenith)).left.is_empty();
-    let vote = |_| {
-        let direction = random_direction(&mut random);
+    let vote = |direction: DVec3| {
         let [ahead, behind] =
             [direction, -direction].map(|way| way_out(traverser, WorldRay::new(point, way)));
         is_pool &= [&ahead, &behind].iter().all(|way| way.is_walled || !way.left.is_empty());
         std::cmp::max_by_key(ahead.left, behind.left, Vec::len)
     };
-    let votes = (0..LINES).map(vote).collect();
+    let votes = directions.map(vote).into();
     elected(votes, if is_pool { POOL_DISSENT } else { DISSENT })
+}
+
+/// The slab test, for a half-line from `point`.
+fn misses(bounds: Bounds, point: DVec3, direction: DVec3) -> bool {
+    let direction = direction.abs().max(DVec3::splat(TINY)).copysign(direction);
+    let [a, b] = [bounds.min, bounds.max].map(|corner| (corner - point) / direction);
+    a.min(b).max_element().max(0.0) > a.max(b).min_element()
 }
 
 /// The most media that all the votes but `dissent` reach.

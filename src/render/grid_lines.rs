@@ -18,20 +18,20 @@ const WALL_INK: [f64; 2] = [0.3, 0.85];
 
 const MERIDIANS: f64 = 24.0;
 
-/// 1, but for rounding.
+/// A point is on a wall if it is this share of the way there, which is 1 but for rounding.
 const ON_WALL: f64 = 0.9999;
 
 /// What a graphed surface's colour is multiplied by.
 pub fn surface_tint(
     graph: &Graph,
-    ruling: &GridLines,
+    grid_lines: &GridLines,
     view: &View,
     interaction: &SurfaceInteraction,
     direction: DVec3,
 ) -> f64 {
     1.0 - ink_at(
         graph,
-        ruling,
+        grid_lines,
         view,
         interaction.point - graph.bounds.center(),
         [interaction.normal, direction],
@@ -39,7 +39,7 @@ pub fn surface_tint(
     )
 }
 
-/// Whether a site is on a surface's inner side, or on the face where the box cuts a solid off.
+/// Whether a hit is on a surface's inner side, or on the face where the box cuts a solid off.
 pub fn is_inner(graph: &Graph, interaction: &SurfaceInteraction) -> bool {
     let outward = (interaction.point - graph.bounds.center()) / (0.5 * graph.bounds.size());
     !interaction.is_entering
@@ -63,7 +63,7 @@ pub fn wall_ink(graph: &Graph, view: &View, ray: &WorldRay) -> f64 {
 /// `point` is measured from the box's centre.
 fn ink_at(
     graph: &Graph,
-    ruling: &GridLines,
+    grid_lines: &GridLines,
     view: &View,
     point: DVec3,
     [normal, direction]: [DVec3; 2],
@@ -75,7 +75,7 @@ fn ink_at(
     let slide = direction / normal.dot(direction).abs().max(1e-3).copysign(normal.dot(direction));
     let steps = [view.right, view.up].map(|side| width * (side - normal.dot(side) * slide));
 
-    let (coordinates, gradients) = coordinates_of(ruling, point);
+    let (coordinates, gradients) = coordinates_of(grid_lines, point);
     let (rate, steepness) = rates(gradients, normal, steps);
     // Lines fade where they would crowd.
     let lines = steepness
@@ -87,9 +87,9 @@ fn ink_at(
 }
 
 /// The three coordinates, and their gradients as columns.
-fn coordinates_of(ruling: &GridLines, point: DVec3) -> (DVec3, DMat3) {
-    let (q, gradients) = (ruling.rows * point + ruling.offset, ruling.rows.transpose());
-    if !ruling.is_polar {
+fn coordinates_of(grid_lines: &GridLines, point: DVec3) -> (DVec3, DMat3) {
+    let (q, gradients) = (grid_lines.rows * point + grid_lines.offset, grid_lines.rows.transpose());
+    if !grid_lines.is_polar {
         return (q, gradients);
     }
     let per_radian = MERIDIANS / std::f64::consts::TAU;

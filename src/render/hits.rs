@@ -10,7 +10,7 @@ use crate::scene::Scene;
 pub struct Ray {
     /// Where it starts. A surface through this very point is not hit there.
     pub origin: [f64; 3],
-    /// Of any length but zero.
+    /// The direction may have any length but zero.
     pub direction: [f64; 3],
 }
 
@@ -38,12 +38,12 @@ pub struct Hit {
 pub struct Location {
     /// The innermost cell's id.
     pub cell: u32,
-    /// Its material's id, or None for void.
+    /// The id of the cell's material, or None for void.
     pub material: Option<u32>,
 }
 
 impl Scene {
-    /// From the indices of an interior.
+    /// The location that an interior's indices stand for.
     pub(crate) fn location(&self, object: u32, substance: u32) -> Option<Location> {
         let model = self.model.as_ref()?;
         Some(Location {
@@ -68,7 +68,7 @@ pub fn checked_min_distance(distance: f64) -> Result<f64, String> {
 }
 
 impl Ray {
-    /// With a unit direction, or else why it is no ray.
+    /// The ray with a unit direction, or else why it is no ray.
     pub(crate) fn normalized(&self, min_distance: f64) -> Result<WorldRay, String> {
         let origin = checked_point("the origin", self.origin)?;
         let direction =

@@ -147,10 +147,10 @@ impl SurfaceInteraction {
         }
     }
 
-    /// The site from which shadow rays start, for a ray that arrived in `direction`.
+    /// The interaction from which shadow rays start, for a ray that arrived in `direction`.
     #[inline(always)]
     pub fn stepped_back(self, direction: DVec3, job: &Job) -> Self {
-        Self { point: self.point - (self.back + job.extra_step) * direction, ..self }
+        Self { point: self.point - (self.back + job.perturbation.extra_step) * direction, ..self }
     }
 
     /// A ray from just off the surface, on the side to which it goes.
@@ -166,7 +166,7 @@ impl SurfaceInteraction {
         }
     }
 
-    /// The same, for a direction that is known to stay on the side that was hit.
+    /// A ray from just off the surface, in a direction that is known to stay on the side that was hit.
     #[inline(always)]
     fn spawn_back(&self, direction: DVec3) -> Spawned {
         let is_clear = self.form == Form::Flat || (self.form == Form::Convex && self.is_entering);

@@ -4,7 +4,7 @@ use crate::csg::SolidHit;
 use crate::geometry::Crossing;
 use crate::scene::{Geometry, Primitive, Scene};
 
-/// Two hits within this many slacks of each other are in a corner, or on surfaces that coincide.
+/// Two hits within this many times their `t_error` of each other are in a corner, or on surfaces that coincide.
 const CORNER_T_ERRORS: f64 = 4.0;
 
 /// One surface of the scene: a primitive, and the piece of it if it is a mesh.
@@ -26,7 +26,7 @@ pub struct Intersection<'a> {
     pub(super) is_in_corner: bool,
     pub primitive: &'a Primitive,
     pub leaf: Leaf,
-    /// If that is a solid.
+    /// The details of a hit on a solid.
     pub solid: Option<SolidHit>,
     /// For glass, the material of other glass that touches it here.
     pub neighbour: Option<u32>,

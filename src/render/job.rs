@@ -8,8 +8,8 @@ use super::options::{RenderOptions, Show};
 use crate::figure::{MAX_PIXELS, Region};
 use crate::geometry::{Plane, unit_vector};
 use crate::scene::{
-    Camera, Environment, Graph, Integrator, Lens, Light, Map, Panorama, Primitive, Scene, SceneMaterial,
-    Settings, Tone, View,
+    Camera, Environment, Graph, Integrator, IntegratorProperties, Lens, Light, Map, Panorama, Primitive,
+    Scene, SceneMaterial, Settings, Tone, View,
 };
 use crate::util::error::{Error, Result};
 use crate::util::progress::Progress;
@@ -43,10 +43,19 @@ pub enum Detail {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layer {
     Whole,
-    /// The same, but black where an eye ray sees the background.
+    /// The picture, but black where an eye ray sees the background.
     Foreground,
     /// The share of the pixel in which an eye ray sees the background.
     Matte,
+}
+
+/// Small changes with which `verify` finds out what rounding could do to a pixel. A render has none.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Perturbation {
+    /// This is added to each pair of random numbers.
+    pub nudge: DVec2,
+    /// Shadow rays start this much farther back, as the kernel's may.
+    pub extra_step: f64,
 }
 
 /// Everything that a back end needs besides the shapes.
@@ -65,21 +74,18 @@ pub struct Job {
     pub east: DVec3,
     /// At the distance d from the eye, textures are filtered over the width x + y d.
     pub footprint: DVec2,
-    /// It is added to the random numbers, for `verify` to see what rounding could change.
-    pub nudge: DVec2,
-    /// Shadow rays step back this much farther, for `verify` to see what the kernel's longer step could change.
-    pub extra_step: f64,
+    pub perturbation: Perturbation,
     pub region: Region,
     /// Where in the pixel each sample lies, from 0 to 1.
     pub samples: Vec<DVec2>,
     pub depth: u32,
-    /// Whether surfaces of glass are left out of that count. They are, unless a depth was stated.
+    /// Whether surfaces of glass do not count toward the depth. They count only if a depth was stated.
     pub follows_glass: bool,
     /// The materials of the glass that the eye is in, innermost first. The oracle works them out when they are first needed.
     pub eye_media: Arc<OnceLock<Vec<u32>>>,
     /// 0 turns ambient occlusion off.
     pub occlusion_reach: f64,
-    /// None if only the eye ray is traced, as far as its first hit.
+    /// None stands for the integrator `first_hit`, which `show` chooses.
     pub integrator: Option<Integrator>,
     /// What the light is multiplied by when it is shown.
     pub gain: f64,
@@ -149,19 +155,19 @@ impl Job {
         // One random ray per pixel is only noise, so a single sample has hard shadows and no
         // occlusion, unless the user insists on the latter.
         let samples = if options.show == Show::Shaded { samples } else { 1 };
-        let is_whitted = integrator == Integrator::Whitted;
+        let IntegratorProperties { is_random, has_ambient, .. } = integrator.properties();
         let (mut lights, headlight) = match (&scene.lights[..], &scene.model) {
-            ([], _) if !is_whitted && lights_itself(scene) => (Vec::new(), 0.0),
-            ([], _) if !is_whitted => (Light::automatic_for_paths(&view), 0.0),
+            ([], _) if !has_ambient && lights_itself(scene) => (Vec::new(), 0.0),
+            ([], _) if !has_ambient => (Light::automatic_for_paths(&view), 0.0),
             (_, Some(_)) => (vec![Light::key_for_model(&view)], MODEL_HEADLIGHT),
             ([], None) => (Light::automatic(&view, scene.presentation.graph.is_none()), AUTOMATIC_HEADLIGHT),
             (lights, None) => (lights.to_vec(), 0.0),
         };
-        if samples == 1 && is_whitted {
+        if samples == 1 && !is_random {
             lights.iter_mut().for_each(|light| light.spread = 0.0);
         }
         let occlusion =
-            is_whitted && options.occlusion.unwrap_or(settings.occlusion == Some(true) && samples > 1);
+            has_ambient && options.occlusion.unwrap_or(settings.occlusion == Some(true) && samples > 1);
         let footprint = 2.0 * f64::from(samples).sqrt().recip().max(LEAST_FOOTPRINT) / f64::from(size[1]);
         Ok(Self {
             view,
@@ -174,8 +180,7 @@ impl Job {
             zenith,
             east: east_of(zenith, scene.panorama.as_ref().map_or(0.0, |panorama| panorama.degrees)),
             footprint: footprint * DVec2::new(view.aperture, view.divergence),
-            nudge: DVec2::ZERO,
-            extra_step: 0.0,
+            perturbation: Perturbation::default(),
             region: region(options.region, size)?,
             samples: sample_positions(samples),
             depth,
@@ -207,13 +212,14 @@ impl Job {
         }
     }
 
-    pub fn is_path_traced(&self) -> bool {
-        self.integrator == Some(Integrator::Path)
+    /// Whether the job shades, with an integrator that has some `property`.
+    pub fn integrator_has(&self, property: impl FnOnce(IntegratorProperties) -> bool) -> bool {
+        self.integrator.map(Integrator::properties).is_some_and(property)
     }
 
     /// Whether any ray takes a random direction.
     pub fn is_random(&self) -> bool {
-        self.is_path_traced()
+        self.integrator_has(|properties| properties.is_random)
             || self.occlusion_reach > 0.0
             || self.lights.iter().any(|light| light.spread > 0.0)
     }

@@ -11,6 +11,9 @@ use crate::scene::{Scene, SceneMaterial};
 /// Beyond this many, the outermost is forgotten.
 const MOST_MEDIA: usize = 4;
 
+/// A ray ends once it has gone through this many surfaces of glass. Glass may trap a ray, so it reflects far fewer.
+pub const MAX_TRANSMISSIONS: u32 = 1024;
+
 const NO_MEDIUM: u32 = u32::MAX;
 
 /// Indices of materials, the innermost first.
@@ -52,7 +55,7 @@ impl Media {
         self.0.into_iter().take_while(|&medium| medium != NO_MEDIUM).collect()
     }
 
-    fn place_in(self, scene: &Scene, material: u32) -> Option<usize> {
+    fn index_of(self, scene: &Scene, material: u32) -> Option<usize> {
         self.0
             .iter()
             .position(|&medium| medium != NO_MEDIUM && ior_of(scene, medium) == ior_of(scene, material))
@@ -64,8 +67,8 @@ impl Media {
     }
 
     fn without(mut self, scene: &Scene, material: u32) -> Self {
-        if let Some(place) = self.place_in(scene, material) {
-            self.0.copy_within(place + 1.., place);
+        if let Some(index) = self.index_of(scene, material) {
+            self.0.copy_within(index + 1.., index);
             self.0[MOST_MEDIA - 1] = NO_MEDIUM;
         }
         self
@@ -90,11 +93,11 @@ pub fn boundary<'a>(
     // Two solids are known to face each other. Of other shapes, the list tells whether the ray leaves one as it enters the other.
     let others = if is_entering { media } else { media.without(scene, own) };
     let is_opposite =
-        |&other: &u32| hit.solid.is_some() || others.place_in(scene, other).is_some() == is_entering;
+        |&other: &u32| hit.solid.is_some() || others.index_of(scene, other).is_some() == is_entering;
     let neighbour = hit.neighbour.filter(is_opposite);
     let left = if is_entering { neighbour } else { Some(own) };
     // A ray that leaves what it never entered began in it.
-    let before = left.filter(|&left| media.place_in(scene, left).is_none()).unwrap_or(media.0[0]);
+    let before = left.filter(|&left| media.index_of(scene, left).is_none()).unwrap_or(media.0[0]);
     // The ray leaves the other glass if it is in it, and otherwise enters it.
     let beyond = match hit.neighbour {
         Some(other) if neighbour.is_some() == is_entering => others.without(scene, other),

@@ -1,11 +1,13 @@
 //! The oracle, which is also the renderer where there is no GPU.
 //!
 //! It works in f64 from the `Scene`, never from the GPU's buffers, so the two share no packing
-//! mistakes. The files that trace have twins in `shaders/cpu/`.
+//! mistakes. The files that trace have twins in `shaders/render/`.
 
 mod bsdf;
+mod camera;
 mod counts;
 mod depth;
+mod escaped;
 mod eye;
 mod grid_lines;
 mod hits;
@@ -33,15 +35,16 @@ use rayon::prelude::*;
 use crate::bvh::LANES;
 use crate::csg::{Span, Trail};
 use crate::geometry::WorldRay;
+pub use camera::Sample;
 pub use counts::Counts;
 pub use hits::{Hit, Location, Ray, checked_min_distance, checked_point};
 pub use integrators::whitted::MOST_FORKS;
 use interaction::Spawned;
 pub use intersection::Intersection;
-pub use job::{Detail, Job, Layer, depth_range};
+pub use job::{Detail, Job, Layer, Perturbation, depth_range};
 pub use options::{RenderOptions, Show};
 pub use oracle::Oracle;
-pub use pixel::{PixelTracer, Sample};
+pub use pixel::PixelTracer;
 pub use ray_tree::{RayRole, RayTree, TreeRay};
 pub use traverse::Traverser;
 
@@ -55,7 +58,7 @@ const SAMPLES_PER_REPORT: u64 = 512;
 /// A pixel that has the mean's share of its first `samples_done` samples, and lacks the rest.
 #[derive(Clone, Copy, Debug)]
 pub struct Unfinished {
-    /// Into the region's pixels.
+    /// The index into the region's pixels.
     pub index: usize,
     pub samples_done: usize,
 }
@@ -65,35 +68,35 @@ impl Oracle<'_> {
     pub fn render(&self, job: &Job, pixels: &mut [[f32; 3]]) -> Counts {
         job.progress.start(job.sample_count());
         let width = job.region.width as usize;
-        let trace_tile = |sampler: &mut PixelTracer<'_>, corner: UVec2| {
+        let trace_tile = |tracer: &mut PixelTracer<'_>, corner: UVec2| {
             let (mut sums, mut unreported) = ([DVec3::ZERO; TILE_ROWS * TILE_COLUMNS], 0);
-            let places = (0..sums.len() as u32).map(tile_order);
-            let places = places.filter(|&place| {
-                (corner + place).cmplt(UVec2::new(job.region.width, job.region.height)).all()
+            let offsets = (0..sums.len() as u32).map(tile_order);
+            let offsets = offsets.filter(|&offset| {
+                (corner + offset).cmplt(UVec2::new(job.region.width, job.region.height)).all()
             });
-            let samples = places.flat_map(|place| {
-                let pixel = UVec2::new(job.region.x, job.region.y) + corner + place;
+            let samples = offsets.flat_map(|offset| {
+                let pixel = UVec2::new(job.region.x, job.region.y) + corner + offset;
                 (0..job.samples.len()).map(move |index| {
-                    (place.y as usize * TILE_COLUMNS + place.x as usize, Sample { pixel, index })
+                    (offset.y as usize * TILE_COLUMNS + offset.x as usize, Sample { pixel, index })
                 })
             });
-            sampler.trace(job, samples, |at, value| {
+            tracer.trace(job, samples, |at, value| {
                 (sums[at], unreported) = (sums[at] + value, unreported + 1);
                 if unreported == SAMPLES_PER_REPORT {
                     job.progress.advance(std::mem::take(&mut unreported));
                 }
             });
             job.progress.advance(unreported);
-            (sums, std::mem::take(sampler.traverser.counts()))
+            (sums, std::mem::take(tracer.traverser.counts()))
         };
         let bands = pixels.par_chunks_mut(TILE_ROWS * width).enumerate().with_max_len(1);
         total(bands.filter(|_| !job.progress.is_cancelled()).map(|(band, pixels)| {
             let (pixels, starts) = (Mutex::new(pixels), (0..width).into_par_iter().step_by(TILE_COLUMNS));
             total(starts.map_init(
                 || PixelTracer::new(*self, job),
-                |sampler, start| {
+                |tracer, start| {
                     let (sums, counts) =
-                        trace_tile(sampler, UVec2::new(start as u32, (band * TILE_ROWS) as u32));
+                        trace_tile(tracer, UVec2::new(start as u32, (band * TILE_ROWS) as u32));
                     let mut pixels = pixels.lock().unwrap_or_else(PoisonError::into_inner);
                     for (row, sums) in pixels.chunks_mut(width).zip(sums.chunks(TILE_COLUMNS)) {
                         for (pixel, sum) in row[start..].iter_mut().zip(sums) {
@@ -148,7 +151,7 @@ impl Oracle<'_> {
         points.par_iter().map_init(Trail::default, locate).collect()
     }
 
-    /// For a scene of `FlatUniverses`.
+    /// The length of each span that is in its cell, for a scene of `FlatUniverses`.
     pub fn chords(&self, spans: &[Span]) -> Vec<Option<f64>> {
         spans
             .par_iter()
@@ -159,13 +162,13 @@ impl Oracle<'_> {
     /// Adds the missing samples to some pixels.
     pub fn finish(&self, job: &Job, unfinished: &[Unfinished], pixels: &mut [[f32; 3]]) -> Counts {
         let width = job.region.width as usize;
-        let trace = |sampler: &mut PixelTracer<'_>, &Unfinished { index, samples_done }: &Unfinished| {
+        let trace = |tracer: &mut PixelTracer<'_>, &Unfinished { index, samples_done }: &Unfinished| {
             let pixel =
                 UVec2::new(job.region.x + (index % width) as u32, job.region.y + (index / width) as u32);
             let mut sum = DVec3::ZERO;
             let samples = (samples_done..job.samples.len()).map(|index| ((), Sample { pixel, index }));
-            sampler.trace(job, samples, |(), value| sum += value);
-            (sum / job.samples.len() as f64, std::mem::take(sampler.traverser.counts()))
+            tracer.trace(job, samples, |(), value| sum += value);
+            (sum / job.samples.len() as f64, std::mem::take(tracer.traverser.counts()))
         };
         let results: Vec<(DVec3, Counts)> =
             unfinished.par_iter().map_init(|| PixelTracer::new(*self, job), trace).collect();
@@ -176,10 +179,10 @@ impl Oracle<'_> {
     }
 }
 
-/// The pixel that has this place in a tile's order. That is the Z order, in which any 4, 16 or 64 make a square.
-fn tile_order(place: u32) -> UVec2 {
+/// The pixel that has this offset in a tile's order. That is the Z order, in which any 4, 16 or 64 make a square.
+fn tile_order(offset: u32) -> UVec2 {
     let even_bits = |bits: u32| bits & 1 | bits >> 1 & 2 | bits >> 2 & 4;
-    UVec2::new(even_bits(place) + 8 * (place / 64), even_bits(place >> 1))
+    UVec2::new(even_bits(offset) + 8 * (offset / 64), even_bits(offset >> 1))
 }
 
 fn total(parts: impl ParallelIterator<Item = Counts>) -> Counts {

@@ -1,7 +1,7 @@
 //! Where the rays that leave a hit start, so that they are on the right side of the surfaces around it too.
 //!
-//! A surface's own clearance allows for that surface alone. In a corner, rounding may put the hit beyond the next wall.
-//! A ray from there would let light into a closed room, or be shadowed by the next face of a hill.
+//! A surface's own spawn offset allows for that surface alone. In a corner, rounding may put the hit beyond the next wall. A
+//! ray from there would let light into a closed room, or be shadowed by the next face of a hill.
 //!
 //! A shadow ray always steps back from there. Any other ray does so only at a hit that is known to be in a corner, since
 //! mirrors and lenses would magnify the step.
@@ -14,16 +14,16 @@ use crate::geometry::{Surface, TINY, WorldRay};
 use crate::scene::Geometry;
 use crate::shapes::{Containment, Form, InsideTest, Shape};
 
-/// Such rays start this many of the arriving ray's errors back along it, where space is known to be free.
+/// A ray that steps back starts this many of the arriving ray's errors back along it, where space is known to be free.
 const BACK_ERRORS: f64 = 4.0;
 
-/// Within this many clearances of a point, a curved surface stays within one clearance of its tangent plane.
+/// Within this many spawn offsets of a point, a curved surface stays within one spawn offset of its tangent plane.
 const STRAIGHT_SPAWN_OFFSETS: f64 = 256.0;
 
 /// A hit beyond an edge is raised by up to this many errors, above the next face.
 const EDGE_ERRORS: f64 = 8.0;
 
-/// To gain that height, it steps back along the ray by up to this many errors.
+/// To be raised above the next face, a hit steps back along the ray by up to this many errors.
 const WEDGE_ERRORS: f64 = 64.0;
 
 /// A point that is well inside an outline is looked for at this many points of a spiral.
@@ -42,7 +42,7 @@ pub fn step_back(surface: Surface, hit: &Intersection<'_>, form: Form, ray: &Wor
     back.min(0.5 * (hit.t - ray.t_min))
 }
 
-/// For a hit in a corner, the surface with its point and clearance moved. Its normal faces the ray. Rays that go through it
+/// For a hit in a corner, the surface with its point and spawn offset moved. Its normal faces the ray. Rays that go through it
 /// start as deep as before.
 #[inline(never)]
 pub fn out_of_corner(

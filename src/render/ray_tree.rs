@@ -1,11 +1,12 @@
-//! One eye ray's tree, ray by ray, for showing the working. It takes the same steps as `whitted`.
+//! One eye ray's tree, ray by ray, for `explain`. It takes the same steps as `whitted`.
 
 use glam::DVec3;
 
-use super::integrators::whitted::{Branch, pass_through, scatter, scatters, toward_light};
+use super::integrators::whitted::{Branch, pass_through, scatter, scatters};
 use super::interaction::{ShadowRay, Spawned, SurfaceInteraction};
 use super::intersection::Intersection;
 use super::job::Job;
+use super::lights::point::toward_light;
 use super::oracle::Oracle;
 use super::texture::evaluate_material;
 use super::traverse::Traverser;
@@ -22,7 +23,7 @@ pub enum RayRole {
     Glass,
     /// What a dissolved face lets by.
     Passing,
-    /// Toward the light of this index, with the share of its light that comes through.
+    /// A ray toward the light of this index, with the share of its light that comes through.
     Shadow(usize, DVec3),
 }
 
@@ -34,9 +35,9 @@ pub struct TreeRay {
     pub ray: WorldRay,
     /// How much of the pixel rests on it, leaving colours aside.
     pub share: f64,
-    /// To the hit or the light. Infinite if the ray leaves the scene.
+    /// The distance to the hit or the light. It is infinite if the ray leaves the scene.
     pub length: f64,
-    /// The one that it hits, or that blocks it.
+    /// The object that the ray hits, or that blocks it.
     pub object: Option<u32>,
 }
 

@@ -9,7 +9,7 @@ use glam::{DVec2, DVec3, UVec2};
 
 use crate::bvh::LANES;
 
-/// The place in the sequence of one sample of a pixel, for a job with up to 2^`sample_bits` samples.
+/// The index in the sequence of one sample of a pixel, for a job with up to 2^`sample_bits` samples.
 pub fn sample_index_of(pixel: UVec2, sample: u32, sample_bits: u32) -> u32 {
     (spread_bits(pixel.x) | spread_bits(pixel.y) << 1) << sample_bits | sample
 }

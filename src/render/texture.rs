@@ -12,7 +12,7 @@ use super::job::Job;
 use super::sampler::tangent_of;
 use super::texture_filter::filtered;
 use crate::geometry::TINY;
-use crate::scene::{Integrator, Map, Mapping, Scene, SceneMaterial, UvMapping};
+use crate::scene::{Map, Mapping, Scene, SceneMaterial, UvMapping};
 
 /// A footprint grows no longer as a ray grazes the surface more closely than this cosine.
 const GRAZING_COSINE: f64 = 1e-3;
@@ -29,8 +29,8 @@ pub fn evaluate_material<'a>(
     direction: DVec3,
 ) -> Cow<'a, SceneMaterial> {
     let material = &scene.objects.materials[hit.material()];
-    let is_blurred = material.roughness > 0.0 && job.integrator == Some(Integrator::Whitted);
-    if interaction.tint.is_none() && material.graphed.is_none() && material.maps.is_none() && !is_blurred {
+    let turns_matte = material.roughness > 0.0 && job.integrator_has(|properties| !properties.blurs_mirrors);
+    if interaction.tint.is_none() && material.graphed.is_none() && material.maps.is_none() && !turns_matte {
         return Cow::Borrowed(material);
     }
     let mut material =
@@ -48,10 +48,10 @@ pub fn evaluate_material<'a>(
         }
         _ => interaction.tint.unwrap_or(DVec3::ONE) * material.color,
     };
-    Cow::Owned(if is_blurred { material.without_blur() } else { material })
+    Cow::Owned(if turns_matte { material.without_blur() } else { material })
 }
 
-/// Whether a cut-out leaves half of the surface or less at a site, or the surface covers nothing anywhere.
+/// Whether a cut-out leaves half of the surface or less at a hit, or the surface covers nothing anywhere.
 pub fn is_hole(
     scene: &Scene,
     hit: &Intersection<'_>,
@@ -87,7 +87,7 @@ pub fn apply_textures(
     let lengths = DVec2::new(width / interaction.normal.dot(direction).abs().max(GRAZING_COSINE), width);
     let piece = hit.leaf.piece as usize;
     let own = hit.primitive.geometry.as_instance().filter(|instance| instance.mesh.has_coordinates(piece));
-    let place = match own {
+    let uv = match own {
         Some(instance) => Some(instance.coordinates(piece, interaction.point, tangents)),
         None => scene
             .objects
@@ -95,7 +95,7 @@ pub fn apply_textures(
             .get(hit.primitive.uv_mapping as usize)
             .map(|uv_mapping| mapped_uv(uv_mapping, interaction.point, interaction.normal, tangents)),
     };
-    let (center, sides) = place.map_or((DVec2::ZERO, WHOLE_PICTURE * DMat2::IDENTITY), |(center, slopes)| {
+    let (center, sides) = uv.map_or((DVec2::ZERO, WHOLE_PICTURE * DMat2::IDENTITY), |(center, slopes)| {
         (center, slopes * DMat2::from_diagonal(lengths))
     });
     for (map, texture) in wanted.iter().filter_map(|&map| Some((map, plain.map(map)?))) {
@@ -113,7 +113,7 @@ pub fn apply_textures(
     material
 }
 
-/// The coordinates that a chart gives a point, and their slopes along two tangents.
+/// The texture coordinates that a mapping gives a point, and their slopes along two tangents.
 fn mapped_uv(uv_mapping: &UvMapping, point: DVec3, normal: DVec3, tangents: [DVec3; 2]) -> (DVec2, DMat2) {
     let q = uv_mapping.mapping_from_world * (point - uv_mapping.origin);
     let across_squared = q.xy().length_squared().max(TINY);

@@ -9,7 +9,7 @@ use crate::scene::{Texture, Wrap};
 /// A footprint that is longer than this many times its width is blurred across.
 const MOST_TAPS: f64 = 9.0;
 
-/// In texels. Even a point is taken to be this wide.
+/// Even a point is taken to be this many texels wide.
 const LEAST_WIDTH: f64 = 1e-3;
 
 /// Coordinates beyond this are rounding, near a plane's horizon.

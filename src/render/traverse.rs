@@ -1,4 +1,4 @@
-//! Walks the hierarchies: for the first hits of some rays, or for the light that gets along them.
+//! Traverses the hierarchies: for the first hits of some rays, or for the light that gets along them.
 //!
 //! Up to `LANES` rays go down together, as a packet. Each is then tested by itself, in f64, against the
 //! leaves that it reaches, so its answer does not depend on its company. At an instance the rays that
@@ -19,19 +19,19 @@ use crate::geometry::{ClipInterval, Crossing, SEVERAL, WorldRay};
 use crate::scene::{Geometry, Map, Primitive, Scene};
 use crate::shapes::{Form, HIDDEN, Instance, Shape};
 
-/// What is told of a crossing: the ray's lane, and what it crosses. It answers with a new limit, or ends that ray's walk.
+/// What is told of a crossing: the ray's lane, and what it crosses. It answers with a new limit, or ends that ray's traversal.
 trait OnCrossing: FnMut(usize, Leaf, Crossing, Option<SolidHit>) -> ControlFlow<(), f64> {}
 
 impl<F: FnMut(usize, Leaf, Crossing, Option<SolidHit>) -> ControlFlow<(), f64>> OnCrossing for F {}
 
-/// A packet's walk through one hierarchy.
-struct Search {
+/// A packet's traversal through one hierarchy.
+struct PacketTraversal {
     traversal: TraversalState,
     /// For each ray, what takes a t into the hierarchy's space.
     factors: [f64; LANES],
 }
 
-impl Search {
+impl PacketTraversal {
     fn new() -> Self {
         Self { traversal: TraversalState::new(), factors: [0.0; LANES] }
     }
@@ -58,11 +58,11 @@ impl Search {
 pub struct Traverser<'a> {
     pub oracle: Oracle<'a>,
     counts: Counts,
-    top: Search,
-    mesh: Search,
+    top: PacketTraversal,
+    mesh: PacketTraversal,
     /// What the cuts keep of each ray. It is empty if there are none.
     clip: Vec<ClipInterval>,
-    /// Where they let each begin, and how far it still looks.
+    /// Where the cuts let each ray begin, and how far it still looks.
     t_min: [f64; LANES],
     t_max: [f64; LANES],
     trail: Trail,
@@ -73,8 +73,8 @@ impl<'a> Traverser<'a> {
         Self {
             oracle,
             counts: Counts::default(),
-            top: Search::new(),
-            mesh: Search::new(),
+            top: PacketTraversal::new(),
+            mesh: PacketTraversal::new(),
             clip: Vec::new(),
             t_min: [0.0; LANES],
             t_max: [0.0; LANES],
@@ -82,14 +82,14 @@ impl<'a> Traverser<'a> {
         }
     }
 
-    /// One that counts the tests of boxes too.
+    /// A traverser that counts the tests of boxes too.
     pub fn counting(oracle: Oracle<'a>) -> Self {
         let mut traverser = Self::new(oracle);
         (traverser.top.traversal.boxes, traverser.mesh.traversal.boxes) = (Some(0), Some(0));
         traverser
     }
 
-    /// One for the user's own rays, which may have nothing in common.
+    /// A traverser for the user's own rays, which may have nothing in common.
     pub fn casting(oracle: Oracle<'a>) -> Self {
         let mut traverser = Self::new(oracle);
         (traverser.top.traversal.traversals, traverser.mesh.traversal.traversals) =
@@ -97,7 +97,7 @@ impl<'a> Traverser<'a> {
         traverser
     }
 
-    /// The most rays that may walk together. Those whose tests are counted walk alone, as on a GPU.
+    /// The most rays that may be traced together. Rays whose tests are counted go one at a time, as on a GPU.
     pub fn width(&self) -> usize {
         if self.top.traversal.boxes.is_some() { 1 } else { LANES }
     }
@@ -115,7 +115,7 @@ impl<'a> Traverser<'a> {
         self.beyond_holes(ray, hit)
     }
 
-    /// The same for one packet of rays.
+    /// What each ray of one packet first meets, passing through holes that are cut out.
     pub fn visible_hits(&mut self, rays: &[Spawned], hits: &mut [Option<Intersection<'a>>]) {
         self.first_hits(rays, hits);
         for (Spawned { ray, .. }, hit) in rays.iter().zip(hits) {
@@ -153,12 +153,12 @@ impl<'a> Traverser<'a> {
         hits[0]
     }
 
-    /// The same for one packet of rays.
+    /// What each ray of one packet first meets, whether or not it is cut out there.
     pub fn first_hits(&mut self, rays: &[Spawned], hits: &mut [Option<Intersection<'a>>]) {
         self.first_hits_within(rays, &[f64::INFINITY; LANES], hits);
     }
 
-    /// The same, if each looks no farther than its limit.
+    /// What each ray of one packet first meets, looking no farther than its limit.
     pub fn first_hits_within(
         &mut self,
         rays: &[Spawned],
@@ -179,8 +179,8 @@ impl<'a> Traverser<'a> {
         );
     }
 
-    /// The ray from a site to the point at `distance` in `direction`, which is lifted if it needs that and has room.
-    /// None if the site's own face is in the way.
+    /// The ray from a hit to the point at `distance` in `direction`, which is lifted if it needs that and has room. None if the
+    /// hit's own face is in the way.
     #[inline(always)]
     pub fn shadow_ray(
         &mut self,
@@ -200,18 +200,18 @@ impl<'a> Traverser<'a> {
     /// For one packet, the share of light that gets from a distance along each ray to its origin. Glass tints it
     /// at each crossing, but does not bend it. A dissolved face only dims it.
     pub fn transmittance(&mut self, rays: &[Spawned], distances: &[f64; LANES]) -> [DVec3; LANES] {
-        let (scene, mut passages) = (self.oracle.scene, [Passage::new(); LANES]);
+        let (scene, mut attenuations) = (self.oracle.scene, [Attenuation::new(); LANES]);
         self.t_max = *distances;
         self.traverse::<false>(
             rays,
             #[inline(always)]
             |lane: usize, leaf, crossing: Crossing, solid: Option<SolidHit>| {
                 let hit = Intersection::new(scene, leaf, crossing, solid);
-                attenuate(&mut passages[lane], (scene, &rays[lane].ray), &hit, crossing, distances[lane]);
-                if passages[lane].passed == DVec3::ZERO { Break(()) } else { Continue(distances[lane]) }
+                attenuate(&mut attenuations[lane], (scene, &rays[lane].ray), &hit, crossing, distances[lane]);
+                if attenuations[lane].passed == DVec3::ZERO { Break(()) } else { Continue(distances[lane]) }
             },
         );
-        passages.map(|passage| passage.passed)
+        attenuations.map(|attenuation| attenuation.passed)
     }
 
     /// Calls `on_crossing` for the surfaces that each ray crosses before its `t_max`.
@@ -375,7 +375,7 @@ impl<'a> Traverser<'a> {
     }
 }
 
-/// Two crossings within this many slacks of each other are on a seam, if they are of one object or either is near an edge.
+/// Two crossings within this many times their `t_error` of each other are on a seam, if they are of one object or either is near an edge.
 const SEAM_T_ERRORS: f64 = 8.0;
 
 /// Stands for the order of a crossing near an edge, which any object may share.
@@ -383,55 +383,64 @@ const ANY_ORDER: u32 = u32::MAX;
 
 /// What a shadow ray has found so far.
 #[derive(Clone, Copy)]
-struct Passage {
+struct Attenuation {
     passed: DVec3,
     /// The last two crossings that tinted it, each with its primitive's order or `ANY_ORDER`. Those of one seam come together.
     recent: [(f64, u32); 2],
 }
 
-impl Passage {
+impl Attenuation {
     fn new() -> Self {
         Self { passed: DVec3::ONE, recent: [(f64::NEG_INFINITY, 0); 2] }
     }
+
+    /// Whether a crossing repeats a recent one, as where two faces share an edge. The light is tinted only once there.
+    #[inline(always)]
+    fn is_on_seam(&self, order: u32, crossing: Crossing) -> bool {
+        self.recent.iter().any(|&(t, recent_order)| {
+            let may_share = crossing.is_near_edge || recent_order == ANY_ORDER || recent_order == order;
+            may_share && (t - crossing.t).abs() <= SEAM_T_ERRORS * crossing.t_error
+        })
+    }
 }
 
-/// Takes in one crossing of a shadow ray.
+/// Dims a shadow ray by one crossing.
 #[inline(always)]
 fn attenuate(
-    passage: &mut Passage,
+    attenuation: &mut Attenuation,
     (scene, ray): (&Scene, &WorldRay),
     hit: &Intersection<'_>,
     crossing: Crossing,
     distance: f64,
 ) {
     let material = &scene.objects.materials[hit.material()];
-    // A surface that the light itself lies on casts no shadow. Nor does an opaque solid on what
-    // is seen from inside it.
+    // A surface that the light itself lies on casts no shadow.
+    let is_before_light = crossing.t + crossing.t_error < distance;
+    // An opaque solid casts no shadow on what is seen from inside it.
     let is_around = hit.solid.is_some_and(|solid| solid.starts_inside) && material.is_opaque();
-    let is_crossed = crossing.t + crossing.t_error < distance && !is_around;
-    let is_same = |&(t, order): &(f64, u32)| {
-        (crossing.is_near_edge || order == ANY_ORDER || order == hit.primitive.order)
-            && (t - crossing.t).abs() <= SEAM_T_ERRORS * crossing.t_error
-    };
-    if is_crossed && material.is_opaque() {
-        passage.passed = DVec3::ZERO;
-    } else if is_crossed && (hit.solid.is_some() || !passage.recent.iter().any(is_same)) {
-        let is_cut_out = material.map(Map::Coverage).is_some();
-        let painted = || {
-            apply_textures(
-                scene,
-                hit,
-                &SurfaceInteraction::new(ray, hit),
-                ray.direction,
-                0.0,
-                &[Map::Coverage],
-            )
-            .coverage
-        };
-        let tint = material.transmit * material.color
-            + (1.0 - if is_cut_out { painted() } else { material.coverage });
-        passage.passed *= if crossing.count == 2 && !is_cut_out { tint * tint } else { tint };
-        let order = if crossing.is_near_edge { ANY_ORDER } else { hit.primitive.order };
-        passage.recent = [(crossing.t, order), passage.recent[0]];
+    if !is_before_light || is_around {
+        return;
     }
+    if material.is_opaque() {
+        attenuation.passed = DVec3::ZERO;
+    } else if hit.solid.is_some() || !attenuation.is_on_seam(hit.primitive.order, crossing) {
+        let is_cut_out = material.map(Map::Coverage).is_some();
+        let tint = shadow_tint(scene, ray, hit, is_cut_out);
+        // Both crossings of a plain shape are taken at once.
+        attenuation.passed *= if crossing.count == 2 && !is_cut_out { tint * tint } else { tint };
+        let order = if crossing.is_near_edge { ANY_ORDER } else { hit.primitive.order };
+        attenuation.recent = [(crossing.t, order), attenuation.recent[0]];
+    }
+}
+
+/// What one crossing multiplies the light by: the colour of any glass, plus the share that the surface does not cover.
+#[inline(always)]
+fn shadow_tint(scene: &Scene, ray: &WorldRay, hit: &Intersection<'_>, is_cut_out: bool) -> DVec3 {
+    let material = &scene.objects.materials[hit.material()];
+    let mut coverage = material.coverage;
+    if is_cut_out {
+        let interaction = SurfaceInteraction::new(ray, hit);
+        coverage = apply_textures(scene, hit, &interaction, ray.direction, 0.0, &[Map::Coverage]).coverage;
+    }
+    material.transmit * material.color + (1.0 - coverage)
 }

@@ -1,6 +1,6 @@
-//! A random choice among weighted things. Its table holds the running sums of their chances, from 0 to 1.
+//! A discrete distribution, which is sampled by its CDF: the running sums of the probabilities, from 0 to 1.
 //!
-//! The sums are f32 on both back ends, so both choose alike, and a chance is exactly the width of its step.
+//! The CDF is f32 on both back ends, so both choose alike, and a probability is exactly the width of its step.
 
 pub struct DiscreteSample {
     pub index: usize,
@@ -9,7 +9,7 @@ pub struct DiscreteSample {
     pub rest: f64,
 }
 
-/// One more than there are weights. If all are 0, they count alike.
+/// The CDF has one more entry than there are weights. If all the weights are 0, they count alike.
 pub fn cdf_of(weights: impl Iterator<Item = f64> + Clone) -> impl Iterator<Item = f32> {
     let floor = if weights.clone().any(|weight| weight > 0.0) { 0.0 } else { 1.0 };
     let total: f64 = weights.clone().map(|weight| weight + floor).sum();

@@ -56,7 +56,7 @@ pub use panorama::{Panorama, RadianceMap};
 pub use parameter::{Assignment, Parameter, is_name_letter};
 pub use primitive::{Geometry, Primitive};
 pub use provenance::Provenance;
-pub use settings::{Integrator, Settings, Tone};
+pub use settings::{Integrator, IntegratorProperties, Settings, Tone};
 pub use slice_frame::{SliceFrame, linear_form};
 pub use uv_mapping::{Mapping, UvMapping};
 pub use visibility::{ColorBy, Coloring, Faults, MAX_CUTS, Visibility};

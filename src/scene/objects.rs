@@ -6,6 +6,7 @@ use super::emitters::Emitters;
 use super::material::SceneMaterial;
 use super::primitive::Primitive;
 use super::uv_mapping::UvMapping;
+use crate::geometry::Bounds;
 use crate::shapes::FACE_BITS;
 
 /// The most objects in a scene, and faces in a mesh. Their numbers then stay exact in a picture's floats.
@@ -20,6 +21,8 @@ pub struct Objects {
     pub materials: Arc<Vec<SceneMaterial>>,
     /// Whether one piece of glass may lie within another, so that rays must keep track of their media.
     pub nests_glass: bool,
+    /// If glass nests, this box holds all of it.
+    pub glass_bounds: Bounds,
     /// The texture coordinates of the primitives that have textures and no coordinates of their own.
     pub uv_mappings: Arc<Vec<UvMapping>>,
     pub emitters: Arc<Emitters>,
@@ -27,9 +30,11 @@ pub struct Objects {
 
 impl Objects {
     pub fn new(primitives: Vec<Primitive>, count: u32, materials: Vec<SceneMaterial>) -> Self {
+        let nests_glass = nests_glass(&primitives, &materials);
         Self {
             count,
-            nests_glass: nests_glass(&primitives, &materials),
+            nests_glass,
+            glass_bounds: if nests_glass { glass_bounds(&primitives, &materials) } else { Bounds::EMPTY },
             uv_mappings: Arc::default(),
             emitters: Emitters::of(&primitives, &materials),
             primitives: Arc::new(primitives),
@@ -50,4 +55,19 @@ fn nests_glass(primitives: &[Primitive], materials: &[SceneMaterial]) -> bool {
                 is_glass(primitive.material) && *first.get_or_insert(primitive.object) != primitive.object
             }
         })
+}
+
+/// A solid's cells have materials of their own, so every solid counts.
+fn glass_bounds(primitives: &[Primitive], materials: &[SceneMaterial]) -> Bounds {
+    let is_glass =
+        |&material: &u32| materials.get(material as usize).is_some_and(SceneMaterial::is_transparent);
+    let has_glass = |primitive: &&Primitive| match primitive.geometry.as_instance() {
+        Some(instance) => instance.materials.iter().any(is_glass),
+        None => is_glass(&primitive.material) || primitive.geometry.as_solid().is_some(),
+    };
+    primitives
+        .iter()
+        .filter(has_glass)
+        .map(|primitive| primitive.geometry.bounds())
+        .fold(Bounds::EMPTY, Bounds::union)
 }

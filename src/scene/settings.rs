@@ -11,6 +11,55 @@ pub enum Integrator {
     Path,
 }
 
+/// What the rest of the renderer needs to know of an integrator.
+#[derive(Clone, Copy)]
+pub struct IntegratorProperties {
+    /// The name of its file in `shaders/render/integrators/`.
+    pub shader: &'static str,
+    pub default_samples: u32,
+    pub default_depth: u32,
+    /// Whether it draws random directions in every scene, so that its pictures need many samples.
+    pub is_random: bool,
+    /// Whether ambient light, which may be occluded, and fill lights stand in for the light that bounces.
+    pub has_ambient: bool,
+    /// Whether it can draw a rough mirror. If not, a mirror turns matte as it grows rough.
+    pub blurs_mirrors: bool,
+    /// Whether it follows both rays from glass, so that one must wait.
+    pub forks: bool,
+    /// Whether a draft may leave out its shadow rays.
+    pub can_skip_shadows: bool,
+}
+
+impl Integrator {
+    /// Every integrator, in the order of their declaration.
+    pub(crate) const ALL: [Self; 2] = [Self::Whitted, Self::Path];
+
+    pub(crate) fn properties(self) -> IntegratorProperties {
+        match self {
+            Self::Whitted => IntegratorProperties {
+                shader: "whitted",
+                default_samples: 1,
+                default_depth: 5,
+                is_random: false,
+                has_ambient: true,
+                blurs_mirrors: false,
+                forks: true,
+                can_skip_shadows: true,
+            },
+            Self::Path => IntegratorProperties {
+                shader: "path",
+                default_samples: 64,
+                default_depth: 16,
+                is_random: true,
+                has_ambient: false,
+                blurs_mirrors: true,
+                forks: false,
+                can_skip_shadows: false,
+            },
+        }
+    }
+}
+
 /// How light becomes the colours of a screen or a PNG file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
@@ -29,7 +78,7 @@ pub struct Settings {
     pub depth: Option<u32>,
     pub occlusion: Option<bool>,
     pub integrator: Integrator,
-    /// In stops.
+    /// The exposure is in stops.
     pub exposure: f64,
     pub tone: Tone,
 }
@@ -56,10 +105,10 @@ impl Settings {
     }
 
     pub fn samples_for(&self, integrator: Integrator) -> u32 {
-        self.samples.unwrap_or(if integrator == Integrator::Path { 64 } else { 1 })
+        self.samples.unwrap_or(integrator.properties().default_samples)
     }
 
     pub fn depth_for(&self, integrator: Integrator) -> u32 {
-        self.depth.unwrap_or(if integrator == Integrator::Path { 16 } else { 5 })
+        self.depth.unwrap_or(integrator.properties().default_depth)
     }
 }

@@ -15,7 +15,7 @@ use super::quadric::Quadric;
 use super::quadric::types::QuadricType;
 use crate::geometry::{
     Bounds, Crossing, KernelPart, LocalRay, ROUNDING, RecordWriter, Surface, WorldRay, flush, polish_root,
-    records, shaders, solve_quadratic, start_magnitude,
+    records, solve_quadratic, start_magnitude,
 };
 
 records! { RECORDS:
@@ -81,8 +81,7 @@ impl Cone {
 impl ShapeKind for Cone {
     const NAME: &'static str = "cone";
     const FORM: Form = Form::Convex;
-    const KERNEL: KernelPart =
-        KernelPart { shaders: shaders!["shapes/cone"], records: RECORDS, constants: &[] };
+    const KERNEL: KernelPart = KernelPart { shaders: &["shapes/cone"], records: RECORDS, constants: &[] };
 
     fn anchor(&self) -> DVec3 {
         self.center

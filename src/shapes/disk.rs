@@ -1,6 +1,6 @@
 //! The points x of a plane with (u·x)² + (v·x)² <= 1, measured from the centre.
 //!
-//! That is a disk, an ellipse or, with u = v = 0, the whole plane.
+//! The shape is a disk, an ellipse or, with u = v = 0, the whole plane.
 
 use glam::{DVec2, DVec3, Vec3};
 
@@ -9,7 +9,7 @@ use super::polygon::inside::InsideTest;
 use super::quadric::types::QuadricType;
 use crate::geometry::{
     Bounds, Crossing, KernelPart, LocalRay, Plane, RecordWriter, Surface, Transform, WorldRay, records,
-    shaders, unit_vector,
+    unit_vector,
 };
 
 records! { RECORDS:
@@ -48,8 +48,7 @@ impl Disk {
 impl ShapeKind for Disk {
     const NAME: &'static str = "disk";
     const FORM: Form = Form::Flat;
-    const KERNEL: KernelPart =
-        KernelPart { shaders: shaders!["shapes/disk"], records: RECORDS, constants: &[] };
+    const KERNEL: KernelPart = KernelPart { shaders: &["shapes/disk"], records: RECORDS, constants: &[] };
 
     fn anchor(&self) -> DVec3 {
         self.center

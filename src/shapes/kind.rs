@@ -12,17 +12,17 @@ pub const PARALLEL_COSINE: f64 = 2e-6;
 
 /// One surface, with one material. Points and local rays are measured from its anchor.
 ///
-/// Its WGSL twin must have the functions `NAME_hit` and `NAME_surface`.
+/// A kind's WGSL twin must have the functions `NAME_hit` and `NAME_surface`.
 pub trait ShapeKind {
     const NAME: &'static str;
     const FORM: Form;
-    /// Its WGSL, with the records and constants that this reads.
+    /// The kind's shader, with the records and constants that it reads.
     const KERNEL: KernelPart;
 
     /// A point in or near it.
     fn anchor(&self) -> DVec3;
 
-    /// In the world. They may be endless.
+    /// The shape's bounds in the world, which may be endless.
     fn bounds(&self) -> Bounds;
 
     /// False if preparing it overflowed.
@@ -62,7 +62,7 @@ pub enum Form {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PackChoices {
-    /// If the shape dwarfs it, and should be measured from near it.
+    /// The focus is given if the shape dwarfs it, and should be measured from near it.
     pub focus: Option<Focus>,
     pub inside_test: InsideTest,
     /// Whether method 1 makes each edge's plane from its vertices, so that none is stored.
@@ -99,6 +99,6 @@ pub struct Description {
     /// The plural that `info` counts it under.
     pub family: &'static str,
     pub name: String,
-    /// Its place in the list of that family's names.
+    /// The name's index in the list of that family's names.
     pub order: u32,
 }

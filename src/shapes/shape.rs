@@ -29,14 +29,9 @@ macro_rules! kinds {
             $($kind($held),)*
         }
 
-        enum Place { $($kind,)* }
+        enum KindIndex { $($kind,)* }
 
         pub const KINDS: &[KindEntry] = &[$(KindEntry { name: $kind::NAME, form: $kind::FORM, kernel: $kind::KERNEL },)*];
-
-        $(const _: () = assert!(
-            defines(&$kind::KERNEL, $kind::NAME, "_hit(") && defines(&$kind::KERNEL, $kind::NAME, "_surface("),
-            concat!("the WGSL of ", stringify!($kind), " lacks NAME_hit or NAME_surface"),
-        );)*
 
         macro_rules! with_kind {
             ($any:expr, $shape:ident => $body:expr) => {
@@ -47,11 +42,11 @@ macro_rules! kinds {
         }
 
         impl Shape {
-            /// Its kind's place in `KINDS`.
+            /// The index of the shape's kind in `KINDS`.
             #[inline(always)]
             pub fn kind(&self) -> usize {
                 match self {
-                    $(Self::$kind(_) => Place::$kind as usize,)*
+                    $(Self::$kind(_) => KindIndex::$kind as usize,)*
                 }
             }
         }
@@ -70,30 +65,7 @@ kinds! {
 pub const KIND_COUNT: usize = KINDS.len();
 
 /// A mesh's whole polygons are traced by this kind's code too.
-pub const POLYGON_KIND: usize = Place::Polygon as usize;
-
-/// Whether the first of a part's shaders has a function whose name and bracket are `name` and `ending`.
-const fn defines(part: &KernelPart, name: &str, ending: &str) -> bool {
-    const fn has_at(text: &[u8], at: usize, word: &str) -> bool {
-        let mut matched = 0;
-        while matched < word.len()
-            && at + matched < text.len()
-            && text[at + matched] == word.as_bytes()[matched]
-        {
-            matched += 1;
-        }
-        matched == word.len()
-    }
-    let (text, mut at) = (part.shaders[0].1.as_bytes(), 0);
-    while at < text.len() {
-        if has_at(text, at, "fn ") && has_at(text, at + 3, name) && has_at(text, at + 3 + name.len(), ending)
-        {
-            return true;
-        }
-        at += 1;
-    }
-    false
-}
+pub const POLYGON_KIND: usize = KindIndex::Polygon as usize;
 
 impl Shape {
     /// A sphere keeps its compact form unless the transform stretches it.
@@ -165,17 +137,17 @@ impl Shape {
     pub fn hit(
         &self,
         ray: &WorldRay,
-        kept: Option<&ClipInterval>,
+        clip: Option<&ClipInterval>,
         t_max: f64,
         inside_test: InsideTest,
     ) -> Crossing {
         with_kind!(self, shape => {
             let local = ray.localize(shape.anchor());
-            shape.hit(&kept.map_or(local, |kept| kept.shortened(local)), t_max, inside_test)
+            shape.hit(&clip.map_or(local, |clip| clip.shortened(local)), t_max, inside_test)
         })
     }
 
-    /// Its point is measured from the anchor.
+    /// The surface at a hit, with its point measured from the anchor.
     #[inline(always)]
     pub fn surface(&self, ray: &WorldRay, t: f64) -> Surface {
         with_kind!(self, shape => shape.surface(ray.localize(shape.anchor()).point_at(t), ray.direction))

@@ -9,7 +9,7 @@ use super::polygon::inside::InsideTest;
 use super::quadric::Quadric;
 use super::quadric::types::QuadricType;
 use crate::geometry::{
-    Bounds, Crossing, KernelPart, LocalRay, ROUNDING, RecordWriter, Surface, WorldRay, flush, shaders,
+    Bounds, Crossing, KernelPart, LocalRay, ROUNDING, RecordWriter, Surface, WorldRay, flush,
     solve_quadratic, start_magnitude,
 };
 
@@ -37,8 +37,7 @@ impl Sphere {
 impl ShapeKind for Sphere {
     const NAME: &'static str = "sphere";
     const FORM: Form = Form::Convex;
-    const KERNEL: KernelPart =
-        KernelPart { shaders: shaders!["shapes/sphere"], records: &[], constants: &[] };
+    const KERNEL: KernelPart = KernelPart { shaders: &["shapes/sphere"], records: &[], constants: &[] };
 
     fn anchor(&self) -> DVec3 {
         self.center

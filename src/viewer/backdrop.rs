@@ -7,15 +7,15 @@ use crate::gpu::{self, Gpu};
 
 struct BackdropTexture {
     group: wgpu::BindGroup,
-    progress: TracedPicture,
+    picture: TracedPicture,
 }
 
 pub struct Backdrop {
     opaque: wgpu::RenderPipeline,
-    /// For a picture that is not yet whole. A software adapter takes longer over it.
+    /// This pipeline draws a picture that is not yet whole. A software adapter takes longer over it.
     blended: wgpu::RenderPipeline,
     /// The last whole picture, and over it the first blocks of the next.
-    layers: Vec<BackdropTexture>,
+    textures: Vec<BackdropTexture>,
 }
 
 impl Backdrop {
@@ -47,35 +47,42 @@ impl Backdrop {
             })
         };
         let blended = pipeline(Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING));
-        Self { opaque: pipeline(None), blended, layers: Vec::new() }
+        Self { opaque: pipeline(None), blended, textures: Vec::new() }
     }
 
-    fn pipeline(&self, progress: &TracedPicture) -> &wgpu::RenderPipeline {
-        if progress.is_whole() { &self.opaque } else { &self.blended }
+    fn pipeline(&self, picture: &TracedPicture) -> &wgpu::RenderPipeline {
+        if picture.is_whole() { &self.opaque } else { &self.blended }
     }
 
     pub fn latest(&self) -> Option<&TracedPicture> {
-        self.layers.last().map(|layer| &layer.progress)
+        self.textures.last().map(|texture| &texture.picture)
     }
 
-    pub fn show(&mut self, progress: TracedPicture) {
-        self.layers.retain(|layer| !progress.is_whole() && layer.progress.is_whole());
-        let filter = if progress.is_draft() { wgpu::FilterMode::Linear } else { wgpu::FilterMode::Nearest };
+    pub fn show(&mut self, picture: TracedPicture) {
+        self.textures.retain(|texture| !picture.is_whole() && texture.picture.is_whole());
+        let filter = if picture.is_draft() { wgpu::FilterMode::Linear } else { wgpu::FilterMode::Nearest };
         let descriptor =
             wgpu::SamplerDescriptor { mag_filter: filter, min_filter: filter, ..Default::default() };
-        let sampler = progress.gpu.device.create_sampler(&descriptor);
+        let sampler = picture.gpu.device.create_sampler(&descriptor);
         let resources =
-            [wgpu::BindingResource::TextureView(&progress.texture), wgpu::BindingResource::Sampler(&sampler)];
-        let group = gpu::group(&progress.gpu, &self.pipeline(&progress).get_bind_group_layout(0), resources);
-        self.layers.push(BackdropTexture { group, progress });
+            [wgpu::BindingResource::TextureView(&picture.texture), wgpu::BindingResource::Sampler(&sampler)];
+        let group = gpu::group(&picture.gpu, &self.pipeline(&picture).get_bind_group_layout(0), resources);
+        self.textures.push(BackdropTexture { group, picture });
     }
 
-    /// `place` must lie within the pass's target.
-    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, place: Region) {
-        pass.set_viewport(place.x as f32, place.y as f32, place.width as f32, place.height as f32, 0.0, 1.0);
-        pass.set_scissor_rect(place.x, place.y, place.width, place.height);
-        for BackdropTexture { group, progress } in &self.layers {
-            pass.set_pipeline(self.pipeline(progress));
+    /// `region` must lie within the pass's target.
+    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, region: Region) {
+        pass.set_viewport(
+            region.x as f32,
+            region.y as f32,
+            region.width as f32,
+            region.height as f32,
+            0.0,
+            1.0,
+        );
+        pass.set_scissor_rect(region.x, region.y, region.width, region.height);
+        for BackdropTexture { group, picture } in &self.textures {
+            pass.set_pipeline(self.pipeline(picture));
             pass.set_bind_group(0, group, &[]);
             pass.draw(0..3, 0..1);
         }

@@ -6,8 +6,8 @@ use crate::scene::{Integrator, Scene, Settings, Tone};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lighting {
     pub integrator: Integrator,
-    /// Each integrator keeps its own. Where none is stated, glass does not count toward the usual one.
-    depths: [Option<u32>; 2],
+    /// Each integrator keeps its own depth. Where none is stated, glass does not count toward the default.
+    depths: [Option<u32>; Integrator::ALL.len()],
     pub exposure: f64,
     pub tone: Tone,
 }
@@ -17,20 +17,20 @@ impl Lighting {
         let settings = &scene.settings;
         Self {
             integrator: flags.integrator_for(scene),
-            depths: [flags.depth.or(settings.depth); 2],
+            depths: [flags.depth.or(settings.depth); Integrator::ALL.len()],
             exposure: flags.exposure.unwrap_or(settings.exposure),
             tone: flags.tone.unwrap_or(settings.tone),
         }
     }
 
-    /// With each value that the scene's file has changed, from `old` to `new`.
+    /// This lighting, with each value that the scene's file has changed from `old` to `new`.
     pub fn following(self, old: Self, new: Self) -> Self {
         fn latest<T: PartialEq>(own: T, old: T, new: T) -> T {
             if old == new { own } else { new }
         }
         Self {
             integrator: latest(self.integrator, old.integrator, new.integrator),
-            depths: [0, 1].map(|each| latest(self.depths[each], old.depths[each], new.depths[each])),
+            depths: std::array::from_fn(|each| latest(self.depths[each], old.depths[each], new.depths[each])),
             exposure: latest(self.exposure, old.exposure, new.exposure),
             tone: latest(self.tone, old.tone, new.tone),
         }
@@ -50,11 +50,10 @@ impl Lighting {
     }
 
     pub fn switch_integrator(&mut self) {
-        self.integrator =
-            if self.integrator == Integrator::Path { Integrator::Whitted } else { Integrator::Path };
+        self.integrator = Integrator::ALL[(self.integrator as usize + 1) % Integrator::ALL.len()];
     }
 
-    /// They leave out what the scene says already, so that a command made of them is short.
+    /// The options for this lighting. They leave out what the scene says already, so that a command made of them is short.
     pub fn options(&self, scene: &Scene) -> RenderOptions {
         let settings = &scene.settings;
         RenderOptions {

@@ -27,7 +27,7 @@ use crate::figure::{Figure, FigureLayout};
 use crate::formats::Origin;
 use crate::gpu::{Gpu, Shaders};
 use crate::render::{Job, RenderOptions, Show};
-use crate::scene::{Hidden, Integrator, SliceFrame, View, Visibility};
+use crate::scene::{Hidden, SliceFrame, View, Visibility};
 use crate::shapes::InsideTest;
 use crate::showing::graphing::Graphing;
 use crate::util::error::{Error, Result};
@@ -37,8 +37,8 @@ use crate::util::output::{Output, Outputs, report};
 const HARDWARE_SAMPLES: u32 = 64;
 const SOFTWARE_SAMPLES: u32 = 8;
 
-/// Paths go on refining for this many times as long.
-const PATH_PATIENCE: u32 = 64;
+/// A random integrator goes on refining for this many times as long.
+const RANDOM_PATIENCE: u32 = 64;
 
 /// What belongs to the open scene.
 pub struct Open {
@@ -332,7 +332,7 @@ impl State {
         let open = self.open.as_ref()?;
         let samples = if self.is_on_hardware { HARDWARE_SAMPLES } else { SOFTWARE_SAMPLES };
         let samples =
-            if open.lighting.integrator == Integrator::Path { PATH_PATIENCE * samples } else { samples };
+            if open.lighting.integrator.properties().is_random { RANDOM_PATIENCE * samples } else { samples };
         let options = RenderOptions {
             size: Some(self.size),
             samples: Some(self.options.picture.samples.unwrap_or(samples)),

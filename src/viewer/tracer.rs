@@ -117,7 +117,7 @@ struct Worker {
     sender: Sender<Message>,
     messenger: Messenger,
     kernels: Option<Kernels>,
-    /// The kernel's, and the CPU's.
+    /// The kernel has the first ladder, and the CPU the second.
     ladders: [Ladder; 2],
     turns: Arc<Turns>,
 }
@@ -279,8 +279,8 @@ fn rays_per_pass(request: &Request, job: &Job) -> f64 {
     let samples = cells.map(|cell| {
         ((), Sample { pixel: (2 * cell + 1) * UVec2::from(job.view.size) / (2 * GRID), index: 0 })
     });
-    let mut sampler = PixelTracer::new(request.oracle(), job);
-    sampler.trace(job, samples, |(), _| ());
-    let rays = sampler.traverser.counts().rays;
+    let mut tracer = PixelTracer::new(request.oracle(), job);
+    tracer.trace(job, samples, |(), _| ());
+    let rays = tracer.traverser.counts().rays;
     rays.total() as f64 / rays.eye as f64 * job.pixel_count() as f64
 }

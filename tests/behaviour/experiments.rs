@@ -44,7 +44,7 @@ fn the_textbook_method_cracks_and_speckles_where_ours_does_not() {
 }
 
 #[test]
-fn render_takes_edited_shaders_and_names_the_types_in_a_mistake() {
+fn render_takes_edited_shaders_and_points_to_an_error_in_them() {
     let folder = Folder::new();
     folder.write(
         "a.toml",
@@ -59,19 +59,34 @@ fn render_takes_edited_shaders_and_names_the_types_in_a_mistake() {
     assert_eq!(folder.image("a.png").to_rgb8().get_pixel(0, 0).0, [0, 255, 0]);
 
     let outcome = render("return mix(frame.sky, frame.background, haze);", "return frame.sky + frame.grid;");
-    for part in ["environment.wgsl:", "`frame.sky` (of type vec3<f32>)", "`frame.grid` (of type vec2<u32>)"] {
-        outcome.fails(2, part);
-    }
+    let line =
+        shader_text("environment").lines().position(|line| line.contains("mix(frame.sky")).unwrap() + 1;
+    outcome.fails(2, &format!("environment.wgsl:{line}:12: "));
+    outcome.fails(2, "Operation Add can't work with");
 
     // These are valid WGSL, which only the device finds fault with.
     folder.write("environment.wgsl", shader_text("environment"));
     folder.write(".#environment.wgsl", "an editor's lock");
-    for (old, new) in [("fn render(", "fn renamed("), ("    two: u32,", "    two: u32,\n    more: vec4f,")] {
-        folder.write("render.wgsl", shader_text("render").replace(old, new));
+    for (shader, old, new) in [
+        ("render", "fn render(", "fn renamed("),
+        ("frame", "    two: u32,", "    two: u32,\n    more: vec4f,"),
+    ] {
+        folder.write("render.wgsl", shader_text("render"));
+        folder.write(&format!("{shader}.wgsl"), shader_text(shader).replace(old, new));
         folder
             .run("render a.toml -o a.png --size 32x16 --shaders .")
             .fails(2, ".: the device refuses these shaders: ");
     }
+}
+
+#[test]
+fn a_whole_copy_of_the_shaders_draws_the_same() {
+    let folder = Folder::new();
+    folder.run("render glass -o a.png --size 32x16 --backend gpu").text();
+    let mut command = folder.command("render glass -o b.png --size 32x16 --shaders");
+    command.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders"));
+    Outcome::of(command, b"").text();
+    assert_eq!(folder.image("a.png"), folder.image("b.png"));
 }
 
 #[test]

@@ -72,8 +72,8 @@ fn it_passes_on_random_scenes() {
 #[test]
 fn it_fails_on_hits_that_are_off_by_a_thousandth() {
     for (scene, shader, change) in [
-        ("polygons", "plane", ["-height / approach;", "-height / approach * 1.001;"]),
-        ("polygons", "plane", ["-height / approach;", "-height / approach * 0.999;"]),
+        ("polygons", "plane", ["-n_dot_p_plus_d / n_dot_d;", "-n_dot_p_plus_d / n_dot_d * 1.001;"]),
+        ("polygons", "plane", ["-n_dot_p_plus_d / n_dot_d;", "-n_dot_p_plus_d / n_dot_d * 0.999;"]),
         ("glass", "sphere", ["let roots = solve", "let roots = 1.001 * solve"]),
         ("quadrics", "quadric", ["add_crossing(crossing, t,", "add_crossing(crossing, 1.001 * t,"]),
     ] {
@@ -137,7 +137,7 @@ fn it_fails_on_wrong_shading() {
         (
             "hall",
             "bsdf",
-            ["vec4f(bsdf.diffuse, bsdf.distribution.x)", "vec4f(1.01 * bsdf.diffuse, bsdf.distribution.x)"],
+            ["vec4f(bsdf.diffuse, bsdf.lobe_pmf.x)", "vec4f(1.01 * bsdf.diffuse, bsdf.lobe_pmf.x)"],
         ),
         (
             "showpiece",
@@ -233,7 +233,19 @@ fn the_back_ends_agree_on_random_mixes_of_scenes_and_flags() {
 #[test]
 fn shaders_that_are_missing_or_broken_are_errors() {
     Folder::new().run("verify --shaders .").fails(2, "holds no .wgsl file");
-    with_fault(&Folder::new(), "glass", "plane", ["let t =", "let t"]).fails(2, "plane.wgsl:32:11: expected");
+    // Of these files, the usual kernel for `glass` imports only the first.
+    for (shader, old, new, column, cause) in [
+        ("plane", "let t =", "let t", 11, "expected"),
+        ("textbook", "let q = at", "let q at", 11, "expected"),
+        ("ray_queries", "let at =", "let at", 12, "expected"),
+        ("postponed", "var node = ROOT_CHILD", "var node = ROT_CHILD", 16, "no definition in scope"),
+        ("path", "import package::kernels::frame", "import package::kernels::fram", 17, "there is no shader"),
+        ("cast", "@if(CASTS)\n", "@if(CAST)\n", 5, "there is no condition `CAST`; did you mean `CASTS`?"),
+    ] {
+        let line = shader_text(shader).split_once(old).unwrap().0.matches('\n').count() + 1;
+        with_fault(&Folder::new(), "glass", shader, [old, new])
+            .fails(2, &format!("{shader}.wgsl:{line}:{column}: {cause}"));
+    }
     with_fault(&Folder::new(), "glass", "plane", ["return Crossing(t, t_error, 1u, false);", "return t;"])
         .fails(2, "plane.wgsl:");
     let folder = Folder::new();

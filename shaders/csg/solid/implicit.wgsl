@@ -4,6 +4,9 @@
 // The side that a ray is on at t follows from t and those roots alone, never from f at a rounded
 // point. So a ray that has crossed a surface stays across it.
 
+import package::geometry::{arithmetic, quadratic, ray};
+import package::shapes::torus::ring;
+
 // Below this, the leading coefficient may have underflowed in the discriminant.
 const MIN_LEADING: f32 = 1e-16;
 

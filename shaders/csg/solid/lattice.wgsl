@@ -4,6 +4,8 @@
 // three families for a rectangular lattice. A hexagonal one has 2α + β, α + 2β and β - α, whose
 // whole values cut each hexagon into six triangles, and γ.
 
+import package::geometry::{arithmetic, ray};
+
 struct Lattice {
     // The centre of the tile 0,0,0.
     origin: vec3f,
@@ -83,11 +85,11 @@ fn tile_at(lattice: Lattice, offset: vec3f, direction: vec3f, t: f32) -> Tile {
     let has_wall = (is_rising & (band < high)) | (is_falling & (band > low));
     let untils = select(vec4f(FAR), (wall - start) * inverse, has_wall);
     let until = min(min(untils.x, untils.y), min(untils.z, untils.w));
-    // Even where t is too large to tell tiles apart, the walk must move on.
+    // Even where t is too large to tell tiles apart, the traversal must move on.
     return Tile(tile, select(t + 0.5 * ROUNDING * abs(t) + TINY, until, until > t));
 }
 
-// Of the wall that a ray crosses at `t`.
+// The normal of the wall that a ray crosses at `t`.
 fn crossed_wall_normal(lattice: Lattice, offset: vec3f, direction: vec3f, t: f32) -> vec3f {
     let start = lattice_position(lattice, offset);
     let rate = bands(lattice, direction);
@@ -101,7 +103,7 @@ fn crossed_wall_normal(lattice: Lattice, offset: vec3f, direction: vec3f, t: f32
     return select(normal, vec3f(lattice.across, 0.0), distances.x == least);
 }
 
-// From the lattice's origin.
+// A tile's centre, measured from the lattice's origin.
 fn lattice_center(lattice: Lattice, tile: vec3f) -> vec3f {
     return vec3f(tile.x * lattice.across + tile.y * lattice.up, tile.z * lattice.height);
 }

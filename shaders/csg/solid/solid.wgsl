@@ -1,14 +1,15 @@
 // A solid, or a whole model of cells, as a graph of steps that leads from a point to what is there.
 //
-// A step tests the side of a surface, moves into a fill's frame, or picks a lattice's tile. Along a
-// ray, each step's answer holds until some t, and the least of those ends a *piece* of the ray.
-// The walk then takes up that step again, so nothing above it is repeated. A hit is where a piece
-// has another interior than the one that the ray started in.
+// A step tests the side of a surface, moves into a fill's frame, or selects a lattice's tile. Along a ray, each step's answer
+// holds until some t, and the least of those ends a *piece* of the ray. The traversal then takes up that step again, so nothing
+// above it is repeated. A hit is where a piece has another interior than the one that the ray started in.
 //
 // A link's tag here is a STEP_ kind.
 
-// The interior of nothing.
-const EMPTY: u32 = NO_LINK;
+import package::geometry::{arithmetic, cut, ray, record};
+import package::shapes::torus::ring;
+import package::csg::{solid::implicit, solid::lattice};
+import package::kernels::{frame, header, marks, stack};
 
 struct Solid {
     // The corners of a box whose faces are clear of the solid's.
@@ -26,33 +27,12 @@ struct Fill {
     slot: u32,
 }
 
-// What is in a place.
-struct Interior {
-    @align(16) object: u32,
-    // The address of the material to shade with.
-    material: u32,
-    // Of a model's, which its file names.
-    substance: u32,
-}
-
-// What a hit on a solid knows besides its t.
-struct SolidHit {
-    // Of unit length, pointing out of what was hit.
-    normal: vec3f,
-    interior: u32,
-    spawn_offset: f32,
-    starts_inside: bool,
-}
-
 // The ray in each fill or tile is (base + offset) + t direction. The bases come first, then the offsets, and then
 // the directions. What a scene has no use for stays unwritten.
 var<private> level_vectors: array<vec3f, max(select(1u, 3u, HAS_ROTATIONS) * LEVELS, MAX_REGISTER_BYTES / 12u + 1u)>;
 var<private> level_slots: array<u32, LEVELS>;
 // The fill or lattice that led there.
 var<private> level_steps: array<u32, LEVELS>;
-
-// Of the last solid that was hit.
-var<private> last_solid_hit: SolidHit;
 
 struct Level {
     base: vec3f,
@@ -103,7 +83,7 @@ fn load_level(index: u32, ray: LocalRay) -> Level {
     return level;
 }
 
-// Makes ready for a walk at `t`, and returns where to start it.
+// Prepares a traversal at `t`, and returns where to start it.
 fn restart(solid: Solid, t: f32) -> Mark {
     clear_marks();
     return Mark(t, solid.root, 0u);
@@ -120,7 +100,7 @@ fn solid_descend(solid: Solid, ray: LocalRay, start: Mark) -> u32 {
     var index = start.level;
     var level = load_level(index, ray);
     loop {
-        // Fills and lattices come first, since a walk most often goes on from a tile's wall.
+        // Fills and lattices come first, since a traversal most often goes on from a tile's wall.
         let step = link;
         if uses_step(step, STEP_FILL) {
             let fill = load_fill(link_address(step));
@@ -142,10 +122,10 @@ fn solid_descend(solid: Solid, ray: LocalRay, start: Mark) -> u32 {
             if all(tile.indices >= vec3f()) && all(tile.indices < lattice.counts) {
                 let counts = vec3u(lattice.counts);
                 let indices = vec3u(tile.indices);
-                let place = indices.x + counts.x * (indices.y + counts.y * indices.z);
-                link = load_entry(lattice.table, place);
+                let entry = indices.x + counts.x * (indices.y + counts.y * indices.z);
+                link = load_entry(lattice.table, entry);
                 if uses_steps(STEP_LISTED) {
-                    level.slot += load_entry(lattice.table, place + counts.x * counts.y * counts.z);
+                    level.slot += load_entry(lattice.table, entry + counts.x * counts.y * counts.z);
                 }
             }
         }
@@ -190,8 +170,7 @@ fn solid_descend(solid: Solid, ray: LocalRay, start: Mark) -> u32 {
     return link;
 }
 
-// The unit normal, of either sign, where the walk has just crossed `mark`; and in w the size of the
-// numbers that placed that surface.
+// The unit normal, of either sign, where the traversal has just crossed `mark`; and in w the size of the numbers that placed that surface.
 fn crossed_normal(ray: LocalRay, mark: Mark) -> vec4f {
     let level = load_level(mark.level, ray);
     let along = level.offset + mark.until * level.direction;
@@ -249,11 +228,11 @@ fn may_coincide_with(border: Mark, end: Mark, t_error: f32) -> bool {
     return end.until - border.until <= t_error && !is_distinct_from(border, end);
 }
 
-// Borders that may coincide count as one. Each must be that uncertain itself: a grazed surface has
-// a long slack, within which the ray may plainly cross another.
+// Borders that may coincide count as one. Each must be that uncertain itself: a grazed surface has a long `t_error`, within
+// which the ray may plainly cross another.
 //
-// Also sets `last_solid_hit`. Unlike its twin it looks up every piece in one place, so that the kernel holds
-// one copy of the descent.
+// This also sets `last_solid_hit`. Unlike its twin it looks up every piece in one place, so that the kernel holds one copy of
+// `solid_descend`.
 fn solid_hit(solid: Solid, ray: LocalRay, cut: ClipInterval, t_max: f32) -> Crossing {
     let clip = thickened(cut, ray);
     solid_start(ray);

@@ -1,18 +1,23 @@
 // Path tracing. At each surface a path takes the light that comes straight to it, and bounces on in one random direction.
 //
-// A probe is a ray toward a light, an emitter or a panorama. A bounce may find the last two as well, so each way
-// is weighted by the power heuristic (Veach and Guibas, 1995).
+// A shadow ray goes toward a light, an emitter or a panorama. A bounce may find the last two as well, so multiple importance
+// sampling weights each way by the power heuristic (Veach and Guibas, 1995).
 
-// Russian roulette: once a path's weight falls below this, it goes on with just the chance that restores it to this.
+import package::geometry::{arithmetic, cut, ray};
+import package::scene::{distribution, material};
+import package::render::{bsdf, camera, escaped, interaction, intersection, lights::emitter, lights::environment, lights::point, media, sampler, texture, traverse};
+import package::kernels::frame;
+
+// Russian roulette: a path whose throughput falls below this survives with the probability that restores it to this.
 const ROULETTE_THROUGHPUT: f32 = 0.75;
 
-// This many bounces are spared that.
+// Russian roulette starts after this many bounces.
 const SURE_BOUNCES: u32 = 1u;
 
 // A ray ends after it has passed this many surfaces that are dissolved or cut out.
 const MOST_STEPS: u32 = 1024u;
 
-// The uses of random pairs at one step. Each light has another after these.
+// The sampler's dimensions at one step of a path. Each light has another after these.
 const FOR_DIRECTION: u32 = 0u;
 const FOR_CHOICES: u32 = 1u;
 const FOR_PASSING: u32 = 2u;
@@ -24,32 +29,32 @@ struct PathState {
     ray: WorldRay,
     // What the light along the ray is multiplied by on its way to the pixel. 0 once the path has ended.
     throughput: vec3f,
-    // The part of that which the ray will get back when it leaves the glass that it is in.
+    // The product of η² over the refractions so far, which Russian roulette divides out of the throughput.
     eta_scale: f32,
-    // That of the last bounce's direction, or 0 if no probe could have taken it.
+    // The pdf of the last bounce's direction, or 0 if no shadow ray could have taken it.
     pdf: f32,
-    // From that bounce to the ray's origin, which differ if it has passed a surface since.
+    // The distance from the last bounce to the ray's origin. It is 0 unless the ray has passed a surface since.
     travelled: f32,
     bounces: u32,
-    // Those of them that were at glass, and do not count toward the depth.
+    // The number of bounces that were at glass, which do not count toward the depth.
     free_bounces: u32,
     // How many surfaces it has met.
     step: u32,
     media: u32,
-    // Its sample's place in the random sequence.
+    // The sample's index in the sampler's sequence.
     sample_index: u32,
 }
 
 // The light that comes back along an eye ray.
-fn path_radiance(eye_ray: WorldRay, sample_index: u32) -> vec3f {
+fn radiance(eye: EyeRay) -> vec3f {
     var light = vec3f();
-    var path = PathState(eye_ray, vec3f(1.0), 1.0, 0.0, 0.0, 0u, 0u, 0u, select(AIR, frame.eye_media, NESTS), sample_index);
+    var path = PathState(eye.ray, vec3f(1.0), 1.0, 0.0, 0.0, 0u, 0u, 0u, select(AIR, frame.eye_media, NESTS), eye.sample_index);
     let is_matte = LAYERS && frame.layer == LAYER_MATTE;
     loop {
         let direction = path.ray.direction;
-        let hit = first_hit(path.ray, clip_of(path.ray));
+        let hit = first_hit(path.ray, clip_interval_of(path.ray));
         if hit.link == NO_LINK {
-            light += path.throughput * escaped_radiance(path);
+            light += path.throughput * weighted_escaped_radiance(path);
             break;
         }
         count(COUNT_EYE_HIT, u32(path.step == 0u));
@@ -60,7 +65,7 @@ fn path_radiance(eye_ray: WorldRay, sample_index: u32) -> vec3f {
         if GLOWS && !is_matte && any(material.emit != vec3f()) {
             light += path.throughput * material.emit * (material.coverage * emitter_mis_weight(path, hit));
         }
-        if DISSOLVES && path.step < MOST_STEPS && draw(path, FOR_PASSING).x >= material.coverage {
+        if DISSOLVES && path.step < MOST_STEPS && sample_2d(path, FOR_PASSING).x >= material.coverage {
             count(COUNT_REFRACT, 1u);
             path.ray = spawn(interaction, direction);
             path.travelled += hit.t;
@@ -73,7 +78,7 @@ fn path_radiance(eye_ray: WorldRay, sample_index: u32) -> vec3f {
         if bsdf_is_wide(bsdf_new(interaction, material, direction, path.pdf)) {
             light += path.throughput * sample_lights(path, stepped_back(interaction, direction), material_at);
         }
-        // As in `direct_light`, hardware fetches the material again and holds less through the probes' walks.
+        // Hardware fetches the material again, so that fewer registers are live while the shadow rays are traced.
         var fetched = material;
         if !SOFTWARE {
             fetched = load_evaluated_material(material_at, interaction);
@@ -86,30 +91,28 @@ fn path_radiance(eye_ray: WorldRay, sample_index: u32) -> vec3f {
     return light;
 }
 
-fn draw(path: PathState, purpose: u32) -> vec2f {
+fn sample_2d(path: PathState, purpose: u32) -> vec2f {
     return random_pair(path.sample_index, path.step * (FOR_LIGHTS + frame.light_count) + purpose);
 }
 
-// The weight of a way to find some light, given its density and that of the other way.
+// The weight of one sampling strategy, given its pdf and the other strategy's.
 fn power_heuristic(own: f32, other: f32) -> f32 {
     let ratio = quotient(other, own);
     return 1.0 / (1.0 + ratio * ratio);
 }
 
-fn escaped_radiance(path: PathState) -> vec3f {
+// A panorama is sampled as a light too, so a bounce that finds it takes only its share.
+fn weighted_escaped_radiance(path: PathState) -> vec3f {
     if PANORAMA && path.pdf > 0.0 {
-        let sky = environment_light(path.ray.direction);
-        return sky.radiance * power_heuristic(path.pdf, sky.pdf);
+        let environment = environment_light(path.ray.direction);
+        return environment.radiance * power_heuristic(path.pdf, environment.pdf);
     }
-    if (GRAPH || LAYERS) && path.bounces == 0u {
-        return backdrop(path.ray);
-    }
-    return background(path.ray.direction);
+    return escaped_radiance(path.ray, path.bounces == 0u);
 }
 
 // How much of an emitter's light is left to the bounce that found it.
 fn emitter_mis_weight(path: PathState, hit: Intersection) -> f32 {
-    if TARGETS == 0u || path.pdf == 0.0 {
+    if EMITTER_SHAPES == 0u || path.pdf == 0.0 {
         return 1.0;
     }
     let index = load_emitter_index(hit.leaf);
@@ -121,11 +124,11 @@ fn emitter_mis_weight(path: PathState, hit: Intersection) -> f32 {
     return power_heuristic(path.pdf, probability_of(load_emitter_cdf(), index) * pdf);
 }
 
-// One toward each light, one toward an emitter and one toward a panorama. They are turns of one loop, so that the
-// kernel holds one walk for them all, and so is the try of a lift. Returns what the surface sends on of their light.
+// The direct light that a surface sends on, from one shadow ray toward each light, one toward an emitter and one toward a
+// panorama. Those rays and the trial of a lift are turns of one loop, so that the kernel holds one copy of the traversal.
 fn sample_lights(path: PathState, interaction: SurfaceInteraction, material_at: u32) -> vec3f {
     let light_count = select(0u, frame.light_count, LIGHTS);
-    let turns = light_count + u32(TARGETS != 0u) + u32(PANORAMA);
+    let turns = light_count + u32(EMITTER_SHAPES != 0u) + u32(PANORAMA);
     var sum = vec3f();
     var has_room = true;
     var is_lift_tried = false;
@@ -133,9 +136,9 @@ fn sample_lights(path: PathState, interaction: SurfaceInteraction, material_at: 
     while turn < turns {
         let is_light = LIGHTS && turn < light_count;
         let is_environment = PANORAMA && turn + 1u == turns;
-        let random = draw(path, select(select(FOR_EMITTER, FOR_ENVIRONMENT, is_environment), FOR_LIGHTS + turn, is_light));
+        let random = sample_2d(path, select(select(FOR_EMITTER, FOR_ENVIRONMENT, is_environment), FOR_LIGHTS + turn, is_light));
         var emitter_sample = EmitterSample(interaction.normal, FAR, 1.0);
-        var radiance = vec3f(1.0);
+        var incident = vec3f(1.0);
         var key = vec2u(NO_LINK);
         var casts_shadows = true;
         if is_light {
@@ -143,12 +146,12 @@ fn sample_lights(path: PathState, interaction: SurfaceInteraction, material_at: 
             let toward = toward_light(light, interaction);
             emitter_sample = EmitterSample(normalize(toward.xyz + light.spread * sphere_point(random)), toward.w, 1.0);
             casts_shadows = !FILLS || light.casts_shadows != 0u;
-            radiance = select(vec3f(), PI * light.color, select(path.bounces == 0u, toward.w > 0.0, casts_shadows));
+            incident = select(vec3f(), PI * light.color, select(path.bounces == 0u, toward.w > 0.0, casts_shadows));
         } else if is_environment {
-            let sky = sample_environment(random);
-            emitter_sample = EmitterSample(sky.direction, FAR, sky.pdf);
-            radiance = sky.radiance;
-        } else if TARGETS != 0u {
+            let environment = sample_environment(random);
+            emitter_sample = EmitterSample(environment.direction, FAR, environment.pdf);
+            incident = environment.radiance;
+        } else if EMITTER_SHAPES != 0u {
             let chosen = sample_discrete(load_emitter_cdf(), random.x);
             emitter_sample = sample_emitter(load_emitter_address(chosen.index), interaction.base, interaction.offset, vec2f(chosen.rest, random.y));
             emitter_sample.pdf *= chosen.probability;
@@ -156,7 +159,7 @@ fn sample_lights(path: PathState, interaction: SurfaceInteraction, material_at: 
         }
         let eval = bsdf_eval(bsdf_new(interaction, load_evaluated_material(material_at, interaction), path.ray.direction, path.pdf), emitter_sample.direction);
         let weight = select(power_heuristic(emitter_sample.pdf, eval.pdf) / max(emitter_sample.pdf, TINY), 1.0, is_light);
-        var light = select(vec3f(), radiance * eval.value * weight, emitter_sample.pdf > 0.0);
+        var light = select(vec3f(), incident * eval.value * weight, emitter_sample.pdf > 0.0);
         var tries_lift = false;
         if casts_shadows && any(light != vec3f()) {
             tries_lift = wants_lift(interaction, emitter_sample.direction) && !is_lift_tried;
@@ -177,11 +180,11 @@ fn sample_lights(path: PathState, interaction: SurfaceInteraction, material_at: 
 
 // What arrives of `light`. If `key` is an emitter's, `light` is for each unit of its radiance.
 //
-// A dissolved surface dims a probe. Glass stops one toward an emitter or a panorama, since the light that it bends is a
-// bounce's to find. No bounce can find a light, so toward one the probe goes straight on, dimmed and tinted.
+// A dissolved surface dims a shadow ray. Glass stops one toward an emitter or a panorama, since the light that it bends is a
+// bounce's to find. No bounce can find a light, so toward one the shadow ray goes straight on, dimmed and tinted.
 fn trace_shadow_ray(shadow: ShadowRay, light: vec3f, key: vec2u, is_toward_light: bool, first_media: u32) -> vec3f {
     const PASSES_GLASS = HAS_GLASS && (LIGHTS || SMOOTH);
-    let has_target = TARGETS != 0u && key.x != NO_LINK;
+    let is_toward_emitter = EMITTER_SHAPES != 0u && key.x != NO_LINK;
     var ray = shadow.ray;
     var media = first_media;
     var passed = light;
@@ -190,33 +193,33 @@ fn trace_shadow_ray(shadow: ShadowRay, light: vec3f, key: vec2u, is_toward_light
     var goes_on: bool;
     loop {
         count(COUNT_SHADOW, 1u);
-        let hit = first_hit(ray, clip_of(ray));
+        let hit = first_hit(ray, clip_interval_of(ray));
         // A surface that a light lies on casts no shadow.
-        if hit.link == NO_LINK || (!has_target && hit.t + hit.t_error >= shadow.distance) {
-            passed = select(passed, vec3f(), has_target);
+        if hit.link == NO_LINK || (!is_toward_emitter && hit.t + hit.t_error >= shadow.distance) {
+            passed = select(passed, vec3f(), is_toward_emitter);
             break;
         }
         let header = load_hit_header(hit);
         let material = load_material(load_hit_interior(hit, header).material);
-        var painted = TextureValues(vec3f(), select(1.0, material.coverage, DISSOLVES), material.emit, vec2f());
+        var textured = TextureValues(vec3f(), select(1.0, material.coverage, DISSOLVES), material.emit, vec2f());
         let wanted = MAPS & ((1u << MAP_COVERAGE) | (1u << MAP_EMIT));
-        if wanted != 0u {
+        @if(TEXTURES) if wanted != 0u {
             let interaction = interaction_new(ray, hit, header);
-            painted = apply_textures(hit, header, interaction, material, ray.direction, pixel_width(interaction), wanted);
+            textured = apply_textures(hit, header, interaction, material, ray.direction, pixel_width(interaction), wanted);
         }
-        let glow = select(vec3f(), painted.coverage * painted.emit, has_target && all(load_key(hit.leaf) == key));
+        let emitted = select(vec3f(), textured.coverage * textured.emit, is_toward_emitter && all(load_key(hit.leaf) == key));
         let is_glass = PASSES_GLASS && is_toward_light && material.transmit > 0.0;
-        goes_on = is_glass || painted.coverage < 1.0;
+        goes_on = is_glass || textured.coverage < 1.0;
         if is_glass {
             let interaction = interaction_new(ray, hit, header);
             let crossed = boundary(media, hit, material, interaction.is_entering);
             passed *= boundary_straight_through(crossed, material, ray.direction, interaction.normal);
             media = crossed.beyond;
         } else if DISSOLVES && goes_on {
-            gathered += passed * glow;
-            passed *= 1.0 - painted.coverage;
+            gathered += passed * emitted;
+            passed *= 1.0 - textured.coverage;
         } else {
-            passed *= glow;
+            passed *= emitted;
         }
         ray.t_min = hit.t;
         continuing {
@@ -228,16 +231,16 @@ fn trace_shadow_ray(shadow: ShadowRay, light: vec3f, key: vec2u, is_toward_light
 
 // The path after it has scattered.
 fn bounce(path: PathState, hit: Intersection, interaction: SurfaceInteraction, material: Material) -> PathState {
-    let choices = draw(path, FOR_CHOICES);
+    let choices = sample_2d(path, FOR_CHOICES);
     let crossed = boundary(path.media, hit, material, interaction.is_entering);
-    let sampled = bsdf_sample(bsdf_new(interaction, material, path.ray.direction, path.pdf), choices.x, draw(path, FOR_DIRECTION), material.color, crossed);
+    let sampled = bsdf_sample(bsdf_new(interaction, material, path.ray.direction, path.pdf), choices.x, sample_2d(path, FOR_DIRECTION), material.color, crossed);
     let throughput = path.throughput * sampled.weight;
     let eta_scale = path.eta_scale * select(1.0, crossed.eta * crossed.eta, sampled.is_through);
     let probability = select(min(max_element(throughput) / (eta_scale * ROULETTE_THROUGHPUT), 1.0), 1.0, path.bounces < SURE_BOUNCES);
     let goes_on = choices.y < probability && any(throughput != vec3f());
     count(COUNT_REFLECT, u32(goes_on && !sampled.is_through));
     count(COUNT_REFRACT, u32(goes_on && sampled.is_through));
-    let most_free = select(MAX_DEPTH, MOST_LAYERS, sampled.is_through);
+    let most_free = select(MAX_DEPTH, MAX_TRANSMISSIONS, sampled.is_through);
     let is_free = FOLLOWS_GLASS && sampled.pdf == 0.0 && path.free_bounces < most_free && material.transmit > 0.0;
     return PathState(
         spawn(interaction, keep_on_side(interaction, sampled.direction, select(1.0, -1.0, sampled.is_through))),

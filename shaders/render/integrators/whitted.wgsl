@@ -1,20 +1,21 @@
 // Whitted's shading: ambient, Lambert and Phong terms, shadows, reflection, refraction and dissolve.
 
+import package::geometry::{arithmetic, cut, ray};
+import package::scene::material;
+import package::render::{camera, escaped, interaction, intersection, lights::environment, lights::point, media, sampler, texture, traverse};
+import package::kernels::{frame, stack};
+
 // Glass doubles the rays at each level. Down to this depth every one is traced.
 const FULL_TREE_DEPTH: u32 = 8u;
 
-// Deeper than that, glass ends a branch with less than this share of its pixel. A dissolved face does
-// so at any depth.
+// Below the full tree, glass ends a branch with less than this share of its pixel. A dissolved face does so at any depth.
 const MIN_SHARE: f32 = 1.0 / 1024.0;
 
 // Beyond the frame's depth, a ray goes on through glass while it has this share of its pixel.
 const LEAST_FOLLOWED: f32 = 1.0 / 64.0;
 
-// There, if one of a surface's two rays would have less than this, the other takes all, so that no light is lost.
+// Beyond that depth, if one of a surface's two rays would have less than this share, the other takes all, so that no light is lost.
 const LEAST_FORK: f32 = 1.0 / f32(1u << MOST_FORKS);
-
-// Glass may trap a ray, so it reflects none beyond the greatest depth. A ray that goes through ends at this one.
-const MOST_LAYERS: u32 = 1024u;
 
 // A draft sends a second ray only for this share.
 const LEAST_DRAFT_FORK: f32 = 1.0 / 16.0;
@@ -27,23 +28,12 @@ const MAX_PASSED_SHARE: f32 = 0.995;
 // would switch it on and off where the light lies in the surface.
 const HIGHLIGHT_FADE: f32 = 1.0 / 32.0;
 
-struct Light {
-    // The light is at anchor + residual or, if it is distant, infinitely far along anchor.
-    anchor: vec3f,
-    is_distant: u32,
-    residual: vec3f,
-    // The sine of the light's angular radius.
-    spread: f32,
-    color: vec3f,
-    casts_shadows: u32,
-}
-
 // A ray of the tree.
 struct Branch {
     ray: WorldRay,
     // What the light along the ray is multiplied by on its way to the pixel.
-    throughput: vec3f,
-    // The same without colour, scaled so that the shares of one level add up to 1 at most.
+    weight: vec3f,
+    // The ray's share of its pixel: the weight without colour, scaled so that the shares of one level add up to 1 at most.
     share: f32,
     // 0 if there is no such ray.
     depth: u32,
@@ -57,21 +47,17 @@ struct Scattered {
     second: Branch,
 }
 
-// The light that comes back along an eye ray. `place` is its sample's in the random sequence.
-fn radiance(eye_ray: WorldRay, place: u32) -> vec3f {
+// The light that comes back along an eye ray.
+fn radiance(eye: EyeRay) -> vec3f {
     var light = vec3f();
     var waiting: array<Branch, max(MAX_WAITING, MAX_REGISTER_BYTES / 64u + 1u)>;
     var waiting_count = 0u;
-    var branch = Branch(eye_ray, vec3f(1.0), 1.0, 1u, 0u, select(AIR, frame.eye_media, NESTS));
+    var branch = Branch(eye.ray, vec3f(1.0), 1.0, 1u, 0u, select(AIR, frame.eye_media, NESTS));
     loop {
         var next = Branch();
-        let hit = first_hit(branch.ray, clip_of(branch.ray));
+        let hit = first_hit(branch.ray, clip_interval_of(branch.ray));
         if hit.link == NO_LINK {
-            var behind = background(branch.ray.direction);
-            if (GRAPH || LAYERS) && branch.depth == 1u {
-                behind = backdrop(branch.ray);
-            }
-            light += branch.throughput * behind;
+            light += branch.weight * escaped_radiance(branch.ray, branch.depth == 1u);
         } else {
             count(COUNT_EYE_HIT, u32(branch.depth == 1u && (!DISSOLVES || branch.share == 1.0)));
             let header = load_hit_header(hit);
@@ -80,9 +66,9 @@ fn radiance(eye_ray: WorldRay, place: u32) -> vec3f {
             let is_matte = LAYERS && frame.layer == LAYER_MATTE;
             var surface_light = vec3f();
             if !is_matte {
-                // Stepping forth again spares the registers that would hold both points through the shadow rays' walks.
+                // Stepping forth again spares the registers that would hold both points while the shadow rays are traced.
                 interaction = stepped_back(interaction, branch.ray.direction);
-                surface_light = direct_light(interaction, material_at, branch.ray.direction, place, branch.depth);
+                surface_light = direct_light(interaction, material_at, branch.ray.direction, eye.sample_index, branch.depth);
                 interaction = stepped_back(interaction, -branch.ray.direction);
             }
             let material = load_evaluated_material(material_at, interaction);
@@ -93,11 +79,11 @@ fn radiance(eye_ray: WorldRay, place: u32) -> vec3f {
                 next = pass_through(interaction, material, branch);
                 if next.depth != 0u {
                     count(COUNT_REFRACT, 1u);
-                    branch.throughput *= material.coverage;
+                    branch.weight *= material.coverage;
                     branch.share *= material.coverage;
                 }
             }
-            light += branch.throughput * surface_light;
+            light += branch.weight * surface_light;
 
             if SCATTERS && !is_matte && scatters(material, branch) {
                 var scattered = scatter(hit, interaction, material, branch);
@@ -118,7 +104,7 @@ fn radiance(eye_ray: WorldRay, place: u32) -> vec3f {
                 next = scattered.first;
             } else if SCATTERS && frame.detail != DETAIL_FULL {
                 let tint = material.reflect * specular_tint(material) + material.transmit * material.color;
-                light += branch.throughput * tint * background(reflect(branch.ray.direction, interaction.shading_normal));
+                light += branch.weight * tint * background(reflect(branch.ray.direction, interaction.shading_normal));
             }
         }
         if FORKS && next.depth == 0u && waiting_count > 0u {
@@ -140,11 +126,12 @@ fn fill_light(interaction: SurfaceInteraction, material: Material, direction: ve
     return select(reflected, reflected + material.emit, GLOWS);
 }
 
-// The occlusion ray is the loop's last turn, and a lift is tried in a turn of its own, so that the kernel holds one shadow walk.
+// The occlusion ray is the loop's last turn, and a lift is tried in a turn of its own, so that the kernel holds one copy of
+// `transmittance`.
 //
-// What is live across that walk decides how many waves a GPU can run, so there the material is fetched
-// after it. A software driver has no registers to save, and fetches slowly.
-fn direct_light(interaction: SurfaceInteraction, material_at: u32, direction: vec3f, place: u32, depth: u32) -> vec3f {
+// What is live across that call decides how many waves a GPU can run, so hardware fetches the material after it. A software
+// driver has no registers to save, and fetches slowly.
+fn direct_light(interaction: SurfaceInteraction, material_at: u32, direction: vec3f, sample_index: u32, depth: u32) -> vec3f {
     let n = interaction.shading_normal;
     let fetched = load_evaluated_material(material_at, interaction);
     let is_occludable = RANDOM && frame.occlusion_reach > 0.0 && fetched.diffuse > 0.0;
@@ -158,11 +145,11 @@ fn direct_light(interaction: SurfaceInteraction, material_at: u32, direction: ve
         let toward = toward_light(light, interaction);
         let center = toward.xyz;
         var distance = toward.w;
-        let random = sphere_point(random_pair(place, dimension_of(depth, i)));
+        let random = sphere_point(random_pair(sample_index, dimension_of(depth, i)));
         var l = select(center, normalize(center + light.spread * random), RANDOM);
         let is_ambient = RANDOM && i == frame.light_count;
         if is_ambient {
-            // A unit sphere that rests on the surface is hit with density cos θ.
+            // A unit sphere that rests on the surface is hit with pdf cos θ.
             l = normalize_or(interaction.normal + random, n);
             distance = frame.occlusion_reach;
         }
@@ -200,14 +187,7 @@ fn direct_light(interaction: SurfaceInteraction, material_at: u32, direction: ve
     return sum;
 }
 
-// The direction of a light's centre, and in w how far a shadow ray has to go.
-fn toward_light(light: Light, interaction: SurfaceInteraction) -> vec4f {
-    let to_light = max(light.anchor - interaction.base, vec3f(-FAR)) + (light.residual - interaction.offset);
-    let near = vec4f(normalize_or(to_light, -interaction.shading_normal), length(to_light) - interaction.spawn_offset);
-    return select(near, vec4f(light.anchor, FAR), light.is_distant != 0u);
-}
-
-// Each light has its own at each depth. The ambient light comes after the last.
+// Each light has its own dimension of the sampler at each depth. The ambient light comes after the last.
 fn dimension_of(depth: u32, light: u32) -> u32 {
     return depth * (frame.light_count + 1u) + light;
 }
@@ -223,14 +203,14 @@ fn pass_through(interaction: SurfaceInteraction, material: Material, branch: Bra
     let uncovered = 1.0 - material.coverage;
     let share = branch.share * min(uncovered, MAX_PASSED_SHARE);
     let depth = select(0u, branch.depth, share >= MIN_SHARE);
-    return Branch(spawn(interaction, branch.ray.direction), branch.throughput * uncovered, share, depth, branch.mirrors, branch.media);
+    return Branch(spawn(interaction, branch.ray.direction), branch.weight * uncovered, share, depth, branch.mirrors, branch.media);
 }
 
 // Whether a surface sends new rays.
 fn scatters(material: Material, branch: Branch) -> bool {
     if branch.depth >= frame.depth {
         let has_depth = material.transmit > 0.0 || (material.reflect > 0.0 && branch.mirrors + 1u < frame.depth);
-        return FOLLOWS_GLASS && has_depth && branch.share >= LEAST_FOLLOWED && branch.depth < MOST_LAYERS;
+        return FOLLOWS_GLASS && has_depth && branch.share >= LEAST_FOLLOWED && branch.depth < MAX_TRANSMISSIONS;
     }
     if HAS_GLASS && material.transmit > 0.0 {
         return branch.depth <= FULL_TREE_DEPTH || branch.share >= MIN_SHARE;
@@ -251,7 +231,7 @@ fn least_fork(branch: Branch) -> f32 {
 fn child_branch(interaction: SurfaceInteraction, material: Material, branch: Branch, direction: vec3f, side: f32, tint: vec3f, share: f32) -> Branch {
     return Branch(
         spawn(interaction, keep_on_side(interaction, direction, side)),
-        branch.throughput * tint,
+        branch.weight * tint,
         child_share(material, branch, share),
         branch.depth + 1u,
         select(0u, branch.mirrors + u32(material.transmit == 0.0), FOLLOWS_GLASS),

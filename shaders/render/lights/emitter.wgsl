@@ -1,8 +1,13 @@
-// Directions toward an emitter, and their density over the solid angle.
+// Samples directions toward an emitter, and gives their pdf over the solid angle.
 //
-// Toward a ball they fill its cone evenly. Otherwise they go to an even spread of points on those faces of the
-// envelope that are in sight. A face of area A at the height h is chosen in proportion to A h, so that at the
-// distance t the density is t³ / Σ A h, whichever face that is.
+// Directions toward a ball fill its cone evenly. Otherwise they go to an even spread of points on those faces of the emitter's
+// oriented box that are in sight. A face of area A at the height h is chosen in proportion to A h, so that at the distance t
+// the pdf is t³ / Σ A h, whichever face that is.
+
+import package::geometry::{arithmetic, ray, record};
+import package::scene::distribution;
+import package::render::{intersection, sampler};
+import package::kernels::frame;
 
 // A point counts as in a ball up to this many times its squared radius, so that its own surface does.
 const BALL_MARGIN: f32 = 1.001;
@@ -10,16 +15,16 @@ const BALL_MARGIN: f32 = 1.001;
 // Nearer than this to a flat emitter's plane, as a share of its size, none of it is in sight.
 const LEAST_HEIGHT: f32 = 1e-5;
 
-// No density is larger than about the cube of this.
+// No pdf is larger than about the cube of this.
 const FARTHEST_SIZES: f32 = 1e9;
 
-// Two `Axes` follow: the envelope's edges, and their inverse.
+// Two `Axes` follow: the oriented box's edges, and their inverse.
 struct Emitter {
-    // The envelope's corner, or the centre of a ball, is at anchor + residual.
+    // The oriented box's corner, or the centre of a ball, is at anchor + residual.
     anchor: vec3f,
-    form: u32,
+    shape: u32,
     residual: vec3f,
-    // A ball's radius, or else the cube root of the envelope's volume times the share of it that is aimed at.
+    // A ball's radius, or else the cube root of the oriented box's volume times the share of it that is sampled.
     size: f32,
     // The address of its instance or 0, and that of its leaf.
     key: vec2u,
@@ -33,13 +38,13 @@ struct EmitterKey {
 
 struct EmitterSample {
     direction: vec3f,
-    // To the envelope, or to the centre of a ball.
+    // The distance to the oriented box, or to the centre of a ball.
     distance: f32,
-    // 0 from within the envelope.
+    // The pdf is 0 from within the oriented box.
     pdf: f32,
 }
 
-// From `frame.emitters` on come the emitters, their keys, and the running sums of their chances.
+// The emitters begin at `frame.emitters`. Their keys follow, and then their CDF.
 fn load_emitter_address(index: u32) -> u32 {
     return frame.emitters + index * (EMITTER_WORDS + 2u * AXES_WORDS);
 }
@@ -67,14 +72,14 @@ fn load_emitter_index(leaf: Leaf) -> u32 {
     return select(NO_LINK, found.index, all(found.key == key));
 }
 
-// Constantly false for a form that no emitter of the scene has, so that its code is dropped.
-fn uses_target(emitter: Emitter, form: u32) -> bool {
-    return TARGETS == (1u << form) || ((TARGETS & (1u << form)) != 0u && emitter.form == form);
+// Constantly false for a shape that no emitter of the scene has, so that its code is dropped.
+fn uses_emitter_shape(emitter: Emitter, shape: u32) -> bool {
+    return EMITTER_SHAPES == (1u << shape) || ((EMITTER_SHAPES & (1u << shape)) != 0u && emitter.shape == shape);
 }
 
-// How far a point, in the envelope's coordinates, is in front of a face on each axis.
+// How far a point, in the oriented box's coordinates, is in front of a face on each axis.
 fn heights_of(emitter: Emitter, local: vec3f) -> vec3f {
-    return select(vec3f(0.0, 0.0, abs(local.z)), max(max(-local, local - 1.0), vec3f()), uses_target(emitter, TARGET_BOX));
+    return select(vec3f(0.0, 0.0, abs(local.z)), max(max(-local, local - 1.0), vec3f()), uses_emitter_shape(emitter, EMITTER_BOX));
 }
 
 // 1 - cos θ for the cone toward a ball, or 0 from within it.
@@ -92,7 +97,7 @@ fn face_pdf(emitter: Emitter, distance: f32, heights: f32) -> f32 {
 fn sample_emitter(at: u32, base: vec3f, offset: vec3f, random: vec2f) -> EmitterSample {
     let emitter = load_emitter(at);
     let to_corner = sealed(emitter.anchor - base) + (emitter.residual - offset);
-    if uses_target(emitter, TARGET_BALL) {
+    if uses_emitter_shape(emitter, EMITTER_BALL) {
         let height = cap_height(emitter, to_corner);
         let axis = normalize_or(to_corner, vec3f(1.0, 0.0, 0.0));
         let drop = random.x * height;
@@ -103,11 +108,11 @@ fn sample_emitter(at: u32, base: vec3f, offset: vec3f, random: vec2f) -> Emitter
     let heights = heights_of(emitter, local);
     let sum = element_sum(heights);
     var point = vec3f(random, 0.0);
-    if uses_target(emitter, TARGET_TRIANGLE) {
+    if uses_emitter_shape(emitter, EMITTER_TRIANGLE) {
         point = vec3f(sqrt(random.x) * vec2f(1.0 - random.y, random.y), 0.0);
-    } else if uses_target(emitter, TARGET_ELLIPSE) {
+    } else if uses_emitter_shape(emitter, EMITTER_ELLIPSE) {
         point = vec3f(0.5 + 0.5 * sqrt(random.x) * circle_point(random.y - 0.5), 0.0);
-    } else if uses_target(emitter, TARGET_BOX) {
+    } else if uses_emitter_shape(emitter, EMITTER_BOX) {
         let rests = random.x * sum - vec3f(0.0, heights.x, heights.x + heights.y);
         let along = saturate(rests / max(heights, vec3f(TINY)));
         let sides = vec3f(local > vec3f(1.0));
@@ -118,11 +123,11 @@ fn sample_emitter(at: u32, base: vec3f, offset: vec3f, random: vec2f) -> Emitter
     return EmitterSample(normalize_or(to_point, vec3f(1.0, 0.0, 0.0)), length(to_point), face_pdf(emitter, length(to_point), sum));
 }
 
-// That with which `sample_emitter` gives a direction that is known to lead to the emitter.
+// The pdf with which `sample_emitter` gives a direction that is known to lead to the emitter.
 fn emitter_pdf(at: u32, base: vec3f, offset: vec3f, direction: vec3f) -> f32 {
     let emitter = load_emitter(at);
     let to_corner = sealed(emitter.anchor - base) + (emitter.residual - offset);
-    if uses_target(emitter, TARGET_BALL) {
+    if uses_emitter_shape(emitter, EMITTER_BALL) {
         let height = cap_height(emitter, to_corner);
         return select(0.0, 1.0 / max(TAU * height, TINY), height > 0.0);
     }

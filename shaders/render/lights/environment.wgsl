@@ -1,45 +1,41 @@
-// What a ray sees if it hits nothing, and the choice of a bright direction of a panorama.
+// The light from beyond the scene, which is a gradient or a panorama, and the sampling of a panorama.
 
-// A direction's density stops growing this near to a pole.
+import package::geometry::{arithmetic, record};
+import package::scene::distribution;
+import package::render::sampler;
+import package::kernels::frame;
+
+// A direction's pdf stops growing this near to a pole.
 const LEAST_SINE: f32 = 1e-6;
 
-// Its texels follow, four to a word. Each has 9 bits for each channel, and above them an exponent that they share.
+// A panorama's texels follow this record, four to a word. Each has 9 bits for each channel, and above them an exponent that they share.
 struct Panorama {
     size: vec2u,
-    // The addresses of the running sums of the rows' chances, and of those of the texels in each row.
+    // The addresses of the CDF of the rows, and of the CDFs of the texels in each row.
     rows: u32,
     columns: u32,
 }
 
-// The light from one direction of a panorama, and the density with which `sample_environment` chooses that.
+// The light from one direction of a panorama, and the pdf with which `sample_environment` chooses that.
 struct EnvironmentSample {
     direction: vec3f,
     radiance: vec3f,
     pdf: f32,
 }
 
+@if(PANORAMA)
 fn background(direction: vec3f) -> vec3f {
-    if PANORAMA {
-        return smooth_panorama(direction);
-    }
+    return smooth_panorama(direction);
+}
+
+@if(!PANORAMA)
+fn background(direction: vec3f) -> vec3f {
     let lowness = 1.0 - max(dot(direction, frame.zenith), 0.0);
     let haze = (lowness * lowness) * (lowness * lowness);
     return mix(frame.sky, frame.background, haze);
 }
 
-// What an eye ray sees behind the scene: the background, or what its layer has instead, behind a graph's walls.
-fn backdrop(ray: WorldRay) -> vec3f {
-    var share = 0.0;
-    if GRAPH {
-        share = wall_ink(ray);
-    }
-    if !LAYERS {
-        return mix(background(ray.direction), vec3f(frame.graph_ink), share);
-    }
-    return select(share * vec3f(frame.graph_ink), vec3f(1.0 - share), frame.layer == LAYER_MATTE);
-}
-
-// From 0 to 1, to the right and down. The middle of the picture is to the north.
+// A direction's point in the panorama, from 0 to 1, to the right and down. The middle of the picture is to the north.
 fn environment_uv(direction: vec3f) -> vec2f {
     let level = vec2f(dot(direction, cross(frame.zenith, frame.east)), dot(direction, frame.east));
     return vec2f(0.5 + angle_of(level.x, level.y) / TAU, angle_of(dot(direction, frame.zenith), length(level)) / PI);
@@ -77,9 +73,9 @@ fn sample_environment(random: vec2f) -> EnvironmentSample {
     let row = sample_discrete(Cdf(map.rows, 0u, map.size.y), random.y);
     let column = sample_discrete(load_columns(map, row.index), random.x);
     let at = vec2u(column.index, row.index);
-    let place = (vec2f(at) + vec2f(column.rest, row.rest)) / vec2f(map.size);
-    let level = circle_point(place.x - 0.5);
-    let slope = circle_point(0.5 * place.y);
+    let uv = (vec2f(at) + vec2f(column.rest, row.rest)) / vec2f(map.size);
+    let level = circle_point(uv.x - 0.5);
+    let slope = circle_point(0.5 * uv.y);
     let direction = slope.y * (level.x * cross(frame.zenith, frame.east) + level.y * frame.east) + slope.x * frame.zenith;
     return EnvironmentSample(normalize(direction), environment_texel(vec2i(map.size), vec2i(at)), environment_pdf(map, row.probability * column.probability, slope.y));
 }

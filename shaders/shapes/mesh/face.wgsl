@@ -1,7 +1,10 @@
 // The inside tests for a triangle or a convex quad that stores nothing but its corners.
 //
-// They are those of `polygon/inside`, with each edge made as it is needed. A triangle's last corner is
-// its third again, so its third edge has no length.
+// The tests are those of `polygon/inside`, with each edge made as it is needed. A triangle's last corner is its third again, so
+// its third edge has no length.
+
+import package::geometry::arithmetic;
+import package::shapes::{polygon::inside, polygon::polygon};
 
 // A piece of a mesh on the world's axes, measured from its anchor, which lies in its plane.
 // A whole polygon has no `corners`.
@@ -21,21 +24,20 @@ fn face_reach(face: Face) -> f32 {
 
 // The inside test, for a point of the plane that is known to within `margin`.
 fn face_containment(face: Face, point: vec3f, margin: f32) -> u32 {
-    let size = abs(face.normal);
-    let is_x = size.x >= max(size.y, size.z);
-    let projection = dropping(vec3f(vec3(is_x, !is_x && size.y >= size.z, !is_x && size.y < size.z)), point);
+    let projection = projection_dropping(max_position(abs(face.normal)), point);
     if FACE_TEST == TEST_PLANES {
         return face_side_of_edges(face, face_plane_distances(face, point), margin);
     }
     if FACE_TEST == TEST_EDGES {
         return face_side_of_edges(face, face_edge_distances(face, projection), margin);
     }
-    return face_walk_corners(face, projection, margin, select(4, 1, FACE_TEST == TEST_CROSSINGS));
+    let sums = face_sum_over_edges(face, projection, margin);
+    return select(weiler_angle_test(sums), haines_crossings_test(sums), FACE_TEST == TEST_CROSSINGS);
 }
 
 // Whether a ray passes through the outline, or within `error` of it, given the projection along it.
 fn face_settle(face: Face, projection: Projection, error: f32) -> bool {
-    return face_walk_corners(face, projection, error, 1) != OUTSIDE;
+    return haines_crossings_test(face_sum_over_edges(face, projection, error)) != OUTSIDE;
 }
 
 // Method 1: the distance from the plane through each edge, or a little less.
@@ -48,7 +50,7 @@ fn face_plane_distances(face: Face, point: vec3f) -> vec4f {
     return heights / max(sizes, vec4f(TINY));
 }
 
-// Method 2: the same from each edge's line in the projection.
+// Method 2: the distance from each edge's line in the projection, or a little less.
 fn face_edge_distances(face: Face, projection: Projection) -> vec4f {
     let a = project(projection, face.corners[0]);
     let b = project(projection, face.corners[1]);
@@ -68,16 +70,15 @@ fn face_side_of_edges(face: Face, distances: vec4f, margin: f32) -> u32 {
     return select(select(NEAR, INSIDE, least > margin || most < -margin), OUTSIDE, least < -margin && most > margin);
 }
 
-// Adds up crossings (`unit` 1) or quadrants (`unit` 4) over the edges.
-fn face_walk_corners(face: Face, projection: Projection, margin: f32, unit: i32) -> u32 {
+fn face_sum_over_edges(face: Face, projection: Projection, margin: f32) -> EdgeSums {
     let a = project(projection, face.corners[0]);
     let b = project(projection, face.corners[1]);
     let c = project(projection, face.corners[2]);
     let d = project(projection, face.corners[3]);
-    let crossings = half_line_crossings(a, b) + half_line_crossings(b, c) + half_line_crossings(c, d) + half_line_crossings(d, a);
-    let quadrants = quadrants_turned(a, b) + quadrants_turned(b, c) + quadrants_turned(c, d) + quadrants_turned(d, a);
-    let is_near = any(vec4(near_edge(a, b, margin), near_edge(b, c, margin), near_edge(c, d, margin), near_edge(d, a, margin)));
-    return select(select(OUTSIDE, INSIDE, (select(quadrants, crossings, unit == 1) & unit) != 0), NEAR, is_near);
+    var sums = sums_with_edge(EdgeSums(), a, b, margin);
+    sums = sums_with_edge(sums, b, c, margin);
+    sums = sums_with_edge(sums, c, d, margin);
+    return sums_with_edge(sums, d, a, margin);
 }
 
 // The corners' mean value coordinates at a point, which add up to 1.

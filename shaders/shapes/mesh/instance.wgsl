@@ -1,7 +1,12 @@
 // A shared mesh and a transform.
 //
-// The ray is taken into the mesh's coordinates only to walk its hierarchy. Each piece that it may hit is
-// brought out into the world and tested there, so its edges, ties and clearance are those of any polygon.
+// The ray is taken into the mesh's coordinates only to traverse its hierarchy. Each piece that it may hit is brought out into
+// the world and tested there, so its edges, ties and spawn offset are those of any polygon.
+
+import package::geometry::{arithmetic, plane, ray, record};
+import package::bvh::node;
+import package::shapes::{mesh::face, polygon::inside, polygon::polygon};
+import package::kernels::header;
 
 // Three `Axes` follow this record: the matrix into the world, what f32 leaves of that, and its inverse.
 // Unless the scene has an instance that is turned, the test of a piece reads only the first two words.
@@ -27,14 +32,14 @@ struct Instance {
     shrinking: f32,
     // How far the mesh reaches from the anchor, if it is turned.
     reach: f32,
-    // The address of each face's place in the table of materials, four to a word.
+    // The address of each face's index in the table of materials, four to a word.
     slots: u32,
 }
 
 // A leaf of the mesh's hierarchy, in the mesh's space.
 struct Piece {
     anchor: vec3f,
-    // To its `PieceRest`.
+    // The link to the piece's `PieceRest`.
     link: u32,
     residual: vec3f,
     // The face's number, and above FACE_BITS the PIECE_ flags.
@@ -148,6 +153,7 @@ fn load_face(instance: u32, at: u32) -> Face {
 }
 
 // `shape_hit` for one piece.
+@if(!TEXTBOOK)
 fn instance_hit(at: u32, header: Header, anchored: LocalRay, t_max: f32) -> Crossing {
     let instance = load_instance(link_address(header.link));
     let face = load_face(link_address(header.link), at);
@@ -228,16 +234,10 @@ fn instance_tint(at: u32, header: Header, surface: Surface) -> vec3f {
     return saturate(instance_blend(at, header, WITH_COLORS, surface.point));
 }
 
-// Texture coordinates, and their slopes along two tangents.
-struct TexturePoint {
-    center: vec2f,
-    slopes: mat2x2f,
-}
-
 // The slope of a piece's coordinates is measured over this share of its reach.
 const SLOPE_STEP: f32 = 1.0 / 16.0;
 
-// For a piece that has them. The tangents have unit length.
+// The texture coordinates at a point of a piece that has some. The tangents have unit length.
 fn instance_coordinates(at: u32, header: Header, point: vec3f, tangents: mat2x3f) -> TexturePoint {
     let step = SLOPE_STEP * header.size;
     var found = mat3x2f();

@@ -1,4 +1,6 @@
-// Two circles between which a long outline lies. A point inside the one, or outside the other, needs no walk.
+// Two circles between which a long outline lies. A point inside the one, or outside the other, needs no test of the edges.
+
+import package::shapes::polygon::inside;
 
 struct Annulus {
     center: vec3f,

@@ -3,6 +3,8 @@
 // Each is given a `margin`, the error in the point, and answers NEAR rather than guess when an
 // edge may be that close. Holes and self-crossing outlines follow the even-odd rule.
 
+import package::geometry::{arithmetic, ray};
+
 const OUTSIDE: u32 = 0u;
 const NEAR: u32 = 1u;
 const INSIDE: u32 = 2u;
@@ -13,7 +15,7 @@ struct Span {
     end: u32,
 }
 
-// One step of a walk round an outline. Each ring ends with an edge back to its start.
+// One step round an outline. Each ring ends with an edge back to its start.
 struct Vertex {
     position: vec3f,
     // STEP_START or STEP_EDGE. Anything larger makes the word a Shortcut.
@@ -34,7 +36,7 @@ struct EdgePlane {
     offset: f32,
 }
 
-// The same in the projection: a u + b v + c.
+// An edge of a convex polygon in the projection, as the distance a u + b v + c.
 struct EdgeEquation {
     equation: vec3f,
 }
@@ -46,9 +48,29 @@ struct Projection {
     v: vec3f,
 }
 
-// The projection about `point` that drops one coordinate, and keeps yz, zx or xy. `axis` is that of the one dropped.
-fn dropping(axis: vec3f, point: vec3f) -> Projection {
-    return Projection(point, axis.zxy, axis.yzx);
+// What Haines's test and Weiler's add up over the edges. Each reads only its own sum, so the compiler drops the other.
+struct EdgeSums {
+    crossings: i32,
+    quadrants: i32,
+    // Whether an edge passes within the margin of the point.
+    is_near: bool,
+}
+
+// The three projections, each as its axes u and v. A polygon of the plane Ax + By + Cz + D = 0 takes the one that
+// drops the normal's largest component: yz if that is |A|, zx if it is |B|, and xy if it is |C|.
+const ONTO_YZ = mat2x3f(vec3f(0.0, 1.0, 0.0), vec3f(0.0, 0.0, 1.0));
+const ONTO_ZX = mat2x3f(vec3f(0.0, 0.0, 1.0), vec3f(1.0, 0.0, 0.0));
+const ONTO_XY = mat2x3f(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 1.0, 0.0));
+
+// The projection about `point` that drops the coordinate `axis`: 0 for x, 1 for y and 2 for z.
+fn projection_dropping(axis: u32, point: vec3f) -> Projection {
+    var axes = ONTO_XY;
+    if axis == 0u {
+        axes = ONTO_YZ;
+    } else if axis == 1u {
+        axes = ONTO_ZX;
+    }
+    return Projection(point, axes[0], axes[1]);
 }
 
 // The projection in which the whole ray is the origin. Its axes are those of Duff and others (2017).
@@ -91,7 +113,7 @@ fn inside_planes(edges: Span, point: vec3f, margin: f32) -> u32 {
     return side_of_distance(farthest, margin);
 }
 
-// Method 2: the same in 2-D, after dropping the normal's largest coordinate.
+// Method 2: inside a convex polygon is behind each edge's line, in the projection that drops the normal's largest coordinate.
 fn inside_edges(edges: Span, point: vec2f, margin: f32) -> u32 {
     var farthest = -FAR;
     var at = edges.start;
@@ -105,54 +127,63 @@ fn inside_edges(edges: Span, point: vec2f, margin: f32) -> u32 {
     return side_of_distance(farthest, margin);
 }
 
-// Haines: a half-line from an inside point crosses an odd number of edges. Ours runs along +u.
-fn inside_crossings(steps: Span, projection: Projection, margin: f32) -> u32 {
-    return walk_outline(steps, projection, margin, 1);
+// Haines's crossings test: a half-line from an inside point crosses an odd number of edges.
+fn haines_crossings_test(sums: EdgeSums) -> u32 {
+    return containment_of(sums.is_near, (sums.crossings & 1) != 0);
 }
 
-// Weiler: the quadrants that the outline turns through add up to 4 times the winding number.
-fn inside_angle(steps: Span, projection: Projection, margin: f32) -> u32 {
-    return walk_outline(steps, projection, margin, 4);
+// Weiler's angle test: the quadrants that the outline turns through add up to 4 times the winding number, which is odd inside.
+fn weiler_angle_test(sums: EdgeSums) -> u32 {
+    let winding_number = sums.quadrants >> 2u;
+    return containment_of(sums.is_near, (winding_number & 1) != 0);
 }
 
+fn containment_of(is_near: bool, is_inside: bool) -> u32 {
+    return select(select(OUTSIDE, INSIDE, is_inside), NEAR, is_near);
+}
+
+// 1 if the edge from a to b crosses the half-line from the origin along +u, and otherwise 0.
 fn half_line_crossings(a: vec2f, b: vec2f) -> i32 {
     // A vertex level with the point counts as above it, so it is crossed only once.
     let rises = b.y >= 0.0;
     return i32((a.y >= 0.0) != rises && (turn(a, b) > 0.0) == rises);
 }
 
+// The number of quadrants that the edge from a to b turns through, counterclockwise about the origin.
 fn quadrants_turned(a: vec2f, b: vec2f) -> i32 {
-    // To the opposite quadrant, the side on which the edge passes gives the sign.
+    // For an edge to the opposite quadrant, the side on which it passes gives the sign.
     let step = (quadrant(b) - quadrant(a)) & 3;
     return select(step, step - 4, step == 3 || (step == 2 && turn(a, b) < 0.0));
 }
 
-// Adds up crossings (`unit` 1) or quadrants (`unit` 4) over the edges. The point is inside if the
-// sum is an odd multiple of `unit`.
-fn walk_outline(steps: Span, projection: Projection, margin: f32, unit: i32) -> u32 {
-    var sum = 0;
-    var near = false;
+fn sums_with_edge(sums: EdgeSums, a: vec2f, b: vec2f, margin: f32) -> EdgeSums {
+    return EdgeSums(sums.crossings + half_line_crossings(a, b), sums.quadrants + quadrants_turned(a, b), sums.is_near | near_edge(a, b, margin));
+}
+
+// Goes round the outline, skipping each run of edges whose box is clear of the point. It stops at an edge that is near.
+fn sum_over_outline(steps: Span, projection: Projection, margin: f32) -> EdgeSums {
+    var sums = EdgeSums();
     var a = vec2f();
     var at = steps.start;
     loop {
         let vertex = load_vertex(at);
         let shortcut = load_shortcut(at);
+        let is_shortcut = (POLYGON_FLAGS & WITH_SHORTCUTS) != 0u && vertex.step > STEP_EDGE;
         at++;
-        if (POLYGON_FLAGS & WITH_SHORTCUTS) != 0u && vertex.step > STEP_EDGE {
+        if is_shortcut {
             at += select(0u, shortcut.step, is_clear_of(projection, shortcut, a, margin));
         } else {
             let b = project(projection, vertex.position);
             if vertex.step == STEP_EDGE {
-                near = near_edge(a, b, margin);
-                sum += select(quadrants_turned(a, b), half_line_crossings(a, b), unit == 1);
+                sums = sums_with_edge(sums, a, b, margin);
             }
             a = b;
         }
         continuing {
-            break if at == steps.end || near;
+            break if at == steps.end || sums.is_near;
         }
     }
-    return select(select(OUTSIDE, INSIDE, (sum & unit) != 0), NEAR, near);
+    return sums;
 }
 
 fn side_of_distance(distance: f32, margin: f32) -> u32 {

@@ -4,6 +4,11 @@
 // So a hit near an edge is settled along the ray instead: the outline is projected in the ray's
 // direction, where the error is the vertices' own, and anything within that error is a hit.
 
+import package::geometry::{arithmetic, plane, ray};
+import package::shapes::{polygon::annulus, polygon::inside};
+import package::kernels::header;
+@if(PLANES_ON_THE_FLY) import package::variants::planes_on_the_fly;
+
 // The header's `size` is the reach: the greatest distance of a vertex from the anchor.
 // After this record come any `Annulus`, the steps, then the edges if the test needs them, then the values at its vertices.
 struct Polygon {
@@ -13,8 +18,8 @@ struct Polygon {
     warp: f32,
     step_count: u32,
     edge_count: u32,
-    // The TEST_ to use; DROPS_X shifted left by the axis that the projection drops; and perhaps
-    // WITH_NORMALS, WITH_COLORS, WITH_COORDINATES, WITH_SHORTCUTS and WITH_ANNULUS.
+    // The TEST_ to use, and any of WITH_NORMALS, WITH_COLORS, WITH_COORDINATES, WITH_SHORTCUTS and WITH_ANNULUS.
+    // From AXIS_SHIFT up it holds the axis of the normal's largest component, which the projection drops.
     flags: u32,
 }
 
@@ -41,24 +46,24 @@ fn uses_flag(polygon: Polygon, flag: u32) -> bool {
 // The inside test, for a point of the plane that is known to within `margin`.
 fn polygon_containment(at: u32, point: vec3f, margin: f32) -> u32 {
     let polygon = load_polygon(at);
-    let projection = dropping(vec3f((vec3u(polygon.flags) & (vec3u(1u, 2u, 4u) * DROPS_X)) != vec3u()), point);
+    let projection = projection_dropping(polygon.flags >> AXIS_SHIFT, point);
     let steps = load_steps(polygon, at);
     var containment = OUTSIDE;
-    if PLANES_ON_THE_FLY && uses_flag(polygon, TEST_PLANES) {
-        containment = inside_planes_on_the_fly(steps, polygon.normal, point, margin);
-    } else if uses_flag(polygon, TEST_PLANES) {
-        containment = inside_planes(load_edges(polygon, at), point, margin);
+    if uses_flag(polygon, TEST_PLANES) {
+        @if(PLANES_ON_THE_FLY) containment = inside_planes_on_the_fly(steps, polygon.normal, point, margin);
+        @if(!PLANES_ON_THE_FLY) containment = inside_planes(load_edges(polygon, at), point, margin);
     } else if uses_flag(polygon, TEST_EDGES) {
-        containment = inside_edges(load_edges(polygon, at), vec2f(dot(point, projection.u), dot(point, projection.v)), margin);
+        let projected = vec2f(dot(point, projection.u), dot(point, projection.v));
+        containment = inside_edges(load_edges(polygon, at), projected, margin);
     } else if uses_flag(polygon, TEST_ANGLE) {
-        containment = inside_angle(steps, projection, margin);
+        containment = weiler_angle_test(sum_over_outline(steps, projection, margin));
     } else if uses_flag(polygon, TEST_CROSSINGS) {
         containment = NEAR;
         if uses_flag(polygon, WITH_ANNULUS) {
             containment = annulus_containment(load_annulus(at + POLYGON_WORDS), point, margin);
         }
         if containment == NEAR {
-            containment = inside_crossings(steps, projection, margin);
+            containment = haines_crossings_test(sum_over_outline(steps, projection, margin));
         }
     }
     return containment;
@@ -66,7 +71,7 @@ fn polygon_containment(at: u32, point: vec3f, margin: f32) -> u32 {
 
 // Whether a ray passes through the outline, or within `error` of it, given the projection along it.
 fn polygon_settle(at: u32, projection: Projection, error: f32) -> bool {
-    return inside_crossings(load_steps(load_polygon(at), at), projection, error) != OUTSIDE;
+    return haines_crossings_test(sum_over_outline(load_steps(load_polygon(at), at), projection, error)) != OUTSIDE;
 }
 
 // The error in the plane that goes with an `error` across the ray: 1/cos as large. The 4 covers the square
@@ -76,6 +81,7 @@ fn margin_in_plane(normal: vec3f, direction: vec3f, error: f32, reach: f32) -> f
     return min(64.0 * error, 4.0 * error + reach / 1024.0) / abs(dot(normal, direction));
 }
 
+@if(!TEXTBOOK)
 fn polygon_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
     let polygon = load_polygon(at);
     let crossing = plane_hit(Plane(polygon.normal, polygon.offset), ray, t_max, polygon.warp);

@@ -7,7 +7,10 @@
 //
 // `geometry/quadratic` puts the ray into it.
 
-// Caps the clearance, as a share of the point's magnitude, where the gradient vanishes.
+import package::geometry::{arithmetic, quadratic, ray};
+import package::kernels::header;
+
+// Caps the spawn offset, as a share of the point's magnitude, where the gradient vanishes.
 const MAX_SPAWN_OFFSET: f32 = 1e-3;
 
 // Each vec3f shares its word with one component of a vector that has no word of its own.
@@ -55,6 +58,7 @@ fn quadric_value_error(quadric: Quadric, x: vec3f, magnitude: vec3f) -> f32 {
     return ROUNDING * (2.0 * dot(abs(quadric_q_times(quadric, x)), magnitude) + terms + abs(quadric.constant));
 }
 
+@if(!TEXTBOOK)
 fn quadric_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
     let quadric = load_quadric(at);
     let local_from_world = load_local_from_world(quadric);
@@ -115,6 +119,7 @@ fn quadric_refine(quadric: Quadric, point: vec3f) -> vec3f {
     return point - 0.5 * value / max(length_squared(gradient), 1e-36) * gradient;
 }
 
+@if(!TEXTBOOK)
 fn quadric_surface(at: u32, header: Header, near_point: vec3f, direction: vec3f) -> Surface {
     let quadric = load_quadric(at);
     let local_from_world = load_local_from_world(quadric);

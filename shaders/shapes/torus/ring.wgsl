@@ -9,7 +9,9 @@
 // end at which g bends away from zero, Newton's method goes straight to the nearest and never passes it. The signs at the pieces' ends
 // say which roots must exist, so the ray crosses an even number of times whatever the rounding.
 
-// The search keeps to a box around the tube's section, which reaches this many times as far as the tube does.
+import package::geometry::{arithmetic, ray};
+
+// The traversal keeps to a box around the tube's section, which reaches this many times as far as the tube does.
 const TUBE_MARGIN: f32 = 1.02;
 
 // At a double root each step halves the distance, so this leaves room to spare.
@@ -33,12 +35,12 @@ fn ring_size(ring: Ring) -> f32 {
     return abs(ring.radius) + ring.tube;
 }
 
-// From the middle of the tube to `x`, in the half-plane that holds `x`.
+// The offset from the middle of the tube to `x`, in the half-plane that holds `x`.
 fn ring_section(ring: Ring, x: vec3f) -> vec2f {
     return vec2f(length(x.xy) - ring.radius, x.z);
 }
 
-// Of unit length, and pointing out.
+// The unit normal, pointing out.
 fn ring_normal(ring: Ring, x: vec3f) -> vec3f {
     let section = ring_section(ring, x);
     return normalize_or(vec3f(section.x * normalize_or(vec3f(x.xy, 0.0), vec3f(1.0, 0.0, 0.0)).xy, section.y), vec3f(0.0, 0.0, 1.0));
@@ -46,10 +48,10 @@ fn ring_normal(ring: Ring, x: vec3f) -> vec3f {
 
 // g and its slope.
 fn ring_along(ring: Ring, course: Course, s: f32) -> vec2f {
-    let place = course.start + s * course.rate;
-    let r = sqrt(course.miss * course.miss + place.x * place.x);
+    let yz = course.start + s * course.rate;
+    let r = sqrt(course.miss * course.miss + yz.x * yz.x);
     let out = r - ring.radius;
-    return vec2f(place.y * place.y + out * out - ring.tube * ring.tube, 2.0 * (place.y * course.rate.y + out * place.x * course.rate.x / r));
+    return vec2f(yz.y * yz.y + out * out - ring.tube * ring.tube, 2.0 * (yz.y * course.rate.y + out * yz.x * course.rate.x / r));
 }
 
 // Newton's method from `start` toward `end`, on a piece where `sign` g is convex and starts positive.
@@ -82,8 +84,8 @@ fn ring_side_at(given: Ring, p: vec3f, d: vec3f, t: f32) -> Side {
         return Side(length(ring_section(ring, p / size)) >= ring.tube, FAR);
     }
     // s is measured from the point that is nearest to the centre.
-    let pace = inverseSqrt(dot(d, d));
-    let u = pace * d;
+    let t_per_length = inverseSqrt(dot(d, d));
+    let u = t_per_length * d;
     let shift = -dot(p, u);
     let near = (p + shift * u) / size;
     let heading = normalize_or(vec3f(u.xy, 0.0), vec3f(1.0, 0.0, 0.0)).xy;
@@ -121,10 +123,10 @@ fn ring_side_at(given: Ring, p: vec3f, d: vec3f, t: f32) -> Side {
         }
         let from_end = ends_inside == is_concave;
         let is_wanted = select(from_end && limit < FAR, starts_inside == is_concave, is_forward);
-        if is_wanted && start < end && (end * size + shift) * pace > t {
+        if is_wanted && start < end && (end * size + shift) * t_per_length > t {
             let ends = select(vec2f(end, limit), vec2f(start, end), is_forward);
             limit = ring_approach(ring, course, select(1.0, -1.0, is_concave), ends.x, ends.y, !is_forward || !from_end);
-            let until = (limit * size + shift) * pace;
+            let until = (limit * size + shift) * t_per_length;
             if limit < FAR && until > t {
                 side = Side(select(ends_inside, !starts_inside, is_forward), until);
             }

@@ -1,5 +1,9 @@
 // A torus in any place, which may be stretched. A matrix takes an offset from its centre to where it is a `Ring`.
 
+import package::geometry::{arithmetic, ray, record};
+import package::shapes::torus::ring;
+import package::kernels::header;
+
 // The matrix's `Axes` come after it.
 struct Torus {
     @align(16) radius: f32,
@@ -27,7 +31,7 @@ fn torus_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
         let normal = normalize_or(ring_normal(ring, p + t * d) * local_from_world, ray.direction);
         t_error = error / max(abs(dot(normal, ray.direction)), MIN_COSINE);
         continuing {
-            // A root within its slack of the ray's start is the surface that the ray starts on.
+            // A root within its `t_error` of the ray's start is the surface that the ray starts on.
             break if t >= FAR || t > ray.t_min + t_error;
         }
     }

@@ -1,4 +1,4 @@
-//! Finds the surface of a solid that a hit lies on, for showing the working.
+//! Finds the surface of a solid that a hit lies on, for `explain`.
 
 use glam::{DMat3, DMat4};
 

@@ -21,10 +21,10 @@ pub struct Implicit {
     pub constant: f64,
     /// Takes an offset from the anchor to the principal axes, unless they are the world's.
     pub local_from_world: Option<DMat3>,
-    /// As in `NormalForm`.
+    /// This has the meaning of `NormalForm::open_axes`.
     pub open_axes: BVec3,
     pub kind: QuadricType,
-    /// If it is a torus, which has a matrix. The other fields are then those of the ellipsoid that its tube would be about the centre.
+    /// A torus has this, and a matrix. The other fields are then those of the ellipsoid that its tube would be about the centre.
     pub ring: Option<Ring>,
 }
 
@@ -58,7 +58,7 @@ impl Implicit {
         self.local_from_world.map_or(gradient, |matrix| matrix.transpose() * gradient)
     }
 
-    /// To the surface, to second order, and never more than the truth by much.
+    /// The distance to the surface, to second order, and never more than the truth by much.
     pub fn distance(&self, point: DVec3) -> f64 {
         if let Some(torus) = self.torus() {
             return torus.height_at(point - self.anchor).0.abs();

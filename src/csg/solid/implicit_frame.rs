@@ -50,7 +50,7 @@ impl Implicit {
         Self { local_from_world: Some(local_from_world), ring: Some(ring), ..tube }
     }
 
-    /// The same sides as `quadric` has. Fails if f never changes sign, and so is never negative.
+    /// The surface with the sides that `quadric` has. None if f never changes sign, and so is never negative.
     pub fn of(quadric: &Quadric) -> Option<Self> {
         if quadric.kind.why_invisible().is_some() || quadric.kind == QuadricType::CoincidentPlanes {
             return None;
@@ -122,7 +122,7 @@ impl Implicit {
         axes.transpose() * DMat3::from_diagonal(self.diagonal) * axes
     }
 
-    /// With its sides exchanged. It must be no torus.
+    /// The surface with its sides exchanged. It must be no torus.
     pub fn negated(&self) -> Self {
         Self { diagonal: -self.diagonal, linear: -self.linear, constant: -self.constant, ..*self }
     }
@@ -211,13 +211,13 @@ impl Implicit {
         if self.diagonal != other.diagonal || self.local_from_world != other.local_from_world {
             return None;
         }
-        let apart = self.local(other.anchor - self.anchor);
+        let offset = self.local(other.anchor - self.anchor);
         if self.is_flat() {
             if self.linear.cross(other.linear).length() > COINCIDENT {
                 return None;
             }
             let is_upward = is_positive == (self.linear.dot(other.linear) > 0.0);
-            let height = 2.0 * self.linear.dot(apart);
+            let height = 2.0 * self.linear.dot(offset);
             let tolerance = COINCIDENT * self.anchor.length();
             return ((if is_upward { height } else { -height }) >= -tolerance).then_some(is_upward);
         }
@@ -225,7 +225,7 @@ impl Implicit {
             return None;
         }
         let [radius, other_radius] = [self, other].map(|round| (-round.constant).sqrt());
-        let distance = (self.diagonal * apart).dot(apart).sqrt();
+        let distance = (self.diagonal * offset).dot(offset).sqrt();
         let tolerance = COINCIDENT * (radius + other_radius);
         if is_positive {
             (distance + radius <= other_radius + tolerance).then_some(true)
@@ -240,10 +240,10 @@ impl Implicit {
 /// For tori about one axis, as a tokamak's flux surfaces are. On axes that make the outer tube round, it holds a circle about the inner one.
 fn holds_shifted_tube(outer: &Torus, inner: &Torus) -> bool {
     let [axes, inner_axes] = [outer, inner].map(|torus| torus.local_from_world.transpose());
-    let apart = outer.local_from_world * (inner.center - outer.center);
+    let offset = outer.local_from_world * (inner.center - outer.center);
     let is_coaxial = (axes.x_axis, axes.y_axis) == (inner_axes.x_axis, inner_axes.y_axis)
         && axes.z_axis.cross(inner_axes.z_axis) == DVec3::ZERO
-        && (apart.x, apart.y) == (0.0, 0.0);
+        && (offset.x, offset.y) == (0.0, 0.0);
     let reach = inner.ring.tube * (axes.z_axis.length() / inner_axes.z_axis.length()).max(1.0);
-    is_coaxial && apart.z.hypot(inner.ring.radius - outer.ring.radius) + reach <= outer.ring.tube
+    is_coaxial && offset.z.hypot(inner.ring.radius - outer.ring.radius) + reach <= outer.ring.tube
 }

@@ -78,7 +78,7 @@ impl Grid {
         }
         let has_wall = (is_rising & band.cmplt(high)) | (is_falling & band.cmpgt(low));
         let until = DVec4::select(has_wall, (wall - start) * inverse, DVec4::INFINITY).min_element();
-        // Even where t is too large to tell tiles apart, the walk must move on.
+        // Even where t is too large to tell tiles apart, the traversal must move on.
         (tile, if until > t { until } else { t.next_up() })
     }
 
@@ -87,7 +87,7 @@ impl Grid {
         DVec3::AXES.map(|axis| self.bands(axis)[family]).into()
     }
 
-    /// Of the wall that a ray crosses at `t`.
+    /// The normal of the wall that a ray crosses at `t`.
     pub fn crossed_wall_normal(&self, origin: DVec3, direction: DVec3, t: f64) -> DVec3 {
         let (start, rate) = (self.position(origin), self.bands(direction));
         let walls = ((start + t * rate).round() - start) * rate.recip();
@@ -100,7 +100,7 @@ impl Grid {
         self.origin + (self.steps * tile.xy()).extend(self.height * tile.z)
     }
 
-    /// The tile's place in the lattice's table, where rows follow each other from the lowest.
+    /// The tile's index in the lattice's table, where rows follow each other from the lowest.
     pub fn place(&self, tile: DVec3) -> Option<usize> {
         let counts = self.counts.as_dvec3();
         (tile.cmpge(DVec3::ZERO).all() && tile.cmplt(counts).all())

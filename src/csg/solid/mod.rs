@@ -1,9 +1,8 @@
 //! A solid, or a whole model of cells, as a graph of steps that leads from a point to what is there.
 //!
-//! A step tests the side of a surface, moves into a fill's frame, or picks a lattice's tile. Along a
-//! ray, each step's answer holds until some t, and the least of those ends a *piece* of the ray.
-//! The walk then takes up that step again, so nothing above it is repeated. A hit is where a piece
-//! has another interior than the one that the ray started in.
+//! A step tests the side of a surface, moves into a fill's frame, or selects a lattice's tile. Along a ray, each step's answer
+//! holds until some t, and the least of those ends a *piece* of the ray. The traversal then takes up that step again, so
+//! nothing above it is repeated. A hit is where a piece has another interior than the one that the ray started in.
 
 mod crossed;
 pub mod implicit;
@@ -20,7 +19,7 @@ use crate::shapes::Equation;
 use implicit::Implicit;
 use lattice::Grid;
 
-/// As a share of the solid's size.
+/// A solid's box is clear of it by this share of its size.
 const BOX_MARGIN: f64 = 1e-3;
 
 const TAGS: usize = 1 << TAG_BITS;
@@ -92,9 +91,9 @@ impl Link {
 
 #[derive(Clone, Debug)]
 pub struct TestStep {
-    /// For the negative side and the positive.
+    /// The links to follow on the negative side and on the positive.
     pub next: [Link; 2],
-    /// Into `Solid::surfaces`.
+    /// The index into `Solid::surfaces`.
     pub surface: u32,
 }
 
@@ -112,7 +111,7 @@ pub struct LatticeStep {
     pub grid: Grid,
     /// The least and greatest band of each family that a ray can be in.
     pub range: Bounds,
-    /// Into `Solid::tables`.
+    /// The index into `Solid::tables`.
     pub table: usize,
     pub outer: Link,
 }
@@ -128,9 +127,9 @@ pub struct TileTable {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Interior {
     pub object: u32,
-    /// Of the scene's, to shade with.
+    /// The index of the scene's material to shade with.
     pub material: u32,
-    /// Of a model's, which its file names.
+    /// In a model, the index of the material that its file names.
     pub model_material: u32,
 }
 
@@ -189,7 +188,7 @@ impl Mark {
     }
 }
 
-/// A walk's memory, kept from ray to ray.
+/// A traversal's memory, kept from ray to ray.
 #[derive(Debug, Default)]
 pub struct Trail {
     /// Each ends sooner than the one before it.
@@ -224,7 +223,7 @@ impl Trail {
 /// What a hit on a solid knows besides its t.
 #[derive(Clone, Copy, Debug)]
 pub struct SolidHit {
-    /// Of unit length, pointing out of what was hit.
+    /// The unit normal, pointing out of what was hit.
     pub normal: DVec3,
     pub interior: Interior,
     pub spawn_offset: f64,
@@ -237,7 +236,7 @@ pub struct SolidHit {
 #[derive(Clone, Copy)]
 struct Border {
     mark: Mark,
-    /// Of unit length, and of either sign.
+    /// The unit normal, of either sign.
     normal: DVec3,
     /// How far rounding may have moved the point, and its t.
     error: f64,
@@ -272,12 +271,12 @@ impl Solid {
         }
     }
 
-    /// Starts a walk at `t`, in the root's frame, and returns the interior there.
+    /// Starts a traversal at `t`, in the root's frame, and returns the interior there.
     pub fn start(&self, trail: &mut Trail, origin: DVec3, direction: DVec3, t: f64) -> Link {
         self.start_from(trail, self.root, origin, direction, t)
     }
 
-    /// The same with another step as the first.
+    /// Starts a traversal as `start` does, but with another step as the first.
     #[inline]
     pub fn start_from(
         &self,
@@ -356,8 +355,7 @@ impl Solid {
         }
     }
 
-    /// The unit normal, of either sign, where the walk has just crossed `mark`; and the size of the
-    /// numbers that placed that surface.
+    /// The unit normal, of either sign, where the traversal has just crossed `mark`; and the size of the numbers that placed that surface.
     pub fn crossed_normal(&self, trail: &Trail, mark: Mark) -> (DVec3, f64) {
         let Level { origin, direction, .. } = trail.levels[mark.level as usize];
         let point = origin + mark.until * direction;
@@ -395,9 +393,9 @@ impl Solid {
         (a.min(b).max_element(), a.max(b).min_element())
     }
 
-    fn border(&self, trail: &Trail, ray: &LocalRay, kept: &ClipInterval, mark: Mark) -> Border {
+    fn border(&self, trail: &Trail, ray: &LocalRay, clip: &ClipInterval, mark: Mark) -> Border {
         let t = mark.until;
-        let cut = if t < kept.leave.t { kept.enter } else { kept.leave };
+        let cut = if t < clip.leave.t { clip.enter } else { clip.leave };
         let ((normal, magnitude), cut_t_error) = match mark.link {
             Link::EMPTY => ((cut.normal, 0.0), cut.t_error),
             _ => (self.crossed_normal(trail, mark), 0.0),
@@ -409,33 +407,33 @@ impl Solid {
         Border { mark, normal, error, t_error, thinnest }
     }
 
-    /// Borders that may coincide count as one. Each must be that uncertain itself: a grazed surface has
-    /// a long slack, within which the ray may plainly cross another.
+    /// Borders that may coincide count as one. Each must be that uncertain itself: a grazed surface has a long `t_error`,
+    /// within which the ray may plainly cross another.
     pub fn hit(
         &self,
         trail: &mut Trail,
         ray: &LocalRay,
-        kept: &ClipInterval,
+        clip: &ClipInterval,
         t_max: f64,
     ) -> Option<(Crossing, SolidHit)> {
-        let kept = kept.thickened(ray);
+        let clip = clip.thickened(ray);
         let end_of_piece = |trail: &Trail, t: f64| match trail.nearest() {
-            _ if t >= kept.leave.t => Mark::cut(f64::INFINITY),
-            mark if mark.until < kept.leave.t => mark,
-            _ => Mark::cut(kept.leave.t),
+            _ if t >= clip.leave.t => Mark::cut(f64::INFINITY),
+            mark if mark.until < clip.leave.t => mark,
+            _ => Mark::cut(clip.leave.t),
         };
         let (near, far) = self.span_in_box(ray);
-        let (mut t, t_end) = (ray.t_min.max(near).max(kept.enter.t), t_max.min(far));
+        let (mut t, t_end) = (ray.t_min.max(near).max(clip.enter.t), t_max.min(far));
         if near > far.min(t_max) {
             return None;
         }
         let mut crossed = Mark::cut(t);
         let mut interior =
-            if t < kept.leave.t { self.start(trail, ray.origin, ray.direction, t) } else { Link::EMPTY };
+            if t < clip.leave.t { self.start(trail, ray.origin, ray.direction, t) } else { Link::EMPTY };
         // The interior that the ray starts in, and the one beyond the `pending` border, from `since` on.
-        let mut medium = if kept.enter.t > ray.t_min.max(near) { Link::EMPTY } else { interior };
+        let mut medium = if clip.enter.t > ray.t_min.max(near) { Link::EMPTY } else { interior };
         let (mut beyond, mut since, mut pending) = (medium, t, None::<Border>);
-        let border = 'walk: loop {
+        let border = 'traversal: loop {
             while interior == beyond {
                 crossed = end_of_piece(trail, t);
                 t = crossed.until;
@@ -446,11 +444,11 @@ impl Solid {
                 } else if let Some(border) =
                     pending.filter(|border| !border.may_coincide_with(crossed, f64::INFINITY))
                 {
-                    break 'walk border;
+                    break 'traversal border;
                 }
                 interior = if crossed.link == Link::EMPTY { Link::EMPTY } else { self.advance(trail) };
             }
-            let next = self.border(trail, ray, &kept, crossed);
+            let next = self.border(trail, ray, &clip, crossed);
             let border = match pending {
                 Some(border) if border.may_coincide_with(crossed, next.thinnest) => border,
                 Some(border) if beyond != medium => break border,

@@ -4,9 +4,7 @@ use glam::{DMat3, DVec3, Vec2, Vec3};
 
 use super::implicit::Implicit;
 use super::{LatticeStep, Link, Solid, StepKind};
-use crate::geometry::{
-    AxesRecord, Bounds, FAR, KernelPart, NO_LINK, RecordWriter, records, shaders, words_of,
-};
+use crate::geometry::{AxesRecord, Bounds, FAR, KernelPart, NO_LINK, RecordWriter, records, words_of};
 
 records! { RECORDS:
     SolidRecord { low: Vec3, root: u32, high: Vec3, slots: u32 }
@@ -26,11 +24,8 @@ records! { RECORDS:
 const MAX_MARKS: u32 = 8;
 pub const MARKS_BYTES: usize = 3 * size_of::<u32>() * MAX_MARKS as usize;
 
-pub const SOLID_PART: KernelPart = KernelPart {
-    shaders: shaders!["csg/solid/solid", "csg/solid/implicit", "csg/solid/lattice", "kernels/marks"],
-    records: RECORDS,
-    constants: &[("MAX_MARKS", MAX_MARKS)],
-};
+pub const SOLID_PART: KernelPart =
+    KernelPart { shaders: &[], records: RECORDS, constants: &[("MAX_MARKS", MAX_MARKS)] };
 
 /// What a scene's solids contain, so that the kernel can leave out the code for the rest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

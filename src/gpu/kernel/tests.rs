@@ -1,125 +1,105 @@
 //! Checks the shaders with naga alone, so that no GPU is needed.
 
-use naga::valid::{Capabilities, ValidationFlags, Validator};
+use std::collections::HashSet;
 
 use super::*;
-use crate::csg::SolidContents;
 use crate::geometry::Focus;
 use crate::gpu::Shaders;
 use crate::gpu::anchoring::Anchoring;
+use crate::gpu::errors::checked;
 use crate::gpu::layout::{BOUND_RECORDS, DISPLAY_RECORDS};
 use crate::gpu::memory::MAX_BANKS;
 use crate::gpu::pack::{PackedMeshes, TopLevel};
-use crate::gpu::parts::built_in_shaders;
 use crate::render::Oracle;
-use crate::shapes::KIND_COUNT;
 
 const BACKDROP: &str = include_str!("../../../shaders/viewer/backdrop.wgsl");
 
-/// Every combination of the switches and arrangements, for a scene with everything; then each
-/// kind of shape and each flag alone, and none.
-fn variants() -> Vec<KernelKey> {
-    let all = Contents {
-        kinds: 0x7fff,
-        shape_flags: [u32::MAX; KIND_COUNT],
-        piece_flags: u32::MAX,
-        face_test: 2,
-        has_turns: true,
-        root: 0,
-        is_one_primitive: false,
-        has_glass: true,
-        nests_glass: true,
-        has_seams: true,
-        has_mirrors: true,
-        has_dissolve: true,
-        has_forks: true,
-        has_glow: true,
-        has_roughness: true,
-        has_highlights: true,
-        has_uv_mappings: true,
-        maps: 31,
-        targets: 31,
-        tuning: Tuning::default(),
-        stack_size: 32,
-        solids: SolidContents { step_kinds: 0xffff, levels: 5, has_rotations: true, has_hexagons: true },
-    };
-    let arrangements = [
-        Arrangement::Texture,
-        Arrangement::Banks { count: 1, bits: 28 },
-        Arrangement::Banks { count: MAX_BANKS, bits: 23 },
-    ];
-    let mut contents = vec![all, Contents { stack_size: 8, ..Contents::default() }];
-    for tag in 0..FIRST_SHAPE_TAG + KIND_COUNT as u32 {
-        contents.push(Contents { kinds: 1 << tag, is_one_primitive: tag < FIRST_SHAPE_TAG, ..all });
-    }
-    for (bit, flags) in (0..8).map(|bit| (bit, 1 << bit)) {
-        contents.push(Contents {
-            shape_flags: [flags; KIND_COUNT],
-            piece_flags: flags,
-            face_test: flags,
-            maps: flags & 31,
-            targets: flags & 31,
-            has_turns: bit % 2 == 0,
-            ..all
-        });
-    }
+/// Each switch is on in half of these and off in the rest, independently of the others.
+const RANDOM_KERNELS: u64 = 96;
 
+fn random_key(seed: u64) -> KernelKey {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut bits = random.fork();
+    let mut flip = || random.bool();
     let tuning = Tuning {
-        planes_on_the_fly: true,
-        general_quadrics: true,
-        ordered: false,
-        textbook: true,
-        ray_queries: true,
-        plain_nodes: true,
-        workgroup_size: 256,
-        stack: Stack::Registers,
-        is_for_software: true,
+        planes_on_the_fly: flip(),
+        general_quadrics: flip(),
+        ordered: flip(),
+        textbook: flip(),
+        ray_queries: flip(),
+        plain_nodes: flip(),
+        is_for_software: flip(),
+        workgroup_size: 32 << bits.u32(..4),
+        stack: [Stack::Workgroup, Stack::Registers, Stack::Private][bits.usize(..3)],
     };
-    contents.push(Contents { tuning, stack_size: 4, ..all });
-    contents.push(Contents { tuning, ..all });
-
-    let mut variants = Vec::new();
-    for (contents, arrangement) in
-        contents.into_iter().flat_map(|contents| arrangements.map(|each| (contents, each)))
-    {
-        variants.extend(
-            [(Task::Rays, false), (Task::Rays, true), (Task::Points, false), (Task::Chords, false)]
-                .map(|(task, cuts)| KernelKey::for_list(contents, arrangement, task, cuts)),
-        );
-        for [has_glass, shades, shadows, counts] in
-            (0..16).map(|bits| [1, 2, 4, 8].map(|bit| bits & bit != 0))
-        {
-            let max_waiting = if has_glass && shades { 64 } else { 1 };
-            variants.push(KernelKey {
-                contents: Contents { has_glass, ..contents },
-                arrangement,
-                shades,
-                paths: shades && shadows == has_glass,
-                follows_glass: has_glass && shadows,
-                lights: counts,
-                panorama: shades && counts == has_glass,
-                counts,
-                shadows,
-                cuts: counts != shadows,
-                fills: shadows == counts,
-                graph: has_glass != counts,
-                layers: has_glass == shadows,
-                random: counts != has_glass,
-                task: Task::Pixels,
-                max_waiting,
-            });
-        }
+    let tags = FIRST_SHAPE_TAG + KIND_COUNT as u32;
+    let contents = Contents {
+        // A scene with one kind, or none, folds constants in ways of its own.
+        kinds: if seed <= tags.into() { (1 << seed) % (1 << tags) } else { bits.u32(..1 << tags) },
+        shape_flags: std::array::from_fn(|_| bits.u32(..)),
+        piece_flags: bits.u32(..),
+        face_test: 1 << bits.u32(..4),
+        maps: if flip() { bits.u32(..32) | bits.u32(..32) } else { 0 },
+        emitter_shapes: if flip() { bits.u32(..32) } else { 0 },
+        has_turns: flip(),
+        is_one_primitive: flip(),
+        has_glass: flip(),
+        nests_glass: flip(),
+        has_seams: flip(),
+        has_mirrors: flip(),
+        has_dissolve: flip(),
+        has_forks: flip(),
+        has_glow: flip(),
+        has_roughness: flip(),
+        has_highlights: flip(),
+        has_uv_mappings: flip(),
+        root: 0,
+        stack_size: 4 << bits.u32(..4),
+        solids: SolidContents {
+            step_kinds: bits.u32(..),
+            levels: bits.u8(..6).into(),
+            has_rotations: flip(),
+            has_hexagons: flip(),
+        },
+        tuning,
+    };
+    let banks = Arrangement::Banks { count: bits.usize(1..=MAX_BANKS), bits: 23 };
+    let arrangement = if flip() { banks } else { Arrangement::Texture };
+    if seed % 4 == 3 {
+        let task = [Task::Rays, Task::Rays, Task::Points, Task::Chords][bits.usize(..4)];
+        return KernelKey::for_list(contents, arrangement, task, flip());
     }
-    variants
+    KernelKey {
+        contents,
+        arrangement,
+        integrator: Integrator::ALL.get(bits.usize(..=Integrator::ALL.len())).copied(),
+        follows_glass: flip(),
+        lights: flip(),
+        panorama: flip(),
+        shadows: flip(),
+        counts: flip(),
+        cuts: flip(),
+        random: flip(),
+        fills: flip(),
+        graph: flip(),
+        layers: flip(),
+        task: Task::Pixels,
+        max_waiting: 1 << bits.u32(..7),
+    }
 }
 
-fn validated(source: &str) -> naga::Module {
-    let module = naga::front::wgsl::parse_str(source)
-        .unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
-    if let Err(error) = Validator::new(ValidationFlags::all(), Capabilities::RAY_QUERY).validate(&module) {
-        panic!("{}", error.emit_to_string(source));
-    }
-    module
+fn variants() -> impl Iterator<Item = KernelKey> {
+    KernelKey::examples().into_iter().chain((0..RANDOM_KERNELS).map(random_key))
+}
+
+fn source_of(key: &KernelKey) -> String {
+    key.link(&Shaders::default().modules()).text
+}
+
+fn validated(linked: &Linked) -> naga::Module {
+    assert_eq!(linked.error, None);
+    let origin = |offsets: &[usize]| linked.origin_of(*offsets.first()?);
+    checked(&linked.text).unwrap_or_else(|error| panic!("{:?}: {}", origin(&error.offsets), error.cause)).0
 }
 
 fn check_layout(module: &naga::Module, record: &RecordLayout) {
@@ -150,38 +130,61 @@ fn check_layout(module: &naga::Module, record: &RecordLayout) {
 
 #[test]
 fn every_shader_variant_is_valid_and_lays_out_each_field_as_rust_does() {
-    for variant in variants() {
-        let module = validated(&Shaders::default().source(&variant));
-        assert!(parts().flat_map(|part| part.records).all(|record| record.size % WORD_BYTES == 0));
-        for record in parts().flat_map(|part| part.records).chain(BOUND_RECORDS) {
+    assert!(parts().flat_map(|part| part.records).all(|record| record.size % WORD_BYTES == 0));
+    let records = || parts().flat_map(|part| part.records).chain(BOUND_RECORDS);
+    let mut compared = HashSet::new();
+    for key in variants() {
+        let linked = key.link(&Shaders::default().modules());
+        let module = validated(&linked);
+        for record in records().filter(|record| linked.structs.contains(record.wgsl_name())) {
             check_layout(&module, record);
+            compared.insert(record.wgsl_name());
         }
     }
+    assert_eq!(compared, records().map(RecordLayout::wgsl_name).collect());
+}
+
+/// The conditions that follow from others, such as `ONE_MESH`, cannot be paired freely.
+#[test]
+fn those_variants_have_each_pair_of_conditions_in_all_four_states() {
+    let derived = ["ONE_MESH", "POSTPONES_LEAVES", "NESTS", "CUTOUTS", "SCATTERS", "CASTS"];
+    let mut states = HashSet::new();
+    let mut pairs = HashSet::new();
+    for key in variants() {
+        let mut conditions = key.conditions();
+        states.extend(conditions.iter().copied());
+        conditions.retain(|condition| !derived.contains(&condition.0));
+        pairs.extend(
+            conditions
+                .iter()
+                .flat_map(|&a| conditions.iter().filter(move |b| a.0 < b.0).map(move |&b| (a, b))),
+        );
+    }
+    let count = random_key(0).conditions().len();
+    let free = count - derived.len();
+    assert_eq!((states.len(), pairs.len()), (2 * count, 4 * free * (free - 1) / 2));
 }
 
 #[test]
-fn so_are_the_viewer_s_shaders() {
-    validated(BACKDROP);
-    let module = validated(&display_source());
-    for record in
-        DISPLAY_RECORDS.iter().chain(BOUND_RECORDS.iter().filter(|record| record.wgsl_name() == "PixelSum"))
-    {
-        check_layout(&module, record);
-    }
+fn the_viewer_s_shaders_are_valid_too() {
+    checked(BACKDROP).unwrap();
+    let (module, _) = checked(&display_source(&Shaders::default().modules())).unwrap();
+    let pixel_sum = BOUND_RECORDS.iter().filter(|record| record.wgsl_name() == "PixelSum");
+    DISPLAY_RECORDS.iter().chain(pixel_sum).for_each(|record| check_layout(&module, record));
 }
 
 #[test]
-fn no_shader_file_goes_unchecked() {
-    let mut waiting = vec![std::path::PathBuf::from(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders"))];
-    while let Some(path) = waiting.pop() {
-        if path.is_dir() {
-            waiting.extend(path.read_dir().unwrap().map(|file| file.unwrap().path()));
-            continue;
-        }
-        let text = std::fs::read_to_string(&path).unwrap();
-        let (display, kernels) = (display_source(), built_in_shaders().map(|(_, text)| text));
-        assert!(kernels.chain([BACKDROP]).any(|known| known == text) || display.contains(&text), "{path:?}");
+fn each_shader_is_in_an_example_and_compiles_with_only_what_it_imports() {
+    let shaders = Shaders::default();
+    let modules = shaders.modules();
+    let examples = KernelKey::examples().into_iter().map(|key| (key, key.link(&modules).modules));
+    let examples: Vec<_> = examples.collect();
+    for &module in modules.keys().filter(|module| !["kernels/display", "viewer/backdrop"].contains(module)) {
+        let (key, _) = examples.iter().find(|example| example.1.contains(&module)).expect(module);
+        validated(&key.link_from(module, &modules));
     }
+    let file_names: HashSet<_> = modules.keys().map(|module| module.rsplit('/').next()).collect();
+    assert_eq!(file_names.len(), modules.len());
 }
 
 /// The status and the messages of Chromium's compiler, for shaders with their names and entry points.
@@ -201,8 +204,10 @@ fn by_tint(shaders: &[(String, String, &str)]) -> (Option<i32>, String) {
 #[test]
 #[ignore = "needs Chromium, and Playwright in QUADRAY_OPENMC_PYTHON"]
 fn tint_compiles_the_kernels_of_the_gallery() {
-    let mut shaders =
-        vec![("display".into(), display_source(), ""), ("backdrop".into(), BACKDROP.to_owned(), "")];
+    let mut shaders = vec![
+        ("display".into(), display_source(&Shaders::default().modules()), ""),
+        ("backdrop".into(), BACKDROP.to_owned(), ""),
+    ];
     for (name, _) in crate::formats::gallery::SCENES {
         let scene = crate::Scene::gallery(name).unwrap();
         let oracle = Oracle { scene: &scene, bvh: &scene.hierarchy(), inside_test: Default::default() };
@@ -211,13 +216,12 @@ fn tint_compiles_the_kernels_of_the_gallery() {
         let contents = TopLevel::new(oracle, &meshes, &anchoring, Tuning::default()).0.contents;
         let job = Job::new(&scene, &Default::default()).unwrap();
         let key = KernelKey::new(contents, Arrangement::Banks { count: 1, bits: 28 }, &job);
-        shaders.push((name.into(), Shaders::default().source(&key), "render"));
+        shaders.push((name.into(), source_of(&key), "render"));
     }
     // Ray queries are an extension of wgpu's own.
-    let plain = variants().into_iter().filter(|key| !key.contents.tuning.ray_queries);
-    let others = plain.step_by(31).enumerate();
-    shaders
-        .extend(others.map(|(index, key)| (format!("variant-{index}"), Shaders::default().source(&key), "")));
+    let plain = variants().filter(|key| !key.contents.tuning.ray_queries);
+    let others = plain.enumerate();
+    shaders.extend(others.map(|(index, key)| (format!("variant-{index}"), source_of(&key), "")));
     assert_eq!(by_tint(&shaders), (Some(0), String::new()));
 
     let (status, said) = by_tint(&[("mixed".into(), "const BIT = 6u >> 1u & 1u;".into(), "")]);

@@ -11,7 +11,7 @@ use crate::gpu::block_order::BlockOrder;
 const SKY: f64 = 5e-6;
 const COSTLY: f64 = 0.03;
 
-/// Each pace, with the number of tiles that are queued before the last one has been timed.
+/// Each scheduler, with the number of tiles that are queued before the last one has been timed.
 const SCHEDULERS: [(Scheduler, usize); 3] =
     [(Scheduler::HEADLESS, 1), (Scheduler::HEADLESS, 0), (Scheduler::INTERACTIVE, 0)];
 
@@ -39,7 +39,7 @@ fn dispatches(
     times
 }
 
-/// The longest dispatch at any pace, on a device that traces one block after another.
+/// The longest dispatch of any scheduler, on a device that traces one block after another.
 fn longest(grid: UVec2, cost: impl Fn(UVec2) -> f64) -> f64 {
     let times = SCHEDULERS
         .into_iter()

@@ -1,4 +1,19 @@
-//! An integrator finds the light that arrives along a ray from the camera.
+//! An integrator finds the light that arrives along a ray from the eye.
+//!
+//! Each is a file here, its twin in `shaders/render/integrators/`, and an entry of [`Integrator`], which states its properties.
 
-pub mod path;
+mod batch;
+mod first_hit;
+mod path;
 pub mod whitted;
+
+use crate::scene::Integrator;
+pub use batch::{Batch, Integrate};
+
+pub fn new_integrator(integrator: Option<Integrator>) -> Box<dyn Integrate> {
+    match integrator {
+        None => Box::new(first_hit::FirstHit),
+        Some(Integrator::Whitted) => Box::<whitted::Whitted>::default(),
+        Some(Integrator::Path) => Box::<path::PathTracer>::default(),
+    }
+}

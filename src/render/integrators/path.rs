@@ -1,7 +1,7 @@
 //! Path tracing. At each surface a path takes the light that comes straight to it, and bounces on in one random direction.
 //!
-//! A *probe* is a ray toward a light, an emitter or a panorama. A bounce may find the last two as well, so each way
-//! is weighted by the power heuristic (Veach and Guibas, 1995).
+//! A shadow ray goes toward a light, an emitter or a panorama. A bounce may find the last two as well, so multiple importance
+//! sampling weights each way by the power heuristic (Veach and Guibas, 1995).
 //!
 //! The paths of many samples go a step at a time, in packets. Each part of a step is a short loop over the packet,
 //! so that the processor works on several paths at once.
@@ -10,35 +10,38 @@ use std::f64::consts::PI;
 
 use glam::DVec3;
 
-use super::whitted::{MOST_LAYERS, toward_light};
+use super::batch::{Batch, Integrate};
 use crate::bvh::LANES;
 use crate::geometry::WorldRay;
 use crate::render::bsdf::Bsdf;
+use crate::render::camera::eye_ray;
 use crate::render::counts::RayCounts;
+use crate::render::escaped::escaped_radiance;
 use crate::render::interaction::{ShadowRay, Spawned, SurfaceInteraction};
 use crate::render::intersection::{Intersection, Leaf};
 use crate::render::job::{Job, Layer};
 use crate::render::lights::emitter::{emitter_pdf, sample_emitter};
-use crate::render::lights::environment::{backdrop, background, environment_light, sample_environment};
-use crate::render::media::{Media, boundary};
+use crate::render::lights::environment::{environment_light, sample_environment};
+use crate::render::lights::point::toward_light;
+use crate::render::media::{MAX_TRANSMISSIONS, Media, boundary};
 use crate::render::sampler::Samples;
 use crate::render::texture::evaluate_material;
 use crate::render::traverse::Traverser;
 use crate::scene::{Emitters, Scene, SceneMaterial, Settings, probability_of, sample_discrete};
 
-/// Russian roulette: once a path's weight falls below this, it goes on with just the chance that restores it to this.
+/// Russian roulette: a path whose throughput falls below this survives with the probability that restores it to this.
 const ROULETTE_THROUGHPUT: f64 = 0.75;
 
-/// This many bounces are spared that.
+/// Russian roulette starts after this many bounces.
 const SURE_BOUNCES: u32 = 1;
 
 /// A ray ends after it has passed this many surfaces that are dissolved or cut out.
 const MOST_STEPS: u32 = 1024;
 
-/// A probe looks this share of a flat emitter's size beyond it.
+/// A shadow ray looks this share of a flat emitter's size beyond it.
 const FLAT_MARGIN: f64 = 1e-2;
 
-/// The uses of random pairs at one step. Each light has another after these.
+/// The sampler's dimensions at one step of a path. Each light has another after these.
 const FOR_DIRECTION: u32 = 0;
 const FOR_CHOICES: u32 = 1;
 const FOR_PASSING: u32 = 2;
@@ -51,14 +54,14 @@ struct PathState {
     ray: Spawned,
     /// What the light along the ray is multiplied by on its way to the pixel.
     throughput: DVec3,
-    /// The part of that which the ray will get back when it leaves the glass that it is in.
+    /// The product of η² over the refractions so far, which Russian roulette divides out of the throughput.
     eta_scale: f64,
-    /// That of the last bounce's direction, or 0 if no probe could have taken it.
+    /// The pdf of the last bounce's direction, or 0 if no shadow ray could have taken it.
     pdf: f64,
-    /// From that bounce to the ray's origin, which differ if it has passed a surface since.
+    /// The distance from the last bounce to the ray's origin. It is 0 unless the ray has passed a surface since.
     travelled: f64,
     bounces: u32,
-    /// Those of them that were at glass, and do not count toward the depth.
+    /// The number of bounces that were at glass, which do not count toward the depth.
     free_bounces: u32,
     media: Media,
     /// The index of its sample.
@@ -66,7 +69,7 @@ struct PathState {
 }
 
 #[derive(Clone, Copy)]
-struct PendingShadowRay {
+struct LightSample {
     ray: Spawned,
     /// What it adds to the pixel if it arrives. Toward an emitter, that is for each unit of its radiance.
     light: DVec3,
@@ -76,10 +79,10 @@ struct PendingShadowRay {
     sample: u32,
 }
 
-/// What a probe is aimed at.
+/// What a shadow ray goes toward.
 #[derive(Clone, Copy)]
 enum ShadowTarget {
-    /// A probe toward one goes through glass, so it keeps track of the media that it is in.
+    /// A shadow ray toward a light goes through glass, so it keeps track of the media that it is in.
     Light(Media),
     Emitter(Leaf),
     Environment,
@@ -98,121 +101,119 @@ struct PathPacket<'a> {
     job: &'a Job,
     paths: &'a [PathState],
     number: u32,
-    /// Their samples' places in the random sequence.
+    /// Each path's index in the sampler's sequence.
     sample_indices: [u32; LANES],
 }
 
 /// Room for the rays of some samples, which is kept from one batch to the next.
 #[derive(Default)]
-pub struct Paths {
+pub struct PathTracer {
     paths: Vec<PathState>,
     next: Vec<PathState>,
     vertices: Vec<Vertex>,
-    shadow_rays: Vec<PendingShadowRay>,
+    shadow_rays: Vec<LightSample>,
     packet: Vec<Spawned>,
 }
 
-/// Sets the `light` that comes back along each eye ray, which has one of the `sample_indices` in the sequence. `on_hit` hears of each hit.
-pub fn radiance<'a>(
-    traverser: &mut Traverser<'a>,
-    Paths { paths, next, vertices, shadow_rays, packet }: &mut Paths,
-    job: &Job,
-    eye_rays: impl Iterator<Item = WorldRay>,
-    sample_indices: &[u32],
-    light: &mut [DVec3],
-    mut on_hit: impl FnMut(&WorldRay, &Intersection<'a>),
-) {
-    let (scene, mut hits) = (traverser.oracle.scene, [None; LANES]);
-    let media = traverser.oracle.eye_media(job);
-    paths.clear();
-    paths.extend(eye_rays.zip(0..).map(|(ray, sample)| PathState {
-        ray: Spawned::from_nowhere(ray),
-        throughput: DVec3::ONE,
-        eta_scale: 1.0,
-        pdf: 0.0,
-        travelled: 0.0,
-        bounces: 0,
-        free_bounces: 0,
-        media,
-        sample,
-    }));
-    light.fill(DVec3::ZERO);
-    for number in 0.. {
-        if paths.is_empty() || job.progress.is_cancelled() {
-            break;
-        }
-        for paths in paths.chunks(traverser.width()) {
-            packet.clear();
-            packet.extend(paths.iter().map(|path| path.ray));
-            traverser.first_hits(packet, &mut hits);
-            let sample_indices = std::array::from_fn(|lane| {
-                paths.get(lane).map_or(0, |path| sample_indices[path.sample as usize])
-            });
-            let (stride, rays) =
-                (PathPacket { scene, job, paths, number, sample_indices }, &mut traverser.counts().rays);
-            vertices.clear();
-            for (lane, (path, hit)) in paths.iter().zip(&hits).enumerate() {
-                let (ray, sum) = (&path.ray.ray, &mut light[path.sample as usize]);
-                let Some(hit) = hit else {
-                    *sum += path.throughput * escaped_radiance(job, path);
-                    continue;
-                };
-                rays.eye_hit += u64::from(number == 0);
-                let interaction = SurfaceInteraction::new(ray, hit);
-                on_hit(ray, hit);
-                let material = evaluate_material(scene, job, hit, &interaction, ray.direction);
-                if material.emit != DVec3::ZERO && job.layer != Layer::Matte {
-                    *sum += path.throughput
-                        * material.emit
-                        * (material.coverage * emitter_mis_weight(&scene.objects.emitters, path, hit));
-                }
-                if material.coverage < 1.0
-                    && number < MOST_STEPS
-                    && stride.draw::<false>(FOR_PASSING).pair(lane).x >= material.coverage
-                {
-                    rays.refract += 1;
-                    next.push(PathState {
-                        ray: interaction.spawn(ray.direction),
-                        travelled: path.travelled + hit.t,
-                        ..*path
-                    });
-                } else if path.bounces - path.free_bounces < job.depth && job.layer != Layer::Matte {
-                    vertices.push(Vertex {
-                        lane,
-                        bsdf: Bsdf::new(&interaction, &material, ray.direction, path.pdf),
-                        interaction,
-                    });
-                }
-            }
-            stride.bounce(vertices, &hits, next, rays);
-            for vertex in vertices.iter_mut() {
-                vertex.interaction =
-                    vertex.interaction.stepped_back(paths[vertex.lane].ray.ray.direction, job);
-            }
-            stride.sample_lights(traverser, vertices, shadow_rays, light);
-        }
-        trace_shadow_rays(traverser, packet, job, shadow_rays, light);
+impl Integrate for PathTracer {
+    fn radiance<'a>(&mut self, traverser: &mut Traverser<'a>, batch: Batch<'_, 'a>, light: &mut [DVec3]) {
+        let Batch { job, samples, sample_indices, mut log } = batch;
+        let eye_rays = samples.iter().map(|sample| eye_ray(job, sample));
+        let Self { paths, next, vertices, shadow_rays, packet } = self;
+        let (scene, mut hits) = (traverser.oracle.scene, [None; LANES]);
+        let media = traverser.oracle.eye_media(job);
         paths.clear();
-        std::mem::swap(paths, next);
+        paths.extend(eye_rays.zip(0..).map(|(ray, sample)| PathState {
+            ray: Spawned::from_nowhere(ray),
+            throughput: DVec3::ONE,
+            eta_scale: 1.0,
+            pdf: 0.0,
+            travelled: 0.0,
+            bounces: 0,
+            free_bounces: 0,
+            media,
+            sample,
+        }));
+        light.fill(DVec3::ZERO);
+        for number in 0.. {
+            if paths.is_empty() || job.progress.is_cancelled() {
+                break;
+            }
+            for paths in paths.chunks(traverser.width()) {
+                packet.clear();
+                packet.extend(paths.iter().map(|path| path.ray));
+                traverser.first_hits(packet, &mut hits);
+                let sample_indices = std::array::from_fn(|lane| {
+                    paths.get(lane).map_or(0, |path| sample_indices[path.sample as usize])
+                });
+                let (step, rays) =
+                    (PathPacket { scene, job, paths, number, sample_indices }, &mut traverser.counts().rays);
+                vertices.clear();
+                for (lane, (path, hit)) in paths.iter().zip(&hits).enumerate() {
+                    let (ray, sum) = (&path.ray.ray, &mut light[path.sample as usize]);
+                    let Some(hit) = hit else {
+                        *sum += path.throughput * weighted_escaped_radiance(job, path);
+                        continue;
+                    };
+                    rays.eye_hit += u64::from(number == 0);
+                    let interaction = SurfaceInteraction::new(ray, hit);
+                    if let Some(log) = &mut log {
+                        log.push((*ray, *hit));
+                    }
+                    let material = evaluate_material(scene, job, hit, &interaction, ray.direction);
+                    if material.emit != DVec3::ZERO && job.layer != Layer::Matte {
+                        *sum += path.throughput
+                            * material.emit
+                            * (material.coverage * emitter_mis_weight(&scene.objects.emitters, path, hit));
+                    }
+                    if material.coverage < 1.0
+                        && number < MOST_STEPS
+                        && step.sample_2d::<false>(FOR_PASSING).pair(lane).x >= material.coverage
+                    {
+                        rays.refract += 1;
+                        next.push(PathState {
+                            ray: interaction.spawn(ray.direction),
+                            travelled: path.travelled + hit.t,
+                            ..*path
+                        });
+                    } else if path.bounces - path.free_bounces < job.depth && job.layer != Layer::Matte {
+                        vertices.push(Vertex {
+                            lane,
+                            bsdf: Bsdf::new(&interaction, &material, ray.direction, path.pdf),
+                            interaction,
+                        });
+                    }
+                }
+                step.bounce(vertices, &hits, next, rays);
+                for vertex in vertices.iter_mut() {
+                    vertex.interaction =
+                        vertex.interaction.stepped_back(paths[vertex.lane].ray.ray.direction, job);
+                }
+                step.sample_lights(traverser, vertices, shadow_rays, light);
+            }
+            trace_shadow_rays(traverser, packet, job, shadow_rays, light);
+            paths.clear();
+            std::mem::swap(paths, next);
+        }
     }
 }
 
-/// The weight of a way to find some light, given its density and that of the other way.
+/// The weight of one sampling strategy, given its pdf and the other strategy's.
 #[inline(always)]
 fn power_heuristic(own: f64, other: f64) -> f64 {
     own * own / (own * own + other * other)
 }
 
+/// A panorama is sampled as a light too, so a bounce that finds it takes only its share.
 #[inline(always)]
-fn escaped_radiance(job: &Job, path: &PathState) -> DVec3 {
+fn weighted_escaped_radiance(job: &Job, path: &PathState) -> DVec3 {
     let ray = &path.ray.ray;
     match &job.panorama {
         Some(panorama) if path.pdf > 0.0 => {
-            let sky = environment_light(job, panorama, ray.direction);
-            sky.radiance * power_heuristic(path.pdf, sky.pdf)
+            let environment = environment_light(job, panorama, ray.direction);
+            environment.radiance * power_heuristic(path.pdf, environment.pdf)
         }
-        _ if path.bounces == 0 => backdrop(job, ray),
-        _ => background(job, ray.direction),
+        _ => escaped_radiance(job, ray, path.bounces == 0),
     }
 }
 
@@ -228,25 +229,25 @@ fn emitter_mis_weight(emitters: &Emitters, path: &PathState, hit: &Intersection<
 }
 
 impl PathPacket<'_> {
-    fn draw<const WITH_POINTS: bool>(&self, purpose: u32) -> Samples {
+    fn sample_2d<const WITH_POINTS: bool>(&self, purpose: u32) -> Samples {
         let dimension = self.number * (FOR_LIGHTS + self.job.lights.len() as u32) + purpose;
-        Samples::new::<WITH_POINTS>(&self.sample_indices, dimension, self.job.nudge)
+        Samples::new::<WITH_POINTS>(&self.sample_indices, dimension, self.job.perturbation.nudge)
     }
 
-    /// From each vertex, one toward each light, one toward an emitter and one toward a panorama. Light that nothing
-    /// can block goes straight into the `sums`.
+    /// Queues a shadow ray from each vertex toward each light, one toward an emitter and one toward a panorama. Light that
+    /// nothing can block goes straight into the `radiances`.
     #[inline(never)]
     fn sample_lights(
         &self,
         traverser: &mut Traverser<'_>,
         vertices: &[Vertex],
-        shadow_rays: &mut Vec<PendingShadowRay>,
-        sums: &mut [DVec3],
+        shadow_rays: &mut Vec<LightSample>,
+        radiances: &mut [DVec3],
     ) {
         let (job, emitters) = (self.job, &*self.scene.objects.emitters);
         let wide = || vertices.iter().filter(|vertex| vertex.bsdf.is_wide());
         for (light, index) in job.lights.iter().zip(0..) {
-            let samples = (light.spread > 0.0).then(|| self.draw::<true>(FOR_LIGHTS + index));
+            let samples = (light.spread > 0.0).then(|| self.sample_2d::<true>(FOR_LIGHTS + index));
             for vertex in wide() {
                 let ((center, distance), path) =
                     (toward_light(light, &vertex.interaction), &self.paths[vertex.lane]);
@@ -263,13 +264,15 @@ impl PathPacket<'_> {
                         reflected,
                         ShadowTarget::Light(path.media),
                     ),
-                    false if path.bounces == 0 => sums[path.sample as usize] += path.throughput * reflected,
+                    false if path.bounces == 0 => {
+                        radiances[path.sample as usize] += path.throughput * reflected
+                    }
                     _ => (),
                 }
             }
         }
         if !emitters.list.is_empty() {
-            let samples = self.draw::<false>(FOR_EMITTER);
+            let samples = self.sample_2d::<false>(FOR_EMITTER);
             for vertex in wide() {
                 let random = samples.pair(vertex.lane);
                 let chosen = sample_discrete(&emitters.sums, random.x);
@@ -296,15 +299,16 @@ impl PathPacket<'_> {
             }
         }
         if let Some(panorama) = &job.panorama {
-            let samples = self.draw::<false>(FOR_ENVIRONMENT);
+            let samples = self.sample_2d::<false>(FOR_ENVIRONMENT);
             for vertex in wide() {
-                let sky = sample_environment(job, panorama, samples.pair(vertex.lane));
-                let light = sky.radiance * weighted(&vertex.bsdf, sky.direction, sky.pdf);
+                let environment = sample_environment(job, panorama, samples.pair(vertex.lane));
+                let light =
+                    environment.radiance * weighted(&vertex.bsdf, environment.direction, environment.pdf);
                 self.send(
                     traverser,
                     shadow_rays,
                     vertex,
-                    (sky.direction, f64::INFINITY, 0.0),
+                    (environment.direction, f64::INFINITY, 0.0),
                     light,
                     ShadowTarget::Environment,
                 );
@@ -312,12 +316,12 @@ impl PathPacket<'_> {
         }
     }
 
-    /// The probe is aimed at the point at `distance`, and looks `beyond` that.
+    /// Queues a shadow ray toward the point at `distance`, which looks `beyond` that.
     #[inline(always)]
     fn send(
         &self,
         traverser: &mut Traverser<'_>,
-        shadow_rays: &mut Vec<PendingShadowRay>,
+        shadow_rays: &mut Vec<LightSample>,
         vertex: &Vertex,
         (direction, distance, beyond): (DVec3, f64, f64),
         light: DVec3,
@@ -328,7 +332,7 @@ impl PathPacket<'_> {
                 traverser.shadow_ray(&vertex.interaction, direction, distance)
         {
             let PathState { throughput, sample, .. } = self.paths[vertex.lane];
-            shadow_rays.push(PendingShadowRay {
+            shadow_rays.push(LightSample {
                 ray,
                 light: throughput * light,
                 limit: distance + beyond,
@@ -347,7 +351,8 @@ impl PathPacket<'_> {
         next: &mut Vec<PathState>,
         rays: &mut RayCounts,
     ) {
-        let (choices, directions) = (self.draw::<false>(FOR_CHOICES), self.draw::<true>(FOR_DIRECTION));
+        let (choices, directions) =
+            (self.sample_2d::<false>(FOR_CHOICES), self.sample_2d::<true>(FOR_DIRECTION));
         for &Vertex { lane, ref interaction, ref bsdf } in vertices {
             let (path, choices, Some(hit)) = (&self.paths[lane], choices.pair(lane), &hits[lane]) else {
                 continue;
@@ -370,7 +375,7 @@ impl PathPacket<'_> {
             let (side, count) =
                 if bounce.through.is_some() { (-1.0, &mut rays.refract) } else { (1.0, &mut rays.reflect) };
             *count += 1;
-            let most_free = if bounce.through.is_some() { MOST_LAYERS } else { Settings::MAX_DEPTH };
+            let most_free = if bounce.through.is_some() { MAX_TRANSMISSIONS } else { Settings::MAX_DEPTH };
             let is_free = self.job.follows_glass
                 && bounce.pdf == 0.0
                 && path.free_bounces < most_free
@@ -395,21 +400,21 @@ impl PathPacket<'_> {
     }
 }
 
-/// What a surface sends on of the light from a direction that was chosen with this density, as far as that is a probe's to find.
+/// f cos θ / pdf for a direction toward a light, times its weight by the power heuristic.
 #[inline(always)]
 fn weighted(bsdf: &Bsdf, direction: DVec3, pdf: f64) -> DVec3 {
     let eval = bsdf.eval(direction);
     eval.value * (pdf / (pdf * pdf + eval.pdf * eval.pdf))
 }
 
-/// A dissolved surface dims a probe. Glass stops one toward an emitter or a panorama, since the light that it bends is a
-/// bounce's to find. No bounce can find a light, so toward one the probe goes straight on, dimmed and tinted.
+/// A dissolved surface dims a shadow ray. Glass stops one toward an emitter or a panorama, since the light that it bends is a
+/// bounce's to find. No bounce can find a light, so toward one the shadow ray goes straight on, dimmed and tinted.
 fn trace_shadow_rays(
     traverser: &mut Traverser<'_>,
     packet: &mut Vec<Spawned>,
     job: &Job,
-    shadow_rays: &mut Vec<PendingShadowRay>,
-    sums: &mut [DVec3],
+    shadow_rays: &mut Vec<LightSample>,
+    radiances: &mut [DVec3],
 ) {
     let (scene, mut hits, mut limits) = (traverser.oracle.scene, [None; LANES], [0.0; LANES]);
     for _ in (0..MOST_STEPS).take_while(|_| !job.progress.is_cancelled()) {
@@ -425,27 +430,21 @@ fn trace_shadow_rays(
             }
             traverser.first_hits_within(packet, &limits, &mut hits);
             for (index, hit) in (start..start + packet.len()).zip(&hits) {
-                let PendingShadowRay { ray: Spawned { ray, left }, light, limit, target, sample } =
+                let LightSample { ray: Spawned { ray, left }, light, limit, target, sample } =
                     shadow_rays[index];
                 let emitter = if let ShadowTarget::Emitter(leaf) = target { leaf } else { Leaf::NONE };
                 // A surface that a light lies on casts no shadow.
                 let Some(hit) =
                     hit.as_ref().filter(|hit| emitter != Leaf::NONE || hit.t + hit.t_error < limit)
                 else {
-                    sums[sample as usize] += if emitter == Leaf::NONE { light } else { DVec3::ZERO };
+                    radiances[sample as usize] += if emitter == Leaf::NONE { light } else { DVec3::ZERO };
                     continue;
                 };
                 let plain = &scene.objects.materials[hit.material()];
                 let mut go_on = |passed: DVec3, target: ShadowTarget| {
                     if passed != DVec3::ZERO {
                         let ray = Spawned { ray: WorldRay { t_min: hit.t, ..ray }, left };
-                        shadow_rays.push(PendingShadowRay {
-                            ray,
-                            light: passed * light,
-                            limit,
-                            target,
-                            sample,
-                        });
+                        shadow_rays.push(LightSample { ray, light: passed * light, limit, target, sample });
                     }
                 };
                 let (mut emit, mut coverage) = (plain.emit, 1.0);
@@ -463,7 +462,7 @@ fn trace_shadow_rays(
                     go_on(passed, ShadowTarget::Light(crossed.beyond));
                 }
                 if hit.leaf == emitter {
-                    sums[sample as usize] += coverage * light * emit;
+                    radiances[sample as usize] += coverage * light * emit;
                 }
             }
         }

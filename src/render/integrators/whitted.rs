@@ -4,36 +4,36 @@
 
 use glam::DVec3;
 
+use super::batch::{Batch, Integrate};
 use crate::bvh::LANES;
 use crate::geometry::WorldRay;
+use crate::render::camera::eye_ray;
+use crate::render::escaped::escaped_radiance;
 use crate::render::interaction::{Spawned, SurfaceInteraction};
 use crate::render::intersection::Intersection;
 use crate::render::job::{Detail, Job, Layer};
-use crate::render::lights::environment::{backdrop, background};
-use crate::render::media::{Media, boundary, refraction};
+use crate::render::lights::environment::background;
+use crate::render::lights::point::toward_light;
+use crate::render::media::{MAX_TRANSMISSIONS, Media, boundary, refraction};
 use crate::render::sampler::Samples;
 use crate::render::texture::evaluate_material;
 use crate::render::traverse::Traverser;
-use crate::scene::{Light, LightSource, Scene, SceneMaterial, Settings};
+use crate::scene::{Scene, SceneMaterial, Settings};
 
 /// Glass doubles the rays at each level. Down to this depth every one is traced.
 const FULL_TREE_DEPTH: u32 = 8;
 
-/// Deeper than that, glass ends a branch with less than this share of its pixel. A dissolved face does
-/// so at any depth.
+/// Below the full tree, glass ends a branch with less than this share of its pixel. A dissolved face does so at any depth.
 const MIN_SHARE: f64 = 1.0 / 1024.0;
 
 /// Beyond the job's depth, a ray goes on through glass while it has this share of its pixel.
 const LEAST_FOLLOWED: f64 = 1.0 / 64.0;
 
-/// There, if one of a surface's two rays would have less than this, the other takes all, so that no light is lost.
+/// Beyond that depth, if one of a surface's two rays would have less than this share, the other takes all, so that no light is lost.
 const LEAST_FORK: f64 = 1.0 / (1 << MOST_FORKS) as f64;
 
 /// The kernel traces the weaker of two rays first, so no more than this many wait.
 pub const MOST_FORKS: u32 = 8;
-
-/// Glass may trap a ray, so it reflects none beyond the greatest depth. A ray that goes through ends at this one.
-pub const MOST_LAYERS: u32 = 1024;
 
 /// A draft sends a second ray only for this share.
 const LEAST_DRAFT_FORK: f64 = 1.0 / 16.0;
@@ -51,8 +51,8 @@ const HIGHLIGHT_FADE: f64 = 1.0 / 32.0;
 pub struct Branch {
     pub ray: Spawned,
     /// What the light along the ray is multiplied by on its way to the pixel.
-    throughput: DVec3,
-    /// The same without colour, scaled so that the shares of one level add up to 1 at most.
+    weight: DVec3,
+    /// The ray's share of its pixel: the weight without colour, scaled so that the shares of one level add up to 1 at most.
     pub share: f64,
     pub depth: u32,
     /// How many of the surfaces that it came by were not glass.
@@ -67,7 +67,7 @@ impl Branch {
     pub fn root(ray: WorldRay, media: Media, sample: u32) -> Self {
         Self {
             ray: Spawned::from_nowhere(ray),
-            throughput: DVec3::ONE,
+            weight: DVec3::ONE,
             share: 1.0,
             depth: 1,
             mirrors: 0,
@@ -93,7 +93,7 @@ struct Shaded {
 
 /// Room for the rays of some samples, which is kept from one batch to the next.
 #[derive(Default)]
-pub struct RayTrees {
+pub struct Whitted {
     level: Vec<Branch>,
     reflected: Vec<Branch>,
     refracted: Vec<Branch>,
@@ -101,80 +101,73 @@ pub struct RayTrees {
     packet: Vec<Spawned>,
 }
 
-/// Sets the `light` that comes back along each eye ray. If any ray is random, each has one of the `sample_indices` in the sequence.
-/// `on_hit` hears of each hit of the ray trees.
-pub fn radiance<'a>(
-    traverser: &mut Traverser<'a>,
-    trees: &mut RayTrees,
-    job: &Job,
-    eye_rays: impl Iterator<Item = WorldRay>,
-    sample_indices: &[u32],
-    light: &mut [DVec3],
-    mut on_hit: impl FnMut(&WorldRay, &Intersection<'a>),
-) {
-    let RayTrees { level, reflected, refracted, shaded, packet } = trees;
-    let (scene, mut hits) = (traverser.oracle.scene, [None; LANES]);
-    let media = traverser.oracle.eye_media(job);
-    level.clear();
-    level.extend(eye_rays.zip(0..).map(|(ray, sample)| Branch::root(ray, media, sample)));
-    light.fill(DVec3::ZERO);
-    while !level.is_empty() && !job.progress.is_cancelled() {
-        for branches in level.chunks_mut(traverser.width()) {
-            packet.clear();
-            packet.extend(branches.iter().map(|branch| branch.ray));
-            traverser.first_hits(packet, &mut hits);
-            let rays = &mut traverser.counts().rays;
-            for (branch, hit) in branches.iter_mut().zip(&hits) {
-                let (ray, sample) = (branch.ray.ray, branch.sample as usize);
-                let Some(hit) = hit else {
-                    let is_evaluated =
-                        branch.depth == 1 && (job.graph.is_some() || job.layer != Layer::Whole);
-                    light[sample] += branch.throughput
-                        * if is_evaluated { backdrop(job, &ray) } else { background(job, ray.direction) };
-                    continue;
-                };
-                rays.eye_hit += u64::from(branch.depth == 1 && branch.share == 1.0);
-                let interaction = SurfaceInteraction::new(&ray, hit);
-                on_hit(&ray, hit);
-                let material = &*evaluate_material(scene, job, hit, &interaction, ray.direction);
-                if let Some(passed) = pass_through(&interaction, material, branch) {
-                    rays.refract += 1;
-                    refracted.push(passed);
-                }
-                if job.layer == Layer::Matte {
-                    continue;
-                }
-                light[sample] += branch.throughput * fill_light(job, &interaction, material, ray.direction);
-
-                let mirror = ray.direction.reflect(interaction.shading_normal);
-                if scatters(job, material, branch) {
-                    let (back, through) = scatter(scene, job, hit, &interaction, material, branch);
-                    rays.reflect += u64::from(back.is_some());
-                    rays.refract += u64::from(through.is_some());
-                    reflected.extend(back);
-                    refracted.extend(through);
-                } else if job.detail != Detail::Full {
-                    let tint =
-                        material.reflect * material.specular_tint() + material.transmit * material.color;
-                    light[sample] += branch.throughput * tint * background(job, mirror);
-                }
-                shaded.push(Shaded {
-                    interaction: interaction.stepped_back(ray.direction, job),
-                    mirror,
-                    diffuse: branch.throughput * material.diffuse * material.color,
-                    highlight: branch.throughput * material.highlight * material.specular_tint(),
-                    shininess: material.shininess,
-                    is_diffuse: material.diffuse > 0.0,
-                    depth: branch.depth,
-                    sample,
-                });
-            }
-        }
-        direct_light(traverser, packet, job, shaded, sample_indices, light);
-        shaded.clear();
+impl Integrate for Whitted {
+    fn radiance<'a>(&mut self, traverser: &mut Traverser<'a>, batch: Batch<'_, 'a>, light: &mut [DVec3]) {
+        let Batch { job, samples, sample_indices, mut log } = batch;
+        let eye_rays = samples.iter().map(|sample| eye_ray(job, sample));
+        let Self { level, reflected, refracted, shaded, packet } = self;
+        let (scene, mut hits) = (traverser.oracle.scene, [None; LANES]);
+        let media = traverser.oracle.eye_media(job);
         level.clear();
-        std::mem::swap(level, reflected);
-        level.append(refracted);
+        level.extend(eye_rays.zip(0..).map(|(ray, sample)| Branch::root(ray, media, sample)));
+        light.fill(DVec3::ZERO);
+        while !level.is_empty() && !job.progress.is_cancelled() {
+            for branches in level.chunks_mut(traverser.width()) {
+                packet.clear();
+                packet.extend(branches.iter().map(|branch| branch.ray));
+                traverser.first_hits(packet, &mut hits);
+                let rays = &mut traverser.counts().rays;
+                for (branch, hit) in branches.iter_mut().zip(&hits) {
+                    let (ray, sample) = (branch.ray.ray, branch.sample as usize);
+                    let Some(hit) = hit else {
+                        light[sample] += branch.weight * escaped_radiance(job, &ray, branch.depth == 1);
+                        continue;
+                    };
+                    rays.eye_hit += u64::from(branch.depth == 1 && branch.share == 1.0);
+                    let interaction = SurfaceInteraction::new(&ray, hit);
+                    if let Some(log) = &mut log {
+                        log.push((ray, *hit));
+                    }
+                    let material = &*evaluate_material(scene, job, hit, &interaction, ray.direction);
+                    if let Some(passed) = pass_through(&interaction, material, branch) {
+                        rays.refract += 1;
+                        refracted.push(passed);
+                    }
+                    if job.layer == Layer::Matte {
+                        continue;
+                    }
+                    light[sample] += branch.weight * fill_light(job, &interaction, material, ray.direction);
+
+                    let mirror = ray.direction.reflect(interaction.shading_normal);
+                    if scatters(job, material, branch) {
+                        let (back, through) = scatter(scene, job, hit, &interaction, material, branch);
+                        rays.reflect += u64::from(back.is_some());
+                        rays.refract += u64::from(through.is_some());
+                        reflected.extend(back);
+                        refracted.extend(through);
+                    } else if job.detail != Detail::Full {
+                        let tint =
+                            material.reflect * material.specular_tint() + material.transmit * material.color;
+                        light[sample] += branch.weight * tint * background(job, mirror);
+                    }
+                    shaded.push(Shaded {
+                        interaction: interaction.stepped_back(ray.direction, job),
+                        mirror,
+                        diffuse: branch.weight * material.diffuse * material.color,
+                        highlight: branch.weight * material.highlight * material.specular_tint(),
+                        shininess: material.shininess,
+                        is_diffuse: material.diffuse > 0.0,
+                        depth: branch.depth,
+                        sample,
+                    });
+                }
+            }
+            direct_light(traverser, packet, job, shaded, sample_indices, light);
+            shaded.clear();
+            level.clear();
+            std::mem::swap(level, reflected);
+            level.append(refracted);
+        }
     }
 }
 
@@ -199,26 +192,31 @@ fn direct_light(
     job: &Job,
     shaded: &[Shaded],
     sample_indices: &[u32],
-    sums: &mut [DVec3],
+    radiances: &mut [DVec3],
 ) {
     let mut random = Vec::new();
     if job.occlusion_reach > 0.0 {
         draw_points(&mut random, job, shaded, sample_indices, job.lights.len());
-        let aim = |index: usize, Shaded { interaction, is_diffuse, .. }: &Shaded| {
-            // A unit sphere that rests on the surface is hit with density cos θ.
+        let direction_of = |index: usize, Shaded { interaction, is_diffuse, .. }: &Shaded| {
+            // A unit sphere that rests on the surface is hit with pdf cos θ.
             let direction = (interaction.normal + random[index]).normalize_or(interaction.shading_normal);
             is_diffuse.then_some((direction, job.occlusion_reach))
         };
-        traverser.counts().rays.occlusion +=
-            cast_shadows(traverser, packet, shaded, aim, |Shaded { diffuse, sample, .. }, _, passed| {
-                sums[*sample] += passed * diffuse * job.environment.ambient;
-            });
+        traverser.counts().rays.occlusion += trace_shadow_rays(
+            traverser,
+            packet,
+            shaded,
+            direction_of,
+            |Shaded { diffuse, sample, .. }, _, passed| {
+                radiances[*sample] += passed * diffuse * job.environment.ambient;
+            },
+        );
     }
     for (index, light) in job.lights.iter().enumerate() {
         if light.spread > 0.0 {
             draw_points(&mut random, job, shaded, sample_indices, index);
         }
-        let aim = |index: usize, Shaded { interaction, .. }: &Shaded| {
+        let direction_of = |index: usize, Shaded { interaction, .. }: &Shaded| {
             let (center, distance) = toward_light(light, interaction);
             let l =
                 if light.spread > 0.0 { (center + light.spread * random[index]).normalize() } else { center };
@@ -226,17 +224,17 @@ fn direct_light(
         };
         let mut add = |one: &Shaded, l: DVec3, passed: DVec3| {
             let elevation = one.interaction.shading_normal.dot(l);
-            sums[one.sample] +=
+            radiances[one.sample] +=
                 passed * light.color * (one.diffuse * elevation + phong(one, one.mirror.dot(l), elevation));
         };
         if job.detail == Detail::Unshadowed || !light.casts_shadows {
             shaded
                 .iter()
                 .enumerate()
-                .filter_map(|(index, one)| Some((one, aim(index, one)?)))
+                .filter_map(|(index, one)| Some((one, direction_of(index, one)?)))
                 .for_each(|(one, (l, _))| add(one, l, DVec3::ONE));
         } else {
-            traverser.counts().rays.shadow += cast_shadows(traverser, packet, shaded, aim, add);
+            traverser.counts().rays.shadow += trace_shadow_rays(traverser, packet, shaded, direction_of, add);
         }
     }
 }
@@ -248,46 +246,37 @@ fn draw_points(points: &mut Vec<DVec3>, job: &Job, shaded: &[Shaded], sample_ind
     for packet in shaded.chunk_by(|a, b| a.depth == b.depth).flat_map(|run| run.chunks(LANES)) {
         let sample_indices =
             std::array::from_fn(|lane| packet.get(lane).map_or(0, |one| sample_indices[one.sample]));
-        let samples =
-            Samples::new::<true>(&sample_indices, dimension_of(job, packet[0].depth, light), job.nudge);
+        let samples = Samples::new::<true>(
+            &sample_indices,
+            dimension_of(job, packet[0].depth, light),
+            job.perturbation.nudge,
+        );
         points.extend((0..packet.len()).map(|lane| samples.point(lane)));
     }
 }
 
-/// Each light has its own at each depth. The ambient light comes after the last.
+/// Each light has its own dimension of the sampler at each depth. The ambient light comes after the last.
 fn dimension_of(job: &Job, depth: u32, light: usize) -> u32 {
     depth * (job.lights.len() as u32 + 1) + light as u32
 }
 
-/// The direction of a light's centre, and how far a shadow ray has to go.
-#[inline(always)]
-pub fn toward_light(light: &Light, interaction: &SurfaceInteraction) -> (DVec3, f64) {
-    match light.source {
-        LightSource::Position(position) => {
-            let (direction, distance) = (position - interaction.point).normalize_and_length();
-            (direction, distance - interaction.spawn_offset)
-        }
-        LightSource::Toward(direction) => (direction, f64::INFINITY),
-    }
-}
-
-/// Traces a ray from each surface for which `aim` gives a direction and a distance, and returns their number.
+/// Traces a ray from each surface for which `direction_of` gives a direction and a distance, and returns their number.
 /// `on_light` hears of those along which light passes, with the direction and the share.
 #[inline(always)]
-fn cast_shadows(
+fn trace_shadow_rays(
     traverser: &mut Traverser<'_>,
     packet: &mut Vec<Spawned>,
     shaded: &[Shaded],
-    aim: impl Fn(usize, &Shaded) -> Option<(DVec3, f64)>,
+    direction_of: impl Fn(usize, &Shaded) -> Option<(DVec3, f64)>,
     mut on_light: impl FnMut(&Shaded, DVec3, DVec3),
 ) -> u64 {
-    let (mut aimed, mut count) =
-        (shaded.iter().enumerate().filter_map(|(index, one)| Some((index, aim(index, one)?))), 0);
+    let (mut wanted, mut count) =
+        (shaded.iter().enumerate().filter_map(|(index, one)| Some((index, direction_of(index, one)?))), 0);
     let (mut indices, mut directions, mut distances) = ([0; LANES], [DVec3::ZERO; LANES], [0.0; LANES]);
     loop {
         packet.clear();
         while packet.len() < traverser.width()
-            && let Some((index, (direction, distance))) = aimed.next()
+            && let Some((index, (direction, distance))) = wanted.next()
         {
             if let Some(shadow) = traverser.shadow_ray(&shaded[index].interaction, direction, distance) {
                 let lane = packet.len();
@@ -328,11 +317,11 @@ pub fn pass_through(
     (share >= MIN_SHARE).then(|| {
         let passed = Branch {
             ray: interaction.spawn(branch.ray.ray.direction),
-            throughput: branch.throughput * uncovered,
+            weight: branch.weight * uncovered,
             share,
             ..*branch
         };
-        branch.throughput *= material.coverage;
+        branch.weight *= material.coverage;
         branch.share *= material.coverage;
         passed
     })
@@ -347,7 +336,7 @@ pub fn scatters(job: &Job, material: &SceneMaterial, branch: &Branch) -> bool {
         return job.follows_glass
             && has_depth
             && branch.share >= LEAST_FOLLOWED
-            && branch.depth < MOST_LAYERS;
+            && branch.depth < MAX_TRANSMISSIONS;
     }
     if material.is_transparent() {
         return branch.depth <= FULL_TREE_DEPTH || branch.share >= MIN_SHARE;
@@ -379,7 +368,7 @@ fn child_branch(
 ) -> Branch {
     Branch {
         ray: interaction.spawn(interaction.keep_on_side(direction, side)),
-        throughput: branch.throughput * tint,
+        weight: branch.weight * tint,
         share: child_share(material, branch, share),
         depth: branch.depth + 1,
         mirrors: branch.mirrors + u32::from(!material.is_transparent()),

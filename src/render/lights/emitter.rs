@@ -1,8 +1,8 @@
-//! Directions toward an emitter, and their density over the solid angle.
+//! Samples directions toward an emitter, and gives their pdf over the solid angle.
 //!
-//! Toward a ball they fill its cone evenly. Otherwise they go to an even spread of points on those faces of the
-//! envelope that are in sight. A face of area A at the height h is chosen in proportion to A h, so that at the
-//! distance t the density is t³ / Σ A h, whichever face that is.
+//! Directions toward a ball fill its cone evenly. Otherwise they go to an even spread of points on those faces of the emitter's
+//! oriented box that are in sight. A face of area A at the height h is chosen in proportion to A h, so that at the distance t
+//! the pdf is t³ / Σ A h, whichever face that is.
 
 use std::f64::consts::TAU;
 
@@ -20,12 +20,12 @@ const LEAST_HEIGHT: f64 = 1e-5;
 
 pub struct EmitterSample {
     pub direction: DVec3,
-    /// To the envelope, or to the centre of a ball.
+    /// The distance to the oriented box, or to the centre of a ball.
     pub distance: f64,
     pub pdf: f64,
 }
 
-/// How far a point, in the envelope's coordinates, is in front of a face on each axis.
+/// How far a point, in the oriented box's coordinates, is in front of a face on each axis.
 #[inline(always)]
 fn heights_of(emitter: &Emitter, local: DVec3) -> DVec3 {
     if emitter.target == EmitterShape::Box {
@@ -47,7 +47,7 @@ fn face_pdf(emitter: &Emitter, distance: f64, heights: f64) -> f64 {
     if heights > LEAST_HEIGHT { distance.powi(3) * (emitter.size.powi(3) * heights).recip() } else { 0.0 }
 }
 
-/// None from within the envelope.
+/// A direction toward the emitter, or None from within its oriented box.
 #[inline(always)]
 pub fn sample_emitter(emitter: &Emitter, origin: DVec3, random: DVec2) -> Option<EmitterSample> {
     let to_corner = emitter.corner - origin;
@@ -83,7 +83,7 @@ pub fn sample_emitter(emitter: &Emitter, origin: DVec3, random: DVec2) -> Option
     })
 }
 
-/// That with which `sample_emitter` gives a direction that is known to lead to the emitter.
+/// The pdf with which `sample_emitter` gives a direction that is known to lead to the emitter.
 pub fn emitter_pdf(emitter: &Emitter, origin: DVec3, direction: DVec3) -> f64 {
     let to_corner = emitter.corner - origin;
     if emitter.target == EmitterShape::Ball {

@@ -1,18 +1,16 @@
-//! What a ray sees if it hits nothing, and the choice of a bright direction of a panorama.
+//! The light from beyond the scene, which is a gradient or a panorama, and the sampling of a panorama.
 
 use std::f64::consts::{PI, TAU};
 
 use glam::{DVec2, DVec3, IVec2};
 
-use crate::geometry::WorldRay;
-use crate::render::grid_lines::wall_ink;
-use crate::render::job::{Job, Layer};
+use crate::render::job::Job;
 use crate::scene::{Panorama, RadianceMap, probability_of, sample_discrete};
 
-/// A direction's density stops growing this near to a pole.
+/// A direction's pdf stops growing this near to a pole.
 const LEAST_SINE: f64 = 1e-6;
 
-/// The light from one direction of a panorama, and the density with which `sample_environment` chooses that.
+/// The light from one direction of a panorama, and the pdf with which `sample_environment` chooses that.
 pub struct EnvironmentSample {
     pub direction: DVec3,
     pub radiance: DVec3,
@@ -28,20 +26,7 @@ pub fn background(job: &Job, direction: DVec3) -> DVec3 {
     job.environment.sky.lerp(job.environment.background, haze)
 }
 
-/// What an eye ray sees behind the scene: the background, or what its layer has instead, behind a graph's walls.
-pub fn backdrop(job: &Job, ray: &WorldRay) -> DVec3 {
-    let (ink, share) = job
-        .graph
-        .as_ref()
-        .map_or((DVec3::ZERO, 0.0), |graph| (DVec3::splat(graph.ink), wall_ink(graph, &job.view, ray)));
-    match job.layer {
-        Layer::Whole => background(job, ray.direction).lerp(ink, share),
-        Layer::Foreground => share * ink,
-        Layer::Matte => DVec3::splat(1.0 - share),
-    }
-}
-
-/// From 0 to 1, to the right and down. The middle of the picture is to the north.
+/// A direction's point in the panorama, from 0 to 1, to the right and down. The middle of the picture is to the north.
 fn environment_uv(job: &Job, direction: DVec3) -> DVec2 {
     let level = DVec2::new(direction.dot(job.zenith.cross(job.east)), direction.dot(job.east));
     DVec2::new(0.5 + level.to_angle() / TAU, level.length().atan2(direction.dot(job.zenith)) / PI)
@@ -64,11 +49,11 @@ fn smooth_panorama(job: &Job, panorama: &Panorama, direction: DVec3) -> DVec3 {
 
 /// As a light, each texel is evenly bright, so that it is chosen in exact proportion to its radiance.
 pub fn environment_light(job: &Job, panorama: &Panorama, direction: DVec3) -> EnvironmentSample {
-    let (map, place) = (&panorama.map, environment_uv(job, direction));
-    let at = (place * map.size.as_dvec2()).as_uvec2().min(map.size - 1);
+    let (map, uv) = (&panorama.map, environment_uv(job, direction));
+    let at = (uv * map.size.as_dvec2()).as_uvec2().min(map.size - 1);
     let probability = probability_of(&map.rows, at.y as usize)
         * probability_of(map.columns_of(at.y as usize), at.x as usize);
-    let pdf = environment_pdf(map, probability, (PI * place.y).sin());
+    let pdf = environment_pdf(map, probability, (PI * uv.y).sin());
     EnvironmentSample { direction, radiance: environment_texel(panorama, at.as_ivec2()), pdf }
 }
 
@@ -76,8 +61,8 @@ pub fn sample_environment(job: &Job, panorama: &Panorama, random: DVec2) -> Envi
     let (map, row) = (&panorama.map, sample_discrete(&panorama.map.rows, random.y));
     let column = sample_discrete(map.columns_of(row.index), random.x);
     let at = IVec2::new(column.index as i32, row.index as i32);
-    let place = (at.as_dvec2() + DVec2::new(column.rest, row.rest)) / map.size.as_dvec2();
-    let (level, (sine, cosine)) = (DVec2::from_angle(TAU * (place.x - 0.5)), (PI * place.y).sin_cos());
+    let uv = (at.as_dvec2() + DVec2::new(column.rest, row.rest)) / map.size.as_dvec2();
+    let (level, (sine, cosine)) = (DVec2::from_angle(TAU * (uv.x - 0.5)), (PI * uv.y).sin_cos());
     EnvironmentSample {
         direction: (sine * (level.x * job.zenith.cross(job.east) + level.y * job.east) + cosine * job.zenith)
             .normalize(),

@@ -18,7 +18,7 @@ const MAX_STRETCHED_WARP: f64 = 2e-3;
 /// A warp below this share of a face's reach is rounding.
 const NO_WARP: f64 = 1e-11;
 
-/// In its own coordinates. The lists that a `MeshSource` has too mean the same here.
+/// A mesh in its own coordinates. The lists that a `MeshSource` has too mean the same here.
 pub struct MeshData {
     pub positions: Vec<DVec3>,
     pub colors: Vec<Option<Vec3>>,
@@ -40,9 +40,9 @@ pub struct MeshData {
     hierarchy: OnceLock<Bvh>,
     /// The greatest warp of a piece, as a share of its reach.
     warp: f64,
-    /// If there is any warp, the faces' corners, from which `split` can be made.
+    /// The faces' corners, from which `split` can be made. They are kept only if a face is warped.
     corners: MeshSource,
-    /// The same mesh with every warped face split.
+    /// This mesh with every warped face split.
     split: OnceLock<Arc<MeshData>>,
 }
 
@@ -228,7 +228,7 @@ impl MeshData {
         self.piece_normals.get(piece).copied().filter(|indices| indices[0] != ABSENT)
     }
 
-    /// Those of its texture coordinates, if it has any.
+    /// The indices of a piece's texture coordinates, if it has any.
     pub fn coordinate_indices(&self, piece: usize) -> Option<Piece> {
         self.piece_coordinates.get(piece).copied().filter(|indices| indices[0] != ABSENT)
     }

@@ -1,13 +1,14 @@
 //! The inside tests for a triangle or a convex quad that stores nothing but its corners.
 //!
-//! They are those of `polygon/inside`, with each edge made as it is needed. A triangle's last corner is
-//! its third again, so its third edge has no length.
+//! The tests are those of `polygon/inside`, with each edge made as it is needed. A triangle's last corner is its third again,
+//! so its third edge has no length.
 
 use glam::{DVec3, DVec4};
 
 use crate::geometry::{Plane, TINY};
 use crate::shapes::polygon::inside::{
-    Containment, InsideTest, Projection, dropping, half_line_crossings, near_edge, quadrants_turned, turn,
+    Containment, EdgeSums, InsideTest, Projection, haines_crossings_test, projection_dropping, turn,
+    weiler_angle_test,
 };
 use crate::shapes::polygon::mean_value_weights;
 
@@ -45,20 +46,20 @@ impl Face {
     /// The inside test, for a point of the plane that is known to within `margin`.
     #[inline(always)]
     pub fn containment(&self, point: DVec3, margin: f64, test: InsideTest) -> Containment {
-        let projection = dropping(self.plane.normal.abs().max_position(), point);
+        let projection = projection_dropping(self.plane.normal.abs().max_position(), point);
         match test {
             InsideTest::Planes => self.side_of_edges(self.plane_distances(point), margin),
             InsideTest::Edges | InsideTest::Auto => {
                 self.side_of_edges(self.edge_distances(&projection), margin)
             }
-            InsideTest::Crossings => self.walk_corners(&projection, margin, 1),
-            InsideTest::Angle => self.walk_corners(&projection, margin, 4),
+            InsideTest::Crossings => self.crossings_test(&projection, margin),
+            InsideTest::Angle => self.angle_test(&projection, margin),
         }
     }
 
     /// Whether a ray passes through the outline, or within `error` of it, given the projection along it.
     pub fn settle(&self, projection: &Projection, error: f64) -> bool {
-        self.walk_corners(projection, error, 1) != Containment::Outside
+        self.crossings_test(projection, error) != Containment::Outside
     }
 
     /// Method 1: the distance from the plane through each edge, or a little less.
@@ -69,7 +70,7 @@ impl Face {
         }))
     }
 
-    /// Method 2: the same from each edge's line in the projection.
+    /// Method 2: the distance from each edge's line in the projection, or a little less.
     #[inline(always)]
     fn edge_distances(&self, projection: &Projection) -> DVec4 {
         let flat = self.corners.map(|corner| projection.project(corner));
@@ -93,16 +94,20 @@ impl Face {
         }
     }
 
-    /// Adds up crossings (`unit` 1) or quadrants (`unit` 4) over the edges.
-    fn walk_corners(&self, projection: &Projection, margin: f64, unit: i32) -> Containment {
-        let (flat, mut sum) = (self.corners.map(|corner| projection.project(corner)), 0);
-        for (a, b) in (0..4).map(|at| (flat[at], flat[(at + 1) % 4])) {
-            if near_edge(a, b, margin) {
-                return Containment::Near;
-            }
-            sum += if unit == 1 { half_line_crossings(a, b) } else { quadrants_turned(a, b) };
-        }
-        if sum & unit != 0 { Containment::Inside } else { Containment::Outside }
+    #[inline(always)]
+    fn sum_over_edges(&self, projection: &Projection, margin: f64) -> EdgeSums {
+        let flat = self.corners.map(|corner| projection.project(corner));
+        (0..4).fold(EdgeSums::default(), |sums, at| sums.with_edge(flat[at], flat[(at + 1) % 4], margin))
+    }
+
+    #[inline(never)]
+    fn crossings_test(&self, projection: &Projection, margin: f64) -> Containment {
+        haines_crossings_test(self.sum_over_edges(projection, margin))
+    }
+
+    #[inline(never)]
+    fn angle_test(&self, projection: &Projection, margin: f64) -> Containment {
+        weiler_angle_test(self.sum_over_edges(projection, margin))
     }
 
     /// The corners' mean value coordinates at a point, which add up to 1.

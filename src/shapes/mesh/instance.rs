@@ -1,7 +1,7 @@
 //! A shared mesh and a transform.
 //!
-//! The ray is taken into the mesh's coordinates only to walk its hierarchy. Each piece that it may hit is
-//! brought out into the world and tested there, so its edges, ties and clearance are those of any polygon.
+//! The ray is taken into the mesh's coordinates only to traverse its hierarchy. Each piece that it may hit is brought out into
+//! the world and tested there, so its edges, ties and spawn offset are those of any polygon.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -36,7 +36,7 @@ pub struct Instance {
     pub bounds: Bounds,
     /// The index into the scene's materials for each slot, or `HIDDEN`.
     pub materials: Arc<[u32]>,
-    /// If not, every face takes slot 0, is seen from both sides, and has no colours of its own.
+    /// Without its own materials, every face takes slot 0, is seen from both sides, and has no colours of its own.
     pub has_own_materials: bool,
     /// Whether each face is an object, as in an OBJ file that is opened by itself.
     pub faces_are_objects: bool,
@@ -144,7 +144,7 @@ impl Instance {
         }
     }
 
-    /// Its plane, and in place of the corners how far it can reach.
+    /// A whole polygon's plane, and in place of the corners how far it can reach.
     #[inline(never)]
     fn whole_face(&self, polygon: &Polygon, is_reversed: bool) -> Face {
         let (normal, length) = self.transform.gradient(polygon.plane.normal).normalize_and_length();
@@ -163,12 +163,12 @@ impl Instance {
         &self,
         placed @ &Placed { piece, anchor, magnitude, ref face }: &Placed,
         ray: &WorldRay,
-        kept: Option<&ClipInterval>,
+        clip: Option<&ClipInterval>,
         t_max: f64,
         test: InsideTest,
     ) -> Crossing {
         let local = LocalRay { magnitude: ray.origin.abs() + magnitude, ..ray.localize(anchor) };
-        let ray = &kept.map_or(local, |kept| kept.shortened(local));
+        let ray = &clip.map_or(local, |clip| clip.shortened(local));
         let crossing = face.plane.hit(ray, t_max, face.warp);
         let is_one_sided = self.has_own_materials && self.mesh.sides(piece) != Sides::Both;
         if crossing.count == 0 || (is_one_sided && face.plane.normal.dot(ray.direction) > 0.0) {

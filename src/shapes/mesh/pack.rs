@@ -9,7 +9,7 @@ use super::face::Face;
 use super::instance::{Instance, PALETTE_SIZE};
 use super::source::Sides;
 use crate::bvh::Space;
-use crate::geometry::{KernelPart, NO_LINK, RecordWriter, link, records, shaders, split, unit_vector};
+use crate::geometry::{KernelPart, NO_LINK, RecordWriter, link, records, split, unit_vector};
 use crate::shapes::kind::{PackChoices, Packing};
 use crate::shapes::polygon::Polygon;
 use crate::shapes::polygon::records::VertexValueRecord;
@@ -39,14 +39,14 @@ const PIECE_COORDINATES: u32 = 64;
 
 const OWN_MATERIALS: u32 = 1;
 const FACES_ARE_OBJECTS: u32 = 2;
-/// Its faces take several places of its table of materials. A mesh for which that can be has this among its pieces' flags.
+/// The instance's faces take several entries of its table of materials. A mesh for which that can be has this among its pieces' flags.
 const WITH_SLOTS: u32 = 32;
 
 /// Placing an anchor in two f32s leaves an error of this share of the sum's size, in units of the kernel's `ROUNDING`.
 const ANCHOR_BLUR: f64 = f32::EPSILON as f64;
 
 pub const MESH_PART: KernelPart = KernelPart {
-    shaders: shaders!["shapes/mesh/instance", "shapes/mesh/face", "kernels/postponed"],
+    shaders: &[],
     records: RECORDS,
     constants: &[
         ("FACE_BITS", FACE_BITS),
@@ -69,7 +69,7 @@ pub struct PackedMesh {
     root: u32,
     /// The tag of the links to pieces.
     tag: u32,
-    /// For each piece, the address of its place in the hierarchy, and that of the rest of it.
+    /// For each piece, the address of its record in the hierarchy, and that of the rest of it.
     places: Vec<u32>,
     rests: Vec<u32>,
     /// The address of the faces' slots.
@@ -115,7 +115,7 @@ impl PackedMesh {
         packed
     }
 
-    /// The address of a piece's place in the hierarchy.
+    /// The address of a piece's record in the hierarchy.
     pub fn address_of(&self, piece: u32) -> u32 {
         self.places[piece as usize]
     }

@@ -21,7 +21,7 @@ pub enum Sides {
     Both,
     /// Another face is its reverse, and takes the rays from behind.
     Front,
-    /// The same, but its corners are listed backward. So both faces are split and rounded alike.
+    /// The face is the reverse of another, and its corners are listed backward. So both faces are split and rounded alike.
     Reversed,
 }
 
@@ -31,19 +31,19 @@ pub struct MeshSource {
     pub positions: Vec<DVec3>,
     /// Linear, by position.
     pub colors: Vec<Option<Vec3>>,
-    /// Of any length. A zero one is missing.
+    /// A normal may have any length. A zero one is missing.
     pub normals: Vec<DVec3>,
-    /// Of textures. They run right and up.
+    /// Texture coordinates run right and up.
     pub coordinates: Vec<Vec2>,
     /// Each corner's index into `positions`.
     pub corners: Vec<u32>,
     /// Each corner's index into `normals`.
     pub corner_normals: Vec<u32>,
-    /// And into `coordinates`.
+    /// Each corner's index into `coordinates`.
     pub corner_coordinates: Vec<u32>,
     /// For each face, where its corners end.
     pub face_ends: Vec<u32>,
-    /// For each face, its place in an instance's table of materials. An odd one takes the vertices' colours.
+    /// For each face, its index in an instance's table of materials. An odd one takes the vertices' colours.
     pub slots: Vec<u32>,
     pub sides: Vec<Sides>,
     /// If given, a face is split once its warp is this share of its reach, and not by the usual rule.
@@ -60,9 +60,9 @@ pub struct Pieces {
     pub pieces: Vec<Piece>,
     /// The face of each piece.
     pub faces: Vec<u32>,
-    /// The same indices into the normals, if the mesh has any. All are `ABSENT` for a piece that is shaded flat.
+    /// Each piece's indices into the normals, if the mesh has any. All are `ABSENT` for a piece that is shaded flat.
     pub normals: Vec<Piece>,
-    /// And into the coordinates.
+    /// Each piece's indices into the texture coordinates.
     pub coordinates: Vec<Piece>,
     pub polygons: Vec<Polygon>,
     pub warnings: Vec<FaceWarning>,

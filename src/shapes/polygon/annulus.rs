@@ -1,8 +1,8 @@
-//! Two circles between which a long outline lies. A point inside the one, or outside the other, needs no walk.
+//! Two circles between which a long outline lies. A point inside the one, or outside the other, needs no test of the edges.
 
 use glam::DVec3;
 
-use super::inside::{Containment, Step, dropping, inside_crossings};
+use super::inside::{Containment, Step, haines_crossings_test, projection_dropping, sum_over_outline};
 use crate::geometry::{Bounds, Plane};
 
 /// Covers the rounding of the radii and of a point's distance from the centre, also in f32.
@@ -33,7 +33,9 @@ impl Annulus {
             a = step.position().unwrap_or(a);
         }
         let outer = positions().map(|position| position.distance(center)).fold(0.0, f64::max);
-        let is_inside = inside_crossings(steps, &dropping(axis, center), 0.0) == Containment::Inside;
+        let is_inside =
+            haines_crossings_test(sum_over_outline(steps, &projection_dropping(axis, center), 0.0))
+                == Containment::Inside;
         (is_inside && inner >= MIN_FULLNESS * outer).then_some(Self {
             center,
             inner: inner * (1.0 - RADIUS_ROUNDING),

@@ -31,7 +31,7 @@ pub enum Containment {
     Inside,
 }
 
-/// One step of a walk round an outline. Each ring ends with an edge back to its start.
+/// One step round an outline. Each ring ends with an edge back to its start.
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
     Start(DVec3),
@@ -75,9 +75,27 @@ pub struct Projection {
     pub v: DVec3,
 }
 
-/// The projection about `point` that drops one coordinate, and keeps yz, zx or xy.
-pub fn dropping(axis: usize, point: DVec3) -> Projection {
-    Projection { origin: point, u: DVec3::AXES[(axis + 1) % 3], v: DVec3::AXES[(axis + 2) % 3] }
+/// What Haines's test and Weiler's add up over the edges. Each reads only its own sum, so the compiler drops the other.
+#[derive(Clone, Copy, Default)]
+pub struct EdgeSums {
+    crossings: i32,
+    quadrants: i32,
+    /// Whether an edge passes within the margin of the point.
+    is_near: bool,
+    #[cfg(test)]
+    edges: usize,
+}
+
+/// The three projections, each as its axes u and v. A polygon of the plane Ax + By + Cz + D = 0 takes the one that
+/// drops the normal's largest component: yz if that is |A|, zx if it is |B|, and xy if it is |C|.
+const ONTO_YZ: [DVec3; 2] = [DVec3::Y, DVec3::Z];
+const ONTO_ZX: [DVec3; 2] = [DVec3::Z, DVec3::X];
+const ONTO_XY: [DVec3; 2] = [DVec3::X, DVec3::Y];
+
+/// The projection about `point` that drops the coordinate `axis`: 0 for x, 1 for y and 2 for z.
+pub fn projection_dropping(axis: usize, point: DVec3) -> Projection {
+    let [u, v] = const { &[ONTO_YZ, ONTO_ZX, ONTO_XY] }[axis];
+    Projection { origin: point, u, v }
 }
 
 /// The projection in which the whole ray is the origin.
@@ -106,7 +124,7 @@ pub fn inside_planes(edges: &[Edge], point: DVec3, margin: f64) -> Containment {
     side_of_edges(edges, margin, |edge| edge.normal.dot(point) + edge.offset)
 }
 
-/// Method 2: the same in 2-D, after dropping the normal's largest coordinate.
+/// Method 2: inside a convex polygon is behind each edge's line, in the projection that drops the normal's largest coordinate.
 #[inline(always)]
 pub fn inside_edges(edges: &[Edge], point: DVec2, margin: f64) -> Containment {
     side_of_edges(edges, margin, |edge| edge.equation.dot(point.extend(1.0)))
@@ -125,47 +143,69 @@ fn side_of_edges(edges: &[Edge], margin: f64, distance: impl Fn(&Edge) -> f64) -
     side_of_distance(farthest, margin)
 }
 
-/// Haines: a half-line from an inside point crosses an odd number of edges. Ours runs along +u.
-pub fn inside_crossings(steps: &[Step], projection: &Projection, margin: f64) -> Containment {
-    walk_outline(steps, projection, margin, half_line_crossings, 1)
+/// Haines's crossings test: a half-line from an inside point crosses an odd number of edges.
+#[inline(always)]
+pub fn haines_crossings_test(sums: EdgeSums) -> Containment {
+    containment_of(sums.is_near, sums.crossings & 1 != 0)
 }
 
-/// Weiler: the quadrants that the outline turns through add up to 4 times the winding number.
-pub fn inside_angle(steps: &[Step], projection: &Projection, margin: f64) -> Containment {
-    walk_outline(steps, projection, margin, quadrants_turned, 4)
+/// Weiler's angle test: the quadrants that the outline turns through add up to 4 times the winding number, which is odd inside.
+#[inline(always)]
+pub fn weiler_angle_test(sums: EdgeSums) -> Containment {
+    let winding_number = sums.quadrants >> 2;
+    containment_of(sums.is_near, winding_number & 1 != 0)
 }
 
+fn containment_of(is_near: bool, is_inside: bool) -> Containment {
+    match (is_near, is_inside) {
+        (true, _) => Containment::Near,
+        (false, true) => Containment::Inside,
+        (false, false) => Containment::Outside,
+    }
+}
+
+/// 1 if the edge from a to b crosses the half-line from the origin along +u, and otherwise 0.
 pub fn half_line_crossings(a: DVec2, b: DVec2) -> i32 {
     // A vertex level with the point counts as above it, so it is crossed only once.
     let rises = b.y >= 0.0;
     i32::from((a.y >= 0.0) != rises && (turn(a, b) > 0.0) == rises)
 }
 
+/// The number of quadrants that the edge from a to b turns through, counterclockwise about the origin.
 pub fn quadrants_turned(a: DVec2, b: DVec2) -> i32 {
-    // To the opposite quadrant, the side on which the edge passes gives the sign.
+    // For an edge to the opposite quadrant, the side on which it passes gives the sign.
     let step = (quadrant(b) - quadrant(a)) & 3;
     if step == 3 || (step == 2 && turn(a, b) < 0.0) { step - 4 } else { step }
 }
 
-/// Adds up `tally` over the edges. The point is inside if the sum is an odd multiple of `unit`.
-fn walk_outline(
-    steps: &[Step],
-    projection: &Projection,
-    margin: f64,
-    tally: impl Fn(DVec2, DVec2) -> i32,
-    unit: i32,
-) -> Containment {
-    let (mut sum, mut a, mut at) = (0, DVec2::ZERO, 0);
-    while let Some(step) = steps.get(at) {
+impl EdgeSums {
+    #[inline(always)]
+    pub fn with_edge(self, a: DVec2, b: DVec2, margin: f64) -> Self {
+        Self {
+            crossings: self.crossings + half_line_crossings(a, b),
+            quadrants: self.quadrants + quadrants_turned(a, b),
+            is_near: self.is_near || near_edge(a, b, margin),
+            #[cfg(test)]
+            edges: self.edges + 1,
+        }
+    }
+}
+
+/// Goes round the outline, skipping each run of edges whose box is clear of the point. It stops at an edge that is near.
+#[inline(always)]
+pub fn sum_over_outline(steps: &[Step], projection: &Projection, margin: f64) -> EdgeSums {
+    let mut sums = EdgeSums::default();
+    let mut a = DVec2::ZERO;
+    let mut at = 0;
+    while !sums.is_near
+        && let Some(step) = steps.get(at)
+    {
         at += 1;
         match step {
             Step::Start(position) => a = projection.project(*position),
             Step::Edge(position) => {
                 let b = projection.project(*position);
-                if near_edge(a, b, margin) {
-                    return Containment::Near;
-                }
-                sum += tally(a, b);
+                sums = sums.with_edge(a, b, margin);
                 a = b;
             }
             Step::Shortcut(shortcut) if projection.is_clear_of(shortcut, a, margin) => {
@@ -174,7 +214,7 @@ fn walk_outline(
             Step::Shortcut(_) => (),
         }
     }
-    if sum & unit != 0 { Containment::Inside } else { Containment::Outside }
+    sums
 }
 
 fn side_of_distance(distance: f64, margin: f64) -> Containment {
@@ -194,7 +234,7 @@ pub fn turn(a: DVec2, b: DVec2) -> f64 {
 }
 
 /// Whether the edge from a to b meets the square of half-width `margin` around the origin.
-pub fn near_edge(a: DVec2, b: DVec2, margin: f64) -> bool {
+fn near_edge(a: DVec2, b: DVec2, margin: f64) -> bool {
     a.min(b).max(-a.max(b)).max_element() <= margin
         && turn(a, b).abs() <= margin * (b - a).abs().element_sum()
 }
@@ -210,8 +250,6 @@ pub fn quadrant(point: DVec2) -> i32 {
 
 #[cfg(test)]
 mod tests {
-    use std::cell::Cell;
-
     use super::*;
     use crate::shapes::{Faces, Outline};
 
@@ -231,10 +269,9 @@ mod tests {
         }
         let Faces::Planar(polygon) = outline.faces() else { panic!("it is planar") };
         for point in (0..2000).flat_map(|i| [1.0001, 0.9, 0.2].map(|share| share * shore(50 * i))) {
-            let visits = Cell::new(0);
             let projection = Projection { origin: point - polygon.anchor, u: DVec3::X, v: DVec3::Y };
-            walk_outline(&polygon.steps, &projection, 0.0, |_, _| visits.replace(visits.get() + 1), 1);
-            assert!(visits.get() < 300, "{} edges for {point}", visits.get());
+            let visits = sum_over_outline(&polygon.steps, &projection, 0.0).edges;
+            assert!(visits < 300, "{visits} edges for {point}");
         }
     }
 }

@@ -17,12 +17,11 @@ use glam::{DVec2, DVec3, DVec4};
 use super::kind::{Contact, Description, Form, PARALLEL_COSINE, PackChoices, Packing, ShapeKind};
 use crate::geometry::{
     Bounds, Crossing, KernelPart, LocalRay, Plane, ROUNDING, RecordWriter, Surface, Transform, WorldRay,
-    shaders,
 };
 use annulus::Annulus;
 use inside::{
-    Containment, Edge, InsideTest, Projection, Step, along_ray, dropping, inside_angle, inside_crossings,
-    inside_edges, inside_planes,
+    Containment, Edge, InsideTest, Projection, Step, along_ray, haines_crossings_test, inside_edges,
+    inside_planes, projection_dropping, sum_over_outline, weiler_angle_test,
 };
 use records::{CONSTANTS, RECORDS};
 
@@ -40,7 +39,7 @@ pub struct Polygon {
     pub axis: usize,
     /// The greatest distance of a vertex from the anchor.
     pub reach: f64,
-    /// The same along each axis.
+    /// The greatest distance of a vertex from the anchor along each axis.
     pub extent: DVec3,
     /// The greatest distance of a vertex from the plane.
     pub warp: f64,
@@ -51,7 +50,8 @@ pub struct Polygon {
     pub edges: Box<[Edge]>,
     /// Empty, or one for each step that has a position.
     pub normals: Box<[DVec3]>,
-    /// The same. Only a mesh's polygons have colours, and texture coordinates in x and y.
+    /// Each of these is empty, or has one for each step that has a position. Only a mesh's polygons have colours, and texture
+    /// coordinates in x and y.
     pub colors: Box<[DVec3]>,
     pub coordinates: Box<[DVec3]>,
 }
@@ -62,7 +62,7 @@ pub fn drop_axis(point: DVec3, axis: usize) -> DVec2 {
 }
 
 impl Polygon {
-    /// Those of every ring, each of whose last repeats its first.
+    /// The positions of every ring, each of whose last repeats its first.
     pub fn positions(&self) -> impl Iterator<Item = DVec3> {
         self.steps.iter().filter_map(Step::position)
     }
@@ -100,10 +100,10 @@ impl Polygon {
         match self.inside_test(wanted) {
             InsideTest::Planes => inside_planes(&self.edges, point, margin),
             InsideTest::Edges => inside_edges(&self.edges, self.projected(point), margin),
-            InsideTest::Angle => inside_angle(&self.steps, &dropping(self.axis, point), margin),
+            InsideTest::Angle => self.angle_test(&projection_dropping(self.axis, point), margin),
             _ => match self.annulus_for(wanted).map(|annulus| annulus.containment(point, margin)) {
                 None | Some(Containment::Near) => {
-                    inside_crossings(&self.steps, &dropping(self.axis, point), margin)
+                    self.crossings_test(&projection_dropping(self.axis, point), margin)
                 }
                 Some(certain) => certain,
             },
@@ -112,7 +112,17 @@ impl Polygon {
 
     /// Whether a ray passes through the outline, or within `error` of it, given the projection along it.
     pub fn settle(&self, projection: &Projection, error: f64) -> bool {
-        inside_crossings(&self.steps, projection, error) != Containment::Outside
+        self.crossings_test(projection, error) != Containment::Outside
+    }
+
+    #[inline(never)]
+    fn angle_test(&self, projection: &Projection, margin: f64) -> Containment {
+        weiler_angle_test(sum_over_outline(&self.steps, projection, margin))
+    }
+
+    #[inline(never)]
+    fn crossings_test(&self, projection: &Projection, margin: f64) -> Containment {
+        haines_crossings_test(sum_over_outline(&self.steps, projection, margin))
     }
 
     /// The unit normal to shade with, of either sign.
@@ -195,11 +205,8 @@ pub fn mean_value_weights(a: DVec3, b: DVec3, normal: DVec3) -> (DVec2, bool) {
 impl ShapeKind for Polygon {
     const NAME: &'static str = "polygon";
     const FORM: Form = Form::Flat;
-    const KERNEL: KernelPart = KernelPart {
-        shaders: shaders!["shapes/polygon/polygon", "shapes/polygon/inside", "shapes/polygon/annulus"],
-        records: RECORDS,
-        constants: CONSTANTS,
-    };
+    const KERNEL: KernelPart =
+        KernelPart { shaders: &["shapes/polygon/polygon"], records: RECORDS, constants: CONSTANTS };
 
     fn anchor(&self) -> DVec3 {
         self.anchor

@@ -24,7 +24,7 @@ pub struct Corner {
     pub position: DVec3,
     pub normal: DVec3,
     pub color: Vec3,
-    /// Its place among the positions that its ring was made of.
+    /// The vertex's index among the positions that its ring was made of.
     pub index: usize,
 }
 
@@ -54,7 +54,7 @@ impl Outline {
         Self::colored(positions, normals, &[])
     }
 
-    /// The same goes for `colors`.
+    /// An outline whose `normals` and `colors` are each empty, or one for each position.
     pub fn colored(positions: &[DVec3], normals: &[DVec3], colors: &[Vec3]) -> Self {
         Self {
             rings: vec![ring(positions, normals, colors)],

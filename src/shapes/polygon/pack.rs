@@ -5,7 +5,7 @@ use glam::{DVec3, UVec3, Vec3};
 use super::Polygon;
 use super::inside::{Shortcut, Step};
 use super::records::{
-    AnnulusRecord, DROPS_X, EdgeEquationRecord, EdgePlaneRecord, PolygonRecord, STEP_EDGE, STEP_START,
+    AXIS_SHIFT, AnnulusRecord, EdgeEquationRecord, EdgePlaneRecord, PolygonRecord, STEP_EDGE, STEP_START,
     ShortcutRecord, TEST_EDGES, TEST_PLANES, VertexRecord, VertexValueRecord, WITH_ANNULUS, WITH_COLORS,
     WITH_COORDINATES, WITH_NORMALS, WITH_SHORTCUTS, test_flag,
 };
@@ -31,7 +31,7 @@ impl Polygon {
             warp: writer.length(self.warp),
             step_count: self.steps.len() as u32,
             edge_count: if uses_edges { self.edges.len() as u32 } else { 0 },
-            flags: flags | DROPS_X << self.axis,
+            flags: flags | (self.axis as u32) << AXIS_SHIFT,
         });
         if let Some(annulus) = annulus {
             let [inner, outer] = [annulus.inner, annulus.outer].map(|radius| writer.length(radius));

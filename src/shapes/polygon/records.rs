@@ -25,7 +25,9 @@ pub const WITH_SHORTCUTS: u32 = 32;
 pub const WITH_COLORS: u32 = 64;
 pub const WITH_ANNULUS: u32 = 128;
 pub const WITH_COORDINATES: u32 = 256;
-pub const DROPS_X: u32 = 512;
+
+/// Above the flags, from this bit on, is the axis that the projection drops.
+pub const AXIS_SHIFT: u32 = 9;
 
 /// `VertexRecord::step`. A shortcut has in its place the number of steps that it skips, which is larger.
 pub const STEP_START: u32 = 0;
@@ -41,7 +43,7 @@ pub const CONSTANTS: &[(&str, u32)] = &[
     ("WITH_COLORS", WITH_COLORS),
     ("WITH_ANNULUS", WITH_ANNULUS),
     ("WITH_COORDINATES", WITH_COORDINATES),
-    ("DROPS_X", DROPS_X),
+    ("AXIS_SHIFT", AXIS_SHIFT),
     ("STEP_START", STEP_START),
     ("STEP_EDGE", STEP_EDGE),
 ];

@@ -1,16 +1,15 @@
 //! Indexes a long outline, so that a test visits a few of its edges and not all.
 //!
-//! A run of edges and the chord across it enclose nothing outside their box. So for a point outside
-//! that box, the chord has the same crossing parity and turns through the same angle as the whole
-//! run. Runs nest four to a level, and the walk needs no stack. Many rings are grouped likewise,
-//! and a point outside a group's box skips the group whole.
+//! A run of edges and the chord across it enclose nothing outside their box. So for a point outside that box, the chord has the
+//! same crossing parity and turns through the same angle as the whole run. Runs nest four to a level, and the traversal needs
+//! no stack. Many rings are grouped likewise, and a point outside a group's box skips the group whole.
 
 use glam::DVec3;
 
 use super::inside::{Shortcut, Step};
 use crate::geometry::Bounds;
 
-/// Shorter rings are quicker to walk whole.
+/// Shorter rings are quicker to test edge by edge.
 const MIN_INDEXED_EDGES: usize = 24;
 
 /// Taking a shortcut costs two steps, so shorter runs gain nothing.

@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::Polygon;
-use super::inside::{Containment, Projection, inside_crossings};
+use super::inside::{Containment, Projection};
 use super::outline::{Corner, Faces, Outline};
 
 /// An outline that seems to cross itself, and leaves its plane by more than this share of its
@@ -50,7 +50,7 @@ impl Outline {
             - indices.chunks(3).map(|ends| area(ends).abs()).sum::<f64>();
         let lies_inside = |ends: &[usize]| {
             let origin = ends.iter().map(|&end| offsets[end]).sum::<DVec3>() / 3.0;
-            inside_crossings(&whole.steps, &Projection { origin, u, v }, AREA_TOLERANCE * whole.reach)
+            whole.crossings_test(&Projection { origin, u, v }, AREA_TOLERANCE * whole.reach)
                 != Containment::Outside
         };
         if uncovered.abs() <= AREA_TOLERANCE && indices.chunks(3).all(lies_inside) {

@@ -9,7 +9,7 @@ use super::kind::{Contact, Description, Form, PackChoices, Packing, ShapeKind};
 use super::polygon::inside::InsideTest;
 use crate::geometry::{
     Bounds, Crossing, KernelPart, LocalRay, MIN_COSINE, ROUNDING, RecordWriter, SEVERAL, Surface, Transform,
-    WorldRay, frobenius_norm, records, shaders, start_magnitude,
+    WorldRay, frobenius_norm, records, start_magnitude,
 };
 use ring::Ring;
 
@@ -20,7 +20,7 @@ records! { RECORDS:
 #[derive(Clone, Copy, Debug)]
 pub struct Torus {
     pub center: DVec3,
-    /// Its first row has unit length.
+    /// The first row of this matrix has unit length.
     pub local_from_world: DMat3,
     pub ring: Ring,
 }
@@ -95,11 +95,8 @@ impl Torus {
 impl ShapeKind for Torus {
     const NAME: &'static str = "torus";
     const FORM: Form = Form::General;
-    const KERNEL: KernelPart = KernelPart {
-        shaders: shaders!["shapes/torus/torus", "shapes/torus/ring"],
-        records: RECORDS,
-        constants: &[],
-    };
+    const KERNEL: KernelPart =
+        KernelPart { shaders: &["shapes/torus/torus"], records: RECORDS, constants: &[] };
 
     fn anchor(&self) -> DVec3 {
         self.center
@@ -130,7 +127,7 @@ impl ShapeKind for Torus {
             }
             let cosine = self.height_at(ray.point_at(t)).1.dot(ray.direction).abs();
             let t_error = self.error(ray.magnitude) / cosine.max(MIN_COSINE);
-            // A root within its slack of the ray's start is the surface that the ray starts on.
+            // A root within its `t_error` of the ray's start is the surface that the ray starts on.
             if t > ray.t_min + t_error {
                 return if t - t_error <= t_max {
                     Crossing::new(t, t_error, SEVERAL)

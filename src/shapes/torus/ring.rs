@@ -42,7 +42,7 @@ impl Ring {
         self.radius.abs() + self.tube
     }
 
-    /// From the middle of the tube to `x`, in the half-plane that holds `x`.
+    /// The offset from the middle of the tube to `x`, in the half-plane that holds `x`.
     pub fn section(self, x: DVec3) -> DVec2 {
         DVec2::new(x.xy().length() - self.radius, x.z)
     }
@@ -51,7 +51,7 @@ impl Ring {
         self.section(x).length_squared() - self.tube * self.tube
     }
 
-    /// Of unit length, and pointing out.
+    /// The unit normal, pointing out.
     pub fn normal(self, x: DVec3) -> DVec3 {
         let section = self.section(x);
         (section.x * x.xy().normalize_or(DVec2::X)).extend(section.y).normalize_or(DVec3::Z)
@@ -92,8 +92,8 @@ impl Ring {
             return Side { is_positive: self.value(p) >= 0.0, ..outside };
         }
         // s is measured from the point that is nearest to the centre.
-        let pace = d.length().recip();
-        let u = pace * d;
+        let t_per_length = d.length().recip();
+        let u = t_per_length * d;
         let shift = -p.dot(u);
         let near = p + shift * u;
         let heading = u.xy().normalize_or(DVec2::X);
@@ -109,7 +109,7 @@ impl Ring {
         let reach = DVec2::new(half_chord(self.radius + margin), margin);
         let (a, b) = ((-reach - course.start) / course.rate, (reach - course.start) / course.rate);
         let (first, last) = (a.min(b).max_element(), a.max(b).min_element());
-        if first >= last || (last + shift) * pace <= t {
+        if first >= last || (last + shift) * t_per_length <= t {
             return outside;
         }
         // The hole has no roots, so the middle piece may take in all of it.
@@ -120,19 +120,20 @@ impl Ring {
         let (mut start, mut starts_inside) = (first, false);
         for (end, sign) in [(at(-inner), 1.0), (at(inner), -1.0), (last, 1.0)] {
             let ends_inside = end > first && end < last && self.along(course, end).0 < 0.0;
-            if start < end && (end + shift) * pace > t {
+            if start < end && (end + shift) * t_per_length > t {
                 let (from_start, from_end) = (starts_inside == (sign < 0.0), ends_inside == (sign < 0.0));
                 let mut limit = Some(start);
                 if from_start {
                     limit = self.approach(course, sign, [start, end], !from_end);
-                    if let Some(until) = limit.map(|s| (s + shift) * pace).filter(|&until| until > t) {
+                    if let Some(until) = limit.map(|s| (s + shift) * t_per_length).filter(|&until| until > t)
+                    {
                         return Side { is_positive: !starts_inside, until };
                     }
                 }
                 let root = limit
                     .filter(|_| from_end)
                     .and_then(|limit| self.approach(course, sign, [end, limit], true));
-                if let Some(until) = root.map(|s| (s + shift) * pace).filter(|&until| until > t) {
+                if let Some(until) = root.map(|s| (s + shift) * t_per_length).filter(|&until| until > t) {
                     return Side { is_positive: ends_inside, until };
                 }
             }

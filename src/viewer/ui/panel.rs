@@ -105,7 +105,7 @@ fn settings(ui: &mut Ui, state: &mut State) {
         ui.add(field.speed(0.05)).on_hover_text("1 is eye rays and their shadows. Each step adds a reflection or refraction. At 0, which is auto, rays go on through any glass. Drag, or click to type.");
         *lighting.depth_mut() = Some(depth).filter(|&depth| depth > 0);
         ui.add_enabled(
-            lighting.integrator == Integrator::Whitted,
+            lighting.integrator.properties().has_ambient,
             egui::Checkbox::new(&mut state.occlusion, "ambient occlusion"),
         )
         .on_hover_text("At rest, nearby surfaces block ambient light.");

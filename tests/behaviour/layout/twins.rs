@@ -18,7 +18,10 @@ fn functions(text: &str) -> impl Iterator<Item = &str> {
 /// does for one ray, so its name may be the plural.
 fn lacking<'a>(wgsl: &'a str, rust: &str) -> Vec<&'a str> {
     let has_twin = |name: &str| {
-        let method = name.split_once('_').map_or(name, |(_, method)| method);
+        let is_type =
+            |start: &str| wgsl.to_lowercase().contains(&format!("struct {} {{", start.replace('_', "")));
+        let parts = name.rsplit_once('_').filter(|(start, _)| is_type(start)).or(name.split_once('_'));
+        let method = parts.map_or(name, |(_, method)| method);
         functions(rust).any(|twin| twin == name || twin == method || twin.strip_suffix('s') == Some(name))
     };
     let is_exempt = |name: &str| EXEMPT_PREFIXES.iter().any(|prefix| name.starts_with(prefix));

@@ -51,7 +51,7 @@ fn saved_shaders_are_reloaded_and_the_last_good_kernel_stays() {
     assert!(viewer.copied_command().contains(" --shaders "));
 
     save_sky("vec2f(1.0)");
-    assert!(viewer.wait_for_line("environment.wgsl:").contains("vec2<f32>"));
+    assert!(viewer.wait_for_line("environment.wgsl:").contains("return type"));
     viewer.send("key p");
     viewer.wait_until_refined();
     expect_sky(&viewer, [0, 255, 255]);

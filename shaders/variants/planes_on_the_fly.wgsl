@@ -1,4 +1,7 @@
-// Other ways to do a step, which `quadray bench` compares with the default. They have no twins.
+// The variant `planes-on-the-fly`, which `quadray bench` compares with edge planes that are stored.
+
+import package::geometry::arithmetic;
+import package::shapes::polygon::inside;
 
 // Method 1 with nothing stored: an edge's plane holds the edge and the polygon's normal.
 fn inside_planes_on_the_fly(steps: Span, normal: vec3f, point: vec3f, margin: f32) -> u32 {

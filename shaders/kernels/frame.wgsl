@@ -1,0 +1,99 @@
+// What the host tells each dispatch, and the counters that any shader may add to.
+
+// Lengths are in the hierarchy's space.
+struct Frame {
+    // Rays start on the plane through anchor + residual, which is `start` from the eye.
+    anchor: vec3f,
+    start: f32,
+    residual: vec3f,
+    // Half the picture's height in that plane.
+    half_height: f32,
+    forward: vec3f,
+    divergence: f32,
+    right: vec3f,
+    t_min: f32,
+    up: vec3f,
+    // The space's unit, in the scene's own.
+    unit: f32,
+    background: vec3f,
+    occlusion_reach: f32,
+    sky: vec3f,
+    depth: u32,
+    ambient: vec3f,
+    light_count: u32,
+    zenith: vec3f,
+    show: u32,
+    size: vec2f,
+    // The numbers of columns and rows of blocks.
+    grid: vec2u,
+    // The pixels that count: from region_start up to region_end.
+    region_start: vec2u,
+    region_end: vec2u,
+    // The index of this dispatch's first sample.
+    sample_index: u32,
+    sample_weight: f32,
+    // The tile: a run of the scattered order of the blocks that touch the region.
+    first_index: u32,
+    block_count: u32,
+    // Where in `sums` the first block goes, in blocks.
+    first_slot: u32,
+    // Always 2, but the compiler must not know it.
+    two: u32,
+    detail: u32,
+    cut_count: u32,
+    scatter_steps: vec2u,
+    // The strength of a light that shines along each ray, and so casts no shadows.
+    headlight: f32,
+    // More than 1 only on a software adapter, where a block's later samples find its shapes in the cache.
+    sample_count: u32,
+    sample_positions: array<vec4f, SAMPLES_AT_ONCE>,
+    // Each removes the points x with xyz·x + w > 0.
+    cuts: array<vec4f, MAX_CUTS>,
+    graph_center: vec3f,
+    layer: u32,
+    graph_half: vec3f,
+    // The colour of its axes is a grey.
+    graph_ink: f32,
+    // Each set of grid lines takes four vectors: its three rows, and then its offset and whether it is polar.
+    grid_lines: array<vec4f, 4u * MAX_GRID_LINES>,
+    // The direction that is a quarter turn to the right of the panorama's middle.
+    east: vec3f,
+    // The radiance of a texel of 1.
+    panorama_scale: f32,
+    // At the distance d from the eye, textures are filtered over the width x + y d.
+    footprint: vec2f,
+    sample_bits: u32,
+    // The addresses of the table of the media's indices of refraction, of the panorama, and of the first emitter.
+    media: u32,
+    panorama: u32,
+    emitters: u32,
+    emitter_count: u32,
+    // The list of the media that eye rays start in.
+    eye_media: u32,
+}
+
+// Not a uniform: lavapipe compiles the kernel anew at every dispatch if a branch depends on one.
+@group(0) @binding(0) var<storage, read> frame: Frame;
+
+var<private> counts: array<u32, COUNTERS>;
+
+fn count(counter: u32, amount: u32) {
+    if COUNTS {
+        counts[counter] += amount;
+    }
+}
+
+// Lavapipe allows an invocation 65,535 turns of all its loops together, and then silently leaves
+// every loop after one turn. This loop of two turns shows whether that has happened.
+fn loops_still_run(two: u32) -> bool {
+    var state = 1u;
+    var turns = 0u;
+    loop {
+        state = state * 3u + turns;
+        turns++;
+        continuing {
+            break if state > two * 2u;
+        }
+    }
+    return turns == 2u;
+}

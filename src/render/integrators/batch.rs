@@ -1,0 +1,25 @@
+//! What an integrator is given, and what it must supply.
+
+use glam::DVec3;
+
+use crate::geometry::WorldRay;
+use crate::render::camera::Sample;
+use crate::render::intersection::Intersection;
+use crate::render::job::Job;
+use crate::render::traverse::Traverser;
+
+/// Samples that are traced together, so that their rays fill packets.
+pub struct Batch<'b, 'a> {
+    pub job: &'b Job,
+    pub samples: &'b [Sample],
+    /// Each sample's index in the sampler's sequence. It is empty unless the job is random.
+    pub sample_indices: &'b [u32],
+    /// `verify` asks here for every surface that was shaded, with its ray.
+    pub log: Option<&'b mut Vec<(WorldRay, Intersection<'a>)>>,
+}
+
+/// An integrator on the CPU. It keeps its buffers from one batch to the next.
+pub trait Integrate {
+    /// Sets the `light` that comes back along each sample's eye ray.
+    fn radiance<'a>(&mut self, traverser: &mut Traverser<'a>, batch: Batch<'_, 'a>, light: &mut [DVec3]);
+}
