@@ -45,7 +45,8 @@ fn a_pick_shows_the_path_and_the_list_hides_by_name() {
     // One Escape closes the help, and one clears the search.
     viewer.send("key h sleep 0.5 key Escape sleep 0.5 key Escape sleep 0.5");
     assert!(viewer.copied_command().contains(" --hide "));
-    assert_eq!(viewer.quit().0, Some(0));
+    viewer.click_close_button();
+    assert_eq!(viewer.ended().0, Some(0));
 }
 
 #[test]
