@@ -81,12 +81,11 @@ impl Source {
             return Err(unreadable(name, TOO_LARGE));
         }
         let source = Self::from_string(name, decode(bytes));
+        const REMEDY: &str = "If this is UTF-16 with no byte-order mark, save it as UTF-8.";
         match source.text.find('\0') {
             Some(at) => Err(Error::InFile {
                 position: source.position(at),
-                message:
-                    "this is binary data, not text; if it is UTF-16 with no byte-order mark, save it as UTF-8"
-                        .into(),
+                message: format!("this is binary data, not text{EXCERPT}(a NUL byte) {REMEDY}"),
             }),
             None => Ok(source),
         }
