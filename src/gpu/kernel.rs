@@ -3,7 +3,7 @@
 //! No shader is copied for a variant. The linker and the compiler drop what a variant does not use.
 
 use super::layout::{self, FIRST_SHAPE_TAG, PIECE_TAG, SOLID_TAG};
-use super::linker::{Linked, Modules};
+use super::linker::{LinkedShader, Modules};
 use super::memory::Arrangement;
 use super::pack::Contents;
 use super::parts::parts;
@@ -125,12 +125,12 @@ impl KernelKey {
         examples
     }
 
-    pub fn link(&self, modules: &Modules<'_>) -> Linked {
+    pub fn link(&self, modules: &Modules<'_>) -> LinkedShader {
         self.link_from(if self.task == Task::Pixels { "kernels/render" } else { "kernels/cast" }, modules)
     }
 
     /// Every shader may use the constants, `fetch`, and the loader of each record whose struct is linked.
-    fn link_from(&self, root: &'static str, modules: &Modules<'_>) -> Linked {
+    fn link_from(&self, root: &'static str, modules: &Modules<'_>) -> LinkedShader {
         let shapes = self.shapes_module();
         let integrator = self.integrator.map_or("first_hit", |integrator| integrator.properties().shader);
         let integrator = import_of(&format!("render/integrators/{integrator}"));
@@ -139,7 +139,7 @@ impl KernelKey {
 
         let directive = if self.contents.tuning.ray_queries { "enable wgpu_ray_query;\n" } else { "" };
         let prelude = [directive, &self.constants(), &self.arrangement.wgsl()].concat();
-        let mut linked = Linked::new(prelude, root, &modules, &self.conditions());
+        let mut linked = LinkedShader::new(prelude, root, &modules, &self.conditions());
         let records = parts().flat_map(|part| part.records);
         let loaders: String =
             records.filter(|record| linked.structs.contains(record.wgsl_name())).map(loader).collect();
@@ -331,7 +331,7 @@ pub fn display_source(modules: &Modules<'_>) -> String {
     let steps = HEAT.len() - 1;
     let prelude =
         format!("{}const HEAT = array({heat});\nconst HEAT_STEPS: f32 = {steps}.0;\n", shared_constants());
-    Linked::new(prelude, "kernels/display", modules, &[]).text
+    LinkedShader::new(prelude, "kernels/display", modules, &[]).text
 }
 
 /// A record's WGSL name in snake case.

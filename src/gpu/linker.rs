@@ -22,25 +22,25 @@ pub type Modules<'a> = BTreeMap<&'static str, &'a str>;
 
 /// A byte of a module's own text.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Origin {
+pub struct ShaderPosition {
     pub module: &'static str,
     pub offset: usize,
 }
 
 #[derive(Default)]
-pub struct Linked {
+pub struct LinkedShader {
     pub text: String,
     /// The modules that were reached, in their order in the text.
     pub modules: Vec<&'static str>,
     /// The names of the structs that they declare.
     pub structs: HashSet<String>,
     /// The first import or condition that names nothing, and the cause. The rest is linked without it.
-    pub error: Option<(Origin, String)>,
+    pub error: Option<(ShaderPosition, String)>,
     /// Each line's offset in the text, and where it came from.
-    lines: Vec<(usize, Option<Origin>)>,
+    lines: Vec<(usize, Option<ShaderPosition>)>,
 }
 
-impl Linked {
+impl LinkedShader {
     /// The `prelude`, and after it `root` and all that it imports.
     pub fn new(
         prelude: String,
@@ -64,14 +64,14 @@ impl Linked {
     }
 
     /// Where a byte of the text came from. None if it belongs to no module.
-    pub fn origin_of(&self, at: usize) -> Option<Origin> {
+    pub fn origin_of(&self, at: usize) -> Option<ShaderPosition> {
         let (start, origin) = *self.lines[..self.lines.partition_point(|line| line.0 <= at)].last()?;
-        origin.map(|origin| Origin { offset: origin.offset + at - start, ..origin })
+        origin.map(|origin| ShaderPosition { offset: origin.offset + at - start, ..origin })
     }
 
     fn add(&mut self, module: &'static str, modules: &Modules<'_>, conditions: &[(&str, bool)]) {
         let text = modules[module];
-        let origin = |part: &str| Origin { module, offset: offset_in(text, part) };
+        let origin = |part: &str| ShaderPosition { module, offset: offset_in(text, part) };
         // Within an item that is left out, this is the number of its brackets that are open.
         let mut left_out: Option<isize> = None;
         for mut line in text.lines() {
@@ -148,9 +148,9 @@ fn holds<'a>(condition: &'a str, known: &[(&str, bool)]) -> Result<bool, (&'a st
 mod tests {
     use super::*;
 
-    fn linked(root: &str) -> Linked {
+    fn linked(root: &str) -> LinkedShader {
         let modules = [("root", root), ("a/b", "import package::root;\nb;"), ("a/c", "c;")].into();
-        Linked::new(String::new(), "root", &modules, &[("ON", true), ("OFF", false)])
+        LinkedShader::new(String::new(), "root", &modules, &[("ON", true), ("OFF", false)])
     }
 
     #[test]
@@ -171,12 +171,12 @@ mod tests {
     fn each_byte_and_each_error_is_traced_to_its_file() {
         let root = "import package::a::b;\n@if(OFF) x;\n  @if(ON) y;";
         let origin = |letter: char| linked(root).origin_of(linked(root).text.find(letter).unwrap());
-        assert_eq!(origin('y'), Some(Origin { module: "root", offset: root.len() - 2 }));
-        assert_eq!(origin('b'), Some(Origin { module: "a/b", offset: 22 }));
+        assert_eq!(origin('y'), Some(ShaderPosition { module: "root", offset: root.len() - 2 }));
+        assert_eq!(origin('b'), Some(ShaderPosition { module: "a/b", offset: 22 }));
         for (root, offset) in
             [("@if(ON || !OF) x;", 11), ("import package::a::{b, d};", 23), ("import a;", 7)]
         {
-            assert_eq!(linked(root).error.unwrap().0, Origin { module: "root", offset });
+            assert_eq!(linked(root).error.unwrap().0, ShaderPosition { module: "root", offset });
         }
     }
 }

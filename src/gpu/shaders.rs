@@ -10,7 +10,7 @@ use walkdir::WalkDir;
 
 use super::errors::checked;
 use super::kernel::KernelKey;
-use super::linker::{Linked, Modules, Origin};
+use super::linker::{LinkedShader, Modules, ShaderPosition};
 use crate::formats::Source;
 use crate::util::error::{Error, Result};
 use crate::util::text::{escape_controls, printable, suggestion};
@@ -121,7 +121,7 @@ impl Shaders {
         Ok(())
     }
 
-    fn check(&self, linked: &Linked) -> Result<()> {
+    fn check(&self, linked: &LinkedShader) -> Result<()> {
         if let Some((origin, cause)) = &linked.error {
             return Err(self.error(&[*origin], cause));
         }
@@ -131,8 +131,9 @@ impl Shaders {
     }
 
     /// Points to the first of the `origins` that is in one of the user's files.
-    fn error(&self, origins: &[Origin], cause: &str) -> Error {
-        let in_user_s = |origin: &Origin| Some(self.replaced.get(origin.module)?.error(origin.offset, cause));
+    fn error(&self, origins: &[ShaderPosition], cause: &str) -> Error {
+        let in_user_s =
+            |origin: &ShaderPosition| Some(self.replaced.get(origin.module)?.error(origin.offset, cause));
         origins.iter().find_map(in_user_s).unwrap_or_else(|| {
             let other =
                 origins.first().map_or("the others".into(), |origin| format!("{}.wgsl", origin.module));

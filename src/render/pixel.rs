@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::camera::Sample;
-use super::integrators::{Batch, Integrate, new_integrator};
+use super::integrators::{Integrate, SampleBatch, new_integrator};
 use super::intersection::Intersection;
 use super::job::Job;
 use super::options::Show;
@@ -72,7 +72,7 @@ impl<'a> PixelTracer<'a> {
         }
         self.traverser.counts().rays.eye += samples.len() as u64;
         let tests_before = self.traverser.counts().tests.total();
-        let batch = Batch { job, samples, sample_indices: &self.sample_indices, log };
+        let batch = SampleBatch { job, samples, sample_indices: &self.sample_indices, log };
         self.integrator.radiance(&mut self.traverser, batch, values);
         if job.show == Show::Cost {
             values.fill(DVec3::splat((self.traverser.counts().tests.total() - tests_before) as f64));

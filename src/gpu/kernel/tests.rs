@@ -96,7 +96,7 @@ fn source_of(key: &KernelKey) -> String {
     key.link(&Shaders::default().modules()).text
 }
 
-fn validated(linked: &Linked) -> naga::Module {
+fn validated(linked: &LinkedShader) -> naga::Module {
     assert_eq!(linked.error, None);
     let origin = |offsets: &[usize]| linked.origin_of(*offsets.first()?);
     checked(&linked.text).unwrap_or_else(|error| panic!("{:?}: {}", origin(&error.offsets), error.cause)).0

@@ -9,7 +9,7 @@ use crate::render::job::Job;
 use crate::render::traverse::Traverser;
 
 /// Samples that are traced together, so that their rays fill packets.
-pub struct Batch<'b, 'a> {
+pub struct SampleBatch<'b, 'a> {
     pub job: &'b Job,
     pub samples: &'b [Sample],
     /// Each sample's index in the sampler's sequence. It is empty unless the job is random.
@@ -21,5 +21,10 @@ pub struct Batch<'b, 'a> {
 /// An integrator on the CPU. It keeps its buffers from one batch to the next.
 pub trait Integrate {
     /// Sets the `light` that comes back along each sample's eye ray.
-    fn radiance<'a>(&mut self, traverser: &mut Traverser<'a>, batch: Batch<'_, 'a>, light: &mut [DVec3]);
+    fn radiance<'a>(
+        &mut self,
+        traverser: &mut Traverser<'a>,
+        batch: SampleBatch<'_, 'a>,
+        light: &mut [DVec3],
+    );
 }

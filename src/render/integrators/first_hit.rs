@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::batch::{Batch, Integrate};
+use super::batch::{Integrate, SampleBatch};
 use crate::bvh::LANES;
 use crate::render::camera::eye_ray;
 use crate::render::interaction::Spawned;
@@ -12,8 +12,13 @@ use crate::render::traverse::Traverser;
 pub struct FirstHit;
 
 impl Integrate for FirstHit {
-    fn radiance<'a>(&mut self, traverser: &mut Traverser<'a>, batch: Batch<'_, 'a>, values: &mut [DVec3]) {
-        let Batch { job, samples, .. } = batch;
+    fn radiance<'a>(
+        &mut self,
+        traverser: &mut Traverser<'a>,
+        batch: SampleBatch<'_, 'a>,
+        values: &mut [DVec3],
+    ) {
+        let SampleBatch { job, samples, .. } = batch;
         let rays: Vec<_> = samples.iter().map(|sample| Spawned::from_nowhere(eye_ray(job, sample))).collect();
         let width = traverser.width();
         let mut hits = [None; LANES];

@@ -8,7 +8,7 @@ mod path;
 pub mod whitted;
 
 use crate::scene::Integrator;
-pub use batch::{Batch, Integrate};
+pub use batch::{Integrate, SampleBatch};
 
 pub fn new_integrator(integrator: Option<Integrator>) -> Box<dyn Integrate> {
     match integrator {

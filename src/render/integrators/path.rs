@@ -10,7 +10,7 @@ use std::f64::consts::PI;
 
 use glam::DVec3;
 
-use super::batch::{Batch, Integrate};
+use super::batch::{Integrate, SampleBatch};
 use crate::bvh::LANES;
 use crate::geometry::WorldRay;
 use crate::render::bsdf::Bsdf;
@@ -116,8 +116,13 @@ pub struct PathTracer {
 }
 
 impl Integrate for PathTracer {
-    fn radiance<'a>(&mut self, traverser: &mut Traverser<'a>, batch: Batch<'_, 'a>, light: &mut [DVec3]) {
-        let Batch { job, samples, sample_indices, mut log } = batch;
+    fn radiance<'a>(
+        &mut self,
+        traverser: &mut Traverser<'a>,
+        batch: SampleBatch<'_, 'a>,
+        light: &mut [DVec3],
+    ) {
+        let SampleBatch { job, samples, sample_indices, mut log } = batch;
         let eye_rays = samples.iter().map(|sample| eye_ray(job, sample));
         let Self { paths, next, vertices, shadow_rays, packet } = self;
         let (scene, mut hits) = (traverser.oracle.scene, [None; LANES]);

@@ -4,7 +4,7 @@
 
 use glam::DVec3;
 
-use super::batch::{Batch, Integrate};
+use super::batch::{Integrate, SampleBatch};
 use crate::bvh::LANES;
 use crate::geometry::WorldRay;
 use crate::render::camera::eye_ray;
@@ -102,8 +102,13 @@ pub struct Whitted {
 }
 
 impl Integrate for Whitted {
-    fn radiance<'a>(&mut self, traverser: &mut Traverser<'a>, batch: Batch<'_, 'a>, light: &mut [DVec3]) {
-        let Batch { job, samples, sample_indices, mut log } = batch;
+    fn radiance<'a>(
+        &mut self,
+        traverser: &mut Traverser<'a>,
+        batch: SampleBatch<'_, 'a>,
+        light: &mut [DVec3],
+    ) {
+        let SampleBatch { job, samples, sample_indices, mut log } = batch;
         let eye_rays = samples.iter().map(|sample| eye_ray(job, sample));
         let Self { level, reflected, refracted, shaded, packet } = self;
         let (scene, mut hits) = (traverser.oracle.scene, [None; LANES]);
