@@ -1,12 +1,20 @@
 """What a scene holds, and what its calls return."""
 
-from dataclasses import dataclass, field
+from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._foreign import kind_of
+
+
+def _restore(result: Any, state: dict[str, Any]) -> None:
+    """Unpickles a result. A field that is newer than the pickle gets its default."""
+    for each in fields(result):
+        if each.default_factory is not MISSING:
+            state.setdefault(each.name, each.default_factory())
+    vars(result).update(state)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +108,8 @@ class Fault:
     #: Such as 'cell 2 is "core"', for those that have names.
     names: str = ""
 
+    __setstate__ = _restore
+
     def __str__(self) -> str:
         return f"{self.title}, where {self.names}" if self.names else self.title
 
@@ -132,6 +142,8 @@ class CheckReport:
     errors: list[Remark] = field(default_factory=list)
     #: What is probably not meant, such as an empty cell.
     warnings: list[Remark] = field(default_factory=list)
+
+    __setstate__ = _restore
 
     @property
     def passed(self) -> bool:

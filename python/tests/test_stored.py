@@ -102,9 +102,7 @@ def test_results_keep_their_fields(stored):
     assert results["comparison"] and results["comparison"].difference.size == (12, 8)
 
 
-def test_a_report_gains_the_later_fields(stored, folder, request):
-    if folder.name == "4708b90":
-        request.applymarker(pytest.mark.xfail(strict=True, reason="a pickle does not fill in a field's default"))
+def test_a_report_gains_the_later_fields(stored):
     report = stored("results")["report"]
     assert report.errors == [] and not report.passed and report.faults[0].title in str(report)
     assert "cell_names" in repr(report)

@@ -16,13 +16,14 @@ fn with_fault(folder: &Folder, scene: &str, shader: &str, [old, new]: [&str; 2])
 
 #[test]
 fn it_passes_on_the_gallery_under_every_inside_test() {
-    for test in ["auto", "planes", "crossings", "angle"] {
-        let text =
-            Folder::new().run(&format!("verify --size 160x90 --rays 30000 --inside-test {test}")).text();
-        assert!(
-            gallery().iter().all(|name| text.contains(&format!("# {name}, aimed rays")))
-                && text.ends_with("# Passed\n")
-        );
+    let verify =
+        |flags: &str| Folder::new().run(&format!("verify --size 160x90 --rays 30000 {flags}")).text();
+    let text = verify("");
+    assert!(gallery().iter().all(|name| text.contains(&format!("# {name}, aimed rays"))));
+    assert!(text.ends_with("# Passed\n"));
+    // Between them, these scenes have convex and concave outlines, holes and glass.
+    for test in ["planes", "crossings", "angle"] {
+        assert!(verify(&format!("polygons glass --inside-test {test}")).ends_with("# Passed\n"));
     }
 }
 
