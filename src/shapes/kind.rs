@@ -1,4 +1,4 @@
-//! What a kind of shape must supply. `docs/architecture.md` goes through it for the disk.
+//! What a kind of shape must supply. `docs/extending.md` goes through it for the disk.
 
 use glam::DVec3;
 
