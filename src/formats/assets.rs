@@ -8,7 +8,7 @@ use super::builder::Builder;
 use super::mesh::Mesh;
 use super::source::read_bytes;
 use super::{Folder, Places, Source, gltf, obj, ply, stl};
-use crate::scene::{Camera, Scene, Settings};
+use crate::scene::{Camera, RenderSettings, Scene};
 use crate::util::error::{Error, Result};
 use crate::util::files::Files;
 use crate::util::stamp::StampedFile;
@@ -50,7 +50,11 @@ impl Asset {
             Self::Gltf => builder.add_parts(&mesh)?,
             _ => builder.add_faces(&mesh, |face| face)?,
         }
-        Ok(Scene { camera, settings: Settings { size, ..Settings::DEFAULT }, ..builder.finish()? })
+        Ok(Scene {
+            camera,
+            settings: RenderSettings { size, ..RenderSettings::default() },
+            ..builder.finish()?
+        })
     }
 
     /// The mesh, its camera, and the size of its picture.

@@ -30,7 +30,7 @@ mod warnings;
 use std::path::Path;
 
 pub use assets::Asset;
-pub use code::{CameraSettings, EnvironmentSettings, Material, RenderSettings, SceneBuilder};
+pub use code::{CameraSettings, EnvironmentSettings, Material, SceneBuilder};
 pub use folder::Folder;
 pub use mesh::Mesh;
 pub use openmc::plots::Plots;

@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::builder::{Builder, MAX_BRIGHTNESS, MAX_LIGHTS};
 use super::{Places, Source};
 use crate::geometry::unit_vector;
-use crate::scene::{self, Camera, Environment, Lens, Light, Scene, SceneMaterial, Settings};
+use crate::scene::{self, Camera, Environment, Lens, Light, RenderSettings, Scene, SceneMaterial};
 use crate::shapes::{Cone, Outline, Shape, Sphere};
 use crate::util::error::{Error, Result};
 use crate::util::text::printable;
@@ -15,7 +15,7 @@ pub fn read(source: &Source) -> Result<Scene> {
     source.check_count("objects", b'\n', is_object)?;
     let mut words = Words { source, at: 0, entry: (0, "") };
     let mut builder = Builder::new(Places::Text(source));
-    let (mut camera, mut settings) = (Camera::default(), Settings::DEFAULT);
+    let (mut camera, mut settings) = (Camera::default(), RenderSettings::default());
     let mut background = DVec3::ZERO;
     let mut lights: Vec<(DVec3, Option<DVec3>)> = Vec::new();
     let mut material = 0;
@@ -67,7 +67,7 @@ pub fn read(source: &Source) -> Result<Scene> {
     })
 }
 
-fn read_view(words: &mut Words<'_>, settings: &mut Settings) -> Result<Camera> {
+fn read_view(words: &mut Words<'_>, settings: &mut RenderSettings) -> Result<Camera> {
     let (source, view_at) = (words.source, words.entry.0);
     let mut camera = Camera::default();
     while let Some((at, field @ ("from" | "at" | "up" | "angle" | "hither" | "resolution"))) = words.peek() {
@@ -87,8 +87,10 @@ fn read_view(words: &mut Words<'_>, settings: &mut Settings) -> Result<Camera> {
             }
             "hither" => camera.hither = words.number()?.max(0.0),
             _ => {
-                settings.size =
-                    Some([words.count(1, Settings::MAX_SIDE)?, words.count(1, Settings::MAX_SIDE)?])
+                settings.size = Some([
+                    words.count(1, RenderSettings::MAX_SIDE)?,
+                    words.count(1, RenderSettings::MAX_SIDE)?,
+                ])
             }
         }
     }

@@ -14,6 +14,7 @@ use crate::picture::HEAT;
 use crate::render::{Counts, Detail, Job, Layer, MOST_FORKS, Show};
 use crate::scene::{EmitterShape, Integrator, Map, Mapping};
 use crate::shapes::{Form, KIND_COUNT, KINDS};
+use crate::util::options::Choice;
 
 /// What a kernel works through.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -109,7 +110,7 @@ impl KernelKey {
         let usual = Tuning::default();
         let list = |tuning, task| Self::for_list(everything(tuning), Arrangement::Texture, task, true);
         let mut examples = Vec::new();
-        for integrator in Integrator::ALL {
+        for integrator in Integrator::ALL.iter().copied() {
             examples.push(Self { integrator: Some(integrator), graph: true, ..list(usual, Task::Pixels) });
         }
         examples.extend([Task::Pixels, Task::Rays, Task::Chords].map(|task| list(usual, task)));
@@ -320,7 +321,7 @@ fn number(name: &str, value: u32) -> String {
 }
 
 fn shared_constants() -> String {
-    let modes = <Show as clap::ValueEnum>::value_variants().iter();
+    let modes = Show::ALL.iter();
     let modes: String = modes.map(|&show| number(&format!("show_{show:?}"), show as u32)).collect();
     modes + &number("BLOCK_SIDE", layout::BLOCK_SIDE)
 }

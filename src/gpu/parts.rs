@@ -8,7 +8,7 @@ use crate::bvh::BVH_PART;
 use crate::csg::SOLID_PART;
 use crate::geometry::{GEOMETRY_PART, KernelPart};
 use crate::render::MOST_FORKS;
-use crate::scene::{MAX_CUTS, MAX_GRID_LINES, Settings, TRANSPARENT, Wrap};
+use crate::scene::{MAX_CUTS, MAX_GRID_LINES, RenderSettings, TRANSPARENT, Wrap};
 use crate::shapes::{KINDS, MESH_PART};
 
 const RENDER_PART: KernelPart = KernelPart {
@@ -21,7 +21,7 @@ const RENDER_PART: KernelPart = KernelPart {
         ("MAX_CUTS", MAX_CUTS as u32),
         ("MAX_GRID_LINES", MAX_GRID_LINES as u32),
         ("SAMPLES_AT_ONCE", SAMPLES_AT_ONCE as u32),
-        ("MAX_DEPTH", Settings::MAX_DEPTH),
+        ("MAX_DEPTH", RenderSettings::MAX_DEPTH),
         ("MOST_FORKS", MOST_FORKS),
         ("MISSED", MISSED),
         ("FIRST_OBJECT", FIRST_OBJECT),

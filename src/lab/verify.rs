@@ -115,7 +115,8 @@ impl Report {
 pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
     let scene = renderer.oracle().scene.clone();
     let undone_before = renderer.undone();
-    let scene_samples = scene.settings.samples_for(plan.picture.integrator_for(&scene));
+    let scene_samples =
+        RenderOptions { samples: None, ..plan.picture.clone() }.settings_for(&scene).samples();
     let samples = plan.picture.samples.or(Some(scene_samples.min(SAMPLES)));
     let shaded = RenderOptions { show: Show::Shaded, samples, ..plan.picture.clone() };
     let job = Job::new(&scene, &shaded)?;

@@ -7,7 +7,7 @@ use super::job::Job;
 use super::options::Show;
 use super::oracle::Oracle;
 use super::pixel::PixelTracer;
-use crate::scene::{SceneMaterial, Settings};
+use crate::scene::{RenderSettings, SceneMaterial};
 
 /// At most this many pixels are tried each way.
 const TRIED: UVec2 = UVec2::new(96, 54);
@@ -46,7 +46,7 @@ impl Oracle<'_> {
         };
         let black = darker(&Vec::from_iter((0..grid.element_product()).map(pixel)), job.depth, BLACK);
         let lit_at = |depth: u32| black.len() - darker(&black, depth, BRIGHTENING * BLACK).len();
-        let [deeper, deepest] = [2, 4].map(|factor| (factor * job.depth).min(Settings::MAX_DEPTH));
+        let [deeper, deepest] = [2, 4].map(|factor| (factor * job.depth).min(RenderSettings::MAX_DEPTH));
         let lit = Some(lit_at(deepest))
             .filter(|&lit| lit as f64 > LEAST_SHARE * f64::from(grid.element_product()))?;
         Some(if 10 * lit_at(deeper) >= 9 * lit { deeper } else { deepest })

@@ -9,21 +9,19 @@ use crate::figure::{MAX_PIXELS, Region};
 use crate::geometry::{Plane, unit_vector};
 use crate::scene::{
     Camera, Environment, Graph, Integrator, IntegratorProperties, Lens, Light, Map, Panorama, Primitive,
-    Scene, SceneMaterial, Settings, Tone, View,
+    Scene, SceneMaterial, Tone, View,
 };
 use crate::util::error::{Error, Result};
+use crate::util::options::Options;
 use crate::util::progress::Progress;
-
-/// Keeps squared distances far inside f64's range.
-const MAX_COORDINATE: f64 = 1e60;
 
 /// Ambient light is blocked by what lies within this many times the view's scale.
 const OCCLUSION_REACH: f64 = 0.6;
 
-/// In a model, no lane between pins may be too dark to read.
+/// A model gets a strong headlight, so that no lane between pins is too dark to read.
 const MODEL_HEADLIGHT: f64 = 0.45;
 
-/// Beside the automatic lights, it reaches into holes.
+/// A weak headlight joins the automatic lights, so that holes are not black.
 const AUTOMATIC_HEADLIGHT: f64 = 0.2;
 
 /// However many samples share a pixel, textures are filtered over at least this share of its width.
@@ -52,7 +50,7 @@ pub enum Layer {
 /// Small changes with which `verify` finds out what rounding could do to a pixel. A render has none.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Perturbation {
-    /// This is added to each pair of random numbers.
+    /// The nudge is added to each pair of random numbers.
     pub nudge: DVec2,
     /// Shadow rays start this much farther back, as the kernel's may.
     pub extra_step: f64,
@@ -123,38 +121,19 @@ impl Scene {
 
 impl Job {
     pub fn new(scene: &Scene, options: &RenderOptions) -> Result<Self> {
+        options.check_ranges()?;
         Self::resolve(scene, options).map_err(Error::Input)
     }
 
     fn resolve(scene: &Scene, options: &RenderOptions) -> Result<Self, String> {
-        let within = |name: &str, value: u32, most: u32| match value {
-            1.. if value <= most => Ok(value),
-            _ => Err(format!("{name} must be from 1 to {most}, not {value}")),
-        };
-        let settings = &scene.settings;
-        let size = options.size.unwrap_or(settings.size());
-        within("the width", size[0], Settings::MAX_SIDE)?;
-        within("the height", size[1], Settings::MAX_SIDE)?;
-        let integrator = options.integrator_for(scene);
-        let samples = within(
-            "samples",
-            options.samples.unwrap_or(settings.samples_for(integrator)),
-            Settings::MAX_SAMPLES,
-        )?;
-        let depth =
-            within("depth", options.depth.unwrap_or(settings.depth_for(integrator)), Settings::MAX_DEPTH)?;
-        let (exposure, most) = (options.exposure.unwrap_or(settings.exposure), Settings::MAX_EXPOSURE);
-        if !(-most..=most).contains(&exposure) {
-            return Err(format!("the exposure must be from -{most} to {most} stops, not {exposure}"));
-        }
-        if options.turn.is_some_and(|turn| !turn.is_finite()) {
-            return Err("the turn must be a finite number".into());
-        }
+        let settings = options.settings_for(scene);
+        let size = settings.size();
+        let integrator = settings.integrator();
         let (view, zenith) = view_and_zenith(scene, options, size)?;
 
         // One random ray per pixel is only noise, so a single sample has hard shadows and no
         // occlusion, unless the user insists on the latter.
-        let samples = if options.show == Show::Shaded { samples } else { 1 };
+        let samples = if options.show == Show::Shaded { settings.samples() } else { 1 };
         let IntegratorProperties { is_random, has_ambient, .. } = integrator.properties();
         let (mut lights, headlight) = match (&scene.lights[..], &scene.model) {
             ([], _) if !has_ambient && lights_itself(scene) => (Vec::new(), 0.0),
@@ -167,7 +146,7 @@ impl Job {
             lights.iter_mut().for_each(|light| light.spread = 0.0);
         }
         let occlusion =
-            has_ambient && options.occlusion.unwrap_or(settings.occlusion == Some(true) && samples > 1);
+            has_ambient && settings.occlusion == Some(true) && (samples > 1 || options.occlusion.is_some());
         let footprint = 2.0 * f64::from(samples).sqrt().recip().max(LEAST_FOOTPRINT) / f64::from(size[1]);
         Ok(Self {
             view,
@@ -183,14 +162,14 @@ impl Job {
             perturbation: Perturbation::default(),
             region: region(options.region, size)?,
             samples: sample_positions(samples),
-            depth,
-            follows_glass: options.depth.or(settings.depth).is_none(),
+            depth: settings.depth(),
+            follows_glass: settings.depth.is_none(),
             eye_media: Arc::default(),
             occlusion_reach: if occlusion { OCCLUSION_REACH * view.scale() } else { 0.0 },
             // The cost is that of the shaded picture.
             integrator: matches!(options.show, Show::Shaded | Show::Cost).then_some(integrator),
-            gain: exposure.exp2(),
-            tone: options.tone.unwrap_or(settings.tone),
+            gain: settings.exposure.unwrap_or_default().exp2(),
+            tone: settings.tone.unwrap_or_default(),
             show: options.show,
             layer: if options.transparent { Layer::Foreground } else { Layer::Whole },
             detail: Detail::Full,
@@ -200,7 +179,7 @@ impl Job {
         })
     }
 
-    /// The second layer of a transparent picture. It counts if the first does, so that one kernel serves both.
+    /// The job for a transparent picture's matte. It counts rays if this job does, so that one kernel serves both.
     pub fn matte(&self) -> Self {
         let count = self.count || self.show == Show::Cost;
         Self {
@@ -283,29 +262,23 @@ fn view_and_zenith(scene: &Scene, options: &RenderOptions, size: [u32; 2]) -> Re
 
 /// The scene's camera, overridden by the options.
 fn camera(scene: &Scene, options: &RenderOptions) -> Result<Camera, String> {
-    let point = |name: &str, given: Option<[f64; 3]>| match given.map(DVec3::from) {
-        Some(point) if !point.abs().cmple(DVec3::splat(MAX_COORDINATE)).all() => {
-            Err(format!("{name} must be three finite numbers, no larger than {MAX_COORDINATE:e}"))
-        }
-        point => Ok(point),
-    };
-    let up = point("up", options.up)?.map(|up| unit_vector(up).ok_or("up must not be 0,0,0")).transpose()?;
+    let up = options.up.map(|up| unit_vector(up.into()).ok_or("up must not be 0,0,0")).transpose()?;
     let lens = match (options.fov, options.ortho) {
         (Some(_), Some(_)) => return Err("a view has either `fov` or `ortho`, not both".into()),
         (Some(fov), None) => Some(Lens::Perspective { fov }.checked()?),
         (None, Some(height)) => Some(Lens::Orthographic { height }.checked()?),
         (None, None) => scene.camera.lens,
     };
-    let eye = point("the eye", options.eye)?;
+    let eye = options.eye.map(DVec3::from);
     let camera = Camera {
         eye: eye.or(scene.camera.eye),
-        look_at: point("the point looked at", options.look_at)?.or(scene.camera.look_at),
+        look_at: options.look_at.map(DVec3::from).or(scene.camera.look_at),
         up,
         lens,
         hither: if eye.is_some() { 0.0 } else { scene.camera.hither },
         ..scene.camera
     };
-    // Only an `up` given with the new view must suit it. The scene's gives way.
+    // The scene's own `up` is not checked, since it gives way to a view along it.
     camera.check()?;
     Ok(Camera { up: up.or(scene.camera.up), ..camera })
 }

@@ -56,7 +56,8 @@ pub use panorama::{Panorama, RadianceMap};
 pub use parameter::{Assignment, Parameter, is_name_letter};
 pub use primitive::{Geometry, Primitive};
 pub use provenance::Provenance;
-pub use settings::{Integrator, IntegratorProperties, Settings, Tone};
+pub(crate) use settings::with_render_settings;
+pub use settings::{Integrator, IntegratorProperties, RenderSettings, Tone};
 pub use slice_frame::{SliceFrame, linear_form};
 pub use uv_mapping::{Mapping, UvMapping};
 pub use visibility::{ColorBy, Coloring, Faults, MAX_CUTS, Visibility};
@@ -70,7 +71,7 @@ pub struct Scene {
     /// A panorama takes the place of the environment's background and sky.
     pub(crate) panorama: Option<Panorama>,
     pub(crate) camera: Camera,
-    pub(crate) settings: Settings,
+    pub(crate) settings: RenderSettings,
     /// The finite box that an automatic camera looks at.
     pub(crate) framing: Bounds,
     pub(crate) provenance: Arc<Provenance>,
@@ -104,7 +105,7 @@ impl Scene {
             environment: Environment::DEFAULT,
             panorama: None,
             camera: Camera::default(),
-            settings: Settings::DEFAULT,
+            settings: RenderSettings::default(),
             provenance: Arc::default(),
             model: None,
             presentation: Presentation::default(),

@@ -1,14 +1,19 @@
 //! How a scene asks to be rendered, unless the user says otherwise.
 
-/// How light is followed through the scene.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Integrator {
-    /// Direct and ambient light, with sharp mirrors and glass
-    #[default]
-    Whitted,
-    /// Path tracing: all the light that bounces, with noise that more samples remove
-    Path,
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::util::options::{self, choices};
+
+choices! {
+    /// How light is followed through the scene.
+    #[derive(Default, Hash, clap::ValueEnum)]
+    pub enum Integrator {
+        /// Direct and ambient light, with sharp mirrors and glass
+        #[default]
+        Whitted = "whitted",
+        /// Path tracing: all the light that bounces, with noise that more samples remove
+        Path = "path",
+    }
 }
 
 /// What the rest of the renderer needs to know of an integrator.
@@ -31,9 +36,6 @@ pub struct IntegratorProperties {
 }
 
 impl Integrator {
-    /// Every integrator, in the order of their declaration.
-    pub(crate) const ALL: [Self; 2] = [Self::Whitted, Self::Path];
-
     pub(crate) fn properties(self) -> IntegratorProperties {
         match self {
             Self::Whitted => IntegratorProperties {
@@ -60,55 +62,107 @@ impl Integrator {
     }
 }
 
-/// How light becomes the colours of a screen or a PNG file.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Tone {
-    /// In proportion, and clipped at white
-    #[default]
-    Linear,
-    /// A film's curve, on which bright light fades gently into white
-    Film,
+choices! {
+    /// How light becomes the colours of a screen or a PNG file.
+    #[derive(Default, clap::ValueEnum)]
+    pub enum Tone {
+        /// In proportion, and clipped at white
+        #[default]
+        Linear = "linear",
+        /// A film's curve, on which bright light fades gently into white
+        Film = "film",
+    }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Settings {
-    pub size: Option<[u32; 2]>,
-    pub samples: Option<u32>,
-    pub depth: Option<u32>,
-    pub occlusion: Option<bool>,
-    pub integrator: Integrator,
-    /// The exposure is in stops.
-    pub exposure: f64,
-    pub tone: Tone,
-}
-
-impl Settings {
-    pub const DEFAULT: Self = Self {
-        size: None,
-        samples: None,
-        depth: None,
-        occlusion: None,
-        integrator: Integrator::Whitted,
-        exposure: 0.0,
-        tone: Tone::Linear,
+/// Declares a struct of options that begins with the keys of a scene's `[render]` table.
+///
+/// An option that is added here is a key of that table, a field of `RenderOptions` and a flag. It is a keyword too
+/// once `python/quadray/_options.py` has its type. `Job::new` finds its value among the merged settings.
+macro_rules! with_render_settings {
+    ($(#[$attribute:meta])* pub struct $name:ident { $($more:tt)* } $($rest:tt)*) => {
+        $crate::util::options::options! {
+            $(#[$attribute])*
+            pub struct $name {
+                /// The picture's width and height.
+                size: Option<[u32; 2]> {
+                    value_name: "WxH",
+                    range: 1.0..=RenderSettings::MAX_SIDE as f64,
+                    default: "the scene's, or 1280x720",
+                },
+                /// Rays per pixel. A single ray goes through the pixel's centre.
+                samples: Option<u32> {
+                    value_name: "N",
+                    range: 1.0..=RenderSettings::MAX_SAMPLES as f64,
+                    default: "the scene's; else 64 for paths, 16 if the camera is automatic, or 1",
+                },
+                /// The depth of the ray tree, or the most bounces of a path. 1 is direct light alone.
+                ///
+                /// If neither the options nor the scene state a depth, glass does not count toward it.
+                depth: Option<u32> {
+                    value_name: "N",
+                    range: 1.0..=RenderSettings::MAX_DEPTH as f64,
+                    default: "the scene's; else 16 for paths, or 5",
+                },
+                /// Let nearby surfaces block ambient light. It needs 16 samples or so.
+                occlusion: Option<bool>,
+                /// How light is followed through the scene.
+                integrator: Option<Integrator> { value_name: "METHOD", default: "the scene's, or whitted" },
+                /// Show the picture 2^STOPS times as bright. Its pixels, and an EXR file of them, stay as they are.
+                exposure: Option<f64> {
+                    value_name: "STOPS",
+                    range: -RenderSettings::MAX_EXPOSURE..=RenderSettings::MAX_EXPOSURE,
+                    default: "the scene's, or 0",
+                },
+                /// How light becomes the colours of a PNG file or the window.
+                tone: Option<Tone> { value_name: "CURVE", default: "the scene's, or linear" },
+                $($more)*
+            }
+            $($rest)*
+        }
     };
+}
+pub(crate) use with_render_settings;
 
-    /// Up to here a pixel's coordinate keeps 9 bits of fraction in f32.
-    pub const MAX_SIDE: u32 = 32_768;
-    pub const MAX_SAMPLES: u32 = 65_536;
-    pub const MAX_DEPTH: u32 = 64;
-    pub const MAX_EXPOSURE: f64 = 40.0;
+with_render_settings! {
+    /// A scene's `[render]` table: what the scene asks for where [`RenderOptions`](crate::RenderOptions) has None.
+    /// None here stands for the default.
+    #[derive(Clone, Copy, Debug, Default, PartialEq)]
+    pub struct RenderSettings {}
+}
 
-    pub fn size(&self) -> [u32; 2] {
+impl RenderSettings {
+    /// Up to this size, a pixel's coordinate keeps 9 bits of fraction in f32.
+    pub(crate) const MAX_SIDE: u32 = 32_768;
+    pub(crate) const MAX_SAMPLES: u32 = 65_536;
+    pub(crate) const MAX_DEPTH: u32 = 64;
+    pub(crate) const MAX_EXPOSURE: f64 = 40.0;
+
+    pub(crate) fn size(&self) -> [u32; 2] {
         self.size.unwrap_or([1280, 720])
     }
 
-    pub fn samples_for(&self, integrator: Integrator) -> u32 {
-        self.samples.unwrap_or(integrator.properties().default_samples)
+    pub(crate) fn integrator(&self) -> Integrator {
+        self.integrator.unwrap_or_default()
     }
 
-    pub fn depth_for(&self, integrator: Integrator) -> u32 {
-        self.depth.unwrap_or(integrator.properties().default_depth)
+    pub(crate) fn samples(&self) -> u32 {
+        self.samples.unwrap_or(self.integrator().properties().default_samples)
+    }
+
+    pub(crate) fn depth(&self) -> u32 {
+        self.depth.unwrap_or(self.integrator().properties().default_depth)
+    }
+}
+
+impl Serialize for RenderSettings {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        options::serialize(self, serializer)
+    }
+}
+
+/// Refuses unknown keys, and values that are out of range.
+impl<'de> Deserialize<'de> for RenderSettings {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        options::deserialize(deserializer)
     }
 }

@@ -7,7 +7,7 @@ use super::filter::faults_shown;
 use super::graphing::{Graphing, blank_graph_note, graph_flag, graph_note};
 use crate::csg::Model;
 use crate::render::RenderOptions;
-use crate::scene::{Coloring, Faults, Integrator, Scene, Visibility};
+use crate::scene::{Coloring, Faults, Scene, Visibility};
 use crate::util::error::{Error, Result};
 use crate::util::number;
 use crate::util::text::flag_value;
@@ -39,7 +39,7 @@ impl Scene {
         }
         notes.extend(shown.presentation.graph.as_ref().and_then(|graph| blank_graph_note(&shown, graph)));
         if self.camera.eye.or(options.eye.map(DVec3::from)).is_none()
-            && options.integrator_for(self) == Integrator::Whitted
+            && !options.settings_for(self).integrator().properties().is_random
         {
             shown.settings.samples.get_or_insert(FIRST_VIEW_SAMPLES);
         }

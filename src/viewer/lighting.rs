@@ -1,7 +1,8 @@
 //! How light is followed and shown in the window.
 
 use crate::render::RenderOptions;
-use crate::scene::{Integrator, Scene, Settings, Tone};
+use crate::scene::{Integrator, RenderSettings, Scene, Tone};
+use crate::util::options::{Choice, Options};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lighting {
@@ -10,16 +11,19 @@ pub struct Lighting {
     depths: [Option<u32>; Integrator::ALL.len()],
     pub exposure: f64,
     pub tone: Tone,
+    /// The settings that the flags state. Those that the window has no control for are passed on as they are.
+    flags: RenderSettings,
 }
 
 impl Lighting {
     pub fn of(scene: &Scene, flags: &RenderOptions) -> Self {
-        let settings = &scene.settings;
+        let settings = flags.settings_for(scene);
         Self {
-            integrator: flags.integrator_for(scene),
-            depths: [flags.depth.or(settings.depth); Integrator::ALL.len()],
-            exposure: flags.exposure.unwrap_or(settings.exposure),
-            tone: flags.tone.unwrap_or(settings.tone),
+            integrator: settings.integrator(),
+            depths: [settings.depth; Integrator::ALL.len()],
+            exposure: settings.exposure.unwrap_or_default(),
+            tone: settings.tone.unwrap_or_default(),
+            flags: RenderSettings::default().overridden_by(flags),
         }
     }
 
@@ -33,12 +37,26 @@ impl Lighting {
             depths: std::array::from_fn(|each| latest(self.depths[each], old.depths[each], new.depths[each])),
             exposure: latest(self.exposure, old.exposure, new.exposure),
             tone: latest(self.tone, old.tone, new.tone),
+            ..self
         }
     }
 
-    pub fn applied_to(&self, settings: Settings) -> Settings {
-        let Self { integrator, exposure, tone, .. } = *self;
-        Settings { integrator, exposure, tone, depth: self.depth(), ..settings }
+    pub fn applied_to(&self, settings: RenderSettings) -> RenderSettings {
+        RenderSettings { depth: self.depth(), ..settings.overridden_by(&self.differences_from(&settings)) }
+    }
+
+    #[allow(clippy::needless_update, reason = "a new setting is to pass through with no edit here")]
+    fn differences_from(&self, settings: &RenderSettings) -> RenderSettings {
+        RenderSettings {
+            size: None,
+            samples: None,
+            occlusion: None,
+            depth: self.depth(),
+            integrator: Some(self.integrator).filter(|&own| own != settings.integrator()),
+            exposure: Some(self.exposure).filter(|&own| own != settings.exposure.unwrap_or_default()),
+            tone: Some(self.tone).filter(|&own| own != settings.tone.unwrap_or_default()),
+            ..self.flags
+        }
     }
 
     pub fn depth(&self) -> Option<u32> {
@@ -55,13 +73,6 @@ impl Lighting {
 
     /// The options for this lighting. They leave out what the scene says already, so that a command made of them is short.
     pub fn options(&self, scene: &Scene) -> RenderOptions {
-        let settings = &scene.settings;
-        RenderOptions {
-            depth: self.depth(),
-            integrator: Some(self.integrator).filter(|&own| own != settings.integrator),
-            exposure: Some(self.exposure).filter(|&own| own != settings.exposure),
-            tone: Some(self.tone).filter(|&own| own != settings.tone),
-            ..RenderOptions::default()
-        }
+        RenderOptions::default().overridden_by(&self.differences_from(&scene.settings))
     }
 }

@@ -90,7 +90,7 @@ fn every_kind_of_bad_scene_is_status_2_with_its_file_place_and_cause() {
         ("a.toml", format!("a = {}", "[".repeat(1 << 20)), "a.toml:1:", "recursion"),
         ("a.xml", "<geometry>".repeat(1 << 20), "a.xml:1:", "at most 64 deep"),
         ("a.nff", "l 0 0 0\n".repeat(1025), "a.nff:1025:1", "at most 1024 lights"),
-        ("a.toml", "render = { size = [100000, 1] }".into(), "a.toml:1:20", "from 1 to 32768"),
+        ("a.toml", "render = { size = [100000, 1] }".into(), "a.toml:1:19", "from 1 to 32768"),
         ("a.nff", "v from 0 0 1 at 0 0 0 resolution 1 1e9".into(), "a.nff:1:36", "from 1 to 32768"),
         ("a.toml", object("type = 'mesh'\nfile = '/dev/zero'"), "a.toml:3:8", "there is no file"),
     ] {

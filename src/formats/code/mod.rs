@@ -10,14 +10,15 @@ use std::fmt::Arguments;
 
 use super::Places;
 use super::builder::Builder;
-use super::toml::appearance::{read_camera, read_environment, read_light, read_material, read_settings};
-use super::toml::given::Given::{self, Flag, Number, Numbers};
+use super::toml::appearance::{read_camera, read_environment, read_light, read_material};
+use super::toml::given::Given::{self, Number, Numbers};
 use super::toml::given::Keys;
 use super::toml::value::Table;
 use crate::geometry::Transform;
-use crate::scene::{Camera, Environment, Light, Scene, SceneMaterial, Settings};
+use crate::scene::{Camera, Environment, Light, RenderSettings, Scene, SceneMaterial};
 use crate::util::error::{Error, Result};
-pub use tables::{CameraSettings, EnvironmentSettings, Material, RenderSettings};
+use crate::util::options::Options;
+pub use tables::{CameraSettings, EnvironmentSettings, Material};
 
 /// Makes a [`Scene`] one object at a time. Objects are numbered from 0, in the order of the calls.
 ///
@@ -40,7 +41,7 @@ pub struct SceneBuilder {
     lights: Vec<Light>,
     camera: Camera,
     environment: Environment,
-    settings: Settings,
+    settings: RenderSettings,
     objects: usize,
     error: Option<Error>,
 
@@ -66,7 +67,7 @@ impl SceneBuilder {
             lights: Vec::new(),
             camera: Camera::default(),
             environment: Environment::DEFAULT,
-            settings: Settings::DEFAULT,
+            settings: RenderSettings::default(),
             objects: 0,
             error: None,
             material: 0,
@@ -188,17 +189,8 @@ impl SceneBuilder {
 
     /// How the scene is rendered, unless the options of a render say otherwise.
     pub fn render_settings(&mut self, settings: RenderSettings) -> &mut Self {
-        let RenderSettings { size, samples, depth, occlusion, integrator } = settings;
-        let size = size.map(|size| size.map(f64::from));
-        let keys = [
-            ("size", Given::numbers(&size)),
-            ("samples", Given::number(samples)),
-            ("depth", Given::number(depth)),
-            ("occlusion", occlusion.map_or(Given::Absent, Flag)),
-        ];
-        self.read(format_args!("the render settings"), &keys, |this, table| {
-            read_settings(table)
-                .map(|read| this.settings = Settings { integrator: integrator.unwrap_or_default(), ..read })
+        self.read(format_args!("the render settings"), &[], |this, table| {
+            settings.check_ranges().map(|()| this.settings = settings).map_err(|cause| table.error(cause))
         })
     }
 

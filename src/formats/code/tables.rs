@@ -1,6 +1,6 @@
 //! A scene file's tables, as types that a program fills in.
 
-use crate::scene::{Integrator, SceneMaterial};
+use crate::scene::SceneMaterial;
 
 /// What a surface does with light. The fields are the keys of a scene file's `[material]`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -76,21 +76,4 @@ pub struct EnvironmentSettings {
     pub sky: Option<[f64; 3]>,
     /// Light that reaches every surface.
     pub ambient: Option<[f64; 3]>,
-}
-
-/// The keys of a scene file's `[render]`: what the scene asks for where [`RenderOptions`](crate::RenderOptions)
-/// has None. None here is the file's default.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct RenderSettings {
-    /// The picture's width and height.
-    pub size: Option<[u32; 2]>,
-    /// Rays per pixel.
-    pub samples: Option<u32>,
-    /// The depth of the ray tree.
-    pub depth: Option<u32>,
-    /// Whether nearby surfaces block ambient light, when there is more than one sample.
-    pub occlusion: Option<bool>,
-    /// How light is followed through the scene.
-    pub integrator: Option<Integrator>,
 }

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::value::{Table, Value};
 use crate::formats::builder::{MAX_BRIGHTNESS, MAX_LIGHTS};
-use crate::scene::{Camera, Environment, Lens, Light, LightSource, SceneMaterial, Settings};
+use crate::scene::{Camera, Environment, Lens, Light, LightSource, SceneMaterial};
 use crate::util::error::Result;
 
 pub fn read_camera(table: &Table<'_>) -> Result<Camera> {
@@ -28,23 +28,6 @@ pub fn read_camera(table: &Table<'_>) -> Result<Camera> {
     };
     camera.check().map_err(|cause| table.error(cause))?;
     Ok(camera)
-}
-
-pub fn read_settings(table: &Table<'_>) -> Result<Settings> {
-    table.allow(&["size", "samples", "depth", "occlusion", "integrator", "exposure", "tone"])?;
-    let size =
-        |value: Value<'_>| value.array("a width and a height", |side| side.whole(1, Settings::MAX_SIDE));
-    Ok(Settings {
-        size: table.optional("size", size)?,
-        samples: table.optional("samples", |value| value.whole(1, Settings::MAX_SAMPLES))?,
-        depth: table.optional("depth", |value| value.whole(1, Settings::MAX_DEPTH))?,
-        occlusion: table.optional("occlusion", Value::boolean)?,
-        integrator: table.optional("integrator", Value::choice)?.unwrap_or_default(),
-        exposure: table
-            .optional("exposure", |value| value.within(-Settings::MAX_EXPOSURE, Settings::MAX_EXPOSURE))?
-            .unwrap_or_default(),
-        tone: table.optional("tone", Value::choice)?.unwrap_or_default(),
-    })
 }
 
 pub fn read_environment(table: &Table<'_>) -> Result<Environment> {

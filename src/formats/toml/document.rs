@@ -11,7 +11,7 @@ use super::write::{
 };
 use super::{KnownFiles, VERSION};
 use crate::formats::{Document, Folder, Origin, Source, typed};
-use crate::scene::{Assignment, Camera, Definition, Formula, Scene, Settings};
+use crate::scene::{Assignment, Camera, Definition, Formula, RenderSettings, Scene};
 use crate::util::error::{Error, Result};
 use crate::util::number;
 
@@ -35,7 +35,7 @@ pub enum Change {
 pub struct Viewing {
     /// The camera to save, or None to keep the scene's own.
     pub camera: Option<Camera>,
-    pub settings: Settings,
+    pub settings: RenderSettings,
     /// Linear colours for materials that the text names.
     pub colors: Vec<(String, DVec3)>,
 }
@@ -96,7 +96,7 @@ impl TomlDocument {
         Ok(self.0.to_string())
     }
 
-    fn take_viewing(&mut self, viewing: &Viewing, own: &Settings) -> Option<()> {
+    fn take_viewing(&mut self, viewing: &Viewing, own: &RenderSettings) -> Option<()> {
         if let Some(camera) = &viewing.camera {
             replace_keys(self.table("camera")?, |_| true, camera_entries(camera, own.size()[1]))?;
         }

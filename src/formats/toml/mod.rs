@@ -17,9 +17,9 @@ use toml::de::{DeTable, DeValue};
 
 use super::builder::Builder;
 use super::{Folder, Places, Source};
-use crate::scene::{Assignment, Environment, Scene, SceneMaterial, Settings};
+use crate::scene::{Assignment, Environment, Scene, SceneMaterial};
 use crate::util::error::Result;
-use appearance::{read_camera, read_environment, read_light, read_settings};
+use appearance::{read_camera, read_environment, read_light};
 pub use files::KnownFiles;
 use files::NamedFiles;
 use value::{Table, Value};
@@ -51,8 +51,7 @@ pub fn read(
     root.allow(&["version", "camera", "light", "material", "object", "environment", "render", "parameters"])?;
 
     let camera = root.optional("camera", |value| read_camera(&value.table()?))?.unwrap_or_default();
-    let settings =
-        root.optional("render", |value| read_settings(&value.table()?))?.unwrap_or(Settings::DEFAULT);
+    let settings = root.optional("render", Value::deserialized)?.unwrap_or_default();
     let environment = root
         .optional("environment", |value| read_environment(&value.table()?))?
         .unwrap_or(Environment::DEFAULT);

@@ -13,7 +13,7 @@ use crate::formats::source::MAX_MAGNITUDE;
 use crate::geometry::unit_vector;
 use crate::shapes::Coefficient;
 use crate::util::error::{Error, Result};
-use crate::util::text::{flag_value, printable, suggestion};
+use crate::util::text::{printable, suggestion};
 
 #[derive(Clone, Copy)]
 pub struct Value<'a> {
@@ -128,11 +128,11 @@ impl<'a> Value<'a> {
         Err(self.error(format!("unknown {kind} `{}`; {}", printable(name), suggestion(name, known))))
     }
 
-    /// Reads one of the words that a flag takes as its value.
-    pub fn choice<T: clap::ValueEnum>(self) -> Result<T> {
-        let names = Vec::from_iter(T::value_variants().iter().map(flag_value));
-        let name = self.one_of(self.key, names.iter().map(String::as_str))?;
-        T::from_str(name, false).map_err(|cause| self.error(cause))
+    /// Reads a written value through serde.
+    pub fn deserialized<T: serde::de::DeserializeOwned>(self) -> Result<T> {
+        let Data::Written(source, value) = self.data else { return Err(self.needs("a written value")) };
+        T::deserialize(toml::de::ValueDeserializer::from(value.clone()))
+            .map_err(|error| source.error(error.span().map_or(self.at(), |span| span.start), error.message()))
     }
 
     pub fn boolean(self) -> Result<bool> {

@@ -6,10 +6,10 @@ use toml_edit::Value;
 use super::VERSION;
 use crate::formats::equation;
 use crate::geometry::Bounds;
-use crate::scene::{Camera, Definition, Formula, Lens, LightSource, Scene, SceneMaterial, Settings};
+use crate::scene::{Camera, Definition, Formula, Lens, LightSource, RenderSettings, Scene, SceneMaterial};
 use crate::shapes::{Polygon, Shape, Step};
 use crate::util::number;
-use crate::util::text::flag_value;
+use crate::util::options::{OptionValue, Options};
 
 /// Preparing a shape rounds its numbers in the last digit or two. This many give back what was typed.
 const DIGITS: i32 = 14;
@@ -62,18 +62,11 @@ pub fn camera_entries(camera: &Camera, rows: u32) -> Entries {
 }
 
 /// The keys of `[render]` in which `new` differs from `old`, as far as the viewer can change them.
-pub fn changed_settings(old: &Settings, new: &Settings) -> Entries {
-    let values = |settings: &Settings| {
-        [
-            ("integrator", Some(Value::from(flag_value(&settings.integrator)).to_string())),
-            ("exposure", Some(scalar(settings.exposure))),
-            ("tone", Some(Value::from(flag_value(&settings.tone)).to_string())),
-            ("depth", settings.depth.map(|depth| depth.to_string())),
-            ("occlusion", settings.occlusion.map(|is_on| is_on.to_string())),
-        ]
-    };
-    let changed = values(new).into_iter().zip(values(old)).filter(|(new, old)| new != old);
-    changed.filter_map(|((key, value), _)| Some((key, value?))).collect()
+pub fn changed_settings(old: &RenderSettings, new: &RenderSettings) -> Entries {
+    let changed = new.given().filter(|(option, value)| *value != old.get(option.name));
+    let written =
+        |value| if let OptionValue::Number(number) = value { scalar(number) } else { value.to_string() };
+    changed.map(|(option, value)| (option.name, written(value))).collect()
 }
 
 /// Writes a colour with enough digits to give back the sRGB bytes that it was made from.

@@ -27,7 +27,7 @@ use crate::render::media::{MAX_TRANSMISSIONS, Media, boundary};
 use crate::render::sampler::Samples;
 use crate::render::texture::evaluate_material;
 use crate::render::traverse::Traverser;
-use crate::scene::{Emitters, Scene, SceneMaterial, Settings, probability_of, sample_discrete};
+use crate::scene::{Emitters, RenderSettings, Scene, SceneMaterial, probability_of, sample_discrete};
 
 /// Russian roulette: a path whose throughput falls below this survives with the probability that restores it to this.
 const ROULETTE_THROUGHPUT: f64 = 0.75;
@@ -380,7 +380,8 @@ impl PathPacket<'_> {
             let (side, count) =
                 if bounce.through.is_some() { (-1.0, &mut rays.refract) } else { (1.0, &mut rays.reflect) };
             *count += 1;
-            let most_free = if bounce.through.is_some() { MAX_TRANSMISSIONS } else { Settings::MAX_DEPTH };
+            let most_free =
+                if bounce.through.is_some() { MAX_TRANSMISSIONS } else { RenderSettings::MAX_DEPTH };
             let is_free = self.job.follows_glass
                 && bounce.pdf == 0.0
                 && path.free_bounces < most_free

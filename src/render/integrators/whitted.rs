@@ -18,7 +18,7 @@ use crate::render::media::{MAX_TRANSMISSIONS, Media, boundary, refraction};
 use crate::render::sampler::Samples;
 use crate::render::texture::evaluate_material;
 use crate::render::traverse::Traverser;
-use crate::scene::{Scene, SceneMaterial, Settings};
+use crate::scene::{RenderSettings, Scene, SceneMaterial};
 
 /// Glass doubles the rays at each level. Down to this depth every one is traced.
 const FULL_TREE_DEPTH: u32 = 8;
@@ -416,6 +416,6 @@ pub fn scatter(
         }
     }
     let tint = material.reflect * material.specular_tint() + mirrored;
-    let is_trapped = material.is_transparent() && branch.depth >= Settings::MAX_DEPTH;
+    let is_trapped = material.is_transparent() && branch.depth >= RenderSettings::MAX_DEPTH;
     ((!is_trapped).then(|| child(d.reflect(n), 1.0, tint, material.reflect + mirrored)), refracted)
 }

@@ -43,7 +43,8 @@ fn a_colour_and_a_tone_are_saved_however_their_tables_are_written() {
         "[material.'a b']\nreflect = 0.5",
     ] {
         let loaded = opened("a.toml", &format!("{objects}{tables}\n"));
-        let settings = crate::scene::Settings { tone: crate::Tone::Film, ..loaded.scene.settings };
+        let settings =
+            crate::scene::RenderSettings { tone: Some(crate::Tone::Film), ..loaded.scene.settings };
         let color = DVec3::new(0.0, 0.25, 1.0);
         let viewing = Viewing { camera: None, settings, colors: vec![("a b".into(), color)] };
         let manuscript = TomlDocument::of(&loaded.document).unwrap();

@@ -8,7 +8,7 @@ use super::bindings::{MENUS, MOUSE};
 use super::widgets::row;
 use crate::formats::Origin;
 use crate::gpu::Gpu;
-use crate::scene::Settings;
+use crate::scene::RenderSettings;
 use crate::util::error::Result;
 use crate::util::text::printable;
 use crate::viewer::leaving::Leaving;
@@ -206,7 +206,7 @@ impl FileDialog {
             }
             Purpose::Screenshot { size } => row(ui, "size", |ui| {
                 for (side, after) in size.iter_mut().zip(["×", "pixels"]) {
-                    ui.add(egui::DragValue::new(side).range(1..=Settings::MAX_SIDE));
+                    ui.add(egui::DragValue::new(side).range(1..=RenderSettings::MAX_SIDE));
                     ui.label(after);
                 }
             }),

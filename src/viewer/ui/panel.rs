@@ -5,7 +5,7 @@ use egui::Ui;
 use super::widgets::{choices, row, text_row};
 use super::{catalog, cuts, equation, explanation, inspector, legend, objects};
 use crate::render::{Detail, Show, depth_range};
-use crate::scene::{Integrator, Settings, Tone};
+use crate::scene::{Integrator, RenderSettings, Tone};
 use crate::shapes::InsideTest;
 use crate::viewer::command::kernel_flags;
 use crate::viewer::event::TracedPicture;
@@ -91,7 +91,7 @@ fn settings(ui: &mut Ui, state: &mut State) {
     row(ui, "light", |ui| choices::<Integrator>(ui, &mut lighting.integrator));
     row(ui, "exposure", |ui| {
         let stops = egui::DragValue::new(&mut lighting.exposure)
-            .range(-Settings::MAX_EXPOSURE..=Settings::MAX_EXPOSURE);
+            .range(-RenderSettings::MAX_EXPOSURE..=RenderSettings::MAX_EXPOSURE);
         ui.add(stops.speed(0.02).max_decimals(2))
             .on_hover_text("In stops: 1 is twice as bright. Drag, or click to type.");
         choices::<Tone>(ui, &mut lighting.tone);
@@ -100,7 +100,7 @@ fn settings(ui: &mut Ui, state: &mut State) {
         // 0 stands for no stated depth, which a scene that states one does not offer.
         let mut depth = lighting.depth().or(stated_depth).unwrap_or(0);
         let field = egui::DragValue::new(&mut depth)
-            .range(u32::from(stated_depth.is_some())..=Settings::MAX_DEPTH)
+            .range(u32::from(stated_depth.is_some())..=RenderSettings::MAX_DEPTH)
             .custom_formatter(|depth, _| if depth < 1.0 { "auto".into() } else { depth.to_string() });
         ui.add(field.speed(0.05)).on_hover_text("1 is eye rays and their shadows. Each step adds a reflection or refraction. At 0, which is auto, rays go on through any glass. Drag, or click to type.");
         *lighting.depth_mut() = Some(depth).filter(|&depth| depth > 0);

@@ -198,7 +198,7 @@ fn a_builder_keeps_its_first_mistake_and_says_whose_it_is() {
         ),
         (
             |it| it.render_settings(changed(|it: &mut RenderSettings| it.depth = Some(0))),
-            "the render settings: `depth` needs",
+            "the render settings: invalid value 0 for `depth`",
         ),
     ];
     for (call, cause) in cases {

@@ -225,7 +225,10 @@ fn exposure_and_tone_change_what_is_shown_and_not_the_pixels() {
     );
     assert_eq!(shown(&format!("render.tone = 'film'\n{text}"), None, Some(Tone::Linear)), [99, 188, 255]);
     let mistake = Scene::from_toml(&format!("render.integrator = 'paht'\n{text}")).unwrap_err().to_string();
-    assert!(mistake.contains("unknown integrator `paht`; did you mean `path`?"), "{mistake}");
+    assert!(
+        mistake.contains("\"paht\" for `integrator`: expected one of: whitted, path; did you mean `path`?"),
+        "{mistake}"
+    );
 }
 
 #[test]
