@@ -10,7 +10,7 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow};
 use winit::window::{Window, WindowId};
 
 use super::display::{Display, Painting};
-use super::event::{Event, Messenger, News};
+use super::event::{Event, Messenger, News, TracedPicture};
 use super::leaving::Leaving;
 use super::options::Options;
 use super::state::State;
@@ -18,11 +18,12 @@ use super::tracer::Request;
 use super::ui::Interface;
 use crate::backend::Backend;
 use crate::figure::Region;
+use crate::formats::Origin;
 use crate::gpu;
 use crate::util::error::{Error, Result};
 use crate::util::output::report;
 
-/// A device that is lost this often within this time is not opened again.
+/// A device that is lost `MAX_LOSSES` times within `LOSS_WINDOW` is not opened again.
 const MAX_LOSSES: usize = 4;
 const LOSS_WINDOW: Duration = Duration::from_secs(20);
 
@@ -38,11 +39,12 @@ pub struct App {
     window: Option<Arc<Window>>,
     /// The last request sent to the tracer.
     requested: Option<Request>,
-    /// News that must wait until the picture's size is known.
+    /// The loader's news waits here until the first frame has found the picture's size.
     early_news: Option<Vec<News>>,
     has_new_picture: bool,
     last_shown: Instant,
     losses: Vec<Instant>,
+    /// winit cannot read a window's title back under X11.
     title: String,
 }
 
@@ -91,7 +93,7 @@ impl App {
         Ok(())
     }
 
-    /// Replaces a device that has failed, unless they keep failing.
+    /// Replaces a device that has failed, unless devices keep failing.
     fn recover(&mut self, error: Error) -> Result<()> {
         self.losses.retain(|time| time.elapsed() < LOSS_WINDOW);
         self.losses.push(Instant::now());
@@ -99,13 +101,15 @@ impl App {
             return Err(error);
         };
         report("warning", &format!("{error}; opening it again"));
-        // A device that cannot bear the kernel may still draw the window.
+        // A device that the kernel crashes may still draw the window.
         if self.losses.len() == MAX_LOSSES - 1 && self.state.options.setup.options.may_fall_back() {
             report("note", "the device keeps failing; tracing on the CPU");
-            (self.state.options.setup.options.backend, self.state.is_on_hardware) = (Backend::Cpu, false);
+            self.state.options.setup.options.backend = Backend::Cpu;
+            self.state.is_on_hardware = false;
         }
         // A window can have only one surface at a time.
-        (self.display, self.requested) = (None, None);
+        self.display = None;
+        self.requested = None;
         self.display = Some(Display::new(window, &self.state.options.setup, self.messenger.clone())?);
         window.request_redraw();
         Ok(())
@@ -136,28 +140,26 @@ impl App {
             self.title = self.state.title();
             window.set_title(&self.title);
         }
-        if let Some(request) = self.state.request().filter(|new| {
-            !self.state.is_slicing() && !self.requested.as_ref().is_some_and(|old| old.is_same(new))
-        }) {
+        let is_slicing = self.state.is_slicing();
+        if !is_slicing
+            && let Some(request) = self.state.request()
+            && self.requested.as_ref() != Some(&request)
+        {
             display.tracer.request(self.requested.insert(request).clone());
         }
 
         // Drawing the old picture again for every move of the mouse would only slow the next one.
         let has_moved = self.interface.is_steering || before != motion(&self.state);
-        let is_waiting = has_moved
-            && !self.state.is_slicing()
-            && !self.has_new_picture
-            && self.last_shown.elapsed() < PICTURE_PATIENCE;
+        let is_waiting =
+            has_moved && !is_slicing && !self.has_new_picture && self.last_shown.elapsed() < PICTURE_PATIENCE;
         let [x, y] = self.interface.picture_corner;
         let picture = Region { x, y, width: self.state.size[0], height: self.state.size[1] };
         let painting = Painting { shapes: output.shapes, pixels_per_point: output.pixels_per_point, picture };
         let painted = display.paint(output.textures_delta, (!is_waiting).then_some(painting));
 
-        let delay = output
-            .viewport_output
-            .get(&egui::ViewportId::ROOT)
-            .map_or(Duration::MAX, |root| root.repaint_delay);
-        let delay = if is_waiting { PICTURE_PATIENCE } else { delay };
+        let root = output.viewport_output.get(&egui::ViewportId::ROOT);
+        let delay =
+            if is_waiting { PICTURE_PATIENCE } else { root.map_or(Duration::MAX, |root| root.repaint_delay) };
         event_loop.set_control_flow(
             Instant::now().checked_add(delay).map_or(ControlFlow::Wait, ControlFlow::WaitUntil),
         );
@@ -166,50 +168,48 @@ impl App {
             Ok(false) => (),
             Err(error) => self.recover(error)?,
         }
-        // Sent again, these would come after any newer news that is already in the queue.
-        self.early_news
-            .take()
-            .into_iter()
-            .flatten()
-            .try_for_each(|news| self.hear(Event::Loader(news.into())))
+        // Early news is handled here and not sent again, which would put it behind newer news in the queue.
+        for news in self.early_news.take().unwrap_or_default() {
+            self.handle_event(Event::Loader(news.into()))?;
+        }
+        Ok(())
     }
 
+    /// Notes that a frame has reached the window, and logs its picture if that is new.
     fn note_shown(&mut self) {
         let interval = std::mem::replace(&mut self.last_shown, Instant::now()).elapsed();
-        let Some((progress, gpu)) =
-            self.display.as_ref().and_then(|display| Some((display.backdrop.latest()?, &display.gpu)))
-        else {
+        let Some(picture) = self.display.as_ref().and_then(|display| display.backdrop.latest()) else {
             return;
         };
-        if std::mem::take(&mut self.has_new_picture) {
-            let ([width, height], [done, wanted]) = (progress.size, progress.samples);
-            let stage = match (progress.is_draft(), progress.is_refined()) {
-                (true, _) => "draft",
-                (_, true) => "refined picture",
-                _ => "refining picture",
-            };
-            let (depth, traced) = (progress.depth, progress.pass_time.as_secs_f64() * 1e3);
-            let [x, y] = self.interface.picture_corner;
-            let source = progress.source.describe(&gpu.info.name);
-            let after = interval.as_secs_f64() * 1e3;
-            self.state.log(|| {
-                format!("Showed a {stage}: {width}x{height} at {x},{y}, depth {depth}, sample {done} of {wanted}, {traced:.1} ms a sample, {after:.1} ms after the last frame, from {source}")
-            });
+        if !std::mem::take(&mut self.has_new_picture) {
+            return;
         }
+        let TracedPicture { size: [width, height], samples: [done, wanted], depth, .. } = picture;
+        let stage = match (picture.is_draft(), done == wanted) {
+            (true, _) => "draft",
+            (_, true) => "refined picture",
+            _ => "refining picture",
+        };
+        let [x, y] = self.interface.picture_corner;
+        let [traced, after] = [picture.pass_time, interval].map(|time| time.as_secs_f64() * 1e3);
+        let source = picture.source_name();
+        self.state.log(|| {
+            format!("Showed a {stage}: {width}x{height} at {x},{y}, depth {depth}, sample {done} of {wanted}, {traced:.1} ms a sample, {after:.1} ms after the last frame, from {source}")
+        });
     }
 
-    fn hear(&mut self, event: Event) -> Result<()> {
+    fn handle_event(&mut self, event: Event) -> Result<()> {
         match event {
             Event::Loader(news) => match &mut self.early_news {
                 Some(early) => early.push(*news),
-                None => self.state.hear(*news)?,
+                None => self.state.handle_news(*news)?,
             },
-            // What a lost device traced is of no use to its successor.
-            Event::Traced(progress) => {
-                if let Some(display) =
-                    self.display.as_mut().filter(|display| display.gpu.is_same(&progress.gpu))
+            Event::Traced(picture) => {
+                // A picture on a lost device cannot be drawn by the new one.
+                if let Some(display) = &mut self.display
+                    && display.gpu.is_same(&picture.gpu)
                 {
-                    display.backdrop.show(progress);
+                    display.backdrop.show(picture);
                     self.has_new_picture = true;
                 }
             }
@@ -229,7 +229,9 @@ impl App {
             )),
             Event::Shaders(saved) => self.state.take_shaders(saved),
         }
-        self.window.iter().for_each(|window| window.request_redraw());
+        if let Some(window) = &self.window {
+            window.request_redraw();
+        }
         Ok(())
     }
 }
@@ -250,43 +252,43 @@ impl ApplicationHandler<Event> for App {
     }
 
     fn user_event(&mut self, event_loop: &ActiveEventLoop, event: Event) {
-        let result = self.hear(event);
+        let result = self.handle_event(event);
         self.end_on_error(event_loop, result);
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        match (&event, &self.window, &mut self.display) {
-            (WindowEvent::CloseRequested, Some(window), _) if self.state.has_edits() => {
+        let Some(window) = &self.window else { return };
+        match (event, &mut self.display) {
+            (WindowEvent::CloseRequested, _) if self.state.has_edits() => {
                 self.interface.ask_to_leave(&mut self.state, Leaving::Quit);
                 // A taskbar can close a window that is out of sight.
                 window.set_minimized(false);
                 window.request_redraw();
             }
-            (WindowEvent::CloseRequested | WindowEvent::Destroyed, ..) => event_loop.exit(),
-            (WindowEvent::RedrawRequested, ..) if !event_loop.exiting() => {
+            (WindowEvent::CloseRequested | WindowEvent::Destroyed, _) => event_loop.exit(),
+            (WindowEvent::RedrawRequested, _) if !event_loop.exiting() => {
                 let result = self.redraw(event_loop);
                 self.end_on_error(event_loop, result);
             }
-            (WindowEvent::DroppedFile(path), Some(window), _) => {
-                self.interface
-                    .ask_to_leave(&mut self.state, Leaving::Open(crate::formats::Origin::File(path.clone())));
-                let _ = self
-                    .display
-                    .as_mut()
-                    .map(|display| display.input.on_window_event(window, &WindowEvent::HoveredFileCancelled));
+            (WindowEvent::DroppedFile(path), Some(display)) => {
+                self.interface.ask_to_leave(&mut self.state, Leaving::Open(Origin::File(path)));
+                let _ = display.input.on_window_event(window, &WindowEvent::HoveredFileCancelled);
                 window.request_redraw();
             }
-            (_, Some(window), Some(display)) => {
-                let response = display.input.on_window_event(window, &event);
-                response.repaint.then(|| window.request_redraw());
+            (event, Some(display)) => {
+                if display.input.on_window_event(window, &event).repaint {
+                    window.request_redraw();
+                }
             }
-            _ => (),
+            (_, None) => (),
         }
     }
 
-    /// The surface must go before the connection to the display does.
+    /// The surface must be dropped before the connection to the display is.
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        self.window.iter().for_each(|window| window.set_visible(false));
+        if let Some(window) = &self.window {
+            window.set_visible(false);
+        }
         self.display = None;
         self.state.close();
         self.window = None;

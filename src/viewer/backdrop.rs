@@ -5,24 +5,18 @@ use super::event::TracedPicture;
 use crate::figure::Region;
 use crate::gpu::{self, Gpu};
 
-struct BackdropTexture {
-    group: wgpu::BindGroup,
-    picture: TracedPicture,
-}
-
 pub struct Backdrop {
     opaque: wgpu::RenderPipeline,
     /// This pipeline draws a picture that is not yet whole. A software adapter takes longer over it.
     blended: wgpu::RenderPipeline,
     /// The last whole picture, and over it the first blocks of the next.
-    textures: Vec<BackdropTexture>,
+    textures: Vec<(TracedPicture, wgpu::BindGroup)>,
 }
 
 impl Backdrop {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
         let module =
             &gpu.device.create_shader_module(wgpu::include_wgsl!("../../shaders/viewer/backdrop.wgsl"));
-        let compilation_options = wgpu::PipelineCompilationOptions::default;
         let pipeline = |blend| {
             gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
                 label: Some("backdrop"),
@@ -30,13 +24,13 @@ impl Backdrop {
                 vertex: wgpu::VertexState {
                     module,
                     entry_point: None,
-                    compilation_options: compilation_options(),
+                    compilation_options: Default::default(),
                     buffers: &[],
                 },
                 fragment: Some(wgpu::FragmentState {
                     module,
                     entry_point: None,
-                    compilation_options: compilation_options(),
+                    compilation_options: Default::default(),
                     targets: &[Some(wgpu::ColorTargetState { blend, ..format.into() })],
                 }),
                 primitive: Default::default(),
@@ -55,11 +49,11 @@ impl Backdrop {
     }
 
     pub fn latest(&self) -> Option<&TracedPicture> {
-        self.textures.last().map(|texture| &texture.picture)
+        self.textures.last().map(|(picture, _)| picture)
     }
 
     pub fn show(&mut self, picture: TracedPicture) {
-        self.textures.retain(|texture| !picture.is_whole() && texture.picture.is_whole());
+        self.textures.retain(|(old, _)| old.is_whole() && !picture.is_whole());
         let filter = if picture.is_draft() { wgpu::FilterMode::Linear } else { wgpu::FilterMode::Nearest };
         let descriptor =
             wgpu::SamplerDescriptor { mag_filter: filter, min_filter: filter, ..Default::default() };
@@ -67,21 +61,16 @@ impl Backdrop {
         let resources =
             [wgpu::BindingResource::TextureView(&picture.texture), wgpu::BindingResource::Sampler(&sampler)];
         let group = gpu::group(&picture.gpu, &self.pipeline(&picture).get_bind_group_layout(0), resources);
-        self.textures.push(BackdropTexture { group, picture });
+        self.textures.push((picture, group));
     }
 
     /// `region` must lie within the pass's target.
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, region: Region) {
-        pass.set_viewport(
-            region.x as f32,
-            region.y as f32,
-            region.width as f32,
-            region.height as f32,
-            0.0,
-            1.0,
-        );
+        let [x, y, width, height] =
+            [region.x, region.y, region.width, region.height].map(|pixels| pixels as f32);
+        pass.set_viewport(x, y, width, height, 0.0, 1.0);
         pass.set_scissor_rect(region.x, region.y, region.width, region.height);
-        for BackdropTexture { group, picture } in &self.textures {
+        for (picture, group) in &self.textures {
             pass.set_pipeline(self.pipeline(picture));
             pass.set_bind_group(0, group, &[]);
             pass.draw(0..3, 0..1);

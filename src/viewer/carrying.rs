@@ -7,16 +7,17 @@ use std::collections::{BTreeSet, HashMap};
 use crate::csg::Model;
 use crate::scene::{ChosenColor, Hidden, Scene, Visibility};
 
-/// The cells of a model, or its materials.
-struct Roll<'a> {
+/// The ids and names of a model's cells, or of its materials.
+struct NameIndex<'a> {
     names: HashMap<u32, Option<&'a str>>,
     /// The ids that have each name, in order.
     ids: HashMap<Option<&'a str>, Vec<u32>>,
 }
 
-impl<'a> Roll<'a> {
+impl<'a> NameIndex<'a> {
     fn new(members: impl Iterator<Item = (u32, Option<&'a str>)>) -> Self {
-        let (names, mut ids) = (HashMap::from_iter(members), HashMap::<_, Vec<u32>>::new());
+        let names = HashMap::from_iter(members);
+        let mut ids = HashMap::<_, Vec<u32>>::new();
         names.iter().for_each(|(&id, &name)| ids.entry(name).or_default().push(id));
         ids.values_mut().for_each(|ids| ids.sort_unstable());
         Self { names, ids }
@@ -31,14 +32,14 @@ impl<'a> Roll<'a> {
     }
 
     /// The ids in `new` of the cell or material that has `id` here. Returns None if nothing here has that id.
-    fn heirs(&self, id: u32, new: &Self) -> Option<Vec<u32>> {
+    fn successors(&self, id: u32, new: &Self) -> Option<Vec<u32>> {
         let name = *self.names.get(&id)?;
         let Some(now) = new.ids.get(&name).filter(|_| name.is_some()) else {
             // With no name to go by, it keeps its id, unless that id has passed to a name that was there before.
-            let is_heir = |other: &Option<&str>| *other == name || !self.ids.contains_key(other);
-            return Some(Vec::from_iter(new.names.get(&id).is_some_and(is_heir).then_some(id)));
+            let is_successor = |other: &Option<&str>| *other == name || !self.ids.contains_key(other);
+            return Some(Vec::from_iter(new.names.get(&id).is_some_and(is_successor).then_some(id)));
         };
-        // Namesakes keep their order. Any that have been added follow the last.
+        // Members of one name are matched in the order of their ids. Added ones take after the last of the old.
         let before = &self.ids[&name];
         let rank = before.binary_search(&id).ok()?;
         let count = if rank + 1 == before.len() { usize::MAX } else { 1 };
@@ -53,18 +54,18 @@ pub struct ChosenFor {
 }
 
 impl ChosenFor {
-    /// `earlier`, if it has names that this version lacks, and the user has hidden and coloured nothing else since. A script
-    /// that writes a model's files one by one passes through such versions, and those must not make us forget the names.
+    /// Returns the choices of `earlier` if it has names that this version lacks, and the user has hidden and coloured nothing
+    /// since. A script that writes a model's files one by one passes through versions without names, which must not lose them.
     pub fn or_earlier(self, earlier: Option<&Self>) -> Self {
         let choices = |visibility: &Visibility| {
             (BTreeSet::from_iter(visibility.hidden.clone()), visibility.coloring.chosen.clone())
         };
-        let earlier = earlier.filter(|earlier| has_lost_names(&earlier.scene, &self.scene));
-        let Some(earlier) = earlier.filter(|earlier| {
-            choices(&carried(&earlier.visibility, &earlier.scene, &self.scene)) == choices(&self.visibility)
-        }) else {
+        let Some(earlier) = earlier.filter(|earlier| has_lost_names(&earlier.scene, &self.scene)) else {
             return self;
         };
+        if choices(&carried(&earlier.visibility, &earlier.scene, &self.scene)) != choices(&self.visibility) {
+            return self;
+        }
         let mut visibility = Visibility { hidden: earlier.visibility.hidden.clone(), ..self.visibility };
         visibility.coloring.chosen.clone_from(&earlier.visibility.coloring.chosen);
         Self { scene: earlier.scene.clone(), visibility }
@@ -73,24 +74,24 @@ impl ChosenFor {
 
 fn has_lost_names(old: &Scene, new: &Scene) -> bool {
     let Some((old, new)) = old.model.as_deref().zip(new.model.as_deref()) else { return true };
-    [Roll::of_cells, Roll::of_materials].into_iter().any(|roll| {
-        let now = roll(new).ids;
-        roll(old).ids.keys().any(|name| !now.contains_key(name))
+    [NameIndex::of_cells, NameIndex::of_materials].into_iter().any(|index| {
+        let now = index(new).ids;
+        index(old).ids.keys().any(|name| !now.contains_key(name))
     })
 }
 
-/// `visibility`, which was chosen for `old`, in the terms of `new`. What that lacks is left out.
+/// Translates `visibility` from the scene `old` to the scene `new`, and leaves out the cells and materials that `new` lacks.
 pub fn carried(visibility: &Visibility, old: &Scene, new: &Scene) -> Visibility {
     let models = old.model.as_deref().zip(new.model.as_deref());
-    let cells = models.map(|(old, new)| [old, new].map(Roll::of_cells));
-    let materials = models.map(|(old, new)| [old, new].map(Roll::of_materials));
-    let heirs = |what: &Hidden| {
+    let cells = models.map(|(old, new)| [old, new].map(NameIndex::of_cells));
+    let materials = models.map(|(old, new)| [old, new].map(NameIndex::of_materials));
+    let successors = |what: &Hidden| {
         let by_id: Option<Vec<Hidden>> = match (what, &cells, &materials) {
             (&Hidden::Cell(id), Some([old, new]), _) => {
-                old.heirs(id, new).map(|ids| ids.into_iter().map(Hidden::Cell).collect())
+                old.successors(id, new).map(|ids| ids.into_iter().map(Hidden::Cell).collect())
             }
             (Hidden::Material(text), _, Some([old, new])) => {
-                let ids = text.trim().parse().ok().and_then(|id| old.heirs(id, new));
+                let ids = text.trim().parse().ok().and_then(|id| old.successors(id, new));
                 ids.map(|ids| ids.iter().map(|id| Hidden::Material(id.to_string())).collect())
             }
             _ => None,
@@ -98,10 +99,10 @@ pub fn carried(visibility: &Visibility, old: &Scene, new: &Scene) -> Visibility 
         by_id.unwrap_or_else(|| Vec::from_iter(new.has(what).then(|| what.clone())))
     };
     let mut carried = visibility.clone();
-    carried.hidden = visibility.hidden.iter().flat_map(heirs).collect();
+    carried.hidden = visibility.hidden.iter().flat_map(successors).collect();
     carried.coloring.chosen.clear();
     for &ChosenColor { ref what, srgb } in &visibility.coloring.chosen {
-        carried.coloring.chosen.extend(heirs(what).into_iter().map(|what| ChosenColor { what, srgb }));
+        carried.coloring.chosen.extend(successors(what).into_iter().map(|what| ChosenColor { what, srgb }));
     }
     carried
 }

@@ -6,7 +6,7 @@ use crate::csg::{Content, FILLED, Model, VOID};
 use crate::scene::{ColorBy, Hidden, HiddenCells, Palette, Scene, Visibility, id_and_name};
 use crate::util::text::printable;
 
-pub struct Entry {
+pub struct CatalogEntry {
     pub what: Hidden,
     pub label: String,
     /// The colour is None if the entry is not drawn in a colour of its own.
@@ -16,9 +16,11 @@ pub struct Entry {
 
 /// The materials, followed by the cells.
 pub struct Catalog {
-    pub entries: Vec<Entry>,
-    /// The indices of the entries that the last search found, and its text.
-    found: (Vec<usize>, Option<String>),
+    pub entries: Vec<CatalogEntry>,
+    /// The text of the last search.
+    searched: Option<String>,
+    /// The indices of the entries that the last search found.
+    found: Vec<usize>,
 }
 
 impl Catalog {
@@ -27,7 +29,7 @@ impl Catalog {
             Some(model) => model_entries(model, &visibility.hidden),
             None => named_materials(scene, &visibility.hidden),
         };
-        let mut catalog = Self { entries, found: (Vec::new(), None) };
+        let mut catalog = Self { entries, searched: None, found: Vec::new() };
         catalog.take_colors(scene, visibility);
         catalog
     }
@@ -35,11 +37,8 @@ impl Catalog {
     /// Gives the entries the colours that they have under `visibility`.
     pub fn take_colors(&mut self, scene: &Scene, visibility: &Visibility) {
         let is_by_cell = visibility.color_by == ColorBy::Cell;
-        let colors: Vec<Option<DVec3>> = match scene
-            .model
-            .as_ref()
-            .map(|model| (model, Palette::new(model, visibility)))
-        {
+        let palette = scene.model.as_ref().map(|model| (model, Palette::new(model, visibility)));
+        let colors: Vec<Option<DVec3>> = match palette {
             Some((model, Ok(palette))) => {
                 let materials = (0..model.materials.len() as u32)
                     .map(|index| (!is_by_cell).then(|| palette.of_material(index)));
@@ -53,19 +52,11 @@ impl Catalog {
             }
             _ => {
                 let named = scene.whole().objects.materials.iter().filter(|material| material.name.is_some());
-                let color = |(entry, own): (&Entry, DVec3)| {
-                    visibility
-                        .coloring
-                        .chosen
-                        .iter()
-                        .rfind(|chosen| chosen.what == entry.what)
-                        .map_or(own, |chosen| chosen.linear())
+                let color = |(entry, own): (&CatalogEntry, DVec3)| {
+                    let chosen = visibility.coloring.chosen.iter().rfind(|chosen| chosen.what == entry.what);
+                    (!is_by_cell).then(|| chosen.map_or(own, |chosen| chosen.linear()))
                 };
-                self.entries
-                    .iter()
-                    .zip(named.map(|material| material.color))
-                    .map(|both| (!is_by_cell).then(|| color(both)))
-                    .collect()
+                self.entries.iter().zip(named.map(|material| material.color)).map(color).collect()
             }
         };
         self.entries.iter_mut().zip(colors).for_each(|(entry, color)| entry.color = color);
@@ -80,8 +71,8 @@ impl Catalog {
     }
 
     /// The entries whose label holds every word of `text`, in any case. An entry whose own id or name is `text` comes first.
-    pub fn search(&mut self, text: &str) -> (&[usize], &mut [Entry]) {
-        if self.found.1.as_deref() != Some(text) {
+    pub fn search(&mut self, text: &str) -> (&[usize], &mut [CatalogEntry]) {
+        if self.searched.as_deref() != Some(text) {
             let words = text.to_lowercase();
             let is_match = |&index: &usize| {
                 let label = self.entries[index].label.to_lowercase();
@@ -94,19 +85,19 @@ impl Catalog {
             };
             let mut found: Vec<usize> = (0..self.entries.len()).filter(is_match).collect();
             found.sort_by_cached_key(is_not_named);
-            self.found = (found, Some(text.into()));
+            (self.searched, self.found) = (Some(text.into()), found);
         }
-        (&self.found.0, &mut self.entries)
+        (&self.found, &mut self.entries)
     }
 }
 
-fn named_materials(scene: &Scene, hidden: &[Hidden]) -> Vec<Entry> {
+fn named_materials(scene: &Scene, hidden: &[Hidden]) -> Vec<CatalogEntry> {
     let materials = &scene.whole().objects.materials;
     let is_hidden = |name: &str| {
         let names_it = |hidden: &Hidden| matches!(hidden, Hidden::Material(other) if other.to_lowercase() == name.to_lowercase());
         hidden.iter().any(names_it)
     };
-    let entry = |name: &String| Entry {
+    let entry = |name: &String| CatalogEntry {
         what: Hidden::Material(name.clone()),
         label: format!("material {}", printable(name)),
         color: None,
@@ -115,9 +106,9 @@ fn named_materials(scene: &Scene, hidden: &[Hidden]) -> Vec<Entry> {
     materials.iter().filter_map(|material| material.name.as_ref()).map(entry).collect()
 }
 
-fn model_entries(model: &Model, hidden: &[Hidden]) -> Vec<Entry> {
+fn model_entries(model: &Model, hidden: &[Hidden]) -> Vec<CatalogEntry> {
     let hidden = HiddenCells::new(model, hidden).ok();
-    let materials = model.materials.iter().zip(0..).map(|(material, index)| Entry {
+    let materials = model.materials.iter().zip(0..).map(|(material, index)| CatalogEntry {
         what: Hidden::Material(material.id.to_string()),
         label: format!("material {}", id_and_name(material.id, material.name.as_deref())),
         color: None,
@@ -131,7 +122,7 @@ fn model_entries(model: &Model, hidden: &[Hidden]) -> Vec<Entry> {
             Content::Listed(_) => "a material for each instance".into(),
             Content::Filled(placement) => model.fill_name(placement.fill),
         };
-        Entry {
+        CatalogEntry {
             what: Hidden::Cell(cell.id),
             label: format!("cell {} ({content})", id_and_name(cell.id, cell.name.as_deref())),
             color: None,

@@ -8,7 +8,7 @@ use super::event::{Event, FileChoice, Messenger};
 /// rfd gives the same answer for a dialog that was cancelled and for one that could not be shown. Nobody cancels this fast.
 const QUICKEST_CANCEL: Duration = Duration::from_millis(400);
 
-/// The window goes on meanwhile, and hears of the choice as an event.
+/// Returns at once. The choice arrives later, as an event.
 pub fn choose_scene(folder: &Path, messenger: Messenger) {
     let started = Instant::now();
     let endings = ["toml", "obj", "gltf", "glb", "stl", "ply", "nff", "xml"];

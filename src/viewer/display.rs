@@ -30,13 +30,14 @@ pub struct Painting {
 
 pub struct Display {
     pub tracer: Tracer,
-    /// The window's device, and the kernel's if it has one.
+    /// The device that draws the window.
     pub gpu: Gpu,
+    /// The device that runs the kernel, unless the CPU traces.
     pub tracing: Option<Gpu>,
     pub input: egui_winit::State,
     pub backdrop: Backdrop,
     window: Arc<Window>,
-    /// None once it is lost.
+    /// The surface is None from its loss until the next frame.
     surface: Option<wgpu::Surface<'static>>,
     config: wgpu::SurfaceConfiguration,
     is_configured: bool,
@@ -62,6 +63,7 @@ impl Display {
         if adapters.is_empty() {
             return Err(without_driver("no GPU adapter was found"));
         }
+        // A name that matches no adapter at all gets its own error.
         gpu::choose_adapter(adapters.clone(), options.adapter.as_deref())?;
         let surface = create_surface(window)?;
         adapters.retain(|adapter| adapter.is_surface_supported(&surface));
@@ -72,7 +74,7 @@ impl Display {
             _ if options.backend == Backend::Cpu => None,
             // The oracle is mostly faster than a software adapter, never much slower, and needs no compiling.
             true if options.may_fall_back() => None,
-            // Such a driver compiles at the first dispatch, and holds up all its queues meanwhile.
+            // A software driver holds up all its queues while it compiles, so the kernel gets a device of its own.
             true => Some(setup.open(&gpu::adapter_apart(&adapter))?),
             false => Some(gpu.clone()),
         };
@@ -89,15 +91,10 @@ impl Display {
 
         let largest = gpu.device.limits().max_texture_dimension_2d as usize;
         let scale = Some(window.scale_factor() as f32);
-        let input = egui_winit::State::new(
-            egui::Context::default(),
-            egui::ViewportId::ROOT,
-            window,
-            scale,
-            None,
-            Some(largest),
-        );
-        super::style::set_style(input.egui_ctx());
+        let context = egui::Context::default();
+        super::style::set_style(&context);
+        let input =
+            egui_winit::State::new(context, egui::ViewportId::ROOT, window, scale, None, Some(largest));
         Ok(Self {
             tracer: Tracer::start(&gpu, tracing.as_ref().map(|gpu| Kernels::new(gpu, setup)), messenger),
             tracing,
@@ -116,9 +113,9 @@ impl Display {
     /// Returns whether the window now shows it.
     pub fn paint(&mut self, mut textures: egui::TexturesDelta, painting: Option<Painting>) -> Result<bool> {
         for (id, deltas) in textures.set.drain() {
-            deltas
-                .iter()
-                .for_each(|delta| self.renderer.update_texture(&self.gpu.device, &self.gpu.queue, id, delta));
+            for delta in &deltas {
+                self.renderer.update_texture(&self.gpu.device, &self.gpu.queue, id, delta);
+            }
         }
         let gpu = self.gpu.clone();
         let is_shown = painting.map_or(Ok(false), |painting| gpu.surviving_loss(|| self.draw(painting))?);
@@ -134,11 +131,13 @@ impl Display {
             return Ok(None);
         }
         if self.surface.is_none() {
-            (self.surface, self.is_configured) = (Some(create_surface(&self.window)?), false);
+            self.surface = Some(create_surface(&self.window)?);
+            self.is_configured = false;
         }
         let Some(surface) = &self.surface else { return Ok(None) };
         if !self.is_configured || (width, height) != (self.config.width, self.config.height) {
-            (self.config.width, self.config.height, self.is_configured) = (width, height, true);
+            (self.config.width, self.config.height) = (width, height);
+            self.is_configured = true;
             self.gpu.exclusively(|| surface.configure(&self.gpu.device, &self.config));
         }
         self.gpu.check()?;
@@ -202,7 +201,7 @@ impl Display {
 
 impl Drop for Display {
     fn drop(&mut self) {
-        // The surface must go while no other thread submits. wgpu panics over it if the device was
+        // The surface must be dropped while no other thread submits. Dropping it panics if the device was
         // lost in the middle of a frame.
         let surface = self.surface.take();
         let _ = self.gpu.exclusively(|| quietly(|| drop(surface)));

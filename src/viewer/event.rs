@@ -12,14 +12,14 @@ use crate::util::error::{Error, Result};
 /// What the other threads tell the main one.
 pub enum Event {
     Loader(Box<News>),
-    /// Those of `--shaders` have been saved.
+    /// A file in the folder of `--shaders` has been saved.
     Shaders(Result<Shaders>),
     /// The desktop's file dialog has closed.
     Chosen(FileChoice),
     Traced(TracedPicture),
     /// The tracer cannot go on with this scene, or this device.
     TracerFailed(Gpu, Error),
-    /// Some glass in the finished picture is black, and would not be at this depth.
+    /// Some glass in the finished picture is black, and this ray depth would light it.
     DepthNeeded(u32),
     ScreenshotDone(Result<String>),
 }
@@ -31,6 +31,7 @@ pub enum FileChoice {
     Unavailable,
 }
 
+/// Sends events to the main thread.
 #[derive(Clone)]
 pub struct Messenger(Arc<dyn Fn(Event) + Send + Sync>);
 
@@ -44,6 +45,7 @@ impl Messenger {
     }
 }
 
+/// Why a scene was read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reason {
     Opened,
@@ -51,12 +53,13 @@ pub enum Reason {
     Saved,
 }
 
+/// What the loader reports.
 pub enum News {
     Loading(String),
     Loaded(Loaded, Reason),
-    /// The world is the document's with the edits made.
+    /// The open document has been rebuilt with its edits.
     Edited(Loaded),
-    /// The edits have a mistake, which the next ones may put right.
+    /// The edits have an error, which the next ones may put right.
     EditFailed(Error),
     Failed(Error, Reason),
 }
@@ -71,19 +74,6 @@ pub enum TracedBy {
     CpuForCloseUp,
 }
 
-impl TracedBy {
-    /// `adapter` is the kernel's.
-    pub fn describe(self, adapter: &str) -> &str {
-        match self {
-            Self::Kernel => adapter,
-            Self::KernelAndCpu => "CPU, where the kernel did not finish",
-            Self::Cpu => "CPU",
-            Self::CpuWhileCompiling => "CPU, while the kernel compiles",
-            Self::CpuForCloseUp => "CPU, since f32 cannot draw so close a view",
-        }
-    }
-}
-
 /// A picture to show, and what it took.
 #[derive(Clone)]
 pub struct TracedPicture {
@@ -93,7 +83,7 @@ pub struct TracedPicture {
     pub size: [u32; 2],
     pub depth: u32,
     pub detail: Detail,
-    /// Samples done, and wanted.
+    /// The number of samples that are done, and the number that is wanted.
     pub samples: [usize; 2],
     /// The time for one sample of every pixel.
     pub pass_time: Duration,
@@ -105,12 +95,18 @@ impl TracedPicture {
         self.detail != Detail::Full
     }
 
-    /// Until then, parts of the texture are transparent.
+    /// Whether every pixel has a sample. Pixels that have none are transparent.
     pub fn is_whole(&self) -> bool {
         self.samples[0] > 0
     }
 
-    pub fn is_refined(&self) -> bool {
-        !self.is_draft() && self.samples[0] == self.samples[1]
+    pub fn source_name(&self) -> &str {
+        match self.source {
+            TracedBy::Kernel => &self.gpu.info.name,
+            TracedBy::KernelAndCpu => "CPU, where the kernel did not finish",
+            TracedBy::Cpu => "CPU",
+            TracedBy::CpuWhileCompiling => "CPU, while the kernel compiles",
+            TracedBy::CpuForCloseUp => "CPU, since f32 cannot draw so close a view",
+        }
     }
 }

@@ -7,13 +7,14 @@ use crate::lab::Setup;
 use crate::render::{Job, Oracle};
 use crate::util::error::{Error, Result};
 
-/// The end of a compilation, and the shaders that it was of.
+/// The shaders that were compiled, and the result.
 pub type Attempt = (Shaders, Result<Compiled>);
 
 pub struct Kernels {
     tracer: GpuTracer,
-    /// The last shaders that the user saved, and the last that the device took.
+    /// The last shaders that the user saved.
     saved: Shaders,
+    /// The last shaders that the device accepted.
     good: Shaders,
     compiler: Option<JoinHandle<()>>,
 }
@@ -32,12 +33,13 @@ impl Kernels {
         }
     }
 
-    /// None if it is not compiled yet. `on_end` then hears of this compilation, unless an earlier one is still under way.
+    /// Returns None if the kernel is not compiled yet. Unless a compilation is under way, one then starts, and calls `on_end`.
     pub fn kernel(
         &mut self,
         oracle: Oracle<'_>,
         job: &Job,
-        (focus, loss): (Focus, f64),
+        focus: Focus,
+        loss: f64,
         on_end: impl FnOnce(Attempt) + Send + 'static,
     ) -> Result<Option<Kernel>> {
         let scene = self.tracer.upload(oracle, focus, loss)?;
@@ -45,15 +47,16 @@ impl Kernels {
             return self.tracer.kernel(oracle, &scene, job).map(Some);
         }
         if self.compiler.is_none() {
-            let (shaders, compilation) = (self.tracer.shaders.clone(), self.tracer.compilation(&scene, job));
+            let shaders = self.tracer.shaders.clone();
+            let compilation = self.tracer.compilation(&scene, job);
             self.compiler = Some(std::thread::spawn(move || on_end((shaders, compilation.run()))));
         }
         Ok(None)
     }
 
-    /// If the device has refused newly saved shaders, it goes back to the last good ones. An error comes
-    /// with whether it is worth tracing again.
-    pub fn hear(&mut self, (shaders, compiled): Attempt) -> Result<(), (Error, bool)> {
+    /// Takes in the result of a compilation. After an error, the last good shaders come back into use, and the flag
+    /// says whether they differ from those that failed, so that tracing can go on.
+    pub fn finish_compilation(&mut self, (shaders, compiled): Attempt) -> Result<(), (Error, bool)> {
         self.wait();
         match compiled {
             _ if !shaders.is_same(&self.tracer.shaders) => (),

@@ -1,4 +1,4 @@
-//! What is to happen to the open scene.
+//! The ways of leaving the open scene, and the save that may have to finish first.
 
 use crate::formats::Origin;
 use crate::scene::Hidden;
@@ -14,6 +14,7 @@ pub enum Leaving {
 pub struct Saving {
     /// The materials whose chosen colours the file now has.
     pub colored: Vec<Hidden>,
+    /// The choices that a scene file cannot hold, in words.
     pub left_out: Option<String>,
     pub then: Option<Leaving>,
 }

@@ -9,9 +9,9 @@ use crate::geometry::Bounds;
 use crate::render::RenderOptions;
 use crate::scene::{Camera, DEFAULT_FOV, Lens, View};
 
-/// Zooming stops where the view is this small a share of the coordinates, or of the scene's size
-/// this large a multiple. Beyond either, f64 could no longer steer it.
+/// Zooming in stops where the view is this share of its coordinates, since f64 could no longer steer it.
 const MIN_ZOOM: f64 = 1e-11;
+/// Zooming out stops where the view is this multiple of the scene's size.
 const MAX_ZOOM: f64 = 1e9;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,7 +41,7 @@ impl Orbit {
         }
     }
 
-    /// Takes in `factor` times as much, if that is more, from the same place.
+    /// Widens the view by `factor`, without moving the eye. A factor below 1 changes nothing.
     pub fn widened(self, factor: f64) -> Self {
         if factor <= 1.0 {
             return self;
@@ -73,7 +73,7 @@ impl Orbit {
         self.ortho.is_some()
     }
 
-    /// `options`, as seen from here.
+    /// Returns `options` with this camera.
     pub fn applied_to(&self, options: RenderOptions) -> RenderOptions {
         let [eye, look_at, up] = [self.eye(), self.pivot, self.stated_up()].map(|vector| Some(vector.into()));
         RenderOptions {
@@ -86,24 +86,20 @@ impl Orbit {
         }
     }
 
-    /// The zenith where that gives the same view, since `up` also says where the sky is.
+    /// The up vector for a command or a file. It also orients the environment, so it is the zenith if that gives the same view.
     fn stated_up(&self) -> DVec3 {
         let is_level = self.right().dot(self.zenith).abs() < 1e-9 && self.up.dot(self.zenith) > 1e-6;
         if is_level { self.zenith } else { self.up }
     }
 
-    /// For a scene file.
+    /// The camera that a scene file would state.
     pub fn camera(&self) -> Camera {
-        Camera {
-            eye: Some(self.eye()),
-            look_at: Some(self.pivot),
-            up: Some(self.stated_up()),
-            lens: Some(
-                self.ortho
-                    .map_or(Lens::Perspective { fov: self.fov }, |height| Lens::Orthographic { height }),
-            ),
-            ..Camera::default()
-        }
+        let lens = match self.ortho {
+            Some(height) => Lens::Orthographic { height },
+            None => Lens::Perspective { fov: self.fov },
+        };
+        let [eye, look_at, up] = [self.eye(), self.pivot, self.stated_up()].map(Some);
+        Camera { eye, look_at, up, lens: Some(lens), ..Camera::default() }
     }
 
     /// Turns the scene by `angles`: x to the right, y toward the viewer. It stops at the poles.
@@ -183,7 +179,7 @@ impl Orbit {
         self.look_along(self.forward);
     }
 
-    /// What lies at the pivot keeps its size.
+    /// Switches between perspective and orthographic. What lies at the pivot keeps its size.
     pub fn toggle_projection(&mut self, framing: Bounds) {
         if let Some(height) = self.ortho.take() {
             self.distance = 0.5 * height / self.tangent();

@@ -33,7 +33,7 @@ pub struct Pick {
     pub distance: Option<f64>,
     /// The size of the view, which says how many digits of the point matter.
     scale: f64,
-    /// What would hide the material, if it has a name or an id.
+    /// The entry that hides the material, if the material has a name or an id.
     pub hidden: Option<Hidden>,
     /// The cell that was hit, in a model.
     pub cell: Option<PickedCell>,
@@ -47,7 +47,7 @@ pub struct PickedCell {
     path: Vec<String>,
     pub fault: Option<&'static str>,
     material: String,
-    /// Its region, instance and temperature, and the surface that was hit, as far as it has them.
+    /// Labels and values for those that it has of a region, a surface that was hit, an instance and a temperature.
     details: Vec<(&'static str, String)>,
 }
 
@@ -69,20 +69,12 @@ impl PickedCell {
         };
         let words = Vec::from_iter(cell.region_text.split_whitespace());
         let instances = model.universes[cell.universe as usize].instances;
-        let details = [
-            (
-                "region",
-                Some(if words.is_empty() { "everywhere".into() } else { printable(&words.join(" ")) }),
-            ),
-            (
-                "surface",
-                surface_reach
-                    .and_then(|reach| model.surface_near(path, reach))
-                    .map(|(id, name)| format!("{id}, {name}")),
-            ),
-            ("instance", instance.map(|instance| format!("{instance} of {instances}"))),
-            ("temperature", temperature.map(|kelvin| format!("{} K", printable(kelvin)))),
-        ];
+        let region = if words.is_empty() { "everywhere".into() } else { printable(&words.join(" ")) };
+        let surface = surface_reach.and_then(|reach| model.surface_near(path, reach));
+        let mut details = vec![("region", region)];
+        details.extend(surface.map(|(id, name)| ("surface", format!("{id}, {name}"))));
+        details.extend(instance.map(|instance| ("instance", format!("{instance} of {instances}"))));
+        details.extend(temperature.map(|kelvin| ("temperature", format!("{} K", printable(kelvin)))));
         Some(Self {
             location: scene.location(index, material)?,
             name: id_and_name(cell.id, cell.name.as_deref()),
@@ -90,11 +82,10 @@ impl PickedCell {
             fault: is_fault.then_some(if path.end.is_some() { "overlap" } else { "gap" }),
             material: match (model.material(material), cell.placement()) {
                 (Some(material), _) => id_and_name(material.id, material.name.as_deref()),
-                (None, placement) => {
-                    placement.map_or("void".into(), |placement| model.fill_name(placement.fill))
-                }
+                (None, Some(placement)) => model.fill_name(placement.fill),
+                (None, None) => "void".into(),
             },
-            details: details.into_iter().filter_map(|(label, value)| Some((label, value?))).collect(),
+            details,
         })
     }
 }
@@ -102,10 +93,11 @@ impl PickedCell {
 /// The ray of a click.
 pub struct Followed {
     pub ray: WorldRay,
-    /// The options at the time of the click, whose camera the automatic lights went with.
+    /// The options are kept from the time of the click, because the automatic lights follow their camera.
     pub options: RenderOptions,
     /// The world that the explanation is for.
     pub world: Weak<World>,
+    /// The inside test, the ray depth and the selected object that the explanation is for.
     pub choices: (InsideTest, Option<u32>, Option<u32>),
     pub explanation: Option<Explanation>,
 }
@@ -115,10 +107,9 @@ impl Pick {
         let hit = Traverser::new(world.oracle(InsideTest::Auto)).first_hit(ray)?;
         let scene = &world.scene;
         let geometry = &hit.primitive.geometry;
-        let named = geometry
-            .as_instance()
-            .zip(hit.face())
-            .map_or(hit.material(), |(instance, face)| instance.named_material(face) as usize);
+        let instance_face = geometry.as_instance().zip(hit.face());
+        let named =
+            instance_face.map_or(hit.material(), |(instance, face)| instance.named_material(face) as usize);
         let material = match (&scene.objects.materials[named].name, named) {
             (Some(name), _) => printable(name),
             (None, 0) => "default".into(),
@@ -130,21 +121,14 @@ impl Pick {
             let is_fault = scene.is_fault(&face.interior);
             let end =
                 path.end.filter(|_| is_fault).unwrap_or((face.interior.object, face.interior.model_material));
-            PickedCell::new(
-                scene,
-                &path,
-                end,
-                is_fault,
-                Some(2.0 * (face.within - hit.t).abs() + face.spawn_offset),
-            )
+            let reach = 2.0 * (face.within - hit.t).abs() + face.spawn_offset;
+            PickedCell::new(scene, &path, end, is_fault, Some(reach))
         });
         let id = cell.as_ref().and_then(|cell| cell.location.material).map(|id| id.to_string());
         let hidden = id.or(scene.objects.materials[named].name.clone()).map(Hidden::Material);
         Some(Self {
             object: hit.object(),
-            face: hit
-                .face()
-                .filter(|_| geometry.as_instance().is_some_and(|instance| !instance.faces_are_objects)),
+            face: instance_face.filter(|(instance, _)| !instance.faces_are_objects).map(|(_, face)| face),
             shape: geometry.shape_of(hit.leaf.piece as usize).map(Cow::into_owned),
             material: cell.as_ref().map_or(material, |cell| cell.material.clone()),
             point: hit.point(ray),
@@ -184,20 +168,21 @@ impl Pick {
         number::vector(self.point, digits + (self.point.length() / self.scale).log10().max(0.0) as i32)
     }
 
-    /// One line, for under the cursor.
+    /// The line of text that describes the point under the cursor in a slice.
     pub fn readout(&self) -> String {
-        let what = self.cell.iter().map(|cell| match cell.fault {
-            Some(fault) => fault.into(),
-            None => format!("cell {}    material {}", cell.name, cell.material),
-        });
-        what.fold(self.point_text(DIGITS - 2), |point, what| format!("{point}    {what}"))
+        let point = self.point_text(DIGITS - 2);
+        match &self.cell {
+            Some(PickedCell { fault: Some(fault), .. }) => format!("{point}    {fault}"),
+            Some(cell) => format!("{point}    cell {}    material {}", cell.name, cell.material),
+            None => point,
+        }
     }
 
-    pub fn kind(&self) -> String {
+    fn kind(&self) -> String {
         self.shape.as_ref().map_or("solid".into(), |shape| shape.describe().name)
     }
 
-    /// Labels and values. A distance is measured to it from the point given.
+    /// The panel's labels and values, with the distance from `measured_from` if that is given.
     pub fn rows(&self, measured_from: Option<DVec3>) -> Vec<(&'static str, String)> {
         let material = ("material", self.material.clone());
         let mut rows = match &self.cell {
@@ -213,14 +198,12 @@ impl Pick {
         rows.extend(self.face.map(|face| ("face", face.to_string())));
         rows.push(("point", self.point_text(DIGITS)));
         if let Some(distance) = self.distance {
-            rows.extend([
-                ("normal", number::vector(self.normal, DIGITS - 2)),
-                ("distance", number::short(distance, DIGITS)),
-            ]);
+            rows.push(("normal", number::vector(self.normal, DIGITS - 2)));
+            rows.push(("distance", number::short(distance, DIGITS)));
         }
-        rows.extend(
-            measured_from.map(|last| ("from the last", number::short(last.distance(self.point), DIGITS))),
-        );
+        if let Some(last) = measured_from {
+            rows.push(("from the last", number::short(last.distance(self.point), DIGITS)));
+        }
         rows.extend(match &self.shape {
             Some(Shape::Polygon(polygon)) => Some(("plane", plane_equation(&polygon.plane, polygon.anchor))),
             Some(Shape::Disk(disk)) => Some(("plane", plane_equation(&disk.plane, disk.center))),

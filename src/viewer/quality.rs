@@ -4,17 +4,17 @@ use std::time::Duration;
 
 use crate::render::Detail;
 
-/// Two thirds of a frame at 30 a second. The rest is for putting it on the screen.
+/// A draft may take two thirds of a frame at 30 a second. The rest of the frame puts it on the screen.
 const BUDGET: Duration = Duration::from_millis(22);
 
-/// Smaller than this, a draft is hard to read. It is kept as long as it comes `SLOWEST` or faster.
+/// A smaller draft is hard to read, so this size is kept unless it takes longer than `SLOWEST`.
 const READABLE: [f64; 2] = [256.0, 144.0];
 const SLOWEST: Duration = Duration::from_millis(100);
 
 /// The ratio of one rung's pixels to the next's.
 const STEP: f64 = 1.5;
 
-/// A rung that proved too slow seems this much faster with each frame, so that it is tried again.
+/// Each frame multiplies every rung's recorded time by this, so that a rung that was too slow is tried again.
 const FORGETTING: f64 = 0.995;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -88,11 +88,12 @@ impl Ladder {
             rung.last_time = rung.last_time.mul_f64(FORGETTING);
         }
         let before = std::mem::replace(&mut self.rungs[self.current].last_time, time);
-        // One slow draft may be a hiccup, so it takes two to leave a rung that has served.
+        // One slow draft may be a hiccup, so it takes two to leave a rung that has been timed before.
         let mut expected = if before.is_zero() { time } else { time.min(before) };
         let start = self.current;
         while self.current + 1 < self.rungs.len() && expected > self.allowance(self.current).mul_f64(1.2) {
-            (self.current, expected) = (self.current + 1, expected.div_f64(STEP));
+            self.current += 1;
+            expected = expected.div_f64(STEP);
         }
         if self.current == start && self.current > 0 {
             let above = self.current - 1;

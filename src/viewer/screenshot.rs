@@ -15,43 +15,36 @@ use crate::util::progress::Progress;
 use crate::util::text::printable;
 
 pub struct Screenshot {
-    thread: JoinHandle<()>,
-    progress: Progress,
+    pub thread: JoinHandle<()>,
+    pub progress: Progress,
 }
 
 impl Screenshot {
-    /// Fails at once if the size or the path will not do. `outputs` knows what the window reads.
+    /// Fails at once if the size or the path will not do. `outputs` protects the files that the window reads.
     pub fn start(
-        request: &Request,
+        request: Request,
         path: PathBuf,
         mut outputs: Outputs,
         gpu: Option<&Gpu>,
         setup: &Setup,
         messenger: Messenger,
     ) -> Result<Self> {
-        let scene = request.world.scene.clone();
-        let (job, encode, output) =
-            (Job::new(&scene, &request.options)?, Picture::encoder(&path)?, outputs.open(&path)?);
-        let is_too_close = || Focus::of(request.oracle(), &job.view).is_too_close_in(&scene);
-        let (gpu, mut setup) = (gpu.filter(|_| !is_too_close()).cloned(), setup.clone());
+        let job = Job::new(&request.world.scene, &request.options)?;
+        let encode = Picture::encoder(&path)?;
+        let output = outputs.open(&path)?;
+        let is_too_close = || Focus::of(request.oracle(), &job.view).is_too_close_in(&request.world.scene);
+        let gpu = gpu.filter(|_| !is_too_close()).cloned();
+        let mut setup = setup.clone();
         setup.options.inside_test = request.inside_test;
         let progress = job.progress.clone();
         let work = move || {
-            let mut renderer = setup.renderer_on(&scene, gpu).falling_back(setup.options.may_fall_back());
+            let mut renderer =
+                setup.renderer_on(&request.world.scene, gpu).falling_back(setup.options.may_fall_back());
             let (picture, _) = renderer.run(&job)?;
             output.write(&encode(&picture)?)?;
             Ok(printable(&path.to_string_lossy()))
         };
         let thread = std::thread::spawn(move || messenger.send(Event::ScreenshotDone(work())));
         Ok(Self { thread, progress })
-    }
-
-    /// From 0 to 1.
-    pub fn progress(&self) -> f32 {
-        self.progress.fraction() as f32
-    }
-
-    pub fn finish(self) {
-        let _ = self.thread.join();
     }
 }

@@ -23,19 +23,24 @@ impl Open {
 impl State {
     /// Goes back to the traced picture, or else slices along the first cut, which it adds if need be.
     pub fn toggle_slice(&mut self) {
-        if self.is_slicing() {
-            return self.open.iter_mut().for_each(|open| open.slicing = None);
+        let is_slicing = self.is_slicing();
+        let Some(open) = &mut self.open else { return };
+        if is_slicing {
+            open.slicing = None;
+            return;
         }
-        let first_cut = |state: &Self| state.open.as_ref()?.loaded.world.scene.own_cuts().first().copied();
-        if first_cut(self).is_none() {
-            self.add_cut();
+        if open.shown().own_cuts().is_empty() {
+            open.add_cut();
         }
-        first_cut(self).into_iter().for_each(|cut| self.face_cut(cut));
+        if let Some(&cut) = open.shown().own_cuts().first() {
+            open.face_cut(cut, self.size);
+        }
     }
 
-    /// The picture for the window, if that has changed.
+    /// Draws the slice, unless it would be the same as the last.
     pub fn new_slice(&mut self, samples: usize) -> Option<Raster> {
-        let ((frame, _), open) = (self.slice_frame()?, self.open.as_mut()?);
+        let (frame, _) = self.slice_frame()?;
+        let open = self.open.as_mut()?;
         let figure = open.slicing.as_mut()?.new_figure(&open.loaded.world.scene, self.size, samples);
         let figure = figure.map_err(|error| self.fail(&error)).ok()??;
         self.log(|| format!("Sliced at {}, with {samples}x{samples} samples", frame.equation()));
@@ -57,11 +62,7 @@ impl State {
     }
 
     pub fn in_slice(&self, pixel: DVec2) -> Option<Pick> {
-        Pick::in_slice(
-            &self.open.as_ref()?.loaded.world.scene,
-            &self.slice_frame()?.0,
-            self.slice_point(pixel)?,
-        )
+        Pick::in_slice(self.open.as_ref()?.shown(), &self.slice_frame()?.0, self.slice_point(pixel)?)
     }
 
     /// Drags the slice by `shift` pixels, and scales what it shows by `zoom` about the point under the `cursor`.
@@ -70,8 +71,7 @@ impl State {
         let center = frame.point(0.5 - shift / layout.corner_and_size()[1]);
         let center = self.slice_point(cursor).unwrap_or(center).lerp(center, zoom);
         let moved = SliceFrame { center, extent: zoom * frame.extent, ..frame }.checked();
-        if let (Some(slicing), Ok(moved)) = (self.open.as_mut().and_then(|open| open.slicing.as_mut()), moved)
-        {
+        if let (Some(Open { slicing: Some(slicing), .. }), Ok(moved)) = (&mut self.open, moved) {
             slicing.moved = Some(moved);
         }
     }

@@ -14,7 +14,7 @@ pub const SLICE_SAMPLES: usize = 2;
 #[derive(Default)]
 pub struct Slicing {
     pub has_outlines: bool,
-    /// Until the user chooses, faults are marked, as they are by `quadray slice`.
+    /// Until the user chooses how faults are shown, they are marked, as `quadray slice` marks them.
     pub are_faults_chosen: bool,
     /// Where the user has panned and zoomed to. None shows all of the model.
     pub moved: Option<SliceFrame>,
@@ -43,15 +43,14 @@ impl Slicing {
 
     /// The frame and the layout in a figure of `size`. The frame follows the cut, and keeps its scale unless the cut turns.
     pub fn frame(&self, scene: &Scene, size: [u32; 2]) -> Option<(SliceFrame, FigureLayout)> {
-        let (plane, layout) =
-            (scene.own_cuts().first()?, FigureLayout::new(size).or(FigureLayout::bare(size)).ok()?);
+        let plane = scene.own_cuts().first()?;
+        let layout = FigureLayout::new(size).or(FigureLayout::bare(size)).ok()?;
         let fitted = |center| SliceFrame::fitted(plane, scene.slice_bounds(), center);
         let whole = fitted(None).filling(layout.area_size());
         let kept = self.moved.filter(|old| (old.right, old.up) == (whole.right, whole.up));
-        Some((
-            kept.map_or(whole, |old| fitted(Some(old.center)).with_width(old.extent.x, layout.area_size())),
-            layout,
-        ))
+        let frame =
+            kept.map_or(whole, |old| fitted(Some(old.center)).with_width(old.extent.x, layout.area_size()));
+        Some((frame, layout))
     }
 
     fn has_slicer_for(&self, scene: &Scene) -> bool {
@@ -68,11 +67,9 @@ impl Slicing {
             self.slicer = Some(Slicer::new(scene, &self.visibility(scene), on_cpu)?);
         }
         let style = self.style(samples);
-        let draw = |slicer: &mut Slicer| {
-            slicer.take_notes();
-            slicer.figure(framing, style, &Progress::new())
-        };
-        self.slicer.as_mut().map(draw).transpose()
+        let Some(slicer) = &mut self.slicer else { return Ok(None) };
+        slicer.take_notes();
+        slicer.figure(framing, style, &Progress::new()).map(Some)
     }
 
     /// Returns None if the figure would be the same as the last.

@@ -26,23 +26,23 @@ use super::world::Loaded;
 use crate::figure::{Figure, FigureLayout};
 use crate::formats::Origin;
 use crate::gpu::{Gpu, Shaders};
+use crate::lab::explain::Explanation;
 use crate::render::{Job, RenderOptions, Show};
-use crate::scene::{Hidden, SliceFrame, View, Visibility};
+use crate::scene::{Hidden, Scene, SliceFrame, View, Visibility};
 use crate::shapes::InsideTest;
 use crate::showing::graphing::Graphing;
 use crate::util::error::{Error, Result};
 use crate::util::output::{Output, Outputs, report};
 
-/// Samples at rest. A software adapter takes seconds over each, so it stops while occlusion is still grainy.
+/// A picture at rest is refined to this many samples. Without a hardware GPU each takes seconds, so there are fewer.
 const HARDWARE_SAMPLES: u32 = 64;
 const SOFTWARE_SAMPLES: u32 = 8;
 
-/// A random integrator goes on refining for this many times as long.
-const RANDOM_PATIENCE: u32 = 64;
+/// A Monte Carlo integrator takes this many times as many samples.
+const MONTE_CARLO_FACTOR: u32 = 64;
 
 /// What belongs to the open scene.
 pub struct Open {
-    /// The world has the edits made.
     pub loaded: Loaded,
     pub orbit: Orbit,
     pub lighting: Lighting,
@@ -51,15 +51,15 @@ pub struct Open {
     pub has_new_colors: bool,
     /// Whether occlusion was on when the scene was opened or saved.
     pub first_occlusion: bool,
-    /// As the user wants it. The world catches up with all but the cuts a moment later.
+    /// The visibility that the user has chosen. The world gets its cuts at once, and the rest when the loader has rebuilt it.
     pub visibility: Visibility,
-    /// What a model's last reload carried that over from.
+    /// The version of a model from which the last reload carried the visibility over.
     chosen_for: Option<ChosenFor>,
     pub catalog: Catalog,
     pub pick: Option<Pick>,
-    /// The point of the pick before it, from which a distance is measured.
+    /// A distance is measured from this point, which is that of the previous pick.
     pub measured_from: Option<glam::DVec3>,
-    /// If a slice is shown in place of the traced picture.
+    /// The slice, if one is shown in place of the traced picture.
     pub slicing: Option<Slicing>,
     /// The ray of the last click.
     pub followed: Option<Followed>,
@@ -68,17 +68,28 @@ pub struct Open {
     pub editor: Option<Editor>,
     /// Whether the graph's box is to be fitted to the scene, once that has caught up with the edits.
     pub wants_fit: bool,
-    /// Whether the user chose that box, so that it stays until they ask for another.
+    /// Whether the user chose the graph's box, which then stays until they ask for another.
     pub is_box_given: bool,
     /// The file's new version, held back because it would replace unsaved edits.
     pub held_back: Option<Loaded>,
+}
+
+impl Open {
+    /// The scene as the window shows it: edited, cut, and without what is hidden.
+    pub fn shown(&self) -> &Scene {
+        &self.loaded.world.scene
+    }
+
+    pub fn explanation(&self) -> Option<&Explanation> {
+        self.followed.as_ref()?.explanation.as_ref()
+    }
 }
 
 pub struct State {
     pub options: Options,
     pub messenger: Messenger,
     pub loader: Loader,
-    /// How many scenes it has yet to open.
+    /// How many scenes the loader has yet to open.
     pub opening: usize,
     pub saving: Option<Saving>,
     pub wants_to_quit: bool,
@@ -100,9 +111,9 @@ pub struct State {
     pub shows_explanation: bool,
     /// Whether the error is about the edits, so that the next good ones clear it.
     is_error_in_edits: bool,
-    /// Shown until it is dismissed or put right.
+    /// An error is shown until it is dismissed or put right.
     pub error: Option<String>,
-    /// Shown for a moment.
+    /// A notice is shown for a moment after the time that it holds.
     pub notice: Option<(String, Instant)>,
     pub screenshot: Option<Screenshot>,
 }
@@ -111,7 +122,9 @@ impl State {
     pub fn new(options: Options, messenger: Messenger) -> Self {
         let loader = Loader::start(messenger.clone(), &options);
         loader.open(options.origin.clone());
-        options.shaders.iter().for_each(|folder| watch_shaders(folder.clone(), messenger.clone()));
+        if let Some(folder) = &options.shaders {
+            watch_shaders(folder.clone(), messenger.clone());
+        }
         Self {
             messenger,
             loader,
@@ -154,14 +167,16 @@ impl State {
         if self.error.as_ref() != Some(&message) {
             report("error", &message);
         }
-        (self.error, self.is_error_in_edits) = (Some(message), false);
+        self.error = Some(message);
+        self.is_error_in_edits = false;
     }
 
-    /// If they have a mistake, the last good ones stay.
+    /// If the saved shaders have an error, the last good ones stay in use.
     pub fn take_shaders(&mut self, saved: Result<Shaders>) {
         match saved {
             Ok(shaders) => {
-                (self.options.setup.shaders, self.error) = (shaders, None);
+                self.options.setup.shaders = shaders;
+                self.error = None;
                 self.notify("Reloaded the shaders".into());
             }
             Err(error) => self.fail(&error),
@@ -169,7 +184,7 @@ impl State {
     }
 
     /// Fails only if there is no scene to fall back on.
-    pub fn hear(&mut self, news: News) -> Result<()> {
+    pub fn handle_news(&mut self, news: News) -> Result<()> {
         if !matches!(news, News::Edited(_) | News::EditFailed(_)) {
             self.loading = None;
         }
@@ -192,15 +207,18 @@ impl State {
             }
             (News::Edited(_), _) => (),
             (News::Loaded(loaded, Reason::ChangedOnDisk), Some(open)) if !open.edits.is_empty() => {
-                (open.held_back, self.error) = (Some(loaded), None);
+                open.held_back = Some(loaded);
+                self.error = None;
             }
             (News::Loaded(loaded, reason), _) => self.adopt(loaded, reason)?,
         }
         Ok(())
     }
 
+    /// Makes `loaded` the open scene. One that was saved or changed on disk keeps the view of the scene that it replaces.
     pub fn adopt(&mut self, loaded: Loaded, reason: Reason) -> Result<()> {
-        let (scene, name) = (&loaded.world.scene, loaded.document.origin.short_name());
+        let scene = &loaded.world.scene;
+        let name = loaded.document.origin.short_name();
         scene.warnings().iter().for_each(|warning| report("warning", warning));
         let flags = &self.options.picture;
         let lighting = Lighting::of(scene, flags);
@@ -220,7 +238,7 @@ impl State {
             self.report_unsaved_edits();
         }
         let saving = self.saving.take_if(|_| reason == Reason::Saved);
-        // The user may have chosen more since the loader began.
+        // The user may have hidden or coloured more since the loader began to read.
         let chosen_for = self.open.as_ref().filter(|_| reason != Reason::Opened).map(|open| {
             let (scene, visibility) = (open.loaded.document.scene.clone(), open.visibility.clone());
             ChosenFor { scene, visibility }.or_earlier(open.chosen_for.as_ref())
@@ -233,7 +251,8 @@ impl State {
             visibility.coloring.chosen.retain(|chosen| !saving.colored.contains(&chosen.what));
         }
         let is_behind = !visibility.has_same_shapes(&scene.presentation.visibility);
-        let (catalog, notes) = (Catalog::new(scene, &visibility), loaded.notes.clone());
+        let catalog = Catalog::new(scene, &visibility);
+        let notes = loaded.notes.clone();
         visibility.hidden = catalog.hidden();
         if self.open.is_none() || reason == Reason::Opened {
             // Occlusion only muddies a graph.
@@ -295,7 +314,9 @@ impl State {
                 None => self.notify(format!("Saved {name}")),
             },
         }
-        saving.and_then(|saving| saving.then).into_iter().for_each(|how| self.leave(how));
+        if let Some(how) = saving.and_then(|saving| saving.then) {
+            self.leave(how);
+        }
         Ok(())
     }
 
@@ -312,33 +333,37 @@ impl State {
     }
 
     pub fn reset_camera(&mut self) {
-        let orbit = self
-            .open
-            .as_ref()
-            .and_then(|open| self.scene_orbit(&open.loaded, &RenderOptions::default()).ok());
-        if let (Some(open), Some(orbit)) = (&mut self.open, orbit) {
+        let Some(open) = &self.open else { return };
+        if let (Ok(orbit), Some(open)) =
+            (self.scene_orbit(&open.loaded, &RenderOptions::default()), &mut self.open)
+        {
             open.orbit = orbit;
         }
     }
 
-    pub fn title(&self) -> String {
-        let name =
-            self.open.as_ref().map_or(&self.options.origin, |open| &open.loaded.document.origin).short_name();
-        format!("quadray - {name}{}", if self.has_edits() { " (edited)" } else { "" })
+    fn origin(&self) -> &Origin {
+        self.open.as_ref().map_or(&self.options.origin, |open| &open.loaded.document.origin)
     }
 
-    /// What the window should be showing.
+    pub fn title(&self) -> String {
+        format!("quadray - {}{}", self.origin().short_name(), if self.has_edits() { " (edited)" } else { "" })
+    }
+
+    /// What the tracer should trace for the window.
     pub fn request(&self) -> Option<Request> {
         let open = self.open.as_ref()?;
         let samples = if self.is_on_hardware { HARDWARE_SAMPLES } else { SOFTWARE_SAMPLES };
-        let samples =
-            if open.lighting.integrator.properties().is_random { RANDOM_PATIENCE * samples } else { samples };
+        let samples = if open.lighting.integrator.properties().is_random {
+            MONTE_CARLO_FACTOR * samples
+        } else {
+            samples
+        };
         let options = RenderOptions {
             size: Some(self.size),
             samples: Some(self.options.picture.samples.unwrap_or(samples)),
             occlusion: Some(self.occlusion && self.show == Show::Shaded),
             show: self.show,
-            ..open.lighting.options(&open.loaded.world.scene)
+            ..open.lighting.options(open.shown())
         };
         Some(Request {
             world: Arc::clone(&open.loaded.world),
@@ -348,20 +373,17 @@ impl State {
         })
     }
 
-    /// For the picture in the window, with one sample.
-    pub fn job(&self) -> Option<Job> {
-        let request = self.request()?;
-        Job::new(&request.world.scene, &RenderOptions { samples: Some(1), ..request.options }).ok()
-    }
-
+    /// The camera of the picture in the window.
     pub fn view(&self) -> Option<View> {
-        self.job().map(|job| job.view)
+        let request = self.request()?;
+        let options = RenderOptions { samples: Some(1), ..request.options };
+        Some(Job::new(&request.world.scene, &options).ok()?.view)
     }
 
-    /// None unless a slice is shown.
+    /// The frame and the layout of the slice, if one is shown.
     pub fn slice_frame(&self) -> Option<(SliceFrame, FigureLayout)> {
         let open = self.open.as_ref()?;
-        open.slicing.as_ref()?.frame(&open.loaded.world.scene, self.size)
+        open.slicing.as_ref()?.frame(open.shown(), self.size)
     }
 
     pub fn is_slicing(&self) -> bool {
@@ -372,7 +394,7 @@ impl State {
         Pick::along(&self.open.as_ref()?.loaded.world, &self.view()?.ray(pixel))
     }
 
-    /// Call after changing the edits.
+    /// Has the loader rebuild the scene, after a change to the edits or the visibility.
     pub fn rebuild(&mut self) {
         if let Some(open) = &mut self.open {
             open.catalog.take_colors(&open.loaded.world.scene, &open.visibility);
@@ -383,15 +405,15 @@ impl State {
     pub fn hide(&mut self, what: &Hidden) {
         if let Some(open) = &mut self.open {
             open.catalog.hide(what);
-            (open.visibility.hidden, open.pick, open.followed) = (open.catalog.hidden(), None, None);
+            open.visibility.hidden = open.catalog.hidden();
+            (open.pick, open.followed) = (None, None);
         }
         self.rebuild();
     }
 
     /// A name for a new file in the current folder.
     pub fn unused_name(&self, extension: &str) -> String {
-        let origin = self.open.as_ref().map_or(&self.options.origin, |open| &open.loaded.document.origin);
-        let stem = match origin {
+        let stem = match self.origin() {
             Origin::File(path) => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             Origin::Gallery(name) => name.clone(),
             Origin::Stdin | Origin::Typed(_) => "scene".into(),
@@ -402,7 +424,7 @@ impl State {
         (1..).map(name).find(|name| std::fs::symlink_metadata(name).is_err()).unwrap_or_default()
     }
 
-    /// Also prints it, since a clipboard does not always outlive the window.
+    /// Returns the command that draws this view. It is printed too, since a clipboard may not outlive the window.
     pub fn copy_command(&mut self) -> Option<String> {
         let (request, open) = (self.request()?, self.open.as_ref()?);
         let output = format!("./{}", self.unused_name("png"));
@@ -413,7 +435,7 @@ impl State {
                 &frame,
                 self.size,
                 slicing.style(SLICE_SAMPLES),
-                &slicing.visibility(&open.loaded.world.scene),
+                &slicing.visibility(open.shown()),
                 &output,
             ),
             None => {
@@ -439,7 +461,7 @@ impl State {
         Some(command)
     }
 
-    /// None of them replaces a file of the open scene, or a shader.
+    /// Outputs that refuse to replace a file of the open scene, or a shader.
     pub fn outputs(&self) -> Outputs {
         self.outputs_apart_from(self.open.iter().flat_map(|open| open.loaded.document.scene.inputs()))
     }
@@ -456,45 +478,39 @@ impl State {
         if self.is_slicing() {
             return self.save_slice(&path, size);
         }
-        if let Some(mut request) = self.request() {
-            request.options.size = Some(size);
-            self.screenshot = Some(Screenshot::start(
-                &request,
-                path,
-                self.outputs(),
-                gpu,
-                &self.options.setup,
-                self.messenger.clone(),
-            )?);
-        }
+        let Some(mut request) = self.request() else { return Ok(()) };
+        request.options.size = Some(size);
+        let messenger = self.messenger.clone();
+        self.screenshot =
+            Some(Screenshot::start(request, path, self.outputs(), gpu, &self.options.setup, messenger)?);
         Ok(())
     }
 
     fn save_slice(&mut self, path: &std::path::Path, size: [u32; 2]) -> Result<()> {
-        let (encode, output) = (Figure::encoder(path)?, self.outputs().open(path)?);
+        let encode = Figure::encoder(path)?;
+        let output = self.outputs().open(path)?;
+        // A size with no room for the axes is an error here, though the window draws such a slice bare.
         FigureLayout::new(size)?;
-        let drawn = self.open.as_mut().and_then(|open| {
-            Some(open.slicing.as_mut()?.figure(&open.loaded.world.scene, size, SLICE_SAMPLES))
-        });
-        if let Some(figure) = drawn.transpose()?.flatten() {
+        let Some(Open { slicing: Some(slicing), loaded, .. }) = &mut self.open else { return Ok(()) };
+        if let Some(figure) = slicing.figure(&loaded.world.scene, size, SLICE_SAMPLES)? {
             output.write(&encode(&figure)?)?;
             self.notify(format!("Saved {}", path.display()));
         }
         Ok(())
     }
 
-    /// A window that is destroyed, or whose device fails, cannot ask first.
+    /// Prints the unsaved edits, since a window that is destroyed, or whose device fails, cannot offer to save them.
     fn report_unsaved_edits(&self) {
         self.open.iter().flat_map(|open| open.edits.typed_in()).for_each(|line| report("note", &line));
     }
 
-    /// Lets files that are being written be finished.
+    /// Waits for the files that are still being written.
     pub fn close(&mut self) {
         self.report_unsaved_edits();
         self.loader.finish_saving();
         if let Some(screenshot) = self.screenshot.take() {
             report("note", "finishing the screenshot");
-            screenshot.finish();
+            let _ = screenshot.thread.join();
         }
     }
 }

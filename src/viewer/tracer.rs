@@ -27,8 +27,8 @@ const DRAFT_PATIENCE: Duration = Duration::from_millis(400);
 /// How often the window hears of a picture that is refining.
 const REPORT_INTERVAL: Duration = Duration::from_millis(200);
 
-/// The scene is packed anew once the view has strayed so far from its anchors as to lose this
-/// factor in precision. A draft puts up with more, so as not to stutter.
+/// The scene is uploaded again once the view has moved so far from the anchors of its f32 coordinates that it loses this
+/// factor in precision. A draft accepts a greater loss, so that the picture does not stutter.
 const REFINED_LOSS: f64 = 64.0;
 const DRAFT_LOSS: f64 = 4096.0;
 
@@ -44,8 +44,10 @@ impl Request {
     pub fn oracle(&self) -> Oracle<'_> {
         self.world.oracle(self.inside_test)
     }
+}
 
-    pub fn is_same(&self, other: &Self) -> bool {
+impl PartialEq for Request {
+    fn eq(&self, other: &Self) -> bool {
         self.inside_test == other.inside_test
             && Arc::ptr_eq(&self.world, &other.world)
             && self.shaders.is_same(&other.shaders)
@@ -56,7 +58,7 @@ impl Request {
 /// Lets the window and the tracer use the device in turn, so that a tile's time is its own.
 #[derive(Default)]
 pub struct Turns {
-    /// Whoever waits holds this, so the one whose turn ends cannot take the next as well.
+    /// The thread that waits holds this lock, so the thread whose turn ends cannot take the next turn too.
     next: Mutex<()>,
     current: Mutex<()>,
 }
@@ -74,27 +76,29 @@ enum Message {
     Quit,
 }
 
-/// The main thread's end.
+/// The main thread's handle on the thread that traces.
 pub struct Tracer {
     pub turns: Arc<Turns>,
     messages: Sender<Message>,
-    /// None only while it is dropped.
+    /// The thread is None only while the tracer is being dropped.
     thread: Option<JoinHandle<()>>,
 }
 
 impl Tracer {
-    /// `gpu` is the window's. Without `kernels`, the oracle traces.
+    /// `gpu` is the window's device. Without `kernels`, the CPU traces.
     pub fn start(gpu: &Gpu, kernels: Option<Kernels>, messenger: Messenger) -> Self {
-        let ((sender, messages), gpu, turns) = (channel(), gpu.clone(), Arc::new(Turns::default()));
-        let ladders = [[1, 1]; 2].map(Ladder::new);
-        let worker = Worker {
+        let (sender, messages) = channel();
+        let turns = Arc::new(Turns::default());
+        let worker = TracerThread {
             messages,
             sender: sender.clone(),
             messenger,
             kernels,
-            ladders,
+            kernel_ladder: Ladder::new([1, 1]),
+            cpu_ladder: Ladder::new([1, 1]),
             turns: Arc::clone(&turns),
         };
+        let gpu = gpu.clone();
         let thread = std::thread::spawn(move || worker.run(&Converter::new(&gpu)));
         Self { turns, messages: sender, thread: Some(thread) }
     }
@@ -112,49 +116,51 @@ impl Drop for Tracer {
     }
 }
 
-struct Worker {
+struct TracerThread {
     messages: Receiver<Message>,
     sender: Sender<Message>,
     messenger: Messenger,
     kernels: Option<Kernels>,
-    /// The kernel has the first ladder, and the CPU the second.
-    ladders: [Ladder; 2],
+    kernel_ladder: Ladder,
+    cpu_ladder: Ladder,
     turns: Arc<Turns>,
 }
 
-impl Worker {
+impl TracerThread {
     fn run(mut self, converter: &Converter) {
-        let (mut latest, mut interruption) = (None, None);
+        let messenger = self.messenger.clone();
+        let report = |error| messenger.send(Event::TracerFailed(converter.gpu.clone(), error));
+        let mut latest = None;
+        let mut interruption = None;
         while let Some(first) = interruption.take().or_else(|| self.messages.recv().ok()) {
-            let report = |error| self.messenger.send(Event::TracerFailed(converter.gpu.clone(), error));
             let mut is_due = false;
             for message in std::iter::once(first).chain(self.messages.try_iter()) {
                 match (message, &mut self.kernels) {
                     (Message::Quit, _) => return,
                     (Message::Request(request), _) => (latest, is_due) = (Some(request), true),
-                    (Message::Compiled(outcome), Some(kernels)) => match kernels.hear(outcome) {
-                        Ok(()) => is_due = true,
-                        Err((error, can_go_on)) => {
-                            is_due |= can_go_on;
-                            report(error);
+                    (Message::Compiled(outcome), Some(kernels)) => {
+                        match kernels.finish_compilation(outcome) {
+                            Ok(()) => is_due = true,
+                            Err((error, can_go_on)) => {
+                                is_due |= can_go_on;
+                                report(error);
+                            }
                         }
-                    },
+                    }
                     (Message::Compiled(_), None) => (),
                 }
             }
-            match latest.as_ref().filter(|_| is_due).map(|request| self.serve(converter, request)) {
-                Some(Err(error)) => self.messenger.send(Event::TracerFailed(converter.gpu.clone(), error)),
-                Some(Ok(message)) => interruption = message,
-                None => (),
+            if is_due && let Some(request) = &latest {
+                interruption = self.serve(converter, request).map_err(report).unwrap_or_default();
             }
         }
     }
 
-    /// Returns the message that cut it short, if any did.
+    /// Traces a draft and then refines it. Returns the message that interrupted the work, if one did.
     fn serve(&mut self, converter: &Converter, request: &Request) -> Result<Option<Message>> {
         let size = shrunk(request.options.size.unwrap_or([1, 1]), converter.max_pixels());
-        if self.ladders[0].size != size {
-            self.ladders = [size; 2].map(Ladder::new);
+        if self.kernel_ladder.size != size {
+            [self.kernel_ladder, self.cpu_ladder] = [size; 2].map(Ladder::new);
         }
         self.kernels.iter_mut().for_each(|kernels| kernels.use_shaders(&request.shaders));
         self.draft(converter, request)?;
@@ -167,13 +173,14 @@ impl Worker {
     }
 
     fn draft(&mut self, converter: &Converter, request: &Request) -> Result<()> {
-        let mut job = draft_job(request, self.ladders[0].draft())?;
+        let mut job = draft_job(request, self.kernel_ladder.draft())?;
         let (kernel, source) = self.kernel(request, &job, DRAFT_LOSS)?;
-        let ladder = usize::from(kernel.is_none());
-        if kernel.is_none() {
-            job = draft_job(request, self.ladders[ladder].draft())?;
+        let is_on_cpu = kernel.is_none();
+        if is_on_cpu {
+            job = draft_job(request, self.cpu_ladder.draft())?;
         }
-        let (mut film, mut spent) = (Film::new(converter, kernel, &job), Duration::ZERO);
+        let mut film = Film::new(converter, kernel, &job);
+        let mut spent = Duration::ZERO;
         while film.passes() < 1.0 && spent < DRAFT_PATIENCE {
             spent += self.in_turn(&mut film, |film| film.trace(request.oracle()).map(drop))?;
         }
@@ -181,7 +188,8 @@ impl Worker {
             spent += self.in_turn(&mut film, |film| film.show(request.oracle()))?;
             self.report(&film, &job, source, rays_per_pass(request, &job), spent);
         }
-        self.ladders[ladder].record(spent.div_f64(film.passes()));
+        let ladder = if is_on_cpu { &mut self.cpu_ladder } else { &mut self.kernel_ladder };
+        ladder.record(spent.div_f64(film.passes()));
         Ok(())
     }
 
@@ -190,30 +198,29 @@ impl Worker {
         if source == TracedBy::CpuWhileCompiling {
             return Ok(None);
         }
-        let (mut film, rays) = (Film::new(converter, kernel, job), rays_per_pass(request, job));
-        let (mut spent, mut reported) = (Duration::ZERO, Instant::now());
+        let mut film = Film::new(converter, kernel, job);
+        let rays = rays_per_pass(request, job);
+        let mut spent = Duration::ZERO;
+        let mut reported = Instant::now();
         while film.samples_shown() < job.samples.len() {
             spent += self.in_turn(&mut film, |film| film.trace(request.oracle()).map(drop))?;
             if let Ok(message) = self.messages.try_recv() {
                 return Ok(Some(message));
             }
-            if reported.elapsed() > REPORT_INTERVAL
-                || [1.0, job.samples.len() as f64].contains(&film.passes())
-            {
+            let is_first_or_last_pass = [1.0, job.samples.len() as f64].contains(&film.passes());
+            if is_first_or_last_pass || reported.elapsed() > REPORT_INTERVAL {
                 spent += self.in_turn(&mut film, |film| film.show(request.oracle()))?;
                 self.report(&film, job, source, rays, spent.div_f64(film.passes()));
                 reported = Instant::now();
             }
         }
-        request
-            .oracle()
-            .depth_needed(job)
-            .into_iter()
-            .for_each(|depth| self.messenger.send(Event::DepthNeeded(depth)));
+        if let Some(depth) = request.oracle().depth_needed(job) {
+            self.messenger.send(Event::DepthNeeded(depth));
+        }
         Ok(None)
     }
 
-    /// The time that `work` takes, once the window has finished with the device.
+    /// Waits until the window has finished with the device, and then does `work`. Returns the time of the work alone.
     fn in_turn(
         &self,
         film: &mut Film<'_>,
@@ -228,24 +235,22 @@ impl Worker {
     /// The kernel, unless the CPU is to trace this job.
     fn kernel(&mut self, request: &Request, job: &Job, loss: f64) -> Result<(Option<Kernel>, TracedBy)> {
         let Some(kernels) = &mut self.kernels else { return Ok((None, TracedBy::Cpu)) };
-        let (focus, sender) = (Focus::of(request.oracle(), &job.view), self.sender.clone());
+        let focus = Focus::of(request.oracle(), &job.view);
         if focus.is_too_close_in(&request.world.scene) {
             return Ok((None, TracedBy::CpuForCloseUp));
         }
+        let sender = self.sender.clone();
         let on_end = move |outcome| drop(sender.send(Message::Compiled(outcome)));
-        let kernel = kernels.kernel(request.oracle(), job, (focus, loss), on_end)?;
+        let kernel = kernels.kernel(request.oracle(), job, focus, loss, on_end)?;
         let source = if kernel.is_some() { TracedBy::Kernel } else { TracedBy::CpuWhileCompiling };
         Ok((kernel, source))
     }
 
     fn report(&self, film: &Film<'_>, job: &Job, source: TracedBy, rays: f64, pass_time: Duration) {
+        let has_cpu_helped = source == TracedBy::Kernel && film.cpu_samples > 0;
         self.messenger.send(Event::Traced(TracedPicture {
             gpu: film.converter.gpu.clone(),
-            source: if source == TracedBy::Kernel && film.cpu_samples > 0 {
-                TracedBy::KernelAndCpu
-            } else {
-                source
-            },
+            source: if has_cpu_helped { TracedBy::KernelAndCpu } else { source },
             texture: film.texture.clone(),
             size: job.view.size,
             depth: job.depth,
@@ -265,14 +270,14 @@ fn draft_job(request: &Request, draft: Draft) -> Result<Job> {
         ..request.options.clone()
     };
     let job = Job::new(&request.world.scene, &options)?;
-    // The heat map is of the whole ray tree, so it can only lose resolution.
+    // The heat map shows the cost of the whole ray tree, so its draft keeps the full depth.
     Ok(match job.show {
         Show::Cost => Job { detail: Detail::Draft, ..job },
         _ => Job { depth: job.depth.min(draft.max_depth), detail: draft.detail, ..job },
     })
 }
 
-/// Estimated by the oracle from a coarse grid of pixels, so that the kernel carries no counters.
+/// The CPU estimates the number of rays from a coarse grid of pixels, so that the kernel needs no counters.
 fn rays_per_pass(request: &Request, job: &Job) -> f64 {
     const GRID: u32 = 12;
     let cells = (0..GRID * GRID).map(|index| UVec2::new(index % GRID, index / GRID));

@@ -25,7 +25,7 @@ impl Watched {
         self.when_read.push(file.stamp);
     }
 
-    /// True once for each change, when it is over.
+    /// Returns true once for each change, when the files have stopped changing.
     pub fn has_changed(&mut self) -> bool {
         let now: Vec<Stamp> = self.files.iter().map(|path| stamp(path)).collect();
         // A file that is still being written differs from one look to the next.

@@ -30,6 +30,7 @@ impl World {
     }
 }
 
+/// A document as the loader has read it, or rebuilt it after an edit.
 #[derive(Clone)]
 pub struct Loaded {
     pub document: Arc<Document>,
@@ -41,9 +42,9 @@ pub struct Loaded {
     pub notes: Vec<String>,
 }
 
-/// Edits number the objects as the scene's TOML form does. Until the first is made, an OBJ or NFF file numbers
-/// them its own way, and each of its primitives is one object of that form.
 impl Loaded {
+    /// Whether the scene still has the object numbers of an OBJ, NFF or other foreign file. Edits use the numbers of
+    /// the scene's TOML form, in which each primitive of such a file is one object.
     fn is_foreign(&self) -> bool {
         let Document { toml, origin, .. } = &*self.document;
         self.changes.is_empty() && toml.is_none() && !matches!(origin, Origin::Typed(_))
@@ -60,10 +61,12 @@ impl Loaded {
         }
     }
 
-    /// The object that holds what a hit reports as `reported`.
+    /// The number that edits use for the object that a hit reports as `reported`.
     pub fn object_of(&self, reported: u32) -> u32 {
-        let place =
-            || self.scene.objects.primitives.partition_point(|primitive| primitive.object <= reported);
-        if self.is_foreign() { place().saturating_sub(1) as u32 } else { reported }
+        if !self.is_foreign() {
+            return reported;
+        }
+        let primitives = &self.scene.objects.primitives;
+        primitives.partition_point(|primitive| primitive.object <= reported).saturating_sub(1) as u32
     }
 }

@@ -15,7 +15,6 @@ use crate::viewer::state::{Open, State};
 
 impl Interface {
     pub(super) fn read_keys(&mut self, ui: &egui::Ui, state: &mut State) {
-        let bindings = || MENUS.iter().flat_map(|menu| menu.1);
         for event in ui.input(|input| input.events.clone()) {
             let egui::Event::Key { key, modifiers, pressed: true, repeat: false, .. } = event else {
                 continue;
@@ -26,13 +25,10 @@ impl Interface {
                 other => other,
             };
             // Some keyboards need Shift for digits, so it counts only where a binding asks for it.
-            let exact = bindings()
-                .find(|(_, keys, _)| keys.logical_key == key && modifiers.matches_exact(keys.modifiers));
-            let loose = || {
-                bindings().find(|(_, keys, _)| {
-                    keys.logical_key == key && modifiers.matches_logically(keys.modifiers)
-                })
-            };
+            let bindings =
+                || MENUS.iter().flat_map(|menu| menu.1).filter(|(_, keys, _)| keys.logical_key == key);
+            let exact = bindings().find(|(_, keys, _)| modifiers.matches_exact(keys.modifiers));
+            let loose = || bindings().find(|(_, keys, _)| modifiers.matches_logically(keys.modifiers));
             if let Some(Dialog::Help) = self.dialog {
                 self.dialog.take_if(|_| key == Key::H);
             } else if key == Key::Escape && !state.search.is_empty() && self.is_panel_shown(ui) {
@@ -56,8 +52,8 @@ impl Interface {
             for (title, bindings) in MENUS {
                 ui.menu_button(title, |ui| {
                     for (label, keys, action) in bindings {
-                        if ui.add(egui::Button::new(*label).shortcut_text(ui.format_shortcut(keys))).clicked()
-                        {
+                        let button = egui::Button::new(*label).shortcut_text(ui.format_shortcut(keys));
+                        if ui.add(button).clicked() {
                             self.act(*action, ui, state);
                         }
                     }
@@ -92,14 +88,16 @@ impl Interface {
             (_, None) => (),
             (Action::Duplicate | Action::Delete | Action::Undo | Action::Redo, _) if is_replacing => (),
             (Action::SaveScene | Action::AddEquation | Action::ToggleGraph, Some(open))
-                if open.loaded.world.scene.model.is_some() =>
+                if open.shown().model.is_some() =>
             {
                 state.notify(NO_FORM_FOR_MODELS.into())
             }
             (Action::SaveScene, _) => self.dialog = Some(Dialog::save_scene(state, None)),
             (Action::Screenshot, _) => self.dialog = Some(Dialog::screenshot(state)),
             (Action::CopyCommand, _) => {
-                state.copy_command().into_iter().for_each(|command| context.copy_text(command))
+                if let Some(command) = state.copy_command() {
+                    context.copy_text(command);
+                }
             }
             (Action::AddEquation, _) => (self.shows_panel, state.wants_new_equation) = (Some(true), true),
             (Action::Duplicate, _) => state.duplicate(),
@@ -107,15 +105,14 @@ impl Interface {
             (Action::Undo, _) => state.step_through_edits(Edits::undo),
             (Action::Redo, _) => state.step_through_edits(Edits::redo),
             (Action::ToggleGraph, _) => state.toggle_graph(),
-            (Action::AddCut, _) => state.add_cut(),
-            (Action::RemoveCuts, _) => state.remove_cuts(),
+            (Action::AddCut, Some(open)) => open.add_cut(),
+            (Action::RemoveCuts, Some(open)) => open.remove_cuts(),
             (Action::FaceCut, _) => state.toggle_slice(),
-            (Action::HidePicked, Some(open)) => open
-                .pick
-                .as_ref()
-                .and_then(|pick| pick.hidden.clone())
-                .iter()
-                .for_each(|material| state.hide(material)),
+            (Action::HidePicked, Some(open)) => {
+                if let Some(material) = open.pick.as_ref().and_then(|pick| pick.hidden.clone()) {
+                    state.hide(&material);
+                }
+            }
             (Action::Search, _) => (self.shows_panel, state.wants_search) = (Some(true), true),
             (Action::ToggleColors, Some(open)) => {
                 let color_by = &mut open.visibility.color_by;
@@ -138,9 +135,7 @@ impl Interface {
                 state.fit_graph();
             }
             (Action::LookAlong(direction), Some(open)) => open.orbit.look_along(direction),
-            (Action::ToggleProjection, Some(open)) => {
-                open.orbit.toggle_projection(open.loaded.world.scene.framing)
-            }
+            (Action::ToggleProjection, Some(open)) => open.orbit.toggle_projection(open.shown().framing),
             (Action::ToggleUp, Some(open)) => {
                 open.orbit.set_zenith(if open.orbit.zenith == DVec3::Z { DVec3::Y } else { DVec3::Z });
             }

@@ -4,7 +4,7 @@ use egui::{Color32, Rgba, Sense, Ui, vec2};
 use glam::DVec3;
 
 use super::widgets::{choices, row, rows};
-use crate::scene::{ChosenColor, ColorBy, Coloring, FAULT_COLORS, Faults};
+use crate::scene::{ChosenColor, ColorBy, Coloring, FAULT_COLORS, Faults, Hidden};
 use crate::util::srgb::srgb_bytes;
 use crate::viewer::state::State;
 
@@ -16,7 +16,7 @@ const BUTTONS_WIDTH: f32 = 148.0;
 pub fn show(ui: &mut Ui, state: &mut State) {
     let Some(open) = &mut state.open else { return };
     let before = open.visibility.clone();
-    if open.loaded.world.scene.model.is_some() {
+    if open.shown().model.is_some() {
         row(ui, "colour by", |ui| choices::<ColorBy>(ui, &mut open.visibility.color_by));
         row(ui, "show", |ui| {
             let Coloring { shows_void, level, .. } = &mut open.visibility.coloring;
@@ -28,9 +28,9 @@ pub fn show(ui: &mut Ui, state: &mut State) {
             ui.checkbox(&mut stops, "level")
                 .on_hover_text("Look no deeper than this many universes below the root");
             *level = stops.then(|| level.unwrap_or(0));
-            level
-                .iter_mut()
-                .for_each(|level| _ = ui.add(egui::DragValue::new(level).range(0..=64).speed(0.05)));
+            if let Some(level) = level {
+                ui.add(egui::DragValue::new(level).range(0..=64).speed(0.05));
+            }
         });
         let mut faults = open.faults();
         if row(ui, "faults", |ui| choices(ui, &mut faults)) {
@@ -54,7 +54,7 @@ fn swatch(ui: &mut Ui, color: Option<DVec3>) {
 
 fn list(ui: &mut Ui, state: &mut State) {
     let Some(open) = state.open.as_mut().filter(|open| !open.catalog.entries.is_empty()) else { return };
-    let mut all = None;
+    let mut shows_all = None;
     ui.horizontal(|ui| {
         let field = egui::TextEdit::singleline(&mut state.search)
             .hint_text("Search materials and cells")
@@ -66,7 +66,7 @@ fn list(ui: &mut Ui, state: &mut State) {
         }
         for (label, is_shown) in [("Show all", true), ("Hide all", false)] {
             if ui.small_button(label).on_hover_text("All that the search finds").clicked() {
-                all = Some(is_shown);
+                shows_all = Some(is_shown);
             }
         }
         // Enter toggles the best match.
@@ -76,13 +76,13 @@ fn list(ui: &mut Ui, state: &mut State) {
         }
     });
     let (found, entries) = open.catalog.search(&state.search);
-    // With no search, hiding every material is enough, and leaves one click to bring one back.
-    let spares_cells = state.search.trim().is_empty() && all == Some(false);
-    for (&index, is_shown) in
-        all.into_iter().flat_map(|is_shown| found.iter().map(move |index| (index, is_shown)))
-    {
-        if !(spares_cells && matches!(entries[index].what, crate::scene::Hidden::Cell(_))) {
-            entries[index].is_shown = is_shown;
+    if let Some(is_shown) = shows_all {
+        // With no search, hiding every material is enough, and one click then brings a material back.
+        let spares_cells = !is_shown && state.search.trim().is_empty();
+        for &index in found {
+            if !(spares_cells && matches!(entries[index].what, Hidden::Cell(_))) {
+                entries[index].is_shown = is_shown;
+            }
         }
     }
     if found.is_empty() {
@@ -108,8 +108,8 @@ fn list(ui: &mut Ui, state: &mut State) {
 }
 
 fn faults(ui: &mut Ui, state: &mut State) {
-    let Some(open) = state.open.as_ref().filter(|open| open.visibility.faults != Faults::Off) else { return };
-    let Some(model) = open.loaded.world.scene.model.clone() else { return };
+    let Some(open) = state.open.as_mut().filter(|open| open.visibility.faults != Faults::Off) else { return };
+    let Some(model) = open.shown().model.clone() else { return };
     let Some(findings) = model.findings.get() else {
         ui.weak("Checking…");
         return;
@@ -118,12 +118,13 @@ fn faults(ui: &mut Ui, state: &mut State) {
         ui.weak(format!("{} rays found no overlap and no gap.", findings.rays));
     }
     rows(ui, "faults", MOST_ROWS, None, findings.faults.len(), |ui, index| {
-        let (fault, title) = (&findings.faults[index], model.fault_title(&findings.faults[index]));
+        let fault = &findings.faults[index];
+        let title = model.fault_title(fault);
         swatch(ui, Some(FAULT_COLORS[fault.kind as usize]));
         let hint = [title.clone(), model.fault_names(fault), "Click to cut through it.".into()];
         let hint = Vec::from_iter(hint.into_iter().filter(|line| !line.is_empty())).join("\n");
         if ui.selectable_label(false, title).on_hover_text(hint).clicked() {
-            state.go_to(fault);
+            open.go_to(fault, state.size);
         }
     });
 }

@@ -3,6 +3,7 @@
 use egui::{Color32, Pos2, Stroke, Ui};
 use glam::{DVec2, DVec3};
 
+use super::overlay::dot;
 use super::picture_area::PictureArea;
 use super::widgets::row;
 use crate::geometry::{Bounds, Plane};
@@ -13,20 +14,22 @@ use crate::viewer::state::State;
 const HANDLE: Color32 = Color32::from_rgb(90, 200, 255);
 const HANDLE_RADIUS: f32 = 7.0;
 
-/// As a share of half the picture's height.
+/// The length of a handle's arrow, as a share of half the picture's height.
 const ARROW_LENGTH: f64 = 0.2;
 
-/// Seen more nearly face on than this sine, a cut moves with the mouse's up and down.
+/// Where an arrow is foreshortened to less than this share of its length, dragging up and down moves the cut.
 const MIN_SLANT: f64 = 0.15;
 
 pub fn show(ui: &mut Ui, state: &mut State) {
-    let Some(open) = &state.open else { return };
-    let (mut cuts, range) = (open.loaded.world.scene.own_cuts().to_vec(), open.uncut_framing());
+    let Some(open) = &mut state.open else { return };
+    let mut cuts = open.shown().own_cuts().to_vec();
+    let range = open.uncut_framing();
     let (mut removed, mut faced) = (None, None);
     for (index, cut) in cuts.iter_mut().enumerate() {
         row(ui, "cut", |ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
             ui.spacing_mut().button_padding.x = 3.0;
+            // Adding 0 turns a negative zero into a plain one.
             let through = |normal: DVec3| Plane { normal, offset: -normal.dot(range.center()) + 0.0 };
             for (name, axis) in ["x", "y", "z"].into_iter().zip(DVec3::AXES) {
                 if ui.selectable_label(cut.normal.abs() == axis, name).clicked() && cut.normal.abs() != axis {
@@ -34,39 +37,37 @@ pub fn show(ui: &mut Ui, state: &mut State) {
                 }
             }
             let sign = cut.normal.element_sum().signum();
-            if ui
-                .button(if sign > 0.0 { ">" } else { "<" })
-                .on_hover_text("The side that is removed. Click for the other.")
-                .clicked()
-            {
+            let side = ui.button(if sign > 0.0 { ">" } else { "<" });
+            if side.on_hover_text("The side that is removed. Click for the other.").clicked() {
                 *cut = Plane { normal: -cut.normal, offset: -cut.offset };
                 return;
             }
-            let (mut place, speed) = (-sign * cut.offset + 0.0, range.size().dot(cut.normal.abs()) / 400.0);
+            let mut place = -sign * cut.offset + 0.0;
             let drag = egui::DragValue::new(&mut place)
-                .speed(speed)
+                .speed(range.size().dot(cut.normal.abs()) / 400.0)
                 .custom_formatter(|value, _| number::short(value, 7));
-            if ui.add_sized([84.0, 18.0], drag).on_hover_text("Drag, or click to type.").changed()
-                && place.is_finite()
-            {
+            let field = ui.add_sized([84.0, 18.0], drag).on_hover_text("Drag, or click to type.");
+            if field.changed() && place.is_finite() {
                 cut.offset = -sign * place;
             }
-            faced = faced.or(ui
-                .button("slice")
-                .on_hover_text("Show what lies in this plane. L goes back.")
-                .clicked()
-                .then_some(*cut));
-            removed = removed.or(ui.button("×").on_hover_text("Remove this cut").clicked().then_some(index));
+            if ui.button("slice").on_hover_text("Show what lies in this plane. L goes back.").clicked() {
+                faced = Some(*cut);
+            }
+            if ui.button("×").on_hover_text("Remove this cut").clicked() {
+                removed = Some(index);
+            }
         });
     }
-    removed.into_iter().for_each(|index| _ = cuts.remove(index));
-    let has_room = cuts.len() < MAX_CUTS;
-    state.set_cuts(&cuts);
-    faced.into_iter().for_each(|cut| state.face_cut(cut));
-    if has_room
-        && row(ui, if cuts.is_empty() { "cut" } else { "" }, |ui| ui.small_button("Add a cut").clicked())
-    {
-        state.add_cut();
+    if let Some(index) = removed {
+        cuts.remove(index);
+    }
+    open.set_cuts(&cuts);
+    if let Some(cut) = faced {
+        open.face_cut(cut, state.size);
+    }
+    let label = if cuts.is_empty() { "cut" } else { "" };
+    if cuts.len() < MAX_CUTS && row(ui, label, |ui| ui.small_button("Add a cut").clicked()) {
+        open.add_cut();
     }
 }
 
@@ -79,8 +80,8 @@ pub fn handles(
     held: &mut Option<usize>,
 ) {
     *held = held.filter(|_| picture.dragged());
-    let (Some(open), Some(view)) = (&state.open, state.view()) else { return };
-    let (mut cuts, range) = (open.loaded.world.scene.own_cuts().to_vec(), open.uncut_framing());
+    let (Some(view), Some(open)) = (state.view(), &mut state.open) else { return };
+    let mut cuts = open.shown().own_cuts().to_vec();
     let painter = ui.painter_at(area.rect);
     for (index, cut) in cuts.iter_mut().enumerate() {
         let foot = view.look_at - cut.height(view.look_at) * cut.normal;
@@ -101,28 +102,21 @@ pub fn handles(
         let is_active = *held == Some(index) || (!picture.dragged() && is_on_it(picture.hover_pos()));
         if is_active {
             ui.set_cursor_icon(egui::CursorIcon::Grab);
-            painter.extend(
-                outline(cut, range, &view, area)
-                    .map(|edge| egui::Shape::line_segment(edge, Stroke::new(1.0, HANDLE))),
-            );
+            for edge in outline(cut, open.uncut_framing(), &view, area) {
+                painter.line_segment(edge, Stroke::new(1.0, HANDLE));
+            }
         }
         painter.line_segment([from, to], Stroke::new(2.0, HANDLE));
-        painter.circle(
-            to,
-            HANDLE_RADIUS,
-            if is_active { Color32::WHITE } else { HANDLE },
-            Stroke::new(1.0, Color32::BLACK),
-        );
+        dot(&painter, to, HANDLE_RADIUS, if is_active { Color32::WHITE } else { HANDLE });
 
         if *held == Some(index) {
             let upright = DVec2::new(0.0, -0.5 * ARROW_LENGTH * f64::from(view.size[1]));
-            let arrow = Some(tip - start)
-                .filter(|arrow| arrow.length() > MIN_SLANT * upright.length())
-                .unwrap_or(upright);
+            let is_foreshortened = start.distance(tip) <= MIN_SLANT * upright.length();
+            let arrow = if is_foreshortened { upright } else { tip - start };
             cut.offset -= length * area.dragged(ui, picture).dot(arrow) / arrow.length_squared();
         }
     }
-    state.set_cuts(&cuts);
+    open.set_cuts(&cuts);
 }
 
 /// A square in the cut's plane, about as large as `range`.

@@ -6,10 +6,10 @@ use egui::{Key, Modifiers, Ui};
 
 use super::bindings::{MENUS, MOUSE};
 use super::widgets::row;
-use crate::formats::Origin;
+use crate::formats::{Document, Origin};
 use crate::gpu::Gpu;
 use crate::scene::RenderSettings;
-use crate::util::error::Result;
+use crate::util::error::{Error, Result};
 use crate::util::text::printable;
 use crate::viewer::leaving::Leaving;
 use crate::viewer::state::{Open, State};
@@ -19,7 +19,7 @@ const WIDTH: f32 = 420.0;
 pub enum Dialog {
     Help,
     File(FileDialog),
-    /// It asks what is to become of the edits.
+    /// This dialog asks whether to save or discard the edits.
     Unsaved(Leaving),
 }
 
@@ -32,6 +32,7 @@ enum Purpose {
 pub struct FileDialog {
     purpose: Purpose,
     name: String,
+    /// Whether the field has yet to get the keyboard.
     is_new: bool,
     /// The file exists, and the user is being asked whether to replace it.
     is_asking: bool,
@@ -49,7 +50,7 @@ impl Dialog {
 
     pub fn save_scene(state: &State, then: Option<Leaving>) -> Self {
         let name = match state.open.as_ref().map(|open| &*open.loaded.document) {
-            Some(crate::formats::Document { origin: Origin::File(path), toml: Some(_), .. }) => {
+            Some(Document { origin: Origin::File(path), toml: Some(_), .. }) => {
                 path.to_string_lossy().into_owned()
             }
             _ => state.unused_name("toml"),
@@ -73,25 +74,20 @@ impl Dialog {
     /// Returns the dialog to show next.
     pub fn show(self, ui: &Ui, state: &mut State, gpu: Option<&Gpu>) -> Option<Self> {
         let room = ui.content_rect().size() - egui::vec2(40.0, 40.0);
-        let modal =
-            egui::Modal::new(egui::Id::unique(("dialog", std::mem::discriminant(&self)))).show(ui, |ui| {
-                let contents = |ui: &mut Ui| match self {
-                    Self::Help => (!help(ui, room.x)).then_some(Self::Help),
-                    Self::File(dialog) => {
-                        ui.set_width(WIDTH.min(room.x));
-                        dialog.show(ui, state, gpu)
-                    }
-                    Self::Unsaved(how) => {
-                        ui.set_width(WIDTH.min(room.x));
-                        unsaved(ui, state, how)
-                    }
-                };
-                egui::ScrollArea::vertical()
-                    .max_height(room.y)
-                    .min_scrolled_height(room.y)
-                    .show(ui, contents)
-                    .inner
-            });
+        let id = egui::Id::unique(("dialog", std::mem::discriminant(&self)));
+        let contents = |ui: &mut Ui| match self {
+            Self::Help => (!help(ui, room.x)).then_some(Self::Help),
+            Self::File(dialog) => {
+                ui.set_width(WIDTH.min(room.x));
+                dialog.show(ui, state, gpu)
+            }
+            Self::Unsaved(how) => {
+                ui.set_width(WIDTH.min(room.x));
+                unsaved(ui, state, how)
+            }
+        };
+        let scroll = egui::ScrollArea::vertical().max_height(room.y).min_scrolled_height(room.y);
+        let modal = egui::Modal::new(id).show(ui, |ui| scroll.show(ui, contents).inner);
         if modal.should_close() { None } else { modal.inner }
     }
 }
@@ -117,10 +113,11 @@ fn unsaved(ui: &mut Ui, state: &mut State, how: Leaving) -> Option<Dialog> {
     let is_chosen = |ui: &mut Ui, (label, key): (&str, Key)| {
         // Enter belongs to a button that has been reached with Tab.
         let is_free = key != Key::Enter || ui.memory(|memory| memory.focused().is_none());
+        let is_pressed = |input: &mut egui::InputState| {
+            input.modifiers.is_none() && input.consume_key(Modifiers::NONE, key)
+        };
         ui.add(egui::Button::new(label).shortcut_text(key.name())).clicked()
-            || ui.input_mut(|input| {
-                is_free && input.modifiers.is_none() && input.consume_key(Modifiers::NONE, key)
-            })
+            || (is_free && ui.input_mut(is_pressed))
     };
     match ui.horizontal_wrapped(|ui| answers.map(|answer| is_chosen(ui, answer))).inner {
         [true, ..] if copies => state.copy_command().into_iter().for_each(|command| ui.copy_text(command)),
@@ -135,12 +132,6 @@ fn unsaved(ui: &mut Ui, state: &mut State, how: Leaving) -> Option<Dialog> {
     }
     state.leave(how);
     None
-}
-
-/// Some(true) for `yes`, and Some(false) for Cancel.
-fn buttons(ui: &mut Ui, yes: &str) -> Option<bool> {
-    let (yes, no) = ui.horizontal(|ui| (ui.button(yes).clicked(), ui.button("Cancel").clicked())).inner;
-    (yes || no).then_some(yes)
 }
 
 impl FileDialog {
@@ -160,24 +151,24 @@ impl FileDialog {
         if self.is_asking {
             ui.colored_label(ui.visuals().warn_fg_color, "That file exists. Replace it?");
         }
-        // Enter never replaces a file: that takes the button.
-        let answer = buttons(ui, if self.is_asking { "Replace" } else { verb })
-            .or((is_entered && !self.is_asking).then_some(true));
-        match answer {
-            Some(false) => return None,
-            Some(true)
-                if !self.is_asking
-                    && !matches!(self.purpose, Purpose::Open)
-                    && path.symlink_metadata().is_ok() =>
-            {
-                self.is_asking = true;
+        let labels = [if self.is_asking { "Replace" } else { verb }, "Cancel"];
+        let [is_clicked, is_cancelled] =
+            ui.horizontal(|ui| labels.map(|label| ui.button(label).clicked())).inner;
+        if is_cancelled {
+            return None;
+        }
+        // Enter never replaces a file. Only the button does.
+        if is_clicked || (is_entered && !self.is_asking) {
+            let would_replace = !matches!(self.purpose, Purpose::Open) && path.symlink_metadata().is_ok();
+            self.is_asking = would_replace && !self.is_asking;
+            if self.is_asking {
                 ui.request_repaint();
+            } else {
+                match self.accept(path, state, gpu) {
+                    Ok(next) => return next,
+                    Err(error) => self.error = Some(error.to_string()),
+                }
             }
-            Some(true) => match self.accept(path, state, gpu) {
-                Ok(next) => return next,
-                Err(error) => (self.error, self.is_asking) = (Some(error.to_string()), false),
-            },
-            None => (),
         }
         Some(Dialog::File(self))
     }
@@ -216,9 +207,7 @@ impl FileDialog {
 
     fn accept(&self, path: PathBuf, state: &mut State, gpu: Option<&Gpu>) -> Result<Option<Dialog>> {
         match &self.purpose {
-            Purpose::Open if !path.exists() => {
-                return Err(crate::util::error::Error::Input("there is no such file".into()));
-            }
+            Purpose::Open if !path.exists() => return Err(Error::Input("there is no such file".into())),
             Purpose::Open => return Ok(Dialog::before_leaving(state, Leaving::Open(Origin::named(&path)?))),
             Purpose::SaveScene { with_camera, then, .. } => {
                 state.save_scene(path, *with_camera, then.clone())?
@@ -237,7 +226,7 @@ fn with_home(name: &str) -> PathBuf {
     }
 }
 
-/// Returns whether to close it.
+/// Lists the controls, and returns whether the user closed the list.
 fn help(ui: &mut Ui, room: f32) -> bool {
     const COLUMN_WIDTH: f32 = 300.0;
     let mouse = ("Mouse", MOUSE.map(|(label, how)| (label, how.to_owned())).to_vec());

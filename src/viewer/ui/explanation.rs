@@ -1,4 +1,4 @@
-//! The part of the panel that shows the working for the last click.
+//! The part of the panel that explains the ray of the last click.
 
 use egui::{Align2, Color32, FontId, Pos2, RichText, Sense, Stroke, Ui, vec2};
 use glam::DVec2;
@@ -8,11 +8,11 @@ use super::widgets::{choices, row};
 use crate::lab::explain::{Projected, Section};
 use crate::render::RayRole;
 use crate::shapes::InsideTest;
-use crate::viewer::state::State;
+use crate::viewer::state::{Open, State};
 
 const FIGURE_HEIGHT: f32 = 170.0;
 
-/// An edge that counts in the test, and one that does not.
+/// The colours of an edge that counts in the inside test, and of one that does not.
 pub const COUNTED: Color32 = Color32::from_rgb(255, 110, 90);
 pub const UNCOUNTED: Color32 = Color32::from_rgb(110, 190, 255);
 
@@ -20,8 +20,7 @@ pub const UNCOUNTED: Color32 = Color32::from_rgb(110, 190, 255);
 const MOST_NUMBERED_EDGES: usize = 24;
 
 pub fn show(ui: &mut Ui, state: &mut State) {
-    let Some(explanation) = state.open.as_ref().and_then(|open| open.followed.as_ref()?.explanation.as_ref())
-    else {
+    let Some(explanation) = state.open.as_ref().and_then(Open::explanation) else {
         return;
     };
     ui.checkbox(&mut state.shows_explanation, "Show the working")
@@ -37,13 +36,8 @@ pub fn show(ui: &mut Ui, state: &mut State) {
         ui.push_id(index, |ui| rows(ui, section));
     }
     ui.horizontal(|ui| {
-        let shadow = RayRole::Shadow(0, glam::DVec3::ONE);
-        for (name, role) in [
-            ("eye", RayRole::Eye),
-            ("shadow", shadow),
-            ("mirror", RayRole::Mirror),
-            ("glass", RayRole::Glass),
-        ] {
+        let roles = [RayRole::Eye, RayRole::Shadow(0, glam::DVec3::ONE), RayRole::Mirror, RayRole::Glass];
+        for (name, role) in ["eye", "shadow", "mirror", "glass"].into_iter().zip(roles) {
             ui.colored_label(role_color(role), format!("— {name}"));
         }
     });
@@ -81,7 +75,9 @@ fn figure(ui: &mut Ui, Projected { test, axes, edges, is_inside }: &Projected) {
         let offset = (scale * (point - min.midpoint(max))).as_vec2();
         rect.center() + vec2(offset.x, -offset.y)
     };
-    let (point, font, faint) = (place(DVec2::ZERO), FontId::proportional(11.0), Color32::from_gray(150));
+    let point = place(DVec2::ZERO);
+    let font = FontId::proportional(11.0);
+    let faint = Color32::from_gray(150);
     let guides = [
         Pos2::new(rect.right(), point.y),
         Pos2::new(point.x, rect.top()),
@@ -93,18 +89,16 @@ fn figure(ui: &mut Ui, Projected { test, axes, edges, is_inside }: &Projected) {
         InsideTest::Angle => 4,
         _ => 0,
     };
-    guides[..guide_count]
-        .iter()
-        .for_each(|&end| _ = painter.line_segment([point, end], Stroke::new(1.0, faint)));
+    for &end in &guides[..guide_count] {
+        painter.line_segment([point, end], Stroke::new(1.0, faint));
+    }
     // Edges shorter than a pixel are drawn as one, so that a coastline costs little.
     let mut pen: Option<Pos2> = None;
     for (index, &([from, to], is_counted)) in edges.iter().enumerate() {
-        let (start, end, color) =
-            (pen.take().unwrap_or(place(from)), place(to), if is_counted { COUNTED } else { UNCOUNTED });
-        if !is_counted
-            && start.distance(end) < 1.0
-            && edges.get(index + 1).is_some_and(|next| next.0[0] == to)
-        {
+        let (start, end) = (pen.take().unwrap_or(place(from)), place(to));
+        let color = if is_counted { COUNTED } else { UNCOUNTED };
+        let is_continued = edges.get(index + 1).is_some_and(|([next_from, _], _)| *next_from == to);
+        if !is_counted && is_continued && start.distance(end) < 1.0 {
             pen = Some(start);
             continue;
         }
@@ -116,12 +110,8 @@ fn figure(ui: &mut Ui, Projected { test, axes, edges, is_inside }: &Projected) {
         }
     }
     painter.circle(point, 3.5, if *is_inside { MARK } else { Color32::BLACK }, Stroke::new(1.0, MARK));
-    painter.text(
-        rect.right_bottom() - vec2(4.0, 2.0),
-        Align2::RIGHT_BOTTOM,
-        format!("u = {}", axes[0]),
-        font.clone(),
-        faint,
-    );
-    painter.text(rect.left_top() + vec2(4.0, 2.0), Align2::LEFT_TOP, format!("v = {}", axes[1]), font, faint);
+    for (corner, name, axis) in [(Align2::RIGHT_BOTTOM, "u", &axes[0]), (Align2::LEFT_TOP, "v", &axes[1])] {
+        let place = corner.pos_in_rect(&rect.shrink2(vec2(4.0, 2.0)));
+        painter.text(place, corner, format!("{name} = {axis}"), font.clone(), faint);
+    }
 }

@@ -22,7 +22,8 @@ pub fn depth(ui: &mut Ui, (near, far): (f64, f64)) {
 fn bar(ui: &mut Ui, caption: &str, labels: &[String], color: impl Fn(f32) -> Vec3) {
     const SEGMENTS: u32 = 48;
     let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 26.0), Sense::hover());
-    let (x, bottom) = (|share: f32| rect.left() + share * rect.width(), rect.top() + 12.0);
+    let x = |share: f32| egui::lerp(rect.x_range(), share);
+    let bottom = rect.top() + 12.0;
     let mut mesh = Mesh::default();
     for segment in 0..=SEGMENTS {
         let share = segment as f32 / SEGMENTS as f32;
@@ -44,13 +45,8 @@ fn bar(ui: &mut Ui, caption: &str, labels: &[String], color: impl Fn(f32) -> Vec
             1.0 => Align2::RIGHT_TOP,
             _ => Align2::CENTER_TOP,
         };
-        ui.painter().text(
-            pos2(x(share), bottom + 2.0),
-            anchor,
-            label,
-            FontId::proportional(11.0),
-            ui.visuals().text_color(),
-        );
+        let font = FontId::proportional(11.0);
+        ui.painter().text(pos2(x(share), bottom + 2.0), anchor, label, font, ui.visuals().text_color());
     }
     ui.weak(caption);
 }

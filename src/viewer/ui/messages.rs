@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use egui::{Align2, Rect, RichText, Ui, vec2};
+use egui::{Align2, Rect, RichText, Ui};
 
 use crate::viewer::event::Reason;
 use crate::viewer::state::State;
@@ -32,7 +32,7 @@ pub fn show(ui: &Ui, picture: Rect, state: &mut State) -> bool {
             ui.label(format!("Loading {name}…"));
         }
         if let Some(screenshot) = &state.screenshot {
-            ui.label(format!("Rendering the screenshot: {:.0}%", 100.0 * screenshot.progress()));
+            ui.label(format!("Rendering the screenshot: {:.0}%", 100.0 * screenshot.progress.fraction()));
             ui.request_repaint_after(Duration::from_millis(500));
         }
         if let Some((notice, since)) = &state.notice {
@@ -44,7 +44,7 @@ pub fn show(ui: &Ui, picture: Rect, state: &mut State) -> bool {
 }
 
 fn card(ui: &Ui, picture: Rect, corner: Align2, contents: impl FnOnce(&mut Ui)) {
-    let room = picture.shrink2(vec2(MARGIN, MARGIN));
+    let room = picture.shrink(MARGIN);
     let area = egui::Area::new(egui::Id::unique(("card", corner.to_sign().y as i32)))
         .pivot(corner)
         .fixed_pos(corner.pos_in_rect(&room));

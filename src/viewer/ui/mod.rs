@@ -41,7 +41,7 @@ pub struct Interface {
     pub is_steering: bool,
     /// The picture's top left corner in the window, in pixels.
     pub picture_corner: [u32; 2],
-    /// None leaves it to the window's width.
+    /// Whether the user wants the panel. Until they choose, the window's width decides.
     shows_panel: Option<bool>,
     dialog: Option<Dialog>,
     slice_texture: Option<egui::TextureHandle>,
@@ -51,8 +51,8 @@ pub struct Interface {
     held: Option<DVec3>,
     /// The cut whose handle is being dragged.
     held_cut: Option<usize>,
-    /// Whether the keyboard was in a text field or a menu when the last frame ended. egui takes
-    /// it out of them before we see the Escape that did so.
+    /// Whether the keyboard was in a text field or a menu when the last frame ended. An Escape
+    /// that leaves one must not quit too, and egui has moved the focus before we see the key.
     was_keyboard_taken: bool,
 }
 
@@ -69,8 +69,10 @@ impl Interface {
         let (is_pressed, is_held) = ui.input(|input| {
             (input.pointer.any_pressed(), input.pointer.any_down() || input.pointer.any_released())
         });
-        if is_pressed || !(is_held || self.was_keyboard_taken) {
-            state.open.iter_mut().for_each(|open| open.edits.end_step());
+        if (is_pressed || !(is_held || self.was_keyboard_taken))
+            && let Some(open) = &mut state.open
+        {
+            open.edits.end_step();
         }
         if matches!(self.dialog, None | Some(Dialog::Help)) && !self.was_keyboard_taken {
             self.read_keys(ui, state);
@@ -93,7 +95,7 @@ impl Interface {
         if let Some(dialog) = self.dialog.take() {
             self.dialog = dialog.show(ui, state, tracing);
             if self.dialog.is_none() {
-                // Its field would keep the keyboard for two more frames, and swallow the next key.
+                // The dialog's field would keep the keyboard for two more frames, and swallow the next key.
                 ui.memory_mut(egui::Memory::stop_text_input);
                 ui.request_repaint();
             }

@@ -14,8 +14,8 @@ use crate::viewer::state::State;
 pub fn show(ui: &mut Ui, state: &mut State, latest: Option<&TracedPicture>) {
     ui.add_space(2.0);
     let Some(open) = &state.open else { return picture(ui, state, latest) };
-    let is_model = open.loaded.world.scene.model.is_some();
-    // A graph's equations and the working need the room.
+    let is_model = open.shown().model.is_some();
+    // A graph's equations and an explanation need the room.
     let is_crowded =
         open.visibility.graph.is_some() || (open.followed.is_some() && state.shows_explanation && !is_model);
     egui::CollapsingHeader::new("Picture")
@@ -45,8 +45,7 @@ pub fn show(ui: &mut Ui, state: &mut State, latest: Option<&TracedPicture>) {
 }
 
 fn picture(ui: &mut Ui, state: &mut State, latest: Option<&TracedPicture>) {
-    let adapter = latest.map_or("", |picture| picture.source.describe(&picture.gpu.info.name));
-    text_row(ui, "adapter", adapter);
+    text_row(ui, "adapter", latest.map_or("", TracedPicture::source_name));
     let experiment = kernel_flags(&state.options);
     if !experiment.is_empty() {
         text_row(ui, "kernel", experiment.trim());
@@ -56,17 +55,17 @@ fn picture(ui: &mut Ui, state: &mut State, latest: Option<&TracedPicture>) {
     settings(ui, state);
 }
 
-fn speed_rows(ui: &mut Ui, progress: Option<&TracedPicture>) {
-    let [picture, time] = progress.map_or(["starting".into(), String::new()], |progress| {
-        let ([width, height], [done, wanted]) = (progress.size, progress.samples);
-        let stage = match progress.detail {
+fn speed_rows(ui: &mut Ui, latest: Option<&TracedPicture>) {
+    let [picture, time] = latest.map_or(["starting".into(), String::new()], |latest| {
+        let ([width, height], [done, wanted]) = (latest.size, latest.samples);
+        let stage = match latest.detail {
             Detail::Unshadowed => "draft, no shadows".into(),
-            Detail::Draft => format!("draft, depth {}", progress.depth),
+            Detail::Draft => format!("draft, depth {}", latest.depth),
             Detail::Full if done < wanted => format!("refining, sample {} of {wanted}", done + 1),
             Detail::Full => "finished".into(),
         };
-        let (milliseconds, millions) =
-            (progress.pass_time.as_secs_f64() * 1e3, progress.rays_per_second / 1e6);
+        let milliseconds = latest.pass_time.as_secs_f64() * 1e3;
+        let millions = latest.rays_per_second / 1e6;
         [format!("{width}×{height}, {stage}"), format!("{milliseconds:.1} ms, {millions:.1} million rays/s")]
     });
     text_row(ui, "picture", &picture);
@@ -79,14 +78,12 @@ fn settings(ui: &mut Ui, state: &mut State) {
     row(ui, "show", |ui| choices::<Show>(ui, &mut state.show));
     match (state.show, &state.open, state.view()) {
         (Show::Cost, ..) => legend::cost(ui),
-        (Show::Depth, Some(open), Some(view)) => {
-            legend::depth(ui, depth_range(&open.loaded.world.scene, &view))
-        }
+        (Show::Depth, Some(open), Some(view)) => legend::depth(ui, depth_range(open.shown(), &view)),
         _ => (),
     }
     row(ui, "inside test", |ui| choices::<InsideTest>(ui, &mut state.inside_test));
     let Some(open) = &mut state.open else { return };
-    let stated_depth = open.loaded.world.scene.settings.depth;
+    let stated_depth = open.shown().settings.depth;
     let lighting = &mut open.lighting;
     row(ui, "light", |ui| choices::<Integrator>(ui, &mut lighting.integrator));
     row(ui, "exposure", |ui| {
@@ -111,11 +108,7 @@ fn settings(ui: &mut Ui, state: &mut State) {
         .on_hover_text("At rest, nearby surfaces block ambient light.");
     });
     let projection = if open.orbit.is_orthographic() { "orthographic" } else { "perspective" };
-    let zenith = open.orbit.zenith;
-    let up = ["x", "y", "z"]
-        .into_iter()
-        .zip(zenith.to_array())
-        .find(|axis| axis.1 == 1.0)
-        .map_or("the scene's", |axis| axis.0);
+    let axis = open.orbit.zenith.to_array().iter().position(|&component| component == 1.0);
+    let up = axis.map_or("the scene's", |axis| ["x", "y", "z"][axis]);
     text_row(ui, "camera", &format!("{projection}, {up} up"));
 }

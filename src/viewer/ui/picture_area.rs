@@ -19,19 +19,18 @@ impl PictureArea {
         DVec2::new(points.x.into(), points.y.into()) * f64::from(self.pixels_per_point)
     }
 
-    pub fn pixel(self, position: Pos2) -> DVec2 {
-        self.pixels(position - self.rect.min)
-    }
-
-    /// In this frame. A drag counts from the press: no more, and none of it lost before egui calls it one.
+    /// The pixels dragged in this frame. egui reports a drag only once the mouse has moved a little, so its first frame counts from the press.
     pub fn dragged(self, ui: &egui::Ui, response: &egui::Response) -> DVec2 {
         let since_press =
             ui.input(|input| Some(input.pointer.interact_pos()? - input.pointer.press_origin()?));
-        self.pixels(if response.drag_started() {
-            since_press.unwrap_or_default()
-        } else {
-            response.drag_delta()
-        })
+        let points =
+            if response.drag_started() { since_press.unwrap_or_default() } else { response.drag_delta() };
+        self.pixels(points)
+    }
+
+    /// The pixel under the mouse, if the mouse is over the picture or is dragging it.
+    pub fn cursor(self, response: &egui::Response) -> Option<DVec2> {
+        Some(self.pixels(response.interact_pointer_pos().or(response.hover_pos())? - self.rect.min))
     }
 
     pub fn position(self, pixel: DVec2) -> Pos2 {
@@ -39,7 +38,7 @@ impl PictureArea {
     }
 }
 
-/// Below 1 to go nearer. The wheel is read raw, since smoothing it would keep the camera moving.
+/// This frame's zoom, which is below 1 to go nearer. The wheel is read raw, since smoothing it would keep the camera moving.
 pub fn zoom_factor(input: &egui::InputState) -> f64 {
     let factor = |event: &egui::Event| match *event {
         egui::Event::MouseWheel { unit: egui::MouseWheelUnit::Point, delta, .. } => {

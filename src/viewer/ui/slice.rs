@@ -7,7 +7,6 @@ use glam::DVec2;
 
 use super::picture_area::{PictureArea, zoom_factor};
 use super::{Interface, overlay};
-use crate::viewer::pick::Pick;
 use crate::viewer::slicing::SLICE_SAMPLES;
 use crate::viewer::state::State;
 
@@ -22,10 +21,9 @@ impl Interface {
         area: PictureArea,
         state: &mut State,
     ) {
-        let cursor =
-            response.interact_pointer_pos().or(response.hover_pos()).map(|position| area.pixel(position));
-        let (shift, zoom) =
-            (area.dragged(ui, response), if response.hovered() { ui.input(zoom_factor) } else { 1.0 });
+        let cursor = area.cursor(response);
+        let shift = area.dragged(ui, response);
+        let zoom = if response.hovered() { ui.input(zoom_factor) } else { 1.0 };
         let is_moved = shift != DVec2::ZERO || zoom != 1.0;
         match cursor {
             Some(cursor) if is_moved => state.move_slice(shift, zoom, cursor),
@@ -46,20 +44,14 @@ impl Interface {
         }
         let painter = ui.painter_at(area.rect);
         if let Some(texture) = &self.slice_texture {
-            painter.image(
-                texture.id(),
-                area.rect,
-                Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
-                Color32::WHITE,
-            );
+            let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
+            painter.image(texture.id(), area.rect, whole, Color32::WHITE);
         }
         overlay::draw_measure(&painter, state, |point| {
             state.slice_pixel(point).map(|pixel| area.position(pixel))
         });
-        if let Some(readout) =
-            cursor.filter(|_| !is_busy).and_then(|cursor| state.in_slice(cursor)).as_ref().map(Pick::readout)
-        {
-            let galley = painter.layout_no_wrap(readout, FontId::proportional(13.0), Color32::WHITE);
+        if !is_busy && let Some(pick) = cursor.and_then(|cursor| state.in_slice(cursor)) {
+            let galley = painter.layout_no_wrap(pick.readout(), FontId::proportional(13.0), Color32::WHITE);
             let place =
                 Align2::LEFT_BOTTOM.anchor_size(area.rect.left_bottom() + vec2(4.0, -3.0), galley.size());
             painter.rect_filled(place.expand(3.0), 3.0, Color32::from_black_alpha(220));

@@ -77,7 +77,7 @@ impl Viewer {
         while !check(self) {
             assert!(started.elapsed() < DEADLINE, "gave up waiting for {what}");
             if let Ok(Event::Loader(news)) = self.events.recv_timeout(Duration::from_millis(20)) {
-                self.harness.state_mut().hear(*news).unwrap();
+                self.harness.state_mut().handle_news(*news).unwrap();
             }
             self.harness.step();
         }
@@ -213,7 +213,7 @@ fn a_retyped_equation_changes_the_surface_and_is_saved_without_overwriting() {
 }
 
 #[test]
-fn enter_does_not_accept_a_mistake_and_escape_takes_the_typing_back() {
+fn enter_does_not_accept_an_error_and_escape_takes_the_typing_back() {
     let mut viewer = with_the_small_ball_retyped("x^2 + y^2 + z^2 = 0.64");
     viewer.write("x^2 + y^2 + z^2 = 0.64x^3");
     viewer.until_radius(SMALL, Some(0.8));
@@ -369,7 +369,7 @@ fn the_figure_of_a_click_marks_the_edge_that_is_crossed() {
     let mut viewer = Viewer::open(notched);
     let [width, height] = viewer.harness.state().size.map(|side| side as f32);
     viewer.click_at(egui::pos2(width / 2.0 + height / 12.0, 900.0 - height / 2.0 - height / 12.0));
-    viewer.until("the working", |viewer| viewer.shows("is crossed"));
+    viewer.until("the explanation", |viewer| viewer.shows("is crossed"));
     let bounds_of = |color: egui::Color32| {
         let lines = viewer.harness.output().shapes.iter().filter_map(|clipped| match clipped.shape {
             egui::Shape::LineSegment { points, stroke } if stroke.color == color => Some(points),

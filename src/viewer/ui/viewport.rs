@@ -1,6 +1,6 @@
 //! The picture, and the mouse on it.
 
-use egui::{Color32, PointerButton, Rect, Sense, Stroke};
+use egui::{Color32, PointerButton, Rect, Sense};
 use glam::{DVec2, DVec3};
 
 use super::picture_area::{PictureArea, zoom_factor};
@@ -35,17 +35,14 @@ impl Interface {
         let painter = ui.painter_at(rect);
         overlay::draw(&painter, area, state);
         if self.is_steering {
-            painter.circle(rect.center(), 3.0, Color32::WHITE, Stroke::new(1.0, Color32::BLACK));
+            overlay::dot(&painter, rect.center(), 3.0, Color32::WHITE);
         }
         rect
     }
 
     fn steer(&mut self, ui: &egui::Ui, response: &egui::Response, area: PictureArea, state: &mut State) {
         self.is_steering = response.dragged();
-        let Some(view) = state.view() else { return };
-        let cursor =
-            response.interact_pointer_pos().or(response.hover_pos()).map(|position| area.pixel(position));
-        let Some(cursor) = cursor else { return };
+        let (Some(view), Some(cursor)) = (state.view(), area.cursor(response)) else { return };
         let (zoom, is_shifted) = ui.input(|input| (zoom_factor(input), input.modifiers.shift));
 
         let mut pivot = None;
@@ -57,14 +54,18 @@ impl Interface {
         }
         let shift = area.dragged(ui, response);
         if response.drag_started() {
-            self.held = Some(grasp(state, &view, cursor - shift));
+            self.held = Some(point_under(state, &view, cursor - shift));
         }
         let shift = shift / f64::from(view.size[1]);
-        let target = (zoom != 1.0 && response.hovered()).then(|| grasp(state, &view, cursor));
+        let target = (zoom != 1.0 && response.hovered()).then(|| point_under(state, &view, cursor));
 
         let Some(open) = &mut state.open else { return };
-        pivot.into_iter().for_each(|pivot| open.orbit.set_pivot(pivot));
-        target.into_iter().for_each(|target| open.orbit.zoom(zoom, target, open.loaded.world.scene.framing));
+        if let Some(pivot) = pivot {
+            open.orbit.set_pivot(pivot);
+        }
+        if let Some(target) = target {
+            open.orbit.zoom(zoom, target, open.shown().framing);
+        }
         if shift != DVec2::ZERO && response.dragged_by(PointerButton::Primary) && !is_shifted {
             open.orbit.turn(RADIANS_PER_HEIGHT * shift);
         } else if shift != DVec2::ZERO {
@@ -74,17 +75,16 @@ impl Interface {
 }
 
 /// The surface under a pixel or, where there is none nearby, the point as deep as the pivot.
-fn grasp(state: &State, view: &View, pixel: DVec2) -> DVec3 {
+fn point_under(state: &State, view: &View, pixel: DVec2) -> DVec3 {
     // A floor near the horizon would fling the camera out of the scene.
     const FARTHEST: f64 = 8.0;
     let depth = view.eye.distance(view.look_at);
-    let reach = state.open.as_ref().map_or(0.0, |open| open.loaded.world.scene.framing.size().length());
-    let near_hit = state.under(pixel).filter(|pick| pick.distance < Some(FARTHEST * depth + reach));
-    near_hit.map_or_else(
-        || {
-            let ray = view.ray(pixel);
-            ray.origin + depth / ray.direction.dot(view.forward) * ray.direction
-        },
-        |pick| pick.point,
-    )
+    let reach = state.open.as_ref().map_or(0.0, |open| open.shown().framing.size().length());
+    if let Some(pick) = state.under(pixel)
+        && pick.distance < Some(FARTHEST * depth + reach)
+    {
+        return pick.point;
+    }
+    let ray = view.ray(pixel);
+    ray.origin + depth / ray.direction.dot(view.forward) * ray.direction
 }
