@@ -19,6 +19,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         builder.cone([2.2, 0.0, 0.5], [3.6, 0.0, 0.5], 0.5, 0.0);
     }
 
+    let mut glass = Material::default();
+    glass.transmit = 1.0;
+    builder.material(glass).transform(Transform::default()).sphere([0.0, 0.0, 3.3], 0.9);
+
     let picture =
         Renderer::new(&builder.build()?, &RendererOptions::default())?.render(&RenderOptions::default())?;
     std::fs::write("built.png", picture.to_png()?)?;

@@ -1,13 +1,11 @@
 """The ways to get a scene."""
 
 import os
-import shutil
 import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
-import tomli_w
 from numpy.typing import ArrayLike
 
 from . import _native
@@ -16,7 +14,7 @@ from ._errors import InputError, SceneWarning
 from ._foreign import is_from, openmc_files, trimesh_of
 from ._keywords import read_one
 from ._scene import Scene
-from ._source import Faces, Files, contents_of, key_of, without_folder
+from ._source import Faces, Files, Tables, contents_of, key_of
 from ._waiting import wait_for
 
 
@@ -49,7 +47,8 @@ def load(source: Any = "showpiece", *, set: Mapping[str, float] | None = None) -
         )
     name = os.fsdecode(source)
     # To the command, a dash is standard input.
-    native = wait_for(lambda _: _native.Scene.open("./-" if name == "-" else name, list(parameters.items())), False)
+    path = "./-" if name == "-" else name
+    native = wait_for(lambda _: _native.Scene.open(path, list(parameters.items()), None), False)
     files = native.files()
     if not files:
         return _warned(Scene._of(native, Files(name, {}), parameters))
@@ -66,7 +65,7 @@ def _faces(vertices: ArrayLike, faces: Any, normals: ArrayLike | None) -> Faces:
 
 
 def mesh(vertices: ArrayLike, faces: ArrayLike | Iterable[Iterable[int]], *, normals: ArrayLike | None = None) -> Scene:
-    """A scene of one mesh.
+    """Makes a scene of one mesh.
 
     `vertices` has the shape (n, 3). `faces` has the shape (m, k), or is lists of any lengths, and counts the
     vertices from 0. A face may be concave. One of the `normals` for each vertex shades it smoothly.
@@ -74,18 +73,13 @@ def mesh(vertices: ArrayLike, faces: ArrayLike | Iterable[Iterable[int]], *, nor
     return _warned(Scene._read(_faces(vertices, faces, normals), {}))
 
 
-def _of_text(native: _native.Scene, text: str, made: Mapping[str, bytes], read: Iterable[Any]) -> Scene:
-    """Wraps `native` as if its text and the files that were `made` stood in the current folder."""
-    own = {key_of(name): contents for name, contents in {"scene.toml": text.encode(), **made}.items()}
-    contents, links = contents_of(read)
-    return Scene._of(native, Files(key_of("scene.toml"), contents | own, links), {})
-
-
 def from_toml(text: str) -> Scene:
     """Reads the text of a scene file. The files that it names are looked for from the current folder."""
     text = read_one("text", text)
     native = wait_for(lambda _: _native.Scene.from_toml(text), False)
-    return _warned(_of_text(native, text, {}, native.files()))
+    name = key_of("scene.toml")
+    contents, links = contents_of(native.files())
+    return _warned(Scene._of(native, Files(name, contents | {name: text.encode()}, links), {}))
 
 
 def build(
@@ -103,45 +97,44 @@ def build(
     An object of the type "mesh" may have the key "mesh" in place of "file". Its value is a scene from `mesh`, or a
     `trimesh.Trimesh`, and is stored once however many objects place it.
     """
-    # Each mesh is held, so that no other object takes its id.
-    meshes: dict[int, tuple[Any, str, bytes]] = {}
+    # Each value is held beside its mesh's name, so that no other object takes its id.
+    names: dict[int, tuple[Any, str]] = {}
+    meshes: dict[str, tuple[Faces, _native.Scene]] = {}
 
-    def mesh_file(value: Any) -> str:
-        if id(value) not in meshes:
+    def mesh_name(value: Any) -> str:
+        if id(value) not in names:
             scene = load(value) if is_from(value, "trimesh", "Trimesh") else value
             if not (isinstance(scene, Scene) and isinstance(scene._source, Faces)):
                 raise InputError("`mesh` needs a scene from quadray.mesh, or a Trimesh; `file` names a mesh's file")
-            meshes[id(value)] = (value, f"quadray-mesh-{len(meshes)}.ply", scene._source.to_ply())
-        return meshes[id(value)][1]
+            name = f"quadray-mesh-{len(names)}.ply"
+            names[id(value)] = value, name
+            meshes[name] = scene._source, scene._inner
+        return names[id(value)][1]
 
-    def plain(value: Any, key: str, place: str) -> Any:
+    def plain(value: Any, key: str) -> Any:
+        """Copies a value as dictionaries, lists, numbers and text."""
         if isinstance(value, Mapping):
             if value.get("type") == "mesh" and "mesh" in value:
-                rest = plain({name: part for name, part in value.items() if name != "mesh"}, key, place)
-                return rest | {"file": os.path.join(place, mesh_file(value["mesh"]))}
-            return {str(name): plain(part, name, place) for name, part in value.items() if part is not None}
+                value = {**value, "mesh": None, "file": mesh_name(value["mesh"])}
+            return {str(name): plain(part, name) for name, part in value.items() if part is not None}
         if isinstance(value, str | os.PathLike):
-            return os.fspath(value)
+            return os.fsdecode(value)
         if hasattr(value, "tolist"):
             return value.tolist()
         if isinstance(value, list | tuple | range):
-            return [plain(part, key, place) for part in value]
+            return [plain(part, key) for part in value]
         if not isinstance(value, int | float):
             raise InputError(f"`{key}` cannot be a {type(value).__name__}")
-        return value
+        # The native part takes whole numbers of up to 64 bits.
+        return float(str(value)) if abs(value) >= 2**63 else value
 
     def listed(tables: Any) -> Any:
         return list(tables) if isinstance(tables, Iterable) and not isinstance(tables, Mapping | str) else [tables]
 
     tables = {"object": listed(objects), "light": None if lights is None else listed(lights), "material": materials}
     tables |= {"camera": camera, "environment": environment, "render": render, "parameters": parameters}
-    text = tomli_w.dumps(plain(tables, "", ""))
-    made = {name: contents for _, name, contents in meshes.values()}
-    folder = Files("", made).unpacked()
-    try:
-        placed = tomli_w.dumps(plain(tables, "", folder)) if made else text
-        with without_folder(folder):
-            native = wait_for(lambda _: _native.Scene.from_toml(placed), False)
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
-    return _warned(_of_text(native, text, made, native.files()))
+    tables = plain(tables, "")
+    natives = {name: native for name, (_, native) in meshes.items()}
+    native = wait_for(lambda _: _native.Scene.build(tables, natives, "", [], None), False)
+    files = Files(key_of("scene.toml"), *contents_of(native.files()))
+    return _warned(Scene._of(native, Tables(tables, meshes, files), {}))

@@ -13,13 +13,19 @@ class Watch:
     def fraction(self) -> float: ...
     def cancel(self) -> None: ...
 
+_Contents = tuple[dict[str, bytes], dict[str, str]]
+
 @final
 class Scene:
     @staticmethod
-    def open(name: str, parameters: list[tuple[str, float]]) -> Scene: ...
+    def open(name: str, parameters: list[tuple[str, float]], contents: _Contents | None) -> Scene: ...
     @staticmethod
-    def open_in_memory(
-        name: str, contents: dict[str, bytes], links: dict[str, str], parameters: list[tuple[str, float]]
+    def build(
+        tables: dict[str, Any],
+        meshes: dict[str, Scene],
+        folder: str,
+        parameters: list[tuple[str, float]],
+        contents: _Contents | None,
     ) -> Scene: ...
     @staticmethod
     def from_toml(text: str) -> Scene: ...

@@ -18,7 +18,7 @@ from ._errors import InputError
 from ._keywords import Keywords, read_keywords, read_one
 from ._picture import Picture, Slice
 from ._results import Cell, CheckReport, Fault, Hits, LinearColor, Material, Places, Remark, Volume, Volumes
-from ._source import Faces, Files
+from ._source import Faces, Files, Tables
 from ._waiting import Meter, wait_for
 from ._window import Window, open_window
 
@@ -52,7 +52,7 @@ class Scene:
 
     _inner: _native.Scene
     _tracer: _native.Tracer
-    _source: Files | Faces
+    _source: Files | Faces | Tables
     _parameters: dict[str, float]
     #: The scene's own file, if it was read from one in this process.
     _path: str | None
@@ -66,7 +66,7 @@ class Scene:
 
     @classmethod
     def _of(
-        cls, native: _native.Scene, source: Files | Faces, parameters: dict[str, float], path: str | None = None
+        cls, native: _native.Scene, source: Files | Faces | Tables, parameters: dict[str, float], path: str | None = None
     ) -> Scene:
         scene = cls.__new__(cls)
         scene._inner, scene._tracer, scene._source = native, _native.Tracer(), source
@@ -75,7 +75,7 @@ class Scene:
         return scene
 
     @classmethod
-    def _read(cls, source: Files | Faces, parameters: dict[str, float]) -> Scene:
+    def _read(cls, source: Files | Faces | Tables, parameters: dict[str, float]) -> Scene:
         if isinstance(source, Faces):
             if parameters:
                 raise InputError(
@@ -84,15 +84,19 @@ class Scene:
             return cls._of(wait_for(lambda _: source.read(), False), source, parameters)
         scene = cls._of(wait_for(lambda _: source.read(parameters), False), source, parameters)
         # A pickle of version 1 does not list its inputs, but its keys are their paths.
-        scene._inputs = [os.sep + key for key in (*source.contents, *source.links)]
+        files = source.files if isinstance(source, Tables) else source
+        scene._inputs = [os.sep + key for key in (*files.contents, *files.links)]
         return scene
 
     def __reduce__(self) -> tuple[Any, ...]:
-        arguments = PICKLE_VERSION, isinstance(self._source, Faces), tuple(self._source), self._parameters
+        source = self._source.to_files() if isinstance(self._source, Tables) else self._source
+        arguments = PICKLE_VERSION, isinstance(source, Faces), tuple(source), self._parameters
         return _unpickled, arguments, {"_inputs": self._inputs}
 
     def __repr__(self) -> str:
         source = self._source
+        if isinstance(source, Tables):
+            return f"<quadray.Scene of {len(source.tables['object'])} objects>"
         name = (
             f"of {len(source.sizes)} faces"
             if isinstance(source, Faces)
@@ -277,7 +281,7 @@ class Scene:
         """
         keywords = read_keywords(options, _options.Viewing)
         keywords.pop("progress", None)
-        source = self._source.to_files() if isinstance(self._source, Faces) else self._source
+        source = self._source if isinstance(self._source, Files) else self._source.to_files()
         return open_window(source, self._path, keywords | {"set": self._parameters | keywords.get("set", {})})
 
     def widget(self, **options: Unpack[_options.Rendering]) -> Orbiter:

@@ -1,14 +1,16 @@
-"""All that a scene is made from, so that another process can make it again, on a machine that lacks its files."""
+"""What a scene is made from. It is kept so that the scene can be made again where its files are missing."""
 
 import os
+import posixpath
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import tomli_w
 from numpy.typing import NDArray
 
 from . import _native
@@ -16,12 +18,12 @@ from ._errors import InputError, OutputError
 
 
 def key_of(path: str | os.PathLike[str]) -> str:
-    """Where a file goes in a set of files that stands for the whole file system."""
+    """Returns the place of a file in a set of files that stands for the whole file system."""
     return "/".join(Path(os.path.abspath(path)).parts[1:])
 
 
 def contents_of(paths: Iterable[str | os.PathLike[str]]) -> tuple[dict[str, bytes], dict[str, str]]:
-    """Each file under the key of its first name, and that key for each of its other names."""
+    """Returns the bytes of each file by the key of its first name, and that key for each of its other names."""
     contents: dict[str, bytes] = {}
     links: dict[str, str] = {}
     first_keys: dict[str, str] = {}
@@ -60,24 +62,25 @@ class Files(NamedTuple):
     #: For each further name of a file, its key in `contents`. A key that stands for two files leads to itself.
     links: Mapping[str, str] = {}
 
-    def _check_links(self) -> None:
+    def in_memory(self) -> tuple[dict[str, bytes], dict[str, str]]:
+        """The contents and the links, once it is certain that they stand for the files."""
         if shared := [key for key, first in self.links.items() if key == first]:
             raise InputError(f"/{shared[0]}: the scene cannot be copied, since `..` after a link names two files so")
+        return self.contents, dict(self.links)
 
     def read(self, parameters: Mapping[str, float]) -> _native.Scene:
-        self._check_links()
-        return _native.Scene.open_in_memory(self.name, self.contents, dict(self.links), list(parameters.items()))
+        return _native.Scene.open(self.name, list(parameters.items()), self.in_memory())
 
     def unpacked(self) -> str:
         """Writes the files into a new temporary folder, which the caller must remove."""
-        self._check_links()
+        contents, links = self.in_memory()
         folder = tempfile.mkdtemp(prefix="quadray-")
         try:
-            for key in (*self.contents, *self.links):
+            for key in (*contents, *links):
                 Path(folder, key).parent.mkdir(parents=True, exist_ok=True)
-            for key, contents in self.contents.items():
-                Path(folder, key).write_bytes(contents)
-            for key, first in self.links.items():
+            for key, data in contents.items():
+                Path(folder, key).write_bytes(data)
+            for key, first in links.items():
                 # On Windows, only some users may make a symbolic link.
                 (os.link if os.name == "nt" else os.symlink)(Path(folder, first), Path(folder, key))
         except OSError as error:
@@ -113,3 +116,25 @@ class Faces(NamedTuple):
     def to_files(self) -> Files:
         scene = b'[[object]]\ntype = "mesh"\nfile = "mesh.ply"\n'
         return Files("mesh.toml", {"mesh.toml": scene, "mesh.ply": self.to_ply()})
+
+
+class Tables(NamedTuple):
+    """The dictionaries that `build` was given."""
+
+    tables: dict[str, Any]
+    #: Each mesh that was made of arrays, by the name that the objects give as their file.
+    meshes: dict[str, tuple[Faces, _native.Scene]]
+    #: The other files that the tables name. They are looked for beside `files.name`.
+    files: Files
+
+    def read(self, parameters: Mapping[str, float]) -> _native.Scene:
+        meshes = {name: native for name, (_, native) in self.meshes.items()}
+        folder = posixpath.dirname(self.files.name)
+        return _native.Scene.build(self.tables, meshes, folder, list(parameters.items()), self.files.in_memory())
+
+    def to_files(self) -> Files:
+        """Writes the scene as a scene file, which is the form that the window edits and that a pickle stores."""
+        folder = posixpath.dirname(self.files.name)
+        own = {posixpath.join(folder, name): faces.to_ply() for name, (faces, _) in self.meshes.items()}
+        own[self.files.name] = tomli_w.dumps(self.tables).encode()
+        return self.files._replace(contents=self.files.contents | own)

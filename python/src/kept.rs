@@ -28,7 +28,7 @@ pub struct Kept {
 impl Kept {
     pub fn showing(
         &mut self,
-        Scene { scene, number }: &Scene,
+        Scene { scene, number, .. }: &Scene,
         visibility: Visibility,
         first_view: Option<(Graphing, &RenderOptions)>,
     ) -> Outcome<(quadray::Scene, Vec<String>)> {

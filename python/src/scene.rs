@@ -10,7 +10,7 @@ use pyo3::types::PyBytes;
 use quadray::{Files, Mesh, SceneBuilder};
 
 use crate::arrays::read;
-use crate::work::detached;
+use crate::work::{InputError, detached};
 
 /// A cell's id, name, universe, materials, and the universe or the lattice that fills it.
 type CellRow = (u32, Option<String>, u32, Vec<Option<u32>>, Option<u32>, Option<u32>);
@@ -20,42 +20,64 @@ pub struct Scene {
     pub scene: quadray::Scene,
     /// No other scene has this number.
     pub number: u64,
+    /// The mesh, if the scene was made of arrays. Other scenes can place it.
+    mesh: Option<Mesh>,
 }
 
 impl From<quadray::Scene> for Scene {
     fn from(scene: quadray::Scene) -> Self {
         static COUNT: AtomicU64 = AtomicU64::new(0);
-        Self { scene, number: COUNT.fetch_add(1, Relaxed) }
+        Self { scene, number: COUNT.fetch_add(1, Relaxed), mesh: None }
     }
 }
 
-impl Scene {
-    fn open_in(py: Python<'_>, files: &Files, name: PathBuf, parameters: &[(String, f64)]) -> PyResult<Self> {
-        let parameters = Vec::from_iter(parameters.iter().map(|(name, value)| (name.as_str(), *value)));
-        detached(py, || quadray::Scene::open_in(files, name, &parameters)).map(Self::from)
-    }
+/// The files by their paths, and for each further name of a file its first path.
+type Contents<'py> = (HashMap<PathBuf, Bound<'py, PyBytes>>, HashMap<PathBuf, PathBuf>);
+
+/// The files in memory, or with None the disk.
+fn files_of(contents: Option<Contents<'_>>) -> Files {
+    let Some((contents, links)) = contents else { return Files::default() };
+    let mut files = Files::in_memory();
+    contents.iter().for_each(|(path, bytes)| files.insert(path, bytes.as_bytes()));
+    links.iter().for_each(|(path, target)| files.link(path, target));
+    files
+}
+
+fn borrowed(parameters: &[(String, f64)]) -> Vec<(&str, f64)> {
+    parameters.iter().map(|(name, value)| (name.as_str(), *value)).collect()
 }
 
 #[pymethods]
 impl Scene {
     #[staticmethod]
-    fn open(py: Python<'_>, name: PathBuf, parameters: Vec<(String, f64)>) -> PyResult<Self> {
-        Self::open_in(py, &Files::default(), name, &parameters)
-    }
-
-    /// `contents` are the files by their paths. `links` gives the path in `contents` for each further name of a file.
-    #[staticmethod]
-    fn open_in_memory(
+    fn open(
         py: Python<'_>,
         name: PathBuf,
-        contents: HashMap<PathBuf, Bound<'_, PyBytes>>,
-        links: HashMap<PathBuf, PathBuf>,
         parameters: Vec<(String, f64)>,
+        contents: Option<Contents<'_>>,
     ) -> PyResult<Self> {
-        let mut files = Files::in_memory();
-        contents.iter().for_each(|(path, bytes)| files.insert(path, bytes.as_bytes()));
-        links.iter().for_each(|(path, target)| files.link(path, target));
-        Self::open_in(py, &files, name, &parameters)
+        let files = files_of(contents);
+        detached(py, || quadray::Scene::open_in(&files, name, &borrowed(&parameters))).map(Self::from)
+    }
+
+    /// `tables` has the keys of a scene file. An object's `file` is one of the `meshes`, or is looked for from `folder`.
+    #[staticmethod]
+    fn build(
+        tables: &Bound<'_, PyAny>,
+        meshes: HashMap<String, Bound<'_, Self>>,
+        folder: PathBuf,
+        parameters: Vec<(String, f64)>,
+        contents: Option<Contents<'_>>,
+    ) -> PyResult<Self> {
+        let mut builder: SceneBuilder =
+            pythonize::depythonize(tables).map_err(|error| InputError::new_err(error.to_string()))?;
+        for (name, scene) in &meshes {
+            if let Some(mesh) = &scene.get().mesh {
+                builder.provide_mesh(name, mesh);
+            }
+        }
+        let files = files_of(contents);
+        detached(tables.py(), || builder.build_in(&files, folder, &borrowed(&parameters))).map(Self::from)
     }
 
     #[staticmethod]
@@ -83,7 +105,7 @@ impl Scene {
             };
             let mut builder = SceneBuilder::new();
             builder.mesh(&mesh);
-            builder.build().map(Self::from)
+            Ok(Self { mesh: Some(mesh), ..builder.build()?.into() })
         })
     }
 

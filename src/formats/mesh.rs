@@ -5,8 +5,8 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::sides::pair_faces;
-use super::source::MAX_MAGNITUDE;
 use crate::geometry::{Bounds, Transform};
+use crate::scene::description::MAX_MAGNITUDE;
 use crate::scene::{MAX_OBJECTS, SceneMaterial};
 use crate::shapes::{MeshData, MeshSource};
 use crate::util::error::{Error, Result};

@@ -1,8 +1,8 @@
 //! Readers: one for each format, over one text decoder and one way to report an error.
 
+mod assembly;
 mod assets;
 mod builder;
-mod code;
 pub mod csv;
 pub mod equation;
 mod folder;
@@ -19,6 +19,7 @@ mod origin;
 mod places;
 mod ply;
 mod recognition;
+mod scene_builder;
 mod sides;
 mod source;
 mod stl;
@@ -29,14 +30,15 @@ mod warnings;
 
 use std::path::Path;
 
+pub use assembly::KnownFiles;
 pub use assets::Asset;
-pub use code::{CameraSettings, EnvironmentSettings, Material, SceneBuilder};
 pub use folder::Folder;
 pub use mesh::Mesh;
 pub use openmc::plots::Plots;
 pub use origin::{Document, Origin};
 use places::Places;
 pub use recognition::Format;
+pub use scene_builder::SceneBuilder;
 pub use source::Source;
 
 use crate::scene::{Assignment, Scene};
@@ -66,9 +68,7 @@ impl Scene {
     /// # Errors
     /// It fails as [`open`](Self::open) does.
     pub fn open_in(files: &Files, name: impl AsRef<Path>, parameters: &[(&str, f64)]) -> Result<Self, Error> {
-        let assignment = |&(name, value): &(&str, f64)| Assignment::new(name, value).to_string().parse();
-        let assignments: Result<Vec<Assignment>, _> = parameters.iter().map(assignment).collect();
-        Ok(Origin::named_in(files, name.as_ref())?.read_in(files, &assignments.map_err(Error::Input)?)?.scene)
+        Ok(Origin::named_in(files, name.as_ref())?.read_in(files, &Assignment::checked(parameters)?)?.scene)
     }
 
     /// Reads a scene from TOML text. The files that it names are looked for from the current folder.

@@ -2,9 +2,10 @@
 
 use glam::DVec3;
 
-use super::builder::{Builder, MAX_BRIGHTNESS, MAX_LIGHTS};
+use super::builder::{Builder, MAX_LIGHTS};
 use super::{Places, Source};
 use crate::geometry::unit_vector;
+use crate::scene::description::MAX_BRIGHTNESS;
 use crate::scene::{self, Camera, Environment, Lens, Light, RenderSettings, Scene, SceneMaterial};
 use crate::shapes::{Cone, Outline, Shape, Sphere};
 use crate::util::error::{Error, Result};

@@ -3,8 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::toml::{self, KnownFiles};
-use super::{Asset, Folder, Format, Source, gallery, openmc, typed};
+use super::{Asset, Folder, Format, KnownFiles, Source, gallery, openmc, toml, typed};
 use crate::scene::{Assignment, Scene};
 use crate::util::error::{Error, Result};
 use crate::util::files::Files;

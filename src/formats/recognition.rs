@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Asset, Folder, Source, nff, obj, openmc, toml};
+use super::{Asset, Folder, KnownFiles, Source, nff, obj, openmc, toml};
 use crate::scene::Scene;
 use crate::util::error::Result;
 
@@ -48,7 +48,7 @@ impl Format {
     pub fn read(self, source: &Source, folder: Option<&Folder>) -> Result<Scene> {
         let folder = &folder.cloned().unwrap_or_else(Folder::empty);
         match self {
-            Self::Toml => toml::read(source, folder, &[], &mut toml::KnownFiles::default()),
+            Self::Toml => toml::read(source, folder, &[], &mut KnownFiles::default()),
             Self::Obj => obj::read(source, folder),
             Self::Asset(asset) => asset.read(&source.name, source.text.as_bytes(), folder),
             Self::Nff => nff::read(source),

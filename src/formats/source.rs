@@ -8,6 +8,7 @@ use std::path::Path;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 
 use crate::scene::MAX_OBJECTS;
+use crate::scene::description::MAX_MAGNITUDE;
 use crate::util::error::{Error, FilePosition, Result};
 use crate::util::files::Files;
 use crate::util::text::{escape_controls, offset_in, printable};
@@ -22,9 +23,6 @@ const HEAD_BYTES: u64 = 1 << 16;
 
 /// More NULs than fill a disk's block stand where the rest of a file was lost.
 const MAX_PADDING: usize = 4096;
-
-/// No number in a file may be larger, so that products of four stay inside f64's range.
-pub const MAX_MAGNITUDE: f64 = 1e60;
 
 /// The most characters of the input that a message repeats on either side of the error.
 const CONTEXT: usize = 50;

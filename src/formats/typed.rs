@@ -1,14 +1,15 @@
 //! A scene that is one equation or one region, as it is typed on the command line.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
+use glam::DVec3;
+
+use super::assembly::{Assembly, KnownFiles};
 use super::builder::Builder;
 use super::equation::{self, COMPARISONS, ParseError};
-use super::toml::given::Given;
-use super::toml::object::{read_quadric, read_solid};
-use super::toml::value::Table;
-use super::{Places, Source, inequality};
-use crate::geometry::Transform;
+use super::{Folder, Places, Source, inequality};
+use crate::geometry::{Bounds, Transform};
+use crate::scene::description::{Cause, Corners, Description, Object, ObjectShape};
 use crate::scene::{Assignment, Definition, Formula, Parameter, Scene};
 use crate::util::error::Result;
 
@@ -34,24 +35,40 @@ pub fn check(formula: &Formula, parameters: &[Parameter]) -> Result<(), ParseErr
     }
 }
 
-/// It has no file to declare parameters in, so each assignment makes one.
-pub fn read(source: &Source, assignments: &[Assignment]) -> Result<Scene> {
-    let values: BTreeMap<_, _> = assignments.iter().map(|one| (&one.name, one.parameter())).collect();
-    let (parameters, formula) = (Vec::from_iter(values.into_values()), formula(&source.text));
-    check(&formula, &parameters).map_err(|error| source.error(error.at, error.cause))?;
-
-    let mut builder = Builder::new(Places::Text(source));
-    builder.set_parameters(parameters);
-    builder.start_object(0, 0)?;
-    for Assignment { name, .. } in assignments.iter().filter(|one| !source.text.contains(&one.name)) {
-        builder.warn(&format!("`{name}` is set, but not used"));
-    }
-    let (key, read) = match formula {
-        Formula::Region(_) => ("region", read_solid as super::toml::object::Reader),
-        _ => ("equation", read_quadric as _),
+/// The object that states a definition. A matrix becomes an equation.
+pub fn object(definition: &Definition) -> Object {
+    let Definition { clip, scale, rotate, translate, .. } = *definition;
+    let corners = Corners { min: Some(clip.min.into()), max: Some(clip.max.into()) };
+    let bounds = (clip != Bounds::ALL).then(|| Box::new(corners));
+    let quadric = |equation: String| ObjectShape::Quadric { equation: Some(equation), matrix: None, bounds };
+    let shape = match &definition.formula {
+        Formula::Equation(text) => quadric(text.clone()),
+        Formula::Matrix(q) => quadric(equation::write(equation::coefficients_of_matrix(**q))),
+        Formula::Region(text) => ObjectShape::Solid { region: text.clone() },
     };
-    let keys = [(key, Given::Text(&source.text))];
-    read(&Table::given(format_args!("{}", source.name), &keys), &Transform::default(), &mut builder)?;
-    builder.define(Definition::plain(formula));
-    builder.finish()
+    let unless = |default: DVec3, value: DVec3| (value != default).then(|| Box::new(value.into()));
+    Object {
+        scale: unless(DVec3::ONE, scale),
+        rotate: unless(DVec3::ZERO, rotate),
+        translate: unless(DVec3::ZERO, translate),
+        ..Object::new(shape)
+    }
+}
+
+/// A typed scene has no file to declare parameters in, so each assignment declares one.
+pub fn read(source: &Source, assignments: &[Assignment]) -> Result<Scene> {
+    let mut description = Description::default();
+    description.object.push(object(&Definition::plain(formula(&source.text))));
+    let mut builder = Builder::new(Places::Text(source));
+    for name in BTreeSet::from_iter(assignments.iter().map(|assignment| &assignment.name)) {
+        description.parameters.declare(name, 0.0);
+        if !source.text.contains(name) {
+            builder.warn(&format!("`{name}` is set, but not used"));
+        }
+    }
+    let assembly = Assembly { builder, folder: &Folder::empty(), known: &mut KnownFiles::default() };
+    assembly.scene(description, assignments, |_| 0).map_err(|error| match error.cause {
+        Cause::InText(at, cause) => source.error(at, cause),
+        _ => error.in_program(),
+    })
 }

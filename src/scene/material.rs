@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use glam::DVec3;
+use serde::{Deserialize, Serialize};
 
+use super::description::{BRIGHTNESS, FRACTION, KeyError, Range, one_or_all};
 use super::maps::{Map, Maps, Texture};
 
 /// What a plastic reflects of light that meets it head on.
@@ -18,6 +20,114 @@ const MATTE_ROUGHNESS: f64 = 0.5;
 /// Whitted's method gives a rough mirror a highlight of up to this weight.
 const ROUGH_HIGHLIGHT: f64 = 0.5;
 
+const GREY: [f64; 3] = [0.72, 0.70, 0.66];
+
+/// What a surface does with light. The fields are the keys of a scene file's `[material]`.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Material {
+    /// Linear red, green and blue, from 0 to 1. It also tints what glass lets through.
+    /// If it is left as it is, it is light grey, or white for glass and under a texture.
+    #[serde(skip)]
+    pub color: [f64; 3],
+    /// The colour that a file states, which may be the default grey itself.
+    #[serde(rename = "color", deserialize_with = "one_or_all")]
+    pub(crate) stated_color: Option<[f64; 3]>,
+    /// The weight of ambient and Lambert light. None is what `reflect` and `transmit` leave of 1.
+    pub diffuse: Option<f64>,
+    /// The weight of Phong's highlight.
+    pub highlight: f64,
+    /// Phong's exponent.
+    pub shininess: f64,
+    /// The weight of the mirror image, from 0 to 1.
+    pub reflect: f64,
+    /// The weight of glass, from 0 to 1.
+    pub transmit: f64,
+    /// The glass's index of refraction.
+    pub ior: f64,
+    /// How far highlight and mirror image take on `color`, from 0 to 1.
+    pub metallic: f64,
+    /// How blurred the mirror image and the glass are, from 0 to 1.
+    pub roughness: f64,
+    /// The radiance that the surface gives off, from both sides.
+    #[serde(deserialize_with = "one_or_all")]
+    pub emit: [f64; 3],
+    /// The file of a PNG or JPEG picture, which multiplies `color` and `emit`.
+    pub texture: Option<String>,
+    /// The file of a picture whose transparent parts are holes in the surface.
+    pub cutout: Option<String>,
+    /// A checker or a grid.
+    pub pattern: Option<Pattern>,
+    /// The colour of a checker's other squares, or of a grid's lines. None is a fifth of `color`.
+    #[serde(deserialize_with = "one_or_all")]
+    pub pattern_color: Option<[f64; 3]>,
+    /// How many pictures or cells go across the shape, each way. None is 1 for a picture, and 8 for a pattern.
+    #[serde(deserialize_with = "one_or_all")]
+    pub repeat: Option<[f64; 2]>,
+}
+
+/// A pattern of two colours on a surface.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Pattern {
+    /// The squares of a chessboard.
+    Checker,
+    /// Lines that are a sixteenth of a cell wide.
+    Grid,
+}
+
+impl Default for Material {
+    /// A matte light grey.
+    fn default() -> Self {
+        Self {
+            color: GREY,
+            stated_color: None,
+            diffuse: None,
+            highlight: SceneMaterial::DEFAULT.highlight,
+            shininess: SceneMaterial::DEFAULT.shininess,
+            reflect: 0.0,
+            transmit: 0.0,
+            ior: SceneMaterial::DEFAULT.ior,
+            metallic: 0.0,
+            roughness: 0.0,
+            emit: [0.0; 3],
+            texture: None,
+            cutout: None,
+            pattern: None,
+            pattern_color: None,
+            repeat: None,
+        }
+    }
+}
+
+impl Material {
+    /// Checks all but the pictures and the pattern, which are added when the files are read.
+    pub(crate) fn checked(&self) -> Result<SceneMaterial, KeyError> {
+        let reflect = FRACTION.number("reflect", self.reflect)?;
+        let transmit = FRACTION.number("transmit", self.transmit)?;
+        let stated = if self.color == GREY { self.stated_color } else { Some(self.color) };
+        // Unless a colour is stated, glass is clear and a picture keeps its own colours.
+        let plain = if transmit > 0.0 || self.texture.is_some() { [1.0; 3] } else { GREY };
+        Ok(SceneMaterial {
+            color: FRACTION.vector("color", stated.unwrap_or(plain))?,
+            diffuse: BRIGHTNESS
+                .number("diffuse", self.diffuse.unwrap_or((1.0 - reflect - transmit).max(0.0)))?,
+            highlight: BRIGHTNESS.number("highlight", self.highlight)?,
+            shininess: BRIGHTNESS.number("shininess", self.shininess)?,
+            reflect,
+            transmit,
+            ior: Range::Within(0.01, 100.0).number("ior", self.ior)?,
+            metallic: FRACTION.number("metallic", self.metallic)?,
+            roughness: FRACTION.number("roughness", self.roughness)?,
+            emit: BRIGHTNESS.vector("emit", self.emit)?,
+            ..SceneMaterial::DEFAULT
+        })
+    }
+}
+
+/// A material as the integrators read it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SceneMaterial {
     pub name: Option<String>,
@@ -53,7 +163,7 @@ pub struct Graphed {
 impl SceneMaterial {
     pub const DEFAULT: Self = Self {
         name: None,
-        color: DVec3::new(0.72, 0.70, 0.66),
+        color: DVec3::from_array(GREY),
         diffuse: 1.0,
         highlight: 0.25,
         shininess: 60.0,

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::shapes::Coefficient;
+use crate::util::error::Error;
 use crate::util::text::printable;
 
 /// The words of equations and regions.
@@ -49,6 +50,14 @@ impl Parameter {
 impl Assignment {
     pub fn new(name: &str, value: f64) -> Self {
         Self { name: name.into(), digits: crate::util::number::exact(value), value }
+    }
+
+    /// Checks a program's names and values as those of `--set` are checked.
+    pub fn checked(values: &[(&str, f64)]) -> Result<Vec<Self>, Error> {
+        values
+            .iter()
+            .map(|&(name, value)| Self::new(name, value).to_string().parse().map_err(Error::Input))
+            .collect()
     }
 
     pub fn parameter(&self) -> Parameter {

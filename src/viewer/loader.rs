@@ -11,7 +11,7 @@ use super::event::{Event, Messenger, News, Reason};
 use super::options::Options;
 use super::watch::{WATCH_INTERVAL, Watched};
 use super::world::{Loaded, World};
-use crate::formats::toml::KnownFiles;
+use crate::formats::KnownFiles;
 use crate::formats::toml::document::{Change, TomlDocument, Viewing};
 use crate::formats::{Document, Folder, Origin};
 use crate::render::RenderOptions;

@@ -27,8 +27,16 @@ fn mistakes_in_toml() {
         ("[[object]]\ntype = 'spere'".into(), "2:8: unknown type `spere`; did you mean `sphere`?"),
         (format!("\n{sphere}"), "2:1: `object` needs the key `radius`"),
         (format!("{sphere}raduis = 1"), "3:1: unknown key `raduis`; did you mean `radius`?"),
+        (format!("{sphere}translte = 1"), "3:1: unknown key `translte`; did you mean `translate`?"),
+        ("[render]\nsampels = 1".into(), "2:1: unknown key `sampels`; did you mean `samples`?"),
+        ("material.a.pattern = 'chequer'".into(), "1:22: unknown pattern `chequer`; did you mean `checker`?"),
+        ("material.a.color = 2".into(), "1:20: `color` needs a number from 0 to 1"),
+        (
+            format!("{sphere}radius = 1\nmaterial = 3"),
+            "4:12: `material` needs text or a table here, not a number",
+        ),
         (format!("{sphere}radius = -1"), "3:10: `radius` needs a number above 0"),
-        (format!("{sphere}radius = nan"), "3:10: a number must be finite"),
+        (format!("{sphere}radius = nan"), "3:10: `radius` must be finite"),
         (format!("{sphere}radius = '1'"), "3:10: `radius` needs a number here, not text"),
         (format!("{sphere}radius = 1e40"), "1:1: this object reaches beyond 1e30"),
         (

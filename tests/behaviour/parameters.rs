@@ -91,7 +91,7 @@ fn mistakes_with_parameters_are_named() {
         ("radius = 1", "--set radius=0", "a.toml:5:15: division by zero"),
         ("xy = 1", "", "a.toml:2:6: `xy` cannot be a parameter: it already means something"),
         ("'a b' = 1", "", "`a b` cannot be a parameter: a name begins with a letter"),
-        ("radius = '1'", "", "`radius` needs a number here, not text"),
+        ("radius = '1'", "", "`radius` needs a number or a table here, not text"),
         ("radius = { min = 0 }", "", "needs the key `value`"),
         ("radius = { value = 1, min = 2, max = 2 }", "", "`min` must be below `max`"),
         ("other = 1", "", "unknown name `radius`"),

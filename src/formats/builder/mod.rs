@@ -23,9 +23,6 @@ use crate::util::stamp::StampedFile;
 /// Every hit sends a ray to every light.
 pub const MAX_LIGHTS: usize = 1024;
 
-/// Bounds every colour and coefficient of a material or a light, so that their products fit in f32.
-pub const MAX_BRIGHTNESS: f64 = 1e6;
-
 /// Shapes are prepared this many at a time, on every core.
 const BATCH: usize = 8192;
 

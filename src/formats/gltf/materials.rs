@@ -10,8 +10,8 @@ use gltf::json::validation::Checked::Valid;
 use gltf::json::{self, Index};
 
 use super::file::{GltfFile, Linked};
-use crate::formats::builder::MAX_BRIGHTNESS;
 use crate::formats::images::{Channels, SCALED_DOWN, TEXELS_PER_FILE, is_known_format, texture_image};
+use crate::scene::description::MAX_BRIGHTNESS;
 use crate::scene::{Image, Map, Maps, SceneMaterial, Texture, Wrap};
 use crate::util::error::Result;
 

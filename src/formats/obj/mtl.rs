@@ -6,9 +6,9 @@ use glam::DVec3;
 
 use super::statement::{Statement, numbers, statements};
 use super::textures::NamedTexture;
-use crate::formats::builder::MAX_BRIGHTNESS;
 use crate::formats::warnings::Warnings;
 use crate::formats::{Places, Source};
+use crate::scene::description::MAX_BRIGHTNESS;
 use crate::scene::{Map, SceneMaterial};
 
 /// A mirror whose `Kd` is at least this bright is wholly a metal. A darker one is more nearly a plain mirror.

@@ -7,8 +7,8 @@ use super::chunk::{BAD_NORMAL_INDEX, BAD_TEXTURE_INDEX, Chunk, Numbered, Referre
 use super::libraries::Wanted;
 use super::statement::{Statement, number, runs_of_statements};
 use crate::formats::mesh::Mesh;
-use crate::formats::source::MAX_MAGNITUDE;
 use crate::formats::{Folder, Places, Source};
+use crate::scene::description::MAX_MAGNITUDE;
 use crate::scene::{MAX_OBJECTS, SceneMaterial};
 use crate::shapes::MeshSource;
 use crate::util::error::{Error, Result};

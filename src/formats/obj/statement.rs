@@ -1,7 +1,7 @@
 //! The statements that OBJ and MTL files are made of: a keyword, and the rest of its line.
 
 use crate::formats::Source;
-use crate::formats::source::MAX_MAGNITUDE;
+use crate::scene::description::MAX_MAGNITUDE;
 use crate::util::error::Error;
 use crate::util::text::offset_in;
 

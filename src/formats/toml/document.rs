@@ -4,13 +4,11 @@
 use std::path::Path;
 
 use glam::DVec3;
-use toml_edit::{ArrayOfTables, DocumentMut, Item, Table, TableLike, Value};
+use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike, Value};
 
-use super::write::{
-    camera_entries, changed_settings, chosen_color, definition_entries, formula_entries, vector, write_anew,
-};
-use super::{KnownFiles, VERSION};
-use crate::formats::{Document, Folder, Origin, Source, typed};
+use super::write;
+use crate::formats::{Document, Folder, KnownFiles, Origin, Source, typed};
+use crate::scene::description::{Object, ObjectShape, VERSION};
 use crate::scene::{Assignment, Camera, Definition, Formula, RenderSettings, Scene};
 use crate::util::error::{Error, Result};
 use crate::util::number;
@@ -27,7 +25,7 @@ pub enum Change {
     /// The copy is moved by this offset.
     Duplicate(u32, DVec3),
     Delete(u32),
-    /// It makes the parameter, if there is none of that name.
+    /// Sets a parameter, and declares it if there is none of that name.
     Set(Assignment),
 }
 
@@ -46,16 +44,15 @@ pub struct TomlDocument(DocumentMut);
 impl TomlDocument {
     /// A document in another format is written anew, and a mesh's file is placed as one object.
     pub fn of(document: &Document) -> Result<Self> {
-        let (mut changes, start) = (
-            Vec::from_iter(document.assignments.iter().cloned().map(Change::Set)),
-            format!("version = {VERSION}\n"),
-        );
+        let mut changes = Vec::from_iter(document.assignments.iter().cloned().map(Change::Set));
+        let mut empty = Self(DocumentMut::new());
+        empty.0["version"] = i64::from(VERSION).into();
         let text = match (&document.toml, &document.origin) {
             _ if document.scene.model.is_some() => return Err(Error::Input(NO_FORM_FOR_MODELS.into())),
-            (Some(text), _) => text.clone(),
+            (Some(text), _) => text.parse().ok().map(Self),
             (None, Origin::Typed(text)) => {
                 changes.push(Change::Add(Definition::plain(typed::formula(text))));
-                start
+                Some(empty)
             }
             (None, origin) if document.is_mesh => {
                 let file =
@@ -63,12 +60,17 @@ impl TomlDocument {
                 let file = file.ok_or_else(|| {
                     Error::Input("a scene can place only a mesh's file that has a name".into())
                 })?;
-                let up = vector(document.scene.zenith());
-                format!("{start}\n[camera]\nup = {up}\n\n[[object]]\ntype = \"mesh\"\nfile = {file}\n")
+                empty.with_mesh(file, document.scene.zenith())
             }
-            (None, _) => write_anew(&document.scene),
+            (None, _) => write::document(&document.scene).map(Self),
         };
-        Self(text.parse().map_err(|_| uneditable())?).with(&changes)
+        text.ok_or_else(uneditable)?.with(&changes)
+    }
+
+    fn with_mesh(mut self, file: String, up: DVec3) -> Option<Self> {
+        set_key(self.table("camera")?, "up", write::value(&up.to_array())?)?;
+        self.append(write::object_keys(&Object::new(ObjectShape::Mesh { file }))?.into_table())?;
+        Some(self)
     }
 
     pub fn with(mut self, changes: &[Change]) -> Result<Self> {
@@ -76,17 +78,17 @@ impl TomlDocument {
         Ok(self)
     }
 
-    /// `folder` is where the files that it names are.
+    /// The files that the text names are in `folder`.
     pub fn read(&self, folder: &Folder, files: &mut KnownFiles) -> Result<Scene> {
         super::read(&Source::new("<edited scene>", &self.0.to_string()), folder, &[], files)
     }
 
-    /// How many materials it names.
+    /// The number of materials that the text names.
     pub fn material_count(&self) -> usize {
         self.0.get("material").and_then(Item::as_table_like).map_or(0, |table| table.iter().count())
     }
 
-    /// The text to save in `folder`. It came from `document`.
+    /// Returns the text to save in `folder`. `document` is the one that this text was made of.
     pub fn saved(mut self, document: &Document, viewing: &Viewing, folder: &Path) -> Result<String> {
         self.move_files(document.origin.folder(), folder).ok_or_else(uneditable)?;
         self.take_viewing(viewing, &document.scene.settings).ok_or_else(uneditable)?;
@@ -98,19 +100,24 @@ impl TomlDocument {
 
     fn take_viewing(&mut self, viewing: &Viewing, own: &RenderSettings) -> Option<()> {
         if let Some(camera) = &viewing.camera {
-            replace_keys(self.table("camera")?, |_| true, camera_entries(camera, own.size()[1]))?;
+            replace_keys(
+                self.table("camera")?,
+                |_| true,
+                write::keys(&write::camera(camera, own.size()[1]))?,
+            )?;
         }
-        let changed = changed_settings(own, &viewing.settings);
+        let old = write::keys(own)?;
+        let mut changed = write::keys(&viewing.settings)?;
+        changed.retain(|key, value| old.get(key).is_none_or(|old| old.to_string() != value.to_string()));
         if !changed.is_empty() {
             replace_keys(self.table("render")?, |_| false, changed)?;
         }
-        viewing.colors.iter().try_for_each(|(name, color)| {
-            replace_keys(
-                table_in(self.table("material")?, name)?,
-                |_| false,
-                vec![("color", chosen_color(*color))],
-            )
-        })
+        for (name, color) in &viewing.colors {
+            // Four digits give back the sRGB bytes that the colour was made from.
+            let color = color.to_array().map(|channel| number::rounded(channel, 0.0, 4));
+            set_key(table_in(self.table("material")?, name)?, "color", write::value(&color)?)?;
+        }
+        Some(())
     }
 
     fn table(&mut self, name: &str) -> Option<&mut dyn TableLike> {
@@ -125,7 +132,7 @@ impl TomlDocument {
         let rename = |table: &mut dyn TableLike| {
             for key in ["file", "texture", "cutout", "panorama"] {
                 if let Some(file) = table.get(key).and_then(Item::as_str).map(|file| home.join(file)) {
-                    replace_keys(table, |_| false, vec![(key, name_from(folder, &file)?)])?;
+                    set_key(table, key, name_from(folder, &file)?.into())?;
                 }
             }
             Some(())
@@ -150,9 +157,7 @@ impl TomlDocument {
         match change {
             Change::Define(object, definition) => define(self.object(*object as usize)?, definition),
             Change::Add(definition) => {
-                let mut table = Table::new();
-                replace_keys(&mut table, |_| false, definition_entries(definition))?;
-                self.append(table)
+                self.append(write::object_keys(&typed::object(definition))?.into_table())
             }
             Change::Duplicate(object, offset) => {
                 let mut copy = bare_copy(self.object(*object as usize)?);
@@ -161,17 +166,17 @@ impl TomlDocument {
                     .and_then(Item::as_array)
                     .map(|list| list.iter().filter_map(as_number));
                 let old = old.into_iter().flatten().zip(DVec3::AXES).map(|(x, axis)| x * axis).sum::<DVec3>();
-                replace_keys(&mut copy, |_| false, vec![("translate", vector(old + *offset))])?;
+                set_key(&mut copy, "translate", write::value(&(old + *offset).to_array())?)?;
                 self.append(copy)
             }
             Change::Delete(object) => self.delete(*object as usize),
             Change::Set(Assignment { name, value, .. }) => {
                 let parameters = self.table("parameters")?;
                 // TOML's integers end at 2⁶³, and `exact` gives larger numbers an exponent.
-                let value = number::exact(*value);
+                let value = number::exact(*value).parse().ok()?;
                 match parameters.get_mut(name).and_then(Item::as_table_like_mut) {
-                    Some(table) => replace_keys(table, |_| false, vec![("value", value)]),
-                    None => replace_keys(parameters, |_| false, vec![(name, value)]),
+                    Some(table) => set_key(table, "value", value),
+                    None => set_key(parameters, name, value),
                 }
             }
         }
@@ -185,7 +190,7 @@ impl TomlDocument {
         Some(())
     }
 
-    /// A comment directly above the object goes with it. One that a blank line sets apart may be about more, and stays.
+    /// A comment directly above the object goes with it. A comment that a blank line sets apart may be about more, and stays.
     fn delete(&mut self, object: usize) -> Option<()> {
         let objects = match self.0.get_mut("object")? {
             Item::ArrayOfTables(objects) => Some(objects).filter(|objects| object < objects.len())?,
@@ -225,15 +230,21 @@ fn as_number(value: &Value) -> Option<f64> {
 
 fn define(table: &mut dyn TableLike, definition: &Definition) -> Option<()> {
     let is_region = matches!(definition.formula, Formula::Region(_));
-    let mut entries = formula_entries(&definition.formula);
+    let mut keys = write::object_keys(&typed::object(&Definition::plain(definition.formula.clone())))?;
     match (table.get("type")?.as_str()?, is_region) {
-        ("quadric", false) | ("solid", true) => drop(entries.remove(0)),
+        ("quadric", false) | ("solid", true) => drop(keys.remove("type")),
         ("quadric" | "solid", _) => (),
-        _ => return replace_keys(table, |key| key != "material", definition_entries(definition)),
+        _ => {
+            return replace_keys(
+                table,
+                |key| key != "material",
+                write::object_keys(&typed::object(definition))?,
+            );
+        }
     }
     let is_outdated =
         |key: &str| ["matrix", "equation", "region"].contains(&key) || (is_region && key == "bounds");
-    replace_keys(table, is_outdated, entries)
+    replace_keys(table, is_outdated, keys)
 }
 
 /// Copies a table without the comments beside its keys, and with the tables within it inline, so that it can stand anywhere.
@@ -252,7 +263,7 @@ fn is_same_folder(a: &Path, b: &Path) -> bool {
     a.join(".").canonicalize().ok() == b.join(".").canonicalize().ok()
 }
 
-/// How a scene in `folder` names `file`, as TOML text. The way is relative, so that the two can move together.
+/// The name by which a scene in `folder` finds `file`. It is relative, so that the two can move together.
 fn name_from(folder: &Path, file: &Path) -> Option<String> {
     let folder = folder.join(".").canonicalize().ok()?;
     let file = file.parent()?.join(".").canonicalize().ok()?.join(file.file_name()?);
@@ -260,15 +271,19 @@ fn name_from(folder: &Path, file: &Path) -> Option<String> {
         Some(Path::new(&"../".repeat(ups)).join(file.strip_prefix(shared).ok()?))
     };
     let name = folder.ancestors().filter(|shared| shared.parent().is_some()).enumerate().find_map(from);
-    Some(Value::from(name.as_ref().unwrap_or(&file).to_str()?).to_string())
+    Some(name.as_ref().unwrap_or(&file).to_str()?.into())
 }
 
-/// Sets `entries`, and removes the other keys that are `outdated`. No comment is lost: those of a
-/// removed key, and those inside a replaced list, move above the first entry.
+fn set_key(table: &mut dyn TableLike, key: &str, value: Value) -> Option<()> {
+    replace_keys(table, |_| false, InlineTable::from_iter([(key, value)]))
+}
+
+/// Sets `entries`, and removes the other keys that are `outdated`. No comment is lost: the comments of a
+/// removed key and those inside a replaced list move above the first entry.
 fn replace_keys(
     table: &mut dyn TableLike,
     outdated: impl Fn(&str) -> bool,
-    entries: Vec<(&str, String)>,
+    entries: InlineTable,
 ) -> Option<()> {
     let comments_in = |text: &str| {
         text.lines().filter_map(|line| Some(format!("{}\n", &line[line.find('#')?..]))).collect::<String>()
@@ -278,12 +293,12 @@ fn replace_keys(
     };
     let mut comments = String::new();
     let keys: Vec<String> = table.iter().map(|(key, _)| key.to_owned()).collect();
-    for key in keys.iter().filter(|key| outdated(key) && entries.iter().all(|entry| entry.0 != *key)) {
+    for key in keys.iter().filter(|key| outdated(key) && !entries.contains_key(key)) {
         comments += &comments_in(&above(table, key));
         comments += &comments_in(&table.remove(key)?.to_string());
     }
-    for (key, text) in &entries {
-        let mut value: Value = text.parse().ok()?;
+    for (key, value) in &entries {
+        let mut value = value.clone();
         if let Some(Item::Value(old)) = table.get_mut(key) {
             *value.decor_mut() = std::mem::take(old.decor_mut());
             comments += &comments_in(&old.to_string());
@@ -293,11 +308,16 @@ fn replace_keys(
         }
     }
     if !comments.is_empty() {
-        let prefix = above(table, entries[0].0);
+        let (first, _) = entries.iter().next()?;
+        let prefix = above(table, first);
         let (lines, indent) = prefix.split_at(prefix.rfind('\n').map_or(0, |end| end + 1));
-        table.key_mut(entries[0].0)?.leaf_decor_mut().set_prefix(format!("{lines}{comments}{indent}"));
+        table.key_mut(first)?.leaf_decor_mut().set_prefix(format!("{lines}{comments}{indent}"));
     }
     Some(())
+}
+
+fn table_in<'a>(table: &'a mut dyn TableLike, key: &str) -> Option<&'a mut dyn TableLike> {
+    table.get_mut(key)?.as_table_like_mut()
 }
 
 #[test]
@@ -305,10 +325,6 @@ fn a_file_is_named_by_the_way_from_the_scene_s_folder() {
     let root = tempfile::tempdir().unwrap();
     let inner = root.path().join("inner");
     std::fs::create_dir(&inner).unwrap();
-    assert_eq!(name_from(&inner, &root.path().join("a.obj")).unwrap(), r#""../a.obj""#);
-    assert_eq!(name_from(&inner, &inner.join("a.obj")).unwrap(), r#""a.obj""#);
-}
-
-fn table_in<'a>(table: &'a mut dyn TableLike, key: &str) -> Option<&'a mut dyn TableLike> {
-    table.get_mut(key)?.as_table_like_mut()
+    assert_eq!(name_from(&inner, &root.path().join("a.obj")).unwrap(), "../a.obj");
+    assert_eq!(name_from(&inner, &inner.join("a.obj")).unwrap(), "a.obj");
 }

@@ -1,33 +1,22 @@
-//! quadray's own scene format. The `SceneBuilder` goes through the readers of its tables too.
+//! quadray's own scene format: a description, written as TOML.
 
-pub mod appearance;
 #[cfg(feature = "viewer")]
 pub mod document;
-mod files;
-pub mod given;
-pub mod object;
-mod parameters;
-pub mod value;
 #[cfg(feature = "viewer")]
 mod write;
 
-use std::collections::BTreeMap;
-
+use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::assembly::{Assembly, KnownFiles};
 use super::builder::Builder;
 use super::{Folder, Places, Source};
-use crate::scene::{Assignment, Environment, Scene, SceneMaterial};
-use crate::util::error::Result;
-use appearance::{read_camera, read_environment, read_light};
-pub use files::KnownFiles;
-use files::NamedFiles;
-use value::{Table, Value};
+use crate::scene::description::{Cause, Description, KeyError, Step};
+use crate::scene::{Assignment, Scene};
+use crate::util::error::{Error, Result};
+use crate::util::text::printable;
 
-/// The newest version of the format. A file that states none is version 1.
-const VERSION: u32 = 1;
-
-/// `folder` is where the files that it names are. The files in `known` are not read again, and the others join them.
+/// The files that the text names are in `folder`. The files in `known` are not read again, and the others join them.
 pub fn read(
     source: &Source,
     folder: &Folder,
@@ -35,56 +24,51 @@ pub fn read(
     known: &mut KnownFiles,
 ) -> Result<Scene> {
     source.check_count("objects", b'=', |before| before.trim_end().ends_with("type"))?;
-    let document = DeTable::parse(&source.text).map_err(|error| {
+    let root = parse(source)?;
+    let description = Description::read(&root).map_err(|error| located(error, &root, source))?;
+    let objects = root.get_ref().get("object").and_then(|list| list.get_ref().as_array());
+    let starts = Vec::from_iter(objects.into_iter().flatten().map(|object| object.span().start));
+    // The parsed text is several times as large as the scene, so it is parsed again if there is an error to locate.
+    drop(root);
+    let assembly = Assembly { builder: Builder::new(Places::Text(source)), folder, known };
+    let scene = assembly.scene(description, assignments, |object| starts[object]);
+    scene.or_else(|error| Err(located(error, &parse(source)?, source)))
+}
+
+fn parse(source: &Source) -> Result<Spanned<DeValue<'_>>> {
+    let table = DeTable::parse(&source.text).map_err(|error| {
         source.error(error.span().map_or(0, |span| span.start), plain_words(error.message()))
     })?;
-    let document = toml::Spanned::new(0..0, DeValue::Table(document.into_inner()));
-    let root = Value::new(source, "the scene", &document).table()?;
-    // The version comes first: a newer file's unknown keys are no error of its author's.
-    if let Some(version) = root.get("version")
-        && version.whole(1, u32::MAX)? > VERSION
-    {
-        return Err(
-            version.error(format!("this scene needs a newer quadray; this one reads version {VERSION}"))
-        );
-    }
-    root.allow(&["version", "camera", "light", "material", "object", "environment", "render", "parameters"])?;
+    Ok(Spanned::new(0..0, DeValue::Table(table.into_inner())))
+}
 
-    let camera = root.optional("camera", |value| read_camera(&value.table()?))?.unwrap_or_default();
-    let settings = root.optional("render", Value::deserialized)?.unwrap_or_default();
-    let environment = root
-        .optional("environment", |value| read_environment(&value.table()?))?
-        .unwrap_or(Environment::DEFAULT);
-    let lights = root.tables("light")?;
-    let lights =
-        lights.iter().zip(0..).map(|(table, index)| read_light(table, index)).collect::<Result<_>>()?;
-
-    let mut builder = Builder::new(Places::Text(source));
-    let mut parameters =
-        root.optional("parameters", |value| parameters::read(&value.table()?))?.unwrap_or_default();
-    parameters::assign(&mut parameters, assignments, &source.name)?;
-    builder.set_parameters(parameters);
-    let mut files = NamedFiles { folder, known };
-    let panorama =
-        root.optional("environment", |value| files.panorama(&value.table()?, &mut builder))?.flatten();
-    let mut materials = BTreeMap::new();
-    for (name, value) in root.optional("material", Value::table)?.iter().flat_map(Table::entries) {
-        let material = files.material(&value.table()?, &mut builder)?;
-        materials.insert(name, builder.add_material(SceneMaterial { name: Some(name.into()), ..material }));
-    }
-    for table in root.tables("object")? {
-        let material = match table.get("material") {
-            None => 0,
-            Some(value) if value.is_table() => {
-                let material = files.material(&value.table()?, &mut builder)?;
-                builder.add_material(material)
+/// Follows the error's path as far as the text has it, and points there.
+fn located(error: KeyError, root: &Spanned<DeValue<'_>>, source: &Source) -> Error {
+    let mut value = root;
+    let mut key_start = 0;
+    for step in &error.path {
+        let next = match step {
+            Step::Index(index) => value.get_ref().get(*index),
+            Step::Key(key) => {
+                let entry = value.get_ref().as_table().and_then(|table| table.get_key_value(key.as_str()));
+                entry.inspect(|(key, _)| key_start = key.span().start).map(|entry| entry.1)
             }
-            Some(value) => materials[value.one_of("material", materials.keys().copied())?],
         };
-        builder.start_object(table.at(), material)?;
-        object::read(&table, &mut files, &mut builder)?;
+        let Some(next) = next else { break };
+        value = next;
     }
-    Ok(Scene { lights, environment, panorama, camera, settings, ..builder.finish()? })
+    let at = match error.cause {
+        Cause::Placed(error) => return error,
+        _ if error.path.is_empty() => return Error::Input(format!("{}: {error}", printable(&source.name))),
+        Cause::UnknownKey(_) | Cause::OfKey(_) => key_start,
+        Cause::InText(offset, _) => {
+            // If escapes have moved the bytes of the string, the error points at its opening quote.
+            let start = value.get_ref().as_str().and_then(|text| source.text[value.span()].find(text));
+            value.span().start + start.map_or(0, |start| start + offset)
+        }
+        _ => value.span().start,
+    };
+    source.error(at, error)
 }
 
 fn plain_words(message: &str) -> &str {

@@ -1,175 +1,162 @@
-//! The parts of a scene as TOML text, and whole scenes from other formats.
+//! Writes the types of a description as TOML, and describes the scenes of other formats.
 
 use glam::DVec3;
-use toml_edit::Value;
+use serde::Serialize;
+use toml_edit::{ArrayOfTables, DocumentMut, InlineTable, Item, Table, Value};
 
-use super::VERSION;
-use crate::formats::equation;
-use crate::geometry::Bounds;
-use crate::scene::{Camera, Definition, Formula, Lens, LightSource, RenderSettings, Scene, SceneMaterial};
-use crate::shapes::{Polygon, Shape, Step};
+use crate::scene::description::{
+    CameraSettings, EnvironmentSettings, LightSettings, Object, ObjectShape, Point, VERSION,
+};
+use crate::scene::{Camera, Environment, Lens, Light, LightSource, Material, Scene, SceneMaterial};
+use crate::shapes::{Shape, Step};
 use crate::util::number;
-use crate::util::options::{OptionValue, Options};
 
-/// Preparing a shape rounds its numbers in the last digit or two. This many give back what was typed.
+/// Preparing a shape rounds its numbers in the last digit or two. This many digits give back what was typed.
 const DIGITS: i32 = 14;
 
-/// Keys with their values as TOML text.
-pub type Entries = Vec<(&'static str, String)>;
-
-pub fn vector(vector: DVec3) -> String {
-    number::vector(vector, DIGITS)
+/// Writes a value as a person would type it, without the noise of rounding and with no point in a whole number.
+pub fn value(value: &impl Serialize) -> Option<Value> {
+    let mut text = String::new();
+    value.serialize(toml::ser::ValueSerializer::new(&mut text)).ok()?;
+    tidied(text.parse().ok()?)
 }
 
-fn scalar(value: f64) -> String {
-    number::short(value, DIGITS)
-}
-
-/// The object's type, and its equation or region.
-pub fn formula_entries(formula: &Formula) -> Entries {
-    let (kind, key, text) = match formula {
-        Formula::Equation(text) => ("quadric", "equation", text.clone()),
-        Formula::Matrix(q) => ("quadric", "equation", equation::write(equation::coefficients_of_matrix(**q))),
-        Formula::Region(text) => ("solid", "region", text.clone()),
-    };
-    vec![("type", Value::from(kind).to_string()), (key, Value::from(text).to_string())]
-}
-
-/// The keys of a definition that has no scale.
-pub fn definition_entries(definition: &Definition) -> Entries {
-    let Definition { clip, rotate, translate, .. } = *definition;
-    let mut entries = formula_entries(&definition.formula);
-    if clip != Bounds::ALL && !matches!(definition.formula, Formula::Region(_)) {
-        entries.push(("bounds", format!("{{ min = {}, max = {} }}", vector(clip.min), vector(clip.max))));
+fn tidied(value: Value) -> Option<Value> {
+    match value {
+        Value::Float(float) => number::short(*float.value(), DIGITS).parse().ok(),
+        Value::Array(items) => match Vec::from_iter(items.iter().filter_map(Value::as_float))[..] {
+            [x, y, z] => number::vector(DVec3::new(x, y, z), DIGITS).parse().ok(),
+            _ => items.into_iter().map(tidied).collect(),
+        },
+        Value::InlineTable(table) => {
+            table.into_iter().map(|(key, value)| Some((key, tidied(value)?))).collect()
+        }
+        mut plain => {
+            plain.decor_mut().clear();
+            Some(plain)
+        }
     }
-    let placement = [("rotate", rotate), ("translate", translate)];
-    entries.extend(
-        placement.into_iter().filter(|entry| entry.1 != DVec3::ZERO).map(|(key, value)| (key, vector(value))),
-    );
-    entries
 }
 
-pub fn camera_entries(camera: &Camera, rows: u32) -> Entries {
-    let points = [("eye", camera.eye), ("look_at", camera.look_at), ("up", camera.up)];
-    let mut entries: Entries =
-        points.into_iter().filter_map(|(key, point)| Some((key, vector(point?)))).collect();
-    entries.extend(camera.lens.map(|lens| match lens {
-        Lens::Orthographic { height } => ("ortho", scalar(height)),
-        _ => ("fov", scalar(2.0 * lens.divergence(rows).atan().to_degrees())),
-    }));
-    entries.extend((camera.hither > 0.0).then(|| ("hither", scalar(camera.hither))));
-    entries
+/// Writes the keys of a struct, in the order of its fields.
+pub fn keys(keys: &impl Serialize) -> Option<InlineTable> {
+    value(keys)?.as_inline_table().cloned()
 }
 
-/// The keys of `[render]` in which `new` differs from `old`, as far as the viewer can change them.
-pub fn changed_settings(old: &RenderSettings, new: &RenderSettings) -> Entries {
-    let changed = new.given().filter(|(option, value)| *value != old.get(option.name));
-    let written =
-        |value| if let OptionValue::Number(number) = value { scalar(number) } else { value.to_string() };
-    changed.map(|(option, value)| (option.name, written(value))).collect()
+/// serde writes `type = { sphere = { radius = 1 } }`, which a file has as `type = "sphere", radius = 1`.
+pub fn object_keys(object: &Object) -> Option<InlineTable> {
+    let mut common = keys(object)?;
+    let shape = common.remove("type")?;
+    let (name, own) = shape.as_inline_table()?.iter().next()?;
+    let mut table = InlineTable::from_iter([("type", name)]);
+    table.extend(own.as_inline_table()?.iter().chain(&common));
+    Some(table)
 }
 
-/// Writes a colour with enough digits to give back the sRGB bytes that it was made from.
-pub fn chosen_color(color: DVec3) -> String {
-    format!("[{}]", color.to_array().map(|channel| number::short(channel, 4)).join(", "))
+/// `rows` is the height of the picture, on which NFF's angle depends.
+pub fn camera(camera: &Camera, rows: u32) -> CameraSettings {
+    let (fov, ortho) = match camera.lens {
+        None => (None, None),
+        Some(Lens::Orthographic { height }) => (None, Some(height)),
+        Some(lens) => (Some(2.0 * lens.divergence(rows).atan().to_degrees()), None),
+    };
+    let [eye, look_at, up] = [camera.eye, camera.look_at, camera.up].map(|point| point.map(Point::from));
+    CameraSettings { eye, look_at, up, fov, ortho, hither: camera.hither }
 }
 
-fn material_entries(material: &SceneMaterial) -> Entries {
+fn environment(environment: &Environment) -> EnvironmentSettings {
+    EnvironmentSettings {
+        background: Some(environment.background.into()),
+        sky: Some(environment.sky.into()),
+        ambient: Some(environment.ambient.into()),
+        ..EnvironmentSettings::default()
+    }
+}
+
+fn light(light: &Light) -> LightSettings {
+    let keys = LightSettings { color: Some(light.color.into()), ..LightSettings::default() };
+    match light.source {
+        LightSource::Position(position) => LightSettings { position: Some(position.into()), ..keys },
+        LightSource::Toward(toward) => LightSettings { direction: Some((-toward).into()), ..keys },
+    }
+}
+
+fn material(material: &SceneMaterial) -> Material {
+    let SceneMaterial { highlight, shininess, reflect, transmit, ior, metallic, .. } = *material;
     // A colour brighter than white moves its excess into the diffuse weight.
     let excess = material.color.max_element().max(1.0);
-    let numbers = [
-        ("diffuse", material.diffuse * excess),
-        ("highlight", material.highlight),
-        ("shininess", material.shininess),
-        ("reflect", material.reflect),
-        ("transmit", material.transmit),
-        ("ior", material.ior),
-        ("metallic", material.metallic),
-    ];
-    [("color", vector(material.color / excess))]
-        .into_iter()
-        .chain(numbers.map(|(key, value)| (key, scalar(value))))
-        .collect()
-}
-
-/// Formats other than TOML have no holes.
-fn polygon_entries(polygon: &Polygon) -> Entries {
-    let list = |points: &[DVec3]| {
-        format!(
-            "[{}]",
-            points[..points.len() - 1].iter().map(|&point| vector(point)).collect::<Vec<_>>().join(", ")
-        )
-    };
-    let vertices: Vec<DVec3> =
-        polygon.steps.iter().filter_map(Step::position).map(|offset| polygon.anchor + offset).collect();
-    let mut entries = vec![("type", "\"polygon\"".into()), ("vertices", list(&vertices))];
-    if !polygon.normals.is_empty() {
-        let normals: Vec<DVec3> =
-            polygon.normals.iter().map(|normal| normal.normalize_or(polygon.plane.normal)).collect();
-        entries.push(("normals", list(&normals)));
+    let stated_color = Some((material.color / excess).into());
+    let diffuse = Some(material.diffuse * excess);
+    Material {
+        stated_color,
+        diffuse,
+        highlight,
+        shininess,
+        reflect,
+        transmit,
+        ior,
+        metallic,
+        ..Material::default()
     }
-    entries
 }
 
-fn shape_entries(shape: &Shape) -> Entries {
-    let (mut entries, inside_only) = match shape {
-        Shape::Polygon(polygon) => return polygon_entries(polygon),
-        Shape::Sphere(sphere) => (
-            vec![
-                ("type", "\"sphere\"".into()),
-                ("center", vector(sphere.center)),
-                ("radius", scalar(sphere.radius)),
-            ],
-            sphere.inside_only,
-        ),
-        Shape::Cone(cone) => {
-            let end = |side: f64| vector(cone.center + side * cone.half_height * cone.axis);
-            let radius = |side: f64| {
-                number::exact(number::rounded(
-                    cone.radius + side * cone.half_height * cone.slope,
-                    cone.radius,
-                    DIGITS,
-                ))
-            };
-            let keys = ["type", "base", "top", "radius", "top_radius", "open"];
-            let values = ["\"cone\"".into(), end(-1.0), end(1.0), radius(-1.0), radius(1.0), "true".into()];
-            (keys.into_iter().zip(values).collect(), cone.inside_only)
+/// Describes the shapes that NFF has. A TOML scene has others, but it is edited in place.
+fn shape(shape: &Shape) -> Option<ObjectShape> {
+    Some(match shape {
+        Shape::Polygon(polygon) => {
+            // The outline ends with its first vertex again.
+            let corners = polygon.steps.iter().filter_map(Step::position);
+            let mut vertices = Vec::from_iter(corners.map(|offset| Point::from(polygon.anchor + offset)));
+            vertices.pop();
+            let normals = polygon.normals.split_last().map(|(_, normals)| {
+                normals.iter().map(|normal| normal.normalize_or(polygon.plane.normal).into()).collect()
+            });
+            ObjectShape::Polygon { vertices, holes: None, normals }
         }
-        // Only a TOML scene has other shapes, and it is edited in place. An empty table is refused when it is read.
-        _ => return Vec::new(),
-    };
-    entries.extend(inside_only.then(|| ("inside_only", "true".into())));
-    entries
+        Shape::Sphere(sphere) => ObjectShape::Sphere {
+            center: Some(sphere.center.into()),
+            radius: sphere.radius,
+            inside_only: sphere.inside_only.then_some(true),
+        },
+        Shape::Cone(cone) => {
+            let radius =
+                |height: f64| number::rounded(cone.radius + height * cone.slope, cone.radius, DIGITS);
+            ObjectShape::Cone {
+                base: Some((cone.center - cone.half_height * cone.axis).into()),
+                top: (cone.center + cone.half_height * cone.axis).into(),
+                radius: radius(-cone.half_height),
+                top_radius: Some(radius(cone.half_height)),
+                open: Some(true),
+                inside_only: cone.inside_only.then_some(true),
+            }
+        }
+        _ => return None,
+    })
 }
 
-/// Each primitive becomes an object.
-pub fn write_anew(scene: &Scene) -> String {
-    let mut text = format!("version = {VERSION}\n");
-    let mut add = |header: &str, entries: Entries| {
-        text += &format!("\n{header}\n");
-        text.extend(entries.into_iter().map(|(key, value)| format!("{key} = {value}\n")));
-    };
-    let (settings, environment) = (&scene.settings, &scene.environment);
-    add("[camera]", camera_entries(&scene.camera, settings.size()[1]));
-    add("[render]", vec![("size", format!("{:?}", settings.size()))]);
-    let colors =
-        [("background", environment.background), ("sky", environment.sky), ("ambient", environment.ambient)];
-    add("[environment]", colors.map(|(key, color)| (key, vector(color))).into());
-    for light in &scene.lights {
-        let source = match light.source {
-            LightSource::Position(position) => ("position", vector(position)),
-            LightSource::Toward(direction) => ("direction", vector(-direction)),
-        };
-        add("[[light]]", vec![source, ("color", vector(light.color))]);
+/// Writes a scene that came from another format. Each primitive becomes an object.
+pub fn document(scene: &Scene) -> Option<DocumentMut> {
+    let mut materials = Table::new();
+    materials.set_implicit(true);
+    for (index, each) in scene.objects.materials.iter().enumerate().skip(1) {
+        materials[&format!("m{index}")] = keys(&material(each))?.into_table().into();
     }
-    for (index, material) in scene.objects.materials.iter().enumerate().skip(1) {
-        add(&format!("[material.m{index}]"), material_entries(material));
-    }
-    for primitive in scene.objects.primitives.iter() {
-        let mut entries = primitive.geometry.as_shape().map_or_else(Vec::new, shape_entries);
-        entries
-            .extend((primitive.material > 0).then(|| ("material", format!("\"m{}\"", primitive.material))));
-        add("[[object]]", entries);
-    }
-    text
+    let lights = scene.lights.iter().map(|each| Some(keys(&light(each))?.into_table()));
+    let objects = scene.objects.primitives.iter().map(|primitive| {
+        let mut table = object_keys(&Object::new(shape(primitive.geometry.as_shape()?)?))?.into_table();
+        if primitive.material > 0 {
+            table["material"] = format!("m{}", primitive.material).into();
+        }
+        Some(table)
+    });
+    let size = scene.settings.size();
+    let mut document = DocumentMut::new();
+    document["version"] = i64::from(VERSION).into();
+    document["camera"] = keys(&camera(&scene.camera, size[1]))?.into_table().into();
+    document["render"] = Table::from_iter([("size", value(&size)?)]).into();
+    document["environment"] = keys(&environment(&scene.environment))?.into_table().into();
+    document["light"] = Item::from(lights.collect::<Option<ArrayOfTables>>()?);
+    document["material"] = materials.into();
+    document["object"] = Item::from(objects.collect::<Option<ArrayOfTables>>()?);
+    Some(document)
 }

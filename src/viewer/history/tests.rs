@@ -29,9 +29,9 @@ fn retyped(loaded: &Loaded, object: u32, text: &str) -> Change {
 }
 
 fn saved(loaded: &Loaded, changes: &[Change], camera: Option<Camera>) -> String {
-    let manuscript = TomlDocument::of(&loaded.document).unwrap().with(changes).unwrap();
+    let document = TomlDocument::of(&loaded.document).unwrap().with(changes).unwrap();
     let viewing = Viewing { camera, settings: loaded.scene.settings, colors: Vec::new() };
-    manuscript.saved(&loaded.document, &viewing, "".as_ref()).unwrap()
+    document.saved(&loaded.document, &viewing, "".as_ref()).unwrap()
 }
 
 #[test]
@@ -47,10 +47,10 @@ fn a_colour_and_a_tone_are_saved_however_their_tables_are_written() {
             crate::scene::RenderSettings { tone: Some(crate::Tone::Film), ..loaded.scene.settings };
         let color = DVec3::new(0.0, 0.25, 1.0);
         let viewing = Viewing { camera: None, settings, colors: vec![("a b".into(), color)] };
-        let manuscript = TomlDocument::of(&loaded.document).unwrap();
-        assert_eq!(manuscript.material_count(), 1);
+        let document = TomlDocument::of(&loaded.document).unwrap();
+        assert_eq!(document.material_count(), 1);
         let scene =
-            Scene::from_toml(&manuscript.saved(&loaded.document, &viewing, "".as_ref()).unwrap()).unwrap();
+            Scene::from_toml(&document.saved(&loaded.document, &viewing, "".as_ref()).unwrap()).unwrap();
         assert_eq!((scene.objects.materials[1].color, scene.objects.materials[1].reflect), (color, 0.5));
         assert_eq!((scene.settings.tone, scene.settings.depth), (settings.tone, settings.depth));
     }

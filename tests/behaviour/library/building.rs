@@ -1,8 +1,8 @@
 //! Scenes built in code.
 
 use quadray::{
-    Backend, CameraSettings, EnvironmentSettings, Error, InsideTest, Material, RenderOptions, RenderSettings,
-    Scene, SceneBuilder, Show, Transform, Visibility,
+    Backend, CameraSettings, EnvironmentSettings, Error, Files, InsideTest, Material, Pattern, Picture,
+    RenderOptions, RenderSettings, Scene, SceneBuilder, Show, Tone, Transform, Visibility,
 };
 
 use crate::support::*;
@@ -127,6 +127,77 @@ fn a_built_scene_is_the_one_that_its_file_gives() {
 }
 
 #[test]
+fn a_builder_reaches_files_patterns_parameters_and_clear_glass() {
+    let text = "camera = { eye = [0, -9, 3], look_at = [0, 0, 0] }
+        environment = { panorama = 'a.png', intensity = 0.5, rotate = 40 }
+        render = { size = [32, 16], samples = 1, exposure = 1, tone = 'film' }
+        parameters = { r = 0.7 }
+        object = [
+            { type = 'mesh', file = 'a.obj' },
+            { type = 'sphere', center = [-3, 0, 0], radius = 1, material = { texture = 'a.png', cutout = 'a.png', repeat = 2 } },
+            { type = 'sphere', center = [3, 0, 0], radius = 1, material = { pattern = 'grid', pattern_color = [1, 0, 0] } },
+            { type = 'solid', region = 'x^2 + y^2 + z^2 < r^2', material = { transmit = 1 } },
+        ]";
+    let pixels = vec![[1.0, 0.5, 0.2], [0.0; 3], [0.2, 0.4, 1.0], [1.0; 3]];
+    let mut files = Files::in_memory();
+    files.insert("in/a.toml", text);
+    files.insert("in/a.obj", "v -2 2 0\nv 2 2 0\nv 0 2 2\nf 1 2 3\n");
+    files.insert("in/a.png", Picture::from_pixels([2, 2], pixels, None).unwrap().to_png().unwrap());
+
+    let mut builder = SceneBuilder::new();
+    builder
+        .camera(changed(|it: &mut CameraSettings| {
+            (it.eye, it.look_at) = (Some([0.0, -9.0, 3.0]), Some([0.0; 3]))
+        }))
+        .environment(changed(|it: &mut EnvironmentSettings| {
+            (it.panorama, it.intensity, it.rotate) = (Some("a.png".into()), Some(0.5), Some(40.0));
+        }))
+        .render_settings(changed(|it: &mut RenderSettings| {
+            (it.size, it.samples, it.exposure, it.tone) =
+                (Some([32, 16]), Some(1), Some(1.0), Some(Tone::Film));
+        }))
+        .mesh_file("a.obj")
+        .material(changed(|it: &mut Material| {
+            (it.texture, it.cutout, it.repeat) = (Some("a.png".into()), Some("a.png".into()), Some([2.0; 2]));
+        }))
+        .sphere([-3.0, 0.0, 0.0], 1.0)
+        .material(changed(|it: &mut Material| {
+            (it.pattern, it.pattern_color) = (Some(Pattern::Grid), Some([1.0, 0.0, 0.0]));
+        }))
+        .sphere([3.0, 0.0, 0.0], 1.0)
+        .material(changed(|it: &mut Material| it.transmit = 1.0))
+        .solid("x^2 + y^2 + z^2 < r^2")
+        .parameter("r", 0.7);
+    let built = builder.build_in(&files, "in", &[("r", 1.2)]).unwrap();
+    assert_eq!(built.materials().last().unwrap().color, [1.0; 3]);
+    let written = Scene::open_in(&files, "in/a.toml", &[("r", 1.2)]).unwrap();
+    let [built, written] = [built, written]
+        .map(|scene| render(&scene, Backend::Cpu, &RenderOptions::default()).to_png().unwrap());
+    assert!(built == written);
+}
+
+#[test]
+fn a_file_s_glass_may_state_the_default_grey() {
+    let scene =
+        scene("object = [{ type = 'plane', material = { transmit = 1, color = [0.72, 0.70, 0.66] } }]");
+    assert_eq!(scene.materials().last().unwrap().color, [0.72, 0.70, 0.66]);
+}
+
+#[test]
+fn a_builder_is_deserialized_from_the_keys_of_a_scene_file() {
+    let read = serde_json::from_str::<SceneBuilder>;
+    let ball = read(r#"{ "object": [{ "radius": 2, "type": "sphere", "scale": 0.5 }] }"#).unwrap();
+    let [_, max] = ball.build().unwrap().bounds().unwrap();
+    assert!(max.iter().all(|side| (side - 1.0).abs() < 1e-6), "{max:?}");
+    let error =
+        read(r#"{ "object": [{ "type": "plane" }, { "type": "sphere", "radios": 2 }] }"#).err().unwrap();
+    assert!(
+        error.to_string().starts_with("object 1: unknown key `radios`; did you mean `radius`?"),
+        "{error}"
+    );
+}
+
+#[test]
 fn a_sheared_sphere_is_hit_where_its_equation_says() {
     // x' = x + z + 10 takes the unit sphere to (x' - 10 - z)² + y² + z² = 1. Along x' = 10, that has 2z² = 1.
     let mut builder = SceneBuilder::new();
@@ -147,13 +218,13 @@ fn a_sheared_sphere_is_hit_where_its_equation_says() {
 }
 
 #[test]
-fn a_builder_keeps_its_first_mistake_and_says_whose_it_is() {
+fn a_builder_reports_its_first_error_and_says_whose_it_is() {
     type Call = fn(&mut SceneBuilder) -> &mut SceneBuilder;
     const TRIANGLE: [[f64; 3]; 3] = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
     let cases: [(Call, &str); 22] = [
         (|it| it, "object 1: an outline needs at least 3 vertices"),
-        (|it| it.sphere([f64::NAN; 3], 1.0), "object 1: `center` needs a finite number"),
-        (|it| it.sphere([0.0; 3], f64::INFINITY), "object 1: `radius` needs a finite number"),
+        (|it| it.sphere([f64::NAN; 3], 1.0), "object 1: `center` must be finite"),
+        (|it| it.sphere([0.0; 3], f64::INFINITY), "object 1: `radius` must be finite"),
         (|it| it.disk([0.0; 3], [1.0; 3], 0.0), "object 1: `radius` needs a number above 0"),
         (|it| it.plane([0.0; 3], [0.0; 3]), "object 1: `normal` needs a direction"),
         (|it| it.ellipsoid([0.0; 3], [1.0, -1.0, 1.0]), "object 1: `radii` needs a number above 0"),
@@ -169,7 +240,7 @@ fn a_builder_keeps_its_first_mistake_and_says_whose_it_is() {
             "object 1: there are 1 normals for 3 vertices",
         ),
         (|it| it.quadric("x^3 = 1", [0.0; 3], [1.0; 3]), "degree 3"),
-        (|it| it.quadric("x = 1", [f64::NAN; 3], [1.0; 3]), "object 1: `min` needs a finite number"),
+        (|it| it.quadric("x = 1", [f64::NAN; 3], [1.0; 3]), "object 1: `min` must be finite"),
         (
             |it| it.quadric_from_matrix([[0.0; 4]; 4], [0.0; 3], [1.0; 3]),
             "object 1: the matrix does not depend",
@@ -177,11 +248,11 @@ fn a_builder_keeps_its_first_mistake_and_says_whose_it_is() {
         (|it| it.solid("x < 1 & y < $"), "at byte 12"),
         (
             |it| it.transform(Transform::new([1.0, 0.0, 1.0], [0.0; 3], [0.0; 3])),
-            "the transform before object 1",
+            "object 1: its transform must be finite",
         ),
         (
             |it| it.material(changed(|it: &mut Material| it.metallic = 2.0)),
-            "object 1: `metallic` needs a number from 0 to 1",
+            "material 0: `metallic` needs a number from 0 to 1",
         ),
         (|it| it.light([0.0; 3], [-1.0; 3]), "light 0: `color` needs"),
         (
@@ -194,11 +265,11 @@ fn a_builder_keeps_its_first_mistake_and_says_whose_it_is() {
         ),
         (
             |it| it.camera(changed(|it: &mut CameraSettings| (it.fov, it.ortho) = (Some(9.0), Some(9.0)))),
-            "the camera: give `fov` or `ortho`",
+            "camera: give `fov` or `ortho`",
         ),
         (
             |it| it.render_settings(changed(|it: &mut RenderSettings| it.depth = Some(0))),
-            "the render settings: invalid value 0 for `depth`",
+            "render: invalid value 0 for `depth`",
         ),
     ];
     for (call, cause) in cases {
