@@ -29,15 +29,15 @@ use crate::util::stamp::StampedFile;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Mesh {
-    /// One, unless it is a glTF file's nodes.
+    /// A glTF file has a part for each node, and any other mesh has one part.
     pub(super) parts: Arc<[Part]>,
     /// Material i has the slots 2i + 2 and 2i + 3.
     pub(super) materials: Arc<[SceneMaterial]>,
-    /// About its files.
+    /// The warnings about the mesh's files.
     pub(super) warnings: Arc<[String]>,
     /// The files that were read for the mesh.
     pub(super) files: Arc<[StampedFile]>,
-    /// Whether its file may have texture coordinates that were not read.
+    /// Whether the file may have texture coordinates that were not read.
     pub(super) lacks_coordinates: bool,
 }
 

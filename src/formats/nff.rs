@@ -191,7 +191,7 @@ impl<'a> Words<'a> {
         self.peek().is_some_and(|(_, word)| word.parse::<f64>().is_ok())
     }
 
-    /// About the whole entry.
+    /// Makes an error that points at the start of the entry.
     fn error(&self, cause: &str) -> Error {
         self.source.error(self.entry.0, cause)
     }

@@ -75,7 +75,7 @@ impl Origin {
         }
     }
 
-    /// Where the files that it names are looked for.
+    /// The folder in which the files that the scene names are looked for.
     pub fn folder(&self) -> &Path {
         if let Self::File(path) = self { path.parent().unwrap_or(path) } else { Path::new("") }
     }

@@ -128,7 +128,7 @@ impl Source {
     /// Of the pieces between one `separator` and the next, it counts those that are `is_one`.
     pub fn check_count(&self, things: &str, separator: u8, is_one: impl Fn(&str) -> bool) -> Result<()> {
         let most = MAX_OBJECTS as usize;
-        // Sums of single bytes are many times quicker, and spare nearly every file the search.
+        // Counting the separators is many times quicker than the search, which nearly every file can then skip.
         let in_chunk = |chunk: &[u8]| chunk.iter().map(|&byte| u8::from(byte == separator)).sum::<u8>();
         if self.text.as_bytes().chunks(128).map(|chunk| usize::from(in_chunk(chunk))).sum::<usize>() < most {
             return Ok(());

@@ -2,7 +2,7 @@
 
 use super::Places;
 
-/// A file that is wrong in more ways than this has made its point.
+/// Further kinds of warning are counted together, so that the list stays short.
 const MOST_KINDS: usize = 20;
 
 struct Warning {

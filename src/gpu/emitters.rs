@@ -20,7 +20,7 @@ pub fn pack_emitters(
         let size = (emitter.size / space.unit) as f32;
         writer.push(EmitterRecord {
             anchor,
-            shape: emitter.target as u32,
+            shape: emitter.shape as u32,
             residual,
             size,
             key,
@@ -32,6 +32,6 @@ pub fn pack_emitters(
     }
     keys.sort_by_key(|record| record.key.to_array());
     keys.into_iter().for_each(|record| writer.push(record));
-    writer.push_table(emitters.sums.iter().map(|sum| sum.to_bits()));
+    writer.push_table(emitters.cdf.iter().map(|sum| sum.to_bits()));
     address
 }

@@ -150,7 +150,7 @@ impl TopLevel {
                     .emitters
                     .list
                     .iter()
-                    .fold(0, |bits, emitter| bits | 1 << emitter.target as u32),
+                    .fold(0, |bits, emitter| bits | 1 << emitter.shape as u32),
                 root: meshes.end as u32,
                 stack_size: bvh.stack_size,
                 tuning,

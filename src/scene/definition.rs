@@ -24,7 +24,7 @@ pub struct Definition {
     pub translate: DVec3,
 }
 
-/// What `verify` holds the hits on an object of the type `quadric` to.
+/// The equation of an object of the type `quadric`. `verify` checks the hits on the object against it.
 #[derive(Clone, Debug)]
 pub struct WrittenQuadric {
     pub object: u32,

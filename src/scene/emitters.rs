@@ -1,8 +1,8 @@
 //! The emitters: the surfaces that give off light, which a path samples directly.
 //!
 //! A shadow ray goes to a point of an emitter's oriented box, and counts if the emitter is the first thing that it
-//! hits. So any shape
-//! can be a light, whatever cuts or covers it. One that is not listed is still found by the rays that bounce into it.
+//! hits. So any shape can be a light, whatever cuts or covers it. An emitter that is not listed is still found by
+//! the rays that bounce into it.
 
 use std::collections::HashMap;
 use std::f64::consts::PI;
@@ -40,7 +40,7 @@ impl EmitterShape {
 pub struct Emitter {
     pub primitive: u32,
     pub piece: u32,
-    pub target: EmitterShape,
+    pub shape: EmitterShape,
     /// The corner of the oriented box, or the centre of a ball.
     pub corner: DVec3,
     pub edges: DMat3,
@@ -54,14 +54,14 @@ pub struct Emitters {
     /// The emitters are in the order of their primitives and pieces.
     pub list: Vec<Emitter>,
     /// The cumulative distribution by which an emitter is chosen, in proportion to its power.
-    pub sums: Vec<f32>,
+    pub cdf: Vec<f32>,
 }
 
 impl Emitter {
     /// Returns None if the box is endless.
-    fn new(primitive: usize, piece: usize, target: EmitterShape, oriented_box: OrientedBox) -> Option<Self> {
+    fn new(primitive: usize, piece: usize, shape: EmitterShape, oriented_box: OrientedBox) -> Option<Self> {
         let OrientedBox { mut corner, mut edges } = oriented_box;
-        if target == EmitterShape::Box {
+        if shape == EmitterShape::Box {
             let margin = BOX_MARGIN * DVec3::from([0, 1, 2].map(|axis| edges.col(axis).length()));
             let growth =
                 DMat3::from_cols(
@@ -71,19 +71,19 @@ impl Emitter {
                 ) * DMat3::from_diagonal(margin.max(BOX_MARGIN * DVec3::splat(margin.max_element())));
             (corner, edges) = (corner - growth * DVec3::ONE, edges + 2.0 * growth);
         }
-        let share = match target {
+        let share = match shape {
             EmitterShape::Triangle => 0.5,
             EmitterShape::Ellipse => 0.25 * PI,
             _ => 1.0,
         };
-        let (corner, size) = match target {
+        let (corner, size) = match shape {
             EmitterShape::Ball => (corner + edges * DVec3::splat(0.5), 0.5 * edges.x_axis.x),
             _ => (corner, (share * edges.determinant().abs()).cbrt()),
         };
         OrientedBox { corner, edges }.is_finite().then(|| Self {
             primitive: primitive as u32,
             piece: piece as u32,
-            target,
+            shape,
             corner,
             edges,
             inverse: edges.inverse(),
@@ -92,13 +92,13 @@ impl Emitter {
     }
 
     pub fn is_flat(&self) -> bool {
-        !matches!(self.target, EmitterShape::Box | EmitterShape::Ball)
+        !matches!(self.shape, EmitterShape::Box | EmitterShape::Ball)
     }
 
     /// An estimate of the area that gives off light.
     fn area(&self) -> f64 {
         let DMat3 { x_axis: u, y_axis: v, z_axis: w } = self.edges;
-        match self.target {
+        match self.shape {
             EmitterShape::Ball => 4.0 * PI * self.size * self.size,
             EmitterShape::Box => 1.5 * (u.cross(v).length() + v.cross(w).length() + w.cross(u).length()),
             _ => 2.0 * self.size.powi(3) / w.length(),
@@ -106,13 +106,13 @@ impl Emitter {
     }
 
     fn of_primitive(index: usize, geometry: &Geometry) -> Option<Self> {
-        let target = match geometry {
+        let shape = match geometry {
             Geometry::Shape(Shape::Polygon(polygon)) => return Self::of_polygon(index, 0, polygon),
             Geometry::Shape(Shape::Disk(_)) => EmitterShape::Ellipse,
             Geometry::Shape(Shape::Sphere(_)) => EmitterShape::Ball,
             _ => EmitterShape::Box,
         };
-        Self::new(index, 0, target, OrientedBox::of(geometry, DMat3::IDENTITY))
+        Self::new(index, 0, shape, OrientedBox::of(geometry, DMat3::IDENTITY))
     }
 
     fn of_polygon(primitive: usize, piece: usize, polygon: &Polygon) -> Option<Self> {
@@ -161,8 +161,8 @@ impl Emitters {
             };
             found.extend(pieces.iter().take(room).filter_map(emitter));
         }
-        let sums = cdf_of(found.iter().map(|(emitter, glow)| emitter.area() * glow)).collect();
-        Arc::new(Self { list: found.into_iter().map(|(emitter, _)| emitter).collect(), sums })
+        let cdf = cdf_of(found.iter().map(|(emitter, glow)| emitter.area() * glow)).collect();
+        Arc::new(Self { list: found.into_iter().map(|(emitter, _)| emitter).collect(), cdf })
     }
 }
 

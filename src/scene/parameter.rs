@@ -32,7 +32,7 @@ pub fn is_name_letter(letter: char) -> bool {
 }
 
 impl Parameter {
-    /// Says why an equation could not tell `name` from what else it holds, if it could not.
+    /// Refuses a name that an equation could not tell from its other words and signs.
     pub fn check_name(name: &str) -> Result<(), String> {
         let why = if !name.starts_with(char::is_alphabetic) || !name.chars().all(is_name_letter) {
             "a name begins with a letter, and has only letters, digits and `_`"

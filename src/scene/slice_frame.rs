@@ -17,7 +17,7 @@ pub struct SliceFrame {
     pub center: DVec3,
     pub right: DVec3,
     pub up: DVec3,
-    /// Its width and height.
+    /// The slice's width and height.
     pub extent: DVec2,
 }
 

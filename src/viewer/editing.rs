@@ -13,11 +13,11 @@ use crate::geometry::Bounds;
 use crate::scene::{Assignment, Definition, Formula, Parameter};
 use crate::util::number;
 
-/// A copy stands this many of its widths from the original. That of an endless object moves by a share of the scene's height.
+/// A copy stands this many of its widths from the original. The copy of an endless object moves by a share of the scene's height.
 const COPY_SPACING: f64 = 1.15;
 const ENDLESS_COPY_SHARE: f64 = 0.2;
 
-/// As a share of the graph's box.
+/// A graph's numbers get this share of its box's size as a margin.
 const ROOM_FOR_NUMBERS: f64 = 0.05;
 
 impl Open {
@@ -38,7 +38,7 @@ impl Open {
         renumbering(&self.loaded.changes) == renumbering(&self.edits.changes())
     }
 
-    /// Frames the scene, with a graph's numbers.
+    /// Frames the scene, and leaves room for a graph's numbers.
     pub fn frame(&mut self, size: [u32; 2]) {
         let scene = &self.loaded.world.scene;
         let room = scene
@@ -57,7 +57,7 @@ impl Open {
         }
     }
 
-    /// With the values that the edits give them. Each has both ends of its slider.
+    /// The parameters, with the values that the edits give them, and with both ends of each slider.
     pub fn parameters(&self) -> Vec<Parameter> {
         let with_ends = |parameter: Parameter| {
             let reach = Some(2.0 * parameter.value.value().abs()).filter(|&reach| reach > 0.0).unwrap_or(2.0);
@@ -171,7 +171,7 @@ impl State {
         open.declare_names(text)?;
         let change = Change::Add(open.new_definition(text));
         self.new_equation.clear();
-        // It is last, whatever the loader has yet to add or delete.
+        // The new object is the last, whatever the loader has yet to add or delete.
         let growth = |changes: &[Change]| {
             let one = |change: &Change| match change {
                 Change::Add(_) | Change::Duplicate(..) => 1,
@@ -188,7 +188,7 @@ impl State {
         Ok(())
     }
 
-    /// With the scene that numbers it so.
+    /// The number of the selected object, and the scene in which it has that number.
     fn selection(&mut self) -> Option<(u32, &Loaded)> {
         if self.open.as_ref()?.selected.is_none() {
             self.notify("Select an object first, in the picture or in the list".into());

@@ -1,4 +1,4 @@
-//! The equation or region of the selected object, as text and as coefficients. Either can lead.
+//! The equation or region of the selected object, as text and as coefficients. A change to either updates the other.
 
 use super::world::Loaded;
 use crate::formats::equation::{self, ParseError};
@@ -12,14 +12,14 @@ const DIGITS: i32 = 12;
 
 pub struct Editor {
     pub object: u32,
-    /// With the last good text.
+    /// The definition has the last text that had no error.
     pub definition: Definition,
     /// Whether the scene has this object as a type other than `quadric` or `solid`.
     pub is_conversion: bool,
     pub text: String,
-    /// None for a region, and for an equation that has parameters.
+    /// A region has no coefficients, and nor has an equation with parameters.
     pub coefficients: Option<[f64; 10]>,
-    /// What the last good text describes, unless that is a region.
+    /// The surface of the definition, unless that is a region.
     pub quadric: Option<Quadric>,
     pub error: Option<ParseError>,
 }
@@ -32,7 +32,7 @@ pub fn why_invisible(quadric: &Quadric) -> Option<&'static str> {
 }
 
 impl Editor {
-    /// None for a flat shape or a mesh. An equation has one even if it has nothing to draw.
+    /// A flat shape or a mesh has no editor. An equation has one even if it has nothing to draw.
     pub fn open(loaded: &Loaded, object: u32) -> Option<Self> {
         let provenance = &loaded.scene.provenance;
         let stated = provenance.definitions.get(&object);
@@ -64,7 +64,7 @@ impl Editor {
         [finite.max_element(), own].into_iter().find(|&size| size > 0.0).unwrap_or(1.0)
     }
 
-    /// Reads the text. One with an error leaves the definition as it was.
+    /// Reads the text. A text with an error leaves the definition as it was.
     pub fn read(&mut self, parameters: &[Parameter]) {
         self.error = self.parse(parameters).err();
     }

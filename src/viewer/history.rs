@@ -62,7 +62,7 @@ impl Edits {
         }
     }
 
-    /// Returns the step, if there was one.
+    /// Returns the step that was undone, if there was one.
     pub fn undo(&mut self) -> Option<Vec<Change>> {
         self.end_step();
         self.steps.pop().inspect(|step| self.undone.push(step.clone()))

@@ -49,7 +49,7 @@ impl Loader {
             ),
             shown: None,
             assignments: Vec::new(),
-            workshop: None,
+            edit_cache: None,
         };
         std::thread::spawn(move || worker.run(&receiver));
         Self { tasks, messenger, saving: None }
@@ -97,17 +97,17 @@ impl Loader {
 struct Worker {
     messenger: Messenger,
     files: Files,
-    /// The scene's own file, and then those that it draws on.
+    /// The scene's own file, and then the files that it names.
     watched: Option<Watched>,
     flags: (Visibility, Graphing, RenderOptions, Vec<Assignment>),
     /// The open scene, and the visibility that it keeps when it is read again.
     shown: Option<(Arc<Document>, Visibility)>,
     assignments: Vec<Assignment>,
-    workshop: Option<Workshop>,
+    edit_cache: Option<EditCache>,
 }
 
-/// What one edit of a document leaves for the next.
-struct Workshop {
+/// The text and the files of the open document, which are kept so that an edit need not read them again.
+struct EditCache {
     document: Arc<Document>,
     original: TomlDocument,
     files: KnownFiles,
@@ -156,17 +156,17 @@ impl Worker {
         if changes.is_empty() {
             return Ok(document.scene.clone());
         }
-        let workshop = match self.workshop.take().filter(|workshop| Arc::ptr_eq(&workshop.document, document))
-        {
-            Some(workshop) => workshop,
-            None => Workshop {
-                document: Arc::clone(document),
-                original: TomlDocument::of(document)?,
-                files: document.files.clone(),
-                last: (Vec::new(), document.scene.clone()),
-            },
-        };
-        let Workshop { original, files, last, .. } = self.workshop.insert(workshop);
+        let edit_cache =
+            match self.edit_cache.take().filter(|edit_cache| Arc::ptr_eq(&edit_cache.document, document)) {
+                Some(edit_cache) => edit_cache,
+                None => EditCache {
+                    document: Arc::clone(document),
+                    original: TomlDocument::of(document)?,
+                    files: document.files.clone(),
+                    last: (Vec::new(), document.scene.clone()),
+                },
+            };
+        let EditCache { original, files, last, .. } = self.edit_cache.insert(edit_cache);
         if last.0 != changes {
             let folder = Folder::new(&self.files, document.origin.folder());
             *last = (changes.to_vec(), original.clone().with(changes)?.read(&folder, files)?);
@@ -213,7 +213,7 @@ impl Worker {
             None => document.scene.first_view(&visibility, graphing, &options)?,
         };
         self.shown = Some((Arc::clone(&document), scene.presentation.visibility.clone()));
-        (self.assignments, self.workshop) = (assignments, None);
+        (self.assignments, self.edit_cache) = (assignments, None);
         let (world, scene) = (World::new(scene), document.scene.clone());
         Ok(Loaded { document, scene, changes: Vec::new(), world, notes })
     }

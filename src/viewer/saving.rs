@@ -11,24 +11,24 @@ use crate::shapes::InsideTest;
 use crate::util::error::{Error, Result};
 
 impl Open {
-    /// Those that were made to objects or parameters, or colours that were chosen.
+    /// Whether an object or a parameter was changed, or a colour was chosen.
     pub fn has_edits(&self) -> bool {
         !self.edits.is_empty() || self.has_new_colors
     }
 
-    /// Whether only the copied command can keep them.
+    /// Whether no scene file could hold the edits, so that only the copied command can keep them.
     pub fn has_nothing_to_save(&self) -> bool {
         self.loaded.scene.model.is_some() || (self.loaded.document.is_mesh && self.edits.is_empty())
     }
 
-    /// The chosen colours that the scene's text can take, by name; and the choices that it takes in full.
+    /// Returns the chosen colours that the scene's text can hold, by material, and the choices that it holds in full.
     fn colors_to_save(&self) -> (Vec<(String, glam::DVec3)>, Vec<Hidden>) {
         let (scene, chosen) = (&self.loaded.scene, &self.visibility.coloring.chosen);
         let (mut colors, mut colored) = (Vec::new(), Vec::new());
         if chosen.is_empty() {
             return (colors, colored);
         }
-        // The materials that the text names come after the default one, and before those of any mesh.
+        // The materials that the text names come after the default one, and before the materials of any mesh.
         let own = 1..=TomlDocument::of(&self.loaded.document).map_or(0, |text| text.material_count());
         for choice in chosen {
             let (held, others): (Vec<_>, Vec<_>) =
@@ -51,7 +51,7 @@ impl State {
         self.opening > 0 || self.saving.is_some()
     }
 
-    /// Without asking.
+    /// Leaves the scene without asking whether to save it.
     pub fn leave(&mut self, how: Leaving) {
         match how {
             Leaving::Quit => self.wants_to_quit = true,

@@ -12,7 +12,7 @@ use crate::shapes::{Instance, MeshData};
 use crate::util::error::Result;
 
 impl Builder<'_> {
-    /// Places a mesh as the present object. It has that object's material unless `has_own_materials`.
+    /// Places a mesh as the current object. It has that object's material unless `has_own_materials`.
     pub fn add_mesh(&mut self, mesh: &Mesh, transform: &Transform, has_own_materials: bool) -> Result<()> {
         let table = self.table_for(mesh, has_own_materials);
         mesh.parts.iter().try_for_each(|part| self.add_part(part, transform, &table, has_own_materials))

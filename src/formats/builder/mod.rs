@@ -20,7 +20,7 @@ use crate::shapes::{Equation, Faces, Outline, Quadric, Shape};
 use crate::util::error::{Error, Result};
 use crate::util::stamp::StampedFile;
 
-/// Every hit sends a ray to every light.
+/// The number of lights is limited because every hit sends a ray to every light.
 pub const MAX_LIGHTS: usize = 1024;
 
 /// Shapes are prepared this many at a time, on every core.
@@ -40,7 +40,7 @@ enum Unprepared {
     Outline(Outline),
 }
 
-/// What one of those came to.
+/// The shapes that one `Unprepared` became. Most become one, which then needs no list.
 #[derive(Default)]
 struct Prepared {
     first: Option<Shape>,
@@ -50,7 +50,7 @@ struct Prepared {
 }
 
 struct PlacedMesh {
-    /// Held so that no other mesh takes its address.
+    /// The mesh is held so that no other mesh takes its address.
     _mesh: Mesh,
     /// The table of the mesh's own materials, once an instance has used them.
     table: Option<Arc<[u32]>>,
@@ -196,7 +196,7 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    /// `surfaces` is a model that has those of the region, and nothing else yet.
+    /// `surfaces` is a model that has the region's surfaces, and nothing else yet.
     pub fn add_solid(&mut self, region: Csg, surfaces: Model) -> Result<()> {
         if !surfaces.surfaces.iter().all(Implicit::is_in_range) {
             return Err(self
@@ -218,7 +218,7 @@ impl<'a> Builder<'a> {
         self.provenance.definitions.insert(self.current.object, definition);
     }
 
-    /// The current object's, with the box in the equation's coordinates that it is clipped to.
+    /// Records the current object's equation, and the box that clips it, in the equation's coordinates.
     pub fn add_equation(&mut self, equation: Equation, clip: Bounds) {
         self.provenance.equations.push(WrittenQuadric { object: self.current.object, equation, clip });
     }

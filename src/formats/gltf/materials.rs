@@ -120,7 +120,7 @@ impl<'a> Materials<'a> {
     fn texture(&mut self, info: &Info, channels: Channels) -> Result<Option<Texture>> {
         let (file, root) = (self.file, &self.file.root);
         let json = file.get("textures", &root.textures, info.index)?;
-        // Only an extension names its picture, and that has its warning.
+        // Only an extension names this texture's picture, and the extension has had its warning.
         if json.source.value() == u32::MAX as usize {
             return Ok(None);
         }

@@ -112,7 +112,7 @@ fn placed_nodes<'a>(file: &'a GltfFile<'_>) -> Result<Vec<(&'a json::Node, DMat4
     Ok(placed)
 }
 
-/// It looks along its own -z, with y up. None if it makes no sense.
+/// A glTF camera looks along its own -z, with y up. Returns None if the camera is unusable.
 fn read_camera(
     file: &GltfFile<'_>,
     index: Index<json::Camera>,

@@ -83,7 +83,7 @@ fn names_a_picture(keyword: &str) -> bool {
     keyword.starts_with("map_") || ["bump", "disp", "decal", "refl", "norm"].contains(&keyword)
 }
 
-/// One number is a grey. Numbers well above 1 count to 255.
+/// One number is a grey. Numbers well above 1 are taken to be on a scale from 0 to 255.
 fn color(statement: &Statement<'_>) -> Option<DVec3> {
     radiance(statement)
         .map(|color| if color.max_element() > 2.0 { color / 255.0 } else { color }.min(DVec3::ONE))

@@ -10,7 +10,7 @@ use crate::util::error::{Error, Result};
 pub struct MaterialList {
     /// The names by id, or None if the file could not be read.
     names: Option<HashMap<u32, Option<String>>>,
-    /// What OpenMC would refuse in them.
+    /// The faults in the materials for which OpenMC would refuse the model.
     pub flaws: Vec<String>,
 }
 

@@ -230,7 +230,7 @@ fn emitter_mis_weight(emitters: &Emitters, path: &PathState, hit: &Intersection<
     let Some(index) = (path.pdf > 0.0).then(found).flatten() else { return 1.0 };
     let WorldRay { origin, direction, .. } = path.ray.ray;
     let pdf = emitter_pdf(&emitters.list[index], origin - path.travelled * direction, direction);
-    power_heuristic(path.pdf, probability_of(&emitters.sums, index) * pdf)
+    power_heuristic(path.pdf, probability_of(&emitters.cdf, index) * pdf)
 }
 
 impl PathPacket<'_> {
@@ -280,7 +280,7 @@ impl PathPacket<'_> {
             let samples = self.sample_2d::<false>(FOR_EMITTER);
             for vertex in wide() {
                 let random = samples.pair(vertex.lane);
-                let chosen = sample_discrete(&emitters.sums, random.x);
+                let chosen = sample_discrete(&emitters.cdf, random.x);
                 let emitter = &emitters.list[chosen.index];
                 let Some(emitter_sample) =
                     sample_emitter(emitter, vertex.interaction.point, random.with_x(chosen.rest))

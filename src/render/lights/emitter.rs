@@ -28,7 +28,7 @@ pub struct EmitterSample {
 /// How far a point, in the oriented box's coordinates, is in front of a face on each axis.
 #[inline(always)]
 fn heights_of(emitter: &Emitter, local: DVec3) -> DVec3 {
-    if emitter.target == EmitterShape::Box {
+    if emitter.shape == EmitterShape::Box {
         (-local).max(local - 1.0).max(DVec3::ZERO)
     } else {
         DVec3::Z * local.z.abs()
@@ -51,7 +51,7 @@ fn face_pdf(emitter: &Emitter, distance: f64, heights: f64) -> f64 {
 #[inline(always)]
 pub fn sample_emitter(emitter: &Emitter, origin: DVec3, random: DVec2) -> Option<EmitterSample> {
     let to_corner = emitter.corner - origin;
-    if emitter.target == EmitterShape::Ball {
+    if emitter.shape == EmitterShape::Ball {
         let height = Some(cap_height(emitter, to_corner)).filter(|&height| height > 0.0)?;
         let ((axis, distance), drop) = (to_corner.normalize_and_length(), random.x * height);
         let direction = (1.0 - drop) * axis + (drop * (2.0 - drop)).sqrt() * around(axis, random.y);
@@ -60,7 +60,7 @@ pub fn sample_emitter(emitter: &Emitter, origin: DVec3, random: DVec2) -> Option
     let local = emitter.inverse * -to_corner;
     let heights = heights_of(emitter, local);
     let sum = Some(heights.element_sum()).filter(|&sum| sum > LEAST_HEIGHT)?;
-    let point = match emitter.target {
+    let point = match emitter.shape {
         EmitterShape::Triangle => (random.x.sqrt() * DVec2::new(1.0 - random.y, random.y)).extend(0.0),
         EmitterShape::Ellipse => (0.5 + 0.5 * random.x.sqrt() * circle_point(random.y - 0.5)).extend(0.0),
         EmitterShape::Box => {
@@ -86,7 +86,7 @@ pub fn sample_emitter(emitter: &Emitter, origin: DVec3, random: DVec2) -> Option
 /// The pdf with which `sample_emitter` gives a direction that is known to lead to the emitter.
 pub fn emitter_pdf(emitter: &Emitter, origin: DVec3, direction: DVec3) -> f64 {
     let to_corner = emitter.corner - origin;
-    if emitter.target == EmitterShape::Ball {
+    if emitter.shape == EmitterShape::Ball {
         let height = cap_height(emitter, to_corner);
         return if height > 0.0 { (TAU * height).recip() } else { 0.0 };
     }

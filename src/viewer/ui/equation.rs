@@ -51,7 +51,7 @@ pub fn show(ui: &mut Ui, state: &mut State) {
     }
 }
 
-/// A field that wraps its one line. Also returns whether Enter was pressed in it.
+/// Shows a field that wraps its one line. Also returns whether Enter was pressed in it.
 pub fn field(ui: &mut Ui, edit: egui::TextEdit<'_>, wants_focus: bool) -> (egui::Response, bool) {
     let edit =
         edit.font(egui::TextStyle::Monospace).desired_rows(1).desired_width(f32::INFINITY).return_key(None);
@@ -74,7 +74,7 @@ fn error(ui: &mut Ui, error: &ParseError, text: &str) {
     };
 }
 
-/// Returns whether one was changed, and the text with it.
+/// Returns whether a coefficient was changed, which also rewrites the text.
 fn coefficients(ui: &mut Ui, editor: &mut Editor) -> bool {
     let Some(mut terms) = editor.coefficients else { return false };
     // A term of degree n counts at its value one length scale from the origin. The scale is held
@@ -124,7 +124,7 @@ fn matrix(ui: &mut Ui, quadric: &Quadric) {
     egui::Grid::new("matrix").spacing([4.0, 2.0]).min_col_width(66.0).min_row_height(0.0).show(ui, |ui| {
         for row in 0..4 {
             for column in 0..4 {
-                // What is only rounding, beside the entries of its degree, is shown as 0.
+                // An entry that is mere rounding noise beside the others of its degree is shown as 0.
                 let noise = 1e-12 * curvature * reach.powi(i32::from(row == 3) + i32::from(column == 3));
                 let entry = Some(q.col(column)[row]).filter(|entry| entry.abs() > noise).unwrap_or(0.0);
                 ui.monospace(format!("{:>9}", compact(entry))).on_hover_text(number::exact(entry));
@@ -134,7 +134,7 @@ fn matrix(ui: &mut Ui, quadric: &Quadric) {
     });
 }
 
-/// In nine characters at most.
+/// Writes a number in nine characters at most.
 fn compact(value: f64) -> String {
     Some(number::short(value, 4)).filter(|text| text.len() <= 9).unwrap_or_else(|| format!("{value:.2e}"))
 }

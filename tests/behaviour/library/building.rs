@@ -165,7 +165,7 @@ fn a_builder_reaches_files_patterns_parameters_and_clear_glass() {
             (it.pattern, it.pattern_color) = (Some(Pattern::Grid), Some([1.0, 0.0, 0.0]));
         }))
         .sphere([3.0, 0.0, 0.0], 1.0)
-        .material(changed(|it: &mut Material| it.transmit = 1.0))
+        .named_material("glass", changed(|it: &mut Material| it.transmit = 1.0))
         .solid("x^2 + y^2 + z^2 < r^2")
         .parameter("r", 0.7);
     let built = builder.build_in(&files, "in", &[("r", 1.2)]).unwrap();
@@ -179,7 +179,7 @@ fn a_builder_reaches_files_patterns_parameters_and_clear_glass() {
 #[test]
 fn a_file_s_glass_may_state_the_default_grey() {
     let scene =
-        scene("object = [{ type = 'plane', material = { transmit = 1, color = [0.72, 0.70, 0.66] } }]");
+        scene("object = [{ type = 'plane' }]\nmaterial.a = { transmit = 1, color = [0.72, 0.70, 0.66] }");
     assert_eq!(scene.materials().last().unwrap().color, [0.72, 0.70, 0.66]);
 }
 
