@@ -44,11 +44,11 @@ pub struct Location {
 
 impl Scene {
     /// The location that an interior's indices stand for.
-    pub(crate) fn location(&self, object: u32, substance: u32) -> Option<Location> {
+    pub(crate) fn location(&self, object: u32, model_material: u32) -> Option<Location> {
         let model = self.model.as_ref()?;
         Some(Location {
             cell: model.cells.get(object as usize)?.id,
-            material: model.material(substance).map(|substance| substance.id),
+            material: model.material(model_material).map(|material| material.id),
         })
     }
 }

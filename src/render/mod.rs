@@ -140,7 +140,7 @@ impl Oracle<'_> {
         }
     }
 
-    /// The object and the substance at each point of the scene's one solid.
+    /// The object and the model's material at each point of the scene's one solid.
     pub fn locate(&self, points: &[DVec3]) -> Vec<Option<(u32, u32)>> {
         let locate = |trail: &mut Trail, &point: &DVec3| {
             self.scene
