@@ -35,7 +35,7 @@ struct CastHit {
     // The distance is their sum, which the host takes in f64.
     slide: f32,
     t: f32,
-    // In a model, the substance. In any other scene, the number of a mesh's face, or NO_LINK.
+    // In a model, the index of its material. In any other scene, the number of a mesh's face, or NO_LINK.
     part: u32,
     // The address of the material.
     material: u32,
@@ -63,7 +63,7 @@ fn find_hits(@builtin(global_invocation_id) id: vec3u) {
         let header = load_hit_header(hit);
         let normal = interaction_new(ray, hit, header).normal;
         let interior = load_hit_interior(hit, header);
-        let part = select(select(NO_LINK, hit.face, is_kind(hit.link, KIND_PIECE)), interior.substance, is_kind(hit.link, KIND_SOLID));
+        let part = select(select(NO_LINK, hit.face, is_kind(hit.link, KIND_PIECE)), interior.model_material, is_kind(hit.link, KIND_SOLID));
         result = CastHit(normal, FIRST_OBJECT + interior.object, hit.slide, hit.t, part, interior.material);
     }
     if loops_still_run(given.two) {
@@ -86,7 +86,7 @@ fn find_cells(@builtin(global_invocation_id) id: vec3u) {
     var result = CastHit(vec3f(), MISSED, 0.0, 0.0, 0u, 0u);
     if link != EMPTY {
         let interior = load_interior(link_address(link));
-        result = CastHit(vec3f(), FIRST_OBJECT + interior.object, 0.0, 0.0, interior.substance, 0u);
+        result = CastHit(vec3f(), FIRST_OBJECT + interior.object, 0.0, 0.0, interior.model_material, 0u);
     }
     if loops_still_run(given.two) {
         cast_hits[id.x] = result;

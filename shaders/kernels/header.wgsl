@@ -37,13 +37,13 @@ fn is_any_kind(link: u32, kinds: u32) -> bool {
 // The interior of nothing.
 const EMPTY: u32 = NO_LINK;
 
-// What is in a place.
+// What fills a part of a solid.
 struct Interior {
     @align(16) object: u32,
     // The address of the material to shade with.
     material: u32,
     // In a model, the index of the material that its file names.
-    substance: u32,
+    model_material: u32,
 }
 
 // What a hit on a solid knows besides its t.

@@ -5,7 +5,7 @@
 //   stores to a computed index one lane at a time, with a branch for each.
 // - As a private array it may be of any size.
 
-// AMD's compiler keeps a private array of up to this size in registers. One that is seldom used is made larger, and so goes to memory.
+// AMD's compiler keeps a private array of up to this size in registers. We make a seldom used array larger, so that it goes to memory.
 const MAX_REGISTER_BYTES: u32 = select(256u, 0u, SOFTWARE);
 
 // What an empty stack gives. Pushing it does nothing.

@@ -19,7 +19,7 @@ fn spread_bits(low: u32) -> u32 {
     return (bits | (bits << 1u)) & 0x55555555u;
 }
 
-// Flips each bit by a hash of those below it. That is Owen's scrambling, for a number whose bits are reversed.
+// Owen's scrambling of a number whose bits are reversed: each bit is flipped by a hash of the bits below it.
 fn scramble(plain: u32, seed: u32) -> u32 {
     var bits = plain ^ (plain * 0x3d20adeau);
     bits = (bits + seed) * ((seed >> 16u) | 1u);

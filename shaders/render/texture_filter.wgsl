@@ -14,7 +14,7 @@ const LEAST_WIDTH: f32 = 1e-3;
 const MOST_COORDINATE: f32 = 1e6;
 
 struct Texture {
-    // These rows take a surface's coordinates, and a 1, to the picture's.
+    // `to_x` and `to_y` are the rows of the matrix that takes a surface's (u, v, 1) to the picture's coordinates.
     to_x: vec3f,
     // The address of the table of its levels' addresses. A level has four texels to a word.
     levels: u32,

@@ -28,7 +28,7 @@ struct Attenuation {
     t_min: f32,
     is_blocked: bool,
     has_more: bool,
-    // The last two crossings that tinted it, and their ranks or ANY_RANK. Those of one seam come together.
+    // The last two crossings that tinted the light, and their ranks or ANY_RANK. Crossings of one seam are found in a row.
     recent: vec2f,
     ranks: vec2u,
 }

@@ -8,7 +8,7 @@ struct Corner {
     @location(0) @interpolate(linear) uv: vec2f,
 }
 
-// One triangle, large enough to cover it.
+// One triangle covers the whole viewport.
 @vertex
 fn corner(@builtin(vertex_index) index: u32) -> Corner {
     let uv = 2.0 * vec2f(vec2u(index & 1u, index >> 1u));

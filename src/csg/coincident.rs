@@ -17,7 +17,7 @@ const MAX_TYPICAL_LENGTH: f64 = 1e4;
 /// However far from the origin two surfaces are, their radii must agree to this share.
 const MAX_RADIUS_ERROR: f64 = 1e-6;
 
-/// Numbers with no simple ratio, so that different surfaces have different sums.
+/// These numbers have no simple ratio, so that different surfaces have different sums.
 const SQUARE_WEIGHTS: [f64; 9] = [1.0, 0.577, 0.379, 0.0, 0.837, 0.463, 0.0, 0.0, 0.691];
 const LINEAR_WEIGHTS: DVec3 = DVec3::new(0.941, 0.773, 0.617);
 
@@ -108,7 +108,7 @@ fn have_one_circle(a: &Implicit, b: &Implicit) -> bool {
         && axis.cross(other_axis).length() <= COINCIDENT
 }
 
-/// For each surface, the one that stands for it, and whether that has its sides exchanged.
+/// For each surface, the surface that replaces it, and whether the two have opposite sides.
 pub fn representatives(surfaces: &[Implicit]) -> Vec<(u32, bool)> {
     /// Only a contrived file has more different surfaces with one key.
     const MOST_COMPARED: usize = 256;

@@ -73,7 +73,7 @@ impl CellFilter for Interior {
 
 /// The steps for a universe or lattice.
 #[derive(Clone, Copy)]
-struct Compiled {
+struct CompiledFill {
     link: Link,
     /// The steps measure from this point.
     origin: DVec3,
@@ -102,7 +102,7 @@ struct Compiler<'a, P> {
     steps: Steps,
     /// How many more universes may be entered.
     depth_left: Option<u32>,
-    universes: HashMap<FillKey, Vec<(Domain, Compiled)>>,
+    universes: HashMap<FillKey, Vec<(Domain, CompiledFill)>>,
     tiles: HashMap<FillKey, Tiles>,
 }
 
@@ -112,7 +112,8 @@ pub fn compile(model: &Model, filter: &impl CellFilter) -> Solid {
 
 pub fn compile_steps(model: &Model, filter: &impl CellFilter) -> Steps {
     let mut compiler = Compiler::new(model, filter);
-    let Compiled { link, origin, bounds, levels } = compiler.universe(model.root, Domain::of(Bounds::ALL));
+    let CompiledFill { link, origin, bounds, levels } =
+        compiler.universe(model.root, Domain::of(Bounds::ALL));
     let mut steps = compiler.steps;
     let slots =
         model.slots.iter().map(|&(cell, material)| steps.interior(filter.cell(cell, material))).collect();
@@ -134,7 +135,7 @@ pub fn compile_each_cell(model: &Model, filter: &impl CellFilter) -> (Solid, Vec
     let mut compiler = Compiler::new(model, filter);
     let mut cells = vec![(Link::EMPTY, DVec3::ZERO); model.cells.len()];
     for universe in 0..model.universes.len() as u32 {
-        let Compiled { link, origin, .. } = compiler.universe(universe, Domain::of(Bounds::ALL));
+        let CompiledFill { link, origin, .. } = compiler.universe(universe, Domain::of(Bounds::ALL));
         let halves: usize = model.cells_of(universe).map(|(_, cell)| cell.region.half_count()).sum();
         for (index, cell) in model.cells_of(universe) {
             let first = if SMALL_CELL * cell.region.half_count() < halves {
@@ -164,7 +165,7 @@ impl<'a, P: CellFilter> Compiler<'a, P> {
         Self { model, filter, steps: Steps::empty(), depth_left: filter.level(), universes, tiles }
     }
 
-    fn universe(&mut self, index: u32, mut domain: Domain) -> Compiled {
+    fn universe(&mut self, index: u32, mut domain: Domain) -> CompiledFill {
         let model = self.model;
         let known = self.universes.get(&(index, self.depth_left)).map_or(&[][..], Vec::as_slice);
         let (copies, find) =
@@ -190,7 +191,7 @@ impl<'a, P: CellFilter> Compiler<'a, P> {
         let part = finite_part(occupied, model.universes[index as usize].details);
         let origin = origin_for(part);
 
-        let mut compiled = Compiled { link: Link::EMPTY, origin, bounds: Bounds::EMPTY, levels: 1 };
+        let mut compiled = CompiledFill { link: Link::EMPTY, origin, bounds: Bounds::EMPTY, levels: 1 };
         let mut choices = Vec::new();
         for (cell_index, cell) in cells {
             let content = self.content(cell_index, cell, cell_bounds(cell), origin);
@@ -248,7 +249,7 @@ impl<'a, P: CellFilter> Compiler<'a, P> {
     }
 
     /// What a cell holds within `bounds`, for steps that measure from `origin`.
-    fn content(&mut self, index: u32, cell: &Cell, bounds: Bounds, origin: DVec3) -> Compiled {
+    fn content(&mut self, index: u32, cell: &Cell, bounds: Bounds, origin: DVec3) -> CompiledFill {
         let link = match &cell.content {
             &Content::Material(material) => self.steps.interior(self.filter.cell(index, material)),
             Content::Listed(list)
@@ -272,10 +273,10 @@ impl<'a, P: CellFilter> Compiler<'a, P> {
             }
             _ => Link::EMPTY,
         };
-        Compiled { link, origin, bounds, levels: 1 }
+        CompiledFill { link, origin, bounds, levels: 1 }
     }
 
-    fn filled(&mut self, placement: &Placement, slot: u32, bounds: Bounds, origin: DVec3) -> Compiled {
+    fn filled(&mut self, placement: &Placement, slot: u32, bounds: Bounds, origin: DVec3) -> CompiledFill {
         let rotation = Some(placement.rotation).filter(|&rotation| rotation != DMat3::IDENTITY);
         let (local_bounds, local_origin) = (placement.local_box(bounds), placement.local(origin));
         let inner = match placement.fill {
@@ -285,7 +286,7 @@ impl<'a, P: CellFilter> Compiler<'a, P> {
         let translation = placement.rotation.inverse() * (inner.origin - local_origin);
         let link = self.steps.fill(FillStep { translation, rotation, slot, next: inner.link });
         let levels = inner.levels + usize::from(link != inner.link);
-        Compiled { link, origin, bounds: placement.outer_box(inner.bounds), levels }
+        CompiledFill { link, origin, bounds: placement.outer_box(inner.bounds), levels }
     }
 
     fn tiles(&mut self, index: u32) -> Tiles {
@@ -336,7 +337,7 @@ impl<'a, P: CellFilter> Compiler<'a, P> {
     }
 
     /// Compiles a lattice, between planes that keep rays away from where there is nothing to step through.
-    fn lattice(&mut self, index: u32, domain: Bounds, origin: DVec3) -> Compiled {
+    fn lattice(&mut self, index: u32, domain: Bounds, origin: DVec3) -> CompiledFill {
         let Tiles { table, uniform, outer, bounds, levels } = self.tiles(index);
         let lattice = &self.model.lattices[index as usize];
         let grid = lattice.grid;
@@ -354,7 +355,7 @@ impl<'a, P: CellFilter> Compiler<'a, P> {
         };
         let fenced = fence.intersection(domain);
         if !fenced.has_volume() || uniform == Some(beyond) && beyond == outer {
-            return Compiled { link: beyond, origin, bounds, levels: 1 };
+            return CompiledFill { link: beyond, origin, bounds, levels: 1 };
         }
 
         let mut link = uniform.filter(|_| outer.kind() == StepKind::Interior).unwrap_or_else(|| {
@@ -367,8 +368,8 @@ impl<'a, P: CellFilter> Compiler<'a, P> {
             self.steps.solid.lattices.push(step);
             Link::new(StepKind::Lattice, self.steps.solid.lattices.len() - 1)
         });
-        let slack = COINCIDENT * grid.tile_bounds().size().map(|x| if x.is_finite() { x } else { 0.0 });
-        let inside = domain.interior().grown(-slack);
+        let tolerance = COINCIDENT * grid.tile_bounds().size().map(|x| if x.is_finite() { x } else { 0.0 });
+        let inside = domain.interior().grown(-tolerance);
         for axis in 0..3 {
             if fence.min[axis] > inside.min[axis] {
                 link = self.steps.split(
@@ -383,7 +384,7 @@ impl<'a, P: CellFilter> Compiler<'a, P> {
                 );
             }
         }
-        Compiled { link, origin, bounds: if beyond == outer { bounds } else { fence }, levels }
+        CompiledFill { link, origin, bounds: if beyond == outer { bounds } else { fence }, levels }
     }
 }
 
@@ -393,15 +394,15 @@ fn band_range(grid: &Grid, bounds: Bounds) -> Bounds {
     let mut range = Bounds::ALL;
     for axis in if grid.is_hexagonal { 2..3 } else { 0..3 } {
         let (low, high) = bounds.translated(-grid.origin).range_along(grid.wall_normal(axis));
-        let slack = |x: f64| {
+        let tolerance = |x: f64| {
             if x.is_finite() {
                 COINCIDENT * (1.0 + x.abs() + grid.bands(grid.origin)[axis].abs())
             } else {
                 0.0
             }
         };
-        range.min[axis] = (low + 0.5 + slack(low)).floor();
-        range.max[axis] = (high + 0.5 - slack(high)).floor().max(range.min[axis]);
+        range.min[axis] = (low + 0.5 + tolerance(low)).floor();
+        range.max[axis] = (high + 0.5 - tolerance(high)).floor().max(range.min[axis]);
     }
     range
 }

@@ -12,7 +12,7 @@ const MAX_BOUNDARIES: usize = 64;
 
 impl Model {
     /// For each boundary surface of a universe, whether any cell lies on its negative side, and on its positive one.
-    fn boundary_sides(&self, universe: u32) -> BTreeMap<u32, [bool; 2]> {
+    pub(crate) fn boundary_sides(&self, universe: u32) -> BTreeMap<u32, [bool; 2]> {
         let mut sides: BTreeMap<u32, [bool; 2]> = BTreeMap::new();
         for (_, cell) in self.cells_of(universe) {
             cell.region.for_each_half(&mut |surface, is_positive| {
@@ -65,7 +65,7 @@ impl Model {
         self.enclosure().map_or(Bounds::ALL, |enclosure| enclosure.bounds).intersection(self.bounds())
     }
 
-    /// Where the lack of a cell or a tile is a gap, and not the outside. None while a boundary is missing,
+    /// Where the lack of a cell or a tile is a gap, and not the outside. Returns None while a boundary is missing,
     /// since that gap would swallow the model.
     pub fn gap_region(&self, fill: Fill) -> Option<Csg> {
         let Fill::Universe(universe) = fill else { return Some(Csg::EVERYTHING) };

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::{CellPath, Fill, Model};
 
 impl Model {
-    /// The number of the instance, as OpenMC counts them: depth first, from 0. None in a lattice's outer tiles.
+    /// The number of the instance, as OpenMC counts them: depth first, from 0. There is none in a lattice's outer tiles.
     pub fn instance_of(&self, path: &CellPath) -> Option<u64> {
         let mut counts = HashMap::from([(path.stages.last()?.fill, 1u64)]);
         let mut number = 0u64;

@@ -43,7 +43,7 @@ pub struct Model {
     pub refusals: Vec<Remark>,
     pub doubts: Vec<Remark>,
 
-    // `prepare` works out the rest.
+    // `prepare` works out the fields from here on.
     pub root: u32,
     /// The cell and material of each instance of the cells that have a list of materials.
     /// The slots of the cells and tiles on the way to one add up to its index.
@@ -63,7 +63,7 @@ pub struct Enclosure {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SurfaceLabel {
     pub id: u32,
-    /// Whether the model ends there.
+    /// Whether the model ends at the surface.
     pub is_boundary: bool,
     /// Whether it was merged into a surface whose positive side is its own negative side.
     pub is_reversed: bool,
@@ -195,7 +195,7 @@ impl Model {
         index
     }
 
-    /// Makes it a model of one cell, whose `region` refers to the surfaces that have been added.
+    /// Makes this a model of one cell, whose `region` refers to the surfaces that have been added.
     pub fn with_region(mut self, region: Csg) -> Self {
         self.cells = vec![Cell::new(0, None, 0, region, Content::Material(VOID))];
         self.universes = vec![Universe { cells: vec![0], ..Universe::new(0) }];

@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Content, Fill, Model};
 
-/// Universes and lattices within each other. A full core has about eight.
+/// Universes and lattices may nest this deep. A full core has about eight.
 pub const MAX_NESTING: u32 = 64;
 
 /// Lists of materials take one slot for each entry, and again wherever a lattice's `outer` holds them.
 const MAX_SLOTS: u64 = 1 << 26;
 
-/// A mistake in a model, and the cell to point at.
+/// An error in a model, and the cell to point at.
 #[derive(Debug)]
 pub struct Flaw {
     pub cell: u32,

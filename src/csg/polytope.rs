@@ -22,19 +22,19 @@ const CENTER: DVec3 = DVec3::new(0.0137, 0.0291, -0.0173);
 #[derive(Clone)]
 pub struct Polytope {
     unit: f64,
-    corners: Vec<Corner>,
+    corners: Vec<PolytopeVertex>,
     face_count: u32,
 }
 
 #[derive(Clone, Copy)]
-struct Corner {
+struct PolytopeVertex {
     /// (x, w) stands for the point x/w. Where w is 0, the polytope has no end in the direction x.
     place: DVec4,
     /// A bit for each face that it lies on.
     faces: u128,
 }
 
-impl Corner {
+impl PolytopeVertex {
     /// The ends of an edge lie in one octant, and on the same two faces.
     fn may_adjoin(&self, other: &Self) -> bool {
         (self.faces & other.faces).count_ones() >= 2 && (self.place * other.place).min_element() >= 0.0
@@ -51,9 +51,10 @@ impl Polytope {
     /// All of space.
     pub fn new(details: Bounds) -> Self {
         let ends = (0..3).flat_map(|axis| {
-            [1.0, -1.0].map(|sign| Corner { place: sign * DVec4::AXES[axis], faces: 0b1111 ^ (1 << axis) })
+            [1.0, -1.0]
+                .map(|sign| PolytopeVertex { place: sign * DVec4::AXES[axis], faces: 0b1111 ^ (1 << axis) })
         });
-        let corners = ends.chain([Corner { place: DVec4::W, faces: 0b0111 }]).collect();
+        let corners = ends.chain([PolytopeVertex { place: DVec4::W, faces: 0b0111 }]).collect();
         Self { unit: details.magnitude().max_element(), corners, face_count: 4 }
     }
 
@@ -90,8 +91,10 @@ impl Polytope {
             for other in removed.iter().filter(|other| kept.may_adjoin(other)) {
                 let place =
                     plane.dot(other.place).abs() * kept.place + plane.dot(kept.place).abs() * other.place;
-                self.corners
-                    .push(Corner { place: place.normalize(), faces: kept.faces & other.faces | face });
+                self.corners.push(PolytopeVertex {
+                    place: place.normalize(),
+                    faces: kept.faces & other.faces | face,
+                });
             }
         }
         self.face_count += 1;

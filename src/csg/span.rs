@@ -20,7 +20,7 @@ pub struct Span {
 }
 
 impl Span {
-    /// Gives `found` the two ends of each part that is in the cell.
+    /// Calls `found` with the two ends of each part that is in the cell.
     #[inline]
     pub fn for_each_part(&self, solid: &Solid, trail: &mut Trail, mut found: impl FnMut(f64, f64)) {
         let first = solid.slots[self.cell as usize];

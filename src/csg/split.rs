@@ -63,21 +63,21 @@ pub struct Choice<'a> {
 }
 
 /// A choice that is still possible, and what is left of its region.
-struct Open {
+struct Candidate {
     choice: usize,
     region: Csg,
 }
 
 /// A part of space.
-struct Part {
+struct Subspace {
     bounds: Bounds,
     /// The space between the planes that led to the part, if the universe has many slanted planes.
     polytope: Option<Polytope>,
-    open: Vec<Open>,
+    open: Vec<Candidate>,
     halves: usize,
 }
 
-impl Part {
+impl Subspace {
     fn budget(&self) -> usize {
         GROWTH * (self.halves + 4)
     }
@@ -176,7 +176,7 @@ impl<'a> Splitter<'a> {
         mut polytope: Option<Polytope>,
         known: &[(&Implicit, bool)],
         ring: Option<&Meridian>,
-    ) -> Part {
+    ) -> Subspace {
         if let Some(polytope) = &mut polytope {
             known.iter().for_each(|&(surface, side)| _ = polytope.cut(surface, side));
         }
@@ -193,7 +193,7 @@ impl<'a> Splitter<'a> {
                 .or_else(|| surface.side_of(interior))
                 .or_else(|| polytope.as_ref()?.side_of(surface))
         };
-        let mut left: Vec<Open> = Vec::new();
+        let mut left: Vec<Candidate> = Vec::new();
         let mut certain = 0;
         for (choice, region) in
             open.filter(|open| self.choices[open.0].bounds.intersection(bounds).has_volume())
@@ -205,7 +205,7 @@ impl<'a> Splitter<'a> {
             let region = region.given(&side_of);
             certain += usize::from(region.is_everything());
             if !region.is_nothing() && polytope.as_ref().is_none_or(|within| self.may_meet(&region, within)) {
-                left.push(Open { choice, region });
+                left.push(Candidate { choice, region });
             }
         }
         if certain > 1 {
@@ -214,7 +214,12 @@ impl<'a> Splitter<'a> {
         while !self.finds_overlaps
             && left.pop_if(|last| self.choices[last.choice].outcome == Link::EMPTY).is_some()
         {}
-        Part { bounds, polytope, halves: left.iter().map(|open| open.region.half_count()).sum(), open: left }
+        Subspace {
+            bounds,
+            polytope,
+            halves: left.iter().map(|open| open.region.half_count()).sum(),
+            open: left,
+        }
     }
 
     /// Whether a region may meet a polytope. Each wall of a wedge may cross the polytope, though the wedge itself
@@ -228,7 +233,7 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    fn build(&mut self, part: Part, budget: usize, depth: u32) -> Link {
+    fn build(&mut self, part: Subspace, budget: usize, depth: u32) -> Link {
         let best = if depth < MAX_DEPTH && !self.is_revolved(&part) {
             self.best_split(&part, budget, depth)
         } else {
@@ -257,25 +262,25 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    fn shared_axis(&self, part: &Part) -> Option<Meridian> {
+    fn shared_axis(&self, part: &Subspace) -> Option<Meridian> {
         if part.halves <= FEW_HALVES || self.rings_left < 2 {
             return None;
         }
         Meridian::shared_by(&self.surfaces_of(part), finite_part(part.bounds, self.frame.1))
     }
 
-    fn surfaces_of(&self, part: &Part) -> Vec<&'a Implicit> {
+    fn surfaces_of(&self, part: &Subspace) -> Vec<&'a Implicit> {
         part.surfaces().iter().map(|&index| &self.model.surfaces[index as usize]).collect()
     }
 
     /// Whether overlaps are sought among cones about one axis. Rings rule those out, where boxes would leave each in doubt.
-    fn is_revolved(&self, part: &Part) -> bool {
+    fn is_revolved(&self, part: &Subspace) -> bool {
         self.finds_overlaps
             && self.shared_axis(part).is_some_and(|ring| ring.is_ruled_by(&self.surfaces_of(part)))
     }
 
     /// Cuts `ring` until nothing is left to test in each piece, or there are `most` pieces. Returns their number too.
-    fn in_rings(&mut self, part: Part, ring: &Meridian, most: usize, depth: u32) -> (Link, usize) {
+    fn in_rings(&mut self, part: Subspace, ring: &Meridian, most: usize, depth: u32) -> (Link, usize) {
         let surfaces = &self.model.surfaces;
         let own = Vec::from_iter(part.surfaces().into_iter().filter_map(|index| {
             Some((Some(index), surfaces[index as usize], ring.cut_by(&surfaces[index as usize])?))
@@ -292,7 +297,7 @@ impl<'a> Splitter<'a> {
             });
             (source, divider, rings, sides)
         });
-        let cost = |[a, b]: &[(usize, Part); 2]| a.1.halves.pow(2) + b.1.halves.pow(2);
+        let cost = |[a, b]: &[(usize, Subspace); 2]| a.1.halves.pow(2) + b.1.halves.pow(2);
         let Some((source, divider, rings, mut sides)) = tried.min_by_key(|cut| cost(&cut.3)) else {
             let budget = part.budget();
             return (
@@ -315,7 +320,7 @@ impl<'a> Splitter<'a> {
         (link, count)
     }
 
-    fn best_split(&self, part: &Part, budget: usize, depth: u32) -> Option<(Divider, [Part; 2])> {
+    fn best_split(&self, part: &Subspace, budget: usize, depth: u32) -> Option<(Divider, [Subspace; 2])> {
         let halvings = (self.all_halves as f64 / part.halves as f64).log2();
         let is_even =
             part.halves > FEW_HALVES && f64::from(depth) > LOPSIDED_SPLITS + SPLITS_PER_HALVING * halvings;
@@ -354,7 +359,7 @@ impl<'a> Splitter<'a> {
         best.1
     }
 
-    fn candidates(&self, part: &Part, is_even: bool) -> Vec<Divider> {
+    fn candidates(&self, part: &Subspace, is_even: bool) -> Vec<Divider> {
         let mut uses: Vec<(u32, usize)> = Vec::with_capacity(part.halves);
         for open in &part.open {
             open.region.for_each_half(&mut |surface, _| uses.push((surface, open.choice)));
@@ -390,7 +395,7 @@ impl<'a> Splitter<'a> {
                 (&self.model.surfaces[uses[0].0 as usize], self.choices[uses[0].1].bounds);
             (uses[0].0, surface.narrowed(true, surface.narrowed(false, bounds.intersection(within))))
         };
-        // An odd stride, so as not to see only one side of a row of boxes.
+        // The stride is odd, so that the sample has both sides of a row of boxes.
         let reaches: Vec<(u32, Bounds)> =
             surfaces.iter().step_by((surfaces.len() / SAMPLES) | 1).map(reach).collect();
         let median = |axis: usize| {
@@ -413,13 +418,14 @@ impl<'a> Splitter<'a> {
     }
 
     /// Tests the regions one after another.
-    fn in_turn(&mut self, part: &Part) -> Link {
+    fn in_turn(&mut self, part: &Subspace) -> Link {
         let choices = self.choices;
         let mut link = Link::EMPTY;
         for open in part.open.iter().rev() {
             link = self.threaded(&open.region, [link, choices[open.choice].outcome]);
         }
-        let cells: Vec<&Open> = part.open.iter().filter(|open| choices[open.choice].cell.is_some()).collect();
+        let cells: Vec<&Candidate> =
+            part.open.iter().filter(|open| choices[open.choice].cell.is_some()).collect();
         if cells.len() < part.open.len() || (self.finds_overlaps && cells.len() > 1) {
             self.steps.suspects.push((self.universe, part.bounds));
         }
@@ -428,7 +434,7 @@ impl<'a> Splitter<'a> {
         }
         let first = choices[cells[0].choice].cell.filter(|_| cells[0].region.is_everything());
         let overlap = self.steps.interior((self.overlap)(first));
-        // Where to go on from, having found no cell so far, or one.
+        // These are the steps to go on with if no cell has been found so far, and if one has.
         let (mut after_none, mut after_one) = (link, link);
         for open in cells.iter().rev() {
             after_none = self.threaded(&open.region, [after_none, after_one]);

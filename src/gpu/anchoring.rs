@@ -14,7 +14,7 @@ const MAX_COPIED_PIECES: usize = 1 << 21;
 /// A piece's anchor is in its mesh's coordinates.
 pub struct Anchoring {
     pub focus: Focus,
-    /// By their place among the primitives.
+    /// The large shapes, by their index among the primitives.
     pub large: BTreeSet<usize>,
     /// The large pieces of each mesh's nearest instance, by the mesh's key and their own index.
     pub pieces: BTreeMap<(usize, usize), DVec3>,

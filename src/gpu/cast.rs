@@ -26,7 +26,7 @@ const FIRST_BINDING: u32 = 4;
 /// The host skips this share of the way to a cut. The rest is left, so that the cap is still ahead of the ray.
 const SKIPPED_SHARE: f64 = 0.99;
 
-/// One for each item, and the number of items that the kernel left for the oracle to finish.
+/// An answer for each item, and the number of items that the kernel left for the oracle to finish.
 type Answers<T> = (Vec<Option<T>>, Undone);
 
 pub fn layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
@@ -122,7 +122,7 @@ impl Kernel {
 
     fn submit_records(&self, mut records: Vec<CastRay>) -> Reading<'_, CastHit> {
         let (gpu, count) = (&self.gpu, records.len());
-        // Whole workgroups, so that the kernel needs no check of its own.
+        // The items are padded to whole workgroups, so that the kernel needs no check of its own.
         records.resize(
             count.next_multiple_of(BLOCK_PIXELS),
             records.last().copied().unwrap_or(CastRay::zeroed()),

@@ -21,7 +21,7 @@ pub struct Gpu {
     pub is_borrowed: bool,
     /// The first thing that went wrong. Later errors only follow from it.
     failure: Arc<OnceLock<String>>,
-    /// Held to submit, and to keep others from it.
+    /// This lock is held to submit work, and to keep other threads from submitting.
     gate: Arc<Mutex<()>>,
 }
 
@@ -60,7 +60,7 @@ impl Gpu {
         wanted.set(MAPPABLE, is_software(&info));
         let mut experimental_features = wgpu::ExperimentalFeatures::disabled();
         if required_limits.max_acceleration_structures_per_shader_stage > 0 {
-            // SAFETY: wgpu warns that it may yet have mistakes in this. The user has asked for it by name.
+            // SAFETY: wgpu warns that its ray queries may still have bugs. The user has asked for them by name.
             experimental_features = unsafe { wgpu::ExperimentalFeatures::enabled() };
             wanted |= wgpu::Features::EXPERIMENTAL_RAY_QUERY;
         }
@@ -85,7 +85,7 @@ impl Gpu {
         Ok(Self { device, queue, info, is_borrowed: false, failure, gate: Arc::default() })
     }
 
-    /// Someone else's device. Its error handlers stay theirs, so work on it must be `guarded`.
+    /// Wraps the caller's device. Its error handlers stay the caller's, so work on it must be `guarded`.
     pub fn borrowed(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
         Self {
             device: device.clone(),
@@ -204,7 +204,7 @@ impl Gpu {
         }
     }
 
-    /// Zeros, for a shader to write its results over. No such buffer may be used for a second set of
+    /// A buffer of zeros, for a shader to write its results over. No such buffer may be used for a second set of
     /// results: a dispatch that the driver skipped would then pass for done.
     pub fn results(&self, label: &str, bytes: usize) -> wgpu::Buffer {
         use wgpu::BufferUsages as Usage;

@@ -58,12 +58,12 @@ impl Converter {
     }
 }
 
-/// It is traced in passes, each of which adds one sample to every block, in the scattered order.
+/// A film is traced in passes, each of which adds one sample to every block, in the scattered order.
 pub struct Film<'a> {
     pub converter: &'a Converter,
     job: &'a Job,
     blocks: BlockGrid,
-    /// None if the oracle does all the tracing.
+    /// There is no kernel if the oracle does all the tracing.
     kernel: Option<(Kernel, Bindings)>,
     /// The kernel's device, which need not be the converter's.
     gpu: Gpu,
@@ -74,7 +74,7 @@ pub struct Film<'a> {
     /// How many blocks have been given to be traced, over all the passes, and how many of those the texture shows.
     traced: u64,
     shown: u64,
-    /// The tile that the device may still be at, and since when.
+    /// The tile that the device may still be tracing, and when it was submitted.
     running: Option<(wgpu::SubmissionIndex, Range<u32>, Instant)>,
     /// sRGB values, in a format that does not decode them. It is transparent where nothing is traced yet.
     pub texture: wgpu::TextureView,

@@ -22,7 +22,7 @@ const SAMPLED_RAYS: usize = 64;
 const CLOSEST_VIEW: f64 = 2e-4;
 
 impl Focus {
-    /// On the view's axis, at the eye or else at the depth of what a distant eye sees. Rays start there.
+    /// The focus of a view is on its axis, at the eye or else at the depth of what a distant eye sees. Rays start there.
     pub fn of(oracle: Oracle<'_>, view: &View) -> Self {
         let mut traverser = Traverser::new(oracle);
         let depth_at = |index: u32| {
@@ -61,7 +61,7 @@ impl Focus {
             return middle;
         }
         let mut traverser = Traverser::new(oracle);
-        // An odd stride, so that rays which take turns between two places are sampled at both.
+        // The stride is odd, so that rays which take turns between two places are sampled at both.
         let sample = rays.iter().step_by((rays.len() / SAMPLED_RAYS) | 1);
         let hits: Vec<DVec3> =
             sample.filter_map(|ray| Some(ray.origin + traverser.first_hit(ray)?.t * ray.direction)).collect();

@@ -9,7 +9,7 @@ use crate::scene::{Image, RadianceMap, Scene};
 
 #[derive(Default)]
 pub struct PackedImages {
-    /// The address of each one's table of levels. The image is kept, so that no other takes its key.
+    /// The address of each image's table of levels. The image is kept, so that no other takes its key.
     by_key: HashMap<usize, (Arc<Image>, u32)>,
     panorama: Option<(Arc<RadianceMap>, u32)>,
 }

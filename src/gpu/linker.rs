@@ -11,7 +11,7 @@
 //! applies to the import, declaration or statement that follows, which ends with the last of its lines.
 //!
 //! Drivers inline every call before they drop dead branches, so a call that never runs still takes long to compile.
-//! That is why `@if` guards the calls of large functions, where a plain `if` on a constant serves for the rest.
+//! `@if` therefore guards the calls of large functions. A plain `if` on a constant is enough for small ones.
 
 use std::collections::{BTreeMap, HashSet};
 

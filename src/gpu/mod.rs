@@ -43,6 +43,6 @@ pub use pack::packed_words;
 pub use shaders::Shaders;
 pub use stopwatch::Stopwatch;
 pub use target::RenderTarget;
-pub use tracer::{Compiled, GpuTracer};
+pub use tracer::{CompiledKernel, GpuTracer};
 pub use translation::translations;
 pub use tuning::{Stack, Tuning};

@@ -48,8 +48,9 @@ pub struct Contents {
     pub has_roughness: bool,
     pub has_highlights: bool,
     pub has_uv_mappings: bool,
-    /// These have a bit for each `Map` of a material, and for each `EmitterShape`.
+    /// A bit for each kind of `Map` that a material has.
     pub maps: u32,
+    /// A bit for each `EmitterShape` in the scene.
     pub emitter_shapes: u32,
     pub is_one_primitive: bool,
     /// The address of the top level's root.
@@ -320,7 +321,7 @@ impl TopLevel {
         self.header(oracle, index, (INSTANCE_TAG, address), packing)
     }
 
-    /// Returns its address. Each entry is a material's, with the bit `TRANSPARENT`, or `NO_LINK` if hidden.
+    /// Writes a table of materials, and returns its address. Each entry is a material's address, with the bit `TRANSPARENT`, or `NO_LINK` if hidden.
     /// Instances share tables, so `known` has the address of each that is written.
     fn material_table(
         &mut self,

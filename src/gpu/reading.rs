@@ -35,7 +35,7 @@ impl<'a, T: bytemuck::Pod> Reading<'a, T> {
         Self { gpu, buffer, bytes, submission, mapped, items: PhantomData }
     }
 
-    /// Waits for them. wgpu aligns them to 8 bytes.
+    /// Waits for the items. wgpu aligns them to 8 bytes.
     pub fn with<U>(self, take: impl FnOnce(&[T]) -> U) -> Result<U> {
         let gpu = self.gpu;
         gpu.wait(self.submission)?;

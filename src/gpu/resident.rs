@@ -70,7 +70,7 @@ impl Resident {
             && (self.space, self.inside_test) == (bvh.space, inside_test)
     }
 
-    /// Makes it hold a scene, anchored at a focus. Returns false if that takes a new one.
+    /// Makes this memory hold a scene, anchored at a focus. Returns false if the scene needs new memory.
     pub fn update(&mut self, gpu: &Gpu, oracle: Oracle<'_>, focus: Focus) -> Result<bool> {
         if self.inside_test != oracle.inside_test
             || (!self.holds(oracle) && !self.meshes.holds_those_of(oracle.scene))

@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
-/// A million pixels: 16 MiB of sums, and a quarter of the default limit on workgroups.
+/// A tile has at most a million pixels: 16 MiB of sums, and a quarter of the default limit on workgroups.
 pub const MAX_TILE_BLOCKS: u32 = 16_384;
 
 /// Earlier tiles count as this much work at most, so that one stall is soon forgotten.
@@ -45,7 +45,7 @@ impl Scheduler {
     pub const INTERACTIVE: Self =
         Self { tile_time: Duration::from_millis(15), few_blocks: 4, ..Self::HEADLESS };
 
-    /// The start of `rest`. That is divided evenly, so that its last tile is not too small to go by.
+    /// The first tile of `rest`. The tiles are made equally large, so that the last is not too small to time.
     pub fn next_tile(&self, rest: Range<u32>) -> Range<u32> {
         let count = rest.end - rest.start;
         rest.start..rest.start + count.div_ceil(count.div_ceil(self.tile_blocks()))

@@ -9,12 +9,12 @@ const QUERIES: u32 = 1024;
 pub struct Stopwatch {
     queries: wgpu::QuerySet,
     used: u32,
-    /// None once a query has given nonsense, as on some Macs.
+    /// The total becomes None once a query has given nonsense, as on some Macs.
     ticks: Option<u64>,
 }
 
 impl Stopwatch {
-    /// None if the device has no timestamps.
+    /// Returns None if the device has no timestamps.
     pub fn new(gpu: &Gpu) -> Option<Self> {
         let descriptor =
             wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: QUERIES };

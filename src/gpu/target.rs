@@ -42,7 +42,7 @@ impl RenderTarget {
             ..Default::default()
         };
         // Only binding it shows whether it is alive and on this device. The trial has a record of
-        // failure of its own, so that the caller's mistake does not count against the device.
+        // failure of its own, so that the caller's error does not count against the device.
         let trial = Gpu::borrowed(&gpu.device, &gpu.queue);
         let bind = || {
             let view = texture.create_view(&descriptor);

@@ -34,7 +34,7 @@ pub struct GpuTracer {
     pub gpu: Gpu,
     pub shaders: Shaders,
     pub tuning: Tuning,
-    /// Only a benchmark has one.
+    /// Only a benchmark has a stopwatch.
     pub stopwatch: Option<Stopwatch>,
     fetch: Fetch,
     resident: Option<Resident>,
@@ -51,7 +51,7 @@ pub struct Compilation {
     scene: Uploaded,
 }
 
-pub struct Compiled(KernelKey, wgpu::ComputePipeline);
+pub struct CompiledKernel(KernelKey, wgpu::ComputePipeline);
 
 impl Uploaded {
     fn key_for(&self, job: &Job) -> KernelKey {
@@ -74,8 +74,8 @@ impl Uploaded {
 }
 
 impl Compilation {
-    /// Source that the device refuses is the user's mistake, and leaves the device fit for other work.
-    pub fn run(self) -> Result<Compiled> {
+    /// Source that the device refuses is the user's error, and leaves the device fit for other work.
+    pub fn run(self) -> Result<CompiledKernel> {
         let Self { gpu, key, shaders, scene } = self;
         let (entry_point, layout) = match key.task {
             Task::Pixels => ("render", Bindings::layout(&gpu)),
@@ -94,7 +94,7 @@ impl Compilation {
         if key.task == Task::Pixels {
             scene.kernel(&gpu, &pipeline).warm_up()?;
         }
-        Ok(Compiled(key, pipeline))
+        Ok(CompiledKernel(key, pipeline))
     }
 }
 
@@ -116,7 +116,7 @@ impl GpuTracer {
         Self { shaders: self.shaders.clone(), ..Self::new(self.gpu.clone(), self.fetch) }
     }
 
-    /// Makes the device hold the scene, anchored for `wanted`. What it holds already stays, if that loses
+    /// Makes the device hold the scene, anchored for `wanted`. The upload that it has stays, if that loses
     /// less than a factor of `loss` in precision there.
     pub fn upload(&mut self, oracle: Oracle<'_>, wanted: Focus, loss: f64) -> Result<Uploaded> {
         let focus = wanted.or_home(oracle.scene.framing);
@@ -178,7 +178,7 @@ impl GpuTracer {
         Compilation { gpu: self.gpu.clone(), key, shaders: self.shaders.clone(), scene: scene.clone() }
     }
 
-    pub fn adopt(&mut self, Compiled(key, pipeline): Compiled) {
+    pub fn adopt(&mut self, CompiledKernel(key, pipeline): CompiledKernel) {
         self.pipelines.insert(key, pipeline);
     }
 

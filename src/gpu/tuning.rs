@@ -4,7 +4,7 @@ use super::adapter::is_software;
 use super::layout::BLOCK_PIXELS;
 use crate::csg::MARKS_BYTES;
 
-/// Each becomes a constant of the kernel, which so pays nothing for the others.
+/// Each choice becomes a constant of the kernel, so the alternatives cost it nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Tuning {
     /// Method 1 makes each edge's plane from its vertices, and stores none.
@@ -35,10 +35,10 @@ pub enum Stack {
     Private,
 }
 
-/// What every WebGPU device has.
+/// Every WebGPU device has this much workgroup memory.
 const WORKGROUP_BYTES: usize = 16_384;
 
-/// What `stack.wgsl` has rows for.
+/// `stack.wgsl` can keep this many entries in registers.
 const MAX_SHIFTED_ENTRIES: usize = 24;
 
 impl Default for Tuning {

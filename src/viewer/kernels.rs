@@ -2,13 +2,13 @@
 
 use std::thread::JoinHandle;
 
-use crate::gpu::{Compiled, Focus, Gpu, GpuTracer, Kernel, Shaders};
+use crate::gpu::{CompiledKernel, Focus, Gpu, GpuTracer, Kernel, Shaders};
 use crate::lab::Setup;
 use crate::render::{Job, Oracle};
 use crate::util::error::{Error, Result};
 
 /// The shaders that were compiled, and the result.
-pub type Attempt = (Shaders, Result<Compiled>);
+pub type Attempt = (Shaders, Result<CompiledKernel>);
 
 pub struct Kernels {
     tracer: GpuTracer,

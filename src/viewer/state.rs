@@ -221,25 +221,25 @@ impl State {
         let name = loaded.document.origin.short_name();
         scene.warnings().iter().for_each(|warning| report("warning", warning));
         let flags = &self.options.picture;
-        let lighting = Lighting::of(scene, flags);
-        let (orbit, lighting) = match &self.open {
-            // The camera flags are for the scene that they were given with.
-            None => (self.scene_orbit(&loaded, flags)?, lighting),
-            Some(_) if reason == Reason::Opened => {
-                (self.scene_orbit(&loaded, &RenderOptions::default())?, lighting)
-            }
-            Some(open) if reason == Reason::Saved => (open.orbit, open.lighting),
-            Some(open) => (
-                open.orbit,
-                open.lighting.following(Lighting::of(&open.loaded.document.scene, flags), lighting),
-            ),
+        let previous = self.open.as_ref().filter(|_| reason != Reason::Opened);
+        let orbit = match previous {
+            Some(open) => open.orbit,
+            // The camera flags are only for the scene that they were given with.
+            None if self.open.is_none() => self.scene_orbit(&loaded, flags)?,
+            None => self.scene_orbit(&loaded, &RenderOptions::default())?,
+        };
+        let stated = Lighting::of(scene, flags);
+        let lighting = match previous {
+            Some(open) if reason == Reason::Saved => open.lighting,
+            Some(open) => open.lighting.following(Lighting::of(&open.loaded.document.scene, flags), stated),
+            None => stated,
         };
         if reason != Reason::Saved {
             self.report_unsaved_edits();
         }
         let saving = self.saving.take_if(|_| reason == Reason::Saved);
         // The user may have hidden or coloured more since the loader began to read.
-        let chosen_for = self.open.as_ref().filter(|_| reason != Reason::Opened).map(|open| {
+        let chosen_for = previous.map(|open| {
             let (scene, visibility) = (open.loaded.document.scene.clone(), open.visibility.clone());
             ChosenFor { scene, visibility }.or_earlier(open.chosen_for.as_ref())
         });
@@ -254,12 +254,12 @@ impl State {
         let catalog = Catalog::new(scene, &visibility);
         let notes = loaded.notes.clone();
         visibility.hidden = catalog.hidden();
-        if self.open.is_none() || reason == Reason::Opened {
+        if previous.is_none() {
             // Occlusion only muddies a graph.
             let suits_it = scene.settings.occlusion.unwrap_or(visibility.graph.is_none());
             self.occlusion = flags.occlusion.unwrap_or(flags.samples != Some(1) && suits_it);
         }
-        let reloaded = self.open.as_ref().filter(|_| reason == Reason::ChangedOnDisk);
+        let reloaded = previous.filter(|_| reason == Reason::ChangedOnDisk);
         let has_new_colors = reloaded.is_some_and(|open| open.has_new_colors);
         let first_occlusion = reloaded.map_or(self.occlusion, |open| open.first_occlusion);
         let is_one_equation =
@@ -267,7 +267,7 @@ impl State {
         let is_box_given =
             visibility.graph.map(|graph| Graphing::Within([graph.min.into(), graph.max.into()]))
                 == Some(self.options.graphing);
-        let selected = self.open.as_ref().filter(|_| reason == Reason::Saved).and_then(|open| open.selected);
+        let selected = previous.filter(|_| reason == Reason::Saved).and_then(|open| open.selected);
         let slicing =
             self.open.as_mut().filter(|_| reason != Reason::Opened).and_then(|open| open.slicing.take());
         let open = self.open.insert(Open {
@@ -324,7 +324,7 @@ impl State {
         let scene = &loaded.world.scene;
         let job = Job::new(scene, &RenderOptions { size: Some(self.size), ..flags.clone() })?;
         let zenith = flags.up.and_then(|up| glam::DVec3::from(up).try_normalize()).unwrap_or(scene.zenith());
-        // All of the picture that the scene's author composed stays in sight in a narrower window.
+        // If the scene states a camera and a size, a narrower window widens the view until all of that picture fits.
         let aspect = |[width, height]: [u32; 2]| f64::from(width) / f64::from(height);
         let composed =
             scene.settings.size.filter(|_| scene.camera.eye.is_some() && flags.fov.or(flags.ortho).is_none());

@@ -21,10 +21,10 @@ pub struct Implicit {
     pub constant: f64,
     /// Takes an offset from the anchor to the principal axes, unless they are the world's.
     pub local_from_world: Option<DMat3>,
-    /// This has the meaning of `NormalForm::open_axes`.
+    /// The open axes, as in `NormalForm::open_axes`.
     pub open_axes: BVec3,
     pub kind: QuadricType,
-    /// A torus has this, and a matrix. The other fields are then those of the ellipsoid that its tube would be about the centre.
+    /// Only a torus has this field, and it has a matrix too. The other fields are then those of the ellipsoid that its tube would be about the centre.
     pub ring: Option<Ring>,
 }
 
@@ -76,7 +76,7 @@ impl Implicit {
         }
     }
 
-    /// The size of the numbers that place it, where it has this gradient.
+    /// The size of the numbers that place the surface, at a point with this gradient. Rounding errors scale with it.
     pub fn magnitude(&self, gradient: DVec3) -> f64 {
         match self.ring {
             Some(ring) => 4.0 * ring.size() * ring.tube / gradient.length().max(TINY),
@@ -103,7 +103,7 @@ impl Implicit {
         Side { is_positive: (t >= root) == (b > 0.0), until: if root > t { root } else { f64::INFINITY } }
     }
 
-    /// Just after `t`. With a direction of zero, at the origin.
+    /// The side that the ray is on just after `t`. With a direction of zero, it is the origin's side.
     #[inline(always)]
     pub fn side_at(&self, origin: DVec3, direction: DVec3, t: f64) -> Side {
         let (p, d) = (self.local(origin - self.anchor), self.local(direction));
@@ -117,7 +117,7 @@ impl Implicit {
         }
 
         let [enter, leave] = solve_quadratic(a, b, c, discriminant.sqrt());
-        // Roots that nearly meet may come out in the wrong order, so a decides where it can.
+        // Roots that nearly meet may come out in the wrong order, so the sign of the coefficient a decides where it can.
         let is_negative_between = if enter.max(leave) < f64::INFINITY { a > 0.0 } else { enter < leave };
         let is_negative = if is_negative_between { t >= enter && t < leave } else { t >= enter || t < leave };
         let ahead = |root: f64| if root > t { root } else { f64::INFINITY };

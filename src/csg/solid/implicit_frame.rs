@@ -44,7 +44,7 @@ impl Implicit {
         }
     }
 
-    /// Negative inside.
+    /// The surface's f is negative inside.
     pub fn of_torus(&Torus { center, local_from_world, ring }: &Torus) -> Self {
         let tube = Self::centered(center, DVec3::ONE, -ring.tube * ring.tube);
         Self { local_from_world: Some(local_from_world), ring: Some(ring), ..tube }
@@ -122,7 +122,7 @@ impl Implicit {
         axes.transpose() * DMat3::from_diagonal(self.diagonal) * axes
     }
 
-    /// The surface with its sides exchanged. It must be no torus.
+    /// The surface with its sides exchanged. The surface must not be a torus.
     pub fn negated(&self) -> Self {
         Self { diagonal: -self.diagonal, linear: -self.linear, constant: -self.constant, ..*self }
     }
@@ -131,7 +131,7 @@ impl Implicit {
         self.ring.map_or_else(|| self.terms().feature_size(), |ring| ring.size())
     }
 
-    /// Measured from `origin`, and in a form that f32 can hold within `part` of space.
+    /// The surface measured from `origin`, in a form that f32 can hold within `part` of space.
     pub fn placed(&self, origin: DVec3, part: Bounds) -> Self {
         if self.is_flat() {
             let normal = 2.0 * self.linear;
@@ -237,7 +237,7 @@ impl Implicit {
     }
 }
 
-/// For tori about one axis, as a tokamak's flux surfaces are. On axes that make the outer tube round, it holds a circle about the inner one.
+/// Compares tori about one axis, such as a tokamak's flux surfaces. On axes that make the outer tube round, it holds a circle about the inner one.
 fn holds_shifted_tube(outer: &Torus, inner: &Torus) -> bool {
     let [axes, inner_axes] = [outer, inner].map(|torus| torus.local_from_world.transpose());
     let offset = outer.local_from_world * (inner.center - outer.center);

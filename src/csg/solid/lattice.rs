@@ -34,7 +34,7 @@ impl Grid {
         Self { origin, steps, steps_inverse: steps.inverse(), height, counts, is_hexagonal }
     }
 
-    /// How far an offset goes through each family. The layers' is z.
+    /// How far an offset goes through each family. The family of layers is z.
     pub fn bands(&self, offset: DVec3) -> DVec4 {
         let DVec2 { x: alpha, y: beta } = self.steps_inverse * offset.xy();
         let gamma = if self.height > 0.0 { offset.z / self.height } else { 0.0 };
@@ -82,7 +82,7 @@ impl Grid {
         (tile, if until > t { until } else { t.next_up() })
     }
 
-    /// Across the walls of one family, and as long as that has bands in a unit of length.
+    /// The normal of one family's walls, scaled by the number of its bands in a unit of length.
     pub fn wall_normal(&self, family: usize) -> DVec3 {
         DVec3::AXES.map(|axis| self.bands(axis)[family]).into()
     }
@@ -130,7 +130,7 @@ impl Grid {
         })
     }
 
-    /// Around one tile, measured from its centre.
+    /// The box around one tile, measured from its centre.
     pub fn tile_bounds(&self) -> Bounds {
         let (across, up) = (self.steps.x_axis, self.steps.y_axis);
         let half = if self.is_hexagonal {

@@ -19,7 +19,7 @@ use crate::shapes::Equation;
 use implicit::Implicit;
 use lattice::Grid;
 
-/// A solid's box is clear of it by this share of its size.
+/// A solid's box is grown by this share of its size, so that its faces do not touch the solid.
 const BOX_MARGIN: f64 = 1e-3;
 
 const TAGS: usize = 1 << TAG_BITS;
@@ -123,7 +123,7 @@ pub struct TileTable {
     pub slots: Vec<u32>,
 }
 
-/// What is in a place.
+/// What fills a part of a solid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Interior {
     pub object: u32,
@@ -138,13 +138,13 @@ pub struct Solid {
     /// The origin of the root's frame.
     pub anchor: DVec3,
     pub bounds: Bounds,
-    /// The part worth looking at. Always finite.
+    /// The box around the part worth looking at, which is always finite.
     pub framing: Bounds,
     pub root: Link,
     /// How many frames can be nested, the root's among them.
     pub levels: usize,
     pub surfaces: Vec<Implicit>,
-    /// By surface, for those that were written as equations.
+    /// The equations of the surfaces that were written as equations, by surface.
     pub equations: BTreeMap<u32, Equation>,
     pub tests: Vec<TestStep>,
     pub fills: Vec<FillStep>,
@@ -191,7 +191,7 @@ impl Mark {
 /// A traversal's memory, kept from ray to ray.
 #[derive(Debug, Default)]
 pub struct Trail {
-    /// Each ends sooner than the one before it.
+    /// Each mark ends sooner than the one before it.
     marks: Vec<Mark>,
     levels: Vec<Level>,
     /// How many steps of each kind were taken, by tag.
@@ -204,7 +204,7 @@ impl Trail {
         self.marks.clear();
     }
 
-    /// Keeps it if it ends the present piece before `nearest` does. Returns where the piece now ends.
+    /// Keeps the mark if it ends the present piece before `nearest` does. Returns where the piece now ends.
     #[inline(always)]
     fn add_mark(&mut self, mark: Mark, nearest: f64) -> f64 {
         if mark.until < nearest {
@@ -246,7 +246,7 @@ struct Border {
 }
 
 impl Border {
-    /// Whether a surface at `end` may be this one over again, if its own t is known to within `thinnest`.
+    /// Whether a surface at `end` may coincide with this one, if its own t is known to within `thinnest`.
     fn may_coincide_with(&self, end: Mark, thinnest: f64) -> bool {
         end.until - self.mark.until <= self.thinnest.min(thinnest) && !self.mark.is_distinct_from(end)
     }
@@ -378,14 +378,14 @@ impl Solid {
         (normal.normalize_or(trail.levels[0].direction), magnitude)
     }
 
-    /// `bounds` from the anchor, and so much larger that its faces are clear of the solid's.
+    /// `bounds`, measured from the anchor, and grown so that its faces do not touch the solid.
     pub fn roomy_box(&self) -> Bounds {
         self.bounds
             .translated(-self.anchor)
             .grown(DVec3::splat(BOX_MARGIN * self.framing.size().element_sum()))
     }
 
-    /// Outside the box, every plane that the ray crosses would be a piece for nothing.
+    /// Outside the box, every plane that the ray crosses would begin a needless piece.
     fn span_in_box(&self, ray: &LocalRay) -> (f64, f64) {
         let Bounds { min, max } = self.roomy_box().grown(DVec3::splat(4.0 * ray.point_error(0.0)));
         let inverse = ray.direction.abs().max(DVec3::splat(1e-100)).copysign(ray.direction).recip();

@@ -17,7 +17,7 @@ records! { RECORDS:
         low: Vec3, table: u32,
         high: Vec3, outer: u32
     }
-    InteriorRecord { object: u32, material: u32, substance: u32 } + 1
+    InteriorRecord { object: u32, material: u32, model_material: u32 } + 1
 }
 
 /// How many marks the kernel keeps, of three numbers each.
@@ -39,7 +39,7 @@ pub struct SolidContents {
 
 const FILL_WORDS: usize = words_of::<FillRecord>() + words_of::<AxesRecord>();
 
-/// Where each step will be.
+/// The address that each step will have.
 struct Addresses {
     interiors: usize,
     tests: Vec<usize>,
@@ -88,7 +88,7 @@ impl Addresses {
     }
 }
 
-/// `material_address` gives that of one of the scene's materials.
+/// `material_address` gives the address of one of the scene's materials.
 pub fn pack_solid(
     solid: &Solid,
     writer: &mut RecordWriter,
@@ -112,7 +112,7 @@ pub fn pack_solid(
         writer.push(InteriorRecord {
             object: interior.object,
             material,
-            substance: interior.model_material,
+            model_material: interior.model_material,
             padding: [0],
         });
     }
@@ -137,7 +137,7 @@ pub fn pack_solid(
     writer.push_table(solid.slots.iter().map(|&each| link(each)));
 }
 
-/// What lies beyond the horizon is brought in to it.
+/// What lies beyond the horizon is clamped to the horizon.
 fn offset(world: DVec3, unit: f64) -> Vec3 {
     (world / unit).clamp_length_max(0.1 * FAR).as_vec3()
 }

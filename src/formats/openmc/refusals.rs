@@ -87,21 +87,18 @@ fn can_be_periodic(first: DVec4, second: DVec4) -> bool {
     hinge.length() < ANGLE || (is_along_axis && first.w.abs().max(second.w.abs()) < DISTANCE)
 }
 
-/// OpenMC reflects particles in the root universe alone. With the remark comes whether they are sure to meet such a
-/// surface. Otherwise a boundary of the root may stop them first.
+/// OpenMC reflects particles in the root universe alone, so this remarks on mirrors that only lower universes use.
+/// The flag says whether particles are sure to meet one, which they are if the root has no boundary to stop them first.
 pub fn buried_mirrors(model: &Model) -> Option<(Remark, bool)> {
-    let [mut in_root, mut below] = [BTreeSet::new(), BTreeSet::new()];
-    for cell in model.cells.iter().filter(|cell| model.universes[cell.universe as usize].instances > 0) {
-        let used = if cell.universe == model.root { &mut in_root } else { &mut below };
-        cell.region.for_each_half(&mut |surface, _| {
-            used.extend(model.labels[surface as usize].is_boundary.then_some(surface));
-        });
-    }
+    let in_root = model.boundary_sides(model.root);
+    let in_use = (0..).zip(&model.universes).filter(|(_, universe)| universe.instances > 0);
+    let anywhere = BTreeSet::from_iter(in_use.flat_map(|(index, _)| model.boundary_sides(index).into_keys()));
     // A plane may lie on the edge of a lattice's tile, which is crossed in its place.
     let may_be_passed =
         |surface: u32| model.surfaces[surface as usize].is_flat() && !model.lattices.is_empty();
-    let buried = below.difference(&in_root).filter(|&&surface| !may_be_passed(surface));
-    let ids = buried.map(|&surface| model.labels[surface as usize].id);
+    let buried =
+        anywhere.into_iter().filter(|&surface| !in_root.contains_key(&surface) && !may_be_passed(surface));
+    let ids = buried.map(|surface| model.labels[surface as usize].id);
     let ids = Vec::from_iter(ids.filter(|id| model.boundaries.get(id).is_some_and(|&kind| kind != "vacuum")));
     let message = format!(
         "OpenMC cannot turn particles back at boundary {}, which only a lower universe uses",
