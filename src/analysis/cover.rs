@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use glam::DVec3;
 
-use crate::csg::{Choice, Csg, Implicit, Interior, Link, Model, Steps, Trail, region_steps};
+use crate::csg::{CellChoice, Csg, Implicit, Interior, Link, Model, Steps, Trail, region_steps};
 use crate::geometry::{Bounds, COINCIDENT, random_direction, random_point};
 
 /// A cover's boxes are halved at least `HALVINGS` times, and no box more than `MAX_HALVINGS` times.
@@ -103,7 +103,8 @@ impl Model {
         let first = CoverBox::new(&self.surfaces, region, 0, within)?;
         let mut steps = Steps::empty();
         let inside = steps.interior(Some(Interior { object: 0, material: 0, model_material: 0 }));
-        let choice = Choice { cell: Some(0), region: &first.region, bounds: first.bounds, outcome: inside };
+        let choice =
+            CellChoice { cell: Some(0), region: &first.region, bounds: first.bounds, outcome: inside };
         let root = region_steps(self, universe, choice, (DVec3::ZERO, first.bounds), &mut steps);
         if root == Link::EMPTY {
             return None;

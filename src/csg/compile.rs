@@ -12,7 +12,7 @@ use super::extent::finite_part;
 use super::solid::implicit::Implicit;
 use super::solid::lattice::Grid;
 use super::solid::{FillStep, Interior, LatticeStep, Link, Solid, StepKind, TileTable};
-use super::split::{Choice, Splitter, region_steps};
+use super::split::{CellChoice, Splitter, region_steps};
 use super::steps::Steps;
 use super::{Cell, Content, Csg, FILLED, Fill, Model, NO_TILE, Placement};
 use crate::geometry::{Bounds, COINCIDENT};
@@ -140,7 +140,8 @@ pub fn compile_each_cell(model: &Model, filter: &impl CellFilter) -> (Solid, Vec
         for (index, cell) in model.cells_of(universe) {
             let first = if SMALL_CELL * cell.region.half_count() < halves {
                 let outcome = compiler.first_open_step(link, cell, origin);
-                let choice = Choice { cell: Some(index), region: &cell.region, bounds: cell.bounds, outcome };
+                let choice =
+                    CellChoice { cell: Some(index), region: &cell.region, bounds: cell.bounds, outcome };
                 region_steps(model, universe, choice, (origin, Bounds::ALL), &mut compiler.steps)
             } else {
                 link
@@ -199,7 +200,7 @@ impl<'a, P: CellFilter> Compiler<'a, P> {
                 compiled.bounds = compiled.bounds.union(content.bounds.intersection(cell_bounds(cell)));
             }
             compiled.levels = compiled.levels.max(content.levels);
-            choices.push(Choice {
+            choices.push(CellChoice {
                 cell: Some(cell_index),
                 region: &cell.region,
                 bounds: cell.bounds,
@@ -210,7 +211,7 @@ impl<'a, P: CellFilter> Compiler<'a, P> {
         if let Some((interior, region)) = &gap {
             let bounds = region.bounds(&model.surfaces, domain.bounds);
             compiled.bounds = compiled.bounds.union(bounds);
-            choices.push(Choice {
+            choices.push(CellChoice {
                 cell: None,
                 region,
                 bounds,

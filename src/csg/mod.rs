@@ -42,5 +42,5 @@ pub use solid::lattice::Grid;
 pub use solid::pack::{MARKS_BYTES, SOLID_PART, SolidContents, pack_solid};
 pub use solid::{Interior, Link, Solid, SolidHit, StepKind, Trail};
 pub use span::Span;
-pub use split::{Choice, region_steps};
+pub use split::{CellChoice, region_steps};
 pub use steps::Steps;

@@ -55,7 +55,7 @@ const PLANES_TOGETHER: usize = 3;
 const MAX_DEPTH: u32 = 96;
 
 /// A cell, or what stands for the lack of one, and where it leads.
-pub struct Choice<'a> {
+pub struct CellChoice<'a> {
     pub cell: Option<u32>,
     pub region: &'a Csg,
     pub bounds: Bounds,
@@ -63,7 +63,7 @@ pub struct Choice<'a> {
 }
 
 /// A choice that is still possible, and what is left of its region.
-struct Candidate {
+struct OpenChoice {
     choice: usize,
     region: Csg,
 }
@@ -73,7 +73,7 @@ struct Subspace {
     bounds: Bounds,
     /// The space between the planes that led to the part, if the universe has many slanted planes.
     polytope: Option<Polytope>,
-    open: Vec<Candidate>,
+    open: Vec<OpenChoice>,
     halves: usize,
 }
 
@@ -103,7 +103,7 @@ enum Divider {
 pub struct Splitter<'a> {
     model: &'a Model,
     universe: u32,
-    choices: &'a [Choice<'a>],
+    choices: &'a [CellChoice<'a>],
     overlap: &'a dyn Fn(Option<u32>) -> Option<Interior>,
     finds_overlaps: bool,
     /// The frame's origin, and the finite part of it that matters.
@@ -120,7 +120,7 @@ impl<'a> Splitter<'a> {
     pub fn new(
         model: &'a Model,
         universe: u32,
-        choices: &'a [Choice<'a>],
+        choices: &'a [CellChoice<'a>],
         overlap: &'a dyn Fn(Option<u32>) -> Option<Interior>,
         frame: (DVec3, Bounds),
         steps: &'a mut Steps,
@@ -193,7 +193,7 @@ impl<'a> Splitter<'a> {
                 .or_else(|| surface.side_of(interior))
                 .or_else(|| polytope.as_ref()?.side_of(surface))
         };
-        let mut left: Vec<Candidate> = Vec::new();
+        let mut left: Vec<OpenChoice> = Vec::new();
         let mut certain = 0;
         for (choice, region) in
             open.filter(|open| self.choices[open.0].bounds.intersection(bounds).has_volume())
@@ -205,7 +205,7 @@ impl<'a> Splitter<'a> {
             let region = region.given(&side_of);
             certain += usize::from(region.is_everything());
             if !region.is_nothing() && polytope.as_ref().is_none_or(|within| self.may_meet(&region, within)) {
-                left.push(Candidate { choice, region });
+                left.push(OpenChoice { choice, region });
             }
         }
         if certain > 1 {
@@ -424,7 +424,7 @@ impl<'a> Splitter<'a> {
         for open in part.open.iter().rev() {
             link = self.threaded(&open.region, [link, choices[open.choice].outcome]);
         }
-        let cells: Vec<&Candidate> =
+        let cells: Vec<&OpenChoice> =
             part.open.iter().filter(|open| choices[open.choice].cell.is_some()).collect();
         if cells.len() < part.open.len() || (self.finds_overlaps && cells.len() > 1) {
             self.steps.suspects.push((self.universe, part.bounds));
@@ -478,7 +478,7 @@ impl<'a> Splitter<'a> {
 pub fn region_steps(
     model: &Model,
     universe: u32,
-    choice: Choice<'_>,
+    choice: CellChoice<'_>,
     (origin, domain): (DVec3, Bounds),
     steps: &mut Steps,
 ) -> Link {
