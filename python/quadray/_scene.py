@@ -66,7 +66,11 @@ class Scene:
 
     @classmethod
     def _of(
-        cls, native: _native.Scene, source: Files | Faces | Tables, parameters: dict[str, float], path: str | None = None
+        cls,
+        native: _native.Scene,
+        source: Files | Faces | Tables,
+        parameters: dict[str, float],
+        path: str | None = None,
     ) -> Scene:
         scene = cls.__new__(cls)
         scene._inner, scene._tracer, scene._source = native, _native.Tracer(), source
@@ -96,7 +100,7 @@ class Scene:
     def __repr__(self) -> str:
         source = self._source
         if isinstance(source, Tables):
-            return f"<quadray.Scene of {len(source.tables['object'])} objects>"
+            return "<quadray.Scene of dictionaries>"
         name = (
             f"of {len(source.sizes)} faces"
             if isinstance(source, Faces)

@@ -15,6 +15,8 @@ pub use files::KnownFiles;
 
 type Result<T> = std::result::Result<T, KeyError>;
 
+const OBJECTS_FREED_AT_ONCE: usize = 1 << 16;
+
 pub struct Assembly<'a> {
     pub builder: Builder<'a>,
     /// The folder in which the files that the description names are looked for.
@@ -49,7 +51,14 @@ impl Assembly<'_> {
             let added = self.add_material(Some(name), material);
             named.insert(name.as_str(), added.map_err(|error| error.under(name.as_str()).under("material"))?);
         }
-        for (index, object) in description.object.into_iter().enumerate() {
+        let mut objects = description.object;
+        objects.reverse();
+        for index in 0..objects.len() {
+            // The objects' memory is given back as they become shapes, so that a large scene is never held twice.
+            if index % OBJECTS_FREED_AT_ONCE == 0 {
+                objects.shrink_to_fit();
+            }
+            let object = objects.pop().expect("there is an object for each index");
             self.add_object(&object, place(index), &named)
                 .map_err(|error| error.under(index).under("object"))?;
         }

@@ -173,7 +173,7 @@ impl<'a, T: Tree> Deserializer<'a> for Node<'a, T> {
     fn deserialize_u32<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, KeyError> {
         let number = self.number()?;
         if f64::from(number as u32) != number {
-            return Err(KeyError::needs("a whole number that is neither negative nor huge"));
+            return Err(KeyError::needs(format!("a whole number from 0 to {}", u32::MAX)));
         }
         visitor.visit_u32(number as u32)
     }
