@@ -89,9 +89,13 @@ pub use scene::{ChosenColor, ColorScale, Coloring, Material, Pattern};
 pub use scene::{ColorBy, Faults, Hidden, Integrator, RenderSettings, Scene, Tone, Visibility};
 pub use shapes::InsideTest;
 pub use showing::graphing::Graphing;
+#[doc(hidden)]
+pub use showing::options::ShowingOptions;
 pub use util::error::{Error, FilePosition};
 pub use util::files::Files;
 pub use util::memory::ensure_memory;
+#[doc(hidden)]
+pub use util::options::{OptionValue, Options};
 pub use util::output::write_file;
 pub use util::progress::Progress;
 /// The version of wgpu whose device [`Renderer::with_device`] takes.

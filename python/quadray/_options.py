@@ -1,6 +1,7 @@
 """The keywords that each call takes.
 
 They are the command's flags, with `_` for `-`. None is the same as leaving one out.
+These classes give editors and mypy the names and types. The library declares the ranges, and checks the values.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -54,7 +55,8 @@ class Viewing(Tracing, Hiding, Coloring, total=False):
     depth: int | None
     occlusion: bool | None
     no_occlusion: bool | None
-    integrator: Literal["whitted", "path"] | None
+    #: Any text passes the type check, so that a new integrator needs no edit here.
+    integrator: Literal["whitted", "path"] | str | None
     exposure: float | None
     tone: Literal["linear", "film"] | None
     show: Literal["shaded", "normal", "depth", "id", "cost"] | None

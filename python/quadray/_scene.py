@@ -149,7 +149,7 @@ class Scene:
         return varied._inner
 
     def _framed(self, keywords: Keywords) -> Keywords:
-        """The size and the camera that a render would have."""
+        """The size, the region and the camera that a render would have."""
         scene = self._for(keywords)
         framing = wait_for(lambda _: self._tracer.framed(scene, keywords), False)
         return {name: value for name, value in framing.items() if value is not None}
@@ -178,7 +178,8 @@ class Scene:
         """
         keywords = read_keywords(options, _options.Rendering)
         if client is not None:
-            region = keywords.get("region", [0, 0, *self._framed(keywords)["size"]])
+            framing = self._framed(keywords)
+            region = framing.get("region", [0, 0, *framing["size"]])
             return _cluster.draw_tiles(
                 client, self, keywords, region, None if tiles is None else read_one("tiles", tiles)
             )
@@ -246,9 +247,7 @@ class Scene:
 
         By default it is level, through the middle.
         """
-        keywords = read_keywords(options, _options.Slicing) | (
-            {} if plane is None else {"plane": read_one("plane", plane)}
-        )
+        keywords = read_keywords(options, _options.Slicing) | {"plane": read_one("plane", plane)}
         figure, notes = self._trace(lambda scene, watch: self._tracer.slice(scene, keywords, watch), keywords)
         return Slice(figure, notes, self._inputs)
 
@@ -284,7 +283,6 @@ class Scene:
         The window is a process of its own, and outlives this one.
         """
         keywords = read_keywords(options, _options.Viewing)
-        keywords.pop("progress", None)
         source = self._source if isinstance(self._source, Files) else self._source.to_files()
         return open_window(source, self._path, keywords | {"set": self._parameters | keywords.get("set", {})})
 

@@ -34,7 +34,7 @@ def orbited(start: Keywords, yaw: float, pitch: float, zoom: float) -> Keywords:
         level = np.cross(np.eye(3)[np.argmin(abs(up))], up)
     level /= np.linalg.norm(level)
     way = np.cos(elevation) * (np.cos(yaw) * level + np.sin(yaw) * np.cross(up, level)) + np.sin(elevation) * up
-    camera = {name: start[name] for name in start.keys() - {"size"}}
+    camera = {name: start[name] for name in start.keys() - {"size", "region"}}
     if "ortho" in camera:
         return camera | {"eye": (target + distance * way).tolist(), "ortho": camera["ortho"] / zoom}
     return camera | {"eye": (target + distance / zoom * way).tolist()}

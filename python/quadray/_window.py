@@ -14,7 +14,7 @@ from typing import IO
 from . import _native
 from ._environment import quiet_mesa
 from ._errors import DeviceError, Error, InputError
-from ._keywords import Keywords, as_flags
+from ._keywords import Keywords
 from ._source import Files, contents_of, without_folder
 
 #: The viewer's process runs this. Its arguments are this package's place, and then those of `serve`.
@@ -98,6 +98,7 @@ def _is_on_disk(source: Files, path: str) -> bool:
 
 def open_window(source: Files, path: str | None, keywords: Keywords) -> Window:
     """The viewer gets the user's own file if that is as it was read, so that it can reload and save it."""
+    flags = _native.flags(keywords) + [f"--set={name}={number}" for name, number in keywords["set"].items()]
     own = path if path is not None and _is_on_disk(source, path) else None
     folder = (Files("", {}) if own else source).unpacked()
     stamp = _stamp(folder)
@@ -106,7 +107,7 @@ def open_window(source: Files, path: str | None, keywords: Keywords) -> Window:
     # What the viewer says before its window opens matters only if it crashes.
     with tempfile.TemporaryFile() as early_log, without_folder(folder):
         process = subprocess.Popen(
-            [*command, *as_flags(keywords), "--", name],
+            [*command, *flags, "--", name],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=early_log,

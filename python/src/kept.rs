@@ -1,6 +1,6 @@
 //! What lasts from one call to the next: devices with their hierarchies and kernels, and scenes as they were last shown.
 
-use quadray::{Graphing, Integrator, RenderOptions, Renderer, RendererOptions, Visibility};
+use quadray::{Graphing, Integrator, RenderOptions, Renderer, RendererOptions, ShowingOptions, Visibility};
 
 use crate::scene::Scene;
 use crate::work::Outcome;
@@ -18,7 +18,7 @@ struct Showing {
 
 #[derive(Default)]
 pub struct Kept {
-    /// The one that made the renderers.
+    /// The id of the process that made the renderers.
     process: u32,
     renderers: Vec<(RendererOptions, Renderer)>,
     /// The scenes as they were shown, with the notes on what was chosen. The most recent is last.
@@ -29,20 +29,21 @@ impl Kept {
     pub fn showing(
         &mut self,
         Scene { scene, number, .. }: &Scene,
-        visibility: Visibility,
-        first_view: Option<(Graphing, &RenderOptions)>,
+        showing: &ShowingOptions,
+        first_view: Option<&RenderOptions>,
     ) -> Outcome<(quadray::Scene, Vec<String>)> {
+        let visibility = showing.visibility(scene)?;
         let given = |&RenderOptions { eye, look_at, up, fov, ortho, .. }: &RenderOptions| {
             [eye.is_some(), look_at.is_some(), up.is_some(), fov.is_some(), ortho.is_some()]
         };
-        let key = first_view.map(|(graphing, options)| (graphing, given(options), options.integrator));
+        let key = first_view.map(|options| (showing.graph, given(options), options.integrator));
         let key = Showing { scene: *number, visibility, first_view: key };
         let (shown, notes) = match (self.shown.iter().position(|known| known.0 == key), first_view) {
             (Some(index), _) => {
                 let (_, shown, notes) = self.shown.remove(index);
                 (shown, notes)
             }
-            (None, Some((graphing, options))) => scene.first_view(&key.visibility, graphing, options)?,
+            (None, Some(options)) => scene.first_view(&key.visibility, showing.graph, options)?,
             (None, None) => (scene.showing(&key.visibility)?, Vec::new()),
         };
         self.shown.push((key, shown.clone(), notes.clone()));

@@ -1,6 +1,6 @@
 //! The native part of the Python package, over quadray's public API alone.
 //!
-//! The Python part checks each argument and brings it to one form. Arrays cross as their bytes, so that one
+//! The Python part makes plain values of the arguments, and the library checks them. Arrays cross as their bytes, so that one
 //! wheel serves every version of Python and of NumPy.
 
 mod arrays;
@@ -38,6 +38,11 @@ mod _native {
     #[pyfunction]
     fn write_file(py: Python<'_>, path: PathBuf, bytes: &[u8], inputs: Vec<PathBuf>) -> PyResult<()> {
         super::work::detached(py, || quadray::write_file(path, bytes, &inputs))
+    }
+
+    #[pyfunction]
+    fn flags(keywords: super::options::Keywords<'_>) -> PyResult<Vec<String>> {
+        keywords.flags()
     }
 
     /// Runs the viewer on the calling thread, and calls `on_open` from another once the window has its scene.

@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes};
-use quadray::{Hit, ModelFault, Ray, Visibility, Volume};
+use quadray::{CheckOptions, Hit, ModelFault, Options, Ray, RenderOptions, Volume, VolumeOptions};
 
 use crate::arrays::{Hits, Places, VECTOR_BYTES, vectors};
 use crate::kept::Kept;
@@ -18,18 +18,8 @@ use crate::work::{Outcome, Watch, on_pool};
 type Noted<T> = PyResult<(T, Vec<String>)>;
 type Columns<'py> = Vec<Bound<'py, PyByteArray>>;
 type Checked = (Vec<Fault>, u64, bool, [Vec<Remark>; 2]);
-/// Each with its error.
+/// Each volume comes with its error.
 type Estimates = Vec<(f64, f64)>;
-
-#[derive(IntoPyObject)]
-struct Framing {
-    size: Option<[u32; 2]>,
-    eye: Option<[f64; 3]>,
-    look_at: Option<[f64; 3]>,
-    up: Option<[f64; 3]>,
-    fov: Option<f64>,
-    ortho: Option<f64>,
-}
 
 #[derive(IntoPyObject)]
 struct Fault {
@@ -98,7 +88,7 @@ impl From<ModelFault> for Fault {
     }
 }
 
-/// It serves one call at a time.
+/// A tracer keeps a scene's devices between calls, and serves one call at a time.
 #[pyclass(frozen)]
 #[derive(Default)]
 pub struct Tracer(Mutex<Kept>);
@@ -132,24 +122,31 @@ impl Tracer {
         chosen_for: Keywords<'_>,
         watch: &Watch,
     ) -> Noted<Picture> {
-        let visibility = keywords.visibility(&scene.scene, Visibility::default())?;
-        let (graphing, first, renderer) = (keywords.graphing()?, chosen_for.render()?, keywords.renderer()?);
-        let mut options = keywords.render()?;
+        let showing = keywords.showing()?;
+        let first = chosen_for.read()?;
+        let renderer = keywords.read()?;
+        let mut options: RenderOptions = keywords.read()?;
         options.progress = Some(watch.progress.clone());
         self.work(py, |kept| {
-            let (shown, chosen) = kept.showing(scene, visibility, Some((graphing, &first)))?;
+            let (shown, chosen) = kept.showing(scene, &showing, Some(&first))?;
             let (picture, notes) = kept.tracing(&shown, renderer, |renderer| renderer.render(&options))?;
             Ok((Picture(picture), [chosen, notes].concat()))
         })
     }
 
-    fn framed(&self, py: Python<'_>, scene: &Scene, keywords: Keywords<'_>) -> PyResult<Framing> {
-        let visibility = keywords.visibility(&scene.scene, Visibility::default())?;
-        let (graphing, options) = (keywords.graphing()?, keywords.render()?);
-        let quadray::RenderOptions { size, eye, look_at, up, fov, ortho, .. } = self.work(py, |kept| {
-            kept.showing(scene, visibility, Some((graphing, &options)))?.0.framed(&options)
-        })?;
-        Ok(Framing { size, eye, look_at, up, fov, ortho })
+    /// The size, the region and the camera that a render would have, as keywords.
+    fn framed<'py>(
+        &self,
+        py: Python<'py>,
+        scene: &Scene,
+        keywords: Keywords<'_>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let showing = keywords.showing()?;
+        let options = keywords.read()?;
+        let framed =
+            self.work(py, |kept| kept.showing(scene, &showing, Some(&options))?.0.framed(&options))?;
+        let names = ["size", "region", "eye", "look_at", "up", "fov", "ortho"];
+        Ok(pythonize::pythonize(py, &HashMap::from(names.map(|name| (name, framed.get(name)))))?)
     }
 
     fn cast<'py>(
@@ -160,8 +157,9 @@ impl Tracer {
         keywords: Keywords<'_>,
         watch: &Watch,
     ) -> Noted<Columns<'py>> {
-        let visibility = keywords.visibility(&scene.scene, Visibility::default())?;
-        let (renderer, min_distance) = (keywords.renderer()?, keywords.get("min_distance")?.unwrap_or(0.0));
+        let showing = keywords.showing()?;
+        let renderer = keywords.read()?;
+        let min_distance = keywords.get("min_distance")?.unwrap_or(0.0);
         let [origins, directions] = rays.each_ref().map(|bytes| bytes.as_bytes());
         let (hits, notes) = self.work(py, |kept| {
             let count = origins.len() / VECTOR_BYTES;
@@ -169,7 +167,7 @@ impl Tracer {
                 let pairs = vectors(origins, range.clone()).zip(vectors(directions, range));
                 Vec::from_iter(pairs.map(|(origin, direction)| Ray { origin, direction }))
             };
-            let (shown, mut hits) = (kept.showing(scene, visibility, None)?.0, Hits::with_capacity(count));
+            let (shown, mut hits) = (kept.showing(scene, &showing, None)?.0, Hits::with_capacity(count));
             let names = shown
                 .materials()
                 .into_iter()
@@ -198,7 +196,8 @@ impl Tracer {
         watch: &Watch,
     ) -> Noted<Columns<'py>> {
         let count = points.len() / VECTOR_BYTES;
-        let (renderer, mut places) = (keywords.renderer()?, Places::with_capacity(count));
+        let renderer = keywords.read()?;
+        let mut places = Places::with_capacity(count);
         let ((), notes) = self.work(py, |kept| {
             kept.tracing(&scene.scene, renderer, |renderer| {
                 watch.in_batches(
@@ -212,9 +211,13 @@ impl Tracer {
     }
 
     fn slice(&self, py: Python<'_>, scene: &Scene, keywords: Keywords<'_>, watch: &Watch) -> Noted<Figure> {
-        let (renderer, mut options) = (keywords.renderer()?, keywords.slice(&scene.scene)?);
-        options.progress = Some(watch.progress.clone());
+        let showing = keywords.showing()?;
+        let renderer = keywords.read()?;
+        let given = keywords.read()?;
+        let plot: Option<String> = keywords.get("plot")?;
         self.work(py, |kept| {
+            let mut options = showing.slice(&scene.scene, plot.as_deref(), &given)?;
+            options.progress = Some(watch.progress.clone());
             kept.tracing(&scene.scene, renderer, |renderer| renderer.slice(&options).map(Figure))
         })
     }
@@ -227,10 +230,10 @@ impl Tracer {
         keywords: Keywords<'_>,
         watch: &Watch,
     ) -> PyResult<Checked> {
-        let (visibility, mut options) =
-            (keywords.visibility(&scene.scene, Visibility::default())?, keywords.check()?);
+        let showing = keywords.showing()?;
+        let mut options: CheckOptions = keywords.read()?;
         options.progress = Some(watch.progress.clone());
-        let report = self.work(py, |kept| kept.showing(scene, visibility, None)?.0.check(&options))?;
+        let report = self.work(py, |kept| kept.showing(scene, &showing, None)?.0.check(&options))?;
         let remarks = [report.errors, report.warnings].map(|all| all.into_iter().map(Remark::from).collect());
         Ok((report.faults.into_iter().map(Fault::from).collect(), report.rays, report.is_complete, remarks))
     }
@@ -243,11 +246,12 @@ impl Tracer {
         keywords: Keywords<'_>,
         watch: &Watch,
     ) -> Noted<[Estimates; 2]> {
-        let visibility = keywords.visibility(&scene.scene, Visibility::default())?;
-        let (renderer, mut options) = (keywords.renderer()?, keywords.volumes()?);
+        let showing = keywords.showing()?;
+        let renderer = keywords.read()?;
+        let mut options: VolumeOptions = keywords.read()?;
         options.progress = Some(watch.progress.clone());
         let (volumes, notes) = self.work(py, |kept| {
-            let shown = kept.showing(scene, visibility, None)?.0;
+            let shown = kept.showing(scene, &showing, None)?.0;
             kept.tracing(&shown, renderer, |renderer| renderer.volumes(&options))
         })?;
         let pairs =

@@ -10,5 +10,5 @@ mod volume;
 pub use check::{CheckOptions, CheckReport, ModelFault, RELATIVE_TOLERANCE};
 pub use inventory::{CellInfo, MaterialInfo};
 pub use locate::CellLocator;
-pub use slice::{SliceOptions, SliceStyle, Slicer, parse_plane};
+pub use slice::{SliceOptions, SliceStyle, Slicer};
 pub use volume::{Volume, VolumeOptions, Volumes, measure_volumes};

@@ -2,32 +2,37 @@
 
 use crate::gpu::Fetch;
 use crate::shapes::InsideTest;
+use crate::util::options::{choices, options};
 
-/// What traces the rays.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Backend {
-    /// A hardware GPU if there is one, and otherwise the CPU
-    #[default]
-    Auto,
-    /// The WGSL kernel, in f32, on any adapter: a software one too
-    Gpu,
-    /// The oracle, in f64, on every core
-    Cpu,
+choices! {
+    /// What traces the rays.
+    #[derive(Default)]
+    pub enum Backend {
+        /// A hardware GPU if there is one, and otherwise the CPU
+        #[default]
+        Auto = "auto",
+        /// The WGSL kernel, in f32, on any adapter: a software one too
+        Gpu = "gpu",
+        /// The oracle, in f64, on every core
+        Cpu = "cpu",
+    }
 }
 
-/// How to trace. None of these changes what is drawn, beyond rounding.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct RendererOptions {
-    /// What traces the rays.
-    pub backend: Backend,
-    /// Part of an adapter's name, in any case. Under `Backend::Auto` it may name a software adapter.
-    pub adapter: Option<String>,
-    /// The point-in-polygon test.
-    pub inside_test: InsideTest,
-    /// Where the kernel reads the scene from.
-    pub fetch: Fetch,
+options! {
+    /// How to trace. None of these changes what is drawn, beyond rounding.
+    #[derive(Clone, Debug, Default, PartialEq, Eq)]
+    pub struct RendererOptions under "Tracing" {
+        /// What traces the rays.
+        backend: Backend { value_name: "BACKEND" },
+        /// Part of an adapter's name, as `quadray adapters` lists it, in any case.
+        ///
+        /// Under `Backend::Auto` it may name a software adapter.
+        adapter: Option<String> { value_name: "NAME" },
+        /// The point-in-polygon test. All draw the same picture.
+        inside_test: InsideTest { value_name: "TEST" },
+        /// Where the kernel reads the scene from.
+        fetch: Fetch { value_name: "FETCH" },
+    }
 }
 
 impl RendererOptions {

@@ -112,7 +112,7 @@ impl SceneTracer {
     pub fn locate(&mut self, points: &[DVec3]) -> Result<Vec<Option<(u32, u32)>>> {
         let on_gpu = self.try_gpu("points", |tracer, oracle| {
             let uploaded = tracer.upload(oracle, Focus::of_rays(oracle, &[]), 0.0)?;
-            tracer.probing_kernel(&uploaded, Task::Points)?.locate(oracle, points)
+            tracer.query_kernel(&uploaded, Task::Points)?.locate(oracle, points)
         })?;
         Ok(on_gpu.unwrap_or_else(|| self.oracle().locate(points)))
     }
@@ -121,7 +121,7 @@ impl SceneTracer {
     pub fn chords(&mut self, spans: &[Span]) -> Result<Vec<f64>> {
         let on_gpu = self.try_gpu("chords", |tracer, oracle| {
             let uploaded = tracer.upload(oracle, Focus::of_rays(oracle, &[]), 0.0)?;
-            tracer.probing_kernel(&uploaded, Task::Chords)?.chords(oracle, spans)
+            tracer.query_kernel(&uploaded, Task::Chords)?.chords(oracle, spans)
         })?;
         let chords = on_gpu.unwrap_or_else(|| self.oracle().chords(spans));
         Ok(chords.into_iter().map(Option::unwrap_or_default).collect())
@@ -145,6 +145,14 @@ impl SceneTracer {
         }
         job.progress.fail_if_cancelled()?;
         Ok((picture, stats))
+    }
+
+    /// The WGSL that draws this job, or None on the CPU.
+    pub fn kernel_source(&mut self, job: &Job) -> Result<Option<String>> {
+        self.try_gpu("pixels", |tracer, oracle| {
+            let uploaded = tracer.upload(oracle, Focus::of(oracle, &job.view), 0.0)?;
+            Ok((tracer.source(&uploaded, job), Undone::default()))
+        })
     }
 
     /// Returns None if the CPU is to draw this picture.
@@ -210,12 +218,12 @@ fn run_on_gpu(
     let uploaded = timed(&mut stats.seconds.build, || tracer.upload(oracle, focus, 0.0))?;
     let kernel = timed(&mut stats.seconds.compile, || tracer.kernel(oracle, &uploaded, job))?;
     let undone = timed(&mut stats.seconds.trace, || {
-        let (counts, unfinished, undone) =
+        let (counts, unfinished, skipped) =
             kernel.render(job, picture.pixels_mut(), tracer.stopwatch.as_mut())?;
         stats.counts = counts;
         stats.counts += oracle.finish(job, &unfinished, picture.pixels_mut());
         stats.cpu_finished_pixels = unfinished.len();
-        Ok::<_, Error>(undone)
+        Ok::<_, Error>(Undone { count: unfinished.len(), skipped })
     })?;
     stats.device_seconds =
         tracer.stopwatch.as_mut().map(|stopwatch| stopwatch.take(&tracer.gpu)).transpose()?.flatten();

@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::bench_files::{Folders, fingerprint};
-use super::flags::{self, ParameterFlags, PictureFlags, ShowingFlags, TracerFlags, variant_names};
+use super::declared::{Flags, Selection, choice};
+use super::flags::{self, ParameterFlags, variant_names};
 use super::outcome::Outcome;
-use crate::backend::Backend;
-use crate::figure::Region;
+use crate::backend::{Backend, RendererOptions};
 use crate::formats::Source;
 use crate::gpu::{self, Gpu, Shaders};
 use crate::lab::Setup;
@@ -17,13 +17,18 @@ use crate::lab::bench::{Bench, Entrant, Results, SceneResults, Sweep, SweepPoint
 use crate::lab::variant::{DEFAULT, EDITED, VARIANTS, Variant};
 use crate::render::RenderOptions;
 use crate::scene::Scene;
+use crate::showing::options::ShowingOptions;
 use crate::util::error::{Error, Result};
+use crate::util::options::Choice;
+use crate::util::options::Declaration;
 use crate::util::output::{self, Output, Outputs, report};
 use crate::util::text::printable;
 
 const BUILT_IN: [&str; 2] = ["polygons", "quadrics"];
 
 #[derive(Args)]
+#[command(mut_arg("size", |size| size.help("The picture's width and height").default_value("320x240")))]
+#[command(mut_arg("samples", |samples| samples.help("Rays per pixel").default_value("1")))]
 pub struct Arguments {
     /// Scene files, models' folders, or built-in scenes [default: polygons and quadrics, unless there is a sweep]
     #[arg(value_name = "SCENE")]
@@ -32,7 +37,7 @@ pub struct Arguments {
     #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = variant_names(|_| true))]
     variants: Vec<String>,
     /// Also run generated scenes that differ in this; repeats
-    #[arg(long, value_enum, value_name = "WHAT")]
+    #[arg(long, value_parser = choice::<Sweep>(), value_name = "WHAT")]
     sweep: Vec<Sweep>,
     /// End each sweep at this number
     #[arg(long, value_name = "N", requires = "sweep")]
@@ -61,20 +66,20 @@ pub struct Arguments {
     /// Add the speed against the results in an earlier JSON file
     #[arg(long, value_name = "FILE")]
     compare: Option<PathBuf>,
-    /// The picture's size
-    #[arg(long, value_name = "WxH", value_parser = flags::size, default_value = "320x240")]
-    size: [u32; 2],
-    /// Only this part of the picture, counted from its top left corner
-    #[arg(long, value_name = "X,Y,W,H", value_parser = flags::region, allow_hyphen_values = true)]
-    region: Option<Region>,
     #[command(flatten)]
     parameters: ParameterFlags,
     #[command(flatten)]
-    picture: PictureFlags,
+    picture: Flags<RenderOptions, Self>,
     #[command(flatten)]
-    showing: ShowingFlags,
+    showing: Flags<ShowingOptions>,
     #[command(flatten)]
-    tracer: TracerFlags,
+    tracer: Flags<RendererOptions>,
+}
+
+impl Selection for Arguments {
+    fn takes(option: &Declaration) -> bool {
+        option.name != "transparent"
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
@@ -89,7 +94,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     // Every error in the input is found before the long work starts.
     let scenes: Vec<Scene> = paths
         .iter()
-        .map(|path| arguments.showing.applied_to(&arguments.parameters.load(path)?))
+        .map(|path| flags::shown(&arguments.parameters.load(path)?, &arguments.showing))
         .collect::<Result<_>>()?;
     let shaders = arguments.shaders.iter().flat_map(|folder| Shaders::files_of(folder));
     let inputs = scenes.iter().flat_map(Scene::inputs).chain(shaders).chain(arguments.compare.clone());
@@ -139,7 +144,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         for (path, scene) in paths.iter().zip(scenes) {
             measure(&path.to_string_lossy(), &scene, fingerprint(path, &scene), None)?;
         }
-        for &sweep in Sweep::value_variants().iter().filter(|sweep| arguments.sweep.contains(sweep)) {
+        for &sweep in Sweep::ALL.iter().filter(|sweep| arguments.sweep.contains(sweep)) {
             let last = arguments.up_to.unwrap_or(u32::MAX).max(sweep.values()[0]);
             for &value in sweep.values().iter().filter(|&&value| value <= last) {
                 measure(
@@ -175,7 +180,7 @@ impl Arguments {
 
     /// Every variant, with `edited` once for each folder.
     fn entrants(&self) -> Result<Vec<Entrant>> {
-        let options = self.tracer.options();
+        let options = self.tracer.clone();
         if self.shaders.is_empty() && self.names(EDITED) {
             return Err(Error::Input("the variant `edited` needs --shaders FOLDER".into()));
         }
@@ -215,7 +220,7 @@ impl Arguments {
     }
 
     fn bench(&self) -> Result<Bench> {
-        let (options, picture) = (self.tracer.options(), self.picture.options());
+        let options = &self.tracer;
         let ray_queries =
             VARIANTS.iter().any(|variant| self.names(variant.name) && variant.makes_ray_queries());
         let gpu = match options.backend {
@@ -228,8 +233,7 @@ impl Arguments {
                 Some(Gpu::open_for(&adapter, ray_queries)?)
             }
         };
-        let samples = picture.samples.or(Some(1));
-        let picture = RenderOptions { size: Some(self.size), region: self.region, samples, ..picture };
+        let picture = self.picture.clone();
         let shows_sources = self.kernels.is_some();
         Ok(Bench { gpu, picture, runs: self.runs, times_failures: self.time_failed, shows_sources })
     }

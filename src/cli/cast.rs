@@ -5,14 +5,18 @@ use std::path::PathBuf;
 use clap::Args;
 use rayon::prelude::*;
 
-use super::flags::{HidingFlags, ParameterFlags, SCENE_HELP, TracerFlags, output_for_table, report_notes};
+use super::declared::{Flags, Selection};
+use super::flags::{ParameterFlags, SCENE_HELP, output_for_table, report_notes};
 use super::locate::location_fields;
+use crate::backend::RendererOptions;
 use crate::formats::csv;
 use crate::render::{Hit, Ray, checked_min_distance};
 use crate::renderer::Renderer;
 use crate::scene::Scene;
+use crate::showing::options::ShowingOptions;
 use crate::util::error::Result;
 use crate::util::number;
+use crate::util::options::Declaration;
 
 pub const RAY_COLUMNS: [&str; 6] = ["ox", "oy", "oz", "dx", "dy", "dz"];
 
@@ -34,9 +38,15 @@ pub struct Arguments {
     #[command(flatten)]
     parameters: ParameterFlags,
     #[command(flatten)]
-    hiding: HidingFlags,
+    showing: Flags<ShowingOptions, Self>,
     #[command(flatten)]
-    tracer: TracerFlags,
+    tracer: Flags<RendererOptions>,
+}
+
+impl Selection for Arguments {
+    fn takes(option: &Declaration) -> bool {
+        ["hide", "cut"].contains(&option.name)
+    }
 }
 
 fn min_distance(text: &str) -> Result<f64, String> {
@@ -45,15 +55,15 @@ fn min_distance(text: &str) -> Result<f64, String> {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let (scene, source) = arguments.parameters.load_with_table(&arguments.scene, &arguments.rays, "rays")?;
-    let scene = scene.showing(&arguments.hiding.visibility())?;
+    let scene = scene.showing(&arguments.showing.visibility(&scene)?)?;
     let rays = csv::read_rows(&source, RAY_COLUMNS, |[ox, oy, oz, dx, dy, dz]| {
         Ray { origin: [ox, oy, oz], direction: [dx, dy, dz] }.normalized(arguments.min_distance)
     })?;
     drop(source);
     let output = output_for_table(&arguments.output, &scene, &arguments.rays)?;
 
-    let mut renderer = Renderer::new(&scene, &arguments.tracer.options())?;
-    let hits = renderer.cast_normalized(&rays);
+    let mut renderer = Renderer::new(&scene, &arguments.tracer)?;
+    let hits = renderer.tracer.cast(&rays);
     report_notes(&mut renderer);
     let line = |hit: &Option<Hit>| match (row(&scene, hit.as_ref()), arguments.face) {
         (row, true) => format!(

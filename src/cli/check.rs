@@ -6,13 +6,16 @@ use clap::Args;
 use glam::DVec3;
 use serde::Serialize;
 
-use super::flags::{HidingFlags, ParameterFlags, SCENE_HELP, TracerFlags};
+use super::declared::{Flags, Selection};
+use super::flags::{ParameterFlags, SCENE_HELP};
 use super::outcome::Outcome;
 use crate::analysis::{CheckOptions, CheckReport, ModelFault, RELATIVE_TOLERANCE};
-use crate::backend::Backend;
+use crate::backend::{Backend, RendererOptions};
 use crate::csg::{FaultKind, Remark};
+use crate::showing::options::ShowingOptions;
 use crate::util::error::Result;
 use crate::util::number;
+use crate::util::options::Declaration;
 use crate::util::output::{Outputs, report};
 
 /// This many findings of each kind are listed. The rest are counted, and the JSON has them all.
@@ -30,28 +33,20 @@ pub struct Arguments {
     /// Where the report goes
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
-    /// How many rays to follow; a model with many cells gets more
-    #[arg(long, value_name = "N", default_value_t = CheckOptions::default().rays, value_parser = clap::value_parser!(u64).range(..=CheckOptions::MAX_RAYS))]
-    rays: u64,
-    /// Chooses those rays
-    #[arg(long, value_name = "N", default_value_t = CheckOptions::default().seed)]
-    seed: u64,
-    /// What is thinner than this counts as coincident surfaces
-    #[arg(long, value_name = "LENGTH", default_value = "1e-8", value_parser = length)]
-    tolerance: f64,
+    #[command(flatten)]
+    search: Flags<CheckOptions>,
     #[command(flatten)]
     parameters: ParameterFlags,
     #[command(flatten)]
-    hiding: HidingFlags,
+    showing: Flags<ShowingOptions, Self>,
     #[command(flatten)]
-    tracer: TracerFlags,
+    tracer: Flags<RendererOptions>,
 }
 
-fn length(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|length: &f64| (0.0..f64::INFINITY).contains(length))
-        .ok_or("expected a length, such as 1e-6")
+impl Selection for Arguments {
+    fn takes(option: &Declaration) -> bool {
+        ["hide", "cut"].contains(&option.name)
+    }
 }
 
 #[derive(Serialize)]
@@ -77,21 +72,20 @@ struct Searched {
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let scene = arguments.parameters.load(&arguments.scene)?;
     let output = Outputs::apart_from(scene.inputs()).open(&arguments.output)?;
-    let options = arguments.tracer.options();
+    let options = &arguments.tracer;
     if options.backend == Backend::Gpu || options.adapter.is_some() {
         report("note", "check follows its rays on the CPU, since f32 would lose the thinnest faults");
     }
     let scene = if scene.model.is_some() {
-        scene.showing(&arguments.hiding.visibility())?
+        scene.showing(&arguments.showing.visibility(&scene)?)?
     } else {
         report("warning", "only an OpenMC model has cells, so there is nothing to check");
         scene
     };
-    let &Arguments { rays, seed, tolerance, .. } = arguments;
-    let search = CheckOptions { rays, seed, tolerance, progress: None };
-    let findings = scene.check(&search)?;
+    let search = &*arguments.search;
+    let findings = scene.check(search)?;
     listed(&findings.warnings, Remark::to_string).for_each(|warning| report("warning", &warning));
-    let text = if arguments.json { json(&findings, &search)? } else { prose(&findings, &search) };
+    let text = if arguments.json { json(&findings, search)? } else { prose(&findings, search) };
     output.write(text.as_bytes())?;
     Ok(if findings.passed() { Outcome::Success } else { Outcome::FoundFault })
 }

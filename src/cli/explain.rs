@@ -3,16 +3,20 @@
 use clap::{ArgGroup, Args};
 use glam::UVec2;
 
-use super::flags::{self, CameraFlags, SceneArgument, ShowingFlags, numbers};
+use super::declared::{Flags, Selection};
+use super::flags::{self, SceneArgument, numbers};
+use crate::backend::RendererOptions;
 use crate::geometry::WorldRay;
 use crate::lab::explain::Explanation;
-use crate::render::{Job, Oracle, Ray, RenderOptions};
+use crate::render::{CAMERA, Job, Oracle, Ray, RenderOptions};
 use crate::scene::Scene;
-use crate::shapes::InsideTest;
+use crate::showing::options::ShowingOptions;
 use crate::util::error::{Error, Result};
+use crate::util::options::Declaration;
 use crate::util::output::Output;
 
 #[derive(Args)]
+#[command(mut_arg("inside_test", |test| test.help("The point-in-polygon test: `planes` is method 1, and `edges` method 2 [default: auto]")))]
 #[command(group = ArgGroup::new("which").required(true).args(["pixel", "ray"]))]
 pub struct Arguments {
     #[command(flatten)]
@@ -26,19 +30,18 @@ pub struct Arguments {
     /// Work through this object, counted from 0, and not the one that the ray hits
     #[arg(long, value_name = "N")]
     object: Option<u32>,
-    /// The point-in-polygon test: `planes` is method 1, and `edges` method 2
-    #[arg(long, value_enum, default_value_t, value_name = "TEST")]
-    inside_test: InsideTest,
-    /// The picture's size [default: the scene's, or 1280x720]
-    #[arg(long, value_name = "WxH", value_parser = flags::size)]
-    size: Option<[u32; 2]>,
-    /// The depth of the ray tree [default: the scene's, or 5]
-    #[arg(long, value_name = "N")]
-    depth: Option<u32>,
     #[command(flatten)]
-    camera: CameraFlags,
+    tracer: Flags<RendererOptions, Self>,
     #[command(flatten)]
-    showing: ShowingFlags,
+    picture: Flags<RenderOptions, Self>,
+    #[command(flatten)]
+    showing: Flags<ShowingOptions>,
+}
+
+impl Selection for Arguments {
+    fn takes(option: &Declaration) -> bool {
+        option.heading == CAMERA || ["size", "depth", "inside_test"].contains(&option.name)
+    }
 }
 
 fn pixel(text: &str) -> Result<UVec2, &'static str> {
@@ -65,11 +68,11 @@ fn check_object(scene: &Scene, object: u32) -> Result<(), String> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { size, depth, object, inside_test, .. } = *arguments;
-    let options = RenderOptions { size, depth, samples: Some(1), ..arguments.camera.options() };
+    let object = arguments.object;
+    let options = RenderOptions { samples: Some(1), ..arguments.picture.clone() };
     let scene = match (arguments.scene.load()?, arguments.pixel) {
-        (scene, Some(_)) => arguments.showing.first_view(&scene, &options)?,
-        (scene, None) => arguments.showing.applied_to(&scene)?,
+        (scene, Some(_)) => flags::first_view(&scene, &arguments.showing, &options)?,
+        (scene, None) => flags::shown(&scene, &arguments.showing)?,
     };
     let (job, pixel) = (Job::new(&scene, &options)?, arguments.pixel.unwrap_or_default());
     let [width, height] = job.view.size;
@@ -81,6 +84,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         check_object(&scene, object).map_err(Error::Input)?;
     }
     let ray = arguments.ray.unwrap_or_else(|| job.view.ray(pixel.as_dvec2() + 0.5));
-    let oracle = Oracle { scene: &scene, bvh: &scene.hierarchy(), inside_test };
+    let oracle = Oracle { scene: &scene, bvh: &scene.hierarchy(), inside_test: arguments.tracer.inside_test };
     Output::Stdout.write(Explanation::new(oracle, &job, &ray, object).to_string().as_bytes())
 }

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 use rayon::prelude::*;
 
-use super::flags::{ParameterFlags, SCENE_HELP, TracerFlags, output_for_table, report_notes};
+use super::declared::Flags;
+use super::flags::{ParameterFlags, SCENE_HELP, output_for_table, report_notes};
+use crate::backend::RendererOptions;
 use crate::formats::csv;
 use crate::render::{Location, checked_point};
 use crate::renderer::Renderer;
@@ -24,7 +26,7 @@ pub struct Arguments {
     #[command(flatten)]
     parameters: ParameterFlags,
     #[command(flatten)]
-    tracer: TracerFlags,
+    tracer: Flags<RendererOptions>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -38,7 +40,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         report("warning", "only an OpenMC model has cells, so no point is in one");
     }
 
-    let mut renderer = Renderer::new(&scene, &arguments.tracer.options())?;
+    let mut renderer = Renderer::new(&scene, &arguments.tracer)?;
     let locations = renderer.locate(&points);
     report_notes(&mut renderer);
     let rows: String =

@@ -5,9 +5,9 @@ mod bench;
 mod bench_files;
 mod cast;
 mod check;
-mod color_flags;
 mod compare;
 mod completions;
+mod declared;
 mod explain;
 mod flags;
 mod info;
@@ -113,7 +113,7 @@ pub fn run() -> ExitCode {
     ExitCode::from(run_with(std::env::args_os().collect()))
 }
 
-/// The same with these arguments, of which the first is the program's name. Returns the exit status.
+/// Runs the `quadray` program with these arguments, of which the first is the program's name. Returns the exit status.
 pub fn run_with(arguments: Vec<OsString>) -> u8 {
     match run_command(Cli::parse_from(with_graph_joined(arguments.into_iter().map(shielded))).command) {
         Ok(Outcome::Success) => 0,

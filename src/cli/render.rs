@@ -9,16 +9,16 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
-use super::flags::{
-    self, CameraFlags, KernelFlags, SceneArgument, ShadingFlags, ShowingFlags, TracerFlags, report_notes,
-};
+use super::declared::{Flags, Selection, choice};
+use super::flags::{self, KernelFlags, SceneArgument, report_notes};
 use super::series::{self, Shot};
-use crate::backend::{Seconds, Stats, timed};
-use crate::figure::Region;
+use crate::backend::{RendererOptions, Seconds, Stats, timed};
 use crate::picture::Picture;
 use crate::render::{Counts, Job, RenderOptions, Show};
 use crate::renderer::Renderer;
+use crate::showing::options::ShowingOptions;
 use crate::util::error::{Error, Result};
+use crate::util::options::Declaration;
 use crate::util::output::report;
 use crate::util::progress::Progress;
 
@@ -29,37 +29,33 @@ pub struct Arguments {
     /// The picture: .png (sRGB), .exr (linear floats), or - for a PNG on standard output. {show} and {frame} tell several apart
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// The picture's size [default: the scene's, or 1280x720]
-    #[arg(long, value_name = "WxH", value_parser = flags::size)]
-    size: Option<[u32; 2]>,
-    /// Only this part of the picture, counted from its top left corner
-    #[arg(long, value_name = "X,Y,W,H", value_parser = flags::region, allow_hyphen_values = true)]
-    region: Option<Region>,
     /// Write the back end and the times as JSON; - is standard output
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
     /// Count rays and tests, for the stats
     #[arg(long)]
     count: bool,
-    /// Leave out the background; alpha is the share of the pixel that the scene covers
-    #[arg(long)]
-    transparent: bool,
     /// Draw N frames of one turn about the up axis; {frame} in the output's name becomes 0 to N - 1
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     turntable: Option<u32>,
     /// What a pixel shows. With commas between several, {show} in the output's name becomes the mode
-    #[arg(long, value_enum, default_value = "shaded", value_name = "MODE", value_delimiter = ',')]
+    #[arg(long, value_parser = choice::<Show>(), default_value = "shaded", value_name = "MODE", value_delimiter = ',')]
     show: Vec<Show>,
     #[command(flatten)]
-    shading: ShadingFlags,
+    picture: Flags<RenderOptions, Self>,
     #[command(flatten)]
-    camera: CameraFlags,
+    showing: Flags<ShowingOptions>,
     #[command(flatten)]
-    showing: ShowingFlags,
-    #[command(flatten)]
-    tracer: TracerFlags,
+    tracer: Flags<RendererOptions>,
     #[command(flatten)]
     kernel: KernelFlags,
+}
+
+impl Selection for Arguments {
+    fn takes(option: &Declaration) -> bool {
+        // This command has a `--show` of its own, which takes several modes.
+        option.name != "show"
+    }
 }
 
 #[derive(Serialize)]
@@ -75,15 +71,15 @@ struct StatsFile<'a> {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let shots = series::shots(&arguments.output, &arguments.show, arguments.turntable)?;
     let encoders = shots.iter().map(|shot| Picture::encoder(&shot.path)).collect::<Result<Vec<_>>>()?;
-    let setup = arguments.kernel.setup(arguments.tracer.options())?;
+    let setup = arguments.kernel.setup(arguments.tracer.clone())?;
     let mut total = Stats::default();
     let scene = timed(&mut total.seconds.load, || arguments.scene.load())?;
-    let mut options = arguments.options();
+    let mut options = arguments.picture.clone();
     if arguments.count {
-        // Counts are for comparing, so they are of the samples that were asked for.
+        // Counts are compared between runs, so the first view must add no samples of its own.
         options.samples = options.samples.or(scene.settings.samples).or(Some(1));
     }
-    let scene = timed(&mut total.seconds.build, || arguments.showing.first_view(&scene, &options))?;
+    let scene = timed(&mut total.seconds.build, || flags::first_view(&scene, &arguments.showing, &options))?;
     let job = |&Shot { show, turn, .. }: &Shot| {
         let job = Job::new(&scene, &RenderOptions { show, turn, ..options.clone() })?;
         Ok::<_, Error>(Job { count: arguments.count, ..job })
@@ -100,8 +96,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         let job = job(shot)?;
         let (picture, stats) = render_with_progress(&mut renderer, &job)?;
         report_notes(&mut renderer);
-        if let Some(depth) =
-            shot.turn.is_none_or(|turn| turn == 0.0).then(|| renderer.oracle().depth_needed(&job)).flatten()
+        if let Some(depth) = shot
+            .turn
+            .is_none_or(|turn| turn == 0.0)
+            .then(|| renderer.tracer.oracle().depth_needed(&job))
+            .flatten()
         {
             report(
                 "note",
@@ -121,13 +120,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         None => (),
     }
     Ok(())
-}
-
-impl Arguments {
-    fn options(&self) -> RenderOptions {
-        let Self { size, region, transparent, .. } = *self;
-        RenderOptions { size, region, transparent, ..self.shading.applied_to(self.camera.options()) }
-    }
 }
 
 fn render_with_progress(renderer: &mut Renderer, job: &Job) -> Result<(Picture, Stats)> {

@@ -3,6 +3,7 @@
 use clap::Args;
 use glam::DVec3;
 
+use super::declared::choice;
 use crate::formats::Source;
 use crate::geometry::WorldRay;
 use crate::shapes::{Faces, InsideTest, Outline, ShapeKind};
@@ -18,7 +19,7 @@ pub struct Arguments {
     #[arg(value_name = "X Y", allow_negative_numbers = true)]
     coordinates: Vec<String>,
     /// The point-in-polygon test; all draw the same picture
-    #[arg(long, value_enum, default_value_t, value_name = "TEST")]
+    #[arg(long, value_parser = choice::<InsideTest>(), default_value = "auto", value_name = "TEST")]
     inside_test: InsideTest,
 }
 

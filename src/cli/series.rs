@@ -4,16 +4,16 @@ use std::path::{Path, PathBuf};
 
 use crate::render::Show;
 use crate::util::error::{Error, Result};
-use crate::util::text::flag_value;
+use crate::util::options::Choice;
 
 pub struct Shot {
     pub path: PathBuf,
     pub show: Show,
-    /// On a turntable, from 0 to 1.
+    /// How far a turntable has turned, from 0 to 1.
     pub turn: Option<f64>,
 }
 
-/// Each of `shows` for each frame. There is at least one.
+/// Lists a picture for each of `shows` in each frame. The list is never empty.
 pub fn shots(pattern: &Path, shows: &[Show], frames: Option<u32>) -> Result<Vec<Shot>> {
     let is_first = |&(index, show): &(usize, &Show)| !shows[..index].contains(show);
     let shows: Vec<Show> = shows.iter().enumerate().filter(is_first).map(|(_, &show)| show).collect();
@@ -28,7 +28,7 @@ pub fn shots(pattern: &Path, shows: &[Show], frames: Option<u32>) -> Result<Vec<
         }
     }
     let shot = |frame: u32, show: Show| {
-        let mut name = name.replace("{show}", &flag_value(&show));
+        let mut name = name.replace("{show}", show.name());
         if frames.is_some() {
             name = name.replace("{frame}", &frame.to_string());
         }

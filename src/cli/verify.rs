@@ -5,32 +5,32 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::cast::RAY_COLUMNS;
-use super::flags::{
-    self, CameraFlags, KernelFlags, ParameterFlags, ShadingFlags, ShowingFlags, TracerFlags, report_notes,
-};
+use super::declared::{Flags, Selection};
+use super::flags::{self, KernelFlags, ParameterFlags, report_notes};
 use super::outcome::Outcome;
-use crate::backend::Backend;
+use crate::backend::{Backend, RendererOptions};
 use crate::formats::{csv, gallery};
 use crate::lab::{Finding, Plan, Report, Tally, Verdict, verify};
 use crate::picture::Picture;
 use crate::render::{Hit, RenderOptions};
+use crate::showing::options::ShowingOptions;
 use crate::util::error::{Error, Result};
 use crate::util::number;
+use crate::util::options::Declaration;
 use crate::util::output::Output;
 use crate::util::text::printable;
 
 #[derive(Args)]
+#[command(mut_arg("size", |size| size.help("The size of the picture whose pixels are compared").default_value("480x270")))]
+#[command(mut_arg("samples", |samples| samples.help("Rays per pixel [default: the scene's, but 2 at most]")))]
 pub struct Arguments {
-    /// Scene files, models' folders, or built-in scenes [default: all of those]
+    /// Scene files, models' folders, or built-in scenes [default: all the built-in scenes]
     #[arg(value_name = "SCENE")]
     scenes: Vec<PathBuf>,
-    /// The size of the picture whose pixels are compared
-    #[arg(long, value_name = "WxH", value_parser = flags::size, default_value = "480x270")]
-    size: [u32; 2],
     /// How many rays to aim at edges, corners and silhouettes
     #[arg(long, value_name = "N", default_value_t = 100_000)]
     rays: u64,
-    /// Chooses those rays
+    /// The seed that chooses those rays
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
     /// How many of each scene's worst rays to print
@@ -42,15 +42,19 @@ pub struct Arguments {
     #[command(flatten)]
     parameters: ParameterFlags,
     #[command(flatten)]
-    shading: ShadingFlags,
+    picture: Flags<RenderOptions, Self>,
     #[command(flatten)]
-    camera: CameraFlags,
+    showing: Flags<ShowingOptions>,
     #[command(flatten)]
-    showing: ShowingFlags,
-    #[command(flatten)]
-    tracer: TracerFlags,
+    tracer: Flags<RendererOptions>,
     #[command(flatten)]
     kernel: KernelFlags,
+}
+
+impl Selection for Arguments {
+    fn takes(option: &Declaration) -> bool {
+        !["region", "transparent", "show"].contains(&option.name)
+    }
 }
 
 /// Everything but the rays is printed as a comment, so that `cast` can read the whole output.
@@ -67,20 +71,17 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         Some(path) => Some((Picture::encoder(path)?, path)),
         None => None,
     };
-    let mut tracer = arguments.tracer.options();
+    let mut tracer = arguments.tracer.clone();
     if tracer.backend == Backend::Auto {
         tracer.backend = Backend::Gpu;
     }
     let setup = arguments.kernel.setup(tracer)?;
-    let picture = RenderOptions {
-        size: Some(arguments.size),
-        ..arguments.shading.applied_to(arguments.camera.options())
-    };
+    let picture = arguments.picture.clone();
     let plan = Plan { picture, rays: arguments.rays, seed: arguments.seed, worst: arguments.worst };
 
     let mut faults = 0;
     for (index, path) in scenes.iter().enumerate() {
-        let scene = arguments.showing.applied_to(&arguments.parameters.load(path)?)?;
+        let scene = flags::shown(&arguments.parameters.load(path)?, &arguments.showing)?;
         let output = difference.map(|(_, path)| arguments.kernel.outputs(&scene).open(path)).transpose()?;
         let mut renderer = setup.renderer(&scene)?;
         let report = verify(&mut renderer, &plan)?;

@@ -4,12 +4,16 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::flags::{self, ParameterFlags, TracerFlags, report_notes};
+use super::declared::{Flags, Selection};
+use super::flags::{ParameterFlags, report_notes};
 use crate::analysis::{Volume, VolumeOptions};
+use crate::backend::RendererOptions;
 use crate::formats::csv::text_field;
 use crate::renderer::Renderer;
+use crate::showing::options::ShowingOptions;
 use crate::util::error::Result;
 use crate::util::number;
+use crate::util::options::Declaration;
 use crate::util::output::Outputs;
 
 #[derive(Args)]
@@ -19,29 +23,26 @@ pub struct Arguments {
     /// Where the volumes go, as the columns kind,id,name,volume,error
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
-    /// The standard deviation to aim for, as a share of each volume
-    #[arg(long, value_name = "SHARE", allow_hyphen_values = true, default_value_t = VolumeOptions::default().precision)]
-    precision: f64,
-    /// Chooses the lines
-    #[arg(long, value_name = "N", default_value_t = VolumeOptions::default().seed)]
-    seed: u64,
-    /// Leave out everything where Ax + By + Cz + D > 0; repeats
-    #[arg(long, value_name = "A,B,C,D", value_parser = flags::plane, allow_hyphen_values = true)]
-    cut: Vec<[f64; 4]>,
     #[command(flatten)]
-    tracer: TracerFlags,
+    effort: Flags<VolumeOptions>,
+    #[command(flatten)]
+    showing: Flags<ShowingOptions, Self>,
+    #[command(flatten)]
+    tracer: Flags<RendererOptions>,
+}
+
+impl Selection for Arguments {
+    fn takes(option: &Declaration) -> bool {
+        option.name == "cut"
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let scene = ParameterFlags { set: Vec::new() }.load(&arguments.scene)?;
     let output = Outputs::apart_from(scene.inputs()).open(&arguments.output)?;
-    let scene = scene.with_cuts(arguments.cut.clone())?;
-    let mut renderer = Renderer::new(&scene, &arguments.tracer.options())?;
-    let volumes = renderer.volumes(&VolumeOptions {
-        precision: arguments.precision,
-        seed: arguments.seed,
-        progress: None,
-    })?;
+    let scene = scene.with_cuts(arguments.showing.cut.clone())?;
+    let mut renderer = Renderer::new(&scene, &arguments.tracer)?;
+    let volumes = renderer.volumes(&arguments.effort)?;
     report_notes(&mut renderer);
 
     let Some(model) = &scene.model else { return Ok(()) };
@@ -49,7 +50,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let materials = model.materials.iter().map(|material| ("material", material.id, &material.name));
     let rows =
         cells.chain(materials.zip(&volumes.materials)).map(|((kind, id, name), &Volume { value, error })| {
-            // Two more digits than the error leaves certain.
+            // A volume is printed with two more digits than its error leaves certain.
             let digits =
                 if error > 0.0 { (3 + (value / error).log10().ceil() as i32).clamp(6, 16) } else { 16 };
             format!(

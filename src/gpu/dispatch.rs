@@ -119,27 +119,25 @@ impl Kernel {
     }
 
     /// Fills the job's region.
-    /// Returns the counts, and the pixels that the kernel did not mark done.
+    /// Returns the counts, the pixels that the kernel did not mark done, and how many of those are in blocks that it skipped whole.
     pub fn render(
         &self,
         job: &Job,
         pixels: &mut [[f32; 3]],
         mut stopwatch: Option<&mut Stopwatch>,
-    ) -> Result<(Counts, Vec<Unfinished>, Undone)> {
+    ) -> Result<(Counts, Vec<Unfinished>, usize)> {
         if self.tuning.is_for_software && job.samples.len() > 1 {
             let (counts, unfinished, _) =
                 self.render_in_turns(job, pixels, SAMPLES_AT_ONCE, stopwatch.as_deref_mut())?;
             // Samples that are traced at once share the driver's limit on loops, which each alone may keep within.
             if unfinished.is_empty() {
-                return Ok((counts, unfinished, Undone::default()));
+                return Ok((counts, unfinished, 0));
             }
         }
-        let (counts, unfinished, skipped) = self.render_in_turns(job, pixels, 1, stopwatch)?;
-        let undone = Undone { count: unfinished.len(), skipped };
-        Ok((counts, unfinished, undone))
+        self.render_in_turns(job, pixels, 1, stopwatch)
     }
 
-    /// The sums are the same however many samples are traced `at_once`. The last result is `Undone::skipped`.
+    /// The sums are the same however many samples are traced `at_once`.
     fn render_in_turns(
         &self,
         job: &Job,

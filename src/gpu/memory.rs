@@ -6,6 +6,7 @@ use super::adapter::is_software;
 use super::device::Gpu;
 use crate::geometry::{MAX_WORDS, WORD_BYTES, Word};
 use crate::util::error::{Error, Result};
+use crate::util::options::choices;
 
 /// The default limit is 8 storage buffers, and the kernel has 4 of its own.
 pub const MAX_BANKS: usize = 4;
@@ -16,17 +17,18 @@ const ROW_BITS: u32 = 12;
 /// 16 MiB.
 const UPLOAD_WORDS: usize = 1 << 20;
 
-/// Where the kernel reads the scene from. The picture is the same either way.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Fetch {
-    /// Buffers on hardware; a texture on software adapters, which read one faster
-    #[default]
-    Auto,
-    /// Storage buffers
-    Buffer,
-    /// The same words in an integer texture
-    Texture,
+choices! {
+    /// Where the kernel reads the scene from. The picture is the same either way.
+    #[derive(Default)]
+    pub enum Fetch {
+        /// Buffers on hardware; a texture on software adapters, which read one faster
+        #[default]
+        Auto = "auto",
+        /// Storage buffers
+        Buffer = "buffer",
+        /// The same words in an integer texture
+        Texture = "texture",
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

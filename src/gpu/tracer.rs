@@ -200,7 +200,7 @@ impl GpuTracer {
     }
 
     /// The kernel for points or for chords.
-    pub fn probing_kernel(&mut self, scene: &Uploaded, task: Task) -> Result<Kernel> {
+    pub fn query_kernel(&mut self, scene: &Uploaded, task: Task) -> Result<Kernel> {
         self.compiled(scene, KernelKey::for_list(scene.contents, scene.memory.arrangement, task, false))
     }
 

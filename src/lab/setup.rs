@@ -46,7 +46,9 @@ impl Setup {
 
     /// On `gpu`, or else on the CPU.
     pub fn renderer_on(&self, scene: &Scene, gpu: Option<Gpu>) -> Renderer {
-        Renderer::on_device(scene, gpu, &self.options).with_kernel(|tracer| self.equip(tracer))
+        let mut renderer = Renderer::on_device(scene, gpu, &self.options);
+        renderer.tracer.gpu.iter_mut().for_each(|tracer| self.equip(tracer));
+        renderer
     }
 }
 

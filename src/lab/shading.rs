@@ -130,7 +130,7 @@ pub fn judge_strays(renderer: &mut Renderer, job: &Job, strays: &[UVec2]) -> Res
     if strays.len() > FEW_STRAYS + job.sample_count() as usize / SAMPLES_PER_STRAY {
         return Ok(vec![WRONG_SHADING; strays.len()]);
     }
-    let focus = Focus::of(renderer.oracle(), &job.view);
+    let focus = Focus::of(renderer.tracer.oracle(), &job.view);
     let verdict = |&pixel: &UVec2| {
         let mut repeats = 0;
         for turn in 0..RETRIALS {
@@ -143,9 +143,9 @@ pub fn judge_strays(renderer: &mut Renderer, job: &Job, strays: &[UVec2]) -> Res
                 samples: job.samples.iter().map(|&sample| sample + offset).collect(),
                 ..job.clone()
             };
-            let found = Vec3::from(renderer.trace(&moved)?.0.pixel(0, 0)).as_dvec3();
+            let found = Vec3::from(renderer.tracer.trace(&moved)?.0.pixel(0, 0)).as_dvec3();
             let verdict =
-                judge_shading(&mut Judge::new(renderer.oracle(), focus, false), &moved, sender, found);
+                judge_shading(&mut Judge::new(renderer.tracer.oracle(), focus, false), &moved, sender, found);
             repeats += u32::from(verdict.is_none_or(|verdict| verdict == WRONG_SHADING));
         }
         Ok(if 2 * repeats > RETRIALS { WRONG_SHADING } else { Verdict::Borderline })

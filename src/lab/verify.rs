@@ -113,8 +113,8 @@ impl Report {
 
 /// Checks the answers of `renderer` against its own oracle.
 pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
-    let scene = renderer.oracle().scene.clone();
-    let undone_before = renderer.undone();
+    let scene = renderer.tracer.oracle().scene.clone();
+    let undone_before = renderer.tracer.undone;
     let scene_samples =
         RenderOptions { samples: None, ..plan.picture.clone() }.settings_for(&scene).samples();
     let samples = plan.picture.samples.or(Some(scene_samples.min(SAMPLES)));
@@ -132,8 +132,8 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
 
     let [depths, ids, normals] = [Show::Depth, Show::Id, Show::Normal]
         .map(|show| renderer.render(&RenderOptions { show, ..plan.picture.clone() }));
-    let (depths, ids, normals, colors) = (depths?, ids?, normals?, renderer.trace(&job)?.0);
-    let (oracle, width) = (renderer.oracle(), depths.width());
+    let (depths, ids, normals, colors) = (depths?, ids?, normals?, renderer.tracer.trace(&job)?.0);
+    let (oracle, width) = (renderer.tracer.oracle(), depths.width());
     let focus = Focus::of(oracle, &job.view);
     let pixel_count = job.pixel_count() as u32;
     let mut strays = Vec::new();
@@ -169,8 +169,8 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
     for first in (0..plan.rays).step_by(BATCH as usize) {
         let indices = (first..plan.rays.min(first + BATCH)).into_par_iter();
         let rays: Vec<WorldRay> = indices.filter_map(|index| edge_ray(&scene, plan.seed, index)).collect();
-        let hits = renderer.cast_normalized(&rays)?;
-        let oracle = renderer.oracle();
+        let hits = renderer.tracer.cast(&rays)?;
+        let oracle = renderer.tracer.oracle();
         let focus = Focus::of_rays(oracle, &rays);
         let judged = rays.par_iter().zip(hits).map_init(
             || Judge::new(oracle, focus, true),
@@ -180,8 +180,8 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
         findings.iter().for_each(|finding| finding.add_to(&mut report.rays));
         report.keep_worst(findings, plan.worst);
     }
-    report.unfinished = (renderer.undone().count - undone_before.count) as u64;
-    report.skipped = (renderer.undone().skipped - undone_before.skipped) as u64;
+    report.unfinished = (renderer.tracer.undone.count - undone_before.count) as u64;
+    report.skipped = (renderer.tracer.undone.skipped - undone_before.skipped) as u64;
     Ok(report)
 }
 

@@ -1,14 +1,12 @@
 //! Pictures from a program's arrays, and as bytes for another process.
 
-use clap::ValueEnum;
-
 use super::pixels::{Picture, PixelSource};
 use crate::render::Show;
 use crate::scene::Tone;
 use crate::util::error::{Error, Result};
 use crate::util::memory::per_pixel;
+use crate::util::options::Choice;
 use crate::util::srgb::linear_from_srgb;
-use crate::util::text::flag_value;
 
 const BYTES_VERSION: u32 = 1;
 
@@ -89,8 +87,8 @@ impl Picture {
 
     /// The whole picture, with how it is shown, for another process to read with [`from_bytes`](Self::from_bytes).
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut names = vec![flag_value(&self.show), flag_value(&self.tone)];
-        names.extend((self.source != PixelSource::Rendered).then(|| flag_value(&self.source)));
+        let mut names = vec![self.show.name().to_owned(), self.tone.name().to_owned()];
+        names.extend((self.source != PixelSource::Rendered).then(|| self.source.name().to_owned()));
         let header: Header =
             (BYTES_VERSION, self.size(), names, self.depth_range, self.gain, self.alpha.is_some());
         let (colors, alpha) = (self.pixels.as_flattened(), self.alpha().unwrap_or_default());
@@ -112,11 +110,10 @@ impl Picture {
             else {
                 return None;
             };
-            let show = Show::from_str(names.first()?, false).ok()?;
-            let tone = Tone::from_str(names.get(1)?, false).ok()?;
-            let source =
-                names.get(2).map_or(Ok(PixelSource::Rendered), |name| PixelSource::from_str(name, false));
-            let empty = Self::of_light(size, Vec::new(), None, source.ok()?);
+            let show = Show::named(names.first()?)?;
+            let tone = Tone::named(names.get(1)?)?;
+            let source = names.get(2).map_or(Some(PixelSource::Rendered), |name| PixelSource::named(name));
+            let empty = Self::of_light(size, Vec::new(), None, source?);
             let (floats, count) = (data.as_chunks::<4>().0, size[0] as usize * size[1] as usize);
             let is_whole = count > 0 && count.checked_mul(3 + usize::from(has_alpha)) == Some(floats.len());
             is_whole.then(|| (Self { show, tone, depth_range, gain, ..empty }, floats.split_at(3 * count)))

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use clap::ValueEnum;
 use glam::Vec3;
 use rayon::prelude::*;
 
@@ -11,6 +10,7 @@ use crate::render::{Job, Show};
 use crate::scene::{Tone, linear_color};
 use crate::util::error::{Error, Result};
 use crate::util::memory::per_pixel;
+use crate::util::options::choices;
 use crate::util::srgb::srgb_from_linear;
 
 /// The heat map's colours, in sRGB, for 1, 4, 16, 64, 256, 1024 and 4096 tests.
@@ -47,17 +47,20 @@ pub struct Picture {
     pub(crate) inputs: Inputs,
 }
 
-/// Where the pixels come from, which tells a comparison what they can hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum PixelSource {
-    /// The pixels were rendered, and hold what the picture's `show` says.
-    Rendered,
-    /// An EXR file or an array, which may be light or data.
-    Floats,
-    /// An EXR file that says that it holds depths.
-    Depths,
-    Srgb8,
-    Srgb16,
+choices! {
+    /// Where the pixels come from, which tells a comparison what they can hold.
+    pub enum PixelSource {
+        /// The pixels were rendered, and hold what the picture's `show` says.
+        Rendered = "rendered",
+        /// An EXR file or an array, which may be light or data.
+        Floats = "floats",
+        /// An EXR file that says that it holds depths.
+        Depths = "depths",
+        /// A file or an array of sRGB with 8 bits to a channel.
+        Srgb8 = "srgb8",
+        /// A file or an array of sRGB with 16 bits to a channel.
+        Srgb16 = "srgb16",
+    }
 }
 
 impl PixelSource {

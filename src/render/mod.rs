@@ -42,7 +42,7 @@ pub use integrators::whitted::MOST_FORKS;
 use interaction::Spawned;
 pub use intersection::Intersection;
 pub use job::{Detail, Job, Layer, Perturbation, depth_range};
-pub use options::{RenderOptions, Show};
+pub use options::{CAMERA, RenderOptions, Show};
 pub use oracle::Oracle;
 pub use pixel::PixelTracer;
 pub use ray_tree::{RayRole, RayTree, TreeRay};

@@ -9,7 +9,7 @@ use crate::util::progress::Progress;
 
 choices! {
     /// What a pixel shows. All but `Shaded` are measured at the pixel's centre, with one sample.
-    #[derive(Default, clap::ValueEnum)]
+    #[derive(Default)]
     pub enum Show {
         /// The lit scene
         #[default]
@@ -54,7 +54,7 @@ with_render_settings! {
         /// An orthographic view of this height.
         ortho: Option<f64> { value_name: "HEIGHT", heading: CAMERA },
         /// For a frame of a turntable, how far the camera has gone round the up axis, from 0 to 1.
-        turn: Option<f64>,
+        turn: Option<f64> { is_flag: false },
     }
     and {
         /// Lets another thread watch the render, and cancel it.

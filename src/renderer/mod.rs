@@ -7,19 +7,18 @@ use std::sync::Arc;
 use crate::analysis::{CellLocator, SliceOptions, Slicer, VolumeOptions, Volumes, measure_volumes};
 use crate::backend::{RendererOptions, SceneTracer, Stats};
 use crate::figure::{Figure, Markings};
-use crate::geometry::WorldRay;
-use crate::gpu::{Converter, Focus, Gpu, GpuTracer, Stopwatch, Undone};
+use crate::gpu::{Converter, Gpu};
 use crate::picture::Picture;
 use crate::render::{
-    Hit, Job, Layer, Location, Oracle, Ray, RenderOptions, Show, checked_min_distance, checked_point,
+    Hit, Job, Layer, Location, Ray, RenderOptions, Show, checked_min_distance, checked_point,
 };
 use crate::scene::{Scene, Visibility};
 use crate::util::error::{Error, Result};
 
 /// A scene with its hierarchy built and its back end chosen.
 pub struct Renderer {
-    tracer: SceneTracer,
-    // Each of the others is made when it is first needed, on the tracer's device, and then kept.
+    pub(crate) tracer: SceneTracer,
+    // Each of the following helpers is made when it is first needed, on the tracer's device, and then kept.
     cell_locator: Option<CellLocator>,
     slicer: Option<Slicer>,
     converter: Option<Converter>,
@@ -50,17 +49,12 @@ impl Renderer {
         Self::with_tracer(SceneTracer::on_device(scene, gpu, options))
     }
 
-    /// Another renderer for the same scene, which shares its hierarchy.
-    pub(crate) fn sibling(&self, gpu: Option<Gpu>, options: &RendererOptions) -> Self {
-        Self::with_tracer(self.tracer.sibling(gpu, options))
-    }
-
-    fn with_tracer(tracer: SceneTracer) -> Self {
+    pub(crate) fn with_tracer(tracer: SceneTracer) -> Self {
         Self { tracer, cell_locator: None, slicer: None, converter: None }
     }
 
-    /// Goes on with another scene, on the same device. No mesh is built again. None is uploaded again either,
-    /// unless the scene has a new mesh or twice the objects, so moving or recolouring an object is quick.
+    /// Goes on with another scene, on the same device. No mesh is built again. Meshes are uploaded again only
+    /// if the scene has a new one or twice the objects, so moving or recolouring an object is quick.
     pub fn set_scene(&mut self, scene: &Scene) {
         if self.tracer.scene().model.as_ref().map(Arc::as_ptr) != scene.model.as_ref().map(Arc::as_ptr) {
             self.cell_locator = None;
@@ -106,11 +100,7 @@ impl Renderer {
         let normalized = |(index, ray): (usize, &Ray)| {
             ray.normalized(min_distance).map_err(|cause| Error::Input(format!("ray {index}: {cause}")))
         };
-        self.cast_normalized(&rays.iter().enumerate().map(normalized).collect::<Result<Vec<_>>>()?)
-    }
-
-    pub(crate) fn cast_normalized(&mut self, rays: &[WorldRay]) -> Result<Vec<Option<Hit>>> {
-        self.tracer.cast(rays)
+        self.tracer.cast(&rays.iter().enumerate().map(normalized).collect::<Result<Vec<_>>>()?)
     }
 
     /// The cell and material at each point of an OpenMC model, whatever is hidden or cut away.
@@ -168,11 +158,11 @@ impl Renderer {
 
     /// Draws a whole picture: its layers, and the text on them.
     pub(crate) fn run(&mut self, job: &Job) -> Result<(Picture, Stats)> {
-        let (mut picture, mut stats) = self.trace(job)?;
+        let (mut picture, mut stats) = self.tracer.trace(job)?;
         match (job.layer, job.integrator) {
             (Layer::Foreground, None) => picture.take_alpha_from_hits()?,
             (Layer::Foreground, Some(_)) => {
-                let (matte, more) = self.trace(&job.matte())?;
+                let (matte, more) = self.tracer.trace(&job.matte())?;
                 picture.take_alpha_from_matte(&matte)?;
                 stats.seconds += more.seconds;
             }
@@ -184,58 +174,11 @@ impl Renderer {
                 .iter()
                 .for_each(|label| picture.write(label, graph.ink as f32, job.region));
         }
-        if let Some(scale) = self
-            .tracer
-            .scene()
-            .presentation
-            .visibility
-            .coloring
-            .scale
-            .as_ref()
-            .filter(|_| job.show == Show::Shaded)
-        {
+        let scale = &self.tracer.scene().presentation.visibility.coloring.scale;
+        if let (Some(scale), Show::Shaded) = (scale, job.show) {
             picture.mark(&Markings::color_card(scale, job.view.size)?, job.region);
         }
         Ok((picture, stats))
-    }
-
-    pub(crate) fn trace(&mut self, job: &Job) -> Result<(Picture, Stats)> {
-        self.tracer.trace(job)
-    }
-
-    pub(crate) fn oracle(&self) -> Oracle<'_> {
-        self.tracer.oracle()
-    }
-
-    pub(crate) fn undone(&self) -> Undone {
-        self.tracer.undone
-    }
-
-    pub(crate) fn falling_back(mut self, may_fall_back: bool) -> Self {
-        self.tracer.may_fall_back = may_fall_back;
-        self
-    }
-
-    pub(crate) fn with_kernel(mut self, equip: impl FnOnce(&mut GpuTracer)) -> Self {
-        if let Some(tracer) = &mut self.tracer.gpu {
-            equip(tracer);
-        }
-        self
-    }
-
-    pub(crate) fn with_stopwatch(mut self) -> Self {
-        if let Some(tracer) = &mut self.tracer.gpu {
-            tracer.stopwatch = Stopwatch::new(&tracer.gpu);
-        }
-        self
-    }
-
-    /// The WGSL that draws this job, or None on the CPU.
-    pub(crate) fn kernel_source(&mut self, job: &Job) -> Result<Option<String>> {
-        self.tracer.try_gpu("pixels", |tracer, oracle| {
-            let uploaded = tracer.upload(oracle, Focus::of(oracle, &job.view), 0.0)?;
-            Ok((tracer.source(&uploaded, job), Undone::default()))
-        })
     }
 }
 

@@ -6,7 +6,7 @@ use crate::util::options::{self, choices};
 
 choices! {
     /// How light is followed through the scene.
-    #[derive(Default, Hash, clap::ValueEnum)]
+    #[derive(Default, Hash)]
     pub enum Integrator {
         /// Direct and ambient light, with sharp mirrors and glass
         #[default]
@@ -64,7 +64,7 @@ impl Integrator {
 
 choices! {
     /// How light becomes the colours of a screen or a PNG file.
-    #[derive(Default, clap::ValueEnum)]
+    #[derive(Default)]
     pub enum Tone {
         /// In proportion, and clipped at white
         #[default]

@@ -6,23 +6,25 @@ use super::choice::{ChosenColor, Hidden};
 use super::color_scale::ColorScale;
 use crate::geometry::{Bounds, MAX_EXTENT, Plane};
 use crate::util::error::Error;
+use crate::util::options::{Form, OptionType, OptionValue, choices};
 
 /// The kernel has room for this many cuts.
 pub const MAX_CUTS: usize = 16;
 
 const BOX_WALLS: usize = 6;
 
-/// What decides a surface's colour.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum ColorBy {
-    /// Its material
-    #[default]
-    Material,
-    /// Its innermost cell, or else its object
-    Cell,
-    /// Its material's name, so that materials of one name look alike
-    Name,
+choices! {
+    /// What decides a surface's colour.
+    #[derive(Default)]
+    pub enum ColorBy {
+        /// Its material
+        #[default]
+        Material = "material",
+        /// Its innermost cell, or else its object
+        Cell = "cell",
+        /// Its material's name, so that materials of one name look alike
+        Name = "name",
+    }
 }
 
 /// How cells are coloured, besides [`ColorBy`].
@@ -47,17 +49,43 @@ impl Coloring {
     }
 }
 
-/// How to show what `quadray check` finds in a model.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Faults {
-    /// Not at all: the first cell wins an overlap, and a gap is empty
-    #[default]
-    Off,
-    /// Overlaps in red and gaps in yellow, among cells in grey
-    Marked,
-    /// Overlaps and gaps alone, with every sound cell hidden
-    Alone,
+choices! {
+    /// How to show what `quadray check` finds in a model.
+    #[derive(Default)]
+    pub enum Faults {
+        /// Not at all: the first cell wins an overlap, and a gap is empty
+        #[default]
+        Off = "off",
+        /// Overlaps in red and gaps in yellow, among cells in grey
+        Marked = "marked",
+        /// Overlaps and gaps alone, with every sound cell hidden
+        Alone = "alone",
+    }
+}
+
+impl OptionType for Hidden {
+    const FORM: Form = Form::of("material:ID, material:NAME or cell:ID", "material:4");
+
+    fn read(value: &OptionValue) -> Option<Self> {
+        String::read(value)?.parse().ok()
+    }
+
+    fn write(&self) -> OptionValue {
+        OptionValue::Text(self.to_string())
+    }
+}
+
+impl OptionType for ChosenColor {
+    const FORM: Form =
+        Form::of("material:ID, material:NAME or cell:ID, then = and a colour", "material:4=#2080ff");
+
+    fn read(value: &OptionValue) -> Option<Self> {
+        String::read(value)?.parse().ok()
+    }
+
+    fn write(&self) -> OptionValue {
+        OptionValue::Text(self.to_string())
+    }
 }
 
 /// What is shown of a scene. The default is all of it but void.

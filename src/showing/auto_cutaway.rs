@@ -14,11 +14,11 @@ use crate::util::number;
 /// A view is judged by this many rays each way.
 const RAYS_EACH_WAY: u32 = 48;
 
-/// A material may be a wrapper if it is this share of what is seen. So may two together, such as soil and air.
+/// A material may be a wrapper if it is this share of what is seen. Two materials, such as soil and air, may make up the share together.
 const WRAPPER_SHARE: f64 = 0.9;
 
-/// Such a material is a wrapper if what it holds takes less than this share of the volume, or a cut through it still
-/// shows little else.
+/// A material that hides the rest is a wrapper if what it holds takes less than this share of the volume, or if a cut
+/// through it still shows little else.
 const CONTENTS_SHARE: f64 = 0.1;
 
 /// Two materials are more likely to be the model itself, so they are wrappers only if what they hold takes less
@@ -30,10 +30,10 @@ const CONTENTS_SHARE_IN_ROOM: f64 = 1e-2;
 
 const MOST_WRAPPERS: usize = 3;
 
-/// A model this many times as long as it is wide would be a mere line.
+/// A model this many times as long as it is wide would be drawn as a mere line, so only a piece of it is shown.
 const SLENDER: f64 = 12.0;
 
-/// A cut must add this much, in bits, to what a pixel tells.
+/// A cut is made only if it adds this many bits to the entropy of the picture's pixels.
 const WORTH_A_CUT: f64 = 0.3;
 
 /// A fault is framed so as to be at least this share of the picture, if the whole model is not.
@@ -53,7 +53,7 @@ fn enclosed(scene: Scene, model: &Model) -> Result<Scene> {
     }
 }
 
-/// A piece from the middle of a slender model, if a piece to one side holds the same.
+/// Cuts a slender model down to its middle piece, if a piece to one side of that shows the same materials.
 fn shortened(scene: Scene) -> Result<Scene> {
     let (framing, size) = (scene.framing, scene.framing.size());
     let axis = DVec3::AXES[size.max_position()];
@@ -239,7 +239,7 @@ fn commonest(interiors: &[Interior]) -> Option<(u32, f64)> {
     shares(interiors).into_iter().max_by(|a, b| a.1.total_cmp(&b.1))
 }
 
-/// What a pixel of `shown` tells: a material, or a void cell, and whether it is the wall of a hollow in `whole`.
+/// The entropy of the pixels of `shown`. They differ by material or void cell, and by whether they show a hollow of `whole`.
 /// This is Rényi's entropy of order 1/2, which gives a rare material more credit than Shannon's does.
 fn information(shown: &Scene, whole: &Scene) -> f64 {
     let mut trail = Trail::default();

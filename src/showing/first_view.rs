@@ -1,16 +1,16 @@
-//! The first view of a scene, and the flags that would give it. Equations are drawn as a graph, and a model is opened up.
+//! The first view of a scene: equations are drawn as a graph, and a model is opened up.
 
 use glam::DVec3;
 
 use super::auto_cutaway::{closed, fault_cuts, opened_up, seen};
 use super::filter::faults_shown;
-use super::graphing::{Graphing, blank_graph_note, graph_flag, graph_note};
+use super::graphing::{Graphing, blank_graph_note, graph_note};
+use super::options::ShowingOptions;
 use crate::csg::Model;
 use crate::render::RenderOptions;
-use crate::scene::{Coloring, Faults, Scene, Visibility};
+use crate::scene::{Faults, Scene, Visibility};
 use crate::util::error::{Error, Result};
-use crate::util::number;
-use crate::util::text::flag_value;
+use crate::util::options::Options;
 
 /// Rays per pixel, where neither the camera nor their number is stated.
 const FIRST_VIEW_SAMPLES: u32 = 16;
@@ -71,7 +71,8 @@ fn model_view(
             _ if wanted.faults == Faults::Alone => closed(&shown, None)?,
             _ => opened_up(shown, model)?,
         };
-        let flags = flags(&shown.presentation.visibility).join(" ");
+        let ShowingOptions { hide, cut, .. } = ShowingOptions::of(&shown.presentation.visibility);
+        let flags = ShowingOptions { hide, cut, ..ShowingOptions::default() }.flags().join(" ");
         if !flags.is_empty() {
             notes.push(format!(
                 "to show the inside, applied {flags}; any --hide, --cut or camera flag turns this off"
@@ -84,51 +85,4 @@ fn model_view(
         notes.push("there is little or nothing to see: the cells are empty, cut away or mere specks".into());
     }
     Ok((shown, notes))
-}
-
-/// The `--hide`, `--cut` and `--graph` flags that give `visibility`, word by word.
-pub fn flags(visibility: &Visibility) -> Vec<String> {
-    let hidden = visibility.hidden.iter().map(|hidden| ["--hide".into(), hidden.to_string()]);
-    let cuts = visibility.cuts.iter().map(|cut| ["--cut".into(), cut.map(number::exact).join(",")]);
-    hidden.chain(cuts).flatten().chain(visibility.graph.map(graph_flag)).collect()
-}
-
-/// The flags that give a colouring, apart from `--color-by`.
-pub fn color_flags(Coloring { chosen, shows_void, level, .. }: &Coloring) -> Vec<String> {
-    let chosen = chosen.iter().flat_map(|chosen| ["--color".into(), chosen.to_string()]);
-    chosen
-        .chain(shows_void.then(|| "--void".into()))
-        .chain(level.map(|level| format!("--level={level}")))
-        .collect()
-}
-
-/// The flags that give the camera of `options`.
-pub fn camera_flags(options: &RenderOptions) -> Vec<String> {
-    let point = |point: [f64; 3]| point.map(number::exact).join(",");
-    let flags = [
-        ("--eye", options.eye.map(point)),
-        ("--look-at", options.look_at.map(point)),
-        ("--up", options.up.map(point)),
-        ("--fov", options.fov.map(number::exact)),
-        ("--ortho", options.ortho.map(number::exact)),
-    ];
-    flags.into_iter().filter_map(|(name, value)| Some([name.into(), value?])).flatten().collect()
-}
-
-/// The flags for what else shapes a picture, besides its size, samples and depth. Defaults are left out.
-pub fn picture_flags(options: &RenderOptions, visibility: &Visibility) -> Vec<String> {
-    fn flag<T: clap::ValueEnum + Default + PartialEq>(name: &str, value: T) -> Option<String> {
-        (value != T::default()).then(|| format!("--{name}={}", flag_value(&value)))
-    }
-    let flags = [
-        flag("show", options.show),
-        options.integrator.map(|integrator| format!("--integrator={}", flag_value(&integrator))),
-        flag("color-by", visibility.color_by),
-        flag("faults", visibility.faults),
-        options
-            .region
-            .map(|region| format!("--region={},{},{},{}", region.x, region.y, region.width, region.height)),
-        options.occlusion.map(|is_on| if is_on { "--occlusion" } else { "--no-occlusion" }.into()),
-    ];
-    flags.into_iter().flatten().chain(color_flags(&visibility.coloring)).collect()
 }

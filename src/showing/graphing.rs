@@ -7,7 +7,7 @@ use crate::render::{Oracle, RenderOptions, Traverser};
 use crate::scene::{Camera, Graph, Scene, Visibility};
 use crate::shapes::InsideTest;
 use crate::util::error::{Error, Result};
-use crate::util::number;
+use crate::util::options::{Form, OptionType, OptionValue};
 
 /// A graph is looked at with this many rays each way.
 const RAYS_EACH_WAY: u32 = 48;
@@ -49,6 +49,36 @@ impl Graphing {
     }
 }
 
+/// As an option, a graph is on, off, or the least and the greatest x, y and z of its box.
+impl OptionType for Graphing {
+    const FORM: Form = Form {
+        is_switch: true,
+        is_optional: true,
+        ..Form::of(
+            "ranges of x, y and z, each from a finite number up to a clearly greater one",
+            "-2,2,-2,2,0,4",
+        )
+    };
+
+    fn read(value: &OptionValue) -> Option<Self> {
+        if let OptionValue::Switch(is_on) = *value {
+            return Some(if is_on { Self::Fitted } else { Self::Never });
+        }
+        let [x0, x1, y0, y1, z0, z1] = OptionType::read(value)?;
+        let corners = [[x0, y0, z0], [x1, y1, z1]];
+        graph_box(corners).is_ok().then_some(Self::Within(corners))
+    }
+
+    fn write(&self) -> OptionValue {
+        match *self {
+            Self::Auto => OptionValue::Absent,
+            Self::Never => OptionValue::Switch(false),
+            Self::Fitted => OptionValue::Switch(true),
+            Self::Within([[x0, y0, z0], [x1, y1, z1]]) => [x0, x1, y0, y1, z0, z1].write(),
+        }
+    }
+}
+
 pub fn graph_box([min, max]: [[f64; 3]; 2]) -> Result<Bounds> {
     let bounds = Bounds { min: min.into(), max: max.into() };
     let reach = bounds.magnitude().max_element();
@@ -64,9 +94,9 @@ pub fn graph_note(scene: &Scene, bounds: Bounds) -> String {
         [only] => only.geometry.as_shape().map_or("region".into(), |shape| shape.describe().name),
         _ => "scene".into(),
     };
+    let ranges = Graphing::Within([bounds.min.into(), bounds.max.into()]).write().word(",");
     format!(
-        "drew the {subject} as a graph within {}; --no-graph or --eye draws it whole and plain",
-        graph_flag(bounds)
+        "drew the {subject} as a graph within --graph={ranges}; --no-graph or --eye draws it whole and plain"
     )
 }
 
@@ -91,8 +121,4 @@ pub fn blank_graph_note(scene: &Scene, graph: &Graph) -> Option<String> {
         true => "the region fills the walls of the graph's box; --cut shows what is inside".into(),
         false => "little or nothing of the scene is within the graph's box; --graph=… chooses another".into(),
     })
-}
-
-pub fn graph_flag(Bounds { min, max }: Bounds) -> String {
-    format!("--graph={}", [min.x, max.x, min.y, max.y, min.z, max.z].map(number::exact).join(","))
 }

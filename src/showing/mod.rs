@@ -6,3 +6,4 @@ mod filter;
 pub mod first_view;
 mod graph;
 pub mod graphing;
+pub mod options;

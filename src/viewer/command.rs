@@ -3,15 +3,17 @@
 use std::path::Path;
 
 use super::options::Options;
-use crate::analysis::SliceStyle;
+use crate::analysis::{SliceOptions, SliceStyle};
+use crate::backend::RendererOptions;
 use crate::formats::Origin;
 use crate::lab::variant::DEFAULT;
 use crate::render::{RenderOptions, Show};
-use crate::scene::{Assignment, ColorBy, Faults, SliceFrame, Visibility};
+use crate::scene::{Assignment, SliceFrame, Visibility};
 use crate::shapes::InsideTest;
-use crate::showing::first_view;
+use crate::showing::options::ShowingOptions;
 use crate::util::number;
-use crate::util::text::{escape_controls, flag_value};
+use crate::util::options::Options as _;
+use crate::util::text::escape_controls;
 
 pub fn render_command(
     origin: &Origin,
@@ -21,37 +23,18 @@ pub fn render_command(
     inside_test: InsideTest,
     output: &str,
 ) -> String {
-    let is_shaded = options.show == Show::Shaded;
-    let flags = [
-        ("size", options.size.map(|[width, height]| format!("{width}x{height}"))),
-        ("depth", options.depth.map(|depth| depth.to_string())),
-        ("samples", options.samples.filter(|_| is_shaded).map(|samples| samples.to_string())),
-        ("integrator", options.integrator.as_ref().map(flag_value)),
-        ("exposure", options.exposure.map(|stops| stops.to_string())),
-        ("tone", options.tone.as_ref().map(flag_value)),
-        ("show", (!is_shaded).then(|| flag_value(&options.show))),
-        ("color-by", (visibility.color_by != ColorBy::Material).then(|| flag_value(&visibility.color_by))),
-        ("inside-test", (inside_test != InsideTest::Auto).then(|| flag_value(&inside_test))),
-    ];
-    let mut words = Vec::new();
-    for (name, value) in flags {
-        words.extend(value.into_iter().flat_map(|value| [format!("--{name}"), value]));
-    }
-    words.extend(first_view::camera_flags(options));
-    words.extend(first_view::flags(visibility));
-    words.extend(first_view::color_flags(&visibility.coloring));
+    let samples = options.samples.filter(|_| options.show == Show::Shaded);
+    let mut words = RenderOptions { samples, ..options.clone() }.flags();
+    words.extend(ShowingOptions::of(visibility).flags());
+    words.extend(RendererOptions { inside_test, ..RendererOptions::default() }.flags());
     words.extend(assignments.iter().flat_map(|assignment| ["--set".into(), assignment.to_string()]));
-    if visibility.faults != Faults::Off {
-        words.push(format!("--faults={}", flag_value(&visibility.faults)));
-    }
-    words.push(if options.occlusion == Some(true) { "--occlusion" } else { "--no-occlusion" }.into());
     command_line("render", origin, output, &words)
 }
 
 pub fn slice_command(
     origin: &Origin,
     frame: &SliceFrame,
-    [width, height]: [u32; 2],
+    size: [u32; 2],
     style: SliceStyle,
     visibility: &Visibility,
     output: &str,
@@ -59,19 +42,16 @@ pub fn slice_command(
     let normal = frame.right.cross(frame.up);
     let terms = normal.to_array().into_iter().zip(["x", "y", "z"]).filter(|term| term.0 != 0.0);
     let terms = Vec::from_iter(terms.map(|(weight, name)| format!("{}*{name}", number::exact(weight))));
-    let mut words = vec![
-        format!("--plane={}={}", terms.join("+"), number::exact(normal.dot(frame.center))),
-        format!("--center={}", frame.center.to_array().map(number::exact).join(",")),
-        format!("--width={}", number::exact(frame.extent.x)),
-        format!("--size={width}x{height}"),
-        format!("--samples={}", style.samples * style.samples),
-        format!("--color-by={}", flag_value(&visibility.color_by)),
-        format!("--faults={}", flag_value(&visibility.faults)),
-    ];
-    words.extend(first_view::flags(visibility));
-    words.extend(first_view::color_flags(&visibility.coloring));
-    words.extend(style.has_outlines.then(|| "--outlines".into()));
-    command_line("slice", origin, output, &words)
+    let mut slice = SliceOptions::default();
+    slice.plane = Some(format!("{}={}", terms.join("+"), number::exact(normal.dot(frame.center))));
+    slice.center = Some(frame.center.into());
+    slice.width = Some(frame.extent.x);
+    slice.size = Some(size);
+    slice.samples = Some(style.samples.pow(2) as u32);
+    slice.outlines = style.has_outlines;
+    // A slice marks faults unless it is told not to.
+    let showing = ShowingOptions { faults: Some(visibility.faults), ..ShowingOptions::of(visibility) };
+    command_line("slice", origin, output, &[slice.flags(), showing.flags()].concat())
 }
 
 fn command_line(command: &str, origin: &Origin, output: &str, words: &[String]) -> String {

@@ -11,7 +11,7 @@ pub struct Lighting {
     depths: [Option<u32>; Integrator::ALL.len()],
     pub exposure: f64,
     pub tone: Tone,
-    /// The settings that the flags state. Those that the window has no control for are passed on as they are.
+    /// The settings that the flags state. Any that the window has no control for is passed on unchanged.
     flags: RenderSettings,
 }
 

@@ -15,21 +15,21 @@ use crate::util::files::Files;
 pub struct Options {
     pub origin: Origin,
     pub files: Files,
-    /// This is told whenever the window has opened a scene.
+    /// The window sends on this channel whenever it has opened a scene.
     pub opened: Option<Sender<()>>,
-    /// Its size is the window's.
+    /// The size in these options is the window's size.
     pub picture: RenderOptions,
     pub visibility: Visibility,
     pub graphing: Graphing,
     pub assignments: Vec<Assignment>,
     pub setup: Setup,
-    /// The folder that its shaders are from.
+    /// The folder that holds the edited shaders, if there is one.
     pub shaders: Option<PathBuf>,
     pub verbose: bool,
 }
 
 impl Options {
-    /// Finds the mistakes that do not depend on the scene, before any window opens.
+    /// Finds the errors that do not depend on the scene, before any window opens.
     pub fn check(&self) -> Result<()> {
         self.visibility.planes()?;
         let RenderOptions { eye, look_at, .. } = self.picture;

@@ -38,8 +38,8 @@ impl Screenshot {
         setup.options.inside_test = request.inside_test;
         let progress = job.progress.clone();
         let work = move || {
-            let mut renderer =
-                setup.renderer_on(&request.world.scene, gpu).falling_back(setup.options.may_fall_back());
+            let mut renderer = setup.renderer_on(&request.world.scene, gpu);
+            renderer.tracer.may_fall_back = setup.options.may_fall_back();
             let (picture, _) = renderer.run(&job)?;
             output.write(&encode(&picture)?)?;
             Ok(printable(&path.to_string_lossy()))

@@ -30,8 +30,8 @@ fn draw_scene(scene: &Scene) {
             renderer.render(&RenderOptions { integrator, ..options.clone() }).expect("the job was sound");
         assert!(picture.pixels().as_flattened().iter().all(|channel| !channel.is_nan()));
     }
-    Explanation::new(renderer.oracle(), &job, &job.view.ray(glam::DVec2::new(2.1, 1.4)), None);
-    packed_words(renderer.oracle());
+    Explanation::new(renderer.tracer.oracle(), &job, &job.view.ray(glam::DVec2::new(2.1, 1.4)), None);
+    packed_words(renderer.tracer.oracle());
     renderer.locate(&[[0.1, 0.2, 0.3]]).expect("the point is finite");
     scene
         .model

@@ -15,6 +15,7 @@ use crate::csg::{
     Trail, compile_steps,
 };
 use crate::geometry::Plane;
+use crate::util::options::options;
 use crate::util::progress::Progress;
 
 /// Each target gets at least this many rays, however many targets there are.
@@ -32,22 +33,21 @@ const BATCH: u64 = 4096;
 const OVERLAP: u32 = 1;
 const GAP: u32 = 2;
 
-/// How hard [`Scene::check`](crate::Scene::check) looks. The defaults are those of `quadray check`.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct CheckOptions {
-    /// How many rays to follow. A model with many cells gets more.
-    pub rays: u64,
-    /// The seed that chooses the rays.
-    pub seed: u64,
-    /// What is thinner than this counts as coincident surfaces.
-    pub tolerance: f64,
-    /// Lets another thread watch the check, and cancel it.
-    pub progress: Option<Progress>,
-}
-
-impl CheckOptions {
-    pub(crate) const MAX_RAYS: u64 = 1 << 40;
+options! {
+    /// How hard [`Scene::check`](crate::Scene::check) looks. The defaults are those of `quadray check`.
+    #[derive(Clone, Debug, PartialEq)]
+    pub struct CheckOptions {
+        /// How many rays to follow. A model with many cells gets more.
+        rays: u64 { value_name: "N", range: 0.0..=(1u64 << 40) as f64 },
+        /// The seed that chooses the rays.
+        seed: u64 { value_name: "N", range: 0.0..=f64::MAX },
+        /// What is thinner than this counts as coincident surfaces.
+        tolerance: f64 { value_name: "LENGTH", range: 0.0..=f64::MAX },
+    }
+    and {
+        /// Lets another thread watch the check, and cancel it.
+        pub progress: Option<Progress>,
+    }
 }
 
 impl Default for CheckOptions {

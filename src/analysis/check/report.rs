@@ -8,6 +8,7 @@ use super::CheckOptions;
 use crate::csg::{Fault, FaultKind, Model, Remark, RemarkKind};
 use crate::scene::{HiddenCells, Scene};
 use crate::util::error::Error;
+use crate::util::options::Options;
 
 /// What [`Scene::check`] found, and how far it looked.
 #[derive(Clone, Debug, PartialEq)]
@@ -110,14 +111,7 @@ impl Scene {
     /// # Errors
     /// [`Error::Input`] for options that make no sense, and [`Error::Cancelled`] if `options.progress` is cancelled.
     pub fn check(&self, options: &CheckOptions) -> Result<CheckReport, Error> {
-        if !(0.0..f64::INFINITY).contains(&options.tolerance) {
-            return Err(Error::Input(format!(
-                "the tolerance must be a finite length, not {}",
-                options.tolerance
-            )));
-        } else if options.rays > CheckOptions::MAX_RAYS {
-            return Err(Error::Input(format!("a check can follow at most {} rays", CheckOptions::MAX_RAYS)));
-        }
+        options.check_ranges()?;
         let Some(model) = &self.model else {
             return Ok(CheckReport {
                 faults: Vec::new(),

@@ -7,5 +7,5 @@ mod plot;
 mod slicer;
 mod thin_faults;
 
-pub use options::{SliceOptions, SliceStyle, parse_plane};
+pub use options::{SliceOptions, SliceStyle};
 pub use slicer::Slicer;

@@ -9,39 +9,43 @@ use crate::geometry::{Bounds, Plane};
 use crate::scene::{ChosenColor, ColorBy, Coloring, Faults, Scene, SliceFrame, Visibility};
 use crate::shapes::Quadric;
 use crate::util::error::{Error, Result};
+use crate::util::options::{Options, options};
 use crate::util::progress::Progress;
+use crate::util::text::printable;
 
 const FIGURE_SIZE: [u32; 2] = [1280, 960];
 const BARE_SIZE: [u32; 2] = [1000, 1000];
 const FIGURE_SAMPLES: u32 = 9;
-const MAX_SAMPLES: u32 = 256;
 
-/// What [`Renderer::slice`](crate::Renderer::slice) draws. The default is a level plane through the middle of the model.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct SliceOptions {
-    /// Any linear equation, such as `z = 230`.
-    pub plane: Option<String>,
-    /// The middle of the slice, or a point above it.
-    pub center: Option<[f64; 3]>,
-    /// The slice's width, in the model's units. None shows all of the model.
-    pub width: Option<f64>,
-    /// The figure's width and height in pixels.
-    pub size: Option<[u32; 2]>,
-    /// Whether flat colours fill the figure, with no axes or legend.
-    pub bare: bool,
-    /// Whether a line is drawn wherever the colour changes.
-    pub outlines: bool,
-    /// Points per pixel, rounded up to a square. None is 9, or 1 if it is bare.
-    pub samples: Option<u32>,
-    /// What is hidden, the colours, and whether faults are marked. Its cuts are passed over.
-    pub visibility: Visibility,
-    /// Lets another thread watch the drawing, and cancel it.
-    pub progress: Option<Progress>,
-    /// The frame and the size in pixels of the plot that these options started from.
-    planned: Option<(SliceFrame, [u32; 2])>,
-    background: Option<[u8; 3]>,
-    rules: Option<PlotRules>,
+options! {
+    /// What [`Renderer::slice`](crate::Renderer::slice) draws. The default is a level plane through the middle of the model.
+    #[derive(Clone, Debug, Default, PartialEq)]
+    pub struct SliceOptions {
+        /// Any linear equation, such as 'z = 230' or 'x + y = 0'.
+        plane: Option<String> { value_name: "EQUATION", default: "level, through the centre" },
+        /// The middle of the slice, or a point above it.
+        center: Option<[f64; 3]> { value_name: "X,Y,Z", default: "the model's centre" },
+        /// The width of the slice, in the model's units.
+        width: Option<f64> { value_name: "W", default: "all of the model" },
+        /// The picture's width and height.
+        size: Option<[u32; 2]> { value_name: "WxH", default: "1280x960; if bare, the plot's or 1000x1000" },
+        /// Fill the picture with flat colours alone, with no axes, legend or marks.
+        bare: bool,
+        /// Draw a line wherever the colour changes.
+        outlines: bool,
+        /// Points per pixel, rounded up to a square. A single point is the pixel's centre.
+        samples: Option<u32> { value_name: "N", range: 1.0..=256.0, default: "9, or 1 if bare" },
+    }
+    and {
+        /// What is hidden, the colours, and whether faults are marked. Its cuts are passed over.
+        pub visibility: Visibility,
+        /// Lets another thread watch the drawing, and cancel it.
+        pub progress: Option<Progress>,
+        /// The frame and the size in pixels of the plot that these options started from.
+        planned: Option<(SliceFrame, [u32; 2])>,
+        background: Option<[u8; 3]>,
+        rules: Option<PlotRules>,
+    }
 }
 
 /// How one of OpenMC's plots differs from any other slice.
@@ -98,27 +102,26 @@ impl Scene {
     }
 }
 
-pub fn parse_plane(text: &str) -> Result<Plane> {
-    let form = equation::parse(text, &[]).map_err(|mistake| Error::Input(mistake.cause))?.form;
+fn parse_plane(text: &str) -> Result<Plane> {
+    let refusal =
+        |cause: &str| Error::Input(format!("invalid value {:?} for `plane`: {cause}", printable(text)));
+    let form = equation::parse(text, &[]).map_err(|error| refusal(&error.cause))?.form;
     let flat = Implicit::of(&Quadric::new(&form, Bounds::ALL))
         .filter(|surface| surface.is_flat() && text.contains('='));
     flat.map(|flat| Plane { normal: 2.0 * flat.linear, offset: -2.0 * flat.linear.dot(flat.anchor) })
-        .ok_or_else(|| Error::Input("expected a linear equation, such as z = 230 or x + y = 0".into()))
+        .ok_or_else(|| refusal("expected a linear equation, such as z = 230 or x + y = 0"))
 }
 
 impl SliceOptions {
     pub(crate) fn style(&self) -> Result<SliceStyle> {
-        match self.samples.unwrap_or(if self.bare { 1 } else { FIGURE_SAMPLES }) {
-            samples @ 1..=MAX_SAMPLES => Ok(SliceStyle {
-                samples: f64::from(samples).sqrt().ceil() as usize,
-                has_outlines: self.outlines,
-                background: self.background.unwrap_or([255; 3]),
-                plot: self.rules,
-            }),
-            samples => {
-                Err(Error::Input(format!("a slice's samples must be from 1 to {MAX_SAMPLES}, not {samples}")))
-            }
-        }
+        self.check_ranges()?;
+        let samples = self.samples.unwrap_or(if self.bare { 1 } else { FIGURE_SAMPLES });
+        Ok(SliceStyle {
+            samples: f64::from(samples).sqrt().ceil() as usize,
+            has_outlines: self.outlines,
+            background: self.background.unwrap_or([255; 3]),
+            plot: self.rules,
+        })
     }
 
     pub(crate) fn framing(&self, bounds: Bounds) -> Result<(SliceFrame, FigureLayout)> {

@@ -12,6 +12,7 @@ use crate::backend::SceneTracer;
 use crate::csg::{Model, Span, Trail, VOID, kept_by};
 use crate::geometry::{Bounds, Plane, ROUNDING};
 use crate::util::error::Result;
+use crate::util::options::options;
 use crate::util::progress::Progress;
 
 /// The spans of this many batches are measured together.
@@ -23,16 +24,19 @@ const FAR: f64 = 1e5;
 /// The relative error of a point in the kernel.
 const KERNEL_ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
 
-/// How hard [`Renderer::volumes`](crate::Renderer::volumes) works. The defaults are those of `quadray volume`.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct VolumeOptions {
-    /// The standard deviation to aim for, as a share of each volume.
-    pub precision: f64,
-    /// The seed that chooses the lines.
-    pub seed: u64,
-    /// Lets another thread watch the work, and cancel it. It counts the cells that are finished.
-    pub progress: Option<Progress>,
+options! {
+    /// How hard [`Renderer::volumes`](crate::Renderer::volumes) works. The defaults are those of `quadray volume`.
+    #[derive(Clone, Debug, PartialEq)]
+    pub struct VolumeOptions {
+        /// The standard deviation to aim for, as a share of each volume.
+        precision: f64 { value_name: "SHARE", range: 1e-9..=1.0 },
+        /// The seed that chooses the lines.
+        seed: u64 { value_name: "N", range: 0.0..=f64::MAX },
+    }
+    and {
+        /// Lets another thread watch the work, and cancel it. It counts the cells that are finished.
+        pub progress: Option<Progress>,
+    }
 }
 
 impl Default for VolumeOptions {

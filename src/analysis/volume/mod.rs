@@ -16,6 +16,7 @@ use super::check::CheckOptions;
 use crate::backend::SceneTracer;
 use crate::csg::{Fault, Model};
 use crate::util::error::{Error, Result};
+use crate::util::options::Options;
 pub use estimate::{VolumeOptions, Volumes};
 use flat::FlatUniverses;
 pub use tally::Volume;
@@ -29,12 +30,7 @@ pub fn measure_volumes(tracer: &mut SceneTracer, options: &VolumeOptions) -> Res
     let Some(model) = &scene.model else {
         return Err(Error::Input("only an OpenMC model has cells to measure".into()));
     };
-    if !(1e-9..=1.0).contains(&options.precision) {
-        return Err(Error::Input(format!(
-            "the precision must be from 1e-9 to 1, such as 0.001, not {}",
-            options.precision
-        )));
-    }
+    options.check_ranges()?;
     let flat = FlatUniverses::new(model);
     let mut flat_tracer = tracer.for_scene(&scene.with_solid(Arc::clone(&flat.solid)));
     let device = flat_tracer.gpu.is_some().then_some(&mut flat_tracer);

@@ -12,13 +12,14 @@ pub use sweep::Sweep;
 use super::Setup;
 use super::explain::follows_glass;
 use crate::backend::Backend;
-use crate::gpu::Gpu;
+use crate::gpu::{Gpu, Stopwatch};
 use crate::picture::Picture;
 use crate::render::{Counts, Job, RenderOptions};
 use crate::renderer::Renderer;
 use crate::scene::Scene;
-use crate::showing::first_view;
+use crate::showing::options::ShowingOptions;
 use crate::util::error::Result;
+use crate::util::options::Options;
 use check::{check, cut_short};
 use results::{Measurement, TestsPerRay, quartiles};
 
@@ -88,7 +89,7 @@ impl Bench {
             if contenders.is_empty() && checked.fault.is_none() {
                 allowed = 2.0 * checked.differing + MORE_DIFFERING;
             }
-            let source = if self.shows_sources { renderer.kernel_source(&job)? } else { None };
+            let source = if self.shows_sources { renderer.tracer.kernel_source(&job)? } else { None };
             let difference = checked.fault.as_ref().map(|_| &checked.difference);
             on_evidence(&Evidence { name: variant, difference, source: source.as_deref() })?;
             let is_timed = checked.fault.is_none() || self.times_failures || !setup.variant.is_exact();
@@ -110,6 +111,15 @@ impl Bench {
             }
         }
 
+        // The results have fields of their own for size, samples and depth. Exposure and tone take no time.
+        let shaping = RenderOptions {
+            size: None,
+            samples: None,
+            depth: None,
+            exposure: None,
+            tone: None,
+            ..self.picture.clone()
+        };
         Ok(SceneResults {
             name: name.into(),
             fingerprint: None,
@@ -118,19 +128,19 @@ impl Bench {
             samples: job.samples.len(),
             depth: job.depth,
             follows_glass: follows_glass(scene, &job),
-            view: [
-                first_view::camera_flags(&self.picture),
-                first_view::flags(&scene.presentation.visibility),
-                first_view::picture_flags(&self.picture, &scene.presentation.visibility),
-            ]
-            .concat(),
+            view: [shaping.flags(), ShowingOptions::of(&scene.presentation.visibility).flags()].concat(),
             variants: contenders.into_iter().map(Contender::measurement).collect(),
         })
     }
 
     fn renderer(&self, oracle: &Renderer, setup: &Setup) -> Renderer {
         let gpu = self.gpu.clone().filter(|_| setup.options.backend != Backend::Cpu);
-        oracle.sibling(gpu, &setup.options).with_kernel(|tracer| setup.equip(tracer)).with_stopwatch()
+        let mut sibling = oracle.tracer.sibling(gpu, &setup.options);
+        if let Some(tracer) = &mut sibling.gpu {
+            setup.equip(tracer);
+            tracer.stopwatch = Stopwatch::new(&tracer.gpu);
+        }
+        Renderer::with_tracer(sibling)
     }
 }
 

@@ -6,20 +6,18 @@ use glam::{DVec2, DVec3};
 use crate::geometry::{Bounds, random_direction, random_point};
 use crate::scene::{Camera, Geometry, Lens, Primitive, Scene, SceneMaterial};
 use crate::shapes::{Faces, Outline, Shape, Sphere};
+use crate::util::options::choices;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Sweep {
-    /// 400 regular polygons, of 3 to 1,000 vertices each
-    Vertices,
-    /// 10 to a million spheres in a cube
-    Shapes,
+choices! {
+    pub enum Sweep {
+        /// 400 regular polygons, of 3 to 1,000 vertices each
+        Vertices = "vertices",
+        /// 10 to a million spheres in a cube
+        Shapes = "shapes",
+    }
 }
 
 impl Sweep {
-    pub fn name(self) -> &'static str {
-        if self == Self::Vertices { "vertices" } else { "shapes" }
-    }
-
     pub fn values(self) -> &'static [u32] {
         match self {
             Self::Vertices => &[3, 4, 6, 8, 12, 16, 32, 64, 128, 256, 1000],

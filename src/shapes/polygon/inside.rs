@@ -6,22 +6,24 @@
 use glam::{DVec2, DVec3, Vec3};
 
 use crate::geometry::LocalRay;
+use crate::util::options::choices;
 
-/// How a hit on a polygon's plane is tested against its outline. All draw the same picture.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum InsideTest {
-    /// Chooses for each polygon
-    #[default]
-    Auto,
-    /// One 3-D plane per edge; concave polygons take `crossings`
-    Planes,
-    /// One projected 2-D equation per edge; concave polygons take `crossings`
-    Edges,
-    /// Haines's count of the edges that a half-line crosses
-    Crossings,
-    /// Weiler's incremental angle
-    Angle,
+choices! {
+    /// How a hit on a polygon's plane is tested against its outline. All draw the same picture.
+    #[derive(Default)]
+    pub enum InsideTest {
+        /// Chooses for each polygon
+        #[default]
+        Auto = "auto",
+        /// One 3-D plane per edge; concave polygons take `crossings`
+        Planes = "planes",
+        /// One projected 2-D equation per edge; concave polygons take `crossings`
+        Edges = "edges",
+        /// Haines's count of the edges that a half-line crosses
+        Crossings = "crossings",
+        /// Weiler's incremental angle
+        Angle = "angle",
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

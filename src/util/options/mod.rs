@@ -23,7 +23,7 @@ pub struct Declaration {
     /// The field's documentation, whose first paragraph is the flag's help.
     pub documentation: &'static str,
     pub form: Form,
-    /// What stands for the value in the help, such as `WxH`.
+    /// What stands for the value in the help, such as `WxH`. A flag with none takes no value.
     pub value_name: &'static str,
     /// Every number in the value must lie in this range.
     pub range: RangeInclusive<f64>,
@@ -33,6 +33,8 @@ pub struct Declaration {
     pub when_on: &'static str,
     /// The help lists the option under this heading.
     pub heading: &'static str,
+    /// Whether the command has it as a flag. If not, it is only a field and a keyword.
+    pub is_flag: bool,
 }
 
 impl Declaration {
@@ -45,6 +47,7 @@ impl Declaration {
         default: "",
         when_on: "",
         heading: "",
+        is_flag: true,
     };
 
     /// The option's name as a flag, without the leading dashes.
@@ -161,7 +164,10 @@ pub trait Options: Default {
 
     /// The words of a command line that give these options. Defaults are left out.
     fn flags(&self) -> Vec<String> {
-        self.given().flat_map(|(option, value)| option.words(value)).collect()
+        self.given()
+            .filter(|(option, _)| option.is_flag)
+            .flat_map(|(option, value)| option.words(value))
+            .collect()
     }
 }
 

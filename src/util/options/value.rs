@@ -206,6 +206,18 @@ impl<T: OptionType, const N: usize> OptionType for [T; N] {
     }
 }
 
+impl OptionType for (f64, f64) {
+    const FORM: Form = Form::of("two finite numbers", "0,1.5");
+
+    fn read(value: &OptionValue) -> Option<Self> {
+        <[f64; 2]>::read(value).map(Into::into)
+    }
+
+    fn write(&self) -> OptionValue {
+        [self.0, self.1].write()
+    }
+}
+
 impl<T: OptionType> OptionType for Option<T> {
     const FORM: Form = Form { is_optional: true, ..T::FORM };
 

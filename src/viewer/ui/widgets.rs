@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use clap::ValueEnum;
 use egui::Ui;
 
-use crate::util::text::flag_value;
+use crate::util::options::Choice;
 
 const LABEL_WIDTH: f32 = 74.0;
 
@@ -27,15 +26,13 @@ pub fn text_row(ui: &mut Ui, label: &str, text: &str) -> egui::Response {
     .inner
 }
 
-/// One button for each of a flag's values, explained by its help text. Returns whether one was clicked.
-pub fn choices<T: ValueEnum + PartialEq>(ui: &mut Ui, current: &mut T) -> bool {
+/// One button for each choice, with its help as a tooltip. Returns whether one was clicked.
+pub fn choices<T: Choice>(ui: &mut Ui, current: &mut T) -> bool {
     let mut is_clicked = false;
     ui.spacing_mut().item_spacing.x = 1.0;
     ui.spacing_mut().button_padding.x = 3.0;
-    for value in T::value_variants() {
-        let help = value.to_possible_value().and_then(|value| Some(value.get_help()?.to_string()));
-        let button = ui.selectable_value(current, value.clone(), flag_value(value));
-        is_clicked |= button.on_hover_text(help.unwrap_or_default()).clicked();
+    for (&choice, &(name, help)) in T::ALL.iter().zip(T::DESCRIBED) {
+        is_clicked |= ui.selectable_value(current, choice, name).on_hover_text(help).clicked();
     }
     is_clicked
 }
