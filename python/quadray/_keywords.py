@@ -3,7 +3,7 @@
 import difflib
 import numbers
 import reprlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -43,23 +43,16 @@ def _plain(value: Any) -> Any:
     if isinstance(value, str) or kind_of(value):
         return _part(value)
     if isinstance(value, numbers.Integral):
-        return int(value) if abs(int(value)) < 2**64 and value >= 0 else float(value)
-    if isinstance(value, np.ma.MaskedArray):
-        return floats(value, "it").tolist()
-    if isinstance(value, np.ndarray | np.bool_):
-        return _plain(value.tolist())
-    if isinstance(value, Iterable):
-        return [_plain(item) for item in value]
-    return _plain(np.asarray(value)) if np.ndim(value) else _number(value)
-
-
-def _part(value: Any) -> str:
-    """A cell or a material, as `--hide` names it."""
-    if kind := kind_of(value):
-        return f"{kind}:{value.name if value.id is None else value.id}"
-    if not isinstance(value, str):
-        raise ValueError("expected material:ID, material:NAME or cell:ID, such as material:4")
-    return _text(value)
+        return int(value) if 0 <= int(value) < 2**64 else float(value)
+    if hasattr(value, "__array__"):
+        is_real = np.asarray(value).dtype.kind == "f" or np.ma.is_masked(value)
+        return floats(value, "it").tolist() if is_real else _plain(np.asarray(value).tolist())
+    if not isinstance(value, Iterable):
+        return _number(value)
+    items = [_plain(item) for item in value]
+    if isinstance(value, Mapping | Set) and any(isinstance(item, numbers.Real) for item in items):
+        raise ValueError("expected numbers in an order, such as a list or a tuple")
+    return items
 
 
 def _color(value: Any) -> str:

@@ -2,6 +2,7 @@
 
 import itertools
 import pickle
+import re
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +45,11 @@ def test_the_message_is_the_commands(name):
         (lambda: quadray.load("z = 0").volume(), "OpenMC"),
         (lambda: quadray.load("reactor").render(hide="material:colant"), "coolant"),
         (lambda: quadray.load("reactor").render(backend="cuda"), "auto, gpu, cpu"),
+        (lambda: quadray.load("z = 0").render(look_at=(1, 2)), "`look_at`: expected three finite numbers"),
+        (lambda: quadray.load("z = 0").render(eye={1, 2, 3}), "`eye`: expected numbers in an order"),
+        (lambda: quadray.load("z = 0").render(samples=2.5), "2.5 for `samples`: expected a whole number from 1 to"),
+        (lambda: quadray.load("z = 0").render(integrator="paht"), "did you mean `path`"),
+        (lambda: quadray.load("z = 0").render(log=True), "`log` is for the colour bar"),
         (lambda: quadray.Picture(np.full((2, 2, 3), 255)), "uint8"),
         (lambda: quadray.load("reactor").slice(values={1: 2, "cell:1": 3}), "cell:1 has several"),
         (lambda: quadray.load("z = 0").animate({"eye": (0, 0, 1)}), "dictionaries"),
@@ -58,6 +64,22 @@ def test_a_mistake_names_its_cause(call, part):
 def test_a_misspelt_keyword_gets_a_hint():
     with pytest.raises(TypeError, match="did you mean `samples`"):
         quadray.load("z = 0").render(sample=4)
+
+
+@pytest.mark.parametrize(
+    ("name", "keywords", "only_flags"),
+    [
+        ("render", _options.Rendering, "output stats count turntable shaders variant"),
+        ("view", _options.Viewing, "verbose shaders variant"),
+        ("cast", _options.Casting, "output face"),
+        ("slice", _options.Slicing, "output stats plane"),
+        ("volume", _options.Measuring, "output"),
+        ("check", _options.Checking, "output json set backend adapter inside_test fetch"),
+    ],
+)
+def test_every_flag_is_a_keyword(name, keywords, only_flags):
+    flags = re.findall(r"^ {2}(?:-\w,| {3}) --([a-z-]+)", command(name, "-h").stdout, re.MULTILINE)
+    assert {flag.replace("-", "_") for flag in flags} - keywords.__annotations__.keys() == {"help", *only_flags.split()}
 
 
 def test_a_missing_adapter_and_an_unwritable_file_have_their_own_exceptions():

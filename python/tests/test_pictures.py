@@ -39,6 +39,21 @@ def test_keywords_are_the_flags():
     assert np.array_equal(picture.to_srgb8(), Image.open("a.png"))
 
 
+def test_keywords_take_numpys_values_and_the_flags_text():
+    scene = quadray.load("x^2 + y^2 + z^2 < 1")
+    plain = scene.render(size=(8, 6), samples=2, fov=30, eye=(0, -4, 1), cut=[(0, 0, 1, 0)], graph=False, backend="cpu")
+    other = scene.render(
+        size="8x6",
+        samples=np.float32(2),
+        fov=np.array([30]),
+        eye=np.array([0, -4, 1], np.longdouble),
+        cut=(np.array(cut) for cut in [(0, 0, 1, 0)]),
+        no_graph=np.True_,
+        backend="cpu",
+    )
+    assert np.array_equal(plain, other) and np.ptp(plain) > 0
+
+
 def test_depth_and_alpha_are_those_of_a_sphere(backend):
     ball = quadray.build([{"type": "sphere", "radius": 1}], camera={"eye": (0, -5, 0), "look_at": (0, 0, 0)})
     depth = ball.render(size=(5, 5), show="depth", backend=backend)

@@ -1,5 +1,7 @@
 //! What `bench` measured, in the form that it is stored in, and what can be concluded from it.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use crate::formats::Source;
@@ -118,7 +120,7 @@ impl Results {
     pub fn counterpart(&self, other: &SceneResults) -> Option<&SceneResults> {
         let file_name =
             |scene: &SceneResults| std::path::Path::new(&scene.name).file_name().map(ToOwned::to_owned);
-        let mut alike = self.scenes.iter().filter(|scene| scene.picture() == other.picture());
+        let mut alike = self.scenes.iter().filter(|scene| scene.sorted_flags() == other.sorted_flags());
         let namesake = alike.clone().find(|scene| scene.name == other.name);
         namesake.or_else(|| alike.find(|scene| file_name(scene) == file_name(other)))
     }
@@ -131,6 +133,11 @@ impl SceneResults {
         let mut flags = vec![format!("--size {width}x{height} --samples {}", self.samples)];
         flags.extend((!self.follows_glass).then(|| format!("--depth {}", self.depth)));
         [flags.as_slice(), &self.view].concat().join(" ")
+    }
+
+    /// The flags of `picture`, in a form that depends neither on their order nor on whether `=` joins them to their values.
+    fn sorted_flags(&self) -> BTreeSet<String> {
+        self.picture().replace('=', " ").split("--").map(|flag| flag.trim().to_owned()).collect()
     }
 
     /// The depth, as the titles of tables and plots give it.
