@@ -17,25 +17,9 @@ use crate::work::{Outcome, Watch, on_pool};
 
 type Noted<T> = PyResult<(T, Vec<String>)>;
 type Columns<'py> = Vec<Bound<'py, PyByteArray>>;
-type Checked = (Vec<Fault>, u64, bool, [Vec<Remark>; 2]);
+type Checked<'py> = (Vec<Bound<'py, PyAny>>, u64, bool, [Vec<Remark>; 2]);
 /// Each volume comes with its error.
 type Estimates = Vec<(f64, f64)>;
-
-#[derive(IntoPyObject)]
-struct Fault {
-    title: String,
-    kind: &'static str,
-    cells: Vec<u32>,
-    surfaces: Vec<u32>,
-    universe: Option<u32>,
-    lattice: Option<u32>,
-    point: (f64, f64, f64),
-    thickness: f64,
-    path: Vec<String>,
-    cell_names: Vec<Option<String>>,
-    surface_names: Vec<Option<String>>,
-    names: String,
-}
 
 #[derive(IntoPyObject)]
 struct Remark {
@@ -56,36 +40,12 @@ impl From<quadray::Remark> for Remark {
     }
 }
 
-impl From<ModelFault> for Fault {
-    fn from(fault: ModelFault) -> Self {
-        let (title, kind, names) = (fault.to_string(), fault.kind.name(), fault.names().into());
-        let ModelFault {
-            cells,
-            surfaces,
-            universe,
-            lattice,
-            point,
-            thickness,
-            path,
-            cell_names,
-            surface_names,
-            ..
-        } = fault;
-        Self {
-            title,
-            kind,
-            cells,
-            surfaces,
-            universe,
-            lattice,
-            point: point.into(),
-            thickness,
-            path,
-            cell_names,
-            surface_names,
-            names,
-        }
-    }
+/// The fields that a fault has in the JSON of `quadray check`, with its texts for people.
+fn fault_fields<'py>(py: Python<'py>, fault: &ModelFault) -> PyResult<Bound<'py, PyAny>> {
+    let fields = pythonize::pythonize(py, fault)?;
+    fields.set_item("title", fault.to_string())?;
+    fields.set_item("names", fault.names())?;
+    Ok(fields)
 }
 
 /// A tracer keeps a scene's devices between calls, and serves one call at a time.
@@ -223,19 +183,20 @@ impl Tracer {
     }
 
     /// The faults, the number of rays, whether every suspect place was looked into, and the errors and the warnings.
-    fn check(
+    fn check<'py>(
         &self,
-        py: Python<'_>,
+        py: Python<'py>,
         scene: &Scene,
         keywords: Keywords<'_>,
         watch: &Watch,
-    ) -> PyResult<Checked> {
+    ) -> PyResult<Checked<'py>> {
         let showing = keywords.showing()?;
         let mut options: CheckOptions = keywords.read()?;
         options.progress = Some(watch.progress.clone());
         let report = self.work(py, |kept| kept.showing(scene, &showing, None)?.0.check(&options))?;
         let remarks = [report.errors, report.warnings].map(|all| all.into_iter().map(Remark::from).collect());
-        Ok((report.faults.into_iter().map(Fault::from).collect(), report.rays, report.is_complete, remarks))
+        let faults = report.faults.iter().map(|fault| fault_fields(py, fault)).collect::<PyResult<_>>()?;
+        Ok((faults, report.rays, report.is_complete, remarks))
     }
 
     /// Measures the volumes of the cells and of the materials.

@@ -256,9 +256,10 @@ fn every_flag_that_shapes_a_picture_is_taken_and_recorded() {
     let mut earlier = folder.run(&format!("bench a.nff {QUICK} --variants cpu --json -")).json();
     earlier["scenes"][0]["view"] = serde_json::json!(["--color-by=cell", "--region=8,8,20,10"]);
     folder.write("old.json", earlier.to_string());
-    let compared = |flags: &str| folder.run(&format!("bench a.nff {QUICK} --variants cpu --compare old.json {flags}"));
-    assert!(!compared("--region 8,8,20,10 --color-by cell").stderr().contains("another picture"));
-    assert!(compared("--region 8,8,10,20 --color-by cell").stderr().contains("another picture"));
+    let compared =
+        |flags: &str| folder.run(&format!("bench a.nff {QUICK} --variants cpu --compare old.json {flags}"));
+    assert!(!compared("--region 8,8,20,10 --color-by cell").stderr.contains("another picture"));
+    assert!(compared("--region 8,8,10,20 --color-by cell").stderr.contains("another picture"));
     assert!(first_hits["variants"].as_array().unwrap().iter().all(|variant| variant["rays"] == 200));
 
     let occluded = run("--occlusion --samples 3");
