@@ -36,6 +36,15 @@ def _text(value: Any) -> str:
     return value.encode(errors="replace").decode()
 
 
+def _part(value: Any) -> str:
+    """A cell or a material, as `--hide` names it."""
+    if kind := kind_of(value):
+        return f"{kind}:{value.name if value.id is None else value.id}"
+    if not isinstance(value, str):
+        raise ValueError("expected material:ID, material:NAME or cell:ID, such as material:4")
+    return _text(value)
+
+
 def _plain(value: Any) -> Any:
     """NumPy's arrays and scalars become Python's own, and a cell or a material becomes its name."""
     if value is None or isinstance(value, bool):
