@@ -34,7 +34,7 @@ fn a_pick_shows_the_path_and_the_list_hides_by_name() {
         pick(&viewer, -1.5, 0.0)
             .contains("cell 11; material 1, fuel; path universe 0, cell 1 > lattice 5, tile (0, 0)")
     );
-    assert!(viewer.copied_command().contains(" --hide material:2 "));
+    assert!(viewer.copied_command().trim_end().ends_with(" --hide material:2"));
 
     // What is hidden stays so when the file changes.
     viewer.folder.write("model.xml", PINS.replace("name='fuel'", "name='oxide'"));
@@ -108,9 +108,9 @@ fn a_slice_is_panned_zoomed_picked_and_measured_and_is_that_of_the_command() {
     let after = viewer.copied_command();
     assert!(after.starts_with("quadray slice ") && after.contains("--color 'material:1=#ff0000'"), "{after}");
     // winit may count a notch for both the press and the release that xdotool sends.
-    let zoom = number(&before, "--width=") / number(&after, "--width=");
+    let zoom = number(&before, "--width ") / number(&after, "--width ");
     assert!(
-        number(&after, "--center=") < -0.2 && [1.2, 1.44].iter().any(|notches| (zoom - notches).abs() < 1e-9),
+        number(&after, "--center ") < -0.2 && [1.2, 1.44].iter().any(|notches| (zoom - notches).abs() < 1e-9),
         "{before}\n{after}"
     );
     viewer.send("key l");
