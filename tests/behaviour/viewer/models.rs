@@ -132,7 +132,7 @@ fn what_is_hidden_or_coloured_follows_its_name_when_the_ids_shift() {
     viewer.wait_for_line("Rebuilt");
     assert!(pick(&viewer, 1.5, 0.0).contains("material 2, fuel"));
     let command = viewer.copied_command();
-    assert!(command.contains(" --hide material:3 --color 'material:2=#ff0000' "), "{command}");
+    assert!(command.contains(" --hide material:3 --color 'material:2=#ff0000'"), "{command}");
 }
 
 #[test]

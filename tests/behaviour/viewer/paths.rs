@@ -15,7 +15,9 @@ fn a_key_switches_to_paths_which_refine_and_the_command_repeats_them() {
     viewer.wait_for_line("depth 16, sample 1 of 24");
     viewer.wait_until_refined();
     viewer.picture_when("the paths", |picture| brightest(picture) < 30 && !shows_both_balls(picture));
-    assert!(viewer.copied_command().contains(" --samples 24 --integrator path --exposure -1 "));
+    assert!(
+        viewer.copied_command().contains(" --samples 24 --no-occlusion --integrator path --exposure -1 ")
+    );
     viewer.send("key i");
     viewer.picture_when("Whitted's picture", |picture| brightest(picture) == 188);
     assert_eq!(viewer.quit().0, Some(0));
