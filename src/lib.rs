@@ -91,7 +91,7 @@ pub use shapes::InsideTest;
 pub use showing::graphing::Graphing;
 #[doc(hidden)]
 pub use showing::options::ShowingOptions;
-pub use util::error::{Error, FilePosition};
+pub use util::error::{Error, FilePosition, InputError};
 pub use util::files::Files;
 pub use util::memory::ensure_memory;
 #[doc(hidden)]

@@ -24,7 +24,7 @@ pub type Outcome<T> = Result<T, quadray::Error>;
 
 pub fn exception(error: quadray::Error) -> PyErr {
     match error {
-        _ if error.is_input() => {
+        quadray::Error::Input(_) => {
             let position = error.position().map(|at| (at.file.into_os_string(), at.line, at.column));
             InputError::new_err((error.to_string(), position))
         }

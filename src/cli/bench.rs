@@ -182,7 +182,7 @@ impl Arguments {
     fn entrants(&self) -> Result<Vec<Entrant>> {
         let options = self.tracer.clone();
         if self.shaders.is_empty() && self.names(EDITED) {
-            return Err(Error::Input("the variant `edited` needs --shaders FOLDER".into()));
+            return Err(Error::input("the variant `edited` needs --shaders FOLDER"));
         }
         let needs_kernel = |variant: &&Variant| match variant.name {
             DEFAULT | "cpu" => false,
@@ -194,13 +194,13 @@ impl Arguments {
         {
             let message =
                 format!("the variant `{name}` is of the kernel, so it cannot run with --backend cpu");
-            return Err(Error::Input(message));
+            return Err(Error::input(message));
         }
         let kernels = self.kernels.as_ref().and_then(|folder| folder.canonicalize().ok());
         let is_for_kernels = |folder: &&PathBuf| kernels.is_some() && folder.canonicalize().ok() == kernels;
         if let Some(folder) = self.shaders.iter().find(is_for_kernels) {
             let name = printable(&folder.to_string_lossy());
-            return Err(Error::Input(format!("{name}: --kernels needs another folder than --shaders")));
+            return Err(Error::input(format!("{name}: --kernels needs another folder than --shaders")));
         }
         let mut entrants = Vec::new();
         for variant in VARIANTS {
@@ -225,7 +225,7 @@ impl Arguments {
             VARIANTS.iter().any(|variant| self.names(variant.name) && variant.makes_ray_queries());
         let gpu = match options.backend {
             Backend::Cpu if self.kernels.is_some() => {
-                return Err(Error::Input("--backend cpu has no kernel for --kernels to write".into()));
+                return Err(Error::input("--backend cpu has no kernel for --kernels to write"));
             }
             Backend::Cpu => None,
             _ => {

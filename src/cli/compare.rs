@@ -32,7 +32,7 @@ fn threshold(text: &str) -> Result<f64, &'static str> {
 pub fn run(Arguments { a, b, output, threshold }: &Arguments) -> Result<Outcome> {
     let difference = match output {
         Some(path) if path.as_os_str() == "-" => {
-            return Err(Error::Input("standard output has the verdict; name a file for the picture".into()));
+            return Err(Error::input("standard output has the verdict; name a file for the picture"));
         }
         Some(path) => {
             Some((Picture::encoder(path)?, Outputs::apart_from([a.clone(), b.clone()]).open(path)?))

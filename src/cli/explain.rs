@@ -78,10 +78,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let [width, height] = job.view.size;
     if pixel.x >= width || pixel.y >= height {
         let UVec2 { x, y } = pixel;
-        return Err(Error::Input(format!("the pixel {x},{y} is outside the {width}x{height} picture")));
+        return Err(Error::input(format!("the pixel {x},{y} is outside the {width}x{height} picture")));
     }
     if let Some(object) = object {
-        check_object(&scene, object).map_err(Error::Input)?;
+        check_object(&scene, object).map_err(Error::input)?;
     }
     let ray = arguments.ray.unwrap_or_else(|| job.view.ray(pixel.as_dvec2() + 0.5));
     let oracle = Oracle { scene: &scene, bvh: &scene.hierarchy(), inside_test: arguments.tracer.inside_test };

@@ -57,7 +57,7 @@ impl ParameterFlags {
     pub fn load_with_table(&self, scene: &Path, table: &Path, what: &str) -> Result<(Scene, Source)> {
         let is_piped = |path: &Path| path == Path::new("-");
         if is_piped(scene) && is_piped(table) {
-            return Err(Error::Input(format!(
+            return Err(Error::input(format!(
                 "the scene and the {what} cannot both come from standard input"
             )));
         }

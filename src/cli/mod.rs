@@ -120,7 +120,7 @@ pub fn run_with(arguments: Vec<OsString>) -> u8 {
         Ok(Outcome::FoundFault) => 1,
         Err(error) => {
             report("error", &error.to_string());
-            if error.is_input() { 2 } else { 3 }
+            if matches!(error, Error::Input(_)) { 2 } else { 3 }
         }
     }
 }
@@ -135,9 +135,7 @@ pub fn run_viewer(
     let words = ["quadray".into(), "view".into()].into_iter().chain(arguments).map(shielded);
     let refusal = |error: clap::Error| {
         let text = error.to_string();
-        Error::Input(
-            text.trim_start_matches("error: ").split("\n\nFor more").next().unwrap_or_default().into(),
-        )
+        Error::input(text.trim_start_matches("error: ").split("\n\nFor more").next().unwrap_or_default())
     };
     match Cli::try_parse_from(with_graph_joined(words)).map_err(refusal)?.command {
         Some(Command::View(arguments)) => view::run(&arguments, files, Some(opened)),

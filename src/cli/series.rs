@@ -22,7 +22,7 @@ pub fn shots(pattern: &Path, shows: &[Show], frames: Option<u32>) -> Result<Vec<
         [(shows.len(), "{show}", "modes"), (frames.unwrap_or(1) as usize, "{frame}", "frames")]
     {
         if count > 1 && !name.contains(field) {
-            return Err(Error::Input(format!(
+            return Err(Error::input(format!(
                 "{count} {what} need {count} names; put {field} in the output's, as in -o 'picture-{field}.png'"
             )));
         }

@@ -63,10 +63,10 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let scenes = if arguments.scenes.is_empty() { &built_in[..] } else { &arguments.scenes };
     let difference = match &arguments.output {
         Some(_) if scenes.len() > 1 => {
-            return Err(Error::Input("a difference picture is of one scene; name just that".into()));
+            return Err(Error::input("a difference picture is of one scene; name just that"));
         }
         Some(path) if path.as_os_str() == "-" => {
-            return Err(Error::Input("standard output has the report; name a file for the picture".into()));
+            return Err(Error::input("standard output has the report; name a file for the picture"));
         }
         Some(path) => Some((Picture::encoder(path)?, path)),
         None => None,

@@ -53,7 +53,7 @@ impl FigureLayout {
     pub fn bare(size @ [width, height]: [u32; 2]) -> Result<Self> {
         if !(1..=MAX_PIXELS).contains(&(u64::from(width) * u64::from(height))) || width > MAX_WIDTH {
             let limits = format!("from 1 to {MAX_PIXELS} pixels, and at most {MAX_WIDTH} in a row");
-            return Err(Error::Input(format!("a slice needs {limits}, not {width}x{height}")));
+            return Err(Error::input(format!("a slice needs {limits}, not {width}x{height}")));
         }
         Ok(Self { size, text_height: 0.0, area: Region { x: 0, y: 0, width, height } })
     }
@@ -63,7 +63,7 @@ impl FigureLayout {
         Self::bare(size)?;
         if size[0] < MIN_SIZE[0] || size[1] < MIN_SIZE[1] {
             let [width, height] = MIN_SIZE;
-            return Err(Error::Input(format!(
+            return Err(Error::input(format!(
                 "a slice with axes needs at least {width}x{height} pixels; --bare has no such limit"
             )));
         }
@@ -147,7 +147,7 @@ impl Figure {
             None if path == Path::new("-") || path.metadata().is_ok_and(|found| !found.is_file()) => {
                 Ok(Self::to_png)
             }
-            _ => Err(Error::Input(format!(
+            _ => Err(Error::input(format!(
                 "{}: a slice's name must end in .png or .svg",
                 printable(&path.to_string_lossy())
             ))),

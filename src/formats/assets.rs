@@ -83,7 +83,7 @@ impl Mesh {
     /// materials and textures. A scene that places it gets the warnings about them.
     ///
     /// # Errors
-    /// [`Error::Input`] if the file cannot be read, and [`Error::InFile`] if its text has an error.
+    /// [`Error::Input`] if the file cannot be read, or its text has an error.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::from_file(&Folder::new(&Files::default(), Path::new("")), path.as_ref(), false)
     }

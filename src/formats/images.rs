@@ -94,7 +94,7 @@ pub fn texture_image(bytes: &[u8], channels: Channels) -> Result<Image, String> 
 
 fn from_file<T>(folder: &Folder, path: &Path, read: impl FnOnce(&[u8]) -> Result<T, String>) -> Result<T> {
     read(&folder.bytes(path)?)
-        .map_err(|cause| Error::Input(format!("{}: {cause}", printable(&path.to_string_lossy()))))
+        .map_err(|cause| Error::input(format!("{}: {cause}", printable(&path.to_string_lossy()))))
 }
 
 pub fn load_texture(folder: &Folder, path: &Path, channels: Channels) -> Result<Image> {

@@ -110,7 +110,7 @@ impl Mesh {
 }
 
 fn error(cause: String) -> Error {
-    Error::Input(format!("the mesh: {cause}"))
+    Error::input(format!("the mesh: {cause}"))
 }
 
 fn vectors(name: &str, list: &[[f64; 3]]) -> Result<Vec<DVec3>> {

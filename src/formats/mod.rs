@@ -49,7 +49,7 @@ impl Scene {
     /// Reads a `.toml`, `.nff`, `.obj`, `.gltf`, `.glb`, `.stl` or `.ply` file, or an OpenMC model: its `.xml` file or its folder.
     ///
     /// # Errors
-    /// [`Error::Input`] if the file cannot be read, and [`Error::InFile`] if its text has an error.
+    /// [`Error::Input`] if the file cannot be read, or its text has an error.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         Ok(Origin::File(path.as_ref().into()).read(&[])?.scene)
     }
@@ -58,7 +58,7 @@ impl Scene {
     /// `parameters` are names and values, as `--set` gives them.
     ///
     /// # Errors
-    /// [`Error::Input`] if it cannot be read or lacks one of the parameters, and [`Error::InFile`] if its text has an error.
+    /// [`Error::Input`] if it cannot be read, lacks one of the parameters, or has an error in its text.
     pub fn open(name: impl AsRef<Path>, parameters: &[(&str, f64)]) -> Result<Self, Error> {
         Self::open_in(&Files::default(), name, parameters)
     }
@@ -74,7 +74,7 @@ impl Scene {
     /// Reads a scene from TOML text. The files that it names are looked for from the current folder.
     ///
     /// # Errors
-    /// [`Error::InFile`] if the text has an error in it.
+    /// [`Error::Input`] if the text has an error in it.
     pub fn from_toml(text: &str) -> Result<Self, Error> {
         Format::Toml.read(&Source::new("<text>", text), Some(&Folder::new(&Files::default(), Path::new(""))))
     }

@@ -59,7 +59,7 @@ impl Origin {
             Ok(Self::Typed(name.trim().into()))
         } else if is_bare_name && !files.exists(path) {
             let (name, names) = (printable(&name), gallery::names());
-            Err(Error::Input(format!("{name}: there is no such file, and the built-in scenes are: {names}")))
+            Err(Error::input(format!("{name}: there is no such file, and the built-in scenes are: {names}")))
         } else {
             Ok(Self::File(path.into()))
         }
@@ -123,7 +123,7 @@ impl Origin {
                 let format = Format::of_path(path);
                 if format.is_none() && path.extension().is_some() && files.is_file(path) {
                     let name = printable(&path.to_string_lossy());
-                    return Err(Error::Input(format!(
+                    return Err(Error::input(format!(
                         "{name}: unknown format; a scene's name ends in .toml, .nff, .obj, .gltf, .glb, .stl, .ply or .xml"
                     )));
                 }
@@ -132,7 +132,7 @@ impl Origin {
             Self::Gallery(name) => {
                 let unknown =
                     || format!("the gallery has no scene `{}`; it has {}", printable(name), gallery::names());
-                (gallery::source(name).ok_or_else(|| Error::Input(unknown()))?, None)
+                (gallery::source(name).ok_or_else(|| Error::input(unknown()))?, None)
             }
             Self::Stdin => (Source::from_reader("<stdin>", std::io::stdin().lock())?, None),
         };
@@ -156,7 +156,7 @@ impl Origin {
 /// Refuses assignments to a file that has no parameters.
 fn refuse(assignments: &[Assignment], file: &str) -> Result<()> {
     if let Some(Assignment { name, .. }) = assignments.first() {
-        return Err(Error::Input(format!(
+        return Err(Error::input(format!(
             "{}: cannot set `{}`; only TOML scenes and typed equations have parameters",
             printable(file),
             printable(name)

@@ -29,7 +29,7 @@ impl Places<'_> {
     pub fn error(&self, at: usize, cause: impl Display) -> Error {
         match self {
             Self::Text(source) => source.error(at, cause),
-            _ => Error::Input(format!("{}: {cause}", self.place(at))),
+            _ => Error::input(format!("{}: {cause}", self.place(at))),
         }
     }
 }

@@ -78,7 +78,7 @@ enum Body<'a> {
 
 /// The mesh, and the direction that is up. `folder` is where its texture is.
 pub fn read(name: &str, bytes: &[u8], folder: &Folder) -> Result<(Mesh, DVec3)> {
-    let error = |cause: String| Error::Input(format!("{}: {cause}", printable(name)));
+    let error = |cause: String| Error::input(format!("{}: {cause}", printable(name)));
     let (source, binary) = header_and_rest(name, bytes)?;
     let (header, text) = read_header(&source)?;
     check_faces(name, &header)?;
@@ -152,7 +152,7 @@ pub fn check_size(name: &str, head: &[u8]) -> Result<()> {
 
 fn check_faces(name: &str, header: &Header) -> Result<()> {
     match header.elements.get("face") {
-        Some(&ElementDef { count, .. }) if count > MAX_OBJECTS as usize => Err(Error::Input(format!(
+        Some(&ElementDef { count, .. }) if count > MAX_OBJECTS as usize => Err(Error::input(format!(
             "{}: it counts {count} faces, and may have at most {MAX_OBJECTS}",
             printable(name)
         ))),
@@ -220,7 +220,7 @@ impl Body<'_> {
     /// An error in the element that was read last.
     fn error(&self, name: &str, cause: String) -> Error {
         let Self::Text(source, lines) = self else {
-            return Error::Input(format!("{}: {cause}", printable(name)));
+            return Error::input(format!("{}: {cause}", printable(name)));
         };
         let next = lines.clone().next().map_or(source.text.len(), |line| offset_in(&source.text, line));
         source.error(source.text[..next].trim_end().rfind('\n').map_or(0, |at| at + 1), cause)

@@ -67,7 +67,6 @@ impl SceneBuilder {
     ///
     /// # Errors
     /// [`Error::Input`] names the first object, light, material or setting that is wrong, or says that there are no objects.
-    /// [`Error::InFile`] is an error in the text of a mesh's file.
     pub fn build(self) -> Result<Scene, Error> {
         self.build_in(&Files::default(), "", &[])
     }

@@ -81,10 +81,10 @@ impl Source {
         let source = Self::from_string(name, decode(bytes));
         const REMEDY: &str = "If this is UTF-16 with no byte-order mark, save it as UTF-8.";
         match source.text.find('\0') {
-            Some(at) => Err(Error::InFile {
-                position: source.position(at),
-                message: format!("this is binary data, not text{EXCERPT}(a NUL byte) {REMEDY}"),
-            }),
+            Some(at) => Err(Error::at(
+                source.position(at),
+                format!("this is binary data, not text{EXCERPT}(a NUL byte) {REMEDY}"),
+            )),
             None => Ok(source),
         }
     }
@@ -113,7 +113,7 @@ impl Source {
             true => "(a blank line)".into(),
             false => format!("{before}{after}{EXCERPT}{}^", " ".repeat(before.chars().count())),
         };
-        Error::InFile { position: self.position(at), message: format!("{cause}{hint}{EXCERPT}{excerpt}") }
+        Error::at(self.position(at), format!("{cause}{hint}{EXCERPT}{excerpt}"))
     }
 
     /// `what` says what the text is not.
@@ -207,7 +207,7 @@ fn without_end_marks(text: &str) -> &str {
 }
 
 fn unreadable(name: &str, cause: impl Display) -> Error {
-    Error::Input(format!("{}: cannot be read: {cause}", escape_controls(name)))
+    Error::input(format!("{}: cannot be read: {cause}", escape_controls(name)))
 }
 
 /// Decodes by the byte-order mark, or else by the encoding that `chardetng` finds.

@@ -32,7 +32,7 @@ pub fn check_size(name: &str, head: &[u8], length: usize) -> Result<()> {
 }
 
 fn wrong_count(name: &str, count: usize) -> Error {
-    Error::Input(format!("{}: it must have from 1 to {MAX_OBJECTS} triangles, not {count}", printable(name)))
+    Error::input(format!("{}: it must have from 1 to {MAX_OBJECTS} triangles, not {count}", printable(name)))
 }
 
 fn begins_with(text: &str, keyword: &str) -> bool {
@@ -40,7 +40,7 @@ fn begins_with(text: &str, keyword: &str) -> bool {
 }
 
 pub fn read(name: &str, bytes: &[u8]) -> Result<Mesh> {
-    let error = |cause: String| Error::Input(format!("{}: {cause}", printable(name)));
+    let error = |cause: String| Error::input(format!("{}: {cause}", printable(name)));
     check_size(name, bytes, bytes.len())?;
     let counts = counts(bytes, bytes.len());
     let is_whole = counts.is_some_and(|(count, _)| bytes.len() == HEADER_BYTES + count * TRIANGLE_BYTES);

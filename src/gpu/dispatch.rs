@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::time::Instant;
 
 use super::device::Gpu;
-use super::frame::{BlockGrid, frame_record, light_record};
-use super::layout::{BLOCK_PIXELS, Frame, LightRecord, PixelSum, SAMPLES_AT_ONCE, Tables};
+use super::frame::{BlockGrid, Frame, LightRecord, frame_record, light_record};
+use super::layout::{BLOCK_PIXELS, PixelSum, SAMPLES_AT_ONCE, Tables};
 use super::memory::{binding_of, group, group_layout};
 use super::reading::Reading;
 use super::scheduler::{MAX_TILE_BLOCKS, Scheduler};

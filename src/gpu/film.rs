@@ -8,9 +8,9 @@ use rayon::prelude::*;
 
 use super::device::Gpu;
 use super::dispatch::{Bindings, Kernel, sums_buffer};
-use super::frame::{BlockGrid, frame_record};
+use super::frame::{BlockGrid, Frame, frame_record};
 use super::kernel::display_source;
-use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, Conversion, Frame, PixelSum};
+use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, Conversion, PixelSum};
 use super::memory::{group, group_layout, storage_binding};
 use super::reading::Reading;
 use super::scheduler::{MAX_TILE_BLOCKS, Scheduler};
@@ -246,8 +246,8 @@ impl<'a> Film<'a> {
             show: self.job.show as u32,
             near: self.job.depth_range.0 as f32,
             far: self.job.depth_range.1 as f32,
-            gain: self.job.gain as f32,
-            is_film: (self.job.tone == Tone::Film).into(),
+            gain: self.job.settings.gain(),
+            is_film: (self.job.settings.tone() == Tone::Film).into(),
         };
         let Converter { gpu, pipeline } = self.converter;
         let conversion = gpu.storage("conversion", bytemuck::bytes_of(&conversion));

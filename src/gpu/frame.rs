@@ -5,15 +5,44 @@ use std::ops::Range;
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
 use super::block_order::BlockOrder;
-use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, Frame, LightRecord};
+use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, SAMPLES_AT_ONCE};
 use crate::bvh::Space;
 use crate::figure::Region;
-use crate::geometry::{FAR, split};
+use crate::geometry::{FAR, records, split};
 use crate::render::Job;
-use crate::scene::{Light, LightSource};
+use crate::scene::{Light, LightSource, MAX_CUTS, MAX_GRID_LINES};
 
 /// Beyond this distance, in the space's units, a light's rays are parallel in f32.
 const DISTANT_LIGHT: f64 = 1e12;
+
+// These records have bindings of their own.
+records! { #[cfg(test)] FRAME_RECORDS:
+    LightRecord { anchor: Vec3, is_distant: u32, residual: Vec3, spread: f32, color: Vec3, casts_shadows: u32 }
+    Frame {
+        anchor: Vec3, start: f32,
+        residual: Vec3, half_height: f32,
+        forward: Vec3, divergence: f32,
+        right: Vec3, t_min: f32,
+        up: Vec3, unit: f32,
+        background: Vec3, occlusion_reach: f32,
+        sky: Vec3, depth: u32,
+        ambient: Vec3, light_count: u32,
+        zenith: Vec3, show: u32,
+        size: Vec2, grid: UVec2,
+        region_start: UVec2, region_end: UVec2,
+        sample_index: u32, sample_weight: f32, first_index: u32, block_count: u32,
+        first_slot: u32, two: u32, detail: u32, cut_count: u32,
+        scatter_steps: UVec2, headlight: f32, sample_count: u32,
+        sample_positions: [Vec4; SAMPLES_AT_ONCE],
+        cuts: [Vec4; MAX_CUTS],
+        graph_center: Vec3, layer: u32,
+        graph_half: Vec3, graph_ink: f32,
+        grid_lines: [Vec4; 4 * MAX_GRID_LINES],
+        east: Vec3, panorama_scale: f32,
+        footprint: Vec2, sample_bits: u32, media: u32,
+        panorama: u32, emitters: u32, emitter_count: u32, eye_media: u32
+    }
+}
 
 /// The blocks that touch a region.
 #[derive(Clone, Copy, Debug)]

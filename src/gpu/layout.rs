@@ -1,9 +1,8 @@
 //! The tags of the links to primitives, and the records that belong to no one shape.
 
-use glam::{UVec2, Vec2, Vec3, Vec4};
+use glam::{UVec2, Vec3};
 
 use crate::geometry::{NO_LINK, TAG_BITS, records};
-use crate::scene::{MAX_CUTS, MAX_GRID_LINES};
 use crate::shapes::KINDS;
 
 /// Each of `KINDS` has one after these, and the last is left to `NO_LINK`.
@@ -69,7 +68,6 @@ records! { #[cfg(test)] DISPLAY_RECORDS:
 
 // These records have bindings of their own.
 records! { #[cfg(test)] BOUND_RECORDS:
-    LightRecord { anchor: Vec3, is_distant: u32, residual: Vec3, spread: f32, color: Vec3, casts_shadows: u32 }
     CastRay {
         base: Vec3, two: u32,
         offset: Vec3, enter_t_error: f32,
@@ -80,28 +78,4 @@ records! { #[cfg(test)] BOUND_RECORDS:
     }
     CastHit { normal: Vec3, outcome: u32, slide: f32, t: f32, part: u32, material: u32 }
     PixelSum { value: Vec3, samples_done: u32 }
-    Frame {
-        anchor: Vec3, start: f32,
-        residual: Vec3, half_height: f32,
-        forward: Vec3, divergence: f32,
-        right: Vec3, t_min: f32,
-        up: Vec3, unit: f32,
-        background: Vec3, occlusion_reach: f32,
-        sky: Vec3, depth: u32,
-        ambient: Vec3, light_count: u32,
-        zenith: Vec3, show: u32,
-        size: Vec2, grid: UVec2,
-        region_start: UVec2, region_end: UVec2,
-        sample_index: u32, sample_weight: f32, first_index: u32, block_count: u32,
-        first_slot: u32, two: u32, detail: u32, cut_count: u32,
-        scatter_steps: UVec2, headlight: f32, sample_count: u32,
-        sample_positions: [Vec4; SAMPLES_AT_ONCE],
-        cuts: [Vec4; MAX_CUTS],
-        graph_center: Vec3, layer: u32,
-        graph_half: Vec3, graph_ink: f32,
-        grid_lines: [Vec4; 4 * MAX_GRID_LINES],
-        east: Vec3, panorama_scale: f32,
-        footprint: Vec2, sample_bits: u32, media: u32,
-        panorama: u32, emitters: u32, emitter_count: u32, eye_media: u32
-    }
 }

@@ -37,7 +37,7 @@ impl Shaders {
     /// Refuses a shader that the kernel has no place for, or that does not compile.
     pub fn with_folder(folder: &Path) -> Result<Self> {
         let error = |path: &Path, cause: String| {
-            Error::Input(format!("{}: {cause}", printable(&path.to_string_lossy())))
+            Error::input(format!("{}: {cause}", printable(&path.to_string_lossy())))
         };
         let modules = BUILT_IN
             .iter()
@@ -92,7 +92,7 @@ impl Shaders {
         };
         let cause = || printable(&causes.join(": "));
         self.are_edited()
-            .then(|| Error::Input(format!("{}: the device refuses these shaders: {}", self.folder, cause())))
+            .then(|| Error::input(format!("{}: the device refuses these shaders: {}", self.folder, cause())))
     }
 
     pub(super) fn modules(&self) -> Modules<'_> {
@@ -137,7 +137,7 @@ impl Shaders {
         origins.iter().find_map(in_user_s).unwrap_or_else(|| {
             let other =
                 origins.first().map_or("the others".into(), |origin| format!("{}.wgsl", origin.module));
-            Error::Input(format!("{}: these shaders do not fit {other}: {cause}", self.folder))
+            Error::input(format!("{}: these shaders do not fit {other}: {cause}", self.folder))
         })
     }
 }

@@ -20,7 +20,7 @@ pub struct RenderTarget(wgpu::TextureView);
 
 impl RenderTarget {
     pub fn new(gpu: &Gpu, texture: &wgpu::Texture, region: Region) -> Result<Self> {
-        let needs = |what: String| Err(Error::Input(format!("the texture needs {what}")));
+        let needs = |what: String| Err(Error::input(format!("the texture needs {what}")));
         let (width, height) = (texture.width(), texture.height());
         if texture.format() != FORMAT {
             return needs(format!("the format {FORMAT:?}, not {:?}", texture.format()));
@@ -50,9 +50,9 @@ impl RenderTarget {
             group(&trial, &layout, [wgpu::BindingResource::TextureView(&view)]);
             Self(view)
         };
-        trial.guarded(|| trial.surviving_loss(bind)).map_err(|_| {
-            Error::Input("the texture has been destroyed, or is not on the renderer's device".into())
-        })
+        trial
+            .guarded(|| trial.surviving_loss(bind))
+            .map_err(|_| Error::input("the texture has been destroyed, or is not on the renderer's device"))
     }
 
     /// Returns how many samples the oracle traced in place of the kernel.

@@ -11,7 +11,7 @@ const ENTRY_POINT: &str = "render";
 /// workgroup memory is not zeroed.
 pub fn translations(source: &str) -> Result<[(&'static str, Vec<u8>); 4]> {
     let failed = |language: &str, cause: &dyn std::fmt::Display| {
-        Error::Input(format!("the kernel cannot be written as {language}: {cause}"))
+        Error::input(format!("the kernel cannot be written as {language}: {cause}"))
     };
     let (mut module, _) = checked(source).map_err(|error| failed("WGSL", &error.cause))?;
     module.entry_points.retain(|entry| entry.name == ENTRY_POINT);

@@ -52,7 +52,7 @@ impl Picture {
         let path = path.as_ref();
         let name = path.display();
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
-            return Err(Error::Input(format!("{name}: a golden picture's name must end in .png")));
+            return Err(Error::input(format!("{name}: a golden picture's name must end in .png")));
         }
         let [actual, difference] = ["actual.png", "difference.png"].map(|ending| path.with_extension(ending));
         ensure_memory(self.size(), size_of::<[f32; 4]>() + Comparison::BYTES_PER_PIXEL)?;
@@ -73,7 +73,7 @@ impl Picture {
             Err(error) => error.to_string(),
         };
         self.store(&actual, &mut outputs)?;
-        Err(Error::Input(format!(
+        Err(Error::input(format!(
             "{fault}\nthe picture that was drawn is in {}; if that is right, run the test again with {UPDATE}=1",
             actual.display()
         )))

@@ -11,7 +11,7 @@ use crate::gpu::Focus;
 use crate::picture::Picture;
 use crate::render::{Hit, Job, RenderOptions, Show};
 use crate::renderer::Renderer;
-use crate::scene::Tone;
+use crate::scene::RenderSettings;
 use crate::util::error::Result;
 
 /// Aimed rays are made and judged this many at a time, to keep memory small.
@@ -127,7 +127,7 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
         unfinished: 0,
         skipped: 0,
         worst: Vec::new(),
-        difference: Picture::blank(&Job { gain: 1.0, tone: Tone::Linear, ..job.clone() })?,
+        difference: Picture::blank(&Job { settings: RenderSettings::default(), ..job.clone() })?,
     };
 
     let [depths, ids, normals] = [Show::Depth, Show::Id, Show::Normal]

@@ -32,7 +32,7 @@ impl PixelChannel for f32 {
 }
 
 fn wrong_count([width, height]: [u32; 2], pixels: usize) -> Error {
-    Error::Input(format!("a {width}x{height} picture cannot be made of {pixels} pixels"))
+    Error::input(format!("a {width}x{height} picture cannot be made of {pixels} pixels"))
 }
 
 impl Picture {
@@ -119,7 +119,7 @@ impl Picture {
             is_whole.then(|| (Self { show, tone, depth_range, gain, ..empty }, floats.split_at(3 * count)))
         };
         let (empty, (colors, alpha)) = read().ok_or_else(|| {
-            Error::Input("these are not the bytes of a picture, or a later quadray wrote them".into())
+            Error::input("these are not the bytes of a picture, or a later quadray wrote them")
         })?;
         let pixels =
             per_pixel(empty.size(), colors.as_chunks().0.iter().map(|color| color.map(f32::from_le_bytes)))?;

@@ -34,7 +34,7 @@ impl Picture {
             Some(extension) if extension == "exr" => Ok(Picture::to_exr),
             Some(extension) if extension == "png" => Ok(Picture::to_png),
             None if is_stream => Ok(Picture::to_png),
-            _ => Err(Error::Input(format!(
+            _ => Err(Error::input(format!(
                 "{}: a picture's name must end in .png or .exr",
                 printable(&path.to_string_lossy())
             ))),
@@ -86,7 +86,7 @@ impl Picture {
         decode(path.as_ref()).map_err(|cause| {
             let (name, cause) =
                 (printable(&path.as_ref().to_string_lossy()), escape_controls(&cause.to_string()));
-            Error::Input(format!("{name}: cannot be read as a PNG or EXR picture: {cause}"))
+            Error::input(format!("{name}: cannot be read as a PNG or EXR picture: {cause}"))
         })
     }
 }

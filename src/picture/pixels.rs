@@ -84,8 +84,8 @@ impl Picture {
         let size = [job.region.width, job.region.height];
         let pixels = per_pixel(size, std::iter::repeat([0.0; 3]))?;
         let black = Self::of_light(size, pixels, None, PixelSource::Rendered);
-        let Job { show, depth_range, tone, .. } = *job;
-        Ok(Self { show, depth_range, gain: job.gain as f32, tone, ..black })
+        let Job { show, depth_range, .. } = *job;
+        Ok(Self { show, depth_range, gain: job.settings.gain(), tone: job.settings.tone(), ..black })
     }
 
     /// Joins [regions](crate::RenderOptions::region) that are as wide as the whole, from the top down. It is shown as the first is.
@@ -97,7 +97,7 @@ impl Picture {
         let height = bands.iter().try_fold(0u32, |sum, band| sum.checked_add(band.height));
         let first = bands.first().filter(|first| bands.iter().all(|band| kind(band) == kind(first)));
         let (first, height) =
-            first.zip(height).ok_or_else(|| Error::Input("these are not the bands of one picture".into()))?;
+            first.zip(height).ok_or_else(|| Error::input("these are not the bands of one picture"))?;
         let size = [first.width, height];
         let pixels = per_pixel(size, bands.iter().flat_map(|band| &band.pixels).copied())?;
         let alphas = bands.iter().filter_map(|band| band.alpha()).flatten().copied();

@@ -9,7 +9,7 @@ use crate::figure::{MAX_PIXELS, Region};
 use crate::geometry::{Plane, unit_vector};
 use crate::scene::{
     Camera, Environment, Graph, Integrator, IntegratorProperties, Lens, Light, Map, Panorama, Primitive,
-    Scene, SceneMaterial, Tone, View,
+    RenderSettings, Scene, SceneMaterial, View,
 };
 use crate::util::error::{Error, Result};
 use crate::util::options::Options;
@@ -85,9 +85,8 @@ pub struct Job {
     pub occlusion_reach: f64,
     /// None stands for the integrator `first_hit`, which `show` chooses.
     pub integrator: Option<Integrator>,
-    /// What the light is multiplied by when it is shown.
-    pub gain: f64,
-    pub tone: Tone,
+    /// The scene's settings, overridden by the options. Where a field of the job has the same subject, that field holds.
+    pub settings: RenderSettings,
     pub show: Show,
     pub layer: Layer,
     pub detail: Detail,
@@ -122,7 +121,7 @@ impl Scene {
 impl Job {
     pub fn new(scene: &Scene, options: &RenderOptions) -> Result<Self> {
         options.check_ranges()?;
-        Self::resolve(scene, options).map_err(Error::Input)
+        Self::resolve(scene, options).map_err(Error::input)
     }
 
     fn resolve(scene: &Scene, options: &RenderOptions) -> Result<Self, String> {
@@ -168,8 +167,7 @@ impl Job {
             occlusion_reach: if occlusion { OCCLUSION_REACH * view.scale() } else { 0.0 },
             // The cost is that of the shaded picture.
             integrator: matches!(options.show, Show::Shaded | Show::Cost).then_some(integrator),
-            gain: settings.exposure.unwrap_or_default().exp2(),
-            tone: settings.tone.unwrap_or_default(),
+            settings,
             show: options.show,
             layer: if options.transparent { Layer::Foreground } else { Layer::Whole },
             detail: Detail::Full,

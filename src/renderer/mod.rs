@@ -96,9 +96,9 @@ impl Renderer {
     /// # Errors
     /// The errors of [`cast`](Self::cast), and [`Error::Input`] if the distance is negative or not finite.
     pub fn cast_beyond(&mut self, rays: &[Ray], min_distance: f64) -> Result<Vec<Option<Hit>>, Error> {
-        let min_distance = checked_min_distance(min_distance).map_err(Error::Input)?;
+        let min_distance = checked_min_distance(min_distance).map_err(Error::input)?;
         let normalized = |(index, ray): (usize, &Ray)| {
-            ray.normalized(min_distance).map_err(|cause| Error::Input(format!("ray {index}: {cause}")))
+            ray.normalized(min_distance).map_err(|cause| Error::input(format!("ray {index}: {cause}")))
         };
         self.tracer.cast(&rays.iter().enumerate().map(normalized).collect::<Result<Vec<_>>>()?)
     }
@@ -110,7 +110,7 @@ impl Renderer {
     /// [`Error::Input`] if a point is not finite, and [`Error::Device`] if the device fails.
     pub fn locate(&mut self, points: &[[f64; 3]]) -> Result<Vec<Option<Location>>, Error> {
         let checked = |(index, &point): (usize, &[f64; 3])| {
-            checked_point("it", point).map_err(|cause| Error::Input(format!("point {index}: {cause}")))
+            checked_point("it", point).map_err(|cause| Error::input(format!("point {index}: {cause}")))
         };
         let points: Vec<_> = points.iter().enumerate().map(checked).collect::<Result<_>>()?;
         if self.cell_locator.is_none() {

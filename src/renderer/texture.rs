@@ -22,12 +22,10 @@ impl Renderer {
         texture: &wgpu::Texture,
     ) -> Result<(), Error> {
         let Some(tracer) = self.tracer.gpu.as_ref().filter(|tracer| tracer.gpu.is_borrowed) else {
-            return Err(Error::Input("only a renderer made by `with_device` can draw into a texture".into()));
+            return Err(Error::input("only a renderer made by `with_device` can draw into a texture"));
         };
         if options.transparent {
-            return Err(Error::Input(
-                "a texture is drawn opaque; `render` gives a transparent picture".into(),
-            ));
+            return Err(Error::input("a texture is drawn opaque; `render` gives a transparent picture"));
         }
         let own_size = options.region.is_none().then(|| [texture.width(), texture.height()]);
         let job = Job::new(

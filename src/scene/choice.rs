@@ -37,9 +37,8 @@ impl FromStr for Hidden {
             Some(("cell", id)) => id.trim().parse().ok().map(Self::Cell),
             _ => None,
         };
-        parsed.ok_or_else(|| {
-            Error::Input("expected material:ID, material:NAME or cell:ID, such as material:4".into())
-        })
+        parsed
+            .ok_or_else(|| Error::input("expected material:ID, material:NAME or cell:ID, such as material:4"))
     }
 }
 
@@ -72,7 +71,7 @@ impl FromStr for ChosenColor {
             let [_, srgb @ ..] = u32::from_str_radix(digits, 16).ok().filter(|_| is_color)?.to_be_bytes();
             Some(Self { what: what.parse().ok()?, srgb })
         });
-        parsed.ok_or_else(|| Error::Input("expected material:ID, material:NAME or cell:ID, then = and a colour, such as material:4=#2080ff".into()))
+        parsed.ok_or_else(|| Error::input("expected material:ID, material:NAME or cell:ID, then = and a colour, such as material:4=#2080ff"))
     }
 }
 

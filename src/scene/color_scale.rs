@@ -30,8 +30,8 @@ impl ColorScale {
         if let Some(range) = self.range {
             return match range.map(|end| self.position(end)) {
                 [Some(low), Some(high)] if low < high && (high - low).is_finite() => Ok([low, high]),
-                _ => Err(Error::Input(
-                    "a colour bar must run from a finite number up to a greater one, and above 0 if it is logarithmic".into(),
+                _ => Err(Error::input(
+                    "a colour bar must run from a finite number up to a greater one, and above 0 if it is logarithmic",
                 )),
             };
         }
@@ -40,7 +40,7 @@ impl ColorScale {
         let [low, high] = [f64::min, f64::max].map(|choose| positions.clone().reduce(choose));
         let wanted = if self.is_logarithmic { "finite value above 0" } else { "finite value" };
         let (low, high) =
-            low.zip(high).ok_or_else(|| Error::Input(format!("there is no {wanted} to colour by")))?;
+            low.zip(high).ok_or_else(|| Error::input(format!("there is no {wanted} to colour by")))?;
         // Values that are all alike get the middle colour.
         let room = if low == 0.0 || self.is_logarithmic { 1.0 } else { 0.5 * low.abs() };
         Ok(if high - low > 1e-12 * low.abs().max(1e-280) { [low, high] } else { [low - room, high + room] })

@@ -27,7 +27,7 @@ impl<'a> Names<'a> {
     pub fn cell(&self, id: u32) -> Result<usize> {
         let cells = self.cells.get_or_init(|| self.model.cells.iter().map(|cell| cell.id).zip(0..).collect());
         cells.get(&id).copied().ok_or_else(|| {
-            Error::Input(format!(
+            Error::input(format!(
                 "cannot {} cell {id}: the model has no such cell; `quadray info` lists them",
                 self.verb
             ))
@@ -44,7 +44,7 @@ impl<'a> Names<'a> {
         }
         find_names(self.verb, name, materials.iter().map(|material| material.name.as_deref())).or_else(
             |error| match id {
-                Some(id) => Err(Error::Input(format!(
+                Some(id) => Err(Error::input(format!(
                     "cannot {} material {id}: no cell has it; `quadray info` lists the materials",
                     self.verb
                 ))),
@@ -79,7 +79,7 @@ pub fn find_names<'a>(
             } else {
                 suggestion(wanted, names.clone().flatten())
             };
-            Error::Input(format!(
+            Error::input(format!(
                 "cannot {verb} material `{}`: there is no such material; {hint}",
                 printable(wanted)
             ))

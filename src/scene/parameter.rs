@@ -56,7 +56,7 @@ impl Assignment {
     pub fn checked(values: &[(&str, f64)]) -> Result<Vec<Self>, Error> {
         values
             .iter()
-            .map(|&(name, value)| Self::new(name, value).to_string().parse().map_err(Error::Input))
+            .map(|&(name, value)| Self::new(name, value).to_string().parse().map_err(Error::input))
             .collect()
     }
 

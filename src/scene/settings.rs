@@ -77,7 +77,7 @@ choices! {
 /// Declares a struct of options that begins with the keys of a scene's `[render]` table.
 ///
 /// An option that is added here is a key of that table, a field of `RenderOptions` and a flag. It is a keyword too
-/// once `python/quadray/_options.py` has its type. `Job::new` finds its value among the merged settings.
+/// once `python/quadray/_options.py` has its type. Both back ends find its value in `Job::settings`.
 macro_rules! with_render_settings {
     ($(#[$attribute:meta])* pub struct $name:ident { $($more:tt)* } $($rest:tt)*) => {
         $crate::util::options::options! {
@@ -147,6 +147,15 @@ impl RenderSettings {
 
     pub(crate) fn samples(&self) -> u32 {
         self.samples.unwrap_or(self.integrator().properties().default_samples)
+    }
+
+    /// The factor by which light is multiplied when it is shown.
+    pub(crate) fn gain(&self) -> f32 {
+        self.exposure.unwrap_or_default().exp2() as f32
+    }
+
+    pub(crate) fn tone(&self) -> Tone {
+        self.tone.unwrap_or_default()
     }
 
     pub(crate) fn depth(&self) -> u32 {

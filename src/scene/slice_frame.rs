@@ -46,7 +46,7 @@ impl SliceFrame {
         {
             return Ok(self);
         }
-        Err(Error::Input(format!(
+        Err(Error::input(format!(
             "a slice must lie within {MAX_EXTENT:e} of 0,0,0, and its width must be above 0 and over {MIN_WIDTH:e} of its distance from there"
         )))
     }

@@ -123,7 +123,7 @@ impl Visibility {
             let most = self
                 .graph
                 .map_or(format!("{MAX_CUTS} cuts"), |_| format!("{} cuts in a graph", MAX_CUTS - BOX_WALLS));
-            return Err(Error::Input(format!("there can be at most {most}, not {}", self.cuts.len())));
+            return Err(Error::input(format!("there can be at most {most}, not {}", self.cuts.len())));
         }
         let plane = |&[a, b, c, d]: &[f64; 4]| {
             let largest = DVec3::new(a, b, c).abs().max_element();
@@ -132,7 +132,7 @@ impl Visibility {
             if (a + b + c).is_finite() && offset.abs() <= MAX_EXTENT {
                 return Ok(Plane { normal, offset });
             }
-            Err(Error::Input(format!(
+            Err(Error::input(format!(
                 "the cut {a},{b},{c},{d} is no plane within {MAX_EXTENT:e} of 0,0,0; A, B and C must be finite, and not all 0"
             )))
         };

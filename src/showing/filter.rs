@@ -23,7 +23,7 @@ impl Scene {
             _ if visibility.has_same_shapes(&self.presentation.visibility) => self.clone(),
             _ if visibility.has_same_shapes(&whole.presentation.visibility) => (*whole).clone(),
             Some(_) if visibility.graph.is_some() => {
-                return Err(Error::Input("an OpenMC model cannot be drawn as a graph".into()));
+                return Err(Error::input("an OpenMC model cannot be drawn as a graph"));
             }
             Some(model) => with_cells_shown(&whole, model, visibility, faults_shown(model, visibility))?,
             None => whole.with_objects_shown(visibility)?,
@@ -66,7 +66,7 @@ impl Scene {
                 find_names(verb, name, self.objects.materials.iter().map(|material| material.name.as_deref()))
             }
             Hidden::Cell(_) => {
-                Err(Error::Input(format!("cannot {verb} {what}: only OpenMC models have cells")))
+                Err(Error::input(format!("cannot {verb} {what}: only OpenMC models have cells")))
             }
         };
         for hidden in &visibility.hidden {

@@ -84,9 +84,9 @@ pub fn graph_box([min, max]: [[f64; 3]; 2]) -> Result<Bounds> {
     let reach = bounds.magnitude().max_element();
     let least = (1e-12 * reach).max(MAX_EXTENT.recip());
     let is_sound = reach <= MAX_EXTENT && bounds.size().to_array().iter().all(|&side| side > least);
-    is_sound.then_some(bounds).ok_or_else(|| {
-        Error::Input("each range must run from a finite number up to a clearly greater one".into())
-    })
+    is_sound
+        .then_some(bounds)
+        .ok_or_else(|| Error::input("each range must run from a finite number up to a clearly greater one"))
 }
 
 pub fn graph_note(scene: &Scene, bounds: Bounds) -> String {

@@ -111,7 +111,7 @@ impl ShowingOptions {
                 label: self.label.clone(),
             })),
             (None, Some(name)) => {
-                Err(Error::Input(format!("`{name}` is for the colour bar of `values`, and there are none")))
+                Err(Error::input(format!("`{name}` is for the colour bar of `values`, and there are none")))
             }
             (None, None) => Ok(None),
         }

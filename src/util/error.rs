@@ -1,6 +1,7 @@
 //! The one error type.
 
 use std::fmt;
+use std::ops::Deref;
 use std::path::PathBuf;
 
 use super::text::escape_controls;
@@ -9,18 +10,9 @@ use super::text::escape_controls;
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A scene or an option is unusable, and no line of a text is to blame.
+    /// A scene or an option is unusable. For an error in a text, see [`position`](Self::position).
     #[error("{0}")]
-    Input(String),
-    /// A text has an error at a known line and column.
-    #[error("{position}: {message}")]
-    #[non_exhaustive]
-    InFile {
-        /// Where the error is.
-        position: FilePosition,
-        /// The cause, and below it an excerpt of the line.
-        message: String,
-    },
+    Input(InputError),
     /// There is no suitable adapter, or the device failed.
     #[error("{0}")]
     Device(String),
@@ -33,15 +25,20 @@ pub enum Error {
 }
 
 impl Error {
-    /// Whether the caller's input is at fault, as it is for [`Input`](Self::Input) and [`InFile`](Self::InFile).
-    pub fn is_input(&self) -> bool {
-        matches!(self, Self::Input(_) | Self::InFile { .. })
+    /// An error in the caller's input, for which no line of a text is to blame.
+    pub fn input(message: impl Into<String>) -> Self {
+        Self::Input(InputError { message: message.into(), position: None })
+    }
+
+    /// An error in a text. Its message opens with the position.
+    pub(crate) fn at(position: FilePosition, cause: String) -> Self {
+        Self::Input(InputError { message: format!("{position}: {cause}"), position: Some(position) })
     }
 
     /// The file, line and column of an error in a text. None for any other error, such as a file that
     /// cannot be opened.
     pub fn position(&self) -> Option<FilePosition> {
-        if let Self::InFile { position, .. } = self { Some(position.clone()) } else { None }
+        if let Self::Input(error) = self { error.position.clone() } else { None }
     }
 
     /// The message without its excerpt, to be part of a warning.
@@ -51,6 +48,28 @@ impl Error {
 }
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What is wrong with an input, and where. It can be used as the `str` of its message.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct InputError {
+    message: String,
+    position: Option<FilePosition>,
+}
+
+impl Deref for InputError {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.message
+    }
+}
+
+impl<Text: AsRef<str> + ?Sized> PartialEq<Text> for InputError {
+    fn eq(&self, text: &Text) -> bool {
+        self.message == text.as_ref()
+    }
+}
 
 /// Where in a file an error is. It prints as `file:line:column`.
 #[derive(Clone, Debug, PartialEq, Eq)]

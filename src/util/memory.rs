@@ -20,7 +20,7 @@ fn headroom(bytes: usize) -> usize {
 }
 
 pub fn out_of_memory([width, height]: [u32; 2]) -> Error {
-    Error::Input(format!("there is not enough memory for a {width}x{height} picture"))
+    Error::input(format!("there is not enough memory for a {width}x{height} picture"))
 }
 
 /// Tells whether so many more bytes can be had for each pixel of a picture of this size.

@@ -104,7 +104,7 @@ impl Outputs {
                 format!("this output and {} cannot go to the same place", shown(other))
             }
         };
-        Err(Error::Input(format!("{}: {cause}", shown(path))))
+        Err(Error::input(format!("{}: {cause}", shown(path))))
     }
 }
 

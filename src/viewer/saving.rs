@@ -92,10 +92,10 @@ impl State {
     /// The scene is left in the way `then`, but only once it has been saved.
     pub fn save_scene(&mut self, path: PathBuf, with_camera: bool, then: Option<Leaving>) -> Result<()> {
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
-            return Err(Error::Input("a scene's name must end in .toml".into()));
+            return Err(Error::input("a scene's name must end in .toml"));
         }
         if self.is_replacing() {
-            return Err(Error::Input("a scene is still being saved or opened".into()));
+            return Err(Error::input("a scene is still being saved or opened"));
         }
         let Some(open) = &self.open else { return Ok(()) };
         // A scene that was read from TOML may replace its own file, and no other.

@@ -473,7 +473,7 @@ impl State {
 
     pub fn save_screenshot(&mut self, path: PathBuf, size: [u32; 2], gpu: Option<&Gpu>) -> Result<()> {
         if self.screenshot.is_some() {
-            return Err(Error::Input("the last screenshot is still being rendered".into()));
+            return Err(Error::input("the last screenshot is still being rendered"));
         }
         if self.is_slicing() {
             return self.save_slice(&path, size);

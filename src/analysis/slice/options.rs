@@ -104,7 +104,7 @@ impl Scene {
 
 fn parse_plane(text: &str) -> Result<Plane> {
     let refusal =
-        |cause: &str| Error::Input(format!("invalid value {:?} for `plane`: {cause}", printable(text)));
+        |cause: &str| Error::input(format!("invalid value {:?} for `plane`: {cause}", printable(text)));
     let form = equation::parse(text, &[]).map_err(|error| refusal(&error.cause))?.form;
     let flat = Implicit::of(&Quadric::new(&form, Bounds::ALL))
         .filter(|surface| surface.is_flat() && text.contains('='));

@@ -78,7 +78,7 @@ impl Slicer {
         tracer_for: impl FnOnce(&Scene) -> SceneTracer,
     ) -> Result<Self> {
         let model = scene.model.as_ref().ok_or_else(|| {
-            Error::Input("only an OpenMC model has cells to slice; `render --cut` cuts any scene open".into())
+            Error::input("only an OpenMC model has cells to slice; `render --cut` cuts any scene open")
         })?;
         let (cells, solid) = SlicedCells::new(model, &scene.with_void_if_alone(visibility.clone()))?;
         let tracer = tracer_for(&scene.with_solid(Arc::new(solid)));

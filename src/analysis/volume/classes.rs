@@ -174,7 +174,7 @@ fn tiles_within(lattice: &Lattice, bounds: Bounds) -> Result<impl Iterator<Item 
     if counts.element_product() > MAX_OUTER_TILES + lattice.tiles.len() as f64
         || range.magnitude().max_element() > i32::MAX.into()
     {
-        return Err(Error::Input(format!(
+        return Err(Error::input(format!(
             "lattice {} has over {MAX_OUTER_TILES} outer tiles to measure; choose a smaller part of the model with --cut",
             lattice.id
         )));

@@ -28,7 +28,7 @@ const MOST_OVERLAPS: usize = 10;
 pub fn measure_volumes(tracer: &mut SceneTracer, options: &VolumeOptions) -> Result<Volumes> {
     let scene = tracer.scene();
     let Some(model) = &scene.model else {
-        return Err(Error::Input("only an OpenMC model has cells to measure".into()));
+        return Err(Error::input("only an OpenMC model has cells to measure"));
     };
     options.check_ranges()?;
     let flat = FlatUniverses::new(model);

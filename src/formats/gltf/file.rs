@@ -136,7 +136,7 @@ impl<'a> GltfFile<'a> {
     }
 
     pub fn error(&self, place: &str, cause: impl Display) -> Error {
-        Error::Input(format!("{}: {place}: {cause}", printable(self.name)))
+        Error::input(format!("{}: {place}: {cause}", printable(self.name)))
     }
 
     pub fn warn(&self, text: &str) {
@@ -182,7 +182,7 @@ type Chunks<'a> = (Cow<'a, [u8]>, Option<Cow<'a, [u8]>>);
 /// The JSON of a GLB file, and its binary buffer.
 fn chunks<'a>(name: &str, bytes: &'a [u8]) -> Result<Chunks<'a>> {
     const HEADER_BYTES: usize = 12;
-    let invalid = |cause: String| Error::Input(format!("{}: {cause}", printable(name)));
+    let invalid = |cause: String| Error::input(format!("{}: {cause}", printable(name)));
     let length = bytes
         .get(8..)
         .and_then(<[u8]>::first_chunk)

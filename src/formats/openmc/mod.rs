@@ -59,7 +59,7 @@ const ELEMENTS: [(&str, &[&str]); 4] = [
 /// The file that OpenMC would read in a folder.
 pub fn model_in(folder: &Folder) -> Result<PathBuf> {
     folder.find("model.xml").or_else(|| folder.find("geometry.xml")).ok_or_else(|| {
-        Error::Input(format!(
+        Error::input(format!(
             "{}: this folder holds no model.xml or geometry.xml",
             printable(&folder.path.to_string_lossy())
         ))

@@ -43,7 +43,7 @@ impl Plots {
         let Provenance { files, file, absolute_file, .. } = &*scene.provenance;
         let file = file.as_ref().map(|file| absolute_file.as_ref().unwrap_or(file));
         let (Some(model), Some(file)) = (&scene.model, file) else {
-            return Err(Error::Input("only an OpenMC model that is read from a file has plots".into()));
+            return Err(Error::input("only an OpenMC model that is read from a file has plots"));
         };
         let ids = [
             model.cells.iter().map(|cell| cell.id).collect(),
@@ -56,7 +56,7 @@ impl Plots {
         let path =
             own.path.parent().and_then(|folder| Folder::new(files, folder).find("plots.xml")).ok_or_else(
                 || {
-                    Error::Input(format!(
+                    Error::input(format!(
                         "{}: this model has no <plots>, and no plots.xml is beside it",
                         printable(&own.path.to_string_lossy())
                     ))
@@ -116,7 +116,7 @@ impl Plots {
                     printable(&self.path.to_string_lossy()),
                     suggestion(wanted, names.iter().map(String::as_str)),
                 );
-                return Err(Error::Input(format!(
+                return Err(Error::input(format!(
                     "{file}: there is no plot `{}`; {hint}",
                     printable(wanted)
                 )));

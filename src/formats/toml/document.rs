@@ -48,7 +48,7 @@ impl TomlDocument {
         let mut empty = Self(DocumentMut::new());
         empty.0["version"] = i64::from(VERSION).into();
         let text = match (&document.toml, &document.origin) {
-            _ if document.scene.model.is_some() => return Err(Error::Input(NO_FORM_FOR_MODELS.into())),
+            _ if document.scene.model.is_some() => return Err(Error::input(NO_FORM_FOR_MODELS)),
             (Some(text), _) => text.parse().ok().map(Self),
             (None, Origin::Typed(text)) => {
                 changes.push(Change::Add(Definition::plain(typed::formula(text))));
@@ -57,9 +57,8 @@ impl TomlDocument {
             (None, origin) if document.is_mesh => {
                 let file =
                     if let Origin::File(path) = origin { name_from(origin.folder(), path) } else { None };
-                let file = file.ok_or_else(|| {
-                    Error::Input("a scene can place only a mesh's file that has a name".into())
-                })?;
+                let file =
+                    file.ok_or_else(|| Error::input("a scene can place only a mesh's file that has a name"))?;
                 empty.with_mesh(file, document.scene.zenith())
             }
             (None, _) => write::document(&document.scene).map(Self),

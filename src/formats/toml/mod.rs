@@ -59,7 +59,7 @@ fn located(error: KeyError, root: &Spanned<DeValue<'_>>, source: &Source) -> Err
     }
     let at = match error.cause {
         Cause::Placed(error) => return error,
-        _ if error.path.is_empty() => return Error::Input(format!("{}: {error}", printable(&source.name))),
+        _ if error.path.is_empty() => return Error::input(format!("{}: {error}", printable(&source.name))),
         Cause::UnknownKey(_) | Cause::OfKey(_) => key_start,
         Cause::InText(offset, _) => {
             // If escapes have moved the bytes of the string, the error points at its opening quote.

@@ -7,6 +7,7 @@ use crate::geometry::Focus;
 use crate::gpu::Shaders;
 use crate::gpu::anchoring::Anchoring;
 use crate::gpu::errors::checked;
+use crate::gpu::frame::FRAME_RECORDS;
 use crate::gpu::layout::{BOUND_RECORDS, DISPLAY_RECORDS};
 use crate::gpu::memory::MAX_BANKS;
 use crate::gpu::pack::{PackedMeshes, TopLevel};
@@ -131,7 +132,7 @@ fn check_layout(module: &naga::Module, record: &RecordLayout) {
 #[test]
 fn every_shader_variant_is_valid_and_lays_out_each_field_as_rust_does() {
     assert!(parts().flat_map(|part| part.records).all(|record| record.size % WORD_BYTES == 0));
-    let records = || parts().flat_map(|part| part.records).chain(BOUND_RECORDS);
+    let records = || parts().flat_map(|part| part.records).chain(BOUND_RECORDS).chain(FRAME_RECORDS);
     let mut compared = HashSet::new();
     for key in variants() {
         let linked = key.link(&Shaders::default().modules());

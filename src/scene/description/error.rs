@@ -83,8 +83,8 @@ impl KeyError {
             _ => String::new(),
         };
         match self.cause {
-            Cause::InText(at, _) => Error::Input(format!("{table}{self}, at byte {at}")),
-            _ => Error::Input(format!("{table}{self}")),
+            Cause::InText(at, _) => Error::input(format!("{table}{self}, at byte {at}")),
+            _ => Error::input(format!("{table}{self}")),
         }
     }
 }

@@ -83,7 +83,7 @@ impl Declaration {
 
     fn refusal(&self, value: &OptionValue) -> Error {
         let shown = printable(&value.to_string());
-        Error::Input(format!("invalid value {shown} for `{}`: {}", self.name, self.expectation(value)))
+        Error::input(format!("invalid value {shown} for `{}`: {}", self.name, self.expectation(value)))
     }
 
     /// The words of a command line that give the option this value.

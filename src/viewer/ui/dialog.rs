@@ -207,7 +207,7 @@ impl FileDialog {
 
     fn accept(&self, path: PathBuf, state: &mut State, gpu: Option<&Gpu>) -> Result<Option<Dialog>> {
         match &self.purpose {
-            Purpose::Open if !path.exists() => return Err(Error::Input("there is no such file".into())),
+            Purpose::Open if !path.exists() => return Err(Error::input("there is no such file")),
             Purpose::Open => return Ok(Dialog::before_leaving(state, Leaving::Open(Origin::named(&path)?))),
             Purpose::SaveScene { with_camera, then, .. } => {
                 state.save_scene(path, *with_camera, then.clone())?

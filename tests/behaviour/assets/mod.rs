@@ -156,7 +156,9 @@ fn a_file_that_is_cut_short_anywhere_is_refused() {
         for length in 0..bytes.len() {
             let error = Scene::load(folder.write(name, &bytes[..length])).err();
             assert!(
-                error.as_ref().is_some_and(|error| error.is_input() && error.to_string().contains(name)),
+                error.as_ref().is_some_and(
+                    |error| matches!(error, quadray::Error::Input(_)) && error.to_string().contains(name)
+                ),
                 "{name} at {length}: {error:?}"
             );
         }

@@ -11,7 +11,7 @@ const MISSPELT: &str = "[[object]]\ntype = 'sphere'\n  'a:7:8: b' = 1\n";
 
 fn position(result: Result<Scene, Error>) -> Option<(PathBuf, usize, usize)> {
     let error = result.unwrap_err();
-    assert!(error.is_input());
+    assert!(matches!(error, quadray::Error::Input(_)));
     assert!(!error.to_string().contains(|letter: char| letter.is_control() && letter != '\n'), "{error}");
     error.position().map(|position| (position.file, position.line, position.column))
 }

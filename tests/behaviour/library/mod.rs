@@ -19,10 +19,10 @@ macro_rules! assert_send_and_sync {
 
 assert_send_and_sync! {
     Backend, CameraSettings, CellInfo, CheckOptions, CheckReport, ChosenColor, ColorBy, ColorScale, Coloring,
-    Comparison, EnvironmentSettings, Error, FaultKind, Faults, Fetch, Figure, FilePosition, Graphing, Hidden,
-    Hit, InsideTest, Integrator, Location, Material, MaterialInfo, Mesh, ModelFault, Picture, Progress, Ray,
-    Region, Remark, RemarkKind, RenderOptions, RenderSettings, Renderer, RendererOptions, Scene, SceneBuilder,
-    Show, SliceOptions, Tone, Transform, Visibility, Volume, VolumeOptions, Volumes
+    Comparison, EnvironmentSettings, Error, FaultKind, Faults, Fetch, Figure, FilePosition, Files, Graphing,
+    Hidden, Hit, InputError, InsideTest, Integrator, Location, Material, MaterialInfo, Mesh, ModelFault,
+    Pattern, Picture, Progress, Ray, Region, Remark, RemarkKind, RenderOptions, RenderSettings, Renderer,
+    RendererOptions, Scene, SceneBuilder, Show, ShowingOptions, SliceOptions, Tone, Transform, Visibility, Volume, VolumeOptions, Volumes
 }
 
 #[test]
@@ -31,8 +31,8 @@ fn every_public_type_is_asserted_to_be_send_and_sync() {
     let words =
         exports.flat_map(|rest| rest.split(';').next().unwrap().split(|c: char| !c.is_alphanumeric()));
     let mut types: Vec<&str> = words.filter(|word| word.starts_with(char::is_uppercase)).collect();
-    // This is a trait.
-    types.retain(|&name| name != "PixelChannel");
+    // These are traits.
+    types.retain(|name| !["OptionValue", "Options", "PixelChannel"].contains(name));
     types.sort_unstable();
     assert_eq!(types, SEND_AND_SYNC);
 }
