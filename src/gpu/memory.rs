@@ -26,7 +26,7 @@ choices! {
         Auto = "auto",
         /// Storage buffers
         Buffer = "buffer",
-        /// The same words in an integer texture
+        /// An integer storage texture
         Texture = "texture",
     }
 }

@@ -15,7 +15,7 @@ use crate::geometry::{Bounds, TINY, WorldRay, random_direction};
 
 const LINES: usize = 32;
 
-/// This many of the lines may find the eye in less glass than it is taken to be in: in the open, and in a pool.
+/// A vote among the lines says which glass the eye is in. These are how many may find less glass, in the open and in a pool.
 const DISSENT: usize = LINES / 10;
 const POOL_DISSENT: usize = 3 * LINES / 4;
 

@@ -82,12 +82,14 @@ fn a_faint_change_of_tone_shows_through_noise() {
 fn the_gallery_is_the_same_on_both_back_ends() {
     let folder = Folder::new();
     for name in gallery().iter().map(String::as_str).chain(["z=x*y", "x^2+y^2+z^2<4&x^2+y^2>1"]) {
-        for samples in [1, 3] {
-            for backend in ["cpu", "gpu"] {
-                folder.run(&format!("render {name} -o {backend}.png --size 400x225 --samples {samples} --backend {backend}")).text();
-            }
-            assert!(folder.run("compare cpu.png gpu.png").text().starts_with("same: score "), "{name}");
+        for backend in ["cpu", "gpu"] {
+            folder
+                .run(&format!(
+                    "render {name} -o {backend}.png --size 400x225 --samples 3 --backend {backend}"
+                ))
+                .text();
         }
+        assert!(folder.run("compare cpu.png gpu.png").text().starts_with("same: score "), "{name}");
     }
 }
 

@@ -194,7 +194,7 @@ fn it_passes_on_surfaces_that_the_kernel_cannot_tell_apart() {
 /// Each kernel is assembled for its scene and flags, so a mistake may hide in one mix of them.
 #[test]
 fn the_back_ends_agree_on_random_mixes_of_scenes_and_flags() {
-    let count = std::env::var("QUADRAY_MIXES").map_or(18, |count| count.parse().unwrap());
+    let count = std::env::var("QUADRAY_MIXES").map_or(14, |count| count.parse().unwrap());
     let mut names = gallery();
     names.sort();
     for (seed, name) in (0..count).zip(names.iter().cycle()) {

@@ -1,7 +1,7 @@
 //! Scenes built in code.
 
 use quadray::{
-    Backend, CameraSettings, EnvironmentSettings, Error, Files, InsideTest, Material, Pattern, Picture,
+    Backend, CameraSettings, EnvironmentSettings, Error, Files, InsideTest, Material, Mesh, Pattern, Picture,
     RenderOptions, RenderSettings, Scene, SceneBuilder, Show, Tone, Transform, Visibility,
 };
 
@@ -174,6 +174,23 @@ fn a_builder_reaches_files_patterns_parameters_and_clear_glass() {
     let [built, written] = [built, written]
         .map(|scene| render(&scene, Backend::Cpu, &RenderOptions::default()).to_png().unwrap());
     assert!(built == written);
+}
+
+#[test]
+fn a_loaded_mesh_may_keep_its_own_materials() {
+    let folder = Folder::new();
+    folder.write("a.mtl", "newmtl red\nKd 1 0 0\n");
+    let path = folder.write("a.obj", "mtllib a.mtl\nusemtl red\nv -1 -1 0\nv 1 -1 0\nv 0 1 0\nf 1 2 3\n");
+    let mesh = Mesh::load(path).unwrap();
+    let color_of = |add: for<'a> fn(&'a mut SceneBuilder, &Mesh) -> &'a mut SceneBuilder| {
+        let mut builder = SceneBuilder::new();
+        add(&mut builder, &mesh);
+        let view = along([0.0, 0.0, 5.0], [0.0, 0.0, -1.0], Show::Shaded);
+        render(&builder.build().unwrap(), Backend::Cpu, &view).pixel(0, 0)
+    };
+    let [red, green, blue] = color_of(SceneBuilder::mesh_with_own_materials);
+    assert!(red > 0.1 && green == 0.0 && blue == 0.0);
+    assert!(color_of(SceneBuilder::mesh)[1] > 0.1);
 }
 
 #[test]
