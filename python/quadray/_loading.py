@@ -119,8 +119,9 @@ def build(
             return {str(name): plain(part, name) for name, part in value.items() if part is not None}
         if isinstance(value, str | os.PathLike):
             return os.fsdecode(value)
-        if hasattr(value, "tolist"):
-            return value.tolist()
+        # NumPy's `longdouble` has no Python type, so its `tolist` returns itself.
+        if hasattr(value, "tolist") and type(listed := value.tolist()) is not type(value):
+            return plain(listed, key)
         if isinstance(value, list | tuple | range):
             return [plain(part, key) for part in value]
         if not isinstance(value, int | float):

@@ -142,3 +142,9 @@ def test_an_error_in_a_text_has_its_position():
     with pytest.raises(quadray.InputError) as raised:
         quadray.load("absent.toml")
     assert raised.value.position is None
+
+
+@pytest.mark.parametrize("center", [np.array([1, None, 3]), np.ones(3, np.longdouble)])
+def test_an_array_of_other_things_than_numbers_names_its_key(center):
+    with pytest.raises(quadray.InputError, match="`center` cannot be a"):
+        quadray.build([{"type": "sphere", "radius": 1, "center": center}])

@@ -232,7 +232,7 @@ fn text_element(line: &str, kind: &ElementDef) -> Option<Element> {
     let mut words = line.split_whitespace();
     let mut next = |kind: &ScalarType| {
         let number: f64 = words.next()?.parse().ok()?;
-        (matches!(kind, ScalarType::Float | ScalarType::Double) || number.fract() == 0.0).then_some(number)
+        fits(number, kind).then_some(number)
     };
     let mut element = Element::default();
     for (name, property) in &kind.properties {
@@ -251,6 +251,19 @@ fn text_element(line: &str, kind: &ElementDef) -> Option<Element> {
         _ = element.set_property(name, value);
     }
     Some(element)
+}
+
+fn fits(number: f64, kind: &ScalarType) -> bool {
+    let range = match kind {
+        ScalarType::Float | ScalarType::Double => return true,
+        ScalarType::Char => f64::from(i8::MIN)..=f64::from(i8::MAX),
+        ScalarType::UChar => 0.0..=f64::from(u8::MAX),
+        ScalarType::Short => f64::from(i16::MIN)..=f64::from(i16::MAX),
+        ScalarType::UShort => 0.0..=f64::from(u16::MAX),
+        ScalarType::Int => f64::from(i32::MIN)..=f64::from(i32::MAX),
+        ScalarType::UInt => 0.0..=f64::from(u32::MAX),
+    };
+    number.fract() == 0.0 && range.contains(&number)
 }
 
 fn take_vertex(mesh: &mut MeshSource, vertex: Element) -> Result<(), &'static str> {

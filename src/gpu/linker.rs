@@ -8,7 +8,7 @@
 //! ```
 //!
 //! An import takes one line, and links each file once. All files share one namespace. An `@if` begins its line, and
-//! applies to the import, declaration or statement that follows, which ends with the last of its lines.
+//! applies to the import, declaration, member or statement that follows, which ends with the last of its lines.
 //!
 //! Drivers inline every call before they drop dead branches, so a call that never runs still takes long to compile.
 //! `@if` therefore guards the calls of large functions. A plain `if` on a constant is enough for small ones.
@@ -88,7 +88,7 @@ impl LinkedShader {
             if let Some(open) = &mut left_out {
                 *open +=
                     code.matches(['(', '{']).count() as isize - code.matches([')', '}']).count() as isize;
-                if *open <= 0 && code.ends_with([';', '}']) {
+                if *open <= 0 && code.ends_with([';', '}', ',']) {
                     left_out = None;
                 }
             } else if let Some(path) = code.strip_prefix("import ") {
@@ -160,6 +160,7 @@ mod tests {
             ("@if(OFF) import package::a::b;\n@if(!OFF) import package::a::c;", "c;"),
             ("@if(OFF)\n@compute\nfn f(\n) { // }\n@if(ON) x;\nif y {\n} else {\n}\n}\nz;", "z;"),
             ("@if(ON && OFF) x;\n@if(OFF && ON || ON) y;\n@if(ON) {\n@if(!ON) z;\n}", "y; { }"),
+            ("struct S {\n@if(OFF) a: f32,\nb: f32,\n}", "struct S { b: f32, }"),
         ] {
             let linked = linked(root);
             assert_eq!(linked.error, None);

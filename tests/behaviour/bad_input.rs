@@ -126,6 +126,7 @@ fn mistakes_in_arguments() {
         ("render -o a.png --depth 65", "a whole number from 1 to 64"),
         ("render -o a.png --size 8x8 --region 4,4,5,4", "outside the 8x8 picture"),
         ("render -o a.png --eye 1,2,nan", "three finite numbers"),
+        ("render -o a.png --eye 0x1,5", "three finite numbers"),
         ("render -o a.png --eye 0,0,1 --look-at 0,0,0 --up 0,0,2", "`up` is parallel"),
         ("render -o a.png --fov -3", "between 0 and 180"),
         ("render -o - --stats -", "the same place"),

@@ -250,9 +250,9 @@ fn every_flag_that_shapes_a_picture_is_taken_and_recorded() {
     let first_hits = run("--show depth --region 8,8,20,10 --color-by cell");
     assert_eq!(
         first_hits["view"],
-        serde_json::json!(["--show", "depth", "--region", "8,8,20,10", "--color-by", "cell"])
+        serde_json::json!(["--show=depth", "--region=8,8,20,10", "--color-by=cell"])
     );
-    // Release 0.1.0 stored the same flags in this form.
+    // Release 0.1.0 stored the flags in another order.
     let mut earlier = folder.run(&format!("bench a.nff {QUICK} --variants cpu --json -")).json();
     earlier["scenes"][0]["view"] = serde_json::json!(["--color-by=cell", "--region=8,8,20,10"]);
     folder.write("old.json", earlier.to_string());

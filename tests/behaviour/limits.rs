@@ -199,7 +199,7 @@ fn colouring_by_object_takes_little_memory_and_keeps_the_names_of_materials() {
 #[test]
 fn what_would_not_fit_in_memory_is_refused() {
     let folder = Folder::new();
-    refuses(&folder, "render polygons --size 40000x10", ["the width", "from 1 to 32768"]);
+    refuses(&folder, "render polygons --size 40000x10", ["a width", "from 1 to 32768"]);
     refuses(&folder, "render polygons --size 32768x32768", ["32768x32768", "render it in regions"]);
     refuses(
         &folder,

@@ -128,7 +128,9 @@ impl Bench {
             samples: job.samples.len(),
             depth: job.depth,
             follows_glass: follows_glass(scene, &job),
-            view: [shaping.flags(), ShowingOptions::of(&scene.presentation.visibility).flags()].concat(),
+            view: joined_flags(
+                &[shaping.flags(), ShowingOptions::of(&scene.presentation.visibility).flags()].concat(),
+            ),
             variants: contenders.into_iter().map(Contender::measurement).collect(),
         })
     }
@@ -183,4 +185,9 @@ impl Contender {
             tests_per_ray: TestsPerRay { boxes, polygon, quadric },
         }
     }
+}
+
+/// The results store each flag as one word, such as `--show=depth`.
+fn joined_flags(words: &[String]) -> Vec<String> {
+    words.chunk_by(|_, next| !next.starts_with("--")).map(|flag| flag.join("=")).collect()
 }

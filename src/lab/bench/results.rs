@@ -135,9 +135,9 @@ impl SceneResults {
         [flags.as_slice(), &self.view].concat().join(" ")
     }
 
-    /// The flags of `picture`, in a form that depends neither on their order nor on whether `=` joins them to their values.
+    /// The flags of `picture`, in a form that does not depend on their order.
     fn sorted_flags(&self) -> BTreeSet<String> {
-        self.picture().replace('=', " ").split("--").map(|flag| flag.trim().to_owned()).collect()
+        self.picture().split("--").map(|flag| flag.trim().to_owned()).collect()
     }
 
     /// The depth, as the titles of tables and plots give it.

@@ -190,12 +190,13 @@ impl<T: OptionType, const N: usize> OptionType for [T; N] {
     };
 
     fn read(value: &OptionValue) -> Option<Self> {
+        // Only a size is written with an x, as in 640x480.
+        let separators: &[char] = if N == 2 { &[',', 'x', 'X', '×'] } else { &[','] };
         let items: Option<Vec<T>> = match value {
             OptionValue::List(items) => items.iter().map(T::read).collect(),
-            OptionValue::Text(text) => text
-                .split([',', 'x', 'X', '×'])
-                .map(|part| T::read(&OptionValue::Text(part.into())))
-                .collect(),
+            OptionValue::Text(text) => {
+                text.split(separators).map(|part| T::read(&OptionValue::Text(part.into()))).collect()
+            }
             _ => None,
         };
         items?.try_into().ok()
@@ -210,6 +211,9 @@ impl OptionType for (f64, f64) {
     const FORM: Form = Form::of("two finite numbers", "0,1.5");
 
     fn read(value: &OptionValue) -> Option<Self> {
+        if matches!(value, OptionValue::Text(text) if !text.contains(',')) {
+            return None;
+        }
         <[f64; 2]>::read(value).map(Into::into)
     }
 

@@ -140,6 +140,17 @@ fn a_ply_file_has_colours_on_its_vertices_or_faces_or_a_texture() {
 }
 
 #[test]
+fn a_number_that_its_ply_type_cannot_hold_is_refused_at_its_line() {
+    let header = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty uchar z\n\
+        element face 1\nproperty list uchar int vertex_indices\nend_header\n";
+    for (z, line) in [(255, None), (256, Some(11)), (-1, Some(11))] {
+        let folder = Folder::new();
+        let path = folder.write("a.ply", format!("{header}0 0 0\n1 0 {z}\n0 1 0\n3 0 1 2\n"));
+        assert_eq!(Scene::load(path).err().map(|error| error.position().unwrap().line), line);
+    }
+}
+
+#[test]
 fn a_file_that_is_cut_short_anywhere_is_refused() {
     let folder = Folder::new();
     let (stl, ply) = (stl_text(), ply_text());

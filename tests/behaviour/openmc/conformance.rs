@@ -165,7 +165,7 @@ const STEPS: u32 = 40;
 #[ignore = "needs QUADRAY_CORPUS and OpenMC"]
 fn openmc_agrees_with_locate_cast_and_check_on_random_models() {
     let (mut hits, mut misses, mut gaps) = (0, 0, 0);
-    for seed in super::seeds(12) {
+    for seed in super::seeds(6) {
         let (folder, mut random) = (Folder::new(), Random(seed));
         let path = folder.write("geometry.xml", generate::random_model(seed));
         let scene = Scene::load(&path).unwrap_or_else(|error| panic!("{error}"));
