@@ -62,6 +62,14 @@ class Meter:
         self._write("")
 
 
+def _start_thread(run: Callable[[], None]) -> None:
+    try:
+        threading.Thread(target=run, name="quadray", daemon=True).start()
+    except RuntimeError as error:
+        # Python reports it so when there is no room for the thread's stack.
+        raise MemoryError(f"quadray could not start its thread: {error}") from None
+
+
 def wait_for(call: Callable[[_native.Watch], T], progress: Progress) -> T:
     """Runs `call` on another thread.
 
@@ -82,7 +90,7 @@ def wait_for(call: Callable[[_native.Watch], T], progress: Progress) -> T:
 
     with Meter(progress) as meter:
         try:
-            threading.Thread(target=run, name="quadray", daemon=True).start()
+            _start_thread(run)
             while not ended.wait(INTERVAL):
                 meter.show(watch.fraction())
         except BaseException:
