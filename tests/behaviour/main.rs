@@ -36,8 +36,6 @@ mod parameters;
 mod paths;
 mod polygons;
 mod quadrics;
-#[path = "../released/mod.rs"]
-mod released;
 mod remedies;
 mod rounded_quadrics;
 mod saved_forms;
