@@ -59,7 +59,7 @@ class Viewing(Tracing, Hiding, Coloring, total=False):
     integrator: Literal["whitted", "path"] | str | None
     exposure: float | None
     tone: Literal["linear", "film"] | None
-    show: Literal["shaded", "normal", "depth", "id", "cost"] | None
+    show: Literal["shaded", "normal", "depth", "id", "cost", "albedo", "variance"] | None
     eye: ArrayLike | None
     look_at: ArrayLike | None
     up: ArrayLike | None

@@ -8,6 +8,12 @@ fn scattered_block(index: u32, grid: vec2u, steps: vec2u) -> vec2u {
     return vec2u((round * steps.x + row_hash(row)) % grid.x, row);
 }
 
+// Neighbouring lanes share their branches best if they form a square, so a block's pixels go in Z order. Only the index's six lowest bits count.
+fn pixel_in_block(index: u32) -> vec2u {
+    let bits = vec2u(index, index >> 1u);
+    return (bits & vec2u(1u)) | ((bits >> vec2u(1u)) & vec2u(2u)) | ((bits >> vec2u(2u)) & vec2u(4u));
+}
+
 fn row_hash(row: u32) -> u32 {
     let mixed = row * 0x9e3779b9u;
     return ((mixed ^ (mixed >> 15u)) * 0x6a09e667u) >> 8u;

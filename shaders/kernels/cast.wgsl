@@ -1,4 +1,4 @@
-// The entry points that work through a list: for the first hit of each ray, the cell at each point, or each chord in a cell.
+// The entry points that work through a list: for the first hit of each ray, or each chord in a cell.
 
 import package::geometry::{cut, ray, record};
 import package::bvh::pack;
@@ -12,8 +12,7 @@ import package::kernels::{frame, header, stack};
 // Each vector is an f32 and what the f64 has beyond it.
 struct CastRay {
     base: vec3f,
-    // Always 2, but the compiler must not know it.
-    two: u32,
+    gap: u32,
     offset: vec3f,
     enter_t_error: f32,
     direction: vec3f,
@@ -30,8 +29,8 @@ struct CastRay {
 
 struct CastHit {
     normal: vec3f,
-    // MISSED, or FIRST_OBJECT plus the object's number. It stays 0 unless the answer is whole.
-    outcome: u32,
+    // The object's number, or NO_LINK for a miss.
+    object: u32,
     // The distance is their sum, which the host takes in f64.
     slide: f32,
     t: f32,
@@ -39,6 +38,7 @@ struct CastHit {
     part: u32,
     // The address of the material.
     material: u32,
+    stamp: u32,
 }
 
 @group(0) @binding(4) var<storage, read> cast_rays: array<CastRay>;
@@ -48,6 +48,9 @@ struct CastHit {
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn find_hits(@builtin(global_invocation_id) id: vec3u) {
     lane = id.x % WORKGROUP_SIZE;
+    if (id.x >> BLOCK_BITS) >= frame.block_count {
+        return;
+    }
     let given = cast_rays[id.x];
     direction_residual = given.direction_residual;
     let ray = WorldRay(given.base, given.offset, given.direction, 0.0, Leaf());
@@ -58,37 +61,15 @@ fn find_hits(@builtin(global_invocation_id) id: vec3u) {
     }
     let hit = visible_hit(ray, clip);
 
-    var result = CastHit(vec3f(), MISSED, 0.0, 0.0, 0u, 0u);
+    var result = CastHit(vec3f(), NO_LINK, 0.0, 0.0, 0u, 0u, frame.stamp);
     if hit.link != NO_LINK {
         let header = load_hit_header(hit);
         let normal = interaction_new(ray, hit, header).normal;
         let interior = load_hit_interior(hit, header);
         let part = select(select(NO_LINK, hit.face, is_kind(hit.link, KIND_PIECE)), interior.model_material, is_kind(hit.link, KIND_SOLID));
-        result = CastHit(normal, FIRST_OBJECT + interior.object, hit.slide, hit.t, part, interior.material);
+        result = CastHit(normal, interior.object, hit.slide, hit.t, part, interior.material, frame.stamp);
     }
-    if loops_still_run(given.two) {
-        cast_hits[id.x] = result;
-    }
-}
-
-// The scene is one solid, and a point is a ray with no direction.
-@if(!CASTS)
-@compute @workgroup_size(WORKGROUP_SIZE)
-fn find_cells(@builtin(global_invocation_id) id: vec3u) {
-    lane = id.x % WORKGROUP_SIZE;
-    let given = cast_rays[id.x];
-    let header = load_header(child_address(ROOT, FIRST_CHILD));
-    let solid = load_solid(link_address(header.link));
-    let point = localize(WorldRay(given.base, given.offset, vec3f(), 0.0, Leaf()), header.anchor, header.residual);
-    solid_start(point);
-    let link = solid_descend(solid, point, restart(solid, 0.0));
-
-    var result = CastHit(vec3f(), MISSED, 0.0, 0.0, 0u, 0u);
-    if link != EMPTY {
-        let interior = load_interior(link_address(link));
-        result = CastHit(vec3f(), FIRST_OBJECT + interior.object, 0.0, 0.0, interior.model_material, 0u);
-    }
-    if loops_still_run(given.two) {
+    if loops_still_run(frame.two) {
         cast_hits[id.x] = result;
     }
 }
@@ -98,8 +79,11 @@ fn find_cells(@builtin(global_invocation_id) id: vec3u) {
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn find_chords(@builtin(global_invocation_id) id: vec3u) {
     lane = id.x % WORKGROUP_SIZE;
+    if (id.x >> BLOCK_BITS) >= frame.block_count {
+        return;
+    }
     let given = cast_rays[id.x];
-    let header = load_header(child_address(ROOT, FIRST_CHILD));
+    let header = load_header(child_address(load_top_root(), FIRST_CHILD));
     var solid = load_solid(link_address(header.link));
     solid.root = load_entry(solid.slots, given.cell);
     let ray = localize(WorldRay(given.base, given.offset, given.direction, 0.0, Leaf()), header.anchor, header.residual);
@@ -121,7 +105,7 @@ fn find_chords(@builtin(global_invocation_id) id: vec3u) {
             break if next.until >= given.leave;
         }
     }
-    if loops_still_run(given.two) {
-        cast_hits[id.x] = CastHit(vec3f(), FIRST_OBJECT, 0.0, chord, 0u, 0u);
+    if loops_still_run(frame.two) {
+        cast_hits[id.x] = CastHit(vec3f(), 0u, 0.0, chord, 0u, 0u, frame.stamp);
     }
 }

@@ -1,4 +1,4 @@
-// Turns the kernel's sums into sRGB colours for the screen. The twin of `Picture::display`.
+// Turns a film's sums into sRGB colours for the screen. The twin of `Picture::display`.
 
 import package::kernels::block_order;
 
@@ -8,9 +8,16 @@ struct Conversion {
     scatter_steps: vec2u,
     // Where the grid's corner is in the texture. Above or left of the texture, it wraps around.
     first_texel: vec2u,
+    // The film begins at this index of the order, and the dispatch this many blocks later.
     first_index: u32,
-    // How many samples each of their pixels should have by now.
+    first_slot: u32,
+    // Each pixel should have this many samples by now, and one more in the blocks before `next_index`.
     samples_done: u32,
+    next_index: u32,
+    stamp: u32,
+    // The number of words in a pixel, and which of them is shown.
+    pixel_words: u32,
+    word: u32,
     // The sums are shares of a mean over this many samples.
     samples: f32,
     show: u32,
@@ -20,39 +27,42 @@ struct Conversion {
     // What the light is multiplied by.
     gain: f32,
     is_film: u32,
-}
-
-struct PixelSum {
-    value: vec3f,
-    samples_done: u32,
+    gap: u32,
 }
 
 @group(0) @binding(0) var<storage, read> conversion: Conversion;
-@group(0) @binding(1) var<storage, read> sums: array<PixelSum>;
+@group(0) @binding(1) var<storage, read> film: array<vec4u>;
 @group(0) @binding(2) var picture: texture_storage_2d<rgba8unorm, write>;
-// For each block, the number of its pixels that were shown with all their samples.
+// For each block, the number of its pixels that are as they should be by now.
 @group(0) @binding(3) var<storage, read_write> pixels_shown: array<atomic<u32>>;
 
-@compute @workgroup_size(BLOCK_SIDE, BLOCK_SIDE)
-fn convert(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) within: vec3u) {
-    let index = conversion.first_index + group.x;
+@compute @workgroup_size(BLOCK_SIDE * BLOCK_SIDE)
+fn convert(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) pixel: u32) {
+    let slot = conversion.first_slot + group.x;
+    let index = conversion.first_index + slot;
     let block = scattered_block(index, conversion.grid, conversion.scatter_steps);
-    let texel = conversion.first_texel + block * BLOCK_SIDE + within.xy;
-    let sum = sums[(index * BLOCK_SIDE + within.y) * BLOCK_SIDE + within.x];
-    if sum.samples_done != conversion.samples_done {
-        return;
+    let texel = conversion.first_texel + block * BLOCK_SIDE + pixel_in_block(pixel);
+    let at = ((slot << BLOCK_BITS) + pixel) * conversion.pixel_words;
+    let samples_done = conversion.samples_done + u32(index < conversion.next_index);
+    if samples_done > 0u && all(texel < textureDimensions(picture)) {
+        if film[at].w != conversion.stamp + samples_done {
+            return;
+        }
+        let growth = conversion.samples / f32(samples_done);
+        let scale = select(growth, growth * growth, conversion.show == SHOW_VARIANCE);
+        textureStore(picture, texel, vec4f(display(scale * bitcast<vec3f>(film[at + conversion.word].xyz)), 1.0));
     }
-    if all(texel < textureDimensions(picture)) {
-        let mean = sum.value * (conversion.samples / f32(sum.samples_done));
-        textureStore(picture, texel, vec4f(display(mean), 1.0));
-    }
-    atomicAdd(&pixels_shown[group.x], 1u);
+    atomicAdd(&pixels_shown[slot], 1u);
 }
 
 fn display(pixel: vec3f) -> vec3f {
     var color = vec3f();
     if conversion.show == SHOW_SHADED {
         color = srgb_from_linear(select(conversion.gain * pixel, film_curve(conversion.gain * pixel), conversion.is_film != 0u));
+    } else if conversion.show == SHOW_ALBEDO {
+        color = srgb_from_linear(pixel);
+    } else if conversion.show == SHOW_VARIANCE {
+        color = srgb_from_linear(conversion.gain * sqrt(pixel));
     } else if conversion.show == SHOW_NORMAL && any(pixel != vec3f()) {
         color = 0.5 + 0.5 * pixel;
     } else if conversion.show == SHOW_DEPTH && pixel.x > 0.0 {

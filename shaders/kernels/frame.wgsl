@@ -26,16 +26,18 @@ struct Frame {
     size: vec2f,
     // The numbers of columns and rows of blocks.
     grid: vec2u,
-    // The pixels that count: from region_start up to region_end.
-    region_start: vec2u,
-    region_end: vec2u,
-    // The index of this dispatch's first sample.
+    // The column and row, in the whole picture, of the first block that touches the region.
+    first_block: vec2u,
+    // The film's channels, with a bit for each, and the number of words in one of its pixels.
+    channels: u32,
+    pixel_words: u32,
+    // The dispatch traces 2^turn_bits samples of each pixel, from this index on. In a slice, each record has that many points.
     sample_index: u32,
-    sample_weight: f32,
+    turn_bits: u32,
     // The tile: a run of the scattered order of the blocks that touch the region.
     first_index: u32,
     block_count: u32,
-    // Where in `sums` the first block goes, in blocks.
+    // Where in the buffer of results the first invocation writes, in pixels.
     first_slot: u32,
     // Always 2, but the compiler must not know it.
     two: u32,
@@ -44,13 +46,16 @@ struct Frame {
     scatter_steps: vec2u,
     // The strength of a light that shines along each ray, and so casts no shadows.
     headlight: f32,
-    // More than 1 only on a software adapter, where a block's later samples find its shapes in the cache.
-    sample_count: u32,
-    sample_positions: array<vec4f, SAMPLES_AT_ONCE>,
+    // On a software adapter, 2^bundle_bits samples of a pixel are in neighbouring lanes, which then share most branches.
+    bundle_bits: u32,
+    row_step: vec3f,
+    // No earlier dispatch had this stamp, so a result that lacks it was not written.
+    stamp: u32,
     // Each removes the points x with xyz·x + w > 0.
     cuts: array<vec4f, MAX_CUTS>,
     graph_center: vec3f,
-    layer: u32,
+    // The address of the top level's root.
+    root: u32,
     graph_half: vec3f,
     // The colour of its axes is a grey.
     graph_ink: f32,
@@ -74,6 +79,20 @@ struct Frame {
 
 // Not a uniform: lavapipe compiles the kernel anew at every dispatch if a branch depends on one.
 @group(0) @binding(0) var<storage, read> frame: Frame;
+
+// The top level comes after any meshes and pictures. Its address is no constant, so that one kernel serves scenes of any size.
+fn load_top_root() -> u32 {
+    return select(0u, frame.root, HAS_ASSETS);
+}
+
+// One kernel serves any choice among the normal, the depth and the id. The other channels are fixed.
+fn film_channels() -> u32 {
+    return select(CHANNELS, frame.channels, CENTERED);
+}
+
+fn has_channel(channel: u32) -> bool {
+    return (CHANNELS & film_channels() & (1u << channel)) != 0u;
+}
 
 var<private> counts: array<u32, COUNTERS>;
 

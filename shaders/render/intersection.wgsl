@@ -3,7 +3,7 @@
 import package::geometry::{arithmetic, cut, ray, record};
 import package::bvh::pack;
 import package::scene::material;
-import package::kernels::{header, leaf, slide};
+import package::kernels::{frame, header, leaf, slide};
 @if(MESHES) import package::shapes::mesh::instance;
 
 struct Intersection {
@@ -88,8 +88,8 @@ fn touches(best: Intersection, header: Header, is_near_edge: bool) -> bool {
 
 // The address of a leaf's first record.
 fn load_leaf_address(leaf: Leaf) -> u32 {
-    var root = ROOT;
-    @if(MESHES) root = select(ROOT, load_instance(leaf.instance).root, leaf.instance != 0u);
+    var root = load_top_root();
+    @if(MESHES) root = select(root, load_instance(leaf.instance).root, leaf.instance != 0u);
     return child_address(root, leaf.child);
 }
 

@@ -6,7 +6,7 @@ import package::geometry::{arithmetic, cut, ray, record};
 import package::bvh::{node, pack, traversal};
 import package::scene::material;
 import package::render::{interaction, intersection, texture};
-import package::kernels::{header, leaf, stack};
+import package::kernels::{frame, header, leaf, stack};
 @if(MESHES) import package::shapes::mesh::instance;
 
 // On the stack, it marks the end of a mesh's children. It has no slots.
@@ -176,10 +176,10 @@ fn shadow_tint(ray: WorldRay, hit: Intersection, header: Header, is_cut_out: boo
 fn start_traversal(ray: WorldRay, clip: ClipInterval) -> TraversalState {
     clear_stack();
     let t_min = start_of(ray, clip);
-    var traversal = TraversalState(box_ray(ray.base + ray.offset, ray.direction, t_min, vec3f()), ROOT, Leaf(ROOT_CHILD, 0u));
+    var traversal = TraversalState(box_ray(ray.base + ray.offset, ray.direction, t_min, vec3f()), load_top_root(), Leaf(ROOT_CHILD, 0u));
     // In a scene that is one mesh, traversal starts in that mesh and never changes hierarchies.
     @if(ONE_MESH) {
-        let instance = link_address(load_header(child_address(ROOT, FIRST_CHILD)).link);
+        let instance = link_address(load_header(child_address(load_top_root(), FIRST_CHILD)).link);
         traversal = TraversalState(instance_box_ray(instance, ray, t_min), load_instance(instance).root, Leaf(ROOT_CHILD, instance));
     }
     return traversal;
@@ -189,7 +189,7 @@ fn start_traversal(ray: WorldRay, clip: ClipInterval) -> TraversalState {
 @if(MESHES)
 fn enter_instance(instance: u32, ray: WorldRay, t_min: f32) -> TraversalState {
     if instance == 0u {
-        return TraversalState(box_ray(ray.base + ray.offset, ray.direction, t_min, vec3f()), ROOT, Leaf(take_child(Met()), 0u));
+        return TraversalState(box_ray(ray.base + ray.offset, ray.direction, t_min, vec3f()), load_top_root(), Leaf(take_child(Met()), 0u));
     }
     push(select(LEAVE, NOTHING, is_stack_empty()));
     return TraversalState(instance_box_ray(instance, ray, t_min), load_instance(instance).root, Leaf(ROOT_CHILD, instance));

@@ -13,6 +13,8 @@ pub struct Stats {
     pub counts: Counts,
     /// Pixels that the CPU drew for the kernel: those that the driver skipped or cut short, or a whole close-up.
     pub cpu_finished_pixels: usize,
+    /// How often the host blocked until the device had done a tile.
+    pub waits: u64,
     /// The time by the device's own clock, if it was asked for and the device has one.
     pub device_seconds: Option<f64>,
 }
@@ -31,6 +33,17 @@ impl std::ops::AddAssign for Seconds {
         self.build += other.build;
         self.compile += other.compile;
         self.trace += other.trace;
+    }
+}
+
+impl std::ops::AddAssign for Stats {
+    fn add_assign(&mut self, other: Self) {
+        self.seconds += other.seconds;
+        self.counts += other.counts;
+        self.cpu_finished_pixels += other.cpu_finished_pixels;
+        self.waits += other.waits;
+        self.device_seconds =
+            [self.device_seconds, other.device_seconds].into_iter().flatten().reduce(|a, b| a + b);
     }
 }
 

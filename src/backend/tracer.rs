@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::{Backend, RendererOptions, Stats, timed};
 use crate::bvh::Bvh;
-use crate::csg::Span;
+use crate::csg::{Rows, Span};
 use crate::geometry::WorldRay;
-use crate::gpu::{self, Focus, Gpu, GpuTracer, Task, Undone};
+use crate::gpu::{self, Asking, FilmWork, Focus, Gpu, GpuTracer, Load, Task, Undone};
 use crate::picture::Picture;
-use crate::render::{Hit, Job, Oracle};
+use crate::render::{CellAt, Film, Hit, Job, Oracle};
 use crate::scene::Scene;
 use crate::shapes::InsideTest;
 use crate::util::error::{Error, Result};
@@ -101,50 +102,86 @@ impl SceneTracer {
 
     /// The first hit of each ray.
     pub fn cast(&mut self, rays: &[WorldRay]) -> Result<Vec<Option<Hit>>> {
-        let on_gpu = self.try_gpu("rays", |tracer, oracle| {
-            let uploaded = tracer.upload(oracle, Focus::of_rays(oracle, rays), 0.0)?;
-            tracer.casting_kernel(&uploaded, !oracle.scene.presentation.cuts.is_empty())?.cast(oracle, rays)
-        })?;
+        let on_gpu =
+            self.ask("rays", Task::Rays, rays, (None, rays.len()), |asking, hits| asking.cast(rays, hits))?;
         Ok(on_gpu.unwrap_or_else(|| self.oracle().cast(rays)))
     }
 
-    /// The cell and the model's material at each point of the scene's one solid.
-    pub fn locate(&mut self, points: &[DVec3]) -> Result<Vec<Option<(u32, u32)>>> {
-        let on_gpu = self.try_gpu("points", |tracer, oracle| {
-            let uploaded = tracer.upload(oracle, Focus::of_rays(oracle, &[]), 0.0)?;
-            tracer.query_kernel(&uploaded, Task::Points)?.locate(oracle, points)
+    /// What is at each point of the scene's one solid.
+    pub fn locate(&mut self, points: &[DVec3]) -> Result<Vec<CellAt>> {
+        let on_gpu = self.ask("points", Task::Points, &[], (None, points.len()), |asking, cells| {
+            asking.locate(points, cells)
         })?;
         Ok(on_gpu.unwrap_or_else(|| self.oracle().locate(points)))
     }
 
-    /// The length of each span that lies in its cell.
-    pub fn chords(&mut self, spans: &[Span]) -> Result<Vec<f64>> {
-        let on_gpu = self.try_gpu("chords", |tracer, oracle| {
-            let uploaded = tracer.upload(oracle, Focus::of_rays(oracle, &[]), 0.0)?;
-            tracer.query_kernel(&uploaded, Task::Chords)?.chords(oracle, spans)
+    /// What `convert` makes of the cell at each point of a slice, row by row.
+    pub fn locate_rows<T: Copy + Send>(
+        &mut self,
+        rows: &Rows,
+        convert: impl Fn(CellAt) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let blank = (convert(None), rows.starts.len() * rows.columns);
+        let on_gpu = self.ask("points", Task::Points, &[], blank, |asking, cells| {
+            asking.locate_rows(rows, &convert, cells)
         })?;
-        let chords = on_gpu.unwrap_or_else(|| self.oracle().chords(spans));
-        Ok(chords.into_iter().map(Option::unwrap_or_default).collect())
+        Ok(on_gpu.unwrap_or_else(|| {
+            let mut cells = vec![blank.0; blank.1];
+            self.oracle().locate_rows(rows, &convert, &mut cells);
+            cells
+        }))
     }
 
-    /// Traces one layer of a picture, and draws no text on it.
-    pub fn trace(&mut self, job: &Job) -> Result<(Picture, Stats)> {
+    /// The length of each span that lies in its cell.
+    pub fn chords(&mut self, spans: &[Span]) -> Result<Vec<f64>> {
+        let on_gpu = self.ask("chords", Task::Chords, &[], (0.0, spans.len()), |asking, chords| {
+            asking.chords(spans, chords)
+        })?;
+        Ok(on_gpu.unwrap_or_else(|| self.oracle().chords(spans)))
+    }
+
+    /// Has the kernel fill `count` answers that are `blank` at first, or returns None if the CPU is to. Any `rays` set the focus.
+    fn ask<T: Clone + Send>(
+        &mut self,
+        items: &str,
+        task: Task,
+        rays: &[WorldRay],
+        (blank, count): (T, usize),
+        fill: impl FnOnce(Asking<'_>, &mut [T]) -> Result<Undone>,
+    ) -> Result<Option<Vec<T>>> {
+        if task != Task::Rays && self.scene.solid().is_none() {
+            return Ok(None);
+        }
+        self.try_gpu(items, |tracer, oracle| {
+            let asking = tracer.asking(oracle, task, Focus::of_rays(oracle, rays))?;
+            let mut answers = Vec::from_par_iter(rayon::iter::repeat_n(blank, count));
+            fill(asking, &mut answers).map(|undone| (answers, undone))
+        })
+    }
+
+    /// Traces all the channels of a job in one pass.
+    pub fn expose(&mut self, job: &Job) -> Result<(Film, Stats)> {
         job.progress.fail_if_cancelled()?;
-        let mut picture = Picture::blank(job)?;
+        let mut film = Film::blank(job)?;
         let mut stats = std::mem::take(&mut self.stats);
         let on_gpu = match self.focus_on_gpu(job) {
             None => None,
             Some(focus) => self.try_gpu("pixels", |tracer, oracle| {
-                run_on_gpu(tracer, oracle, (job, focus), &mut picture, &mut stats).map(|undone| ((), undone))
+                run_on_gpu(tracer, oracle, (job, focus), &mut film, &mut stats).map(|undone| ((), undone))
             })?,
         };
         if on_gpu.is_none() {
             stats.cpu_finished_pixels = self.gpu.as_ref().map_or(0, |_| job.pixel_count());
-            stats.counts =
-                timed(&mut stats.seconds.trace, || self.oracle().render(job, picture.pixels_mut()));
+            stats.counts = timed(&mut stats.seconds.trace, || self.oracle().render(job, &mut film));
         }
         job.progress.fail_if_cancelled()?;
-        Ok((picture, stats))
+        Ok((film, stats))
+    }
+
+    /// Traces the picture of a job's first mode, and draws no text on it.
+    pub fn trace(&mut self, job: &Job) -> Result<(Picture, Stats)> {
+        let (film, stats) = self.expose(job)?;
+        Ok((Picture::developed(job, film, &[job.show])?.remove(0), stats))
     }
 
     /// The WGSL that draws this job, or None on the CPU.
@@ -212,20 +249,22 @@ fn run_on_gpu(
     tracer: &mut GpuTracer,
     oracle: Oracle<'_>,
     (job, focus): (&Job, Focus),
-    picture: &mut Picture,
+    film: &mut Film,
     stats: &mut Stats,
 ) -> Result<Undone> {
     let uploaded = timed(&mut stats.seconds.build, || tracer.upload(oracle, focus, 0.0))?;
     let kernel = timed(&mut stats.seconds.compile, || tracer.kernel(oracle, &uploaded, job))?;
-    let undone = timed(&mut stats.seconds.trace, || {
-        let (counts, unfinished, skipped) =
-            kernel.render(job, picture.pixels_mut(), tracer.stopwatch.as_mut())?;
-        stats.counts = counts;
-        stats.counts += oracle.finish(job, &unfinished, picture.pixels_mut());
-        stats.cpu_finished_pixels = unfinished.len();
-        Ok::<_, Error>(Undone { count: unfinished.len(), skipped })
+    let scheduler = &mut tracer.scheduler;
+    let waits_before = scheduler.waits;
+    let (counts, repair) = timed(&mut stats.seconds.trace, || {
+        scheduler.begin(Load::of_job(&kernel, oracle, job));
+        let mut work = FilmWork::new(kernel, oracle, job, film);
+        scheduler.finish(&mut work).map(|()| (work.counts, work.repair))
     })?;
-    stats.device_seconds =
-        tracer.stopwatch.as_mut().map(|stopwatch| stopwatch.take(&tracer.gpu)).transpose()?.flatten();
-    Ok(undone)
+    stats.counts = counts;
+    stats.counts += repair.counts;
+    stats.cpu_finished_pixels = repair.pixels.count;
+    stats.waits = scheduler.waits - waits_before;
+    stats.device_seconds = scheduler.device_seconds()?;
+    Ok(repair.pixels)
 }

@@ -11,11 +11,12 @@ use serde::Serialize;
 
 use super::declared::{Flags, Selection, choice};
 use super::flags::{self, KernelFlags, SceneArgument, report_notes};
-use super::series::{self, Shot};
+use super::series;
 use crate::backend::{RendererOptions, Seconds, Stats, timed};
 use crate::picture::Picture;
 use crate::render::{Counts, Job, RenderOptions, Show};
 use crate::renderer::Renderer;
+use crate::scene::Scene;
 use crate::showing::options::ShowingOptions;
 use crate::util::error::{Error, Result};
 use crate::util::options::Declaration;
@@ -64,6 +65,7 @@ struct StatsFile<'a> {
     adapter: &'a str,
     seconds: Seconds,
     cpu_finished_pixels: usize,
+    waits: u64,
     #[serde(flatten)]
     counts: Option<Counts>,
 }
@@ -80,11 +82,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         options.samples = options.samples.or(scene.settings.samples).or(Some(1));
     }
     let scene = timed(&mut total.seconds.build, || flags::first_view(&scene, &arguments.showing, &options))?;
-    let job = |&Shot { show, turn, .. }: &Shot| {
-        let job = Job::new(&scene, &RenderOptions { show, turn, ..options.clone() })?;
-        Ok::<_, Error>(Job { count: arguments.count, ..job })
+    let progress = Progress::new();
+    let job_for = |scene: &Scene, shows: &[Show], turn: Option<f64>| {
+        let options = RenderOptions { turn, progress: Some(progress.clone()), ..options.clone() };
+        Ok::<_, Error>(Job { count: arguments.count, ..Job::showing(scene, &options, shows)? })
     };
-    job(&shots[0])?;
+    let first_job = job_for(&scene, &[Show::Shaded], shots[0].turn)?;
 
     let mut outputs = arguments.kernel.outputs(&scene);
     let pictures = shots.iter().map(|shot| outputs.open(&shot.path)).collect::<Result<Vec<_>>>()?;
@@ -92,25 +95,24 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
     let mut renderer = setup.renderer(&scene)?;
     report_notes(&mut renderer);
-    for ((shot, encode), output) in shots.iter().zip(encoders).zip(&pictures) {
-        let job = job(shot)?;
-        let (picture, stats) = render_with_progress(&mut renderer, &job)?;
+    let mut files = encoders.into_iter().zip(&pictures);
+    for frame in shots.chunk_by(|a, b| a.turn == b.turn) {
+        let shows = Vec::from_iter(frame.iter().map(|shot| shot.show));
+        let job_for = |scene: &Scene, shows: &[Show]| job_for(scene, shows, frame[0].turn);
+        let (drawn, stats) = with_progress_bar(&progress, || renderer.run_all(&shows, job_for))?;
         report_notes(&mut renderer);
-        if let Some(depth) = shot
-            .turn
-            .is_none_or(|turn| turn == 0.0)
-            .then(|| renderer.tracer.oracle().depth_needed(&job))
-            .flatten()
-        {
-            report(
-                "note",
-                &format!("some glass is black where its rays ran out of depth; --depth {depth} lights it"),
-            );
+        total += stats;
+        for (picture, (encode, output)) in drawn.into_iter().zip(&mut files) {
+            output.write(&encode(&picture)?)?;
         }
-        output.write(&encode(&picture)?)?;
-        total.seconds += stats.seconds;
-        total.counts += stats.counts;
-        total.cpu_finished_pixels += stats.cpu_finished_pixels;
+    }
+    if arguments.show.contains(&Show::Shaded)
+        && let Some(depth) = renderer.tracer.oracle().depth_needed(&first_job)
+    {
+        report(
+            "note",
+            &format!("some glass is black where its rays ran out of depth; --depth {depth} lights it"),
+        );
     }
 
     let json = stats_json(&renderer, &total, arguments.count)?;
@@ -122,15 +124,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-fn render_with_progress(renderer: &mut Renderer, job: &Job) -> Result<(Picture, Stats)> {
+fn with_progress_bar<T>(progress: &Progress, render: impl FnOnce() -> T) -> T {
     if !std::io::stderr().is_terminal() {
-        return renderer.run(job);
+        return render();
     }
     std::thread::scope(|scope| {
         // The sender is dropped when the render ends, in whatever way.
         let (_rendering, ended) = channel();
-        scope.spawn(move || draw_bar(&job.progress, &ended));
-        renderer.run(job)
+        scope.spawn(move || draw_bar(progress, &ended));
+        render()
     })
 }
 
@@ -162,6 +164,7 @@ pub fn stats_json(renderer: &Renderer, stats: &Stats, with_counts: bool) -> Resu
         adapter: renderer.adapter().unwrap_or(&cpu),
         seconds: stats.seconds,
         cpu_finished_pixels: stats.cpu_finished_pixels,
+        waits: stats.waits,
         counts: with_counts.then_some(stats.counts),
     };
     crate::util::output::json(&file)

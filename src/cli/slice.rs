@@ -54,6 +54,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
     let mut renderer = Renderer::new(&scene, &arguments.tracer)?;
     timed(&mut stats.seconds.build, || renderer.prepare_slices(&options.visibility).map(drop))?;
+    timed(&mut stats.seconds.compile, || renderer.prepare_slices(&options.visibility)?.compile())?;
     let figure = timed(&mut stats.seconds.trace, || renderer.slice(&options));
     report_notes(&mut renderer);
     output.write(&encode(&figure?)?)?;

@@ -11,6 +11,8 @@
 //! The steps spread the blocks evenly over the rows, and along each. The hash keeps the rows out of
 //! step: any regular pattern would put all the blocks of some slanted line in one tile.
 
+use std::ops::Range;
+
 use glam::UVec2;
 
 /// The multiples of this share of a circle stay the most evenly spaced.
@@ -43,6 +45,25 @@ impl BlockOrder {
         let row = (turn * steps.y % grid.y) as u32;
         UVec2::new(((round * steps.x + u64::from(row_hash(row))) % grid.x) as u32, row)
     }
+
+    /// The indices, among some of the order, of the blocks in one row.
+    pub fn indices_in_row(&self, row: u32, among: Range<u32>) -> impl Iterator<Item = u32> + use<> {
+        let rows = self.grid.y;
+        let turn = (u64::from(row) * modular_inverse(self.steps.y, rows) % u64::from(rows)) as u32;
+        let first_round = among.start.saturating_sub(turn).div_ceil(rows);
+        (first_round * rows + turn..among.end).step_by(rows as usize)
+    }
+}
+
+/// The x for which x × `step` is 1 modulo `count`, by Euclid's extended algorithm. The two share no factor.
+fn modular_inverse(step: u32, count: u32) -> u64 {
+    let (mut remainders, mut factors) = ([i64::from(count), i64::from(step)], [0, 1]);
+    while remainders[1] != 0 {
+        let quotient = remainders[0] / remainders[1];
+        remainders = [remainders[1], remainders[0] - quotient * remainders[1]];
+        factors = [factors[1], factors[0] - quotient * factors[1]];
+    }
+    i64::rem_euclid(factors[0], count.into()) as u64
 }
 
 /// 24 bits that show no pattern from row to row.
@@ -73,6 +94,19 @@ fn clustering(count: u32, step: u32) -> Option<u32> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_row_s_indices_are_those_that_lead_to_it() {
+        for rows in 1..=40 {
+            let order = BlockOrder::new(UVec2::new(7, rows));
+            for (row, among) in (0..rows).flat_map(|row| [(row, 0..7 * rows), (row, rows / 3..4 * rows + 2)])
+            {
+                let expected =
+                    Vec::from_iter(among.clone().filter(|&index| order.scattered_block(index).y == row));
+                assert_eq!(Vec::from_iter(order.indices_in_row(row, among)), expected, "{row} of {rows}");
+            }
+        }
+    }
 
     #[test]
     fn every_block_has_one_place() {

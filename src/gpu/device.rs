@@ -143,24 +143,13 @@ impl Gpu {
         self.exclusively(|| self.queue.submit(commands))
     }
 
-    /// Submits one row of workgroups.
-    pub fn dispatch<'a>(
-        &self,
-        pipeline: &wgpu::ComputePipeline,
-        groups: impl IntoIterator<Item = &'a wgpu::BindGroup>,
-        workgroups: u32,
-        timestamp_writes: Option<wgpu::ComputePassTimestampWrites<'_>>,
-    ) -> wgpu::SubmissionIndex {
-        let mut encoder = self.device.create_command_encoder(&Default::default());
-        let mut pass =
-            encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
-        pass.set_pipeline(pipeline);
-        for (group, index) in groups.into_iter().zip(0..) {
-            pass.set_bind_group(index, group, &[]);
-        }
-        pass.dispatch_workgroups(workgroups, 1, 1);
-        drop(pass);
-        self.submit([encoder.finish()])
+    pub fn encoder(&self) -> wgpu::CommandEncoder {
+        self.device.create_command_encoder(&Default::default())
+    }
+
+    pub fn max_binding_bytes(&self) -> u64 {
+        let limits = self.device.limits();
+        limits.max_storage_buffer_binding_size.min(limits.max_buffer_size)
     }
 
     /// Compiles a compute shader.
@@ -194,9 +183,21 @@ impl Gpu {
     }
 
     pub fn wait(&self, submission: wgpu::SubmissionIndex) -> Result<()> {
+        self.poll_with(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None })
+    }
+
+    pub fn wait_for_all(&self) -> Result<()> {
+        self.poll_with(wgpu::PollType::wait_indefinitely())
+    }
+
+    /// Runs the callbacks of the work that is done, and does not wait for the rest.
+    pub fn poll(&self) -> Result<()> {
+        self.poll_with(wgpu::PollType::Poll)
+    }
+
+    fn poll_with(&self, how: wgpu::PollType) -> Result<()> {
         self.check()?;
-        let until_done = wgpu::PollType::Wait { submission_index: Some(submission), timeout: None };
-        match self.surviving_loss(|| self.device.poll(until_done))? {
+        match self.surviving_loss(|| self.device.poll(how))? {
             Ok(_) => self.check(),
             // This is the only sign that someone else's device is lost, since its callback is theirs.
             Err(wgpu::PollError::WrongSubmissionIndex(..)) => Err(self.error(LOST)),
@@ -204,13 +205,12 @@ impl Gpu {
         }
     }
 
-    /// A buffer of zeros, for a shader to write its results over. No such buffer may be used for a second set of
-    /// results: a dispatch that the driver skipped would then pass for done.
-    pub fn results(&self, label: &str, bytes: usize) -> wgpu::Buffer {
+    /// The usage of a buffer that a shader writes and the host reads.
+    pub fn usage_for_results(&self) -> wgpu::BufferUsages {
         use wgpu::BufferUsages as Usage;
         let is_mappable = self.device.features().contains(MAPPABLE) && is_software(&self.info);
         let read = if is_mappable { Usage::MAP_READ } else { Usage::COPY_SRC };
-        self.buffer(label, bytes, Usage::STORAGE | Usage::COPY_DST | read)
+        Usage::STORAGE | Usage::COPY_DST | read
     }
 
     pub fn buffer(&self, label: &str, bytes: usize, usage: wgpu::BufferUsages) -> wgpu::Buffer {

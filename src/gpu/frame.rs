@@ -1,15 +1,13 @@
 //! A job as the kernel sees it: the `Frame` record, the lights, and the grid of blocks.
 
-use std::ops::Range;
-
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
 use super::block_order::BlockOrder;
-use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, SAMPLES_AT_ONCE};
+use super::layout::{BLOCK_PIXELS, BLOCK_SIDE};
 use crate::bvh::Space;
 use crate::figure::Region;
 use crate::geometry::{FAR, records, split};
-use crate::render::Job;
+use crate::render::{Job, tile_order};
 use crate::scene::{Light, LightSource, MAX_CUTS, MAX_GRID_LINES};
 
 /// Beyond this distance, in the space's units, a light's rays are parallel in f32.
@@ -29,13 +27,13 @@ records! { #[cfg(test)] FRAME_RECORDS:
         ambient: Vec3, light_count: u32,
         zenith: Vec3, show: u32,
         size: Vec2, grid: UVec2,
-        region_start: UVec2, region_end: UVec2,
-        sample_index: u32, sample_weight: f32, first_index: u32, block_count: u32,
+        first_block: UVec2, channels: u32, pixel_words: u32,
+        sample_index: u32, turn_bits: u32, first_index: u32, block_count: u32,
         first_slot: u32, two: u32, detail: u32, cut_count: u32,
-        scatter_steps: UVec2, headlight: f32, sample_count: u32,
-        sample_positions: [Vec4; SAMPLES_AT_ONCE],
+        scatter_steps: UVec2, headlight: f32, bundle_bits: u32,
+        row_step: Vec3, stamp: u32,
         cuts: [Vec4; MAX_CUTS],
-        graph_center: Vec3, layer: u32,
+        graph_center: Vec3, root: u32,
         graph_half: Vec3, graph_ink: f32,
         grid_lines: [Vec4; 4 * MAX_GRID_LINES],
         east: Vec3, panorama_scale: f32,
@@ -47,7 +45,8 @@ records! { #[cfg(test)] FRAME_RECORDS:
 /// The blocks that touch a region.
 #[derive(Clone, Copy, Debug)]
 pub struct BlockGrid {
-    first: UVec2,
+    /// The column and row of the first block, in the whole picture.
+    pub first: UVec2,
     pub order: BlockOrder,
 }
 
@@ -59,22 +58,17 @@ impl BlockGrid {
         Self { first, order: BlockOrder::new(end - first) }
     }
 
-    /// The picture's pixel at the top left of the first block.
-    pub fn corner(&self) -> UVec2 {
-        self.first * BLOCK_SIDE
-    }
-
-    /// The picture's pixels, row by row, in the block that has this index in the order.
+    /// The picture's pixels, in Z order, in the block that has this index in the order.
     pub fn pixels(&self, order_index: u32) -> impl Iterator<Item = UVec2> {
         let corner = (self.first + self.order.scattered_block(order_index)) * BLOCK_SIDE;
-        (0..BLOCK_PIXELS as u32).map(move |index| corner + UVec2::new(index % BLOCK_SIDE, index / BLOCK_SIDE))
+        (0..BLOCK_PIXELS as u32).map(move |index| corner + tile_order(index))
     }
 }
 
-/// The frame for some samples of no blocks. Each dispatch fills in its tile, and the scene's tables.
-pub fn frame_record(job: &Job, space: &Space, start: f64, samples: Range<usize>) -> Frame {
+/// The frame for no blocks. Each dispatch fills in its tile, its samples, and the scene's tables.
+pub fn frame_record(job: &Job, space: &Space, start: f64) -> Frame {
     let (view, region) = (&job.view, job.region);
-    let BlockOrder { grid, steps } = BlockGrid::of(region).order;
+    let BlockGrid { first, order: BlockOrder { grid, steps } } = BlockGrid::of(region);
     let length = |world: f64| (world / space.unit).clamp(-FAR, FAR) as f32;
     let (anchor, residual) = split(space.point(view.eye + start * view.forward).map(|x| x.clamp(-FAR, FAR)));
     let graph = job.graph.as_ref();
@@ -89,7 +83,6 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, samples: Range<usize>)
                 (None, _) => Vec4::ZERO,
             }
         }),
-        layer: job.layer as u32,
         sample_bits: job.sample_bits(),
         east: job.east.as_vec3(),
         panorama_scale: job
@@ -116,19 +109,10 @@ pub fn frame_record(job: &Job, space: &Space, start: f64, samples: Range<usize>)
         zenith: job.zenith.as_vec3(),
         show: job.show as u32,
         size: Vec2::from(view.size.map(|side| side as f32)),
-        sample_count: samples.len() as u32,
-        sample_positions: std::array::from_fn(|turn| {
-            job.samples
-                .get(samples.start + turn)
-                .map_or(Vec4::ZERO, |position| position.as_vec2().extend(0.0).extend(0.0))
-        }),
-        region_start: UVec2::new(region.x, region.y),
-        region_end: UVec2::new(region.x + region.width, region.y + region.height),
-        sample_index: samples.start as u32,
-        sample_weight: (job.samples.len() as f32).recip(),
+        first_block: first,
+        channels: job.channels.0,
         scatter_steps: steps,
         grid,
-        two: 2,
         detail: job.detail as u32,
         headlight: job.headlight as f32,
         cut_count: job.cuts.len() as u32,

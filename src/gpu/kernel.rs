@@ -11,7 +11,7 @@ use super::tuning::{Stack, Tuning};
 use crate::csg::{SolidContents, StepKind};
 use crate::geometry::{RecordLayout, WORD_BYTES};
 use crate::picture::HEAT;
-use crate::render::{Counts, Detail, Job, Layer, MOST_FORKS, Show};
+use crate::render::{Channel, Channels, Counts, Detail, Job, MOST_FORKS, Show};
 use crate::scene::{EmitterShape, Integrator, Map, Mapping};
 use crate::shapes::{Form, KIND_COUNT, KINDS};
 use crate::util::options::Choice;
@@ -43,8 +43,9 @@ pub struct KernelKey {
     /// Whether any light casts no shadows.
     pub fills: bool,
     pub graph: bool,
-    /// Whether it traces the layers of a transparent picture.
-    pub layers: bool,
+    /// The channels that it can write.
+    pub channels: Channels,
+    pub has_center_ray: bool,
     pub task: Task,
     /// Room for the rays that wait their turn.
     pub max_waiting: u32,
@@ -70,14 +71,19 @@ impl KernelKey {
             follows_glass,
             lights: shades && !job.lights.is_empty(),
             panorama: shades && job.panorama.is_some(),
-            counts: job.count || job.show == Show::Cost,
+            counts: job.is_counting(),
             shadows: job.detail != Detail::Unshadowed
                 || job.integrator_has(|properties| !properties.can_skip_shadows),
             cuts: !job.cuts.is_empty(),
             random: shades && job.is_random(),
             fills: shades && job.lights.iter().any(|light| !light.casts_shadows),
             graph: shades && job.graph.is_some(),
-            layers: shades && job.layer != Layer::Whole,
+            channels: job.channels.with(if job.channels.has_any(Channels::CENTERED) {
+                Channels::CENTERED
+            } else {
+                job.channels
+            }),
+            has_center_ray: job.has_center_ray,
             task: Task::Pixels,
             max_waiting,
         }
@@ -99,7 +105,8 @@ impl KernelKey {
             random: false,
             fills: false,
             graph: false,
-            layers: false,
+            channels: Channels::default(),
+            has_center_ray: false,
             task,
             max_waiting: 1,
         }
@@ -111,9 +118,15 @@ impl KernelKey {
         let list = |tuning, task| Self::for_list(everything(tuning), Arrangement::Texture, task, true);
         let mut examples = Vec::new();
         for integrator in Integrator::ALL.iter().copied() {
-            examples.push(Self { integrator: Some(integrator), graph: true, ..list(usual, Task::Pixels) });
+            examples.push(Self {
+                integrator: Some(integrator),
+                graph: true,
+                channels: Channels::of(&Channel::ALL),
+                has_center_ray: true,
+                ..list(usual, Task::Pixels)
+            });
         }
-        examples.extend([Task::Pixels, Task::Rays, Task::Chords].map(|task| list(usual, task)));
+        examples.extend([Task::Rays, Task::Points, Task::Chords].map(|task| list(usual, task)));
         for tuning in [
             Tuning { is_for_software: true, planes_on_the_fly: true, ..usual },
             Tuning { textbook: true, ..usual },
@@ -127,14 +140,28 @@ impl KernelKey {
     }
 
     pub fn link(&self, modules: &Modules<'_>) -> LinkedShader {
-        self.link_from(if self.task == Task::Pixels { "kernels/render" } else { "kernels/cast" }, modules)
+        let root = match self.task {
+            Task::Pixels => "kernels/render",
+            Task::Rays | Task::Chords => "kernels/cast",
+            Task::Points => "kernels/locate",
+        };
+        self.link_from(root, modules)
+    }
+
+    /// Whether this kernel does just what the `wanted` one would. It may have more room on its stacks.
+    pub fn serves(&self, wanted: &Self) -> bool {
+        let contents = Contents { stack_size: wanted.contents.stack_size, ..self.contents };
+        Self { contents, max_waiting: wanted.max_waiting, ..*self } == *wanted
+            && self.contents.stack_size >= wanted.contents.stack_size
+            && self.max_waiting >= wanted.max_waiting
     }
 
     /// Every shader may use the constants, `fetch`, and the loader of each record whose struct is linked.
     fn link_from(&self, root: &'static str, modules: &Modules<'_>) -> LinkedShader {
         let shapes = self.shapes_module();
-        let integrator = self.integrator.map_or("first_hit", |integrator| integrator.properties().shader);
-        let integrator = import_of(&format!("render/integrators/{integrator}"));
+        let integrator = self.integrator.map_or_else(String::new, |integrator| {
+            import_of(&format!("render/integrators/{}", integrator.properties().shader))
+        });
         let mut modules = modules.clone();
         modules.extend([("generated/shapes", &*shapes), ("generated/integrator", &*integrator)]);
 
@@ -187,7 +214,15 @@ impl KernelKey {
             ("RANDOM", self.random),
             ("FILLS", self.fills),
             ("GRAPH", self.graph),
-            ("LAYERS", self.layers),
+            ("SHADES", self.integrator.is_some()),
+            (
+                "SEES",
+                self.channels
+                    .has_any(Channels::of(&[Channel::Albedo, Channel::Background]).with(Channels::CENTERED)),
+            ),
+            ("CENTERED", self.channels.has_any(Channels::CENTERED)),
+            ("CENTER_RAY", self.has_center_ray),
+            ("HAS_ASSETS", self.contents.has_assets),
             ("SCATTERS", self.contents.has_glass || self.contents.has_mirrors),
             ("HAS_ROTATIONS", self.contents.solids.has_rotations),
             ("HAS_HEXAGONS", self.contents.solids.has_hexagons),
@@ -225,15 +260,15 @@ impl KernelKey {
             ("LEVELS", self.contents.solids.levels.max(1) as u32),
             ("MAX_WAITING", self.max_waiting),
             ("WORKGROUP_SIZE", self.contents.tuning.workgroup_size),
-            ("ROOT", self.contents.root),
+            ("CHANNELS", self.channels.0),
             ("DETAIL_FULL", Detail::Full as u32),
-            ("LAYER_MATTE", Layer::Matte as u32),
             ("COUNTERS", Counts::NAMES.len() as u32),
         ];
         let mut text = shared_constants();
         text.extend(numbers.map(|(name, value)| number(name, value)));
         text.extend(self.conditions().iter().map(|(name, value)| format!("const {name}: bool = {value};\n")));
         text.extend(StepKind::ALL.map(|kind| number(&format!("step_{kind:?}"), kind as u32)));
+        text.extend(Channel::ALL.map(|channel| number(&format!("channel_{channel:?}"), channel as u32)));
         text.extend(Map::ALL.map(|map| number(&format!("map_{map:?}"), map as u32)));
         text.extend(Mapping::ALL.map(|mapping| number(&format!("mapping_{mapping:?}"), mapping as u32)));
         text.extend(EmitterShape::ALL.map(|shape| number(&format!("emitter_{shape:?}"), shape as u32)));
@@ -312,8 +347,12 @@ fn import_of(module: &str) -> String {
     format!("import package::{};\n", module.replace('/', "::"))
 }
 
+/// A mesh of up to some millions of faces needs no more entries on the stack, so all such meshes share one kernel.
+const MESH_STACK: usize = 16;
+
 fn with_stack_rounded(contents: Contents) -> Contents {
-    Contents { stack_size: contents.stack_size.max(1).next_multiple_of(4), ..contents }
+    let least = if contents.kinds & 1 << PIECE_TAG != 0 { MESH_STACK } else { 1 };
+    Contents { stack_size: contents.stack_size.max(least).next_multiple_of(4), ..contents }
 }
 
 fn number(name: &str, value: u32) -> String {
@@ -323,16 +362,16 @@ fn number(name: &str, value: u32) -> String {
 fn shared_constants() -> String {
     let modes = Show::ALL.iter();
     let modes: String = modes.map(|&show| number(&format!("show_{show:?}"), show as u32)).collect();
-    modes + &number("BLOCK_SIDE", layout::BLOCK_SIDE)
+    modes + &number("BLOCK_SIDE", layout::BLOCK_SIDE) + &number("BLOCK_BITS", layout::BLOCK_PIXELS.ilog2())
 }
 
-/// The shader that turns sums into colours for the screen.
-pub fn display_source(modules: &Modules<'_>) -> String {
+/// The text of a shader that serves every scene: `kernels/accumulate` or `kernels/display`.
+pub fn helper_source(root: &'static str, modules: &Modules<'_>) -> String {
     let heat = HEAT.map(|[red, green, blue]| format!("vec3f({red:?}, {green:?}, {blue:?})")).join(", ");
     let steps = HEAT.len() - 1;
     let prelude =
         format!("{}const HEAT = array({heat});\nconst HEAT_STEPS: f32 = {steps}.0;\n", shared_constants());
-    LinkedShader::new(prelude, "kernels/display", modules, &[]).text
+    LinkedShader::new(prelude, root, modules, &[]).text
 }
 
 /// A record's WGSL name in snake case.

@@ -12,17 +12,9 @@ pub const PIECE_TAG: u32 = 2;
 pub const FIRST_SHAPE_TAG: u32 = 3;
 const _: () = assert!(FIRST_SHAPE_TAG + KINDS.len() as u32 <= NO_LINK % (1 << TAG_BITS), "raise TAG_BITS");
 
-/// `CastHit::outcome`. A new buffer holds zeros, so what the kernel never wrote counts as not done.
-pub const NOT_DONE: u32 = 0;
-pub const MISSED: u32 = 1;
-pub const FIRST_OBJECT: u32 = 2;
-
 /// Pixels are traced in square blocks with this side.
 pub const BLOCK_SIDE: u32 = 8;
 pub const BLOCK_PIXELS: usize = (BLOCK_SIDE * BLOCK_SIDE) as usize;
-
-/// The most samples of a pixel that one dispatch traces.
-pub const SAMPLES_AT_ONCE: usize = 4;
 
 /// The bits of `TextureRecord::flags`.
 pub const IS_SRGB: u32 = 1;
@@ -32,6 +24,7 @@ pub const IS_MASK: u32 = 4;
 /// Where the scene's lists are among its words.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tables {
+    pub root: u32,
     pub materials: u32,
     pub media: u32,
     pub panorama: u32,
@@ -57,25 +50,32 @@ records! { SCENE_RECORDS:
     PanoramaRecord { size: UVec2, rows: u32, columns: u32 }
 }
 
-// The record of `display.wgsl`.
-records! { #[cfg(test)] DISPLAY_RECORDS:
+// These are the records of `display.wgsl` and `accumulate.wgsl`.
+records! { #[cfg(test)] HELPER_RECORDS:
     Conversion {
         grid: UVec2, scatter_steps: UVec2, first_texel: UVec2,
-        first_index: u32, samples_done: u32, samples: f32, show: u32,
-        near: f32, far: f32, gain: f32, is_film: u32
+        first_index: u32, first_slot: u32, samples_done: u32, next_index: u32, stamp: u32,
+        pixel_words: u32, word: u32, samples: f32, show: u32,
+        near: f32, far: f32, gain: f32, is_film: u32, gap: u32
+    }
+    Accumulation {
+        first_slot: u32, sample_index: u32, turn_bits: u32, bundle_bits: u32,
+        sample_stamp: u32, film_stamp: u32, count: f32,
+        means_end: u32, centered_end: u32, variance_end: u32, pixel_words: u32
     }
 }
 
 // These records have bindings of their own.
 records! { #[cfg(test)] BOUND_RECORDS:
     CastRay {
-        base: Vec3, two: u32,
+        base: Vec3, gap: u32,
         offset: Vec3, enter_t_error: f32,
         direction: Vec3, leave_t_error: f32,
         direction_residual: Vec3, cell: u32,
         enter_normal: Vec3, enter: f32,
         leave_normal: Vec3, leave: f32
     }
-    CastHit { normal: Vec3, outcome: u32, slide: f32, t: f32, part: u32, material: u32 }
-    PixelSum { value: Vec3, samples_done: u32 }
+    CastHit { normal: Vec3, object: u32, slide: f32, t: f32, part: u32, material: u32, stamp: u32 } + 3
+    PointRecord { base: Vec3, gap: u32, offset: Vec3 } + 1
+    Located { object: u32, material: u32, stamp: u32 }
 }

@@ -44,8 +44,7 @@ pub enum Arrangement {
 impl Arrangement {
     fn choose(gpu: &Gpu, fetch: Fetch, words: usize) -> Result<Self> {
         let limits = gpu.device.limits();
-        let bank_bytes = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size);
-        let bits = (bank_bytes / WORD_BYTES as u64).min(MAX_WORDS as u64).ilog2();
+        let bits = (gpu.max_binding_bytes() / WORD_BYTES as u64).min(MAX_WORDS as u64).ilog2();
         let banks =
             (Self::Banks { count: words.div_ceil(1 << bits), bits }, (MAX_BANKS << bits).min(MAX_WORDS));
         let texture = (Self::Texture, (limits.max_texture_dimension_2d as usize) << ROW_BITS);
@@ -158,9 +157,11 @@ impl SceneMemory {
     pub fn upload(&mut self, gpu: &Gpu, address: usize, words: Vec<Word>) -> Result<()> {
         for (part, address) in words.chunks(UPLOAD_WORDS).zip((address..).step_by(UPLOAD_WORDS)) {
             self.write(gpu, address, part);
-            gpu.wait(gpu.submit([]))?;
+            if part.len() == UPLOAD_WORDS {
+                gpu.wait(gpu.submit([]))?;
+            }
         }
-        Ok(())
+        gpu.check()
     }
 
     /// The words reach the device with its next submission.
@@ -217,21 +218,21 @@ pub fn binding_of<T>(read_only: bool) -> wgpu::BindingType {
 
 /// The layout of a compute shader's group whose bindings count up from 0.
 pub fn group_layout(gpu: &Gpu, types: impl IntoIterator<Item = wgpu::BindingType>) -> wgpu::BindGroupLayout {
-    group_layout_from(gpu, 0, types)
+    group_layout_at(gpu, (0..).zip(types))
 }
 
-pub fn group_layout_from(
+/// The layout of a compute shader's group, from each binding's number and type.
+pub fn group_layout_at(
     gpu: &Gpu,
-    first: u32,
-    types: impl IntoIterator<Item = wgpu::BindingType>,
+    types: impl IntoIterator<Item = (u32, wgpu::BindingType)>,
 ) -> wgpu::BindGroupLayout {
-    let entry = |(ty, binding)| wgpu::BindGroupLayoutEntry {
+    let entry = |(binding, ty)| wgpu::BindGroupLayoutEntry {
         binding,
         visibility: wgpu::ShaderStages::COMPUTE,
         ty,
         count: None,
     };
-    let entries: Vec<_> = types.into_iter().zip(first..).map(entry).collect();
+    let entries: Vec<_> = types.into_iter().map(entry).collect();
     gpu.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
 }
 
@@ -240,20 +241,16 @@ pub fn group<'a>(
     layout: &wgpu::BindGroupLayout,
     resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
 ) -> wgpu::BindGroup {
-    group_from(gpu, layout, 0, resources)
+    group_at(gpu, layout, (0..).zip(resources))
 }
 
-pub fn group_from<'a>(
+pub fn group_at<'a>(
     gpu: &Gpu,
     layout: &wgpu::BindGroupLayout,
-    first: u32,
-    resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
+    resources: impl IntoIterator<Item = (u32, wgpu::BindingResource<'a>)>,
 ) -> wgpu::BindGroup {
-    let entries: Vec<_> = resources
-        .into_iter()
-        .zip(first..)
-        .map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource })
-        .collect();
+    let entries: Vec<_> =
+        resources.into_iter().map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
     gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
 }
 

@@ -53,8 +53,8 @@ pub struct Contents {
     /// A bit for each `EmitterShape` in the scene.
     pub emitter_shapes: u32,
     pub is_one_primitive: bool,
-    /// The address of the top level's root.
-    pub root: u32,
+    /// Whether any meshes or pictures come before the top level.
+    pub has_assets: bool,
     pub stack_size: usize,
     pub solids: SolidContents,
     pub tuning: Tuning,
@@ -152,13 +152,14 @@ impl TopLevel {
                     .list
                     .iter()
                     .fold(0, |bits, emitter| bits | 1 << emitter.shape as u32),
-                root: meshes.end as u32,
+                has_assets: meshes.end > 0,
                 stack_size: bvh.stack_size,
                 tuning,
                 ..Contents::default()
             },
             headers: bvh.pack(&mut writer, count, tuning.plain_nodes),
             tables: Tables {
+                root: meshes.end as u32,
                 materials: writer.address() as u32,
                 panorama: meshes.images.panorama(),
                 ..Tables::default()

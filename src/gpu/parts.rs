@@ -1,9 +1,6 @@
 //! The records and constants that Rust shares with the kernel.
 
-use super::layout::{
-    FIRST_OBJECT, INSTANCE_TAG, IS_BLOCKY, IS_MASK, IS_SRGB, MISSED, PIECE_TAG, SAMPLES_AT_ONCE,
-    SCENE_RECORDS, SOLID_TAG,
-};
+use super::layout::{INSTANCE_TAG, IS_BLOCKY, IS_MASK, IS_SRGB, PIECE_TAG, SCENE_RECORDS, SOLID_TAG};
 use crate::bvh::BVH_PART;
 use crate::csg::SOLID_PART;
 use crate::geometry::{GEOMETRY_PART, KernelPart};
@@ -20,11 +17,8 @@ const RENDER_PART: KernelPart = KernelPart {
         ("KIND_PIECE", PIECE_TAG),
         ("MAX_CUTS", MAX_CUTS as u32),
         ("MAX_GRID_LINES", MAX_GRID_LINES as u32),
-        ("SAMPLES_AT_ONCE", SAMPLES_AT_ONCE as u32),
         ("MAX_DEPTH", RenderSettings::MAX_DEPTH),
         ("MOST_FORKS", MOST_FORKS),
-        ("MISSED", MISSED),
-        ("FIRST_OBJECT", FIRST_OBJECT),
         ("TRANSPARENT", TRANSPARENT),
         ("IS_SRGB", IS_SRGB),
         ("IS_BLOCKY", IS_BLOCKY),

@@ -1,53 +1,48 @@
-//! Reads results back from the device.
+//! Reads results back from the device, without waiting for them.
 
-use std::marker::PhantomData;
-use std::ops::Range;
-use std::sync::mpsc::{Receiver, channel};
+use wgpu::BufferUsages as Usage;
 
+use super::buffers::{Buffers, Lease};
 use super::device::Gpu;
 use crate::util::error::Result;
 
-/// Some items of a buffer, as the work submitted so far will leave them. Other work may be queued meanwhile,
-/// but none on that buffer.
-pub struct Reading<'a, T> {
-    gpu: &'a Gpu,
-    buffer: wgpu::Buffer,
-    bytes: Range<u64>,
-    submission: wgpu::SubmissionIndex,
-    mapped: Receiver<Result<(), wgpu::BufferAsyncError>>,
-    items: PhantomData<T>,
+/// A buffer's contents, as the commands that were recorded before will leave them.
+pub struct Reading {
+    /// The buffer itself if the host can map it, and otherwise a copy.
+    mapped: Lease,
+    is_copy: bool,
 }
 
-impl<'a, T: bytemuck::Pod> Reading<'a, T> {
-    pub fn of(gpu: &'a Gpu, source: &wgpu::Buffer, items: Range<usize>) -> Self {
-        use wgpu::BufferUsages as Usage;
-        let [start, size] = [items.start, items.len()].map(|count| (count * size_of::<T>()) as u64);
-        let (buffer, bytes, submission) = if source.usage().contains(Usage::MAP_READ) {
-            (source.clone(), start..start + size, gpu.submit([]))
-        } else {
-            let staging = gpu.buffer("read-back", size as usize, Usage::MAP_READ | Usage::COPY_DST);
-            let mut encoder = gpu.device.create_command_encoder(&Default::default());
-            encoder.copy_buffer_to_buffer(source, start, &staging, 0, size);
-            (staging, 0..size, gpu.submit([encoder.finish()]))
-        };
-        let (sender, mapped) = channel();
-        buffer.map_async(wgpu::MapMode::Read, bytes.clone(), move |result| drop(sender.send(result)));
-        Self { gpu, buffer, bytes, submission, mapped, items: PhantomData }
+impl Reading {
+    pub fn record(encoder: &mut wgpu::CommandEncoder, buffers: &mut Buffers, source: &Lease) -> Self {
+        if source.buffer.usage().contains(Usage::MAP_READ) {
+            return Self { mapped: source.clone(), is_copy: false };
+        }
+        let copy = buffers.take(source.bytes as usize, Usage::MAP_READ | Usage::COPY_DST);
+        encoder.copy_buffer_to_buffer(&source.buffer, 0, &copy.buffer, 0, source.bytes);
+        Self { mapped: copy, is_copy: true }
     }
 
-    /// Waits for the items. wgpu aligns them to 8 bytes.
-    pub fn with<U>(self, take: impl FnOnce(&[T]) -> U) -> Result<U> {
-        let gpu = self.gpu;
-        gpu.wait(self.submission)?;
-        self.mapped.recv().map_err(|error| gpu.error(error))?.map_err(|error| gpu.error(error))?;
-        let view = self.buffer.get_mapped_range(self.bytes).map_err(|error| gpu.error(error))?;
-        let taken = take(bytemuck::try_cast_slice(&view).map_err(|error| gpu.error(error))?);
+    /// Call this once the commands are submitted. `on_ready` is called when they are done, or the device has failed.
+    pub fn start(&self, on_ready: impl FnOnce() + Send + 'static) {
+        self.mapped.buffer.map_async(wgpu::MapMode::Read, ..self.mapped.bytes, move |_| on_ready());
+    }
+
+    /// Gives the bytes to `take`, once they are ready. wgpu aligns them to 8.
+    pub fn with<T>(
+        self,
+        gpu: &Gpu,
+        buffers: &mut Buffers,
+        take: impl FnOnce(&[u8], &mut Buffers) -> Result<T>,
+    ) -> Result<T> {
+        let view =
+            self.mapped.buffer.get_mapped_range(..self.mapped.bytes).map_err(|error| gpu.error(error))?;
+        let taken = take(&view, buffers);
         drop(view);
-        self.buffer.unmap();
-        Ok(taken)
-    }
-
-    pub fn into_vec(self) -> Result<Vec<T>> {
-        self.with(<[T]>::to_vec)
+        self.mapped.buffer.unmap();
+        if self.is_copy {
+            buffers.give_back(self.mapped);
+        }
+        taken
     }
 }

@@ -1,69 +1,232 @@
-//! Sizes tiles by measured time, since Windows resets a GPU whose submission runs for 2 s.
+//! Feeds a device, a tile at a time, for pictures, the window and queries.
 //!
-//! A tile is a run of the scattered order, so it is a fair sample of all the blocks. The first has one
-//! block, and none has more than twice as many as have been timed. A costly patch that every tile so
-//! far has missed is then small: the odds that the next has n of its blocks are about (2/3)ⁿ at worst.
+//! `poll` never blocks, so an event loop can drive it. A native caller blocks between polls, in `step` or `finish`.
 
-use std::ops::Range;
-use std::time::Duration;
+use std::collections::VecDeque;
+use std::sync::{Arc, OnceLock};
+use std::task::Poll;
+use std::time::Instant;
 
-/// A tile has at most a million pixels: 16 MiB of sums, and a quarter of the default limit on workgroups.
-pub const MAX_TILE_BLOCKS: u32 = 16_384;
+use super::buffers::{Buffers, Lease};
+use super::device::Gpu;
+use super::load::Load;
+use super::pace::{Pace, Patience};
+use super::reading::Reading;
+use super::stopwatch::Stopwatch;
+use crate::util::error::Result;
 
-/// Earlier tiles count as this much work at most, so that one stall is soon forgotten.
-const REMEMBERED_SECONDS: f64 = 0.1;
+/// One tile is queued behind the one that runs, so that the device is not idle while the host reads results.
+const MAX_RUNNING: usize = 2;
 
-/// A tile of a few blocks may take this long. A GPU traces them side by side, so fewer would
-/// take no less time.
-const FEW_BLOCKS_TIME: Duration = Duration::from_millis(150);
+/// What a scheduler feeds to the device.
+pub trait Work {
+    /// Records the next tile, of no more than `blocks` if it can. None if there is none, or none until more results are taken.
+    fn record(&mut self, recording: &mut Recording<'_>, blocks: u32) -> Result<Option<Tile>>;
 
-/// The size of the next tile. Each picture or list starts anew, since the last one's costs say nothing of it.
-#[derive(Clone, Debug)]
+    /// Takes the results of the earliest tile that has some and has not been taken.
+    fn take(&mut self, results: &[u8], buffers: &mut Buffers) -> Result<()>;
+}
+
+/// One submission.
+pub struct Tile {
+    /// How many blocks it traces. A block counts once for each sample.
+    pub blocks: u32,
+    /// What is to be read back after it.
+    pub results: Option<Lease>,
+}
+
+/// The commands of one submission, while they are recorded.
+pub struct Recording<'a> {
+    pub gpu: &'a Gpu,
+    pub buffers: &'a mut Buffers,
+    encoder: Option<wgpu::CommandEncoder>,
+    stopwatch: Option<&'a mut Stopwatch>,
+}
+
+impl<'a> Recording<'a> {
+    /// Submits what `record` records, and waits for it. Some drivers compile a shader at its first dispatch.
+    pub fn warm_up(gpu: &Gpu, record: impl FnOnce(&mut Recording<'_>)) -> Result<()> {
+        gpu.check()?;
+        let mut recording =
+            Recording { gpu, buffers: &mut Buffers::new(gpu), encoder: None, stopwatch: None };
+        record(&mut recording);
+        gpu.wait(gpu.submit(recording.encoder.map(wgpu::CommandEncoder::finish)))
+    }
+
+    /// Adds a dispatch of one row of workgroups.
+    pub fn dispatch<'g>(
+        &mut self,
+        pipeline: &wgpu::ComputePipeline,
+        groups: impl IntoIterator<Item = &'g wgpu::BindGroup>,
+        workgroups: u32,
+    ) {
+        let timestamp_writes = self.stopwatch.as_deref_mut().map(|stopwatch| stopwatch.lap(self.gpu));
+        let encoder = self.encoder.get_or_insert_with(|| self.gpu.encoder());
+        let mut pass =
+            encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
+        pass.set_pipeline(pipeline);
+        for (group, index) in groups.into_iter().zip(0..) {
+            pass.set_bind_group(index, group, &[]);
+        }
+        pass.dispatch_workgroups(workgroups, 1, 1);
+    }
+}
+
+struct Running {
+    blocks: u32,
+    reading: Option<Reading>,
+    submission: wgpu::SubmissionIndex,
+    submitted: Instant,
+    /// When the host learnt that it was done.
+    ended: Arc<OnceLock<Instant>>,
+}
+
 pub struct Scheduler {
-    tile_time: Duration,
-    few_blocks: u32,
-    /// A tile has at most this many times the blocks that have been timed.
-    growth: f64,
-    /// The sample that the next tile is sized from.
-    timed_blocks: f64,
-    timed_seconds: f64,
+    gpu: Gpu,
+    /// Only a benchmark has a stopwatch.
+    pub stopwatch: Option<Stopwatch>,
+    /// How often a caller has blocked on the device.
+    pub waits: u64,
+    buffers: Buffers,
+    pace: Pace,
+    last_load: Option<Load>,
+    running: VecDeque<Running>,
+    /// When the last tile ended, and so any that was queued behind it began.
+    last_end: Instant,
 }
 
 impl Scheduler {
-    pub const HEADLESS: Self = Self {
-        tile_time: Duration::from_millis(50),
-        few_blocks: 64,
-        growth: 2.0,
-        timed_blocks: 0.0,
-        timed_seconds: 0.0,
-    };
-
-    /// Nothing resets a software adapter, and its threads wait for each other at the end of every tile.
-    pub const SOFTWARE: Self = Self { tile_time: Duration::from_millis(200), growth: 6.0, ..Self::HEADLESS };
-
-    /// The window draws on the same queue, behind at most two tiles.
-    pub const INTERACTIVE: Self =
-        Self { tile_time: Duration::from_millis(15), few_blocks: 4, ..Self::HEADLESS };
-
-    /// The first tile of `rest`. The tiles are made equally large, so that the last is not too small to time.
-    pub fn next_tile(&self, rest: Range<u32>) -> Range<u32> {
-        let count = rest.end - rest.start;
-        rest.start..rest.start + count.div_ceil(count.div_ceil(self.tile_blocks()))
+    pub fn new(gpu: &Gpu, patience: Patience) -> Self {
+        Self {
+            gpu: gpu.clone(),
+            stopwatch: None,
+            waits: 0,
+            buffers: Buffers::new(gpu),
+            pace: Pace::new(patience),
+            last_load: None,
+            running: VecDeque::new(),
+            last_end: Instant::now(),
+        }
     }
 
-    pub fn record(&mut self, tile: &Range<u32>, time: Duration) {
-        let kept = (REMEMBERED_SECONDS / self.timed_seconds).min(1.0);
-        self.timed_blocks = kept * self.timed_blocks + tile.len() as f64;
-        self.timed_seconds = kept * self.timed_seconds + time.as_secs_f64();
+    /// Prepares for new work. It goes on at the last work's pace if the two loads are alike.
+    pub fn begin(&mut self, load: Load) {
+        match self.last_load.take().filter(|last| load.resembles(last)) {
+            Some(last) => self.pace.resume(last.blocks),
+            None => self.pace.restart(),
+        }
+        self.last_load = Some(load);
     }
 
-    fn tile_blocks(&self) -> u32 {
-        let fitting = |allowed: Duration| {
-            (self.timed_blocks * (allowed.as_secs_f64() / self.timed_seconds).min(self.growth)).ceil() as u32
+    pub fn is_idle(&self) -> bool {
+        self.running.is_empty()
+    }
+
+    /// Takes the results that are ready, and submits what the device has room for. It is ready once the work is done.
+    pub fn poll(&mut self, work: &mut impl Work) -> Result<Poll<()>> {
+        self.gpu.poll()?;
+        // The device gets its next tile before the host turns to the results of the last.
+        let ended = self.retire();
+        self.submit(work)?;
+        if self.deliver(ended, work)? {
+            self.submit(work)?;
+        }
+        Ok(if self.is_idle() { Poll::Ready(()) } else { Poll::Pending })
+    }
+
+    /// Does all the work, and blocks until it is done.
+    pub fn finish(&mut self, work: &mut impl Work) -> Result<()> {
+        let mut run = || {
+            while self.poll(work)?.is_pending() {
+                self.wait()?;
+            }
+            Ok(())
         };
-        fitting(self.tile_time).max(fitting(FEW_BLOCKS_TIME).min(self.few_blocks)).clamp(1, MAX_TILE_BLOCKS)
+        run().inspect_err(|_| self.abandon())
+    }
+
+    /// Blocks until one more tile is done, and takes its results.
+    pub fn step(&mut self, work: &mut impl Work) -> Result<()> {
+        self.submit(work)?;
+        self.wait()?;
+        let ended = self.retire();
+        self.deliver(ended, work).map(drop)
+    }
+
+    /// Gives up the work. The device is left idle, since some drivers crash if the process ends while they work.
+    pub fn abandon(&mut self) {
+        if let Some(last) = std::mem::take(&mut self.running).pop_back() {
+            // A failure is kept by the device, and its next use reports it.
+            let _ = self.gpu.wait(last.submission);
+        }
+    }
+
+    /// The device's own seconds since this was last asked, if there is a stopwatch and it works.
+    pub fn device_seconds(&mut self) -> Result<Option<f64>> {
+        self.stopwatch.as_mut().map_or(Ok(None), |stopwatch| stopwatch.take(&self.gpu, &mut self.buffers))
+    }
+
+    fn wait(&mut self) -> Result<()> {
+        let Some(first) = self.running.front().filter(|first| first.ended.get().is_none()) else {
+            return Ok(());
+        };
+        self.waits += 1;
+        self.gpu.wait(first.submission.clone())
+    }
+
+    /// While tiles still grow, each is worth the wait for the time of the last.
+    fn submit(&mut self, work: &mut impl Work) -> Result<()> {
+        while self.is_idle() || (self.running.len() < MAX_RUNNING && self.pace.is_steady()) {
+            let Self { gpu, buffers, stopwatch, .. } = self;
+            let mut recording = Recording { gpu, buffers, encoder: None, stopwatch: stopwatch.as_mut() };
+            let Some(Tile { blocks, results }) = work.record(&mut recording, self.pace.tile_blocks())? else {
+                break;
+            };
+            let mut encoder = recording.encoder.unwrap_or_else(|| gpu.encoder());
+            let reading = results.map(|results| Reading::record(&mut encoder, buffers, &results));
+            let commands = encoder.finish();
+
+            let ended = Arc::new(OnceLock::new());
+            let mark = Arc::clone(&ended);
+            let on_end = move || _ = mark.set(Instant::now());
+            let submitted = Instant::now();
+            let submission = gpu.submit([commands]);
+            match &reading {
+                Some(reading) => reading.start(on_end),
+                None => gpu.queue.on_submitted_work_done(on_end),
+            }
+            self.running.push_back(Running { blocks, reading, submission, submitted, ended });
+            gpu.check()?;
+        }
+        Ok(())
+    }
+
+    /// Times the tiles that have ended, and returns their readings. Tiles that were seen to end together are timed as one.
+    fn retire(&mut self) -> Vec<Reading> {
+        let count = self.running.iter().take_while(|tile| tile.ended.get().is_some()).count();
+        let tiles = Vec::from_iter(self.running.drain(..count));
+        if let (Some(first), Some(&end)) = (tiles.first(), tiles.last().and_then(|last| last.ended.get())) {
+            let blocks = tiles.iter().map(|tile| tile.blocks).sum();
+            let start = first.submitted.max(std::mem::replace(&mut self.last_end, end));
+            if blocks > 0 {
+                self.pace.record(blocks, end - start, end - first.submitted);
+            }
+        }
+        tiles.into_iter().filter_map(|tile| tile.reading).collect()
+    }
+
+    /// Returns whether there were any results.
+    fn deliver(&mut self, readings: Vec<Reading>, work: &mut impl Work) -> Result<bool> {
+        let has_any = !readings.is_empty();
+        for reading in readings {
+            reading.with(&self.gpu, &mut self.buffers, |results, buffers| work.take(results, buffers))?;
+        }
+        Ok(has_any)
     }
 }
 
-#[cfg(test)]
-mod tests;
+impl Drop for Scheduler {
+    fn drop(&mut self) {
+        self.abandon();
+    }
+}

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use walkdir::WalkDir;
 
 use super::errors::checked;
-use super::kernel::KernelKey;
+use super::kernel::{KernelKey, helper_source};
 use super::linker::{LinkedShader, Modules, ShaderPosition};
 use crate::formats::Source;
 use crate::util::error::{Error, Result};
@@ -22,7 +22,7 @@ const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shaders.rs
 const MAX_DEPTH: usize = 3;
 
 /// A copy of `shaders/` has these too, but they are no part of the kernel and are never replaced.
-const VIEWER_SHADERS: [&str; 2] = ["backdrop", "display"];
+const FIXED_SHADERS: [&str; 3] = ["accumulate", "backdrop", "display"];
 
 /// The built-in shaders, of which the user may have replaced some.
 #[derive(Clone, Debug, Default)]
@@ -42,7 +42,7 @@ impl Shaders {
         let modules = BUILT_IN
             .iter()
             .map(|shader| shader.0)
-            .filter(|module| !VIEWER_SHADERS.contains(&file_name(module)));
+            .filter(|module| !FIXED_SHADERS.contains(&file_name(module)));
         let mut replaced = BTreeMap::new();
         for path in shaders_in(folder).map_err(|cause| error(folder, format!("cannot be read: {cause}")))? {
             let stem = path.file_stem().unwrap_or_default().to_string_lossy();
@@ -51,7 +51,7 @@ impl Shaders {
                 if let Some(first) = replaced.insert(module, Source::from_file(&path)?) {
                     return Err(error(&path, format!("{} replaces this shader too", printable(&first.name))));
                 }
-            } else if !VIEWER_SHADERS.contains(&&*stem) {
+            } else if !FIXED_SHADERS.contains(&&*stem) {
                 let hint = suggestion(&stem, modules.map(file_name));
                 return Err(error(&path, format!("the kernel has no shader of this name; {hint}")));
             }
@@ -98,6 +98,11 @@ impl Shaders {
     pub(super) fn modules(&self) -> Modules<'_> {
         let text_of = |module, built_in| self.replaced.get(module).map_or(built_in, |source| &*source.text);
         BUILT_IN.iter().map(|&(module, built_in)| (module, text_of(module, built_in))).collect()
+    }
+
+    /// The whole text of a shader that is never replaced.
+    pub(super) fn helper(root: &'static str) -> String {
+        helper_source(root, &Self::default().modules())
     }
 
     /// The whole text of a kernel. Edited shaders are checked first, since a device would quote the linked text.

@@ -1,16 +1,9 @@
-//! A texture of the caller's, and the drawing of a picture into it.
-
-use glam::UVec2;
+//! A texture of the caller's, which a picture is to be drawn into.
 
 use super::device::Gpu;
-use super::dispatch::Kernel;
-use super::film::{Converter, FORMAT, Film, PICTURE_BINDING};
-use super::frame::BlockGrid;
-use super::layout::BLOCK_SIDE;
 use super::memory::{group, group_layout};
-use super::scheduler::MAX_TILE_BLOCKS;
+use super::screen::{Converter, DeviceScreen, FORMAT, PICTURE_BINDING};
 use crate::figure::Region;
-use crate::render::{Job, Oracle};
 use crate::util::error::{Error, Result};
 
 const USAGE: wgpu::TextureUsages = wgpu::TextureUsages::STORAGE_BINDING;
@@ -55,44 +48,7 @@ impl RenderTarget {
             .map_err(|_| Error::input("the texture has been destroyed, or is not on the renderer's device"))
     }
 
-    /// Returns how many samples the oracle traced in place of the kernel.
-    pub fn draw(
-        &self,
-        converter: &Converter,
-        kernel: &Kernel,
-        oracle: Oracle<'_>,
-        job: &Job,
-    ) -> Result<usize> {
-        let blocks = u64::from(BlockGrid::of(job.region).order.count());
-        job.progress.start(blocks * job.samples.len() as u64);
-        let (corner, mut cpu_samples) = (UVec2::new(job.region.x, job.region.y), 0);
-        for region in bands(job.region) {
-            let band = Job { region, ..job.clone() };
-            let mut film = Film::onto(
-                converter,
-                Some(kernel.clone()),
-                &band,
-                self.0.clone(),
-                corner,
-                kernel.scheduler(),
-            );
-            while film.passes() < job.samples.len() as f64 {
-                job.progress.fail_if_cancelled()?;
-                job.progress.advance(film.trace(oracle)? as u64);
-            }
-            film.show(oracle)?;
-            cpu_samples += film.cpu_samples;
-        }
-        Ok(cpu_samples)
+    pub fn screen(self, converter: &Converter) -> DeviceScreen {
+        DeviceScreen { converter: converter.clone(), texture: self.0 }
     }
-}
-
-/// Parts of `region` whose sums fit one small buffer each, however large it is. No two share a block.
-fn bands(region: Region) -> impl Iterator<Item = Region> {
-    let rows = BLOCK_SIDE * (MAX_TILE_BLOCKS / BlockGrid::of(region).order.grid.x).max(1);
-    let end = region.y + region.height;
-    (region.y - region.y % BLOCK_SIDE..end).step_by(rows as usize).map(move |top| {
-        let y = top.max(region.y);
-        Region { y, height: end.min(top + rows) - y, ..region }
-    })
 }

@@ -1,17 +1,18 @@
 //! Keeps a scene on the device, and the kernels that have been compiled for it.
 
-use std::collections::HashMap;
-
 use super::device::Gpu;
-use super::dispatch::{Bindings, Kernel};
+use super::dispatch::Kernel;
+use super::exposure::compile_accumulator;
 use super::kernel::{KernelKey, Task};
 use super::layout::Tables;
 use super::materials::media_list;
 use super::memory::{Fetch, SceneMemory};
+use super::pace::Patience;
 use super::pack::Contents;
+use super::queries::Asking;
 use super::resident::Resident;
+use super::scheduler::Scheduler;
 use super::shaders::Shaders;
-use super::stopwatch::Stopwatch;
 use super::structure::Structure;
 use super::tuning::Tuning;
 use crate::bvh::Space;
@@ -34,13 +35,13 @@ pub struct GpuTracer {
     pub gpu: Gpu,
     pub shaders: Shaders,
     pub tuning: Tuning,
-    /// Only a benchmark has a stopwatch.
-    pub stopwatch: Option<Stopwatch>,
+    pub scheduler: Scheduler,
     fetch: Fetch,
     resident: Option<Resident>,
     /// The device's hierarchy of the resident scene, if the kernel makes ray queries.
     structure: Option<Structure>,
-    pipelines: HashMap<KernelKey, wgpu::ComputePipeline>,
+    pipelines: Vec<CompiledKernel>,
+    accumulator: Option<wgpu::ComputePipeline>,
 }
 
 /// A kernel that is yet to be compiled, which any thread may do.
@@ -58,17 +59,19 @@ impl Uploaded {
         KernelKey::new(self.contents, self.memory.arrangement, job)
     }
 
-    fn kernel(&self, gpu: &Gpu, pipeline: &wgpu::ComputePipeline) -> Kernel {
+    fn kernel(&self, gpu: &Gpu, CompiledKernel(key, pipeline): &CompiledKernel) -> Kernel {
         let structure = self.structure.iter().map(|structure| &structure.bind_group);
         Kernel {
             gpu: gpu.clone(),
+            task: key.task,
             pipeline: pipeline.clone(),
+            accumulator: None,
             scene: std::iter::once(&self.memory.bind_group).chain(structure).cloned().collect(),
             space: self.space,
             start: 0.0,
             eye_media: 0,
             tables: self.tables,
-            tuning: self.contents.tuning,
+            tuning: key.contents.tuning,
         }
     }
 }
@@ -77,38 +80,37 @@ impl Compilation {
     /// Source that the device refuses is the user's error, and leaves the device fit for other work.
     pub fn run(self) -> Result<CompiledKernel> {
         let Self { gpu, key, shaders, scene } = self;
-        let (entry_point, layout) = match key.task {
-            Task::Pixels => ("render", Bindings::layout(&gpu)),
-            Task::Rays => ("find_hits", super::cast::layout(&gpu)),
-            Task::Chords => ("find_chords", super::cast::layout(&gpu)),
-            Task::Points => ("find_cells", super::cast::layout(&gpu)),
-        };
+        let layout = key.task.layout(&gpu);
         let structure = scene.structure.iter().map(|structure| &structure.layout);
         let layouts: Vec<_> = [&layout, &scene.memory.layout].into_iter().chain(structure).collect();
         let source = shaders.checked_source(&key)?;
         let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::Validation);
-        let pipeline = gpu.pipeline(entry_point, &source, &layouts);
+        let pipeline = gpu.pipeline(key.task.entry_point(), &source, &layouts);
         let refusal = pollster::block_on(scope.pop());
         gpu.check()?;
         refusal.map_or(Ok(()), |error| Err(shaders.refused(&error).unwrap_or_else(|| gpu.error(error))))?;
-        if key.task == Task::Pixels {
-            scene.kernel(&gpu, &pipeline).warm_up()?;
-        }
-        Ok(CompiledKernel(key, pipeline))
+        let compiled = CompiledKernel(key, pipeline);
+        scene.kernel(&gpu, &compiled).warm_up()?;
+        Ok(compiled)
     }
 }
 
 impl GpuTracer {
     pub fn new(gpu: Gpu, fetch: Fetch) -> Self {
+        let tuning = Tuning::for_adapter(&gpu.info);
         Self {
-            tuning: Tuning::for_adapter(&gpu.info),
+            tuning,
+            scheduler: Scheduler::new(
+                &gpu,
+                if tuning.is_for_software { Patience::SOFTWARE } else { Patience::HEADLESS },
+            ),
             gpu,
             shaders: Shaders::default(),
-            stopwatch: None,
             fetch,
             resident: None,
             structure: None,
-            pipelines: HashMap::new(),
+            pipelines: Vec::new(),
+            accumulator: None,
         }
     }
 
@@ -167,7 +169,11 @@ impl GpuTracer {
     }
 
     pub fn is_compiled(&self, scene: &Uploaded, job: &Job) -> bool {
-        self.pipelines.contains_key(&scene.key_for(job))
+        self.index_of(&scene.key_for(job)).is_some()
+    }
+
+    fn index_of(&self, key: &KernelKey) -> Option<usize> {
+        self.pipelines.iter().position(|compiled| compiled.0.serves(key))
     }
 
     pub fn compilation(&self, scene: &Uploaded, job: &Job) -> Compilation {
@@ -178,8 +184,8 @@ impl GpuTracer {
         Compilation { gpu: self.gpu.clone(), key, shaders: self.shaders.clone(), scene: scene.clone() }
     }
 
-    pub fn adopt(&mut self, CompiledKernel(key, pipeline): CompiledKernel) {
-        self.pipelines.insert(key, pipeline);
+    pub fn adopt(&mut self, compiled: CompiledKernel) {
+        self.pipelines.push(compiled);
     }
 
     /// Forgets the kernels that were compiled from the old shaders.
@@ -192,23 +198,34 @@ impl GpuTracer {
     pub fn kernel(&mut self, oracle: Oracle<'_>, scene: &Uploaded, job: &Job) -> Result<Kernel> {
         let start = (scene.focus.point - job.view.eye).dot(job.view.forward);
         let eye_media = media_list(&oracle.scene.objects.materials, oracle.eye_materials(job));
-        Ok(Kernel { start, eye_media, ..self.compiled(scene, scene.key_for(job))? })
+        let kernel = self.compiled(scene, scene.key_for(job))?;
+        let has_samples = job.samples.len() > 1;
+        if has_samples && self.accumulator.is_none() {
+            self.accumulator = Some(compile_accumulator(&self.gpu)?);
+        }
+        Ok(Kernel {
+            start,
+            eye_media,
+            accumulator: self.accumulator.clone().filter(|_| has_samples),
+            ..kernel
+        })
     }
 
-    pub fn casting_kernel(&mut self, scene: &Uploaded, cuts: bool) -> Result<Kernel> {
-        self.compiled(scene, KernelKey::for_list(scene.contents, scene.memory.arrangement, Task::Rays, cuts))
-    }
-
-    /// The kernel for points or for chords.
-    pub fn query_kernel(&mut self, scene: &Uploaded, task: Task) -> Result<Kernel> {
-        self.compiled(scene, KernelKey::for_list(scene.contents, scene.memory.arrangement, task, false))
+    /// Makes the device ready for a list of rays, points or chords that are about the `focus`.
+    pub fn asking<'a>(&'a mut self, oracle: Oracle<'a>, task: Task, focus: Focus) -> Result<Asking<'a>> {
+        let scene = self.upload(oracle, focus, 0.0)?;
+        let cuts = task == Task::Rays && !oracle.scene.presentation.cuts.is_empty();
+        let kernel =
+            self.compiled(&scene, KernelKey::for_list(scene.contents, scene.memory.arrangement, task, cuts))?;
+        Ok(Asking { kernel, scheduler: &mut self.scheduler, oracle })
     }
 
     fn compiled(&mut self, scene: &Uploaded, key: KernelKey) -> Result<Kernel> {
-        if !self.pipelines.contains_key(&key) {
+        let index = self.index_of(&key).unwrap_or(self.pipelines.len());
+        if index == self.pipelines.len() {
             self.adopt(self.compilation_of(scene, key).run()?);
         }
         self.gpu.check()?;
-        Ok(scene.kernel(&self.gpu, &self.pipelines[&key]))
+        Ok(scene.kernel(&self.gpu, &self.pipelines[index]))
     }
 }

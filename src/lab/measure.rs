@@ -121,7 +121,8 @@ impl Statistics {
 }
 
 fn is_rendered_light(picture: &Picture) -> bool {
-    picture.source == PixelSource::Rendered && matches!(picture.show, Show::Shaded | Show::Cost)
+    picture.source == PixelSource::Rendered
+        && matches!(picture.show, Show::Shaded | Show::Cost | Show::Albedo)
 }
 
 /// Whether eight bits of sRGB keep all that is measured of its values from 0 to 1.

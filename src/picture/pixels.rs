@@ -6,7 +6,7 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use crate::figure::{INK, Label, Markings, Region, lettering};
-use crate::render::{Job, Show};
+use crate::render::{Channel, ChannelPixels, Film, Job, Show};
 use crate::scene::{Tone, linear_color};
 use crate::util::error::{Error, Result};
 use crate::util::memory::per_pixel;
@@ -33,6 +33,8 @@ pub const HEAT: [[f32; 3]; 7] = [
 /// | `Depth` | the distance from the eye, three times | 0 |
 /// | `Id` | the object's number, three times | -1 |
 /// | `Cost` | the number of tests, three times | the number of tests |
+/// | `Albedo` | the surface's linear red, green and blue | 0 |
+/// | `Variance` | the variance of each of the shaded pixel's three means | that of the background |
 #[derive(Clone, Debug, PartialEq)]
 pub struct Picture {
     pub(crate) width: u32,
@@ -81,11 +83,39 @@ impl PartialEq for Inputs {
 
 impl Picture {
     pub(crate) fn blank(job: &Job) -> Result<Self> {
-        let size = [job.region.width, job.region.height];
-        let pixels = per_pixel(size, std::iter::repeat([0.0; 3]))?;
-        let black = Self::of_light(size, pixels, None, PixelSource::Rendered);
-        let Job { show, depth_range, .. } = *job;
-        Ok(Self { show, depth_range, gain: job.settings.gain(), tone: job.settings.tone(), ..black })
+        let pixels = per_pixel([job.region.width, job.region.height], std::iter::repeat([0.0; 3]))?;
+        Ok(Self::rendered(job, job.show, pixels))
+    }
+
+    fn rendered(job: &Job, show: Show, pixels: ChannelPixels) -> Self {
+        let plain =
+            Self::of_light([job.region.width, job.region.height], pixels, None, PixelSource::Rendered);
+        Self {
+            show,
+            depth_range: job.depth_range,
+            gain: job.settings.gain(),
+            tone: job.settings.tone(),
+            ..plain
+        }
+    }
+
+    /// The pictures that a job's film holds, for `shows` that all differ.
+    pub(crate) fn developed(job: &Job, mut film: Film, shows: &[Show]) -> Result<Vec<Self>> {
+        let background = film.take(Channel::Background);
+        let develop = |&show: &Show| {
+            let mut picture = Self::rendered(job, show, film.take(Channel::of(show)));
+            if job.is_transparent {
+                picture.alpha = Some(picture.coverage(&background)?);
+            }
+            Ok(picture)
+        };
+        shows.iter().map(develop).collect()
+    }
+
+    /// How a screen shows the values of a job's pixels.
+    pub(crate) fn display_for(job: &Job) -> impl Fn(Vec3) -> [u8; 4] + Sync + use<> {
+        let empty = Self::rendered(job, job.show, Vec::new());
+        move |value| empty.display(value).extend(1.0).to_array().map(byte)
     }
 
     /// Joins [regions](crate::RenderOptions::region) that are as wide as the whole, from the top down. It is shown as the first is.
@@ -125,18 +155,15 @@ impl Picture {
         }
     }
 
-    /// Makes each hit opaque and each miss clear, in a picture of normals, depths or ids, where a pixel is one ray.
-    pub(crate) fn take_alpha_from_hits(&mut self) -> Result<()> {
-        let miss = [if self.show == Show::Id { -1.0 } else { 0.0 }; 3];
-        self.alpha = Some(per_pixel(self.size(), self.pixels.iter().map(|&pixel| f32::from(pixel != miss)))?);
-        Ok(())
-    }
-
-    pub(crate) fn take_alpha_from_matte(&mut self, matte: &Self) -> Result<()> {
+    /// The alpha of each pixel. In a picture of normals, depths or ids, a pixel is one ray, which is opaque if it hits.
+    fn coverage(&self, background: &[[f32; 3]]) -> Result<Vec<f32>> {
+        if matches!(self.show, Show::Normal | Show::Depth | Show::Id) {
+            let miss = [if self.show == Show::Id { -1.0 } else { 0.0 }; 3];
+            return per_pixel(self.size(), self.pixels.iter().map(|&pixel| f32::from(pixel != miss)));
+        }
         // The shares of a pixel's samples add up to 1 only within rounding.
         let covered = |pixel: &[f32; 3]| Some(1.0 - pixel[0]).filter(|&alpha| alpha > 1e-5).unwrap_or(0.0);
-        self.alpha = Some(per_pixel(self.size(), matte.pixels.iter().map(covered))?);
-        Ok(())
+        per_pixel(self.size(), background.iter().map(covered))
     }
 
     /// Draws a label. Its position is in the whole picture, of which this one is the `region`.
@@ -194,7 +221,7 @@ impl Picture {
     }
 
     /// The share of each pixel that the scene covers, if the picture is [transparent](crate::RenderOptions::transparent).
-    /// Shaded pixels are already multiplied by it.
+    /// Shaded pixels and albedos are already multiplied by it.
     pub fn alpha(&self) -> Option<&[f32]> {
         self.alpha.as_deref()
     }
@@ -230,7 +257,7 @@ impl Picture {
     /// A pixel in sRGB, which is above 1 where a screen would clip it.
     pub(crate) fn shown(&self, index: usize) -> Vec3 {
         let alpha =
-            self.alpha().map(|alpha| alpha[index]).filter(|&alpha| alpha > 0.0 && self.show == Show::Shaded);
+            self.alpha().map(|alpha| alpha[index]).filter(|&alpha| alpha > 0.0 && self.show.is_colored());
         self.display(Vec3::from(self.pixels[index]) / alpha.unwrap_or(1.0))
     }
 
@@ -241,6 +268,8 @@ impl Picture {
                 (self.gain * pixel).map(film_curve).map(srgb_from_linear)
             }
             Show::Shaded => (self.gain * pixel).map(srgb_from_linear),
+            Show::Albedo => pixel.map(srgb_from_linear),
+            Show::Variance => (self.gain * pixel.map(f32::sqrt)).map(srgb_from_linear),
             Show::Normal if pixel != Vec3::ZERO => 0.5 + 0.5 * pixel,
             Show::Depth if pixel.x > 0.0 => {
                 let (near, far) = self.depth_range;

@@ -1,5 +1,6 @@
 //! The rays and tests that a render took.
 
+use std::iter::Sum;
 use std::ops::AddAssign;
 
 use serde::Serialize;
@@ -50,6 +51,14 @@ impl Counts {
         let RayCounts { eye, eye_hit, reflect, refract, shadow, occlusion } = &mut self.rays;
         let TestCounts { boxes, polygon, quadric } = &mut self.tests;
         [eye, eye_hit, reflect, refract, shadow, occlusion, boxes, polygon, quadric]
+    }
+}
+
+impl Sum for Counts {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        let mut total = Self::default();
+        parts.for_each(|part| total += part);
+        total
     }
 }
 

@@ -3,6 +3,7 @@
 use glam::{DVec3, UVec2};
 
 use super::camera::Sample;
+use super::channel::Channel;
 use super::job::Job;
 use super::options::Show;
 use super::oracle::Oracle;
@@ -22,7 +23,8 @@ const LEAST_SHARE: f64 = 1.0 / 2000.0;
 impl Oracle<'_> {
     /// A greater depth that would light those pixels, if there are any. Someone who asks for depth 1 knows.
     pub fn depth_needed(&self, job: &Job) -> Option<u32> {
-        if job.show != Show::Shaded
+        if job.show == Show::Cost
+            || !job.channels.has(Channel::Color)
             || !job.integrator_has(|properties| properties.forks)
             || job.follows_glass
             || job.depth == 1
@@ -39,7 +41,7 @@ impl Oracle<'_> {
         let darker = |pixels: &[UVec2], depth: u32, limit: f64| {
             let (job, mut dark) = (Job { depth, count: false, ..job.clone() }, Vec::new());
             let samples = pixels.iter().map(|&pixel| (pixel, Sample { pixel, index: 0 }));
-            PixelTracer::new(*self, &job).trace(&job, samples, |pixel, light: DVec3| {
+            PixelTracer::new(*self, &job).trace(&job, samples, |pixel, light: DVec3, _| {
                 dark.extend((light.max_element() < limit).then_some(pixel))
             });
             dark

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{DVec2, DVec3};
 
+use super::channel::{Channel, Channels};
 use super::options::{RenderOptions, Show};
 use crate::figure::{MAX_PIXELS, Region};
 use crate::geometry::{Plane, unit_vector};
@@ -35,16 +36,6 @@ pub enum Detail {
     Draft,
     /// A draft with no shadow rays.
     Unshadowed,
-}
-
-/// A transparent picture is traced in two layers, by one kernel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Layer {
-    Whole,
-    /// The picture, but black where an eye ray sees the background.
-    Foreground,
-    /// The share of the pixel in which an eye ray sees the background.
-    Matte,
 }
 
 /// Small changes with which `verify` finds out what rounding could do to a pixel. A render has none.
@@ -83,12 +74,16 @@ pub struct Job {
     pub eye_media: Arc<OnceLock<Vec<u32>>>,
     /// 0 turns ambient occlusion off.
     pub occlusion_reach: f64,
-    /// None stands for the integrator `first_hit`, which `show` chooses.
+    /// There is none if the film has only channels that are measured at the pixel's centre.
     pub integrator: Option<Integrator>,
     /// The scene's settings, overridden by the options. Where a field of the job has the same subject, that field holds.
     pub settings: RenderSettings,
+    /// The first of the modes that were asked for.
     pub show: Show,
-    pub layer: Layer,
+    pub channels: Channels,
+    pub is_transparent: bool,
+    /// Whether the pixel's centre needs a ray of its own. It needs none if the integrator's one eye ray finds the same hit.
+    pub has_center_ray: bool,
     pub detail: Detail,
     /// The distances from the eye that the depth picture's shades span.
     pub depth_range: (f64, f64),
@@ -120,19 +115,28 @@ impl Scene {
 
 impl Job {
     pub fn new(scene: &Scene, options: &RenderOptions) -> Result<Self> {
-        options.check_ranges()?;
-        Self::resolve(scene, options).map_err(Error::input)
+        Self::showing(scene, options, &[options.show])
     }
 
-    fn resolve(scene: &Scene, options: &RenderOptions) -> Result<Self, String> {
+    /// The job whose film has all of `shows`, in place of `options.show`. The cost must be alone, since it replaces the colour.
+    pub fn showing(scene: &Scene, options: &RenderOptions, shows: &[Show]) -> Result<Self> {
+        options.check_ranges()?;
+        Self::resolve(scene, options, shows).map_err(Error::input)
+    }
+
+    fn resolve(scene: &Scene, options: &RenderOptions, shows: &[Show]) -> Result<Self, String> {
         let settings = options.settings_for(scene);
         let size = settings.size();
         let integrator = settings.integrator();
         let (view, zenith) = view_and_zenith(scene, options, size)?;
+        let channels = channels_for(shows, options.transparent);
+        let is_sampled = shows.iter().any(|show| show.is_sampled());
+        let is_lit = channels.has(Channel::Color);
+        let shades = channels.has_any(Channels::MEANS);
 
         // One random ray per pixel is only noise, so a single sample has hard shadows and no
         // occlusion, unless the user insists on the latter.
-        let samples = if options.show == Show::Shaded { settings.samples() } else { 1 };
+        let samples = if is_sampled { settings.samples() } else { 1 };
         let IntegratorProperties { is_random, has_ambient, .. } = integrator.properties();
         let (mut lights, headlight) = match (&scene.lights[..], &scene.model) {
             ([], _) if !has_ambient && lights_itself(scene) => (Vec::new(), 0.0),
@@ -144,14 +148,16 @@ impl Job {
         if samples == 1 && !is_random {
             lights.iter_mut().for_each(|light| light.spread = 0.0);
         }
-        let occlusion =
-            has_ambient && settings.occlusion == Some(true) && (samples > 1 || options.occlusion.is_some());
+        let occlusion = is_lit
+            && has_ambient
+            && settings.occlusion == Some(true)
+            && (samples > 1 || options.occlusion.is_some());
         let footprint = 2.0 * f64::from(samples).sqrt().recip().max(LEAST_FOOTPRINT) / f64::from(size[1]);
         Ok(Self {
             view,
             lights,
             headlight,
-            graph: scene.presentation.graph.clone().filter(|_| options.show == Show::Shaded),
+            graph: scene.presentation.graph.clone().filter(|_| is_sampled),
             cuts: scene.presentation.cuts.clone(),
             environment: scene.environment,
             panorama: scene.panorama.clone(),
@@ -161,15 +167,19 @@ impl Job {
             perturbation: Perturbation::default(),
             region: region(options.region, size)?,
             samples: sample_positions(samples),
-            depth: settings.depth(),
-            follows_glass: settings.depth.is_none(),
+            depth: if is_lit { settings.depth() } else { 1 },
+            follows_glass: is_lit && settings.depth.is_none(),
             eye_media: Arc::default(),
             occlusion_reach: if occlusion { OCCLUSION_REACH * view.scale() } else { 0.0 },
-            // The cost is that of the shaded picture.
-            integrator: matches!(options.show, Show::Shaded | Show::Cost).then_some(integrator),
+            integrator: shades.then_some(integrator),
             settings,
-            show: options.show,
-            layer: if options.transparent { Layer::Foreground } else { Layer::Whole },
+            show: shows[0],
+            channels,
+            is_transparent: options.transparent,
+            has_center_ray: channels.has_any(Channels::CENTERED)
+                && (!shades
+                    || samples > 1
+                    || scene.objects.materials.iter().any(SceneMaterial::is_dissolved)),
             detail: Detail::Full,
             depth_range: depth_range(scene, &view),
             count: false,
@@ -177,16 +187,9 @@ impl Job {
         })
     }
 
-    /// The job for a transparent picture's matte. It counts rays if this job does, so that one kernel serves both.
-    pub fn matte(&self) -> Self {
-        let count = self.count || self.show == Show::Cost;
-        Self {
-            layer: Layer::Matte,
-            show: Show::Shaded,
-            count,
-            progress: self.progress.aside(),
-            ..self.clone()
-        }
+    /// Whether rays and tests are counted, for the user or for a picture of the cost.
+    pub fn is_counting(&self) -> bool {
+        self.count || self.show == Show::Cost
     }
 
     /// Whether the job shades, with an integrator that has some `property`.
@@ -214,6 +217,18 @@ impl Job {
     pub fn sample_count(&self) -> u64 {
         self.pixel_count() as u64 * self.samples.len() as u64
     }
+}
+
+fn channels_for(shows: &[Show], is_transparent: bool) -> Channels {
+    let mut channels = Vec::from_iter(shows.iter().copied().map(Channel::of));
+    if channels.contains(&Channel::Variance) {
+        channels.push(Channel::Color);
+    }
+    // A channel of the pixel's centre is its own alpha, since it tells a hit from a miss.
+    if is_transparent && Channels::of(&channels).has_any(Channels::MEANS) {
+        channels.push(Channel::Background);
+    }
+    Channels::of(&channels)
 }
 
 /// Whether a path tracer needs no automatic lights. A texture that glows is more often a detail than a lamp.

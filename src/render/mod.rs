@@ -5,10 +5,12 @@
 
 mod bsdf;
 mod camera;
+mod channel;
 mod counts;
 mod depth;
 mod escaped;
 mod eye;
+mod film;
 mod grid_lines;
 mod hits;
 mod integrators;
@@ -21,11 +23,13 @@ mod offset;
 mod options;
 mod oracle;
 mod pixel;
+mod probe;
 mod ray_tree;
 mod sampler;
 mod texture;
 mod texture_filter;
 mod traverse;
+mod visible;
 
 use std::sync::{Mutex, PoisonError};
 
@@ -33,18 +37,21 @@ use glam::{DVec3, UVec2};
 use rayon::prelude::*;
 
 use crate::bvh::LANES;
-use crate::csg::{Span, Trail};
+use crate::csg::{Rows, Span, Trail};
 use crate::geometry::WorldRay;
 pub use camera::Sample;
+pub use channel::{Channel, Channels};
 pub use counts::Counts;
+pub use film::{ChannelPixels, Film, Strip, add_sample};
 pub use hits::{Hit, Location, Ray, checked_min_distance, checked_point};
 pub use integrators::whitted::MOST_FORKS;
 use interaction::Spawned;
 pub use intersection::Intersection;
-pub use job::{Detail, Job, Layer, Perturbation, depth_range};
+pub use job::{Detail, Job, Perturbation, depth_range};
 pub use options::{CAMERA, RenderOptions, Show};
 pub use oracle::Oracle;
 pub use pixel::PixelTracer;
+pub use probe::PROBE_SIZE;
 pub use ray_tree::{RayRole, RayTree, TreeRay};
 pub use traverse::Traverser;
 
@@ -55,58 +62,34 @@ const TILE_COLUMNS: usize = 64;
 /// All cores add to one count of progress, so each does so seldom.
 const SAMPLES_PER_REPORT: u64 = 512;
 
-/// A pixel that has the mean's share of its first `samples_done` samples, and lacks the rest.
-#[derive(Clone, Copy, Debug)]
-pub struct Unfinished {
-    /// The index into the region's pixels.
-    pub index: usize,
-    pub samples_done: usize,
-}
+/// The cell and the model's material at a point.
+pub type CellAt = Option<(u32, u32)>;
 
 impl Oracle<'_> {
-    /// Fills the job's region, on every core. If the job is cancelled, the pixels are of no use.
-    pub fn render(&self, job: &Job, pixels: &mut [[f32; 3]]) -> Counts {
+    /// Fills the film, on every core. If the job is cancelled, the film is of no use.
+    pub fn render(&self, job: &Job, film: &mut Film) -> Counts {
         job.progress.start(job.sample_count());
         let width = job.region.width as usize;
-        let trace_tile = |tracer: &mut PixelTracer<'_>, corner: UVec2| {
-            let (mut sums, mut unreported) = ([DVec3::ZERO; TILE_ROWS * TILE_COLUMNS], 0);
-            let offsets = (0..sums.len() as u32).map(tile_order);
-            let offsets = offsets.filter(|&offset| {
-                (corner + offset).cmplt(UVec2::new(job.region.width, job.region.height)).all()
-            });
-            let samples = offsets.flat_map(|offset| {
-                let pixel = UVec2::new(job.region.x, job.region.y) + corner + offset;
-                (0..job.samples.len()).map(move |index| {
-                    (offset.y as usize * TILE_COLUMNS + offset.x as usize, Sample { pixel, index })
-                })
-            });
-            tracer.trace(job, samples, |at, value| {
-                (sums[at], unreported) = (sums[at] + value, unreported + 1);
-                if unreported == SAMPLES_PER_REPORT {
-                    job.progress.advance(std::mem::take(&mut unreported));
-                }
-            });
-            job.progress.advance(unreported);
-            (sums, std::mem::take(tracer.traverser.counts()))
-        };
-        let bands = pixels.par_chunks_mut(TILE_ROWS * width).enumerate().with_max_len(1);
-        total(bands.filter(|_| !job.progress.is_cancelled()).map(|(band, pixels)| {
-            let (pixels, starts) = (Mutex::new(pixels), (0..width).into_par_iter().step_by(TILE_COLUMNS));
-            total(starts.map_init(
-                || PixelTracer::new(*self, job),
-                |tracer, start| {
-                    let (sums, counts) =
-                        trace_tile(tracer, UVec2::new(start as u32, (band * TILE_ROWS) as u32));
-                    let mut pixels = pixels.lock().unwrap_or_else(PoisonError::into_inner);
-                    for (row, sums) in pixels.chunks_mut(width).zip(sums.chunks(TILE_COLUMNS)) {
-                        for (pixel, sum) in row[start..].iter_mut().zip(sums) {
-                            *pixel = (sum / job.samples.len() as f64).as_vec3().into();
+        let channels = job.channels.count();
+        let strips = film.strips(TILE_ROWS, TILE_ROWS).into_par_iter().enumerate().with_max_len(1);
+        let render_strip = |(strip, planes): (usize, Strip<'_>)| {
+            let planes = Mutex::new(planes);
+            let render_tile = |(tracer, sums): &mut (PixelTracer<'_>, Vec<DVec3>), start: usize| {
+                trace_tile(tracer, job, UVec2::new(start as u32, (strip * TILE_ROWS) as u32), sums);
+                let mut planes = planes.lock().unwrap_or_else(PoisonError::into_inner);
+                for (channel, plane) in planes.iter_mut().enumerate() {
+                    for (row, sums) in plane.chunks_mut(width).zip(sums.chunks(TILE_COLUMNS * channels)) {
+                        for (pixel, sums) in row[start..].iter_mut().zip(sums.chunks_exact(channels)) {
+                            *pixel = sums[channel].as_vec3().into();
                         }
                     }
-                    counts
-                },
-            ))
-        }))
+                }
+                std::mem::take(tracer.traverser.counts())
+            };
+            let starts = (0..width).into_par_iter().step_by(TILE_COLUMNS);
+            starts.map_init(|| (PixelTracer::new(*self, job), Vec::new()), render_tile).sum::<Counts>()
+        };
+        strips.filter(|_| !job.progress.is_cancelled()).map(render_strip).sum()
     }
 
     pub fn cast(&self, rays: &[WorldRay]) -> Vec<Option<Hit>> {
@@ -141,7 +124,7 @@ impl Oracle<'_> {
     }
 
     /// The object and the model's material at each point of the scene's one solid.
-    pub fn locate(&self, points: &[DVec3]) -> Vec<Option<(u32, u32)>> {
+    pub fn locate(&self, points: &[DVec3]) -> Vec<CellAt> {
         let locate = |trail: &mut Trail, &point: &DVec3| {
             self.scene
                 .solid()?
@@ -151,43 +134,66 @@ impl Oracle<'_> {
         points.par_iter().map_init(Trail::default, locate).collect()
     }
 
+    /// Sets each of the `answers` to what `convert` makes of the cell at that point of a slice.
+    pub fn locate_rows<T: Copy + Send>(
+        &self,
+        rows: &Rows,
+        convert: impl Fn(CellAt) -> T + Sync,
+        answers: &mut [T],
+    ) {
+        let Rows { ref starts, direction, step, columns } = *rows;
+        let Some(solid) = self.scene.solid() else { return };
+        // A row is one ray, so a run of points in one cell costs one step.
+        answers.par_chunks_mut(columns).zip(starts).for_each_init(Trail::default, |trail, (row, &start)| {
+            let mut link = solid.start(trail, start - solid.anchor, direction, 0.0);
+            let mut column = 0;
+            while column < columns {
+                let end = ((trail.nearest().until / step).ceil() as usize).clamp(column + 1, columns);
+                row[column..end].fill(convert(
+                    solid.interior(link).map(|interior| (interior.object, interior.model_material)),
+                ));
+                column = end;
+                link = solid.skip_to(trail, end as f64 * step).unwrap_or(link);
+            }
+        });
+    }
+
     /// The length of each span that is in its cell, for a scene of `FlatUniverses`.
-    pub fn chords(&self, spans: &[Span]) -> Vec<Option<f64>> {
+    pub fn chords(&self, spans: &[Span]) -> Vec<f64> {
         spans
             .par_iter()
-            .map_init(Trail::default, |trail, span| Some(span.chord(self.scene.solid()?, trail)))
+            .map_init(Trail::default, |trail, span| {
+                self.scene.solid().map_or(0.0, |solid| span.chord(solid, trail))
+            })
             .collect()
     }
-
-    /// Adds the missing samples to some pixels.
-    pub fn finish(&self, job: &Job, unfinished: &[Unfinished], pixels: &mut [[f32; 3]]) -> Counts {
-        let width = job.region.width as usize;
-        let trace = |tracer: &mut PixelTracer<'_>, &Unfinished { index, samples_done }: &Unfinished| {
-            let pixel =
-                UVec2::new(job.region.x + (index % width) as u32, job.region.y + (index / width) as u32);
-            let mut sum = DVec3::ZERO;
-            let samples = (samples_done..job.samples.len()).map(|index| ((), Sample { pixel, index }));
-            tracer.trace(job, samples, |(), value| sum += value);
-            (sum / job.samples.len() as f64, std::mem::take(tracer.traverser.counts()))
-        };
-        let results: Vec<(DVec3, Counts)> =
-            unfinished.par_iter().map_init(|| PixelTracer::new(*self, job), trace).collect();
-        for (pixel, (rest, _)) in unfinished.iter().zip(&results) {
-            pixels[pixel.index] = (glam::Vec3::from(pixels[pixel.index]) + rest.as_vec3()).into();
-        }
-        total(results.into_par_iter().map(|(_, counts)| counts))
-    }
 }
 
-/// The pixel that has this offset in a tile's order. That is the Z order, in which any 4, 16 or 64 make a square.
-fn tile_order(offset: u32) -> UVec2 {
+/// Sets `sums` to the channels of each pixel, row by row, of the tile that has this `corner` in the region.
+fn trace_tile(tracer: &mut PixelTracer<'_>, job: &Job, corner: UVec2, sums: &mut Vec<DVec3>) {
+    let channels = job.channels.count();
+    sums.clear();
+    sums.resize(TILE_ROWS * TILE_COLUMNS * channels, DVec3::ZERO);
+    let size = UVec2::new(job.region.width, job.region.height);
+    let offsets = (0..(TILE_ROWS * TILE_COLUMNS) as u32).map(tile_order);
+    let samples = offsets.filter(|&offset| (corner + offset).cmplt(size).all()).flat_map(|offset| {
+        let pixel = UVec2::new(job.region.x, job.region.y) + corner + offset;
+        let at = (offset.y as usize * TILE_COLUMNS + offset.x as usize) * channels;
+        (0..job.samples.len()).map(move |index| ((at, index), Sample { pixel, index }))
+    });
+    let mut unreported = 0;
+    tracer.trace(job, samples, |(at, index), color, visible| {
+        add_sample(job, &mut sums[at..at + channels], index, color, visible);
+        unreported += 1;
+        if unreported == SAMPLES_PER_REPORT {
+            job.progress.advance(std::mem::take(&mut unreported));
+        }
+    });
+    job.progress.advance(unreported);
+}
+
+/// The pixel that has this offset in a row of 8x8 blocks. A block goes in Z order, in which any 4, 16 or 64 make a square.
+pub fn tile_order(offset: u32) -> UVec2 {
     let even_bits = |bits: u32| bits & 1 | bits >> 1 & 2 | bits >> 2 & 4;
     UVec2::new(even_bits(offset) + 8 * (offset / 64), even_bits(offset >> 1))
-}
-
-fn total(parts: impl ParallelIterator<Item = Counts>) -> Counts {
-    parts.reduce(Counts::default, |mut sum, part| {
-        sum += part;
-        sum
-    })
 }

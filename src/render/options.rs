@@ -8,7 +8,7 @@ use crate::util::options::{Form, OptionType, OptionValue, Options, choices};
 use crate::util::progress::Progress;
 
 choices! {
-    /// What a pixel shows. All but `Shaded` are measured at the pixel's centre, with one sample.
+    /// What a pixel shows. `Shaded`, `Albedo` and `Variance` take all its samples, and the others one ray through its centre.
     #[derive(Default)]
     pub enum Show {
         /// The lit scene
@@ -22,6 +22,22 @@ choices! {
         Id = "id",
         /// The box and shape tests that the pixel took
         Cost = "cost",
+        /// The surface's colour, without light
+        Albedo = "albedo",
+        /// The noise of the lit scene: the variance of the pixel's mean
+        Variance = "variance",
+    }
+}
+
+impl Show {
+    /// Whether it takes all of a pixel's samples.
+    pub(crate) fn is_sampled(self) -> bool {
+        matches!(self, Self::Shaded | Self::Albedo | Self::Variance)
+    }
+
+    /// Whether it is a picture of colours, and so gets a graph's labels and a colour scale's card.
+    pub(crate) fn is_colored(self) -> bool {
+        matches!(self, Self::Shaded | Self::Albedo)
     }
 }
 

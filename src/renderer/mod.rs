@@ -9,11 +9,10 @@ use crate::backend::{RendererOptions, SceneTracer, Stats};
 use crate::figure::{Figure, Markings};
 use crate::gpu::{Converter, Gpu};
 use crate::picture::Picture;
-use crate::render::{
-    Hit, Job, Layer, Location, Ray, RenderOptions, Show, checked_min_distance, checked_point,
-};
+use crate::render::{Hit, Job, Location, Ray, RenderOptions, Show, checked_min_distance, checked_point};
 use crate::scene::{Scene, Visibility};
 use crate::util::error::{Error, Result};
+use crate::util::options::Choice;
 
 /// A scene with its hierarchy built and its back end chosen.
 pub struct Renderer {
@@ -80,6 +79,16 @@ impl Renderer {
     /// [`Error::Cancelled`] if `options.progress` is cancelled.
     pub fn render(&mut self, options: &RenderOptions) -> Result<Picture, Error> {
         Ok(self.run(&Job::new(self.tracer.scene(), options)?)?.0.with_inputs(self.tracer.scene().inputs()))
+    }
+
+    /// Draws a picture for each of `shows`, in their order and in place of `options.show`. Each is as [`render`](Self::render)
+    /// would draw it, but the scene is traced once for them all. Only [`Show::Cost`] needs a pass of its own.
+    ///
+    /// # Errors
+    /// The errors of [`render`](Self::render).
+    pub fn render_all(&mut self, options: &RenderOptions, shows: &[Show]) -> Result<Vec<Picture>, Error> {
+        let (pictures, _) = self.run_all(shows, |scene, shows| Job::showing(scene, options, shows))?;
+        Ok(pictures.into_iter().map(|picture| picture.with_inputs(self.tracer.scene().inputs())).collect())
     }
 
     /// The first hit of each ray, in order. The rays keep their f64 precision on either back end.
@@ -156,17 +165,44 @@ impl Renderer {
         measure_volumes(&mut self.tracer, options)
     }
 
-    /// Draws a whole picture: its layers, and the text on them.
+    /// Draws the picture of a job's first mode, with the text on it.
     pub(crate) fn run(&mut self, job: &Job) -> Result<(Picture, Stats)> {
-        let (mut picture, mut stats) = self.tracer.trace(job)?;
-        match (job.layer, job.integrator) {
-            (Layer::Foreground, None) => picture.take_alpha_from_hits()?,
-            (Layer::Foreground, Some(_)) => {
-                let (matte, more) = self.tracer.trace(&job.matte())?;
-                picture.take_alpha_from_matte(&matte)?;
-                stats.seconds += more.seconds;
+        let (mut picture, stats) = self.tracer.trace(job)?;
+        self.annotate(&mut picture, job)?;
+        Ok((picture, stats))
+    }
+
+    /// Draws a picture for each of `shows`. `job_for` makes the job for those that share a pass.
+    pub(crate) fn run_all(
+        &mut self,
+        shows: &[Show],
+        job_for: impl Fn(&Scene, &[Show]) -> Result<Job>,
+    ) -> Result<(Vec<Picture>, Stats)> {
+        let distinct = Show::ALL.iter().filter(|show| shows.contains(show));
+        let (cost, others): (Vec<Show>, _) = distinct.partition(|&&show| show == Show::Cost);
+        let mut pictures: Vec<Option<Picture>> = vec![None; shows.len()];
+        let mut total = Stats::default();
+        for pass in [others, cost].iter().filter(|pass| !pass.is_empty()) {
+            let job = job_for(self.tracer.scene(), pass)?;
+            let (film, stats) = self.tracer.expose(&job)?;
+            total += stats;
+            for mut picture in Picture::developed(&job, film, pass)? {
+                self.annotate(&mut picture, &job)?;
+                let mut places = pictures.iter_mut().zip(shows).filter(|(_, show)| **show == picture.show);
+                let first = places.next();
+                places.for_each(|(place, _)| *place = Some(picture.clone()));
+                if let Some((place, _)) = first {
+                    *place = Some(picture);
+                }
             }
-            _ => (),
+        }
+        Ok((pictures.into_iter().flatten().collect(), total))
+    }
+
+    /// Draws a graph's labels and a colour scale's card on a picture of colours.
+    fn annotate(&self, picture: &mut Picture, job: &Job) -> Result<()> {
+        if !picture.show.is_colored() {
+            return Ok(());
         }
         if let Some(graph) = &job.graph {
             graph
@@ -174,11 +210,10 @@ impl Renderer {
                 .iter()
                 .for_each(|label| picture.write(label, graph.ink as f32, job.region));
         }
-        let scale = &self.tracer.scene().presentation.visibility.coloring.scale;
-        if let (Some(scale), Show::Shaded) = (scale, job.show) {
+        if let Some(scale) = &self.tracer.scene().presentation.visibility.coloring.scale {
             picture.mark(&Markings::color_card(scale, job.view.size)?, job.region);
         }
-        Ok((picture, stats))
+        Ok(())
     }
 }
 

@@ -1,7 +1,7 @@
 //! Pictures that stay on the caller's device.
 
 use super::Renderer;
-use crate::gpu::{Converter, RenderTarget, Undone};
+use crate::gpu::{Converter, Load, RenderTarget, Screen, ScreenWork, Undone};
 use crate::render::{Job, RenderOptions};
 use crate::util::error::Error;
 
@@ -40,8 +40,11 @@ impl Renderer {
             let uploaded = tracer.upload(oracle, focus, 0.0)?;
             let kernel = tracer.kernel(oracle, &uploaded, &job)?;
             let converter = self.converter.get_or_insert_with(|| Converter::new(&tracer.gpu));
-            let count = target.draw(converter, &kernel, oracle, &job)?;
-            Ok(((), Undone { count, ..Undone::default() }))
+            tracer.scheduler.begin(Load::of_job(&kernel, oracle, &job));
+            let mut work =
+                ScreenWork::new(kernel, oracle, &job, Screen::Device(target.screen(converter)), false);
+            tracer.scheduler.finish(&mut work)?;
+            Ok(((), Undone { count: work.cpu_samples, ..Undone::default() }))
         });
         drawn.map(drop)
     }

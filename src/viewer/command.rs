@@ -7,7 +7,7 @@ use crate::analysis::{SliceOptions, SliceStyle};
 use crate::backend::RendererOptions;
 use crate::formats::Origin;
 use crate::lab::variant::DEFAULT;
-use crate::render::{RenderOptions, Show};
+use crate::render::RenderOptions;
 use crate::scene::{Assignment, SliceFrame, Visibility};
 use crate::shapes::InsideTest;
 use crate::showing::options::ShowingOptions;
@@ -23,7 +23,7 @@ pub fn render_command(
     inside_test: InsideTest,
     output: &str,
 ) -> String {
-    let samples = options.samples.filter(|_| options.show == Show::Shaded);
+    let samples = options.samples.filter(|_| options.show.is_sampled());
     let mut words = RenderOptions { samples, ..options.clone() }.flags();
     words.extend(ShowingOptions::of(visibility).flags());
     words.extend(RendererOptions { inside_test, ..RendererOptions::default() }.flags());

@@ -96,7 +96,11 @@ impl Display {
         let input =
             egui_winit::State::new(context, egui::ViewportId::ROOT, window, scale, None, Some(largest));
         Ok(Self {
-            tracer: Tracer::start(&gpu, tracing.as_ref().map(|gpu| Kernels::new(gpu, setup)), messenger),
+            tracer: Tracer::start(
+                &gpu,
+                tracing.as_ref().map(|tracing| Kernels::new(tracing, &gpu, setup)),
+                messenger,
+            ),
             tracing,
             backdrop: Backdrop::new(&gpu, format),
             gpu,

@@ -2,9 +2,10 @@
 
 use std::thread::JoinHandle;
 
-use crate::gpu::{CompiledKernel, Focus, Gpu, GpuTracer, Kernel, Shaders};
+use super::film::Feed;
+use crate::gpu::{CompiledKernel, Converter, Focus, Gpu, GpuTracer, Kernel, Patience, Scheduler, Shaders};
 use crate::lab::Setup;
-use crate::render::{Job, Oracle};
+use crate::render::{Counts, Detail, Job, Oracle};
 use crate::util::error::{Error, Result};
 
 /// The shaders that were compiled, and the result.
@@ -17,13 +18,32 @@ pub struct Kernels {
     /// The last shaders that the device accepted.
     good: Shaders,
     compiler: Option<JoinHandle<()>>,
+    /// Drafts and refinements cost different amounts, so each has a pace of its own.
+    drafts: Scheduler,
+    refinements: Scheduler,
+    converter: Option<Converter>,
 }
 
 impl Kernels {
-    pub fn new(gpu: &Gpu, setup: &Setup) -> Self {
+    /// `gpu` runs the kernels, and may be the `window`'s device too.
+    pub fn new(gpu: &Gpu, window: &Gpu, setup: &Setup) -> Self {
         let mut tracer = GpuTracer::new(gpu.clone(), setup.options.fetch);
         setup.equip(&mut tracer);
-        Self { tracer, saved: setup.shaders.clone(), good: setup.shaders.clone(), compiler: None }
+        Self {
+            tracer,
+            saved: setup.shaders.clone(),
+            good: setup.shaders.clone(),
+            compiler: None,
+            drafts: Scheduler::new(gpu, Patience::DRAFT),
+            refinements: Scheduler::new(gpu, Patience::INTERACTIVE),
+            converter: gpu.is_same(window).then(|| Converter::new(gpu)),
+        }
+    }
+
+    /// What the `kernel` needs to trace a job, of which the oracle has made a `probe`.
+    pub fn feed(&mut self, kernel: Kernel, job: &Job, probe: &Counts) -> Feed<'_> {
+        let scheduler = if job.detail == Detail::Full { &mut self.refinements } else { &mut self.drafts };
+        Feed { kernel, scheduler, converter: self.converter.as_ref(), tests: probe.tests.total() }
     }
 
     pub fn use_shaders(&mut self, shaders: &Shaders) {

@@ -14,6 +14,7 @@ mod display;
 mod editing;
 mod equation_editor;
 mod event;
+mod film;
 mod following;
 mod history;
 mod kernels;

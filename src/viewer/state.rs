@@ -361,7 +361,7 @@ impl State {
         let options = RenderOptions {
             size: Some(self.size),
             samples: Some(self.options.picture.samples.unwrap_or(samples)),
-            occlusion: Some(self.occlusion && self.show == Show::Shaded),
+            occlusion: Some(self.occlusion && self.show.is_sampled()),
             show: self.show,
             ..open.lighting.options(open.shown())
         };

@@ -7,14 +7,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use glam::UVec2;
-
 use super::event::{Event, Messenger, TracedBy, TracedPicture};
+use super::film::WindowFilm;
 use super::kernels::{Attempt, Kernels};
 use super::quality::{Draft, Ladder, shrunk};
 use super::world::World;
-use crate::gpu::{Converter, Film, Focus, Gpu, Kernel, Shaders};
-use crate::render::{Detail, Job, Oracle, PixelTracer, RenderOptions, Sample, Show};
+use crate::gpu::{Focus, Gpu, Kernel, Shaders, max_window_pixels};
+use crate::render::{Counts, Detail, Job, Oracle, PROBE_SIZE, RenderOptions, Show};
 use crate::shapes::InsideTest;
 use crate::util::error::Result;
 
@@ -23,9 +22,6 @@ const REST: Duration = Duration::from_millis(150);
 
 /// A draft that takes longer is given up for a cheaper one.
 const DRAFT_PATIENCE: Duration = Duration::from_millis(400);
-
-/// How often the window hears of a picture that is refining.
-const REPORT_INTERVAL: Duration = Duration::from_millis(200);
 
 /// The scene is uploaded again once the view has moved so far from the anchors of its f32 coordinates that it loses this
 /// factor in precision. A draft accepts a greater loss, so that the picture does not stutter.
@@ -68,6 +64,14 @@ impl Turns {
         let _waiting = self.next.lock();
         self.current.lock().unwrap_or_else(PoisonError::into_inner)
     }
+
+    /// Waits until the window has finished with the device, and then traces a tile. Returns the time of the tile alone.
+    fn step(&self, film: &mut WindowFilm<'_>) -> Result<Duration> {
+        let _turn = self.take();
+        film.wait_for_window()?;
+        let started = Instant::now();
+        film.step().map(|()| started.elapsed())
+    }
 }
 
 enum Message {
@@ -99,7 +103,7 @@ impl Tracer {
             turns: Arc::clone(&turns),
         };
         let gpu = gpu.clone();
-        let thread = std::thread::spawn(move || worker.run(&Converter::new(&gpu)));
+        let thread = std::thread::spawn(move || worker.run(&gpu));
         Self { turns, messages: sender, thread: Some(thread) }
     }
 
@@ -127,9 +131,9 @@ struct TracerThread {
 }
 
 impl TracerThread {
-    fn run(mut self, converter: &Converter) {
+    fn run(mut self, gpu: &Gpu) {
         let messenger = self.messenger.clone();
-        let report = |error| messenger.send(Event::TracerFailed(converter.gpu.clone(), error));
+        let report = |error| messenger.send(Event::TracerFailed(gpu.clone(), error));
         let mut latest = None;
         let mut interruption = None;
         while let Some(first) = interruption.take().or_else(|| self.messages.recv().ok()) {
@@ -151,85 +155,76 @@ impl TracerThread {
                 }
             }
             if is_due && let Some(request) = &latest {
-                interruption = self.serve(converter, request).map_err(report).unwrap_or_default();
+                interruption = self.serve(gpu, request).map_err(report).unwrap_or_default();
             }
         }
     }
 
     /// Traces a draft and then refines it. Returns the message that interrupted the work, if one did.
-    fn serve(&mut self, converter: &Converter, request: &Request) -> Result<Option<Message>> {
-        let size = shrunk(request.options.size.unwrap_or([1, 1]), converter.max_pixels());
+    fn serve(&mut self, gpu: &Gpu, request: &Request) -> Result<Option<Message>> {
+        let size =
+            shrunk(request.options.size.unwrap_or([1, 1]), max_window_pixels(gpu, request.options.show));
         if self.kernel_ladder.size != size {
             [self.kernel_ladder, self.cpu_ladder] = [size; 2].map(Ladder::new);
         }
         self.kernels.iter_mut().for_each(|kernels| kernels.use_shaders(&request.shaders));
-        self.draft(converter, request)?;
+        self.draft(gpu, request)?;
         if let Ok(message) = self.messages.recv_timeout(REST) {
             return Ok(Some(message));
         }
         let job =
             Job::new(&request.world.scene, &RenderOptions { size: Some(size), ..request.options.clone() })?;
-        self.refine(converter, request, &job)
+        self.refine(gpu, request, &job)
     }
 
-    fn draft(&mut self, converter: &Converter, request: &Request) -> Result<()> {
+    fn draft(&mut self, gpu: &Gpu, request: &Request) -> Result<()> {
         let mut job = draft_job(request, self.kernel_ladder.draft())?;
         let (kernel, source) = self.kernel(request, &job, DRAFT_LOSS)?;
         let is_on_cpu = kernel.is_none();
         if is_on_cpu {
             job = draft_job(request, self.cpu_ladder.draft())?;
         }
-        let mut film = Film::new(converter, kernel, &job);
+        let probe = request.oracle().probe(&job);
+        let feed =
+            kernel.zip(self.kernels.as_mut()).map(|(kernel, kernels)| kernels.feed(kernel, &job, &probe));
+        let mut film = WindowFilm::new(gpu, feed, request.oracle(), &job);
         let mut spent = Duration::ZERO;
-        while film.passes() < 1.0 && spent < DRAFT_PATIENCE {
-            spent += self.in_turn(&mut film, |film| film.trace(request.oracle()).map(drop))?;
+        // A draft that is all on its way is worth the wait.
+        while film.passes_shown() < 1.0 && (spent < DRAFT_PATIENCE || film.passes() == 1.0) {
+            spent += self.turns.step(&mut film)?;
         }
-        if film.passes() == 1.0 {
-            spent += self.in_turn(&mut film, |film| film.show(request.oracle()))?;
-            self.report(&film, &job, source, rays_per_pass(request, &job), spent);
+        if film.passes_shown() == 1.0 {
+            self.messenger.send(traced(&film, &job, source, &probe, spent));
         }
         let ladder = if is_on_cpu { &mut self.cpu_ladder } else { &mut self.kernel_ladder };
         ladder.record(spent.div_f64(film.passes()));
         Ok(())
     }
 
-    fn refine(&mut self, converter: &Converter, request: &Request, job: &Job) -> Result<Option<Message>> {
+    fn refine(&mut self, gpu: &Gpu, request: &Request, job: &Job) -> Result<Option<Message>> {
         let (kernel, source) = self.kernel(request, job, REFINED_LOSS)?;
         if source == TracedBy::CpuWhileCompiling {
             return Ok(None);
         }
-        let mut film = Film::new(converter, kernel, job);
-        let rays = rays_per_pass(request, job);
+        let probe = request.oracle().probe(job);
+        let feed =
+            kernel.zip(self.kernels.as_mut()).map(|(kernel, kernels)| kernels.feed(kernel, job, &probe));
+        let mut film = WindowFilm::new(gpu, feed, request.oracle(), job);
         let mut spent = Duration::ZERO;
-        let mut reported = Instant::now();
-        while film.samples_shown() < job.samples.len() {
-            spent += self.in_turn(&mut film, |film| film.trace(request.oracle()).map(drop))?;
+        while film.passes_shown() < job.samples.len() as f64 {
+            let shown = film.passes_shown();
+            spent += self.turns.step(&mut film)?;
             if let Ok(message) = self.messages.try_recv() {
                 return Ok(Some(message));
             }
-            let is_first_or_last_pass = [1.0, job.samples.len() as f64].contains(&film.passes());
-            if is_first_or_last_pass || reported.elapsed() > REPORT_INTERVAL {
-                spent += self.in_turn(&mut film, |film| film.show(request.oracle()))?;
-                self.report(&film, job, source, rays, spent.div_f64(film.passes()));
-                reported = Instant::now();
+            if film.passes_shown() > shown {
+                self.messenger.send(traced(&film, job, source, &probe, spent.div_f64(film.passes())));
             }
         }
         if let Some(depth) = request.oracle().depth_needed(job) {
             self.messenger.send(Event::DepthNeeded(depth));
         }
         Ok(None)
-    }
-
-    /// Waits until the window has finished with the device, and then does `work`. Returns the time of the work alone.
-    fn in_turn(
-        &self,
-        film: &mut Film<'_>,
-        work: impl FnOnce(&mut Film<'_>) -> Result<()>,
-    ) -> Result<Duration> {
-        let _turn = self.turns.take();
-        film.wait_for_window()?;
-        let started = Instant::now();
-        work(film).map(|()| started.elapsed())
     }
 
     /// The kernel, unless the CPU is to trace this job.
@@ -245,21 +240,22 @@ impl TracerThread {
         let source = if kernel.is_some() { TracedBy::Kernel } else { TracedBy::CpuWhileCompiling };
         Ok((kernel, source))
     }
+}
 
-    fn report(&self, film: &Film<'_>, job: &Job, source: TracedBy, rays: f64, pass_time: Duration) {
-        let has_cpu_helped = source == TracedBy::Kernel && film.cpu_samples > 0;
-        self.messenger.send(Event::Traced(TracedPicture {
-            gpu: film.converter.gpu.clone(),
-            source: if has_cpu_helped { TracedBy::KernelAndCpu } else { source },
-            texture: film.texture.clone(),
-            size: job.view.size,
-            depth: job.depth,
-            detail: job.detail,
-            samples: [film.samples_shown(), job.samples.len()],
-            pass_time,
-            rays_per_second: rays / pass_time.as_secs_f64(),
-        }));
-    }
+/// The rays are estimated from the oracle's `probe`, so that the kernel needs no counters.
+fn traced(film: &WindowFilm<'_>, job: &Job, source: TracedBy, probe: &Counts, pass_time: Duration) -> Event {
+    let rays = probe.rays.total() as f64 / f64::from(PROBE_SIZE) * job.pixel_count() as f64;
+    Event::Traced(TracedPicture {
+        gpu: film.gpu.clone(),
+        source: if film.has_cpu_helped() { TracedBy::KernelAndCpu } else { source },
+        texture: film.texture.clone(),
+        size: job.view.size,
+        depth: job.depth,
+        detail: job.detail,
+        samples: [film.passes_shown() as usize, job.samples.len()],
+        pass_time,
+        rays_per_second: rays / pass_time.as_secs_f64(),
+    })
 }
 
 fn draft_job(request: &Request, draft: Draft) -> Result<Job> {
@@ -275,17 +271,4 @@ fn draft_job(request: &Request, draft: Draft) -> Result<Job> {
         Show::Cost => Job { detail: Detail::Draft, ..job },
         _ => Job { depth: job.depth.min(draft.max_depth), detail: draft.detail, ..job },
     })
-}
-
-/// The CPU estimates the number of rays from a coarse grid of pixels, so that the kernel needs no counters.
-fn rays_per_pass(request: &Request, job: &Job) -> f64 {
-    const GRID: u32 = 12;
-    let cells = (0..GRID * GRID).map(|index| UVec2::new(index % GRID, index / GRID));
-    let samples = cells.map(|cell| {
-        ((), Sample { pixel: (2 * cell + 1) * UVec2::from(job.view.size) / (2 * GRID), index: 0 })
-    });
-    let mut tracer = PixelTracer::new(request.oracle(), job);
-    tracer.trace(job, samples, |(), _| ());
-    let rays = tracer.traverser.counts().rays;
-    rays.total() as f64 / rays.eye as f64 * job.pixel_count() as f64
 }

@@ -1,21 +1,15 @@
-// The integrator that stops at the first hit, and shows its normal, its distance or its object.
+// The integrator that stops at the first hit of the ray through a pixel's centre, and measures its normal, distance and object.
 
 import package::geometry::cut;
-import package::render::{camera, interaction, intersection, traverse};
+import package::render::{camera, traverse, visible};
 import package::kernels::frame;
 
-fn radiance(eye: EyeRay) -> vec3f {
-    let ray = eye.ray;
-    let hit = visible_hit(ray, clip_interval_of(ray));
-    if hit.link == NO_LINK {
-        return vec3f(select(0.0, -1.0, frame.show == SHOW_ID));
+fn measure_center(pixel: vec2u) {
+    count(COUNT_EYE, 1u);
+    let eye = eye_ray(pixel, vec2f(0.5), 0u);
+    let hit = visible_hit(eye.ray, clip_interval_of(eye.ray));
+    if hit.link != NO_LINK {
+        count(COUNT_EYE_HIT, 1u);
+        measure_hit(eye, hit);
     }
-    count(COUNT_EYE_HIT, 1u);
-    if frame.show == SHOW_NORMAL {
-        return interaction_new(ray, hit, load_hit_header(hit)).normal;
-    }
-    if frame.show == SHOW_DEPTH {
-        return vec3f((frame.start * eye.stretch + hit.t) * frame.unit);
-    }
-    return vec3f(f32(load_hit_interior(hit, load_hit_header(hit)).object));
 }

@@ -5,7 +5,7 @@
 
 import package::geometry::{arithmetic, cut, ray};
 import package::scene::{distribution, material};
-import package::render::{bsdf, camera, escaped, interaction, intersection, lights::emitter, lights::environment, lights::point, media, sampler, texture, traverse};
+import package::render::{bsdf, camera, escaped, interaction, intersection, lights::emitter, lights::environment, lights::point, media, sampler, texture, traverse, visible};
 import package::kernels::frame;
 
 // Russian roulette: a path whose throughput falls below this survives with the probability that restores it to this.
@@ -49,12 +49,14 @@ struct PathState {
 fn radiance(eye: EyeRay) -> vec3f {
     var light = vec3f();
     var path = PathState(eye.ray, vec3f(1.0), 1.0, 0.0, 0.0, 0u, 0u, 0u, select(AIR, frame.eye_media, NESTS), eye.sample_index);
-    let is_matte = LAYERS && frame.layer == LAYER_MATTE;
     loop {
         let direction = path.ray.direction;
         let hit = first_hit(path.ray, clip_interval_of(path.ray));
         if hit.link == NO_LINK {
             light += path.throughput * weighted_escaped_radiance(path);
+            @if(SEES) if path.bounces == 0u {
+                see_background(path.ray, 1.0);
+            }
             break;
         }
         count(COUNT_EYE_HIT, u32(path.step == 0u));
@@ -62,7 +64,7 @@ fn radiance(eye: EyeRay) -> vec3f {
         let material_at = load_hit_interior(hit, header).material;
         let interaction = evaluate_material(interaction_new(path.ray, hit, header), hit, header, material_at, direction);
         let material = load_evaluated_material(material_at, interaction);
-        if GLOWS && !is_matte && any(material.emit != vec3f()) {
+        if GLOWS && any(material.emit != vec3f()) {
             light += path.throughput * material.emit * (material.coverage * emitter_mis_weight(path, hit));
         }
         if DISSOLVES && path.step < MOST_STEPS && sample_2d(path, FOR_PASSING).x >= material.coverage {
@@ -72,7 +74,10 @@ fn radiance(eye: EyeRay) -> vec3f {
             path.step++;
             continue;
         }
-        if path.bounces - path.free_bounces >= frame.depth || is_matte {
+        @if(SEES) if path.bounces == 0u {
+            see_surface(eye, hit, material.color, 1.0);
+        }
+        if path.bounces - path.free_bounces >= frame.depth {
             break;
         }
         if bsdf_is_wide(bsdf_new(interaction, material, direction, path.pdf)) {

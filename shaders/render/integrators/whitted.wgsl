@@ -2,7 +2,7 @@
 
 import package::geometry::{arithmetic, cut, ray};
 import package::scene::material;
-import package::render::{camera, escaped, interaction, intersection, lights::environment, lights::point, media, sampler, texture, traverse};
+import package::render::{camera, escaped, interaction, intersection, lights::environment, lights::point, media, sampler, texture, traverse, visible};
 import package::kernels::{frame, stack};
 
 // Glass doubles the rays at each level. Down to this depth every one is traced.
@@ -58,23 +58,20 @@ fn radiance(eye: EyeRay) -> vec3f {
         let hit = first_hit(branch.ray, clip_interval_of(branch.ray));
         if hit.link == NO_LINK {
             light += branch.weight * escaped_radiance(branch.ray, branch.depth == 1u);
+            @if(SEES) if branch.depth == 1u {
+                see_background(branch.ray, branch.weight.x);
+            }
         } else {
             count(COUNT_EYE_HIT, u32(branch.depth == 1u && (!DISSOLVES || branch.share == 1.0)));
             let header = load_hit_header(hit);
             let material_at = load_hit_interior(hit, header).material;
             var interaction = evaluate_material(interaction_new(branch.ray, hit, header), hit, header, material_at, branch.ray.direction);
-            let is_matte = LAYERS && frame.layer == LAYER_MATTE;
-            var surface_light = vec3f();
-            if !is_matte {
-                // Stepping forth again spares the registers that would hold both points while the shadow rays are traced.
-                interaction = stepped_back(interaction, branch.ray.direction);
-                surface_light = direct_light(interaction, material_at, branch.ray.direction, eye.sample_index, branch.depth);
-                interaction = stepped_back(interaction, -branch.ray.direction);
-            }
+            // Stepping forth again spares the registers that would hold both points while the shadow rays are traced.
+            interaction = stepped_back(interaction, branch.ray.direction);
+            var surface_light = direct_light(interaction, material_at, branch.ray.direction, eye.sample_index, branch.depth);
+            interaction = stepped_back(interaction, -branch.ray.direction);
             let material = load_evaluated_material(material_at, interaction);
-            if !is_matte {
-                surface_light += fill_light(interaction, material, branch.ray.direction);
-            }
+            surface_light += fill_light(interaction, material, branch.ray.direction);
             if DISSOLVES {
                 next = pass_through(interaction, material, branch);
                 if next.depth != 0u {
@@ -84,8 +81,11 @@ fn radiance(eye: EyeRay) -> vec3f {
                 }
             }
             light += branch.weight * surface_light;
+            @if(SEES) if branch.depth == 1u {
+                see_surface(eye, hit, material.color, branch.weight.x);
+            }
 
-            if SCATTERS && !is_matte && scatters(material, branch) {
+            if SCATTERS && scatters(material, branch) {
                 var scattered = scatter(hit, interaction, material, branch);
                 count(COUNT_REFLECT, u32(scattered.first.depth != 0u));
                 count(COUNT_REFRACT, u32(scattered.second.depth != 0u));

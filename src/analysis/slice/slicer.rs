@@ -10,9 +10,10 @@ use super::fault_marks::{mark_thin_faults, unsearched_notes};
 use super::options::{SliceOptions, SliceStyle};
 use super::plot::Plot;
 use crate::backend::SceneTracer;
-use crate::csg::Trail;
+use crate::csg::Rows;
 use crate::figure::{Figure, FigureLayout, LegendEntry, Raster};
 use crate::geometry::Bounds;
+use crate::render::CellAt;
 use crate::scene::{FAULT_COLORS, Scene, SliceFrame, Visibility};
 use crate::util::error::{Error, Result};
 use crate::util::memory::{ensure_memory, out_of_memory, per_pixel};
@@ -21,9 +22,6 @@ use crate::util::srgb::srgb_bytes;
 
 /// About this many samples are held at once.
 const BAND_SAMPLES: usize = 1 << 21;
-
-/// For a GPU, a sample is a point and its answer, each in several forms.
-const GPU_SAMPLE_BYTES: usize = 96;
 
 /// A fault has a dark stripe in every so many pixels, since a material may have its colour.
 const STRIPE_PERIOD: usize = 8;
@@ -34,23 +32,6 @@ const ASIDE: DVec3 = DVec3::new(0.66, 0.57, -1.0);
 /// A *hair* is the least step that f64 or f32 cannot lose, as a share of the slice's reach.
 const CPU_HAIR: f64 = 1e-10;
 const GPU_HAIR: f64 = 1e-6;
-
-/// The cell and the material at a point.
-type CellAt = Option<(u32, u32)>;
-
-/// Rows of `columns` samples, which are `step` apart.
-struct Rows {
-    starts: Vec<DVec3>,
-    direction: DVec3,
-    step: f64,
-    columns: usize,
-}
-
-impl Rows {
-    fn point(&self, start: DVec3, column: usize) -> DVec3 {
-        start + column as f64 * self.step * self.direction
-    }
-}
 
 /// A model that is compiled for the slices of one visibility.
 pub struct Slicer {
@@ -89,6 +70,11 @@ impl Slicer {
     pub fn serves(&self, scene: &Scene, visibility: &Visibility) -> bool {
         scene.model.as_ref().is_some_and(|model| Arc::ptr_eq(model, &self.cells.model))
             && self.visibility == *visibility
+    }
+
+    /// Uploads the model and compiles the kernel, which the first slice would otherwise do.
+    pub fn compile(&mut self) -> Result<()> {
+        self.tracer.locate(&[]).map(drop)
     }
 
     pub fn take_notes(&mut self) -> Vec<String> {
@@ -147,8 +133,7 @@ impl Drawing<'_> {
             (samples * (width + extra), (BAND_SAMPLES / (width * samples * samples)).max(1));
         let step = DVec2::from([width, height].map(|side| 1.0 / (side * samples) as f64));
         let band = [columns, samples * (band_rows.min(height) + extra)].map(|side| side as u32);
-        let sample_bytes = if self.tracer.gpu.is_some() { GPU_SAMPLE_BYTES } else { size_of::<u32>() };
-        ensure_memory(band, sample_bytes).map_err(|_| out_of_memory(size))?;
+        ensure_memory(band, size_of::<u32>()).map_err(|_| out_of_memory(size))?;
         self.progress.start(height as u64);
         for (band, pixels) in pixels.chunks_mut(band_rows * width).enumerate() {
             self.progress.fail_if_cancelled()?;
@@ -167,7 +152,7 @@ impl Drawing<'_> {
                     let cells = self.cells;
                     let swatch =
                         |found: CellAt| found.map_or(BLANK, |(cell, material)| cells.swatch(cell, material));
-                    self.look_up(&rows_of_samples, DVec3::ZERO, swatch)?
+                    self.tracer.locate_rows(&rows_of_samples, swatch)?
                 }
             };
             for row in swatches.chunks(columns).take(samples * rows) {
@@ -190,8 +175,8 @@ impl Drawing<'_> {
     /// Looks the samples up a hair to each side of the plane. Where the two answers differ, OpenMC's rules decide.
     fn plotted(&mut self, plot: Plot<'_>, rows: &Rows, reach: f64) -> Result<Vec<u32>> {
         let hair = if self.tracer.gpu.is_some() { GPU_HAIR } else { CPU_HAIR };
-        let ahead = self.look_up(rows, hair * reach * ASIDE, |found| found)?;
-        let behind = self.look_up(rows, -hair * reach * ASIDE, |found| found)?;
+        let ahead = self.tracer.locate_rows(&rows.shifted(hair * reach * ASIDE), |found| found)?;
+        let behind = self.tracer.locate_rows(&rows.shifted(-hair * reach * ASIDE), |found| found)?;
         let swatch = |found: &CellAt| found.map_or(BLANK, |(cell, material)| plot.swatch(cell, material));
         let mut swatches: Vec<u32> = ahead.par_iter().map(swatch).collect();
         swatches.par_chunks_mut(rows.columns).zip(&rows.starts).enumerate().for_each(|(y, (row, &start))| {
@@ -204,37 +189,6 @@ impl Drawing<'_> {
                 if !is_fault(row[column]) || plot.is_overlap(swatch) {
                     row[column] = swatch;
                 }
-            }
-        });
-        Ok(swatches)
-    }
-
-    /// Moves each sample by `shift`, and applies `swatch` to the cell there.
-    fn look_up<T: Copy + Send>(
-        &mut self,
-        rows: &Rows,
-        shift: DVec3,
-        swatch: impl Fn(CellAt) -> T + Sync,
-    ) -> Result<Vec<T>> {
-        let Rows { ref starts, direction, step, columns } = *rows;
-        let mut swatches = vec![swatch(None); starts.len() * columns];
-        if self.tracer.gpu.is_some() && self.tracer.scene().solid().is_some() {
-            let points = starts
-                .iter()
-                .flat_map(|&start| (0..columns).map(move |column| rows.point(start + shift, column)));
-            return Ok(self.tracer.locate(&Vec::from_iter(points))?.into_iter().map(swatch).collect());
-        }
-        let Some(solid) = self.tracer.scene().solid() else { return Ok(swatches) };
-        // A row is one ray, so a run of samples in one cell costs one step.
-        swatches.par_chunks_mut(columns).zip(starts).for_each_init(Trail::default, |trail, (row, &start)| {
-            let (mut link, mut column) =
-                (solid.start(trail, start + shift - solid.anchor, direction, 0.0), 0);
-            while column < columns {
-                let end = ((trail.nearest().until / step).ceil() as usize).clamp(column + 1, columns);
-                row[column..end].fill(swatch(
-                    solid.interior(link).map(|interior| (interior.object, interior.model_material)),
-                ));
-                (column, link) = (end, solid.skip_to(trail, end as f64 * step).unwrap_or(link));
             }
         });
         Ok(swatches)

@@ -8,7 +8,7 @@ use crate::gpu::Shaders;
 use crate::gpu::anchoring::Anchoring;
 use crate::gpu::errors::checked;
 use crate::gpu::frame::FRAME_RECORDS;
-use crate::gpu::layout::{BOUND_RECORDS, DISPLAY_RECORDS};
+use crate::gpu::layout::{BOUND_RECORDS, HELPER_RECORDS};
 use crate::gpu::memory::MAX_BANKS;
 use crate::gpu::pack::{PackedMeshes, TopLevel};
 use crate::render::Oracle;
@@ -54,7 +54,7 @@ fn random_key(seed: u64) -> KernelKey {
         has_roughness: flip(),
         has_highlights: flip(),
         has_uv_mappings: flip(),
-        root: 0,
+        has_assets: flip(),
         stack_size: 4 << bits.u32(..4),
         solids: SolidContents {
             step_kinds: bits.u32(..),
@@ -83,7 +83,8 @@ fn random_key(seed: u64) -> KernelKey {
         random: flip(),
         fills: flip(),
         graph: flip(),
-        layers: flip(),
+        channels: Channels(if flip() { bits.u32(1..128) } else { 1 }),
+        has_center_ray: flip(),
         task: Task::Pixels,
         max_waiting: 1 << bits.u32(..7),
     }
@@ -148,7 +149,8 @@ fn every_shader_variant_is_valid_and_lays_out_each_field_as_rust_does() {
 /// The conditions that follow from others, such as `ONE_MESH`, cannot be paired freely.
 #[test]
 fn those_variants_have_each_pair_of_conditions_in_all_four_states() {
-    let derived = ["ONE_MESH", "POSTPONES_LEAVES", "NESTS", "CUTOUTS", "SCATTERS", "CASTS"];
+    let derived =
+        ["ONE_MESH", "POSTPONES_LEAVES", "NESTS", "CUTOUTS", "SCATTERS", "CASTS", "SHADES", "CENTERED"];
     let mut states = HashSet::new();
     let mut pairs = HashSet::new();
     for key in variants() {
@@ -167,11 +169,11 @@ fn those_variants_have_each_pair_of_conditions_in_all_four_states() {
 }
 
 #[test]
-fn the_viewer_s_shaders_are_valid_too() {
+fn the_other_shaders_are_valid_too() {
     checked(BACKDROP).unwrap();
-    let (module, _) = checked(&display_source(&Shaders::default().modules())).unwrap();
-    let pixel_sum = BOUND_RECORDS.iter().filter(|record| record.wgsl_name() == "PixelSum");
-    DISPLAY_RECORDS.iter().chain(pixel_sum).for_each(|record| check_layout(&module, record));
+    for (root, record) in ["kernels/display", "kernels/accumulate"].into_iter().zip(HELPER_RECORDS) {
+        check_layout(&checked(&Shaders::helper(root)).unwrap().0, record);
+    }
 }
 
 #[test]
@@ -180,7 +182,10 @@ fn each_shader_is_in_an_example_and_compiles_with_only_what_it_imports() {
     let modules = shaders.modules();
     let examples = KernelKey::examples().into_iter().map(|key| (key, key.link(&modules).modules));
     let examples: Vec<_> = examples.collect();
-    for &module in modules.keys().filter(|module| !["kernels/display", "viewer/backdrop"].contains(module)) {
+    for &module in modules
+        .keys()
+        .filter(|module| !["kernels/accumulate", "kernels/display", "viewer/backdrop"].contains(module))
+    {
         let (key, _) = examples.iter().find(|example| example.1.contains(&module)).expect(module);
         validated(&key.link_from(module, &modules));
     }
@@ -206,7 +211,8 @@ fn by_tint(shaders: &[(String, String, &str)]) -> (Option<i32>, String) {
 #[ignore = "needs Chromium, and Playwright in QUADRAY_OPENMC_PYTHON"]
 fn tint_compiles_the_kernels_of_the_gallery() {
     let mut shaders = vec![
-        ("display".into(), display_source(&Shaders::default().modules()), ""),
+        ("accumulate".into(), Shaders::helper("kernels/accumulate"), "accumulate"),
+        ("display".into(), Shaders::helper("kernels/display"), ""),
         ("backdrop".into(), BACKDROP.to_owned(), ""),
     ];
     for (name, _) in crate::formats::gallery::SCENES {

@@ -140,7 +140,7 @@ impl Bench {
         let mut sibling = oracle.tracer.sibling(gpu, &setup.options);
         if let Some(tracer) = &mut sibling.gpu {
             setup.equip(tracer);
-            tracer.stopwatch = Stopwatch::new(&tracer.gpu);
+            tracer.scheduler.stopwatch = Stopwatch::new(&tracer.gpu);
         }
         Renderer::with_tracer(sibling)
     }

@@ -7,6 +7,7 @@ use crate::render::camera::Sample;
 use crate::render::intersection::Intersection;
 use crate::render::job::Job;
 use crate::render::traverse::Traverser;
+use crate::render::visible::Visible;
 
 /// Samples that are traced together, so that their rays fill packets.
 pub struct SampleBatch<'b, 'a> {
@@ -14,6 +15,8 @@ pub struct SampleBatch<'b, 'a> {
     pub samples: &'b [Sample],
     /// Each sample's index in the sampler's sequence. It is empty unless the job is random.
     pub sample_indices: &'b [u32],
+    /// The integrator reports here what each sample sees before any bounce. It is empty if the film has only colour.
+    pub visible: &'b mut [Visible],
     /// `verify` asks here for every surface that was shaded, with its ray.
     pub log: Option<&'b mut Vec<(WorldRay, Intersection<'a>)>>,
 }

@@ -1,38 +1,28 @@
-//! The integrator that stops at the first hit, and shows its normal, its distance or its object.
+//! The integrator that stops at the first hit of the ray through a pixel's centre, and measures its normal, distance and object.
 
-use glam::DVec3;
+use glam::DVec2;
 
-use super::batch::{Integrate, SampleBatch};
 use crate::bvh::LANES;
-use crate::render::camera::eye_ray;
+use crate::render::camera::Sample;
 use crate::render::interaction::Spawned;
-use crate::render::options::Show;
+use crate::render::job::Job;
 use crate::render::traverse::Traverser;
+use crate::render::visible::Visible;
 
-pub struct FirstHit;
-
-impl Integrate for FirstHit {
-    fn radiance<'a>(
-        &mut self,
-        traverser: &mut Traverser<'a>,
-        batch: SampleBatch<'_, 'a>,
-        values: &mut [DVec3],
-    ) {
-        let SampleBatch { job, samples, .. } = batch;
-        let rays: Vec<_> = samples.iter().map(|sample| Spawned::from_nowhere(eye_ray(job, sample))).collect();
-        let width = traverser.width();
-        let mut hits = [None; LANES];
-        for (rays, values) in rays.chunks(width).zip(values.chunks_mut(width)) {
-            traverser.visible_hits(rays, &mut hits);
-            for ((Spawned { ray, .. }, hit), value) in rays.iter().zip(&hits).zip(values) {
-                traverser.counts().rays.eye_hit += u64::from(hit.is_some());
-                *value = match (hit, job.show) {
-                    (None, Show::Id) => DVec3::NEG_ONE,
-                    (None, _) => DVec3::ZERO,
-                    (Some(hit), Show::Normal) => hit.normal(ray),
-                    (Some(hit), Show::Depth) => DVec3::splat(hit.t),
-                    (Some(hit), _) => DVec3::splat(hit.object().into()),
-                };
+/// The ray goes with each pixel's first sample.
+pub fn measure_center(traverser: &mut Traverser<'_>, job: &Job, samples: &[Sample], visible: &mut [Visible]) {
+    let firsts = Vec::from_iter((0..samples.len()).filter(|&at| samples[at].index == 0));
+    let center_ray = |&at: &usize| job.view.ray(samples[at].pixel.as_dvec2() + DVec2::splat(0.5));
+    let rays = Vec::from_iter(firsts.iter().map(center_ray).map(Spawned::from_nowhere));
+    traverser.counts().rays.eye += rays.len() as u64;
+    let width = traverser.width();
+    let mut hits = [None; LANES];
+    for (rays, firsts) in rays.chunks(width).zip(firsts.chunks(width)) {
+        traverser.visible_hits(rays, &mut hits);
+        for ((Spawned { ray, .. }, hit), &at) in rays.iter().zip(&hits).zip(firsts) {
+            if let Some(hit) = hit {
+                traverser.counts().rays.eye_hit += 1;
+                visible[at].measure_hit(job, ray, hit);
             }
         }
     }

@@ -3,17 +3,16 @@
 //! Each is a file here, its twin in `shaders/render/integrators/`, and an entry of [`Integrator`], which states its properties.
 
 mod batch;
-mod first_hit;
+pub mod first_hit;
 mod path;
 pub mod whitted;
 
 use crate::scene::Integrator;
 pub use batch::{Integrate, SampleBatch};
 
-pub fn new_integrator(integrator: Option<Integrator>) -> Box<dyn Integrate> {
+pub fn new_integrator(integrator: Integrator) -> Box<dyn Integrate> {
     match integrator {
-        None => Box::new(first_hit::FirstHit),
-        Some(Integrator::Whitted) => Box::<whitted::Whitted>::default(),
-        Some(Integrator::Path) => Box::<path::PathTracer>::default(),
+        Integrator::Whitted => Box::<whitted::Whitted>::default(),
+        Integrator::Path => Box::<path::PathTracer>::default(),
     }
 }

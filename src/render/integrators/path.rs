@@ -19,7 +19,7 @@ use crate::render::counts::RayCounts;
 use crate::render::escaped::escaped_radiance;
 use crate::render::interaction::{ShadowRay, Spawned, SurfaceInteraction};
 use crate::render::intersection::{Intersection, Leaf};
-use crate::render::job::{Job, Layer};
+use crate::render::job::Job;
 use crate::render::lights::emitter::{emitter_pdf, sample_emitter};
 use crate::render::lights::environment::{environment_light, sample_environment};
 use crate::render::lights::point::toward_light;
@@ -122,7 +122,7 @@ impl Integrate for PathTracer {
         batch: SampleBatch<'_, 'a>,
         light: &mut [DVec3],
     ) {
-        let SampleBatch { job, samples, sample_indices, mut log } = batch;
+        let SampleBatch { job, samples, sample_indices, visible, mut log } = batch;
         let eye_rays = samples.iter().map(|sample| eye_ray(job, sample));
         let Self { paths, next, vertices, shadow_rays, packet } = self;
         let (scene, mut hits) = (traverser.oracle.scene, [None; LANES]);
@@ -156,7 +156,11 @@ impl Integrate for PathTracer {
                 vertices.clear();
                 for (lane, (path, hit)) in paths.iter().zip(&hits).enumerate() {
                     let (ray, sum) = (&path.ray.ray, &mut light[path.sample as usize]);
+                    let visible = visible.get_mut(path.sample as usize).filter(|_| path.bounces == 0);
                     let Some(hit) = hit else {
+                        if let Some(visible) = visible {
+                            visible.see_background(job, ray, 1.0);
+                        }
                         *sum += path.throughput * weighted_escaped_radiance(job, path);
                         continue;
                     };
@@ -166,7 +170,7 @@ impl Integrate for PathTracer {
                         log.push((*ray, *hit));
                     }
                     let material = evaluate_material(scene, job, hit, &interaction, ray.direction);
-                    if material.emit != DVec3::ZERO && job.layer != Layer::Matte {
+                    if material.emit != DVec3::ZERO {
                         *sum += path.throughput
                             * material.emit
                             * (material.coverage * emitter_mis_weight(&scene.objects.emitters, path, hit));
@@ -181,7 +185,12 @@ impl Integrate for PathTracer {
                             travelled: path.travelled + hit.t,
                             ..*path
                         });
-                    } else if path.bounces - path.free_bounces < job.depth && job.layer != Layer::Matte {
+                        continue;
+                    }
+                    if let Some(visible) = visible {
+                        visible.see_surface(job, ray, hit, material.color, 1.0);
+                    }
+                    if path.bounces - path.free_bounces < job.depth {
                         vertices.push(Vertex {
                             lane,
                             bsdf: Bsdf::new(&interaction, &material, ray.direction, path.pdf),

@@ -11,7 +11,7 @@ use crate::render::camera::eye_ray;
 use crate::render::escaped::escaped_radiance;
 use crate::render::interaction::{Spawned, SurfaceInteraction};
 use crate::render::intersection::Intersection;
-use crate::render::job::{Detail, Job, Layer};
+use crate::render::job::{Detail, Job};
 use crate::render::lights::environment::background;
 use crate::render::lights::point::toward_light;
 use crate::render::media::{MAX_TRANSMISSIONS, Media, boundary, refraction};
@@ -108,7 +108,7 @@ impl Integrate for Whitted {
         batch: SampleBatch<'_, 'a>,
         light: &mut [DVec3],
     ) {
-        let SampleBatch { job, samples, sample_indices, mut log } = batch;
+        let SampleBatch { job, samples, sample_indices, visible, mut log } = batch;
         let eye_rays = samples.iter().map(|sample| eye_ray(job, sample));
         let Self { level, reflected, refracted, shaded, packet } = self;
         let (scene, mut hits) = (traverser.oracle.scene, [None; LANES]);
@@ -124,7 +124,11 @@ impl Integrate for Whitted {
                 let rays = &mut traverser.counts().rays;
                 for (branch, hit) in branches.iter_mut().zip(&hits) {
                     let (ray, sample) = (branch.ray.ray, branch.sample as usize);
+                    let visible = visible.get_mut(sample).filter(|_| branch.depth == 1);
                     let Some(hit) = hit else {
+                        if let Some(visible) = visible {
+                            visible.see_background(job, &ray, branch.weight.x);
+                        }
                         light[sample] += branch.weight * escaped_radiance(job, &ray, branch.depth == 1);
                         continue;
                     };
@@ -138,8 +142,8 @@ impl Integrate for Whitted {
                         rays.refract += 1;
                         refracted.push(passed);
                     }
-                    if job.layer == Layer::Matte {
-                        continue;
+                    if let Some(visible) = visible {
+                        visible.see_surface(job, &ray, hit, material.color, branch.weight.x);
                     }
                     light[sample] += branch.weight * fill_light(job, &interaction, material, ray.direction);
 
