@@ -72,8 +72,8 @@ _Keywords = dict[str, Any]
 @final
 class Tracer:
     def render(
-        self, scene: Scene, keywords: _Keywords, chosen_for: _Keywords, watch: Watch
-    ) -> tuple[Picture, list[str]]: ...
+        self, scene: Scene, keywords: _Keywords, chosen_for: _Keywords, modes: list[_Keywords], watch: Watch
+    ) -> tuple[list[Picture], list[str]]: ...
     def framed(self, scene: Scene, keywords: _Keywords) -> _Keywords: ...
     def cast(
         self, scene: Scene, rays: tuple[bytes, bytes], keywords: _Keywords, watch: Watch

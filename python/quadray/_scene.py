@@ -165,10 +165,15 @@ class Scene:
         return result, notes
 
     def _draw(self, keywords: Keywords, camera: Keywords | None = None) -> Picture:
-        """The `camera` takes no part in the choice of a first view."""
+        return self._draw_modes([keywords], keywords, camera)[0]
+
+    def _draw_modes(self, modes: list[Keywords], keywords: Keywords, camera: Keywords | None = None) -> list[Picture]:
+        """Draws a picture for the `show` of each of `modes`. The `camera` takes no part in the choice of a first view."""
         moved = keywords | (camera or {})
-        picture, notes = self._trace(lambda scene, watch: self._tracer.render(scene, moved, keywords, watch), moved)
-        return Picture._of(picture, notes, self._inputs)
+        pictures, notes = self._trace(
+            lambda scene, watch: self._tracer.render(scene, moved, keywords, modes, watch), moved
+        )
+        return [Picture._of(picture, notes, self._inputs) for picture in pictures]
 
     def render(self, *, client: Any = None, tiles: int | None = None, **options: Unpack[_options.Rendering]) -> Picture:
         """Draws a picture, as `quadray render` does.
@@ -186,6 +191,15 @@ class Scene:
         if tiles is not None:
             raise InputError("`tiles` are for the workers of a `client`, and there is none")
         return self._draw(keywords)
+
+    def render_all(self, modes: Iterable[str], **options: Unpack[_options.Rendering]) -> list[Picture]:
+        """Draws a picture for each of `modes`, which are values of `show`, and traces the scene once for them all."""
+        if options.get("show") is not None:
+            raise InputError("`modes` take the place of `show`")
+        if isinstance(modes, str) or not isinstance(modes, Iterable):
+            raise InputError('`modes` must be a list, such as ["shaded", "depth"]')
+        shows = [read_keywords({"show": mode}, _options.Rendering) for mode in modes]
+        return self._draw_modes(shows, read_keywords(options, _options.Rendering))
 
     def animate(
         self, frames: int | Iterable[Mapping[str, Any]], *, client: Any = None, **options: Unpack[_options.Rendering]

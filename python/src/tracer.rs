@@ -73,15 +73,19 @@ impl Tracer {
         Self::default()
     }
 
-    /// The first view is chosen for `chosen_for`, which may lack the camera that `keywords` has.
+    /// Draws a picture for the `show` of each of `modes`. The first view is chosen for `chosen_for`, which may lack the camera
+    /// that `keywords` has.
     fn render(
         &self,
         py: Python<'_>,
         scene: &Scene,
         keywords: Keywords<'_>,
         chosen_for: Keywords<'_>,
+        modes: Vec<Keywords<'_>>,
         watch: &Watch,
-    ) -> Noted<Picture> {
+    ) -> Noted<Vec<Picture>> {
+        let shows =
+            modes.iter().map(|mode| Ok(mode.read::<RenderOptions>()?.show)).collect::<PyResult<Vec<_>>>()?;
         let showing = keywords.showing()?;
         let first = chosen_for.read()?;
         let renderer = keywords.read()?;
@@ -89,8 +93,9 @@ impl Tracer {
         options.progress = Some(watch.progress.clone());
         self.work(py, |kept| {
             let (shown, chosen) = kept.showing(scene, &showing, Some(&first))?;
-            let (picture, notes) = kept.tracing(&shown, renderer, |renderer| renderer.render(&options))?;
-            Ok((Picture(picture), [chosen, notes].concat()))
+            let (pictures, notes) =
+                kept.tracing(&shown, renderer, |renderer| renderer.render_all(&options, &shows))?;
+            Ok((pictures.into_iter().map(Picture).collect(), [chosen, notes].concat()))
         })
     }
 

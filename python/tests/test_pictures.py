@@ -18,6 +18,20 @@ def test_the_gallery_is_what_the_command_draws(name):
     assert np.array_equal(picture.to_srgb8(), Image.open("a.png"))
 
 
+def test_several_modes_from_one_pass_are_those_of_separate_renders():
+    scene, options = quadray.load("quadrics"), {"size": (32, 18), "samples": 3, "backend": "cpu"}
+    modes = ["depth", "shaded", "albedo", "variance"]
+    for mode, picture in zip(modes, scene.render_all(modes, **options), strict=True):
+        assert np.array_equal(picture, scene.render(show=mode, **options))
+    for wrong, more, message in [
+        ("depth", {}, "a list"),
+        (["dept"], {}, "show"),
+        (["id"], {"show": "id"}, "the place"),
+    ]:
+        with pytest.raises(quadray.InputError, match=message):
+            scene.render_all(wrong, **more)
+
+
 def test_keywords_are_the_flags():
     flags = "--size 80x60 --eye 130,-400,210 --look-at 0,10,8 --fov 24 --hide material:coolant --cut 0,-1,0,-6"
     flags += " --color-by cell --samples 2 --occlusion --exposure 1 --region 8,4,60,50 --backend cpu -o a.png"

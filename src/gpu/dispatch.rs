@@ -6,7 +6,7 @@ use super::frame::{Frame, LightRecord};
 use super::kernel::Task;
 use super::layout::{BLOCK_PIXELS, CastHit, CastRay, Located, PointRecord, Tables};
 use super::memory::{binding_of, group_at, group_layout_at};
-use super::scheduler::Recording;
+use super::recording::Recording;
 use super::tuning::Tuning;
 use crate::bvh::Space;
 use crate::geometry::Word;

@@ -10,7 +10,7 @@ use super::frame::{BlockGrid, Frame, LightRecord, frame_record, light_record};
 use super::layout::{Accumulation, BLOCK_PIXELS};
 use super::memory::{group, group_layout, storage_binding};
 use super::pace::even_part;
-use super::scheduler::Recording;
+use super::recording::Recording;
 use super::shaders::Shaders;
 use crate::render::{Channel, Channels, Job};
 use crate::util::error::Result;

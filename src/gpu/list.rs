@@ -13,7 +13,8 @@ use super::dispatch::{Kernel, Undone};
 use super::frame::Frame;
 use super::layout::BLOCK_PIXELS;
 use super::pace::even_part;
-use super::scheduler::{Recording, Tile, Work};
+use super::recording::Recording;
+use super::scheduler::{Tile, Work};
 use crate::util::error::Result;
 
 /// A task of the host has at least this many blocks, so that sharing them among threads pays.

@@ -26,6 +26,7 @@ mod pack;
 mod parts;
 mod queries;
 mod reading;
+mod recording;
 mod resident;
 mod scheduler;
 mod screen;

@@ -12,6 +12,7 @@ use super::device::Gpu;
 use super::load::Load;
 use super::pace::{Pace, Patience};
 use super::reading::Reading;
+use super::recording::Recording;
 use super::stopwatch::Stopwatch;
 use crate::util::error::Result;
 
@@ -33,43 +34,6 @@ pub struct Tile {
     pub blocks: u32,
     /// What is to be read back after it.
     pub results: Option<Lease>,
-}
-
-/// The commands of one submission, while they are recorded.
-pub struct Recording<'a> {
-    pub gpu: &'a Gpu,
-    pub buffers: &'a mut Buffers,
-    encoder: Option<wgpu::CommandEncoder>,
-    stopwatch: Option<&'a mut Stopwatch>,
-}
-
-impl<'a> Recording<'a> {
-    /// Submits what `record` records, and waits for it. Some drivers compile a shader at its first dispatch.
-    pub fn warm_up(gpu: &Gpu, record: impl FnOnce(&mut Recording<'_>)) -> Result<()> {
-        gpu.check()?;
-        let mut recording =
-            Recording { gpu, buffers: &mut Buffers::new(gpu), encoder: None, stopwatch: None };
-        record(&mut recording);
-        gpu.wait(gpu.submit(recording.encoder.map(wgpu::CommandEncoder::finish)))
-    }
-
-    /// Adds a dispatch of one row of workgroups.
-    pub fn dispatch<'g>(
-        &mut self,
-        pipeline: &wgpu::ComputePipeline,
-        groups: impl IntoIterator<Item = &'g wgpu::BindGroup>,
-        workgroups: u32,
-    ) {
-        let timestamp_writes = self.stopwatch.as_deref_mut().map(|stopwatch| stopwatch.lap(self.gpu));
-        let encoder = self.encoder.get_or_insert_with(|| self.gpu.encoder());
-        let mut pass =
-            encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
-        pass.set_pipeline(pipeline);
-        for (group, index) in groups.into_iter().zip(0..) {
-            pass.set_bind_group(index, group, &[]);
-        }
-        pass.dispatch_workgroups(workgroups, 1, 1);
-    }
 }
 
 struct Running {
@@ -178,11 +142,11 @@ impl Scheduler {
     fn submit(&mut self, work: &mut impl Work) -> Result<()> {
         while self.is_idle() || (self.running.len() < MAX_RUNNING && self.pace.is_steady()) {
             let Self { gpu, buffers, stopwatch, .. } = self;
-            let mut recording = Recording { gpu, buffers, encoder: None, stopwatch: stopwatch.as_mut() };
+            let mut recording = Recording::new(gpu, buffers, stopwatch.as_mut());
             let Some(Tile { blocks, results }) = work.record(&mut recording, self.pace.tile_blocks())? else {
                 break;
             };
-            let mut encoder = recording.encoder.unwrap_or_else(|| gpu.encoder());
+            let mut encoder = recording.into_encoder();
             let reading = results.map(|results| Reading::record(&mut encoder, buffers, &results));
             let commands = encoder.finish();
 

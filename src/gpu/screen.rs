@@ -9,7 +9,7 @@ use super::device::Gpu;
 use super::exposure::DeviceBand;
 use super::layout::{BLOCK_PIXELS, BLOCK_SIDE, Conversion};
 use super::memory::{group, group_layout, storage_binding};
-use super::scheduler::Recording;
+use super::recording::Recording;
 use super::shaders::Shaders;
 use crate::geometry::Word;
 use crate::picture::Picture;

@@ -130,3 +130,87 @@ fn a_transparent_turntable_compiles_one_kernel_and_all_the_modes_of_first_hits_o
         assert_eq!(renderer.tracer.gpu.as_ref().unwrap().kernel_count(), kernels);
     }
 }
+
+fn ball_on_device() -> Renderer {
+    limited(&Scene::from_toml("object = [{ type = 'sphere', radius = 1 }]").unwrap(), wgpu::Limits::default())
+}
+
+#[test]
+fn meshes_of_like_size_share_one_kernel() {
+    let strip = |faces: u32| {
+        let vertices =
+            Vec::from_iter((0..faces + 2).map(|at| [f64::from(at).powi(2), f64::from(at % 2), 0.0]));
+        let mesh = Mesh::new(&vertices, &Vec::from_iter((0..faces).map(|at| [at, at + 1, at + 2]))).unwrap();
+        let mut builder = SceneBuilder::new();
+        builder.mesh(&mesh);
+        builder.build().unwrap()
+    };
+    let sources = [300, 2000, 9000].map(|faces| {
+        let scene = strip(faces);
+        let job = Job::new(&scene, &Default::default()).unwrap();
+        limited(&scene, wgpu::Limits::default()).tracer.kernel_source(&job).unwrap().unwrap()
+    });
+    assert!(sources[0] == sources[1] && sources[1] == sources[2]);
+}
+
+#[test]
+fn a_batch_of_rays_goes_on_at_the_pace_of_the_last() {
+    let mut renderer = ball_on_device();
+    let rays = vec![Ray { origin: [0.0, 0.0, 3.0], direction: [0.0, 0.0, -1.0] }; 4096];
+    let mut waits = Vec::new();
+    for _ in 0..12 {
+        assert!(renderer.cast(&rays).unwrap().iter().all(|hit| (hit.unwrap().t - 2.0).abs() < 1e-5));
+        waits.push(renderer.tracer.gpu.as_ref().unwrap().scheduler.waits);
+    }
+    // Starting anew, each batch would take two tiles.
+    assert!(waits[11] - waits[0] <= 14, "{waits:?}");
+}
+
+#[test]
+fn polling_alone_draws_a_picture_and_never_waits() {
+    let mut renderer = ball_on_device();
+    let options = RenderOptions { size: Some([100, 60]), samples: Some(6), ..Default::default() };
+    let job = Job::new(renderer.tracer.scene(), &options).unwrap();
+    let mut film = crate::render::Film::blank(&job).unwrap();
+    let waits = renderer.tracer.try_gpu("pixels", |tracer, oracle| {
+        let scene = tracer.upload(oracle, gpu::Focus::of(oracle, &job.view), 0.0)?;
+        let mut work = gpu::FilmWork::new(tracer.kernel(oracle, &scene, &job)?, oracle, &job, &mut film);
+        while tracer.scheduler.poll(&mut work)?.is_pending() {
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+        Ok((tracer.scheduler.waits, work.repair.pixels))
+    });
+    assert!(waits.unwrap() == Some(0) && renderer.take_notes().is_empty());
+    assert!(
+        Picture::developed(&job, film, &[Show::Shaded]).unwrap()[0] == renderer.render(&options).unwrap()
+    );
+}
+
+#[test]
+fn a_draft_that_is_like_the_last_is_one_submission() {
+    let mut renderer = ball_on_device();
+    let draw_drafts = |tracer: &mut gpu::GpuTracer, oracle: crate::render::Oracle<'_>| {
+        let mut scheduler = gpu::Scheduler::new(&tracer.gpu, gpu::Patience::DRAFT);
+        let converter = Converter::new(&tracer.gpu);
+        let mut steps = Vec::new();
+        for frame in 0..30 {
+            let turn = Some(0.01 * f64::from(frame));
+            let job =
+                Job::new(oracle.scene, &RenderOptions { size: Some([96, 64]), turn, ..Default::default() })?;
+            let scene = tracer.upload(oracle, gpu::Focus::of(oracle, &job.view), 0.0)?;
+            let kernel = tracer.kernel(oracle, &scene, &job)?;
+            scheduler.begin(gpu::Load::probed(&kernel, &job, oracle.probe(&job).tests.total()));
+            let screen = gpu::Screen::Device(gpu::DeviceScreen::new(&tracer.gpu, &converter, &job));
+            let mut work = gpu::ScreenWork::new(kernel, oracle, &job, screen, true);
+            steps.push(0);
+            while work.shown.passes < 1.0 {
+                scheduler.step(&mut work)?;
+                steps[frame as usize] += 1;
+            }
+        }
+        Ok((steps, gpu::Undone::default()))
+    };
+    let steps = renderer.tracer.try_gpu("pixels", draw_drafts).unwrap().unwrap();
+    // The first draft has no pace to go by, and a stall of this machine may split a few more.
+    assert!(steps[0] > 1 && steps.iter().filter(|&&count| count == 1).count() >= 15, "{steps:?}");
+}

@@ -50,8 +50,13 @@ fn run_with(folder: &Folder, arguments: &str, fault: &str, number: usize) -> Out
 }
 
 /// Runs the command with each fault at each of its dispatches, and holds the numbers that `answer`
-/// takes from it to those from the CPU back end.
-fn survives_every_fault(folder: &Folder, arguments: &str, answer: impl Fn(&Outcome) -> Vec<f64>) {
+/// takes from it to those from the CPU back end. The command compiles so many `shaders`.
+fn survives_every_fault(
+    folder: &Folder,
+    arguments: &str,
+    shaders: usize,
+    answer: impl Fn(&Outcome) -> Vec<f64>,
+) {
     let expected = answer(&folder.run(&format!("{arguments} --backend cpu")));
     for (fault, backend) in [(LOSE, "auto"), (LOSE, "gpu"), (DROP, "auto"), (DROP, "gpu")] {
         for number in 1.. {
@@ -66,9 +71,8 @@ fn survives_every_fault(folder: &Folder, arguments: &str, answer: impl Fn(&Outco
             let found = answer(&outcome);
             assert_eq!(found.len(), expected.len(), "{context}");
             assert!(found.iter().zip(&expected).all(|(a, b)| (a - b).abs() < 1e-4), "{context}");
-            // A picture's first dispatch traces no pixel, so nothing is missed if it is skipped.
-            let is_harmless =
-                is_past_the_end || (fault == DROP && number == 1 && arguments.starts_with("render"));
+            // Each shader's first dispatch only makes the driver compile it, so nothing is missed if it is skipped.
+            let is_harmless = is_past_the_end || (fault == DROP && number <= shaders);
             assert_eq!(outcome.stderr.contains("the CPU"), !is_harmless, "{context}");
             if is_past_the_end {
                 assert!(number > 3, "{context}");
@@ -115,7 +119,7 @@ fn verify_fails_on_a_device_that_skips_a_dispatch() {
 fn render_and_its_counts_survive_every_fault() {
     let folder = folder_with_inputs();
     let arguments = "render ball.toml -o a.exr --size 30x20 --samples 3 --count --stats -";
-    survives_every_fault(&folder, arguments, |outcome| {
+    survives_every_fault(&folder, arguments, 2, |outcome| {
         let stats = outcome.json();
         let counts = ["eye", "eye_hit", "shadow"].map(|kind| stats["rays"][kind].as_f64().unwrap());
         channels(&folder).into_iter().chain(counts).collect()
@@ -126,11 +130,31 @@ fn render_and_its_counts_survive_every_fault() {
 #[ignore = "needs QUADRAY_CORPUS"]
 fn cast_and_locate_survive_every_fault() {
     let folder = folder_with_inputs();
-    survives_every_fault(&folder, "cast ball.toml a.csv", fields);
-    survives_every_fault(&folder, "locate shells.xml a.csv", fields);
+    survives_every_fault(&folder, "cast ball.toml a.csv", 1, fields);
+    survives_every_fault(&folder, "locate shells.xml a.csv", 1, fields);
 }
 
-/// The picture has 16,384 blocks and then 3,616, which are read back apart.
+#[test]
+#[ignore = "needs QUADRAY_CORPUS"]
+fn a_slice_and_all_the_channels_survive_a_skipped_dispatch() {
+    let folder = folder_with_inputs();
+    let slice = "slice shells.xml --bare --size 100x30 -o shaded.png";
+    let render = "render ball.toml --size 30x20 --samples 5 --show shaded,depth,albedo,variance --transparent -o {show}.png";
+    for (arguments, names) in [(slice, &["shaded"][..]), (render, &["shaded", "depth", "albedo", "variance"])]
+    {
+        let bytes = || {
+            Vec::from_iter(names.iter().flat_map(|name| folder.image(&format!("{name}.png")).into_bytes()))
+        };
+        let dispatches = dispatch_count(&run_with(&folder, arguments, DROP, 0).stderr);
+        let expected = bytes();
+        for number in [3, 4, dispatches - 1] {
+            assert!(run_with(&folder, arguments, DROP, number).stderr.contains("the CPU finished"));
+            assert!(bytes().iter().zip(&expected).all(|(a, b)| a.abs_diff(*b) <= 1), "{number} {arguments}");
+        }
+    }
+}
+
+/// A buffer that one tile has filled is used again for a later one, whose dispatch is skipped.
 #[test]
 #[ignore = "needs QUADRAY_CORPUS"]
 fn a_dispatch_skipped_in_a_large_picture_leaves_no_stale_pixels() {
@@ -138,7 +162,7 @@ fn a_dispatch_skipped_in_a_large_picture_leaves_no_stale_pixels() {
     let arguments = "render ball.toml -o a.exr --size 1600x800 --samples 2 --stats -";
     assert_eq!(run_with(&folder, arguments, DROP, 0).json()["cpu_finished_pixels"], 0);
     let expected = channels(&folder);
-    for workgroups in [9000, 16_385, 2 * 16_384 + 1, 2 * 16_384 + 3617] {
+    for workgroups in [9000, 20_000, 40_000, 60_000] {
         let stats = run_with(&folder, arguments, DROP_AT_GROUP, workgroups).json();
         assert!(stats["cpu_finished_pixels"].as_u64().unwrap() > 0, "{workgroups}");
         // The CPU puts the odd sample on the other side of the ball's edge. A block has 192 channels.

@@ -12,6 +12,7 @@ mod exact_arithmetic;
 mod experiments;
 mod explain;
 mod faults;
+mod film;
 mod first_views;
 mod formats;
 mod glass;
@@ -50,5 +51,6 @@ mod tori;
 mod verify;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod viewer;
+mod waits;
 mod watertight;
 mod waves;
