@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! cargo build --release
-//! cargo run --example peers -- CORPUS [spd] [openmc] [embree] [mitsuba] [amd] [scaling] [growth]
+//! cargo run --example peers -- CORPUS [spd] [openmc] [embree] [mitsuba] [amd] [waits] [scaling] [growth]
 //! ```
 //!
 //! CORPUS is the conformance tests' folder. `povray` and GNU `time` must be on the path, and
@@ -18,6 +18,7 @@ mod openmc;
 mod run;
 mod scaling;
 mod spd;
+mod waits;
 
 use std::path::{Path, PathBuf};
 
@@ -46,6 +47,9 @@ fn main() -> Outcome<()> {
     }
     if is_wanted("amd") {
         amd::print(&corpus)?;
+    }
+    if is_wanted("waits") {
+        waits::print(&corpus)?;
     }
     if is_wanted("scaling") {
         scaling::print(&tracers)?;

@@ -13,8 +13,15 @@ const PICTURE: &str = "--size 513x513 --samples 1 --depth 5";
 pub fn print(corpus: &Path) -> Outcome<()> {
     let (folder, tracers) = (tempfile::tempdir()?, Tracer::all(corpus));
     let embree = compiled(&corpus.join("peers/embree_spd.cpp"), folder.path())?;
-    let names: String = tracers.iter().map(|tracer| format!(" {} against POV-Ray |", tracer.name)).collect();
-    println!("\n| Scene | POV-Ray | Embree |{names} CPU against Embree |\n|---|--:|--:|--:|--:|--:|--:|");
+    let columns = |peer: &str| {
+        String::from_iter(tracers.iter().map(|tracer| format!(" {} against {peer} |", tracer.name)))
+    };
+    println!(
+        "\n| Scene | POV-Ray | Embree |{}{}\n|---|{}",
+        columns("POV-Ray"),
+        columns("Embree"),
+        "--:|".repeat(2 + 2 * tracers.len())
+    );
     let mut rows: Vec<Vec<f64>> = Vec::new();
     for name in SCENES {
         let [pov, nff] = ["pov", "nff"].map(|extension| corpus.join(format!("spd/{name}.{extension}")));
@@ -23,7 +30,7 @@ pub fn print(corpus: &Path) -> Outcome<()> {
             1 => embree_seconds(&embree, &nff),
             _ => Ok(tracers[turn - 2].render(&nff, PICTURE)?.trace),
         })?;
-        let speeds = seconds[2..].iter().map(|ours| seconds[0] / ours).chain([seconds[1] / seconds[2]]);
+        let speeds = seconds[..2].iter().flat_map(|peer| seconds[2..].iter().map(move |ours| peer / ours));
         let row: Vec<f64> = speeds.collect();
         println!("| {name} | {:.2} s | {:.3} s |{}", seconds[0], seconds[1], cells(&row));
         rows.push(row);
