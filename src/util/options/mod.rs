@@ -86,12 +86,12 @@ impl Declaration {
         Error::input(format!("invalid value {shown} for `{}`: {}", self.name, self.expectation(value)))
     }
 
-    /// The words of a command line that give the option this value.
-    fn words(&self, value: OptionValue) -> Vec<String> {
+    /// The words of a command line that give the option this value. If `is_joined`, a `=` joins each flag to its value.
+    fn words(&self, value: OptionValue, is_joined: bool) -> Vec<String> {
         let flag = self.flag();
         let with_value = |value: OptionValue| {
             let word = value.word(self.form.separator);
-            if self.may_stand_alone() {
+            if is_joined || self.may_stand_alone() {
                 vec![format!("--{flag}={word}")]
             } else {
                 vec![format!("--{flag}"), word]
@@ -164,11 +164,18 @@ pub trait Options: Default {
 
     /// The words of a command line that give these options. Defaults are left out.
     fn flags(&self) -> Vec<String> {
-        self.given()
-            .filter(|(option, _)| option.is_flag)
-            .flat_map(|(option, value)| option.words(value))
-            .collect()
+        words_of(self, false)
     }
+
+    /// The same flags as one word each, such as `--show=depth`.
+    fn joined_flags(&self) -> Vec<String> {
+        words_of(self, true)
+    }
+}
+
+fn words_of(options: &impl Options, is_joined: bool) -> Vec<String> {
+    let flags = options.given().filter(|(option, _)| option.is_flag);
+    flags.flat_map(|(option, value)| option.words(value, is_joined)).collect()
 }
 
 /// Declares a struct of options. Each field is followed by the parts of its [`Declaration`] that are not plain.
