@@ -7,6 +7,7 @@ pub mod csv;
 pub mod equation;
 mod folder;
 pub mod gallery;
+pub mod generated;
 mod gltf;
 mod images;
 mod inequality;

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::generated::Generated;
 use super::{Asset, Folder, Format, KnownFiles, Source, gallery, openmc, toml, typed};
 use crate::scene::{Assignment, Scene};
 use crate::util::error::{Error, Result};
@@ -47,13 +48,14 @@ impl Origin {
     pub fn named_in(files: &Files, path: &Path) -> Result<Self> {
         let name = path.to_string_lossy();
         let is_bare_name = path.extension().is_none() && path.parent() == Some(Path::new(""));
+        let is_built_in = gallery::source(&name).is_some() || Generated::named(&name).is_some();
         if name == "-" {
             Ok(Self::Stdin)
         } else if let Some(Ok(model)) =
             files.is_folder(path).then(|| openmc::model_in(&Folder::new(files, path)))
         {
             Ok(Self::File(model))
-        } else if gallery::source(&name).is_some() && !files.is_file(path) {
+        } else if is_built_in && !files.is_file(path) {
             Ok(Self::Gallery(name.into()))
         } else if typed::looks_typed(&name) && Format::of_path(path).is_none() && !files.exists(path) {
             Ok(Self::Typed(name.trim().into()))
@@ -128,6 +130,10 @@ impl Origin {
                     )));
                 }
                 (Source::read(files, path)?, format)
+            }
+            Self::Gallery(name) if let Some(generated) = Generated::named(name) => {
+                refuse(assignments, name)?;
+                return generated.scene().map(document);
             }
             Self::Gallery(name) => {
                 let unknown =
