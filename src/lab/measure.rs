@@ -46,6 +46,8 @@ pub enum Measure {
     Floats(f32),
     /// How far the floats, times this gain, lie outside 0 to 1.
     Clipped(f32),
+    /// CIELAB of the floats' square roots, times this gain. The square root of a variance is in the units of light.
+    Variances(f32),
     /// Whole numbers, of which any two differ fully.
     Ids,
     /// slope × asinh(value / floor), which is a logarithm that passes through 0.
@@ -145,6 +147,10 @@ impl Measure {
         if pictures.iter().any(is_srgb) && !(are_depths || is_lost(0) || is_lost(1)) {
             return vec![Self::Shown];
         }
+        let variances = pictures.iter().filter(|picture| picture.show == Show::Variance);
+        if let Some(gain) = variances.map(|picture| picture.gain).reduce(f32::max) {
+            return vec![Self::Variances(gain), Self::Clipped(gain * gain)];
+        }
         if pictures.into_iter().any(is_rendered_light) {
             return vec![Self::Shown, Self::Clipped(1.0)];
         }
@@ -190,6 +196,7 @@ impl Measure {
                     _ => 0.0,
                 })
             }
+            Self::Variances(gain) => lab((gain * pixel.map(f32::sqrt)).map(unit), alpha),
             Self::Ids => FULL_SCORE * finite(pixel.x).clamp(-1e15, 1e15) * Vec3::X,
             Self::Data { slope, floor } => {
                 (slope * (f64::from(finite(pixel.x)) / floor).asinh()) as f32 * Vec3::X

@@ -350,3 +350,27 @@ fn a_golden_picture_keeps_what_a_screen_would_lose() {
         check(&changed, false).unwrap();
     }
 }
+
+#[test]
+fn variances_are_compared_by_their_square_roots() {
+    // The lamp's edge has a great variance, beside which that of the shadow's edge is nearly 0.
+    let variance = |spread: u32| {
+        let text = format!(
+            "camera = {{ eye = [0, -6, 5], look_at = [0, 0, 0] }}
+            light = [{{ direction = [1, 0, -1], spread = {spread} }}]
+            object = [
+              {{ type = 'plane' }},
+              {{ type = 'sphere', center = [-1, 0, 1.5], radius = 0.7 }},
+              {{ type = 'sphere', center = [0, 2, 0.5], radius = 0.3, material = {{ emit = 50 }} }},
+            ]"
+        );
+        let mut options = options([48, 32], Show::Variance);
+        options.samples = Some(8);
+        render(&scene(&text), Backend::Cpu, &options)
+    };
+    let (narrow, wide) = (variance(2), variance(30));
+    let folder = Folder::new();
+    let stored = Picture::load(folder.write("a.exr", narrow.to_exr().unwrap())).unwrap();
+    assert!(narrow.compare(&stored).passes() && !wide.compare(&narrow).passes());
+    assert!(!wide.compare(&stored).passes());
+}
