@@ -3,17 +3,19 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
 
-use super::bench_files::{Folders, fingerprint};
+use super::bench_files::Folders;
+use super::bench_tables::Tables;
 use super::declared::{Flags, Selection, choice};
 use super::flags::{self, ParameterFlags, variant_names};
 use super::outcome::Outcome;
 use crate::backend::{Backend, RendererOptions};
-use crate::formats::Source;
+use crate::formats::Origin;
 use crate::gpu::{self, Gpu, Shaders};
 use crate::lab::Setup;
-use crate::lab::bench::{Bench, Entrant, Results, SceneResults, Sweep, SweepPoint, VERSION, plot, table};
+use crate::lab::bench::{
+    Bench, DEFAULT_RUNS, Entrant, Results, SceneResults, Sweep, SweepPoint, fingerprint, plot, table,
+};
 use crate::lab::variant::{DEFAULT, EDITED, VARIANTS, Variant};
 use crate::render::RenderOptions;
 use crate::scene::Scene;
@@ -21,7 +23,7 @@ use crate::showing::options::ShowingOptions;
 use crate::util::error::{Error, Result};
 use crate::util::options::Choice;
 use crate::util::options::Declaration;
-use crate::util::output::{self, Output, Outputs, report};
+use crate::util::output::{self, Output, Outputs};
 use crate::util::text::printable;
 
 const BUILT_IN: [&str; 2] = ["polygons", "quadrics"];
@@ -43,7 +45,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N", requires = "sweep")]
     up_to: Option<u32>,
     /// Timed runs of each variant; under 5, every difference is within the noise
-    #[arg(long, value_name = "N", default_value_t = 7, value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_RUNS, value_parser = clap::value_parser!(u32).range(1..=10_000))]
     runs: u32,
     /// Add the variant `edited`, whose shaders are replaced by those of the same names in this folder; repeats
     #[arg(long, value_name = "FOLDER")]
@@ -89,8 +91,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     } else {
         &arguments.scenes
     };
-    let earlier =
-        arguments.compare.as_deref().map(|path| Results::read(&Source::from_file(path)?)).transpose()?;
+    let mut tables = Tables::new(arguments.compare.as_deref())?;
     // Every error in the input is found before the long work starts.
     let scenes: Vec<Scene> = paths
         .iter()
@@ -104,45 +105,24 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let (entrants, bench) = (arguments.entrants()?, arguments.bench()?);
     let mut folders = Folders::new(arguments.differences.clone(), arguments.kernels.clone(), outputs)?;
 
-    let mut results = Results {
-        version: VERSION,
-        quadray: env!("CARGO_PKG_VERSION").into(),
-        adapter: bench.gpu.as_ref().map(|gpu| gpu.info.name.clone()),
-        driver: bench.gpu.as_ref().map(|gpu| gpu::describe_adapter(&gpu.info)),
-        cpu_threads: rayon::current_num_threads(),
-        scenes: Vec::new(),
-    };
-    let is_piped = [&json, &svg].contains(&&Some(Output::Stdout));
-    let print = |text: &str| if is_piped { Ok(()) } else { Output::Stdout.write(text.as_bytes()) };
-    print(&format!("On {}\n", table::machine(&results)))?;
-    if let Some(earlier) =
-        earlier.as_ref().map(table::machine).filter(|earlier| *earlier != table::machine(&results))
-    {
-        report("warning", &format!("the earlier results are from {earlier}"));
-    }
+    let mut results = Results::new(bench.gpu.as_ref());
+    tables.is_piped = [&json, &svg].contains(&&Some(Output::Stdout));
+    tables.print_machine(&results)?;
 
     let mut measure = |name: &str, scene: &Scene, fingerprint, sweep: Option<(Sweep, u32)>| {
         let is_chosen =
             |entrant: &&Entrant| arguments.is_chosen(&bench, entrant.setup.variant, scene, sweep.unzip().0);
         let chosen: Vec<Entrant> = entrants.iter().filter(is_chosen).cloned().collect();
-        let style =
-            ProgressStyle::with_template("{wide_msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
-        let status = ProgressBar::new_spinner().with_style(style);
-        let progress = |message: String| status.set_message(printable(&message));
-        let measured = bench.run(name, scene, &chosen, &progress, |evidence| folders.write(name, evidence));
-        status.finish_and_clear();
-
+        let progress = |message: String| tables.show_progress(&message);
+        let measured =
+            bench.run(name, scene, &chosen, &progress, |evidence| folders.write(name, evidence))?;
         let sweep = sweep.map(|(sweep, value)| SweepPoint { over: sweep.name().into(), value });
-        let measured = SceneResults { fingerprint, sweep, ..measured? };
-        let warning = earlier.as_ref().and_then(|earlier| table::comparison_warning(&measured, earlier));
-        if let Some(warning) = warning.or_else(|| table::noise_warning(&measured)) {
-            report("warning", &warning);
-        }
-        print(&table::table(&measured, earlier.as_ref())).map(|()| results.scenes.push(measured))
+        let measured = SceneResults { fingerprint, sweep, ..measured };
+        tables.print_scene(&measured).map(|()| results.scenes.push(measured))
     };
     let measure_all = || {
         for (path, scene) in paths.iter().zip(scenes) {
-            measure(&path.to_string_lossy(), &scene, fingerprint(path, &scene), None)?;
+            measure(&path.to_string_lossy(), &scene, fingerprint(&Origin::named(path)?, &scene), None)?;
         }
         for &sweep in Sweep::ALL.iter().filter(|sweep| arguments.sweep.contains(sweep)) {
             let last = arguments.up_to.unwrap_or(u32::MAX).max(sweep.values()[0]);
@@ -155,9 +135,10 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
                 )?;
             }
         }
-        print(table::LEGEND)
+        tables.print(table::LEGEND)
     };
     let measured = measure_all();
+    tables.finish();
     // What was measured before a device failed is written, unless that would replace an existing file.
     let is_wanted = |output: &Output| measured.is_ok() || (!results.scenes.is_empty() && !output.exists());
     if let Some(output) = json.filter(is_wanted) {
@@ -233,9 +214,12 @@ impl Arguments {
                 Some(Gpu::open_for(&adapter, ray_queries)?)
             }
         };
-        let picture = self.picture.clone();
-        let shows_sources = self.kernels.is_some();
-        Ok(Bench { gpu, picture, runs: self.runs, times_failures: self.time_failed, shows_sources })
+        Ok(Bench {
+            runs: self.runs,
+            times_failures: self.time_failed,
+            shows_sources: self.kernels.is_some(),
+            ..Bench::new(gpu, self.picture.clone())
+        })
     }
 
     fn is_chosen(&self, bench: &Bench, variant: &Variant, scene: &Scene, sweep: Option<Sweep>) -> bool {

@@ -1,38 +1,13 @@
-//! The files that `quadray bench` reads for a scene's fingerprint, and those that it writes for each variant.
+//! The files that `quadray bench` writes for each variant.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use crate::formats::{Origin, gallery};
 use crate::gpu::translations;
 use crate::lab::bench::Evidence;
-use crate::scene::Scene;
 use crate::util::error::{Error, Result};
 use crate::util::output::Outputs;
 use crate::util::text::printable;
-
-/// The 64-bit FNV-1a hash of all that the scene was read from, or None if some of that cannot be read again.
-pub fn fingerprint(path: &Path, scene: &Scene) -> Option<String> {
-    let add = |hash: u64, bytes: &[u8]| {
-        bytes.iter().fold(hash, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
-    };
-    let mut hash = 0xcbf2_9ce4_8422_2325;
-    match Origin::named(path).ok()? {
-        Origin::Stdin => return None,
-        Origin::Gallery(name) => hash = add(hash, gallery::source(&name)?.text.as_bytes()),
-        Origin::Typed(text) => hash = add(hash, text.as_bytes()),
-        Origin::File(own) if !own.is_file() => return None,
-        Origin::File(_) => (),
-    }
-    // A missing file of materials is skipped, since it is only a warning when the scene is read.
-    for file in scene.files().iter().filter(|file| file.is_file()) {
-        hash = add(hash, &std::fs::read(file).ok()?);
-    }
-    for parameter in &scene.provenance.parameters {
-        hash = add(hash, &parameter.value.value().to_le_bytes());
-    }
-    Some(format!("{hash:016x}"))
-}
 
 /// The folders for difference pictures and for kernels.
 pub struct Folders {

@@ -3,6 +3,7 @@
 mod adapters;
 mod bench;
 mod bench_files;
+mod bench_tables;
 mod cast;
 mod check;
 mod compare;
@@ -14,6 +15,7 @@ mod info;
 mod locate;
 mod outcome;
 mod render;
+mod report;
 pub mod scan;
 mod series;
 mod slice;
@@ -44,7 +46,7 @@ Examples:
   quadray verify
   quadray info scene.toml
 
-Exit status: 0 success, 1 verify, check, bench or compare found a fault or a difference,
+Exit status: 0 success, 1 verify, report, check, bench or compare found a fault or a difference,
 2 unusable input or arguments, 3 the device or an output file failed.";
 
 /// A GPU ray tracer that draws polygons and quadrics exactly
@@ -91,6 +93,9 @@ enum Command {
     /// Time kernel variants side by side
     #[command(after_help = examples(&["bench polygons --variants planes,edges", "bench --sweep vertices --svg vertices.svg", "bench scene.toml --shaders edited --json new.json --compare old.json"]))]
     Bench(Box<bench::Arguments>),
+    /// Verify and time this machine's GPU, and write one file to send in
+    #[command(after_help = examples(&["report", "report --adapter intel --compare quadray-report.json"]))]
+    Report(report::Arguments),
     /// Say what a scene contains
     #[command(after_help = examples(&["info reactor"]))]
     Info(info::Arguments),
@@ -182,6 +187,7 @@ fn run_command(command: Option<Command>) -> Result<Outcome> {
         Some(Command::Compare(arguments)) => return compare::run(&arguments),
         Some(Command::Verify(arguments)) => return verify::run(&arguments),
         Some(Command::Bench(arguments)) => return bench::run(&arguments),
+        Some(Command::Report(arguments)) => return report::run(&arguments),
         Some(Command::Info(arguments)) => info::run(&arguments)?,
         Some(Command::Adapters) => adapters::run()?,
         Some(Command::Completions(arguments)) => completions::run(&arguments, Cli::command())?,

@@ -24,7 +24,7 @@ use crate::util::text::printable;
 #[command(mut_arg("size", |size| size.help("The size of the picture whose pixels are compared").default_value("480x270")))]
 #[command(mut_arg("samples", |samples| samples.help("Rays per pixel [default: the scene's, but 2 at most]")))]
 pub struct Arguments {
-    /// Scene files, models' folders, or built-in scenes [default: all the built-in scenes]
+    /// Scene files, models' folders, or built-in scenes [default: the built-in scenes, except the heavy knot and flake]
     #[arg(value_name = "SCENE")]
     scenes: Vec<PathBuf>,
     /// How many rays to aim at edges, corners and silhouettes

@@ -67,10 +67,15 @@ impl<'a> Traced<'a> {
     }
 }
 
+/// How far rounding may move a colour.
+pub fn tolerance_at(color: DVec3) -> DVec3 {
+    RELATIVE_TOLERANCE * color + ABSOLUTE_TOLERANCE
+}
+
 fn spans(samples: &[Traced<'_>], color: DVec3) -> bool {
     let mean = |end: fn(&Traced<'_>) -> DVec3| samples.iter().map(end).sum::<DVec3>() / samples.len() as f64;
     let (least, most) = (mean(|sample| sample.least), mean(|sample| sample.most));
-    let tolerance = RELATIVE_TOLERANCE * most + ABSOLUTE_TOLERANCE;
+    let tolerance = tolerance_at(most);
     (color.cmpge(least - tolerance) & color.cmple(most + tolerance)).all()
 }
 

@@ -107,6 +107,10 @@ impl Variant {
         options.inside_test != InsideTest::Auto && tuning == Tuning::default()
     }
 
+    pub fn is_the_oracle(&self) -> bool {
+        self.choices().options.backend == Backend::Cpu
+    }
+
     pub fn makes_ray_queries(&self) -> bool {
         self.choices().tuning.ray_queries
     }

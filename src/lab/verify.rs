@@ -2,6 +2,7 @@
 
 use glam::{DVec2, UVec2, Vec3};
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::edge_rays::edge_ray;
 use super::judge::{Judge, Verdict};
@@ -40,7 +41,7 @@ pub struct Finding {
     pub pixel: Option<[u32; 2]>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Tally {
     pub agreeing: u64,
     pub borderline: u64,
@@ -130,9 +131,9 @@ pub fn verify(renderer: &mut Renderer, plan: &Plan) -> Result<Report> {
         difference: Picture::blank(&Job { settings: RenderSettings::default(), ..job.clone() })?,
     };
 
-    let [depths, ids, normals] = [Show::Depth, Show::Id, Show::Normal]
-        .map(|show| renderer.render(&RenderOptions { show, ..plan.picture.clone() }));
-    let (depths, ids, normals, colors) = (depths?, ids?, normals?, renderer.tracer.trace(&job)?.0);
+    let first_hits = renderer.render_all(&plan.picture, &[Show::Depth, Show::Id, Show::Normal])?;
+    let [depths, ids, normals] = [0, 1, 2].map(|index| &first_hits[index]);
+    let colors = renderer.tracer.trace(&job)?.0;
     let (oracle, width) = (renderer.tracer.oracle(), depths.width());
     let focus = Focus::of(oracle, &job.view);
     let pixel_count = job.pixel_count() as u32;

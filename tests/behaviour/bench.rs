@@ -45,6 +45,10 @@ fn every_variant_passes_its_check_and_is_reported() {
                 && variant["tests_per_ray"]["box"].as_f64() > Some(1.0)
         );
         assert!(variant["clock"] == "wall" || (variant["clock"] == "timestamps" && name != "cpu"));
+        // The time of shadow rays is a difference, which a busy machine may swamp.
+        let rates = &variant["rates"];
+        assert!(rates["eye"].as_f64() > Some(0.0) && rates["diffuse"].as_f64() > Some(0.0), "{variant}");
+        assert!(variant["waits"].is_u64() == (name != "cpu") && variant["error"].is_null());
         // Two runs can show no difference.
         let row = table.lines().find(|line| line.starts_with(&format!("{name} "))).unwrap();
         assert!((name == "default" || row.contains('~')) && svg.lines().any(|line| line == name), "{row}");

@@ -1,38 +1,51 @@
 //! Kernel variants side by side: each is checked against the oracle, warmed up, and timed in turns.
 
 mod check;
+mod contender;
+mod fingerprint;
+mod mean;
+mod noise;
 pub mod plot;
+mod rates;
+mod report;
 mod results;
 mod sweep;
 pub mod table;
 
-pub use results::{Results, SceneResults, SweepPoint, VERSION};
+pub use fingerprint::fingerprint;
+pub use report::{STANDARD_SET, report_on};
+pub use results::{Results, SceneResults, SweepPoint};
 pub use sweep::Sweep;
 
-use super::Setup;
 use super::explain::follows_glass;
+use super::{Plan, Setup};
 use crate::backend::Backend;
 use crate::gpu::{Gpu, Stopwatch};
 use crate::picture::Picture;
-use crate::render::{Counts, Job, RenderOptions};
+use crate::render::{Job, RenderOptions, Show};
 use crate::renderer::Renderer;
 use crate::scene::Scene;
 use crate::showing::options::ShowingOptions;
 use crate::util::error::Result;
 use crate::util::options::Options;
-use check::{check, cut_short};
-use results::{Measurement, TestsPerRay, quartiles};
+use check::{Checked, Checker};
+use contender::Contender;
+use noise::replicate;
+use rates::{RayKind, RaySets};
+use results::Measurement;
 
-/// Mirrors magnify rounding, so even the shipped kernel may differ from the oracle in this share of pixels.
-const MOST_DIFFERING: f64 = 0.05;
+pub const DEFAULT_RUNS: u32 = 7;
 
-/// A variant may differ in twice as many pixels as the default does, and in this share more.
-const MORE_DIFFERING: f64 = 0.001;
+/// By default, each variant is verified on a picture of this size, and on this many aimed rays.
+const VERIFIED_SIZE: [u32; 2] = [128, 128];
+const VERIFIED_RAYS: u64 = 4000;
 
 pub struct Bench {
     /// There is no GPU if only the CPU runs.
     pub gpu: Option<Gpu>,
     pub picture: RenderOptions,
+    /// How each variant is verified.
+    pub plan: Plan,
     pub runs: u32,
     /// Whether a variant that fails its check is timed all the same.
     pub times_failures: bool,
@@ -55,18 +68,13 @@ pub struct Evidence<'a> {
     pub source: Option<&'a str>,
 }
 
-#[derive(Default)]
-struct Contender {
-    name: String,
-    /// A variant that is not to be timed has no renderer.
-    renderer: Option<Renderer>,
-    counts: Counts,
-    /// Each run's seconds by the wall clock, and by the device's clock if it has one.
-    times: Vec<(f64, Option<f64>)>,
-    fault: Option<String>,
-}
-
 impl Bench {
+    pub fn new(gpu: Option<Gpu>, picture: RenderOptions) -> Self {
+        let verified = RenderOptions { size: Some(VERIFIED_SIZE), region: None, ..picture.clone() };
+        let plan = Plan { picture: verified, rays: VERIFIED_RAYS, seed: 1, worst: 1 };
+        Self { gpu, picture, plan, runs: DEFAULT_RUNS, times_failures: false, shows_sources: false }
+    }
+
     /// Measures the entrants on one scene. `progress` is told of each step.
     pub fn run(
         &self,
@@ -78,36 +86,46 @@ impl Bench {
     ) -> Result<SceneResults> {
         let job = Job::new(scene, &self.picture)?;
         let mut oracle = entrants[0].setup.renderer_on(scene, None);
-        let expected = oracle.run(&job)?.0;
+        let mut checker = Checker::new(&mut oracle, &job, &self.picture, &self.plan)?;
 
-        let mut allowed = MOST_DIFFERING;
-        let mut contenders = Vec::new();
+        let mut contenders: Vec<Contender> = Vec::new();
         for Entrant { name: variant, setup } in entrants {
             progress(format!("{name}: checking {variant}"));
             let mut renderer = self.renderer(&oracle, setup);
-            let checked = check(&mut renderer, &job, &self.picture, &expected, allowed)?;
-            if contenders.is_empty() && checked.fault.is_none() {
-                allowed = 2.0 * checked.differing + MORE_DIFFERING;
-            }
+            let Checked { fault, mean_shift, verified } = match contenders.first_mut() {
+                None => checker.check_default(&mut renderer)?,
+                Some(_) if setup.variant.is_the_oracle() => Checked::default(),
+                // A default that has passed draws the oracle's samples, and on a GPU it draws them far sooner.
+                Some(default) => {
+                    let passed = default.renderer.as_mut().filter(|_| default.checked.fault.is_none());
+                    checker.check_variant(&mut renderer, passed.unwrap_or(&mut oracle))?
+                }
+            };
+            let (fault, difference) = fault.unzip();
             let source = if self.shows_sources { renderer.tracer.kernel_source(&job)? } else { None };
-            let difference = checked.fault.as_ref().map(|_| &checked.difference);
-            on_evidence(&Evidence { name: variant, difference, source: source.as_deref() })?;
-            let is_timed = checked.fault.is_none() || self.times_failures || !setup.variant.is_exact();
-            let mut contender =
-                Contender { name: variant.clone(), fault: checked.fault, ..Contender::default() };
-            if is_timed {
-                contender.counts = renderer.run(&Job { count: true, ..job.clone() })?.1.counts;
-                contender.renderer = Some(renderer);
-            }
-            contenders.push(contender);
+            on_evidence(&Evidence {
+                name: variant,
+                difference: difference.as_ref(),
+                source: source.as_deref(),
+            })?;
+            let is_timed = fault.is_none() || self.times_failures || !setup.variant.is_exact();
+            let checked =
+                Measurement { name: variant.clone(), fault, mean_shift, verified, ..Measurement::default() };
+            contenders.push(Contender::new(checked, is_timed.then_some(renderer), &job)?);
         }
 
-        // The variants take turns, so that changes in the machine's speed affect them all. Round 0 is a warm-up.
-        let count = contenders.len();
-        for round in 0..=self.runs {
-            progress(format!("{name}: run {round} of {}", self.runs));
-            for turn in 0..count {
-                contenders[(round as usize + turn) % count].take_turn(&job, round > 0)?;
+        // Each round draws a noisy picture with other random numbers, so the timed pictures give its error too.
+        let is_noisy = job.show == Show::Shaded && job.is_random();
+        self.in_turns(&mut contenders, name, progress, |contender, round| {
+            contender.draw(&replicate(&job, if is_noisy { round } else { 0 }), is_noisy, round > 0)
+        })?;
+        if contenders.iter().any(|contender| contender.renderer.is_some()) {
+            let rays = RaySets::new(&mut oracle, &self.picture)?;
+            for kind in RayKind::ALL.into_iter().filter(|&kind| rays.count(kind) > 0) {
+                let subject = format!("{name}, {} rays", kind.name());
+                self.in_turns(&mut contenders, &subject, progress, |contender, round| {
+                    contender.trace(&rays, kind, round > 0)
+                })?;
             }
         }
 
@@ -128,11 +146,28 @@ impl Bench {
             samples: job.samples.len(),
             depth: job.depth,
             follows_glass: follows_glass(scene, &job),
-            view: joined_flags(
-                &[shaping.flags(), ShowingOptions::of(&scene.presentation.visibility).flags()].concat(),
-            ),
+            view: [shaping.joined_flags(), ShowingOptions::of(&scene.presentation.visibility).joined_flags()]
+                .concat(),
             variants: contenders.into_iter().map(Contender::measurement).collect(),
         })
+    }
+
+    /// The variants take turns, so that changes in the machine's speed affect them all. Round 0 is a warm-up.
+    fn in_turns(
+        &self,
+        contenders: &mut [Contender],
+        subject: &str,
+        progress: &dyn Fn(String),
+        take_turn: impl Fn(&mut Contender, u32) -> Result<()>,
+    ) -> Result<()> {
+        let count = contenders.len();
+        for round in 0..=self.runs {
+            progress(format!("{subject}: run {round} of {}", self.runs));
+            for turn in 0..count {
+                take_turn(&mut contenders[(round as usize + turn) % count], round)?;
+            }
+        }
+        Ok(())
     }
 
     fn renderer(&self, oracle: &Renderer, setup: &Setup) -> Renderer {
@@ -144,50 +179,4 @@ impl Bench {
         }
         Renderer::with_tracer(sibling)
     }
-}
-
-impl Contender {
-    fn take_turn(&mut self, job: &Job, is_timed: bool) -> Result<()> {
-        let Some(renderer) = &mut self.renderer else { return Ok(()) };
-        let stats = renderer.run(job)?.1;
-        match cut_short(&stats) {
-            _ if !is_timed => (),
-            None => self.times.push((stats.seconds.trace, stats.device_seconds)),
-            // The CPU finished some pixels, so the time is not the kernel's own.
-            Some(fault) => (self.renderer, self.times, self.fault) = (None, Vec::new(), Some(fault)),
-        }
-        Ok(())
-    }
-
-    fn measurement(self) -> Measurement {
-        if self.times.is_empty() {
-            return Measurement { name: self.name, fault: self.fault, ..Measurement::default() };
-        }
-        let wall: Vec<f64> = self.times.iter().map(|times| times.0).collect();
-        let device: Option<Vec<f64>> = self.times.iter().map(|times| times.1).collect();
-        let wall_median = quartiles(&wall)[1];
-        let clock = if device.is_some() { "timestamps" } else { "wall" };
-        let seconds = device.unwrap_or(wall);
-        let [low, median, high] = quartiles(&seconds);
-        let (rays, tests) = (self.counts.rays.total(), self.counts.tests);
-        let [boxes, polygon, quadric] =
-            [tests.boxes, tests.polygon, tests.quadric].map(|count| count as f64 / rays as f64);
-        Measurement {
-            name: self.name,
-            fault: self.fault,
-            clock: clock.into(),
-            seconds,
-            median,
-            spread: (high - low) / median,
-            wall_median,
-            rays,
-            rays_per_second: rays as f64 / median,
-            tests_per_ray: TestsPerRay { boxes, polygon, quadric },
-        }
-    }
-}
-
-/// The results store each flag as one word, such as `--show=depth`.
-fn joined_flags(words: &[String]) -> Vec<String> {
-    words.chunk_by(|_, next| !next.starts_with("--")).map(|flag| flag.join("=")).collect()
 }

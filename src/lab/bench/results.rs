@@ -5,10 +5,12 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use crate::formats::Source;
+use crate::gpu::{Gpu, describe_adapter, is_software};
+use crate::lab::{Report, Tally};
 use crate::util::error::Result;
 
 /// Later versions add fields only with a default, or else migrate in `Results::read`.
-pub const VERSION: u32 = 1;
+const VERSION: u32 = 1;
 
 /// A difference counts only if its z score is above this, which chance gives less than once in 50 times.
 const SIGNIFICANT_Z: f64 = 2.326;
@@ -28,8 +30,28 @@ pub struct Results {
     /// The adapter and its driver are None if only the CPU ran.
     pub adapter: Option<String>,
     pub driver: Option<String>,
+    /// Whether the adapter is a program on the CPU.
+    #[serde(default)]
+    pub is_software: Option<bool>,
+    /// The operating system and the processor's architecture.
+    #[serde(default)]
+    pub system: Option<String>,
     pub cpu_threads: usize,
+    /// Only a report on a GPU has this.
+    #[serde(default)]
+    pub report: Option<ReportSummary>,
     pub scenes: Vec<SceneResults>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct ReportSummary {
+    /// Whether the device kept working, and every scene that was begun passed its check.
+    pub passed: bool,
+    /// The error that ended the work, if one did.
+    pub failure: Option<String>,
+    /// The scenes that were not begun.
+    pub skipped: Vec<String>,
+    pub seconds: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -75,6 +97,55 @@ pub struct Measurement {
     pub rays: u64,
     pub rays_per_second: f64,
     pub tests_per_ray: TestsPerRay,
+    /// How often the host waited for the device in one run, as the median. The CPU has None.
+    #[serde(default)]
+    pub waits: Option<u64>,
+    #[serde(default)]
+    pub rates: RayRates,
+    /// The root mean square of the picture's noise, in linear light, if it has any.
+    #[serde(default)]
+    pub error: Option<f64>,
+    /// What each run gave for that error.
+    #[serde(default)]
+    pub errors: Vec<f64>,
+    /// Only a variant that was judged by its mean has this.
+    #[serde(default)]
+    pub mean_shift: Option<MeanShift>,
+    #[serde(default)]
+    pub verified: Option<Verified>,
+}
+
+/// Rays a second, for each kind of ray that could be timed by itself.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct RayRates {
+    pub eye: Option<f64>,
+    pub shadow: Option<f64>,
+    pub diffuse: Option<f64>,
+}
+
+/// How much more light a variant's picture has than the default's. Both numbers are shares of the default's light.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct MeanShift {
+    pub share: f64,
+    pub standard_error: f64,
+}
+
+/// What `verify` counted.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Verified {
+    pub pixels: Tally,
+    pub shading: Tally,
+    pub aimed_rays: Tally,
+    pub unfinished: u64,
+}
+
+impl Verified {
+    pub fn of(report: &Report) -> Self {
+        // JSON has no infinity.
+        let [pixels, shading, aimed_rays] = [report.pixels, report.shading, report.rays]
+            .map(|tally| Tally { error: tally.error.min(f64::MAX), ..tally });
+        Self { pixels, shading, aimed_rays, unfinished: report.unfinished }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -99,6 +170,21 @@ impl SpeedRatio {
 }
 
 impl Results {
+    /// Describes this machine, and has no scenes yet.
+    pub fn new(gpu: Option<&Gpu>) -> Self {
+        Self {
+            version: VERSION,
+            quadray: env!("CARGO_PKG_VERSION").into(),
+            adapter: gpu.map(|gpu| gpu.info.name.clone()),
+            driver: gpu.map(|gpu| describe_adapter(&gpu.info)),
+            is_software: gpu.map(|gpu| is_software(&gpu.info)),
+            system: Some(format!("{} {}", std::env::consts::OS, std::env::consts::ARCH)),
+            cpu_threads: rayon::current_num_threads(),
+            report: None,
+            scenes: Vec::new(),
+        }
+    }
+
     pub fn read(source: &Source) -> Result<Self> {
         #[derive(Deserialize)]
         struct Versioned {
@@ -179,6 +265,25 @@ impl Measurement {
         Some(SpeedRatio::new(speed, is_chance))
     }
 
+    /// How many times as efficient it is as a measurement that took turns with it. Efficiency is 1 / (error² × time).
+    pub fn efficiency_against(&self, other: &Self) -> Option<SpeedRatio> {
+        let gain = Some((other.error? / self.error?).powi(2)).filter(|gain| gain.is_normal())?;
+        let is_chance = self.weighted_by_errors()?.compared_in_turns(&other.weighted_by_errors()?)?.is_noise;
+        Some(SpeedRatio::new(gain * self.compared_in_turns(other)?.speed, is_chance))
+    }
+
+    /// The measurement with each time multiplied by the square of its error.
+    fn weighted_by_errors(&self) -> Option<Self> {
+        let square = self.error?.powi(2);
+        let seconds = self.seconds.iter().zip(&self.errors).map(|(seconds, error)| seconds * error * error);
+        Some(Self {
+            seconds: seconds.collect(),
+            median: self.median * square,
+            wall_median: self.wall_median * square,
+            ..self.clone()
+        })
+    }
+
     /// Compares by Mann and Whitney's rank test, which no single slow run can sway.
     pub fn compared_with(&self, other: &Self) -> Option<SpeedRatio> {
         if !self.is_timed() || !other.is_timed() {
@@ -216,6 +321,19 @@ mod tests {
 
     fn measured(seconds: &[f64]) -> Measurement {
         Measurement { seconds: seconds.to_vec(), median: quartiles(seconds)[1], ..Measurement::default() }
+    }
+
+    #[test]
+    fn half_the_error_in_twice_the_time_is_twice_as_efficient() {
+        let noisy = |seconds: f64, error: f64| Measurement {
+            error: Some(error),
+            errors: vec![error; 7],
+            ..measured(&[seconds; 7])
+        };
+        let found = noisy(2.0, 0.5).efficiency_against(&noisy(1.0, 1.0)).unwrap();
+        assert!((found.speed - 2.0).abs() < 1e-12 && !found.is_noise);
+        assert!(noisy(4.0, 0.5).efficiency_against(&noisy(1.0, 1.0)).unwrap().is_noise);
+        assert!(noisy(1.0, 0.0).efficiency_against(&noisy(1.0, 0.0)).is_none());
     }
 
     #[test]

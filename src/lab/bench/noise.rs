@@ -1,0 +1,35 @@
+//! Draws a random picture again with other random numbers, and measures its noise from that.
+
+use glam::{UVec2, Vec3};
+
+use crate::figure::Region;
+use crate::picture::Picture;
+use crate::render::Job;
+
+/// The replicates of a picture that is no wider or higher than this share no random numbers at all.
+pub const REPLICATE_SIDE: u32 = 128;
+
+/// Replicates lie in a square of this many each way, so that a sample's position keeps 12 bits of fraction in f32.
+const REPLICATES_EACH_WAY: u32 = 32;
+
+/// The job with the same eye rays, and with other random numbers for each `index`.
+///
+/// A pixel's coordinates choose its random numbers. So other pixels draw the picture, with samples that reach back to it.
+pub fn replicate(job: &Job, index: u32) -> Job {
+    let shift = REPLICATE_SIDE * (UVec2::new(index, index / REPLICATES_EACH_WAY) % REPLICATES_EACH_WAY);
+    Job {
+        region: Region { x: job.region.x + shift.x, y: job.region.y + shift.y, ..job.region },
+        samples: job.samples.iter().map(|&sample| sample - shift.as_dvec2()).collect(),
+        ..job.clone()
+    }
+}
+
+/// The root mean square error of either of two replicates, over their pixels and channels: E (a − b)² = 2σ².
+///
+/// The variance of a pixel's own samples would overstate it, since they are stratified.
+pub fn error_between(a: &Picture, b: &Picture) -> f64 {
+    let squared =
+        |(&a, &b): (&[f32; 3], &[f32; 3])| (Vec3::from(a) - Vec3::from(b)).as_dvec3().length_squared();
+    let sum: f64 = a.pixels().iter().zip(b.pixels()).map(squared).sum();
+    (sum / (2 * 3 * a.pixels().len()) as f64).sqrt()
+}
