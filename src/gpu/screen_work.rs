@@ -22,7 +22,7 @@ const SHOW_INTERVAL: Duration = Duration::from_millis(200);
 
 pub enum Screen {
     Device(DeviceScreen),
-    Host(HostScreen),
+    Host(Box<HostScreen>),
 }
 
 /// What a screen shows of a film.

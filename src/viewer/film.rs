@@ -56,7 +56,7 @@ impl<'a> WindowFilm<'a> {
             }
             None => {
                 let screen = HostScreen::new(gpu, job);
-                (view_of(&screen), Screen::Host(screen))
+                (view_of(&screen), Screen::Host(Box::new(screen)))
             }
         };
         scheduler.begin(Load::probed(&kernel, job, tests));
