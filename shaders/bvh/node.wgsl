@@ -35,6 +35,9 @@ struct PlainNode {
     children: u32,
 }
 
+@if(!PLAIN_NODES) alias StoredNode = Node;
+@if(PLAIN_NODES) alias StoredNode = PlainNode;
+
 // Where a ray enters and leaves a box's slab, on each axis.
 struct Slabs {
     near: vec3f,
@@ -48,13 +51,23 @@ struct BoxRay {
     t_min: f32,
     // How far the origin's error may move a t, on each axis. Only a ray in a mesh's space has any.
     t_error: vec3f,
+    // A software adapter adds this to each t, so that the ray enters no finite box at a negative t. It is 0 unless t_min is negative.
+    shift: f32,
 }
 
 // The direction need not have unit length. `error` is that of the origin, beyond its rounding to f32.
 fn box_ray(origin: vec3f, direction: vec3f, t_min: f32, error: vec3f) -> BoxRay {
     let size = max(abs(direction), vec3f(MIN_COMPONENT));
     let inverse = 1.0 / select(size, -size, direction < vec3f());
-    return BoxRay(origin, inverse, t_min, error * abs(inverse));
+    // Every finite box lies within 1 of the space's origin, on each axis.
+    let reaches = (abs(origin) + 1.0) * abs(inverse);
+    let shift = min(min(reaches.x, reaches.y), min(reaches.z, max(-t_min, 0.0)));
+    return BoxRay(origin, inverse, t_min, error * abs(inverse), shift);
+}
+
+fn load_stored_node(at: u32) -> StoredNode {
+    @if(!PLAIN_NODES) return load_node(at);
+    @if(PLAIN_NODES) return load_plain_node(at);
 }
 
 fn is_node(child: u32) -> bool {
@@ -65,43 +78,51 @@ fn load_bytes(words: vec3u, slot: u32) -> vec3f {
     return vec3f(bitcast<vec3i>((words >> vec3u(8u * slot)) & vec3u(255u)));
 }
 
-// The compiler fetches the node once, and shares what the four slots have in common.
-fn load_slabs(node: Node, slot: u32, ray: BoxRay) -> Slabs {
+// The compiler shares what the four slots have in common. The `margins` are added to the ts.
+@if(!PLAIN_NODES)
+fn load_slabs(node: Node, slot: u32, ray: BoxRay, margins: Slabs) -> Slabs {
     let corner = (node.corner - ray.origin) * ray.inverse;
     let step = vec3f(bitcast<vec2f>(vec2u(node.steps_xy & 0xffff0000u, node.steps_xy << 16u)), node.step_z) * ray.inverse;
     let front = load_bytes(select(node.low, node.high, ray.inverse < vec3f()), slot);
     let back = load_bytes(select(node.high, node.low, ray.inverse < vec3f()), slot);
-    return Slabs(select(corner, corner - ray.t_error, MESHES) + step * front, select(corner, corner + ray.t_error, MESHES) + step * back);
+    return Slabs((corner + margins.near) + step * front, (corner + margins.far) + step * back);
 }
 
-fn load_plain_slabs(node: PlainNode, slot: u32, ray: BoxRay) -> Slabs {
+@if(PLAIN_NODES)
+fn load_slabs(node: PlainNode, slot: u32, ray: BoxRay, margins: Slabs) -> Slabs {
     let low = vec3f(node.min_x[slot], node.min_y[slot], node.min_z[slot]);
     let high = vec3f(node.max_x[slot], node.max_y[slot], node.max_z[slot]);
-    let t_error = select(vec3f(), ray.t_error, MESHES);
     let is_backward = ray.inverse < vec3f();
     return Slabs(
-        (select(low, high, is_backward) - ray.origin) * ray.inverse - t_error,
-        (select(high, low, is_backward) - ray.origin) * ray.inverse + t_error,
+        (select(low, high, is_backward) - ray.origin) * ray.inverse + margins.near,
+        (select(high, low, is_backward) - ray.origin) * ray.inverse + margins.far,
     );
 }
 
-// Where the ray enters a box, or UNMET if it does not before `limit`.
-fn test_box(node: Node, plain: PlainNode, slot: u32, ray: BoxRay, limit: f32, nearest_first: bool) -> f32 {
-    var slabs = load_slabs(node, slot, ray);
-    if PLAIN_NODES {
-        slabs = load_plain_slabs(plain, slot, ray);
-    }
-    if SOFTWARE && !nearest_first {
-        // A shadow ray's t_min is not negative. Floats then compare as their bits do, which spares the care for NaN.
+struct BoxHit {
+    // Whether the ray meets the box before the limit.
+    is_met: bool,
+    // The t at which it enters, with any shift.
+    entry: f32,
+}
+
+fn test_box(node: StoredNode, slot: u32, ray: BoxRay, limit: f32, nearest_first: bool) -> BoxHit {
+    // A shadow ray's t_min is not negative.
+    let shift = select(0.0, ray.shift, SOFTWARE && nearest_first);
+    let t_error = select(vec3f(), ray.t_error, MESHES) + 2.0 * BOX_ROUNDING * shift;
+    let margins = Slabs(shift - t_error, shift + t_error);
+    let slabs = load_slabs(node, slot, ray, margins);
+    if SOFTWARE {
+        // Floats compare as their bits do, which spares the care for NaN. Only two negative ones are misjudged, and that widens the span.
         let nears = bitcast<vec3i>(slabs.near);
         let fars = bitcast<vec3i>(slabs.far);
-        let near = bitcast<f32>(max(max(nears.x, nears.y), max(nears.z, bitcast<i32>(ray.t_min))));
-        let far = bitcast<f32>(min(min(fars.x, fars.y), min(fars.z, bitcast<i32>(limit))));
-        return select(UNMET, 0.0, near <= (1.0 + 2.0 * BOX_ROUNDING) * far);
+        let near = bitcast<f32>(max(max(nears.x, nears.y), max(nears.z, bitcast<i32>(ray.t_min + shift))));
+        let far = bitcast<f32>(min(min(fars.x, fars.y), min(fars.z, bitcast<i32>(limit + shift + 2.0 * BOX_ROUNDING * shift))));
+        return BoxHit(near <= (1.0 + 2.0 * BOX_ROUNDING) * far, near);
     }
     let near = max(max(slabs.near.x, slabs.near.y), max(slabs.near.z, ray.t_min));
     let far = min(min(slabs.far.x, slabs.far.y), min(slabs.far.z, limit));
-    return select(UNMET, select(0.0, near, nearest_first), near - far <= BOX_ROUNDING * (abs(near) + abs(far)));
+    return BoxHit(near - far <= BOX_ROUNDING * (abs(near) + abs(far)), near);
 }
 
 struct Met {
@@ -112,19 +133,18 @@ struct Met {
 }
 
 // The children whose boxes the ray meets before `limit`, but for the child `left`.
-fn test_boxes(at: u32, ray: BoxRay, left: u32, limit: f32, nearest_first: bool) -> Met {
-    let boxes = load_node(at);
-    let plain = load_plain_node(at);
-    let children = select(boxes.children, plain.children, PLAIN_NODES);
+fn test_boxes(node: StoredNode, ray: BoxRay, left: u32, limit: f32, nearest_first: bool) -> Met {
+    let children = node.children;
     count(COUNT_BOX, countOneBits(children & SLOT_BITS));
-    let entries = vec4f(
-        test_box(boxes, plain, 0u, ray, limit, nearest_first),
-        test_box(boxes, plain, 1u, ray, limit, nearest_first),
-        test_box(boxes, plain, 2u, ray, limit, nearest_first),
-        test_box(boxes, plain, 3u, ray, limit, nearest_first),
+    let hits = array(
+        test_box(node, 0u, ray, limit, nearest_first),
+        test_box(node, 1u, ray, limit, nearest_first),
+        test_box(node, 2u, ray, limit, nearest_first),
+        test_box(node, 3u, ray, limit, nearest_first),
     );
     let open = children & ~select(0u, left, (left ^ children) <= SLOT_BITS);
-    let slots = select(SLOTS & vec4u(open), vec4u(), entries == vec4f(UNMET));
+    let slots = select(vec4u(), SLOTS & vec4u(open), vec4(hits[0].is_met, hits[1].is_met, hits[2].is_met, hits[3].is_met));
+    let entries = vec4f(hits[0].entry, hits[1].entry, hits[2].entry, hits[3].entry);
     let all = (slots.x | slots.y) | (slots.z | slots.w);
     let nearest = of_least(slots, select(entries, vec4f(UNMET), slots == vec4u()));
     return Met((children & ~SLOT_BITS) | all, select(lowest_bit(all), nearest, ORDERED && nearest_first));

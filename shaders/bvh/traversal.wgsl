@@ -14,7 +14,7 @@ fn descend(root: u32, start: u32, ray: BoxRay, left: u32, limit: f32, nearest_fi
         loop {
             // A software driver also computes for lanes that have left the loop. A leaf would give it denormal numbers, which are slow.
             let at = child_address(root, select(ROOT_CHILD, child, !SOFTWARE || is_node(child)));
-            child = take_child(test_boxes(at, ray, left, limit, nearest_first));
+            child = take_child(test_boxes(load_stored_node(at), ray, left, limit, nearest_first));
             continuing {
                 break if !is_node(child);
             }
@@ -26,9 +26,9 @@ fn descend(root: u32, start: u32, ray: BoxRay, left: u32, limit: f32, nearest_fi
 // The first child that the ray has met or, if there is none, the next that waits. The others go on the stack.
 fn take_child(met: Met) -> u32 {
     let is_missed = met.first == 0u;
-    let waiting = select(met.children, pop(is_missed), is_missed);
+    let waiting = select(met.children, peek(is_missed), is_missed);
     let taken = select(met.first, lowest_bit(waiting & SLOT_BITS), is_missed);
     let others = waiting ^ taken;
-    push(select(others, NOTHING, (others & SLOT_BITS) == 0u));
+    pop_and_push(is_missed, select(others, NOTHING, (others & SLOT_BITS) == 0u));
     return (waiting & ~SLOT_BITS) | taken;
 }

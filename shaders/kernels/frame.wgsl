@@ -47,6 +47,7 @@ struct Frame {
     // The strength of a light that shines along each ray, and so casts no shadows.
     headlight: f32,
     // On a software adapter, 2^bundle_bits samples of a pixel are in neighbouring lanes, which then share most branches.
+    // If the kernel regenerates paths, one invocation traces them in turn.
     bundle_bits: u32,
     row_step: vec3f,
     // No earlier dispatch had this stamp, so a result that lacks it was not written.
@@ -78,7 +79,10 @@ struct Frame {
 }
 
 // Not a uniform: lavapipe compiles the kernel anew at every dispatch if a branch depends on one.
-@group(0) @binding(0) var<storage, read> frame: Frame;
+@if(!PRELOADS) @group(0) @binding(0) var<storage, read> frame: Frame;
+@if(PRELOADS) @group(0) @binding(0) var<storage, read> bound_frame: Frame;
+// `preload` copies it here.
+@if(PRELOADS) var<private> frame: Frame;
 
 // The top level comes after any meshes and pictures. Its address is no constant, so that one kernel serves scenes of any size.
 fn load_top_root() -> u32 {
@@ -92,6 +96,12 @@ fn film_channels() -> u32 {
 
 fn has_channel(channel: u32) -> bool {
     return (CHANNELS & film_channels() & (1u << channel)) != 0u;
+}
+
+// The same address, for a record that hardware should fetch again after a traversal. Its compiler would otherwise see that the
+// two fetches agree, and hold the first in registers all the way. A software driver has no registers to save, and fetches slowly.
+fn afresh(at: u32) -> u32 {
+    return select(at + frame.two - 2u, at, SOFTWARE);
 }
 
 var<private> counts: array<u32, COUNTERS>;

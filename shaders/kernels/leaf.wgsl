@@ -4,10 +4,16 @@
 // NAME_hit and NAME_surface, with the address that the header links to.
 
 import package::geometry::{cut, ray, record};
+import package::bvh::pack;
 import package::kernels::{frame, header};
 import package::generated::shapes;
 @if(MESHES) import package::shapes::mesh::instance;
 @if(SOLIDS) import package::csg::solid::solid;
+
+// The scene must be one mesh.
+fn load_only_instance_address() -> u32 {
+    return link_address(load_header(child_address(load_top_root(), FIRST_CHILD)).link);
+}
 
 // `instance` is the one whose mesh the traversal is in, if any.
 fn load_leaf(at: u32, instance: u32) -> Header {
@@ -35,6 +41,8 @@ fn leaf_hit(at: u32, header: Header, ray: LocalRay, clip: ClipInterval, t_max: f
     @if(MESHES) if is_kind(link, KIND_PIECE) {
         crossing = instance_hit(at, header, shortened(clip, ray), t_max);
     }
+    // What an earlier leaf left here would otherwise take registers throughout the traversal.
+    last_solid_hit = SolidHit();
     @if(SOLIDS) if is_kind(link, KIND_SOLID) {
         crossing = solid_hit(load_solid(link_address(link)), ray, clip, t_max);
     }

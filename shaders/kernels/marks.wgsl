@@ -21,15 +21,21 @@ var<private> mark_count: u32;
 var<workgroup> shared_marks: array<Mark, select(1u, MAX_MARKS * WORKGROUP_SIZE, STACK == STACK_WORKGROUP && SOLIDS)>;
 var<private> marks: array<Mark, MAX_MARKS>;
 
+// Constantly 0 for a scene with no fills or lattices, so that it takes no register.
+fn level_of(mark: Mark) -> u32 {
+    return select(mark.level, 0u, LEVELS == 1u);
+}
+
 fn add_mark(mark: Mark) {
     if mark.until < nearest.until {
         let top = min(mark_count, MAX_MARKS - 1u);
+        let last = Mark(nearest.until, nearest.link, level_of(nearest));
         if STACK == STACK_REGISTERS {
-            marks = array(nearest, marks[0], marks[1], marks[2], marks[3], marks[4], marks[5], marks[6]);
+            marks = array(last, marks[0], marks[1], marks[2], marks[3], marks[4], marks[5], marks[6]);
         } else if STACK == STACK_WORKGROUP {
-            shared_marks[top * WORKGROUP_SIZE + lane] = nearest;
+            shared_marks[top * WORKGROUP_SIZE + lane] = last;
         } else {
-            marks[top] = nearest;
+            marks[top] = last;
         }
         nearest = mark;
         mark_count++;

@@ -1,54 +1,45 @@
-// The entry point for pictures. An invocation traces one sample of one pixel, and a dispatch some samples of some 8x8 blocks.
+// The entry point for pictures. A dispatch traces some samples of some 8x8 blocks. On a GPU, an invocation traces one sample.
 
-import package::render::{pixel, visible};
-import package::kernels::{block_order, frame, stack};
+import package::kernels::{block_order, frame, preload, samples, stack};
 import package::variants::variants;
+@if(!REGENERATES) import package::render::pixel;
+@if(REGENERATES) import package::variants::regeneration;
 
-// Each invocation writes a word for each of the film's channels, and then any counts. A word's w is the dispatch's stamp.
-@group(0) @binding(2) var<storage, read_write> samples: array<vec4u>;
-// Where in a pixel each of its samples lies, from 0 to 1.
-@group(0) @binding(3) var<storage, read> sample_positions: array<vec2f>;
+// Starting an invocation costs lavapipe as much as a short ray. So where the kernel SWEEPS, each group of 8 lanes goes through
+// the 64 slots that 64 lanes would otherwise share.
+const SWEEP_BITS: u32 = select(0u, 3u, SWEEPS);
+const SWEEP_LANES: u32 = 1u << (BLOCK_BITS - SWEEP_BITS);
 
-fn store_channel(at: u32, channel: u32, value: vec3f) {
-    if has_channel(channel) {
-        samples[at + countOneBits(film_channels() & ((1u << channel) - 1u))] = vec4u(bitcast<vec3u>(value), frame.stamp);
-    }
-}
-
-fn store_sample(at: u32, color: vec3f) {
-    store_channel(at, CHANNEL_COLOR, color);
-    store_channel(at, CHANNEL_ALBEDO, visible.albedo);
-    store_channel(at, CHANNEL_BACKGROUND, vec3f(visible.background));
-    store_channel(at, CHANNEL_NORMAL, visible.normal);
-    store_channel(at, CHANNEL_DEPTH, vec3f(visible.depth));
-    store_channel(at, CHANNEL_ID, vec3f(visible.id));
-    store_channel(at, CHANNEL_VARIANCE, vec3f());
-    let first = countOneBits(film_channels());
-    if COUNTS && first < frame.pixel_words {
-        for (var i = 0u; i < COUNTERS; i++) {
-            samples[at + first + i / 3u][i % 3u] = counts[i];
-        }
-    }
-}
-
-// From the lowest up, the bits of an invocation's index are its sample in a bundle, its pixel, its bundle, and its block.
-@compute @workgroup_size(WORKGROUP_SIZE)
+// From the lowest up, the bits of a sample's slot are its place in a bundle, its pixel, its bundle, and its block.
+@compute @workgroup_size(WORKGROUP_SIZE >> SWEEP_BITS)
 fn render(@builtin(global_invocation_id) id: vec3u) {
+    @if(PRELOADS) preload();
     lane = id.x % WORKGROUP_SIZE;
-    let block = id.x >> (BLOCK_BITS + frame.turn_bits);
+    let bundle_bits = select(0u, frame.bundle_bits, SOFTWARE);
+    var slot = id.x;
+    @if(SWEEPS) slot = ((id.x & ~(SWEEP_LANES - 1u)) << SWEEP_BITS) | (id.x & (SWEEP_LANES - 1u));
+    @if(REGENERATES) slot <<= bundle_bits;
+    let block = slot >> (BLOCK_BITS + frame.turn_bits);
     if block >= frame.block_count {
         return;
     }
-    let bundle_bits = select(0u, frame.bundle_bits, SOFTWARE);
     let in_bundle = (1u << bundle_bits) - 1u;
-    let turn = (id.x & in_bundle) | ((id.x >> BLOCK_BITS) & ((1u << frame.turn_bits) - 1u) & ~in_bundle);
+    let turn = (slot & in_bundle) | ((slot >> BLOCK_BITS) & ((1u << frame.turn_bits) - 1u) & ~in_bundle);
     // Blocks lie on the whole picture's grid and are traced whole, so a pixel has the same
     // neighbours, and the same share of the loop limit, in any region.
     let corner = frame.first_block + scattered_block(frame.first_index + block, frame.grid, frame.scatter_steps);
-    let pixel = corner * BLOCK_SIDE + pixel_in_block(id.x >> bundle_bits);
     let index = frame.sample_index + turn;
-    let color = trace_sample(pixel, sample_positions[index], index);
-    if loops_still_run(frame.two) {
-        store_sample((frame.first_slot + id.x) * frame.pixel_words, color);
+    @if(REGENERATES) trace_bundle(corner * BLOCK_SIDE + pixel_in_block(slot >> bundle_bits), index, slot);
+    @if(!REGENERATES) {
+        // A bundle has no more samples than a sweep has lanes, so a lane's index is the same for all its slots.
+        let position = sample_positions[index];
+        loop {
+            let pixel = corner * BLOCK_SIDE + pixel_in_block(slot >> bundle_bits);
+            store_sample(slot, trace_sample(pixel, position, index));
+            continuing {
+                slot += SWEEP_LANES;
+                break if !SWEEPS || slot % (1u << BLOCK_BITS) < SWEEP_LANES;
+            }
+        }
     }
 }

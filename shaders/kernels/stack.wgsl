@@ -15,7 +15,7 @@ var<workgroup> shared_stack: array<u32, select(1u, STACK_SIZE * WORKGROUP_SIZE, 
 var<private> stack: array<u32, STACK_SIZE>;
 var<private> stack_top: u32;
 
-// Four entries to a row, the top one first. Lavapipe unrolls no loop, so each row has a line below.
+// Four entries to a row, the top one first. A driver may not unroll a loop, so each row has a line below.
 var<private> rows: array<vec4u, 6>;
 
 // The invocation's index in its workgroup. Each entry point sets it.
@@ -33,43 +33,44 @@ fn is_stack_empty() -> bool {
     return stack_top < select(1u, WORKGROUP_SIZE, STACK == STACK_WORKGROUP);
 }
 
-fn push(entry: u32) {
-    if STACK == STACK_REGISTERS {
-        let is_moved = entry != NOTHING;
-        move_row(5u, vec4u(rows[4].w, rows[5].xyz), is_moved);
-        move_row(4u, vec4u(rows[3].w, rows[4].xyz), is_moved);
-        move_row(3u, vec4u(rows[2].w, rows[3].xyz), is_moved);
-        move_row(2u, vec4u(rows[1].w, rows[2].xyz), is_moved);
-        move_row(1u, vec4u(rows[0].w, rows[1].xyz), is_moved);
-        move_row(0u, vec4u(entry, rows[0].xyz), is_moved);
-    } else if STACK == STACK_WORKGROUP && entry != NOTHING {
-        shared_stack[stack_top] = entry;
-        stack_top += WORKGROUP_SIZE;
-    } else if STACK == STACK_PRIVATE && entry != NOTHING {
-        stack[stack_top] = entry;
-        stack_top++;
-    }
-}
-
 // The top entry if `is_wanted`, and otherwise NOTHING.
-fn pop(is_wanted: bool) -> u32 {
+fn peek(is_wanted: bool) -> u32 {
     var entry = NOTHING;
     if STACK == STACK_REGISTERS {
         entry = select(NOTHING, rows[0].x, is_wanted);
-        move_row(0u, vec4u(rows[0].yzw, rows[1].x), is_wanted);
-        move_row(1u, vec4u(rows[1].yzw, rows[2].x), is_wanted);
-        move_row(2u, vec4u(rows[2].yzw, rows[3].x), is_wanted);
-        move_row(3u, vec4u(rows[3].yzw, rows[4].x), is_wanted);
-        move_row(4u, vec4u(rows[4].yzw, rows[5].x), is_wanted);
-        move_row(5u, vec4u(rows[5].yzw, NOTHING), is_wanted);
     } else if STACK == STACK_WORKGROUP && is_wanted && !is_stack_empty() {
-        stack_top -= WORKGROUP_SIZE;
-        entry = shared_stack[stack_top];
+        entry = shared_stack[stack_top - WORKGROUP_SIZE];
     } else if STACK == STACK_PRIVATE && is_wanted && !is_stack_empty() {
-        stack_top--;
-        entry = stack[stack_top];
+        entry = stack[stack_top - 1u];
     }
     return entry;
+}
+
+// Removes the top entry if it `pops`, and then pushes `entry`. Done as one step, this moves each register once at most.
+fn pop_and_push(pops: bool, entry: u32) {
+    let pushes = entry != NOTHING;
+    if STACK == STACK_REGISTERS {
+        let old = rows;
+        move_row(0u, select(vec4u(entry, old[0].xyz), vec4u(old[0].yzw, old[1].x), pops), pops != pushes);
+        // The stack is seldom deep, and a driver may skip a branch that no lane takes.
+        if old[0].w != NOTHING {
+            move_row(1u, select(vec4u(old[0].w, old[1].xyz), vec4u(old[1].yzw, old[2].x), pops), pops != pushes);
+            move_row(2u, select(vec4u(old[1].w, old[2].xyz), vec4u(old[2].yzw, old[3].x), pops), pops != pushes);
+            move_row(3u, select(vec4u(old[2].w, old[3].xyz), vec4u(old[3].yzw, old[4].x), pops), pops != pushes);
+            move_row(4u, select(vec4u(old[3].w, old[4].xyz), vec4u(old[4].yzw, old[5].x), pops), pops != pushes);
+            move_row(5u, select(vec4u(old[4].w, old[5].xyz), vec4u(old[5].yzw, NOTHING), pops), pops != pushes);
+        }
+        rows[0].x = select(rows[0].x, entry, pushes);
+        return;
+    }
+    let stride = select(1u, WORKGROUP_SIZE, STACK == STACK_WORKGROUP);
+    stack_top -= select(0u, stride, pops && !is_stack_empty());
+    if STACK == STACK_WORKGROUP && pushes {
+        shared_stack[stack_top] = entry;
+    } else if STACK == STACK_PRIVATE && pushes {
+        stack[stack_top] = entry;
+    }
+    stack_top += select(0u, stride, pushes);
 }
 
 fn move_row(row: u32, moved: vec4u, is_moved: bool) {

@@ -121,19 +121,26 @@ fn bsdf_sample(bsdf: Bsdf, choice: f32, random: vec2f, color: vec3f, crossed: Bo
     let opaque = 1.0 - lobe_pmf.w;
     // A unit sphere that rests on the surface is hit with the pdf cos θ / π.
     var direction = normalize_or(bsdf.normal + sphere_point(random), bsdf.normal);
+    // The function returns in one place. With several, AMD's compiler holds the result of the last bounce in registers until the next.
+    var sampled = BsdfSample();
+    var is_wide = true;
     if (COATS || SCATTERS) && choice >= lobe_pmf.x {
         let is_coat = COATS && choice < lobe_pmf.x + lobe_pmf.y;
         let facet = bsdf_facet(bsdf, select(bsdf.alpha, bsdf.coat_alpha, is_coat), random);
-        if HAS_GLASS && !is_coat && lobe_pmf.w > 0.0 && (choice >= opaque || lobe_pmf.z == 0.0) {
-            return sample_glass(bsdf, (choice - opaque) / lobe_pmf.w, facet, color, crossed);
-        }
         direction = reflect(-bsdf.out, facet);
-        if !is_coat && bsdf.alpha == 0.0 {
-            return BsdfSample(direction, bsdf.mirror / max(lobe_pmf.z, TINY), 0.0, false);
+        if HAS_GLASS && !is_coat && lobe_pmf.w > 0.0 && (choice >= opaque || lobe_pmf.z == 0.0) {
+            sampled = sample_glass(bsdf, (choice - opaque) / lobe_pmf.w, facet, color, crossed);
+            is_wide = false;
+        } else if !is_coat && bsdf.alpha == 0.0 {
+            sampled = BsdfSample(direction, bsdf.mirror / max(lobe_pmf.z, TINY), 0.0, false);
+            is_wide = false;
         }
     }
-    let eval = bsdf_eval(bsdf, direction);
-    return BsdfSample(direction, eval.value / max(eval.pdf, TINY), eval.pdf, false);
+    if is_wide {
+        let eval = bsdf_eval(bsdf, direction);
+        sampled = BsdfSample(direction, eval.value / max(eval.pdf, TINY), eval.pdf, false);
+    }
+    return sampled;
 }
 
 fn sample_glass(bsdf: Bsdf, choice: f32, facet: vec3f, color: vec3f, crossed: Boundary) -> BsdfSample {

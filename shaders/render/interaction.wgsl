@@ -82,19 +82,19 @@ fn interaction_new(ray: WorldRay, hit: Intersection, header: Header) -> SurfaceI
     let normal = surface.normal;
     var smoothed = normal;
     var tint = vec3f(1.0);
-    if is_kind(link, KIND_POLYGON) {
+    @if(POLYGONS) if is_kind(link, KIND_POLYGON) {
         smoothed = polygon_shading_normal(link_address(link), header, surface);
     }
-    @if(MESHES) if is_kind(link, KIND_PIECE) {
+    @if(BLENDED_PIECES) if is_kind(link, KIND_PIECE) {
         smoothed = instance_shading_normal(at, header, surface);
         tint = instance_tint(at, header, surface);
     }
     let shading_normal = select(smoothed, -smoothed, dot(smoothed, normal) < 0.0);
     var lift = 0.0;
-    if is_kind(link, KIND_POLYGON) {
+    @if(POLYGONS) if is_kind(link, KIND_POLYGON) {
         lift = polygon_rise(link_address(link), surface.point, shading_normal);
     }
-    @if(MESHES) if is_kind(link, KIND_PIECE) {
+    @if(BLENDED_PIECES) if is_kind(link, KIND_PIECE) {
         lift = instance_rise(at, header, surface.point, shading_normal);
     }
     let offset = header.residual + surface.point + surface.spawn_offset * normal;

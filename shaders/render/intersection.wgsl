@@ -89,7 +89,7 @@ fn touches(best: Intersection, header: Header, is_near_edge: bool) -> bool {
 // The address of a leaf's first record.
 fn load_leaf_address(leaf: Leaf) -> u32 {
     var root = load_top_root();
-    @if(MESHES) root = select(root, load_instance(leaf.instance).root, leaf.instance != 0u);
+    @if(MESHES) root = select(root, load_instance_record(leaf.instance).root, leaf.instance != 0u);
     return child_address(root, leaf.child);
 }
 

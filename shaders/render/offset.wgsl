@@ -74,8 +74,8 @@ fn well_inside(hit: Intersection, header: Header, first: vec3f, point: vec3f, no
             let at = load_leaf_address(hit.leaf);
             containment = instance_containment(at, header, load_face(link_address(header.link), at), tried, 2.0 * error);
         }
-        if !is_kind(hit.link, KIND_PIECE) {
-            containment = polygon_containment(link_address(hit.link), tried, 2.0 * error);
+        @if(POLYGONS) if !is_kind(hit.link, KIND_PIECE) {
+            containment = polygon_containment(load_polygon(link_address(hit.link)), link_address(hit.link), tried, 2.0 * error);
         }
         if containment == INSIDE || turn == SPIRAL_POINTS {
             break;

@@ -49,6 +49,15 @@ fn load_evaluated_material(at: u32, interaction: SurfaceInteraction) -> Material
     return material;
 }
 
+// The `material` at `at`, for use after a traversal. What is live across a traversal decides how many waves a GPU can run, so
+// hardware fetches it again. A software driver has no registers to save, and fetches slowly.
+fn load_material_again(material: Material, at: u32, interaction: SurfaceInteraction) -> Material {
+    if SOFTWARE {
+        return material;
+    }
+    return load_evaluated_material(afresh(at), interaction);
+}
+
 // Whether a cut-out leaves half of the surface or less at a hit, or the surface covers nothing anywhere.
 fn is_hole(hit: Intersection, ray: WorldRay) -> bool {
     let header = load_hit_header(hit);
@@ -80,7 +89,7 @@ fn apply_textures(hit: Intersection, header: Header, interaction: SurfaceInterac
     var center = vec2f();
     var sides = mat2x2f(WHOLE_PICTURE, 0.0, 0.0, WHOLE_PICTURE);
     @if(MESHES) if is_kind(hit.link, KIND_PIECE) {
-        header_at = load_instance(hit.leaf.instance).header;
+        header_at = load_instance_record(hit.leaf.instance).header;
         has_coordinates = uses_piece_flag(at, PIECE_COORDINATES);
     }
     let uv_mapping = load_header(header_at).face;

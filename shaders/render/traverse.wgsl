@@ -7,6 +7,7 @@ import package::bvh::{node, pack, traversal};
 import package::scene::material;
 import package::render::{interaction, intersection, texture};
 import package::kernels::{frame, header, leaf, stack};
+@if(PRELOADS) import package::kernels::preload;
 @if(MESHES) import package::shapes::mesh::instance;
 
 // On the stack, it marks the end of a mesh's children. It has no slots.
@@ -46,7 +47,7 @@ fn attenuation_new(ray: WorldRay) -> Attenuation {
 @if(!RAY_QUERIES)
 fn first_hit(ray: WorldRay, clip: ClipInterval) -> Intersection {
     var winner = Nearest(NO_HIT, clip.leave.t + clip.leave.t_error);
-    var traversal = start_traversal(ray, clip);
+    var traversal = start_traversal(ray, clip, winner.ceiling, true);
     loop {
         let leaf = load_next_leaf(traversal, ray.left, winner.hit.slide + winner.ceiling, true);
         if leaf.child == NOTHING {
@@ -90,7 +91,7 @@ fn transmittance(ray: WorldRay, distance: f32) -> vec3f {
     var attenuation = attenuation_new(ray);
     let clip = clip_interval_of(ray);
     let t_max = min(distance, clip.leave.t + clip.leave.t_error);
-    var traversal = start_traversal(ray, clip);
+    var traversal = start_traversal(ray, clip, t_max, false);
     loop {
         let leaf = load_next_leaf(traversal, ray.left, t_max, false);
         if leaf.child == NOTHING {
@@ -173,14 +174,19 @@ fn shadow_tint(ray: WorldRay, hit: Intersection, header: Header, is_cut_out: boo
     return material.transmit * material.color + select(0.0, 1.0 - material.coverage, DISSOLVES);
 }
 
-fn start_traversal(ray: WorldRay, clip: ClipInterval) -> TraversalState {
+fn start_traversal(ray: WorldRay, clip: ClipInterval, limit: f32, nearest_first: bool) -> TraversalState {
     clear_stack();
     let t_min = start_of(ray, clip);
     var traversal = TraversalState(box_ray(ray.base + ray.offset, ray.direction, t_min, vec3f()), load_top_root(), Leaf(ROOT_CHILD, 0u));
     // In a scene that is one mesh, traversal starts in that mesh and never changes hierarchies.
     @if(ONE_MESH) {
-        let instance = link_address(load_header(child_address(load_top_root(), FIRST_CHILD)).link);
-        traversal = TraversalState(instance_box_ray(instance, ray, t_min), load_instance(instance).root, Leaf(ROOT_CHILD, instance));
+        let instance = load_only_instance_address();
+        traversal = TraversalState(instance_box_ray(instance, ray, t_min), load_instance_record(instance).root, Leaf(ROOT_CHILD, instance));
+    }
+    // A root that is already at hand is tested here, which spares the loop a turn.
+    @if(PRELOADS && !ONE_MESH) {
+        let left = select(ray.left.child, NOTHING, MESHES && ray.left.instance != 0u);
+        traversal.next.child = take_child(test_boxes(top_root_node, traversal.box_ray, left, limit, nearest_first));
     }
     return traversal;
 }
@@ -191,8 +197,8 @@ fn enter_instance(instance: u32, ray: WorldRay, t_min: f32) -> TraversalState {
     if instance == 0u {
         return TraversalState(box_ray(ray.base + ray.offset, ray.direction, t_min, vec3f()), load_top_root(), Leaf(take_child(Met()), 0u));
     }
-    push(select(LEAVE, NOTHING, is_stack_empty()));
-    return TraversalState(instance_box_ray(instance, ray, t_min), load_instance(instance).root, Leaf(ROOT_CHILD, instance));
+    pop_and_push(false, select(LEAVE, NOTHING, is_stack_empty()));
+    return TraversalState(instance_box_ray(instance, ray, t_min), load_instance_record(instance).root, Leaf(ROOT_CHILD, instance));
 }
 
 fn load_next_leaf(traversal: TraversalState, left: Leaf, limit: f32, nearest_first: bool) -> Leaf {

@@ -13,7 +13,9 @@ struct Visible {
     id: f32,
 }
 
-var<private> visible = Visible(vec3f(), 0.0, vec3f(), 0.0, -1.0);
+const NOTHING_VISIBLE = Visible(vec3f(), 0.0, vec3f(), 0.0, -1.0);
+
+var<private> visible = NOTHING_VISIBLE;
 
 // A surface of this colour stops a `share` of the eye ray.
 fn see_surface(eye: EyeRay, hit: Intersection, color: vec3f, share: f32) {

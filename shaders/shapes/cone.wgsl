@@ -40,17 +40,23 @@ fn cone_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
     let c = flush(dot(p, p) - rho * rho, 2.0 * abs(rho) * error);
     let roots = solve_quadratic(dot(d, d) - sigma * sigma, dot(p, d) - rho * sigma, c, rate);
 
+    // Both roots are taken side by side: where the ray enters, and where it leaves.
+    let there = abs(rho + roots * sigma);
+    let values = vec2f(length_squared(p + roots.x * d), length_squared(p + roots.y * d)) - there * there;
+    let t = vec2f(
+        polish_root(roots.x, 0u, flush(values.x, 0.5 * error * there.x), rate),
+        polish_root(roots.y, 1u, flush(values.y, 0.5 * error * there.y), rate),
+    );
+    let t_errors = vec2f(root_t_error(ray, t.x, error * there.x, rate), root_t_error(ray, t.y, error * there.y, rate));
+    let ends = cone.half_height + vec2f(point_error(ray, t.x), point_error(ray, t.y)) + t_errors * abs(d_along);
+    let is_between_ends = abs(p_along + t * d_along) <= ends;
+
     var crossing = MISS;
-    for (var i = 0u; i < 2u; i++) {
-        let root = roots[i];
-        let there = abs(rho + root * sigma);
-        let value = flush(length_squared(p + root * d) - there * there, 0.5 * error * there);
-        let t = polish_root(root, i, value, rate);
-        let t_error = root_t_error(ray, t, error * there, rate);
-        let end = cone.half_height + point_error(ray, t) + t_error * abs(d_along);
-        if i >= cone.inside_only && in_range(ray, t, t_error, t_max) && abs(p_along + t * d_along) <= end {
-            crossing = add_crossing(crossing, t, t_error);
-        }
+    if cone.inside_only == 0u && is_between_ends.x && in_range(ray, t.x, t_errors.x, t_max) {
+        crossing = add_crossing(crossing, t.x, t_errors.x);
+    }
+    if is_between_ends.y && in_range(ray, t.y, t_errors.y, t_max) {
+        crossing = add_crossing(crossing, t.y, t_errors.y);
     }
     return crossing;
 }

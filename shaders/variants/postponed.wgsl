@@ -11,14 +11,15 @@ import package::kernels::stack;
 fn transmittance(ray: WorldRay, distance: f32) -> vec3f {
     let clip = clip_interval_of(ray);
     let t_max = min(distance, clip.leave.t + clip.leave.t_error);
-    let traversal = start_traversal(ray, clip);
+    let traversal = start_traversal(ray, clip, t_max, false);
     var attenuation = attenuation_new(ray);
     var node = ROOT_CHILD;
     loop {
         // Each is a node's `children`, with the slots of the leaves that the ray meets.
         var noted = vec4u(NOTHING);
         loop {
-            let met = test_boxes(child_address(traversal.root, node), traversal.box_ray, ray.left.child, t_max, false).children;
+            let boxes = load_stored_node(child_address(traversal.root, node));
+            let met = test_boxes(boxes, traversal.box_ray, ray.left.child, t_max, false).children;
             let leaves = met & (met >> 4u) & SLOT_BITS;
             noted = select(vec4u((met & ~SLOT_BITS) | leaves, noted.xyz), noted, leaves == 0u);
             node = take_child(Met(met ^ leaves, lowest_bit((met ^ leaves) & SLOT_BITS)));

@@ -40,7 +40,7 @@ fn polygon_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
     if crossing.count == 0u {
         return MISS;
     }
-    let containment = polygon_containment(at, point_at(ray, crossing.t), 0.0);
+    let containment = polygon_containment(polygon, at, point_at(ray, crossing.t), 0.0);
     return Crossing(crossing.t, 0.0, u32(containment == INSIDE || (containment == NEAR && uses_flag(polygon, TEST_PLANES))), false);
 }
 
@@ -57,7 +57,7 @@ fn instance_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing 
     let point = point_at(ray, crossing.t);
     var containment = face_containment(face, point, 0.0);
     if uses_piece_flag(at, PIECE_WHOLE) {
-        containment = polygon_containment(load_piece_end(at), instance_own_vector(instance, point), 0.0);
+        containment = instance_containment(at, header, face, point, 0.0);
     }
     return Crossing(crossing.t, 0.0, u32(containment == INSIDE || (containment == NEAR && FACE_TEST == TEST_PLANES)), false);
 }

@@ -1,6 +1,6 @@
 //! Records the dispatches that add samples to a band of a film.
 //!
-//! Each invocation traces one sample, so even a small picture fills a GPU. A second, small shader adds them to the film.
+//! On a GPU each invocation traces one sample, so even a small picture fills it. A second, small shader adds them to the film.
 
 use super::band::{Band, block_bytes, pixel_words};
 use super::buffers::{FOR_INPUT, Lease};
@@ -21,8 +21,11 @@ const MAX_TURNS: u32 = 1024;
 /// A submission has at most this many dispatches of the kernel.
 const MAX_DISPATCHES: usize = 32;
 
-/// A software adapter traces up to 2^2 samples of a pixel in neighbouring lanes.
+/// A software adapter traces up to 2^2 samples of a pixel together: in neighbouring lanes or, if they are paths, in one lane.
 const MAX_BUNDLE_BITS: u32 = 2;
+
+/// The more paths a lane traces in turn, the more evenly the lanes end. But they share any limit on the turns of loops.
+const MAX_LONG_BUNDLE_BITS: u32 = 5;
 
 /// Compiles `accumulate.wgsl`, which serves every scene.
 pub fn compile_accumulator(gpu: &Gpu) -> Result<wgpu::ComputePipeline> {
@@ -64,6 +67,7 @@ pub struct Exposure<'a> {
     next_block: u32,
     kernel: Kernel,
     frame: Frame,
+    samples_per_invocation: u32,
     lights: Lease,
     sample_positions: Lease,
 }
@@ -75,9 +79,11 @@ impl<'a> Exposure<'a> {
         // A binding cannot be empty.
         lights.resize(lights.len().max(1), LightRecord::default());
         let positions = Vec::from_iter(job.samples.iter().map(|position| position.as_vec2()));
+        let regenerates = kernel.tuning.regenerates(job.integrator, job.is_counting());
+        let has_long_bundles = regenerates && kernel.tuning.allows_long_loops;
+        let most_bits = if has_long_bundles { MAX_LONG_BUNDLE_BITS } else { MAX_BUNDLE_BITS };
         let has_bundles = kernel.tuning.is_for_software && !is_progressive;
-        let bundle_bits =
-            if has_bundles { job.samples.len().trailing_zeros().min(MAX_BUNDLE_BITS) } else { 0 };
+        let bundle_bits = if has_bundles { job.samples.len().trailing_zeros().min(most_bits) } else { 0 };
         let grid = BlockGrid::of(job.region);
         job.progress.start(u64::from(grid.order.count()) * job.samples.len() as u64);
         Self {
@@ -89,6 +95,7 @@ impl<'a> Exposure<'a> {
                 pixel_words: pixel_words(job) as u32,
                 ..frame_record(job, &kernel.space, kernel.start)
             },
+            samples_per_invocation: if regenerates { 1 << bundle_bits } else { 1 },
             lights: Lease::whole(kernel.gpu.storage("lights", bytemuck::cast_slice(&lights))),
             sample_positions: Lease::whole(kernel.gpu.storage("samples", bytemuck::cast_slice(&positions))),
             kernel,
@@ -170,7 +177,7 @@ impl<'a> Exposure<'a> {
                 recording,
                 frame,
                 &[&self.lights, samples, &self.sample_positions],
-                blocks * turns,
+                blocks * turns / self.samples_per_invocation,
             );
         };
         match &self.kernel.accumulator {

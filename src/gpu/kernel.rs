@@ -13,7 +13,7 @@ use crate::geometry::{RecordLayout, WORD_BYTES};
 use crate::picture::HEAT;
 use crate::render::{Channel, Channels, Counts, Detail, Job, MOST_FORKS, Show};
 use crate::scene::{EmitterShape, Integrator, Map, Mapping};
-use crate::shapes::{Form, KIND_COUNT, KINDS};
+use crate::shapes::{Form, KIND_COUNT, KINDS, POLYGON_KIND, piece_conditions};
 use crate::util::options::Choice;
 
 /// What a kernel works through.
@@ -126,9 +126,11 @@ impl KernelKey {
                 ..list(usual, Task::Pixels)
             });
         }
+        let software = Tuning { is_for_software: true, ..usual };
+        examples.push(Self { integrator: Some(Integrator::Path), ..list(software, Task::Pixels) });
         examples.extend([Task::Rays, Task::Points, Task::Chords].map(|task| list(usual, task)));
         for tuning in [
-            Tuning { is_for_software: true, planes_on_the_fly: true, ..usual },
+            Tuning { planes_on_the_fly: true, ..software },
             Tuning { textbook: true, ..usual },
             Tuning { ray_queries: true, ..usual },
         ] {
@@ -183,9 +185,14 @@ impl KernelKey {
     fn conditions(&self) -> Vec<(&'static str, bool)> {
         let tuning = self.contents.tuning;
         let is_one_mesh = self.contents.is_one_primitive && self.has_kind(PIECE_TAG);
+        let regenerates = tuning.regenerates(self.integrator, self.counts);
         let conditions = [
             ("MESHES", self.has_kind(PIECE_TAG)),
             ("SOLIDS", self.has_kind(SOLID_TAG)),
+            ("POLYGONS", self.has_kind(FIRST_SHAPE_TAG + POLYGON_KIND as u32)),
+            ("PRELOADS", tuning.is_for_software && self.task == Task::Pixels),
+            ("REGENERATES", regenerates),
+            ("SWEEPS", tuning.sweeps() && !regenerates),
             ("ONE_MESH", is_one_mesh),
             ("POSTPONES_LEAVES", is_one_mesh && tuning.is_for_software && !tuning.ray_queries),
             ("ONE_PRIMITIVE", self.contents.is_one_primitive),
@@ -228,7 +235,8 @@ impl KernelKey {
             ("HAS_HEXAGONS", self.contents.solids.has_hexagons),
             ("SHADOWS", self.shadows),
         ];
-        conditions.into_iter().chain(tuning.conditions()).collect()
+        let piece_flags = if self.has_kind(PIECE_TAG) { self.contents.piece_flags } else { 0 };
+        conditions.into_iter().chain(piece_conditions(piece_flags)).chain(tuning.conditions()).collect()
     }
 
     fn constants(&self) -> String {

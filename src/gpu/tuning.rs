@@ -3,6 +3,7 @@
 use super::adapter::is_software;
 use super::layout::BLOCK_PIXELS;
 use crate::csg::MARKS_BYTES;
+use crate::scene::Integrator;
 
 /// Each choice becomes a constant of the kernel, so the alternatives cost it nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,6 +26,8 @@ pub struct Tuning {
     pub stack: Stack,
     /// The code is shaped for a driver that runs on the CPU.
     pub is_for_software: bool,
+    /// That driver is known to let loops run for any number of turns, so one invocation may trace many samples.
+    pub allows_long_loops: bool,
 }
 
 /// `shaders/kernels/stack.wgsl` says what each is good for.
@@ -53,14 +56,26 @@ impl Default for Tuning {
             workgroup_size: BLOCK_PIXELS as u32,
             stack: Stack::Workgroup,
             is_for_software: false,
+            allows_long_loops: false,
         }
     }
+}
+
+/// Mesa 22's lavapipe stops an invocation's loops after 65,535 turns. Mesa 25's does not.
+fn is_recent_mesa(driver_info: &str) -> bool {
+    let major = driver_info.strip_prefix("Mesa ").and_then(|version| version.split('.').next()?.parse().ok());
+    major.is_some_and(|major: u32| major >= 25)
 }
 
 impl Tuning {
     pub fn for_adapter(info: &wgpu::AdapterInfo) -> Self {
         match is_software(info) {
-            true => Self { stack: Stack::Registers, is_for_software: true, ..Self::default() },
+            true => Self {
+                stack: Stack::Registers,
+                is_for_software: true,
+                allows_long_loops: is_recent_mesa(&info.driver_info),
+                ..Self::default()
+            },
             false => Self::default(),
         }
     }
@@ -75,6 +90,16 @@ impl Tuning {
         if fits { self.stack } else { Stack::Private }
     }
 
+    /// Whether an invocation traces a whole bundle of paths, as `shaders/variants/regeneration.wgsl` explains.
+    pub fn regenerates(&self, integrator: Option<Integrator>, counts: bool) -> bool {
+        self.is_for_software && integrator == Some(Integrator::Path) && !counts
+    }
+
+    /// Whether a few lanes go through a whole block, as `shaders/kernels/render.wgsl` explains.
+    pub fn sweeps(&self) -> bool {
+        self.allows_long_loops && self.workgroup_size >= BLOCK_PIXELS as u32
+    }
+
     /// The choices that shaders test, by their names there.
     pub fn conditions(&self) -> impl Iterator<Item = (&'static str, bool)> {
         [
@@ -86,5 +111,18 @@ impl Tuning {
             ("SOFTWARE", self.is_for_software),
         ]
         .into_iter()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_version_of_mesa_from_25_on_is_recent() {
+        assert!(["Mesa 25.0.7-2~bpo12+1 (LLVM 15.0.6)", "Mesa 26.1.0-devel"].into_iter().all(is_recent_mesa));
+        assert!(
+            !["Mesa 22.3.6 (LLVM 15.0.6)", "Mesa 9.2", "Mesa ", "25.0", ""].into_iter().any(is_recent_mesa)
+        );
     }
 }

@@ -15,7 +15,7 @@ pub use disk::Disk;
 pub use kind::{Form, PARALLEL_COSINE, PackChoices, Packing, ShapeKind};
 pub use mesh::data::MeshData;
 pub use mesh::instance::{HIDDEN, Instance, PALETTE_SIZE};
-pub use mesh::pack::{FACE_BITS, MESH_PART, PackedMesh};
+pub use mesh::pack::{FACE_BITS, MESH_PART, PackedMesh, piece_conditions};
 pub use mesh::source::{ABSENT, MeshSource, Sides};
 pub use polygon::inside::{Containment, InsideTest, Step, half_line_crossings, quadrant, quadrants_turned};
 pub use polygon::outline::{Faces, Outline, projected_areas};

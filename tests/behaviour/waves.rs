@@ -17,26 +17,32 @@ fn published_waves(scene: &str) -> u64 {
     row.split('|').nth(3).unwrap().trim().parse().unwrap()
 }
 
+/// The kernel for a `scene` with these `options` spills nothing, and has the waves of the scene's row.
+fn assert_has_published_waves(scene: &str, options: &[&str]) {
+    let folder = Folder::new();
+    let mut command = Command::new(corpus("gpus/amd-stats"));
+    command.args(["navi21", env!("CARGO_BIN_EXE_quadray"), "render", scene, "--size", "16x16"]);
+    command.args(options).arg("-o").arg(folder.path("a.png"));
+    let text = Outcome::of(command, b"").text();
+    let mut shaders = text.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
+    let figures = shaders.find(|figures| figures["entry"] == "render").unwrap();
+    let number = |name: &str| figures[name].as_u64().unwrap();
+    let waves = number("Subgroups per SIMD") * number("wave") / 64;
+    assert!(waves >= published_waves(scene) && number("Spilled VGPRs") == 0, "{scene}: {figures}");
+}
+
 #[test]
 #[ignore = "needs QUADRAY_CORPUS"]
 fn no_gallery_kernel_has_fewer_waves_than_published_or_spills() {
     for scene in gallery() {
-        let (folder, mut command) = (Folder::new(), Command::new(corpus("gpus/amd-stats")));
-        command.args([
-            "navi21",
-            env!("CARGO_BIN_EXE_quadray"),
-            "render",
-            &scene,
-            "--size",
-            "16x16",
-            "--samples",
-            "1",
-            "-o",
-        ]);
-        command.arg(folder.path("a.png"));
-        let figures = Outcome::of(command, b"").json();
-        let number = |name: &str| figures[name].as_u64().unwrap();
-        let waves = number("Subgroups per SIMD") * number("wave") / 64;
-        assert!(waves >= published_waves(&scene) && number("Spilled VGPRs") == 0, "{scene}: {figures}");
+        assert_has_published_waves(&scene, &["--samples", "1"]);
+    }
+}
+
+#[test]
+#[ignore = "needs QUADRAY_CORPUS"]
+fn occlusion_costs_solids_no_waves() {
+    for scene in ["solids", "reactor"] {
+        assert_has_published_waves(scene, &["--samples", "4", "--occlusion"]);
     }
 }

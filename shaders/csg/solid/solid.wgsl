@@ -97,7 +97,7 @@ fn solid_start(ray: LocalRay) {
 fn solid_descend(solid: Solid, ray: LocalRay, start: Mark) -> u32 {
     let t = start.until;
     var link = start.link;
-    var index = start.level;
+    var index = level_of(start);
     var level = load_level(index, ray);
     loop {
         // Fills and lattices come first, since a traversal most often goes on from a tile's wall.
@@ -210,7 +210,7 @@ fn crossed_normal(ray: LocalRay, mark: Mark) -> vec4f {
 // Two surfaces of one kind in one frame would have been merged if they were meant to coincide.
 fn is_distinct_from(a: Mark, b: Mark) -> bool {
     let kind = link_tag(a.link);
-    return is_test(a.link) && kind != STEP_SPLIT && kind == link_tag(b.link) && a.level == b.level;
+    return is_test(a.link) && kind != STEP_SPLIT && kind == link_tag(b.link) && level_of(a) == level_of(b);
 }
 
 // Outside the box, every plane that the ray crosses would be a piece for nothing.

@@ -6,7 +6,7 @@
 import package::geometry::{arithmetic, cut, ray};
 import package::scene::{distribution, material};
 import package::render::{bsdf, camera, escaped, interaction, intersection, lights::emitter, lights::environment, lights::point, media, sampler, texture, traverse, visible};
-import package::kernels::frame;
+import package::kernels::{frame, preload};
 
 // Russian roulette: a path whose throughput falls below this survives with the probability that restores it to this.
 const ROULETTE_THROUGHPUT: f32 = 0.75;
@@ -48,47 +48,14 @@ struct PathState {
 // The light that comes back along an eye ray.
 fn radiance(eye: EyeRay) -> vec3f {
     var light = vec3f();
-    var path = PathState(eye.ray, vec3f(1.0), 1.0, 0.0, 0.0, 0u, 0u, 0u, select(AIR, frame.eye_media, NESTS), eye.sample_index);
+    var path = load_path(eye);
     loop {
-        let direction = path.ray.direction;
         let hit = first_hit(path.ray, clip_interval_of(path.ray));
         if hit.link == NO_LINK {
-            light += path.throughput * weighted_escaped_radiance(path);
-            @if(SEES) if path.bounces == 0u {
-                see_background(path.ray, 1.0);
-            }
+            light += missed_radiance(path);
             break;
         }
-        count(COUNT_EYE_HIT, u32(path.step == 0u));
-        let header = load_hit_header(hit);
-        let material_at = load_hit_interior(hit, header).material;
-        let interaction = evaluate_material(interaction_new(path.ray, hit, header), hit, header, material_at, direction);
-        let material = load_evaluated_material(material_at, interaction);
-        if GLOWS && any(material.emit != vec3f()) {
-            light += path.throughput * material.emit * (material.coverage * emitter_mis_weight(path, hit));
-        }
-        if DISSOLVES && path.step < MOST_STEPS && sample_2d(path, FOR_PASSING).x >= material.coverage {
-            count(COUNT_REFRACT, 1u);
-            path.ray = spawn(interaction, direction);
-            path.travelled += hit.t;
-            path.step++;
-            continue;
-        }
-        @if(SEES) if path.bounces == 0u {
-            see_surface(eye, hit, material.color, 1.0);
-        }
-        if path.bounces - path.free_bounces >= frame.depth {
-            break;
-        }
-        if bsdf_is_wide(bsdf_new(interaction, material, direction, path.pdf)) {
-            light += path.throughput * sample_lights(path, stepped_back(interaction, direction), material_at);
-        }
-        // Hardware fetches the material again, so that fewer registers are live while the shadow rays are traced.
-        var fetched = material;
-        if !SOFTWARE {
-            fetched = load_evaluated_material(material_at, interaction);
-        }
-        path = bounce(path, hit, interaction, fetched);
+        add_radiance(&path, &light, hit, eye);
         continuing {
             break if all(path.throughput == vec3f());
         }
@@ -96,8 +63,57 @@ fn radiance(eye: EyeRay) -> vec3f {
     return light;
 }
 
+fn load_path(eye: EyeRay) -> PathState {
+    return PathState(eye.ray, vec3f(1.0), 1.0, 0.0, 0.0, 0u, 0u, 0u, select(AIR, frame.eye_media, NESTS), eye.sample_index);
+}
+
+// The light that a path brings if its ray hits nothing.
+fn missed_radiance(path: PathState) -> vec3f {
+    @if(SEES) if path.bounces == 0u {
+        see_background(path.ray, 1.0);
+    }
+    return path.throughput * weighted_escaped_radiance(path);
+}
+
+// Adds to `light` what a path finds at a hit, and takes the path on from there.
+fn add_radiance(state: ptr<function, PathState>, light: ptr<function, vec3f>, hit: Intersection, eye: EyeRay) {
+    let path = *state;
+    let direction = path.ray.direction;
+    // The path ends here, unless it passes the surface or bounces.
+    *state = PathState();
+    count(COUNT_EYE_HIT, u32(path.step == 0u));
+    let header = load_hit_header(hit);
+    let material_at = load_hit_interior(hit, header).material;
+    let interaction = evaluate_material(interaction_new(path.ray, hit, header), hit, header, material_at, direction);
+    let material = load_evaluated_material(material_at, interaction);
+    if GLOWS && any(material.emit != vec3f()) {
+        *light += path.throughput * material.emit * (material.coverage * emitter_mis_weight(path, hit));
+    }
+    if DISSOLVES && path.step < MOST_STEPS && sample_2d(path, FOR_PASSING).x >= material.coverage {
+        count(COUNT_REFRACT, 1u);
+        var passed = path;
+        passed.ray = spawn(interaction, direction);
+        passed.travelled += hit.t;
+        passed.step++;
+        *state = passed;
+        return;
+    }
+    @if(SEES) if path.bounces == 0u {
+        see_surface(eye, hit, material.color, 1.0);
+    }
+    if path.bounces - path.free_bounces >= frame.depth {
+        return;
+    }
+    if bsdf_is_wide(bsdf_new(interaction, material, direction, path.pdf)) {
+        *light += path.throughput * sample_lights(path, stepped_back(interaction, direction), material, material_at);
+    }
+    *state = bounce(path, hit, interaction, load_material_again(material, material_at, interaction));
+}
+
 fn sample_2d(path: PathState, purpose: u32) -> vec2f {
-    return random_pair(path.sample_index, path.step * (FOR_LIGHTS + frame.light_count) + purpose);
+    // Unless it can pass a surface, a path bounces at every step. Knowing that saves a register.
+    let step = select(path.bounces, path.step, DISSOLVES);
+    return random_pair(path.sample_index, step * (FOR_LIGHTS + frame.light_count) + purpose);
 }
 
 // The weight of one sampling strategy, given its pdf and the other strategy's.
@@ -131,7 +147,7 @@ fn emitter_mis_weight(path: PathState, hit: Intersection) -> f32 {
 
 // The direct light that a surface sends on, from one shadow ray toward each light, one toward an emitter and one toward a
 // panorama. Those rays and the trial of a lift are turns of one loop, so that the kernel holds one copy of the traversal.
-fn sample_lights(path: PathState, interaction: SurfaceInteraction, material_at: u32) -> vec3f {
+fn sample_lights(path: PathState, interaction: SurfaceInteraction, material: Material, material_at: u32) -> vec3f {
     let light_count = select(0u, frame.light_count, LIGHTS);
     let turns = light_count + u32(EMITTER_SHAPES != 0u) + u32(PANORAMA);
     var sum = vec3f();
@@ -147,7 +163,7 @@ fn sample_lights(path: PathState, interaction: SurfaceInteraction, material_at: 
         var key = vec2u(NO_LINK);
         var casts_shadows = true;
         if is_light {
-            let light = lights[turn];
+            let light = load_light(turn);
             let toward = toward_light(light, interaction);
             emitter_sample = EmitterSample(normalize(toward.xyz + light.spread * sphere_point(random)), toward.w, 1.0);
             casts_shadows = !FILLS || light.casts_shadows != 0u;
@@ -162,7 +178,7 @@ fn sample_lights(path: PathState, interaction: SurfaceInteraction, material_at: 
             emitter_sample.pdf *= chosen.probability;
             key = load_emitter(load_emitter_address(chosen.index)).key;
         }
-        let eval = bsdf_eval(bsdf_new(interaction, load_evaluated_material(material_at, interaction), path.ray.direction, path.pdf), emitter_sample.direction);
+        let eval = bsdf_eval(bsdf_new(interaction, load_material_again(material, material_at, interaction), path.ray.direction, path.pdf), emitter_sample.direction);
         let weight = select(power_heuristic(emitter_sample.pdf, eval.pdf) / max(emitter_sample.pdf, TINY), 1.0, is_light);
         var light = select(vec3f(), incident * eval.value * weight, emitter_sample.pdf > 0.0);
         var tries_lift = false;

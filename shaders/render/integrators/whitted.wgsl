@@ -3,7 +3,7 @@
 import package::geometry::{arithmetic, cut, ray};
 import package::scene::material;
 import package::render::{camera, escaped, interaction, intersection, lights::environment, lights::point, media, sampler, texture, traverse, visible};
-import package::kernels::{frame, stack};
+import package::kernels::{frame, preload, stack};
 
 // Glass doubles the rays at each level. Down to this depth every one is traced.
 const FULL_TREE_DEPTH: u32 = 8u;
@@ -68,9 +68,10 @@ fn radiance(eye: EyeRay) -> vec3f {
             var interaction = evaluate_material(interaction_new(branch.ray, hit, header), hit, header, material_at, branch.ray.direction);
             // Stepping forth again spares the registers that would hold both points while the shadow rays are traced.
             interaction = stepped_back(interaction, branch.ray.direction);
-            var surface_light = direct_light(interaction, material_at, branch.ray.direction, eye.sample_index, branch.depth);
+            let fetched = load_evaluated_material(material_at, interaction);
+            var surface_light = direct_light(interaction, fetched, material_at, branch.ray.direction, eye.sample_index, branch.depth);
             interaction = stepped_back(interaction, -branch.ray.direction);
-            let material = load_evaluated_material(material_at, interaction);
+            let material = load_material_again(fetched, material_at, interaction);
             surface_light += fill_light(interaction, material, branch.ray.direction);
             if DISSOLVES {
                 next = pass_through(interaction, material, branch);
@@ -128,12 +129,8 @@ fn fill_light(interaction: SurfaceInteraction, material: Material, direction: ve
 
 // The occlusion ray is the loop's last turn, and a lift is tried in a turn of its own, so that the kernel holds one copy of
 // `transmittance`.
-//
-// What is live across that call decides how many waves a GPU can run, so hardware fetches the material after it. A software
-// driver has no registers to save, and fetches slowly.
-fn direct_light(interaction: SurfaceInteraction, material_at: u32, direction: vec3f, sample_index: u32, depth: u32) -> vec3f {
+fn direct_light(interaction: SurfaceInteraction, fetched: Material, material_at: u32, direction: vec3f, sample_index: u32, depth: u32) -> vec3f {
     let n = interaction.shading_normal;
-    let fetched = load_evaluated_material(material_at, interaction);
     let is_occludable = RANDOM && frame.occlusion_reach > 0.0 && fetched.diffuse > 0.0;
     var sum = vec3f();
     var i = 0u;
@@ -141,7 +138,7 @@ fn direct_light(interaction: SurfaceInteraction, material_at: u32, direction: ve
     var is_lift_tried = false;
     loop {
         var tries_lift = false;
-        let light = lights[min(i, frame.light_count - 1u)];
+        let light = load_light(min(i, frame.light_count - 1u));
         let toward = toward_light(light, interaction);
         let center = toward.xyz;
         var distance = toward.w;
@@ -171,10 +168,7 @@ fn direct_light(interaction: SurfaceInteraction, material_at: u32, direction: ve
                 is_lift_tried |= tries_lift;
                 passed = select(vec3f(), passed, is_sent && !tries_lift);
             }
-            var material = fetched;
-            if !SOFTWARE {
-                material = load_evaluated_material(material_at, interaction);
-            }
+            let material = load_material_again(fetched, material_at, interaction);
             let diffuse = material.diffuse * material.color;
             let highlight = phong(material, cosine, elevation) * specular_tint(material);
             sum += passed * select(light.color * (diffuse * elevation + highlight), diffuse * frame.ambient, is_ambient);

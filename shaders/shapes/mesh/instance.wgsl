@@ -68,13 +68,25 @@ struct PieceValues {
     addresses: vec4u,
 }
 
+// In a scene that is one mesh, `preload` puts its instance here.
+var<private> only_instance: Instance;
+
+fn load_instance_record(instance: u32) -> Instance {
+    @if(PRELOADS && ONE_MESH) return only_instance;
+    @if(!PRELOADS || !ONE_MESH) return load_instance(instance);
+}
+
 // Constantly false for a flag that no piece of the scene has, so that its code is dropped.
+fn uses_flag_of(piece: Piece, flag: u32) -> bool {
+    return (PIECE_FLAGS & flag) != 0u && ((piece.number >> FACE_BITS) & flag) != 0u;
+}
+
 fn uses_piece_flag(at: u32, flag: u32) -> bool {
-    return (PIECE_FLAGS & flag) != 0u && ((load_piece(at).number >> FACE_BITS) & flag) != 0u;
+    return uses_flag_of(load_piece(at), flag);
 }
 
 fn uses_instance_flag(instance: u32, flag: u32) -> bool {
-    return (load_instance(instance).flags & flag) != 0u;
+    return (load_instance_record(instance).flags & flag) != 0u;
 }
 
 fn load_instance_matrix(instance: u32, index: u32) -> mat3x3f {
@@ -86,43 +98,56 @@ fn load_piece_end(at: u32) -> u32 {
     return link_address(load_piece(at).link) + PIECE_REST_WORDS + u32(uses_piece_flag(at, PIECE_QUAD | PIECE_WHOLE));
 }
 
-fn instance_vector(instance: u32, own: vec3f) -> vec3f {
-    if TURNS {
-        return load_instance_matrix(instance, 0u) * own;
-    }
-    return load_instance(instance).scale * own;
+// What takes a mesh's vectors into the world, and back. A function fetches it once, since lavapipe does not merge two fetches of a word.
+struct Transform {
+    scale: f32,
+    matrix: mat3x3f,
+    inverse: mat3x3f,
+}
+
+fn load_transform(instance: u32, record: Instance) -> Transform {
+    @if(TURNS) return Transform(record.scale, load_instance_matrix(instance, 0u), load_instance_matrix(instance, 2u));
+    @if(!TURNS) return Transform(record.scale, mat3x3f(), mat3x3f());
+}
+
+fn transform_vector(transform: Transform, own: vec3f) -> vec3f {
+    return select(transform.scale * own, transform.matrix * own, TURNS);
+}
+
+fn transform_own_vector(transform: Transform, world: vec3f) -> vec3f {
+    return select(world / transform.scale, transform.inverse * world, TURNS);
 }
 
 fn instance_own_vector(instance: u32, world: vec3f) -> vec3f {
-    if TURNS {
-        return load_instance_matrix(instance, 2u) * world;
-    }
-    return world / load_instance(instance).scale;
+    return transform_own_vector(load_transform(instance, load_instance_record(instance)), world);
 }
 
 // The ray in the space of the mesh's hierarchy, with the same t.
 fn instance_box_ray(instance: u32, ray: WorldRay, t_min: f32) -> BoxRay {
-    let local = localize(ray, load_instance(instance).anchor, load_instance(instance).residual);
-    var magnitude = instance_own_vector(instance, local.magnitude);
-    if TURNS {
+    let record = load_instance_record(instance);
+    let transform = load_transform(instance, record);
+    let local = localize(ray, record.anchor, record.residual);
+    var magnitude = transform_own_vector(transform, local.magnitude);
+    @if(TURNS) {
         // The direction's error moves the ray by as much again, up to the far side of the mesh.
-        magnitude = abs_matrix(load_instance_matrix(instance, 2u)) * (2.0 * local.magnitude + load_instance(instance).reach);
+        magnitude = abs_matrix(transform.inverse) * (2.0 * local.magnitude + record.reach);
     }
-    return box_ray(instance_own_vector(instance, local.origin), instance_own_vector(instance, ray.direction), t_min, ROUNDING * magnitude);
+    return box_ray(transform_own_vector(transform, local.origin), transform_own_vector(transform, ray.direction), t_min, ROUNDING * magnitude);
 }
 
 // A piece's header, without its material. Its anchor is placed to 48 bits, so a small face of a large mesh
 // is as exact as it would be alone.
 fn instance_place(instance: u32, at: u32) -> Header {
     let piece = load_piece(at);
-    let origin = load_instance(instance);
-    var anchor = exact_sum(origin.anchor, instance_vector(instance, piece.anchor));
-    if TURNS {
-        let matrix = load_instance_matrix(instance, 0u);
+    let origin = load_instance_record(instance);
+    let transform = load_transform(instance, origin);
+    var anchor = exact_sum(origin.anchor, transform_vector(transform, piece.anchor));
+    @if(TURNS) {
+        let matrix = transform.matrix;
         anchor = WidePoint(origin.anchor, load_instance_matrix(instance, 1u) * piece.anchor);
         anchor = add_product(add_product(add_product(anchor, matrix[0], piece.anchor.x), matrix[1], piece.anchor.y), matrix[2], piece.anchor.z);
     }
-    let residual = origin.residual + (anchor.low + instance_vector(instance, piece.residual));
+    let residual = origin.residual + (anchor.low + transform_vector(transform, piece.residual));
     let face = piece.number & ((1u << FACE_BITS) - 1u);
     return Header(anchor.high, (instance << TAG_BITS) | KIND_PIECE, residual, face_reach(load_face(instance, at)), 0u, 0u, 0u, face);
 }
@@ -130,23 +155,24 @@ fn instance_place(instance: u32, at: u32) -> Header {
 fn load_face(instance: u32, at: u32) -> Face {
     let piece = load_piece(at);
     let rest = load_piece_rest(link_address(piece.link));
+    let transform = load_transform(instance, load_instance_record(instance));
     let normal = vec3f(piece.normal_x, rest.normal_y, rest.normal_z);
     var last = PieceCorner(rest.third, 0.0);
-    if uses_piece_flag(at, PIECE_QUAD | PIECE_WHOLE) {
+    if uses_flag_of(piece, PIECE_QUAD | PIECE_WHOLE) {
         last = load_piece_corner(link_address(piece.link) + PIECE_REST_WORDS);
     }
     var face = Face(
-        array(instance_vector(instance, piece.first), instance_vector(instance, rest.second), instance_vector(instance, rest.third), instance_vector(instance, last.fourth)),
-        uses_piece_flag(at, PIECE_QUAD),
+        array(transform_vector(transform, piece.first), transform_vector(transform, rest.second), transform_vector(transform, rest.third), transform_vector(transform, last.fourth)),
+        uses_flag_of(piece, PIECE_QUAD),
         normal,
-        last.warp * load_instance(instance).scale,
+        last.warp * transform.scale,
     );
-    if TURNS {
-        let gradient = normal * load_instance_matrix(instance, 2u);
+    @if(TURNS) {
+        let gradient = normal * transform.inverse;
         face.normal = normalize_or(gradient, normal);
         face.warp = last.warp / dot(gradient, face.normal);
-        if uses_piece_flag(at, PIECE_WHOLE) {
-            face.corners[0] = abs_matrix(load_instance_matrix(instance, 0u)) * piece.first;
+        if uses_flag_of(piece, PIECE_WHOLE) {
+            face.corners[0] = abs_matrix(transform.matrix) * piece.first;
         }
     }
     return face;
@@ -155,7 +181,7 @@ fn load_face(instance: u32, at: u32) -> Face {
 // `shape_hit` for one piece.
 @if(!TEXTBOOK)
 fn instance_hit(at: u32, header: Header, anchored: LocalRay, t_max: f32) -> Crossing {
-    let instance = load_instance(link_address(header.link));
+    let instance = load_instance_record(link_address(header.link));
     let face = load_face(link_address(header.link), at);
     var ray = anchored;
     ray.magnitude += instance.blur;
@@ -167,14 +193,18 @@ fn instance_hit(at: u32, header: Header, anchored: LocalRay, t_max: f32) -> Cros
         return MISS;
     }
     let point = point_at(ray, crossing.t);
-    let error = point_error(ray, header.size * select(1.0, instance.skew, TURNS));
-    let margin = margin_in_plane(face.normal, ray.direction, error + face.warp, header.size);
+    // This is the header's `size`. Taking it from there would fetch the face a second time.
+    let reach = face_reach(face);
+    let error = point_error(ray, reach * select(1.0, instance.skew, TURNS));
+    let margin = margin_in_plane(face.normal, ray.direction, error + face.warp, reach);
     let containment = instance_containment(at, header, face, point, margin);
     var is_inside = containment == INSIDE;
     if containment == NEAR {
-        if uses_piece_flag(at, PIECE_WHOLE) {
+        let is_whole = uses_piece_flag(at, PIECE_WHOLE);
+        @if(WHOLE_PIECES) if is_whole {
             is_inside = instance_settle_polygon(link_address(header.link), load_piece_end(at), ray, error);
-        } else {
+        }
+        if !is_whole {
             is_inside = face_settle(face, along_ray(ray), error);
         }
     }
@@ -184,8 +214,9 @@ fn instance_hit(at: u32, header: Header, anchored: LocalRay, t_max: f32) -> Cros
 // The inside test, for a point of a piece's plane that is known to within `margin`. A whole polygon stays in the mesh's coordinates.
 fn instance_containment(at: u32, header: Header, face: Face, point: vec3f, margin: f32) -> u32 {
     let instance = link_address(header.link);
-    if uses_piece_flag(at, PIECE_WHOLE) {
-        return polygon_containment(load_piece_end(at), instance_own_vector(instance, point), margin * load_instance(instance).shrinking);
+    @if(WHOLE_PIECES) if uses_piece_flag(at, PIECE_WHOLE) {
+        let end = load_piece_end(at);
+        return polygon_containment(load_polygon(end), end, instance_own_vector(instance, point), margin * load_instance_record(instance).shrinking);
     }
     return face_containment(face, point, margin);
 }
@@ -195,12 +226,12 @@ fn instance_settle_polygon(instance: u32, at: u32, ray: LocalRay, error: f32) ->
     let along = along_ray(ray);
     let matrix = load_instance_matrix(instance, 0u);
     let closest = instance_own_vector(instance, ray.origin - dot(ray.origin, ray.direction) * ray.direction);
-    return polygon_settle(at, Projection(closest, along.u * matrix, along.v * matrix), error);
+    return polygon_settle(load_polygon(at), at, Projection(closest, along.u * matrix, along.v * matrix), error);
 }
 
 fn instance_surface(at: u32, header: Header, near_point: vec3f) -> Surface {
     let face = load_face(link_address(header.link), at);
-    let magnitude = abs(near_point) + 2.0 * abs(header.residual) + load_instance(link_address(header.link)).blur;
+    let magnitude = abs(near_point) + 2.0 * abs(header.residual) + load_instance_record(link_address(header.link)).blur;
     return plane_surface(Plane(face.normal, 0.0), near_point, 0.5 * (with_turning_error(magnitude) - abs(near_point)), face.warp);
 }
 
@@ -218,7 +249,7 @@ fn instance_rise(at: u32, header: Header, point: vec3f, direction: vec3f) -> f32
     if !uses_piece_flag(at, PIECE_NORMALS) {
         return 0.0;
     }
-    if uses_piece_flag(at, PIECE_WHOLE) {
+    @if(WHOLE_PIECES) if uses_piece_flag(at, PIECE_WHOLE) {
         return polygon_rise(load_piece_end(at), instance_own_vector(instance, point), direction * load_instance_matrix(instance, 0u));
     }
     let corners = load_face(instance, at).corners;
@@ -250,7 +281,7 @@ fn instance_coordinates(at: u32, header: Header, point: vec3f, tangents: mat2x3f
 
 // A normal is taken to the world, and to unit length there.
 fn load_value(instance: u32, own: vec3f, wanted: u32) -> vec3f {
-    if TURNS && wanted == WITH_NORMALS {
+    @if(TURNS) if wanted == WITH_NORMALS {
         return normalize_or(own * load_instance_matrix(instance, 2u), vec3f());
     }
     return own;
@@ -258,10 +289,11 @@ fn load_value(instance: u32, own: vec3f, wanted: u32) -> vec3f {
 
 fn instance_blend(at: u32, header: Header, wanted: u32, point: vec3f) -> vec3f {
     let instance = link_address(header.link);
-    if uses_piece_flag(at, PIECE_WHOLE) {
+    @if(WHOLE_PIECES) if uses_piece_flag(at, PIECE_WHOLE) {
         let stretch = Stretch(TURNS, load_instance_matrix(instance, 0u), load_instance_matrix(instance, 2u));
         let reach = select(length(load_piece(at).first), header.size, TURNS);
-        return blend_at_vertices(load_piece_end(at), wanted, reach, instance_own_vector(instance, point), stretch);
+        let end = load_piece_end(at);
+        return blend_at_vertices(load_polygon(end), end, wanted, reach, instance_own_vector(instance, point), stretch);
     }
     let before = u32(wanted != WITH_NORMALS && uses_piece_flag(at, PIECE_NORMALS)) + u32(wanted == WITH_COORDINATES && uses_piece_flag(at, PIECE_COLORS));
     let values = load_piece_values(load_piece_end(at) + before).addresses;
@@ -275,7 +307,7 @@ fn instance_blend(at: u32, header: Header, wanted: u32, point: vec3f) -> vec3f {
 
 // The header of a piece that was hit, with its face's material, rank and object. A hidden one's material is NO_LINK.
 fn instance_material(placed: Header) -> Header {
-    let instance = load_instance(link_address(placed.link));
+    let instance = load_instance_record(link_address(placed.link));
     let whole = load_header(instance.header);
     var slot = 0u;
     if (PIECE_FLAGS & WITH_SLOTS) != 0u && (instance.flags & WITH_SLOTS) != 0u {

@@ -167,7 +167,7 @@ fn sum_over_outline(steps: Span, projection: Projection, margin: f32) -> EdgeSum
     var at = steps.start;
     loop {
         let vertex = load_vertex(at);
-        let shortcut = load_shortcut(at);
+        let shortcut = Shortcut(bitcast<vec3u>(vertex.position), vertex.step);
         let is_shortcut = (POLYGON_FLAGS & WITH_SHORTCUTS) != 0u && vertex.step > STEP_EDGE;
         at++;
         if is_shortcut {

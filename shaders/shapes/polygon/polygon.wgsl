@@ -44,8 +44,7 @@ fn uses_flag(polygon: Polygon, flag: u32) -> bool {
 }
 
 // The inside test, for a point of the plane that is known to within `margin`.
-fn polygon_containment(at: u32, point: vec3f, margin: f32) -> u32 {
-    let polygon = load_polygon(at);
+fn polygon_containment(polygon: Polygon, at: u32, point: vec3f, margin: f32) -> u32 {
     let projection = projection_dropping(polygon.flags >> AXIS_SHIFT, point);
     let steps = load_steps(polygon, at);
     var containment = OUTSIDE;
@@ -70,8 +69,8 @@ fn polygon_containment(at: u32, point: vec3f, margin: f32) -> u32 {
 }
 
 // Whether a ray passes through the outline, or within `error` of it, given the projection along it.
-fn polygon_settle(at: u32, projection: Projection, error: f32) -> bool {
-    return haines_crossings_test(sum_over_outline(load_steps(load_polygon(at), at), projection, error)) != OUTSIDE;
+fn polygon_settle(polygon: Polygon, at: u32, projection: Projection, error: f32) -> bool {
+    return haines_crossings_test(sum_over_outline(load_steps(polygon, at), projection, error)) != OUTSIDE;
 }
 
 // The error in the plane that goes with an `error` across the ray: 1/cos as large. The 4 covers the square
@@ -90,8 +89,8 @@ fn polygon_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
     }
     let error = point_error(ray, header.size);
     let margin = margin_in_plane(polygon.normal, ray.direction, error + polygon.warp, header.size);
-    let containment = polygon_containment(at, point_at(ray, crossing.t), margin);
-    if containment == OUTSIDE || (containment == NEAR && !polygon_settle(at, along_ray(ray), error)) {
+    let containment = polygon_containment(polygon, at, point_at(ray, crossing.t), margin);
+    if containment == OUTSIDE || (containment == NEAR && !polygon_settle(polygon, at, along_ray(ray), error)) {
         return MISS;
     }
     return Crossing(crossing.t, crossing.t_error, 1u, containment == NEAR);
@@ -104,8 +103,9 @@ fn polygon_surface(at: u32, header: Header, near_point: vec3f, direction: vec3f)
 
 // The unit normal to shade with, of either sign.
 fn polygon_shading_normal(at: u32, header: Header, surface: Surface) -> vec3f {
-    if uses_flag(load_polygon(at), WITH_NORMALS) {
-        return normalize_or(blend_at_vertices(at, WITH_NORMALS, header.size, surface.point, Stretch()), surface.normal);
+    let polygon = load_polygon(at);
+    if uses_flag(polygon, WITH_NORMALS) {
+        return normalize_or(blend_at_vertices(polygon, at, WITH_NORMALS, header.size, surface.point, Stretch()), surface.normal);
     }
     return surface.normal;
 }
@@ -152,8 +152,7 @@ struct Stretch {
 }
 
 // The vertices' values that have the flag `wanted`, blended by mean value coordinates. A sum's w is its weight.
-fn blend_at_vertices(at: u32, wanted: u32, reach: f32, point: vec3f, stretch: Stretch) -> vec3f {
-    let polygon = load_polygon(at);
+fn blend_at_vertices(polygon: Polygon, at: u32, wanted: u32, reach: f32, point: vec3f, stretch: Stretch) -> vec3f {
     let normal = select(polygon.normal, normalize_or(polygon.normal * stretch.inverse, vec3f()), stretch.is_given);
     let steps = load_steps(polygon, at);
     let normals = u32(uses_flag(polygon, WITH_NORMALS));

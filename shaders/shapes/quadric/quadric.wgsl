@@ -8,7 +8,7 @@
 // `geometry/quadratic` puts the ray into it.
 
 import package::geometry::{arithmetic, quadratic, ray};
-import package::kernels::header;
+import package::kernels::{frame, header};
 
 // Caps the spawn offset, as a share of the point's magnitude, where the gradient vanishes.
 const MAX_SPAWN_OFFSET: f32 = 1e-3;
@@ -83,15 +83,29 @@ fn quadric_hit(at: u32, header: Header, ray: LocalRay, t_max: f32) -> Crossing {
     let rate = sqrt(discriminant);
     let roots = solve_quadratic(a, b, c, rate);
 
+    let points = mat2x3f(p + roots.x * d, p + roots.y * d);
+    let errors = vec2f(
+        quadric_value_error(quadric, points[0], p_magnitude + abs(roots.x) * d_magnitude),
+        quadric_value_error(quadric, points[1], p_magnitude + abs(roots.y) * d_magnitude),
+    );
+    let t = vec2f(
+        polish_root(roots.x, 0u, flush(quadric_value(quadric, points[0]), 0.25 * errors.x), rate),
+        polish_root(roots.y, 1u, flush(quadric_value(quadric, points[1]), 0.25 * errors.y), rate),
+    );
+    let t_errors = vec2f(root_t_error(ray, t.x, errors.x, 2.0 * rate), root_t_error(ray, t.y, errors.y, 2.0 * rate));
+    let is_in_range = vec2(in_range(ray, t.x, t_errors.x, t_max), in_range(ray, t.y, t_errors.y, t_max));
+    if !any(is_in_range) {
+        return MISS;
+    }
+
+    // The clip box is fetched only now, so that it takes no registers until then.
+    let clipped = load_quadric(afresh(at));
     var crossing = MISS;
-    for (var i = 0u; i < 2u; i++) {
-        let root = roots[i];
-        let error = quadric_value_error(quadric, p + root * d, p_magnitude + abs(root) * d_magnitude);
-        let t = polish_root(root, i, flush(quadric_value(quadric, p + root * d), 0.25 * error), rate);
-        let t_error = root_t_error(ray, t, error, 2.0 * rate);
-        if i >= quadric.inside_only && in_range(ray, t, t_error, t_max) && quadric_within_clip(quadric, ray, t, t_error) {
-            crossing = add_crossing(crossing, t, t_error);
-        }
+    if is_in_range.x && clipped.inside_only == 0u && quadric_within_clip(clipped, ray, t.x, t_errors.x) {
+        crossing = add_crossing(crossing, t.x, t_errors.x);
+    }
+    if is_in_range.y && quadric_within_clip(clipped, ray, t.y, t_errors.y) {
+        crossing = add_crossing(crossing, t.y, t_errors.y);
     }
     return crossing;
 }

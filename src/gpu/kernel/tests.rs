@@ -30,6 +30,7 @@ fn random_key(seed: u64) -> KernelKey {
         ray_queries: flip(),
         plain_nodes: flip(),
         is_for_software: flip(),
+        allows_long_loops: seed.is_multiple_of(3),
         workgroup_size: 32 << bits.u32(..4),
         stack: [Stack::Workgroup, Stack::Registers, Stack::Private][bits.usize(..3)],
     };
@@ -149,8 +150,21 @@ fn every_shader_variant_is_valid_and_lays_out_each_field_as_rust_does() {
 /// The conditions that follow from others, such as `ONE_MESH`, cannot be paired freely.
 #[test]
 fn those_variants_have_each_pair_of_conditions_in_all_four_states() {
-    let derived =
-        ["ONE_MESH", "POSTPONES_LEAVES", "NESTS", "CUTOUTS", "SCATTERS", "CASTS", "SHADES", "CENTERED"];
+    let derived = [
+        "ONE_MESH",
+        "POSTPONES_LEAVES",
+        "NESTS",
+        "CUTOUTS",
+        "SCATTERS",
+        "CASTS",
+        "SHADES",
+        "CENTERED",
+        "PRELOADS",
+        "REGENERATES",
+        "SWEEPS",
+        "WHOLE_PIECES",
+        "BLENDED_PIECES",
+    ];
     let mut states = HashSet::new();
     let mut pairs = HashSet::new();
     for key in variants() {
