@@ -3,7 +3,9 @@
 //! A ray that meets a box meets a box inside it with a probability equal to the ratio of their areas. So a group is split where
 //! area × count, summed over the two parts, is least.
 
-use glam::{Vec3A, Vec4};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x4, i32x4};
+use glam::{IVec4, Mat4, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use super::aabb::Aabb;
@@ -11,6 +13,7 @@ use super::collapse::{Subtree, collapse};
 use super::node::{Child, Node};
 
 const BINS: usize = 16;
+const FEW_BINS: usize = 8;
 
 /// From this level on groups are halved, so that no input makes the tree much deeper.
 const MAX_SAH_LEVEL: u32 = 48;
@@ -18,11 +21,14 @@ const MAX_SAH_LEVEL: u32 = 48;
 /// A group of up to this many items is built and collapsed as one task, in memory that the cache holds.
 const TASK_ITEMS: usize = 16_384;
 
+/// Each core does this many tasks before their nodes are joined, so that little of the tree is held twice.
+const TASKS_PER_THREAD: usize = 6;
+
 /// Smaller groups are not worth a thread of their own.
 const PARALLEL_ITEMS: usize = 4096;
 
 /// A larger group's split is chosen from a sample of about this many items.
-const SAMPLED_ITEMS: usize = 4096;
+const SAMPLED_ITEMS: usize = 1024;
 
 /// A group is split by a sample only if its items are smaller than this share of the spread of their keys.
 const MAX_SAMPLED_SIZE: f32 = 1.0 / 16.0;
@@ -46,12 +52,14 @@ impl Item {
         self.min.w.to_bits() & !ORDINARY_FLOAT
     }
 
+    #[inline]
     fn aabb(&self) -> Aabb {
         Aabb { min: Vec3A::from_vec4(self.min), max: Vec3A::from_vec4(self.max) }
     }
 
     /// What groups are split by: the centre's x, y and z, and the size. The last takes a floor
     /// away from the small things on it, which no plane does.
+    #[inline]
     fn key(&self) -> Vec4 {
         self.min.with_w(0.0) + self.max
     }
@@ -60,21 +68,31 @@ impl Item {
 /// With this bit an item's number is no denormal float, which would be slow to carry through sums.
 const ORDINARY_FLOAT: u32 = 1 << 29;
 
+/// The items whose keys fall in one interval, for each of the four keys.
 #[derive(Clone, Copy)]
 struct Bin {
-    aabb: Aabb,
-    count: usize,
+    aabbs: [Aabb; 4],
+    counts: [i32; 4],
 }
 
 impl Bin {
-    const EMPTY: Self = Self { aabb: Aabb::EMPTY, count: 0 };
+    const EMPTY: Self = Self { aabbs: [Aabb::EMPTY; 4], counts: [0; 4] };
 
-    fn merge(self, other: Self) -> Self {
-        Self { aabb: self.aabb.union(other.aabb), count: self.count + other.count }
+    #[inline(always)]
+    fn merge(&mut self, other: &Self) {
+        for axis in 0..4 {
+            self.aabbs[axis] = self.aabbs[axis].union(other.aabbs[axis]);
+            self.counts[axis] += other.counts[axis];
+        }
     }
 
-    fn cost(self) -> f32 {
-        self.aabb.half_area() * self.count as f32
+    /// Area × count for each key. It is NaN for an empty bin, whose sides are infinite.
+    #[inline(always)]
+    fn costs(&self) -> Vec4 {
+        let size = |axis: usize| Vec4::from((self.aabbs[axis].max - self.aabbs[axis].min, 0.0));
+        let Mat4 { x_axis: x, y_axis: y, z_axis: z, .. } =
+            Mat4::from_cols(size(0), size(1), size(2), size(3)).transpose();
+        (x * y + y * z + z * x) * IVec4::from(self.counts).as_vec4()
     }
 }
 
@@ -85,7 +103,13 @@ fn partition(items: &mut [Item], level: u32) -> usize {
     }
     let keys = items.iter().map(Item::key);
     let (low, high) = keys.fold((Vec4::INFINITY, Vec4::NEG_INFINITY), |(l, h), key| (l.min(key), h.max(key)));
-    (level < MAX_SAH_LEVEL).then(|| partition_by_cost(items, low, high)).flatten().unwrap_or_else(|| {
+    let middle = match items.len() {
+        _ if level >= MAX_SAH_LEVEL => None,
+        // Most groups are this small, and to empty all the bins would take longer than to fill them.
+        ..FEW_BINS => partition_by_cost::<FEW_BINS>(items, low, high),
+        _ => partition_by_cost::<BINS>(items, low, high),
+    };
+    middle.unwrap_or_else(|| {
         let (axis, middle) = ((high - low).max_position(), items.len() / 2);
         items.select_nth_unstable_by(middle, |a, b| a.key()[axis].total_cmp(&b.key()[axis]));
         middle
@@ -93,50 +117,59 @@ fn partition(items: &mut [Item], level: u32) -> usize {
 }
 
 /// Reorders the items and returns the size of the first part, or None if their keys are all alike.
-fn partition_by_cost(items: &mut [Item], low: Vec4, high: Vec4) -> Option<usize> {
-    let bin_count = BINS.min(items.len() + 1);
+fn partition_by_cost<const MOST_BINS: usize>(items: &mut [Item], low: Vec4, high: Vec4) -> Option<usize> {
+    let bin_count = MOST_BINS.min(items.len() + 1);
     let scale = bin_count as f32 / (high - low).max(Vec4::splat(1e-30));
     let last_bin = Vec4::splat((bin_count - 1) as f32);
-    let bins_of = |item: &Item| ((item.key() - low) * scale).min(last_bin).as_uvec4();
+    let places_of = |item: &Item| ((item.key() - low) * scale).min(last_bin);
 
-    let mut bins = [[Bin::EMPTY; BINS]; 4];
+    let mut bins = [Bin::EMPTY; MOST_BINS];
     // A sample may miss a floor, so it is taken only where no item is of the group's own size.
     let is_even = high.w < MAX_SAMPLED_SIZE * (high - low).truncate().max_element();
-    let stride = if items.len() > TASK_ITEMS && is_even { (items.len() / SAMPLED_ITEMS) | 1 } else { 1 };
-    let sample = items.iter().step_by(stride);
-    let sampled = sample.len();
-    for item in sample {
-        for (bins, index) in bins.iter_mut().zip(bins_of(item).to_array()) {
-            bins[index as usize] = bins[index as usize].merge(Bin { aabb: item.aabb(), count: 1 });
+    let stride = if is_even { (items.len() / SAMPLED_ITEMS) | 1 } else { 1 };
+    for item in items.iter().step_by(stride) {
+        for (axis, index) in whole_parts(places_of(item)).into_iter().enumerate() {
+            let bin = &mut bins[index as usize % MOST_BINS];
+            bin.aabbs[axis] = bin.aabbs[axis].union(item.aabb());
+            bin.counts[axis] += 1;
         }
     }
 
-    let mut best = (f32::INFINITY, None);
-    for (axis, bins) in bins.iter().enumerate() {
-        let (mut right, mut right_costs) = (Bin::EMPTY, [0.0; BINS]);
-        for index in (1..bin_count).rev() {
-            right = right.merge(bins[index]);
-            right_costs[index] = right.cost();
-        }
-        let mut left = Bin::EMPTY;
-        for index in 1..bin_count {
-            left = left.merge(bins[index - 1]);
-            let cost = left.cost() + right_costs[index];
-            if cost < best.0 && left.count > 0 && left.count < sampled {
-                best = (cost, Some((axis, index as u32)));
-            }
-        }
+    let mut right = Bin::EMPTY;
+    let mut right_costs = [Vec4::ZERO; MOST_BINS];
+    for index in (1..bin_count).rev() {
+        right.merge(&bins[index]);
+        right_costs[index] = right.costs();
+    }
+    let mut left = Bin::EMPTY;
+    let mut least_costs = Vec4::INFINITY;
+    let mut first_right_bins = Vec4::ZERO;
+    for index in 1..bin_count {
+        left.merge(&bins[index - 1]);
+        let costs = left.costs() + right_costs[index];
+        let is_less = costs.cmplt(least_costs);
+        least_costs = Vec4::select(is_less, costs, least_costs);
+        first_right_bins = Vec4::select(is_less, Vec4::splat(index as f32), first_right_bins);
+    }
+    let axis = least_costs.min_position();
+    if least_costs.min_element() == f32::INFINITY {
+        return None;
     }
 
-    let (axis, first_right_bin) = best.1?;
+    // Every item is swapped, since the processor could not guess which need it.
     let mut middle = 0;
     for index in 0..items.len() {
-        if bins_of(&items[index])[axis] < first_right_bin {
-            items.swap(middle, index);
-            middle += 1;
-        }
+        let is_left = places_of(&items[index]).cmplt(first_right_bins).bitmask() >> axis & 1;
+        items.swap(middle, index);
+        middle += is_left as usize;
     }
     Some(middle)
+}
+
+/// `as_ivec4` checks each number's range by itself, which would take most of the time of binning.
+#[inline(always)]
+fn whole_parts(places: Vec4) -> [i32; 4] {
+    dispatch!(Level::baseline(), simd => f32x4::load_array(simd, places.into()).to_int::<i32x4<_>>().to_array())
 }
 
 /// The nodes of a hierarchy over `count` items. The result does not depend on the threads.
@@ -146,15 +179,18 @@ pub fn build(count: usize, box_of: impl Fn(usize) -> Aabb + Sync) -> Vec<Node> {
     if count <= TASK_ITEMS {
         return collapse(&binary_tree(&mut items, 0));
     }
-    let group = build_group(&mut items, 0);
-    drop(items);
-
     let (mut top, mut tasks) = (Vec::new(), Vec::new());
-    group.flatten(&mut top, &mut tasks);
+    build_group(&mut items, 0).flatten(&mut top, &mut tasks);
     let mut nodes = collapse(&top);
     let top_count = nodes.len();
-    nodes.reserve_exact(tasks.iter().map(Vec::len).sum());
-    let roots: Vec<Child> = tasks.into_iter().map(|task| append(&mut nodes, task)).collect();
+    // Most trees have under one node for every two items. Room that is never written takes no memory.
+    nodes.reserve_exact(count / 2 + count / 8);
+    let mut roots = Vec::with_capacity(tasks.len());
+    for tasks in tasks.chunks_mut(TASKS_PER_THREAD * rayon::current_num_threads()) {
+        let build_task = |task: &mut Task<'_>| collapse(&binary_tree(task.items, task.level));
+        let built: Vec<Vec<Node>> = tasks.par_iter_mut().with_max_len(1).map(build_task).collect();
+        roots.extend(built.into_iter().map(|task| append(&mut nodes, task)));
+    }
     for child in nodes[..top_count].iter_mut().flat_map(|node| &mut node.children[..node.count as usize]) {
         if !child.is_node() {
             *child = roots[child.index()];
@@ -174,18 +210,24 @@ fn append(nodes: &mut Vec<Node>, task: Vec<Node>) -> Child {
     Child::node(first)
 }
 
-/// The top of the binary tree, whose leaves are the tasks' finished nodes.
-enum Group {
-    Task(Aabb, Vec<Node>),
-    Fork(Box<[Group; 2]>),
+/// A group that is small enough to be built and collapsed by itself.
+struct Task<'a> {
+    items: &'a mut [Item],
+    level: u32,
 }
 
-impl Group {
-    fn flatten(self, top: &mut Vec<Subtree>, tasks: &mut Vec<Vec<Node>>) {
+/// The top of the binary tree, whose leaves are the tasks.
+enum Group<'a> {
+    Task(Aabb, Task<'a>),
+    Fork(Box<[Group<'a>; 2]>),
+}
+
+impl<'a> Group<'a> {
+    fn flatten(self, top: &mut Vec<Subtree>, tasks: &mut Vec<Task<'a>>) {
         match self {
-            Self::Task(aabb, nodes) => {
+            Self::Task(aabb, task) => {
                 top.push(Subtree::leaf(aabb, tasks.len() as u32));
-                tasks.push(nodes);
+                tasks.push(task);
             }
             Self::Fork(parts) => {
                 let (root, [first, second]) = (top.len(), *parts);
@@ -199,10 +241,10 @@ impl Group {
     }
 }
 
-fn build_group(items: &mut [Item], level: u32) -> Group {
+fn build_group(items: &mut [Item], level: u32) -> Group<'_> {
     if items.len() <= TASK_ITEMS {
-        let tree = binary_tree(items, level);
-        return Group::Task(tree[0].aabb, collapse(&tree));
+        let aabb = items.iter().map(Item::aabb).fold(Aabb::EMPTY, Aabb::union);
+        return Group::Task(aabb, Task { items, level });
     }
     let middle = partition(items, level);
     let (first, second) = items.split_at_mut(middle);

@@ -31,6 +31,7 @@ impl Subtree {
         Self { aabb, costs: [0.0; 3], first: Child::leaf(item) }
     }
 
+    #[inline]
     pub fn fork(first: &[Self], second: &[Self]) -> Self {
         let aabb = first[0].aabb.union(second[0].aabb);
         let shared = |slots: usize| share(&first[0], &second[0], slots).0;
@@ -41,6 +42,7 @@ impl Subtree {
 }
 
 /// The least cost of two subtrees in `slots` slots, and how many of those the first gets.
+#[inline]
 fn share(first: &Subtree, second: &Subtree, slots: usize) -> (f32, usize) {
     let options = (1..slots).map(|own| (first.costs[own - 1] + second.costs[slots - own - 1], own));
     options.fold((f32::INFINITY, 1), |best, option| if option.0 < best.0 { option } else { best })
@@ -71,7 +73,8 @@ fn add_node(tree: &[Subtree], nodes: &mut Vec<Node>) -> Child {
         let Subtree { aabb, first, .. } = part[0];
         nodes[index].children[slot] = if first.is_node() { add_node(part, nodes) } else { first };
         for axis in 0..3 {
-            (nodes[index].min[axis][slot], nodes[index].max[axis][slot]) = (aabb.min[axis], aabb.max[axis]);
+            nodes[index].min[axis].as_mut()[slot] = aabb.min[axis];
+            nodes[index].max[axis].as_mut()[slot] = aabb.max[axis];
         }
     }
     Child::node(index)

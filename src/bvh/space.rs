@@ -14,6 +14,8 @@ pub struct Space {
     pub origin: DVec3,
     /// A power of two, so that dividing by it is exact.
     pub unit: f64,
+    /// 1 / `unit`.
+    pub scale: f64,
 }
 
 impl Space {
@@ -32,10 +34,12 @@ impl Space {
                     centers.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis])).1[axis];
             }
         }
-        Self { origin, unit: 2f64.powi(whole.size().max_element().log2().ceil() as i32) }
+        let unit = 2f64.powi(whole.size().max_element().log2().ceil() as i32);
+        Self { origin, unit, scale: unit.recip() }
     }
 
+    #[inline]
     pub fn point(&self, world: DVec3) -> DVec3 {
-        (world - self.origin) / self.unit
+        (world - self.origin) * self.scale
     }
 }

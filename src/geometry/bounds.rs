@@ -18,10 +18,12 @@ impl Bounds {
         Self { min: center - half_size, max: center + half_size }
     }
 
+    #[inline]
     pub fn of_points(points: impl IntoIterator<Item = DVec3>) -> Self {
         points.into_iter().fold(Self::EMPTY, |all, p| all.union(Self { min: p, max: p }))
     }
 
+    #[inline]
     pub fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
@@ -31,6 +33,7 @@ impl Bounds {
     }
 
     /// Whether the corners agree to six digits of `other`'s size, as those of a floor's two triangles do.
+    #[inline]
     pub fn is_nearly(self, other: Self) -> bool {
         let tolerance = 1e-6 * other.size().max_element();
         self.min.abs_diff_eq(other.min, tolerance) && self.max.abs_diff_eq(other.max, tolerance)
@@ -56,6 +59,7 @@ impl Bounds {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
+    #[inline]
     pub fn is_finite(self) -> bool {
         self.min.is_finite() && self.max.is_finite()
     }
@@ -65,6 +69,7 @@ impl Bounds {
     }
 
     /// How far it reaches from 0 on each axis.
+    #[inline]
     pub fn magnitude(self) -> DVec3 {
         self.min.abs().max(self.max.abs())
     }

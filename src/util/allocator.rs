@@ -34,7 +34,25 @@ fn checked(memory: *mut u8, bytes: usize) -> *mut u8 {
         );
         std::process::exit(2);
     }
+    #[cfg(target_os = "linux")]
+    if bytes >= LEAST_HUGE_BYTES {
+        ask_for_huge_pages(memory, bytes);
+    }
     memory
+}
+
+/// A smaller block would fill too few pages of 2 MiB.
+#[cfg(target_os = "linux")]
+const LEAST_HUGE_BYTES: usize = 8 << 20;
+
+/// Rays read a large mesh at random, and with small pages most reads must first look up their page. A refusal does no harm.
+#[cfg(target_os = "linux")]
+fn ask_for_huge_pages(memory: *mut u8, bytes: usize) {
+    // SAFETY: the advice changes no contents, and covers only the pages that the block lies in.
+    unsafe {
+        let before = memory.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+        libc::madvise(memory.wrapping_sub(before).cast(), before + bytes, libc::MADV_HUGEPAGE);
+    }
 }
 
 // SAFETY: every call goes to the system's allocator unchanged, and none unwinds.

@@ -34,10 +34,15 @@ impl Referred {
     fn resolve(&mut self, digits: &str, count: usize, at: usize) -> Option<u32> {
         let index: i64 = digits.parse().ok()?;
         let index = u32::try_from(if index < 0 { count as i64 + index } else { index - 1 }).ok()?;
+        Some(self.note(index, at))
+    }
+
+    #[inline(always)]
+    fn note(&mut self, index: u32, at: usize) -> u32 {
         if index as usize >= self.greatest {
             *self = Self { greatest: index as usize + 1, at };
         }
-        Some(index)
+        index
     }
 }
 
@@ -220,14 +225,27 @@ impl<'a> Chunk<'a> {
         // A point or a line needs no vertices, since it is skipped. It keeps its number among the faces.
         let mut words = statement.words();
         if let [Some(a), Some(b), Some(c)] = [words.next(), words.next(), words.next()] {
-            [a, b, c].into_iter().chain(words).try_for_each(|word| self.take_corner(statement, word))?;
+            for word in [a, b, c] {
+                self.take_corner(statement, word)?;
+            }
+            words.try_for_each(|word| self.take_corner(statement, word))?;
         }
         self.mesh.face_ends.push(self.mesh.corners.len() as u32);
         self.face_places.push(statement.at() as u32);
         Ok(())
     }
 
+    #[inline(always)]
     fn take_corner(&mut self, statement: &Statement<'_>, word: &str) -> Result<()> {
+        // In a large scan, a corner is mostly a vertex's number and nothing else.
+        let Some(index) = word.parse::<u32>().ok().and_then(|number| number.checked_sub(1)) else {
+            return self.take_any_corner(statement, word);
+        };
+        self.mesh.corners.push(self.vertices.note(index, statement.offset(word)));
+        Ok(())
+    }
+
+    fn take_any_corner(&mut self, statement: &Statement<'_>, word: &str) -> Result<()> {
         let (at, count) = (statement.offset(word), self.so_far.vertices);
         let (digits, rest) = before_slash(word);
         let (texture, normal) = before_slash(rest);

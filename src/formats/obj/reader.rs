@@ -19,7 +19,7 @@ use crate::util::text::printable;
 const CHUNK_BYTES: usize = 1 << 18;
 
 /// Each core reads this many chunks before they are joined, so that little of the mesh is held twice.
-const CHUNKS_PER_THREAD: usize = 16;
+const CHUNKS_PER_THREAD: usize = 8;
 
 pub struct ObjFile {
     mesh: MeshSource,
@@ -162,6 +162,9 @@ impl Chunk<'_> {
     }
 
     fn check_bad_vertices(&mut self) -> Result<()> {
+        if self.bad_vertices.is_empty() {
+            return Ok(());
+        }
         let bad =
             |&corner: &u32| self.bad_vertices.binary_search_by_key(&(corner as usize), |bad| bad.0).ok();
         // With no faces there is no mesh to save, and a bad vertex says more about why.

@@ -183,13 +183,18 @@ impl MeshData {
         (second == ABSENT).then(|| &self.polygons[index as usize])
     }
 
+    #[inline]
     pub fn is_quad(&self, piece: usize) -> bool {
         self.pieces[piece][3] != ABSENT
     }
 
+    #[inline]
     pub fn piece_bounds(&self, piece: usize) -> Bounds {
-        self.polygon(piece)
-            .map_or_else(|| Bounds::of_points(self.corners(self.pieces[piece])), Polygon::bounds)
+        if let Some(polygon) = self.polygon(piece) {
+            return polygon.bounds();
+        }
+        let [a, b, c, d] = self.corners(self.pieces[piece]);
+        Bounds { min: a.min(b).min(c.min(d)), max: a.max(b).max(c.max(d)) }
     }
 
     /// The greatest `direction`·x over the mesh.
@@ -206,14 +211,17 @@ impl MeshData {
         })
     }
 
+    #[inline]
     pub fn face(&self, piece: usize) -> u32 {
         self.faces.get(piece).copied().unwrap_or(piece as u32)
     }
 
+    #[inline]
     pub fn slot(&self, face: u32) -> u32 {
         self.slots.get(face as usize).copied().unwrap_or(0)
     }
 
+    #[inline]
     pub fn has_colors(&self, face: u32) -> bool {
         self.slot(face) % 2 == 1
     }
@@ -224,6 +232,7 @@ impl MeshData {
     }
 
     /// The indices of a compact piece's normals, unless it is shaded flat.
+    #[inline]
     pub fn normal_indices(&self, piece: usize) -> Option<Piece> {
         self.piece_normals.get(piece).copied().filter(|indices| indices[0] != ABSENT)
     }

@@ -14,6 +14,9 @@ pub const ABSENT: u32 = u32::MAX;
 /// Faces are divided this many to a task.
 const TASK_FACES: usize = 16_384;
 
+/// Each core does this many tasks before their pieces are joined, so that few are held twice.
+const TASKS_PER_THREAD: usize = 4;
+
 /// Which rays can hit a face, and which way it points.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Sides {
@@ -77,6 +80,19 @@ pub struct FaceWarning {
 }
 
 impl Pieces {
+    fn append(&mut self, later: Self) {
+        let first = self.polygons.len() as u32;
+        let moved = |piece: Piece| {
+            if piece[1] == ABSENT { [first + piece[0], ABSENT, ABSENT, ABSENT] } else { piece }
+        };
+        self.pieces.extend(later.pieces.into_iter().map(moved));
+        self.faces.extend(later.faces);
+        self.normals.extend(later.normals);
+        self.coordinates.extend(later.coordinates);
+        self.polygons.extend(later.polygons);
+        later.warnings.into_iter().for_each(|warning| self.warn(warning));
+    }
+
     fn warn(&mut self, new: FaceWarning) {
         match self.warnings.iter_mut().find(|known| known.text == new.text) {
             Some(known) => known.count += new.count,
@@ -86,6 +102,7 @@ impl Pieces {
 }
 
 impl MeshSource {
+    #[inline]
     pub fn corners_of(&self, face: usize) -> Range<usize> {
         face.checked_sub(1).map_or(0, |before| self.face_ends[before] as usize)..self.face_ends[face] as usize
     }
@@ -97,6 +114,7 @@ impl MeshSource {
             .all(|&vertex| matches!(self.colors.get(vertex as usize), Some(Some(_))))
     }
 
+    #[inline]
     fn position(&self, corner: usize) -> DVec3 {
         self.positions[self.corners[corner] as usize]
     }
@@ -123,22 +141,14 @@ impl MeshSource {
             }
             found
         };
-        let tasks: Vec<Pieces> = (0..count).into_par_iter().step_by(TASK_FACES).map(task).collect();
-
         let mut all = Pieces::default();
-        all.pieces.reserve_exact(tasks.iter().map(|task| task.pieces.len()).sum());
-        for task in tasks {
-            let first = all.polygons.len() as u32;
-            let moved = |piece: Piece| {
-                if piece[1] == ABSENT { [first + piece[0], ABSENT, ABSENT, ABSENT] } else { piece }
-            };
-            all.pieces.extend(task.pieces.into_iter().map(moved));
-            all.faces.extend(task.faces);
-            all.normals.extend(task.normals);
-            all.coordinates.extend(task.coordinates);
-            all.polygons.extend(task.polygons);
-            task.warnings.into_iter().for_each(|warning| all.warn(warning));
+        all.pieces.reserve_exact(count);
+        let firsts = Vec::from_iter((0..count).step_by(TASK_FACES));
+        for firsts in firsts.chunks(TASKS_PER_THREAD * rayon::current_num_threads()) {
+            let tasks: Vec<Pieces> = firsts.par_iter().copied().map(task).collect();
+            tasks.into_iter().for_each(|task| all.append(task));
         }
+        all.pieces.shrink_to_fit();
         all
     }
 
