@@ -6,8 +6,9 @@
 use fearless_simd::prelude::*;
 
 use super::cull::Cull;
-use super::node::{BOX_ROUNDING, Child, Node, test_boxes};
+use super::node::{Child, Node, last_entry, test_boxes};
 use super::packet::{LANES, Lanes, Packet};
+use super::tree::Bvh;
 
 /// The bits of the t at which a box is entered, plus 1, above those of its child. So they sort by t, and 0 is none.
 type Waiting = u64;
@@ -54,7 +55,7 @@ impl Traversals {
     }
 
     fn drop_beyond(&mut self, lane: usize, limit: f32) {
-        let farthest = u64::from((limit.max(0.0) * (1.0 + 4.0 * BOX_ROUNDING)).to_bits()) + 1;
+        let farthest = last_entry(limit).max(0) as u64 + 1;
         let (stack, mut kept) = (&mut self.stacks[lane], 0);
         for index in 0..self.heights[lane] {
             stack[kept] = stack[index];
@@ -81,7 +82,7 @@ impl Traversals {
         let (entries, slots) = test_boxes(simd, node, rays, lane);
         let mut waiting = [0; 4];
         for slot in 0..4 {
-            let entry = (entries[slot].to_bits() as i32).max(0) as u64 + 1;
+            let entry = entries[slot].max(0) as u64 + 1;
             let is_met = u64::from(slots >> slot & 1).wrapping_neg();
             waiting[slot] = (entry << 32 | u64::from(node.children[slot].bits())) & is_met;
         }
@@ -97,7 +98,7 @@ impl Traversals {
         &mut self,
         simd: S,
         (rays, lanes): (&Packet, Lanes),
-        nodes: &[Node],
+        Bvh { nodes, space, .. }: &Bvh,
         cull: &impl Cull,
     ) -> Option<(usize, Lanes)> {
         if let Some(lane) = self.last.take() {
@@ -107,7 +108,8 @@ impl Traversals {
             for lane in self.arrived.iter() {
                 self.arrived = self.arrived.without(lane);
                 let (item, alone) = (self.pop(lane).index(), Lanes(1 << lane).and(lanes));
-                if !cull.may_hit(simd, item, rays, alone).is_empty() {
+                if rays.left[lane] != item as u32 && !cull.may_hit(simd, item, space, rays, alone).is_empty()
+                {
                     self.last = Some(lane);
                     return Some((item, alone));
                 }

@@ -15,9 +15,9 @@ mod space;
 mod traversal;
 mod tree;
 
-pub use cull::Cull;
+pub use cull::{Cull, LocalRays, Vectors};
 pub use pack::{BVH_PART, PackedLeaf};
-pub use packet::{LANES, Lanes, Packet, load};
+pub use packet::{LANES, Lanes, NO_ITEM, Packet};
 pub use space::Space;
 pub use traversal::TraversalState;
 pub use tree::Bvh;

@@ -1,14 +1,21 @@
-//! A node of four boxes, and the slab test: of one box against a packet, or of all four against one ray.
+//! A node of four boxes, and the slab test: of one box against a group of rays, or of all four against one ray.
+//!
+//! The test compares the bits of its t's as integers, which a processor does sooner. They keep their order where t is not
+//! negative. A negative t is less than all of those, and no ray begins at one.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x4, f32x16};
+use fearless_simd::{f32x4, i32x4};
 use glam::Vec4;
 
-use super::packet::{Lanes, Numbers, Packet, load};
+use super::packet::{Group, LANES, Lanes, Numbers, Packet};
 use crate::util::cache::prefetch;
 
-/// Covers the error of a box test that grows with t: in the origin, the direction and the arithmetic.
-pub const BOX_ROUNDING: f32 = 4.0 * f32::EPSILON;
+/// The error of a box test that grows with t, in the origin, the direction and the arithmetic, is under 4ε of t at each
+/// end. This many steps from one f32 to the next are at least 8ε of it.
+const BOX_ROUNDING_STEPS: i32 = 16;
+
+/// Keeps a box test's products finite, however far away the ray starts.
+const MAX_ORIGIN: f32 = 1e17;
 
 /// Stands in for a direction's zero component.
 const MIN_COMPONENT: f32 = 1e-20;
@@ -38,11 +45,13 @@ impl Child {
         Self(bits)
     }
 
+    #[inline]
     pub fn is_node(self) -> bool {
         self.0 & Self::LEAF == 0
     }
 
     /// The index into the nodes, or into the items that the hierarchy was built over, as `is_node` says.
+    #[inline]
     pub fn index(self) -> usize {
         (self.0 & !Self::LEAF) as usize
     }
@@ -68,59 +77,97 @@ impl Node {
     }
 }
 
+/// The bits of the t at which a ray enters a box.
+pub(super) type Entry = i32;
+
+/// The farthest entry that a ray with this limit may reach.
+#[inline(always)]
+pub(super) fn last_entry(limit: f32) -> Entry {
+    limit.to_bits().cast_signed() + BOX_ROUNDING_STEPS
+}
+
+/// The rays whose limits let them reach their `entries`.
+#[inline(always)]
+pub(super) fn reaching<S: Simd>(simd: S, rays: &Packet, entries: &[Entry; LANES]) -> Lanes {
+    let mut ended = Lanes(0);
+    for group in Group::all(simd) {
+        let limit: S::i32s = group.load::<S::f32s>(&rays.limit).bitcast();
+        ended.0 |= group.lanes(group.load::<S::i32s>(entries).simd_gt(limit + BOX_ROUNDING_STEPS)).0;
+    }
+    Lanes::first(LANES).except(ended)
+}
+
 /// Works out what the box tests need, once the rays are set.
 #[inline(always)]
 pub(super) fn box_rays<S: Simd>(simd: S, rays: &mut Packet) {
     for axis in 0..3 {
-        let direction = load(simd, &rays.direction[axis]);
-        let size = direction.abs().max(MIN_COMPONENT).recip();
-        let inverse = size.copysign(direction);
-        let (offset, t_error) =
-            (-load(simd, &rays.origin[axis]) * inverse, load(simd, &rays.error[axis]) * size);
-        (rays.rising[axis], rays.falling[axis]) = (inverse.max(0.0).to_array(), inverse.min(0.0).to_array());
-        (rays.offsets[0][axis], rays.offsets[1][axis]) =
-            ((offset - t_error).to_array(), (offset + t_error).to_array());
+        for group in Group::all(simd) {
+            let origin = group.load::<S::f32s>(&rays.origin[axis]).max(-MAX_ORIGIN).min(MAX_ORIGIN);
+            let error = group.load::<S::f32s>(&rays.error[axis]).min(MAX_ORIGIN);
+            let direction: S::f32s = group.load(&rays.direction[axis]);
+            let inverse = direction.abs().max(MIN_COMPONENT).recip().copysign(direction);
+            let offset = -origin * inverse;
+            group.store(origin, &mut rays.origin[axis]);
+            group.store(inverse, &mut rays.inverse[axis]);
+            group.store(offset - error * inverse, &mut rays.offsets[0][axis]);
+            group.store(offset + error * inverse, &mut rays.offsets[1][axis]);
+        }
     }
 }
 
-/// Where a ray enters a box, and whether it does so before it leaves. The lanes may differ in either.
+/// Where a ray enters a box, and whether it has left or ended by then. The lanes may differ in either the ray or the box.
 ///
 /// `faces` are the box's low and high ones on each axis, and `of_ray` loads one of the packet's numbers.
 #[inline(always)]
-fn slab_test<S: Simd, V: SimdFloat<S, Element = f32>>(
+fn slab_test<
+    S: Simd,
+    V: SimdFloat<S, Element = f32>,
+    I: SimdInt<S, Element = Entry, ByteVector = V::ByteVector>,
+>(
     faces: impl Fn(usize) -> [V; 2],
     rays: &Packet,
     of_ray: impl Fn(&Numbers) -> V,
-) -> (V, u32) {
-    let (mut near, mut far) = ([of_ray(&rays.t_min); 3], [of_ray(&rays.limit); 3]);
+) -> (I, I::Mask) {
+    let mut near: I = of_ray(&rays.t_min).bitcast();
+    let mut far: I = of_ray(&rays.limit).bitcast();
     for axis in 0..3 {
-        let ([low, high], rising, falling) =
-            (faces(axis), of_ray(&rays.rising[axis]), of_ray(&rays.falling[axis]));
-        near[axis] = low.mul_add(rising, high.mul_add(falling, of_ray(&rays.offsets[0][axis])));
-        far[axis] = high.mul_add(rising, low.mul_add(falling, of_ray(&rays.offsets[1][axis])));
+        let [low, high] = faces(axis);
+        let inverse = of_ray(&rays.inverse[axis]);
+        let t_low: I = low.mul_add(inverse, of_ray(&rays.offsets[0][axis])).bitcast();
+        let t_high: I = high.mul_add(inverse, of_ray(&rays.offsets[1][axis])).bitcast();
+        near = near.max(t_low.min(t_high));
+        far = far.min(t_low.max(t_high));
     }
-    let near = near[0].max(near[1]).max(near[2].max(of_ray(&rays.t_min)));
-    let far = far[0].min(far[1]).min(far[2].min(of_ray(&rays.limit)));
-    (near, near.simd_le(far.abs().mul_add(2.0 * BOX_ROUNDING, far)).to_bitmask() as u32)
+    (near, near.simd_gt(far + BOX_ROUNDING_STEPS))
 }
 
-/// Where each ray enters one child's box, and those that meet it before their limits.
+/// Where each ray of a group enters one child's box, and those that miss it or end before it.
 #[inline(always)]
-pub(super) fn test_box<S: Simd>(simd: S, node: &Node, slot: usize, rays: &Packet) -> (f32x16<S>, Lanes) {
-    let (entries, met) = slab_test(
+pub(super) fn test_box<S: Simd>(
+    group: Group<S>,
+    node: &Node,
+    slot: usize,
+    rays: &Packet,
+) -> (S::i32s, Lanes) {
+    let (entries, misses) = slab_test::<S, S::f32s, S::i32s>(
         #[inline(always)]
-        |axis| [f32x16::splat(simd, node.min[axis][slot]), f32x16::splat(simd, node.max[axis][slot])],
+        |axis| {
+            [
+                S::f32s::splat(group.simd, node.min[axis].as_ref()[slot]),
+                S::f32s::splat(group.simd, node.max[axis].as_ref()[slot]),
+            ]
+        },
         rays,
         #[inline(always)]
-        |numbers| load(simd, numbers),
+        |numbers| group.load(numbers),
     );
-    (entries, Lanes(met))
+    (entries, group.lanes(misses))
 }
 
 /// Where one ray enters each child's box, and a bit for each box that it meets before its limit.
 #[inline(always)]
-pub(super) fn test_boxes<S: Simd>(simd: S, node: &Node, rays: &Packet, lane: usize) -> ([f32; 4], u32) {
-    let (entries, slots) = slab_test(
+pub(super) fn test_boxes<S: Simd>(simd: S, node: &Node, rays: &Packet, lane: usize) -> ([Entry; 4], u32) {
+    let (entries, misses) = slab_test::<S, f32x4<S>, i32x4<S>>(
         #[inline(always)]
         |axis| {
             [f32x4::load_array(simd, node.min[axis].into()), f32x4::load_array(simd, node.max[axis].into())]
@@ -129,5 +176,5 @@ pub(super) fn test_boxes<S: Simd>(simd: S, node: &Node, rays: &Packet, lane: usi
         #[inline(always)]
         |numbers| f32x4::splat(simd, numbers[lane]),
     );
-    (entries.to_array(), slots)
+    (entries.to_array(), !(misses.to_bitmask() as u32) & ((1 << node.count) - 1))
 }

@@ -4,23 +4,39 @@
 //! meet its box: by several with one ray in each lane, or by one with a box in each lane.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x16, mask32x16};
+use fearless_simd::{Level, dispatch};
 
 use super::cull::Cull;
 use super::incoherent::Traversals;
-use super::node::{BOX_ROUNDING, Child, Node, box_rays, test_box, test_boxes};
-use super::packet::{Lanes, Packet, load};
+use super::node::{Child, Entry, Node, box_rays, last_entry, reaching, test_box, test_boxes};
+use super::packet::{Group, LANES, Lanes, Packet};
+use super::tree::Bvh;
 
-/// In a hierarchy of fewer nodes, even rays with nothing in common do better together.
-const FEWEST_NODES_INCOHERENT: usize = 2048;
+/// A hierarchy of fewer nodes stays in the cache. There nothing is fetched early, and even rays with nothing in common go together.
+const MANY_NODES: usize = 2048;
 
 /// A child, and the rays that are to visit it.
 #[derive(Clone, Copy)]
 struct Visit {
     child: Child,
     lanes: Lanes,
-    /// The least t at which one of them enters its box.
-    entry: f32,
+}
+
+impl Visit {
+    const NONE: Self = Self { child: Child::NONE, lanes: Lanes(0) };
+}
+
+/// Where each ray of a packet enters one box.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Entries([Entry; LANES]);
+
+/// The visits that wait, up to `height`. There is room above that.
+struct Stack<'a> {
+    visits: &'a mut [Visit],
+    /// Only a search for the nearest hit keeps these.
+    entries: &'a mut [Entries],
+    height: usize,
 }
 
 /// A traversal through one hierarchy.
@@ -29,7 +45,10 @@ pub struct TraversalState {
     pub rays: Packet,
     /// The rays that are still being traced.
     pub lanes: Lanes,
-    stack: Vec<Visit>,
+    /// These three are the parts of a `Stack`.
+    visits: Vec<Visit>,
+    entries: Vec<Entries>,
+    height: usize,
     /// This count, if there is one, gains the boxes that each ray is tested against. Rays must then be traced one at a time.
     pub boxes: Option<u64>,
     /// Separate traversals, if there are any, serve the rays that scatter in a large hierarchy.
@@ -43,7 +62,9 @@ impl TraversalState {
             level: Level::new(),
             rays: Packet::default(),
             lanes: Lanes(0),
-            stack: Vec::with_capacity(64),
+            visits: Vec::new(),
+            entries: Vec::new(),
+            height: 0,
             boxes: None,
             traversals: None,
             is_incoherent: false,
@@ -51,13 +72,20 @@ impl TraversalState {
     }
 
     /// At the root, once these rays are set.
-    pub fn start(&mut self, lanes: Lanes, nodes: &[Node]) {
+    pub fn start(&mut self, lanes: Lanes, bvh: &Bvh) {
         dispatch!(self.level, simd => box_rays(simd, &mut self.rays));
+        // Up to three children of a node wait, and all four of the last one are written.
+        let room = 3 * bvh.stack_size + 4;
+        if self.visits.len() < room {
+            self.visits.resize(room, Visit::NONE);
+            self.entries.resize(room, Entries::default());
+        }
         self.lanes = lanes;
-        self.stack.clear();
-        self.stack.push(Visit { child: Child::ROOT, lanes, entry: f32::NEG_INFINITY });
+        self.visits[0] = Visit { child: Child::ROOT, lanes };
+        self.entries[0] = Entries([Entry::MIN; LANES]);
+        self.height = 1;
         if let Some(traversals) = &mut self.traversals {
-            self.is_incoherent = nodes.len() >= FEWEST_NODES_INCOHERENT && self.rays.scatters(lanes);
+            self.is_incoherent = bvh.nodes.len() >= MANY_NODES && self.rays.scatters(lanes);
             if self.is_incoherent {
                 traversals.start(lanes);
             }
@@ -66,91 +94,98 @@ impl TraversalState {
 
     /// The next item that some rays may hit before their limits, and those rays.
     #[inline(always)]
-    pub fn next<const NEAREST_FIRST: bool>(
-        &mut self,
-        nodes: &[Node],
-        cull: &impl Cull,
-    ) -> Option<(usize, Lanes)> {
-        match self.boxes {
-            None if NEAREST_FIRST && self.is_incoherent => self.descend_incoherent(nodes, cull),
-            None => {
-                dispatch!(self.level, simd => self.descend::<_, NEAREST_FIRST, false>(simd, nodes, cull))
-            }
-            Some(_) => self.descend_counting::<NEAREST_FIRST>(nodes, cull),
-        }
+    pub fn next<const NEAREST_FIRST: bool>(&mut self, bvh: &Bvh, cull: &impl Cull) -> Option<(usize, Lanes)> {
+        let Visit { child, lanes } = match self.boxes {
+            None if NEAREST_FIRST && self.is_incoherent => return self.descend_incoherent(bvh, cull),
+            None => dispatch!(self.level, simd => self.descend::<_, NEAREST_FIRST, false>(simd, bvh, cull)),
+            Some(_) => self.descend_counting::<NEAREST_FIRST>(bvh, cull),
+        };
+        (!lanes.is_empty()).then_some((child.index(), lanes))
     }
 
     #[inline(never)]
-    fn descend_incoherent(&mut self, nodes: &[Node], cull: &impl Cull) -> Option<(usize, Lanes)> {
+    fn descend_incoherent(&mut self, bvh: &Bvh, cull: &impl Cull) -> Option<(usize, Lanes)> {
         let traversals = self.traversals.as_mut()?;
-        dispatch!(self.level, simd => traversals.next(simd, (&self.rays, self.lanes), nodes, cull))
+        dispatch!(self.level, simd => traversals.next(simd, (&self.rays, self.lanes), bvh, cull))
     }
 
     #[cold]
-    fn descend_counting<const NEAREST_FIRST: bool>(
-        &mut self,
-        nodes: &[Node],
-        cull: &impl Cull,
-    ) -> Option<(usize, Lanes)> {
-        dispatch!(self.level, simd => self.descend::<_, NEAREST_FIRST, true>(simd, nodes, cull))
+    fn descend_counting<const NEAREST_FIRST: bool>(&mut self, bvh: &Bvh, cull: &impl Cull) -> Visit {
+        dispatch!(self.level, simd => self.descend::<_, NEAREST_FIRST, true>(simd, bvh, cull))
     }
 
+    /// The next visit to a leaf, or `Visit::NONE`.
     #[inline(always)]
     fn descend<S: Simd, const NEAREST_FIRST: bool, const COUNTS: bool>(
         &mut self,
         simd: S,
-        nodes: &[Node],
+        bvh: &Bvh,
         cull: &impl Cull,
-    ) -> Option<(usize, Lanes)> {
-        let Self { rays, stack, boxes, .. } = self;
+    ) -> Visit {
+        let (nodes, rays) = (&bvh.nodes[..], &self.rays);
+        let mut stack = Stack { visits: &mut self.visits, entries: &mut self.entries, height: self.height };
         // While the nearer children are visited, memory is fetched for one that waits.
-        let on_wait = |child: Child| match nodes.get(child.index()) {
-            Some(node) if child.is_node() => node.prefetch(),
-            _ => cull.prefetch(child.index()),
+        let on_wait = |child: Child| match nodes.get(child.bits() as usize) {
+            Some(node) => node.prefetch(),
+            None => cull.prefetch(child.index()),
         };
-        'waiting: loop {
-            let Visit { mut child, mut lanes, entry } = stack.pop()?;
-            lanes = lanes.and(self.lanes);
-            if NEAREST_FIRST {
-                // A hit may since have come to lie before the box.
-                let reach = load(simd, &rays.limit).simd_ge(entry - 2.0 * BOX_ROUNDING * entry.abs());
-                lanes = lanes.and(Lanes(reach.to_bitmask() as u32));
-            }
-            if lanes.is_empty() {
+        let is_large = nodes.len() >= MANY_NODES;
+        'waiting: while let Some(mut visit) = stack.pop::<S, NEAREST_FIRST>(simd, rays) {
+            visit.lanes = visit.lanes.and(self.lanes);
+            if visit.lanes.is_empty() {
                 continue;
             }
-            while child.is_node() && lanes.only().is_none() {
-                let Some(visit) = visit_together::<S, NEAREST_FIRST>(
-                    simd,
-                    &nodes[child.index()],
-                    rays,
-                    lanes,
-                    stack,
-                    on_wait,
-                ) else {
-                    continue 'waiting;
-                };
-                (child, lanes) = (visit.child, visit.lanes);
-            }
-            let lane = lanes.only().unwrap_or(0);
-            while child.is_node() {
-                let node = &nodes[child.index()];
-                if let (true, Some(boxes)) = (COUNTS, &mut *boxes) {
+            while visit.child.is_node() {
+                let node = &nodes[visit.child.index()];
+                if let (true, Some(boxes)) = (COUNTS, &mut self.boxes) {
                     *boxes += u64::from(node.count);
                 }
-                let (entries, slots) = test_boxes(simd, node, rays, lane);
-                let visit = |slot: usize| Visit { child: node.children[slot], lanes, entry: entries[slot] };
-                let Some(visit) = take_child::<NEAREST_FIRST>(slots, stack, on_wait, visit) else {
-                    continue 'waiting;
+                let height = stack.height;
+                let next = match visit.lanes.only() {
+                    Some(lane) => visit_alone::<S, NEAREST_FIRST>(simd, node, rays, lane, &mut stack),
+                    None => visit_together::<S, NEAREST_FIRST>(simd, node, rays, visit.lanes, &mut stack),
                 };
-                child = visit.child;
+                let Some(next) = next else { continue 'waiting };
+                if is_large {
+                    for index in height..stack.height {
+                        on_wait(stack.visits[index].child);
+                    }
+                }
+                visit = next;
             }
-            let lanes = if COUNTS { lanes } else { cull.may_hit(simd, child.index(), rays, lanes) };
-            if !lanes.is_empty() {
-                return Some((child.index(), lanes));
+            let item = visit.child.index();
+            visit.lanes = rays.not_leaving(simd, item, visit.lanes);
+            if !COUNTS && !visit.lanes.is_empty() {
+                visit.lanes = cull.may_hit(simd, item, &bvh.space, rays, visit.lanes);
+            }
+            if !visit.lanes.is_empty() {
+                self.height = stack.height;
+                return visit;
             }
         }
+        self.height = 0;
+        Visit::NONE
     }
+}
+
+#[inline(always)]
+fn visit_alone<S: Simd, const NEAREST_FIRST: bool>(
+    simd: S,
+    node: &Node,
+    rays: &Packet,
+    lane: usize,
+    stack: &mut Stack<'_>,
+) -> Option<Visit> {
+    let (entries, slots) = test_boxes(simd, node, rays, lane);
+    stack.take_child::<NEAREST_FIRST>(
+        slots,
+        #[inline(always)]
+        |slot| Visit { child: node.children[slot], lanes: Lanes(1 << lane) },
+        #[inline(always)]
+        |slot| entries[slot],
+        #[inline(always)]
+        |slot, kept| kept.0[lane] = entries[slot],
+    )
 }
 
 #[inline(always)]
@@ -159,59 +194,94 @@ fn visit_together<S: Simd, const NEAREST_FIRST: bool>(
     node: &Node,
     rays: &Packet,
     lanes: Lanes,
-    stack: &mut Vec<Visit>,
-    on_wait: impl Fn(Child),
+    stack: &mut Stack<'_>,
 ) -> Option<Visit> {
-    let (mut entries, mut met, mut slots) = ([f32x16::splat(simd, 0.0); 4], [lanes; 4], 0);
-    for slot in 0..4 {
-        let (entry, meeting) = test_box(simd, node, slot, rays);
-        (entries[slot], met[slot]) = (entry, meeting.and(lanes));
+    let mut entries = [Entries::default(); 4];
+    let mut met = [Lanes(0); 4];
+    let mut slots = 0;
+    // With a fixed count the compiler interleaves the four tests, and runs out of registers.
+    for slot in 0..(node.count as usize).min(4) {
+        for group in Group::all(simd) {
+            let (entry, misses) = test_box(group, node, slot, rays);
+            group.store(entry, &mut entries[slot].0);
+            met[slot].0 |= misses.0;
+        }
+        met[slot] = lanes.except(met[slot]);
         slots |= u32::from(!met[slot].is_empty()) << slot;
     }
-    take_child::<NEAREST_FIRST>(
+    stack.take_child::<NEAREST_FIRST>(
         slots,
-        stack,
-        on_wait,
         #[inline(always)]
-        |slot| {
-            let is_met = mask32x16::from_bitmask(simd, met[slot].0.into());
-            let entry = match NEAREST_FIRST {
-                true => is_met.select(entries[slot], f32x16::splat(simd, f32::INFINITY)).reduce_min(),
-                false => 0.0,
-            };
-            Visit { child: node.children[slot], lanes: met[slot], entry }
-        },
+        |slot| Visit { child: node.children[slot], lanes: met[slot] },
+        // The first ray that meets a box speaks for the others.
+        #[inline(always)]
+        |slot| entries[slot].0[met[slot].0.trailing_zeros() as usize % LANES],
+        #[inline(always)]
+        |slot, kept| *kept = entries[slot],
     )
 }
 
-/// The child to follow, of those in a set of `slots`. The others go on the stack, the nearest on top.
-#[inline(always)]
-fn take_child<const NEAREST_FIRST: bool>(
-    mut slots: u32,
-    stack: &mut Vec<Visit>,
-    on_wait: impl Fn(Child),
-    visit: impl Fn(usize) -> Visit,
-) -> Option<Visit> {
-    if slots == 0 {
-        return None;
-    }
-    let (mut nearest, first) = (visit(slots.trailing_zeros() as usize % 4), stack.len());
-    slots &= slots - 1;
-    while slots != 0 {
-        let mut other = visit(slots.trailing_zeros() as usize % 4);
-        slots &= slots - 1;
-        if !NEAREST_FIRST || other.entry <= nearest.entry {
-            std::mem::swap(&mut other, &mut nearest);
+impl Stack<'_> {
+    /// The visit on top, without the rays that have since hit something before its box.
+    #[inline(always)]
+    fn pop<S: Simd, const NEAREST_FIRST: bool>(&mut self, simd: S, rays: &Packet) -> Option<Visit> {
+        self.height = self.height.checked_sub(1)?;
+        let mut visit = self.visits[self.height];
+        if NEAREST_FIRST {
+            let Entries(entries) = &self.entries[self.height];
+            visit.lanes = match visit.lanes.only() {
+                Some(lane) if entries[lane] > last_entry(rays.limit[lane]) => Lanes(0),
+                Some(_) => visit.lanes,
+                None => visit.lanes.and(reaching(simd, rays, entries)),
+            };
         }
-        let mut at = stack.len();
-        stack.push(other);
-        on_wait(other.child);
-        while NEAREST_FIRST && at > first && stack[at - 1].entry < other.entry {
-            stack.swap(at - 1, at);
-            at -= 1;
-        }
+        Some(visit)
     }
-    Some(nearest)
+
+    /// The child to follow, of those in a set of `slots`. The others go on the stack, the nearest on top.
+    ///
+    /// They are sorted without a branch, since the processor could not guess one. Of two that tie, the later slot comes first.
+    #[inline(always)]
+    fn take_child<const NEAREST_FIRST: bool>(
+        &mut self,
+        slots: u32,
+        visit_of: impl Fn(usize) -> Visit,
+        entry_of: impl Fn(usize) -> Entry,
+        keep_entries: impl Fn(usize, &mut Entries),
+    ) -> Option<Visit> {
+        let last = slots.checked_ilog2()? as usize % 4;
+        if !NEAREST_FIRST {
+            // A child that is missed is written too, and the next one takes its place.
+            let room = &mut self.visits[self.height..][..4];
+            let mut count = 0;
+            for slot in 0..3 {
+                room[count % 4] = visit_of(slot);
+                count += slots as usize >> slot & 1;
+            }
+            self.height += slots.count_ones() as usize - 1;
+            return Some(visit_of(last));
+        }
+        if slots == 1 << last {
+            return Some(visit_of(last));
+        }
+        let mut keys = [0; 4];
+        for slot in 0..4 {
+            let is_missed = u64::from(slots >> slot & 1).wrapping_sub(1);
+            keys[slot] = u64::from(entry_of(slot).cast_unsigned()) << 2 | (3 - slot as u64) | is_missed;
+        }
+        for (a, b) in [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)] {
+            (keys[a], keys[b]) = (keys[a].min(keys[b]), keys[a].max(keys[b]));
+        }
+        let slot_of = |key: u64| 3 - key as usize % 4;
+        for index in [3, 2, 1] {
+            if index == 1 || keys[index] != u64::MAX {
+                self.visits[self.height] = visit_of(slot_of(keys[index]));
+                keep_entries(slot_of(keys[index]), &mut self.entries[self.height]);
+                self.height += 1;
+            }
+        }
+        Some(visit_of(slot_of(keys[0])))
+    }
 }
 
 #[cfg(test)]
@@ -219,8 +289,17 @@ mod tests {
     use glam::DVec3;
 
     use super::*;
-    use crate::bvh::{Bvh, LANES};
+    use crate::bvh::{NO_ITEM, Space};
     use crate::geometry::{Bounds, random_direction};
+
+    /// It rules out nothing.
+    impl Cull for () {
+        fn may_hit<S: Simd>(&self, _: S, _: usize, _: &Space, _: &Packet, lanes: Lanes) -> Lanes {
+            lanes
+        }
+
+        fn prefetch(&self, _: usize) {}
+    }
 
     /// Every width that this processor has.
     fn levels() -> Vec<Level> {
@@ -241,7 +320,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(3);
         let mut point = || random.f64() * random_direction(&mut random);
         let boxes: Vec<Bounds> =
-            (0..4 * FEWEST_NODES_INCOHERENT).map(|_| Bounds::around(point(), 0.1 * point().abs())).collect();
+            (0..4 * MANY_NODES).map(|_| Bounds::around(point(), 0.1 * point().abs())).collect();
         let bvh = Bvh::new(boxes.len(), |item| boxes[item], Bounds::around(DVec3::ZERO, DVec3::ONE));
         let counts =
             |level| (1..=LANES).flat_map(move |count| [false, true].map(|may_part| (level, count, may_part)));
@@ -252,12 +331,13 @@ mod tests {
                 vec![Lanes(0); boxes.len()],
             );
             for (lane, &[origin, direction]) in rays.iter().enumerate() {
-                state.rays.set(lane, bvh.space.point(origin), direction, DVec3::ZERO);
+                state.rays.set(lane, bvh.space.point(origin), direction);
+                state.rays.left[lane] = NO_ITEM;
                 state.rays.limit[lane] = f32::INFINITY;
             }
-            state.start(Lanes::first(count), &bvh.nodes);
+            state.start(Lanes::first(count), &bvh);
             assert_eq!(state.is_incoherent, may_part && count > 1);
-            while let Some((item, lanes)) = state.next::<true>(&bvh.nodes, &()) {
+            while let Some((item, lanes)) = state.next::<true>(&bvh, &()) {
                 assert!(reached[item].and(lanes).is_empty());
                 reached[item].0 |= lanes.0;
             }

@@ -73,6 +73,7 @@ impl ClipInterval {
     }
 
     /// The ray for a shape that is a surface. One that lies in the cut's plane stays.
+    #[inline]
     pub fn shortened(&self, ray: LocalRay) -> LocalRay {
         let cosine = self.enter.normal.dot(ray.direction).abs().max(MIN_COSINE);
         let margin = self.enter.t_error + 8.0 * ray.point_error(self.enter.t) / cosine;

@@ -18,7 +18,7 @@ pub use quadratic::{Quadratic, polish_root, quadratic_along, solve_quadratic};
 pub use random::{random_direction, random_point};
 pub use ray::{
     COINCIDENT, Crossing, LocalRay, MAX_EXTENT, MIN_COSINE, ROUNDING, SEVERAL, Side, Surface, TINY, WorldRay,
-    flush, start_magnitude,
+    at_most, flush, start_magnitude,
 };
 pub use record::{
     AxesRecord, FAR, FieldLayout, FieldType, GEOMETRY_PART, KernelPart, MAX_WORDS, NO_LINK, RecordLayout,

@@ -20,10 +20,12 @@ pub fn plane_root(n_dot_p_plus_d: f64, n_dot_d: f64) -> f64 {
 
 impl Plane {
     /// n·p + D, which is the signed distance of the point p from the plane.
+    #[inline]
     pub fn height(&self, point: DVec3) -> f64 {
         self.normal.dot(point) + self.offset
     }
 
+    #[inline]
     fn height_error(&self, magnitude: DVec3) -> f64 {
         ROUNDING * (self.normal.abs().dot(magnitude) + self.offset.abs())
     }

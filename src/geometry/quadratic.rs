@@ -42,6 +42,7 @@ pub fn quadratic_along(diagonal: DVec3, linear: DVec3, constant: f64, p: DVec3, 
 
 /// The t at which the function falls through zero and the t at which it rises: where the ray
 /// enters the shape and where it leaves. A root that does not exist is infinite.
+#[inline]
 pub fn solve_quadratic(a: f64, b: f64, c: f64, discriminant_root: f64) -> [f64; 2] {
     if b >= 0.0 {
         let q = -(b + discriminant_root);
@@ -56,12 +57,14 @@ pub fn solve_quadratic(a: f64, b: f64, c: f64, discriminant_root: f64) -> [f64; 
 ///
 /// Along an asymptote a is all rounding, which leaves an error in proportion to t². The function
 /// itself, taken at the hit, has none such.
+#[inline]
 pub fn polish_root(t: f64, index: usize, value: f64, discriminant_root: f64) -> f64 {
     let step = quotient(value, 2.0 * discriminant_root);
     // A long step means that the two roots nearly meet, where the method fails.
     if step.abs() < MAX_STEP * t.abs() { t + if index == 0 { step } else { -step } } else { t }
 }
 
+#[inline]
 fn quotient(numerator: f64, denominator: f64) -> f64 {
     if denominator == 0.0 { f64::INFINITY } else { numerator / denominator }
 }

@@ -74,6 +74,7 @@ impl WorldRay {
         Self { origin, direction, t_min: 0.0 }
     }
 
+    #[inline]
     pub fn localize(&self, anchor: DVec3) -> LocalRay {
         LocalRay {
             origin: self.origin - anchor,
@@ -95,21 +96,25 @@ impl WorldRay {
 }
 
 impl LocalRay {
+    #[inline]
     pub fn point_at(&self, t: f64) -> DVec3 {
         self.origin + t * self.direction
     }
 
     /// How far rounding may have moved the point at `t`.
+    #[inline]
     pub fn point_error(&self, t: f64) -> f64 {
         ROUNDING * (self.magnitude.element_sum() + t.abs())
     }
 
     /// The error in a root `t` of a function known to within `error`, whose slope there is `rate`.
+    #[inline]
     pub fn root_t_error(&self, t: f64, error: f64, rate: f64) -> f64 {
         // The reciprocal does not wait for the root.
-        (error * rate.max(TINY).recip()).min(self.point_error(t) * MIN_COSINE.recip())
+        at_most(error * rate.max(TINY).recip(), self.point_error(t) * MIN_COSINE.recip())
     }
 
+    #[inline]
     pub fn in_range(&self, t: f64, t_error: f64, t_max: f64) -> bool {
         // A root at the origin is exactly 0. One at any other t_min is only known to within its `t_error`.
         t > self.t_min + if self.t_min == 0.0 { 0.0 } else { 2.0 * t_error }
@@ -126,6 +131,7 @@ impl Crossing {
     }
 
     /// Counts one more crossing, and keeps the nearer.
+    #[inline]
     pub fn add_crossing(self, t: f64, t_error: f64) -> Self {
         let count = self.count + 1;
         if t < self.t { Self::new(t, t_error, count) } else { Self { count, ..self } }
@@ -133,6 +139,7 @@ impl Crossing {
 }
 
 /// The `magnitude` that a ray starting at `point` will have.
+#[inline]
 pub fn start_magnitude(point: DVec3, anchor: DVec3) -> DVec3 {
     point.abs() + 2.0 * anchor.abs()
 }
@@ -140,4 +147,10 @@ pub fn start_magnitude(point: DVec3, anchor: DVec3) -> DVec3 {
 /// `value`, or 0 if rounding alone could have made it.
 pub fn flush(value: f64, error: f64) -> f64 {
     if value.abs() <= error { 0.0 } else { value }
+}
+
+/// `value.min(limit)`, for a `limit` that is not NaN. It is one instruction, where `min` is five.
+#[inline(always)]
+pub fn at_most(value: f64, limit: f64) -> f64 {
+    if value < limit { value } else { limit }
 }

@@ -32,6 +32,7 @@ const INDIRECT_COAT_ALPHA: f64 = 0.3;
 /// Indices of refraction that differ by less than this share are equal, but for rounding.
 const SAME_INDEX: f64 = 1e-6;
 
+#[derive(Default)]
 pub struct Bsdf {
     normal: DVec3,
     /// The direction toward the viewer, in which the light leaves.
@@ -129,11 +130,13 @@ impl Bsdf {
     }
 
     /// Whether it has Lambert's lobe alone, so that `sample` has no choice to make.
+    #[inline]
     pub fn is_matte(&self) -> bool {
         self.lobe_pmf.x == 1.0
     }
 
     /// Whether any lobe is wide enough for lights to be sampled.
+    #[inline]
     pub fn is_wide(&self) -> bool {
         self.lobe_pmf.x + self.lobe_pmf.y + self.alpha * self.lobe_pmf.z > 0.0
     }
@@ -177,18 +180,23 @@ impl Bsdf {
         stretched(out + z * self.normal + (1.0 - z * z).max(0.0).sqrt() * around(self.normal, random.y))
     }
 
-    /// `choice` selects the lobe, and `random`, with its point of the unit sphere, the direction. None if the light is absorbed.
+    /// A direction of Lambert's lobe. A unit sphere that rests on the surface is hit with the pdf cos θ / π.
+    #[inline(always)]
+    pub fn lambert_direction(&self, on_sphere: DVec3) -> DVec3 {
+        (self.normal + on_sphere).normalize_or(self.normal)
+    }
+
+    /// `choice` selects the lobe, and `random`, with its `lambert_direction`, the direction. None if the light is absorbed.
     #[inline(always)]
     pub fn sample<'a>(
         &self,
         choice: f64,
-        (random, on_sphere): (DVec2, DVec3),
+        (random, lambert_direction): (DVec2, DVec3),
         boundary: impl FnOnce() -> Boundary<'a>,
     ) -> Option<BsdfSample> {
         let (lobe_pmf, opaque) = (self.lobe_pmf, 1.0 - self.lobe_pmf.w);
         let direction = if choice < lobe_pmf.x {
-            // A unit sphere that rests on the surface is hit with the pdf cos θ / π.
-            let direction = (self.normal + on_sphere).normalize_or(self.normal);
+            let direction = lambert_direction;
             if self.is_matte() {
                 let pdf = FRAC_1_PI * self.normal.dot(direction);
                 return Some(BsdfSample { direction, weight: self.diffuse, pdf, through: None });

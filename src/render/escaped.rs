@@ -27,9 +27,9 @@ pub fn ink_of(job: &Job, ray: &WorldRay) -> Ink {
 pub fn escaped_radiance(job: &Job, ray: &WorldRay, is_eye_ray: bool) -> DVec3 {
     let is_transparent = job.channels.has(Channel::Background);
     if !is_eye_ray || (job.graph.is_none() && !is_transparent) {
-        return background(job, ray.direction);
+        return background(job, &ray.direction);
     }
-    let behind = if is_transparent { DVec3::ZERO } else { background(job, ray.direction) };
+    let behind = if is_transparent { DVec3::ZERO } else { background(job, &ray.direction) };
     let ink = ink_of(job, ray);
     behind.lerp(ink.color, ink.share)
 }

@@ -2,9 +2,11 @@
 
 use glam::DVec3;
 
+use super::instructions::with_best_instructions;
 use super::intersection::{Intersection, Leaf};
 use super::job::Job;
 use super::offset::{out_of_corner, step_back};
+use crate::bvh::LANES;
 use crate::geometry::{Surface, WorldRay};
 use crate::scene::Geometry;
 use crate::shapes::{Form, Shape};
@@ -27,6 +29,7 @@ pub struct Spawned {
 }
 
 impl Spawned {
+    #[inline]
     pub fn from_nowhere(ray: WorldRay) -> Self {
         Self { ray, left: Leaf::NONE }
     }
@@ -40,7 +43,7 @@ pub struct ShadowRay {
 }
 
 /// A hit, as the ray sees it: both normals face the ray.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct SurfaceInteraction {
     /// Rays that stay on the side that was hit start here, `spawn_offset` off the surface.
     pub point: DVec3,
@@ -110,40 +113,70 @@ impl Intersection<'_> {
 }
 
 impl SurfaceInteraction {
-    #[inline(always)]
     pub fn new(ray: &WorldRay, hit: &Intersection<'_>) -> Self {
-        let Met { anchor, surface, error, is_entering, form } = Met::new(ray, hit);
-        let (piece, normal) = (hit.leaf.piece as usize, surface.normal);
-        let (smooth, tint) = match &hit.primitive.geometry {
-            Geometry::Shape(shape) => (shape.shading_normal(&surface), None),
-            Geometry::Mesh(instance) => {
-                (instance.shading_normal(piece, &surface), instance.tint(piece, &surface))
+        let mut interaction = Self::default();
+        interaction.set(ray, hit);
+        interaction
+    }
+
+    /// Sets the interaction of each ray of a packet that has a hit. In this short loop the processor works on several at once.
+    pub fn of_packet(rays: &[Spawned], hits: &[Option<Intersection<'_>>], interactions: &mut [Self; LANES]) {
+        with_best_instructions!({
+            for ((Spawned { ray, .. }, hit), interaction) in rays.iter().zip(hits).zip(interactions) {
+                if let Some(hit) = hit {
+                    interaction.set(ray, hit);
+                }
             }
-            Geometry::Solid(_) => (normal, None),
-        };
-        let shading_normal = if smooth.dot(normal) < 0.0 { -smooth } else { smooth };
-        let lift = match &hit.primitive.geometry {
-            _ if shading_normal == normal => 0.0,
-            Geometry::Mesh(instance) => instance.rise(piece, surface.point, shading_normal),
-            Geometry::Shape(Shape::Polygon(polygon)) => polygon.rise(surface.point, shading_normal),
-            _ => 0.0,
-        };
+        });
+    }
+
+    #[inline(always)]
+    fn set(&mut self, ray: &WorldRay, hit: &Intersection<'_>) {
+        let Met { anchor, surface, error, is_entering, form } = Met::new(ray, hit);
+        let Surface { point, normal, spawn_offset } = surface;
         let back = step_back(surface, hit, form, ray, error);
-        // A solid does not tell of its corners, and from within it they lead out.
-        let is_in_corner = hit.is_in_corner || hit.solid.is_some_and(|solid| solid.starts_inside);
-        let (surface, back) =
-            if is_in_corner { (out_of_corner(surface, hit, ray, back, error), 0.0) } else { (surface, back) };
-        Self {
-            lift,
-            point: anchor + (surface.point + surface.spawn_offset * normal),
+        *self = Self {
+            point: anchor + (point + spawn_offset * normal),
             normal,
-            shading_normal,
-            spawn_offset: surface.spawn_offset,
+            shading_normal: normal,
+            spawn_offset,
             back,
             is_entering,
-            tint,
+            tint: None,
+            lift: 0.0,
             leaf: hit.leaf,
             form,
+        };
+        match &hit.primitive.geometry {
+            Geometry::Shape(Shape::Polygon(polygon)) if !polygon.normals.is_empty() => {
+                let smooth = polygon.shading_normal(&Surface { point, normal, spawn_offset });
+                self.smooth(smooth, |up| polygon.rise(point, up));
+            }
+            Geometry::Mesh(instance) if instance.has_vertex_values() => {
+                let piece = hit.leaf.piece as usize;
+                let surface = Surface { point, normal, spawn_offset };
+                self.tint = instance.tint(piece, &surface);
+                if let Some(smooth) = instance.shading_normal(piece, &surface) {
+                    self.smooth(smooth, |up| instance.rise(piece, surface.point, up));
+                }
+            }
+            _ => (),
+        }
+        // A solid does not tell of its corners, and from within it they lead out.
+        if hit.is_in_corner || hit.solid.as_ref().is_some_and(|solid| solid.starts_inside) {
+            let moved = out_of_corner(Surface { point, normal, spawn_offset }, hit, ray, back, error);
+            self.point = anchor + (moved.point + moved.spawn_offset * normal);
+            self.spawn_offset = moved.spawn_offset;
+            self.back = 0.0;
+        }
+    }
+
+    /// Takes a shading normal of either sign. `rise` gives how far the face's corners reach along a direction.
+    #[inline(always)]
+    fn smooth(&mut self, normal: DVec3, rise: impl FnOnce(DVec3) -> f64) {
+        self.shading_normal = if normal.dot(self.normal) < 0.0 { -normal } else { normal };
+        if self.shading_normal != self.normal {
+            self.lift = rise(self.shading_normal);
         }
     }
 

@@ -32,6 +32,12 @@ pub struct Intersection<'a> {
     pub neighbour: Option<u32>,
 }
 
+impl Default for Leaf {
+    fn default() -> Self {
+        Self::NONE
+    }
+}
+
 impl<'a> Intersection<'a> {
     #[inline(always)]
     pub(super) fn new(
@@ -51,30 +57,40 @@ impl<'a> Intersection<'a> {
         }
     }
 
-    /// Makes `best` the winner of itself and this hit.
+    /// Makes `best` the winner of itself and the hit at this `crossing`.
     #[inline(always)]
-    pub(super) fn update_closest_hit(mut self, best: &mut Option<Self>, scene: &Scene) {
-        let is_near_edge = self.is_in_corner;
-        if let Some(best) = best
-            && (self.t - best.t).abs() <= CORNER_T_ERRORS * self.t_error.max(best.t_error)
-        {
-            (self.is_in_corner, best.is_in_corner) = (true, true);
-        }
+    pub(super) fn update_closest_hit(
+        best: &mut Option<Self>,
+        scene: &'a Scene,
+        leaf: Leaf,
+        crossing: Crossing,
+        solid: Option<SolidHit>,
+    ) {
+        let Crossing { t, t_error, .. } = crossing;
         match best {
-            // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
-            Some(best)
-                if (self.t - best.t).abs() <= self.t_error.max(best.t_error)
-                    && self.rank(scene) != best.rank(scene) =>
-            {
-                let loser =
-                    if self.rank(scene) < best.rank(scene) { std::mem::replace(best, self) } else { self };
-                if best.touches(&loser, is_near_edge, scene) {
-                    best.neighbour = Some(loser.material() as u32);
-                }
+            Some(best) if (t - best.t).abs() <= CORNER_T_ERRORS * t_error.max(best.t_error) => {
+                Self::new(scene, leaf, crossing, solid).settle_corner(best, scene);
             }
+            Some(best) if t > best.t => (),
+            _ => *best = Some(Self::new(scene, leaf, crossing, solid)),
+        }
+    }
+
+    /// Makes `best` the winner of itself and this hit, which is in one corner with it.
+    #[inline(never)]
+    fn settle_corner(mut self, best: &mut Self, scene: &Scene) {
+        let is_near_edge = self.is_in_corner;
+        (self.is_in_corner, best.is_in_corner) = (true, true);
+        // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
+        if (self.t - best.t).abs() <= self.t_error.max(best.t_error) && self.rank(scene) != best.rank(scene) {
+            let loser =
+                if self.rank(scene) < best.rank(scene) { std::mem::replace(best, self) } else { self };
+            if best.touches(&loser, is_near_edge, scene) {
+                best.neighbour = Some(loser.material() as u32);
+            }
+        } else if (self.t, self.leaf) < (best.t, best.leaf) {
             // The order in which a ray reaches its leaves depends on the rest of its packet, so that must decide nothing.
-            Some(best) if (self.t, self.leaf) >= (best.t, best.leaf) => (),
-            _ => *best = Some(self),
+            *best = self;
         }
     }
 
@@ -95,8 +111,8 @@ impl<'a> Intersection<'a> {
 
     #[inline(always)]
     pub fn material(&self) -> usize {
-        (match (&self.primitive.geometry, self.solid) {
-            (Geometry::Mesh(instance), _) => instance.material(self.face().unwrap_or(0)),
+        (match (&self.primitive.geometry, &self.solid) {
+            (Geometry::Mesh(instance), _) => instance.material(instance.mesh.face(self.leaf.piece as usize)),
             (_, Some(solid)) => solid.interior.material,
             _ => self.primitive.material,
         }) as usize

@@ -6,6 +6,7 @@
 mod bsdf;
 mod camera;
 mod channel;
+mod coherence;
 mod counts;
 mod depth;
 mod escaped;
@@ -13,6 +14,7 @@ mod eye;
 mod film;
 mod grid_lines;
 mod hits;
+mod instructions;
 mod integrators;
 mod interaction;
 mod intersection;
@@ -193,6 +195,7 @@ fn trace_tile(tracer: &mut PixelTracer<'_>, job: &Job, corner: UVec2, sums: &mut
 }
 
 /// The pixel that has this offset in a row of 8x8 blocks. A block goes in Z order, in which any 4, 16 or 64 make a square.
+#[inline]
 pub fn tile_order(offset: u32) -> UVec2 {
     let even_bits = |bits: u32| bits & 1 | bits >> 1 & 2 | bits >> 2 & 4;
     UVec2::new(even_bits(offset) + 8 * (offset / 64), even_bits(offset >> 1))

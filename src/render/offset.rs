@@ -10,7 +10,7 @@ use glam::{DVec2, DVec3};
 
 use super::intersection::Intersection;
 use super::sampler::tangent_of;
-use crate::geometry::{Surface, TINY, WorldRay};
+use crate::geometry::{Surface, TINY, WorldRay, at_most};
 use crate::scene::Geometry;
 use crate::shapes::{Containment, Form, InsideTest, Shape};
 
@@ -37,9 +37,9 @@ const GOLDEN_TURN: DVec2 = DVec2::new(-0.737_368_878_078_319_7, 0.675_490_294_26
 pub fn step_back(surface: Surface, hit: &Intersection<'_>, form: Form, ray: &WorldRay, error: f64) -> f64 {
     let back = match form {
         Form::Flat => BACK_ERRORS * error + hit.t_error,
-        _ => (BACK_ERRORS * error).min(STRAIGHT_SPAWN_OFFSETS * surface.spawn_offset),
+        _ => at_most(STRAIGHT_SPAWN_OFFSETS * surface.spawn_offset, BACK_ERRORS * error),
     };
-    back.min(0.5 * (hit.t - ray.t_min))
+    at_most(back, 0.5 * (hit.t - ray.t_min))
 }
 
 /// For a hit in a corner, the surface with its point and spawn offset moved. Its normal faces the ray. Rays that go through it

@@ -1,11 +1,13 @@
 //! Samples of pixels.
 
+use std::ops::ControlFlow::{self, Break, Continue};
+
 use glam::DVec3;
 
 use super::camera::Sample;
 use super::channel::Channels;
 use super::integrators::first_hit::measure_center;
-use super::integrators::{Integrate, SampleBatch, new_integrator};
+use super::integrators::{Integrate, SampleBatch, USUAL_BATCH_SIZE, new_integrator};
 use super::intersection::Intersection;
 use super::job::Job;
 use super::options::Show;
@@ -14,9 +16,6 @@ use super::sampler::sample_index_of;
 use super::traverse::Traverser;
 use super::visible::Visible;
 use crate::geometry::WorldRay;
-
-/// This many samples are traced together: enough to fill the packets of a second bounce, few enough for the cache.
-const BATCH: usize = 128;
 
 /// One thread's means to trace samples, for jobs that have one integrator.
 pub struct PixelTracer<'a> {
@@ -46,22 +45,43 @@ impl<'a> PixelTracer<'a> {
         samples: impl IntoIterator<Item = (T, Sample)>,
         mut take: impl FnMut(T, DVec3, &Visible),
     ) {
-        let size = if job.show == Show::Cost { 1 } else { BATCH };
-        let mut samples = samples.into_iter();
-        let mut tagged: (Vec<T>, Vec<Sample>) = Default::default();
-        let mut values = [DVec3::ZERO; BATCH];
-        loop {
-            tagged.extend(samples.by_ref().take(size));
-            let (tags, batch) = &mut tagged;
-            if batch.is_empty() || job.progress.is_cancelled() {
-                return;
+        let wanted = self.integrator.as_ref().map_or(USUAL_BATCH_SIZE, |integrator| integrator.batch_size());
+        let size = if job.show == Show::Cost { 1 } else { wanted };
+        let mut tags = Vec::with_capacity(size);
+        let mut batch = Vec::with_capacity(size);
+        let ending = samples.into_iter().try_for_each(|(tag, sample)| {
+            tags.push(tag);
+            batch.push(sample);
+            if batch.len() < size {
+                Continue(())
+            } else {
+                self.trace_batch(job, &mut tags, &mut batch, &mut take)
             }
-            self.trace_samples(job, batch, &mut values[..batch.len()], None);
-            for (at, tag) in tags.drain(..).enumerate() {
-                take(tag, values[at], self.visible.get(at).unwrap_or(&Visible::NOTHING));
-            }
-            batch.clear();
+        });
+        if ending.is_continue() && !batch.is_empty() {
+            _ = self.trace_batch(job, &mut tags, &mut batch, &mut take);
         }
+    }
+
+    /// Empties both lists, or breaks if the job is cancelled.
+    #[inline(never)]
+    fn trace_batch<T>(
+        &mut self,
+        job: &Job,
+        tags: &mut Vec<T>,
+        batch: &mut Vec<Sample>,
+        take: &mut impl FnMut(T, DVec3, &Visible),
+    ) -> ControlFlow<()> {
+        if job.progress.is_cancelled() {
+            return Break(());
+        }
+        let mut values = vec![DVec3::ZERO; batch.len()];
+        self.trace_samples(job, batch, &mut values, None);
+        for (at, tag) in tags.drain(..).enumerate() {
+            take(tag, values[at], self.visible.get(at).unwrap_or(&Visible::NOTHING));
+        }
+        batch.clear();
+        Continue(())
     }
 
     /// Sets each sample's colour, and adds each surface that is shaded to the `log`.

@@ -10,11 +10,13 @@ use glam::{DVec2, DVec3, UVec2};
 use crate::bvh::LANES;
 
 /// The index in the sequence of one sample of a pixel, for a job with up to 2^`sample_bits` samples.
+#[inline]
 pub fn sample_index_of(pixel: UVec2, sample: u32, sample_bits: u32) -> u32 {
     (spread_bits(pixel.x) | spread_bits(pixel.y) << 1) << sample_bits | sample
 }
 
 /// Puts a 0 before each of the low 16 bits.
+#[inline]
 fn spread_bits(mut bits: u32) -> u32 {
     bits = (bits | bits << 8) & 0x00ff_00ff;
     bits = (bits | bits << 4) & 0x0f0f_0f0f;
@@ -54,6 +56,7 @@ pub fn random_pair(sample_index: u32, dimension: u32) -> DVec2 {
 }
 
 /// The pairs of a packet's samples for one use, and their points of the unit sphere.
+#[derive(Default)]
 pub struct Samples {
     pairs: [[f64; LANES]; 2],
     points: [[f64; LANES]; 3],
@@ -61,17 +64,25 @@ pub struct Samples {
 
 impl Samples {
     /// The compiler makes each of these loops a few of the processor's widest instructions. `nudge` is added to each pair.
-    pub fn new<const WITH_POINTS: bool>(sample_indices: &[u32; LANES], dimension: u32, nudge: DVec2) -> Self {
-        let mut samples = Self { pairs: [[0.0; LANES]; 2], points: [[0.0; LANES]; 3] };
-        dispatch!(Level::new(), _simd => {
-            for (lane, &sample_index) in sample_indices.iter().enumerate() {
-                [samples.pairs[0][lane], samples.pairs[1][lane]] = nudged(random_pair(sample_index, dimension), nudge).into();
-            }
-            for lane in 0..if WITH_POINTS { LANES } else { 0 } {
-                [samples.points[0][lane], samples.points[1][lane], samples.points[2][lane]] = sphere_point(samples.pair(lane)).into();
-            }
-        });
-        samples
+    pub fn draw<const WITH_POINTS: bool>(
+        &mut self,
+        sample_indices: &[u32; LANES],
+        dimension: u32,
+        nudge: DVec2,
+    ) {
+        dispatch!(Level::new(), _simd => self.fill::<WITH_POINTS>(*sample_indices, dimension, nudge));
+    }
+
+    #[inline(always)]
+    fn fill<const WITH_POINTS: bool>(&mut self, sample_indices: [u32; LANES], dimension: u32, nudge: DVec2) {
+        for (lane, &sample_index) in sample_indices.iter().enumerate() {
+            [self.pairs[0][lane], self.pairs[1][lane]] =
+                nudged(random_pair(sample_index, dimension), nudge).into();
+        }
+        for lane in 0..if WITH_POINTS { LANES } else { 0 } {
+            [self.points[0][lane], self.points[1][lane], self.points[2][lane]] =
+                sphere_point(self.pair(lane)).into();
+        }
     }
 
     #[inline(always)]

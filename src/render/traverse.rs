@@ -1,7 +1,7 @@
 //! Traverses the hierarchies: for the first hits of some rays, or for the light that gets along them.
 //!
-//! Up to `LANES` rays go down together, as a packet. Each is then tested by itself, in f64, against the
-//! leaves that it reaches, so its answer does not depend on its company. At an instance the rays that
+//! Up to `LANES` rays go down together, as a packet. At a leaf, those that are certain to miss it are culled. Each of the
+//! others is tested by itself, in f64, so its answer does not depend on its company. At an instance the rays that
 //! reach it go on in the mesh's own hierarchy.
 
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -9,13 +9,14 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use glam::DVec3;
 
 use super::counts::Counts;
+use super::instructions::with_best_instructions;
 use super::interaction::{ShadowRay, Spawned, SurfaceInteraction};
 use super::intersection::{Intersection, Leaf};
 use super::oracle::Oracle;
 use super::texture::{apply_textures, is_hole};
-use crate::bvh::{LANES, Lanes, TraversalState};
+use crate::bvh::{Bvh, LANES, Lanes, NO_ITEM, TraversalState};
 use crate::csg::{Solid, SolidHit, StepKind, Trail};
-use crate::geometry::{ClipInterval, Crossing, SEVERAL, WorldRay};
+use crate::geometry::{ClipInterval, Crossing, ROUNDING, SEVERAL, WorldRay, at_most};
 use crate::scene::{Geometry, Map, Primitive, Scene};
 use crate::shapes::{Form, HIDDEN, Instance, Shape};
 
@@ -36,18 +37,21 @@ impl PacketTraversal {
         Self { traversal: TraversalState::new(), factors: [0.0; LANES] }
     }
 
+    /// At the root, once the rays and their `factors` are set.
     #[inline(always)]
-    fn set_range(&mut self, lane: usize, factor: f64, t_min: f64, t_max: f64) {
-        self.factors[lane] = factor;
-        (self.traversal.rays.t_min[lane], self.traversal.rays.limit[lane]) =
-            ((t_min * factor) as f32, (t_max * factor) as f32);
+    fn start(&mut self, lanes: Lanes, bvh: &Bvh, t_min: &[f64; LANES], t_max: &[f64; LANES]) {
+        for lane in 0..LANES {
+            self.traversal.rays.t_min[lane] = (t_min[lane] * self.factors[lane]) as f32;
+            self.traversal.rays.limit[lane] = (t_max[lane] * self.factors[lane]) as f32;
+        }
+        self.traversal.start(lanes, bvh);
     }
 
     /// Takes in the answer to a crossing.
     #[inline(always)]
     fn shorten(&mut self, lane: usize, t_max: &mut f64, answer: ControlFlow<(), f64>) {
         match answer {
-            Continue(limit) => *t_max = t_max.min(limit),
+            Continue(limit) => *t_max = at_most(limit, *t_max),
             Break(()) => self.traversal.lanes = self.traversal.lanes.without(lane),
         }
         self.traversal.rays.limit[lane] = (*t_max * self.factors[lane]) as f32;
@@ -65,19 +69,29 @@ pub struct Traverser<'a> {
     /// Where the cuts let each ray begin, and how far it still looks.
     t_min: [f64; LANES],
     t_max: [f64; LANES],
+    /// Where the rays cross the shape that was last tested.
+    crossings: [Crossing; LANES],
     trail: Trail,
 }
 
 impl<'a> Traverser<'a> {
     pub fn new(oracle: Oracle<'a>) -> Self {
+        let mut top = PacketTraversal::new();
+        let space = &oracle.bvh.space;
+        top.factors = [space.scale; LANES];
+        // The exact tests round in the world's coordinates, which may be much larger than the scene.
+        for lane in 0..LANES {
+            top.traversal.rays.set_error(lane, 4.0 * ROUNDING * space.scale * space.origin.abs());
+        }
         Self {
             oracle,
             counts: Counts::default(),
-            top: PacketTraversal::new(),
+            top,
             mesh: PacketTraversal::new(),
             clip: Vec::new(),
             t_min: [0.0; LANES],
             t_max: [0.0; LANES],
+            crossings: [Crossing::MISS; LANES],
             trail: Trail::default(),
         }
     }
@@ -98,10 +112,12 @@ impl<'a> Traverser<'a> {
     }
 
     /// The most rays that may be traced together. Rays whose tests are counted go one at a time, as on a GPU.
+    #[inline]
     pub fn width(&self) -> usize {
         if self.top.traversal.boxes.is_some() { 1 } else { LANES }
     }
 
+    #[inline]
     pub fn counts(&mut self) -> &mut Counts {
         for boxes in [&mut self.top.traversal.boxes, &mut self.mesh.traversal.boxes].into_iter().flatten() {
             self.counts.tests.boxes += std::mem::take(boxes);
@@ -172,7 +188,7 @@ impl<'a> Traverser<'a> {
             rays,
             #[inline(always)]
             |lane: usize, leaf, crossing: Crossing, solid| {
-                Intersection::new(scene, leaf, crossing, solid).update_closest_hit(&mut hits[lane], scene);
+                Intersection::update_closest_hit(&mut hits[lane], scene, leaf, crossing, solid);
                 // No hit that is certainly behind some other may win, whatever it ties with.
                 Continue(crossing.t + crossing.t_error)
             },
@@ -200,45 +216,46 @@ impl<'a> Traverser<'a> {
     /// For one packet, the share of light that gets from a distance along each ray to its origin. Glass tints it
     /// at each crossing, but does not bend it. A dissolved face only dims it.
     pub fn transmittance(&mut self, rays: &[Spawned], distances: &[f64; LANES]) -> [DVec3; LANES] {
-        let (scene, mut attenuations) = (self.oracle.scene, [Attenuation::new(); LANES]);
+        let scene = self.oracle.scene;
+        let mut attenuation = Attenuation::new();
         self.t_max = *distances;
         self.traverse::<false>(
             rays,
             #[inline(always)]
             |lane: usize, leaf, crossing: Crossing, solid: Option<SolidHit>| {
-                let hit = Intersection::new(scene, leaf, crossing, solid);
-                attenuate(&mut attenuations[lane], (scene, &rays[lane].ray), &hit, crossing, distances[lane]);
-                if attenuations[lane].passed == DVec3::ZERO { Break(()) } else { Continue(distances[lane]) }
+                attenuation.attenuate(
+                    lane,
+                    (scene, &rays[lane].ray),
+                    leaf,
+                    crossing,
+                    solid,
+                    distances[lane],
+                )?;
+                Continue(distances[lane])
             },
         );
-        attenuations.map(|attenuation| attenuation.passed)
+        attenuation.passed
     }
 
     /// Calls `on_crossing` for the surfaces that each ray crosses before its `t_max`.
     #[inline(always)]
     fn traverse<const NEAREST_FIRST: bool>(&mut self, rays: &[Spawned], mut on_crossing: impl OnCrossing) {
-        let Oracle { scene, bvh, inside_test } = self.oracle;
+        let Oracle { scene, bvh, .. } = self.oracle;
         let lanes = self.apply_cuts(rays);
         if let [Primitive { geometry: Geometry::Mesh(instance), .. }] = &scene.objects.primitives[..] {
             let leaf = Leaf { primitive: 0, piece: 0 };
             return self.enter_instance::<NEAREST_FIRST>(instance, leaf, rays, lanes, &mut on_crossing);
         }
         self.start_traversal(rays, lanes);
-        while let Some((index, lanes)) = self.top.traversal.next::<NEAREST_FIRST>(&bvh.nodes, &()) {
-            let (primitive, leaf) =
-                (&scene.objects.primitives[index], Leaf { primitive: index as u32, piece: 0 });
+        let primitives = &*scene.objects.primitives;
+        while let Some((index, lanes)) = self.top.traversal.next::<NEAREST_FIRST>(bvh, primitives) {
+            let primitive = &primitives[index];
+            let leaf = Leaf { primitive: index as u32, piece: 0 };
             match &primitive.geometry {
                 Geometry::Shape(shape) => {
-                    for lane in lanes.iter().filter(|&lane| rays[lane].left != leaf) {
-                        let tests = &mut self.counts.tests;
-                        *(if shape.form() == Form::Flat {
-                            &mut tests.polygon
-                        } else {
-                            &mut tests.quadric
-                        }) += 1;
-                        let mut crossing =
-                            shape.hit(&rays[lane].ray, self.clip.get(lane), self.t_max[lane], inside_test);
-                        while crossing.count > 0 {
+                    for lane in self.test_shape(shape, rays, lanes).iter() {
+                        loop {
+                            let crossing = self.crossings[lane];
                             let answer = on_crossing(lane, leaf, crossing, None);
                             self.top.shorten(lane, &mut self.t_max[lane], answer);
                             // A cut-out differs at each crossing, so those are taken one at a time.
@@ -250,14 +267,9 @@ impl<'a> Traverser<'a> {
                             let has_more = !NEAREST_FIRST
                                 && answer.is_continue()
                                 && (crossing.count == SEVERAL || (crossing.count == 2 && is_cut_out()));
-                            if !has_more {
+                            if !has_more || !self.hit_again(shape, &rays[lane].ray, lane) {
                                 break;
                             }
-                            crossing = self.hit_again(
-                                shape,
-                                &WorldRay { t_min: crossing.t, ..rays[lane].ray },
-                                lane,
-                            );
                         }
                     }
                 }
@@ -304,17 +316,16 @@ impl<'a> Traverser<'a> {
 
     fn start_traversal(&mut self, rays: &[Spawned], lanes: Lanes) {
         let space = self.oracle.bvh.space;
-        let scale = space.unit.recip();
-        for (lane, Spawned { ray, .. }) in (0..LANES).zip(rays) {
-            self.top.traversal.rays.set(
-                lane,
-                (ray.origin - space.origin) * scale,
-                ray.direction,
-                DVec3::ZERO,
-            );
-            self.top.set_range(lane, scale, self.t_min[lane], self.t_max[lane]);
+        let primitives = &self.oracle.scene.objects.primitives[..];
+        for (lane, Spawned { ray, left }) in (0..LANES).zip(rays) {
+            self.top.traversal.rays.set(lane, space.point(ray.origin), ray.direction);
+            // A ray that leaves one piece of a mesh may meet another.
+            let leaves_mesh = primitives
+                .get(left.primitive as usize)
+                .is_some_and(|one| one.geometry.as_instance().is_some());
+            self.top.traversal.rays.left[lane] = if leaves_mesh { NO_ITEM } else { left.primitive };
         }
-        self.top.traversal.start(lanes, &self.oracle.bvh.nodes);
+        self.top.start(lanes, self.oracle.bvh, &self.t_min, &self.t_max);
     }
 
     #[inline(never)]
@@ -328,38 +339,60 @@ impl<'a> Traverser<'a> {
     ) {
         let hierarchy = instance.mesh.hierarchy();
         for lane in entering.iter() {
-            let factor =
+            self.mesh.factors[lane] =
                 instance.box_ray(&rays[lane].ray, &hierarchy.space, &mut self.mesh.traversal.rays, lane);
-            self.mesh.set_range(lane, factor, self.t_min[lane], self.t_max[lane]);
+            let left = rays[lane].left;
+            self.mesh.traversal.rays.left[lane] =
+                if left.primitive == primitive { left.piece } else { NO_ITEM };
         }
-        self.mesh.traversal.start(entering, &hierarchy.nodes);
-        while let Some((piece, lanes)) =
-            self.mesh.traversal.next::<NEAREST_FIRST>(&hierarchy.nodes, &*instance.mesh)
+        self.mesh.start(entering, hierarchy, &self.t_min, &self.t_max);
+        while let Some((piece, lanes)) = self.mesh.traversal.next::<NEAREST_FIRST>(hierarchy, &*instance.mesh)
         {
             let leaf = Leaf { primitive, piece: piece as u32 };
-            let mut placed = None;
-            for lane in lanes.iter().filter(|&lane| rays[lane].left != leaf) {
-                self.counts.tests.polygon += 1;
-                let placed = placed.get_or_insert_with(|| instance.place(piece));
-                let crossing = instance.hit(
-                    placed,
-                    &rays[lane].ray,
-                    self.clip.get(lane),
-                    self.t_max[lane],
-                    self.oracle.inside_test,
-                );
-                if crossing.count > 0 && instance.named_material(instance.mesh.face(piece)) != HIDDEN {
-                    let answer = on_crossing(lane, leaf, crossing, None);
-                    self.mesh.shorten(lane, &mut self.t_max[lane], answer);
-                    self.top.shorten(lane, &mut self.t_max[lane], answer);
-                }
+            for lane in self.test_piece(instance, piece, rays, lanes).iter() {
+                let answer = on_crossing(lane, leaf, self.crossings[lane], None);
+                self.mesh.shorten(lane, &mut self.t_max[lane], answer);
+                self.top.shorten(lane, &mut self.t_max[lane], answer);
             }
         }
     }
 
+    /// `test_shape` for a piece of a mesh.
+    fn test_piece(&mut self, instance: &Instance, piece: usize, rays: &[Spawned], lanes: Lanes) -> Lanes {
+        with_best_instructions!({
+            self.counts.tests.polygon += u64::from(lanes.0.count_ones());
+            let mut hitting = Lanes(0);
+            if instance.named_material(instance.mesh.face(piece)) != HIDDEN {
+                let placed = instance.place(piece);
+                for lane in lanes.iter() {
+                    let (ray, clip) = (&rays[lane].ray, self.clip.get(lane));
+                    self.crossings[lane] =
+                        instance.hit(&placed, ray, clip, self.t_max[lane], self.oracle.inside_test);
+                    hitting.add_if(lane, self.crossings[lane].count > 0);
+                }
+            }
+            hitting
+        })
+    }
+
+    /// Sets the `crossings` of the rays that hit a shape, and returns those rays.
+    fn test_shape(&mut self, shape: &Shape, rays: &[Spawned], lanes: Lanes) -> Lanes {
+        with_best_instructions!({
+            let tests = &mut self.counts.tests;
+            let count = if shape.form() == Form::Flat { &mut tests.polygon } else { &mut tests.quadric };
+            *count += u64::from(lanes.0.count_ones());
+            let ray_of = |lane: usize| (&rays[lane].ray, self.clip.get(lane), self.t_max[lane]);
+            shape.hit_each(lanes, ray_of, self.oracle.inside_test, &mut self.crossings)
+        })
+    }
+
+    /// Replaces a ray's crossing with the next, and returns whether there is one.
     #[inline(never)]
-    fn hit_again(&self, shape: &Shape, rest: &WorldRay, lane: usize) -> Crossing {
-        shape.hit(rest, self.clip.get(lane), self.t_max[lane], self.oracle.inside_test)
+    fn hit_again(&mut self, shape: &Shape, ray: &WorldRay, lane: usize) -> bool {
+        let rest = WorldRay { t_min: self.crossings[lane].t, ..*ray };
+        self.crossings[lane] =
+            shape.hit(&rest, self.clip.get(lane), self.t_max[lane], self.oracle.inside_test);
+        self.crossings[lane].count > 0
     }
 
     #[inline(never)]
@@ -381,56 +414,78 @@ const SEAM_T_ERRORS: f64 = 8.0;
 /// Stands for the order of a crossing near an edge, which any object may share.
 const ANY_ORDER: u32 = u32::MAX;
 
-/// What a shadow ray has found so far.
-#[derive(Clone, Copy)]
+/// What the shadow rays of a packet have found so far.
 struct Attenuation {
-    passed: DVec3,
-    /// The last two crossings that tinted it, each with its primitive's order or `ANY_ORDER`. Those of one seam come together.
-    recent: [(f64, u32); 2],
+    passed: [DVec3; LANES],
+    /// The last two crossings that tinted each ray, with their primitives' orders or `ANY_ORDER`. Those of one seam come
+    /// together. Most packets meet no glass, and have none.
+    recent: Option<[[(f64, u32); 2]; LANES]>,
 }
 
 impl Attenuation {
+    #[inline(always)]
     fn new() -> Self {
-        Self { passed: DVec3::ONE, recent: [(f64::NEG_INFINITY, 0); 2] }
+        Self { passed: [DVec3::ONE; LANES], recent: None }
     }
 
-    /// Whether a crossing repeats a recent one, as where two faces share an edge. The light is tinted only once there.
+    /// Dims a shadow ray by one crossing, and breaks if no light is left.
     #[inline(always)]
-    fn is_on_seam(&self, order: u32, crossing: Crossing) -> bool {
-        self.recent.iter().any(|&(t, recent_order)| {
-            let may_share = crossing.is_near_edge || recent_order == ANY_ORDER || recent_order == order;
-            may_share && (t - crossing.t).abs() <= SEAM_T_ERRORS * crossing.t_error
-        })
+    fn attenuate(
+        &mut self,
+        lane: usize,
+        (scene, ray): (&Scene, &WorldRay),
+        leaf: Leaf,
+        crossing: Crossing,
+        solid: Option<SolidHit>,
+        distance: f64,
+    ) -> ControlFlow<()> {
+        let hit = || Intersection::new(scene, leaf, crossing, solid);
+        let is_opaque = scene.objects.materials[hit().material()].is_opaque();
+        // A surface that the light itself lies on casts no shadow.
+        let is_before_light = crossing.t + crossing.t_error < distance;
+        // An opaque solid casts no shadow on what is seen from inside it.
+        let is_around = solid.is_some_and(|solid| solid.starts_inside) && is_opaque;
+        if !is_before_light || is_around {
+            return Continue(());
+        }
+        if is_opaque {
+            self.passed[lane] = DVec3::ZERO;
+            return Break(());
+        }
+        self.tint(lane, scene, ray, &hit(), crossing.count)
+    }
+
+    /// `attenuate` for a surface that is not opaque, and that the ray crosses `count` times.
+    #[inline(never)]
+    fn tint(
+        &mut self,
+        lane: usize,
+        scene: &Scene,
+        ray: &WorldRay,
+        hit: &Intersection<'_>,
+        count: u32,
+    ) -> ControlFlow<()> {
+        let recent = &mut self.recent.get_or_insert([[(f64::NEG_INFINITY, 0); 2]; LANES])[lane];
+        if hit.solid.is_none() && is_on_seam(recent, hit) {
+            return Continue(());
+        }
+        let order = if hit.is_in_corner { ANY_ORDER } else { hit.primitive.order };
+        *recent = [(hit.t, order), recent[0]];
+        let is_cut_out = scene.objects.materials[hit.material()].map(Map::Coverage).is_some();
+        let tint = shadow_tint(scene, ray, hit, is_cut_out);
+        // Both crossings of a plain shape are taken at once.
+        self.passed[lane] *= if count == 2 && !is_cut_out { tint * tint } else { tint };
+        if self.passed[lane] == DVec3::ZERO { Break(()) } else { Continue(()) }
     }
 }
 
-/// Dims a shadow ray by one crossing.
+/// Whether a hit repeats a `recent` one, as where two faces share an edge. The light is tinted only once there.
 #[inline(always)]
-fn attenuate(
-    attenuation: &mut Attenuation,
-    (scene, ray): (&Scene, &WorldRay),
-    hit: &Intersection<'_>,
-    crossing: Crossing,
-    distance: f64,
-) {
-    let material = &scene.objects.materials[hit.material()];
-    // A surface that the light itself lies on casts no shadow.
-    let is_before_light = crossing.t + crossing.t_error < distance;
-    // An opaque solid casts no shadow on what is seen from inside it.
-    let is_around = hit.solid.is_some_and(|solid| solid.starts_inside) && material.is_opaque();
-    if !is_before_light || is_around {
-        return;
-    }
-    if material.is_opaque() {
-        attenuation.passed = DVec3::ZERO;
-    } else if hit.solid.is_some() || !attenuation.is_on_seam(hit.primitive.order, crossing) {
-        let is_cut_out = material.map(Map::Coverage).is_some();
-        let tint = shadow_tint(scene, ray, hit, is_cut_out);
-        // Both crossings of a plain shape are taken at once.
-        attenuation.passed *= if crossing.count == 2 && !is_cut_out { tint * tint } else { tint };
-        let order = if crossing.is_near_edge { ANY_ORDER } else { hit.primitive.order };
-        attenuation.recent = [(crossing.t, order), attenuation.recent[0]];
-    }
+fn is_on_seam(recent: &[(f64, u32); 2], hit: &Intersection<'_>) -> bool {
+    recent.iter().any(|&(t, order)| {
+        let may_share = hit.is_in_corner || order == ANY_ORDER || order == hit.primitive.order;
+        may_share && (t - hit.t).abs() <= SEAM_T_ERRORS * hit.t_error
+    })
 }
 
 /// What one crossing multiplies the light by: the colour of any glass, plus the share that the surface does not cover.
@@ -443,4 +498,50 @@ fn shadow_tint(scene: &Scene, ray: &WorldRay, hit: &Intersection<'_>, is_cut_out
         coverage = apply_textures(scene, hit, &interaction, ray.direction, 0.0, &[Map::Coverage]).coverage;
     }
     material.transmit * material.color + (1.0 - coverage)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::random_direction;
+    use crate::shapes::InsideTest;
+
+    const SHAPES: [&str; 6] = [
+        "type = 'sphere', center = [0, 0, 0], radius = 1",
+        "type = 'cylinder', base = [0, 0, -1], top = [0, 0, 1], radius = 0.01, open = true",
+        "type = 'cone', base = [0, 0, -1], top = [0, 0, 1], base_radius = 1, open = true",
+        "type = 'polygon', vertices = [[-1, -1, 0], [1, -1, 0], [0, 1, 0]]",
+        "type = 'polygon', vertices = [[-1, -1, 2e-4], [1, -1, 0], [1, 1, 2e-4], [-1, 1, 0]]",
+        "type = 'polygon', vertices = [[-1, -1, 0], [1, -1, 0], [1, 1, 0], [0, 0.5, 0], [-1, 1, 0]]",
+    ];
+
+    /// A ray whose tests are counted is not culled. Bisection brings the rays as near to a shape's outline as f64 can.
+    #[test]
+    fn no_ray_that_hits_is_culled_however_near_the_outline_it_passes() {
+        let mut random = fastrand::Rng::with_seed(5);
+        let mut counts = [0; 2];
+        for (shape, offset) in SHAPES.iter().flat_map(|shape| [0.0, 1e4, 1e11].map(|offset| (shape, offset)))
+        {
+            let place = format!("rotate = [20, 30, 40], translate = [{offset:e}, 0, 0]");
+            let scene = Scene::from_toml(&format!("object = [{{ {shape}, {place} }}]")).unwrap();
+            let oracle = Oracle { scene: &scene, bvh: &scene.hierarchy(), inside_test: InsideTest::Auto };
+            let (mut culling, mut counting) = (Traverser::new(oracle), Traverser::counting(oracle));
+            for _ in 0..40 {
+                let away = 10f64.powf(0.5 + 4.0 * random.f64()) * random_direction(&mut random);
+                let aside = 3.0 * random_direction(&mut random).cross(away).normalize();
+                let (mut inner, mut outer) = (0.0, 1.0);
+                for _ in 0..50 {
+                    let middle = 0.5 * (inner + outer);
+                    let ray = WorldRay::new(offset * DVec3::X + away, (middle * aside - away).normalize());
+                    let expected = counting.first_surface(&ray).map(|hit| hit.t);
+                    let mut hits = [None; 2];
+                    culling.first_hits(&[Spawned::from_nowhere(ray); 2], &mut hits);
+                    assert_eq!(hits.map(|hit| hit.map(|hit| hit.t)), [expected; 2], "{shape} {ray:?}");
+                    *(if expected.is_some() { &mut inner } else { &mut outer }) = middle;
+                    counts[usize::from(expected.is_some())] += 1;
+                }
+            }
+        }
+        assert!(counts.iter().all(|&count| count > 5000), "{counts:?}");
+    }
 }

@@ -178,6 +178,7 @@ impl SceneMaterial {
         graphed: None,
     };
 
+    #[inline]
     pub fn map(&self, map: Map) -> Option<&Texture> {
         self.maps.as_ref()?[map as usize].as_ref()
     }
@@ -217,6 +218,7 @@ impl SceneMaterial {
         }
     }
 
+    #[inline]
     pub fn specular_tint(&self) -> DVec3 {
         DVec3::ONE.lerp(self.color, self.metallic)
     }
@@ -225,10 +227,12 @@ impl SceneMaterial {
         self.transmit > 0.0
     }
 
+    #[inline]
     pub fn is_dissolved(&self) -> bool {
         self.coverage < 1.0 || self.map(Map::Coverage).is_some()
     }
 
+    #[inline]
     pub fn is_opaque(&self) -> bool {
         !self.is_transparent() && !self.is_dissolved()
     }

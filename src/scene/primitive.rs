@@ -3,9 +3,13 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use fearless_simd::Simd;
+
+use crate::bvh::{Cull, Lanes, Packet, Space};
 use crate::csg::Solid;
 use crate::geometry::Bounds;
 use crate::shapes::{ABSENT, HIDDEN, Instance, Shape};
+use crate::util::cache::prefetch;
 
 /// One part of an object. A box has six, and a closed cylinder three.
 #[derive(Clone, Debug)]
@@ -44,6 +48,22 @@ impl Primitive {
             Arc::make_mut(solid).interiors.iter_mut().for_each(|interior| interior.material = material);
         }
         self.material = material;
+    }
+}
+
+impl Cull for Vec<Primitive> {
+    #[inline(always)]
+    fn may_hit<S: Simd>(&self, simd: S, index: usize, space: &Space, rays: &Packet, lanes: Lanes) -> Lanes {
+        match &self[index].geometry {
+            // For one ray, the exact test takes no longer.
+            Geometry::Shape(shape) if lanes.only().is_none() => shape.may_hit(simd, space, rays, lanes),
+            _ => lanes,
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, index: usize) {
+        prefetch(&self[index]);
     }
 }
 

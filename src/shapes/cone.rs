@@ -7,12 +7,14 @@
 //! a = d⊥·d⊥ - σ²    b = p⊥·d⊥ - ρσ    c = p⊥·p⊥ - ρ²    b² - ac = |σ p⊥ - ρ d⊥|² - |p⊥ × d⊥|²
 //! ```
 
+use fearless_simd::prelude::*;
 use glam::{BVec3, DMat3, DVec3, Vec3};
 
 use super::kind::{Contact, Description, Form, PackChoices, Packing, ShapeKind};
 use super::polygon::inside::InsideTest;
 use super::quadric::Quadric;
 use super::quadric::types::QuadricType;
+use crate::bvh::{LocalRays, Vectors};
 use crate::geometry::{
     Bounds, Crossing, KernelPart, LocalRay, ROUNDING, RecordWriter, Surface, WorldRay, flush, polish_root,
     records, solve_quadratic, start_magnitude,
@@ -126,6 +128,15 @@ impl ShapeKind for Cone {
             }
         }
         crossing
+    }
+
+    /// With w = d × axis, the line passes the axis at the distance |p·w| / |w|. No part of the cone is farther out than its wide end.
+    #[inline(always)]
+    fn cull<S: Simd>(&self, rays: &LocalRays<S>) -> S::mask32s {
+        let widest = rays.length(self.radius.abs() + self.slope.abs() * self.half_height);
+        let error = rays.error(widest + rays.length(self.half_height)) * (1.0 + self.slope.abs() as f32);
+        let w = rays.direction.cross(Vectors::splat(rays.simd, self.axis.as_vec3a()));
+        rays.origin.dot_each(w).abs().simd_gt(w.dot_each(w).sqrt().mul_add(widest, error))
     }
 
     #[inline(always)]

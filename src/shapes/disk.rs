@@ -79,6 +79,7 @@ impl ShapeKind for Disk {
         crossing
     }
 
+    #[inline(always)]
     fn surface(&self, near_point: DVec3, _: DVec3) -> Surface {
         self.plane.surface(near_point, self.center, 0.0)
     }

@@ -1,8 +1,10 @@
 //! What a kind of shape must supply. `docs/extending.md` goes through it for the disk.
 
+use fearless_simd::prelude::*;
 use glam::DVec3;
 
 use super::polygon::inside::InsideTest;
+use crate::bvh::LocalRays;
 use crate::geometry::{
     Bounds, Crossing, Focus, KernelPart, LocalRay, Plane, RecordWriter, Surface, WorldRay,
 };
@@ -31,6 +33,12 @@ pub trait ShapeKind {
     /// The first crossing before `t_max`. This is the cheap test, which every candidate takes.
     fn hit(&self, ray: &LocalRay, t_max: f64, inside_test: InsideTest) -> Crossing;
 
+    /// The rays for which `hit` is certain to find nothing, in f32 and several at a time. It only saves time, so a kind may leave it out.
+    #[inline(always)]
+    fn cull<S: Simd>(&self, rays: &LocalRays<S>) -> S::mask32s {
+        S::mask32s::splat(rays.simd, false)
+    }
+
     /// The surface next to a hit's point, which is worked out for the nearest hit alone.
     fn surface(&self, near_point: DVec3, direction: DVec3) -> Surface;
 
@@ -51,12 +59,13 @@ pub trait ShapeKind {
 }
 
 /// Says when a ray that leaves a shape cannot meet it again.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Form {
     /// On either side.
     Flat,
     /// On its outside.
     Convex,
+    #[default]
     General,
 }
 

@@ -1,5 +1,6 @@
 //! The list of the kinds of shape, and `Shape`, which is any one of them.
 
+use fearless_simd::Simd;
 use glam::DVec3;
 
 use super::cone::Cone;
@@ -10,8 +11,10 @@ use super::polygon::inside::InsideTest;
 use super::quadric::Quadric;
 use super::sphere::Sphere;
 use super::torus::Torus;
+use crate::bvh::{LANES, Lanes, Packet, Space};
 use crate::geometry::{
-    Bounds, ClipInterval, Crossing, KernelPart, MAX_EXTENT, RecordWriter, Surface, Transform, WorldRay,
+    Bounds, ClipInterval, Crossing, KernelPart, LocalRay, MAX_EXTENT, RecordWriter, Surface, Transform,
+    WorldRay,
 };
 
 /// What the kernel is told of a kind.
@@ -104,6 +107,7 @@ impl Shape {
         }
     }
 
+    #[inline]
     pub fn as_polygon(&self) -> Option<&Polygon> {
         if let Self::Polygon(polygon) = self { Some(polygon) } else { None }
     }
@@ -141,22 +145,37 @@ impl Shape {
         t_max: f64,
         inside_test: InsideTest,
     ) -> Crossing {
-        with_kind!(self, shape => {
-            let local = ray.localize(shape.anchor());
-            shape.hit(&clip.map_or(local, |clip| clip.shortened(local)), t_max, inside_test)
-        })
+        with_kind!(self, shape => shape.hit(&local_ray(ray, clip, shape.anchor()), t_max, inside_test))
+    }
+
+    /// `hit` for some rays of a packet, whose arguments `ray_of` gives. It sets the `crossings` of those that hit, and returns them.
+    #[inline(always)]
+    pub fn hit_each<'r>(
+        &self,
+        lanes: Lanes,
+        ray_of: impl Fn(usize) -> (&'r WorldRay, Option<&'r ClipInterval>, f64),
+        inside_test: InsideTest,
+        crossings: &mut [Crossing; LANES],
+    ) -> Lanes {
+        let mut hitting = Lanes(0);
+        with_kind!(self, shape => for lane in lanes.iter() {
+            let (ray, clip, t_max) = ray_of(lane);
+            crossings[lane] = shape.hit(&local_ray(ray, clip, shape.anchor()), t_max, inside_test);
+            hitting.add_if(lane, crossings[lane].count > 0);
+        });
+        hitting
+    }
+
+    /// The `lanes` that a quick test does not rule out.
+    #[inline(always)]
+    pub fn may_hit<S: Simd>(&self, simd: S, space: &Space, rays: &Packet, lanes: Lanes) -> Lanes {
+        with_kind!(self, shape => rays.cull(simd, lanes, space, shape.anchor(), #[inline(always)] |rays| shape.cull(rays)))
     }
 
     /// The surface at a hit, with its point measured from the anchor.
     #[inline(always)]
     pub fn surface(&self, ray: &WorldRay, t: f64) -> Surface {
         with_kind!(self, shape => shape.surface(ray.localize(shape.anchor()).point_at(t), ray.direction))
-    }
-
-    /// The unit normal to shade with, of either sign.
-    #[inline(always)]
-    pub fn shading_normal(&self, surface: &Surface) -> DVec3 {
-        self.as_polygon().map_or(surface.normal, |polygon| polygon.shading_normal(surface))
     }
 
     pub fn pack(&self, writer: &mut RecordWriter, choices: &PackChoices) -> Packing {
@@ -177,5 +196,14 @@ impl Shape {
 
     pub fn describe(&self) -> Description {
         with_kind!(self, shape => shape.describe())
+    }
+}
+
+#[inline(always)]
+fn local_ray(ray: &WorldRay, clip: Option<&ClipInterval>, anchor: DVec3) -> LocalRay {
+    let local = ray.localize(anchor);
+    match clip {
+        Some(clip) => clip.shortened(local),
+        None => local,
     }
 }

@@ -2,12 +2,14 @@
 //!
 //! For the ray p + t d: a = 1, b = p·d, c = p·p - r², and b² - ac = r² - |p × d|².
 
+use fearless_simd::prelude::*;
 use glam::DVec3;
 
 use super::kind::{Contact, Description, Form, PackChoices, Packing, ShapeKind};
 use super::polygon::inside::InsideTest;
 use super::quadric::Quadric;
 use super::quadric::types::QuadricType;
+use crate::bvh::LocalRays;
 use crate::geometry::{
     Bounds, Crossing, KernelPart, LocalRay, ROUNDING, RecordWriter, Surface, WorldRay, flush,
     solve_quadratic, start_magnitude,
@@ -71,6 +73,15 @@ impl ShapeKind for Sphere {
             crossing = crossing.add_crossing(leave, t_error);
         }
         crossing
+    }
+
+    /// The line passes the centre at the distance |p × d|.
+    #[inline(always)]
+    fn cull<S: Simd>(&self, rays: &LocalRays<S>) -> S::mask32s {
+        let radius = rays.length(self.radius).abs();
+        let reach = rays.error(radius) + radius;
+        let moment = rays.origin.cross(rays.direction);
+        moment.dot_each(moment).simd_gt(reach * reach)
     }
 
     #[inline(always)]

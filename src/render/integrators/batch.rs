@@ -9,6 +9,9 @@ use crate::render::job::Job;
 use crate::render::traverse::Traverser;
 use crate::render::visible::Visible;
 
+/// This many samples are enough to fill the packets of a second bounce, and few enough for the cache.
+pub const USUAL_BATCH_SIZE: usize = 128;
+
 /// Samples that are traced together, so that their rays fill packets.
 pub struct SampleBatch<'b, 'a> {
     pub job: &'b Job,
@@ -23,6 +26,11 @@ pub struct SampleBatch<'b, 'a> {
 
 /// An integrator on the CPU. It keeps its buffers from one batch to the next.
 pub trait Integrate {
+    /// How many samples it wants at once.
+    fn batch_size(&self) -> usize {
+        USUAL_BATCH_SIZE
+    }
+
     /// Sets the `light` that comes back along each sample's eye ray.
     fn radiance<'a>(
         &mut self,

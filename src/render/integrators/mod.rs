@@ -8,7 +8,7 @@ mod path;
 pub mod whitted;
 
 use crate::scene::Integrator;
-pub use batch::{Integrate, SampleBatch};
+pub use batch::{Integrate, SampleBatch, USUAL_BATCH_SIZE};
 
 pub fn new_integrator(integrator: Integrator) -> Box<dyn Integrate> {
     match integrator {

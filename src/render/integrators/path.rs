@@ -4,23 +4,25 @@
 //! sampling weights each way by the power heuristic (Veach and Guibas, 1995).
 //!
 //! The paths of many samples go a step at a time, in packets. Each part of a step is a short loop over the packet,
-//! so that the processor works on several paths at once.
+//! so that the processor works on several paths at once. Between steps the paths are sorted by direction.
 
 use std::f64::consts::PI;
 
 use glam::DVec3;
 
 use super::batch::{Integrate, SampleBatch};
-use crate::bvh::LANES;
+use crate::bvh::{LANES, Lanes};
 use crate::geometry::WorldRay;
 use crate::render::bsdf::Bsdf;
-use crate::render::camera::eye_ray;
+use crate::render::camera::eye_rays;
+use crate::render::coherence::sort_by_direction;
 use crate::render::counts::RayCounts;
 use crate::render::escaped::escaped_radiance;
+use crate::render::instructions::with_best_instructions;
 use crate::render::interaction::{ShadowRay, Spawned, SurfaceInteraction};
 use crate::render::intersection::{Intersection, Leaf};
 use crate::render::job::Job;
-use crate::render::lights::emitter::{emitter_pdf, sample_emitter};
+use crate::render::lights::emitter::{EmitterSample, emitter_pdf, sample_emitter};
 use crate::render::lights::environment::{environment_light, sample_environment};
 use crate::render::lights::point::toward_light;
 use crate::render::media::{MAX_TRANSMISSIONS, Media, boundary};
@@ -88,11 +90,15 @@ enum ShadowTarget {
     Environment,
 }
 
-/// A surface at which the path in one lane of a packet scatters.
-struct Vertex {
-    lane: usize,
-    interaction: SurfaceInteraction,
-    bsdf: Bsdf,
+/// The surfaces at which the paths of a packet scatter.
+#[derive(Default)]
+struct Vertices {
+    /// The paths that have one.
+    lanes: Lanes,
+    /// Those of them whose BSDFs are wide enough for lights to be sampled.
+    wide: Lanes,
+    interactions: [SurfaceInteraction; LANES],
+    bsdfs: [Bsdf; LANES],
 }
 
 /// A packet of paths, which have all met `number` surfaces before.
@@ -110,25 +116,37 @@ struct PathPacket<'a> {
 pub struct PathTracer {
     paths: Vec<PathState>,
     next: Vec<PathState>,
-    vertices: Vec<Vertex>,
+    vertices: Vertices,
     shadow_rays: Vec<LightSample>,
     packet: Vec<Spawned>,
+    samples: [Samples; 2],
 }
 
 impl Integrate for PathTracer {
+    /// Paths end at random, and those that go on are sorted, so it takes many to fill the packets of a later bounce.
+    fn batch_size(&self) -> usize {
+        1024
+    }
+
     fn radiance<'a>(
         &mut self,
         traverser: &mut Traverser<'a>,
         batch: SampleBatch<'_, 'a>,
         light: &mut [DVec3],
     ) {
+        with_best_instructions!(self.trace(traverser, batch, light));
+    }
+}
+
+impl PathTracer {
+    #[inline(always)]
+    fn trace<'a>(&mut self, traverser: &mut Traverser<'a>, batch: SampleBatch<'_, 'a>, light: &mut [DVec3]) {
         let SampleBatch { job, samples, sample_indices, visible, mut log } = batch;
-        let eye_rays = samples.iter().map(|sample| eye_ray(job, sample));
-        let Self { paths, next, vertices, shadow_rays, packet } = self;
+        let Self { paths, next, vertices, shadow_rays, packet, samples: [choices, directions] } = self;
         let (scene, mut hits) = (traverser.oracle.scene, [None; LANES]);
         let media = traverser.oracle.eye_media(job);
         paths.clear();
-        paths.extend(eye_rays.zip(0..).map(|(ray, sample)| PathState {
+        eye_rays(job, samples, paths, |ray, sample| PathState {
             ray: Spawned::from_nowhere(ray),
             throughput: DVec3::ONE,
             eta_scale: 1.0,
@@ -138,7 +156,7 @@ impl Integrate for PathTracer {
             free_bounces: 0,
             media,
             sample,
-        }));
+        });
         light.fill(DVec3::ZERO);
         for number in 0.. {
             if paths.is_empty() || job.progress.is_cancelled() {
@@ -153,7 +171,8 @@ impl Integrate for PathTracer {
                 });
                 let (step, rays) =
                     (PathPacket { scene, job, paths, number, sample_indices }, &mut traverser.counts().rays);
-                vertices.clear();
+                SurfaceInteraction::of_packet(packet, &hits, &mut vertices.interactions);
+                (vertices.lanes, vertices.wide) = (Lanes(0), Lanes(0));
                 for (lane, (path, hit)) in paths.iter().zip(&hits).enumerate() {
                     let (ray, sum) = (&path.ray.ray, &mut light[path.sample as usize]);
                     let visible = visible.get_mut(path.sample as usize).filter(|_| path.bounces == 0);
@@ -165,20 +184,21 @@ impl Integrate for PathTracer {
                         continue;
                     };
                     rays.eye_hit += u64::from(number == 0);
-                    let interaction = SurfaceInteraction::new(ray, hit);
+                    let interaction = &vertices.interactions[lane];
                     if let Some(log) = &mut log {
                         log.push((*ray, *hit));
                     }
-                    let material = evaluate_material(scene, job, hit, &interaction, ray.direction);
+                    let material = &*evaluate_material(scene, job, hit, interaction, ray.direction);
                     if material.emit != DVec3::ZERO {
                         *sum += path.throughput
                             * material.emit
                             * (material.coverage * emitter_mis_weight(&scene.objects.emitters, path, hit));
                     }
-                    if material.coverage < 1.0
-                        && number < MOST_STEPS
-                        && step.sample_2d::<false>(FOR_PASSING).pair(lane).x >= material.coverage
-                    {
+                    let mut passes = || {
+                        step.sample_2d::<false>(FOR_PASSING, choices);
+                        choices.pair(lane).x >= material.coverage
+                    };
+                    if material.coverage < 1.0 && number < MOST_STEPS && passes() {
                         rays.refract += 1;
                         next.push(PathState {
                             ray: interaction.spawn(ray.direction),
@@ -191,23 +211,28 @@ impl Integrate for PathTracer {
                         visible.see_surface(job, ray, hit, material.color, 1.0);
                     }
                     if path.bounces - path.free_bounces < job.depth {
-                        vertices.push(Vertex {
-                            lane,
-                            bsdf: Bsdf::new(&interaction, &material, ray.direction, path.pdf),
-                            interaction,
-                        });
+                        vertices.bsdfs[lane] = Bsdf::new(interaction, material, ray.direction, path.pdf);
+                        vertices.lanes.add_if(lane, true);
+                        vertices.wide.add_if(lane, vertices.bsdfs[lane].is_wide());
                     }
                 }
-                step.bounce(vertices, &hits, next, rays);
-                for vertex in vertices.iter_mut() {
-                    vertex.interaction =
-                        vertex.interaction.stepped_back(paths[vertex.lane].ray.ray.direction, job);
+                step.sample_2d::<false>(FOR_CHOICES, choices);
+                step.sample_2d::<true>(FOR_DIRECTION, directions);
+                with_best_instructions!(step.bounce(vertices, &hits, (choices, directions), next, rays));
+                for lane in vertices.wide.iter() {
+                    let interaction = &mut vertices.interactions[lane];
+                    interaction.point = interaction.stepped_back(paths[lane].ray.ray.direction, job).point;
                 }
-                step.sample_lights(traverser, vertices, shadow_rays, light);
+                with_best_instructions!(step.sample_lights(
+                    traverser,
+                    vertices,
+                    directions,
+                    shadow_rays,
+                    light
+                ));
             }
-            trace_shadow_rays(traverser, packet, job, shadow_rays, light);
-            paths.clear();
-            std::mem::swap(paths, next);
+            with_best_instructions!(trace_shadow_rays(traverser, packet, job, shadow_rays, light));
+            sort_by_direction(next, |path| path.ray.ray.direction, paths);
         }
     }
 }
@@ -243,37 +268,43 @@ fn emitter_mis_weight(emitters: &Emitters, path: &PathState, hit: &Intersection<
 }
 
 impl PathPacket<'_> {
-    fn sample_2d<const WITH_POINTS: bool>(&self, purpose: u32) -> Samples {
+    #[inline(always)]
+    fn sample_2d<const WITH_POINTS: bool>(&self, purpose: u32, samples: &mut Samples) {
         let dimension = self.number * (FOR_LIGHTS + self.job.lights.len() as u32) + purpose;
-        Samples::new::<WITH_POINTS>(&self.sample_indices, dimension, self.job.perturbation.nudge)
+        samples.draw::<WITH_POINTS>(&self.sample_indices, dimension, self.job.perturbation.nudge);
     }
 
     /// Queues a shadow ray from each vertex toward each light, one toward an emitter and one toward a panorama. Light that
     /// nothing can block goes straight into the `radiances`.
-    #[inline(never)]
+    #[inline(always)]
     fn sample_lights(
         &self,
         traverser: &mut Traverser<'_>,
-        vertices: &[Vertex],
+        vertices: &Vertices,
+        samples: &mut Samples,
         shadow_rays: &mut Vec<LightSample>,
         radiances: &mut [DVec3],
     ) {
         let (job, emitters) = (self.job, &*self.scene.objects.emitters);
-        let wide = || vertices.iter().filter(|vertex| vertex.bsdf.is_wide());
+        let Vertices { wide, interactions, bsdfs, .. } = vertices;
         for (light, index) in job.lights.iter().zip(0..) {
-            let samples = (light.spread > 0.0).then(|| self.sample_2d::<true>(FOR_LIGHTS + index));
-            for vertex in wide() {
+            if light.spread > 0.0 {
+                self.sample_2d::<true>(FOR_LIGHTS + index, samples);
+            }
+            for lane in wide.iter() {
                 let ((center, distance), path) =
-                    (toward_light(light, &vertex.interaction), &self.paths[vertex.lane]);
-                let direction = samples.as_ref().map_or(center, |samples| {
-                    (center + light.spread * samples.point(vertex.lane)).normalize()
-                });
-                let reflected = PI * light.color * vertex.bsdf.eval(direction).value;
+                    (toward_light(light, &interactions[lane]), &self.paths[lane]);
+                let direction = if light.spread > 0.0 {
+                    (center + light.spread * samples.point(lane)).normalize()
+                } else {
+                    center
+                };
+                let reflected = PI * light.color * bsdfs[lane].eval(direction).value;
                 match light.casts_shadows {
                     true if distance > 0.0 => self.send(
                         traverser,
                         shadow_rays,
-                        vertex,
+                        (lane, &interactions[lane]),
                         (direction, distance, 0.0),
                         reflected,
                         ShadowTarget::Light(path.media),
@@ -286,18 +317,29 @@ impl PathPacket<'_> {
             }
         }
         if !emitters.list.is_empty() {
-            let samples = self.sample_2d::<false>(FOR_EMITTER);
-            for vertex in wide() {
-                let random = samples.pair(vertex.lane);
+            self.sample_2d::<false>(FOR_EMITTER, samples);
+            let mut sampled = Lanes(0);
+            let mut emitter_samples = [(0, EmitterSample::default()); LANES];
+            for lane in wide.iter() {
+                let random = samples.pair(lane);
                 let chosen = sample_discrete(&emitters.cdf, random.x);
-                let emitter = &emitters.list[chosen.index];
-                let Some(emitter_sample) =
-                    sample_emitter(emitter, vertex.interaction.point, random.with_x(chosen.rest))
-                else {
-                    continue;
-                };
-                let light =
-                    weighted(&vertex.bsdf, emitter_sample.direction, chosen.probability * emitter_sample.pdf);
+                let origin = interactions[lane].point;
+                if let Some(sample) =
+                    sample_emitter(&emitters.list[chosen.index], origin, random.with_x(chosen.rest))
+                {
+                    emitter_samples[lane] =
+                        (chosen.index, EmitterSample { pdf: chosen.probability * sample.pdf, ..sample });
+                    sampled.add_if(lane, true);
+                }
+            }
+            let mut lights = [DVec3::ZERO; LANES];
+            for lane in sampled.iter() {
+                let EmitterSample { direction, pdf, .. } = emitter_samples[lane].1;
+                lights[lane] = weighted(&bsdfs[lane], direction, pdf);
+            }
+            for lane in sampled.iter() {
+                let (index, emitter_sample) = emitter_samples[lane];
+                let emitter = &emitters.list[index];
                 let target =
                     ShadowTarget::Emitter(Leaf { primitive: emitter.primitive, piece: emitter.piece });
                 // A shape may lie anywhere in its box or ball.
@@ -305,23 +347,23 @@ impl PathPacket<'_> {
                 self.send(
                     traverser,
                     shadow_rays,
-                    vertex,
+                    (lane, &interactions[lane]),
                     (emitter_sample.direction, emitter_sample.distance, beyond),
-                    light,
+                    lights[lane],
                     target,
                 );
             }
         }
         if let Some(panorama) = &job.panorama {
-            let samples = self.sample_2d::<false>(FOR_ENVIRONMENT);
-            for vertex in wide() {
-                let environment = sample_environment(job, panorama, samples.pair(vertex.lane));
+            self.sample_2d::<false>(FOR_ENVIRONMENT, samples);
+            for lane in wide.iter() {
+                let environment = sample_environment(job, panorama, samples.pair(lane));
                 let light =
-                    environment.radiance * weighted(&vertex.bsdf, environment.direction, environment.pdf);
+                    environment.radiance * weighted(&bsdfs[lane], environment.direction, environment.pdf);
                 self.send(
                     traverser,
                     shadow_rays,
-                    vertex,
+                    (lane, &interactions[lane]),
                     (environment.direction, f64::INFINITY, 0.0),
                     light,
                     ShadowTarget::Environment,
@@ -336,16 +378,15 @@ impl PathPacket<'_> {
         &self,
         traverser: &mut Traverser<'_>,
         shadow_rays: &mut Vec<LightSample>,
-        vertex: &Vertex,
+        (lane, interaction): (usize, &SurfaceInteraction),
         (direction, distance, beyond): (DVec3, f64, f64),
         light: DVec3,
         target: ShadowTarget,
     ) {
         if light != DVec3::ZERO
-            && let Some(ShadowRay { ray, distance }) =
-                traverser.shadow_ray(&vertex.interaction, direction, distance)
+            && let Some(ShadowRay { ray, distance }) = traverser.shadow_ray(interaction, direction, distance)
         {
-            let PathState { throughput, sample, .. } = self.paths[vertex.lane];
+            let PathState { throughput, sample, .. } = self.paths[lane];
             shadow_rays.push(LightSample {
                 ray,
                 light: throughput * light,
@@ -357,23 +398,27 @@ impl PathPacket<'_> {
     }
 
     /// Adds to `next` each path that goes on after it has scattered.
-    #[inline(never)]
+    #[inline(always)]
     fn bounce(
         &self,
-        vertices: &[Vertex],
+        vertices: &Vertices,
         hits: &[Option<Intersection<'_>>],
+        (choices, directions): (&Samples, &Samples),
         next: &mut Vec<PathState>,
         rays: &mut RayCounts,
     ) {
-        let (choices, directions) =
-            (self.sample_2d::<false>(FOR_CHOICES), self.sample_2d::<true>(FOR_DIRECTION));
-        for &Vertex { lane, ref interaction, ref bsdf } in vertices {
+        let mut lambert_directions = [DVec3::ZERO; LANES];
+        for lane in vertices.lanes.iter() {
+            lambert_directions[lane] = vertices.bsdfs[lane].lambert_direction(directions.point(lane));
+        }
+        for lane in vertices.lanes.iter() {
+            let (interaction, bsdf) = (&vertices.interactions[lane], &vertices.bsdfs[lane]);
             let (path, choices, Some(hit)) = (&self.paths[lane], choices.pair(lane), &hits[lane]) else {
                 continue;
             };
             let crossed = || boundary(self.scene, path.media, hit, interaction.is_entering);
             let Some(bounce) =
-                bsdf.sample(choices.x, (directions.pair(lane), directions.point(lane)), crossed)
+                bsdf.sample(choices.x, (directions.pair(lane), lambert_directions[lane]), crossed)
             else {
                 continue;
             };
@@ -424,6 +469,7 @@ fn weighted(bsdf: &Bsdf, direction: DVec3, pdf: f64) -> DVec3 {
 
 /// A dissolved surface dims a shadow ray. Glass stops one toward an emitter or a panorama, since the light that it bends is a
 /// bounce's to find. No bounce can find a light, so toward one the shadow ray goes straight on, dimmed and tinted.
+#[inline(always)]
 fn trace_shadow_rays(
     traverser: &mut Traverser<'_>,
     packet: &mut Vec<Spawned>,
@@ -445,8 +491,7 @@ fn trace_shadow_rays(
             }
             traverser.first_hits_within(packet, &limits, &mut hits);
             for (index, hit) in (start..start + packet.len()).zip(&hits) {
-                let LightSample { ray: Spawned { ray, left }, light, limit, target, sample } =
-                    shadow_rays[index];
+                let LightSample { light, limit, target, sample, .. } = shadow_rays[index];
                 let emitter = if let ShadowTarget::Emitter(leaf) = target { leaf } else { Leaf::NONE };
                 // A surface that a light lies on casts no shadow.
                 let Some(hit) =
@@ -456,28 +501,11 @@ fn trace_shadow_rays(
                     continue;
                 };
                 let plain = &scene.objects.materials[hit.material()];
-                let mut go_on = |passed: DVec3, target: ShadowTarget| {
-                    if passed != DVec3::ZERO {
-                        let ray = Spawned { ray: WorldRay { t_min: hit.t, ..ray }, left };
-                        shadow_rays.push(LightSample { ray, light: passed * light, limit, target, sample });
-                    }
-                };
-                let (mut emit, mut coverage) = (plain.emit, 1.0);
-                if plain.is_dissolved() || (plain.maps.is_some() && hit.leaf == emitter) {
-                    let interaction = SurfaceInteraction::new(&ray, hit);
-                    SceneMaterial { emit, coverage, .. } =
-                        *evaluate_material(scene, job, hit, &interaction, ray.direction);
-                    go_on(DVec3::splat(1.0 - coverage), target);
-                } else if let ShadowTarget::Light(media) = target
-                    && plain.is_transparent()
-                {
-                    let interaction = SurfaceInteraction::new(&ray, hit);
-                    let crossed = boundary(scene, media, hit, interaction.is_entering);
-                    let passed = crossed.straight_through(plain, ray.direction, interaction.normal);
-                    go_on(passed, ShadowTarget::Light(crossed.beyond));
-                }
+                let is_plain = plain.is_opaque() && plain.maps.is_none();
+                let emit =
+                    if is_plain { plain.emit } else { pass_surface(scene, job, shadow_rays, index, hit) };
                 if hit.leaf == emitter {
-                    radiances[sample as usize] += coverage * light * emit;
+                    radiances[sample as usize] += light * emit;
                 }
             }
         }
@@ -487,4 +515,41 @@ fn trace_shadow_rays(
         }
     }
     shadow_rays.clear();
+}
+
+/// Queues what is left of a shadow ray beyond its hit, if anything. Returns the radiance that the surface gives off there.
+#[inline(never)]
+fn pass_surface(
+    scene: &Scene,
+    job: &Job,
+    shadow_rays: &mut Vec<LightSample>,
+    index: usize,
+    hit: &Intersection<'_>,
+) -> DVec3 {
+    let before = shadow_rays[index];
+    let Spawned { ray, left } = before.ray;
+    let mut go_on = |passed: DVec3, target: ShadowTarget| {
+        if passed != DVec3::ZERO {
+            let ray = Spawned { ray: WorldRay { t_min: hit.t, ..ray }, left };
+            shadow_rays.push(LightSample { ray, light: passed * before.light, target, ..before });
+        }
+    };
+    let plain = &scene.objects.materials[hit.material()];
+    let is_target = matches!(before.target, ShadowTarget::Emitter(leaf) if leaf == hit.leaf);
+    if plain.is_dissolved() || (plain.maps.is_some() && is_target) {
+        let interaction = SurfaceInteraction::new(&ray, hit);
+        let SceneMaterial { emit, coverage, .. } =
+            *evaluate_material(scene, job, hit, &interaction, ray.direction);
+        go_on(DVec3::splat(1.0 - coverage), before.target);
+        return coverage * emit;
+    }
+    if let ShadowTarget::Light(media) = before.target
+        && plain.is_transparent()
+    {
+        let interaction = SurfaceInteraction::new(&ray, hit);
+        let crossed = boundary(scene, media, hit, interaction.is_entering);
+        let passed = crossed.straight_through(plain, ray.direction, interaction.normal);
+        go_on(passed, ShadowTarget::Light(crossed.beyond));
+    }
+    plain.emit
 }

@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::batch::{Integrate, SampleBatch};
 use crate::bvh::LANES;
 use crate::geometry::WorldRay;
-use crate::render::camera::eye_ray;
+use crate::render::camera::eye_rays;
 use crate::render::escaped::escaped_radiance;
 use crate::render::interaction::{Spawned, SurfaceInteraction};
 use crate::render::intersection::Intersection;
@@ -99,6 +99,9 @@ pub struct Whitted {
     refracted: Vec<Branch>,
     shaded: Vec<Shaded>,
     packet: Vec<Spawned>,
+    interactions: [SurfaceInteraction; LANES],
+    /// For each shaded surface, the direction toward one light and the distance, which is 0 if the light does not reach it.
+    toward: Vec<(DVec3, f64)>,
 }
 
 impl Integrate for Whitted {
@@ -109,47 +112,46 @@ impl Integrate for Whitted {
         light: &mut [DVec3],
     ) {
         let SampleBatch { job, samples, sample_indices, visible, mut log } = batch;
-        let eye_rays = samples.iter().map(|sample| eye_ray(job, sample));
-        let Self { level, reflected, refracted, shaded, packet } = self;
+        let Self { level, reflected, refracted, shaded, packet, interactions, toward } = self;
         let (scene, mut hits) = (traverser.oracle.scene, [None; LANES]);
         let media = traverser.oracle.eye_media(job);
         level.clear();
-        level.extend(eye_rays.zip(0..).map(|(ray, sample)| Branch::root(ray, media, sample)));
+        eye_rays(job, samples, level, |ray, sample| Branch::root(ray, media, sample));
         light.fill(DVec3::ZERO);
         while !level.is_empty() && !job.progress.is_cancelled() {
             for branches in level.chunks_mut(traverser.width()) {
                 packet.clear();
                 packet.extend(branches.iter().map(|branch| branch.ray));
                 traverser.first_hits(packet, &mut hits);
+                SurfaceInteraction::of_packet(packet, &hits, interactions);
                 let rays = &mut traverser.counts().rays;
-                for (branch, hit) in branches.iter_mut().zip(&hits) {
-                    let (ray, sample) = (branch.ray.ray, branch.sample as usize);
+                for (lane, (branch, hit)) in branches.iter_mut().zip(&hits).enumerate() {
+                    let (ray, sample) = (&packet[lane].ray, branch.sample as usize);
                     let visible = visible.get_mut(sample).filter(|_| branch.depth == 1);
                     let Some(hit) = hit else {
                         if let Some(visible) = visible {
-                            visible.see_background(job, &ray, branch.weight.x);
+                            visible.see_background(job, ray, branch.weight.x);
                         }
-                        light[sample] += branch.weight * escaped_radiance(job, &ray, branch.depth == 1);
+                        light[sample] += branch.weight * escaped_radiance(job, ray, branch.depth == 1);
                         continue;
                     };
+                    let interaction = &interactions[lane];
                     rays.eye_hit += u64::from(branch.depth == 1 && branch.share == 1.0);
-                    let interaction = SurfaceInteraction::new(&ray, hit);
                     if let Some(log) = &mut log {
-                        log.push((ray, *hit));
+                        log.push((*ray, *hit));
                     }
-                    let material = &*evaluate_material(scene, job, hit, &interaction, ray.direction);
-                    if let Some(passed) = pass_through(&interaction, material, branch) {
+                    let material = &*evaluate_material(scene, job, hit, interaction, ray.direction);
+                    if let Some(passed) = pass_through(interaction, material, branch) {
                         rays.refract += 1;
                         refracted.push(passed);
                     }
                     if let Some(visible) = visible {
-                        visible.see_surface(job, &ray, hit, material.color, branch.weight.x);
+                        visible.see_surface(job, ray, hit, material.color, branch.weight.x);
                     }
-                    light[sample] += branch.weight * fill_light(job, &interaction, material, ray.direction);
+                    light[sample] += branch.weight * fill_light(job, interaction, material, ray.direction);
 
-                    let mirror = ray.direction.reflect(interaction.shading_normal);
                     if scatters(job, material, branch) {
-                        let (back, through) = scatter(scene, job, hit, &interaction, material, branch);
+                        let (back, through) = scatter(scene, job, hit, interaction, material, branch);
                         rays.reflect += u64::from(back.is_some());
                         rays.refract += u64::from(through.is_some());
                         reflected.extend(back);
@@ -157,11 +159,13 @@ impl Integrate for Whitted {
                     } else if job.detail != Detail::Full {
                         let tint =
                             material.reflect * material.specular_tint() + material.transmit * material.color;
-                        light[sample] += branch.weight * tint * background(job, mirror);
+                        light[sample] += branch.weight
+                            * tint
+                            * background(job, &ray.direction.reflect(interaction.shading_normal));
                     }
                     shaded.push(Shaded {
                         interaction: interaction.stepped_back(ray.direction, job),
-                        mirror,
+                        mirror: ray.direction.reflect(interaction.shading_normal),
                         diffuse: branch.weight * material.diffuse * material.color,
                         highlight: branch.weight * material.highlight * material.specular_tint(),
                         shininess: material.shininess,
@@ -171,7 +175,7 @@ impl Integrate for Whitted {
                     });
                 }
             }
-            direct_light(traverser, packet, job, shaded, sample_indices, light);
+            direct_light(traverser, toward, job, shaded, sample_indices, light);
             shaded.clear();
             level.clear();
             std::mem::swap(level, reflected);
@@ -181,6 +185,7 @@ impl Integrate for Whitted {
 }
 
 /// The light that nothing can block, and the surface's own.
+#[inline]
 fn fill_light(
     job: &Job,
     interaction: &SurfaceInteraction,
@@ -195,67 +200,73 @@ fn fill_light(
 }
 
 /// Adds what each surface sends back of the lights, and of the ambient light that may be blocked.
+#[inline(never)]
 fn direct_light(
     traverser: &mut Traverser<'_>,
-    packet: &mut Vec<Spawned>,
+    toward: &mut Vec<(DVec3, f64)>,
     job: &Job,
     shaded: &[Shaded],
     sample_indices: &[u32],
     radiances: &mut [DVec3],
 ) {
+    toward.resize(shaded.len(), (DVec3::ZERO, 0.0));
     let mut random = Vec::new();
     if job.occlusion_reach > 0.0 {
         draw_points(&mut random, job, shaded, sample_indices, job.lights.len());
-        let direction_of = |index: usize, Shaded { interaction, is_diffuse, .. }: &Shaded| {
+        for ((toward, Shaded { interaction, is_diffuse, .. }), point) in
+            toward.iter_mut().zip(shaded).zip(&random)
+        {
             // A unit sphere that rests on the surface is hit with pdf cos θ.
-            let direction = (interaction.normal + random[index]).normalize_or(interaction.shading_normal);
-            is_diffuse.then_some((direction, job.occlusion_reach))
-        };
-        traverser.counts().rays.occlusion += trace_shadow_rays(
-            traverser,
-            packet,
-            shaded,
-            direction_of,
-            |Shaded { diffuse, sample, .. }, _, passed| {
-                radiances[*sample] += passed * diffuse * job.environment.ambient;
-            },
-        );
+            let direction = (interaction.normal + point).normalize_or(interaction.shading_normal);
+            *toward = (direction, if *is_diffuse { job.occlusion_reach } else { 0.0 });
+        }
+        traverser.counts().rays.occlusion +=
+            trace_shadow_rays(traverser, shaded, toward, |one, _, passed| {
+                radiances[one.sample] += passed * one.diffuse * job.environment.ambient;
+            });
     }
     for (index, light) in job.lights.iter().enumerate() {
+        for (toward, one) in toward.iter_mut().zip(shaded) {
+            *toward = toward_light(light, &one.interaction);
+        }
         if light.spread > 0.0 {
             draw_points(&mut random, job, shaded, sample_indices, index);
+            for ((l, _), point) in toward.iter_mut().zip(&random) {
+                *l = (*l + light.spread * point).normalize();
+            }
         }
-        let direction_of = |index: usize, Shaded { interaction, .. }: &Shaded| {
-            let (center, distance) = toward_light(light, interaction);
-            let l =
-                if light.spread > 0.0 { (center + light.spread * random[index]).normalize() } else { center };
-            (distance > 0.0 && interaction.shading_normal.dot(l) > 0.0).then_some((l, distance))
-        };
-        let mut add = |one: &Shaded, l: DVec3, passed: DVec3| {
-            let elevation = one.interaction.shading_normal.dot(l);
-            radiances[one.sample] +=
-                passed * light.color * (one.diffuse * elevation + phong(one, one.mirror.dot(l), elevation));
-        };
+        for ((l, distance), one) in toward.iter_mut().zip(shaded) {
+            *distance = if one.interaction.shading_normal.dot(*l) > 0.0 { *distance } else { 0.0 };
+        }
         if job.detail == Detail::Unshadowed || !light.casts_shadows {
-            shaded
-                .iter()
-                .enumerate()
-                .filter_map(|(index, one)| Some((one, direction_of(index, one)?)))
-                .for_each(|(one, (l, _))| add(one, l, DVec3::ONE));
+            for (one, &(l, _)) in shaded.iter().zip(&*toward).filter(|(_, (_, distance))| *distance > 0.0) {
+                radiances[one.sample] += light.color * reflected(one, l);
+            }
         } else {
-            traverser.counts().rays.shadow += trace_shadow_rays(traverser, packet, shaded, direction_of, add);
+            traverser.counts().rays.shadow +=
+                trace_shadow_rays(traverser, shaded, toward, |one, l, passed| {
+                    radiances[one.sample] += passed * light.color * reflected(one, l);
+                });
         }
     }
+}
+
+/// The Lambert and Phong terms, for a light in the direction `l`.
+#[inline(always)]
+fn reflected(shaded: &Shaded, l: DVec3) -> DVec3 {
+    let elevation = shaded.interaction.shading_normal.dot(l);
+    shaded.diffuse * elevation + phong(shaded, shaded.mirror.dot(l), elevation)
 }
 
 /// A point of the unit sphere for each surface, for one light.
 fn draw_points(points: &mut Vec<DVec3>, job: &Job, shaded: &[Shaded], sample_indices: &[u32], light: usize) {
     points.clear();
     points.reserve(shaded.len());
+    let mut samples = Samples::default();
     for packet in shaded.chunk_by(|a, b| a.depth == b.depth).flat_map(|run| run.chunks(LANES)) {
         let sample_indices =
             std::array::from_fn(|lane| packet.get(lane).map_or(0, |one| sample_indices[one.sample]));
-        let samples = Samples::new::<true>(
+        samples.draw::<true>(
             &sample_indices,
             dimension_of(job, packet[0].depth, light),
             job.perturbation.nudge,
@@ -269,44 +280,51 @@ fn dimension_of(job: &Job, depth: u32, light: usize) -> u32 {
     depth * (job.lights.len() as u32 + 1) + light as u32
 }
 
-/// Traces a ray from each surface for which `direction_of` gives a direction and a distance, and returns their number.
+/// Traces a ray from each surface whose distance in `toward` is positive, and returns their number.
 /// `on_light` hears of those along which light passes, with the direction and the share.
 #[inline(always)]
 fn trace_shadow_rays(
     traverser: &mut Traverser<'_>,
-    packet: &mut Vec<Spawned>,
     shaded: &[Shaded],
-    direction_of: impl Fn(usize, &Shaded) -> Option<(DVec3, f64)>,
+    toward: &[(DVec3, f64)],
     mut on_light: impl FnMut(&Shaded, DVec3, DVec3),
 ) -> u64 {
-    let (mut wanted, mut count) =
-        (shaded.iter().enumerate().filter_map(|(index, one)| Some((index, direction_of(index, one)?))), 0);
-    let (mut indices, mut directions, mut distances) = ([0; LANES], [DVec3::ZERO; LANES], [0.0; LANES]);
+    let mut packet = [Spawned::from_nowhere(WorldRay::new(DVec3::ZERO, DVec3::ZERO)); LANES];
+    let mut distances = [0.0; LANES];
+    let mut indices = [0; LANES];
+    let mut surfaces = shaded.iter().zip(toward).enumerate();
+    let mut count = 0;
+    let width = traverser.width();
     loop {
-        packet.clear();
-        while packet.len() < traverser.width()
-            && let Some((index, (direction, distance))) = wanted.next()
+        let mut lanes = 0;
+        while lanes < width
+            && let Some((index, (one, &(direction, distance)))) = surfaces.next()
         {
-            if let Some(shadow) = traverser.shadow_ray(&shaded[index].interaction, direction, distance) {
-                let lane = packet.len();
-                (indices[lane], directions[lane], distances[lane]) = (index, direction, shadow.distance);
-                packet.push(shadow.ray);
+            if distance > 0.0
+                && let Some(shadow) = traverser.shadow_ray(&one.interaction, direction, distance)
+            {
+                packet[lanes] = shadow.ray;
+                distances[lanes] = shadow.distance;
+                indices[lanes] = index;
+                lanes += 1;
             }
         }
-        if packet.is_empty() {
+        if lanes == 0 {
             return count;
         }
-        count += packet.len() as u64;
-        let passed = traverser.transmittance(packet, &distances);
-        for lane in (0..packet.len()).filter(|&lane| passed[lane] != DVec3::ZERO) {
-            on_light(&shaded[indices[lane]], directions[lane], passed[lane]);
+        count += lanes as u64;
+        let passed = traverser.transmittance(&packet[..lanes], &distances);
+        for (&index, &passed) in indices[..lanes].iter().zip(&passed) {
+            if passed != DVec3::ZERO {
+                on_light(&shaded[index], toward[index].0, passed);
+            }
         }
     }
 }
 
 #[inline(always)]
 fn phong(shaded: &Shaded, cosine: f64, elevation: f64) -> DVec3 {
-    if cosine > 0.0 && shaded.highlight != DVec3::ZERO {
+    if shaded.highlight != DVec3::ZERO && cosine > 0.0 {
         shaded.highlight * (cosine.powf(shaded.shininess) * (elevation / HIGHLIGHT_FADE).min(1.0))
     } else {
         DVec3::ZERO

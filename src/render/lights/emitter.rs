@@ -18,6 +18,7 @@ const BALL_MARGIN: f64 = 1.001;
 /// Nearer than this to a flat emitter's plane, as a share of its size, none of it is in sight.
 const LEAST_HEIGHT: f64 = 1e-5;
 
+#[derive(Clone, Copy, Default)]
 pub struct EmitterSample {
     pub direction: DVec3,
     /// The distance to the oriented box, or to the centre of a ball.

@@ -18,7 +18,7 @@ pub struct EnvironmentSample {
 }
 
 #[inline(always)]
-pub fn background(job: &Job, direction: DVec3) -> DVec3 {
+pub fn background(job: &Job, direction: &DVec3) -> DVec3 {
     if let Some(panorama) = &job.panorama {
         return smooth_panorama(job, panorama, direction);
     }
@@ -39,7 +39,7 @@ fn environment_texel(panorama: &Panorama, at: IVec2) -> DVec3 {
 }
 
 #[inline(never)]
-fn smooth_panorama(job: &Job, panorama: &Panorama, direction: DVec3) -> DVec3 {
+fn smooth_panorama(job: &Job, panorama: &Panorama, &direction: &DVec3) -> DVec3 {
     let position = environment_uv(job, direction) * panorama.map.size.as_dvec2() - 0.5;
     let (at, share) = (position.floor().as_ivec2(), position - position.floor());
     let row =

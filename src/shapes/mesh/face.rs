@@ -3,7 +3,7 @@
 //! The tests are those of `polygon/inside`, with each edge made as it is needed. A triangle's last corner is its third again,
 //! so its third edge has no length.
 
-use glam::{DVec3, DVec4};
+use glam::{DVec2, DVec3, DVec4};
 
 use crate::geometry::{Plane, TINY};
 use crate::shapes::polygon::inside::{
@@ -40,7 +40,10 @@ impl Face {
     /// The greatest distance of a corner from the anchor.
     #[inline(always)]
     pub fn reach(&self) -> f64 {
-        DVec4::from(self.corners.map(DVec3::length_squared)).max_element().sqrt()
+        let [a, b, c, d] = self.corners;
+        DVec4::new(a.length_squared(), b.length_squared(), c.length_squared(), d.length_squared())
+            .max_element()
+            .sqrt()
     }
 
     /// The inside test, for a point of the plane that is known to within `margin`.
@@ -73,11 +76,15 @@ impl Face {
     /// Method 2: the distance from each edge's line in the projection, or a little less.
     #[inline(always)]
     fn edge_distances(&self, projection: &Projection) -> DVec4 {
-        let flat = self.corners.map(|corner| projection.project(corner));
-        DVec4::from(std::array::from_fn(|at| {
-            let (a, b) = (flat[at], flat[(at + 1) % 4]);
-            turn(a, b) / (b - a).abs().element_sum().max(TINY)
-        }))
+        let distance = |a: DVec2, b: DVec2| turn(a, b) / (b - a).abs().element_sum().max(TINY);
+        let [a, b, c, d] = self.projected(projection);
+        DVec4::new(distance(a, b), distance(b, c), distance(c, d), distance(d, a))
+    }
+
+    #[inline(always)]
+    fn projected(&self, projection: &Projection) -> [DVec2; 4] {
+        let [a, b, c, d] = self.corners;
+        [projection.project(a), projection.project(b), projection.project(c), projection.project(d)]
     }
 
     /// Inside is on the same side of every edge, whichever way the corners go round.
@@ -96,7 +103,7 @@ impl Face {
 
     #[inline(always)]
     fn sum_over_edges(&self, projection: &Projection, margin: f64) -> EdgeSums {
-        let flat = self.corners.map(|corner| projection.project(corner));
+        let flat = self.projected(projection);
         (0..4).fold(EdgeSums::default(), |sums, at| sums.with_edge(flat[at], flat[(at + 1) % 4], margin))
     }
 

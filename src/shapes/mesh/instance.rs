@@ -106,9 +106,9 @@ impl Instance {
             (origin, magnitude) = (matrix * origin, matrix.abs() * magnitude);
             (direction, stretch) = (matrix * direction).normalize_and_length();
         }
-        let scale = space.unit.recip();
-        rays.set(lane, (origin - space.origin) * scale, direction, 2.0 * ROUNDING * scale * magnitude);
-        stretch * scale
+        rays.set(lane, space.point(origin), direction);
+        rays.set_error(lane, 2.0 * ROUNDING * space.scale * magnitude);
+        stretch * space.scale
     }
 
     #[inline(always)]
@@ -168,7 +168,10 @@ impl Instance {
         test: InsideTest,
     ) -> Crossing {
         let local = LocalRay { magnitude: ray.origin.abs() + magnitude, ..ray.localize(anchor) };
-        let ray = &clip.map_or(local, |clip| clip.shortened(local));
+        let ray = &match clip {
+            Some(clip) => clip.shortened(local),
+            None => local,
+        };
         let crossing = face.plane.hit(ray, t_max, face.warp);
         let is_one_sided = self.has_own_materials && self.mesh.sides(piece) != Sides::Both;
         if crossing.count == 0 || (is_one_sided && face.plane.normal.dot(ray.direction) > 0.0) {
@@ -226,8 +229,14 @@ impl Instance {
         (anchor, face.plane.surface(ray.point_at(t), magnitude, face.warp), ray.point_error(face.reach()))
     }
 
-    /// The unit normal to shade with, of either sign.
-    pub fn shading_normal(&self, piece: usize, surface: &Surface) -> DVec3 {
+    /// Whether any piece may have a shading normal or a tint.
+    #[inline(always)]
+    pub fn has_vertex_values(&self) -> bool {
+        !self.mesh.normals.is_empty() || !self.mesh.colors.is_empty()
+    }
+
+    /// The unit normal to shade with, of either sign. None if it is the surface's own.
+    pub fn shading_normal(&self, piece: usize, surface: &Surface) -> Option<DVec3> {
         let in_world = |normal: DVec3| unit_vector(self.transform.gradient(normal)).unwrap_or_default();
         let blended = match (self.mesh.polygon(piece), self.mesh.normal_indices(piece)) {
             (Some(polygon), _) if !polygon.normals.is_empty() => polygon.blend_at_vertices(
@@ -240,9 +249,9 @@ impl Instance {
                 four_corners(indices).map(|at| in_world(self.mesh.normals[at])),
                 surface.point,
             ),
-            _ => return surface.normal,
+            _ => return None,
         };
-        blended.normalize_or(surface.normal)
+        blended.try_normalize()
     }
 
     /// How far a piece's corners reach beyond `point`, along `direction`.
@@ -302,11 +311,13 @@ impl Instance {
     }
 
     /// The material that the file gives a face, or `HIDDEN`.
+    #[inline]
     pub fn named_material(&self, face: u32) -> u32 {
         self.materials[if self.has_own_materials { self.mesh.slot(face) as usize } else { 0 }]
     }
 
     /// The material that a face is shaded with, or `HIDDEN`.
+    #[inline]
     pub fn material(&self, face: u32) -> u32 {
         let named = self.named_material(face);
         self.palette.filter(|_| named != HIDDEN).map_or(named, |first| first + face % PALETTE_SIZE)

@@ -95,6 +95,7 @@ const ONTO_ZX: [DVec3; 2] = [DVec3::Z, DVec3::X];
 const ONTO_XY: [DVec3; 2] = [DVec3::X, DVec3::Y];
 
 /// The projection about `point` that drops the coordinate `axis`: 0 for x, 1 for y and 2 for z.
+#[inline]
 pub fn projection_dropping(axis: usize, point: DVec3) -> Projection {
     let [u, v] = const { &[ONTO_YZ, ONTO_ZX, ONTO_XY] }[axis];
     Projection { origin: point, u, v }
@@ -107,12 +108,14 @@ pub fn along_ray(ray: &LocalRay) -> Projection {
 }
 
 impl Projection {
+    #[inline]
     pub fn project(&self, position: DVec3) -> DVec2 {
         let offset = position - self.origin;
         DVec2::new(offset.dot(self.u), offset.dot(self.v))
     }
 
     /// Whether the origin is well outside the box of a shortcut that starts at `a`.
+    #[inline]
     fn is_clear_of(&self, shortcut: &Shortcut, a: DVec2, margin: f64) -> bool {
         let (below, above) = (shortcut.below.as_dvec3(), shortcut.above.as_dvec3());
         let (middle, half_size) = (0.5 * (above - below), 0.5 * (above + below));
@@ -167,6 +170,7 @@ fn containment_of(is_near: bool, is_inside: bool) -> Containment {
 }
 
 /// 1 if the edge from a to b crosses the half-line from the origin along +u, and otherwise 0.
+#[inline]
 pub fn half_line_crossings(a: DVec2, b: DVec2) -> i32 {
     // A vertex level with the point counts as above it, so it is crossed only once.
     let rises = b.y >= 0.0;
@@ -174,6 +178,7 @@ pub fn half_line_crossings(a: DVec2, b: DVec2) -> i32 {
 }
 
 /// The number of quadrants that the edge from a to b turns through, counterclockwise about the origin.
+#[inline]
 pub fn quadrants_turned(a: DVec2, b: DVec2) -> i32 {
     // For an edge to the opposite quadrant, the side on which it passes gives the sign.
     let step = (quadrant(b) - quadrant(a)) & 3;
@@ -231,11 +236,13 @@ fn side_of_distance(distance: f64, margin: f64) -> Containment {
 
 /// a × b, positive if the edge passes the origin counterclockwise. Taken as a × (b - a), so that
 /// its error shrinks with the edge.
+#[inline]
 pub fn turn(a: DVec2, b: DVec2) -> f64 {
     a.perp_dot(b - a)
 }
 
 /// Whether the edge from a to b meets the square of half-width `margin` around the origin.
+#[inline]
 fn near_edge(a: DVec2, b: DVec2, margin: f64) -> bool {
     a.min(b).max(-a.max(b)).max_element() <= margin
         && turn(a, b).abs() <= margin * (b - a).abs().element_sum()

@@ -12,11 +12,14 @@ pub mod records;
 pub mod shortcuts;
 pub mod split;
 
-use glam::{DVec2, DVec3, DVec4};
+use fearless_simd::prelude::*;
+use glam::{DVec2, DVec3, DVec4, Vec3Swizzles};
 
 use super::kind::{Contact, Description, Form, PARALLEL_COSINE, PackChoices, Packing, ShapeKind};
+use crate::bvh::LocalRays;
 use crate::geometry::{
     Bounds, Crossing, KernelPart, LocalRay, Plane, ROUNDING, RecordWriter, Surface, Transform, WorldRay,
+    at_most,
 };
 use annulus::Annulus;
 use inside::{
@@ -29,6 +32,9 @@ use records::{CONSTANTS, RECORDS};
 /// polygons with more edges than the first of these, and even a user's choice at the second.
 const MAX_AUTO_EDGES: usize = 32;
 const MAX_CONVEX_TEST_EDGES: usize = 1024;
+
+/// A cull looks at no more of a convex polygon's edges than this.
+const CULLING_EDGES: usize = 8;
 
 /// All positions are measured from `anchor`.
 #[derive(Clone, Debug)]
@@ -57,8 +63,13 @@ pub struct Polygon {
 }
 
 /// The two coordinates that are left when `axis` is dropped: yz, zx or xy.
+#[inline]
 pub fn drop_axis(point: DVec3, axis: usize) -> DVec2 {
-    DVec2::new(point[(axis + 1) % 3], point[(axis + 2) % 3])
+    match axis {
+        0 => point.yz(),
+        1 => point.zx(),
+        _ => point.xy(),
+    }
 }
 
 impl Polygon {
@@ -71,15 +82,18 @@ impl Polygon {
         self.steps.iter().filter(|step| matches!(step, Step::Edge(_))).count()
     }
 
+    #[inline]
     pub fn projected(&self, point: DVec3) -> DVec2 {
         drop_axis(point, self.axis)
     }
 
+    #[inline]
     pub fn is_convex(&self) -> bool {
         !self.edges.is_empty()
     }
 
     /// The test that this polygon takes when the user asks for `wanted`. Never `Auto`.
+    #[inline]
     pub fn inside_test(&self, wanted: InsideTest) -> InsideTest {
         match wanted {
             InsideTest::Crossings | InsideTest::Angle => wanted,
@@ -125,12 +139,9 @@ impl Polygon {
         haines_crossings_test(sum_over_outline(&self.steps, projection, margin))
     }
 
-    /// The unit normal to shade with, of either sign.
+    /// The unit normal to shade with, of either sign, for a polygon that has normals.
     #[inline(always)]
     pub fn shading_normal(&self, surface: &Surface) -> DVec3 {
-        if self.normals.is_empty() {
-            return surface.normal;
-        }
         if let ([Step::Start(a), Step::Edge(b), Step::Edge(c), _], [at_a, at_b, at_c, _]) =
             (&*self.steps, &*self.normals)
         {
@@ -186,7 +197,7 @@ impl Polygon {
 /// so that few need settling.
 #[inline(always)]
 pub fn margin_in_plane(normal: DVec3, direction: DVec3, error: f64, reach: f64) -> f64 {
-    (64.0 * error).min(4.0 * error + reach / 1024.0) / normal.dot(direction).abs()
+    at_most(64.0 * error, 4.0 * error + reach / 1024.0) / normal.dot(direction).abs()
 }
 
 /// What an edge adds to the mean value coordinates of its ends (Hormann and Floater, 2006), which suit any
@@ -235,6 +246,22 @@ impl ShapeKind for Polygon {
             }
             _ => Crossing::MISS,
         }
+    }
+
+    /// The ray meets the plane out of its range, or beyond an edge. Along the ray and in the plane, errors are 1/cos as large.
+    #[inline(always)]
+    fn cull<S: Simd>(&self, rays: &LocalRays<S>) -> S::mask32s {
+        let normal = self.plane.normal.as_vec3a();
+        let secant = rays.direction.dot(normal).recip();
+        let t = -(rays.origin.dot(normal) + rays.length(self.plane.offset)) * secant;
+        let margin =
+            (rays.error(t.abs() + rays.length(self.reach)) + rays.length(4.0 * self.warp)) * secant.abs();
+        let point = rays.point_at(t);
+        let mut misses = (-t).simd_gt(margin) | (t - rays.limit).simd_gt(margin);
+        for edge in self.edges.iter().take(CULLING_EDGES) {
+            misses |= (point.dot(edge.normal.as_vec3a()) + rays.length(edge.offset)).simd_gt(margin);
+        }
+        misses
     }
 
     #[inline(always)]

@@ -148,6 +148,7 @@ impl ShapeKind for Quadric {
         crossing
     }
 
+    #[inline(always)]
     fn surface(&self, near_point: DVec3, direction: DVec3) -> Surface {
         let point = self.refine(self.refine(near_point));
         let gradient = self.gradient(point);

@@ -138,7 +138,7 @@ impl ShapeKind for Torus {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn surface(&self, near_point: DVec3, _: DVec3) -> Surface {
         let (height, normal) = self.height_at(near_point);
         let point = near_point - height * normal;
