@@ -185,12 +185,20 @@ pub fn build(count: usize, box_of: impl Fn(usize) -> Aabb + Sync) -> Vec<Node> {
     let top_count = nodes.len();
     // Most trees have under one node for every two items. Room that is never written takes no memory.
     nodes.reserve_exact(count / 2 + count / 8);
+    // The last tasks go first, so that the items give up their memory as the nodes take theirs.
     let mut roots = Vec::with_capacity(tasks.len());
-    for tasks in tasks.chunks_mut(TASKS_PER_THREAD * rayon::current_num_threads()) {
-        let build_task = |task: &mut Task<'_>| collapse(&binary_tree(task.items, task.level));
-        let built: Vec<Vec<Node>> = tasks.par_iter_mut().with_max_len(1).map(build_task).collect();
+    for tasks in tasks.rchunks(TASKS_PER_THREAD * rayon::current_num_threads()) {
+        let mut rest = &mut items[..];
+        let take_items = |task: &Task| Some((rest.split_off_mut(rest.len() - task.count..)?, task.level));
+        let groups = Vec::from_iter(tasks.iter().rev().filter_map(take_items));
+        let left = rest.len();
+        let build_task = |(items, level)| collapse(&binary_tree(items, level));
+        let built: Vec<Vec<Node>> = groups.into_par_iter().with_max_len(1).map(build_task).collect();
+        items.truncate(left);
+        items.shrink_to_fit();
         roots.extend(built.into_iter().map(|task| append(&mut nodes, task)));
     }
+    roots.reverse();
     for child in nodes[..top_count].iter_mut().flat_map(|node| &mut node.children[..node.count as usize]) {
         if !child.is_node() {
             *child = roots[child.index()];
@@ -211,19 +219,19 @@ fn append(nodes: &mut Vec<Node>, task: Vec<Node>) -> Child {
 }
 
 /// A group that is small enough to be built and collapsed by itself.
-struct Task<'a> {
-    items: &'a mut [Item],
+struct Task {
+    count: usize,
     level: u32,
 }
 
 /// The top of the binary tree, whose leaves are the tasks.
-enum Group<'a> {
-    Task(Aabb, Task<'a>),
-    Fork(Box<[Group<'a>; 2]>),
+enum Group {
+    Task(Aabb, Task),
+    Fork(Box<[Group; 2]>),
 }
 
-impl<'a> Group<'a> {
-    fn flatten(self, top: &mut Vec<Subtree>, tasks: &mut Vec<Task<'a>>) {
+impl Group {
+    fn flatten(self, top: &mut Vec<Subtree>, tasks: &mut Vec<Task>) {
         match self {
             Self::Task(aabb, task) => {
                 top.push(Subtree::leaf(aabb, tasks.len() as u32));
@@ -241,10 +249,10 @@ impl<'a> Group<'a> {
     }
 }
 
-fn build_group(items: &mut [Item], level: u32) -> Group<'_> {
+fn build_group(items: &mut [Item], level: u32) -> Group {
     if items.len() <= TASK_ITEMS {
         let aabb = items.iter().map(Item::aabb).fold(Aabb::EMPTY, Aabb::union);
-        return Group::Task(aabb, Task { items, level });
+        return Group::Task(aabb, Task { count: items.len(), level });
     }
     let middle = partition(items, level);
     let (first, second) = items.split_at_mut(middle);

@@ -265,9 +265,9 @@ impl Stack<'_> {
             return Some(visit_of(last));
         }
         let mut keys = [0; 4];
-        for slot in 0..4 {
+        for (slot, key) in keys.iter_mut().enumerate() {
             let is_missed = u64::from(slots >> slot & 1).wrapping_sub(1);
-            keys[slot] = u64::from(entry_of(slot).cast_unsigned()) << 2 | (3 - slot as u64) | is_missed;
+            *key = u64::from(entry_of(slot).cast_unsigned()) << 2 | (3 - slot as u64) | is_missed;
         }
         for (a, b) in [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)] {
             (keys[a], keys[b]) = (keys[a].min(keys[b]), keys[a].max(keys[b]));

@@ -509,7 +509,7 @@ mod tests {
     const SHAPES: [&str; 6] = [
         "type = 'sphere', center = [0, 0, 0], radius = 1",
         "type = 'cylinder', base = [0, 0, -1], top = [0, 0, 1], radius = 0.01, open = true",
-        "type = 'cone', base = [0, 0, -1], top = [0, 0, 1], base_radius = 1, open = true",
+        "type = 'cone', base = [0, 0, -1], top = [0, 0, 1], radius = 1, open = true",
         "type = 'polygon', vertices = [[-1, -1, 0], [1, -1, 0], [0, 1, 0]]",
         "type = 'polygon', vertices = [[-1, -1, 2e-4], [1, -1, 0], [1, 1, 2e-4], [-1, 1, 0]]",
         "type = 'polygon', vertices = [[-1, -1, 0], [1, -1, 0], [1, 1, 0], [0, 0.5, 0], [-1, 1, 0]]",

@@ -40,6 +40,9 @@ const SURE_BOUNCES: u32 = 1;
 /// A ray ends after it has passed this many surfaces that are dissolved or cut out.
 const MOST_STEPS: u32 = 1024;
 
+/// Shadow rays are traced once this many wait, so that they stay in the cache however many lights there are.
+const MOST_QUEUED: usize = 512;
+
 /// A shadow ray looks this share of a flat emitter's size beyond it.
 const FLAT_MARGIN: f64 = 1e-2;
 
@@ -230,8 +233,11 @@ impl PathTracer {
                     shadow_rays,
                     light
                 ));
+                if shadow_rays.len() >= MOST_QUEUED {
+                    trace_shadow_rays(traverser, packet, job, shadow_rays, light);
+                }
             }
-            with_best_instructions!(trace_shadow_rays(traverser, packet, job, shadow_rays, light));
+            trace_shadow_rays(traverser, packet, job, shadow_rays, light);
             sort_by_direction(next, |path| path.ray.ray.direction, paths);
         }
     }
@@ -469,7 +475,7 @@ fn weighted(bsdf: &Bsdf, direction: DVec3, pdf: f64) -> DVec3 {
 
 /// A dissolved surface dims a shadow ray. Glass stops one toward an emitter or a panorama, since the light that it bends is a
 /// bounce's to find. No bounce can find a light, so toward one the shadow ray goes straight on, dimmed and tinted.
-#[inline(always)]
+#[inline(never)]
 fn trace_shadow_rays(
     traverser: &mut Traverser<'_>,
     packet: &mut Vec<Spawned>,
