@@ -7,6 +7,9 @@ import package::kernels::frame;
 // Covers the error of a box test that grows with t: in the origin, the direction and the arithmetic.
 const BOX_ROUNDING: f32 = 4.7683716e-7;
 
+// A positive f32 grows by at least BOX_ROUNDING of itself in this many steps to the next one.
+const BOX_ROUNDING_STEPS: i32 = 8;
+
 // Where a ray enters a box that it does not meet.
 const UNMET: f32 = 3e38;
 
@@ -116,9 +119,10 @@ fn test_box(node: StoredNode, slot: u32, ray: BoxRay, limit: f32, nearest_first:
         // Floats compare as their bits do, which spares the care for NaN. Only two negative ones are misjudged, and that widens the span.
         let nears = bitcast<vec3i>(slabs.near);
         let fars = bitcast<vec3i>(slabs.far);
-        let near = bitcast<f32>(max(max(nears.x, nears.y), max(nears.z, bitcast<i32>(ray.t_min + shift))));
-        let far = bitcast<f32>(min(min(fars.x, fars.y), min(fars.z, bitcast<i32>(limit + shift + 2.0 * BOX_ROUNDING * shift))));
-        return BoxHit(near <= (1.0 + 2.0 * BOX_ROUNDING) * far, near);
+        let near = max(max(nears.x, nears.y), max(nears.z, bitcast<i32>(ray.t_min + shift)));
+        let far = min(min(fars.x, fars.y), min(fars.z, bitcast<i32>(limit + shift + 2.0 * BOX_ROUNDING * shift)));
+        let is_met = bitcast<f32>(near) <= (1.0 + 2.0 * BOX_ROUNDING) * bitcast<f32>(far);
+        return BoxHit(select(near <= far + 2 * BOX_ROUNDING_STEPS, is_met, nearest_first), bitcast<f32>(near));
     }
     let near = max(max(slabs.near.x, slabs.near.y), max(slabs.near.z, ray.t_min));
     let far = min(min(slabs.far.x, slabs.far.y), min(slabs.far.z, limit));

@@ -54,7 +54,7 @@ fn normalize_or(v: vec3f, fallback: vec3f) -> vec3f {
     if largest < 1e-30 {
         return fallback;
     }
-    return normalize(v * (1.0 / largest));
+    return normalize(v / largest);
 }
 
 fn abs_matrix(m: mat3x3f) -> mat3x3f {

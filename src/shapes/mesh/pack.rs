@@ -3,14 +3,13 @@
 use std::collections::BTreeMap;
 
 use glam::{DVec3, UVec4, Vec3};
-use rayon::prelude::*;
 
 use super::data::{MeshData, four_corners};
 use super::face::Face;
 use super::instance::{Instance, PALETTE_SIZE};
 use super::source::Sides;
 use crate::bvh::Space;
-use crate::geometry::{KernelPart, NO_LINK, RecordWriter, TAG_BITS, link, records, split, unit_vector};
+use crate::geometry::{KernelPart, NO_LINK, RecordWriter, link, records, split, unit_vector};
 use crate::shapes::kind::{PackChoices, Packing};
 use crate::shapes::polygon::Polygon;
 use crate::shapes::polygon::records::VertexValueRecord;
@@ -45,9 +44,6 @@ const WITH_SLOTS: u32 = 32;
 
 /// Placing an anchor in two f32s leaves an error of this share of the sum's size, in units of the kernel's `ROUNDING`.
 const ANCHOR_BLUR: f64 = f32::EPSILON as f64;
-
-/// One thread packs this many pieces at a time.
-const RUN_PIECES: usize = 8192;
 
 pub const MESH_PART: KernelPart = KernelPart {
     shaders: &[],
@@ -116,26 +112,13 @@ impl PackedMesh {
         }
         packed.root = writer.address() as u32;
         packed.places = mesh.hierarchy().pack(writer, mesh.pieces.len(), plain_nodes);
-        let pieces = Vec::from_iter(mesh.hierarchy().leaves().map(|leaf| leaf.item as u32));
-        // Runs of pieces are packed in parallel, each from address 0, and then moved to their place.
-        for runs in pieces.chunks(RUN_PIECES * rayon::current_num_threads()) {
-            let pack_run = |run: &[u32]| {
-                let mut rests = RecordWriter::new(0, 1.0);
-                let records = Vec::from_iter(run.iter().map(|&piece| piece as usize).map(|piece| {
-                    (piece, packed.pack_piece(mesh, piece, anchors.get(&piece).copied(), &mut rests, choices))
-                }));
-                (records, rests.words)
-            };
-            for (records, rests) in runs.par_chunks(RUN_PIECES).map(pack_run).collect::<Vec<_>>() {
-                for (piece, (mut record, polygon_flags)) in records {
-                    record.link += link(0, writer.address());
-                    writer.put(packed.places[piece] as usize, record);
-                    packed.rests[piece] = record.link >> TAG_BITS;
-                    packed.piece_flags |= record.number >> FACE_BITS;
-                    packed.polygon_flags |= polygon_flags;
-                }
-                writer.words.extend(rests);
-            }
+        for piece in mesh.hierarchy().leaves().map(|leaf| leaf.item) {
+            packed.rests[piece] = writer.address() as u32;
+            let (record, polygon_flags) =
+                packed.pack_piece(mesh, piece, anchors.get(&piece).copied(), writer, choices);
+            writer.put(packed.places[piece] as usize, record);
+            packed.piece_flags |= record.number >> FACE_BITS;
+            packed.polygon_flags |= polygon_flags;
         }
         packed
     }
