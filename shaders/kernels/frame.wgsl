@@ -76,6 +76,8 @@ struct Frame {
     emitter_count: u32,
     // The list of the media that eye rays start in.
     eye_media: u32,
+    // This is added to a pixel's coordinates where they choose its random numbers.
+    sampler_shift: vec2u,
 }
 
 // Not a uniform: lavapipe compiles the kernel anew at every dispatch if a branch depends on one.

@@ -21,5 +21,5 @@ fn eye_ray(pixel: vec2u, position: vec2f, index: u32) -> EyeRay {
     let stretch = length(direction);
     let offset = frame.residual + frame.half_height * lateral;
     let ray = WorldRay(frame.anchor, offset, direction / stretch, frame.t_min * stretch, Leaf());
-    return EyeRay(ray, stretch, sample_index_of(pixel, index, frame.sample_bits));
+    return EyeRay(ray, stretch, sample_index_of(pixel + frame.sampler_shift, index, frame.sample_bits));
 }

@@ -38,8 +38,9 @@ records! { #[cfg(test)] FRAME_RECORDS:
         grid_lines: [Vec4; 4 * MAX_GRID_LINES],
         east: Vec3, panorama_scale: f32,
         footprint: Vec2, sample_bits: u32, media: u32,
-        panorama: u32, emitters: u32, emitter_count: u32, eye_media: u32
-    }
+        panorama: u32, emitters: u32, emitter_count: u32, eye_media: u32,
+        sampler_shift: UVec2
+    } + 2
 }
 
 /// The blocks that touch a region.
@@ -83,6 +84,7 @@ pub fn frame_record(job: &Job, space: &Space, start: f64) -> Frame {
                 (None, _) => Vec4::ZERO,
             }
         }),
+        sampler_shift: job.sampler_shift,
         sample_bits: job.sample_bits(),
         east: job.east.as_vec3(),
         panorama_scale: job

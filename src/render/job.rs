@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, UVec2};
 
 use super::channel::{Channel, Channels};
 use super::options::{RenderOptions, Show};
@@ -67,6 +67,8 @@ pub struct Job {
     pub region: Region,
     /// Where in the pixel each sample lies, from 0 to 1.
     pub samples: Vec<DVec2>,
+    /// This is added to a pixel's coordinates where they choose its random numbers, so another shift gives other noise.
+    pub sampler_shift: UVec2,
     pub depth: u32,
     /// Whether surfaces of glass do not count toward the depth. They count only if a depth was stated.
     pub follows_glass: bool,
@@ -167,6 +169,7 @@ impl Job {
             perturbation: Perturbation::default(),
             region: region(options.region, size)?,
             samples: sample_positions(samples),
+            sampler_shift: UVec2::ZERO,
             depth: if is_lit { settings.depth() } else { 1 },
             follows_glass: is_lit && settings.depth.is_none(),
             eye_media: Arc::default(),

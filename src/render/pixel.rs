@@ -94,8 +94,9 @@ impl<'a> PixelTracer<'a> {
     ) {
         self.sample_indices.clear();
         if job.is_random() {
-            let index_of =
-                |sample: &Sample| sample_index_of(sample.pixel, sample.index as u32, job.sample_bits());
+            let index_of = |sample: &Sample| {
+                sample_index_of(sample.pixel + job.sampler_shift, sample.index as u32, job.sample_bits())
+            };
             self.sample_indices.extend(samples.iter().map(index_of));
         }
         self.visible.clear();

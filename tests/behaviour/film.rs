@@ -111,3 +111,29 @@ fn several_modes_add_no_ray_but_one_through_the_centre_where_no_sample_is() {
         );
     }
 }
+
+/// Only there does one invocation trace many samples: a row of pixels, or up to 32 paths of one pixel.
+#[test]
+#[ignore = "needs QUADRAY_CORPUS"]
+fn mesa_25_gives_every_channel_as_the_oracle_does() {
+    let folder = Folder::new();
+    folder.write("a.toml", BALL);
+    let on = crate::conformance::corpus("gpus/on");
+    for flags in ["--samples 12", "--samples 96 --integrator path"] {
+        let render = |backend: &str| {
+            format!(
+                "render a.toml --size 21x19 --show shaded,depth,albedo,variance {flags} --backend {backend} -o {backend}-{{show}}.exr"
+            )
+        };
+        folder.run(&render("cpu")).text();
+        let arguments = render("gpu");
+        let words = ["new-lavapipe", env!("CARGO_BIN_EXE_quadray")].into_iter().chain(arguments.split(' '));
+        folder.run_other(&on, &Vec::from_iter(words));
+        for show in ["shaded", "depth", "albedo", "variance"] {
+            let [found, expected] =
+                ["gpu", "cpu"].map(|backend| folder.image(&format!("{backend}-{show}.exr")).into_rgb32f());
+            let differing = found.iter().zip(expected.iter()).filter(|(a, b)| (*a - *b).abs() > 1e-4).count();
+            assert!(differing <= 9, "{differing} of {show} with {flags}");
+        }
+    }
+}

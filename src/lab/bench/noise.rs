@@ -2,26 +2,19 @@
 
 use glam::{UVec2, Vec3};
 
-use crate::figure::Region;
 use crate::picture::Picture;
 use crate::render::Job;
 
 /// The replicates of a picture that is no wider or higher than this share no random numbers at all.
 pub const REPLICATE_SIDE: u32 = 128;
 
-/// Replicates lie in a square of this many each way, so that a sample's position keeps 12 bits of fraction in f32.
+/// Replicates lie in a square of this many each way, so that the sampler's 32 bits have room for 256 samples of each pixel.
 const REPLICATES_EACH_WAY: u32 = 32;
 
 /// The job with the same eye rays, and with other random numbers for each `index`.
-///
-/// A pixel's coordinates choose its random numbers. So other pixels draw the picture, with samples that reach back to it.
 pub fn replicate(job: &Job, index: u32) -> Job {
     let shift = REPLICATE_SIDE * (UVec2::new(index, index / REPLICATES_EACH_WAY) % REPLICATES_EACH_WAY);
-    Job {
-        region: Region { x: job.region.x + shift.x, y: job.region.y + shift.y, ..job.region },
-        samples: job.samples.iter().map(|&sample| sample - shift.as_dvec2()).collect(),
-        ..job.clone()
-    }
+    Job { sampler_shift: shift, ..job.clone() }
 }
 
 /// The root mean square error of either of two replicates, over their pixels and channels: E (a − b)² = 2σ².
