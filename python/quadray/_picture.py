@@ -65,7 +65,7 @@ def _values_of(source: Any) -> NDArray[Any]:
 class Picture:
     """Three floats for each pixel. `np.asarray` gives them in the shape (height, width, 3), from the top left.
 
-    They are linear light, unless `show` asked for something else, such as normals or depths. In a notebook it shows itself.
+    They are linear light, unless `show` asked for something else, such as depths. In a notebook it shows itself.
     """
 
     #: What was chosen for the user, and what went to the CPU instead of a GPU.

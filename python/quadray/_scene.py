@@ -168,7 +168,7 @@ class Scene:
         return self._draw_modes([keywords], keywords, camera)[0]
 
     def _draw_modes(self, modes: list[Keywords], keywords: Keywords, camera: Keywords | None = None) -> list[Picture]:
-        """Draws a picture for the `show` of each of `modes`. The `camera` takes no part in the choice of a first view."""
+        """Draws the `show` of each of `modes`. The `camera` takes no part in the choice of a first view."""
         moved = keywords | (camera or {})
         pictures, notes = self._trace(
             lambda scene, watch: self._tracer.render(scene, moved, keywords, modes, watch), moved

@@ -25,9 +25,7 @@ fn see_surface(eye: EyeRay, hit: Intersection, color: vec3f, share: f32) {
 
 // A `share` of the eye ray hits nothing.
 fn see_background(ray: WorldRay, share: f32) {
-    let ink = ink_of(ray);
-    visible.albedo += share * ink.share * ink.color;
-    visible.background += share * (1.0 - ink.share);
+    visible.background += share * (1.0 - ink_of(ray).share);
 }
 
 // Records the hit of the ray through the pixel's centre.

@@ -162,6 +162,7 @@ impl SceneTracer {
     /// Traces all the channels of a job in one pass.
     pub fn expose(&mut self, job: &Job) -> Result<(Film, Stats)> {
         job.progress.fail_if_cancelled()?;
+        job.check_samples()?;
         let mut film = Film::blank(job)?;
         let mut stats = std::mem::take(&mut self.stats);
         let on_gpu = match self.focus_on_gpu(job) {

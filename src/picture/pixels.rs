@@ -256,8 +256,10 @@ impl Picture {
 
     /// A pixel in sRGB, which is above 1 where a screen would clip it.
     pub(crate) fn shown(&self, index: usize) -> Vec3 {
-        let alpha =
-            self.alpha().map(|alpha| alpha[index]).filter(|&alpha| alpha > 0.0 && self.show.is_colored());
+        let alpha = self
+            .alpha()
+            .map(|alpha| alpha[index])
+            .filter(|&alpha| alpha > 0.0 && matches!(self.show, Show::Shaded | Show::Albedo));
         self.display(Vec3::from(self.pixels[index]) / alpha.unwrap_or(1.0))
     }
 

@@ -190,6 +190,16 @@ impl Job {
         })
     }
 
+    /// Fails if the film cannot be traced. A job that serves only for its view may have too few samples.
+    pub fn check_samples(&self) -> Result<()> {
+        if self.channels.has(Channel::Variance)
+            && self.samples.len() < Show::Variance.fewest_samples() as usize
+        {
+            return Err(Error::input("a variance needs at least two samples of each pixel; raise `samples`"));
+        }
+        Ok(())
+    }
+
     /// Whether rays and tests are counted, for the user or for a picture of the cost.
     pub fn is_counting(&self) -> bool {
         self.count || self.show == Show::Cost

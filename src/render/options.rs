@@ -35,9 +35,8 @@ impl Show {
         matches!(self, Self::Shaded | Self::Albedo | Self::Variance)
     }
 
-    /// Whether it is a picture of colours, and so gets a graph's labels and a colour scale's card.
-    pub(crate) fn is_colored(self) -> bool {
-        matches!(self, Self::Shaded | Self::Albedo)
+    pub(crate) fn fewest_samples(self) -> u32 {
+        if self == Self::Variance { 2 } else { 1 }
     }
 }
 

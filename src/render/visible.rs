@@ -39,9 +39,7 @@ impl Visible {
 
     /// A `share` of the eye ray hits nothing.
     pub fn see_background(&mut self, job: &Job, ray: &WorldRay, share: f64) {
-        let ink = ink_of(job, ray);
-        self.albedo += share * ink.share * ink.color;
-        self.background += share * (1.0 - ink.share);
+        self.background += share * (1.0 - ink_of(job, ray).share);
     }
 
     /// Records the hit of the ray through the pixel's centre.

@@ -199,9 +199,9 @@ impl Renderer {
         Ok((pictures.into_iter().flatten().collect(), total))
     }
 
-    /// Draws a graph's labels and a colour scale's card on a picture of colours.
+    /// Draws a graph's labels and a colour scale's card on a shaded picture.
     fn annotate(&self, picture: &mut Picture, job: &Job) -> Result<()> {
-        if !picture.show.is_colored() {
+        if picture.show != Show::Shaded {
             return Ok(());
         }
         if let Some(graph) = &job.graph {

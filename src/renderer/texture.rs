@@ -33,6 +33,7 @@ impl Renderer {
             &RenderOptions { size: options.size.or(own_size), ..options.clone() },
         )?;
         let target = RenderTarget::new(&tracer.gpu, texture, job.region)?;
+        job.check_samples()?;
         job.progress.fail_if_cancelled()?;
 
         let focus = self.tracer.focus_for(&job);

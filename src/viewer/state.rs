@@ -360,7 +360,7 @@ impl State {
         };
         let options = RenderOptions {
             size: Some(self.size),
-            samples: Some(self.options.picture.samples.unwrap_or(samples)),
+            samples: Some(self.options.picture.samples.unwrap_or(samples).max(self.show.fewest_samples())),
             occlusion: Some(self.occlusion && self.show.is_sampled()),
             show: self.show,
             ..open.lighting.options(open.shown())

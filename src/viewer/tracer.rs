@@ -189,15 +189,16 @@ impl TracerThread {
             kernel.zip(self.kernels.as_mut()).map(|(kernel, kernels)| kernels.feed(kernel, &job, &probe));
         let mut film = WindowFilm::new(gpu, feed, request.oracle(), &job);
         let mut spent = Duration::ZERO;
+        let passes = job.samples.len() as f64;
         // A draft that is all on its way is worth the wait.
-        while film.passes_shown() < 1.0 && (spent < DRAFT_PATIENCE || film.passes() == 1.0) {
+        while film.passes_shown() < passes && (spent < DRAFT_PATIENCE || film.passes() == passes) {
             spent += self.turns.step(&mut film)?;
         }
-        if film.passes_shown() == 1.0 {
-            self.messenger.send(traced(&film, &job, source, &probe, spent));
+        if film.passes_shown() == passes {
+            self.messenger.send(traced(&film, &job, source, &probe, spent.div_f64(passes)));
         }
         let ladder = if is_on_cpu { &mut self.cpu_ladder } else { &mut self.kernel_ladder };
-        ladder.record(spent.div_f64(film.passes()));
+        ladder.record(spent.mul_f64(passes / film.passes()));
         Ok(())
     }
 
@@ -217,7 +218,9 @@ impl TracerThread {
             if let Ok(message) = self.messages.try_recv() {
                 return Ok(Some(message));
             }
-            if film.passes_shown() > shown {
+            // A variance needs two samples, so until then the draft stays.
+            let is_fit = job.show != Show::Variance || film.passes_shown() >= 2.0;
+            if film.passes_shown() > shown && is_fit {
                 self.messenger.send(traced(&film, job, source, &probe, spent.div_f64(film.passes())));
             }
         }
@@ -261,7 +264,7 @@ fn traced(film: &WindowFilm<'_>, job: &Job, source: TracedBy, probe: &Counts, pa
 fn draft_job(request: &Request, draft: Draft) -> Result<Job> {
     let options = RenderOptions {
         size: Some(draft.size),
-        samples: Some(1),
+        samples: Some(request.options.show.fewest_samples()),
         occlusion: Some(false),
         ..request.options.clone()
     };

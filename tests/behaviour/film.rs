@@ -5,7 +5,7 @@ use quadray::{Backend, InsideTest, Integrator, Region, Show};
 
 use crate::support::*;
 
-const MODES: [Show; 6] = [Show::Depth, Show::Shaded, Show::Variance, Show::Id, Show::Albedo, Show::Normal];
+const MODES: [Show; 6] = [Show::Depth, Show::Shaded, Show::Id, Show::Albedo, Show::Normal, Show::Variance];
 
 /// From above: a mirror of a ball, over a floor that covers the right half of the picture.
 const BALL: &str = "
@@ -27,10 +27,11 @@ fn each_picture_of_one_pass_is_the_one_that_a_render_of_its_own_gives() {
         let mut options = options([44, 40], Show::Shaded);
         (options.integrator, options.samples, options.transparent) = (Some(integrator), Some(samples), true);
         options.region = Some(Region { x: 3, y: 5, width: 40, height: 30 });
-        let by_oracle = oracle.render_all(&options, &MODES).unwrap();
-        let by_kernel = kernel.render_all(&options, &MODES).unwrap();
+        let modes = &MODES[..if samples == 1 { 5 } else { 6 }];
+        let by_oracle = oracle.render_all(&options, modes).unwrap();
+        let by_kernel = kernel.render_all(&options, modes).unwrap();
         assert_eq!(kernel.take_notes(), [""; 0]);
-        for ((show, by_oracle), by_kernel) in MODES.into_iter().zip(by_oracle).zip(by_kernel) {
+        for ((show, by_oracle), by_kernel) in modes.iter().copied().zip(by_oracle).zip(by_kernel) {
             options.show = show;
             let alone = draw(&mut oracle, &options);
             assert!(by_oracle == alone, "{show:?} of {integrator:?}");
@@ -42,12 +43,14 @@ fn each_picture_of_one_pass_is_the_one_that_a_render_of_its_own_gives() {
 }
 
 #[test]
-fn modes_may_repeat_and_include_the_cost() {
+fn modes_may_repeat_and_include_the_cost_but_one_sample_has_no_variance() {
     let mut oracle = renderer(&scene(BALL), Backend::Cpu, InsideTest::Auto);
     let shows = [Show::Cost, Show::Id, Show::Shaded, Show::Id];
     let pictures = oracle.render_all(&options([8, 8], Show::Depth), &shows).unwrap();
     assert!(pictures == shows.map(|show| draw(&mut oracle, &options([8, 8], show))));
     assert!(oracle.render_all(&options([8, 8], Show::Depth), &[]).unwrap().is_empty());
+    let error = oracle.render(&options([8, 8], Show::Variance)).unwrap_err();
+    assert!(error.to_string().contains("at least two samples"), "{error}");
 }
 
 /// The floor's edge halves the middle column, where k of n samples differ from the rest by Δ. The mean then has the

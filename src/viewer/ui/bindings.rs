@@ -102,6 +102,8 @@ pub const MENUS: [(&str, &[Binding]); 5] = [
             ("Depth", plain(Key::Num3), Action::Show(Show::Depth)),
             ("Object ids", plain(Key::Num4), Action::Show(Show::Id)),
             ("Cost", plain(Key::Num5), Action::Show(Show::Cost)),
+            ("Albedo", plain(Key::Num6), Action::Show(Show::Albedo)),
+            ("Variance", plain(Key::Num7), Action::Show(Show::Variance)),
             ("Path tracing on or off", plain(Key::I), Action::TogglePaths),
             ("Ambient occlusion on or off", plain(Key::A), Action::ToggleOcclusion),
             ("Graph on or off", plain(Key::O), Action::ToggleGraph),

@@ -5,7 +5,7 @@ use glam::DVec3;
 
 use super::picture_area::PictureArea;
 use crate::geometry::WorldRay;
-use crate::render::{RayRole, Traverser, TreeRay};
+use crate::render::{RayRole, Show, Traverser, TreeRay};
 use crate::scene::View;
 use crate::viewer::state::State;
 
@@ -33,7 +33,7 @@ pub fn role_color(role: RayRole) -> Color32 {
 pub fn draw(painter: &Painter, area: PictureArea, state: &State) {
     let (Some(open), Some(view)) = (&state.open, state.view()) else { return };
     let world = &open.loaded.world;
-    if let Some(graph) = world.scene.presentation.graph.as_ref().filter(|_| state.show.is_colored()) {
+    if let Some(graph) = world.scene.presentation.graph.as_ref().filter(|_| state.show == Show::Shaded) {
         for label in graph.labels(&view) {
             let font = FontId::proportional(0.9 * label.height as f32 / area.pixels_per_point);
             let ink = Rgba::from_gray(graph.ink as f32).into();

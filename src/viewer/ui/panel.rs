@@ -75,7 +75,8 @@ fn speed_rows(ui: &mut Ui, latest: Option<&TracedPicture>) {
 }
 
 fn settings(ui: &mut Ui, state: &mut State) {
-    row(ui, "show", |ui| choices::<Show>(ui, &mut state.show));
+    // The modes are too many for one line.
+    row(ui, "show", |ui| ui.vertical(|ui| ui.horizontal_wrapped(|ui| choices::<Show>(ui, &mut state.show))));
     match (state.show, &state.open, state.view()) {
         (Show::Cost, ..) => legend::cost(ui),
         (Show::Depth, Some(open), Some(view)) => legend::depth(ui, depth_range(open.shown(), &view)),

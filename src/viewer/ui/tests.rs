@@ -384,3 +384,13 @@ fn the_figure_of_a_click_marks_the_edge_that_is_crossed() {
         assert!(corner.distance(outline.lerp_inside(shares)) < 1.0, "{crossed} in {outline}");
     }
 }
+
+#[test]
+fn the_button_of_every_mode_is_within_the_window() {
+    let mut viewer = Viewer::typed("z = x*y");
+    for label in ["shaded", "cost", "albedo", "variance"] {
+        assert!(viewer.harness.get_by_label(label).rect().right() <= 1000.0, "{label}");
+    }
+    viewer.click("variance");
+    assert_eq!(viewer.harness.state().show, crate::render::Show::Variance);
+}
