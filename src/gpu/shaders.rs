@@ -82,6 +82,20 @@ impl Shaders {
         !self.replaced.is_empty()
     }
 
+    /// Whether `pixel.wgsl` or the path tracer's `radiance` is edited. `regeneration.wgsl` stands in for both, so it must then go unused.
+    pub(super) fn has_edited_loop(&self) -> bool {
+        let is_edited = |module: &str, start: &str| {
+            let built_in = BUILT_IN.iter().find(|shader| shader.0 == module).map_or("", |shader| shader.1);
+            let function =
+                built_in.lines().skip_while(|line| !line.starts_with(start)).take_while(|&line| line != "}");
+            self.replaced.get(module).is_some_and(|source| {
+                let edited = source.text.lines().skip_while(|line| !line.starts_with(start));
+                !edited.take_while(|&line| line != "}").eq(function)
+            })
+        };
+        is_edited("render/pixel", "fn trace_sample(") || is_edited("render/integrators/path", "fn radiance(")
+    }
+
     /// The error for the user, if it is their shaders that a device has refused.
     pub(super) fn refused(&self, error: &wgpu::Error) -> Option<Error> {
         let causes: Vec<&str> = match error {

@@ -55,8 +55,9 @@ pub struct Compilation {
 pub struct CompiledKernel(KernelKey, wgpu::ComputePipeline);
 
 impl Uploaded {
-    fn key_for(&self, job: &Job) -> KernelKey {
-        KernelKey::new(self.contents, self.memory.arrangement, job)
+    fn key_for(&self, job: &Job, shaders: &Shaders) -> KernelKey {
+        let tuning = Tuning { has_edited_loop: shaders.has_edited_loop(), ..self.contents.tuning };
+        KernelKey::new(Contents { tuning, ..self.contents }, self.memory.arrangement, job)
     }
 
     fn kernel(&self, gpu: &Gpu, CompiledKernel(key, pipeline): &CompiledKernel) -> Kernel {
@@ -165,11 +166,11 @@ impl GpuTracer {
 
     /// The whole text of the kernel for a job.
     pub fn source(&self, scene: &Uploaded, job: &Job) -> String {
-        scene.key_for(job).link(&self.shaders.modules()).text
+        scene.key_for(job, &self.shaders).link(&self.shaders.modules()).text
     }
 
     pub fn is_compiled(&self, scene: &Uploaded, job: &Job) -> bool {
-        self.index_of(&scene.key_for(job)).is_some()
+        self.index_of(&scene.key_for(job, &self.shaders)).is_some()
     }
 
     fn index_of(&self, key: &KernelKey) -> Option<usize> {
@@ -177,7 +178,7 @@ impl GpuTracer {
     }
 
     pub fn compilation(&self, scene: &Uploaded, job: &Job) -> Compilation {
-        self.compilation_of(scene, scene.key_for(job))
+        self.compilation_of(scene, scene.key_for(job, &self.shaders))
     }
 
     fn compilation_of(&self, scene: &Uploaded, key: KernelKey) -> Compilation {
@@ -198,7 +199,7 @@ impl GpuTracer {
     pub fn kernel(&mut self, oracle: Oracle<'_>, scene: &Uploaded, job: &Job) -> Result<Kernel> {
         let start = (scene.focus.point - job.view.eye).dot(job.view.forward);
         let eye_media = media_list(&oracle.scene.objects.materials, oracle.eye_materials(job));
-        let kernel = self.compiled(scene, scene.key_for(job))?;
+        let kernel = self.compiled(scene, scene.key_for(job, &self.shaders))?;
         let has_samples = job.samples.len() > 1;
         if has_samples && self.accumulator.is_none() {
             self.accumulator = Some(compile_accumulator(&self.gpu)?);

@@ -28,6 +28,8 @@ pub struct Tuning {
     pub is_for_software: bool,
     /// That driver is known to let loops run for any number of turns, so one invocation may trace many samples.
     pub allows_long_loops: bool,
+    /// The user has edited code that path regeneration would pass over.
+    pub has_edited_loop: bool,
 }
 
 /// `shaders/kernels/stack.wgsl` says what each is good for.
@@ -57,6 +59,7 @@ impl Default for Tuning {
             stack: Stack::Workgroup,
             is_for_software: false,
             allows_long_loops: false,
+            has_edited_loop: false,
         }
     }
 }
@@ -92,7 +95,7 @@ impl Tuning {
 
     /// Whether an invocation traces a whole bundle of paths, as `shaders/variants/regeneration.wgsl` explains.
     pub fn regenerates(&self, integrator: Option<Integrator>, counts: bool) -> bool {
-        self.is_for_software && integrator == Some(Integrator::Path) && !counts
+        self.is_for_software && integrator == Some(Integrator::Path) && !counts && !self.has_edited_loop
     }
 
     /// Whether a few lanes go through a whole block, as `shaders/kernels/render.wgsl` explains.

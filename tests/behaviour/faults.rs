@@ -176,15 +176,15 @@ fn a_dispatch_skipped_in_a_large_picture_leaves_no_stale_pixels() {
 #[ignore = "needs QUADRAY_CORPUS"]
 fn bench_times_no_run_that_had_a_fault() {
     let folder = folder_with_inputs();
-    let arguments = "bench ball.toml --variants default --size 8x8 --runs 2";
+    let arguments = "bench ball.toml --variants default --size 8x8 --runs 2 --look-at 0,-9,0";
     let sound = run_with(&folder, arguments, DROP, 0);
     sound.text();
-    // A run is one dispatch, so the last is a timed one. The count before it depends on the pace.
+    // A run is one dispatch. The camera sees nothing, so only three runs of eye rays follow the last timed one.
     let workgroups = sound
         .stderr
         .lines()
         .filter_map(|line| line.strip_suffix(" workgroups")?.rsplit(' ').next()?.parse::<usize>().ok());
-    let skipped = run_with(&folder, arguments, DROP_AT_GROUP, workgroups.sum::<usize>() - 1);
+    let skipped = run_with(&folder, arguments, DROP_AT_GROUP, workgroups.sum::<usize>() - 4);
     assert!(skipped.status == 1 && String::from_utf8_lossy(&skipped.stdout).contains("cut 64 pixels short"));
     for number in [1, 2, dispatch_count(&sound.stderr) / 2] {
         run_with(&folder, arguments, LOSE, number).fails(3, "the device was lost");

@@ -76,7 +76,7 @@ fn it_fails_on_hits_that_are_off_by_a_thousandth() {
         ("polygons", "plane", ["-n_dot_p_plus_d / n_dot_d;", "-n_dot_p_plus_d / n_dot_d * 1.001;"]),
         ("polygons", "plane", ["-n_dot_p_plus_d / n_dot_d;", "-n_dot_p_plus_d / n_dot_d * 0.999;"]),
         ("glass", "sphere", ["let roots = solve", "let roots = 1.001 * solve"]),
-        ("quadrics", "quadric", ["add_crossing(crossing, t,", "add_crossing(crossing, 1.001 * t,"]),
+        ("quadrics", "quadric", ["add_crossing(crossing, t.", "add_crossing(crossing, 1.001 * t."]),
     ] {
         let folder = Folder::new();
         let outcome = with_fault(&folder, scene, shader, change);
@@ -107,7 +107,7 @@ fn it_fails_on_hits_that_are_off_by_a_thousandth() {
 #[test]
 fn it_fails_on_cracks_fat_edges_and_wrong_normals() {
     for (shader, change, fault) in [
-        ("polygon", ["!polygon_settle(at, along_ray(ray), error)", "true"], "a surface was missed"),
+        ("polygon", ["!polygon_settle(polygon, at, along_ray(ray), error)", "true"], "a surface was missed"),
         (
             "polygon",
             ["point_error(ray, header.size);", "point_error(ray, header.size) + 1e-3 * header.size;"],
@@ -240,7 +240,13 @@ fn shaders_that_are_missing_or_broken_are_errors() {
         ("textbook", "let q = at", "let q at", 11, "expected"),
         ("ray_queries", "let at =", "let at", 12, "expected"),
         ("postponed", "var node = ROOT_CHILD", "var node = ROT_CHILD", 16, "no definition in scope"),
-        ("path", "import package::kernels::frame", "import package::kernels::fram", 17, "there is no shader"),
+        (
+            "path",
+            "import package::kernels::{frame",
+            "import package::kernels::{fram",
+            27,
+            "there is no shader",
+        ),
         ("cast", "@if(CASTS)\n", "@if(CAST)\n", 5, "there is no condition `CAST`; did you mean `CASTS`?"),
     ] {
         let line = shader_text(shader).split_once(old).unwrap().0.matches('\n').count() + 1;

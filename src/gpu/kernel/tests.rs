@@ -30,6 +30,7 @@ fn random_key(seed: u64) -> KernelKey {
         ray_queries: flip(),
         plain_nodes: flip(),
         is_for_software: flip(),
+        has_edited_loop: false,
         allows_long_loops: seed.is_multiple_of(3),
         workgroup_size: 32 << bits.u32(..4),
         stack: [Stack::Workgroup, Stack::Registers, Stack::Private][bits.usize(..3)],

@@ -178,7 +178,7 @@ impl Results {
             adapter: gpu.map(|gpu| gpu.info.name.clone()),
             driver: gpu.map(|gpu| describe_adapter(&gpu.info)),
             is_software: gpu.map(|gpu| is_software(&gpu.info)),
-            system: Some(format!("{} {}", std::env::consts::OS, std::env::consts::ARCH)),
+            system: Some(format!("{}-{}", std::env::consts::OS, std::env::consts::ARCH)),
             cpu_threads: rayon::current_num_threads(),
             report: None,
             scenes: Vec::new(),

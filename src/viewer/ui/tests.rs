@@ -387,7 +387,7 @@ fn the_figure_of_a_click_marks_the_edge_that_is_crossed() {
 
 #[test]
 fn the_button_of_every_mode_is_within_the_window() {
-    let mut viewer = Viewer::typed("z = x*y");
+    let mut viewer = Viewer::open("object = [{ type = 'sphere', radius = 1 }]");
     for label in ["shaded", "cost", "albedo", "variance"] {
         assert!(viewer.harness.get_by_label(label).rect().right() <= 1000.0, "{label}");
     }
