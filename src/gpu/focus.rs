@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 
 use crate::csg::Grid;
 use crate::geometry::{Focus, WorldRay};
-use crate::render::{Oracle, Traverser};
+use crate::render::{Oracle, Traverser, probed_rays};
 use crate::scene::{Scene, View};
 
 /// An eye is distant once what it sees is this many times farther away than it is high. Rays from
@@ -13,9 +13,6 @@ const DISTANT: f64 = 64.0;
 
 /// The oracle looks for what is in view along this many rays each way.
 const GRID_SIDE: u32 = 5;
-
-/// The oracle finds a batch's focus by tracing about this many of its rays.
-const SAMPLED_RAYS: usize = 64;
 
 /// A model is measured from its anchor and its lattices' corners. In a view under this share of the
 /// distance from those, rounding is more than a pixel.
@@ -61,8 +58,7 @@ impl Focus {
             return middle;
         }
         let mut traverser = Traverser::new(oracle);
-        // The stride is odd, so that rays which take turns between two places are sampled at both.
-        let sample = rays.iter().step_by((rays.len() / SAMPLED_RAYS) | 1);
+        let sample = probed_rays(rays);
         let hits: Vec<DVec3> =
             sample.filter_map(|ray| Some(ray.origin + traverser.first_hit(ray)?.t * ray.direction)).collect();
         let spread = |point: DVec3| {

@@ -32,12 +32,7 @@ impl Oracle<'_> {
         {
             return None;
         }
-        let size = UVec2::new(job.region.width, job.region.height);
-        let grid = size.min(TRIED);
-        let pixel = |index: u32| {
-            UVec2::new(job.region.x, job.region.y)
-                + (2 * UVec2::new(index % grid.x, index / grid.x) + 1) * size / (2 * grid)
-        };
+        let grid = UVec2::new(job.region.width, job.region.height).min(TRIED);
         let darker = |pixels: &[UVec2], depth: u32, limit: f64| {
             let (job, mut dark) = (Job { depth, count: false, ..job.clone() }, Vec::new());
             let samples = pixels.iter().map(|&pixel| (pixel, Sample { pixel, index: 0 }));
@@ -46,7 +41,7 @@ impl Oracle<'_> {
             });
             dark
         };
-        let black = darker(&Vec::from_iter((0..grid.element_product()).map(pixel)), job.depth, BLACK);
+        let black = darker(&job.grid_pixels(grid), job.depth, BLACK);
         let lit_at = |depth: u32| black.len() - darker(&black, depth, BRIGHTENING * BLACK).len();
         let [deeper, deepest] = [2, 4].map(|factor| (factor * job.depth).min(RenderSettings::MAX_DEPTH));
         let lit = Some(lit_at(deepest))

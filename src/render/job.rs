@@ -222,6 +222,14 @@ impl Job {
         self.samples.len().next_power_of_two().ilog2()
     }
 
+    /// The pixel in the middle of each cell of a `grid` over the region, row by row.
+    pub fn grid_pixels(&self, grid: UVec2) -> Vec<UVec2> {
+        let corner = UVec2::new(self.region.x, self.region.y);
+        let size = UVec2::new(self.region.width, self.region.height);
+        let cells = (0..grid.element_product()).map(|index| UVec2::new(index % grid.x, index / grid.x));
+        cells.map(|cell| corner + (2 * cell + 1) * size / (2 * grid)).collect()
+    }
+
     pub fn pixel_count(&self) -> usize {
         self.region.width as usize * self.region.height as usize
     }

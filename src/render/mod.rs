@@ -53,7 +53,7 @@ pub use job::{Detail, Job, Perturbation, depth_range};
 pub use options::{CAMERA, RenderOptions, Show};
 pub use oracle::Oracle;
 pub use pixel::PixelTracer;
-pub use probe::PROBE_SIZE;
+pub use probe::{PROBE_SIZE, probed_rays};
 pub use ray_tree::{RayRole, RayTree, TreeRay};
 pub use traverse::Traverser;
 

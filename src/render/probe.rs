@@ -17,27 +17,29 @@ const SIDE: u32 = 8;
 /// A probe traces this many samples or rays.
 pub const PROBE_SIZE: u32 = SIDE * SIDE;
 
+/// About `PROBE_SIZE` evenly spaced rays of a list.
+pub fn probed_rays(rays: &[WorldRay]) -> impl Iterator<Item = &WorldRay> {
+    // The stride is odd, so that rays which take turns between two places are sampled at both.
+    rays.iter().step_by((rays.len() / PROBE_SIZE as usize) | 1)
+}
+
 impl Oracle<'_> {
     /// The rays and tests of one sample in each cell of a coarse grid.
     pub fn probe(&self, job: &Job) -> Counts {
         let job = &Job { count: true, ..job.clone() };
-        let corner = UVec2::new(job.region.x, job.region.y);
-        let size = UVec2::new(job.region.width, job.region.height);
-        let probe_row = |row: u32| {
-            let pixels =
-                (0..SIDE).map(|column| corner + (2 * UVec2::new(column, row) + 1) * size / (2 * SIDE));
+        let pixels = job.grid_pixels(UVec2::splat(SIDE));
+        let probe_row = |row: &[UVec2]| {
             let mut tracer = PixelTracer::new(*self, job);
-            tracer.trace(job, pixels.map(|pixel| ((), Sample { pixel, index: 0 })), |(), _, _| ());
+            tracer.trace(job, row.iter().map(|&pixel| ((), Sample { pixel, index: 0 })), |(), _, _| ());
             *tracer.traverser.counts()
         };
-        (0..SIDE).into_par_iter().map(probe_row).sum()
+        pixels.par_chunks(SIDE as usize).map(probe_row).sum()
     }
 
     /// The tests of some evenly spaced rays of a list.
     pub fn probe_rays(&self, rays: &[WorldRay]) -> Counts {
         let mut traverser = Traverser::counting(*self);
-        // The stride is odd, so that rays which take turns between two places are sampled at both.
-        for ray in rays.iter().step_by((rays.len() / PROBE_SIZE as usize) | 1) {
+        for ray in probed_rays(rays) {
             traverser.first_hit(ray);
         }
         *traverser.counts()
