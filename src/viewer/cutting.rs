@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::state::Open;
+use super::open::Open;
 use crate::csg::Fault;
 use crate::geometry::{Bounds, Plane};
 use crate::showing::auto_cutaway::{cut_through, fault_cuts, fault_neighbourhood};

@@ -4,7 +4,8 @@ use glam::DVec3;
 
 use super::equation_editor::Editor;
 use super::history::Edits;
-use super::state::{Open, State};
+use super::open::Open;
+use super::state::State;
 use super::world::Loaded;
 use crate::formats::equation::ParseError;
 use crate::formats::toml::document::Change;

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use glam::DVec2;
 
+use super::open::Open;
 use super::pick::{Followed, Pick};
-use super::state::{Open, State};
+use super::state::State;
 use crate::lab::explain::Explanation;
 use crate::render::{Job, RenderOptions};
 

@@ -21,6 +21,7 @@ mod kernels;
 mod leaving;
 mod lighting;
 mod loader;
+mod open;
 mod options;
 mod orbit;
 mod pick;

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::leaving::{Leaving, Saving};
-use super::state::{Open, State};
+use super::open::Open;
+use super::state::State;
 use crate::formats::toml::document::{TomlDocument, Viewing};
 use crate::render::Show;
 use crate::scene::{ColorBy, Hidden};

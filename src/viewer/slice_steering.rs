@@ -2,8 +2,9 @@
 
 use glam::{DVec2, DVec3};
 
+use super::open::Open;
 use super::pick::Pick;
-use super::state::{Open, State};
+use super::state::State;
 use crate::figure::Raster;
 use crate::scene::{Faults, SliceFrame};
 

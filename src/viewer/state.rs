@@ -9,26 +9,25 @@ use glam::DVec2;
 use super::carrying::{ChosenFor, carried};
 use super::catalog::Catalog;
 use super::command::{kernel_flags, render_command, slice_command};
-use super::equation_editor::Editor;
 use super::event::{Messenger, News, Reason};
 use super::history::Edits;
 use super::leaving::Saving;
 use super::lighting::Lighting;
 use super::loader::Loader;
+use super::open::Open;
 use super::options::Options;
 use super::orbit::Orbit;
-use super::pick::{Followed, Pick};
+use super::pick::Pick;
 use super::screenshot::Screenshot;
-use super::slicing::{SLICE_SAMPLES, Slicing};
+use super::slicing::SLICE_SAMPLES;
 use super::tracer::Request;
 use super::watch::watch_shaders;
 use super::world::Loaded;
 use crate::figure::{Figure, FigureLayout};
 use crate::formats::Origin;
 use crate::gpu::{Gpu, Shaders};
-use crate::lab::explain::Explanation;
 use crate::render::{Job, RenderOptions, Show};
-use crate::scene::{Hidden, Scene, SliceFrame, View, Visibility};
+use crate::scene::{Hidden, SliceFrame, View};
 use crate::shapes::InsideTest;
 use crate::showing::graphing::Graphing;
 use crate::util::error::{Error, Result};
@@ -40,50 +39,6 @@ const SOFTWARE_SAMPLES: u32 = 8;
 
 /// A Monte Carlo integrator takes this many times as many samples.
 const MONTE_CARLO_FACTOR: u32 = 64;
-
-/// What belongs to the open scene.
-pub struct Open {
-    pub loaded: Loaded,
-    pub orbit: Orbit,
-    pub lighting: Lighting,
-    pub edits: Edits,
-    /// Whether a colour has been chosen, and has not been saved or copied since.
-    pub has_new_colors: bool,
-    /// Whether occlusion was on when the scene was opened or saved.
-    pub first_occlusion: bool,
-    /// The visibility that the user has chosen. The world gets its cuts at once, and the rest when the loader has rebuilt it.
-    pub visibility: Visibility,
-    /// The version of a model from which the last reload carried the visibility over.
-    chosen_for: Option<ChosenFor>,
-    pub catalog: Catalog,
-    pub pick: Option<Pick>,
-    /// A distance is measured from this point, which is that of the previous pick.
-    pub measured_from: Option<glam::DVec3>,
-    /// The slice, if one is shown in place of the traced picture.
-    pub slicing: Option<Slicing>,
-    /// The ray of the last click.
-    pub followed: Option<Followed>,
-    /// The object that the panel and the keys change.
-    pub selected: Option<u32>,
-    pub editor: Option<Editor>,
-    /// Whether the graph's box is to be fitted to the scene, once that has caught up with the edits.
-    pub wants_fit: bool,
-    /// Whether the user chose the graph's box, which then stays until they ask for another.
-    pub is_box_given: bool,
-    /// The file's new version, held back because it would replace unsaved edits.
-    pub held_back: Option<Loaded>,
-}
-
-impl Open {
-    /// The scene as the window shows it: edited, cut, and without what is hidden.
-    pub fn shown(&self) -> &Scene {
-        &self.loaded.world.scene
-    }
-
-    pub fn explanation(&self) -> Option<&Explanation> {
-        self.followed.as_ref()?.explanation.as_ref()
-    }
-}
 
 pub struct State {
     pub options: Options,

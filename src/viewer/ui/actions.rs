@@ -11,7 +11,8 @@ use crate::formats::{Origin, gallery};
 use crate::scene::{ColorBy, Faults};
 use crate::viewer::history::Edits;
 use crate::viewer::leaving::Leaving;
-use crate::viewer::state::{Open, State};
+use crate::viewer::open::Open;
+use crate::viewer::state::State;
 
 impl Interface {
     pub(super) fn read_keys(&mut self, ui: &egui::Ui, state: &mut State) {

@@ -12,7 +12,8 @@ use crate::scene::RenderSettings;
 use crate::util::error::{Error, Result};
 use crate::util::text::printable;
 use crate::viewer::leaving::Leaving;
-use crate::viewer::state::{Open, State};
+use crate::viewer::open::Open;
+use crate::viewer::state::State;
 
 const WIDTH: f32 = 420.0;
 

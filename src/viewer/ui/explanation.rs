@@ -8,7 +8,8 @@ use super::widgets::{choices, row};
 use crate::lab::explain::{Projected, Section};
 use crate::render::RayRole;
 use crate::shapes::InsideTest;
-use crate::viewer::state::{Open, State};
+use crate::viewer::open::Open;
+use crate::viewer::state::State;
 
 const FIGURE_HEIGHT: f32 = 170.0;
 
