@@ -5,7 +5,7 @@
 
 import package::geometry::{arithmetic, cut, ray};
 import package::bvh::{node, pack, traversal};
-import package::render::traverse;
+import package::render::{attenuation, traverse};
 import package::kernels::stack;
 
 fn transmittance(ray: WorldRay, distance: f32) -> vec3f {

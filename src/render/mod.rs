@@ -3,6 +3,7 @@
 //! It works in f64 from the `Scene`, never from the GPU's buffers, so the two share no packing
 //! mistakes. The files that trace have twins in `shaders/render/`.
 
+mod attenuation;
 mod bsdf;
 mod camera;
 mod channel;
@@ -28,6 +29,7 @@ mod pixel;
 mod probe;
 mod ray_tree;
 mod sampler;
+mod shadow_rays;
 mod texture;
 mod texture_filter;
 mod traverse;

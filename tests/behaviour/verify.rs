@@ -133,7 +133,7 @@ fn it_fails_on_wrong_shading() {
             ["diffuse * elevation + highlight", "diffuse * elevation * 1.01 + highlight"],
         ),
         ("glass", "media", ["0.5 * (across * across + along * along)", "across * across"]),
-        ("glass", "traverse", ["select(tint, tint * tint, crossing.count == 2u && !is_cut_out)", "tint"]),
+        ("glass", "attenuation", ["select(tint, tint * tint, crossing.count == 2u && !is_cut_out)", "tint"]),
         ("quadrics", "whitted", ["1.0), material.shininess)", "1.0), 1.1 * material.shininess)"]),
         (
             "hall",

@@ -5,7 +5,7 @@
 
 import package::geometry::{arithmetic, cut, ray};
 import package::scene::{distribution, material};
-import package::render::{bsdf, camera, escaped, interaction, intersection, lights::emitter, lights::environment, lights::point, media, sampler, texture, traverse, visible};
+import package::render::{bsdf, camera, escaped, interaction, intersection, lights::emitter, lights::environment, lights::point, media, sampler, shadow_rays, texture, traverse, visible};
 import package::kernels::{frame, preload};
 
 // Russian roulette: a path whose throughput falls below this survives with the probability that restores it to this.
@@ -13,9 +13,6 @@ const ROULETTE_THROUGHPUT: f32 = 0.75;
 
 // Russian roulette starts after this many bounces.
 const SURE_BOUNCES: u32 = 1u;
-
-// A ray ends after it has passed this many surfaces that are dissolved or cut out.
-const MOST_STEPS: u32 = 1024u;
 
 // The sampler's dimensions at one step of a path. Each light has another after these.
 const FOR_DIRECTION: u32 = 0u;
@@ -157,7 +154,6 @@ fn sample_lights(path: PathState, interaction: SurfaceInteraction, material: Mat
     while turn < turns {
         let is_light = LIGHTS && turn < light_count;
         let is_environment = PANORAMA && turn + 1u == turns;
-        let random = sample_2d(path, select(select(FOR_EMITTER, FOR_ENVIRONMENT, is_environment), FOR_LIGHTS + turn, is_light));
         var emitter_sample = EmitterSample(interaction.normal, FAR, 1.0);
         var incident = vec3f(1.0);
         var key = vec2u(NO_LINK);
@@ -165,14 +161,18 @@ fn sample_lights(path: PathState, interaction: SurfaceInteraction, material: Mat
         if is_light {
             let light = load_light(turn);
             let toward = toward_light(light, interaction);
-            emitter_sample = EmitterSample(normalize(toward.xyz + light.spread * sphere_point(random)), toward.w, 1.0);
+            emitter_sample = EmitterSample(toward.xyz, toward.w, 1.0);
+            if light.spread > 0.0 {
+                emitter_sample.direction = normalize(toward.xyz + light.spread * sphere_point(sample_2d(path, FOR_LIGHTS + turn)));
+            }
             casts_shadows = !FILLS || light.casts_shadows != 0u;
             incident = select(vec3f(), PI * light.color, select(path.bounces == 0u, toward.w > 0.0, casts_shadows));
         } else if is_environment {
-            let environment = sample_environment(random);
+            let environment = sample_environment(sample_2d(path, FOR_ENVIRONMENT));
             emitter_sample = EmitterSample(environment.direction, FAR, environment.pdf);
             incident = environment.radiance;
         } else if EMITTER_SHAPES != 0u {
+            let random = sample_2d(path, FOR_EMITTER);
             let chosen = sample_discrete(load_emitter_cdf(), random.x);
             emitter_sample = sample_emitter(load_emitter_address(chosen.index), interaction.base, interaction.offset, vec2f(chosen.rest, random.y));
             emitter_sample.pdf *= chosen.probability;
@@ -197,57 +197,6 @@ fn sample_lights(path: PathState, interaction: SurfaceInteraction, material: Mat
         turn += u32(!tries_lift);
     }
     return sum;
-}
-
-// What arrives of `light`. If `key` is an emitter's, `light` is for each unit of its radiance.
-//
-// A dissolved surface dims a shadow ray. Glass stops one toward an emitter or a panorama, since the light that it bends is a
-// bounce's to find. No bounce can find a light, so toward one the shadow ray goes straight on, dimmed and tinted.
-fn trace_shadow_ray(shadow: ShadowRay, light: vec3f, key: vec2u, is_toward_light: bool, first_media: u32) -> vec3f {
-    const PASSES_GLASS = HAS_GLASS && (LIGHTS || SMOOTH);
-    let is_toward_emitter = EMITTER_SHAPES != 0u && key.x != NO_LINK;
-    var ray = shadow.ray;
-    var media = first_media;
-    var passed = light;
-    // An emitter that is dissolved may be met several times.
-    var gathered = vec3f();
-    var goes_on: bool;
-    loop {
-        count(COUNT_SHADOW, 1u);
-        let hit = first_hit(ray, clip_interval_of(ray));
-        // A surface that a light lies on casts no shadow.
-        if hit.link == NO_LINK || (!is_toward_emitter && hit.t + hit.t_error >= shadow.distance) {
-            passed = select(passed, vec3f(), is_toward_emitter);
-            break;
-        }
-        let header = load_hit_header(hit);
-        let material = load_material(load_hit_interior(hit, header).material);
-        var textured = TextureValues(vec3f(), select(1.0, material.coverage, DISSOLVES), material.emit, vec2f());
-        let wanted = MAPS & ((1u << MAP_COVERAGE) | (1u << MAP_EMIT));
-        @if(TEXTURES) if wanted != 0u {
-            let interaction = interaction_new(ray, hit, header);
-            textured = apply_textures(hit, header, interaction, material, ray.direction, pixel_width(interaction), wanted);
-        }
-        let emitted = select(vec3f(), textured.coverage * textured.emit, is_toward_emitter && all(load_key(hit.leaf) == key));
-        let is_glass = PASSES_GLASS && is_toward_light && material.transmit > 0.0;
-        goes_on = is_glass || textured.coverage < 1.0;
-        if is_glass {
-            let interaction = interaction_new(ray, hit, header);
-            let crossed = boundary(media, hit, material, interaction.is_entering);
-            passed *= boundary_straight_through(crossed, material, ray.direction, interaction.normal);
-            media = crossed.beyond;
-        } else if DISSOLVES && goes_on {
-            gathered += passed * emitted;
-            passed *= 1.0 - textured.coverage;
-        } else {
-            passed *= emitted;
-        }
-        ray.t_min = hit.t;
-        continuing {
-            break if !(DISSOLVES || PASSES_GLASS) || !goes_on;
-        }
-    }
-    return gathered + passed;
 }
 
 // The path after it has scattered.

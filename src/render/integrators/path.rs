@@ -27,21 +27,16 @@ use crate::render::lights::environment::{environment_light, sample_environment};
 use crate::render::lights::point::toward_light;
 use crate::render::media::{MAX_TRANSMISSIONS, Media, boundary};
 use crate::render::sampler::Samples;
+use crate::render::shadow_rays::{LightSample, MOST_STEPS, ShadowRays, ShadowTarget};
 use crate::render::texture::evaluate_material;
 use crate::render::traverse::Traverser;
-use crate::scene::{Emitters, RenderSettings, Scene, SceneMaterial, probability_of, sample_discrete};
+use crate::scene::{Emitters, RenderSettings, Scene, probability_of, sample_discrete};
 
 /// Russian roulette: a path whose throughput falls below this survives with the probability that restores it to this.
 const ROULETTE_THROUGHPUT: f64 = 0.75;
 
 /// Russian roulette starts after this many bounces.
 const SURE_BOUNCES: u32 = 1;
-
-/// A ray ends after it has passed this many surfaces that are dissolved or cut out.
-const MOST_STEPS: u32 = 1024;
-
-/// Shadow rays are traced once this many wait, so that they stay in the cache however many lights there are.
-const MOST_QUEUED: usize = 512;
 
 /// A shadow ray looks this share of a flat emitter's size beyond it.
 const FLAT_MARGIN: f64 = 1e-2;
@@ -73,26 +68,6 @@ struct PathState {
     sample: u32,
 }
 
-#[derive(Clone, Copy)]
-struct LightSample {
-    ray: Spawned,
-    /// What it adds to the pixel if it arrives. Toward an emitter, that is for each unit of its radiance.
-    light: DVec3,
-    /// How far it looks: to the light, or to somewhere beyond the emitter.
-    limit: f64,
-    target: ShadowTarget,
-    sample: u32,
-}
-
-/// What a shadow ray goes toward.
-#[derive(Clone, Copy)]
-enum ShadowTarget {
-    /// A shadow ray toward a light goes through glass, so it keeps track of the media that it is in.
-    Light(Media),
-    Emitter(Leaf),
-    Environment,
-}
-
 /// The surfaces at which the paths of a packet scatter.
 #[derive(Default)]
 struct Vertices {
@@ -120,7 +95,7 @@ pub struct PathTracer {
     paths: Vec<PathState>,
     next: Vec<PathState>,
     vertices: Vertices,
-    shadow_rays: Vec<LightSample>,
+    shadow_rays: ShadowRays,
     packet: Vec<Spawned>,
     samples: [Samples; 2],
 }
@@ -219,6 +194,9 @@ impl PathTracer {
                         vertices.wide.add_if(lane, vertices.bsdfs[lane].is_wide());
                     }
                 }
+                if vertices.lanes.is_empty() {
+                    continue;
+                }
                 step.sample_2d::<false>(FOR_CHOICES, choices);
                 step.sample_2d::<true>(FOR_DIRECTION, directions);
                 with_best_instructions!(step.bounce(vertices, &hits, (choices, directions), next, rays));
@@ -233,11 +211,11 @@ impl PathTracer {
                     shadow_rays,
                     light
                 ));
-                if shadow_rays.len() >= MOST_QUEUED {
-                    trace_shadow_rays(traverser, packet, job, shadow_rays, light);
+                if shadow_rays.is_full() {
+                    shadow_rays.trace_shadow_rays(traverser, job, light);
                 }
             }
-            trace_shadow_rays(traverser, packet, job, shadow_rays, light);
+            shadow_rays.trace_shadow_rays(traverser, job, light);
             sort_by_direction(next, |path| path.ray.ray.direction, paths);
         }
     }
@@ -288,7 +266,7 @@ impl PathPacket<'_> {
         traverser: &mut Traverser<'_>,
         vertices: &Vertices,
         samples: &mut Samples,
-        shadow_rays: &mut Vec<LightSample>,
+        shadow_rays: &mut ShadowRays,
         radiances: &mut [DVec3],
     ) {
         let (job, emitters) = (self.job, &*self.scene.objects.emitters);
@@ -383,7 +361,7 @@ impl PathPacket<'_> {
     fn send(
         &self,
         traverser: &mut Traverser<'_>,
-        shadow_rays: &mut Vec<LightSample>,
+        shadow_rays: &mut ShadowRays,
         (lane, interaction): (usize, &SurfaceInteraction),
         (direction, distance, beyond): (DVec3, f64, f64),
         light: DVec3,
@@ -471,91 +449,4 @@ impl PathPacket<'_> {
 fn weighted(bsdf: &Bsdf, direction: DVec3, pdf: f64) -> DVec3 {
     let eval = bsdf.eval(direction);
     eval.value * (pdf / (pdf * pdf + eval.pdf * eval.pdf))
-}
-
-/// A dissolved surface dims a shadow ray. Glass stops one toward an emitter or a panorama, since the light that it bends is a
-/// bounce's to find. No bounce can find a light, so toward one the shadow ray goes straight on, dimmed and tinted.
-#[inline(never)]
-fn trace_shadow_rays(
-    traverser: &mut Traverser<'_>,
-    packet: &mut Vec<Spawned>,
-    job: &Job,
-    shadow_rays: &mut Vec<LightSample>,
-    radiances: &mut [DVec3],
-) {
-    let (scene, mut hits, mut limits) = (traverser.oracle.scene, [None; LANES], [0.0; LANES]);
-    for _ in (0..MOST_STEPS).take_while(|_| !job.progress.is_cancelled()) {
-        let count = shadow_rays.len();
-        traverser.counts().rays.shadow += count as u64;
-        for start in (0..count).step_by(traverser.width()) {
-            packet.clear();
-            for (limit, shadow_ray) in
-                limits.iter_mut().zip(&shadow_rays[start..count.min(start + traverser.width())])
-            {
-                *limit = shadow_ray.limit;
-                packet.push(shadow_ray.ray);
-            }
-            traverser.first_hits_within(packet, &limits, &mut hits);
-            for (index, hit) in (start..start + packet.len()).zip(&hits) {
-                let LightSample { light, limit, target, sample, .. } = shadow_rays[index];
-                let emitter = if let ShadowTarget::Emitter(leaf) = target { leaf } else { Leaf::NONE };
-                // A surface that a light lies on casts no shadow.
-                let Some(hit) =
-                    hit.as_ref().filter(|hit| emitter != Leaf::NONE || hit.t + hit.t_error < limit)
-                else {
-                    radiances[sample as usize] += if emitter == Leaf::NONE { light } else { DVec3::ZERO };
-                    continue;
-                };
-                let plain = &scene.objects.materials[hit.material()];
-                let is_plain = plain.is_opaque() && plain.maps.is_none();
-                let emit =
-                    if is_plain { plain.emit } else { pass_surface(scene, job, shadow_rays, index, hit) };
-                if hit.leaf == emitter {
-                    radiances[sample as usize] += light * emit;
-                }
-            }
-        }
-        shadow_rays.drain(..count);
-        if shadow_rays.is_empty() {
-            break;
-        }
-    }
-    shadow_rays.clear();
-}
-
-/// Queues what is left of a shadow ray beyond its hit, if anything. Returns the radiance that the surface gives off there.
-#[inline(never)]
-fn pass_surface(
-    scene: &Scene,
-    job: &Job,
-    shadow_rays: &mut Vec<LightSample>,
-    index: usize,
-    hit: &Intersection<'_>,
-) -> DVec3 {
-    let before = shadow_rays[index];
-    let Spawned { ray, left } = before.ray;
-    let mut go_on = |passed: DVec3, target: ShadowTarget| {
-        if passed != DVec3::ZERO {
-            let ray = Spawned { ray: WorldRay { t_min: hit.t, ..ray }, left };
-            shadow_rays.push(LightSample { ray, light: passed * before.light, target, ..before });
-        }
-    };
-    let plain = &scene.objects.materials[hit.material()];
-    let is_target = matches!(before.target, ShadowTarget::Emitter(leaf) if leaf == hit.leaf);
-    if plain.is_dissolved() || (plain.maps.is_some() && is_target) {
-        let interaction = SurfaceInteraction::new(&ray, hit);
-        let SceneMaterial { emit, coverage, .. } =
-            *evaluate_material(scene, job, hit, &interaction, ray.direction);
-        go_on(DVec3::splat(1.0 - coverage), before.target);
-        return coverage * emit;
-    }
-    if let ShadowTarget::Light(media) = before.target
-        && plain.is_transparent()
-    {
-        let interaction = SurfaceInteraction::new(&ray, hit);
-        let crossed = boundary(scene, media, hit, interaction.is_entering);
-        let passed = crossed.straight_through(plain, ray.direction, interaction.normal);
-        go_on(passed, ShadowTarget::Light(crossed.beyond));
-    }
-    plain.emit
 }
