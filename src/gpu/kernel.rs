@@ -217,6 +217,7 @@ impl KernelKey {
             ("CUTOUTS", self.contents.maps & 1 << Map::Coverage as u32 != 0),
             ("COUNTS", self.counts),
             ("CASTS", self.task == Task::Rays),
+            ("LOCATES", self.task == Task::Points),
             ("CUTS", self.cuts),
             ("RANDOM", self.random),
             ("FILLS", self.fills),

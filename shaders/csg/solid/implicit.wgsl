@@ -30,6 +30,9 @@ fn side_at(surface: Implicit, p: vec3f, d: vec3f, t: f32) -> Side {
     let quadratic = quadratic_along(surface.diagonal, surface.linear, surface.constant, p, d);
     let a = quadratic.a;
     let c = quadratic.c;
+    if LOCATES {
+        return Side(c >= 0.0, FAR);
+    }
     let discriminant = quadratic.discriminant;
     let roots = solve_quadratic(a, quadratic.b, c, sqrt(max(discriminant, 0.0)));
     if discriminant <= 0.0 || all(roots >= vec2f(FAR)) {

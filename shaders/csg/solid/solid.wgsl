@@ -102,6 +102,8 @@ fn solid_descend(solid: Solid, ray: LocalRay, start: Mark) -> u32 {
     loop {
         // Fills and lattices come first, since a traversal most often goes on from a tile's wall.
         let step = link;
+        // A point has no direction. Where the compiler can see that, it drops all the arithmetic of t.
+        level.direction = select(level.direction, vec3f(), LOCATES);
         if uses_step(step, STEP_FILL) {
             let fill = load_fill(link_address(step));
             level.base -= fill.translation;
@@ -131,7 +133,10 @@ fn solid_descend(solid: Solid, ray: LocalRay, start: Mark) -> u32 {
         }
         if uses_step(step, STEP_FILL) || uses_step(step, STEP_LATTICE) {
             index++;
-            store_level(index, level, step);
+            // A point is looked up once, so it never comes back to a level.
+            if !LOCATES {
+                store_level(index, level, step);
+            }
         }
 
         if is_test(link) {
@@ -141,7 +146,7 @@ fn solid_descend(solid: Solid, ray: LocalRay, start: Mark) -> u32 {
                 count(COUNT_QUADRIC, u32(link_tag(link) >= STEP_QUADRIC));
                 let surface = load_implicit(link_address(link));
                 var p = sealed(level.base - surface.anchor) + level.offset;
-                var d = level.direction;
+                var d = select(level.direction, vec3f(), LOCATES);
                 if uses_step(link, STEP_TILTED) || uses_step(link, STEP_TORUS) {
                     let local_from_world = load_matrix(link_address(link) + IMPLICIT_WORDS);
                     p = local_from_world * p;

@@ -158,6 +158,7 @@ fn those_variants_have_each_pair_of_conditions_in_all_four_states() {
         "CUTOUTS",
         "SCATTERS",
         "CASTS",
+        "LOCATES",
         "SHADES",
         "CENTERED",
         "PRELOADS",
