@@ -118,6 +118,16 @@ impl<'a> Band<'a> {
             .filter(|at| at.x < region.width && at.y < region.height)
     }
 
+    /// Whether any pixel has fewer samples than it should by now. `words` are those of the whole band.
+    pub fn lacks_samples(&self, words: &[Word]) -> bool {
+        self.blocks.clone().into_par_iter().any(|order_index| {
+            let pixels = self.words_of(words, order_index).chunks_exact(pixel_words(self.job));
+            pixels.zip(self.grid.pixels(order_index)).any(|(words, pixel)| {
+                self.samples_in(words) < self.samples_of(order_index) && self.in_region(pixel).is_some()
+            })
+        })
+    }
+
     /// Has the oracle trace whatever the pixels of some `blocks` lack. `words` are those of the whole band.
     pub fn catch_up(&self, oracle: Oracle<'_>, words: &mut [Word], blocks: Range<u32>) -> Repair {
         let size = BLOCK_PIXELS * pixel_words(self.job);

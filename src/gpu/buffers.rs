@@ -11,9 +11,9 @@ pub const FOR_INPUT: Usage = Usage::STORAGE.union(Usage::COPY_DST);
 /// A dispatch has at most this many blocks, which the default limit on workgroups allows even if they have 32 lanes.
 const MAX_BLOCKS: u64 = 32_767;
 
-/// The most bytes in one buffer. A software adapter gains nothing from a large dispatch, and its buffers are the host's memory.
+/// The most bytes in one buffer. A software adapter gains nothing from a large dispatch, and one thread clears each new buffer.
 const MAX_BYTES: u64 = 64 << 20;
-const MAX_SOFTWARE_BYTES: u64 = 8 << 20;
+const MAX_SOFTWARE_BYTES: u64 = 4 << 20;
 
 /// No more than this many buffers are kept. The smallest is dropped first.
 const MAX_SPARE: usize = 8;

@@ -1,5 +1,6 @@
 //! The work of tracing a film and showing it on a screen, at its end or as it refines.
 
+use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
 use super::band::{Band, block_bytes};
@@ -166,15 +167,16 @@ impl Work for ScreenWork<'_> {
                 Err(self.gpu.fail("it keeps skipping work"))
             };
         }
-        let mut words: Vec<Word> = bytemuck::cast_slice(results).to_vec();
-        let repair = band.catch_up(self.oracle, &mut words, band.blocks.clone());
+        let mut words = Cow::Borrowed(bytemuck::cast_slice(results));
+        if band.lacks_samples(&words) {
+            self.cpu_samples += band.catch_up(self.oracle, words.to_mut(), band.blocks.clone()).samples;
+        }
         band.job.progress.fail_if_cancelled()?;
-        self.cpu_samples += repair.samples;
         match &mut self.screen {
-            Screen::Device(_) => self.stage = Stage::Mended(words),
+            Screen::Device(_) => self.stage = Stage::Mended(words.into_owned()),
             Screen::Host(screen) => {
                 screen.paint(band, &words);
-                if repair.samples > 0 {
+                if let Cow::Owned(words) = words {
                     self.stage = Stage::Mended(words);
                 }
                 self.on_shown(buffers);
