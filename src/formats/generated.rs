@@ -17,8 +17,8 @@ pub struct Generated {
 }
 
 pub const GENERATED: [Generated; 2] = [
-    Generated { name: "knot", revision: 1, add_objects: add_knot },
-    Generated { name: "flake", revision: 1, add_objects: add_flake },
+    Generated { name: "knot", revision: 2, add_objects: add_knot },
+    Generated { name: "flake", revision: 2, add_objects: add_flake },
 ];
 
 /// The knot's rope has this many rings, of this many vertices each. Two triangles for each vertex make 1,048,576.
@@ -38,8 +38,8 @@ impl Generated {
         let mut builder = SceneBuilder::new();
         builder.camera(CameraSettings {
             eye: Some([3.0, -8.5, 7.5]),
-            look_at: Some([0.0, 0.0, 1.2]),
-            fov: Some(27.0),
+            look_at: Some([0.0, 0.0, 0.9]),
+            fov: Some(30.0),
             ..CameraSettings::default()
         });
         builder.light([-7.0, -6.0, 11.0], [0.8, 0.74, 0.64]).light([9.0, -3.0, 6.0], [0.24, 0.28, 0.36]);
