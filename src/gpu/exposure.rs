@@ -3,7 +3,7 @@
 //! On a GPU each invocation traces one sample, so even a small picture fills it. A second, small shader adds them to the film.
 
 use super::band::{Band, block_bytes, pixel_words};
-use super::buffers::{FOR_INPUT, Lease};
+use super::buffers::{Buffers, FOR_INPUT, Lease};
 use super::device::Gpu;
 use super::dispatch::Kernel;
 use super::frame::{BlockGrid, Frame, LightRecord, frame_record, light_record};
@@ -156,6 +156,15 @@ impl<'a> Exposure<'a> {
         Ok(traced)
     }
 
+    /// Room for the samples of so many `blocks`. Dispatches grow, so the buffer is made at once for the largest that the job may have.
+    fn samples_buffer(&self, buffers: &mut Buffers, blocks: u32) -> Lease {
+        let block_bytes = block_bytes(self.job);
+        let all = self.grid.order.count().saturating_mul(self.job.samples.len() as u32);
+        let most = all.min(buffers.max_blocks(block_bytes)).max(blocks);
+        let whole = buffers.take(most as usize * block_bytes, wgpu::BufferUsages::STORAGE);
+        Lease { bytes: u64::from(blocks) * block_bytes as u64, ..whole }
+    }
+
     /// Gives the band's next `blocks` so many more samples, which is a power of two.
     fn dispatch(
         &self,
@@ -185,8 +194,7 @@ impl<'a> Exposure<'a> {
             None => trace_into(recording, Frame { first_slot, stamp: band.stamp + 1, ..frame }, film),
             Some(accumulator) => {
                 let stamp = recording.buffers.stamps(1);
-                let bytes = (blocks * turns) as usize * block_bytes(self.job);
-                let samples = recording.buffers.take(bytes, wgpu::BufferUsages::STORAGE);
+                let samples = self.samples_buffer(recording.buffers, blocks * turns);
                 trace_into(recording, Frame { stamp, ..frame }, &samples);
                 let channels = self.job.channels;
                 let accumulation = Accumulation {
