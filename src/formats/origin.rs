@@ -33,6 +33,24 @@ pub struct Document {
     pub files: KnownFiles,
 }
 
+impl Document {
+    /// Edits are made in a scene's TOML form. This says why the scene has none, if that is so.
+    pub fn why_not_editable(&self) -> Option<&'static str> {
+        let has_mesh =
+            || self.scene.objects.primitives.iter().any(|one| one.geometry.as_instance().is_some());
+        if self.scene.model.is_some() {
+            Some("an OpenMC model has no TOML form; copy the render command to keep this view")
+        } else if self.toml.is_none()
+            && matches!(self.origin, Origin::Gallery(_) | Origin::Stdin)
+            && has_mesh()
+        {
+            Some("no file holds this scene's mesh, so the scene cannot be edited or saved")
+        } else {
+            None
+        }
+    }
+}
+
 impl Default for Origin {
     fn default() -> Self {
         Self::Gallery(gallery::SCENES[0].0.into())

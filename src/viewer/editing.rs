@@ -51,7 +51,8 @@ impl Open {
     }
 
     pub fn select(&mut self, object: Option<u32>) {
-        if self.loaded.scene.model.is_none() && self.is_numbered_alike() && object != self.selected {
+        let is_editable = self.loaded.document.why_not_editable().is_none();
+        if is_editable && self.is_numbered_alike() && object != self.selected {
             self.selected = object;
             self.editor =
                 object.filter(|_| self.is_current()).and_then(|object| Editor::open(&self.loaded, object));

@@ -19,7 +19,8 @@ impl Open {
 
     /// Whether no scene file could hold the edits, so that only the copied command can keep them.
     pub fn has_nothing_to_save(&self) -> bool {
-        self.loaded.scene.model.is_some() || (self.loaded.document.is_mesh && self.edits.is_empty())
+        let document = &self.loaded.document;
+        document.why_not_editable().is_some() || (document.is_mesh && self.edits.is_empty())
     }
 
     /// Returns the chosen colours that the scene's text can hold, by material, and the choices that it holds in full.

@@ -13,9 +13,6 @@ use crate::scene::{Assignment, Camera, Definition, Formula, RenderSettings, Scen
 use crate::util::error::{Error, Result};
 use crate::util::number;
 
-pub const NO_FORM_FOR_MODELS: &str =
-    "an OpenMC model has no TOML form; copy the render command to keep this view";
-
 /// Objects are numbered as they are in the text when the change is made. New ones go last.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Change {
@@ -48,17 +45,15 @@ impl TomlDocument {
         let mut empty = Self(DocumentMut::new());
         empty.0["version"] = i64::from(VERSION).into();
         let text = match (&document.toml, &document.origin) {
-            _ if document.scene.model.is_some() => return Err(Error::input(NO_FORM_FOR_MODELS)),
+            _ if let Some(reason) = document.why_not_editable() => return Err(Error::input(reason)),
             (Some(text), _) => text.parse().ok().map(Self),
             (None, Origin::Typed(text)) => {
                 changes.push(Change::Add(Definition::plain(typed::formula(text))));
                 Some(empty)
             }
-            (None, origin) if document.is_mesh => {
-                let file =
-                    if let Origin::File(path) = origin { name_from(origin.folder(), path) } else { None };
-                let file =
-                    file.ok_or_else(|| Error::input("a scene can place only a mesh's file that has a name"))?;
+            (None, origin @ Origin::File(path)) if document.is_mesh => {
+                let file = name_from(origin.folder(), path)
+                    .ok_or_else(|| Error::input("a scene can place only a mesh's file that has a name"))?;
                 empty.with_mesh(file, document.scene.zenith())
             }
             (None, _) => write::document(&document.scene).map(Self),

@@ -6,7 +6,6 @@ use glam::DVec3;
 use super::Interface;
 use super::bindings::{Action, MENUS};
 use super::dialog::Dialog;
-use crate::formats::toml::document::NO_FORM_FOR_MODELS;
 use crate::formats::{Origin, gallery};
 use crate::scene::{ColorBy, Faults};
 use crate::viewer::history::Edits;
@@ -88,10 +87,13 @@ impl Interface {
             (Action::ToggleOcclusion, _) => state.occlusion = !state.occlusion,
             (_, None) => (),
             (Action::Duplicate | Action::Delete | Action::Undo | Action::Redo, _) if is_replacing => (),
-            (Action::SaveScene | Action::AddEquation | Action::ToggleGraph, Some(open))
-                if open.shown().model.is_some() =>
+            (Action::SaveScene | Action::AddEquation | Action::Duplicate | Action::Delete, Some(open))
+                if let Some(reason) = open.loaded.document.why_not_editable() =>
             {
-                state.notify(NO_FORM_FOR_MODELS.into())
+                state.notify(reason.into())
+            }
+            (Action::ToggleGraph, Some(open)) if open.shown().model.is_some() => {
+                state.notify("An OpenMC model cannot be drawn as a graph".into())
             }
             (Action::SaveScene, _) => self.dialog = Some(Dialog::save_scene(state, None)),
             (Action::Screenshot, _) => self.dialog = Some(Dialog::screenshot(state)),

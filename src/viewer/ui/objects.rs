@@ -53,7 +53,10 @@ fn describe(loaded: &Loaded, object: u32) -> String {
             _ => "box".into(),
         },
         (_, Some(Geometry::Shape(shape))) => shape.describe().name,
-        (_, Some(Geometry::Mesh(instance))) => format!("mesh of {} faces", instance.mesh.face_count),
+        (_, Some(Geometry::Mesh(instance))) => match instance.mesh.face_count {
+            1 => "mesh of 1 face".into(),
+            count => format!("mesh of {count} faces"),
+        },
         _ => String::new(),
     };
     let Some(first) = primitives.first() else { return format!("{what} (nothing to draw)") };

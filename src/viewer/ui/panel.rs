@@ -15,6 +15,7 @@ pub fn show(ui: &mut Ui, state: &mut State, latest: Option<&TracedPicture>) {
     ui.add_space(2.0);
     let Some(open) = &state.open else { return picture(ui, state, latest) };
     let is_model = open.shown().model.is_some();
+    let is_editable = open.loaded.document.why_not_editable().is_none();
     // A graph's equations and an explanation need the room.
     let is_crowded =
         open.visibility.graph.is_some() || (open.followed.is_some() && state.shows_explanation && !is_model);
@@ -27,7 +28,7 @@ pub fn show(ui: &mut Ui, state: &mut State, latest: Option<&TracedPicture>) {
     if is_model {
         cuts::show(ui, state);
         catalog::show(ui, state);
-    } else {
+    } else if is_editable {
         objects::show(ui, state);
         equation::show(ui, state);
     }

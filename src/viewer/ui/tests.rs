@@ -394,3 +394,19 @@ fn the_button_of_every_mode_is_within_the_window() {
     viewer.click("variance");
     assert_eq!(viewer.harness.state().show, crate::render::Show::Variance);
 }
+
+#[test]
+fn a_mesh_that_no_file_holds_is_refused_before_it_is_edited_or_saved() {
+    let options = Options { origin: Origin::Gallery("knot".into()), ..Default::default() };
+    let mut viewer = Viewer::start(options, tempfile::tempdir().unwrap());
+    assert!(!viewer.shows("Duplicate"));
+    for (modifiers, key) in [(Modifiers::NONE, Key::E), (Modifiers::COMMAND, Key::S)] {
+        viewer.harness.state_mut().notice = None;
+        viewer.press(modifiers, key);
+        let state = viewer.harness.state();
+        assert!(state.notice.as_ref().unwrap().0.contains("no file holds") && state.error.is_none());
+        assert!(
+            !viewer.is_edited() && viewer.harness.query_all_by_role(Role::MultilineTextInput).count() == 0
+        );
+    }
+}
