@@ -109,3 +109,30 @@ fn ray_queries_are_refused_by_a_device_that_has_none() {
     command.env("VK_ICD_FILENAMES", "/usr/lib/chromium/vk_swiftshader_icd.json");
     Outcome::of(command, b"").fails(3, "has no ray queries");
 }
+
+/// The manual's edits are run as they are printed, since a change to a shader can leave one with no effect.
+#[test]
+#[cfg(unix)]
+fn the_manual_s_experiment_changes_the_traversal_as_it_says() {
+    let folder = Folder::new();
+    std::os::unix::fs::symlink(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders"), folder.path("shaders"))
+        .unwrap();
+    let block = include_str!("../../docs/bench.md").lines().skip_while(|line| !line.starts_with("mkdir any"));
+    let edits = Vec::from_iter(block.take_while(|line| !line.starts_with("quadray"))).join("\n");
+    let mut command = std::process::Command::new("bash");
+    command.current_dir(folder.path("")).args(["-ec", &edits]);
+    Outcome::of(command, b"").text();
+
+    let balls = (0..216).map(|index| format!("s {} {} {} 0.45\n", index % 6, index / 6 % 6, index / 36));
+    let view = "v\nfrom 9 -8 10\nat 2.5 2.5 2.5\nup 0 0 1\nangle 30\nhither 0\nresolution 32 32\n";
+    // A floor's box is thin, so that any shrinking loses it.
+    let floor = "p 4\n-9 -9 -1\n9 -9 -1\n9 9 -1\n-9 9 -1\n";
+    folder.write("a.nff", &format!("{view}{floor}{}", String::from_iter(balls)));
+    let edited = "--shaders any --shaders farthest --shaders shrunk";
+    assert_eq!(folder.run(&format!("bench a.nff --size 32x32 --runs 1 --json a.json {edited}")).status, 1);
+    let results: serde_json::Value = serde_json::from_slice(&folder.read("a.json")).unwrap();
+    let variants = results["scenes"][0]["variants"].as_array().unwrap();
+    assert!(variants.iter().map(|variant| variant["fault"].is_null()).eq([true, true, true, false]));
+    let tests = [0, 1, 2].map(|index| variants[index]["tests_per_ray"]["quadric"].as_f64().unwrap());
+    assert!(tests[0] < tests[1] && tests[1] < tests[2], "{tests:?}");
+}
