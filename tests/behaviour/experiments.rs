@@ -127,7 +127,7 @@ fn the_manual_s_experiment_changes_the_traversal_as_it_says() {
     let view = "v\nfrom 9 -8 10\nat 2.5 2.5 2.5\nup 0 0 1\nangle 30\nhither 0\nresolution 32 32\n";
     // A floor's box is thin, so that any shrinking loses it.
     let floor = "p 4\n-9 -9 -1\n9 -9 -1\n9 9 -1\n-9 9 -1\n";
-    folder.write("a.nff", &format!("{view}{floor}{}", String::from_iter(balls)));
+    folder.write("a.nff", format!("{view}{floor}{}", String::from_iter(balls)));
     let edited = "--shaders any --shaders farthest --shaders shrunk";
     assert_eq!(folder.run(&format!("bench a.nff --size 32x32 --runs 1 --json a.json {edited}")).status, 1);
     let results: serde_json::Value = serde_json::from_slice(&folder.read("a.json")).unwrap();
