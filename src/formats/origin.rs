@@ -26,6 +26,7 @@ pub struct Document {
     pub scene: Scene,
     /// The text, if it was TOML.
     pub toml: Option<String>,
+    /// Whether it is a mesh's file, or a built-in scene that generates a mesh.
     pub is_mesh: bool,
     /// The assignments that the scene was read with.
     pub assignments: Vec<Assignment>,
@@ -36,14 +37,9 @@ pub struct Document {
 impl Document {
     /// Edits are made in a scene's TOML form. This says why the scene has none, if that is so.
     pub fn why_not_editable(&self) -> Option<&'static str> {
-        let has_mesh =
-            || self.scene.objects.primitives.iter().any(|one| one.geometry.as_instance().is_some());
         if self.scene.model.is_some() {
             Some("an OpenMC model has no TOML form; copy the render command to keep this view")
-        } else if self.toml.is_none()
-            && matches!(self.origin, Origin::Gallery(_) | Origin::Stdin)
-            && has_mesh()
-        {
+        } else if self.is_mesh && !matches!(self.origin, Origin::File(_)) {
             Some("no file holds this scene's mesh, so the scene cannot be edited or saved")
         } else {
             None
@@ -151,7 +147,9 @@ impl Origin {
             }
             Self::Gallery(name) if let Some(generated) = Generated::named(name) => {
                 refuse(assignments, name)?;
-                return generated.scene().map(document);
+                let scene = generated.scene()?;
+                let is_mesh = scene.objects.primitives.iter().any(|one| one.geometry.as_instance().is_some());
+                return Ok(Document { is_mesh, ..document(scene) });
             }
             Self::Gallery(name) => {
                 let unknown =
