@@ -17,6 +17,7 @@ use crate::util::error::Result;
 use crate::util::number;
 use crate::util::options::Declaration;
 use crate::util::output::{Outputs, report};
+use crate::util::text::counted;
 
 /// This many findings of each kind are listed. The rest are counted, and the JSON has them all.
 const MOST_LISTED: usize = 50;
@@ -117,11 +118,6 @@ fn prose(findings: &CheckReport, search: &CheckOptions) -> String {
     let errors = listed(&findings.errors, |error| format!("error: {error}"));
     let mut text: String =
         errors.chain(listed(&findings.faults, paragraph)).map(|lines| lines + "\n").collect();
-    let counted = |count: usize, noun: &str| match count {
-        0 => format!("no {noun}s"),
-        1 => format!("1 {noun}"),
-        count => format!("{count} {noun}s"),
-    };
     let number_of = |kind: FaultKind| findings.faults.iter().filter(|fault| fault.kind == kind).count();
     let count = |kind: FaultKind| counted(number_of(kind), kind.name());
     if !findings.errors.is_empty() {

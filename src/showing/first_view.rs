@@ -11,6 +11,7 @@ use crate::render::RenderOptions;
 use crate::scene::{Faults, Scene, Visibility};
 use crate::util::error::{Error, Result};
 use crate::util::options::Options;
+use crate::util::text::counted;
 
 /// Rays per pixel, where neither the camera nor their number is stated.
 const FIRST_VIEW_SAMPLES: u32 = 16;
@@ -59,8 +60,7 @@ fn model_view(
     if wanted.faults != Faults::Off {
         notes.push(match faults.len() {
             0 => "the check found no fault to highlight".into(),
-            1 => "the check found 1 fault; overlaps are red and gaps yellow".into(),
-            count => format!("the check found {count} faults; overlaps are red and gaps yellow"),
+            count => format!("the check found {}; overlaps are red and gaps yellow", counted(count, "fault")),
         });
     }
     if wanted.hidden.is_empty() && wanted.cuts.is_empty() && !options.moves_camera() {

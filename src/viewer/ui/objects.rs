@@ -8,7 +8,7 @@ use crate::formats::equation::ParseError;
 use crate::scene::{Formula, Geometry, Parameter};
 use crate::shapes::Shape;
 use crate::util::number;
-use crate::util::text::printable;
+use crate::util::text::{counted, printable};
 use crate::viewer::history::Edits;
 use crate::viewer::state::State;
 use crate::viewer::world::Loaded;
@@ -53,10 +53,9 @@ fn describe(loaded: &Loaded, object: u32) -> String {
             _ => "box".into(),
         },
         (_, Some(Geometry::Shape(shape))) => shape.describe().name,
-        (_, Some(Geometry::Mesh(instance))) => match instance.mesh.face_count {
-            1 => "mesh of 1 face".into(),
-            count => format!("mesh of {count} faces"),
-        },
+        (_, Some(Geometry::Mesh(instance))) => {
+            format!("mesh of {}", counted(instance.mesh.face_count, "face"))
+        }
         _ => String::new(),
     };
     let Some(first) = primitives.first() else { return format!("{what} (nothing to draw)") };
