@@ -14,6 +14,9 @@ pub fn show(ui: &mut Ui, state: &mut State) {
                 Some(_) => {
                     "Click a cell for its material, path and region. A second click measures the distance."
                 }
+                None if open.loaded.document.why_not_editable().is_some() => {
+                    "Click a surface to see how its ray is worked out."
+                }
                 None => "Click a surface to see how its ray is worked out, and to change it.",
             });
             ui.weak(

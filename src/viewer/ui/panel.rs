@@ -28,11 +28,12 @@ pub fn show(ui: &mut Ui, state: &mut State, latest: Option<&TracedPicture>) {
     if is_model {
         cuts::show(ui, state);
         catalog::show(ui, state);
+        ui.separator();
     } else if is_editable {
         objects::show(ui, state);
         equation::show(ui, state);
+        ui.separator();
     }
-    ui.separator();
     inspector::show(ui, state);
     explanation::show(ui, state);
     if !is_model {
