@@ -24,7 +24,8 @@ struct WorldRay {
     offset: vec3f,
     direction: vec3f,
     t_min: f32,
-    // A surface that the ray starts on and cannot meet again, if there is one.
+    // A surface that the ray starts on and cannot meet again, if there is one. If there is none, its `instance` is the
+    // least rank that the ray can meet.
     left: Leaf,
 }
 

@@ -74,10 +74,11 @@ struct Frame {
     panorama: u32,
     emitters: u32,
     emitter_count: u32,
-    // The list of the media that eye rays start in.
+    // The list of the media that eye rays start in. In a split view it holds for the ray at `eye_spot`, which is in pixels.
     eye_media: u32,
     // This is added to a pixel's coordinates where they choose its random numbers.
     sampler_shift: vec2u,
+    eye_spot: vec2f,
 }
 
 // Not a uniform: lavapipe compiles the kernel anew at every dispatch if a branch depends on one.

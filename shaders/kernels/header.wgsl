@@ -14,7 +14,8 @@ struct Header {
     // The address of the material.
     material: u32,
     object: u32,
-    // Where surfaces coincide, the lowest rank is seen. It is the position in the file, plus TRANSPARENT.
+    // Where surfaces coincide, the lowest rank is seen. It is the position in the file, plus RANK_OPAQUE or RANK_GLASS
+    // unless the surface is dissolved.
     rank: u32,
     // For a piece of a mesh, the face's number. A primitive has here the address of its `UvMapping`, or NO_LINK.
     face: u32,

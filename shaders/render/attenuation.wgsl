@@ -40,7 +40,7 @@ fn attenuate(before: Attenuation, leaf: Leaf, at: u32, ray: WorldRay, clip: Clip
         crossing.count = select(crossing.count, 0u, is_hidden);
     }
     let is_solid = is_kind(header.link, KIND_SOLID);
-    let is_opaque = !PASSES_LIGHT || (header.rank & TRANSPARENT) == 0u;
+    let is_opaque = !PASSES_LIGHT || (header.rank & RANK_OPAQUE) != 0u;
     // A surface that the light itself lies on casts no shadow.
     let is_before_light = crossing.t + crossing.t_error < distance;
     // An opaque solid casts no shadow on what is seen from inside it.
@@ -54,7 +54,7 @@ fn attenuate(before: Attenuation, leaf: Leaf, at: u32, ray: WorldRay, clip: Clip
     let is_transmitted = is_crossed && !is_opaque;
     let is_cut_out = is_transmitted && uses_map(load_material(header.material), MAP_COVERAGE);
     if is_transmitted && (!SEAMS || is_solid || !attenuation_is_on_seam(before, header.rank, crossing)) {
-        let hit = Intersection(0.0, crossing.t, crossing.t_error, false, 0u, leaf, header.link, header.face, last_solid_hit, NO_LINK, NO_LINK);
+        let hit = Intersection(0.0, crossing.t, crossing.t_error, false, 0u, leaf, header.link, header.face, last_solid_hit, NO_LINK, NO_LINK, 0u);
         let tint = shadow_tint(ray, hit, header, is_cut_out);
         // Both crossings of a plain shape are taken at once.
         after.passed *= select(tint, tint * tint, crossing.count == 2u && !is_cut_out);

@@ -117,6 +117,27 @@ fn spawn(interaction: SurfaceInteraction, direction: vec3f) -> WorldRay {
     return WorldRay(interaction.base, offset, direction, 0.0, Leaf(left, interaction.leaf.instance));
 }
 
+// What is left of a ray that goes straight through its hit. No distance lies between a decal and what is beneath it, so there
+// the ray is traced again, without the decal's rank.
+fn beyond(ray: WorldRay, hit: Intersection, t_min: f32) -> WorldRay {
+    var rest = ray;
+    if DISSOLVES && hit.rank_beneath != 0u {
+        rest.left = Leaf(NOTHING, hit.rank_beneath);
+    } else {
+        rest.t_min = t_min;
+        rest.left.instance = select(ray.left.instance, 0u, DISSOLVES && ray.left.child == NOTHING);
+    }
+    return rest;
+}
+
+// The ray that a dissolved surface lets by.
+fn spawn_beyond(interaction: SurfaceInteraction, ray: WorldRay, hit: Intersection) -> WorldRay {
+    if hit.rank_beneath != 0u {
+        return beyond(ray, hit, ray.t_min);
+    }
+    return spawn(interaction, ray.direction);
+}
+
 // A ray from just off the surface, in a direction that is known to stay on the side that was hit.
 fn spawn_back(interaction: SurfaceInteraction, direction: vec3f) -> WorldRay {
     return WorldRay(interaction.base, interaction.offset, direction, 0.0, Leaf(select(NOTHING, interaction.leaf.child, interaction.is_clear.x), interaction.leaf.instance));

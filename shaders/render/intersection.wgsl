@@ -3,7 +3,7 @@
 import package::geometry::{arithmetic, cut, ray, record};
 import package::bvh::pack;
 import package::scene::material;
-import package::kernels::{frame, header, leaf, slide};
+import package::kernels::{frame, header, leaf, slide, stack};
 @if(MESHES) import package::shapes::mesh::instance;
 
 struct Intersection {
@@ -24,9 +24,11 @@ struct Intersection {
     // The address of its material, and for glass that of other glass which touches it here, or NO_LINK.
     material: u32,
     neighbour: u32,
+    // For a *decal*, which is a dissolved surface that coincides with another, the rank after its own. Otherwise 0.
+    rank_beneath: u32,
 }
 
-const NO_HIT = Intersection(0.0, FAR, 0.0, false, 0u, Leaf(), NO_LINK, 0u, SolidHit(), NO_LINK, NO_LINK);
+const NO_HIT = Intersection(0.0, FAR, 0.0, false, 0u, Leaf(), NO_LINK, 0u, SolidHit(), NO_LINK, NO_LINK, 0u);
 
 // Two hits within this many times their `t_error` of each other are in a corner, or on surfaces that coincide.
 const CORNER_T_ERRORS: f32 = 4.0;
@@ -50,7 +52,8 @@ fn update_closest_hit(before: Nearest, leaf: Leaf, at: u32, ray: WorldRay, clip:
     if crossing.count > 0u {
         header = load_with_material(at, header);
     }
-    if crossing.count > 0u && !(MESHES && header.material == NO_LINK) {
+    let is_passed = DISSOLVES && ray.left.child == NOTHING && header.rank < ray.left.instance;
+    if crossing.count > 0u && !(MESHES && header.material == NO_LINK) && !is_passed {
         // Hits that rounding cannot tell apart go by rank, so one surface wins everywhere.
         let face = select(0u, header.face, MESHES);
         let behind = crossing.t - (best.t + shift);
@@ -59,14 +62,20 @@ fn update_closest_hit(before: Nearest, leaf: Leaf, at: u32, ray: WorldRay, clip:
         let outranks = header.rank < best.rank || (header.rank == best.rank && face < best.face);
         ceiling = min(ceiling + shift, crossing.t + crossing.t_error);
         var is_touching = false;
-        if NESTS && is_tie && (header.rank & best.rank & TRANSPARENT) != 0u {
+        if NESTS && is_tie && (header.rank & best.rank & RANK_GLASS) != 0u {
             is_touching = touches(best, header, crossing.is_near_edge);
         }
+        let top_rank = min(header.rank, best.rank);
+        let is_decal = DISSOLVES && is_tie && header.rank != best.rank && top_rank < RANK_OPAQUE;
+        let rank_beneath = select(0u, top_rank + 1u, is_decal);
         if select(behind < 0.0, outranks, is_tie) {
             let neighbour = select(NO_LINK, best.material, is_touching);
-            best = Intersection(approach.slide, crossing.t, crossing.t_error, crossing.is_near_edge || is_close, header.rank, leaf, link, face, last_solid_hit, header.material, neighbour);
+            // Where two faces of one decal meet, the first may have tied with what is beneath them.
+            let inherited = select(0u, best.rank_beneath, DISSOLVES && is_tie);
+            best = Intersection(approach.slide, crossing.t, crossing.t_error, crossing.is_near_edge || is_close, header.rank, leaf, link, face, last_solid_hit, header.material, neighbour, select(inherited, rank_beneath, is_decal));
         } else {
             best.neighbour = select(best.neighbour, header.material, is_touching);
+            best.rank_beneath = max(best.rank_beneath, rank_beneath);
             best.is_in_corner |= is_close;
             ceiling -= shift;
         }

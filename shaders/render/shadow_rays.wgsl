@@ -51,7 +51,7 @@ fn trace_shadow_ray(shadow: ShadowRay, light: vec3f, key: vec2u, is_toward_light
         } else {
             passed *= emitted;
         }
-        ray.t_min = hit.t;
+        ray = beyond(ray, hit, hit.t);
         continuing {
             break if !(DISSOLVES || PASSES_GLASS) || !goes_on;
         }

@@ -4,7 +4,7 @@
 
 import package::geometry::{arithmetic, cut, ray, record};
 import package::bvh::{node, pack, traversal};
-import package::render::{attenuation, intersection, texture};
+import package::render::{attenuation, interaction, intersection, texture};
 import package::kernels::{frame, header, leaf, stack};
 @if(PRELOADS) import package::kernels::preload;
 @if(MESHES) import package::shapes::mesh::instance;
@@ -53,7 +53,7 @@ fn visible_hit(whole: WorldRay, clip: ClipInterval) -> Intersection {
         hit = first_hit(ray, clip);
         is_passed = DISSOLVES && hit.link != NO_LINK && is_hole(hit, ray);
         let t = hit.slide + hit.t;
-        ray.t_min = t + ROUNDING * abs(t);
+        ray = beyond(ray, hit, t + ROUNDING * abs(t));
         continuing {
             break if !is_passed;
         }

@@ -189,7 +189,7 @@ impl SceneTracer {
     pub fn kernel_source(&mut self, job: &Job) -> Result<Option<String>> {
         self.try_gpu("pixels", |tracer, oracle| {
             let uploaded = tracer.upload(oracle, Focus::of(oracle, &job.view), 0.0)?;
-            Ok((tracer.source(&uploaded, job), Undone::default()))
+            Ok((tracer.source(oracle, &uploaded, job), Undone::default()))
         })
     }
 

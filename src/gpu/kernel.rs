@@ -11,7 +11,7 @@ use super::tuning::{Stack, Tuning};
 use crate::csg::{SolidContents, StepKind};
 use crate::geometry::{RecordLayout, WORD_BYTES};
 use crate::picture::HEAT;
-use crate::render::{Channel, Channels, Counts, Detail, Job, MOST_FORKS, Show};
+use crate::render::{Channel, Channels, Counts, Detail, Job, MOST_FORKS, Oracle, Show};
 use crate::scene::{EmitterShape, Integrator, Map, Mapping};
 use crate::shapes::{Form, KIND_COUNT, KINDS, POLYGON_KIND, piece_conditions};
 use crate::util::options::Choice;
@@ -33,6 +33,8 @@ pub struct KernelKey {
     pub integrator: Option<Integrator>,
     /// Whether the scene has glass, which does not count toward the depth.
     pub follows_glass: bool,
+    /// Whether the eye rays start in several media.
+    pub is_split: bool,
     pub lights: bool,
     pub panorama: bool,
     pub shadows: bool,
@@ -52,7 +54,7 @@ pub struct KernelKey {
 }
 
 impl KernelKey {
-    pub fn new(contents: Contents, arrangement: Arrangement, job: &Job) -> Self {
+    pub fn new(contents: Contents, arrangement: Arrangement, oracle: Oracle<'_>, job: &Job) -> Self {
         let shades = job.integrator.is_some();
         let forks = contents.has_forks && job.integrator_has(|properties| properties.forks);
         let follows_glass = shades && job.follows_glass && contents.has_glass;
@@ -69,6 +71,7 @@ impl KernelKey {
             arrangement,
             integrator: job.integrator,
             follows_glass,
+            is_split: shades && oracle.eye_media(job).spot.is_some(),
             lights: shades && !job.lights.is_empty(),
             panorama: shades && job.panorama.is_some(),
             counts: job.is_counting(),
@@ -97,6 +100,7 @@ impl KernelKey {
             arrangement,
             integrator: None,
             follows_glass: false,
+            is_split: false,
             lights: false,
             panorama: false,
             shadows: false,
@@ -120,6 +124,7 @@ impl KernelKey {
         for integrator in Integrator::ALL.iter().copied() {
             examples.push(Self {
                 integrator: Some(integrator),
+                is_split: true,
                 graph: true,
                 channels: Channels::of(&Channel::ALL),
                 has_center_ray: true,
@@ -208,6 +213,7 @@ impl KernelKey {
             ),
             ("TEXTURES", self.contents.maps != 0),
             ("FOLLOWS_GLASS", self.follows_glass),
+            ("SPLIT_VIEW", self.is_split),
             ("LIGHTS", self.lights),
             ("PANORAMA", self.panorama),
             ("GLOWS", self.contents.has_glow),

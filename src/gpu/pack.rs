@@ -16,7 +16,7 @@ use super::tuning::Tuning;
 use crate::csg::{Solid, SolidContents, pack_solid};
 use crate::geometry::{FAR, Focus, NO_LINK, RecordWriter, Word, link, split};
 use crate::render::Oracle;
-use crate::scene::{Emitter, Geometry, Map, Scene, SceneMaterial, TRANSPARENT};
+use crate::scene::{Emitter, Geometry, Map, Scene, SceneMaterial};
 use crate::shapes::{
     HIDDEN, InsideTest, Instance, KIND_COUNT, MeshData, PALETTE_SIZE, POLYGON_KIND, PackChoices, PackedMesh,
     Packing, Shape, test_flag,
@@ -322,7 +322,7 @@ impl TopLevel {
         self.header(oracle, index, (INSTANCE_TAG, address), packing)
     }
 
-    /// Writes a table of materials, and returns its address. Each entry is a material's address, with the bit `TRANSPARENT`, or `NO_LINK` if hidden.
+    /// Writes a table of materials, and returns its address. Each entry is a material's address, with the top bits of its rank, or `NO_LINK` if hidden.
     /// Instances share tables, so `known` has the address of each that is written.
     fn material_table(
         &mut self,
@@ -345,10 +345,7 @@ impl TopLevel {
                 shaded.iter().any(|&material| !scene.objects.materials[material as usize].is_opaque());
             let entry = |&material: &u32| match material {
                 HIDDEN => NO_LINK,
-                _ => {
-                    material_address(self.tables.materials, material)
-                        | (scene.rank(0, material) & TRANSPARENT)
-                }
+                _ => material_address(self.tables.materials, material) | scene.rank(0, material),
             };
             writer.push_table(instance.materials.iter().map(entry));
             address

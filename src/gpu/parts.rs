@@ -5,7 +5,7 @@ use crate::bvh::BVH_PART;
 use crate::csg::SOLID_PART;
 use crate::geometry::{GEOMETRY_PART, KernelPart};
 use crate::render::MOST_FORKS;
-use crate::scene::{MAX_CUTS, MAX_GRID_LINES, RenderSettings, TRANSPARENT, Wrap};
+use crate::scene::{MAX_CUTS, MAX_GRID_LINES, RANK_GLASS, RANK_OPAQUE, RenderSettings, Wrap};
 use crate::shapes::{KINDS, MESH_PART};
 
 const RENDER_PART: KernelPart = KernelPart {
@@ -19,7 +19,8 @@ const RENDER_PART: KernelPart = KernelPart {
         ("MAX_GRID_LINES", MAX_GRID_LINES as u32),
         ("MAX_DEPTH", RenderSettings::MAX_DEPTH),
         ("MOST_FORKS", MOST_FORKS),
-        ("TRANSPARENT", TRANSPARENT),
+        ("RANK_OPAQUE", RANK_OPAQUE),
+        ("RANK_GLASS", RANK_GLASS),
         ("IS_SRGB", IS_SRGB),
         ("IS_BLOCKY", IS_BLOCKY),
         ("IS_MASK", IS_MASK),

@@ -55,9 +55,9 @@ pub struct Compilation {
 pub struct CompiledKernel(KernelKey, wgpu::ComputePipeline);
 
 impl Uploaded {
-    fn key_for(&self, job: &Job, shaders: &Shaders) -> KernelKey {
+    fn key_for(&self, oracle: Oracle<'_>, job: &Job, shaders: &Shaders) -> KernelKey {
         let tuning = Tuning { has_edited_loop: shaders.has_edited_loop(), ..self.contents.tuning };
-        KernelKey::new(Contents { tuning, ..self.contents }, self.memory.arrangement, job)
+        KernelKey::new(Contents { tuning, ..self.contents }, self.memory.arrangement, oracle, job)
     }
 
     fn kernel(&self, gpu: &Gpu, CompiledKernel(key, pipeline): &CompiledKernel) -> Kernel {
@@ -71,6 +71,7 @@ impl Uploaded {
             space: self.space,
             start: 0.0,
             eye_media: 0,
+            eye_spot: glam::Vec2::ZERO,
             tables: self.tables,
             tuning: key.contents.tuning,
         }
@@ -165,20 +166,20 @@ impl GpuTracer {
     }
 
     /// The whole text of the kernel for a job.
-    pub fn source(&self, scene: &Uploaded, job: &Job) -> String {
-        scene.key_for(job, &self.shaders).link(&self.shaders.modules()).text
+    pub fn source(&self, oracle: Oracle<'_>, scene: &Uploaded, job: &Job) -> String {
+        scene.key_for(oracle, job, &self.shaders).link(&self.shaders.modules()).text
     }
 
-    pub fn is_compiled(&self, scene: &Uploaded, job: &Job) -> bool {
-        self.index_of(&scene.key_for(job, &self.shaders)).is_some()
+    pub fn is_compiled(&self, oracle: Oracle<'_>, scene: &Uploaded, job: &Job) -> bool {
+        self.index_of(&scene.key_for(oracle, job, &self.shaders)).is_some()
     }
 
     fn index_of(&self, key: &KernelKey) -> Option<usize> {
         self.pipelines.iter().position(|compiled| compiled.0.serves(key))
     }
 
-    pub fn compilation(&self, scene: &Uploaded, job: &Job) -> Compilation {
-        self.compilation_of(scene, scene.key_for(job, &self.shaders))
+    pub fn compilation(&self, oracle: Oracle<'_>, scene: &Uploaded, job: &Job) -> Compilation {
+        self.compilation_of(scene, scene.key_for(oracle, job, &self.shaders))
     }
 
     fn compilation_of(&self, scene: &Uploaded, key: KernelKey) -> Compilation {
@@ -198,15 +199,16 @@ impl GpuTracer {
     /// The kernel for a job, compiled now if it has not been before.
     pub fn kernel(&mut self, oracle: Oracle<'_>, scene: &Uploaded, job: &Job) -> Result<Kernel> {
         let start = (scene.focus.point - job.view.eye).dot(job.view.forward);
-        let eye_media = media_list(&oracle.scene.objects.materials, oracle.eye_materials(job));
-        let kernel = self.compiled(scene, scene.key_for(job, &self.shaders))?;
+        let eye = oracle.eye_media(job);
+        let kernel = self.compiled(scene, scene.key_for(oracle, job, &self.shaders))?;
         let has_samples = job.samples.len() > 1;
         if has_samples && self.accumulator.is_none() {
             self.accumulator = Some(compile_accumulator(&self.gpu)?);
         }
         Ok(Kernel {
             start,
-            eye_media,
+            eye_media: media_list(&oracle.scene.objects.materials, &eye.media.materials()),
+            eye_spot: eye.spot.unwrap_or_default().as_vec2(),
             accumulator: self.accumulator.clone().filter(|_| has_samples),
             ..kernel
         })

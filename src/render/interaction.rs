@@ -24,7 +24,8 @@ const GRAZING_SINE: f64 = 1.0 / 64.0;
 #[derive(Clone, Copy)]
 pub struct Spawned {
     pub ray: WorldRay,
-    /// The surface that it starts on, if it cannot meet that again.
+    /// The surface that it starts on, if it cannot meet that again. If there is none, its `piece` is the least rank that
+    /// the ray can meet.
     pub left: Leaf,
 }
 
@@ -32,6 +33,21 @@ impl Spawned {
     #[inline]
     pub fn from_nowhere(ray: WorldRay) -> Self {
         Self { ray, left: Leaf::NONE }
+    }
+
+    /// Whether it has passed a decal, and so cannot meet the ranks below `left.piece`.
+    #[inline(always)]
+    pub fn is_beneath_decal(&self) -> bool {
+        self.left > Leaf::NONE
+    }
+
+    /// What is left of a ray that goes straight through its hit. No distance lies between a decal and what is beneath it, so there
+    /// the ray is traced again, without the decal's rank.
+    pub fn beyond(self, hit: &Intersection<'_>) -> Self {
+        match hit.rank_beneath {
+            0 => Self { ray: WorldRay { t_min: hit.t, ..self.ray }, left: self.left.min(Leaf::NONE) },
+            rank => Self { left: Leaf { piece: rank, ..Leaf::NONE }, ..self },
+        }
     }
 }
 
@@ -197,6 +213,12 @@ impl SurfaceInteraction {
             ray: WorldRay::new(self.point - depth * self.normal, direction),
             left: if is_clear { self.leaf } else { Leaf::NONE },
         }
+    }
+
+    /// The ray that a dissolved surface lets by.
+    #[inline(always)]
+    pub fn spawn_beyond(&self, ray: &Spawned, hit: &Intersection<'_>) -> Spawned {
+        if hit.rank_beneath != 0 { ray.beyond(hit) } else { self.spawn(ray.ray.direction) }
     }
 
     /// A ray from just off the surface, in a direction that is known to stay on the side that was hit.

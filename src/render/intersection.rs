@@ -2,7 +2,7 @@
 
 use crate::csg::SolidHit;
 use crate::geometry::Crossing;
-use crate::scene::{Geometry, Primitive, Scene};
+use crate::scene::{Geometry, Primitive, RANK_OPAQUE, Scene};
 
 /// Two hits within this many times their `t_error` of each other are in a corner, or on surfaces that coincide.
 const CORNER_T_ERRORS: f64 = 4.0;
@@ -30,6 +30,8 @@ pub struct Intersection<'a> {
     pub solid: Option<SolidHit>,
     /// For glass, the material of other glass that touches it here.
     pub neighbour: Option<u32>,
+    /// For a *decal*, which is a dissolved surface that coincides with another, the rank after its own. Otherwise 0.
+    pub(super) rank_beneath: u32,
 }
 
 impl Default for Leaf {
@@ -54,6 +56,7 @@ impl<'a> Intersection<'a> {
             leaf,
             solid,
             neighbour: None,
+            rank_beneath: 0,
         }
     }
 
@@ -88,6 +91,11 @@ impl<'a> Intersection<'a> {
             if best.touches(&loser, is_near_edge, scene) {
                 best.neighbour = Some(loser.material() as u32);
             }
+            // Where two faces of one decal meet, the loser may have tied with what is beneath them.
+            let rank = best.rank(scene).0;
+            if rank < RANK_OPAQUE && (rank != loser.rank(scene).0 || loser.rank_beneath != 0) {
+                best.rank_beneath = rank + 1;
+            }
         } else if (self.t, self.leaf) < (best.t, best.leaf) {
             // The order in which a ray reaches its leaves depends on the rest of its packet, so that must decide nothing.
             *best = self;
@@ -119,7 +127,7 @@ impl<'a> Intersection<'a> {
     }
 
     /// Where surfaces coincide, the lowest is seen.
-    fn rank(&self, scene: &Scene) -> (u32, Option<u32>) {
+    pub(super) fn rank(&self, scene: &Scene) -> (u32, Option<u32>) {
         (scene.rank(self.primitive.order, self.material() as u32), self.face())
     }
 

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use glam::{DVec2, DVec3, UVec2};
 
 use super::channel::{Channel, Channels};
+use super::media::EyeMedia;
 use super::options::{RenderOptions, Show};
 use crate::figure::{MAX_PIXELS, Region};
 use crate::geometry::{Plane, unit_vector};
@@ -72,8 +73,8 @@ pub struct Job {
     pub depth: u32,
     /// Whether surfaces of glass do not count toward the depth. They count only if a depth was stated.
     pub follows_glass: bool,
-    /// The materials of the glass that the eye is in, innermost first. The oracle works them out when they are first needed.
-    pub eye_media: Arc<OnceLock<Vec<u32>>>,
+    /// The oracle works this out when it is first needed.
+    pub eye_media: Arc<OnceLock<EyeMedia>>,
     /// 0 turns ambient occlusion off.
     pub occlusion_reach: f64,
     /// There is none if the film has only channels that are measured at the pixel's centre.

@@ -3,7 +3,7 @@
 //! A ray keeps a list of the media that it has entered and not left, and is in the last of them. Media are told
 //! apart by their index of refraction. So where two overlap, leaving the first is no change of medium.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 use super::intersection::Intersection;
 use crate::scene::{Scene, SceneMaterial};
@@ -17,8 +17,16 @@ pub const MAX_TRANSMISSIONS: u32 = 1024;
 const NO_MEDIUM: u32 = u32::MAX;
 
 /// Indices of materials, the innermost first.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Media([u32; MOST_MEDIA]);
+
+/// The glass that a job's eye rays start in.
+#[derive(Clone, Copy, Debug)]
+pub struct EyeMedia {
+    pub media: Media,
+    /// If the rays start in different media, this is the place in the picture, in pixels, whose ray starts in `media`.
+    pub spot: Option<DVec2>,
+}
 
 /// What a ray finds at a surface of glass.
 pub struct Boundary<'a> {

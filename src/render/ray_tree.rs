@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::eye::start_media;
 use super::integrators::whitted::{Branch, pass_through, scatter, scatters};
 use super::interaction::{ShadowRay, Spawned, SurfaceInteraction};
 use super::intersection::Intersection;
@@ -51,7 +52,8 @@ pub struct RayTree {
 impl Oracle<'_> {
     pub fn ray_tree(&self, job: &Job, eye_ray: WorldRay) -> RayTree {
         let (mut traverser, mut rays, mut hits) = (Traverser::new(*self), Vec::new(), [None; LANES]);
-        let mut waiting = vec![(RayRole::Eye, 0, Branch::root(eye_ray, self.eye_media(job), 0))];
+        let media = start_media(&mut traverser, job, &eye_ray);
+        let mut waiting = vec![(RayRole::Eye, 0, Branch::root(eye_ray, media, 0, 0))];
         while rays.len() < MOST_RAYS
             && let Some((role, generation, mut branch)) = waiting.pop()
         {
@@ -88,13 +90,14 @@ impl Oracle<'_> {
                     });
                 }
             }
-            let passed = pass_through(&interaction, material, &mut branch);
+            let passed = pass_through(&hit, &interaction, material, &mut branch);
             waiting.extend(passed.map(|passed| (RayRole::Passing, generation + 1, passed)));
             if scatters(job, material, &branch) {
-                let (back, through) = scatter(self.scene, job, &hit, &interaction, material, &branch);
+                let (mut back, mut through) = (Vec::new(), Vec::new());
+                scatter(self.scene, job, &hit, &interaction, material, &branch, [&mut back, &mut through]);
                 // The ray through glass mostly carries more, so it comes first.
-                waiting.extend(back.map(|back| (RayRole::Mirror, generation + 1, back)));
-                waiting.extend(through.map(|through| (RayRole::Glass, generation + 1, through)));
+                waiting.extend(back.pop().map(|back| (RayRole::Mirror, generation + 1, back)));
+                waiting.extend(through.pop().map(|through| (RayRole::Glass, generation + 1, through)));
             }
         }
         RayTree { rays, is_cut_short: !waiting.is_empty() }

@@ -34,7 +34,7 @@ fn scramble(mut bits: u32, seed: u32) -> u32 {
 }
 
 #[inline(always)]
-fn seed_of(number: u32) -> u32 {
+pub fn seed_of(number: u32) -> u32 {
     let mixed = number.wrapping_add(1).wrapping_mul(0x9e37_79b9);
     let mixed = (mixed ^ mixed >> 15).wrapping_mul(0x85eb_ca6b);
     mixed ^ mixed >> 13

@@ -12,7 +12,6 @@ use super::media::{Media, boundary};
 use super::texture::evaluate_material;
 use super::traverse::Traverser;
 use crate::bvh::LANES;
-use crate::geometry::WorldRay;
 use crate::scene::{Scene, SceneMaterial};
 
 /// A ray ends after it has passed this many surfaces that are dissolved or cut out.
@@ -113,10 +112,10 @@ impl ShadowRays {
     #[inline(never)]
     fn pass_surface(&mut self, scene: &Scene, job: &Job, index: usize, hit: &Intersection<'_>) -> DVec3 {
         let before = self.queue[index];
-        let Spawned { ray, left } = before.ray;
+        let ray = before.ray.ray;
         let mut go_on = |passed: DVec3, target: ShadowTarget| {
             if passed != DVec3::ZERO {
-                let ray = Spawned { ray: WorldRay { t_min: hit.t, ..ray }, left };
+                let ray = before.ray.beyond(hit);
                 self.queue.push(LightSample { ray, light: passed * before.light, target, ..before });
             }
         };

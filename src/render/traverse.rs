@@ -146,9 +146,10 @@ impl<'a> Traverser<'a> {
     }
 
     fn beyond_holes(&mut self, ray: &WorldRay, first: Option<Intersection<'a>>) -> Option<Intersection<'a>> {
-        let mut hit = first?;
+        let (mut hit, mut rest) = (first?, Spawned::from_nowhere(*ray));
         while self.is_hole(ray, &hit, DVec3::ZERO) {
-            hit = self.first_surface(&WorldRay { t_min: hit.t, ..*ray })?;
+            rest = rest.beyond(&hit);
+            hit = self.next_surface(rest)?;
         }
         Some(hit)
     }
@@ -165,8 +166,13 @@ impl<'a> Traverser<'a> {
 
     /// What a ray first meets, whether or not it is cut out there.
     pub fn first_surface(&mut self, ray: &WorldRay) -> Option<Intersection<'a>> {
+        self.next_surface(Spawned::from_nowhere(*ray))
+    }
+
+    /// The same, for a ray that may have left or passed a surface.
+    pub fn next_surface(&mut self, ray: Spawned) -> Option<Intersection<'a>> {
         let mut hits = [None];
-        self.first_hits(&[Spawned::from_nowhere(*ray)], &mut hits);
+        self.first_hits(&[ray], &mut hits);
         hits[0]
     }
 
@@ -189,6 +195,11 @@ impl<'a> Traverser<'a> {
             rays,
             #[inline(always)]
             |lane: usize, leaf, crossing: Crossing, solid| {
+                if rays[lane].is_beneath_decal()
+                    && Intersection::new(scene, leaf, crossing, solid).rank(scene).0 < rays[lane].left.piece
+                {
+                    return Continue(f64::INFINITY);
+                }
                 Intersection::update_closest_hit(&mut hits[lane], scene, leaf, crossing, solid);
                 // No hit that is certainly behind some other may win, whatever it ties with.
                 Continue(crossing.t + crossing.t_error)

@@ -93,8 +93,9 @@ pub struct Presentation {
     pub whole: Option<Arc<Scene>>,
 }
 
-/// The bit of a rank that puts glass and dissolved surfaces after opaque ones.
-pub const TRANSPARENT: u32 = 1 << 31;
+/// The top bits of a rank. A dissolved surface has neither, so it comes first.
+pub const RANK_OPAQUE: u32 = 1 << 30;
+pub const RANK_GLASS: u32 = 1 << 31;
 
 impl Scene {
     /// A scene with no lights, and default surroundings, camera and settings.
@@ -165,10 +166,14 @@ impl Scene {
             [self.objects.primitives.partition_point(|primitive| primitive.object < first)..end]
     }
 
-    /// Where surfaces coincide, the lowest rank is seen: a floor before the glass that stands on
-    /// it, and otherwise the first in the file.
+    /// Where surfaces coincide, the lowest rank is seen: a decal before the floor that it lies on,
+    /// that floor before the glass that stands on it, and otherwise the first in the file.
     pub(crate) fn rank(&self, order: u32, material: u32) -> u32 {
-        order | if self.objects.materials[material as usize].is_opaque() { 0 } else { TRANSPARENT }
+        match &self.objects.materials[material as usize] {
+            material if material.is_transparent() => order | RANK_GLASS,
+            material if material.is_dissolved() => order,
+            _ => order | RANK_OPAQUE,
+        }
     }
 
     /// The least and the greatest corner of a box around all that is drawn, before any cut. They are

@@ -63,12 +63,12 @@ impl Kernels {
         on_end: impl FnOnce(Attempt) + Send + 'static,
     ) -> Result<Option<Kernel>> {
         let scene = self.tracer.upload(oracle, focus, loss)?;
-        if self.tracer.is_compiled(&scene, job) {
+        if self.tracer.is_compiled(oracle, &scene, job) {
             return self.tracer.kernel(oracle, &scene, job).map(Some);
         }
         if self.compiler.is_none() {
             let shaders = self.tracer.shaders.clone();
-            let compilation = self.tracer.compilation(&scene, job);
+            let compilation = self.tracer.compilation(oracle, &scene, job);
             self.compiler = Some(std::thread::spawn(move || on_end((shaders, compilation.run()))));
         }
         Ok(None)

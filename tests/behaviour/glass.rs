@@ -176,6 +176,35 @@ fn there_is_no_air_between_pieces_of_one_glass() {
     }
 }
 
+/// Stokes's sum again. In a deep stack, much of what comes through has been reflected twice or more.
+#[test]
+fn a_deep_stack_of_panes_passes_the_light_that_it_reflects_back_and_forth() {
+    let pane =
+        |z| format!("{{ type = 'box', min = [-9, -9, {z}], max = [9, 9, {z}.5], material = 'glass' }},");
+    let reflected = reflectance(1.0, 1.5, 0.0);
+    for panes in [4, 10] {
+        let scene = scene(&format!(
+            "environment = {{ background = 0, ambient = 0 }}\nlight = [{{ position = [0, 0, 9], color = 0 }}]
+             material.glass = {{ transmit = 1, highlight = 0 }}
+             object = [{{ type = 'plane', point = [0, 0, 99], material = {{ color = 0, highlight = 0, emit = 1 }} }}, {}]",
+            String::from_iter((0..panes).map(pane))
+        ));
+        let expected = (1.0 - reflected) / (1.0 + f64::from(2 * panes - 1) * reflected);
+        for backend in BACKENDS {
+            let mut renderer = renderer(&scene, backend, quadray::InsideTest::Auto);
+            // One sample is some 256 stakes of roulette, whose mean has a standard error of up to 1/32.
+            for (samples, tolerance) in [(1, 1.0 / 32.0), (16, 1.0 / 128.0)] {
+                let mut options = along([0.1, 0.2, -1.0], [0.0, 0.0, 1.0], Show::Shaded);
+                (options.size, options.fov, options.samples) = (Some([2, 2]), Some(1e-3), Some(samples));
+                let picture = draw(&mut renderer, &options);
+                let found = vector(picture.pixel(0, 0));
+                assert!((found.x - expected).abs() < tolerance, "{backend:?}: {found}, not {expected}");
+                assert!(pixels(&picture).all(|pixel| pixel.2.abs_diff_eq(found, 1e-5)), "there is no grain");
+            }
+        }
+    }
+}
+
 #[test]
 fn a_hundred_panes_with_the_index_of_air_are_invisible() {
     let pane = |z| {
@@ -211,6 +240,41 @@ fn an_eye_under_water_is_in_the_water() {
             options.integrator = Some(integrator);
             let found = render(&scene, backend, &options).pixel(0, 0)[0];
             assert!((found - expected).abs() < 1e-4, "{backend:?}, {integrator:?}, {body}: {found}");
+        }
+    }
+}
+
+/// A slab of the water's index stands across the surface. Head on, its near face reflects only in air.
+#[test]
+fn each_ray_of_a_view_that_is_partly_under_water_starts_in_its_own_medium() {
+    let water = "material = { transmit = 1, ior = 1.33, highlight = 0 }";
+    let reflected = reflectance(1.0, 1.33, 0.0);
+    let in_air = (1.0 - reflected) / (1.0 + reflected);
+    for body in ["type = 'plane'", "type = 'box', min = [-30, -30, -9], max = [30, 30, 0]"] {
+        let scene = scene(&format!(
+            "environment = {{ background = 0, ambient = 0 }}\nlight = [{{ position = [0, 0, 9], color = 0 }}]
+             object = [{{ {body}, {water} }}, {{ type = 'box', min = [0, -5, -5], max = [1, 5, 5], {water} }},
+             {{ type = 'disk', center = [9, 0, 0], normal = [1, 0, 0], radius = 7, material = {{ color = 0, highlight = 0, emit = 1 }} }}]"
+        ));
+        for (backend, integrator) in
+            BACKENDS.into_iter().flat_map(|backend| INTEGRATORS.map(|each| (backend, each)))
+        {
+            let mut renderer = renderer(&scene, backend, quadray::InsideTest::Auto);
+            for rows_in_air in [1, 4, 7] {
+                let mut options =
+                    along([-5.0, 0.3, 0.5 * f64::from(rows_in_air - 4)], [1.0, 0.0, 0.0], Show::Shaded);
+                (options.size, options.ortho) = (Some([8, 8]), Some(4.0));
+                (options.integrator, options.samples) = (Some(integrator), Some(128));
+                let picture = draw(&mut renderer, &options);
+                for row in 0..8 {
+                    let found = (0..8).map(|x| f64::from(picture.pixel(x, row as u32)[0])).sum::<f64>() / 8.0;
+                    let expected = if row < rows_in_air { in_air } else { 1.0 };
+                    assert!(
+                        (found - expected).abs() < 0.01,
+                        "{backend:?}, {integrator:?}, {body}, row {row} with {rows_in_air} in air: {found}"
+                    );
+                }
+            }
         }
     }
 }

@@ -184,6 +184,95 @@ fn depth_ids_and_cast_rays_go_through_the_holes_of_a_cut_out() {
     }
 }
 
+/// The first decal is open in its lower right quarter. The second covers half of each ray, over the right half of that quarter.
+#[test]
+fn decals_show_on_the_surface_that_they_lie_on_and_it_shows_through_their_holes() {
+    let folder = with_pictures();
+    image::GrayAlphaImage::from_pixel(2, 2, image::LumaA([255, 128])).save(folder.path("half.png")).unwrap();
+    let glow = |rest: &str| format!("material = {{ color = 0, highlight = 0, {rest} }}");
+    let place = "rotate = [0, 0, 30], translate = [0.3, 0.7, 0]";
+    let sheet = |[left, top]: [f64; 2], material: &str| {
+        let vertices = [[left, 0.0, -1.0], [1.0, 0.0, -1.0], [1.0, 0.0, top], [left, 0.0, top]];
+        format!("{{ type = 'polygon', vertices = {vertices:?}, {place}, {} }}", glow(material))
+    };
+    let decals = [
+        sheet([-1.0, 1.0], "emit = [1, 0, 0], cutout = 'four.png'"),
+        sheet([0.5, 0.0], "emit = [0, 1, 0], cutout = 'half.png'"),
+    ]
+    .join(", ");
+    let walls = [
+        "type = 'box', min = [-300, 0, -200], max = [700, 1, 500]",
+        "type = 'plane', normal = [0, 1, 0]",
+        "type = 'solid', region = 'y > 0 & y < 1'",
+    ];
+    for (index, wall) in walls.into_iter().enumerate() {
+        let wall = format!("{{ {wall}, {place}, {} }}", glow("emit = [0, 0, 1]"));
+        let (objects, ids) =
+            if index == 1 { ([&*decals, &wall], [0.0, 2.0]) } else { ([&*wall, &decals], [1.0, 0.0]) };
+        let scene = folder.scene("a.toml", format!("{AMBIENT_ONLY}object = [{}]", objects.join(", ")));
+        for backend in BACKENDS {
+            let mut renderer = renderer(&scene, backend, InsideTest::Auto);
+            let mut look = |[x, z]: [f64; 2], show: Show, integrator: Integrator| {
+                let target = glam::DMat3::from_rotation_z(30f64.to_radians()) * DVec3::new(x, 0.0, z)
+                    + DVec3::new(0.3, 0.7, 0.0);
+                let direction = DVec3::new(0.4, 5.0, -1.0);
+                let mut options = along((target - direction).into(), direction.into(), show);
+                (options.size, options.fov) = (Some([16, 16]), Some(1.0));
+                (options.integrator, options.samples) = (Some(integrator), Some(4));
+                pixels(&draw(&mut renderer, &options)).map(|pixel| pixel.2).sum::<DVec3>() / 256.0
+            };
+            let spots =
+                [([-0.5, 0.5], DVec3::X), ([0.3, -0.5], DVec3::Z), ([0.7, -0.5], DVec3::new(0.0, 0.5, 0.5))];
+            for (spot, color) in spots {
+                for integrator in [Integrator::Whitted, Integrator::Path] {
+                    let found = look(spot, Show::Shaded, integrator);
+                    let tolerance = if color.y > 0.0 { 0.02 } else { 1e-5 };
+                    assert!(
+                        found.abs_diff_eq(color, tolerance),
+                        "{backend:?}, {integrator:?}, {wall}: {found}"
+                    );
+                }
+            }
+            let found = [0, 1].map(|spot| look(spots[spot].0, Show::Id, Integrator::Whitted).x);
+            assert_eq!(found, ids, "{backend:?}, {wall}");
+        }
+    }
+}
+
+/// The roof and its decal are one mesh. The eye looks at the floor beneath them, and then at the roof.
+#[test]
+fn a_decal_lets_no_light_through_the_roof_that_it_lies_on_and_casts_no_shadow_on_it() {
+    let folder = with_pictures();
+    folder.write("roof.mtl", "newmtl roof\nKd 1 1 1\nnewmtl decal\nKd 0 0 0\nmap_d four.png\n");
+    folder.write(
+        "roof.obj",
+        "mtllib roof.mtl\nv -1 -1 1\nv 1 -1 1\nv 1 1 1\nv -1 1 1\nv -9 -9 1\nv 9 -9 1\nv 0 9 1\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1
+         usemtl roof\nf 5 6 7\nusemtl decal\nf 1/1 2/2 3/3\nf 1/1 3/3 4/4",
+    );
+    let scene = folder.scene(
+        "a.toml",
+        "environment = { background = 0, ambient = 0 }\nlight = [{ direction = [0, 0, -1] }]
+         object = [{ type = 'plane', material = { color = 1, highlight = 0 } }, { type = 'mesh', file = 'roof.obj' }]",
+    );
+    for (backend, integrator) in
+        BACKENDS.into_iter().flat_map(|backend| [(backend, Integrator::Whitted), (backend, Integrator::Path)])
+    {
+        let mut renderer = renderer(&scene, backend, InsideTest::Auto);
+        for (height, ([x, y], color)) in
+            [0.5, 2.0].into_iter().flat_map(|height| QUARTERS.map(|quarter| (height, quarter)))
+        {
+            let mut options = along([0.5 * x, 0.5 * y, height], [0.0, 0.0, -1.0], Show::Shaded);
+            (options.size, options.fov) = (Some([5, 5]), Some(0.5));
+            (options.integrator, options.depth) = (Some(integrator), Some(1));
+            let expected = if height > 1.0 { color.min_element() } else { 0.0 };
+            assert!(
+                pixels(&draw(&mut renderer, &options)).all(|(.., found)| (found.x - expected).abs() < 1e-5),
+                "{backend:?}, {integrator:?}, {x}, {y}, {height}"
+            );
+        }
+    }
+}
+
 #[test]
 fn the_shadow_of_a_mesh_has_the_holes_of_its_map_d() {
     let folder = with_pictures();

@@ -5,7 +5,7 @@
 
 import package::geometry::{arithmetic, cut, ray};
 import package::scene::{distribution, material};
-import package::render::{bsdf, camera, escaped, interaction, intersection, lights::emitter, lights::environment, lights::point, media, sampler, shadow_rays, texture, traverse, visible};
+import package::render::{bsdf, camera, escaped, eye, interaction, intersection, lights::emitter, lights::environment, lights::point, media, sampler, shadow_rays, texture, traverse, visible};
 import package::kernels::{frame, preload};
 
 // Russian roulette: a path whose throughput falls below this survives with the probability that restores it to this.
@@ -61,7 +61,7 @@ fn radiance(eye: EyeRay) -> vec3f {
 }
 
 fn load_path(eye: EyeRay) -> PathState {
-    return PathState(eye.ray, vec3f(1.0), 1.0, 0.0, 0.0, 0u, 0u, 0u, select(AIR, frame.eye_media, NESTS), eye.sample_index);
+    return PathState(eye.ray, vec3f(1.0), 1.0, 0.0, 0.0, 0u, 0u, 0u, start_media(eye.ray), eye.sample_index);
 }
 
 // The light that a path brings if its ray hits nothing.
@@ -89,8 +89,8 @@ fn add_radiance(state: ptr<function, PathState>, light: ptr<function, vec3f>, hi
     if DISSOLVES && path.step < MOST_STEPS && sample_2d(path, FOR_PASSING).x >= material.coverage {
         count(COUNT_REFRACT, 1u);
         var passed = path;
-        passed.ray = spawn(interaction, direction);
-        passed.travelled += hit.t;
+        passed.ray = spawn_beyond(interaction, path.ray, hit);
+        passed.travelled += select(0.0, hit.t, hit.rank_beneath == 0u);
         passed.step++;
         *state = passed;
         return;

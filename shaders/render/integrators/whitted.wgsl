@@ -2,7 +2,7 @@
 
 import package::geometry::{arithmetic, cut, ray};
 import package::scene::material;
-import package::render::{camera, escaped, interaction, intersection, lights::environment, lights::point, media, sampler, texture, traverse, visible};
+import package::render::{camera, escaped, eye, interaction, intersection, lights::environment, lights::point, media, sampler, texture, traverse, visible};
 import package::kernels::{frame, preload, stack};
 
 // Glass doubles the rays at each level. Down to this depth every one is traced.
@@ -11,11 +11,11 @@ const FULL_TREE_DEPTH: u32 = 8u;
 // Below the full tree, glass ends a branch with less than this share of its pixel. A dissolved face does so at any depth.
 const MIN_SHARE: f32 = 1.0 / 1024.0;
 
-// Beyond the frame's depth, a ray goes on through glass while it has this share of its pixel.
-const LEAST_FOLLOWED: f32 = 1.0 / 64.0;
-
-// Beyond that depth, if one of a surface's two rays would have less than this share, the other takes all, so that no light is lost.
+// Beyond the frame's depth, glass sends no second ray with less than this share of its pixel.
 const LEAST_FORK: f32 = 1.0 / f32(1u << MOST_FORKS);
+
+// Beyond that depth, a ray goes on through glass while it has that share, less a margin for rounding.
+const LEAST_FOLLOWED: f32 = 0.99 * LEAST_FORK;
 
 // A draft sends a second ray only for this share.
 const LEAST_DRAFT_FORK: f32 = 1.0 / 16.0;
@@ -37,8 +37,9 @@ struct Branch {
     share: f32,
     // 0 if there is no such ray.
     depth: u32,
-    // How many of the surfaces that it came by were not glass.
-    mirrors: u32,
+    // The low byte counts the surfaces that it came by which were not glass. Sharing the word saves a register.
+    // The rest decides `roulette`. It follows from the ray's place in the tree, and is the same in every pixel, so there is no grain.
+    seed_and_mirrors: u32,
     media: u32,
 }
 
@@ -52,7 +53,8 @@ fn radiance(eye: EyeRay) -> vec3f {
     var light = vec3f();
     var waiting: array<Branch, max(MAX_WAITING, MAX_REGISTER_BYTES / 64u + 1u)>;
     var waiting_count = 0u;
-    var branch = Branch(eye.ray, vec3f(1.0), 1.0, 1u, 0u, select(AIR, frame.eye_media, NESTS));
+    let index = eye.sample_index & ((1u << frame.sample_bits) - 1u);
+    var branch = Branch(eye.ray, vec3f(1.0), 1.0, 1u, (index * MAX_TRANSMISSIONS) << 8u, start_media(eye.ray));
     loop {
         var next = Branch();
         let hit = first_hit(branch.ray, clip_interval_of(branch.ray));
@@ -74,7 +76,7 @@ fn radiance(eye: EyeRay) -> vec3f {
             let material = load_material_again(fetched, material_at, interaction);
             surface_light += fill_light(interaction, material, branch.ray.direction);
             if DISSOLVES {
-                next = pass_through(interaction, material, branch);
+                next = pass_through(hit, interaction, material, branch);
                 if next.depth != 0u {
                     count(COUNT_REFRACT, 1u);
                     branch.weight *= material.coverage;
@@ -193,17 +195,17 @@ fn phong(material: Material, cosine: f32, elevation: f32) -> f32 {
 
 // The part of a ray that a dissolved face does not cover. It keeps its depth, since it does not bounce.
 // Where that part is too small to follow, the face covers all.
-fn pass_through(interaction: SurfaceInteraction, material: Material, branch: Branch) -> Branch {
+fn pass_through(hit: Intersection, interaction: SurfaceInteraction, material: Material, branch: Branch) -> Branch {
     let uncovered = 1.0 - material.coverage;
     let share = branch.share * min(uncovered, MAX_PASSED_SHARE);
     let depth = select(0u, branch.depth, share >= MIN_SHARE);
-    return Branch(spawn(interaction, branch.ray.direction), branch.weight * uncovered, share, depth, branch.mirrors, branch.media);
+    return Branch(spawn_beyond(interaction, branch.ray, hit), branch.weight * uncovered, share, depth, branch.seed_and_mirrors, branch.media);
 }
 
 // Whether a surface sends new rays.
 fn scatters(material: Material, branch: Branch) -> bool {
     if branch.depth >= frame.depth {
-        let has_depth = material.transmit > 0.0 || (material.reflect > 0.0 && branch.mirrors + 1u < frame.depth);
+        let has_depth = material.transmit > 0.0 || (material.reflect > 0.0 && (branch.seed_and_mirrors & 0xffu) + 1u < frame.depth);
         return FOLLOWS_GLASS && has_depth && branch.share >= LEAST_FOLLOWED && branch.depth < MAX_TRANSMISSIONS;
     }
     if HAS_GLASS && material.transmit > 0.0 {
@@ -222,13 +224,30 @@ fn least_fork(branch: Branch) -> f32 {
     return select(least, 0.0, branch.depth < frame.depth);
 }
 
+// Russian roulette between the two rays of glass, which would have these `shares`. Returns what each is multiplied by.
+//
+// If the weaker is too weak to trace, it gets a larger stake or nothing, at odds that keep its mean. The stronger gets the rest,
+// so no light is lost. In a draft the stronger always wins.
+fn roulette(branch: Branch, shares: vec2f) -> vec2f {
+    let weaker = min(shares.x, shares.y);
+    let stronger = max(shares.x, shares.y);
+    let total = weaker + stronger;
+    let stake = select(LEAST_FORK, total, total < 2.0 * LEAST_FORK);
+    let random = f32(seed_of(branch.seed_and_mirrors >> 8u) >> 8u) / 16777216.0;
+    let won = select(0.0, stake, frame.detail == DETAIL_FULL && random * stake < weaker);
+    let factors = vec2f(won, total - won) / max(vec2f(weaker, stronger), vec2f(TINY));
+    return select(select(factors.yx, factors, shares.x < shares.y), vec2f(1.0), !FOLLOWS_GLASS || weaker >= least_fork(branch));
+}
+
 fn child_branch(interaction: SurfaceInteraction, material: Material, branch: Branch, direction: vec3f, side: f32, tint: vec3f, share: f32) -> Branch {
+    let seed = branch.seed_and_mirrors >> 8u;
+    let mirrors = (branch.seed_and_mirrors & 0xffu) + u32(material.transmit == 0.0);
     return Branch(
         spawn(interaction, keep_on_side(interaction, direction, side)),
         branch.weight * tint,
         child_share(material, branch, share),
         branch.depth + 1u,
-        select(0u, branch.mirrors + u32(material.transmit == 0.0), FOLLOWS_GLASS),
+        select(0u, (select(seed + 1u, seed_of(seed), side > 0.0) << 8u) | mirrors, FOLLOWS_GLASS),
         branch.media,
     );
 }
@@ -240,20 +259,25 @@ fn scatter(hit: Intersection, interaction: SurfaceInteraction, material: Materia
 
     let crossed = boundary(branch.media, hit, material, interaction.is_entering);
     let bent = refraction(d, n, crossed.eta);
-    var mirrored = material.transmit;
+    let is_glass = HAS_GLASS && material.transmit > 0.0;
+    let mirrored = select(0.0, material.transmit * bent.w, HAS_GLASS);
+    let through = material.transmit - mirrored;
+    // A mirror on the glass takes no part in the roulette, since only glass is followed to any depth.
+    let coated = material.reflect + mirrored;
+    let is_faint = FOLLOWS_GLASS && coated < through && child_share(material, branch, coated) < least_fork(branch);
+    let coat = select(material.reflect, 0.0, is_faint);
+    let back = coat + mirrored;
+    let factors = select(vec2f(1.0), roulette(branch, vec2f(child_share(material, branch, back), child_share(material, branch, through))), is_glass);
+
     var refracted = Branch();
-    let back = child_share(material, branch, material.reflect + material.transmit * bent.w);
-    let through = child_share(material, branch, material.transmit * (1.0 - bent.w));
-    let forks = !FOLLOWS_GLASS || min(back, through) >= least_fork(branch);
-    if HAS_GLASS && material.transmit > 0.0 && any(bent.xyz != vec3f()) && (forks || through > back) {
-        mirrored *= select(0.0, bent.w, forks);
-        let passed = material.transmit - mirrored;
+    if is_glass && factors.y > 0.0 && any(bent.xyz != vec3f()) {
+        let passed = factors.y * through;
         refracted = child_branch(interaction, material, branch, bent.xyz, -1.0, passed * material.color * boundary_tint(crossed), passed);
         refracted.media = crossed.beyond;
     }
-    let tint = material.reflect * specular_tint(material) + mirrored;
-    var reflected = child_branch(interaction, material, branch, reflect(d, n), 1.0, tint, material.reflect + mirrored);
-    let is_trapped = FOLLOWS_GLASS && material.transmit > 0.0 && branch.depth >= MAX_DEPTH;
-    reflected.depth = select(reflected.depth, 0u, is_trapped || (!forks && refracted.depth != 0u));
+    let tint = coat * specular_tint(material) + mirrored;
+    var reflected = child_branch(interaction, material, branch, reflect(d, n), 1.0, factors.x * tint, factors.x * back);
+    let is_trapped = FOLLOWS_GLASS && is_glass && back > through && branch.depth >= MAX_DEPTH;
+    reflected.depth = select(0u, reflected.depth, factors.x > 0.0 && !is_trapped);
     return Scattered(reflected, refracted);
 }

@@ -315,11 +315,11 @@ fn instance_material(placed: Header) -> Header {
     }
     let entry = load_entry(whole.material, slot);
     var header = placed;
-    header.material = entry & ~TRANSPARENT;
-    header.rank = whole.rank | (entry & TRANSPARENT);
+    header.material = entry & ~(RANK_OPAQUE | RANK_GLASS);
+    header.rank = whole.rank | (entry & (RANK_OPAQUE | RANK_GLASS));
     if instance.palette != NO_LINK {
         header.material = instance.palette + placed.face % PALETTE_SIZE * MATERIAL_WORDS;
-        header.rank = whole.rank;
+        header.rank = whole.rank | RANK_OPAQUE;
     }
     header.material = select(header.material, NO_LINK, entry == NO_LINK);
     header.object = whole.object + select(0u, placed.face, (instance.flags & FACES_ARE_OBJECTS) != 0u);

@@ -88,6 +88,7 @@ fn random_key(seed: u64) -> KernelKey {
         channels: Channels(if flip() { bits.u32(1..128) } else { 1 }),
         has_center_ray: flip(),
         task: Task::Pixels,
+        is_split: flip(),
         max_waiting: 1 << bits.u32(..7),
     }
 }
@@ -238,7 +239,7 @@ fn tint_compiles_the_kernels_of_the_gallery() {
         let anchoring = Anchoring::new(oracle, Focus::home(scene.framing));
         let contents = TopLevel::new(oracle, &meshes, &anchoring, Tuning::default()).0.contents;
         let job = Job::new(&scene, &Default::default()).unwrap();
-        let key = KernelKey::new(contents, Arrangement::Banks { count: 1, bits: 28 }, &job);
+        let key = KernelKey::new(contents, Arrangement::Banks { count: 1, bits: 28 }, oracle, &job);
         shaders.push((name.into(), source_of(&key), "render"));
     }
     // Ray queries are an extension of wgpu's own.

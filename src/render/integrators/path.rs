@@ -18,6 +18,7 @@ use crate::render::camera::eye_rays;
 use crate::render::coherence::sort_by_direction;
 use crate::render::counts::RayCounts;
 use crate::render::escaped::escaped_radiance;
+use crate::render::eye::start_media;
 use crate::render::instructions::with_best_instructions;
 use crate::render::interaction::{ShadowRay, Spawned, SurfaceInteraction};
 use crate::render::intersection::{Intersection, Leaf};
@@ -25,7 +26,7 @@ use crate::render::job::Job;
 use crate::render::lights::emitter::{EmitterSample, emitter_pdf, sample_emitter};
 use crate::render::lights::environment::{environment_light, sample_environment};
 use crate::render::lights::point::toward_light;
-use crate::render::media::{MAX_TRANSMISSIONS, Media, boundary};
+use crate::render::media::{EyeMedia, MAX_TRANSMISSIONS, Media, boundary};
 use crate::render::sampler::Samples;
 use crate::render::shadow_rays::{LightSample, MOST_STEPS, ShadowRays, ShadowTarget};
 use crate::render::texture::evaluate_material;
@@ -122,7 +123,7 @@ impl PathTracer {
         let SampleBatch { job, samples, sample_indices, visible, mut log } = batch;
         let Self { paths, next, vertices, shadow_rays, packet, samples: [choices, directions] } = self;
         let (scene, mut hits) = (traverser.oracle.scene, [None; LANES]);
-        let media = traverser.oracle.eye_media(job);
+        let EyeMedia { media, spot } = *traverser.oracle.eye_media(job);
         paths.clear();
         eye_rays(job, samples, paths, |ray, sample| PathState {
             ray: Spawned::from_nowhere(ray),
@@ -135,6 +136,9 @@ impl PathTracer {
             media,
             sample,
         });
+        if spot.is_some() {
+            paths.iter_mut().for_each(|path| path.media = start_media(traverser, job, &path.ray.ray));
+        }
         light.fill(DVec3::ZERO);
         for number in 0.. {
             if paths.is_empty() || job.progress.is_cancelled() {
@@ -179,8 +183,8 @@ impl PathTracer {
                     if material.coverage < 1.0 && number < MOST_STEPS && passes() {
                         rays.refract += 1;
                         next.push(PathState {
-                            ray: interaction.spawn(ray.direction),
-                            travelled: path.travelled + hit.t,
+                            ray: interaction.spawn_beyond(&path.ray, hit),
+                            travelled: path.travelled + if hit.rank_beneath == 0 { hit.t } else { 0.0 },
                             ..*path
                         });
                         continue;

@@ -6,16 +6,17 @@ use glam::DVec3;
 
 use super::batch::{Integrate, SampleBatch};
 use crate::bvh::LANES;
-use crate::geometry::WorldRay;
+use crate::geometry::{TINY, WorldRay};
 use crate::render::camera::eye_rays;
 use crate::render::escaped::escaped_radiance;
+use crate::render::eye::start_media;
 use crate::render::interaction::{Spawned, SurfaceInteraction};
 use crate::render::intersection::Intersection;
 use crate::render::job::{Detail, Job};
 use crate::render::lights::environment::background;
 use crate::render::lights::point::toward_light;
-use crate::render::media::{MAX_TRANSMISSIONS, Media, boundary, refraction};
-use crate::render::sampler::Samples;
+use crate::render::media::{EyeMedia, MAX_TRANSMISSIONS, Media, boundary, refraction};
+use crate::render::sampler::{Samples, seed_of};
 use crate::render::texture::evaluate_material;
 use crate::render::traverse::Traverser;
 use crate::scene::{RenderSettings, Scene, SceneMaterial};
@@ -26,14 +27,17 @@ const FULL_TREE_DEPTH: u32 = 8;
 /// Below the full tree, glass ends a branch with less than this share of its pixel. A dissolved face does so at any depth.
 const MIN_SHARE: f64 = 1.0 / 1024.0;
 
-/// Beyond the job's depth, a ray goes on through glass while it has this share of its pixel.
-const LEAST_FOLLOWED: f64 = 1.0 / 64.0;
-
-/// Beyond that depth, if one of a surface's two rays would have less than this share, the other takes all, so that no light is lost.
+/// Beyond the job's depth, glass sends no second ray with less than this share of its pixel.
 const LEAST_FORK: f64 = 1.0 / (1 << MOST_FORKS) as f64;
+
+/// Beyond that depth, a ray goes on through glass while it has that share, less a margin for rounding.
+const LEAST_FOLLOWED: f64 = 0.99 * LEAST_FORK;
 
 /// The kernel traces the weaker of two rays first, so no more than this many wait.
 pub const MOST_FORKS: u32 = 8;
+
+/// The kernel keeps only these bits of a ray's seed.
+const SEED_MASK: u32 = 0xff_ffff;
 
 /// A draft sends a second ray only for this share.
 const LEAST_DRAFT_FORK: f64 = 1.0 / 16.0;
@@ -58,13 +62,16 @@ pub struct Branch {
     /// How many of the surfaces that it came by were not glass.
     mirrors: u32,
     pub media: Media,
+    /// This decides `roulette`. It follows from the ray's place in the tree, and is the same in every pixel, so there is no grain.
+    seed: u32,
     /// The index of its sample.
     sample: u32,
 }
 
 impl Branch {
+    /// The `index` is the sample's among those of its pixel.
     #[inline(always)]
-    pub fn root(ray: WorldRay, media: Media, sample: u32) -> Self {
+    pub fn root(ray: WorldRay, media: Media, sample: u32, index: usize) -> Self {
         Self {
             ray: Spawned::from_nowhere(ray),
             weight: DVec3::ONE,
@@ -72,6 +79,7 @@ impl Branch {
             depth: 1,
             mirrors: 0,
             media,
+            seed: index as u32 * MAX_TRANSMISSIONS,
             sample,
         }
     }
@@ -114,9 +122,14 @@ impl Integrate for Whitted {
         let SampleBatch { job, samples, sample_indices, visible, mut log } = batch;
         let Self { level, reflected, refracted, shaded, packet, interactions, toward } = self;
         let (scene, mut hits) = (traverser.oracle.scene, [None; LANES]);
-        let media = traverser.oracle.eye_media(job);
+        let EyeMedia { media, spot } = *traverser.oracle.eye_media(job);
         level.clear();
-        eye_rays(job, samples, level, |ray, sample| Branch::root(ray, media, sample));
+        eye_rays(job, samples, level, |ray, sample| {
+            Branch::root(ray, media, sample, samples[sample as usize].index)
+        });
+        if spot.is_some() {
+            level.iter_mut().for_each(|root| root.media = start_media(traverser, job, &root.ray.ray));
+        }
         light.fill(DVec3::ZERO);
         while !level.is_empty() && !job.progress.is_cancelled() {
             for branches in level.chunks_mut(traverser.width()) {
@@ -141,8 +154,7 @@ impl Integrate for Whitted {
                         log.push((*ray, *hit));
                     }
                     let material = &*evaluate_material(scene, job, hit, interaction, ray.direction);
-                    if let Some(passed) = pass_through(interaction, material, branch) {
-                        rays.refract += 1;
+                    if let Some(passed) = pass_through(hit, interaction, material, branch) {
                         refracted.push(passed);
                     }
                     if let Some(visible) = visible {
@@ -151,11 +163,7 @@ impl Integrate for Whitted {
                     light[sample] += branch.weight * fill_light(job, interaction, material, ray.direction);
 
                     if scatters(job, material, branch) {
-                        let (back, through) = scatter(scene, job, hit, interaction, material, branch);
-                        rays.reflect += u64::from(back.is_some());
-                        rays.refract += u64::from(through.is_some());
-                        reflected.extend(back);
-                        refracted.extend(through);
+                        scatter(scene, job, hit, interaction, material, branch, [reflected, refracted]);
                     } else if job.detail != Detail::Full {
                         let tint =
                             material.reflect * material.specular_tint() + material.transmit * material.color;
@@ -175,6 +183,8 @@ impl Integrate for Whitted {
                     });
                 }
             }
+            traverser.counts().rays.reflect += reflected.len() as u64;
+            traverser.counts().rays.refract += refracted.len() as u64;
             direct_light(traverser, toward, job, shaded, sample_indices, light);
             shaded.clear();
             level.clear();
@@ -335,6 +345,7 @@ fn phong(shaded: &Shaded, cosine: f64, elevation: f64) -> DVec3 {
 /// `branch` is left with the rest. Where that part is too small to follow, the face covers all.
 #[inline(always)]
 pub fn pass_through(
+    hit: &Intersection<'_>,
     interaction: &SurfaceInteraction,
     material: &SceneMaterial,
     branch: &mut Branch,
@@ -343,7 +354,7 @@ pub fn pass_through(
     let share = branch.share * uncovered.min(MAX_PASSED_SHARE);
     (share >= MIN_SHARE).then(|| {
         let passed = Branch {
-            ray: interaction.spawn(branch.ray.ray.direction),
+            ray: interaction.spawn_beyond(&branch.ray, hit),
             weight: branch.weight * uncovered,
             share,
             ..*branch
@@ -383,6 +394,24 @@ fn least_fork(job: &Job, branch: &Branch) -> f64 {
     if branch.depth < job.depth { 0.0 } else { least }
 }
 
+/// Russian roulette between the two rays of glass, which would have these `shares`. Returns what each is multiplied by.
+///
+/// If the weaker is too weak to trace, it gets a larger stake or nothing, at odds that keep its mean. The stronger gets the rest,
+/// so no light is lost. In a draft the stronger always wins.
+#[inline(always)]
+fn roulette(job: &Job, branch: &Branch, shares: [f64; 2]) -> [f64; 2] {
+    let (weaker, stronger) = (shares[0].min(shares[1]), shares[0].max(shares[1]));
+    if weaker >= least_fork(job, branch) {
+        return [1.0; 2];
+    }
+    let total = weaker + stronger;
+    let stake = if total < 2.0 * LEAST_FORK { total } else { LEAST_FORK };
+    let random = f64::from(seed_of(branch.seed & SEED_MASK) >> 8) / 16_777_216.0;
+    let won = if job.detail == Detail::Full && random * stake < weaker { stake } else { 0.0 };
+    let factors = [won / weaker.max(TINY), (total - won) / stronger];
+    if shares[0] < shares[1] { factors } else { [factors[1], factors[0]] }
+}
+
 /// `side` is 1 for a ray that stays on the side that was hit, and -1 for one that goes through.
 #[inline(always)]
 fn child_branch(
@@ -399,11 +428,12 @@ fn child_branch(
         share: child_share(material, branch, share),
         depth: branch.depth + 1,
         mirrors: branch.mirrors + u32::from(!material.is_transparent()),
+        seed: if side > 0.0 { seed_of(branch.seed & SEED_MASK) } else { branch.seed.wrapping_add(1) },
         ..*branch
     }
 }
 
-/// The reflected ray and the refracted one.
+/// Adds the reflected ray to the first list, and the refracted one to the second.
 #[inline(always)]
 pub fn scatter(
     scene: &Scene,
@@ -412,32 +442,50 @@ pub fn scatter(
     interaction: &SurfaceInteraction,
     material: &SceneMaterial,
     branch: &Branch,
-) -> (Option<Branch>, Option<Branch>) {
+    [reflected, refracted]: [&mut Vec<Branch>; 2],
+) {
     let d = branch.ray.ray.direction;
     let n =
         if interaction.shading_normal.dot(d) < 0.0 { interaction.shading_normal } else { interaction.normal };
-    let child = |direction, side, tint, share| {
-        child_branch(interaction, material, branch, (direction, side), tint, share)
-    };
-
-    let (mut mirrored, mut refracted) = (material.transmit, None);
-    if material.is_transparent() {
-        let crossed = boundary(scene, branch.media, hit, interaction.is_entering);
-        let (reflectance, bent) = refraction(d, n, crossed.eta);
-        let back = child_share(material, branch, material.reflect + material.transmit * reflectance);
-        let through = child_share(material, branch, material.transmit * (1.0 - reflectance));
-        let forks = back.min(through) >= least_fork(job, branch);
-        if bent != DVec3::ZERO && (forks || through > back) {
-            mirrored *= if forks { reflectance } else { 0.0 };
-            let passed = material.transmit - mirrored;
-            let tint = passed * material.color * crossed.tint();
-            refracted = Some(Branch { media: crossed.beyond, ..child(bent, -1.0, tint, passed) });
-            if !forks {
-                return (None, refracted);
-            }
-        }
+    if !material.is_transparent() {
+        let tint = material.reflect * material.specular_tint();
+        return reflected.push(child_branch(
+            interaction,
+            material,
+            branch,
+            (d.reflect(n), 1.0),
+            tint,
+            material.reflect,
+        ));
     }
-    let tint = material.reflect * material.specular_tint() + mirrored;
-    let is_trapped = material.is_transparent() && branch.depth >= RenderSettings::MAX_DEPTH;
-    ((!is_trapped).then(|| child(d.reflect(n), 1.0, tint, material.reflect + mirrored)), refracted)
+    let crossed = boundary(scene, branch.media, hit, interaction.is_entering);
+    let (reflectance, bent) = refraction(d, n, crossed.eta);
+    let mirrored = material.transmit * reflectance;
+    let through = material.transmit - mirrored;
+    // A mirror on the glass takes no part in the roulette, since only glass is followed to any depth.
+    let coated = material.reflect + mirrored;
+    let is_faint = coated < through && child_share(material, branch, coated) < least_fork(job, branch);
+    let coat = if is_faint { 0.0 } else { material.reflect };
+    let back = coat + mirrored;
+    let [back_factor, through_factor] =
+        roulette(job, branch, [back, through].map(|share| child_share(material, branch, share)));
+
+    let is_trapped = back > through && branch.depth >= RenderSettings::MAX_DEPTH;
+    if back_factor > 0.0 && !is_trapped {
+        let tint = back_factor * (coat * material.specular_tint() + mirrored);
+        reflected.push(child_branch(
+            interaction,
+            material,
+            branch,
+            (d.reflect(n), 1.0),
+            tint,
+            back_factor * back,
+        ));
+    }
+    if through_factor > 0.0 && bent != DVec3::ZERO {
+        let passed = through_factor * through;
+        let tint = passed * material.color * crossed.tint();
+        let child = child_branch(interaction, material, branch, (bent, -1.0), tint, passed);
+        refracted.push(Branch { media: crossed.beyond, ..child });
+    }
 }
