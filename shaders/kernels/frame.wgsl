@@ -74,11 +74,11 @@ struct Frame {
     panorama: u32,
     emitters: u32,
     emitter_count: u32,
-    // The list of the media that eye rays start in. In a split view it holds for the ray at `eye_spot`, which is in pixels.
+    // The list of the media that eye rays start in. In a split view it holds at the height `eye_ceiling` along the zenith.
     eye_media: u32,
     // This is added to a pixel's coordinates where they choose its random numbers.
     sampler_shift: vec2u,
-    eye_spot: vec2f,
+    eye_ceiling: f32,
 }
 
 // Not a uniform: lavapipe compiles the kernel anew at every dispatch if a branch depends on one.

@@ -12,6 +12,8 @@ import package::generated::shapes;
 struct SurfaceInteraction {
     base: vec3f,
     offset: vec3f,
+    // The offset before any move out of a corner, which in f32 would shift a decal's texture.
+    texture_offset: vec3f,
     normal: vec3f,
     shading_normal: vec3f,
     spawn_offset: f32,
@@ -73,6 +75,7 @@ fn interaction_new(ray: WorldRay, hit: Intersection, header: Header) -> SurfaceI
     // Two f32s place an anchor only so well, and a surface that coincides with this one has another anchor.
     surface.spawn_offset += ROUNDING * ROUNDING;
     let error = point_error(local, select(hit.t, header.size, is_kind(link, KIND_POLYGON) || is_kind(link, KIND_PIECE)));
+    let texture_offset = header.residual + surface.point + surface.spawn_offset * surface.normal;
     var back = step_back(surface, hit, local, error);
     // A solid does not tell of its corners, and from within it they lead out.
     if hit.is_in_corner || (is_kind(link, KIND_SOLID) && hit.solid.starts_inside) {
@@ -99,7 +102,7 @@ fn interaction_new(ray: WorldRay, hit: Intersection, header: Header) -> SurfaceI
     }
     let offset = header.residual + surface.point + surface.spawn_offset * normal;
     let is_clear = vec2(is_any_kind(link, FLAT_KINDS)) | (vec2(is_any_kind(link, CONVEX_KINDS)) & vec2(is_entering, !is_entering));
-    return SurfaceInteraction(header.anchor, offset, normal, shading_normal, surface.spawn_offset, back, is_entering, hit.leaf, is_clear, tint, lift, TextureValues());
+    return SurfaceInteraction(header.anchor, offset, texture_offset, normal, shading_normal, surface.spawn_offset, back, is_entering, hit.leaf, is_clear, tint, lift, TextureValues());
 }
 
 // The interaction from which shadow rays start, for a ray that arrived in `direction`.

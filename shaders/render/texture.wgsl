@@ -96,7 +96,7 @@ fn apply_textures(hit: Intersection, header: Header, interaction: SurfaceInterac
     if has_coordinates || (UV_MAPPINGS && uv_mapping != NO_LINK) {
         var uv: TexturePoint;
         @if(MESHES) if has_coordinates {
-            uv = instance_coordinates(at, header, interaction.offset - header.residual, tangents);
+            uv = instance_coordinates(at, header, interaction.texture_offset - header.residual, tangents);
         }
         if UV_MAPPINGS && !has_coordinates {
             uv = mapped_uv(uv_mapping, interaction, tangents);
@@ -122,7 +122,7 @@ fn apply_textures(hit: Intersection, header: Header, interaction: SurfaceInterac
 fn mapped_uv(at: u32, interaction: SurfaceInteraction, tangents: mat2x3f) -> TexturePoint {
     let uv_mapping = load_uv_mapping(at);
     let mapping_from_world = load_matrix(at + UV_MAPPING_WORDS);
-    let q = mapping_from_world * (sealed(interaction.base - uv_mapping.anchor) + (interaction.offset - uv_mapping.residual));
+    let q = mapping_from_world * (sealed(interaction.base - uv_mapping.anchor) + (interaction.texture_offset - uv_mapping.residual));
     var slopes = mat2x3f(1.0, 0.0, 0.0, 0.0, 1.0, 0.0);
     var center = q.xy;
     if uv_mapping.mapping == MAPPING_BOXED {

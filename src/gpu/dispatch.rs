@@ -27,8 +27,8 @@ pub struct Kernel {
     pub start: f64,
     /// The list of the media that eye rays start in.
     pub eye_media: u32,
-    /// In a split view, the place in the picture that the list holds for.
-    pub eye_spot: glam::Vec2,
+    /// In a split view, the height at which that list holds, in the space's units.
+    pub eye_ceiling: f32,
     pub tuning: Tuning,
     pub tables: Tables,
 }
@@ -93,9 +93,9 @@ impl Kernel {
     /// Records a dispatch of so many `blocks`. The `buffers` are those of the task's bindings after the frame.
     pub fn dispatch(&self, recording: &mut Recording<'_>, frame: Frame, buffers: &[&Lease], blocks: u32) {
         let Tables { root, media, panorama, emitters, emitter_count, .. } = self.tables;
-        let Self { eye_media, eye_spot, .. } = *self;
+        let Self { eye_media, eye_ceiling, .. } = *self;
         let frame =
-            Frame { root, media, panorama, emitters, emitter_count, eye_media, eye_spot, two: 2, ..frame };
+            Frame { root, media, panorama, emitters, emitter_count, eye_media, eye_ceiling, two: 2, ..frame };
         let frame = self.gpu.storage("frame", bytemuck::bytes_of(&frame));
         let resources =
             std::iter::once(frame.as_entire_binding()).chain(buffers.iter().map(|lease| lease.binding()));

@@ -39,8 +39,8 @@ records! { #[cfg(test)] FRAME_RECORDS:
         east: Vec3, panorama_scale: f32,
         footprint: Vec2, sample_bits: u32, media: u32,
         panorama: u32, emitters: u32, emitter_count: u32, eye_media: u32,
-        sampler_shift: UVec2, eye_spot: Vec2
-    }
+        sampler_shift: UVec2, eye_ceiling: f32
+    } + 1
 }
 
 /// The blocks that touch a region.

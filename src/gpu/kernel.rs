@@ -71,7 +71,7 @@ impl KernelKey {
             arrangement,
             integrator: job.integrator,
             follows_glass,
-            is_split: shades && oracle.eye_media(job).spot.is_some(),
+            is_split: shades && oracle.eye_media(job).ceiling.is_some(),
             lights: shades && !job.lights.is_empty(),
             panorama: shades && job.panorama.is_some(),
             counts: job.is_counting(),

@@ -71,7 +71,7 @@ impl Uploaded {
             space: self.space,
             start: 0.0,
             eye_media: 0,
-            eye_spot: glam::Vec2::ZERO,
+            eye_ceiling: 0.0,
             tables: self.tables,
             tuning: key.contents.tuning,
         }
@@ -208,7 +208,8 @@ impl GpuTracer {
         Ok(Kernel {
             start,
             eye_media: media_list(&oracle.scene.objects.materials, &eye.media.materials()),
-            eye_spot: eye.spot.unwrap_or_default().as_vec2(),
+            eye_ceiling: job.zenith.dot(scene.space.point(eye.ceiling.unwrap_or_default() * job.zenith))
+                as f32,
             accumulator: self.accumulator.clone().filter(|_| has_samples),
             ..kernel
         })

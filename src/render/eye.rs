@@ -5,9 +5,9 @@
 //! Nearly all must agree, or a pane beside the eye would count. Fewer are enough in a pool: under a sheet, and walled in.
 //!
 //! Parallel rays start on a plane, and so do rays that are clipped at `hither`. The view is *split* if that plane lies in several
-//! media, as when half of it is under water.
+//! media, as when half of it is under water. Each ray then finds its own, by coming down from a *ceiling* above the scene.
 
-use glam::{DVec2, DVec3, UVec2, Vec2Swizzles};
+use glam::{DVec2, DVec3, UVec2};
 
 use super::interaction::{Spawned, SurfaceInteraction};
 use super::intersection::Intersection;
@@ -15,8 +15,8 @@ use super::job::Job;
 use super::media::{EyeMedia, Media, boundary};
 use super::oracle::Oracle;
 use super::traverse::Traverser;
-use crate::geometry::{Bounds, ClipInterval, TINY, WorldRay, random_direction};
-use crate::scene::{Scene, View};
+use crate::geometry::{Bounds, TINY, WorldRay, random_direction};
+use crate::scene::Scene;
 
 const LINES: usize = 32;
 
@@ -27,62 +27,106 @@ const POOL_DISSENT: usize = 3 * LINES / 4;
 /// A ray that has met this many surfaces looks no farther.
 const MOST_SURFACES: usize = 1024;
 
-/// This many rows of the plane that rays start on, and as many columns, are searched for surfaces of glass.
-const SCANS: u32 = 16;
+/// A grid of this many cells a side is laid over the picture, to find out whether the view is split.
+const CELLS: u32 = 16;
 
-/// At most this many points of that plane are voted on.
-const MOST_SPOTS: usize = 16;
+/// A medium that a set of rays seems to start in is put to the vote at this many of their starts.
+const SPOTS: usize = 5;
+
+/// A ray does not hit a surface that it starts on, so its medium is the one this share of the picture's height farther on.
+const START_MARGIN: f64 = 5e-5;
 
 impl Oracle<'_> {
     pub fn eye_media<'j>(&self, job: &'j Job) -> &'j EyeMedia {
         job.eye_media.get_or_init(|| {
             if !self.scene.objects.nests_glass {
-                return EyeMedia { media: Media::AIR, spot: None };
+                return EyeMedia { media: Media::AIR, ceiling: None };
             }
-            let mut traverser = Traverser::new(*self);
-            let spots = spots_between_glass(&mut traverser, &job.view);
-            let vote =
-                |spot: DVec2| (media_at(&mut traverser, start_point(&job.view.ray(spot)), job.zenith), spot);
-            let votes = Vec::from_iter(spots.into_iter().map(vote));
-            let Some((materials, spot)) = votes.iter().max_by_key(|vote| vote.0.len()) else {
-                return EyeMedia { media: Media::AIR, spot: None };
-            };
-            let is_split = votes.iter().any(|vote| vote.0 != *materials)
-                || (!materials.is_empty()
-                    && corners(&job.view).iter().any(|&corner| is_cut_away(self.scene, corner)));
-            EyeMedia { media: Media::of(materials), spot: is_split.then_some(*spot) }
+            let traverser = &mut Traverser::new(*self);
+            let size = UVec2::from(job.view.size).as_dvec2();
+            let start_at = |share: DVec2| start_point(job, &job.view.ray(share * size));
+            let spots = [[1, 1], [1, 3], [2, 2], [3, 1], [3, 3]]
+                .map(|spot| start_at(UVec2::from(spot).as_dvec2() / 4.0));
+            if spots[0] == spots[4] {
+                return EyeMedia {
+                    media: prevailing_media(traverser, &spots[..1], job.zenith),
+                    ceiling: None,
+                };
+            }
+            // The grid is set a little askew of round numbers, where faces lie.
+            let lines = (0..=CELLS).map(|line| (f64::from(line) + 0.0382) / (f64::from(CELLS) + 0.0618));
+            let nodes = lines.clone().flat_map(|y| lines.clone().map(move |x| DVec2::new(x, y)));
+            split_view(traverser, job, &Vec::from_iter(nodes.map(start_at))).unwrap_or_else(|| EyeMedia {
+                media: prevailing_media(traverser, &spots, job.zenith),
+                ceiling: None,
+            })
         })
     }
 }
 
-/// The media that an eye ray starts in. In a split view, they follow from the glass that lies between its start and the spot's.
+/// The media that an eye ray starts in.
 pub fn start_media(traverser: &mut Traverser<'_>, job: &Job, ray: &WorldRay) -> Media {
-    let (scene, known) = (traverser.oracle.scene, traverser.oracle.eye_media(job));
-    let Some(spot) = known.spot else { return known.media };
-    if is_cut_away(scene, start_point(ray)) {
+    let EyeMedia { media, ceiling } = *traverser.oracle.eye_media(job);
+    ceiling.map_or(media, |ceiling| media_below(traverser, job, (media, ceiling), start_point(job, ray)))
+}
+
+fn start_point(job: &Job, ray: &WorldRay) -> DVec3 {
+    let margin = 2.0 * START_MARGIN * job.view.half_height_at(job.view.hither);
+    ray.origin + (ray.t_min + margin) * ray.direction
+}
+
+/// The media in which a ray arrives at a point, if it comes straight down from the ceiling.
+fn media_below(
+    traverser: &mut Traverser<'_>,
+    job: &Job,
+    (media, ceiling): (Media, f64),
+    point: DVec3,
+) -> Media {
+    let scene = traverser.oracle.scene;
+    if is_cut_away(scene, point) {
         return Media::AIR;
     }
-    let (way, length) = way_between(&job.view.ray(spot), ray);
+    let height = ceiling - job.zenith.dot(point);
+    let way = WorldRay::new(point + height * job.zenith, -job.zenith);
     let cross = |media, hit: Intersection<'_>| {
         boundary(scene, media, &hit, SurfaceInteraction::new(&way, &hit).is_entering).beyond
     };
-    surfaces_along(traverser, way, length).filter(|hit| is_glass(scene, hit)).fold(known.media, cross)
+    surfaces_along(traverser, way, height).filter(|hit| is_glass(scene, hit)).fold(media, cross)
 }
 
-fn start_point(ray: &WorldRay) -> DVec3 {
-    ray.origin + ray.t_min * ray.direction
+/// None unless rays from above get more of the `starts` right than one medium for all would. Under a lone pane they are wrong.
+fn split_view(traverser: &mut Traverser<'_>, job: &Job, starts: &[DVec3]) -> Option<EyeMedia> {
+    let (scene, zenith) = (traverser.oracle.scene, job.zenith);
+    let around = Bounds::of_points(starts.iter().copied());
+    let ceiling = around.union(scene.framing).range_along(zenith).1 + around.size().length();
+    let above = around.center() + (ceiling - zenith.dot(around.center())) * zenith;
+    let media = prevailing_media(traverser, &[above], zenith);
+    let mut sets: Vec<(Media, Vec<DVec3>)> = Vec::new();
+    for &start in starts {
+        let found = media_below(traverser, job, (media, ceiling), start);
+        match sets.iter_mut().find(|set| set.0.is_like(scene, found)) {
+            Some(set) => set.1.push(start),
+            None => sets.push((found, vec![start])),
+        }
+    }
+    if sets.len() == 1 {
+        return None;
+    }
+    let is_borne_out = |(found, starts): &&(Media, Vec<DVec3>)| {
+        let spots: [DVec3; SPOTS] =
+            std::array::from_fn(|spot| starts[(2 * spot + 1) * starts.len() / (2 * SPOTS)]);
+        found.is_like(scene, prevailing_media(traverser, &spots, zenith))
+    };
+    let sizes = Vec::from_iter(sets.iter().filter(is_borne_out).map(|set| set.1.len()));
+    let right_if_split: usize = sizes.iter().sum();
+    let right_if_whole = sizes.iter().max()? + starts.len() - right_if_split;
+    (right_if_split > right_if_whole).then_some(EyeMedia { media, ceiling: Some(ceiling) })
 }
 
-/// Where the rays of the picture's corners start.
-fn corners(view: &View) -> [DVec3; 4] {
-    let size = UVec2::from(view.size).as_dvec2();
-    [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE].map(|corner| start_point(&view.ray(corner * size)))
-}
-
-/// The ray from the start of one eye ray to that of another, and the distance.
-fn way_between(from: &WorldRay, to: &WorldRay) -> (WorldRay, f64) {
-    let (direction, length) = (start_point(to) - start_point(from)).normalize_and_length();
-    (WorldRay::new(start_point(from), direction), length)
+/// The media that most of the points are in.
+fn prevailing_media(traverser: &mut Traverser<'_>, points: &[DVec3], zenith: DVec3) -> Media {
+    let votes = points.iter().map(|&point| media_at(traverser, point, zenith));
+    Media::of(&elected(votes.collect(), points.len() / 2))
 }
 
 fn is_cut_away(scene: &Scene, point: DVec3) -> bool {
@@ -104,35 +148,11 @@ fn surfaces_along<'a>(
     std::iter::from_fn(next).take_while(move |hit| hit.t < length).take(MOST_SURFACES)
 }
 
-/// Places in the picture whose rays start on either side of the glass that crosses the plane of starts, or one place if no glass
-/// does. None is cut away.
-fn spots_between_glass(traverser: &mut Traverser<'_>, view: &View) -> Vec<DVec2> {
-    let (scene, size) = (traverser.oracle.scene, UVec2::from(view.size).as_dvec2());
-    if view.aperture == 0.0 && view.hither == 0.0 {
-        return Vec::from_iter((!is_cut_away(scene, view.eye)).then_some(0.5 * size));
-    }
-    let (mut beside_glass, mut clear) = (Vec::new(), Vec::new());
-    // No scan lies along the picture's middle, where a surface of water often does.
-    let places = (0..SCANS).map(|scan| (f64::from(scan) + 0.382) / f64::from(SCANS));
-    for (place, along) in places.flat_map(|place| [DVec2::X, DVec2::Y].map(|along| (place, along))) {
-        let spot_at = |share: f64| size * (share * along + place * along.yx());
-        let (way, length) = way_between(&view.ray(spot_at(0.0)), &view.ray(spot_at(1.0)));
-        let clip = ClipInterval::of(&way, &scene.presentation.cuts);
-        let glass = surfaces_along(traverser, way, length).filter(|hit| is_glass(scene, hit));
-        let mut ends = vec![clip.enter.t.max(0.0)];
-        ends.extend(glass.map(|hit| hit.t).chain([clip.leave.t.min(length)]));
-        let stretches = ends.windows(2).filter(|pair| pair[0] < pair[1]);
-        let middles = stretches.map(|pair| spot_at(pair[0].midpoint(pair[1]) / length));
-        (if ends.len() > 2 { &mut beside_glass } else { &mut clear }).extend(middles);
-    }
-    // Neighbours in the list lie on the two sides of a surface, so they are kept in pairs.
-    let stride = beside_glass.len().div_ceil(MOST_SPOTS).max(1);
-    let pairs = beside_glass.chunks(2).step_by(stride).flatten();
-    pairs.chain(clear.get(clear.len() / 2)).copied().collect()
-}
-
 /// A line is in all that either of its halves leaves, since endless glass may have a surface on one side only.
 fn media_at(traverser: &mut Traverser<'_>, point: DVec3, zenith: DVec3) -> Vec<u32> {
+    if is_cut_away(traverser.oracle.scene, point) {
+        return Vec::new();
+    }
     let mut random = fastrand::Rng::with_seed(0);
     let directions: [DVec3; LINES] = std::array::from_fn(|_| random_direction(&mut random));
     // Outside the box of all glass the vote is known without tracing, unless the eye is under that box or all but touches it.

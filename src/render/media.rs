@@ -3,7 +3,7 @@
 //! A ray keeps a list of the media that it has entered and not left, and is in the last of them. Media are told
 //! apart by their index of refraction. So where two overlap, leaving the first is no change of medium.
 
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 
 use super::intersection::Intersection;
 use crate::scene::{Scene, SceneMaterial};
@@ -24,8 +24,8 @@ pub struct Media([u32; MOST_MEDIA]);
 #[derive(Clone, Copy, Debug)]
 pub struct EyeMedia {
     pub media: Media,
-    /// If the rays start in different media, this is the place in the picture, in pixels, whose ray starts in `media`.
-    pub spot: Option<DVec2>,
+    /// If the rays start in different media, this is the height along the zenith at which `media` holds.
+    pub ceiling: Option<f64>,
 }
 
 /// What a ray finds at a surface of glass.
@@ -61,6 +61,11 @@ impl Media {
 
     pub fn materials(self) -> Vec<u32> {
         self.0.into_iter().take_while(|&medium| medium != NO_MEDIUM).collect()
+    }
+
+    /// Whether the two lists have the same indices of refraction.
+    pub fn is_like(self, scene: &Scene, other: Self) -> bool {
+        self.0.map(|medium| ior_of(scene, medium)) == other.0.map(|medium| ior_of(scene, medium))
     }
 
     fn index_of(self, scene: &Scene, material: u32) -> Option<usize> {

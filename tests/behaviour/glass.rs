@@ -192,8 +192,8 @@ fn a_deep_stack_of_panes_passes_the_light_that_it_reflects_back_and_forth() {
         let expected = (1.0 - reflected) / (1.0 + f64::from(2 * panes - 1) * reflected);
         for backend in BACKENDS {
             let mut renderer = renderer(&scene, backend, quadray::InsideTest::Auto);
-            // One sample is some 256 stakes of roulette, whose mean has a standard error of up to 1/32.
-            for (samples, tolerance) in [(1, 1.0 / 32.0), (16, 1.0 / 128.0)] {
+            // One sample has some 256 stakes of roulette and 64 samples have 4,096. The mean of n has a standard error of up to 1 / 2√n.
+            for (samples, tolerance) in [(1, 1.0 / 32.0), (64, 1.0 / 128.0)] {
                 let mut options = along([0.1, 0.2, -1.0], [0.0, 0.0, 1.0], Show::Shaded);
                 (options.size, options.fov, options.samples) = (Some([2, 2]), Some(1e-3), Some(samples));
                 let picture = draw(&mut renderer, &options);
@@ -274,6 +274,41 @@ fn each_ray_of_a_view_that_is_partly_under_water_starts_in_its_own_medium() {
                         "{backend:?}, {integrator:?}, {body}, row {row} with {rows_in_air} in air: {found}"
                     );
                 }
+            }
+        }
+    }
+}
+
+/// Head on, a ball of the water's index passes all the light in water, and (1 - r) / (1 + r) in air.
+#[test]
+fn in_an_orthographic_view_a_sheet_of_water_fills_only_a_pool() {
+    let water = "material = { transmit = 1, ior = 1.33, highlight = 0 }";
+    let sheet = format!("{{ type = 'disk', radius = 1.5, {water} }}");
+    let walls = "{ type = 'cylinder', base = [0, 0, -2], top = [0, 0, 0.2], radius = 1.5, open = true },
+                 { type = 'disk', center = [0, 0, -2], radius = 1.5 }";
+    // The rays start on the face by which they leave this box.
+    let behind = format!("{{ type = 'box', min = [-1, -1.4, -2], max = [0, 1.4, 0], {water} }}");
+    let reflected = reflectance(1.0, 1.33, 0.0);
+    let in_air = (1.0 - reflected) / (1.0 + reflected);
+    let balls = [0.25, 2.25].map(|y| {
+        format!(
+            "{{ type = 'sphere', center = [0.5, {y}, -1.25], radius = 0.2, {water} }},
+             {{ type = 'disk', center = [1, {y}, -1.25], normal = [1, 0, 0], radius = 0.2, material = {{ color = 0, highlight = 0, emit = 1 }} }},"
+        )
+    });
+    for (body, in_middle) in [(format!("{sheet}, {walls}"), 1.0), (sheet, in_air), (behind, in_air)] {
+        let scene = scene(&format!(
+            "environment = {{ background = 0, ambient = 0 }}\nlight = [{{ position = [0, 0, 9], color = 0 }}]
+             object = [{}{body}]",
+            balls.concat()
+        ));
+        let mut options = along([0.0; 3], [1.0, 0.0, 0.0], Show::Shaded);
+        (options.size, options.ortho) = (Some([12, 8]), Some(4.0));
+        for backend in BACKENDS {
+            let picture = render(&scene, backend, &options);
+            for (column, expected) in [(5, in_middle), (1, in_air)] {
+                let found = f64::from(picture.pixel(column, 6)[0]);
+                assert!((found - expected).abs() < 0.005, "{backend:?}, {body}, column {column}: {found}");
             }
         }
     }

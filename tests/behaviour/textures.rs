@@ -239,6 +239,22 @@ fn decals_show_on_the_surface_that_they_lie_on_and_it_shows_through_their_holes(
     }
 }
 
+/// The decal's own error is large beside the wall, and the hit's move out of that tie must not shift its picture.
+#[test]
+fn a_huge_decal_on_a_small_wall_has_its_picture_where_the_oracle_has() {
+    let folder = with_pictures();
+    let square = |half: i32, material: &str| {
+        let vertices = [[-half, 0, -half], [half, 0, -half], [half, 0, half], [-half, 0, half]];
+        format!(
+            "{{ type = 'polygon', vertices = {vertices:?}, rotate = [17, 23, 11], material = {material} }}"
+        )
+    };
+    let decal = square(1000, "{ color = [0.9, 0.1, 0.1], cutout = 'four.png', repeat = 1000 }");
+    let camera = "camera = { eye = [2, -5, 1.5], look_at = [0, 0, 0] }";
+    folder.write("a.toml", format!("{camera}\nobject = [{}, {decal}]", square(1, "{ color = 0.8 }")));
+    assert!(folder.run("verify a.toml --size 96x54 --rays 500").text().ends_with("# Passed\n"));
+}
+
 /// The roof and its decal are one mesh. The eye looks at the floor beneath them, and then at the roof.
 #[test]
 fn a_decal_lets_no_light_through_the_roof_that_it_lies_on_and_casts_no_shadow_on_it() {

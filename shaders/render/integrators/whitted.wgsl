@@ -220,7 +220,9 @@ fn child_share(material: Material, branch: Branch, share: f32) -> f32 {
 
 // The least share for which glass sends a second ray.
 fn least_fork(branch: Branch) -> f32 {
-    let least = select(LEAST_DRAFT_FORK, LEAST_FORK, frame.detail == DETAIL_FULL);
+    // Up to four samples of a pixel divide the work, since each draws other lots.
+    let pooled = LEAST_FORK * f32(1u << min(frame.sample_bits, 2u));
+    let least = select(LEAST_DRAFT_FORK, pooled, frame.detail == DETAIL_FULL);
     return select(least, 0.0, branch.depth < frame.depth);
 }
 
@@ -232,11 +234,12 @@ fn roulette(branch: Branch, shares: vec2f) -> vec2f {
     let weaker = min(shares.x, shares.y);
     let stronger = max(shares.x, shares.y);
     let total = weaker + stronger;
-    let stake = select(LEAST_FORK, total, total < 2.0 * LEAST_FORK);
+    let least = least_fork(branch);
+    let stake = select(least, total, total < 2.0 * least);
     let random = f32(seed_of(branch.seed_and_mirrors >> 8u) >> 8u) / 16777216.0;
     let won = select(0.0, stake, frame.detail == DETAIL_FULL && random * stake < weaker);
     let factors = vec2f(won, total - won) / max(vec2f(weaker, stronger), vec2f(TINY));
-    return select(select(factors.yx, factors, shares.x < shares.y), vec2f(1.0), !FOLLOWS_GLASS || weaker >= least_fork(branch));
+    return select(select(factors.yx, factors, shares.x < shares.y), vec2f(1.0), !FOLLOWS_GLASS || weaker >= least);
 }
 
 fn child_branch(interaction: SurfaceInteraction, material: Material, branch: Branch, direction: vec3f, side: f32, tint: vec3f, share: f32) -> Branch {

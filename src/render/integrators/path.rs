@@ -123,7 +123,7 @@ impl PathTracer {
         let SampleBatch { job, samples, sample_indices, visible, mut log } = batch;
         let Self { paths, next, vertices, shadow_rays, packet, samples: [choices, directions] } = self;
         let (scene, mut hits) = (traverser.oracle.scene, [None; LANES]);
-        let EyeMedia { media, spot } = *traverser.oracle.eye_media(job);
+        let EyeMedia { media, ceiling } = *traverser.oracle.eye_media(job);
         paths.clear();
         eye_rays(job, samples, paths, |ray, sample| PathState {
             ray: Spawned::from_nowhere(ray),
@@ -136,7 +136,7 @@ impl PathTracer {
             media,
             sample,
         });
-        if spot.is_some() {
+        if ceiling.is_some() {
             paths.iter_mut().for_each(|path| path.media = start_media(traverser, job, &path.ray.ray));
         }
         light.fill(DVec3::ZERO);

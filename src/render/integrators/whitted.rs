@@ -122,12 +122,12 @@ impl Integrate for Whitted {
         let SampleBatch { job, samples, sample_indices, visible, mut log } = batch;
         let Self { level, reflected, refracted, shaded, packet, interactions, toward } = self;
         let (scene, mut hits) = (traverser.oracle.scene, [None; LANES]);
-        let EyeMedia { media, spot } = *traverser.oracle.eye_media(job);
+        let EyeMedia { media, ceiling } = *traverser.oracle.eye_media(job);
         level.clear();
         eye_rays(job, samples, level, |ray, sample| {
             Branch::root(ray, media, sample, samples[sample as usize].index)
         });
-        if spot.is_some() {
+        if ceiling.is_some() {
             level.iter_mut().for_each(|root| root.media = start_media(traverser, job, &root.ray.ray));
         }
         light.fill(DVec3::ZERO);
@@ -390,7 +390,9 @@ fn child_share(material: &SceneMaterial, branch: &Branch, share: f64) -> f64 {
 /// The least share for which glass sends a second ray.
 #[inline(always)]
 fn least_fork(job: &Job, branch: &Branch) -> f64 {
-    let least = if job.detail == Detail::Full { LEAST_FORK } else { LEAST_DRAFT_FORK };
+    // Up to four samples of a pixel divide the work, since each draws other lots.
+    let pooled = LEAST_FORK * f64::from(1 << job.sample_bits().min(2));
+    let least = if job.detail == Detail::Full { pooled } else { LEAST_DRAFT_FORK };
     if branch.depth < job.depth { 0.0 } else { least }
 }
 
@@ -401,11 +403,12 @@ fn least_fork(job: &Job, branch: &Branch) -> f64 {
 #[inline(always)]
 fn roulette(job: &Job, branch: &Branch, shares: [f64; 2]) -> [f64; 2] {
     let (weaker, stronger) = (shares[0].min(shares[1]), shares[0].max(shares[1]));
-    if weaker >= least_fork(job, branch) {
+    let least = least_fork(job, branch);
+    if weaker >= least {
         return [1.0; 2];
     }
     let total = weaker + stronger;
-    let stake = if total < 2.0 * LEAST_FORK { total } else { LEAST_FORK };
+    let stake = if total < 2.0 * least { total } else { least };
     let random = f64::from(seed_of(branch.seed & SEED_MASK) >> 8) / 16_777_216.0;
     let won = if job.detail == Detail::Full && random * stake < weaker { stake } else { 0.0 };
     let factors = [won / weaker.max(TINY), (total - won) / stronger];
