@@ -216,6 +216,29 @@ fn a_hundred_panes_with_the_index_of_air_are_invisible() {
     assert!(found.iter().all(|found| (found - 1.0).abs() < 1e-3), "{found:?}");
 }
 
+/// All this glass has the index of air. The disk has Phong's highlight, 0.5 cos²⁰ θ, though it is the ninth surface.
+#[test]
+fn glass_beyond_the_usual_depth_keeps_its_highlight() {
+    let pane = |x| {
+        format!(
+            "{{ type = 'box', min = [{x}, -9, -9], max = [{x}.5, 9, 9], material = {{ transmit = 1, ior = 1, highlight = 0 }} }},"
+        )
+    };
+    for degrees in [5.0, 30.0, 70.0f64] {
+        let (sine, cosine) = degrees.to_radians().sin_cos();
+        let scene = scene(&format!(
+            "environment = {{ background = 0, ambient = 0 }}\nlight = [{{ direction = [{cosine}, {sine}, 0], color = 1 }}]
+             object = [{}{{ type = 'disk', center = [6, 0, 0], normal = [-1, 0, 0], radius = 1, material = {{ transmit = 1, ior = 1, highlight = 0.5, shininess = 20 }} }}]",
+            String::from_iter((0..4).map(pane))
+        ));
+        for backend in BACKENDS {
+            let found = render(&scene, backend, &along([-5.0, 0.1, 0.2], [1.0, 0.0, 0.0], Show::Shaded));
+            let found = f64::from(found.pixel(0, 0)[0]);
+            assert!((found - 0.5 * cosine.powi(20)).abs() < 1e-4, "{backend:?} at {degrees}: {found}");
+        }
+    }
+}
+
 /// With the eye in water, a ball of the water's index is not there, so a ray goes straight to a small lamp behind it.
 #[test]
 fn an_eye_under_water_is_in_the_water() {

@@ -28,6 +28,9 @@ const MAX_PASSED_SHARE: f32 = 0.995;
 // would switch it on and off where the light lies in the surface.
 const HIGHLIGHT_FADE: f32 = 1.0 / 32.0;
 
+// A highlight is next to nothing where it has fallen to this share of its peak.
+const LEAST_HIGHLIGHT: f32 = 1e-5;
+
 // A ray of the tree.
 struct Branch {
     ray: WorldRay,
@@ -155,8 +158,9 @@ fn direct_light(interaction: SurfaceInteraction, fetched: Material, material_at:
         let elevation = dot(n, l);
         if is_ambient || elevation > 0.0 {
             let cosine = dot(reflect(direction, n), l);
-            var passed = vec3f(1.0);
-            if SHADOWS && (!FILLS || is_ambient || light.casts_shadows != 0u) {
+            let is_needless = FOLLOWS_GLASS && depth > frame.depth && is_dark(load_material_again(fetched, material_at, interaction), cosine);
+            var passed = vec3f(select(1.0, 0.0, is_needless));
+            if SHADOWS && !is_needless && (!FILLS || is_ambient || light.casts_shadows != 0u) {
                 tries_lift = wants_lift(interaction, l) && !is_lift_tried;
                 var shadow = spawn_shadow(interaction, l, distance, wants_lift(interaction, l) && has_room);
                 if tries_lift {
@@ -186,6 +190,12 @@ fn direct_light(interaction: SurfaceInteraction, fetched: Material, material_at:
 // Each light has its own dimension of the sampler at each depth. The ambient light comes after the last.
 fn dimension_of(depth: u32, light: u32) -> u32 {
     return depth * (frame.light_count + 1u) + light;
+}
+
+// Whether a surface would show next to nothing of a light, as clear glass does away from its highlight. Beyond the frame's depth
+// it then sends no shadow ray, which in a stack of panes would cross them all.
+fn is_dark(material: Material, cosine: f32) -> bool {
+    return material.diffuse == 0.0 && (material.highlight == 0.0 || pow(clamp(cosine, TINY, 1.0), material.shininess) < LEAST_HIGHLIGHT);
 }
 
 fn phong(material: Material, cosine: f32, elevation: f32) -> f32 {

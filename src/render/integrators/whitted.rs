@@ -50,6 +50,9 @@ const MAX_PASSED_SHARE: f64 = 0.995;
 /// would switch it on and off where the light lies in the surface.
 const HIGHLIGHT_FADE: f64 = 1.0 / 32.0;
 
+/// A highlight is next to nothing where it has fallen to this share of its peak.
+const LEAST_HIGHLIGHT: f64 = 1e-5;
+
 /// A ray of the tree.
 #[derive(Clone, Copy)]
 pub struct Branch {
@@ -246,7 +249,9 @@ fn direct_light(
             }
         }
         for ((l, distance), one) in toward.iter_mut().zip(shaded) {
-            *distance = if one.interaction.shading_normal.dot(*l) > 0.0 { *distance } else { 0.0 };
+            let is_needless = one.depth > job.depth && is_dark(one, one.mirror.dot(*l));
+            *distance =
+                if one.interaction.shading_normal.dot(*l) > 0.0 && !is_needless { *distance } else { 0.0 };
         }
         if job.detail == Detail::Unshadowed || !light.casts_shadows {
             for (one, &(l, _)) in shaded.iter().zip(&*toward).filter(|(_, (_, distance))| *distance > 0.0) {
@@ -330,6 +335,14 @@ fn trace_shadow_rays(
             }
         }
     }
+}
+
+/// Whether a surface would show next to nothing of a light, as clear glass does away from its highlight. Beyond the job's depth
+/// it then sends no shadow ray, which in a stack of panes would cross them all.
+#[inline(never)]
+fn is_dark(shaded: &Shaded, cosine: f64) -> bool {
+    !shaded.is_diffuse
+        && (shaded.highlight == DVec3::ZERO || cosine.max(TINY).powf(shaded.shininess) < LEAST_HIGHLIGHT)
 }
 
 #[inline(always)]
