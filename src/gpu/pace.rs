@@ -12,7 +12,7 @@ use std::time::Duration;
 const REMEMBERED: f64 = 0.8;
 
 /// A block of glass beads costs about this many blocks of sky.
-const COST_RANGE: f64 = 50_000.0;
+const COST_RANGE: f64 = 20_000.0;
 
 /// Blocks that nothing is known of may take this long, if each costs that much.
 const BLIND_SECONDS: f64 = 0.5;

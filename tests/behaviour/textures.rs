@@ -255,20 +255,17 @@ fn a_huge_decal_on_a_small_wall_has_its_picture_where_the_oracle_has() {
     assert!(folder.run("verify a.toml --size 96x54 --rays 500").text().ends_with("# Passed\n"));
 }
 
-/// The roof and its decal are one mesh. The eye looks at the floor beneath them, and then at the roof.
-#[test]
-fn a_decal_lets_no_light_through_the_roof_that_it_lies_on_and_casts_no_shadow_on_it() {
+/// A sun shines straight down on a mesh at z = 1 and a white floor. `expected` says whether a look down from a height is lit,
+/// where `four.png` has a hole or has none.
+fn assert_seen_from_above(mesh: &str, expected: impl Fn(f64, bool) -> bool) {
     let folder = with_pictures();
-    folder.write("roof.mtl", "newmtl roof\nKd 1 1 1\nnewmtl decal\nKd 0 0 0\nmap_d four.png\n");
-    folder.write(
-        "roof.obj",
-        "mtllib roof.mtl\nv -1 -1 1\nv 1 -1 1\nv 1 1 1\nv -1 1 1\nv -9 -9 1\nv 9 -9 1\nv 0 9 1\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1
-         usemtl roof\nf 5 6 7\nusemtl decal\nf 1/1 2/2 3/3\nf 1/1 3/3 4/4",
-    );
+    folder.write("a.mtl", "newmtl white\nKd 1 1 1\nnewmtl leaf\nKd 0 0 0\nmap_d four.png\n");
+    let corners = "v -1 -1 1\nv 1 -1 1\nv 1 1 1\nv -1 1 1\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1";
+    folder.write("a.obj", format!("mtllib a.mtl\n{corners}\n{mesh}"));
     let scene = folder.scene(
         "a.toml",
         "environment = { background = 0, ambient = 0 }\nlight = [{ direction = [0, 0, -1] }]
-         object = [{ type = 'plane', material = { color = 1, highlight = 0 } }, { type = 'mesh', file = 'roof.obj' }]",
+         object = [{ type = 'plane', material = { color = 1, highlight = 0 } }, { type = 'mesh', file = 'a.obj' }]",
     );
     for (backend, integrator) in
         BACKENDS.into_iter().flat_map(|backend| [(backend, Integrator::Whitted), (backend, Integrator::Path)])
@@ -280,9 +277,9 @@ fn a_decal_lets_no_light_through_the_roof_that_it_lies_on_and_casts_no_shadow_on
             let mut options = along([0.5 * x, 0.5 * y, height], [0.0, 0.0, -1.0], Show::Shaded);
             (options.size, options.fov) = (Some([5, 5]), Some(0.5));
             (options.integrator, options.depth) = (Some(integrator), Some(1));
-            let expected = if height > 1.0 { color.min_element() } else { 0.0 };
+            let light = f64::from(expected(height, color == DVec3::ONE));
             assert!(
-                pixels(&draw(&mut renderer, &options)).all(|(.., found)| (found.x - expected).abs() < 1e-5),
+                pixels(&draw(&mut renderer, &options)).all(|(.., found)| (found.x - light).abs() < 1e-5),
                 "{backend:?}, {integrator:?}, {x}, {y}, {height}"
             );
         }
@@ -291,30 +288,14 @@ fn a_decal_lets_no_light_through_the_roof_that_it_lies_on_and_casts_no_shadow_on
 
 #[test]
 fn the_shadow_of_a_mesh_has_the_holes_of_its_map_d() {
-    let folder = with_pictures();
-    folder.write("leaf.mtl", "newmtl a\nKd 0 0 0\nmap_d four.png\n");
-    folder.write("leaf.obj", "mtllib leaf.mtl\nusemtl a\nv -1 -1 1\nv 1 -1 1\nv 1 1 1\nv -1 1 1\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4");
-    let scene = folder.scene(
-        "a.toml",
-        "environment = { background = 0, ambient = 0 }\nlight = [{ direction = [0, 0, -1] }]
-         object = [{ type = 'plane', material = { color = 1, highlight = 0 } }, { type = 'mesh', file = 'leaf.obj' }]",
-    );
-    for (backend, integrator) in
-        BACKENDS.into_iter().flat_map(|backend| [(backend, Integrator::Whitted), (backend, Integrator::Path)])
-    {
-        let mut renderer = renderer(&scene, backend, InsideTest::Auto);
-        for (height, ([x, y], color)) in
-            [0.5, 2.0].into_iter().flat_map(|height| QUARTERS.map(|quarter| (height, quarter)))
-        {
-            let mut options = along([0.5 * x, 0.5 * y, height], [0.0, 0.0, -1.0], Show::Shaded);
-            (options.fov, options.integrator, options.depth) = (Some(0.01), Some(integrator), Some(1));
-            let found = f64::from(draw(&mut renderer, &options).pixel(0, 0)[0]);
-            assert!(
-                (found - color.min_element()).abs() < 1e-5,
-                "{backend:?}, {integrator:?}, {x}, {y}, {height}: {found}"
-            );
-        }
-    }
+    assert_seen_from_above("usemtl leaf\nf 1/1 2/2 3/3 4/4", |_, is_hole| is_hole);
+}
+
+#[test]
+fn a_decal_lets_no_light_through_the_roof_that_it_lies_on_and_casts_no_shadow_on_it() {
+    let mesh =
+        "v -9 -9 1\nv 9 -9 1\nv 0 9 1\nusemtl white\nf 5 6 7\nusemtl leaf\nf 1/1 2/2 3/3\nf 1/1 3/3 4/4";
+    assert_seen_from_above(mesh, |height, is_hole| height > 1.0 && is_hole);
 }
 
 #[test]
