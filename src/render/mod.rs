@@ -4,6 +4,7 @@
 //! mistakes. The files that trace have twins in `shaders/render/`.
 
 mod attenuation;
+mod branch;
 mod bsdf;
 mod camera;
 mod channel;
@@ -43,12 +44,12 @@ use rayon::prelude::*;
 use crate::bvh::LANES;
 use crate::csg::{Rows, Span, Trail};
 use crate::geometry::WorldRay;
+pub use branch::MOST_FORKS;
 pub use camera::Sample;
 pub use channel::{Channel, Channels};
 pub use counts::Counts;
 pub use film::{ChannelPixels, Film, Strip, add_sample};
 pub use hits::{Hit, Location, Ray, checked_min_distance, checked_point};
-pub use integrators::whitted::MOST_FORKS;
 use interaction::Spawned;
 pub use intersection::Intersection;
 pub use job::{Detail, Job, Perturbation, depth_range};

@@ -2,8 +2,8 @@
 
 use glam::DVec3;
 
+use super::branch::{Branch, pass_through, scatter, scatters};
 use super::eye::start_media;
-use super::integrators::whitted::{Branch, pass_through, scatter, scatters};
 use super::interaction::{ShadowRay, Spawned, SurfaceInteraction};
 use super::intersection::Intersection;
 use super::job::Job;

@@ -5,7 +5,7 @@
 mod batch;
 pub mod first_hit;
 mod path;
-pub mod whitted;
+mod whitted;
 
 use crate::scene::Integrator;
 pub use batch::{Integrate, SampleBatch, USUAL_BATCH_SIZE};
